@@ -1,0 +1,118 @@
+package access
+
+import (
+	"slices"
+	"time"
+)
+
+// Grant gives one role or one permission on a target.
+type Grant struct {
+	// Role is nil for a grant of a single permission.
+	Role       *Role
+	Permission string
+	// Target need not be whole, but must show the target's organization and, if it lies above, the role's owner.
+	Target Path
+	// Expires is zero for never.
+	Expires time.Time
+}
+
+// Holder is a subject with all that a decision about it rests on.
+type Holder struct {
+	Subject Ref
+	// Profile is a user's last choice.
+	Profile string
+	// Grants are those to the subject and to every team that it is a member of.
+	Grants []Grant
+}
+
+// Decide computes what a holder may do at a time, acting as its active profile.
+func (p *Policy) Decide(holder Holder, at time.Time) *Permissions {
+	var counting []entry
+	type given struct {
+		set  set
+		fine bool
+	}
+	roles := map[*Role]given{}
+	for _, grant := range holder.Grants {
+		if len(grant.Target) == 0 || !grant.Expires.IsZero() && !grant.Expires.After(at) {
+			continue
+		}
+		e := entry{target: grant.Target[0]}
+		if role := grant.Role; role != nil {
+			g, seen := roles[role]
+			if !seen {
+				g.set, g.fine = p.gives(*role)
+				roles[role] = g
+			}
+			owner := role.Owner()
+			if !g.fine || !role.Fits(e.target) || owner != Site && !grant.Target.Within(owner) {
+				continue
+			}
+			e.profile, e.gives = role.Profile, g.set
+		} else if _, known := p.bit[grant.Permission]; known {
+			e.gives = p.setOf(grant.Permission)
+		} else {
+			continue
+		}
+		counting = append(counting, e)
+		if upstream, ok := p.upstream[e.target.Type()]; ok && grant.Target.Organization() != "" {
+			counting = append(counting, entry{grant.Target.Organization(), e.profile, upstream})
+		}
+	}
+	decided := Permissions{policy: p, subject: holder.Subject, entries: counting}
+	if holder.Subject.Type() != User {
+		return decided.As("")
+	}
+	if p.self != "" {
+		decided.entries = append(decided.entries, entry{target: holder.Subject, gives: p.roleSets[p.self]})
+	}
+	for _, profile := range p.profiles {
+		if slices.ContainsFunc(counting, func(e entry) bool { return e.profile == profile.Name }) {
+			decided.profiles = append(decided.profiles, profile.Name)
+		}
+	}
+	switch {
+	case slices.Contains(decided.profiles, holder.Profile):
+		return decided.As(holder.Profile)
+	case len(decided.profiles) > 0:
+		return decided.As(decided.profiles[0])
+	}
+	return decided.As("")
+}
+
+// entry is a grant that counts, or the upstream or self role, reduced to what a check needs.
+type entry struct {
+	target  Ref
+	profile string
+	gives   set
+}
+
+// As returns the same subject's permissions under another profile, or under none for "". The profile need not be
+// available: then only the roles without a profile count, and [Permissions.Is] is false.
+func (p *Permissions) As(profile string) *Permissions {
+	if p == nil || p.objects != nil && p.profile == profile {
+		return p
+	}
+	as := &Permissions{
+		policy: p.policy, subject: p.subject, profiles: p.profiles, entries: p.entries,
+		profile: profile, objects: map[Ref]set{},
+	}
+	for _, e := range p.entries {
+		if e.profile != "" && e.profile != profile {
+			continue
+		}
+		as.anywhere = as.anywhere.union(e.gives)
+		switch {
+		case e.target == Site:
+			as.site = as.site.union(e.gives)
+		case e.target.IsClass():
+			if as.classes == nil {
+				as.classes = map[string]set{}
+			}
+			as.classes[e.target.Type()] = as.classes[e.target.Type()].union(e.gives)
+		default:
+			as.objects[e.target] = as.objects[e.target].union(e.gives)
+		}
+	}
+	return as
+}

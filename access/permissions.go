@@ -1,0 +1,145 @@
+package access
+
+import (
+	"log/slog"
+	"slices"
+)
+
+// Permissions is what one subject may do while acting as one profile. It is immutable and safe to share.
+// The nil value stands for nobody, and holds nothing.
+type Permissions struct {
+	policy   *Policy
+	subject  Ref
+	profile  string
+	profiles []string
+	entries  []entry // Under every profile.
+
+	// Each grant is one entry, however many objects it covers.
+	site     set
+	classes  map[string]set
+	objects  map[Ref]set
+	anywhere set
+}
+
+// Subject is whose permissions these are.
+func (p *Permissions) Subject() Ref {
+	if p == nil {
+		return ""
+	}
+	return p.subject
+}
+
+// Profile is the active profile, or "".
+func (p *Permissions) Profile() string {
+	if p == nil {
+		return ""
+	}
+	return p.profile
+}
+
+// Profiles lists the available profiles in the policy's order.
+func (p *Permissions) Profiles() []string {
+	if p == nil {
+		return nil
+	}
+	return slices.Clone(p.profiles)
+}
+
+// Is reports whether the subject acts as the profile. It knows no tenant: it routes, and Can protects.
+func (p *Permissions) Is(profile string) bool {
+	if p == nil {
+		return false
+	}
+	if _, known := p.policy.profileSets[profile]; !known {
+		_, err := p.policy.Profile(profile)
+		slog.Warn("canis: denied", "error", err)
+		return false
+	}
+	return p.profile == profile && slices.Contains(p.profiles, profile)
+}
+
+// Can reports whether the subject has the permission on the first target of the path. It does not allocate.
+func (p *Permissions) Can(permission string, path Path) bool {
+	if p == nil || len(path) == 0 {
+		return false
+	}
+	bit, known := p.policy.bit[permission]
+	switch {
+	case !known:
+		slog.Warn("canis: denied", "error", p.policy.CheckPermissions(permission))
+		return false
+	case !p.anywhere.has(bit):
+		return false
+	case p.site.has(bit), HeldAnywhereSuffices(permission, path):
+		return true
+	}
+	for _, ref := range path {
+		if p.objects[ref].has(bit) || p.classes != nil && p.classes[ref.Type()].has(bit) {
+			return true
+		}
+	}
+	return false
+}
+
+// HeldAnywhereSuffices reports whether a permission held on any target answers for this path: so it is for
+// [Anywhere], and for reading a built-in or site role.
+func HeldAnywhereSuffices(permission string, path Path) bool {
+	return len(path) > 0 && path[0] == Anywhere ||
+		permission == "role.read" && len(path) == 2 && path[1] == Site && path[0].Type() == "role"
+}
+
+// CanAny reports whether the subject has at least one of the permissions.
+func (p *Permissions) CanAny(anyOf []string, path Path) bool {
+	return slices.ContainsFunc(anyOf, func(permission string) bool { return p.Can(permission, path) })
+}
+
+// On lists, sorted, the permissions held on the first target of the path. For an object or a class, it keeps those
+// that a role scoped to its type could hold.
+func (p *Permissions) On(path Path) []string {
+	held := []string{}
+	if p == nil || len(path) == 0 {
+		return held
+	}
+	relevant, scoped := p.policy.scopes[path[0].Type()]
+	for bit, permission := range p.policy.permissions {
+		if (!scoped || relevant.has(bit)) && p.Can(permission, path) {
+			held = append(held, permission)
+		}
+	}
+	return held
+}
+
+// Filter says which rows a subject may see, as plain data for a query. A row passes if All is set, or if it or one
+// of its ancestors is among Objects or has one of Types. The zero Filter passes nothing.
+type Filter struct {
+	All     bool
+	Types   []string
+	Objects []Ref
+}
+
+// Filter returns the filter for the objects on which the subject has any of the permissions. Its lists are sorted.
+// With All set they still say where else the permissions are held.
+func (p *Permissions) Filter(anyOf ...string) Filter {
+	if p == nil {
+		return Filter{}
+	}
+	if err := p.policy.CheckPermissions(anyOf...); err != nil {
+		slog.Warn("canis: denied", "error", err)
+		return Filter{}
+	}
+	wanted := p.policy.setOf(anyOf...)
+	filter := Filter{All: p.site.meets(wanted)}
+	for typ, held := range p.classes {
+		if held.meets(wanted) {
+			filter.Types = append(filter.Types, typ)
+		}
+	}
+	for ref, held := range p.objects {
+		if held.meets(wanted) {
+			filter.Objects = append(filter.Objects, ref)
+		}
+	}
+	slices.Sort(filter.Types)
+	slices.Sort(filter.Objects)
+	return filter
+}

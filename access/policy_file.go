@@ -1,0 +1,228 @@
+package access
+
+import (
+	"bytes"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/canis-graphql/canis/internal/source"
+)
+
+// ParsePolicy reads a policy file; name is for its messages. The error lists every fault with its line.
+func ParsePolicy(name string, data []byte) (*Policy, error) {
+	root, err := source.ParseYAML(name, bytes.NewReader(data), source.DefaultYAMLLimits)
+	if err != nil {
+		return nil, err
+	}
+	r := policyReader{Policy: &Policy{
+		types: builtInTypes(), profileSets: map[string]set{}, roleSets: map[string]set{}, upstream: map[string]set{},
+	}}
+	r.Keys(root, "the policy", "version", "objects", "profiles", "roles", "self")
+	if version := root.Get("version"); version != nil && r.Text(version, "version") != "1" {
+		r.Addf(version.Position, "this release reads version 1 of the policy file, not %q", version.Text)
+	}
+	objects := r.Entries(root.Get("objects"), "objects")
+	for _, entry := range objects {
+		r.readType(entry)
+	}
+	for _, entry := range objects {
+		r.readParents(entry)
+	}
+	r.index()
+	for _, entry := range r.Entries(root.Get("profiles"), "profiles") {
+		r.readProfile(entry)
+	}
+	for _, entry := range r.Entries(root.Get("roles"), "roles") {
+		r.readRole(entry)
+	}
+	for _, entry := range objects {
+		r.readTypeRoles(entry)
+	}
+	r.self = r.implicitRole(root.Get("self"), "self", User)
+	if err := r.Err(); err != nil {
+		return nil, err
+	}
+	return r.Policy, nil
+}
+
+type policyReader struct {
+	*Policy
+	source.Faults
+}
+
+// declared finds a type while it can still be changed.
+func (r *policyReader) declared(name string) *Type {
+	if i := slices.IndexFunc(r.types, func(t Type) bool { return t.Name == name }); i >= 0 {
+		return &r.types[i]
+	}
+	return nil
+}
+
+func (r *policyReader) describe(entry source.Entry) (label, description string) {
+	if label = r.Text(entry.Value.Get("label"), "label"); label == "" {
+		label = labelFor(entry.Key)
+	}
+	return label, r.Text(entry.Value.Get("description"), "description")
+}
+
+func (r *policyReader) readType(entry source.Entry) {
+	r.Keys(entry.Value, "the type "+entry.Key, "label", "description", "parent", "operations", "upstream", "creator")
+	if !r.Check(entry.Position, checkName("type", entry.Key)) {
+		return
+	}
+	if r.declared(entry.Key) == nil {
+		r.types = append(r.types, Type{Name: entry.Key})
+	}
+	typ := r.declared(entry.Key)
+	typ.Label, typ.Description = r.describe(entry)
+	for _, op := range r.Texts(entry.Value.Get("operations"), "operations") {
+		if r.Check(op.Position, checkName("operation", op.Text)) && !slices.Contains(typ.Operations, op.Text) {
+			typ.Operations = append(typ.Operations, op.Text)
+		}
+	}
+}
+
+func (r *policyReader) readParents(entry source.Entry) {
+	typ := r.declared(entry.Key)
+	for _, parent := range r.Texts(entry.Value.Get("parent"), "parent") {
+		_, err := r.TreeType(parent.Text)
+		switch {
+		case !r.Check(parent.Position, err), typ == nil, slices.Contains(typ.Parents, parent.Text):
+		case typ.BuiltIn:
+			r.Addf(parent.Position, "the parent of the built-in type %s cannot be changed", typ.Name)
+		default:
+			typ.Parents = append(typ.Parents, parent.Text)
+		}
+	}
+}
+
+// index numbers the permissions and works out what each scope may hold.
+func (p *Policy) index() {
+	of := map[string][]string{}
+	for _, typ := range p.types {
+		for _, op := range typ.Operations {
+			of[typ.Name] = append(of[typ.Name], typ.Name+"."+op)
+		}
+	}
+	p.permissions = slices.Concat(slices.Collect(maps.Values(of))...)
+	slices.Sort(p.permissions)
+	p.bit = make(map[string]int, len(p.permissions))
+	for bit, permission := range p.permissions {
+		p.bit[permission] = bit
+	}
+	all := p.setOf(p.permissions...)
+	p.scopes = map[string]set{"": all, string(Site): all}
+	for _, typ := range p.types {
+		above, own := p.Above(typ.Name), p.setOf(of[typ.Name]...)
+		for _, scope := range p.types {
+			if scope.InTree() && (scope.Name == typ.Name || len(above) == 0 || slices.Contains(above, scope.Name)) {
+				p.scopes[scope.Name] = p.scopes[scope.Name].union(own)
+			}
+		}
+	}
+}
+
+func (r *policyReader) readProfile(entry source.Entry) {
+	r.Keys(entry.Value, "the profile "+entry.Key, "label", "description", "permissions")
+	r.Check(entry.Position, checkName("profile", entry.Key))
+	list := entry.Value.Get("permissions")
+	for _, item := range r.Texts(list, "permissions") {
+		if item.Text == Membership {
+			r.Addf(item.Position, "no profile lists %s: membership does not depend on the profile", Membership)
+		}
+	}
+	profile := Profile{Name: entry.Key, Permissions: r.expand(list, Role{})}
+	profile.Label, profile.Description = r.describe(entry)
+	r.profiles = append(r.profiles, profile)
+	r.profileSets[profile.Name] = r.setOf(profile.Permissions...)
+}
+
+func (r *policyReader) readRole(entry source.Entry) {
+	r.Keys(entry.Value, "the role "+entry.Key, "label", "description", "profile", "scope", "permissions")
+	r.Check(entry.Position, checkName("role", entry.Key))
+	role := Role{Key: entry.Key}
+	role.Label, role.Description = r.describe(entry)
+	if profile := entry.Value.Get("profile"); profile != nil {
+		role.Profile = r.limit(profile, "profile")
+		_, err := r.mayHold(role.Profile, "")
+		r.Check(profile.Position, err)
+	}
+	if scope := entry.Value.Get("scope"); scope != nil {
+		role.Scope = r.limit(scope, "scope")
+		_, err := r.mayHold("", role.Scope)
+		r.Check(scope.Position, err)
+	}
+	role.Permissions = r.expand(entry.Value.Get("permissions"), role)
+	r.roles = append(r.roles, role)
+	r.roleSets[role.Key] = r.setOf(role.Permissions...)
+}
+
+// limit refuses a blank profile or scope, which would quietly widen the role's wildcards.
+func (r *policyReader) limit(n *source.Node, what string) string {
+	if n.Empty() || n.Kind == source.Text && n.Text == "" {
+		r.Addf(n.Position, "%s is blank: name one, or leave the key out", what)
+	}
+	return r.Text(n, what)
+}
+
+// expand resolves a list of permissions and wildcards against what the holder may hold.
+func (r *policyReader) expand(list *source.Node, holder Role) []string {
+	var names []string
+	for _, item := range r.Texts(list, "permissions") {
+		typ, wild := strings.CutSuffix(item.Text, ".*")
+		if !wild && item.Text != "*" {
+			if r.Check(item.Position, r.whyNot(holder, item.Text)) {
+				names = append(names, item.Text)
+			}
+			continue
+		}
+		if _, err := r.Type(typ); wild && !r.Check(item.Position, err) {
+			continue
+		}
+		for _, permission := range r.permissions {
+			if strings.HasPrefix(permission, strings.TrimSuffix(item.Text, "*")) &&
+				permission != Membership && permission != Escalation && r.whyNot(holder, permission) == nil {
+				names = append(names, permission)
+			}
+		}
+	}
+	return r.names(r.setOf(names...))
+}
+
+func (r *policyReader) readTypeRoles(entry source.Entry) {
+	typ := r.declared(entry.Key)
+	if typ == nil {
+		return
+	}
+	if typ.Upstream = r.implicitRole(entry.Value.Get("upstream"), "upstream", Organization); typ.Upstream != "" {
+		r.upstream[typ.Name] = r.roleSets[typ.Upstream]
+	}
+	creator, _ := r.roleFor(entry.Value.Get("creator"), "creator", typ.Name)
+	typ.Creator = creator.Key
+	if !typ.InTree() && (typ.Upstream != "" || typ.Creator != "") {
+		r.Addf(entry.Position, "nothing is granted on a %s, so it has no upstream or creator role", typ.Name)
+	}
+}
+
+// roleFor reads the name of a role that the policy itself gives on objects of a type.
+func (r *policyReader) roleFor(n *source.Node, what, typ string) (Role, bool) {
+	key := r.Text(n, what)
+	if key == "" {
+		return Role{}, false
+	}
+	role, err := r.Role(key)
+	if r.Check(n.Position, err) && !role.Fits(Class(typ)) {
+		r.Addf(n.Position, "the %s role %s is held on a %s, but its scope is %s", what, key, typ, role.Scope)
+	}
+	return role, err == nil
+}
+
+// implicitRole reads a role that is held without being stored.
+func (r *policyReader) implicitRole(n *source.Node, what, typ string) string {
+	role, ok := r.roleFor(n, what, typ)
+	if ok && (role.Profile != "" || slices.Contains(role.Permissions, Membership)) {
+		r.Addf(n.Position, "the %s role %s must have no profile and no %s", what, role.Key, Membership)
+	}
+	return role.Key
+}

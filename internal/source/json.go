@@ -1,0 +1,98 @@
+package source
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+)
+
+// ParseJSON reads one line of JSON Lines.
+func ParseJSON(at Position, line []byte) (*Node, error) {
+	if !json.Valid(line) {
+		return nil, fmt.Errorf("this line is not one JSON value: %w", json.Unmarshal(line, new(json.RawMessage)))
+	}
+	// encoding/json would fold the case of keys and let the last of two win, so the tree is built here.
+	p := jsonParser{at: at, rest: line}
+	return p.value(), p.err
+}
+
+// jsonParser walks text that is known to be valid.
+type jsonParser struct {
+	at   Position
+	rest []byte
+	err  error
+}
+
+func (p *jsonParser) next() byte {
+	for strings.IndexByte(" \t\r\n,:", p.rest[0]) >= 0 {
+		p.rest = p.rest[1:]
+	}
+	return p.rest[0]
+}
+
+func (p *jsonParser) take(n int) []byte {
+	taken := p.rest[:n]
+	p.rest = p.rest[n:]
+	return taken
+}
+
+func (p *jsonParser) value() *Node {
+	n := &Node{Position: p.at, Kind: Text}
+	switch p.next() {
+	case '{':
+		n.Kind = Map
+		for p.take(1); p.next() != '}'; {
+			n.Entries = append(n.Entries, Entry{Position: p.at, Key: p.text(), Value: p.value()})
+		}
+		p.take(1)
+	case '[':
+		n.Kind = List
+		for p.take(1); p.next() != ']'; {
+			n.Items = append(n.Items, p.value())
+		}
+		p.take(1)
+	case '"':
+		n.Text = p.text()
+	default:
+		end := bytes.IndexAny(p.rest, " \t\r\n,]}")
+		if end < 0 {
+			end = len(p.rest)
+		}
+		if n.Text = string(p.take(end)); n.Text == "null" {
+			n.Kind, n.Text = Null, ""
+		}
+	}
+	return n
+}
+
+var escape = regexp.MustCompile(`(?i)\\(ufffd|.)`)
+
+func (p *jsonParser) text() string {
+	end, escaped := 1, false
+	for ; p.rest[end] != '"'; end++ {
+		if p.rest[end] == '\\' {
+			end, escaped = end+1, true
+		}
+	}
+	quoted := p.take(end + 1)
+	if !escaped {
+		return string(quoted[1:end])
+	}
+	var text string
+	_ = json.Unmarshal(quoted, &text)
+	// Half a surrogate pair decodes to U+FFFD, which would make two different ids one.
+	written := bytes.Count(quoted, []byte(string(utf8.RuneError)))
+	for _, found := range escape.FindAll(quoted, -1) {
+		if len(found) == len(`\ufffd`) {
+			written++
+		}
+	}
+	if strings.Count(text, string(utf8.RuneError)) != written {
+		p.err = errors.New(`a \u escape on this line is half of a surrogate pair`)
+	}
+	return text
+}

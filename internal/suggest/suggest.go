@@ -1,0 +1,40 @@
+// Package suggest words the errors about names that do not exist.
+package suggest
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+)
+
+// longest bounds both the work of comparing a name and its echo in a message.
+const longest = 300
+
+// Unknown says that name is not one of the known names of its kind, and offers the nearest.
+func Unknown(kind, name string, known []string) string {
+	if len(known) == 0 {
+		return fmt.Sprintf("unknown %s %s (there are none)", kind, Quote(name))
+	}
+	return fmt.Sprintf("unknown %s %s (did you mean %q?)", kind, Quote(name), Nearest(name, known))
+}
+
+// Nearest returns the known name with the least edit distance; the first wins a tie.
+func Nearest(name string, known []string) string {
+	name = strings.ToLower(name[:min(len(name), longest)])
+	best, least := "", -1
+	for _, candidate := range known {
+		if d := levenshtein.ComputeDistance(name, strings.ToLower(candidate)); least < 0 || d < least {
+			best, least = candidate, d
+		}
+	}
+	return best
+}
+
+// Quote makes a user's text safe and short enough for a message.
+func Quote[S ~string](text S) string {
+	if len(text) > longest {
+		return fmt.Sprintf("%q...", text[:longest])
+	}
+	return fmt.Sprintf("%q", text)
+}
