@@ -1,0 +1,66 @@
+package guard
+
+import (
+	"context"
+	"reflect"
+	"sync"
+
+	"github.com/99designs/gqlgen/graphql"
+)
+
+type batchKey struct {
+	group *graphql.BatchParentGroup
+	alias string
+}
+
+// narrowedBatch holds a group of parents without those for whom a field is denied. Rows share a batch only if they
+// share the group, and gqlgen hands one out only inside a context.
+type narrowedBatch struct {
+	once   sync.Once
+	holder context.Context //nolint:containedctx // Used for its one value.
+}
+
+// narrowBatch keeps denied parents from a batch resolver, to which gqlgen would pass the whole list.
+func (op *operation) narrowBatch(ctx context.Context, f *field, fc *graphql.FieldContext) context.Context {
+	whole := graphql.GetBatchParentGroup(ctx, fc.Object)
+	if whole == nil || fc.Parent == nil || fc.Parent.Index == nil {
+		return ctx
+	}
+	stored, _ := op.batches.LoadOrStore(batchKey{whole, fc.Field.Alias}, &narrowedBatch{})
+	batch, _ := stored.(*narrowedBatch)
+	batch.once.Do(func() {
+		parents := reflect.ValueOf(whole.Parents)
+		admitted := reflect.MakeSlice(parents.Type(), 0, parents.Len())
+		moved := map[int]int{}
+		for i := range parents.Len() {
+			if op.admit(ctx, f, fc, rowOf(parents.Index(i))) == nil {
+				moved[i] = admitted.Len()
+				admitted = reflect.Append(admitted, parents.Index(i))
+			}
+		}
+		if whole.IndexMap != nil {
+			inGroup := moved
+			moved = map[int]int{}
+			for inList, i := range whole.IndexMap {
+				if to, ok := inGroup[i]; ok {
+					moved[inList] = to
+				}
+			}
+		}
+		batch.holder = graphql.WithBatchParents(context.Background(), fc.Object, admitted.Interface(), moved)
+	})
+	return overlay{ctx, batch.holder}
+}
+
+// overlay is a context with the values of another laid over it.
+type overlay struct {
+	context.Context                 //nolint:containedctx // This is a context.
+	top             context.Context //nolint:containedctx // As above.
+}
+
+func (o overlay) Value(key any) any {
+	if value := o.top.Value(key); value != nil {
+		return value
+	}
+	return o.Context.Value(key)
+}

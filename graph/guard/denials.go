@@ -1,0 +1,98 @@
+package guard
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/canis-graphql/canis/internal/reply"
+)
+
+// denials gathers the fields that were withheld below the root, so that each selection is reported once.
+type denials struct {
+	mu   sync.Mutex
+	list []denial
+}
+
+type denial struct {
+	field *graphql.FieldContext
+	err   error
+}
+
+// add keeps every row if asked to, else the first row of each selection, whatever order they ran in.
+func (d *denials) add(fc *graphql.FieldContext, err error, everyRow bool) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	for i := 0; i < len(d.list) && !everyRow; i++ {
+		if same, order := compareRows(fc, d.list[i].field); same {
+			if order < 0 {
+				d.list[i] = denial{fc, err}
+			}
+			return
+		}
+	}
+	d.list = append(d.list, denial{fc, err})
+}
+
+// compareRows reports whether two fields have the same path but for its indices, and if so, which comes first.
+func compareRows(a, b *graphql.FieldContext) (same bool, order int) {
+	for ; a != b; a, b = a.Parent, b.Parent {
+		switch {
+		case a == nil, b == nil:
+			return false, 0
+		case a.Index != nil && b.Index != nil:
+			order = cmp.Or(cmp.Compare(*a.Index, *b.Index), order)
+		case a.Field.Field == nil || b.Field.Field == nil || a.Field.Alias != b.Field.Alias:
+			return false, 0
+		}
+	}
+	return true, order
+}
+
+// report moves the denials into a response.
+func (d *denials) report(ctx context.Context, response *graphql.Response, quiet bool) {
+	d.mu.Lock()
+	list := d.list
+	d.list = nil
+	d.mu.Unlock()
+	if len(list) == 0 {
+		return
+	}
+	if quiet {
+		paths := make([]ast.Path, len(list))
+		for i, denied := range list {
+			paths[i] = denied.field.Path()
+		}
+		slices.SortFunc(paths, comparePaths)
+		if response.Extensions == nil {
+			response.Extensions = map[string]any{}
+		}
+		response.Extensions["denied"] = paths
+		return
+	}
+	errs := make(gqlerror.List, len(list))
+	for i, denied := range list {
+		errs[i] = reply.Error(ctx, denied.err)
+		errs[i].Path = denied.field.Path()
+		if at := denied.field.Field.Position; at != nil {
+			errs[i].Locations = []gqlerror.Location{{Line: at.Line, Column: at.Column}}
+		}
+	}
+	slices.SortFunc(errs, func(a, b *gqlerror.Error) int { return comparePaths(a.Path, b.Path) })
+	response.Errors = append(response.Errors, errs...)
+}
+
+func comparePaths(a, b ast.Path) int {
+	return slices.CompareFunc(a, b, func(a, b ast.PathElement) int {
+		nameA, _ := a.(ast.PathName)
+		nameB, _ := b.(ast.PathName)
+		indexA, _ := a.(ast.PathIndex)
+		indexB, _ := b.(ast.PathIndex)
+		return cmp.Or(cmp.Compare(nameA, nameB), cmp.Compare(indexA, indexB))
+	})
+}

@@ -1,0 +1,87 @@
+// Package guard enforces @can, @is, @signedIn and @public in a gqlgen server.
+//
+// It reads the directives from the schema into a table at start-up, and checks that table in a middleware. gqlgen's
+// own directive handling misses objects that are reached through an interface or a union, so set skip_runtime for
+// all four in gqlgen.yml.
+package guard
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/viewer"
+)
+
+// Object is implemented by the Go value of every type that has a rule with no target.
+type Object interface {
+	// AccessPath names the object and then its parent: access.Path{"invoice:7", "customer:3"}. It may go on to
+	// further ancestors; the guard looks up the rest from the last one, unless that is access.Site. A value that is
+	// judged on another target, as a role is on its owner, names that target.
+	AccessPath() access.Path
+}
+
+// Typed is implemented by a Go value that is returned for an interface or a union, if its Go type and its GraphQL
+// type have different names.
+type Typed interface {
+	GraphQLType() string
+}
+
+// Guard is a gqlgen extension for one schema.
+type Guard struct {
+	schema *ast.Schema
+	policy *access.Policy
+	types  map[string]*objectType
+	// inputs holds the input types that have a rule at any depth.
+	inputs map[string]inputType
+}
+
+var _ interface {
+	graphql.HandlerExtension
+	graphql.OperationInterceptor
+} = (*Guard)(nil)
+
+// New compiles a schema's directives. The error lists every fault with its file and line.
+func New(schema *ast.Schema, policy *access.Policy) (*Guard, error) {
+	c := compiler{Guard: &Guard{schema: schema, policy: policy}}
+	c.compile()
+	if err := c.Err(); err != nil {
+		return nil, err
+	}
+	return c.Guard, nil
+}
+
+// ExtensionName implements graphql.HandlerExtension.
+func (*Guard) ExtensionName() string { return "CanisGuard" }
+
+// Validate implements graphql.HandlerExtension.
+func (g *Guard) Validate(schema graphql.ExecutableSchema) error {
+	if schema.Schema() != g.schema {
+		return errors.New("guard: this guard was compiled for another schema")
+	}
+	return nil
+}
+
+// RowFilter returns the filter for the rows that the current field lists, from the rule on their type. The guard
+// drops a hidden row whatever a resolver returns, but only a query that applies this filter has full pages, true
+// counts, and cursors that reveal nothing.
+func RowFilter(ctx context.Context) (access.Filter, error) {
+	op, fc := operationOf(ctx), graphql.GetFieldContext(ctx)
+	if op == nil || fc == nil {
+		return access.Filter{}, errors.New("guard: RowFilter needs the context of a guarded resolver")
+	}
+	var permissions []string
+	if f := op.field(fc); f != nil && f.rows != nil {
+		permissions = ownPermissions(f.rows.rules)
+	}
+	if len(permissions) != 1 {
+		return access.Filter{}, fmt.Errorf("guard: the rows of %s.%s have %d rules with no target, and RowFilter needs one",
+			fc.Object, fc.Field.Name, len(permissions))
+	}
+	held, err := viewer.From(ctx).Permissions(ctx)
+	return held.Filter(permissions...), err
+}

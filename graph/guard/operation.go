@@ -1,0 +1,222 @@
+package guard
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/reply"
+	"github.com/canis-graphql/canis/internal/viewer"
+)
+
+var (
+	site     = access.PathOf(access.Site)
+	anywhere = access.PathOf(access.Anywhere)
+)
+
+// operation is the guard at work on one query, mutation or subscription.
+type operation struct {
+	*Guard
+	viewer    *viewer.Viewer
+	variables map[string]any
+	inner     graphql.FieldMiddleware
+	denials   denials
+	stream    *stream
+	// guessed is set once an object's GraphQL type has been told from its Go value.
+	guessed atomic.Bool
+	batches sync.Map
+}
+
+type operationKey struct{}
+
+func operationOf(ctx context.Context) *operation {
+	op, _ := ctx.Value(operationKey{}).(*operation)
+	return op
+}
+
+// InterceptOperation implements graphql.OperationInterceptor.
+func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHandler) graphql.ResponseHandler {
+	caller := viewer.From(ctx)
+	if caller == nil {
+		return graphql.OneShot(refusal(ctx, errors.New("guard: the request has not passed through Canis's middleware")))
+	}
+	// Operations on a websocket share its context, but never their permissions.
+	oc := graphql.GetOperationContext(ctx)
+	op := &operation{Guard: g, viewer: caller.Fork(), variables: oc.Variables, inner: oc.ResolverMiddleware}
+	ctx = context.WithValue(viewer.With(ctx, op.viewer), operationKey{}, op)
+	if _, err := op.viewer.Permissions(ctx); err != nil {
+		return graphql.OneShot(refusal(ctx, err))
+	}
+	// Set here, the guard is outside every other field middleware and costs no closure for each field.
+	oc.ResolverMiddleware = op.resolve
+	respond := next(ctx)
+	return func(ctx context.Context) *graphql.Response {
+		if op.stream != nil {
+			if more, last := op.awaitEvent(ctx); !more {
+				return last
+			}
+		}
+		response := respond(ctx)
+		if response != nil {
+			op.denials.report(ctx, response, op.viewer.QuietDenials)
+		}
+		return response
+	}
+}
+
+func refusal(ctx context.Context, err error) *graphql.Response {
+	return &graphql.Response{Errors: gqlerror.List{reply.Error(ctx, err)}}
+}
+
+// field goes by the concrete type: Field.Definition depends on how the query was written.
+func (op *operation) field(fc *graphql.FieldContext) *field {
+	if t := op.types[fc.Object]; t != nil {
+		return t.fields[fc.Field.Name]
+	}
+	return nil
+}
+
+// resolve is the field middleware.
+func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, error) {
+	fc := graphql.GetFieldContext(ctx)
+	if op.guessed.Load() {
+		if err := op.confirmType(fc); err != nil {
+			return nil, reply.Error(ctx, err)
+		}
+	}
+	f := op.field(fc)
+	if f != nil {
+		if err := op.admit(ctx, f, fc, op.parentOf(fc)); err != nil {
+			return nil, op.withhold(ctx, f, fc, err)
+		}
+		if fc.IsResolver && len(f.owner.asked) > 0 {
+			ctx = op.narrowBatch(ctx, f, fc)
+		}
+	}
+	value, err := op.inner(ctx, next)
+	switch {
+	case err != nil:
+		return value, coded(ctx, err)
+	case f == nil:
+		return value, nil
+	case f.owner.root == ast.Subscription:
+		return op.subscribe(ctx, f, fc, value)
+	case f.result == nil:
+		return value, nil
+	}
+	value, err = op.screen(ctx, f, value)
+	if err != nil && (f.def.Type.NonNull || !isDenial(err)) {
+		return nil, reply.Error(ctx, err)
+	}
+	return value, nil
+}
+
+// coded gives a resolver's access.Error its code, whichever error presenter the app has.
+func coded(ctx context.Context, err error) error {
+	if _, ours := errors.AsType[*access.Error](err); ours {
+		return reply.Error(ctx, err)
+	}
+	return err
+}
+
+// parentOf returns the object that a field belongs to, as gqlgen holds it.
+func (op *operation) parentOf(fc *graphql.FieldContext) any {
+	switch {
+	case fc.Parent != nil:
+		return fc.Parent.Result
+	case op.stream != nil:
+		return op.stream.event
+	}
+	return nil
+}
+
+// admit checks all that must pass before a field's resolver runs.
+func (op *operation) admit(ctx context.Context, f *field, fc *graphql.FieldContext, parent any) error {
+	if err := op.check(ctx, f.rules, f, fc, parent); err != nil || len(f.arguments) == 0 {
+		return err
+	}
+	return op.check(ctx, op.supplied(f, fc), f, fc, parent)
+}
+
+// check returns the denial of the first rule that fails. A type's rules have no field.
+func (op *operation) check(ctx context.Context, rules []rule, f *field, fc *graphql.FieldContext, object any) error {
+	for i := range rules {
+		r := &rules[i]
+		switch {
+		case r.directive == public:
+			continue
+		case op.viewer.Subject == "":
+			return viewer.ErrSignedOut
+		case r.directive == signedIn:
+			continue
+		}
+		if passes, err := op.passes(ctx, r, f, fc, object); err != nil {
+			return err
+		} else if !passes {
+			return r.denial
+		}
+	}
+	return nil
+}
+
+func (op *operation) passes(ctx context.Context, r *rule, f *field, fc *graphql.FieldContext, object any) (bool, error) {
+	held, err := op.viewer.Permissions(ctx)
+	switch {
+	case err != nil:
+		return false, err
+	case r.directive == is:
+		return slices.ContainsFunc(r.profiles, held.Is), nil
+	case r.target.argument != nil:
+		return op.canOnAll(ctx, held, r.permission, op.named(r.target, f, fc)...)
+	case r.target.fixed != "":
+		return op.canOnAll(ctx, held, r.permission, r.target.fixed)
+	}
+	path, err := pathOf(object)
+	if err != nil {
+		return false, err
+	}
+	return op.viewer.Can(ctx, r.permission, path)
+}
+
+func isDenial(err error) bool {
+	denial, ok := err.(*access.Error) //nolint:errorlint // The guard's own denials are never wrapped.
+	return ok && (denial.Code == access.Forbidden || denial.Code == access.Unauthenticated)
+}
+
+// withhold returns the error for a field that was not admitted; nil if it is to be reported once for its selection.
+func (op *operation) withhold(ctx context.Context, f *field, fc *graphql.FieldContext, err error) error {
+	if f.owner.root != "" || f.def.Type.NonNull || !isDenial(err) {
+		return reply.Error(ctx, err)
+	}
+	op.denials.add(fc, err, op.viewer.QuietDenials)
+	return nil
+}
+
+// confirmType makes sure that gqlgen sees in a value the type that it was judged as.
+func (op *operation) confirmType(fc *graphql.FieldContext) error {
+	from := fc.Parent
+	for from != nil && from.Index != nil {
+		from = from.Parent
+	}
+	var f *field
+	if from != nil && from.Field.Field != nil {
+		f = op.field(from)
+	} else if from == nil && op.stream != nil {
+		f = op.stream.field
+	}
+	if f == nil || f.result == nil || f.result.concrete != nil {
+		return nil
+	}
+	if judged := typeName(op.parentOf(fc)); judged != fc.Object {
+		return fmt.Errorf("guard: a %s was judged as a %s: give its Go type the method GraphQLType", fc.Object, judged)
+	}
+	return nil
+}

@@ -1,0 +1,109 @@
+package guard
+
+import (
+	"context"
+	"errors"
+	"reflect"
+	"strings"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/canis-graphql/canis/internal/reply"
+)
+
+// stream stands between a subscription's resolver and gqlgen, and passes on one event at a time, each judged by the
+// permissions of that moment.
+type stream struct {
+	field    *field
+	fc       *graphql.FieldContext
+	from, to reflect.Value
+	// event is the one being sent: gqlgen keeps no parent for the fields at its top.
+	event any
+	ended bool
+}
+
+func (op *operation) subscribe(ctx context.Context, f *field, fc *graphql.FieldContext, events any) (any, error) {
+	from := reflect.ValueOf(events)
+	if from.Kind() != reflect.Chan || op.stream != nil {
+		return nil, reply.Error(ctx, errors.New("guard: a subscription must give one channel"))
+	}
+	to := reflect.MakeChan(reflect.ChanOf(reflect.BothDir, from.Type().Elem()), 1)
+	op.stream = &stream{field: f, fc: fc, from: from, to: to}
+	return to.Convert(from.Type()).Interface(), nil
+}
+
+// awaitEvent readies the next event that the viewer may see. When there will be none, it may give a last response
+// that says why.
+func (op *operation) awaitEvent(ctx context.Context) (more bool, last *graphql.Response) {
+	s := op.stream
+	for !s.ended {
+		_, received, open := reflect.Select([]reflect.SelectCase{
+			{Dir: reflect.SelectRecv, Chan: s.from},
+			{Dir: reflect.SelectRecv, Chan: reflect.ValueOf(ctx.Done())},
+		})
+		if !open {
+			break
+		}
+		event := reflect.New(received.Type()).Elem()
+		event.Set(received)
+		visible, err := op.judgeEvent(ctx, payloadOf(event))
+		if err != nil {
+			last = refusal(ctx, err)
+			last.Errors[0].Path = ast.Path{ast.PathName(s.fc.Field.Alias)}
+			break
+		}
+		if visible {
+			s.to.Send(event)
+			return true, nil
+		}
+	}
+	s.ended = true
+	return false, last
+}
+
+// judgeEvent screens the payload in place. An error ends the subscription.
+func (op *operation) judgeEvent(ctx context.Context, payload reflect.Value) (visible bool, err error) {
+	defer func() {
+		if value := recover(); value != nil {
+			visible, err = false, reply.Recover(ctx, value)
+		}
+	}()
+	s := op.stream
+	if verify := op.viewer.Verify; verify != nil {
+		if err := verify(ctx); err != nil {
+			return false, err
+		}
+	}
+	op.viewer.Forget()
+	op.batches.Clear()
+	if err := op.admit(ctx, s.field, s.fc, nil); err != nil {
+		return false, err
+	}
+	if s.field.result != nil {
+		kept, err := op.screen(ctx, s.field, payload.Interface())
+		if isDenial(err) {
+			return false, nil
+		} else if err != nil {
+			return false, err
+		}
+		if s.field.def.Type.Elem != nil {
+			// That a hidden row changed is itself not the viewer's to know.
+			if list := concrete(kept); list.IsValid() && list.Len() == 0 && concrete(payload.Interface()).Len() > 0 {
+				return false, nil
+			}
+			payload.Set(reflect.ValueOf(kept))
+		}
+	}
+	s.event = payload.Interface()
+	return true, nil
+}
+
+// payloadOf unwraps the graphql.Event of a field that has @subscriptionContext.
+func payloadOf(event reflect.Value) reflect.Value {
+	typ := event.Type()
+	if typ.PkgPath() == reflect.TypeFor[graphql.Response]().PkgPath() && strings.HasPrefix(typ.Name(), "Event[") {
+		return event.FieldByName("Value")
+	}
+	return event
+}

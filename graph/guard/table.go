@@ -1,0 +1,144 @@
+package guard
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/source"
+)
+
+// The directives.
+const (
+	can      = "can"
+	is       = "is"
+	signedIn = "signedIn"
+	public   = "public"
+)
+
+// rule is one directive where it stands.
+type rule struct {
+	directive  string
+	at         source.Position
+	permission string
+	profiles   []string
+	target     target
+	// denial is made once, so that a field denied on every row costs no allocation.
+	denial error
+}
+
+// target is what a @can is judged on. With neither fixed nor argument it is the object at hand.
+type target struct {
+	fixed    access.Ref
+	argument []string
+	// bareType is set when the argument holds an id and not a ref.
+	bareType string
+}
+
+func (r rule) onObject() bool {
+	return r.directive == can && r.target.fixed == "" && r.target.argument == nil
+}
+
+func (r rule) canDeny() bool { return r.directive != public }
+
+func (t target) String() string {
+	switch {
+	case t.argument == nil:
+		return string(t.fixed)
+	case t.bareType != "":
+		return t.bareType + ":$" + strings.Join(t.argument, ".")
+	}
+	return "$" + strings.Join(t.argument, ".")
+}
+
+// String writes the rule as a directive, with a root field's target spelled out.
+func (r rule) String() string {
+	switch r.directive {
+	case can:
+		obj, op, _ := strings.Cut(r.permission, ".")
+		text := "@can(op: " + strconv.Quote(op) + ", obj: " + strconv.Quote(obj)
+		if !r.onObject() {
+			text += ", target: " + strconv.Quote(r.target.String())
+		}
+		return text + ")"
+	case is:
+		return `@is(profile: ["` + strings.Join(r.profiles, `", "`) + `"])`
+	}
+	return "@" + r.directive
+}
+
+// ownPermissions lists the permissions that rules ask on the object at hand.
+func ownPermissions(rules []rule) []string {
+	var permissions []string
+	for _, r := range rules {
+		if r.onObject() && !slices.Contains(permissions, r.permission) {
+			permissions = append(permissions, r.permission)
+		}
+	}
+	return permissions
+}
+
+// objectType is a concrete type, with the rules of its interfaces merged in.
+type objectType struct {
+	def *ast.Definition
+	// root is the operation whose root this type is, if any.
+	root  ast.Operation
+	rules []rule
+	// fields holds only those that need the guard.
+	fields map[string]*field
+	// asked is every permission that the type or one of its fields asks on the object.
+	asked []string
+	// node is set on an edge, which is hidden when its node is.
+	node *result
+}
+
+// field is a field of a concrete type.
+type field struct {
+	def   *ast.FieldDefinition
+	owner *objectType
+	// rules are its own, its interfaces', and those of its result type that need no row.
+	rules []rule
+	// arguments holds those that have a rule at any depth.
+	arguments inputType
+	// result is nil if nothing that the field returns can be hidden.
+	result *result
+	// rows is the concrete type that the field returns, through any list or connection.
+	rows *objectType
+}
+
+// result is what a field can return: one concrete type, or several by name.
+type result struct {
+	concrete *objectType
+	possible map[string]*objectType
+}
+
+// inputType holds the guarded fields of an input type, or the guarded arguments of a field.
+type inputType map[string]*input
+
+type input struct {
+	typ   *ast.Type
+	rules []rule
+}
+
+func isEdge(def *ast.Definition) bool {
+	return def.Kind == ast.Object && strings.HasSuffix(def.Name, "Edge") &&
+		def.Fields.ForName("node") != nil && def.Fields.ForName("cursor") != nil
+}
+
+// nodeOf returns the type that a connection or an edge carries, and any other type itself.
+func nodeOf(schema *ast.Schema, def *ast.Definition) *ast.Definition {
+	if def.Kind == ast.Object && strings.HasSuffix(def.Name, "Connection") && def.Fields.ForName("pageInfo") != nil {
+		if edges := def.Fields.ForName("edges"); edges != nil && isEdge(schema.Types[edges.Type.Name()]) {
+			def = schema.Types[edges.Type.Name()]
+		} else if nodes := def.Fields.ForName("nodes"); nodes != nil {
+			return schema.Types[nodes.Type.Name()]
+		}
+	}
+	if isEdge(def) {
+		return schema.Types[def.Fields.ForName("node").Type.Name()]
+	}
+	return def
+}

@@ -1,0 +1,112 @@
+// Package reply is the one place where errors become what a client sees.
+package reply
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"runtime/debug"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/logs"
+)
+
+// Error turns err into a GraphQL error with a code. Only the message of an access.Error is shown: any other cause
+// is logged and never sent.
+func Error(ctx context.Context, err error) *gqlerror.Error {
+	known, ok := errors.AsType[*access.Error](err)
+	switch {
+	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
+		known = &access.Error{Code: access.Unavailable, Message: "the request was cancelled or passed its deadline"}
+	case !ok:
+		logs.From(ctx).ErrorContext(ctx, "internal error", "error", err)
+		known = &access.Error{Code: access.Internal, Message: "internal error"}
+	case known.Code == access.Unavailable, known.Code == access.Internal:
+		logs.From(ctx).ErrorContext(ctx, "request failed", "error", err)
+	default:
+		// What wraps such an error says which argument or record it is about.
+		known = &access.Error{Code: known.Code, Message: err.Error(), Permission: known.Permission, Profile: known.Profile}
+	}
+	shown := &gqlerror.Error{Message: known.Message, Extensions: map[string]any{"code": string(known.Code)}}
+	if known.Permission != "" {
+		shown.Extensions["permission"] = known.Permission
+	}
+	if known.Profile != "" {
+		shown.Extensions["profile"] = known.Profile
+	}
+	return shown
+}
+
+// Present is gqlgen's error presenter.
+func Present(ctx context.Context, err error) *gqlerror.Error {
+	placed, ok := errors.AsType[*gqlerror.Error](err)
+	if !ok {
+		return Error(ctx, err)
+	}
+	if _, coded := placed.Extensions["code"]; coded {
+		return placed
+	}
+	shown := *placed
+	switch fc := graphql.GetFieldContext(ctx); {
+	case fc == nil, fc.Field.Field != nil && fc.Args == nil && len(fc.Field.Arguments) > 0:
+		// No resolver has run: gqlgen could not read the request or an argument.
+		shown.Extensions = map[string]any{"code": string(access.BadUserInput)}
+	case placed.Err == nil:
+		// Somebody wrote this error for clients.
+		shown.Extensions = map[string]any{"code": string(access.Internal)}
+		for key, value := range placed.Extensions {
+			shown.Extensions[key] = value
+		}
+	default:
+		cause := Error(ctx, placed.Err)
+		shown.Message, shown.Extensions = cause.Message, cause.Extensions
+	}
+	return &shown
+}
+
+// Recover is gqlgen's recover function.
+func Recover(ctx context.Context, value any) error {
+	return Error(ctx, fmt.Errorf("panic: %v\n%s", value, debug.Stack()))
+}
+
+// Refuse answers a whole request with one error, under the status that suits its code.
+func Refuse(w http.ResponseWriter, r *http.Request, err error) {
+	shown := Error(r.Context(), err)
+	Send(w, Status(shown), shown)
+}
+
+// Status is the HTTP status for a request that failed as a whole.
+func Status(err *gqlerror.Error) int {
+	code, _ := err.Extensions["code"].(string)
+	switch access.Code(code) {
+	case access.Unauthenticated:
+		return http.StatusUnauthorized
+	case access.Forbidden:
+		return http.StatusForbidden
+	case access.NotFound:
+		return http.StatusNotFound
+	case access.Unavailable:
+		return http.StatusServiceUnavailable
+	case access.Internal:
+		return http.StatusInternalServerError
+	default:
+		return http.StatusBadRequest
+	}
+}
+
+// Send writes a body that holds only an error.
+func Send(w http.ResponseWriter, status int, err *gqlerror.Error) {
+	if w.Header().Get("Content-Type") == "" {
+		w.Header().Set("Content-Type", "application/json; charset=utf-8")
+	}
+	if status == http.StatusUnauthorized {
+		w.Header().Set("WWW-Authenticate", "Bearer")
+	}
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(map[string]gqlerror.List{"errors": {err}}) // Only a client that has gone can fail this.
+}

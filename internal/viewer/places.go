@@ -1,0 +1,109 @@
+package viewer
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/canis-graphql/canis/access"
+)
+
+// places remembers where objects sit. An object that does not exist has a nil path.
+type places struct {
+	mu       sync.RWMutex
+	paths    map[access.Ref]access.Path
+	wanted   map[access.Ref]bool
+	fetching sync.Mutex
+}
+
+// Locate returns the whole path of one target; it is empty if the target does not exist.
+func (v *Viewer) Locate(ctx context.Context, ref access.Ref) (access.Path, error) {
+	if !ref.IsObject() {
+		return access.PathOf(ref), nil
+	}
+	p := &v.known.Load().places
+	path, ok := p.get(ref)
+	if ok {
+		return path, nil
+	}
+	err := p.load(ctx, v.source, []access.Ref{ref})
+	path, _ = p.get(ref)
+	return path, err
+}
+
+// Expect looks up many objects at once, so that Locate answers from memory.
+func (v *Viewer) Expect(ctx context.Context, refs []access.Ref) error {
+	return v.known.Load().load(ctx, v.source, refs)
+}
+
+// Can checks a permission on a path that may stop short of the site, looking up the rest only if that can matter.
+func (v *Viewer) Can(ctx context.Context, permission string, path access.Path) (bool, error) {
+	held, err := v.Permissions(ctx)
+	if err != nil || !Undecided(held, permission, path) {
+		return err == nil && held.Can(permission, path), err
+	}
+	rest, err := v.Locate(ctx, path[len(path)-1])
+	return held.Can(permission, rest), err
+}
+
+var anywhere = access.PathOf(access.Anywhere)
+
+// Undecided reports whether the ancestors that a path leaves out could turn a no into a yes.
+func Undecided(held *access.Permissions, permission string, path access.Path) bool {
+	return len(path) > 0 && path[len(path)-1] != access.Site &&
+		!held.Can(permission, path) && held.Can(permission, anywhere)
+}
+
+func (p *places) get(ref access.Ref) (access.Path, bool) {
+	p.mu.RLock()
+	defer p.mu.RUnlock()
+	path, ok := p.paths[ref]
+	return path, ok
+}
+
+// want notes the refs that are not yet known, and reports whether there were any.
+func (p *places) want(refs []access.Ref) (lacking bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.paths == nil {
+		p.paths, p.wanted = map[access.Ref]access.Path{}, map[access.Ref]bool{}
+	}
+	for _, ref := range refs {
+		if _, ok := p.paths[ref]; !ok && ref.IsObject() {
+			p.wanted[ref], lacking = true, true
+		}
+	}
+	return lacking
+}
+
+// load runs one look-up at a time, for all that is wanted by then: rows that ask together share a statement.
+func (p *places) load(ctx context.Context, source Source, refs []access.Ref) error {
+	if !p.want(refs) {
+		return nil
+	}
+	p.fetching.Lock()
+	defer p.fetching.Unlock()
+	if !p.want(refs) {
+		return nil
+	}
+	p.mu.RLock()
+	batch := slices.Collect(maps.Keys(p.wanted))
+	p.mu.RUnlock()
+	found, err := source.Locate(ctx, batch)
+	if err != nil {
+		return err
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for _, ref := range batch {
+		path := found[ref]
+		p.paths[ref] = path
+		delete(p.wanted, ref)
+		for i := 1; i < len(path); i++ {
+			p.paths[path[i]] = path[i:]
+			delete(p.wanted, path[i])
+		}
+	}
+	return nil
+}
