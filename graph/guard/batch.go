@@ -33,7 +33,7 @@ func (op *operation) narrowBatch(ctx context.Context, f *field, fc *graphql.Fiel
 		admitted := reflect.MakeSlice(parents.Type(), 0, parents.Len())
 		moved := map[int]int{}
 		for i := range parents.Len() {
-			if op.admit(ctx, f, fc, rowOf(parents.Index(i))) == nil {
+			if parent := rowOf(parents.Index(i)); concrete(parent).IsValid() && op.admit(ctx, f, fc, parent) == nil {
 				moved[i] = admitted.Len()
 				admitted = reflect.Append(admitted, parents.Index(i))
 			}

@@ -112,7 +112,10 @@ func (c *compiler) compileField(t *objectType, def *ast.FieldDefinition) *field 
 	f := &field{def: def, owner: t, result: c.resultOf(returned), rows: c.types[nodeOf(c.schema, returned).Name]}
 	for _, declared := range c.declarations(t.def, def) {
 		for _, r := range c.read(declared.Directives) {
-			f.rules = append(f.rules, c.place(f, r))
+			// As on a type, an interface's @public opens nothing.
+			if declared == def || r.canDeny() {
+				f.rules = append(f.rules, c.place(f, r))
+			}
 		}
 	}
 	c.compileArguments(f)
@@ -233,6 +236,9 @@ func (c *compiler) checkIdleDirectives() {
 		c.read(def.Directives)
 		for _, f := range def.Fields {
 			c.read(f.Directives)
+			for _, arg := range f.Arguments {
+				c.read(arg.Directives)
+			}
 		}
 	}
 }

@@ -17,6 +17,8 @@ import (
 type denials struct {
 	mu   sync.Mutex
 	list []denial
+	// root begins each path in a subscription, where gqlgen's own paths leave it out.
+	root ast.Path
 }
 
 type denial struct {
@@ -29,6 +31,10 @@ func (d *denials) add(fc *graphql.FieldContext, err error, everyRow bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	for i := 0; i < len(d.list) && !everyRow; i++ {
+		// The members of a union can have selections of their own under one name.
+		if fc.Field.Field != d.list[i].field.Field.Field {
+			continue
+		}
 		if same, order := compareRows(fc, d.list[i].field); same {
 			if order < 0 {
 				d.list[i] = denial{fc, err}
@@ -66,7 +72,7 @@ func (d *denials) report(ctx context.Context, response *graphql.Response, quiet 
 	if quiet {
 		paths := make([]ast.Path, len(list))
 		for i, denied := range list {
-			paths[i] = denied.field.Path()
+			paths[i] = slices.Concat(d.root, denied.field.Path())
 		}
 		slices.SortFunc(paths, comparePaths)
 		if response.Extensions == nil {
@@ -78,7 +84,7 @@ func (d *denials) report(ctx context.Context, response *graphql.Response, quiet 
 	errs := make(gqlerror.List, len(list))
 	for i, denied := range list {
 		errs[i] = reply.Error(ctx, denied.err)
-		errs[i].Path = denied.field.Path()
+		errs[i].Path = slices.Concat(d.root, denied.field.Path())
 		if at := denied.field.Field.Position; at != nil {
 			errs[i].Locations = []gqlerror.Location{{Line: at.Line, Column: at.Column}}
 		}

@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -74,13 +75,20 @@ func RowFilter(ctx context.Context) (access.Filter, error) {
 	if op == nil || fc == nil {
 		return access.Filter{}, errors.New("guard: RowFilter needs the context of a guarded resolver")
 	}
-	var permissions []string
+	var rules []rule
 	if f := op.field(fc); f != nil && f.rows != nil {
-		permissions = ownPermissions(f.rows.rules)
+		rules = f.rows.rules
 	}
+	permissions := ownPermissions(rules)
 	if len(permissions) != 1 {
 		return access.Filter{}, fmt.Errorf("guard: the rows of %s.%s have %d rules with no target, and RowFilter needs one",
 			fc.Object, fc.Field.Name, len(permissions))
+	}
+	// The type's other rules hide every row or none.
+	if err := op.check(ctx, slices.DeleteFunc(slices.Clone(rules), rule.onObject), nil, nil, nil); isDenial(err) {
+		return access.Filter{}, nil
+	} else if err != nil {
+		return access.Filter{}, err
 	}
 	held, err := viewer.From(ctx).Permissions(ctx)
 	return held.Filter(permissions...), err

@@ -31,11 +31,9 @@ func (c *compiler) read(directives ast.DirectiveList) []rule {
 		}
 		r := rule{directive: d.Name, at: position(d.Position)}
 		known := map[string][]string{can: {"op", "obj", "target"}, is: {"profile"}}[d.Name]
-		for i, arg := range d.Arguments {
+		for _, arg := range d.Arguments {
 			if !slices.Contains(known, arg.Name) {
 				c.Addf(r.at, "@%s: %s", d.Name, suggest.Unknown("argument", arg.Name, known))
-			} else if d.Arguments[:i].ForName(arg.Name) != nil {
-				c.Addf(r.at, "@%s has the argument %s twice", d.Name, arg.Name)
 			}
 		}
 		switch d.Name {

@@ -28,6 +28,11 @@ func (op *operation) subscribe(ctx context.Context, f *field, fc *graphql.FieldC
 	if from.Kind() != reflect.Chan || op.stream != nil {
 		return nil, reply.Error(ctx, errors.New("guard: a subscription must give one channel"))
 	}
+	if len(graphql.GetErrors(ctx)) > 0 {
+		// gqlgen will send these in place of the stream, so there is no event to wait for.
+		return nil, nil
+	}
+	op.denials.root = fc.Path()
 	to := reflect.MakeChan(reflect.ChanOf(reflect.BothDir, from.Type().Elem()), 1)
 	op.stream = &stream{field: f, fc: fc, from: from, to: to}
 	return to.Convert(from.Type()).Interface(), nil
@@ -50,7 +55,7 @@ func (op *operation) awaitEvent(ctx context.Context) (more bool, last *graphql.R
 		visible, err := op.judgeEvent(ctx, payloadOf(event))
 		if err != nil {
 			last = refusal(ctx, err)
-			last.Errors[0].Path = ast.Path{ast.PathName(s.fc.Field.Alias)}
+			last.Errors[0].Path = s.fc.Path()
 			break
 		}
 		if visible {
@@ -77,6 +82,10 @@ func (op *operation) judgeEvent(ctx context.Context, payload reflect.Value) (vis
 	}
 	op.viewer.Forget()
 	op.batches.Clear()
+	// Asked here, a lost profile ends the stream; below, it would pass for one hidden row after another.
+	if _, err := op.viewer.Permissions(ctx); err != nil {
+		return false, err
+	}
 	if err := op.admit(ctx, s.field, s.fc, nil); err != nil {
 		return false, err
 	}
@@ -87,9 +96,9 @@ func (op *operation) judgeEvent(ctx context.Context, payload reflect.Value) (vis
 		} else if err != nil {
 			return false, err
 		}
-		if s.field.def.Type.Elem != nil {
+		if typ := s.field.def.Type; typ.Elem != nil {
 			// That a hidden row changed is itself not the viewer's to know.
-			if list := concrete(kept); list.IsValid() && list.Len() == 0 && concrete(payload.Interface()).Len() > 0 {
+			if hasRows(typ, payload) && !hasRows(typ, reflect.ValueOf(kept)) {
 				return false, nil
 			}
 			payload.Set(reflect.ValueOf(kept))
@@ -97,6 +106,11 @@ func (op *operation) judgeEvent(ctx context.Context, payload reflect.Value) (vis
 	}
 	s.event = payload.Interface()
 	return true, nil
+}
+
+func hasRows(typ *ast.Type, list reflect.Value) (found bool) {
+	eachRow(typ, list, func(any) { found = true })
+	return found
 }
 
 // payloadOf unwraps the graphql.Event of a field that has @subscriptionContext.

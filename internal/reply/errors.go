@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net/http"
 	"runtime/debug"
+	"slices"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/gqlerror"
@@ -26,7 +27,7 @@ func Error(ctx context.Context, err error) *gqlerror.Error {
 	case !ok:
 		logs.From(ctx).ErrorContext(ctx, "internal error", "error", err)
 		known = &access.Error{Code: access.Internal, Message: "internal error"}
-	case known.Code == access.Unavailable, known.Code == access.Internal:
+	case !forClients(err):
 		logs.From(ctx).ErrorContext(ctx, "request failed", "error", err)
 	default:
 		// What wraps such an error says which argument or record it is about.
@@ -42,6 +43,20 @@ func Error(ctx context.Context, err error) *gqlerror.Error {
 	return shown
 }
 
+// forClients reports whether every cause in err is the client's to mend. If one is not, such as a failed rollback
+// that was joined to a refusal, the whole text cannot be shown.
+func forClients(err error) bool {
+	switch err := err.(type) { //nolint:errorlint // This walks the tree itself.
+	case *access.Error:
+		return err.Code != access.Unavailable && err.Code != access.Internal
+	case interface{ Unwrap() error }:
+		return forClients(err.Unwrap())
+	case interface{ Unwrap() []error }:
+		return !slices.ContainsFunc(err.Unwrap(), func(cause error) bool { return !forClients(cause) })
+	}
+	return false
+}
+
 // Present is gqlgen's error presenter.
 func Present(ctx context.Context, err error) *gqlerror.Error {
 	placed, ok := errors.AsType[*gqlerror.Error](err)
@@ -52,8 +67,10 @@ func Present(ctx context.Context, err error) *gqlerror.Error {
 		return placed
 	}
 	shown := *placed
-	switch fc := graphql.GetFieldContext(ctx); {
-	case fc == nil, fc.Field.Field != nil && fc.Args == nil && len(fc.Field.Arguments) > 0:
+	fc := graphql.GetFieldContext(ctx)
+	readingArguments := fc != nil && fc.Field.Field != nil && fc.Args == nil && len(fc.Field.Arguments) > 0
+	switch _, ours := errors.AsType[*access.Error](placed.Err); {
+	case fc == nil && placed.Err == nil, readingArguments && !ours:
 		// No resolver has run: gqlgen could not read the request or an argument.
 		shown.Extensions = map[string]any{"code": string(access.BadUserInput)}
 	case placed.Err == nil:
