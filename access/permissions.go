@@ -117,6 +117,14 @@ type Filter struct {
 	Objects []Ref
 }
 
+// Passes reports whether the first target of a path passes the filter. The filter's lists must be sorted.
+func (f Filter) Passes(path Path) bool {
+	return slices.ContainsFunc(path, func(ref Ref) bool {
+		_, object := slices.BinarySearch(f.Objects, ref)
+		return f.All || object || slices.Contains(f.Types, ref.Type())
+	})
+}
+
 // Filter returns the filter for the objects on which the subject has any of the permissions. Its lists are sorted.
 // With All set they still say where else the permissions are held.
 func (p *Permissions) Filter(anyOf ...string) Filter {

@@ -106,12 +106,12 @@ func (p *Policy) CheckRole(role Role) error {
 }
 
 // Gives lists what a role gives under this policy: those of its permissions that exist and that it may still hold.
-func (p *Policy) Gives(role Role) []string {
-	gives, _ := p.gives(role)
-	return p.names(gives)
+// If its profile or scope no longer exists, counts is false, and a grant of it is no grant at all.
+func (p *Policy) Gives(role Role) (permissions []string, counts bool) {
+	gives, counts := p.gives(role)
+	return p.names(gives), counts
 }
 
-// gives also reports whether the role's profile and scope exist; if not, a grant of it does not count at all.
 func (p *Policy) gives(role Role) (set, bool) {
 	allowed, err := p.mayHold(role.Profile, role.Scope)
 	return p.setOf(role.Permissions...).intersection(allowed), err == nil

@@ -4,13 +4,11 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"regexp"
 	"strconv"
+	"strings"
 
-	"github.com/goccy/go-yaml"
-	"github.com/goccy/go-yaml/ast"
-	"github.com/goccy/go-yaml/lexer"
-	"github.com/goccy/go-yaml/parser"
-	"github.com/goccy/go-yaml/token"
+	"go.yaml.in/yaml/v3"
 )
 
 // YAMLLimits bound the work that a YAML file can ask for.
@@ -24,34 +22,22 @@ type YAMLLimits struct {
 // DefaultYAMLLimits are far above any real policy or scenario.
 var DefaultYAMLLimits = YAMLLimits{Bytes: 4 << 20, Values: 1_000_000}
 
-// maxNesting is checked before parsing, whose cost grows with the square of the depth.
-const maxNesting = 64
-
 // ParseYAML reads a file of one document. An empty file gives a null node.
 func ParseYAML(file string, r io.Reader, limits YAMLLimits) (*Node, error) {
-	c := converter{file: file, limits: limits, anchors: map[string]anchor{}}
-	tokens := c.tokenize(r)
-	if len(c.faults) > 0 {
-		return nil, c.faults.Err()
-	}
-	parsed, err := parser.Parse(tokens, 0, parser.AllowDuplicateMapKey())
-	if syntax, ok := errors.AsType[yaml.Error](err); ok {
-		c.faults.Addf(c.position(syntax.GetToken()), "not valid YAML: %s", syntax.GetMessage())
-	} else {
-		c.faults.Check(Position{File: file}, err)
-	}
-	if err != nil {
-		return nil, c.faults.Err()
-	}
+	c := converter{file: file, limits: limits, anchors: map[*yaml.Node]anchor{}}
+	text := c.read(r)
 	root := &Node{Position: Position{File: file, Line: 1}}
-	for _, doc := range parsed.Docs {
-		if doc.Body == nil || doc.Body.Type() == ast.DirectiveType {
-			continue
+	for decoder := yaml.NewDecoder(bytes.NewReader(text)); len(c.faults) == 0; {
+		var document yaml.Node
+		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			c.syntaxFault(err, text)
+		} else if next := c.convert(document.Content[0]); root.Empty() {
+			root = next
+		} else if !next.Empty() {
+			c.faults.Addf(next.Position, "a second YAML document starts here; the file must hold one")
 		}
-		if !root.Empty() {
-			c.faults.Addf(c.position(doc.Body.GetToken()), "a second YAML document starts here; the file must hold one")
-		}
-		root = c.convert(doc.Body)
 	}
 	return root, c.faults.Err()
 }
@@ -64,49 +50,43 @@ type anchor struct {
 type converter struct {
 	file    string
 	limits  YAMLLimits
-	anchors map[string]anchor
+	anchors map[*yaml.Node]anchor
 	values  int
 	faults  Faults
 }
 
-func (c *converter) tokenize(r io.Reader) token.Tokens {
+func (c *converter) read(r io.Reader) []byte {
 	data, err := io.ReadAll(io.LimitReader(r, int64(c.limits.Bytes)+1))
 	c.faults.Check(Position{File: c.file}, err)
 	if len(data) > c.limits.Bytes {
 		c.faults.Addf(Position{File: c.file}, "the file is larger than the limit of %d bytes", c.limits.Bytes)
 		return nil
 	}
-	var text bytes.Buffer
+	var text []byte
 	for _, line := range Lines(c.file, bytes.NewReader(data), c.limits.Bytes, &c.faults) {
-		text.Write(line)
-		text.WriteByte('\n')
+		text = append(append(text, line...), '\n')
 	}
-	tokens := lexer.Tokenize(text.String())
-	depth, dashes := 0, 0
-	for _, t := range tokens {
-		switch t.Type {
-		case token.SequenceStartType, token.MappingStartType:
-			depth++
-		case token.SequenceEndType, token.MappingEndType:
-			depth--
-		case token.SequenceEntryType, token.MappingKeyType:
-			dashes++
-		default:
-			dashes = 0
-		}
-		if depth+dashes > maxNesting {
-			c.faults.Addf(c.position(t), "values are nested deeper than the limit of %d", maxNesting)
-			break
-		}
-	}
-	return tokens
+	return text
 }
 
-func (c *converter) position(t *token.Token) Position {
-	if t == nil || t.Position == nil {
-		return Position{File: c.file, Line: 1}
+var (
+	syntaxError   = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
+	unknownAnchor = regexp.MustCompile(`unknown anchor '(.*)' referenced`)
+)
+
+// syntaxFault digs the line out of the parser's message, which is the only place that has it.
+func (c *converter) syntaxFault(err error, text []byte) {
+	parts := syntaxError.FindStringSubmatch(err.Error())
+	line, _ := strconv.Atoi(parts[1])
+	message := parts[2]
+	if name := unknownAnchor.FindStringSubmatch(message); name != nil {
+		before, _, _ := bytes.Cut(text, []byte("*"+name[1]))
+		line = bytes.Count(before, []byte("\n")) + 1
 	}
-	return Position{File: c.file, Line: t.Position.Line}
+	if strings.Contains(message, "alphabetic or numeric") {
+		message += `; a wildcard on its own needs quotes: "*"`
+	}
+	c.faults.Addf(Position{File: c.file, Line: max(line, 1)}, "not valid YAML: %s", message)
 }
 
 func (c *converter) count(at Position, values int) {
@@ -117,56 +97,44 @@ func (c *converter) count(at Position, values int) {
 	}
 }
 
-func (c *converter) convert(from ast.Node) *Node {
-	if from == nil {
-		return &Node{Position: c.position(nil)}
-	}
-	n := &Node{Position: c.position(from.GetToken())}
+func (c *converter) convert(from *yaml.Node) *Node {
+	n, before := &Node{Position: Position{File: c.file, Line: from.Line}}, c.values
 	c.count(n.Position, 1)
-	switch from := from.(type) {
-	case *ast.NullNode:
-	case *ast.StringNode:
-		n.Kind, n.Text = Text, from.Value
-	case *ast.LiteralNode:
-		n.Kind, n.Text = Text, from.Value.Value
-	case *ast.IntegerNode, *ast.FloatNode, *ast.BoolNode, *ast.InfinityNode, *ast.NanNode:
-		n.Kind, n.Text = Text, from.GetToken().Value
-	case *ast.SequenceNode:
-		n.Kind = List
-		for _, item := range from.Values {
-			n.Items = append(n.Items, c.convert(item))
-		}
-	case *ast.MappingNode:
-		c.mapping(n, from.Values)
-	case *ast.MappingValueNode:
-		c.mapping(n, []*ast.MappingValueNode{from})
-	case *ast.AnchorNode:
-		before := c.values
-		n = c.convert(from.Value)
-		c.anchors[from.Name.GetToken().Value] = anchor{n, c.values - before}
-	case *ast.AliasNode:
-		name := from.Value.GetToken().Value
-		if found, ok := c.anchors[name]; ok {
+	switch {
+	case from.Style&yaml.TaggedStyle != 0 && from.Tag != "!!str":
+		c.faults.Addf(n.Position, "this file has no use for the YAML tag %s; if it is text, quote it", from.Tag)
+	case from.Kind == yaml.AliasNode:
+		found, finished := c.anchors[from.Alias]
+		if finished {
 			c.count(n.Position, found.values)
 			return found.node
 		}
-		c.faults.Addf(n.Position, `the alias %q names no anchor; if it is a wildcard, quote it: "*"`, "*"+name)
-	default:
-		c.faults.Addf(n.Position, "this file has no use for a YAML %s; if it is text, quote it", from.Type())
+		c.faults.Addf(n.Position, "the alias *%s lies inside its own anchor", from.Value)
+	case from.Kind == yaml.SequenceNode:
+		n.Kind = List
+		for _, item := range from.Content {
+			n.Items = append(n.Items, c.convert(item))
+		}
+	case from.Kind == yaml.MappingNode:
+		c.mapping(n, from.Content)
+	case from.Tag != "!!null":
+		n.Kind, n.Text = Text, from.Value
+	}
+	if from.Anchor != "" {
+		c.anchors[from] = anchor{n, c.values - before}
 	}
 	return n
 }
 
 // mapping applies merge keys (<<), under which the mapping's own keys win.
-func (c *converter) mapping(n *Node, pairs []*ast.MappingValueNode) {
+func (c *converter) mapping(n *Node, content []*yaml.Node) {
 	n.Kind = Map
 	var merged []*Node
 	own := map[string]bool{}
-	for _, pair := range pairs {
-		value := c.convert(pair.Value)
+	for i := 0; i+1 < len(content); i += 2 {
+		key, value := c.convert(content[i]), c.convert(content[i+1])
 		switch {
-		case !pair.Key.IsMergeKey():
-			key := c.convert(pair.Key)
+		case content[i].Tag != "!!merge":
 			own[key.Text] = true
 			n.Entries = append(n.Entries, Entry{Position: key.Position, Key: c.faults.Text(key, "a key"), Value: value})
 		case value.Kind == List:

@@ -1,0 +1,39 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema"
+	"entgo.io/ent/schema/edge"
+	"entgo.io/ent/schema/field"
+)
+
+// AuditEntry records one change. It outlives what it describes.
+type AuditEntry struct{ ent.Schema }
+
+// Annotations implements ent.Interface.
+func (AuditEntry) Annotations() []schema.Annotation { return table("audit") }
+
+// Fields implements ent.Interface.
+func (AuditEntry) Fields() []ent.Field {
+	return []ent.Field{
+		field.Int64("id"),
+		field.Int64("at"),
+		ref("actor"),
+		field.String("profile"),
+		field.String("action"),
+		ref("object"),
+		ref("subject"),
+		ref("organization"),
+		field.String("old_value"),
+		field.String("new_value"),
+		optionalRef("place"),  // The object concerned, until it is deleted or leaves the organization.
+		optionalRef("keeper"), // The organization, or once that is deleted, the nearest one above it.
+	}
+}
+
+// Edges implements ent.Interface.
+func (AuditEntry) Edges() []ent.Edge {
+	return []ent.Edge{
+		edge.To("tenant", Object.Type).Field("keeper").Unique(),
+	}
+}

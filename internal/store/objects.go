@@ -1,0 +1,94 @@
+package store
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/ent"
+	"github.com/canis-graphql/canis/internal/record"
+)
+
+func objectOf(o *ent.Object) record.Object {
+	object := record.Object{ID: o.ID, Parent: o.ParentRef, Name: o.Name, Email: o.Email, Profile: o.Profile, Service: o.Service}
+	if len(o.Profiles) > 0 {
+		object.Profiles = o.Profiles
+	}
+	return object
+}
+
+func (s *Store) objectsBy(ctx context.Context, column string, keys []string) (map[access.Ref]record.Object, error) {
+	found := map[access.Ref]record.Object{}
+	for chunk := range slices.Chunk(keys, chunkSize) {
+		rows, err := s.ent.Object.Query().Where(s.where(func(q *statement) string { return in(q, column, chunk) })).All(ctx)
+		if err != nil {
+			return nil, err
+		}
+		for _, row := range rows {
+			found[row.ID] = objectOf(row)
+		}
+	}
+	return found, nil
+}
+
+func texts[S ~string](values []S) []string {
+	converted := make([]string, len(values))
+	for i, value := range values {
+		converted[i] = string(value)
+	}
+	return converted
+}
+
+// Objects returns those of the objects that exist.
+func (s *Store) Objects(ctx context.Context, refs ...access.Ref) (map[access.Ref]record.Object, error) {
+	return s.objectsBy(ctx, "ref", texts(refs))
+}
+
+// UsersByEmail returns the users who have these addresses, by record.EmailKey.
+func (s *Store) UsersByEmail(ctx context.Context, addresses ...string) (map[string]access.Ref, error) {
+	keys := make([]string, len(addresses))
+	for i, address := range addresses {
+		keys[i] = record.EmailKey(address)
+	}
+	users, err := s.objectsBy(ctx, "email_key", keys)
+	byKey := map[string]access.Ref{}
+	for _, user := range users {
+		byKey[record.EmailKey(user.Email)] = user.ID
+	}
+	return byKey, err
+}
+
+var objectColumns = []column{
+	{"ref", "TEXT"}, {"type", "TEXT"}, {"parent_ref", "TEXT"}, {"name", "TEXT"}, {"search", "TEXT"}, {"email", "TEXT"},
+	{"email_key", "TEXT"}, {"profile", "TEXT"}, {"profiles", "TEXT"}, {"service", "BOOLEAN"},
+}
+
+// PutObjects creates or replaces objects. Parents must come before their children.
+func (s *Store) PutObjects(ctx context.Context, objects []record.Object) error {
+	return insert(ctx, s, "canis_objects", objectColumns, replacing("ref", objectColumns[2:]), objects, func(o record.Object) []any {
+		profiles := "[]"
+		if len(o.Profiles) > 0 {
+			profiles = record.JSON(o.Profiles)
+		}
+		return []any{
+			o.ID, o.ID.Type(), orNull(o.Parent), o.Name, strings.ToLower(o.ID.ID() + "\n" + o.Name), orNull(o.Email),
+			orNull(record.EmailKey(o.Email)), o.Profile, profiles, o.Service,
+		}
+	})
+}
+
+// ClearEmails frees users' addresses, so that one change can hand them to other users.
+func (s *Store) ClearEmails(ctx context.Context, users []access.Ref) error {
+	if len(users) == 0 {
+		return nil
+	}
+	q := s.statement()
+	return s.exec(ctx, q, "UPDATE canis_objects SET email = NULL, email_key = NULL WHERE "+in(q, "ref", users))
+}
+
+// DeleteObjects deletes objects, which must include all of their descendants, with all that refers to them.
+func (s *Store) DeleteObjects(ctx context.Context, refs []access.Ref) error {
+	q := s.statement()
+	return s.exec(ctx, q, "DELETE FROM canis_objects WHERE "+in(q, "ref", refs))
+}

@@ -1,0 +1,155 @@
+package store
+
+import (
+	"context"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+)
+
+// Parents returns the parent of each of the objects that exist and of each of their ancestors; "" stands for the
+// site.
+func (s *Store) Parents(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Ref, error) {
+	parents := make(map[access.Ref]access.Ref)
+	for chunk := range slices.Chunk(refs, 10*chunkSize) {
+		q := s.statement()
+		up := q.walk("up", "ref, parent", "SELECT ref, parent_ref FROM canis_objects WHERE "+in(q, "ref", chunk),
+			step{"o.ref, o.parent_ref", "canis_objects o", "o.ref = r.parent"})
+		var ref, parent access.Ref
+		err := s.each(ctx, q, "WITH RECURSIVE "+up+" SELECT ref, coalesce(parent, '') FROM up",
+			func() { parents[ref] = parent }, &ref, &parent)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return parents, nil
+}
+
+// Locate returns the whole paths of the targets that exist. A role sits below its owner.
+func (s *Store) Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
+	paths := make(map[access.Ref]access.Path, len(refs))
+	var objects []access.Ref
+	var keys []string
+	for _, ref := range refs {
+		switch {
+		case !ref.IsObject():
+			paths[ref] = access.PathOf(ref)
+		case ref.Type() == "role":
+			keys = append(keys, ref.ID())
+			if owner := (access.Role{Key: ref.ID()}).Owner(); owner != access.Site {
+				objects = append(objects, owner)
+			}
+		default:
+			objects = append(objects, ref)
+		}
+	}
+	roles, err := s.Roles(ctx, keys...)
+	if err != nil {
+		return nil, err
+	}
+	parents, err := s.Parents(ctx, objects)
+	if err != nil {
+		return nil, err
+	}
+	for _, ref := range refs {
+		if _, exists := parents[ref]; exists {
+			paths[ref] = s.climb(ref, parents)
+		} else if role, exists := roles[ref.ID()]; exists && ref.Type() == "role" {
+			paths[ref] = s.climb(role.Owner(), parents).Under(ref)
+		}
+	}
+	return paths, nil
+}
+
+// Path is Locate for one target; it is empty if the target does not exist.
+func (s *Store) Path(ctx context.Context, ref access.Ref) (access.Path, error) {
+	paths, err := s.Locate(ctx, []access.Ref{ref})
+	return paths[ref], err
+}
+
+// climb stops at a parent that the policy no longer allows, as the queries that descend do.
+func (s *site) climb(ref access.Ref, parents map[access.Ref]access.Ref) access.Path {
+	path := make(access.Path, 0, 5)
+	for ref.IsObject() && !path.Within(ref) {
+		path = append(path, ref)
+		parent := parents[ref]
+		if _, exists := parents[parent]; !exists {
+			break
+		}
+		if typ, _ := s.policy.Type(ref.Type()); !slices.Contains(typ.Parents, parent.Type()) {
+			break
+		}
+		ref = parent
+	}
+	return append(path, access.Site)
+}
+
+// Below returns some objects and all of their descendants, each with its parent.
+func (s *Store) Below(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Ref, error) {
+	q := s.statement()
+	down := q.walk("down", "ref, parent", "SELECT ref, parent_ref FROM canis_objects WHERE "+in(q, "ref", refs),
+		step{"o.ref, o.parent_ref", "canis_objects o", "o.parent_ref = r.ref"})
+	parents := map[access.Ref]access.Ref{}
+	var ref, parent access.Ref
+	return parents, s.each(ctx, q, "WITH RECURSIVE "+down+" SELECT ref, coalesce(parent, '') FROM down",
+		func() { parents[ref] = parent }, &ref, &parent)
+}
+
+// links lists, as "parent child", the pairs of types that the policy allows for children of some types.
+func (s *site) links(children ...string) []string {
+	var links []string
+	for _, child := range children {
+		typ, _ := s.policy.Type(child)
+		for _, parent := range typ.Parents {
+			links = append(links, parent+" "+child)
+		}
+	}
+	return links
+}
+
+func ofTypes(refs []access.Ref, types ...string) []access.Ref {
+	return slices.DeleteFunc(slices.Clone(refs), func(ref access.Ref) bool { return !slices.Contains(types, ref.Type()) })
+}
+
+// passing selects, as item, the objects of a type that pass a filter. It descends from the filter's anchors by
+// index, and so never meets an object that fails.
+func (s *site) passing(q *statement, typ string, filter access.Filter) string {
+	if passesAll(filter, typ) {
+		return "SELECT ref AS item FROM canis_objects WHERE " + q.ofType("ref", typ)
+	}
+	own := "SELECT ref AS item FROM canis_objects WHERE " + in(q, "ref", ofTypes(filter.Objects, typ))
+	above := s.policy.Above(typ)
+	anchors := in(q, "ref", ofTypes(filter.Objects, above...))
+	for _, class := range filter.Types {
+		if slices.Contains(above, class) {
+			anchors += " OR " + q.ofType("ref", class)
+		}
+	}
+	if anchors == "FALSE" {
+		return own
+	}
+	holders := q.walk("holders", "ref, type", "SELECT ref, type FROM canis_objects WHERE "+anchors, step{
+		"o.ref, o.type", "canis_objects o",
+		"o.parent_ref = r.ref AND " + in(q, "o.type", above) + " AND " + in(q, "r.type || ' ' || o.type", s.links(above...)),
+	})
+	declared, _ := s.policy.Type(typ)
+	children := q.follow("holders", step{
+		"o.ref", "canis_objects o", "o.parent_ref = r.ref AND o.type = " + q.text(typ) + " AND " + in(q, "r.type", declared.Parents),
+	})
+	return "WITH RECURSIVE " + holders + " " + own + " UNION " + children
+}
+
+func passesAll(filter access.Filter, typ string) bool {
+	return filter.All || slices.Contains(filter.Types, typ)
+}
+
+// Within is the filter that passes a target and all below it.
+func Within(target access.Ref) access.Filter {
+	switch {
+	case target == access.Site:
+		return access.Filter{All: true}
+	case target.IsClass():
+		return access.Filter{Types: []string{target.Type()}}
+	}
+	return access.Filter{Objects: []access.Ref{target}}
+}

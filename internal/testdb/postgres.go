@@ -1,0 +1,140 @@
+package testdb
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+)
+
+// programs is the folder of PostgreSQL's server programs, or "". Debian keeps them off the PATH.
+var programs = sync.OnceValue(func() string {
+	candidates, _ := filepath.Glob("/usr/lib/postgresql/*/bin")
+	if out, err := exec.CommandContext(context.Background(), "pg_config", "--bindir").Output(); err == nil {
+		candidates = append([]string{strings.TrimSpace(string(out))}, candidates...)
+	}
+	if initdb, err := exec.LookPath("initdb"); err == nil {
+		candidates = append(candidates, filepath.Dir(initdb))
+	}
+	for _, folder := range candidates {
+		if _, err := exec.LookPath(filepath.Join(folder, "postgres")); err == nil {
+			return folder
+		}
+	}
+	return ""
+})
+
+// Program returns the path of one of PostgreSQL's programs.
+func Program(name string) string { return filepath.Join(programs(), name) }
+
+// Server is a throw-away PostgreSQL on loopback.
+type Server struct {
+	Port int
+	// Settings are added to the server's command line, as name=value.
+	Settings []string
+	folder   string
+	process  *exec.Cmd
+}
+
+// FreePort returns a loopback port that was free a moment ago.
+func FreePort() (int, error) {
+	listener, err := new(net.ListenConfig).Listen(context.Background(), "tcp", "127.0.0.1:0")
+	if err != nil {
+		return 0, err
+	}
+	defer listener.Close()
+	return listener.Addr().(*net.TCPAddr).Port, nil //nolint:forcetypeassert // It is a TCP listener.
+}
+
+// NewServer makes and starts a server. Its default collation is not byte order, as on most real ones.
+func NewServer(settings ...string) (*Server, error) {
+	folder, err := os.MkdirTemp("", "canis-postgres-")
+	if err != nil {
+		return nil, err
+	}
+	s := &Server{folder: folder, Settings: settings}
+	if s.Port, err = FreePort(); err == nil {
+		err = s.initialize()
+	}
+	if err == nil {
+		err = s.Start()
+	}
+	if err != nil {
+		s.Remove()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Server) initialize() (err error) {
+	if err := Unprivileged(s.folder); err != nil {
+		return err
+	}
+	args := []string{"-D", filepath.Join(s.folder, "data"), "-U", "canis", "-A", "trust", "-E", "UTF8", "--no-sync", "--locale=C"}
+	var out []byte
+	for _, locale := range [][]string{{"--locale-provider=icu", "--icu-locale=en-US"}, nil} {
+		if out, err = Command(s.folder, Program("initdb"), append(args, locale...)...).CombinedOutput(); err == nil {
+			return nil
+		}
+	}
+	return fmt.Errorf("initdb: %w\n%s", err, out)
+}
+
+// URL is the address of a database on the server.
+func (s *Server) URL(database string) string {
+	return fmt.Sprintf("postgres://canis@127.0.0.1:%d/%s?sslmode=disable", s.Port, database)
+}
+
+// Start starts the server and waits until it answers.
+func (s *Server) Start() error {
+	args := []string{"-D", filepath.Join(s.folder, "data"), "-p", strconv.Itoa(s.Port)}
+	for _, setting := range append([]string{"listen_addresses=127.0.0.1", "unix_socket_directories=", "fsync=off", "max_connections=200"}, s.Settings...) {
+		args = append(args, "-c", setting)
+	}
+	log, err := os.Create(filepath.Join(s.folder, "log"))
+	if err != nil {
+		return err
+	}
+	defer log.Close()
+	s.process = Command(s.folder, Program("postgres"), args...)
+	s.process.Stdout, s.process.Stderr = log, log
+	if err := s.process.Start(); err != nil {
+		s.process = nil
+		return err
+	}
+	db, err := sql.Open("postgres", s.URL("postgres"))
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
+		if err = db.PingContext(context.Background()); err == nil {
+			return nil
+		}
+	}
+	said, _ := os.ReadFile(log.Name())
+	return errors.Join(err, errors.New(string(said)))
+}
+
+// Stop shuts the server down, ending its connections.
+func (s *Server) Stop() {
+	if s.process != nil {
+		_ = s.process.Process.Signal(os.Interrupt)
+		_ = s.process.Wait()
+		s.process = nil
+	}
+}
+
+// Remove stops the server and deletes its files.
+func (s *Server) Remove() {
+	s.Stop()
+	_ = os.RemoveAll(s.folder)
+}

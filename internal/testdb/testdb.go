@@ -1,0 +1,101 @@
+// Package testdb gives tests fresh databases on both engines.
+package testdb
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+var shared struct {
+	once      sync.Once
+	server    *Server
+	err       error
+	databases atomic.Int64
+}
+
+// Main is the TestMain of a package that uses this one: it stops the PostgreSQL that the tests have started.
+func Main(m *testing.M) {
+	code := m.Run()
+	if shared.server != nil {
+		shared.server.Remove()
+	}
+	os.Exit(code)
+}
+
+// Each runs a test on an empty SQLite database and on an empty PostgreSQL one, given as --db takes them.
+func Each(t *testing.T, test func(t *testing.T, location string)) {
+	t.Helper()
+	t.Run("sqlite", func(t *testing.T) { test(t, SQLite(t)) })
+	t.Run("postgres", func(t *testing.T) { test(t, Postgres(t)) })
+}
+
+// SQLite returns the path of a database that does not exist yet.
+func SQLite(t testing.TB) string { return filepath.Join(t.TempDir(), "canis.db") }
+
+// Postgres returns the URL of an empty database on a throw-away server.
+func Postgres(t testing.TB) string {
+	t.Helper()
+	RequirePostgres(t)
+	shared.once.Do(func() { shared.server, shared.err = NewServer() })
+	if shared.err != nil {
+		t.Fatal(shared.err)
+	}
+	name := fmt.Sprintf("test_%d", shared.databases.Add(1))
+	db, err := sql.Open("postgres", shared.server.URL("postgres"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer db.Close()
+	if _, err := db.ExecContext(context.Background(), "CREATE DATABASE "+name); err != nil {
+		t.Fatal(err)
+	}
+	return shared.server.URL(name)
+}
+
+// RequirePostgres skips the test if PostgreSQL's programs are not installed.
+func RequirePostgres(t testing.TB) {
+	t.Helper()
+	if programs() == "" {
+		Skip(t, "PostgreSQL's programs (initdb, postgres) are not installed")
+	}
+}
+
+// Skip skips a test for want of a program, and says so even without -v. In CI it fails the test instead.
+func Skip(t testing.TB, reason string) {
+	t.Helper()
+	if os.Getenv("CI") != "" {
+		t.Fatal(reason + ", and CI skips nothing")
+	}
+	// go test hides what a passing package prints, so the note goes to the terminal itself.
+	if terminal, err := os.OpenFile("/dev/tty", os.O_WRONLY, 0); err == nil {
+		told.Do(func() { fmt.Fprintln(terminal, "skipping some tests:", reason) })
+		_ = terminal.Close()
+	}
+	t.Skip(reason)
+}
+
+var told sync.Once
+
+// Store opens a store for the length of a test.
+func Store(t testing.TB, location string, policy *access.Policy) *store.Store {
+	t.Helper()
+	db, dialect, err := store.Connect(location)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = db.Close() })
+	s, err := store.New(t.Context(), db, dialect, policy)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
