@@ -1,0 +1,266 @@
+package admin
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/viewer"
+)
+
+// Resource stands, as a kind of object, for all of the app's own types.
+const Resource = "resource"
+
+// KindOf returns the type whose create, update and delete permissions govern an object.
+func KindOf(policy *access.Policy, ref access.Ref) string {
+	if typ, _ := policy.Type(ref.Type()); typ.BuiltIn {
+		return typ.Name
+	}
+	return Resource
+}
+
+// checkKind refuses a ref of another kind than the call is for, which its guard may have judged by the wrong rule.
+func (c *Change) checkKind(argument, kind string, ref access.Ref) error {
+	if _, err := c.policy.ParseObject(string(ref)); err != nil {
+		return named(argument, err)
+	}
+	if KindOf(c.policy, ref) != kind {
+		return invalid("%s: %s is not a ref of the kind %s", argument, ref, kind)
+	}
+	return nil
+}
+
+func (c *Change) existing(ctx context.Context, argument, kind string, ref access.Ref) (record.Object, error) {
+	if err := c.checkKind(argument, kind, ref); err != nil {
+		return record.Object{}, err
+	}
+	found, err := c.tx.Objects(ctx, ref)
+	if object, ok := found[ref]; ok || err != nil {
+		return object, err
+	}
+	return record.Object{}, named(argument, notFound(ref))
+}
+
+// reachObject finds the object in the argument id, and checks a permission on it.
+func (c *Change) reachObject(ctx context.Context, kind, permission string, ref access.Ref) (access.Path, error) {
+	if err := c.checkKind("id", kind, ref); err != nil {
+		return nil, err
+	}
+	return c.reach(ctx, "id", permission, ref)
+}
+
+// requireDetails checks the fields that only the site may set, whoever may update the object.
+func (c *Change) requireDetails(ctx context.Context, d Details) error {
+	var faults []error
+	if d.Profiles != nil {
+		faults = append(faults, named("profiles", c.require(ctx, "organization.update", access.Site, site)))
+	}
+	if d.Email != nil {
+		faults = append(faults, named("email", c.require(ctx, "user.update", access.Site, site)))
+	}
+	if d.Service != nil {
+		faults = append(faults, named("service", c.require(ctx, "user.create", access.Site, site)))
+	}
+	return cmp.Or(faults...)
+}
+
+func (c *Change) save(ctx context.Context, items ...At[Object]) error {
+	var faults source.Faults
+	batch, err := c.putObjects(ctx, items, &faults)
+	if err != nil {
+		return err
+	}
+	if err := batch.checkNarrowed(ctx); err != nil {
+		return err
+	}
+	return faults.Err()
+}
+
+// NewObject is an object to create.
+type NewObject struct {
+	Object
+	// Creator gets the type's creator role; "" stands for the actor.
+	Creator access.Ref
+}
+
+// Create makes objects of one kind. They may come in any order, and lie below each other.
+func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObject]) error {
+	items, ids := make([]At[Object], len(objects)), make([]access.Ref, len(objects))
+	parents := make([]access.Ref, len(objects))
+	for i, o := range objects {
+		if err := cmp.Or(c.checkKind("id", kind, o.Record.ID), c.checkObject(o.Record.Object)); err != nil {
+			return at(o.Position, err)
+		}
+		items[i], ids[i], parents[i] = At[Object]{o.Position, o.Record.Object}, o.Record.ID, orSite(o.Record.Parent)
+	}
+	paths, err := c.tx.Locate(ctx, slices.Concat(ids, parents))
+	if err != nil {
+		return err
+	}
+	// What lies below a new object is covered by the permission on that object's parent.
+	outside := without(parents, ids)
+	for i, o := range objects {
+		if len(paths[parents[i]]) > 0 || slices.Contains(outside, parents[i]) {
+			if err := c.require(ctx, kind+".create", parents[i], paths[parents[i]]); err != nil {
+				return at(o.Position, named("parent", err))
+			}
+		}
+	}
+	for i, o := range objects {
+		if err := c.requireDetails(ctx, o.Record.details()); err != nil {
+			return at(o.Position, err)
+		}
+		if len(paths[ids[i]]) > 0 {
+			// Only those who may create something can learn that an id is taken.
+			return at(o.Position, cmp.Or(c.require(ctx, kind+".create", "", access.PathOf(access.Anywhere)),
+				conflict("id: %s already exists", ids[i])))
+		}
+	}
+	if err := c.save(ctx, items...); err != nil {
+		return err
+	}
+	return c.grantCreators(ctx, objects)
+}
+
+// grantCreators gives the creator roles, which are the policy's choice: the actor need not hold them.
+func (c *Change) grantCreators(ctx context.Context, objects []At[NewObject]) error {
+	var grants []At[record.Grant]
+	for _, o := range objects {
+		creator := cmp.Or(o.Record.Creator, c.actor.Subject)
+		if o.Record.Creator != "" {
+			if _, err := c.policy.ParseObject(string(creator)); err != nil {
+				return at(o.Position, named("creator", err))
+			}
+			paths, err := c.tx.Locate(ctx, []access.Ref{creator, o.Record.ID})
+			if err == nil {
+				err = c.requireNaming(ctx, creator, paths[creator], paths[o.Record.ID].Organization())
+			}
+			if err != nil {
+				return at(o.Position, named("creator", err))
+			}
+		}
+		if typ, _ := c.policy.Type(o.Record.ID.Type()); typ.Creator != "" && creator != "" {
+			grants = append(grants, At[record.Grant]{o.Position, record.Grant{Subject: creator, Role: typ.Creator, Target: o.Record.ID}})
+		}
+	}
+	return c.saveGrants(ctx, grants)
+}
+
+// at says where in the input an error arose.
+func at(position source.Position, err error) error {
+	if position.File == "" {
+		return err
+	}
+	return named(position.String(), err)
+}
+
+// Update changes an object's details.
+func (c *Change) Update(ctx context.Context, kind string, id access.Ref, details Details) error {
+	if _, err := c.reachObject(ctx, kind, kind+".update", id); err != nil {
+		return err
+	}
+	if err := c.requireDetails(ctx, details); err != nil {
+		return err
+	}
+	return c.save(ctx, At[Object]{Record: Object{ID: id, Details: &details}})
+}
+
+// Move gives an object another parent, or none for "".
+func (c *Change) Move(ctx context.Context, kind string, id, parent access.Ref) error {
+	moved := Object{ID: id, Parent: orSite(parent)}
+	if _, err := c.reachObject(ctx, kind, access.Escalation, id); err != nil {
+		return err
+	}
+	if err := c.checkObject(moved); err != nil {
+		return err
+	}
+	if _, err := c.reach(ctx, "parent", kind+".create", moved.Parent); err != nil {
+		return err
+	}
+	return c.save(ctx, At[Object]{Record: moved})
+}
+
+// Delete deletes an object with the grants to it and on it and, with cascade, all below it.
+func (c *Change) Delete(ctx context.Context, kind string, id access.Ref, cascade bool) error {
+	if _, err := c.reachObject(ctx, kind, kind+".delete", id); err != nil {
+		return err
+	}
+	below, err := c.tx.Below(ctx, []access.Ref{id})
+	if err != nil {
+		return err
+	}
+	if len(below) > 1 && !cascade {
+		return conflict("id: %s has objects below it; delete or move them first, or say cascade", id)
+	}
+	return c.erase(ctx, id, slices.Sorted(maps.Keys(below)))
+}
+
+// erase deletes a subtree, with an audit entry for all that goes with it.
+func (c *Change) erase(ctx context.Context, root access.Ref, refs []access.Ref) error {
+	parents, err := c.tx.Parents(ctx, refs)
+	if err != nil {
+		return err
+	}
+	objects, err := c.tx.Objects(ctx, refs...)
+	if err != nil {
+		return err
+	}
+	roles, err := c.tx.RolesOwnedBy(ctx, refs...)
+	if err != nil {
+		return err
+	}
+	if err := c.dropGrants(ctx, refs); err != nil {
+		return err
+	}
+	old, gone := tree{stored: parents}, slices.Clone(refs)
+	for _, role := range roles {
+		c.auditRole(role, access.Role{})
+		gone = append(gone, record.RoleRef(role.Key))
+	}
+	for _, ref := range refs {
+		if object, kept := objects[ref]; kept {
+			c.audit(store.Entry{Action: ObjectDeleted, Object: ref, Organization: old.storedOrganization(ref), Before: record.JSON(object)})
+		}
+	}
+	if err := c.withdrawWhere(ctx, store.InvitationQuery{Inviter: root}); err != nil {
+		return err
+	}
+	if err := c.disown(ctx, gone); err != nil {
+		return err
+	}
+	if err := c.tx.BequeathAudit(ctx, refs, old.storedOrganization(parents[root])); err != nil {
+		return err
+	}
+	return c.tx.DeleteObjects(ctx, refs)
+}
+
+// dropGrants deletes the grants to some objects and on them.
+func (c *Change) dropGrants(ctx context.Context, refs []access.Ref) error {
+	to, errTo := c.tx.GrantsTo(ctx, refs...)
+	on, errOn := c.tx.GrantsOn(ctx, refs...)
+	if err := errors.Join(errTo, errOn); err != nil {
+		return err
+	}
+	return c.deleteGrants(ctx, slices.Concat(to, on))
+}
+
+// SwitchProfile stores the actor's choice among their available profiles.
+func (c *Change) SwitchProfile(ctx context.Context, profile string) error {
+	if _, err := c.policy.Profile(profile); err != nil {
+		return named("profile", err)
+	}
+	held, err := c.held(ctx)
+	if err != nil {
+		return err
+	}
+	if !slices.Contains(held.Profiles(), profile) {
+		return viewer.Unavailable(profile)
+	}
+	return c.save(ctx, At[Object]{Record: Object{ID: c.actor.Subject, Details: &Details{Profile: &profile}}})
+}

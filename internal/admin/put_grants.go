@@ -1,0 +1,227 @@
+package admin
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/suggest"
+)
+
+// checkGrant applies the rules that need no other data.
+func (c *Change) checkGrant(g record.Grant) error {
+	_, subject := c.policy.ParseObject(string(g.Subject))
+	return errors.Join(named("subject", subject), c.checkGift(g))
+}
+
+// checkGift is checkGrant without the subject.
+func (c *Change) checkGift(g record.Grant) error {
+	_, target := c.policy.ParseTarget(string(g.Target))
+	var gives error
+	switch {
+	case (g.Role == "") == (g.Permission == ""):
+		gives = invalid("give exactly one of role and permission")
+	case g.Role == "":
+		gives = named("permission", c.policy.CheckPermissions(g.Permission))
+	case c.policy.CheckPermissions(g.Role) == nil:
+		gives = invalid("role: %s is a permission, not a role", g.Role)
+	default:
+		_, gives = c.policy.ParseAsked(string(record.RoleRef(g.Role)))
+		gives = named("role", gives)
+	}
+	if target != nil {
+		return named("target", target)
+	}
+	return gives
+}
+
+// surroundings is what the rules need to know about some grants, read in a fixed number of statements.
+type surroundings struct {
+	paths         map[access.Ref]access.Path
+	roles         map[string]access.Role
+	organizations map[access.Ref]record.Object
+	stored        map[record.GrantKey]store.Grant
+}
+
+func (c *Change) survey(ctx context.Context, grants []record.Grant) (seen surroundings, err error) {
+	var refs, organizations []access.Ref
+	var roles []string
+	keys := make([]record.GrantKey, len(grants))
+	for i, g := range grants {
+		keys[i], refs = g.Key(), append(refs, g.Subject, g.Target)
+		if g.Role != "" {
+			roles = append(roles, g.Role)
+		}
+	}
+	if seen.paths, err = c.tx.Locate(ctx, sorted(refs)); err != nil {
+		return seen, err
+	}
+	for _, g := range grants {
+		organizations = append(organizations, seen.paths[g.Target].Organization())
+	}
+	if seen.organizations, err = c.tx.Objects(ctx, sorted(organizations)...); err != nil {
+		return seen, err
+	}
+	if seen.roles, err = c.tx.Roles(ctx, sorted(roles)...); err != nil {
+		return seen, err
+	}
+	seen.stored, err = c.tx.Grants(ctx, keys...)
+	return seen, err
+}
+
+// checkOwner goes by the key alone, so that its answer says nothing about another organization's roles.
+func checkOwner(key string, path access.Path) error {
+	if owner := (access.Role{Key: key}).Owner(); !path.Within(owner) {
+		return invalid("role: %s can be granted only at or below %s", key, owner)
+	}
+	return nil
+}
+
+// checkPlace applies the rules about where a role may be granted that a move can break.
+func (s surroundings) checkPlace(role access.Role, path access.Path) error {
+	if err := checkOwner(role.Key, path); err != nil {
+		return err
+	}
+	return named("role", checkApplicable(role, s.organizations[path.Organization()]))
+}
+
+// checkRole says why a grant's role cannot be given on its target, which exists.
+func (c *Change) checkRole(ctx context.Context, seen surroundings, g record.Grant) error {
+	if g.Role == "" {
+		return nil
+	}
+	path := seen.paths[g.Target]
+	if err := checkOwner(g.Role, path); err != nil {
+		return err
+	}
+	role, known := seen.roles[g.Role]
+	if !known {
+		return c.unknownRole(ctx, g.Role, path)
+	}
+	if _, counts := c.policy.Gives(role); !counts {
+		return invalid("role: the profile or the scope of %s is no longer in the policy", role.Key)
+	}
+	if !role.Fits(g.Target) {
+		return invalid("role: %s has the scope %s, so it cannot be granted on %s", role.Key, role.Scope, g.Target)
+	}
+	return seen.checkPlace(role, path)
+}
+
+// unknownRole suggests the nearest of the roles that could be granted there, and that the actor may read.
+func (c *Change) unknownRole(ctx context.Context, key string, path access.Path) error {
+	roles, err := c.tx.RolesAt(ctx, path)
+	if err != nil {
+		return err
+	}
+	held, err := c.held(ctx)
+	var keys []string
+	for _, role := range roles {
+		owner := path[max(0, slices.Index(path, role.Owner())):]
+		if c.actor.system || held.Can("role.read", owner.Under(record.RoleRef(role.Key))) {
+			keys = append(keys, role.Key)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	if len(keys) == 0 {
+		return access.Errorf(access.NotFound, "role: unknown role %s", suggest.Quote(key))
+	}
+	return access.Errorf(access.NotFound, "role: %s", suggest.Unknown("role", key, keys))
+}
+
+// putGrants stores the grants that have no fault, and records the faults of the others. It is silent about a grant
+// that is excused because something that it names has a fault of its own.
+func (c *Change) putGrants(ctx context.Context, items []At[record.Grant], excused func(record.Grant) bool, faults *source.Faults) error {
+	type given struct {
+		line    source.Position
+		expires time.Time
+	}
+	first := make(map[record.GrantKey]given, len(items))
+	const chunkSize = 5000
+	for chunk := range slices.Chunk(items, chunkSize) {
+		var grants []record.Grant
+		var places []source.Position
+		for _, item := range chunk {
+			earlier, repeated := first[item.Record.Key()]
+			switch {
+			case !check(faults, item.Position, c.checkGrant(item.Record)), excused(item.Record):
+			case !repeated:
+				first[item.Record.Key()] = given{item.Position, item.Record.Expires}
+				grants, places = append(grants, item.Record), append(places, item.Position)
+			case !earlier.expires.Equal(item.Record.Expires):
+				faults.Check(item.Position, conflict("this grant is also given, with another expiry, at %s", earlier.line))
+			}
+		}
+		if err := c.writeGrants(ctx, grants, places, faults); err != nil {
+			return err
+		}
+		c.advance(len(chunk))
+	}
+	return nil
+}
+
+func (c *Change) writeGrants(ctx context.Context, grants []record.Grant, places []source.Position, faults *source.Faults) error {
+	seen, err := c.survey(ctx, grants)
+	if err != nil {
+		return err
+	}
+	var changed []store.Grant
+	for i, g := range grants {
+		before := len(*faults)
+		if len(seen.paths[g.Subject]) == 0 {
+			faults.Check(places[i], named("subject", notFound(g.Subject)))
+		}
+		if len(seen.paths[g.Target]) == 0 {
+			faults.Check(places[i], named("target", notFound(g.Target)))
+		} else if err := c.checkRole(ctx, seen, g); isFault(err) {
+			faults.Check(places[i], err)
+		} else if err != nil {
+			return err
+		}
+		old, exists := seen.stored[g.Key()]
+		if len(*faults) > before || exists && old.Expires.Equal(g.Expires) {
+			continue
+		}
+		grant := store.Grant{Grant: g, Organization: seen.paths[g.Target].Organization()}
+		entry := grantEntry(GrantCreated, grant)
+		if entry.After = record.JSON(g); exists {
+			entry.Action, entry.Before = GrantUpdated, record.JSON(old.Grant)
+		}
+		changed = append(changed, grant)
+		c.audit(entry)
+	}
+	if err := c.tx.PutGrants(ctx, changed); err != nil {
+		return err
+	}
+	return c.flush(ctx)
+}
+
+// isFault tells a fault of the input from a failure to read the database.
+func isFault(err error) bool {
+	code := access.CodeOf(err)
+	return code != "" && code != access.Internal && code != access.Unavailable
+}
+
+func grantEntry(action string, g store.Grant) store.Entry {
+	return store.Entry{Action: action, Object: g.Target, Subject: g.Subject, Organization: g.Organization}
+}
+
+func (c *Change) deleteGrants(ctx context.Context, grants []store.Grant) error {
+	var keys []record.GrantKey
+	seen := map[record.GrantKey]bool{}
+	for _, grant := range grants {
+		if !seen[grant.Key()] {
+			seen[grant.Key()], keys = true, append(keys, grant.Key())
+			entry := grantEntry(GrantDeleted, grant)
+			entry.Before = record.JSON(grant.Grant)
+			c.audit(entry)
+		}
+	}
+	return c.tx.DeleteGrants(ctx, keys)
+}

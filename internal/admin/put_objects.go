@@ -1,0 +1,264 @@
+package admin
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// Object is what a caller says about an object. What is nil stays as it is.
+type Object struct {
+	ID access.Ref
+	// Parent is access.Site for none, and "" to leave it.
+	Parent access.Ref
+	// Details is nil when none is given, which keeps a file of a million resources small in memory.
+	*Details
+}
+
+// Details are an object's fields beyond its place.
+type Details struct {
+	Name, Email, Profile *string
+	Profiles             []string
+	Service              *bool
+}
+
+func (o Object) details() Details {
+	if o.Details == nil {
+		return Details{}
+	}
+	return *o.Details
+}
+
+// over returns what the object becomes.
+func (o Object) over(old record.Object) record.Object {
+	merged, d := old, o.details()
+	merged.ID = o.ID
+	switch o.Parent {
+	case "":
+	case access.Site:
+		merged.Parent = ""
+	default:
+		merged.Parent = o.Parent
+	}
+	assign(&merged.Name, d.Name)
+	assign(&merged.Email, d.Email)
+	assign(&merged.Profile, d.Profile)
+	assign(&merged.Service, d.Service)
+	if d.Profiles != nil {
+		merged.Profiles = sorted(d.Profiles)
+	}
+	return merged
+}
+
+func assign[T any](to, from *T) {
+	if from != nil {
+		*to = *from
+	}
+}
+
+// checkObject applies the rules that need no other data.
+func (c *Change) checkObject(o Object) error {
+	if _, err := c.policy.ParseObject(string(o.ID)); err != nil {
+		return named("id", err)
+	}
+	typ, _ := c.policy.Type(o.ID.Type())
+	var faults []error
+	if o.Parent != "" && o.Parent != access.Site {
+		if _, err := c.policy.ParseObject(string(o.Parent)); err != nil {
+			faults = append(faults, named("parent", err))
+		} else if !slices.Contains(typ.Parents, o.Parent.Type()) {
+			faults = append(faults, invalid("parent: %s cannot lie below %s; the policy allows as its parent: %s",
+				o.ID, o.Parent, cmp.Or(strings.Join(typ.Parents, ", "), "none")))
+		}
+	}
+	given := o.over(record.Object{})
+	faults = append(faults, checkText("name", given.Name, maxName))
+	if typ.Name != access.User && (given.Email != "" || given.Profile != "" || given.Service) {
+		faults = append(faults, invalid("only a user has email, profile or service, and %s is none", o.ID))
+	}
+	if typ.Name != access.Organization && len(given.Profiles) > 0 {
+		faults = append(faults, invalid("only an organization has profiles, and %s is none", o.ID))
+	}
+	if given.Email != "" {
+		faults = append(faults, checkEmail(given.Email))
+	}
+	if given.Profile != "" {
+		_, err := c.policy.Profile(given.Profile)
+		faults = append(faults, named("profile", err))
+	}
+	for _, profile := range given.Profiles {
+		_, err := c.policy.Profile(profile)
+		faults = append(faults, named("profiles", err))
+	}
+	return errors.Join(faults...)
+}
+
+// objectBatch writes objects that come in any order, and may refer to each other.
+type objectBatch struct {
+	*Change
+	faults *source.Faults
+	items  []At[Object]
+	tree   tree
+	// before has the old state of the users whose addresses were cleared.
+	before   map[access.Ref]record.Object
+	moved    []access.Ref
+	narrowed []At[access.Ref]
+}
+
+// putObjects creates or updates the objects that have no fault, and records the faults of the others.
+func (c *Change) putObjects(ctx context.Context, items []At[Object], faults *source.Faults) (*objectBatch, error) {
+	b := &objectBatch{Change: c, faults: faults, items: items}
+	order, err := b.arrange(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if err := b.freeEmails(ctx, order); err != nil {
+		return nil, err
+	}
+	const chunkSize = 5000
+	for chunk := range slices.Chunk(order, chunkSize) {
+		if err := b.write(ctx, chunk); err != nil {
+			return nil, err
+		}
+		c.advance(len(chunk))
+	}
+	return b, b.settleMoves(ctx)
+}
+
+// freeEmails checks that addresses stay unique, and clears those that pass from one user to another.
+func (b *objectBatch) freeEmails(ctx context.Context, order []int) error {
+	claims := map[string]At[Object]{}
+	for _, i := range order {
+		item := b.items[i]
+		if email := item.Record.details().Email; email != nil && *email != "" {
+			if first, taken := claims[record.EmailKey(*email)]; taken {
+				b.faults.Check(item.Position, conflict("email: %s is also given to %s (%s)", *email, first.Record.ID, first.Position))
+				item.Record.Email = nil
+			} else {
+				claims[record.EmailKey(*email)] = item
+			}
+		}
+	}
+	owners, err := b.tx.UsersByEmail(ctx, slices.Collect(maps.Keys(claims))...)
+	var yielding []access.Ref
+	for key, owner := range owners {
+		claim := claims[key]
+		switch other, listed := b.tree.item(owner); {
+		case owner == claim.Record.ID:
+		case listed && b.items[other].Record.details().Email != nil:
+			yielding = append(yielding, owner)
+		default:
+			b.faults.Check(claim.Position, conflict("email: another user has the address %s", *claim.Record.Email))
+			claim.Record.Email = nil
+		}
+	}
+	if err != nil || len(yielding) == 0 {
+		return err
+	}
+	// Their old state is read first, for the audit log.
+	if b.before, err = b.tx.Objects(ctx, yielding...); err != nil {
+		return err
+	}
+	return b.tx.ClearEmails(ctx, yielding)
+}
+
+// write stores a run of items whose parents are stored, or come before them.
+func (b *objectBatch) write(ctx context.Context, chunk []int) error {
+	var wanted []access.Ref
+	for _, i := range chunk {
+		o := b.items[i].Record
+		if _, exists := b.tree.stored[o.ID]; exists {
+			wanted = append(wanted, o.ID)
+		} else if o.ID.Type() == access.Organization && o.Parent.IsObject() {
+			wanted = append(wanted, o.Parent)
+		}
+	}
+	stored, err := b.tx.Objects(ctx, wanted...)
+	if err != nil {
+		return err
+	}
+	maps.Copy(stored, b.before)
+	var changed []record.Object
+	for _, i := range chunk {
+		item := b.items[i]
+		old, exists := stored[item.Record.ID]
+		object := item.Record.over(old)
+		if object.ID.Type() == access.Organization {
+			if !exists && item.Record.details().Profiles == nil {
+				object.Profiles = stored[object.Parent].Profiles
+			}
+			if len(without(old.Profiles, object.Profiles)) > 0 {
+				b.narrowed = append(b.narrowed, At[access.Ref]{item.Position, object.ID})
+			}
+			stored[object.ID] = object
+		}
+		if !exists || !reflect.DeepEqual(old, object) {
+			changed = append(changed, object)
+			b.note(old, object)
+		}
+	}
+	if err := b.tx.PutObjects(ctx, changed); err != nil {
+		return err
+	}
+	return b.flush(ctx)
+}
+
+// note adds the audit entries of one object. They wait for its row, to which they may refer.
+func (b *objectBatch) note(old, object record.Object) {
+	entry := store.Entry{
+		Action: ObjectCreated, Object: object.ID, Organization: b.tree.organization(object.ID), After: record.JSON(object),
+	}
+	if old.ID != "" {
+		entry.Action, entry.Before = ObjectUpdated, record.JSON(old)
+	}
+	if old.ID != "" && old.Parent != object.Parent {
+		entry.Action = ObjectMoved
+		b.moved = append(b.moved, object.ID)
+		// The organization that loses the object must be able to see where it went.
+		if left := b.tree.storedOrganization(old.Parent); left != entry.Organization && left != "" {
+			departure := entry
+			departure.Organization = left
+			b.audit(departure)
+		}
+	}
+	b.audit(entry)
+}
+
+// checkNarrowed refuses to take from an organization a profile that is in use there.
+func (b *objectBatch) checkNarrowed(ctx context.Context) error {
+	for _, narrowed := range b.narrowed {
+		organization := narrowed.Record
+		objects, err := b.tx.Objects(ctx, organization)
+		if err != nil {
+			return err
+		}
+		roles, err := b.tx.RolesOwnedBy(ctx, organization)
+		if err != nil {
+			return err
+		}
+		grants, err := b.tx.GrantsIn(ctx, organization)
+		if err != nil {
+			return err
+		}
+		granted, err := b.rolesOf(ctx, grants)
+		if err != nil {
+			return err
+		}
+		for _, role := range slices.AppendSeq(roles, maps.Values(granted)) {
+			if _, err := b.policy.Profile(role.Profile); err == nil && !slices.Contains(objects[organization].Profiles, role.Profile) {
+				b.faults.Check(narrowed.Position, conflict("profiles: %s cannot be removed from %s, where the role %s uses it",
+					role.Profile, organization, role.Key))
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,79 @@
+package admin
+
+import (
+	"context"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/secret"
+	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/suggest"
+	"github.com/canis-graphql/canis/internal/viewer"
+)
+
+// CreateToken makes an API token and returns its secret, which is not kept. An actor makes only their own, and one
+// made with an API token ends when that one does.
+func (c *Change) CreateToken(ctx context.Context, user access.Ref, name string, expires time.Time) (store.Token, string, error) {
+	token := store.Token{ID: secret.NewID(), Subject: user, Name: name, Created: c.now, Expires: expires, MadeBy: c.actor.Token}
+	if err := c.checkToken(ctx, &token); err != nil {
+		return store.Token{}, "", err
+	}
+	plain := secret.NewToken()
+	c.audit(store.Entry{Action: TokenCreated, Object: user, After: record.JSON(token)})
+	return token, plain, c.tx.PutToken(ctx, token, secret.Hash(plain))
+}
+
+func (c *Change) checkToken(ctx context.Context, token *store.Token) error {
+	if !c.actor.system && token.Subject != c.actor.Subject {
+		return access.Errorf(access.Forbidden, "you can make tokens only for yourself")
+	}
+	if _, err := c.existing(ctx, "user", access.User, token.Subject); err != nil {
+		return err
+	}
+	if err := checkText("name", token.Name, maxName); err != nil {
+		return err
+	}
+	if err := c.checkFuture(token.Expires); err != nil || token.MadeBy == "" {
+		return err
+	}
+	maker, err := c.tx.Token(ctx, token.MadeBy)
+	switch {
+	case err != nil:
+		return err
+	case maker == nil:
+		return viewer.ErrSignedOut
+	case token.Expires.IsZero():
+		token.Expires = maker.Expires
+	case outlasts(token.Expires, maker.Expires):
+		return invalid("expires: a token cannot outlive the one that makes it, which expires at %s", maker.Expires.Format(time.RFC3339))
+	}
+	return nil
+}
+
+// RevokeToken ends a token, and those that were made with it. An actor revokes only their own.
+func (c *Change) RevokeToken(ctx context.Context, id string) error {
+	var token *store.Token
+	if secret.IsID(id) {
+		var err error
+		if token, err = c.tx.Token(ctx, id); err != nil {
+			return err
+		}
+	}
+	if token == nil || !c.actor.system && token.Subject != c.actor.Subject {
+		return access.Errorf(access.NotFound, "id: no token has the id %s", suggest.Quote(id))
+	}
+	tokens, err := c.tx.Tokens(ctx, token.Subject)
+	if err != nil {
+		return err
+	}
+	for ended := []store.Token{*token}; len(ended) > 0; ended = ended[1:] {
+		c.audit(store.Entry{Action: TokenRevoked, Object: token.Subject, Before: record.JSON(ended[0])})
+		for _, other := range tokens {
+			if other.MadeBy == ended[0].ID {
+				ended = append(ended, other)
+			}
+		}
+	}
+	return c.tx.DeleteToken(ctx, id)
+}

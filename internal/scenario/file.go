@@ -1,0 +1,155 @@
+// Package scenario reads and runs scenario files: a policy, some data, and the answers expected of them.
+package scenario
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/ask"
+	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/transfer"
+)
+
+// Scenario is a scenario file. The faults found in reading it are in Records.
+type Scenario struct {
+	Policy       *access.Policy
+	Records      *admin.Records
+	Expectations []Expectation
+}
+
+// Kind is which question an expectation asks.
+type Kind string
+
+// The kinds.
+const (
+	Can      Kind = "can"
+	Objects  Kind = "objects"
+	Subjects Kind = "subjects"
+	Profiles Kind = "profiles"
+)
+
+// Expectation is a question and its expected answer.
+type Expectation struct {
+	source.Position
+	Kind Kind
+	ask.Question
+	// Allowed is the answer to Can.
+	Allowed bool
+	// Are is the sorted answer to the other kinds; nil if only Active is expected.
+	Are []string
+	// Active, if set, is the expected active profile; "" for none.
+	Active *string
+}
+
+// Load reads a scenario file. It fails only if nothing more could be checked.
+func Load(path string) (*Scenario, error) {
+	file, err := os.Open(path) //nolint:gosec // The user names the file.
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	root, err := source.ParseYAML(path, file, source.DefaultYAMLLimits)
+	if err != nil {
+		return nil, err
+	}
+	s := &Scenario{Records: &admin.Records{}}
+	faults := &s.Records.Faults
+	faults.Keys(root, "the scenario", "version", "policy", "objects", "roles", "grants", "expect")
+	if version := root.Get("version"); version != nil && faults.Text(version, "version") != "1" {
+		faults.Addf(version.Position, "this release reads version 1 of the scenario file, not %q", version.Text)
+	}
+	s.Policy = readPolicy(path, root.Get("policy"), faults)
+	for _, kind := range []string{transfer.Object, transfer.Role, transfer.Grant} {
+		for _, item := range faults.List(root.Get(kind+"s"), kind+"s") {
+			transfer.Add(s.Records, kind, item)
+		}
+	}
+	expect := faults.List(root.Get("expect"), "expect")
+	if len(expect) == 0 {
+		faults.Addf(root.Position, "the scenario expects nothing, so it could not fail: list its questions under expect")
+	}
+	for _, item := range expect {
+		s.readExpectation(item)
+	}
+	if s.Policy == nil {
+		return nil, faults.Err()
+	}
+	return s, nil
+}
+
+func readPolicy(path string, n *source.Node, faults *source.Faults) *access.Policy {
+	var text []byte
+	at := source.Position{File: path}
+	switch {
+	case n.Empty():
+	case n.Kind == source.Text:
+		at = n.Position
+		if !filepath.IsAbs(n.Text) {
+			path = filepath.Join(filepath.Dir(path), n.Text)
+		} else {
+			path = n.Text
+		}
+		var err error
+		if text, err = os.ReadFile(path); !faults.Check(at, err) { //nolint:gosec // The user names the file.
+			return nil
+		}
+	default:
+		text = n.YAML()
+	}
+	policy, err := access.ParsePolicy(path, text)
+	faults.Check(at, err)
+	return policy
+}
+
+func (s *Scenario) readExpectation(n *source.Node) {
+	faults := &s.Records.Faults
+	e := Expectation{Position: n.Position, Allowed: n.Get("cannot") == nil}
+	var needed, optional []string
+	switch {
+	case n.Get("subjects") != nil:
+		e.Kind, needed, optional = Subjects, []string{"subjects", "can", "target", "are"}, []string{"profile"}
+	case n.Get("objects") != nil:
+		e.Kind, needed, optional = Objects, []string{"subject", "can", "objects", "are"}, []string{"profile", "within"}
+	case n.Get("profiles") != nil, n.Get("active") != nil:
+		e.Kind, needed, optional = Profiles, []string{"subject"}, []string{"profiles", "active"}
+	case e.Allowed:
+		e.Kind, needed, optional = Can, []string{"subject", "can", "target"}, []string{"profile"}
+	default:
+		e.Kind, needed, optional = Can, []string{"subject", "cannot", "target"}, []string{"profile"}
+	}
+	before := len(*faults)
+	if !faults.Keys(n, "the question", slices.Concat(needed, optional)...) {
+		return
+	}
+	for _, key := range needed {
+		if n.Get(key).Empty() {
+			faults.Addf(n.Position, "the question needs the key %q", key)
+		}
+	}
+	text := func(key string) string { return faults.Text(n.Get(key), key) }
+	e.Subject, e.Target, e.Type = text("subject"), text("target"), text("objects")+text("subjects")
+	e.AnyOf = append(faults.Strings(n.Get("can"), "can"), faults.Strings(n.Get("cannot"), "cannot")...)
+	if e.Kind == Objects {
+		if e.Target = string(access.Site); n.Get("within") != nil {
+			e.Target = text("within")
+		}
+	}
+	if n.Get("profile") != nil {
+		e.Profile = new(text("profile"))
+	}
+	if n.Get("active") != nil {
+		e.Active = new(text("active"))
+	}
+	for _, key := range []string{"are", "profiles"} {
+		if n.Get(key) != nil {
+			e.Are = faults.Strings(n.Get(key), key)
+			slices.Sort(e.Are)
+		}
+	}
+	if len(*faults) == before {
+		s.Expectations = append(s.Expectations, e)
+	}
+}

@@ -1,0 +1,110 @@
+package scenario
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/ask"
+	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// Failure is an expectation that was not met.
+type Failure struct {
+	Expectation
+	Expected, Actual string
+}
+
+func (f Failure) String() string {
+	return fmt.Sprintf("%s: %s\n    expected: %s\n    actual:   %s", f.Position, f.words(), f.Expected, f.Actual)
+}
+
+func (e Expectation) words() string {
+	permissions, as := strings.Join(e.AnyOf, " or "), ""
+	if e.Profile != nil {
+		as = " as " + *e.Profile
+	}
+	switch e.Kind {
+	case Objects:
+		return fmt.Sprintf("on which %s objects has %s%s %s?", e.Type, e.Subject, as, permissions)
+	case Subjects:
+		return fmt.Sprintf("which %s subjects%s have %s on %s?", e.Type, as, permissions, e.Target)
+	case Profiles:
+		return fmt.Sprintf("which profiles has %s?", e.Subject)
+	default:
+		return fmt.Sprintf("has %s%s %s on %s?", e.Subject, as, permissions, e.Target)
+	}
+}
+
+// Run puts the scenario's data in an empty store and asks its questions. The error lists every fault of the file.
+func (s *Scenario) Run(ctx context.Context, in *store.Store) ([]Failure, error) {
+	var faults source.Faults
+	_, err := admin.Admin{Store: in}.Do(ctx, admin.System, func(c *admin.Change) error { return c.Import(ctx, s.Records) })
+	faults.Check(source.Position{}, err)
+	var failures []Failure
+	for _, e := range s.Expectations {
+		expected, actual, err := e.answer(ctx, in)
+		if faults.Check(e.Position, err) && expected != actual {
+			failures = append(failures, Failure{e, expected, actual})
+		}
+	}
+	if len(faults) > 0 {
+		return nil, faults.Err()
+	}
+	return failures, nil
+}
+
+func (e Expectation) answer(ctx context.Context, in *store.Store) (expected, actual string, err error) {
+	var listing store.Listing
+	switch e.Kind {
+	case Can:
+		answers, err := ask.Can(ctx, in, in, e.Question)
+		return yesOrNo(e.Allowed), yesOrNo(slices.Contains(answers, true)), err
+	case Profiles:
+		return e.profiles(ctx, in)
+	case Objects:
+		listing, err = ask.Objects(ctx, in, e.Question)
+	case Subjects:
+		listing, err = ask.Subjects(ctx, in, in, e.Question)
+	}
+	if err != nil {
+		return "", "", err
+	}
+	refs, err := listing.Refs(ctx)
+	return fmt.Sprintf("%q", e.Are), fmt.Sprintf("%q", refs), err
+}
+
+func yesOrNo(allowed bool) string {
+	if allowed {
+		return "yes"
+	}
+	return "no"
+}
+
+func (e Expectation) profiles(ctx context.Context, in *store.Store) (expected, actual string, err error) {
+	subject, err := in.Policy().ParseObject(e.Subject)
+	if err != nil {
+		return "", "", err
+	}
+	named := e.Are
+	if e.Active != nil && *e.Active != "" {
+		named = append(slices.Clone(named), *e.Active)
+	}
+	for _, profile := range named {
+		if _, err := in.Policy().Profile(profile); err != nil {
+			return "", "", err
+		}
+	}
+	var held *access.Permissions
+	if held, err = in.Permissions(ctx, subject); e.Are != nil {
+		expected, actual = fmt.Sprintf("%q ", e.Are), fmt.Sprintf("%q ", slices.Sorted(slices.Values(held.Profiles())))
+	}
+	if e.Active != nil {
+		expected, actual = fmt.Sprintf("%sactive %q", expected, *e.Active), fmt.Sprintf("%sactive %q", actual, held.Profile())
+	}
+	return expected, actual, err
+}

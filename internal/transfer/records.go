@@ -1,0 +1,150 @@
+// Package transfer reads and writes data files.
+package transfer
+
+import (
+	"bytes"
+	"io"
+	"time"
+	"unique"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/suggest"
+)
+
+// The kinds of record.
+const (
+	Object = "object"
+	Role   = "role"
+	Grant  = "grant"
+)
+
+var keysOf = map[string][]string{
+	Object: {"kind", "id", "parent", "name", "email", "profile", "profiles", "service"},
+	Role:   {"kind", "id", "label", "description", "profile", "scope", "permissions"},
+	Grant:  {"kind", "subject", "role", "permission", "target", "expires"},
+}
+
+// ReadLines reads JSON Lines. Faults are kept in the result, so that an import can report them with its own.
+func ReadLines(file string, r io.Reader, maxLine int) *admin.Records {
+	records := &admin.Records{}
+	for at, line := range source.Lines(file, r, maxLine, &records.Faults) {
+		if line = bytes.TrimSpace(line); len(line) == 0 {
+			continue
+		}
+		n, err := source.ParseJSON(at, line)
+		switch {
+		case !records.Faults.Check(at, err):
+		case n.Kind != source.Map:
+			records.Faults.Addf(at, "each line must be one JSON object, not %s", n.Kind)
+		default:
+			Add(records, records.Faults.Text(n.Get("kind"), "kind"), n)
+		}
+	}
+	return records
+}
+
+// Add reads one record of a kind.
+func Add(records *admin.Records, kind string, n *source.Node) {
+	r := reader{&records.Faults, n}
+	keys, known := keysOf[kind]
+	switch {
+	case kind == "":
+		r.Addf(n.Position, `the record needs a "kind": object, role or grant`)
+	case !known:
+		r.Addf(n.Position, "%s", suggest.Unknown("kind", kind, []string{Object, Role, Grant}))
+	case !r.Keys(n, "the "+kind, keys...):
+	case kind == Object && r.has("id"):
+		records.Objects = append(records.Objects, admin.At[admin.Object]{Position: n.Position, Record: r.object()})
+	case kind == Role && r.has("id"):
+		records.Roles = append(records.Roles, admin.At[access.Role]{Position: n.Position, Record: r.role()})
+	case kind == Grant && r.has("subject", "target"):
+		records.Grants = append(records.Grants, admin.At[record.Grant]{Position: n.Position, Record: r.grant()})
+	}
+}
+
+type reader struct {
+	*source.Faults
+	node *source.Node
+}
+
+func (r reader) has(keys ...string) bool {
+	all := true
+	for _, key := range keys {
+		if value := r.node.Get(key); value == nil || value.Kind != source.Text {
+			r.Addf(r.node.Position, "the record needs the key %q, with a single value", key)
+			all = false
+		}
+	}
+	return all
+}
+
+func (r reader) text(key string) string { return r.Text(r.node.Get(key), key) }
+
+// shared is text for values that many records repeat.
+func (r reader) shared(key string) string { return unique.Make(r.text(key)).Value() }
+
+// optional is nil for a key that is left out, and "" for null.
+func (r reader) optional(key string) *string {
+	if r.node.Get(key) == nil {
+		return nil
+	}
+	return new(r.text(key))
+}
+
+func (r reader) object() admin.Object {
+	object := admin.Object{ID: access.Ref(r.text("id")), Parent: access.Ref(r.shared("parent"))}
+	if r.node.Get("parent") != nil && object.Parent == "" {
+		object.Parent = access.Site
+	}
+	d := admin.Details{Name: r.optional("name"), Email: r.optional("email"), Profile: r.optional("profile")}
+	if profiles := r.node.Get("profiles"); profiles != nil {
+		d.Profiles = r.Strings(profiles, "profiles")
+	}
+	if service := r.optional("service"); service != nil {
+		if d.Service = new(*service == "true"); *service != "true" && *service != "false" {
+			r.Addf(r.node.Position, "service must be true or false, not %s", suggest.Quote(*service))
+		}
+	}
+	if d.Name != nil || d.Email != nil || d.Profile != nil || d.Profiles != nil || d.Service != nil {
+		object.Details = new(d)
+	}
+	return object
+}
+
+func (r reader) role() access.Role {
+	// A role is replaced whole, so a list that was forgotten must not pass for an empty one.
+	if r.node.Get("permissions") == nil {
+		r.Addf(r.node.Position, `the record needs the key "permissions"; for none, write []`)
+	}
+	return access.Role{
+		Key: r.text("id"), Label: r.text("label"), Description: r.text("description"), Profile: r.text("profile"),
+		Scope: r.text("scope"), Permissions: r.Strings(r.node.Get("permissions"), "permissions"),
+	}
+}
+
+func (r reader) grant() record.Grant {
+	grant := record.Grant{
+		Subject: access.Ref(r.shared("subject")), Target: access.Ref(r.text("target")),
+		Role: r.shared("role"), Permission: r.shared("permission"),
+	}
+	if expires := r.node.Get("expires"); !expires.Empty() {
+		var err error
+		grant.Expires, err = ParseTime(r.text("expires"))
+		r.Check(expires.Position, err)
+	}
+	return grant
+}
+
+// ParseTime reads an expiry in RFC 3339, or a date, which means its start in UTC.
+func ParseTime(text string) (time.Time, error) {
+	for _, layout := range []string{time.RFC3339, time.DateOnly} {
+		if at, err := time.Parse(layout, text); err == nil {
+			return admin.Expiry(&at)
+		}
+	}
+	return time.Time{}, access.Errorf(access.BadUserInput,
+		"expires: %s is not a time such as 2031-01-31T00:00:00Z or a date such as 2031-01-31", suggest.Quote(text))
+}
