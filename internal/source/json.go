@@ -12,12 +12,16 @@ import (
 
 // ParseJSON reads one line of JSON Lines.
 func ParseJSON(at Position, line []byte) (*Node, error) {
+	if !utf8.Valid(line) {
+		return nil, errors.New(notText)
+	}
 	if !json.Valid(line) {
 		return nil, fmt.Errorf("this line is not one JSON value: %w", json.Unmarshal(line, new(json.RawMessage)))
 	}
 	// encoding/json would fold the case of keys and let the last of two win, so the tree is built here.
 	p := jsonParser{at: at, rest: line}
-	return p.value(), p.err
+	n := p.value()
+	return n, p.err
 }
 
 // jsonParser walks text that is known to be valid.

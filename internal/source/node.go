@@ -24,7 +24,9 @@ func (k Kind) String() string {
 // Node is a value of a YAML or JSON file. A nil Node is a value that was left out.
 type Node struct {
 	Position
-	Kind    Kind
+	Kind Kind
+	// Blank marks a null that was not spelled out, as after a YAML key with no value.
+	Blank   bool
 	Text    string
 	Items   []*Node
 	Entries []Entry
@@ -126,4 +128,27 @@ func (f *Faults) Keys(n *Node, what string, known ...string) bool {
 		}
 	}
 	return n.Empty() || n.Kind == Map
+}
+
+// Mend is Keys for a mapping that is to be read on. It returns n with each misspelled key put right, so that the slip
+// is not reported again as a missing key, or nil if n is no mapping.
+func (f *Faults) Mend(n *Node, what string, known ...string) *Node {
+	before := len(*f)
+	if !f.Keys(n, what, known...) {
+		return nil
+	}
+	if len(*f) == before {
+		return n
+	}
+	mended := *n
+	mended.Entries = slices.Clone(n.Entries)
+	for i, entry := range n.Entries {
+		if slices.Contains(known, entry.Key) {
+			continue
+		}
+		if meant, ok := suggest.Meant(entry.Key, known); ok && n.Get(meant) == nil {
+			mended.Entries[i].Key = meant
+		}
+	}
+	return &mended
 }

@@ -3,9 +3,9 @@ package source
 import (
 	"bufio"
 	"bytes"
-	"errors"
 	"io"
 	"iter"
+	"math"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -16,12 +16,14 @@ import (
 // MaxLine is the default limit on the length of a line, in bytes.
 const MaxLine = 1 << 20
 
+const notText = "this line is not valid UTF-8 or UTF-16 text; save the file as UTF-8"
+
 var byteOrderMark = []byte("\uFEFF")
 
 // Decode returns r as UTF-8 without a byte-order mark, and whether it was UTF-16 or UTF-32.
 // Bytes that are in none of those pass through for the caller to judge.
 func Decode(r io.Reader) (text io.Reader, wide bool) {
-	buffered := bufio.NewReader(r)
+	buffered := bufio.NewReader(&stickyReader{Reader: r})
 	head, _ := buffered.Peek(4) // A read error comes again on the first Read.
 	if enc := wideEncoding(head); enc != nil {
 		buffered, wide = bufio.NewReader(enc.NewDecoder().Reader(buffered)), true
@@ -32,6 +34,19 @@ func Decode(r io.Reader) (text io.Reader, wide bool) {
 		}
 		_, _ = buffered.Discard(len(byteOrderMark))
 	}
+}
+
+// stickyReader repeats its first error, so that one met while peeking cannot pass for the end of the file.
+type stickyReader struct {
+	io.Reader
+	err error
+}
+
+func (s *stickyReader) Read(into []byte) (n int, err error) {
+	if s.err == nil {
+		n, s.err = s.Reader.Read(into)
+	}
+	return n, s.err
 }
 
 // wideEncoding goes by the byte-order mark, else by the zero bytes of a first character in ASCII.
@@ -53,41 +68,64 @@ func wideEncoding(head []byte) encoding.Encoding {
 }
 
 // Lines yields each line of a file as UTF-8, without its ending. A line is valid until the next one is asked for.
-// A line that cannot be decoded is a fault and is skipped.
+// A line that is too long or is no text at all is a fault and is skipped. One with only some bytes that cannot be
+// decoded is a fault too, but is yielded with U+FFFD in their place, so that the rest of it can be checked.
 func Lines(file string, r io.Reader, maxLine int, faults *Faults) iter.Seq2[Position, []byte] {
 	return func(yield func(Position, []byte) bool) {
 		text, wide := Decode(r)
-		scanner := bufio.NewScanner(text)
-		scanner.Buffer(nil, maxLine+len("\r\n"))
-		scanner.Split(splitLines)
-		at := Position{File: file, Line: 1}
-		for ; scanner.Scan(); at.Line++ {
+		scanner, splitter := bufio.NewScanner(text), lineSplitter{limit: maxLine}
+		scanner.Buffer(nil, math.MaxInt) // The splitter bounds it.
+		scanner.Split(splitter.split)
+		for at := (Position{File: file, Line: 1}); scanner.Scan(); at.Line++ {
 			// Files that were joined end to end keep their marks.
 			line := bytes.TrimPrefix(scanner.Bytes(), byteOrderMark)
-			if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 || wide && bytes.ContainsRune(line, utf8.RuneError) {
-				faults.Addf(at, "this line is not valid UTF-8 or UTF-16 text; save the file as UTF-8")
-			} else if !yield(at, line) {
+			switch {
+			case splitter.tooLong:
+				faults.Addf(at, "this line is longer than the limit of %d bytes", maxLine)
+				splitter.tooLong = false
+				continue
+			case bytes.IndexByte(line, 0) >= 0:
+				faults.Addf(at, notText)
+				continue
+			case !utf8.Valid(line), wide && bytes.ContainsRune(line, utf8.RuneError):
+				faults.Addf(at, notText)
+				line = bytes.ToValidUTF8(line, []byte(string(utf8.RuneError)))
+			}
+			if !yield(at, line) {
 				return
 			}
 		}
-		if errors.Is(scanner.Err(), bufio.ErrTooLong) {
-			faults.Addf(at, "this line is longer than the limit of %d bytes", maxLine)
-		} else {
-			faults.Check(Position{File: file}, scanner.Err())
-		}
+		faults.Check(Position{File: file}, scanner.Err())
 	}
 }
 
+// lineSplitter throws away the start of a line that passes the limit, so that the lines after it are still read.
+type lineSplitter struct {
+	limit   int
+	tooLong bool
+}
+
+func (s *lineSplitter) split(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	advance, line = splitLines(data, atEOF)
+	// The last byte is kept: it may be half of a CRLF, and it ends the line if the file ends.
+	if advance == 0 && len(data)-1 > s.limit {
+		s.tooLong = true
+		return len(data) - 1, nil, nil
+	}
+	s.tooLong = s.tooLong || len(line) > s.limit
+	return advance, line, nil
+}
+
 // splitLines ends a line at LF, CRLF or a lone CR.
-func splitLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
+func splitLines(data []byte, atEOF bool) (advance int, line []byte) {
 	end := bytes.IndexAny(data, "\r\n")
 	switch {
 	case end < 0 && atEOF && len(data) > 0:
-		return len(data), data, nil
+		return len(data), data
 	case end < 0, data[end] == '\r' && end+1 == len(data) && !atEOF:
-		return 0, nil, nil
+		return 0, nil
 	case bytes.HasPrefix(data[end:], []byte("\r\n")):
-		return end + 2, data[:end], nil
+		return end + 2, data[:end]
 	}
-	return end + 1, data[:end], nil
+	return end + 1, data[:end]
 }

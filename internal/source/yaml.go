@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"regexp"
+	"sort"
 	"strconv"
 	"strings"
 
@@ -13,7 +14,7 @@ import (
 
 // YAMLLimits bound the work that a YAML file can ask for.
 type YAMLLimits struct {
-	// Bytes is the size of the file.
+	// Bytes is the size of the file, and of its text with the aliases expanded.
 	Bytes int
 	// Values counts every value, and again each time that an alias repeats it.
 	Values int
@@ -43,15 +44,15 @@ func ParseYAML(file string, r io.Reader, limits YAMLLimits) (*Node, error) {
 }
 
 type anchor struct {
-	node   *Node
-	values int
+	node *Node
+	size YAMLLimits
 }
 
 type converter struct {
 	file    string
 	limits  YAMLLimits
 	anchors map[*yaml.Node]anchor
-	values  int
+	size    YAMLLimits // So far.
 	faults  Faults
 }
 
@@ -63,50 +64,74 @@ func (c *converter) read(r io.Reader) []byte {
 		return nil
 	}
 	var text []byte
-	for _, line := range Lines(c.file, bytes.NewReader(data), c.limits.Bytes, &c.faults) {
+	for at, line := range Lines(c.file, bytes.NewReader(data), c.limits.Bytes, &c.faults) {
+		if found := unprintable.Find(line); found != nil {
+			c.faults.Addf(at, "not valid YAML: the character %+q is allowed only as an escape in double quotes", found)
+		}
 		text = append(append(text, line...), '\n')
 	}
 	return text
 }
 
 var (
-	syntaxError   = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
-	unknownAnchor = regexp.MustCompile(`unknown anchor '(.*)' referenced`)
+	// unprintable is what the parser refuses without naming a line, or takes for a line break that no editor shows.
+	unprintable = regexp.MustCompile(`[\x00-\x08\x0b-\x1f\x7f-\x9f\x{2028}\x{2029}\x{fffe}\x{ffff}]`)
+	errorPrefix = regexp.MustCompile(`^yaml: (line \d+: )?`)
 )
 
-// syntaxFault digs the line out of the parser's message, which is the only place that has it.
-func (c *converter) syntaxFault(err error, text []byte) {
-	parts := syntaxError.FindStringSubmatch(err.Error())
-	line, _ := strconv.Atoi(parts[1])
-	message := parts[2]
-	if name := unknownAnchor.FindStringSubmatch(message); name != nil {
-		before, _, _ := bytes.Cut(text, []byte("*"+name[1]))
-		line = bytes.Count(before, []byte("\n")) + 1
+// syntaxError returns the parser's complaint about a text, or "".
+func syntaxError(text []byte) string {
+	// On the first line the parser words the same complaint differently, so nothing is put there.
+	for decoder := yaml.NewDecoder(io.MultiReader(strings.NewReader("\n"), bytes.NewReader(text))); ; {
+		if err := decoder.Decode(new(yaml.Node)); errors.Is(err, io.EOF) {
+			return ""
+		} else if err != nil {
+			return err.Error()
+		}
 	}
+}
+
+// syntaxFault finds the line by which the text has earned the parser's complaint. The line that the parser names is
+// often the start of the enclosing block, and for some faults it names none.
+func (c *converter) syntaxFault(err error, text []byte) {
+	ends := []int{0}
+	for line := range bytes.Lines(text) {
+		ends = append(ends, ends[len(ends)-1]+len(line))
+	}
+	whole := syntaxError(text)
+	line := sort.Search(len(ends)-1, func(i int) bool { return syntaxError(text[:ends[i]]) == whole })
+	message := errorPrefix.ReplaceAllString(err.Error(), "")
 	if strings.Contains(message, "alphabetic or numeric") {
 		message += `; a wildcard on its own needs quotes: "*"`
 	}
 	c.faults.Addf(Position{File: c.file, Line: max(line, 1)}, "not valid YAML: %s", message)
 }
 
-func (c *converter) count(at Position, values int) {
-	if c.values <= c.limits.Values {
-		if c.values += values; c.values > c.limits.Values {
-			c.faults.Addf(at, "with its aliases expanded the file passes the limit of %d values", c.limits.Values)
-		}
+func (c *converter) tooLarge() bool {
+	return c.size.Values > c.limits.Values || c.size.Bytes > c.limits.Bytes
+}
+
+func (c *converter) count(at Position, more YAMLLimits) {
+	if c.tooLarge() {
+		return
+	}
+	c.size.Values += more.Values
+	c.size.Bytes += more.Bytes
+	if c.tooLarge() {
+		c.faults.Addf(at, "with its aliases expanded the file passes the limit of %d values or %d bytes", c.limits.Values, c.limits.Bytes)
 	}
 }
 
 func (c *converter) convert(from *yaml.Node) *Node {
-	n, before := &Node{Position: Position{File: c.file, Line: from.Line}}, c.values
-	c.count(n.Position, 1)
+	n, before := &Node{Position: Position{File: c.file, Line: from.Line}}, c.size
+	c.count(n.Position, YAMLLimits{Values: 1, Bytes: len(from.Value)})
 	switch {
 	case from.Style&yaml.TaggedStyle != 0 && from.Tag != "!!str":
 		c.faults.Addf(n.Position, "this file has no use for the YAML tag %s; if it is text, quote it", from.Tag)
 	case from.Kind == yaml.AliasNode:
 		found, finished := c.anchors[from.Alias]
 		if finished {
-			c.count(n.Position, found.values)
+			c.count(n.Position, found.size)
 			return found.node
 		}
 		c.faults.Addf(n.Position, "the alias *%s lies inside its own anchor", from.Value)
@@ -119,9 +144,11 @@ func (c *converter) convert(from *yaml.Node) *Node {
 		c.mapping(n, from.Content)
 	case from.Tag != "!!null":
 		n.Kind, n.Text = Text, from.Value
+	default:
+		n.Blank = from.Value == ""
 	}
 	if from.Anchor != "" {
-		c.anchors[from] = anchor{n, c.values - before}
+		c.anchors[from] = anchor{n, YAMLLimits{Values: c.size.Values - before.Values, Bytes: c.size.Bytes - before.Bytes}}
 	}
 	return n
 }
@@ -143,7 +170,7 @@ func (c *converter) mapping(n *Node, content []*yaml.Node) {
 			merged = append(merged, value)
 		}
 	}
-	if c.values > c.limits.Values {
+	if c.tooLarge() {
 		return
 	}
 	for _, other := range merged {
@@ -179,20 +206,21 @@ func (w *lineKeeper) write(line int, text string) {
 func (w *lineKeeper) node(n *Node) {
 	switch n.Kind {
 	case Null:
-		w.WriteString("null")
+		w.write(n.Line, "null")
 	case Text:
 		w.write(n.Line, strconv.Quote(n.Text))
 	case List:
-		w.WriteString("[")
+		w.write(n.Line, "[")
 		for _, item := range n.Items {
 			w.node(item)
 			w.WriteString(", ")
 		}
 		w.WriteString("]")
 	case Map:
-		w.WriteString("{")
+		w.write(n.Line, "{")
 		for _, entry := range n.Entries {
-			w.write(entry.Line, strconv.Quote(entry.Key)+": ")
+			// The question mark lifts YAML's limit on the length of a key.
+			w.write(entry.Line, "? "+strconv.Quote(entry.Key)+" : ")
 			w.node(entry.Value)
 			w.WriteString(", ")
 		}

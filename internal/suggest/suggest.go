@@ -4,6 +4,7 @@ package suggest
 import (
 	"fmt"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
 )
@@ -31,10 +32,22 @@ func Nearest(name string, known []string) string {
 	return best
 }
 
+// Meant returns the known name of which name is plainly a misspelling.
+func Meant(name string, known []string) (string, bool) {
+	nearest := Nearest(name, known)
+	slips := min(2, len(nearest)/2)
+	return nearest, nearest != "" && len(name) <= longest &&
+		levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(nearest)) <= slips
+}
+
 // Quote makes a user's text safe and short enough for a message.
 func Quote[S ~string](text S) string {
 	if len(text) > longest {
-		return fmt.Sprintf("%q...", text[:longest])
+		end := longest
+		for end > longest-utf8.UTFMax && !utf8.RuneStart(text[end]) {
+			end--
+		}
+		return fmt.Sprintf("%q...", text[:end])
 	}
 	return fmt.Sprintf("%q", text)
 }
