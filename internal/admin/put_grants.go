@@ -1,9 +1,11 @@
 package admin
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
@@ -15,29 +17,39 @@ import (
 
 // checkGrant applies the rules that need no other data.
 func (c *Change) checkGrant(g record.Grant) error {
-	_, subject := c.policy.ParseObject(string(g.Subject))
-	return errors.Join(named("subject", subject), c.checkGift(g))
+	_, err := c.soundParts(g)
+	return err
+}
+
+// soundParts is checkGrant, and returns the grant without the parts that fail, so that the others can be looked up.
+func (c *Change) soundParts(g record.Grant) (record.Grant, error) {
+	var subject, target error
+	g.Subject, subject = c.policy.ParseObject(string(g.Subject))
+	g.Target, target = c.policy.ParseTarget(string(g.Target))
+	gives := c.checkGives(g)
+	if gives != nil {
+		g.Role, g.Permission = "", ""
+	}
+	return g, errors.Join(named("subject", subject), gives, named("target", target))
 }
 
 // checkGift is checkGrant without the subject.
 func (c *Change) checkGift(g record.Grant) error {
 	_, target := c.policy.ParseTarget(string(g.Target))
-	var gives error
+	return cmp.Or(named("target", target), c.checkGives(g))
+}
+
+func (c *Change) checkGives(g record.Grant) error {
 	switch {
 	case (g.Role == "") == (g.Permission == ""):
-		gives = invalid("give exactly one of role and permission")
+		return invalid("give exactly one of role and permission")
 	case g.Role == "":
-		gives = named("permission", c.policy.CheckPermissions(g.Permission))
-	case c.policy.CheckPermissions(g.Role) == nil:
-		gives = invalid("role: %s is a permission, not a role", g.Role)
-	default:
-		_, gives = c.policy.ParseAsked(string(record.RoleRef(g.Role)))
-		gives = named("role", gives)
+		return named("permission", c.policy.CheckPermissions(g.Permission))
+	case strings.Contains(g.Role, ".") && c.policy.CheckPermissions(g.Role) == nil:
+		return invalid("role: %s is a permission, not a role", g.Role)
 	}
-	if target != nil {
-		return named("target", target)
-	}
-	return gives
+	_, err := c.policy.ParseAsked(string(record.RoleRef(g.Role)))
+	return named("role", err)
 }
 
 // surroundings is what the rules need to know about some grants, read in a fixed number of statements.
@@ -82,14 +94,6 @@ func checkOwner(key string, path access.Path) error {
 	return nil
 }
 
-// checkPlace applies the rules about where a role may be granted that a move can break.
-func (s surroundings) checkPlace(role access.Role, path access.Path) error {
-	if err := checkOwner(role.Key, path); err != nil {
-		return err
-	}
-	return named("role", checkApplicable(role, s.organizations[path.Organization()]))
-}
-
 // checkRole says why a grant's role cannot be given on its target, which exists.
 func (c *Change) checkRole(ctx context.Context, seen surroundings, g record.Grant) error {
 	if g.Role == "" {
@@ -109,7 +113,7 @@ func (c *Change) checkRole(ctx context.Context, seen surroundings, g record.Gran
 	if !role.Fits(g.Target) {
 		return invalid("role: %s has the scope %s, so it cannot be granted on %s", role.Key, role.Scope, g.Target)
 	}
-	return seen.checkPlace(role, path)
+	return named("role", checkApplicable(role, seen.organizations[path.Organization()]))
 }
 
 // unknownRole suggests the nearest of the roles that could be granted there, and that the actor may read.
@@ -135,30 +139,36 @@ func (c *Change) unknownRole(ctx context.Context, key string, path access.Path) 
 	return access.Errorf(access.NotFound, "role: %s", suggest.Unknown("role", key, keys))
 }
 
-// putGrants stores the grants that have no fault, and records the faults of the others. It is silent about a grant
-// that is excused because something that it names has a fault of its own.
+// pendingGrant is a grant on its way to the store.
+type pendingGrant struct {
+	At[record.Grant]
+	// doomed is set if it will not be stored, and is looked up only to learn whether what it names exists.
+	doomed bool
+}
+
+// putGrants stores the grants that have no fault, and records the faults of the others. A grant is excused from the
+// rules about where a role may be granted, and is not stored, when its role or target has a fault of its own.
 func (c *Change) putGrants(ctx context.Context, items []At[record.Grant], excused func(record.Grant) bool, faults *source.Faults) error {
 	type given struct {
 		line    source.Position
 		expires time.Time
 	}
 	first := make(map[record.GrantKey]given, len(items))
-	const chunkSize = 5000
 	for chunk := range slices.Chunk(items, chunkSize) {
-		var grants []record.Grant
-		var places []source.Position
+		var pending []pendingGrant
 		for _, item := range chunk {
 			earlier, repeated := first[item.Record.Key()]
-			switch {
-			case !check(faults, item.Position, c.checkGrant(item.Record)), excused(item.Record):
+			switch sound, err := c.soundParts(item.Record); {
+			case !check(faults, item.Position, err):
+				pending = append(pending, pendingGrant{At[record.Grant]{item.Position, sound}, true})
 			case !repeated:
 				first[item.Record.Key()] = given{item.Position, item.Record.Expires}
-				grants, places = append(grants, item.Record), append(places, item.Position)
+				pending = append(pending, pendingGrant{item, excused(item.Record)})
 			case !earlier.expires.Equal(item.Record.Expires):
 				faults.Check(item.Position, conflict("this grant is also given, with another expiry, at %s", earlier.line))
 			}
 		}
-		if err := c.writeGrants(ctx, grants, places, faults); err != nil {
+		if err := c.writeGrants(ctx, pending, faults); err != nil {
 			return err
 		}
 		c.advance(len(chunk))
@@ -166,26 +176,47 @@ func (c *Change) putGrants(ctx context.Context, items []At[record.Grant], excuse
 	return nil
 }
 
-func (c *Change) writeGrants(ctx context.Context, grants []record.Grant, places []source.Position, faults *source.Faults) error {
+// checkPendingRole is checkRole for a grant whose target may be missing.
+func (c *Change) checkPendingRole(ctx context.Context, seen surroundings, g pendingGrant) error {
+	key, path := g.Record.Role, seen.paths[g.Record.Target]
+	// Only the system may learn that a role is missing without first being able to grant it there.
+	if _, known := seen.roles[key]; key != "" && !known && c.actor.system {
+		if len(path) == 0 {
+			path = access.PathOf(access.Role{Key: key}.Owner())
+		}
+		return missingError{c.unknownRole(ctx, key, path), record.RoleRef(key)}
+	}
+	if g.doomed || len(path) == 0 {
+		return nil
+	}
+	return c.checkRole(ctx, seen, g.Record)
+}
+
+func (c *Change) writeGrants(ctx context.Context, pending []pendingGrant, faults *source.Faults) error {
+	grants := make([]record.Grant, len(pending))
+	for i, item := range pending {
+		grants[i] = item.Record
+	}
 	seen, err := c.survey(ctx, grants)
 	if err != nil {
 		return err
 	}
 	var changed []store.Grant
-	for i, g := range grants {
-		before := len(*faults)
-		if len(seen.paths[g.Subject]) == 0 {
-			faults.Check(places[i], named("subject", notFound(g.Subject)))
+	for _, item := range pending {
+		g, before := item.Record, len(*faults)
+		if g.Subject != "" && len(seen.paths[g.Subject]) == 0 {
+			faults.Check(item.Position, named("subject", missing(g.Subject)))
 		}
-		if len(seen.paths[g.Target]) == 0 {
-			faults.Check(places[i], named("target", notFound(g.Target)))
-		} else if err := c.checkRole(ctx, seen, g); isFault(err) {
-			faults.Check(places[i], err)
+		if err := c.checkPendingRole(ctx, seen, item); isFault(err) {
+			faults.Check(item.Position, err)
 		} else if err != nil {
 			return err
 		}
+		if g.Target != "" && len(seen.paths[g.Target]) == 0 {
+			faults.Check(item.Position, named("target", missing(g.Target)))
+		}
 		old, exists := seen.stored[g.Key()]
-		if len(*faults) > before || exists && old.Expires.Equal(g.Expires) {
+		if item.doomed || len(*faults) > before || exists && old.Expires.Equal(g.Expires) {
 			continue
 		}
 		grant := store.Grant{Grant: g, Organization: seen.paths[g.Target].Organization()}

@@ -109,56 +109,65 @@ type objectBatch struct {
 	items  []At[Object]
 	tree   tree
 	// before has the old state of the users whose addresses were cleared.
-	before   map[access.Ref]record.Object
+	before map[access.Ref]record.Object
+	// refused has the users whose new addresses are taken. The items are the caller's, and are never changed.
+	refused  map[access.Ref]bool
 	moved    []access.Ref
-	narrowed []At[access.Ref]
+	narrowed []At[narrowing]
+}
+
+// narrowing is the applicable profiles that an organization loses.
+type narrowing struct {
+	organization access.Ref
+	removed      []string
 }
 
 // putObjects creates or updates the objects that have no fault, and records the faults of the others.
 func (c *Change) putObjects(ctx context.Context, items []At[Object], faults *source.Faults) (*objectBatch, error) {
-	b := &objectBatch{Change: c, faults: faults, items: items}
+	b := &objectBatch{Change: c, faults: faults, items: items, refused: map[access.Ref]bool{}}
 	order, err := b.arrange(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if err := b.freeEmails(ctx, order); err != nil {
+	if err := b.freeEmails(ctx); err != nil {
 		return nil, err
 	}
-	const chunkSize = 5000
 	for chunk := range slices.Chunk(order, chunkSize) {
 		if err := b.write(ctx, chunk); err != nil {
 			return nil, err
 		}
 		c.advance(len(chunk))
 	}
+	c.advance(len(items) - len(order))
 	return b, b.settleMoves(ctx)
 }
 
 // freeEmails checks that addresses stay unique, and clears those that pass from one user to another.
-func (b *objectBatch) freeEmails(ctx context.Context, order []int) error {
+func (b *objectBatch) freeEmails(ctx context.Context) error {
 	claims := map[string]At[Object]{}
-	for _, i := range order {
-		item := b.items[i]
-		if email := item.Record.details().Email; email != nil && *email != "" {
-			if first, taken := claims[record.EmailKey(*email)]; taken {
-				b.faults.Check(item.Position, conflict("email: %s is also given to %s (%s)", *email, first.Record.ID, first.Position))
-				item.Record.Email = nil
-			} else {
-				claims[record.EmailKey(*email)] = item
-			}
+	for i, item := range b.items {
+		email := item.Record.details().Email
+		if email == nil || item.Record.ID.Type() != access.User || b.tree.index[item.Record.ID] != i || checkEmail(*email) != nil {
+			continue
+		}
+		if first, taken := claims[record.EmailKey(*email)]; taken {
+			b.faults.Check(item.Position, conflict("email: %s is also given to %s (%s)", *email, first.Record.ID, first.Position))
+			b.refused[item.Record.ID] = true
+		} else {
+			claims[record.EmailKey(*email)] = item
 		}
 	}
 	owners, err := b.tx.UsersByEmail(ctx, slices.Collect(maps.Keys(claims))...)
 	var yielding []access.Ref
 	for key, owner := range owners {
 		claim := claims[key]
-		switch other, listed := b.tree.item(owner); {
+		switch other, listed := b.tree.index[owner]; {
 		case owner == claim.Record.ID:
 		case listed && b.items[other].Record.details().Email != nil:
 			yielding = append(yielding, owner)
 		default:
 			b.faults.Check(claim.Position, conflict("email: another user has the address %s", *claim.Record.Email))
-			claim.Record.Email = nil
+			b.refused[claim.Record.ID] = true
 		}
 	}
 	if err != nil || len(yielding) == 0 {
@@ -192,12 +201,15 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 		item := b.items[i]
 		old, exists := stored[item.Record.ID]
 		object := item.Record.over(old)
+		if b.refused[object.ID] {
+			object.Email = ""
+		}
 		if object.ID.Type() == access.Organization {
 			if !exists && item.Record.details().Profiles == nil {
 				object.Profiles = stored[object.Parent].Profiles
 			}
-			if len(without(old.Profiles, object.Profiles)) > 0 {
-				b.narrowed = append(b.narrowed, At[access.Ref]{item.Position, object.ID})
+			if removed := without(old.Profiles, object.Profiles); len(removed) > 0 {
+				b.narrowed = append(b.narrowed, At[narrowing]{item.Position, narrowing{object.ID, removed}})
 			}
 			stored[object.ID] = object
 		}
@@ -236,11 +248,7 @@ func (b *objectBatch) note(old, object record.Object) {
 // checkNarrowed refuses to take from an organization a profile that is in use there.
 func (b *objectBatch) checkNarrowed(ctx context.Context) error {
 	for _, narrowed := range b.narrowed {
-		organization := narrowed.Record
-		objects, err := b.tx.Objects(ctx, organization)
-		if err != nil {
-			return err
-		}
+		organization := narrowed.Record.organization
 		roles, err := b.tx.RolesOwnedBy(ctx, organization)
 		if err != nil {
 			return err
@@ -253,10 +261,14 @@ func (b *objectBatch) checkNarrowed(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		for _, role := range slices.AppendSeq(roles, maps.Values(granted)) {
-			if _, err := b.policy.Profile(role.Profile); err == nil && !slices.Contains(objects[organization].Profiles, role.Profile) {
+		for _, key := range slices.Sorted(maps.Keys(granted)) {
+			roles = append(roles, granted[key])
+		}
+		for _, profile := range narrowed.Record.removed {
+			user := slices.IndexFunc(roles, func(role access.Role) bool { return role.Profile == profile })
+			if _, err := b.policy.Profile(profile); err == nil && user >= 0 {
 				b.faults.Check(narrowed.Position, conflict("profiles: %s cannot be removed from %s, where the role %s uses it",
-					role.Profile, organization, role.Key))
+					profile, organization, roles[user].Key))
 			}
 		}
 	}

@@ -41,6 +41,7 @@ func (c *Change) putRoles(ctx context.Context, items []At[access.Role], objects 
 			faults.Check(item.Position, conflict("the role %s is also given, differently, at %s", role.Key, first.Position))
 		}
 	}
+	delete(failed, "") // It is the role of every grant of a single permission.
 	keys := slices.Sorted(maps.Keys(valid))
 	organizations, err := c.tx.Objects(ctx, owners...)
 	if err != nil {
@@ -62,7 +63,7 @@ func (c *Change) putRoles(ctx context.Context, items []At[access.Role], objects 
 		fault := checkApplicable(role, organization)
 		switch {
 		case !found && role.Owner() != access.Site:
-			fault = notFound(role.Owner())
+			fault = missing(role.Owner())
 		case exists && (old.Profile != role.Profile || old.Scope != role.Scope):
 			fault = conflict("the role %s has the profile %q and the scope %q, which never change", key, old.Profile, old.Scope)
 		case orphans[key]:

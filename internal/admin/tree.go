@@ -21,8 +21,13 @@ type tree struct {
 	stored map[access.Ref]access.Ref
 }
 
-// faulty is the level of an object that cannot be written.
-const faulty = -1
+// The levels that are no depth.
+const (
+	// faulty is an object that cannot be written.
+	faulty = -1
+	// climbing is an object on the way up from the one whose level is being found.
+	climbing = -2
+)
 
 // item finds an object that the batch writes.
 func (t *tree) item(ref access.Ref) (int, bool) {
@@ -67,13 +72,14 @@ func (b *objectBatch) arrange(ctx context.Context) (order []int, err error) {
 	refs := make([]access.Ref, 0, len(b.items))
 	for i, item := range b.items {
 		first, repeated := t.index[item.Record.ID]
-		if repeated && !reflect.DeepEqual(b.items[first].Record, item.Record) {
+		valid := check(b.faults, item.Position, b.checkObject(item.Record))
+		if repeated && valid && !reflect.DeepEqual(b.items[first].Record, item.Record) {
 			b.faults.Check(item.Position, conflict("%s is also given, differently, at %s", item.Record.ID, b.items[first].Position))
 		}
 		if !repeated {
 			t.index[item.Record.ID] = i
 		}
-		if repeated || !check(b.faults, item.Position, b.checkObject(item.Record)) {
+		if repeated || !valid {
 			t.levels[i] = faulty
 		} else {
 			refs = append(refs, item.Record.ID)
@@ -87,9 +93,9 @@ func (b *objectBatch) arrange(ctx context.Context) (order []int, err error) {
 	if t.stored, err = b.tx.Parents(ctx, refs); err != nil {
 		return nil, err
 	}
-	for i, item := range b.items {
+	for i := range b.items {
 		if t.levels[i] == 0 {
-			t.levels[i] = b.climb(item)
+			b.climb(i)
 		}
 		if t.levels[i] != faulty {
 			order = append(order, i)
@@ -99,42 +105,80 @@ func (b *objectBatch) arrange(ctx context.Context) (order []int, err error) {
 	return order, nil
 }
 
-// climb finds an item's level on the way to the site, or to an item whose level is known.
-func (b *objectBatch) climb(item At[Object]) int {
-	t, level := &b.tree, 1
-	for ref := t.parent(item.Record.ID); ref != access.Site && level <= b.maxDepth; ref = t.parent(ref) {
-		above, listed := t.item(ref)
+// places reports whether the batch creates the object or gives it another parent.
+func (t *tree) places(ref access.Ref) bool {
+	old, stored := t.stored[ref]
+	return !stored || orSite(old) != t.parent(ref)
+}
+
+// climb gives a level to an item and to the items above it. Whatever it marks as faulty has a fault, or lies below
+// or on a cycle with an item that has one.
+func (b *objectBatch) climb(start int) {
+	t := &b.tree
+	trail, level := b.ascend(start)
+	for _, ref := range slices.Backward(trail) {
+		i, listed := t.index[ref]
+		if level != faulty {
+			// What stays where it is gets deeper only by a move above it, which settleMoves checks.
+			if level++; level > b.maxDepth && listed && t.places(ref) {
+				b.faults.Check(b.items[i].Position, b.tooDeep())
+				level = faulty
+			}
+		}
+		if listed {
+			t.levels[i] = level
+		}
+	}
+}
+
+// ascend lists the objects from an item up to the site or to an item whose level is known, and returns that level.
+func (b *objectBatch) ascend(start int) (trail []access.Ref, level int) {
+	t, last := &b.tree, start
+	// More stored objects in a row than there are is a cycle in the database itself.
+	for ref, unlisted := b.items[start].Record.ID, 0; ref != access.Site; ref = t.parent(ref) {
+		i, listed := t.index[ref]
 		_, stored := t.stored[ref]
 		switch {
-		case ref == item.Record.ID:
-			b.faults.Check(item.Position, conflict("parent: %s would lie below itself", ref))
-			return faulty
-		case t.failed(ref), !listed && !stored && level > 1: // The fault is another item's.
-			return faulty
-		case !listed && !stored:
-			b.faults.Check(item.Position, named("parent", notFound(ref)))
-			return faulty
+		case listed && t.levels[i] == climbing:
+			b.reportCycle(trail[slices.Index(trail, ref):])
+			return trail, faulty
+		case listed && t.levels[i] != 0:
+			return trail, t.levels[i]
+		case listed:
+			t.levels[i], last, unlisted = climbing, i, 0
+		case !stored:
+			b.faults.Check(b.items[last].Position, named("parent", missing(ref)))
+			return trail, faulty
+		case unlisted > len(t.stored):
+			b.faults.Check(b.items[last].Position, conflict("parent: %s lies below itself", ref))
+			return trail, faulty
+		default:
+			unlisted++
 		}
-		if listed && t.levels[above] != 0 {
-			level += t.levels[above]
-			break
+		trail = append(trail, ref)
+	}
+	return trail, 0
+}
+
+// reportCycle blames the earliest of the items that close a cycle. The cycle starts with an item.
+func (b *objectBatch) reportCycle(cycle []access.Ref) {
+	t := &b.tree
+	blamed := t.index[cycle[0]]
+	for _, ref := range cycle {
+		if i, listed := t.index[ref]; listed && t.places(ref) && (i < blamed || !t.places(b.items[blamed].Record.ID)) {
+			blamed = i
 		}
-		level++
 	}
-	if level > b.maxDepth {
-		b.faults.Check(item.Position, b.tooDeep())
-		return faulty
-	}
-	return level
+	b.faults.Check(b.items[blamed].Position, conflict("parent: %s would lie below itself", b.items[blamed].Record.ID))
 }
 
 func (c *Change) tooDeep() error {
-	return access.Errorf(access.LimitExceeded, "parent: this would make a cycle, or pass the limit of %d on tree depth", c.maxDepth)
+	return access.Errorf(access.LimitExceeded, "parent: this would pass the limit of %d on tree depth", c.maxDepth)
 }
 
 // settleMoves checks the depth of what the moved objects took with them, and mends the grants there.
 func (b *objectBatch) settleMoves(ctx context.Context) error {
-	if len(b.moved) == 0 || len(*b.faults) > 0 {
+	if len(b.moved) == 0 {
 		return nil
 	}
 	below, err := b.tx.Below(ctx, b.moved)
@@ -152,11 +196,11 @@ func (b *objectBatch) settleMoves(ctx context.Context) error {
 	var left []access.Ref
 	for _, ref := range refs {
 		if len(paths[ref])-1 > b.maxDepth {
-			i, _ := b.tree.item(b.moved[0])
-			b.faults.Check(b.items[i].Position, b.tooDeep())
-			return nil
+			b.blameMove(paths[ref])
 		}
-		if old.storedOrganization(ref) != paths[ref].Organization() {
+		_, listed := b.tree.index[ref]
+		_, existed := b.tree.stored[ref]
+		if (existed || !listed) && old.storedOrganization(ref) != paths[ref].Organization() {
 			left = append(left, ref)
 		}
 	}
@@ -164,6 +208,16 @@ func (b *objectBatch) settleMoves(ctx context.Context) error {
 		return err
 	}
 	return b.disown(ctx, left)
+}
+
+// blameMove reports the nearest move on a path that is too long.
+func (b *objectBatch) blameMove(path access.Path) {
+	for _, ref := range path {
+		if i, listed := b.tree.item(ref); listed && b.tree.places(ref) {
+			b.faults.Check(b.items[i].Position, b.tooDeep())
+			return
+		}
+	}
 }
 
 // mendGrants deletes the grants that a move has made invalid, and records where the others now are.
@@ -179,9 +233,13 @@ func (c *Change) mendGrants(ctx context.Context, targets []access.Ref) error {
 	var invalidated, relocated []store.Grant
 	for _, grant := range grants {
 		path := seen.paths[grant.Target]
-		if role, known := seen.roles[grant.Role]; len(path) == 0 || known && seen.checkPlace(role, path) != nil {
+		role, known := seen.roles[grant.Role]
+		// Within one organization, a profile that no longer applies is not the move's doing.
+		crossed := grant.Organization != path.Organization()
+		if len(path) == 0 || known && (checkOwner(role.Key, path) != nil ||
+			crossed && checkApplicable(role, seen.organizations[path.Organization()]) != nil) {
 			invalidated = append(invalidated, grant)
-		} else if grant.Organization != path.Organization() {
+		} else if crossed {
 			relocated = append(relocated, store.Grant{Grant: grant.Grant, Organization: path.Organization()})
 		}
 	}

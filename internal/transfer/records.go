@@ -4,6 +4,7 @@ package transfer
 import (
 	"bytes"
 	"io"
+	"regexp"
 	"time"
 	"unique"
 
@@ -37,25 +38,46 @@ func ReadLines(file string, r io.Reader, maxLine int) *admin.Records {
 		n, err := source.ParseJSON(at, line)
 		switch {
 		case !records.Faults.Check(at, err):
+			if id := looseID.FindSubmatch(line); id != nil {
+				records.Unread = append(records.Unread, string(id[1]))
+			}
 		case n.Kind != source.Map:
 			records.Faults.Addf(at, "each line must be one JSON object, not %s", n.Kind)
 		default:
-			Add(records, records.Faults.Text(n.Get("kind"), "kind"), n)
+			Add(records, textOf(n.Get("kind")), n)
 		}
 	}
 	return records
 }
 
+// looseID finds what a line that is not JSON was meant to define.
+var looseID = regexp.MustCompile(`"id"\s*:\s*"([^"]*)"`)
+
+func textOf(n *source.Node) string {
+	if n == nil {
+		return ""
+	}
+	return n.Text
+}
+
 // Add reads one record of a kind.
 func Add(records *admin.Records, kind string, n *source.Node) {
-	r := reader{&records.Faults, n}
 	keys, known := keysOf[kind]
+	if !known {
+		if kind == "" {
+			records.Faults.Addf(n.Position, `the record needs a "kind": object, role or grant`)
+		} else {
+			records.Faults.Addf(n.Position, "%s", suggest.Unknown("kind", kind, []string{Object, Role, Grant}))
+		}
+		records.Unread = append(records.Unread, textOf(n.Get("id")))
+		return
+	}
+	r := reader{&records.Faults, records.Faults.Mend(n, "the "+kind, keys...)}
+	if stated := n.Get("kind"); stated != nil && stated.Text != kind {
+		r.Addf(stated.Position, "this record is listed among the %ss, so leave its kind out", kind)
+	}
 	switch {
-	case kind == "":
-		r.Addf(n.Position, `the record needs a "kind": object, role or grant`)
-	case !known:
-		r.Addf(n.Position, "%s", suggest.Unknown("kind", kind, []string{Object, Role, Grant}))
-	case !r.Keys(n, "the "+kind, keys...):
+	case r.node == nil:
 	case kind == Object && r.has("id"):
 		records.Objects = append(records.Objects, admin.At[admin.Object]{Position: n.Position, Record: r.object()})
 	case kind == Role && r.has("id"):
@@ -103,9 +125,10 @@ func (r reader) object() admin.Object {
 	if profiles := r.node.Get("profiles"); profiles != nil {
 		d.Profiles = r.Strings(profiles, "profiles")
 	}
-	if service := r.optional("service"); service != nil {
-		if d.Service = new(*service == "true"); *service != "true" && *service != "false" {
-			r.Addf(r.node.Position, "service must be true or false, not %s", suggest.Quote(*service))
+	if service := r.node.Get("service"); service != nil {
+		text := r.text("service")
+		if d.Service = new(text == "true"); service.Kind == source.Text && text != "true" && text != "false" {
+			r.Addf(service.Position, "service must be true or false, not %s", suggest.Quote(text))
 		}
 	}
 	if d.Name != nil || d.Email != nil || d.Profile != nil || d.Profiles != nil || d.Service != nil {
@@ -116,7 +139,7 @@ func (r reader) object() admin.Object {
 
 func (r reader) role() access.Role {
 	// A role is replaced whole, so a list that was forgotten must not pass for an empty one.
-	if r.node.Get("permissions") == nil {
+	if r.node.Get("permissions").Empty() {
 		r.Addf(r.node.Position, `the record needs the key "permissions"; for none, write []`)
 	}
 	return access.Role{
@@ -130,9 +153,11 @@ func (r reader) grant() record.Grant {
 		Subject: access.Ref(r.shared("subject")), Target: access.Ref(r.text("target")),
 		Role: r.shared("role"), Permission: r.shared("permission"),
 	}
-	if expires := r.node.Get("expires"); !expires.Empty() {
+	// Only a key that is left out, or a null that is spelled out, means never.
+	expires, text := r.node.Get("expires"), r.text("expires")
+	if expires != nil && (expires.Kind == source.Text || expires.Blank) {
 		var err error
-		grant.Expires, err = ParseTime(r.text("expires"))
+		grant.Expires, err = ParseTime(text)
 		r.Check(expires.Position, err)
 	}
 	return grant
