@@ -4,7 +4,6 @@ package scenario
 import (
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/admin"
@@ -57,7 +56,9 @@ func Load(path string) (*Scenario, error) {
 	}
 	s := &Scenario{Records: &admin.Records{}}
 	faults := &s.Records.Faults
-	faults.Keys(root, "the scenario", "version", "policy", "objects", "roles", "grants", "expect")
+	if root = faults.Mend(root, "the scenario", "version", "policy", "objects", "roles", "grants", "expect"); root == nil {
+		return nil, faults.Err()
+	}
 	if version := root.Get("version"); version != nil && faults.Text(version, "version") != "1" {
 		faults.Addf(version.Position, "this release reads version 1 of the scenario file, not %q", version.Text)
 	}
@@ -67,11 +68,10 @@ func Load(path string) (*Scenario, error) {
 			transfer.Add(s.Records, kind, item)
 		}
 	}
-	expect := faults.List(root.Get("expect"), "expect")
-	if len(expect) == 0 {
+	if expect := root.Get("expect"); expect.Empty() || expect.Kind == source.List && len(expect.Items) == 0 {
 		faults.Addf(root.Position, "the scenario expects nothing, so it could not fail: list its questions under expect")
 	}
-	for _, item := range expect {
+	for _, item := range faults.List(root.Get("expect"), "expect") {
 		s.readExpectation(item)
 	}
 	if s.Policy == nil {
@@ -102,54 +102,4 @@ func readPolicy(path string, n *source.Node, faults *source.Faults) *access.Poli
 	policy, err := access.ParsePolicy(path, text)
 	faults.Check(at, err)
 	return policy
-}
-
-func (s *Scenario) readExpectation(n *source.Node) {
-	faults := &s.Records.Faults
-	e := Expectation{Position: n.Position, Allowed: n.Get("cannot") == nil}
-	var needed, optional []string
-	switch {
-	case n.Get("subjects") != nil:
-		e.Kind, needed, optional = Subjects, []string{"subjects", "can", "target", "are"}, []string{"profile"}
-	case n.Get("objects") != nil:
-		e.Kind, needed, optional = Objects, []string{"subject", "can", "objects", "are"}, []string{"profile", "within"}
-	case n.Get("profiles") != nil, n.Get("active") != nil:
-		e.Kind, needed, optional = Profiles, []string{"subject"}, []string{"profiles", "active"}
-	case e.Allowed:
-		e.Kind, needed, optional = Can, []string{"subject", "can", "target"}, []string{"profile"}
-	default:
-		e.Kind, needed, optional = Can, []string{"subject", "cannot", "target"}, []string{"profile"}
-	}
-	before := len(*faults)
-	if !faults.Keys(n, "the question", slices.Concat(needed, optional)...) {
-		return
-	}
-	for _, key := range needed {
-		if n.Get(key).Empty() {
-			faults.Addf(n.Position, "the question needs the key %q", key)
-		}
-	}
-	text := func(key string) string { return faults.Text(n.Get(key), key) }
-	e.Subject, e.Target, e.Type = text("subject"), text("target"), text("objects")+text("subjects")
-	e.AnyOf = append(faults.Strings(n.Get("can"), "can"), faults.Strings(n.Get("cannot"), "cannot")...)
-	if e.Kind == Objects {
-		if e.Target = string(access.Site); n.Get("within") != nil {
-			e.Target = text("within")
-		}
-	}
-	if n.Get("profile") != nil {
-		e.Profile = new(text("profile"))
-	}
-	if n.Get("active") != nil {
-		e.Active = new(text("active"))
-	}
-	for _, key := range []string{"are", "profiles"} {
-		if n.Get(key) != nil {
-			e.Are = faults.Strings(n.Get(key), key)
-			slices.Sort(e.Are)
-		}
-	}
-	if len(*faults) == before {
-		s.Expectations = append(s.Expectations, e)
-	}
 }

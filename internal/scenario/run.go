@@ -9,7 +9,6 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/admin"
 	"github.com/canis-graphql/canis/internal/ask"
-	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -30,7 +29,11 @@ func (e Expectation) words() string {
 	}
 	switch e.Kind {
 	case Objects:
-		return fmt.Sprintf("on which %s objects has %s%s %s?", e.Type, e.Subject, as, permissions)
+		within := ""
+		if e.Target != string(access.Site) {
+			within = " within " + e.Target
+		}
+		return fmt.Sprintf("on which %s objects%s has %s%s %s?", e.Type, within, e.Subject, as, permissions)
 	case Subjects:
 		return fmt.Sprintf("which %s subjects%s have %s on %s?", e.Type, as, permissions, e.Target)
 	case Profiles:
@@ -42,18 +45,19 @@ func (e Expectation) words() string {
 
 // Run puts the scenario's data in an empty store and asks its questions. The error lists every fault of the file.
 func (s *Scenario) Run(ctx context.Context, in *store.Store) ([]Failure, error) {
-	var faults source.Faults
 	_, err := admin.Admin{Store: in}.Do(ctx, admin.System, func(c *admin.Change) error { return c.Import(ctx, s.Records) })
-	faults.Check(source.Position{}, err)
+	if err != nil {
+		return nil, err
+	}
 	var failures []Failure
 	for _, e := range s.Expectations {
 		expected, actual, err := e.answer(ctx, in)
-		if faults.Check(e.Position, err) && expected != actual {
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", e.Position, err)
+		}
+		if expected != actual {
 			failures = append(failures, Failure{e, expected, actual})
 		}
-	}
-	if len(faults) > 0 {
-		return nil, faults.Err()
 	}
 	return failures, nil
 }
@@ -86,25 +90,12 @@ func yesOrNo(allowed bool) string {
 }
 
 func (e Expectation) profiles(ctx context.Context, in *store.Store) (expected, actual string, err error) {
-	subject, err := in.Policy().ParseObject(e.Subject)
-	if err != nil {
-		return "", "", err
-	}
-	named := e.Are
-	if e.Active != nil && *e.Active != "" {
-		named = append(slices.Clone(named), *e.Active)
-	}
-	for _, profile := range named {
-		if _, err := in.Policy().Profile(profile); err != nil {
-			return "", "", err
-		}
-	}
-	var held *access.Permissions
-	if held, err = in.Permissions(ctx, subject); e.Are != nil {
+	held, err := in.Permissions(ctx, access.Ref(e.Subject))
+	if e.Are != nil {
 		expected, actual = fmt.Sprintf("%q ", e.Are), fmt.Sprintf("%q ", slices.Sorted(slices.Values(held.Profiles())))
 	}
 	if e.Active != nil {
 		expected, actual = fmt.Sprintf("%sactive %q", expected, *e.Active), fmt.Sprintf("%sactive %q", actual, held.Profile())
 	}
-	return expected, actual, err
+	return strings.TrimSpace(expected), strings.TrimSpace(actual), err
 }
