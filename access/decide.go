@@ -38,6 +38,9 @@ func (p *Policy) Decide(holder Holder, at time.Time) *Permissions {
 			continue
 		}
 		e := entry{target: grant.Target[0]}
+		if !p.hasTarget(e.target) {
+			continue
+		}
 		if role := grant.Role; role != nil {
 			g, seen := roles[role]
 			if !seen {
@@ -49,7 +52,7 @@ func (p *Policy) Decide(holder Holder, at time.Time) *Permissions {
 				continue
 			}
 			e.profile, e.gives = role.Profile, g.set
-		} else if _, known := p.bit[grant.Permission]; known {
+		} else if _, ok := p.bit[grant.Permission]; ok {
 			e.gives = p.setOf(grant.Permission)
 		} else {
 			continue
@@ -80,6 +83,12 @@ func (p *Policy) Decide(holder Holder, at time.Time) *Permissions {
 	return decided.As("")
 }
 
+// hasTarget is false for a target whose type the policy no longer has.
+func (p *Policy) hasTarget(target Ref) bool {
+	_, ok := p.scopes[target.Type()]
+	return target == Site || ok && target.ID() != ""
+}
+
 // entry is a grant that counts, or the upstream or self role, reduced to what a check needs.
 type entry struct {
 	target  Ref
@@ -88,10 +97,14 @@ type entry struct {
 }
 
 // As returns the same subject's permissions under another profile, or under none for "". The profile need not be
-// available: then only the roles without a profile count, and [Permissions.Is] is false.
+// available: then only the roles without a profile count, and [Permissions.Is] is false. Under a profile that
+// the policy lacks, the subject holds nothing.
 func (p *Permissions) As(profile string) *Permissions {
 	if p == nil || p.objects != nil && p.profile == profile {
 		return p
+	}
+	if profile != "" && !p.knowsProfile(profile) {
+		return nil
 	}
 	as := &Permissions{
 		policy: p.policy, subject: p.subject, profiles: p.profiles, entries: p.entries,

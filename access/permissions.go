@@ -47,15 +47,20 @@ func (p *Permissions) Profiles() []string {
 
 // Is reports whether the subject acts as the profile. It knows no tenant: it routes, and Can protects.
 func (p *Permissions) Is(profile string) bool {
-	if p == nil {
-		return false
-	}
-	if _, known := p.policy.profileSets[profile]; !known {
-		_, err := p.policy.Profile(profile)
+	return p != nil && p.knowsProfile(profile) && p.profile == profile && slices.Contains(p.profiles, profile)
+}
+
+func (p *Permissions) knowsProfile(profile string) bool {
+	_, err := p.policy.Profile(profile)
+	return known(err)
+}
+
+// known logs the error about an unknown name, which would otherwise pass for an ordinary denial.
+func known(err error) bool {
+	if err != nil {
 		slog.Warn("canis: denied", "error", err)
-		return false
 	}
-	return p.profile == profile && slices.Contains(p.profiles, profile)
+	return err == nil
 }
 
 // Can reports whether the subject has the permission on the first target of the path. It does not allocate.
@@ -63,11 +68,10 @@ func (p *Permissions) Can(permission string, path Path) bool {
 	if p == nil || len(path) == 0 {
 		return false
 	}
-	bit, known := p.policy.bit[permission]
+	bit, exists := p.policy.bit[permission]
 	switch {
-	case !known:
-		slog.Warn("canis: denied", "error", p.policy.CheckPermissions(permission))
-		return false
+	case !exists:
+		return known(p.policy.CheckPermissions(permission))
 	case !p.anywhere.has(bit):
 		return false
 	case p.site.has(bit), HeldAnywhereSuffices(permission, path):
@@ -88,9 +92,10 @@ func HeldAnywhereSuffices(permission string, path Path) bool {
 		permission == "role.read" && len(path) == 2 && path[1] == Site && path[0].Type() == "role"
 }
 
-// CanAny reports whether the subject has at least one of the permissions.
+// CanAny reports whether the subject has at least one of the permissions. One unknown name denies the whole list.
 func (p *Permissions) CanAny(anyOf []string, path Path) bool {
-	return slices.ContainsFunc(anyOf, func(permission string) bool { return p.Can(permission, path) })
+	return p != nil && known(p.policy.CheckPermissions(anyOf...)) &&
+		slices.ContainsFunc(anyOf, func(permission string) bool { return p.Can(permission, path) })
 }
 
 // On lists, sorted, the permissions held on the first target of the path. For an object or a class, it keeps those
@@ -128,11 +133,7 @@ func (f Filter) Passes(path Path) bool {
 // Filter returns the filter for the objects on which the subject has any of the permissions. Its lists are sorted.
 // With All set they still say where else the permissions are held.
 func (p *Permissions) Filter(anyOf ...string) Filter {
-	if p == nil {
-		return Filter{}
-	}
-	if err := p.policy.CheckPermissions(anyOf...); err != nil {
-		slog.Warn("canis: denied", "error", err)
+	if p == nil || !known(p.policy.CheckPermissions(anyOf...)) {
 		return Filter{}
 	}
 	wanted := p.policy.setOf(anyOf...)

@@ -201,7 +201,7 @@ func (r *policyReader) readTypeRoles(entry source.Entry) {
 	creator, _ := r.roleFor(entry.Value.Get("creator"), "creator", typ.Name)
 	typ.Creator = creator.Key
 	if !typ.InTree() && (typ.Upstream != "" || typ.Creator != "") {
-		r.Addf(entry.Position, "nothing is granted on a %s, so it has no upstream or creator role", typ.Name)
+		r.Addf(entry.Position, "nothing is granted on the type %s, so it has no upstream or creator role", typ.Name)
 	}
 }
 
@@ -213,7 +213,7 @@ func (r *policyReader) roleFor(n *source.Node, what, typ string) (Role, bool) {
 	}
 	role, err := r.Role(key)
 	if r.Check(n.Position, err) && !role.Fits(Class(typ)) {
-		r.Addf(n.Position, "the %s role %s is held on a %s, but its scope is %s", what, key, typ, role.Scope)
+		r.Addf(n.Position, "the %s role %s is held on objects of the type %s, but its scope is %s", what, key, typ, role.Scope)
 	}
 	return role, err == nil
 }

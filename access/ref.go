@@ -76,11 +76,15 @@ func (r Ref) IsObject() bool { return r.ID() != "" && !r.IsClass() }
 type Path []Ref
 
 // PathOf is the path of a target that has no ancestors: the site, anywhere, a class, or an object with no parent.
+// What names no target, such as the empty ref, has an empty path.
 func PathOf(target Ref) Path {
-	if target == Site {
+	switch {
+	case target == Site:
 		return Path{Site}
+	case target == Anywhere, target.Type() != "" && target.ID() != "":
+		return Path{target, Site}
 	}
-	return Path{target, Site}
+	return nil
 }
 
 // Under returns the path of a child of p's target.
