@@ -34,7 +34,7 @@ func DataSource(location string) (driverName, dsn string, err error) {
 			// The parser's own message would repeat the password.
 			return "", "", errors.New("the database URL is malformed; percent-encode any special character in it")
 		}
-		return "postgres", location, nil
+		return postgresDriver, location, nil
 	}
 	if scheme, _, isURL := strings.Cut(location, "://"); isURL {
 		return "", "", fmt.Errorf("a database is a file path or a postgres:// URL, not a %s:// URL", scheme)

@@ -2,10 +2,15 @@ package store
 
 import (
 	"context"
+	"math"
 	"slices"
 	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/suggest"
 )
 
 // Listing is a set of items in byte order, in one group or in a group for each of some objects. Nothing runs until
@@ -26,6 +31,13 @@ type Page struct {
 
 // Pages returns, for each group, the first items that sort after a key. It takes one statement.
 func (l Listing) Pages(ctx context.Context, after string, first int) (map[access.Ref]Page, error) {
+	// The databases would each make something else of these.
+	if first < 0 || first == math.MaxInt {
+		return nil, access.Errorf(access.BadUserInput, "a page cannot have %d items", first)
+	}
+	if !utf8.ValidString(after) || strings.ContainsRune(after, 0) {
+		return nil, access.Errorf(access.BadUserInput, "after: no item has the key %s", suggest.Quote(after))
+	}
 	q := l.store.statement()
 	from := " FROM (" + l.query(q) + ") listed WHERE item > " + q.text(after)
 	limit := strconv.Itoa(first + 1)
@@ -93,6 +105,10 @@ func (l Listing) MatchingEmail(text string) Listing { return l.matching("email_k
 func (l Listing) matching(column, text string) Listing {
 	if text == "" {
 		return l
+	}
+	// Nothing that is searched holds one, except the line feed between an id and a name.
+	if strings.ContainsFunc(text, unicode.IsControl) {
+		return l.Among(nil)
 	}
 	query := l.query
 	l.query = func(q *statement) string {

@@ -40,7 +40,7 @@ func (s *Store) Stale(ctx context.Context) ([]string, error) {
 	const grants = "SELECT CASE WHEN stored_role IS NULL THEN gives ELSE '' END, target_type, count(*) FROM canis_grants GROUP BY 1, 2 ORDER BY 1, 2"
 	err = s.each(ctx, s.statement(), grants, func() {
 		if fault := s.staleGrant(record.GrantKey{Gives: gives}.Grant(), typ); fault != nil {
-			notes = append(notes, fmt.Sprintf("%d grants: %v", count, fault))
+			notes = append(notes, fmt.Sprintf("%s: %v", counted(count, "grant"), fault))
 		}
 	}, &gives, &typ, &count)
 	if err != nil {
@@ -50,13 +50,20 @@ func (s *Store) Stale(ctx context.Context) ([]string, error) {
 	objects := "SELECT type, coalesce(" + q.typeOf("parent_ref") + ", ''), count(*) FROM canis_objects GROUP BY 1, 2 ORDER BY 1, 2"
 	err = s.each(ctx, q, objects, func() {
 		if declared, fault := s.policy.Type(typ); fault != nil {
-			notes = append(notes, fmt.Sprintf("%d objects: %v", count, fault))
+			notes = append(notes, fmt.Sprintf("%s: %v", counted(count, "object"), fault))
 		} else if parentType != "" && !slices.Contains(declared.Parents, parentType) {
-			notes = append(notes, fmt.Sprintf("%d objects: a %s may no longer lie below a %s, so they inherit nothing from it",
-				count, typ, parentType))
+			notes = append(notes, fmt.Sprintf("%s: the type %s may no longer lie below %s, and inherits nothing from it",
+				counted(count, "object"), typ, parentType))
 		}
 	}, &typ, &parentType, &count)
 	return notes, err
+}
+
+func counted(count int, noun string) string {
+	if count == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", count, noun)
 }
 
 func (s *Store) staleGrant(grant record.Grant, targetType string) error {
@@ -75,7 +82,7 @@ func (s *Store) staleGrant(grant record.Grant, targetType string) error {
 	}
 	role, err := s.policy.Role(grant.Role)
 	if err == nil && !role.Fits(target) {
-		return fmt.Errorf("the role %s now has the scope %s, which their targets lack", role.Key, role.Scope)
+		return fmt.Errorf("the role %s now has the scope %s, and gives nothing on %s", role.Key, role.Scope, target)
 	}
 	return err
 }

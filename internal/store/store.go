@@ -41,6 +41,9 @@ func New(ctx context.Context, db *sql.DB, dialectName string, policy *access.Pol
 	if err := retry(ctx, func() error { return s.migrate(ctx) }); err != nil {
 		return nil, err
 	}
+	if err := s.warnOfJIT(ctx); err != nil {
+		return nil, err
+	}
 	return s, nil
 }
 

@@ -22,15 +22,18 @@ func (s *Store) Subjects(ctx context.Context, typ string, anyOf []string, path a
 			here = append(here, permission)
 		}
 	}
-	roles, err := s.RolesAt(ctx, path)
-	if len(anywhere) > 0 && err == nil {
-		roles, err = s.StoredRoles(ctx)
-		roles = append(roles, s.policy.Roles()...)
-	}
+	roles, err := s.storedRoles(ctx, func(q *statement) string {
+		if len(anywhere) > 0 {
+			return "TRUE"
+		}
+		// The path stops at a parent that the policy no longer allows, but its objects stay in their organizations.
+		return "key IN (" + ancestry(q, path) + " " + q.follow("up", step{"owned.key", "canis_roles owned", "owned.organization = r.ref"}) +
+			" UNION ALL SELECT key FROM canis_roles WHERE organization IS NULL)"
+	})
 	if err != nil {
 		return Listing{}, err
 	}
-	roles = slices.DeleteFunc(roles, func(role access.Role) bool {
+	roles = slices.DeleteFunc(append(roles, s.policy.Roles()...), func(role access.Role) bool {
 		return profile != "" && role.Profile != "" && role.Profile != profile
 	})
 	return Listing{store: s, query: func(q *statement) string {

@@ -13,16 +13,20 @@ func (s *Store) Parents(ctx context.Context, refs []access.Ref) (map[access.Ref]
 	parents := make(map[access.Ref]access.Ref)
 	for chunk := range slices.Chunk(refs, 10*chunkSize) {
 		q := s.statement()
-		up := q.walk("up", "ref, parent", "SELECT ref, parent_ref FROM canis_objects WHERE "+in(q, "ref", chunk),
-			step{"o.ref, o.parent_ref", "canis_objects o", "o.ref = r.parent"})
 		var ref, parent access.Ref
-		err := s.each(ctx, q, "WITH RECURSIVE "+up+" SELECT ref, coalesce(parent, '') FROM up",
+		err := s.each(ctx, q, ancestry(q, chunk)+" SELECT ref, coalesce(parent, '') FROM up",
 			func() { parents[ref] = parent }, &ref, &parent)
 		if err != nil {
 			return nil, err
 		}
 	}
 	return parents, nil
+}
+
+// ancestry defines the table up, which has some objects and all that is stored above them.
+func ancestry(q *statement, refs []access.Ref) string {
+	return "WITH RECURSIVE " + q.walk("up", "ref, parent", "SELECT ref, parent_ref FROM canis_objects WHERE "+in(q, "ref", refs),
+		step{"o.ref, o.parent_ref", "canis_objects o", "o.ref = r.parent"})
 }
 
 // Locate returns the whole paths of the targets that exist. A role sits below its owner.
@@ -33,7 +37,9 @@ func (s *Store) Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]a
 	for _, ref := range refs {
 		switch {
 		case !ref.IsObject():
-			paths[ref] = access.PathOf(ref)
+			if path := access.PathOf(ref); path != nil {
+				paths[ref] = path
+			}
 		case ref.Type() == "role":
 			keys = append(keys, ref.ID())
 			if owner := (access.Role{Key: ref.ID()}).Owner(); owner != access.Site {
