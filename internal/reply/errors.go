@@ -33,7 +33,7 @@ func Error(ctx context.Context, err error) *gqlerror.Error {
 		// What wraps such an error says which argument or record it is about.
 		known = &access.Error{Code: known.Code, Message: err.Error(), Permission: known.Permission, Profile: known.Profile}
 	}
-	shown := &gqlerror.Error{Message: known.Message, Extensions: map[string]any{"code": string(known.Code)}}
+	shown := Coded(known.Code, known.Message)
 	if known.Permission != "" {
 		shown.Extensions["permission"] = known.Permission
 	}
@@ -126,4 +126,9 @@ func Send(w http.ResponseWriter, status int, err *gqlerror.Error) {
 	}
 	w.WriteHeader(status)
 	_ = json.NewEncoder(w).Encode(map[string]gqlerror.List{"errors": {err}}) // Only a client that has gone can fail this.
+}
+
+// Coded makes a GraphQL error whose cause, if it has one, has been dealt with.
+func Coded(code access.Code, message string) *gqlerror.Error {
+	return &gqlerror.Error{Message: message, Extensions: map[string]any{"code": string(code)}}
 }

@@ -107,3 +107,22 @@ func (p *places) load(ctx context.Context, source Source, refs []access.Ref) err
 	}
 	return nil
 }
+
+// Places looks objects up in batches, through the viewer's memory.
+type Places struct{ viewer *Viewer }
+
+// Places returns the viewer's look-up.
+func (v *Viewer) Places() Places { return Places{v} }
+
+// Locate has the contract of Source.Locate.
+func (p Places) Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
+	paths := make(map[access.Ref]access.Path, len(refs))
+	err := p.viewer.Expect(ctx, refs)
+	for i := 0; i < len(refs) && err == nil; i++ {
+		var path access.Path
+		if path, err = p.viewer.Locate(ctx, refs[i]); len(path) > 0 {
+			paths[refs[i]] = path
+		}
+	}
+	return paths, err
+}

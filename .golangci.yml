@@ -1,0 +1,24 @@
+version: "2"
+linters:
+  enable: [bodyclose, containedctx, copyloopvar, errorlint, gocritic, gosec, misspell, nilerr, nolintlint, rowserrcheck, sqlclosecheck, unconvert, unparam]
+  settings:
+    errcheck:
+      exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
+    gocritic:
+      # gqlgen binds a parameter to the argument "type" only by that name.
+      disabled-checks: [captLocal]
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+  exclusions:
+    generated: strict
+    presets: [std-error-handling]
+    rules:
+      # Tests run programs, read files and seed random numbers on purpose.
+      - path: _test\.go|internal/testdb/|^bench/
+        linters: [gosec]
+formatters:
+  enable: [gofmt]
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

@@ -1,0 +1,42 @@
+package canis
+
+import (
+	"database/sql"
+	"log/slog"
+	"net/http"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+)
+
+// Config says how to open a site. Only Policy and a database are required.
+type Config struct {
+	// Policy comes from access.ParsePolicy.
+	Policy *access.Policy
+
+	// Database is the path of an SQLite file, or a postgres:// URL.
+	Database string
+	// DB is an app's own pool, in place of Database. Canis adds tables whose names start with canis_.
+	DB *sql.DB
+	// Dialect is that of DB, as ent names it: dialect.Postgres or dialect.SQLite.
+	Dialect string
+
+	// Authenticate is an app's own sign-in. It returns nil for a request with no credentials, and an error for one
+	// with bad ones. Requests that carry a Canis API token do not reach it.
+	Authenticate func(*http.Request) (*Identity, error)
+
+	// Logger is slog.Default() if nil.
+	Logger *slog.Logger
+}
+
+// Identity is a person whom an app has signed in. Their user is made at first sight.
+type Identity struct {
+	// UserID is the part of the ref after "user:".
+	UserID string
+	// Name is optional, and is used when the user is made.
+	Name string
+	// Email is optional. Give only an address that was verified: invitations to it go to this user.
+	Email string
+	// Expires, if set, ends the person's subscriptions.
+	Expires time.Time
+}

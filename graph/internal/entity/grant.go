@@ -1,0 +1,166 @@
+package entity
+
+import (
+	"context"
+	"encoding/base64"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/graph/guard"
+	"github.com/canis-graphql/canis/internal/paging"
+	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// Grant is a stored grant.
+type Grant struct {
+	Subject, Target     access.Ref
+	RoleKey, Permission *string
+	Expires             *time.Time
+	Expired             bool
+	key                 string
+	path                access.Path
+	siblings            *siblings[*Grant]
+}
+
+// AccessPath is the target's.
+func (g *Grant) AccessPath() access.Path { return g.path }
+
+const grantPrefix = "grant:"
+
+func (g *Grant) ID() string { return grantPrefix + base64.RawURLEncoding.EncodeToString([]byte(g.key)) }
+
+func grantKeyIn(id string) (string, bool) {
+	encoded, isGrant := strings.CutPrefix(id, grantPrefix)
+	key, err := base64.RawURLEncoding.DecodeString(encoded)
+	return searchText(new(string(key))), isGrant && err == nil
+}
+
+func (g *Grant) Role(ctx context.Context) (*Role, error) {
+	roles, err := follow(ctx, g.siblings, func(ctx context.Context, grants []*Grant) (map[string]*Role, error) {
+		return fetchRoles(ctx, pluck(grants, func(g *Grant) string { return OrZero(g.RoleKey) }))
+	})
+	return roles[OrZero(g.RoleKey)], err
+}
+
+func (g *Grant) Holder(ctx context.Context) (Node, error) {
+	subject, err := related(ctx, g.siblings, g, func(g *Grant) access.Ref { return g.Subject })
+	return subject.node(), err
+}
+
+func (g *Grant) Object(ctx context.Context) (Node, error) {
+	target, err := related(ctx, g.siblings, g, func(g *Grant) access.Ref { return g.Target })
+	return target.node(), err
+}
+
+// placeGrants finds where the targets of some grants are. It returns them by key, and as yet without siblings.
+func placeGrants(ctx context.Context, stored []store.Grant) (map[string]*Grant, error) {
+	s := storeOf(ctx)
+	paths, err := s.Locate(ctx, pluck(stored, func(g store.Grant) access.Ref { return g.Target }))
+	grants := make(map[string]*Grant, len(stored))
+	for _, g := range stored {
+		key, path := g.Key().String(), paths[g.Target]
+		if len(path) == 0 {
+			path = access.PathOf(access.Site)
+		}
+		grants[key] = &Grant{
+			Subject: g.Subject, Target: g.Target, RoleKey: orNull(g.Role), Permission: orNull(g.Permission),
+			Expires: orNull(g.Expires), Expired: !g.Live(s.Now()), key: key, path: path,
+		}
+	}
+	return grants, err
+}
+
+func join(together *siblings[*Grant], g *Grant) *Grant {
+	if g.siblings == nil {
+		g.siblings, together.rows = together, append(together.rows, g)
+	}
+	return g
+}
+
+func fetchGrants(ctx context.Context, keys []string) (map[string]*Grant, error) {
+	stored, err := storeOf(ctx).Grants(ctx, pluck(keys, record.ParseGrantKey)...)
+	if err != nil {
+		return nil, err
+	}
+	grants, err := placeGrants(ctx, slices.Collect(maps.Values(stored)))
+	together := &siblings[*Grant]{}
+	for _, g := range grants {
+		join(together, g)
+	}
+	return grants, err
+}
+
+func (o *Object) grantsOn(ctx context.Context, query store.GrantQuery, first *int, after *string) (*GrantConnection, error) {
+	return listed(ctx, o, first, after, fetchGrants, func(targets []*Object) (store.Listing, error) {
+		return storeOf(ctx).ListGrantsOn(idsOf(targets), query), nil
+	})
+}
+
+func (o *Object) Grants(ctx context.Context, role *string, first *int, after *string) (*GrantConnection, error) {
+	return o.grantsOn(ctx, store.GrantQuery{Role: searchText(role)}, first, after)
+}
+
+func (t *Team) Memberships(ctx context.Context, first *int, after *string) (*GrantConnection, error) {
+	return t.grantsOn(ctx, store.GrantQuery{Memberships: true}, first, after)
+}
+
+// GrantsOn returns a page of the grants directly on a target.
+func GrantsOn(ctx context.Context, target string, role *string, first *int, after *string) (*GrantConnection, error) {
+	s := storeOf(ctx)
+	ref, err := s.Policy().ParseTarget(target)
+	if err != nil {
+		return nil, fmt.Errorf("target: %w", err)
+	}
+	if path, err := s.Path(ctx, ref); err != nil {
+		return nil, err
+	} else if len(path) == 0 {
+		return nil, access.Errorf(access.NotFound, "target: %s does not exist", ref)
+	}
+	return connection(ctx, s.ListGrantsOn([]access.Ref{ref}, store.GrantQuery{Role: searchText(role)}), ref, first, after, fetchGrants)
+}
+
+func (o *Object) Holdings(ctx context.Context, first *int, after *string) (*GrantConnection, error) {
+	return holdings(ctx, o.siblings, o, first, after, func(o *Object) (subject, within access.Ref) { return o.ID, access.Site })
+}
+
+// holdings pages the grants to a subject. Their targets are of every type and a subject has few, so here the row
+// filter is applied in memory, though still before the page is cut and counted.
+func holdings[T comparable](ctx context.Context, from *siblings[T], row T, first *int, after *string, of func(T) (subject, within access.Ref)) (*GrantConnection, error) {
+	found, err := follow(ctx, from, func(ctx context.Context, rows []T) (map[T]*GrantConnection, error) {
+		request, err := paging.Parse(first, after)
+		if err != nil {
+			return nil, err
+		}
+		filter, err := guard.RowFilter(ctx)
+		if err != nil {
+			return nil, err
+		}
+		stored, err := storeOf(ctx).GrantsTo(ctx, pluck(rows, func(row T) access.Ref { subject, _ := of(row); return subject })...)
+		if err != nil {
+			return nil, err
+		}
+		grants, err := placeGrants(ctx, stored)
+		bySubject := map[access.Ref][]*Grant{}
+		for _, g := range stored {
+			bySubject[g.Subject] = append(bySubject[g.Subject], grants[g.Key().String()])
+		}
+		found, together := map[T]*GrantConnection{}, &siblings[*Grant]{}
+		for _, row := range rows {
+			subject, within := of(row)
+			var keys []string
+			for _, g := range bySubject[subject] {
+				if g.path.Within(within) && filter.Passes(g.path) {
+					keys = append(keys, g.key)
+				}
+			}
+			found[row] = connect(paging.Slice(request, keys), func(key string) *Grant { return join(together, grants[key]) })
+		}
+		return found, err
+	})
+	return found[row], err
+}

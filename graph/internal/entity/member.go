@@ -1,0 +1,90 @@
+package entity
+
+import (
+	"context"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/paging"
+	"github.com/canis-graphql/canis/internal/record"
+)
+
+// Member is a user as one organization sees them.
+type Member struct {
+	UserID       access.Ref
+	record       record.Object
+	organization access.Path
+	siblings     *siblings[*Member]
+}
+
+// AccessPath is the organization's, not the user's.
+func (m *Member) AccessPath() access.Path { return m.organization }
+
+func (m *Member) Name() *string { return orNull(m.record.Name) }
+
+func (m *Member) Email() *string { return orNull(m.record.Email) }
+
+func (m *Member) User(ctx context.Context) (*User, error) {
+	user, err := related(ctx, m.siblings, m, func(m *Member) access.Ref { return m.UserID })
+	return as[User](user), err
+}
+
+// memberMaker loads some users, and makes members of them that are siblings.
+func memberMaker(ctx context.Context, users []access.Ref) (func(user access.Ref, organization access.Path) *Member, error) {
+	records, err := storeOf(ctx).Objects(ctx, users...)
+	together := &siblings[*Member]{}
+	return func(user access.Ref, organization access.Path) *Member {
+		found, exists := records[user]
+		if !exists {
+			return nil
+		}
+		member := &Member{user, found, organization, together}
+		together.rows = append(together.rows, member)
+		return member
+	}, err
+}
+
+func (o *Organization) Members(ctx context.Context, search, email *string, first *int, after *string) (*MemberConnection, error) {
+	found, err := follow(ctx, o.siblings, func(ctx context.Context, organizations []*Object) (map[access.Ref]*MemberConnection, error) {
+		listing := storeOf(ctx).Members(idsOf(organizations)).Matching(searchText(search)).MatchingEmail(searchText(email))
+		pageOf, err := paging.Pages(ctx, listing, first, after)
+		if err != nil {
+			return nil, err
+		}
+		var users []access.Ref
+		for _, organization := range organizations {
+			for _, key := range pageOf(organization.ID).Keys {
+				users = append(users, access.Ref(key))
+			}
+		}
+		member, err := memberMaker(ctx, users)
+		found := map[access.Ref]*MemberConnection{}
+		for _, organization := range organizations {
+			found[organization.ID] = connect(pageOf(organization.ID), func(key string) *Member {
+				return member(access.Ref(key), organization.path)
+			})
+		}
+		return found, err
+	})
+	return found[o.ID], err
+}
+
+func (g *Grant) Member(ctx context.Context) (*Member, error) {
+	found, err := follow(ctx, g.siblings, func(ctx context.Context, grants []*Grant) (map[*Grant]*Member, error) {
+		member, err := memberMaker(ctx, pluck(grants, func(g *Grant) access.Ref { return g.Subject }))
+		found := map[*Grant]*Member{}
+		for _, g := range grants {
+			if at := slices.Index(g.path, g.path.Organization()); at >= 0 && g.Subject.Type() == access.User && !g.Expired {
+				found[g] = member(g.Subject, g.path[at:])
+			}
+		}
+		return found, err
+	})
+	return found[g], err
+}
+
+func (m *Member) Holdings(ctx context.Context, first *int, after *string) (*GrantConnection, error) {
+	return holdings(ctx, m.siblings, m, first, after, func(m *Member) (subject, within access.Ref) {
+		return m.UserID, m.organization[0]
+	})
+}

@@ -1,0 +1,222 @@
+package entity
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/graph/guard"
+	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// Node is what Query.node can return.
+type Node interface{ guard.Object }
+
+// Object is what users, organizations, teams and resources share.
+type Object struct {
+	ID       access.Ref
+	record   record.Object
+	path     access.Path
+	siblings *siblings[*Object]
+}
+
+// The kinds of object.
+type (
+	Organization struct{ *Object }
+	Team         struct{ *Object }
+	User         struct{ *Object }
+	Resource     struct{ *Object }
+)
+
+// Kind is any of them.
+type Kind interface {
+	Organization | Team | User | Resource
+}
+
+func (o *Object) AccessPath() access.Path { return o.path }
+
+func (o *Object) Name() *string { return orNull(o.record.Name) }
+
+func (o *Object) Type() string { return o.ID.Type() }
+
+func (u *User) Email() *string { return orNull(u.record.Email) }
+
+func (u *User) Service() bool { return u.record.Service }
+
+func as[T Kind](o *Object) *T {
+	if o == nil {
+		return nil
+	}
+	return new(T(struct{ *Object }{o}))
+}
+
+func (o *Object) node() Node {
+	switch {
+	case o == nil:
+		return nil
+	case o.Type() == access.Organization:
+		return as[Organization](o)
+	case o.Type() == access.Team:
+		return as[Team](o)
+	case o.Type() == access.User:
+		return as[User](o)
+	}
+	return as[Resource](o)
+}
+
+// fetchObjects passes over the refs that name no object.
+func fetchObjects(ctx context.Context, refs []access.Ref) (map[access.Ref]*Object, error) {
+	records, err := storeOf(ctx).Objects(ctx, refs...)
+	if err != nil {
+		return nil, err
+	}
+	paths, err := storeOf(ctx).Locate(ctx, refs)
+	objects, together := make(map[access.Ref]*Object, len(paths)), &siblings[*Object]{}
+	for ref, path := range paths {
+		if ref.IsObject() {
+			objects[ref] = &Object{ref, records[ref], path, together}
+			together.rows = append(together.rows, objects[ref])
+		}
+	}
+	return objects, err
+}
+
+func fetchAs[T Kind](ctx context.Context, keys []string) (map[string]*T, error) {
+	objects, err := fetchObjects(ctx, pluck(keys, func(key string) access.Ref { return access.Ref(key) }))
+	found := make(map[string]*T, len(objects))
+	for ref, object := range objects {
+		found[string(ref)] = as[T](object)
+	}
+	return found, err
+}
+
+// related follows an edge to one object.
+func related[T any](ctx context.Context, from *siblings[T], row T, ref func(T) access.Ref) (*Object, error) {
+	objects, err := follow(ctx, from, func(ctx context.Context, rows []T) (map[access.Ref]*Object, error) {
+		return fetchObjects(ctx, pluck(rows, ref))
+	})
+	return objects[ref(row)], err
+}
+
+func (o *Object) parent(ctx context.Context) (*Object, error) {
+	return related(ctx, o.siblings, o, func(o *Object) access.Ref { return o.path[1] })
+}
+
+func (o *Organization) Parent(ctx context.Context) (*Organization, error) {
+	parent, err := o.parent(ctx)
+	return as[Organization](parent), err
+}
+
+func (r *Resource) Parent(ctx context.Context) (Node, error) {
+	parent, err := r.parent(ctx)
+	return parent.node(), err
+}
+
+func (o *Object) Organization(ctx context.Context) (*Organization, error) {
+	found, err := related(ctx, o.siblings, o, func(o *Object) access.Ref { return o.path.Organization() })
+	return as[Organization](found), err
+}
+
+func idsOf(objects []*Object) []access.Ref {
+	return pluck(objects, func(o *Object) access.Ref { return o.ID })
+}
+
+// listed follows an edge to a page of rows.
+func listed[T any](ctx context.Context, o *Object, first *int, after *string, fetch fetcher[T], list func([]*Object) (store.Listing, error)) (*Connection[T], error) {
+	found, err := follow(ctx, o.siblings, func(ctx context.Context, objects []*Object) (map[access.Ref]*Connection[T], error) {
+		listing, err := list(objects)
+		if err != nil {
+			return nil, err
+		}
+		return connections(ctx, listing, idsOf(objects), first, after, fetch)
+	})
+	return found[o.ID], err
+}
+
+func children[T Kind](ctx context.Context, o *Object, types []string, search *string, first *int, after *string) (*Connection[T], error) {
+	return listed(ctx, o, first, after, fetchAs[T], func(parents []*Object) (store.Listing, error) {
+		filter, err := guard.RowFilter(ctx)
+		return storeOf(ctx).Children(pluck(parents, (*Object).AccessPath), types, filter).Matching(searchText(search)), err
+	})
+}
+
+// Resources has Type for the argument type: gqlgen binds by name, ignoring case.
+func (o *Object) Resources(ctx context.Context, Type, search *string, first *int, after *string) (*ResourceConnection, error) {
+	var types []string
+	for _, typ := range storeOf(ctx).Policy().Types() {
+		if !typ.BuiltIn {
+			types = append(types, typ.Name)
+		}
+	}
+	if Type != nil {
+		if err := CheckResourceType(ctx, *Type); err != nil {
+			return nil, err
+		}
+		types = []string{*Type}
+	}
+	return children[Resource](ctx, o, types, search, first, after)
+}
+
+// CheckResourceType refuses a type that is not one of the app's own.
+func CheckResourceType(ctx context.Context, name string) error {
+	typ, err := storeOf(ctx).Policy().Type(name)
+	if err != nil {
+		return fmt.Errorf("type: %w", err)
+	}
+	if typ.BuiltIn {
+		return access.Errorf(access.BadUserInput, "type: %s is built in, not a resource", name)
+	}
+	return nil
+}
+
+// Find returns one object of a kind, as admin.KindOf names it.
+func Find[T Kind](ctx context.Context, kind, id string) (*T, error) {
+	policy := storeOf(ctx).Policy()
+	ref, err := policy.ParseObject(id)
+	if err != nil {
+		return nil, fmt.Errorf("id: %w", err)
+	}
+	if admin.KindOf(policy, ref) != kind {
+		return nil, access.Errorf(access.BadUserInput, "id: %s is not a ref of the kind %s", ref, kind)
+	}
+	found, err := fetchAs[T](ctx, []string{id})
+	if err == nil && found[id] == nil {
+		return nil, access.Errorf(access.NotFound, "id: %s does not exist", ref)
+	}
+	return found[id], err
+}
+
+// List returns a page of the objects of a type.
+func List[T Kind](ctx context.Context, typ string, search *string, first *int, after *string) (*Connection[T], error) {
+	filter, err := guard.RowFilter(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return connection(ctx, storeOf(ctx).Passing(typ, filter).Matching(searchText(search)), "", first, after, fetchAs[T])
+}
+
+// FindNode returns nil for an id that names nothing.
+func FindNode(ctx context.Context, id string) (Node, error) {
+	if key, isGrant := grantKeyIn(id); isGrant {
+		return orNil(fetchGrants(ctx, []string{key}))
+	}
+	ref, err := storeOf(ctx).Policy().ParseAsked(id)
+	if err != nil {
+		return nil, nil //nolint:nilerr // A malformed id is one more that names nothing.
+	}
+	if ref.Type() == "role" {
+		return orNil(fetchRoles(ctx, []string{ref.ID()}))
+	}
+	objects, err := fetchObjects(ctx, []access.Ref{ref})
+	return objects[ref].node(), err
+}
+
+// orNil returns the only row, if there is one.
+func orNil[T Node](found map[string]T, err error) (Node, error) {
+	for _, row := range found {
+		return row, err
+	}
+	return nil, err
+}

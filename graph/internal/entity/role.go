@@ -1,0 +1,69 @@
+package entity
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/record"
+)
+
+// Role is a built-in or stored role.
+type Role struct {
+	ID                          access.Ref
+	Key, Name, Label            string
+	Description, Profile, Scope *string
+	Permissions                 []string
+	BuiltIn                     bool
+	path                        access.Path
+	siblings                    *siblings[*Role]
+}
+
+// AccessPath leads to the role's owner.
+func (r *Role) AccessPath() access.Path { return r.path }
+
+func (r *Role) Organization(ctx context.Context) (*Organization, error) {
+	owner, err := related(ctx, r.siblings, r, func(r *Role) access.Ref { return r.path[1] })
+	return as[Organization](owner), err
+}
+
+func fetchRoles(ctx context.Context, keys []string) (map[string]*Role, error) {
+	s := storeOf(ctx)
+	roles, err := s.Roles(ctx, keys...)
+	if err != nil {
+		return nil, err
+	}
+	owners, err := s.Locate(ctx, pluck(keys, func(key string) access.Ref { return access.Role{Key: key}.Owner() }))
+	found, together := make(map[string]*Role, len(roles)), &siblings[*Role]{}
+	for key, role := range roles {
+		// A role whose owner was deleted a moment ago must not pass for the site's.
+		if owner := owners[role.Owner()]; len(owner) > 0 {
+			gives, _ := s.Policy().Gives(role)
+			found[key] = &Role{
+				ID: record.RoleRef(key), Key: key, Name: role.Name(), Label: cmp.Or(role.Label, role.Name()),
+				Description: orNull(role.Description), Profile: orNull(role.Profile), Scope: orNull(role.Scope),
+				Permissions: gives, BuiltIn: s.Policy().IsBuiltIn(key), path: owner.Under(record.RoleRef(key)), siblings: together,
+			}
+			together.rows = append(together.rows, found[key])
+		}
+	}
+	return found, err
+}
+
+// FindRole returns one role.
+func FindRole(ctx context.Context, key string) (*Role, error) {
+	if _, err := storeOf(ctx).Policy().ParseAsked(string(record.RoleRef(key))); err != nil {
+		return nil, fmt.Errorf("key: %w", err)
+	}
+	found, err := fetchRoles(ctx, []string{key})
+	if err == nil && found[key] == nil {
+		return nil, access.Errorf(access.NotFound, "key: the role %s does not exist", key)
+	}
+	return found[key], err
+}
+
+// SiteRoles returns a page of the built-in roles and the site's.
+func SiteRoles(ctx context.Context, first *int, after *string) (*RoleConnection, error) {
+	return connection(ctx, storeOf(ctx).ListRoles([]access.Ref{access.Site}), access.Site, first, after, fetchRoles)
+}

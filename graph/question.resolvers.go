@@ -1,0 +1,56 @@
+package graph
+
+import (
+	"context"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/graph/internal/generated"
+	"github.com/canis-graphql/canis/graph/viewerapi"
+	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/ask"
+	"github.com/canis-graphql/canis/internal/paging"
+	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/viewer"
+)
+
+func (q query) Can(ctx context.Context, subject string, anyOf []string, target string, profile *string) (*bool, error) {
+	answers, err := q.CanEach(ctx, []generated.Question{{Subject: subject, AnyOf: anyOf, Target: target, Profile: profile}})
+	if err != nil {
+		return nil, err
+	}
+	return &answers[0], nil
+}
+
+func (query) CanEach(ctx context.Context, questions []generated.Question) ([]bool, error) {
+	asked := make([]ask.Question, len(questions))
+	for i, q := range questions {
+		asked[i] = ask.Question{Subject: q.Subject, AnyOf: q.AnyOf, Target: q.Target, Profile: q.Profile}
+	}
+	return ask.Can(ctx, admin.From(ctx).Store, viewer.From(ctx).Places(), asked...)
+}
+
+func (query) Objects(ctx context.Context, subject string, anyOf []string, typ string, within, profile *string, first *int, after *string) (*viewerapi.RefConnection, error) {
+	q := ask.Question{Subject: subject, AnyOf: anyOf, Type: typ, Target: string(access.Site), Profile: profile}
+	if within != nil {
+		q.Target = *within
+	}
+	listing, err := ask.Objects(ctx, admin.From(ctx).Store, q)
+	if err != nil {
+		return nil, err
+	}
+	return refs(ctx, listing, first, after)
+}
+
+func (query) Subjects(ctx context.Context, anyOf []string, target, typ string, profile *string, first *int, after *string) (*viewerapi.RefConnection, error) {
+	q := ask.Question{AnyOf: anyOf, Type: typ, Target: target, Profile: profile}
+	listing, err := ask.Subjects(ctx, admin.From(ctx).Store, viewer.From(ctx).Places(), q)
+	if err != nil {
+		return nil, err
+	}
+	return refs(ctx, listing, first, after)
+}
+
+func refs(ctx context.Context, listing store.Listing, first *int, after *string) (*viewerapi.RefConnection, error) {
+	page, err := paging.One(ctx, listing, first, after)
+	return new(viewerapi.RefConnection(page)), err
+}

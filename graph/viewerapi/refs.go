@@ -1,0 +1,49 @@
+package viewerapi
+
+import (
+	"context"
+
+	"github.com/canis-graphql/canis/internal/paging"
+)
+
+// Ref is an object by its ref alone.
+type Ref struct{ ID string }
+
+// RefEdge is one item of a page.
+type RefEdge struct {
+	Cursor string
+	Node   Ref
+}
+
+// RefPageInfo is Relay's PageInfo, under a name that leaves an app its own.
+type RefPageInfo struct {
+	HasNextPage, HasPreviousPage bool
+	StartCursor, EndCursor       *string
+}
+
+// RefConnection is a page of refs.
+type RefConnection paging.Page
+
+// Nodes resolves RefConnection.nodes.
+func (c *RefConnection) Nodes() []Ref {
+	nodes := make([]Ref, len(c.Keys))
+	for i, key := range c.Keys {
+		nodes[i].ID = key
+	}
+	return nodes
+}
+
+// Edges resolves RefConnection.edges.
+func (c *RefConnection) Edges() []RefEdge {
+	edges := make([]RefEdge, len(c.Keys))
+	for i, key := range c.Keys {
+		edges[i] = RefEdge{paging.Cursor(key), Ref{key}}
+	}
+	return edges
+}
+
+// PageInfo resolves RefConnection.pageInfo.
+func (c *RefConnection) PageInfo() RefPageInfo { return RefPageInfo(paging.Page(*c).Info()) }
+
+// TotalCount resolves RefConnection.totalCount.
+func (c *RefConnection) TotalCount(ctx context.Context) (int, error) { return c.Count(ctx) }

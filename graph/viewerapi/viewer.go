@@ -1,0 +1,100 @@
+// Package viewerapi has the Go side of the types that tell a frontend about its viewer. Canis's own API uses them,
+// and so does an app that takes [Schema] into its own: gqlgen binds to them, and they need no resolvers.
+package viewerapi
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/ask"
+	"github.com/canis-graphql/canis/internal/paging"
+	"github.com/canis-graphql/canis/internal/viewer"
+)
+
+// Viewer is whoever is signed in.
+type Viewer struct {
+	ID   string
+	held *access.Permissions
+}
+
+// Current resolves Query.viewer. It is nil when nobody is signed in.
+func Current(ctx context.Context) (*Viewer, error) {
+	v := viewer.From(ctx)
+	if v == nil || v.Subject == "" {
+		return nil, nil
+	}
+	held, err := v.Permissions(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return &Viewer{ID: string(v.Subject), held: held}, nil
+}
+
+// SwitchProfile resolves Mutation.switchProfile.
+func SwitchProfile(ctx context.Context, profile string) (*Viewer, error) {
+	if _, err := admin.AsViewer(ctx, func(c *admin.Change) error { return c.SwitchProfile(ctx, profile) }); err != nil {
+		return nil, err
+	}
+	viewer.From(ctx).Switched()
+	return Current(ctx)
+}
+
+func policyOf(ctx context.Context) *access.Policy { return admin.From(ctx).Store.Policy() }
+
+// Profile resolves Viewer.profile.
+func (v *Viewer) Profile(ctx context.Context) *access.Profile {
+	if profile, err := policyOf(ctx).Profile(v.held.Profile()); err == nil {
+		return &profile
+	}
+	return nil
+}
+
+// Profiles resolves Viewer.profiles.
+func (v *Viewer) Profiles(ctx context.Context) []access.Profile {
+	profiles := []access.Profile{}
+	for _, name := range v.held.Profiles() {
+		profile, _ := policyOf(ctx).Profile(name)
+		profiles = append(profiles, profile)
+	}
+	return profiles
+}
+
+// Permissions resolves Viewer.permissions.
+func (v *Viewer) Permissions() *Permissions { return &Permissions{v.held} }
+
+// Is resolves Viewer.is.
+func (v *Viewer) Is(ctx context.Context, profile string) (bool, error) {
+	if _, err := policyOf(ctx).Profile(profile); err != nil {
+		return false, fmt.Errorf("profile: %w", err)
+	}
+	return v.held.Is(profile), nil
+}
+
+// Can resolves Viewer.can.
+func (v *Viewer) Can(ctx context.Context, anyOf []string, target string) (bool, error) {
+	if err := policyOf(ctx).CheckPermissions(anyOf...); err != nil {
+		return false, fmt.Errorf("anyOf: %w", err)
+	}
+	ref, err := policyOf(ctx).ParseAsked(target)
+	if err != nil {
+		return false, fmt.Errorf("target: %w", err)
+	}
+	path, err := viewer.From(ctx).Locate(ctx, ref)
+	return v.held.CanAny(anyOf, path), err
+}
+
+// Objects resolves Viewer.objects. gqlgen binds arguments by name, and "type" is a keyword.
+func (v *Viewer) Objects(ctx context.Context, anyOf []string, Type string, within *string, first *int, after *string) (*RefConnection, error) {
+	question := ask.Question{AnyOf: anyOf, Type: Type, Target: string(access.Site)}
+	if within != nil {
+		question.Target = *within
+	}
+	listing, err := ask.ObjectsOf(admin.From(ctx).Store, v.held, question)
+	if err != nil {
+		return nil, err
+	}
+	page, err := paging.One(ctx, listing, first, after)
+	return new(RefConnection(page)), err
+}

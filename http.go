@@ -1,0 +1,61 @@
+package canis
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/logs"
+	"github.com/canis-graphql/canis/internal/reply"
+	"github.com/canis-graphql/canis/internal/suggest"
+	"github.com/canis-graphql/canis/internal/viewer"
+)
+
+// Middleware finds each request's viewer, and answers 401 to bad credentials. With none, the request goes on as
+// nobody's.
+func (c *Canis) Middleware(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		r = r.WithContext(admin.With(logs.With(r.Context(), c.config.Logger), c.admin))
+		ctx, err := c.signIn(r)
+		if err != nil {
+			reply.Refuse(w, r, err)
+			return
+		}
+		next.ServeHTTP(w, r.WithContext(ctx))
+	})
+}
+
+// signIn returns the request's context with its viewer.
+func (c *Canis) signIn(r *http.Request) (context.Context, error) {
+	caller, err := c.auth.Caller(r)
+	if err != nil {
+		return nil, err
+	}
+	caller.Profile = r.Header.Get("Canis-Profile")
+	switch mode := r.Header.Get("Canis-Denied"); mode {
+	case "", "errors":
+	case "extensions":
+		caller.QuietDenials = true
+	default:
+		return nil, access.Errorf(access.BadUserInput, "Canis-Denied: %s", suggest.Unknown("value", mode, []string{"errors", "extensions"}))
+	}
+	return viewer.With(r.Context(), viewer.New(caller, c.admin.Store)), nil
+}
+
+func (c *Canis) ready(w http.ResponseWriter, r *http.Request) {
+	ctx, cancel := context.WithTimeout(r.Context(), 2*time.Second)
+	defer cancel()
+	if _, err := c.admin.Store.Revision(ctx); err != nil {
+		c.config.Logger.WarnContext(ctx, "not ready", "error", err)
+		reply.Send(w, http.StatusServiceUnavailable, reply.Coded(access.Unavailable, "the database is unavailable"))
+		return
+	}
+	fmt.Fprintln(w, "ok")
+}
+
+func notFound(w http.ResponseWriter, r *http.Request) {
+	reply.Refuse(w, r, access.Errorf(access.NotFound, "there is nothing at this path; the API is at /graphql"))
+}

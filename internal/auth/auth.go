@@ -1,0 +1,110 @@
+// Package auth finds out who is calling. Canis keeps no passwords.
+package auth
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/logs"
+	"github.com/canis-graphql/canis/internal/secret"
+	"github.com/canis-graphql/canis/internal/viewer"
+)
+
+// Identity is a person whom somebody else has signed in.
+type Identity struct {
+	UserID, Name string
+	// Email must have been verified.
+	Email   string
+	Expires time.Time
+}
+
+// Provider names the person behind a request; nil if the request does not say.
+type Provider func(*http.Request) (*Identity, error)
+
+// Authenticator checks API tokens, and asks its providers about all other requests.
+type Authenticator struct {
+	Admin     admin.Admin
+	Providers []Provider
+	// OwnsHeader is false if an app may use the Authorization header for its own ends.
+	OwnsHeader bool
+}
+
+// ErrRefused does not say what was wrong with the credentials.
+var ErrRefused = access.Errorf(access.Unauthenticated, "the credentials are invalid, expired or revoked")
+
+// Bearer returns a request's bearer token, or "".
+func Bearer(r *http.Request) string {
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return ""
+	}
+	return strings.TrimSpace(token)
+}
+
+// Caller returns the zero Caller for a request with no credentials, and an error for one with bad ones.
+func (a Authenticator) Caller(r *http.Request) (viewer.Caller, error) {
+	if len(r.Header.Values("Authorization")) > 1 {
+		return viewer.Caller{}, ErrRefused
+	}
+	if token := Bearer(r); strings.HasPrefix(token, secret.TokenPrefix) {
+		return a.byToken(r.Context(), secret.Hash(token))
+	}
+	for _, provider := range a.Providers {
+		identity, err := provider(r)
+		if _, coded := errors.AsType[*access.Error](err); err != nil && !coded {
+			logs.From(r.Context()).InfoContext(r.Context(), "sign-in refused", "error", err)
+			err = ErrRefused
+		}
+		if err != nil {
+			return viewer.Caller{}, err
+		}
+		if identity != nil {
+			return a.byIdentity(r, *identity)
+		}
+	}
+	if a.OwnsHeader && r.Header.Get("Authorization") != "" {
+		return viewer.Caller{}, ErrRefused
+	}
+	return viewer.Caller{}, nil
+}
+
+func (a Authenticator) byToken(ctx context.Context, hash string) (viewer.Caller, error) {
+	token, err := a.Admin.Store.TokenByHash(ctx, hash)
+	if err != nil {
+		return viewer.Caller{}, err
+	}
+	if token == nil || !token.Expires.IsZero() && !token.Expires.After(time.Now()) {
+		return viewer.Caller{}, ErrRefused
+	}
+	verify := func(ctx context.Context) error {
+		_, err := a.byToken(ctx, hash)
+		return err
+	}
+	return viewer.Caller{Subject: token.Subject, Token: token.ID, Expires: token.Expires, Verify: verify}, nil
+}
+
+func (a Authenticator) byIdentity(r *http.Request, identity Identity) (viewer.Caller, error) {
+	user, err := access.NewRef(access.User, identity.UserID)
+	if err != nil {
+		logs.From(r.Context()).InfoContext(r.Context(), "sign-in refused", "error", err)
+		return viewer.Caller{}, ErrRefused
+	}
+	verify := func(context.Context) error {
+		if !identity.Expires.IsZero() && !identity.Expires.After(time.Now()) {
+			return ErrRefused
+		}
+		return nil
+	}
+	if err := verify(r.Context()); err != nil {
+		return viewer.Caller{}, err
+	}
+	if err := a.Admin.SignIn(r.Context(), user, identity.Name, identity.Email); err != nil {
+		return viewer.Caller{}, err
+	}
+	return viewer.Caller{Subject: user, Expires: identity.Expires, Verify: verify}, nil
+}

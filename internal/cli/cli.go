@@ -1,0 +1,84 @@
+// Package cli is the command line of Canis.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// Main is one run of the program.
+type Main struct {
+	Args           []string
+	Env            func(string) string
+	Stdin          io.Reader
+	Stdout, Stderr io.Writer
+}
+
+// The exit statuses.
+const (
+	exitNo    = 1
+	exitFault = 2
+)
+
+// errNo ends a command that ran well and has printed its answer, which is no.
+var errNo = errors.New("no")
+
+// Run returns the exit status.
+func (m Main) Run(ctx context.Context) int {
+	root := &cobra.Command{
+		Use:   "canis",
+		Short: "Authorization for Go and GraphQL",
+		Long: "Canis keeps who may do what, and answers for it over GraphQL.\n\n" +
+			"Each flag can also be set by a variable: --db is CANIS_DB. A flag outranks its variable.\n" +
+			"The exit status is 0 for success or yes, 1 for no or a failed test, and 2 for a fault.",
+		SilenceUsage:      true,
+		SilenceErrors:     true,
+		PersistentPreRunE: m.readEnvironment,
+	}
+	root.AddCommand(serveCommand(), demoCommand(), importCommand(), tokenCommand(), testCommand())
+	root.SetArgs(append([]string{}, m.Args...))
+	root.SetIn(m.Stdin)
+	root.SetOut(m.Stdout)
+	root.SetErr(m.Stderr)
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+	})
+	switch err := root.ExecuteContext(ctx); {
+	case err == nil:
+		return 0
+	case errors.Is(err, errNo):
+		return exitNo
+	default:
+		fmt.Fprintln(m.Stderr, err)
+		return exitFault
+	}
+}
+
+func (m Main) readEnvironment(cmd *cobra.Command, _ []string) error {
+	var faults []error
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+		name := "CANIS_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
+		if value := m.Env(name); value != "" && !flag.Changed && flag.Name != "help" {
+			if err := cmd.Flags().Set(flag.Name, value); err != nil {
+				faults = append(faults, fmt.Errorf("%s: %w", name, err))
+			}
+		}
+	})
+	return errors.Join(faults...)
+}
+
+// arguments checks their number, and shows the usage line if it is wrong. A most of -1 is no limit.
+func arguments(least, most int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) < least || most >= 0 && len(args) > most {
+			return fmt.Errorf("wrong number of arguments; usage: %s", cmd.UseLine())
+		}
+		return nil
+	}
+}

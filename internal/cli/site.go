@@ -1,0 +1,70 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// site is the flags of a command that opens a site.
+type site struct {
+	database, policyFile string
+	// creates is set by the commands that may start a database. For the others a missing one is a mistyped path.
+	creates bool
+}
+
+func (s *site) addFlags(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&s.database, "db", "canis.db", "an SQLite file, or a postgres:// URL")
+	cmd.Flags().StringVar(&s.policyFile, "policy", "canis.yaml", "the policy file")
+}
+
+func readPolicy(path string) (*access.Policy, error) {
+	data, err := os.ReadFile(path) //nolint:gosec // The user names the file.
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("the policy file %s does not exist: name it with --policy, or make one with canis init", path)
+	} else if err != nil {
+		return nil, err
+	}
+	return access.ParsePolicy(path, data)
+}
+
+// open runs work on the site's database.
+func (s *site) open(ctx context.Context, work func(admin.Admin) error) error {
+	policy, err := readPolicy(s.policyFile)
+	if err != nil {
+		return err
+	}
+	db, dialect, err := store.Connect(s.database)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	if _, err := os.Stat(s.database); !s.creates && !store.IsURL(s.database) && errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("the database %s does not exist: name it with --db, or make one with canis init", s.database)
+	}
+	opened, err := store.New(ctx, db, dialect, policy)
+	if err != nil {
+		return fmt.Errorf("opening the database: %w", err)
+	}
+	if err := opened.CheckRoleNames(ctx); err != nil {
+		return err
+	}
+	return work(admin.Admin{Store: opened})
+}
+
+// change makes one change on the site, as the system.
+func (s *site) change(ctx context.Context, change func(*admin.Change) error) (outcome admin.Outcome, err error) {
+	err = s.open(ctx, func(a admin.Admin) error {
+		outcome, err = a.Do(ctx, admin.System, change)
+		return err
+	})
+	return outcome, err
+}

@@ -1,0 +1,64 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"entgo.io/ent/dialect"
+	"github.com/spf13/cobra"
+
+	"github.com/canis-graphql/canis/internal/memdb"
+	"github.com/canis-graphql/canis/internal/scenario"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+func testCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "test FILE...",
+		Short: "Run scenario files, each on a throw-away database",
+		Args:  arguments(1, -1),
+		RunE: func(cmd *cobra.Command, files []string) error {
+			out := cmd.OutOrStdout()
+			var faults []error
+			var passed, failed int
+			for _, file := range files {
+				asked, failures, err := runScenario(cmd.Context(), file)
+				for _, failure := range failures {
+					fmt.Fprintln(out, failure)
+				}
+				verdict := "ok  "
+				if err != nil || len(failures) > 0 {
+					verdict = "FAIL"
+				}
+				fmt.Fprintln(out, verdict, file)
+				faults, passed, failed = append(faults, err), passed+asked-len(failures), failed+len(failures)
+			}
+			if err := errors.Join(faults...); err != nil {
+				return err
+			}
+			if fmt.Fprintf(out, "%d passed, %d failed\n", passed, failed); failed > 0 {
+				return errNo
+			}
+			return nil
+		},
+	}
+}
+
+func runScenario(ctx context.Context, file string) (asked int, failures []scenario.Failure, err error) {
+	s, err := scenario.Load(file)
+	if err != nil {
+		return 0, nil, err
+	}
+	db, err := memdb.Open(ctx)
+	if err != nil {
+		return 0, nil, err
+	}
+	defer db.Close()
+	in, err := store.New(ctx, db.DB, dialect.SQLite, s.Policy)
+	if err != nil {
+		return 0, nil, err
+	}
+	failures, err = s.Run(ctx, in)
+	return len(s.Expectations), failures, err
+}

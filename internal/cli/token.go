@@ -1,0 +1,143 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/secret"
+	"github.com/canis-graphql/canis/internal/transfer"
+)
+
+func tokenCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "token", Short: "Make, list and revoke API tokens", Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	cmd.AddCommand(tokenCreateCommand(), tokenListCommand(), tokenRevokeCommand())
+	return cmd
+}
+
+const expiresUsage = "when it ends: a time (2031-01-31T12:00:00Z), a date, or a span from now (90d, 12h)"
+
+// parseExpiry reads --expires; "" is never.
+func parseExpiry(text string) (time.Time, error) {
+	span, err := time.ParseDuration(text)
+	if days, inDays := strings.CutSuffix(text, "d"); inDays {
+		var count int64
+		count, err = strconv.ParseInt(days, 10, 16)
+		span = time.Duration(count) * 24 * time.Hour
+	}
+	switch {
+	case text == "":
+		return time.Time{}, nil
+	case err == nil:
+		return admin.Expiry(new(time.Now().Add(span)))
+	}
+	return transfer.ParseTime(text)
+}
+
+func tokenCreateCommand() *cobra.Command {
+	var s site
+	var name, expires string
+	cmd := &cobra.Command{
+		Use:     "create USER",
+		Short:   "Print a new token, which is shown this once",
+		Example: "  canis token create user:ana --name laptop --expires 90d",
+		Args:    arguments(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			until, err := parseExpiry(expires)
+			if err != nil {
+				return err
+			}
+			var plain string
+			_, err = s.change(cmd.Context(), func(c *admin.Change) (err error) {
+				_, plain, err = c.CreateToken(cmd.Context(), access.Ref(args[0]), name, until)
+				return err
+			})
+			if err != nil {
+				return err
+			}
+			_, err = fmt.Fprintln(cmd.OutOrStdout(), plain)
+			return err
+		},
+	}
+	s.addFlags(cmd)
+	cmd.Flags().StringVar(&name, "name", "", "what the token is for")
+	cmd.Flags().StringVar(&expires, "expires", "", expiresUsage)
+	return cmd
+}
+
+func tokenListCommand() *cobra.Command {
+	var s site
+	cmd := &cobra.Command{
+		Use:   "list [USER]",
+		Short: "List tokens, without their secrets",
+		Args:  arguments(0, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return s.open(cmd.Context(), func(a admin.Admin) (err error) {
+				var user access.Ref
+				if len(args) > 0 {
+					if user, err = a.Store.Policy().ParseObject(args[0]); err != nil {
+						return err
+					}
+				}
+				tokens, err := a.Store.Tokens(cmd.Context(), user)
+				if err != nil {
+					return err
+				}
+				table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
+				fmt.Fprintln(table, "ID\tUSER\tNAME\tCREATED\tEXPIRES")
+				for _, t := range tokens {
+					fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", t.ID, t.Subject, cmp.Or(t.Name, "-"), when(t.Created), when(t.Expires))
+				}
+				return table.Flush()
+			})
+		},
+	}
+	s.addFlags(cmd)
+	return cmd
+}
+
+func when(t time.Time) string {
+	if t.IsZero() {
+		return "never"
+	}
+	return t.Format(time.RFC3339)
+}
+
+func tokenRevokeCommand() *cobra.Command {
+	var s site
+	cmd := &cobra.Command{
+		Use:   "revoke ID",
+		Short: "End a token, named by its id or by the token itself, and any that were made with it",
+		Args:  arguments(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return s.open(cmd.Context(), func(a admin.Admin) error {
+				ctx, id := cmd.Context(), args[0]
+				if strings.HasPrefix(id, secret.TokenPrefix) {
+					token, err := a.Store.TokenByHash(ctx, secret.Hash(id))
+					if token == nil {
+						return cmp.Or(err, errors.New("this token does not exist, or was already revoked"))
+					}
+					id = token.ID
+				}
+				outcome, err := a.Do(ctx, admin.System, func(c *admin.Change) error { return c.RevokeToken(ctx, id) })
+				if err == nil {
+					fmt.Fprintln(cmd.OutOrStdout(), summary(outcome))
+				}
+				return err
+			})
+		},
+	}
+	s.addFlags(cmd)
+	return cmd
+}

@@ -1,0 +1,108 @@
+// Package canis guards a GraphQL API with directives, and serves the API in which tenants manage their access.
+package canis
+
+//go:generate go tool gqlgen generate
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+
+	"entgo.io/ent/dialect"
+
+	"github.com/canis-graphql/canis/graph"
+	"github.com/canis-graphql/canis/graph/guard"
+	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/auth"
+	"github.com/canis-graphql/canis/internal/gqlhttp"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// Canis is an open site.
+type Canis struct {
+	config Config
+	// ownDB is the pool that Open made, if it made one.
+	ownDB *sql.DB
+	admin admin.Admin
+	auth  auth.Authenticator
+	api   http.Handler
+}
+
+// Open brings the database up to date and readies the API.
+func Open(ctx context.Context, config Config) (_ *Canis, err error) {
+	if config.Policy == nil {
+		return nil, errors.New("canis: Config.Policy is required")
+	}
+	config.Logger = cmp.Or(config.Logger, slog.Default())
+	c := &Canis{config: config}
+	defer func() {
+		if err != nil {
+			_ = c.Close()
+		}
+	}()
+	if c.admin.Store, err = c.openStore(ctx); err != nil {
+		return nil, err
+	}
+	c.auth = auth.Authenticator{Admin: c.admin, OwnsHeader: config.Authenticate == nil}
+	if config.Authenticate != nil {
+		c.auth.Providers = append(c.auth.Providers, func(r *http.Request) (*auth.Identity, error) {
+			identity, err := config.Authenticate(r)
+			return (*auth.Identity)(identity), err
+		})
+	}
+	schema := graph.Schema()
+	g, err := guard.New(schema.Schema(), config.Policy)
+	if err != nil {
+		return nil, err
+	}
+	c.api = c.Middleware(gqlhttp.New(schema, g))
+	return c, nil
+}
+
+func (c *Canis) openStore(ctx context.Context) (s *store.Store, err error) {
+	db, dialectName := c.config.DB, c.config.Dialect
+	switch {
+	case (db == nil) == (c.config.Database == ""):
+		return nil, errors.New("canis: set exactly one of Config.Database and Config.DB")
+	case db == nil:
+		if db, dialectName, err = store.Connect(c.config.Database); err != nil {
+			return nil, err
+		}
+		c.ownDB = db
+	case dialectName != dialect.Postgres && dialectName != dialect.SQLite:
+		return nil, fmt.Errorf("canis: Config.Dialect must be %q or %q", dialect.Postgres, dialect.SQLite)
+	}
+	if s, err = store.New(ctx, db, dialectName, c.config.Policy); err != nil {
+		return nil, fmt.Errorf("opening the database: %w", err)
+	}
+	if err := s.CheckRoleNames(ctx); err != nil {
+		return nil, err
+	}
+	stale, err := s.Stale(ctx)
+	for _, note := range stale {
+		c.config.Logger.WarnContext(ctx, "stored data names what the policy no longer has; it is kept, and gives nothing by that name", "what", note)
+	}
+	return s, err
+}
+
+// Handler serves /graphql, /healthz and /readyz.
+func (c *Canis) Handler() http.Handler {
+	mux := http.NewServeMux()
+	mux.Handle("/graphql", c.api)
+	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
+	mux.HandleFunc("GET /readyz", c.ready)
+	mux.HandleFunc("/", notFound)
+	return mux
+}
+
+// Close releases what Open made. A pool that was passed in stays open.
+func (c *Canis) Close() error {
+	if c.ownDB == nil {
+		return nil
+	}
+	return c.ownDB.Close()
+}
