@@ -7,6 +7,8 @@ linters:
     gocritic:
       # gqlgen binds a parameter to the argument "type" only by that name.
       disabled-checks: [captLocal]
+    gosec:
+      excludes: [G104] # errcheck covers unhandled errors.
     nolintlint:
       require-explanation: true
       require-specific: true
@@ -16,7 +18,7 @@ linters:
     rules:
       # Tests run programs, read files and seed random numbers on purpose.
       - path: _test\.go|internal/testdb/|^bench/
-        linters: [gosec]
+        linters: [gosec, misspell, unparam]
 formatters:
   enable: [gofmt]
 issues:

@@ -45,7 +45,7 @@ func expectFaults(t *testing.T, files ...string) {
 	}
 	got := map[string]string{}
 	for _, fault := range faults {
-		got[fault.Position.String()] += fault.Message + "; "
+		got[fault.String()] += fault.Message + "; "
 	}
 	for i, text := range files {
 		for n, line := range strings.Split(text, "\n") {

@@ -5,7 +5,9 @@ import "context"
 type contextKey struct{}
 
 // With puts a site in a request's context.
-func With(ctx context.Context, a Admin) context.Context { return context.WithValue(ctx, contextKey{}, a) }
+func With(ctx context.Context, a Admin) context.Context {
+	return context.WithValue(ctx, contextKey{}, a)
+}
 
 // From returns the site that Canis's middleware put in the context, along with its viewer.
 func From(ctx context.Context) Admin {

@@ -48,11 +48,12 @@ func (c *Change) existing(ctx context.Context, argument, kind string, ref access
 }
 
 // reachObject finds the object in the argument id, and checks a permission on it.
-func (c *Change) reachObject(ctx context.Context, kind, permission string, ref access.Ref) (access.Path, error) {
+func (c *Change) reachObject(ctx context.Context, kind, permission string, ref access.Ref) error {
 	if err := c.checkKind("id", kind, ref); err != nil {
-		return nil, err
+		return err
 	}
-	return c.reach(ctx, "id", permission, ref)
+	_, err := c.reach(ctx, "id", permission, ref)
+	return err
 }
 
 // requireDetails checks the fields that only the site may set, whoever may update the object.
@@ -162,7 +163,7 @@ func at(position source.Position, err error) error {
 
 // Update changes an object's details.
 func (c *Change) Update(ctx context.Context, kind string, id access.Ref, details Details) error {
-	if _, err := c.reachObject(ctx, kind, kind+".update", id); err != nil {
+	if err := c.reachObject(ctx, kind, kind+".update", id); err != nil {
 		return err
 	}
 	if err := c.requireDetails(ctx, details); err != nil {
@@ -174,7 +175,7 @@ func (c *Change) Update(ctx context.Context, kind string, id access.Ref, details
 // Move gives an object another parent, or none for "".
 func (c *Change) Move(ctx context.Context, kind string, id, parent access.Ref) error {
 	moved := Object{ID: id, Parent: orSite(parent)}
-	if _, err := c.reachObject(ctx, kind, access.Escalation, id); err != nil {
+	if err := c.reachObject(ctx, kind, access.Escalation, id); err != nil {
 		return err
 	}
 	if err := c.checkObject(moved); err != nil {
@@ -188,7 +189,7 @@ func (c *Change) Move(ctx context.Context, kind string, id, parent access.Ref) e
 
 // Delete deletes an object with the grants to it and on it and, with cascade, all below it.
 func (c *Change) Delete(ctx context.Context, kind string, id access.Ref, cascade bool) error {
-	if _, err := c.reachObject(ctx, kind, kind+".delete", id); err != nil {
+	if err := c.reachObject(ctx, kind, kind+".delete", id); err != nil {
 		return err
 	}
 	below, err := c.tx.Below(ctx, []access.Ref{id})

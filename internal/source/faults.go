@@ -34,7 +34,7 @@ func (f Fault) Error() string {
 	if f.File == "" {
 		return f.Message
 	}
-	return f.Position.String() + ": " + f.Message
+	return f.String() + ": " + f.Message
 }
 
 // Faults is an error that prints one fault on each line.
