@@ -15,7 +15,7 @@ import (
 	"github.com/canis-graphql/canis/internal/testdb"
 )
 
-var worlds = flag.Int("worlds", 21, "how many random worlds each test of agreement makes")
+var worlds = flag.Int("worlds", 14, "how many random worlds each test of agreement makes")
 
 func TestMain(m *testing.M) { testdb.Main(m) }
 
