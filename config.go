@@ -21,12 +21,22 @@ type Config struct {
 	// Dialect is that of DB, as ent names it: dialect.Postgres or dialect.SQLite.
 	Dialect string
 
+	// OIDC, if set, accepts the bearer tokens of an identity provider.
+	OIDC OIDC
 	// Authenticate is an app's own sign-in. It returns nil for a request with no credentials, and an error for one
 	// with bad ones. Requests that carry a Canis API token do not reach it.
 	Authenticate func(*http.Request) (*Identity, error)
 
 	// Logger is slog.Default() if nil.
 	Logger *slog.Logger
+}
+
+// OIDC names an identity provider. A user is made at first sight, with the subject claim as their id.
+type OIDC struct {
+	// Issuer and Audience are both required, and must match a token's iss and aud.
+	Issuer, Audience string
+	// SubjectClaim is "sub" if empty. It must be a claim that people cannot choose for themselves.
+	SubjectClaim string
 }
 
 // Identity is a person whom an app has signed in. Their user is made at first sight.

@@ -34,3 +34,7 @@ models:
     model:
       - github.com/99designs/gqlgen/graphql.ID
       - github.com/canis-graphql/canis/access.Ref
+  Miss:
+    model: github.com/canis-graphql/canis/internal/ask.Miss
+  StepKind:
+    model: github.com/canis-graphql/canis/internal/ask.StepKind

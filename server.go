@@ -47,12 +47,8 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	if c.admin.Store, err = c.openStore(ctx); err != nil {
 		return nil, err
 	}
-	c.auth = auth.Authenticator{Admin: c.admin, OwnsHeader: config.Authenticate == nil}
-	if config.Authenticate != nil {
-		c.auth.Providers = append(c.auth.Providers, func(r *http.Request) (*auth.Identity, error) {
-			identity, err := config.Authenticate(r)
-			return (*auth.Identity)(identity), err
-		})
+	if c.auth, err = c.authenticator(); err != nil {
+		return nil, err
 	}
 	schema := graph.Schema()
 	g, err := guard.New(schema.Schema(), config.Policy)
@@ -87,6 +83,24 @@ func (c *Canis) openStore(ctx context.Context) (s *store.Store, err error) {
 		c.config.Logger.WarnContext(ctx, "stored data names what the policy no longer has; it is kept, and gives nothing by that name", "what", note)
 	}
 	return s, err
+}
+
+func (c *Canis) authenticator() (auth.Authenticator, error) {
+	a := auth.Authenticator{Admin: c.admin, OwnsHeader: c.config.Authenticate == nil}
+	if c.config.Authenticate != nil {
+		a.Providers = append(a.Providers, func(r *http.Request) (*auth.Identity, error) {
+			identity, err := c.config.Authenticate(r)
+			return (*auth.Identity)(identity), err
+		})
+	}
+	if settings := c.config.OIDC; settings != (OIDC{}) {
+		provider, err := auth.NewOIDC(settings.Issuer, settings.Audience, settings.SubjectClaim)
+		if err != nil {
+			return a, err
+		}
+		a.Providers = append(a.Providers, provider.Identify)
+	}
+	return a, nil
 }
 
 // Handler serves /graphql, /healthz and /readyz.

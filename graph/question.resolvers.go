@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/graph/internal/entity"
 	"github.com/canis-graphql/canis/graph/internal/generated"
 	"github.com/canis-graphql/canis/graph/viewerapi"
 	"github.com/canis-graphql/canis/internal/admin"
@@ -53,4 +54,14 @@ func (query) Subjects(ctx context.Context, anyOf []string, target, typ string, p
 func refs(ctx context.Context, listing store.Listing, first *int, after *string) (*viewerapi.RefConnection, error) {
 	page, err := paging.One(ctx, listing, first, after)
 	return new(viewerapi.RefConnection(page)), err
+}
+
+func (query) Explain(ctx context.Context, subject, permission, target string, profile *string) (*entity.Explanation, error) {
+	reader, err := viewer.From(ctx).Permissions(ctx)
+	if err != nil {
+		return nil, err
+	}
+	q := ask.Question{Subject: subject, AnyOf: []string{permission}, Target: target, Profile: profile}
+	explanation, err := ask.Explain(ctx, admin.From(ctx).Store, q, reader.Filter("grant.read"))
+	return entity.ExplanationOf(explanation), err
 }

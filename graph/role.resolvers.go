@@ -3,7 +3,10 @@ package graph
 import (
 	"context"
 
+	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/internal/entity"
+	"github.com/canis-graphql/canis/graph/internal/generated"
+	"github.com/canis-graphql/canis/internal/admin"
 )
 
 func (query) Role(ctx context.Context, key string) (*entity.Role, error) {
@@ -12,4 +15,52 @@ func (query) Role(ctx context.Context, key string) (*entity.Role, error) {
 
 func (query) Roles(ctx context.Context, first *int, after *string) (*entity.RoleConnection, error) {
 	return entity.SiteRoles(ctx, first, after)
+}
+
+func (query) RoleOptions(ctx context.Context, organization, profile, scope *string) ([]generated.RoleOption, error) {
+	owner, err := optional("organization", organization)
+	if err != nil {
+		return nil, err
+	}
+	offered, err := admin.RoleOptions(ctx, owner, entity.OrZero(profile), entity.OrZero(scope))
+	options := make([]generated.RoleOption, len(offered))
+	for i, option := range offered {
+		if options[i] = (generated.RoleOption{Permission: option.Permission, MayGive: option.WhyNot == ""}); option.WhyNot != "" {
+			options[i].Reason = &option.WhyNot
+		}
+	}
+	return options, err
+}
+
+func (mutation) CreateRole(ctx context.Context, input generated.CreateRoleInput) (*entity.Role, error) {
+	owner, err := optional("organization", input.Organization)
+	if err != nil {
+		return nil, err
+	}
+	role := access.Role{
+		Key: input.Name, Label: entity.OrZero(input.Label), Description: entity.OrZero(input.Description),
+		Profile: entity.OrZero(input.Profile), Scope: entity.OrZero(input.Scope), Permissions: input.Permissions,
+	}
+	var key string
+	if _, err := change(ctx, func(c *admin.Change) (err error) {
+		key, err = c.CreateRole(ctx, owner, role)
+		return err
+	}); err != nil {
+		return nil, err
+	}
+	return entity.FindRole(ctx, key)
+}
+
+func (mutation) UpdateRole(ctx context.Context, key string, label, description *string, permissions []string) (*entity.Role, error) {
+	update := admin.RoleUpdate{
+		Label: replacement(ctx, "label", label), Description: replacement(ctx, "description", description), Permissions: permissions,
+	}
+	if _, err := change(ctx, func(c *admin.Change) error { return c.UpdateRole(ctx, key, update) }); err != nil {
+		return nil, err
+	}
+	return entity.FindRole(ctx, key)
+}
+
+func (mutation) DeleteRole(ctx context.Context, key string, cascade bool) (*generated.Change, error) {
+	return change(ctx, func(c *admin.Change) error { return c.DeleteRole(ctx, key, cascade) })
 }

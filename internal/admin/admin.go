@@ -141,7 +141,9 @@ const (
 // audit queues an entry. What the actor holds is read again after any change.
 func (c *Change) audit(entry store.Entry) {
 	entry.At, entry.Actor, entry.Profile = c.now, c.actor.Subject, c.actor.Profile
-	entry.Place, entry.Keeper = entry.Object, entry.Organization
+	if entry.Keeper == "" {
+		entry.Place, entry.Keeper = entry.Object, entry.Organization
+	}
 	c.outcome.Actions[entry.Action]++
 	clear(c.holdings)
 	if c.dryRun {

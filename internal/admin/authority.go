@@ -7,7 +7,6 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/record"
-	"github.com/canis-graphql/canis/internal/store"
 )
 
 // The rules about what the caller holds. The system skips these, and only these.
@@ -62,39 +61,32 @@ func (c *Change) reach(ctx context.Context, argument, permission string, target 
 	return path, named(argument, c.require(ctx, permission, target, path))
 }
 
-// Giver says which permissions somebody may give on one target.
-type Giver struct {
-	// Now is what they hold, and Then what they will still hold when the gift ends.
-	Now, Then *access.Permissions
-	Path      access.Path
-	// Organization is the target's, if it has one.
-	Organization record.Object
+// giver says which permissions somebody may give on one target.
+type giver struct {
+	// now is what they hold, and then what they will still hold when the gift ends.
+	now, then *access.Permissions
+	path      access.Path
+	// organization is the target's, if it has one.
+	organization record.Object
 }
 
-// May applies the rule that nobody gives what they do not hold, and its one exception.
-func (g Giver) May(policy *access.Policy, permission string) bool {
-	switch {
-	case g.Then.Can(permission, g.Path):
-		return true
-	case !g.Now.Can(access.Escalation, g.Path):
-		return false
-	case len(policy.Profiles()) == 0, g.Now.Can(access.Escalation, site), permission == access.Membership:
-		return true
-	}
-	return slices.ContainsFunc(g.Organization.Profiles, func(name string) bool {
+// whyNot applies the rule that nobody gives what they do not hold, and its one exception. It is "" if they may.
+func (g giver) whyNot(policy *access.Policy, permission string) string {
+	applicable := func(name string) bool {
 		profile, _ := policy.Profile(name)
 		return slices.Contains(profile.Permissions, permission)
-	})
-}
-
-// GiverOf prepares the rule for a gift that never expires, as a role's permissions are.
-func GiverOf(ctx context.Context, s *store.Store, now *access.Permissions, path access.Path) (Giver, error) {
-	then, err := s.At(forever).Permissions(ctx, now.Subject())
-	if err != nil {
-		return Giver{}, err
 	}
-	organizations, err := s.Objects(ctx, path.Organization())
-	return Giver{now, then.As(now.Profile()), path, organizations[path.Organization()]}, err
+	escalates := g.now.Can(access.Escalation, g.path)
+	unlimited := len(policy.Profiles()) == 0 || g.now.Can(access.Escalation, site) || permission == access.Membership
+	switch {
+	case g.then.Can(permission, g.path), escalates && (unlimited || slices.ContainsFunc(g.organization.Profiles, applicable)):
+		return ""
+	case g.now.Can(permission, g.path):
+		return "your own expires sooner"
+	case escalates:
+		return "you do not hold it on " + string(g.path[0]) + ", and it belongs to none of the applicable profiles there"
+	}
+	return "you do not hold it on " + string(g.path[0])
 }
 
 // requireHolding checks that the actor may give, or take away, some permissions on a path until an expiry.
@@ -116,19 +108,12 @@ func (c *Change) requireHolding(ctx context.Context, permissions []string, path 
 	if err != nil {
 		return err
 	}
-	giver := Giver{now, then, path, organization}
+	g := giver{now, then, path, organization}
 	for _, permission := range permissions {
-		if giver.May(c.policy, permission) {
-			continue
-		}
-		reason := "you do not hold it on " + string(path[0])
-		if now.Can(permission, path) {
-			reason = "your own expires sooner"
-		} else if now.Can(access.Escalation, path) {
-			reason += ", and it belongs to none of the applicable profiles there"
-		}
-		return &access.Error{
-			Code: access.Forbidden, Permission: permission, Message: "you cannot give or take away " + permission + ": " + reason,
+		if reason := g.whyNot(c.policy, permission); reason != "" {
+			return &access.Error{
+				Code: access.Forbidden, Permission: permission, Message: "you cannot give or take away " + permission + ": " + reason,
+			}
 		}
 	}
 	return nil

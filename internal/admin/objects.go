@@ -265,3 +265,12 @@ func (c *Change) SwitchProfile(ctx context.Context, profile string) error {
 	}
 	return c.save(ctx, At[Object]{Record: Object{ID: c.actor.Subject, Details: &Details{Profile: &profile}}})
 }
+
+// RequireEmpty refuses a site that has any object.
+func (c *Change) RequireEmpty(ctx context.Context) error {
+	empty, err := c.tx.Empty(ctx)
+	if err != nil || empty {
+		return err
+	}
+	return conflict("this database already has a site, which was left as it is; for a new token, run canis token create")
+}

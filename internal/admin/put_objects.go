@@ -238,7 +238,7 @@ func (b *objectBatch) note(old, object record.Object) {
 		// The organization that loses the object must be able to see where it went.
 		if left := b.tree.storedOrganization(old.Parent); left != entry.Organization && left != "" {
 			departure := entry
-			departure.Organization = left
+			departure.Organization, departure.Keeper = left, left
 			b.audit(departure)
 		}
 	}

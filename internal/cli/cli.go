@@ -41,7 +41,10 @@ func (m Main) Run(ctx context.Context) int {
 		SilenceErrors:     true,
 		PersistentPreRunE: m.readEnvironment,
 	}
-	root.AddCommand(serveCommand(), demoCommand(), importCommand(), tokenCommand(), testCommand())
+	root.AddCommand(
+		initCommand(), serveCommand(), demoCommand(), canCommand(), grantCommand(), revokeCommand(),
+		importCommand(), exportCommand(), tokenCommand(), testCommand(),
+	)
 	root.SetArgs(append([]string{}, m.Args...))
 	root.SetIn(m.Stdin)
 	root.SetOut(m.Stdout)

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
-	"net/netip"
 
 	"github.com/spf13/cobra"
 
+	"github.com/canis-graphql/canis/internal/auth"
 	"github.com/canis-graphql/canis/internal/demo"
 )
 
@@ -20,7 +20,7 @@ func demoCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			ctx := cmd.Context()
 			host, _, err := net.SplitHostPort(addr)
-			if ip, _ := netip.ParseAddr(host); err != nil || !ip.IsLoopback() && host != "localhost" {
+			if err != nil || !auth.IsLoopback(host) {
 				return fmt.Errorf("--addr: anybody can sign in to the demo, so it listens on loopback only, such as %s", defaultAddr)
 			}
 			logger := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))

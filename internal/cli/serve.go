@@ -18,6 +18,7 @@ const defaultAddr = "127.0.0.1:8080"
 func serveCommand() *cobra.Command {
 	var s site
 	var addr string
+	var config canis.Config
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Serve the API",
@@ -29,7 +30,8 @@ func serveCommand() *cobra.Command {
 				return err
 			}
 			logger := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
-			c, err := canis.Open(ctx, canis.Config{Policy: policy, Database: s.database, Logger: logger})
+			config.Policy, config.Database, config.Logger = policy, s.database, logger
+			c, err := canis.Open(ctx, config)
 			if err != nil {
 				return err
 			}
@@ -44,6 +46,9 @@ func serveCommand() *cobra.Command {
 	}
 	s.addFlags(cmd)
 	cmd.Flags().StringVar(&addr, "addr", defaultAddr, "the address to listen on")
+	cmd.Flags().StringVar(&config.OIDC.Issuer, "oidc-issuer", "", "the URL of an identity provider whose bearer tokens sign users in")
+	cmd.Flags().StringVar(&config.OIDC.Audience, "oidc-audience", "", "the audience that those tokens must have")
+	cmd.Flags().StringVar(&config.OIDC.SubjectClaim, "oidc-subject-claim", "", `the claim that is the user's id (default "sub")`)
 	return cmd
 }
 

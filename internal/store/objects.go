@@ -92,3 +92,9 @@ func (s *Store) DeleteObjects(ctx context.Context, refs []access.Ref) error {
 	q := s.statement()
 	return s.exec(ctx, q, "DELETE FROM canis_objects WHERE "+in(q, "ref", refs))
 }
+
+// Empty reports whether there is no object at all.
+func (s *Store) Empty(ctx context.Context) (bool, error) {
+	exists, err := s.ent.Object.Query().Exist(ctx)
+	return !exists, err
+}

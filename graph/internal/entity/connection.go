@@ -39,6 +39,10 @@ type (
 	RoleEdge               = Edge[Role]
 	GrantConnection        = Connection[Grant]
 	GrantEdge              = Edge[Grant]
+	InvitationConnection   = Connection[Invitation]
+	InvitationEdge         = Edge[Invitation]
+	AuditEntryConnection   = Connection[AuditEntry]
+	AuditEntryEdge         = Edge[AuditEntry]
 )
 
 func (c *Connection[T]) PageInfo() viewerapi.RefPageInfo { return viewerapi.RefPageInfo(c.page.Info()) }

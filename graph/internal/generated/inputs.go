@@ -2,6 +2,84 @@
 
 package generated
 
+import (
+	"time"
+
+	"github.com/canis-graphql/canis/graph/internal/entity"
+)
+
+// Applied in the order of these fields, all or nothing.
+type BatchInput struct {
+	// In any order; one may be the parent of another.
+	CreateResources []ResourceInput `json:"createResources,omitempty"`
+	// As `grant`.
+	Grant []GrantInput `json:"grant,omitempty"`
+	// As `revoke`.
+	Revoke []GrantInput `json:"revoke,omitempty"`
+	// In this order, each with all below it if `cascade` is set.
+	DeleteResources []string `json:"deleteResources,omitempty"`
+	// For `deleteResources`.
+	Cascade bool `json:"cascade"`
+}
+
+// What a mutation did.
+type Change struct {
+	// False if things were already as asked.
+	Changed bool `json:"changed"`
+}
+
+// A role to make.
+type CreateRoleInput struct {
+	// The owner. With none, it is a site role.
+	Organization *string `json:"organization,omitempty"`
+	// Lower-case letters, digits and underscores. The key is the organization's id, a slash and this.
+	Name string `json:"name"`
+	// For people.
+	Label *string `json:"label,omitempty"`
+	// For people.
+	Description *string `json:"description,omitempty"`
+	// Required for an organization's role, if the policy has profiles.
+	Profile *string `json:"profile,omitempty"`
+	// `site` or a type.
+	Scope *string `json:"scope,omitempty"`
+	// Spelled out, with no wildcards.
+	Permissions []string `json:"permissions"`
+}
+
+// Exactly one of role and permission.
+type GrantInput struct {
+	// Any object.
+	Subject string `json:"subject"`
+	// A role's key.
+	Role *string `json:"role,omitempty"`
+	// One permission.
+	Permission *string `json:"permission,omitempty"`
+	// site, type:* or an object's ref.
+	Target string `json:"target"`
+	// Null for never.
+	Expires *time.Time `json:"expires,omitempty"`
+}
+
+// An offer to make.
+type InviteInput struct {
+	// The addressee.
+	Email string `json:"email"`
+	// The keys of the roles.
+	Roles []string `json:"roles"`
+	// What the roles are on.
+	Target string `json:"target"`
+	// When the grants end. Null for never.
+	Expires *time.Time `json:"expires,omitempty"`
+}
+
+// A token that has just been made.
+type NewToken struct {
+	// The token.
+	Token *entity.Token `json:"token"`
+	// What goes after `Bearer`. It is shown this once.
+	Secret string `json:"secret"`
+}
+
 // One of the questions of `canEach`.
 type Question struct {
 	// Who.
@@ -12,4 +90,26 @@ type Question struct {
 	Target string `json:"target"`
 	// The subject's active profile, if left out.
 	Profile *string `json:"profile,omitempty"`
+}
+
+// As the arguments of `createResource`.
+type ResourceInput struct {
+	// The ref.
+	ID string `json:"id"`
+	// With none, it sits directly under the site.
+	Parent *string `json:"parent,omitempty"`
+	// The caller, unless named.
+	Creator *string `json:"creator,omitempty"`
+	// For people.
+	Name *string `json:"name,omitempty"`
+}
+
+// A permission that a role may hold.
+type RoleOption struct {
+	// Such as invoice.read.
+	Permission string `json:"permission"`
+	// Whether the viewer may put it in a role, or take it out.
+	MayGive bool `json:"mayGive"`
+	// If not, why.
+	Reason *string `json:"reason,omitempty"`
 }

@@ -1,0 +1,54 @@
+package graph
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/graph/internal/generated"
+	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/source"
+)
+
+// items reads a list in a batch, naming each item by its index.
+func items[In, Out any](name string, inputs []In, read func(In) (Out, error)) ([]admin.At[Out], error) {
+	list := make([]admin.At[Out], len(inputs))
+	for i, input := range inputs {
+		at := source.Position{File: fmt.Sprintf("%s[%d]", name, i)}
+		record, err := read(input)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", at, err)
+		}
+		list[i] = admin.At[Out]{Position: at, Record: record}
+	}
+	return list, nil
+}
+
+func (mutation) ApplyBatch(ctx context.Context, input generated.BatchInput) (*generated.Change, error) {
+	resources, resourcesErr := items("createResources", input.CreateResources, func(r generated.ResourceInput) (admin.NewObject, error) {
+		return newObject(r.ID, r.Parent, r.Creator, admin.Details{Name: r.Name})
+	})
+	grants, grantsErr := items("grant", input.Grant, grantOf)
+	revocations, revocationsErr := items("revoke", input.Revoke, grantOf)
+	if err := cmp.Or(resourcesErr, grantsErr, revocationsErr); err != nil {
+		return nil, err
+	}
+	return change(ctx, func(c *admin.Change) error {
+		if err := c.Create(ctx, admin.Resource, resources...); err != nil {
+			return err
+		}
+		if err := c.Grant(ctx, grants...); err != nil {
+			return err
+		}
+		if err := c.Revoke(ctx, revocations...); err != nil {
+			return err
+		}
+		for i, id := range input.DeleteResources {
+			if err := c.Delete(ctx, admin.Resource, access.Ref(id), input.Cascade); err != nil {
+				return fmt.Errorf("deleteResources[%d]: %w", i, err)
+			}
+		}
+		return nil
+	})
+}

@@ -1,0 +1,86 @@
+package entity
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// Invitation is an invitation as its organization sees it.
+type Invitation struct {
+	store.Invitation
+	path access.Path
+}
+
+// AccessPath is the target's.
+func (i *Invitation) AccessPath() access.Path { return i.path }
+
+func (i *Invitation) Expires() *time.Time { return orNull(i.Invitation.Expires) }
+
+// Invitations lists the pending invitations that a query selects.
+func Invitations(ctx context.Context, query store.InvitationQuery) ([]Invitation, error) {
+	stored, err := storeOf(ctx).Invitations(ctx, query)
+	if err != nil {
+		return nil, err
+	}
+	paths, err := storeOf(ctx).Locate(ctx, pluck(stored, func(i store.Invitation) access.Ref { return i.Target }))
+	return pluck(stored, func(i store.Invitation) Invitation { return Invitation{i, paths[i.Target]} }), err
+}
+
+func fetchInvitations(ctx context.Context, ids []string) (map[string]*Invitation, error) {
+	invitations, err := Invitations(ctx, store.InvitationQuery{IDs: append([]string{}, ids...)})
+	found := map[string]*Invitation{}
+	for i, invitation := range invitations {
+		found[invitation.ID] = &invitations[i]
+	}
+	return found, err
+}
+
+func (o *Organization) Invitations(ctx context.Context, first *int, after *string) (*InvitationConnection, error) {
+	return listed(ctx, o.Object, first, after, fetchInvitations, func(organizations []*Object) (store.Listing, error) {
+		return storeOf(ctx).ListInvitations(idsOf(organizations)), nil
+	})
+}
+
+// ReceivedInvitation is an invitation as its addressee sees it, with the names that they need to answer it.
+type ReceivedInvitation struct {
+	ID                            string
+	Target                        access.Ref
+	OrganizationName, InviterName *string
+	Roles, RoleLabels             []string
+	Expires                       *time.Time
+	Lapses                        time.Time
+}
+
+// InvitationsTo lists the pending invitations to a user's address.
+func InvitationsTo(ctx context.Context, user access.Ref) ([]ReceivedInvitation, error) {
+	s := storeOf(ctx)
+	users, err := s.Objects(ctx, user)
+	if err != nil || users[user].Email == "" {
+		return nil, err
+	}
+	stored, err := s.Invitations(ctx, store.InvitationQuery{Email: users[user].Email})
+	if err != nil {
+		return nil, err
+	}
+	var refs []access.Ref
+	var keys []string
+	for _, i := range stored {
+		refs, keys = append(refs, i.Organization, i.Inviter), append(keys, i.Roles...)
+	}
+	objects, err := s.Objects(ctx, refs...)
+	if err != nil {
+		return nil, err
+	}
+	roles, err := s.Roles(ctx, keys...)
+	return pluck(stored, func(i store.Invitation) ReceivedInvitation {
+		return ReceivedInvitation{
+			ID: i.ID, Target: i.Target, OrganizationName: orNull(objects[i.Organization].Name), InviterName: orNull(objects[i.Inviter].Name),
+			Roles: i.Roles, Expires: orNull(i.Expires), Lapses: i.Lapses,
+			RoleLabels: pluck(i.Roles, func(key string) string { return cmp.Or(roles[key].Label, access.Role{Key: key}.Name()) }),
+		}
+	}), err
+}

@@ -1,0 +1,28 @@
+package entity
+
+import (
+	"context"
+	"time"
+
+	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/viewer"
+)
+
+// Token is one of the viewer's API tokens.
+type Token struct {
+	ID, Name string
+	Created  time.Time
+	Expires  *time.Time
+	Current  bool
+}
+
+// TokenOf shows a stored token.
+func TokenOf(ctx context.Context, t store.Token) Token {
+	return Token{t.ID, t.Name, t.Created, orNull(t.Expires), t.ID == viewer.From(ctx).Token}
+}
+
+// OwnTokens lists the viewer's tokens.
+func OwnTokens(ctx context.Context) ([]Token, error) {
+	tokens, err := storeOf(ctx).Tokens(ctx, viewer.From(ctx).Subject)
+	return pluck(tokens, func(t store.Token) Token { return TokenOf(ctx, t) }), err
+}

@@ -1,0 +1,123 @@
+package graph
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/graph/internal/entity"
+	"github.com/canis-graphql/canis/graph/internal/generated"
+	"github.com/canis-graphql/canis/internal/admin"
+)
+
+func newObject(id string, parent, creator *string, details admin.Details) (admin.NewObject, error) {
+	parentRef, parentErr := optional("parent", parent)
+	creatorRef, creatorErr := optional("creator", creator)
+	object := admin.Object{ID: access.Ref(id), Parent: parentRef, Details: &details}
+	return admin.NewObject{Object: object, Creator: creatorRef}, cmp.Or(parentErr, creatorErr)
+}
+
+func create(ctx context.Context, kind, id string, parent, creator *string, details admin.Details) (*generated.Change, error) {
+	object, err := newObject(id, parent, creator, details)
+	if err != nil {
+		return nil, err
+	}
+	return change(ctx, func(c *admin.Change) error { return c.Create(ctx, kind, admin.At[admin.NewObject]{Record: object}) })
+}
+
+func update(ctx context.Context, kind, id string, details admin.Details) (*generated.Change, error) {
+	return change(ctx, func(c *admin.Change) error { return c.Update(ctx, kind, access.Ref(id), details) })
+}
+
+func rename(ctx context.Context, kind, id string, name *string) (*generated.Change, error) {
+	return update(ctx, kind, id, admin.Details{Name: replacement(ctx, "name", name)})
+}
+
+func move(ctx context.Context, kind, id string, parent *string) (*generated.Change, error) {
+	to, err := optional("parent", parent)
+	if err != nil {
+		return nil, err
+	}
+	return change(ctx, func(c *admin.Change) error { return c.Move(ctx, kind, access.Ref(id), to) })
+}
+
+func remove(ctx context.Context, kind, id string, cascade bool) (*generated.Change, error) {
+	return change(ctx, func(c *admin.Change) error { return c.Delete(ctx, kind, access.Ref(id), cascade) })
+}
+
+// changed returns an object after a change to it has succeeded.
+func changed[T entity.Kind](ctx context.Context, kind, id string) func(*generated.Change, error) (*T, error) {
+	return func(_ *generated.Change, err error) (*T, error) {
+		if err != nil {
+			return nil, err
+		}
+		return entity.Find[T](ctx, kind, id)
+	}
+}
+
+func (mutation) CreateOrganization(ctx context.Context, id string, parent, name *string, profiles []string, creator *string) (*entity.Organization, error) {
+	details := admin.Details{Name: name, Profiles: profiles}
+	return changed[entity.Organization](ctx, access.Organization, id)(create(ctx, access.Organization, id, parent, creator, details))
+}
+
+func (mutation) UpdateOrganization(ctx context.Context, id string, name *string) (*entity.Organization, error) {
+	return changed[entity.Organization](ctx, access.Organization, id)(rename(ctx, access.Organization, id, name))
+}
+
+func (mutation) SetApplicableProfiles(ctx context.Context, id string, profiles []string) (*entity.Organization, error) {
+	return changed[entity.Organization](ctx, access.Organization, id)(update(ctx, access.Organization, id, admin.Details{Profiles: profiles}))
+}
+
+func (mutation) MoveOrganization(ctx context.Context, id string, parent *string) (*entity.Organization, error) {
+	return changed[entity.Organization](ctx, access.Organization, id)(move(ctx, access.Organization, id, parent))
+}
+
+func (mutation) DeleteOrganization(ctx context.Context, id string, cascade bool) (*generated.Change, error) {
+	return remove(ctx, access.Organization, id, cascade)
+}
+
+func (mutation) CreateTeam(ctx context.Context, id string, parent, name, creator *string) (*entity.Team, error) {
+	return changed[entity.Team](ctx, access.Team, id)(create(ctx, access.Team, id, parent, creator, admin.Details{Name: name}))
+}
+
+func (mutation) UpdateTeam(ctx context.Context, id string, name *string) (*entity.Team, error) {
+	return changed[entity.Team](ctx, access.Team, id)(rename(ctx, access.Team, id, name))
+}
+
+func (mutation) MoveTeam(ctx context.Context, id string, parent *string) (*entity.Team, error) {
+	return changed[entity.Team](ctx, access.Team, id)(move(ctx, access.Team, id, parent))
+}
+
+func (mutation) DeleteTeam(ctx context.Context, id string, cascade bool) (*generated.Change, error) {
+	return remove(ctx, access.Team, id, cascade)
+}
+
+func (mutation) CreateUser(ctx context.Context, id string, name, email *string, service *bool) (*entity.User, error) {
+	details := admin.Details{Name: name, Email: email, Service: service}
+	return changed[entity.User](ctx, access.User, id)(create(ctx, access.User, id, nil, nil, details))
+}
+
+func (mutation) UpdateUser(ctx context.Context, id string, name, email *string) (*entity.User, error) {
+	details := admin.Details{Name: replacement(ctx, "name", name), Email: replacement(ctx, "email", email)}
+	return changed[entity.User](ctx, access.User, id)(update(ctx, access.User, id, details))
+}
+
+func (mutation) DeleteUser(ctx context.Context, id string, cascade bool) (*generated.Change, error) {
+	return remove(ctx, access.User, id, cascade)
+}
+
+func (mutation) CreateResource(ctx context.Context, id string, parent, creator, name *string) (*generated.Change, error) {
+	return create(ctx, admin.Resource, id, parent, creator, admin.Details{Name: name})
+}
+
+func (mutation) UpdateResource(ctx context.Context, id string, name *string) (*generated.Change, error) {
+	return rename(ctx, admin.Resource, id, name)
+}
+
+func (mutation) MoveResource(ctx context.Context, id string, parent *string) (*generated.Change, error) {
+	return move(ctx, admin.Resource, id, parent)
+}
+
+func (mutation) DeleteResource(ctx context.Context, id string, cascade bool) (*generated.Change, error) {
+	return remove(ctx, admin.Resource, id, cascade)
+}

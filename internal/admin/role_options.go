@@ -1,0 +1,48 @@
+package admin
+
+import (
+	"context"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/viewer"
+)
+
+// RoleOption is a permission that a role may hold.
+type RoleOption struct {
+	Permission string
+	// WhyNot is "" if the viewer may put it in the role, or take it out.
+	WhyNot string
+}
+
+// RoleOptions lists what a role of an organization, or of the site for "", may hold. It answers by the rule that
+// will judge the change.
+func RoleOptions(ctx context.Context, organization access.Ref, profile, scope string) ([]RoleOption, error) {
+	s, owner := From(ctx).Store, orSite(organization)
+	permissions, err := s.Policy().MayHold(profile, scope)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := s.Policy().ParseTarget(string(owner)); err != nil || owner != access.Site && (access.Path{owner}).Organization() == "" {
+		return nil, invalid("organization: it must be the ref of an organization")
+	}
+	var g giver
+	if g.now, err = viewer.From(ctx).Permissions(ctx); err != nil {
+		return nil, err
+	}
+	then, err := s.At(forever).Permissions(ctx, g.now.Subject())
+	if err != nil {
+		return nil, err
+	}
+	if g.path, err = s.Path(ctx, owner); err != nil {
+		return nil, err
+	} else if len(g.path) == 0 {
+		return nil, named("organization", notFound(owner))
+	}
+	organizations, err := s.Objects(ctx, owner)
+	g.then, g.organization = then.As(g.now.Profile()), organizations[owner]
+	options := make([]RoleOption, len(permissions))
+	for i, permission := range permissions {
+		options[i] = RoleOption{permission, g.whyNot(s.Policy(), permission)}
+	}
+	return options, err
+}

@@ -1,0 +1,121 @@
+package auth
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/coreos/go-oidc/v3/oidc"
+
+	"github.com/canis-graphql/canis/access"
+)
+
+// OIDC checks the bearer tokens of one identity provider.
+type OIDC struct {
+	issuer, audience, subjectClaim string
+	client                         *http.Client
+
+	mu       sync.Mutex
+	verifier *oidc.IDTokenVerifier
+	// next is when to read the provider's documents again; fault is why the last try failed.
+	next  time.Time
+	fault error
+}
+
+// A new key is fetched when a token first names it. A key that the provider has withdrawn is dropped within keyLife.
+const (
+	keyLife   = 10 * time.Minute
+	retryWait = time.Second
+)
+
+var errProvider = access.Errorf(access.Unavailable, "the identity provider is unavailable")
+
+// NewOIDC checks its settings, but does not call the provider: API tokens must work while that is down.
+func NewOIDC(issuer, audience, subjectClaim string) (*OIDC, error) {
+	if issuer == "" || audience == "" {
+		return nil, errors.New("OIDC needs both an issuer and an audience")
+	}
+	parsed, err := url.Parse(issuer)
+	if err != nil || parsed.Scheme != "https" && (parsed.Scheme != "http" || !IsLoopback(parsed.Hostname())) {
+		return nil, fmt.Errorf("the OIDC issuer %q must be an https URL, or an http one on loopback", issuer)
+	}
+	client := &http.Client{Timeout: 10 * time.Second}
+	return &OIDC{issuer: issuer, audience: audience, subjectClaim: cmp.Or(subjectClaim, "sub"), client: client}, nil
+}
+
+// IsLoopback reports whether a host is this machine.
+func IsLoopback(host string) bool {
+	ip, _ := netip.ParseAddr(host)
+	return ip.IsLoopback() || host == "localhost"
+}
+
+func (o *OIDC) discover(ctx context.Context) (*oidc.IDTokenVerifier, error) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if time.Now().After(o.next) {
+		// The key set outlives the request that happened to make it.
+		provider, err := oidc.NewProvider(oidc.ClientContext(context.WithoutCancel(ctx), o.client), o.issuer)
+		switch o.fault, o.next = err, time.Now().Add(keyLife); {
+		case err == nil:
+			o.verifier = provider.Verifier(&oidc.Config{ClientID: o.audience})
+		case o.verifier == nil:
+			o.next = time.Now().Add(retryWait)
+		}
+	}
+	if o.verifier == nil {
+		return nil, fmt.Errorf("%w: %w", errProvider, o.fault)
+	}
+	return o.verifier, nil
+}
+
+// Identify is a Provider. It passes over a request whose bearer token is no JWT.
+func (o *OIDC) Identify(r *http.Request) (*Identity, error) {
+	raw := Bearer(r)
+	if strings.Count(raw, ".") != 2 {
+		return nil, nil
+	}
+	verifier, err := o.discover(r.Context())
+	if err != nil {
+		return nil, err
+	}
+	token, err := verifier.Verify(r.Context(), raw)
+	if err != nil && strings.Contains(err.Error(), "fetching keys") { // The library gives no type to this one.
+		return nil, fmt.Errorf("%w: %w", errProvider, err)
+	} else if err != nil {
+		return nil, err
+	}
+	var claims map[string]json.RawMessage
+	if err := token.Claims(&claims); err != nil {
+		return nil, err
+	}
+	identity := &Identity{UserID: claim(claims[o.subjectClaim]), Name: claim(claims["name"]), Expires: token.Expiry}
+	// Some providers write the boolean as a string.
+	if verified := string(claims["email_verified"]); verified == "true" || verified == `"true"` {
+		identity.Email = claim(claims["email"])
+	} else if o.subjectClaim == "email" {
+		return nil, errors.New("the subject claim is the email address, and it is not verified")
+	}
+	if identity.UserID == "" {
+		return nil, fmt.Errorf("the token has no claim %q", o.subjectClaim)
+	}
+	return identity, nil
+}
+
+// claim reads a string, or a number with all of its digits; anything else is "".
+func claim(raw json.RawMessage) string {
+	var text string
+	if json.Unmarshal(raw, &text) == nil {
+		return text
+	}
+	var number json.Number
+	_ = json.Unmarshal(raw, &number)
+	return number.String()
+}

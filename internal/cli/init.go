@@ -1,0 +1,107 @@
+package cli
+
+import (
+	"context"
+	_ "embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/record"
+)
+
+//go:embed starter.yaml
+var starterPolicy []byte
+
+func initCommand() *cobra.Command {
+	s := site{creates: true}
+	var operator string
+	cmd := &cobra.Command{
+		Use:   "init",
+		Short: "Start a site: a starter policy, the first operator and their token",
+		Long: "Start a site. It writes a starter policy unless there is one, makes the first operator, and prints their\n" +
+			"token alone on standard output. It overwrites nothing, and refuses a database that has data.",
+		Args: arguments(0, 0),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			wrote, err := writeNew(s.policyFile, starterPolicy)
+			if err != nil {
+				return err
+			}
+			var token string
+			err = s.open(cmd.Context(), func(a admin.Admin) (err error) {
+				token, err = makeOperator(cmd.Context(), a, access.Ref(operator))
+				return err
+			})
+			switch {
+			case err != nil && wrote:
+				return errors.Join(err, os.Remove(s.policyFile))
+			case err != nil:
+				return err
+			case wrote:
+				fmt.Fprintf(cmd.ErrOrStderr(), "Wrote the starter policy %s.\n", s.policyFile)
+			default:
+				fmt.Fprintf(cmd.ErrOrStderr(), "Kept the policy %s.\n", s.policyFile)
+			}
+			fmt.Fprintf(cmd.ErrOrStderr(), "Made %s, who may do everything. Their token is shown this once. Next: canis serve\n", operator)
+			_, err = fmt.Fprintln(cmd.OutOrStdout(), token)
+			return err
+		},
+	}
+	s.addFlags(cmd)
+	cmd.Flags().StringVar(&operator, "operator", "user:operator", "the ref of the first operator, a service account")
+	return cmd
+}
+
+// writeNew leaves a file that exists as it is.
+func writeNew(path string, data []byte) (wrote bool, err error) {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644) //nolint:gosec // The user names the file, and a policy is no secret.
+	if errors.Is(err, fs.ErrExist) {
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
+	_, err = file.Write(data)
+	return true, errors.Join(err, file.Close())
+}
+
+// operatorRole picks the built-in role that can run a site: the one named operator, else the first that could.
+func operatorRole(policy *access.Policy) (string, error) {
+	if role, err := policy.Role("operator"); err == nil && role.Fits(access.Site) {
+		return role.Key, nil
+	}
+	for _, role := range policy.Roles() {
+		if role.Fits(access.Site) && slices.Contains(role.Permissions, access.Escalation) && slices.Contains(role.Permissions, "grant.create") {
+			return role.Key, nil
+		}
+	}
+	return "", errors.New(`the policy has no role for the first operator; add under roles:  operator: {scope: site, permissions: ["*", grant.escalate]}`)
+}
+
+func makeOperator(ctx context.Context, a admin.Admin, operator access.Ref) (token string, err error) {
+	role, err := operatorRole(a.Store.Policy())
+	if err != nil {
+		return "", err
+	}
+	_, err = a.Do(ctx, admin.System, func(c *admin.Change) error {
+		if err := c.RequireEmpty(ctx); err != nil {
+			return err
+		}
+		user := admin.Object{ID: operator, Details: &admin.Details{Name: new("Operator"), Service: new(true)}}
+		if err := c.Create(ctx, access.User, admin.At[admin.NewObject]{Record: admin.NewObject{Object: user}}); err != nil {
+			return err
+		}
+		if err := c.Grant(ctx, admin.At[record.Grant]{Record: record.Grant{Subject: operator, Role: role, Target: access.Site}}); err != nil {
+			return err
+		}
+		_, token, err = c.CreateToken(ctx, operator, "first", time.Time{})
+		return err
+	})
+	return token, err
+}
