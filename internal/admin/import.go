@@ -5,6 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/record"
@@ -21,6 +24,10 @@ type Records struct {
 	Objects []At[Object]
 	Roles   []At[access.Role]
 	Grants  []At[record.Grant]
+	// ByEmail lets the subject of a grant be a user's email address.
+	ByEmail bool
+	// Notes tell of what was assumed in reading the file.
+	Notes []string
 	// Faults are those found in reading the file, to be reported with the rest.
 	Faults source.Faults
 	// Unread has the ids of the objects and roles whose records could not be read. What names them is not at fault.
@@ -48,8 +55,15 @@ func (c *Change) Import(ctx context.Context, file *Records) error {
 		return err
 	}
 	c.advance(len(file.Roles))
+	unwritten := map[access.Ref]bool{}
+	grants := file.Grants
+	if file.ByEmail {
+		if grants, err = c.resolveEmails(ctx, grants, unwritten, &faults); err != nil {
+			return err
+		}
+	}
 	excused := func(g record.Grant) bool { return failedRoles[g.Role] || objects.tree.failed(g.Target) }
-	if err := c.putGrants(ctx, file.Grants, excused, &faults); err != nil {
+	if err := c.putGrants(ctx, grants, excused, &faults); err != nil {
 		return err
 	}
 	if err := objects.checkNarrowed(ctx); err != nil {
@@ -58,7 +72,6 @@ func (c *Change) Import(ctx context.Context, file *Records) error {
 	if len(faults) == 0 {
 		return nil
 	}
-	unwritten := map[access.Ref]bool{}
 	for _, id := range file.Unread {
 		unwritten[access.Ref(id)], unwritten[record.RoleRef(id)] = true, true
 	}
@@ -77,6 +90,43 @@ func (c *Change) Import(ctx context.Context, file *Records) error {
 		return err
 	}
 	return causes.Err()
+}
+
+// isAddress tells an email address from a ref, which has a colon even when its id is an address.
+func isAddress(subject access.Ref) bool {
+	return strings.Contains(string(subject), "@") && !strings.Contains(string(subject), ":")
+}
+
+// resolveEmails returns the grants with each address replaced by its user. An unknown address is a fault, and gets a
+// stand-in, added to unwritten, so that the rest of its grant is still checked.
+func (c *Change) resolveEmails(
+	ctx context.Context, grants []At[record.Grant], unwritten map[access.Ref]bool, faults *source.Faults,
+) ([]At[record.Grant], error) {
+	var addresses []string
+	for _, g := range grants {
+		if isAddress(g.Record.Subject) {
+			addresses = append(addresses, string(g.Record.Subject))
+		}
+	}
+	users, err := c.tx.UsersByEmail(ctx, sorted(addresses)...)
+	if err != nil {
+		return nil, err
+	}
+	grants = slices.Clone(grants) // The transaction may run again, and find other users.
+	for i, g := range grants {
+		address := g.Record.Subject
+		if !isAddress(address) {
+			continue
+		}
+		user, known := users[record.EmailKey(string(address))]
+		if !known {
+			faults.Check(g.Position, access.Errorf(access.NotFound, "subject: no user has the email address %s", suggest.Quote(address)))
+			user = access.User + ":" + address
+			unwritten[user] = true
+		}
+		grants[i].Record.Subject = user
+	}
+	return grants, nil
 }
 
 // missingError is the fault of naming an object or a role that does not exist.
@@ -114,7 +164,12 @@ func (c *Change) suggestObjects(ctx context.Context, faults source.Faults) error
 			comparisons -= len(ofType[typ])
 			nearest[missing.ref] = suggest.Nearest(string(missing.ref), ofType[typ])
 		}
-		if name := nearest[missing.ref]; name != "" {
+		switch name := nearest[missing.ref]; {
+		case name == "":
+		case norm.NFC.String(name) == norm.NFC.String(string(missing.ref)):
+			// Ids are the app's own bytes, so these stay two ids, though they look the same.
+			faults[i].Message += fmt.Sprintf(" (its accents are encoded as %+q, and those of the stored id as %+q)", missing.ref, name)
+		default:
 			faults[i].Message += fmt.Sprintf(" (did you mean %q?)", name)
 		}
 	}

@@ -1,48 +1,151 @@
 package cli
 
 import (
+	"bufio"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/term"
 
 	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/transfer"
 )
 
 func importCommand() *cobra.Command {
 	s := site{creates: true}
+	var format transfer.Format
+	var dryRun bool
 	cmd := &cobra.Command{
 		Use:   "import FILE",
 		Short: "Load a data file, all or nothing",
-		Long:  "Load a data file in JSON Lines, or standard input for -. It is all or nothing, and harmless to repeat.",
-		Args:  arguments(1, 1),
+		Long: "Load a data file in JSON Lines or grants in CSV, or standard input for -. It is all or nothing, and harmless to repeat.\n" +
+			"A CSV file has the columns subject, role or permission, target, and optionally expires. A subject may be an email address.",
+		Example: "  canis import site.jsonl\n  canis import grants.csv --dry-run",
+		Args:    arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			name, input := "stdin", io.NopCloser(cmd.InOrStdin())
-			if args[0] != "-" {
-				var err error
-				if input, err = os.Open(args[0]); err != nil {
-					return err
-				}
-				name = args[0]
+			records, err := readRecords(cmd, args[0], format)
+			if err != nil {
+				return err
 			}
-			defer input.Close()
-			records := transfer.ReadLines(name, input, source.MaxLine)
-			outcome, err := s.change(cmd.Context(), func(c *admin.Change) error { return c.Import(cmd.Context(), records) })
+			outcome, err := importRecords(cmd, s, records, dryRun)
 			if err != nil {
 				return fmt.Errorf("%w\nnothing was imported", err)
 			}
-			fmt.Fprintf(cmd.OutOrStdout(), "read %d records: %s\n", records.Len(), summary(outcome))
+			if dryRun {
+				return printDryRun(cmd.OutOrStdout(), records, outcome)
+			}
+			fmt.Fprintf(cmd.OutOrStdout(), "read %s: %s\n", countRecords(records), summary(outcome))
 			return nil
 		},
 	}
 	s.addFlags(cmd)
+	cmd.Flags().Var(&format, "format", "the file's format (default: by its extension, or else its content)")
+	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "show what would change, and store nothing")
 	return cmd
+}
+
+func readRecords(cmd *cobra.Command, path string, format transfer.Format) (*admin.Records, error) {
+	name, input := "stdin", cmd.InOrStdin()
+	if path != "-" {
+		file, err := os.Open(path) //nolint:gosec // The user names the file.
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		name, input = path, file
+	}
+	records := transfer.Read(name, input, format)
+	for _, note := range records.Notes {
+		fmt.Fprintln(cmd.ErrOrStderr(), note)
+	}
+	if records.Len() == 0 && len(records.Faults) == 0 {
+		return nil, fmt.Errorf("%s has no records, so nothing was imported", name)
+	}
+	return records, nil
+}
+
+func importRecords(cmd *cobra.Command, s site, records *admin.Records, dryRun bool) (outcome admin.Outcome, err error) {
+	ctx := cmd.Context()
+	change := func(c *admin.Change) error {
+		defer showProgress(cmd.ErrOrStderr(), records)()
+		return c.Import(ctx, records)
+	}
+	if !dryRun {
+		return s.change(ctx, change)
+	}
+	// Opening a missing database would create it, so an empty one elsewhere stands in.
+	if _, err := os.Stat(s.database); errors.Is(err, fs.ErrNotExist) && !store.IsURL(s.database) {
+		if _, _, err := store.DataSource(s.database); err != nil {
+			return outcome, err
+		}
+		folder, err := os.MkdirTemp("", "canis-dry-run")
+		if err != nil {
+			return outcome, err
+		}
+		defer os.RemoveAll(folder)
+		fmt.Fprintf(cmd.ErrOrStderr(), "the database %s does not exist, so this is a dry run on an empty site\n", s.database)
+		s.database = filepath.Join(folder, "canis.db")
+	}
+	err = s.open(ctx, func(a admin.Admin) error {
+		outcome, err = a.DryRun(ctx, admin.System, change)
+		return err
+	})
+	return outcome, err
+}
+
+// longImport is the number of records from which an import takes long enough to show its progress.
+const longImport = 5000
+
+// showProgress keeps a count on one line, if w is a terminal. The function that it returns wipes the line.
+func showProgress(w io.Writer, records *admin.Records) (wipe func()) {
+	file, isFile := w.(*os.File)
+	if !isFile || !term.IsTerminal(int(file.Fd())) || records.Len() < longImport {
+		return func() {}
+	}
+	var line string
+	records.Progress = func(done int) {
+		line = fmt.Sprintf("%d of %d records (%d%%)", done, records.Len(), 100*done/records.Len())
+		fmt.Fprint(w, "\r", line)
+	}
+	records.Progress(0)
+	return func() { fmt.Fprint(w, "\r", strings.Repeat(" ", len(line)), "\r") }
+}
+
+func printDryRun(w io.Writer, records *admin.Records, outcome admin.Outcome) error {
+	out := bufio.NewWriter(w)
+	// A move between organizations has an audit entry in each.
+	changes := slices.CompactFunc(outcome.Entries, func(a, b store.Entry) bool { return a.Before == b.Before && a.After == b.After })
+	counted := admin.Outcome{Actions: map[string]int{}}
+	for _, change := range changes {
+		counted.Actions[change.Action]++
+		if change.Before != "" && change.After != "" {
+			fmt.Fprintln(out, change.Action, change.Before, "->", change.After)
+		} else {
+			fmt.Fprintln(out, change.Action, change.Before+change.After)
+		}
+	}
+	result := "nothing would change"
+	if counted.Changed() {
+		result = "would make " + summary(counted)
+	}
+	fmt.Fprintf(out, "dry run of %s: %s; nothing was stored\n", countRecords(records), result)
+	return out.Flush()
+}
+
+func countRecords(records *admin.Records) string {
+	if records.Len() == 1 {
+		return "1 record"
+	}
+	return fmt.Sprintf("%d records", records.Len())
 }
 
 func summary(outcome admin.Outcome) string {

@@ -23,7 +23,7 @@ var byteOrderMark = []byte("\uFEFF")
 // Decode returns r as UTF-8 without a byte-order mark, and whether it was UTF-16 or UTF-32.
 // Bytes that are in none of those pass through for the caller to judge.
 func Decode(r io.Reader) (text io.Reader, wide bool) {
-	buffered := bufio.NewReader(&stickyReader{Reader: r})
+	buffered := bufio.NewReader(Sticky(r))
 	head, _ := buffered.Peek(4) // A read error comes again on the first Read.
 	if enc := wideEncoding(head); enc != nil {
 		buffered, wide = bufio.NewReader(enc.NewDecoder().Reader(buffered)), true
@@ -36,7 +36,9 @@ func Decode(r io.Reader) (text io.Reader, wide bool) {
 	}
 }
 
-// stickyReader repeats its first error, so that one met while peeking cannot pass for the end of the file.
+// Sticky makes a reader repeat its first error, so that one met while peeking cannot pass for the end of the file.
+func Sticky(r io.Reader) io.Reader { return &stickyReader{Reader: r} }
+
 type stickyReader struct {
 	io.Reader
 	err error
