@@ -12,11 +12,7 @@ import (
 )
 
 func (query) Invitations(ctx context.Context, target string) ([]entity.Invitation, error) {
-	ref, err := parsed("target", &target, admin.From(ctx).Store.Policy().ParseTarget)
-	if err != nil {
-		return nil, err
-	}
-	return entity.Invitations(ctx, store.InvitationQuery{Targets: []access.Ref{ref}})
+	return entity.InvitationsOn(ctx, target)
 }
 
 func (viewerResolver) Invitations(ctx context.Context, v *viewerapi.Viewer) ([]entity.ReceivedInvitation, error) {

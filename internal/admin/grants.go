@@ -3,6 +3,7 @@ package admin
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
@@ -161,21 +162,25 @@ func (c *Change) SetHolders(ctx context.Context, role string, target access.Ref,
 	}
 	var holders []access.Ref
 	var leaving []store.Grant
-	subjects = sorted(subjects)
+	wanted := sorted(subjects)
 	for _, g := range stored {
 		if g.Role == role && g.Live(c.now) {
 			holders = append(holders, g.Subject)
-			if _, stays := slices.BinarySearch(subjects, g.Subject); !stays {
+			if _, stays := slices.BinarySearch(wanted, g.Subject); !stays {
 				leaving = append(leaving, g)
 			}
 		}
 	}
-	if expected != nil && !slices.Equal(sorted(expected), sorted(holders)) {
+	holders = sorted(holders)
+	if expected != nil && !slices.Equal(sorted(expected), holders) {
 		return conflict("expected: the holders of %s on %s have changed since they were read", role, target)
 	}
 	var joining []At[record.Grant]
-	for _, gift.Subject = range without(subjects, holders) {
-		joining = append(joining, At[record.Grant]{source.Position{File: "subjects"}, gift})
+	for i, subject := range subjects {
+		if _, holds := slices.BinarySearch(holders, subject); !holds {
+			gift.Subject = subject
+			joining = append(joining, At[record.Grant]{source.Position{File: fmt.Sprintf("subjects[%d]", i)}, gift})
+		}
 	}
 	// Both halves are judged before either is made: the actor may be among those who leave.
 	if err := c.requireRevokingAll(ctx, leaving); err != nil {

@@ -9,7 +9,6 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/record"
 	"github.com/canis-graphql/canis/internal/secret"
-	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -20,10 +19,7 @@ const invitationLife = 14 * 24 * time.Hour
 func offers(invitation store.Invitation, subject access.Ref) []At[record.Grant] {
 	grants := make([]At[record.Grant], len(invitation.Roles))
 	for i, role := range invitation.Roles {
-		grants[i] = At[record.Grant]{
-			source.Position{File: "roles"},
-			record.Grant{Subject: subject, Role: role, Target: invitation.Target, Expires: invitation.Expires},
-		}
+		grants[i].Record = record.Grant{Subject: subject, Role: role, Target: invitation.Target, Expires: invitation.Expires}
 	}
 	return grants
 }
@@ -47,8 +43,11 @@ func (c *Change) Invite(ctx context.Context, email string, roles []string, targe
 	if outlasts(invitation.Lapses, expires) {
 		invitation.Lapses = expires
 	}
-	if len(roles) == 0 || c.actor.system {
-		return invitation, invalid("roles: an invitation comes from a user, and offers at least one role")
+	if c.actor.system {
+		return invitation, invalid("an invitation comes from a user")
+	}
+	if len(roles) == 0 {
+		return invitation, invalid("roles: an invitation offers at least one role")
 	}
 	seen, err := c.requireOffers(ctx, offers(invitation, ""))
 	if err := cmp.Or(err, checkEmail(email)); err != nil {
@@ -105,6 +104,12 @@ func (c *Change) WithdrawInvitation(ctx context.Context, id string) error {
 	invitation, err := c.pendingInvitation(ctx, id)
 	if err == nil && invitation.Inviter != c.actor.Subject {
 		_, err = c.reach(ctx, "id", "grant.delete", invitation.Target)
+	}
+	if access.CodeOf(err) == access.Forbidden {
+		// To somebody who may not read it, it looks missing.
+		if _, hidden := c.reach(ctx, "id", "grant.read", invitation.Target); isFault(hidden) {
+			return errNoInvitation
+		}
 	}
 	if err != nil {
 		return err

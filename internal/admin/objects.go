@@ -92,35 +92,40 @@ type NewObject struct {
 
 // Create makes objects of one kind. They may come in any order, and lie below each other.
 func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObject]) error {
-	items, ids := make([]At[Object], len(objects)), make([]access.Ref, len(objects))
-	parents := make([]access.Ref, len(objects))
+	items, fresh := make([]At[Object], len(objects)), make(map[access.Ref]bool, len(objects))
+	var refs []access.Ref
 	for i, o := range objects {
 		if err := cmp.Or(c.checkKind("id", kind, o.Record.ID), c.checkObject(o.Record.Object)); err != nil {
 			return at(o.Position, err)
 		}
-		items[i], ids[i], parents[i] = At[Object]{o.Position, o.Record.Object}, o.Record.ID, orSite(o.Record.Parent)
+		// Only those who may create something can learn that an id is taken, or that it is free.
+		if err := c.require(ctx, kind+".create", "", access.PathOf(access.Anywhere)); err != nil {
+			return at(o.Position, named("parent", err))
+		}
+		if fresh[o.Record.ID] {
+			return at(o.Position, conflict("id: %s is given twice", o.Record.ID))
+		}
+		items[i], fresh[o.Record.ID] = At[Object]{o.Position, o.Record.Object}, true
+		refs = append(refs, o.Record.ID, orSite(o.Record.Parent))
 	}
-	paths, err := c.tx.Locate(ctx, slices.Concat(ids, parents))
+	paths, err := c.tx.Locate(ctx, refs)
 	if err != nil {
 		return err
 	}
-	// What lies below a new object is covered by the permission on that object's parent.
-	outside := without(parents, ids)
-	for i, o := range objects {
-		if len(paths[parents[i]]) > 0 || slices.Contains(outside, parents[i]) {
-			if err := c.require(ctx, kind+".create", parents[i], paths[parents[i]]); err != nil {
+	for _, o := range objects {
+		// What lies below a new object is covered by the permission on that object's parent.
+		if parent := orSite(o.Record.Parent); len(paths[parent]) > 0 || !fresh[parent] {
+			if err := c.require(ctx, kind+".create", parent, paths[parent]); err != nil {
 				return at(o.Position, named("parent", err))
 			}
 		}
 	}
-	for i, o := range objects {
+	for _, o := range objects {
 		if err := c.requireDetails(ctx, o.Record.details()); err != nil {
 			return at(o.Position, err)
 		}
-		if len(paths[ids[i]]) > 0 {
-			// Only those who may create something can learn that an id is taken.
-			return at(o.Position, cmp.Or(c.require(ctx, kind+".create", "", access.PathOf(access.Anywhere)),
-				conflict("id: %s already exists", ids[i])))
+		if len(paths[o.Record.ID]) > 0 {
+			return at(o.Position, conflict("id: %s already exists", o.Record.ID))
 		}
 	}
 	if err := c.save(ctx, items...); err != nil {
@@ -218,6 +223,15 @@ func (c *Change) erase(ctx context.Context, root access.Ref, refs []access.Ref) 
 	}
 	if err := c.dropGrants(ctx, refs); err != nil {
 		return err
+	}
+	if root.Type() == access.User {
+		tokens, err := c.tx.Tokens(ctx, root)
+		if err != nil {
+			return err
+		}
+		for _, token := range tokens {
+			c.auditRevoked(token)
+		}
 	}
 	old, gone := tree{stored: parents}, slices.Clone(refs)
 	for _, role := range roles {

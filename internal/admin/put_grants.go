@@ -33,8 +33,11 @@ func (c *Change) soundParts(g record.Grant) (record.Grant, error) {
 	return g, errors.Join(named("subject", subject), gives, named("target", target))
 }
 
-// checkGift is checkGrant without the subject.
+// checkGift is checkGrant for a role with no subject yet.
 func (c *Change) checkGift(g record.Grant) error {
+	if g.Role == "" {
+		return invalid("role: the key of a role cannot be empty")
+	}
 	_, target := c.policy.ParseTarget(string(g.Target))
 	return cmp.Or(named("target", target), c.checkGives(g))
 }

@@ -1,7 +1,9 @@
 package admin
 
 import (
+	"cmp"
 	"context"
+	"slices"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/viewer"
@@ -40,9 +42,27 @@ func RoleOptions(ctx context.Context, organization access.Ref, profile, scope st
 	}
 	organizations, err := s.Objects(ctx, owner)
 	g.then, g.organization = then.As(g.now.Profile()), organizations[owner]
+	barred := g.whyNoRole(s.Policy(), profile, scope)
 	options := make([]RoleOption, len(permissions))
 	for i, permission := range permissions {
-		options[i] = RoleOption{permission, g.whyNot(s.Policy(), permission)}
+		options[i] = RoleOption{permission, cmp.Or(barred, g.whyNot(s.Policy(), permission))}
 	}
 	return options, err
+}
+
+// whyNoRole says why no role of this profile and scope can be made or changed there, whatever it holds.
+func (g giver) whyNoRole(policy *access.Policy, profile, scope string) string {
+	if !g.now.CanAny([]string{"role.create", "role.update"}, g.path) {
+		return "you may neither create nor update roles on " + string(g.path[0])
+	}
+	if g.organization.ID == "" {
+		return ""
+	}
+	if err := policy.CheckRole(access.Role{Key: g.organization.ID.ID() + "/role", Profile: profile, Scope: scope}); err != nil {
+		return err.Error()
+	}
+	if profile != "" && !slices.Contains(g.organization.Profiles, profile) {
+		return profile + " is not among the applicable profiles of " + string(g.organization.ID)
+	}
+	return ""
 }

@@ -12,6 +12,10 @@ import (
 	"github.com/canis-graphql/canis/internal/viewer"
 )
 
+// maxTokenChain limits how many tokens in a row make each other. SQLite refuses to cascade a deletion down a very
+// long chain, so without it a stolen token could be made impossible to revoke.
+const maxTokenChain = 32
+
 // CreateToken makes an API token and returns its secret, which is not kept. An actor makes only their own, and one
 // made with an API token ends when that one does.
 func (c *Change) CreateToken(ctx context.Context, user access.Ref, name string, expires time.Time) (store.Token, string, error) {
@@ -37,12 +41,23 @@ func (c *Change) checkToken(ctx context.Context, token *store.Token) error {
 	if err := c.checkFuture(token.Expires); err != nil || token.MadeBy == "" {
 		return err
 	}
-	maker, err := c.tx.Token(ctx, token.MadeBy)
-	switch {
-	case err != nil:
+	tokens, err := c.tx.Tokens(ctx, token.Subject)
+	if err != nil {
 		return err
-	case maker == nil:
+	}
+	byID := make(map[string]store.Token, len(tokens))
+	for _, other := range tokens {
+		byID[other.ID] = other
+	}
+	chain := 0
+	for id := token.MadeBy; id != "" && chain < maxTokenChain; id = byID[id].MadeBy {
+		chain++
+	}
+	switch maker, valid := byID[token.MadeBy]; {
+	case !valid:
 		return viewer.ErrSignedOut
+	case chain == maxTokenChain:
+		return access.Errorf(access.LimitExceeded, "at most %d tokens in a row can make each other; use an earlier one", maxTokenChain)
 	case token.Expires.IsZero():
 		token.Expires = maker.Expires
 	case outlasts(token.Expires, maker.Expires):
@@ -68,7 +83,7 @@ func (c *Change) RevokeToken(ctx context.Context, id string) error {
 		return err
 	}
 	for ended := []store.Token{*token}; len(ended) > 0; ended = ended[1:] {
-		c.audit(store.Entry{Action: TokenRevoked, Object: token.Subject, Before: record.JSON(ended[0])})
+		c.auditRevoked(ended[0])
 		for _, other := range tokens {
 			if other.MadeBy == ended[0].ID {
 				ended = append(ended, other)
@@ -76,4 +91,8 @@ func (c *Change) RevokeToken(ctx context.Context, id string) error {
 		}
 	}
 	return c.tx.DeleteToken(ctx, id)
+}
+
+func (c *Change) auditRevoked(token store.Token) {
+	c.audit(store.Entry{Action: TokenRevoked, Object: token.Subject, Before: record.JSON(token)})
 }

@@ -61,8 +61,25 @@ type AuditQuery struct {
 	Readable access.Filter
 	// Organization includes those below it. Object matches a grant's subject too.
 	Organization, Actor, Object access.Ref
-	// ObjectReadable says that the reader has audit.read on Object itself.
-	ObjectReadable bool
+}
+
+// placeCondition selects the objects concerned that a filter passes other than through an organization, whose
+// entries are found faster by their keeper.
+func (s *Store) placeCondition(q *statement, filter access.Filter) string {
+	classes := make([]access.Ref, len(filter.Types))
+	for i, typ := range filter.Types {
+		classes[i] = access.Class(typ)
+	}
+	condition := in(q, "object", classes)
+	filter.Types = slices.DeleteFunc(slices.Clone(filter.Types), func(typ string) bool { return typ == access.Organization })
+	filter.Objects = slices.DeleteFunc(slices.Clone(filter.Objects), func(ref access.Ref) bool { return ref.Type() == access.Organization })
+	for _, typ := range s.policy.Types() {
+		reached := append(s.policy.Above(typ.Name), typ.Name)
+		if len(ofTypes(filter.Objects, reached...)) > 0 || slices.ContainsFunc(reached, func(name string) bool { return passesAll(filter, name) }) {
+			condition += " OR object IN (SELECT item FROM (" + s.passing(q, typ.Name, filter) + ") places)"
+		}
+	}
+	return condition
 }
 
 func (s *Store) auditCondition(q *statement, query AuditQuery) string {
@@ -71,11 +88,7 @@ func (s *Store) auditCondition(q *statement, query AuditQuery) string {
 	}
 	condition := "TRUE"
 	if !query.Readable.All {
-		places := slices.Clone(query.Readable.Objects)
-		if query.ObjectReadable {
-			places = append(places, query.Object)
-		}
-		condition = "(" + keptBy(query.Readable) + " OR place IS NOT NULL AND " + in(q, "object", places) + ")"
+		condition = "(" + keptBy(query.Readable) + " OR place IS NOT NULL AND (" + s.placeCondition(q, query.Readable) + "))"
 	}
 	if query.Organization != "" {
 		condition += " AND (organization = " + q.text(string(query.Organization)) + " OR " + keptBy(Within(query.Organization)) + ")"

@@ -40,11 +40,6 @@ func AuditLog(ctx context.Context, query store.AuditQuery, first *int, after *st
 	if query.Readable, err = guard.RowFilter(ctx); err != nil {
 		return nil, err
 	}
-	object, err := s.Path(ctx, query.Object)
-	if err != nil {
-		return nil, err
-	}
-	query.ObjectReadable = query.Readable.Passes(object)
 	entries, err := s.AuditLog(ctx, query, before, request.First+1)
 	if err != nil {
 		return nil, err

@@ -111,17 +111,26 @@ func (t *Team) Memberships(ctx context.Context, first *int, after *string) (*Gra
 
 // GrantsOn returns a page of the grants directly on a target.
 func GrantsOn(ctx context.Context, target string, role *string, first *int, after *string) (*GrantConnection, error) {
+	ref, err := existingTarget(ctx, target)
+	if err != nil {
+		return nil, err
+	}
+	listing := storeOf(ctx).ListGrantsOn([]access.Ref{ref}, store.GrantQuery{Role: searchText(role)})
+	return connection(ctx, listing, ref, first, after, fetchGrants)
+}
+
+// existingTarget reads the argument target.
+func existingTarget(ctx context.Context, target string) (access.Ref, error) {
 	s := storeOf(ctx)
 	ref, err := s.Policy().ParseTarget(target)
 	if err != nil {
-		return nil, fmt.Errorf("target: %w", err)
+		return "", fmt.Errorf("target: %w", err)
 	}
-	if path, err := s.Path(ctx, ref); err != nil {
-		return nil, err
-	} else if len(path) == 0 {
-		return nil, access.Errorf(access.NotFound, "target: %s does not exist", ref)
+	path, err := s.Path(ctx, ref)
+	if err == nil && len(path) == 0 {
+		return "", access.Errorf(access.NotFound, "target: %s does not exist", ref)
 	}
-	return connection(ctx, s.ListGrantsOn([]access.Ref{ref}, store.GrantQuery{Role: searchText(role)}), ref, first, after, fetchGrants)
+	return ref, err
 }
 
 func (o *Object) Holdings(ctx context.Context, first *int, after *string) (*GrantConnection, error) {

@@ -30,6 +30,15 @@ func Invitations(ctx context.Context, query store.InvitationQuery) ([]Invitation
 	return pluck(stored, func(i store.Invitation) Invitation { return Invitation{i, paths[i.Target]} }), err
 }
 
+// InvitationsOn lists the pending invitations directly to a target.
+func InvitationsOn(ctx context.Context, target string) ([]Invitation, error) {
+	ref, err := existingTarget(ctx, target)
+	if err != nil {
+		return nil, err
+	}
+	return Invitations(ctx, store.InvitationQuery{Targets: []access.Ref{ref}})
+}
+
 func fetchInvitations(ctx context.Context, ids []string) (map[string]*Invitation, error) {
 	invitations, err := Invitations(ctx, store.InvitationQuery{IDs: append([]string{}, ids...)})
 	found := map[string]*Invitation{}
