@@ -11,6 +11,7 @@ import (
 	"net/url"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/coreos/go-oidc/v3/oidc"
@@ -23,8 +24,9 @@ type OIDC struct {
 	issuer, audience, subjectClaim string
 	client                         *http.Client
 
-	mu       sync.Mutex
-	verifier *oidc.IDTokenVerifier
+	verifier atomic.Pointer[oidc.IDTokenVerifier]
+
+	mu sync.Mutex
 	// next is when to read the provider's documents again; fault is why the last try failed.
 	next  time.Time
 	fault error
@@ -57,23 +59,28 @@ func IsLoopback(host string) bool {
 	return ip.IsLoopback() || host == "localhost"
 }
 
+// discover returns the verifier, and makes a new one when its keys are due to be dropped.
 func (o *OIDC) discover(ctx context.Context) (*oidc.IDTokenVerifier, error) {
-	o.mu.Lock()
+	// Only the requests that have nothing to go on wait for another's call to the provider.
+	if !o.mu.TryLock() {
+		if verifier := o.verifier.Load(); verifier != nil {
+			return verifier, nil
+		}
+		o.mu.Lock()
+	}
 	defer o.mu.Unlock()
 	if time.Now().After(o.next) {
-		// The key set outlives the request that happened to make it.
+		// The answer serves others than the request that happened to ask.
 		provider, err := oidc.NewProvider(oidc.ClientContext(context.WithoutCancel(ctx), o.client), o.issuer)
-		switch o.fault, o.next = err, time.Now().Add(keyLife); {
-		case err == nil:
-			o.verifier = provider.Verifier(&oidc.Config{ClientID: o.audience})
-		case o.verifier == nil:
-			o.next = time.Now().Add(retryWait)
+		if o.fault, o.next = err, time.Now().Add(retryWait); err == nil {
+			o.verifier.Store(provider.Verifier(&oidc.Config{ClientID: o.audience}))
+			o.next = time.Now().Add(keyLife)
 		}
 	}
-	if o.verifier == nil {
-		return nil, fmt.Errorf("%w: %w", errProvider, o.fault)
+	if verifier := o.verifier.Load(); verifier != nil {
+		return verifier, nil
 	}
-	return o.verifier, nil
+	return nil, fmt.Errorf("%w: %w", errProvider, o.fault)
 }
 
 // Identify is a Provider. It passes over a request whose bearer token is no JWT.
@@ -87,7 +94,8 @@ func (o *OIDC) Identify(r *http.Request) (*Identity, error) {
 		return nil, err
 	}
 	token, err := verifier.Verify(r.Context(), raw)
-	if err != nil && strings.Contains(err.Error(), "fetching keys") { // The library gives no type to this one.
+	// The library gives no type to this error. Others may quote the token, so only the start tells them apart.
+	if err != nil && strings.HasPrefix(err.Error(), "failed to verify signature: fetching keys") {
 		return nil, fmt.Errorf("%w: %w", errProvider, err)
 	} else if err != nil {
 		return nil, err
