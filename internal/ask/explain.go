@@ -12,7 +12,7 @@ import (
 // Explanation says why a subject has a permission on a target, or what nearly gives it.
 type Explanation struct {
 	Allowed bool
-	// Profile is the one that the subject acts as, or "".
+	// Profile is the one that the subject acts as. It is "" for none, and for one that only hidden grants give.
 	Profile            string
 	Chains, NearMisses []Chain
 	// Truncated says that there were more than maxChains to show.
@@ -70,13 +70,18 @@ func Explain(ctx context.Context, s *store.Store, q Question, readable access.Fi
 	}
 	e := explainer{policy: s.Policy(), now: s.Now(), subject: subject, permission: q.AnyOf[0], readable: readable.Passes}
 	err := s.Snapshot(ctx, func(tx *store.Store) error { return e.load(ctx, tx.At(e.now), q, target) })
-	if err != nil || len(e.path) == 0 {
-		return e.Explanation, err
-	}
-	if e.Allowed {
+	switch {
+	case err != nil:
+		return Explanation{}, err
+	case e.Allowed:
 		e.findChains()
-	} else {
+	case len(e.path) > 0:
 		e.findNearMisses()
+	}
+	if q.Profile != nil {
+		e.Profile = *q.Profile
+	} else if e.profileShows() {
+		e.Profile = e.acting
 	}
 	return e.Explanation, nil
 }
@@ -86,12 +91,13 @@ type explainer struct {
 	policy     *access.Policy
 	now        time.Time
 	subject    access.Ref
+	acting     string
 	permission string
 	path       access.Path
 	readable   func(access.Path) bool
 	// grants are those to the subject and to each team that it is or was a member of.
-	grants []heldGrant
-	teams  teamGraph
+	grants      []heldGrant
+	memberships []membership
 }
 
 // heldGrant is a grant with what it alone would give, had it not expired. So the explanation is made by the same
@@ -122,24 +128,30 @@ func (e *explainer) load(ctx context.Context, s *store.Store, q Question, target
 	}
 	refs, keys := append(slices.Clone(teams), target), []string{}
 	for _, g := range grants {
-		refs, keys = append(refs, g.Target), append(keys, g.Role)
+		refs, keys = append(refs, g.Target, g.Organization), append(keys, g.Role)
 	}
 	paths, err := s.Locate(ctx, refs)
 	if err != nil {
 		return err
 	}
 	roles, err := s.Roles(ctx, keys...)
-	e.path, e.Profile = paths[target], q.as(held).Profile()
+	e.path, e.acting = paths[target], q.as(held).Profile()
 	e.Allowed = q.as(held).Can(e.permission, e.path)
 	for _, g := range grants {
 		alone := access.Grant{Permission: g.Permission, Target: paths[g.Target]}
+		if g.Organization != "" { // The target stays in it even if the policy has dropped a link on the way up.
+			alone.Target = paths[g.Organization].Under(g.Target)
+		}
 		if role, known := roles[g.Role]; known {
+			if _, counts := e.policy.Gives(role); !counts {
+				continue
+			}
 			alone.Role = &role
 		}
 		decided := e.policy.Decide(access.Holder{Grants: []access.Grant{alone}}, e.now)
 		e.grants = append(e.grants, heldGrant{g, roles[g.Role], paths[g.Target], decided})
 	}
-	e.teams = newTeamGraph(e.subject, teams, paths, e.grants)
+	e.memberships = memberships(teams, paths, e.grants)
 	return err
 }
 
@@ -176,8 +188,8 @@ func (e *explainer) endings(g heldGrant, profile string, path access.Path) (ways
 		ways = e.reaching(g.Target, path, granted)
 	}
 	typ, _ := e.policy.Type(g.Target.Type())
-	if role, err := e.policy.Role(typ.Upstream); err == nil && e.gives(role) && g.path.Organization() != "" {
-		up := Step{Kind: Upstream, From: g.Target, To: g.path.Organization(), Role: role.Key}
+	if role, err := e.policy.Role(typ.Upstream); err == nil && e.gives(role) && g.Organization != "" {
+		up := Step{Kind: Upstream, From: g.Target, To: g.Organization, Role: role.Key}
 		ways = append(ways, e.reaching(up.To, path, granted, up)...)
 	}
 	return ways
@@ -200,55 +212,75 @@ func (e *explainer) findChains() {
 	if role, err := e.policy.Role(e.policy.Self()); err == nil && e.subject.Type() == access.User && e.gives(role) {
 		e.add(&e.Chains, "", nil, e.reaching(e.subject, e.path, Step{Kind: Self, From: e.subject, To: e.subject, Role: role.Key}))
 	}
-	live := e.teams.only(func(m membership) bool { return m.grant.Live(e.now) })
+	teams := e.graph(e.live)
 	for _, g := range e.grants {
-		if endings := e.endings(g, e.Profile, e.path); len(endings) > 0 && g.Live(e.now) && !e.Truncated {
-			for _, route := range live.routes(g.Subject) {
-				e.add(&e.Chains, "", e.mask(route), endings)
+		if endings := e.endings(g, e.acting, e.path); len(endings) > 0 && e.live(g) && !e.Truncated {
+			for _, route := range teams.routes(g.Subject, maxChains+1) {
+				e.add(&e.Chains, "", route, endings)
 			}
 		}
 	}
 }
 
-// mask makes one hidden step of each run of memberships that may not be read. That the subject has the access is
-// known already; through which other teams is not.
-func (e *explainer) mask(route []membership) (steps []Step) {
-	for _, m := range route {
-		switch last := len(steps) - 1; {
-		case e.readable(m.grant.path):
-			steps = append(steps, m.grant.step(Membership, m.team))
-		case last >= 0 && steps[last].Kind == Hidden:
-			steps[last].To = m.team
+func (e *explainer) live(g heldGrant) bool     { return g.Live(e.now) }
+func (e *explainer) open(g heldGrant) bool     { return e.readable(g.path) }
+func (e *explainer) openLive(g heldGrant) bool { return e.open(g) && e.live(g) }
+
+// graph has the memberships whose grants pass. Of those that may not be read it keeps only where they lead: that
+// the subject has the access is known already, but through which other teams is not.
+func (e *explainer) graph(pass func(heldGrant) bool) teamGraph {
+	var open, hidden []Step
+	for _, m := range e.memberships {
+		switch {
+		case !pass(m.grant):
+		case e.open(m.grant):
+			open = append(open, m.grant.step(Membership, m.team))
 		default:
-			steps = append(steps, Step{Kind: Hidden, From: m.grant.Subject, To: m.team})
+			hidden = append(hidden, Step{From: m.grant.Subject, To: m.team})
 		}
 	}
-	return steps
+	return newTeamGraph(e.subject, open, hidden)
 }
 
 // findNearMisses goes only through memberships that may be read: a miss must not show where else the subject is.
 func (e *explainer) findNearMisses() {
-	ever := e.teams.only(func(m membership) bool { return e.readable(m.grant.path) })
-	live := ever.only(func(m membership) bool { return m.grant.Live(e.now) })
+	ever, live := e.graph(e.open), e.graph(e.openLive)
 	for _, miss := range []Miss{OtherProfile, Expired, Elsewhere} {
 		for _, g := range e.grants {
 			var endings [][]Step
 			teams := live
 			switch {
+			case miss == Expired && e.acting == "" && e.subject.Type() == access.User:
+				// A user's last profile ends with the grant that made it available.
+				endings, teams = e.endings(g, g.role.Profile, e.path), ever
 			case miss == Expired:
-				endings, teams = e.endings(g, e.Profile, e.path), ever
-			case !g.Live(e.now):
-			case miss == OtherProfile && g.role.Profile != e.Profile && g.role.Profile != "":
+				endings, teams = e.endings(g, e.acting, e.path), ever
+			case !e.live(g):
+			case miss == OtherProfile && g.role.Profile != e.acting && g.role.Profile != "":
 				endings = e.endings(g, g.role.Profile, e.path)
 			case miss == Elsewhere:
-				endings = e.endings(g, e.Profile, access.PathOf(access.Anywhere))
+				endings = e.endings(g, e.acting, access.PathOf(access.Anywhere))
 			}
 			if len(endings) == 0 || e.Truncated {
 				continue
 			}
-			if routes := teams.routes(g.Subject); len(routes) > 0 {
-				e.add(&e.NearMisses, miss, e.mask(routes[0]), endings)
+			for _, route := range teams.routes(g.Subject, 1) {
+				e.add(&e.NearMisses, miss, route, endings)
 			}
 		}
 	}
+}
+
+// profileShows reports whether the active profile comes from a grant that may be read. If it does not, it would tell
+// one tenant that a stranger exists, and what they are to another.
+func (e *explainer) profileShows() bool {
+	for _, chain := range e.Chains {
+		if slices.ContainsFunc(chain.Steps, func(s Step) bool { return s.Profile == e.acting }) {
+			return true
+		}
+	}
+	_, holders := e.graph(e.openLive).walk(e.subject, nil)
+	return slices.ContainsFunc(e.grants, func(g heldGrant) bool {
+		return g.role.Profile == e.acting && e.openLive(g) && holders[g.Subject]
+	})
 }
