@@ -68,7 +68,11 @@ func writeNew(path string, data []byte) (wrote bool, err error) {
 		return false, err
 	}
 	_, err = file.Write(data)
-	return true, errors.Join(err, file.Close())
+	if err := errors.Join(err, file.Close()); err != nil {
+		// The next run would keep half a file.
+		return false, errors.Join(err, os.Remove(path))
+	}
+	return true, nil
 }
 
 // operatorRole picks the built-in role that can run a site: the one named operator, else the first that could.
@@ -85,6 +89,9 @@ func operatorRole(policy *access.Policy) (string, error) {
 }
 
 func makeOperator(ctx context.Context, a admin.Admin, operator access.Ref) (token string, err error) {
+	if _, err := a.Store.Policy().ParseObject(string(operator)); err != nil || operator.Type() != access.User {
+		return "", fmt.Errorf("--operator: %q is not the ref of a user, such as user:operator", operator)
+	}
 	role, err := operatorRole(a.Store.Policy())
 	if err != nil {
 		return "", err
