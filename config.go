@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
 // Config says how to open a site. Only Policy and a database are required.
@@ -20,6 +21,9 @@ type Config struct {
 	DB *sql.DB
 	// Dialect is that of DB, as ent names it: dialect.Postgres or dialect.SQLite.
 	Dialect string
+
+	// Entities is the ent.CanisEntities that entguard generates for an app whose tables are in this database.
+	Entities *rowguard.Schema
 
 	// OIDC, if set, accepts the bearer tokens of an identity provider.
 	OIDC OIDC

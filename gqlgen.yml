@@ -26,8 +26,6 @@ autobind:
 models:
   PageInfo:
     model: github.com/canis-graphql/canis/graph/viewerapi.RefPageInfo
-  Profile:
-    model: github.com/canis-graphql/canis/access.Profile
   ObjectType:
     model: github.com/canis-graphql/canis/access.Type
   ID:

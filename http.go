@@ -18,7 +18,7 @@ import (
 // nobody's.
 func (c *Canis) Middleware(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		r = r.WithContext(admin.With(logs.With(r.Context(), c.config.Logger), c.admin))
+		r = r.WithContext(c.onSite(r.Context()))
 		ctx, err := c.signIn(r)
 		if err != nil {
 			reply.Refuse(w, r, err)
@@ -26,6 +26,10 @@ func (c *Canis) Middleware(next http.Handler) http.Handler {
 		}
 		next.ServeHTTP(w, r.WithContext(ctx))
 	})
+}
+
+func (c *Canis) onSite(ctx context.Context) context.Context {
+	return admin.With(logs.With(ctx, c.config.Logger), c.admin)
 }
 
 // signIn returns the request's context with its viewer.

@@ -13,6 +13,7 @@ import (
 	"net/http"
 
 	"entgo.io/ent/dialect"
+	"github.com/99designs/gqlgen/graphql"
 
 	"github.com/canis-graphql/canis/graph"
 	"github.com/canis-graphql/canis/graph/guard"
@@ -50,12 +51,9 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	if c.auth, err = c.authenticator(); err != nil {
 		return nil, err
 	}
-	schema := graph.Schema()
-	g, err := guard.New(schema.Schema(), config.Policy)
-	if err != nil {
+	if c.api, err = c.GraphQL(graph.Schema()); err != nil {
 		return nil, err
 	}
-	c.api = c.Middleware(gqlhttp.New(schema, g))
 	return c, nil
 }
 
@@ -74,6 +72,11 @@ func (c *Canis) openStore(ctx context.Context) (s *store.Store, err error) {
 	}
 	if s, err = store.New(ctx, db, dialectName, c.config.Policy); err != nil {
 		return nil, fmt.Errorf("opening the database: %w", err)
+	}
+	if c.config.Entities != nil {
+		if err := s.Embed(ctx, c.config.Entities); err != nil {
+			return nil, err
+		}
 	}
 	if err := s.CheckRoleNames(ctx); err != nil {
 		return nil, err
@@ -103,7 +106,23 @@ func (c *Canis) authenticator() (auth.Authenticator, error) {
 	return a, nil
 }
 
-// Handler serves /graphql, /healthz and /readyz.
+// Guard compiles the directives of an app's schema, for a gqlgen server of its own that runs behind
+// [Canis.Middleware]. The error lists every fault with its file and line.
+func (c *Canis) Guard(schema graphql.ExecutableSchema) (*guard.Guard, error) {
+	return guard.New(schema.Schema(), c.config.Policy)
+}
+
+// GraphQL returns a ready handler for an app's schema, with the middleware, the guard and all that Canis's own
+// endpoint has. Extensions are gqlgen's, such as entgql.Transactioner.
+func (c *Canis) GraphQL(schema graphql.ExecutableSchema, extensions ...graphql.HandlerExtension) (http.Handler, error) {
+	g, err := c.Guard(schema)
+	if err != nil {
+		return nil, err
+	}
+	return c.Middleware(gqlhttp.New(schema, g, extensions)), nil
+}
+
+// Handler serves /graphql, /healthz and /readyz. To mount it under a prefix, use http.StripPrefix.
 func (c *Canis) Handler() http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle("/graphql", c.api)

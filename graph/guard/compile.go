@@ -172,7 +172,7 @@ func (f *field) rulesOfResult() []rule {
 	var rules []rule
 	for _, r := range f.rows.rules {
 		if r.onObject() {
-			rules = append(rules, rule{directive: signedIn})
+			rules = append(rules, rule{directive: signedIn, implied: true})
 		} else if r.canDeny() {
 			rules = append(rules, r)
 		}

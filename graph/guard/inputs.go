@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -22,11 +23,18 @@ func (c *compiler) compileInputs() {
 		if c.inputs[def.Name] == nil {
 			c.inputs[def.Name] = inputType{}
 		}
-		c.inputs[def.Name][f.Name] = &input{typ: f.Type, rules: rules}
+		c.inputs[def.Name][f.Name] = &input{typ: f.Type, fallback: f.DefaultValue, rules: rules}
+	}
+	for _, def := range c.definitions(ast.Enum) {
+		for _, value := range def.EnumValues {
+			if rules := c.derive(def.Name, value.Name); len(rules) > 0 {
+				add(def, &ast.FieldDefinition{Name: value.Name, Type: ast.NamedType("String", nil)}, rules)
+			}
+		}
 	}
 	for _, def := range defs {
 		for _, f := range def.Fields {
-			if rules := c.read(f.Directives); len(rules) > 0 {
+			if rules := append(c.read(f.Directives), c.derive(def.Name, f.Name)...); len(rules) > 0 {
 				add(def, f, rules)
 			}
 		}
@@ -74,31 +82,43 @@ func (g *Guard) eachInputRule(fields inputType, seen map[string]bool, visit func
 }
 
 // supplied returns the rules of the arguments and input fields that the client gave, null included. Defaults from
-// the schema are not the client's.
+// the schema are not the client's, but a default order or filter would show a field's values all the same.
 func (op *operation) supplied(f *field, fc *graphql.FieldContext) []rule {
 	var rules []rule
-	seen := map[*input]bool{}
-	var walk func(in *input, value any)
-	walk = func(in *input, value any) {
-		if !seen[in] {
-			seen[in] = true
-			rules = append(rules, in.rules...)
+	seen := map[*rule]bool{}
+	var walk func(in *input, value any, given bool)
+	walk = func(in *input, value any, given bool) {
+		for i, r := range in.rules {
+			if !seen[&in.rules[i]] && (given || r.derived != nil && r.derived.searches) {
+				seen[&in.rules[i]], rules = true, append(rules, r)
+			}
 		}
 		nested := op.inputs[in.typ.Name()]
+		names := slices.Sorted(maps.Keys(nested))
 		for _, item := range flatten(value) {
-			object, _ := item.(map[string]any)
-			for _, name := range slices.Sorted(maps.Keys(object)) {
-				if child := nested[name]; child != nil {
-					walk(child, object[name])
+			object, isObject := item.(map[string]any)
+			text, _ := item.(string)
+			for _, name := range names {
+				// gqlparser takes an enum value from a variable in any case.
+				if child, set := object[name]; set || strings.EqualFold(text, name) {
+					walk(nested[name], child, given)
+				} else if isObject && nested[name].fallback != nil {
+					child, _ = nested[name].fallback.Value(nil)
+					walk(nested[name], child, false)
 				}
 			}
 		}
 	}
 	values := fc.Field.ArgumentMap(op.variables)
-	for _, arg := range fc.Field.Arguments {
-		_, set := op.variables[arg.Value.Raw]
-		if in := f.arguments[arg.Name]; in != nil && (arg.Value.Kind != ast.Variable || set) {
-			walk(in, values[arg.Name])
+	for _, def := range f.def.Arguments {
+		value, set := values[def.Name]
+		arg := fc.Field.Arguments.ForName(def.Name)
+		given := arg != nil
+		if given && arg.Value.Kind == ast.Variable {
+			_, given = op.variables[arg.Value.Raw]
+		}
+		if in := f.arguments[def.Name]; in != nil && set {
+			walk(in, value, given)
 		}
 	}
 	for i, r := range rules {
@@ -175,8 +195,8 @@ func idText(value any) string {
 
 // canOnAll judges a target that does not exist as the site, so that a tenant cannot tell it from a hidden one.
 func (op *operation) canOnAll(ctx context.Context, held *access.Permissions, permission string, refs ...access.Ref) (bool, error) {
-	if held.Can(permission, site) || !held.Can(permission, anywhere) {
-		return held.Can(permission, site), nil
+	if len(refs) == 0 || held.Can(permission, site) || !held.Can(permission, anywhere) {
+		return len(refs) == 0 || held.Can(permission, site), nil
 	}
 	if err := op.viewer.Expect(ctx, refs); err != nil {
 		return false, err

@@ -33,6 +33,7 @@ type operation struct {
 	// guessed is set once an object's GraphQL type has been told from its Go value.
 	guessed atomic.Bool
 	batches sync.Map
+	turn    sync.Mutex
 }
 
 type operationKey struct{}
@@ -56,7 +57,9 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 		return graphql.OneShot(refusal(ctx, err))
 	}
 	// Set here, the guard is outside every other field middleware and costs no closure for each field.
-	oc.ResolverMiddleware = op.resolve
+	if oc.ResolverMiddleware = op.resolve; oc.Operation.Operation == ast.Mutation {
+		oc.ResolverMiddleware = op.resolveInTurn
+	}
 	respond := next(ctx)
 	return func(ctx context.Context) *graphql.Response {
 		if op.stream != nil {
@@ -84,6 +87,15 @@ func (op *operation) field(fc *graphql.FieldContext) *field {
 	return nil
 }
 
+// resolveInTurn keeps the guard's look-ups from meeting a resolver's statements on one transaction.
+func (op *operation) resolveInTurn(ctx context.Context, next graphql.Resolver) (any, error) {
+	if op.viewer.InTransaction(ctx) {
+		op.turn.Lock()
+		defer op.turn.Unlock()
+	}
+	return op.resolve(ctx, next)
+}
+
 // resolve is the field middleware.
 func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, error) {
 	fc := graphql.GetFieldContext(ctx)
@@ -103,6 +115,8 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 	}
 	value, err := op.inner(ctx, next)
 	switch {
+	case err != nil && f.findsNothing(err):
+		return nil, nil
 	case err != nil:
 		return value, coded(ctx, err)
 	case f == nil:
@@ -117,6 +131,13 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 		return nil, reply.Error(ctx, err)
 	}
 	return value, nil
+}
+
+// findsNothing reports whether an error only says that an edge, or node, leads to a row that is missing or that the
+// row filter has hidden.
+func (f *field) findsNothing(err error) bool {
+	return f != nil && f.result != nil && !f.def.Type.NonNull && f.def.Type.Elem == nil &&
+		(f.owner.root == "" || f.owner.root == ast.Query && f.def.Name == "node") && access.CodeOf(err) == access.NotFound
 }
 
 // coded gives a resolver's access.Error its code, whichever error presenter the app has.
@@ -174,6 +195,8 @@ func (op *operation) passes(ctx context.Context, r *rule, f *field, fc *graphql.
 		return false, err
 	case r.directive == is:
 		return slices.ContainsFunc(r.profiles, held.Is), nil
+	case r.derived != nil && r.derived.onObject:
+		return op.canOnAll(ctx, held, r.permission, op.derivedTargets(held, r.derived, f, fc)...)
 	case r.target.argument != nil:
 		return op.canOnAll(ctx, held, r.permission, op.named(r.target, f, fc)...)
 	case r.target.fixed != "":

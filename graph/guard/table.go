@@ -26,6 +26,10 @@ type rule struct {
 	permission string
 	profiles   []string
 	target     target
+	// implied is set where a field needs a viewer only because its rows do.
+	implied bool
+	// derived is set on a field's rule where it reaches an input that entgql makes from the field.
+	derived *derivation
 	// denial is made once, so that a field denied on every row costs no allocation.
 	denial error
 }
@@ -39,7 +43,7 @@ type target struct {
 }
 
 func (r rule) onObject() bool {
-	return r.directive == can && r.target.fixed == "" && r.target.argument == nil
+	return r.directive == can && r.target.fixed == "" && r.target.argument == nil && r.derived == nil
 }
 
 func (r rule) canDeny() bool { return r.directive != public }
@@ -60,7 +64,7 @@ func (r rule) String() string {
 	case can:
 		obj, op, _ := strings.Cut(r.permission, ".")
 		text := "@can(op: " + strconv.Quote(op) + ", obj: " + strconv.Quote(obj)
-		if !r.onObject() {
+		if r.target.String() != "" {
 			text += ", target: " + strconv.Quote(r.target.String())
 		}
 		return text + ")"
@@ -115,12 +119,14 @@ type result struct {
 	possible map[string]*objectType
 }
 
-// inputType holds the guarded fields of an input type, or the guarded arguments of a field.
+// inputType holds the guarded fields of an input type, values of an enum, or arguments of a field.
 type inputType map[string]*input
 
 type input struct {
-	typ   *ast.Type
-	rules []rule
+	typ *ast.Type
+	// fallback is the default of an input field.
+	fallback *ast.Value
+	rules    []rule
 }
 
 func isEdge(def *ast.Definition) bool {

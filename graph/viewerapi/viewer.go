@@ -1,9 +1,10 @@
 // Package viewerapi has the Go side of the types that tell a frontend about its viewer. Canis's own API uses them,
-// and so does an app that takes [Schema] into its own: gqlgen binds to them, and they need no resolvers.
+// and so does an app that takes [SDL] into its own: gqlgen binds to them, and they need no resolvers.
 package viewerapi
 
 import (
 	"context"
+	_ "embed"
 	"fmt"
 
 	"github.com/canis-graphql/canis/access"
@@ -12,6 +13,14 @@ import (
 	"github.com/canis-graphql/canis/internal/paging"
 	"github.com/canis-graphql/canis/internal/viewer"
 )
+
+// SDL is the piece of GraphQL schema that gives an app the directives, viewer and switchProfile.
+//
+//go:embed canis.graphql
+var SDL string
+
+// Profile is a kind of user.
+type Profile = access.Profile
 
 // Viewer is whoever is signed in.
 type Viewer struct {

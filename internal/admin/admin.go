@@ -3,6 +3,7 @@
 package admin
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -23,6 +24,16 @@ type Admin struct {
 	MaxDepth int
 }
 
+func (a Admin) maxDepth() int { return cmp.Or(a.MaxDepth, DefaultMaxDepth) }
+
+// CheckDepth refuses a path that passes the limit on tree depth.
+func (a Admin) CheckDepth(path access.Path) error {
+	if len(path)-1 > a.maxDepth() {
+		return tooDeep(a.maxDepth())
+	}
+	return nil
+}
+
 // Actor is who makes a change. The zero Actor may change nothing.
 type Actor struct {
 	Subject access.Ref
@@ -38,6 +49,9 @@ var System = Actor{system: true}
 // ActorOf returns the actor for a context's viewer.
 func ActorOf(ctx context.Context) (Actor, error) {
 	v := viewer.From(ctx)
+	if v != nil && v.System {
+		return System, nil
+	}
 	if v == nil || v.Subject == "" {
 		return Actor{}, viewer.ErrSignedOut
 	}
@@ -59,6 +73,8 @@ type Change struct {
 	pending []store.Entry
 	outcome Outcome
 	dryRun  bool
+	// keep commits a change that has no audit entry, since it holds an app's own write.
+	keep bool
 
 	progress func(done int)
 	done     int
@@ -95,16 +111,13 @@ func (a Admin) run(ctx context.Context, actor Actor, dryRun bool, change func(*C
 	err := a.Store.Write(ctx, func(tx *store.Store) error {
 		now := tx.Now().UTC().Truncate(time.Microsecond)
 		c = &Change{
-			tx: tx.At(now), policy: tx.Policy(), actor: actor, maxDepth: a.MaxDepth, now: now, dryRun: dryRun,
+			tx: tx.At(now), policy: tx.Policy(), actor: actor, maxDepth: a.maxDepth(), now: now, dryRun: dryRun,
 			holdings: map[time.Time]*access.Permissions{}, outcome: Outcome{Actions: map[string]int{}},
-		}
-		if c.maxDepth == 0 {
-			c.maxDepth = DefaultMaxDepth
 		}
 		if err := change(c); err != nil {
 			return err
 		}
-		if dryRun || !c.outcome.Changed() {
+		if dryRun || !c.outcome.Changed() && !c.keep {
 			return errRollBack
 		}
 		return c.flush(ctx)
@@ -112,7 +125,7 @@ func (a Admin) run(ctx context.Context, actor Actor, dryRun bool, change func(*C
 	if err != nil && !errors.Is(err, errRollBack) {
 		return Outcome{}, err
 	}
-	if err == nil {
+	if err == nil && c.outcome.Changed() {
 		viewer.From(ctx).Forget()
 	}
 	return c.outcome, nil
@@ -141,10 +154,11 @@ const (
 // audit queues an entry. What the actor holds is read again after any change.
 func (c *Change) audit(entry store.Entry) {
 	entry.At, entry.Actor, entry.Profile = c.now, c.actor.Subject, c.actor.Profile
+	// An entry that names its keeper is a copy of another, for that organization.
 	if entry.Keeper == "" {
 		entry.Place, entry.Keeper = entry.Object, entry.Organization
+		c.outcome.Actions[entry.Action]++
 	}
-	c.outcome.Actions[entry.Action]++
 	clear(c.holdings)
 	if c.dryRun {
 		c.outcome.Entries = append(c.outcome.Entries, entry)

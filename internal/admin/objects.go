@@ -95,7 +95,7 @@ func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObjec
 	items, fresh := make([]At[Object], len(objects)), make(map[access.Ref]bool, len(objects))
 	var refs []access.Ref
 	for i, o := range objects {
-		if err := cmp.Or(c.checkKind("id", kind, o.Record.ID), c.checkObject(o.Record.Object)); err != nil {
+		if err := cmp.Or(c.checkKind("id", kind, o.Record.ID), c.checkObject(o.Record.Object), c.requireOurs(o.Record.ID)); err != nil {
 			return at(o.Position, err)
 		}
 		// Only those who may create something can learn that an id is taken, or that it is free.
@@ -174,6 +174,9 @@ func (c *Change) Update(ctx context.Context, kind string, id access.Ref, details
 	if err := c.requireDetails(ctx, details); err != nil {
 		return err
 	}
+	if t := c.tx.App().Of(id.Type()); t != nil && (t.NameColumn != "" && details.Name != nil || t.EmailColumn != "" && details.Email != nil) {
+		return c.requireOurs(id)
+	}
 	return c.save(ctx, At[Object]{Record: Object{ID: id, Details: &details}})
 }
 
@@ -185,6 +188,9 @@ func (c *Change) Move(ctx context.Context, kind string, id, parent access.Ref) e
 	}
 	if err := c.checkObject(moved); err != nil {
 		return err
+	}
+	if t := c.tx.App().Of(id.Type()); t != nil && len(t.Parents) > 0 {
+		return c.requireOurs(id)
 	}
 	if _, err := c.reach(ctx, "parent", kind+".create", moved.Parent); err != nil {
 		return err
@@ -198,13 +204,17 @@ func (c *Change) Delete(ctx context.Context, kind string, id access.Ref, cascade
 		return err
 	}
 	below, err := c.tx.Below(ctx, []access.Ref{id})
-	if err != nil {
+	if err := cmp.Or(err, c.tx.RequireSeen(id.Type()), c.requireOurs(id)); err != nil {
 		return err
 	}
 	if len(below) > 1 && !cascade {
 		return conflict("id: %s has objects below it; delete or move them first, or say cascade", id)
 	}
-	return c.erase(ctx, id, slices.Sorted(maps.Keys(below)))
+	refs := slices.Sorted(maps.Keys(below))
+	if c.requireOurs(refs...) != nil {
+		return conflict("id: %s has rows of the app's own tables below it, which only the app can delete", id)
+	}
+	return c.erase(ctx, id, refs)
 }
 
 // erase deletes a subtree, with an audit entry for all that goes with it.

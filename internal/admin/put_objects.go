@@ -71,6 +71,11 @@ func (c *Change) checkObject(o Object) error {
 		return named("id", err)
 	}
 	typ, _ := c.policy.Type(o.ID.Type())
+	for _, ref := range []access.Ref{o.ID, o.Parent} {
+		if c.tx.Hosted(ref.Type()) {
+			return cmp.Or(c.tx.RequireSeen(ref.Type()), c.requireOurs(ref))
+		}
+	}
 	var faults []error
 	if o.Parent != "" && o.Parent != access.Site {
 		if _, err := c.policy.ParseObject(string(o.Parent)); err != nil {
@@ -232,17 +237,22 @@ func (b *objectBatch) note(old, object record.Object) {
 	if old.ID != "" {
 		entry.Action, entry.Before = ObjectUpdated, record.JSON(old)
 	}
-	if old.ID != "" && old.Parent != object.Parent {
-		entry.Action = ObjectMoved
-		b.moved = append(b.moved, object.ID)
-		// The organization that loses the object must be able to see where it went.
-		if left := b.tree.storedOrganization(old.Parent); left != entry.Organization && left != "" {
-			departure := entry
-			departure.Organization, departure.Keeper = left, left
-			b.audit(departure)
-		}
+	if old.ID == "" || old.Parent == object.Parent {
+		b.audit(entry)
+		return
 	}
-	b.audit(entry)
+	b.moved = append(b.moved, object.ID)
+	b.auditMove(entry, b.tree.storedOrganization(old.Parent))
+}
+
+// auditMove also tells the organization that loses the object where it went.
+func (c *Change) auditMove(entry store.Entry, left access.Ref) {
+	if entry.Action = ObjectMoved; left != entry.Organization && left != "" {
+		departure := entry
+		departure.Organization, departure.Keeper = left, left
+		c.audit(departure)
+	}
+	c.audit(entry)
 }
 
 // checkNarrowed refuses to take from an organization a profile that is in use there.

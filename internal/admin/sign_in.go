@@ -35,6 +35,10 @@ func claims(ctx context.Context, s *store.Store, user access.Ref, name, email st
 	if stored.Service {
 		return nil, access.Errorf(access.Unauthenticated, "this id belongs to a service account, which no sign-in can become")
 	}
+	// An app that has a table of users makes them itself.
+	if s.App().Of(access.User) != nil {
+		return nil, nil
+	}
 	var news Details
 	if !exists && checkText("name", name, maxName) == nil {
 		news.Name = &name

@@ -59,10 +59,14 @@ func (t *tree) organization(ref access.Ref) access.Ref {
 }
 
 func (t *tree) storedOrganization(ref access.Ref) access.Ref {
-	for ref != "" && ref.Type() != access.Organization {
+	// An app's tables can hold a cycle, which its own SQL has made.
+	for range len(t.stored) + 1 {
+		if ref == "" || ref.Type() == access.Organization {
+			return ref
+		}
 		ref = t.stored[ref]
 	}
-	return ref
+	return ""
 }
 
 // arrange checks the batch's objects, and returns those that can be written, parents first.
@@ -172,42 +176,55 @@ func (b *objectBatch) reportCycle(cycle []access.Ref) {
 	b.faults.Check(b.items[blamed].Position, conflict("parent: %s would lie below itself", b.items[blamed].Record.ID))
 }
 
-func (c *Change) tooDeep() error {
-	return access.Errorf(access.LimitExceeded, "parent: this would pass the limit of %d on tree depth", c.maxDepth)
+func (c *Change) tooDeep() error { return tooDeep(c.maxDepth) }
+
+func tooDeep(limit int) error {
+	return access.Errorf(access.LimitExceeded, "parent: this would pass the limit of %d on tree depth", limit)
 }
 
-// settleMoves checks the depth of what the moved objects took with them, and mends the grants there.
 func (b *objectBatch) settleMoves(ctx context.Context) error {
-	if len(b.moved) == 0 {
-		return nil
+	tooLong, err := b.settle(ctx, b.moved, b.tree.stored, func(ref access.Ref) bool {
+		_, listed := b.tree.index[ref]
+		_, existed := b.tree.stored[ref]
+		return listed && !existed
+	})
+	for _, path := range tooLong {
+		b.blameMove(path)
 	}
-	below, err := b.tx.Below(ctx, b.moved)
+	return err
+}
+
+// settle mends the grants on objects that have moved and on what they took with them, given the parents that they
+// and their ancestors had. It returns the paths that are now too long.
+func (c *Change) settle(ctx context.Context, moved []access.Ref, before map[access.Ref]access.Ref, isNew func(access.Ref) bool) (tooLong []access.Path, err error) {
+	if len(moved) == 0 {
+		return nil, nil
+	}
+	below, err := c.tx.Below(ctx, moved)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	refs := slices.Sorted(maps.Keys(below))
-	paths, err := b.tx.Locate(ctx, refs)
+	paths, err := c.tx.Locate(ctx, refs)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	// Together with the stored parents above, these are the whole of the old tree there.
-	maps.Copy(below, b.tree.stored)
+	// Together with the old parents above, these are the whole of the old tree there.
+	maps.Copy(below, before)
 	old := tree{stored: below}
 	var left []access.Ref
 	for _, ref := range refs {
-		if len(paths[ref])-1 > b.maxDepth {
-			b.blameMove(paths[ref])
+		if len(paths[ref])-1 > c.maxDepth {
+			tooLong = append(tooLong, paths[ref])
 		}
-		_, listed := b.tree.index[ref]
-		_, existed := b.tree.stored[ref]
-		if (existed || !listed) && old.storedOrganization(ref) != paths[ref].Organization() {
+		if !isNew(ref) && old.storedOrganization(ref) != paths[ref].Organization() {
 			left = append(left, ref)
 		}
 	}
-	if err := b.mendGrants(ctx, refs); err != nil {
-		return err
+	if err := c.mendGrants(ctx, refs); err != nil {
+		return nil, err
 	}
-	return b.disown(ctx, left)
+	return tooLong, c.disown(ctx, left)
 }
 
 // blameMove reports the nearest move on a path that is too long.

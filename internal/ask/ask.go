@@ -113,7 +113,7 @@ func ObjectsOf(s *store.Store, held *access.Permissions, q Question) (store.List
 	if r.listed(q); r.err != nil {
 		return store.Listing{}, r.err
 	}
-	return s.Passing(q.Type, q.as(held).Filter(q.AnyOf...), store.Within(within)), nil
+	return s.Passing(q.Type, q.as(held).Filter(q.AnyOf...), store.Within(within)), s.RequireSeen(q.Type)
 }
 
 // Subjects lists the subjects of a type that have any of the permissions on the target.

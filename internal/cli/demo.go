@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/internal/auth"
 	"github.com/canis-graphql/canis/internal/demo"
 )
@@ -24,7 +25,7 @@ func demoCommand() *cobra.Command {
 				return fmt.Errorf("--addr: anybody can sign in to the demo, so it listens on loopback only, such as %s", defaultAddr)
 			}
 			logger := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
-			d, err := demo.Open(ctx, logger)
+			d, err := demo.Open(ctx, canis.Config{Logger: logger})
 			if err != nil {
 				return err
 			}

@@ -1,13 +1,10 @@
-// Package demo is a site in memory with a lawn-care world, to which anybody can sign in as anybody.
+// Package demo is the lawn-care example in memory, where anybody can sign in as anybody.
 package demo
 
 import (
-	"bytes"
 	"context"
-	_ "embed"
 	"errors"
 	"fmt"
-	"log/slog"
 	"net/http"
 	"strings"
 
@@ -15,59 +12,32 @@ import (
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/examples/lawncare"
 	"github.com/canis-graphql/canis/internal/auth"
 	"github.com/canis-graphql/canis/internal/memdb"
-	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/store"
-	"github.com/canis-graphql/canis/internal/transfer"
-)
-
-var (
-	//go:embed canis.yaml
-	policyFile []byte
-	//go:embed world.jsonl
-	world []byte
 )
 
 // Demo is the demo's handler.
 type Demo struct {
-	http.Handler
-	db    *memdb.DB
-	store *store.Store
+	*lawncare.App
+	db *memdb.DB
 }
 
-// Open makes a fresh world.
-func Open(ctx context.Context, logger *slog.Logger) (*Demo, error) {
+// Open makes a fresh world. The config needs no database, policy or sign-in.
+func Open(ctx context.Context, config canis.Config) (*Demo, error) {
 	db, err := memdb.Open(ctx)
 	if err != nil {
 		return nil, err
 	}
 	d := &Demo{db: db}
-	if err := d.fill(ctx, logger); err != nil {
+	config.DB, config.Dialect, config.Authenticate = db.DB, dialect.SQLite, d.signIn
+	if d.App, err = lawncare.Open(ctx, config); err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	if err := d.Seed(ctx); err != nil {
 		return nil, errors.Join(err, d.Close())
 	}
 	return d, nil
-}
-
-func (d *Demo) fill(ctx context.Context, logger *slog.Logger) error {
-	policy, err := access.ParsePolicy("canis.yaml", policyFile)
-	if err != nil {
-		return err
-	}
-	if d.store, err = store.New(ctx, d.db.DB, dialect.SQLite, policy); err != nil {
-		return err
-	}
-	records := transfer.ReadLines("world.jsonl", bytes.NewReader(world), source.MaxLine)
-	if _, err := (admin.Admin{Store: d.store}).Do(ctx, admin.System, func(c *admin.Change) error { return c.Import(ctx, records) }); err != nil {
-		return err
-	}
-	c, err := canis.Open(ctx, canis.Config{Policy: policy, DB: d.db.DB, Dialect: dialect.SQLite, Authenticate: d.signIn, Logger: logger})
-	if err != nil {
-		return err
-	}
-	d.Handler = c.Handler()
-	return nil
 }
 
 // signIn takes "Bearer demo-ana" for user:ana, if there is such a user.
@@ -77,30 +47,28 @@ func (d *Demo) signIn(r *http.Request) (*canis.Identity, error) {
 	}
 	id, isDemo := strings.CutPrefix(auth.Bearer(r), "demo-")
 	user, err := access.NewRef(access.User, id)
-	if !isDemo || err != nil {
+	if !isDemo || err != nil || !canis.Can(d.Canis.AsSystem(r.Context()), "user.read", user) {
 		return nil, auth.ErrRefused
-	}
-	if path, err := d.store.Path(r.Context(), user); len(path) == 0 {
-		return nil, errors.Join(auth.ErrRefused, err)
 	}
 	return &canis.Identity{UserID: id}, nil
 }
 
 // Close discards the world.
-func (d *Demo) Close() error { return d.db.Close() }
+func (d *Demo) Close() error { return errors.Join(d.Canis.Close(), d.db.Close()) }
 
 // Welcome says where the demo is, and what to try.
 func Welcome(url string) string {
 	return fmt.Sprintf(`The Canis demo is running. It keeps everything in memory; stop it with Ctrl-C.
 
-  API     %[1]s/graphql
-  Health  %[1]s/healthz  %[1]s/readyz
+  The lawn-care app's API  %[1]s/lawncare/graphql
+  Canis's own API          %[1]s/graphql
+  Health                   %[1]s/healthz  %[1]s/readyz
 
 Sign in with "Authorization: Bearer demo-<id>" as tom, jack, ana, ben, bea, wes, ivy, hal, gil, sam, operator or nobody.
-Hal manages a homeowners' association. He sees its members, but not their addresses; try demo-operator too:
+Ana is a client of two businesses, and only Jack's lets its clients see line items. Try demo-tom too:
 
-  curl %[1]s/graphql -H 'Authorization: Bearer demo-hal' -H 'Content-Type: application/json' \
-    -d '{"query": "{ organization(id: \"organization:meadows\") { members { nodes { name email } } } }"}'
+  curl %[1]s/lawncare/graphql -H 'Authorization: Bearer demo-ana' -H 'Content-Type: application/json' \
+    -d '{"query": "{ invoices(where: {status: SENT}) { edges { node { number lineItems { description } } } } }"}'
 
 `, url)
 }

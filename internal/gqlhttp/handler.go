@@ -15,7 +15,7 @@ import (
 )
 
 // New returns the handler of a schema. Requests must already have their viewer.
-func New(schema graphql.ExecutableSchema, g *guard.Guard) http.Handler {
+func New(schema graphql.ExecutableSchema, g *guard.Guard, extensions []graphql.HandlerExtension) http.Handler {
 	server := handler.New(schema)
 	server.AddTransport(plain{})
 	server.SetQueryCache(lru.New[*ast.QueryDocument](1000))
@@ -23,5 +23,8 @@ func New(schema graphql.ExecutableSchema, g *guard.Guard) http.Handler {
 	server.SetRecoverFunc(reply.Recover)
 	server.Use(extension.Introspection{})
 	server.Use(g)
+	for _, extension := range extensions {
+		server.Use(extension)
+	}
 	return http.MaxBytesHandler(server, 4<<20)
 }

@@ -27,6 +27,8 @@ func Error(ctx context.Context, err error) *gqlerror.Error {
 	case !ok:
 		logs.From(ctx).ErrorContext(ctx, "internal error", "error", err)
 		known = &access.Error{Code: access.Internal, Message: "internal error"}
+	case !forClients(err) && forClients(known):
+		logs.From(ctx).InfoContext(ctx, "request refused", "error", err)
 	case !forClients(err):
 		logs.From(ctx).ErrorContext(ctx, "request failed", "error", err)
 	default:

@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"entgo.io/ent/dialect"
-	entsql "entgo.io/ent/dialect/sql"
 	"github.com/lib/pq"
 	"modernc.org/sqlite"
 	sqlitecodes "modernc.org/sqlite/lib"
@@ -71,38 +70,6 @@ func Connect(location string) (db *sql.DB, dialectName string, err error) {
 	}
 	return db, dialect.SQLite, nil
 }
-
-// Querier is a pool, a connection or a transaction.
-type Querier = entsql.ExecQuerier
-
-// conn classifies the errors of every statement, ent's too.
-type conn struct {
-	Querier
-	postgres bool
-}
-
-func (c conn) ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error) {
-	result, err := c.Querier.ExecContext(ctx, query, args...)
-	return result, classify(ctx, err)
-}
-
-func (c conn) QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
-	rows, err := c.Querier.QueryContext(ctx, query, args...)
-	return rows, classify(ctx, err)
-}
-
-func (c conn) driver() dialect.Driver {
-	name := dialect.SQLite
-	if c.postgres {
-		name = dialect.Postgres
-	}
-	return entDriver{entsql.NewDriver(name, entsql.Conn{ExecQuerier: c})}
-}
-
-// entDriver never opens a transaction: every write is already inside one.
-type entDriver struct{ *entsql.Driver }
-
-func (d entDriver) Tx(context.Context) (dialect.Tx, error) { return dialect.NopTx(d), nil }
 
 var (
 	errUnavailable = access.Errorf(access.Unavailable, "the database is unavailable")

@@ -102,7 +102,7 @@ func (s *Store) PutGrants(ctx context.Context, grants []Grant) error {
 
 // registered is the value of a foreign key to the object, which is NULL unless Canis keeps the object itself.
 func (s *site) registered(ref access.Ref) any {
-	if !ref.IsObject() {
+	if !ref.IsObject() || s.Hosted(ref.Type()) {
 		return nil
 	}
 	return ref

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"slices"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/record"
@@ -57,6 +58,15 @@ func (s *Store) Holders(ctx context.Context, subjects ...access.Ref) (map[access
 	}
 	if roles.err != nil {
 		return nil, roles.err
+	}
+	rows, err := s.Parents(ctx, slices.DeleteFunc(slices.Clone(subjects), func(ref access.Ref) bool { return !s.Hosted(ref.Type()) }))
+	if err != nil {
+		return nil, err
+	}
+	for _, subject := range subjects {
+		if _, exists := rows[subject]; exists && s.Hosted(subject.Type()) {
+			holders[subject] = &access.Holder{Subject: subject}
+		}
 	}
 	for ref, holder := range holders {
 		holder.Grants = grants[ref]

@@ -112,8 +112,10 @@ func (l Listing) matching(column, text string) Listing {
 	}
 	query := l.query
 	l.query = func(q *statement) string {
-		return "SELECT * FROM (" + query(q) + ") searched WHERE (SELECT " + q.contains("o."+column, text) +
-			" FROM canis_objects o WHERE o.ref = searched.item)"
+		// Of an app's row, only the id is known.
+		known := "coalesce((SELECT coalesce(o." + column + ", '') FROM canis_objects o WHERE o.ref = searched.item), " +
+			"lower(substr(item, length(" + q.typeOf("item") + ") + 2)))"
+		return "SELECT * FROM (" + query(q) + ") searched WHERE " + q.contains(known, text)
 	}
 	return l
 }

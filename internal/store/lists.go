@@ -31,10 +31,11 @@ func (s *Store) Children(parents []access.Path, types []string, filter access.Fi
 		}
 	}
 	return Listing{s, all, func(q *statement) string {
-		return "SELECT parent_ref AS grp, ref AS item FROM canis_objects WHERE " + in(q, "parent_ref", all) +
+		kept := "SELECT parent_ref AS grp, ref AS item FROM canis_objects WHERE " + in(q, "parent_ref", all) +
 			" AND " + in(q, "type", types) + " AND " + in(q, q.typeOf("parent_ref")+" || ' ' || type", s.links(types...)) +
 			" AND (" + in(q, "parent_ref", passed) + " OR " + in(q, "type", filter.Types) +
 			" OR " + in(q, "ref", ofTypes(filter.Objects, types...)) + ")"
+		return strings.Join(append([]string{kept}, s.appChildren(q, all, passed, types, filter)...), " UNION ")
 	}}
 }
 

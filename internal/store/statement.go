@@ -42,9 +42,11 @@ func (q *statement) key(expression string) string {
 	return expression
 }
 
+type textArray = pq.StringArray
+
 func list[S ~string](q *statement, values []S) string {
 	if q.postgres {
-		return "CAST(" + q.arg(pq.StringArray(texts(values))) + " AS TEXT[])"
+		return "CAST(" + q.arg(textArray(texts(values))) + " AS TEXT[])"
 	}
 	return q.arg(record.JSON(texts(values)))
 }
@@ -175,14 +177,13 @@ func replacing(key string, columns []column) string {
 }
 
 func (s *Store) exec(ctx context.Context, q *statement, text string) error {
-	_, err := s.conn.ExecContext(ctx, text, q.args...)
-	return err
+	return s.conn.Exec(ctx, text, q.args, nil)
 }
 
 // each scans every row into the destinations, and calls visit after each.
 func (s *Store) each(ctx context.Context, q *statement, text string, visit func(), destinations ...any) error {
-	rows, err := s.conn.QueryContext(ctx, text, q.args...)
-	if err != nil {
+	var rows entsql.Rows
+	if err := s.conn.Query(ctx, text, q.args, &rows); err != nil {
 		return err
 	}
 	defer rows.Close()

@@ -11,9 +11,11 @@ import (
 	"time"
 
 	"entgo.io/ent/dialect"
+	entsql "entgo.io/ent/dialect/sql"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent"
+	"github.com/canis-graphql/canis/internal/app"
 )
 
 // Store is a site's data: on a pool of connections, or within one transaction.
@@ -32,24 +34,25 @@ type site struct {
 	policy   *access.Policy
 	// writer queues this process's writers, which would otherwise each hold a connection while they wait.
 	writer chan struct{}
+
+	app *app.Schema
+	// hosted has the app's tables whose objects Canis does not keep, parents first.
+	hosted []*app.Table
+	// unseen has the types that an app hosts, if this process is not that app.
+	unseen []string
 }
 
 // New brings the database up to date and returns its store. The dialect is one of ent's.
 func New(ctx context.Context, db *sql.DB, dialectName string, policy *access.Policy) (*Store, error) {
 	shared := &site{db: db, postgres: dialectName == dialect.Postgres, policy: policy, writer: make(chan struct{}, 1)}
-	s := shared.on(db)
+	s := shared.on(nil)
 	if err := retry(ctx, func() error { return s.migrate(ctx) }); err != nil {
 		return nil, err
 	}
-	if err := s.warnOfJIT(ctx); err != nil {
+	if err := errors.Join(s.warnOfJIT(ctx), s.readUnseen(ctx)); err != nil {
 		return nil, err
 	}
 	return s, nil
-}
-
-func (s *site) on(querier Querier) *Store {
-	c := conn{querier, s.postgres}
-	return &Store{site: s, conn: c, ent: ent.NewClient(ent.Driver(c.driver()))}
 }
 
 // Policy is the policy that the data is read under.
@@ -79,6 +82,9 @@ func (s *Store) Revision(ctx context.Context) (revision int64, err error) {
 // Write runs change in a transaction, again if the database asks for that. Writers take turns across all servers,
 // so what a change has read stays true until it commits: no rule needs a lock of its own.
 func (s *Store) Write(ctx context.Context, change func(tx *Store) error) error {
+	if tx := s.appTransaction(ctx); tx != nil {
+		return s.on(tx).nested(ctx, change)
+	}
 	select {
 	case s.writer <- struct{}{}:
 		defer func() { <-s.writer }()
@@ -109,6 +115,9 @@ func (s *Store) lock(ctx context.Context) error {
 
 // Snapshot runs read on one unchanging view of the data.
 func (s *Store) Snapshot(ctx context.Context, read func(tx *Store) error) error {
+	if s.Shares(ctx) {
+		return read(s)
+	}
 	options := &sql.TxOptions{ReadOnly: true}
 	if s.postgres {
 		options.Isolation = sql.LevelRepeatableRead
@@ -122,7 +131,7 @@ func (s *Store) transact(ctx context.Context, options *sql.TxOptions, work func(
 		return classify(ctx, err)
 	}
 	defer tx.Rollback() //nolint:errcheck // After a commit it does nothing, and before one the cause matters more.
-	if err := work(s.on(tx)); err != nil {
+	if err := work(s.on(entsql.Conn{ExecQuerier: tx})); err != nil {
 		return err
 	}
 	return classify(ctx, tx.Commit())

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
@@ -11,6 +12,10 @@ import (
 // site.
 func (s *Store) Parents(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Ref, error) {
 	parents := make(map[access.Ref]access.Ref)
+	refs, err := s.appParents(ctx, refs, parents)
+	if err != nil {
+		return nil, err
+	}
 	for chunk := range slices.Chunk(refs, 10*chunkSize) {
 		q := s.statement()
 		var ref, parent access.Ref
@@ -31,15 +36,11 @@ func ancestry(q *statement, refs []access.Ref) string {
 
 // Locate returns the whole paths of the targets that exist. A role sits below its owner.
 func (s *Store) Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
-	paths := make(map[access.Ref]access.Path, len(refs))
 	var objects []access.Ref
 	var keys []string
 	for _, ref := range refs {
 		switch {
 		case !ref.IsObject():
-			if path := access.PathOf(ref); path != nil {
-				paths[ref] = path
-			}
 		case ref.Type() == "role":
 			keys = append(keys, ref.ID())
 			if owner := (access.Role{Key: ref.ID()}).Owner(); owner != access.Site {
@@ -57,14 +58,26 @@ func (s *Store) Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]a
 	if err != nil {
 		return nil, err
 	}
+	paths := s.PathsIn(refs, parents)
 	for _, ref := range refs {
-		if _, exists := parents[ref]; exists {
-			paths[ref] = s.climb(ref, parents)
-		} else if role, exists := roles[ref.ID()]; exists && ref.Type() == "role" {
+		if role, exists := roles[ref.ID()]; exists && ref.Type() == "role" {
 			paths[ref] = s.climb(role.Owner(), parents).Under(ref)
+		} else if !ref.IsObject() && access.PathOf(ref) != nil {
+			paths[ref] = access.PathOf(ref)
 		}
 	}
 	return paths, nil
+}
+
+// PathsIn is Locate for objects whose Parents have been read.
+func (s *site) PathsIn(refs []access.Ref, parents map[access.Ref]access.Ref) map[access.Ref]access.Path {
+	paths := make(map[access.Ref]access.Path, len(refs))
+	for _, ref := range refs {
+		if _, exists := parents[ref]; exists {
+			paths[ref] = s.climb(ref, parents)
+		}
+	}
+	return paths
 }
 
 // Path is Locate for one target; it is empty if the target does not exist.
@@ -97,8 +110,18 @@ func (s *Store) Below(ctx context.Context, refs []access.Ref) (map[access.Ref]ac
 		step{"o.ref, o.parent_ref", "canis_objects o", "o.parent_ref = r.ref"})
 	parents := map[access.Ref]access.Ref{}
 	var ref, parent access.Ref
-	return parents, s.each(ctx, q, "WITH RECURSIVE "+down+" SELECT ref, coalesce(parent, '') FROM down",
+	err := s.each(ctx, q, "WITH RECURSIVE "+down+" SELECT ref, coalesce(parent, '') FROM down",
 		func() { parents[ref] = parent }, &ref, &parent)
+	if err != nil {
+		return nil, err
+	}
+	// What an unseen table has below them is not known, and a move or a deletion must not go on without it.
+	for _, typ := range s.unseen {
+		if len(ofTypes(slices.Collect(maps.Keys(parents)), s.policy.Above(typ)...)) > 0 {
+			return nil, s.RequireSeen(typ)
+		}
+	}
+	return parents, s.appBelow(ctx, refs, parents)
 }
 
 // links lists, as "parent child", the pairs of types that the policy allows for children of some types.
@@ -120,6 +143,9 @@ func ofTypes(refs []access.Ref, types ...string) []access.Ref {
 // passing selects, as item, the objects of a type that pass a filter. It descends from the filter's anchors by
 // index, and so never meets an object that fails.
 func (s *site) passing(q *statement, typ string, filter access.Filter) string {
+	if t := s.app.Hosting(typ); t != nil {
+		return "SELECT " + q.refOf(typ, ofRowA(t.ID.Name)) + " AS item FROM " + quote(t.Name) + " a WHERE " + s.rowCondition(q, t, ofRowA, filter)
+	}
 	if passesAll(filter, typ) {
 		return "SELECT ref AS item FROM canis_objects WHERE " + q.ofType("ref", typ)
 	}

@@ -11,9 +11,11 @@ import (
 
 // places remembers where objects sit. An object that does not exist has a nil path.
 type places struct {
-	mu       sync.RWMutex
-	paths    map[access.Ref]access.Path
-	wanted   map[access.Ref]bool
+	mu     sync.RWMutex
+	paths  map[access.Ref]access.Path
+	wanted map[access.Ref]bool
+	// parents are those that loaded rows have named, which saves looking the rows up.
+	parents  map[access.Ref]access.Ref
 	fetching sync.Mutex
 }
 
@@ -55,24 +57,73 @@ func Undecided(held *access.Permissions, permission string, path access.Path) bo
 		!held.Can(permission, path) && held.Can(permission, anywhere)
 }
 
+// Note takes in the paths of rows that have been loaded. What they leave out is fetched with the next look-up.
+func (v *Viewer) Note(paths []access.Path) {
+	p := &v.known.Load().places
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.prepare()
+	for _, path := range paths {
+		if len(path) > 1 {
+			p.parents[path[0]] = path[1]
+			delete(p.wanted, path[0])
+		}
+	}
+	for _, path := range paths {
+		if len(path) > 0 {
+			p.wantTop(path[0])
+		}
+	}
+}
+
+func (p *places) prepare() {
+	if p.paths == nil {
+		p.paths = map[access.Ref]access.Path{access.Site: {access.Site}}
+		p.wanted, p.parents = map[access.Ref]bool{}, map[access.Ref]access.Ref{}
+	}
+}
+
+// climb follows noted parents from an object to the first whose path is known, or whose parent is not.
+func (p *places) climb(ref access.Ref) (below access.Path, top access.Ref) {
+	for {
+		_, known := p.paths[ref]
+		parent, noted := p.parents[ref]
+		if known || !noted || below.Within(ref) {
+			return below, ref
+		}
+		below, ref = append(below, ref), parent
+	}
+}
+
 func (p *places) get(ref access.Ref) (access.Path, bool) {
 	p.mu.RLock()
 	defer p.mu.RUnlock()
-	path, ok := p.paths[ref]
-	return path, ok
+	below, top := p.climb(ref)
+	rest, ok := p.paths[top]
+	if len(below) == 0 || !ok {
+		return rest, ok
+	}
+	if len(rest) == 0 {
+		return append(below, access.Site), true
+	}
+	return append(below, rest...), true
+}
+
+func (p *places) wantTop(ref access.Ref) (lacking bool) {
+	_, top := p.climb(ref)
+	if _, known := p.paths[top]; !known && top.IsObject() {
+		p.wanted[top], lacking = true, true
+	}
+	return lacking
 }
 
 // want notes the refs that are not yet known, and reports whether there were any.
 func (p *places) want(refs []access.Ref) (lacking bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.paths == nil {
-		p.paths, p.wanted = map[access.Ref]access.Path{}, map[access.Ref]bool{}
-	}
+	p.prepare()
 	for _, ref := range refs {
-		if _, ok := p.paths[ref]; !ok && ref.IsObject() {
-			p.wanted[ref], lacking = true, true
-		}
+		lacking = p.wantTop(ref) || lacking
 	}
 	return lacking
 }

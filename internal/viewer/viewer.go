@@ -25,6 +25,8 @@ type Source interface {
 type Caller struct {
 	// Subject is "" when nobody is signed in.
 	Subject access.Ref
+	// System is set for an app's own background work, which is nobody's and sees every row.
+	System bool
 	// Profile, if set, is asked for this request alone.
 	Profile string
 	// QuietDenials moves denials below the root from errors to extensions.
@@ -42,6 +44,7 @@ type Viewer struct {
 	Caller
 	source Source
 	known  atomic.Pointer[known]
+	forked bool
 }
 
 // known is all that a change of access makes stale.
@@ -72,7 +75,20 @@ func From(ctx context.Context) *Viewer {
 }
 
 // Fork starts another operation for the same caller.
-func (v *Viewer) Fork() *Viewer { return New(v.Caller, v.source) }
+func (v *Viewer) Fork() *Viewer {
+	fork := New(v.Caller, v.source)
+	fork.forked = true
+	return fork
+}
+
+// InOperation reports whether a guard is judging what this viewer loads.
+func (v *Viewer) InOperation() bool { return v != nil && v.forked }
+
+// InTransaction reports whether the viewer's look-ups would share an app's transaction with its resolvers.
+func (v *Viewer) InTransaction(ctx context.Context) bool {
+	source, ok := v.source.(interface{ Shares(context.Context) bool })
+	return ok && source.Shares(ctx)
+}
 
 // Forget drops what was worked out, so that the next check sees a change of access.
 func (v *Viewer) Forget() {

@@ -4,6 +4,9 @@ CREATE TABLE canis_site (
 );
 INSERT INTO canis_site (id, revision) VALUES (1, 0);
 
+-- The types whose objects an app keeps in its own tables.
+CREATE TABLE canis_app_types (type TEXT NOT NULL PRIMARY KEY);
+
 CREATE TABLE canis_objects (
   ref TEXT NOT NULL PRIMARY KEY,
   type TEXT NOT NULL,

@@ -2,20 +2,20 @@
 version: 1
 objects:
   customer: {parent: organization, operations: [read, create, update], upstream: org_guest}
-  invoice: {parent: customer, operations: [read, create, pay]}
+  invoice: {parent: customer, operations: [read, create, send, pay]}
   line_item: {parent: invoice, operations: [read]}
-  job: {parent: organization, operations: [read, assign, complete]}
+  job: {parent: organization, operations: [read, read_cost, assign, complete]}
   newsletter: {parent: organization, operations: [read, create]}
   referral: {parent: organization, operations: [read, read_payout]}
-  campaign: {parent: organization, operations: [read, create]}
+  campaign: {parent: organization, operations: [read, create, set_budget]}
   billing: {operations: [pay_on_account]}
   metrics: {operations: [read]}
 profiles:
   admin:
     label: Lawn Care Administrator
     permissions: [organization.*, team.*, role.*, grant.*, grant.escalate, audit.read, user.read, user.read_email,
-      resource.read, customer.*, invoice.read, invoice.create, line_item.read, job.*, newsletter.*]
-  worker: {label: Lawn Care Worker, permissions: [job.*]}
+      resource.read, customer.*, invoice.read, invoice.create, invoice.send, line_item.read, job.*, newsletter.*]
+  worker: {label: Lawn Care Worker, permissions: [job.read, job.assign, job.complete]}
   client: {label: Client, permissions: [invoice.read, invoice.pay, line_item.read, billing.pay_on_account]}
   hoa_rep:
     label: Homeowner Association Rep

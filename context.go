@@ -1,0 +1,69 @@
+package canis
+
+import (
+	"context"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/logs"
+	"github.com/canis-graphql/canis/internal/viewer"
+)
+
+// AsSystem returns a context for background work. It sees every row, and its changes skip the rules about what a
+// caller holds. There is no other way to that power, so a search for this name finds every use.
+func (c *Canis) AsSystem(ctx context.Context) context.Context {
+	return viewer.With(c.onSite(ctx), viewer.New(viewer.Caller{System: true}, c.admin.Store))
+}
+
+// AsUser returns a context whose viewer is the user with an id, under a profile or, for "", their active one.
+// As in a request, their permissions are computed once: make a new context for each piece of work.
+func (c *Canis) AsUser(ctx context.Context, id, profile string) context.Context {
+	// An id that is not valid leaves nobody signed in.
+	user, _ := access.NewRef(access.User, id)
+	return viewer.With(c.onSite(ctx), viewer.New(viewer.Caller{Subject: user, Profile: profile}, c.admin.Store))
+}
+
+// Permissions returns what the context's viewer may do. They are nil, and hold nothing, for nobody and for the
+// system.
+func Permissions(ctx context.Context) (*access.Permissions, error) {
+	return viewer.From(ctx).Permissions(ctx)
+}
+
+// Can reports whether the context's viewer has a permission on a target. Any failure is logged, and gives false.
+func Can(ctx context.Context, permission string, target access.Ref) bool {
+	can, err := can(ctx, permission, target)
+	return orDeny(ctx, can, err)
+}
+
+func can(ctx context.Context, permission string, target access.Ref) (bool, error) {
+	v := viewer.From(ctx)
+	if v == nil {
+		return false, viewer.ErrSignedOut
+	}
+	policy := admin.From(ctx).Store.Policy()
+	if err := policy.CheckPermissions(permission); err != nil {
+		return false, err
+	}
+	if _, err := policy.ParseAsked(string(target)); err != nil {
+		return false, err
+	}
+	held, err := v.Permissions(ctx)
+	if err != nil {
+		return false, err
+	}
+	path, err := v.Locate(ctx, target)
+	return v.System && len(path) > 0 || held.Can(permission, path), err
+}
+
+// Is reports whether the context's viewer acts as a profile. It knows no tenant: it routes, and [Can] protects.
+func Is(ctx context.Context, profile string) bool {
+	held, err := Permissions(ctx)
+	return orDeny(ctx, held.Is(profile), err)
+}
+
+func orDeny(ctx context.Context, answer bool, err error) bool {
+	if err != nil {
+		logs.From(ctx).WarnContext(ctx, "canis: denied", "error", err)
+	}
+	return answer && err == nil
+}

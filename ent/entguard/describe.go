@@ -1,0 +1,163 @@
+package entguard
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	sqlschema "entgo.io/ent/dialect/sql/schema"
+	"entgo.io/ent/entc/gen"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/app"
+	"github.com/canis-graphql/canis/internal/suggest"
+)
+
+// entity is a table with the names that generated code has for it.
+type entity struct {
+	app.Table
+	Node *gen.Type
+	// ParentFields are the struct's fields for Table.Parents.
+	ParentFields []string
+	GraphQLType  string
+}
+
+// description is what the templates write down.
+type description struct {
+	Entities    []entity
+	ForeignKeys []app.ForeignKey
+}
+
+// decode reads an annotation, which entc hands over as decoded JSON.
+func decode[T any](annotations gen.Annotations, name string) (value T, found bool) {
+	raw, found := annotations[name]
+	data, err := json.Marshal(raw)
+	found = found && err == nil && json.Unmarshal(data, &value) == nil
+	return value, found
+}
+
+func annotationOf(n *gen.Type) (Annotation, bool) {
+	return decode[Annotation](n.Annotations, Annotation{}.Name())
+}
+
+func graphQLType(n *gen.Type) string {
+	if renamed, _ := decode[struct{ Type string }](n.Annotations, "EntGQL"); renamed.Type != "" {
+		return renamed.Type
+	}
+	return n.Name
+}
+
+// describe returns all of a graph's faults at once.
+func describe(g *gen.Graph) (description, error) {
+	var d description
+	var faults []error
+	schema := &app.Schema{}
+	for _, n := range g.Nodes {
+		e, err := describeEntity(n)
+		if err != nil {
+			faults = append(faults, fmt.Errorf("entguard: %s: %w", n.Name, err))
+		}
+		d.Entities, schema.Tables = append(d.Entities, e), append(schema.Tables, e.Table)
+	}
+	_, cycle := schema.Hosted()
+	tables, err := g.Tables()
+	for _, t := range tables {
+		for _, key := range t.ForeignKeys {
+			d.ForeignKeys = append(d.ForeignKeys, app.ForeignKey{
+				Table: t.Name, Column: key.Columns[0].Name, To: key.RefTable.Name, Cascades: key.OnDelete == sqlschema.Cascade,
+			})
+		}
+	}
+	return d, errors.Join(append(faults, cycle, err)...)
+}
+
+func describeEntity(n *gen.Type) (e entity, err error) {
+	a, annotated := annotationOf(n)
+	e = entity{Node: n, GraphQLType: graphQLType(n), Table: app.Table{Name: n.Table(), Type: a.Type, Read: a.Read}}
+	if n.HasOneFieldID() {
+		e.ID, err = columnOf(n.ID)
+	}
+	switch ant := n.EntSQL(); {
+	case !annotated:
+		return e, errors.New(`it has no annotation: add entguard.Object("type"), or entguard.Unguarded() if everybody may read it`)
+	case a.Type == "":
+		return e, nil
+	case !n.HasOneFieldID():
+		return e, errors.New("an object needs an id of its own")
+	case ant != nil && ant.Schema != "":
+		return e, errors.New("an object's table must be in the connection's own database schema")
+	case a.NameField != "" && !e.Mirrored(), a.EmailField != "" && a.Type != access.User:
+		return e, errors.New("NameFrom is for users, organizations and teams, and EmailFrom for users")
+	}
+	faults := []error{err}
+	for _, source := range a.Parents {
+		faults = append(faults, e.addParent(source))
+	}
+	for column, name := range map[*string]string{&e.NameColumn: a.NameField, &e.EmailColumn: a.EmailField} {
+		if name != "" {
+			f, err := fieldOf(n, name)
+			if faults = append(faults, err); err == nil {
+				*column = f.StorageKey()
+			}
+		}
+	}
+	return e, errors.Join(faults...)
+}
+
+func fieldOf(n *gen.Type, name string) (*gen.Field, error) {
+	var names []string
+	for _, f := range n.Fields {
+		if names = append(names, f.Name); f.Name == name {
+			return f, nil
+		}
+	}
+	return nil, errors.New(suggest.Unknown("field", name, names))
+}
+
+func columnOf(f *gen.Field) (app.Column, error) {
+	column := app.Column{Name: f.StorageKey()}
+	switch {
+	case f.HasValueScanner():
+	case f.Type.Type.Integer():
+		column.Kind = app.Int
+	case f.IsUUID():
+		column.Kind = app.UUID
+	case f.IsString():
+		column.Kind = app.String
+	}
+	if column.Kind == "" {
+		return column, fmt.Errorf("the field %s must be a plain integer, UUID or string to hold an id", f.Name)
+	}
+	return column, nil
+}
+
+func (e *entity) addParent(source ParentSource) error {
+	if source.Edge == "" {
+		f, err := fieldOf(e.Node, source.Field)
+		if err != nil {
+			return err
+		}
+		column, err := columnOf(f)
+		e.Parents, e.ParentFields = append(e.Parents, app.Parent{Column: column, Type: source.Type}), append(e.ParentFields, f.StructField())
+		return err
+	}
+	i := slices.IndexFunc(e.Node.Edges, func(edge *gen.Edge) bool { return edge.Name == source.Edge })
+	if i < 0 {
+		var names []string
+		for _, edge := range e.Node.Edges {
+			names = append(names, edge.Name)
+		}
+		return errors.New(suggest.Unknown("edge", source.Edge, names))
+	}
+	edge := e.Node.Edges[i]
+	parent, _ := annotationOf(edge.Type)
+	key, err := edge.ForeignKey()
+	if err != nil || !edge.Unique || !edge.OwnFK() || edge.Bidi || parent.Type == "" {
+		return fmt.Errorf("the edge %s cannot be the parent: it must be unique, hold the foreign key, and lead to an entguard.Object", edge.Name)
+	}
+	column, err := columnOf(edge.Type.ID)
+	column.Name = edge.Rel.Column()
+	e.Parents, e.ParentFields = append(e.Parents, app.Parent{Column: column, Type: parent.Type}), append(e.ParentFields, key.StructField())
+	return err
+}

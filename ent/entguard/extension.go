@@ -1,0 +1,119 @@
+package entguard
+
+import (
+	"bytes"
+	_ "embed"
+	"fmt"
+	"go/ast"
+	"go/format"
+	"go/parser"
+	"go/token"
+	"os"
+	"path/filepath"
+	"slices"
+	"text/template"
+
+	"entgo.io/ent/entc"
+	"entgo.io/ent/entc/gen"
+	"golang.org/x/tools/go/ast/astutil"
+
+	"github.com/canis-graphql/canis/graph/viewerapi"
+)
+
+// Extension is the entc extension.
+type Extension struct {
+	entc.DefaultExtension
+	// SchemaPath, if set, is where to write the piece of GraphQL schema that gives an app the directives, viewer and
+	// switchProfile.
+	SchemaPath string
+}
+
+//go:embed canis.tmpl
+var templates string
+
+// Templates implements entc.Extension.
+func (Extension) Templates() []*gen.Template {
+	funcs := template.FuncMap{
+		"canisDescribe": describe,
+		"canisGuarded": func(n *gen.Type) bool {
+			a, _ := annotationOf(n)
+			return a.Type != ""
+		},
+	}
+	return []*gen.Template{gen.MustParse(gen.NewTemplate("canis").Funcs(funcs).Parse(templates))}
+}
+
+// Hooks implements entc.Extension.
+func (e Extension) Hooks() []gen.Hook {
+	return []gen.Hook{func(next gen.Generator) gen.Generator {
+		return gen.GenerateFunc(func(g *gen.Graph) error {
+			if _, err := describe(g); err != nil {
+				return err
+			}
+			if err := next.Generate(g); err != nil {
+				return err
+			}
+			if err := reroute(g); err != nil || e.SchemaPath == "" {
+				return err
+			}
+			return os.WriteFile(e.SchemaPath, []byte(viewerapi.SDL), 0o644) //nolint:gosec // Source code.
+		})
+	}}
+}
+
+// guarded are the functions of sqlgraph that read or write rows, for each of which rowguard has a stand-in.
+var guarded = []string{
+	"QueryNodes", "CountNodes", "HasNeighbors", "HasNeighborsWith", "OrderByNeighborsCount", "OrderByNeighborTerms",
+	"CreateNode", "BatchCreate", "UpdateNode", "UpdateNodes", "DeleteNodes",
+}
+
+// reroute points the generated code's calls of those functions at rowguard. ent's interceptors and hooks would not
+// do: subqueries and orderings pass by the first, and the second cannot put a bulk insert in a transaction.
+func reroute(g *gen.Graph) error {
+	for _, n := range g.Nodes {
+		files := []string{filepath.Join(n.PackageDir(), "where.go"), filepath.Join(n.PackageDir(), n.PackageDir()+".go")}
+		builders := []string{"query", "create", "update", "delete"}
+		if n.IsView() {
+			builders = builders[:1]
+		}
+		for _, builder := range builders {
+			files = append(files, n.PackageDir()+"_"+builder+".go")
+		}
+		for i, file := range files {
+			calls, err := rerouteFile(filepath.Join(g.Target, file))
+			if err != nil {
+				return err
+			}
+			if calls == 0 && (i >= 2 || len(n.Edges) > 0) {
+				return fmt.Errorf("entguard: %s has none of the calls that must be guarded; this version of ent, or a template, is not supported", file)
+			}
+		}
+	}
+	return nil
+}
+
+func rerouteFile(path string) (calls int, err error) {
+	files := token.NewFileSet()
+	file, err := parser.ParseFile(files, path, nil, parser.ParseComments)
+	if err != nil {
+		return 0, err
+	}
+	ast.Inspect(file, func(n ast.Node) bool {
+		if call, ok := n.(*ast.SelectorExpr); ok && slices.Contains(guarded, call.Sel.Name) {
+			if pkg, ok := call.X.(*ast.Ident); ok && pkg.Name == "sqlgraph" {
+				pkg.Name = "rowguard"
+				calls++
+			}
+		}
+		return true
+	})
+	if calls == 0 {
+		return 0, nil
+	}
+	astutil.AddImport(files, file, "github.com/canis-graphql/canis/ent/entguard/rowguard")
+	var text bytes.Buffer
+	if err := format.Node(&text, files, file); err != nil {
+		return 0, err
+	}
+	return calls, os.WriteFile(path, text.Bytes(), 0o644) //nolint:gosec // Source code.
+}

@@ -1,0 +1,172 @@
+package rowguard
+
+import (
+	"context"
+	"slices"
+
+	"entgo.io/ent/dialect/sql"
+	"entgo.io/ent/dialect/sql/sqlgraph"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/app"
+	"github.com/canis-graphql/canis/internal/suggest"
+)
+
+// ownsKey reports whether an edge is a column of the row being written.
+func ownsKey(e *sqlgraph.EdgeSpec) bool {
+	return e.Rel == sqlgraph.M2O || e.Rel == sqlgraph.O2O && (e.Inverse || e.Bidi)
+}
+
+// columnsOf returns the columns of an edge's table that refer to the row being written and to the far end.
+func columnsOf(e *sqlgraph.EdgeSpec, far *app.Table) (nearColumn, farColumn string) {
+	switch {
+	case e.Rel != sqlgraph.M2M:
+		return e.Columns[0], far.ID.Name
+	case e.Inverse:
+		return e.Columns[1], e.Columns[0]
+	}
+	return e.Columns[0], e.Columns[1]
+}
+
+// farTable returns the guarded table at the other end of an edge, or nil.
+func (w *write) farTable(e *sqlgraph.EdgeSpec) *app.Table {
+	switch {
+	case ownsKey(e):
+		return w.schema.Target(e.Table, e.Columns[0])
+	case e.Rel == sqlgraph.M2M:
+		_, column := columnsOf(e, nil)
+		return w.schema.Target(e.Table, column)
+	}
+	if t := w.schema.Named(e.Table); t != nil && t.Type != "" {
+		return t
+	}
+	return nil
+}
+
+// holdsChildren reports whether an edge is a parent's side of the tree, so that changing it moves the far rows.
+func (w *write) holdsChildren(e *sqlgraph.EdgeSpec) bool {
+	far := w.farTable(e)
+	return far != nil && !ownsKey(e) && e.Rel != sqlgraph.M2M && far.IsParent(e.Columns[0])
+}
+
+func targetsOf(e *sqlgraph.EdgeSpec, far *app.Table) []access.Ref {
+	refs := make([]access.Ref, len(e.Target.Nodes))
+	for i, id := range e.Target.Nodes {
+		refs[i] = refOf(far.Type, id)
+	}
+	return refs
+}
+
+func (w *write) setFields(fields []*sqlgraph.FieldSpec) {
+	for _, f := range fields {
+		for _, parent := range w.table.Parents {
+			if parent.Name == f.Column && f.Value != nil {
+				w.attached = append(w.attached, refOf(parent.Type, f.Value))
+			}
+		}
+	}
+}
+
+func (w *write) addEdges(edges []*sqlgraph.EdgeSpec) {
+	for _, e := range edges {
+		if far := w.farTable(e); far != nil {
+			if w.attached = append(w.attached, targetsOf(e, far)...); w.holdsChildren(e) {
+				w.Watched = append(w.Watched, targetsOf(e, far)...)
+			}
+		}
+	}
+}
+
+// clearEdges narrows the edges that an update removes to the rows that the viewer can see.
+func (w *write) clearEdges(ctx context.Context, edges []*sqlgraph.EdgeSpec, rows func() *sql.Selector) (kept []*sqlgraph.EdgeSpec, err error) {
+	for _, e := range edges {
+		far := w.farTable(e)
+		if far == nil || ownsKey(e) || !w.restricts(far) && !w.holdsChildren(e) {
+			kept = append(kept, e)
+			continue
+		}
+		linked := targetsOf(e, far)
+		if len(linked) == 0 {
+			nearColumn, farColumn := columnsOf(e, far)
+			s := w.rows(&app.Table{Name: e.Table}, farColumn, func(s *sql.Selector) { s.Where(sql.In(s.C(nearColumn), rows())) })
+			if linked, err = w.refs(ctx, far, s.Distinct()); err != nil {
+				return nil, err
+			}
+		}
+		if w.restricts(far) {
+			paths, err := w.nameable(ctx, linked)
+			if err != nil {
+				return nil, err
+			}
+			linked = slices.DeleteFunc(linked, func(ref access.Ref) bool { return paths[ref] == nil })
+			e.Target.Nodes = valuesOf(linked)
+		}
+		if w.holdsChildren(e) {
+			w.Watched = append(w.Watched, linked...)
+		}
+		// With no ids, the edge would stand for all.
+		if len(linked) > 0 {
+			kept = append(kept, e)
+		}
+	}
+	return kept, nil
+}
+
+// checkAttached gives the same answer for a hidden row as for a missing one, which a foreign key would not.
+func (w *write) checkAttached(ctx context.Context) error {
+	if w.viewer.System {
+		return nil
+	}
+	paths, err := w.nameable(ctx, w.attached)
+	if err != nil {
+		return err
+	}
+	for _, ref := range w.attached {
+		if paths[ref] == nil {
+			return access.Errorf(access.NotFound, "%s does not exist, or is not yours to see", suggest.Quote(ref))
+		}
+		if ref.Type() == w.table.Type {
+			if err := admin.From(ctx).CheckDepth(paths[ref].Under("")); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// nameable returns the paths of those objects that the viewer may read. A user may also be read as a member.
+func (w *write) nameable(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
+	refs = slices.DeleteFunc(slices.Clone(refs), func(ref access.Ref) bool {
+		_, err := access.NewRef(ref.Type(), ref.ID())
+		return err != nil
+	})
+	paths, err := w.store.Locate(ctx, refs)
+	if err != nil {
+		return nil, err
+	}
+	var users []access.Ref
+	for ref, path := range paths {
+		reading := admin.ReadPermissions(w.store.Policy(), ref)
+		if t := w.schema.Of(ref.Type()); t != nil {
+			reading = []string{t.Permission()}
+		}
+		if ref != w.viewer.Subject && !w.held.CanAny(reading, path) {
+			if delete(paths, ref); ref.Type() == access.User {
+				users = append(users, ref)
+			}
+		}
+	}
+	if len(users) == 0 {
+		return paths, nil
+	}
+	organizations, err := w.store.Passing(access.Organization, w.held.Filter("user.read")).Refs(ctx)
+	if err != nil {
+		return nil, err
+	}
+	members, err := w.store.Members(organizations).Among(users).Refs(ctx)
+	for _, member := range members {
+		paths[member] = access.PathOf(member)
+	}
+	return paths, err
+}

@@ -1,0 +1,206 @@
+package rowguard
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strconv"
+
+	"entgo.io/ent/dialect"
+	"entgo.io/ent/dialect/sql"
+	"entgo.io/ent/dialect/sql/sqlgraph"
+
+	"github.com/canis-graphql/canis/internal/app"
+	"github.com/canis-graphql/canis/internal/logs"
+)
+
+// and adds a predicate that an earlier call of Or or Not on the selector cannot weaken.
+func and(s *sql.Selector, p *sql.Predicate) {
+	if s.P() != nil {
+		p = sql.And(s.P(), p)
+	}
+	s.SetP(p)
+}
+
+func (sc scope) restrict(s *sql.Selector, t *app.Table) {
+	if !sc.restricts(t) {
+		return
+	}
+	if filter := sc.held.Filter(t.Permission()); !filter.All {
+		and(s, sc.store.RowPredicate(t, s.C, filter))
+	}
+}
+
+// refuse makes a statement fail. ent drops the errors of subqueries, and to answer as if no row were there would
+// be a silent misread.
+func refuse(s *sql.Selector, err error) {
+	logs.From(s.Context()).ErrorContext(s.Context(), "query refused", "error", err)
+	s.AddError(err)
+	and(s, sql.ExprP("canis_refused_this_query()"))
+}
+
+// Restrict gives a selector the context that its subqueries need, and returns the function that filters its rows.
+func Restrict(ctx context.Context, s *sql.Selector, table string) func() {
+	s.WithContext(ctx)
+	return func() {
+		if sc, t, err := scopeOf(ctx, table); err != nil {
+			refuse(s, err)
+		} else {
+			sc.restrict(s, t)
+		}
+	}
+}
+
+// filtered returns a predicate that also filters by what the viewer may see.
+func (sc scope) filtered(ctx context.Context, t *app.Table, predicate func(*sql.Selector)) func(*sql.Selector) {
+	return func(s *sql.Selector) {
+		if s.WithContext(ctx); predicate != nil {
+			predicate(s)
+		}
+		sc.restrict(s, t)
+	}
+}
+
+func guardQuery(ctx context.Context, spec *sqlgraph.QuerySpec) (*app.Table, error) {
+	sc, t, err := scopeOf(ctx, spec.Node.Table)
+	if err != nil {
+		return nil, err
+	}
+	if spec.From != nil {
+		spec.From.WithContext(ctx)
+	}
+	spec.Predicate = sc.filtered(ctx, t, spec.Predicate)
+	return t, nil
+}
+
+// withParents loads the columns that the rules need, whatever was selected.
+func withParents(node *sqlgraph.NodeSpec, t *app.Table) {
+	for _, parent := range t.Parents {
+		if !slices.Contains(node.Columns, parent.Name) {
+			node.Columns = append(slices.Clip(node.Columns), parent.Name)
+		}
+	}
+}
+
+// QueryNodes stands in for sqlgraph.QueryNodes.
+func QueryNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.QuerySpec) error {
+	t, err := guardQuery(ctx, spec)
+	if err != nil {
+		return err
+	}
+	if withParents(spec.Node, t); drv.Dialect() == dialect.SQLite {
+		scanAsAny(spec)
+	}
+	return sqlgraph.QueryNodes(ctx, drv, spec)
+}
+
+// scanAsAny keeps ent from asking SQLite for the type of a computed column, and panicking if its first value is
+// NULL. That is what ordering by an edge to a hidden row gives.
+func scanAsAny(spec *sqlgraph.QuerySpec) {
+	typed := spec.ScanValues
+	spec.ScanValues = func(columns []string) ([]any, error) {
+		values, err := typed(columns)
+		for i, value := range values {
+			if _, unknown := value.(*sql.UnknownType); unknown {
+				values[i] = new(any)
+			}
+		}
+		return values, err
+	}
+}
+
+// CountNodes stands in for sqlgraph.CountNodes.
+func CountNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.QuerySpec) (int, error) {
+	if _, err := guardQuery(ctx, spec); err != nil {
+		return 0, err
+	}
+	return sqlgraph.CountNodes(ctx, drv, spec)
+}
+
+// farColumn is the column of an edge's table that refers to the far end, or "" if that table is the far end.
+func farColumn(step *sqlgraph.Step) string {
+	switch {
+	case step.ThroughEdgeTable() && !step.Edge.Inverse:
+		return step.Edge.Columns[1]
+	case step.ThroughEdgeTable(), step.FromEdgeOwner():
+		return step.Edge.Columns[0]
+	}
+	return ""
+}
+
+// farEnd returns the table at the other end of an edge, or nil if the viewer sees all of it.
+func farEnd(s *sql.Selector, step *sqlgraph.Step) (scope, *app.Table) {
+	sc, _, err := scopeOf(s.Context(), step.From.Table)
+	if err != nil {
+		refuse(s, err)
+		return sc, nil
+	}
+	t := sc.schema.Named(step.Edge.Table)
+	if column := farColumn(step); column != "" {
+		t = sc.schema.Target(step.Edge.Table, column)
+	}
+	if !sc.restricts(t) {
+		return sc, nil
+	}
+	return sc, t
+}
+
+// HasNeighbors stands in for sqlgraph.HasNeighbors.
+func HasNeighbors(s *sql.Selector, step *sqlgraph.Step) {
+	sc, t := farEnd(s, step)
+	if t == nil {
+		sqlgraph.HasNeighbors(s, step)
+		return
+	}
+	step.To.Table, step.To.Column = t.Name, t.ID.Name
+	sqlgraph.HasNeighborsWith(s, step, sc.filtered(s.Context(), t, nil))
+}
+
+// HasNeighborsWith stands in for sqlgraph.HasNeighborsWith.
+func HasNeighborsWith(s *sql.Selector, step *sqlgraph.Step, predicate func(*sql.Selector)) {
+	sc, t := farEnd(s, step)
+	sqlgraph.HasNeighborsWith(s, step, sc.filtered(s.Context(), t, predicate))
+}
+
+// OrderByNeighborsCount stands in for sqlgraph.OrderByNeighborsCount.
+func OrderByNeighborsCount(s *sql.Selector, step *sqlgraph.Step, options ...sql.OrderTermOption) {
+	sqlgraph.OrderByNeighborsCount(s, step, options...)
+	restrictJoin(s, step)
+}
+
+// OrderByNeighborTerms stands in for sqlgraph.OrderByNeighborTerms.
+func OrderByNeighborTerms(s *sql.Selector, step *sqlgraph.Step, terms ...sql.OrderTerm) {
+	sqlgraph.OrderByNeighborTerms(s, step, terms...)
+	restrictJoin(s, step)
+}
+
+// restrictJoin filters the subquery that an ordering has just joined, which reads the far table or a join table.
+func restrictJoin(s *sql.Selector, step *sqlgraph.Step) {
+	sc, t := farEnd(s, step)
+	if t == nil {
+		return
+	}
+	switch join, filter := lastJoin(s), sc.held.Filter(t.Permission()); {
+	case join == nil:
+		refuse(s, errors.New("rowguard: cannot find the join of an ordering"))
+	case join.TableName() == t.Name:
+		and(join, sc.store.RowPredicate(t, join.Table().C, filter))
+	default:
+		and(join, sc.store.LinkPredicate(join.Table().C(farColumn(step)), t, filter))
+	}
+}
+
+// lastJoin goes by the names that ent gives to joins, t1, t2 and so on, as there is no other way to them.
+func lastJoin(s *sql.Selector) *sql.Selector {
+	const mostJoins = 64 // SQLite's limit.
+	if _, more := s.JoinedTableView("t" + strconv.Itoa(mostJoins+1)); more {
+		return nil
+	}
+	for n := mostJoins; n > 0; n-- {
+		view, _ := s.JoinedTableView("t" + strconv.Itoa(n))
+		if join, ok := view.(*sql.Selector); ok {
+			return join
+		}
+	}
+	return nil
+}

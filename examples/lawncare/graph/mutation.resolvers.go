@@ -1,0 +1,51 @@
+package graph
+
+import (
+	"context"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/examples/lawncare/ent"
+	"github.com/canis-graphql/canis/examples/lawncare/ent/invoice"
+	"github.com/canis-graphql/canis/graph/viewerapi"
+)
+
+func (mutation) SwitchProfile(ctx context.Context, profile string) (*viewerapi.Viewer, error) {
+	return viewerapi.SwitchProfile(ctx, profile)
+}
+
+func (m mutation) SendInvoice(ctx context.Context, id string) (*ent.Invoice, error) {
+	return m.advance(ctx, id, invoice.StatusDraft, invoice.StatusSent)
+}
+
+func (m mutation) PayInvoice(ctx context.Context, id string) (*ent.Invoice, error) {
+	return m.advance(ctx, id, invoice.StatusSent, invoice.StatusPaid)
+}
+
+// advance changes the status in one statement, so that an invoice cannot be paid twice.
+func (m mutation) advance(ctx context.Context, id string, from, to invoice.Status) (*ent.Invoice, error) {
+	changed, err := m.client.Invoice.Update().Where(invoice.ID(id), invoice.StatusEQ(from)).SetStatus(to).Save(ctx)
+	if err != nil {
+		return nil, err
+	}
+	found, err := m.client.Invoice.Get(ctx, id)
+	if err == nil && changed == 0 {
+		return nil, access.Errorf(access.Conflict, "the invoice is %s, not %s", found.Status, from)
+	}
+	return found, err
+}
+
+func (m mutation) AssignJob(ctx context.Context, id, assignee string) (*ent.Job, error) {
+	return m.client.Job.UpdateOneID(id).SetAssignee(assignee).Save(ctx)
+}
+
+func (m mutation) CompleteJob(ctx context.Context, id string) (*ent.Job, error) {
+	return m.client.Job.UpdateOneID(id).SetDone(true).Save(ctx)
+}
+
+func (m mutation) PublishNewsletter(ctx context.Context, input ent.CreateNewsletterInput) (*ent.Newsletter, error) {
+	return m.client.Newsletter.Create().SetInput(input).Save(ctx)
+}
+
+func (m mutation) PostAd(ctx context.Context, input PostAdInput) (*ent.Campaign, error) {
+	return m.client.Campaign.Create().SetOrganizationID(input.OrganizationID).SetHeadline(input.Headline).SetNillableBudget(input.Budget).Save(ctx)
+}

@@ -1,0 +1,106 @@
+package guard
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/source"
+)
+
+// Rules returns, as directives, all that guards each field, argument and input field, by schema coordinate. A
+// field's list starts with the rules of its type.
+func (g *Guard) Rules() map[string][]string {
+	table := map[string][]string{}
+	note := func(coordinate string, rules []rule) {
+		table[coordinate] = []string{}
+		for _, r := range rules {
+			if text := r.String(); !r.implied && !slices.Contains(table[coordinate], text) {
+				table[coordinate] = append(table[coordinate], text)
+			}
+		}
+	}
+	for name, t := range g.types {
+		for _, def := range t.def.Fields {
+			if f := t.fields[def.Name]; f != nil {
+				note(name+"."+def.Name, slices.Concat(t.rules, f.rules))
+				for arg, in := range f.arguments {
+					if len(in.rules) > 0 {
+						note(name+"."+def.Name+"("+arg+":)", in.rules)
+					}
+				}
+			} else if !strings.HasPrefix(def.Name, "__") {
+				note(name+"."+def.Name, t.rules)
+			}
+		}
+	}
+	for name, fields := range g.inputs {
+		for field, in := range fields {
+			if len(in.rules) > 0 {
+				note(name+"."+field, in.rules)
+			}
+		}
+	}
+	return table
+}
+
+// Warnings lists, with file and line, the fields whose data has no guard but @is or "anywhere". Neither knows a
+// tenant, so whoever passes in one organization sees all of that data.
+func (g *Guard) Warnings() []string {
+	var warnings source.Faults
+	seen := map[*objectType]bool{}
+	var visit func(t *objectType)
+	visit = func(t *objectType) {
+		if seen[t] {
+			return
+		}
+		seen[t] = true
+		for _, name := range slices.Sorted(maps.Keys(t.fields)) {
+			f := t.fields[name]
+			if slices.ContainsFunc(f.rules, rule.protects) {
+				continue
+			}
+			results := g.possible(nodeOf(g.schema, g.schema.Types[f.def.Type.Name()]))
+			open := slices.DeleteFunc(slices.Clone(results), func(t *objectType) bool { return slices.ContainsFunc(t.rules, rule.protects) })
+			rules := f.rules
+			for _, result := range open {
+				rules = slices.Concat(rules, result.rules)
+			}
+			// What a mutation returns does not guard what it does.
+			exposed := len(open) > 0 || len(results) == 0 || t.root == ast.Mutation
+			if i := slices.IndexFunc(rules, rule.routes); i >= 0 && exposed {
+				warnings.Addf(position(f.def.Position), "only %s guards %s.%s, and that knows no tenant", rules[i], t.def.Name, name)
+				continue
+			}
+			for _, result := range open {
+				visit(result)
+			}
+		}
+	}
+	for _, t := range g.types {
+		if t.root != "" {
+			visit(t)
+		}
+	}
+	if warnings.Err() == nil {
+		return nil
+	}
+	return strings.Split(fmt.Sprint(warnings.Err()), "\n")
+}
+
+func (g *Guard) possible(def *ast.Definition) (types []*objectType) {
+	for _, possible := range g.schema.GetPossibleTypes(def) {
+		if t := g.types[possible.Name]; t != nil {
+			types = append(types, t)
+		}
+	}
+	return types
+}
+
+func (r rule) routes() bool { return r.directive == is || r.target.fixed == access.Anywhere }
+
+func (r rule) protects() bool { return r.directive == can && !r.routes() }

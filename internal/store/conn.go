@@ -1,0 +1,99 @@
+package store
+
+import (
+	"context"
+	"errors"
+
+	"entgo.io/ent/dialect"
+	entsql "entgo.io/ent/dialect/sql"
+
+	"github.com/canis-graphql/canis/ent"
+)
+
+// conn runs a store's statements, ent's too, and classifies their errors.
+type conn struct {
+	*site
+	// tx is nil for the pool, whose statements join an app's transaction if their context carries one.
+	tx dialect.ExecQuerier
+}
+
+func (s *site) on(tx dialect.ExecQuerier) *Store {
+	c := conn{s, tx}
+	return &Store{site: s, conn: c, ent: ent.NewClient(ent.Driver(c))}
+}
+
+func (c conn) querier(ctx context.Context) dialect.ExecQuerier {
+	if c.tx != nil {
+		return c.tx
+	}
+	if tx := c.appTransaction(ctx); tx != nil {
+		return tx
+	}
+	return entsql.Conn{ExecQuerier: c.db}
+}
+
+func (c conn) Exec(ctx context.Context, query string, args, result any) error {
+	return classify(ctx, c.querier(ctx).Exec(ctx, query, args, result))
+}
+
+func (c conn) Query(ctx context.Context, query string, args, rows any) error {
+	return classify(ctx, c.querier(ctx).Query(ctx, query, args, rows))
+}
+
+// Tx opens none: every write is already inside one.
+func (c conn) Tx(context.Context) (dialect.Tx, error) { return dialect.NopTx(c), nil }
+
+func (conn) Close() error { return nil }
+
+func (c conn) Dialect() string {
+	if c.postgres {
+		return dialect.Postgres
+	}
+	return dialect.SQLite
+}
+
+type transactionKey struct{}
+
+// InTransaction returns a context in which a store reads and writes inside an app's transaction.
+func InTransaction(ctx context.Context, tx dialect.ExecQuerier) context.Context {
+	return context.WithValue(ctx, transactionKey{}, tx)
+}
+
+func (s *site) appTransaction(ctx context.Context) dialect.ExecQuerier {
+	if s.app == nil {
+		return nil
+	}
+	if tx, ok := ctx.Value(transactionKey{}).(dialect.ExecQuerier); ok {
+		return tx
+	}
+	if s.app.Transaction == nil {
+		return nil
+	}
+	return s.app.Transaction(ctx)
+}
+
+// Shares reports whether the store's statements would run in an app's transaction, which takes one at a time.
+func (s *Store) Shares(ctx context.Context) bool { return s.appTransaction(ctx) != nil }
+
+// nested is Write inside an app's transaction. What fails is undone even if the app goes on to commit.
+func (s *Store) nested(ctx context.Context, change func(tx *Store) error) (err error) {
+	if err := s.exec(ctx, s.statement(), "SAVEPOINT canis"); err != nil {
+		return err
+	}
+	done := false
+	defer func() {
+		ctx := context.WithoutCancel(ctx)
+		var undone error
+		if !done {
+			undone = s.exec(ctx, s.statement(), "ROLLBACK TO SAVEPOINT canis")
+		}
+		if failure := errors.Join(undone, s.exec(ctx, s.statement(), "RELEASE SAVEPOINT canis")); failure != nil {
+			err = errors.Join(err, failure)
+		}
+	}()
+	if err = s.lock(ctx); err == nil {
+		err = change(s)
+	}
+	done = err == nil
+	return err
+}
