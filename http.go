@@ -12,6 +12,7 @@ import (
 	"github.com/canis-graphql/canis/internal/reply"
 	"github.com/canis-graphql/canis/internal/suggest"
 	"github.com/canis-graphql/canis/internal/viewer"
+	"github.com/canis-graphql/canis/internal/watch"
 )
 
 // Middleware finds each request's viewer, and answers 401 to bad credentials. With none, the request goes on as
@@ -29,7 +30,7 @@ func (c *Canis) Middleware(next http.Handler) http.Handler {
 }
 
 func (c *Canis) onSite(ctx context.Context) context.Context {
-	return admin.With(logs.With(ctx, c.config.Logger), c.admin)
+	return watch.With(admin.With(logs.With(ctx, c.config.Logger), c.admin), c.watcher)
 }
 
 // signIn returns the request's context with its viewer.

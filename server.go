@@ -21,16 +21,18 @@ import (
 	"github.com/canis-graphql/canis/internal/auth"
 	"github.com/canis-graphql/canis/internal/gqlhttp"
 	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/watch"
 )
 
 // Canis is an open site.
 type Canis struct {
 	config Config
 	// ownDB is the pool that Open made, if it made one.
-	ownDB *sql.DB
-	admin admin.Admin
-	auth  auth.Authenticator
-	api   http.Handler
+	ownDB   *sql.DB
+	admin   admin.Admin
+	auth    auth.Authenticator
+	api     http.Handler
+	watcher *watch.Watcher
 }
 
 // Open brings the database up to date and readies the API.
@@ -48,6 +50,7 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	if c.admin.Store, err = c.openStore(ctx); err != nil {
 		return nil, err
 	}
+	c.watcher = watch.New(c.admin.Store.Revision)
 	if c.auth, err = c.authenticator(); err != nil {
 		return nil, err
 	}

@@ -28,6 +28,7 @@ type Holder struct {
 // Decide computes what a holder may do at a time, acting as its active profile.
 func (p *Policy) Decide(holder Holder, at time.Time) *Permissions {
 	var counting []entry
+	var until time.Time
 	type given struct {
 		set  set
 		fine bool
@@ -36,6 +37,9 @@ func (p *Policy) Decide(holder Holder, at time.Time) *Permissions {
 	for _, grant := range holder.Grants {
 		if len(grant.Target) == 0 || !grant.Expires.IsZero() && !grant.Expires.After(at) {
 			continue
+		}
+		if !grant.Expires.IsZero() && (until.IsZero() || grant.Expires.Before(until)) {
+			until = grant.Expires
 		}
 		e := entry{target: grant.Target[0]}
 		if !p.hasTarget(e.target) {
@@ -62,7 +66,7 @@ func (p *Policy) Decide(holder Holder, at time.Time) *Permissions {
 			counting = append(counting, entry{grant.Target.Organization(), e.profile, upstream})
 		}
 	}
-	decided := Permissions{policy: p, subject: holder.Subject, entries: counting}
+	decided := Permissions{policy: p, subject: holder.Subject, entries: counting, until: until}
 	if holder.Subject.Type() != User {
 		return decided.As("")
 	}
@@ -107,7 +111,7 @@ func (p *Permissions) As(profile string) *Permissions {
 		return nil
 	}
 	as := &Permissions{
-		policy: p.policy, subject: p.subject, profiles: p.profiles, entries: p.entries,
+		policy: p.policy, subject: p.subject, profiles: p.profiles, entries: p.entries, until: p.until,
 		profile: profile, objects: map[Ref]set{},
 	}
 	for _, e := range p.entries {

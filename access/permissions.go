@@ -2,7 +2,9 @@ package access
 
 import (
 	"log/slog"
+	"maps"
 	"slices"
+	"time"
 )
 
 // Permissions is what one subject may do while acting as one profile. It is immutable and safe to share.
@@ -13,6 +15,7 @@ type Permissions struct {
 	profile  string
 	profiles []string
 	entries  []entry // Under every profile.
+	until    time.Time
 
 	// Each grant is one entry, however many objects it covers.
 	site     set
@@ -43,6 +46,23 @@ func (p *Permissions) Profiles() []string {
 		return nil
 	}
 	return slices.Clone(p.profiles)
+}
+
+// Until is when the first of the grants behind these permissions expires; zero if none does.
+func (p *Permissions) Until() time.Time {
+	if p == nil {
+		return time.Time{}
+	}
+	return p.until
+}
+
+// Equal reports whether both give the same answers under the same policy, and have the same profiles.
+func (p *Permissions) Equal(other *Permissions) bool {
+	if p == nil || other == nil || p == other {
+		return p == other
+	}
+	return p.profile == other.profile && slices.Equal(p.profiles, other.profiles) && slices.Equal(p.site, other.site) &&
+		maps.EqualFunc(p.classes, other.classes, slices.Equal) && maps.EqualFunc(p.objects, other.objects, slices.Equal)
 }
 
 // Is reports whether the subject acts as the profile. It knows no tenant: it routes, and Can protects.

@@ -27,9 +27,11 @@ type (
 	root           struct{}
 	query          struct{}
 	mutation       struct{}
+	subscription   struct{}
 	viewerResolver struct{}
 )
 
-func (root) Query() generated.QueryResolver       { return query{} }
-func (root) Mutation() generated.MutationResolver { return mutation{} }
-func (root) Viewer() generated.ViewerResolver     { return viewerResolver{} }
+func (root) Query() generated.QueryResolver               { return query{} }
+func (root) Mutation() generated.MutationResolver         { return mutation{} }
+func (root) Subscription() generated.SubscriptionResolver { return subscription{} }
+func (root) Viewer() generated.ViewerResolver             { return viewerResolver{} }

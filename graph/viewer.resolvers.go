@@ -18,3 +18,7 @@ func (viewerResolver) User(ctx context.Context, v *viewerapi.Viewer) (*entity.Us
 	user, _ := node.(*entity.User)
 	return user, err
 }
+
+func (subscription) AccessChanged(ctx context.Context) (<-chan *viewerapi.Viewer, error) {
+	return viewerapi.AccessChanged(ctx)
+}

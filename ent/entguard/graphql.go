@@ -41,7 +41,7 @@ func directive(d entgql.Directive) *ast.Directive {
 func canDeny(d *ast.Directive) bool { return d.Name == "can" || d.Name == "is" || d.Name == "signedIn" }
 
 // SchemaHook, for entgql.WithSchemaHook, writes into the GraphQL schema what the annotations imply. Each object's
-// type gets the rule that filters its rows, node and nodes get @signedIn, and a field that can be withheld or can
+// type gets viewerAccess and the rule that filters its rows, node and nodes get @signedIn, and a field that can be withheld or can
 // lead to a hidden object becomes nullable.
 func SchemaHook(g *gen.Graph, schema *ast.Schema) error {
 	objects := map[string]bool{}
@@ -49,6 +49,9 @@ func SchemaHook(g *gen.Graph, schema *ast.Schema) error {
 		a, _ := annotationOf(n)
 		if def := schema.Types[graphQLType(n)]; def != nil && a.Type != "" {
 			objects[def.Name] = true
+			def.Fields = append(def.Fields, &ast.FieldDefinition{
+				Name: "viewerAccess", Description: "What the viewer may do with this.", Type: ast.NonNullNamedType("ViewerAccess", nil),
+			})
 			rule := directive(Can(a.Read, a.Type))
 			if !slices.ContainsFunc(def.Directives, func(d *ast.Directive) bool { return same(d, rule) }) {
 				def.Directives = append(def.Directives, rule)

@@ -20,8 +20,9 @@ type derivation struct {
 	searches bool
 	// onObject says that the rule is one that each row would be judged by.
 	onObject bool
-	// rows are the permissions that show a row of the field's type.
-	rows []string
+	// permission is the rule's, and rows are those that show a row of the field's type.
+	permission string
+	rows       []string
 }
 
 // derivedTargets lists where a derived rule must hold. To search by a field, the viewer must be able to read it on
@@ -30,14 +31,15 @@ type derivation struct {
 func (op *operation) derivedTargets(held *access.Permissions, d *derivation, f *field, fc *graphql.FieldContext) []access.Ref {
 	var refs []access.Ref
 	if d.searches && len(d.rows) > 0 {
-		filter := held.Filter(d.rows[0])
-		if refs = filter.Objects; filter.All {
+		filter := held.Filter(d.rows...)
+		if filter.All {
 			return []access.Ref{access.Site}
 		}
 		for _, typ := range filter.Types {
 			refs = append(refs, access.Class(typ))
 		}
-		return refs
+		// What is held on the object itself needs no look-up.
+		return append(refs, slices.DeleteFunc(filter.Objects, func(ref access.Ref) bool { return held.Can(d.permission, access.Path{ref}) })...)
 	}
 	for _, r := range f.rules {
 		if r.target.argument != nil && !d.searches {
@@ -50,20 +52,28 @@ func (op *operation) derivedTargets(held *access.Permissions, d *derivation, f *
 	return refs
 }
 
+// isSearch reports whether a rule has reached a filter or an ordering.
+func (r rule) isSearch() bool { return r.derived != nil && r.derived.searches }
+
 // derive returns the rules that reach a field of an input type, or a value of an enum.
-func (c *compiler) derive(input, name string) []rule {
+func (c *compiler) derive(input *ast.Definition, name string) []rule {
 	between := func(prefix, suffix string) *objectType {
-		rest, starts := strings.CutPrefix(input, prefix)
+		rest, starts := strings.CutPrefix(input.Name, prefix)
 		if typ, ends := strings.CutSuffix(rest, suffix); starts && ends {
 			return c.types[typ]
 		}
 		return nil
 	}
 	if t := between("", "WhereInput"); t != nil && !slices.Contains([]string{"not", "and", "or"}, name) {
-		return c.searching(t, filtered(t.def, name))
+		rules := c.searching(t, filtered(t.def, name))
+		// An edge can be searched without being a field of the type.
+		if with := input.Fields.ForName(strings.TrimSuffix(name, "With") + "With"); with != nil {
+			rules = append(rules, c.types[strings.TrimSuffix(with.Type.Name(), "WhereInput")].rulesForAllRows()...)
+		}
+		return rules
 	}
 	if t := between("", "OrderField"); t != nil {
-		return c.ordering(t, strings.ReplaceAll(name, "_", ""))
+		return c.ordering(t, plain(name))
 	}
 	var rules []rule
 	for _, t := range []*objectType{between("Create", "Input"), between("Update", "Input")} {
@@ -76,11 +86,25 @@ func (c *compiler) derive(input, name string) []rule {
 	return rules
 }
 
-// fieldsNamed lists the fields that have one of some names, in any case and with or without underscores.
+// plain makes lineItems, line_items and LINE_ITEMS the same.
+func plain(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
+
+// namesOf lists a field's name and, if entgql.MapsTo has changed that, the one that its inputs still have.
+func namesOf(f *ast.FieldDefinition) []string {
+	if d := f.Directives.ForName("goField"); d != nil && argument(d, "name") != nil {
+		return []string{f.Name, argument(d, "name").Raw}
+	}
+	return []string{f.Name}
+}
+
+// fieldsNamed lists the fields that have one of some names. An edge also goes by its list of ids, as lineItemIDs.
 func fieldsNamed(def *ast.Definition, names ...string) (fields ast.FieldList) {
-	plain := func(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
+	asked := func(own string) bool {
+		ids := inflect.Singularize(inflect.Underscore(own)) + "IDs"
+		return slices.ContainsFunc(names, func(name string) bool { return plain(name) == plain(own) || plain(name) == plain(ids) })
+	}
 	for _, f := range def.Fields {
-		if slices.ContainsFunc(names, func(name string) bool { return plain(name) == plain(f.Name) }) {
+		if slices.ContainsFunc(namesOf(f), asked) {
 			fields = append(fields, f)
 		}
 	}
@@ -116,54 +140,88 @@ func written(def *ast.Definition, name string) ast.FieldList {
 	for _, prefix := range []string{"", "clear", "add", "append", "remove"} {
 		if stem, ok := strings.CutPrefix(name, prefix); ok {
 			names = append(names, withKey(stem)...)
-			if one, many := strings.CutSuffix(stem, "IDs"); many {
-				names = append(names, one, one+"s", inflect.Pluralize(strings.ToLower(one)))
-			}
 		}
 	}
 	return fieldsNamed(def, names...)
 }
 
-// ordering reads a value such as COST, LINE_ITEMS_COUNT or CUSTOMER_NAME, without its underscores.
-func (c *compiler) ordering(t *objectType, name string) []rule {
+// farEnd returns the object type that a field leads to, or nil.
+func (c *compiler) farEnd(def *ast.FieldDefinition) *objectType {
+	return c.types[nodeOf(c.schema, c.schema.Types[def.Type.Name()]).Name]
+}
+
+// ordering reads the plain form of a value such as COST, LINE_ITEMS_COUNT or CUSTOMER_NAME.
+func (c *compiler) ordering(t *objectType, name string) (rules []rule) {
 	fields := fieldsNamed(t.def, withKey(name)...)
-	var beyond []rule
 	for _, edge := range t.def.Fields {
-		far := c.types[nodeOf(c.schema, c.schema.Types[edge.Type.Name()]).Name]
-		rest, starts := strings.CutPrefix(strings.ToLower(name), strings.ToLower(strings.ReplaceAll(edge.Name, "_", "")))
-		if far == nil || !starts || rest == "" {
-			continue
-		}
-		if fields = append(fields, edge); rest != "count" {
-			beyond = append(beyond, c.searching(far, fieldsNamed(far.def, rest))...)
+		for _, edgeName := range namesOf(edge) {
+			far := c.farEnd(edge)
+			rest, starts := strings.CutPrefix(name, plain(edgeName))
+			if far == nil || !starts || rest == "" {
+				continue
+			}
+			beyond := fieldsNamed(far.def, rest)
+			if rest != "count" {
+				rules = append(rules, c.searching(far, beyond)...)
+			}
+			// If the rest names nothing, the value may be a column of this type's own that only starts like the edge.
+			if rest == "count" || len(beyond) > 0 || len(fields) > 0 {
+				fields = append(fields, edge)
+			}
 		}
 	}
-	return append(c.searching(t, fields), beyond...)
+	return append(c.searching(t, fields), rules...)
 }
 
 // searching returns the rules for a search by some fields. With none, the input is about a column that goes by
 // another name, which could be any.
 func (c *compiler) searching(t *objectType, fields ast.FieldList) (rules []rule) {
-	known := len(fields) > 0
-	if !known {
+	if len(fields) == 0 {
 		fields = t.def.Fields
 	}
 	for _, def := range fields {
-		far := c.types[nodeOf(c.schema, c.schema.Types[def.Type.Name()]).Name]
-		own := c.reaching(t, def, true)
-		if far == nil {
-			rules = append(rules, own...)
-			continue
+		own, far := c.reaching(t, def, true), c.farEnd(def)
+		if c.listsChildren(t, def) {
+			// The row filter keeps the search to children that the viewer may read, and each of those names its parent.
+			own = slices.DeleteFunc(own, func(r rule) bool {
+				return r.derived.onObject && slices.Contains(ownPermissions(far.rules), r.permission)
+			})
 		}
-		// The row filter already keeps a search through an edge to the rows that this permission shows.
-		rules = append(rules, slices.DeleteFunc(own, func(r rule) bool {
-			return r.derived.onObject && slices.Contains(ownPermissions(far.rules), r.permission)
-		})...)
-		for _, r := range far.rules {
-			if known && r.canDeny() && !r.onObject() {
-				r.derived = &derivation{searches: true}
-				rules = append(rules, r)
-			}
+		rules = slices.Concat(rules, own, far.rulesForAllRows())
+	}
+	return rules
+}
+
+// listsChildren reports whether a field is the parent's side of the tree. Through any other edge, a search would
+// show which rows are linked even where the field is withheld.
+func (c *compiler) listsChildren(t *objectType, def *ast.FieldDefinition) bool {
+	far := c.farEnd(def)
+	if far == nil || def.Type.Elem == nil && def.Type.Name() == far.def.Name ||
+		slices.ContainsFunc(t.def.Fields, func(other *ast.FieldDefinition) bool { return other != def && c.farEnd(other) == far }) {
+		return false
+	}
+	child, err := c.policy.TreeType(far.accessType())
+	return err == nil && slices.Contains(child.Parents, t.accessType())
+}
+
+// accessType is the policy's type for an object type, going by the rule that shows its rows; "" if it has none.
+func (t *objectType) accessType() (typ string) {
+	if own := ownPermissions(t.rules); len(own) > 0 {
+		typ, _, _ = strings.Cut(own[0], ".")
+	}
+	return typ
+}
+
+// rulesForAllRows returns, as derived ones, the rules that hide all of a type's rows or none. The row filter knows
+// nothing of them.
+func (t *objectType) rulesForAllRows() (rules []rule) {
+	if t == nil {
+		return nil
+	}
+	for _, r := range t.rules {
+		if r.canDeny() && !r.onObject() {
+			r.derived = &derivation{searches: true}
+			rules = append(rules, r)
 		}
 	}
 	return rules
@@ -176,7 +234,7 @@ func (c *compiler) reaching(t *objectType, def *ast.FieldDefinition, searches bo
 			if r.target.argument != nil {
 				r.target = target{fixed: access.Site}
 			}
-			if r.derived = (&derivation{searches, r.onObject(), ownPermissions(t.rules)}); r.canDeny() {
+			if r.derived = (&derivation{searches, r.onObject(), r.permission, ownPermissions(t.rules)}); r.canDeny() {
 				rules = append(rules, r)
 			}
 		}

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -34,11 +35,16 @@ type Typed interface {
 
 // Guard is a gqlgen extension for one schema.
 type Guard struct {
+	// TrimIntrospection leaves out of introspection what the caller can use nowhere. Queries still validate against
+	// the whole schema. Set it before the guard is used.
+	TrimIntrospection bool
+
 	schema *ast.Schema
 	policy *access.Policy
 	types  map[string]*objectType
 	// inputs holds the input types that have a rule at any depth.
-	inputs map[string]inputType
+	inputs    map[string]inputType
+	described func() *ast.Schema
 }
 
 var _ interface {
@@ -53,6 +59,7 @@ func New(schema *ast.Schema, policy *access.Policy) (*Guard, error) {
 	if err := c.Err(); err != nil {
 		return nil, err
 	}
+	c.described = sync.OnceValue(c.describe)
 	return c.Guard, nil
 }
 

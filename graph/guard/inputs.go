@@ -27,14 +27,14 @@ func (c *compiler) compileInputs() {
 	}
 	for _, def := range c.definitions(ast.Enum) {
 		for _, value := range def.EnumValues {
-			if rules := c.derive(def.Name, value.Name); len(rules) > 0 {
+			if rules := c.derive(def, value.Name); len(rules) > 0 {
 				add(def, &ast.FieldDefinition{Name: value.Name, Type: ast.NamedType("String", nil)}, rules)
 			}
 		}
 	}
 	for _, def := range defs {
 		for _, f := range def.Fields {
-			if rules := append(c.read(f.Directives), c.derive(def.Name, f.Name)...); len(rules) > 0 {
+			if rules := append(c.read(f.Directives), c.derive(def, f.Name)...); len(rules) > 0 {
 				add(def, f, rules)
 			}
 		}

@@ -49,10 +49,15 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 	if caller == nil {
 		return graphql.OneShot(refusal(ctx, errors.New("guard: the request has not passed through Canis's middleware")))
 	}
-	// Operations on a websocket share its context, but never their permissions.
+	// Operations on a websocket share its context, but never their permissions, nor a check of credentials.
 	oc := graphql.GetOperationContext(ctx)
 	op := &operation{Guard: g, viewer: caller.Fork(), variables: oc.Variables, inner: oc.ResolverMiddleware}
 	ctx = context.WithValue(viewer.With(ctx, op.viewer), operationKey{}, op)
+	if verify := op.viewer.Verify; verify != nil && oc.Headers.Get("Upgrade") != "" {
+		if err := verify(ctx); err != nil {
+			return graphql.OneShot(refusal(ctx, err))
+		}
+	}
 	if _, err := op.viewer.Permissions(ctx); err != nil {
 		return graphql.OneShot(refusal(ctx, err))
 	}
@@ -119,6 +124,8 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 		return nil, nil
 	case err != nil:
 		return value, coded(ctx, err)
+	case f == nil && (fc.Field.Name == "__schema" || fc.Field.Name == "__type"):
+		return op.introspect(ctx, fc)
 	case f == nil:
 		return value, nil
 	case f.owner.root == ast.Subscription:

@@ -1,8 +1,6 @@
 package guard
 
 import (
-	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -59,21 +57,20 @@ func (g *Guard) Warnings() []string {
 			return
 		}
 		seen[t] = true
-		for _, name := range slices.Sorted(maps.Keys(t.fields)) {
-			f := t.fields[name]
-			if slices.ContainsFunc(f.rules, rule.protects) {
+		for _, def := range t.def.Fields {
+			rules := t.fields[def.Name].certainRules()
+			if slices.ContainsFunc(rules, rule.protects) {
 				continue
 			}
-			results := g.possible(nodeOf(g.schema, g.schema.Types[f.def.Type.Name()]))
+			results := g.possible(nodeOf(g.schema, g.schema.Types[def.Type.Name()]))
 			open := slices.DeleteFunc(slices.Clone(results), func(t *objectType) bool { return slices.ContainsFunc(t.rules, rule.protects) })
-			rules := f.rules
 			for _, result := range open {
 				rules = slices.Concat(rules, result.rules)
 			}
 			// What a mutation returns does not guard what it does.
 			exposed := len(open) > 0 || len(results) == 0 || t.root == ast.Mutation
 			if i := slices.IndexFunc(rules, rule.routes); i >= 0 && exposed {
-				warnings.Addf(position(f.def.Position), "only %s guards %s.%s, and that knows no tenant", rules[i], t.def.Name, name)
+				warnings.Addf(position(def.Position), "only %s guards %s.%s, and that knows no tenant", rules[i], t.def.Name, def.Name)
 				continue
 			}
 			for _, result := range open {
@@ -86,10 +83,24 @@ func (g *Guard) Warnings() []string {
 			visit(t)
 		}
 	}
-	if warnings.Err() == nil {
+	if err := warnings.Err(); err != nil {
+		return strings.Split(err.Error(), "\n")
+	}
+	return nil
+}
+
+// certainRules are those that every use of a field meets: its own, and those of the arguments that it requires.
+func (f *field) certainRules() []rule {
+	if f == nil {
 		return nil
 	}
-	return strings.Split(fmt.Sprint(warnings.Err()), "\n")
+	rules := f.rules
+	for _, arg := range f.def.Arguments {
+		if in := f.arguments[arg.Name]; in != nil && arg.Type.NonNull && arg.DefaultValue == nil {
+			rules = slices.Concat(rules, in.rules)
+		}
+	}
+	return rules
 }
 
 func (g *Guard) possible(def *ast.Definition) (types []*objectType) {

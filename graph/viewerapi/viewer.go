@@ -8,6 +8,7 @@ import (
 	"fmt"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/internal/admin"
 	"github.com/canis-graphql/canis/internal/ask"
 	"github.com/canis-graphql/canis/internal/paging"
@@ -21,6 +22,9 @@ var SDL string
 
 // Profile is a kind of user.
 type Profile = access.Profile
+
+// ViewerAccess is what the viewer may do with one object.
+type ViewerAccess = guard.ViewerAccess
 
 // Viewer is whoever is signed in.
 type Viewer struct {
@@ -72,6 +76,11 @@ func (v *Viewer) Profiles(ctx context.Context) []access.Profile {
 
 // Permissions resolves Viewer.permissions.
 func (v *Viewer) Permissions() *Permissions { return &Permissions{v.held} }
+
+// UnavailableFields resolves Viewer.unavailableFields.
+func (*Viewer) UnavailableFields(ctx context.Context) ([]string, error) {
+	return guard.UnavailableFields(ctx)
+}
 
 // Is resolves Viewer.is.
 func (v *Viewer) Is(ctx context.Context, profile string) (bool, error) {

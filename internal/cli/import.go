@@ -68,7 +68,8 @@ func readRecords(cmd *cobra.Command, path string, format transfer.Format) (*admi
 		fmt.Fprintln(cmd.ErrOrStderr(), note)
 	}
 	if records.Len() == 0 && len(records.Faults) == 0 {
-		return nil, fmt.Errorf("%s has no records, so nothing was imported", name)
+		// That is what an empty site exports, but also what a failed export leaves.
+		fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s has no records\n", name)
 	}
 	return records, nil
 }

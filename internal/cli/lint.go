@@ -12,9 +12,9 @@ import (
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
-	"github.com/vektah/gqlparser/v2"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/parser"
+	"github.com/vektah/gqlparser/v2/validator"
 
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/graph/viewerapi"
@@ -27,19 +27,24 @@ func lintCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "lint SCHEMA...",
 		Short: "Run the guard's start-up checks on GraphQL schema files",
-		Long: "Run the guard's start-up checks on the files of one GraphQL schema. The exit status is 1 if a server would refuse it.\n" +
-			"It also warns where @is or \"anywhere\" is all that guards some data.",
+		Long: "Run the guard's start-up checks on the files of one GraphQL schema, and warn where @is or \"anywhere\" is all\n" +
+			"that guards some data. The files need not declare Canis's directives.\n\n" +
+			"The exit status is 1 if a server would refuse the schema, and 2 if a file cannot be read. Warnings leave it 0.",
 		Args: arguments(1, -1),
 		RunE: func(cmd *cobra.Command, files []string) error {
 			policy, err := readPolicy(policyFile)
 			if err != nil {
 				return err
 			}
-			schema, err := loadSchema(files)
+			sources, err := readSources(files)
 			if err != nil {
 				return err
 			}
-			g, err := guard.New(schema, policy)
+			schema, err := loadSchema(sources)
+			var g *guard.Guard
+			if err == nil {
+				g, err = guard.New(schema, policy)
+			}
 			if err != nil {
 				fmt.Fprintln(cmd.ErrOrStderr(), err)
 				return errNo
@@ -58,33 +63,46 @@ func lintCommand() *cobra.Command {
 	return cmd
 }
 
-// loadSchema declares our directives if the files do not.
-func loadSchema(files []string) (*ast.Schema, error) {
-	var sources []*ast.Source
+func readSources(files []string) ([]*ast.Source, error) {
+	sources, faults := make([]*ast.Source, len(files)), make([]error, len(files))
+	for i, file := range files {
+		sources[i] = &ast.Source{Name: file}
+		sources[i].Input, faults[i] = readText(file)
+	}
+	return sources, errors.Join(faults...)
+}
+
+// loadSchema reports a fault of syntax in each file, and declares our directives if the files do not.
+func loadSchema(sources []*ast.Source) (*ast.Schema, error) {
+	var whole ast.SchemaDocument
 	var faults []error
-	declared := map[string]bool{}
-	for _, file := range files {
-		text, err := readText(file)
-		var doc *ast.SchemaDocument
-		if err == nil {
-			sources = append(sources, &ast.Source{Name: file, Input: text})
-			doc, err = parser.ParseSchema(sources[len(sources)-1])
-		}
+	for _, file := range sources {
+		doc, err := parser.ParseSchema(file)
 		if faults = append(faults, err); err == nil {
-			for _, directive := range doc.Directives {
-				declared[directive.Name] = true
-			}
+			whole.Merge(doc)
 		}
 	}
 	if err := errors.Join(faults...); err != nil {
 		return nil, err
 	}
-	for line := range strings.Lines(viewerapi.SDL) {
-		if rest, ok := strings.CutPrefix(line, "directive @"); ok && !declared[rest[:strings.IndexAny(rest, "( ")]] {
-			sources = append(sources, &ast.Source{Name: "canis.graphql", Input: line})
+	if len(whole.Definitions)+len(whole.Extensions) == 0 {
+		return nil, fmt.Errorf("%s: there is no type to check", sources[0].Name)
+	}
+	ours, err := parser.ParseSchemas(validator.Prelude, &ast.Source{Name: "canis.graphql", Input: viewerapi.SDL})
+	if err != nil {
+		return nil, err
+	}
+	for _, directive := range ours.Directives {
+		if whole.Directives.ForName(directive.Name) == nil {
+			whole.Directives = append(whole.Directives, directive)
 		}
 	}
-	return gqlparser.LoadSchema(sources...)
+	for _, def := range ours.Definitions {
+		if def.BuiltIn {
+			whole.Definitions = append(ast.DefinitionList{def}, whole.Definitions...)
+		}
+	}
+	return validator.ValidateSchemaDocument(&whole)
 }
 
 func readText(path string) (string, error) {

@@ -182,9 +182,9 @@ func TestFormatsAndEmptyFiles(t *testing.T) {
 	s.says(2, "import accents.jsonl", `encoded as "user:zoe\u0308", and those of the stored id as "user:zo\u00eb"`)
 	for name, text := range map[string]string{"a.jsonl": "", "b.csv": "\uFEFF \n", "c.csv": "subject,role,target\n,,\n"} {
 		s.write(name, text)
-		s.says(2, "import "+name, name+" has no records")
+		s.says(0, "import "+name, name+" has no records")
 	}
-	s.says(2, "import -", "stdin has no records")
+	s.says(0, "import -", "stdin has no records")
 	s.write("long.csv", "subject,role,target\n"+strings.Repeat("user:ana,payer,site\n", 6000))
 	if _, progress := s.run(0, "import", "long.csv"); progress != "" {
 		t.Errorf("progress is shown with no terminal: %q", progress)

@@ -67,6 +67,10 @@ func (v *Viewer) Note(paths []access.Path) {
 		if len(path) > 1 {
 			p.parents[path[0]] = path[1]
 			delete(p.wanted, path[0])
+			// A row that was missing when it was last looked up has been made since.
+			if len(p.paths[path[0]]) == 0 {
+				delete(p.paths, path[0])
+			}
 		}
 	}
 	for _, path := range paths {

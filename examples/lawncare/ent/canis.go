@@ -9,6 +9,7 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
+	"github.com/canis-graphql/canis/graph/guard"
 )
 
 // CanisEntities describes this schema to Canis. Set canis.Config.Entities to it.
@@ -91,9 +92,19 @@ func (_m *Campaign) AccessPath() access.Path {
 	return rowguard.Path(rowguard.Ref("campaign", _m.ID), rowguard.Ref("organization", _m.OrganizationID))
 }
 
+// ViewerAccess resolves the field viewerAccess.
+func (*Campaign) ViewerAccess(ctx context.Context) (*guard.ViewerAccess, error) {
+	return guard.WithViewerAccess{}.ViewerAccess(ctx)
+}
+
 // AccessPath names the row and its parent, for the guard.
 func (_m *Customer) AccessPath() access.Path {
 	return rowguard.Path(rowguard.Ref("customer", _m.ID), rowguard.Ref("organization", _m.OrganizationID))
+}
+
+// ViewerAccess resolves the field viewerAccess.
+func (*Customer) ViewerAccess(ctx context.Context) (*guard.ViewerAccess, error) {
+	return guard.WithViewerAccess{}.ViewerAccess(ctx)
 }
 
 // AccessPath names the row and its parent, for the guard.
@@ -101,9 +112,19 @@ func (_m *Invoice) AccessPath() access.Path {
 	return rowguard.Path(rowguard.Ref("invoice", _m.ID), rowguard.Ref("customer", _m.CustomerID))
 }
 
+// ViewerAccess resolves the field viewerAccess.
+func (*Invoice) ViewerAccess(ctx context.Context) (*guard.ViewerAccess, error) {
+	return guard.WithViewerAccess{}.ViewerAccess(ctx)
+}
+
 // AccessPath names the row and its parent, for the guard.
 func (_m *Job) AccessPath() access.Path {
 	return rowguard.Path(rowguard.Ref("job", _m.ID), rowguard.Ref("organization", _m.OrganizationID))
+}
+
+// ViewerAccess resolves the field viewerAccess.
+func (*Job) ViewerAccess(ctx context.Context) (*guard.ViewerAccess, error) {
+	return guard.WithViewerAccess{}.ViewerAccess(ctx)
 }
 
 // AccessPath names the row and its parent, for the guard.
@@ -111,9 +132,19 @@ func (_m *LineItem) AccessPath() access.Path {
 	return rowguard.Path(rowguard.Ref("line_item", _m.ID), rowguard.Ref("invoice", _m.InvoiceID))
 }
 
+// ViewerAccess resolves the field viewerAccess.
+func (*LineItem) ViewerAccess(ctx context.Context) (*guard.ViewerAccess, error) {
+	return guard.WithViewerAccess{}.ViewerAccess(ctx)
+}
+
 // AccessPath names the row and its parent, for the guard.
 func (_m *Newsletter) AccessPath() access.Path {
 	return rowguard.Path(rowguard.Ref("newsletter", _m.ID), rowguard.Ref("organization", _m.OrganizationID))
+}
+
+// ViewerAccess resolves the field viewerAccess.
+func (*Newsletter) ViewerAccess(ctx context.Context) (*guard.ViewerAccess, error) {
+	return guard.WithViewerAccess{}.ViewerAccess(ctx)
 }
 
 // AccessPath names the row and its parent, for the guard.
@@ -121,9 +152,19 @@ func (_m *Organization) AccessPath() access.Path {
 	return rowguard.Path(rowguard.Ref("organization", _m.ID))
 }
 
+// ViewerAccess resolves the field viewerAccess.
+func (*Organization) ViewerAccess(ctx context.Context) (*guard.ViewerAccess, error) {
+	return guard.WithViewerAccess{}.ViewerAccess(ctx)
+}
+
 // AccessPath names the row and its parent, for the guard.
 func (_m *Referral) AccessPath() access.Path {
 	return rowguard.Path(rowguard.Ref("referral", _m.ID), rowguard.Ref("organization", _m.OrganizationID))
+}
+
+// ViewerAccess resolves the field viewerAccess.
+func (*Referral) ViewerAccess(ctx context.Context) (*guard.ViewerAccess, error) {
+	return guard.WithViewerAccess{}.ViewerAccess(ctx)
 }
 
 // As gives the error its code for clients.

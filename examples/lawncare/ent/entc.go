@@ -16,7 +16,6 @@ func main() {
 	gql, err := entgql.NewExtension(
 		entgql.WithSchemaGenerator(),
 		entgql.WithSchemaPath("../graph/ent.graphql"),
-		entgql.WithConfigPath("../graph/gqlgen.yml"),
 		entgql.WithWhereInputs(true),
 		entgql.WithSchemaHook(entguard.SchemaHook),
 	)

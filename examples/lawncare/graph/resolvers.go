@@ -11,6 +11,7 @@ import (
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/examples/lawncare/ent"
+	"github.com/canis-graphql/canis/graph/viewerapi"
 )
 
 // Schema returns the API.
@@ -24,9 +25,15 @@ type root struct {
 }
 
 type (
-	query    struct{ root }
-	mutation struct{ root }
+	query        struct{ root }
+	mutation     struct{ root }
+	subscription struct{}
 )
 
-func (r root) Query() QueryResolver       { return query{r} }
-func (r root) Mutation() MutationResolver { return mutation{r} }
+func (r root) Query() QueryResolver             { return query{r} }
+func (r root) Mutation() MutationResolver       { return mutation{r} }
+func (root) Subscription() SubscriptionResolver { return subscription{} }
+
+func (subscription) AccessChanged(ctx context.Context) (<-chan *viewerapi.Viewer, error) {
+	return viewerapi.AccessChanged(ctx)
+}

@@ -14,6 +14,7 @@ import (
 
 // AuditEntry is one change.
 type AuditEntry struct {
+	guard.WithViewerAccess
 	ID                           string
 	At                           time.Time
 	Action                       string

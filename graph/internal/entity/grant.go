@@ -18,6 +18,7 @@ import (
 
 // Grant is a stored grant.
 type Grant struct {
+	guard.WithViewerAccess
 	Subject, Target     access.Ref
 	RoleKey, Permission *string
 	Expires             *time.Time

@@ -6,11 +6,13 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
 // Invitation is an invitation as its organization sees it.
 type Invitation struct {
+	guard.WithViewerAccess
 	store.Invitation
 	path access.Path
 }
@@ -27,7 +29,7 @@ func Invitations(ctx context.Context, query store.InvitationQuery) ([]Invitation
 		return nil, err
 	}
 	paths, err := storeOf(ctx).Locate(ctx, pluck(stored, func(i store.Invitation) access.Ref { return i.Target }))
-	return pluck(stored, func(i store.Invitation) Invitation { return Invitation{i, paths[i.Target]} }), err
+	return pluck(stored, func(i store.Invitation) Invitation { return Invitation{Invitation: i, path: paths[i.Target]} }), err
 }
 
 // InvitationsOn lists the pending invitations directly to a target.

@@ -5,12 +5,14 @@ import (
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/internal/paging"
 	"github.com/canis-graphql/canis/internal/record"
 )
 
 // Member is a user as one organization sees them.
 type Member struct {
+	guard.WithViewerAccess
 	UserID       access.Ref
 	record       record.Object
 	organization access.Path
@@ -38,7 +40,7 @@ func memberMaker(ctx context.Context, users []access.Ref) (func(user access.Ref,
 		if !exists {
 			return nil
 		}
-		member := &Member{user, found, organization, together}
+		member := &Member{UserID: user, record: found, organization: organization, siblings: together}
 		together.rows = append(together.rows, member)
 		return member
 	}, err

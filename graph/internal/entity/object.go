@@ -16,6 +16,7 @@ type Node interface{ guard.Object }
 
 // Object is what users, organizations, teams and resources share.
 type Object struct {
+	guard.WithViewerAccess
 	ID       access.Ref
 	record   record.Object
 	path     access.Path
@@ -76,7 +77,7 @@ func fetchObjects(ctx context.Context, refs []access.Ref) (map[access.Ref]*Objec
 	objects, together := make(map[access.Ref]*Object, len(paths)), &siblings[*Object]{}
 	for ref, path := range paths {
 		if ref.IsObject() {
-			objects[ref] = &Object{ref, records[ref], path, together}
+			objects[ref] = &Object{ID: ref, record: records[ref], path: path, siblings: together}
 			together.rows = append(together.rows, objects[ref])
 		}
 	}

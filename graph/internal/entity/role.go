@@ -6,11 +6,13 @@ import (
 	"fmt"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/internal/record"
 )
 
 // Role is a built-in or stored role.
 type Role struct {
+	guard.WithViewerAccess
 	ID                          access.Ref
 	Key, Name, Label            string
 	Description, Profile, Scope *string

@@ -15,6 +15,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/99designs/gqlgen/graphql/introspection"
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/graph/internal/entity"
 	"github.com/canis-graphql/canis/graph/viewerapi"
 	"github.com/canis-graphql/canis/internal/ask"
@@ -34,6 +35,7 @@ type Config = graphql.Config[ResolverRoot, DirectiveRoot, ComplexityRoot]
 type ResolverRoot interface {
 	Mutation() MutationResolver
 	Query() QueryResolver
+	Subscription() SubscriptionResolver
 	Viewer() ViewerResolver
 }
 
@@ -104,6 +106,9 @@ type QueryResolver interface {
 	Invitations(ctx context.Context, target string) ([]entity.Invitation, error)
 	RoleOptions(ctx context.Context, organization *string, profile *string, scope *string) ([]RoleOption, error)
 	AuditLog(ctx context.Context, organization *string, actor *string, object *string, first *int, after *string) (*entity.Connection[entity.AuditEntry], error)
+}
+type SubscriptionResolver interface {
+	AccessChanged(ctx context.Context) (<-chan *viewerapi.Viewer, error)
 }
 type ViewerResolver interface {
 	User(ctx context.Context, obj *viewerapi.Viewer) (*entity.User, error)
@@ -186,6 +191,23 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			ctx = graphql.WithLazyInputUnmarshalerIndex(ctx, inputUnmarshalers)
 			data := ec._Mutation(ctx, opCtx.Operation.SelectionSet)
 			var buf bytes.Buffer
+			data.MarshalGQL(&buf)
+
+			return &graphql.Response{
+				Data: buf.Bytes(),
+			}
+		}
+	case ast.Subscription:
+		next := ec._Subscription(ctx, opCtx.Operation.SelectionSet)
+
+		var buf bytes.Buffer
+		return func(ctx context.Context) *graphql.Response {
+			buf.Reset()
+			data := next(ctx)
+
+			if data == nil {
+				return nil
+			}
 			data.MarshalGQL(&buf)
 
 			return &graphql.Response{
@@ -391,6 +413,11 @@ type Mutation {
   revokeToken(id: ID!): Change @signedIn
 }
 
+type Subscription {
+  "Sends the viewer each time that their permissions or profiles change, whichever server made the change."
+  accessChanged: Viewer @signedIn
+}
+
 # The viewer
 
 "Whoever is signed in."
@@ -411,6 +438,8 @@ type Viewer @signedIn {
   can(anyOf: [String!]!, target: ID!): Boolean!
   "The objects of a type, at or below ` + "`" + `within` + "`" + `, on which the viewer has any of these permissions."
   objects(anyOf: [String!]!, type: String!, within: ID, first: Int = 100, after: String): RefConnection!
+  "Schema coordinates, such as Mutation.createRole, that this viewer can use nowhere."
+  unavailableFields: [String!]!
   "The pending invitations to the viewer's email address."
   invitations: [ReceivedInvitation!]!
   "The viewer's API tokens, oldest first."
@@ -457,6 +486,14 @@ type ReceivedInvitation @signedIn {
   expires: Time
   "When the offer ends."
   lapses: Time!
+}
+
+"What the viewer may do with one object. Every guarded type has it."
+type ViewerAccess @signedIn {
+  "Those held on the object that a role scoped to its type could hold, sorted."
+  permissions: [String!]!
+  "Bare field names, such as email."
+  hiddenFields: [String!]!
 }
 
 "A kind of user."
@@ -563,6 +600,8 @@ type Organization implements Node @can(op: "read", obj: "organization") {
   invitations(first: Int = 100, after: String): InvitationConnection @can(op: "read", obj: "grant")
   "The grants on this organization and below it."
   grants(role: String, first: Int = 100, after: String): GrantConnection @can(op: "read", obj: "grant")
+  "What the viewer may do with this."
+  viewerAccess: ViewerAccess!
 }
 
 "A group whose members have its grants."
@@ -581,6 +620,8 @@ type Team implements Node @can(op: "read", obj: "team") {
   grants(role: String, first: Int = 100, after: String): GrantConnection @can(op: "read", obj: "grant")
   "The grants to this team that the viewer may read."
   holdings(first: Int = 100, after: String): GrantConnection!
+  "What the viewer may do with this."
+  viewerAccess: ViewerAccess!
 }
 
 "An account."
@@ -599,6 +640,8 @@ type User implements Node @can(op: "read", obj: "user") {
   grants(role: String, first: Int = 100, after: String): GrantConnection @can(op: "read", obj: "grant")
   "The grants to this user that the viewer may read."
   holdings(first: Int = 100, after: String): GrantConnection!
+  "What the viewer may do with this."
+  viewerAccess: ViewerAccess!
 }
 
 # No field ` + "`" + `id` + "`" + `: a user is a different member in each organization.
@@ -614,6 +657,8 @@ type Member @can(op: "read", obj: "user") {
   user: User
   "This member's grants on the organization and below it."
   holdings(first: Int = 100, after: String): GrantConnection @can(op: "read", obj: "grant")
+  "What the viewer may do with this."
+  viewerAccess: ViewerAccess!
 }
 
 "One of the app's own objects."
@@ -634,6 +679,8 @@ type Resource implements Node @can(op: "read", obj: "resource") {
   grants(role: String, first: Int = 100, after: String): GrantConnection @can(op: "read", obj: "grant")
   "The grants to this object that the viewer may read."
   holdings(first: Int = 100, after: String): GrantConnection!
+  "What the viewer may do with this."
+  viewerAccess: ViewerAccess!
 }
 
 "A named set of permissions. Its rules are judged on its owner."
@@ -658,6 +705,8 @@ type Role implements Node @can(op: "read", obj: "role") {
   builtIn: Boolean!
   "The owner. Null for a built-in or site role, or if the viewer may not read it."
   organization: Organization
+  "What the viewer may do with this."
+  viewerAccess: ViewerAccess!
 }
 
 "A subject has one role, or one permission, on a target. Its rules are judged on the target."
@@ -684,6 +733,8 @@ type Grant implements Node @can(op: "read", obj: "grant") {
   member: Member
   "The target, if it is an object that the viewer may read."
   object: Node
+  "What the viewer may do with this."
+  viewerAccess: ViewerAccess!
 }
 
 "An offer of roles to an email address. Its rules are judged on its target."
@@ -704,6 +755,8 @@ type Invitation @can(op: "read", obj: "grant") {
   expires: Time
   "When the offer ends."
   lapses: Time!
+  "What the viewer may do with this."
+  viewerAccess: ViewerAccess!
 }
 
 "A permission that a role may hold."
@@ -738,13 +791,15 @@ type AuditEntry @can(op: "read", obj: "audit") {
   before: String
   "The record after, as JSON. Null for a deletion."
   after: String
+  "What the viewer may do with this."
+  viewerAccess: ViewerAccess!
 }
 
 "The answer to ` + "`" + `explain` + "`" + `."
 type Explanation @signedIn {
   "As ` + "`" + `can` + "`" + ` would answer."
   allowed: Boolean!
-  "The profile that the subject acts as."
+  "The profile that the subject acts as. Null if there is none, or if only grants that the viewer may not read give it."
   profile: String
   "If allowed, each way that gives it. Those whose grant the viewer may not read are left out."
   chains: [Chain!]!
@@ -1147,6 +1202,8 @@ func (ec *executionContext) childFields_AuditEntry(ctx context.Context, field gr
 		return ec.fieldContext_AuditEntry_before(ctx, field)
 	case "after":
 		return ec.fieldContext_AuditEntry_after(ctx, field)
+	case "viewerAccess":
+		return ec.fieldContext_AuditEntry_viewerAccess(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type AuditEntry", field.Name)
 }
@@ -1247,6 +1304,8 @@ func (ec *executionContext) childFields_Grant(ctx context.Context, field graphql
 		return ec.fieldContext_Grant_member(ctx, field)
 	case "object":
 		return ec.fieldContext_Grant_object(ctx, field)
+	case "viewerAccess":
+		return ec.fieldContext_Grant_viewerAccess(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Grant", field.Name)
 }
@@ -1293,6 +1352,8 @@ func (ec *executionContext) childFields_Invitation(ctx context.Context, field gr
 		return ec.fieldContext_Invitation_expires(ctx, field)
 	case "lapses":
 		return ec.fieldContext_Invitation_lapses(ctx, field)
+	case "viewerAccess":
+		return ec.fieldContext_Invitation_viewerAccess(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Invitation", field.Name)
 }
@@ -1333,6 +1394,8 @@ func (ec *executionContext) childFields_Member(ctx context.Context, field graphq
 		return ec.fieldContext_Member_user(ctx, field)
 	case "holdings":
 		return ec.fieldContext_Member_holdings(ctx, field)
+	case "viewerAccess":
+		return ec.fieldContext_Member_viewerAccess(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Member", field.Name)
 }
@@ -1415,6 +1478,8 @@ func (ec *executionContext) childFields_Organization(ctx context.Context, field 
 		return ec.fieldContext_Organization_invitations(ctx, field)
 	case "grants":
 		return ec.fieldContext_Organization_grants(ctx, field)
+	case "viewerAccess":
+		return ec.fieldContext_Organization_viewerAccess(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Organization", field.Name)
 }
@@ -1571,6 +1636,8 @@ func (ec *executionContext) childFields_Resource(ctx context.Context, field grap
 		return ec.fieldContext_Resource_grants(ctx, field)
 	case "holdings":
 		return ec.fieldContext_Resource_holdings(ctx, field)
+	case "viewerAccess":
+		return ec.fieldContext_Resource_viewerAccess(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Resource", field.Name)
 }
@@ -1621,6 +1688,8 @@ func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.
 		return ec.fieldContext_Role_builtIn(ctx, field)
 	case "organization":
 		return ec.fieldContext_Role_organization(ctx, field)
+	case "viewerAccess":
+		return ec.fieldContext_Role_viewerAccess(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Role", field.Name)
 }
@@ -1711,6 +1780,8 @@ func (ec *executionContext) childFields_Team(ctx context.Context, field graphql.
 		return ec.fieldContext_Team_grants(ctx, field)
 	case "holdings":
 		return ec.fieldContext_Team_holdings(ctx, field)
+	case "viewerAccess":
+		return ec.fieldContext_Team_viewerAccess(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Team", field.Name)
 }
@@ -1771,6 +1842,8 @@ func (ec *executionContext) childFields_User(ctx context.Context, field graphql.
 		return ec.fieldContext_User_grants(ctx, field)
 	case "holdings":
 		return ec.fieldContext_User_holdings(ctx, field)
+	case "viewerAccess":
+		return ec.fieldContext_User_viewerAccess(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type User", field.Name)
 }
@@ -1817,12 +1890,24 @@ func (ec *executionContext) childFields_Viewer(ctx context.Context, field graphq
 		return ec.fieldContext_Viewer_can(ctx, field)
 	case "objects":
 		return ec.fieldContext_Viewer_objects(ctx, field)
+	case "unavailableFields":
+		return ec.fieldContext_Viewer_unavailableFields(ctx, field)
 	case "invitations":
 		return ec.fieldContext_Viewer_invitations(ctx, field)
 	case "tokens":
 		return ec.fieldContext_Viewer_tokens(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Viewer", field.Name)
+}
+
+func (ec *executionContext) childFields_ViewerAccess(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "permissions":
+		return ec.fieldContext_ViewerAccess_permissions(ctx, field)
+	case "hiddenFields":
+		return ec.fieldContext_ViewerAccess_hiddenFields(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ViewerAccess", field.Name)
 }
 
 func (ec *executionContext) childFields___Directive(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -4191,6 +4276,38 @@ func (ec *executionContext) fieldContext_AuditEntry_after(_ context.Context, fie
 	return graphql.NewScalarFieldContext("AuditEntry", field, false, false, "String")
 }
 
+func (ec *executionContext) _AuditEntry_viewerAccess(ctx context.Context, field graphql.CollectedField, obj *entity.AuditEntry) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AuditEntry_viewerAccess(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ViewerAccess(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *guard.ViewerAccess) graphql.Marshaler {
+			return ec.marshalNViewerAccess2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐViewerAccess(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_AuditEntry_viewerAccess(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "AuditEntry",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ViewerAccess(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _AuditEntryConnection_edges(ctx context.Context, field graphql.CollectedField, obj *entity.Connection[entity.AuditEntry]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -4984,6 +5101,38 @@ func (ec *executionContext) fieldContext_Grant_object(_ context.Context, field g
 	return fc, nil
 }
 
+func (ec *executionContext) _Grant_viewerAccess(ctx context.Context, field graphql.CollectedField, obj *entity.Grant) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Grant_viewerAccess(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ViewerAccess(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *guard.ViewerAccess) graphql.Marshaler {
+			return ec.marshalNViewerAccess2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐViewerAccess(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Grant_viewerAccess(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Grant",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ViewerAccess(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _GrantConnection_edges(ctx context.Context, field graphql.CollectedField, obj *entity.Connection[entity.Grant]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -5342,6 +5491,38 @@ func (ec *executionContext) fieldContext_Invitation_lapses(_ context.Context, fi
 	return graphql.NewScalarFieldContext("Invitation", field, false, false, "Time")
 }
 
+func (ec *executionContext) _Invitation_viewerAccess(ctx context.Context, field graphql.CollectedField, obj *entity.Invitation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Invitation_viewerAccess(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ViewerAccess(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *guard.ViewerAccess) graphql.Marshaler {
+			return ec.marshalNViewerAccess2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐViewerAccess(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Invitation_viewerAccess(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Invitation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ViewerAccess(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _InvitationConnection_edges(ctx context.Context, field graphql.CollectedField, obj *entity.Connection[entity.Invitation]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -5657,6 +5838,38 @@ func (ec *executionContext) fieldContext_Member_holdings(ctx context.Context, fi
 	if fc.Args, err = ec.field_Member_holdings_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Member_viewerAccess(ctx context.Context, field graphql.CollectedField, obj *entity.Member) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Member_viewerAccess(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ViewerAccess(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *guard.ViewerAccess) graphql.Marshaler {
+			return ec.marshalNViewerAccess2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐViewerAccess(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Member_viewerAccess(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Member",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ViewerAccess(ctx, field)
+		},
 	}
 	return fc, nil
 }
@@ -7873,6 +8086,38 @@ func (ec *executionContext) fieldContext_Organization_grants(ctx context.Context
 	if fc.Args, err = ec.field_Organization_grants_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Organization_viewerAccess(ctx context.Context, field graphql.CollectedField, obj *entity.Organization) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Organization_viewerAccess(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ViewerAccess(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *guard.ViewerAccess) graphql.Marshaler {
+			return ec.marshalNViewerAccess2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐViewerAccess(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Organization_viewerAccess(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Organization",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ViewerAccess(ctx, field)
+		},
 	}
 	return fc, nil
 }
@@ -10124,6 +10369,38 @@ func (ec *executionContext) fieldContext_Resource_holdings(ctx context.Context, 
 	return fc, nil
 }
 
+func (ec *executionContext) _Resource_viewerAccess(ctx context.Context, field graphql.CollectedField, obj *entity.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Resource_viewerAccess(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ViewerAccess(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *guard.ViewerAccess) graphql.Marshaler {
+			return ec.marshalNViewerAccess2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐViewerAccess(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Resource_viewerAccess(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Resource",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ViewerAccess(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _ResourceConnection_edges(ctx context.Context, field graphql.CollectedField, obj *entity.Connection[entity.Resource]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -10532,6 +10809,38 @@ func (ec *executionContext) fieldContext_Role_organization(_ context.Context, fi
 		IsResolver: false,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_Organization(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Role_viewerAccess(ctx context.Context, field graphql.CollectedField, obj *entity.Role) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Role_viewerAccess(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ViewerAccess(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *guard.ViewerAccess) graphql.Marshaler {
+			return ec.marshalNViewerAccess2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐViewerAccess(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Role_viewerAccess(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Role",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ViewerAccess(ctx, field)
 		},
 	}
 	return fc, nil
@@ -11033,6 +11342,38 @@ func (ec *executionContext) fieldContext_Step_text(_ context.Context, field grap
 	return graphql.NewScalarFieldContext("Step", field, false, false, "String")
 }
 
+func (ec *executionContext) _Subscription_accessChanged(ctx context.Context, field graphql.CollectedField) (ret func(ctx context.Context) graphql.Marshaler) {
+	return graphql.ResolveFieldStream(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Subscription_accessChanged(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Subscription().AccessChanged(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *viewerapi.Viewer) graphql.Marshaler {
+			return ec.marshalOViewer2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewer(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Subscription_accessChanged(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Subscription",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Viewer(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Team_id(ctx context.Context, field graphql.CollectedField, obj *entity.Team) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -11283,6 +11624,38 @@ func (ec *executionContext) fieldContext_Team_holdings(ctx context.Context, fiel
 	if fc.Args, err = ec.field_Team_holdings_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Team_viewerAccess(ctx context.Context, field graphql.CollectedField, obj *entity.Team) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Team_viewerAccess(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ViewerAccess(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *guard.ViewerAccess) graphql.Marshaler {
+			return ec.marshalNViewerAccess2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐViewerAccess(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Team_viewerAccess(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Team",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ViewerAccess(ctx, field)
+		},
 	}
 	return fc, nil
 }
@@ -11800,6 +12173,38 @@ func (ec *executionContext) fieldContext_User_holdings(ctx context.Context, fiel
 	return fc, nil
 }
 
+func (ec *executionContext) _User_viewerAccess(ctx context.Context, field graphql.CollectedField, obj *entity.User) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_viewerAccess(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ViewerAccess(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *guard.ViewerAccess) graphql.Marshaler {
+			return ec.marshalNViewerAccess2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐViewerAccess(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_User_viewerAccess(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "User",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ViewerAccess(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _UserConnection_edges(ctx context.Context, field graphql.CollectedField, obj *entity.Connection[entity.User]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -12257,6 +12662,29 @@ func (ec *executionContext) fieldContext_Viewer_objects(ctx context.Context, fie
 	return fc, nil
 }
 
+func (ec *executionContext) _Viewer_unavailableFields(ctx context.Context, field graphql.CollectedField, obj *viewerapi.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Viewer_unavailableFields(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.UnavailableFields(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Viewer_unavailableFields(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Viewer", field, true, false, "String")
+}
+
 func (ec *executionContext) _Viewer_invitations(ctx context.Context, field graphql.CollectedField, obj *viewerapi.Viewer) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -12319,6 +12747,52 @@ func (ec *executionContext) fieldContext_Viewer_tokens(_ context.Context, field 
 		},
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _ViewerAccess_permissions(ctx context.Context, field graphql.CollectedField, obj *guard.ViewerAccess) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewerAccess_permissions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Permissions, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ViewerAccess_permissions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewerAccess", field, false, false, "String")
+}
+
+func (ec *executionContext) _ViewerAccess_hiddenFields(ctx context.Context, field graphql.CollectedField, obj *guard.ViewerAccess) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewerAccess_hiddenFields(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.HiddenFields, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ViewerAccess_hiddenFields(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewerAccess", field, false, false, "String")
 }
 
 func (ec *executionContext) ___Directive_name(ctx context.Context, field graphql.CollectedField, obj *introspection.Directive) (ret graphql.Marshaler) {
@@ -13884,53 +14358,59 @@ func (ec *executionContext) _AuditEntry(ctx context.Context, sel ast.SelectionSe
 		case "id":
 			out.Values[i] = ec._AuditEntry_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "at":
 			out.Values[i] = ec._AuditEntry_at(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "actor":
 			out.Values[i] = ec._AuditEntry_actor(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "profile":
 			out.Values[i] = ec._AuditEntry_profile(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "action":
 			out.Values[i] = ec._AuditEntry_action(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "object":
 			out.Values[i] = ec._AuditEntry_object(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "subject":
 			out.Values[i] = ec._AuditEntry_subject(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "organization":
 			out.Values[i] = ec._AuditEntry_organization(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "before":
 			out.Values[i] = ec._AuditEntry_before(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "after":
 			out.Values[i] = ec._AuditEntry_after(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "viewerAccess":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._AuditEntry_viewerAccess(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -14277,6 +14757,12 @@ func (ec *executionContext) _Grant(ctx context.Context, sel ast.SelectionSet, ob
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Grant_object(ctx, field, obj)
 				})
+		case "viewerAccess":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Grant_viewerAccess(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -14395,43 +14881,49 @@ func (ec *executionContext) _Invitation(ctx context.Context, sel ast.SelectionSe
 		case "id":
 			out.Values[i] = ec._Invitation_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "email":
 			out.Values[i] = ec._Invitation_email(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "target":
 			out.Values[i] = ec._Invitation_target(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "roles":
 			out.Values[i] = ec._Invitation_roles(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "inviter":
 			out.Values[i] = ec._Invitation_inviter(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "created":
 			out.Values[i] = ec._Invitation_created(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "expires":
 			out.Values[i] = ec._Invitation_expires(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "lapses":
 			out.Values[i] = ec._Invitation_lapses(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "viewerAccess":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Invitation_viewerAccess(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -14573,6 +15065,12 @@ func (ec *executionContext) _Member(ctx context.Context, sel ast.SelectionSet, o
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Member_holdings(ctx, field, obj)
+				})
+		case "viewerAccess":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Member_viewerAccess(ctx, field, obj)
 				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -15113,6 +15611,12 @@ func (ec *executionContext) _Organization(ctx context.Context, sel ast.Selection
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Organization_grants(ctx, field, obj)
+				})
+		case "viewerAccess":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Organization_viewerAccess(ctx, field, obj)
 				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -15839,6 +16343,12 @@ func (ec *executionContext) _Resource(ctx context.Context, sel ast.SelectionSet,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Resource_holdings(ctx, field, obj)
 				})
+		case "viewerAccess":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Resource_viewerAccess(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -16004,6 +16514,12 @@ func (ec *executionContext) _Role(ctx context.Context, sel ast.SelectionSet, obj
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Role_organization(ctx, field, obj)
+				})
+		case "viewerAccess":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Role_viewerAccess(ctx, field, obj)
 				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -16263,6 +16779,26 @@ func (ec *executionContext) _Step(ctx context.Context, sel ast.SelectionSet, obj
 	return out
 }
 
+var subscriptionImplementors = []string{"Subscription"}
+
+func (ec *executionContext) _Subscription(ctx context.Context, sel ast.SelectionSet) func(ctx context.Context) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, subscriptionImplementors)
+	ctx = graphql.WithFieldContext(ctx, &graphql.FieldContext{
+		Object: "Subscription",
+	})
+	if len(fields) != 1 {
+		graphql.AddErrorf(ctx, "must subscribe to exactly one stream")
+		return nil
+	}
+
+	switch fields[0].Name {
+	case "accessChanged":
+		return ec._Subscription_accessChanged(ctx, fields[0])
+	default:
+		panic("unknown field " + strconv.Quote(fields[0].Name))
+	}
+}
+
 var teamImplementors = []string{"Team", "Node"}
 
 func (ec *executionContext) _Team(ctx context.Context, sel ast.SelectionSet, obj *entity.Team) graphql.Marshaler {
@@ -16313,6 +16849,12 @@ func (ec *executionContext) _Team(ctx context.Context, sel ast.SelectionSet, obj
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Team_holdings(ctx, field, obj)
+				})
+		case "viewerAccess":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Team_viewerAccess(ctx, field, obj)
 				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -16520,6 +17062,12 @@ func (ec *executionContext) _User(ctx context.Context, sel ast.SelectionSet, obj
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._User_holdings(ctx, field, obj)
 				})
+		case "viewerAccess":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._User_viewerAccess(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -16681,6 +17229,12 @@ func (ec *executionContext) _Viewer(ctx context.Context, sel ast.SelectionSet, o
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Viewer_objects(ctx, field, obj)
 				})
+		case "unavailableFields":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Viewer_unavailableFields(ctx, field, obj)
+				})
 		case "invitations":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, true,
@@ -16693,6 +17247,44 @@ func (ec *executionContext) _Viewer(ctx context.Context, sel ast.SelectionSet, o
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Viewer_tokens(ctx, field, obj)
 				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var viewerAccessImplementors = []string{"ViewerAccess"}
+
+func (ec *executionContext) _ViewerAccess(ctx context.Context, sel ast.SelectionSet, obj *guard.ViewerAccess) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, viewerAccessImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ViewerAccess")
+		case "permissions":
+			out.Values[i] = ec._ViewerAccess_permissions(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "hiddenFields":
+			out.Values[i] = ec._ViewerAccess_hiddenFields(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -17936,6 +18528,14 @@ func (ec *executionContext) marshalNUserEdge2ᚕgithubᚗcomᚋcanisᚑgraphql�
 	}
 
 	return ret
+}
+
+func (ec *executionContext) marshalNViewerAccess2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐViewerAccess(ctx context.Context, sel ast.SelectionSet, v *guard.ViewerAccess) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ViewerAccess!")
+		return graphql.Null
+	}
+	return ec._ViewerAccess(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalN__Directive2githubᚗcomᚋ99designsᚋgqlgenᚋgraphqlᚋintrospectionᚐDirective(ctx context.Context, sel ast.SelectionSet, v introspection.Directive) graphql.Marshaler {

@@ -1,0 +1,85 @@
+package guard
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/99designs/gqlgen/graphql/introspection"
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/canis-graphql/canis/internal/reply"
+	"github.com/canis-graphql/canis/internal/sdl"
+)
+
+// Described returns the schema as introspection shows it in full. Clients cannot see applied directives, so each
+// field's description ends with the rules that guard it. Do not change it.
+func (g *Guard) Described() *ast.Schema { return g.described() }
+
+func (g *Guard) describe() *ast.Schema {
+	schema, rules := sdl.Copy(g.schema), g.Rules()
+	extend := func(description *string, coordinate string) {
+		if guards := rules[coordinate]; len(guards) > 0 {
+			*description = strings.TrimSpace(*description + "\n\nGuarded by `" + strings.Join(guards, " ") + "`")
+		}
+	}
+	for name, def := range schema.Types {
+		for _, f := range def.Fields {
+			extend(&f.Description, name+"."+f.Name)
+			for _, arg := range f.Arguments {
+				extend(&arg.Description, name+"."+f.Name+"("+arg.Name+":)")
+			}
+		}
+		for _, value := range def.EnumValues {
+			extend(&value.Description, name+"."+value.Name)
+		}
+	}
+	return schema
+}
+
+// introspect answers __schema and __type, once gqlgen has allowed them.
+func (op *operation) introspect(ctx context.Context, fc *graphql.FieldContext) (any, error) {
+	schema := op.Described()
+	if op.TrimIntrospection {
+		var err error
+		if schema, err = op.trimmed(ctx); err != nil {
+			return nil, reply.Error(ctx, err)
+		}
+	}
+	if fc.Field.Name == "__schema" {
+		return introspection.WrapSchema(schema), nil
+	}
+	name, _ := fc.Args["name"].(string)
+	return introspection.WrapTypeFromDef(schema, schema.Types[name]), nil
+}
+
+func (op *operation) trimmed(ctx context.Context) (*ast.Schema, error) {
+	unusable, err := UnavailableFields(ctx)
+	note := func(coordinate string, in *input) {
+		if err != nil {
+			return
+		}
+		var usable bool
+		if usable, err = op.couldPass(ctx, in.rules, nil); !usable {
+			unusable = append(unusable, coordinate)
+		}
+	}
+	for name, t := range op.types {
+		for fieldName, f := range t.fields {
+			for arg, in := range f.arguments {
+				note(name+"."+fieldName+"("+arg+":)", in)
+			}
+		}
+	}
+	for name, fields := range op.inputs {
+		for fieldName, in := range fields {
+			note(name+"."+fieldName, in)
+		}
+	}
+	slices.Sort(unusable)
+	return sdl.Without(op.Described(), func(coordinate string) bool {
+		_, found := slices.BinarySearch(unusable, coordinate)
+		return found
+	}), err
+}
