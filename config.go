@@ -31,9 +31,29 @@ type Config struct {
 	// with bad ones. Requests that carry a Canis API token do not reach it.
 	Authenticate func(*http.Request) (*Identity, error)
 
+	// AllowedOrigins may call the API from a browser, with cookies: https://app.example.com. "*" is any, without.
+	AllowedOrigins []string
+	// QuietDenials is as if each request had the header Canis-Denied: extensions, unless it says errors.
+	QuietDenials bool
+	// Introspection is IntrospectionFull if empty.
+	Introspection Introspection
+	// DisableConsole and DisableGraphiQL take those pages out of [Canis.Handler].
+	DisableConsole, DisableGraphiQL bool
+
 	// Logger is slog.Default() if nil.
 	Logger *slog.Logger
 }
+
+// Introspection is how much of a schema a caller may read. Queries always validate against all of it.
+type Introspection string
+
+// Unless introspection is full, errors suggest no names from the schema.
+const (
+	IntrospectionFull Introspection = "full"
+	// IntrospectionViewer leaves out what the caller can use nowhere.
+	IntrospectionViewer Introspection = "viewer"
+	IntrospectionOff    Introspection = "off"
+)
 
 // OIDC names an identity provider. A user is made at first sight, with the subject claim as their id.
 type OIDC struct {
@@ -41,6 +61,8 @@ type OIDC struct {
 	Issuer, Audience string
 	// SubjectClaim is "sub" if empty. It must be a claim that people cannot choose for themselves.
 	SubjectClaim string
+	// ClientID, if set, lets the console sign people in, as a public client with PKCE.
+	ClientID string
 }
 
 // Identity is a person whom an app has signed in. Their user is made at first sight.

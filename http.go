@@ -19,7 +19,6 @@ import (
 // nobody's.
 func (c *Canis) Middleware(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		r = r.WithContext(c.onSite(r.Context()))
 		ctx, err := c.signIn(r)
 		if err != nil {
 			reply.Refuse(w, r, err)
@@ -35,13 +34,16 @@ func (c *Canis) onSite(ctx context.Context) context.Context {
 
 // signIn returns the request's context with its viewer.
 func (c *Canis) signIn(r *http.Request) (context.Context, error) {
+	r = r.WithContext(c.onSite(r.Context()))
 	caller, err := c.auth.Caller(r)
 	if err != nil {
 		return nil, err
 	}
 	caller.Profile = r.Header.Get("Canis-Profile")
 	switch mode := r.Header.Get("Canis-Denied"); mode {
-	case "", "errors":
+	case "":
+		caller.QuietDenials = c.config.QuietDenials
+	case "errors":
 	case "extensions":
 		caller.QuietDenials = true
 	default:

@@ -28,11 +28,13 @@ import (
 type Canis struct {
 	config Config
 	// ownDB is the pool that Open made, if it made one.
-	ownDB   *sql.DB
-	admin   admin.Admin
-	auth    auth.Authenticator
-	api     http.Handler
-	watcher *watch.Watcher
+	ownDB    *sql.DB
+	admin    admin.Admin
+	auth     auth.Authenticator
+	api      http.Handler
+	watcher  *watch.Watcher
+	endpoint gqlhttp.Options
+	drain    context.CancelFunc
 }
 
 // Open brings the database up to date and readies the API.
@@ -42,11 +44,18 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	}
 	config.Logger = cmp.Or(config.Logger, slog.Default())
 	c := &Canis{config: config}
+	c.endpoint = gqlhttp.Options{
+		SignIn: c.signIn, Origins: config.AllowedOrigins, Introspection: string(cmp.Or(config.Introspection, IntrospectionFull)),
+	}
+	c.endpoint.Closing, c.drain = context.WithCancel(context.Background())
 	defer func() {
 		if err != nil {
 			_ = c.Close()
 		}
 	}()
+	if err := c.endpoint.Check(); err != nil {
+		return nil, err
+	}
 	if c.admin.Store, err = c.openStore(ctx); err != nil {
 		return nil, err
 	}
@@ -112,7 +121,12 @@ func (c *Canis) authenticator() (auth.Authenticator, error) {
 // Guard compiles the directives of an app's schema, for a gqlgen server of its own that runs behind
 // [Canis.Middleware]. The error lists every fault with its file and line.
 func (c *Canis) Guard(schema graphql.ExecutableSchema) (*guard.Guard, error) {
-	return guard.New(schema.Schema(), c.config.Policy)
+	g, err := guard.New(schema.Schema(), c.config.Policy)
+	if err != nil {
+		return nil, err
+	}
+	g.TrimIntrospection = c.config.Introspection == IntrospectionViewer
+	return g, nil
 }
 
 // GraphQL returns a ready handler for an app's schema, with the middleware, the guard and all that Canis's own
@@ -122,21 +136,26 @@ func (c *Canis) GraphQL(schema graphql.ExecutableSchema, extensions ...graphql.H
 	if err != nil {
 		return nil, err
 	}
-	return c.Middleware(gqlhttp.New(schema, g, extensions)), nil
+	return gqlhttp.New(schema, g, c.endpoint, extensions), nil
 }
 
-// Handler serves /graphql, /healthz and /readyz. To mount it under a prefix, use http.StripPrefix.
+// Handler serves /graphql, /healthz, /readyz, the console at / and /graphiql. To mount it under a prefix, use http.StripPrefix.
 func (c *Canis) Handler() http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle("/graphql", c.api)
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	mux.HandleFunc("GET /readyz", c.ready)
-	mux.HandleFunc("/", notFound)
+	mux.Handle("/", c.pages())
 	return mux
 }
 
-// Close releases what Open made. A pool that was passed in stays open.
+// Drain ends all subscriptions, telling their clients to connect again. Pass it to http.Server.RegisterOnShutdown:
+// Shutdown would otherwise wait for them.
+func (c *Canis) Drain() { c.drain() }
+
+// Close drains, and releases what Open made. A pool that was passed in stays open.
 func (c *Canis) Close() error {
+	c.Drain()
 	if c.ownDB == nil {
 		return nil
 	}

@@ -54,23 +54,30 @@ func (a Authenticator) Caller(r *http.Request) (viewer.Caller, error) {
 	if token := Bearer(r); strings.HasPrefix(token, secret.TokenPrefix) {
 		return a.byToken(r.Context(), secret.Hash(token))
 	}
-	for _, provider := range a.Providers {
-		identity, err := provider(r)
-		if _, coded := errors.AsType[*access.Error](err); err != nil && !coded {
-			logs.From(r.Context()).InfoContext(r.Context(), "sign-in refused", "error", err)
-			err = ErrRefused
-		}
-		if err != nil {
-			return viewer.Caller{}, err
-		}
-		if identity != nil {
-			return a.byIdentity(r, *identity)
-		}
+	if identity, err := a.ask(r); err != nil {
+		return viewer.Caller{}, err
+	} else if identity != nil {
+		return a.byIdentity(r, *identity)
 	}
 	if a.OwnsHeader && r.Header.Get("Authorization") != "" {
 		return viewer.Caller{}, ErrRefused
 	}
 	return viewer.Caller{}, nil
+}
+
+// ask returns the first provider's answer that there is.
+func (a Authenticator) ask(r *http.Request) (*Identity, error) {
+	for _, provider := range a.Providers {
+		identity, err := provider(r)
+		if _, coded := errors.AsType[*access.Error](err); err != nil && !coded {
+			logs.From(r.Context()).InfoContext(r.Context(), "sign-in refused", "error", err)
+			return nil, ErrRefused
+		}
+		if identity != nil || err != nil {
+			return identity, err
+		}
+	}
+	return nil, nil
 }
 
 func (a Authenticator) byToken(ctx context.Context, hash string) (viewer.Caller, error) {
@@ -94,14 +101,17 @@ func (a Authenticator) byIdentity(r *http.Request, identity Identity) (viewer.Ca
 		logs.From(r.Context()).InfoContext(r.Context(), "sign-in refused", "error", err)
 		return viewer.Caller{}, ErrRefused
 	}
-	verify := func(context.Context) error {
-		if !identity.Expires.IsZero() && !identity.Expires.After(time.Now()) {
+	if !identity.Expires.IsZero() && !identity.Expires.After(time.Now()) {
+		return viewer.Caller{}, ErrRefused
+	}
+	// Whoever signed the person in is asked again, so that a sign-out there ends their subscriptions here.
+	verify := func(ctx context.Context) error {
+		if again, err := a.ask(r.WithContext(ctx)); err != nil {
+			return err
+		} else if again == nil || again.UserID != identity.UserID || !again.Expires.IsZero() && !again.Expires.After(time.Now()) {
 			return ErrRefused
 		}
 		return nil
-	}
-	if err := verify(r.Context()); err != nil {
-		return viewer.Caller{}, err
 	}
 	if err := a.Admin.SignIn(r.Context(), user, identity.Name, identity.Email); err != nil {
 		return viewer.Caller{}, err

@@ -43,7 +43,7 @@ func (m Main) Run(ctx context.Context) int {
 	}
 	root.AddCommand(
 		initCommand(), serveCommand(), demoCommand(), canCommand(), grantCommand(), revokeCommand(),
-		importCommand(), exportCommand(), tokenCommand(), testCommand(), lintCommand(),
+		importCommand(), exportCommand(), tokenCommand(), testCommand(), lintCommand(), schemaCommand(),
 	)
 	root.SetArgs(append([]string{}, m.Args...))
 	root.SetIn(m.Stdin)

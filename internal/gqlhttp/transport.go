@@ -14,6 +14,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/99designs/gqlgen/graphql"
+	"github.com/klauspost/compress/gzhttp"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
@@ -46,13 +47,12 @@ func (plain) Do(w http.ResponseWriter, r *http.Request, exec graphql.GraphExecut
 	}
 	oc, errs := exec.CreateOperationContext(r.Context(), params)
 	if errs != nil {
-		respond(w, mediaType, exec.DispatchError(graphql.WithOperationContext(r.Context(), oc), errs))
+		respond(w, r, mediaType, exec.DispatchError(graphql.WithOperationContext(r.Context(), oc), errs))
 		return
 	}
 	switch operation := oc.Operation.Operation; {
 	case operation == ast.Mutation && r.Method == http.MethodGet:
-		w.Header().Set("Allow", http.MethodPost)
-		refuse(w, r, http.StatusMethodNotAllowed, "a mutation needs POST")
+		refuseGet(w, r)
 	case operation == ast.Subscription:
 		refuse(w, r, http.StatusBadRequest, "a subscription needs a websocket, or Accept: text/event-stream")
 	default:
@@ -62,12 +62,17 @@ func (plain) Do(w http.ResponseWriter, r *http.Request, exec graphql.GraphExecut
 			reply.Refuse(w, r, ctx.Err())
 			return
 		}
-		respond(w, mediaType, response)
+		respond(w, r, mediaType, response)
 	}
 }
 
 func refuse(w http.ResponseWriter, r *http.Request, status int, format string, args ...any) {
 	reply.Send(w, status, reply.Error(r.Context(), access.Errorf(access.BadUserInput, format, args...)))
+}
+
+func refuseGet(w http.ResponseWriter, r *http.Request) {
+	w.Header().Set("Allow", http.MethodPost)
+	refuse(w, r, http.StatusMethodNotAllowed, "a mutation needs POST")
 }
 
 // negotiate picks the media type with the highest weight, or "". Wildcards get the one that every client knows.
@@ -185,7 +190,7 @@ func decode[T any](what string, data []byte, into *T) error {
 }
 
 // respond writes the data as gqlgen made it, without checking and copying it again.
-func respond(w http.ResponseWriter, mediaType string, response *graphql.Response) {
+func respond(w http.ResponseWriter, r *http.Request, mediaType string, response *graphql.Response) {
 	body := make([]byte, 0, len(response.Data)+64)
 	field := func(name string, value []byte) {
 		body = append(append(append(append(body, `,"`...), name...), `":`...), value...)
@@ -193,10 +198,11 @@ func respond(w http.ResponseWriter, mediaType string, response *graphql.Response
 	if len(response.Errors) > 0 {
 		field("errors", marshal(response.Errors))
 	}
+	status := http.StatusOK
 	if response.Data != nil {
 		field("data", response.Data)
 	} else {
-		w.WriteHeader(statusOf(mediaType, response.Errors))
+		status = statusOf(mediaType, response.Errors)
 	}
 	if len(response.Extensions) > 0 {
 		field("extensions", marshal(response.Extensions))
@@ -205,7 +211,14 @@ func respond(w http.ResponseWriter, mediaType string, response *graphql.Response
 		body = append(body, ',')
 	}
 	body[0] = '{'
-	_, _ = w.Write(append(body, '}')) // Only a client that has gone can fail this.
+	write := http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		w.WriteHeader(status)
+		_, _ = w.Write(append(body, '}')) // Only a client that has gone can fail this.
+	})
+	if len(body) > gzhttp.DefaultMinSize {
+		write = gzhttp.GzipHandler(write)
+	}
+	write(w, r)
 }
 
 func marshal[T any](value T) []byte {
