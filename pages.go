@@ -1,5 +1,16 @@
 package canis
 
-import "net/http"
+import (
+	"net/http"
 
-func (c *Canis) pages() http.Handler { return http.HandlerFunc(notFound) }
+	"github.com/canis-graphql/canis/internal/pages"
+)
+
+func (c *Canis) pages() http.Handler {
+	var settings pages.Settings
+	if oidc := c.config.OIDC; oidc != (OIDC{}) {
+		settings.OIDC = &pages.OIDC{Issuer: oidc.Issuer, Audience: oidc.Audience, ClientID: oidc.ClientID}
+	}
+	site := pages.Site{Console: !c.config.DisableConsole, GraphiQL: !c.config.DisableGraphiQL, Settings: settings}
+	return site.Handler(http.HandlerFunc(notFound))
+}

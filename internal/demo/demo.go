@@ -37,6 +37,7 @@ func Open(ctx context.Context, config canis.Config) (*Demo, error) {
 	if err := d.Seed(ctx); err != nil {
 		return nil, errors.Join(err, d.Close())
 	}
+	d.Handler = withSettings(d.Handler, config)
 	return d, nil
 }
 
@@ -60,6 +61,9 @@ func (d *Demo) Close() error { return errors.Join(d.Canis.Close(), d.db.Close())
 func Welcome(url string) string {
 	return fmt.Sprintf(`The Canis demo is running. It keeps everything in memory; stop it with Ctrl-C.
 
+  The lawn-care app        %[1]s/lawncare/
+  The console              %[1]s/
+  GraphiQL                 %[1]s/graphiql
   The lawn-care app's API  %[1]s/lawncare/graphql
   Canis's own API          %[1]s/graphql
   Health                   %[1]s/healthz  %[1]s/readyz

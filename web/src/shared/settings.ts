@@ -1,0 +1,26 @@
+/** One of the demo's people. */
+export interface Person {
+  /** The user's ref, such as user:ana. */
+  id: string;
+  name: string;
+  about: string;
+  token: string;
+}
+
+/** One of the demo's APIs. Its URL is relative to GraphiQL's page. */
+export interface Endpoint {
+  name: string;
+  url: string;
+  tabs: string[];
+}
+
+export interface Settings {
+  oidc?: { issuer: string; audience: string; clientId?: string };
+  demo?: { people: Person[]; endpoints: Endpoint[] };
+}
+
+export async function loadSettings(): Promise<Settings> {
+  const response = await fetch("settings.json");
+  if (!response.ok) throw new Error(`settings.json: HTTP ${response.status}`);
+  return (await response.json()) as Settings;
+}

@@ -1,0 +1,29 @@
+import { resolve } from "node:path";
+import react from "@vitejs/plugin-react";
+import { defineConfig } from "vite";
+
+// Where Go embeds each page from. The page is chosen with --mode.
+const builtTo: Record<string, string> = {
+  console: "../internal/pages/dist/console",
+  graphiql: "../internal/pages/dist/graphiql",
+  lawncare: "../examples/lawncare/page",
+};
+
+export default defineConfig(({ mode }) => {
+  const outDir = builtTo[mode];
+  if (!outDir) throw new Error(`--mode must be one of ${Object.keys(builtTo).join(", ")}`);
+  return {
+    root: resolve(import.meta.dirname, "src", mode),
+    base: "./",
+    plugins: [react()],
+    build: {
+      outDir: resolve(import.meta.dirname, outDir),
+      emptyOutDir: true,
+      license: { fileName: "licenses.txt" },
+      // The Content-Security-Policy allows no data: URL for a script or a font.
+      assetsInlineLimit: 0,
+      chunkSizeWarningLimit: 1500,
+      reportCompressedSize: false,
+    },
+  };
+});
