@@ -52,6 +52,10 @@ func can(ctx context.Context, permission string, target access.Ref) (bool, error
 		return false, err
 	}
 	path, err := v.Locate(ctx, target)
+	if err == nil && len(path) == 0 {
+		// The viewer remembers what was missing, and is not told of each row that the app inserts.
+		path, err = admin.From(ctx).Store.Path(ctx, target)
+	}
 	return v.System && len(path) > 0 || held.Can(permission, path), err
 }
 

@@ -85,6 +85,8 @@ func describeEntity(n *gen.Type) (e entity, err error) {
 		return e, nil
 	case !n.HasOneFieldID():
 		return e, errors.New("an object needs an id of its own")
+	case n.IsEdgeSchema():
+		return e, errors.New("an edge schema cannot be an object, since ent also reads and writes its rows as links; give it two plain edges")
 	case ant != nil && ant.Schema != "":
 		return e, errors.New("an object's table must be in the connection's own database schema")
 	case a.NameField != "" && !e.Mirrored(), a.EmailField != "" && a.Type != access.User:

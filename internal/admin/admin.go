@@ -73,7 +73,7 @@ type Change struct {
 	pending []store.Entry
 	outcome Outcome
 	dryRun  bool
-	// keep commits a change that has no audit entry, since it holds an app's own write.
+	// keep commits a change that has no audit entry, since it holds an app's own write or follows one.
 	keep bool
 
 	progress func(done int)
@@ -125,10 +125,20 @@ func (a Admin) run(ctx context.Context, actor Actor, dryRun bool, change func(*C
 	if err != nil && !errors.Is(err, errRollBack) {
 		return Outcome{}, err
 	}
-	if err == nil && c.outcome.Changed() {
-		viewer.From(ctx).Forget()
+	if err == nil {
+		a.refreshViewer(ctx)
 	}
 	return c.outcome, nil
+}
+
+// refreshViewer makes the context's viewer see a change, and forget it again if the app's transaction is rolled back.
+func (a Admin) refreshViewer(ctx context.Context) {
+	v := viewer.From(ctx)
+	if v.Forget(); a.Store.Shares(ctx) {
+		a.Store.OnRollback(ctx, v.Forget)
+		// Computed later, they might be read outside the transaction. An error comes up again at the next check.
+		_, _ = v.Permissions(ctx)
+	}
 }
 
 // The actions of the audit log.

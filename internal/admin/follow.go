@@ -52,7 +52,8 @@ func (c *Change) Follow(ctx context.Context, write AppWrite) (err error) {
 		return err
 	}
 	f.compare()
-	for _, step := range []func(context.Context) error{f.authorize, f.checkTree, f.clearWay, f.mirror, f.settleMoved, f.dropGone} {
+	steps := []func(context.Context) error{f.authorize, f.checkTree, f.requireCreating, f.clearWay, f.mirror, f.settleMoved, f.dropGone}
+	for _, step := range steps {
 		if err := step(ctx); err != nil {
 			return err
 		}
@@ -106,18 +107,23 @@ func (f *following) hosted(refs []access.Ref) []access.Ref {
 	return slices.DeleteFunc(slices.Clone(refs), f.mirrored)
 }
 
+// moves lists the rows whose new parent needs authority. One that a deletion leaves with none only loses access,
+// but one that falls to its next parent's column gives access there.
+func (f *following) moves() []access.Ref {
+	return slices.DeleteFunc(slices.Clone(f.moved), func(ref access.Ref) bool {
+		return f.Deleting && !f.mirrored(ref) && f.after[ref].Parent == ""
+	})
+}
+
 // authorize applies the rules about what the actor holds. Whether they may create or change one of the app's own
 // rows is for the app's directives to say; a move, and all that touches a built-in type, is ours.
-func (f *following) authorize(ctx context.Context) error {
+func (f *following) authorize(context.Context) error {
 	if f.actor.system {
 		return nil
 	}
-	placed := without(f.created, f.hosted(f.created))
-	if !f.Deleting {
-		for _, ref := range f.moved {
-			if placed = append(placed, ref); !f.held.Can(access.Escalation, f.paths[ref]) {
-				return named("to give "+string(ref)+" another parent is a move", access.Denied(access.Escalation))
-			}
+	for _, ref := range f.moves() {
+		if !f.held.Can(access.Escalation, f.paths[ref]) {
+			return named("to give a row of the type "+ref.Type()+" another parent is a move", access.Denied(access.Escalation))
 		}
 	}
 	for _, ref := range without(f.gone, f.hosted(f.gone)) {
@@ -130,10 +136,15 @@ func (f *following) authorize(ctx context.Context) error {
 			return named("email", access.Denied("user.update"))
 		}
 	}
-	return f.requireCreating(ctx, placed)
+	return nil
 }
 
-func (f *following) requireCreating(ctx context.Context, placed []access.Ref) error {
+// requireCreating checks the parents of what has moved, and of new users, organizations and teams.
+func (f *following) requireCreating(ctx context.Context) error {
+	if f.actor.system {
+		return nil
+	}
+	placed := append(without(f.created, f.hosted(f.created)), f.moves()...)
 	// A new record is judged where it will hang from what exists.
 	holder := func(ref access.Ref) access.Ref {
 		parent := orSite(f.after[ref].Parent)
@@ -201,8 +212,16 @@ func (f *following) checkTree(ctx context.Context) error {
 // clearWay makes sure that a new row inherits nothing from an earlier object with its id.
 func (f *following) clearWay(ctx context.Context) error {
 	if f.Upsert {
-		// One that met another row's unique key has returned that row, which cannot be told from a new one.
-		return f.mendGrants(ctx, f.hosted(f.created))
+		// With an id that was not given, it may be a row whose unique key was met, and which has perhaps moved.
+		unsure := without(f.hosted(f.created), f.Watched)
+		below, err := f.tx.Below(ctx, unsure)
+		if err != nil {
+			return err
+		}
+		if err := f.mendGrants(ctx, slices.Collect(maps.Keys(below))); err != nil {
+			return err
+		}
+		return f.forget(ctx, without(f.hosted(f.created), unsure))
 	}
 	if !f.actor.system {
 		records, err := f.tx.Objects(ctx, without(f.created, f.hosted(f.created))...)
@@ -301,6 +320,8 @@ func (c *Change) Sync(ctx context.Context) error {
 	if !c.actor.system || c.tx.App() == nil {
 		return invalid("only the system syncs, and only on a site that was opened with an app's entities")
 	}
+	// To record that a grant's target has moved makes no audit entry.
+	c.keep = true
 	var rows []record.Object
 	var mentioned []access.Ref
 	for _, t := range c.tx.App().Tables {

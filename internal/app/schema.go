@@ -176,6 +176,9 @@ func (s *Schema) Check(policy *access.Policy) error {
 			if err == nil && !slices.Contains(typ.Parents, parent.Type) {
 				err = fmt.Errorf("its column %s holds a %s, which the policy does not allow as the parent of a %s", parent.Name, parent.Type, t.Type)
 			}
+			if host := s.Hosting(parent.Type); err == nil && host != nil && host.ID.Kind != parent.Kind {
+				err = fmt.Errorf("its column %s holds %s ids, but the table %s has %s ids", parent.Name, parent.Kind, host.Name, host.ID.Kind)
+			}
 		}
 		if other := s.Of(t.Type); err == nil && other != t {
 			err = fmt.Errorf("the table %s also holds the type %s", other.Name, t.Type)

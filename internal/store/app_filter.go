@@ -23,17 +23,16 @@ func (s *site) mayPass(typ string, filter access.Filter) bool {
 
 // refersTo is the condition that a column holds the id of an object that passes a filter, which some may.
 func (s *site) refersTo(q *statement, column string, kind app.Kind, typ string, filter access.Filter) string {
-	t := s.app.Hosting(typ)
+	// Even if all pass, the object must exist: a column with no foreign key can name one that does not.
+	t, all := s.app.Hosting(typ), passesAll(filter, typ)
 	switch {
-	case passesAll(filter, typ):
-		return column + " IS NOT NULL"
-	case !slices.ContainsFunc(s.policy.Above(typ), func(above string) bool { return s.mayPass(above, filter) }):
+	case !all && !slices.ContainsFunc(s.policy.Above(typ), func(above string) bool { return s.mayPass(above, filter) }):
 		return q.among(column, kind, idsIn(filter.Objects, typ, kind))
 	case t != nil:
 		return column + " IN (SELECT " + ofRowA(t.ID.Name) + " FROM " + quote(t.Name) + " a WHERE " + s.rowCondition(q, t, ofRowA, filter) + ")"
 	}
 	kept := "SELECT " + q.idOf("substr(item, "+strconv.Itoa(len(typ)+2)+")", kind) + " FROM (" + s.passing(q, typ, filter) + ") kept"
-	if q.postgres {
+	if q.postgres && !all {
 		// These are few. As an array they are found first, and the app's index is then used for each.
 		return column + " = ANY(ARRAY(" + kept + "))"
 	}

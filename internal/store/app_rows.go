@@ -168,7 +168,7 @@ func (q *statement) closure(t *app.Table, condition string, up bool) string {
 		return condition
 	}
 	seed := "SELECT " + ofRowA(t.ID.Name) + " FROM " + quote(t.Name) + " a WHERE " + condition
-	return ofRowA(t.ID.Name) + " IN (WITH RECURSIVE " + q.walk("nested", "id", seed, steps...) + " SELECT id FROM nested)"
+	return ofRowA(t.ID.Name) + " IN (WITH RECURSIVE " + q.walk("canis_nested", "id", seed, steps...) + " SELECT id FROM canis_nested)"
 }
 
 // appParents is Parents for the app's rows, a statement for each table. It returns the refs that Canis keeps.

@@ -75,6 +75,13 @@ func (s *site) appTransaction(ctx context.Context) dialect.ExecQuerier {
 // Shares reports whether the store's statements would run in an app's transaction, which takes one at a time.
 func (s *Store) Shares(ctx context.Context) bool { return s.appTransaction(ctx) != nil }
 
+// OnRollback calls forget if the app's transaction that a context carries is rolled back.
+func (s *Store) OnRollback(ctx context.Context, forget func()) {
+	if tx, ok := s.appTransaction(ctx).(interface{ CanisOnRollback(func()) }); ok {
+		tx.CanisOnRollback(forget)
+	}
+}
+
 // nested is Write inside an app's transaction. What fails is undone even if the app goes on to commit.
 func (s *Store) nested(ctx context.Context, change func(tx *Store) error) (err error) {
 	if err := s.exec(ctx, s.statement(), "SAVEPOINT canis"); err != nil {

@@ -2,6 +2,7 @@ package rowguard
 
 import (
 	"context"
+	"database/sql/driver"
 	"slices"
 
 	"entgo.io/ent/dialect/sql"
@@ -58,19 +59,36 @@ func targetsOf(e *sqlgraph.EdgeSpec, far *app.Table) []access.Ref {
 	return refs
 }
 
+// valuesOf returns the ids of some refs, for an edge.
+func valuesOf(refs []access.Ref) []driver.Value {
+	values := make([]driver.Value, len(refs))
+	for i, ref := range refs {
+		values[i] = ref.ID()
+	}
+	return values
+}
+
 func (w *write) setFields(fields []*sqlgraph.FieldSpec) {
 	for _, f := range fields {
-		for _, parent := range w.table.Parents {
-			if parent.Name == f.Column && f.Value != nil {
-				w.attached = append(w.attached, refOf(parent.Type, f.Value))
-			}
+		w.setColumn(f.Column, f.Value)
+	}
+}
+
+func (w *write) setColumn(column string, value driver.Value) {
+	for _, parent := range w.table.Parents {
+		if parent.Name == column && value != nil {
+			ref := refOf(parent.Type, value)
+			w.attached, w.parents = append(w.attached, ref), append(w.parents, ref)
 		}
 	}
 }
 
 func (w *write) addEdges(edges []*sqlgraph.EdgeSpec) {
 	for _, e := range edges {
-		if far := w.farTable(e); far != nil {
+		// A parent's column may also be the key of an edge to a table that is not guarded.
+		if ownsKey(e) && w.table.IsParent(e.Columns[0]) {
+			w.setColumn(e.Columns[0], e.Target.Nodes[0])
+		} else if far := w.farTable(e); far != nil {
 			if w.attached = append(w.attached, targetsOf(e, far)...); w.holdsChildren(e) {
 				w.Watched = append(w.Watched, targetsOf(e, far)...)
 			}
@@ -126,10 +144,10 @@ func (w *write) checkAttached(ctx context.Context) error {
 		if paths[ref] == nil {
 			return access.Errorf(access.NotFound, "%s does not exist, or is not yours to see", suggest.Quote(ref))
 		}
-		if ref.Type() == w.table.Type {
-			if err := admin.From(ctx).CheckDepth(paths[ref].Under("")); err != nil {
-				return err
-			}
+	}
+	for _, parent := range w.parents {
+		if err := admin.From(ctx).CheckDepth(paths[parent].Under("")); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -14,10 +14,11 @@ import (
 	"github.com/canis-graphql/canis/internal/logs"
 )
 
-// and adds a predicate that an earlier call of Or or Not on the selector cannot weaken.
+// and adds a predicate that nothing before it can weaken: not a call of Or or Not on the selector, and not an OR in
+// a raw expression, which ent leaves without parentheses.
 func and(s *sql.Selector, p *sql.Predicate) {
-	if s.P() != nil {
-		p = sql.And(s.P(), p)
+	if earlier := s.P(); earlier != nil {
+		p = sql.And(sql.P(func(b *sql.Builder) { b.Wrap(func(b *sql.Builder) { b.Join(earlier) }) }), p)
 	}
 	s.SetP(p)
 }

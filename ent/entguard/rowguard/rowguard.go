@@ -72,7 +72,7 @@ func Ref[ID any](typ string, id ID) access.Ref {
 	if text, plain := any(id).(string); plain && text != "" {
 		return access.Ref(typ + ":" + text)
 	}
-	if value := reflect.Indirect(reflect.ValueOf(id)); !value.IsValid() || value.IsZero() {
+	if value := reflect.ValueOf(id); !value.IsValid() || value.IsZero() {
 		return ""
 	}
 	return refOf(typ, id)
@@ -81,6 +81,9 @@ func Ref[ID any](typ string, id ID) access.Ref {
 func refOf(typ string, id any) access.Ref {
 	if valuer, ok := id.(driver.Valuer); ok {
 		id, _ = valuer.Value()
+	}
+	if text, ok := id.([]byte); ok { // As a driver returns a UUID that the database has made.
+		id = string(text)
 	}
 	switch value := reflect.Indirect(reflect.ValueOf(id)); {
 	case value.CanInt():

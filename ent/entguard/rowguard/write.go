@@ -2,7 +2,6 @@ package rowguard
 
 import (
 	"context"
-	"database/sql/driver"
 	"errors"
 	"slices"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/canis-graphql/canis/internal/admin"
 	"github.com/canis-graphql/canis/internal/app"
 	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/suggest"
 	"github.com/canis-graphql/canis/internal/viewer"
 )
 
@@ -28,6 +28,8 @@ type write struct {
 	follows bool
 	// attached are the rows that it links to.
 	attached []access.Ref
+	// parents are those of them that it puts in a parent's column.
+	parents []access.Ref
 }
 
 func newWrite(ctx context.Context, drv dialect.Driver, table string) (*write, error) {
@@ -64,9 +66,6 @@ func (w *write) run(ctx context.Context, prepare func(context.Context) error) (e
 		_, err := w.Run()
 		return err
 	}
-	if open, ok := w.drv.(interface{ CanisOnRollback(func()) }); ok {
-		open.CanisOnRollback(w.viewer.Forget)
-	}
 	tx, err := w.drv.Tx(ctx)
 	if err != nil {
 		return err
@@ -81,7 +80,7 @@ func (w *write) run(ctx context.Context, prepare func(context.Context) error) (e
 		}
 	}()
 	w.drv, ctx = txDriver{tx, w.drv.Dialect()}, store.InTransaction(ctx, tx)
-	outcome, err := admin.AsViewer(ctx, func(c *admin.Change) error {
+	_, err = admin.AsViewer(ctx, func(c *admin.Change) error {
 		if err := ready(ctx); err != nil {
 			return err
 		}
@@ -89,10 +88,6 @@ func (w *write) run(ctx context.Context, prepare func(context.Context) error) (e
 	})
 	if err != nil {
 		return err
-	}
-	if outcome.Changed() {
-		// Computed later, they might be read outside the transaction. An error comes up again at the next check.
-		_, _ = w.viewer.Permissions(ctx)
 	}
 	committing = true
 	return tx.Commit()
@@ -104,6 +99,14 @@ func (w *write) rows(t *app.Table, column string, predicate func(*sql.Selector))
 	s := sql.Dialect(w.drv.Dialect()).Select(from.C(column)).From(from)
 	predicate(s)
 	return s
+}
+
+// only narrows a predicate to the rows that it matched: one that comes to match meanwhile has not been checked.
+func (w *write) only(rows []access.Ref, predicate func(*sql.Selector)) func(*sql.Selector) {
+	return func(s *sql.Selector) {
+		predicate(s)
+		and(s, w.store.AmongPredicate(s.C(w.table.ID.Name), w.table, rows))
+	}
 }
 
 // refs runs a selector of the ids of a table.
@@ -183,6 +186,9 @@ func (w *write) planCreation(ctx context.Context, ids []access.Ref) error {
 		if _, err := access.NewRef(w.table.Type, ref.ID()); err != nil {
 			return err
 		}
+		if !w.table.ID.Kind.Holds(ref.ID()) {
+			return access.Errorf(access.BadUserInput, "%s is not a valid ref: its id must be a plain %s", suggest.Quote(ref), w.table.ID.Kind)
+		}
 		fresh[ref] = true
 	}
 	outside := slices.DeleteFunc(slices.Clone(w.attached), func(ref access.Ref) bool { return fresh[ref] })
@@ -229,9 +235,14 @@ func update(ctx context.Context, drv dialect.Driver, spec *sqlgraph.UpdateSpec, 
 	visible := w.filtered(ctx, t, spec.Predicate)
 	matching := visible
 	if one && spec.Node.ID != nil {
-		matching = func(s *sql.Selector) { visible(s.Where(sql.EQ(s.C(t.ID.Name), spec.Node.ID.Value))) }
+		matching = func(s *sql.Selector) {
+			visible(s)
+			and(s, sql.EQ(s.C(t.ID.Name), spec.Node.ID.Value))
+		}
 	}
-	if spec.Predicate != nil || !one {
+	if one && w.restricts(t) {
+		spec.Predicate = matching
+	} else if spec.Predicate != nil || !one {
 		spec.Predicate = visible
 	}
 	return w.run(ctx, func(ctx context.Context) (err error) {
@@ -246,8 +257,7 @@ func update(ctx context.Context, drv dialect.Driver, spec *sqlgraph.UpdateSpec, 
 			}
 			w.Watched = append(w.Watched, rows...)
 			if !one {
-				// A row that comes to match meanwhile has not been checked.
-				spec.Predicate = func(s *sql.Selector) { visible(s.Where(w.store.AmongPredicate(s.C(t.ID.Name), t, rows))) }
+				spec.Predicate = w.only(rows, visible)
 			}
 		}
 		spec.Edges.Clear, err = w.clearEdges(ctx, spec.Edges.Clear, func() *sql.Selector { return w.rows(t, t.ID.Name, matching) })
@@ -265,63 +275,4 @@ func (w *write) changesPlace(spec *sqlgraph.UpdateSpec) bool {
 	return t.Type != "" && (len(spec.Modifiers) > 0 ||
 		slices.ContainsFunc(slices.Concat(spec.Fields.Set, spec.Fields.Add, spec.Fields.Clear), matters) ||
 		slices.ContainsFunc(slices.Concat(spec.Edges.Add, spec.Edges.Clear), setsParent))
-}
-
-// DeleteNodes stands in for sqlgraph.DeleteNodes.
-func DeleteNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.DeleteSpec) (affected int, err error) {
-	w, err := newWrite(ctx, drv, spec.Node.Table)
-	if err != nil {
-		return 0, err
-	}
-	spec.Predicate = w.filtered(ctx, w.table, spec.Predicate)
-	w.Run = func() (_ []access.Ref, err error) {
-		affected, err = sqlgraph.DeleteNodes(ctx, w.drv, spec)
-		return nil, err
-	}
-	doomed := w.doomed(w.table, func() *sql.Selector { return w.rows(w.table, w.table.ID.Name, spec.Predicate) }, nil)
-	// Without the lock, a grant on a row could be made while the row is being deleted.
-	w.follows, w.Deleting = len(doomed) > 0, true
-	err = w.run(ctx, func(ctx context.Context) error {
-		for _, d := range doomed {
-			refs, err := w.refs(ctx, d.table, d.rows())
-			if err != nil {
-				return err
-			}
-			w.Watched = append(w.Watched, refs...)
-		}
-		return nil
-	})
-	return affected, err
-}
-
-type doomedRows struct {
-	table *app.Table
-	rows  func() *sql.Selector
-}
-
-// doomed lists the guarded rows that a deletion takes, by itself or through foreign keys that cascade.
-func (w *write) doomed(t *app.Table, rows func() *sql.Selector, followed []app.ForeignKey) (all []doomedRows) {
-	if t.Type != "" {
-		all = append(all, doomedRows{t, rows})
-	}
-	for _, key := range w.schema.ForeignKeys {
-		from := w.schema.Named(key.Table)
-		if key.To != t.Name || !key.Cascades || from == nil || from.ID.Name == "" || slices.Contains(followed, key) {
-			continue
-		}
-		referring := func() *sql.Selector {
-			return w.rows(from, from.ID.Name, func(s *sql.Selector) { s.Where(sql.In(s.C(key.Column), rows())) })
-		}
-		all = append(all, w.doomed(from, referring, append(slices.Clip(followed), key))...)
-	}
-	return all
-}
-
-// valuesOf returns the ids of some refs, for an edge.
-func valuesOf(refs []access.Ref) []driver.Value {
-	values := make([]driver.Value, len(refs))
-	for i, ref := range refs {
-		values[i] = ref.ID()
-	}
-	return values
 }
