@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -81,16 +82,25 @@ func (g *Guard) eachInputRule(fields inputType, seen map[string]bool, visit func
 	}
 }
 
-// supplied returns the rules of the arguments and input fields that the client gave, null included. Defaults from
+// supplied returns the rules that a field's arguments bring with them.
+func (op *operation) supplied(f *field, fc *graphql.FieldContext) (rules []rule) {
+	for _, r := range op.addSupplied(slices.Clone(op.sharedSearches(f, fc)), f, fc.Field.Field) {
+		// Never anywhere: rows are judged by their own type's rule, not by this one.
+		if rules = append(rules, *r); r.onObject() && f.owner.root != "" {
+			rules[len(rules)-1].target.fixed = access.Site
+		}
+	}
+	return rules
+}
+
+// addSupplied adds the rules of the arguments and input fields that the client gave, null included. Defaults from
 // the schema are not the client's, but a default order or filter would show a field's values all the same.
-func (op *operation) supplied(f *field, fc *graphql.FieldContext) []rule {
-	var rules []rule
-	seen := map[*rule]bool{}
+func (op *operation) addSupplied(rules []*rule, f *field, selected *ast.Field) []*rule {
 	var walk func(in *input, value any, given bool)
 	walk = func(in *input, value any, given bool) {
-		for i, r := range in.rules {
-			if !seen[&in.rules[i]] && (given || r.derived != nil && r.derived.searches) {
-				seen[&in.rules[i]], rules = true, append(rules, r)
+		for i := range in.rules {
+			if r := &in.rules[i]; (given || r.isSearch()) && !slices.Contains(rules, r) {
+				rules = append(rules, r)
 			}
 		}
 		nested := op.inputs[in.typ.Name()]
@@ -109,10 +119,10 @@ func (op *operation) supplied(f *field, fc *graphql.FieldContext) []rule {
 			}
 		}
 	}
-	values := fc.Field.ArgumentMap(op.variables)
+	values := selected.ArgumentMap(op.variables)
 	for _, def := range f.def.Arguments {
 		value, set := values[def.Name]
-		arg := fc.Field.Arguments.ForName(def.Name)
+		arg := selected.Arguments.ForName(def.Name)
 		given := arg != nil
 		if given && arg.Value.Kind == ast.Variable {
 			_, given = op.variables[arg.Value.Raw]
@@ -121,13 +131,82 @@ func (op *operation) supplied(f *field, fc *graphql.FieldContext) []rule {
 			walk(in, value, given)
 		}
 	}
-	for i, r := range rules {
-		// Never anywhere: rows are judged by their own type's rule, not by this one.
-		if r.onObject() && f.owner.root != "" {
-			rules[i].target.fixed = access.Site
+	return rules
+}
+
+// namesake is a field under one name in the response, wherever it stands.
+type namesake struct {
+	field *field
+	alias string
+}
+
+// searchesKey names, among an operation's batches, the searches below one root field.
+type searchesKey struct{ root *graphql.FieldContext }
+
+// sharedSearches returns the rules of every search that a field's namesakes make below the same root field. entgql
+// loads a whole selection before the guard meets its fields, and keeps the rows of an edge by its alias alone. So in
+//
+//	a: organization { jobs }  b: organization { jobs(where: {costGT: 10}) }
+//
+// a gets the rows that b asked for, and it is not enough to refuse b.
+func (op *operation) sharedSearches(f *field, fc *graphql.FieldContext) []*rule {
+	if f.owner.root != "" || f.rows == nil {
+		return nil
+	}
+	root := fc
+	for above := fc; above != nil; above = above.Parent {
+		if above.Field.Field != nil {
+			root = above
 		}
 	}
-	return rules
+	if op.stream != nil {
+		root = op.stream.fc
+	}
+	stored, _ := op.batches.LoadOrStore(searchesKey{root}, sync.OnceValue(func() map[namesake][]*rule {
+		return op.searchesIn(root.Field.Selections)
+	}))
+	searches, _ := stored.(func() map[namesake][]*rule)
+	return searches()[namesake{f, fc.Field.Alias}]
+}
+
+func (op *operation) searchesIn(selections ast.SelectionSet) map[namesake][]*rule {
+	searches := map[namesake][]*rule{}
+	op.eachSelected(selections, map[string]bool{}, func(selected *ast.Field) {
+		for _, t := range op.possible(selected.ObjectDefinition) {
+			if f := t.fields[selected.Name]; f != nil && len(f.arguments) > 0 {
+				key := namesake{f, selected.Alias}
+				searches[key] = slices.DeleteFunc(op.addSupplied(searches[key], f, selected), func(r *rule) bool { return !r.isSearch() })
+			}
+		}
+	})
+	return searches
+}
+
+// eachSelected visits the fields at any depth that @skip and @include leave in, and each fragment once.
+func (op *operation) eachSelected(selections ast.SelectionSet, seen map[string]bool, visit func(*ast.Field)) {
+	included := func(directives ast.DirectiveList) bool {
+		return !slices.ContainsFunc(directives, func(d *ast.Directive) bool {
+			return (d.Name == "skip" || d.Name == "include") && d.ArgumentMap(op.variables)["if"] == (d.Name == "skip")
+		})
+	}
+	for _, selection := range selections {
+		switch s := selection.(type) {
+		case *ast.Field:
+			if included(s.Directives) {
+				visit(s)
+				op.eachSelected(s.SelectionSet, seen, visit)
+			}
+		case *ast.InlineFragment:
+			if included(s.Directives) {
+				op.eachSelected(s.SelectionSet, seen, visit)
+			}
+		case *ast.FragmentSpread:
+			if !seen[s.Name] && included(s.Directives) {
+				seen[s.Name] = true
+				op.eachSelected(s.Definition.SelectionSet, seen, visit)
+			}
+		}
+	}
 }
 
 // flatten returns the values in lists of any depth. An empty list gives one nil, as it names nothing.
