@@ -1,0 +1,89 @@
+package lawncare_test
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"testing"
+
+	"github.com/canis-graphql/canis/internal/apitest"
+	"github.com/canis-graphql/canis/internal/testdb"
+)
+
+// addInvoices adds 100,000 to Jack's. Invoice n has the id in, the total n, and the customer c(n mod 1000).
+func (s *site) addInvoices() {
+	numbers := func(count int) string {
+		return fmt.Sprintf(`WITH RECURSIVE numbers(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM numbers WHERE n < %d) `, count-1)
+	}
+	s.exec(numbers(1000) + `INSERT INTO customers (id, organization_id, name, address) SELECT 'c' || n, 'jacks', 'Customer ' || n, '' FROM numbers`)
+	s.exec(numbers(100_000) + `INSERT INTO invoices (id, customer_id, number, biller, status, total, issued_at)
+		SELECT 'i' || n, 'c' || (n % 1000), 'N' || n, '', 'SENT', n, '2026-01-01 00:00:00+00:00' FROM numbers`)
+	s.exec(numbers(1000) + `INSERT INTO line_items (id, invoice_id, description, amount) SELECT 'l' || n, 'i' || (n * 100), '', n FROM numbers`)
+	s.exec(`ANALYZE`)
+}
+
+const invoicePage = `query($first: Int, $after: Cursor) {invoices(first: $first, after: $after, orderBy: {field: TOTAL}) {
+	totalCount pageInfo {hasNextPage endCursor} edges {node {id customer {name} lineItems {amount}}}
+}}`
+
+// checkPages reads the first pages at one size, and returns how many statements each took.
+func (s *site) checkPages(user string, size, pages int, want []string) (statements []int) {
+	s.t.Helper()
+	vars := apitest.Vars{"first": size}
+	for page := range pages {
+		s.statements()
+		r := s.as(user).OK(invoicePage, vars)
+		statements = append(statements, len(s.statements()))
+		if got := r.At("invoices.edges.node.id"); !slices.Equal(got, want[page*size:(page+1)*size]) {
+			s.t.Fatalf("%s: page %d of size %d is %v", user, page, size, got)
+		}
+		expect(s.t, r, "invoices.totalCount", strconv.Itoa(len(want)))
+		expect(s.t, r, "invoices.pageInfo.hasNextPage", strconv.FormatBool((page+1)*size < len(want)))
+		vars["after"] = r.One("invoices.pageInfo.endCursor")
+	}
+	return statements
+}
+
+func every(step int) (ids []string) {
+	for n := 0; n < 100_000; n += step {
+		ids = append(ids, fmt.Sprint("i", n))
+	}
+	return ids
+}
+
+func TestManyInvoices(t *testing.T) {
+	t.Parallel()
+	testdb.Each(t, func(t *testing.T, location string) {
+		t.Parallel()
+		s := start(t, location)
+		s.addInvoices()
+
+		// The rules on the customer and the line items come from further up, so that ancestors are looked up too.
+		s.grant("nobody", "customer.read organization:jacks", "line_item.read organization:jacks")
+		for n := 0; n < 1000; n += 100 {
+			s.grant("nobody", fmt.Sprint("invoice.read customer:c", n))
+		}
+		small := s.checkPages("nobody", 1, 3, every(100))
+		counts := slices.Concat(small, s.checkPages("nobody", 100, 10, every(100)), s.checkPages("nobody", 1000, 1, every(100)))
+		if slices.Min(counts) != slices.Max(counts) || counts[0] == 0 {
+			t.Errorf("pages of 1, 100 and 1000 invoices took %v statements", counts)
+		}
+
+		var grants []string
+		for _, id := range every(2) {
+			grants = append(grants, "invoice.read invoice:"+id)
+		}
+		s.grant("wes", "line_item.read organization:jacks")
+		s.grant("wes", grants[:200]...)
+		few := s.checkPages("wes", 100, 2, every(2)[:200])
+		s.grant("wes", grants[200:]...)
+		if many := s.checkPages("wes", 100, 2, every(2)); !slices.Equal(many, few) {
+			t.Errorf("with 50,000 grants the pages took %v statements, and with 200 they took %v", many, few)
+		}
+		s.grant("wes", "customer.read organization:jacks")
+		s.as("wes").Want(`{
+			customers(first: 1, where: {hasInvoicesWith: {totalLT: 10}}, orderBy: {field: INVOICES_COUNT}) {totalCount edges {node {invoices {totalCount}}}}
+			nodes(ids: ["i99998", "i99999"]) {id}
+		}`, `{"customers": {"totalCount": 5, "edges": [{"node": {"invoices": {"totalCount": 100}}}]}, "nodes": [{"id": "i99998"}, null]}`)
+	})
+}
