@@ -31,6 +31,10 @@ func changeGrant(ctx context.Context, input generated.GrantInput, do func(*admin
 	return change(ctx, func(c *admin.Change) error { return do(c, ctx, admin.At[record.Grant]{Record: grant}) })
 }
 
+func (query) InheritedGrants(ctx context.Context, target string, first *int, after *string) (*entity.GrantConnection, error) {
+	return entity.InheritedGrants(ctx, target, first, after)
+}
+
 func (mutation) Grant(ctx context.Context, input generated.GrantInput) (*generated.Change, error) {
 	return changeGrant(ctx, input, (*admin.Change).Grant)
 }

@@ -12,6 +12,10 @@ func (query) Node(ctx context.Context, id string) (entity.Node, error) {
 	return entity.FindNode(ctx, id)
 }
 
+func (query) Nodes(ctx context.Context, ids []string) ([]entity.Node, error) {
+	return entity.FindNodes(ctx, ids)
+}
+
 func (query) Catalogue(ctx context.Context) (*entity.Catalogue, error) {
 	return &entity.Catalogue{Policy: admin.From(ctx).Store.Policy()}, nil
 }

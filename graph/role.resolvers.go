@@ -6,6 +6,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/internal/entity"
 	"github.com/canis-graphql/canis/graph/internal/generated"
+	"github.com/canis-graphql/canis/graph/viewerapi"
 	"github.com/canis-graphql/canis/internal/admin"
 )
 
@@ -15,6 +16,17 @@ func (query) Role(ctx context.Context, key string) (*entity.Role, error) {
 
 func (query) Roles(ctx context.Context, first *int, after *string) (*entity.RoleConnection, error) {
 	return entity.SiteRoles(ctx, first, after)
+}
+
+func (query) RolesFor(ctx context.Context, target string) ([]entity.Role, error) {
+	return entity.RolesFor(ctx, target)
+}
+
+func (query) RoleHolders(ctx context.Context, key string, first *int, after *string) (*viewerapi.RefConnection, error) {
+	if _, err := entity.FindRole(ctx, key); err != nil {
+		return nil, err
+	}
+	return refs(ctx, admin.From(ctx).Store.RoleHolders(key), first, after)
 }
 
 func (query) RoleOptions(ctx context.Context, organization, profile, scope *string) ([]generated.RoleOption, error) {

@@ -112,26 +112,48 @@ func (t *Team) Memberships(ctx context.Context, first *int, after *string) (*Gra
 
 // GrantsOn returns a page of the grants directly on a target.
 func GrantsOn(ctx context.Context, target string, role *string, first *int, after *string) (*GrantConnection, error) {
-	ref, err := existingTarget(ctx, target)
+	path, err := existingTarget(ctx, target)
 	if err != nil {
 		return nil, err
 	}
-	listing := storeOf(ctx).ListGrantsOn([]access.Ref{ref}, store.GrantQuery{Role: searchText(role)})
-	return connection(ctx, listing, ref, first, after, fetchGrants)
+	listing := storeOf(ctx).ListGrantsOn(path[:1], store.GrantQuery{Role: searchText(role)})
+	return connection(ctx, listing, path[0], first, after, fetchGrants)
+}
+
+// InheritedGrants returns a page of the grants that cover a target from above.
+func InheritedGrants(ctx context.Context, target string, first *int, after *string) (*GrantConnection, error) {
+	path, err := existingTarget(ctx, target)
+	if err != nil {
+		return nil, err
+	}
+	filter, err := guard.RowFilter(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var above []access.Ref
+	for i, ref := range path {
+		if i > 0 && filter.Passes(path[i:]) {
+			above = append(above, ref)
+		}
+		if class := access.Class(ref.Type()); ref.IsObject() && filter.Passes(access.PathOf(class)) {
+			above = append(above, class)
+		}
+	}
+	return connection(ctx, storeOf(ctx).ListGrantsOnAny(above), "", first, after, fetchGrants)
 }
 
 // existingTarget reads the argument target.
-func existingTarget(ctx context.Context, target string) (access.Ref, error) {
+func existingTarget(ctx context.Context, target string) (access.Path, error) {
 	s := storeOf(ctx)
 	ref, err := s.Policy().ParseTarget(target)
 	if err != nil {
-		return "", fmt.Errorf("target: %w", err)
+		return nil, fmt.Errorf("target: %w", err)
 	}
 	path, err := s.Path(ctx, ref)
 	if err == nil && len(path) == 0 {
-		return "", access.Errorf(access.NotFound, "target: %s does not exist", ref)
+		return nil, access.Errorf(access.NotFound, "target: %s does not exist", ref)
 	}
-	return ref, err
+	return path, err
 }
 
 func (o *Object) Holdings(ctx context.Context, first *int, after *string) (*GrantConnection, error) {

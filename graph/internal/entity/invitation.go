@@ -34,11 +34,11 @@ func Invitations(ctx context.Context, query store.InvitationQuery) ([]Invitation
 
 // InvitationsOn lists the pending invitations directly to a target.
 func InvitationsOn(ctx context.Context, target string) ([]Invitation, error) {
-	ref, err := existingTarget(ctx, target)
+	path, err := existingTarget(ctx, target)
 	if err != nil {
 		return nil, err
 	}
-	return Invitations(ctx, store.InvitationQuery{Targets: []access.Ref{ref}})
+	return Invitations(ctx, store.InvitationQuery{Targets: path[:1]})
 }
 
 func fetchInvitations(ctx context.Context, ids []string) (map[string]*Invitation, error) {

@@ -46,9 +46,12 @@ func memberMaker(ctx context.Context, users []access.Ref) (func(user access.Ref,
 	}, err
 }
 
-func (o *Organization) Members(ctx context.Context, search, email *string, first *int, after *string) (*MemberConnection, error) {
+func (o *Organization) Members(ctx context.Context, search, email *string, among []string, first *int, after *string) (*MemberConnection, error) {
 	found, err := follow(ctx, o.siblings, func(ctx context.Context, organizations []*Object) (map[access.Ref]*MemberConnection, error) {
 		listing := storeOf(ctx).Members(idsOf(organizations)).Matching(searchText(search)).MatchingEmail(searchText(email))
+		if among != nil {
+			listing = listing.Among(refsAmong(ctx, among))
+		}
 		pageOf, err := paging.Pages(ctx, listing, first, after)
 		if err != nil {
 			return nil, err

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
@@ -68,4 +69,19 @@ func FindRole(ctx context.Context, key string) (*Role, error) {
 // SiteRoles returns a page of the built-in roles and the site's.
 func SiteRoles(ctx context.Context, first *int, after *string) (*RoleConnection, error) {
 	return connection(ctx, storeOf(ctx).ListRoles([]access.Ref{access.Site}), access.Site, first, after, fetchRoles)
+}
+
+// RolesFor lists the roles that can be granted on a target.
+func RolesFor(ctx context.Context, target string) ([]Role, error) {
+	path, err := existingTarget(ctx, target)
+	if err != nil {
+		return nil, err
+	}
+	keys, err := storeOf(ctx).RolesFor(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	found, err := fetchRoles(ctx, keys)
+	keys = slices.DeleteFunc(keys, func(key string) bool { return found[key] == nil })
+	return pluck(keys, func(key string) Role { return *found[key] }), err
 }

@@ -86,6 +86,7 @@ type MutationResolver interface {
 type QueryResolver interface {
 	Viewer(ctx context.Context) (*viewerapi.Viewer, error)
 	Node(ctx context.Context, id string) (entity.Node, error)
+	Nodes(ctx context.Context, ids []string) ([]entity.Node, error)
 	Catalogue(ctx context.Context) (*entity.Catalogue, error)
 	Can(ctx context.Context, subject string, anyOf []string, target string, profile *string) (*bool, error)
 	CanEach(ctx context.Context, questions []Question) ([]bool, error)
@@ -102,7 +103,10 @@ type QueryResolver interface {
 	Resources(ctx context.Context, typeArg string, search *string, first *int, after *string) (*entity.Connection[entity.Resource], error)
 	Role(ctx context.Context, key string) (*entity.Role, error)
 	Roles(ctx context.Context, first *int, after *string) (*entity.Connection[entity.Role], error)
+	RolesFor(ctx context.Context, target string) ([]entity.Role, error)
+	RoleHolders(ctx context.Context, key string, first *int, after *string) (*viewerapi.RefConnection, error)
 	Grants(ctx context.Context, target string, role *string, first *int, after *string) (*entity.Connection[entity.Grant], error)
+	InheritedGrants(ctx context.Context, target string, first *int, after *string) (*entity.Connection[entity.Grant], error)
 	Invitations(ctx context.Context, target string) ([]entity.Invitation, error)
 	RoleOptions(ctx context.Context, organization *string, profile *string, scope *string) ([]RoleOption, error)
 	AuditLog(ctx context.Context, organization *string, actor *string, object *string, first *int, after *string) (*entity.Connection[entity.AuditEntry], error)
@@ -265,6 +269,8 @@ type Query {
   viewer: Viewer @public
   "Null, with no error, for an object that is missing or hidden."
   node(id: ID!): Node @signedIn
+  "The objects and roles with these refs, up to 1,000, in their order. Those that are missing or hidden are left out."
+  nodes(ids: [ID!]!): [Node!] @signedIn
   "The types, permissions and profiles that the policy has."
   catalogue: Catalogue @signedIn
 
@@ -304,8 +310,15 @@ type Query {
   role(key: String!): Role @can(op: "read", obj: "role", target: "role:$key")
   "The built-in roles and the site's. An organization has its own under ` + "`" + `roles` + "`" + `."
   roles(first: Int = 100, after: String): RoleConnection @can(op: "read", obj: "role")
+  "The roles that the viewer may read and whose owner, scope and profile allow a grant on the target, by key."
+  rolesFor(target: ID!): [Role!] @can(op: "read", obj: "grant", target: "$target")
+  "The users whom a change to a role affects: those with an unexpired grant of it, their own or a team's."
+  roleHolders(key: String!, first: Int = 100, after: String): RefConnection @can(op: "read", obj: "grant", target: "role:$key")
   "The grants directly on a target: site, type:* or an object."
   grants(target: ID!, role: String, first: Int = 100, after: String): GrantConnection
+    @can(op: "read", obj: "grant", target: "$target")
+  "The grants that cover a target from above, and that the viewer may read: on its ancestors, on type:* and on the site."
+  inheritedGrants(target: ID!, first: Int = 100, after: String): GrantConnection
     @can(op: "read", obj: "grant", target: "$target")
   "The pending invitations directly to a target."
   invitations(target: ID!): [Invitation!] @can(op: "read", obj: "grant", target: "$target")
@@ -591,8 +604,8 @@ type Organization implements Node @can(op: "read", obj: "organization") {
   teams(search: String, first: Int = 100, after: String): TeamConnection!
   "The app's objects directly below."
   resources(type: String, search: String, first: Int = 100, after: String): ResourceConnection!
-  "The users with an unexpired grant here or below. ` + "`" + `search` + "`" + ` looks in ids and names, and ` + "`" + `email` + "`" + ` in addresses."
-  members(search: String, email: String @can(op: "read_email", obj: "user"), first: Int = 100, after: String): MemberConnection
+  "The users with an unexpired grant here or below. ` + "`" + `search` + "`" + ` looks in ids and names, and ` + "`" + `email` + "`" + ` in addresses. ` + "`" + `among` + "`" + ` keeps only those refs."
+  members(search: String, email: String @can(op: "read_email", obj: "user"), among: [ID!], first: Int = 100, after: String): MemberConnection
     @can(op: "read", obj: "user")
   "The roles that this organization has made."
   roles(first: Int = 100, after: String): RoleConnection @can(op: "read", obj: "role")
@@ -2863,22 +2876,30 @@ func (ec *executionContext) field_Organization_members_args(ctx context.Context,
 		return nil, err
 	}
 	args["email"] = arg1
-	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "among",
+		func(ctx context.Context, v any) ([]string, error) {
+			return ec.unmarshalOID2ᚕstringᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["among"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "first",
 		func(ctx context.Context, v any) (*int, error) {
 			return ec.unmarshalOInt2ᚖint(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["first"] = arg2
-	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+	args["first"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["after"] = arg3
+	args["after"] = arg4
 	return args, nil
 }
 
@@ -3204,6 +3225,36 @@ func (ec *executionContext) field_Query_grants_args(ctx context.Context, rawArgs
 	return args, nil
 }
 
+func (ec *executionContext) field_Query_inheritedGrants_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "target",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["target"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg2
+	return args, nil
+}
+
 func (ec *executionContext) field_Query_invitations_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -3229,6 +3280,20 @@ func (ec *executionContext) field_Query_node_args(ctx context.Context, rawArgs m
 		return nil, err
 	}
 	args["id"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_nodes_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "ids",
+		func(ctx context.Context, v any) ([]string, error) {
+			return ec.unmarshalNID2ᚕstringᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["ids"] = arg0
 	return args, nil
 }
 
@@ -3390,6 +3455,36 @@ func (ec *executionContext) field_Query_resources_args(ctx context.Context, rawA
 	return args, nil
 }
 
+func (ec *executionContext) field_Query_roleHolders_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "key",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["key"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg2
+	return args, nil
+}
+
 func (ec *executionContext) field_Query_roleOptions_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -3431,6 +3526,20 @@ func (ec *executionContext) field_Query_role_args(ctx context.Context, rawArgs m
 		return nil, err
 	}
 	args["key"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_rolesFor_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "target",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["target"] = arg0
 	return args, nil
 }
 
@@ -7924,7 +8033,7 @@ func (ec *executionContext) _Organization_members(ctx context.Context, field gra
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return obj.Members(ctx, fc.Args["search"].(*string), fc.Args["email"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return obj.Members(ctx, fc.Args["search"].(*string), fc.Args["email"].(*string), fc.Args["among"].([]string), fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *entity.Connection[entity.Member]) graphql.Marshaler {
@@ -8779,6 +8888,50 @@ func (ec *executionContext) fieldContext_Query_node(ctx context.Context, field g
 	return fc, nil
 }
 
+func (ec *executionContext) _Query_nodes(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_nodes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Nodes(ctx, fc.Args["ids"].([]string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []entity.Node) graphql.Marshaler {
+			return ec.marshalONode2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐNodeᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_nodes(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("FieldContext.Child cannot be called on type INTERFACE")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_nodes_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Query_catalogue(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -9471,6 +9624,94 @@ func (ec *executionContext) fieldContext_Query_roles(ctx context.Context, field 
 	return fc, nil
 }
 
+func (ec *executionContext) _Query_rolesFor(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_rolesFor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().RolesFor(ctx, fc.Args["target"].(string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []entity.Role) graphql.Marshaler {
+			return ec.marshalORole2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐRoleᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_rolesFor(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Role(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_rolesFor_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_roleHolders(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_roleHolders(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().RoleHolders(ctx, fc.Args["key"].(string), fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *viewerapi.RefConnection) graphql.Marshaler {
+			return ec.marshalORefConnection2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐRefConnection(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_roleHolders(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_RefConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_roleHolders_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Query_grants(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -9509,6 +9750,50 @@ func (ec *executionContext) fieldContext_Query_grants(ctx context.Context, field
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_grants_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_inheritedGrants(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_inheritedGrants(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().InheritedGrants(ctx, fc.Args["target"].(string), fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *entity.Connection[entity.Grant]) graphql.Marshaler {
+			return ec.marshalOGrantConnection2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐConnection(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_inheritedGrants(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_GrantConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_inheritedGrants_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -15948,6 +16233,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_node(ctx, field)
 				})
+		case "nodes":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_nodes(ctx, field)
+				})
 		case "catalogue":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, false,
@@ -16044,11 +16335,29 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_roles(ctx, field)
 				})
+		case "rolesFor":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_rolesFor(ctx, field)
+				})
+		case "roleHolders":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_roleHolders(ctx, field)
+				})
 		case "grants":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_grants(ctx, field)
+				})
+		case "inheritedGrants":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_inheritedGrants(ctx, field)
 				})
 		case "invitations":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
@@ -17978,6 +18287,14 @@ func (ec *executionContext) marshalNMemberEdge2ᚕgithubᚗcomᚋcanisᚑgraphql
 	return ret
 }
 
+func (ec *executionContext) marshalNNode2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐNode(ctx context.Context, sel ast.SelectionSet, v entity.Node) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "Node!")
+		return graphql.Null
+	}
+	return ec._Node(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalNObjectType2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐType(ctx context.Context, sel ast.SelectionSet, v access.Type) graphql.Marshaler {
 	return ec._ObjectType(ctx, sel, &v)
 }
@@ -18244,6 +18561,10 @@ func (ec *executionContext) marshalNResourceEdge2ᚕgithubᚗcomᚋcanisᚑgraph
 func (ec *executionContext) unmarshalNResourceInput2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐResourceInput(ctx context.Context, v any) (ResourceInput, error) {
 	res, err := ec.unmarshalInputResourceInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNRole2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐRole(ctx context.Context, sel ast.SelectionSet, v entity.Role) graphql.Marshaler {
+	return ec._Role(ctx, sel, &v)
 }
 
 func (ec *executionContext) marshalNRole2ᚕᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐRoleᚄ(ctx context.Context, sel ast.SelectionSet, v []*entity.Role) graphql.Marshaler {
@@ -18967,6 +19288,25 @@ func (ec *executionContext) marshalONode2githubᚗcomᚋcanisᚑgraphqlᚋcanis�
 	return ec._Node(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalONode2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐNodeᚄ(ctx context.Context, sel ast.SelectionSet, v []entity.Node) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNNode2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐNode(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
 func (ec *executionContext) marshalOOrganization2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐOrganization(ctx context.Context, sel ast.SelectionSet, v *entity.Organization) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
@@ -19024,6 +19364,25 @@ func (ec *executionContext) unmarshalOResourceInput2ᚕgithubᚗcomᚋcanisᚑgr
 		}
 	}
 	return res, nil
+}
+
+func (ec *executionContext) marshalORole2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐRoleᚄ(ctx context.Context, sel ast.SelectionSet, v []entity.Role) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNRole2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐRole(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) marshalORole2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐRole(ctx context.Context, sel ast.SelectionSet, v *entity.Role) graphql.Marshaler {
