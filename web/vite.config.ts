@@ -16,6 +16,8 @@ export default defineConfig(({ mode }) => {
     root: resolve(import.meta.dirname, "src", mode),
     base: "./",
     plugins: [react()],
+    // GraphiQL's styles inline 380 kB of fonts under licences of their own. The system's fonts do as well.
+    css: { postcss: { plugins: mode === "graphiql" ? [{ postcssPlugin: "no-fonts", AtRule: { "font-face": (rule) => void rule.remove() } }] : [] } },
     build: {
       outDir: resolve(import.meta.dirname, outDir),
       emptyOutDir: true,
@@ -24,6 +26,8 @@ export default defineConfig(({ mode }) => {
       assetsInlineLimit: 0,
       chunkSizeWarningLimit: 1500,
       reportCompressedSize: false,
+      // Libraries mark modules "use client" and the like, which mean nothing in a bundle for browsers.
+      rolldownOptions: { onLog: (level, log, report) => (log.code === "MODULE_LEVEL_DIRECTIVE" ? undefined : report(level, log)) },
     },
   };
 });

@@ -21,7 +21,7 @@ import (
 //go:embed canis.yaml
 var policyFile []byte
 
-// App serves its own API at /lawncare/graphql, and Canis's beside it.
+// App serves its page at /lawncare/ and its API at /lawncare/graphql, and Canis beside them.
 type App struct {
 	http.Handler
 	Canis  *canis.Canis
@@ -45,9 +45,10 @@ func Open(ctx context.Context, config canis.Config) (app *App, err error) {
 	if err != nil {
 		return nil, errors.Join(err, app.Canis.Close())
 	}
-	mux := http.NewServeMux()
+	mux, site := http.NewServeMux(), app.Canis.Handler()
 	mux.Handle("/lawncare/graphql", api)
-	mux.Handle("/", app.Canis.Handler())
+	mux.Handle("/lawncare/", page(site))
+	mux.Handle("/", site)
 	app.Handler = mux
 	return app, nil
 }

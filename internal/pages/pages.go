@@ -66,7 +66,7 @@ func (s Site) Handler(notFound http.Handler) http.Handler {
 		case name == "settings.json":
 			_ = json.NewEncoder(w).Encode(s.Settings) // Only a client that has gone can fail this.
 		default:
-			http.ServeFileFS(w, r, dist, file)
+			http.ServeFileFS(w, r, dist, file) //nolint:gosec // An embed.FS refuses a path with .. in it.
 		}
 	}))
 }

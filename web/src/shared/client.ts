@@ -28,12 +28,12 @@ const AccessChanged = graphql(`
   }
 `);
 
-export function headersOf({ token, profile }: Session): Record<string, string> {
+export function headersOf({ token, profile }: Omit<Session, "endpoint">): Record<string, string> {
   return { ...(token && { Authorization: `Bearer ${token}` }), ...(profile && { "Canis-Profile": profile }) };
 }
 
 /** A websocket that opens with its first subscription, and again whenever it is lost. */
-export function socketTo(url: URL, headers: Record<string, string>) {
+function socketTo(url: URL, headers: Record<string, string>) {
   return createClient({
     url: url.href.replace(/^http/, "ws"),
     connectionParams: headers,

@@ -2,7 +2,42 @@
 import * as types from './graphql';
 import type { TypedDocumentNode as DocumentNode } from '@graphql-typed-document-node/core';
 
-const documents = {};
+/**
+ * Map of all GraphQL operations in the project.
+ *
+ * This map has several performance disadvantages:
+ * 1. It is not tree-shakeable, so it will include all operations in the project.
+ * 2. It is not minifiable, so the string of a GraphQL query will be multiple times inside the bundle.
+ * 3. It does not support dead code elimination, so it will add unused operations.
+ *
+ * Therefore it is highly recommended to use the babel or swc plugin for production.
+ * Learn more about it here: https://the-guild.dev/graphql/codegen/plugins/presets/preset-client#reducing-bundle-size
+ */
+type Documents = {
+    "\n  query AllCampaigns {\n    campaigns {\n      edges {\n        node {\n          id\n          headline\n          budget\n        }\n      }\n    }\n    organizations {\n      edges {\n        node {\n          id\n          name\n          viewerAccess {\n            permissions\n          }\n        }\n      }\n    }\n  }\n": typeof types.AllCampaignsDocument,
+    "\n  mutation PostAd($input: PostAdInput!) {\n    postAd(input: $input) {\n      id\n    }\n  }\n": typeof types.PostAdDocument,
+    "\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) {\n      id\n      profile {\n        name\n        label\n      }\n    }\n  }\n": typeof types.SwitchProfileDocument,
+    "\n  query LatestInvoices {\n    invoices(first: 12, orderBy: { field: ISSUED_AT, direction: DESC }) {\n      totalCount\n      edges {\n        node {\n          id\n          number\n          biller\n          status\n          total\n          issuedAt\n          customer {\n            id\n            name\n          }\n          lineItems {\n            id\n            description\n            amount\n          }\n          viewerAccess {\n            permissions\n            hiddenFields\n          }\n        }\n      }\n    }\n  }\n": typeof types.LatestInvoicesDocument,
+    "\n  mutation SendInvoice($id: ID!) {\n    sendInvoice(id: $id) {\n      id\n      status\n    }\n  }\n": typeof types.SendInvoiceDocument,
+    "\n  mutation PayInvoice($id: ID!) {\n    payInvoice(id: $id) {\n      id\n      status\n    }\n  }\n": typeof types.PayInvoiceDocument,
+    "\n  query AllJobs {\n    jobs(orderBy: { field: DUE_AT }) {\n      edges {\n        node {\n          id\n          title\n          dueAt\n          assignee\n          done\n          cost\n          viewerAccess {\n            permissions\n            hiddenFields\n          }\n        }\n      }\n    }\n  }\n": typeof types.AllJobsDocument,
+    "\n  mutation CompleteJob($id: ID!) {\n    completeJob(id: $id) {\n      id\n      done\n    }\n  }\n": typeof types.CompleteJobDocument,
+    "\n  query AllReferrals {\n    referrals {\n      edges {\n        node {\n          id\n          household\n          payout\n          viewerAccess {\n            hiddenFields\n          }\n        }\n      }\n    }\n  }\n": typeof types.AllReferralsDocument,
+    "\n  query SiteMetrics {\n    metrics {\n      organizations\n      invoices\n      paid\n    }\n  }\n": typeof types.SiteMetricsDocument,
+};
+const documents: Documents = {
+    "\n  query AllCampaigns {\n    campaigns {\n      edges {\n        node {\n          id\n          headline\n          budget\n        }\n      }\n    }\n    organizations {\n      edges {\n        node {\n          id\n          name\n          viewerAccess {\n            permissions\n          }\n        }\n      }\n    }\n  }\n": types.AllCampaignsDocument,
+    "\n  mutation PostAd($input: PostAdInput!) {\n    postAd(input: $input) {\n      id\n    }\n  }\n": types.PostAdDocument,
+    "\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) {\n      id\n      profile {\n        name\n        label\n      }\n    }\n  }\n": types.SwitchProfileDocument,
+    "\n  query LatestInvoices {\n    invoices(first: 12, orderBy: { field: ISSUED_AT, direction: DESC }) {\n      totalCount\n      edges {\n        node {\n          id\n          number\n          biller\n          status\n          total\n          issuedAt\n          customer {\n            id\n            name\n          }\n          lineItems {\n            id\n            description\n            amount\n          }\n          viewerAccess {\n            permissions\n            hiddenFields\n          }\n        }\n      }\n    }\n  }\n": types.LatestInvoicesDocument,
+    "\n  mutation SendInvoice($id: ID!) {\n    sendInvoice(id: $id) {\n      id\n      status\n    }\n  }\n": types.SendInvoiceDocument,
+    "\n  mutation PayInvoice($id: ID!) {\n    payInvoice(id: $id) {\n      id\n      status\n    }\n  }\n": types.PayInvoiceDocument,
+    "\n  query AllJobs {\n    jobs(orderBy: { field: DUE_AT }) {\n      edges {\n        node {\n          id\n          title\n          dueAt\n          assignee\n          done\n          cost\n          viewerAccess {\n            permissions\n            hiddenFields\n          }\n        }\n      }\n    }\n  }\n": types.AllJobsDocument,
+    "\n  mutation CompleteJob($id: ID!) {\n    completeJob(id: $id) {\n      id\n      done\n    }\n  }\n": types.CompleteJobDocument,
+    "\n  query AllReferrals {\n    referrals {\n      edges {\n        node {\n          id\n          household\n          payout\n          viewerAccess {\n            hiddenFields\n          }\n        }\n      }\n    }\n  }\n": types.AllReferralsDocument,
+    "\n  query SiteMetrics {\n    metrics {\n      organizations\n      invoices\n      paid\n    }\n  }\n": types.SiteMetricsDocument,
+};
+
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  *
@@ -16,6 +51,47 @@ const documents = {};
  * Please regenerate the types.
  */
 export function graphql(source: string): unknown;
+
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query AllCampaigns {\n    campaigns {\n      edges {\n        node {\n          id\n          headline\n          budget\n        }\n      }\n    }\n    organizations {\n      edges {\n        node {\n          id\n          name\n          viewerAccess {\n            permissions\n          }\n        }\n      }\n    }\n  }\n"): (typeof documents)["\n  query AllCampaigns {\n    campaigns {\n      edges {\n        node {\n          id\n          headline\n          budget\n        }\n      }\n    }\n    organizations {\n      edges {\n        node {\n          id\n          name\n          viewerAccess {\n            permissions\n          }\n        }\n      }\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation PostAd($input: PostAdInput!) {\n    postAd(input: $input) {\n      id\n    }\n  }\n"): (typeof documents)["\n  mutation PostAd($input: PostAdInput!) {\n    postAd(input: $input) {\n      id\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) {\n      id\n      profile {\n        name\n        label\n      }\n    }\n  }\n"): (typeof documents)["\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) {\n      id\n      profile {\n        name\n        label\n      }\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query LatestInvoices {\n    invoices(first: 12, orderBy: { field: ISSUED_AT, direction: DESC }) {\n      totalCount\n      edges {\n        node {\n          id\n          number\n          biller\n          status\n          total\n          issuedAt\n          customer {\n            id\n            name\n          }\n          lineItems {\n            id\n            description\n            amount\n          }\n          viewerAccess {\n            permissions\n            hiddenFields\n          }\n        }\n      }\n    }\n  }\n"): (typeof documents)["\n  query LatestInvoices {\n    invoices(first: 12, orderBy: { field: ISSUED_AT, direction: DESC }) {\n      totalCount\n      edges {\n        node {\n          id\n          number\n          biller\n          status\n          total\n          issuedAt\n          customer {\n            id\n            name\n          }\n          lineItems {\n            id\n            description\n            amount\n          }\n          viewerAccess {\n            permissions\n            hiddenFields\n          }\n        }\n      }\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation SendInvoice($id: ID!) {\n    sendInvoice(id: $id) {\n      id\n      status\n    }\n  }\n"): (typeof documents)["\n  mutation SendInvoice($id: ID!) {\n    sendInvoice(id: $id) {\n      id\n      status\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation PayInvoice($id: ID!) {\n    payInvoice(id: $id) {\n      id\n      status\n    }\n  }\n"): (typeof documents)["\n  mutation PayInvoice($id: ID!) {\n    payInvoice(id: $id) {\n      id\n      status\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query AllJobs {\n    jobs(orderBy: { field: DUE_AT }) {\n      edges {\n        node {\n          id\n          title\n          dueAt\n          assignee\n          done\n          cost\n          viewerAccess {\n            permissions\n            hiddenFields\n          }\n        }\n      }\n    }\n  }\n"): (typeof documents)["\n  query AllJobs {\n    jobs(orderBy: { field: DUE_AT }) {\n      edges {\n        node {\n          id\n          title\n          dueAt\n          assignee\n          done\n          cost\n          viewerAccess {\n            permissions\n            hiddenFields\n          }\n        }\n      }\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation CompleteJob($id: ID!) {\n    completeJob(id: $id) {\n      id\n      done\n    }\n  }\n"): (typeof documents)["\n  mutation CompleteJob($id: ID!) {\n    completeJob(id: $id) {\n      id\n      done\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query AllReferrals {\n    referrals {\n      edges {\n        node {\n          id\n          household\n          payout\n          viewerAccess {\n            hiddenFields\n          }\n        }\n      }\n    }\n  }\n"): (typeof documents)["\n  query AllReferrals {\n    referrals {\n      edges {\n        node {\n          id\n          household\n          payout\n          viewerAccess {\n            hiddenFields\n          }\n        }\n      }\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query SiteMetrics {\n    metrics {\n      organizations\n      invoices\n      paid\n    }\n  }\n"): (typeof documents)["\n  query SiteMetrics {\n    metrics {\n      organizations\n      invoices\n      paid\n    }\n  }\n"];
 
 export function graphql(source: string) {
   return (documents as any)[source] ?? {};

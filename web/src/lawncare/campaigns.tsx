@@ -1,0 +1,75 @@
+import { useQuery } from "@apollo/client/react";
+import { Can } from "../shared/can";
+import { graphql } from "./generated";
+import { money, nodesOf, Section, useAction } from "./parts";
+
+const AllCampaigns = graphql(`
+  query AllCampaigns {
+    campaigns {
+      edges {
+        node {
+          id
+          headline
+          budget
+        }
+      }
+    }
+    organizations {
+      edges {
+        node {
+          id
+          name
+          viewerAccess {
+            permissions
+          }
+        }
+      }
+    }
+  }
+`);
+
+const PostAd = graphql(`
+  mutation PostAd($input: PostAdInput!) {
+    postAd(input: $input) {
+      id
+    }
+  }
+`);
+
+export function Campaigns() {
+  const { data, error, refetch } = useQuery(AllCampaigns);
+  const post = useAction(PostAd);
+  const submit = (organizationID: string, form: FormData) => {
+    const { headline = "", budget } = Object.fromEntries(form) as Record<string, string>;
+    // A guarded input field is left out, not set to 0, by a viewer who may not use it.
+    post.run({ input: { organizationID, headline, budget: budget ? Number(budget) * 100 : undefined } }, () => void refetch());
+  };
+  return (
+    <Section title="Campaigns" error={error ?? post.error}>
+      <div className="cards">
+        {nodesOf(data?.campaigns).map((campaign) => (
+          <article key={campaign.id}>
+            <h3>{campaign.headline}</h3>
+            <small>Budget</small>
+            <b>{money(campaign.budget)}</b>
+          </article>
+        ))}
+      </div>
+      {nodesOf(data?.organizations).map((brand) => (
+        <Can key={brand.id} permission="campaign.create" on={brand}>
+          <form action={(form) => submit(brand.id, form)}>
+            <label>
+              Headline for {brand.name} <input name="headline" required />
+            </label>
+            <Can permission="campaign.set_budget" on={brand}>
+              <label>
+                Budget in dollars <input name="budget" type="number" min="0" max="1000000" />
+              </label>
+            </Can>
+            <button disabled={post.busy}>Post ad</button>
+          </form>
+        </Can>
+      ))}
+    </Section>
+  );
+}

@@ -1,0 +1,59 @@
+import { Can } from "../shared/can";
+import { useViewer } from "../shared/viewer";
+import { Campaigns } from "./campaigns";
+import { graphql } from "./generated";
+import { Invoices } from "./invoices";
+import { Jobs } from "./jobs";
+import { Problem, useAction } from "./parts";
+import { Metrics, Referrals } from "./reports";
+
+const SwitchProfile = graphql(`
+  mutation SwitchProfile($profile: String!) {
+    switchProfile(profile: $profile) {
+      id
+      profile {
+        name
+        label
+      }
+    }
+  }
+`);
+
+/** No role or profile is named on this page. Each dashboard is the sections whose fields the viewer can use. */
+export function Dashboard() {
+  const { profile, profiles, permissions } = useViewer();
+  const switchProfile = useAction(SwitchProfile);
+  return (
+    <>
+      <div className="title">
+        <h1>{profile?.label ?? "Welcome"}</h1>
+        {profiles.length > 1 && (
+          <nav aria-label="Profile">
+            {profiles.map(({ name, label }) => (
+              <button key={name} aria-pressed={name === profile?.name} onClick={() => switchProfile.run({ profile: name })}>
+                {label}
+              </button>
+            ))}
+          </nav>
+        )}
+      </div>
+      <Problem error={switchProfile.error} />
+      {!profile && permissions.site.length === 0 && <p>No business has given you a role yet.</p>}
+      <Can use="Query.metrics">
+        <Metrics />
+      </Can>
+      <Can use="Job.title">
+        <Jobs />
+      </Can>
+      <Can use="Invoice.number">
+        <Invoices />
+      </Can>
+      <Can use="Referral.household">
+        <Referrals />
+      </Can>
+      <Can use="Campaign.headline">
+        <Campaigns />
+      </Can>
+    </>
+  );
+}
