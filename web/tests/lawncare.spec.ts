@@ -1,0 +1,117 @@
+import type { Page, WebSocketRoute } from "@playwright/test";
+import { createToken, takeLineItems } from "./support/access";
+import { expect, expectAccessible, test } from "./support/fixtures";
+
+const lineItems = (page: Page) => page.getByRole("list", { name: "Line items" });
+const sections = (page: Page) => page.getByRole("heading", { level: 2 });
+const pick = (page: Page, name: string) => page.getByLabel("Signed in as").selectOption({ label: name });
+
+/** Opens Ana's page and waits for the refetch that follows its connecting, after which only an event can change it. */
+async function openAnasPage(page: Page) {
+  let answers = 0;
+  page.on("response", (response) => {
+    if (response.request().postData()?.includes("LatestInvoices")) answers++;
+  });
+  await page.goto("/lawncare/");
+  await expect.poll(() => answers).toBe(2);
+  await expect(page.getByRole("article")).toHaveCount(8);
+  await expect(lineItems(page)).toHaveCount(4);
+}
+
+test("line items vanish from Ana's open page when Jack takes them out of his client role", async ({ page, demo }) => {
+  await openAnasPage(page);
+  const card = await page.getByRole("article", { name: "J-1001" }).elementHandle();
+  await takeLineItems(demo);
+  await expect(lineItems(page)).toHaveCount(0);
+  await expect(page.getByRole("article")).toHaveCount(8);
+  // Neither a reload nor a remount would keep the element.
+  expect(await card.evaluate((element) => element.isConnected)).toBe(true);
+});
+
+test("a change made while the websocket was down shows once it is back", async ({ page, demo }) => {
+  let open: WebSocketRoute | undefined;
+  let down = false;
+  await page.routeWebSocket(/graphql$/, async (socket) => {
+    if (down) return socket.close({ code: 1001 });
+    open = socket;
+    socket.connectToServer();
+  });
+  await openAnasPage(page);
+  down = true;
+  await open?.close({ code: 1001 });
+  await takeLineItems(demo);
+  await expect(lineItems(page)).toHaveCount(4);
+  down = false;
+  await expect(lineItems(page)).toHaveCount(0);
+});
+
+test("the page empties when its token is revoked", async ({ page, demo }) => {
+  const token = await createToken(demo, "ana");
+  await page.route("**/settings.json", (route) => route.fulfill({ json: { demo: { people: [{ id: "user:ana", name: "Ana", token: token.secret }] } } }));
+  await openAnasPage(page);
+  await token.revoke();
+  await expect(page.getByRole("status")).toContainText(/token|credentials/);
+  await expect(page.getByRole("article")).toHaveCount(0);
+});
+
+test("each profile lands on its own dashboard, wherever the switch was made", async ({ page, demo }) => {
+  await openAnasPage(page);
+  await page.getByRole("button", { name: "Homeowner Association Rep" }).click();
+  await expect(sections(page)).toHaveText(["Referrals"]);
+  await expect(page.getByText("Payout")).toHaveCount(3);
+
+  await demo.as("ana", `mutation { switchProfile(profile: "staff") { id } }`);
+  await expect(page.getByRole("heading", { level: 1 })).toHaveText("Internal Staff");
+  await expect(sections(page)).toHaveText(["Metrics"]);
+});
+
+test("nothing of one person's shows while the next one's data is on its way", async ({ page }) => {
+  await openAnasPage(page);
+  await page.route("**/graphql", (route) => (route.request().postData()?.includes("LatestInvoices") ? undefined : route.continue()));
+  await pick(page, "Tom Turner");
+  await expect(sections(page)).toHaveText(["Jobs", "Invoices"]);
+  await expect(page.getByRole("region", { name: "Invoices" }).getByRole("article")).toHaveCount(0);
+});
+
+test("fields and buttons follow each person's roles", async ({ page }) => {
+  const button = (name: string) => page.getByRole("button", { name, exact: true });
+  const job = page.getByRole("article", { name: "Mow 12 Clover Lane" });
+  await openAnasPage(page);
+  await button("Pay").first().click();
+  await expect(button("Pay")).toHaveCount(3);
+
+  await pick(page, "Bea Bookman");
+  await expect(button("Send")).toHaveCount(3);
+  await expect(job).toBeVisible();
+  await expect(button("Pay").or(button("Mark done"))).toHaveCount(0);
+
+  await pick(page, "Wes Walker");
+  await expect(sections(page)).toHaveText(["Jobs"]);
+  await job.getByRole("button", { name: "Mark done" }).click();
+  await expect(job.getByRole("button")).toHaveCount(0);
+  await expect(job).not.toContainText("$");
+
+  await pick(page, "Tom Turner");
+  await expect(job).toContainText("$22.00");
+
+  await pick(page, "Ivy Ito");
+  await page.getByLabel("Headline").fill("<b>Sow now</b>");
+  await expect(page.getByLabel("Budget")).toHaveCount(0);
+  await button("Post ad").click();
+  await expect(page.getByRole("heading", { name: "<b>Sow now</b>" })).toBeVisible();
+
+  await pick(page, "Gil Green");
+  await expect(page.getByLabel("Budget")).toBeVisible();
+
+  await pick(page, "Noa Body");
+  await expect(page.getByText("No business has given you a role yet.")).toBeVisible();
+  await expect(sections(page)).toHaveCount(0);
+});
+
+for (const colorScheme of ["light", "dark"] as const) {
+  test(`axe finds no serious fault in ${colorScheme} colours`, async ({ page }) => {
+    await page.emulateMedia({ colorScheme });
+    await openAnasPage(page);
+    await expectAccessible(page);
+  });
+}
