@@ -4,11 +4,15 @@ import (
 	"database/sql"
 	"log/slog"
 	"net/http"
+	"net/netip"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
+
+// DefaultCacheBytes holds about 100,000 users' permissions and the places of a million objects.
+const DefaultCacheBytes = 160 << 20
 
 // Config says how to open a site. Only Policy and a database are required.
 type Config struct {
@@ -39,6 +43,13 @@ type Config struct {
 	Introspection Introspection
 	// DisableConsole and DisableGraphiQL take those pages out of [Canis.Handler].
 	DisableConsole, DisableGraphiQL bool
+
+	Limits Limits
+	// TrustedProxies are those whose X-Forwarded-For names the client, for the limits and the log.
+	TrustedProxies []netip.Prefix
+	// CacheBytes is roughly the most memory that the cache takes; DefaultCacheBytes if 0. The cache is checked against
+	// the database within every request, so it is never stale.
+	CacheBytes int
 
 	// Logger is slog.Default() if nil.
 	Logger *slog.Logger

@@ -8,6 +8,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/gqlhttp"
 	"github.com/canis-graphql/canis/internal/logs"
 	"github.com/canis-graphql/canis/internal/reply"
 	"github.com/canis-graphql/canis/internal/suggest"
@@ -19,9 +20,10 @@ import (
 // nobody's.
 func (c *Canis) Middleware(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		r = r.WithContext(c.identify(w, r))
 		ctx, err := c.signIn(r)
 		if err != nil {
-			reply.Refuse(w, r, err)
+			gqlhttp.Refuse(w, r, err)
 			return
 		}
 		next.ServeHTTP(w, r.WithContext(ctx))
@@ -34,11 +36,17 @@ func (c *Canis) onSite(ctx context.Context) context.Context {
 
 // signIn returns the request's context with its viewer.
 func (c *Canis) signIn(r *http.Request) (context.Context, error) {
-	r = r.WithContext(c.onSite(r.Context()))
-	caller, err := c.auth.Caller(r)
+	ctx, outdated := c.cache.Arrive(c.onSite(r.Context()))
+	if r.Header.Get("Upgrade") != "" {
+		// A websocket's operations come long after its request.
+		outdated()
+	}
+	r = r.WithContext(ctx)
+	caller, err := c.admit(r)
 	if err != nil {
 		return nil, err
 	}
+	caller.Outdated, caller.Denied = outdated, c.metrics.Denied
 	caller.Profile = r.Header.Get("Canis-Profile")
 	switch mode := r.Header.Get("Canis-Denied"); mode {
 	case "":
@@ -52,7 +60,29 @@ func (c *Canis) signIn(r *http.Request) (context.Context, error) {
 	return viewer.With(r.Context(), viewer.New(caller, c.admin.Store)), nil
 }
 
+// admit checks a request's credentials, within the limits on its address and its caller.
+func (c *Canis) admit(r *http.Request) (caller viewer.Caller, err error) {
+	callers := c.endpoint.Callers
+	if err := callers.SignIn(r, func() (bool, error) {
+		caller, err = c.auth.Caller(r)
+		return caller.Subject != "", err
+	}); err != nil {
+		return caller, err
+	}
+	if e, ok := r.Context().Value(exchangeKey{}).(*exchange); ok {
+		e.user = caller.Subject
+	}
+	if caller.Key = string(caller.Subject); caller.Key == "" {
+		caller.Key = callers.Address(r)
+	}
+	return caller, callers.Request(caller.Key)
+}
+
 func (c *Canis) ready(w http.ResponseWriter, r *http.Request) {
+	if c.endpoint.Closing.Err() != nil {
+		reply.Send(w, http.StatusServiceUnavailable, reply.Coded(access.Unavailable, "the server is shutting down"))
+		return
+	}
 	ctx, cancel := context.WithTimeout(r.Context(), 2*time.Second)
 	defer cancel()
 	if _, err := c.admin.Store.Revision(ctx); err != nil {

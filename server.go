@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"time"
 
 	"entgo.io/ent/dialect"
 	"github.com/99designs/gqlgen/graphql"
@@ -19,7 +20,11 @@ import (
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/internal/admin"
 	"github.com/canis-graphql/canis/internal/auth"
+	"github.com/canis-graphql/canis/internal/cache"
 	"github.com/canis-graphql/canis/internal/gqlhttp"
+	"github.com/canis-graphql/canis/internal/limit"
+	"github.com/canis-graphql/canis/internal/logs"
+	"github.com/canis-graphql/canis/internal/metrics"
 	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/watch"
 )
@@ -35,6 +40,8 @@ type Canis struct {
 	watcher  *watch.Watcher
 	endpoint gqlhttp.Options
 	drain    context.CancelFunc
+	cache    *cache.Cache
+	metrics  *metrics.Metrics
 }
 
 // Open brings the database up to date and readies the API.
@@ -43,9 +50,14 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 		return nil, errors.New("canis: Config.Policy is required")
 	}
 	config.Logger = cmp.Or(config.Logger, slog.Default())
-	c := &Canis{config: config}
+	limits, err := limit.Limits(config.Limits).Filled()
+	if err != nil {
+		return nil, err
+	}
+	c := &Canis{config: config, admin: admin.Admin{MaxDepth: limits.TreeDepth}}
 	c.endpoint = gqlhttp.Options{
 		SignIn: c.signIn, Origins: config.AllowedOrigins, Introspection: string(cmp.Or(config.Introspection, IntrospectionFull)),
+		Limits: limits, Callers: limit.NewCallers(limits, config.TrustedProxies),
 	}
 	c.endpoint.Closing, c.drain = context.WithCancel(context.Background())
 	defer func() {
@@ -56,9 +68,18 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	if err := c.endpoint.Check(); err != nil {
 		return nil, err
 	}
-	if c.admin.Store, err = c.openStore(ctx); err != nil {
+	if c.admin.Store, err = c.openStore(logs.With(ctx, config.Logger)); err != nil {
 		return nil, err
 	}
+	if err := c.admin.Store.Prepare(ctx, config.Database); err != nil {
+		return nil, err
+	}
+	c.admin.Store.SetTimeout(limits.Timeout)
+	c.cache = c.admin.Store.Remember(cmp.Or(config.CacheBytes, DefaultCacheBytes))
+	c.metrics = metrics.New(metrics.Sources{Pools: c.admin.Store.Pools(), Cache: c.cache, Subscriptions: func() int {
+		open, _ := c.endpoint.Callers.Open()
+		return open
+	}})
 	c.watcher = watch.New(c.admin.Store.Revision)
 	if c.auth, err = c.authenticator(); err != nil {
 		return nil, err
@@ -119,14 +140,14 @@ func (c *Canis) authenticator() (auth.Authenticator, error) {
 }
 
 // Guard compiles the directives of an app's schema, for a gqlgen server of its own that runs behind
-// [Canis.Middleware]. The error lists every fault with its file and line.
-func (c *Canis) Guard(schema graphql.ExecutableSchema) (*guard.Guard, error) {
+// [Canis.Middleware]. The extension also applies the limits on operations. The error lists every fault with its file and line.
+func (c *Canis) Guard(schema graphql.ExecutableSchema) (graphql.HandlerExtension, error) {
 	g, err := guard.New(schema.Schema(), c.config.Policy)
 	if err != nil {
 		return nil, err
 	}
 	g.TrimIntrospection = c.config.Introspection == IntrospectionViewer
-	return g, nil
+	return gqlhttp.Guarded(g, c.endpoint), nil
 }
 
 // GraphQL returns a ready handler for an app's schema, with the middleware, the guard and all that Canis's own
@@ -136,7 +157,7 @@ func (c *Canis) GraphQL(schema graphql.ExecutableSchema, extensions ...graphql.H
 	if err != nil {
 		return nil, err
 	}
-	return gqlhttp.New(schema, g, c.endpoint, extensions), nil
+	return c.observed(gqlhttp.New(schema, g, c.endpoint, extensions)), nil
 }
 
 // Handler serves /graphql, /healthz, /readyz, the console at / and /graphiql. To mount it under a prefix, use http.StripPrefix.
@@ -156,8 +177,18 @@ func (c *Canis) Drain() { c.drain() }
 // Close drains, and releases what Open made. A pool that was passed in stays open.
 func (c *Canis) Close() error {
 	c.Drain()
-	if c.ownDB == nil {
-		return nil
+	// http.Server.Shutdown does not wait for websockets, whose clients are being told why they end.
+	for deadline := time.Now().Add(5 * time.Second); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
+		if _, sockets := c.endpoint.Callers.Open(); sockets == 0 {
+			break
+		}
 	}
-	return c.ownDB.Close()
+	var faults []error
+	if c.admin.Store != nil {
+		faults = append(faults, c.admin.Store.Close())
+	}
+	if c.ownDB != nil {
+		faults = append(faults, c.ownDB.Close())
+	}
+	return errors.Join(faults...)
 }

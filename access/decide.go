@@ -110,6 +110,11 @@ func (p *Permissions) As(profile string) *Permissions {
 	if profile != "" && !p.knowsProfile(profile) {
 		return nil
 	}
+	if p.objects != nil && p.entries == nil {
+		same := *p
+		same.profile = profile
+		return &same
+	}
 	as := &Permissions{
 		policy: p.policy, subject: p.subject, profiles: p.profiles, entries: p.entries, until: p.until,
 		profile: profile, objects: map[Ref]set{},
@@ -130,6 +135,9 @@ func (p *Permissions) As(profile string) *Permissions {
 		default:
 			as.objects[e.target] = as.objects[e.target].union(e.gives)
 		}
+	}
+	if !slices.ContainsFunc(p.entries, func(e entry) bool { return e.profile != "" }) {
+		as.entries = nil
 	}
 	return as
 }

@@ -14,7 +14,7 @@ type Permissions struct {
 	subject  Ref
 	profile  string
 	profiles []string
-	entries  []entry // Under every profile.
+	entries  []entry // Under every profile; nil if the profile makes no difference.
 	until    time.Time
 
 	// Each grant is one entry, however many objects it covers.

@@ -2,6 +2,7 @@ package access
 
 import (
 	"bytes"
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -11,7 +12,22 @@ import (
 
 // ParsePolicy reads a policy file; name is for its messages. The error lists every fault with its line.
 func ParsePolicy(name string, data []byte) (*Policy, error) {
-	root, err := source.ParseYAML(name, bytes.NewReader(data), source.DefaultYAMLLimits)
+	return PolicyLimits{}.Parse(name, data)
+}
+
+// PolicyLimits bound the work that a policy file can ask for. Each zero stands for its default.
+type PolicyLimits struct {
+	// Bytes is the size of the file, with its aliases expanded: 4 MiB.
+	Bytes int
+	// Values counts every value, and again each time that an alias repeats it: 1,000,000.
+	Values int
+}
+
+// Parse is [ParsePolicy] under these limits.
+func (l PolicyLimits) Parse(name string, data []byte) (*Policy, error) {
+	defaults := source.DefaultYAMLLimits
+	limits := source.YAMLLimits{Bytes: cmp.Or(l.Bytes, defaults.Bytes), Values: cmp.Or(l.Values, defaults.Values)}
+	root, err := source.ParseYAML(name, bytes.NewReader(data), limits)
 	if err != nil {
 		return nil, err
 	}

@@ -1,12 +1,14 @@
 package graph_test
 
 import (
+	"math"
 	"testing"
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/internal/admin"
 	"github.com/canis-graphql/canis/internal/apitest"
 	"github.com/canis-graphql/canis/internal/scenario"
+	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/testdb"
 )
 
@@ -19,11 +21,12 @@ const scenarios = "../examples/scenarios/"
 // start serves the world of a scenario file.
 func start(t *testing.T, location, file string) (*apitest.Site, *scenario.Scenario) {
 	t.Helper()
-	s, err := scenario.Load(scenarios + file)
+	s, err := scenario.Load(scenarios+file, source.DefaultYAMLLimits)
 	if err != nil {
 		t.Fatal(err)
 	}
-	site := apitest.Start(t, location, canis.Config{Policy: s.Policy})
+	// These tests ask for the whole graph at once.
+	site := apitest.Start(t, location, canis.Config{Policy: s.Policy, Limits: canis.Limits{QueryCost: math.MaxInt32}})
 	site.Change(func(c *admin.Change) error { return c.Import(t.Context(), s.Records) })
 	return site, s
 }

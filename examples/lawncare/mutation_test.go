@@ -1,15 +1,12 @@
 package lawncare_test
 
 import (
-	"context"
 	"testing"
 
 	"entgo.io/contrib/entgql"
 	"entgo.io/ent/dialect"
-	"github.com/99designs/gqlgen/graphql"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/examples/lawncare/ent"
 	"github.com/canis-graphql/canis/examples/lawncare/graph"
 	"github.com/canis-graphql/canis/internal/memdb"
 	"github.com/canis-graphql/canis/internal/testdb"
@@ -93,25 +90,9 @@ func checkMutations(t *testing.T, s *site) {
 
 func TestMutations(t *testing.T) { onEveryDatabase(t, checkMutations) }
 
-// transactional gives the resolvers the client of entgql.Transactioner's transaction, as ent.FromContext would.
-type transactional struct {
-	graphql.ExecutableSchema
-	site *site
-}
-
-func (s transactional) Exec(ctx context.Context) graphql.ResponseHandler {
-	plain := s.ExecutableSchema.Exec(ctx)
-	return func(ctx context.Context) *graphql.Response {
-		if client := ent.FromContext(ctx); client != nil {
-			return graph.Schema(client, s.site.Canis).Exec(ctx)(ctx)
-		}
-		return plain(ctx)
-	}
-}
-
 func TestMutationsInTransactions(t *testing.T) {
 	onEveryDatabase(t, func(t *testing.T, s *site) {
-		api, err := s.Canis.GraphQL(transactional{graph.Schema(s.Client, s.Canis), s}, entgql.Transactioner{TxOpener: s.Client})
+		api, err := s.Canis.GraphQL(graph.Schema(s.Client, s.Canis), entgql.Transactioner{TxOpener: s.Client})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -61,13 +61,20 @@ func compareRows(a, b *graphql.FieldContext) (same bool, order int) {
 }
 
 // report moves the denials into a response.
-func (d *denials) report(ctx context.Context, response *graphql.Response, quiet bool) {
+func (d *denials) report(ctx context.Context, response *graphql.Response, quiet bool, count func(error)) {
 	d.mu.Lock()
 	list := d.list
 	d.list = nil
 	d.mu.Unlock()
 	if len(list) == 0 {
 		return
+	}
+	counted := map[*ast.Field]bool{}
+	for _, denied := range list {
+		if selection := denied.field.Field.Field; !counted[selection] {
+			counted[selection] = true
+			count(denied.err)
+		}
 	}
 	if quiet {
 		paths := make([]ast.Path, len(list))

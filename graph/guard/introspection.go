@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/99designs/gqlgen/graphql/introspection"
@@ -38,12 +39,18 @@ func (g *Guard) describe() *ast.Schema {
 	return schema
 }
 
+// trimmedKey names the viewer's schema among an operation's batches.
+type trimmedKey struct{}
+
 // introspect answers __schema and __type, once gqlgen has allowed them.
 func (op *operation) introspect(ctx context.Context, fc *graphql.FieldContext) (any, error) {
 	schema := op.Described()
 	if op.TrimIntrospection {
+		// One query can ask for many types.
+		stored, _ := op.batches.LoadOrStore(trimmedKey{}, sync.OnceValues(func() (*ast.Schema, error) { return op.trimmed(ctx) }))
+		trimmed, _ := stored.(func() (*ast.Schema, error))
 		var err error
-		if schema, err = op.trimmed(ctx); err != nil {
+		if schema, err = trimmed(); err != nil {
 			return nil, reply.Error(ctx, err)
 		}
 	}

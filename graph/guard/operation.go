@@ -74,7 +74,7 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 		}
 		response := respond(ctx)
 		if response != nil {
-			op.denials.report(ctx, response, op.viewer.QuietDenials)
+			op.denials.report(ctx, response, op.viewer.QuietDenials, op.count)
 		}
 		return response
 	}
@@ -123,6 +123,7 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 	case err != nil && f.findsNothing(err):
 		return nil, nil
 	case err != nil:
+		op.count(err)
 		return value, coded(ctx, err)
 	case f == nil && (fc.Field.Name == "__schema" || fc.Field.Name == "__type"):
 		return op.introspect(ctx, fc)
@@ -216,6 +217,13 @@ func (op *operation) passes(ctx context.Context, r *rule, f *field, fc *graphql.
 	return op.viewer.Can(ctx, r.permission, path)
 }
 
+// count passes a refusal on to the site's metrics.
+func (op *operation) count(err error) {
+	if denial, ok := errors.AsType[*access.Error](err); ok && op.viewer.Denied != nil {
+		op.viewer.Denied(denial)
+	}
+}
+
 func isDenial(err error) bool {
 	denial, ok := err.(*access.Error) //nolint:errorlint // The guard's own denials are never wrapped.
 	return ok && (denial.Code == access.Forbidden || denial.Code == access.Unauthenticated)
@@ -224,6 +232,7 @@ func isDenial(err error) bool {
 // withhold returns the error for a field that was not admitted; nil if it is to be reported once for its selection.
 func (op *operation) withhold(ctx context.Context, f *field, fc *graphql.FieldContext, err error) error {
 	if f.owner.root != "" || f.def.Type.NonNull || !isDenial(err) {
+		op.count(err)
 		return reply.Error(ctx, err)
 	}
 	op.denials.add(fc, err, op.viewer.QuietDenials)

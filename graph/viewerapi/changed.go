@@ -2,10 +2,14 @@ package viewerapi
 
 import (
 	"context"
+	"time"
 
+	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/viewer"
 	"github.com/canis-graphql/canis/internal/watch"
 )
+
+const retryAfter = 500 * time.Millisecond
 
 // AccessChanged resolves Subscription.accessChanged.
 func AccessChanged(ctx context.Context) (<-chan *Viewer, error) {
@@ -24,8 +28,13 @@ func AccessChanged(ctx context.Context) (<-chan *Viewer, error) {
 			case <-watch.At(until):
 			}
 			own.Forget()
-			// After an error the event goes out all the same: the guard meets that error too, and ends the stream with it.
 			held, err := own.Permissions(ctx)
+			// A lost profile goes out as an event: the guard meets that error too, and ends the stream with it. After any
+			// other error the guard might succeed, and the viewer would be told that they hold nothing.
+			if err != nil && access.CodeOf(err) != access.Forbidden {
+				until = time.Now().Add(retryAfter)
+				continue
+			}
 			if until = held.Until(); err == nil && held.Equal(last.held) {
 				continue
 			}

@@ -33,7 +33,7 @@ func (tr *trial) mutation() *mutation {
 			m.create, m.create, m.delete, m.update, m.batch, m.overreach)()
 	}
 	m.client = tr.clients[m.actor]
-	if available := tr.policy.Decide(*tr.holders[0][m.actor], tr.times[0]).Profiles(); len(available) > 0 && tr.chance(85) {
+	if available := tr.policy.Decide(tr.holders[0][m.actor].Holder, tr.times[0]).Profiles(); len(available) > 0 && tr.chance(85) {
 		m.client = m.client.With("Canis-Profile", pick(tr, available[0], available[0], pick(tr, available...)))
 	}
 	return m

@@ -29,7 +29,7 @@ type state struct {
 	invitations []store.Invitation
 	paths       map[access.Ref]access.Path
 	// holders has every user and team, at each of the trial's times.
-	holders []map[access.Ref]*access.Holder
+	holders []map[access.Ref]*store.Holder
 }
 
 // read returns the last state if no record has changed since.
@@ -55,7 +55,7 @@ func (tr *trial) read(ctx context.Context) state {
 		return tr.state
 	}
 	for _, at := range tr.times {
-		s.holders = append(s.holders, must(db.At(at).Holders(ctx, subjects...)))
+		s.holders = append(s.holders, must(db.At(at).Holders(ctx, subjects)))
 	}
 	return s
 }
@@ -102,10 +102,10 @@ func (s state) differences(other state) map[string]string {
 	return all
 }
 
-func underEachProfile(policy *access.Policy, holder *access.Holder, at time.Time) []*access.Permissions {
+func underEachProfile(policy *access.Policy, holder *store.Holder, at time.Time) []*access.Permissions {
 	var held *access.Permissions
 	if holder != nil {
-		held = policy.Decide(*holder, at)
+		held = policy.Decide(holder.Holder, at)
 	}
 	all := []*access.Permissions{held.As("")}
 	for _, profile := range policy.Profiles() {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/logs"
 	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/viewer"
@@ -128,6 +129,12 @@ func (a Admin) run(ctx context.Context, actor Actor, dryRun bool, change func(*C
 	if err == nil {
 		a.refreshViewer(ctx)
 	}
+	if err == nil && c.done > chunkSize && !a.Store.Shares(ctx) {
+		// The change has been made, whatever becomes of this.
+		if err := a.Store.Analyze(ctx); err != nil {
+			logs.From(ctx).WarnContext(ctx, "could not update the planner's statistics", "error", err)
+		}
+	}
 	return c.outcome, nil
 }
 
@@ -152,12 +159,14 @@ const (
 	RoleDeleted         = "role.delete"
 	GrantCreated        = "grant.create"
 	GrantUpdated        = "grant.update"
+	GrantMoved          = "grant.move"
 	GrantDeleted        = "grant.delete"
 	TokenCreated        = "token.create"
 	TokenRevoked        = "token.revoke"
 	InvitationCreated   = "invitation.create"
 	InvitationAccepted  = "invitation.accept"
 	InvitationDeclined  = "invitation.decline"
+	InvitationLapsed    = "invitation.lapse"
 	InvitationWithdrawn = "invitation.withdraw"
 )
 

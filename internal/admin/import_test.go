@@ -147,7 +147,7 @@ func TestImportMovesAndMendsGrants(t *testing.T) {
 		s.accepts(`object id=organization:sub parent=null`)
 		s.holds("user:ana ", `user:ana guest on folder:low in "organization:sub" until 1`)
 		// Each of the two organizations gets an entry for the move, which counts once.
-		if got := s.accepts(`object id=folder:top parent=organization:b`); got != "map[grant.delete:1 object.move:1]" {
+		if got := s.accepts(`object id=folder:top parent=organization:b`); got != "map[grant.delete:1 grant.move:2 object.move:1]" {
 			t.Error(got)
 		}
 		s.holds(" on ", `user:bob reader on folder:low in "organization:b" until 2001`, `user:bob folder.edit on folder:top in "organization:b" until 1`)

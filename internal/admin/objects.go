@@ -269,10 +269,12 @@ func (c *Change) erase(ctx context.Context, root access.Ref, refs []access.Ref) 
 func (c *Change) dropGrants(ctx context.Context, refs []access.Ref) error {
 	to, errTo := c.tx.GrantsTo(ctx, refs...)
 	on, errOn := c.tx.GrantsOn(ctx, refs...)
-	if err := errors.Join(errTo, errOn); err != nil {
+	// A row that left an app's table behind ent's back can have left its grants in an organization.
+	in, errIn := c.tx.GrantsIn(ctx, refs...)
+	if err := errors.Join(errTo, errOn, errIn); err != nil {
 		return err
 	}
-	return c.deleteGrants(ctx, slices.Concat(to, on))
+	return c.deleteGrants(ctx, slices.Concat(to, on, in))
 }
 
 // SwitchProfile stores the actor's choice among their available profiles.

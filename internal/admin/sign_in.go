@@ -27,11 +27,14 @@ func (a Admin) SignIn(ctx context.Context, user access.Ref, name, email string) 
 // claims returns what a sign-in has to add, or nil. An address that another user has stays theirs: taking it, or
 // joining the accounts, would hand over their invitations or their access.
 func claims(ctx context.Context, s *store.Store, user access.Ref, name, email string) (*Details, error) {
-	found, err := s.Objects(ctx, user)
+	stored, err := s.User(ctx, user)
 	if err != nil {
 		return nil, err
 	}
-	stored, exists := found[user]
+	exists := stored != nil
+	if !exists {
+		stored = &record.Object{}
+	}
 	if stored.Service {
 		return nil, access.Errorf(access.Unauthenticated, "this id belongs to a service account, which no sign-in can become")
 	}

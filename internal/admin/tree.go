@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/record"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -257,7 +258,10 @@ func (c *Change) mendGrants(ctx context.Context, targets []access.Ref) error {
 			crossed && checkApplicable(role, seen.organizations[path.Organization()]) != nil) {
 			invalidated = append(invalidated, grant)
 		} else if crossed {
-			relocated = append(relocated, store.Grant{Grant: grant.Grant, Organization: path.Organization()})
+			grant.Organization = path.Organization()
+			entry := grantEntry(GrantMoved, grant)
+			entry.Before, entry.After, relocated = record.JSON(grant.Grant), record.JSON(grant.Grant), append(relocated, grant)
+			c.audit(entry)
 		}
 	}
 	if err := c.tx.Relocate(ctx, relocated); err != nil {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/cache"
 	"github.com/canis-graphql/canis/internal/logs"
 	"github.com/canis-graphql/canis/internal/secret"
 	"github.com/canis-graphql/canis/internal/viewer"
@@ -69,7 +70,8 @@ func (a Authenticator) Caller(r *http.Request) (viewer.Caller, error) {
 func (a Authenticator) ask(r *http.Request) (*Identity, error) {
 	for _, provider := range a.Providers {
 		identity, err := provider(r)
-		if _, coded := errors.AsType[*access.Error](err); err != nil && !coded {
+		// ent's error for a session that is not found has a code, but not one that fits a sign-in.
+		if known, coded := errors.AsType[*access.Error](err); err != nil && (!coded || known.Code == access.NotFound) {
 			logs.From(r.Context()).InfoContext(r.Context(), "sign-in refused", "error", err)
 			return nil, ErrRefused
 		}
@@ -89,7 +91,7 @@ func (a Authenticator) byToken(ctx context.Context, hash string) (viewer.Caller,
 		return viewer.Caller{}, ErrRefused
 	}
 	verify := func(ctx context.Context) error {
-		_, err := a.byToken(ctx, hash)
+		_, err := a.byToken(cache.Anew(ctx), hash)
 		return err
 	}
 	return viewer.Caller{Subject: token.Subject, Token: token.ID, Expires: token.Expires, Verify: verify}, nil
@@ -106,7 +108,7 @@ func (a Authenticator) byIdentity(r *http.Request, identity Identity) (viewer.Ca
 	}
 	// Whoever signed the person in is asked again, so that a sign-out there ends their subscriptions here.
 	verify := func(ctx context.Context) error {
-		if again, err := a.ask(r.WithContext(ctx)); err != nil {
+		if again, err := a.ask(r.WithContext(cache.Anew(ctx))); err != nil {
 			return err
 		} else if again == nil || again.UserID != identity.UserID || !again.Expires.IsZero() && !again.Expires.After(time.Now()) {
 			return ErrRefused

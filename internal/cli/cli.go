@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -18,6 +19,8 @@ type Main struct {
 	Env            func(string) string
 	Stdin          io.Reader
 	Stdout, Stderr io.Writer
+	// OwnsProcess lets a command set the garbage collector.
+	OwnsProcess bool
 }
 
 // The exit statuses.
@@ -37,13 +40,15 @@ func (m Main) Run(ctx context.Context) int {
 		Long: "Canis keeps who may do what, and answers for it over GraphQL.\n\n" +
 			"Each flag can also be set by a variable: --db is CANIS_DB. A flag outranks its variable.\n" +
 			"The exit status is 0 for success or yes, 1 for no or a failed test, and 2 for a fault.",
+		Version:           version(),
 		SilenceUsage:      true,
 		SilenceErrors:     true,
 		PersistentPreRunE: m.readEnvironment,
 	}
 	root.AddCommand(
-		initCommand(), serveCommand(), demoCommand(), canCommand(), grantCommand(), revokeCommand(),
+		initCommand(), m.serveCommand(), demoCommand(), canCommand(), grantCommand(), revokeCommand(),
 		importCommand(), exportCommand(), tokenCommand(), testCommand(), lintCommand(), schemaCommand(),
+		migrateCommand(), pruneCommand(), backupCommand(), versionCommand(),
 	)
 	root.SetArgs(append([]string{}, m.Args...))
 	root.SetIn(m.Stdin)
@@ -67,13 +72,21 @@ func (m Main) readEnvironment(cmd *cobra.Command, _ []string) error {
 	var faults []error
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 		name := "CANIS_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
-		if value := m.Env(name); value != "" && !flag.Changed && flag.Name != "help" {
+		if value := m.Env(name); value != "" && !flag.Changed && flag.Name != "help" && flag.Name != "version" {
 			if err := cmd.Flags().Set(flag.Name, value); err != nil {
 				faults = append(faults, fmt.Errorf("%s: %w", name, err))
 			}
 		}
 	})
 	return errors.Join(faults...)
+}
+
+// tuneMemory lets the heap grow freely while it is small, and holds it near the cache's size once that is full.
+func (m Main) tuneMemory(cacheBytes int) {
+	if m.OwnsProcess && m.Env("GOGC") == "" && m.Env("GOMEMLIMIT") == "" {
+		debug.SetGCPercent(400)
+		debug.SetMemoryLimit(int64(cacheBytes) + 56<<20)
+	}
 }
 
 // arguments checks their number, and shows the usage line if it is wrong. A most of -1 is no limit.

@@ -16,6 +16,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/transfer"
 )
@@ -24,6 +25,7 @@ func importCommand() *cobra.Command {
 	s := site{creates: true}
 	var format transfer.Format
 	var dryRun bool
+	maxLine := limitFlag(source.MaxLine)
 	cmd := &cobra.Command{
 		Use:   "import FILE",
 		Short: "Load a data file, all or nothing",
@@ -32,7 +34,7 @@ func importCommand() *cobra.Command {
 		Example: "  canis import site.jsonl\n  canis import grants.csv --dry-run",
 		Args:    arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			records, err := readRecords(cmd, args[0], format)
+			records, err := readRecords(cmd, args[0], format, int(maxLine))
 			if err != nil {
 				return err
 			}
@@ -50,10 +52,11 @@ func importCommand() *cobra.Command {
 	s.addFlags(cmd)
 	cmd.Flags().Var(&format, "format", "the file's format (default: by its extension, or else its content)")
 	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "show what would change, and store nothing")
+	cmd.Flags().Var(&maxLine, "max-line-bytes", "the limit on the length of a line")
 	return cmd
 }
 
-func readRecords(cmd *cobra.Command, path string, format transfer.Format) (*admin.Records, error) {
+func readRecords(cmd *cobra.Command, path string, format transfer.Format, maxLine int) (*admin.Records, error) {
 	name, input := "stdin", cmd.InOrStdin()
 	if path != "-" {
 		file, err := os.Open(path) //nolint:gosec // The user names the file.
@@ -63,7 +66,7 @@ func readRecords(cmd *cobra.Command, path string, format transfer.Format) (*admi
 		defer file.Close()
 		name, input = path, file
 	}
-	records := transfer.Read(name, input, format)
+	records := transfer.Read(name, input, format, maxLine)
 	for _, note := range records.Notes {
 		fmt.Fprintln(cmd.ErrOrStderr(), note)
 	}

@@ -24,6 +24,7 @@ import (
 func lintCommand() *cobra.Command {
 	var policyFile string
 	var table bool
+	var yaml yamlFlags
 	cmd := &cobra.Command{
 		Use:   "lint SCHEMA...",
 		Short: "Run the guard's start-up checks on GraphQL schema files",
@@ -32,7 +33,7 @@ func lintCommand() *cobra.Command {
 			"The exit status is 1 if a server would refuse the schema, and 2 if a file cannot be read. Warnings leave it 0.",
 		Args: arguments(1, -1),
 		RunE: func(cmd *cobra.Command, files []string) error {
-			policy, err := readPolicy(policyFile)
+			policy, err := yaml.readPolicy(policyFile)
 			if err != nil {
 				return err
 			}
@@ -60,6 +61,7 @@ func lintCommand() *cobra.Command {
 	}
 	cmd.Flags().StringVar(&policyFile, "policy", "canis.yaml", "the policy file")
 	cmd.Flags().BoolVar(&table, "table", false, "print every field with its rules")
+	yaml.add(cmd)
 	return cmd
 }
 

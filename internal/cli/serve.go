@@ -6,7 +6,7 @@ import (
 	"github.com/canis-graphql/canis"
 )
 
-func serveCommand() *cobra.Command {
+func (m Main) serveCommand() *cobra.Command {
 	var s site
 	var l listening
 	var oidc canis.OIDC
@@ -20,10 +20,11 @@ func serveCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if config.Policy, err = readPolicy(s.policyFile); err != nil {
+			if config.Policy, err = s.yaml.readPolicy(s.policyFile); err != nil {
 				return err
 			}
-			config.Database, config.OIDC = s.database, oidc
+			config.Database, config.OIDC, config.Limits.TreeDepth = s.database, oidc, int(s.maxDepth)
+			m.tuneMemory(config.CacheBytes)
 			c, err := canis.Open(ctx, config)
 			if err != nil {
 				return err

@@ -17,6 +17,8 @@ import (
 // site is the flags of a command that opens a site.
 type site struct {
 	database, policyFile string
+	yaml                 yamlFlags
+	maxDepth             limitFlag
 	// creates is set by the commands that may start a database. For the others a missing one is a mistyped path.
 	creates bool
 }
@@ -24,21 +26,24 @@ type site struct {
 func (s *site) addFlags(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&s.database, "db", "canis.db", "an SQLite file, or a postgres:// URL")
 	cmd.Flags().StringVar(&s.policyFile, "policy", "canis.yaml", "the policy file")
+	s.yaml.add(cmd)
+	s.maxDepth = admin.DefaultMaxDepth
+	cmd.Flags().Var(&s.maxDepth, "max-tree-depth", "the limit on the levels of objects")
 }
 
-func readPolicy(path string) (*access.Policy, error) {
+func (y yamlFlags) readPolicy(path string) (*access.Policy, error) {
 	data, err := os.ReadFile(path) //nolint:gosec // The user names the file.
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("the policy file %s does not exist: name it with --policy, or make one with canis init", path)
 	} else if err != nil {
 		return nil, err
 	}
-	return access.ParsePolicy(path, data)
+	return access.PolicyLimits(y.limits()).Parse(path, data)
 }
 
 // open runs work on the site's database.
 func (s *site) open(ctx context.Context, work func(admin.Admin) error) error {
-	policy, err := readPolicy(s.policyFile)
+	policy, err := s.yaml.readPolicy(s.policyFile)
 	if err != nil {
 		return err
 	}
@@ -57,7 +62,7 @@ func (s *site) open(ctx context.Context, work func(admin.Admin) error) error {
 	if err := opened.CheckRoleNames(ctx); err != nil {
 		return err
 	}
-	return work(admin.Admin{Store: opened})
+	return work(admin.Admin{Store: opened, MaxDepth: int(s.maxDepth)})
 }
 
 // change makes one change on the site, as the system.

@@ -14,7 +14,8 @@ import (
 )
 
 func testCommand() *cobra.Command {
-	return &cobra.Command{
+	var yaml yamlFlags
+	cmd := &cobra.Command{
 		Use:   "test FILE...",
 		Short: "Run scenario files, each on a throw-away database",
 		Args:  arguments(1, -1),
@@ -23,7 +24,7 @@ func testCommand() *cobra.Command {
 			var faults []error
 			var passed, failed int
 			for _, file := range files {
-				asked, failures, err := runScenario(cmd.Context(), file)
+				asked, failures, err := runScenario(cmd.Context(), file, yaml)
 				for _, failure := range failures {
 					fmt.Fprintln(out, failure)
 				}
@@ -43,10 +44,12 @@ func testCommand() *cobra.Command {
 			return nil
 		},
 	}
+	yaml.add(cmd)
+	return cmd
 }
 
-func runScenario(ctx context.Context, file string) (asked int, failures []scenario.Failure, err error) {
-	s, err := scenario.Load(file)
+func runScenario(ctx context.Context, file string, yaml yamlFlags) (asked int, failures []scenario.Failure, err error) {
+	s, err := scenario.Load(file, yaml.limits())
 	if err != nil {
 		return 0, nil, err
 	}

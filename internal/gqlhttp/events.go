@@ -5,44 +5,21 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"strings"
 	"time"
 
 	"github.com/99designs/gqlgen/graphql"
-	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/reply"
 )
 
-const eventStream = "text/event-stream"
-
-// events is GraphQL over server-sent events, one operation on each connection. gqlgen's own transport cannot say why
-// a stream has ended, and leaves out the data line without which browsers drop the last event.
-type events struct{ *Options }
-
-func (events) Supports(r *http.Request) bool {
-	return strings.Contains(strings.Join(r.Header.Values("Accept"), ","), eventStream)
-}
-
-func (e events) Do(w http.ResponseWriter, r *http.Request, exec graphql.GraphExecutor) {
-	params, ok := readParams(w, r)
-	if !ok {
-		return
-	}
-	ctx, end := e.lasting(r.Context())
-	defer end(nil)
-	var next graphql.ResponseHandler
-	switch oc, errs := exec.CreateOperationContext(ctx, params); {
-	case errs != nil:
-		next = graphql.OneShot(exec.DispatchError(graphql.WithOperationContext(ctx, oc), errs))
-	case oc.Operation.Operation == ast.Mutation && r.Method == http.MethodGet:
-		refuseGet(w, r)
-		return
-	default:
-		next, ctx = exec.DispatchOperation(ctx, oc)
-	}
+// sendEvents is GraphQL over server-sent events, one operation on each connection. gqlgen's own transport cannot say
+// why a stream has ended, and leaves out the data line without which browsers drop the last event.
+func sendEvents(ctx context.Context, w http.ResponseWriter, run func(context.Context) (graphql.ResponseHandler, context.Context)) {
+	ctx, end := context.WithCancel(ctx)
+	defer end()
+	next, ctx := run(ctx)
 	w.Header().Set("Content-Type", eventStream+"; charset=utf-8")
 	w.Header().Set("X-Accel-Buffering", "no")
 	stream(w, pump(ctx, next), end)
@@ -55,31 +32,31 @@ func pump(ctx context.Context, next graphql.ResponseHandler) <-chan []byte {
 		defer close(responses)
 		defer func() {
 			if value := recover(); value != nil {
-				responses <- failure(ctx, reply.Recover(ctx, value))
+				responses <- failure(reply.Present(ctx, reply.Recover(ctx, value)))
 			}
 		}()
 		for response := next(ctx); response != nil; response = next(ctx) {
 			responses <- marshal(response)
 		}
 		if _, ours := errors.AsType[*access.Error](context.Cause(ctx)); ours {
-			responses <- failure(ctx, context.Cause(ctx))
+			responses <- failure(farewell(ctx, context.Cause(ctx)))
 		}
 	}()
 	return responses
 }
 
-func failure(ctx context.Context, err error) []byte {
-	return marshal(graphql.Response{Errors: gqlerror.List{reply.Present(ctx, err)}})
+func failure(err *gqlerror.Error) []byte {
+	return marshal(graphql.Response{Errors: gqlerror.List{err}})
 }
 
 // stream reads the responses to their end, which comes soon after a client has gone.
-func stream(w http.ResponseWriter, responses <-chan []byte, end context.CancelCauseFunc) {
+func stream(w http.ResponseWriter, responses <-chan []byte, end context.CancelFunc) {
 	control := http.NewResponseController(w)
 	send := func(format string, args ...any) {
 		// A client that has stopped reading must not hold the subscription for ever.
 		_ = control.SetWriteDeadline(time.Now().Add(2 * keepAlive))
 		if _, err := fmt.Fprintf(w, format, args...); err != nil || control.Flush() != nil {
-			end(nil)
+			end()
 		}
 	}
 	ticker := time.NewTicker(keepAlive)

@@ -3,8 +3,10 @@ package gqlhttp
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"regexp"
+	"time"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/99designs/gqlgen/graphql/handler"
@@ -12,7 +14,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/graph/guard"
+	"github.com/canis-graphql/canis/internal/limit"
 	"github.com/canis-graphql/canis/internal/reply"
 )
 
@@ -30,16 +32,17 @@ type Options struct {
 	// Origins may call from a browser; "*" is any, without cookies.
 	Origins       []string
 	Introspection string
+	Limits        limit.Limits
+	Callers       *limit.Callers
 	// Closing ends all subscriptions.
 	Closing context.Context //nolint:containedctx // It is the site's life, not a request's.
 }
 
 // New returns the handler of a schema.
-func New(schema graphql.ExecutableSchema, g *guard.Guard, options Options, extensions []graphql.HandlerExtension) http.Handler {
+func New(schema graphql.ExecutableSchema, guard graphql.HandlerExtension, options Options, extensions []graphql.HandlerExtension) http.Handler {
 	server := handler.New(schema)
 	server.AddTransport(socket{&options})
-	server.AddTransport(events{&options})
-	server.AddTransport(plain{})
+	server.AddTransport(plain{&options})
 	server.SetQueryCache(newDocumentCache())
 	server.SetRecoverFunc(reply.Recover)
 	server.SetErrorPresenter(reply.Present)
@@ -51,7 +54,7 @@ func New(schema graphql.ExecutableSchema, g *guard.Guard, options Options, exten
 	}
 	server.Use(extension.Introspection{})
 	server.Use(extension.AutomaticPersistedQuery{Cache: newPersistedCache()})
-	server.Use(g)
+	server.Use(guard)
 	for _, extension := range extensions {
 		server.Use(extension)
 	}
@@ -62,14 +65,29 @@ func New(schema graphql.ExecutableSchema, g *guard.Guard, options Options, exten
 		if !options.admit(w, r) {
 			return
 		}
+		if !isUpgrade(r) {
+			// A client that sends or reads slowly must not hold a request for ever. A stream moves these on.
+			control, deadline := http.NewResponseController(w), time.Now().Add(options.Limits.Timeout)
+			_, _ = control.SetReadDeadline(deadline), control.SetWriteDeadline(deadline.Add(options.Limits.Timeout+keepAlive))
+		}
 		ctx, err := options.SignIn(r)
 		if err != nil {
-			reply.Refuse(w, r, err)
+			Refuse(w, r, err)
 			return
 		}
 		server.ServeHTTP(w, r.WithContext(ctx))
 	})
-	return options.withCORS(http.MaxBytesHandler(signedIn, 4<<20))
+	return options.withCORS(http.MaxBytesHandler(signedIn, int64(options.Limits.BodyBytes)))
+}
+
+// Refuse answers a request whose sign-in has failed.
+func Refuse(w http.ResponseWriter, r *http.Request, err error) {
+	if _, later := errors.AsType[limit.RateError](err); later {
+		w.Header().Set("Retry-After", "1")
+		reply.Send(w, http.StatusTooManyRequests, reply.Error(r.Context(), err))
+		return
+	}
+	reply.Refuse(w, r, err)
 }
 
 var suggestion = regexp.MustCompile(`(?s)\s*Did you mean .*\?$`)
@@ -78,7 +96,9 @@ var suggestion = regexp.MustCompile(`(?s)\s*Did you mean .*\?$`)
 // arguments, input fields and types.
 func presentWithoutNames(ctx context.Context, err error) *gqlerror.Error {
 	shown := *reply.Present(ctx, err)
-	shown.Message = suggestion.ReplaceAllString(shown.Message, "")
+	if shown.Rule != "" {
+		shown.Message = suggestion.ReplaceAllString(shown.Message, "")
+	}
 	return &shown
 }
 

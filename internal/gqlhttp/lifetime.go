@@ -2,9 +2,13 @@ package gqlhttp
 
 import (
 	"context"
+	"errors"
 	"time"
 
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/reply"
 	"github.com/canis-graphql/canis/internal/viewer"
 	"github.com/canis-graphql/canis/internal/watch"
 )
@@ -14,6 +18,14 @@ import (
 const keepAlive = 15 * time.Second
 
 var errClosing = access.Errorf(access.Unavailable, "the server is shutting down; connect again")
+
+// farewell tells a client why its connection ends. A shutdown is no failure, and is not logged as one for each.
+func farewell(ctx context.Context, cause error) *gqlerror.Error {
+	if errors.Is(cause, errClosing) {
+		return reply.Coded(access.Unavailable, cause.Error())
+	}
+	return reply.Error(ctx, cause)
+}
 
 // lasting returns a context that ends, with the cause, when the viewer's credentials expire or are revoked, or when
 // the site closes.

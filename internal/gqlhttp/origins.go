@@ -33,15 +33,26 @@ func (o *Options) lists(origin string) bool {
 	return slices.ContainsFunc(o.Origins, func(listed string) bool { return strings.EqualFold(listed, origin) })
 }
 
+// withCORS lets the origins that are listed by name send cookies, even beside "*".
 func (o *Options) withCORS(next http.Handler) http.Handler {
 	if len(o.Origins) == 0 {
 		return next
 	}
-	return cors.New(cors.Options{
-		AllowedOrigins: o.Origins, AllowCredentials: !o.lists("*"), MaxAge: 7200,
+	options := cors.Options{
+		AllowedOrigins: o.Origins, MaxAge: 7200,
 		AllowedMethods: []string{http.MethodGet, http.MethodPost}, AllowedHeaders: []string{"*"},
 		ExposedHeaders: []string{"X-Request-Id", "Retry-After"},
-	}).Handler(next)
+	}
+	others := cors.New(options).Handler(next)
+	options.AllowedOrigins, options.AllowOriginFunc, options.AllowCredentials = nil, o.lists, true
+	listed := cors.New(options).Handler(next)
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if o.lists(r.Header.Get("Origin")) {
+			listed.ServeHTTP(w, r)
+		} else {
+			others.ServeHTTP(w, r)
+		}
+	})
 }
 
 func isUpgrade(r *http.Request) bool { return strings.EqualFold(r.Header.Get("Upgrade"), "websocket") }

@@ -11,6 +11,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/99designs/gqlgen/graphql/handler/transport"
 	"github.com/coder/websocket"
+	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/reply"
@@ -32,34 +33,81 @@ type socket struct{ *Options }
 func (socket) Supports(r *http.Request) bool { return isUpgrade(r) }
 
 func (s socket) Do(w http.ResponseWriter, r *http.Request, exec graphql.GraphExecutor) {
-	if !strings.Contains(strings.Join(r.Header.Values("Sec-Websocket-Protocol"), ","), protocol) {
+	// Left without a subprotocol, gqlgen would speak the older one.
+	offered := strings.Split(strings.Join(r.Header.Values("Sec-Websocket-Protocol"), ","), ",")
+	if !slices.ContainsFunc(offered, func(name string) bool { return strings.TrimSpace(name) == protocol }) {
 		refuse(w, r, http.StatusBadRequest, "a websocket needs the subprotocol %s", protocol)
 		return
 	}
+	// Who is calling may not be known before the payload comes, so until then only the server's limit applies.
+	done, err := s.Callers.Connect("")
+	if err != nil {
+		Refuse(w, r, err)
+		return
+	}
+	// The origin has been checked against the allow-list.
+	accepter := transport.CoderWebsocketImplementation{AcceptOptions: websocket.AcceptOptions{InsecureSkipVerify: true}}
+	answer := &handshake{ResponseWriter: w}
+	c := &connection{Options: s.Options, done: done}
+	defer func() { c.done() }()
+	conn, err := accepter.Accept(answer, r, transport.WebsocketAcceptOptions{Subprotocols: []string{protocol}})
+	if err != nil {
+		w.Header().Del("Content-Type")
+		if answer.status >= http.StatusInternalServerError {
+			reply.Refuse(w, r, err)
+		} else {
+			refuse(w, r, answer.status, "%v", err)
+		}
+		return
+	}
+	defer conn.Close()
 	ctx, closed := context.WithCancel(r.Context())
 	defer closed()
-	c := &connection{Options: s.Options, request: r.WithContext(ctx)}
+	c.request, c.conn = r.WithContext(ctx), conn
 	transport.Websocket{
 		Implementation: c, InitFunc: c.init, InitTimeout: 10 * time.Second, PingPongInterval: keepAlive,
-	}.Do(w, c.request, exec)
-	if c.conn != nil {
-		_ = c.conn.Close()
+		PayloadReadLimit: new(int64(s.Limits.BodyBytes)),
+	}.Do(w, c.request, presenting{exec})
+}
+
+// handshake holds back the plain text with which the library refuses a websocket.
+type handshake struct {
+	http.ResponseWriter
+	status int
+}
+
+func (h *handshake) Unwrap() http.ResponseWriter { return h.ResponseWriter }
+
+func (h *handshake) Write(text []byte) (int, error) { return len(text), nil }
+
+func (h *handshake) WriteHeader(status int) {
+	if h.status = status; status == http.StatusSwitchingProtocols {
+		h.ResponseWriter.WriteHeader(status)
 	}
 }
 
+// presenting gives a code to the errors that gqlgen sends on a websocket without presenting them.
+type presenting struct{ graphql.GraphExecutor }
+
+func (p presenting) CreateOperationContext(ctx context.Context, params *graphql.RawParams) (*graphql.OperationContext, gqlerror.List) {
+	oc, errs := p.GraphExecutor.CreateOperationContext(ctx, params)
+	for i, err := range errs {
+		errs[i] = reply.Present(ctx, err)
+	}
+	return oc, errs
+}
+
+// connection keeps the websocket, as gqlgen would close it with the code for a normal end whatever the cause.
 type connection struct {
 	*Options
 	request *http.Request
 	conn    transport.WebsocketConn
+	// done gives back the connection's place under the limits.
+	done func()
 }
 
-// Accept keeps the connection, as gqlgen would close it with the code for a normal end whatever the cause.
-func (c *connection) Accept(w http.ResponseWriter, r *http.Request, options transport.WebsocketAcceptOptions) (_ transport.WebsocketConn, err error) {
-	options.Subprotocols = []string{protocol}
-	// The origin has been checked against the allow-list.
-	accepter := transport.CoderWebsocketImplementation{AcceptOptions: websocket.AcceptOptions{InsecureSkipVerify: true}}
-	c.conn, err = accepter.Accept(w, r, options)
-	return c.conn, err
+func (c *connection) Accept(http.ResponseWriter, *http.Request, transport.WebsocketAcceptOptions) (transport.WebsocketConn, error) {
+	return c.conn, nil
 }
 
 // init signs in again with the headers in the payload, since a browser cannot put any on a websocket.
@@ -79,6 +127,9 @@ func (c *connection) init(ctx context.Context, payload transport.InitPayload) (c
 	if err == nil {
 		_, err = viewer.From(signedIn).Permissions(signedIn)
 	}
+	if err == nil {
+		err = c.claim(viewer.From(signedIn).Key)
+	}
 	if err != nil {
 		return ctx, nil, c.close(ctx, err)
 	}
@@ -94,9 +145,19 @@ func (c *connection) init(ctx context.Context, payload transport.InitPayload) (c
 	return operations, nil, nil
 }
 
+// claim moves the connection's place under the limits to its caller.
+func (c *connection) claim(caller string) error {
+	c.done()
+	done, err := c.Callers.Connect(caller)
+	if err == nil {
+		c.done = done
+	}
+	return err
+}
+
 // close returns the error as the client was told it.
 func (c *connection) close(ctx context.Context, err error) error {
-	code, shown := closeGoingAway, reply.Error(ctx, err)
+	code, shown := closeGoingAway, farewell(ctx, err)
 	switch access.CodeOf(err) {
 	case access.Unauthenticated, access.Forbidden:
 		code = closeForbidden

@@ -3,14 +3,15 @@ package gqlhttp
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"io"
 	"mime"
 	"net/http"
 	"net/url"
-	"strconv"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/99designs/gqlgen/graphql"
@@ -22,45 +23,58 @@ import (
 	"github.com/canis-graphql/canis/internal/reply"
 )
 
-// The media types of a response.
-const (
-	legacyJSON  = "application/json"
-	graphQLJSON = "application/graphql-response+json"
-)
-
 // plain is GraphQL over HTTP. gqlgen's own GET and POST transports depart from that specification in their status
 // codes, and repeat a malformed body in their errors.
-type plain struct{}
+type plain struct{ *Options }
 
 func (plain) Supports(*http.Request) bool { return true }
 
-func (plain) Do(w http.ResponseWriter, r *http.Request, exec graphql.GraphExecutor) {
-	mediaType := negotiate(r.Header.Values("Accept"))
+func (p plain) Do(w http.ResponseWriter, r *http.Request, exec graphql.GraphExecutor) {
+	accept := r.Header.Values("Accept")
+	mediaType := negotiate(accept, legacyJSON, graphQLJSON, eventStream)
 	if mediaType == "" {
-		refuse(w, r, http.StatusNotAcceptable, "Accept must allow %s or %s", graphQLJSON, legacyJSON)
+		refuse(w, r, http.StatusNotAcceptable, "Accept must allow %s, %s or %s", graphQLJSON, legacyJSON, eventStream)
 		return
 	}
-	w.Header().Set("Content-Type", mediaType+"; charset=utf-8")
+	if mediaType != eventStream {
+		w.Header().Set("Content-Type", mediaType+"; charset=utf-8")
+	}
 	params, ok := readParams(w, r)
 	if !ok {
 		return
 	}
+	// Left in place, it would end the request's context.
+	_ = http.NewResponseController(w).SetReadDeadline(time.Time{})
 	oc, errs := exec.CreateOperationContext(r.Context(), params)
-	if errs != nil {
-		respond(w, r, mediaType, exec.DispatchError(graphql.WithOperationContext(r.Context(), oc), errs))
-		return
+	run := func(ctx context.Context) (graphql.ResponseHandler, context.Context) {
+		if errs != nil {
+			return graphql.OneShot(exec.DispatchError(graphql.WithOperationContext(ctx, oc), errs)), ctx
+		}
+		return exec.DispatchOperation(ctx, oc)
 	}
-	switch operation := oc.Operation.Operation; {
-	case operation == ast.Mutation && r.Method == http.MethodGet:
-		refuseGet(w, r)
-	case operation == ast.Subscription:
-		refuse(w, r, http.StatusBadRequest, "a subscription needs a websocket, or Accept: text/event-stream")
+	is := func(operation ast.Operation) bool { return errs == nil && oc.Operation.Operation == operation }
+	switch {
+	case is(ast.Mutation) && r.Method == http.MethodGet:
+		w.Header().Set("Allow", http.MethodPost)
+		refuse(w, r, http.StatusMethodNotAllowed, "a mutation needs POST")
+	case is(ast.Subscription) && negotiate(accept, eventStream) == "":
+		refuse(w, r, http.StatusBadRequest, "a subscription needs a websocket, or Accept: %s", eventStream)
+	case is(ast.Subscription):
+		ctx, end := p.lasting(r.Context())
+		defer end(nil)
+		sendEvents(ctx, w, run)
+	case mediaType == eventStream:
+		sendEvents(r.Context(), w, run)
 	default:
-		responses, ctx := exec.DispatchOperation(r.Context(), oc)
-		response := responses(ctx)
+		next, ctx := run(r.Context())
+		response := next(ctx)
 		if response == nil {
 			reply.Refuse(w, r, ctx.Err())
 			return
+		}
+		if errs == nil && response.Data == nil && len(response.Errors) > 0 && len(response.Errors[0].Path) > 0 {
+			// The operation ran, and entgql's Transactioner has dropped the data of what it rolled back.
+			response.Data = []byte("null")
 		}
 		respond(w, r, mediaType, response)
 	}
@@ -68,37 +82,6 @@ func (plain) Do(w http.ResponseWriter, r *http.Request, exec graphql.GraphExecut
 
 func refuse(w http.ResponseWriter, r *http.Request, status int, format string, args ...any) {
 	reply.Send(w, status, reply.Error(r.Context(), access.Errorf(access.BadUserInput, format, args...)))
-}
-
-func refuseGet(w http.ResponseWriter, r *http.Request) {
-	w.Header().Set("Allow", http.MethodPost)
-	refuse(w, r, http.StatusMethodNotAllowed, "a mutation needs POST")
-}
-
-// negotiate picks the media type with the highest weight, or "". Wildcards get the one that every client knows.
-func negotiate(accept []string) string {
-	if strings.TrimSpace(strings.Join(accept, "")) == "" {
-		return legacyJSON
-	}
-	best, highest := "", 0.0
-	for offer := range strings.SplitSeq(strings.Join(accept, ","), ",") {
-		mediaType, params, _ := mime.ParseMediaType(offer)
-		weight, err := strconv.ParseFloat(params["q"], 64)
-		if err != nil {
-			weight = 1
-		}
-		if mediaType == "*/*" || mediaType == "application/*" {
-			mediaType, weight = legacyJSON, weight*0.999
-		}
-		if (mediaType == legacyJSON || mediaType == graphQLJSON) && isUTF8(params) && weight > highest {
-			best, highest = mediaType, weight
-		}
-	}
-	return best
-}
-
-func isUTF8(params map[string]string) bool {
-	return params["charset"] == "" || strings.EqualFold(params["charset"], "utf-8") || strings.EqualFold(params["charset"], "utf8")
 }
 
 // request is a GraphQL request as JSON has it.
@@ -157,7 +140,8 @@ func (in *request) fromBody(body io.Reader) error {
 func (in *request) fromURL(rawQuery string) error {
 	values, err := url.ParseQuery(rawQuery)
 	if values.Has("query") {
-		in.Query = new(values.Get("query"))
+		// The caches keep the query, and a substring would keep the whole URL with it.
+		in.Query = new(strings.Clone(values.Get("query")))
 	}
 	in.OperationName = values.Get("operationName")
 	if text := values.Get("variables"); text != "" && err == nil {

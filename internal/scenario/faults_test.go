@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis/internal/scenario"
+	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/testdb"
 )
@@ -32,7 +33,7 @@ func report(t *testing.T, location, text, policy string) string {
 			t.Fatal(err)
 		}
 	}
-	s, err := scenario.Load("in/s.yaml")
+	s, err := scenario.Load("in/s.yaml", source.DefaultYAMLLimits)
 	if err != nil {
 		return err.Error()
 	}

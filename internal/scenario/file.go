@@ -44,13 +44,13 @@ type Expectation struct {
 }
 
 // Load reads a scenario file. It fails only if nothing more could be checked.
-func Load(path string) (*Scenario, error) {
+func Load(path string, limits source.YAMLLimits) (*Scenario, error) {
 	file, err := os.Open(path) //nolint:gosec // The user names the file.
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	root, err := source.ParseYAML(path, file, source.DefaultYAMLLimits)
+	root, err := source.ParseYAML(path, file, limits)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +62,7 @@ func Load(path string) (*Scenario, error) {
 	if version := root.Get("version"); version != nil && faults.Text(version, "version") != "1" {
 		faults.Addf(version.Position, "this release reads version 1 of the scenario file, not %q", version.Text)
 	}
-	s.Policy = readPolicy(path, root.Get("policy"), faults)
+	s.Policy = readPolicy(path, root.Get("policy"), limits, faults)
 	for _, kind := range []string{transfer.Object, transfer.Role, transfer.Grant} {
 		for _, item := range faults.List(root.Get(kind+"s"), kind+"s") {
 			transfer.Add(s.Records, kind, item)
@@ -80,7 +80,7 @@ func Load(path string) (*Scenario, error) {
 	return s, nil
 }
 
-func readPolicy(path string, n *source.Node, faults *source.Faults) *access.Policy {
+func readPolicy(path string, n *source.Node, limits source.YAMLLimits, faults *source.Faults) *access.Policy {
 	var text []byte
 	at := source.Position{File: path}
 	switch {
@@ -99,7 +99,7 @@ func readPolicy(path string, n *source.Node, faults *source.Faults) *access.Poli
 	default:
 		text = n.YAML()
 	}
-	policy, err := access.ParsePolicy(path, text)
+	policy, err := access.PolicyLimits(limits).Parse(path, text)
 	faults.Check(at, err)
 	return policy
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis/internal/scenario"
+	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/testdb"
 )
 
@@ -18,7 +19,7 @@ func TestExamplesPass(t *testing.T) {
 	for _, file := range files {
 		t.Run(filepath.Base(file), func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, location string) {
-				s, err := scenario.Load(file)
+				s, err := scenario.Load(file, source.DefaultYAMLLimits)
 				if err != nil {
 					t.Fatal(err)
 				}

@@ -59,43 +59,54 @@ func link(s *ast.Schema) {
 }
 
 // Without returns a valid schema that lacks some fields, arguments, input fields and enum values, named by their
-// coordinates, and all that only they lead to. An input that validity needs stays.
+// coordinates, and all that only they lead to. An input that validity needs stays, and so does a mutation that has
+// lost only its result.
 func Without(schema *ast.Schema, drop func(coordinate string) bool) *ast.Schema {
 	s := Copy(schema)
-	defaults := defaultsOf(s)
+	needed := namedByDefaults(s)
+	dropsInput := func(coordinate string) bool { return !needed[coordinate] && drop(coordinate) }
 	for name, def := range s.Types {
-		dropsInput := func(coordinate, own string, required bool) bool {
-			return !required && !strings.Contains(defaults, own) && drop(coordinate)
+		if strings.HasPrefix(name, "__") {
+			continue
 		}
 		for _, f := range def.Fields {
-			if !slices.ContainsFunc(def.Interfaces, func(name string) bool { return s.Types[name].Fields.ForName(f.Name) != nil }) {
-				f.Arguments = slices.DeleteFunc(f.Arguments, func(arg *ast.ArgumentDefinition) bool {
-					return !arg.Type.NonNull && drop(name+"."+f.Name+"("+arg.Name+":)")
+			f.Arguments = slices.DeleteFunc(f.Arguments, func(arg *ast.ArgumentDefinition) bool {
+				inherited := slices.ContainsFunc(def.Interfaces, func(name string) bool {
+					declared := schema.Types[name].Fields.ForName(f.Name)
+					return declared != nil && declared.Arguments.ForName(arg.Name) != nil
 				})
-			}
+				return !inherited && !arg.Type.NonNull && drop(name+"."+f.Name+"("+arg.Name+":)")
+			})
 		}
-		def.EnumValues = keepSome(def.EnumValues, func(value *ast.EnumValueDefinition) bool {
-			return dropsInput(name+"."+value.Name, value.Name, false)
-		})
-		if def.Kind == ast.InputObject {
-			def.Fields = keepSome(def.Fields, func(f *ast.FieldDefinition) bool { return dropsInput(name+"."+f.Name, f.Name+":", f.Type.NonNull) })
+		switch def.Kind {
+		case ast.Enum:
+			def.EnumValues = keepSome(def.EnumValues, func(value *ast.EnumValueDefinition) bool { return dropsInput(name + "." + value.Name) })
+		case ast.InputObject:
+			def.Fields = keepSome(def.Fields, func(f *ast.FieldDefinition) bool { return !f.Type.NonNull && dropsInput(name+"."+f.Name) })
+		case ast.Object:
+			def.Fields = slices.DeleteFunc(def.Fields, func(f *ast.FieldDefinition) bool { return isOwn(f) && drop(name+"."+f.Name) })
+		default:
 		}
 	}
-	for name, def := range s.Types {
-		if def.Kind == ast.Object {
-			def.Fields = slices.DeleteFunc(def.Fields, func(f *ast.FieldDefinition) bool { return drop(name + "." + f.Name) })
-		}
-	}
-	for shrink(s) {
+	s.Types[unreadable] = &ast.Definition{Kind: ast.Object, Name: unreadable, Fields: ast.FieldList{placeholder()},
+		Description: "Stands for a result that you may not read. Select __typename."}
+	// Interfaces are narrowed only when no more types go, or one on its way out would cost them their fields.
+	for shrink(s) || narrowInterfaces(s) {
 	}
 	if !slices.ContainsFunc(s.Query.Fields, isOwn) {
-		s.Query.Fields = append(s.Query.Fields, &ast.FieldDefinition{
-			Name: "_empty", Type: ast.NamedType("Boolean", nil), Description: "Stands here because a schema needs a field. No query is open to you.",
-		})
+		s.Query.Fields = append(s.Query.Fields, placeholder())
 	}
 	keepReachable(s)
 	link(s)
 	return s
+}
+
+const unreadable = "_Unreadable"
+
+func placeholder() *ast.FieldDefinition {
+	return &ast.FieldDefinition{
+		Name: "_empty", Type: ast.NamedType("Boolean", nil), Description: "Stands here because a type needs a field. None is open to you.",
+	}
 }
 
 // keepSome deletes from a list unless that would empty it.
@@ -106,18 +117,41 @@ func keepSome[S ~[]T, T any](list S, drop func(T) bool) S {
 	return list
 }
 
-// defaultsOf joins the text of all default values, which must not name what is gone.
-func defaultsOf(s *ast.Schema) string {
-	var text strings.Builder
-	for _, def := range s.Types {
-		for _, f := range def.Fields {
-			text.WriteString(f.DefaultValue.String() + " ")
-			for _, arg := range f.Arguments {
-				text.WriteString(arg.DefaultValue.String() + " ")
+// namedByDefaults returns the coordinates of the input fields and enum values that default values use.
+func namedByDefaults(s *ast.Schema) map[string]bool {
+	named := map[string]bool{}
+	var visit func(typ *ast.Type, value *ast.Value)
+	visit = func(typ *ast.Type, value *ast.Value) {
+		if value == nil {
+			return
+		}
+		if value.Kind == ast.EnumValue {
+			named[typ.Name()+"."+value.Raw] = true
+		}
+		for _, child := range value.Children {
+			if value.Kind == ast.ListValue {
+				visit(typ, child.Value)
+			} else if f := s.Types[typ.Name()].Fields.ForName(child.Name); f != nil {
+				named[typ.Name()+"."+f.Name] = true
+				visit(f.Type, child.Value)
 			}
 		}
 	}
-	return text.String()
+	visitArguments := func(arguments ast.ArgumentDefinitionList) {
+		for _, arg := range arguments {
+			visit(arg.Type, arg.DefaultValue)
+		}
+	}
+	for _, def := range s.Types {
+		for _, f := range def.Fields {
+			visit(f.Type, f.DefaultValue)
+			visitArguments(f.Arguments)
+		}
+	}
+	for _, directive := range s.Directives {
+		visitArguments(directive.Arguments)
+	}
+	return named
 }
 
 func isOwn(f *ast.FieldDefinition) bool { return !strings.HasPrefix(f.Name, "__") }
@@ -128,10 +162,14 @@ func shrink(s *ast.Schema) (shrank bool) {
 	for name, def := range s.Types {
 		size := len(def.Fields) + len(def.Types) + len(def.Interfaces)
 		def.Types, def.Interfaces = slices.DeleteFunc(def.Types, gone), slices.DeleteFunc(def.Interfaces, gone)
-		def.Fields = slices.DeleteFunc(def.Fields, func(f *ast.FieldDefinition) bool {
-			return gone(f.Type.Name()) || def.Kind == ast.Interface && !implementedByAll(s, def, f)
-		})
-		empty := def.IsCompositeType() && len(def.Fields)+len(def.Types) == 0
+		for _, f := range def.Fields {
+			if def == s.Mutation && gone(f.Type.Name()) {
+				f.Type = ast.NamedType(unreadable, nil)
+			}
+		}
+		def.Fields = slices.DeleteFunc(def.Fields, func(f *ast.FieldDefinition) bool { return gone(f.Type.Name()) })
+		empty := def.IsCompositeType() && len(def.Fields)+len(def.Types) == 0 ||
+			def.Kind == ast.Interface && !slices.ContainsFunc(implementers(s, def), isObject)
 		if empty && def != s.Query {
 			delete(s.Types, name)
 		}
@@ -140,17 +178,24 @@ func shrink(s *ast.Schema) (shrank bool) {
 	return shrank
 }
 
-func implementedByAll(s *ast.Schema, iface *ast.Definition, f *ast.FieldDefinition) bool {
-	some := false
+// narrowInterfaces takes from interfaces the fields that an implementer has lost, and reports whether there were any.
+func narrowInterfaces(s *ast.Schema) (narrowed bool) {
 	for _, def := range s.Types {
-		if slices.Contains(def.Interfaces, iface.Name) {
-			if some = true; def.Fields.ForName(f.Name) == nil {
-				return false
-			}
+		if size := len(def.Fields); def.Kind == ast.Interface {
+			def.Fields = slices.DeleteFunc(def.Fields, func(f *ast.FieldDefinition) bool {
+				return slices.ContainsFunc(implementers(s, def), func(other *ast.Definition) bool { return other.Fields.ForName(f.Name) == nil })
+			})
+			narrowed = narrowed || len(def.Fields) < size
 		}
 	}
-	return some
+	return narrowed
 }
+
+func implementers(s *ast.Schema, iface *ast.Definition) []*ast.Definition {
+	return slices.DeleteFunc(slices.Clone(s.PossibleTypes[iface.Name]), func(def *ast.Definition) bool { return s.Types[def.Name] == nil })
+}
+
+func isObject(def *ast.Definition) bool { return def.Kind == ast.Object }
 
 func keepReachable(s *ast.Schema) {
 	reached := map[string]bool{}

@@ -24,7 +24,7 @@ type Sheet struct {
 }
 
 // ReadSheet decodes a whole file, since its last byte may be the one that shows it is not UTF-8.
-func ReadSheet(file string, r io.Reader, faults *Faults) Sheet {
+func ReadSheet(file string, r io.Reader, maxLine int, faults *Faults) Sheet {
 	sheet := Sheet{File: file}
 	data, err := io.ReadAll(r)
 	if !faults.Check(Position{File: file}, err) {
@@ -38,7 +38,7 @@ func ReadSheet(file string, r io.Reader, faults *Faults) Sheet {
 	if r = bytes.NewReader(data); sheet.Legacy {
 		r = charmap.Windows1252.NewDecoder().Reader(r)
 	}
-	for at, line := range Lines(file, r, MaxLine, faults) {
+	for at, line := range Lines(file, r, maxLine, faults) {
 		sheet.Lines = append(append(sheet.Lines, make([]string, at.Line-1-len(sheet.Lines))...), string(line))
 	}
 	return sheet

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"errors"
+	"time"
 
 	"entgo.io/ent/dialect"
 	entsql "entgo.io/ent/dialect/sql"
@@ -33,11 +34,40 @@ func (c conn) querier(ctx context.Context) dialect.ExecQuerier {
 }
 
 func (c conn) Exec(ctx context.Context, query string, args, result any) error {
+	ctx, cancel := c.bounded(ctx)
+	defer cancel()
 	return classify(ctx, c.querier(ctx).Exec(ctx, query, args, result))
 }
 
 func (c conn) Query(ctx context.Context, query string, args, rows any) error {
-	return classify(ctx, c.querier(ctx).Query(ctx, query, args, rows))
+	ctx, cancel := c.bounded(ctx)
+	err := classify(ctx, c.querier(ctx).Query(ctx, query, args, rows))
+	if open, ok := rows.(*entsql.Rows); ok && err == nil {
+		open.ColumnScanner = boundedRows{open.ColumnScanner, cancel}
+	} else {
+		cancel()
+	}
+	return err
+}
+
+// SetTimeout bounds each statement whose context has no deadline. It must be called before the store is shared.
+func (s *Store) SetTimeout(timeout time.Duration) { s.timeout = timeout }
+
+func (s *site) bounded(ctx context.Context) (context.Context, context.CancelFunc) {
+	if _, has := ctx.Deadline(); has || s.timeout == 0 {
+		return ctx, func() {}
+	}
+	return context.WithTimeout(ctx, s.timeout)
+}
+
+type boundedRows struct {
+	entsql.ColumnScanner
+	cancel context.CancelFunc
+}
+
+func (r boundedRows) Close() error {
+	defer r.cancel()
+	return r.ColumnScanner.Close()
 }
 
 // Tx opens none: every write is already inside one.
@@ -104,3 +134,6 @@ func (s *Store) nested(ctx context.Context, change func(tx *Store) error) (err e
 	done = err == nil
 	return err
 }
+
+// pooled reports whether statements run outside any transaction.
+func (s *Store) pooled(ctx context.Context) bool { return s.conn.tx == nil && !s.Shares(ctx) }

@@ -61,14 +61,19 @@ func Connect(location string) (db *sql.DB, dialectName string, err error) {
 	if db, err = sql.Open(driverName, dsn); err != nil {
 		return nil, "", err
 	}
-	const connections = 16
-	db.SetMaxOpenConns(connections)
-	db.SetMaxIdleConns(connections)
-	db.SetConnMaxIdleTime(5 * time.Minute)
+	sizePool(db)
 	if IsURL(location) {
 		return db, dialect.Postgres, nil
 	}
 	return db, dialect.SQLite, nil
+}
+
+func sizePool(db *sql.DB) *sql.DB {
+	const connections = 16
+	db.SetMaxOpenConns(connections)
+	db.SetMaxIdleConns(connections)
+	db.SetConnMaxIdleTime(5 * time.Minute)
+	return db
 }
 
 var (

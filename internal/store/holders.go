@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -30,51 +31,72 @@ func (s *Store) reach(q *statement, subjects []access.Ref) string {
 	)
 }
 
+// Holder is a subject's grants, with the tags of all that they depend on.
+type Holder struct {
+	access.Holder
+	exists bool
+	tags   []string
+}
+
 // Holders returns those of the subjects that exist, each with its own grants and its teams'. However many
 // subjects, grants and teams there are, it takes one statement, and a second if a role belongs to an organization
 // above its target's.
-func (s *Store) Holders(ctx context.Context, subjects ...access.Ref) (map[access.Ref]*access.Holder, error) {
-	q := s.statement()
+func (s *Store) Holders(ctx context.Context, subjects []access.Ref) (map[access.Ref]*Holder, error) {
+	q := s.hotStatement()
 	text := "WITH RECURSIVE " + s.reach(q, subjects) +
-		" SELECT ref, '', '', NULL, '', profile, '', '' FROM canis_objects WHERE " + in(q, "ref", subjects) + " UNION ALL " +
+		" SELECT ref, '', '', CAST(NULL AS BIGINT), '', profile, '', '' FROM canis_objects WHERE " + in(q, "ref", subjects) +
+		" UNION ALL SELECT root, CASE WHEN holds THEN ref ELSE '" + anyTeam + "' END, '', NULL, '', '', '', '' FROM reach UNION ALL " +
 		q.follow("reach", step{
 			"r.root, g.target, g.gives, g.expires, coalesce(g.organization, ''), coalesce(stored.profile, ''), " +
 				"coalesce(stored.scope, ''), coalesce(stored.permissions, '')",
 			"canis_grants g LEFT JOIN canis_roles stored ON stored.key = g.stored_role",
 			"r.holds AND g.subject = r.ref AND " + q.live(s.Now()),
 		})
-	holders, grants := map[access.Ref]*access.Holder{}, map[access.Ref][]access.Grant{}
+	holders := make(map[access.Ref]*Holder, len(subjects))
+	for _, subject := range subjects {
+		holders[subject] = &Holder{Holder: access.Holder{Subject: subject}}
+	}
 	roles := roleReader{policy: s.policy, seen: map[string]*access.Role{}}
 	var row heldRow
-	err := s.each(ctx, q, text, func() {
-		if row.target == "" {
-			holders[row.root] = &access.Holder{Subject: row.root, Profile: row.profile}
-		} else if grant, ok := roles.grant(row); ok {
-			grants[row.root] = append(grants[row.root], grant)
-		}
-	}, &row.root, &row.target, &row.gives, &row.expires, &row.organization, &row.profile, &row.scope, &row.permissions)
-	if err != nil {
+	err := s.each(ctx, q, text, func() { holders[row.root].add(row, &roles) },
+		&row.root, &row.target, &row.gives, &row.expires, &row.organization, &row.profile, &row.scope, &row.permissions)
+	if err := cmp.Or(err, roles.err); err != nil {
 		return nil, err
-	}
-	if roles.err != nil {
-		return nil, roles.err
 	}
 	rows, err := s.Parents(ctx, slices.DeleteFunc(slices.Clone(subjects), func(ref access.Ref) bool { return !s.Hosted(ref.Type()) }))
 	if err != nil {
 		return nil, err
 	}
-	for _, subject := range subjects {
-		if _, exists := rows[subject]; exists && s.Hosted(subject.Type()) {
-			holders[subject] = &access.Holder{Subject: subject}
+	for subject, h := range holders {
+		if s.Hosted(subject.Type()) {
+			_, h.exists = rows[subject]
 		}
-	}
-	for ref, holder := range holders {
-		holder.Grants = grants[ref]
+		if slices.Sort(h.tags); !h.exists {
+			delete(holders, subject)
+		}
+		h.tags = slices.Compact(h.tags)
 	}
 	return holders, s.showOwners(ctx, holders)
 }
 
-// heldRow is a grant with its stored role or, with no target, the subject and its last choice of profile.
+func (h *Holder) add(row heldRow, roles *roleReader) {
+	switch {
+	case row.target == "":
+		h.exists, h.Profile = true, row.profile
+	case row.gives == "":
+		h.tags = append(h.tags, string(row.target))
+	default:
+		if grant, ok := roles.grant(row); ok {
+			h.Grants = append(h.Grants, grant)
+		}
+		if row.permissions != "" {
+			h.tags = append(h.tags, string(record.RoleRef(row.gives)))
+		}
+	}
+}
+
+// heldRow is a grant with its stored role; or with only a target, something that the walk has reached; or with
+// none, the subject and its last choice of profile.
 type heldRow struct {
 	root, target, organization         access.Ref
 	gives, profile, scope, permissions string
@@ -115,7 +137,7 @@ func (r *roleReader) grant(row heldRow) (grant access.Grant, ok bool) {
 }
 
 // showOwners extends the paths that stop below the organization that owns their role.
-func (s *Store) showOwners(ctx context.Context, holders map[access.Ref]*access.Holder) error {
+func (s *Store) showOwners(ctx context.Context, holders map[access.Ref]*Holder) error {
 	var short []*access.Grant
 	var organizations []access.Ref
 	for _, holder := range holders {
@@ -136,17 +158,4 @@ func (s *Store) showOwners(ctx context.Context, holders map[access.Ref]*access.H
 func (s *Store) Permissions(ctx context.Context, subject access.Ref) (*access.Permissions, error) {
 	all, err := s.PermissionsOf(ctx, subject)
 	return all[subject], err
-}
-
-// PermissionsOf is Permissions for many subjects at once.
-func (s *Store) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map[access.Ref]*access.Permissions, error) {
-	holders, err := s.Holders(ctx, subjects...)
-	if err != nil {
-		return nil, err
-	}
-	all := make(map[access.Ref]*access.Permissions, len(holders))
-	for ref, holder := range holders {
-		all[ref] = s.policy.Decide(*holder, s.Now())
-	}
-	return all, nil
 }

@@ -83,7 +83,7 @@ func (s *Store) pending(q *statement) string { return "lapses > " + q.arg(s.Now(
 
 // ListInvitations lists, for each organization, the ids of the pending invitations to it and below it.
 func (s *Store) ListInvitations(organizations []access.Ref) Listing {
-	return Listing{s, organizations, func(q *statement) string {
+	return Listing{store: s, groups: organizations, query: func(q *statement) string {
 		return inTenants(q, organizations, step{"i.id AS item", "canis_invitations i", "i.organization = r.ref AND " + s.pending(q)})
 	}}
 }

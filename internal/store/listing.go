@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -21,6 +20,8 @@ type Listing struct {
 	groups []access.Ref
 	// query selects distinct rows with the column item, and grp if there are groups.
 	query func(q *statement) string
+	// hot marks the listings that answer a question.
+	hot bool
 }
 
 // Page is a run of a listing's items.
@@ -39,8 +40,9 @@ func (l Listing) Pages(ctx context.Context, after string, first int) (map[access
 		return nil, access.Errorf(access.BadUserInput, "after: no item has the key %s", suggest.Quote(after))
 	}
 	q := l.store.statement()
+	q.hot = l.hot
 	from := " FROM (" + l.query(q) + ") listed WHERE item > " + q.text(after)
-	limit := strconv.Itoa(first + 1)
+	limit := q.arg(first + 1)
 	var text string
 	switch {
 	case l.groups == nil:
@@ -111,7 +113,7 @@ func (l Listing) matching(column, text string) Listing {
 		return l.Among(nil)
 	}
 	query := l.query
-	l.query = func(q *statement) string {
+	l.hot, l.query = false, func(q *statement) string {
 		// Of an app's row, only the id is known.
 		known := "coalesce((SELECT coalesce(o." + column + ", '') FROM canis_objects o WHERE o.ref = searched.item), " +
 			"lower(substr(item, length(" + q.typeOf("item") + ") + 2)))"

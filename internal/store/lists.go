@@ -10,7 +10,7 @@ import (
 // Passing lists the objects of a type that pass all of the filters.
 func (s *Store) Passing(typ string, filters ...access.Filter) Listing {
 	narrow := slices.DeleteFunc(slices.Clone(filters), func(f access.Filter) bool { return passesAll(f, typ) })
-	return Listing{store: s, query: func(q *statement) string {
+	return Listing{store: s, hot: !s.Hosted(typ), query: func(q *statement) string {
 		if len(narrow) == 0 {
 			return s.passing(q, typ, access.Filter{All: true})
 		}
@@ -30,7 +30,7 @@ func (s *Store) Children(parents []access.Path, types []string, filter access.Fi
 			passed = append(passed, path[0])
 		}
 	}
-	return Listing{s, all, func(q *statement) string {
+	return Listing{store: s, groups: all, query: func(q *statement) string {
 		kept := "SELECT parent_ref AS grp, ref AS item FROM canis_objects WHERE " + in(q, "parent_ref", all) +
 			" AND " + in(q, "type", types) + " AND " + in(q, q.typeOf("parent_ref")+" || ' ' || type", s.links(types...)) +
 			" AND (" + in(q, "parent_ref", passed) + " OR " + in(q, "type", filter.Types) +
@@ -53,7 +53,7 @@ func grantsBelow(q *statement, organizations []access.Ref, item, where string) s
 
 // Members lists, for each organization, the users with an unexpired grant on it or below it.
 func (s *Store) Members(organizations []access.Ref) Listing {
-	return Listing{s, organizations, func(q *statement) string {
+	return Listing{store: s, groups: organizations, query: func(q *statement) string {
 		where := q.ofType("g.subject", access.User) + " AND " + q.live(s.Now())
 		return "SELECT DISTINCT grp, item FROM (" + grantsBelow(q, organizations, "g.subject AS item", where) + ") members"
 	}}
@@ -85,7 +85,7 @@ func grantItem(q *statement) string {
 
 // ListGrantsOn lists, for each target, the grants directly on it.
 func (s *Store) ListGrantsOn(targets []access.Ref, query GrantQuery) Listing {
-	return Listing{s, targets, func(q *statement) string {
+	return Listing{store: s, groups: targets, query: func(q *statement) string {
 		return "SELECT g.target AS grp, " + grantItem(q) + " FROM canis_grants g WHERE " + in(q, "g.target", targets) +
 			" AND " + s.grantCondition(q, query)
 	}}
@@ -93,14 +93,14 @@ func (s *Store) ListGrantsOn(targets []access.Ref, query GrantQuery) Listing {
 
 // ListGrantsBelow lists, for each organization, the grants on it and below it.
 func (s *Store) ListGrantsBelow(organizations []access.Ref, query GrantQuery) Listing {
-	return Listing{s, organizations, func(q *statement) string {
+	return Listing{store: s, groups: organizations, query: func(q *statement) string {
 		return grantsBelow(q, organizations, grantItem(q), s.grantCondition(q, query))
 	}}
 }
 
 // ListRoles lists, for each owner, the keys of its roles. Those of the site include the built-in ones.
 func (s *Store) ListRoles(owners []access.Ref) Listing {
-	return Listing{s, owners, func(q *statement) string {
+	return Listing{store: s, groups: owners, query: func(q *statement) string {
 		text := "SELECT coalesce(organization, 'site') AS grp, key AS item FROM canis_roles WHERE " + ownedBy(q, owners)
 		if !slices.Contains(owners, access.Site) {
 			return text

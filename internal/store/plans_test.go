@@ -133,7 +133,7 @@ func TestAnAppsOwnPoolIsWarnedOfTheJITCompiler(t *testing.T) {
 		check(t, db.QueryRowContext(t.Context(), "SELECT pg_jit_available()").Scan(&on))
 		var log bytes.Buffer
 		must(store.New(logs.With(t.Context(), slog.New(slog.NewTextHandler(&log, nil))), db, "postgres", policy))
-		if warned := strings.Contains(log.String(), "jit=off"); warned != on || warned && pool != location {
+		if warned := strings.Contains(log.String(), "jit = off"); warned != on || warned && pool != location {
 			t.Errorf("%s: the compiler is on: %t, and the log has %q", pool, on, &log)
 		}
 	}

@@ -19,9 +19,14 @@ import (
 type statement struct {
 	postgres bool
 	args     []any
+	// hot marks a statement that is worth keeping prepared, unless it has listed many values.
+	hot    bool
+	listed int
 }
 
 func (s *site) statement() *statement { return &statement{postgres: s.postgres} }
+
+func (s *site) hotStatement() *statement { return &statement{postgres: s.postgres, hot: true} }
 
 func (q *statement) arg(value any) string {
 	q.args = append(q.args, value)
@@ -45,7 +50,7 @@ func (q *statement) key(expression string) string {
 type textArray = pq.StringArray
 
 func list[S ~string](q *statement, values []S) string {
-	if q.postgres {
+	if q.listed += len(values); q.postgres {
 		return "CAST(" + q.arg(textArray(texts(values))) + " AS TEXT[])"
 	}
 	return q.arg(record.JSON(texts(values)))
@@ -55,6 +60,9 @@ func list[S ~string](q *statement, values []S) string {
 func in[S ~string](q *statement, expression string, values []S) string {
 	if len(values) == 0 {
 		return "FALSE"
+	}
+	if len(values) == 1 {
+		return expression + " = " + q.arg(string(values[0]))
 	}
 	if q.postgres {
 		return expression + " = ANY(" + list(q, values) + ")"
@@ -70,9 +78,12 @@ func table[S ~string](q *statement, values []S) string {
 	return "json_each(" + list(q, values) + ")"
 }
 
+// literal is for the names in the policy, so that a plan made once can still use what is known about each.
+func literal(name string) string { return "'" + strings.ReplaceAll(name, "'", "''") + "'" }
+
 // ofType is the condition that a column holds a ref of a type, as a range that an index can serve.
-func (q *statement) ofType(column, typ string) string {
-	return column + " > " + q.text(typ+":") + " AND " + column + " < " + q.text(typ+";")
+func (*statement) ofType(column, typ string) string {
+	return column + " > " + literal(typ+":") + " AND " + column + " < " + literal(typ+";")
 }
 
 // typeOf is the type of the ref in a column.
@@ -182,8 +193,10 @@ func (s *Store) exec(ctx context.Context, q *statement, text string) error {
 
 // each scans every row into the destinations, and calls visit after each.
 func (s *Store) each(ctx context.Context, q *statement, text string, visit func(), destinations ...any) error {
-	var rows entsql.Rows
-	if err := s.conn.Query(ctx, text, q.args, &rows); err != nil {
+	ctx, cancel := s.bounded(ctx)
+	defer cancel()
+	rows, err := s.query(ctx, q, text)
+	if err != nil {
 		return err
 	}
 	defer rows.Close()

@@ -35,6 +35,11 @@ type site struct {
 	// writer queues this process's writers, which would otherwise each hold a connection while they wait.
 	writer chan struct{}
 
+	// memory and prepared are nil, and timeout is 0, unless the store serves requests.
+	memory   *memory
+	prepared *prepared
+	timeout  time.Duration
+
 	app *app.Schema
 	// hosted has the app's tables whose objects Canis does not keep, parents first.
 	hosted []*app.Table

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"strings"
 
@@ -22,25 +23,40 @@ func (s *Store) Subjects(ctx context.Context, typ string, anyOf []string, path a
 			here = append(here, permission)
 		}
 	}
-	roles, err := s.storedRoles(ctx, func(q *statement) string {
-		if len(anywhere) > 0 {
-			return "TRUE"
-		}
-		// The path stops at a parent that the policy no longer allows, but its objects stay in their organizations.
-		return "key IN (" + ancestry(q, path) + " " + q.follow("up", step{"owned.key", "canis_roles owned", "owned.organization = r.ref"}) +
-			" UNION ALL SELECT key FROM canis_roles WHERE organization IS NULL)"
-	})
+	roles, err := s.rolesReaching(ctx, path, len(anywhere) > 0)
 	if err != nil {
 		return Listing{}, err
 	}
 	roles = slices.DeleteFunc(append(roles, s.policy.Roles()...), func(role access.Role) bool {
 		return profile != "" && role.Profile != "" && role.Profile != profile
 	})
-	return Listing{store: s, query: func(q *statement) string {
+	return Listing{store: s, hot: len(anywhere) == 0, query: func(q *statement) string {
 		seeds := slices.Concat(s.direct(q, here, path, roles), s.direct(q, anywhere, nil, roles))
 		return "WITH RECURSIVE " + s.members(q, strings.Join(seeds, " UNION ")) +
 			" SELECT ref AS item FROM holders WHERE holds AND " + q.ofType("ref", typ)
 	}}, nil
+}
+
+// rolesReaching lists the stored roles that a grant could have on a path, or anywhere.
+func (s *Store) rolesReaching(ctx context.Context, path access.Path, anywhere bool) ([]access.Role, error) {
+	if anywhere {
+		return s.StoredRoles(ctx)
+	}
+	// The path stops at a parent that the policy no longer allows, but its objects stay in their organizations.
+	above := map[access.Ref]access.Ref{}
+	kept := slices.DeleteFunc(slices.Clone(path), func(ref access.Ref) bool { return !ref.IsObject() || ref.Type() == "role" || s.Hosted(ref.Type()) })
+	if err := s.keptParents(ctx, kept, above); err != nil {
+		return nil, err
+	}
+	var roles []access.Role
+	for _, owner := range append(organizationsOn(slices.Sorted(maps.Keys(above))), access.Site) {
+		owned, err := s.rolesOf(ctx, owner)
+		if err != nil {
+			return nil, err
+		}
+		roles = append(roles, owned...)
+	}
+	return roles, nil
 }
 
 // members walks from the seed's subjects to the members of those that are teams. A row that does not hold is an

@@ -43,8 +43,7 @@ func oneToken(ctx context.Context, query *ent.TokenQuery) (*Token, error) {
 	return new(tokenOf(rows[0])), nil
 }
 
-// TokenByHash returns nil if there is no such token.
-func (s *Store) TokenByHash(ctx context.Context, hash string) (*Token, error) {
+func (s *Store) readToken(ctx context.Context, hash string) (*Token, error) {
 	return oneToken(ctx, s.ent.Token.Query().Where(enttoken.Hash(hash)))
 }
 

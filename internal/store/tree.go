@@ -16,22 +16,21 @@ func (s *Store) Parents(ctx context.Context, refs []access.Ref) (map[access.Ref]
 	if err != nil {
 		return nil, err
 	}
-	for chunk := range slices.Chunk(refs, 10*chunkSize) {
-		q := s.statement()
-		var ref, parent access.Ref
-		err := s.each(ctx, q, ancestry(q, chunk)+" SELECT ref, coalesce(parent, '') FROM up",
-			func() { parents[ref] = parent }, &ref, &parent)
-		if err != nil {
-			return nil, err
-		}
-	}
-	return parents, nil
+	return parents, s.keptParents(ctx, refs, parents)
 }
 
-// ancestry defines the table up, which has some objects and all that is stored above them.
-func ancestry(q *statement, refs []access.Ref) string {
-	return "WITH RECURSIVE " + q.walk("up", "ref, parent", "SELECT ref, parent_ref FROM canis_objects WHERE "+in(q, "ref", refs),
-		step{"o.ref, o.parent_ref", "canis_objects o", "o.ref = r.parent"})
+func (s *Store) readParents(ctx context.Context, refs []access.Ref, into map[access.Ref]access.Ref) error {
+	for chunk := range slices.Chunk(refs, 10*chunkSize) {
+		q := s.hotStatement()
+		up := q.walk("up", "ref, parent", "SELECT ref, parent_ref FROM canis_objects WHERE "+in(q, "ref", chunk),
+			step{"o.ref, o.parent_ref", "canis_objects o", "o.ref = r.parent"})
+		var ref, parent access.Ref
+		err := s.each(ctx, q, "WITH RECURSIVE "+up+" SELECT ref, coalesce(parent, '') FROM up", func() { into[ref] = parent }, &ref, &parent)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Locate returns the whole paths of the targets that exist. A role sits below its owner.

@@ -18,10 +18,17 @@ func Unprivileged(folder string) error {
 	return os.Chown(folder, nobody, nobody)
 }
 
-// Command prepares a server program that never runs as root, and that ends if the tests are killed.
-func Command(folder, program string, args ...string) *exec.Cmd {
+// Child prepares a program that ends if the tests are killed.
+func Child(program string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(context.Background(), program, args...)
-	cmd.Dir, cmd.SysProcAttr = folder, &syscall.SysProcAttr{Pdeathsig: syscall.SIGQUIT}
+	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGQUIT}
+	return cmd
+}
+
+// Command is Child for a server program, which never runs as root.
+func Command(folder, program string, args ...string) *exec.Cmd {
+	cmd := Child(program, args...)
+	cmd.Dir = folder
 	if os.Geteuid() == 0 {
 		cmd.SysProcAttr.Credential = &syscall.Credential{Uid: nobody, Gid: nobody}
 	}

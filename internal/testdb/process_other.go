@@ -10,9 +10,14 @@ import (
 // Unprivileged has nothing to do where tests do not run as root.
 func Unprivileged(string) error { return nil }
 
+// Child prepares a program.
+func Child(program string, args ...string) *exec.Cmd {
+	return exec.CommandContext(context.Background(), program, args...)
+}
+
 // Command prepares a server program.
 func Command(folder, program string, args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(context.Background(), program, args...)
+	cmd := Child(program, args...)
 	cmd.Dir = folder
 	return cmd
 }

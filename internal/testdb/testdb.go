@@ -23,10 +23,13 @@ var shared struct {
 }
 
 // Main is the TestMain of a package that uses this one: it stops the PostgreSQL that the tests have started.
-func Main(m *testing.M) {
+func Main(m *testing.M, cleanups ...func()) {
 	code := m.Run()
 	if shared.server != nil {
 		shared.server.Remove()
+	}
+	for _, cleanup := range cleanups {
+		cleanup()
 	}
 	os.Exit(code)
 }

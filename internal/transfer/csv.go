@@ -23,10 +23,10 @@ var (
 const headerWithin = 1000
 
 // ReadCSV reads grants from a sheet. Faults are kept in the result, so that an import can report them with its own.
-func ReadCSV(file string, r io.Reader) *admin.Records {
+func ReadCSV(file string, r io.Reader, maxLine int) *admin.Records {
 	records := &admin.Records{ByEmail: true}
 	faults := &records.Faults
-	sheet := source.ReadSheet(file, r, faults)
+	sheet := source.ReadSheet(file, r, maxLine, faults)
 	if sheet.Legacy {
 		records.Notes = append(records.Notes, file+" is not UTF-8, so it is read as Windows-1252")
 	}

@@ -14,12 +14,13 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/transfer"
 )
 
 // readSheet returns the grants of a file whose name says nothing of its format.
 func readSheet(text string) (string, error) {
-	records := transfer.Read("f", strings.NewReader(text), "")
+	records := transfer.Read("f", strings.NewReader(text), "", source.MaxLine)
 	var grants string
 	for _, grant := range records.Grants {
 		grants += record.JSON(grant.Record)
@@ -88,7 +89,7 @@ func TestFaultsOfASheetNameTheirLine(t *testing.T) {
 
 func TestAReadErrorFailsAFileOfEitherFormat(t *testing.T) {
 	for _, text := range []string{"subject,role,target\nuser:a,r,site\n", clean} {
-		if err := transfer.Read("f", iotest.TimeoutReader(strings.NewReader(text)), "").Faults.Err(); !errors.Is(err, iotest.ErrTimeout) {
+		if err := transfer.Read("f", iotest.TimeoutReader(strings.NewReader(text)), "", source.MaxLine).Faults.Err(); !errors.Is(err, iotest.ErrTimeout) {
 			t.Errorf("%q: got %v", text, err)
 		}
 	}
@@ -116,7 +117,7 @@ func TestSpellingsOfDates(t *testing.T) {
 		"2032-02-29T01:02:03.25Z": {"29.2.2032 01:02:03,25", "2032-02-29T01:02:03.25Z"},
 	} {
 		for _, cell := range cells {
-			records := transfer.ReadCSV("f", withExpiry(cell))
+			records := transfer.ReadCSV("f", withExpiry(cell), source.MaxLine)
 			if got := records.Grants[0].Record.Expires.Format(time.RFC3339Nano); got != want || len(records.Faults) > 0 {
 				t.Errorf("%s: got %s, %v", cell, got, records.Faults)
 			}
@@ -138,7 +139,7 @@ func TestDatesAreNeverGuessed(t *testing.T) {
 		"is not a date":          {"never", "-", "0", "Dec 2031", "########", "1 Ju 2031", "<2031-12-31"},
 	} {
 		for _, cell := range cells {
-			if got := transfer.ReadCSV("f", withExpiry(cell)).Faults.Error(); !strings.HasPrefix(got, "f:2: expires:") || !strings.Contains(got, reason) {
+			if got := transfer.ReadCSV("f", withExpiry(cell), source.MaxLine).Faults.Error(); !strings.HasPrefix(got, "f:2: expires:") || !strings.Contains(got, reason) {
 				t.Errorf("%s: got %q, want %q", cell, got, reason)
 			}
 		}
@@ -151,7 +152,7 @@ func FuzzSheetExpiry(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, cell string) {
-		records := transfer.ReadCSV("f", withExpiry(cell))
+		records := transfer.ReadCSV("f", withExpiry(cell), source.MaxLine)
 		if len(records.Faults) > 0 || strings.ContainsAny(cell, "\r\n") || !strings.ContainsAny(cell, "0123456789x") {
 			return
 		}

@@ -39,7 +39,7 @@ func (f *Format) Set(name string) error {
 var formatOfExtension = map[string]Format{".csv": CSV, ".tsv": CSV, ".jsonl": JSONLines, ".ndjson": JSONLines, ".json": JSONLines}
 
 // Read reads a data file. With no format it goes by the file's extension or, failing that, by its content.
-func Read(file string, r io.Reader, format Format) *admin.Records {
+func Read(file string, r io.Reader, format Format, maxLine int) *admin.Records {
 	if format == "" {
 		format = formatOfExtension[strings.ToLower(filepath.Ext(file))]
 	}
@@ -47,9 +47,9 @@ func Read(file string, r io.Reader, format Format) *admin.Records {
 		format, r = sniff(r)
 	}
 	if format == CSV {
-		return ReadCSV(file, r)
+		return ReadCSV(file, r, maxLine)
 	}
-	return ReadLines(file, r, source.MaxLine)
+	return ReadLines(file, r, maxLine)
 }
 
 // sniff tells JSON Lines by the opening brace, and returns a reader that is still at the start.

@@ -25,6 +25,8 @@ type Source interface {
 type Caller struct {
 	// Subject is "" when nobody is signed in.
 	Subject access.Ref
+	// Key is what the limits count by: the subject, or for nobody, the address.
+	Key string
 	// System is set for an app's own background work, which is nobody's and sees every row.
 	System bool
 	// Profile, if set, is asked for this request alone.
@@ -37,6 +39,10 @@ type Caller struct {
 	Expires time.Time
 	// Verify, if set, checks again that the credentials hold.
 	Verify func(context.Context) error
+	// Outdated, if set, is told that what was current when the request arrived will no longer do.
+	Outdated func()
+	// Denied, if set, is told of each refusal.
+	Denied func(*access.Error)
 }
 
 // Viewer is a caller within one operation. It is safe for concurrent use.
@@ -93,12 +99,19 @@ func (v *Viewer) InTransaction(ctx context.Context) bool {
 // Forget drops what was worked out, so that the next check sees a change of access.
 func (v *Viewer) Forget() {
 	if v != nil {
-		v.known.Store(&known{profile: v.known.Load().profile})
+		v.restart(v.known.Load().profile)
 	}
 }
 
+func (v *Viewer) restart(profile string) {
+	if v.Outdated != nil {
+		v.Outdated()
+	}
+	v.known.Store(&known{profile: profile})
+}
+
 // Switched is Forget for a new choice of profile, which also outranks the one that the request asked for.
-func (v *Viewer) Switched() { v.known.Store(&known{}) }
+func (v *Viewer) Switched() { v.restart("") }
 
 // Permissions computes the viewer's permissions on first use. They are nil for nobody.
 func (v *Viewer) Permissions(ctx context.Context) (*access.Permissions, error) {

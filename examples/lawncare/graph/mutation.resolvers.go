@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/canis-graphql/canis/access"
@@ -8,6 +9,9 @@ import (
 	"github.com/canis-graphql/canis/examples/lawncare/ent/invoice"
 	"github.com/canis-graphql/canis/graph/viewerapi"
 )
+
+// db is the transaction that entgql.Transactioner has opened, on a server that uses it.
+func (m mutation) db(ctx context.Context) *ent.Client { return cmp.Or(ent.FromContext(ctx), m.client) }
 
 func (mutation) SwitchProfile(ctx context.Context, profile string) (*viewerapi.Viewer, error) {
 	return viewerapi.SwitchProfile(ctx, profile)
@@ -23,11 +27,11 @@ func (m mutation) PayInvoice(ctx context.Context, id string) (*ent.Invoice, erro
 
 // advance changes the status in one statement, so that an invoice cannot be paid twice.
 func (m mutation) advance(ctx context.Context, id string, from, to invoice.Status) (*ent.Invoice, error) {
-	changed, err := m.client.Invoice.Update().Where(invoice.ID(id), invoice.StatusEQ(from)).SetStatus(to).Save(ctx)
+	changed, err := m.db(ctx).Invoice.Update().Where(invoice.ID(id), invoice.StatusEQ(from)).SetStatus(to).Save(ctx)
 	if err != nil {
 		return nil, err
 	}
-	found, err := m.client.Invoice.Get(ctx, id)
+	found, err := m.db(ctx).Invoice.Get(ctx, id)
 	if err == nil && changed == 0 {
 		return nil, access.Errorf(access.Conflict, "the invoice is %s, not %s", found.Status, from)
 	}
@@ -35,17 +39,17 @@ func (m mutation) advance(ctx context.Context, id string, from, to invoice.Statu
 }
 
 func (m mutation) AssignJob(ctx context.Context, id, assignee string) (*ent.Job, error) {
-	return m.client.Job.UpdateOneID(id).SetAssignee(assignee).Save(ctx)
+	return m.db(ctx).Job.UpdateOneID(id).SetAssignee(assignee).Save(ctx)
 }
 
 func (m mutation) CompleteJob(ctx context.Context, id string) (*ent.Job, error) {
-	return m.client.Job.UpdateOneID(id).SetDone(true).Save(ctx)
+	return m.db(ctx).Job.UpdateOneID(id).SetDone(true).Save(ctx)
 }
 
 func (m mutation) PublishNewsletter(ctx context.Context, input ent.CreateNewsletterInput) (*ent.Newsletter, error) {
-	return m.client.Newsletter.Create().SetInput(input).Save(ctx)
+	return m.db(ctx).Newsletter.Create().SetInput(input).Save(ctx)
 }
 
 func (m mutation) PostAd(ctx context.Context, input PostAdInput) (*ent.Campaign, error) {
-	return m.client.Campaign.Create().SetOrganizationID(input.OrganizationID).SetHeadline(input.Headline).SetNillableBudget(input.Budget).Save(ctx)
+	return m.db(ctx).Campaign.Create().SetOrganizationID(input.OrganizationID).SetHeadline(input.Headline).SetNillableBudget(input.Budget).Save(ctx)
 }

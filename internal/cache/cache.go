@@ -1,0 +1,150 @@
+// Package cache keeps what was read from a site for as long as no change has touched it.
+//
+// Nothing is served until the site's log of changes has been read after the request arrived, so an acknowledged
+// change is never missed. A change drops only what it names, so one tenant's writes leave the others' entries be.
+package cache
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+)
+
+// Log reads what has changed since it was last called, and never runs twice at once. Each tag names something that
+// entries depend on. With all set, it cannot say what has changed.
+type Log func(ctx context.Context) (tags []string, all bool, err error)
+
+// Cache is a set of tables that one log keeps true.
+type Cache struct {
+	log Log
+
+	mu     sync.RWMutex
+	tables []table
+	stamps map[string]*stamp
+	// generation counts the times that changes were applied.
+	generation uint64
+
+	// Readings of the log are numbered as they start. One runs at a time, and all who wait share the next.
+	started, finished atomic.Uint64
+	turn              sync.Mutex
+	running           chan struct{}
+
+	Hits, Misses atomic.Uint64
+}
+
+type table interface {
+	drop(tag string)
+	reset()
+}
+
+// New returns an empty cache.
+func New(log Log) *Cache { return &Cache{log: log, stamps: map[string]*stamp{}} }
+
+// ticket says which readings of the log had started when a request arrived.
+type ticket struct {
+	cache   *Cache
+	started uint64
+	spent   atomic.Bool
+}
+
+type ticketKey struct{}
+
+// Arrive marks the arrival of a request, all of whose look-ups then share one reading of the log. After spend, and
+// in a context with no such mark, each look-up waits for a reading of its own.
+func (c *Cache) Arrive(ctx context.Context) (_ context.Context, spend func()) {
+	t := &ticket{cache: c, started: c.started.Load()}
+	return context.WithValue(ctx, ticketKey{}, t), func() { t.spent.Store(true) }
+}
+
+// Anew returns a context without the mark of its request's arrival.
+func Anew(ctx context.Context) context.Context {
+	return context.WithValue(ctx, ticketKey{}, (*ticket)(nil))
+}
+
+// View is leave to use a cache's tables, and the moment from which what its holder reads is at least as new.
+type View struct{ generation uint64 }
+
+// Validate brings the cache up to date for a request.
+func (c *Cache) Validate(ctx context.Context) (View, error) {
+	before := c.started.Load()
+	if t, _ := ctx.Value(ticketKey{}).(*ticket); t != nil && t.cache == c && !t.spent.Load() {
+		before = t.started
+	}
+	for c.finished.Load() <= before {
+		if err := c.awaitReading(ctx, before); err != nil {
+			return View{}, err
+		}
+	}
+	c.mu.RLock()
+	defer c.mu.RUnlock()
+	return View{c.generation}, nil
+}
+
+// awaitReading waits for the reading under way, or makes one.
+func (c *Cache) awaitReading(ctx context.Context, before uint64) error {
+	c.turn.Lock()
+	running := c.running
+	if running == nil && c.finished.Load() <= before {
+		c.running = make(chan struct{})
+		c.turn.Unlock()
+		return c.read(ctx)
+	}
+	c.turn.Unlock()
+	if running == nil {
+		return nil
+	}
+	select {
+	case <-running:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (c *Cache) read(ctx context.Context) error {
+	defer func() {
+		c.turn.Lock()
+		defer c.turn.Unlock()
+		close(c.running)
+		c.running = nil
+	}()
+	reading := c.started.Add(1)
+	tags, all, err := c.log(ctx)
+	if err != nil {
+		return err
+	}
+	if all || len(tags) > 0 {
+		c.apply(tags, all)
+	}
+	c.finished.Store(reading)
+	return nil
+}
+
+func (c *Cache) apply(tags []string, all bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.generation++
+	if all {
+		c.stamps = map[string]*stamp{}
+		for _, t := range c.tables {
+			t.reset()
+		}
+	}
+	for _, tag := range tags {
+		if s := c.stamps[tag]; s != nil {
+			s.dead = true
+			delete(c.stamps, tag)
+		}
+		for _, t := range c.tables {
+			t.drop(tag)
+		}
+	}
+}
+
+func (c *Cache) count(hit bool) {
+	if hit {
+		c.Hits.Add(1)
+	} else {
+		c.Misses.Add(1)
+	}
+}

@@ -1,0 +1,164 @@
+package cache
+
+import (
+	"slices"
+	"strings"
+	"unique"
+)
+
+// stamp is shared by the entries that depend on a tag, and dies with the first change to it.
+type stamp struct {
+	tag   string
+	users int32
+	dead  bool
+}
+
+type entry[V any] struct {
+	value  V
+	stamps []*stamp
+	size   int
+}
+
+// Table holds values that each depend on some tags, up to a budget of bytes. When it is full, any entry may go.
+type Table[K ~string, V any] struct {
+	cache        *Cache
+	entries      map[K]*entry[V]
+	used, budget int
+}
+
+// NewTable adds a table to a cache that is not yet in use.
+func NewTable[K ~string, V any](c *Cache, budget int) *Table[K, V] {
+	t := &Table[K, V]{cache: c, budget: budget}
+	t.reset()
+	c.tables = append(c.tables, t)
+	return t
+}
+
+func (t *Table[K, V]) drop(string) {}
+
+func (t *Table[K, V]) reset() { t.entries, t.used = map[K]*entry[V]{}, 0 }
+
+// Get returns a value that no change has touched.
+func (t *Table[K, V]) Get(_ View, key K) (value V, ok bool) {
+	t.cache.mu.RLock()
+	e := t.entries[key]
+	if ok = e != nil && !slices.ContainsFunc(e.stamps, func(s *stamp) bool { return s.dead }); ok {
+		value = e.value
+	}
+	t.cache.mu.RUnlock()
+	t.cache.count(ok)
+	return value, ok
+}
+
+// The bytes that an entry takes beyond its value, and that each of its tags does.
+const (
+	entryOverhead = 160
+	tagOverhead   = 24
+)
+
+// Put keeps a value that was read after the view was taken. If changes have been applied since, it may predate
+// them, and is not kept.
+func (t *Table[K, V]) Put(view View, key K, value V, size int, tags ...string) {
+	c := t.cache
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	e := &entry[V]{value, make([]*stamp, len(tags)), size + len(key) + entryOverhead + tagOverhead*len(tags)}
+	if view.generation != c.generation || e.size > t.budget/4 {
+		return
+	}
+	t.remove(key)
+	for other := range t.entries {
+		if t.used+e.size <= t.budget {
+			break
+		}
+		t.remove(other)
+	}
+	for i, tag := range tags {
+		if c.stamps[tag] == nil {
+			tag = strings.Clone(tag)
+			c.stamps[tag] = &stamp{tag: tag}
+		}
+		e.stamps[i] = c.stamps[tag]
+		e.stamps[i].users++
+	}
+	// A key may be a slice of a request's body, which it would keep alive.
+	t.entries[K(strings.Clone(string(key)))], t.used = e, t.used+e.size
+}
+
+func (t *Table[K, V]) remove(key K) {
+	e := t.entries[key]
+	if e == nil {
+		return
+	}
+	for _, s := range e.stamps {
+		if s.users--; s.users == 0 && !s.dead {
+			delete(t.cache.stamps, s.tag)
+		}
+	}
+	delete(t.entries, key)
+	t.used -= e.size
+}
+
+// Links holds the parents of very many objects in little space. Each depends on the tag that is its child.
+type Links[K ~string] struct {
+	cache        *Cache
+	parents      map[K]unique.Handle[K]
+	used, budget int
+}
+
+// NewLinks adds links to a cache that is not yet in use.
+func NewLinks[K ~string](c *Cache, budget int) *Links[K] {
+	l := &Links[K]{cache: c, budget: budget}
+	l.reset()
+	c.tables = append(c.tables, l)
+	return l
+}
+
+const linkOverhead = 40
+
+func (l *Links[K]) drop(tag string) {
+	if _, ok := l.parents[K(tag)]; ok {
+		delete(l.parents, K(tag))
+		l.used -= len(tag) + linkOverhead
+	}
+}
+
+func (l *Links[K]) reset() { l.parents, l.used = map[K]unique.Handle[K]{}, 0 }
+
+// Climb copies the links from some objects up to the top, which is "", and returns the objects where they run out.
+func (l *Links[K]) Climb(_ View, from []K, into map[K]K) (missing []K) {
+	l.cache.mu.RLock()
+	defer l.cache.mu.RUnlock()
+	for _, child := range from {
+		for _, copied := into[child]; child != "" && !copied; _, copied = into[child] {
+			parent, ok := l.parents[child]
+			if !ok {
+				missing = append(missing, child)
+				break
+			}
+			into[child], child = parent.Value(), parent.Value()
+		}
+	}
+	l.cache.Hits.Add(uint64(len(from) - len(missing))) //nolint:gosec // At most one is missing for each.
+	l.cache.Misses.Add(uint64(len(missing)))
+	return missing
+}
+
+// Put is as for a table.
+func (l *Links[K]) Put(view View, parents map[K]K) {
+	l.cache.mu.Lock()
+	defer l.cache.mu.Unlock()
+	if view.generation != l.cache.generation {
+		return
+	}
+	for child, parent := range parents {
+		l.drop(string(child))
+		l.parents[child], l.used = unique.Make(parent), l.used+len(child)+linkOverhead
+	}
+	for child := range l.parents {
+		if l.used <= l.budget {
+			break
+		}
+		l.drop(string(child))
+	}
+}

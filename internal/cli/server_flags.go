@@ -1,0 +1,95 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"log/slog"
+	"net/netip"
+
+	"github.com/spf13/cobra"
+
+	"github.com/canis-graphql/canis"
+	"github.com/canis-graphql/canis/internal/limit"
+)
+
+const defaultAddr = "127.0.0.1:8080"
+
+// listening is the flags of a command that serves.
+type listening struct {
+	addr, metricsAddr, tlsCert, tlsKey string
+	denied, introspection              string
+	logLevel, logFormat                string
+	origins, proxies                   []string
+	console, graphiql                  bool
+	cacheMiB                           int
+	limits                             canis.Limits
+}
+
+func (l *listening) addFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&l.addr, "addr", defaultAddr, "the address to listen on")
+	flags.StringVar(&l.tlsCert, "tls-cert", "", "a certificate chain in PEM, to serve HTTPS")
+	flags.StringVar(&l.tlsKey, "tls-key", "", "its private key in PEM")
+	flags.StringVar(&l.metricsAddr, "metrics-addr", "", "a second, private address on which to serve /metrics")
+	flags.StringSliceVar(&l.proxies, "trusted-proxies", nil, "the addresses or networks whose X-Forwarded-For is believed")
+	flags.StringSliceVar(&l.origins, "cors-origins", nil, "the origins that may call from a browser, such as https://app.example.com")
+	flags.StringVar(&l.denied, "denied", "errors", "where withheld fields are reported unless a request says: errors or extensions")
+	flags.StringVar(&l.introspection, "introspection", "full", "how much of the schema a caller may read: full, viewer or off")
+	flags.BoolVar(&l.console, "console", true, "serve the console at /")
+	flags.BoolVar(&l.graphiql, "graphiql", true, "serve GraphiQL at /graphiql")
+	flags.StringVar(&l.logLevel, "log-level", "info", "debug, info, warn or error; info logs each request")
+	flags.StringVar(&l.logFormat, "log-format", "text", "text or json")
+	flags.IntVar(&l.cacheMiB, "cache-mib", canis.DefaultCacheBytes>>20, "roughly the most memory that the cache takes")
+
+	d, to := limit.Defaults, &l.limits
+	flags.IntVar(&to.BodyBytes, "max-body-bytes", d.BodyBytes, "the limit on the size of a request")
+	flags.IntVar(&to.QueryTokens, "max-query-tokens", d.QueryTokens, "the limit on tokens in a query")
+	flags.IntVar(&to.QueryDepth, "max-query-depth", d.QueryDepth, "the limit on the nesting of selections and inputs")
+	flags.IntVar(&to.QueryCost, "max-query-cost", d.QueryCost, "the limit on the fields that an operation could return")
+	flags.IntVar(&to.Aliases, "max-aliases", d.Aliases, "the limit on aliases in an operation")
+	flags.IntVar(&to.Batch, "max-batch", d.Batch, "the limit on the length of a list in an argument")
+	flags.IntVar(&to.Subscriptions, "max-subscriptions", d.Subscriptions, "the limit on open subscriptions")
+	flags.IntVar(&to.SubscriptionsPerCaller, "max-subscriptions-per-caller", d.SubscriptionsPerCaller, "the same for one caller")
+	flags.IntVar(&to.FailedSignInsPerMinute, "max-failed-sign-ins", d.FailedSignInsPerMinute, "the limit on failed sign-ins a minute from one address")
+	flags.IntVar(&to.RequestsPerSecond, "max-requests-per-second", 0, "a limit for each caller; 0 is none")
+	flags.DurationVar(&to.Timeout, "timeout", d.Timeout, "the deadline of a query or a mutation")
+}
+
+func (l *listening) config(cmd *cobra.Command) (config canis.Config, err error) {
+	l.limits.Timeout = cmp.Or(l.limits.Timeout, limit.Defaults.Timeout)
+	config = canis.Config{
+		AllowedOrigins: l.origins, QuietDenials: l.denied == "extensions", Introspection: canis.Introspection(l.introspection),
+		DisableConsole: !l.console, DisableGraphiQL: !l.graphiql, Limits: l.limits, CacheBytes: l.cacheMiB << 20,
+	}
+	if l.denied != "errors" && l.denied != "extensions" {
+		return config, fmt.Errorf("--denied must be errors or extensions, not %q", l.denied)
+	}
+	if l.cacheMiB < 1 {
+		return config, fmt.Errorf("--cache-mib must be at least 1, not %d", l.cacheMiB)
+	}
+	for _, proxy := range l.proxies {
+		network, err := netip.ParsePrefix(proxy)
+		if address, notOne := netip.ParseAddr(proxy); notOne == nil {
+			network = netip.PrefixFrom(address, address.BitLen())
+		} else if err != nil {
+			return config, fmt.Errorf("--trusted-proxies: %q is neither an address nor a network such as 10.0.0.0/8", proxy)
+		}
+		config.TrustedProxies = append(config.TrustedProxies, network)
+	}
+	config.Logger, err = l.logger(cmd)
+	return config, err
+}
+
+func (l *listening) logger(cmd *cobra.Command) (*slog.Logger, error) {
+	var level slog.Level
+	if level.UnmarshalText([]byte(l.logLevel)) != nil {
+		return nil, fmt.Errorf("--log-level must be debug, info, warn or error, not %q", l.logLevel)
+	}
+	switch options := (&slog.HandlerOptions{Level: level}); l.logFormat {
+	case "text":
+		return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), options)), nil
+	case "json":
+		return slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), options)), nil
+	}
+	return nil, fmt.Errorf("--log-format must be text or json, not %q", l.logFormat)
+}
