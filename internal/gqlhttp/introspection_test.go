@@ -3,6 +3,7 @@ package gqlhttp_test
 import (
 	"encoding/json"
 	"fmt"
+	"log/slog"
 	"net/http/httptest"
 	"slices"
 	"strings"
@@ -25,7 +26,7 @@ const own, lawncare = "/graphql", "/lawncare/graphql"
 // openDemo returns a way to call an endpoint as a user, or as nobody for "".
 func openDemo(t *testing.T, mode canis.Introspection) func(path, user string) apitest.Client {
 	t.Helper()
-	d, err := demo.Open(t.Context(), canis.Config{Introspection: mode})
+	d, err := demo.Open(t.Context(), canis.Config{Introspection: mode, Logger: slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelWarn}))})
 	if err != nil {
 		t.Fatal(err)
 	}

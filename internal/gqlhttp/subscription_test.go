@@ -2,10 +2,11 @@ package gqlhttp_test
 
 import (
 	"context"
-	"database/sql"
+	"errors"
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -20,11 +21,13 @@ import (
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph"
+	"github.com/canis-graphql/canis/graph/viewerapi"
 	"github.com/canis-graphql/canis/internal/admin"
 	"github.com/canis-graphql/canis/internal/apitest"
 	"github.com/canis-graphql/canis/internal/record"
-	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/viewer"
+	"github.com/canis-graphql/canis/internal/watch"
 )
 
 const accessChanged = `subscription { accessChanged { profile { name } permissions { anywhere } } }`
@@ -37,7 +40,7 @@ type watched struct {
 	begun chan struct{}
 }
 
-func watch(t *testing.T, site *apitest.Site) watched {
+func serveWatched(t *testing.T, site *apitest.Site) watched {
 	t.Helper()
 	w := watched{Site: site, t: t, begun: make(chan struct{}, 1)}
 	api, err := site.Canis.GraphQL(graph.Schema(), handler.OperationFunc(func(ctx context.Context, next graphql.OperationHandler) graphql.ResponseHandler {
@@ -91,7 +94,7 @@ func onEach(t *testing.T, test func(t *testing.T, here watched, there *apitest.S
 	testdb.Each(t, func(t *testing.T, location string) {
 		t.Parallel()
 		there := start(t, location, canis.Config{})
-		test(t, watch(t, apitest.Start(t, location, canis.Config{Policy: apitest.Policy(t, policy)})), there)
+		test(t, serveWatched(t, apitest.Start(t, location, canis.Config{Policy: apitest.Policy(t, policy)})), there)
 	})
 }
 
@@ -270,7 +273,7 @@ func (l logged) Write(line []byte) (int, error) {
 
 func TestDrain(t *testing.T) {
 	lines := make(logged, 1)
-	here := watch(t, onSQLite(t, canis.Config{Logger: slog.New(slog.NewTextHandler(lines, &slog.HandlerOptions{Level: slog.LevelWarn}))}))
+	here := serveWatched(t, onSQLite(t, canis.Config{Logger: slog.New(slog.NewTextHandler(lines, &slog.HandlerOptions{Level: slog.LevelWarn}))}))
 	ana := here.As("ana")
 	both := here.subscribe(ana)
 	here.Canis.Drain()
@@ -287,44 +290,41 @@ func TestDrain(t *testing.T) {
 	}
 }
 
-func TestASubscriptionOutlastsAFailingDatabase(t *testing.T) {
+// stumbling gives no permissions at first, then an error, and then a grant.
+type stumbling struct {
+	viewer.Source
+	policy *access.Policy
+	reads  atomic.Int32
+}
+
+func (s *stumbling) Permissions(_ context.Context, subject access.Ref) (*access.Permissions, error) {
+	holder := access.Holder{Subject: subject}
+	if read := s.reads.Add(1); read == 2 {
+		return nil, errors.New("the database is away")
+	} else if read > 2 {
+		holder.Grants = []access.Grant{{Permission: "job.read", Target: access.PathOf(access.Site)}}
+	}
+	return s.policy.Decide(holder, time.Now()), nil
+}
+
+func TestAccessChangedWaitsOutAFailedRead(t *testing.T) {
 	t.Parallel()
-	location := testdb.SQLite(t)
-	here := watch(t, start(t, location, canis.Config{}))
-	both := here.subscribe(here.As("ben"))
-	db, _, err := store.Connect(location)
+	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	defer cancel()
+	ctx = viewer.With(ctx, viewer.New(viewer.Caller{Subject: "user:ben"}, &stumbling{policy: apitest.Policy(t, policy)}))
+	ctx = watch.With(ctx, watch.New(func(context.Context) (int64, error) { return 0, errors.New("the database is away") }))
+	changes, err := viewerapi.AccessChanged(ctx)
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer db.Close()
-	execute(t, db, "ALTER TABLE canis_grants RENAME TO away")
-	here.Statements()
-	execute(t, db, "UPDATE canis_site SET revision = revision + 1")
-	for failed, deadline := 0, time.Now().Add(patience); failed < len(both); time.Sleep(10 * time.Millisecond) {
-		for _, statement := range here.Statements() {
-			if strings.Contains(statement, "canis_grants") {
-				failed++
-			}
-		}
-		if time.Now().After(deadline) {
-			t.Fatal("the permissions were not read again")
-		}
-	}
-	execute(t, db, "ALTER TABLE away RENAME TO canis_grants")
-	grant(here.Site, "user:ben", "job.assign", "organization:acme", 0)
-	here.expect(both, "the database's return", "worker job.assign,job.read")
-}
-
-func execute(t *testing.T, db *sql.DB, statement string) {
-	t.Helper()
-	if _, err := db.ExecContext(t.Context(), statement); err != nil {
-		t.Fatal(err)
+	if event := <-changes; event == nil || !slices.Equal(event.Permissions().Anywhere(), []string{"job.read"}) {
+		t.Errorf("the first event is %+v", event)
 	}
 }
 
 func TestNoGoroutineOutlivesItsClient(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
-		here := watch(t, start(t, location, canis.Config{}))
+		here := serveWatched(t, start(t, location, canis.Config{}))
 		ana, ben := here.As("ana"), here.As("ben")
 		before := goleak.IgnoreCurrent()
 		leaving, silent := here.subscribe(ben), dial(t, ana)
