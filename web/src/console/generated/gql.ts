@@ -2,7 +2,158 @@
 import * as types from './graphql';
 import type { TypedDocumentNode as DocumentNode } from '@graphql-typed-document-node/core';
 
-const documents = {};
+/**
+ * Map of all GraphQL operations in the project.
+ *
+ * This map has several performance disadvantages:
+ * 1. It is not tree-shakeable, so it will include all operations in the project.
+ * 2. It is not minifiable, so the string of a GraphQL query will be multiple times inside the bundle.
+ * 3. It does not support dead code elimination, so it will add unused operations.
+ *
+ * Therefore it is highly recommended to use the babel or swc plugin for production.
+ * Learn more about it here: https://the-guild.dev/graphql/codegen/plugins/presets/preset-client#reducing-bundle-size
+ */
+type Documents = {
+    "\n  query Welcome {\n    viewer {\n      user { name }\n      invitations { ...Received }\n    }\n  }\n": typeof types.WelcomeDocument,
+    "\n  fragment Received on ReceivedInvitation { id target organizationName inviterName roleLabels expires lapses }\n": typeof types.ReceivedFragmentDoc,
+    "\n  mutation Accept($id: ID!) { acceptInvitation(id: $id) { changed } }\n": typeof types.AcceptDocument,
+    "\n  mutation Decline($id: ID!) { declineInvitation(id: $id) { changed } }\n": typeof types.DeclineDocument,
+    "\n  query Tokens {\n    viewer { tokens { id name created expires current } }\n  }\n": typeof types.TokensDocument,
+    "\n  mutation CreateToken($name: String!, $expires: Time) { createToken(name: $name, expires: $expires) { secret } }\n": typeof types.CreateTokenDocument,
+    "\n  mutation RevokeToken($id: ID!) { revokeToken(id: $id) { changed } }\n": typeof types.RevokeTokenDocument,
+    "\n  query Log($organization: ID, $actor: ID, $object: ID, $first: Int!, $after: String) {\n    auditLog(organization: $organization, actor: $actor, object: $object, first: $first, after: $after) {\n      nodes { ...Logged }\n      totalCount\n      pageInfo { ...More }\n    }\n  }\n": typeof types.LogDocument,
+    "\n  fragment Logged on AuditEntry { id at actor profile action object subject before after }\n": typeof types.LoggedFragmentDoc,
+    "\n  query Catalogue {\n    catalogue {\n      types { name label description parents operations builtIn inTree }\n      profiles { name label description }\n    }\n  }\n": typeof types.CatalogueDocument,
+    "\n  fragment Named on Node {\n    __typename\n    id\n    ... on Organization { name }\n    ... on Team { name }\n    ... on User { name }\n    ... on Resource { name }\n    ... on Role { roleName: name label }\n  }\n": typeof types.NamedFragmentDoc,
+    "\n  query Names($ids: [ID!]!, $organization: ID!, $members: Boolean!) {\n    nodes(ids: $ids) { ...Named }\n    organization(id: $organization) @include(if: $members) {\n      members(among: $ids, first: 1000) { nodes { userId name } }\n    }\n  }\n": typeof types.NamesDocument,
+    "\n  query Everywhere($type: String!, $search: String, $first: Int!, $after: String, $organizations: Boolean!, $teams: Boolean!, $users: Boolean!, $resources: Boolean!) {\n    organizations(search: $search, first: $first, after: $after) @include(if: $organizations) { nodes { id name } totalCount pageInfo { ...More } }\n    teams(search: $search, first: $first, after: $after) @include(if: $teams) { nodes { id name } totalCount pageInfo { ...More } }\n    users(search: $search, first: $first, after: $after) @include(if: $users) { nodes { id name email } totalCount pageInfo { ...More } }\n    resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { nodes { id name } totalCount pageInfo { ...More } }\n  }\n": typeof types.EverywhereDocument,
+    "\n  query Below($parent: ID!, $type: String!, $search: String, $email: String, $first: Int!, $after: String, $organizations: Boolean!, $teams: Boolean!, $users: Boolean!, $resources: Boolean!) {\n    node(id: $parent) {\n      __typename\n      ... on Organization {\n        organizations(search: $search, first: $first, after: $after) @include(if: $organizations) { nodes { id name } totalCount pageInfo { ...More } }\n        teams(search: $search, first: $first, after: $after) @include(if: $teams) { nodes { id name } totalCount pageInfo { ...More } }\n        members(search: $search, email: $email, first: $first, after: $after) @include(if: $users) { nodes { id: userId name email } totalCount pageInfo { ...More } }\n        resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { ...Resources }\n      }\n      ... on Team { resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { ...Resources } }\n      ... on User { resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { ...Resources } }\n      ... on Resource { resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { ...Resources } }\n    }\n  }\n  fragment Resources on ResourceConnection { nodes { id name } totalCount pageInfo { ...More } }\n": typeof types.BelowDocument,
+    "\n  query GrantRights($target: ID!) {\n    viewer {\n      read: can(anyOf: [\"grant.read\"], target: $target)\n      give: can(anyOf: [\"grant.create\"], target: $target)\n      take: can(anyOf: [\"grant.delete\"], target: $target)\n      escalate: can(anyOf: [\"grant.escalate\"], target: $target)\n    }\n  }\n": typeof types.GrantRightsDocument,
+    "\n  mutation Give($grants: [GrantInput!]!) { applyBatch(input: { grant: $grants }) { changed } }\n": typeof types.GiveDocument,
+    "\n  mutation RevokeGrant($input: GrantInput!) { revoke(input: $input) { changed } }\n": typeof types.RevokeGrantDocument,
+    "\n  fragment Held on GrantConnection {\n    totalCount\n    nodes { roleKey permission expired role { name label } object { ... on Team { name } } }\n  }\n": typeof types.HeldFragmentDoc,
+    "\n  query Holders($target: ID!, $role: String!) {\n    grants(target: $target, role: $role, first: 1000) {\n      nodes { subject expired holder { ...Named } member { name } }\n      pageInfo { hasNextPage }\n    }\n  }\n": typeof types.HoldersDocument,
+    "\n  mutation SetHolders($role: String!, $target: ID!, $subjects: [ID!]!, $expected: [ID!]!) {\n    setHolders(role: $role, target: $target, subjects: $subjects, expected: $expected) { changed }\n  }\n": typeof types.SetHoldersDocument,
+    "\n  query RolesFor($target: ID!) { rolesFor(target: $target) { ...RoleFacts } }\n": typeof types.RolesForDocument,
+    "\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired\n    role { name label profile }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n": typeof types.GrantRowFragmentDoc,
+    "\n  query GrantsOn($on: ID!, $role: String, $first: Int!, $after: String) {\n    grants(target: $on, role: $role, first: $first, after: $after) { ...GrantPage }\n  }\n": typeof types.GrantsOnDocument,
+    "\n  query GrantsAbove($above: ID!, $first: Int!, $after: String) {\n    inheritedGrants(target: $above, first: $first, after: $after) { ...GrantPage }\n  }\n": typeof types.GrantsAboveDocument,
+    "\n  query GrantsWithin($within: ID!, $role: String, $first: Int!, $after: String) {\n    organization(id: $within) { grants(role: $role, first: $first, after: $after) { ...GrantPage } }\n  }\n": typeof types.GrantsWithinDocument,
+    "\n  query Memberships($into: ID!, $first: Int!, $after: String) {\n    team(id: $into) { memberships(first: $first, after: $after) { ...GrantPage } }\n  }\n": typeof types.MembershipsDocument,
+    "\n  query GrantsTo($to: ID!, $first: Int!, $after: String) {\n    node(id: $to) {\n      ... on Team { holdings(first: $first, after: $after) { ...GrantPage } }\n      ... on User { holdings(first: $first, after: $after) { ...GrantPage } }\n    }\n  }\n": typeof types.GrantsToDocument,
+    "\n  query GrantsToMember($to: ID!, $within: ID!, $first: Int!, $after: String) {\n    organization(id: $within) { members(among: [$to]) { nodes { holdings(first: $first, after: $after) { ...GrantPage } } } }\n  }\n": typeof types.GrantsToMemberDocument,
+    "\n  query WhoMay($permission: String!, $target: ID!, $first: Int!, $after: String) {\n    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) { nodes { id } totalCount pageInfo { ...More } }\n  }\n": typeof types.WhoMayDocument,
+    "mutation CreateOrganization($id: ID!, $parent: ID, $name: String) { createOrganization(id: $id, parent: $parent, name: $name) { __typename } }": typeof types.CreateOrganizationDocument,
+    "mutation CreateTeam($id: ID!, $parent: ID, $name: String) { createTeam(id: $id, parent: $parent, name: $name) { __typename } }": typeof types.CreateTeamDocument,
+    "mutation CreateUser($id: ID!, $name: String) { createUser(id: $id, name: $name) { __typename } }": typeof types.CreateUserDocument,
+    "mutation CreateResource($id: ID!, $parent: ID, $name: String) { createResource(id: $id, parent: $parent, name: $name) { __typename } }": typeof types.CreateResourceDocument,
+    "mutation RenameOrganization($id: ID!, $name: String) { updateOrganization(id: $id, name: $name) { id } }": typeof types.RenameOrganizationDocument,
+    "mutation RenameTeam($id: ID!, $name: String) { updateTeam(id: $id, name: $name) { id } }": typeof types.RenameTeamDocument,
+    "mutation RenameUser($id: ID!, $name: String) { updateUser(id: $id, name: $name) { id } }": typeof types.RenameUserDocument,
+    "mutation RenameResource($id: ID!, $name: String) { updateResource(id: $id, name: $name) { changed } }": typeof types.RenameResourceDocument,
+    "mutation DeleteOrganization($id: ID!, $cascade: Boolean!) { deleteOrganization(id: $id, cascade: $cascade) { changed } }": typeof types.DeleteOrganizationDocument,
+    "mutation DeleteTeam($id: ID!, $cascade: Boolean!) { deleteTeam(id: $id, cascade: $cascade) { changed } }": typeof types.DeleteTeamDocument,
+    "mutation DeleteUser($id: ID!, $cascade: Boolean!) { deleteUser(id: $id, cascade: $cascade) { changed } }": typeof types.DeleteUserDocument,
+    "mutation DeleteResource($id: ID!, $cascade: Boolean!) { deleteResource(id: $id, cascade: $cascade) { changed } }": typeof types.DeleteResourceDocument,
+    "\n  query OneObject($id: ID!) {\n    node(id: $id) {\n      ...Named\n      ... on Organization { above: parent { ...Named } viewerAccess { permissions } }\n      ... on Team { above: organization { ...Named } viewerAccess { permissions } }\n      ... on Resource { holder: parent { ...Named } viewerAccess { permissions } }\n      ... on User { viewerAccess { permissions } }\n    }\n  }\n": typeof types.OneObjectDocument,
+    "\n  query Tenants($search: String, $first: Int!, $after: String) {\n    organizations(search: $search, first: $first, after: $after) { nodes { ...Tenant } totalCount pageInfo { ...More } }\n  }\n  fragment Tenant on Organization { id name parent { id name } profiles { name label } }\n": typeof types.TenantsDocument,
+    "\n  mutation CreateTenant($id: ID!, $name: String, $profiles: [String!]) { createOrganization(id: $id, name: $name, profiles: $profiles) { id } }\n": typeof types.CreateTenantDocument,
+    "\n  mutation SetProfiles($id: ID!, $profiles: [String!]!) { setApplicableProfiles(id: $id, profiles: $profiles) { id } }\n": typeof types.SetProfilesDocument,
+    "\n  query PendingInvitations($id: ID!, $site: Boolean!, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      invitations(first: $first, after: $after) { nodes { ...Pending } totalCount pageInfo { ...More } }\n    }\n    invitations(target: $id) @include(if: $site) { ...Pending }\n  }\n  fragment Pending on Invitation { id email target roles inviter expires lapses viewerAccess { permissions } }\n": typeof types.PendingInvitationsDocument,
+    "\n  mutation Withdraw($id: ID!) { withdrawInvitation(id: $id) { changed } }\n": typeof types.WithdrawDocument,
+    "\n  mutation Invite($input: InviteInput!) { invite(input: $input) { id } }\n": typeof types.InviteDocument,
+    "\n  query PeopleList($id: ID!, $site: Boolean!, $search: String, $email: String, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      members(search: $search, email: $email, first: $first, after: $after) {\n        nodes { id: userId name email holdings(first: 4) { ...Held } }\n        totalCount\n        pageInfo { ...More }\n      }\n    }\n    users(search: $search, first: $first, after: $after) @include(if: $site) {\n      nodes { id name email holdings(first: 4) { ...Held } }\n      totalCount\n      pageInfo { ...More }\n    }\n  }\n": typeof types.PeopleListDocument,
+    "\n  query OnePerson($id: ID!, $scope: ID!, $site: Boolean!) {\n    organization(id: $scope) @skip(if: $site) { members(among: [$id]) { nodes { id: userId name email } } }\n    user(id: $id) @include(if: $site) { id name email }\n  }\n": typeof types.OnePersonDocument,
+    "\n  mutation RemoveMember($organization: ID!, $user: ID!) { removeMember(organization: $organization, user: $user) { changed } }\n": typeof types.RemoveMemberDocument,
+    "\n  mutation CreateRole($input: CreateRoleInput!) { createRole(input: $input) { key } }\n": typeof types.CreateRoleDocument,
+    "\n  query RoleOptions($organization: ID, $profile: String, $scope: String) {\n    roleOptions(organization: $organization, profile: $profile, scope: $scope) { permission mayGive reason }\n  }\n": typeof types.RoleOptionsDocument,
+    "\n  fragment RoleFacts on Role { id key name label description profile scope permissions builtIn }\n": typeof types.RoleFactsFragmentDoc,
+    "\n  query OneRole($key: String!, $ref: ID!) {\n    role(key: $key) { ...RoleFacts }\n    viewer {\n      update: can(anyOf: [\"role.update\"], target: $ref)\n      delete: can(anyOf: [\"role.delete\"], target: $ref)\n      countHolders: can(anyOf: [\"grant.read\"], target: $ref)\n    }\n  }\n": typeof types.OneRoleDocument,
+    "\n  mutation UpdateRole($key: String!, $label: String, $description: String, $permissions: [String!]) {\n    updateRole(key: $key, label: $label, description: $description, permissions: $permissions) { key }\n  }\n": typeof types.UpdateRoleDocument,
+    "\n  query HolderCount($key: String!) { roleHolders(key: $key, first: 1) { totalCount } }\n": typeof types.HolderCountDocument,
+    "\n  mutation DeleteRole($key: String!, $cascade: Boolean!) { deleteRole(key: $key, cascade: $cascade) { changed } }\n": typeof types.DeleteRoleDocument,
+    "\n  query RoleList($id: ID!, $own: Boolean!, $first: Int!, $after: String) {\n    organization(id: $id) @include(if: $own) {\n      roles(first: $first, after: $after) { nodes { ...RoleFacts } totalCount pageInfo { ...More } }\n    }\n    common: roles(first: 1000) @include(if: $own) { nodes { ...RoleFacts } }\n    roles(first: $first, after: $after) @skip(if: $own) { nodes { ...RoleFacts } totalCount pageInfo { ...More } }\n  }\n": typeof types.RoleListDocument,
+    "\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) { id }\n  }\n": typeof types.SwitchProfileDocument,
+    "\n  query Account {\n    viewer { user { name email } }\n  }\n": typeof types.AccountDocument,
+    "\n  query FirstOrganization {\n    organizations(first: 1) { nodes { id } }\n  }\n": typeof types.FirstOrganizationDocument,
+    "\n  query ChosenOrganization($id: ID!) {\n    node(id: $id) {\n      __typename\n      ... on Organization { id name profiles { name } viewerAccess { permissions } }\n    }\n  }\n": typeof types.ChosenOrganizationDocument,
+    "\n  query OneTeam($id: ID!) { team(id: $id) { id name viewerAccess { permissions } } }\n": typeof types.OneTeamDocument,
+    "\n  query TeamList($id: ID!, $site: Boolean!, $search: String, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) { teams(search: $search, first: $first, after: $after) { ...TeamPage } }\n    teams(search: $search, first: $first, after: $after) @include(if: $site) { ...TeamPage }\n  }\n  fragment TeamPage on TeamConnection {\n    nodes { id name memberships(first: 1) { totalCount } holdings(first: 4) { ...Held } }\n    totalCount\n    pageInfo { ...More }\n  }\n": typeof types.TeamListDocument,
+    "\n  fragment More on PageInfo { hasNextPage endCursor }\n": typeof types.MoreFragmentDoc,
+    "\n  fragment Link on Step { kind from to on role permission profile expires }\n": typeof types.LinkFragmentDoc,
+    "\n  query Explain($subject: ID!, $permission: String!, $target: ID!, $profile: String) {\n    explain(subject: $subject, permission: $permission, target: $target, profile: $profile) {\n      allowed\n      profile\n      truncated\n      chains { miss steps { ...Link } }\n      nearMisses { miss steps { ...Link } }\n    }\n  }\n": typeof types.ExplainDocument,
+};
+const documents: Documents = {
+    "\n  query Welcome {\n    viewer {\n      user { name }\n      invitations { ...Received }\n    }\n  }\n": types.WelcomeDocument,
+    "\n  fragment Received on ReceivedInvitation { id target organizationName inviterName roleLabels expires lapses }\n": types.ReceivedFragmentDoc,
+    "\n  mutation Accept($id: ID!) { acceptInvitation(id: $id) { changed } }\n": types.AcceptDocument,
+    "\n  mutation Decline($id: ID!) { declineInvitation(id: $id) { changed } }\n": types.DeclineDocument,
+    "\n  query Tokens {\n    viewer { tokens { id name created expires current } }\n  }\n": types.TokensDocument,
+    "\n  mutation CreateToken($name: String!, $expires: Time) { createToken(name: $name, expires: $expires) { secret } }\n": types.CreateTokenDocument,
+    "\n  mutation RevokeToken($id: ID!) { revokeToken(id: $id) { changed } }\n": types.RevokeTokenDocument,
+    "\n  query Log($organization: ID, $actor: ID, $object: ID, $first: Int!, $after: String) {\n    auditLog(organization: $organization, actor: $actor, object: $object, first: $first, after: $after) {\n      nodes { ...Logged }\n      totalCount\n      pageInfo { ...More }\n    }\n  }\n": types.LogDocument,
+    "\n  fragment Logged on AuditEntry { id at actor profile action object subject before after }\n": types.LoggedFragmentDoc,
+    "\n  query Catalogue {\n    catalogue {\n      types { name label description parents operations builtIn inTree }\n      profiles { name label description }\n    }\n  }\n": types.CatalogueDocument,
+    "\n  fragment Named on Node {\n    __typename\n    id\n    ... on Organization { name }\n    ... on Team { name }\n    ... on User { name }\n    ... on Resource { name }\n    ... on Role { roleName: name label }\n  }\n": types.NamedFragmentDoc,
+    "\n  query Names($ids: [ID!]!, $organization: ID!, $members: Boolean!) {\n    nodes(ids: $ids) { ...Named }\n    organization(id: $organization) @include(if: $members) {\n      members(among: $ids, first: 1000) { nodes { userId name } }\n    }\n  }\n": types.NamesDocument,
+    "\n  query Everywhere($type: String!, $search: String, $first: Int!, $after: String, $organizations: Boolean!, $teams: Boolean!, $users: Boolean!, $resources: Boolean!) {\n    organizations(search: $search, first: $first, after: $after) @include(if: $organizations) { nodes { id name } totalCount pageInfo { ...More } }\n    teams(search: $search, first: $first, after: $after) @include(if: $teams) { nodes { id name } totalCount pageInfo { ...More } }\n    users(search: $search, first: $first, after: $after) @include(if: $users) { nodes { id name email } totalCount pageInfo { ...More } }\n    resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { nodes { id name } totalCount pageInfo { ...More } }\n  }\n": types.EverywhereDocument,
+    "\n  query Below($parent: ID!, $type: String!, $search: String, $email: String, $first: Int!, $after: String, $organizations: Boolean!, $teams: Boolean!, $users: Boolean!, $resources: Boolean!) {\n    node(id: $parent) {\n      __typename\n      ... on Organization {\n        organizations(search: $search, first: $first, after: $after) @include(if: $organizations) { nodes { id name } totalCount pageInfo { ...More } }\n        teams(search: $search, first: $first, after: $after) @include(if: $teams) { nodes { id name } totalCount pageInfo { ...More } }\n        members(search: $search, email: $email, first: $first, after: $after) @include(if: $users) { nodes { id: userId name email } totalCount pageInfo { ...More } }\n        resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { ...Resources }\n      }\n      ... on Team { resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { ...Resources } }\n      ... on User { resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { ...Resources } }\n      ... on Resource { resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { ...Resources } }\n    }\n  }\n  fragment Resources on ResourceConnection { nodes { id name } totalCount pageInfo { ...More } }\n": types.BelowDocument,
+    "\n  query GrantRights($target: ID!) {\n    viewer {\n      read: can(anyOf: [\"grant.read\"], target: $target)\n      give: can(anyOf: [\"grant.create\"], target: $target)\n      take: can(anyOf: [\"grant.delete\"], target: $target)\n      escalate: can(anyOf: [\"grant.escalate\"], target: $target)\n    }\n  }\n": types.GrantRightsDocument,
+    "\n  mutation Give($grants: [GrantInput!]!) { applyBatch(input: { grant: $grants }) { changed } }\n": types.GiveDocument,
+    "\n  mutation RevokeGrant($input: GrantInput!) { revoke(input: $input) { changed } }\n": types.RevokeGrantDocument,
+    "\n  fragment Held on GrantConnection {\n    totalCount\n    nodes { roleKey permission expired role { name label } object { ... on Team { name } } }\n  }\n": types.HeldFragmentDoc,
+    "\n  query Holders($target: ID!, $role: String!) {\n    grants(target: $target, role: $role, first: 1000) {\n      nodes { subject expired holder { ...Named } member { name } }\n      pageInfo { hasNextPage }\n    }\n  }\n": types.HoldersDocument,
+    "\n  mutation SetHolders($role: String!, $target: ID!, $subjects: [ID!]!, $expected: [ID!]!) {\n    setHolders(role: $role, target: $target, subjects: $subjects, expected: $expected) { changed }\n  }\n": types.SetHoldersDocument,
+    "\n  query RolesFor($target: ID!) { rolesFor(target: $target) { ...RoleFacts } }\n": types.RolesForDocument,
+    "\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired\n    role { name label profile }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n": types.GrantRowFragmentDoc,
+    "\n  query GrantsOn($on: ID!, $role: String, $first: Int!, $after: String) {\n    grants(target: $on, role: $role, first: $first, after: $after) { ...GrantPage }\n  }\n": types.GrantsOnDocument,
+    "\n  query GrantsAbove($above: ID!, $first: Int!, $after: String) {\n    inheritedGrants(target: $above, first: $first, after: $after) { ...GrantPage }\n  }\n": types.GrantsAboveDocument,
+    "\n  query GrantsWithin($within: ID!, $role: String, $first: Int!, $after: String) {\n    organization(id: $within) { grants(role: $role, first: $first, after: $after) { ...GrantPage } }\n  }\n": types.GrantsWithinDocument,
+    "\n  query Memberships($into: ID!, $first: Int!, $after: String) {\n    team(id: $into) { memberships(first: $first, after: $after) { ...GrantPage } }\n  }\n": types.MembershipsDocument,
+    "\n  query GrantsTo($to: ID!, $first: Int!, $after: String) {\n    node(id: $to) {\n      ... on Team { holdings(first: $first, after: $after) { ...GrantPage } }\n      ... on User { holdings(first: $first, after: $after) { ...GrantPage } }\n    }\n  }\n": types.GrantsToDocument,
+    "\n  query GrantsToMember($to: ID!, $within: ID!, $first: Int!, $after: String) {\n    organization(id: $within) { members(among: [$to]) { nodes { holdings(first: $first, after: $after) { ...GrantPage } } } }\n  }\n": types.GrantsToMemberDocument,
+    "\n  query WhoMay($permission: String!, $target: ID!, $first: Int!, $after: String) {\n    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) { nodes { id } totalCount pageInfo { ...More } }\n  }\n": types.WhoMayDocument,
+    "mutation CreateOrganization($id: ID!, $parent: ID, $name: String) { createOrganization(id: $id, parent: $parent, name: $name) { __typename } }": types.CreateOrganizationDocument,
+    "mutation CreateTeam($id: ID!, $parent: ID, $name: String) { createTeam(id: $id, parent: $parent, name: $name) { __typename } }": types.CreateTeamDocument,
+    "mutation CreateUser($id: ID!, $name: String) { createUser(id: $id, name: $name) { __typename } }": types.CreateUserDocument,
+    "mutation CreateResource($id: ID!, $parent: ID, $name: String) { createResource(id: $id, parent: $parent, name: $name) { __typename } }": types.CreateResourceDocument,
+    "mutation RenameOrganization($id: ID!, $name: String) { updateOrganization(id: $id, name: $name) { id } }": types.RenameOrganizationDocument,
+    "mutation RenameTeam($id: ID!, $name: String) { updateTeam(id: $id, name: $name) { id } }": types.RenameTeamDocument,
+    "mutation RenameUser($id: ID!, $name: String) { updateUser(id: $id, name: $name) { id } }": types.RenameUserDocument,
+    "mutation RenameResource($id: ID!, $name: String) { updateResource(id: $id, name: $name) { changed } }": types.RenameResourceDocument,
+    "mutation DeleteOrganization($id: ID!, $cascade: Boolean!) { deleteOrganization(id: $id, cascade: $cascade) { changed } }": types.DeleteOrganizationDocument,
+    "mutation DeleteTeam($id: ID!, $cascade: Boolean!) { deleteTeam(id: $id, cascade: $cascade) { changed } }": types.DeleteTeamDocument,
+    "mutation DeleteUser($id: ID!, $cascade: Boolean!) { deleteUser(id: $id, cascade: $cascade) { changed } }": types.DeleteUserDocument,
+    "mutation DeleteResource($id: ID!, $cascade: Boolean!) { deleteResource(id: $id, cascade: $cascade) { changed } }": types.DeleteResourceDocument,
+    "\n  query OneObject($id: ID!) {\n    node(id: $id) {\n      ...Named\n      ... on Organization { above: parent { ...Named } viewerAccess { permissions } }\n      ... on Team { above: organization { ...Named } viewerAccess { permissions } }\n      ... on Resource { holder: parent { ...Named } viewerAccess { permissions } }\n      ... on User { viewerAccess { permissions } }\n    }\n  }\n": types.OneObjectDocument,
+    "\n  query Tenants($search: String, $first: Int!, $after: String) {\n    organizations(search: $search, first: $first, after: $after) { nodes { ...Tenant } totalCount pageInfo { ...More } }\n  }\n  fragment Tenant on Organization { id name parent { id name } profiles { name label } }\n": types.TenantsDocument,
+    "\n  mutation CreateTenant($id: ID!, $name: String, $profiles: [String!]) { createOrganization(id: $id, name: $name, profiles: $profiles) { id } }\n": types.CreateTenantDocument,
+    "\n  mutation SetProfiles($id: ID!, $profiles: [String!]!) { setApplicableProfiles(id: $id, profiles: $profiles) { id } }\n": types.SetProfilesDocument,
+    "\n  query PendingInvitations($id: ID!, $site: Boolean!, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      invitations(first: $first, after: $after) { nodes { ...Pending } totalCount pageInfo { ...More } }\n    }\n    invitations(target: $id) @include(if: $site) { ...Pending }\n  }\n  fragment Pending on Invitation { id email target roles inviter expires lapses viewerAccess { permissions } }\n": types.PendingInvitationsDocument,
+    "\n  mutation Withdraw($id: ID!) { withdrawInvitation(id: $id) { changed } }\n": types.WithdrawDocument,
+    "\n  mutation Invite($input: InviteInput!) { invite(input: $input) { id } }\n": types.InviteDocument,
+    "\n  query PeopleList($id: ID!, $site: Boolean!, $search: String, $email: String, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      members(search: $search, email: $email, first: $first, after: $after) {\n        nodes { id: userId name email holdings(first: 4) { ...Held } }\n        totalCount\n        pageInfo { ...More }\n      }\n    }\n    users(search: $search, first: $first, after: $after) @include(if: $site) {\n      nodes { id name email holdings(first: 4) { ...Held } }\n      totalCount\n      pageInfo { ...More }\n    }\n  }\n": types.PeopleListDocument,
+    "\n  query OnePerson($id: ID!, $scope: ID!, $site: Boolean!) {\n    organization(id: $scope) @skip(if: $site) { members(among: [$id]) { nodes { id: userId name email } } }\n    user(id: $id) @include(if: $site) { id name email }\n  }\n": types.OnePersonDocument,
+    "\n  mutation RemoveMember($organization: ID!, $user: ID!) { removeMember(organization: $organization, user: $user) { changed } }\n": types.RemoveMemberDocument,
+    "\n  mutation CreateRole($input: CreateRoleInput!) { createRole(input: $input) { key } }\n": types.CreateRoleDocument,
+    "\n  query RoleOptions($organization: ID, $profile: String, $scope: String) {\n    roleOptions(organization: $organization, profile: $profile, scope: $scope) { permission mayGive reason }\n  }\n": types.RoleOptionsDocument,
+    "\n  fragment RoleFacts on Role { id key name label description profile scope permissions builtIn }\n": types.RoleFactsFragmentDoc,
+    "\n  query OneRole($key: String!, $ref: ID!) {\n    role(key: $key) { ...RoleFacts }\n    viewer {\n      update: can(anyOf: [\"role.update\"], target: $ref)\n      delete: can(anyOf: [\"role.delete\"], target: $ref)\n      countHolders: can(anyOf: [\"grant.read\"], target: $ref)\n    }\n  }\n": types.OneRoleDocument,
+    "\n  mutation UpdateRole($key: String!, $label: String, $description: String, $permissions: [String!]) {\n    updateRole(key: $key, label: $label, description: $description, permissions: $permissions) { key }\n  }\n": types.UpdateRoleDocument,
+    "\n  query HolderCount($key: String!) { roleHolders(key: $key, first: 1) { totalCount } }\n": types.HolderCountDocument,
+    "\n  mutation DeleteRole($key: String!, $cascade: Boolean!) { deleteRole(key: $key, cascade: $cascade) { changed } }\n": types.DeleteRoleDocument,
+    "\n  query RoleList($id: ID!, $own: Boolean!, $first: Int!, $after: String) {\n    organization(id: $id) @include(if: $own) {\n      roles(first: $first, after: $after) { nodes { ...RoleFacts } totalCount pageInfo { ...More } }\n    }\n    common: roles(first: 1000) @include(if: $own) { nodes { ...RoleFacts } }\n    roles(first: $first, after: $after) @skip(if: $own) { nodes { ...RoleFacts } totalCount pageInfo { ...More } }\n  }\n": types.RoleListDocument,
+    "\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) { id }\n  }\n": types.SwitchProfileDocument,
+    "\n  query Account {\n    viewer { user { name email } }\n  }\n": types.AccountDocument,
+    "\n  query FirstOrganization {\n    organizations(first: 1) { nodes { id } }\n  }\n": types.FirstOrganizationDocument,
+    "\n  query ChosenOrganization($id: ID!) {\n    node(id: $id) {\n      __typename\n      ... on Organization { id name profiles { name } viewerAccess { permissions } }\n    }\n  }\n": types.ChosenOrganizationDocument,
+    "\n  query OneTeam($id: ID!) { team(id: $id) { id name viewerAccess { permissions } } }\n": types.OneTeamDocument,
+    "\n  query TeamList($id: ID!, $site: Boolean!, $search: String, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) { teams(search: $search, first: $first, after: $after) { ...TeamPage } }\n    teams(search: $search, first: $first, after: $after) @include(if: $site) { ...TeamPage }\n  }\n  fragment TeamPage on TeamConnection {\n    nodes { id name memberships(first: 1) { totalCount } holdings(first: 4) { ...Held } }\n    totalCount\n    pageInfo { ...More }\n  }\n": types.TeamListDocument,
+    "\n  fragment More on PageInfo { hasNextPage endCursor }\n": types.MoreFragmentDoc,
+    "\n  fragment Link on Step { kind from to on role permission profile expires }\n": types.LinkFragmentDoc,
+    "\n  query Explain($subject: ID!, $permission: String!, $target: ID!, $profile: String) {\n    explain(subject: $subject, permission: $permission, target: $target, profile: $profile) {\n      allowed\n      profile\n      truncated\n      chains { miss steps { ...Link } }\n      nearMisses { miss steps { ...Link } }\n    }\n  }\n": types.ExplainDocument,
+};
+
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  *
@@ -16,6 +167,279 @@ const documents = {};
  * Please regenerate the types.
  */
 export function graphql(source: string): unknown;
+
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Welcome {\n    viewer {\n      user { name }\n      invitations { ...Received }\n    }\n  }\n"): (typeof documents)["\n  query Welcome {\n    viewer {\n      user { name }\n      invitations { ...Received }\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  fragment Received on ReceivedInvitation { id target organizationName inviterName roleLabels expires lapses }\n"): (typeof documents)["\n  fragment Received on ReceivedInvitation { id target organizationName inviterName roleLabels expires lapses }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation Accept($id: ID!) { acceptInvitation(id: $id) { changed } }\n"): (typeof documents)["\n  mutation Accept($id: ID!) { acceptInvitation(id: $id) { changed } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation Decline($id: ID!) { declineInvitation(id: $id) { changed } }\n"): (typeof documents)["\n  mutation Decline($id: ID!) { declineInvitation(id: $id) { changed } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Tokens {\n    viewer { tokens { id name created expires current } }\n  }\n"): (typeof documents)["\n  query Tokens {\n    viewer { tokens { id name created expires current } }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation CreateToken($name: String!, $expires: Time) { createToken(name: $name, expires: $expires) { secret } }\n"): (typeof documents)["\n  mutation CreateToken($name: String!, $expires: Time) { createToken(name: $name, expires: $expires) { secret } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation RevokeToken($id: ID!) { revokeToken(id: $id) { changed } }\n"): (typeof documents)["\n  mutation RevokeToken($id: ID!) { revokeToken(id: $id) { changed } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Log($organization: ID, $actor: ID, $object: ID, $first: Int!, $after: String) {\n    auditLog(organization: $organization, actor: $actor, object: $object, first: $first, after: $after) {\n      nodes { ...Logged }\n      totalCount\n      pageInfo { ...More }\n    }\n  }\n"): (typeof documents)["\n  query Log($organization: ID, $actor: ID, $object: ID, $first: Int!, $after: String) {\n    auditLog(organization: $organization, actor: $actor, object: $object, first: $first, after: $after) {\n      nodes { ...Logged }\n      totalCount\n      pageInfo { ...More }\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  fragment Logged on AuditEntry { id at actor profile action object subject before after }\n"): (typeof documents)["\n  fragment Logged on AuditEntry { id at actor profile action object subject before after }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Catalogue {\n    catalogue {\n      types { name label description parents operations builtIn inTree }\n      profiles { name label description }\n    }\n  }\n"): (typeof documents)["\n  query Catalogue {\n    catalogue {\n      types { name label description parents operations builtIn inTree }\n      profiles { name label description }\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  fragment Named on Node {\n    __typename\n    id\n    ... on Organization { name }\n    ... on Team { name }\n    ... on User { name }\n    ... on Resource { name }\n    ... on Role { roleName: name label }\n  }\n"): (typeof documents)["\n  fragment Named on Node {\n    __typename\n    id\n    ... on Organization { name }\n    ... on Team { name }\n    ... on User { name }\n    ... on Resource { name }\n    ... on Role { roleName: name label }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Names($ids: [ID!]!, $organization: ID!, $members: Boolean!) {\n    nodes(ids: $ids) { ...Named }\n    organization(id: $organization) @include(if: $members) {\n      members(among: $ids, first: 1000) { nodes { userId name } }\n    }\n  }\n"): (typeof documents)["\n  query Names($ids: [ID!]!, $organization: ID!, $members: Boolean!) {\n    nodes(ids: $ids) { ...Named }\n    organization(id: $organization) @include(if: $members) {\n      members(among: $ids, first: 1000) { nodes { userId name } }\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Everywhere($type: String!, $search: String, $first: Int!, $after: String, $organizations: Boolean!, $teams: Boolean!, $users: Boolean!, $resources: Boolean!) {\n    organizations(search: $search, first: $first, after: $after) @include(if: $organizations) { nodes { id name } totalCount pageInfo { ...More } }\n    teams(search: $search, first: $first, after: $after) @include(if: $teams) { nodes { id name } totalCount pageInfo { ...More } }\n    users(search: $search, first: $first, after: $after) @include(if: $users) { nodes { id name email } totalCount pageInfo { ...More } }\n    resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { nodes { id name } totalCount pageInfo { ...More } }\n  }\n"): (typeof documents)["\n  query Everywhere($type: String!, $search: String, $first: Int!, $after: String, $organizations: Boolean!, $teams: Boolean!, $users: Boolean!, $resources: Boolean!) {\n    organizations(search: $search, first: $first, after: $after) @include(if: $organizations) { nodes { id name } totalCount pageInfo { ...More } }\n    teams(search: $search, first: $first, after: $after) @include(if: $teams) { nodes { id name } totalCount pageInfo { ...More } }\n    users(search: $search, first: $first, after: $after) @include(if: $users) { nodes { id name email } totalCount pageInfo { ...More } }\n    resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { nodes { id name } totalCount pageInfo { ...More } }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Below($parent: ID!, $type: String!, $search: String, $email: String, $first: Int!, $after: String, $organizations: Boolean!, $teams: Boolean!, $users: Boolean!, $resources: Boolean!) {\n    node(id: $parent) {\n      __typename\n      ... on Organization {\n        organizations(search: $search, first: $first, after: $after) @include(if: $organizations) { nodes { id name } totalCount pageInfo { ...More } }\n        teams(search: $search, first: $first, after: $after) @include(if: $teams) { nodes { id name } totalCount pageInfo { ...More } }\n        members(search: $search, email: $email, first: $first, after: $after) @include(if: $users) { nodes { id: userId name email } totalCount pageInfo { ...More } }\n        resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { ...Resources }\n      }\n      ... on Team { resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { ...Resources } }\n      ... on User { resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { ...Resources } }\n      ... on Resource { resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { ...Resources } }\n    }\n  }\n  fragment Resources on ResourceConnection { nodes { id name } totalCount pageInfo { ...More } }\n"): (typeof documents)["\n  query Below($parent: ID!, $type: String!, $search: String, $email: String, $first: Int!, $after: String, $organizations: Boolean!, $teams: Boolean!, $users: Boolean!, $resources: Boolean!) {\n    node(id: $parent) {\n      __typename\n      ... on Organization {\n        organizations(search: $search, first: $first, after: $after) @include(if: $organizations) { nodes { id name } totalCount pageInfo { ...More } }\n        teams(search: $search, first: $first, after: $after) @include(if: $teams) { nodes { id name } totalCount pageInfo { ...More } }\n        members(search: $search, email: $email, first: $first, after: $after) @include(if: $users) { nodes { id: userId name email } totalCount pageInfo { ...More } }\n        resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { ...Resources }\n      }\n      ... on Team { resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { ...Resources } }\n      ... on User { resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { ...Resources } }\n      ... on Resource { resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { ...Resources } }\n    }\n  }\n  fragment Resources on ResourceConnection { nodes { id name } totalCount pageInfo { ...More } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query GrantRights($target: ID!) {\n    viewer {\n      read: can(anyOf: [\"grant.read\"], target: $target)\n      give: can(anyOf: [\"grant.create\"], target: $target)\n      take: can(anyOf: [\"grant.delete\"], target: $target)\n      escalate: can(anyOf: [\"grant.escalate\"], target: $target)\n    }\n  }\n"): (typeof documents)["\n  query GrantRights($target: ID!) {\n    viewer {\n      read: can(anyOf: [\"grant.read\"], target: $target)\n      give: can(anyOf: [\"grant.create\"], target: $target)\n      take: can(anyOf: [\"grant.delete\"], target: $target)\n      escalate: can(anyOf: [\"grant.escalate\"], target: $target)\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation Give($grants: [GrantInput!]!) { applyBatch(input: { grant: $grants }) { changed } }\n"): (typeof documents)["\n  mutation Give($grants: [GrantInput!]!) { applyBatch(input: { grant: $grants }) { changed } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation RevokeGrant($input: GrantInput!) { revoke(input: $input) { changed } }\n"): (typeof documents)["\n  mutation RevokeGrant($input: GrantInput!) { revoke(input: $input) { changed } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  fragment Held on GrantConnection {\n    totalCount\n    nodes { roleKey permission expired role { name label } object { ... on Team { name } } }\n  }\n"): (typeof documents)["\n  fragment Held on GrantConnection {\n    totalCount\n    nodes { roleKey permission expired role { name label } object { ... on Team { name } } }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Holders($target: ID!, $role: String!) {\n    grants(target: $target, role: $role, first: 1000) {\n      nodes { subject expired holder { ...Named } member { name } }\n      pageInfo { hasNextPage }\n    }\n  }\n"): (typeof documents)["\n  query Holders($target: ID!, $role: String!) {\n    grants(target: $target, role: $role, first: 1000) {\n      nodes { subject expired holder { ...Named } member { name } }\n      pageInfo { hasNextPage }\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation SetHolders($role: String!, $target: ID!, $subjects: [ID!]!, $expected: [ID!]!) {\n    setHolders(role: $role, target: $target, subjects: $subjects, expected: $expected) { changed }\n  }\n"): (typeof documents)["\n  mutation SetHolders($role: String!, $target: ID!, $subjects: [ID!]!, $expected: [ID!]!) {\n    setHolders(role: $role, target: $target, subjects: $subjects, expected: $expected) { changed }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query RolesFor($target: ID!) { rolesFor(target: $target) { ...RoleFacts } }\n"): (typeof documents)["\n  query RolesFor($target: ID!) { rolesFor(target: $target) { ...RoleFacts } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired\n    role { name label profile }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n"): (typeof documents)["\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired\n    role { name label profile }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query GrantsOn($on: ID!, $role: String, $first: Int!, $after: String) {\n    grants(target: $on, role: $role, first: $first, after: $after) { ...GrantPage }\n  }\n"): (typeof documents)["\n  query GrantsOn($on: ID!, $role: String, $first: Int!, $after: String) {\n    grants(target: $on, role: $role, first: $first, after: $after) { ...GrantPage }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query GrantsAbove($above: ID!, $first: Int!, $after: String) {\n    inheritedGrants(target: $above, first: $first, after: $after) { ...GrantPage }\n  }\n"): (typeof documents)["\n  query GrantsAbove($above: ID!, $first: Int!, $after: String) {\n    inheritedGrants(target: $above, first: $first, after: $after) { ...GrantPage }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query GrantsWithin($within: ID!, $role: String, $first: Int!, $after: String) {\n    organization(id: $within) { grants(role: $role, first: $first, after: $after) { ...GrantPage } }\n  }\n"): (typeof documents)["\n  query GrantsWithin($within: ID!, $role: String, $first: Int!, $after: String) {\n    organization(id: $within) { grants(role: $role, first: $first, after: $after) { ...GrantPage } }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Memberships($into: ID!, $first: Int!, $after: String) {\n    team(id: $into) { memberships(first: $first, after: $after) { ...GrantPage } }\n  }\n"): (typeof documents)["\n  query Memberships($into: ID!, $first: Int!, $after: String) {\n    team(id: $into) { memberships(first: $first, after: $after) { ...GrantPage } }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query GrantsTo($to: ID!, $first: Int!, $after: String) {\n    node(id: $to) {\n      ... on Team { holdings(first: $first, after: $after) { ...GrantPage } }\n      ... on User { holdings(first: $first, after: $after) { ...GrantPage } }\n    }\n  }\n"): (typeof documents)["\n  query GrantsTo($to: ID!, $first: Int!, $after: String) {\n    node(id: $to) {\n      ... on Team { holdings(first: $first, after: $after) { ...GrantPage } }\n      ... on User { holdings(first: $first, after: $after) { ...GrantPage } }\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query GrantsToMember($to: ID!, $within: ID!, $first: Int!, $after: String) {\n    organization(id: $within) { members(among: [$to]) { nodes { holdings(first: $first, after: $after) { ...GrantPage } } } }\n  }\n"): (typeof documents)["\n  query GrantsToMember($to: ID!, $within: ID!, $first: Int!, $after: String) {\n    organization(id: $within) { members(among: [$to]) { nodes { holdings(first: $first, after: $after) { ...GrantPage } } } }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query WhoMay($permission: String!, $target: ID!, $first: Int!, $after: String) {\n    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) { nodes { id } totalCount pageInfo { ...More } }\n  }\n"): (typeof documents)["\n  query WhoMay($permission: String!, $target: ID!, $first: Int!, $after: String) {\n    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) { nodes { id } totalCount pageInfo { ...More } }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "mutation CreateOrganization($id: ID!, $parent: ID, $name: String) { createOrganization(id: $id, parent: $parent, name: $name) { __typename } }"): (typeof documents)["mutation CreateOrganization($id: ID!, $parent: ID, $name: String) { createOrganization(id: $id, parent: $parent, name: $name) { __typename } }"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "mutation CreateTeam($id: ID!, $parent: ID, $name: String) { createTeam(id: $id, parent: $parent, name: $name) { __typename } }"): (typeof documents)["mutation CreateTeam($id: ID!, $parent: ID, $name: String) { createTeam(id: $id, parent: $parent, name: $name) { __typename } }"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "mutation CreateUser($id: ID!, $name: String) { createUser(id: $id, name: $name) { __typename } }"): (typeof documents)["mutation CreateUser($id: ID!, $name: String) { createUser(id: $id, name: $name) { __typename } }"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "mutation CreateResource($id: ID!, $parent: ID, $name: String) { createResource(id: $id, parent: $parent, name: $name) { __typename } }"): (typeof documents)["mutation CreateResource($id: ID!, $parent: ID, $name: String) { createResource(id: $id, parent: $parent, name: $name) { __typename } }"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "mutation RenameOrganization($id: ID!, $name: String) { updateOrganization(id: $id, name: $name) { id } }"): (typeof documents)["mutation RenameOrganization($id: ID!, $name: String) { updateOrganization(id: $id, name: $name) { id } }"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "mutation RenameTeam($id: ID!, $name: String) { updateTeam(id: $id, name: $name) { id } }"): (typeof documents)["mutation RenameTeam($id: ID!, $name: String) { updateTeam(id: $id, name: $name) { id } }"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "mutation RenameUser($id: ID!, $name: String) { updateUser(id: $id, name: $name) { id } }"): (typeof documents)["mutation RenameUser($id: ID!, $name: String) { updateUser(id: $id, name: $name) { id } }"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "mutation RenameResource($id: ID!, $name: String) { updateResource(id: $id, name: $name) { changed } }"): (typeof documents)["mutation RenameResource($id: ID!, $name: String) { updateResource(id: $id, name: $name) { changed } }"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "mutation DeleteOrganization($id: ID!, $cascade: Boolean!) { deleteOrganization(id: $id, cascade: $cascade) { changed } }"): (typeof documents)["mutation DeleteOrganization($id: ID!, $cascade: Boolean!) { deleteOrganization(id: $id, cascade: $cascade) { changed } }"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "mutation DeleteTeam($id: ID!, $cascade: Boolean!) { deleteTeam(id: $id, cascade: $cascade) { changed } }"): (typeof documents)["mutation DeleteTeam($id: ID!, $cascade: Boolean!) { deleteTeam(id: $id, cascade: $cascade) { changed } }"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "mutation DeleteUser($id: ID!, $cascade: Boolean!) { deleteUser(id: $id, cascade: $cascade) { changed } }"): (typeof documents)["mutation DeleteUser($id: ID!, $cascade: Boolean!) { deleteUser(id: $id, cascade: $cascade) { changed } }"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "mutation DeleteResource($id: ID!, $cascade: Boolean!) { deleteResource(id: $id, cascade: $cascade) { changed } }"): (typeof documents)["mutation DeleteResource($id: ID!, $cascade: Boolean!) { deleteResource(id: $id, cascade: $cascade) { changed } }"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query OneObject($id: ID!) {\n    node(id: $id) {\n      ...Named\n      ... on Organization { above: parent { ...Named } viewerAccess { permissions } }\n      ... on Team { above: organization { ...Named } viewerAccess { permissions } }\n      ... on Resource { holder: parent { ...Named } viewerAccess { permissions } }\n      ... on User { viewerAccess { permissions } }\n    }\n  }\n"): (typeof documents)["\n  query OneObject($id: ID!) {\n    node(id: $id) {\n      ...Named\n      ... on Organization { above: parent { ...Named } viewerAccess { permissions } }\n      ... on Team { above: organization { ...Named } viewerAccess { permissions } }\n      ... on Resource { holder: parent { ...Named } viewerAccess { permissions } }\n      ... on User { viewerAccess { permissions } }\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Tenants($search: String, $first: Int!, $after: String) {\n    organizations(search: $search, first: $first, after: $after) { nodes { ...Tenant } totalCount pageInfo { ...More } }\n  }\n  fragment Tenant on Organization { id name parent { id name } profiles { name label } }\n"): (typeof documents)["\n  query Tenants($search: String, $first: Int!, $after: String) {\n    organizations(search: $search, first: $first, after: $after) { nodes { ...Tenant } totalCount pageInfo { ...More } }\n  }\n  fragment Tenant on Organization { id name parent { id name } profiles { name label } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation CreateTenant($id: ID!, $name: String, $profiles: [String!]) { createOrganization(id: $id, name: $name, profiles: $profiles) { id } }\n"): (typeof documents)["\n  mutation CreateTenant($id: ID!, $name: String, $profiles: [String!]) { createOrganization(id: $id, name: $name, profiles: $profiles) { id } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation SetProfiles($id: ID!, $profiles: [String!]!) { setApplicableProfiles(id: $id, profiles: $profiles) { id } }\n"): (typeof documents)["\n  mutation SetProfiles($id: ID!, $profiles: [String!]!) { setApplicableProfiles(id: $id, profiles: $profiles) { id } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query PendingInvitations($id: ID!, $site: Boolean!, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      invitations(first: $first, after: $after) { nodes { ...Pending } totalCount pageInfo { ...More } }\n    }\n    invitations(target: $id) @include(if: $site) { ...Pending }\n  }\n  fragment Pending on Invitation { id email target roles inviter expires lapses viewerAccess { permissions } }\n"): (typeof documents)["\n  query PendingInvitations($id: ID!, $site: Boolean!, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      invitations(first: $first, after: $after) { nodes { ...Pending } totalCount pageInfo { ...More } }\n    }\n    invitations(target: $id) @include(if: $site) { ...Pending }\n  }\n  fragment Pending on Invitation { id email target roles inviter expires lapses viewerAccess { permissions } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation Withdraw($id: ID!) { withdrawInvitation(id: $id) { changed } }\n"): (typeof documents)["\n  mutation Withdraw($id: ID!) { withdrawInvitation(id: $id) { changed } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation Invite($input: InviteInput!) { invite(input: $input) { id } }\n"): (typeof documents)["\n  mutation Invite($input: InviteInput!) { invite(input: $input) { id } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query PeopleList($id: ID!, $site: Boolean!, $search: String, $email: String, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      members(search: $search, email: $email, first: $first, after: $after) {\n        nodes { id: userId name email holdings(first: 4) { ...Held } }\n        totalCount\n        pageInfo { ...More }\n      }\n    }\n    users(search: $search, first: $first, after: $after) @include(if: $site) {\n      nodes { id name email holdings(first: 4) { ...Held } }\n      totalCount\n      pageInfo { ...More }\n    }\n  }\n"): (typeof documents)["\n  query PeopleList($id: ID!, $site: Boolean!, $search: String, $email: String, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      members(search: $search, email: $email, first: $first, after: $after) {\n        nodes { id: userId name email holdings(first: 4) { ...Held } }\n        totalCount\n        pageInfo { ...More }\n      }\n    }\n    users(search: $search, first: $first, after: $after) @include(if: $site) {\n      nodes { id name email holdings(first: 4) { ...Held } }\n      totalCount\n      pageInfo { ...More }\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query OnePerson($id: ID!, $scope: ID!, $site: Boolean!) {\n    organization(id: $scope) @skip(if: $site) { members(among: [$id]) { nodes { id: userId name email } } }\n    user(id: $id) @include(if: $site) { id name email }\n  }\n"): (typeof documents)["\n  query OnePerson($id: ID!, $scope: ID!, $site: Boolean!) {\n    organization(id: $scope) @skip(if: $site) { members(among: [$id]) { nodes { id: userId name email } } }\n    user(id: $id) @include(if: $site) { id name email }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation RemoveMember($organization: ID!, $user: ID!) { removeMember(organization: $organization, user: $user) { changed } }\n"): (typeof documents)["\n  mutation RemoveMember($organization: ID!, $user: ID!) { removeMember(organization: $organization, user: $user) { changed } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation CreateRole($input: CreateRoleInput!) { createRole(input: $input) { key } }\n"): (typeof documents)["\n  mutation CreateRole($input: CreateRoleInput!) { createRole(input: $input) { key } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query RoleOptions($organization: ID, $profile: String, $scope: String) {\n    roleOptions(organization: $organization, profile: $profile, scope: $scope) { permission mayGive reason }\n  }\n"): (typeof documents)["\n  query RoleOptions($organization: ID, $profile: String, $scope: String) {\n    roleOptions(organization: $organization, profile: $profile, scope: $scope) { permission mayGive reason }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  fragment RoleFacts on Role { id key name label description profile scope permissions builtIn }\n"): (typeof documents)["\n  fragment RoleFacts on Role { id key name label description profile scope permissions builtIn }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query OneRole($key: String!, $ref: ID!) {\n    role(key: $key) { ...RoleFacts }\n    viewer {\n      update: can(anyOf: [\"role.update\"], target: $ref)\n      delete: can(anyOf: [\"role.delete\"], target: $ref)\n      countHolders: can(anyOf: [\"grant.read\"], target: $ref)\n    }\n  }\n"): (typeof documents)["\n  query OneRole($key: String!, $ref: ID!) {\n    role(key: $key) { ...RoleFacts }\n    viewer {\n      update: can(anyOf: [\"role.update\"], target: $ref)\n      delete: can(anyOf: [\"role.delete\"], target: $ref)\n      countHolders: can(anyOf: [\"grant.read\"], target: $ref)\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation UpdateRole($key: String!, $label: String, $description: String, $permissions: [String!]) {\n    updateRole(key: $key, label: $label, description: $description, permissions: $permissions) { key }\n  }\n"): (typeof documents)["\n  mutation UpdateRole($key: String!, $label: String, $description: String, $permissions: [String!]) {\n    updateRole(key: $key, label: $label, description: $description, permissions: $permissions) { key }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query HolderCount($key: String!) { roleHolders(key: $key, first: 1) { totalCount } }\n"): (typeof documents)["\n  query HolderCount($key: String!) { roleHolders(key: $key, first: 1) { totalCount } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation DeleteRole($key: String!, $cascade: Boolean!) { deleteRole(key: $key, cascade: $cascade) { changed } }\n"): (typeof documents)["\n  mutation DeleteRole($key: String!, $cascade: Boolean!) { deleteRole(key: $key, cascade: $cascade) { changed } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query RoleList($id: ID!, $own: Boolean!, $first: Int!, $after: String) {\n    organization(id: $id) @include(if: $own) {\n      roles(first: $first, after: $after) { nodes { ...RoleFacts } totalCount pageInfo { ...More } }\n    }\n    common: roles(first: 1000) @include(if: $own) { nodes { ...RoleFacts } }\n    roles(first: $first, after: $after) @skip(if: $own) { nodes { ...RoleFacts } totalCount pageInfo { ...More } }\n  }\n"): (typeof documents)["\n  query RoleList($id: ID!, $own: Boolean!, $first: Int!, $after: String) {\n    organization(id: $id) @include(if: $own) {\n      roles(first: $first, after: $after) { nodes { ...RoleFacts } totalCount pageInfo { ...More } }\n    }\n    common: roles(first: 1000) @include(if: $own) { nodes { ...RoleFacts } }\n    roles(first: $first, after: $after) @skip(if: $own) { nodes { ...RoleFacts } totalCount pageInfo { ...More } }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) { id }\n  }\n"): (typeof documents)["\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) { id }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Account {\n    viewer { user { name email } }\n  }\n"): (typeof documents)["\n  query Account {\n    viewer { user { name email } }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query FirstOrganization {\n    organizations(first: 1) { nodes { id } }\n  }\n"): (typeof documents)["\n  query FirstOrganization {\n    organizations(first: 1) { nodes { id } }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query ChosenOrganization($id: ID!) {\n    node(id: $id) {\n      __typename\n      ... on Organization { id name profiles { name } viewerAccess { permissions } }\n    }\n  }\n"): (typeof documents)["\n  query ChosenOrganization($id: ID!) {\n    node(id: $id) {\n      __typename\n      ... on Organization { id name profiles { name } viewerAccess { permissions } }\n    }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query OneTeam($id: ID!) { team(id: $id) { id name viewerAccess { permissions } } }\n"): (typeof documents)["\n  query OneTeam($id: ID!) { team(id: $id) { id name viewerAccess { permissions } } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query TeamList($id: ID!, $site: Boolean!, $search: String, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) { teams(search: $search, first: $first, after: $after) { ...TeamPage } }\n    teams(search: $search, first: $first, after: $after) @include(if: $site) { ...TeamPage }\n  }\n  fragment TeamPage on TeamConnection {\n    nodes { id name memberships(first: 1) { totalCount } holdings(first: 4) { ...Held } }\n    totalCount\n    pageInfo { ...More }\n  }\n"): (typeof documents)["\n  query TeamList($id: ID!, $site: Boolean!, $search: String, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) { teams(search: $search, first: $first, after: $after) { ...TeamPage } }\n    teams(search: $search, first: $first, after: $after) @include(if: $site) { ...TeamPage }\n  }\n  fragment TeamPage on TeamConnection {\n    nodes { id name memberships(first: 1) { totalCount } holdings(first: 4) { ...Held } }\n    totalCount\n    pageInfo { ...More }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  fragment More on PageInfo { hasNextPage endCursor }\n"): (typeof documents)["\n  fragment More on PageInfo { hasNextPage endCursor }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  fragment Link on Step { kind from to on role permission profile expires }\n"): (typeof documents)["\n  fragment Link on Step { kind from to on role permission profile expires }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Explain($subject: ID!, $permission: String!, $target: ID!, $profile: String) {\n    explain(subject: $subject, permission: $permission, target: $target, profile: $profile) {\n      allowed\n      profile\n      truncated\n      chains { miss steps { ...Link } }\n      nearMisses { miss steps { ...Link } }\n    }\n  }\n"): (typeof documents)["\n  query Explain($subject: ID!, $permission: String!, $target: ID!, $profile: String) {\n    explain(subject: $subject, permission: $permission, target: $target, profile: $profile) {\n      allowed\n      profile\n      truncated\n      chains { miss steps { ...Link } }\n      nearMisses { miss steps { ...Link } }\n    }\n  }\n"];
 
 export function graphql(source: string) {
   return (documents as any)[source] ?? {};

@@ -1,0 +1,92 @@
+import { useViewer } from "../../shared/viewer";
+import { useSend } from "../data/api";
+import { useCatalogue } from "../data/catalogue";
+import { nameOf, usePlainName } from "../data/names";
+import { useScope } from "../data/scope";
+import { graphql } from "../generated";
+import type { GrantRowFragment as Grant } from "../generated/graphql";
+import { FormDialog, Opens } from "../ui/dialog";
+import { Paged, usePager } from "../ui/paged";
+import { Table } from "../ui/table";
+import { Thing } from "../ui/thing";
+import { day, roleLabel, typeOf } from "../words";
+import { useGrants, type Which } from "./use-grants";
+
+const RevokeGrant = graphql(`
+  mutation RevokeGrant($input: GrantInput!) { revoke(input: $input) { changed } }
+`);
+
+export function useGiftLabel() {
+  const { permissionLabel } = useCatalogue();
+  return (grant: Pick<Grant, "roleKey" | "permission"> & { role: { name: string; label: string } | null }) =>
+    grant.role ? roleLabel(grant.role) : (grant.roleKey ?? permissionLabel(grant.permission ?? ""));
+}
+
+const holderName = (grant: Grant) => grant.member?.name ?? nameOf(grant.holder);
+
+/** `hide` names the column that would be the same in every row. */
+export function Grants({ of, hide, empty }: { of: Which; hide?: "subject" | "role" | "target"; empty: string }) {
+  const { href, has } = useScope();
+  const { profileLabel } = useCatalogue();
+  const gift = useGiftLabel();
+  const pager = usePager([of]);
+  const loaded = useGrants(of, pager.page);
+
+  const holderHref = ({ subject: id, member, holder }: Grant) => {
+    if (typeOf(id) === "user") return has("user.read") && (member ?? holder) ? href("person", { id }) : undefined;
+    return holder ? href(typeOf(id) === "team" ? "team" : "objects", { id }) : undefined;
+  };
+  const role = (grant: Grant) => (
+    <>
+      {grant.role && has("role.read") ? <a href={href("role", { key: grant.roleKey })}>{gift(grant)}</a> : gift(grant)}
+      {grant.role?.profile && <small>{profileLabel(grant.role.profile)}</small>}
+    </>
+  );
+  const until = ({ expires, expired }: Grant) => {
+    if (!expires) return <span className="muted">No end</span>;
+    return expired ? <span className="tag warning">Expired {day(expires)}</span> : day(expires);
+  };
+  return (
+    <Paged loaded={loaded} pager={pager} empty={empty}>
+      {(grants) => (
+        <Table
+          label="Grants"
+          rows={grants}
+          columns={[
+            hide !== "subject" && {
+              title: "Who",
+              cell: (grant) => <Thing id={grant.subject} name={holderName(grant)} detail={grant.member?.email} href={holderHref(grant)} />,
+            },
+            hide !== "role" && { title: "Role", cell: role },
+            hide !== "target" && {
+              title: "On",
+              cell: (grant) => <Thing id={grant.target} name={nameOf(grant.object)} href={href("objects", { id: grant.target })} />,
+            },
+            { title: "Until", cell: until },
+            { title: "Actions", actions: true, cell: (grant) => <Revoke grant={grant} /> },
+          ]}
+        />
+      )}
+    </Paged>
+  );
+}
+
+function Revoke({ grant }: { grant: Grant }) {
+  const send = useSend();
+  const plain = usePlainName();
+  const gift = useGiftLabel()(grant);
+  const own = useViewer().id === grant.subject;
+  if (!grant.viewerAccess.permissions.includes("grant.delete")) return null;
+  const who = holderName(grant) ?? grant.subject;
+  const input = { subject: grant.subject, target: grant.target, role: grant.roleKey, permission: grant.permission };
+  return (
+    <Opens className="quiet" label="Revoke" aria-label={`Revoke ${gift} from ${who}`}>
+      <FormDialog danger title="Revoke this access?" action="Revoke" done="Access revoked" onSubmit={() => send(RevokeGrant, { input })}>
+        <p>
+          <b>{who}</b> will no longer have <b>{gift}</b> on <b>{nameOf(grant.object) ?? plain(grant.target)}</b>.
+        </p>
+        {own && <p>This is your own access, and you may not be able to get it back.</p>}
+      </FormDialog>
+    </Opens>
+  );
+}

@@ -1,0 +1,95 @@
+import { select, useData } from "../data/api";
+import { useNames } from "../data/names";
+import { useGrantRights } from "../data/rights";
+import { useScope } from "../data/scope";
+import { graphql } from "../generated";
+import { GiveRoles } from "../grants/give-roles";
+import { Grants } from "../grants/grants";
+import { HoldersForm } from "../grants/holders-form";
+import { setParams, useRoute } from "../route";
+import { Opens } from "../ui/dialog";
+import { Card } from "../ui/page";
+import { Paged, usePager } from "../ui/paged";
+import { Empty, Loading } from "../ui/states";
+import { Thing } from "../ui/thing";
+import { PermissionOptions } from "../why/permission-options";
+import { site } from "../words";
+
+const WhoMay = graphql(`
+  query WhoMay($permission: String!, $target: ID!, $first: Int!, $after: String) {
+    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) { nodes { id } totalCount pageInfo { ...More } }
+  }
+`);
+
+/** Who has access to a target: directly, by inheritance, and in the end. */
+export function Access({ target }: { target: string }) {
+  const rights = useGrantRights(target);
+  if (!rights) return <Loading />;
+  if (!rights.read) return <Empty>You may not see who has access to this.</Empty>;
+  return (
+    <>
+      <Card
+        title="Direct access"
+        actions={
+          rights.give && (
+            <>
+              {rights.take && (
+                <Opens label="Set holders">
+                  <HoldersForm target={target} />
+                </Opens>
+              )}
+              <Opens className="primary" label="Give roles">
+                <GiveRoles target={target} />
+              </Opens>
+            </>
+          )
+        }
+      >
+        <Grants of={{ on: target }} hide="target" empty="Nobody has been given access directly." />
+      </Card>
+      {target !== site && (
+        <Card title="Inherited access" about="Given on something that this is inside.">
+          <Grants of={{ above: target }} empty="Nothing that you may see is inherited." />
+        </Card>
+      )}
+      <WhoMayCard target={target} />
+    </>
+  );
+}
+
+export function WhoMayList({ permission, target, empty }: { permission: string; target: string; empty: string }) {
+  const { href } = useScope();
+  const pager = usePager([permission], 24);
+  const loaded = select(useData(WhoMay, { permission, target, ...pager.page }), (data) => data.subjects);
+  const name = useNames(loaded.data?.nodes.map(({ id }) => id) ?? []);
+  return (
+    <Paged loaded={loaded} pager={pager} empty={empty}>
+      {(people) => (
+        <ul className="tiles">
+          {people.map(({ id }) => (
+            <li key={id}>
+              <Thing id={id} name={name(id)} href={href("why", { subject: id, permission, target })} />
+            </li>
+          ))}
+        </ul>
+      )}
+    </Paged>
+  );
+}
+
+function WhoMayCard({ target }: { target: string }) {
+  const { permission } = useRoute().params;
+  return (
+    <Card
+      title="Who may…"
+      about="Counting teams, inheritance and every profile. Choose a person to see why."
+      actions={
+        <select aria-label="Permission" value={permission ?? ""} onChange={(event) => setParams({ permission: event.target.value })}>
+          <PermissionOptions />
+        </select>
+      }
+    >
+      {permission && <WhoMayList permission={permission} target={target} empty="Nobody may." />}
+    </Card>
+  );
+}

@@ -1,0 +1,119 @@
+import { Plus } from "lucide-react";
+import { useCan } from "../../shared/can";
+import { useViewer } from "../../shared/viewer";
+import { useData } from "../data/api";
+import { useCatalogue } from "../data/catalogue";
+import { nameOf, usePlainName } from "../data/names";
+import { kindOf } from "../data/objects";
+import { useScope } from "../data/scope";
+import { graphql } from "../generated";
+import { go, setParams, useRoute } from "../route";
+import { Opens } from "../ui/dialog";
+import { Page } from "../ui/page";
+import { Await } from "../ui/states";
+import { idOf, site, typeOf } from "../words";
+import { Access } from "./access";
+import { CreateObject, ObjectActions } from "./changes";
+import { ObjectList } from "./object-list";
+
+const OneObject = graphql(`
+  query OneObject($id: ID!) {
+    node(id: $id) {
+      ...Named
+      ... on Organization { above: parent { ...Named } viewerAccess { permissions } }
+      ... on Team { above: organization { ...Named } viewerAccess { permissions } }
+      ... on Resource { holder: parent { ...Named } viewerAccess { permissions } }
+      ... on User { viewerAccess { permissions } }
+    }
+  }
+`);
+
+export function Objects() {
+  const scope = useScope();
+  const onSite = useViewer().permissions.site;
+  const plain = usePlainName();
+  const { typeLabel } = useCatalogue();
+  const id = useRoute().params.id ?? scope.id;
+  const isObject = id !== site && idOf(id) !== "*";
+  const loaded = useData(OneObject, { id });
+  const node = loaded.data?.node;
+  const parent = node && ("above" in node ? node.above : "holder" in node ? node.holder : undefined);
+  const permissions = node && "viewerAccess" in node ? node.viewerAccess.permissions : [];
+  const up = parent
+    ? { href: scope.href("objects", { id: parent.id }), label: nameOf(parent) ?? parent.id }
+    : id !== scope.id && { href: scope.href("objects"), label: scope.name };
+  const about = isObject && (nameOf(node) ? `${typeLabel(typeOf(id))} · ${id}` : typeLabel(typeOf(id)));
+  return (
+    <Page
+      title={nameOf(node) ?? plain(id)}
+      about={about}
+      back={up}
+      actions={
+        node && (
+          <ObjectActions
+            object={{ id, name: nameOf(node) ?? null }}
+            permissions={permissions}
+            onDeleted={() => go(up && id !== scope.id ? up.href : "#/")}
+          />
+        )
+      }
+    >
+      <Await loaded={loaded}>
+        {() => (
+          <>
+            {(node ?? id === site) && <Inside parent={id} permissions={id === site ? onSite : permissions} />}
+            <Access target={id} />
+          </>
+        )}
+      </Await>
+    </Page>
+  );
+}
+
+function Inside({ parent, permissions }: { parent: string; permissions: string[] }) {
+  const { types } = useCatalogue();
+  const { href, has } = useScope();
+  const can = useCan();
+  const asked = useRoute().params.type;
+  const below = types.filter(
+    (type) => type.inTree && (parent === site || type.parents.includes(typeOf(parent))) && can({ anywhere: `${kindOf(type.name)}.read` }),
+  );
+  const type = below.find(({ name }) => name === asked) ?? below[0];
+  if (!type) return null;
+  const label = type.label.toLowerCase();
+  return (
+    <ObjectList
+      parent={parent}
+      type={type.name}
+      before={
+        <select aria-label="Type" value={type.name} onChange={(event) => setParams({ type: event.target.value })}>
+          {below.map((option) => (
+            <option key={option.name} value={option.name}>
+              {option.label}
+            </option>
+          ))}
+        </select>
+      }
+      after={
+        <>
+          {parent === site && has("grant.read") && (
+            <a className="button" href={href("objects", { id: `${type.name}:*` })}>
+              Access to every {label}
+            </a>
+          )}
+          {permissions.includes(`${kindOf(type.name)}.create`) && (
+            <Opens
+              label={
+                <>
+                  <Plus /> New {label}
+                </>
+              }
+            >
+              <CreateObject type={type.name} parent={parent} />
+            </Opens>
+          )}
+        </>
+      }
+    />
+  );
+}

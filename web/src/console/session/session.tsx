@@ -1,0 +1,78 @@
+import { useEffect, useEffectEvent, useState, type ReactNode } from "react";
+import type { Settings } from "../../shared/settings";
+import { CanisProvider } from "../../shared/viewer";
+import { problemFrom, type Problem } from "../data/problem";
+import { go } from "../route";
+import { Alert, Loading } from "../ui/states";
+import { finishSignIn, forget, isBackFromProvider, renew } from "./oidc";
+import { Doorway, providerProblem, SignIn } from "./sign-in";
+
+// It lasts as long as the tab. Several sites may share an origin, each under its own prefix.
+const storageKey = `canis.token:${location.pathname}`;
+
+/** Renewing again this soon would only loop on tokens that the server refuses. */
+const renewalPause = 5000;
+
+export function Session({ settings, children }: { settings: Settings; children: (signOut: () => void) => ReactNode }) {
+  const [provider] = useState(settings.oidc?.clientId ? { ...settings.oidc, clientId: settings.oidc.clientId } : undefined);
+  const [returning, setReturning] = useState(() => Boolean(provider) && isBackFromProvider());
+  const [token, setToken] = useState(() => sessionStorage.getItem(storageKey));
+  const [problem, setProblem] = useState<Problem>();
+  const [renewedAt, setRenewedAt] = useState(0);
+
+  const signIn = (secret: string) => {
+    sessionStorage.setItem(storageKey, secret);
+    setToken(secret);
+    setProblem(undefined);
+  };
+  const end = (why?: Problem) => {
+    sessionStorage.removeItem(storageKey);
+    if (provider) void forget(provider);
+    setToken(null);
+    setProblem(why);
+  };
+  const refused = () => {
+    const giveUp = () => end({ title: "You are not signed in", detail: "The token is wrong, has expired or was revoked. Sign in again." });
+    if (!provider || Date.now() - renewedAt < renewalPause) {
+      giveUp();
+      return;
+    }
+    setRenewedAt(Date.now());
+    renew(provider).then((renewed) => (renewed === token ? giveUp() : signIn(renewed)), giveUp);
+  };
+  const finish = () => {
+    if (!provider) return;
+    finishSignIn(provider)
+      .then(signIn, (error: unknown) => end(providerProblem(error)))
+      .finally(() => setReturning(false));
+  };
+
+  if (returning) return <Waiting on={finish} />;
+  if (!token) return <SignIn people={settings.demo?.people} provider={provider} problem={problem} onToken={signIn} />;
+  return (
+    <CanisProvider
+      endpoint="graphql"
+      token={token}
+      fallback={(failure) => {
+        if (failure?.code === "UNAUTHENTICATED") return <Waiting on={refused} />;
+        return <Doorway>{failure ? <Alert problem={problemFrom(failure)} retry={() => location.reload()} /> : <Loading />}</Doorway>;
+      }}
+    >
+      {children(() => {
+        end();
+        go("#/");
+      })}
+    </CanisProvider>
+  );
+}
+
+/** Starts something when it is first shown. */
+function Waiting({ on }: { on: () => void }) {
+  const start = useEffectEvent(on);
+  useEffect(() => start(), []);
+  return (
+    <Doorway>
+      <Loading />
+    </Doorway>
+  );
+}

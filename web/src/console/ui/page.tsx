@@ -1,0 +1,73 @@
+import { ChevronLeft } from "lucide-react";
+import { useEffect, useRef, type ReactNode } from "react";
+
+interface PageProps {
+  title: string;
+  about?: ReactNode;
+  back?: { href: string; label: string } | false;
+  actions?: ReactNode;
+  children?: ReactNode;
+}
+
+export function Page({ title, about, back, actions, children }: PageProps) {
+  // A new view starts the keyboard and the screen reader at its heading, as a new document would.
+  const heading = useRef<HTMLHeadingElement>(null);
+  useEffect(() => {
+    scrollTo(0, 0);
+    heading.current?.focus({ preventScroll: true });
+  }, []);
+  useEffect(() => {
+    document.title = `${title} · Canis`;
+  }, [title]);
+  return (
+    <>
+      <div className="page-head">
+        <div>
+          {back && (
+            <a className="back" href={back.href}>
+              <ChevronLeft /> {back.label}
+            </a>
+          )}
+          <h1 ref={heading} tabIndex={-1}>
+            {title}
+          </h1>
+          {about && <p className="muted">{about}</p>}
+        </div>
+        <div className="actions">{actions}</div>
+      </div>
+      {children}
+    </>
+  );
+}
+
+export function Card({ title, about, actions, children }: { title?: string; about?: ReactNode; actions?: ReactNode; children: ReactNode }) {
+  return (
+    <section className="card" aria-label={title}>
+      {(title ?? actions) && (
+        <div className="card-head">
+          {title && (
+            <div>
+              <h2>{title}</h2>
+              {about && <p className="muted">{about}</p>}
+            </div>
+          )}
+          <div className="actions">{actions}</div>
+        </div>
+      )}
+      {children}
+    </section>
+  );
+}
+
+export function Tags({ children, more = 0 }: { children: string[]; more?: number }) {
+  return (
+    <span className="tags">
+      {children.map((tag, i) => (
+        <span key={i} className="tag">
+          {tag}
+        </span>
+      ))}
+      {more > 0 && <span className="muted">and {more} more</span>}
+    </span>
+  );
+}

@@ -1,0 +1,67 @@
+import { useCatalogue } from "../data/catalogue";
+import { graphql } from "../generated";
+import type { LinkFragment, StepKind } from "../generated/graphql";
+import { Thing } from "../ui/thing";
+import { day } from "../words";
+
+graphql(`
+  fragment Link on Step { kind from to on role permission profile expires }
+`);
+
+const verbs: Record<StepKind, string> = {
+  MEMBERSHIP: "is a member of",
+  HIDDEN: "is a member of",
+  GRANT: "has",
+  UPSTREAM: "also gives",
+  SELF: "has, like every user,",
+  ANCESTOR: "covers",
+};
+
+interface Props {
+  steps: LinkFragment[];
+  missed: boolean;
+  name: (ref: string) => string;
+}
+
+/** Boxes joined by labelled arrows. In the order of the document, it also reads as a sentence. */
+export function Chain({ steps, missed, name }: Props) {
+  const { permissionLabel, profileLabel } = useCatalogue();
+  const box = (ref: string) => (
+    <div className="chain-box">
+      <Thing id={ref} name={name(ref)} />
+    </div>
+  );
+  return (
+    <ol className="chain" data-missed={missed}>
+      {steps[0] && <li>{box(steps[0].from)}</li>}
+      {steps.map((step, i) => {
+        const gift = step.role ? name(`role:${step.role}`) : step.permission && permissionLabel(step.permission);
+        return (
+          <li key={i}>
+            <div className="chain-arrow" data-kind={step.kind}>
+              <span>
+                {verbs[step.kind]}{" "}
+                {gift && step.kind !== "MEMBERSHIP" && (
+                  <>
+                    <b>{gift}</b> on
+                  </>
+                )}
+              </span>
+              <small>
+                {[
+                  step.kind === "HIDDEN" && "by grants that you may not see",
+                  step.kind === "MEMBERSHIP" && step.on && step.on !== step.to && `by a grant on ${name(step.on)}`,
+                  step.profile && `as ${profileLabel(step.profile)}`,
+                  step.expires && `until ${day(step.expires)}`,
+                ]
+                  .filter(Boolean)
+                  .join(", ")}
+              </small>
+            </div>
+            {box(step.to)}
+          </li>
+        );
+      })}
+    </ol>
+  );
+}

@@ -1,0 +1,104 @@
+import type { Page } from "@playwright/test";
+import { expect, type Demo } from "../support/fixtures";
+import { button, dialog, signInAs, submit } from "./steps";
+
+type Look = (screen: string) => Promise<void>;
+
+/** Gives the lists that are empty in the demo something to show. */
+const furnish = (demo: Demo) =>
+  demo.as(
+    "tom",
+    `mutation {
+    a: createTeam(id: "team:toms-office", parent: "organization:toms", name: "Office") { id }
+    b: createTeam(id: "team:toms-interns", parent: "organization:toms", name: "Summer interns") { id }
+    applyBatch(input: {grant: [
+      {subject: "team:toms-office", role: "toms/bookkeeper", target: "organization:toms"},
+      {subject: "team:toms-interns", permission: "team.member", target: "team:toms-office"},
+      {subject: "user:bea", permission: "team.member", target: "team:toms-office"},
+      {subject: "user:wes", permission: "team.member", target: "team:toms-interns", expires: "2099-09-01T12:00:00Z"},
+    ]}) { changed }
+    invite(input: {email: "hal@example.com", roles: ["toms/entry_level"], target: "organization:toms"}) { id }
+    updateRole(key: "toms/bookkeeper", description: "Writes and sends invoices") { key }
+    createToken(name: "Nightly export") { secret }
+  }`,
+  );
+
+function guide(page: Page, look: Look) {
+  const see = async (screen: string, text: string) => {
+    await expect(page.getByText(text).filter({ visible: true }).first()).toBeVisible();
+    await expect(page.getByText("Loading…")).toHaveCount(0);
+    await look(screen);
+  };
+  const visit = async (screen: string, view: string, text: string) => {
+    await page.goto(`/#/${view}`);
+    await see(screen, text);
+  };
+  const open = async (screen: string, label: string, text: string) => {
+    await button(page, label).click();
+    await see(screen, text);
+    await submit(page, "Cancel");
+  };
+  return { see, visit, open };
+}
+
+/** Between them, the tours stop at every screen. */
+export const tours: Record<string, (page: Page, demo: Demo, look: Look) => Promise<void>> = {
+  async "roles and people"(page, demo, look) {
+    const { see, visit, open } = guide(page, look);
+    await furnish(demo);
+    await visit("sign-in", "", "Pick a person");
+    await signInAs(page, "Tom");
+    await visit("roles", "roles", "Scheduler");
+    await visit("built-in role", "role?key=owner", "cannot be changed");
+    await visit("role", "role?key=toms/bookkeeper", "Escalate");
+    await page.getByRole("checkbox", { name: "Customer: read" }).check();
+    await open("save role", "Review and save", "They gain");
+    await visit("people", "people", "Wes Walker");
+    await open("invite", "Invite", "Email address");
+    await visit("invitations", "invitations", "hal@example.com");
+    await visit("person", "person?id=user:bea", "Scheduler");
+    await button(page, "Give roles").click();
+    await see("give roles", "Last day");
+  },
+
+  async "teams and objects"(page, demo, look) {
+    const { see, visit } = guide(page, look);
+    await furnish(demo);
+    await signInAs(page, "Tom");
+    await visit("teams", "teams", "Summer interns");
+    await visit("team", "team?id=team:toms-office", "Wes Walker");
+    await visit("object", "objects?id=customer:toms-ana&permission=invoice.read", "Inherited access");
+    await button(page, "Set holders").click();
+    await dialog(page).getByLabel("Role").selectOption("toms/residential");
+    await see("holders", "Holders now");
+    await submit(page, "Cancel");
+    await visit("why", "why?subject=user:bea&permission=invoice.send&target=customer:toms-ana", "Way 2 of 2");
+    await visit("near miss", "why?subject=user:wes&permission=invoice.send&target=customer:toms-ana&profile=worker", "Near miss");
+    await page.goto("/#/audit");
+    await page.locator("summary", { hasText: "changed the role" }).click();
+    await see("audit", "role.update by user:tom");
+    await visit("tokens", "tokens", "Nightly export");
+  },
+
+  async "the site"(page, demo, look) {
+    const { see, visit } = guide(page, look);
+    await furnish(demo);
+    await signInAs(page, "Hal");
+    await see("overview", "Invitations for you");
+    await visit("new role", "new-role?from=meadows/president", "Read payout");
+    await page.evaluate(() => sessionStorage.clear());
+    await page.reload();
+    await signInAs(page, "Olive");
+    await visit("organizations", "organizations", "Brand Rep");
+    await button(page, "New organization").click();
+    await page.getByLabel("Name", { exact: true }).fill("Birch");
+    await submit(page, "Create");
+    await see("refusal", "That was not accepted");
+    await submit(page, "Cancel");
+    await visit("site roles", "roles", "Operator");
+    await visit("site", "objects", "Olive Operator");
+    if (await button(page, "Menu").isVisible()) await button(page, "Menu").click();
+    await button(page, /^Organization /).click();
+    await see("switcher", "organization:greenseed");
+  },
+};

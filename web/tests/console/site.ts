@@ -1,0 +1,39 @@
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { binary } from "../support/build";
+import { test as base } from "../support/fixtures";
+import { startCanis, type Server } from "../support/server";
+
+export interface Site extends Server {
+  /** The first operator's token. */
+  operator: string;
+  tokenOf: (user: string) => string;
+}
+
+export const acme = [
+  { kind: "object", id: "organization:acme", name: "Acme", profiles: ["admin", "client"] },
+  { kind: "object", id: "user:olga", name: "Olga Owner", email: "olga@example.com" },
+  { kind: "grant", subject: "user:olga", role: "owner", target: "organization:acme" },
+];
+
+/** `serve` runs `canis init`, imports some records and starts a real server. No demo is started. */
+export const test = base.extend<{ serve: (records: object[], flags?: string[]) => Promise<Site> }>({
+  baseURL: "",
+  serve: async ({ context }, use) => {
+    const cwd = mkdtempSync(join(tmpdir(), "canis-"));
+    const canis = (args: string[], input?: string) => execFileSync(binary, args, { cwd, input, encoding: "utf8", stdio: "pipe" });
+    const tokenIn = (output: string) => /canis_[\w-]+/.exec(output)?.[0] ?? output;
+    let server: Server | undefined;
+    await use(async (records, flags = []) => {
+      const operator = tokenIn(canis(["init"]));
+      canis(["import", "-", "--format", "jsonl"], records.map((record) => JSON.stringify(record)).join("\n"));
+      server = await startCanis(["serve", ...flags], cwd);
+      return { ...server, operator, tokenOf: (user) => tokenIn(canis(["token", "create", user])) };
+    });
+    await Promise.all(context.pages().map((page) => page.close()));
+    await server?.stop();
+    rmSync(cwd, { recursive: true });
+  },
+});
