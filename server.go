@@ -84,7 +84,7 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	if c.auth, err = c.authenticator(); err != nil {
 		return nil, err
 	}
-	if c.api, err = c.GraphQL(graph.Schema()); err != nil {
+	if c.api, err = c.GraphQL(graph.Schema(), gqlhttp.PlainRefs{}); err != nil {
 		return nil, err
 	}
 	return c, nil

@@ -133,6 +133,8 @@ func (p *Permissions) As(profile string) *Permissions {
 			}
 			as.classes[e.target.Type()] = as.classes[e.target.Type()].union(e.gives)
 		default:
+			word, mask := hint(e.target)
+			as.hints[word] |= mask
 			as.objects[e.target] = as.objects[e.target].union(e.gives)
 		}
 	}

@@ -10,18 +10,21 @@ import (
 // Permissions is what one subject may do while acting as one profile. It is immutable and safe to share.
 // The nil value stands for nobody, and holds nothing.
 type Permissions struct {
-	policy   *Policy
+	// What Can reads comes first, so that it is together in memory.
+	policy *Policy
+	// Each grant is one entry, however many objects it covers.
+	classes map[string]set
+	objects map[Ref]set
+	site    set
+	// hints has a bit set for each of objects, which spares most look-ups of a ref that is not there.
+	hints [4]uint64
+
+	anywhere set
 	subject  Ref
 	profile  string
 	profiles []string
 	entries  []entry // Under every profile; nil if the profile makes no difference.
 	until    time.Time
-
-	// Each grant is one entry, however many objects it covers.
-	site     set
-	classes  map[string]set
-	objects  map[Ref]set
-	anywhere set
 }
 
 // Subject is whose permissions these are.
@@ -92,17 +95,26 @@ func (p *Permissions) Can(permission string, path Path) bool {
 	switch {
 	case !exists:
 		return known(p.policy.CheckPermissions(permission))
-	case !p.anywhere.has(bit):
-		return false
-	case p.site.has(bit), HeldAnywhereSuffices(permission, path):
+	case p.site.has(bit):
 		return true
+	case HeldAnywhereSuffices(permission, path):
+		return p.anywhere.has(bit)
 	}
 	for _, ref := range path {
-		if p.objects[ref].has(bit) || p.classes != nil && p.classes[ref.Type()].has(bit) {
+		if word, mask := hint(ref); p.hints[word]&mask != 0 && p.objects[ref].has(bit) || p.classes != nil && p.classes[ref.Type()].has(bit) {
 			return true
 		}
 	}
 	return false
+}
+
+// hint picks a bit by a ref's length and its last bytes, where ids differ most.
+func hint(ref Ref) (word int, mask uint64) {
+	h := len(ref)
+	if h >= 3 {
+		h = h*37 + int(ref[h-1]) + int(ref[h-2])*11 + int(ref[h-3])*113
+	}
+	return h >> 6 & 3, 1 << (h & 63)
 }
 
 // HeldAnywhereSuffices reports whether a permission held on any target answers for this path: so it is for

@@ -26,7 +26,7 @@ func (op *operation) narrowBatch(ctx context.Context, f *field, fc *graphql.Fiel
 	if whole == nil || fc.Parent == nil || fc.Parent.Index == nil {
 		return ctx
 	}
-	stored, _ := op.batches.LoadOrStore(batchKey{whole, fc.Field.Alias}, &narrowedBatch{})
+	stored, _ := op.memo.LoadOrStore(batchKey{whole, fc.Field.Alias}, &narrowedBatch{})
 	batch, _ := stored.(*narrowedBatch)
 	batch.once.Do(func() {
 		parents := reflect.ValueOf(whole.Parents)

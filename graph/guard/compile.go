@@ -29,7 +29,7 @@ func (g *Guard) definitions(kinds ...ast.DefinitionKind) []*ast.Definition {
 }
 
 func (c *compiler) compile() {
-	c.types = map[string]*objectType{}
+	c.types, c.byDefinition = map[string]*objectType{}, map[*ast.FieldDefinition]*field{}
 	objects := c.definitions(ast.Object)
 	for _, def := range objects {
 		c.types[def.Name] = c.compileType(def)
@@ -53,6 +53,8 @@ func (c *compiler) compile() {
 			}
 			if f.result == nil && f.rows == nil && len(f.arguments) == 0 && len(f.rules) == 0 {
 				delete(t.fields, name)
+			} else {
+				f.bits, c.byDefinition[f.def] = f.ownBits(), f
 			}
 		}
 	}

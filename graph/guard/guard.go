@@ -42,6 +42,8 @@ type Guard struct {
 	schema *ast.Schema
 	policy *access.Policy
 	types  map[string]*objectType
+	// byDefinition is a faster way to the fields of those types.
+	byDefinition map[*ast.FieldDefinition]*field
 	// inputs holds the input types that have a rule at any depth.
 	inputs    map[string]inputType
 	described func() *ast.Schema

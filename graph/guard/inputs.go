@@ -162,7 +162,7 @@ func (op *operation) sharedSearches(f *field, fc *graphql.FieldContext) []*rule 
 	if op.stream != nil {
 		root = op.stream.fc
 	}
-	stored, _ := op.batches.LoadOrStore(searchesKey{root}, sync.OnceValue(func() map[namesake][]*rule {
+	stored, _ := op.memo.LoadOrStore(searchesKey{root}, sync.OnceValue(func() map[namesake][]*rule {
 		return op.searchesIn(root.Field.Selections)
 	}))
 	searches, _ := stored.(func() map[namesake][]*rule)

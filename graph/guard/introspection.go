@@ -47,7 +47,7 @@ func (op *operation) introspect(ctx context.Context, fc *graphql.FieldContext) (
 	schema := op.Described()
 	if op.TrimIntrospection {
 		// One query can ask for many types.
-		stored, _ := op.batches.LoadOrStore(trimmedKey{}, sync.OnceValues(func() (*ast.Schema, error) { return op.trimmed(ctx) }))
+		stored, _ := op.memo.LoadOrStore(trimmedKey{}, sync.OnceValues(func() (*ast.Schema, error) { return op.trimmed(ctx) }))
 		trimmed, _ := stored.(func() (*ast.Schema, error))
 		var err error
 		if schema, err = trimmed(); err != nil {

@@ -32,8 +32,11 @@ type operation struct {
 	stream    *stream
 	// guessed is set once an object's GraphQL type has been told from its Go value.
 	guessed atomic.Bool
-	batches sync.Map
-	turn    sync.Mutex
+	// memo holds what is worked out once for an operation or an event, each kind under its own type of key.
+	memo sync.Map
+	// passed is nil unless this is a query: a mutation can move a row.
+	passed *passed
+	turn   sync.Mutex
 }
 
 type operationKey struct{}
@@ -61,6 +64,9 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 	if _, err := op.viewer.Permissions(ctx); err != nil {
 		return graphql.OneShot(refusal(ctx, err))
 	}
+	if oc.Operation.Operation == ast.Query {
+		op.passed = &passed{}
+	}
 	// Set here, the guard is outside every other field middleware and costs no closure for each field.
 	if oc.ResolverMiddleware = op.resolve; oc.Operation.Operation == ast.Mutation {
 		oc.ResolverMiddleware = op.resolveInTurn
@@ -86,6 +92,9 @@ func refusal(ctx context.Context, err error) *graphql.Response {
 
 // field goes by the concrete type: Field.Definition depends on how the query was written.
 func (op *operation) field(fc *graphql.FieldContext) *field {
+	if f := op.byDefinition[fc.Field.Definition]; f != nil && f.owner.def.Name == fc.Object && f.def.Name == fc.Field.Name {
+		return f
+	}
 	if t := op.types[fc.Object]; t != nil {
 		return t.fields[fc.Field.Name]
 	}
@@ -111,7 +120,7 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 	}
 	f := op.field(fc)
 	if f != nil {
-		if err := op.admit(ctx, f, fc, op.parentOf(fc)); err != nil {
+		if err := op.admitOnce(ctx, f, fc); err != nil {
 			return nil, op.withhold(ctx, f, fc, err)
 		}
 		if fc.IsResolver && len(f.owner.asked) > 0 {
@@ -138,6 +147,7 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 	if err != nil && (f.def.Type.NonNull || !isDenial(err)) {
 		return nil, reply.Error(ctx, err)
 	}
+	op.passList(ctx, f, fc, value)
 	return value, nil
 }
 

@@ -245,3 +245,16 @@ func TestGuardIsOutsideOtherMiddleware(t *testing.T) {
 	a.expect(`{shelf{first{id} last{margin}}}`,
 		`{shelf:{first:null,last:{margin:null}}} ! shelf.last.margin FORBIDDEN invoice.audit`)
 }
+
+func TestOneRowsYesIsNotAnothers(t *testing.T) {
+	a := newApp(t, readSite, "invoice.audit invoice:1", "invoice.audit invoice:3")
+	a.caller.QuietDenials = true
+	// Every row of one list passes, and the other list and the lone object have a row that does not.
+	a.shelf.Pointers = []*fixture.Invoice{a.shelf.First, a.shelf.First}
+	for range 50 {
+		a.expect(`{shelf{pointers{margin} first{margin} last{margin} values{margin again:margin}}}`,
+			`{shelf:{pointers:[{margin:5},{margin:5}],first:{margin:5},last:{margin:null},`+
+				`values:[{margin:5,again:5},{margin:null,again:null},{margin:5,again:5}]}}`+
+				` denied [[shelf,last,margin],[shelf,values,1,again],[shelf,values,1,margin]]`)
+	}
+}

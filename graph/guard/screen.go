@@ -3,6 +3,7 @@ package guard
 import (
 	"context"
 	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 
@@ -103,7 +104,7 @@ func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Valu
 	if err != nil {
 		return err
 	}
-	var lacking []access.Ref
+	lacking := map[access.Ref]bool{}
 	eachRow(f.def.Type, list, func(row any) {
 		t, _ := op.typeOf(f.result, row) // Faults come up again when the row is judged.
 		if t != nil && t.node != nil {
@@ -114,14 +115,17 @@ func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Valu
 			return
 		}
 		path, _ := pathOf(row)
+		if len(path) == 0 || lacking[path[len(path)-1]] {
+			return
+		}
 		if slices.ContainsFunc(t.asked, func(permission string) bool { return viewer.Undecided(held, permission, path) }) {
-			lacking = append(lacking, path[len(path)-1])
+			lacking[path[len(path)-1]] = true
 		}
 	})
 	if len(lacking) == 0 {
 		return nil
 	}
-	return op.viewer.Expect(ctx, lacking)
+	return op.viewer.Expect(ctx, slices.Collect(maps.Keys(lacking)))
 }
 
 func eachRow(typ *ast.Type, value reflect.Value, visit func(row any)) {

@@ -81,7 +81,7 @@ func (op *operation) judgeEvent(ctx context.Context, payload reflect.Value) (vis
 		}
 	}
 	op.viewer.Forget()
-	op.batches.Clear()
+	op.memo.Clear()
 	// Asked here, a lost profile ends the stream; below, it would pass for one hidden row after another.
 	if _, err := op.viewer.Permissions(ctx); err != nil {
 		return false, err

@@ -105,6 +105,8 @@ type field struct {
 	owner *objectType
 	// rules are its own, its interfaces', and those of its result type that need no row.
 	rules []rule
+	// bits is ownBits.
+	bits uint64
 	// arguments holds those that have a rule at any depth.
 	arguments inputType
 	// result is nil if nothing that the field returns can be hidden.

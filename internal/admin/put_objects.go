@@ -202,10 +202,14 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 	}
 	maps.Copy(stored, b.before)
 	var changed []record.Object
+	put := b.tx.AddObjects
 	for _, i := range chunk {
 		item := b.items[i]
 		old, exists := stored[item.Record.ID]
 		object := item.Record.over(old)
+		if exists {
+			put = b.tx.PutObjects
+		}
 		if b.refused[object.ID] {
 			object.Email = ""
 		}
@@ -223,7 +227,7 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 			b.note(old, object)
 		}
 	}
-	if err := b.tx.PutObjects(ctx, changed); err != nil {
+	if err := put(ctx, changed); err != nil {
 		return err
 	}
 	return b.flush(ctx)

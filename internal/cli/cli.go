@@ -47,7 +47,7 @@ func (m Main) Run(ctx context.Context) int {
 	}
 	root.AddCommand(
 		initCommand(), m.serveCommand(), demoCommand(), canCommand(), grantCommand(), revokeCommand(),
-		importCommand(), exportCommand(), tokenCommand(), testCommand(), lintCommand(), schemaCommand(),
+		m.importCommand(), exportCommand(), tokenCommand(), testCommand(), lintCommand(), schemaCommand(),
 		migrateCommand(), pruneCommand(), backupCommand(), versionCommand(),
 	)
 	root.SetArgs(append([]string{}, m.Args...))
@@ -81,11 +81,11 @@ func (m Main) readEnvironment(cmd *cobra.Command, _ []string) error {
 	return errors.Join(faults...)
 }
 
-// tuneMemory lets the heap grow freely while it is small, and holds it near the cache's size once that is full.
-func (m Main) tuneMemory(cacheBytes int) {
+// tuneMemory lets the heap grow freely while it is small, and collects harder near a size. That is no limit on live data.
+func (m Main) tuneMemory(bytes int) {
 	if m.OwnsProcess && m.Env("GOGC") == "" && m.Env("GOMEMLIMIT") == "" {
 		debug.SetGCPercent(400)
-		debug.SetMemoryLimit(int64(cacheBytes) + 56<<20)
+		debug.SetMemoryLimit(int64(bytes))
 	}
 }
 

@@ -21,7 +21,7 @@ import (
 	"github.com/canis-graphql/canis/internal/transfer"
 )
 
-func importCommand() *cobra.Command {
+func (m Main) importCommand() *cobra.Command {
 	s := site{creates: true}
 	var format transfer.Format
 	var dryRun bool
@@ -34,6 +34,7 @@ func importCommand() *cobra.Command {
 		Example: "  canis import site.jsonl\n  canis import grants.csv --dry-run",
 		Args:    arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			m.tuneMemory(448 << 20)
 			records, err := readRecords(cmd, args[0], format, int(maxLine))
 			if err != nil {
 				return err

@@ -24,7 +24,7 @@ func (m Main) serveCommand() *cobra.Command {
 				return err
 			}
 			config.Database, config.OIDC, config.Limits.TreeDepth = s.database, oidc, int(s.maxDepth)
-			m.tuneMemory(config.CacheBytes)
+			m.tuneMemory(config.CacheBytes + 56<<20)
 			c, err := canis.Open(ctx, config)
 			if err != nil {
 				return err

@@ -31,7 +31,7 @@ import (
 func (v *server) events(ctx context.Context) (io.ReadCloser, error) {
 	request, _ := http.NewRequestWithContext(ctx, http.MethodPost, v.URL, strings.NewReader(`{"query": "subscription { accessChanged { id } }"}`))
 	request.Header = http.Header{"Content-Type": {"application/json"}, "Accept": {"text/event-stream"}, "Authorization": {v.Headers["Authorization"]}}
-	r, err := http.DefaultClient.Do(request) //nolint:bodyclose // The caller does.
+	r, err := http.DefaultClient.Do(request)
 	if err != nil {
 		return nil, err
 	}

@@ -66,7 +66,16 @@ var objectColumns = []column{
 
 // PutObjects creates or replaces objects. Parents must come before their children.
 func (s *Store) PutObjects(ctx context.Context, objects []record.Object) error {
-	return insert(ctx, s, "canis_objects", objectColumns, replacing("ref", objectColumns[2:]), objects, func(o record.Object) []any {
+	return s.insertObjects(ctx, objects, replacing("ref", objectColumns[2:]))
+}
+
+// AddObjects is a faster PutObjects for objects that are all new.
+func (s *Store) AddObjects(ctx context.Context, objects []record.Object) error {
+	return s.insertObjects(ctx, objects, "")
+}
+
+func (s *Store) insertObjects(ctx context.Context, objects []record.Object, suffix string) error {
+	return insert(ctx, s, "canis_objects", objectColumns, suffix, objects, func(o record.Object) []any {
 		profiles := "[]"
 		if len(o.Profiles) > 0 {
 			profiles = record.JSON(o.Profiles)

@@ -78,7 +78,7 @@ func (p *prepared) statement(ctx context.Context, text string) (*sql.Stmt, error
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if first := p.statements[text]; first != nil {
-		return first, statement.Close()
+		return first, statement.Close() //nolint:sqlclosecheck // Only the loser of a race is closed.
 	}
 	p.statements[text] = statement
 	return statement, nil
@@ -86,10 +86,10 @@ func (p *prepared) statement(ctx context.Context, text string) (*sql.Stmt, error
 
 func (s *Store) query(ctx context.Context, q *statement, text string) (entsql.ColumnScanner, error) {
 	if s.prepared != nil && q.hot && q.listed <= longestPrepared && s.pooled(ctx) {
-		if statement, err := s.prepared.statement(ctx, text); err != nil {
+		if statement, err := s.prepared.statement(ctx, text); err != nil { //nolint:sqlclosecheck // It is kept.
 			return nil, classify(ctx, err)
 		} else if statement != nil {
-			rows, err := statement.QueryContext(ctx, q.args...) //nolint:sqlclosecheck,rowserrcheck // The caller does both.
+			rows, err := statement.QueryContext(ctx, q.args...) //nolint:rowserrcheck // The caller does.
 			return rows, classify(ctx, err)
 		}
 	}

@@ -2,8 +2,6 @@ package store
 
 import (
 	"context"
-	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -131,60 +129,6 @@ func (q *statement) follow(table string, steps ...step) string {
 // walk is a recursive table that holds the seed and all that the steps reach. Rows never repeat, so cycles end.
 func (q *statement) walk(name, columns, seed string, steps ...step) string {
 	return name + " (" + columns + ") AS (" + seed + " UNION " + q.follow(name, steps...) + ")"
-}
-
-// column is a column of a bulk write; its kind is an SQL type.
-type column struct{ name, kind string }
-
-// rows is a table, with the given columns, of rows passed as one argument.
-func (q *statement) rows(columns []column, rows [][]any) string {
-	values := make([]string, len(columns))
-	for i, c := range columns {
-		values[i] = fmt.Sprintf("CAST(value ->> %d AS %s)", i, c.kind)
-		if c.kind == "TEXT" {
-			values[i] = q.key(values[i])
-		}
-		values[i] += " AS " + c.name
-	}
-	from := "json_each(" + q.arg(record.JSON(rows)) + ")"
-	if q.postgres {
-		from = "jsonb_array_elements(CAST($" + strconv.Itoa(len(q.args)) + " AS JSONB))"
-	}
-	return "(SELECT " + strings.Join(values, ", ") + " FROM " + from + ")"
-}
-
-// chunkSize bounds the memory that one statement of a large change takes.
-const chunkSize = 5000
-
-// insert writes items in bulk, in their order. The suffix may say what a conflict does.
-func insert[T any](ctx context.Context, s *Store, table string, columns []column, suffix string, items []T, row func(T) []any) error {
-	names := make([]string, len(columns))
-	for i, c := range columns {
-		names[i] = c.name
-	}
-	for chunk := range slices.Chunk(items, chunkSize) {
-		rows := make([][]any, len(chunk))
-		for i, item := range chunk {
-			rows[i] = row(item)
-		}
-		q := s.statement()
-		// SQLite needs the WHERE to tell ON CONFLICT from the ON of a join.
-		text := "INSERT INTO " + table + " (" + strings.Join(names, ", ") + ") SELECT * FROM " + q.rows(columns, rows) +
-			" new WHERE TRUE " + suffix
-		if err := s.exec(ctx, q, text); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// replacing words an upsert that overwrites these columns.
-func replacing(key string, columns []column) string {
-	sets := make([]string, len(columns))
-	for i, c := range columns {
-		sets[i] = c.name + " = excluded." + c.name
-	}
-	return "ON CONFLICT (" + key + ") DO UPDATE SET " + strings.Join(sets, ", ")
 }
 
 func (s *Store) exec(ctx context.Context, q *statement, text string) error {

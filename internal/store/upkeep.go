@@ -52,5 +52,5 @@ func (s *Store) Analyze(ctx context.Context) error {
 	if !s.postgres {
 		return nil
 	}
-	return s.exec(ctx, s.statement(), "ANALYZE canis_objects, canis_grants, canis_roles, canis_audit")
+	return s.exec(ctx, s.statement(), "ANALYZE canis_objects (ref, type, parent_ref), canis_grants (subject, target, gives, organization), canis_audit (id)")
 }

@@ -102,6 +102,9 @@ func (p *places) climb(ref access.Ref) (below access.Path, top access.Ref) {
 func (p *places) get(ref access.Ref) (access.Path, bool) {
 	p.mu.RLock()
 	defer p.mu.RUnlock()
+	if path, ok := p.paths[ref]; ok {
+		return path, true
+	}
 	below, top := p.climb(ref)
 	rest, ok := p.paths[top]
 	if len(below) == 0 || !ok {
