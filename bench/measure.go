@@ -1,0 +1,103 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// A benchmark has nothing to do after a failure but stop its servers, which main does on a panic.
+func check(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
+func must[T any](value T, err error) T {
+	check(err)
+	return value
+}
+
+// sample is the calls of one contestant, over all rounds.
+type sample struct {
+	calls   []time.Duration
+	elapsed time.Duration
+}
+
+// run makes each call once, from some clients at once.
+func (s *sample) run(clients, calls int, call func(i int)) {
+	took := make([]time.Duration, calls)
+	var next atomic.Int64
+	var failure atomic.Pointer[string]
+	var group sync.WaitGroup
+	start := time.Now()
+	for range clients {
+		group.Go(func() {
+			defer func() {
+				if cause := recover(); cause != nil {
+					failure.Store(new(fmt.Sprint(cause)))
+				}
+			}()
+			for i := int(next.Add(1)) - 1; i < calls && failure.Load() == nil; i = int(next.Add(1)) - 1 {
+				began := time.Now()
+				call(i)
+				took[i] = time.Since(began)
+			}
+		})
+	}
+	group.Wait()
+	if cause := failure.Load(); cause != nil {
+		panic(*cause)
+	}
+	s.calls, s.elapsed = append(s.calls, took...), s.elapsed+time.Since(start)
+}
+
+func (s *sample) rate() float64 { return float64(len(s.calls)) / s.elapsed.Seconds() }
+
+// quantile is in milliseconds.
+func (s *sample) quantile(q float64) float64 {
+	slices.Sort(s.calls)
+	return s.calls[int(q*float64(len(s.calls)-1))].Seconds() * 1000
+}
+
+func (s *sample) median() float64 { return s.quantile(0.5) }
+
+func (s *sample) latency() string {
+	return fmt.Sprintf("%.2f ms (p99 %.2f)", s.median(), s.quantile(0.99))
+}
+
+func (s *sample) throughput() string { return fmt.Sprintf("%.0f/s, %s", s.rate(), s.latency()) }
+
+// rounds is how often the contestants take turns, so that a busy moment of the machine falls on all of them.
+const rounds = 10
+
+// race gives each contestant its turn in every round.
+func race(contestants ...func(*sample)) []*sample {
+	samples := make([]*sample, len(contestants))
+	for i := range samples {
+		samples[i] = &sample{}
+	}
+	for range rounds {
+		for i, turn := range contestants {
+			turn(samples[i])
+		}
+	}
+	return samples
+}
+
+// report prints a line of the table as soon as it is known.
+func report(work, canis, other string) { fmt.Printf("| %s | %s | %s | | |\n", work, canis, other) }
+
+// judge is report for a line with a goal: at least that ratio if it is positive, else at most its size.
+func judge(work, canis, other string, ratio, goal float64) {
+	verdict, met := fmt.Sprintf("≥ %g", goal), ratio >= goal
+	if goal < 0 {
+		verdict, met = fmt.Sprintf("≤ %g", -goal), ratio <= -goal
+	}
+	if !met {
+		verdict += ", **missed**"
+	}
+	fmt.Printf("| %s | %s | %s | %.2f | %s |\n", work, canis, other, ratio, verdict)
+}
