@@ -68,7 +68,7 @@ func (p *Policy) Decide(holder Holder, at time.Time) *Permissions {
 	}
 	decided := Permissions{policy: p, subject: holder.Subject, entries: counting, until: until}
 	if holder.Subject.Type() != User {
-		return decided.As("")
+		return decided.fold("")
 	}
 	if p.self != "" {
 		decided.entries = append(decided.entries, entry{target: holder.Subject, gives: p.roleSets[p.self]})
@@ -80,11 +80,11 @@ func (p *Policy) Decide(holder Holder, at time.Time) *Permissions {
 	}
 	switch {
 	case slices.Contains(decided.profiles, holder.Profile):
-		return decided.As(holder.Profile)
+		return decided.fold(holder.Profile)
 	case len(decided.profiles) > 0:
-		return decided.As(decided.profiles[0])
+		return decided.fold(decided.profiles[0])
 	}
-	return decided.As("")
+	return decided.fold("")
 }
 
 // hasTarget is false for a target whose type the policy no longer has.
@@ -104,20 +104,25 @@ type entry struct {
 // available: then only the roles without a profile count, and [Permissions.Is] is false. Under a profile that
 // the policy lacks, the subject holds nothing.
 func (p *Permissions) As(profile string) *Permissions {
-	if p == nil || p.objects != nil && p.profile == profile {
+	if p == nil || p.profile == profile {
 		return p
 	}
 	if profile != "" && !p.knowsProfile(profile) {
 		return nil
 	}
-	if p.objects != nil && p.entries == nil {
+	if p.entries == nil {
 		same := *p
 		same.profile = profile
 		return &same
 	}
+	return p.fold(profile)
+}
+
+// fold gathers the entries that count under a profile.
+func (p *Permissions) fold(profile string) *Permissions {
+	objects := map[Ref]set{}
 	as := &Permissions{
-		policy: p.policy, subject: p.subject, profiles: p.profiles, entries: p.entries, until: p.until,
-		profile: profile, objects: map[Ref]set{},
+		policy: p.policy, subject: p.subject, profiles: p.profiles, entries: p.entries, until: p.until, profile: profile,
 	}
 	for _, e := range p.entries {
 		if e.profile != "" && e.profile != profile {
@@ -133,11 +138,10 @@ func (p *Permissions) As(profile string) *Permissions {
 			}
 			as.classes[e.target.Type()] = as.classes[e.target.Type()].union(e.gives)
 		default:
-			word, mask := hint(e.target)
-			as.hints[word] |= mask
-			as.objects[e.target] = as.objects[e.target].union(e.gives)
+			objects[e.target] = objects[e.target].union(e.gives)
 		}
 	}
+	as.objects = pack(objects)
 	if !slices.ContainsFunc(p.entries, func(e entry) bool { return e.profile != "" }) {
 		as.entries = nil
 	}

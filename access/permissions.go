@@ -14,10 +14,8 @@ type Permissions struct {
 	policy *Policy
 	// Each grant is one entry, however many objects it covers.
 	classes map[string]set
-	objects map[Ref]set
 	site    set
-	// hints has a bit set for each of objects, which spares most look-ups of a ref that is not there.
-	hints [4]uint64
+	objects targets
 
 	anywhere set
 	subject  Ref
@@ -65,7 +63,7 @@ func (p *Permissions) Equal(other *Permissions) bool {
 		return p == other
 	}
 	return p.profile == other.profile && slices.Equal(p.profiles, other.profiles) && slices.Equal(p.site, other.site) &&
-		maps.EqualFunc(p.classes, other.classes, slices.Equal) && maps.EqualFunc(p.objects, other.objects, slices.Equal)
+		maps.EqualFunc(p.classes, other.classes, slices.Equal) && p.objects.equal(&other.objects)
 }
 
 // Is reports whether the subject acts as the profile. It knows no tenant: it routes, and Can protects.
@@ -101,20 +99,11 @@ func (p *Permissions) Can(permission string, path Path) bool {
 		return p.anywhere.has(bit)
 	}
 	for _, ref := range path {
-		if word, mask := hint(ref); p.hints[word]&mask != 0 && p.objects[ref].has(bit) || p.classes != nil && p.classes[ref.Type()].has(bit) {
+		if p.objects.has(ref, bit) || p.classes != nil && p.classes[ref.Type()].has(bit) {
 			return true
 		}
 	}
 	return false
-}
-
-// hint picks a bit by a ref's length and its last bytes, where ids differ most.
-func hint(ref Ref) (word int, mask uint64) {
-	h := len(ref)
-	if h >= 3 {
-		h = h*37 + int(ref[h-1]) + int(ref[h-2])*11 + int(ref[h-3])*113
-	}
-	return h >> 6 & 3, 1 << (h & 63)
 }
 
 // HeldAnywhereSuffices reports whether a permission held on any target answers for this path: so it is for
@@ -175,12 +164,11 @@ func (p *Permissions) Filter(anyOf ...string) Filter {
 			filter.Types = append(filter.Types, typ)
 		}
 	}
-	for ref, held := range p.objects {
+	for ref, held := range p.objects.all() {
 		if held.meets(wanted) {
 			filter.Objects = append(filter.Objects, ref)
 		}
 	}
 	slices.Sort(filter.Types)
-	slices.Sort(filter.Objects)
 	return filter
 }

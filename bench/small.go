@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -147,7 +148,10 @@ func inProcess(small loaded) {
 			}
 		}
 	}
-	turns := []func(*sample){func(into *sample) { into.run(1, 20, pass(ours)) }}
+	turns := []func(*sample){func(into *sample) {
+		runtime.GC() // Casbin's garbage is not ours to wait for.
+		into.run(1, 20, pass(ours))
+	}}
 	if peers != nil {
 		prepare := peers.casbin(small.world)
 		for i, q := range questions {

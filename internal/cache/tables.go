@@ -3,7 +3,6 @@ package cache
 import (
 	"slices"
 	"strings"
-	"unique"
 )
 
 // stamp is shared by the entries that depend on a tag, and dies with the first change to it.
@@ -97,68 +96,4 @@ func (t *Table[K, V]) remove(key K) {
 	}
 	delete(t.entries, key)
 	t.used -= e.size
-}
-
-// Links holds the parents of very many objects in little space. Each depends on the tag that is its child.
-type Links[K ~string] struct {
-	cache        *Cache
-	parents      map[K]unique.Handle[K]
-	used, budget int
-}
-
-// NewLinks adds links to a cache that is not yet in use.
-func NewLinks[K ~string](c *Cache, budget int) *Links[K] {
-	l := &Links[K]{cache: c, budget: budget}
-	l.reset()
-	c.tables = append(c.tables, l)
-	return l
-}
-
-const linkOverhead = 40
-
-func (l *Links[K]) drop(tag string) {
-	if _, ok := l.parents[K(tag)]; ok {
-		delete(l.parents, K(tag))
-		l.used -= len(tag) + linkOverhead
-	}
-}
-
-func (l *Links[K]) reset() { l.parents, l.used = map[K]unique.Handle[K]{}, 0 }
-
-// Climb copies the links from some objects up to the top, which is "", and returns the objects where they run out.
-func (l *Links[K]) Climb(_ View, from []K, into map[K]K) (missing []K) {
-	l.cache.mu.RLock()
-	defer l.cache.mu.RUnlock()
-	for _, child := range from {
-		for _, copied := into[child]; child != "" && !copied; _, copied = into[child] {
-			parent, ok := l.parents[child]
-			if !ok {
-				missing = append(missing, child)
-				break
-			}
-			into[child], child = parent.Value(), parent.Value()
-		}
-	}
-	l.cache.Hits.Add(uint64(len(from) - len(missing))) //nolint:gosec // At most one is missing for each.
-	l.cache.Misses.Add(uint64(len(missing)))
-	return missing
-}
-
-// Put is as for a table.
-func (l *Links[K]) Put(view View, parents map[K]K) {
-	l.cache.mu.Lock()
-	defer l.cache.mu.Unlock()
-	if view.generation != l.cache.generation {
-		return
-	}
-	for child, parent := range parents {
-		l.drop(string(child))
-		l.parents[child], l.used = unique.Make(parent), l.used+len(child)+linkOverhead
-	}
-	for child := range l.parents {
-		if l.used <= l.budget {
-			break
-		}
-		l.drop(string(child))
-	}
 }

@@ -31,8 +31,8 @@ type logMark struct{ id, at int64 }
 func (s *Store) Remember(bytes int) *cache.Cache {
 	m := &memory{}
 	m.Cache = cache.New(s.readLog)
-	m.permissions = cache.NewTable[access.Ref, *access.Permissions](m.Cache, bytes/100*50)
-	m.parents = cache.NewLinks[access.Ref](m.Cache, bytes/100*40)
+	m.permissions = cache.NewTable[access.Ref, *access.Permissions](m.Cache, bytes/100*60)
+	m.parents = cache.NewLinks[access.Ref](m.Cache, bytes/100*30)
 	m.tokens = cache.NewTable[string, Token](m.Cache, bytes/100*3)
 	m.users = cache.NewTable[access.Ref, record.Object](m.Cache, bytes/100*4)
 	m.roles = cache.NewTable[access.Ref, []access.Role](m.Cache, bytes/100*3)
@@ -142,9 +142,12 @@ func (s *Store) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map[
 
 // size is roughly the bytes that a holder's permissions take.
 func (h *Holder) size() int {
-	size := 200
+	size := 400
 	for _, grant := range h.Grants {
-		size += 48 + len(grant.Target[0])
+		// A grant under a profile is also kept whole, for a switch to another.
+		if size += 10 + len(grant.Target[0]); grant.Role != nil && grant.Role.Profile != "" {
+			size += 150
+		}
 	}
 	return size
 }
