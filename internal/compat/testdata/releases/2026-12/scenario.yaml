@@ -1,0 +1,17 @@
+policy: canis.yaml
+objects:
+  - {id: user:ana}
+  - {id: organization:toms, profiles: [client]}
+  - {id: customer:ana, parent: organization:toms}
+  - {id: invoice:7, parent: customer:ana}
+  - {id: invoice:8}
+roles:
+  - {id: toms/residential, profile: client, scope: customer, permissions: [invoice.read]}
+grants:
+  - {subject: user:ana, role: toms/residential, target: customer:ana}
+expect:
+  - {subject: user:ana, can: invoice.read, target: invoice:7}
+  - {subject: user:ana, cannot: [invoice.read, invoice.pay], target: invoice:8}
+  - {subject: user:ana, can: invoice.read, objects: invoice, within: organization:toms, are: [invoice:7]}
+  - {subjects: user, can: invoice.read, target: invoice:7, are: [user:ana]}
+  - {subject: user:ana, profiles: [client], active: client}
