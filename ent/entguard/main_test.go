@@ -52,6 +52,11 @@ type app struct {
 func open(t *testing.T, location string, entities *rowguard.Schema) *app {
 	t.Helper()
 	db, dialect, err := store.Connect(location)
+	if err == nil && store.IsURL(location) {
+		// An app's pool is plain lib/pq.
+		_ = db.Close()
+		db, err = sql.Open("postgres", location+"&jit=off")
+	}
 	must(t, err)
 	t.Cleanup(func() { _ = db.Close() })
 	a := &app{Client: fixture.NewClient(fixture.Driver(entsql.OpenDB(dialect, db))), t: t, db: db, location: location}

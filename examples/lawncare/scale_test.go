@@ -30,6 +30,12 @@ const invoicePage = `query($first: Int, $after: Cursor) {invoices(first: $first,
 func (s *site) checkPages(user string, size, pages int, want []string) (statements []int) {
 	s.t.Helper()
 	vars := apitest.Vars{"first": size}
+	// The first request after a change also fills the cache.
+	s.statements()
+	s.as(user).OK(invoicePage, vars)
+	if cold := len(s.statements()); cold > 10 {
+		s.t.Errorf("%s: the first page of size %d took %d statements", user, size, cold)
+	}
 	for page := range pages {
 		s.statements()
 		r := s.as(user).OK(invoicePage, vars)
