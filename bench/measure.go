@@ -68,6 +68,9 @@ func (s *sample) latency() string {
 	return fmt.Sprintf("%.2f ms (p99 %.2f)", s.median(), s.quantile(0.99))
 }
 
+// average is for work during which the collector runs about every other time, so that a median jumps between two humps.
+func (s *sample) average() string { return fmt.Sprintf("mean %.2f ms; %s", 1000/s.rate(), s.latency()) }
+
 func (s *sample) throughput() string { return fmt.Sprintf("%.0f/s, %s", s.rate(), s.latency()) }
 
 // rounds is how often the contestants take turns, so that a busy moment of the machine falls on all of them.

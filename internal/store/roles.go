@@ -1,26 +1,28 @@
 package store
 
 import (
+	"cmp"
 	"context"
+	"encoding/json"
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/ent"
-	entrole "github.com/canis-graphql/canis/ent/role"
 	"github.com/canis-graphql/canis/internal/record"
 )
 
-func roleOf(r *ent.Role) access.Role {
-	return access.Role{Key: r.ID, Label: r.Label, Description: r.Description, Profile: r.Profile, Scope: r.Scope, Permissions: r.Permissions}
-}
-
 func (s *Store) storedRoles(ctx context.Context, condition func(*statement) string) ([]access.Role, error) {
-	rows, err := s.ent.Role.Query().Where(s.where(condition)).Order(entrole.ByID()).All(ctx)
-	roles := make([]access.Role, len(rows))
-	for i, row := range rows {
-		roles[i] = roleOf(row)
-	}
-	return roles, err
+	q := s.hotStatement()
+	text := "SELECT key, label, description, profile, scope, permissions FROM canis_roles WHERE " + condition(q) + " ORDER BY key"
+	var roles []access.Role
+	var role access.Role
+	var permissions []byte
+	var unread error
+	err := s.each(ctx, q, text, func() {
+		role.Permissions = nil
+		unread = cmp.Or(unread, json.Unmarshal(permissions, &role.Permissions))
+		roles = append(roles, role)
+	}, &role.Key, &role.Label, &role.Description, &role.Profile, &role.Scope, &permissions)
+	return roles, cmp.Or(err, unread)
 }
 
 // Roles returns those of the roles that exist, built in or stored.
