@@ -19,8 +19,10 @@ type Config struct {
 	// Policy comes from access.ParsePolicy.
 	Policy *access.Policy
 
-	// Database is the path of an SQLite file, or a postgres:// URL.
+	// Database is the path of an SQLite file, or a PostgreSQL connection string as psql takes it.
 	Database string
+	// MaxConnections is the most that are opened to Database; 32 if 0. Requests beyond that wait for their turn.
+	MaxConnections int
 	// DB is an app's own pool, in place of Database. Canis adds tables whose names start with canis_.
 	DB *sql.DB
 	// Dialect is that of DB, as ent names it: dialect.Postgres or dialect.SQLite.

@@ -12,21 +12,26 @@ import (
 // AsSystem returns a context for background work. It sees every row, and its changes skip the rules about what a
 // caller holds. There is no other way to that power, so a search for this name finds every use.
 func (c *Canis) AsSystem(ctx context.Context) context.Context {
-	return viewer.With(c.onSite(ctx), viewer.New(viewer.Caller{System: true}, c.admin.Store))
+	return c.as(ctx, viewer.Caller{System: true})
 }
 
 // AsUser returns a context whose viewer is the user with an id, under a profile or, for "", their active one.
-// As in a request, their permissions are computed once: make a new context for each piece of work.
+// Outside a request, each check and each ent call reads their permissions anew.
 func (c *Canis) AsUser(ctx context.Context, id, profile string) context.Context {
 	// An id that is not valid leaves nobody signed in.
 	user, _ := access.NewRef(access.User, id)
-	return viewer.With(c.onSite(ctx), viewer.New(viewer.Caller{Subject: user, Profile: profile}, c.admin.Store))
+	return c.as(ctx, viewer.Caller{Subject: user, Profile: profile})
 }
 
-// Permissions returns what the context's viewer may do. They are nil, and hold nothing, for nobody and for the
+func (c *Canis) as(ctx context.Context, caller viewer.Caller) context.Context {
+	ctx, caller.Request = c.requests.Join(c.onSite(ctx))
+	return viewer.With(ctx, viewer.New(caller, c.admin.Store))
+}
+
+// Permissions returns what the context's viewer may do now. They are nil, and hold nothing, for nobody and for the
 // system.
 func Permissions(ctx context.Context) (*access.Permissions, error) {
-	return viewer.From(ctx).Permissions(ctx)
+	return viewer.From(ctx).Latest().Permissions(ctx)
 }
 
 // Can reports whether the context's viewer has a permission on a target. Any failure is logged, and gives false.
@@ -36,7 +41,7 @@ func Can(ctx context.Context, permission string, target access.Ref) bool {
 }
 
 func can(ctx context.Context, permission string, target access.Ref) (bool, error) {
-	v := viewer.From(ctx)
+	v := viewer.From(ctx).Latest()
 	if v == nil {
 		return false, viewer.ErrSignedOut
 	}

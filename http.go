@@ -26,6 +26,7 @@ func (c *Canis) Middleware(next http.Handler) http.Handler {
 			gqlhttp.Refuse(w, r, err)
 			return
 		}
+		defer viewer.RequestOf(ctx).End()
 		next.ServeHTTP(w, r.WithContext(ctx))
 	})
 }
@@ -34,19 +35,21 @@ func (c *Canis) onSite(ctx context.Context) context.Context {
 	return watch.With(admin.With(logs.With(ctx, c.config.Logger), c.admin), c.watcher)
 }
 
-// signIn returns the request's context with its viewer.
+// signIn returns the request's context with its viewer. The caller ends the context's viewer.Request.
 func (c *Canis) signIn(r *http.Request) (context.Context, error) {
-	ctx, outdated := c.cache.Arrive(c.onSite(r.Context()))
+	ctx, request := c.requests.Begin(c.onSite(r.Context()))
+	ctx = c.cache.Arrive(ctx, request.Current)
 	if r.Header.Get("Upgrade") != "" {
 		// A websocket's operations come long after its request.
-		outdated()
+		request.End()
 	}
-	r = r.WithContext(ctx)
-	caller, err := c.admit(r)
+	signingIn, cancel := context.WithTimeout(ctx, c.endpoint.Limits.Timeout)
+	defer cancel()
+	caller, err := c.admit(r.WithContext(signingIn))
 	if err != nil {
 		return nil, err
 	}
-	caller.Outdated, caller.Denied = outdated, c.metrics.Denied
+	caller.Request, caller.Denied = request, c.metrics.Denied
 	caller.Profile = r.Header.Get("Canis-Profile")
 	switch mode := r.Header.Get("Canis-Denied"); mode {
 	case "":
@@ -57,7 +60,7 @@ func (c *Canis) signIn(r *http.Request) (context.Context, error) {
 	default:
 		return nil, access.Errorf(access.BadUserInput, "Canis-Denied: %s", suggest.Unknown("value", mode, []string{"errors", "extensions"}))
 	}
-	return viewer.With(r.Context(), viewer.New(caller, c.admin.Store)), nil
+	return viewer.With(ctx, viewer.New(caller, c.admin.Store)), nil
 }
 
 // admit checks a request's credentials, within the limits on its address and its caller.
@@ -85,7 +88,7 @@ func (c *Canis) ready(w http.ResponseWriter, r *http.Request) {
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), 2*time.Second)
 	defer cancel()
-	if _, err := c.admin.Store.Revision(ctx); err != nil {
+	if err := c.admin.Store.Ping(ctx); err != nil {
 		c.config.Logger.WarnContext(ctx, "not ready", "error", err)
 		reply.Send(w, http.StatusServiceUnavailable, reply.Coded(access.Unavailable, "the database is unavailable"))
 		return

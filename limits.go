@@ -10,8 +10,8 @@ type Limits struct {
 	QueryTokens int
 	// QueryDepth is how deep selections, and inputs, may nest: 30.
 	QueryDepth int
-	// QueryCost is the number of fields that an operation could return, with page sizes multiplied and fragments
-	// expanded: 5,000,000.
+	// QueryCost is the number of fields that an operation could return, and of values in their arguments, with page
+	// sizes multiplied and fragments expanded: 5,000,000.
 	QueryCost int
 	// Aliases is the number of aliases in an operation, and of repeats of a field in one selection: 500.
 	Aliases int

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"net/netip"
+	"slices"
 	"strings"
 	"testing"
 
@@ -208,5 +209,44 @@ func TestAPanicDeniesAndIsLogged(t *testing.T) {
 			!strings.Contains(log.String(), "request_id="+r.Header.Get("X-Request-Id")) {
 			t.Errorf("a panic %s gave %s, and the log is\n%s", cause, r.Body, &log)
 		}
+	}
+}
+
+func TestArgumentsCountAtEachUse(t *testing.T) {
+	site, op := limitedSite(t, canis.Config{Limits: canis.Limits{QueryCost: 50_000}})
+	ids, questions := make([]string, 1000), make([]apitest.Vars, 1000)
+	for i := range ids {
+		ids[i], questions[i] = "user:op", apitest.Vars{"subject": "user:op", "anyOf": "user.read", "target": "site"}
+	}
+	canEach := func(n int) string {
+		return "query($q: [Question!]!) {" + numbered(n, "a#: canEach(questions: $q) ") + "}"
+	}
+	op.OK(canEach(5), apitest.Vars{"q": questions})
+	for _, c := range []apitest.Client{op, site.Anonymous()} {
+		c.Fails(canEach(20), access.LimitExceeded, "arguments count", apitest.Vars{"q": questions})
+	}
+	op.Fails("query($q: Question!) { canEach(questions: ["+strings.Repeat("$q ", 100)+"]) }", access.LimitExceeded, "arguments count",
+		apitest.Vars{"q": apitest.Vars{"subject": "user:op", "anyOf": slices.Repeat([]string{"user.read"}, 1000), "target": "site"}})
+	op.Fails("query($id: ID!) {"+numbered(100, "a#: node(id: $id) { id } ")+"}", access.LimitExceeded, "arguments count",
+		apitest.Vars{"id": strings.Repeat("x", 100_000)})
+
+	nodes := func(fields int) string {
+		return "query($ids: [ID!]!) { nodes(ids: $ids) {" + numbered(fields, "a#: id ") + "} }"
+	}
+	op.OK(nodes(20), apitest.Vars{"ids": ids})
+	op.OK(nodes(200), apitest.Vars{"ids": ids[:100]})
+	op.Fails(nodes(200), access.LimitExceeded, "50000 on the cost", apitest.Vars{"ids": ids})
+}
+
+func TestAForwardedAddressMayHaveAPort(t *testing.T) {
+	site, _ := limitedSite(t, canis.Config{
+		Limits: canis.Limits{FailedSignInsPerMinute: 1}, TrustedProxies: []netip.Prefix{netip.MustParsePrefix("127.0.0.0/8")},
+	})
+	stranger := site.Anonymous().Bearer("canis_wrong")
+	for first, again := range map[string]string{
+		"192.0.2.1:4711": "192.0.2.1", "192.0.2.2:1, 127.0.0.9:80": "192.0.2.2:2", "[2001:db8:1::1]:443": "2001:db8:1::2", "[2001:db8:2::1]": "2001:db8:2::1",
+	} {
+		stranger.With("X-Forwarded-For", first).Fails("{ __typename }", access.Unauthenticated, "")
+		stranger.With("X-Forwarded-For", again).Fails("{ __typename }", access.LimitExceeded, "failed sign-ins")
 	}
 }

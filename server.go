@@ -6,7 +6,6 @@ package canis
 import (
 	"cmp"
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -21,19 +20,21 @@ import (
 	"github.com/canis-graphql/canis/internal/admin"
 	"github.com/canis-graphql/canis/internal/auth"
 	"github.com/canis-graphql/canis/internal/cache"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/gqlhttp"
 	"github.com/canis-graphql/canis/internal/limit"
 	"github.com/canis-graphql/canis/internal/logs"
 	"github.com/canis-graphql/canis/internal/metrics"
 	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/viewer"
 	"github.com/canis-graphql/canis/internal/watch"
 )
 
 // Canis is an open site.
 type Canis struct {
-	config Config
-	// ownDB is the pool that Open made, if it made one.
-	ownDB    *sql.DB
+	config   Config
+	db       *database.DB
+	requests viewer.Requests
 	admin    admin.Admin
 	auth     auth.Authenticator
 	api      http.Handler
@@ -68,15 +69,17 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	if err := c.endpoint.Check(); err != nil {
 		return nil, err
 	}
-	if c.admin.Store, err = c.openStore(logs.With(ctx, config.Logger)); err != nil {
+	c.requests.Timeout = limits.Timeout
+	c.db, err = openDatabase(config, limits.Timeout)
+	if err != nil {
 		return nil, err
 	}
-	if err := c.admin.Store.Prepare(ctx, config.Database); err != nil {
+	c.admin.Store, err = c.openStore(logs.With(ctx, config.Logger))
+	if err != nil {
 		return nil, err
 	}
-	c.admin.Store.SetTimeout(limits.Timeout)
 	c.cache = c.admin.Store.Remember(cmp.Or(config.CacheBytes, DefaultCacheBytes))
-	c.metrics = metrics.New(metrics.Sources{Pools: c.admin.Store.Pools(), Cache: c.cache, Subscriptions: func() int {
+	c.metrics = metrics.New(metrics.Sources{Pools: c.db.Pools(), Cache: c.cache, Subscriptions: func() int {
 		open, _ := c.endpoint.Callers.Open()
 		return open
 	}})
@@ -90,21 +93,33 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	return c, nil
 }
 
-func (c *Canis) openStore(ctx context.Context) (s *store.Store, err error) {
-	db, dialectName := c.config.DB, c.config.Dialect
+func openDatabase(config Config, timeout time.Duration) (*database.DB, error) {
+	options := database.Options{Connections: config.MaxConnections, Timeout: timeout}
 	switch {
-	case (db == nil) == (c.config.Database == ""):
+	case (config.DB == nil) == (config.Database == ""):
 		return nil, errors.New("canis: set exactly one of Config.Database and Config.DB")
-	case db == nil:
-		if db, dialectName, err = store.Connect(c.config.Database); err != nil {
-			return nil, err
-		}
-		c.ownDB = db
-	case dialectName != dialect.Postgres && dialectName != dialect.SQLite:
+	case config.MaxConnections < 0:
+		return nil, errors.New("canis: Config.MaxConnections must not be negative")
+	case config.DB == nil:
+		return database.Open(config.Database, options)
+	case config.MaxConnections != 0:
+		return nil, errors.New("canis: Config.MaxConnections is for Config.Database; limit your own pool with SetMaxOpenConns")
+	case config.Dialect != dialect.Postgres && config.Dialect != dialect.SQLite:
 		return nil, fmt.Errorf("canis: Config.Dialect must be %q or %q", dialect.Postgres, dialect.SQLite)
 	}
-	if s, err = store.New(ctx, db, dialectName, c.config.Policy); err != nil {
+	return database.Borrow(config.DB, config.Dialect, options), nil
+}
+
+func (c *Canis) openStore(ctx context.Context) (*store.Store, error) {
+	// A migration may take far longer than a request may.
+	ctx, cancel := context.WithTimeout(ctx, 24*time.Hour)
+	defer cancel()
+	s, err := store.New(ctx, c.db, c.config.Policy)
+	if err != nil {
 		return nil, fmt.Errorf("opening the database: %w", err)
+	}
+	if err := c.db.Prepare(ctx); err != nil {
+		return nil, err
 	}
 	if c.config.Entities != nil {
 		if err := s.Embed(ctx, c.config.Entities); err != nil {
@@ -170,25 +185,21 @@ func (c *Canis) Handler() http.Handler {
 	return mux
 }
 
-// Drain ends all subscriptions, telling their clients to connect again. Pass it to http.Server.RegisterOnShutdown:
-// Shutdown would otherwise wait for them.
+// Drain makes /readyz fail, and ends all subscriptions so that their clients connect again. Call it a few seconds
+// before http.Server.Shutdown, or pass it to RegisterOnShutdown: Shutdown would otherwise wait for them.
 func (c *Canis) Drain() { c.drain() }
 
 // Close drains, and releases what Open made. A pool that was passed in stays open.
 func (c *Canis) Close() error {
 	c.Drain()
 	// http.Server.Shutdown does not wait for websockets, whose clients are being told why they end.
-	for deadline := time.Now().Add(5 * time.Second); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
+	for deadline := time.Now().Add(2 * time.Second); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
 		if _, sockets := c.endpoint.Callers.Open(); sockets == 0 {
 			break
 		}
 	}
-	var faults []error
-	if c.admin.Store != nil {
-		faults = append(faults, c.admin.Store.Close())
+	if c.db == nil {
+		return nil
 	}
-	if c.ownDB != nil {
-		faults = append(faults, c.ownDB.Close())
-	}
-	return errors.Join(faults...)
+	return c.db.Close()
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -126,10 +127,10 @@ func agree(name string, w *world, canis, other system) {
 
 // inProcess times Can on permissions that have been computed, with the ancestors supplied.
 func inProcess(small loaded) {
-	db, dialect, err := store.Connect(small.database)
+	db, dialect, err := database.Connect(small.database)
 	check(err)
 	defer db.Close()
-	s := must(store.New(background, db, dialect, must(access.ParsePolicy("canis.yaml", []byte(policy)))))
+	s := must(store.New(background, database.Borrow(db, dialect, database.Options{}), must(access.ParsePolicy("canis.yaml", []byte(policy)))))
 	questions := small.asker.next(5000, whole)
 	var users, documents []access.Ref
 	for _, q := range questions {

@@ -9,6 +9,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/internal/generated"
 	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/record"
 )
 
 // change makes a change as the viewer.
@@ -62,4 +63,12 @@ func refsOf(ids []string) []access.Ref {
 		refs[i] = access.Ref(id)
 	}
 	return refs
+}
+
+// trimmed reads an address that may have been pasted.
+func trimmed(email *string) *string {
+	if email == nil {
+		return nil
+	}
+	return new(record.TrimEmail(*email))
 }

@@ -31,7 +31,8 @@ func (mutation) ApplyBatch(ctx context.Context, input generated.BatchInput) (*ge
 	})
 	grants, grantsErr := items("grant", input.Grant, grantOf)
 	revocations, revocationsErr := items("revoke", input.Revoke, grantOf)
-	if err := cmp.Or(resourcesErr, grantsErr, revocationsErr); err != nil {
+	deletions, deletionsErr := items("deleteResources", input.DeleteResources, func(id string) (access.Ref, error) { return access.Ref(id), nil })
+	if err := cmp.Or(resourcesErr, grantsErr, revocationsErr, deletionsErr); err != nil {
 		return nil, err
 	}
 	return change(ctx, func(c *admin.Change) error {
@@ -44,11 +45,6 @@ func (mutation) ApplyBatch(ctx context.Context, input generated.BatchInput) (*ge
 		if err := c.Revoke(ctx, revocations...); err != nil {
 			return err
 		}
-		for i, id := range input.DeleteResources {
-			if err := c.Delete(ctx, admin.Resource, access.Ref(id), input.Cascade); err != nil {
-				return fmt.Errorf("deleteResources[%d]: %w", i, err)
-			}
-		}
-		return nil
+		return c.DeleteAll(ctx, admin.Resource, deletions, input.Cascade)
 	})
 }

@@ -93,12 +93,12 @@ func (mutation) DeleteTeam(ctx context.Context, id string, cascade bool) (*gener
 }
 
 func (mutation) CreateUser(ctx context.Context, id string, name, email *string, service *bool) (*entity.User, error) {
-	details := admin.Details{Name: name, Email: email, Service: service}
+	details := admin.Details{Name: name, Email: trimmed(email), Service: service}
 	return changed[entity.User](ctx, access.User, id)(create(ctx, access.User, id, nil, nil, details))
 }
 
 func (mutation) UpdateUser(ctx context.Context, id string, name, email *string) (*entity.User, error) {
-	details := admin.Details{Name: replacement(ctx, "name", name), Email: replacement(ctx, "email", email)}
+	details := admin.Details{Name: replacement(ctx, "name", name), Email: trimmed(replacement(ctx, "email", email))}
 	return changed[entity.User](ctx, access.User, id)(update(ctx, access.User, id, details))
 }
 

@@ -63,9 +63,10 @@ func (mutation) CreateRole(ctx context.Context, input generated.CreateRoleInput)
 	return entity.FindRole(ctx, key)
 }
 
-func (mutation) UpdateRole(ctx context.Context, key string, label, description *string, permissions []string) (*entity.Role, error) {
+func (mutation) UpdateRole(ctx context.Context, key string, label, description *string, permissions, expected []string) (*entity.Role, error) {
 	update := admin.RoleUpdate{
-		Label: replacement(ctx, "label", label), Description: replacement(ctx, "description", description), Permissions: permissions,
+		Label: replacement(ctx, "label", label), Description: replacement(ctx, "description", description),
+		Permissions: permissions, Expected: expected,
 	}
 	if _, err := change(ctx, func(c *admin.Change) error { return c.UpdateRole(ctx, key, update) }); err != nil {
 		return nil, err

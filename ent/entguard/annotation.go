@@ -7,7 +7,7 @@ package entguard
 
 import "slices"
 
-// Annotation says what an entity is to Canis.
+// Annotation says what an entity is to Canis. A schema's own replaces one from a mixin.
 type Annotation struct {
 	// Type is the type of object in the policy; "" for an entity that is not guarded.
 	Type string
@@ -19,9 +19,6 @@ type Annotation struct {
 
 // ParentSource is an edge, or a field with the type of object whose id it holds.
 type ParentSource struct{ Edge, Field, Type string }
-
-// Name implements ent's schema.Annotation.
-func (Annotation) Name() string { return "Canis" }
 
 // Object says that an entity's rows are the objects of a type, shown by the permission <type>.read. For user,
 // organization and team, Canis keeps a slim record of each row, which follows it in the same transaction.

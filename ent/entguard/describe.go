@@ -37,10 +37,6 @@ func decode[T any](annotations gen.Annotations, name string) (value T, found boo
 	return value, found
 }
 
-func annotationOf(n *gen.Type) (Annotation, bool) {
-	return decode[Annotation](n.Annotations, Annotation{}.Name())
-}
-
 func graphQLType(n *gen.Type) string {
 	if renamed, _ := decode[struct{ Type string }](n.Annotations, "EntGQL"); renamed.Type != "" {
 		return renamed.Type
@@ -79,6 +75,8 @@ func describeEntity(n *gen.Type) (e entity, err error) {
 		e.ID, err = columnOf(n.ID)
 	}
 	switch ant := n.EntSQL(); {
+	case hasConflict(n):
+		return e, errors.New("its entguard annotations conflict: give the schema one of its own, which replaces those of its mixins")
 	case !annotated:
 		return e, errors.New(`it has no annotation: add entguard.Object("type"), or entguard.Unguarded() if everybody may read it`)
 	case a.Type == "":

@@ -3,12 +3,15 @@ package entguard
 import (
 	"bytes"
 	_ "embed"
+	"errors"
 	"fmt"
 	"go/ast"
 	"go/format"
 	"go/parser"
 	"go/token"
+	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"text/template"
@@ -61,13 +64,28 @@ func (e Extension) Hooks() []gen.Hook {
 	}}
 }
 
-// guarded are the functions of sqlgraph that read or write rows, for each of which rowguard has a stand-in.
-var guarded = []string{
-	"QueryNodes", "CountNodes", "HasNeighbors", "HasNeighborsWith", "OrderByNeighborsCount", "OrderByNeighborTerms",
-	"CreateNode", "BatchCreate", "UpdateNode", "UpdateNodes", "DeleteNodes",
+// standIns are functions of ours that generated code calls in place of those of the same name in another package.
+type standIns struct {
+	original, replacement string
+	functions             []string
 }
 
-// reroute points the generated code's calls of those functions at rowguard. ent's interceptors and hooks would not
+var (
+	// rowStandIns are for the functions of sqlgraph that read or write rows.
+	rowStandIns = standIns{
+		"entgo.io/ent/dialect/sql/sqlgraph", "github.com/canis-graphql/canis/ent/entguard/rowguard",
+		[]string{
+			"QueryNodes", "CountNodes", "HasNeighbors", "HasNeighborsWith", "OrderByNeighborsCount", "OrderByNeighborTerms",
+			"CreateNode", "BatchCreate", "UpdateNode", "UpdateNodes", "DeleteNodes",
+		},
+	}
+	pageStandIns = standIns{
+		"entgo.io/contrib/entgql", "github.com/canis-graphql/canis/ent/entguard/pageguard",
+		[]string{"CursorsPredicate", "MultiCursorsPredicate", "LimitPerRow"},
+	}
+)
+
+// reroute points the generated code's calls of those functions at the stand-ins. ent's interceptors and hooks would not
 // do: subqueries and orderings pass by the first, and the second cannot put a bulk insert in a transaction.
 func reroute(g *gen.Graph) error {
 	for _, n := range g.Nodes {
@@ -80,7 +98,7 @@ func reroute(g *gen.Graph) error {
 			files = append(files, n.PackageDir()+"_"+builder+".go")
 		}
 		for i, file := range files {
-			calls, err := rerouteFile(filepath.Join(g.Target, file))
+			calls, err := rowStandIns.reroute(filepath.Join(g.Target, file))
 			if err != nil {
 				return err
 			}
@@ -89,19 +107,25 @@ func reroute(g *gen.Graph) error {
 			}
 		}
 	}
+	for _, file := range []string{"gql_pagination.go", "gql_collection.go"} {
+		// An app without entgql has neither.
+		if _, err := pageStandIns.reroute(filepath.Join(g.Target, file)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
 	return nil
 }
 
-func rerouteFile(path string) (calls int, err error) {
+func (s standIns) reroute(source string) (calls int, err error) {
 	files := token.NewFileSet()
-	file, err := parser.ParseFile(files, path, nil, parser.ParseComments)
+	file, err := parser.ParseFile(files, source, nil, parser.ParseComments)
 	if err != nil {
 		return 0, err
 	}
 	ast.Inspect(file, func(n ast.Node) bool {
-		if call, ok := n.(*ast.SelectorExpr); ok && slices.Contains(guarded, call.Sel.Name) {
-			if pkg, ok := call.X.(*ast.Ident); ok && pkg.Name == "sqlgraph" {
-				pkg.Name = "rowguard"
+		if call, ok := n.(*ast.SelectorExpr); ok && slices.Contains(s.functions, call.Sel.Name) {
+			if pkg, ok := call.X.(*ast.Ident); ok && pkg.Name == path.Base(s.original) {
+				pkg.Name = path.Base(s.replacement)
 				calls++
 			}
 		}
@@ -110,10 +134,13 @@ func rerouteFile(path string) (calls int, err error) {
 	if calls == 0 {
 		return 0, nil
 	}
-	astutil.AddImport(files, file, "github.com/canis-graphql/canis/ent/entguard/rowguard")
+	astutil.AddImport(files, file, s.replacement)
+	if !astutil.UsesImport(file, s.original) {
+		astutil.DeleteImport(files, file, s.original)
+	}
 	var text bytes.Buffer
 	if err := format.Node(&text, files, file); err != nil {
 		return 0, err
 	}
-	return calls, os.WriteFile(path, text.Bytes(), 0o644) //nolint:gosec // Source code.
+	return calls, os.WriteFile(source, text.Bytes(), 0o644) //nolint:gosec // Source code.
 }

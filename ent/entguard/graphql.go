@@ -69,11 +69,11 @@ func SchemaHook(g *gen.Graph, schema *ast.Schema) error {
 	}
 	if query := schema.Types["Query"]; query != nil {
 		for _, f := range query.Fields {
-			// A denial of one root field should not cost the client the others.
-			f.Type.NonNull = f.Type.NonNull && !slices.ContainsFunc(f.Directives, canDeny)
 			if f.Name == "node" || f.Name == "nodes" {
 				f.Directives = append(f.Directives, directive(SignedIn()))
 			}
+			// A denial of one root field should not cost the client the others.
+			f.Type.NonNull = f.Type.NonNull && !slices.ContainsFunc(f.Directives, canDeny)
 		}
 	}
 	return nil

@@ -19,7 +19,7 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/canis-graphql/canis/internal/apitest"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/testdb"
 )
 
@@ -51,14 +51,20 @@ type app struct {
 
 func open(t *testing.T, location string, entities *rowguard.Schema) *app {
 	t.Helper()
-	db, dialect, err := store.Connect(location)
-	if err == nil && store.IsURL(location) {
+	db, dialect, err := database.Connect(location)
+	if err == nil && database.IsPostgres(location) {
 		// An app's pool is plain lib/pq.
 		_ = db.Close()
 		db, err = sql.Open("postgres", location+"&jit=off")
 	}
 	must(t, err)
+	return openOn(t, db, dialect, location, entities)
+}
+
+func openOn(t *testing.T, db *sql.DB, dialect, location string, entities *rowguard.Schema) *app {
+	t.Helper()
 	t.Cleanup(func() { _ = db.Close() })
+	var err error
 	a := &app{Client: fixture.NewClient(fixture.Driver(entsql.OpenDB(dialect, db))), t: t, db: db, location: location}
 	must(t, a.Schema.Create(t.Context()))
 	a.canis, err = canis.Open(t.Context(), canis.Config{

@@ -15,7 +15,7 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/folder"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/note"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/topic"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/database"
 )
 
 func TestListsAndAggregatesHoldOnlyWhatTheViewerMayRead(t *testing.T) {
@@ -152,7 +152,7 @@ func TestEdgesLeadToNoHiddenRow(t *testing.T) {
 			first("M2M term", docs(doc.ByLinkedFrom(sql.OrderBySum(folder.FieldTenant, desc))), "d2", "d1")
 			first("two edges", folders(folder.ByShortcutsCount(desc), folder.ByDocsCount()), "m", "o")
 			first("M2M count, inverse", docs(doc.ByLinkedFromCount(desc)), "d2", "d1")
-			if !store.IsURL(a.location) { // PostgreSQL refuses the statement that ent itself writes for this one.
+			if !database.IsPostgres(a.location) { // PostgreSQL refuses the statement that ent itself writes for this one.
 				first("O2O", docs(doc.BySummaryField(note.FieldText, desc)), "d2", "d1")
 			}
 			first("O2O, inverse", notes(note.BySummaryOfField(doc.FieldPages, desc)), "a", "b")

@@ -5,6 +5,9 @@ import (
 	"strings"
 	"testing"
 
+	"entgo.io/ent/schema/mixin"
+	"github.com/vektah/gqlparser/v2/ast"
+
 	"entgo.io/ent"
 	"entgo.io/ent/entc/gen"
 	"entgo.io/ent/entc/load"
@@ -23,7 +26,10 @@ import (
 type annotated struct {
 	ent.Schema
 	annotations []schema.Annotation
+	mixins      []ent.Mixin
 }
+
+func (a annotated) Mixin() []ent.Mixin { return a.mixins }
 
 func (a annotated) Annotations() []schema.Annotation { return a.annotations }
 
@@ -63,6 +69,65 @@ func with(a schema.Annotation) annotated {
 	return annotated{annotations: []schema.Annotation{a}}
 }
 
+// generate fails with "generated" if the extension lets generation begin.
+func generate(t *testing.T, entities ...ent.Interface) (*gen.Graph, error) {
+	t.Helper()
+	var schemas []*load.Schema
+	for _, entity := range entities {
+		data, err := load.MarshalSchema(entity)
+		must(t, err)
+		loaded, err := load.UnmarshalSchema(data)
+		must(t, err)
+		schemas = append(schemas, loaded)
+	}
+	storage, err := gen.NewStorage("sql")
+	must(t, err)
+	graph, err := gen.NewGraph(&gen.Config{Storage: storage, Package: "example.com/ent"}, schemas...)
+	must(t, err)
+	return graph, (entguard.Extension{}).Hooks()[0](gen.GenerateFunc(func(*gen.Graph) error { return errors.New("generated") })).Generate(graph)
+}
+
+type Card struct{ annotated }
+
+func TestASchemasOwnAnnotationWinsAndAnyOtherConflictFails(t *testing.T) {
+	card, other, open := entguard.Object("card"), entguard.Object("other"), entguard.Unguarded()
+	type all = []schema.Annotation
+	for _, c := range []struct {
+		mixins, own all
+		want        string
+	}{
+		{all{open}, all{card}, "card"}, {all{&open}, all{&card}, "card"}, {all{other}, all{card}, "card"}, {all{card}, all{open}, ""},
+		{all{open, other}, all{card}, "card"}, {all{card}, nil, "card"}, {all{card, card}, nil, "card"}, {nil, all{card, &card}, "card"},
+		{all{open, card}, nil, "conflict"}, {all{card, open, card}, nil, "conflict"}, {nil, all{card, open}, "conflict"},
+		{all{card}, all{open, card}, "conflict"}, {nil, all{card, card.ReadWith("view")}, "conflict"},
+	} {
+		entity := Card{annotated{annotations: c.own}}
+		for _, annotation := range c.mixins {
+			entity.mixins = append(entity.mixins, annotatedMixin{annotation: annotation})
+		}
+		graph, err := generate(t, entity)
+		got := "conflict"
+		if !strings.Contains(err.Error(), "Card: its entguard annotations conflict") {
+			types := &ast.Schema{Types: map[string]*ast.Definition{"Card": {Name: "Card"}}}
+			must(t, entguard.SchemaHook(graph, types))
+			got = ""
+			if rule := types.Types["Card"].Directives.ForName("can"); rule != nil {
+				got = rule.Arguments.ForName("obj").Value.Raw
+			}
+		}
+		if got != c.want {
+			t.Errorf("mixins %v and own %v give %q (%v), want %q", c.mixins, c.own, got, err, c.want)
+		}
+	}
+}
+
+type annotatedMixin struct {
+	mixin.Schema
+	annotation schema.Annotation
+}
+
+func (m annotatedMixin) Annotations() []schema.Annotation { return []schema.Annotation{m.annotation} }
+
 func TestTheExtensionRefusesWhatItCannotGuard(t *testing.T) {
 	shelf, book, open := entguard.Object("shelf"), entguard.Object("book"), entguard.Unguarded()
 	for words, c := range map[string]struct{ shelf, book, loan schema.Annotation }{
@@ -79,20 +144,7 @@ func TestTheExtensionRefusesWhatItCannotGuard(t *testing.T) {
 		"lie below each other":                    {shelf.ParentField("book_id", "book"), book.Parent("shelf"), open},
 		"an edge schema cannot be an object":      {shelf, book, entguard.Object("loan")},
 	} {
-		var schemas []*load.Schema
-		for _, entity := range []ent.Interface{Shelf{with(c.shelf)}, Book{with(c.book)}, Loan{with(c.loan)}} {
-			data, err := load.MarshalSchema(entity)
-			must(t, err)
-			loaded, err := load.UnmarshalSchema(data)
-			must(t, err)
-			schemas = append(schemas, loaded)
-		}
-		storage, err := gen.NewStorage("sql")
-		must(t, err)
-		graph, err := gen.NewGraph(&gen.Config{Storage: storage, Package: "example.com/ent"}, schemas...)
-		must(t, err)
-		generate := gen.GenerateFunc(func(*gen.Graph) error { return errors.New("generated") })
-		if err := (entguard.Extension{}).Hooks()[0](generate).Generate(graph); err == nil || !strings.Contains(err.Error(), words) {
+		if _, err := generate(t, Shelf{with(c.shelf)}, Book{with(c.book)}, Loan{with(c.loan)}); !strings.Contains(err.Error(), words) {
 			t.Errorf("got %v, want %q", err, words)
 		}
 	}

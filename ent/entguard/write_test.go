@@ -199,6 +199,7 @@ func TestGrantAndRevokeJoinTheAppsTransaction(t *testing.T) {
 		must(t, tx.Commit())
 		want(t, "committed", a.grantsTo("user:cy"), "[folder:114 organization:101]")
 
+		a.grant("user:root", "owner", "organization:101")
 		tx = a.begin(ana)
 		inside = fixture.NewTxContext(ana, tx)
 		_, err = a.canis.Revoke(inside, grantOf("user:ana", "owner", "organization:101"))

@@ -8,7 +8,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/examples/lawncare/graph"
-	"github.com/canis-graphql/canis/internal/memdb"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/testdb"
 )
 
@@ -16,7 +16,7 @@ func onEveryDatabase(t *testing.T, test func(*testing.T, *site)) {
 	t.Helper()
 	testdb.Each(t, func(t *testing.T, location string) { test(t, start(t, location)) })
 	t.Run("memory", func(t *testing.T) {
-		db, err := memdb.Open(t.Context())
+		db, err := database.OpenMemory(t.Context())
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -128,6 +128,8 @@ func (a *app) Permissions(_ context.Context, subject access.Ref) (*access.Permis
 	return a.policy.Decide(holder, time.Now()), a.permissionsErr
 }
 
+func (*app) Now() time.Time { return time.Now() }
+
 func (a *app) Locate(_ context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
 	a.mu.Lock()
 	defer a.mu.Unlock()

@@ -123,6 +123,7 @@ func (c *compiler) compileField(t *objectType, def *ast.FieldDefinition) *field 
 	c.compileArguments(f)
 	c.checkField(f)
 	f.rules = append(f.rules, f.rulesOfResult()...)
+	c.findDecodedByApp(f)
 	return f
 }
 

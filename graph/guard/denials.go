@@ -9,8 +9,6 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
-
-	"github.com/canis-graphql/canis/internal/reply"
 )
 
 // denials gathers the fields that were withheld below the root, so that each selection is reported once.
@@ -90,11 +88,8 @@ func (d *denials) report(ctx context.Context, response *graphql.Response, quiet 
 	}
 	errs := make(gqlerror.List, len(list))
 	for i, denied := range list {
-		errs[i] = reply.Error(ctx, denied.err)
-		errs[i].Path = slices.Concat(d.root, denied.field.Path())
-		if at := denied.field.Field.Position; at != nil {
-			errs[i].Locations = []gqlerror.Location{{Line: at.Line, Column: at.Column}}
-		}
+		errs[i] = errorAt(ctx, denied.field, denied.err)
+		errs[i].Path = slices.Concat(d.root, errs[i].Path)
 	}
 	slices.SortFunc(errs, func(a, b *gqlerror.Error) int { return comparePaths(a.Path, b.Path) })
 	response.Errors = append(response.Errors, errs...)

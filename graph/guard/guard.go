@@ -45,8 +45,10 @@ type Guard struct {
 	// byDefinition is a faster way to the fields of those types.
 	byDefinition map[*ast.FieldDefinition]*field
 	// inputs holds the input types that have a rule at any depth.
-	inputs    map[string]inputType
-	described func() *ast.Schema
+	inputs map[string]inputType
+	// decodesByApp is set if any field has decodedByApp.
+	decodesByApp bool
+	described    func() *ast.Schema
 }
 
 var _ interface {

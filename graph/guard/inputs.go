@@ -1,12 +1,8 @@
 package guard
 
 import (
-	"context"
-	"encoding/json"
 	"maps"
-	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 
@@ -84,6 +80,9 @@ func (g *Guard) eachInputRule(fields inputType, seen map[string]bool, visit func
 
 // supplied returns the rules that a field's arguments bring with them.
 func (op *operation) supplied(f *field, fc *graphql.FieldContext) (rules []rule) {
+	if len(f.arguments) == 0 {
+		return nil
+	}
 	for _, r := range op.addSupplied(slices.Clone(op.sharedSearches(f, fc)), f, fc.Field.Field) {
 		// Never anywhere: rows are judged by their own type's rule, not by this one.
 		if rules = append(rules, *r); r.onObject() && f.owner.root != "" {
@@ -175,7 +174,7 @@ func (op *operation) searchesIn(selections ast.SelectionSet) map[namesake][]*rul
 		for _, t := range op.possible(selected.ObjectDefinition) {
 			if f := t.fields[selected.Name]; f != nil && len(f.arguments) > 0 {
 				key := namesake{f, selected.Alias}
-				searches[key] = slices.DeleteFunc(op.addSupplied(searches[key], f, selected), func(r *rule) bool { return !r.isSearch() })
+				searches[key] = slices.DeleteFunc(op.addSupplied(searches[key], f, op.asWritten(selected)), func(r *rule) bool { return !r.isSearch() })
 			}
 		}
 	})
@@ -207,83 +206,4 @@ func (op *operation) eachSelected(selections ast.SelectionSet, seen map[string]b
 			}
 		}
 	}
-}
-
-// flatten returns the values in lists of any depth. An empty list gives one nil, as it names nothing.
-func flatten(value any) []any {
-	list := reflect.ValueOf(value)
-	if list.Kind() != reflect.Slice {
-		return []any{value}
-	}
-	if list.Len() == 0 {
-		return []any{nil}
-	}
-	var values []any
-	for i := range list.Len() {
-		values = append(values, flatten(list.Index(i).Interface())...)
-	}
-	return values
-}
-
-// named returns the targets in the argument that a rule names, with the defaults that the resolver will get.
-// What names nothing is the site.
-func (op *operation) named(t target, f *field, fc *graphql.FieldContext) []access.Ref {
-	values := flatten(fc.Field.ArgumentMap(op.variables)[t.argument[0]])
-	typ := f.def.Arguments.ForName(t.argument[0]).Type
-	for _, step := range t.argument[1:] {
-		def := op.schema.Types[typ.Name()].Fields.ForName(step)
-		var inner []any
-		for _, value := range values {
-			object, given := value.(map[string]any)
-			child, set := object[step]
-			if given && !set {
-				child, _ = def.DefaultValue.Value(nil)
-			}
-			inner = append(inner, flatten(child)...)
-		}
-		values, typ = inner, def.Type
-	}
-	refs := make([]access.Ref, len(values))
-	for i, value := range values {
-		text := idText(value)
-		if t.bareType != "" {
-			text = t.bareType + ":" + text
-		}
-		ref, err := op.policy.ParseAsked(text)
-		if err != nil || ref == access.Anywhere || t.bareType != "" && ref.IsClass() {
-			ref = access.Site
-		}
-		refs[i] = ref
-	}
-	return refs
-}
-
-func idText(value any) string {
-	switch value := value.(type) {
-	case string:
-		return value
-	case json.Number:
-		return value.String()
-	case int64:
-		return strconv.FormatInt(value, 10)
-	case int:
-		return strconv.Itoa(value)
-	}
-	return ""
-}
-
-// canOnAll judges a target that does not exist as the site, so that a tenant cannot tell it from a hidden one.
-func (op *operation) canOnAll(ctx context.Context, held *access.Permissions, permission string, refs ...access.Ref) (bool, error) {
-	if len(refs) == 0 || held.Can(permission, site) || !held.Can(permission, anywhere) {
-		return len(refs) == 0 || held.Can(permission, site), nil
-	}
-	if err := op.viewer.Expect(ctx, refs); err != nil {
-		return false, err
-	}
-	for _, ref := range refs {
-		if path, err := op.viewer.Locate(ctx, ref); err != nil || !held.Can(permission, path) {
-			return false, err
-		}
-	}
-	return true, nil
 }

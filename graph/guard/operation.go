@@ -27,9 +27,13 @@ type operation struct {
 	*Guard
 	viewer    *viewer.Viewer
 	variables map[string]any
+	mutation  bool
 	inner     graphql.FieldMiddleware
-	denials   denials
-	stream    *stream
+	innerRoot graphql.RootFieldMiddleware
+	// decoded is nil unless the operation has its own copy of the document.
+	decoded map[*ast.Field]*decoded
+	denials denials
+	stream  *stream
 	// guessed is set once an object's GraphQL type has been told from its Go value.
 	guessed atomic.Bool
 	// memo holds what is worked out once for an operation or an event, each kind under its own type of key.
@@ -52,27 +56,27 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 	if caller == nil {
 		return graphql.OneShot(refusal(ctx, errors.New("guard: the request has not passed through Canis's middleware")))
 	}
-	// Operations on a websocket share its context, but never their permissions, nor a check of credentials.
 	oc := graphql.GetOperationContext(ctx)
-	op := &operation{Guard: g, viewer: caller.Fork(), variables: oc.Variables, inner: oc.ResolverMiddleware}
-	ctx = context.WithValue(viewer.With(ctx, op.viewer), operationKey{}, op)
-	if verify := op.viewer.Verify; verify != nil && oc.Headers.Get("Upgrade") != "" {
-		if err := verify(ctx); err != nil {
-			return graphql.OneShot(refusal(ctx, err))
-		}
+	op := &operation{
+		Guard: g, variables: oc.Variables, mutation: oc.Operation.Operation == ast.Mutation,
+		inner: oc.ResolverMiddleware, innerRoot: oc.RootResolverMiddleware,
 	}
-	if _, err := op.viewer.Permissions(ctx); err != nil {
-		return graphql.OneShot(refusal(ctx, err))
+	// Operations on a websocket share its context, but never their permissions, nor a check of credentials.
+	var end func()
+	ctx, op.viewer, end = caller.BeginOperation(ctx)
+	ctx = context.WithValue(ctx, operationKey{}, op)
+	if err := op.begin(ctx, oc); err != nil {
+		end()
+		return graphql.OneShot(&graphql.Response{Errors: gqlerror.List{err}})
 	}
-	if oc.Operation.Operation == ast.Query {
-		op.passed = &passed{}
-	}
-	// Set here, the guard is outside every other field middleware and costs no closure for each field.
-	if oc.ResolverMiddleware = op.resolve; oc.Operation.Operation == ast.Mutation {
+	// Set here, the guard is outside every other middleware and costs no closure for each field.
+	oc.RootResolverMiddleware, oc.ResolverMiddleware = op.resolveRoot, op.resolve
+	if op.mutation {
 		oc.ResolverMiddleware = op.resolveInTurn
 	}
 	respond := next(ctx)
 	return func(ctx context.Context) *graphql.Response {
+		defer end()
 		if op.stream != nil {
 			if more, last := op.awaitEvent(ctx); !more {
 				return last
@@ -84,6 +88,31 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 		}
 		return response
 	}
+}
+
+// begin makes the checks that come before any field.
+func (op *operation) begin(ctx context.Context, oc *graphql.OperationContext) *gqlerror.Error {
+	if oc.Operation.Operation == ast.Subscription {
+		op.viewer.Request.End()
+	}
+	if verify := op.viewer.Verify; verify != nil && oc.Headers.Get("Upgrade") != "" {
+		if err := verify(ctx); err != nil {
+			return reply.Error(ctx, err)
+		}
+	}
+	if _, err := op.viewer.Permissions(ctx); err != nil {
+		return reply.Error(ctx, err)
+	}
+	op.copyDocument(oc)
+	switch oc.Operation.Operation {
+	case ast.Query:
+		op.passed = &passed{}
+		op.removeDeniedArguments(ctx)
+	case ast.Subscription:
+		return op.admitSubscription(ctx, oc)
+	case ast.Mutation:
+	}
+	return nil
 }
 
 func refusal(ctx context.Context, err error) *graphql.Response {
@@ -101,12 +130,17 @@ func (op *operation) field(fc *graphql.FieldContext) *field {
 	return nil
 }
 
-// resolveInTurn keeps the guard's look-ups from meeting a resolver's statements on one transaction.
-func (op *operation) resolveInTurn(ctx context.Context, next graphql.Resolver) (any, error) {
-	if op.viewer.InTransaction(ctx) {
-		op.turn.Lock()
-		defer op.turn.Unlock()
+// takeTurn keeps the guard's look-ups from meeting a resolver's statements on one transaction.
+func (op *operation) takeTurn(ctx context.Context) (release func()) {
+	if !op.viewer.InTransaction(ctx) {
+		return func() {}
 	}
+	op.turn.Lock()
+	return op.turn.Unlock
+}
+
+func (op *operation) resolveInTurn(ctx context.Context, next graphql.Resolver) (any, error) {
+	defer op.takeTurn(ctx)()
 	return op.resolve(ctx, next)
 }
 
@@ -120,14 +154,25 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 	}
 	f := op.field(fc)
 	if f != nil {
-		if err := op.admitOnce(ctx, f, fc); err != nil {
+		if err := op.admitResolving(ctx, f, fc); err != nil {
 			return nil, op.withhold(ctx, f, fc, err)
+		}
+		if op.mutation && f.owner.root == "" {
+			ctx = op.withChecked(ctx, f, fc, op.parentOf(fc))
 		}
 		if fc.IsResolver && len(f.owner.asked) > 0 {
 			ctx = op.narrowBatch(ctx, f, fc)
 		}
 	}
+	changes := op.viewer.Request.Changes()
 	value, err := op.inner(ctx, next)
+	if isTopMutation(f, fc) {
+		op.viewer.Refresh()
+		op.removeDeniedArguments(ctx)
+	} else if op.viewer.Request.Changes() != changes {
+		// The resolver has changed access, perhaps in a transaction that it has only just committed.
+		op.viewer.Forget()
+	}
 	switch {
 	case err != nil && f.findsNothing(err):
 		return nil, nil
@@ -177,9 +222,20 @@ func (op *operation) parentOf(fc *graphql.FieldContext) any {
 	return nil
 }
 
+// admitResolving is admit for the field that is being resolved.
+func (op *operation) admitResolving(ctx context.Context, f *field, fc *graphql.FieldContext) error {
+	if f.owner.root != "" && ctx.Value(admittedKey{}) == fc.Field.Field {
+		return nil
+	}
+	if d := op.decoded[fc.Field.Field]; d != nil && d.denials != nil {
+		return d.denials[f]
+	}
+	return op.admitOnce(ctx, f, fc)
+}
+
 // admit checks all that must pass before a field's resolver runs.
 func (op *operation) admit(ctx context.Context, f *field, fc *graphql.FieldContext, parent any) error {
-	if err := op.check(ctx, f.rules, f, fc, parent); err != nil || len(f.arguments) == 0 {
+	if err := op.check(ctx, f.rules, f, fc, parent); err != nil {
 		return err
 	}
 	return op.check(ctx, op.supplied(f, fc), f, fc, parent)

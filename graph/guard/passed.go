@@ -52,7 +52,7 @@ func (f *field) ownBits() (bits uint64) {
 	return bits
 }
 
-// admitOnce is admit for the field that is being resolved.
+// admitOnce is admit, unless the row has passed the same rules for another field.
 func (op *operation) admitOnce(ctx context.Context, f *field, fc *graphql.FieldContext) error {
 	row := fc.Parent
 	if f.bits == 0 || op.passed == nil || row == nil {

@@ -39,12 +39,15 @@ type (
 	mutations     struct{ *app }
 	subscriptions struct{ *app }
 	invoices      struct{ *app }
+	remarks       struct{ *app }
 )
 
 func (r resolvers) Query() fixture.QueryResolver               { return queries(r) }
 func (r resolvers) Mutation() fixture.MutationResolver         { return mutations(r) }
 func (r resolvers) Subscription() fixture.SubscriptionResolver { return subscriptions(r) }
 func (r resolvers) Invoice() fixture.InvoiceResolver           { return invoices(r) }
+
+func (r resolvers) Remark() fixture.RemarkResolver { return remarks(r) }
 
 func (a *app) run(ctx context.Context, on ...string) error {
 	a.mu.Lock()
@@ -143,4 +146,24 @@ func (s subscriptions) Result(ctx context.Context) (<-chan fixture.Result, error
 
 func (s subscriptions) Traced(ctx context.Context) (<-chan graphql.Event[*fixture.Invoice], error) {
 	return stream[graphql.Event[*fixture.Invoice]](ctx, s.app)
+}
+
+func (r remarks) Text(ctx context.Context, remark *fixture.Remark, text *string) error {
+	remark.Text = text
+	return r.run(ctx, "decodes", *text)
+}
+
+func (i invoices) Remarks(_ context.Context, _ *fixture.Invoice, like *fixture.Remark) (*string, error) {
+	return like.Text, nil
+}
+
+func (q queries) Places(ctx context.Context, _ []*fixture.Place) (*bool, error)  { return q.yes(ctx) }
+func (q queries) Remarked(ctx context.Context, _ *fixture.Remark) (*bool, error) { return q.yes(ctx) }
+
+func (m mutations) Remark(ctx context.Context, id string, _ *fixture.Remark) (*fixture.Invoice, error) {
+	return invoice(id), m.run(ctx, id)
+}
+
+func (s subscriptions) Remarked(ctx context.Context, _ *fixture.Remark) (<-chan *fixture.Invoice, error) {
+	return stream[*fixture.Invoice](ctx, s.app)
 }

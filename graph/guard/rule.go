@@ -109,16 +109,36 @@ func parseTarget(policy *access.Policy, text string) (target, error) {
 	}
 	if !fromArgument {
 		fixed, err := policy.ParseAsked(text)
+		if strings.Contains(text, "|") && strings.Contains(text, "$") {
+			err = errFixedAlternative
+		}
 		return target{fixed: fixed}, err
 	}
-	if t.argument = strings.Split(path, "."); slices.Contains(t.argument, "") {
+	path, rest, hasAlternative := strings.Cut(path, "|")
+	t.argument = strings.Split(strings.TrimSpace(path), ".")
+	if slices.Contains(t.argument, "") {
 		return t, access.Errorf(access.BadUserInput, "the target %s names no argument", suggest.Quote(text))
 	}
-	return t, nil
+	if !hasAlternative {
+		return t, nil
+	}
+	otherwise, err := parseTarget(policy, strings.TrimSpace(rest))
+	if err == nil && otherwise.argument == nil {
+		err = errFixedAlternative
+	}
+	t.otherwise = &otherwise
+	return t, err
 }
+
+var errFixedAlternative = access.Errorf(access.BadUserInput, "each side of | in a target must name an argument; with none set, the target is the site")
 
 // checkArgumentPath reports a target such as $input.parent that does not lead to an id among the field's arguments.
 func (c *compiler) checkArgumentPath(r rule, owner string, def *ast.FieldDefinition) {
+	if r.target.otherwise != nil {
+		next := r
+		next.target = *r.target.otherwise
+		c.checkArgumentPath(next, owner, def)
+	}
 	var here ast.FieldList
 	for _, arg := range def.Arguments {
 		here = append(here, &ast.FieldDefinition{Name: arg.Name, Type: arg.Type})

@@ -104,6 +104,7 @@ func (op *operation) judgeEvent(ctx context.Context, payload reflect.Value) (vis
 			payload.Set(reflect.ValueOf(kept))
 		}
 	}
+	op.removeDeniedArguments(ctx)
 	s.event = payload.Interface()
 	return true, nil
 }

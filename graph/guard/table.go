@@ -40,6 +40,16 @@ type target struct {
 	argument []string
 	// bareType is set when the argument holds an id and not a ref.
 	bareType string
+	// otherwise is the target if this argument is not set.
+	otherwise *target
+}
+
+// alternatives lists the target and those that stand in for it.
+func (t target) alternatives() []target {
+	if t.otherwise == nil {
+		return []target{t}
+	}
+	return append([]target{t}, t.otherwise.alternatives()...)
 }
 
 func (r rule) onObject() bool {
@@ -49,13 +59,17 @@ func (r rule) onObject() bool {
 func (r rule) canDeny() bool { return r.directive != public }
 
 func (t target) String() string {
-	switch {
-	case t.argument == nil:
+	if t.argument == nil {
 		return string(t.fixed)
-	case t.bareType != "":
-		return t.bareType + ":$" + strings.Join(t.argument, ".")
 	}
-	return "$" + strings.Join(t.argument, ".")
+	text := "$" + strings.Join(t.argument, ".")
+	if t.bareType != "" {
+		text = t.bareType + ":" + text
+	}
+	if t.otherwise != nil {
+		text += " | " + t.otherwise.String()
+	}
+	return text
 }
 
 // String writes the rule as a directive, with a root field's target spelled out.
@@ -109,6 +123,9 @@ type field struct {
 	bits uint64
 	// arguments holds those that have a rule at any depth.
 	arguments inputType
+	// decodedByApp names the arguments that gqlgen decodes with the app's own code, if this field is below the root
+	// and can be denied.
+	decodedByApp []string
 	// result is nil if nothing that the field returns can be hidden.
 	result *result
 	// rows is the concrete type that the field returns, through any list or connection.

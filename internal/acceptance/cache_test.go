@@ -12,6 +12,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/admin"
 	"github.com/canis-graphql/canis/internal/apitest"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/record"
 	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
@@ -74,10 +75,6 @@ func TestTheCacheIsNeverStale(t *testing.T) {
 		policy, ctx := apitest.Policy(t, cachedPolicy), t.Context()
 		plain, cached := testdb.Store(t, location, policy), testdb.Store(t, location, policy)
 		memory := cached.Remember(1 << 20)
-		if err := cached.Prepare(ctx, location); err != nil {
-			t.Fatal(err)
-		}
-		defer cached.Close()
 		var refs []access.Ref
 		for n := range 12 {
 			refs = append(refs, access.Ref(fmt.Sprintf("%s:%d", []string{"user", "team", "organization", "folder"}[n/3], n%3)))
@@ -99,7 +96,7 @@ func TestTheCacheIsNeverStale(t *testing.T) {
 			return a
 		}
 		r, changes, steps := rand.New(rand.NewPCG(7, 7)), 0, 1500
-		if store.IsURL(location) {
+		if database.IsPostgres(location) {
 			steps = 400
 		}
 		for step := range steps {

@@ -56,7 +56,7 @@ func ActorOf(ctx context.Context) (Actor, error) {
 	if v == nil || v.Subject == "" {
 		return Actor{}, viewer.ErrSignedOut
 	}
-	held, err := v.Permissions(ctx)
+	held, err := v.Latest().Permissions(ctx)
 	return Actor{Subject: v.Subject, Profile: held.Profile(), Token: v.Token}, err
 }
 
@@ -67,9 +67,12 @@ type Change struct {
 	actor    Actor
 	maxDepth int
 	now      time.Time
-	// holdings is what the actor will hold at each time asked about. It is read inside the transaction, so a
+	// holdings is nil until it is needed, and again after each write. It is read inside the transaction, so a
 	// revocation cannot slip in between a check and its change.
-	holdings map[time.Time]*access.Permissions
+	holdings *holdings
+	// required lists the permissions that the change has needed.
+	required []string
+	owners   ownerWatch
 
 	pending []store.Entry
 	outcome Outcome
@@ -113,9 +116,12 @@ func (a Admin) run(ctx context.Context, actor Actor, dryRun bool, change func(*C
 		now := tx.Now().UTC().Truncate(time.Microsecond)
 		c = &Change{
 			tx: tx.At(now), policy: tx.Policy(), actor: actor, maxDepth: a.maxDepth(), now: now, dryRun: dryRun,
-			holdings: map[time.Time]*access.Permissions{}, outcome: Outcome{Actions: map[string]int{}},
+			outcome: Outcome{Actions: map[string]int{}},
 		}
 		if err := change(c); err != nil {
+			return err
+		}
+		if err := c.requireOwnersRemain(ctx); err != nil {
 			return err
 		}
 		if dryRun || !c.outcome.Changed() && !c.keep {
@@ -138,13 +144,14 @@ func (a Admin) run(ctx context.Context, actor Actor, dryRun bool, change func(*C
 	return c.outcome, nil
 }
 
-// refreshViewer makes the context's viewer see a change, and forget it again if the app's transaction is rolled back.
+// refreshViewer makes the context's request see a change, and forget it again if the app's transaction is rolled back.
 func (a Admin) refreshViewer(ctx context.Context) {
-	v := viewer.From(ctx)
-	if v.Forget(); a.Store.Shares(ctx) {
-		a.Store.OnRollback(ctx, v.Forget)
+	request := viewer.RequestOf(ctx)
+	request.Changed()
+	if a.Store.Shares(ctx) {
+		a.Store.OnRollback(ctx, request.Changed)
 		// Computed later, they might be read outside the transaction. An error comes up again at the next check.
-		_, _ = v.Permissions(ctx)
+		_, _ = viewer.From(ctx).Permissions(ctx)
 	}
 }
 
@@ -178,7 +185,7 @@ func (c *Change) audit(entry store.Entry) {
 		entry.Place, entry.Keeper = entry.Object, entry.Organization
 		c.outcome.Actions[entry.Action]++
 	}
-	clear(c.holdings)
+	c.holdings = nil
 	if c.dryRun {
 		c.outcome.Entries = append(c.outcome.Entries, entry)
 	} else {

@@ -1,41 +1,74 @@
 package admin
 
 import (
+	"cmp"
 	"context"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/ask"
 	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
 // The rules about what the caller holds. The system skips these, and only these.
 
-var (
-	site = access.PathOf(access.Site)
-	// forever is later than any expiry.
-	forever = time.Date(10000, time.January, 1, 0, 0, 0, 0, time.UTC)
-)
+var site = access.PathOf(access.Site)
 
-func (c *Change) held(ctx context.Context) (*access.Permissions, error) { return c.heldAt(ctx, c.now) }
+// holdings is what somebody holds now, and until when.
+type holdings struct {
+	now *access.Permissions
+	// expiries is read on first use, and is needed only if one of their grants expires.
+	expiries func() (*ask.Expiries, error)
+}
 
-// heldAt is what the actor will still hold at a time. Grants only ever expire, so they hold it until then too.
-func (c *Change) heldAt(ctx context.Context, at time.Time) (*access.Permissions, error) {
-	held, known := c.holdings[at]
-	if known || c.actor.system {
-		return held, nil
+func newHoldings(ctx context.Context, s *store.Store, now *access.Permissions) *holdings {
+	return &holdings{now, sync.OnceValues(func() (*ask.Expiries, error) { return ask.LoadExpiries(ctx, s, now.Subject(), now.Profile()) })}
+}
+
+// lasts reports whether a permission is held on a path until an expiry, where zero is never.
+func (h *holdings) lasts(permission string, path access.Path, expires time.Time) (bool, error) {
+	if !h.now.Can(permission, path) {
+		return false, nil
 	}
-	held, err := c.tx.At(at).Permissions(ctx, c.actor.Subject)
+	if !outlasts(expires, h.now.Until()) {
+		return true, nil
+	}
+	expiries, err := h.expiries()
 	if err != nil {
-		return nil, err
+		return false, err
 	}
-	c.holdings[at] = held.As(c.actor.Profile)
-	return c.holdings[at], nil
+	return expiries.Lasts(permission, path, expires), nil
+}
+
+// held is nil for the system.
+func (c *Change) held(ctx context.Context) (*access.Permissions, error) {
+	if c.actor.system {
+		return nil, nil
+	}
+	if c.holdings == nil {
+		held, err := c.tx.Permissions(ctx, c.actor.Subject)
+		if err != nil {
+			return nil, err
+		}
+		c.holdings = newHoldings(ctx, c.tx, held.As(c.actor.Profile))
+	}
+	return c.holdings.now, nil
+}
+
+// noteRequired records a permission that the change needs.
+func (c *Change) noteRequired(permission string) {
+	if !slices.Contains(c.required, permission) {
+		c.required = append(c.required, permission)
+	}
 }
 
 // require checks a permission on a target. A missing one is judged as the site, so that a tenant cannot tell it
 // from a hidden one.
 func (c *Change) require(ctx context.Context, permission string, target access.Ref, path access.Path) error {
+	c.noteRequired(permission)
 	judged := path
 	if len(path) == 0 {
 		judged = site
@@ -63,30 +96,35 @@ func (c *Change) reach(ctx context.Context, argument, permission string, target 
 
 // giver says which permissions somebody may give on one target.
 type giver struct {
-	// now is what they hold, and then what they will still hold when the gift ends.
-	now, then *access.Permissions
-	path      access.Path
+	*holdings
+	path access.Path
+	// expires is when the gift ends; zero for never.
+	expires time.Time
 	// organization is the target's, if it has one.
 	organization record.Object
 }
 
 // whyNot applies the rule that nobody gives what they do not hold, and its one exception. It is "" if they may.
-func (g giver) whyNot(policy *access.Policy, permission string) string {
+func (g giver) whyNot(policy *access.Policy, permission string) (string, error) {
 	applicable := func(name string) bool {
 		profile, _ := policy.Profile(name)
 		return slices.Contains(profile.Permissions, permission)
 	}
 	escalates := g.now.Can(access.Escalation, g.path)
 	unlimited := len(policy.Profiles()) == 0 || g.now.Can(access.Escalation, site) || permission == access.Membership
-	switch {
-	case g.then.Can(permission, g.path), escalates && (unlimited || slices.ContainsFunc(g.organization.Profiles, applicable)):
-		return ""
-	case g.now.Can(permission, g.path):
-		return "your own expires sooner"
-	case escalates:
-		return "you do not hold it on " + string(g.path[0]) + ", and it belongs to none of the applicable profiles there"
+	if escalates && (unlimited || slices.ContainsFunc(g.organization.Profiles, applicable)) {
+		return "", nil
 	}
-	return "you do not hold it on " + string(g.path[0])
+	lasts, err := g.lasts(permission, g.path, g.expires)
+	switch {
+	case err != nil, lasts:
+		return "", err
+	case g.now.Can(permission, g.path):
+		return "your own expires sooner", nil
+	case escalates:
+		return "you do not hold it on " + string(g.path[0]) + ", and it belongs to none of the applicable profiles there", nil
+	}
+	return "you do not hold it on " + string(g.path[0]), nil
 }
 
 // requireHolding checks that the actor may give, or take away, some permissions on a path until an expiry.
@@ -94,23 +132,16 @@ func (c *Change) requireHolding(ctx context.Context, permissions []string, path 
 	if c.actor.system {
 		return nil
 	}
-	last := forever
-	if !expires.IsZero() {
-		if last = expires.Add(-time.Microsecond); last.Before(c.now) {
-			last = c.now
-		}
-	}
-	now, err := c.held(ctx)
-	if err != nil {
+	if _, err := c.held(ctx); err != nil {
 		return err
 	}
-	then, err := c.heldAt(ctx, last)
-	if err != nil {
-		return err
-	}
-	g := giver{now, then, path, organization}
+	g := giver{c.holdings, path, expires, organization}
 	for _, permission := range permissions {
-		if reason := g.whyNot(c.policy, permission); reason != "" {
+		reason, err := g.whyNot(c.policy, permission)
+		if err != nil {
+			return err
+		}
+		if reason != "" {
 			return &access.Error{
 				Code: access.Forbidden, Permission: permission, Message: "you cannot give or take away " + permission + ": " + reason,
 			}
@@ -132,12 +163,13 @@ func (c *Change) requireGift(ctx context.Context, seen surroundings, g record.Gr
 // requireRevoking checks that the actor may end a stored grant, as anybody may their own.
 func (c *Change) requireRevoking(ctx context.Context, seen surroundings, g record.Grant) error {
 	if g.Subject == c.actor.Subject {
+		c.noteRequired("grant.delete")
 		return nil
 	}
 	if err := c.require(ctx, "grant.delete", g.Target, seen.paths[g.Target]); err != nil {
 		return err
 	}
-	return c.requireGift(ctx, seen, g)
+	return c.concealRole(ctx, seen, g, c.requireGift(ctx, seen, g))
 }
 
 // ReadPermissions lists the permissions of which any one lets its holder read an object.
@@ -152,13 +184,30 @@ func ReadPermissions(policy *access.Policy, object access.Ref) []string {
 	return []string{"resource.read"}
 }
 
+// CreatePermissions lists the permissions of which any one lets its holder put a row of a type below a parent.
+func CreatePermissions(policy *access.Policy, typ string) []string {
+	switch declared, _ := policy.Type(typ); {
+	case declared.BuiltIn:
+		return []string{typ + ".create"}
+	case slices.Contains(declared.Operations, "create"):
+		return []string{typ + ".create", "resource.create"}
+	}
+	return []string{"resource.create"}
+}
+
+// memberships returns a look-up of the organizations that some subjects are members of, which reads them on first use.
+func (c *Change) memberships(ctx context.Context, subjects []access.Ref) func() (map[store.Membership]bool, error) {
+	return sync.OnceValues(func() (map[store.Membership]bool, error) { return c.tx.MembershipsOf(ctx, sorted(subjects)) })
+}
+
 // requireNaming checks that the actor may name a subject: one that they may read, or a member of the organization.
 // The answer is the same for a subject that is hidden and one that is missing.
-func (c *Change) requireNaming(ctx context.Context, subject access.Ref, path access.Path, organization access.Ref) error {
+func (c *Change) requireNaming(ctx context.Context, seen surroundings, subject, target access.Ref) error {
 	held, err := c.held(ctx)
 	if err != nil {
 		return err
 	}
+	path, organization := seen.paths[subject], seen.paths[target].Organization()
 	reading := ReadPermissions(c.policy, subject)
 	switch {
 	case len(path) == 0 && (c.actor.system || held.CanAny(reading, site)):
@@ -166,13 +215,40 @@ func (c *Change) requireNaming(ctx context.Context, subject access.Ref, path acc
 	case c.actor.system, subject == c.actor.Subject, held.CanAny(reading, path):
 		return nil
 	case organization != "":
-		members, err := c.tx.Members([]access.Ref{organization}).Among([]access.Ref{subject}).Refs(ctx)
-		if err != nil || len(members) > 0 {
+		members, err := seen.memberships()
+		if err != nil || members[store.Membership{User: subject, Organization: organization}] {
 			return err
 		}
 	}
 	return &access.Error{
 		Code: access.Forbidden, Permission: reading[0],
 		Message: "you can name only what you may read, or a member of the organization; invite anybody else by email",
+	}
+}
+
+// mayReadRole goes by the key alone, so it is the same for a role that does not exist.
+func (c *Change) mayReadRole(ctx context.Context, key string, target access.Path) (bool, error) {
+	held, err := c.held(ctx)
+	if err != nil {
+		return false, err
+	}
+	owner := target[max(0, slices.Index(target, access.Role{Key: key}.Owner())):]
+	return c.actor.system || held.Can("role.read", owner.Under(record.RoleRef(key))), nil
+}
+
+// concealRole replaces a refusal that is about a grant's role, if the actor may not read that role. They get the same
+// whether it is missing, cannot be granted there, or holds what they do not.
+func (c *Change) concealRole(ctx context.Context, seen surroundings, g record.Grant, refusal error) error {
+	path := seen.paths[g.Target]
+	if !isFault(refusal) || g.Role == "" || checkOwner(g.Role, path) != nil {
+		return refusal
+	}
+	readable, err := c.mayReadRole(ctx, g.Role, path)
+	if err != nil || readable {
+		return cmp.Or(err, refusal)
+	}
+	return &access.Error{
+		Code: access.Forbidden, Permission: "role.read",
+		Message: "role: it is no role that you can give or take away there; to be told why, you need role.read",
 	}
 }

@@ -122,11 +122,13 @@ func (f *following) authorize(context.Context) error {
 		return nil
 	}
 	for _, ref := range f.moves() {
+		f.noteRequired(access.Escalation)
 		if !f.held.Can(access.Escalation, f.paths[ref]) {
 			return named("to give a row of the type "+ref.Type()+" another parent is a move", access.Denied(access.Escalation))
 		}
 	}
 	for _, ref := range without(f.gone, f.hosted(f.gone)) {
+		f.noteRequired(ref.Type() + ".delete")
 		if !f.held.Can(ref.Type()+".delete", f.paths[ref]) {
 			return access.Denied(ref.Type() + ".delete")
 		}
@@ -146,10 +148,11 @@ func (f *following) requireCreating(ctx context.Context) error {
 	}
 	placed := append(without(f.created, f.hosted(f.created)), f.moves()...)
 	// A new record is judged where it will hang from what exists.
+	created := setOf(f.created)
 	holder := func(ref access.Ref) access.Ref {
 		parent := orSite(f.after[ref].Parent)
 		for range f.created {
-			if f.mirrored(parent) && slices.Contains(f.created, parent) {
+			if f.mirrored(parent) && created[parent] {
 				parent = orSite(f.after[parent].Parent)
 			} else {
 				break
@@ -166,12 +169,9 @@ func (f *following) requireCreating(ctx context.Context) error {
 		return err
 	}
 	for i, ref := range placed {
-		anyOf := []string{KindOf(f.policy, ref) + ".create"}
-		if own := ref.Type() + ".create"; f.policy.CheckPermissions(own) == nil {
-			anyOf = append(anyOf, own)
-		}
+		anyOf := CreatePermissions(f.policy, ref.Type())
 		if !f.held.CanAny(anyOf, paths[holders[i]]) {
-			return named("parent", access.Denied(anyOf[len(anyOf)-1]))
+			return named("parent", access.Denied(anyOf[0]))
 		}
 	}
 	return nil
@@ -180,10 +180,7 @@ func (f *following) requireCreating(ctx context.Context) error {
 // checkTree refuses a cycle among the app's rows, and a child whose parent has gone: a later object with that id
 // would inherit it.
 func (f *following) checkTree(ctx context.Context) error {
-	gone := map[access.Ref]bool{}
-	for _, ref := range f.gone {
-		gone[ref] = true
-	}
+	gone := setOf(f.gone)
 	for _, ref := range f.Watched {
 		parent := f.parents[ref]
 		if now, isRow := f.after[ref]; isRow && len(f.tx.App().Of(ref.Type()).Parents) > 0 {
@@ -293,7 +290,8 @@ func (f *following) settleMoved(ctx context.Context) error {
 			Object: ref, Organization: paths[ref].Organization(), Before: record.JSON(f.before[ref]), After: record.JSON(f.after[ref]),
 		}, f.paths[ref].Organization())
 	}
-	tooDeep, err := f.settle(ctx, moved, f.parents, func(ref access.Ref) bool { return slices.Contains(f.created, ref) })
+	created := setOf(f.created)
+	tooDeep, err := f.settle(ctx, moved, f.parents, func(ref access.Ref) bool { return created[ref] })
 	if len(tooDeep) > 0 {
 		return f.tooDeep()
 	}
@@ -304,14 +302,7 @@ func (f *following) dropGone(ctx context.Context) error {
 	if err := f.forget(ctx, f.hosted(f.gone)); err != nil {
 		return err
 	}
-	records := without(f.gone, f.hosted(f.gone))
-	slices.SortStableFunc(records, func(a, b access.Ref) int { return cmp.Compare(len(f.paths[b]), len(f.paths[a])) })
-	for _, ref := range records {
-		if err := f.erase(ctx, ref, []access.Ref{ref}); err != nil {
-			return err
-		}
-	}
-	return nil
+	return f.erase(ctx, without(f.gone, f.hosted(f.gone)))
 }
 
 // Sync fills in the records of an app's users, organizations and teams, and mends the grants on rows that were
@@ -319,6 +310,9 @@ func (f *following) dropGone(ctx context.Context) error {
 func (c *Change) Sync(ctx context.Context) error {
 	if !c.actor.system || c.tx.App() == nil {
 		return invalid("only the system syncs, and only on a site that was opened with an app's entities")
+	}
+	if err := c.tx.AllowLongPauses(ctx); err != nil {
+		return err
 	}
 	// To record that a grant's target has moved makes no audit entry.
 	c.keep = true

@@ -48,7 +48,7 @@ func (c *Change) Grant(ctx context.Context, grants ...At[record.Grant]) error {
 		if exists && outlasts(old.Expires, g.Expires) {
 			err = named("expires: to shorten a grant is to revoke it", c.requireRevoking(ctx, seen, old.Grant))
 		} else if !exists || !old.Live(c.now) {
-			err = named("subject", c.requireNaming(ctx, g.Subject, seen.paths[g.Subject], seen.paths[g.Target].Organization()))
+			err = named("subject", c.requireNaming(ctx, seen, g.Subject, g.Target))
 		}
 		if err != nil {
 			return at(item.Position, err)
@@ -62,10 +62,14 @@ func (c *Change) requireOffer(ctx context.Context, seen surroundings, g record.G
 	if err := c.require(ctx, "grant.create", g.Target, seen.paths[g.Target]); err != nil {
 		return named("target", err)
 	}
-	if err := cmp.Or(c.checkRole(ctx, seen, g), c.checkFuture(g.Expires)); err != nil {
+	if err := c.checkFuture(g.Expires); err != nil {
 		return err
 	}
-	return c.requireGift(ctx, seen, g)
+	err := c.checkRole(ctx, seen, g)
+	if err == nil {
+		err = c.requireGift(ctx, seen, g)
+	}
+	return c.concealRole(ctx, seen, g, err)
 }
 
 // checkRevoked is checkGrant, but lets through the names that the policy has dropped and a stored grant may keep.
@@ -110,10 +114,14 @@ func (c *Change) checkNothingToRevoke(ctx context.Context, seen surroundings, g 
 	if err := c.require(ctx, "grant.delete", g.Target, path); err != nil || g.Role == "" {
 		return named("target", err)
 	}
-	if _, known := seen.roles[g.Role]; !known && checkOwner(g.Role, path) == nil {
-		return c.unknownRole(ctx, g.Role, path)
+	if _, known := seen.roles[g.Role]; known || checkOwner(g.Role, path) != nil {
+		return checkOwner(g.Role, path)
 	}
-	return checkOwner(g.Role, path)
+	// To somebody who may not read roles, one that is missing is like one that nobody holds.
+	if readable, err := c.mayReadRole(ctx, g.Role, path); err != nil || !readable {
+		return err
+	}
+	return c.unknownRole(ctx, g.Role, path)
 }
 
 // revokeStored ends stored grants, if the actor may end every one.
@@ -153,7 +161,7 @@ func (c *Change) SetHolders(ctx context.Context, role string, target access.Ref,
 			return named("target", err)
 		}
 	}
-	if err := c.checkRole(ctx, seen, gift); err != nil {
+	if err := c.checkRoleOfHolders(ctx, seen, gift); err != nil {
 		return err
 	}
 	stored, err := c.tx.GrantsOn(ctx, target)
@@ -192,7 +200,20 @@ func (c *Change) SetHolders(ctx context.Context, role string, target access.Ref,
 	return c.deleteGrants(ctx, leaving)
 }
 
-// RemoveMember revokes all of a user's grants on an organization and below it.
+// checkRoleOfHolders is checkRole for SetHolders. With a role that the actor may not read, even a call that changes
+// nothing must be for one that they could give: it would otherwise show that the role exists.
+func (c *Change) checkRoleOfHolders(ctx context.Context, seen surroundings, gift record.Grant) error {
+	if err := c.checkRole(ctx, seen, gift); err != nil {
+		return c.concealRole(ctx, seen, gift, err)
+	}
+	if readable, err := c.mayReadRole(ctx, gift.Role, seen.paths[gift.Target]); err != nil || readable {
+		return err
+	}
+	gift.Expires = c.now
+	return c.concealRole(ctx, seen, gift, c.requireGift(ctx, seen, gift))
+}
+
+// RemoveMember revokes all of a user's grants on an organization and below it, and withdraws their invitations there.
 func (c *Change) RemoveMember(ctx context.Context, organization, user access.Ref) error {
 	if err := cmp.Or(c.checkKind("organization", access.Organization, organization), c.checkKind("user", access.User, user)); err != nil {
 		return err
@@ -208,5 +229,17 @@ func (c *Change) RemoveMember(ctx context.Context, organization, user access.Ref
 	if err != nil {
 		return err
 	}
-	return c.revokeStored(ctx, slices.DeleteFunc(grants, func(g store.Grant) bool { return !slices.Contains(tenants, g.Organization) }))
+	outside := func(nearest access.Ref) bool {
+		_, inside := slices.BinarySearch(tenants, nearest)
+		return !inside
+	}
+	if err := c.revokeStored(ctx, slices.DeleteFunc(grants, func(g store.Grant) bool { return outside(g.Organization) })); err != nil {
+		return err
+	}
+	invitations, err := c.tx.InvitationsTo(ctx, user)
+	if err != nil {
+		return err
+	}
+	invitations = slices.DeleteFunc(invitations, func(i store.Invitation) bool { return outside(i.Organization) })
+	return c.endInvitations(ctx, InvitationWithdrawn, invitations...)
 }

@@ -44,6 +44,9 @@ func (c *Change) Import(ctx context.Context, file *Records) error {
 	if !c.actor.system {
 		return access.Errorf(access.Forbidden, "only the command line and the system import files")
 	}
+	if err := c.tx.AllowLongPauses(ctx); err != nil {
+		return err
+	}
 	c.progress = file.Progress
 	faults := slices.Clone(file.Faults)
 	objects, err := c.putObjects(ctx, file.Objects, &faults)
@@ -105,7 +108,7 @@ func (c *Change) resolveEmails(
 	var addresses []string
 	for _, g := range grants {
 		if isAddress(g.Record.Subject) {
-			addresses = append(addresses, string(g.Record.Subject))
+			addresses = append(addresses, record.TrimEmail(string(g.Record.Subject)))
 		}
 	}
 	users, err := c.tx.UsersByEmail(ctx, sorted(addresses)...)
@@ -118,7 +121,7 @@ func (c *Change) resolveEmails(
 		if !isAddress(address) {
 			continue
 		}
-		user, known := users[record.EmailKey(string(address))]
+		user, known := users[record.EmailKey(record.TrimEmail(string(address)))]
 		if !known {
 			faults.Check(g.Position, access.Errorf(access.NotFound, "subject: no user has the email address %s", suggest.Quote(address)))
 			user = access.User + ":" + address

@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/record"
 	"github.com/canis-graphql/canis/internal/suggest"
 )
 
@@ -48,6 +49,19 @@ func checkEmail(address string) error {
 	return nil
 }
 
+// checkVisible refuses an address that looks like another. Some scripts are written with the two joiners.
+func checkVisible(address string) error {
+	previous := ' '
+	for _, c := range address {
+		joins := unicode.Is(unicode.Join_Control, c) && !unicode.Is(unicode.Latin, previous) && previous > unicode.MaxASCII
+		if !joins && (record.IsInvisible(c) || unicode.IsSpace(c)) {
+			return invalid("email: %+q holds the invisible character %U; type the address again", address, c)
+		}
+		previous = c
+	}
+	return nil
+}
+
 // Expiry prepares a time for a record, where the zero time means never. A nil time is never.
 func Expiry(at *time.Time) (time.Time, error) {
 	if at == nil {
@@ -74,12 +88,17 @@ func sorted[T ~string](values []T) []T {
 	return slices.Compact(slices.Sorted(slices.Values(values)))
 }
 
+func setOf[T comparable](values []T) map[T]bool {
+	set := make(map[T]bool, len(values))
+	for _, value := range values {
+		set[value] = true
+	}
+	return set
+}
+
 // without returns the values that are not among others.
 func without[T comparable](values, others []T) []T {
-	drop := make(map[T]bool, len(others))
-	for _, other := range others {
-		drop[other] = true
-	}
+	drop := setOf(others)
 	return slices.DeleteFunc(slices.Clone(values), func(value T) bool { return drop[value] })
 }
 

@@ -36,6 +36,7 @@ func (c *Change) requireOffers(ctx context.Context, grants []At[record.Grant]) (
 // Invite offers roles on a target to an address. It never looks for a user with that address, so its answer cannot
 // say whether there is one. It replaces the actor's earlier invitation to the same address and target.
 func (c *Change) Invite(ctx context.Context, email string, roles []string, target access.Ref, expires time.Time) (store.Invitation, error) {
+	email = record.TrimEmail(email)
 	invitation := store.Invitation{
 		ID: secret.NewID(), Email: email, Target: target, Roles: sorted(roles), Expires: expires,
 		Inviter: c.actor.Subject, InviterProfile: c.actor.Profile, Created: c.now, Lapses: c.now.Add(invitationLife),
@@ -50,11 +51,11 @@ func (c *Change) Invite(ctx context.Context, email string, roles []string, targe
 		return invitation, invalid("roles: an invitation offers at least one role")
 	}
 	seen, err := c.requireOffers(ctx, offers(invitation, ""))
-	if err := cmp.Or(err, checkEmail(email)); err != nil {
+	if err := cmp.Or(err, checkEmail(email), checkVisible(email)); err != nil {
 		return invitation, err
 	}
 	invitation.Organization = seen.paths[target].Organization()
-	if err := c.withdrawWhere(ctx, store.InvitationQuery{Email: email, Inviter: c.actor.Subject, Targets: []access.Ref{target}}); err != nil {
+	if err := c.withdrawWhere(ctx, store.InvitationQuery{Email: email, Inviters: []access.Ref{c.actor.Subject}, Targets: []access.Ref{target}}); err != nil {
 		return invitation, err
 	}
 	entry := invitationEntry(InvitationCreated, invitation)
@@ -147,7 +148,7 @@ func (c *Change) AcceptInvitation(ctx context.Context, id string) error {
 	}
 	inviter := *c
 	inviter.actor = Actor{Subject: invitation.Inviter, Profile: invitation.InviterProfile}
-	inviter.holdings = map[time.Time]*access.Permissions{}
+	inviter.holdings, inviter.required = nil, nil
 	grants := offers(invitation, c.actor.Subject)
 	seen, err := inviter.requireOffers(ctx, grants)
 	if isFault(err) {

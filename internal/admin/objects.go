@@ -3,14 +3,11 @@ package admin
 import (
 	"cmp"
 	"context"
-	"errors"
-	"maps"
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/record"
 	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/viewer"
 )
 
@@ -136,26 +133,39 @@ func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObjec
 
 // grantCreators gives the creator roles, which are the policy's choice: the actor need not hold them.
 func (c *Change) grantCreators(ctx context.Context, objects []At[NewObject]) error {
+	if err := c.requireNamingCreators(ctx, objects); err != nil {
+		return err
+	}
 	var grants []At[record.Grant]
 	for _, o := range objects {
 		creator := cmp.Or(o.Record.Creator, c.actor.Subject)
-		if o.Record.Creator != "" {
-			if _, err := c.policy.ParseObject(string(creator)); err != nil {
-				return at(o.Position, named("creator", err))
-			}
-			paths, err := c.tx.Locate(ctx, []access.Ref{creator, o.Record.ID})
-			if err == nil {
-				err = c.requireNaming(ctx, creator, paths[creator], paths[o.Record.ID].Organization())
-			}
-			if err != nil {
-				return at(o.Position, named("creator", err))
-			}
-		}
 		if typ, _ := c.policy.Type(o.Record.ID.Type()); typ.Creator != "" && creator != "" {
 			grants = append(grants, At[record.Grant]{o.Position, record.Grant{Subject: creator, Role: typ.Creator, Target: o.Record.ID}})
 		}
 	}
 	return c.saveGrants(ctx, grants)
+}
+
+func (c *Change) requireNamingCreators(ctx context.Context, objects []At[NewObject]) error {
+	objects = slices.DeleteFunc(slices.Clone(objects), func(o At[NewObject]) bool { return o.Record.Creator == "" })
+	var creators, ids []access.Ref
+	for _, o := range objects {
+		if _, err := c.policy.ParseObject(string(o.Record.Creator)); err != nil {
+			return at(o.Position, named("creator", err))
+		}
+		creators, ids = append(creators, o.Record.Creator), append(ids, o.Record.ID)
+	}
+	paths, err := c.tx.Locate(ctx, sorted(slices.Concat(creators, ids)))
+	if err != nil {
+		return err
+	}
+	seen := surroundings{paths: paths, memberships: c.memberships(ctx, creators)}
+	for _, o := range objects {
+		if err := c.requireNaming(ctx, seen, o.Record.Creator, o.Record.ID); err != nil {
+			return at(o.Position, named("creator", err))
+		}
+	}
+	return nil
 }
 
 // at says where in the input an error arose.
@@ -196,85 +206,6 @@ func (c *Change) Move(ctx context.Context, kind string, id, parent access.Ref) e
 		return err
 	}
 	return c.save(ctx, At[Object]{Record: moved})
-}
-
-// Delete deletes an object with the grants to it and on it and, with cascade, all below it.
-func (c *Change) Delete(ctx context.Context, kind string, id access.Ref, cascade bool) error {
-	if err := c.reachObject(ctx, kind, kind+".delete", id); err != nil {
-		return err
-	}
-	below, err := c.tx.Below(ctx, []access.Ref{id})
-	if err := cmp.Or(err, c.tx.RequireSeen(id.Type()), c.requireOurs(id)); err != nil {
-		return err
-	}
-	if len(below) > 1 && !cascade {
-		return conflict("id: %s has objects below it; delete or move them first, or say cascade", id)
-	}
-	refs := slices.Sorted(maps.Keys(below))
-	if c.requireOurs(refs...) != nil {
-		return conflict("id: %s has rows of the app's own tables below it, which only the app can delete", id)
-	}
-	return c.erase(ctx, id, refs)
-}
-
-// erase deletes a subtree, with an audit entry for all that goes with it.
-func (c *Change) erase(ctx context.Context, root access.Ref, refs []access.Ref) error {
-	parents, err := c.tx.Parents(ctx, refs)
-	if err != nil {
-		return err
-	}
-	objects, err := c.tx.Objects(ctx, refs...)
-	if err != nil {
-		return err
-	}
-	roles, err := c.tx.RolesOwnedBy(ctx, refs...)
-	if err != nil {
-		return err
-	}
-	if err := c.dropGrants(ctx, refs); err != nil {
-		return err
-	}
-	if root.Type() == access.User {
-		tokens, err := c.tx.Tokens(ctx, root)
-		if err != nil {
-			return err
-		}
-		for _, token := range tokens {
-			c.auditRevoked(token)
-		}
-	}
-	old, gone := tree{stored: parents}, slices.Clone(refs)
-	for _, role := range roles {
-		c.auditRole(role, access.Role{})
-		gone = append(gone, record.RoleRef(role.Key))
-	}
-	for _, ref := range refs {
-		if object, kept := objects[ref]; kept {
-			c.audit(store.Entry{Action: ObjectDeleted, Object: ref, Organization: old.storedOrganization(ref), Before: record.JSON(object)})
-		}
-	}
-	if err := c.withdrawWhere(ctx, store.InvitationQuery{Inviter: root}); err != nil {
-		return err
-	}
-	if err := c.disown(ctx, gone); err != nil {
-		return err
-	}
-	if err := c.tx.BequeathAudit(ctx, refs, old.storedOrganization(parents[root])); err != nil {
-		return err
-	}
-	return c.tx.DeleteObjects(ctx, refs)
-}
-
-// dropGrants deletes the grants to some objects and on them.
-func (c *Change) dropGrants(ctx context.Context, refs []access.Ref) error {
-	to, errTo := c.tx.GrantsTo(ctx, refs...)
-	on, errOn := c.tx.GrantsOn(ctx, refs...)
-	// A row that left an app's table behind ent's back can have left its grants in an organization.
-	in, errIn := c.tx.GrantsIn(ctx, refs...)
-	if err := errors.Join(errTo, errOn, errIn); err != nil {
-		return err
-	}
-	return c.deleteGrants(ctx, slices.Concat(to, on, in))
 }
 
 // SwitchProfile stores the actor's choice among their available profiles.

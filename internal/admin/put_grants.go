@@ -61,14 +61,16 @@ type surroundings struct {
 	roles         map[string]access.Role
 	organizations map[access.Ref]record.Object
 	stored        map[record.GrantKey]store.Grant
+	memberships   func() (map[store.Membership]bool, error)
 }
 
 func (c *Change) survey(ctx context.Context, grants []record.Grant) (seen surroundings, err error) {
-	var refs, organizations []access.Ref
+	var refs, subjects, organizations []access.Ref
 	var roles []string
 	keys := make([]record.GrantKey, len(grants))
 	for i, g := range grants {
 		keys[i], refs = g.Key(), append(refs, g.Subject, g.Target)
+		subjects = append(subjects, g.Subject)
 		if g.Role != "" {
 			roles = append(roles, g.Role)
 		}
@@ -85,6 +87,7 @@ func (c *Change) survey(ctx context.Context, grants []record.Grant) (seen surrou
 	if seen.roles, err = c.tx.Roles(ctx, sorted(roles)...); err != nil {
 		return seen, err
 	}
+	seen.memberships = c.memberships(ctx, subjects)
 	seen.stored, err = c.tx.Grants(ctx, keys...)
 	return seen, err
 }
@@ -125,16 +128,15 @@ func (c *Change) unknownRole(ctx context.Context, key string, path access.Path) 
 	if err != nil {
 		return err
 	}
-	held, err := c.held(ctx)
 	var keys []string
 	for _, role := range roles {
-		owner := path[max(0, slices.Index(path, role.Owner())):]
-		if c.actor.system || held.Can("role.read", owner.Under(record.RoleRef(role.Key))) {
+		readable, err := c.mayReadRole(ctx, role.Key, path)
+		if err != nil {
+			return err
+		}
+		if readable {
 			keys = append(keys, role.Key)
 		}
-	}
-	if err != nil {
-		return err
 	}
 	if len(keys) == 0 {
 		return access.Errorf(access.NotFound, "role: unknown role %s", suggest.Quote(key))
@@ -204,7 +206,7 @@ func (c *Change) writeGrants(ctx context.Context, pending []pendingGrant, faults
 	if err != nil {
 		return err
 	}
-	var changed []store.Grant
+	var changed, shortened []store.Grant
 	for _, item := range pending {
 		g, before := item.Record, len(*faults)
 		if g.Subject != "" && len(seen.paths[g.Subject]) == 0 {
@@ -227,8 +229,14 @@ func (c *Change) writeGrants(ctx context.Context, pending []pendingGrant, faults
 		if entry.After = record.JSON(g); exists {
 			entry.Action, entry.Before = GrantUpdated, record.JSON(old.Grant)
 		}
+		if exists && old.Expires.IsZero() {
+			shortened = append(shortened, old)
+		}
 		changed = append(changed, grant)
 		c.audit(entry)
+	}
+	if err := c.watchOwners(ctx, shortened, nil); err != nil {
+		return err
 	}
 	if err := c.tx.PutGrants(ctx, changed); err != nil {
 		return err
@@ -247,6 +255,9 @@ func grantEntry(action string, g store.Grant) store.Entry {
 }
 
 func (c *Change) deleteGrants(ctx context.Context, grants []store.Grant) error {
+	if err := c.watchOwners(ctx, grants, nil); err != nil {
+		return err
+	}
 	var keys []record.GrantKey
 	seen := map[record.GrantKey]bool{}
 	for _, grant := range grants {

@@ -134,6 +134,9 @@ func (c *Change) putObjects(ctx context.Context, items []At[Object], faults *sou
 	if err != nil {
 		return nil, err
 	}
+	if err := b.watchMoves(ctx, order); err != nil {
+		return nil, err
+	}
 	if err := b.freeEmails(ctx); err != nil {
 		return nil, err
 	}
@@ -145,6 +148,19 @@ func (c *Change) putObjects(ctx context.Context, items []At[Object], faults *sou
 	}
 	c.advance(len(items) - len(order))
 	return b, b.settleMoves(ctx)
+}
+
+// watchMoves looks at the owners that moves of organizations and teams could take away, before any is written.
+func (b *objectBatch) watchMoves(ctx context.Context, order []int) error {
+	var moving []access.Ref
+	for _, i := range order {
+		ref := b.items[i].Record.ID
+		_, exists := b.tree.stored[ref]
+		if exists && KindOf(b.policy, ref) != Resource && b.tree.places(ref) {
+			moving = append(moving, ref)
+		}
+	}
+	return b.watchOwnersBelow(ctx, moving)
 }
 
 // freeEmails checks that addresses stay unique, and clears those that pass from one user to another.
@@ -162,7 +178,7 @@ func (b *objectBatch) freeEmails(ctx context.Context) error {
 			claims[record.EmailKey(*email)] = item
 		}
 	}
-	owners, err := b.tx.UsersByEmail(ctx, slices.Collect(maps.Keys(claims))...)
+	owners, err := b.tx.UsersByEmailKey(ctx, slices.Collect(maps.Keys(claims)))
 	var yielding []access.Ref
 	for key, owner := range owners {
 		claim := claims[key]

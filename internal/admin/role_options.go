@@ -27,27 +27,32 @@ func RoleOptions(ctx context.Context, organization access.Ref, profile, scope st
 	if _, err := s.Policy().ParseTarget(string(owner)); err != nil || owner != access.Site && (access.Path{owner}).Organization() == "" {
 		return nil, invalid("organization: it must be the ref of an organization")
 	}
-	var g giver
-	if g.now, err = viewer.From(ctx).Permissions(ctx); err != nil {
-		return nil, err
-	}
-	then, err := s.At(forever).Permissions(ctx, g.now.Subject())
+	held, err := viewer.From(ctx).Permissions(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if g.path, err = s.Path(ctx, owner); err != nil {
+	path, err := s.Path(ctx, owner)
+	if err != nil {
 		return nil, err
-	} else if len(g.path) == 0 {
+	}
+	if len(path) == 0 {
 		return nil, named("organization", notFound(owner))
 	}
 	organizations, err := s.Objects(ctx, owner)
-	g.then, g.organization = then.As(g.now.Profile()), organizations[owner]
+	if err != nil {
+		return nil, err
+	}
+	g := giver{holdings: newHoldings(ctx, s, held), path: path, organization: organizations[owner]}
 	barred := g.whyNoRole(s.Policy(), profile, scope)
 	options := make([]RoleOption, len(permissions))
 	for i, permission := range permissions {
-		options[i] = RoleOption{permission, cmp.Or(barred, g.whyNot(s.Policy(), permission))}
+		reason, err := g.whyNot(s.Policy(), permission)
+		if err != nil {
+			return nil, err
+		}
+		options[i] = RoleOption{permission, cmp.Or(barred, reason)}
 	}
-	return options, err
+	return options, nil
 }
 
 // whyNoRole says why no role of this profile and scope can be made or changed there, whatever it holds.

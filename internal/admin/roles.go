@@ -73,6 +73,8 @@ func (c *Change) reachRole(ctx context.Context, permission, key string) (role ac
 type RoleUpdate struct {
 	Label, Description *string
 	Permissions        []string
+	// Expected, unless nil, must list what the role gives at present.
+	Expected []string
 }
 
 // UpdateRole changes a stored role.
@@ -80,6 +82,10 @@ func (c *Change) UpdateRole(ctx context.Context, key string, update RoleUpdate) 
 	old, owner, err := c.reachRole(ctx, "role.update", key)
 	if err != nil {
 		return err
+	}
+	gave, _ := c.policy.Gives(old)
+	if update.Expected != nil && !slices.Equal(sorted(update.Expected), gave) {
+		return conflict("expected: the permissions of %s have changed since they were read", key)
 	}
 	role := old
 	assign(&role.Label, update.Label)
@@ -89,12 +95,14 @@ func (c *Change) UpdateRole(ctx context.Context, key string, update RoleUpdate) 
 		if err := c.policy.CheckRole(role); err != nil {
 			return named("permissions", err)
 		}
-		gave, _ := c.policy.Gives(old)
 		if err := c.requireEditing(ctx, owner, slices.Concat(without(role.Permissions, gave), without(gave, role.Permissions))); err != nil {
 			return err
 		}
 	}
 	if err := checkWords(role); err != nil || reflect.DeepEqual(old, role) {
+		return err
+	}
+	if err := c.watchOwnersOfRole(ctx, key, without(gave, role.Permissions)); err != nil {
 		return err
 	}
 	c.auditRole(old, role)

@@ -82,13 +82,13 @@ func (c *Change) RevokeToken(ctx context.Context, id string) error {
 	if err != nil {
 		return err
 	}
+	made := map[string][]store.Token{}
+	for _, other := range tokens {
+		made[other.MadeBy] = append(made[other.MadeBy], other)
+	}
 	for ended := []store.Token{*token}; len(ended) > 0; ended = ended[1:] {
 		c.auditRevoked(ended[0])
-		for _, other := range tokens {
-			if other.MadeBy == ended[0].ID {
-				ended = append(ended, other)
-			}
-		}
+		ended = append(ended, made[ended[0].ID]...)
 	}
 	return c.tx.DeleteToken(ctx, id)
 }

@@ -244,6 +244,9 @@ func (c *Change) mendGrants(ctx context.Context, targets []access.Ref) error {
 	if err != nil {
 		return err
 	}
+	if err := c.watchOwners(ctx, grants, nil); err != nil {
+		return err
+	}
 	seen, err := c.survey(ctx, records(grants))
 	if err != nil {
 		return err

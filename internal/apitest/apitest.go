@@ -19,6 +19,7 @@ import (
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/testdb"
@@ -57,7 +58,7 @@ func Start(t testing.TB, location string, config canis.Config) *Site {
 	if s.Canis, err = canis.Open(t.Context(), config); err != nil {
 		t.Fatal(err)
 	}
-	if s.Admin.Store, err = store.New(t.Context(), config.DB, config.Dialect, config.Policy); err != nil {
+	if s.Admin.Store, err = store.New(t.Context(), database.Borrow(config.DB, config.Dialect, database.Options{}), config.Policy); err != nil {
 		t.Fatal(err)
 	}
 	server := httptest.NewServer(s.Canis.Handler())

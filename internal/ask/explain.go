@@ -1,6 +1,7 @@
 package ask
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -15,11 +16,16 @@ type Explanation struct {
 	// Profile is the one that the subject acts as. It is "" for none, and for one that only hidden grants give.
 	Profile            string
 	Chains, NearMisses []Chain
-	// Truncated says that there were more than maxChains to show.
+	// Truncated says that there were more chains than are shown.
 	Truncated bool
 }
 
-const maxChains = 100
+// An explanation shows its first chain however long that is, and others up to these limits. The work is the teams that
+// the search visits and the steps that it keeps.
+const (
+	maxChains = 100
+	maxWork   = 40_000
+)
 
 // Chain leads from the subject to the target, or for a near miss, as far as it goes.
 type Chain struct {
@@ -74,9 +80,12 @@ func Explain(ctx context.Context, s *store.Store, q Question, readable access.Fi
 	case err != nil:
 		return Explanation{}, err
 	case e.Allowed:
-		e.findChains()
+		e.findChains(ctx)
 	case len(e.path) > 0:
-		e.findNearMisses()
+		e.findNearMisses(ctx)
+	}
+	if err := ctx.Err(); err != nil {
+		return Explanation{}, err
 	}
 	if q.Profile != nil {
 		e.Profile = *q.Profile
@@ -95,18 +104,8 @@ type explainer struct {
 	permission string
 	path       access.Path
 	readable   func(access.Path) bool
-	// grants are those to the subject and to each team that it is or was a member of.
-	grants      []heldGrant
-	memberships []membership
-}
-
-// heldGrant is a grant with what it alone would give, had it not expired. So the explanation is made by the same
-// code as the decision.
-type heldGrant struct {
-	store.Grant
-	role  access.Role
-	path  access.Path
-	alone *access.Permissions
+	sources
+	work int
 }
 
 func (e *explainer) load(ctx context.Context, s *store.Store, q Question, target access.Ref) error {
@@ -114,44 +113,13 @@ func (e *explainer) load(ctx context.Context, s *store.Store, q Question, target
 	if err != nil || held == nil {
 		return err
 	}
-	ever, err := s.At(time.Date(1, time.January, 2, 0, 0, 0, 0, time.UTC)).Permissions(ctx, e.subject)
+	// Before any expiry, the subject is in every team that it ever was.
+	e.sources, err = loadSources(ctx, s.At(time.Date(1, time.January, 2, 0, 0, 0, 0, time.UTC)), e.subject)
 	if err != nil {
 		return err
 	}
-	teams, err := s.Passing(access.Team, ever.Filter(access.Membership)).Refs(ctx)
-	if err != nil {
-		return err
-	}
-	grants, err := s.GrantsTo(ctx, append(teams, e.subject)...)
-	if err != nil {
-		return err
-	}
-	refs, keys := append(slices.Clone(teams), target), []string{}
-	for _, g := range grants {
-		refs, keys = append(refs, g.Target, g.Organization), append(keys, g.Role)
-	}
-	paths, err := s.Locate(ctx, refs)
-	if err != nil {
-		return err
-	}
-	roles, err := s.Roles(ctx, keys...)
-	e.path, e.acting = paths[target], q.as(held).Profile()
-	e.Allowed = q.as(held).Can(e.permission, e.path)
-	for _, g := range grants {
-		alone := access.Grant{Permission: g.Permission, Target: paths[g.Target]}
-		if g.Organization != "" { // The target stays in it even if the policy has dropped a link on the way up.
-			alone.Target = paths[g.Organization].Under(g.Target)
-		}
-		if role, known := roles[g.Role]; known {
-			if _, counts := e.policy.Gives(role); !counts {
-				continue
-			}
-			alone.Role = &role
-		}
-		decided := e.policy.Decide(access.Holder{Grants: []access.Grant{alone}}, e.now)
-		e.grants = append(e.grants, heldGrant{g, roles[g.Role], paths[g.Target], decided})
-	}
-	e.memberships = memberships(teams, paths, e.grants)
+	e.path, err = s.Path(ctx, target)
+	e.acting, e.Allowed = q.as(held).Profile(), q.as(held).Can(e.permission, e.path)
 	return err
 }
 
@@ -208,14 +176,14 @@ func (e *explainer) add(to *[]Chain, miss Miss, start []Step, endings [][]Step) 
 	}
 }
 
-func (e *explainer) findChains() {
+func (e *explainer) findChains(ctx context.Context) {
 	if role, err := e.policy.Role(e.policy.Self()); err == nil && e.subject.Type() == access.User && e.gives(role) {
 		e.add(&e.Chains, "", nil, e.reaching(e.subject, e.path, Step{Kind: Self, From: e.subject, To: e.subject, Role: role.Key}))
 	}
 	teams := e.graph(e.live)
 	for _, g := range e.grants {
 		if endings := e.endings(g, e.acting, e.path); len(endings) > 0 && e.live(g) && !e.Truncated {
-			for _, route := range teams.routes(g.Subject, maxChains+1) {
+			for _, route := range e.routes(ctx, teams, g.Subject, maxChains+1) {
 				e.add(&e.Chains, "", route, endings)
 			}
 		}
@@ -228,22 +196,41 @@ func (e *explainer) openLive(g heldGrant) bool { return e.open(g) && e.live(g) }
 
 // graph has the memberships whose grants pass. Of those that may not be read it keeps only where they lead: that
 // the subject has the access is known already, but through which other teams is not.
-func (e *explainer) graph(pass func(heldGrant) bool) teamGraph {
-	var open, hidden []Step
-	for _, m := range e.memberships {
+func (e *explainer) graph(pass func(heldGrant) bool) *teamGraph {
+	graph := &teamGraph{sources: e.sources, subject: e.subject}
+	for i, g := range e.grants {
 		switch {
-		case !pass(m.grant):
-		case e.open(m.grant):
-			open = append(open, m.grant.step(Membership, m.team))
+		case !g.givesMembership(), !pass(g):
+		case e.open(g):
+			graph.open.add(&e.grants[i])
 		default:
-			hidden = append(hidden, Step{From: m.grant.Subject, To: m.team})
+			graph.hidden.add(&e.grants[i])
 		}
 	}
-	return newTeamGraph(e.subject, open, hidden)
+	graph.distance = graph.distances(nil)
+	return graph
+}
+
+// routes lists up to limit ways from the subject to a holder, the shortest first.
+func (e *explainer) routes(ctx context.Context, teams *teamGraph, holder access.Ref, limit int) (routes [][]Step) {
+	visit := func() bool {
+		e.work++
+		if e.work > maxWork && len(routes)+len(e.Chains)+len(e.NearMisses) > 0 {
+			e.Truncated = true
+		}
+		return !e.Truncated && ctx.Err() == nil
+	}
+	teams.routes(holder, visit, func(route []Step) bool {
+		e.work += len(route)
+		routes = append(routes, route)
+		return len(routes) < limit
+	})
+	slices.SortStableFunc(routes, func(a, b []Step) int { return cmp.Compare(len(a), len(b)) })
+	return routes
 }
 
 // findNearMisses goes only through memberships that may be read: a miss must not show where else the subject is.
-func (e *explainer) findNearMisses() {
+func (e *explainer) findNearMisses(ctx context.Context) {
 	ever, live := e.graph(e.open), e.graph(e.openLive)
 	for _, miss := range []Miss{OtherProfile, Expired, Elsewhere} {
 		for _, g := range e.grants {
@@ -264,7 +251,7 @@ func (e *explainer) findNearMisses() {
 			if len(endings) == 0 || e.Truncated {
 				continue
 			}
-			for _, route := range teams.routes(g.Subject, 1) {
+			for _, route := range e.routes(ctx, teams, g.Subject, 1) {
 				e.add(&e.NearMisses, miss, route, endings)
 			}
 		}
@@ -279,8 +266,9 @@ func (e *explainer) profileShows() bool {
 			return true
 		}
 	}
-	_, holders := e.graph(e.openLive).walk(e.subject, nil)
+	holders := e.graph(e.openLive).distance
 	return slices.ContainsFunc(e.grants, func(g heldGrant) bool {
-		return g.role.Profile == e.acting && e.openLive(g) && holders[g.Subject]
+		_, reached := holders[g.Subject]
+		return g.role.Profile == e.acting && e.openLive(g) && reached
 	})
 }

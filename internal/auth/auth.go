@@ -10,7 +10,6 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/cache"
 	"github.com/canis-graphql/canis/internal/logs"
 	"github.com/canis-graphql/canis/internal/secret"
 	"github.com/canis-graphql/canis/internal/viewer"
@@ -91,7 +90,7 @@ func (a Authenticator) byToken(ctx context.Context, hash string) (viewer.Caller,
 		return viewer.Caller{}, ErrRefused
 	}
 	verify := func(ctx context.Context) error {
-		_, err := a.byToken(cache.Anew(ctx), hash)
+		_, err := a.byToken(ctx, hash)
 		return err
 	}
 	return viewer.Caller{Subject: token.Subject, Token: token.ID, Expires: token.Expires, Verify: verify}, nil
@@ -108,7 +107,7 @@ func (a Authenticator) byIdentity(r *http.Request, identity Identity) (viewer.Ca
 	}
 	// Whoever signed the person in is asked again, so that a sign-out there ends their subscriptions here.
 	verify := func(ctx context.Context) error {
-		if again, err := a.ask(r.WithContext(cache.Anew(ctx))); err != nil {
+		if again, err := a.ask(r.WithContext(ctx)); err != nil {
 			return err
 		} else if again == nil || again.UserID != identity.UserID || !again.Expires.IsZero() && !again.Expires.After(time.Now()) {
 			return ErrRefused

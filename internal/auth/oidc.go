@@ -1,14 +1,16 @@
 package auth
 
 import (
+	"bytes"
 	"cmp"
-	"context"
+	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
 	"net/netip"
 	"net/url"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -26,16 +28,20 @@ type OIDC struct {
 
 	verifier atomic.Pointer[oidc.IDTokenVerifier]
 
-	mu sync.Mutex
-	// next is when to read the provider's documents again; fault is why the last try failed.
-	next  time.Time
-	fault error
+	// fault is why the last try to read the provider's documents failed.
+	fault atomic.Pointer[error]
+
+	// mu is held while they are read, and next is when to read them again.
+	mu   sync.Mutex
+	next time.Time
 }
 
 // A new key is fetched when a token first names it. A key that the provider has withdrawn is dropped within keyLife.
 const (
 	keyLife   = 10 * time.Minute
 	retryWait = time.Second
+	// patience is how long a request waits for new keys when there are old ones.
+	patience = 2 * time.Second
 )
 
 var errProvider = access.Errorf(access.Unavailable, "the identity provider is unavailable")
@@ -59,30 +65,6 @@ func IsLoopback(host string) bool {
 	return ip.IsLoopback() || host == "localhost"
 }
 
-// discover returns the verifier, and makes a new one when its keys are due to be dropped.
-func (o *OIDC) discover(ctx context.Context) (*oidc.IDTokenVerifier, error) {
-	// Only the requests that have nothing to go on wait for another's call to the provider.
-	if !o.mu.TryLock() {
-		if verifier := o.verifier.Load(); verifier != nil {
-			return verifier, nil
-		}
-		o.mu.Lock()
-	}
-	defer o.mu.Unlock()
-	if time.Now().After(o.next) {
-		// The answer serves others than the request that happened to ask.
-		provider, err := oidc.NewProvider(oidc.ClientContext(context.WithoutCancel(ctx), o.client), o.issuer)
-		if o.fault, o.next = err, time.Now().Add(retryWait); err == nil {
-			o.verifier.Store(provider.Verifier(&oidc.Config{ClientID: o.audience}))
-			o.next = time.Now().Add(keyLife)
-		}
-	}
-	if verifier := o.verifier.Load(); verifier != nil {
-		return verifier, nil
-	}
-	return nil, fmt.Errorf("%w: %w", errProvider, o.fault)
-}
-
 // Identify is a Provider. It passes over a request whose bearer token is no JWT.
 func (o *OIDC) Identify(r *http.Request) (*Identity, error) {
 	raw := Bearer(r)
@@ -104,6 +86,9 @@ func (o *OIDC) Identify(r *http.Request) (*Identity, error) {
 	if err := token.Claims(&claims); err != nil {
 		return nil, err
 	}
+	if err := checkPurpose(raw, claims); err != nil {
+		return nil, err
+	}
 	identity := &Identity{UserID: claim(claims[o.subjectClaim]), Name: claim(claims["name"]), Expires: token.Expiry}
 	// Some providers write the boolean as a string.
 	if verified := string(claims["email_verified"]); verified == "true" || verified == `"true"` {
@@ -115,6 +100,32 @@ func (o *OIDC) Identify(r *http.Request) (*Identity, error) {
 		return nil, fmt.Errorf("the token has no claim %q", o.subjectClaim)
 	}
 	return identity, nil
+}
+
+// checkPurpose refuses the JWTs that a provider signs for the same audience, but not to sign anybody in: logout
+// tokens, other security events, and Keycloak's refresh tokens.
+func checkPurpose(raw string, claims map[string]json.RawMessage) error {
+	encoded, _, _ := strings.Cut(raw, ".")
+	decoded, err := base64.RawURLEncoding.DecodeString(encoded)
+	if err != nil {
+		return err
+	}
+	var header map[string]json.RawMessage
+	if err := json.Unmarshal(decoded, &header); err != nil {
+		return err
+	}
+	mediaType := strings.TrimPrefix(strings.ToLower(claim(header["typ"])), "application/")
+	kind, typed := strings.CutSuffix(mediaType, "+jwt")
+	signsIn := slices.Contains([]string{"at", "id", "id_token", "id-token"}, kind) || strings.HasSuffix(kind, "-at")
+	switch {
+	case typed && !signsIn:
+		return fmt.Errorf("the token has the type %q, which signs nobody in", mediaType)
+	case bytes.HasPrefix(claims["events"], []byte("{")):
+		return errors.New("the token reports an event, such as a logout, and signs nobody in")
+	case slices.Contains([]string{"logout", "refresh", "offline"}, strings.ToLower(claim(claims["typ"]))):
+		return fmt.Errorf("the token has the claim typ %s, which signs nobody in", claims["typ"])
+	}
+	return nil
 }
 
 // claim reads a string, or a number with all of its digits; anything else is "".

@@ -7,6 +7,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/golang-jwt/jwt/v5"
+
 	"github.com/canis-graphql/canis/internal/testoidc"
 )
 
@@ -74,5 +76,51 @@ func TestSignInsDoNotWaitForARefresh(t *testing.T) {
 	defer o.mu.Unlock()
 	if err := verify(token); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestGoodKeysAreKeptWhileTheKeyEndpointIsDown(t *testing.T) {
+	provider, o, verify := verifying(t)
+	token := provider.Token(testoidc.Person("ana"))
+	if err := verify(token); err != nil {
+		t.Fatal(err)
+	}
+	provider.KeysDown.Store(true)
+	for range 2 {
+		o.pass(keyLife)
+		if err := verify(token); err != nil {
+			t.Fatalf("the keys were dropped: %v", err)
+		}
+	}
+	provider.Rotate()
+	if err := verify(provider.Token(testoidc.Person("ana"))); !errors.Is(err, errProvider) {
+		t.Errorf("a key that cannot be fetched gives %v", err)
+	}
+}
+
+func TestOnlyTokensThatAreForSigningInDo(t *testing.T) {
+	provider, _, verify := verifying(t)
+	logout := map[string]any{"http://schemas.openid.net/event/backchannel-logout": map[string]any{}}
+	for _, c := range []struct {
+		header  any
+		claim   string
+		value   any
+		signsIn bool
+	}{
+		{"JWT", "events", logout, false}, {nil, "events", logout, false}, {"logout+jwt", "sid", "1", false},
+		{"application/Logout+JWT", "sid", "1", false}, {"secevent+jwt", "sid", "1", false}, {"JWT", "typ", "Logout", false},
+		{"JWT", "typ", "Refresh", false},
+		{"JWT", "typ", "Bearer", true}, {nil, "sid", "1", true}, {"at+jwt", "events", []string{"gala"}, true},
+		{"application/okta-internal-at+jwt", "event_id", "1", true},
+	} {
+		token := provider.Unsigned(jwt.SigningMethodRS256, testoidc.Claims{"sub": "ana", c.claim: c.value})
+		token.Header["typ"] = c.header
+		signed, err := token.SignedString(provider.Key().PrivateKey)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if err := verify(signed); (err == nil) != c.signsIn {
+			t.Errorf("%+v gives %v", c, err)
+		}
 	}
 }

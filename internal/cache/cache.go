@@ -8,6 +8,7 @@ import (
 	"context"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // Log reads what has changed since it was last called, and never runs twice at once. Each tag names something that
@@ -17,6 +18,8 @@ type Log func(ctx context.Context) (tags []string, all bool, err error)
 // Cache is a set of tables that one log keeps true.
 type Cache struct {
 	log Log
+	// Timeout, if set, bounds the wait for a reading of the log. Set it before the cache is used.
+	Timeout time.Duration
 
 	mu     sync.RWMutex
 	tables []table
@@ -44,21 +47,15 @@ func New(log Log) *Cache { return &Cache{log: log, stamps: map[string]*stamp{}} 
 type ticket struct {
 	cache   *Cache
 	started uint64
-	spent   atomic.Bool
+	current func() bool
 }
 
 type ticketKey struct{}
 
-// Arrive marks the arrival of a request, all of whose look-ups then share one reading of the log. After spend, and
-// in a context with no such mark, each look-up waits for a reading of its own.
-func (c *Cache) Arrive(ctx context.Context) (_ context.Context, spend func()) {
-	t := &ticket{cache: c, started: c.started.Load()}
-	return context.WithValue(ctx, ticketKey{}, t), func() { t.spent.Store(true) }
-}
-
-// Anew returns a context without the mark of its request's arrival.
-func Anew(ctx context.Context) context.Context {
-	return context.WithValue(ctx, ticketKey{}, (*ticket)(nil))
+// Arrive marks the arrival of a request, all of whose look-ups share one reading of the log for as long as current is
+// true. After that, and in a context with no such mark, each look-up waits for a reading of its own.
+func (c *Cache) Arrive(ctx context.Context, current func() bool) context.Context {
+	return context.WithValue(ctx, ticketKey{}, &ticket{c, c.started.Load(), current})
 }
 
 // View is leave to use a cache's tables, and the moment from which what its holder reads is at least as new.
@@ -67,8 +64,13 @@ type View struct{ generation uint64 }
 // Validate brings the cache up to date for a request.
 func (c *Cache) Validate(ctx context.Context) (View, error) {
 	before := c.started.Load()
-	if t, _ := ctx.Value(ticketKey{}).(*ticket); t != nil && t.cache == c && !t.spent.Load() {
+	if t, _ := ctx.Value(ticketKey{}).(*ticket); t != nil && t.cache == c && t.current() {
 		before = t.started
+	}
+	if c.finished.Load() <= before && c.Timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, c.Timeout)
+		defer cancel()
 	}
 	for c.finished.Load() <= before {
 		if err := c.awaitReading(ctx, before); err != nil {

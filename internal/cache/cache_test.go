@@ -18,7 +18,7 @@ func TestARequestWaitsForAReadingThatStartsAfterIt(t *testing.T) {
 		})
 		served := make(chan string, 4)
 		request := func(name string) {
-			ctx, _ := c.Arrive(t.Context())
+			ctx := c.Arrive(t.Context(), func() bool { return true })
 			go func() {
 				for range 3 {
 					_, _ = c.Validate(ctx)

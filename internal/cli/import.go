@@ -16,6 +16,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/transfer"
@@ -88,8 +89,8 @@ func importRecords(cmd *cobra.Command, s site, records *admin.Records, dryRun bo
 		return s.change(ctx, change)
 	}
 	// Opening a missing database would create it, so an empty one elsewhere stands in.
-	if _, err := os.Stat(s.database); errors.Is(err, fs.ErrNotExist) && !store.IsURL(s.database) {
-		if _, _, err := store.DataSource(s.database); err != nil {
+	if _, err := os.Stat(s.database); errors.Is(err, fs.ErrNotExist) && !database.IsPostgres(s.database) {
+		if _, err := database.SQLiteSource(s.database); err != nil {
 			return outcome, err
 		}
 		folder, err := os.MkdirTemp("", "canis-dry-run")

@@ -45,10 +45,24 @@ func (l *listening) serve(ctx context.Context, site *canis.Canis, handler http.H
 		return err
 	case <-ctx.Done():
 	}
-	site.Drain()
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), l.limits.Timeout+5*time.Second)
+	return l.shutDown(ctx, site, server)
+}
+
+// ErrTerminated, as the cause of a run's context, says that an orchestrator is stopping the process. Its load balancer
+// may go on sending requests until it sees /readyz fail.
+var ErrTerminated = errors.New("terminated")
+
+func (l *listening) shutDown(ctx context.Context, site *canis.Canis, server *http.Server) error {
+	deadline, cancel := context.WithTimeout(context.WithoutCancel(ctx), l.shutdownTimeout)
 	defer cancel()
-	return errors.Join(server.Shutdown(ctx), server.Close())
+	site.Drain()
+	if errors.Is(context.Cause(ctx), ErrTerminated) {
+		time.Sleep(min(l.shutdownDelay, l.shutdownTimeout))
+	}
+	if err := server.Shutdown(deadline); err != nil {
+		return errors.Join(fmt.Errorf("requests were cut off at the --shutdown-timeout of %s", l.shutdownTimeout), server.Close())
+	}
+	return nil
 }
 
 func (l *listening) listen(ctx context.Context) (_ net.Listener, url string, err error) {

@@ -1,15 +1,19 @@
 package cli
 
 import (
+	"time"
+
 	"github.com/spf13/cobra"
 
 	"github.com/canis-graphql/canis"
+	"github.com/canis-graphql/canis/internal/database"
 )
 
 func (m Main) serveCommand() *cobra.Command {
 	var s site
 	var l listening
 	var oidc canis.OIDC
+	connections := limitFlag(database.DefaultConnections)
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Serve the API, the console and GraphiQL",
@@ -24,6 +28,7 @@ func (m Main) serveCommand() *cobra.Command {
 				return err
 			}
 			config.Database, config.OIDC, config.Limits.TreeDepth = s.database, oidc, int(s.maxDepth)
+			config.MaxConnections = int(connections)
 			m.tuneMemory(config.CacheBytes + 56<<20)
 			c, err := canis.Open(ctx, config)
 			if err != nil {
@@ -35,6 +40,8 @@ func (m Main) serveCommand() *cobra.Command {
 	}
 	s.addFlags(cmd)
 	l.addFlags(cmd)
+	cmd.Flags().DurationVar(&l.shutdownDelay, "shutdown-delay", 5*time.Second, "how long to go on serving after SIGTERM, while /readyz fails")
+	cmd.Flags().Var(&connections, "max-connections", "the limit on connections to the database; further requests wait")
 	cmd.Flags().StringVar(&oidc.Issuer, "oidc-issuer", "", "the URL of an identity provider whose bearer tokens sign users in")
 	cmd.Flags().StringVar(&oidc.Audience, "oidc-audience", "", "the audience that those tokens must have")
 	cmd.Flags().StringVar(&oidc.SubjectClaim, "oidc-subject-claim", "", `the claim that is the user's id (default "sub")`)

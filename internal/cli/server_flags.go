@@ -2,9 +2,11 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"log/slog"
 	"net/netip"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -23,6 +25,7 @@ type listening struct {
 	console, graphiql                  bool
 	cacheMiB                           int
 	limits                             canis.Limits
+	shutdownDelay, shutdownTimeout     time.Duration
 }
 
 func (l *listening) addFlags(cmd *cobra.Command) {
@@ -40,6 +43,7 @@ func (l *listening) addFlags(cmd *cobra.Command) {
 	flags.StringVar(&l.logLevel, "log-level", "info", "debug, info, warn or error; info logs each request")
 	flags.StringVar(&l.logFormat, "log-format", "text", "text or json")
 	flags.IntVar(&l.cacheMiB, "cache-mib", canis.DefaultCacheBytes>>20, "roughly the most memory that the cache takes")
+	flags.DurationVar(&l.shutdownTimeout, "shutdown-timeout", 25*time.Second, "how long a shutdown may take, its delay included")
 
 	d, to := limit.Defaults, &l.limits
 	flags.IntVar(&to.BodyBytes, "max-body-bytes", d.BodyBytes, "the limit on the size of a request")
@@ -63,6 +67,9 @@ func (l *listening) config(cmd *cobra.Command) (config canis.Config, err error) 
 	}
 	if l.denied != "errors" && l.denied != "extensions" {
 		return config, fmt.Errorf("--denied must be errors or extensions, not %q", l.denied)
+	}
+	if l.shutdownDelay < 0 || l.shutdownTimeout <= 0 {
+		return config, errors.New("--shutdown-timeout must be positive, and --shutdown-delay must not be negative")
 	}
 	if l.cacheMiB < 1 {
 		return config, fmt.Errorf("--cache-mib must be at least 1, not %d", l.cacheMiB)

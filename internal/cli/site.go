@@ -11,6 +11,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -24,7 +25,7 @@ type site struct {
 }
 
 func (s *site) addFlags(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&s.database, "db", "canis.db", "an SQLite file, or a postgres:// URL")
+	cmd.Flags().StringVar(&s.database, "db", "canis.db", "an SQLite file, a postgres:// URL, or a key=value connection string")
 	cmd.Flags().StringVar(&s.policyFile, "policy", "canis.yaml", "the policy file")
 	s.yaml.add(cmd)
 	s.maxDepth = admin.DefaultMaxDepth
@@ -47,15 +48,15 @@ func (s *site) open(ctx context.Context, work func(admin.Admin) error) error {
 	if err != nil {
 		return err
 	}
-	db, dialect, err := store.Connect(s.database)
+	db, err := database.Open(s.database, database.Options{})
 	if err != nil {
 		return err
 	}
 	defer db.Close()
-	if _, err := os.Stat(s.database); !s.creates && !store.IsURL(s.database) && errors.Is(err, fs.ErrNotExist) {
+	if _, err := os.Stat(s.database); !s.creates && !database.IsPostgres(s.database) && errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("the database %s does not exist: name it with --db, or make one with canis init", s.database)
 	}
-	opened, err := store.New(ctx, db, dialect, policy)
+	opened, err := store.New(ctx, db, policy)
 	if err != nil {
 		return fmt.Errorf("opening the database: %w", err)
 	}

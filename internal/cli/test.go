@@ -8,7 +8,7 @@ import (
 	"entgo.io/ent/dialect"
 	"github.com/spf13/cobra"
 
-	"github.com/canis-graphql/canis/internal/memdb"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/scenario"
 	"github.com/canis-graphql/canis/internal/store"
 )
@@ -53,12 +53,12 @@ func runScenario(ctx context.Context, file string, yaml yamlFlags) (asked int, f
 	if err != nil {
 		return 0, nil, err
 	}
-	db, err := memdb.Open(ctx)
+	db, err := database.OpenMemory(ctx)
 	if err != nil {
 		return 0, nil, err
 	}
 	defer db.Close()
-	in, err := store.New(ctx, db.DB, dialect.SQLite, s.Policy)
+	in, err := store.New(ctx, database.Borrow(db.DB, dialect.SQLite, database.Options{}), s.Policy)
 	if err != nil {
 		return 0, nil, err
 	}

@@ -13,7 +13,7 @@ const module = "github.com/canis-graphql/canis"
 
 func TestGoNamesAreKept(t *testing.T) {
 	paths := []string{module}
-	for below := range strings.FieldsSeq("access graph graph/guard graph/viewerapi ent/entguard ent/entguard/rowguard") {
+	for below := range strings.FieldsSeq("access graph graph/guard graph/viewerapi ent/entguard ent/entguard/rowguard ent/entguard/pageguard") {
 		paths = append(paths, module+"/"+below)
 	}
 	var lines []string

@@ -12,7 +12,7 @@ import (
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/internal/apitest"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/testdb"
 )
 
@@ -26,7 +26,7 @@ type answers map[string]struct {
 }
 
 func engineOf(location string) string {
-	if store.IsURL(location) {
+	if database.IsPostgres(location) {
 		return "postgres"
 	}
 	return "sqlite"
@@ -48,7 +48,7 @@ func importFiles(t *testing.T, folder, location string) {
 
 func recordDatabase(t *testing.T, location string) {
 	importFiles(t, seed, location)
-	if !store.IsURL(location) {
+	if !database.IsPostgres(location) {
 		for _, file := range must(os.ReadDir(seed)) {
 			keep(t, file.Name(), read(seed, file.Name()))
 		}
@@ -70,12 +70,12 @@ func recordDatabase(t *testing.T, location string) {
 }
 
 func dump(t *testing.T, location string) string {
-	if store.IsURL(location) {
+	if database.IsPostgres(location) {
 		text := must(exec.Command(testdb.Program("pg_dump"), "--no-owner", "--no-privileges", location).Output())
 		// An older psql does not know these commands.
 		return regexp.MustCompile(`(?m)^\\(un)?restrict .*\n`).ReplaceAllString(string(text), "")
 	}
-	db, _, _ := store.Connect(location)
+	db, _, _ := database.Connect(location)
 	defer db.Close()
 	texts := func(query string) (all []string) {
 		rows := must(db.Query(query))
@@ -95,13 +95,13 @@ func dump(t *testing.T, location string) string {
 }
 
 func restore(t *testing.T, location, file string) {
-	if store.IsURL(location) {
+	if database.IsPostgres(location) {
 		if out, err := exec.Command(testdb.Program("psql"), "-Xq", "-v", "ON_ERROR_STOP=1", "-f", file, location).CombinedOutput(); err != nil {
 			t.Fatalf("%v\n%s", err, out)
 		}
 		return
 	}
-	db, _, _ := store.Connect(location)
+	db, _, _ := database.Connect(location)
 	defer db.Close()
 	must(db.Exec(read(file)))
 }

@@ -14,18 +14,18 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/examples/lawncare"
 	"github.com/canis-graphql/canis/internal/auth"
-	"github.com/canis-graphql/canis/internal/memdb"
+	"github.com/canis-graphql/canis/internal/database"
 )
 
 // Demo is the demo's handler.
 type Demo struct {
 	*lawncare.App
-	db *memdb.DB
+	db *database.Memory
 }
 
 // Open makes a fresh world. The config needs no database, policy or sign-in.
 func Open(ctx context.Context, config canis.Config) (*Demo, error) {
-	db, err := memdb.Open(ctx)
+	db, err := database.OpenMemory(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/testdb"
 )
 
@@ -27,8 +27,8 @@ func audited(t *testing.T, s *site) {
 }
 
 func TestKillDuringWrites(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, database string) {
-		s := newSite(t, database)
+	testdb.Each(t, func(t *testing.T, location string) {
+		s := newSite(t, location)
 		var sent, answered atomic.Int64
 		var acknowledged sync.Map
 		for round := int64(1); round <= 5; round++ {
@@ -68,8 +68,8 @@ func TestKillDuringWrites(t *testing.T) {
 }
 
 func TestKillDuringAnImport(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, database string) {
-		s := newSite(t, database)
+	testdb.Each(t, func(t *testing.T, location string) {
+		s := newSite(t, location)
 		var file strings.Builder
 		for n := range 25_000 {
 			fmt.Fprintf(&file, `{"kind":"object","id":"file:%d","parent":"folder:a"}`+"\n", n)
@@ -77,11 +77,11 @@ func TestKillDuringAnImport(t *testing.T) {
 		s.write("large.jsonl", file.String()+`{"kind":"grant","subject":"user:ana","role":"reader","target":"file:7"}`)
 		before := s.run("export")
 		halfDone := func() bool {
-			journal, err := os.Stat(database + "-wal")
+			journal, err := os.Stat(location + "-wal")
 			return err == nil && journal.Size() > 1<<20
 		}
 		release := func() {}
-		if store.IsURL(database) {
+		if database.IsPostgres(location) {
 			// The objects go in, and the import then waits to write its grant.
 			db := s.db()
 			_, release = hold(t, db, "LOCK TABLE canis_grants IN SHARE MODE")

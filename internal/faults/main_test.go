@@ -15,11 +15,12 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
 	"github.com/canis-graphql/canis/internal/apitest"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/testdb"
 )
 
@@ -52,19 +53,19 @@ type site struct {
 	folder, database, token string
 }
 
-func emptySite(t *testing.T, database string) *site {
+func emptySite(t *testing.T, location string) *site {
 	t.Helper()
 	if out, err := built(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
-	s := &site{t: t, folder: t.TempDir(), database: database}
+	s := &site{t: t, folder: t.TempDir(), database: location}
 	s.write("canis.yaml", policy)
 	return s
 }
 
 // newSite has the operator, user:ana, and file:a in folder:a in organization:a.
-func newSite(t *testing.T, database string) *site {
-	s := emptySite(t, database)
+func newSite(t *testing.T, location string) *site {
+	s := emptySite(t, location)
 	s.token = strings.TrimSpace(s.run("init"))
 	s.write("start.jsonl", `{"kind":"object","id":"user:ana"}
 		{"kind":"object","id":"organization:a"}
@@ -103,7 +104,7 @@ func (s *site) run(args ...string) string {
 }
 
 func (s *site) db() *sql.DB {
-	db, _, err := store.Connect(s.database)
+	db, _, err := database.Connect(s.database)
 	must(s.t, err)
 	s.t.Cleanup(func() { _ = db.Close() })
 	return db
@@ -156,6 +157,17 @@ func (s *site) serve(flags ...string) *server {
 func (v *server) log() string {
 	text, _ := os.ReadFile(v.logFile)
 	return string(text)
+}
+
+// terminate sends SIGTERM, and waits for the process to end.
+func (v *server) terminate(t *testing.T) {
+	t.Helper()
+	must(t, v.process.Process.Signal(syscall.SIGTERM))
+	overdue := time.AfterFunc(30*time.Second, func() { _ = v.process.Process.Kill() })
+	_ = v.process.Wait()
+	if !overdue.Stop() {
+		t.Error("SIGTERM has not ended the process")
+	}
 }
 
 func kill(cmd *exec.Cmd) {

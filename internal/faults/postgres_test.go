@@ -73,7 +73,7 @@ func TestPostgresStopsAndStartsUnderLoad(t *testing.T) {
 }
 
 // pgBouncer returns the URL of a pooler in transaction mode, with fewer connections than it has clients.
-func pgBouncer(t *testing.T, database string) string {
+func pgBouncer(t *testing.T, location string) string {
 	program, err := exec.LookPath("pgbouncer")
 	if err != nil {
 		if program, err = exec.LookPath("/usr/sbin/pgbouncer"); err != nil {
@@ -84,7 +84,7 @@ func pgBouncer(t *testing.T, database string) string {
 	must(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(folder) })
 	must(t, testdb.Unprivileged(folder))
-	direct, err := url.Parse(database)
+	direct, err := url.Parse(location)
 	must(t, err)
 	pooled := *direct
 	pooled.Host = freeAddress(t)
@@ -112,13 +112,13 @@ ignore_startup_parameters = extra_float_digits
 
 func TestNoServerAllowsAfterARevocation(t *testing.T) {
 	for name, through := range map[string]func(*testing.T, string) string{
-		"direct": func(_ *testing.T, database string) string { return database }, "pgbouncer": pgBouncer,
+		"direct": func(_ *testing.T, location string) string { return location }, "pgbouncer": pgBouncer,
 	} {
 		t.Run(name, func(t *testing.T) {
-			database := testdb.Postgres(t)
-			_, err := emptySite(t, database).db().Exec("ALTER DATABASE " + strings.Split(filepath.Base(database), "?")[0] + " SET jit = off")
+			location := testdb.Postgres(t)
+			_, err := emptySite(t, location).db().Exec("ALTER DATABASE " + strings.Split(filepath.Base(location), "?")[0] + " SET jit = off")
 			must(t, err)
-			s := newSite(t, through(t, database))
+			s := newSite(t, through(t, location))
 			servers := []*server{s.serve(), s.serve(), s.serve()}
 			// Each server is asked twice at once, so that readings of its cache's log overlap and are shared.
 			expect := func(round int, want string) {

@@ -11,6 +11,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -24,7 +25,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/apitest"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/testdb"
 )
 
@@ -53,7 +54,7 @@ func (v *server) socket(ctx context.Context) (*websocket.Conn, error) {
 
 func TestSIGTERMDrains(t *testing.T) {
 	s := newSite(t, testdb.Postgres(t))
-	v, db := s.serve(), s.db()
+	v, db := s.serve("--shutdown-delay", "2s"), s.db()
 	events, err := v.events(t.Context())
 	must(t, err)
 	defer events.Close()
@@ -65,18 +66,34 @@ func TestSIGTERMDrains(t *testing.T) {
 	until(t, "a request is under way", func() bool { return count(t, db, waiting) > 0 })
 
 	must(t, v.process.Process.Signal(syscall.SIGTERM))
-	if told, err := io.ReadAll(events); err != nil || !strings.Contains(string(told), "shutting down") || !strings.Contains(string(told), "event: complete") {
+	if told, err := io.ReadAll(events); err != nil || !strings.Contains(string(told), "shutting down") || strings.Contains(string(told), "event: complete") {
 		t.Errorf("the event stream got %q, %v", told, err)
 	}
 	if _, _, err := socket.Read(t.Context()); websocket.CloseStatus(err) != websocket.StatusGoingAway {
 		t.Errorf("the websocket got %v", err)
 	}
+	if ready := v.status("/readyz"); ready != http.StatusServiceUnavailable {
+		t.Errorf("during the delay /readyz gives %d", ready)
+	}
+	v.Want(anaCanRead, `{"can": false}`)
 	until(t, "the server takes no more", func() bool { return v.status("/healthz") == 0 })
 	release()
 	if r := <-answered; !r.Has(`{"grant": {"changed": true}}`) {
 		t.Errorf("the request under way got %+v", r)
 	}
 	must(t, v.process.Wait())
+}
+
+func TestAShutdownEndsAtItsTimeout(t *testing.T) {
+	s := newSite(t, testdb.Postgres(t))
+	v, db := s.serve("--timeout", "1h", "--shutdown-delay", "0s", "--shutdown-timeout", "200ms"), s.db()
+	hold(t, db, "UPDATE canis_site SET revision = revision + 1")
+	go func() { _, _ = v.try(t.Context(), grantAna) }()
+	until(t, "a request is under way", func() bool { return count(t, db, waiting) > 0 })
+	v.terminate(t)
+	if !strings.Contains(v.log(), "cut off at the --shutdown-timeout") {
+		t.Errorf("the server said %s", v.log())
+	}
 }
 
 // metric sums the series whose names and labels start so.
@@ -98,11 +115,11 @@ func metric(t *testing.T, address, name string) (sum float64) {
 }
 
 func TestASoakLeaksNothing(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, database string) {
+	testdb.Each(t, func(t *testing.T, location string) {
 		// At this setting the collector runs all the time, so its goal follows the live heap.
 		t.Setenv("GOGC", "10")
 		private := freeAddress(t)
-		v := newSite(t, database).serve("--metrics-addr", private)
+		v := newSite(t, location).serve("--metrics-addr", private)
 		round := func() (goroutines, heap float64) {
 			var clients sync.WaitGroup
 			for range 4 {
@@ -207,8 +224,8 @@ func TestTLS(t *testing.T) {
 }
 
 func TestBackupAndRestore(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, database string) {
-		s := newSite(t, database)
+	testdb.Each(t, func(t *testing.T, location string) {
+		s := newSite(t, location)
 		v := s.serve()
 		v.OK(grantAna)
 		v.OK(`mutation { invite(input: {email: "new@example.com", roles: ["reader"], target: "folder:a"}) { id } }`)
@@ -221,12 +238,19 @@ func TestBackupAndRestore(t *testing.T) {
 				t.Fatal(fmt.Errorf("%s: %w\n%s", program, err, out))
 			}
 		}
-		if store.IsURL(database) {
-			postgres("pg_dump", "--format=custom", "--file", backup, database)
+		if database.IsPostgres(location) {
+			postgres("pg_dump", "--format=custom", "--file", backup, location)
 			restored.database = testdb.Postgres(t)
 			postgres("pg_restore", "--no-owner", "--dbname", restored.database, backup)
 		} else {
-			s.run("backup", backup)
+			// SQLite would take this name for a URI.
+			backup = filepath.Join(s.folder, "file:copy.db")
+			s.run("backup", "file:copy.db")
+			written, err := filepath.Glob(filepath.Join(s.folder, "*copy*"))
+			must(t, err)
+			if info, err := os.Stat(backup); err != nil || len(written) != 1 || info.Size() == 0 || info.Mode().Perm() != 0o600 {
+				t.Fatalf("the backup has written %v: %v, %v", written, info, err)
+			}
 			if restored.database = backup; s.command("backup", backup).Run() == nil {
 				t.Error("a backup has overwritten a file")
 			}

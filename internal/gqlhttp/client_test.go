@@ -167,7 +167,9 @@ func (e *events) read() (kind, data string) {
 			return kind, value
 		}
 	}
-	e.t.Fatalf("the stream has broken off: %v", e.lines.Err())
+	if err := e.lines.Err(); err != nil {
+		e.t.Fatalf("the stream has broken off: %v", err)
+	}
 	return "", ""
 }
 
@@ -179,12 +181,17 @@ func (e *events) next() apitest.Response {
 
 func (e *events) end() (why string) {
 	e.t.Helper()
-	for kind, data := e.read(); kind != "complete"; kind, data = e.read() {
+	kind, data := e.read()
+	for ; kind == "next"; kind, data = e.read() {
 		r := decode(e.t, data)
 		if r.Data != nil {
 			e.t.Fatalf("waiting for the end: %s", data)
 		}
 		why = string(r.Code()) + " " + r.Errors[0].Message
+	}
+	// Clients connect again unless they are told that the stream is complete.
+	if passing := strings.HasPrefix(why, "UNAVAILABLE"); passing == (kind == "complete") {
+		e.t.Errorf("after %q the stream ends with the event %q", why, kind)
 	}
 	return why
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/limit"
 	"github.com/canis-graphql/canis/internal/reply"
+	"github.com/canis-graphql/canis/internal/viewer"
 )
 
 // The modes of introspection.
@@ -75,6 +76,7 @@ func New(schema graphql.ExecutableSchema, guard graphql.HandlerExtension, option
 			Refuse(w, r, err)
 			return
 		}
+		defer viewer.RequestOf(ctx).End()
 		server.ServeHTTP(w, r.WithContext(ctx))
 	})
 	return options.withCORS(http.MaxBytesHandler(signedIn, int64(options.Limits.BodyBytes)))

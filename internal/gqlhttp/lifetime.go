@@ -30,6 +30,7 @@ func farewell(ctx context.Context, cause error) *gqlerror.Error {
 // lasting returns a context that ends, with the cause, when the viewer's credentials expire or are revoked, or when
 // the site closes.
 func (o *Options) lasting(ctx context.Context) (context.Context, context.CancelCauseFunc) {
+	viewer.RequestOf(ctx).End()
 	ctx, end := context.WithCancelCause(ctx)
 	go func() { end(o.outlast(ctx)) }()
 	return ctx, end

@@ -61,7 +61,8 @@ func isUpgrade(r *http.Request) bool { return strings.EqualFold(r.Header.Get("Up
 func (o *Options) admit(w http.ResponseWriter, r *http.Request) bool {
 	switch origin := r.Header.Get("Origin"); {
 	case !isUpgrade(r):
-		if preflighted(r) {
+		// A browser sets these two headers itself, and no page can forge them.
+		if preflighted(r) || r.Header.Get("Sec-Fetch-Site") == "same-origin" || r.Method == http.MethodGet && origin != "*" && o.lists(origin) {
 			return true
 		}
 		refuse(w, r, http.StatusBadRequest, "this request is blocked as a possible cross-site request forgery: "+

@@ -122,3 +122,18 @@ func TestSettingsThatCannotWorkAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestABrowserMayGETFromItsOwnOriginOrAListedOne(t *testing.T) {
+	c := onSQLite(t, canis.Config{AllowedOrigins: []string{"https://app.example.com", "*"}}).Anonymous()
+	for _, try := range []struct {
+		site, origin string
+		status       int
+	}{
+		{"same-origin", "", 200}, {"cross-site", "https://app.example.com", 200},
+		{"same-site", "", 400}, {"cross-site", "https://other.example.com", 400}, {"none", "", 400},
+	} {
+		if r := c.With("Sec-Fetch-Site", try.site).With("Origin", try.origin).Send("GET", "?query=%7B__typename%7D", ""); r.Status != try.status {
+			t.Errorf("%+v gives %d %s", try, r.Status, r.Body)
+		}
+	}
+}

@@ -20,11 +20,13 @@ import (
 
 const protocol = "graphql-transport-ws"
 
-// The close codes of that protocol. Its clients connect again after the first two.
+// The close codes of that protocol. Its clients connect again after all but the last.
 const (
-	closeGoingAway  = 1001
-	closeForbidden  = 4403
-	closeBadRequest = 4400
+	closeGoingAway   = 1001
+	closeTryLater    = 1013
+	closeInitTimeout = 4408
+	closeForbidden   = 4403
+	closeBadRequest  = 4400
 )
 
 // socket is gqlgen's websocket transport, with a sign-in and a lifetime for each connection.
@@ -64,8 +66,13 @@ func (s socket) Do(w http.ResponseWriter, r *http.Request, exec graphql.GraphExe
 	ctx, closed := context.WithCancel(r.Context())
 	defer closed()
 	c.request, c.conn = r.WithContext(ctx), conn
+	// gqlgen's own timeout closes with 1002, after which clients give up.
+	c.initTimer = time.AfterFunc(min(max(s.Limits.Timeout, time.Second), 10*time.Second), func() {
+		_ = conn.WriteClose(closeInitTimeout, "connection initialisation timeout")
+	})
+	defer c.initTimer.Stop()
 	transport.Websocket{
-		Implementation: c, InitFunc: c.init, InitTimeout: 10 * time.Second, PingPongInterval: keepAlive,
+		Implementation: c, InitFunc: c.init, PingPongInterval: keepAlive,
 		PayloadReadLimit: new(int64(s.Limits.BodyBytes)),
 	}.Do(w, c.request, presenting{exec})
 }
@@ -100,8 +107,9 @@ func (p presenting) CreateOperationContext(ctx context.Context, params *graphql.
 // connection keeps the websocket, as gqlgen would close it with the code for a normal end whatever the cause.
 type connection struct {
 	*Options
-	request *http.Request
-	conn    transport.WebsocketConn
+	request   *http.Request
+	conn      transport.WebsocketConn
+	initTimer *time.Timer
 	// done gives back the connection's place under the limits.
 	done func()
 }
@@ -112,6 +120,7 @@ func (c *connection) Accept(http.ResponseWriter, *http.Request, transport.Websoc
 
 // init signs in again with the headers in the payload, since a browser cannot put any on a websocket.
 func (c *connection) init(ctx context.Context, payload transport.InitPayload) (context.Context, *transport.InitPayload, error) {
+	c.initTimer.Stop()
 	r := c.request.Clone(ctx)
 	params := maps.Collect(maps.All(payload))
 	if nested, ok := payload["headers"].(map[string]any); ok {
@@ -161,7 +170,9 @@ func (c *connection) close(ctx context.Context, err error) error {
 	switch access.CodeOf(err) {
 	case access.Unauthenticated, access.Forbidden:
 		code = closeForbidden
-	case access.BadUserInput, access.LimitExceeded:
+	case access.LimitExceeded:
+		code = closeTryLater
+	case access.BadUserInput:
 		code = closeBadRequest
 	default:
 	}

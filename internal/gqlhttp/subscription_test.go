@@ -345,3 +345,18 @@ func TestNoGoroutineOutlivesItsClient(t *testing.T) {
 		goleak.VerifyNone(t, before)
 	})
 }
+
+func TestAPassingFaultClosesWithACodeThatClientsRetry(t *testing.T) {
+	t.Parallel()
+	site := onSQLite(t, canis.Config{Limits: canis.Limits{SubscriptionsPerCaller: 1, Timeout: time.Second}})
+	ana := site.As("ana")
+	connect(t, ana)
+	second := dial(t, site.Anonymous())
+	second.write("connection_init", "", ana.Headers)
+	if why := second.end(); !strings.HasPrefix(why, "1013") {
+		t.Errorf("at a limit: %s", why)
+	}
+	if why := dial(t, site.Anonymous()).end(); !strings.HasPrefix(why, "4408") {
+		t.Errorf("with no connection_init: %s", why)
+	}
+}

@@ -62,9 +62,9 @@ func (p plain) Do(w http.ResponseWriter, r *http.Request, exec graphql.GraphExec
 	case is(ast.Subscription):
 		ctx, end := p.lasting(r.Context())
 		defer end(nil)
-		sendEvents(ctx, w, run)
+		sendEvents(ctx, w, true, run)
 	case mediaType == eventStream:
-		sendEvents(r.Context(), w, run)
+		sendEvents(r.Context(), w, false, run)
 	default:
 		next, ctx := run(r.Context())
 		response := next(ctx)

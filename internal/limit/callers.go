@@ -45,21 +45,30 @@ func NewCallers(limits Limits, proxies []netip.Prefix) *Callers {
 // Address is the client's: the last on the way here that is not a trusted proxy's. An IPv6 client has a whole /64.
 func (c *Callers) Address(r *http.Request) string {
 	peer, _ := netip.ParseAddrPort(r.RemoteAddr)
-	client := peer.Addr().Unmap()
+	client := peer.Addr().Unmap().WithZone("")
 	trusted := func(proxy netip.Prefix) bool { return proxy.Contains(client) }
 	if slices.ContainsFunc(c.proxies, trusted) {
 		for _, hop := range slices.Backward(strings.Split(strings.Join(r.Header.Values("X-Forwarded-For"), ","), ",")) {
-			earlier, err := netip.ParseAddr(strings.TrimSpace(hop))
+			earlier, err := parseHop(hop)
 			if err != nil || !slices.ContainsFunc(c.proxies, trusted) {
 				break
 			}
-			client = earlier.Unmap()
+			client = earlier.Unmap().WithZone("")
 		}
 	}
 	if client.Is6() {
-		return netip.PrefixFrom(client.WithZone(""), 64).Masked().String()
+		return netip.PrefixFrom(client, 64).Masked().String()
 	}
 	return client.String()
+}
+
+// parseHop reads one address of X-Forwarded-For, to which some proxies add a port or brackets.
+func parseHop(hop string) (netip.Addr, error) {
+	hop = strings.Trim(hop, " \t\"")
+	if withPort, err := netip.ParseAddrPort(hop); err == nil {
+		return withPort.Addr(), nil
+	}
+	return netip.ParseAddr(strings.Trim(hop, "[]"))
 }
 
 func bucket(table *lru.Cache[string, *rate.Limiter], key string, count int, per time.Duration) *rate.Limiter {

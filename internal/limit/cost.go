@@ -15,11 +15,11 @@ const (
 )
 
 // CheckOperation weighs a valid operation with its variables. Its cost is the number of fields that it could
-// return: each counts once for every row of every list around it.
+// return, and of the values in their arguments: each counts once for every row of every list around it.
 func (l Limits) CheckOperation(operation *ast.OperationDefinition, variables map[string]any) error {
 	w := weigher{limits: l, variables: variables}
 	if cost := w.weigh(operation.SelectionSet, assumedList); w.err == nil && cost > float64(l.QueryCost) {
-		return exceeded("the cost of a query, in which nested page sizes multiply; ask for less with first", l.QueryCost)
+		return exceeded("the cost of a query, in which nested page sizes multiply, and arguments count at each use; ask for less with first", l.QueryCost)
 	}
 	return w.err
 }
@@ -27,7 +27,7 @@ func (l Limits) CheckOperation(operation *ast.OperationDefinition, variables map
 // CheckVariables runs before they are validated, which recurses.
 func (l Limits) CheckVariables(variables map[string]any) error {
 	w := weigher{limits: l}
-	w.checkValue(variables, -1)
+	w.checkDepth(w.measure(variables).depth - 1)
 	return w.err
 }
 
@@ -35,7 +35,9 @@ type weigher struct {
 	limits    Limits
 	variables map[string]any
 	fragments map[fragmentUse]float64
-	err       error
+	// measured has the size of each variable, which is measured once however often it is used.
+	measured map[string]size
+	err      error
 }
 
 type fragmentUse struct {
@@ -50,45 +52,51 @@ func (w *weigher) weigh(selections ast.SelectionSet, rows float64) (cost float64
 		case *ast.Field:
 			cost += w.weighField(s, rows)
 		case *ast.InlineFragment:
-			cost += w.weigh(s.SelectionSet, rows)
+			cost += w.weighDirectives(s.Directives) + w.weigh(s.SelectionSet, rows)
 		case *ast.FragmentSpread:
 			use := fragmentUse{s.Name, rows}
 			weight, known := w.fragments[use]
 			if !known {
-				if weight = w.weigh(s.Definition.SelectionSet, rows); w.fragments == nil {
+				weight = w.weigh(s.Definition.SelectionSet, rows)
+				if w.fragments == nil {
 					w.fragments = map[fragmentUse]float64{}
 				}
 				w.fragments[use] = weight
 			}
-			cost += weight
+			cost += w.weighDirectives(s.Directives) + weight
 		}
 	}
 	return cost
 }
 
 func (w *weigher) weighField(f *ast.Field, rows float64) float64 {
-	for _, arg := range f.Arguments {
-		if len(arg.Value.Children) > 0 {
-			value, _ := arg.Value.Value(w.variables)
-			w.checkValue(value, 0)
-		}
-	}
+	arguments := w.measureArguments(f.Arguments)
+	own := 1 + arguments.values + w.weighDirectives(f.Directives)
 	if len(f.SelectionSet) == 0 || f.Definition == nil {
-		return 1
+		return own
 	}
-	size, paged := w.pageSize(f)
+	// Unless a page size says otherwise, a field that takes a list may return a row for each item, as nodes does.
+	items := float64(arguments.longest)
+	size, paged := w.pageSize(f, max(assumedPage, items))
 	switch isList := f.Definition.Type.Elem != nil; {
 	case isList && paged:
-		return 1 + size*w.weigh(f.SelectionSet, assumedList)
+		return own + size*w.weigh(f.SelectionSet, assumedList)
 	case isList:
-		return 1 + rows*w.weigh(f.SelectionSet, assumedList)
+		return own + max(rows, items)*w.weigh(f.SelectionSet, assumedList)
 	case paged:
-		return 1 + w.weigh(f.SelectionSet, size)
+		return own + w.weigh(f.SelectionSet, size)
 	}
-	return 1 + w.weigh(f.SelectionSet, assumedList)
+	return own + w.weigh(f.SelectionSet, max(assumedList, items))
 }
 
-func (w *weigher) pageSize(f *ast.Field) (size float64, paged bool) {
+func (w *weigher) weighDirectives(directives ast.DirectiveList) (cost float64) {
+	for _, directive := range directives {
+		cost += w.measureArguments(directive.Arguments).values
+	}
+	return cost
+}
+
+func (w *weigher) pageSize(f *ast.Field, assumed float64) (size float64, paged bool) {
 	size = -1
 	for _, name := range []string{"first", "last"} {
 		def := f.Definition.Arguments.ForName(name)
@@ -105,7 +113,7 @@ func (w *weigher) pageSize(f *ast.Field) (size float64, paged bool) {
 		size = max(size, number(value))
 	}
 	if size < 0 {
-		return assumedPage, paged
+		return assumed, paged
 	}
 	return max(size, 1), paged
 }
@@ -125,27 +133,4 @@ func number(value any) float64 {
 		}
 	}
 	return math.MaxInt32
-}
-
-func (w *weigher) checkValue(value any, depth int) {
-	if w.err != nil {
-		return
-	}
-	if depth > w.limits.QueryDepth {
-		w.err = exceeded("the depth of a query, which is also that of its inputs", w.limits.QueryDepth)
-		return
-	}
-	switch value := value.(type) {
-	case map[string]any:
-		for _, inner := range value {
-			w.checkValue(inner, depth+1)
-		}
-	case []any:
-		if len(value) > w.limits.Batch {
-			w.err = exceeded("the length of a batch, or of any list in an argument", w.limits.Batch)
-		}
-		for _, inner := range value {
-			w.checkValue(inner, depth+1)
-		}
-	}
 }

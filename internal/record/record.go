@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/canis-graphql/canis/access"
 )
@@ -84,17 +83,6 @@ func ParseGrantKey(text string) GrantKey {
 
 // RoleRef is the ref under which a role is located and audited.
 func RoleRef(key string) access.Ref { return access.Ref("role:" + key) }
-
-// EmailKey is what makes addresses unique, ignoring case. No other letter folds into ASCII: a mailbox spelled with
-// the Kelvin sign must not pass for one spelled with k.
-func EmailKey(address string) string {
-	return strings.Map(func(c rune) rune {
-		if lower := unicode.ToLower(c); lower > unicode.MaxASCII || c <= unicode.MaxASCII {
-			return lower
-		}
-		return c
-	}, address)
-}
 
 // JSON encodes a record, which cannot fail, on one line and without HTML escapes.
 func JSON[T any](value T) string {

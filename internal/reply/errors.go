@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"regexp"
 	"runtime/debug"
 	"slices"
 
@@ -14,6 +15,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/logs"
 )
 
@@ -21,6 +23,9 @@ import (
 // is logged and never sent.
 func Error(ctx context.Context, err error) *gqlerror.Error {
 	known, ok := errors.AsType[*access.Error](err)
+	if !ok {
+		known, ok = errors.AsType[*access.Error](recognize(err))
+	}
 	switch {
 	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
 		known = &access.Error{Code: access.Unavailable, Message: "the request was cancelled or passed its deadline"}
@@ -43,6 +48,17 @@ func Error(ctx context.Context, err error) *gqlerror.Error {
 		shown.Extensions["profile"] = known.Profile
 	}
 	return shown
+}
+
+// emptyFilter matches the error of the code that entgql generates, which has no type of its own.
+var emptyFilter = regexp.MustCompile(`: empty predicate \w+WhereInput\b`)
+
+// recognize returns what a client may be told of an error from an app's ent client or its database, or nil.
+func recognize(err error) error {
+	if emptyFilter.MatchString(err.Error()) {
+		return access.Errorf(access.BadUserInput, "where: a filter nested in another is empty; give it a condition, or leave it out")
+	}
+	return database.Recognize(err)
 }
 
 // forClients reports whether every cause in err is the client's to mend. If one is not, such as a failed rollback

@@ -3,71 +3,41 @@ package store
 import (
 	"context"
 	"errors"
-	"time"
 
 	"entgo.io/ent/dialect"
-	entsql "entgo.io/ent/dialect/sql"
 
 	"github.com/canis-graphql/canis/ent"
+	"github.com/canis-graphql/canis/internal/database"
 )
 
-// conn runs a store's statements, ent's too, and classifies their errors.
+// conn is ent's driver for a store's statements.
 type conn struct {
 	*site
 	// tx is nil for the pool, whose statements join an app's transaction if their context carries one.
-	tx dialect.ExecQuerier
+	tx *database.Conn
 }
 
-func (s *site) on(tx dialect.ExecQuerier) *Store {
+func (s *site) on(tx *database.Conn) *Store {
 	c := conn{s, tx}
 	return &Store{site: s, conn: c, ent: ent.NewClient(ent.Driver(c))}
 }
 
-func (c conn) querier(ctx context.Context) dialect.ExecQuerier {
+func (c conn) current(ctx context.Context) database.Conn {
 	if c.tx != nil {
-		return c.tx
+		return *c.tx
 	}
 	if tx := c.appTransaction(ctx); tx != nil {
-		return tx
+		return c.db.WhileIn(tx)
 	}
-	return entsql.Conn{ExecQuerier: c.db}
+	return c.db.Pool()
 }
 
 func (c conn) Exec(ctx context.Context, query string, args, result any) error {
-	ctx, cancel := c.bounded(ctx)
-	defer cancel()
-	return classify(ctx, c.querier(ctx).Exec(ctx, query, args, result))
+	return c.current(ctx).Exec(ctx, query, args, result)
 }
 
 func (c conn) Query(ctx context.Context, query string, args, rows any) error {
-	ctx, cancel := c.bounded(ctx)
-	err := classify(ctx, c.querier(ctx).Query(ctx, query, args, rows))
-	if open, ok := rows.(*entsql.Rows); ok && err == nil {
-		open.ColumnScanner = boundedRows{open.ColumnScanner, cancel}
-	} else {
-		cancel()
-	}
-	return err
-}
-
-// SetTimeout bounds each statement whose context has no deadline. It must be called before the store is shared.
-func (s *Store) SetTimeout(timeout time.Duration) { s.timeout = timeout }
-
-func (s *site) bounded(ctx context.Context) (context.Context, context.CancelFunc) {
-	if _, has := ctx.Deadline(); has || s.timeout == 0 {
-		return ctx, func() {}
-	}
-	return context.WithTimeout(ctx, s.timeout)
-}
-
-type boundedRows struct {
-	entsql.ColumnScanner
-	cancel context.CancelFunc
-}
-
-func (r boundedRows) Close() error {
-	defer r.cancel()
-	return r.ColumnScanner.Close()
+	return c.current(ctx).Query(ctx, query, args, rows)
 }
 
 // Tx opens none: every write is already inside one.
@@ -128,9 +98,7 @@ func (s *Store) nested(ctx context.Context, change func(tx *Store) error) (err e
 			err = errors.Join(err, failure)
 		}
 	}()
-	if err = s.lock(ctx); err == nil {
-		err = change(s)
-	}
+	err = s.locked(ctx, change)
 	done = err == nil
 	return err
 }

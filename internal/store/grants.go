@@ -150,6 +150,6 @@ func (s *Store) membership(q *statement) string {
 			}
 		}
 	}
-	return q.live(s.Now()) + " AND (" + in(q, fit, fits) +
+	return s.live(q) + " AND (" + in(q, fit, fits) +
 		" OR (SELECT m.membership FROM canis_roles m WHERE m.key = g.stored_role))"
 }

@@ -13,11 +13,11 @@ import (
 
 // reach walks from each subject (root) to the teams that it is a member of. A row that holds is the subject or one
 // of those teams; any other is a target of membership whose teams are still to be found.
-func (s *Store) reach(q *statement, subjects []access.Ref) string {
+func (s *Store) reach(q *statement, subjects []access.Ref, root string) string {
 	teams := func(where string) step {
 		return step{"r.root, o.ref, TRUE", "canis_objects o", where + " AND o.ref > 'team:' AND o.ref < 'team;'"}
 	}
-	return q.walk("reach", "root, ref, holds", "SELECT value, value, TRUE FROM "+table(q, subjects)+" subjects",
+	return q.walk("reach", "root, ref, holds", "SELECT "+root+", value, TRUE FROM "+table(q, subjects)+" subjects",
 		step{
 			"r.root, g.target, g.target_type = 'team' AND g.target <> 'team:*'", "canis_grants g",
 			"r.holds AND g.subject = r.ref AND " + s.membership(q),
@@ -29,6 +29,14 @@ func (s *Store) reach(q *statement, subjects []access.Ref) string {
 		teams("NOT r.holds AND r.ref IN ('site', 'team:*')"),
 		teams("NOT r.holds AND r.ref = 'organization:*' AND o.parent_ref IS NOT NULL"),
 	)
+}
+
+// TeamsOf lists the teams of which any of some subjects is a member, and those subjects that are teams.
+func (s *Store) TeamsOf(subjects []access.Ref) Listing {
+	return Listing{store: s, query: func(q *statement) string {
+		// With one root for all, each team is walked once.
+		return "WITH RECURSIVE " + s.reach(q, subjects, "0") + " SELECT ref AS item FROM reach WHERE holds AND " + q.ofType("ref", access.Team)
+	}}
 }
 
 // Holder is a subject's grants, with the tags of all that they depend on.
@@ -43,14 +51,14 @@ type Holder struct {
 // above its target's.
 func (s *Store) Holders(ctx context.Context, subjects []access.Ref) (map[access.Ref]*Holder, error) {
 	q := s.hotStatement()
-	text := "WITH RECURSIVE " + s.reach(q, subjects) +
+	text := "WITH RECURSIVE " + s.reach(q, subjects, "value") +
 		" SELECT ref, '', '', CAST(NULL AS BIGINT), '', profile, '', '' FROM canis_objects WHERE " + in(q, "ref", subjects) +
 		" UNION ALL SELECT root, CASE WHEN holds THEN ref ELSE '" + anyTeam + "' END, '', NULL, '', '', '', '' FROM reach UNION ALL " +
 		q.follow("reach", step{
 			"r.root, g.target, g.gives, g.expires, coalesce(g.organization, ''), coalesce(stored.profile, ''), " +
 				"coalesce(stored.scope, ''), coalesce(stored.permissions, '')",
 			"canis_grants g LEFT JOIN canis_roles stored ON stored.key = g.stored_role",
-			"r.holds AND g.subject = r.ref AND " + q.live(s.Now()),
+			"r.holds AND g.subject = r.ref AND " + s.live(q),
 		})
 	holders := make(map[access.Ref]*Holder, len(subjects))
 	for _, subject := range subjects {

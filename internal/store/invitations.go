@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/canis-graphql/canis/access"
 	entinvitation "github.com/canis-graphql/canis/ent/invitation"
 	"github.com/canis-graphql/canis/internal/record"
@@ -27,7 +29,7 @@ type Invitation struct {
 
 // PutInvitation stores a new invitation.
 func (s *Store) PutInvitation(ctx context.Context, i Invitation) error {
-	create := s.ent.Invitation.Create().SetID(i.ID).SetEmail(i.Email).SetEmailKey(record.EmailKey(i.Email)).
+	create := s.ent.Invitation.Create().SetID(i.ID).SetEmail(i.Email).SetEmailKey(composedKey(i.Email)).
 		SetTarget(i.Target).SetRoles(i.Roles).SetNillableExpires(micros(i.Expires)).SetInviter(i.Inviter).
 		SetInviterProfile(i.InviterProfile).SetCreated(i.Created.UnixMicro()).SetLapses(i.Lapses.UnixMicro())
 	if i.Organization != "" {
@@ -36,11 +38,35 @@ func (s *Store) PutInvitation(ctx context.Context, i Invitation) error {
 	return create.Exec(ctx)
 }
 
+// composedKey is a key that every encoding of an address has among its record.EmailKeys.
+func composedKey(address string) string {
+	keys := record.EmailKeys(address)
+	return keys[max(0, slices.IndexFunc(keys, norm.NFC.IsNormalString))]
+}
+
+// InvitationsTo lists the pending invitations that a user can answer, oldest first.
+func (s *Store) InvitationsTo(ctx context.Context, user access.Ref) ([]Invitation, error) {
+	users, err := s.Objects(ctx, user)
+	if err != nil || users[user].Email == "" {
+		return nil, err
+	}
+	invitations, err := s.Invitations(ctx, InvitationQuery{Email: users[user].Email})
+	if err != nil {
+		return nil, err
+	}
+	addresses := make([]string, len(invitations))
+	for i, invitation := range invitations {
+		addresses[i] = invitation.Email
+	}
+	addressees, err := s.UsersByEmail(ctx, addresses...)
+	return slices.DeleteFunc(invitations, func(i Invitation) bool { return addressees[record.EmailKey(i.Email)] != user }), err
+}
+
 // InvitationQuery selects invitations. What is left empty does not narrow.
 type InvitationQuery struct {
 	IDs         []string
 	Email, Role string
-	Inviter     access.Ref
+	Inviters    []access.Ref
 	Targets     []access.Ref
 	// Lapsed includes those that have lapsed.
 	Lapsed bool
@@ -60,10 +86,10 @@ func (s *Store) Invitations(ctx context.Context, query InvitationQuery) ([]Invit
 			condition += " AND " + in(q, "target", query.Targets)
 		}
 		if query.Email != "" {
-			condition += " AND email_key = " + q.text(record.EmailKey(query.Email))
+			condition += " AND " + in(q, "email_key", record.EmailKeys(query.Email))
 		}
-		if query.Inviter != "" {
-			condition += " AND inviter = " + q.text(string(query.Inviter))
+		if query.Inviters != nil {
+			condition += " AND " + in(q, "inviter", query.Inviters)
 		}
 		return condition
 	})).Order(entinvitation.ByCreated(), entinvitation.ByID()).All(ctx)

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"slices"
 	"strings"
 
@@ -54,9 +55,23 @@ func grantsBelow(q *statement, organizations []access.Ref, item, where string) s
 // Members lists, for each organization, the users with an unexpired grant on it or below it.
 func (s *Store) Members(organizations []access.Ref) Listing {
 	return Listing{store: s, groups: organizations, query: func(q *statement) string {
-		where := q.ofType("g.subject", access.User) + " AND " + q.live(s.Now())
+		where := q.ofType("g.subject", access.User) + " AND " + s.live(q)
 		return "SELECT DISTINCT grp, item FROM (" + grantsBelow(q, organizations, "g.subject AS item", where) + ") members"
 	}}
+}
+
+// Membership is a user's in an organization.
+type Membership struct{ User, Organization access.Ref }
+
+// MembershipsOf returns the organizations that some users are members of: those with an unexpired grant on or below them.
+func (s *Store) MembershipsOf(ctx context.Context, users []access.Ref) (map[Membership]bool, error) {
+	q := s.statement()
+	seed := "SELECT g.subject, g.organization FROM canis_grants g WHERE " + in(q, "g.subject", ofTypes(users, access.User)) +
+		" AND g.organization IS NOT NULL AND " + s.live(q)
+	up := q.walk("up", "subject, ref", seed, step{"r.subject, o.parent_ref", "canis_objects o", "o.ref = r.ref AND o.parent_ref IS NOT NULL"})
+	found := map[Membership]bool{}
+	var m Membership
+	return found, s.each(ctx, q, "WITH RECURSIVE "+up+" SELECT subject, ref FROM up", func() { found[m] = true }, &m.User, &m.Organization)
 }
 
 // GrantQuery narrows a listing of grants, whose items are the strings of record.GrantKey.

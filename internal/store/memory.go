@@ -9,6 +9,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/cache"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/record"
 )
 
@@ -31,6 +32,7 @@ type logMark struct{ id, at int64 }
 func (s *Store) Remember(bytes int) *cache.Cache {
 	m := &memory{}
 	m.Cache = cache.New(s.readLog)
+	m.Timeout = s.db.Timeout()
 	m.permissions = cache.NewTable[access.Ref, *access.Permissions](m.Cache, bytes/100*60)
 	m.parents = cache.NewLinks[access.Ref](m.Cache, bytes/100*30)
 	m.tokens = cache.NewTable[string, Token](m.Cache, bytes/100*3)
@@ -40,9 +42,9 @@ func (s *Store) Remember(bytes int) *cache.Cache {
 	return m.Cache
 }
 
-// remembering returns nil inside a transaction, which must see its own writes, and for another time than now.
+// remembering returns nil inside a transaction, which must see its own writes.
 func (s *Store) remembering(ctx context.Context) (*memory, cache.View, error) {
-	if s.memory == nil || !s.pooled(ctx) || !s.at.IsZero() {
+	if s.memory == nil || !s.pooled(ctx) {
 		return nil, cache.View{}, nil
 	}
 	view, err := s.memory.Validate(ctx)
@@ -59,37 +61,57 @@ const (
 // longestBacklog is how many entries are worth reading; after more, as after a large import, the cache starts over.
 const longestBacklog = 20_000
 
+// readLog is the cache's log. It also asks whether the database is a standby: a pooler, or an app's own pool, can
+// come to lead to one at any time.
 func (s *Store) readLog(ctx context.Context) (tags []string, all bool, err error) {
-	m := s.memory
+	m, isStandby := s.memory, "FALSE"
+	if s.postgres {
+		isStandby = "pg_is_in_recovery()"
+	}
+	var standby bool
 	if m.last != nil {
 		q := s.hotStatement()
-		text := "SELECT id, at, action, object, subject, organization FROM canis_audit WHERE id >= " + q.arg(m.last.id) +
+		text := "SELECT id, at, action, object, subject, organization, " + isStandby + " FROM canis_audit WHERE id >= " + q.arg(m.last.id) +
 			" ORDER BY id LIMIT " + strconv.Itoa(longestBacklog)
 		var mark logMark
 		var e Entry
 		// The log must still have the last entry read. If not, it has been restored from a backup, or cut.
 		read, continues := 0, m.last.id == 0
 		err := s.each(ctx, q, text, func() {
-			if read++; mark == *m.last {
+			read++
+			if mark == *m.last {
 				continues = true
 			} else {
 				tags = append(tags, touched(e)...)
 			}
-		}, &mark.id, &mark.at, &e.Action, &e.Object, &e.Subject, &e.Organization)
+		}, &mark.id, &mark.at, &e.Action, &e.Object, &e.Subject, &e.Organization, &standby)
 		if err != nil {
 			return nil, false, err
 		}
-		if continues && read < longestBacklog {
+		if continues && read < longestBacklog && !standby {
 			*m.last = mark
 			return tags, false, nil
 		}
 	}
 	var newest logMark
-	if err := s.each(ctx, s.statement(), "SELECT id, at FROM canis_audit ORDER BY id DESC LIMIT 1", func() {}, &newest.id, &newest.at); err != nil {
+	text := "SELECT id, at, " + isStandby + " FROM canis_audit ORDER BY id DESC LIMIT 1"
+	if err := s.each(ctx, s.statement(), text, func() {}, &newest.id, &newest.at, &standby); err != nil {
 		return nil, false, err
+	}
+	if standby {
+		return nil, false, database.ErrStandby
 	}
 	m.last = &newest
 	return nil, true, nil
+}
+
+// Ping does what every request must: it checks the cache against the log, and reads from the main pool.
+func (s *Store) Ping(ctx context.Context) error {
+	if _, _, err := s.remembering(ctx); err != nil {
+		return err
+	}
+	_, err := s.Revision(ctx)
+	return err
 }
 
 // touched lists the tags of what a change may have made untrue.
@@ -113,11 +135,16 @@ func (s *Store) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map[
 	if err != nil {
 		return nil, err
 	}
+	// The clock is read once. A team's grants last as long as the membership, so the same time must judge both.
+	now := s.Now()
+	if !s.at.IsZero() {
+		m = nil // The cache holds what is true now.
+	}
 	all := make(map[access.Ref]*access.Permissions)
 	if m != nil {
 		subjects = slices.DeleteFunc(slices.Clone(subjects), func(subject access.Ref) bool {
 			held, ok := m.permissions.Get(view, subject)
-			if until := held.Until(); ok && (until.IsZero() || until.After(s.Now())) {
+			if until := held.Until(); ok && (until.IsZero() || until.After(now)) {
 				all[subject] = held
 			}
 			return all[subject] != nil
@@ -126,12 +153,15 @@ func (s *Store) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map[
 	if len(subjects) == 0 {
 		return all, nil
 	}
-	holders, err := s.Holders(ctx, subjects)
+	holders, err := s.At(now).Holders(ctx, subjects)
 	if err != nil {
 		return nil, err
 	}
 	for ref, h := range holders {
-		all[ref] = s.policy.Decide(h.Holder, s.Now())
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		all[ref] = s.policy.Decide(h.Holder, now)
 		// An app's row can go without an entry in the log.
 		if m != nil && !s.Hosted(ref.Type()) {
 			m.permissions.Put(view, ref, all[ref], h.size(), h.tags...)

@@ -35,9 +35,9 @@ func (s *Store) migrate(ctx context.Context) error {
 	if version, err := s.version(ctx, len(files)); err != nil || version == len(files) {
 		return err
 	}
-	return s.transact(ctx, s.writeOptions(), func(tx *Store) error {
+	return s.transact(ctx, func(tx *Store) error {
 		if s.postgres {
-			if err := tx.exec(ctx, tx.statement(), fmt.Sprintf("SELECT pg_advisory_xact_lock(%d)", migrationLock)); err != nil {
+			if err := tx.exec(ctx, tx.statement(), s.limitSilence(s.db.Timeout())+fmt.Sprintf("SELECT pg_advisory_xact_lock(%d)", migrationLock)); err != nil {
 				return err
 			}
 		}

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	entmigrate "github.com/canis-graphql/canis/ent/migrate"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/testdb"
 )
@@ -39,7 +40,7 @@ func TestManyOpenAFreshDatabaseAtOnce(t *testing.T) {
 				db, dialect, _ := testdb.Counted(t, location)
 				openers.Go(func() {
 					<-start
-					if _, err := store.New(t.Context(), db, dialect, policy); err != nil {
+					if _, err := store.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy); err != nil {
 						t.Error(err)
 					}
 				})
@@ -56,7 +57,7 @@ func TestOpeningAgainOnlyReads(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
 		tenants().into(t, location)
 		db, dialect, statements := testdb.Counted(t, location)
-		s := must(store.New(t.Context(), db, dialect, policy))
+		s := must(store.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy))
 		for _, statement := range statements() {
 			if !strings.HasPrefix(statement, "SELECT ") && statement != "PRAGMA foreign_keys" {
 				t.Errorf("opening ran %s", statement)
@@ -71,7 +72,7 @@ func TestADatabaseFromANewerReleaseIsRefused(t *testing.T) {
 		testdb.Store(t, location, policy)
 		db, dialect, _ := testdb.Counted(t, location)
 		must(db.ExecContext(t.Context(), "INSERT INTO canis_migrations (version) SELECT max(version) + 1 FROM canis_migrations"))
-		_, err := store.New(t.Context(), db, dialect, policy)
+		_, err := store.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy)
 		wantError(t, "opening", err, "newer release", "upgrade")
 	})
 }
@@ -80,10 +81,10 @@ func TestAFailedMigrationLeavesNothing(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
 		db, dialect, _ := testdb.Counted(t, location)
 		must(db.ExecContext(t.Context(), "CREATE TABLE canis_audit (id INTEGER)"))
-		_, err := store.New(t.Context(), db, dialect, policy)
+		_, err := store.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy)
 		wantError(t, "opening", err, "version 1", "canis_audit")
 		must(db.ExecContext(t.Context(), "DROP TABLE canis_audit"))
-		_, err = store.New(t.Context(), db, dialect, policy)
+		_, err = store.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy)
 		check(t, err)
 	})
 }
@@ -91,7 +92,7 @@ func TestAFailedMigrationLeavesNothing(t *testing.T) {
 func TestSQLiteWithoutForeignKeysIsRefused(t *testing.T) {
 	db := must(sql.Open("sqlite", testdb.SQLite(t)))
 	defer db.Close()
-	_, err := store.New(t.Context(), db, "sqlite3", policy)
+	_, err := store.New(t.Context(), database.Borrow(db, "sqlite3", database.Options{}), policy)
 	wantError(t, "opening", err, "foreign_keys(1)")
 }
 
@@ -101,7 +102,7 @@ func TestEntAndTheMigrationsAgree(t *testing.T) {
 		db, _, _ := testdb.Counted(t, location)
 		query := `SELECT m.name || '.' || c.name || CASE WHEN c."notnull" OR c.pk THEN ' NO' ELSE ' YES' END
 			FROM sqlite_master m, pragma_table_info(m.name) c WHERE m.type = 'table' AND m.name LIKE 'canis%'`
-		if store.IsURL(location) {
+		if database.IsPostgres(location) {
 			query = "SELECT table_name || '.' || column_name || ' ' || is_nullable FROM information_schema.columns WHERE table_name LIKE 'canis%'"
 		}
 		want := []string{"canis_migrations.version NO", "canis_app_types.type NO", "canis_site.id NO", "canis_site.revision NO"}
@@ -162,20 +163,12 @@ func TestAnSQLiteFileHasExactlyTheNameGiven(t *testing.T) {
 	for _, name := range names {
 		t.Chdir(t.TempDir())
 		db, dialect, _ := testdb.Counted(t, name)
-		must(store.New(t.Context(), db, dialect, policy))
+		must(store.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy))
 		equal(t, "the journal of "+name, column(t, db, "PRAGMA journal_mode"), "wal")
 		check(t, db.Close())
 		equal(t, "the files", must(filepath.Glob("*")), name)
 		if must(os.Stat(name)).Size() == 0 {
 			t.Errorf("%s is empty", name)
-		}
-	}
-}
-
-func TestWhatIsNoDatabaseIsRefusedWithoutItsPassword(t *testing.T) {
-	for _, location := range []string{"", ":memory:", "mysql://u:secret@db.invalid/x", "host=db.invalid password=secret", "postgres://u:secret%@db.invalid/x"} {
-		if _, _, err := store.DataSource(location); err == nil || strings.Contains(err.Error(), "secret") {
-			t.Errorf("%q: got %v", location, err)
 		}
 	}
 }

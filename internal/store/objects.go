@@ -45,12 +45,30 @@ func (s *Store) Objects(ctx context.Context, refs ...access.Ref) (map[access.Ref
 	return s.objectsBy(ctx, "ref", texts(refs))
 }
 
-// UsersByEmail returns the users who have these addresses, by record.EmailKey.
+// UsersByEmail returns, by the record.EmailKey of each address, the user who has it. If nobody has it as it is written,
+// that is the user who has it with its accents encoded the other way.
 func (s *Store) UsersByEmail(ctx context.Context, addresses ...string) (map[string]access.Ref, error) {
-	keys := make([]string, len(addresses))
-	for i, address := range addresses {
-		keys[i] = record.EmailKey(address)
+	var keys []string
+	for _, address := range addresses {
+		keys = append(keys, record.EmailKeys(address)...)
 	}
+	stored, err := s.UsersByEmailKey(ctx, keys)
+	if err != nil {
+		return nil, err
+	}
+	found := map[string]access.Ref{}
+	for _, address := range addresses {
+		for _, key := range slices.Backward(record.EmailKeys(address)) {
+			if user, exists := stored[key]; exists {
+				found[record.EmailKey(address)] = user
+			}
+		}
+	}
+	return found, nil
+}
+
+// UsersByEmailKey returns the users whose addresses have exactly these keys.
+func (s *Store) UsersByEmailKey(ctx context.Context, keys []string) (map[string]access.Ref, error) {
 	users, err := s.objectsBy(ctx, "email_key", keys)
 	byKey := map[string]access.Ref{}
 	for _, user := range users {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/ask"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/logs"
 	"github.com/canis-graphql/canis/internal/record"
 	"github.com/canis-graphql/canis/internal/store"
@@ -59,7 +60,7 @@ func explain(t *testing.T, db *sql.DB, location string, statement testdb.Stateme
 	t.Helper()
 	var line string
 	prefix, columns := "EXPLAIN QUERY PLAN ", []any{new(int), new(int), new(int), &line}
-	if store.IsURL(location) {
+	if database.IsPostgres(location) {
 		prefix, columns = "EXPLAIN ", columns[3:]
 	}
 	// SQLite plans a scan for a condition that is always false, and then reads no row.
@@ -83,7 +84,7 @@ func TestTheQuestionsReadNoWholeTable(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
 		db, dialect, statements := testdb.Recorded(t, location)
 		ctx := t.Context()
-		s := must(store.New(ctx, db, dialect, policy))
+		s := must(store.New(ctx, database.Borrow(db, dialect, database.Options{}), policy))
 		fill(t, s)
 		list := func(listing store.Listing, err error) int {
 			check(t, err)
@@ -124,6 +125,28 @@ func TestTheQuestionsReadNoWholeTable(t *testing.T) {
 	})
 }
 
+func TestOneLargeTenantDoesNotMakeAWalkReadAWholeTable(t *testing.T) {
+	location, ctx := testdb.Postgres(t), t.Context()
+	db, dialect, statements := testdb.Recorded(t, location)
+	s := must(store.New(ctx, database.Borrow(db, dialect, database.Options{}), policy))
+	objects, grants := []record.Object{{ID: "organization:1"}, {ID: "user:1"}, {ID: "user:2"}}, []store.Grant{}
+	for n := range 5000 {
+		objects = append(objects, record.Object{ID: ref("customer", n), Parent: "organization:1"})
+		grants = append(grants, store.Grant{Grant: record.Grant{Subject: "user:1", Role: "reader", Target: ref("customer", n)}, Organization: "organization:1"})
+	}
+	check(t, s.PutObjects(ctx, objects))
+	check(t, s.PutGrants(ctx, grants))
+	must(db.ExecContext(ctx, "ANALYZE"))
+	statements()
+	must(s.Below(ctx, []access.Ref{"customer:1", "customer:2"}))
+	must(s.Permissions(ctx, "user:2"))
+	for _, statement := range statements() {
+		if plan := explain(t, db, location, statement); wasteful.MatchString(plan) {
+			t.Errorf("%s\n%s", statement.Text, plan)
+		}
+	}
+}
+
 func TestAnAppsOwnPoolIsWarnedOfTheJITCompiler(t *testing.T) {
 	location := testdb.Postgres(t)
 	for _, pool := range []string{location, location + "&jit=off"} {
@@ -132,7 +155,7 @@ func TestAnAppsOwnPoolIsWarnedOfTheJITCompiler(t *testing.T) {
 		var on bool
 		check(t, db.QueryRowContext(t.Context(), "SELECT pg_jit_available()").Scan(&on))
 		var log bytes.Buffer
-		must(store.New(logs.With(t.Context(), slog.New(slog.NewTextHandler(&log, nil))), db, "postgres", policy))
+		must(store.New(logs.With(t.Context(), slog.New(slog.NewTextHandler(&log, nil))), database.Borrow(db, "postgres", database.Options{}), policy))
 		if warned := strings.Contains(log.String(), "jit = off"); warned != on || warned && pool != location {
 			t.Errorf("%s: the compiler is on: %t, and the log has %q", pool, on, &log)
 		}

@@ -10,7 +10,15 @@ import (
 // RoleHolders lists the users with an unexpired grant of a role, their own or a team's.
 func (s *Store) RoleHolders(key string) Listing {
 	return Listing{store: s, query: func(q *statement) string {
-		seed := "SELECT g.subject, TRUE FROM canis_grants g WHERE g.gives = " + q.text(key) + " AND " + q.live(s.Now())
+		seed := "SELECT g.subject, TRUE FROM canis_grants g WHERE g.gives = " + q.text(key) + " AND " + s.live(q)
+		return "WITH RECURSIVE " + s.members(q, seed) + " SELECT ref AS item FROM holders WHERE holds AND " + q.ofType("ref", access.User)
+	}}
+}
+
+// UsersIn lists the users who are members of any of some teams.
+func (s *Store) UsersIn(teams []access.Ref) Listing {
+	return Listing{store: s, query: func(q *statement) string {
+		seed := "SELECT value, TRUE FROM " + table(q, teams) + " teams"
 		return "WITH RECURSIVE " + s.members(q, seed) + " SELECT ref AS item FROM holders WHERE holds AND " + q.ofType("ref", access.User)
 	}}
 }

@@ -20,6 +20,8 @@ type statement struct {
 	// hot marks a statement that is worth keeping prepared, unless it has listed many values.
 	hot    bool
 	listed int
+	// now is the time at which the whole statement judges expiry; zero until it first does.
+	now time.Time
 }
 
 func (s *site) statement() *statement { return &statement{postgres: s.postgres} }
@@ -93,8 +95,11 @@ func (q *statement) typeOf(column string) string {
 }
 
 // live is the condition that the grant g has not expired.
-func (q *statement) live(now time.Time) string {
-	return "(g.expires IS NULL OR g.expires > " + q.arg(now.UnixMicro()) + ")"
+func (s *Store) live(q *statement) string {
+	if q.now.IsZero() {
+		q.now = s.Now()
+	}
+	return "(g.expires IS NULL OR g.expires > " + q.arg(q.now.UnixMicro()) + ")"
 }
 
 // contains is the condition that a column in lower case holds the text, which has no wildcards.
@@ -135,22 +140,23 @@ func (s *Store) exec(ctx context.Context, q *statement, text string) error {
 	return s.conn.Exec(ctx, text, q.args, nil)
 }
 
+// longestPrepared is the most listed values for which one plan suits all arguments.
+const longestPrepared = 1000
+
 // each scans every row into the destinations, and calls visit after each.
 func (s *Store) each(ctx context.Context, q *statement, text string, visit func(), destinations ...any) error {
-	ctx, cancel := s.bounded(ctx)
-	defer cancel()
-	rows, err := s.query(ctx, q, text)
+	rows, err := s.conn.current(ctx).Rows(ctx, text, q.args, q.hot && q.listed <= longestPrepared)
 	if err != nil {
 		return err
 	}
 	defer rows.Close()
 	for rows.Next() {
 		if err := rows.Scan(destinations...); err != nil {
-			return classify(ctx, err)
+			return err
 		}
 		visit()
 	}
-	return classify(ctx, rows.Err())
+	return rows.Err()
 }
 
 // where makes a condition the predicate of an ent query. It must be the query's only one with arguments.

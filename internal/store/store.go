@@ -3,19 +3,16 @@
 package store
 
 import (
+	"cmp"
 	"context"
-	"database/sql"
-	"errors"
 	"fmt"
-	"math/rand/v2"
 	"time"
-
-	"entgo.io/ent/dialect"
-	entsql "entgo.io/ent/dialect/sql"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent"
 	"github.com/canis-graphql/canis/internal/app"
+	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/logs"
 )
 
 // Store is a site's data: on a pool of connections, or within one transaction.
@@ -29,16 +26,15 @@ type Store struct {
 
 // site is what all views of one database share.
 type site struct {
-	db       *sql.DB
+	db       *database.DB
 	postgres bool
 	policy   *access.Policy
+	clock    func() time.Time
 	// writer queues this process's writers, which would otherwise each hold a connection while they wait.
 	writer chan struct{}
 
-	// memory and prepared are nil, and timeout is 0, unless the store serves requests.
-	memory   *memory
-	prepared *prepared
-	timeout  time.Duration
+	// memory is nil unless the store serves requests.
+	memory *memory
 
 	app *app.Schema
 	// hosted has the app's tables whose objects Canis does not keep, parents first.
@@ -47,18 +43,43 @@ type site struct {
 	unseen []string
 }
 
-// New brings the database up to date and returns its store. The dialect is one of ent's.
-func New(ctx context.Context, db *sql.DB, dialectName string, policy *access.Policy) (*Store, error) {
-	shared := &site{db: db, postgres: dialectName == dialect.Postgres, policy: policy, writer: make(chan struct{}, 1)}
+// New brings the database up to date and returns its store.
+func New(ctx context.Context, db *database.DB, policy *access.Policy) (*Store, error) {
+	shared := &site{db: db, postgres: db.Postgres(), policy: policy, clock: time.Now, writer: make(chan struct{}, 1)}
 	s := shared.on(nil)
-	if err := retry(ctx, func() error { return s.migrate(ctx) }); err != nil {
+	if err := s.checkServer(ctx); err != nil {
 		return nil, err
 	}
-	if err := errors.Join(s.warnOfJIT(ctx), s.readUnseen(ctx)); err != nil {
+	if err := database.Retry(ctx, func() error { return s.migrate(ctx) }); err != nil {
+		return nil, err
+	}
+	if err := s.readUnseen(ctx); err != nil {
 		return nil, err
 	}
 	return s, nil
 }
+
+// checkServer is for an app's own pool, or one behind a pooler, whose settings are not ours to change.
+func (s *Store) checkServer(ctx context.Context) error {
+	if !s.postgres {
+		return nil
+	}
+	var standby, jit bool
+	if err := s.each(ctx, s.statement(), "SELECT pg_is_in_recovery(), pg_jit_available()", func() {}, &standby, &jit); err != nil {
+		return err
+	}
+	if standby {
+		return database.ErrStandby
+	}
+	if jit {
+		logs.From(ctx).Warn("canis: PostgreSQL's JIT compiler is on, which slows every permission check: " +
+			"run ALTER ROLE CURRENT_USER SET jit = off")
+	}
+	return nil
+}
+
+// SetClock replaces the clock by which expiry is judged. It must be called before the store is shared.
+func (s *Store) SetClock(clock func() time.Time) { s.clock = clock }
 
 // Policy is the policy that the data is read under.
 func (s *Store) Policy() *access.Policy { return s.policy }
@@ -73,7 +94,7 @@ func (s *Store) At(at time.Time) *Store {
 // Now is the time at which expiry is judged.
 func (s *Store) Now() time.Time {
 	if s.at.IsZero() {
-		return time.Now()
+		return s.clock()
 	}
 	return s.at
 }
@@ -88,7 +109,7 @@ func (s *Store) Revision(ctx context.Context) (revision int64, err error) {
 // so what a change has read stays true until it commits: no rule needs a lock of its own.
 func (s *Store) Write(ctx context.Context, change func(tx *Store) error) error {
 	if tx := s.appTransaction(ctx); tx != nil {
-		return s.on(tx).nested(ctx, change)
+		return s.on(new(s.db.In(tx))).nested(ctx, change)
 	}
 	select {
 	case s.writer <- struct{}{}:
@@ -96,26 +117,43 @@ func (s *Store) Write(ctx context.Context, change func(tx *Store) error) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	return retry(ctx, func() error {
-		return s.transact(ctx, s.writeOptions(), func(tx *Store) error {
-			if err := tx.lock(ctx); err != nil {
-				return err
-			}
-			return change(tx)
-		})
+	return database.Retry(ctx, func() error {
+		return s.transact(ctx, func(tx *Store) error { return tx.locked(ctx, change) })
 	})
 }
 
-// writeOptions asks for read committed, under which each statement after the lock sees the last writer's work.
-func (s *site) writeOptions() *sql.TxOptions {
-	if s.postgres {
-		return &sql.TxOptions{Isolation: sql.LevelReadCommitted}
+// locked takes the writers' lock, which lasts until the transaction ends, and runs change.
+func (s *Store) locked(ctx context.Context, change func(tx *Store) error) error {
+	if err := s.exec(ctx, s.statement(), s.limitSilence(s.db.Timeout())+"UPDATE canis_site SET revision = revision + 1"); err != nil {
+		return err
 	}
-	return nil
+	return change(s)
 }
 
-func (s *Store) lock(ctx context.Context) error {
-	return s.exec(ctx, s.statement(), "UPDATE canis_site SET revision = revision + 1")
+// How long a writer may be silent when it has no timeout, as on the command line, and during an import or a sync.
+const (
+	defaultSilence = time.Minute
+	bulkSilence    = 10 * time.Minute
+)
+
+// limitSilence returns the SQL that makes PostgreSQL end this transaction, and so free its locks, if its client is
+// silent for longer than limit. The settings last for the transaction alone, so they are safe behind a pooler. Those for
+// TCP cover a client that vanishes in the middle of a message, when the session does not count as idle.
+func (s *Store) limitSilence(limit time.Duration) string {
+	if !s.postgres {
+		return ""
+	}
+	limit = min(max(cmp.Or(limit, defaultSilence), time.Second), 9*time.Hour) // Linux takes no longer wait for a keep-alive.
+	return fmt.Sprintf("SET LOCAL idle_in_transaction_session_timeout = %[1]d; SET LOCAL tcp_user_timeout = %[1]d; "+
+		"SET LOCAL tcp_keepalives_idle = %[2]d; SET LOCAL tcp_keepalives_interval = 1; ", limit.Milliseconds(), int(limit.Seconds()))
+}
+
+// AllowLongPauses is for a write that computes for a long time between its statements.
+func (s *Store) AllowLongPauses(ctx context.Context) error {
+	if !s.postgres {
+		return nil
+	}
+	return s.exec(ctx, s.statement(), s.limitSilence(max(bulkSilence, s.db.Timeout())))
 }
 
 // Snapshot runs read on one unchanging view of the data.
@@ -123,36 +161,9 @@ func (s *Store) Snapshot(ctx context.Context, read func(tx *Store) error) error 
 	if s.Shares(ctx) {
 		return read(s)
 	}
-	options := &sql.TxOptions{ReadOnly: true}
-	if s.postgres {
-		options.Isolation = sql.LevelRepeatableRead
-	}
-	return s.transact(ctx, options, read)
+	return s.db.Transact(ctx, true, func(tx database.Conn) error { return read(s.on(&tx)) })
 }
 
-func (s *Store) transact(ctx context.Context, options *sql.TxOptions, work func(tx *Store) error) error {
-	tx, err := s.db.BeginTx(ctx, options)
-	if err != nil {
-		return classify(ctx, err)
-	}
-	defer tx.Rollback() //nolint:errcheck // After a commit it does nothing, and before one the cause matters more.
-	if err := work(s.on(entsql.Conn{ExecQuerier: tx})); err != nil {
-		return err
-	}
-	return classify(ctx, tx.Commit())
-}
-
-func retry(ctx context.Context, attempt func() error) error {
-	const attempts = 6
-	for tried := 1; ; tried++ {
-		err := attempt()
-		if !errors.Is(err, errBusy) || tried == attempts {
-			return err
-		}
-		select {
-		case <-time.After(rand.N(10 * time.Millisecond << tried)): //nolint:gosec // Jitter, not a secret.
-		case <-ctx.Done():
-			return fmt.Errorf("%w: %w", ctx.Err(), err)
-		}
-	}
+func (s *Store) transact(ctx context.Context, work func(tx *Store) error) error {
+	return s.db.Transact(ctx, false, func(tx database.Conn) error { return work(s.on(&tx)) })
 }

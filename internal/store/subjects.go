@@ -107,7 +107,7 @@ func (s *Store) direct(q *statement, anyOf []string, path access.Path, roles []a
 	}
 
 	const holding = "SELECT g.subject, TRUE FROM canis_grants g WHERE "
-	live := q.live(s.Now())
+	live := s.live(q)
 	covering, inOrganization, self := "TRUE", "g.organization IS NOT NULL", "ref > 'user:' AND ref < 'user;'"
 	if path != nil {
 		covering = in(q, "g.target", slices.Concat(targets, path))

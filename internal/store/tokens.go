@@ -54,11 +54,19 @@ func (s *Store) Token(ctx context.Context, id string) (*Token, error) {
 
 // Tokens lists a user's tokens, or everybody's for "", oldest first.
 func (s *Store) Tokens(ctx context.Context, user access.Ref) ([]Token, error) {
-	query := s.ent.Token.Query().Order(enttoken.ByCreated(), enttoken.ByID())
 	if user != "" {
-		query.Where(enttoken.Subject(user))
+		return s.TokensOf(ctx, []access.Ref{user})
 	}
-	rows, err := query.All(ctx)
+	return listTokens(ctx, s.ent.Token.Query())
+}
+
+// TokensOf lists the tokens of some users, oldest first.
+func (s *Store) TokensOf(ctx context.Context, users []access.Ref) ([]Token, error) {
+	return listTokens(ctx, s.ent.Token.Query().Where(s.where(func(q *statement) string { return in(q, "subject", users) })))
+}
+
+func listTokens(ctx context.Context, query *ent.TokenQuery) ([]Token, error) {
+	rows, err := query.Order(enttoken.ByCreated(), enttoken.ByID()).All(ctx)
 	tokens := make([]Token, len(rows))
 	for i, row := range rows {
 		tokens[i] = tokenOf(row)

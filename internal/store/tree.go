@@ -174,13 +174,19 @@ func passesAll(filter access.Filter, typ string) bool {
 	return filter.All || slices.Contains(filter.Types, typ)
 }
 
-// Within is the filter that passes a target and all below it.
-func Within(target access.Ref) access.Filter {
-	switch {
-	case target == access.Site:
-		return access.Filter{All: true}
-	case target.IsClass():
-		return access.Filter{Types: []string{target.Type()}}
+// Within is the filter that passes some targets and all below them.
+func Within(targets ...access.Ref) access.Filter {
+	var filter access.Filter
+	for _, target := range targets {
+		switch {
+		case target == access.Site:
+			filter.All = true
+		case target.IsClass():
+			filter.Types = append(filter.Types, target.Type())
+		default:
+			filter.Objects = append(filter.Objects, target)
+		}
 	}
-	return access.Filter{Objects: []access.Ref{target}}
+	slices.Sort(filter.Objects)
+	return filter
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"path/filepath"
 	"time"
 
 	entgrant "github.com/canis-graphql/canis/ent/grant"
@@ -34,6 +35,11 @@ func (s *Store) ExpiredTokens(ctx context.Context, by time.Time) ([]Token, error
 func (s *Store) Backup(ctx context.Context, path string) error {
 	if s.postgres {
 		return errors.New("this copies SQLite databases; back up PostgreSQL with pg_dump --format=custom")
+	}
+	// SQLite would read a name such as file:copy.db as a URI, and write another file.
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return err
 	}
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600) //nolint:gosec // The user names the file.
 	if err != nil {

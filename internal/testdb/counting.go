@@ -9,7 +9,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/database"
 )
 
 // Statement is one that a pool has run.
@@ -34,11 +34,9 @@ func Counted(t testing.TB, location string) (db *sql.DB, dialect string, stateme
 // Recorded is Counted with the arguments of each statement.
 func Recorded(t testing.TB, location string) (db *sql.DB, dialect string, statements func() []Statement) {
 	t.Helper()
-	_, dsn, err := store.DataSource(location)
-	if err != nil {
-		t.Fatal(err)
-	}
-	plain, dialect, err := store.Connect(location)
+	// The driver for PostgreSQL knows its own server.
+	dsn, _ := database.SQLiteSource(location)
+	plain, dialect, err := database.Connect(location)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -55,14 +55,19 @@ func FreePort() (int, error) {
 }
 
 // NewServer makes and starts a server. Its default collation is not byte order, as on most real ones.
-func NewServer(settings ...string) (*Server, error) {
+func NewServer(settings ...string) (*Server, error) { return newServer(settings, (*Server).initialize) }
+
+func newServer(settings []string, fill func(*Server) error) (*Server, error) {
 	folder, err := os.MkdirTemp("", "canis-postgres-")
 	if err != nil {
 		return nil, err
 	}
 	s := &Server{folder: folder, Settings: settings}
 	if s.Port, err = FreePort(); err == nil {
-		err = s.initialize()
+		err = Unprivileged(folder)
+	}
+	if err == nil {
+		err = fill(s)
 	}
 	if err == nil {
 		err = s.Start()
@@ -75,9 +80,6 @@ func NewServer(settings ...string) (*Server, error) {
 }
 
 func (s *Server) initialize() (err error) {
-	if err := Unprivileged(s.folder); err != nil {
-		return err
-	}
 	args := []string{"-D", filepath.Join(s.folder, "data"), "-U", "canis", "-A", "trust", "-E", "UTF8", "--no-sync", "--locale=C"}
 	var out []byte
 	for _, locale := range [][]string{{"--locale-provider=icu", "--icu-locale=en-US"}, nil} {
@@ -86,6 +88,18 @@ func (s *Server) initialize() (err error) {
 		}
 	}
 	return fmt.Errorf("initdb: %w\n%s", err, out)
+}
+
+// NewStandby starts a hot standby that streams from the server.
+func (s *Server) NewStandby() (*Server, error) {
+	return newServer(nil, func(standby *Server) error {
+		out, err := Command(standby.folder, Program("pg_basebackup"), "--dbname", s.URL("postgres"), "--write-recovery-conf",
+			"--checkpoint=fast", "--no-sync", "-D", filepath.Join(standby.folder, "data")).CombinedOutput()
+		if err != nil {
+			return fmt.Errorf("pg_basebackup: %w\n%s", err, out)
+		}
+		return nil
+	})
 }
 
 // URL is the address of a database on the server.

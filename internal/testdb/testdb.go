@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -91,13 +92,16 @@ var told sync.Once
 // Store opens a store for the length of a test.
 func Store(t testing.TB, location string, policy *access.Policy) *store.Store {
 	t.Helper()
-	db, dialect, err := store.Connect(location)
+	db, err := database.Open(location, database.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = db.Close() })
-	s, err := store.New(t.Context(), db, dialect, policy)
+	s, err := store.New(t.Context(), db, policy)
 	if err != nil {
+		t.Fatal(err)
+	}
+	if err := db.Prepare(t.Context()); err != nil {
 		t.Fatal(err)
 	}
 	return s

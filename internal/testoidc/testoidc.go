@@ -45,6 +45,8 @@ type Provider struct {
 	Issuer string
 	// Down makes it answer every request with 503.
 	Down atomic.Bool
+	// KeysDown does the same for its keys alone.
+	KeysDown atomic.Bool
 
 	t  testing.TB
 	mu sync.Mutex
@@ -60,7 +62,7 @@ func Start(t testing.TB) *Provider {
 	mux.HandleFunc("GET /.well-known/openid-configuration", p.serveDiscovery)
 	mux.HandleFunc("GET /keys", p.serveKeys)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if p.Down.Load() {
+		if p.Down.Load() || p.KeysDown.Load() && r.URL.Path == "/keys" {
 			http.Error(w, "down", http.StatusServiceUnavailable)
 			return
 		}

@@ -1,6 +1,7 @@
 package transfer
 
 import (
+	"fmt"
 	"io"
 	"regexp"
 	"slices"
@@ -15,7 +16,7 @@ import (
 
 var (
 	grantColumns = []string{"subject", "role", "permission", "target", "expires"}
-	// reviewColumns are written for people, and are the only ones that an import ignores.
+	// reviewColumns are written for people, and an import ignores them without a note.
 	reviewColumns = []string{"subject_name", "subject_email", "target_name", "organization"}
 )
 
@@ -37,7 +38,7 @@ func ReadCSV(file string, r io.Reader, maxLine int) *admin.Records {
 		}
 		return records
 	}
-	if !h.check(faults) {
+	if !h.check(records) {
 		return records
 	}
 	for i, line := range sheet.Lines[:h.Line-1] {
@@ -91,9 +92,10 @@ func (h header) lacks() (needed []string) {
 	return needed
 }
 
-// check refuses every unknown column, since any of them may be meant as the expiry. It puts misspelled names right,
-// so that the rows can still be checked, and reports whether they can.
-func (h header) check(faults *source.Faults) bool {
+// check refuses an unknown column that may be meant as the expiry, which any may if the file has no expires. It puts
+// misspelled names right, so that the rows can still be checked, and reports whether they can.
+func (h header) check(records *admin.Records) bool {
+	faults, hasExpiry := &records.Faults, !h.without("expires")
 	known := slices.Concat(grantColumns, reviewColumns)
 	for i, name := range h.names {
 		if name == "" {
@@ -108,8 +110,11 @@ func (h header) check(faults *source.Faults) bool {
 		case near && h.without(meant):
 			faults.Addf(h.Position, "%s", suggest.Unknown("column", name, known))
 			h.names[i] = meant
+		case hasExpiry:
+			records.Notes = append(records.Notes, fmt.Sprintf("%s: the column %s is skipped", h.Position, suggest.Quote(name)))
 		default:
-			faults.Addf(h.Position, "unknown column %s: remove it, or name it one of %s", suggest.Quote(name), strings.Join(grantColumns, ", "))
+			faults.Addf(h.Position, "unknown column %s: remove it, or name it one of %s; a file that has expires may have other columns",
+				suggest.Quote(name), strings.Join(grantColumns, ", "))
 		}
 	}
 	for _, needed := range h.lacks() {

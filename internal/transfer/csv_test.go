@@ -161,3 +161,18 @@ func FuzzSheetExpiry(f *testing.F) {
 		}
 	})
 }
+
+func TestAnExtraColumnIsSkippedWithANoteIfItCannotBeTheExpiry(t *testing.T) {
+	const sheet = "Notes,subject,role,target,expires,Approved by\n\"until June, perhaps\",user:ana,payer,site,2031-12-31,Tom\n"
+	const want = `{"subject":"user:ana","role":"payer","target":"site","expires":"2031-12-31T00:00:00Z"}`
+	if got, err := readSheet(sheet); err != nil || got != want {
+		t.Errorf("got %s, %v", got, err)
+	}
+	notes := transfer.Read("f", strings.NewReader(sheet), "", source.MaxLine).Notes
+	if got := strings.Join(notes, "; "); got != `f:1: the column "notes" is skipped; f:1: the column "approved by" is skipped` {
+		t.Errorf("the notes are %s", got)
+	}
+	if _, err := readSheet(strings.Replace(sheet, "Approved by", "permision", 1)); err == nil {
+		t.Error("a misspelled column was skipped")
+	}
+}

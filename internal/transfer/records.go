@@ -122,6 +122,9 @@ func (r reader) object() admin.Object {
 		object.Parent = access.Site
 	}
 	d := admin.Details{Name: r.optional("name"), Email: r.optional("email"), Profile: r.optional("profile")}
+	if d.Email != nil {
+		d.Email = new(record.TrimEmail(*d.Email))
+	}
 	if profiles := r.node.Get("profiles"); profiles != nil {
 		d.Profiles = r.Strings(profiles, "profiles")
 	}

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/database"
 )
 
 // TestEmbeddingPageQuotesTheCode keeps the page's excerpts the same as code that is compiled and tested.
@@ -24,7 +24,7 @@ func TestEmbeddingPageQuotesTheCode(t *testing.T) {
 			t.Errorf("the block that starts with %q is not what %s has", start, file)
 		}
 	}
-	_, dsn, err := store.DataSource("app.db")
+	dsn, err := database.SQLiteSource("app.db")
 	if _, options, _ := strings.Cut(dsn, "?"); err != nil || !strings.Contains(page, "file:app.db?"+options+"\n") {
 		t.Errorf("the page does not give the SQLite options of %s (%v)", dsn, err)
 	}

@@ -24,7 +24,7 @@ func (v *Viewer) Locate(ctx context.Context, ref access.Ref) (access.Path, error
 	if !ref.IsObject() {
 		return access.PathOf(ref), nil
 	}
-	p := &v.known.Load().places
+	p := &v.memory().places
 	path, ok := p.get(ref)
 	if ok {
 		return path, nil
@@ -36,7 +36,7 @@ func (v *Viewer) Locate(ctx context.Context, ref access.Ref) (access.Path, error
 
 // Expect looks up many objects at once, so that Locate answers from memory.
 func (v *Viewer) Expect(ctx context.Context, refs []access.Ref) error {
-	return v.known.Load().load(ctx, v.source, refs)
+	return v.memory().load(ctx, v.source, refs)
 }
 
 // Can checks a permission on a path that may stop short of the site, looking up the rest only if that can matter.
@@ -59,7 +59,7 @@ func Undecided(held *access.Permissions, permission string, path access.Path) bo
 
 // Note takes in the paths of rows that have been loaded. What they leave out is fetched with the next look-up.
 func (v *Viewer) Note(paths []access.Path) {
-	p := &v.known.Load().places
+	p := &v.memory().places
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.prepare()

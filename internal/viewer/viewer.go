@@ -19,6 +19,8 @@ type Source interface {
 	Permissions(ctx context.Context, subject access.Ref) (*access.Permissions, error)
 	// Locate leaves out the refs that name nothing.
 	Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error)
+	// Now is the time at which expiry is judged.
+	Now() time.Time
 }
 
 // Caller is what a request says about itself.
@@ -39,8 +41,8 @@ type Caller struct {
 	Expires time.Time
 	// Verify, if set, checks again that the credentials hold.
 	Verify func(context.Context) error
-	// Outdated, if set, is told that what was current when the request arrived will no longer do.
-	Outdated func()
+	// Request is the one in which the caller acts.
+	Request *Request
 	// Denied, if set, is told of each refusal.
 	Denied func(*access.Error)
 }
@@ -48,14 +50,20 @@ type Caller struct {
 // Viewer is a caller within one operation. It is safe for concurrent use.
 type Viewer struct {
 	Caller
-	source Source
-	known  atomic.Pointer[known]
-	forked bool
+	source      Source
+	known       atomic.Pointer[known]
+	inOperation bool
 }
 
 // known is all that a change of access makes stale.
 type known struct {
-	profile     string
+	profile string
+	// changes is how many the request had made when this was started.
+	changes uint64
+	// expires and inTransaction describe the permissions, once they have been computed.
+	expires       atomic.Pointer[time.Time]
+	inTransaction atomic.Bool
+
 	once        sync.Once
 	permissions *access.Permissions
 	err         error
@@ -65,7 +73,7 @@ type known struct {
 // New makes a viewer about whom nothing is worked out yet.
 func New(caller Caller, source Source) *Viewer {
 	v := &Viewer{Caller: caller, source: source}
-	v.known.Store(&known{profile: caller.Profile})
+	v.restart(caller.Profile)
 	return v
 }
 
@@ -80,15 +88,61 @@ func From(ctx context.Context) *Viewer {
 	return v
 }
 
-// Fork starts another operation for the same caller.
+// Fork returns the same caller with nothing worked out.
 func (v *Viewer) Fork() *Viewer {
-	fork := New(v.Caller, v.source)
-	fork.forked = true
-	return fork
+	caller := v.Caller
+	caller.Profile = v.known.Load().profile
+	return New(caller, v.source)
+}
+
+// BeginOperation returns the viewer of one GraphQL operation. If the request is no longer current, as on a websocket,
+// the operation is a request of its own until end is called.
+func (v *Viewer) BeginOperation(ctx context.Context) (_ context.Context, _ *Viewer, end func()) {
+	caller, end := v.Caller, func() {}
+	if caller.Request != nil && !caller.Request.Current() {
+		ctx, caller.Request = caller.Request.site.Begin(ctx)
+		end = caller.Request.End
+	}
+	operating := New(caller, v.source)
+	operating.inOperation = true
+	return With(ctx, operating), operating, end
+}
+
+// Latest returns the viewer to make one decision with: v itself while its request is current, and otherwise a fork.
+func (v *Viewer) Latest() *Viewer {
+	if v == nil || v.Subject == "" && !v.System {
+		return v
+	}
+	if !v.Request.Current() {
+		return v.Fork()
+	}
+	v.Refresh()
+	return v
+}
+
+// Refresh is Forget if what was worked out may be stale.
+func (v *Viewer) Refresh() {
+	expires := v.known.Load().expires.Load()
+	if v.Request != nil && !v.Request.Current() || expires != nil && !expires.After(v.source.Now()) {
+		v.Forget()
+	}
+}
+
+// ReadInTransaction reports whether the permissions were computed inside an app's transaction.
+func (v *Viewer) ReadInTransaction() bool { return v != nil && v.memory().inTransaction.Load() }
+
+// memory returns what has been worked out since the request last changed access.
+func (v *Viewer) memory() *known {
+	k, changes := v.known.Load(), v.Request.Changes()
+	if k.changes == changes {
+		return k
+	}
+	v.known.CompareAndSwap(k, &known{profile: k.profile, changes: changes})
+	return v.known.Load()
 }
 
 // InOperation reports whether a guard is judging what this viewer loads.
-func (v *Viewer) InOperation() bool { return v != nil && v.forked }
+func (v *Viewer) InOperation() bool { return v != nil && v.inOperation }
 
 // InTransaction reports whether the viewer's look-ups would share an app's transaction with its resolvers.
 func (v *Viewer) InTransaction(ctx context.Context) bool {
@@ -104,10 +158,7 @@ func (v *Viewer) Forget() {
 }
 
 func (v *Viewer) restart(profile string) {
-	if v.Outdated != nil {
-		v.Outdated()
-	}
-	v.known.Store(&known{profile: profile})
+	v.known.Store(&known{profile: profile, changes: v.Request.Changes()})
 }
 
 // Switched is Forget for a new choice of profile, which also outranks the one that the request asked for.
@@ -118,7 +169,7 @@ func (v *Viewer) Permissions(ctx context.Context) (*access.Permissions, error) {
 	if v == nil || v.Subject == "" {
 		return nil, nil
 	}
-	k := v.known.Load()
+	k := v.memory()
 	k.once.Do(func() {
 		// Should the source panic, the viewer is left with an error and not with nothing.
 		k.err = errUnknown
@@ -126,6 +177,10 @@ func (v *Viewer) Permissions(ctx context.Context) (*access.Permissions, error) {
 		if held, k.err = v.source.Permissions(ctx, v.Subject); k.err == nil {
 			k.permissions, k.err = actAs(held, k.profile)
 		}
+		if until := held.Until(); !until.IsZero() {
+			k.expires.Store(&until)
+		}
+		k.inTransaction.Store(v.InTransaction(ctx))
 	})
 	return k.permissions, k.err
 }

@@ -125,3 +125,5 @@ func TestRequestedProfileLastsUntilSwitched(t *testing.T) {
 		}
 	}
 }
+
+func (*source) Now() time.Time { return time.Now() }

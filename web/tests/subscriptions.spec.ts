@@ -5,6 +5,7 @@ import { createClient as createWsClient } from "graphql-ws";
 import WebSocket from "ws";
 import { changeUntil, createToken, takeLineItems } from "./support/access";
 import { expect, test } from "./support/fixtures";
+import { startCanis } from "./support/server";
 
 const query = "subscription { accessChanged { permissions { anywhere } } }";
 
@@ -76,3 +77,51 @@ for (const [what, headers] of Object.entries<Record<string, string>>({
     await expect(socket(`${demo.url}/graphql`, headers).iterate({ query }).next()).rejects.toMatchObject({ code: 4403 });
   });
 }
+
+test("graphql-sse connects again after a shutdown", async () => {
+  const first = await startCanis(["demo"]);
+  const connections: number[] = [];
+  const log = new Log();
+  const client = createSseClient({
+    url: `${first.url}/graphql`,
+    headers: { Authorization: "Bearer demo-ana" },
+    retryAttempts: Infinity,
+    retry: () => new Promise((resolve) => setTimeout(resolve, 100)),
+    on: { connected: () => void connections.push(Date.now()) },
+  });
+  client.subscribe({ query }, log);
+  await expect.poll(() => connections.length).toBe(1);
+  await first.stop("SIGTERM");
+  const before = connections.length;
+  const second = await startCanis(["demo", "--addr", new URL(first.url).host]);
+  try {
+    await expect.poll(() => connections.length).toBeGreaterThan(before);
+    expect(log.end).toBeUndefined();
+  } finally {
+    client.dispose();
+    await second.stop();
+  }
+});
+
+test.describe("at the limit on one caller's websockets", () => {
+  test.use({ demoFlags: ["--max-subscriptions-per-caller", "1"] });
+
+  test("graphql-ws tries again until there is room", async ({ demo }) => {
+    const options = { url: `${demo.url.replace("http", "ws")}/graphql`, webSocketImpl: WebSocket, connectionParams: { Authorization: "Bearer demo-ana" } };
+    const first = createWsClient({ ...options, lazy: false });
+    await new Promise((resolve) => first.on("connected", resolve));
+    const codes: number[] = [];
+    const second = createWsClient({
+      ...options,
+      retryWait: async () => {
+        await first.dispose();
+        await new Promise((resolve) => setTimeout(resolve, 200));
+      },
+      on: { closed: (event) => void codes.push((event as { code: number }).code) },
+    });
+    const { value } = (await second.iterate({ query: "{ viewer { id } }" }).next()) as { value: Result };
+    expect(value.data).toEqual({ viewer: { id: "user:ana" } });
+    expect(codes[0]).toBe(1013);
+    await second.dispose();
+  });
+});

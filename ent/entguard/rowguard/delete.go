@@ -14,10 +14,14 @@ import (
 
 // DeleteNodes stands in for sqlgraph.DeleteNodes.
 func DeleteNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.DeleteSpec) (affected int, err error) {
-	w, err := newWrite(ctx, drv, spec.Node.Table)
-	if err != nil {
-		return 0, err
-	}
+	err = retrying(ctx, drv, spec.Node.Table, func(ctx context.Context, w *write) (err error) {
+		affected, err = w.delete(ctx, new(*spec))
+		return err
+	})
+	return affected, err
+}
+
+func (w *write) delete(ctx context.Context, spec *sqlgraph.DeleteSpec) (affected int, err error) {
 	spec.Predicate = w.filtered(ctx, w.table, spec.Predicate)
 	w.Run = func() (_ []access.Ref, err error) {
 		affected, err = sqlgraph.DeleteNodes(ctx, w.drv, spec)

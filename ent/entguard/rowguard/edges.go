@@ -118,6 +118,8 @@ func (w *write) clearEdges(ctx context.Context, edges []*sqlgraph.EdgeSpec, rows
 				return nil, err
 			}
 			linked = slices.DeleteFunc(linked, func(ref access.Ref) bool { return paths[ref] == nil })
+			e = new(*e)
+			e.Target = new(*e.Target)
 			e.Target.Nodes = valuesOf(linked)
 		}
 		if w.holdsChildren(e) {

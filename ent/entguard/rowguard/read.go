@@ -11,7 +11,9 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/internal/app"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/logs"
+	"github.com/canis-graphql/canis/internal/viewer"
 )
 
 // and adds a predicate that nothing before it can weaken: not a call of Or or Not on the selector, and not an OR in
@@ -40,16 +42,33 @@ func refuse(s *sql.Selector, err error) {
 	and(s, sql.ExprP("canis_refused_this_query()"))
 }
 
-// Restrict gives a selector the context that its subqueries need, and returns the function that filters its rows.
-func Restrict(ctx context.Context, s *sql.Selector, table string) func() {
+// RestrictOn gives a selector the context that its subqueries need, and returns the function that filters its rows.
+func RestrictOn(ctx context.Context, drv dialect.Driver, s *sql.Selector, table string) func() {
+	ctx, sc, t, err := begin(ctx, drv, table)
 	s.WithContext(ctx)
-	return func() {
-		if sc, t, err := scopeOf(ctx, table); err != nil {
-			refuse(s, err)
-		} else {
-			sc.restrict(s, t)
-		}
+	return sc.restrictLater(s, t, err)
+}
+
+// Restrict is RestrictOn for code that was generated without the driver.
+func Restrict(ctx context.Context, s *sql.Selector, table string) func() {
+	v := viewer.From(ctx)
+	if !v.ReadInTransaction() {
+		return RestrictOn(ctx, nil, s, table)
 	}
+	// The selector may be for that transaction, whose changes a reading outside it would miss.
+	sc, t, err := newScope(ctx, v, table)
+	if err == nil {
+		ctx = context.WithValue(ctx, scopeKey{}, sc)
+	}
+	s.WithContext(ctx)
+	return sc.restrictLater(s, t, err)
+}
+
+func (sc scope) restrictLater(s *sql.Selector, t *app.Table, err error) func() {
+	if err != nil {
+		return func() { refuse(s, err) }
+	}
+	return func() { sc.restrict(s, t) }
 }
 
 // filtered returns a predicate that also filters by what the viewer may see.
@@ -62,8 +81,8 @@ func (sc scope) filtered(ctx context.Context, t *app.Table, predicate func(*sql.
 	}
 }
 
-func guardQuery(ctx context.Context, spec *sqlgraph.QuerySpec) (*app.Table, error) {
-	sc, t, err := scopeOf(ctx, spec.Node.Table)
+func guardQuery(ctx context.Context, drv dialect.Driver, spec *sqlgraph.QuerySpec) (*app.Table, error) {
+	ctx, sc, t, err := begin(ctx, drv, spec.Node.Table)
 	if err != nil {
 		return nil, err
 	}
@@ -72,6 +91,17 @@ func guardQuery(ctx context.Context, spec *sqlgraph.QuerySpec) (*app.Table, erro
 	}
 	spec.Predicate = sc.filtered(ctx, t, spec.Predicate)
 	return t, nil
+}
+
+// limitedDriver refuses a query that a client's filter has given too many arguments.
+type limitedDriver struct{ dialect.Driver }
+
+func (d limitedDriver) Query(ctx context.Context, query string, args, rows any) error {
+	values, _ := args.([]any)
+	if err := database.CheckArguments(len(values)); err != nil {
+		return err
+	}
+	return d.Driver.Query(ctx, query, args, rows)
 }
 
 // withParents loads the columns that the rules need, whatever was selected.
@@ -85,14 +115,14 @@ func withParents(node *sqlgraph.NodeSpec, t *app.Table) {
 
 // QueryNodes stands in for sqlgraph.QueryNodes.
 func QueryNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.QuerySpec) error {
-	t, err := guardQuery(ctx, spec)
+	t, err := guardQuery(ctx, drv, spec)
 	if err != nil {
 		return err
 	}
 	if withParents(spec.Node, t); drv.Dialect() == dialect.SQLite {
 		scanAsAny(spec)
 	}
-	return sqlgraph.QueryNodes(ctx, drv, spec)
+	return sqlgraph.QueryNodes(ctx, limitedDriver{drv}, spec)
 }
 
 // scanAsAny keeps ent from asking SQLite for the type of a computed column, and panicking if its first value is
@@ -112,10 +142,10 @@ func scanAsAny(spec *sqlgraph.QuerySpec) {
 
 // CountNodes stands in for sqlgraph.CountNodes.
 func CountNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.QuerySpec) (int, error) {
-	if _, err := guardQuery(ctx, spec); err != nil {
+	if _, err := guardQuery(ctx, drv, spec); err != nil {
 		return 0, err
 	}
-	return sqlgraph.CountNodes(ctx, drv, spec)
+	return sqlgraph.CountNodes(ctx, limitedDriver{drv}, spec)
 }
 
 // farColumn is the column of an edge's table that refers to the far end, or "" if that table is the far end.
@@ -131,7 +161,7 @@ func farColumn(step *sqlgraph.Step) string {
 
 // farEnd returns the table at the other end of an edge, or nil if the viewer sees all of it.
 func farEnd(s *sql.Selector, step *sqlgraph.Step) (scope, *app.Table) {
-	sc, _, err := scopeOf(s.Context(), step.From.Table)
+	sc, err := scopeOf(s.Context(), step.From.Table)
 	if err != nil {
 		refuse(s, err)
 		return sc, nil

@@ -11,6 +11,8 @@ import (
 	"reflect"
 	"strconv"
 
+	"entgo.io/ent/dialect"
+
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/admin"
 	"github.com/canis-graphql/canis/internal/app"
@@ -42,9 +44,43 @@ var (
 		access.Errorf(access.Internal, "internal error"))
 )
 
-// scopeOf also returns a table's description.
-func scopeOf(ctx context.Context, table string) (scope, *app.Table, error) {
-	sc := scope{store: admin.From(ctx).Store, viewer: viewer.From(ctx)}
+type scopeKey struct{}
+
+// begin starts one of ent's statements on a driver. It reads the viewer's permissions, and returns a context in which
+// all of the statement's subqueries use the same ones.
+func begin(ctx context.Context, drv dialect.Driver, table string) (context.Context, scope, *app.Table, error) {
+	reading := ctx
+	if isTransaction(drv) {
+		reading = store.InTransaction(ctx, drv)
+	}
+	sc, t, err := newScope(reading, viewer.From(ctx).Latest(), table)
+	if err != nil {
+		return ctx, sc, nil, err
+	}
+	return context.WithValue(ctx, scopeKey{}, sc), sc, t, nil
+}
+
+// isTransaction reports whether a driver is that of a transaction which the app has opened.
+func isTransaction(drv dialect.Driver) bool {
+	if debugged, ok := drv.(*dialect.DebugDriver); ok {
+		return isTransaction(debugged.Driver)
+	}
+	_, open := drv.(dialect.Tx)
+	return open
+}
+
+// scopeOf returns the scope of the statement that a subquery belongs to.
+func scopeOf(ctx context.Context, table string) (scope, error) {
+	if sc, begun := ctx.Value(scopeKey{}).(scope); begun && sc.schema.Named(table) != nil {
+		return sc, nil
+	}
+	_, sc, _, err := begin(ctx, nil, table)
+	return sc, err
+}
+
+// newScope also returns a table's description.
+func newScope(ctx context.Context, v *viewer.Viewer, table string) (scope, *app.Table, error) {
+	sc := scope{store: admin.From(ctx).Store, viewer: v}
 	if sc.store == nil || sc.viewer == nil {
 		return sc, nil, errNoViewer
 	}
@@ -63,7 +99,11 @@ func (sc scope) restricts(t *app.Table) bool { return t != nil && t.Type != "" &
 
 // Ready returns the error that keeps a table from being queried in a context.
 func Ready(ctx context.Context, table string) error {
-	_, _, err := scopeOf(ctx, table)
+	// The statement itself reads the latest permissions, so only an error here has to be confirmed.
+	_, _, err := newScope(ctx, viewer.From(ctx), table)
+	if err != nil {
+		_, _, _, err = begin(ctx, nil, table)
+	}
 	return err
 }
 

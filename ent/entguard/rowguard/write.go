@@ -3,17 +3,15 @@ package rowguard
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"entgo.io/ent/dialect"
 	"entgo.io/ent/dialect/sql"
-	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/admin"
 	"github.com/canis-graphql/canis/internal/app"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/store"
-	"github.com/canis-graphql/canis/internal/suggest"
 	"github.com/canis-graphql/canis/internal/viewer"
 )
 
@@ -30,14 +28,27 @@ type write struct {
 	attached []access.Ref
 	// parents are those of them that it puts in a parent's column.
 	parents []access.Ref
+	// unchecked are the parents of new rows on which the viewer must be allowed to create.
+	unchecked []access.Ref
 }
 
-func newWrite(ctx context.Context, drv dialect.Driver, table string) (*write, error) {
-	sc, t, err := scopeOf(store.InTransaction(ctx, drv), table)
-	if err == nil && sc.restricts(t) && sc.viewer.Subject == "" {
-		err = viewer.ErrSignedOut
+// retrying prepares and makes a write. Outside the app's own transaction, it starts over after a deadlock or a
+// serialization failure, so attempt must work on copies of ent's specs.
+func retrying(ctx context.Context, drv dialect.Driver, table string, attempt func(context.Context, *write) error) error {
+	once := func() error {
+		ctx, sc, t, err := begin(ctx, drv, table)
+		if err != nil {
+			return err
+		}
+		if sc.restricts(t) && sc.viewer.Subject == "" {
+			return viewer.ErrSignedOut
+		}
+		return attempt(ctx, &write{scope: sc, table: t, drv: drv})
 	}
-	return &write{scope: sc, table: t, drv: drv}, err
+	if isTransaction(drv) {
+		return once()
+	}
+	return database.Retry(ctx, once)
 }
 
 // txDriver runs a statement of several steps in a transaction that is already open.
@@ -57,7 +68,10 @@ func (w *write) run(ctx context.Context, prepare func(context.Context) error) (e
 		if err := prepare(ctx); err != nil {
 			return err
 		}
-		return w.checkAttached(ctx)
+		if err := w.checkAttached(ctx); err != nil {
+			return err
+		}
+		return w.checkPlacement(ctx)
 	}
 	if !w.follows {
 		if err := ready(store.InTransaction(ctx, w.drv)); err != nil {
@@ -76,7 +90,7 @@ func (w *write) run(ctx context.Context, prepare func(context.Context) error) (e
 			_ = tx.Rollback() // The cause matters more, and ent tests its type.
 		}
 		if err != nil {
-			w.viewer.Forget()
+			viewer.RequestOf(ctx).Changed() // What was read in the transaction has been undone.
 		}
 	}()
 	w.drv, ctx = txDriver{tx, w.drv.Dialect()}, store.InTransaction(ctx, tx)
@@ -126,153 +140,4 @@ func (w *write) refs(ctx context.Context, of *app.Table, s *sql.Selector) ([]acc
 		refs[i] = refOf(of.Type, id)
 	}
 	return refs, nil
-}
-
-// CreateNode stands in for sqlgraph.CreateNode.
-func CreateNode(ctx context.Context, drv dialect.Driver, spec *sqlgraph.CreateSpec) error {
-	return create(ctx, drv, []*sqlgraph.CreateSpec{spec}, len(spec.OnConflict) > 0, func(drv dialect.Driver) error {
-		return sqlgraph.CreateNode(ctx, drv, spec)
-	})
-}
-
-// BatchCreate stands in for sqlgraph.BatchCreate.
-func BatchCreate(ctx context.Context, drv dialect.Driver, spec *sqlgraph.BatchCreateSpec) error {
-	if len(spec.Nodes) == 0 {
-		return nil
-	}
-	return create(ctx, drv, spec.Nodes, len(spec.OnConflict) > 0, func(drv dialect.Driver) error {
-		return sqlgraph.BatchCreate(ctx, drv, spec)
-	})
-}
-
-func create(ctx context.Context, drv dialect.Driver, specs []*sqlgraph.CreateSpec, upsert bool, insert func(dialect.Driver) error) error {
-	w, err := newWrite(ctx, drv, specs[0].Table)
-	if err != nil {
-		return err
-	}
-	if upsert && w.restricts(w.table) {
-		return access.Errorf(access.Forbidden, "an upsert could change a row that the viewer cannot see, so only the system may make one")
-	}
-	ids := func() (refs []access.Ref) {
-		for _, spec := range specs {
-			if w.table.Type != "" && spec.ID.Value != nil {
-				refs = append(refs, refOf(w.table.Type, spec.ID.Value))
-			}
-		}
-		return refs
-	}
-	w.Run = func() ([]access.Ref, error) {
-		err := insert(w.drv)
-		return ids(), err
-	}
-	for _, spec := range specs {
-		w.setFields(spec.Fields)
-		w.addEdges(spec.Edges)
-	}
-	// Only rows that it takes from another parent move, not the new ones.
-	w.follows, w.Upsert = len(w.Watched) > 0, upsert
-	if w.table.Type != "" {
-		if err := w.planCreation(store.InTransaction(ctx, drv), ids()); err != nil {
-			return err
-		}
-	}
-	return w.run(ctx, func(context.Context) error { return nil })
-}
-
-// planCreation checks the ids that are known beforehand, and spares most inserts the writers' lock.
-func (w *write) planCreation(ctx context.Context, ids []access.Ref) error {
-	fresh := make(map[access.Ref]bool, len(ids))
-	for _, ref := range ids {
-		if _, err := access.NewRef(w.table.Type, ref.ID()); err != nil {
-			return err
-		}
-		if !w.table.ID.Kind.Holds(ref.ID()) {
-			return access.Errorf(access.BadUserInput, "%s is not a valid ref: its id must be a plain %s", suggest.Quote(ref), w.table.ID.Kind)
-		}
-		fresh[ref] = true
-	}
-	outside := slices.DeleteFunc(slices.Clone(w.attached), func(ref access.Ref) bool { return fresh[ref] })
-	typ, _ := w.store.Policy().Type(w.table.Type)
-	w.follows = w.follows || w.table.Mirrored() || w.Upsert || typ.Creator != "" && !w.viewer.System || len(outside) < len(w.attached)
-	if w.attached = outside; w.Upsert {
-		w.Watched = append(w.Watched, ids...)
-	}
-	if w.follows || len(ids) == 0 {
-		return nil
-	}
-	// A row that was deleted behind ent's back has left its grants, which this one must not inherit.
-	var err error
-	w.follows, err = w.store.Remembered(ctx, ids)
-	return err
-}
-
-// UpdateNode stands in for sqlgraph.UpdateNode.
-func UpdateNode(ctx context.Context, drv dialect.Driver, spec *sqlgraph.UpdateSpec) error {
-	return update(ctx, drv, spec, true, func(drv dialect.Driver) error { return sqlgraph.UpdateNode(ctx, drv, spec) })
-}
-
-// UpdateNodes stands in for sqlgraph.UpdateNodes.
-func UpdateNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.UpdateSpec) (affected int, err error) {
-	err = update(ctx, drv, spec, false, func(drv dialect.Driver) (err error) {
-		affected, err = sqlgraph.UpdateNodes(ctx, drv, spec)
-		return err
-	})
-	return affected, err
-}
-
-func update(ctx context.Context, drv dialect.Driver, spec *sqlgraph.UpdateSpec, one bool, save func(dialect.Driver) error) error {
-	w, err := newWrite(ctx, drv, spec.Node.Table)
-	if err != nil {
-		return err
-	}
-	t := w.table
-	w.Run = func() ([]access.Ref, error) { return nil, save(w.drv) }
-	w.setFields(spec.Fields.Set)
-	w.addEdges(spec.Edges.Add)
-	changesPlace := w.changesPlace(spec)
-	w.follows = changesPlace || len(w.Watched) > 0 || slices.ContainsFunc(spec.Edges.Clear, w.holdsChildren)
-	withParents(spec.Node, t)
-	visible := w.filtered(ctx, t, spec.Predicate)
-	matching := visible
-	if one && spec.Node.ID != nil {
-		matching = func(s *sql.Selector) {
-			visible(s)
-			and(s, sql.EQ(s.C(t.ID.Name), spec.Node.ID.Value))
-		}
-	}
-	if one && w.restricts(t) {
-		spec.Predicate = matching
-	} else if spec.Predicate != nil || !one {
-		spec.Predicate = visible
-	}
-	return w.run(ctx, func(ctx context.Context) (err error) {
-		// ent checks no predicate in an update that changes only edges.
-		if changesPlace || one && w.restricts(t) {
-			rows, err := w.refs(ctx, t, w.rows(t, t.ID.Name, matching))
-			if err != nil {
-				return err
-			}
-			if one && len(rows) == 0 {
-				return &sqlgraph.NotFoundError{}
-			}
-			w.Watched = append(w.Watched, rows...)
-			if !one {
-				spec.Predicate = w.only(rows, visible)
-			}
-		}
-		spec.Edges.Clear, err = w.clearEdges(ctx, spec.Edges.Clear, func() *sql.Selector { return w.rows(t, t.ID.Name, matching) })
-		return err
-	})
-}
-
-// changesPlace reports whether an update may change a row's parent, or what Canis's record of it holds.
-func (w *write) changesPlace(spec *sqlgraph.UpdateSpec) bool {
-	t := w.table
-	matters := func(f *sqlgraph.FieldSpec) bool {
-		return t.IsParent(f.Column) || f.Column == t.NameColumn || f.Column == t.EmailColumn
-	}
-	setsParent := func(e *sqlgraph.EdgeSpec) bool { return ownsKey(e) && t.IsParent(e.Columns[0]) }
-	return t.Type != "" && (len(spec.Modifiers) > 0 ||
-		slices.ContainsFunc(slices.Concat(spec.Fields.Set, spec.Fields.Add, spec.Fields.Clear), matters) ||
-		slices.ContainsFunc(slices.Concat(spec.Edges.Add, spec.Edges.Clear), setsParent))
 }

@@ -198,8 +198,8 @@ func canisReady(table string) Interceptor {
 	return TraverseFunc(func(ctx context.Context, _ Query) error { return rowguard.Ready(ctx, table) })
 }
 
-func canisRestrict(ctx context.Context, s *sql.Selector, table string) func() {
-	return rowguard.Restrict(ctx, s, table)
+func canisRestrict(ctx context.Context, drv dialect.Driver, s *sql.Selector, table string) func() {
+	return rowguard.RestrictOn(ctx, drv, s, table)
 }
 
 func canisLoaded[Row interface{ AccessPath() access.Path }](ctx context.Context, rows []Row) {

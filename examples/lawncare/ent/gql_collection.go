@@ -10,6 +10,7 @@ import (
 	"entgo.io/contrib/entgql"
 	"entgo.io/ent/dialect/sql"
 	"github.com/99designs/gqlgen/graphql"
+	"github.com/canis-graphql/canis/ent/entguard/pageguard"
 	"github.com/canis-graphql/canis/examples/lawncare/ent/campaign"
 	"github.com/canis-graphql/canis/examples/lawncare/ent/customer"
 	"github.com/canis-graphql/canis/examples/lawncare/ent/invoice"
@@ -250,7 +251,7 @@ func (_q *CustomerQuery) collectField(ctx context.Context, oneNode bool, opCtx *
 				if oneNode {
 					pager.applyOrder(query.Limit(limit))
 				} else {
-					modify := entgql.LimitPerRow(customer.InvoicesColumn, limit, pager.orderExpr(query))
+					modify := pageguard.LimitPerRow(customer.InvoicesColumn, limit, pager.orderExpr(query))
 					query.modifiers = append(query.modifiers, modify)
 				}
 			} else {
@@ -920,7 +921,7 @@ func (_q *OrganizationQuery) collectField(ctx context.Context, oneNode bool, opC
 				if oneNode {
 					pager.applyOrder(query.Limit(limit))
 				} else {
-					modify := entgql.LimitPerRow(organization.CustomersColumn, limit, pager.orderExpr(query))
+					modify := pageguard.LimitPerRow(organization.CustomersColumn, limit, pager.orderExpr(query))
 					query.modifiers = append(query.modifiers, modify)
 				}
 			} else {
@@ -1009,7 +1010,7 @@ func (_q *OrganizationQuery) collectField(ctx context.Context, oneNode bool, opC
 				if oneNode {
 					pager.applyOrder(query.Limit(limit))
 				} else {
-					modify := entgql.LimitPerRow(organization.JobsColumn, limit, pager.orderExpr(query))
+					modify := pageguard.LimitPerRow(organization.JobsColumn, limit, pager.orderExpr(query))
 					query.modifiers = append(query.modifiers, modify)
 				}
 			} else {
@@ -1098,7 +1099,7 @@ func (_q *OrganizationQuery) collectField(ctx context.Context, oneNode bool, opC
 				if oneNode {
 					pager.applyOrder(query.Limit(limit))
 				} else {
-					modify := entgql.LimitPerRow(organization.NewslettersColumn, limit, pager.orderExpr(query))
+					modify := pageguard.LimitPerRow(organization.NewslettersColumn, limit, pager.orderExpr(query))
 					query.modifiers = append(query.modifiers, modify)
 				}
 			} else {
@@ -1187,7 +1188,7 @@ func (_q *OrganizationQuery) collectField(ctx context.Context, oneNode bool, opC
 				if oneNode {
 					pager.applyOrder(query.Limit(limit))
 				} else {
-					modify := entgql.LimitPerRow(organization.ReferralsColumn, limit, pager.orderExpr(query))
+					modify := pageguard.LimitPerRow(organization.ReferralsColumn, limit, pager.orderExpr(query))
 					query.modifiers = append(query.modifiers, modify)
 				}
 			} else {
@@ -1276,7 +1277,7 @@ func (_q *OrganizationQuery) collectField(ctx context.Context, oneNode bool, opC
 				if oneNode {
 					pager.applyOrder(query.Limit(limit))
 				} else {
-					modify := entgql.LimitPerRow(organization.CampaignsColumn, limit, pager.orderExpr(query))
+					modify := pageguard.LimitPerRow(organization.CampaignsColumn, limit, pager.orderExpr(query))
 					query.modifiers = append(query.modifiers, modify)
 				}
 			} else {

@@ -14,6 +14,7 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/99designs/gqlgen/graphql/errcode"
+	"github.com/canis-graphql/canis/ent/entguard/pageguard"
 	"github.com/canis-graphql/canis/examples/lawncare/ent/campaign"
 	"github.com/canis-graphql/canis/examples/lawncare/ent/customer"
 	"github.com/canis-graphql/canis/examples/lawncare/ent/invoice"
@@ -223,7 +224,7 @@ func (p *campaignPager) applyCursors(query *CampaignQuery, after, before *Cursor
 	if p.reverse {
 		direction = direction.Reverse()
 	}
-	for _, predicate := range entgql.CursorsPredicate(after, before, DefaultCampaignOrder.Field.column, p.order.Field.column, direction) {
+	for _, predicate := range pageguard.CursorsPredicate(after, before, DefaultCampaignOrder.Field.column, p.order.Field.column, direction) {
 		query = query.Where(predicate)
 	}
 	return query, nil
@@ -519,7 +520,7 @@ func (p *customerPager) applyCursors(query *CustomerQuery, after, before *Cursor
 	if p.reverse {
 		direction = direction.Reverse()
 	}
-	for _, predicate := range entgql.CursorsPredicate(after, before, DefaultCustomerOrder.Field.column, p.order.Field.column, direction) {
+	for _, predicate := range pageguard.CursorsPredicate(after, before, DefaultCustomerOrder.Field.column, p.order.Field.column, direction) {
 		query = query.Where(predicate)
 	}
 	return query, nil
@@ -847,7 +848,7 @@ func (p *invoicePager) applyCursors(query *InvoiceQuery, after, before *Cursor) 
 	if p.reverse {
 		direction = direction.Reverse()
 	}
-	for _, predicate := range entgql.CursorsPredicate(after, before, DefaultInvoiceOrder.Field.column, p.order.Field.column, direction) {
+	for _, predicate := range pageguard.CursorsPredicate(after, before, DefaultInvoiceOrder.Field.column, p.order.Field.column, direction) {
 		query = query.Where(predicate)
 	}
 	return query, nil
@@ -1235,7 +1236,7 @@ func (p *jobPager) applyCursors(query *JobQuery, after, before *Cursor) (*JobQue
 	if p.reverse {
 		direction = direction.Reverse()
 	}
-	for _, predicate := range entgql.CursorsPredicate(after, before, DefaultJobOrder.Field.column, p.order.Field.column, direction) {
+	for _, predicate := range pageguard.CursorsPredicate(after, before, DefaultJobOrder.Field.column, p.order.Field.column, direction) {
 		query = query.Where(predicate)
 	}
 	return query, nil
@@ -1567,7 +1568,7 @@ func (p *lineitemPager) applyCursors(query *LineItemQuery, after, before *Cursor
 	if p.reverse {
 		direction = direction.Reverse()
 	}
-	for _, predicate := range entgql.CursorsPredicate(after, before, DefaultLineItemOrder.Field.column, p.order.Field.column, direction) {
+	for _, predicate := range pageguard.CursorsPredicate(after, before, DefaultLineItemOrder.Field.column, p.order.Field.column, direction) {
 		query = query.Where(predicate)
 	}
 	return query, nil
@@ -1816,7 +1817,7 @@ func (p *newsletterPager) applyCursors(query *NewsletterQuery, after, before *Cu
 	if p.reverse {
 		direction = direction.Reverse()
 	}
-	for _, predicate := range entgql.CursorsPredicate(after, before, DefaultNewsletterOrder.Field.column, p.order.Field.column, direction) {
+	for _, predicate := range pageguard.CursorsPredicate(after, before, DefaultNewsletterOrder.Field.column, p.order.Field.column, direction) {
 		query = query.Where(predicate)
 	}
 	return query, nil
@@ -2112,7 +2113,7 @@ func (p *organizationPager) applyCursors(query *OrganizationQuery, after, before
 	if p.reverse {
 		direction = direction.Reverse()
 	}
-	for _, predicate := range entgql.CursorsPredicate(after, before, DefaultOrganizationOrder.Field.column, p.order.Field.column, direction) {
+	for _, predicate := range pageguard.CursorsPredicate(after, before, DefaultOrganizationOrder.Field.column, p.order.Field.column, direction) {
 		query = query.Where(predicate)
 	}
 	return query, nil
@@ -2408,7 +2409,7 @@ func (p *referralPager) applyCursors(query *ReferralQuery, after, before *Cursor
 	if p.reverse {
 		direction = direction.Reverse()
 	}
-	for _, predicate := range entgql.CursorsPredicate(after, before, DefaultReferralOrder.Field.column, p.order.Field.column, direction) {
+	for _, predicate := range pageguard.CursorsPredicate(after, before, DefaultReferralOrder.Field.column, p.order.Field.column, direction) {
 		query = query.Where(predicate)
 	}
 	return query, nil

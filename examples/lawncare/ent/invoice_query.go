@@ -596,7 +596,7 @@ func (_q *InvoiceQuery) sqlQuery(ctx context.Context) *sql.Selector {
 	if _q.ctx.Unique != nil && *_q.ctx.Unique {
 		selector.Distinct()
 	}
-	defer canisRestrict(ctx, selector, invoice.Table)()
+	defer canisRestrict(ctx, _q.driver, selector, invoice.Table)()
 	for _, p := range _q.predicates {
 		p(selector)
 	}

@@ -513,7 +513,7 @@ func (_q *LineItemQuery) sqlQuery(ctx context.Context) *sql.Selector {
 	if _q.ctx.Unique != nil && *_q.ctx.Unique {
 		selector.Distinct()
 	}
-	defer canisRestrict(ctx, selector, lineitem.Table)()
+	defer canisRestrict(ctx, _q.driver, selector, lineitem.Table)()
 	for _, p := range _q.predicates {
 		p(selector)
 	}

@@ -513,7 +513,7 @@ func (_q *NewsletterQuery) sqlQuery(ctx context.Context) *sql.Selector {
 	if _q.ctx.Unique != nil && *_q.ctx.Unique {
 		selector.Distinct()
 	}
-	defer canisRestrict(ctx, selector, newsletter.Table)()
+	defer canisRestrict(ctx, _q.driver, selector, newsletter.Table)()
 	for _, p := range _q.predicates {
 		p(selector)
 	}

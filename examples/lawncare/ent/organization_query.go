@@ -849,7 +849,7 @@ func (_q *OrganizationQuery) sqlQuery(ctx context.Context) *sql.Selector {
 	if _q.ctx.Unique != nil && *_q.ctx.Unique {
 		selector.Distinct()
 	}
-	defer canisRestrict(ctx, selector, organization.Table)()
+	defer canisRestrict(ctx, _q.driver, selector, organization.Table)()
 	for _, p := range _q.predicates {
 		p(selector)
 	}

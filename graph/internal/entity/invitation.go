@@ -69,12 +69,8 @@ type ReceivedInvitation struct {
 // InvitationsTo lists the pending invitations to a user's address.
 func InvitationsTo(ctx context.Context, user access.Ref) ([]ReceivedInvitation, error) {
 	s := storeOf(ctx)
-	users, err := s.Objects(ctx, user)
-	if err != nil || users[user].Email == "" {
-		return nil, err
-	}
-	stored, err := s.Invitations(ctx, store.InvitationQuery{Email: users[user].Email})
-	if err != nil {
+	stored, err := s.InvitationsTo(ctx, user)
+	if err != nil || len(stored) == 0 {
 		return nil, err
 	}
 	var refs []access.Ref

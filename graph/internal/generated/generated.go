@@ -52,7 +52,7 @@ type ComplexityRoot struct {
 type MutationResolver interface {
 	SwitchProfile(ctx context.Context, profile string) (*viewerapi.Viewer, error)
 	CreateRole(ctx context.Context, input CreateRoleInput) (*entity.Role, error)
-	UpdateRole(ctx context.Context, key string, label *string, description *string, permissions []string) (*entity.Role, error)
+	UpdateRole(ctx context.Context, key string, label *string, description *string, permissions []string, expected []string) (*entity.Role, error)
 	DeleteRole(ctx context.Context, key string, cascade bool) (*Change, error)
 	Grant(ctx context.Context, input GrantInput) (*Change, error)
 	Revoke(ctx context.Context, input GrantInput) (*Change, error)
@@ -337,8 +337,11 @@ type Mutation {
 
   "Makes a role of an organization, or with none, of the site."
   createRole(input: CreateRoleInput!): Role @can(op: "create", obj: "role", target: "$input.organization")
-  "Each argument that is given replaces the old value."
-  updateRole(key: String!, label: String, description: String, permissions: [String!]): Role
+  """
+  Each argument that is given replaces the old value. With ` + "`" + `expected` + "`" + `, in any order, it is a CONFLICT if the role's
+  permissions have changed since they were read.
+  """
+  updateRole(key: String!, label: String, description: String, permissions: [String!], expected: [String!]): Role
     @can(op: "update", obj: "role", target: "role:$key")
   "A role in use needs ` + "`" + `cascade` + "`" + `, which revokes its grants."
   deleteRole(key: String!, cascade: Boolean! = false): Change @can(op: "delete", obj: "role", target: "role:$key")
@@ -356,7 +359,7 @@ type Mutation {
   setHolders(role: String!, target: ID!, subjects: [ID!]!, expected: [ID!]): Change
     @can(op: "create", obj: "grant", target: "$target")
     @can(op: "delete", obj: "grant", target: "$target")
-  "Revokes all of a user's grants on the organization and below it."
+  "Revokes all of a user's grants on the organization and below it, and withdraws their invitations there."
   removeMember(organization: ID!, user: ID!): Change @can(op: "delete", obj: "grant", target: "$organization")
 
   "Offers roles to an email address, for 14 days. The answer is the same whether or not the address has a user."
@@ -2736,6 +2739,14 @@ func (ec *executionContext) field_Mutation_updateRole_args(ctx context.Context, 
 		return nil, err
 	}
 	args["permissions"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "expected",
+		func(ctx context.Context, v any) ([]string, error) {
+			return ec.unmarshalOString2ᚕstringᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["expected"] = arg4
 	return args, nil
 }
 
@@ -6255,7 +6266,7 @@ func (ec *executionContext) _Mutation_updateRole(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().UpdateRole(ctx, fc.Args["key"].(string), fc.Args["label"].(*string), fc.Args["description"].(*string), fc.Args["permissions"].([]string))
+			return ec.Resolvers.Mutation().UpdateRole(ctx, fc.Args["key"].(string), fc.Args["label"].(*string), fc.Args["description"].(*string), fc.Args["permissions"].([]string), fc.Args["expected"].([]string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *entity.Role) graphql.Marshaler {

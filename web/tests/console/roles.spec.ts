@@ -104,3 +104,28 @@ test("what a manager may not give is disabled with the reason, and a built-in ro
     /^You are not allowed to do thatYou cannot give or take away [\w.]+: you do not hold it on organization:toms\.$/,
   );
 });
+
+test("saving a role does not bring back what somebody else has taken out", async ({ page, demo }) => {
+  const role = `role(key: "toms/bookkeeper") { permissions }`;
+  const stored = async () => (await demo.as<{ role: { permissions: string[] } }>("tom", `{ ${role} }`)).role.permissions;
+  const [taken = "", ...rest] = await stored();
+  await signInAs(page, "Tom", "roles");
+  await page.getByRole("link", { name: "Bookkeeper" }).click();
+  await page.getByRole("checkbox", { name: "Newsletter: create" }).check();
+  await button(page, "Review and save").click();
+
+  // The other save lands after the page has made its request.
+  await page.route("**/graphql", async (route) => {
+    if (route.request().postData()?.includes("mutation UpdateRole") && (await stored()).includes(taken))
+      await demo.as("tom", `mutation($rest: [String!]) { updateRole(key: "toms/bookkeeper", permissions: $rest) { key } }`, { rest });
+    await route.continue();
+  });
+  await submit(page, "Save");
+  await expect(page.getByRole("alert")).toContainText("have changed since they were read");
+  expect(await stored()).toEqual(rest);
+
+  await expect(async () => {
+    await submit(page, "Save");
+    await expect.poll(stored, { timeout: 1000 }).toEqual([...rest, "newsletter.create"].sort());
+  }).toPass();
+});

@@ -5,7 +5,7 @@ import { binary } from "./build";
 export interface Server {
   /** With no slash at the end. */
   url: string;
-  stop: () => Promise<void>;
+  stop: (signal?: NodeJS.Signals) => Promise<void>;
 }
 
 /** Runs `canis demo` or `canis serve` on a free loopback port, unless the arguments name another. */
@@ -25,8 +25,8 @@ export async function startCanis([command = "demo", ...flags]: string[], cwd?: s
   });
   return {
     url,
-    stop: async () => {
-      child.kill("SIGKILL");
+    stop: async (signal = "SIGKILL") => {
+      child.kill(signal);
       await exited;
     },
   };

@@ -13,8 +13,8 @@ import { PermissionGrid, useRoleOptions } from "./permission-grid";
 import { ownerOf } from "./role-data";
 
 const UpdateRole = graphql(`
-  mutation UpdateRole($key: String!, $label: String, $description: String, $permissions: [String!]) {
-    updateRole(key: $key, label: $label, description: $description, permissions: $permissions) { key }
+  mutation UpdateRole($key: String!, $label: String, $description: String, $permissions: [String!], $expected: [String!]) {
+    updateRole(key: $key, label: $label, description: $description, permissions: $permissions, expected: $expected) { key }
   }
 `);
 
@@ -59,6 +59,7 @@ export function RoleEditor({ role, affected }: { role: RoleFactsFragment; affect
       label: edits.label,
       description: edits.description,
       permissions: changesAccess ? permissions : undefined,
+      expected: changesAccess ? role.permissions : undefined,
     });
     setEdits(untouched);
   };

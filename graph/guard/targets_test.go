@@ -1,0 +1,49 @@
+package guard_test
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/canis-graphql/canis/internal/viewer"
+)
+
+func TestATargetIsWhicheverArgumentIsSet(t *testing.T) {
+	a := newApp(t, readAcme)
+	for input, allowed := range map[string]bool{
+		`{invoice: 1}`: true, `{customer: "a"}`: true, `{invoice: null, customer: "a"}`: true, `{invoice: 1, customer: "b"}`: true,
+		`[{invoice: 1}, {customer: "c"}]`: true,
+		`{invoice: 2, customer: "a"}`:     false, `{invoice: "", customer: "a"}`: false, `{customer: "b"}`: false, `{}`: false, `null`: false, `[]`: false,
+		`[{invoice: 1}, {customer: "b"}]`: false, `[{invoice: 1}, {}]`: false, `[{invoice: 1}, null]`: false,
+	} {
+		want := "{places:true}"
+		if !allowed {
+			want = "{places:null} ! places FORBIDDEN invoice.read"
+		}
+		a.expect("{ places(input: "+input+") }", want)
+	}
+	expectFaults(t, `type Query {
+		a(x: ID, y: ID): Int @can(op: "read", obj: "invoice", target: "$x|invoice:$y")
+		b(x: ID): Int @can(op: "read", obj: "invoice", target: "$x | invoice:$y") # unknown argument "y"
+		c(x: ID): Int @can(op: "read", obj: "invoice", target: "$x | site") # must name an argument
+		d(x: ID): Int @can(op: "read", obj: "invoice", target: "invoice:1 | $x") # must name an argument
+		e(x: ID): Int @can(op: "read", obj: "invoice", target: "$x | invoce:$x") # unknown type
+	}`)
+}
+
+func TestAMutationTellsWhichTargetsItHasChecked(t *testing.T) {
+	a := newApp(t, readAcme, "invoice.pay organization:acme", "line_item.read organization:acme")
+	var got []string
+	a.during = func(ctx context.Context) error {
+		targets, inMutation := viewer.Checked(ctx)
+		got = append(got, fmt.Sprint(targets, inMutation))
+		return nil
+	}
+	a.expect(`mutation { remark(id: 1, input: {text: "x"}) { id } pay(id: 3) { lines } edit(id: 2) }`, "{remark:{id:1},pay:{lines:[mow]},edit:true}")
+	a.expect(`{ bare(id: 1) }`, "{bare:true}")
+	want := []string{"[invoice:1] true", "[invoice:1] true", "[invoice:3] true", "[invoice:3 invoice:3] true", "[] true", "[] false"}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}

@@ -1,0 +1,153 @@
+package database
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"time"
+
+	"entgo.io/ent/dialect"
+)
+
+// DB runs statements on a pool of connections.
+type DB struct {
+	pool     *sql.DB
+	postgres bool
+	options  Options
+	// owned says that the pool was opened here, and not by an app.
+	owned bool
+	// prepared is nil unless Prepare has been called.
+	prepared *prepared
+}
+
+// Open connects to a location, as Connect takes it.
+func Open(location string, options Options) (*DB, error) {
+	pool, dialectName, err := options.connect(location)
+	if err != nil {
+		return nil, err
+	}
+	db := Borrow(pool, dialectName, options)
+	db.owned = true
+	return db, nil
+}
+
+// Borrow uses an app's own pool, whose settings it leaves alone. The dialect is one of ent's.
+func Borrow(pool *sql.DB, dialectName string, options Options) *DB {
+	return &DB{pool: pool, postgres: dialectName == dialect.Postgres, options: options}
+}
+
+// Postgres is false for SQLite.
+func (db *DB) Postgres() bool { return db.postgres }
+
+// Timeout is Options.Timeout.
+func (db *DB) Timeout() time.Duration { return db.options.Timeout }
+
+// Pools names the pools of connections.
+func (db *DB) Pools() map[string]*sql.DB {
+	pools := map[string]*sql.DB{"main": db.pool}
+	if db.prepared != nil && db.prepared.pool != db.pool {
+		pools["prepared"] = db.prepared.pool
+	}
+	return pools
+}
+
+// Close releases all but a borrowed pool.
+func (db *DB) Close() error {
+	var faults []error
+	if db.owned {
+		for _, pool := range db.Pools() {
+			faults = append(faults, pool.Close())
+		}
+	} else if db.prepared != nil {
+		faults = append(faults, db.prepared.close())
+	}
+	return errors.Join(faults...)
+}
+
+// Transact runs work in a transaction, which it commits unless work fails. Each statement of a writing transaction
+// sees all that was committed before it; a read-only one sees one snapshot.
+func (db *DB) Transact(ctx context.Context, readOnly bool, work func(Conn) error) error {
+	options := &sql.TxOptions{ReadOnly: readOnly}
+	if db.postgres && readOnly {
+		options.Isolation = sql.LevelRepeatableRead
+	} else if db.postgres {
+		options.Isolation = sql.LevelReadCommitted
+	}
+	// Ending this context rolls the transaction back, even if BEGIN was given up on.
+	ctx, end := context.WithCancel(ctx)
+	defer end()
+	tx, err := db.begin(ctx, end, options)
+	if err != nil {
+		return classify(ctx, err)
+	}
+	finish := func(call func() error) error {
+		ctx, cancel := withDefaultTimeout(ctx, db.Timeout())
+		defer cancel()
+		_, err := await(ctx, db, func() (struct{}, error) { return struct{}{}, call() })
+		return classify(ctx, err)
+	}
+	committing := false
+	defer func() {
+		if !committing {
+			_ = finish(tx.Rollback) // The cause matters more.
+		}
+	}()
+	if err := work(db.on(awaited{db, tx})); err != nil {
+		return err
+	}
+	committing = true
+	return finish(tx.Commit)
+}
+
+// begin calls end if it takes too long. The context itself can have no such deadline: it is the whole transaction's.
+func (db *DB) begin(ctx context.Context, end context.CancelFunc, options *sql.TxOptions) (*sql.Tx, error) {
+	if _, bounded := ctx.Deadline(); !bounded && db.Timeout() > 0 {
+		defer time.AfterFunc(db.Timeout(), end).Stop()
+	}
+	return await(ctx, db, func() (*sql.Tx, error) { return db.pool.BeginTx(ctx, options) })
+}
+
+// await makes a call that takes a connection. While PostgreSQL has none to spare, it waits as it would for a full pool.
+func await[T any](ctx context.Context, db *DB, call func() (T, error)) (T, error) {
+	for start := time.Now(); ; {
+		var result T
+		var err error
+		if db.postgres && !db.owned {
+			result, err = untilDone(ctx, call)
+		} else {
+			result, err = call()
+		}
+		if err == nil || sqlState(err) != tooManyConnections || time.Since(start) > db.Timeout() || !pause(ctx, 100*time.Millisecond) {
+			return result, err
+		}
+	}
+}
+
+// untilDone returns when the context ends, even if the call does not: an app's pool may be plain lib/pq, which waits
+// for ever on a silent connection. database/sql closes whatever such a call returns later.
+func untilDone[T any](ctx context.Context, call func() (T, error)) (T, error) {
+	type outcome struct {
+		result T
+		err    error
+	}
+	done := make(chan outcome, 1)
+	go func() {
+		result, err := call()
+		done <- outcome{result, err}
+	}()
+	select {
+	case o := <-done:
+		return o.result, o.err
+	case <-ctx.Done():
+		var none T
+		return none, ctx.Err()
+	}
+}
+
+// withDefaultTimeout leaves alone a context that has a deadline of its own.
+func withDefaultTimeout(ctx context.Context, timeout time.Duration) (context.Context, context.CancelFunc) {
+	if _, bounded := ctx.Deadline(); bounded || timeout == 0 {
+		return ctx, func() {}
+	}
+	return context.WithTimeout(ctx, timeout)
+}

@@ -1,0 +1,217 @@
+package database
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"net"
+	"net/url"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/lib/pq"
+)
+
+// This file reads a connection string as libpq, and so psql, does. lib/pq alone reads fewer URLs, has other defaults,
+// and sends each option that it does not know to the server.
+
+// keyword matches a key=value string, by the options that say where to connect and as whom.
+var keyword = regexp.MustCompile(`^(\s*\w+\s*=.*\s)?\s*(host|hostaddr|port|dbname|database|user|password|passfile|service|sslmode)\s*=`)
+
+// IsPostgres tells a PostgreSQL connection string from the path of an SQLite file.
+func IsPostgres(location string) bool {
+	return isPostgresURL(location) || keyword.MatchString(strings.ReplaceAll(location, "\n", " "))
+}
+
+func isPostgresURL(location string) bool {
+	return strings.HasPrefix(location, "postgres://") || strings.HasPrefix(location, "postgresql://")
+}
+
+// The parsers' own messages would repeat the password.
+var (
+	errMalformedURL    = errors.New("the database URL is malformed; percent-encode any special character in it")
+	errMalformedString = errors.New("the connection string is malformed; write key=value, and a value with a space in it as 'a b'")
+)
+
+// keyValuesOf turns a URL into a key=value string.
+func keyValuesOf(location string) (string, error) {
+	scheme, rest, _ := strings.Cut(location, "://")
+	end := strings.IndexAny(rest+"/", "/?")
+	start := strings.LastIndexByte(rest[:end], '@') + 1
+	// net/url takes neither a list of hosts nor a socket's path, so those are read apart.
+	parsed, err := url.Parse(scheme + "://" + rest[:start] + "host" + rest[end:])
+	if err != nil {
+		return "", errMalformedURL
+	}
+	hosts, ports, err := splitHosts(rest[start:end])
+	if err != nil {
+		return "", errMalformedURL
+	}
+	query, err := url.ParseQuery(parsed.RawQuery)
+	if err != nil {
+		return "", errMalformedURL
+	}
+	password, _ := parsed.User.Password()
+	options := map[string]string{
+		"host": hosts, "port": ports, "user": parsed.User.Username(), "password": password, "dbname": strings.TrimPrefix(parsed.Path, "/"),
+	}
+	for key := range query {
+		options[key] = query.Get(key)
+	}
+	// libpq takes this from JDBC's URLs.
+	if options["ssl"] == "true" {
+		options["ssl"], options["sslmode"] = "", cmp.Or(options["sslmode"], "require")
+	}
+	var pairs []string
+	escape := strings.NewReplacer(`\`, `\\`, `'`, `\'`)
+	for _, key := range slices.Sorted(maps.Keys(options)) {
+		if options[key] != "" {
+			pairs = append(pairs, key+"='"+escape.Replace(options[key])+"'")
+		}
+	}
+	return strings.Join(pairs, " "), nil
+}
+
+// splitHosts turns a:1,[::1]:2 into the options host and port.
+func splitHosts(list string) (hosts, ports string, err error) {
+	var names, numbers []string
+	for item := range strings.SplitSeq(list, ",") {
+		name, number, err := net.SplitHostPort(item)
+		if err != nil {
+			name, number = strings.Trim(item, "[]"), ""
+		}
+		name, err = url.PathUnescape(name)
+		if err != nil {
+			return "", "", err
+		}
+		if strings.Trim(number, "0123456789") != "" {
+			return "", "", errMalformedURL
+		}
+		names, numbers = append(names, name), append(numbers, number)
+	}
+	if strings.Join(numbers, "") == "" {
+		return strings.Join(names, ","), "", nil
+	}
+	numbers[0] = cmp.Or(numbers[0], "5432")
+	return strings.Join(names, ","), strings.Join(numbers, ","), nil
+}
+
+// unmetOptions are libpq's options that ask for what lib/pq cannot do, each with the values that ask for nothing.
+var unmetOptions = map[string][]string{
+	"gssencmode": {"disable", "prefer"}, "channel_binding": {"disable", "prefer"}, "sslcertmode": {"allow"},
+	"replication": {"0", "false", "off", "no"}, "require_auth": nil, "requirepeer": nil,
+	"sslcrl": nil, "sslcrldir": nil, "sslpassword": nil, "scram_client_key": nil, "scram_server_key": nil,
+	"oauth_issuer": nil, "oauth_client_id": nil, "oauth_client_secret": nil, "oauth_scope": nil,
+}
+
+// idleOptions are libpq's options that protect nothing here. Statements end at their deadlines with no help from TCP.
+var idleOptions = []string{"sslcompression", "sslkeylogfile", "gsslib", "gssdelegation", "tcp_user_timeout"}
+
+// parsePostgres returns a configuration for each host of a connection string.
+func parsePostgres(location string) (hosts []pq.Config, dialer net.Dialer, err error) {
+	if isPostgresURL(location) {
+		location, err = keyValuesOf(location)
+		if err != nil {
+			return nil, dialer, err
+		}
+	}
+	config, err := readConfig(location)
+	if err != nil {
+		return nil, dialer, err
+	}
+	dialer, err = takeKeepAlives(config.Runtime)
+	if err != nil {
+		return nil, dialer, err
+	}
+	addresses := append([]pq.ConfigMultihost{{Host: config.Host, Hostaddr: config.Hostaddr, Port: config.Port}}, config.Multi...)
+	if !strings.Contains(location, "localhost") && os.Getenv("PGHOST") == "" && config.Host == "localhost" && !config.Hostaddr.IsValid() {
+		addresses = append(addresses, localSockets(config.Port)...)
+	}
+	for _, address := range addresses {
+		host := config.Clone()
+		host.Host, host.Hostaddr, host.Port, host.Multi = cmp.Or(address.Host, "localhost"), address.Hostaddr, address.Port, nil
+		if !host.Hostaddr.IsValid() && (filepath.IsAbs(host.Host) || strings.HasPrefix(host.Host, "@")) {
+			host.SSLMode = pq.SSLModeDisable
+		}
+		hosts = append(hosts, host)
+	}
+	return hosts, dialer, nil
+}
+
+// localSockets lists the sockets that psql would use when no host is named.
+func localSockets(port uint16) (sockets []pq.ConfigMultihost) {
+	for _, folder := range []string{"/var/run/postgresql", "/tmp"} {
+		if _, err := os.Stat(filepath.Join(folder, ".s.PGSQL."+strconv.Itoa(int(port)))); err == nil {
+			sockets = append(sockets, pq.ConfigMultihost{Host: folder, Port: port})
+		}
+	}
+	return sockets
+}
+
+func readConfig(keyValues string) (pq.Config, error) {
+	config, err := pq.NewConfig(keyValues)
+	if err != nil && !strings.HasPrefix(err.Error(), "pq: ") {
+		return config, errMalformedString
+	}
+	if err != nil {
+		return config, err
+	}
+	// lib/pq turns TLS off for every host if the first is a socket, so the mode is read as for a host on the network.
+	overTCP, err := pq.NewConfig(keyValues + " host=localhost")
+	if err == nil {
+		config.SSLMode = overTCP.SSLMode
+	}
+	requiresTLS := config.Runtime["requiressl"] == "1" || config.SSLRootCert != "" || config.SSLNegotiation == pq.SSLNegotiationDirect
+	if config.SSLMode == "" && !requiresTLS {
+		config.SSLMode = pq.SSLModePrefer
+	}
+	for _, name := range slices.Sorted(maps.Keys(unmetOptions)) {
+		if value := config.Runtime[name]; value != "" && !slices.Contains(unmetOptions[name], value) {
+			return config, fmt.Errorf("the option %s asks for what Canis's PostgreSQL driver cannot give; "+
+				"remove it, and use sslmode=verify-full to protect the connection", name)
+		}
+	}
+	for _, name := range slices.Concat(slices.Collect(maps.Keys(unmetOptions)), idleOptions, []string{"requiressl"}) {
+		delete(config.Runtime, name)
+	}
+	switch config.TargetSessionAttrs {
+	case pq.TargetSessionAttrsStandby, pq.TargetSessionAttrsReadOnly:
+		return config, fmt.Errorf("target_session_attrs=%s: %w", config.TargetSessionAttrs, ErrStandby)
+	case pq.TargetSessionAttrsReadWrite:
+	default:
+		// The connector asks each host itself, which also works through a pooler.
+		config.TargetSessionAttrs = pq.TargetSessionAttrsAny
+	}
+	// Otherwise a statement and its arguments go in two round trips, between which a pooler may change the
+	// connection, and so run another client's statement.
+	config.BinaryParameters = true
+	return config, nil
+}
+
+// takeKeepAlives moves libpq's options for TCP keep-alives into a dialer.
+func takeKeepAlives(options map[string]string) (net.Dialer, error) {
+	numbers := map[string]int{"keepalives": 1, "keepalives_idle": 0, "keepalives_interval": 0, "keepalives_count": 0}
+	for name, fallback := range numbers {
+		number, err := strconv.Atoi(cmp.Or(options[name], strconv.Itoa(fallback)))
+		if err != nil {
+			return net.Dialer{}, fmt.Errorf("the option %s must be a whole number", name)
+		}
+		numbers[name] = number
+		delete(options, name)
+	}
+	if numbers["keepalives"] == 0 {
+		return net.Dialer{KeepAlive: -1}, nil
+	}
+	return net.Dialer{KeepAliveConfig: net.KeepAliveConfig{
+		Enable:   true,
+		Idle:     time.Duration(numbers["keepalives_idle"]) * time.Second,
+		Interval: time.Duration(numbers["keepalives_interval"]) * time.Second,
+		Count:    numbers["keepalives_count"],
+	}}, nil
+}
