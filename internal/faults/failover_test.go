@@ -114,7 +114,7 @@ func TestSilentConnectionsOfAnAppsPoolEndAtTheTimeout(t *testing.T) {
 	proxy.Silence()
 	v.recovers(t, anaCanRead)
 
-	proxy.SilenceAt.Store(new("COMMIT"))
+	proxy.SilenceAt.Store(new("COMMIT\x00"))
 	if r := v.answer(t, grantAna); r.Code() != access.Unavailable {
 		t.Errorf("a lost COMMIT gives %+v", r)
 	}
@@ -130,7 +130,7 @@ func TestAServerThatVanishesBeforeCommitFreesTheLock(t *testing.T) {
 			s := newSite(t, through(t, testdb.Postgres(t)))
 			proxy := testdb.NewProxy(t, s.database)
 			vanishing, other := s.serve("--db", proxy.URL, "--timeout", "2s"), s.serve("--timeout", "2s")
-			proxy.SilenceAt.Store(new("COMMIT"))
+			proxy.SilenceAt.Store(new("COMMIT\x00"))
 			go func() { _, _ = vanishing.try(t.Context(), grantAna) }()
 			until(t, "the COMMIT is lost", func() bool { return proxy.SilenceAt.Load() == nil })
 			kill(vanishing.process)
