@@ -17,7 +17,7 @@ linters:
     presets: [std-error-handling]
     rules:
       # Tests run programs, read files and seed random numbers on purpose.
-      - path: _test\.go|internal/testdb/|^bench/
+      - path: _test\.go|internal/testkit/testdb/|^bench/
         linters: [gosec, misspell, unparam]
 formatters:
   enable: [gofmt]

@@ -6,10 +6,10 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/files"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/transfer"
 )
 
 // Each change here is made as the context's viewer, under the same rules as through the API. It joins the app's
@@ -26,21 +26,21 @@ type Grant struct {
 	Expires time.Time
 }
 
-func (c *Canis) change(ctx context.Context, change func(*admin.Change) error) (changed bool, err error) {
-	actor, err := admin.ActorOf(ctx)
+func (c *Canis) change(ctx context.Context, do func(*change.Change) error) (changed bool, err error) {
+	actor, err := change.ActorOf(ctx)
 	if err != nil {
 		return false, err
 	}
-	outcome, err := c.admin.Do(ctx, actor, change)
+	outcome, err := c.admin.Do(ctx, actor, do)
 	return outcome.Changed(), err
 }
 
-func recordsOf(grants []Grant) ([]admin.At[record.Grant], error) {
-	records := make([]admin.At[record.Grant], len(grants))
+func recordsOf(grants []Grant) ([]change.At[model.Grant], error) {
+	records := make([]change.At[model.Grant], len(grants))
 	for i, g := range grants {
-		if records[i].Record = record.Grant(g); !g.Expires.IsZero() {
+		if records[i].Record = model.Grant(g); !g.Expires.IsZero() {
 			var err error
-			if records[i].Record.Expires, err = admin.Expiry(&g.Expires); err != nil {
+			if records[i].Record.Expires, err = change.Expiry(&g.Expires); err != nil {
 				return nil, err
 			}
 		}
@@ -54,7 +54,7 @@ func (c *Canis) Grant(ctx context.Context, grants ...Grant) (changed bool, err e
 	if err != nil {
 		return false, err
 	}
-	return c.change(ctx, func(change *admin.Change) error { return change.Grant(ctx, records...) })
+	return c.change(ctx, func(tx *change.Change) error { return tx.Grant(ctx, records...) })
 }
 
 // Revoke ends grants, all or none, and reports whether anything changed.
@@ -63,42 +63,44 @@ func (c *Canis) Revoke(ctx context.Context, grants ...Grant) (changed bool, err 
 	if err != nil {
 		return false, err
 	}
-	return c.change(ctx, func(change *admin.Change) error { return change.Revoke(ctx, records...) })
+	return c.change(ctx, func(tx *change.Change) error { return tx.Revoke(ctx, records...) })
 }
 
 // CreateObject registers an object that is no row of a guarded ent entity, below a parent or, for "", the site.
 func (c *Canis) CreateObject(ctx context.Context, id, parent access.Ref) error {
-	object := admin.At[admin.NewObject]{Record: admin.NewObject{Object: admin.Object{ID: id, Parent: parent}}}
-	_, err := c.change(ctx, func(change *admin.Change) error { return change.Create(ctx, admin.KindOf(c.config.Policy, id), object) })
+	object := change.At[change.NewObject]{Record: change.NewObject{Object: change.Object{ID: id, Parent: parent}}}
+	_, err := c.change(ctx, func(tx *change.Change) error {
+		return tx.Create(ctx, change.KindOf(c.config.Policy, id), object)
+	})
 	return err
 }
 
 // MoveObject gives a registered object another parent.
 func (c *Canis) MoveObject(ctx context.Context, id, parent access.Ref) error {
-	_, err := c.change(ctx, func(change *admin.Change) error {
-		return change.Move(ctx, admin.KindOf(c.config.Policy, id), id, parent)
+	_, err := c.change(ctx, func(tx *change.Change) error {
+		return tx.Move(ctx, change.KindOf(c.config.Policy, id), id, parent)
 	})
 	return err
 }
 
 // DeleteObject deletes a registered object, with the grants to it and on it and, with cascade, all below it.
 func (c *Canis) DeleteObject(ctx context.Context, id access.Ref, cascade bool) error {
-	_, err := c.change(ctx, func(change *admin.Change) error {
-		return change.Delete(ctx, admin.KindOf(c.config.Policy, id), id, cascade)
+	_, err := c.change(ctx, func(tx *change.Change) error {
+		return tx.Delete(ctx, change.KindOf(c.config.Policy, id), id, cascade)
 	})
 	return err
 }
 
 // Import loads a data file in JSON Lines, all or nothing; name is for its messages. It needs [Canis.AsSystem].
 func (c *Canis) Import(ctx context.Context, name string, file io.Reader) error {
-	records := transfer.ReadLines(name, file, source.MaxLine)
-	_, err := c.change(ctx, func(change *admin.Change) error { return change.Import(ctx, records) })
+	records := files.ReadLines(name, file, source.MaxLine)
+	_, err := c.change(ctx, func(tx *change.Change) error { return tx.Import(ctx, records) })
 	return err
 }
 
 // Sync fills in Canis's records for the existing rows of an app's users, organizations and teams. It also mends the
 // grants on rows that SQL outside ent has moved or deleted. It needs [Canis.AsSystem], and is harmless to repeat.
 func (c *Canis) Sync(ctx context.Context) error {
-	_, err := c.change(ctx, func(change *admin.Change) error { return change.Sync(ctx) })
+	_, err := c.change(ctx, func(tx *change.Change) error { return tx.Sync(ctx) })
 	return err
 }

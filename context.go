@@ -4,15 +4,14 @@ import (
 	"context"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/logs"
-	"github.com/canis-graphql/canis/internal/viewer"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 // AsSystem returns a context for background work. It sees every row, and its changes skip the rules about what a
 // caller holds. There is no other way to that power, so a search for this name finds every use.
 func (c *Canis) AsSystem(ctx context.Context) context.Context {
-	return c.as(ctx, viewer.Caller{System: true})
+	return c.as(ctx, request.Caller{System: true})
 }
 
 // AsUser returns a context whose viewer is the user with an id, under a profile or, for "", their active one.
@@ -20,18 +19,18 @@ func (c *Canis) AsSystem(ctx context.Context) context.Context {
 func (c *Canis) AsUser(ctx context.Context, id, profile string) context.Context {
 	// An id that is not valid leaves nobody signed in.
 	user, _ := access.NewRef(access.User, id)
-	return c.as(ctx, viewer.Caller{Subject: user, Profile: profile})
+	return c.as(ctx, request.Caller{Subject: user, Profile: profile})
 }
 
-func (c *Canis) as(ctx context.Context, caller viewer.Caller) context.Context {
+func (c *Canis) as(ctx context.Context, caller request.Caller) context.Context {
 	ctx, caller.Request = c.requests.Join(c.onSite(ctx))
-	return viewer.With(ctx, viewer.New(caller, c.admin.Store))
+	return request.WithViewer(ctx, request.NewViewer(caller, c.admin.Store))
 }
 
 // Permissions returns what the context's viewer may do now. They are nil, and hold nothing, for nobody and for the
 // system.
 func Permissions(ctx context.Context) (*access.Permissions, error) {
-	return viewer.From(ctx).Latest().Permissions(ctx)
+	return request.ViewerOf(ctx).Latest().Permissions(ctx)
 }
 
 // Can reports whether the context's viewer has a permission on a target. Any failure is logged, and gives false.
@@ -41,11 +40,11 @@ func Can(ctx context.Context, permission string, target access.Ref) bool {
 }
 
 func can(ctx context.Context, permission string, target access.Ref) (bool, error) {
-	v := viewer.From(ctx).Latest()
+	v := request.ViewerOf(ctx).Latest()
 	if v == nil {
-		return false, viewer.ErrSignedOut
+		return false, request.ErrSignedOut
 	}
-	policy := admin.From(ctx).Store.Policy()
+	policy := change.From(ctx).Store.Policy()
 	if err := policy.CheckPermissions(permission); err != nil {
 		return false, err
 	}
@@ -59,7 +58,7 @@ func can(ctx context.Context, permission string, target access.Ref) (bool, error
 	path, err := v.Locate(ctx, target)
 	if err == nil && len(path) == 0 {
 		// The viewer remembers what was missing, and is not told of each row that the app inserts.
-		path, err = admin.From(ctx).Store.Path(ctx, target)
+		path, err = change.From(ctx).Store.Path(ctx, target)
 	}
 	return v.System && len(path) > 0 || held.Can(permission, path), err
 }
@@ -72,7 +71,7 @@ func Is(ctx context.Context, profile string) bool {
 
 func orDeny(ctx context.Context, answer bool, err error) bool {
 	if err != nil {
-		logs.From(ctx).WarnContext(ctx, "canis: denied", "error", err)
+		request.Logger(ctx).WarnContext(ctx, "canis: denied", "error", err)
 	}
 	return answer && err == nil
 }

@@ -33,6 +33,6 @@ models:
       - github.com/99designs/gqlgen/graphql.ID
       - github.com/canis-graphql/canis/access.Ref
   Miss:
-    model: github.com/canis-graphql/canis/internal/ask.Miss
+    model: github.com/canis-graphql/canis/internal/engine.Miss
   StepKind:
-    model: github.com/canis-graphql/canis/internal/ask.StepKind
+    model: github.com/canis-graphql/canis/internal/engine.StepKind

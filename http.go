@@ -7,13 +7,12 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/gqlhttp"
-	"github.com/canis-graphql/canis/internal/logs"
-	"github.com/canis-graphql/canis/internal/reply"
-	"github.com/canis-graphql/canis/internal/suggest"
-	"github.com/canis-graphql/canis/internal/viewer"
-	"github.com/canis-graphql/canis/internal/watch"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/request/reply"
+	"github.com/canis-graphql/canis/internal/server"
+	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
 // Middleware finds each request's viewer, and answers 401 to bad credentials. With none, the request goes on as
@@ -23,25 +22,25 @@ func (c *Canis) Middleware(next http.Handler) http.Handler {
 		r = r.WithContext(c.identify(w, r))
 		ctx, err := c.signIn(r)
 		if err != nil {
-			gqlhttp.Refuse(w, r, err)
+			server.Refuse(w, r, err)
 			return
 		}
-		defer viewer.RequestOf(ctx).End()
+		defer request.From(ctx).End()
 		next.ServeHTTP(w, r.WithContext(ctx))
 	})
 }
 
 func (c *Canis) onSite(ctx context.Context) context.Context {
-	return watch.With(admin.With(logs.With(ctx, c.config.Logger), c.admin), c.watcher)
+	return engine.WithWatcher(change.With(request.WithLogger(ctx, c.config.Logger), c.admin), c.watcher)
 }
 
-// signIn returns the request's context with its viewer. The caller ends the context's viewer.Request.
+// signIn returns the request's context with its viewer. The caller ends the context's request.Request.
 func (c *Canis) signIn(r *http.Request) (context.Context, error) {
-	ctx, request := c.requests.Begin(c.onSite(r.Context()))
-	ctx = c.cache.Arrive(ctx, request.Current)
+	ctx, current := c.requests.Begin(c.onSite(r.Context()))
+	ctx = c.cache.Arrive(ctx, current.Current)
 	if r.Header.Get("Upgrade") != "" {
 		// A websocket's operations come long after its request.
-		request.End()
+		current.End()
 	}
 	signingIn, cancel := context.WithTimeout(ctx, c.endpoint.Limits.Timeout)
 	defer cancel()
@@ -49,7 +48,7 @@ func (c *Canis) signIn(r *http.Request) (context.Context, error) {
 	if err != nil {
 		return nil, err
 	}
-	caller.Request, caller.Denied = request, c.metrics.Denied
+	caller.Request, caller.Denied = current, c.metrics.Denied
 	caller.Profile = r.Header.Get("Canis-Profile")
 	switch mode := r.Header.Get("Canis-Denied"); mode {
 	case "":
@@ -60,11 +59,11 @@ func (c *Canis) signIn(r *http.Request) (context.Context, error) {
 	default:
 		return nil, access.Errorf(access.BadUserInput, "Canis-Denied: %s", suggest.Unknown("value", mode, []string{"errors", "extensions"}))
 	}
-	return viewer.With(ctx, viewer.New(caller, c.admin.Store)), nil
+	return request.WithViewer(ctx, request.NewViewer(caller, c.admin.Store)), nil
 }
 
 // admit checks a request's credentials, within the limits on its address and its caller.
-func (c *Canis) admit(r *http.Request) (caller viewer.Caller, err error) {
+func (c *Canis) admit(r *http.Request) (caller request.Caller, err error) {
 	callers := c.endpoint.Callers
 	if err := callers.SignIn(r, func() (bool, error) {
 		caller, err = c.auth.Caller(r)

@@ -19,8 +19,8 @@ import (
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph"
-	"github.com/canis-graphql/canis/internal/apitest"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 func limitedSite(t *testing.T, config canis.Config) (*apitest.Site, apitest.Client) {

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/logs"
-	"github.com/canis-graphql/canis/internal/reply"
+	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/request/reply"
 )
 
 // exchange is a request as the log will have it.
@@ -39,7 +39,7 @@ func (c *Canis) identify(w http.ResponseWriter, r *http.Request) context.Context
 		id = rand.Text()[:16]
 	}
 	w.Header().Set("X-Request-Id", id)
-	return logs.WithRequest(r.Context(), c.config.Logger, id)
+	return request.WithID(r.Context(), c.config.Logger, id)
 }
 
 // observed logs and times each request. It leaves out headers, the query string and the body, which hold secrets.

@@ -3,7 +3,7 @@ package canis
 import (
 	"net/http"
 
-	"github.com/canis-graphql/canis/internal/pages"
+	"github.com/canis-graphql/canis/internal/server/pages"
 )
 
 func (c *Canis) pages() http.Handler {

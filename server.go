@@ -17,32 +17,30 @@ import (
 
 	"github.com/canis-graphql/canis/graph"
 	"github.com/canis-graphql/canis/graph/guard"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/auth"
-	"github.com/canis-graphql/canis/internal/cache"
+	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/database"
-	"github.com/canis-graphql/canis/internal/gqlhttp"
-	"github.com/canis-graphql/canis/internal/limit"
-	"github.com/canis-graphql/canis/internal/logs"
-	"github.com/canis-graphql/canis/internal/metrics"
+	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/engine/cache"
+	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/server"
+	"github.com/canis-graphql/canis/internal/server/auth"
+	"github.com/canis-graphql/canis/internal/server/limit"
 	"github.com/canis-graphql/canis/internal/store"
-	"github.com/canis-graphql/canis/internal/viewer"
-	"github.com/canis-graphql/canis/internal/watch"
 )
 
 // Canis is an open site.
 type Canis struct {
 	config   Config
 	db       *database.DB
-	requests viewer.Requests
-	admin    admin.Admin
+	requests request.Requests
+	admin    change.Admin
 	auth     auth.Authenticator
 	api      http.Handler
-	watcher  *watch.Watcher
-	endpoint gqlhttp.Options
+	watcher  *engine.Watcher
+	endpoint server.Options
 	drain    context.CancelFunc
 	cache    *cache.Cache
-	metrics  *metrics.Metrics
+	metrics  *server.Metrics
 }
 
 // Open brings the database up to date and readies the API.
@@ -55,8 +53,8 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Canis{config: config, admin: admin.Admin{MaxDepth: limits.TreeDepth}}
-	c.endpoint = gqlhttp.Options{
+	c := &Canis{config: config, admin: change.Admin{MaxDepth: limits.TreeDepth}}
+	c.endpoint = server.Options{
 		SignIn: c.signIn, Origins: config.AllowedOrigins, Introspection: string(cmp.Or(config.Introspection, IntrospectionFull)),
 		Limits: limits, Callers: limit.NewCallers(limits, config.TrustedProxies),
 	}
@@ -74,20 +72,20 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	if err != nil {
 		return nil, err
 	}
-	c.admin.Store, err = c.openStore(logs.With(ctx, config.Logger))
+	c.admin.Store, err = c.openStore(request.WithLogger(ctx, config.Logger))
 	if err != nil {
 		return nil, err
 	}
 	c.cache = c.admin.Store.Remember(cmp.Or(config.CacheBytes, DefaultCacheBytes))
-	c.metrics = metrics.New(metrics.Sources{Pools: c.db.Pools(), Cache: c.cache, Subscriptions: func() int {
+	c.metrics = server.NewMetrics(server.MetricSources{Pools: c.db.Pools(), Cache: c.cache, Subscriptions: func() int {
 		open, _ := c.endpoint.Callers.Open()
 		return open
 	}})
-	c.watcher = watch.New(c.admin.Store.Revision)
+	c.watcher = engine.NewWatcher(c.admin.Store.Revision)
 	if c.auth, err = c.authenticator(); err != nil {
 		return nil, err
 	}
-	if c.api, err = c.GraphQL(graph.Schema(), gqlhttp.PlainRefs{}); err != nil {
+	if c.api, err = c.GraphQL(graph.Schema(), server.PlainRefs{}); err != nil {
 		return nil, err
 	}
 	return c, nil
@@ -162,7 +160,7 @@ func (c *Canis) Guard(schema graphql.ExecutableSchema) (graphql.HandlerExtension
 		return nil, err
 	}
 	g.TrimIntrospection = c.config.Introspection == IntrospectionViewer
-	return gqlhttp.Guarded(g, c.endpoint), nil
+	return server.Guarded(g, c.endpoint), nil
 }
 
 // GraphQL returns a ready handler for an app's schema, with the middleware, the guard and all that Canis's own
@@ -172,7 +170,7 @@ func (c *Canis) GraphQL(schema graphql.ExecutableSchema, extensions ...graphql.H
 	if err != nil {
 		return nil, err
 	}
-	return c.observed(gqlhttp.New(schema, g, c.endpoint, extensions)), nil
+	return c.observed(server.New(schema, g, c.endpoint, extensions)), nil
 }
 
 // Handler serves /graphql, /healthz, /readyz, the console at / and /graphiql. To mount it under a prefix, use http.StripPrefix.

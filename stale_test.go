@@ -11,8 +11,8 @@ import (
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/apitest"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 var anaPays = canis.Grant{Subject: "user:ana", Role: "payer", Target: "invoice:1"}

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/canis-graphql/canis/internal/suggest"
+	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
 // The built-in types whose objects sit in the tree.

@@ -6,7 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/canis-graphql/canis/internal/suggest"
+	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
 // Ref names an object ("invoice:7"), every object of a type ("invoice:*"), [Site] or [Anywhere].

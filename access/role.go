@@ -4,7 +4,7 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/canis-graphql/canis/internal/suggest"
+	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
 // Role is a named set of permissions, owned by the policy, the site or an organization.

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 var background = context.Background()

@@ -8,13 +8,13 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/internal/generated"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
-// change makes a change as the viewer.
-func change(ctx context.Context, do func(*admin.Change) error) (*generated.Change, error) {
-	outcome, err := admin.AsViewer(ctx, do)
+// asViewer makes a change as the viewer.
+func asViewer(ctx context.Context, do func(*change.Change) error) (*generated.Change, error) {
+	outcome, err := change.AsViewer(ctx, do)
 	if err != nil {
 		return nil, err
 	}
@@ -70,5 +70,5 @@ func trimmed(email *string) *string {
 	if email == nil {
 		return nil
 	}
-	return new(record.TrimEmail(*email))
+	return new(model.TrimEmail(*email))
 }

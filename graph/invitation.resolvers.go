@@ -7,7 +7,7 @@ import (
 	"github.com/canis-graphql/canis/graph/internal/entity"
 	"github.com/canis-graphql/canis/graph/internal/generated"
 	"github.com/canis-graphql/canis/graph/viewerapi"
-	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -20,12 +20,12 @@ func (viewerResolver) Invitations(ctx context.Context, v *viewerapi.Viewer) ([]e
 }
 
 func (mutation) Invite(ctx context.Context, input generated.InviteInput) (*entity.Invitation, error) {
-	expires, err := admin.Expiry(input.Expires)
+	expires, err := change.Expiry(input.Expires)
 	if err != nil {
 		return nil, err
 	}
 	var sent store.Invitation
-	if _, err := change(ctx, func(c *admin.Change) (err error) {
+	if _, err := asViewer(ctx, func(c *change.Change) (err error) {
 		sent, err = c.Invite(ctx, input.Email, input.Roles, access.Ref(input.Target), expires)
 		return err
 	}); err != nil {
@@ -39,13 +39,13 @@ func (mutation) Invite(ctx context.Context, input generated.InviteInput) (*entit
 }
 
 func (mutation) WithdrawInvitation(ctx context.Context, id string) (*generated.Change, error) {
-	return change(ctx, func(c *admin.Change) error { return c.WithdrawInvitation(ctx, id) })
+	return asViewer(ctx, func(c *change.Change) error { return c.WithdrawInvitation(ctx, id) })
 }
 
 func (mutation) AcceptInvitation(ctx context.Context, id string) (*generated.Change, error) {
-	return change(ctx, func(c *admin.Change) error { return c.AcceptInvitation(ctx, id) })
+	return asViewer(ctx, func(c *change.Change) error { return c.AcceptInvitation(ctx, id) })
 }
 
 func (mutation) DeclineInvitation(ctx context.Context, id string) (*generated.Change, error) {
-	return change(ctx, func(c *admin.Change) error { return c.DeclineInvitation(ctx, id) })
+	return asViewer(ctx, func(c *change.Change) error { return c.DeclineInvitation(ctx, id) })
 }

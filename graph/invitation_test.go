@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/secret"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -43,8 +43,8 @@ func TestAnInvitationBecomesAGrantWhenItsAddresseeAccepts(t *testing.T) {
 		id := w.zoe.OK(`{ viewer { invitations { id } } }`).One("viewer.invitations.id")
 		for _, other := range []person{w.ana, w.gus, w.tom} {
 			other.isInvited("")
-			other.cannotTell(answering("accept", "%s"), id, secret.NewID(), access.NotFound)
-			other.cannotTell(answering("decline", "%s"), id, secret.NewID(), access.NotFound)
+			other.cannotTell(answering("accept", "%s"), id, model.NewID(), access.NotFound)
+			other.cannotTell(answering("decline", "%s"), id, model.NewID(), access.NotFound)
 		}
 		w.zoe.does(answering("accept", id))
 		w.zoe.has("invoice.pay", "invoice:t")
@@ -97,14 +97,14 @@ func TestInvitationsAreListedWithdrawnAndLapse(t *testing.T) {
 		}
 		w.bob.Fails(direct, access.Forbidden, "grant.read")
 		w.root.Fails(`{ invitations(target: "customer:none") { id } }`, access.NotFound, "target: ")
-		w.bob.cannotTell(answering("withdraw", "%s"), id, secret.NewID(), access.NotFound)
+		w.bob.cannotTell(answering("withdraw", "%s"), id, model.NewID(), access.NotFound)
 		w.root.does(granting("user:gus", "grant.read", toms))
 		w.gus.cannot(answering("withdraw", id), access.Forbidden, "grant.delete")
 		w.tom.does(answering("withdraw", id))
 		w.zoe.cannot(answering("accept", id), access.NotFound, "id: ")
 
 		lapsed := store.Invitation{
-			ID: secret.NewID(), Email: "zoe@example.com", Target: toms, Organization: toms, Roles: []string{"reader"},
+			ID: model.NewID(), Email: "zoe@example.com", Target: toms, Organization: toms, Roles: []string{"reader"},
 			Inviter: "user:root", Created: created.AddDate(0, 0, -15), Lapses: created.AddDate(0, 0, -1),
 		}
 		if err := w.Admin.Store.PutInvitation(t.Context(), lapsed); err != nil {

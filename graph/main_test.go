@@ -5,11 +5,11 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/apitest"
-	"github.com/canis-graphql/canis/internal/scenario"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/files/scenario"
 	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }
@@ -27,7 +27,7 @@ func start(t *testing.T, location, file string) (*apitest.Site, *scenario.Scenar
 	}
 	// These tests ask for the whole graph at once.
 	site := apitest.Start(t, location, canis.Config{Policy: s.Policy, Limits: canis.Limits{QueryCost: math.MaxInt32}})
-	site.Change(func(c *admin.Change) error { return c.Import(t.Context(), s.Records) })
+	site.Change(func(c *change.Change) error { return c.Import(t.Context(), s.Records) })
 	return site, s
 }
 

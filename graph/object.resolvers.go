@@ -5,7 +5,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/internal/entity"
-	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/change"
 )
 
 func (query) Node(ctx context.Context, id string) (entity.Node, error) {
@@ -17,7 +17,7 @@ func (query) Nodes(ctx context.Context, ids []string) ([]entity.Node, error) {
 }
 
 func (query) Catalogue(ctx context.Context) (*entity.Catalogue, error) {
-	return &entity.Catalogue{Policy: admin.From(ctx).Store.Policy()}, nil
+	return &entity.Catalogue{Policy: change.From(ctx).Store.Policy()}, nil
 }
 
 func (query) Organization(ctx context.Context, id string) (*entity.Organization, error) {
@@ -45,7 +45,7 @@ func (query) Users(ctx context.Context, search *string, first *int, after *strin
 }
 
 func (query) Resource(ctx context.Context, id string) (*entity.Resource, error) {
-	return entity.Find[entity.Resource](ctx, admin.Resource, id)
+	return entity.Find[entity.Resource](ctx, change.Resource, id)
 }
 
 func (query) Resources(ctx context.Context, typ string, search *string, first *int, after *string) (*entity.ResourceConnection, error) {

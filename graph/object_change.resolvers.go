@@ -7,30 +7,30 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/internal/entity"
 	"github.com/canis-graphql/canis/graph/internal/generated"
-	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/change"
 )
 
-func newObject(id string, parent, creator *string, details admin.Details) (admin.NewObject, error) {
+func newObject(id string, parent, creator *string, details change.Details) (change.NewObject, error) {
 	parentRef, parentErr := optional("parent", parent)
 	creatorRef, creatorErr := optional("creator", creator)
-	object := admin.Object{ID: access.Ref(id), Parent: parentRef, Details: &details}
-	return admin.NewObject{Object: object, Creator: creatorRef}, cmp.Or(parentErr, creatorErr)
+	object := change.Object{ID: access.Ref(id), Parent: parentRef, Details: &details}
+	return change.NewObject{Object: object, Creator: creatorRef}, cmp.Or(parentErr, creatorErr)
 }
 
-func create(ctx context.Context, kind, id string, parent, creator *string, details admin.Details) (*generated.Change, error) {
+func create(ctx context.Context, kind, id string, parent, creator *string, details change.Details) (*generated.Change, error) {
 	object, err := newObject(id, parent, creator, details)
 	if err != nil {
 		return nil, err
 	}
-	return change(ctx, func(c *admin.Change) error { return c.Create(ctx, kind, admin.At[admin.NewObject]{Record: object}) })
+	return asViewer(ctx, func(c *change.Change) error { return c.Create(ctx, kind, change.At[change.NewObject]{Record: object}) })
 }
 
-func update(ctx context.Context, kind, id string, details admin.Details) (*generated.Change, error) {
-	return change(ctx, func(c *admin.Change) error { return c.Update(ctx, kind, access.Ref(id), details) })
+func update(ctx context.Context, kind, id string, details change.Details) (*generated.Change, error) {
+	return asViewer(ctx, func(c *change.Change) error { return c.Update(ctx, kind, access.Ref(id), details) })
 }
 
 func rename(ctx context.Context, kind, id string, name *string) (*generated.Change, error) {
-	return update(ctx, kind, id, admin.Details{Name: replacement(ctx, "name", name)})
+	return update(ctx, kind, id, change.Details{Name: replacement(ctx, "name", name)})
 }
 
 func move(ctx context.Context, kind, id string, parent *string) (*generated.Change, error) {
@@ -38,11 +38,11 @@ func move(ctx context.Context, kind, id string, parent *string) (*generated.Chan
 	if err != nil {
 		return nil, err
 	}
-	return change(ctx, func(c *admin.Change) error { return c.Move(ctx, kind, access.Ref(id), to) })
+	return asViewer(ctx, func(c *change.Change) error { return c.Move(ctx, kind, access.Ref(id), to) })
 }
 
 func remove(ctx context.Context, kind, id string, cascade bool) (*generated.Change, error) {
-	return change(ctx, func(c *admin.Change) error { return c.Delete(ctx, kind, access.Ref(id), cascade) })
+	return asViewer(ctx, func(c *change.Change) error { return c.Delete(ctx, kind, access.Ref(id), cascade) })
 }
 
 // changed returns an object after a change to it has succeeded.
@@ -56,7 +56,7 @@ func changed[T entity.Kind](ctx context.Context, kind, id string) func(*generate
 }
 
 func (mutation) CreateOrganization(ctx context.Context, id string, parent, name *string, profiles []string, creator *string) (*entity.Organization, error) {
-	details := admin.Details{Name: name, Profiles: profiles}
+	details := change.Details{Name: name, Profiles: profiles}
 	return changed[entity.Organization](ctx, access.Organization, id)(create(ctx, access.Organization, id, parent, creator, details))
 }
 
@@ -65,7 +65,7 @@ func (mutation) UpdateOrganization(ctx context.Context, id string, name *string)
 }
 
 func (mutation) SetApplicableProfiles(ctx context.Context, id string, profiles []string) (*entity.Organization, error) {
-	return changed[entity.Organization](ctx, access.Organization, id)(update(ctx, access.Organization, id, admin.Details{Profiles: profiles}))
+	return changed[entity.Organization](ctx, access.Organization, id)(update(ctx, access.Organization, id, change.Details{Profiles: profiles}))
 }
 
 func (mutation) MoveOrganization(ctx context.Context, id string, parent *string) (*entity.Organization, error) {
@@ -77,7 +77,7 @@ func (mutation) DeleteOrganization(ctx context.Context, id string, cascade bool)
 }
 
 func (mutation) CreateTeam(ctx context.Context, id string, parent, name, creator *string) (*entity.Team, error) {
-	return changed[entity.Team](ctx, access.Team, id)(create(ctx, access.Team, id, parent, creator, admin.Details{Name: name}))
+	return changed[entity.Team](ctx, access.Team, id)(create(ctx, access.Team, id, parent, creator, change.Details{Name: name}))
 }
 
 func (mutation) UpdateTeam(ctx context.Context, id string, name *string) (*entity.Team, error) {
@@ -93,12 +93,12 @@ func (mutation) DeleteTeam(ctx context.Context, id string, cascade bool) (*gener
 }
 
 func (mutation) CreateUser(ctx context.Context, id string, name, email *string, service *bool) (*entity.User, error) {
-	details := admin.Details{Name: name, Email: trimmed(email), Service: service}
+	details := change.Details{Name: name, Email: trimmed(email), Service: service}
 	return changed[entity.User](ctx, access.User, id)(create(ctx, access.User, id, nil, nil, details))
 }
 
 func (mutation) UpdateUser(ctx context.Context, id string, name, email *string) (*entity.User, error) {
-	details := admin.Details{Name: replacement(ctx, "name", name), Email: trimmed(replacement(ctx, "email", email))}
+	details := change.Details{Name: replacement(ctx, "name", name), Email: trimmed(replacement(ctx, "email", email))}
 	return changed[entity.User](ctx, access.User, id)(update(ctx, access.User, id, details))
 }
 
@@ -107,17 +107,17 @@ func (mutation) DeleteUser(ctx context.Context, id string, cascade bool) (*gener
 }
 
 func (mutation) CreateResource(ctx context.Context, id string, parent, creator, name *string) (*generated.Change, error) {
-	return create(ctx, admin.Resource, id, parent, creator, admin.Details{Name: name})
+	return create(ctx, change.Resource, id, parent, creator, change.Details{Name: name})
 }
 
 func (mutation) UpdateResource(ctx context.Context, id string, name *string) (*generated.Change, error) {
-	return rename(ctx, admin.Resource, id, name)
+	return rename(ctx, change.Resource, id, name)
 }
 
 func (mutation) MoveResource(ctx context.Context, id string, parent *string) (*generated.Change, error) {
-	return move(ctx, admin.Resource, id, parent)
+	return move(ctx, change.Resource, id, parent)
 }
 
 func (mutation) DeleteResource(ctx context.Context, id string, cascade bool) (*generated.Change, error) {
-	return remove(ctx, admin.Resource, id, cascade)
+	return remove(ctx, change.Resource, id, cascade)
 }

@@ -9,8 +9,8 @@ import (
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/apitest"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 const ownersPolicy = `

@@ -6,12 +6,12 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/internal/entity"
 	"github.com/canis-graphql/canis/graph/internal/generated"
+	"github.com/canis-graphql/canis/graph/internal/paging"
 	"github.com/canis-graphql/canis/graph/viewerapi"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/ask"
-	"github.com/canis-graphql/canis/internal/paging"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/store"
-	"github.com/canis-graphql/canis/internal/viewer"
 )
 
 func (q query) Can(ctx context.Context, subject string, anyOf []string, target string, profile *string) (*bool, error) {
@@ -23,19 +23,19 @@ func (q query) Can(ctx context.Context, subject string, anyOf []string, target s
 }
 
 func (query) CanEach(ctx context.Context, questions []generated.Question) ([]bool, error) {
-	asked := make([]ask.Question, len(questions))
+	asked := make([]engine.Question, len(questions))
 	for i, q := range questions {
-		asked[i] = ask.Question{Subject: q.Subject, AnyOf: q.AnyOf, Target: q.Target, Profile: q.Profile}
+		asked[i] = engine.Question{Subject: q.Subject, AnyOf: q.AnyOf, Target: q.Target, Profile: q.Profile}
 	}
-	return ask.Can(ctx, admin.From(ctx).Store, viewer.From(ctx).Places(), asked...)
+	return engine.Can(ctx, change.From(ctx).Store, request.ViewerOf(ctx).Places(), asked...)
 }
 
 func (query) Objects(ctx context.Context, subject string, anyOf []string, typ string, within, profile *string, first *int, after *string) (*viewerapi.RefConnection, error) {
-	q := ask.Question{Subject: subject, AnyOf: anyOf, Type: typ, Target: string(access.Site), Profile: profile}
+	q := engine.Question{Subject: subject, AnyOf: anyOf, Type: typ, Target: string(access.Site), Profile: profile}
 	if within != nil {
 		q.Target = *within
 	}
-	listing, err := ask.Objects(ctx, admin.From(ctx).Store, q)
+	listing, err := engine.Objects(ctx, change.From(ctx).Store, q)
 	if err != nil {
 		return nil, err
 	}
@@ -43,8 +43,8 @@ func (query) Objects(ctx context.Context, subject string, anyOf []string, typ st
 }
 
 func (query) Subjects(ctx context.Context, anyOf []string, target, typ string, profile *string, first *int, after *string) (*viewerapi.RefConnection, error) {
-	q := ask.Question{AnyOf: anyOf, Type: typ, Target: target, Profile: profile}
-	listing, err := ask.Subjects(ctx, admin.From(ctx).Store, viewer.From(ctx).Places(), q)
+	q := engine.Question{AnyOf: anyOf, Type: typ, Target: target, Profile: profile}
+	listing, err := engine.Subjects(ctx, change.From(ctx).Store, request.ViewerOf(ctx).Places(), q)
 	if err != nil {
 		return nil, err
 	}
@@ -57,11 +57,11 @@ func refs(ctx context.Context, listing store.Listing, first *int, after *string)
 }
 
 func (query) Explain(ctx context.Context, subject, permission, target string, profile *string) (*entity.Explanation, error) {
-	reader, err := viewer.From(ctx).Permissions(ctx)
+	reader, err := request.ViewerOf(ctx).Permissions(ctx)
 	if err != nil {
 		return nil, err
 	}
-	q := ask.Question{Subject: subject, AnyOf: []string{permission}, Target: target, Profile: profile}
-	explanation, err := ask.Explain(ctx, admin.From(ctx).Store, q, reader.Filter("grant.read"))
+	q := engine.Question{Subject: subject, AnyOf: []string{permission}, Target: target, Profile: profile}
+	explanation, err := engine.Explain(ctx, change.From(ctx).Store, q, reader.Filter("grant.read"))
 	return entity.ExplanationOf(explanation), err
 }

@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/apitest"
-	"github.com/canis-graphql/canis/internal/scenario"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/files/scenario"
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 // pages reads a whole connection, two at a time, and checks its count.

@@ -7,7 +7,7 @@ import (
 	"github.com/canis-graphql/canis/graph/internal/entity"
 	"github.com/canis-graphql/canis/graph/internal/generated"
 	"github.com/canis-graphql/canis/graph/viewerapi"
-	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/change"
 )
 
 func (query) Role(ctx context.Context, key string) (*entity.Role, error) {
@@ -26,7 +26,7 @@ func (query) RoleHolders(ctx context.Context, key string, first *int, after *str
 	if _, err := entity.FindRole(ctx, key); err != nil {
 		return nil, err
 	}
-	return refs(ctx, admin.From(ctx).Store.RoleHolders(key), first, after)
+	return refs(ctx, change.From(ctx).Store.RoleHolders(key), first, after)
 }
 
 func (query) RoleOptions(ctx context.Context, organization, profile, scope *string) ([]generated.RoleOption, error) {
@@ -34,7 +34,7 @@ func (query) RoleOptions(ctx context.Context, organization, profile, scope *stri
 	if err != nil {
 		return nil, err
 	}
-	offered, err := admin.RoleOptions(ctx, owner, entity.OrZero(profile), entity.OrZero(scope))
+	offered, err := change.RoleOptions(ctx, owner, entity.OrZero(profile), entity.OrZero(scope))
 	options := make([]generated.RoleOption, len(offered))
 	for i, option := range offered {
 		if options[i] = (generated.RoleOption{Permission: option.Permission, MayGive: option.WhyNot == ""}); option.WhyNot != "" {
@@ -54,7 +54,7 @@ func (mutation) CreateRole(ctx context.Context, input generated.CreateRoleInput)
 		Profile: entity.OrZero(input.Profile), Scope: entity.OrZero(input.Scope), Permissions: input.Permissions,
 	}
 	var key string
-	if _, err := change(ctx, func(c *admin.Change) (err error) {
+	if _, err := asViewer(ctx, func(c *change.Change) (err error) {
 		key, err = c.CreateRole(ctx, owner, role)
 		return err
 	}); err != nil {
@@ -64,16 +64,16 @@ func (mutation) CreateRole(ctx context.Context, input generated.CreateRoleInput)
 }
 
 func (mutation) UpdateRole(ctx context.Context, key string, label, description *string, permissions, expected []string) (*entity.Role, error) {
-	update := admin.RoleUpdate{
+	update := change.RoleUpdate{
 		Label: replacement(ctx, "label", label), Description: replacement(ctx, "description", description),
 		Permissions: permissions, Expected: expected,
 	}
-	if _, err := change(ctx, func(c *admin.Change) error { return c.UpdateRole(ctx, key, update) }); err != nil {
+	if _, err := asViewer(ctx, func(c *change.Change) error { return c.UpdateRole(ctx, key, update) }); err != nil {
 		return nil, err
 	}
 	return entity.FindRole(ctx, key)
 }
 
 func (mutation) DeleteRole(ctx context.Context, key string, cascade bool) (*generated.Change, error) {
-	return change(ctx, func(c *admin.Change) error { return c.DeleteRole(ctx, key, cascade) })
+	return asViewer(ctx, func(c *change.Change) error { return c.DeleteRole(ctx, key, cascade) })
 }

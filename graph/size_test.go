@@ -8,8 +8,8 @@ import (
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/apitest"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 func each[T any](n int, item func(i int) T) []T {

@@ -7,10 +7,10 @@ import (
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/apitest"
+	"github.com/canis-graphql/canis/internal/files"
 	"github.com/canis-graphql/canis/internal/store"
-	"github.com/canis-graphql/canis/internal/testdb"
-	"github.com/canis-graphql/canis/internal/transfer"
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 const tenantsPolicy = `
@@ -101,7 +101,7 @@ func stored(site *apitest.Site) string {
 	entries, auditErr := s.CountAudit(ctx, store.AuditQuery{Readable: access.Filter{All: true}})
 	invitations, invitationsErr := s.Invitations(ctx, store.InvitationQuery{Lapsed: true})
 	tokens, tokensErr := s.Tokens(ctx, "")
-	for _, err := range []error{auditErr, invitationsErr, tokensErr, transfer.Export(ctx, s, transfer.JSONLines, &text)} {
+	for _, err := range []error{auditErr, invitationsErr, tokensErr, files.Export(ctx, s, files.JSONLines, &text)} {
 		if err != nil {
 			site.T.Fatal(err)
 		}

@@ -7,8 +7,8 @@ import (
 	"github.com/canis-graphql/canis/graph/internal/entity"
 	"github.com/canis-graphql/canis/graph/internal/generated"
 	"github.com/canis-graphql/canis/graph/viewerapi"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/viewer"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 func (viewerResolver) Tokens(ctx context.Context, _ *viewerapi.Viewer) ([]entity.Token, error) {
@@ -16,13 +16,13 @@ func (viewerResolver) Tokens(ctx context.Context, _ *viewerapi.Viewer) ([]entity
 }
 
 func (mutation) CreateToken(ctx context.Context, name string, expires *time.Time) (*generated.NewToken, error) {
-	until, err := admin.Expiry(expires)
+	until, err := change.Expiry(expires)
 	if err != nil {
 		return nil, err
 	}
 	var made generated.NewToken
-	if _, err := change(ctx, func(c *admin.Change) error {
-		token, secret, err := c.CreateToken(ctx, viewer.From(ctx).Subject, name, until)
+	if _, err := asViewer(ctx, func(c *change.Change) error {
+		token, secret, err := c.CreateToken(ctx, request.ViewerOf(ctx).Subject, name, until)
 		made = generated.NewToken{Token: new(entity.TokenOf(ctx, token)), Secret: secret}
 		return err
 	}); err != nil {
@@ -32,5 +32,5 @@ func (mutation) CreateToken(ctx context.Context, name string, expires *time.Time
 }
 
 func (mutation) RevokeToken(ctx context.Context, id string) (*generated.Change, error) {
-	return change(ctx, func(c *admin.Change) error { return c.RevokeToken(ctx, id) })
+	return asViewer(ctx, func(c *change.Change) error { return c.RevokeToken(ctx, id) })
 }

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/apitest"
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
 )
 
 func TestProfiles(t *testing.T) {

@@ -4,8 +4,8 @@ import { defineConfig } from "vite";
 
 // Where Go embeds each page from. The page is chosen with --mode.
 const builtTo: Record<string, string> = {
-  console: "../internal/pages/dist/console",
-  graphiql: "../internal/pages/dist/graphiql",
+  console: "../internal/server/pages/dist/console",
+  graphiql: "../internal/server/pages/dist/graphiql",
   lawncare: "../examples/lawncare/page",
 };
 

@@ -11,7 +11,7 @@ import (
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 // world is random rows and grants, with a naive account of who may read what.

@@ -10,8 +10,8 @@ import (
 	"entgo.io/ent/entc/gen"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/app"
-	"github.com/canis-graphql/canis/internal/suggest"
+	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
 // entity is a table with the names that generated code has for it.

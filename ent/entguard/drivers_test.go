@@ -9,7 +9,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/folder"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 func TestAWriteIsRetriedAfterADeadlock(t *testing.T) {

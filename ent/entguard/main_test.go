@@ -18,9 +18,9 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
-	"github.com/canis-graphql/canis/internal/apitest"
 	"github.com/canis-graphql/canis/internal/database"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }

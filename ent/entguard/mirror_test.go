@@ -13,7 +13,7 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/canis-graphql/canis/internal/cli"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 // record prints the parent, name and email that Canis has for an object.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
-	"github.com/canis-graphql/canis/internal/viewer"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 func TestANewRowLandsOnlyWhereItWasChecked(t *testing.T) {
@@ -16,7 +16,7 @@ func TestANewRowLandsOnlyWhereItWasChecked(t *testing.T) {
 		a.grant("user:cy", "reader", "folder:121")
 		cy := a.as("cy")
 		checked := func(targets ...access.Ref) context.Context {
-			return viewer.WithChecked(cy, func() []access.Ref { return targets })
+			return request.WithChecked(cy, func() []access.Ref { return targets })
 		}
 		folder := func(n int) *fixture.FolderCreate { return a.Folder.Create().SetID(n) }
 

@@ -18,8 +18,8 @@ import (
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/ent/entguard"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
-	"github.com/canis-graphql/canis/internal/apitest"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 // annotated is an entity whose annotations a test chooses.

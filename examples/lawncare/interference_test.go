@@ -10,8 +10,8 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/examples/lawncare/graph"
-	"github.com/canis-graphql/canis/internal/apitest"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 const page = `{totalCount edges {cursor node {id}} pageInfo {hasNextPage hasPreviousPage startCursor endCursor}}`

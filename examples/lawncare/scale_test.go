@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/canis-graphql/canis/internal/apitest"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 // addInvoices adds 100,000 to Jack's. Invoice n has the id in, the total n, and the customer c(n mod 1000).

@@ -22,9 +22,8 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/graph/guard/internal/fixture"
-	"github.com/canis-graphql/canis/internal/logs"
-	"github.com/canis-graphql/canis/internal/reply"
-	"github.com/canis-graphql/canis/internal/viewer"
+	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/request/reply"
 )
 
 const policyFile = `
@@ -77,7 +76,7 @@ type app struct {
 	t      *testing.T
 	policy *access.Policy
 	server *handler.Server
-	caller viewer.Caller
+	caller request.Caller
 	shelf  *fixture.Shelf
 	log    bytes.Buffer
 
@@ -97,7 +96,7 @@ type app struct {
 
 func newApp(t *testing.T, grants ...string) *app {
 	t.Helper()
-	a := &app{t: t, policy: parsePolicy(t), caller: viewer.Caller{Subject: "user:ann"}, grants: grants, shelf: newShelf()}
+	a := &app{t: t, policy: parsePolicy(t), caller: request.Caller{Subject: "user:ann"}, grants: grants, shelf: newShelf()}
 	schema := fixture.NewExecutableSchema(fixture.Config{Resolvers: resolvers{a}})
 	g, err := guard.New(schema.Schema(), a.policy)
 	if err != nil {
@@ -144,8 +143,8 @@ func (a *app) Locate(_ context.Context, refs []access.Ref) (map[access.Ref]acces
 }
 
 func (a *app) context() context.Context {
-	ctx := logs.With(a.t.Context(), slog.New(slog.NewTextHandler(&a.log, nil)))
-	return viewer.With(ctx, viewer.New(a.caller, a))
+	ctx := request.WithLogger(a.t.Context(), slog.New(slog.NewTextHandler(&a.log, nil)))
+	return request.WithViewer(ctx, request.NewViewer(a.caller, a))
 }
 
 // send takes the variables as JSON, or "".

@@ -8,7 +8,7 @@ import (
 	"github.com/99designs/gqlgen/graphql/handler/lru"
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"github.com/canis-graphql/canis/internal/viewer"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 func TestADeniedRootFieldDecodesNothing(t *testing.T) {
@@ -40,7 +40,7 @@ func TestArgumentsFollowAChangeOfAccess(t *testing.T) {
 	a.during = func(ctx context.Context) error {
 		if graphql.GetFieldContext(ctx).Field.Alias == "second" {
 			a.grants = append(a.grants, audit)
-			viewer.From(ctx).Forget()
+			request.ViewerOf(ctx).Forget()
 		}
 		return nil
 	}

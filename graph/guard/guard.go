@@ -16,7 +16,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/viewer"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 // Object is implemented by the Go value of every type that has a rule with no target.
@@ -101,6 +101,6 @@ func RowFilter(ctx context.Context) (access.Filter, error) {
 	} else if err != nil {
 		return access.Filter{}, err
 	}
-	held, err := viewer.From(ctx).Permissions(ctx)
+	held, err := request.ViewerOf(ctx).Permissions(ctx)
 	return held.Filter(permissions...), err
 }

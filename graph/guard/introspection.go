@@ -10,8 +10,8 @@ import (
 	"github.com/99designs/gqlgen/graphql/introspection"
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"github.com/canis-graphql/canis/internal/reply"
-	"github.com/canis-graphql/canis/internal/sdl"
+	"github.com/canis-graphql/canis/graph/internal/sdl"
+	"github.com/canis-graphql/canis/internal/request/reply"
 )
 
 // Described returns the schema as introspection shows it in full. Clients cannot see applied directives, so each

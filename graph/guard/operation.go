@@ -13,8 +13,8 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/reply"
-	"github.com/canis-graphql/canis/internal/viewer"
+	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/request/reply"
 )
 
 var (
@@ -25,7 +25,7 @@ var (
 // operation is the guard at work on one query, mutation or subscription.
 type operation struct {
 	*Guard
-	viewer    *viewer.Viewer
+	viewer    *request.Viewer
 	variables map[string]any
 	mutation  bool
 	inner     graphql.FieldMiddleware
@@ -52,7 +52,7 @@ func operationOf(ctx context.Context) *operation {
 
 // InterceptOperation implements graphql.OperationInterceptor.
 func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHandler) graphql.ResponseHandler {
-	caller := viewer.From(ctx)
+	caller := request.ViewerOf(ctx)
 	if caller == nil {
 		return graphql.OneShot(refusal(ctx, errors.New("guard: the request has not passed through Canis's middleware")))
 	}
@@ -249,7 +249,7 @@ func (op *operation) check(ctx context.Context, rules []rule, f *field, fc *grap
 		case r.directive == public:
 			continue
 		case op.viewer.Subject == "":
-			return viewer.ErrSignedOut
+			return request.ErrSignedOut
 		case r.directive == signedIn:
 			continue
 		}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard/internal/fixture"
-	"github.com/canis-graphql/canis/internal/viewer"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 func TestEveryRuleMustPass(t *testing.T) {
@@ -52,7 +52,7 @@ func TestSignedOut(t *testing.T) {
 
 func TestMissingMiddlewareRefusesEverything(t *testing.T) {
 	a := newApp(t, readSite)
-	if got := summary(a.askIn(viewer.With(a.context(), nil), `{shelf{__typename}}`, "")); got != `null ! INTERNAL_SERVER_ERROR` {
+	if got := summary(a.askIn(request.WithViewer(a.context(), nil), `{shelf{__typename}}`, "")); got != `null ! INTERNAL_SERVER_ERROR` {
 		t.Errorf("got %s", got)
 	}
 	a.expectRan()
@@ -79,7 +79,7 @@ func TestMutationSeesAChangeOfAccess(t *testing.T) {
 	a.during = func(ctx context.Context) error {
 		if graphql.GetFieldContext(ctx).Field.Name == "changeAccess" {
 			a.grants = []string{"invoice.read invoice:2", "invoice.pay invoice:2"}
-			viewer.From(ctx).Forget()
+			request.ViewerOf(ctx).Forget()
 		}
 		return nil
 	}

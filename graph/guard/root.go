@@ -9,7 +9,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
-	"github.com/canis-graphql/canis/internal/reply"
+	"github.com/canis-graphql/canis/internal/request/reply"
 )
 
 // gqlgen decodes a field's arguments before it calls any field middleware, and to decode them it runs the app's code:

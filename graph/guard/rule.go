@@ -8,7 +8,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/suggest"
+	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
 func position(p *ast.Position) source.Position {

@@ -10,7 +10,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/viewer"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 // screen applies the rules of a result's type, however the result was reached. Hidden rows are left out of a list.
@@ -118,7 +118,7 @@ func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Valu
 		if len(path) == 0 || lacking[path[len(path)-1]] {
 			return
 		}
-		if slices.ContainsFunc(t.asked, func(permission string) bool { return viewer.Undecided(held, permission, path) }) {
+		if slices.ContainsFunc(t.asked, func(permission string) bool { return request.Undecided(held, permission, path) }) {
 			lacking[path[len(path)-1]] = true
 		}
 	})

@@ -9,7 +9,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"github.com/canis-graphql/canis/internal/reply"
+	"github.com/canis-graphql/canis/internal/request/reply"
 )
 
 // stream stands between a subscription's resolver and gqlgen, and passes on one event at a time, each judged by the

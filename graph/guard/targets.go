@@ -11,7 +11,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/viewer"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 // flatten returns the values in lists of any depth. An empty list gives one nil, as it names nothing.
@@ -103,7 +103,7 @@ func (op *operation) refIn(t target, value any) access.Ref {
 
 // withChecked tells the row guard on which targets the rules of a mutation's field have passed.
 func (op *operation) withChecked(ctx context.Context, f *field, fc *graphql.FieldContext, parent any) context.Context {
-	return viewer.WithChecked(ctx, func() (refs []access.Ref) {
+	return request.WithChecked(ctx, func() (refs []access.Ref) {
 		for _, r := range slices.Concat(f.rules, op.supplied(f, fc)) {
 			switch {
 			case r.directive != can, r.derived != nil:

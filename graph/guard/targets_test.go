@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/canis-graphql/canis/internal/viewer"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 func TestATargetIsWhicheverArgumentIsSet(t *testing.T) {
@@ -36,7 +36,7 @@ func TestAMutationTellsWhichTargetsItHasChecked(t *testing.T) {
 	a := newApp(t, readAcme, "invoice.pay organization:acme", "line_item.read organization:acme")
 	var got []string
 	a.during = func(ctx context.Context) error {
-		targets, inMutation := viewer.Checked(ctx)
+		targets, inMutation := request.Checked(ctx)
 		got = append(got, fmt.Sprint(targets, inMutation))
 		return nil
 	}

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/viewer"
-	"github.com/canis-graphql/canis/internal/watch"
+	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 const retryAfter = 500 * time.Millisecond
@@ -17,7 +17,7 @@ func AccessChanged(ctx context.Context) (<-chan *Viewer, error) {
 	if last == nil {
 		return nil, err
 	}
-	events, changes, own := make(chan *Viewer), watch.Changes(ctx), viewer.From(ctx).Fork()
+	events, changes, own := make(chan *Viewer), engine.Changes(ctx), request.ViewerOf(ctx).Fork()
 	go func() {
 		defer close(events)
 		for until := last.held.Until(); ; {
@@ -25,7 +25,7 @@ func AccessChanged(ctx context.Context) (<-chan *Viewer, error) {
 			case <-ctx.Done():
 				return
 			case <-changes:
-			case <-watch.At(until):
+			case <-engine.SignalAt(until):
 			}
 			own.Forget()
 			held, err := own.Permissions(ctx)

@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/viewer"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 // Permissions is what the viewer holds, as maps of the site, of organizations and of teams.
@@ -42,11 +42,11 @@ func (p *Permissions) reached(ctx context.Context, typ string) ([]ScopedPermissi
 	}
 	belowSite := p.held.Filter(relevant...)
 	belowSite.All = false
-	refs, err := admin.From(ctx).Store.Passing(typ, belowSite).Refs(ctx)
+	refs, err := change.From(ctx).Store.Passing(typ, belowSite).Refs(ctx)
 	if err != nil {
 		return nil, err
 	}
-	paths, err := viewer.From(ctx).Places().Locate(ctx, refs)
+	paths, err := request.ViewerOf(ctx).Places().Locate(ctx, refs)
 	scoped := make([]ScopedPermissions, len(refs))
 	for i, ref := range refs {
 		scoped[i] = ScopedPermissions{string(ref), p.held.On(paths[ref])}
@@ -63,6 +63,6 @@ func (p *Permissions) Organization(ctx context.Context, id string) ([]string, er
 	if ref.Type() != access.Organization {
 		return nil, access.Errorf(access.BadUserInput, "id: %s is not an organization", ref)
 	}
-	path, err := viewer.From(ctx).Locate(ctx, ref)
+	path, err := request.ViewerOf(ctx).Locate(ctx, ref)
 	return p.held.On(path), err
 }

@@ -3,7 +3,7 @@ package viewerapi
 import (
 	"context"
 
-	"github.com/canis-graphql/canis/internal/paging"
+	"github.com/canis-graphql/canis/graph/internal/paging"
 )
 
 // Ref is an object by its ref alone.

@@ -9,10 +9,10 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/ask"
-	"github.com/canis-graphql/canis/internal/paging"
-	"github.com/canis-graphql/canis/internal/viewer"
+	"github.com/canis-graphql/canis/graph/internal/paging"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 // SDL is the piece of GraphQL schema that gives an app the directives, viewer and switchProfile.
@@ -34,7 +34,7 @@ type Viewer struct {
 
 // Current resolves Query.viewer. It is nil when nobody is signed in.
 func Current(ctx context.Context) (*Viewer, error) {
-	v := viewer.From(ctx)
+	v := request.ViewerOf(ctx)
 	if v == nil || v.Subject == "" {
 		return nil, nil
 	}
@@ -47,14 +47,14 @@ func Current(ctx context.Context) (*Viewer, error) {
 
 // SwitchProfile resolves Mutation.switchProfile.
 func SwitchProfile(ctx context.Context, profile string) (*Viewer, error) {
-	if _, err := admin.AsViewer(ctx, func(c *admin.Change) error { return c.SwitchProfile(ctx, profile) }); err != nil {
+	if _, err := change.AsViewer(ctx, func(c *change.Change) error { return c.SwitchProfile(ctx, profile) }); err != nil {
 		return nil, err
 	}
-	viewer.From(ctx).Switched()
+	request.ViewerOf(ctx).Switched()
 	return Current(ctx)
 }
 
-func policyOf(ctx context.Context) *access.Policy { return admin.From(ctx).Store.Policy() }
+func policyOf(ctx context.Context) *access.Policy { return change.From(ctx).Store.Policy() }
 
 // Profile resolves Viewer.profile.
 func (v *Viewer) Profile(ctx context.Context) *access.Profile {
@@ -99,17 +99,17 @@ func (v *Viewer) Can(ctx context.Context, anyOf []string, target string) (bool, 
 	if err != nil {
 		return false, fmt.Errorf("target: %w", err)
 	}
-	path, err := viewer.From(ctx).Locate(ctx, ref)
+	path, err := request.ViewerOf(ctx).Locate(ctx, ref)
 	return v.held.CanAny(anyOf, path), err
 }
 
 // Objects resolves Viewer.objects. gqlgen binds arguments by name, and "type" is a keyword.
 func (v *Viewer) Objects(ctx context.Context, anyOf []string, Type string, within *string, first *int, after *string) (*RefConnection, error) {
-	question := ask.Question{AnyOf: anyOf, Type: Type, Target: string(access.Site)}
+	question := engine.Question{AnyOf: anyOf, Type: Type, Target: string(access.Site)}
 	if within != nil {
 		question.Target = *within
 	}
-	listing, err := ask.ObjectsOf(admin.From(ctx).Store, v.held, question)
+	listing, err := engine.ObjectsOf(change.From(ctx).Store, v.held, question)
 	if err != nil {
 		return nil, err
 	}

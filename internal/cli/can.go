@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/ask"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/engine"
 )
 
 func canCommand() *cobra.Command {
@@ -21,12 +21,12 @@ func canCommand() *cobra.Command {
 		Example: "  canis can user:ana invoice.read invoice:7 --explain",
 		Args:    arguments(3, 3),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			q := ask.Question{Subject: args[0], AnyOf: args[1:2], Target: args[2]}
+			q := engine.Question{Subject: args[0], AnyOf: args[1:2], Target: args[2]}
 			if profile != "" {
 				q.Profile = &profile
 			}
-			return s.open(cmd.Context(), func(a admin.Admin) error {
-				answer, err := ask.Explain(cmd.Context(), a.Store, q, access.Filter{All: true})
+			return s.open(cmd.Context(), func(a change.Admin) error {
+				answer, err := engine.Explain(cmd.Context(), a.Store, q, access.Filter{All: true})
 				if err != nil {
 					return err
 				}
@@ -49,7 +49,7 @@ func canCommand() *cobra.Command {
 	return cmd
 }
 
-func printAnswer(w io.Writer, answer ask.Explanation, explain bool) (err error) {
+func printAnswer(w io.Writer, answer engine.Explanation, explain bool) (err error) {
 	word, chains := "yes", answer.Chains
 	if !answer.Allowed {
 		word, chains, err = "no", answer.NearMisses, errNo

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/canis-graphql/canis/internal/auth"
-	"github.com/canis-graphql/canis/internal/demo"
+	"github.com/canis-graphql/canis/internal/cli/demo"
+	"github.com/canis-graphql/canis/internal/server/auth"
 )
 
 func demoCommand() *cobra.Command {

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 // answers is run for a command whose standard output must be exactly these lines.

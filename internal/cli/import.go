@@ -15,16 +15,16 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/files"
 	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
-	"github.com/canis-graphql/canis/internal/transfer"
 )
 
 func (m Main) importCommand() *cobra.Command {
 	s := site{creates: true}
-	var format transfer.Format
+	var format files.Format
 	var dryRun bool
 	maxLine := limitFlag(source.MaxLine)
 	cmd := &cobra.Command{
@@ -58,7 +58,7 @@ func (m Main) importCommand() *cobra.Command {
 	return cmd
 }
 
-func readRecords(cmd *cobra.Command, path string, format transfer.Format, maxLine int) (*admin.Records, error) {
+func readRecords(cmd *cobra.Command, path string, format files.Format, maxLine int) (*change.Records, error) {
 	name, input := "stdin", cmd.InOrStdin()
 	if path != "-" {
 		file, err := os.Open(path) //nolint:gosec // The user names the file.
@@ -68,7 +68,7 @@ func readRecords(cmd *cobra.Command, path string, format transfer.Format, maxLin
 		defer file.Close()
 		name, input = path, file
 	}
-	records := transfer.Read(name, input, format, maxLine)
+	records := files.Read(name, input, format, maxLine)
 	for _, note := range records.Notes {
 		fmt.Fprintln(cmd.ErrOrStderr(), note)
 	}
@@ -79,14 +79,14 @@ func readRecords(cmd *cobra.Command, path string, format transfer.Format, maxLin
 	return records, nil
 }
 
-func importRecords(cmd *cobra.Command, s site, records *admin.Records, dryRun bool) (outcome admin.Outcome, err error) {
+func importRecords(cmd *cobra.Command, s site, records *change.Records, dryRun bool) (outcome change.Outcome, err error) {
 	ctx := cmd.Context()
-	change := func(c *admin.Change) error {
+	do := func(c *change.Change) error {
 		defer showProgress(cmd.ErrOrStderr(), records)()
 		return c.Import(ctx, records)
 	}
 	if !dryRun {
-		return s.change(ctx, change)
+		return s.change(ctx, do)
 	}
 	// Opening a missing database would create it, so an empty one elsewhere stands in.
 	if _, err := os.Stat(s.database); errors.Is(err, fs.ErrNotExist) && !database.IsPostgres(s.database) {
@@ -101,8 +101,8 @@ func importRecords(cmd *cobra.Command, s site, records *admin.Records, dryRun bo
 		fmt.Fprintf(cmd.ErrOrStderr(), "the database %s does not exist, so this is a dry run on an empty site\n", s.database)
 		s.database = filepath.Join(folder, "canis.db")
 	}
-	err = s.open(ctx, func(a admin.Admin) error {
-		outcome, err = a.DryRun(ctx, admin.System, change)
+	err = s.open(ctx, func(a change.Admin) error {
+		outcome, err = a.DryRun(ctx, change.System, do)
 		return err
 	})
 	return outcome, err
@@ -112,7 +112,7 @@ func importRecords(cmd *cobra.Command, s site, records *admin.Records, dryRun bo
 const longImport = 5000
 
 // showProgress keeps a count on one line, if w is a terminal. The function that it returns wipes the line.
-func showProgress(w io.Writer, records *admin.Records) (wipe func()) {
+func showProgress(w io.Writer, records *change.Records) (wipe func()) {
 	file, isFile := w.(*os.File)
 	if !isFile || !term.IsTerminal(int(file.Fd())) || records.Len() < longImport {
 		return func() {}
@@ -126,11 +126,11 @@ func showProgress(w io.Writer, records *admin.Records) (wipe func()) {
 	return func() { fmt.Fprint(w, "\r", strings.Repeat(" ", len(line)), "\r") }
 }
 
-func printDryRun(w io.Writer, records *admin.Records, outcome admin.Outcome) error {
+func printDryRun(w io.Writer, records *change.Records, outcome change.Outcome) error {
 	out := bufio.NewWriter(w)
 	// A move between organizations has an audit entry in each.
 	changes := slices.CompactFunc(outcome.Entries, func(a, b store.Entry) bool { return a.Before == b.Before && a.After == b.After })
-	counted := admin.Outcome{Actions: map[string]int{}}
+	counted := change.Outcome{Actions: map[string]int{}}
 	for _, change := range changes {
 		counted.Actions[change.Action]++
 		if change.Before != "" && change.After != "" {
@@ -147,14 +147,14 @@ func printDryRun(w io.Writer, records *admin.Records, outcome admin.Outcome) err
 	return out.Flush()
 }
 
-func countRecords(records *admin.Records) string {
+func countRecords(records *change.Records) string {
 	if records.Len() == 1 {
 		return "1 record"
 	}
 	return fmt.Sprintf("%d records", records.Len())
 }
 
-func summary(outcome admin.Outcome) string {
+func summary(outcome change.Outcome) string {
 	if !outcome.Changed() {
 		return "nothing changed"
 	}

@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 //go:embed starter.yaml
@@ -35,7 +35,7 @@ func initCommand() *cobra.Command {
 				return err
 			}
 			var token string
-			err = s.open(cmd.Context(), func(a admin.Admin) (err error) {
+			err = s.open(cmd.Context(), func(a change.Admin) (err error) {
 				token, err = makeOperator(cmd.Context(), a, access.Ref(operator))
 				return err
 			})
@@ -88,7 +88,7 @@ func operatorRole(policy *access.Policy) (string, error) {
 	return "", errors.New(`the policy has no role for the first operator; add under roles:  operator: {scope: site, permissions: ["*", grant.escalate]}`)
 }
 
-func makeOperator(ctx context.Context, a admin.Admin, operator access.Ref) (token string, err error) {
+func makeOperator(ctx context.Context, a change.Admin, operator access.Ref) (token string, err error) {
 	if _, err := a.Store.Policy().ParseObject(string(operator)); err != nil || operator.Type() != access.User {
 		return "", fmt.Errorf("--operator: %q is not the ref of a user, such as user:operator", operator)
 	}
@@ -96,15 +96,15 @@ func makeOperator(ctx context.Context, a admin.Admin, operator access.Ref) (toke
 	if err != nil {
 		return "", err
 	}
-	_, err = a.Do(ctx, admin.System, func(c *admin.Change) error {
+	_, err = a.Do(ctx, change.System, func(c *change.Change) error {
 		if err := c.RequireEmpty(ctx); err != nil {
 			return err
 		}
-		user := admin.Object{ID: operator, Details: &admin.Details{Name: new("Operator"), Service: new(true)}}
-		if err := c.Create(ctx, access.User, admin.At[admin.NewObject]{Record: admin.NewObject{Object: user}}); err != nil {
+		user := change.Object{ID: operator, Details: &change.Details{Name: new("Operator"), Service: new(true)}}
+		if err := c.Create(ctx, access.User, change.At[change.NewObject]{Record: change.NewObject{Object: user}}); err != nil {
 			return err
 		}
-		if err := c.Grant(ctx, admin.At[record.Grant]{Record: record.Grant{Subject: operator, Role: role, Target: access.Site}}); err != nil {
+		if err := c.Grant(ctx, change.At[model.Grant]{Record: model.Grant{Subject: operator, Role: role, Target: access.Site}}); err != nil {
 			return err
 		}
 		_, token, err = c.CreateToken(ctx, operator, "first", time.Time{})

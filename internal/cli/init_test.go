@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/apitest"
-	"github.com/canis-graphql/canis/internal/testdb"
-	"github.com/canis-graphql/canis/internal/testoidc"
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/testoidc"
 )
 
 func TestTwoBusinessesShareAClient(t *testing.T) {

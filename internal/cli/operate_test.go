@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 func TestPrune(t *testing.T) {

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/canis-graphql/canis"
-	"github.com/canis-graphql/canis/internal/limit"
+	"github.com/canis-graphql/canis/internal/server/limit"
 )
 
 const defaultAddr = "127.0.0.1:8080"

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/store"
 )
@@ -28,7 +28,7 @@ func (s *site) addFlags(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&s.database, "db", "canis.db", "an SQLite file, a postgres:// URL, or a key=value connection string")
 	cmd.Flags().StringVar(&s.policyFile, "policy", "canis.yaml", "the policy file")
 	s.yaml.add(cmd)
-	s.maxDepth = admin.DefaultMaxDepth
+	s.maxDepth = change.DefaultMaxDepth
 	cmd.Flags().Var(&s.maxDepth, "max-tree-depth", "the limit on the levels of objects")
 }
 
@@ -43,7 +43,7 @@ func (y yamlFlags) readPolicy(path string) (*access.Policy, error) {
 }
 
 // open runs work on the site's database.
-func (s *site) open(ctx context.Context, work func(admin.Admin) error) error {
+func (s *site) open(ctx context.Context, work func(change.Admin) error) error {
 	policy, err := s.yaml.readPolicy(s.policyFile)
 	if err != nil {
 		return err
@@ -63,13 +63,13 @@ func (s *site) open(ctx context.Context, work func(admin.Admin) error) error {
 	if err := opened.CheckRoleNames(ctx); err != nil {
 		return err
 	}
-	return work(admin.Admin{Store: opened, MaxDepth: int(s.maxDepth)})
+	return work(change.Admin{Store: opened, MaxDepth: int(s.maxDepth)})
 }
 
 // change makes one change on the site, as the system.
-func (s *site) change(ctx context.Context, change func(*admin.Change) error) (outcome admin.Outcome, err error) {
-	err = s.open(ctx, func(a admin.Admin) error {
-		outcome, err = a.Do(ctx, admin.System, change)
+func (s *site) change(ctx context.Context, do func(*change.Change) error) (outcome change.Outcome, err error) {
+	err = s.open(ctx, func(a change.Admin) error {
+		outcome, err = a.Do(ctx, change.System, do)
 		return err
 	})
 	return outcome, err

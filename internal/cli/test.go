@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/canis-graphql/canis/internal/database"
-	"github.com/canis-graphql/canis/internal/scenario"
+	"github.com/canis-graphql/canis/internal/files/scenario"
 	"github.com/canis-graphql/canis/internal/store"
 )
 

@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/secret"
-	"github.com/canis-graphql/canis/internal/transfer"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/files"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 func tokenCommand() *cobra.Command {
@@ -40,9 +40,9 @@ func parseExpiry(text string) (time.Time, error) {
 	case text == "":
 		return time.Time{}, nil
 	case err == nil:
-		return admin.Expiry(new(time.Now().Add(span)))
+		return change.Expiry(new(time.Now().Add(span)))
 	}
-	return transfer.ParseTime(text)
+	return files.ParseTime(text)
 }
 
 func tokenCreateCommand() *cobra.Command {
@@ -59,7 +59,7 @@ func tokenCreateCommand() *cobra.Command {
 				return err
 			}
 			var plain string
-			_, err = s.change(cmd.Context(), func(c *admin.Change) (err error) {
+			_, err = s.change(cmd.Context(), func(c *change.Change) (err error) {
 				_, plain, err = c.CreateToken(cmd.Context(), access.Ref(args[0]), name, until)
 				return err
 			})
@@ -83,7 +83,7 @@ func tokenListCommand() *cobra.Command {
 		Short: "List tokens, without their secrets",
 		Args:  arguments(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return s.open(cmd.Context(), func(a admin.Admin) (err error) {
+			return s.open(cmd.Context(), func(a change.Admin) (err error) {
 				var user access.Ref
 				if len(args) > 0 {
 					if user, err = a.Store.Policy().ParseObject(args[0]); err != nil {
@@ -121,16 +121,16 @@ func tokenRevokeCommand() *cobra.Command {
 		Short: "End a token, named by its id or by the token itself, and any that were made with it",
 		Args:  arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return s.open(cmd.Context(), func(a admin.Admin) error {
+			return s.open(cmd.Context(), func(a change.Admin) error {
 				ctx, id := cmd.Context(), args[0]
-				if strings.HasPrefix(id, secret.TokenPrefix) {
-					token, err := a.Store.TokenByHash(ctx, secret.Hash(id))
+				if strings.HasPrefix(id, model.TokenPrefix) {
+					token, err := a.Store.TokenByHash(ctx, model.HashToken(id))
 					if token == nil {
 						return cmp.Or(err, errors.New("this token does not exist, or was already revoked"))
 					}
 					id = token.ID
 				}
-				outcome, err := a.Do(ctx, admin.System, func(c *admin.Change) error { return c.RevokeToken(ctx, id) })
+				outcome, err := a.Do(ctx, change.System, func(c *change.Change) error { return c.RevokeToken(ctx, id) })
 				if err == nil {
 					fmt.Fprintln(cmd.OutOrStdout(), summary(outcome))
 				}

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 const exportedPolicy = policy + "profiles:\n  client: {permissions: [invoice.*]}\n"

@@ -3,7 +3,7 @@ package source
 import (
 	"slices"
 
-	"github.com/canis-graphql/canis/internal/suggest"
+	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
 // Kind is the shape of a Node.

@@ -9,7 +9,7 @@ import (
 	entsql "entgo.io/ent/dialect/sql"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/app"
+	"github.com/canis-graphql/canis/internal/model/app"
 )
 
 // The row filter on an app's tables, through the app's own foreign keys.

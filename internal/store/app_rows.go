@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/app"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 )
 
 // An app that embeds Canis keeps its own resources. These are the places where the tree is read from its tables.
@@ -115,7 +115,7 @@ func holding(t *app.Table, parent int, column func(string) string) string {
 func ofRowA(name string) string { return "a." + quote(name) }
 
 // rows reads the rows of a table that meet a condition, as objects.
-func (s *Store) rows(ctx context.Context, q *statement, t *app.Table, condition string, into map[access.Ref]record.Object) error {
+func (s *Store) rows(ctx context.Context, q *statement, t *app.Table, condition string, into map[access.Ref]model.Object) error {
 	optional := func(column string) string {
 		if column == "" {
 			return "NULL"
@@ -127,13 +127,13 @@ func (s *Store) rows(ctx context.Context, q *statement, t *app.Table, condition 
 	var ref access.Ref
 	var parent, name, email sql.NullString
 	return s.each(ctx, q, text, func() {
-		into[ref] = record.Object{ID: ref, Parent: access.Ref(parent.String), Name: name.String, Email: email.String}
+		into[ref] = model.Object{ID: ref, Parent: access.Ref(parent.String), Name: name.String, Email: email.String}
 	}, &ref, &parent, &name, &email)
 }
 
 // AppRows returns, as the app's own tables have them, those of the objects that exist there.
-func (s *Store) AppRows(ctx context.Context, refs []access.Ref) (map[access.Ref]record.Object, error) {
-	found := map[access.Ref]record.Object{}
+func (s *Store) AppRows(ctx context.Context, refs []access.Ref) (map[access.Ref]model.Object, error) {
+	found := map[access.Ref]model.Object{}
 	for i := range s.app.Tables {
 		t, q := &s.app.Tables[i], s.statement()
 		if ids := idsIn(refs, t.Type, t.ID.Kind); len(ids) > 0 {
@@ -146,8 +146,8 @@ func (s *Store) AppRows(ctx context.Context, refs []access.Ref) (map[access.Ref]
 }
 
 // AllAppRows returns every row of the table of a type.
-func (s *Store) AllAppRows(ctx context.Context, t *app.Table) (map[access.Ref]record.Object, error) {
-	found := map[access.Ref]record.Object{}
+func (s *Store) AllAppRows(ctx context.Context, t *app.Table) (map[access.Ref]model.Object, error) {
+	found := map[access.Ref]model.Object{}
 	return found, s.rows(ctx, s.statement(), t, "TRUE", found)
 }
 
@@ -180,7 +180,7 @@ func (s *Store) appParents(ctx context.Context, refs []access.Ref, parents map[a
 	}
 	for _, t := range slices.Backward(s.hosted) {
 		if ids := idsIn(refs, t.Type, t.ID.Kind); len(ids) > 0 {
-			q, found := s.statement(), map[access.Ref]record.Object{}
+			q, found := s.statement(), map[access.Ref]model.Object{}
 			if err := s.rows(ctx, q, t, q.closure(t, q.among(ofRowA(t.ID.Name), t.ID.Kind, ids), true), found); err != nil {
 				return nil, err
 			}
@@ -212,7 +212,7 @@ func (s *Store) appBelow(ctx context.Context, roots []access.Ref, parents map[ac
 		if len(q.args) == 0 {
 			continue
 		}
-		found := map[access.Ref]record.Object{}
+		found := map[access.Ref]model.Object{}
 		if err := s.rows(ctx, q, t, q.closure(t, "("+strings.Join(conditions, " OR ")+")", false), found); err != nil {
 			return err
 		}

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 // column is a column of a bulk write; its kind is an SQL type.
@@ -22,7 +22,7 @@ func (q *statement) rows(columns []column, rows [][]any) string {
 	if q.postgres {
 		from, values = q.unnested(len(columns), rows)
 	} else {
-		from = "json_each(" + q.arg(record.JSON(rows)) + ")"
+		from = "json_each(" + q.arg(model.JSON(rows)) + ")"
 		for i := range columns {
 			values = append(values, "value ->> "+strconv.Itoa(i))
 		}

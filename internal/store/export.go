@@ -6,7 +6,7 @@ import (
 	"encoding/json"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 // stream is each for a visitor that can fail. The first failure cancels the statement.
@@ -27,13 +27,13 @@ func (s *Store) stream(ctx context.Context, text string, visit func() error, des
 
 // EachObject visits every object, in byte order of their refs. Profiles is empty but not nil for an organization
 // that has none while its parent has some, since nil would stand for the parent's.
-func (s *Store) EachObject(ctx context.Context, visit func(record.Object) error) error {
+func (s *Store) EachObject(ctx context.Context, visit func(model.Object) error) error {
 	const text = `SELECT o.ref, coalesce(o.parent_ref, ''), o.name, coalesce(o.email, ''), o.profile, o.service,
 		CASE WHEN o.type <> 'organization' THEN 'null'
 			WHEN o.profiles <> '[]' OR (SELECT p.profiles FROM canis_objects p WHERE p.ref = o.parent_ref) <> '[]' THEN o.profiles
 			ELSE 'null' END
 		FROM canis_objects o ORDER BY o.ref`
-	var o record.Object
+	var o model.Object
 	var profiles []byte
 	return s.stream(ctx, text, func() error {
 		object := o
@@ -45,9 +45,9 @@ func (s *Store) EachObject(ctx context.Context, visit func(record.Object) error)
 }
 
 // EachRole visits every stored role, in byte order of their keys.
-func (s *Store) EachRole(ctx context.Context, visit func(record.Role) error) error {
+func (s *Store) EachRole(ctx context.Context, visit func(model.Role) error) error {
 	const text = "SELECT key, label, description, profile, scope, permissions FROM canis_roles ORDER BY key"
-	var r record.Role
+	var r model.Role
 	var permissions []byte
 	return s.stream(ctx, text, func() error {
 		role := r
@@ -71,7 +71,7 @@ func (s *Store) EachGrant(ctx context.Context, visit func(NamedGrant) error) err
 		FROM canis_grants g LEFT JOIN canis_objects s ON s.ref = g.subject LEFT JOIN canis_objects t ON t.ref = g.target
 		ORDER BY g.subject, g.target, g.gives`
 	var (
-		key          record.GrantKey
+		key          model.GrantKey
 		expires      *int64
 		organization access.Ref
 		named        NamedGrant

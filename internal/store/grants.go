@@ -7,18 +7,18 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent"
 	entgrant "github.com/canis-graphql/canis/ent/grant"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 // Grant is a stored grant.
 type Grant struct {
-	record.Grant
+	model.Grant
 	// Organization is the nearest at or above the target, or "". Every move keeps it true.
 	Organization access.Ref
 }
 
 func grantOf(row *ent.Grant) Grant {
-	grant := Grant{record.GrantKey{Subject: row.Subject, Target: row.Target, Gives: row.Gives}.Grant(), row.Organization}
+	grant := Grant{model.GrantKey{Subject: row.Subject, Target: row.Target, Gives: row.Gives}.Grant(), row.Organization}
 	grant.Expires = timeOf(row.Expires)
 	return grant
 }
@@ -36,7 +36,7 @@ func (s *Store) grants(ctx context.Context, condition func(*statement) string) (
 
 var grantKeyColumns = []column{{"subject", "TEXT"}, {"target", "TEXT"}, {"gives", "TEXT"}}
 
-func withKeys(q *statement, keys []record.GrantKey) string {
+func withKeys(q *statement, keys []model.GrantKey) string {
 	rows := make([][]any, len(keys))
 	for i, key := range keys {
 		rows[i] = []any{key.Subject, key.Target, key.Gives}
@@ -46,8 +46,8 @@ func withKeys(q *statement, keys []record.GrantKey) string {
 }
 
 // Grants returns those of the grants that exist.
-func (s *Store) Grants(ctx context.Context, keys ...record.GrantKey) (map[record.GrantKey]Grant, error) {
-	found := map[record.GrantKey]Grant{}
+func (s *Store) Grants(ctx context.Context, keys ...model.GrantKey) (map[model.GrantKey]Grant, error) {
+	found := map[model.GrantKey]Grant{}
 	for chunk := range slices.Chunk(keys, chunkSize) {
 		grants, err := s.grants(ctx, func(q *statement) string { return withKeys(q, chunk) })
 		if err != nil {
@@ -110,7 +110,7 @@ func (s *site) registered(ref access.Ref) any {
 
 // Relocate records the organizations that the targets of some grants have moved to.
 func (s *Store) Relocate(ctx context.Context, grants []Grant) error {
-	keys := map[access.Ref][]record.GrantKey{}
+	keys := map[access.Ref][]model.GrantKey{}
 	for _, grant := range grants {
 		keys[grant.Organization] = append(keys[grant.Organization], grant.Key())
 	}
@@ -125,7 +125,7 @@ func (s *Store) Relocate(ctx context.Context, grants []Grant) error {
 }
 
 // DeleteGrants deletes those of the grants that exist.
-func (s *Store) DeleteGrants(ctx context.Context, keys []record.GrantKey) error {
+func (s *Store) DeleteGrants(ctx context.Context, keys []model.GrantKey) error {
 	for chunk := range slices.Chunk(keys, chunkSize) {
 		q := s.statement()
 		if err := s.exec(ctx, q, "DELETE FROM canis_grants WHERE "+withKeys(q, chunk)); err != nil {

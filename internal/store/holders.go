@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 // reach walks from each subject (root) to the teams that it is a member of. A row that holds is the subject or one
@@ -98,7 +98,7 @@ func (h *Holder) add(row heldRow, roles *roleReader) {
 			h.Grants = append(h.Grants, grant)
 		}
 		if row.permissions != "" {
-			h.tags = append(h.tags, string(record.RoleRef(row.gives)))
+			h.tags = append(h.tags, string(model.RoleRef(row.gives)))
 		}
 	}
 }
@@ -120,7 +120,7 @@ type roleReader struct {
 
 // grant is not ok if it names a role that the policy no longer has.
 func (r *roleReader) grant(row heldRow) (grant access.Grant, ok bool) {
-	given := record.GrantKey{Gives: row.gives}.Grant()
+	given := model.GrantKey{Gives: row.gives}.Grant()
 	grant = access.Grant{Permission: given.Permission, Target: access.Path{row.target}, Expires: timeOf(row.expires)}
 	if row.organization != "" {
 		grant.Target = append(grant.Target, row.organization)

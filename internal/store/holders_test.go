@@ -6,7 +6,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/store"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 func TestHoldersTakesTheSameStatementsForAnyNumberOfGrants(t *testing.T) {

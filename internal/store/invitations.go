@@ -9,7 +9,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	entinvitation "github.com/canis-graphql/canis/ent/invitation"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 // Invitation offers roles on a target to an email address.
@@ -38,9 +38,9 @@ func (s *Store) PutInvitation(ctx context.Context, i Invitation) error {
 	return create.Exec(ctx)
 }
 
-// composedKey is a key that every encoding of an address has among its record.EmailKeys.
+// composedKey is a key that every encoding of an address has among its model.EmailKeys.
 func composedKey(address string) string {
-	keys := record.EmailKeys(address)
+	keys := model.EmailKeys(address)
 	return keys[max(0, slices.IndexFunc(keys, norm.NFC.IsNormalString))]
 }
 
@@ -59,7 +59,7 @@ func (s *Store) InvitationsTo(ctx context.Context, user access.Ref) ([]Invitatio
 		addresses[i] = invitation.Email
 	}
 	addressees, err := s.UsersByEmail(ctx, addresses...)
-	return slices.DeleteFunc(invitations, func(i Invitation) bool { return addressees[record.EmailKey(i.Email)] != user }), err
+	return slices.DeleteFunc(invitations, func(i Invitation) bool { return addressees[model.EmailKey(i.Email)] != user }), err
 }
 
 // InvitationQuery selects invitations. What is left empty does not narrow.
@@ -86,7 +86,7 @@ func (s *Store) Invitations(ctx context.Context, query InvitationQuery) ([]Invit
 			condition += " AND " + in(q, "target", query.Targets)
 		}
 		if query.Email != "" {
-			condition += " AND " + in(q, "email_key", record.EmailKeys(query.Email))
+			condition += " AND " + in(q, "email_key", model.EmailKeys(query.Email))
 		}
 		if query.Inviters != nil {
 			condition += " AND " + in(q, "inviter", query.Inviters)

@@ -9,7 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/suggest"
+	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
 // Listing is a set of items in byte order, in one group or in a group for each of some objects. Nothing runs until

@@ -9,7 +9,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/store"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 // groups holds each group's items in order, with spaces between the parts of a grant's key.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/cache"
 	"github.com/canis-graphql/canis/internal/database"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/engine/cache"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 // memory is what a server keeps between requests. The audit log keeps it true: every change has its entries there,
@@ -20,7 +20,7 @@ type memory struct {
 	permissions *cache.Table[access.Ref, *access.Permissions]
 	parents     *cache.Links[access.Ref]
 	tokens      *cache.Table[string, Token]
-	users       *cache.Table[access.Ref, record.Object]
+	users       *cache.Table[access.Ref, model.Object]
 	roles       *cache.Table[access.Ref, []access.Role]
 	// last is the newest entry that has been read; nil at first.
 	last *logMark
@@ -36,7 +36,7 @@ func (s *Store) Remember(bytes int) *cache.Cache {
 	m.permissions = cache.NewTable[access.Ref, *access.Permissions](m.Cache, bytes/100*60)
 	m.parents = cache.NewLinks[access.Ref](m.Cache, bytes/100*30)
 	m.tokens = cache.NewTable[string, Token](m.Cache, bytes/100*3)
-	m.users = cache.NewTable[access.Ref, record.Object](m.Cache, bytes/100*4)
+	m.users = cache.NewTable[access.Ref, model.Object](m.Cache, bytes/100*4)
 	m.roles = cache.NewTable[access.Ref, []access.Role](m.Cache, bytes/100*3)
 	s.memory = m
 	return m.Cache
@@ -220,7 +220,7 @@ func remembered[K ~string, V any](ctx context.Context, s *Store, table func(*mem
 	}
 	value, tag, err := read()
 	if m != nil && value != nil && err == nil {
-		table(m).Put(view, key, *value, 200+len(record.JSON(value)), string(tag))
+		table(m).Put(view, key, *value, 200+len(model.JSON(value)), string(tag))
 	}
 	return value, err
 }
@@ -237,8 +237,8 @@ func (s *Store) TokenByHash(ctx context.Context, hash string) (*Token, error) {
 }
 
 // User returns nil if there is no such user.
-func (s *Store) User(ctx context.Context, ref access.Ref) (*record.Object, error) {
-	return remembered(ctx, s, func(m *memory) *cache.Table[access.Ref, record.Object] { return m.users }, ref, func() (*record.Object, access.Ref, error) {
+func (s *Store) User(ctx context.Context, ref access.Ref) (*model.Object, error) {
+	return remembered(ctx, s, func(m *memory) *cache.Table[access.Ref, model.Object] { return m.users }, ref, func() (*model.Object, access.Ref, error) {
 		found, err := s.Objects(ctx, ref)
 		if user, exists := found[ref]; exists {
 			return &user, ref, nil

@@ -14,7 +14,7 @@ import (
 	entmigrate "github.com/canis-graphql/canis/ent/migrate"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/store"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 func column(t *testing.T, db *sql.DB, query string, args ...any) (values []string) {

@@ -7,19 +7,19 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
-func objectOf(o *ent.Object) record.Object {
-	object := record.Object{ID: o.ID, Parent: o.ParentRef, Name: o.Name, Email: o.Email, Profile: o.Profile, Service: o.Service}
+func objectOf(o *ent.Object) model.Object {
+	object := model.Object{ID: o.ID, Parent: o.ParentRef, Name: o.Name, Email: o.Email, Profile: o.Profile, Service: o.Service}
 	if len(o.Profiles) > 0 {
 		object.Profiles = o.Profiles
 	}
 	return object
 }
 
-func (s *Store) objectsBy(ctx context.Context, column string, keys []string) (map[access.Ref]record.Object, error) {
-	found := map[access.Ref]record.Object{}
+func (s *Store) objectsBy(ctx context.Context, column string, keys []string) (map[access.Ref]model.Object, error) {
+	found := map[access.Ref]model.Object{}
 	for chunk := range slices.Chunk(keys, chunkSize) {
 		rows, err := s.ent.Object.Query().Where(s.where(func(q *statement) string { return in(q, column, chunk) })).All(ctx)
 		if err != nil {
@@ -41,16 +41,16 @@ func texts[S ~string](values []S) []string {
 }
 
 // Objects returns those of the objects that exist.
-func (s *Store) Objects(ctx context.Context, refs ...access.Ref) (map[access.Ref]record.Object, error) {
+func (s *Store) Objects(ctx context.Context, refs ...access.Ref) (map[access.Ref]model.Object, error) {
 	return s.objectsBy(ctx, "ref", texts(refs))
 }
 
-// UsersByEmail returns, by the record.EmailKey of each address, the user who has it. If nobody has it as it is written,
+// UsersByEmail returns, by the model.EmailKey of each address, the user who has it. If nobody has it as it is written,
 // that is the user who has it with its accents encoded the other way.
 func (s *Store) UsersByEmail(ctx context.Context, addresses ...string) (map[string]access.Ref, error) {
 	var keys []string
 	for _, address := range addresses {
-		keys = append(keys, record.EmailKeys(address)...)
+		keys = append(keys, model.EmailKeys(address)...)
 	}
 	stored, err := s.UsersByEmailKey(ctx, keys)
 	if err != nil {
@@ -58,9 +58,9 @@ func (s *Store) UsersByEmail(ctx context.Context, addresses ...string) (map[stri
 	}
 	found := map[string]access.Ref{}
 	for _, address := range addresses {
-		for _, key := range slices.Backward(record.EmailKeys(address)) {
+		for _, key := range slices.Backward(model.EmailKeys(address)) {
 			if user, exists := stored[key]; exists {
-				found[record.EmailKey(address)] = user
+				found[model.EmailKey(address)] = user
 			}
 		}
 	}
@@ -72,7 +72,7 @@ func (s *Store) UsersByEmailKey(ctx context.Context, keys []string) (map[string]
 	users, err := s.objectsBy(ctx, "email_key", keys)
 	byKey := map[string]access.Ref{}
 	for _, user := range users {
-		byKey[record.EmailKey(user.Email)] = user.ID
+		byKey[model.EmailKey(user.Email)] = user.ID
 	}
 	return byKey, err
 }
@@ -83,24 +83,24 @@ var objectColumns = []column{
 }
 
 // PutObjects creates or replaces objects. Parents must come before their children.
-func (s *Store) PutObjects(ctx context.Context, objects []record.Object) error {
+func (s *Store) PutObjects(ctx context.Context, objects []model.Object) error {
 	return s.insertObjects(ctx, objects, replacing("ref", objectColumns[2:]))
 }
 
 // AddObjects is a faster PutObjects for objects that are all new.
-func (s *Store) AddObjects(ctx context.Context, objects []record.Object) error {
+func (s *Store) AddObjects(ctx context.Context, objects []model.Object) error {
 	return s.insertObjects(ctx, objects, "")
 }
 
-func (s *Store) insertObjects(ctx context.Context, objects []record.Object, suffix string) error {
-	return insert(ctx, s, "canis_objects", objectColumns, suffix, objects, func(o record.Object) []any {
+func (s *Store) insertObjects(ctx context.Context, objects []model.Object, suffix string) error {
+	return insert(ctx, s, "canis_objects", objectColumns, suffix, objects, func(o model.Object) []any {
 		profiles := "[]"
 		if len(o.Profiles) > 0 {
-			profiles = record.JSON(o.Profiles)
+			profiles = model.JSON(o.Profiles)
 		}
 		return []any{
 			o.ID, o.ID.Type(), orNull(o.Parent), o.Name, strings.ToLower(o.ID.ID() + "\n" + o.Name), orNull(o.Email),
-			orNull(record.EmailKey(o.Email)), o.Profile, profiles, o.Service,
+			orNull(model.EmailKey(o.Email)), o.Profile, profiles, o.Service,
 		}
 	})
 }

@@ -11,12 +11,12 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/ask"
 	"github.com/canis-graphql/canis/internal/database"
-	"github.com/canis-graphql/canis/internal/logs"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/store"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 func ref(typ string, n int) access.Ref { return access.Ref(typ + ":" + strconv.Itoa(n)) }
@@ -25,29 +25,29 @@ func ref(typ string, n int) access.Ref { return access.Ref(typ + ":" + strconv.I
 func fill(t *testing.T, s *store.Store) {
 	t.Helper()
 	const organizations = 200
-	var objects []record.Object
+	var objects []model.Object
 	var roles []access.Role
 	var grants []store.Grant
 	grant := func(subject access.Ref, role string, target access.Ref, n int) {
 		grants = append(grants, store.Grant{
-			Grant: record.Grant{Subject: subject, Role: role, Target: target}, Organization: ref("organization", n%organizations),
+			Grant: model.Grant{Subject: subject, Role: role, Target: target}, Organization: ref("organization", n%organizations),
 		})
 	}
 	for n := range organizations {
-		objects = append(objects, record.Object{ID: ref("organization", n)})
+		objects = append(objects, model.Object{ID: ref("organization", n)})
 		roles = append(roles, access.Role{Key: fmt.Sprint(n, "/payer"), Permissions: []string{"invoice.pay"}})
 	}
 	for n := range 800 {
-		objects = append(objects, record.Object{ID: ref("team", n), Parent: ref("organization", n%organizations)})
+		objects = append(objects, model.Object{ID: ref("team", n), Parent: ref("organization", n%organizations)})
 		grant(ref("team", n), "reader", ref("organization", n%organizations), n)
 	}
 	for n := range 5000 {
-		objects = append(objects, record.Object{ID: ref("user", n)}, record.Object{ID: ref("customer", n), Parent: ref("organization", n%organizations)})
+		objects = append(objects, model.Object{ID: ref("user", n)}, model.Object{ID: ref("customer", n), Parent: ref("organization", n%organizations)})
 		grant(ref("user", n), "member", ref("team", n%800), n)
 		grant(ref("user", n), fmt.Sprint(n%organizations, "/payer"), ref("customer", n), n)
 	}
 	for n := range 13_000 {
-		objects = append(objects, record.Object{ID: ref("invoice", n), Parent: ref("customer", n%5000)})
+		objects = append(objects, model.Object{ID: ref("invoice", n), Parent: ref("customer", n%5000)})
 	}
 	check(t, s.Write(t.Context(), func(tx *store.Store) error {
 		check(t, tx.PutObjects(t.Context(), objects))
@@ -91,24 +91,24 @@ func TestTheQuestionsReadNoWholeTable(t *testing.T) {
 			must(listing.Pages(ctx, "", 10))
 			return must(listing.Counts(ctx))[""]
 		}
-		asking := func(permission, target, typ string) ask.Question {
-			return ask.Question{Subject: "user:7", AnyOf: []string{permission}, Target: target, Type: typ}
+		asking := func(permission, target, typ string) engine.Question {
+			return engine.Question{Subject: "user:7", AnyOf: []string{permission}, Target: target, Type: typ}
 		}
 		classes := access.Filter{Types: []string{"organization"}, Objects: []access.Ref{"customer:7"}}
 		// SQLite gathers no statistics unless it is told to, and PostgreSQL has none just after an import.
 		for _, state := range []string{"without statistics", "with statistics"} {
 			statements()
 			counts := []int{
-				list(ask.Objects(ctx, s, asking("invoice.read", "site", "invoice"))),
-				list(ask.Objects(ctx, s, asking("invoice.read", "customer:207", "invoice"))),
-				list(ask.Objects(ctx, s, asking("invoice.pay", "organization:7", "invoice"))),
+				list(engine.Objects(ctx, s, asking("invoice.read", "site", "invoice"))),
+				list(engine.Objects(ctx, s, asking("invoice.read", "customer:207", "invoice"))),
+				list(engine.Objects(ctx, s, asking("invoice.pay", "organization:7", "invoice"))),
 				list(s.Passing("team", classes), nil),
-				list(ask.Subjects(ctx, s, s, asking("invoice.read", "invoice:7", "user"))),
-				list(ask.Subjects(ctx, s, s, asking("organization.read", "organization:7", "user"))),
-				list(ask.Subjects(ctx, s, s, asking("user.read", "user:7", "user"))),
-				list(ask.Subjects(ctx, s, s, asking("invoice.read", "invoice:*", "user"))),
+				list(engine.Subjects(ctx, s, s, asking("invoice.read", "invoice:7", "user"))),
+				list(engine.Subjects(ctx, s, s, asking("organization.read", "organization:7", "user"))),
+				list(engine.Subjects(ctx, s, s, asking("user.read", "user:7", "user"))),
+				list(engine.Subjects(ctx, s, s, asking("invoice.read", "invoice:*", "user"))),
 			}
-			answers := must(ask.Can(ctx, s, s, asking("invoice.read", "invoice:7", ""), asking("invoice.read", "invoice:8", "")))
+			answers := must(engine.Can(ctx, s, s, asking("invoice.read", "invoice:7", ""), asking("invoice.read", "invoice:8", "")))
 			if got, want := fmt.Sprint(counts, answers), "[65 3 3 800 25 25 1 0] [true false]"; got != want {
 				t.Errorf("%s: got %s, want %s", state, got, want)
 			}
@@ -129,10 +129,10 @@ func TestOneLargeTenantDoesNotMakeAWalkReadAWholeTable(t *testing.T) {
 	location, ctx := testdb.Postgres(t), t.Context()
 	db, dialect, statements := testdb.Recorded(t, location)
 	s := must(store.New(ctx, database.Borrow(db, dialect, database.Options{}), policy))
-	objects, grants := []record.Object{{ID: "organization:1"}, {ID: "user:1"}, {ID: "user:2"}}, []store.Grant{}
+	objects, grants := []model.Object{{ID: "organization:1"}, {ID: "user:1"}, {ID: "user:2"}}, []store.Grant{}
 	for n := range 5000 {
-		objects = append(objects, record.Object{ID: ref("customer", n), Parent: "organization:1"})
-		grants = append(grants, store.Grant{Grant: record.Grant{Subject: "user:1", Role: "reader", Target: ref("customer", n)}, Organization: "organization:1"})
+		objects = append(objects, model.Object{ID: ref("customer", n), Parent: "organization:1"})
+		grants = append(grants, store.Grant{Grant: model.Grant{Subject: "user:1", Role: "reader", Target: ref("customer", n)}, Organization: "organization:1"})
 	}
 	check(t, s.PutObjects(ctx, objects))
 	check(t, s.PutGrants(ctx, grants))
@@ -155,7 +155,7 @@ func TestAnAppsOwnPoolIsWarnedOfTheJITCompiler(t *testing.T) {
 		var on bool
 		check(t, db.QueryRowContext(t.Context(), "SELECT pg_jit_available()").Scan(&on))
 		var log bytes.Buffer
-		must(store.New(logs.With(t.Context(), slog.New(slog.NewTextHandler(&log, nil))), database.Borrow(db, "postgres", database.Options{}), policy))
+		must(store.New(request.WithLogger(t.Context(), slog.New(slog.NewTextHandler(&log, nil))), database.Borrow(db, "postgres", database.Options{}), policy))
 		if warned := strings.Contains(log.String(), "jit = off"); warned != on || warned && pool != location {
 			t.Errorf("%s: the compiler is on: %t, and the log has %q", pool, on, &log)
 		}

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 func (s *Store) storedRoles(ctx context.Context, condition func(*statement) string) ([]access.Role, error) {
@@ -89,7 +89,7 @@ func (s *Store) PutRoles(ctx context.Context, roles []access.Role) error {
 		}
 		return []any{
 			r.Key, owner, r.Profile, r.Scope, r.Label, r.Description,
-			record.JSON(append([]string{}, r.Permissions...)), slices.Contains(r.Permissions, access.Membership),
+			model.JSON(append([]string{}, r.Permissions...)), slices.Contains(r.Permissions, access.Membership),
 		}
 	})
 }

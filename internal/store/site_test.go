@@ -6,10 +6,10 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/store"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 const policyFile = `
@@ -29,32 +29,32 @@ func parse(text string) *access.Policy { return must(access.ParsePolicy("canis.y
 var policy = parse(policyFile)
 
 // site collects the data of a test.
-type site struct{ admin.Records }
+type site struct{ change.Records }
 
 // objects puts objects below a parent, or below the site for "".
 func (s *site) objects(parent access.Ref, refs ...access.Ref) {
 	for _, ref := range refs {
-		s.Objects = append(s.Objects, admin.At[admin.Object]{Record: admin.Object{ID: ref, Parent: parent}})
+		s.Objects = append(s.Objects, change.At[change.Object]{Record: change.Object{ID: ref, Parent: parent}})
 	}
 }
 
 func (s *site) user(ref access.Ref, name, email string) {
-	s.Objects = append(s.Objects, admin.At[admin.Object]{Record: admin.Object{ID: ref, Details: &admin.Details{Name: &name, Email: &email}}})
+	s.Objects = append(s.Objects, change.At[change.Object]{Record: change.Object{ID: ref, Details: &change.Details{Name: &name, Email: &email}}})
 }
 
 func (s *site) role(key string, permissions ...string) {
-	s.Roles = append(s.Roles, admin.At[access.Role]{Record: access.Role{Key: key, Permissions: permissions}})
+	s.Roles = append(s.Roles, change.At[access.Role]{Record: access.Role{Key: key, Permissions: permissions}})
 }
 
-func (s *site) grant(subject access.Ref, gives string, target access.Ref) *record.Grant {
-	s.Grants = append(s.Grants, admin.At[record.Grant]{Record: record.GrantKey{Subject: subject, Target: target, Gives: gives}.Grant()})
+func (s *site) grant(subject access.Ref, gives string, target access.Ref) *model.Grant {
+	s.Grants = append(s.Grants, change.At[model.Grant]{Record: model.GrantKey{Subject: subject, Target: target, Gives: gives}.Grant()})
 	return &s.Grants[len(s.Grants)-1].Record
 }
 
 func (s *site) into(t *testing.T, location string) *store.Store {
 	t.Helper()
 	in := testdb.Store(t, location, policy)
-	_, err := admin.Admin{Store: in}.Do(t.Context(), admin.System, func(c *admin.Change) error { return c.Import(t.Context(), &s.Records) })
+	_, err := change.Admin{Store: in}.Do(t.Context(), change.System, func(c *change.Change) error { return c.Import(t.Context(), &s.Records) })
 	check(t, err)
 	return in
 }

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 // CheckRoleNames refuses a policy that has a built-in role with the name of a stored one: a grant of it could mean
@@ -39,7 +39,7 @@ func (s *Store) Stale(ctx context.Context) ([]string, error) {
 	var count int
 	const grants = "SELECT CASE WHEN stored_role IS NULL THEN gives ELSE '' END, target_type, count(*) FROM canis_grants GROUP BY 1, 2 ORDER BY 1, 2"
 	err = s.each(ctx, s.statement(), grants, func() {
-		if fault := s.staleGrant(record.GrantKey{Gives: gives}.Grant(), typ); fault != nil {
+		if fault := s.staleGrant(model.GrantKey{Gives: gives}.Grant(), typ); fault != nil {
 			notes = append(notes, fmt.Sprintf("%s: %v", counted(count, "grant"), fault))
 		}
 	}, &gives, &typ, &count)
@@ -66,7 +66,7 @@ func counted(count int, noun string) string {
 	return fmt.Sprintf("%d %ss", count, noun)
 }
 
-func (s *Store) staleGrant(grant record.Grant, targetType string) error {
+func (s *Store) staleGrant(grant model.Grant, targetType string) error {
 	target := access.Site
 	if targetType != "" {
 		if _, err := s.policy.Type(targetType); err != nil {

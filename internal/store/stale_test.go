@@ -6,7 +6,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/store"
-	"github.com/canis-graphql/canis/internal/testdb"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 func changed(t *testing.T, location string, oldAndNew ...string) *store.Store {

@@ -9,7 +9,7 @@ import (
 	entsql "entgo.io/ent/dialect/sql"
 	"github.com/lib/pq"
 
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 // statement collects the arguments of one statement, and words what the two databases word differently.
@@ -53,7 +53,7 @@ func list[S ~string](q *statement, values []S) string {
 	if q.listed += len(values); q.postgres {
 		return "CAST(" + q.arg(textArray(texts(values))) + " AS TEXT[])"
 	}
-	return q.arg(record.JSON(texts(values)))
+	return q.arg(model.JSON(texts(values)))
 }
 
 // in is the condition that an expression is one of the values.

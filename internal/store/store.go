@@ -10,9 +10,9 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent"
-	"github.com/canis-graphql/canis/internal/app"
 	"github.com/canis-graphql/canis/internal/database"
-	"github.com/canis-graphql/canis/internal/logs"
+	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 // Store is a site's data: on a pool of connections, or within one transaction.
@@ -72,7 +72,7 @@ func (s *Store) checkServer(ctx context.Context) error {
 		return database.ErrStandby
 	}
 	if jit {
-		logs.From(ctx).Warn("canis: PostgreSQL's JIT compiler is on, which slows every permission check: " +
+		request.Logger(ctx).Warn("canis: PostgreSQL's JIT compiler is on, which slows every permission check: " +
 			"run ALTER ROLE CURRENT_USER SET jit = off")
 	}
 	return nil

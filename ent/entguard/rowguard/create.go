@@ -10,10 +10,10 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/source/suggest"
 	"github.com/canis-graphql/canis/internal/store"
-	"github.com/canis-graphql/canis/internal/suggest"
-	"github.com/canis-graphql/canis/internal/viewer"
 )
 
 // CreateNode stands in for sqlgraph.CreateNode.
@@ -103,7 +103,7 @@ func (w *write) notePlacement(ctx context.Context, spec *sqlgraph.CreateSpec) {
 			named = append(named, refOf(parent.Type, value))
 		}
 	}
-	if _, inMutation := viewer.Checked(ctx); inMutation || len(named) > 1 {
+	if _, inMutation := request.Checked(ctx); inMutation || len(named) > 1 {
 		w.unchecked = append(w.unchecked, append(named, access.Site)[0])
 	}
 }
@@ -117,9 +117,9 @@ func (w *write) checkPlacement(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	targets, _ := viewer.Checked(ctx)
+	targets, _ := request.Checked(ctx)
 	checked := store.Within(targets...)
-	anyOf := admin.CreatePermissions(w.store.Policy(), w.table.Type)
+	anyOf := change.CreatePermissions(w.store.Policy(), w.table.Type)
 	for _, parent := range w.unchecked {
 		if path := paths[parent]; !checked.Passes(path) && !w.held.CanAny(anyOf, path) {
 			return fmt.Errorf("the new row's parent is %s: %w", parent, access.Denied(anyOf[0]))

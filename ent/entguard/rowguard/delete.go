@@ -9,7 +9,7 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/app"
+	"github.com/canis-graphql/canis/internal/model/app"
 )
 
 // DeleteNodes stands in for sqlgraph.DeleteNodes.

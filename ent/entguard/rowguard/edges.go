@@ -9,9 +9,9 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/app"
-	"github.com/canis-graphql/canis/internal/suggest"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
 // ownsKey reports whether an edge is a column of the row being written.
@@ -148,7 +148,7 @@ func (w *write) checkAttached(ctx context.Context) error {
 		}
 	}
 	for _, parent := range w.parents {
-		if err := admin.From(ctx).CheckDepth(paths[parent].Under("")); err != nil {
+		if err := change.From(ctx).CheckDepth(paths[parent].Under("")); err != nil {
 			return err
 		}
 	}
@@ -167,7 +167,7 @@ func (w *write) nameable(ctx context.Context, refs []access.Ref) (map[access.Ref
 	}
 	var users []access.Ref
 	for ref, path := range paths {
-		reading := admin.ReadPermissions(w.store.Policy(), ref)
+		reading := change.ReadPermissions(w.store.Policy(), ref)
 		if t := w.schema.Of(ref.Type()); t != nil {
 			reading = []string{t.Permission()}
 		}

@@ -10,10 +10,9 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
-	"github.com/canis-graphql/canis/internal/app"
 	"github.com/canis-graphql/canis/internal/database"
-	"github.com/canis-graphql/canis/internal/logs"
-	"github.com/canis-graphql/canis/internal/viewer"
+	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 // and adds a predicate that nothing before it can weaken: not a call of Or or Not on the selector, and not an OR in
@@ -37,7 +36,7 @@ func (sc scope) restrict(s *sql.Selector, t *app.Table) {
 // refuse makes a statement fail. ent drops the errors of subqueries, and to answer as if no row were there would
 // be a silent misread.
 func refuse(s *sql.Selector, err error) {
-	logs.From(s.Context()).ErrorContext(s.Context(), "query refused", "error", err)
+	request.Logger(s.Context()).ErrorContext(s.Context(), "query refused", "error", err)
 	s.AddError(err)
 	and(s, sql.ExprP("canis_refused_this_query()"))
 }
@@ -51,7 +50,7 @@ func RestrictOn(ctx context.Context, drv dialect.Driver, s *sql.Selector, table 
 
 // Restrict is RestrictOn for code that was generated without the driver.
 func Restrict(ctx context.Context, s *sql.Selector, table string) func() {
-	v := viewer.From(ctx)
+	v := request.ViewerOf(ctx)
 	if !v.ReadInTransaction() {
 		return RestrictOn(ctx, nil, s, table)
 	}

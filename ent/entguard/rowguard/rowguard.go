@@ -14,10 +14,10 @@ import (
 	"entgo.io/ent/dialect"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/app"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/store"
-	"github.com/canis-graphql/canis/internal/viewer"
 )
 
 // The description of an ent schema.
@@ -33,7 +33,7 @@ type (
 type scope struct {
 	store  *store.Store
 	schema *app.Schema
-	viewer *viewer.Viewer
+	viewer *request.Viewer
 	held   *access.Permissions
 }
 
@@ -53,7 +53,7 @@ func begin(ctx context.Context, drv dialect.Driver, table string) (context.Conte
 	if isTransaction(drv) {
 		reading = store.InTransaction(ctx, drv)
 	}
-	sc, t, err := newScope(reading, viewer.From(ctx).Latest(), table)
+	sc, t, err := newScope(reading, request.ViewerOf(ctx).Latest(), table)
 	if err != nil {
 		return ctx, sc, nil, err
 	}
@@ -79,8 +79,8 @@ func scopeOf(ctx context.Context, table string) (scope, error) {
 }
 
 // newScope also returns a table's description.
-func newScope(ctx context.Context, v *viewer.Viewer, table string) (scope, *app.Table, error) {
-	sc := scope{store: admin.From(ctx).Store, viewer: v}
+func newScope(ctx context.Context, v *request.Viewer, table string) (scope, *app.Table, error) {
+	sc := scope{store: change.From(ctx).Store, viewer: v}
 	if sc.store == nil || sc.viewer == nil {
 		return sc, nil, errNoViewer
 	}
@@ -100,7 +100,7 @@ func (sc scope) restricts(t *app.Table) bool { return t != nil && t.Type != "" &
 // Ready returns the error that keeps a table from being queried in a context.
 func Ready(ctx context.Context, table string) error {
 	// The statement itself reads the latest permissions, so only an error here has to be confirmed.
-	_, _, err := newScope(ctx, viewer.From(ctx), table)
+	_, _, err := newScope(ctx, request.ViewerOf(ctx), table)
 	if err != nil {
 		_, _, _, err = begin(ctx, nil, table)
 	}
@@ -151,7 +151,7 @@ func Path(row access.Ref, parents ...access.Ref) access.Path {
 
 // Loaded tells the guard of rows that it is about to judge, so that it looks up all of their ancestors at once.
 func Loaded[Row interface{ AccessPath() access.Path }](ctx context.Context, rows []Row) {
-	if v := viewer.From(ctx); v.InOperation() {
+	if v := request.ViewerOf(ctx); v.InOperation() {
 		paths := make([]access.Path, len(rows))
 		for i, row := range rows {
 			paths[i] = row.AccessPath()

@@ -8,11 +8,11 @@ import (
 	"entgo.io/ent/dialect/sql"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/app"
+	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/store"
-	"github.com/canis-graphql/canis/internal/viewer"
 )
 
 // write is one statement of ent's, with what it takes to make it safe.
@@ -21,7 +21,7 @@ type write struct {
 	table *app.Table
 	// drv is the transaction, once there is one.
 	drv dialect.Driver
-	admin.AppWrite
+	change.AppWrite
 	// follows says that access data may have to change with it, under the writers' lock.
 	follows bool
 	// attached are the rows that it links to.
@@ -41,7 +41,7 @@ func retrying(ctx context.Context, drv dialect.Driver, table string, attempt fun
 			return err
 		}
 		if sc.restricts(t) && sc.viewer.Subject == "" {
-			return viewer.ErrSignedOut
+			return request.ErrSignedOut
 		}
 		return attempt(ctx, &write{scope: sc, table: t, drv: drv})
 	}
@@ -90,11 +90,11 @@ func (w *write) run(ctx context.Context, prepare func(context.Context) error) (e
 			_ = tx.Rollback() // The cause matters more, and ent tests its type.
 		}
 		if err != nil {
-			viewer.RequestOf(ctx).Changed() // What was read in the transaction has been undone.
+			request.From(ctx).Changed() // What was read in the transaction has been undone.
 		}
 	}()
 	w.drv, ctx = txDriver{tx, w.drv.Dialect()}, store.InTransaction(ctx, tx)
-	_, err = admin.AsViewer(ctx, func(c *admin.Change) error {
+	_, err = change.AsViewer(ctx, func(c *change.Change) error {
 		if err := ready(ctx); err != nil {
 			return err
 		}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
-	"github.com/canis-graphql/canis/internal/paging"
+	"github.com/canis-graphql/canis/graph/internal/paging"
 	"github.com/canis-graphql/canis/internal/store"
 )
 

@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/graph/internal/paging"
 	"github.com/canis-graphql/canis/graph/viewerapi"
-	"github.com/canis-graphql/canis/internal/paging"
 	"github.com/canis-graphql/canis/internal/store"
 )
 

@@ -4,10 +4,10 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/ask"
+	"github.com/canis-graphql/canis/internal/engine"
 )
 
-// Explanation is ask.Explanation with nulls for what is empty.
+// Explanation is engine.Explanation with nulls for what is empty.
 type Explanation struct {
 	Allowed, Truncated bool
 	Profile            *string
@@ -16,13 +16,13 @@ type Explanation struct {
 
 // Chain is a way from the subject to the target.
 type Chain struct {
-	Miss  *ask.Miss
+	Miss  *engine.Miss
 	Steps []Step
 }
 
 // Step is one link of a chain.
 type Step struct {
-	Kind                      ask.StepKind
+	Kind                      engine.StepKind
 	From, To                  access.Ref
 	On                        *access.Ref
 	Role, Permission, Profile *string
@@ -31,10 +31,10 @@ type Step struct {
 }
 
 // ExplanationOf shows an explanation.
-func ExplanationOf(e ask.Explanation) *Explanation {
-	step := func(s ask.Step) Step {
+func ExplanationOf(e engine.Explanation) *Explanation {
+	step := func(s engine.Step) Step {
 		return Step{s.Kind, s.From, s.To, orNull(s.On), orNull(s.Role), orNull(s.Permission), orNull(s.Profile), orNull(s.Expires), s.String()}
 	}
-	chain := func(c ask.Chain) Chain { return Chain{orNull(c.Miss), pluck(c.Steps, step)} }
+	chain := func(c engine.Chain) Chain { return Chain{orNull(c.Miss), pluck(c.Steps, step)} }
 	return &Explanation{e.Allowed, e.Truncated, orNull(e.Profile), pluck(e.Chains, chain), pluck(e.NearMisses, chain)}
 }

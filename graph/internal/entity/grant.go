@@ -11,8 +11,8 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
-	"github.com/canis-graphql/canis/internal/paging"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/graph/internal/paging"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -84,7 +84,7 @@ func join(together *siblings[*Grant], g *Grant) *Grant {
 }
 
 func fetchGrants(ctx context.Context, keys []string) (map[string]*Grant, error) {
-	stored, err := storeOf(ctx).Grants(ctx, pluck(keys, record.ParseGrantKey)...)
+	stored, err := storeOf(ctx).Grants(ctx, pluck(keys, model.ParseGrantKey)...)
 	if err != nil {
 		return nil, err
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/graph-gophers/dataloader/v7"
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"github.com/canis-graphql/canis/internal/admin"
+	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -54,7 +54,7 @@ func follow[T, R any](ctx context.Context, from *siblings[T], fetch func(context
 	return found, err
 }
 
-func storeOf(ctx context.Context) *store.Store { return admin.From(ctx).Store }
+func storeOf(ctx context.Context) *store.Store { return change.From(ctx).Store }
 
 func pluck[T, V any](rows []T, value func(T) V) []V {
 	values := make([]V, len(rows))

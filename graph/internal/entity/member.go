@@ -6,15 +6,15 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
-	"github.com/canis-graphql/canis/internal/paging"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/graph/internal/paging"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 // Member is a user as one organization sees them.
 type Member struct {
 	guard.WithViewerAccess
 	UserID       access.Ref
-	record       record.Object
+	record       model.Object
 	organization access.Path
 	siblings     *siblings[*Member]
 }

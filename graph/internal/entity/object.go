@@ -6,8 +6,8 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
-	"github.com/canis-graphql/canis/internal/admin"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -18,7 +18,7 @@ type Node interface{ guard.Object }
 type Object struct {
 	guard.WithViewerAccess
 	ID       access.Ref
-	record   record.Object
+	record   model.Object
 	path     access.Path
 	siblings *siblings[*Object]
 }
@@ -172,14 +172,14 @@ func CheckResourceType(ctx context.Context, name string) error {
 	return nil
 }
 
-// Find returns one object of a kind, as admin.KindOf names it.
+// Find returns one object of a kind, as change.KindOf names it.
 func Find[T Kind](ctx context.Context, kind, id string) (*T, error) {
 	policy := storeOf(ctx).Policy()
 	ref, err := policy.ParseObject(id)
 	if err != nil {
 		return nil, fmt.Errorf("id: %w", err)
 	}
-	if admin.KindOf(policy, ref) != kind {
+	if change.KindOf(policy, ref) != kind {
 		return nil, access.Errorf(access.BadUserInput, "id: %s is not a ref of the kind %s", ref, kind)
 	}
 	found, err := fetchAs[T](ctx, []string{id})

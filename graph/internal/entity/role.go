@@ -8,7 +8,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
-	"github.com/canis-graphql/canis/internal/record"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 // Role is a built-in or stored role.
@@ -44,9 +44,9 @@ func fetchRoles(ctx context.Context, keys []string) (map[string]*Role, error) {
 		if owner := owners[role.Owner()]; len(owner) > 0 {
 			gives, _ := s.Policy().Gives(role)
 			found[key] = &Role{
-				ID: record.RoleRef(key), Key: key, Name: role.Name(), Label: cmp.Or(role.Label, role.Name()),
+				ID: model.RoleRef(key), Key: key, Name: role.Name(), Label: cmp.Or(role.Label, role.Name()),
 				Description: orNull(role.Description), Profile: orNull(role.Profile), Scope: orNull(role.Scope),
-				Permissions: gives, BuiltIn: s.Policy().IsBuiltIn(key), path: owner.Under(record.RoleRef(key)), siblings: together,
+				Permissions: gives, BuiltIn: s.Policy().IsBuiltIn(key), path: owner.Under(model.RoleRef(key)), siblings: together,
 			}
 			together.rows = append(together.rows, found[key])
 		}
@@ -56,7 +56,7 @@ func fetchRoles(ctx context.Context, keys []string) (map[string]*Role, error) {
 
 // FindRole returns one role.
 func FindRole(ctx context.Context, key string) (*Role, error) {
-	if _, err := storeOf(ctx).Policy().ParseAsked(string(record.RoleRef(key))); err != nil {
+	if _, err := storeOf(ctx).Policy().ParseAsked(string(model.RoleRef(key))); err != nil {
 		return nil, fmt.Errorf("key: %w", err)
 	}
 	found, err := fetchRoles(ctx, []string{key})

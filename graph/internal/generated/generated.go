@@ -18,7 +18,7 @@ import (
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/graph/internal/entity"
 	"github.com/canis-graphql/canis/graph/viewerapi"
-	"github.com/canis-graphql/canis/internal/ask"
+	"github.com/canis-graphql/canis/internal/engine"
 	gqlparser "github.com/vektah/gqlparser/v2"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -4733,7 +4733,7 @@ func (ec *executionContext) _Chain_miss(ctx context.Context, field graphql.Colle
 			return obj.Miss, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *ask.Miss) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v *engine.Miss) graphql.Marshaler {
 			return ec.marshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋaskᚐMiss(ctx, selections, v)
 		},
 		true,
@@ -11443,7 +11443,7 @@ func (ec *executionContext) _Step_kind(ctx context.Context, field graphql.Collec
 			return obj.Kind, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v ask.StepKind) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v engine.StepKind) graphql.Marshaler {
 			return ec.marshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋaskᚐStepKind(ctx, selections, v)
 		},
 		true,
@@ -18666,13 +18666,13 @@ func (ec *executionContext) marshalNStep2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcan
 	return ret
 }
 
-func (ec *executionContext) unmarshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋaskᚐStepKind(ctx context.Context, v any) (ask.StepKind, error) {
+func (ec *executionContext) unmarshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋaskᚐStepKind(ctx context.Context, v any) (engine.StepKind, error) {
 	tmp, err := graphql.UnmarshalString(v)
-	res := ask.StepKind(tmp)
+	res := engine.StepKind(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋaskᚐStepKind(ctx context.Context, sel ast.SelectionSet, v ask.StepKind) graphql.Marshaler {
+func (ec *executionContext) marshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋaskᚐStepKind(ctx context.Context, sel ast.SelectionSet, v engine.StepKind) graphql.Marshaler {
 	_ = sel
 	res := graphql.MarshalString(string(v))
 	if res == graphql.Null {
@@ -19266,16 +19266,16 @@ func (ec *executionContext) marshalOMemberConnection2ᚖgithubᚗcomᚋcanisᚑg
 	return ec._MemberConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋaskᚐMiss(ctx context.Context, v any) (*ask.Miss, error) {
+func (ec *executionContext) unmarshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋaskᚐMiss(ctx context.Context, v any) (*engine.Miss, error) {
 	if v == nil {
 		return nil, nil
 	}
 	tmp, err := graphql.UnmarshalString(v)
-	res := ask.Miss(tmp)
+	res := engine.Miss(tmp)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋaskᚐMiss(ctx context.Context, sel ast.SelectionSet, v *ask.Miss) graphql.Marshaler {
+func (ec *executionContext) marshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋaskᚐMiss(ctx context.Context, sel ast.SelectionSet, v *engine.Miss) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

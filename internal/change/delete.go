@@ -1,0 +1,169 @@
+package change
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// Delete deletes an object with the grants to it and on it and, with cascade, all below it.
+func (c *Change) Delete(ctx context.Context, kind string, id access.Ref, cascade bool) error {
+	return c.DeleteAll(ctx, kind, []At[access.Ref]{{Record: id}}, cascade)
+}
+
+// DeleteAll is Delete for each of some objects in turn. Each is judged by what the actor held before any of them.
+func (c *Change) DeleteAll(ctx context.Context, kind string, ids []At[access.Ref], cascade bool) error {
+	if len(ids) == 0 {
+		return nil
+	}
+	roots := make([]access.Ref, len(ids))
+	for i, id := range ids {
+		if err := c.checkKind("id", kind, id.Record); err != nil {
+			return at(id.Position, err)
+		}
+		roots[i] = id.Record
+	}
+	paths, err := c.tx.Locate(ctx, roots)
+	if err != nil {
+		return err
+	}
+	for _, id := range ids {
+		if err := c.require(ctx, kind+".delete", id.Record, paths[id.Record]); err != nil {
+			return at(id.Position, named("id", err))
+		}
+	}
+	remaining, err := c.tx.Below(ctx, roots)
+	if err != nil {
+		return err
+	}
+	refs := slices.Sorted(maps.Keys(remaining))
+	children := map[access.Ref][]access.Ref{}
+	for ref, parent := range remaining {
+		children[parent] = append(children[parent], ref)
+	}
+	for _, id := range ids {
+		if err := c.checkDeletion(ctx, kind, id.Record, takeSubtree(id.Record, remaining, children), cascade); err != nil {
+			return at(id.Position, err)
+		}
+	}
+	return c.erase(ctx, refs)
+}
+
+// takeSubtree removes an object and its descendants from those that remain, and returns them.
+func takeSubtree(root access.Ref, remaining map[access.Ref]access.Ref, children map[access.Ref][]access.Ref) (taken []access.Ref) {
+	for queue := []access.Ref{root}; len(queue) > 0; queue = queue[1:] {
+		if _, remains := remaining[queue[0]]; remains {
+			delete(remaining, queue[0])
+			taken, queue = append(taken, queue[0]), append(queue, children[queue[0]]...)
+		}
+	}
+	return taken
+}
+
+func (c *Change) checkDeletion(ctx context.Context, kind string, id access.Ref, subtree []access.Ref, cascade bool) error {
+	if len(subtree) == 0 {
+		// It has gone with an earlier item.
+		return named("id", c.require(ctx, kind+".delete", id, nil))
+	}
+	if err := cmp.Or(c.tx.RequireSeen(id.Type()), c.requireOurs(id)); err != nil {
+		return err
+	}
+	if len(subtree) > 1 && !cascade {
+		return conflict("id: %s has objects below it; delete or move them first, or say cascade", id)
+	}
+	if c.requireOurs(subtree...) != nil {
+		return conflict("id: %s has rows of the app's own tables below it, which only the app can delete", id)
+	}
+	return nil
+}
+
+// erase deletes whole subtrees, with an audit entry for all that goes with them.
+func (c *Change) erase(ctx context.Context, refs []access.Ref) error {
+	if len(refs) == 0 {
+		return nil
+	}
+	parents, err := c.tx.Parents(ctx, refs)
+	if err != nil {
+		return err
+	}
+	objects, err := c.tx.Objects(ctx, refs...)
+	if err != nil {
+		return err
+	}
+	roles, err := c.tx.RolesOwnedBy(ctx, ofType(refs, access.Organization)...)
+	if err != nil {
+		return err
+	}
+	if err := c.dropGrants(ctx, refs); err != nil {
+		return err
+	}
+	if err := c.endTokensAndInvitations(ctx, ofType(refs, access.User)); err != nil {
+		return err
+	}
+	old, gone := tree{stored: parents}, slices.Clone(refs)
+	for _, role := range roles {
+		c.auditRole(role, access.Role{})
+		gone = append(gone, model.RoleRef(role.Key))
+	}
+	for _, ref := range refs {
+		if object, kept := objects[ref]; kept {
+			c.audit(store.Entry{Action: ObjectDeleted, Object: ref, Organization: old.storedOrganization(ref), Before: model.JSON(object)})
+		}
+	}
+	if err := c.disown(ctx, gone); err != nil {
+		return err
+	}
+	// The audit entries of an organization pass to the nearest one above it that stays.
+	byHeir := map[access.Ref][]access.Ref{}
+	for _, organization := range ofType(refs, access.Organization) {
+		heir := organization
+		for objects[heir].ID != "" {
+			heir = parents[heir]
+		}
+		byHeir[heir] = append(byHeir[heir], organization)
+	}
+	for heir, organizations := range byHeir {
+		if err := c.tx.BequeathAudit(ctx, organizations, heir); err != nil {
+			return err
+		}
+	}
+	return c.tx.DeleteObjects(ctx, refs)
+}
+
+// endTokensAndInvitations audits the tokens of some users who are being deleted, and withdraws what they have offered.
+func (c *Change) endTokensAndInvitations(ctx context.Context, users []access.Ref) error {
+	if len(users) == 0 {
+		return nil
+	}
+	tokens, err := c.tx.TokensOf(ctx, users)
+	if err != nil {
+		return err
+	}
+	for _, token := range tokens {
+		c.auditRevoked(token)
+	}
+	return c.withdrawWhere(ctx, store.InvitationQuery{Inviters: users})
+}
+
+// dropGrants deletes the grants to some objects and on them.
+func (c *Change) dropGrants(ctx context.Context, refs []access.Ref) error {
+	to, err := c.tx.GrantsTo(ctx, refs...)
+	if err != nil {
+		return err
+	}
+	on, err := c.tx.GrantsOn(ctx, refs...)
+	if err != nil {
+		return err
+	}
+	// A row that left an app's table behind ent's back can have left its grants in an organization.
+	in, err := c.tx.GrantsIn(ctx, ofType(refs, access.Organization)...)
+	if err != nil {
+		return err
+	}
+	return c.deleteGrants(ctx, slices.Concat(to, on, in))
+}

@@ -1,0 +1,168 @@
+package change
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// invitationLife is how long an invitation waits for its answer.
+const invitationLife = 14 * 24 * time.Hour
+
+// offers returns the grants that an invitation would become.
+func offers(invitation store.Invitation, subject access.Ref) []At[model.Grant] {
+	grants := make([]At[model.Grant], len(invitation.Roles))
+	for i, role := range invitation.Roles {
+		grants[i].Record = model.Grant{Subject: subject, Role: role, Target: invitation.Target, Expires: invitation.Expires}
+	}
+	return grants
+}
+
+// requireOffers checks that the actor may give all that an invitation offers.
+func (c *Change) requireOffers(ctx context.Context, grants []At[model.Grant]) (surroundings, error) {
+	seen, err := c.surveyChecked(ctx, grants, c.checkGift)
+	for i := 0; i < len(grants) && err == nil; i++ {
+		err = c.requireOffer(ctx, seen, grants[i].Record)
+	}
+	return seen, err
+}
+
+// Invite offers roles on a target to an address. It never looks for a user with that address, so its answer cannot
+// say whether there is one. It replaces the actor's earlier invitation to the same address and target.
+func (c *Change) Invite(ctx context.Context, email string, roles []string, target access.Ref, expires time.Time) (store.Invitation, error) {
+	email = model.TrimEmail(email)
+	invitation := store.Invitation{
+		ID: model.NewID(), Email: email, Target: target, Roles: sorted(roles), Expires: expires,
+		Inviter: c.actor.Subject, InviterProfile: c.actor.Profile, Created: c.now, Lapses: c.now.Add(invitationLife),
+	}
+	if outlasts(invitation.Lapses, expires) {
+		invitation.Lapses = expires
+	}
+	if c.actor.system {
+		return invitation, invalid("an invitation comes from a user")
+	}
+	if len(roles) == 0 {
+		return invitation, invalid("roles: an invitation offers at least one role")
+	}
+	seen, err := c.requireOffers(ctx, offers(invitation, ""))
+	if err := cmp.Or(err, checkEmail(email), checkVisible(email)); err != nil {
+		return invitation, err
+	}
+	invitation.Organization = seen.paths[target].Organization()
+	if err := c.withdrawWhere(ctx, store.InvitationQuery{Email: email, Inviters: []access.Ref{c.actor.Subject}, Targets: []access.Ref{target}}); err != nil {
+		return invitation, err
+	}
+	entry := invitationEntry(InvitationCreated, invitation)
+	entry.After = model.JSON(invitation)
+	c.audit(entry)
+	return invitation, c.tx.PutInvitation(ctx, invitation)
+}
+
+func invitationEntry(action string, invitation store.Invitation) store.Entry {
+	return store.Entry{Action: action, Object: invitation.Target, Organization: invitation.Organization}
+}
+
+func (c *Change) endInvitations(ctx context.Context, action string, invitations ...store.Invitation) error {
+	ids := make([]string, len(invitations))
+	for i, invitation := range invitations {
+		entry := invitationEntry(action, invitation)
+		entry.Before, ids[i] = model.JSON(invitation), invitation.ID
+		c.audit(entry)
+	}
+	return c.tx.DeleteInvitations(ctx, ids)
+}
+
+func (c *Change) withdrawWhere(ctx context.Context, query store.InvitationQuery) error {
+	query.Lapsed = true
+	invitations, err := c.tx.Invitations(ctx, query)
+	if err != nil {
+		return err
+	}
+	return c.endInvitations(ctx, InvitationWithdrawn, invitations...)
+}
+
+var errNoInvitation = access.Errorf(access.NotFound, "id: there is no such invitation, or it has lapsed")
+
+func (c *Change) pendingInvitation(ctx context.Context, id string) (store.Invitation, error) {
+	if !model.IsID(id) {
+		return store.Invitation{}, errNoInvitation
+	}
+	found, err := c.tx.Invitations(ctx, store.InvitationQuery{IDs: []string{id}})
+	if len(found) == 0 {
+		return store.Invitation{}, cmp.Or(err, errNoInvitation)
+	}
+	return found[0], nil
+}
+
+// WithdrawInvitation is open to the inviter, and to whoever has grant.delete on the target.
+func (c *Change) WithdrawInvitation(ctx context.Context, id string) error {
+	invitation, err := c.pendingInvitation(ctx, id)
+	if err == nil && invitation.Inviter != c.actor.Subject {
+		_, err = c.reach(ctx, "id", "grant.delete", invitation.Target)
+	}
+	if access.CodeOf(err) == access.Forbidden {
+		// To somebody who may not read it, it looks missing.
+		if _, hidden := c.reach(ctx, "id", "grant.read", invitation.Target); isFault(hidden) {
+			return errNoInvitation
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return c.endInvitations(ctx, InvitationWithdrawn, invitation)
+}
+
+// received finds an invitation to the actor's address.
+func (c *Change) received(ctx context.Context, id string) (store.Invitation, error) {
+	invitation, err := c.pendingInvitation(ctx, id)
+	if err != nil {
+		return invitation, err
+	}
+	users, err := c.tx.UsersByEmail(ctx, invitation.Email)
+	if addressee, ok := users[model.EmailKey(invitation.Email)]; !ok || addressee != c.actor.Subject {
+		return invitation, cmp.Or(err, errNoInvitation)
+	}
+	return invitation, nil
+}
+
+// DeclineInvitation ends an invitation to the actor.
+func (c *Change) DeclineInvitation(ctx context.Context, id string) error {
+	invitation, err := c.received(ctx, id)
+	if err != nil {
+		return err
+	}
+	return c.endInvitations(ctx, InvitationDeclined, invitation)
+}
+
+// AcceptInvitation turns an invitation to the actor into grants, if its inviter could still give them.
+func (c *Change) AcceptInvitation(ctx context.Context, id string) error {
+	invitation, err := c.received(ctx, id)
+	if err != nil {
+		return err
+	}
+	inviter := *c
+	inviter.actor = Actor{Subject: invitation.Inviter, Profile: invitation.InviterProfile}
+	inviter.holdings, inviter.required = nil, nil
+	grants := offers(invitation, c.actor.Subject)
+	seen, err := inviter.requireOffers(ctx, grants)
+	if isFault(err) {
+		// The reason is about the inviter's access, which is not the addressee's to know.
+		return access.Errorf(access.Forbidden, "whoever invited you can no longer give these roles; ask for a new invitation")
+	} else if err != nil {
+		return err
+	}
+	// Accepting never shortens what the actor has.
+	grants = slices.DeleteFunc(grants, func(g At[model.Grant]) bool {
+		old, exists := seen.stored[g.Record.Key()]
+		return exists && outlasts(old.Expires, g.Record.Expires)
+	})
+	if err := c.endInvitations(ctx, InvitationAccepted, invitation); err != nil {
+		return err
+	}
+	return c.saveGrants(ctx, grants)
+}

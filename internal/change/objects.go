@@ -1,0 +1,233 @@
+package change
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/source"
+)
+
+// Resource stands, as a kind of object, for all of the app's own types.
+const Resource = "resource"
+
+// KindOf returns the type whose create, update and delete permissions govern an object.
+func KindOf(policy *access.Policy, ref access.Ref) string {
+	if typ, _ := policy.Type(ref.Type()); typ.BuiltIn {
+		return typ.Name
+	}
+	return Resource
+}
+
+// checkKind refuses a ref of another kind than the call is for, which its guard may have judged by the wrong rule.
+func (c *Change) checkKind(argument, kind string, ref access.Ref) error {
+	if _, err := c.policy.ParseObject(string(ref)); err != nil {
+		return named(argument, err)
+	}
+	if KindOf(c.policy, ref) != kind {
+		return invalid("%s: %s is not a ref of the kind %s", argument, ref, kind)
+	}
+	return nil
+}
+
+func (c *Change) existing(ctx context.Context, argument, kind string, ref access.Ref) (model.Object, error) {
+	if err := c.checkKind(argument, kind, ref); err != nil {
+		return model.Object{}, err
+	}
+	found, err := c.tx.Objects(ctx, ref)
+	if object, ok := found[ref]; ok || err != nil {
+		return object, err
+	}
+	return model.Object{}, named(argument, notFound(ref))
+}
+
+// reachObject finds the object in the argument id, and checks a permission on it.
+func (c *Change) reachObject(ctx context.Context, kind, permission string, ref access.Ref) error {
+	if err := c.checkKind("id", kind, ref); err != nil {
+		return err
+	}
+	_, err := c.reach(ctx, "id", permission, ref)
+	return err
+}
+
+// requireDetails checks the fields that only the site may set, whoever may update the object.
+func (c *Change) requireDetails(ctx context.Context, d Details) error {
+	var faults []error
+	if d.Profiles != nil {
+		faults = append(faults, named("profiles", c.require(ctx, "organization.update", access.Site, site)))
+	}
+	if d.Email != nil {
+		faults = append(faults, named("email", c.require(ctx, "user.update", access.Site, site)))
+	}
+	if d.Service != nil {
+		faults = append(faults, named("service", c.require(ctx, "user.create", access.Site, site)))
+	}
+	return cmp.Or(faults...)
+}
+
+func (c *Change) save(ctx context.Context, items ...At[Object]) error {
+	var faults source.Faults
+	batch, err := c.putObjects(ctx, items, &faults)
+	if err != nil {
+		return err
+	}
+	if err := batch.checkNarrowed(ctx); err != nil {
+		return err
+	}
+	return faults.Err()
+}
+
+// NewObject is an object to create.
+type NewObject struct {
+	Object
+	// Creator gets the type's creator role; "" stands for the actor.
+	Creator access.Ref
+}
+
+// Create makes objects of one kind. They may come in any order, and lie below each other.
+func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObject]) error {
+	items, fresh := make([]At[Object], len(objects)), make(map[access.Ref]bool, len(objects))
+	var refs []access.Ref
+	for i, o := range objects {
+		if err := cmp.Or(c.checkKind("id", kind, o.Record.ID), c.checkObject(o.Record.Object), c.requireOurs(o.Record.ID)); err != nil {
+			return at(o.Position, err)
+		}
+		// Only those who may create something can learn that an id is taken, or that it is free.
+		if err := c.require(ctx, kind+".create", "", access.PathOf(access.Anywhere)); err != nil {
+			return at(o.Position, named("parent", err))
+		}
+		if fresh[o.Record.ID] {
+			return at(o.Position, conflict("id: %s is given twice", o.Record.ID))
+		}
+		items[i], fresh[o.Record.ID] = At[Object]{o.Position, o.Record.Object}, true
+		refs = append(refs, o.Record.ID, orSite(o.Record.Parent))
+	}
+	paths, err := c.tx.Locate(ctx, refs)
+	if err != nil {
+		return err
+	}
+	for _, o := range objects {
+		// What lies below a new object is covered by the permission on that object's parent.
+		if parent := orSite(o.Record.Parent); len(paths[parent]) > 0 || !fresh[parent] {
+			if err := c.require(ctx, kind+".create", parent, paths[parent]); err != nil {
+				return at(o.Position, named("parent", err))
+			}
+		}
+	}
+	for _, o := range objects {
+		if err := c.requireDetails(ctx, o.Record.details()); err != nil {
+			return at(o.Position, err)
+		}
+		if len(paths[o.Record.ID]) > 0 {
+			return at(o.Position, conflict("id: %s already exists", o.Record.ID))
+		}
+	}
+	if err := c.save(ctx, items...); err != nil {
+		return err
+	}
+	return c.grantCreators(ctx, objects)
+}
+
+// grantCreators gives the creator roles, which are the policy's choice: the actor need not hold them.
+func (c *Change) grantCreators(ctx context.Context, objects []At[NewObject]) error {
+	if err := c.requireNamingCreators(ctx, objects); err != nil {
+		return err
+	}
+	var grants []At[model.Grant]
+	for _, o := range objects {
+		creator := cmp.Or(o.Record.Creator, c.actor.Subject)
+		if typ, _ := c.policy.Type(o.Record.ID.Type()); typ.Creator != "" && creator != "" {
+			grants = append(grants, At[model.Grant]{o.Position, model.Grant{Subject: creator, Role: typ.Creator, Target: o.Record.ID}})
+		}
+	}
+	return c.saveGrants(ctx, grants)
+}
+
+func (c *Change) requireNamingCreators(ctx context.Context, objects []At[NewObject]) error {
+	objects = slices.DeleteFunc(slices.Clone(objects), func(o At[NewObject]) bool { return o.Record.Creator == "" })
+	var creators, ids []access.Ref
+	for _, o := range objects {
+		if _, err := c.policy.ParseObject(string(o.Record.Creator)); err != nil {
+			return at(o.Position, named("creator", err))
+		}
+		creators, ids = append(creators, o.Record.Creator), append(ids, o.Record.ID)
+	}
+	paths, err := c.tx.Locate(ctx, sorted(slices.Concat(creators, ids)))
+	if err != nil {
+		return err
+	}
+	seen := surroundings{paths: paths, memberships: c.memberships(ctx, creators)}
+	for _, o := range objects {
+		if err := c.requireNaming(ctx, seen, o.Record.Creator, o.Record.ID); err != nil {
+			return at(o.Position, named("creator", err))
+		}
+	}
+	return nil
+}
+
+// at says where in the input an error arose.
+func at(position source.Position, err error) error {
+	if position.File == "" {
+		return err
+	}
+	return named(position.String(), err)
+}
+
+// Update changes an object's details.
+func (c *Change) Update(ctx context.Context, kind string, id access.Ref, details Details) error {
+	if err := c.reachObject(ctx, kind, kind+".update", id); err != nil {
+		return err
+	}
+	if err := c.requireDetails(ctx, details); err != nil {
+		return err
+	}
+	if t := c.tx.App().Of(id.Type()); t != nil && (t.NameColumn != "" && details.Name != nil || t.EmailColumn != "" && details.Email != nil) {
+		return c.requireOurs(id)
+	}
+	return c.save(ctx, At[Object]{Record: Object{ID: id, Details: &details}})
+}
+
+// Move gives an object another parent, or none for "".
+func (c *Change) Move(ctx context.Context, kind string, id, parent access.Ref) error {
+	moved := Object{ID: id, Parent: orSite(parent)}
+	if err := c.reachObject(ctx, kind, access.Escalation, id); err != nil {
+		return err
+	}
+	if err := c.checkObject(moved); err != nil {
+		return err
+	}
+	if t := c.tx.App().Of(id.Type()); t != nil && len(t.Parents) > 0 {
+		return c.requireOurs(id)
+	}
+	if _, err := c.reach(ctx, "parent", kind+".create", moved.Parent); err != nil {
+		return err
+	}
+	return c.save(ctx, At[Object]{Record: moved})
+}
+
+// SwitchProfile stores the actor's choice among their available profiles.
+func (c *Change) SwitchProfile(ctx context.Context, profile string) error {
+	if _, err := c.policy.Profile(profile); err != nil {
+		return named("profile", err)
+	}
+	held, err := c.held(ctx)
+	if err != nil {
+		return err
+	}
+	if !slices.Contains(held.Profiles(), profile) {
+		return request.ProfileUnavailable(profile)
+	}
+	return c.save(ctx, At[Object]{Record: Object{ID: c.actor.Subject, Details: &Details{Profile: &profile}}})
+}
+
+// RequireEmpty refuses a site that has any object.
+func (c *Change) RequireEmpty(ctx context.Context) error {
+	empty, err := c.tx.Empty(ctx)
+	if err != nil || empty {
+		return err
+	}
+	return conflict("this database already has a site, which was left as it is; for a new token, run canis token create")
+}

@@ -1,0 +1,288 @@
+package change
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"reflect"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// tree is the part of the tree that a batch touches, as it will be once the batch is written.
+type tree struct {
+	items []At[Object]
+	index map[access.Ref]int
+	// levels has each item's level, counted from 1; 0 is not yet known.
+	levels []int
+	// stored has the parents, as they were, of the batch's objects, of their new parents, and of all above those.
+	stored map[access.Ref]access.Ref
+}
+
+// The levels that are no depth.
+const (
+	// faulty is an object that cannot be written.
+	faulty = -1
+	// climbing is an object on the way up from the one whose level is being found.
+	climbing = -2
+)
+
+// item finds an object that the batch writes.
+func (t *tree) item(ref access.Ref) (int, bool) {
+	i, ok := t.index[ref]
+	return i, ok && t.levels[i] != faulty
+}
+
+// failed reports whether the batch has the object but could not write it. Its fault is enough: what refers to it
+// need not be reported too.
+func (t *tree) failed(ref access.Ref) bool {
+	i, ok := t.index[ref]
+	return ok && t.levels[i] == faulty
+}
+
+func (t *tree) parent(ref access.Ref) access.Ref {
+	if i, ok := t.item(ref); ok && t.items[i].Record.Parent != "" {
+		return t.items[i].Record.Parent
+	}
+	return orSite(t.stored[ref])
+}
+
+func (t *tree) organization(ref access.Ref) access.Ref {
+	for ; ref != access.Site; ref = t.parent(ref) {
+		if ref.Type() == access.Organization {
+			return ref
+		}
+	}
+	return ""
+}
+
+func (t *tree) storedOrganization(ref access.Ref) access.Ref {
+	// An app's tables can hold a cycle, which its own SQL has made.
+	for range len(t.stored) + 1 {
+		if ref == "" || ref.Type() == access.Organization {
+			return ref
+		}
+		ref = t.stored[ref]
+	}
+	return ""
+}
+
+// arrange checks the batch's objects, and returns those that can be written, parents first.
+func (b *objectBatch) arrange(ctx context.Context) (order []int, err error) {
+	t := &b.tree
+	t.items, t.index, t.levels = b.items, make(map[access.Ref]int, len(b.items)), make([]int, len(b.items))
+	refs := make([]access.Ref, 0, len(b.items))
+	for i, item := range b.items {
+		first, repeated := t.index[item.Record.ID]
+		valid := check(b.faults, item.Position, b.checkObject(item.Record))
+		if repeated && valid && !reflect.DeepEqual(b.items[first].Record, item.Record) {
+			b.faults.Check(item.Position, conflict("%s is also given, differently, at %s", item.Record.ID, b.items[first].Position))
+		}
+		if !repeated {
+			t.index[item.Record.ID] = i
+		}
+		if repeated || !valid {
+			t.levels[i] = faulty
+		} else {
+			refs = append(refs, item.Record.ID)
+		}
+	}
+	for i, item := range b.items {
+		if _, listed := t.item(item.Record.Parent); !listed && item.Record.Parent.IsObject() && t.levels[i] != faulty {
+			refs = append(refs, item.Record.Parent)
+		}
+	}
+	if t.stored, err = b.tx.Parents(ctx, refs); err != nil {
+		return nil, err
+	}
+	for i := range b.items {
+		if t.levels[i] == 0 {
+			b.climb(i)
+		}
+		if t.levels[i] != faulty {
+			order = append(order, i)
+		}
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(t.levels[i], t.levels[j]) })
+	return order, nil
+}
+
+// places reports whether the batch creates the object or gives it another parent.
+func (t *tree) places(ref access.Ref) bool {
+	old, stored := t.stored[ref]
+	return !stored || orSite(old) != t.parent(ref)
+}
+
+// climb gives a level to an item and to the items above it. Whatever it marks as faulty has a fault, or lies below
+// or on a cycle with an item that has one.
+func (b *objectBatch) climb(start int) {
+	t := &b.tree
+	trail, level := b.ascend(start)
+	for _, ref := range slices.Backward(trail) {
+		i, listed := t.index[ref]
+		if level != faulty {
+			// What stays where it is gets deeper only by a move above it, which settleMoves checks.
+			if level++; level > b.maxDepth && listed && t.places(ref) {
+				b.faults.Check(b.items[i].Position, b.tooDeep())
+				level = faulty
+			}
+		}
+		if listed {
+			t.levels[i] = level
+		}
+	}
+}
+
+// ascend lists the objects from an item up to the site or to an item whose level is known, and returns that level.
+func (b *objectBatch) ascend(start int) (trail []access.Ref, level int) {
+	t, last := &b.tree, start
+	// More stored objects in a row than there are is a cycle in the database itself.
+	for ref, unlisted := b.items[start].Record.ID, 0; ref != access.Site; ref = t.parent(ref) {
+		i, listed := t.index[ref]
+		_, stored := t.stored[ref]
+		switch {
+		case listed && t.levels[i] == climbing:
+			b.reportCycle(trail[slices.Index(trail, ref):])
+			return trail, faulty
+		case listed && t.levels[i] != 0:
+			return trail, t.levels[i]
+		case listed:
+			t.levels[i], last, unlisted = climbing, i, 0
+		case !stored:
+			b.faults.Check(b.items[last].Position, named("parent", missing(ref)))
+			return trail, faulty
+		case unlisted > len(t.stored):
+			b.faults.Check(b.items[last].Position, conflict("parent: %s lies below itself", ref))
+			return trail, faulty
+		default:
+			unlisted++
+		}
+		trail = append(trail, ref)
+	}
+	return trail, 0
+}
+
+// reportCycle blames the earliest of the items that close a cycle. The cycle starts with an item.
+func (b *objectBatch) reportCycle(cycle []access.Ref) {
+	t := &b.tree
+	blamed := t.index[cycle[0]]
+	for _, ref := range cycle {
+		if i, listed := t.index[ref]; listed && t.places(ref) && (i < blamed || !t.places(b.items[blamed].Record.ID)) {
+			blamed = i
+		}
+	}
+	b.faults.Check(b.items[blamed].Position, conflict("parent: %s would lie below itself", b.items[blamed].Record.ID))
+}
+
+func (c *Change) tooDeep() error { return tooDeep(c.maxDepth) }
+
+func tooDeep(limit int) error {
+	return access.Errorf(access.LimitExceeded, "parent: this would pass the limit of %d on tree depth", limit)
+}
+
+func (b *objectBatch) settleMoves(ctx context.Context) error {
+	tooLong, err := b.settle(ctx, b.moved, b.tree.stored, func(ref access.Ref) bool {
+		_, listed := b.tree.index[ref]
+		_, existed := b.tree.stored[ref]
+		return listed && !existed
+	})
+	for _, path := range tooLong {
+		b.blameMove(path)
+	}
+	return err
+}
+
+// settle mends the grants on objects that have moved and on what they took with them, given the parents that they
+// and their ancestors had. It returns the paths that are now too long.
+func (c *Change) settle(ctx context.Context, moved []access.Ref, before map[access.Ref]access.Ref, isNew func(access.Ref) bool) (tooLong []access.Path, err error) {
+	if len(moved) == 0 {
+		return nil, nil
+	}
+	below, err := c.tx.Below(ctx, moved)
+	if err != nil {
+		return nil, err
+	}
+	refs := slices.Sorted(maps.Keys(below))
+	paths, err := c.tx.Locate(ctx, refs)
+	if err != nil {
+		return nil, err
+	}
+	// Together with the old parents above, these are the whole of the old tree there.
+	maps.Copy(below, before)
+	old := tree{stored: below}
+	var left []access.Ref
+	for _, ref := range refs {
+		if len(paths[ref])-1 > c.maxDepth {
+			tooLong = append(tooLong, paths[ref])
+		}
+		if !isNew(ref) && old.storedOrganization(ref) != paths[ref].Organization() {
+			left = append(left, ref)
+		}
+	}
+	if err := c.mendGrants(ctx, refs); err != nil {
+		return nil, err
+	}
+	return tooLong, c.disown(ctx, left)
+}
+
+// blameMove reports the nearest move on a path that is too long.
+func (b *objectBatch) blameMove(path access.Path) {
+	for _, ref := range path {
+		if i, listed := b.tree.item(ref); listed && b.tree.places(ref) {
+			b.faults.Check(b.items[i].Position, b.tooDeep())
+			return
+		}
+	}
+}
+
+// mendGrants deletes the grants that a move has made invalid, and records where the others now are.
+func (c *Change) mendGrants(ctx context.Context, targets []access.Ref) error {
+	grants, err := c.tx.GrantsOn(ctx, targets...)
+	if err != nil {
+		return err
+	}
+	if err := c.watchOwners(ctx, grants, nil); err != nil {
+		return err
+	}
+	seen, err := c.survey(ctx, records(grants))
+	if err != nil {
+		return err
+	}
+	var invalidated, relocated []store.Grant
+	for _, grant := range grants {
+		path := seen.paths[grant.Target]
+		role, known := seen.roles[grant.Role]
+		// Within one organization, a profile that no longer applies is not the move's doing.
+		crossed := grant.Organization != path.Organization()
+		if len(path) == 0 || known && (checkOwner(role.Key, path) != nil ||
+			crossed && checkApplicable(role, seen.organizations[path.Organization()]) != nil) {
+			invalidated = append(invalidated, grant)
+		} else if crossed {
+			grant.Organization = path.Organization()
+			entry := grantEntry(GrantMoved, grant)
+			entry.Before, entry.After, relocated = model.JSON(grant.Grant), model.JSON(grant.Grant), append(relocated, grant)
+			c.audit(entry)
+		}
+	}
+	if err := c.tx.Relocate(ctx, relocated); err != nil {
+		return err
+	}
+	return c.deleteGrants(ctx, invalidated)
+}
+
+// disown cuts the ties between an organization's records and objects that are no longer in it.
+func (c *Change) disown(ctx context.Context, objects []access.Ref) error {
+	if len(objects) == 0 {
+		return nil
+	}
+	if err := c.withdrawWhere(ctx, store.InvitationQuery{Targets: objects}); err != nil {
+		return err
+	}
+	if err := c.flush(ctx); err != nil {
+		return err
+	}
+	return c.tx.DetachAudit(ctx, objects)
+}

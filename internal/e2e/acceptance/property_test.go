@@ -1,0 +1,229 @@
+package acceptance_test
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
+)
+
+var seeds = flag.Int("seeds", 6, "how many random sites the test of random mutations makes")
+
+const stepsInASite = 180
+
+// state is a site between two mutations.
+type state struct {
+	objects     []model.Object
+	roles       []model.Role
+	grants      []model.Grant
+	invitations []store.Invitation
+	paths       map[access.Ref]access.Path
+	// holders has every user and team, at each of the trial's times.
+	holders []map[access.Ref]*store.Holder
+}
+
+// read returns the last state if no record has changed since.
+func (tr *trial) read(ctx context.Context) state {
+	var s state
+	db := tr.Admin.Store
+	if err := errors.Join(
+		db.EachObject(ctx, func(o model.Object) error { s.objects = append(s.objects, o); return nil }),
+		db.EachRole(ctx, func(r model.Role) error { s.roles = append(s.roles, r); return nil }),
+		db.EachGrant(ctx, func(g store.NamedGrant) error { s.grants = append(s.grants, g.Grant.Grant); return nil }),
+	); err != nil {
+		tr.T.Fatal(err)
+	}
+	s.invitations = must(db.Invitations(ctx, store.InvitationQuery{Lapsed: true}))
+	targets := []access.Ref{access.Site, "organization:*", "team:*", "folder:*", "doc:*"}
+	var subjects []access.Ref
+	for _, o := range s.objects {
+		if targets = append(targets, o.ID); o.ID.Type() == access.User || o.ID.Type() == access.Team {
+			subjects = append(subjects, o.ID)
+		}
+	}
+	if s.paths = must(db.Locate(ctx, targets)); len(s.differences(tr.state)) == 0 {
+		return tr.state
+	}
+	for _, at := range tr.times {
+		s.holders = append(s.holders, must(db.At(at).Holders(ctx, subjects)))
+	}
+	return s
+}
+
+// tenant is the id of the top organization above a target, the first letter of a user's id, or "" for the site.
+func (s state) tenant(ref access.Ref) string {
+	switch path := s.paths[ref]; {
+	case ref.Type() == access.User:
+		return ref.ID()[:1]
+	case len(path) > 1 && path[len(path)-2].Type() == access.Organization && path[len(path)-2].IsObject():
+		return path[len(path)-2].ID()
+	}
+	return ""
+}
+
+// records maps each record to its tenant.
+func (s state) records() map[string]string {
+	all := map[string]string{}
+	for _, o := range s.objects {
+		all[model.JSON(o)] = s.tenant(o.ID)
+	}
+	for _, r := range s.roles {
+		all[model.JSON(r)] = s.tenant(access.Role{Key: r.Key}.Owner())
+	}
+	for _, g := range s.grants {
+		all[model.JSON(g)] = s.tenant(g.Target)
+	}
+	for _, i := range s.invitations {
+		all[model.JSON(i)] = s.tenant(i.Target)
+	}
+	return all
+}
+
+// differences has the records that only one of two states has.
+func (s state) differences(other state) map[string]string {
+	mine, all := s.records(), other.records()
+	for line, tenant := range mine {
+		if _, shared := all[line]; shared {
+			delete(all, line)
+		} else {
+			all[line] = tenant
+		}
+	}
+	return all
+}
+
+func underEachProfile(policy *access.Policy, holder *store.Holder, at time.Time) []*access.Permissions {
+	var held *access.Permissions
+	if holder != nil {
+		held = policy.Decide(holder.Holder, at)
+	}
+	all := []*access.Permissions{held.As("")}
+	for _, profile := range policy.Profiles() {
+		all = append(all, held.As(profile.Name))
+	}
+	return all
+}
+
+// checkGains fails if anybody will at any time hold more than they would have, unless the giver would have held it
+// then. It returns whether anybody has gained anything.
+func (tr *trial) checkGains(before, after state, giver access.Ref) (gained bool, err error) {
+	paths := maps.Clone(after.paths)
+	for ref, path := range paths {
+		if before.paths[ref] == nil { // What was held on a new object is what it inherits, whoever once had its id.
+			paths[ref] = append(access.Path{access.Class(ref.Type())}, path[1:]...)
+		}
+	}
+	for i, at := range tr.times {
+		givers := underEachProfile(tr.policy, before.holders[i][giver], at)
+		for subject, holder := range after.holders[i] {
+			chosen := *holder
+			chosen.Grants = slices.DeleteFunc(slices.Clone(holder.Grants), func(g access.Grant) bool {
+				return g.Role != nil && g.Role.Key == "author" && before.paths[g.Target[0]] == nil
+			})
+			had := underEachProfile(tr.policy, before.holders[i][subject], at)
+			for profile, has := range underEachProfile(tr.withoutUpstream, &chosen, at) {
+				for _, permission := range has.On(access.PathOf(access.Anywhere)) {
+					for ref, path := range paths {
+						if !has.Can(permission, after.paths[ref]) || had[profile].Can(permission, path) {
+							continue
+						}
+						if gained = true; !slices.ContainsFunc(givers, func(p *access.Permissions) bool { return p.Can(permission, path) }) {
+							return true, fmt.Errorf("%s has gained %s on %s at %s, which %s lacked", subject, permission, ref, at, giver)
+						}
+					}
+				}
+			}
+		}
+	}
+	return gained, nil
+}
+
+// tally counts the mutations of each kind that were tried and that changed something.
+type tally struct {
+	tried, changed map[string]int
+	gains, reused  int
+}
+
+func (tr *trial) step(t *testing.T, count *tally) {
+	before, m := tr.state, tr.mutation()
+	kind, _, _ := strings.Cut(m.field, "(")
+	r := m.client.Do("mutation { " + m.field + " { __typename } }")
+	tr.state = tr.read(t.Context())
+	differences := tr.differences(before)
+	fail := func(why string) {
+		t.Fatalf("%s\n%s %v sent %s\nand got %s\nwhich changed %v", why, m.actor, m.client.Headers["Canis-Profile"], m.field, r.Body, differences)
+	}
+	if r.Code() == access.Internal || r.Code() == access.Unavailable || r.Status != 200 {
+		fail("the request failed")
+	}
+	if count.tried[kind]++; len(differences) == 0 {
+		return
+	}
+	if count.changed[kind]++; len(r.Errors) > 0 && r.One(kind) == "null" {
+		fail("a refusal has left something behind")
+	}
+	for line, tenant := range differences {
+		if tenant != before.tenant(m.giver) {
+			fail("this is not the tenant's own: " + line)
+		}
+	}
+	gained, err := tr.checkGains(before, tr.state, m.giver)
+	if err != nil {
+		fail(err.Error())
+	}
+	if gained {
+		count.gains++
+	}
+	for ref := range tr.paths {
+		if before.paths[ref] == nil && slices.Contains(tr.deleted, ref) {
+			count.reused++
+		}
+	}
+	for _, o := range before.objects {
+		if tr.paths[o.ID] == nil {
+			tr.deleted = append(tr.deleted, o.ID)
+		}
+	}
+}
+
+func TestRandomMutationsGiveNoMoreThanTheActorHolds(t *testing.T) {
+	count := tally{tried: map[string]int{}, changed: map[string]int{}}
+	for seed := range *seeds {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			database := testdb.SQLite
+			if seed%6 == 5 {
+				database = testdb.Postgres
+			}
+			tr := newTrial(t, database(t), seed)
+			for range stepsInASite {
+				tr.step(t, &count)
+			}
+		})
+	}
+	tried, changed := 0, 0
+	for kind, n := range count.tried {
+		tried, changed = tried+n, changed+count.changed[kind]
+	}
+	t.Logf("%d of %d mutations changed something: %+v", changed, tried, count)
+	if t.Failed() || tried < 4*stepsInASite {
+		return
+	}
+	if changed < tried/4 || count.gains < tried/25 || count.reused == 0 {
+		t.Error("too few mutations succeed for this to show much")
+	}
+	for kind := range count.tried {
+		if beyondTenants := slices.Contains(neverAllowed, kind); beyondTenants != (count.changed[kind] == 0) {
+			t.Errorf("%s changed something %d times", kind, count.changed[kind])
+		}
+	}
+}

@@ -1,0 +1,86 @@
+package tutorial_test
+
+import (
+	"net/http"
+	"net/http/httptest"
+	"testing"
+
+	"github.com/canis-graphql/canis"
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/e2e/tutorial/notes"
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
+)
+
+const notesPolicy = `
+objects:
+  note: {parent: organization, operations: [read, create]}
+roles:
+  editor: {scope: organization, permissions: [note.*, resource.create, grant.*]}
+`
+
+func openNotes(t *testing.T) (site *canis.Canis, as func(user, path string) apitest.Client) {
+	t.Helper()
+	must := func(err error) {
+		if t.Helper(); err != nil {
+			t.Fatal(err)
+		}
+	}
+	site, err := canis.Open(t.Context(), canis.Config{
+		Policy:   apitest.Policy(t, notesPolicy),
+		Database: testdb.SQLite(t),
+		Authenticate: func(r *http.Request) (*canis.Identity, error) {
+			if id := r.Header.Get("Test-User"); id != "" {
+				return &canis.Identity{UserID: id}, nil
+			}
+			return nil, nil
+		},
+	})
+	must(err)
+	t.Cleanup(func() { must(site.Close()) })
+	system := site.AsSystem(t.Context())
+	for _, ref := range []access.Ref{"organization:acme", "organization:birch", "user:ana", "user:bob", "user:cy"} {
+		must(site.CreateObject(system, ref, ""))
+	}
+	_, err = site.Grant(system,
+		canis.Grant{Subject: "user:ana", Role: "editor", Target: "organization:acme"},
+		canis.Grant{Subject: "user:cy", Role: "editor", Target: "organization:birch"},
+		canis.Grant{Subject: "user:bob", Permission: "organization.read", Target: "organization:acme"},
+	)
+	must(err)
+	handler, err := notes.Handler(site)
+	must(err)
+	server := httptest.NewServer(handler)
+	t.Cleanup(server.Close)
+	return site, func(user, path string) apitest.Client {
+		return apitest.Client{T: t, URL: server.URL + path}.With("Test-User", user)
+	}
+}
+
+func TestAppWithoutEnt(t *testing.T) {
+	site, as := openNotes(t)
+	ana, bob, cy := as("ana", "/graphql"), as("bob", "/graphql"), as("cy", "/graphql")
+	cy.OK(`mutation { addNote(organization: "birch", id: "1", text: "Prune") { id } }`)
+	ana.OK(`mutation { addNote(organization: "acme", id: "2", text: "Mow") { id } }`)
+	ana.OK(`mutation { addNote(organization: "acme", id: "3", text: "Rake") { id } }`)
+	cy.Fails(`mutation { addNote(organization: "acme", id: "4", text: "Nap") { id } }`, access.Forbidden, "note.create")
+	as("", "/graphql").Fails(`{ notes(first: 9) { text } }`, access.Unauthenticated, "")
+
+	// The first row is hidden from Ana, and her page is full all the same.
+	ana.Want(`{ notes(first: 2) { text } }`, `{"notes":[{"text":"Mow"},{"text":"Rake"}]}`)
+	cy.Want(`{ notes(first: 9) { text } }`, `{"notes":[{"text":"Prune"}]}`)
+	bob.Want(`{ notes(first: 9) { text } }`, `{"notes":[]}`)
+	ana.Want(`{ hers: node(id: "2") { id } his: node(id: "1") { id } }`, `{"hers":{"id":"2"},"his":null}`)
+
+	as("ana", "/canis/graphql").Want(
+		`mutation { grant(input: {subject: "user:bob", permission: "note.read", target: "note:3"}) { changed } }`, `{"grant":{"changed":true}}`)
+	bob.Want(`{ notes(first: 9) { text } }`, `{"notes":[{"text":"Rake"}]}`)
+	if ctx := site.AsUser(t.Context(), "bob", ""); !canis.Can(ctx, "note.read", "note:3") || canis.Can(ctx, "note.read", "note:2") {
+		t.Error("Can disagrees with the API about what Bob may read")
+	}
+
+	if err := site.DeleteObject(site.AsSystem(t.Context()), "note:3", false); err != nil {
+		t.Fatal(err)
+	}
+	bob.Want(`{ notes(first: 9) { text } }`, `{"notes":[]}`)
+}

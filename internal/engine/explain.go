@@ -1,0 +1,274 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// Explanation says why a subject has a permission on a target, or what nearly gives it.
+type Explanation struct {
+	Allowed bool
+	// Profile is the one that the subject acts as. It is "" for none, and for one that only hidden grants give.
+	Profile            string
+	Chains, NearMisses []Chain
+	// Truncated says that there were more chains than are shown.
+	Truncated bool
+}
+
+// An explanation shows its first chain however long that is, and others up to these limits. The work is the teams that
+// the search visits and the steps that it keeps.
+const (
+	maxChains = 100
+	maxWork   = 40_000
+)
+
+// Chain leads from the subject to the target, or for a near miss, as far as it goes.
+type Chain struct {
+	Miss  Miss
+	Steps []Step
+}
+
+// Miss is the one thing that keeps a chain from counting.
+type Miss string
+
+// The misses.
+const (
+	OtherProfile Miss = "OTHER_PROFILE"
+	Expired      Miss = "EXPIRED"
+	Elsewhere    Miss = "ELSEWHERE"
+)
+
+// StepKind is how one object leads to the next.
+type StepKind string
+
+// The kinds of step.
+const (
+	Membership StepKind = "MEMBERSHIP"
+	Hidden     StepKind = "HIDDEN"
+	Granted    StepKind = "GRANT"
+	Upstream   StepKind = "UPSTREAM"
+	Self       StepKind = "SELF"
+	Ancestor   StepKind = "ANCESTOR"
+)
+
+// Step is one link of a chain.
+type Step struct {
+	Kind     StepKind
+	From, To access.Ref
+	// On is the target of the step's grant, which for a membership may lie above the team.
+	On                        access.Ref
+	Role, Permission, Profile string
+	Expires                   time.Time
+}
+
+// Explain answers a question with one permission. It shows only the grants whose targets pass the filter.
+func Explain(ctx context.Context, s *store.Store, q Question, readable access.Filter) (Explanation, error) {
+	r := reader{policy: s.Policy()}
+	subject, target := r.ref("subject", q.Subject, r.policy.ParseObject), r.ref("target", q.Target, r.policy.ParseAsked)
+	r.check("permission", r.policy.CheckPermissions(q.AnyOf...))
+	if r.common(q); r.err != nil {
+		return Explanation{}, r.err
+	}
+	e := explainer{policy: s.Policy(), now: s.Now(), subject: subject, permission: q.AnyOf[0], readable: readable.Passes}
+	err := s.Snapshot(ctx, func(tx *store.Store) error { return e.load(ctx, tx.At(e.now), q, target) })
+	switch {
+	case err != nil:
+		return Explanation{}, err
+	case e.Allowed:
+		e.findChains(ctx)
+	case len(e.path) > 0:
+		e.findNearMisses(ctx)
+	}
+	if err := ctx.Err(); err != nil {
+		return Explanation{}, err
+	}
+	if q.Profile != nil {
+		e.Profile = *q.Profile
+	} else if e.profileShows() {
+		e.Profile = e.acting
+	}
+	return e.Explanation, nil
+}
+
+type explainer struct {
+	Explanation
+	policy     *access.Policy
+	now        time.Time
+	subject    access.Ref
+	acting     string
+	permission string
+	path       access.Path
+	readable   func(access.Path) bool
+	sources
+	work int
+}
+
+func (e *explainer) load(ctx context.Context, s *store.Store, q Question, target access.Ref) error {
+	held, err := s.Permissions(ctx, e.subject)
+	if err != nil || held == nil {
+		return err
+	}
+	// Before any expiry, the subject is in every team that it ever was.
+	e.sources, err = loadSources(ctx, s.At(time.Date(1, time.January, 2, 0, 0, 0, 0, time.UTC)), e.subject)
+	if err != nil {
+		return err
+	}
+	e.path, err = s.Path(ctx, target)
+	e.acting, e.Allowed = q.as(held).Profile(), q.as(held).Can(e.permission, e.path)
+	return err
+}
+
+func (g heldGrant) step(kind StepKind, to access.Ref) Step {
+	return Step{
+		Kind: kind, From: g.Subject, To: to, On: g.Target, Role: g.Role, Permission: g.Permission,
+		Profile: g.role.Profile, Expires: g.Expires,
+	}
+}
+
+func (e *explainer) gives(role access.Role) bool {
+	permissions, _ := e.policy.Gives(role)
+	return slices.Contains(permissions, e.permission)
+}
+
+// reaching returns the steps from a place to the path's target, if the place covers it.
+func (e *explainer) reaching(from access.Ref, path access.Path, steps ...Step) [][]Step {
+	switch {
+	case from == path[0], access.HeldAnywhereSuffices(e.permission, path):
+		return [][]Step{steps}
+	case store.Within(from).Passes(path):
+		return [][]Step{append(steps, Step{Kind: Ancestor, From: from, To: path[0]})}
+	}
+	return nil
+}
+
+// endings lists the ways in which one grant gives the permission on a path, under a profile.
+func (e *explainer) endings(g heldGrant, profile string, path access.Path) (ways [][]Step) {
+	if !e.readable(g.path) || !g.alone.As(profile).Can(e.permission, path) {
+		return nil
+	}
+	granted := g.step(Granted, g.Target)
+	if g.Permission == e.permission || e.gives(g.role) {
+		ways = e.reaching(g.Target, path, granted)
+	}
+	typ, _ := e.policy.Type(g.Target.Type())
+	if role, err := e.policy.Role(typ.Upstream); err == nil && e.gives(role) && g.Organization != "" {
+		up := Step{Kind: Upstream, From: g.Target, To: g.Organization, Role: role.Key}
+		ways = append(ways, e.reaching(up.To, path, granted, up)...)
+	}
+	return ways
+}
+
+func (e *explainer) add(to *[]Chain, miss Miss, start []Step, endings [][]Step) {
+	for _, ending := range endings {
+		chain := Chain{miss, slices.Concat(start, ending)}
+		switch {
+		case slices.ContainsFunc(*to, func(other Chain) bool { return slices.Equal(other.Steps, chain.Steps) }):
+		case len(*to) == maxChains:
+			e.Truncated = true
+		default:
+			*to = append(*to, chain)
+		}
+	}
+}
+
+func (e *explainer) findChains(ctx context.Context) {
+	if role, err := e.policy.Role(e.policy.Self()); err == nil && e.subject.Type() == access.User && e.gives(role) {
+		e.add(&e.Chains, "", nil, e.reaching(e.subject, e.path, Step{Kind: Self, From: e.subject, To: e.subject, Role: role.Key}))
+	}
+	teams := e.graph(e.live)
+	for _, g := range e.grants {
+		if endings := e.endings(g, e.acting, e.path); len(endings) > 0 && e.live(g) && !e.Truncated {
+			for _, route := range e.routes(ctx, teams, g.Subject, maxChains+1) {
+				e.add(&e.Chains, "", route, endings)
+			}
+		}
+	}
+}
+
+func (e *explainer) live(g heldGrant) bool     { return g.Live(e.now) }
+func (e *explainer) open(g heldGrant) bool     { return e.readable(g.path) }
+func (e *explainer) openLive(g heldGrant) bool { return e.open(g) && e.live(g) }
+
+// graph has the memberships whose grants pass. Of those that may not be read it keeps only where they lead: that
+// the subject has the access is known already, but through which other teams is not.
+func (e *explainer) graph(pass func(heldGrant) bool) *teamGraph {
+	graph := &teamGraph{sources: e.sources, subject: e.subject}
+	for i, g := range e.grants {
+		switch {
+		case !g.givesMembership(), !pass(g):
+		case e.open(g):
+			graph.open.add(&e.grants[i])
+		default:
+			graph.hidden.add(&e.grants[i])
+		}
+	}
+	graph.distance = graph.distances(nil)
+	return graph
+}
+
+// routes lists up to limit ways from the subject to a holder, the shortest first.
+func (e *explainer) routes(ctx context.Context, teams *teamGraph, holder access.Ref, limit int) (routes [][]Step) {
+	visit := func() bool {
+		e.work++
+		if e.work > maxWork && len(routes)+len(e.Chains)+len(e.NearMisses) > 0 {
+			e.Truncated = true
+		}
+		return !e.Truncated && ctx.Err() == nil
+	}
+	teams.routes(holder, visit, func(route []Step) bool {
+		e.work += len(route)
+		routes = append(routes, route)
+		return len(routes) < limit
+	})
+	slices.SortStableFunc(routes, func(a, b []Step) int { return cmp.Compare(len(a), len(b)) })
+	return routes
+}
+
+// findNearMisses goes only through memberships that may be read: a miss must not show where else the subject is.
+func (e *explainer) findNearMisses(ctx context.Context) {
+	ever, live := e.graph(e.open), e.graph(e.openLive)
+	for _, miss := range []Miss{OtherProfile, Expired, Elsewhere} {
+		for _, g := range e.grants {
+			var endings [][]Step
+			teams := live
+			switch {
+			case miss == Expired && e.acting == "" && e.subject.Type() == access.User:
+				// A user's last profile ends with the grant that made it available.
+				endings, teams = e.endings(g, g.role.Profile, e.path), ever
+			case miss == Expired:
+				endings, teams = e.endings(g, e.acting, e.path), ever
+			case !e.live(g):
+			case miss == OtherProfile && g.role.Profile != e.acting && g.role.Profile != "":
+				endings = e.endings(g, g.role.Profile, e.path)
+			case miss == Elsewhere:
+				endings = e.endings(g, e.acting, access.PathOf(access.Anywhere))
+			}
+			if len(endings) == 0 || e.Truncated {
+				continue
+			}
+			for _, route := range e.routes(ctx, teams, g.Subject, 1) {
+				e.add(&e.NearMisses, miss, route, endings)
+			}
+		}
+	}
+}
+
+// profileShows reports whether the active profile comes from a grant that may be read. If it does not, it would tell
+// one tenant that a stranger exists, and what they are to another.
+func (e *explainer) profileShows() bool {
+	for _, chain := range e.Chains {
+		if slices.ContainsFunc(chain.Steps, func(s Step) bool { return s.Profile == e.acting }) {
+			return true
+		}
+	}
+	holders := e.graph(e.openLive).distance
+	return slices.ContainsFunc(e.grants, func(g heldGrant) bool {
+		_, reached := holders[g.Subject]
+		return g.role.Profile == e.acting && e.openLive(g) && reached
+	})
+}

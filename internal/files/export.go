@@ -1,0 +1,70 @@
+package files
+
+import (
+	"bufio"
+	"context"
+	"encoding/csv"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// Export writes a site from one snapshot, a record at a time: all of it as JSON Lines, or its grants as CSV.
+func Export(ctx context.Context, site *store.Store, format Format, w io.Writer) error {
+	return site.Snapshot(ctx, func(tx *store.Store) error {
+		if format == CSV {
+			return writeReview(ctx, tx, w)
+		}
+		return writeLines(ctx, tx, w)
+	})
+}
+
+func writeLines(ctx context.Context, tx *store.Store, w io.Writer) error {
+	out := bufio.NewWriter(w)
+	if err := tx.EachObject(ctx, func(o model.Object) error { return writeLine(out, Object, o) }); err != nil {
+		return err
+	}
+	if err := tx.EachRole(ctx, func(r model.Role) error { return writeLine(out, Role, r) }); err != nil {
+		return err
+	}
+	if err := tx.EachGrant(ctx, func(g store.NamedGrant) error { return writeLine(out, Grant, g.Grant.Grant) }); err != nil {
+		return err
+	}
+	return out.Flush()
+}
+
+// writeLine puts the kind before the record's own keys.
+func writeLine[T model.Object | model.Role | model.Grant](w io.Writer, kind string, value T) error {
+	_, err := fmt.Fprintf(w, "{\"kind\":%q,%s\n", kind, model.JSON(value)[1:])
+	return err
+}
+
+func writeReview(ctx context.Context, tx *store.Store, w io.Writer) error {
+	out := csv.NewWriter(w)
+	if err := out.Write(slices.Concat(grantColumns, reviewColumns)); err != nil {
+		return err
+	}
+	err := tx.EachGrant(ctx, func(g store.NamedGrant) error {
+		var expires string
+		if !g.Expires.IsZero() {
+			expires = g.Expires.Format(time.RFC3339Nano)
+		}
+		row := []string{
+			string(g.Subject), g.Role, g.Permission, string(g.Target), expires,
+			g.SubjectName, g.SubjectEmail, g.TargetName, string(g.Organization),
+		}
+		for i, cell := range row {
+			row[i] = escapeFormula(cell)
+		}
+		return out.Write(row)
+	})
+	if err != nil {
+		return err
+	}
+	out.Flush()
+	return out.Error()
+}

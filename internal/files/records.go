@@ -1,0 +1,178 @@
+// Package files reads and writes data files.
+package files
+
+import (
+	"bytes"
+	"io"
+	"regexp"
+	"time"
+	"unique"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/source/suggest"
+)
+
+// The kinds of record.
+const (
+	Object = "object"
+	Role   = "role"
+	Grant  = "grant"
+)
+
+var keysOf = map[string][]string{
+	Object: {"kind", "id", "parent", "name", "email", "profile", "profiles", "service"},
+	Role:   {"kind", "id", "label", "description", "profile", "scope", "permissions"},
+	Grant:  {"kind", "subject", "role", "permission", "target", "expires"},
+}
+
+// ReadLines reads JSON Lines. Faults are kept in the result, so that an import can report them with its own.
+func ReadLines(file string, r io.Reader, maxLine int) *change.Records {
+	records := &change.Records{}
+	for at, line := range source.Lines(file, r, maxLine, &records.Faults) {
+		if line = bytes.TrimSpace(line); len(line) == 0 {
+			continue
+		}
+		n, err := source.ParseJSON(at, line)
+		switch {
+		case !records.Faults.Check(at, err):
+			if id := looseID.FindSubmatch(line); id != nil {
+				records.Unread = append(records.Unread, string(id[1]))
+			}
+		case n.Kind != source.Map:
+			records.Faults.Addf(at, "each line must be one JSON object, not %s", n.Kind)
+		default:
+			Add(records, textOf(n.Get("kind")), n)
+		}
+	}
+	return records
+}
+
+// looseID finds what a line that is not JSON was meant to define.
+var looseID = regexp.MustCompile(`"id"\s*:\s*"([^"]*)"`)
+
+func textOf(n *source.Node) string {
+	if n == nil {
+		return ""
+	}
+	return n.Text
+}
+
+// Add reads one record of a kind.
+func Add(records *change.Records, kind string, n *source.Node) {
+	keys, known := keysOf[kind]
+	if !known {
+		if kind == "" {
+			records.Faults.Addf(n.Position, `the record needs a "kind": object, role or grant`)
+		} else {
+			records.Faults.Addf(n.Position, "%s", suggest.Unknown("kind", kind, []string{Object, Role, Grant}))
+		}
+		records.Unread = append(records.Unread, textOf(n.Get("id")))
+		return
+	}
+	r := reader{&records.Faults, records.Faults.Mend(n, "the "+kind, keys...)}
+	if stated := n.Get("kind"); stated != nil && stated.Text != kind {
+		r.Addf(stated.Position, "this record is listed among the %ss, so leave its kind out", kind)
+	}
+	switch {
+	case r.node == nil:
+	case kind == Object && r.has("id"):
+		records.Objects = append(records.Objects, change.At[change.Object]{Position: n.Position, Record: r.object()})
+	case kind == Role && r.has("id"):
+		records.Roles = append(records.Roles, change.At[access.Role]{Position: n.Position, Record: r.role()})
+	case kind == Grant && r.has("subject", "target"):
+		records.Grants = append(records.Grants, change.At[model.Grant]{Position: n.Position, Record: r.grant()})
+	}
+}
+
+type reader struct {
+	*source.Faults
+	node *source.Node
+}
+
+func (r reader) has(keys ...string) bool {
+	all := true
+	for _, key := range keys {
+		if value := r.node.Get(key); value == nil || value.Kind != source.Text {
+			r.Addf(r.node.Position, "the record needs the key %q, with a single value", key)
+			all = false
+		}
+	}
+	return all
+}
+
+func (r reader) text(key string) string { return r.Text(r.node.Get(key), key) }
+
+// shared is text for values that many records repeat.
+func (r reader) shared(key string) string { return unique.Make(r.text(key)).Value() }
+
+// optional is nil for a key that is left out, and "" for null.
+func (r reader) optional(key string) *string {
+	if r.node.Get(key) == nil {
+		return nil
+	}
+	return new(r.text(key))
+}
+
+func (r reader) object() change.Object {
+	object := change.Object{ID: access.Ref(r.text("id")), Parent: access.Ref(r.shared("parent"))}
+	if r.node.Get("parent") != nil && object.Parent == "" {
+		object.Parent = access.Site
+	}
+	d := change.Details{Name: r.optional("name"), Email: r.optional("email"), Profile: r.optional("profile")}
+	if d.Email != nil {
+		d.Email = new(model.TrimEmail(*d.Email))
+	}
+	if profiles := r.node.Get("profiles"); profiles != nil {
+		d.Profiles = r.Strings(profiles, "profiles")
+	}
+	if service := r.node.Get("service"); service != nil {
+		text := r.text("service")
+		if d.Service = new(text == "true"); service.Kind == source.Text && text != "true" && text != "false" {
+			r.Addf(service.Position, "service must be true or false, not %s", suggest.Quote(text))
+		}
+	}
+	if d.Name != nil || d.Email != nil || d.Profile != nil || d.Profiles != nil || d.Service != nil {
+		object.Details = new(d)
+	}
+	return object
+}
+
+func (r reader) role() access.Role {
+	// A role is replaced whole, so a list that was forgotten must not pass for an empty one.
+	if r.node.Get("permissions").Empty() {
+		r.Addf(r.node.Position, `the record needs the key "permissions"; for none, write []`)
+	}
+	return access.Role{
+		Key: r.text("id"), Label: r.text("label"), Description: r.text("description"), Profile: r.text("profile"),
+		Scope: r.text("scope"), Permissions: r.Strings(r.node.Get("permissions"), "permissions"),
+	}
+}
+
+func (r reader) grant() model.Grant {
+	grant := model.Grant{
+		Subject: access.Ref(r.shared("subject")), Target: access.Ref(r.text("target")),
+		Role: r.shared("role"), Permission: r.shared("permission"),
+	}
+	// Only a key that is left out, or a null that is spelled out, means never.
+	expires, text := r.node.Get("expires"), r.text("expires")
+	if expires != nil && (expires.Kind == source.Text || expires.Blank) {
+		var err error
+		grant.Expires, err = ParseTime(text)
+		r.Check(expires.Position, err)
+	}
+	return grant
+}
+
+// ParseTime reads an expiry in RFC 3339, or a date, which means its start in UTC.
+func ParseTime(text string) (time.Time, error) {
+	for _, layout := range []string{time.RFC3339, time.DateOnly} {
+		if at, err := time.Parse(layout, text); err == nil {
+			return change.Expiry(&at)
+		}
+	}
+	return time.Time{}, access.Errorf(access.BadUserInput,
+		"expires: %s is not a time such as 2031-01-31T00:00:00Z or a date such as 2031-01-31", suggest.Quote(text))
+}

@@ -1,0 +1,101 @@
+package scenario
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// Failure is an expectation that was not met.
+type Failure struct {
+	Expectation
+	Expected, Actual string
+}
+
+func (f Failure) String() string {
+	return fmt.Sprintf("%s: %s\n    expected: %s\n    actual:   %s", f.Position, f.words(), f.Expected, f.Actual)
+}
+
+func (e Expectation) words() string {
+	permissions, as := strings.Join(e.AnyOf, " or "), ""
+	if e.Profile != nil {
+		as = " as " + *e.Profile
+	}
+	switch e.Kind {
+	case Objects:
+		within := ""
+		if e.Target != string(access.Site) {
+			within = " within " + e.Target
+		}
+		return fmt.Sprintf("on which %s objects%s has %s%s %s?", e.Type, within, e.Subject, as, permissions)
+	case Subjects:
+		return fmt.Sprintf("which %s subjects%s have %s on %s?", e.Type, as, permissions, e.Target)
+	case Profiles:
+		return fmt.Sprintf("which profiles has %s?", e.Subject)
+	default:
+		return fmt.Sprintf("has %s%s %s on %s?", e.Subject, as, permissions, e.Target)
+	}
+}
+
+// Run puts the scenario's data in an empty store and asks its questions. The error lists every fault of the file.
+func (s *Scenario) Run(ctx context.Context, in *store.Store) ([]Failure, error) {
+	_, err := change.Admin{Store: in}.Do(ctx, change.System, func(c *change.Change) error { return c.Import(ctx, s.Records) })
+	if err != nil {
+		return nil, err
+	}
+	var failures []Failure
+	for _, e := range s.Expectations {
+		expected, actual, err := e.answer(ctx, in)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", e.Position, err)
+		}
+		if expected != actual {
+			failures = append(failures, Failure{e, expected, actual})
+		}
+	}
+	return failures, nil
+}
+
+func (e Expectation) answer(ctx context.Context, in *store.Store) (expected, actual string, err error) {
+	var listing store.Listing
+	switch e.Kind {
+	case Can:
+		answers, err := engine.Can(ctx, in, in, e.Question)
+		return yesOrNo(e.Allowed), yesOrNo(slices.Contains(answers, true)), err
+	case Profiles:
+		return e.profiles(ctx, in)
+	case Objects:
+		listing, err = engine.Objects(ctx, in, e.Question)
+	case Subjects:
+		listing, err = engine.Subjects(ctx, in, in, e.Question)
+	}
+	if err != nil {
+		return "", "", err
+	}
+	refs, err := listing.Refs(ctx)
+	return fmt.Sprintf("%q", e.Are), fmt.Sprintf("%q", refs), err
+}
+
+func yesOrNo(allowed bool) string {
+	if allowed {
+		return "yes"
+	}
+	return "no"
+}
+
+func (e Expectation) profiles(ctx context.Context, in *store.Store) (expected, actual string, err error) {
+	held, err := in.Permissions(ctx, access.Ref(e.Subject))
+	if e.Are != nil {
+		expected, actual = fmt.Sprintf("%q ", e.Are), fmt.Sprintf("%q ", slices.Sorted(slices.Values(held.Profiles())))
+	}
+	if e.Active != nil {
+		expected, actual = fmt.Sprintf("%sactive %q", expected, *e.Active), fmt.Sprintf("%sactive %q", actual, held.Profile())
+	}
+	return strings.TrimSpace(expected), strings.TrimSpace(actual), err
+}

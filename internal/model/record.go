@@ -1,0 +1,96 @@
+// Package model has the three kinds of access data, in the form that data files and the audit log hold them.
+package model
+
+import (
+	"bytes"
+	"encoding/json"
+	"strings"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+)
+
+// Object is a user, an organization, a team or a resource.
+type Object struct {
+	ID access.Ref `json:"id"`
+	// Parent is "" directly under the site.
+	Parent access.Ref `json:"parent,omitempty"`
+	Name   string     `json:"name,omitempty"`
+	Email  string     `json:"email,omitempty"`
+	// Profile is a user's last choice.
+	Profile string `json:"profile,omitempty"`
+	// Profiles are an organization's applicable profiles, sorted.
+	Profiles []string `json:"profiles,omitzero"`
+	// Service marks a user that no sign-in may become.
+	Service bool `json:"service,omitempty"`
+}
+
+// Role is access.Role as it is written down. Its permissions are sorted.
+type Role struct {
+	Key         string   `json:"id"`
+	Label       string   `json:"label,omitempty"`
+	Description string   `json:"description,omitempty"`
+	Profile     string   `json:"profile,omitempty"`
+	Scope       string   `json:"scope,omitempty"`
+	Permissions []string `json:"permissions"`
+}
+
+// Grant has exactly one of Role and Permission.
+type Grant struct {
+	Subject    access.Ref `json:"subject"`
+	Role       string     `json:"role,omitempty"`
+	Permission string     `json:"permission,omitempty"`
+	Target     access.Ref `json:"target"`
+	// Expires is zero for never.
+	Expires time.Time `json:"expires,omitzero"`
+}
+
+// Gives is the role's key or the permission.
+func (g Grant) Gives() string { return g.Role + g.Permission }
+
+// Key is the same for grants that differ only in their expiry.
+func (g Grant) Key() GrantKey { return GrantKey{g.Subject, g.Target, g.Gives()} }
+
+// Live reports whether the grant has not expired.
+func (g Grant) Live(now time.Time) bool { return g.Expires.IsZero() || g.Expires.After(now) }
+
+// GrantKey identifies a grant.
+type GrantKey struct {
+	Subject, Target access.Ref
+	Gives           string
+}
+
+// Grant returns the grant with this key that never expires.
+func (k GrantKey) Grant() Grant {
+	// No role name has a dot, and no permission a slash.
+	if strings.Contains(k.Gives, ".") && !strings.Contains(k.Gives, "/") {
+		return Grant{Subject: k.Subject, Permission: k.Gives, Target: k.Target}
+	}
+	return Grant{Subject: k.Subject, Role: k.Gives, Target: k.Target}
+}
+
+// String joins the parts with line feeds, which no ref holds and which sort before all that one can hold.
+func (k GrantKey) String() string {
+	return string(k.Subject) + "\n" + string(k.Target) + "\n" + k.Gives
+}
+
+// ParseGrantKey undoes String.
+func ParseGrantKey(text string) GrantKey {
+	subject, rest, _ := strings.Cut(text, "\n")
+	target, gives, _ := strings.Cut(rest, "\n")
+	return GrantKey{access.Ref(subject), access.Ref(target), gives}
+}
+
+// RoleRef is the ref under which a role is located and audited.
+func RoleRef(key string) access.Ref { return access.Ref("role:" + key) }
+
+// JSON encodes a record, which cannot fail, on one line and without HTML escapes.
+func JSON[T any](value T) string {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(value); err != nil {
+		panic(err)
+	}
+	return strings.TrimSuffix(text.String(), "\n")
+}

@@ -1,0 +1,27 @@
+package request_test
+
+import (
+	"context"
+	"slices"
+	"testing"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/request"
+)
+
+type emptySite struct{ request.Source }
+
+func (emptySite) Locate(context.Context, []access.Ref) (map[access.Ref]access.Path, error) {
+	return nil, nil
+}
+
+func TestLoadedRowIsNoLongerMissing(t *testing.T) {
+	v, made := request.NewViewer(request.Caller{}, emptySite{}), access.Path{"invoice:1", access.Site}
+	if path, err := v.Locate(t.Context(), made[0]); len(path) > 0 || err != nil {
+		t.Fatalf("before it is made: %v, %v", path, err)
+	}
+	v.Note([]access.Path{made})
+	if path, err := v.Locate(t.Context(), made[0]); !slices.Equal(path, made) || err != nil {
+		t.Errorf("after it is loaded: %v, %v", path, err)
+	}
+}

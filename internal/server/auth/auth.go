@@ -1,0 +1,120 @@
+// Package auth finds out who is calling. Canis keeps no passwords.
+package auth
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
+)
+
+// Identity is a person whom somebody else has signed in.
+type Identity struct {
+	UserID, Name string
+	// Email must have been verified.
+	Email   string
+	Expires time.Time
+}
+
+// Provider names the person behind a request; nil if the request does not say.
+type Provider func(*http.Request) (*Identity, error)
+
+// Authenticator checks API tokens, and asks its providers about all other requests.
+type Authenticator struct {
+	Admin     change.Admin
+	Providers []Provider
+	// OwnsHeader is false if an app may use the Authorization header for its own ends.
+	OwnsHeader bool
+}
+
+// ErrRefused does not say what was wrong with the credentials.
+var ErrRefused = access.Errorf(access.Unauthenticated, "the credentials are invalid, expired or revoked")
+
+// Bearer returns a request's bearer token, or "".
+func Bearer(r *http.Request) string {
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return ""
+	}
+	return strings.TrimSpace(token)
+}
+
+// Caller returns the zero Caller for a request with no credentials, and an error for one with bad ones.
+func (a Authenticator) Caller(r *http.Request) (request.Caller, error) {
+	if len(r.Header.Values("Authorization")) > 1 {
+		return request.Caller{}, ErrRefused
+	}
+	if token := Bearer(r); strings.HasPrefix(token, model.TokenPrefix) {
+		return a.byToken(r.Context(), model.HashToken(token))
+	}
+	if identity, err := a.ask(r); err != nil {
+		return request.Caller{}, err
+	} else if identity != nil {
+		return a.byIdentity(r, *identity)
+	}
+	if a.OwnsHeader && r.Header.Get("Authorization") != "" {
+		return request.Caller{}, ErrRefused
+	}
+	return request.Caller{}, nil
+}
+
+// ask returns the first provider's answer that there is.
+func (a Authenticator) ask(r *http.Request) (*Identity, error) {
+	for _, provider := range a.Providers {
+		identity, err := provider(r)
+		// ent's error for a session that is not found has a code, but not one that fits a sign-in.
+		if known, coded := errors.AsType[*access.Error](err); err != nil && (!coded || known.Code == access.NotFound) {
+			request.Logger(r.Context()).InfoContext(r.Context(), "sign-in refused", "error", err)
+			return nil, ErrRefused
+		}
+		if identity != nil || err != nil {
+			return identity, err
+		}
+	}
+	return nil, nil
+}
+
+func (a Authenticator) byToken(ctx context.Context, hash string) (request.Caller, error) {
+	token, err := a.Admin.Store.TokenByHash(ctx, hash)
+	if err != nil {
+		return request.Caller{}, err
+	}
+	if token == nil || !token.Expires.IsZero() && !token.Expires.After(time.Now()) {
+		return request.Caller{}, ErrRefused
+	}
+	verify := func(ctx context.Context) error {
+		_, err := a.byToken(ctx, hash)
+		return err
+	}
+	return request.Caller{Subject: token.Subject, Token: token.ID, Expires: token.Expires, Verify: verify}, nil
+}
+
+func (a Authenticator) byIdentity(r *http.Request, identity Identity) (request.Caller, error) {
+	user, err := access.NewRef(access.User, identity.UserID)
+	if err != nil {
+		request.Logger(r.Context()).InfoContext(r.Context(), "sign-in refused", "error", err)
+		return request.Caller{}, ErrRefused
+	}
+	if !identity.Expires.IsZero() && !identity.Expires.After(time.Now()) {
+		return request.Caller{}, ErrRefused
+	}
+	// Whoever signed the person in is asked again, so that a sign-out there ends their subscriptions here.
+	verify := func(ctx context.Context) error {
+		if again, err := a.ask(r.WithContext(ctx)); err != nil {
+			return err
+		} else if again == nil || again.UserID != identity.UserID || !again.Expires.IsZero() && !again.Expires.After(time.Now()) {
+			return ErrRefused
+		}
+		return nil
+	}
+	if err := a.Admin.SignIn(r.Context(), user, identity.Name, identity.Email); err != nil {
+		return request.Caller{}, err
+	}
+	return request.Caller{Subject: user, Expires: identity.Expires, Verify: verify}, nil
+}

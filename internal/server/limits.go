@@ -1,0 +1,88 @@
+package server
+
+import (
+	"context"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/99designs/gqlgen/graphql/handler/lru"
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/canis-graphql/canis/graph/guard"
+	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/request/reply"
+	"github.com/canis-graphql/canis/internal/server/limit"
+)
+
+// guarded is the gqlgen extension that applies the limits on operations, and then the guard.
+type guarded struct {
+	*guard.Guard
+	limit.Limits
+	callers *limit.Callers
+	// passed has the documents that need not be measured again.
+	passed graphql.Cache[bool]
+}
+
+// Guarded returns a guard with the limits around it.
+func Guarded(g *guard.Guard, options Options) graphql.HandlerExtension {
+	return guarded{g, options.Limits, options.Callers, lru.New[bool](cachedDocuments)}
+}
+
+func shown(ctx context.Context, err error) *gqlerror.Error {
+	if err == nil {
+		return nil
+	}
+	return reply.Error(ctx, err)
+}
+
+func (l guarded) MutateOperationParameters(ctx context.Context, params *graphql.RawParams) *gqlerror.Error {
+	err := l.CheckVariables(params.Variables)
+	if _, passed := l.passed.Get(ctx, params.Query); err == nil && !passed {
+		if err = l.CheckDocument(params.Query); err == nil && len(params.Query) <= longestDocument {
+			l.passed.Add(ctx, params.Query, true)
+		}
+	}
+	return shown(ctx, err)
+}
+
+func (l guarded) MutateOperationContext(ctx context.Context, oc *graphql.OperationContext) *gqlerror.Error {
+	return shown(ctx, l.CheckOperation(oc.Operation, oc.Variables))
+}
+
+func (l guarded) InterceptOperation(ctx context.Context, next graphql.OperationHandler) graphql.ResponseHandler {
+	oc := graphql.GetOperationContext(ctx)
+	subscribes := oc.Operation.Operation == ast.Subscription
+	// On a websocket nothing else bounds how many operations run at once, or how fast they come.
+	if onSocket := oc.Headers.Get("Upgrade") != ""; subscribes || onSocket {
+		done, err := l.hold(ctx, onSocket)
+		if err != nil {
+			return graphql.OneShot(&graphql.Response{Errors: gqlerror.List{reply.Error(ctx, err)}})
+		}
+		context.AfterFunc(ctx, done)
+	}
+	if subscribes {
+		return l.Guard.InterceptOperation(ctx, next)
+	}
+	ctx, cancel := context.WithTimeout(ctx, l.Timeout)
+	respond := l.Guard.InterceptOperation(ctx, next)
+	return func(ctx context.Context) *graphql.Response {
+		response := respond(ctx)
+		if response == nil || response.HasNext == nil || !*response.HasNext {
+			cancel()
+		}
+		return response
+	}
+}
+
+func (l guarded) hold(ctx context.Context, onSocket bool) (done func(), err error) {
+	var caller string
+	if v := request.ViewerOf(ctx); v != nil {
+		caller = v.Key
+	}
+	if onSocket {
+		if err := l.callers.Request(caller); err != nil {
+			return nil, err
+		}
+	}
+	return l.callers.Subscribe(caller)
+}

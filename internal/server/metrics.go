@@ -1,0 +1,68 @@
+package server
+
+import (
+	"database/sql"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine/cache"
+)
+
+// Metrics has a registry of its own, so that two sites in one process do not collide.
+type Metrics struct {
+	http.Handler
+	requests *prometheus.HistogramVec
+	denials  *prometheus.CounterVec
+}
+
+// MetricSources are what is read at each scrape.
+type MetricSources struct {
+	Pools         map[string]*sql.DB
+	Cache         *cache.Cache
+	Subscriptions func() int
+}
+
+// NewMetrics registers all metrics.
+func NewMetrics(from MetricSources) *Metrics {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	for name, pool := range from.Pools {
+		registry.MustRegister(collectors.NewDBStatsCollector(pool, name))
+	}
+	add := promauto.With(registry)
+	add.NewCounterFunc(prometheus.CounterOpts{Name: "canis_cache_hits_total", Help: "Look-ups answered from memory."},
+		func() float64 { return float64(from.Cache.Hits.Load()) })
+	add.NewCounterFunc(prometheus.CounterOpts{Name: "canis_cache_misses_total", Help: "Look-ups that went to the database."},
+		func() float64 { return float64(from.Cache.Misses.Load()) })
+	add.NewGaugeFunc(prometheus.GaugeOpts{Name: "canis_subscriptions", Help: "Open subscriptions."},
+		func() float64 { return float64(from.Subscriptions()) })
+	return &Metrics{
+		Handler: promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
+		requests: add.NewHistogramVec(prometheus.HistogramOpts{
+			Name: "canis_request_duration_seconds", Help: "Time to answer a GraphQL request that is no stream, by HTTP status.",
+			Buckets: prometheus.ExponentialBuckets(0.00025, 2, 17),
+		}, []string{"status"}),
+		denials: add.NewCounterVec(prometheus.CounterOpts{
+			Name: "canis_denials_total", Help: "Fields and changes refused for want of a permission.",
+		}, []string{"permission"}),
+	}
+}
+
+// Request records an answer.
+func (m *Metrics) Request(status int, took time.Duration) {
+	m.requests.WithLabelValues(strconv.Itoa(status)).Observe(took.Seconds())
+}
+
+// Denied records a refusal that names a permission.
+func (m *Metrics) Denied(denial *access.Error) {
+	if denial.Permission != "" {
+		m.denials.WithLabelValues(denial.Permission).Inc()
+	}
+}
