@@ -31,19 +31,22 @@ func (c *Canis) change(ctx context.Context, do func(*change.Change) error) (chan
 	if err != nil {
 		return false, err
 	}
-	outcome, err := c.admin.Do(ctx, actor, do)
+	outcome, err := change.Do(ctx, c.engine, actor, do)
 	return outcome.Changed(), err
 }
 
 func recordsOf(grants []Grant) ([]change.At[model.Grant], error) {
 	records := make([]change.At[model.Grant], len(grants))
 	for i, g := range grants {
-		if records[i].Record = model.Grant(g); !g.Expires.IsZero() {
-			var err error
-			if records[i].Record.Expires, err = change.Expiry(&g.Expires); err != nil {
-				return nil, err
-			}
+		records[i].Record = model.Grant{Subject: g.Subject, Role: g.Role, Permission: g.Permission, Target: g.Target}
+		if g.Expires.IsZero() {
+			continue
 		}
+		expires, err := change.Expiry(&g.Expires)
+		if err != nil {
+			return nil, err
+		}
+		records[i].Record.Expires = expires
 	}
 	return records, nil
 }

@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // AsSystem returns a context for background work. It sees every row, and its changes skip the rules about what a
@@ -24,7 +24,7 @@ func (c *Canis) AsUser(ctx context.Context, id, profile string) context.Context 
 
 func (c *Canis) as(ctx context.Context, caller request.Caller) context.Context {
 	ctx, caller.Request = c.requests.Join(c.onSite(ctx))
-	return request.WithViewer(ctx, request.NewViewer(caller, c.admin.Store))
+	return request.WithViewer(ctx, request.NewViewer(caller, c.engine))
 }
 
 // Permissions returns what the context's viewer may do now. They are nil, and hold nothing, for nobody and for the
@@ -44,7 +44,7 @@ func can(ctx context.Context, permission string, target access.Ref) (bool, error
 	if v == nil {
 		return false, request.ErrSignedOut
 	}
-	policy := change.From(ctx).Store.Policy()
+	policy := request.Engine(ctx).Policy
 	if err := policy.CheckPermissions(permission); err != nil {
 		return false, err
 	}
@@ -55,15 +55,16 @@ func can(ctx context.Context, permission string, target access.Ref) (bool, error
 	if err != nil {
 		return false, err
 	}
-	path, err := v.Locate(ctx, target)
+	path, err := v.Path(ctx, target)
 	if err == nil && len(path) == 0 {
 		// The viewer remembers what was missing, and is not told of each row that the app inserts.
-		path, err = change.From(ctx).Store.Path(ctx, target)
+		path, err = request.Engine(ctx).Path(ctx, target)
 	}
-	return v.System && len(path) > 0 || held.Can(permission, path), err
+	return v.System && len(path) > 0 || rule.Can(held, path, permission), err
 }
 
-// Is reports whether the context's viewer acts as a profile. It knows no tenant: it routes, and [Can] protects.
+// Is reports whether the context's viewer acts as a profile. It does not look at organizations. Use it to choose a
+// screen, and [Can] to protect data.
 func Is(ctx context.Context, profile string) bool {
 	held, err := Permissions(ctx)
 	return orDeny(ctx, held.Is(profile), err)

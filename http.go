@@ -7,8 +7,6 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/change"
-	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/request/reply"
 	"github.com/canis-graphql/canis/internal/server"
@@ -31,7 +29,7 @@ func (c *Canis) Middleware(next http.Handler) http.Handler {
 }
 
 func (c *Canis) onSite(ctx context.Context) context.Context {
-	return engine.WithWatcher(change.With(request.WithLogger(ctx, c.config.Logger), c.admin), c.watcher)
+	return request.WithEngine(request.WithLogger(ctx, c.config.Logger), c.engine)
 }
 
 // signIn returns the request's context with its viewer. The caller ends the context's request.Request.
@@ -59,7 +57,7 @@ func (c *Canis) signIn(r *http.Request) (context.Context, error) {
 	default:
 		return nil, access.Errorf(access.BadUserInput, "Canis-Denied: %s", suggest.Unknown("value", mode, []string{"errors", "extensions"}))
 	}
-	return request.WithViewer(ctx, request.NewViewer(caller, c.admin.Store)), nil
+	return request.WithViewer(ctx, request.NewViewer(caller, c.engine)), nil
 }
 
 // admit checks a request's credentials, within the limits on its address and its caller.
@@ -74,7 +72,8 @@ func (c *Canis) admit(r *http.Request) (caller request.Caller, err error) {
 	if e, ok := r.Context().Value(exchangeKey{}).(*exchange); ok {
 		e.user = caller.Subject
 	}
-	if caller.Key = string(caller.Subject); caller.Key == "" {
+	caller.Key = string(caller.Subject)
+	if caller.Key == "" {
 		caller.Key = callers.Address(r)
 	}
 	return caller, callers.Request(caller.Key)
@@ -87,7 +86,7 @@ func (c *Canis) ready(w http.ResponseWriter, r *http.Request) {
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), 2*time.Second)
 	defer cancel()
-	if err := c.admin.Store.Ping(ctx); err != nil {
+	if err := c.engine.Ping(ctx); err != nil {
 		c.config.Logger.WarnContext(ctx, "not ready", "error", err)
 		reply.Send(w, http.StatusServiceUnavailable, reply.Coded(access.Unavailable, "the database is unavailable"))
 		return

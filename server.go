@@ -17,7 +17,6 @@ import (
 
 	"github.com/canis-graphql/canis/graph"
 	"github.com/canis-graphql/canis/graph/guard"
-	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/engine/cache"
@@ -25,7 +24,6 @@ import (
 	"github.com/canis-graphql/canis/internal/server"
 	"github.com/canis-graphql/canis/internal/server/auth"
 	"github.com/canis-graphql/canis/internal/server/limit"
-	"github.com/canis-graphql/canis/internal/store"
 )
 
 // Canis is an open site.
@@ -33,10 +31,9 @@ type Canis struct {
 	config   Config
 	db       *database.DB
 	requests request.Requests
-	admin    change.Admin
+	engine   *engine.Engine
 	auth     auth.Authenticator
 	api      http.Handler
-	watcher  *engine.Watcher
 	endpoint server.Options
 	drain    context.CancelFunc
 	cache    *cache.Cache
@@ -53,7 +50,7 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Canis{config: config, admin: change.Admin{MaxDepth: limits.TreeDepth}}
+	c := &Canis{config: config}
 	c.endpoint = server.Options{
 		SignIn: c.signIn, Origins: config.AllowedOrigins, Introspection: string(cmp.Or(config.Introspection, IntrospectionFull)),
 		Limits: limits, Callers: limit.NewCallers(limits, config.TrustedProxies),
@@ -72,16 +69,16 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	if err != nil {
 		return nil, err
 	}
-	c.admin.Store, err = c.openStore(request.WithLogger(ctx, config.Logger))
+	c.engine, err = c.openEngine(ctx)
 	if err != nil {
 		return nil, err
 	}
-	c.cache = c.admin.Store.Remember(cmp.Or(config.CacheBytes, DefaultCacheBytes))
+	c.engine.MaxDepth = limits.TreeDepth
+	c.cache = c.engine.EnableCache(cmp.Or(config.CacheBytes, DefaultCacheBytes))
 	c.metrics = server.NewMetrics(server.MetricSources{Pools: c.db.Pools(), Cache: c.cache, Subscriptions: func() int {
 		open, _ := c.endpoint.Callers.Open()
 		return open
 	}})
-	c.watcher = engine.NewWatcher(c.admin.Store.Revision)
 	if c.auth, err = c.authenticator(); err != nil {
 		return nil, err
 	}
@@ -92,7 +89,7 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 }
 
 func openDatabase(config Config, timeout time.Duration) (*database.DB, error) {
-	options := database.Options{Connections: config.MaxConnections, Timeout: timeout}
+	options := database.Options{Connections: config.MaxConnections, Timeout: timeout, Logger: config.Logger}
 	switch {
 	case (config.DB == nil) == (config.Database == ""):
 		return nil, errors.New("canis: set exactly one of Config.Database and Config.DB")
@@ -108,11 +105,11 @@ func openDatabase(config Config, timeout time.Duration) (*database.DB, error) {
 	return database.Borrow(config.DB, config.Dialect, options), nil
 }
 
-func (c *Canis) openStore(ctx context.Context) (*store.Store, error) {
+func (c *Canis) openEngine(ctx context.Context) (*engine.Engine, error) {
 	// A migration may take far longer than a request may.
 	ctx, cancel := context.WithTimeout(ctx, 24*time.Hour)
 	defer cancel()
-	s, err := store.New(ctx, c.db, c.config.Policy)
+	e, err := engine.New(ctx, c.db, c.config.Policy)
 	if err != nil {
 		return nil, fmt.Errorf("opening the database: %w", err)
 	}
@@ -120,22 +117,22 @@ func (c *Canis) openStore(ctx context.Context) (*store.Store, error) {
 		return nil, err
 	}
 	if c.config.Entities != nil {
-		if err := s.Embed(ctx, c.config.Entities); err != nil {
+		if err := e.Store.Embed(ctx, c.config.Entities); err != nil {
 			return nil, err
 		}
 	}
-	if err := s.CheckRoleNames(ctx); err != nil {
+	if err := e.CheckRoleNames(ctx); err != nil {
 		return nil, err
 	}
-	stale, err := s.Stale(ctx)
+	stale, err := e.Stale(ctx)
 	for _, note := range stale {
 		c.config.Logger.WarnContext(ctx, "stored data names what the policy no longer has; it is kept, and gives nothing by that name", "what", note)
 	}
-	return s, err
+	return e, err
 }
 
 func (c *Canis) authenticator() (auth.Authenticator, error) {
-	a := auth.Authenticator{Admin: c.admin, OwnsHeader: c.config.Authenticate == nil}
+	a := auth.Authenticator{Engine: c.engine, OwnsHeader: c.config.Authenticate == nil}
 	if c.config.Authenticate != nil {
 		a.Providers = append(a.Providers, func(r *http.Request) (*auth.Identity, error) {
 			identity, err := c.config.Authenticate(r)

@@ -66,7 +66,8 @@ func (p *Permissions) Equal(other *Permissions) bool {
 		maps.EqualFunc(p.classes, other.classes, slices.Equal) && p.objects.equal(&other.objects)
 }
 
-// Is reports whether the subject acts as the profile. It knows no tenant: it routes, and Can protects.
+// Is reports whether the subject acts as the profile. It does not look at organizations. Use it to choose a screen, and
+// Can to protect data.
 func (p *Permissions) Is(profile string) bool {
 	return p != nil && p.knowsProfile(profile) && p.profile == profile && slices.Contains(p.profiles, profile)
 }

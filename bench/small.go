@@ -9,7 +9,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/engine"
 )
 
 // loaded is a world on a running server.
@@ -130,7 +130,7 @@ func inProcess(small loaded) {
 	db, dialect, err := database.Connect(small.database)
 	check(err)
 	defer db.Close()
-	s := must(store.New(background, database.Borrow(db, dialect, database.Options{}), must(access.ParsePolicy("canis.yaml", []byte(policy)))))
+	s := must(engine.New(background, database.Borrow(db, dialect, database.Options{}), must(access.ParsePolicy("canis.yaml", []byte(policy)))))
 	questions := small.asker.next(5000, whole)
 	var users, documents []access.Ref
 	for _, q := range questions {

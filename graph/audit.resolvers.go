@@ -6,12 +6,12 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/internal/entity"
-	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
 func (query) AuditLog(ctx context.Context, organization, actor, object *string, first *int, after *string) (*entity.AuditEntryConnection, error) {
-	policy := change.From(ctx).Store.Policy()
+	policy := request.Engine(ctx).Policy
 	var q store.AuditQuery
 	var faults [3]error
 	q.Organization, faults[0] = parsed("organization", organization, policy.ParseObject)

@@ -13,14 +13,14 @@ import (
 
 // Schema returns the API, unguarded. It finds its site in each request's context.
 func Schema() graphql.ExecutableSchema {
-	return withLoader{generated.NewExecutableSchema(generated.Config{Resolvers: root{}})}
+	return withLoaders{generated.NewExecutableSchema(generated.Config{Resolvers: root{}})}
 }
 
-type withLoader struct{ graphql.ExecutableSchema }
+type withLoaders struct{ graphql.ExecutableSchema }
 
-func (s withLoader) Exec(ctx context.Context) graphql.ResponseHandler {
+func (s withLoaders) Exec(ctx context.Context) graphql.ResponseHandler {
 	respond := s.ExecutableSchema.Exec(ctx)
-	return func(ctx context.Context) *graphql.Response { return entity.WithLoader(ctx, respond) }
+	return func(ctx context.Context) *graphql.Response { return respond(entity.WithLoaders(ctx)) }
 }
 
 type (

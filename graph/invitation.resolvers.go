@@ -8,6 +8,7 @@ import (
 	"github.com/canis-graphql/canis/graph/internal/generated"
 	"github.com/canis-graphql/canis/graph/viewerapi"
 	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -24,7 +25,7 @@ func (mutation) Invite(ctx context.Context, input generated.InviteInput) (*entit
 	if err != nil {
 		return nil, err
 	}
-	var sent store.Invitation
+	var sent model.Invitation
 	if _, err := asViewer(ctx, func(c *change.Change) (err error) {
 		sent, err = c.Invite(ctx, input.Email, input.Roles, access.Ref(input.Target), expires)
 		return err

@@ -7,7 +7,6 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/store"
 )
 
 func inviting(email, role, target string) string {
@@ -103,11 +102,11 @@ func TestInvitationsAreListedWithdrawnAndLapse(t *testing.T) {
 		w.tom.does(answering("withdraw", id))
 		w.zoe.cannot(answering("accept", id), access.NotFound, "id: ")
 
-		lapsed := store.Invitation{
+		lapsed := model.Invitation{
 			ID: model.NewID(), Email: "zoe@example.com", Target: toms, Organization: toms, Roles: []string{"reader"},
 			Inviter: "user:root", Created: created.AddDate(0, 0, -15), Lapses: created.AddDate(0, 0, -1),
 		}
-		if err := w.Admin.Store.PutInvitation(t.Context(), lapsed); err != nil {
+		if err := w.Engine.Store.PutInvitation(t.Context(), lapsed); err != nil {
 			t.Fatal(err)
 		}
 		w.zoe.cannot(answering("accept", lapsed.ID), access.NotFound, "lapsed")

@@ -6,6 +6,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/internal/entity"
 	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 func (query) Node(ctx context.Context, id string) (entity.Node, error) {
@@ -17,7 +18,7 @@ func (query) Nodes(ctx context.Context, ids []string) ([]entity.Node, error) {
 }
 
 func (query) Catalogue(ctx context.Context) (*entity.Catalogue, error) {
-	return &entity.Catalogue{Policy: change.From(ctx).Store.Policy()}, nil
+	return &entity.Catalogue{Policy: request.Engine(ctx).Policy}, nil
 }
 
 func (query) Organization(ctx context.Context, id string) (*entity.Organization, error) {

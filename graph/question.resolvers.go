@@ -8,9 +8,9 @@ import (
 	"github.com/canis-graphql/canis/graph/internal/generated"
 	"github.com/canis-graphql/canis/graph/internal/paging"
 	"github.com/canis-graphql/canis/graph/viewerapi"
-	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -27,7 +27,7 @@ func (query) CanEach(ctx context.Context, questions []generated.Question) ([]boo
 	for i, q := range questions {
 		asked[i] = engine.Question{Subject: q.Subject, AnyOf: q.AnyOf, Target: q.Target, Profile: q.Profile}
 	}
-	return engine.Can(ctx, change.From(ctx).Store, request.ViewerOf(ctx).Places(), asked...)
+	return request.Engine(ctx).Can(ctx, request.ViewerOf(ctx), asked...)
 }
 
 func (query) Objects(ctx context.Context, subject string, anyOf []string, typ string, within, profile *string, first *int, after *string) (*viewerapi.RefConnection, error) {
@@ -35,7 +35,7 @@ func (query) Objects(ctx context.Context, subject string, anyOf []string, typ st
 	if within != nil {
 		q.Target = *within
 	}
-	listing, err := engine.Objects(ctx, change.From(ctx).Store, q)
+	listing, err := request.Engine(ctx).Objects(ctx, q)
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +44,7 @@ func (query) Objects(ctx context.Context, subject string, anyOf []string, typ st
 
 func (query) Subjects(ctx context.Context, anyOf []string, target, typ string, profile *string, first *int, after *string) (*viewerapi.RefConnection, error) {
 	q := engine.Question{AnyOf: anyOf, Type: typ, Target: target, Profile: profile}
-	listing, err := engine.Subjects(ctx, change.From(ctx).Store, request.ViewerOf(ctx).Places(), q)
+	listing, err := request.Engine(ctx).Subjects(ctx, request.ViewerOf(ctx), q)
 	if err != nil {
 		return nil, err
 	}
@@ -62,6 +62,6 @@ func (query) Explain(ctx context.Context, subject, permission, target string, pr
 		return nil, err
 	}
 	q := engine.Question{Subject: subject, AnyOf: []string{permission}, Target: target, Profile: profile}
-	explanation, err := engine.Explain(ctx, change.From(ctx).Store, q, reader.Filter("grant.read"))
+	explanation, err := request.Engine(ctx).Explain(ctx, q, rule.For(reader, "grant.read"))
 	return entity.ExplanationOf(explanation), err
 }

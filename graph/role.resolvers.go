@@ -8,6 +8,7 @@ import (
 	"github.com/canis-graphql/canis/graph/internal/generated"
 	"github.com/canis-graphql/canis/graph/viewerapi"
 	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 func (query) Role(ctx context.Context, key string) (*entity.Role, error) {
@@ -26,7 +27,7 @@ func (query) RoleHolders(ctx context.Context, key string, first *int, after *str
 	if _, err := entity.FindRole(ctx, key); err != nil {
 		return nil, err
 	}
-	return refs(ctx, change.From(ctx).Store.RoleHolders(key), first, after)
+	return refs(ctx, request.Engine(ctx).Store.RoleHolders(key), first, after)
 }
 
 func (query) RoleOptions(ctx context.Context, organization, profile, scope *string) ([]generated.RoleOption, error) {
@@ -37,7 +38,8 @@ func (query) RoleOptions(ctx context.Context, organization, profile, scope *stri
 	offered, err := change.RoleOptions(ctx, owner, entity.OrZero(profile), entity.OrZero(scope))
 	options := make([]generated.RoleOption, len(offered))
 	for i, option := range offered {
-		if options[i] = (generated.RoleOption{Permission: option.Permission, MayGive: option.WhyNot == ""}); option.WhyNot != "" {
+		options[i] = generated.RoleOption{Permission: option.Permission, MayGive: option.WhyNot == ""}
+		if option.WhyNot != "" {
 			options[i].Reason = &option.WhyNot
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/files"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
@@ -96,11 +97,11 @@ func asMutation(field string) string {
 // stored is all that the database holds, as text.
 func stored(site *apitest.Site) string {
 	site.T.Helper()
-	ctx, s := site.T.Context(), site.Admin.Store
+	ctx, s := site.T.Context(), site.Engine.Store
 	var text strings.Builder
-	entries, auditErr := s.CountAudit(ctx, store.AuditQuery{Readable: access.Filter{All: true}})
+	entries, auditErr := s.CountAudit(ctx, store.AuditQuery{Readable: rule.Everything})
 	invitations, invitationsErr := s.Invitations(ctx, store.InvitationQuery{Lapsed: true})
-	tokens, tokensErr := s.Tokens(ctx, "")
+	tokens, tokensErr := s.AllTokens(ctx)
 	for _, err := range []error{auditErr, invitationsErr, tokensErr, files.Export(ctx, s, files.JSONLines, &text)} {
 		if err != nil {
 			site.T.Fatal(err)

@@ -11,7 +11,7 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/doc"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/folder"
-	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/engine"
 )
 
 func (a *app) tree() []string {
@@ -124,7 +124,7 @@ func TestNoWriteMakesACycleOrPassesTheDepthLimit(t *testing.T) {
 
 		ana, deepest := a.as("ana"), 113
 		var chain []*fixture.FolderCreate
-		for level := 3; level <= change.DefaultMaxDepth; level++ {
+		for level := 3; level <= engine.DefaultMaxDepth; level++ {
 			chain, deepest = append(chain, a.Folder.Create().SetID(1000+level).SetParentID(deepest)), 1000+level
 		}
 		a.Folder.CreateBulk(chain...).ExecX(ana)

@@ -224,3 +224,5 @@ func (a *app) expectLogged(text string) {
 		a.t.Errorf("the log lacks %q: %s", text, &a.log)
 	}
 }
+
+func (*app) InAppTransaction(context.Context) bool { return false }

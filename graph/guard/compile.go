@@ -54,11 +54,12 @@ func (c *compiler) compile() {
 			if f.result == nil && f.rows == nil && len(f.arguments) == 0 && len(f.rules) == 0 {
 				delete(t.fields, name)
 			} else {
-				f.bits, c.byDefinition[f.def] = f.ownBits(), f
+				f.bits = f.ownBits()
+				c.byDefinition[f.def] = f
 			}
 		}
 	}
-	c.checkIdleDirectives()
+	c.checkIgnoredDirectives()
 }
 
 func (c *compiler) rootOf(def *ast.Definition) ast.Operation {
@@ -78,7 +79,7 @@ func (c *compiler) compileType(def *ast.Definition) *objectType {
 	for _, name := range def.Interfaces {
 		// A public interface opens nothing: each type says so itself.
 		inherited := c.read(c.schema.Types[name].Directives)
-		t.rules = append(t.rules, slices.DeleteFunc(inherited, func(r rule) bool { return !r.canDeny() })...)
+		t.rules = append(t.rules, slices.DeleteFunc(inherited, func(r directive) bool { return !r.canDeny() })...)
 	}
 	t.asked = ownPermissions(t.rules)
 	followsNode := nodeOf(c.schema, def) != def || def.Name == "PageInfo"
@@ -88,7 +89,7 @@ func (c *compiler) compileType(def *ast.Definition) *objectType {
 	for _, r := range t.rules {
 		switch {
 		case t.root != "":
-			c.Addf(r.at, "@%s would not run on the root type %s: put it on the fields", r.directive, def.Name)
+			c.Addf(r.at, "@%s would not run on the root type %s: put it on the fields", r.name, def.Name)
 		case r.target.argument != nil:
 			c.Addf(r.at, "the target %q is on the type %s, which has no arguments", r.target, def.Name)
 		case r.onObject() && followsNode:
@@ -128,7 +129,7 @@ func (c *compiler) compileField(t *objectType, def *ast.FieldDefinition) *field 
 }
 
 // place settles what a rule of a field, or of one of its inputs, is judged on there.
-func (c *compiler) place(f *field, r rule) rule {
+func (c *compiler) place(f *field, r directive) directive {
 	t := f.owner
 	c.checkArgumentPath(r, t.def.Name, f.def)
 	switch {
@@ -149,7 +150,7 @@ func (c *compiler) place(f *field, r rule) rule {
 func (c *compiler) checkField(f *field) {
 	t, at := f.owner, position(f.def.Position)
 	name := t.def.Name + "." + f.def.Name
-	guarded := slices.ContainsFunc(f.rules, rule.canDeny)
+	guarded := slices.ContainsFunc(f.rules, directive.canDeny)
 	switch {
 	case t.root != "" && len(f.rules) == 0:
 		c.Addf(at, "the root field %s has no directive: add @can, @is, @signedIn or @public", name)
@@ -158,24 +159,24 @@ func (c *compiler) checkField(f *field) {
 	case t.root == "" && guarded && f.def.Type.NonNull:
 		c.Addf(at, "%s has a rule of its own, so it must be nullable: a denial would take its parent with it", name)
 	}
-	cans := slices.DeleteFunc(slices.Clone(f.rules), func(r rule) bool { return r.directive != can })
+	cans := slices.DeleteFunc(slices.Clone(f.rules), func(r directive) bool { return r.name != can })
 	if t.root == ast.Mutation && len(cans) > 0 &&
-		!slices.ContainsFunc(cans, func(r rule) bool { return r.target.fixed != access.Anywhere }) {
+		!slices.ContainsFunc(cans, func(r directive) bool { return r.target.fixed != access.Anywhere }) {
 		c.Addf(at, `the mutation %s is guarded by "anywhere" alone, which every tenant passes: name what it changes`, name)
 	}
 }
 
 // rulesOfResult returns what can be decided about a field's result before its resolver runs.
-func (f *field) rulesOfResult() []rule {
-	open := len(f.rules) > 0 && !slices.ContainsFunc(f.rules, rule.canDeny)
+func (f *field) rulesOfResult() []directive {
+	open := len(f.rules) > 0 && !slices.ContainsFunc(f.rules, directive.canDeny)
 	// A mutation may be allowed to those who cannot read its payload, and a list that cannot be null is emptied.
 	if f.rows == nil || open || f.owner.root == ast.Mutation || f.def.Type.NonNull && f.def.Type.Elem != nil {
 		return nil
 	}
-	var rules []rule
+	var rules []directive
 	for _, r := range f.rows.rules {
 		if r.onObject() {
-			rules = append(rules, rule{directive: signedIn, implied: true})
+			rules = append(rules, directive{name: signedIn, implied: true})
 		} else if r.canDeny() {
 			rules = append(rules, r)
 		}
@@ -201,7 +202,7 @@ func (c *compiler) resultOf(def *ast.Definition) *result {
 
 func (r *result) needsScreening() bool {
 	needs := func(t *objectType) bool {
-		return len(t.asked) > 0 || slices.ContainsFunc(t.rules, rule.canDeny) || t.node != nil
+		return len(t.asked) > 0 || slices.ContainsFunc(t.rules, directive.canDeny) || t.node != nil
 	}
 	if r.concrete != nil {
 		return needs(r.concrete)
@@ -209,28 +210,28 @@ func (r *result) needsScreening() bool {
 	return slices.ContainsFunc(slices.Collect(maps.Values(r.possible)), needs)
 }
 
-// checkIdleDirectives refuses our directives wherever nothing would check them.
-func (c *compiler) checkIdleDirectives() {
-	idle := func(directives ast.DirectiveList, where string) {
+// checkIgnoredDirectives refuses our directives wherever nothing would check them.
+func (c *compiler) checkIgnoredDirectives() {
+	refuse := func(directives ast.DirectiveList, where string) {
 		for _, d := range directives {
 			if isOurs(d) {
 				c.Addf(position(d.Position), "@%s would not run on %s", d.Name, where)
 			}
 		}
 	}
-	idle(c.schema.SchemaDirectives, "the schema")
+	refuse(c.schema.SchemaDirectives, "the schema")
 	for _, def := range c.definitions(ast.Scalar, ast.Union, ast.Enum, ast.InputObject) {
-		idle(def.Directives, "the type "+def.Name+": put it on an object type, a field, an argument or an input field")
+		refuse(def.Directives, "the type "+def.Name+": put it on an object type, a field, an argument or an input field")
 		for _, value := range def.EnumValues {
-			idle(value.Directives, "the enum value "+def.Name+"."+value.Name)
+			refuse(value.Directives, "the enum value "+def.Name+"."+value.Name)
 		}
 	}
-	for _, directive := range c.schema.Directives {
-		for _, arg := range directive.Arguments {
-			idle(arg.Directives, "an argument of the directive @"+directive.Name)
+	for _, declared := range c.schema.Directives {
+		for _, arg := range declared.Arguments {
+			refuse(arg.Directives, "an argument of the directive @"+declared.Name)
 			if c.inputs[arg.Type.Name()] != nil {
 				c.Addf(position(arg.Position), "the rules in %s would not run on an argument of the directive @%s",
-					arg.Type.Name(), directive.Name)
+					arg.Type.Name(), declared.Name)
 			}
 		}
 	}

@@ -16,7 +16,7 @@ import (
 
 // findDecodedByApp fills in field.decodedByApp.
 func (c *compiler) findDecodedByApp(f *field) {
-	if f.owner.root != "" || len(f.arguments) == 0 && !slices.ContainsFunc(f.rules, rule.canDeny) {
+	if f.owner.root != "" || len(f.arguments) == 0 && !slices.ContainsFunc(f.rules, directive.canDeny) {
 		return
 	}
 	isApps := func(d *ast.Directive) bool { return !isOurs(d) && d.Name != "deprecated" }

@@ -40,7 +40,7 @@ func TestArgumentsFollowAChangeOfAccess(t *testing.T) {
 	a.during = func(ctx context.Context) error {
 		if graphql.GetFieldContext(ctx).Field.Alias == "second" {
 			a.grants = append(a.grants, audit)
-			request.ViewerOf(ctx).Forget()
+			request.ViewerOf(ctx).Reset()
 		}
 		return nil
 	}

@@ -1,6 +1,7 @@
 package guard
 
 import (
+	"context"
 	"slices"
 	"strings"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // entgql makes filters, orderings and mutation inputs from a type's fields, and copies no directive to them. They
@@ -20,43 +22,51 @@ type derivation struct {
 	searches bool
 	// onObject says that the rule is one that each row would be judged by.
 	onObject bool
-	// permission is the rule's, and rows are those that show a row of the field's type.
-	permission string
-	rows       []string
+	// rows are the permissions that show a row of the field's type.
+	rows []string
 }
 
-// derivedTargets lists where a derived rule must hold. To search by a field, the viewer must be able to read it on
-// every row that they can read, and so wherever their right to the rows comes from. To write it, they must be able
-// to read it on what the mutation names.
-func (op *operation) derivedTargets(held *access.Permissions, d *derivation, f *field, fc *graphql.FieldContext) []access.Ref {
-	var refs []access.Ref
-	if d.searches && len(d.rows) > 0 {
-		filter := held.Filter(d.rows...)
-		if filter.All {
-			return []access.Ref{access.Site}
-		}
-		for _, typ := range filter.Types {
-			refs = append(refs, access.Class(typ))
-		}
-		// What is held on the object itself needs no look-up.
-		return append(refs, slices.DeleteFunc(filter.Objects, func(ref access.Ref) bool { return held.Can(d.permission, access.Path{ref}) })...)
+// passesDerived judges a field's rule where it reaches an input. To write the field, the viewer must be able to read it
+// on what the mutation names.
+func (op *operation) passesDerived(ctx context.Context, r *directive, f *field, fc *graphql.FieldContext) (bool, error) {
+	if r.derived.searches {
+		return op.passesSearch(ctx, r)
 	}
-	for _, r := range f.rules {
-		if r.target.argument != nil && !d.searches {
-			refs = append(refs, op.named(r.target, f, fc)...)
+	var refs []access.Ref
+	for _, own := range f.rules {
+		if own.target.argument != nil {
+			refs = append(refs, op.argumentTargets(own.target, f, fc)...)
 		}
 	}
 	if len(refs) == 0 {
-		return []access.Ref{access.Site}
+		refs = append(refs, access.Site)
 	}
-	return refs
+	return op.judgeAll(ctx, r.permission, rule.Yes, refs...)
+}
+
+// passesSearch requires that the viewer may read a field on every row that they may read: throughout each place that
+// their right to the rows comes from.
+func (op *operation) passesSearch(ctx context.Context, r *directive) (bool, error) {
+	held, err := op.viewer.Permissions(ctx)
+	if err != nil {
+		return false, err
+	}
+	rows, field := rule.Everything, rule.For(held, r.permission)
+	if len(r.derived.rows) > 0 {
+		rows = rule.For(held, r.derived.rows...)
+	}
+	// What is held on the place itself needs no look-up.
+	places := slices.DeleteFunc(slices.Clone(rows.Places()), func(place access.Ref) bool {
+		return field.Judge(access.Path{place}, nil) == rule.Throughout
+	})
+	return op.judgeAll(ctx, r.permission, rule.Throughout, places...)
 }
 
 // isSearch reports whether a rule has reached a filter or an ordering.
-func (r rule) isSearch() bool { return r.derived != nil && r.derived.searches }
+func (r directive) isSearch() bool { return r.derived != nil && r.derived.searches }
 
 // derive returns the rules that reach a field of an input type, or a value of an enum.
-func (c *compiler) derive(input *ast.Definition, name string) []rule {
+func (c *compiler) derive(input *ast.Definition, name string) []directive {
 	between := func(prefix, suffix string) *objectType {
 		rest, starts := strings.CutPrefix(input.Name, prefix)
 		if typ, ends := strings.CutSuffix(rest, suffix); starts && ends {
@@ -65,7 +75,7 @@ func (c *compiler) derive(input *ast.Definition, name string) []rule {
 		return nil
 	}
 	if t := between("", "WhereInput"); t != nil && !slices.Contains([]string{"not", "and", "or"}, name) {
-		rules := c.searching(t, filtered(t.def, name))
+		rules := c.searchRules(t, filteredFields(t.def, name))
 		// An edge can be searched without being a field of the type.
 		if with := input.Fields.ForName(strings.TrimSuffix(name, "With") + "With"); with != nil {
 			rules = append(rules, c.types[strings.TrimSuffix(with.Type.Name(), "WhereInput")].rulesForAllRows()...)
@@ -73,21 +83,21 @@ func (c *compiler) derive(input *ast.Definition, name string) []rule {
 		return rules
 	}
 	if t := between("", "OrderField"); t != nil {
-		return c.ordering(t, plain(name))
+		return c.orderRules(t, normalize(name))
 	}
-	var rules []rule
+	var rules []directive
 	for _, t := range []*objectType{between("Create", "Input"), between("Update", "Input")} {
 		if t != nil {
-			for _, def := range written(t.def, name) {
-				rules = append(rules, c.reaching(t, def, false)...)
+			for _, def := range writtenFields(t.def, name) {
+				rules = append(rules, c.derivedRules(t, def, false)...)
 			}
 		}
 	}
 	return rules
 }
 
-// plain makes lineItems, line_items and LINE_ITEMS the same.
-func plain(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
+// normalize makes lineItems, line_items and LINE_ITEMS the same.
+func normalize(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
 
 // namesOf lists a field's name and, if entgql.MapsTo has changed that, the one that its inputs still have.
 func namesOf(f *ast.FieldDefinition) []string {
@@ -101,7 +111,7 @@ func namesOf(f *ast.FieldDefinition) []string {
 func fieldsNamed(def *ast.Definition, names ...string) (fields ast.FieldList) {
 	asked := func(own string) bool {
 		ids := inflect.Singularize(inflect.Underscore(own)) + "IDs"
-		return slices.ContainsFunc(names, func(name string) bool { return plain(name) == plain(own) || plain(name) == plain(ids) })
+		return slices.ContainsFunc(names, func(name string) bool { return normalize(name) == normalize(own) || normalize(name) == normalize(ids) })
 	}
 	for _, f := range def.Fields {
 		if slices.ContainsFunc(namesOf(f), asked) {
@@ -120,8 +130,8 @@ func withKey(name string) []string {
 	return []string{name, name + "ID", strings.TrimSuffix(name, "ID")}
 }
 
-// filtered lists the fields that a field of a where-input could be about: costGT, hasCustomerWith.
-func filtered(def *ast.Definition, name string) ast.FieldList {
+// filteredFields lists the fields that a field of a where-input could be about: costGT, hasCustomerWith.
+func filteredFields(def *ast.Definition, name string) ast.FieldList {
 	var names []string
 	for _, operator := range operators {
 		if stem, ok := strings.CutSuffix(name, operator); ok {
@@ -134,8 +144,8 @@ func filtered(def *ast.Definition, name string) ast.FieldList {
 	return fieldsNamed(def, names...)
 }
 
-// written lists the fields that a field of a mutation's input could set: cost, clearCost, addLineItemIDs.
-func written(def *ast.Definition, name string) ast.FieldList {
+// writtenFields lists the fields that a field of a mutation's input could set: cost, clearCost, addLineItemIDs.
+func writtenFields(def *ast.Definition, name string) ast.FieldList {
 	var names []string
 	for _, prefix := range []string{"", "clear", "add", "append", "remove"} {
 		if stem, ok := strings.CutPrefix(name, prefix); ok {
@@ -145,24 +155,24 @@ func written(def *ast.Definition, name string) ast.FieldList {
 	return fieldsNamed(def, names...)
 }
 
-// farEnd returns the object type that a field leads to, or nil.
-func (c *compiler) farEnd(def *ast.FieldDefinition) *objectType {
+// targetType returns the object type that a field leads to, or nil.
+func (c *compiler) targetType(def *ast.FieldDefinition) *objectType {
 	return c.types[nodeOf(c.schema, c.schema.Types[def.Type.Name()]).Name]
 }
 
-// ordering reads the plain form of a value such as COST, LINE_ITEMS_COUNT or CUSTOMER_NAME.
-func (c *compiler) ordering(t *objectType, name string) (rules []rule) {
+// orderRules reads the plain form of a value such as COST, LINE_ITEMS_COUNT or CUSTOMER_NAME.
+func (c *compiler) orderRules(t *objectType, name string) (rules []directive) {
 	fields := fieldsNamed(t.def, withKey(name)...)
 	for _, edge := range t.def.Fields {
 		for _, edgeName := range namesOf(edge) {
-			far := c.farEnd(edge)
-			rest, starts := strings.CutPrefix(name, plain(edgeName))
+			far := c.targetType(edge)
+			rest, starts := strings.CutPrefix(name, normalize(edgeName))
 			if far == nil || !starts || rest == "" {
 				continue
 			}
 			beyond := fieldsNamed(far.def, rest)
 			if rest != "count" {
-				rules = append(rules, c.searching(far, beyond)...)
+				rules = append(rules, c.searchRules(far, beyond)...)
 			}
 			// If the rest names nothing, the value may be a column of this type's own that only starts like the edge.
 			if rest == "count" || len(beyond) > 0 || len(fields) > 0 {
@@ -170,20 +180,20 @@ func (c *compiler) ordering(t *objectType, name string) (rules []rule) {
 			}
 		}
 	}
-	return append(c.searching(t, fields), rules...)
+	return append(c.searchRules(t, fields), rules...)
 }
 
-// searching returns the rules for a search by some fields. With none, the input is about a column that goes by
+// searchRules returns the rules for a search by some fields. With none, the input is about a column that goes by
 // another name, which could be any.
-func (c *compiler) searching(t *objectType, fields ast.FieldList) (rules []rule) {
+func (c *compiler) searchRules(t *objectType, fields ast.FieldList) (rules []directive) {
 	if len(fields) == 0 {
 		fields = t.def.Fields
 	}
 	for _, def := range fields {
-		own, far := c.reaching(t, def, true), c.farEnd(def)
+		own, far := c.derivedRules(t, def, true), c.targetType(def)
 		if c.listsChildren(t, def) {
 			// The row filter keeps the search to children that the viewer may read, and each of those names its parent.
-			own = slices.DeleteFunc(own, func(r rule) bool {
+			own = slices.DeleteFunc(own, func(r directive) bool {
 				return r.derived.onObject && slices.Contains(ownPermissions(far.rules), r.permission)
 			})
 		}
@@ -195,9 +205,9 @@ func (c *compiler) searching(t *objectType, fields ast.FieldList) (rules []rule)
 // listsChildren reports whether a field is the parent's side of the tree. Through any other edge, a search would
 // show which rows are linked even where the field is withheld.
 func (c *compiler) listsChildren(t *objectType, def *ast.FieldDefinition) bool {
-	far := c.farEnd(def)
+	far := c.targetType(def)
 	if far == nil || def.Type.Elem == nil && def.Type.Name() == far.def.Name ||
-		slices.ContainsFunc(t.def.Fields, func(other *ast.FieldDefinition) bool { return other != def && c.farEnd(other) == far }) {
+		slices.ContainsFunc(t.def.Fields, func(other *ast.FieldDefinition) bool { return other != def && c.targetType(other) == far }) {
 		return false
 	}
 	child, err := c.policy.TreeType(far.accessType())
@@ -214,7 +224,7 @@ func (t *objectType) accessType() (typ string) {
 
 // rulesForAllRows returns, as derived ones, the rules that hide all of a type's rows or none. The row filter knows
 // nothing of them.
-func (t *objectType) rulesForAllRows() (rules []rule) {
+func (t *objectType) rulesForAllRows() (rules []directive) {
 	if t == nil {
 		return nil
 	}
@@ -227,14 +237,15 @@ func (t *objectType) rulesForAllRows() (rules []rule) {
 	return rules
 }
 
-// reaching returns a field's own rules, as derived ones.
-func (c *compiler) reaching(t *objectType, def *ast.FieldDefinition, searches bool) (rules []rule) {
+// derivedRules returns a field's own rules, as derived ones.
+func (c *compiler) derivedRules(t *objectType, def *ast.FieldDefinition, searches bool) (rules []directive) {
 	for _, declared := range c.declarations(t.def, def) {
 		for _, r := range c.read(declared.Directives) {
 			if r.target.argument != nil {
 				r.target = target{fixed: access.Site}
 			}
-			if r.derived = (&derivation{searches, r.onObject(), r.permission, ownPermissions(t.rules)}); r.canDeny() {
+			r.derived = &derivation{searches: searches, onObject: r.onObject(), rows: ownPermissions(t.rules)}
+			if r.canDeny() {
 				rules = append(rules, r)
 			}
 		}

@@ -17,6 +17,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // Object is implemented by the Go value of every type that has a rule with no target.
@@ -82,25 +83,42 @@ func (g *Guard) Validate(schema graphql.ExecutableSchema) error {
 // drops a hidden row whatever a resolver returns, but only a query that applies this filter has full pages, true
 // counts, and cursors that reveal nothing.
 func RowFilter(ctx context.Context) (access.Filter, error) {
-	op, fc := operationOf(ctx), graphql.GetFieldContext(ctx)
-	if op == nil || fc == nil {
-		return access.Filter{}, errors.New("guard: RowFilter needs the context of a guarded resolver")
+	permission, err := operationOf(ctx).rowPermission(ctx)
+	if permission == "" {
+		return access.Filter{}, err
 	}
-	var rules []rule
+	held, err := request.ViewerOf(ctx).Permissions(ctx)
+	return held.Filter(permission), err
+}
+
+// rowRule is RowFilter for Canis's own resolvers.
+func (op *operation) rowRule(ctx context.Context) (rule.Rule, error) {
+	permission, err := op.rowPermission(ctx)
+	if permission == "" {
+		return rule.Nothing, err
+	}
+	return op.viewer.Rule(ctx, permission)
+}
+
+// rowPermission returns the permission that shows a row of the current field, or "" if all of its rows are hidden.
+func (op *operation) rowPermission(ctx context.Context) (string, error) {
+	fc := graphql.GetFieldContext(ctx)
+	if op == nil || fc == nil {
+		return "", errors.New("guard: RowFilter needs the context of a guarded resolver")
+	}
+	var rules []directive
 	if f := op.field(fc); f != nil && f.rows != nil {
 		rules = f.rows.rules
 	}
 	permissions := ownPermissions(rules)
 	if len(permissions) != 1 {
-		return access.Filter{}, fmt.Errorf("guard: the rows of %s.%s have %d rules with no target, and RowFilter needs one",
+		return "", fmt.Errorf("guard: the rows of %s.%s have %d rules with no target, and RowFilter needs one",
 			fc.Object, fc.Field.Name, len(permissions))
 	}
 	// The type's other rules hide every row or none.
-	if err := op.check(ctx, slices.DeleteFunc(slices.Clone(rules), rule.onObject), nil, nil, nil); isDenial(err) {
-		return access.Filter{}, nil
-	} else if err != nil {
-		return access.Filter{}, err
+	err := op.check(ctx, slices.DeleteFunc(slices.Clone(rules), directive.onObject), nil, nil, nil)
+	if err != nil {
+		return "", unlessDenial(err)
 	}
-	held, err := request.ViewerOf(ctx).Permissions(ctx)
-	return held.Filter(permissions...), err
+	return permissions[0], nil
 }

@@ -16,7 +16,7 @@ import (
 func (c *compiler) compileInputs() {
 	c.inputs = map[string]inputType{}
 	defs := c.definitions(ast.InputObject)
-	add := func(def *ast.Definition, f *ast.FieldDefinition, rules []rule) {
+	add := func(def *ast.Definition, f *ast.FieldDefinition, rules []directive) {
 		if c.inputs[def.Name] == nil {
 			c.inputs[def.Name] = inputType{}
 		}
@@ -63,10 +63,10 @@ func (c *compiler) compileArguments(f *field) {
 		}
 	}
 	// An input type serves many fields, so its rules are placed for each only to find their faults.
-	c.eachInputRule(f.arguments, map[string]bool{}, func(r rule) { c.place(f, r) })
+	c.eachInputRule(f.arguments, map[string]bool{}, func(r directive) { c.place(f, r) })
 }
 
-func (g *Guard) eachInputRule(fields inputType, seen map[string]bool, visit func(rule)) {
+func (g *Guard) eachInputRule(fields inputType, seen map[string]bool, visit func(directive)) {
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
 		for _, r := range fields[name].rules {
 			visit(r)
@@ -79,13 +79,14 @@ func (g *Guard) eachInputRule(fields inputType, seen map[string]bool, visit func
 }
 
 // supplied returns the rules that a field's arguments bring with them.
-func (op *operation) supplied(f *field, fc *graphql.FieldContext) (rules []rule) {
+func (op *operation) supplied(f *field, fc *graphql.FieldContext) (rules []directive) {
 	if len(f.arguments) == 0 {
 		return nil
 	}
 	for _, r := range op.addSupplied(slices.Clone(op.sharedSearches(f, fc)), f, fc.Field.Field) {
 		// Never anywhere: rows are judged by their own type's rule, not by this one.
-		if rules = append(rules, *r); r.onObject() && f.owner.root != "" {
+		rules = append(rules, *r)
+		if r.onObject() && f.owner.root != "" {
 			rules[len(rules)-1].target.fixed = access.Site
 		}
 	}
@@ -94,7 +95,7 @@ func (op *operation) supplied(f *field, fc *graphql.FieldContext) (rules []rule)
 
 // addSupplied adds the rules of the arguments and input fields that the client gave, null included. Defaults from
 // the schema are not the client's, but a default order or filter would show a field's values all the same.
-func (op *operation) addSupplied(rules []*rule, f *field, selected *ast.Field) []*rule {
+func (op *operation) addSupplied(rules []*directive, f *field, selected *ast.Field) []*directive {
 	var walk func(in *input, value any, given bool)
 	walk = func(in *input, value any, given bool) {
 		for i := range in.rules {
@@ -133,22 +134,22 @@ func (op *operation) addSupplied(rules []*rule, f *field, selected *ast.Field) [
 	return rules
 }
 
-// namesake is a field under one name in the response, wherever it stands.
-type namesake struct {
+// responseKey is a field under one name in the response, wherever it stands.
+type responseKey struct {
 	field *field
 	alias string
 }
 
-// searchesKey names, among an operation's batches, the searches below one root field.
+// searchesKey names, in an operation's memo, the searches below one root field.
 type searchesKey struct{ root *graphql.FieldContext }
 
-// sharedSearches returns the rules of every search that a field's namesakes make below the same root field. entgql
+// sharedSearches returns the rules of every search under a field's response key below the same root field. entgql
 // loads a whole selection before the guard meets its fields, and keeps the rows of an edge by its alias alone. So in
 //
 //	a: organization { jobs }  b: organization { jobs(where: {costGT: 10}) }
 //
 // a gets the rows that b asked for, and it is not enough to refuse b.
-func (op *operation) sharedSearches(f *field, fc *graphql.FieldContext) []*rule {
+func (op *operation) sharedSearches(f *field, fc *graphql.FieldContext) []*directive {
 	if f.owner.root != "" || f.rows == nil {
 		return nil
 	}
@@ -161,20 +162,20 @@ func (op *operation) sharedSearches(f *field, fc *graphql.FieldContext) []*rule 
 	if op.stream != nil {
 		root = op.stream.fc
 	}
-	stored, _ := op.memo.LoadOrStore(searchesKey{root}, sync.OnceValue(func() map[namesake][]*rule {
+	stored, _ := op.memo.LoadOrStore(searchesKey{root}, sync.OnceValue(func() map[responseKey][]*directive {
 		return op.searchesIn(root.Field.Selections)
 	}))
-	searches, _ := stored.(func() map[namesake][]*rule)
-	return searches()[namesake{f, fc.Field.Alias}]
+	searches, _ := stored.(func() map[responseKey][]*directive)
+	return searches()[responseKey{f, fc.Field.Alias}]
 }
 
-func (op *operation) searchesIn(selections ast.SelectionSet) map[namesake][]*rule {
-	searches := map[namesake][]*rule{}
+func (op *operation) searchesIn(selections ast.SelectionSet) map[responseKey][]*directive {
+	searches := map[responseKey][]*directive{}
 	op.eachSelected(selections, map[string]bool{}, func(selected *ast.Field) {
 		for _, t := range op.possible(selected.ObjectDefinition) {
 			if f := t.fields[selected.Name]; f != nil && len(f.arguments) > 0 {
-				key := namesake{f, selected.Alias}
-				searches[key] = slices.DeleteFunc(op.addSupplied(searches[key], f, op.asWritten(selected)), func(r *rule) bool { return !r.isSearch() })
+				key := responseKey{f, selected.Alias}
+				searches[key] = slices.DeleteFunc(op.addSupplied(searches[key], f, op.asWritten(selected)), func(r *directive) bool { return !r.isSearch() })
 			}
 		}
 	})

@@ -39,7 +39,7 @@ func (g *Guard) describe() *ast.Schema {
 	return schema
 }
 
-// trimmedKey names the viewer's schema among an operation's batches.
+// trimmedKey names the viewer's schema in an operation's memo.
 type trimmedKey struct{}
 
 // introspect answers __schema and __type, once gqlgen has allowed them.
@@ -49,10 +49,11 @@ func (op *operation) introspect(ctx context.Context, fc *graphql.FieldContext) (
 		// One query can ask for many types.
 		stored, _ := op.memo.LoadOrStore(trimmedKey{}, sync.OnceValues(func() (*ast.Schema, error) { return op.trimmed(ctx) }))
 		trimmed, _ := stored.(func() (*ast.Schema, error))
-		var err error
-		if schema, err = trimmed(); err != nil {
+		own, err := trimmed()
+		if err != nil {
 			return nil, reply.Error(ctx, err)
 		}
+		schema = own
 	}
 	if fc.Field.Name == "__schema" {
 		return introspection.WrapSchema(schema), nil
@@ -63,30 +64,21 @@ func (op *operation) introspect(ctx context.Context, fc *graphql.FieldContext) (
 
 func (op *operation) trimmed(ctx context.Context) (*ast.Schema, error) {
 	unusable, err := UnavailableFields(ctx)
-	note := func(coordinate string, in *input) {
+	if err != nil {
+		return nil, err
+	}
+	for coordinate, in := range op.inputsByCoordinate() {
+		usable, err := op.couldPass(ctx, in.rules, nil)
 		if err != nil {
-			return
+			return nil, err
 		}
-		var usable bool
-		if usable, err = op.couldPass(ctx, in.rules, nil); !usable {
+		if !usable {
 			unusable = append(unusable, coordinate)
-		}
-	}
-	for name, t := range op.types {
-		for fieldName, f := range t.fields {
-			for arg, in := range f.arguments {
-				note(name+"."+fieldName+"("+arg+":)", in)
-			}
-		}
-	}
-	for name, fields := range op.inputs {
-		for fieldName, in := range fields {
-			note(name+"."+fieldName, in)
 		}
 	}
 	slices.Sort(unusable)
 	return sdl.Without(op.Described(), func(coordinate string) bool {
 		_, found := slices.BinarySearch(unusable, coordinate)
 		return found
-	}), err
+	}), nil
 }

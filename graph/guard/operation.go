@@ -15,11 +15,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/request/reply"
-)
-
-var (
-	site     = access.PathOf(access.Site)
-	anywhere = access.PathOf(access.Anywhere)
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // operation is the guard at work on one query, mutation or subscription.
@@ -34,13 +30,13 @@ type operation struct {
 	decoded map[*ast.Field]*decoded
 	denials denials
 	stream  *stream
-	// guessed is set once an object's GraphQL type has been told from its Go value.
-	guessed atomic.Bool
+	// typeInferred is set once an object's GraphQL type has been told from its Go value.
+	typeInferred atomic.Bool
 	// memo holds what is worked out once for an operation or an event, each kind under its own type of key.
 	memo sync.Map
 	// passed is nil unless this is a query: a mutation can move a row.
-	passed *passed
-	turn   sync.Mutex
+	passed      *passed
+	transaction sync.Mutex
 }
 
 type operationKey struct{}
@@ -64,6 +60,7 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 	// Operations on a websocket share its context, but never their permissions, nor a check of credentials.
 	var end func()
 	ctx, op.viewer, end = caller.BeginOperation(ctx)
+	op.viewer.RowRule = op.rowRule
 	ctx = context.WithValue(ctx, operationKey{}, op)
 	if err := op.begin(ctx, oc); err != nil {
 		end()
@@ -72,7 +69,7 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 	// Set here, the guard is outside every other middleware and costs no closure for each field.
 	oc.RootResolverMiddleware, oc.ResolverMiddleware = op.resolveRoot, op.resolve
 	if op.mutation {
-		oc.ResolverMiddleware = op.resolveInTurn
+		oc.ResolverMiddleware = op.resolveLocked
 	}
 	respond := next(ctx)
 	return func(ctx context.Context) *graphql.Response {
@@ -130,24 +127,24 @@ func (op *operation) field(fc *graphql.FieldContext) *field {
 	return nil
 }
 
-// takeTurn keeps the guard's look-ups from meeting a resolver's statements on one transaction.
-func (op *operation) takeTurn(ctx context.Context) (release func()) {
-	if !op.viewer.InTransaction(ctx) {
+// lockTransaction keeps the guard's look-ups from meeting a resolver's statements on one transaction.
+func (op *operation) lockTransaction(ctx context.Context) (release func()) {
+	if !op.viewer.InAppTransaction(ctx) {
 		return func() {}
 	}
-	op.turn.Lock()
-	return op.turn.Unlock
+	op.transaction.Lock()
+	return op.transaction.Unlock
 }
 
-func (op *operation) resolveInTurn(ctx context.Context, next graphql.Resolver) (any, error) {
-	defer op.takeTurn(ctx)()
+func (op *operation) resolveLocked(ctx context.Context, next graphql.Resolver) (any, error) {
+	defer op.lockTransaction(ctx)()
 	return op.resolve(ctx, next)
 }
 
 // resolve is the field middleware.
 func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, error) {
 	fc := graphql.GetFieldContext(ctx)
-	if op.guessed.Load() {
+	if op.typeInferred.Load() {
 		if err := op.confirmType(fc); err != nil {
 			return nil, reply.Error(ctx, err)
 		}
@@ -171,7 +168,7 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 		op.removeDeniedArguments(ctx)
 	} else if op.viewer.Request.Changes() != changes {
 		// The resolver has changed access, perhaps in a transaction that it has only just committed.
-		op.viewer.Forget()
+		op.viewer.Reset()
 	}
 	switch {
 	case err != nil && f.findsNothing(err):
@@ -242,39 +239,39 @@ func (op *operation) admit(ctx context.Context, f *field, fc *graphql.FieldConte
 }
 
 // check returns the denial of the first rule that fails. A type's rules have no field.
-func (op *operation) check(ctx context.Context, rules []rule, f *field, fc *graphql.FieldContext, object any) error {
+func (op *operation) check(ctx context.Context, rules []directive, f *field, fc *graphql.FieldContext, object any) error {
 	for i := range rules {
 		r := &rules[i]
 		switch {
-		case r.directive == public:
+		case r.name == public:
 			continue
 		case op.viewer.Subject == "":
 			return request.ErrSignedOut
-		case r.directive == signedIn:
+		case r.name == signedIn:
 			continue
 		}
-		if passes, err := op.passes(ctx, r, f, fc, object); err != nil {
+		passes, err := op.passes(ctx, r, f, fc, object)
+		if err != nil {
 			return err
-		} else if !passes {
+		}
+		if !passes {
 			return r.denial
 		}
 	}
 	return nil
 }
 
-func (op *operation) passes(ctx context.Context, r *rule, f *field, fc *graphql.FieldContext, object any) (bool, error) {
-	held, err := op.viewer.Permissions(ctx)
+func (op *operation) passes(ctx context.Context, r *directive, f *field, fc *graphql.FieldContext, object any) (bool, error) {
 	switch {
-	case err != nil:
-		return false, err
-	case r.directive == is:
-		return slices.ContainsFunc(r.profiles, held.Is), nil
+	case r.name == is:
+		held, err := op.viewer.Permissions(ctx)
+		return slices.ContainsFunc(r.profiles, held.Is), err
 	case r.derived != nil && r.derived.onObject:
-		return op.canOnAll(ctx, held, r.permission, op.derivedTargets(held, r.derived, f, fc)...)
+		return op.passesDerived(ctx, r, f, fc)
 	case r.target.argument != nil:
-		return op.canOnAll(ctx, held, r.permission, op.named(r.target, f, fc)...)
+		return op.judgeAll(ctx, r.permission, rule.Yes, op.argumentTargets(r.target, f, fc)...)
 	case r.target.fixed != "":
-		return op.canOnAll(ctx, held, r.permission, r.target.fixed)
+		return op.judgeAll(ctx, r.permission, rule.Yes, r.target.fixed)
 	}
 	path, err := pathOf(object)
 	if err != nil {
@@ -293,6 +290,13 @@ func (op *operation) count(err error) {
 func isDenial(err error) bool {
 	denial, ok := err.(*access.Error) //nolint:errorlint // The guard's own denials are never wrapped.
 	return ok && (denial.Code == access.Forbidden || denial.Code == access.Unauthenticated)
+}
+
+func unlessDenial(err error) error {
+	if isDenial(err) {
+		return nil
+	}
+	return err
 }
 
 // withhold returns the error for a field that was not admitted; nil if it is to be reported once for its selection.

@@ -79,7 +79,7 @@ func TestMutationSeesAChangeOfAccess(t *testing.T) {
 	a.during = func(ctx context.Context) error {
 		if graphql.GetFieldContext(ctx).Field.Name == "changeAccess" {
 			a.grants = []string{"invoice.read invoice:2", "invoice.pay invoice:2"}
-			request.ViewerOf(ctx).Forget()
+			request.ViewerOf(ctx).Reset()
 		}
 		return nil
 	}

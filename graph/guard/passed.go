@@ -2,6 +2,7 @@ package guard
 
 import (
 	"context"
+	"iter"
 	"reflect"
 	"slices"
 	"sync/atomic"
@@ -59,17 +60,21 @@ func (op *operation) admitOnce(ctx context.Context, f *field, fc *graphql.FieldC
 		return op.admit(ctx, f, fc, op.parentOf(fc))
 	}
 	held, err := op.viewer.Permissions(ctx)
-	if err != nil || row.Index != nil && op.passed.list.Load().of(row.Parent, held)&f.bits == f.bits {
+	if err != nil {
 		return err
 	}
 	bits := op.passed.slot(row).Load().of(row, held)
+	if row.Index != nil {
+		bits |= op.passed.list.Load().of(row.Parent, held)
+	}
 	if bits&f.bits == f.bits {
 		return nil
 	}
-	if err = op.admit(ctx, f, fc, row.Result); err == nil {
-		op.passed.slot(row).Store(&passedRow{row, held, bits | f.bits})
+	if err := op.admit(ctx, f, fc, row.Result); err != nil {
+		return err
 	}
-	return err
+	op.passed.slot(row).Store(&passedRow{row, held, bits | f.bits})
+	return nil
 }
 
 // passList notes what all the rows of a screened list pass, so that their fields need not be judged one by one.
@@ -85,8 +90,8 @@ func (op *operation) passList(ctx context.Context, f *field, fc *graphql.FieldCo
 	var bits uint64
 	for bit, permission := range t.asked[:min(len(t.asked), 64)] {
 		// Screening has judged every row by the type's own rules.
-		judged := slices.ContainsFunc(t.rules, func(r rule) bool { return r.onObject() && r.permission == permission })
-		if judged || op.allCan(ctx, permission, list) {
+		judged := slices.ContainsFunc(t.rules, func(r directive) bool { return r.onObject() && r.permission == permission })
+		if judged || op.allCan(ctx, permission, rowsIn(f.def.Type, list)) {
 			bits |= 1 << bit
 		}
 	}
@@ -94,9 +99,8 @@ func (op *operation) passList(ctx context.Context, f *field, fc *graphql.FieldCo
 }
 
 // allCan is false after any fault, which comes up again when the row's field is judged.
-func (op *operation) allCan(ctx context.Context, permission string, list reflect.Value) bool {
-	for i := range list.Len() {
-		row := rowOf(list.Index(i))
+func (op *operation) allCan(ctx context.Context, permission string, rows iter.Seq[any]) bool {
+	for row := range rows {
 		if !concrete(row).IsValid() {
 			continue
 		}

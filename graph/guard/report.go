@@ -1,6 +1,7 @@
 package guard
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -14,7 +15,7 @@ import (
 // field's list starts with the rules of its type.
 func (g *Guard) Rules() map[string][]string {
 	table := map[string][]string{}
-	note := func(coordinate string, rules []rule) {
+	add := func(coordinate string, rules []directive) {
 		table[coordinate] = []string{}
 		for _, r := range rules {
 			if text := r.String(); !r.implied && !slices.Contains(table[coordinate], text) {
@@ -24,30 +25,46 @@ func (g *Guard) Rules() map[string][]string {
 	}
 	for name, t := range g.types {
 		for _, def := range t.def.Fields {
-			if f := t.fields[def.Name]; f != nil {
-				note(name+"."+def.Name, slices.Concat(t.rules, f.rules))
-				for arg, in := range f.arguments {
-					if len(in.rules) > 0 {
-						note(name+"."+def.Name+"("+arg+":)", in.rules)
-					}
-				}
-			} else if !strings.HasPrefix(def.Name, "__") {
-				note(name+"."+def.Name, t.rules)
+			if !strings.HasPrefix(def.Name, "__") {
+				add(name+"."+def.Name, t.rulesOf(def.Name))
 			}
 		}
 	}
-	for name, fields := range g.inputs {
-		for field, in := range fields {
-			if len(in.rules) > 0 {
-				note(name+"."+field, in.rules)
-			}
-		}
+	for coordinate, in := range g.inputsByCoordinate() {
+		add(coordinate, in.rules)
 	}
 	return table
 }
 
-// Warnings lists, with file and line, the fields whose data has no guard but @is or "anywhere". Neither knows a
-// tenant, so whoever passes in one organization sees all of that data.
+// rulesOf returns the rules of a type, and then those of one of its fields.
+func (t *objectType) rulesOf(field string) []directive {
+	if f := t.fields[field]; f != nil {
+		return slices.Concat(t.rules, f.rules)
+	}
+	return t.rules
+}
+
+// inputsByCoordinate returns the arguments, input fields and enum values that have a rule of their own.
+func (g *Guard) inputsByCoordinate() map[string]*input {
+	inputs := map[string]*input{}
+	for name, t := range g.types {
+		for fieldName, f := range t.fields {
+			for arg, in := range f.arguments {
+				inputs[name+"."+fieldName+"("+arg+":)"] = in
+			}
+		}
+	}
+	for name, fields := range g.inputs {
+		for fieldName, in := range fields {
+			inputs[name+"."+fieldName] = in
+		}
+	}
+	maps.DeleteFunc(inputs, func(_ string, in *input) bool { return len(in.rules) == 0 })
+	return inputs
+}
+
+// Warnings lists, with file and line, the fields whose data has no guard but @is or "anywhere". Neither looks at
+// organizations, so whoever passes in one organization sees all of that data.
 func (g *Guard) Warnings() []string {
 	var warnings source.Faults
 	seen := map[*objectType]bool{}
@@ -59,17 +76,17 @@ func (g *Guard) Warnings() []string {
 		seen[t] = true
 		for _, def := range t.def.Fields {
 			rules := t.fields[def.Name].certainRules()
-			if slices.ContainsFunc(rules, rule.protects) {
+			if slices.ContainsFunc(rules, directive.protects) {
 				continue
 			}
 			results := g.possible(nodeOf(g.schema, g.schema.Types[def.Type.Name()]))
-			open := slices.DeleteFunc(slices.Clone(results), func(t *objectType) bool { return slices.ContainsFunc(t.rules, rule.protects) })
+			open := slices.DeleteFunc(slices.Clone(results), func(t *objectType) bool { return slices.ContainsFunc(t.rules, directive.protects) })
 			for _, result := range open {
 				rules = slices.Concat(rules, result.rules)
 			}
 			// What a mutation returns does not guard what it does.
 			exposed := len(open) > 0 || len(results) == 0 || t.root == ast.Mutation
-			if i := slices.IndexFunc(rules, rule.routes); i >= 0 && exposed {
+			if i := slices.IndexFunc(rules, directive.ignoresTenants); i >= 0 && exposed {
 				warnings.Addf(position(def.Position), "only %s guards %s.%s, and that knows no tenant", rules[i], t.def.Name, def.Name)
 				continue
 			}
@@ -90,7 +107,7 @@ func (g *Guard) Warnings() []string {
 }
 
 // certainRules are those that every use of a field meets: its own, and those of the arguments that it requires.
-func (f *field) certainRules() []rule {
+func (f *field) certainRules() []directive {
 	if f == nil {
 		return nil
 	}
@@ -112,6 +129,6 @@ func (g *Guard) possible(def *ast.Definition) (types []*objectType) {
 	return types
 }
 
-func (r rule) routes() bool { return r.directive == is || r.target.fixed == access.Anywhere }
+func (r directive) ignoresTenants() bool { return r.name == is || r.target.fixed == access.Anywhere }
 
-func (r rule) protects() bool { return r.directive == can && !r.routes() }
+func (r directive) protects() bool { return r.name == can && !r.ignoresTenants() }

@@ -58,7 +58,7 @@ func (op *operation) admitSubscription(ctx context.Context, oc *graphql.Operatio
 
 // admitRoot returns the error for the client if a root field may not run.
 func (op *operation) admitRoot(ctx context.Context, f *field, fc *graphql.FieldContext) *gqlerror.Error {
-	defer op.takeTurn(ctx)()
+	defer op.lockTransaction(ctx)()
 	err := recovering(func() error { return op.admit(ctx, f, fc, nil) })
 	if err == nil {
 		return nil

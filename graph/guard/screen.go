@@ -3,6 +3,7 @@ package guard
 import (
 	"context"
 	"fmt"
+	"iter"
 	"maps"
 	"reflect"
 	"slices"
@@ -10,7 +11,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // screen applies the rules of a result's type, however the result was reached. Hidden rows are left out of a list.
@@ -55,16 +56,18 @@ func (op *operation) keep(ctx context.Context, r *result, typ *ast.Type, list re
 		item, differs := list.Index(i), false
 		if typ.Elem.Elem != nil {
 			item, differs, err = op.keep(ctx, r, typ.Elem, item)
-		} else if err = op.judge(ctx, r, rowOf(item)); isDenial(err) {
-			item, differs, err = reflect.Value{}, true, nil
+		} else {
+			err = op.judge(ctx, r, rowOf(item))
 		}
-		if err != nil {
+		hidden := isDenial(err)
+		if err != nil && !hidden {
 			return list, false, err
 		}
-		if differs && !changed {
-			kept, changed = reflect.AppendSlice(reflect.MakeSlice(list.Type(), 0, list.Len()), list.Slice(0, i)), true
+		if (hidden || differs) && !changed {
+			kept = reflect.AppendSlice(reflect.MakeSlice(list.Type(), 0, list.Len()), list.Slice(0, i))
+			changed = true
 		}
-		if changed && item.IsValid() {
+		if changed && !hidden {
 			kept = reflect.Append(kept, item)
 		}
 	}
@@ -91,7 +94,7 @@ func (op *operation) typeOf(r *result, row any) (*objectType, error) {
 	if r.concrete != nil {
 		return r.concrete, nil
 	}
-	op.guessed.Store(true)
+	op.typeInferred.Store(true)
 	if t := r.possible[typeName(row)]; t != nil {
 		return t, nil
 	}
@@ -100,40 +103,45 @@ func (op *operation) typeOf(r *result, row any) (*objectType, error) {
 
 // locateRows looks up, in one batch, the ancestors that the rules of a list's rows and of their fields will need.
 func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Value) error {
-	held, err := op.viewer.Permissions(ctx)
-	if err != nil {
-		return err
-	}
 	lacking := map[access.Ref]bool{}
-	eachRow(f.def.Type, list, func(row any) {
-		t, _ := op.typeOf(f.result, row) // Faults come up again when the row is judged.
+	// Any fault comes up again when the row is judged.
+	for row := range rowsIn(f.def.Type, list) {
+		t, _ := op.typeOf(f.result, row)
 		if t != nil && t.node != nil {
 			row = nodeIn(row)
 			t, _ = op.typeOf(t.node, row)
 		}
 		if t == nil || len(t.asked) == 0 {
-			return
+			continue
 		}
 		path, _ := pathOf(row)
 		if len(path) == 0 || lacking[path[len(path)-1]] {
-			return
+			continue
 		}
-		if slices.ContainsFunc(t.asked, func(permission string) bool { return request.Undecided(held, permission, path) }) {
-			lacking[path[len(path)-1]] = true
+		for _, permission := range t.asked {
+			if r, _ := op.viewer.Rule(ctx, permission); r.Judge(path, nil) == rule.Unknown {
+				lacking[path[len(path)-1]] = true
+			}
 		}
-	})
-	if len(lacking) == 0 {
-		return nil
 	}
-	return op.viewer.Expect(ctx, slices.Collect(maps.Keys(lacking)))
+	_, err := op.viewer.Locate(ctx, slices.Collect(maps.Keys(lacking)))
+	return err
 }
 
-func eachRow(typ *ast.Type, value reflect.Value, visit func(row any)) {
+// rowsIn yields the items of lists of any depth.
+func rowsIn(typ *ast.Type, value reflect.Value) iter.Seq[any] {
+	return func(yield func(any) bool) { yieldRows(typ, value, yield) }
+}
+
+func yieldRows(typ *ast.Type, value reflect.Value, yield func(any) bool) bool {
 	if typ.Elem == nil {
-		visit(rowOf(value))
-	} else if list := reflect.Indirect(value); list.IsValid() {
-		for i := range list.Len() {
-			eachRow(typ.Elem, list.Index(i), visit)
+		return yield(rowOf(value))
+	}
+	list := reflect.Indirect(value)
+	for i := 0; list.IsValid() && i < list.Len(); i++ {
+		if !yieldRows(typ.Elem, list.Index(i), yield) {
+			return false
 		}
 	}
+	return true
 }

@@ -80,7 +80,7 @@ func (op *operation) judgeEvent(ctx context.Context, payload reflect.Value) (vis
 			return false, err
 		}
 	}
-	op.viewer.Forget()
+	op.viewer.Reset()
 	op.memo.Clear()
 	// Asked here, a lost profile ends the stream; below, it would pass for one hidden row after another.
 	if _, err := op.viewer.Permissions(ctx); err != nil {
@@ -91,10 +91,8 @@ func (op *operation) judgeEvent(ctx context.Context, payload reflect.Value) (vis
 	}
 	if s.field.result != nil {
 		kept, err := op.screen(ctx, s.field, payload.Interface())
-		if isDenial(err) {
-			return false, nil
-		} else if err != nil {
-			return false, err
+		if err != nil {
+			return false, unlessDenial(err)
 		}
 		if typ := s.field.def.Type; typ.Elem != nil {
 			// That a hidden row changed is itself not the viewer's to know.
@@ -109,9 +107,11 @@ func (op *operation) judgeEvent(ctx context.Context, payload reflect.Value) (vis
 	return true, nil
 }
 
-func hasRows(typ *ast.Type, list reflect.Value) (found bool) {
-	eachRow(typ, list, func(any) { found = true })
-	return found
+func hasRows(typ *ast.Type, list reflect.Value) bool {
+	for range rowsIn(typ, list) {
+		return true
+	}
+	return false
 }
 
 // payloadOf unwraps the graphql.Event of a field that has @subscriptionContext.

@@ -19,9 +19,9 @@ const (
 	public   = "public"
 )
 
-// rule is one directive where it stands.
-type rule struct {
-	directive  string
+// directive is one of ours, at the place in the schema where it stands. The manual calls it a rule of its type or field.
+type directive struct {
+	name       string
 	at         source.Position
 	permission string
 	profiles   []string
@@ -52,11 +52,11 @@ func (t target) alternatives() []target {
 	return append([]target{t}, t.otherwise.alternatives()...)
 }
 
-func (r rule) onObject() bool {
-	return r.directive == can && r.target.fixed == "" && r.target.argument == nil && r.derived == nil
+func (r directive) onObject() bool {
+	return r.name == can && r.target.fixed == "" && r.target.argument == nil && r.derived == nil
 }
 
-func (r rule) canDeny() bool { return r.directive != public }
+func (r directive) canDeny() bool { return r.name != public }
 
 func (t target) String() string {
 	if t.argument == nil {
@@ -73,8 +73,8 @@ func (t target) String() string {
 }
 
 // String writes the rule as a directive, with a root field's target spelled out.
-func (r rule) String() string {
-	switch r.directive {
+func (r directive) String() string {
+	switch r.name {
 	case can:
 		obj, op, _ := strings.Cut(r.permission, ".")
 		text := "@can(op: " + strconv.Quote(op) + ", obj: " + strconv.Quote(obj)
@@ -85,11 +85,11 @@ func (r rule) String() string {
 	case is:
 		return `@is(profile: ["` + strings.Join(r.profiles, `", "`) + `"])`
 	}
-	return "@" + r.directive
+	return "@" + r.name
 }
 
 // ownPermissions lists the permissions that rules ask on the object at hand.
-func ownPermissions(rules []rule) []string {
+func ownPermissions(rules []directive) []string {
 	var permissions []string
 	for _, r := range rules {
 		if r.onObject() && !slices.Contains(permissions, r.permission) {
@@ -104,7 +104,7 @@ type objectType struct {
 	def *ast.Definition
 	// root is the operation whose root this type is, if any.
 	root  ast.Operation
-	rules []rule
+	rules []directive
 	// fields holds only those that need the guard.
 	fields map[string]*field
 	// asked is every permission that the type or one of its fields asks on the object.
@@ -118,7 +118,7 @@ type field struct {
 	def   *ast.FieldDefinition
 	owner *objectType
 	// rules are its own, its interfaces', and those of its result type that need no row.
-	rules []rule
+	rules []directive
 	// bits is ownBits.
 	bits uint64
 	// arguments holds those that have a rule at any depth.
@@ -145,7 +145,7 @@ type input struct {
 	typ *ast.Type
 	// fallback is the default of an input field.
 	fallback *ast.Value
-	rules    []rule
+	rules    []directive
 }
 
 func isEdge(def *ast.Definition) bool {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // flatten returns the values in lists of any depth. An empty list gives one nil, as it names nothing.
@@ -36,9 +37,9 @@ type given struct {
 	typ   *ast.Type
 }
 
-// named returns the targets in the arguments that a rule names, with the defaults that the resolver will get.
+// argumentTargets returns the targets in the arguments that a rule names, with the defaults that the resolver will get.
 // What names nothing is the site.
-func (op *operation) named(t target, f *field, fc *graphql.FieldContext) []access.Ref {
+func (op *operation) argumentTargets(t target, f *field, fc *graphql.FieldContext) []access.Ref {
 	alternatives := t.alternatives()
 	// Each item of a list makes its own choice, so the alternatives part only where their paths do.
 	shared := len(t.argument) - 1
@@ -106,9 +107,9 @@ func (op *operation) withChecked(ctx context.Context, f *field, fc *graphql.Fiel
 	return request.WithChecked(ctx, func() (refs []access.Ref) {
 		for _, r := range slices.Concat(f.rules, op.supplied(f, fc)) {
 			switch {
-			case r.directive != can, r.derived != nil:
+			case r.name != can, r.derived != nil:
 			case r.target.argument != nil:
-				refs = append(refs, op.named(r.target, f, fc)...)
+				refs = append(refs, op.argumentTargets(r.target, f, fc)...)
 			case r.target.fixed != "":
 				refs = append(refs, r.target.fixed)
 			default:
@@ -134,18 +135,18 @@ func idText(value any) string {
 	return ""
 }
 
-// canOnAll judges a target that does not exist as the site, so that a tenant cannot tell it from a hidden one.
-func (op *operation) canOnAll(ctx context.Context, held *access.Permissions, permission string, refs ...access.Ref) (bool, error) {
-	if len(refs) == 0 || held.Can(permission, site) || !held.Can(permission, anywhere) {
-		return len(refs) == 0 || held.Can(permission, site), nil
-	}
-	if err := op.viewer.Expect(ctx, refs); err != nil {
+// judgeAll reports whether the viewer's rule for a permission gives each of some targets at least a verdict. Only a
+// rule that passes all passes a target that does not exist, so a tenant cannot tell that from a hidden one.
+func (op *operation) judgeAll(ctx context.Context, permission string, least rule.Verdict, refs ...access.Ref) (bool, error) {
+	r, err := op.viewer.Rule(ctx, permission)
+	switch {
+	case err != nil:
 		return false, err
+	case len(refs) == 0, rule.PassesAll(r):
+		return true, nil
+	case r.Judge(access.Path{refs[0]}, nil) == rule.No: // Whatever its ancestors are.
+		return false, nil
 	}
-	for _, ref := range refs {
-		if path, err := op.viewer.Locate(ctx, ref); err != nil || !held.Can(permission, path) {
-			return false, err
-		}
-	}
-	return true, nil
+	paths, err := op.viewer.Locate(ctx, refs)
+	return !slices.ContainsFunc(refs, func(ref access.Ref) bool { return r.Judge(paths[ref], nil) < least }), err
 }

@@ -31,48 +31,39 @@ func (WithViewerAccess) ViewerAccess(ctx context.Context) (*ViewerAccess, error)
 		return nil, errNotGuarded
 	}
 	t, object := op.types[fc.Object], op.parentOf(fc)
-	path, err := op.wholePath(ctx, object)
+	path, err := pathOf(object)
 	if err != nil {
 		return nil, err
 	}
-	held, err := op.viewer.Permissions(ctx)
-	answer := &ViewerAccess{Permissions: held.On(path), HiddenFields: []string{}}
-	for _, def := range t.def.Fields {
-		if f := t.fields[def.Name]; f != nil && err == nil {
-			var usable bool
-			if usable, err = op.couldPass(ctx, f.rules, object); !usable {
-				answer.HiddenFields = append(answer.HiddenFields, def.Name)
-			}
-		}
-	}
-	slices.Sort(answer.HiddenFields)
-	return answer, err
-}
-
-func (op *operation) wholePath(ctx context.Context, object any) (access.Path, error) {
-	path, err := pathOf(object)
-	if err != nil || len(path) == 0 {
+	path, err = op.viewer.Complete(ctx, path)
+	if err != nil {
 		return nil, err
 	}
-	rest, err := op.viewer.Locate(ctx, path[len(path)-1])
-	if len(rest) == 0 {
-		return path, err
+	hidden := []string{}
+	for name, f := range t.fields {
+		usable, err := op.couldPass(ctx, f.rules, object)
+		if err != nil {
+			return nil, err
+		}
+		if !usable {
+			hidden = append(hidden, name)
+		}
 	}
-	return slices.Concat(path[:len(path)-1], rest), err
+	slices.Sort(hidden)
+	held, err := op.viewer.Permissions(ctx)
+	return &ViewerAccess{Permissions: held.On(path), HiddenFields: hidden}, err
 }
 
 // couldPass reports whether rules pass for some arguments, on an object or, for nil, on some object.
-func (op *operation) couldPass(ctx context.Context, rules []rule, object any) (bool, error) {
+func (op *operation) couldPass(ctx context.Context, rules []directive, object any) (bool, error) {
 	rules = slices.Clone(rules)
 	for i, r := range rules {
 		if r.target.argument != nil || r.derived != nil && r.derived.onObject || r.onObject() && object == nil {
 			rules[i].target, rules[i].derived = target{fixed: access.Anywhere}, nil
 		}
 	}
-	if err := op.check(ctx, rules, nil, nil, object); !isDenial(err) {
-		return err == nil, err
-	}
-	return false, nil
+	err := op.check(ctx, rules, nil, nil, object)
+	return err == nil, unlessDenial(err)
 }
 
 // UnavailableFields lists, sorted, the schema coordinates of the fields that the viewer can use nowhere.
@@ -84,13 +75,11 @@ func UnavailableFields(ctx context.Context) ([]string, error) {
 	coordinates := []string{}
 	for name, t := range op.types {
 		for _, def := range t.def.Fields {
-			rules := t.rules
-			if f := t.fields[def.Name]; f != nil {
-				rules = slices.Concat(rules, f.rules)
-			}
-			if usable, err := op.couldPass(ctx, rules, nil); err != nil {
+			usable, err := op.couldPass(ctx, t.rulesOf(def.Name), nil)
+			if err != nil {
 				return nil, err
-			} else if !usable {
+			}
+			if !usable {
 				coordinates = append(coordinates, name+"."+def.Name)
 			}
 		}

@@ -17,7 +17,9 @@ func AccessChanged(ctx context.Context) (<-chan *Viewer, error) {
 	if last == nil {
 		return nil, err
 	}
-	events, changes, own := make(chan *Viewer), engine.Changes(ctx), request.ViewerOf(ctx).Fork()
+	events := make(chan *Viewer)
+	changes := request.Engine(ctx).Watcher.Changes(ctx)
+	own := request.ViewerOf(ctx).Fork()
 	go func() {
 		defer close(events)
 		for until := last.held.Until(); ; {
@@ -27,7 +29,7 @@ func AccessChanged(ctx context.Context) (<-chan *Viewer, error) {
 			case <-changes:
 			case <-engine.SignalAt(until):
 			}
-			own.Forget()
+			own.Reset()
 			held, err := own.Permissions(ctx)
 			// A lost profile goes out as an event: the guard meets that error too, and ends the stream with it. After any
 			// other error the guard might succeed, and the viewer would be told that they hold nothing.
@@ -35,7 +37,8 @@ func AccessChanged(ctx context.Context) (<-chan *Viewer, error) {
 				until = time.Now().Add(retryAfter)
 				continue
 			}
-			if until = held.Until(); err == nil && held.Equal(last.held) {
+			until = held.Until()
+			if err == nil && held.Equal(last.held) {
 				continue
 			}
 			last = &Viewer{ID: last.ID, held: held}

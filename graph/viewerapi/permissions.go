@@ -3,10 +3,11 @@ package viewerapi
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // Permissions is what the viewer holds, as maps of the site, of organizations and of teams.
@@ -40,13 +41,13 @@ func (p *Permissions) reached(ctx context.Context, typ string) ([]ScopedPermissi
 	if err != nil {
 		return nil, err
 	}
-	belowSite := p.held.Filter(relevant...)
-	belowSite.All = false
-	refs, err := change.From(ctx).Store.Passing(typ, belowSite).Refs(ctx)
+	places := rule.For(p.held, relevant...).Places()
+	belowSite := rule.Under(slices.DeleteFunc(slices.Clone(places), func(place access.Ref) bool { return place == access.Site })...)
+	refs, err := request.Engine(ctx).Store.Passing(typ, belowSite).Refs(ctx)
 	if err != nil {
 		return nil, err
 	}
-	paths, err := request.ViewerOf(ctx).Places().Locate(ctx, refs)
+	paths, err := request.ViewerOf(ctx).Locate(ctx, refs)
 	scoped := make([]ScopedPermissions, len(refs))
 	for i, ref := range refs {
 		scoped[i] = ScopedPermissions{string(ref), p.held.On(paths[ref])}
@@ -63,6 +64,6 @@ func (p *Permissions) Organization(ctx context.Context, id string) ([]string, er
 	if ref.Type() != access.Organization {
 		return nil, access.Errorf(access.BadUserInput, "id: %s is not an organization", ref)
 	}
-	path, err := request.ViewerOf(ctx).Locate(ctx, ref)
+	path, err := request.ViewerOf(ctx).Path(ctx, ref)
 	return p.held.On(path), err
 }

@@ -21,7 +21,7 @@ type RefPageInfo struct {
 	StartCursor, EndCursor       *string
 }
 
-// RefConnection is a page of refs.
+// RefConnection is a page of refs. Its fields are for Canis alone; its methods are for gqlgen.
 type RefConnection paging.Page
 
 // Nodes resolves RefConnection.nodes.

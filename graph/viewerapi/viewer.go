@@ -13,6 +13,7 @@ import (
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // SDL is the piece of GraphQL schema that gives an app the directives, viewer and switchProfile.
@@ -54,7 +55,7 @@ func SwitchProfile(ctx context.Context, profile string) (*Viewer, error) {
 	return Current(ctx)
 }
 
-func policyOf(ctx context.Context) *access.Policy { return change.From(ctx).Store.Policy() }
+func policyOf(ctx context.Context) *access.Policy { return request.Engine(ctx).Policy }
 
 // Profile resolves Viewer.profile.
 func (v *Viewer) Profile(ctx context.Context) *access.Profile {
@@ -99,8 +100,8 @@ func (v *Viewer) Can(ctx context.Context, anyOf []string, target string) (bool, 
 	if err != nil {
 		return false, fmt.Errorf("target: %w", err)
 	}
-	path, err := request.ViewerOf(ctx).Locate(ctx, ref)
-	return v.held.CanAny(anyOf, path), err
+	path, err := request.ViewerOf(ctx).Path(ctx, ref)
+	return rule.Can(v.held, path, anyOf...), err
 }
 
 // Objects resolves Viewer.objects. gqlgen binds arguments by name, and "type" is a keyword.
@@ -109,7 +110,7 @@ func (v *Viewer) Objects(ctx context.Context, anyOf []string, Type string, withi
 	if within != nil {
 		question.Target = *within
 	}
-	listing, err := engine.ObjectsOf(change.From(ctx).Store, v.held, question)
+	listing, err := request.Engine(ctx).ObjectsOf(v.held, question)
 	if err != nil {
 		return nil, err
 	}

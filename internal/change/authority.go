@@ -10,12 +10,10 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // The rules about what the caller holds. The system skips these, and only these.
-
-var site = access.PathOf(access.Site)
 
 // holdings is what somebody holds now, and until when.
 type holdings struct {
@@ -24,16 +22,16 @@ type holdings struct {
 	expiries func() (*engine.Expiries, error)
 }
 
-func newHoldings(ctx context.Context, s *store.Store, now *access.Permissions) *holdings {
-	return &holdings{now, sync.OnceValues(func() (*engine.Expiries, error) { return engine.LoadExpiries(ctx, s, now.Subject(), now.Profile()) })}
+func newHoldings(ctx context.Context, e *engine.Engine, now *access.Permissions) *holdings {
+	return &holdings{now, sync.OnceValues(func() (*engine.Expiries, error) { return e.Expiries(ctx, now.Subject(), now.Profile()) })}
 }
 
 // lasts reports whether a permission is held on a path until an expiry, where zero is never.
 func (h *holdings) lasts(permission string, path access.Path, expires time.Time) (bool, error) {
-	if !h.now.Can(permission, path) {
+	if !rule.Can(h.now, path, permission) {
 		return false, nil
 	}
-	if !outlasts(expires, h.now.Until()) {
+	if !rule.Outlasts(expires, h.now.Until()) {
 		return true, nil
 	}
 	expiries, err := h.expiries()
@@ -49,11 +47,11 @@ func (c *Change) held(ctx context.Context) (*access.Permissions, error) {
 		return nil, nil
 	}
 	if c.holdings == nil {
-		held, err := c.tx.Permissions(ctx, c.actor.Subject)
+		held, err := c.engine.Permissions(ctx, c.actor.Subject)
 		if err != nil {
 			return nil, err
 		}
-		c.holdings = newHoldings(ctx, c.tx, held.As(c.actor.Profile))
+		c.holdings = newHoldings(ctx, c.engine, held.As(c.actor.Profile))
 	}
 	return c.holdings.now, nil
 }
@@ -71,13 +69,13 @@ func (c *Change) require(ctx context.Context, permission string, target access.R
 	c.noteRequired(permission)
 	judged := path
 	if len(path) == 0 {
-		judged = site
+		judged = rule.Site
 	}
 	held, err := c.held(ctx)
 	switch {
 	case err != nil:
 		return err
-	case !c.actor.system && !held.Can(permission, judged):
+	case !c.actor.system && !rule.Can(held, judged, permission):
 		return access.Denied(permission)
 	case len(path) == 0:
 		return notFound(target)
@@ -85,13 +83,13 @@ func (c *Change) require(ctx context.Context, permission string, target access.R
 	return nil
 }
 
-// reach finds the target in an argument, and checks a permission on it.
-func (c *Change) reach(ctx context.Context, argument, permission string, target access.Ref) (access.Path, error) {
-	path, err := c.tx.Path(ctx, target)
+// requireOn finds the target in an argument, and checks a permission on it.
+func (c *Change) requireOn(ctx context.Context, argument, permission string, target access.Ref) (access.Path, error) {
+	path, err := c.engine.Path(ctx, target)
 	if err != nil {
 		return nil, err
 	}
-	return path, named(argument, c.require(ctx, permission, target, path))
+	return path, inArgument(argument, c.require(ctx, permission, target, path))
 }
 
 // giver says which permissions somebody may give on one target.
@@ -110,8 +108,8 @@ func (g giver) whyNot(policy *access.Policy, permission string) (string, error) 
 		profile, _ := policy.Profile(name)
 		return slices.Contains(profile.Permissions, permission)
 	}
-	escalates := g.now.Can(access.Escalation, g.path)
-	unlimited := len(policy.Profiles()) == 0 || g.now.Can(access.Escalation, site) || permission == access.Membership
+	escalates := rule.Can(g.now, g.path, access.Escalation)
+	unlimited := len(policy.Profiles()) == 0 || rule.Can(g.now, rule.Site, access.Escalation) || permission == access.Membership
 	if escalates && (unlimited || slices.ContainsFunc(g.organization.Profiles, applicable)) {
 		return "", nil
 	}
@@ -119,7 +117,7 @@ func (g giver) whyNot(policy *access.Policy, permission string) (string, error) 
 	switch {
 	case err != nil, lasts:
 		return "", err
-	case g.now.Can(permission, g.path):
+	case rule.Can(g.now, g.path, permission):
 		return "your own expires sooner", nil
 	case escalates:
 		return "you do not hold it on " + string(g.path[0]) + ", and it belongs to none of the applicable profiles there", nil
@@ -151,74 +149,45 @@ func (c *Change) requireHolding(ctx context.Context, permissions []string, path 
 }
 
 // requireGift is requireHolding for what a grant gives.
-func (c *Change) requireGift(ctx context.Context, seen surroundings, g model.Grant) error {
+func (c *Change) requireGift(ctx context.Context, facts grantFacts, g model.Grant) error {
 	permissions, _ := c.policy.Gives(access.Role{Permissions: []string{g.Permission}})
 	if g.Role != "" {
-		permissions, _ = c.policy.Gives(seen.roles[g.Role])
+		permissions, _ = c.policy.Gives(facts.roles[g.Role])
 	}
-	path := seen.paths[g.Target]
-	return c.requireHolding(ctx, permissions, path, seen.organizations[path.Organization()], g.Expires)
+	path := facts.paths[g.Target]
+	return c.requireHolding(ctx, permissions, path, facts.organizations[path.Organization()], g.Expires)
 }
 
 // requireRevoking checks that the actor may end a stored grant, as anybody may their own.
-func (c *Change) requireRevoking(ctx context.Context, seen surroundings, g model.Grant) error {
+func (c *Change) requireRevoking(ctx context.Context, facts grantFacts, g model.Grant) error {
 	if g.Subject == c.actor.Subject {
 		c.noteRequired("grant.delete")
 		return nil
 	}
-	if err := c.require(ctx, "grant.delete", g.Target, seen.paths[g.Target]); err != nil {
+	if err := c.require(ctx, "grant.delete", g.Target, facts.paths[g.Target]); err != nil {
 		return err
 	}
-	return c.concealRole(ctx, seen, g, c.requireGift(ctx, seen, g))
+	return c.concealRole(ctx, facts, g, c.requireGift(ctx, facts, g))
 }
 
-// ReadPermissions lists the permissions of which any one lets its holder read an object.
-func ReadPermissions(policy *access.Policy, object access.Ref) []string {
-	own := object.Type() + ".read"
-	switch typ, _ := policy.Type(object.Type()); {
-	case typ.BuiltIn:
-		return []string{own}
-	case slices.Contains(typ.Operations, "read"):
-		return []string{"resource.read", own}
-	}
-	return []string{"resource.read"}
-}
-
-// CreatePermissions lists the permissions of which any one lets its holder put a row of a type below a parent.
-func CreatePermissions(policy *access.Policy, typ string) []string {
-	switch declared, _ := policy.Type(typ); {
-	case declared.BuiltIn:
-		return []string{typ + ".create"}
-	case slices.Contains(declared.Operations, "create"):
-		return []string{typ + ".create", "resource.create"}
-	}
-	return []string{"resource.create"}
-}
-
-// memberships returns a look-up of the organizations that some subjects are members of, which reads them on first use.
-func (c *Change) memberships(ctx context.Context, subjects []access.Ref) func() (map[store.Membership]bool, error) {
-	return sync.OnceValues(func() (map[store.Membership]bool, error) { return c.tx.MembershipsOf(ctx, sorted(subjects)) })
-}
-
-// requireNaming checks that the actor may name a subject: one that they may read, or a member of the organization.
-// The answer is the same for a subject that is hidden and one that is missing.
-func (c *Change) requireNaming(ctx context.Context, seen surroundings, subject, target access.Ref) error {
+// requireNaming checks that the actor may name a subject: one that they may read, or a member of the target's
+// organization.
+func (c *Change) requireNaming(ctx context.Context, facts grantFacts, subject, target access.Ref) error {
 	held, err := c.held(ctx)
 	if err != nil {
 		return err
 	}
-	path, organization := seen.paths[subject], seen.paths[target].Organization()
-	reading := ReadPermissions(c.policy, subject)
-	switch {
-	case len(path) == 0 && (c.actor.system || held.CanAny(reading, site)):
+	reading := rule.ReadPermissions(c.policy, subject.Type())
+	readable := rule.For(held, reading...)
+	if c.actor.system {
+		readable = rule.Everything
+	}
+	if len(facts.paths[subject]) == 0 && rule.PassesAll(readable) {
 		return notFound(subject)
-	case c.actor.system, subject == c.actor.Subject, held.CanAny(reading, path):
-		return nil
-	case organization != "":
-		members, err := seen.memberships()
-		if err != nil || members[store.Membership{User: subject, Organization: organization}] {
-			return err
-		}
+	}
+	allowed, err := facts.naming.Allows(facts.paths[subject], readable, rule.Under(facts.paths[target].Organization()))
+	if err != nil || allowed {
+		return err
 	}
 	return &access.Error{
 		Code: access.Forbidden, Permission: reading[0],
@@ -233,14 +202,14 @@ func (c *Change) mayReadRole(ctx context.Context, key string, target access.Path
 		return false, err
 	}
 	owner := target[max(0, slices.Index(target, access.Role{Key: key}.Owner())):]
-	return c.actor.system || held.Can("role.read", owner.Under(model.RoleRef(key))), nil
+	return c.actor.system || rule.Can(held, owner.Under(model.RoleRef(key)), "role.read"), nil
 }
 
 // concealRole replaces a refusal that is about a grant's role, if the actor may not read that role. They get the same
 // whether it is missing, cannot be granted there, or holds what they do not.
-func (c *Change) concealRole(ctx context.Context, seen surroundings, g model.Grant, refusal error) error {
-	path := seen.paths[g.Target]
-	if !isFault(refusal) || g.Role == "" || checkOwner(g.Role, path) != nil {
+func (c *Change) concealRole(ctx context.Context, facts grantFacts, g model.Grant, refusal error) error {
+	path := facts.paths[g.Target]
+	if !isFault(refusal) || g.Role == "" || rule.CheckOwner(g.Role, path) != nil {
 		return refusal
 	}
 	readable, err := c.mayReadRole(ctx, g.Role, path)

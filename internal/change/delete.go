@@ -28,16 +28,16 @@ func (c *Change) DeleteAll(ctx context.Context, kind string, ids []At[access.Ref
 		}
 		roots[i] = id.Record
 	}
-	paths, err := c.tx.Locate(ctx, roots)
+	paths, err := c.engine.Locate(ctx, roots)
 	if err != nil {
 		return err
 	}
 	for _, id := range ids {
 		if err := c.require(ctx, kind+".delete", id.Record, paths[id.Record]); err != nil {
-			return at(id.Position, named("id", err))
+			return at(id.Position, inArgument("id", err))
 		}
 	}
-	remaining, err := c.tx.Below(ctx, roots)
+	remaining, err := c.store.Below(ctx, roots)
 	if err != nil {
 		return err
 	}
@@ -51,7 +51,7 @@ func (c *Change) DeleteAll(ctx context.Context, kind string, ids []At[access.Ref
 			return at(id.Position, err)
 		}
 	}
-	return c.erase(ctx, refs)
+	return c.deleteSubtrees(ctx, refs)
 }
 
 // takeSubtree removes an object and its descendants from those that remain, and returns them.
@@ -59,7 +59,8 @@ func takeSubtree(root access.Ref, remaining map[access.Ref]access.Ref, children 
 	for queue := []access.Ref{root}; len(queue) > 0; queue = queue[1:] {
 		if _, remains := remaining[queue[0]]; remains {
 			delete(remaining, queue[0])
-			taken, queue = append(taken, queue[0]), append(queue, children[queue[0]]...)
+			taken = append(taken, queue[0])
+			queue = append(queue, children[queue[0]]...)
 		}
 	}
 	return taken
@@ -68,41 +69,41 @@ func takeSubtree(root access.Ref, remaining map[access.Ref]access.Ref, children 
 func (c *Change) checkDeletion(ctx context.Context, kind string, id access.Ref, subtree []access.Ref, cascade bool) error {
 	if len(subtree) == 0 {
 		// It has gone with an earlier item.
-		return named("id", c.require(ctx, kind+".delete", id, nil))
+		return inArgument("id", c.require(ctx, kind+".delete", id, nil))
 	}
-	if err := cmp.Or(c.tx.RequireSeen(id.Type()), c.requireOurs(id)); err != nil {
+	if err := cmp.Or(c.store.RequireSeen(id.Type()), c.refuseAppRows(id)); err != nil {
 		return err
 	}
 	if len(subtree) > 1 && !cascade {
 		return conflict("id: %s has objects below it; delete or move them first, or say cascade", id)
 	}
-	if c.requireOurs(subtree...) != nil {
+	if c.refuseAppRows(subtree...) != nil {
 		return conflict("id: %s has rows of the app's own tables below it, which only the app can delete", id)
 	}
 	return nil
 }
 
-// erase deletes whole subtrees, with an audit entry for all that goes with them.
-func (c *Change) erase(ctx context.Context, refs []access.Ref) error {
+// deleteSubtrees deletes whole subtrees, with an audit entry for all that goes with them.
+func (c *Change) deleteSubtrees(ctx context.Context, refs []access.Ref) error {
 	if len(refs) == 0 {
 		return nil
 	}
-	parents, err := c.tx.Parents(ctx, refs)
+	parents, err := c.engine.Parents(ctx, refs)
 	if err != nil {
 		return err
 	}
-	objects, err := c.tx.Objects(ctx, refs...)
+	objects, err := c.store.Objects(ctx, refs...)
 	if err != nil {
 		return err
 	}
-	roles, err := c.tx.RolesOwnedBy(ctx, ofType(refs, access.Organization)...)
+	roles, err := c.store.RolesOwnedBy(ctx, model.ObjectsOf(refs, access.Organization)...)
 	if err != nil {
 		return err
 	}
 	if err := c.dropGrants(ctx, refs); err != nil {
 		return err
 	}
-	if err := c.endTokensAndInvitations(ctx, ofType(refs, access.User)); err != nil {
+	if err := c.endTokensAndInvitations(ctx, model.ObjectsOf(refs, access.User)); err != nil {
 		return err
 	}
 	old, gone := tree{stored: parents}, slices.Clone(refs)
@@ -112,27 +113,27 @@ func (c *Change) erase(ctx context.Context, refs []access.Ref) error {
 	}
 	for _, ref := range refs {
 		if object, kept := objects[ref]; kept {
-			c.audit(store.Entry{Action: ObjectDeleted, Object: ref, Organization: old.storedOrganization(ref), Before: model.JSON(object)})
+			c.audit(model.AuditEntry{Action: model.ObjectDeleted, Object: ref, Organization: old.storedOrganization(ref), Before: model.JSON(object)})
 		}
 	}
-	if err := c.disown(ctx, gone); err != nil {
+	if err := c.detachRecords(ctx, gone); err != nil {
 		return err
 	}
 	// The audit entries of an organization pass to the nearest one above it that stays.
-	byHeir := map[access.Ref][]access.Ref{}
-	for _, organization := range ofType(refs, access.Organization) {
-		heir := organization
-		for objects[heir].ID != "" {
-			heir = parents[heir]
+	bySuccessor := map[access.Ref][]access.Ref{}
+	for _, organization := range model.ObjectsOf(refs, access.Organization) {
+		successor := organization
+		for objects[successor].ID != "" {
+			successor = parents[successor]
 		}
-		byHeir[heir] = append(byHeir[heir], organization)
+		bySuccessor[successor] = append(bySuccessor[successor], organization)
 	}
-	for heir, organizations := range byHeir {
-		if err := c.tx.BequeathAudit(ctx, organizations, heir); err != nil {
+	for successor, organizations := range bySuccessor {
+		if err := c.store.ReassignAuditEntries(ctx, organizations, successor); err != nil {
 			return err
 		}
 	}
-	return c.tx.DeleteObjects(ctx, refs)
+	return c.store.DeleteObjects(ctx, refs)
 }
 
 // endTokensAndInvitations audits the tokens of some users who are being deleted, and withdraws what they have offered.
@@ -140,7 +141,7 @@ func (c *Change) endTokensAndInvitations(ctx context.Context, users []access.Ref
 	if len(users) == 0 {
 		return nil
 	}
-	tokens, err := c.tx.TokensOf(ctx, users)
+	tokens, err := c.store.TokensOf(ctx, users...)
 	if err != nil {
 		return err
 	}
@@ -152,16 +153,16 @@ func (c *Change) endTokensAndInvitations(ctx context.Context, users []access.Ref
 
 // dropGrants deletes the grants to some objects and on them.
 func (c *Change) dropGrants(ctx context.Context, refs []access.Ref) error {
-	to, err := c.tx.GrantsTo(ctx, refs...)
+	to, err := c.store.GrantsTo(ctx, refs...)
 	if err != nil {
 		return err
 	}
-	on, err := c.tx.GrantsOn(ctx, refs...)
+	on, err := c.store.GrantsOn(ctx, refs...)
 	if err != nil {
 		return err
 	}
 	// A row that left an app's table behind ent's back can have left its grants in an organization.
-	in, err := c.tx.GrantsIn(ctx, ofType(refs, access.Organization)...)
+	in, err := c.store.GrantsIn(ctx, model.ObjectsOf(refs, access.Organization)...)
 	if err != nil {
 		return err
 	}

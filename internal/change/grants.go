@@ -9,8 +9,8 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/store"
 )
 
 func (c *Change) saveGrants(ctx context.Context, grants []At[model.Grant]) error {
@@ -21,34 +21,34 @@ func (c *Change) saveGrants(ctx context.Context, grants []At[model.Grant]) error
 	return faults.Err()
 }
 
-// surveyChecked is survey for grants that a caller wrote.
-func (c *Change) surveyChecked(ctx context.Context, items []At[model.Grant], check func(model.Grant) error) (surroundings, error) {
+// checkAndLoadFacts is loadFacts for grants that a caller wrote.
+func (c *Change) checkAndLoadFacts(ctx context.Context, items []At[model.Grant], check func(model.Grant) error) (grantFacts, error) {
 	grants := make([]model.Grant, len(items))
 	for i, item := range items {
 		if err := check(item.Record); err != nil {
-			return surroundings{}, at(item.Position, err)
+			return grantFacts{}, at(item.Position, err)
 		}
 		grants[i] = item.Record
 	}
-	return c.survey(ctx, grants)
+	return c.loadFacts(ctx, grants)
 }
 
 // Grant gives grants, or replaces their expiry. Each is judged by what the actor held before any of them.
 func (c *Change) Grant(ctx context.Context, grants ...At[model.Grant]) error {
-	seen, err := c.surveyChecked(ctx, grants, c.checkGrant)
+	facts, err := c.checkAndLoadFacts(ctx, grants, c.checkGrant)
 	if err != nil {
 		return err
 	}
 	for _, item := range grants {
 		g := item.Record
-		if err := c.requireOffer(ctx, seen, g); err != nil {
+		if err := c.requireOffer(ctx, facts, g); err != nil {
 			return at(item.Position, err)
 		}
-		old, exists := seen.stored[g.Key()]
-		if exists && outlasts(old.Expires, g.Expires) {
-			err = named("expires: to shorten a grant is to revoke it", c.requireRevoking(ctx, seen, old.Grant))
-		} else if !exists || !old.Live(c.now) {
-			err = named("subject", c.requireNaming(ctx, seen, g.Subject, g.Target))
+		old, exists := facts.stored[g.Key()]
+		if exists && rule.Outlasts(old.Expires, g.Expires) {
+			err = inArgument("expires: to shorten a grant is to revoke it", c.requireRevoking(ctx, facts, old))
+		} else if !exists || !rule.Live(old.Expires, c.now) {
+			err = inArgument("subject", c.requireNaming(ctx, facts, g.Subject, g.Target))
 		}
 		if err != nil {
 			return at(item.Position, err)
@@ -58,18 +58,18 @@ func (c *Change) Grant(ctx context.Context, grants ...At[model.Grant]) error {
 }
 
 // requireOffer checks that the actor may give a grant, to whichever subject.
-func (c *Change) requireOffer(ctx context.Context, seen surroundings, g model.Grant) error {
-	if err := c.require(ctx, "grant.create", g.Target, seen.paths[g.Target]); err != nil {
-		return named("target", err)
+func (c *Change) requireOffer(ctx context.Context, facts grantFacts, g model.Grant) error {
+	if err := c.require(ctx, "grant.create", g.Target, facts.paths[g.Target]); err != nil {
+		return inArgument("target", err)
 	}
 	if err := c.checkFuture(g.Expires); err != nil {
 		return err
 	}
-	err := c.checkRole(ctx, seen, g)
+	err := c.checkRole(ctx, facts, g)
 	if err == nil {
-		err = c.requireGift(ctx, seen, g)
+		err = c.requireGift(ctx, facts, g)
 	}
-	return c.concealRole(ctx, seen, g, err)
+	return c.concealRole(ctx, facts, g, err)
 }
 
 // checkRevoked is checkGrant, but lets through the names that the policy has dropped and a stored grant may keep.
@@ -87,16 +87,17 @@ func (c *Change) Revoke(ctx context.Context, grants ...At[model.Grant]) error {
 	for i := range grants {
 		grants[i].Record.Expires = time.Time{}
 	}
-	seen, err := c.surveyChecked(ctx, grants, c.checkRevoked)
+	facts, err := c.checkAndLoadFacts(ctx, grants, c.checkRevoked)
 	if err != nil {
 		return err
 	}
-	var ended []store.Grant
+	var ended []model.Grant
 	for _, item := range grants {
-		if old, exists := seen.stored[item.Record.Key()]; exists {
-			ended, err = append(ended, old), named("target", c.requireRevoking(ctx, seen, old.Grant))
+		if old, exists := facts.stored[item.Record.Key()]; exists {
+			ended = append(ended, old)
+			err = inArgument("target", c.requireRevoking(ctx, facts, old))
 		} else {
-			err = c.checkNothingToRevoke(ctx, seen, item.Record)
+			err = c.checkNothingToRevoke(ctx, facts, item.Record)
 		}
 		if err != nil {
 			return at(item.Position, err)
@@ -106,16 +107,17 @@ func (c *Change) Revoke(ctx context.Context, grants ...At[model.Grant]) error {
 }
 
 // checkNothingToRevoke keeps a mistyped name from passing for a revocation.
-func (c *Change) checkNothingToRevoke(ctx context.Context, seen surroundings, g model.Grant) error {
+func (c *Change) checkNothingToRevoke(ctx context.Context, facts grantFacts, g model.Grant) error {
 	if err := c.checkGrant(g); err != nil || g.Subject == c.actor.Subject {
 		return err
 	}
-	path := seen.paths[g.Target]
+	path := facts.paths[g.Target]
 	if err := c.require(ctx, "grant.delete", g.Target, path); err != nil || g.Role == "" {
-		return named("target", err)
+		return inArgument("target", err)
 	}
-	if _, known := seen.roles[g.Role]; known || checkOwner(g.Role, path) != nil {
-		return checkOwner(g.Role, path)
+	_, known := facts.roles[g.Role]
+	if err := rule.CheckOwner(g.Role, path); err != nil || known {
+		return inArgument("role", err)
 	}
 	// To somebody who may not read roles, one that is missing is like one that nobody holds.
 	if readable, err := c.mayReadRole(ctx, g.Role, path); err != nil || !readable {
@@ -125,62 +127,59 @@ func (c *Change) checkNothingToRevoke(ctx context.Context, seen surroundings, g 
 }
 
 // revokeStored ends stored grants, if the actor may end every one.
-func (c *Change) revokeStored(ctx context.Context, grants []store.Grant) error {
+func (c *Change) revokeStored(ctx context.Context, grants []model.Grant) error {
 	if err := c.requireRevokingAll(ctx, grants); err != nil {
 		return err
 	}
 	return c.deleteGrants(ctx, grants)
 }
 
-func (c *Change) requireRevokingAll(ctx context.Context, grants []store.Grant) error {
-	seen, err := c.survey(ctx, records(grants))
-	for i := 0; i < len(grants) && err == nil; i++ {
-		err = c.requireRevoking(ctx, seen, grants[i].Grant)
+func (c *Change) requireRevokingAll(ctx context.Context, grants []model.Grant) error {
+	facts, err := c.loadFacts(ctx, grants)
+	if err != nil {
+		return err
 	}
-	return err
-}
-
-func records(grants []store.Grant) []model.Grant {
-	plain := make([]model.Grant, len(grants))
-	for i, grant := range grants {
-		plain[i] = grant.Grant
+	for _, g := range grants {
+		if err := c.requireRevoking(ctx, facts, g); err != nil {
+			return err
+		}
 	}
-	return plain
+	return nil
 }
 
 // SetHolders makes the subjects, and no others, hold a role directly on a target. Unless expected is nil, it must
 // list the present holders.
 func (c *Change) SetHolders(ctx context.Context, role string, target access.Ref, subjects, expected []access.Ref) error {
 	gift := model.Grant{Role: role, Target: target}
-	seen, err := c.surveyChecked(ctx, []At[model.Grant]{{Record: gift}}, c.checkGift)
+	facts, err := c.checkAndLoadFacts(ctx, []At[model.Grant]{{Record: gift}}, c.checkGift)
 	if err != nil {
 		return err
 	}
 	for _, permission := range []string{"grant.create", "grant.delete"} {
-		if err := c.require(ctx, permission, target, seen.paths[target]); err != nil {
-			return named("target", err)
+		if err := c.require(ctx, permission, target, facts.paths[target]); err != nil {
+			return inArgument("target", err)
 		}
 	}
-	if err := c.checkRoleOfHolders(ctx, seen, gift); err != nil {
+	if err := c.checkRoleOfHolders(ctx, facts, gift); err != nil {
 		return err
 	}
-	stored, err := c.tx.GrantsOn(ctx, target)
+	stored, err := c.store.GrantsOn(ctx, target)
 	if err != nil {
 		return err
 	}
 	var holders []access.Ref
-	var leaving []store.Grant
-	wanted := sorted(subjects)
+	var leaving []model.Grant
+	wanted := model.Distinct(subjects)
 	for _, g := range stored {
-		if g.Role == role && g.Live(c.now) {
+		if g.Role == role && rule.Live(g.Expires, c.now) {
 			holders = append(holders, g.Subject)
 			if _, stays := slices.BinarySearch(wanted, g.Subject); !stays {
 				leaving = append(leaving, g)
 			}
 		}
 	}
-	holders = sorted(holders)
-	if expected != nil && !slices.Equal(sorted(expected), holders) {
+	holders = model.Distinct(holders)
+	if expected != nil && !slices.Equal(model.Distinct(expected), holders) {
 		return conflict("expected: the holders of %s on %s have changed since they were read", role, target)
 	}
 	var joining []At[model.Grant]
@@ -202,15 +201,15 @@ func (c *Change) SetHolders(ctx context.Context, role string, target access.Ref,
 
 // checkRoleOfHolders is checkRole for SetHolders. With a role that the actor may not read, even a call that changes
 // nothing must be for one that they could give: it would otherwise show that the role exists.
-func (c *Change) checkRoleOfHolders(ctx context.Context, seen surroundings, gift model.Grant) error {
-	if err := c.checkRole(ctx, seen, gift); err != nil {
-		return c.concealRole(ctx, seen, gift, err)
+func (c *Change) checkRoleOfHolders(ctx context.Context, facts grantFacts, gift model.Grant) error {
+	if err := c.checkRole(ctx, facts, gift); err != nil {
+		return c.concealRole(ctx, facts, gift, err)
 	}
-	if readable, err := c.mayReadRole(ctx, gift.Role, seen.paths[gift.Target]); err != nil || readable {
+	if readable, err := c.mayReadRole(ctx, gift.Role, facts.paths[gift.Target]); err != nil || readable {
 		return err
 	}
 	gift.Expires = c.now
-	return c.concealRole(ctx, seen, gift, c.requireGift(ctx, seen, gift))
+	return c.concealRole(ctx, facts, gift, c.requireGift(ctx, facts, gift))
 }
 
 // RemoveMember revokes all of a user's grants on an organization and below it, and withdraws their invitations there.
@@ -218,14 +217,14 @@ func (c *Change) RemoveMember(ctx context.Context, organization, user access.Ref
 	if err := cmp.Or(c.checkKind("organization", access.Organization, organization), c.checkKind("user", access.User, user)); err != nil {
 		return err
 	}
-	if _, err := c.reach(ctx, "organization", "grant.delete", organization); err != nil {
+	if _, err := c.requireOn(ctx, "organization", "grant.delete", organization); err != nil {
 		return err
 	}
-	tenants, err := c.tx.Passing(access.Organization, store.Within(organization)).Refs(ctx)
+	tenants, err := c.store.Passing(access.Organization, rule.Under(organization)).Refs(ctx)
 	if err != nil {
 		return err
 	}
-	grants, err := c.tx.GrantsTo(ctx, user)
+	grants, err := c.store.GrantsTo(ctx, user)
 	if err != nil {
 		return err
 	}
@@ -233,13 +232,13 @@ func (c *Change) RemoveMember(ctx context.Context, organization, user access.Ref
 		_, inside := slices.BinarySearch(tenants, nearest)
 		return !inside
 	}
-	if err := c.revokeStored(ctx, slices.DeleteFunc(grants, func(g store.Grant) bool { return outside(g.Organization) })); err != nil {
+	if err := c.revokeStored(ctx, slices.DeleteFunc(grants, func(g model.Grant) bool { return outside(g.Organization) })); err != nil {
 		return err
 	}
-	invitations, err := c.tx.InvitationsTo(ctx, user)
+	invitations, err := c.store.InvitationsTo(ctx, user)
 	if err != nil {
 		return err
 	}
-	invitations = slices.DeleteFunc(invitations, func(i store.Invitation) bool { return outside(i.Organization) })
-	return c.endInvitations(ctx, InvitationWithdrawn, invitations...)
+	invitations = slices.DeleteFunc(invitations, func(i model.Invitation) bool { return outside(i.Organization) })
+	return c.endInvitations(ctx, model.InvitationWithdrawn, invitations...)
 }

@@ -11,13 +11,10 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/source/suggest"
-	"github.com/canis-graphql/canis/internal/store"
 )
-
-// chunkSize is how many records are written at a time.
-const chunkSize = 5000
 
 // Records are the contents of a data file, in any order.
 type Records struct {
@@ -44,7 +41,7 @@ func (c *Change) Import(ctx context.Context, file *Records) error {
 	if !c.actor.system {
 		return access.Errorf(access.Forbidden, "only the command line and the system import files")
 	}
-	if err := c.tx.AllowLongPauses(ctx); err != nil {
+	if err := c.store.AllowLongPauses(ctx); err != nil {
 		return err
 	}
 	c.progress = file.Progress
@@ -111,7 +108,7 @@ func (c *Change) resolveEmails(
 			addresses = append(addresses, model.TrimEmail(string(g.Record.Subject)))
 		}
 	}
-	users, err := c.tx.UsersByEmail(ctx, sorted(addresses)...)
+	users, err := c.store.UsersByEmail(ctx, model.Distinct(addresses)...)
 	if err != nil {
 		return nil, err
 	}
@@ -154,13 +151,13 @@ func (c *Change) suggestObjects(ctx context.Context, faults source.Faults) error
 			continue
 		}
 		if _, listed := ofType[typ]; !listed {
-			refs, err := c.tx.Passing(typ, access.Filter{All: true}, store.Within(access.Site)).Refs(ctx)
+			refs, err := c.store.Passing(typ, rule.Everything).Refs(ctx)
 			if err != nil {
 				return err
 			}
-			ofType[typ] = make([]string, len(refs))
-			for i, ref := range refs {
-				ofType[typ][i] = string(ref)
+			ofType[typ] = []string{}
+			for _, ref := range refs {
+				ofType[typ] = append(ofType[typ], string(ref))
 			}
 		}
 		if nearest[missing.ref] == "" && comparisons > 0 {
@@ -180,7 +177,8 @@ func (c *Change) suggestObjects(ctx context.Context, faults source.Faults) error
 }
 
 func (c *Change) advance(count int) {
-	if c.done += count; c.progress != nil {
+	c.done += count
+	if c.progress != nil {
 		c.progress(c.done)
 	}
 }

@@ -10,8 +10,10 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/files"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
@@ -63,7 +65,7 @@ func dataFile(lines ...string) *change.Records {
 }
 
 type importSite struct {
-	change.Admin
+	*engine.Engine
 	t *testing.T
 }
 
@@ -74,23 +76,24 @@ func eachImportSite(t *testing.T, test func(t *testing.T, s importSite)) {
 		t.Fatal(err)
 	}
 	testdb.Each(t, func(t *testing.T, location string) {
-		s := importSite{change.Admin{Store: testdb.Store(t, location, policy), MaxDepth: 6}, t}
+		s := importSite{testdb.Engine(t, location, policy), t}
+		s.MaxDepth = 6
 		s.accepts(importWorld...)
 		test(t, s)
 	})
 }
 
 func (s importSite) load(file *change.Records) (change.Outcome, error) {
-	return s.Do(s.t.Context(), change.System, func(c *change.Change) error { return c.Import(s.t.Context(), file) })
+	return change.Do(s.t.Context(), s.Engine, change.System, func(c *change.Change) error { return c.Import(s.t.Context(), file) })
 }
 
 // contents lists all that the site holds, and then its revision and the length of its audit log.
 func (s importSite) contents() []string {
 	s.t.Helper()
-	ctx, everything := s.t.Context(), store.Within(access.Site)
+	ctx, everything := s.t.Context(), rule.Under(access.Site)
 	var refs []access.Ref
 	for _, typ := range []string{access.User, access.Organization, "folder"} {
-		ofType, err := s.Store.Passing(typ, everything, everything).Refs(ctx)
+		ofType, err := s.Store.Passing(typ, everything).Refs(ctx)
 		if err != nil {
 			s.t.Fatal(err)
 		}

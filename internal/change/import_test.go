@@ -28,7 +28,7 @@ func TestImportTakesAnyOrder(t *testing.T) {
 			if strings.HasSuffix(t.Name(), "postgres") {
 				location = testdb.Postgres
 			}
-			other := importSite{change.Admin{Store: testdb.Store(t, location(t), s.Store.Policy())}, t}
+			other := importSite{testdb.Engine(t, location(t), s.Store.Policy()), t}
 			other.accepts(shuffledLines(seed, slices.Concat(importWorld, importWorld))...)
 			other.holds("", want...)
 		}
@@ -37,7 +37,7 @@ func TestImportTakesAnyOrder(t *testing.T) {
 
 func TestImportIsOnlyForTheSystem(t *testing.T) {
 	eachImportSite(t, func(t *testing.T, s importSite) {
-		_, err := s.Do(t.Context(), change.Actor{Subject: "user:ana"}, func(c *change.Change) error {
+		_, err := change.Do(t.Context(), s.Engine, change.Actor{Subject: "user:ana"}, func(c *change.Change) error {
 			return c.Import(t.Context(), dataFile(`object id=user:new`))
 		})
 		if access.CodeOf(err) != access.Forbidden {

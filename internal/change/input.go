@@ -11,6 +11,8 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
@@ -20,8 +22,35 @@ const (
 	maxEmail       = 254
 )
 
-// named puts the name of an argument or a key before an error about its value.
-func named(name string, err error) error {
+// At is a record with the place that it came from: a line of a file, or an argument.
+type At[T any] struct {
+	source.Position
+	Record T
+}
+
+// check records each of the errors that err joins, and reports whether there were none.
+func check(faults *source.Faults, at source.Position, err error) bool {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		for _, one := range joined.Unwrap() {
+			faults.Check(at, one)
+		}
+		return false
+	}
+	return faults.Check(at, err)
+}
+
+func invalid(format string, args ...any) error {
+	return access.Errorf(access.BadUserInput, format, args...)
+}
+
+func conflict(format string, args ...any) error {
+	return access.Errorf(access.Conflict, format, args...)
+}
+
+func notFound(ref access.Ref) error { return access.Errorf(access.NotFound, "%s does not exist", ref) }
+
+// inArgument puts the name of an argument or a key before an error about its value.
+func inArgument(name string, err error) error {
 	if err == nil {
 		return nil
 	}
@@ -74,18 +103,10 @@ func Expiry(at *time.Time) (time.Time, error) {
 }
 
 func (c *Change) checkFuture(expires time.Time) error {
-	if !expires.IsZero() && !expires.After(c.now) {
+	if !rule.Live(expires, c.now) {
 		return invalid("expires: %s is in the past", expires.Format(time.RFC3339))
 	}
 	return nil
-}
-
-// outlasts reports whether expiry a comes after b, where zero is never.
-func outlasts(a, b time.Time) bool { return !b.IsZero() && (a.IsZero() || a.After(b)) }
-
-// sorted returns the distinct values in order.
-func sorted[T ~string](values []T) []T {
-	return slices.Compact(slices.Sorted(slices.Values(values)))
 }
 
 func setOf[T comparable](values []T) map[T]bool {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -15,7 +16,7 @@ import (
 const invitationLife = 14 * 24 * time.Hour
 
 // offers returns the grants that an invitation would become.
-func offers(invitation store.Invitation, subject access.Ref) []At[model.Grant] {
+func offers(invitation model.Invitation, subject access.Ref) []At[model.Grant] {
 	grants := make([]At[model.Grant], len(invitation.Roles))
 	for i, role := range invitation.Roles {
 		grants[i].Record = model.Grant{Subject: subject, Role: role, Target: invitation.Target, Expires: invitation.Expires}
@@ -24,23 +25,28 @@ func offers(invitation store.Invitation, subject access.Ref) []At[model.Grant] {
 }
 
 // requireOffers checks that the actor may give all that an invitation offers.
-func (c *Change) requireOffers(ctx context.Context, grants []At[model.Grant]) (surroundings, error) {
-	seen, err := c.surveyChecked(ctx, grants, c.checkGift)
-	for i := 0; i < len(grants) && err == nil; i++ {
-		err = c.requireOffer(ctx, seen, grants[i].Record)
+func (c *Change) requireOffers(ctx context.Context, grants []At[model.Grant]) (grantFacts, error) {
+	facts, err := c.checkAndLoadFacts(ctx, grants, c.checkGift)
+	if err != nil {
+		return facts, err
 	}
-	return seen, err
+	for _, g := range grants {
+		if err := c.requireOffer(ctx, facts, g.Record); err != nil {
+			return facts, err
+		}
+	}
+	return facts, nil
 }
 
 // Invite offers roles on a target to an address. It never looks for a user with that address, so its answer cannot
 // say whether there is one. It replaces the actor's earlier invitation to the same address and target.
-func (c *Change) Invite(ctx context.Context, email string, roles []string, target access.Ref, expires time.Time) (store.Invitation, error) {
+func (c *Change) Invite(ctx context.Context, email string, roles []string, target access.Ref, expires time.Time) (model.Invitation, error) {
 	email = model.TrimEmail(email)
-	invitation := store.Invitation{
-		ID: model.NewID(), Email: email, Target: target, Roles: sorted(roles), Expires: expires,
+	invitation := model.Invitation{
+		ID: model.NewID(), Email: email, Target: target, Roles: model.Distinct(roles), Expires: expires,
 		Inviter: c.actor.Subject, InviterProfile: c.actor.Profile, Created: c.now, Lapses: c.now.Add(invitationLife),
 	}
-	if outlasts(invitation.Lapses, expires) {
+	if rule.Outlasts(invitation.Lapses, expires) {
 		invitation.Lapses = expires
 	}
 	if c.actor.system {
@@ -49,52 +55,53 @@ func (c *Change) Invite(ctx context.Context, email string, roles []string, targe
 	if len(roles) == 0 {
 		return invitation, invalid("roles: an invitation offers at least one role")
 	}
-	seen, err := c.requireOffers(ctx, offers(invitation, ""))
+	facts, err := c.requireOffers(ctx, offers(invitation, ""))
 	if err := cmp.Or(err, checkEmail(email), checkVisible(email)); err != nil {
 		return invitation, err
 	}
-	invitation.Organization = seen.paths[target].Organization()
+	invitation.Organization = facts.paths[target].Organization()
 	if err := c.withdrawWhere(ctx, store.InvitationQuery{Email: email, Inviters: []access.Ref{c.actor.Subject}, Targets: []access.Ref{target}}); err != nil {
 		return invitation, err
 	}
-	entry := invitationEntry(InvitationCreated, invitation)
+	entry := invitationEntry(model.InvitationCreated, invitation)
 	entry.After = model.JSON(invitation)
 	c.audit(entry)
-	return invitation, c.tx.PutInvitation(ctx, invitation)
+	return invitation, c.store.PutInvitation(ctx, invitation)
 }
 
-func invitationEntry(action string, invitation store.Invitation) store.Entry {
-	return store.Entry{Action: action, Object: invitation.Target, Organization: invitation.Organization}
+func invitationEntry(action string, invitation model.Invitation) model.AuditEntry {
+	return model.AuditEntry{Action: action, Object: invitation.Target, Organization: invitation.Organization}
 }
 
-func (c *Change) endInvitations(ctx context.Context, action string, invitations ...store.Invitation) error {
+func (c *Change) endInvitations(ctx context.Context, action string, invitations ...model.Invitation) error {
 	ids := make([]string, len(invitations))
 	for i, invitation := range invitations {
 		entry := invitationEntry(action, invitation)
-		entry.Before, ids[i] = model.JSON(invitation), invitation.ID
+		entry.Before = model.JSON(invitation)
+		ids[i] = invitation.ID
 		c.audit(entry)
 	}
-	return c.tx.DeleteInvitations(ctx, ids)
+	return c.store.DeleteInvitations(ctx, ids)
 }
 
 func (c *Change) withdrawWhere(ctx context.Context, query store.InvitationQuery) error {
 	query.Lapsed = true
-	invitations, err := c.tx.Invitations(ctx, query)
+	invitations, err := c.store.Invitations(ctx, query)
 	if err != nil {
 		return err
 	}
-	return c.endInvitations(ctx, InvitationWithdrawn, invitations...)
+	return c.endInvitations(ctx, model.InvitationWithdrawn, invitations...)
 }
 
 var errNoInvitation = access.Errorf(access.NotFound, "id: there is no such invitation, or it has lapsed")
 
-func (c *Change) pendingInvitation(ctx context.Context, id string) (store.Invitation, error) {
+func (c *Change) pendingInvitation(ctx context.Context, id string) (model.Invitation, error) {
 	if !model.IsID(id) {
-		return store.Invitation{}, errNoInvitation
+		return model.Invitation{}, errNoInvitation
 	}
-	found, err := c.tx.Invitations(ctx, store.InvitationQuery{IDs: []string{id}})
-	if len(found) == 0 {
-		return store.Invitation{}, cmp.Or(err, errNoInvitation)
+	found, err := c.store.Invitations(ctx, store.InvitationQuery{IDs: []string{id}})
+	if err != nil || len(found) == 0 {
+		return model.Invitation{}, cmp.Or(err, errNoInvitation)
 	}
 	return found[0], nil
 }
@@ -102,30 +109,36 @@ func (c *Change) pendingInvitation(ctx context.Context, id string) (store.Invita
 // WithdrawInvitation is open to the inviter, and to whoever has grant.delete on the target.
 func (c *Change) WithdrawInvitation(ctx context.Context, id string) error {
 	invitation, err := c.pendingInvitation(ctx, id)
-	if err == nil && invitation.Inviter != c.actor.Subject {
-		_, err = c.reach(ctx, "id", "grant.delete", invitation.Target)
+	if err != nil {
+		return err
+	}
+	if invitation.Inviter != c.actor.Subject {
+		_, err = c.requireOn(ctx, "id", "grant.delete", invitation.Target)
 	}
 	if access.CodeOf(err) == access.Forbidden {
 		// To somebody who may not read it, it looks missing.
-		if _, hidden := c.reach(ctx, "id", "grant.read", invitation.Target); isFault(hidden) {
+		if _, hidden := c.requireOn(ctx, "id", "grant.read", invitation.Target); isFault(hidden) {
 			return errNoInvitation
 		}
 	}
 	if err != nil {
 		return err
 	}
-	return c.endInvitations(ctx, InvitationWithdrawn, invitation)
+	return c.endInvitations(ctx, model.InvitationWithdrawn, invitation)
 }
 
 // received finds an invitation to the actor's address.
-func (c *Change) received(ctx context.Context, id string) (store.Invitation, error) {
+func (c *Change) received(ctx context.Context, id string) (model.Invitation, error) {
 	invitation, err := c.pendingInvitation(ctx, id)
 	if err != nil {
 		return invitation, err
 	}
-	users, err := c.tx.UsersByEmail(ctx, invitation.Email)
+	users, err := c.store.UsersByEmail(ctx, invitation.Email)
+	if err != nil {
+		return invitation, err
+	}
 	if addressee, ok := users[model.EmailKey(invitation.Email)]; !ok || addressee != c.actor.Subject {
-		return invitation, cmp.Or(err, errNoInvitation)
+		return invitation, errNoInvitation
 	}
 	return invitation, nil
 }
@@ -136,7 +149,7 @@ func (c *Change) DeclineInvitation(ctx context.Context, id string) error {
 	if err != nil {
 		return err
 	}
-	return c.endInvitations(ctx, InvitationDeclined, invitation)
+	return c.endInvitations(ctx, model.InvitationDeclined, invitation)
 }
 
 // AcceptInvitation turns an invitation to the actor into grants, if its inviter could still give them.
@@ -149,7 +162,7 @@ func (c *Change) AcceptInvitation(ctx context.Context, id string) error {
 	inviter.actor = Actor{Subject: invitation.Inviter, Profile: invitation.InviterProfile}
 	inviter.holdings, inviter.required = nil, nil
 	grants := offers(invitation, c.actor.Subject)
-	seen, err := inviter.requireOffers(ctx, grants)
+	facts, err := inviter.requireOffers(ctx, grants)
 	if isFault(err) {
 		// The reason is about the inviter's access, which is not the addressee's to know.
 		return access.Errorf(access.Forbidden, "whoever invited you can no longer give these roles; ask for a new invitation")
@@ -158,10 +171,10 @@ func (c *Change) AcceptInvitation(ctx context.Context, id string) error {
 	}
 	// Accepting never shortens what the actor has.
 	grants = slices.DeleteFunc(grants, func(g At[model.Grant]) bool {
-		old, exists := seen.stored[g.Record.Key()]
-		return exists && outlasts(old.Expires, g.Record.Expires)
+		old, exists := facts.stored[g.Record.Key()]
+		return exists && rule.Outlasts(old.Expires, g.Record.Expires)
 	})
-	if err := c.endInvitations(ctx, InvitationAccepted, invitation); err != nil {
+	if err := c.endInvitations(ctx, model.InvitationAccepted, invitation); err != nil {
 		return err
 	}
 	return c.saveGrants(ctx, grants)

@@ -8,6 +8,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
 )
 
@@ -25,7 +26,7 @@ func KindOf(policy *access.Policy, ref access.Ref) string {
 // checkKind refuses a ref of another kind than the call is for, which its guard may have judged by the wrong rule.
 func (c *Change) checkKind(argument, kind string, ref access.Ref) error {
 	if _, err := c.policy.ParseObject(string(ref)); err != nil {
-		return named(argument, err)
+		return inArgument(argument, err)
 	}
 	if KindOf(c.policy, ref) != kind {
 		return invalid("%s: %s is not a ref of the kind %s", argument, ref, kind)
@@ -37,19 +38,19 @@ func (c *Change) existing(ctx context.Context, argument, kind string, ref access
 	if err := c.checkKind(argument, kind, ref); err != nil {
 		return model.Object{}, err
 	}
-	found, err := c.tx.Objects(ctx, ref)
+	found, err := c.store.Objects(ctx, ref)
 	if object, ok := found[ref]; ok || err != nil {
 		return object, err
 	}
-	return model.Object{}, named(argument, notFound(ref))
+	return model.Object{}, inArgument(argument, notFound(ref))
 }
 
-// reachObject finds the object in the argument id, and checks a permission on it.
-func (c *Change) reachObject(ctx context.Context, kind, permission string, ref access.Ref) error {
+// requireOnObject finds the object in the argument id, and checks a permission on it.
+func (c *Change) requireOnObject(ctx context.Context, kind, permission string, ref access.Ref) error {
 	if err := c.checkKind("id", kind, ref); err != nil {
 		return err
 	}
-	_, err := c.reach(ctx, "id", permission, ref)
+	_, err := c.requireOn(ctx, "id", permission, ref)
 	return err
 }
 
@@ -57,13 +58,13 @@ func (c *Change) reachObject(ctx context.Context, kind, permission string, ref a
 func (c *Change) requireDetails(ctx context.Context, d Details) error {
 	var faults []error
 	if d.Profiles != nil {
-		faults = append(faults, named("profiles", c.require(ctx, "organization.update", access.Site, site)))
+		faults = append(faults, inArgument("profiles", c.require(ctx, "organization.update", access.Site, rule.Site)))
 	}
 	if d.Email != nil {
-		faults = append(faults, named("email", c.require(ctx, "user.update", access.Site, site)))
+		faults = append(faults, inArgument("email", c.require(ctx, "user.update", access.Site, rule.Site)))
 	}
 	if d.Service != nil {
-		faults = append(faults, named("service", c.require(ctx, "user.create", access.Site, site)))
+		faults = append(faults, inArgument("service", c.require(ctx, "user.create", access.Site, rule.Site)))
 	}
 	return cmp.Or(faults...)
 }
@@ -92,20 +93,21 @@ func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObjec
 	items, fresh := make([]At[Object], len(objects)), make(map[access.Ref]bool, len(objects))
 	var refs []access.Ref
 	for i, o := range objects {
-		if err := cmp.Or(c.checkKind("id", kind, o.Record.ID), c.checkObject(o.Record.Object), c.requireOurs(o.Record.ID)); err != nil {
+		if err := cmp.Or(c.checkKind("id", kind, o.Record.ID), c.checkObject(o.Record.Object), c.refuseAppRows(o.Record.ID)); err != nil {
 			return at(o.Position, err)
 		}
 		// Only those who may create something can learn that an id is taken, or that it is free.
-		if err := c.require(ctx, kind+".create", "", access.PathOf(access.Anywhere)); err != nil {
-			return at(o.Position, named("parent", err))
+		if err := c.require(ctx, kind+".create", "", rule.Anywhere); err != nil {
+			return at(o.Position, inArgument("parent", err))
 		}
 		if fresh[o.Record.ID] {
 			return at(o.Position, conflict("id: %s is given twice", o.Record.ID))
 		}
-		items[i], fresh[o.Record.ID] = At[Object]{o.Position, o.Record.Object}, true
+		items[i] = At[Object]{o.Position, o.Record.Object}
+		fresh[o.Record.ID] = true
 		refs = append(refs, o.Record.ID, orSite(o.Record.Parent))
 	}
-	paths, err := c.tx.Locate(ctx, refs)
+	paths, err := c.engine.Locate(ctx, refs)
 	if err != nil {
 		return err
 	}
@@ -113,7 +115,7 @@ func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObjec
 		// What lies below a new object is covered by the permission on that object's parent.
 		if parent := orSite(o.Record.Parent); len(paths[parent]) > 0 || !fresh[parent] {
 			if err := c.require(ctx, kind+".create", parent, paths[parent]); err != nil {
-				return at(o.Position, named("parent", err))
+				return at(o.Position, inArgument("parent", err))
 			}
 		}
 	}
@@ -151,18 +153,19 @@ func (c *Change) requireNamingCreators(ctx context.Context, objects []At[NewObje
 	var creators, ids []access.Ref
 	for _, o := range objects {
 		if _, err := c.policy.ParseObject(string(o.Record.Creator)); err != nil {
-			return at(o.Position, named("creator", err))
+			return at(o.Position, inArgument("creator", err))
 		}
-		creators, ids = append(creators, o.Record.Creator), append(ids, o.Record.ID)
+		creators = append(creators, o.Record.Creator)
+		ids = append(ids, o.Record.ID)
 	}
-	paths, err := c.tx.Locate(ctx, sorted(slices.Concat(creators, ids)))
+	paths, err := c.engine.Locate(ctx, model.Distinct(slices.Concat(creators, ids)))
 	if err != nil {
 		return err
 	}
-	seen := surroundings{paths: paths, memberships: c.memberships(ctx, creators)}
+	facts := grantFacts{paths: paths, naming: c.engine.Naming(ctx, c.actor.Subject, creators)}
 	for _, o := range objects {
-		if err := c.requireNaming(ctx, seen, o.Record.Creator, o.Record.ID); err != nil {
-			return at(o.Position, named("creator", err))
+		if err := c.requireNaming(ctx, facts, o.Record.Creator, o.Record.ID); err != nil {
+			return at(o.Position, inArgument("creator", err))
 		}
 	}
 	return nil
@@ -173,19 +176,19 @@ func at(position source.Position, err error) error {
 	if position.File == "" {
 		return err
 	}
-	return named(position.String(), err)
+	return inArgument(position.String(), err)
 }
 
 // Update changes an object's details.
 func (c *Change) Update(ctx context.Context, kind string, id access.Ref, details Details) error {
-	if err := c.reachObject(ctx, kind, kind+".update", id); err != nil {
+	if err := c.requireOnObject(ctx, kind, kind+".update", id); err != nil {
 		return err
 	}
 	if err := c.requireDetails(ctx, details); err != nil {
 		return err
 	}
-	if t := c.tx.App().Of(id.Type()); t != nil && (t.NameColumn != "" && details.Name != nil || t.EmailColumn != "" && details.Email != nil) {
-		return c.requireOurs(id)
+	if t := c.store.App().Of(id.Type()); t != nil && (t.NameColumn != "" && details.Name != nil || t.EmailColumn != "" && details.Email != nil) {
+		return c.refuseAppRows(id)
 	}
 	return c.save(ctx, At[Object]{Record: Object{ID: id, Details: &details}})
 }
@@ -193,16 +196,16 @@ func (c *Change) Update(ctx context.Context, kind string, id access.Ref, details
 // Move gives an object another parent, or none for "".
 func (c *Change) Move(ctx context.Context, kind string, id, parent access.Ref) error {
 	moved := Object{ID: id, Parent: orSite(parent)}
-	if err := c.reachObject(ctx, kind, access.Escalation, id); err != nil {
+	if err := c.requireOnObject(ctx, kind, access.Escalation, id); err != nil {
 		return err
 	}
 	if err := c.checkObject(moved); err != nil {
 		return err
 	}
-	if t := c.tx.App().Of(id.Type()); t != nil && len(t.Parents) > 0 {
-		return c.requireOurs(id)
+	if t := c.store.App().Of(id.Type()); t != nil && len(t.Parents) > 0 {
+		return c.refuseAppRows(id)
 	}
-	if _, err := c.reach(ctx, "parent", kind+".create", moved.Parent); err != nil {
+	if _, err := c.requireOn(ctx, "parent", kind+".create", moved.Parent); err != nil {
 		return err
 	}
 	return c.save(ctx, At[Object]{Record: moved})
@@ -211,7 +214,7 @@ func (c *Change) Move(ctx context.Context, kind string, id, parent access.Ref) e
 // SwitchProfile stores the actor's choice among their available profiles.
 func (c *Change) SwitchProfile(ctx context.Context, profile string) error {
 	if _, err := c.policy.Profile(profile); err != nil {
-		return named("profile", err)
+		return inArgument("profile", err)
 	}
 	held, err := c.held(ctx)
 	if err != nil {
@@ -225,7 +228,7 @@ func (c *Change) SwitchProfile(ctx context.Context, profile string) error {
 
 // RequireEmpty refuses a site that has any object.
 func (c *Change) RequireEmpty(ctx context.Context) error {
-	empty, err := c.tx.Empty(ctx)
+	empty, err := c.store.Empty(ctx)
 	if err != nil || empty {
 		return err
 	}

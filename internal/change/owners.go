@@ -4,12 +4,11 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"time"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // An organization's owners are the users who hold grant.create on it with no expiry, other than site-wide. The site's
@@ -17,9 +16,6 @@ import (
 // access there again. Each write that could is announced here first, and the change is checked at its end.
 
 const grantCreate = "grant.create"
-
-// forever is later than any expiry.
-var forever = time.Date(10000, time.January, 1, 0, 0, 0, 0, time.UTC)
 
 // ownerWatch is what was true before a change took anything away.
 type ownerWatch struct {
@@ -33,36 +29,36 @@ type ownerWatch struct {
 
 // watchOwners is called before some grants are deleted or weakened. Where a grant gives membership, all that its
 // subject holds through teams is at risk.
-func (c *Change) watchOwners(ctx context.Context, grants []store.Grant, places []access.Ref) error {
+func (c *Change) watchOwners(ctx context.Context, grants []model.Grant, places []access.Ref) error {
 	if c.actor.system {
 		return nil
 	}
-	gifts, err := c.lastingGifts(ctx, grants)
+	judged, err := c.ownerGrants(ctx, grants)
 	if err != nil {
 		return err
 	}
 	var members []access.Ref
-	for _, gift := range gifts {
-		if gift.Gives.Can(access.Membership, access.PathOf(access.Anywhere)) {
-			members = append(members, gift.Subject)
+	for _, grant := range judged {
+		if grant.GivesMembership() {
+			members = append(members, grant.Subject)
 		}
 	}
-	throughTeams, err := c.giftsOfTeams(ctx, sorted(members))
+	throughTeams, err := c.ownerGrantsOfTeams(ctx, model.Distinct(members))
 	if err != nil {
 		return err
 	}
-	for _, gift := range slices.Concat(gifts, throughTeams) {
-		places = append(places, ownedBy(gift)...)
+	for _, grant := range slices.Concat(judged, throughTeams) {
+		places = append(places, ownedBy(grant)...)
 	}
-	return c.noteOwners(ctx, places)
+	return c.recordOwners(ctx, places)
 }
 
 // watchOwnersOfRole is called before a role loses some permissions.
 func (c *Change) watchOwnersOfRole(ctx context.Context, key string, lost []string) error {
-	if c.actor.system || !slices.ContainsFunc(lost, bearsOnOwners) {
+	if c.actor.system || !slices.ContainsFunc(lost, makesOwners) {
 		return nil
 	}
-	grants, err := c.tx.GrantsOf(ctx, key)
+	grants, err := c.store.GrantsOf(ctx, key)
 	if err != nil {
 		return err
 	}
@@ -75,57 +71,57 @@ func (c *Change) watchOwnersBelow(ctx context.Context, moving []access.Ref) erro
 	if c.actor.system || len(moving) == 0 {
 		return nil
 	}
-	below, err := c.tx.Below(ctx, moving)
+	below, err := c.store.Below(ctx, moving)
 	if err != nil {
 		return err
 	}
 	refs := slices.Collect(maps.Keys(below))
-	grants, err := c.tx.GrantsOn(ctx, refs...)
+	grants, err := c.store.GrantsOn(ctx, refs...)
 	if err != nil {
 		return err
 	}
-	gifts, err := c.giftsOfTeams(ctx, ofType(refs, access.Team))
+	judged, err := c.ownerGrantsOfTeams(ctx, model.ObjectsOf(refs, access.Team))
 	if err != nil {
 		return err
 	}
-	places := ofType(refs, access.Organization)
-	for _, gift := range gifts {
-		places = append(places, ownedBy(gift)...)
+	places := model.ObjectsOf(refs, access.Organization)
+	for _, grant := range judged {
+		places = append(places, ownedBy(grant)...)
 	}
 	return c.watchOwners(ctx, grants, places)
 }
 
-func bearsOnOwners(permission string) bool {
+func makesOwners(permission string) bool {
 	return permission == grantCreate || permission == access.Escalation || permission == access.Membership
 }
 
-// lastingGifts says what some grants give, leaving out those that expire or that could make nobody an owner.
-func (c *Change) lastingGifts(ctx context.Context, grants []store.Grant) ([]engine.Gift, error) {
-	grants = slices.DeleteFunc(slices.Clone(grants), func(g store.Grant) bool {
+// ownerGrants says what some grants give, leaving out those that expire or that could make nobody an owner.
+func (c *Change) ownerGrants(ctx context.Context, grants []model.Grant) ([]engine.JudgedGrant, error) {
+	grants = slices.DeleteFunc(slices.Clone(grants), func(g model.Grant) bool {
 		if !g.Expires.IsZero() {
 			return true
 		}
-		return !c.upstreamOwns(g.Target.Type()) && !c.mayBearOnOwners(g.Grant)
+		return !c.upstreamOwns(g.Target.Type()) && !c.mayMakeOwners(g)
 	})
 	if len(grants) == 0 {
 		return nil, nil
 	}
-	return engine.Gifts(ctx, c.tx, grants)
+	return c.engine.JudgeEach(ctx, grants)
 }
 
-// mayBearOnOwners spares most changes any look-up. What a stored role holds is not known here.
-func (c *Change) mayBearOnOwners(g model.Grant) bool {
+// mayMakeOwners spares most changes any look-up. What a stored role holds is not known here.
+func (c *Change) mayMakeOwners(g model.Grant) bool {
 	if typ := g.Target.Type(); g.Target != access.Site && typ != access.Organization && typ != access.Team {
 		return false
 	}
 	if g.Role == "" {
-		return bearsOnOwners(g.Permission)
+		return makesOwners(g.Permission)
 	}
 	if !c.policy.IsBuiltIn(g.Role) {
 		return true
 	}
 	role, _ := c.policy.Role(g.Role)
-	return slices.ContainsFunc(role.Permissions, bearsOnOwners)
+	return slices.ContainsFunc(role.Permissions, makesOwners)
 }
 
 // upstreamOwns reports whether any grant on an object of a type makes an owner of its organization.
@@ -139,33 +135,33 @@ func (c *Change) upstreamOwns(typeName string) bool {
 	})
 }
 
-// giftsOfTeams is lastingGifts for the grants to the teams that some subjects are, or are members of for good.
-func (c *Change) giftsOfTeams(ctx context.Context, subjects []access.Ref) ([]engine.Gift, error) {
+// ownerGrantsOfTeams is ownerGrants for the grants to the teams that some subjects are, or are members of for good.
+func (c *Change) ownerGrantsOfTeams(ctx context.Context, subjects []access.Ref) ([]engine.JudgedGrant, error) {
 	if len(subjects) == 0 {
 		return nil, nil
 	}
-	teams, err := c.tx.At(forever).TeamsOf(subjects).Refs(ctx)
+	teams, err := c.store.At(rule.Forever).TeamsOf(subjects).Refs(ctx)
 	if err != nil {
 		return nil, err
 	}
-	grants, err := c.tx.GrantsTo(ctx, teams...)
+	grants, err := c.store.GrantsTo(ctx, teams...)
 	if err != nil {
 		return nil, err
 	}
-	return c.lastingGifts(ctx, grants)
+	return c.ownerGrants(ctx, grants)
 }
 
 // ownedBy lists the places that a grant makes its holders owners of, leaving out those below them.
-func ownedBy(gift engine.Gift) []access.Ref {
-	places := ofType(gift.Gives.Filter(grantCreate).Objects, access.Organization)
-	if gift.Gives.Can(access.Escalation, site) {
+func ownedBy(grant engine.JudgedGrant) []access.Ref {
+	places := model.ObjectsOf(grant.Rule(grantCreate).Places(), access.Organization)
+	if rule.Passes(grant.Rule(access.Escalation), rule.Site) {
 		return append(places, access.Site)
 	}
 	return places
 }
 
-func (c *Change) noteOwners(ctx context.Context, places []access.Ref) error {
-	places = slices.DeleteFunc(sorted(places), func(place access.Ref) bool {
+func (c *Change) recordOwners(ctx context.Context, places []access.Ref) error {
+	places = slices.DeleteFunc(model.Distinct(places), func(place access.Ref) bool {
 		_, watched := c.owners.hadOwner[place]
 		return watched
 	})
@@ -179,12 +175,12 @@ func (c *Change) noteOwners(ctx context.Context, places []access.Ref) error {
 		}
 		c.owners = ownerWatch{hadOwner: map[access.Ref]bool{}, known: map[access.Ref]bool{}, actorHeld: held}
 	}
-	paths, err := c.tx.Locate(ctx, places)
+	paths, err := c.engine.Locate(ctx, places)
 	if err != nil {
 		return err
 	}
 	for place, path := range paths {
-		c.owners.known[place] = c.owners.actorHeld.CanAny([]string{"organization.read", grantCreate, "grant.delete", access.Escalation}, path)
+		c.owners.known[place] = rule.Can(c.owners.actorHeld, path, "organization.read", grantCreate, "grant.delete", access.Escalation)
 	}
 	owned, err := c.haveOwners(ctx, paths)
 	maps.Copy(c.owners.hadOwner, owned)
@@ -200,7 +196,7 @@ func (c *Change) haveOwners(ctx context.Context, paths map[access.Ref]access.Pat
 		above[place] = path[:max(1, len(path)-1)]
 		targets = append(targets, above[place]...)
 	}
-	owned, err := c.directlyOwned(ctx, sorted(targets))
+	owned, err := c.directlyOwned(ctx, model.Distinct(targets))
 	if err != nil {
 		return nil, err
 	}
@@ -213,34 +209,34 @@ func (c *Change) haveOwners(ctx context.Context, paths map[access.Ref]access.Pat
 
 // directlyOwned finds which of some places have an owner of their own.
 func (c *Change) directlyOwned(ctx context.Context, places []access.Ref) (map[access.Ref]bool, error) {
-	grants, err := c.tx.GrantsOn(ctx, places...)
+	grants, err := c.store.GrantsOn(ctx, places...)
 	if err != nil {
 		return nil, err
 	}
 	if slices.ContainsFunc(c.policy.Types(), func(typ access.Type) bool { return c.upstreamOwns(typ.Name) }) {
-		inside, err := c.tx.GrantsIn(ctx, places...)
+		inside, err := c.store.GrantsIn(ctx, places...)
 		if err != nil {
 			return nil, err
 		}
 		grants = append(grants, inside...)
 	}
-	gifts, err := c.lastingGifts(ctx, grants)
+	judged, err := c.ownerGrants(ctx, grants)
 	if err != nil {
 		return nil, err
 	}
 	holders := map[access.Ref][]access.Ref{}
-	for _, gift := range gifts {
-		if owns := ownedBy(gift); len(owns) > 0 {
-			holders[gift.Subject] = append(holders[gift.Subject], owns...)
+	for _, grant := range judged {
+		if owns := ownedBy(grant); len(owns) > 0 {
+			holders[grant.Subject] = append(holders[grant.Subject], owns...)
 		}
 	}
 	subjects := slices.Collect(maps.Keys(holders))
-	teams, err := c.teamsWithUsers(ctx, ofType(subjects, access.Team))
+	teams, err := c.teamsWithUsers(ctx, model.ObjectsOf(subjects, access.Team))
 	if err != nil {
 		return nil, err
 	}
 	owned := map[access.Ref]bool{}
-	for _, holder := range append(teams, ofType(subjects, access.User)...) {
+	for _, holder := range append(teams, model.ObjectsOf(subjects, access.User)...) {
 		for _, place := range holders[holder] {
 			owned[place] = true
 		}
@@ -253,7 +249,7 @@ func (c *Change) teamsWithUsers(ctx context.Context, teams []access.Ref) ([]acce
 	if len(teams) == 0 {
 		return nil, nil
 	}
-	lasting := c.tx.At(forever)
+	lasting := c.store.At(rule.Forever)
 	users, err := lasting.UsersIn(teams).Refs(ctx)
 	if err != nil {
 		return nil, err
@@ -273,7 +269,7 @@ func (c *Change) requireOwnersRemain(ctx context.Context) error {
 		return nil
 	}
 	// An organization that has been deleted has no path.
-	paths, err := c.tx.Locate(ctx, places)
+	paths, err := c.engine.Locate(ctx, places)
 	if err != nil {
 		return err
 	}
@@ -281,7 +277,7 @@ func (c *Change) requireOwnersRemain(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for _, place := range sorted(places) {
+	for _, place := range model.Distinct(places) {
 		if hasOwner, exists := owned[place]; exists && !hasOwner {
 			return c.lastOwner(place)
 		}
@@ -293,7 +289,7 @@ func (c *Change) requireOwnersRemain(ctx context.Context) error {
 // make the change.
 func (c *Change) actsSiteWide() bool {
 	everywhere := func(permission string) bool {
-		return c.owners.actorHeld.Can(permission, access.PathOf(access.Class(access.Organization)))
+		return rule.Can(c.owners.actorHeld, access.PathOf(access.Class(access.Organization)), permission)
 	}
 	inTenantOnly := func(permission string) bool { return !everywhere(permission) }
 	return everywhere(grantCreate) || len(c.required) > 0 && !slices.ContainsFunc(c.required, inTenantOnly)
@@ -310,8 +306,4 @@ func (c *Change) lastOwner(place access.Ref) error {
 		name = string(place)
 	}
 	return conflict("this would leave %s with no owner; first give another user a role with %s on it, with no expiry", name, grantCreate)
-}
-
-func ofType(refs []access.Ref, typ string) []access.Ref {
-	return slices.DeleteFunc(slices.Clone(refs), func(ref access.Ref) bool { return ref.Type() != typ })
 }

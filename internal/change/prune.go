@@ -5,15 +5,18 @@ import (
 	"slices"
 	"time"
 
+	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
 // Prune deletes the grants, tokens and invitations that ended more than some time ago. It takes several short
 // transactions, so that other writers get their turns.
-func (a Admin) Prune(ctx context.Context, keep time.Duration) (Outcome, error) {
+func Prune(ctx context.Context, e *engine.Engine, keep time.Duration) (Outcome, error) {
 	by, total := time.Now().Add(-keep), Outcome{Actions: map[string]int{}}
 	for {
-		outcome, err := a.Do(ctx, System, func(c *Change) error { return c.prune(ctx, by) })
+		outcome, err := Do(ctx, e, System, func(c *Change) error { return c.prune(ctx, by) })
 		for action, count := range outcome.Actions {
 			total.Actions[action] += count
 		}
@@ -24,25 +27,27 @@ func (a Admin) Prune(ctx context.Context, keep time.Duration) (Outcome, error) {
 }
 
 func (c *Change) prune(ctx context.Context, by time.Time) error {
-	grants, err := c.tx.ExpiredGrants(ctx, by, chunkSize)
+	grants, err := c.store.ExpiredGrants(ctx, by, database.ChunkSize)
 	if err != nil {
 		return err
 	}
 	if len(grants) > 0 {
 		return c.deleteGrants(ctx, grants)
 	}
-	tokens, err := c.tx.ExpiredTokens(ctx, by)
+	tokens, err := c.store.ExpiredTokens(ctx, by)
+	if err != nil {
+		return err
+	}
 	// A token expires no later than the older one that made it, so each is deleted before its maker takes it along.
-	for i := 0; i < len(tokens) && err == nil; i++ {
-		c.auditRevoked(tokens[i])
-		err = c.tx.DeleteToken(ctx, tokens[i].ID)
+	for _, token := range slices.Backward(tokens) {
+		c.auditRevoked(token)
+		if err := c.store.DeleteToken(ctx, token.ID); err != nil {
+			return err
+		}
 	}
+	invitations, err := c.store.Invitations(ctx, store.InvitationQuery{Lapsed: true})
 	if err != nil {
 		return err
 	}
-	invitations, err := c.tx.Invitations(ctx, store.InvitationQuery{Lapsed: true})
-	if err != nil {
-		return err
-	}
-	return c.endInvitations(ctx, InvitationLapsed, slices.DeleteFunc(invitations, func(i store.Invitation) bool { return i.Lapses.After(by) })...)
+	return c.endInvitations(ctx, model.InvitationLapsed, slices.DeleteFunc(invitations, func(i model.Invitation) bool { return i.Lapses.After(by) })...)
 }

@@ -9,20 +9,22 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/source/suggest"
-	"github.com/canis-graphql/canis/internal/store"
 )
 
 // checkGrant applies the rules that need no other data.
 func (c *Change) checkGrant(g model.Grant) error {
-	_, err := c.soundParts(g)
+	_, err := c.validParts(g)
 	return err
 }
 
-// soundParts is checkGrant, and returns the grant without the parts that fail, so that the others can be looked up.
-func (c *Change) soundParts(g model.Grant) (model.Grant, error) {
+// validParts is checkGrant, and returns the grant without the parts that fail, so that the others can be looked up.
+func (c *Change) validParts(g model.Grant) (model.Grant, error) {
 	var subject, target error
 	g.Subject, subject = c.policy.ParseObject(string(g.Subject))
 	g.Target, target = c.policy.ParseTarget(string(g.Target))
@@ -30,7 +32,7 @@ func (c *Change) soundParts(g model.Grant) (model.Grant, error) {
 	if gives != nil {
 		g.Role, g.Permission = "", ""
 	}
-	return g, errors.Join(named("subject", subject), gives, named("target", target))
+	return g, errors.Join(inArgument("subject", subject), gives, inArgument("target", target))
 }
 
 // checkGift is checkGrant for a role with no subject yet.
@@ -39,7 +41,7 @@ func (c *Change) checkGift(g model.Grant) error {
 		return invalid("role: the key of a role cannot be empty")
 	}
 	_, target := c.policy.ParseTarget(string(g.Target))
-	return cmp.Or(named("target", target), c.checkGives(g))
+	return cmp.Or(inArgument("target", target), c.checkGives(g))
 }
 
 func (c *Change) checkGives(g model.Grant) error {
@@ -47,84 +49,74 @@ func (c *Change) checkGives(g model.Grant) error {
 	case (g.Role == "") == (g.Permission == ""):
 		return invalid("give exactly one of role and permission")
 	case g.Role == "":
-		return named("permission", c.policy.CheckPermissions(g.Permission))
+		return inArgument("permission", c.policy.CheckPermissions(g.Permission))
 	case strings.Contains(g.Role, ".") && c.policy.CheckPermissions(g.Role) == nil:
 		return invalid("role: %s is a permission, not a role", g.Role)
 	}
 	_, err := c.policy.ParseAsked(string(model.RoleRef(g.Role)))
-	return named("role", err)
+	return inArgument("role", err)
 }
 
-// surroundings is what the rules need to know about some grants, read in a fixed number of statements.
-type surroundings struct {
+// grantFacts is what the rules need to know about some grants, read in a fixed number of statements.
+type grantFacts struct {
 	paths         map[access.Ref]access.Path
 	roles         map[string]access.Role
 	organizations map[access.Ref]model.Object
-	stored        map[model.GrantKey]store.Grant
-	memberships   func() (map[store.Membership]bool, error)
+	stored        map[model.GrantKey]model.Grant
+	naming        engine.Naming
 }
 
-func (c *Change) survey(ctx context.Context, grants []model.Grant) (seen surroundings, err error) {
-	var refs, subjects, organizations []access.Ref
-	var roles []string
-	keys := make([]model.GrantKey, len(grants))
-	for i, g := range grants {
-		keys[i], refs = g.Key(), append(refs, g.Subject, g.Target)
-		subjects = append(subjects, g.Subject)
-		if g.Role != "" {
-			roles = append(roles, g.Role)
-		}
-	}
-	if seen.paths, err = c.tx.Locate(ctx, sorted(refs)); err != nil {
-		return seen, err
-	}
+// obstacles says why a known role cannot be granted on a target that exists.
+func (c *Change) obstacles(facts grantFacts, g model.Grant) rule.Obstacles {
+	path := facts.paths[g.Target]
+	return rule.CheckGrantable(c.policy, facts.roles[g.Role], path, facts.organizations[path.Organization()])
+}
+
+func (c *Change) loadFacts(ctx context.Context, grants []model.Grant) (facts grantFacts, err error) {
+	var subjects, targets, organizations []access.Ref
+	var keys []model.GrantKey
 	for _, g := range grants {
-		organizations = append(organizations, seen.paths[g.Target].Organization())
+		subjects = append(subjects, g.Subject)
+		targets = append(targets, g.Target)
+		keys = append(keys, g.Key())
 	}
-	if seen.organizations, err = c.tx.Objects(ctx, sorted(organizations)...); err != nil {
-		return seen, err
+	facts.naming = c.engine.Naming(ctx, c.actor.Subject, subjects)
+	facts.paths, err = c.engine.Locate(ctx, model.Distinct(slices.Concat(subjects, targets)))
+	if err != nil {
+		return facts, err
 	}
-	if seen.roles, err = c.tx.Roles(ctx, sorted(roles)...); err != nil {
-		return seen, err
+	for _, target := range targets {
+		organizations = append(organizations, facts.paths[target].Organization())
 	}
-	seen.memberships = c.memberships(ctx, subjects)
-	seen.stored, err = c.tx.Grants(ctx, keys...)
-	return seen, err
-}
-
-// checkOwner goes by the key alone, so that its answer says nothing about another organization's roles.
-func checkOwner(key string, path access.Path) error {
-	if owner := (access.Role{Key: key}).Owner(); !path.Within(owner) {
-		return invalid("role: %s can be granted only at or below %s", key, owner)
+	facts.organizations, err = c.store.Objects(ctx, model.Distinct(organizations)...)
+	if err != nil {
+		return facts, err
 	}
-	return nil
+	facts.roles, err = c.store.RolesOf(ctx, grants)
+	if err != nil {
+		return facts, err
+	}
+	facts.stored, err = c.store.Grants(ctx, keys...)
+	return facts, err
 }
 
 // checkRole says why a grant's role cannot be given on its target, which exists.
-func (c *Change) checkRole(ctx context.Context, seen surroundings, g model.Grant) error {
+func (c *Change) checkRole(ctx context.Context, facts grantFacts, g model.Grant) error {
 	if g.Role == "" {
 		return nil
 	}
-	path := seen.paths[g.Target]
-	if err := checkOwner(g.Role, path); err != nil {
-		return err
+	if _, known := facts.roles[g.Role]; known {
+		return inArgument("role", c.obstacles(facts, g).Err())
 	}
-	role, known := seen.roles[g.Role]
-	if !known {
-		return c.unknownRole(ctx, g.Role, path)
+	if err := rule.CheckOwner(g.Role, facts.paths[g.Target]); err != nil {
+		return inArgument("role", err)
 	}
-	if _, counts := c.policy.Gives(role); !counts {
-		return invalid("role: the profile or the scope of %s is no longer in the policy", role.Key)
-	}
-	if !role.Fits(g.Target) {
-		return invalid("role: %s has the scope %s, so it cannot be granted on %s", role.Key, role.Scope, g.Target)
-	}
-	return named("role", checkApplicable(role, seen.organizations[path.Organization()]))
+	return c.unknownRole(ctx, g.Role, facts.paths[g.Target])
 }
 
 // unknownRole suggests the nearest of the roles that could be granted there, and that the actor may read.
 func (c *Change) unknownRole(ctx context.Context, key string, path access.Path) error {
-	roles, err := c.tx.RolesAt(ctx, path)
+	roles, err := c.store.RolesAt(ctx, path)
 	if err != nil {
 		return err
 	}
@@ -147,8 +139,8 @@ func (c *Change) unknownRole(ctx context.Context, key string, path access.Path) 
 // pendingGrant is a grant on its way to the store.
 type pendingGrant struct {
 	At[model.Grant]
-	// doomed is set if it will not be stored, and is looked up only to learn whether what it names exists.
-	doomed bool
+	// rejected is set if it will not be stored, and is looked up only to learn whether what it names exists.
+	rejected bool
 }
 
 // putGrants stores the grants that have no fault, and records the faults of the others. A grant is excused from the
@@ -159,13 +151,13 @@ func (c *Change) putGrants(ctx context.Context, items []At[model.Grant], excused
 		expires time.Time
 	}
 	first := make(map[model.GrantKey]given, len(items))
-	for chunk := range slices.Chunk(items, chunkSize) {
+	for chunk := range slices.Chunk(items, database.ChunkSize) {
 		var pending []pendingGrant
 		for _, item := range chunk {
 			earlier, repeated := first[item.Record.Key()]
-			switch sound, err := c.soundParts(item.Record); {
+			switch valid, err := c.validParts(item.Record); {
 			case !check(faults, item.Position, err):
-				pending = append(pending, pendingGrant{At[model.Grant]{item.Position, sound}, true})
+				pending = append(pending, pendingGrant{At[model.Grant]{item.Position, valid}, true})
 			case !repeated:
 				first[item.Record.Key()] = given{item.Position, item.Record.Expires}
 				pending = append(pending, pendingGrant{item, excused(item.Record)})
@@ -182,19 +174,19 @@ func (c *Change) putGrants(ctx context.Context, items []At[model.Grant], excused
 }
 
 // checkPendingRole is checkRole for a grant whose target may be missing.
-func (c *Change) checkPendingRole(ctx context.Context, seen surroundings, g pendingGrant) error {
-	key, path := g.Record.Role, seen.paths[g.Record.Target]
+func (c *Change) checkPendingRole(ctx context.Context, facts grantFacts, g pendingGrant) error {
+	key, path := g.Record.Role, facts.paths[g.Record.Target]
 	// Only the system may learn that a role is missing without first being able to grant it there.
-	if _, known := seen.roles[key]; key != "" && !known && c.actor.system {
+	if _, known := facts.roles[key]; key != "" && !known && c.actor.system {
 		if len(path) == 0 {
 			path = access.PathOf(access.Role{Key: key}.Owner())
 		}
 		return missingError{c.unknownRole(ctx, key, path), model.RoleRef(key)}
 	}
-	if g.doomed || len(path) == 0 {
+	if g.rejected || len(path) == 0 {
 		return nil
 	}
-	return c.checkRole(ctx, seen, g.Record)
+	return c.checkRole(ctx, facts, g.Record)
 }
 
 func (c *Change) writeGrants(ctx context.Context, pending []pendingGrant, faults *source.Faults) error {
@@ -202,43 +194,44 @@ func (c *Change) writeGrants(ctx context.Context, pending []pendingGrant, faults
 	for i, item := range pending {
 		grants[i] = item.Record
 	}
-	seen, err := c.survey(ctx, grants)
+	facts, err := c.loadFacts(ctx, grants)
 	if err != nil {
 		return err
 	}
-	var changed, shortened []store.Grant
+	var changed, shortened []model.Grant
 	for _, item := range pending {
 		g, before := item.Record, len(*faults)
-		if g.Subject != "" && len(seen.paths[g.Subject]) == 0 {
-			faults.Check(item.Position, named("subject", missing(g.Subject)))
+		if g.Subject != "" && len(facts.paths[g.Subject]) == 0 {
+			faults.Check(item.Position, inArgument("subject", missing(g.Subject)))
 		}
-		if err := c.checkPendingRole(ctx, seen, item); isFault(err) {
+		if err := c.checkPendingRole(ctx, facts, item); isFault(err) {
 			faults.Check(item.Position, err)
 		} else if err != nil {
 			return err
 		}
-		if g.Target != "" && len(seen.paths[g.Target]) == 0 {
-			faults.Check(item.Position, named("target", missing(g.Target)))
+		if g.Target != "" && len(facts.paths[g.Target]) == 0 {
+			faults.Check(item.Position, inArgument("target", missing(g.Target)))
 		}
-		old, exists := seen.stored[g.Key()]
-		if item.doomed || len(*faults) > before || exists && old.Expires.Equal(g.Expires) {
+		old, exists := facts.stored[g.Key()]
+		if item.rejected || len(*faults) > before || exists && old.Expires.Equal(g.Expires) {
 			continue
 		}
-		grant := store.Grant{Grant: g, Organization: seen.paths[g.Target].Organization()}
-		entry := grantEntry(GrantCreated, grant)
-		if entry.After = model.JSON(g); exists {
-			entry.Action, entry.Before = GrantUpdated, model.JSON(old.Grant)
+		g.Organization = facts.paths[g.Target].Organization()
+		entry := grantEntry(model.GrantCreated, g)
+		entry.After = model.JSON(g)
+		if exists {
+			entry.Action, entry.Before = model.GrantUpdated, model.JSON(old)
 		}
 		if exists && old.Expires.IsZero() {
 			shortened = append(shortened, old)
 		}
-		changed = append(changed, grant)
+		changed = append(changed, g)
 		c.audit(entry)
 	}
 	if err := c.watchOwners(ctx, shortened, nil); err != nil {
 		return err
 	}
-	if err := c.tx.PutGrants(ctx, changed); err != nil {
+	if err := c.store.PutGrants(ctx, changed); err != nil {
 		return err
 	}
 	return c.flush(ctx)
@@ -250,11 +243,11 @@ func isFault(err error) bool {
 	return code != "" && code != access.Internal && code != access.Unavailable
 }
 
-func grantEntry(action string, g store.Grant) store.Entry {
-	return store.Entry{Action: action, Object: g.Target, Subject: g.Subject, Organization: g.Organization}
+func grantEntry(action string, g model.Grant) model.AuditEntry {
+	return model.AuditEntry{Action: action, Object: g.Target, Subject: g.Subject, Organization: g.Organization}
 }
 
-func (c *Change) deleteGrants(ctx context.Context, grants []store.Grant) error {
+func (c *Change) deleteGrants(ctx context.Context, grants []model.Grant) error {
 	if err := c.watchOwners(ctx, grants, nil); err != nil {
 		return err
 	}
@@ -262,11 +255,12 @@ func (c *Change) deleteGrants(ctx context.Context, grants []store.Grant) error {
 	seen := map[model.GrantKey]bool{}
 	for _, grant := range grants {
 		if !seen[grant.Key()] {
-			seen[grant.Key()], keys = true, append(keys, grant.Key())
-			entry := grantEntry(GrantDeleted, grant)
-			entry.Before = model.JSON(grant.Grant)
+			seen[grant.Key()] = true
+			keys = append(keys, grant.Key())
+			entry := grantEntry(model.GrantDeleted, grant)
+			entry.Before = model.JSON(grant)
 			c.audit(entry)
 		}
 	}
-	return c.tx.DeleteGrants(ctx, keys)
+	return c.store.DeleteGrants(ctx, keys)
 }

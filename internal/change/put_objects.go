@@ -10,9 +10,9 @@ import (
 	"strings"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/store"
 )
 
 // Object is what a caller says about an object. What is nil stays as it is.
@@ -38,8 +38,8 @@ func (o Object) details() Details {
 	return *o.Details
 }
 
-// over returns what the object becomes.
-func (o Object) over(old model.Object) model.Object {
+// applyTo returns what a stored object becomes.
+func (o Object) applyTo(old model.Object) model.Object {
 	merged, d := old, o.details()
 	merged.ID = o.ID
 	switch o.Parent {
@@ -54,7 +54,7 @@ func (o Object) over(old model.Object) model.Object {
 	assign(&merged.Profile, d.Profile)
 	assign(&merged.Service, d.Service)
 	if d.Profiles != nil {
-		merged.Profiles = sorted(d.Profiles)
+		merged.Profiles = model.Distinct(d.Profiles)
 	}
 	return merged
 }
@@ -68,24 +68,24 @@ func assign[T any](to, from *T) {
 // checkObject applies the rules that need no other data.
 func (c *Change) checkObject(o Object) error {
 	if _, err := c.policy.ParseObject(string(o.ID)); err != nil {
-		return named("id", err)
+		return inArgument("id", err)
 	}
 	typ, _ := c.policy.Type(o.ID.Type())
 	for _, ref := range []access.Ref{o.ID, o.Parent} {
-		if c.tx.Hosted(ref.Type()) {
-			return cmp.Or(c.tx.RequireSeen(ref.Type()), c.requireOurs(ref))
+		if c.store.Hosted(ref.Type()) {
+			return cmp.Or(c.store.RequireSeen(ref.Type()), c.refuseAppRows(ref))
 		}
 	}
 	var faults []error
 	if o.Parent != "" && o.Parent != access.Site {
 		if _, err := c.policy.ParseObject(string(o.Parent)); err != nil {
-			faults = append(faults, named("parent", err))
+			faults = append(faults, inArgument("parent", err))
 		} else if !slices.Contains(typ.Parents, o.Parent.Type()) {
 			faults = append(faults, invalid("parent: %s cannot lie below %s; the policy allows as its parent: %s",
 				o.ID, o.Parent, cmp.Or(strings.Join(typ.Parents, ", "), "none")))
 		}
 	}
-	given := o.over(model.Object{})
+	given := o.applyTo(model.Object{})
 	faults = append(faults, checkText("name", given.Name, maxName))
 	if typ.Name != access.User && (given.Email != "" || given.Profile != "" || given.Service) {
 		faults = append(faults, invalid("only a user has email, profile or service, and %s is none", o.ID))
@@ -98,11 +98,11 @@ func (c *Change) checkObject(o Object) error {
 	}
 	if given.Profile != "" {
 		_, err := c.policy.Profile(given.Profile)
-		faults = append(faults, named("profile", err))
+		faults = append(faults, inArgument("profile", err))
 	}
 	for _, profile := range given.Profiles {
 		_, err := c.policy.Profile(profile)
-		faults = append(faults, named("profiles", err))
+		faults = append(faults, inArgument("profiles", err))
 	}
 	return errors.Join(faults...)
 }
@@ -140,14 +140,14 @@ func (c *Change) putObjects(ctx context.Context, items []At[Object], faults *sou
 	if err := b.freeEmails(ctx); err != nil {
 		return nil, err
 	}
-	for chunk := range slices.Chunk(order, chunkSize) {
+	for chunk := range slices.Chunk(order, database.ChunkSize) {
 		if err := b.write(ctx, chunk); err != nil {
 			return nil, err
 		}
 		c.advance(len(chunk))
 	}
 	c.advance(len(items) - len(order))
-	return b, b.settleMoves(ctx)
+	return b, b.repairMoves(ctx)
 }
 
 // watchMoves looks at the owners that moves of organizations and teams could take away, before any is written.
@@ -178,7 +178,10 @@ func (b *objectBatch) freeEmails(ctx context.Context) error {
 			claims[model.EmailKey(*email)] = item
 		}
 	}
-	owners, err := b.tx.UsersByEmailKey(ctx, slices.Collect(maps.Keys(claims)))
+	owners, err := b.store.UsersByEmailKey(ctx, slices.Collect(maps.Keys(claims)))
+	if err != nil {
+		return err
+	}
 	var yielding []access.Ref
 	for key, owner := range owners {
 		claim := claims[key]
@@ -191,14 +194,14 @@ func (b *objectBatch) freeEmails(ctx context.Context) error {
 			b.refused[claim.Record.ID] = true
 		}
 	}
-	if err != nil || len(yielding) == 0 {
-		return err
+	if len(yielding) == 0 {
+		return nil
 	}
 	// Their old state is read first, for the audit log.
-	if b.before, err = b.tx.Objects(ctx, yielding...); err != nil {
+	if b.before, err = b.store.Objects(ctx, yielding...); err != nil {
 		return err
 	}
-	return b.tx.ClearEmails(ctx, yielding)
+	return b.store.ClearEmails(ctx, yielding)
 }
 
 // write stores a run of items whose parents are stored, or come before them.
@@ -212,19 +215,19 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 			wanted = append(wanted, o.Parent)
 		}
 	}
-	stored, err := b.tx.Objects(ctx, wanted...)
+	stored, err := b.store.Objects(ctx, wanted...)
 	if err != nil {
 		return err
 	}
 	maps.Copy(stored, b.before)
 	var changed []model.Object
-	put := b.tx.AddObjects
+	put := b.store.AddObjects
 	for _, i := range chunk {
 		item := b.items[i]
 		old, exists := stored[item.Record.ID]
-		object := item.Record.over(old)
+		object := item.Record.applyTo(old)
 		if exists {
-			put = b.tx.PutObjects
+			put = b.store.PutObjects
 		}
 		if b.refused[object.ID] {
 			object.Email = ""
@@ -240,7 +243,7 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 		}
 		if !exists || !reflect.DeepEqual(old, object) {
 			changed = append(changed, object)
-			b.note(old, object)
+			b.auditObject(old, object)
 		}
 	}
 	if err := put(ctx, changed); err != nil {
@@ -249,13 +252,13 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 	return b.flush(ctx)
 }
 
-// note adds the audit entries of one object. They wait for its row, to which they may refer.
-func (b *objectBatch) note(old, object model.Object) {
-	entry := store.Entry{
-		Action: ObjectCreated, Object: object.ID, Organization: b.tree.organization(object.ID), After: model.JSON(object),
+// auditObject adds the audit entries of one object. They wait for its row, to which they may refer.
+func (b *objectBatch) auditObject(old, object model.Object) {
+	entry := model.AuditEntry{
+		Action: model.ObjectCreated, Object: object.ID, Organization: b.tree.organization(object.ID), After: model.JSON(object),
 	}
 	if old.ID != "" {
-		entry.Action, entry.Before = ObjectUpdated, model.JSON(old)
+		entry.Action, entry.Before = model.ObjectUpdated, model.JSON(old)
 	}
 	if old.ID == "" || old.Parent == object.Parent {
 		b.audit(entry)
@@ -266,10 +269,11 @@ func (b *objectBatch) note(old, object model.Object) {
 }
 
 // auditMove also tells the organization that loses the object where it went.
-func (c *Change) auditMove(entry store.Entry, left access.Ref) {
-	if entry.Action = ObjectMoved; left != entry.Organization && left != "" {
+func (c *Change) auditMove(entry model.AuditEntry, left access.Ref) {
+	entry.Action = model.ObjectMoved
+	if left != entry.Organization && left != "" {
 		departure := entry
-		departure.Organization, departure.Keeper = left, left
+		departure.Organization, departure.AccessOrganization = left, left
 		c.audit(departure)
 	}
 	c.audit(entry)
@@ -279,15 +283,15 @@ func (c *Change) auditMove(entry store.Entry, left access.Ref) {
 func (b *objectBatch) checkNarrowed(ctx context.Context) error {
 	for _, narrowed := range b.narrowed {
 		organization := narrowed.Record.organization
-		roles, err := b.tx.RolesOwnedBy(ctx, organization)
+		roles, err := b.store.RolesOwnedBy(ctx, organization)
 		if err != nil {
 			return err
 		}
-		grants, err := b.tx.GrantsIn(ctx, organization)
+		grants, err := b.store.GrantsIn(ctx, organization)
 		if err != nil {
 			return err
 		}
-		granted, err := b.rolesOf(ctx, grants)
+		granted, err := b.store.RolesOf(ctx, grants)
 		if err != nil {
 			return err
 		}
@@ -295,10 +299,10 @@ func (b *objectBatch) checkNarrowed(ctx context.Context) error {
 			roles = append(roles, granted[key])
 		}
 		for _, profile := range narrowed.Record.removed {
-			user := slices.IndexFunc(roles, func(role access.Role) bool { return role.Profile == profile })
-			if _, err := b.policy.Profile(profile); err == nil && user >= 0 {
+			using := slices.IndexFunc(roles, func(role access.Role) bool { return role.Profile == profile })
+			if _, err := b.policy.Profile(profile); err == nil && using >= 0 {
 				b.faults.Check(narrowed.Position, conflict("profiles: %s cannot be removed from %s, where the role %s uses it",
-					profile, organization, roles[user].Key))
+					profile, organization, roles[using].Key))
 			}
 		}
 	}

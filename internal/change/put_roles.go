@@ -9,20 +9,12 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/store"
 )
 
-func checkWords(role access.Role) error {
+func checkRoleTexts(role access.Role) error {
 	return errors.Join(checkText("label", role.Label, maxName), checkText("description", role.Description, maxDescription))
-}
-
-func checkApplicable(role access.Role, organization model.Object) error {
-	if role.Profile == "" || organization.ID == "" || slices.Contains(organization.Profiles, role.Profile) {
-		return nil
-	}
-	return invalid("the role %s has the profile %s, which is not among the applicable profiles of %s",
-		role.Key, role.Profile, organization.ID)
 }
 
 // putRoles creates or replaces the roles that have no fault, and returns the keys of the others.
@@ -31,23 +23,24 @@ func (c *Change) putRoles(ctx context.Context, items []At[access.Role], objects 
 	var owners []access.Ref
 	for _, item := range items {
 		role := &item.Record
-		role.Permissions = append([]string{}, sorted(role.Permissions)...)
+		role.Permissions = append([]string{}, model.Distinct(role.Permissions)...)
 		allowed := check(faults, item.Position, c.policy.CheckRole(*role))
-		if first, repeated := valid[role.Key]; !check(faults, item.Position, checkWords(*role)) || !allowed {
+		if first, repeated := valid[role.Key]; !check(faults, item.Position, checkRoleTexts(*role)) || !allowed {
 			failed[role.Key] = true
 		} else if !repeated {
-			valid[role.Key], owners = item, append(owners, role.Owner())
+			valid[role.Key] = item
+			owners = append(owners, role.Owner())
 		} else if !reflect.DeepEqual(first.Record, *role) {
 			faults.Check(item.Position, conflict("the role %s is also given, differently, at %s", role.Key, first.Position))
 		}
 	}
 	delete(failed, "") // It is the role of every grant of a single permission.
 	keys := slices.Sorted(maps.Keys(valid))
-	organizations, err := c.tx.Objects(ctx, owners...)
+	organizations, err := c.store.Objects(ctx, owners...)
 	if err != nil {
 		return nil, err
 	}
-	stored, err := c.tx.Roles(ctx, keys...)
+	stored, err := c.store.Roles(ctx, keys...)
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +53,7 @@ func (c *Change) putRoles(ctx context.Context, items []At[access.Role], objects 
 		role := valid[key].Record
 		old, exists := stored[key]
 		organization, found := organizations[role.Owner()]
-		fault := checkApplicable(role, organization)
+		fault := rule.CheckApplicable(role, organization)
 		switch {
 		case !found && role.Owner() != access.Site:
 			fault = missing(role.Owner())
@@ -76,7 +69,7 @@ func (c *Change) putRoles(ctx context.Context, items []At[access.Role], objects 
 			c.auditRole(old, role)
 		}
 	}
-	return failed, c.tx.PutRoles(ctx, changed)
+	return failed, c.store.PutRoles(ctx, changed)
 }
 
 // orphanedKeys finds the new keys that old grants name. Those grants would come to life with the new role.
@@ -85,7 +78,7 @@ func (c *Change) orphanedKeys(ctx context.Context, keys []string) (map[string]bo
 	if len(keys) == 0 {
 		return nil, nil
 	}
-	grants, err := c.tx.GrantsOf(ctx, keys...)
+	grants, err := c.store.GrantsOf(ctx, keys...)
 	orphans := map[string]bool{}
 	for _, grant := range grants {
 		orphans[grant.Role] = true
@@ -95,24 +88,13 @@ func (c *Change) orphanedKeys(ctx context.Context, keys []string) (map[string]bo
 
 // auditRole takes the zero role for one that does not exist, before or after.
 func (c *Change) auditRole(old, role access.Role) {
-	entry := store.Entry{Action: RoleUpdated, Before: model.JSON(model.Role(old)), After: model.JSON(model.Role(role))}
+	entry := model.AuditEntry{Action: model.RoleUpdated, Before: model.JSON(model.Role(old)), After: model.JSON(model.Role(role))}
 	switch {
 	case old.Key == "":
-		entry.Action, entry.Before = RoleCreated, ""
+		entry.Action, entry.Before = model.RoleCreated, ""
 	case role.Key == "":
-		entry.Action, entry.After, role = RoleDeleted, "", old
+		entry.Action, entry.After, role = model.RoleDeleted, "", old
 	}
 	entry.Object, entry.Organization = model.RoleRef(role.Key), access.Path{role.Owner()}.Organization()
 	c.audit(entry)
-}
-
-// rolesOf returns the roles that some grants name.
-func (c *Change) rolesOf(ctx context.Context, grants []store.Grant) (map[string]access.Role, error) {
-	var keys []string
-	for _, grant := range grants {
-		if grant.Role != "" {
-			keys = append(keys, grant.Role)
-		}
-	}
-	return c.tx.Roles(ctx, sorted(keys)...)
 }

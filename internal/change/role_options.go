@@ -3,10 +3,10 @@ package change
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // RoleOption is a permission that a role may hold.
@@ -19,34 +19,34 @@ type RoleOption struct {
 // RoleOptions lists what a role of an organization, or of the site for "", may hold. It answers by the rule that
 // will judge the change.
 func RoleOptions(ctx context.Context, organization access.Ref, profile, scope string) ([]RoleOption, error) {
-	s, owner := From(ctx).Store, orSite(organization)
-	permissions, err := s.Policy().MayHold(profile, scope)
+	e, owner := request.Engine(ctx), orSite(organization)
+	permissions, err := e.Policy.MayHold(profile, scope)
 	if err != nil {
 		return nil, err
 	}
-	if _, err := s.Policy().ParseTarget(string(owner)); err != nil || owner != access.Site && (access.Path{owner}).Organization() == "" {
+	if _, err := e.Policy.ParseTarget(string(owner)); err != nil || owner != access.Site && (access.Path{owner}).Organization() == "" {
 		return nil, invalid("organization: it must be the ref of an organization")
 	}
 	held, err := request.ViewerOf(ctx).Permissions(ctx)
 	if err != nil {
 		return nil, err
 	}
-	path, err := s.Path(ctx, owner)
+	path, err := e.Path(ctx, owner)
 	if err != nil {
 		return nil, err
 	}
 	if len(path) == 0 {
-		return nil, named("organization", notFound(owner))
+		return nil, inArgument("organization", notFound(owner))
 	}
-	organizations, err := s.Objects(ctx, owner)
+	organizations, err := e.Store.Objects(ctx, owner)
 	if err != nil {
 		return nil, err
 	}
-	g := giver{holdings: newHoldings(ctx, s, held), path: path, organization: organizations[owner]}
-	barred := g.whyNoRole(s.Policy(), profile, scope)
+	g := giver{holdings: newHoldings(ctx, e, held), path: path, organization: organizations[owner]}
+	barred := g.whyNoRole(e.Policy, profile, scope)
 	options := make([]RoleOption, len(permissions))
 	for i, permission := range permissions {
-		reason, err := g.whyNot(s.Policy(), permission)
+		reason, err := g.whyNot(e.Policy, permission)
 		if err != nil {
 			return nil, err
 		}
@@ -57,16 +57,17 @@ func RoleOptions(ctx context.Context, organization access.Ref, profile, scope st
 
 // whyNoRole says why no role of this profile and scope can be made or changed there, whatever it holds.
 func (g giver) whyNoRole(policy *access.Policy, profile, scope string) string {
-	if !g.now.CanAny([]string{"role.create", "role.update"}, g.path) {
+	if !rule.Can(g.now, g.path, "role.create", "role.update") {
 		return "you may neither create nor update roles on " + string(g.path[0])
 	}
 	if g.organization.ID == "" {
 		return ""
 	}
-	if err := policy.CheckRole(access.Role{Key: g.organization.ID.ID() + "/role", Profile: profile, Scope: scope}); err != nil {
+	role := access.Role{Key: g.organization.ID.ID() + "/role", Profile: profile, Scope: scope}
+	if err := policy.CheckRole(role); err != nil {
 		return err.Error()
 	}
-	if profile != "" && !slices.Contains(g.organization.Profiles, profile) {
+	if rule.CheckApplicable(role, g.organization) != nil {
 		return profile + " is not among the applicable profiles of " + string(g.organization.ID)
 	}
 	return ""

@@ -24,17 +24,17 @@ func (c *Change) CreateRole(ctx context.Context, organization access.Ref, role a
 		}
 		role.Key = organization.ID() + "/" + role.Key
 	}
-	owner, err := c.reach(ctx, "organization", "role.create", role.Owner())
+	owner, err := c.requireOn(ctx, "organization", "role.create", role.Owner())
 	if err != nil {
 		return "", err
 	}
 	if err := c.policy.CheckRole(role); err != nil {
-		return "", named("input", err)
+		return "", inArgument("input", err)
 	}
 	if err := c.requireEditing(ctx, owner, role.Permissions); err != nil {
 		return "", err
 	}
-	stored, err := c.tx.Roles(ctx, role.Key)
+	stored, err := c.store.Roles(ctx, role.Key)
 	if len(stored) > 0 || err != nil {
 		return "", cmp.Or(err, conflict("name: the role %s already exists", role.Key))
 	}
@@ -45,27 +45,27 @@ func (c *Change) CreateRole(ctx context.Context, organization access.Ref, role a
 
 // requireEditing checks that the actor holds, on a role's owner and for good, what they put in it or take out.
 func (c *Change) requireEditing(ctx context.Context, owner access.Path, permissions []string) error {
-	organizations, err := c.tx.Objects(ctx, owner[0])
+	organizations, err := c.store.Objects(ctx, owner[0])
 	if err != nil {
 		return err
 	}
-	return named("permissions", c.requireHolding(ctx, permissions, owner, organizations[owner[0]], time.Time{}))
+	return inArgument("permissions", c.requireHolding(ctx, permissions, owner, organizations[owner[0]], time.Time{}))
 }
 
-// reachRole finds a stored role, and checks a permission on its owner.
-func (c *Change) reachRole(ctx context.Context, permission, key string) (role access.Role, owner access.Path, err error) {
+// requireOnRole finds a stored role, and checks a permission on its owner.
+func (c *Change) requireOnRole(ctx context.Context, permission, key string) (role access.Role, owner access.Path, err error) {
 	ref, err := c.policy.ParseAsked(string(model.RoleRef(key)))
 	if err != nil {
-		return role, nil, named("key", err)
+		return role, nil, inArgument("key", err)
 	}
-	path, err := c.reach(ctx, "key", permission, ref)
+	path, err := c.requireOn(ctx, "key", permission, ref)
 	if err != nil {
 		return role, nil, err
 	}
 	if c.policy.IsBuiltIn(key) {
 		return role, nil, invalid("key: %s is a built-in role, which only the policy can change", key)
 	}
-	roles, err := c.tx.Roles(ctx, key)
+	roles, err := c.store.Roles(ctx, key)
 	return roles[key], path[1:], err
 }
 
@@ -79,43 +79,43 @@ type RoleUpdate struct {
 
 // UpdateRole changes a stored role.
 func (c *Change) UpdateRole(ctx context.Context, key string, update RoleUpdate) error {
-	old, owner, err := c.reachRole(ctx, "role.update", key)
+	old, owner, err := c.requireOnRole(ctx, "role.update", key)
 	if err != nil {
 		return err
 	}
 	gave, _ := c.policy.Gives(old)
-	if update.Expected != nil && !slices.Equal(sorted(update.Expected), gave) {
+	if update.Expected != nil && !slices.Equal(model.Distinct(update.Expected), gave) {
 		return conflict("expected: the permissions of %s have changed since they were read", key)
 	}
 	role := old
 	assign(&role.Label, update.Label)
 	assign(&role.Description, update.Description)
 	if update.Permissions != nil {
-		role.Permissions = append([]string{}, sorted(update.Permissions)...)
+		role.Permissions = append([]string{}, model.Distinct(update.Permissions)...)
 		if err := c.policy.CheckRole(role); err != nil {
-			return named("permissions", err)
+			return inArgument("permissions", err)
 		}
 		if err := c.requireEditing(ctx, owner, slices.Concat(without(role.Permissions, gave), without(gave, role.Permissions))); err != nil {
 			return err
 		}
 	}
-	if err := checkWords(role); err != nil || reflect.DeepEqual(old, role) {
+	if err := checkRoleTexts(role); err != nil || reflect.DeepEqual(old, role) {
 		return err
 	}
 	if err := c.watchOwnersOfRole(ctx, key, without(gave, role.Permissions)); err != nil {
 		return err
 	}
 	c.auditRole(old, role)
-	return c.tx.PutRoles(ctx, []access.Role{role})
+	return c.store.PutRoles(ctx, []access.Role{role})
 }
 
 // DeleteRole deletes a stored role and, with cascade, revokes its grants.
 func (c *Change) DeleteRole(ctx context.Context, key string, cascade bool) error {
-	role, _, err := c.reachRole(ctx, "role.delete", key)
+	role, _, err := c.requireOnRole(ctx, "role.delete", key)
 	if err != nil {
 		return err
 	}
-	grants, err := c.tx.GrantsOf(ctx, key)
+	grants, err := c.store.GrantsOf(ctx, key)
 	if err != nil {
 		return err
 	}
@@ -129,5 +129,5 @@ func (c *Change) DeleteRole(ctx context.Context, key string, cascade bool) error
 		return err
 	}
 	c.auditRole(role, access.Role{})
-	return c.tx.DeleteRole(ctx, key)
+	return c.store.DeleteRole(ctx, key)
 }

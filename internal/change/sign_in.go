@@ -4,30 +4,30 @@ import (
 	"context"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/store"
 )
 
 // SignIn makes a user at first sight, and keeps their verified address current. It writes only if that changes
 // something.
-func (a Admin) SignIn(ctx context.Context, user access.Ref, name, email string) error {
-	if news, err := claims(ctx, a.Store, user, name, email); err != nil || news == nil {
+func SignIn(ctx context.Context, e *engine.Engine, user access.Ref, name, email string) error {
+	if details, err := newDetails(ctx, e, user, name, email); err != nil || details == nil {
 		return err
 	}
-	_, err := a.Do(ctx, Actor{Subject: user}, func(c *Change) error {
-		news, err := claims(ctx, c.tx, user, name, email)
-		if err != nil || news == nil {
+	_, err := Do(ctx, e, Actor{Subject: user}, func(c *Change) error {
+		details, err := newDetails(ctx, c.engine, user, name, email)
+		if err != nil || details == nil {
 			return err
 		}
-		return c.save(ctx, At[Object]{Record: Object{ID: user, Details: news}})
+		return c.save(ctx, At[Object]{Record: Object{ID: user, Details: details}})
 	})
 	return err
 }
 
-// claims returns what a sign-in has to add, or nil. An address that another user has stays theirs: taking it, or
+// newDetails returns what a sign-in has to add, or nil. An address that another user has stays theirs: taking it, or
 // joining the accounts, would hand over their invitations or their access.
-func claims(ctx context.Context, s *store.Store, user access.Ref, name, email string) (*Details, error) {
-	stored, err := s.User(ctx, user)
+func newDetails(ctx context.Context, e *engine.Engine, user access.Ref, name, email string) (*Details, error) {
+	stored, err := e.User(ctx, user)
 	if err != nil {
 		return nil, err
 	}
@@ -39,24 +39,24 @@ func claims(ctx context.Context, s *store.Store, user access.Ref, name, email st
 		return nil, access.Errorf(access.Unauthenticated, "this id belongs to a service account, which no sign-in can become")
 	}
 	// An app that has a table of users makes them itself.
-	if s.App().Of(access.User) != nil {
+	if e.Store.App().Of(access.User) != nil {
 		return nil, nil
 	}
-	var news Details
+	var details Details
 	if !exists && checkText("name", name, maxName) == nil {
-		news.Name = &name
+		details.Name = &name
 	}
 	if email != "" && model.EmailKey(email) != model.EmailKey(stored.Email) && checkEmail(email) == nil {
-		owners, err := s.UsersByEmail(ctx, email)
+		owners, err := e.Store.UsersByEmail(ctx, email)
 		if err != nil {
 			return nil, err
 		}
 		if len(owners) == 0 {
-			news.Email = &email
+			details.Email = &email
 		}
 	}
-	if exists && news.Email == nil {
+	if exists && details.Email == nil {
 		return nil, nil
 	}
-	return &news, nil
+	return &details, nil
 }

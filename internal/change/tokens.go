@@ -7,8 +7,8 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source/suggest"
-	"github.com/canis-graphql/canis/internal/store"
 )
 
 // maxTokenChain limits how many tokens in a row make each other. SQLite refuses to cascade a deletion down a very
@@ -17,17 +17,17 @@ const maxTokenChain = 32
 
 // CreateToken makes an API token and returns its secret, which is not kept. An actor makes only their own, and one
 // made with an API token ends when that one does.
-func (c *Change) CreateToken(ctx context.Context, user access.Ref, name string, expires time.Time) (store.Token, string, error) {
-	token := store.Token{ID: model.NewID(), Subject: user, Name: name, Created: c.now, Expires: expires, MadeBy: c.actor.Token}
+func (c *Change) CreateToken(ctx context.Context, user access.Ref, name string, expires time.Time) (model.Token, string, error) {
+	token := model.Token{ID: model.NewID(), Subject: user, Name: name, Created: c.now, Expires: expires, MadeBy: c.actor.Token}
 	if err := c.checkToken(ctx, &token); err != nil {
-		return store.Token{}, "", err
+		return model.Token{}, "", err
 	}
 	plain := model.NewTokenSecret()
-	c.audit(store.Entry{Action: TokenCreated, Object: user, After: model.JSON(token)})
-	return token, plain, c.tx.PutToken(ctx, token, model.HashToken(plain))
+	c.audit(model.AuditEntry{Action: model.TokenCreated, Object: user, After: model.JSON(token)})
+	return token, plain, c.store.PutToken(ctx, token, model.HashToken(plain))
 }
 
-func (c *Change) checkToken(ctx context.Context, token *store.Token) error {
+func (c *Change) checkToken(ctx context.Context, token *model.Token) error {
 	if !c.actor.system && token.Subject != c.actor.Subject {
 		return access.Errorf(access.Forbidden, "you can make tokens only for yourself")
 	}
@@ -40,11 +40,11 @@ func (c *Change) checkToken(ctx context.Context, token *store.Token) error {
 	if err := c.checkFuture(token.Expires); err != nil || token.MadeBy == "" {
 		return err
 	}
-	tokens, err := c.tx.Tokens(ctx, token.Subject)
+	tokens, err := c.store.TokensOf(ctx, token.Subject)
 	if err != nil {
 		return err
 	}
-	byID := make(map[string]store.Token, len(tokens))
+	byID := make(map[string]model.Token, len(tokens))
 	for _, other := range tokens {
 		byID[other.ID] = other
 	}
@@ -59,7 +59,7 @@ func (c *Change) checkToken(ctx context.Context, token *store.Token) error {
 		return access.Errorf(access.LimitExceeded, "at most %d tokens in a row can make each other; use an earlier one", maxTokenChain)
 	case token.Expires.IsZero():
 		token.Expires = maker.Expires
-	case outlasts(token.Expires, maker.Expires):
+	case rule.Outlasts(token.Expires, maker.Expires):
 		return invalid("expires: a token cannot outlive the one that makes it, which expires at %s", maker.Expires.Format(time.RFC3339))
 	}
 	return nil
@@ -67,31 +67,32 @@ func (c *Change) checkToken(ctx context.Context, token *store.Token) error {
 
 // RevokeToken ends a token, and those that were made with it. An actor revokes only their own.
 func (c *Change) RevokeToken(ctx context.Context, id string) error {
-	var token *store.Token
-	if model.IsID(id) {
-		var err error
-		if token, err = c.tx.Token(ctx, id); err != nil {
-			return err
-		}
+	errMissing := access.Errorf(access.NotFound, "id: no token has the id %s", suggest.Quote(id))
+	if !model.IsID(id) {
+		return errMissing
 	}
-	if token == nil || !c.actor.system && token.Subject != c.actor.Subject {
-		return access.Errorf(access.NotFound, "id: no token has the id %s", suggest.Quote(id))
-	}
-	tokens, err := c.tx.Tokens(ctx, token.Subject)
+	token, err := c.store.Token(ctx, id)
 	if err != nil {
 		return err
 	}
-	made := map[string][]store.Token{}
+	if token == nil || !c.actor.system && token.Subject != c.actor.Subject {
+		return errMissing
+	}
+	tokens, err := c.store.TokensOf(ctx, token.Subject)
+	if err != nil {
+		return err
+	}
+	made := map[string][]model.Token{}
 	for _, other := range tokens {
 		made[other.MadeBy] = append(made[other.MadeBy], other)
 	}
-	for ended := []store.Token{*token}; len(ended) > 0; ended = ended[1:] {
+	for ended := []model.Token{*token}; len(ended) > 0; ended = ended[1:] {
 		c.auditRevoked(ended[0])
 		ended = append(ended, made[ended[0].ID]...)
 	}
-	return c.tx.DeleteToken(ctx, id)
+	return c.store.DeleteToken(ctx, id)
 }
 
-func (c *Change) auditRevoked(token store.Token) {
-	c.audit(store.Entry{Action: TokenRevoked, Object: token.Subject, Before: model.JSON(token)})
+func (c *Change) auditRevoked(token model.Token) {
+	c.audit(model.AuditEntry{Action: model.TokenRevoked, Object: token.Subject, Before: model.JSON(token)})
 }

@@ -3,13 +3,11 @@ package change
 import (
 	"cmp"
 	"context"
-	"maps"
 	"reflect"
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/engine"
 )
 
 // tree is the part of the tree that a batch touches, as it will be once the batch is written.
@@ -95,7 +93,7 @@ func (b *objectBatch) arrange(ctx context.Context) (order []int, err error) {
 			refs = append(refs, item.Record.Parent)
 		}
 	}
-	if t.stored, err = b.tx.Parents(ctx, refs); err != nil {
+	if t.stored, err = b.engine.Parents(ctx, refs); err != nil {
 		return nil, err
 	}
 	for i := range b.items {
@@ -124,9 +122,10 @@ func (b *objectBatch) climb(start int) {
 	for _, ref := range slices.Backward(trail) {
 		i, listed := t.index[ref]
 		if level != faulty {
-			// What stays where it is gets deeper only by a move above it, which settleMoves checks.
-			if level++; level > b.maxDepth && listed && t.places(ref) {
-				b.faults.Check(b.items[i].Position, b.tooDeep())
+			// What stays where it is gets deeper only by a move above it, which repairMoves checks.
+			level++
+			if level > b.engine.MaxDepth && listed && t.places(ref) {
+				b.faults.Check(b.items[i].Position, tooDeep(b.engine))
 				level = faulty
 			}
 		}
@@ -152,7 +151,7 @@ func (b *objectBatch) ascend(start int) (trail []access.Ref, level int) {
 		case listed:
 			t.levels[i], last, unlisted = climbing, i, 0
 		case !stored:
-			b.faults.Check(b.items[last].Position, named("parent", missing(ref)))
+			b.faults.Check(b.items[last].Position, inArgument("parent", missing(ref)))
 			return trail, faulty
 		case unlisted > len(t.stored):
 			b.faults.Check(b.items[last].Position, conflict("parent: %s lies below itself", ref))
@@ -177,112 +176,14 @@ func (b *objectBatch) reportCycle(cycle []access.Ref) {
 	b.faults.Check(b.items[blamed].Position, conflict("parent: %s would lie below itself", b.items[blamed].Record.ID))
 }
 
-func (c *Change) tooDeep() error { return tooDeep(c.maxDepth) }
-
-func tooDeep(limit int) error {
-	return access.Errorf(access.LimitExceeded, "parent: this would pass the limit of %d on tree depth", limit)
+// CheckDepth refuses a path that passes the limit on tree depth.
+func CheckDepth(e *engine.Engine, path access.Path) error {
+	if len(path)-1 > e.MaxDepth {
+		return tooDeep(e)
+	}
+	return nil
 }
 
-func (b *objectBatch) settleMoves(ctx context.Context) error {
-	tooLong, err := b.settle(ctx, b.moved, b.tree.stored, func(ref access.Ref) bool {
-		_, listed := b.tree.index[ref]
-		_, existed := b.tree.stored[ref]
-		return listed && !existed
-	})
-	for _, path := range tooLong {
-		b.blameMove(path)
-	}
-	return err
-}
-
-// settle mends the grants on objects that have moved and on what they took with them, given the parents that they
-// and their ancestors had. It returns the paths that are now too long.
-func (c *Change) settle(ctx context.Context, moved []access.Ref, before map[access.Ref]access.Ref, isNew func(access.Ref) bool) (tooLong []access.Path, err error) {
-	if len(moved) == 0 {
-		return nil, nil
-	}
-	below, err := c.tx.Below(ctx, moved)
-	if err != nil {
-		return nil, err
-	}
-	refs := slices.Sorted(maps.Keys(below))
-	paths, err := c.tx.Locate(ctx, refs)
-	if err != nil {
-		return nil, err
-	}
-	// Together with the old parents above, these are the whole of the old tree there.
-	maps.Copy(below, before)
-	old := tree{stored: below}
-	var left []access.Ref
-	for _, ref := range refs {
-		if len(paths[ref])-1 > c.maxDepth {
-			tooLong = append(tooLong, paths[ref])
-		}
-		if !isNew(ref) && old.storedOrganization(ref) != paths[ref].Organization() {
-			left = append(left, ref)
-		}
-	}
-	if err := c.mendGrants(ctx, refs); err != nil {
-		return nil, err
-	}
-	return tooLong, c.disown(ctx, left)
-}
-
-// blameMove reports the nearest move on a path that is too long.
-func (b *objectBatch) blameMove(path access.Path) {
-	for _, ref := range path {
-		if i, listed := b.tree.item(ref); listed && b.tree.places(ref) {
-			b.faults.Check(b.items[i].Position, b.tooDeep())
-			return
-		}
-	}
-}
-
-// mendGrants deletes the grants that a move has made invalid, and records where the others now are.
-func (c *Change) mendGrants(ctx context.Context, targets []access.Ref) error {
-	grants, err := c.tx.GrantsOn(ctx, targets...)
-	if err != nil {
-		return err
-	}
-	if err := c.watchOwners(ctx, grants, nil); err != nil {
-		return err
-	}
-	seen, err := c.survey(ctx, records(grants))
-	if err != nil {
-		return err
-	}
-	var invalidated, relocated []store.Grant
-	for _, grant := range grants {
-		path := seen.paths[grant.Target]
-		role, known := seen.roles[grant.Role]
-		// Within one organization, a profile that no longer applies is not the move's doing.
-		crossed := grant.Organization != path.Organization()
-		if len(path) == 0 || known && (checkOwner(role.Key, path) != nil ||
-			crossed && checkApplicable(role, seen.organizations[path.Organization()]) != nil) {
-			invalidated = append(invalidated, grant)
-		} else if crossed {
-			grant.Organization = path.Organization()
-			entry := grantEntry(GrantMoved, grant)
-			entry.Before, entry.After, relocated = model.JSON(grant.Grant), model.JSON(grant.Grant), append(relocated, grant)
-			c.audit(entry)
-		}
-	}
-	if err := c.tx.Relocate(ctx, relocated); err != nil {
-		return err
-	}
-	return c.deleteGrants(ctx, invalidated)
-}
-
-// disown cuts the ties between an organization's records and objects that are no longer in it.
-func (c *Change) disown(ctx context.Context, objects []access.Ref) error {
-	if len(objects) == 0 {
-		return nil
-	}
-	if err := c.withdrawWhere(ctx, store.InvitationQuery{Targets: objects}); err != nil {
-		return err
-	}
-	if err := c.flush(ctx); err != nil {
-		return err
-	}
-	return c.tx.DetachAudit(ctx, objects)
+func tooDeep(e *engine.Engine) error {
+	return access.Errorf(access.LimitExceeded, "parent: this would pass the limit of %d on tree depth", e.MaxDepth)
 }

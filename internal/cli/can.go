@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 func canCommand() *cobra.Command {
@@ -25,12 +25,12 @@ func canCommand() *cobra.Command {
 			if profile != "" {
 				q.Profile = &profile
 			}
-			return s.open(cmd.Context(), func(a change.Admin) error {
-				answer, err := engine.Explain(cmd.Context(), a.Store, q, access.Filter{All: true})
+			return s.open(cmd.Context(), func(e *engine.Engine) error {
+				answer, err := e.Explain(cmd.Context(), q, rule.Everything)
 				if err != nil {
 					return err
 				}
-				paths, err := a.Store.Locate(cmd.Context(), []access.Ref{access.Ref(q.Subject), access.Ref(q.Target)})
+				paths, err := e.Locate(cmd.Context(), []access.Ref{access.Ref(q.Subject), access.Ref(q.Target)})
 				if err != nil {
 					return err
 				}

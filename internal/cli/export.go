@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/files"
 )
 
@@ -21,8 +21,8 @@ func exportCommand() *cobra.Command {
 		Example: "  canis export > site.jsonl\n  canis export --format csv > review.csv",
 		Args:    arguments(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return s.open(cmd.Context(), func(a change.Admin) error {
-				if err := files.Export(cmd.Context(), a.Store, format, cmd.OutOrStdout()); err != nil {
+			return s.open(cmd.Context(), func(e *engine.Engine) error {
+				if err := files.Export(cmd.Context(), e.Store, format, cmd.OutOrStdout()); err != nil {
 					return fmt.Errorf("the export is incomplete: %w", err)
 				}
 				return nil

@@ -17,9 +17,10 @@ import (
 
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/files"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/store"
 )
 
 func (m Main) importCommand() *cobra.Command {
@@ -101,8 +102,8 @@ func importRecords(cmd *cobra.Command, s site, records *change.Records, dryRun b
 		fmt.Fprintf(cmd.ErrOrStderr(), "the database %s does not exist, so this is a dry run on an empty site\n", s.database)
 		s.database = filepath.Join(folder, "canis.db")
 	}
-	err = s.open(ctx, func(a change.Admin) error {
-		outcome, err = a.DryRun(ctx, change.System, do)
+	err = s.open(ctx, func(e *engine.Engine) error {
+		outcome, err = change.DryRun(ctx, e, change.System, do)
 		return err
 	})
 	return outcome, err
@@ -129,7 +130,7 @@ func showProgress(w io.Writer, records *change.Records) (wipe func()) {
 func printDryRun(w io.Writer, records *change.Records, outcome change.Outcome) error {
 	out := bufio.NewWriter(w)
 	// A move between organizations has an audit entry in each.
-	changes := slices.CompactFunc(outcome.Entries, func(a, b store.Entry) bool { return a.Before == b.Before && a.After == b.After })
+	changes := slices.CompactFunc(outcome.Entries, func(a, b model.AuditEntry) bool { return a.Before == b.Before && a.After == b.After })
 	counted := change.Outcome{Actions: map[string]int{}}
 	for _, change := range changes {
 		counted.Actions[change.Action]++

@@ -14,6 +14,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 )
 
@@ -35,8 +36,8 @@ func initCommand() *cobra.Command {
 				return err
 			}
 			var token string
-			err = s.open(cmd.Context(), func(a change.Admin) (err error) {
-				token, err = makeOperator(cmd.Context(), a, access.Ref(operator))
+			err = s.open(cmd.Context(), func(e *engine.Engine) (err error) {
+				token, err = makeOperator(cmd.Context(), e, access.Ref(operator))
 				return err
 			})
 			switch {
@@ -88,15 +89,15 @@ func operatorRole(policy *access.Policy) (string, error) {
 	return "", errors.New(`the policy has no role for the first operator; add under roles:  operator: {scope: site, permissions: ["*", grant.escalate]}`)
 }
 
-func makeOperator(ctx context.Context, a change.Admin, operator access.Ref) (token string, err error) {
-	if _, err := a.Store.Policy().ParseObject(string(operator)); err != nil || operator.Type() != access.User {
+func makeOperator(ctx context.Context, e *engine.Engine, operator access.Ref) (token string, err error) {
+	if _, err := e.Policy.ParseObject(string(operator)); err != nil || operator.Type() != access.User {
 		return "", fmt.Errorf("--operator: %q is not the ref of a user, such as user:operator", operator)
 	}
-	role, err := operatorRole(a.Store.Policy())
+	role, err := operatorRole(e.Policy)
 	if err != nil {
 		return "", err
 	}
-	_, err = a.Do(ctx, change.System, func(c *change.Change) error {
+	_, err = change.Do(ctx, e, change.System, func(c *change.Change) error {
 		if err := c.RequireEmpty(ctx); err != nil {
 			return err
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/engine"
 )
 
 func migrateCommand() *cobra.Command {
@@ -18,8 +19,8 @@ func migrateCommand() *cobra.Command {
 		Short: "Bring the database's tables up to date, as serve does when it starts",
 		Args:  arguments(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return s.open(cmd.Context(), func(a change.Admin) error {
-				stale, err := a.Store.Stale(cmd.Context())
+			return s.open(cmd.Context(), func(e *engine.Engine) error {
+				stale, err := e.Stale(cmd.Context())
 				if err != nil {
 					return err
 				}
@@ -47,8 +48,8 @@ func pruneCommand() *cobra.Command {
 			if keep < 0 {
 				return fmt.Errorf("--keep must not be negative, and %s is", keep)
 			}
-			return s.open(cmd.Context(), func(a change.Admin) error {
-				outcome, err := a.Prune(cmd.Context(), keep)
+			return s.open(cmd.Context(), func(e *engine.Engine) error {
+				outcome, err := change.Prune(cmd.Context(), e, keep)
 				if err == nil {
 					fmt.Fprintln(cmd.OutOrStdout(), summary(outcome))
 				}
@@ -69,7 +70,7 @@ func backupCommand() *cobra.Command {
 		Long:  "Copy an SQLite database to a new file, even while it is being served. For PostgreSQL, use pg_dump.",
 		Args:  arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return s.open(cmd.Context(), func(a change.Admin) error { return a.Store.Backup(cmd.Context(), args[0]) })
+			return s.open(cmd.Context(), func(e *engine.Engine) error { return e.Store.Database().Backup(cmd.Context(), args[0]) })
 		},
 	}
 	s.addFlags(cmd)

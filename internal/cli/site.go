@@ -12,7 +12,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/database"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/engine"
 )
 
 // site is the flags of a command that opens a site.
@@ -28,7 +28,7 @@ func (s *site) addFlags(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&s.database, "db", "canis.db", "an SQLite file, a postgres:// URL, or a key=value connection string")
 	cmd.Flags().StringVar(&s.policyFile, "policy", "canis.yaml", "the policy file")
 	s.yaml.add(cmd)
-	s.maxDepth = change.DefaultMaxDepth
+	s.maxDepth = engine.DefaultMaxDepth
 	cmd.Flags().Var(&s.maxDepth, "max-tree-depth", "the limit on the levels of objects")
 }
 
@@ -43,7 +43,7 @@ func (y yamlFlags) readPolicy(path string) (*access.Policy, error) {
 }
 
 // open runs work on the site's database.
-func (s *site) open(ctx context.Context, work func(change.Admin) error) error {
+func (s *site) open(ctx context.Context, work func(*engine.Engine) error) error {
 	policy, err := s.yaml.readPolicy(s.policyFile)
 	if err != nil {
 		return err
@@ -56,20 +56,21 @@ func (s *site) open(ctx context.Context, work func(change.Admin) error) error {
 	if _, err := os.Stat(s.database); !s.creates && !database.IsPostgres(s.database) && errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("the database %s does not exist: name it with --db, or make one with canis init", s.database)
 	}
-	opened, err := store.New(ctx, db, policy)
+	opened, err := engine.New(ctx, db, policy)
 	if err != nil {
 		return fmt.Errorf("opening the database: %w", err)
 	}
 	if err := opened.CheckRoleNames(ctx); err != nil {
 		return err
 	}
-	return work(change.Admin{Store: opened, MaxDepth: int(s.maxDepth)})
+	opened.MaxDepth = int(s.maxDepth)
+	return work(opened)
 }
 
 // change makes one change on the site, as the system.
 func (s *site) change(ctx context.Context, do func(*change.Change) error) (outcome change.Outcome, err error) {
-	err = s.open(ctx, func(a change.Admin) error {
-		outcome, err = a.Do(ctx, change.System, do)
+	err = s.open(ctx, func(e *engine.Engine) error {
+		outcome, err = change.Do(ctx, e, change.System, do)
 		return err
 	})
 	return outcome, err

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/files/scenario"
-	"github.com/canis-graphql/canis/internal/store"
 )
 
 func testCommand() *cobra.Command {
@@ -58,7 +58,7 @@ func runScenario(ctx context.Context, file string, yaml yamlFlags) (asked int, f
 		return 0, nil, err
 	}
 	defer db.Close()
-	in, err := store.New(ctx, database.Borrow(db.DB, dialect.SQLite, database.Options{}), s.Policy)
+	in, err := engine.New(ctx, database.Borrow(db.DB, dialect.SQLite, database.Options{}), s.Policy)
 	if err != nil {
 		return 0, nil, err
 	}

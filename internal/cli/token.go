@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"strconv"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/files"
 	"github.com/canis-graphql/canis/internal/model"
 )
@@ -83,14 +85,8 @@ func tokenListCommand() *cobra.Command {
 		Short: "List tokens, without their secrets",
 		Args:  arguments(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return s.open(cmd.Context(), func(a change.Admin) (err error) {
-				var user access.Ref
-				if len(args) > 0 {
-					if user, err = a.Store.Policy().ParseObject(args[0]); err != nil {
-						return err
-					}
-				}
-				tokens, err := a.Store.Tokens(cmd.Context(), user)
+			return s.open(cmd.Context(), func(e *engine.Engine) error {
+				tokens, err := listTokens(cmd.Context(), e, args)
 				if err != nil {
 					return err
 				}
@@ -107,6 +103,17 @@ func tokenListCommand() *cobra.Command {
 	return cmd
 }
 
+func listTokens(ctx context.Context, e *engine.Engine, users []string) ([]model.Token, error) {
+	if len(users) == 0 {
+		return e.Store.AllTokens(ctx)
+	}
+	user, err := e.Policy.ParseObject(users[0])
+	if err != nil {
+		return nil, err
+	}
+	return e.Store.TokensOf(ctx, user)
+}
+
 func when(t time.Time) string {
 	if t.IsZero() {
 		return "never"
@@ -121,16 +128,16 @@ func tokenRevokeCommand() *cobra.Command {
 		Short: "End a token, named by its id or by the token itself, and any that were made with it",
 		Args:  arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return s.open(cmd.Context(), func(a change.Admin) error {
+			return s.open(cmd.Context(), func(e *engine.Engine) error {
 				ctx, id := cmd.Context(), args[0]
 				if strings.HasPrefix(id, model.TokenPrefix) {
-					token, err := a.Store.TokenByHash(ctx, model.HashToken(id))
+					token, err := e.Store.TokenByHash(ctx, model.HashToken(id))
 					if token == nil {
 						return cmp.Or(err, errors.New("this token does not exist, or was already revoked"))
 					}
 					id = token.ID
 				}
-				outcome, err := a.Do(ctx, change.System, func(c *change.Change) error { return c.RevokeToken(ctx, id) })
+				outcome, err := change.Do(ctx, e, change.System, func(c *change.Change) error { return c.RevokeToken(ctx, id) })
 				if err == nil {
 					fmt.Fprintln(cmd.OutOrStdout(), summary(outcome))
 				}

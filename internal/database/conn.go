@@ -17,6 +17,8 @@ type Conn struct {
 	pooled bool
 	// optional says that reads go to the pool once the transaction has ended.
 	optional bool
+	// prepares says that queries on the pool are kept parsed and planned.
+	prepares bool
 }
 
 // Pool returns the connection whose statements run in no transaction.
@@ -36,6 +38,12 @@ func (db *DB) In(tx dialect.ExecQuerier) Conn { return Conn{db: db, querier: tx}
 // WhileIn is In for a transaction that a context carries, and may have outlived.
 func (db *DB) WhileIn(tx dialect.ExecQuerier) Conn { return Conn{db: db, querier: tx, optional: true} }
 
+// Prepared returns the same connection, with its queries kept parsed and planned where that is possible.
+func (c Conn) Prepared() Conn {
+	c.prepares = c.pooled && c.db.prepared != nil
+	return c
+}
+
 // Exec implements ent's dialect.ExecQuerier.
 func (c Conn) Exec(ctx context.Context, text string, args, result any) error {
 	ctx, cancel := withDefaultTimeout(ctx, c.db.Timeout())
@@ -45,36 +53,57 @@ func (c Conn) Exec(ctx context.Context, text string, args, result any) error {
 
 // Query implements ent's dialect.ExecQuerier.
 func (c Conn) Query(ctx context.Context, text string, args, into any) error {
+	rows, _ := into.(*entsql.Rows)
 	bounded, cancel := withDefaultTimeout(ctx, c.db.Timeout())
-	err := classify(bounded, c.querier.Query(bounded, text, args, into))
-	if rows, ok := into.(*entsql.Rows); ok && err == nil {
-		rows.ColumnScanner = newRows(bounded, cancel, rows.ColumnScanner)
+	err := errNotPrepared
+	if c.prepares {
+		values, _ := args.([]any)
+		rows.ColumnScanner, err = c.db.prepared.query(bounded, text, values) //nolint:rowserrcheck // The caller does.
+	}
+	if errors.Is(err, errNotPrepared) {
+		err = c.querier.Query(bounded, text, args, into)
+	}
+	if err == nil {
+		rows.ColumnScanner = boundedRows{rows.ColumnScanner, func(err error) error { return classify(bounded, err) }, cancel}
 		return nil
 	}
-	cancel()
+	defer cancel()
 	if c.optional && errors.Is(err, sql.ErrTxDone) {
 		return c.db.Pool().Query(ctx, text, args, into)
 	}
-	return err
+	return classify(bounded, err)
 }
 
-// Rows is Query with plain types. With prepare, a statement on the pool is kept parsed and planned.
-func (c Conn) Rows(ctx context.Context, text string, args []any, prepare bool) (entsql.ColumnScanner, error) {
-	if prepare && c.pooled && c.db.prepared != nil {
-		bounded, cancel := withDefaultTimeout(ctx, c.db.Timeout())
-		rows, err := c.db.prepared.query(bounded, text, args) //nolint:rowserrcheck // The caller does.
-		if err == nil {
-			return newRows(bounded, cancel, rows), nil
-		}
-		err = classify(bounded, err)
-		cancel()
-		if !errors.Is(err, errNoRoom) {
-			return nil, err
-		}
+// Run runs statements that return no rows.
+func (c Conn) Run(ctx context.Context, text string, args ...any) error {
+	return c.Exec(ctx, text, args, nil)
+}
+
+// longestPrepared is the most listed values for which one plan suits all arguments.
+const longestPrepared = 1000
+
+// Each scans every row of a query into the destinations, and calls visit after each.
+func (c Conn) Each(ctx context.Context, q *Statement, text string, visit func(), destinations ...any) error {
+	if q.Hot && q.listed <= longestPrepared {
+		c = c.Prepared()
 	}
 	var rows entsql.Rows
-	err := c.Query(ctx, text, args, &rows)
-	return rows.ColumnScanner, err
+	if err := c.Query(ctx, text, q.args, &rows); err != nil {
+		return err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := rows.Scan(destinations...); err != nil {
+			return err
+		}
+		visit()
+	}
+	return rows.Err()
+}
+
+// Scan is Each for a query with no arguments and at most one row.
+func (c Conn) Scan(ctx context.Context, text string, destinations ...any) error {
+	return c.Each(ctx, c.db.Statement(), text, func() {}, destinations...)
 }
 
 // boundedRows keeps a statement's deadline until its rows are closed.
@@ -82,10 +111,6 @@ type boundedRows struct {
 	entsql.ColumnScanner
 	classify func(error) error
 	cancel   context.CancelFunc
-}
-
-func newRows(ctx context.Context, cancel context.CancelFunc, rows entsql.ColumnScanner) boundedRows {
-	return boundedRows{rows, func(err error) error { return classify(ctx, err) }, cancel}
 }
 
 func (r boundedRows) Scan(into ...any) error { return r.classify(r.ColumnScanner.Scan(into...)) }

@@ -1,5 +1,5 @@
-// Package database connects to SQLite and PostgreSQL, runs statements within their deadlines, and gives the errors of
-// each driver a code. It knows nothing of Canis's tables.
+// Package database hides the differences between SQLite and PostgreSQL. It connects and migrates, builds statements,
+// runs them within their deadlines, and gives each driver's errors a code.
 package database
 
 import (
@@ -7,6 +7,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net/url"
 	"path/filepath"
 	"strings"
@@ -25,6 +26,8 @@ type Options struct {
 	Connections int
 	// Timeout bounds each statement whose context has no deadline; 0 is no bound.
 	Timeout time.Duration
+	// Logger is slog.Default() if nil.
+	Logger *slog.Logger
 }
 
 // Connect opens a pool with the default options, and names its dialect as ent does. The location is the path of an

@@ -1,9 +1,11 @@
 package database
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"time"
 
 	"entgo.io/ent/dialect"
@@ -97,6 +99,19 @@ func (db *DB) Transact(ctx context.Context, readOnly bool, work func(Conn) error
 	}
 	committing = true
 	return finish(tx.Commit)
+}
+
+// LimitSilence returns the SQL that makes PostgreSQL end a transaction, and so free its locks, if its client is silent
+// for longer than the timeout, or than atLeast. The settings last for the transaction alone, so they are safe behind a
+// pooler. Those for TCP cover a client that vanishes in the middle of a message, when the session does not count as idle.
+func (db *DB) LimitSilence(atLeast time.Duration) string {
+	if !db.postgres {
+		return ""
+	}
+	const longestKeepAlive = 9 * time.Hour // Linux takes no more.
+	limit := min(max(cmp.Or(db.Timeout(), time.Minute), atLeast, time.Second), longestKeepAlive)
+	return fmt.Sprintf("SET LOCAL idle_in_transaction_session_timeout = %[1]d; SET LOCAL tcp_user_timeout = %[1]d; "+
+		"SET LOCAL tcp_keepalives_idle = %[2]d; SET LOCAL tcp_keepalives_interval = 1; ", limit.Milliseconds(), int(limit.Seconds()))
 }
 
 // begin calls end if it takes too long. The context itself can have no such deadline: it is the whole transaction's.

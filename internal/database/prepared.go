@@ -18,10 +18,10 @@ type prepared struct {
 // mostPrepared is well above the few dozen texts that a policy gives rise to.
 const mostPrepared = 256
 
-// errNoRoom sends a statement to the main pool.
-var errNoRoom = errors.New("no room for a prepared statement")
+// errNotPrepared sends a statement to the main pool.
+var errNotPrepared = errors.New("the statement is not prepared")
 
-// Prepare lets Conn.Rows keep statements prepared, and gives the pools their full size. On PostgreSQL that takes a
+// Prepare lets Conn.Prepared keep statements prepared, and gives the pools their full size. On PostgreSQL that takes a
 // second pool, so it does nothing on a borrowed pool or behind a pooler. It must be called before db is shared.
 func (db *DB) Prepare(ctx context.Context) error {
 	if !db.postgres {
@@ -64,7 +64,7 @@ func (p *prepared) query(ctx context.Context, text string, args []any) (rows *sq
 		rows, err = statement.QueryContext(ctx, args...)
 	}
 	if err != nil && (sqlState(err) == tooManyConnections || errors.Is(err, errPooled)) {
-		return nil, errNoRoom
+		return nil, errNotPrepared
 	}
 	return rows, err
 }
@@ -77,7 +77,7 @@ func (p *prepared) statement(ctx context.Context, text string) (*sql.Stmt, error
 		return statement, nil
 	}
 	if full {
-		return nil, errNoRoom
+		return nil, errNotPrepared
 	}
 	statement, err := p.pool.PrepareContext(ctx, text)
 	if err != nil {

@@ -30,7 +30,7 @@ func must[T any](value T, err error) T {
 type trial struct {
 	dice
 	*reference
-	store *store.Store
+	engine *engine.Engine
 }
 
 func newTrial(seed int) *trial {
@@ -45,7 +45,7 @@ func (tr *trial) open(t *testing.T, location string) {
 	if err != nil {
 		t.Fatalf("%v\n%s", err, tr.file())
 	}
-	tr.store = testdb.Store(t, location, parsed).At(now)
+	tr.engine = testdb.Engine(t, location, parsed).At(now)
 }
 
 // load replaces what the database holds, which is quicker than making another.
@@ -67,7 +67,7 @@ func (tr *trial) load(t *testing.T, location string) {
 	for _, g := range tr.grants {
 		records.Grants = append(records.Grants, change.At[model.Grant]{Record: g})
 	}
-	must(change.Admin{Store: tr.store}.Do(t.Context(), change.System, func(c *change.Change) error { return c.Import(t.Context(), &records) }))
+	must(change.Do(t.Context(), tr.engine, change.System, func(c *change.Change) error { return c.Import(t.Context(), &records) }))
 }
 
 func (tr *trial) change(name string) {
@@ -163,7 +163,7 @@ func (tr *trial) agreeOnCan(t *testing.T, questions []question) {
 	for i, q := range questions {
 		asked[i] = q.of("")
 	}
-	for i, answer := range must(engine.Can(t.Context(), tr.store, tr.store, asked...)) {
+	for i, answer := range must(tr.engine.Can(t.Context(), tr.engine, asked...)) {
 		if answer != questions[i].put(tr.reference) {
 			tr.fail(t, "can %s: got %t", questions[i], answer)
 		}
@@ -172,7 +172,7 @@ func (tr *trial) agreeOnCan(t *testing.T, questions []question) {
 
 func (tr *trial) agreeOnPermissions(t *testing.T, questions []question) {
 	t.Helper()
-	all := must(tr.store.PermissionsOf(t.Context(), tr.things()...))
+	all := must(tr.engine.PermissionsOf(t.Context(), tr.things()...))
 	for _, subject := range tr.things() {
 		held, active := all[subject], tr.active(subject)
 		available := keep(tr.available(subject), func(string) bool { return typeOf(subject) == "user" })
@@ -186,7 +186,7 @@ func (tr *trial) agreeOnPermissions(t *testing.T, questions []question) {
 		}
 	}
 	places := tr.places()
-	paths := must(tr.store.Locate(t.Context(), places))
+	paths := must(tr.engine.Locate(t.Context(), places))
 	for _, q := range keep(questions, func(q question) bool { return slices.Contains(places, q.target) }) {
 		held, path, want := all[q.subject], paths[q.target], q.put(tr.reference)
 		if q.profile != nil {
@@ -212,7 +212,7 @@ func (tr *trial) agreeOnObjects(t *testing.T, q question) {
 		want := tr.ofType(typ, func(ref access.Ref) bool {
 			return tr.covers(within, ref) && tr.canAny(q.subject, q.profile, q.anyOf, ref)
 		})
-		tr.agreeOnListing(t, fmt.Sprintf("objects of type %s %s", typ, q), must(engine.Objects(t.Context(), tr.store, q.of(typ))), want)
+		tr.agreeOnListing(t, fmt.Sprintf("objects of type %s %s", typ, q), must(tr.engine.Objects(t.Context(), q.of(typ))), want)
 	}
 }
 
@@ -226,7 +226,7 @@ func classOf(ref access.Ref) access.Ref {
 func (tr *trial) agreeOnSubjects(t *testing.T, q question) {
 	t.Helper()
 	for _, typ := range distinct([]string{"user", typeOf(q.subject)}) {
-		listing := must(engine.Subjects(t.Context(), tr.store, tr.store, q.of(typ)))
+		listing := must(tr.engine.Subjects(t.Context(), tr.engine, q.of(typ)))
 		tr.agreeOnListing(t, fmt.Sprintf("subjects of type %s %s", typ, q), listing, tr.subjects(typ, q.profile, q.anyOf, q.target))
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
@@ -55,8 +56,8 @@ func newExpiringWorld(t *testing.T, r *rand.Rand, location string, seed int) (*e
 			w.grants, records.Grants = append(w.grants, g), append(records.Grants, change.At[model.Grant]{Record: g})
 		}
 	}
-	s := testdb.Store(t, location, must(access.ParsePolicy("canis.yaml", []byte(clockPolicy))))
-	must(change.Admin{Store: s}.Do(t.Context(), change.System, func(c *change.Change) error { return c.Import(t.Context(), records) }))
+	s := testdb.Engine(t, location, must(access.ParsePolicy("canis.yaml", []byte(clockPolicy))))
+	must(change.Do(t.Context(), s, change.System, func(c *change.Change) error { return c.Import(t.Context(), records) }))
 	return w, name
 }
 
@@ -67,7 +68,7 @@ func (w *expiringWorld) reads(user, doc access.Ref, at time.Time) bool {
 		for _, g := range w.grants {
 			everyTeam := g.Target.Type() == access.Organization
 			switch {
-			case !holders[g.Subject] || !g.Live(at):
+			case !holders[g.Subject] || !g.Expires.IsZero() && !g.Expires.After(at):
 			case g.Target == doc:
 				return true
 			case everyTeam:
@@ -90,28 +91,28 @@ func TestNoAccessOutlivesItsGrantWhereverTheClockMoves(t *testing.T) {
 			w, name := newExpiringWorld(t, r, location, seed)
 			// Each reading of the clock is a step, after which time may jump.
 			clock, moving := w.epoch, true
-			s := testdb.Store(t, location, must(access.ParsePolicy("canis.yaml", []byte(clockPolicy))))
-			s.SetClock(func() time.Time {
+			s := testdb.Engine(t, location, must(access.ParsePolicy("canis.yaml", []byte(clockPolicy))))
+			s.Store.SetClock(func() time.Time {
 				read := clock
 				if moving && r.IntN(4) == 0 {
 					clock = clock.Add(time.Hour)
 				}
 				return read
 			})
-			s.Remember(1 << 20)
+			s.EnableCache(1 << 20)
 			for range 40 {
 				user, doc := name("user", r.IntN(4)), name("doc", r.IntN(4))
 				q := engine.Question{Subject: string(user), AnyOf: []string{"doc.read"}, Target: string(doc)}
 				questions := []func() bool{
-					func() bool { return must(engine.Can(ctx, s, s, q))[0] },
-					func() bool { return must(engine.Explain(ctx, s, q, access.Filter{All: true})).Allowed },
+					func() bool { return must(s.Can(ctx, s, q))[0] },
+					func() bool { return must(s.Explain(ctx, q, rule.Everything)).Allowed },
 					func() bool {
 						q.Type = "doc"
-						return len(must(must(engine.Objects(ctx, s, q)).Refs(ctx))) > 0
+						return len(must(must(s.Objects(ctx, q)).Refs(ctx))) > 0
 					},
 					func() bool {
 						q.Type = "user"
-						return slices.Contains(must(must(engine.Subjects(ctx, s, s, q)).Refs(ctx)), user)
+						return slices.Contains(must(must(s.Subjects(ctx, s, q)).Refs(ctx)), user)
 					},
 				}
 				moving = true
@@ -147,10 +148,10 @@ func TestExpiriesAgreeWithTheDecisionAtEachTime(t *testing.T) {
 	location, seen := testdb.SQLite(t), map[bool]int{}
 	for seed := range 12 {
 		w, name := newExpiringWorld(t, rand.New(rand.NewPCG(uint64(seed), 12)), location, seed)
-		s := testdb.Store(t, location, must(access.ParsePolicy("canis.yaml", []byte(clockPolicy)))).At(w.epoch)
+		s := testdb.Engine(t, location, must(access.ParsePolicy("canis.yaml", []byte(clockPolicy)))).At(w.epoch)
 		for n := range 16 {
 			user, doc := name("user", n/4), name("doc", n%4)
-			expiries, path := must(engine.LoadExpiries(t.Context(), s, user, "day")), must(s.Path(t.Context(), doc))
+			expiries, path := must(s.Expiries(t.Context(), user, "day")), must(s.Path(t.Context(), doc))
 			for hours := 1; hours <= 13; hours++ {
 				until := w.epoch.Add(time.Duration(hours) * time.Hour)
 				want := w.reads(user, doc, until.Add(-time.Microsecond))

@@ -7,50 +7,38 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/rule"
 )
-
-// never is later than any expiry.
-var never = time.Date(10000, time.January, 1, 0, 0, 0, 0, time.UTC)
 
 // Expiries says until when a subject holds each of its permissions. It is not safe for concurrent use.
 type Expiries struct {
-	terms []term
-	// byTarget has, for each permission that has been asked about, the latest expiry on each target.
-	byTarget map[string]map[access.Ref]time.Time
+	sources
+	policy  *access.Policy
+	subject access.Ref
+	profile string
+	// memberUntil has, for the subject and each of its teams, when the subject loses that holder's grants.
+	memberUntil map[access.Ref]time.Time
+	// byPlace has, for each permission that has been asked about, the latest expiry on each place.
+	byPlace map[string]map[access.Ref]time.Time
 }
 
-// term is what one grant gives, and when the subject loses it.
-type term struct {
-	gives *access.Permissions
-	until time.Time
-}
-
-// LoadExpiries reads a subject's grants once, to answer for any number of times.
-func LoadExpiries(ctx context.Context, s *store.Store, subject access.Ref, profile string) (*Expiries, error) {
-	found, err := loadSources(ctx, s, subject)
+// Expiries reads a subject's grants once, to answer for any number of times.
+func (e *Engine) Expiries(ctx context.Context, subject access.Ref, profile string) (*Expiries, error) {
+	found, err := e.loadSources(ctx, subject)
 	if err != nil {
 		return nil, err
 	}
-	self := s.Policy().Decide(access.Holder{Subject: subject}, time.Time{})
-	e := &Expiries{terms: []term{{self, never}}, byTarget: map[string]map[access.Ref]time.Time{}}
-	memberUntil := found.membershipsEnd(subject)
-	for _, g := range found.grants {
-		until := cmp.Or(g.Expires, never)
-		if memberUntil[g.Subject].Before(until) {
-			until = memberUntil[g.Subject]
-		}
-		e.terms = append(e.terms, term{g.alone.As(profile), until})
-	}
-	return e, nil
+	return &Expiries{found, e.Policy, subject, profile, found.membershipsEnd(subject), map[string]map[access.Ref]time.Time{}}, nil
 }
 
 // membershipsEnd returns when the subject's last way into each team ends. It adds the memberships from the latest
 // expiry to the earliest, so a team is first reached by the one that limits its best way.
 func (s sources) membershipsEnd(subject access.Ref) map[access.Ref]time.Time {
-	memberships := slices.DeleteFunc(slices.Clone(s.grants), func(g heldGrant) bool { return !g.givesMembership() })
-	slices.SortFunc(memberships, func(a, b heldGrant) int { return cmp.Or(b.Expires, never).Compare(cmp.Or(a.Expires, never)) })
-	until := map[access.Ref]time.Time{subject: never}
+	memberships := slices.DeleteFunc(slices.Clone(s.grants), func(g JudgedGrant) bool { return !g.GivesMembership() })
+	slices.SortFunc(memberships, func(a, b JudgedGrant) int {
+		return cmp.Or(b.Expires, rule.Forever).Compare(cmp.Or(a.Expires, rule.Forever))
+	})
+	until := map[access.Ref]time.Time{subject: rule.Forever}
 	// waiting has the targets of the memberships whose holder has not been reached yet.
 	waiting, entered := map[access.Ref][]access.Ref{}, map[access.Ref]bool{}
 	for _, g := range memberships {
@@ -65,7 +53,7 @@ func (s sources) membershipsEnd(subject access.Ref) map[access.Ref]time.Time {
 			entered[targets[0]] = true
 			for _, team := range s.teamsUnder[targets[0]] {
 				if _, reached := until[team]; !reached {
-					until[team] = cmp.Or(g.Expires, never)
+					until[team] = cmp.Or(g.Expires, rule.Forever)
 					targets = append(targets, waiting[team]...)
 				}
 			}
@@ -76,32 +64,26 @@ func (s sources) membershipsEnd(subject access.Ref) map[access.Ref]time.Time {
 
 // Lasts reports whether the subject holds a permission on a whole path until a time, or for good if that is zero.
 func (e *Expiries) Lasts(permission string, path access.Path, until time.Time) bool {
-	latest := e.latest(permission)
-	return slices.ContainsFunc(path, func(ref access.Ref) bool {
-		return !latest[ref].Before(cmp.Or(until, never)) || !latest[access.Class(ref.Type())].Before(cmp.Or(until, never))
+	if e.byPlace[permission] == nil {
+		e.byPlace[permission] = e.latest(permission)
+	}
+	return slices.ContainsFunc(rule.Covering(path), func(place access.Ref) bool {
+		return !e.byPlace[permission][place].Before(cmp.Or(until, rule.Forever))
 	})
 }
 
 func (e *Expiries) latest(permission string) map[access.Ref]time.Time {
-	if latest, known := e.byTarget[permission]; known {
-		return latest
-	}
 	latest := map[access.Ref]time.Time{}
-	for _, t := range e.terms {
-		filter := t.gives.Filter(permission)
-		targets := filter.Objects
-		for _, typ := range filter.Types {
-			targets = append(targets, access.Class(typ))
-		}
-		if filter.All {
-			targets = append(targets, access.Site)
-		}
-		for _, target := range targets {
-			if t.until.After(latest[target]) {
-				latest[target] = t.until
+	for _, place := range selfRule(e.policy, e.subject, permission).Places() {
+		latest[place] = rule.Forever
+	}
+	for _, g := range e.grants {
+		until := slices.MinFunc([]time.Time{cmp.Or(g.Expires, rule.Forever), e.memberUntil[g.Subject]}, time.Time.Compare)
+		for _, place := range g.ruleAs(e.profile, permission).Places() {
+			if until.After(latest[place]) {
+				latest[place] = until
 			}
 		}
 	}
-	e.byTarget[permission] = latest
 	return latest
 }

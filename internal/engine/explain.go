@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -66,33 +67,35 @@ type Step struct {
 	Expires                   time.Time
 }
 
-// Explain answers a question with one permission. It shows only the grants whose targets pass the filter.
-func Explain(ctx context.Context, s *store.Store, q Question, readable access.Filter) (Explanation, error) {
-	r := reader{policy: s.Policy()}
-	subject, target := r.ref("subject", q.Subject, r.policy.ParseObject), r.ref("target", q.Target, r.policy.ParseAsked)
+// Explain answers a question with one permission. It shows only the grants whose targets are readable.
+func (e *Engine) Explain(ctx context.Context, q Question, readable rule.Rule) (Explanation, error) {
+	r := reader{policy: e.Policy}
+	subject := r.ref("subject", q.Subject, r.policy.ParseObject)
+	target := r.ref("target", q.Target, r.policy.ParseAsked)
 	r.check("permission", r.policy.CheckPermissions(q.AnyOf...))
-	if r.common(q); r.err != nil {
+	r.common(q)
+	if r.err != nil {
 		return Explanation{}, r.err
 	}
-	e := explainer{policy: s.Policy(), now: s.Now(), subject: subject, permission: q.AnyOf[0], readable: readable.Passes}
-	err := s.Snapshot(ctx, func(tx *store.Store) error { return e.load(ctx, tx.At(e.now), q, target) })
+	x := explainer{policy: e.Policy, now: e.Now(), subject: subject, permission: q.AnyOf[0], readable: readable}
+	err := e.Store.Snapshot(ctx, func(tx *store.Store) error { return x.load(ctx, e.On(tx.At(x.now)), q, target) })
 	switch {
 	case err != nil:
 		return Explanation{}, err
-	case e.Allowed:
-		e.findChains(ctx)
-	case len(e.path) > 0:
-		e.findNearMisses(ctx)
+	case x.Allowed:
+		x.findChains(ctx)
+	case len(x.path) > 0:
+		x.findNearMisses(ctx)
 	}
 	if err := ctx.Err(); err != nil {
 		return Explanation{}, err
 	}
 	if q.Profile != nil {
-		e.Profile = *q.Profile
-	} else if e.profileShows() {
-		e.Profile = e.acting
+		x.Profile = *q.Profile
+	} else if x.profileShows() {
+		x.Profile = x.acting
 	}
-	return e.Explanation, nil
+	return x.Explanation, nil
 }
 
 type explainer struct {
@@ -103,27 +106,28 @@ type explainer struct {
 	acting     string
 	permission string
 	path       access.Path
-	readable   func(access.Path) bool
+	readable   rule.Rule
 	sources
 	work int
 }
 
-func (e *explainer) load(ctx context.Context, s *store.Store, q Question, target access.Ref) error {
-	held, err := s.Permissions(ctx, e.subject)
+func (e *explainer) load(ctx context.Context, site *Engine, q Question, target access.Ref) error {
+	held, err := site.Permissions(ctx, e.subject)
 	if err != nil || held == nil {
 		return err
 	}
 	// Before any expiry, the subject is in every team that it ever was.
-	e.sources, err = loadSources(ctx, s.At(time.Date(1, time.January, 2, 0, 0, 0, 0, time.UTC)), e.subject)
+	e.sources, err = site.At(time.Date(1, time.January, 2, 0, 0, 0, 0, time.UTC)).loadSources(ctx, e.subject)
 	if err != nil {
 		return err
 	}
-	e.path, err = s.Path(ctx, target)
-	e.acting, e.Allowed = q.as(held).Profile(), q.as(held).Can(e.permission, e.path)
+	e.path, err = site.Path(ctx, target)
+	e.acting = q.as(held).Profile()
+	e.Allowed = rule.Can(q.as(held), e.path, e.permission)
 	return err
 }
 
-func (g heldGrant) step(kind StepKind, to access.Ref) Step {
+func (g JudgedGrant) step(kind StepKind, to access.Ref) Step {
 	return Step{
 		Kind: kind, From: g.Subject, To: to, On: g.Target, Role: g.Role, Permission: g.Permission,
 		Profile: g.role.Profile, Expires: g.Expires,
@@ -135,37 +139,39 @@ func (e *explainer) gives(role access.Role) bool {
 	return slices.Contains(permissions, e.permission)
 }
 
-// reaching returns the steps from a place to the path's target, if the place covers it.
-func (e *explainer) reaching(from access.Ref, path access.Path, steps ...Step) [][]Step {
-	switch {
-	case from == path[0], access.HeldAnywhereSuffices(e.permission, path):
-		return [][]Step{steps}
-	case store.Within(from).Passes(path):
-		return [][]Step{append(steps, Step{Kind: Ancestor, From: from, To: path[0]})}
+// ending returns the way from some steps to a path's target, if they lead to the place of one of the rule's reasons.
+func ending(reasons []rule.Reason, path access.Path, steps ...Step) [][]Step {
+	place := steps[len(steps)-1].To
+	switch i := slices.IndexFunc(reasons, func(reason rule.Reason) bool { return reason.Place == place }); {
+	case i < 0:
+		return nil
+	case reasons[i].Inherited:
+		steps = append(steps, Step{Kind: Ancestor, From: place, To: path[0]})
 	}
-	return nil
+	return [][]Step{steps}
 }
 
-// endings lists the ways in which one grant gives the permission on a path, under a profile.
-func (e *explainer) endings(g heldGrant, profile string, path access.Path) (ways [][]Step) {
-	if !e.readable(g.path) || !g.alone.As(profile).Can(e.permission, path) {
+// endings lists the ways in which one grant gives the permission on a path, under a profile: by what it names, and by
+// the upstream role that comes with it.
+func (e *explainer) endings(g JudgedGrant, profile string, path access.Path) (ways [][]Step) {
+	reasons := rule.Why(g.ruleAs(profile, e.permission), path)
+	if len(reasons) == 0 || !e.open(g) {
 		return nil
 	}
 	granted := g.step(Granted, g.Target)
 	if g.Permission == e.permission || e.gives(g.role) {
-		ways = e.reaching(g.Target, path, granted)
+		ways = ending(reasons, path, granted)
 	}
 	typ, _ := e.policy.Type(g.Target.Type())
-	if role, err := e.policy.Role(typ.Upstream); err == nil && e.gives(role) && g.Organization != "" {
-		up := Step{Kind: Upstream, From: g.Target, To: g.Organization, Role: role.Key}
-		ways = append(ways, e.reaching(up.To, path, granted, up)...)
+	if role, err := e.policy.Role(typ.Upstream); err == nil && e.gives(role) {
+		ways = append(ways, ending(reasons, path, granted, Step{Kind: Upstream, From: g.Target, To: g.Organization, Role: role.Key})...)
 	}
 	return ways
 }
 
 func (e *explainer) add(to *[]Chain, miss Miss, start []Step, endings [][]Step) {
-	for _, ending := range endings {
-		chain := Chain{miss, slices.Concat(start, ending)}
+	for _, end := range endings {
+		chain := Chain{miss, slices.Concat(start, end)}
 		switch {
 		case slices.ContainsFunc(*to, func(other Chain) bool { return slices.Equal(other.Steps, chain.Steps) }):
 		case len(*to) == maxChains:
@@ -177,9 +183,8 @@ func (e *explainer) add(to *[]Chain, miss Miss, start []Step, endings [][]Step) 
 }
 
 func (e *explainer) findChains(ctx context.Context) {
-	if role, err := e.policy.Role(e.policy.Self()); err == nil && e.subject.Type() == access.User && e.gives(role) {
-		e.add(&e.Chains, "", nil, e.reaching(e.subject, e.path, Step{Kind: Self, From: e.subject, To: e.subject, Role: role.Key}))
-	}
+	self := Step{Kind: Self, From: e.subject, To: e.subject, Role: e.policy.Self()}
+	e.add(&e.Chains, "", nil, ending(rule.Why(selfRule(e.policy, e.subject, e.permission), e.path), e.path, self))
 	teams := e.graph(e.live)
 	for _, g := range e.grants {
 		if endings := e.endings(g, e.acting, e.path); len(endings) > 0 && e.live(g) && !e.Truncated {
@@ -190,17 +195,17 @@ func (e *explainer) findChains(ctx context.Context) {
 	}
 }
 
-func (e *explainer) live(g heldGrant) bool     { return g.Live(e.now) }
-func (e *explainer) open(g heldGrant) bool     { return e.readable(g.path) }
-func (e *explainer) openLive(g heldGrant) bool { return e.open(g) && e.live(g) }
+func (e *explainer) live(g JudgedGrant) bool     { return rule.Live(g.Expires, e.now) }
+func (e *explainer) open(g JudgedGrant) bool     { return rule.Passes(e.readable, e.paths[g.Target]) }
+func (e *explainer) openLive(g JudgedGrant) bool { return e.open(g) && e.live(g) }
 
 // graph has the memberships whose grants pass. Of those that may not be read it keeps only where they lead: that
 // the subject has the access is known already, but through which other teams is not.
-func (e *explainer) graph(pass func(heldGrant) bool) *teamGraph {
+func (e *explainer) graph(pass func(JudgedGrant) bool) *teamGraph {
 	graph := &teamGraph{sources: e.sources, subject: e.subject}
 	for i, g := range e.grants {
 		switch {
-		case !g.givesMembership(), !pass(g):
+		case !g.GivesMembership(), !pass(g):
 		case e.open(g):
 			graph.open.add(&e.grants[i])
 		default:
@@ -246,7 +251,7 @@ func (e *explainer) findNearMisses(ctx context.Context) {
 			case miss == OtherProfile && g.role.Profile != e.acting && g.role.Profile != "":
 				endings = e.endings(g, g.role.Profile, e.path)
 			case miss == Elsewhere:
-				endings = e.endings(g, e.acting, access.PathOf(access.Anywhere))
+				endings = e.endings(g, e.acting, rule.Anywhere)
 			}
 			if len(endings) == 0 || e.Truncated {
 				continue
@@ -267,7 +272,7 @@ func (e *explainer) profileShows() bool {
 		}
 	}
 	holders := e.graph(e.openLive).distance
-	return slices.ContainsFunc(e.grants, func(g heldGrant) bool {
+	return slices.ContainsFunc(e.grants, func(g JudgedGrant) bool {
 		_, reached := holders[g.Subject]
 		return g.role.Profile == e.acting && e.openLive(g) && reached
 	})

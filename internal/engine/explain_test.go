@@ -10,8 +10,8 @@ import (
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/files"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
@@ -26,7 +26,7 @@ func TestExplanationsAgreeWithTheReference(t *testing.T) {
 		}
 		for _, q := range tr.questions(80) {
 			q.anyOf = q.anyOf[:1]
-			e := must(engine.Explain(t.Context(), tr.store, q.of(""), access.Filter{All: true}))
+			e := must(tr.engine.Explain(t.Context(), q.of(""), rule.Everything))
 			if want := q.put(tr.reference); e.Allowed != want || want != (len(e.Chains) > 0) || want && len(e.NearMisses) > 0 {
 				tr.fail(t, "explain %s: got %+v, want %t", q, e, want)
 			}
@@ -53,18 +53,18 @@ func TestExplanationsAgreeWithTheReference(t *testing.T) {
 
 func TestUpstreamIsExplainedAcrossADroppedParentLink(t *testing.T) {
 	location := testdb.SQLite(t)
-	open := func(parent string) *store.Store {
-		return testdb.Store(t, location, must(access.ParsePolicy("canis.yaml", []byte(
+	open := func(parent string) *engine.Engine {
+		return testdb.Engine(t, location, must(access.ParsePolicy("canis.yaml", []byte(
 			"objects: {doc: {"+parent+"operations: [read], upstream: guest}}\nroles: {guest: {permissions: [organization.read]}}"))))
 	}
 	records := files.ReadLines("data.jsonl", strings.NewReader(`{"kind":"object","id":"organization:toms"}
 {"kind":"object","id":"doc:1","parent":"organization:toms"}
 {"kind":"object","id":"user:ana"}
 {"kind":"grant","subject":"user:ana","permission":"doc.read","target":"doc:1"}`), source.MaxLine)
-	must(change.Admin{Store: open("parent: organization, ")}.Do(t.Context(), change.System,
+	must(change.Do(t.Context(), open("parent: organization, "), change.System,
 		func(c *change.Change) error { return c.Import(t.Context(), records) }))
 	q := engine.Question{Subject: "user:ana", AnyOf: []string{"organization.read"}, Target: "organization:toms"}
-	e := must(engine.Explain(t.Context(), open(""), q, access.Filter{All: true}))
+	e := must(open("").Explain(t.Context(), q, rule.Everything))
 	const want = "[{ [user:ana has the permission doc.read on doc:1 a grant on doc:1 also gives the role guest on organization:toms]}]"
 	if got := fmt.Sprint(e.Chains); !e.Allowed || got != want {
 		t.Errorf("got %t and %s", e.Allowed, got)

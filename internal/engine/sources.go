@@ -6,111 +6,99 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // sources are the grants that a subject's permissions come from, kept apart.
 type sources struct {
 	// grants are those to the subject and to each of its teams, expired or not.
-	grants []heldGrant
+	grants []JudgedGrant
+	// paths has the whole paths of their targets, and of the teams.
+	paths map[access.Ref]access.Path
 	// teamsUnder has the teams that a grant of membership on each target covers, and covering the reverse. A grant
 	// on an organization covers all of its teams, so to list each pair of a grant and a team could take their product.
 	teamsUnder, covering map[access.Ref][]access.Ref
 }
 
-// heldGrant is a grant with what it alone would give, had it not expired. So what is said of it comes from the same
-// code as the decision.
-type heldGrant struct {
-	store.Grant
-	role  access.Role
-	path  access.Path
-	alone *access.Permissions
-}
-
-func (g heldGrant) givesMembership() bool {
-	return g.alone.Can(access.Membership, access.PathOf(access.Anywhere))
-}
-
-// loadSources reads the grants of a subject and of the teams that it is a member of at the store's time.
-func loadSources(ctx context.Context, s *store.Store, subject access.Ref) (sources, error) {
+// loadSources reads the grants of a subject and of the teams that it is a member of at the engine's time.
+func (e *Engine) loadSources(ctx context.Context, subject access.Ref) (sources, error) {
 	found := sources{teamsUnder: map[access.Ref][]access.Ref{}, covering: map[access.Ref][]access.Ref{}}
-	teams, err := s.TeamsOf([]access.Ref{subject}).Refs(ctx)
+	teams, err := e.Store.TeamsOf([]access.Ref{subject}).Refs(ctx)
 	if err != nil {
 		return found, err
 	}
-	grants, err := s.GrantsTo(ctx, append(teams, subject)...)
+	grants, err := e.Store.GrantsTo(ctx, append(teams, subject)...)
 	if err != nil {
 		return found, err
 	}
-	found.grants, err = judgeAlone(ctx, s, grants)
+	found.grants, err = e.JudgeEach(ctx, grants)
 	if err != nil {
 		return found, err
 	}
-	paths, err := s.Locate(ctx, teams)
+	refs := slices.Clone(teams)
+	for _, grant := range grants {
+		refs = append(refs, grant.Target)
+	}
+	found.paths, err = e.Locate(ctx, model.Distinct(refs))
 	if err != nil {
 		return found, err
 	}
 	for _, team := range teams {
-		var targets []access.Ref
-		for _, ref := range paths[team] {
-			targets = append(targets, ref)
-			if class := access.Class(ref.Type()); ref.IsObject() && !slices.Contains(targets, class) {
-				targets = append(targets, class)
-			}
-		}
-		found.covering[team] = targets
-		for _, target := range targets {
+		found.covering[team] = rule.Covering(found.paths[team])
+		for _, target := range found.covering[team] {
 			found.teamsUnder[target] = append(found.teamsUnder[target], team)
 		}
 	}
 	return found, nil
 }
 
-// judgeAlone leaves out the grants whose role no longer counts.
-func judgeAlone(ctx context.Context, s *store.Store, grants []store.Grant) ([]heldGrant, error) {
-	var refs []access.Ref
-	var keys []string
-	for _, g := range grants {
-		refs, keys = append(refs, g.Target, g.Organization), append(keys, g.Role)
-	}
-	paths, err := s.Locate(ctx, slices.Compact(slices.Sorted(slices.Values(refs))))
+// JudgedGrant is a grant with what it alone would give, had it not expired. So what is said of one grant comes from the
+// same code as the decision.
+type JudgedGrant struct {
+	model.Grant
+	role  access.Role
+	alone *access.Permissions
+}
+
+// Rule passes the rows on which the grant gives a permission, under its own profile.
+func (g JudgedGrant) Rule(permission string) rule.Rule { return g.ruleAs(g.role.Profile, permission) }
+
+func (g JudgedGrant) ruleAs(profile, permission string) rule.Rule {
+	return rule.For(g.alone.As(profile), permission)
+}
+
+// GivesMembership reports whether the grant gives team.member, which no profile has.
+func (g JudgedGrant) GivesMembership() bool {
+	return rule.Can(g.alone, rule.Anywhere, access.Membership)
+}
+
+// JudgeEach leaves out the grants whose role no longer counts.
+func (e *Engine) JudgeEach(ctx context.Context, grants []model.Grant) (judged []JudgedGrant, err error) {
+	roles, err := e.Store.RolesOf(ctx, grants)
 	if err != nil {
 		return nil, err
 	}
-	roles, err := s.Roles(ctx, slices.Compact(slices.Sorted(slices.Values(keys)))...)
+	organizations, err := e.Locate(ctx, organizationsBelowOwners(grants))
 	if err != nil {
 		return nil, err
 	}
-	var held []heldGrant
-	for _, g := range grants {
-		alone := access.Grant{Permission: g.Permission, Target: paths[g.Target]}
-		if g.Organization != "" { // The target stays in it even if the policy has dropped a link on the way up.
-			alone.Target = paths[g.Organization].Under(g.Target)
+	for _, grant := range grants {
+		role, known := roles[grant.Role]
+		if _, counts := e.Policy.Gives(role); !counts {
+			continue
 		}
-		if role, known := roles[g.Role]; known {
-			if _, counts := s.Policy().Gives(role); !counts {
-				continue
-			}
+		alone := toDecide(grant, nil, organizations)
+		alone.Expires = time.Time{}
+		if known {
 			alone.Role = &role
 		}
-		decided := s.Policy().Decide(access.Holder{Grants: []access.Grant{alone}}, time.Time{})
-		held = append(held, heldGrant{g, roles[g.Role], paths[g.Target], decided})
+		judged = append(judged, JudgedGrant{grant, role, e.Policy.Decide(access.Holder{Grants: []access.Grant{alone}}, time.Time{})})
 	}
-	return held, nil
+	return judged, nil
 }
 
-// Gift is a grant with what it alone gives under its own profile.
-type Gift struct {
-	store.Grant
-	Gives *access.Permissions
-}
-
-// Gifts says what each of some grants gives, whoever holds it and whenever it expires.
-func Gifts(ctx context.Context, s *store.Store, grants []store.Grant) ([]Gift, error) {
-	held, err := judgeAlone(ctx, s, grants)
-	gifts := make([]Gift, len(held))
-	for i, g := range held {
-		gifts[i] = Gift{g.Grant, g.alone.As(g.role.Profile)}
-	}
-	return gifts, err
+// selfRule passes the rows on which a subject has a permission with no grant at all.
+func selfRule(policy *access.Policy, subject access.Ref, permission string) rule.Rule {
+	return rule.For(policy.Decide(access.Holder{Subject: subject}, time.Time{}), permission)
 }

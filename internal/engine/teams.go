@@ -9,13 +9,14 @@ import (
 )
 
 // memberships indexes some grants of membership by their subjects and by their targets.
-type memberships struct{ of, on map[access.Ref][]*heldGrant }
+type memberships struct{ of, on map[access.Ref][]*JudgedGrant }
 
-func (m *memberships) add(g *heldGrant) {
+func (m *memberships) add(g *JudgedGrant) {
 	if m.of == nil {
-		m.of, m.on = map[access.Ref][]*heldGrant{}, map[access.Ref][]*heldGrant{}
+		m.of, m.on = map[access.Ref][]*JudgedGrant{}, map[access.Ref][]*JudgedGrant{}
 	}
-	m.of[g.Subject], m.on[g.Target] = append(m.of[g.Subject], g), append(m.on[g.Target], g)
+	m.of[g.Subject] = append(m.of[g.Subject], g)
+	m.on[g.Target] = append(m.on[g.Target], g)
 }
 
 // teamGraph is the steps that lead from one subject to its teams. An open membership is one step. So is a whole run of
@@ -50,7 +51,7 @@ func (g *teamGraph) distances(avoided map[access.Ref]bool) map[access.Ref]int {
 }
 
 // teamsEntered lists the teams that some memberships cover, leaving out the targets that were entered before.
-func (g *teamGraph) teamsEntered(grants []*heldGrant, entered map[access.Ref]bool) (teams []access.Ref) {
+func (g *teamGraph) teamsEntered(grants []*JudgedGrant, entered map[access.Ref]bool) (teams []access.Ref) {
 	for _, grant := range grants {
 		if !entered[grant.Target] {
 			entered[grant.Target] = true
@@ -63,7 +64,7 @@ func (g *teamGraph) teamsEntered(grants []*heldGrant, entered map[access.Ref]boo
 // link is a step into a team. A run of hidden memberships has no grant.
 type link struct {
 	from  access.Ref
-	grant *heldGrant
+	grant *JudgedGrant
 }
 
 // linksInto lists the steps into a team from the members that can be reached, the nearest first.

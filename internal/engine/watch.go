@@ -10,7 +10,7 @@ import (
 // PgBouncer, where LISTEN does not.
 const pollInterval = 200 * time.Millisecond
 
-// Watcher polls once for all who wait on it.
+// Watcher tells those who wait that the site has changed, on whichever server. It polls once for all of them.
 type Watcher struct {
 	revision func(context.Context) (int64, error)
 
@@ -32,7 +32,8 @@ func (w *Watcher) Changes(ctx context.Context) <-chan struct{} {
 	signal <- struct{}{}
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.waiting[signal] = true; len(w.waiting) == 1 {
+	w.waiting[signal] = true
+	if len(w.waiting) == 1 {
 		polling, stop := context.WithCancel(context.Background())
 		w.stop = stop
 		go w.poll(polling)
@@ -40,7 +41,8 @@ func (w *Watcher) Changes(ctx context.Context) <-chan struct{} {
 	context.AfterFunc(ctx, func() {
 		w.mu.Lock()
 		defer w.mu.Unlock()
-		if delete(w.waiting, signal); len(w.waiting) == 0 {
+		delete(w.waiting, signal)
+		if len(w.waiting) == 0 {
 			w.stop()
 		}
 	})
@@ -81,17 +83,4 @@ func SignalAt(t time.Time) <-chan time.Time {
 		return nil
 	}
 	return time.After(time.Until(t))
-}
-
-type watcherKey struct{}
-
-// WithWatcher puts a watcher in a context.
-func WithWatcher(ctx context.Context, w *Watcher) context.Context {
-	return context.WithValue(ctx, watcherKey{}, w)
-}
-
-// Changes is Watcher.Changes for the watcher that Canis's middleware put in the context.
-func Changes(ctx context.Context) <-chan struct{} {
-	w, _ := ctx.Value(watcherKey{}).(*Watcher)
-	return w.Changes(ctx)
 }

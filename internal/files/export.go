@@ -28,10 +28,16 @@ func writeLines(ctx context.Context, tx *store.Store, w io.Writer) error {
 	if err := tx.EachObject(ctx, func(o model.Object) error { return writeLine(out, Object, o) }); err != nil {
 		return err
 	}
-	if err := tx.EachRole(ctx, func(r model.Role) error { return writeLine(out, Role, r) }); err != nil {
+	roles, err := tx.StoredRoles(ctx)
+	if err != nil {
 		return err
 	}
-	if err := tx.EachGrant(ctx, func(g store.NamedGrant) error { return writeLine(out, Grant, g.Grant.Grant) }); err != nil {
+	for _, role := range roles {
+		if err := writeLine(out, Role, model.Role(role)); err != nil {
+			return err
+		}
+	}
+	if err := tx.EachGrant(ctx, func(g store.NamedGrant) error { return writeLine(out, Grant, g.Grant) }); err != nil {
 		return err
 	}
 	return out.Flush()

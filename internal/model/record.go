@@ -1,9 +1,10 @@
-// Package model has the three kinds of access data, in the form that data files and the audit log hold them.
+// Package model has the records that Canis stores, as plain data. Their JSON is that of data files and the audit log.
 package model
 
 import (
 	"bytes"
 	"encoding/json"
+	"slices"
 	"strings"
 	"time"
 
@@ -43,6 +44,9 @@ type Grant struct {
 	Target     access.Ref `json:"target"`
 	// Expires is zero for never.
 	Expires time.Time `json:"expires,omitzero"`
+	// Organization is the nearest at or above the target, or "". It is filled in when the grant is stored, and every
+	// move keeps it true.
+	Organization access.Ref `json:"-"`
 }
 
 // Gives is the role's key or the permission.
@@ -50,9 +54,6 @@ func (g Grant) Gives() string { return g.Role + g.Permission }
 
 // Key is the same for grants that differ only in their expiry.
 func (g Grant) Key() GrantKey { return GrantKey{g.Subject, g.Target, g.Gives()} }
-
-// Live reports whether the grant has not expired.
-func (g Grant) Live(now time.Time) bool { return g.Expires.IsZero() || g.Expires.After(now) }
 
 // GrantKey identifies a grant.
 type GrantKey struct {
@@ -80,6 +81,41 @@ func ParseGrantKey(text string) GrantKey {
 	target, gives, _ := strings.Cut(rest, "\n")
 	return GrantKey{access.Ref(subject), access.Ref(target), gives}
 }
+
+// Token is an API token without its secret.
+type Token struct {
+	ID      string     `json:"id"`
+	Subject access.Ref `json:"subject"`
+	Name    string     `json:"name,omitempty"`
+	Created time.Time  `json:"created"`
+	// Expires is zero for never.
+	Expires time.Time `json:"expires,omitzero"`
+	// MadeBy is the id of the token that made this one. Revoking that token revokes this one too.
+	MadeBy string `json:"made_by,omitempty"`
+}
+
+// Invitation offers roles on a target to an email address.
+type Invitation struct {
+	ID           string     `json:"id"`
+	Email        string     `json:"email"`
+	Target       access.Ref `json:"target"`
+	Organization access.Ref `json:"-"`
+	Roles        []string   `json:"roles"`
+	// Expires is that of the grants; Lapses is the end of the offer.
+	Expires        time.Time  `json:"expires,omitzero"`
+	Lapses         time.Time  `json:"lapses"`
+	Created        time.Time  `json:"-"`
+	Inviter        access.Ref `json:"inviter"`
+	InviterProfile string     `json:"-"`
+}
+
+// ObjectsOf keeps the refs that name one object of any of some types.
+func ObjectsOf(refs []access.Ref, types ...string) []access.Ref {
+	return slices.DeleteFunc(slices.Clone(refs), func(ref access.Ref) bool { return !slices.Contains(types, ref.Type()) || ref.IsClass() })
+}
+
+// Distinct returns the values in order, each once.
+func Distinct[T ~string](values []T) []T { return slices.Compact(slices.Sorted(slices.Values(values))) }
 
 // RoleRef is the ref under which a role is located and audited.
 func RoleRef(key string) access.Ref { return access.Ref("role:" + key) }

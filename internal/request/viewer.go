@@ -1,5 +1,5 @@
-// Package request holds who is calling, and what has been worked out about them for one operation: their permissions
-// and the places of the objects that they have met.
+// Package request is what a request carries in its context: the site, a logger, and the viewer. A viewer is the caller
+// with what has been computed about them so far: their permissions, and the paths of the objects that they have met.
 package request
 
 import (
@@ -10,10 +10,11 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
-// Source is where permissions and places come from.
+// Source is the part of the engine that a viewer reads.
 type Source interface {
 	// Permissions returns nil for a subject that does not exist.
 	Permissions(ctx context.Context, subject access.Ref) (*access.Permissions, error)
@@ -21,6 +22,7 @@ type Source interface {
 	Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error)
 	// Now is the time at which expiry is judged.
 	Now() time.Time
+	InAppTransaction(ctx context.Context) bool
 }
 
 // Caller is what a request says about itself.
@@ -50,13 +52,16 @@ type Caller struct {
 // Viewer is a caller within one operation. It is safe for concurrent use.
 type Viewer struct {
 	Caller
+	// RowRule, if set, returns the rule for the rows that the current GraphQL field lists. The guard sets it.
+	RowRule func(context.Context) (rule.Rule, error)
+
 	source      Source
-	known       atomic.Pointer[known]
+	memo        atomic.Pointer[memo]
 	inOperation bool
 }
 
-// known is all that a change of access makes stale.
-type known struct {
+// memo is all that a change of access makes stale.
+type memo struct {
 	profile string
 	// changes is how many the request had made when this was started.
 	changes uint64
@@ -67,33 +72,22 @@ type known struct {
 	once        sync.Once
 	permissions *access.Permissions
 	err         error
-	places
+	// rules has the rule of each permission that has been asked about.
+	rules sync.Map
+	paths pathMemo
 }
 
-// NewViewer makes a viewer about whom nothing is worked out yet.
+// NewViewer makes a viewer about whom nothing has been computed yet.
 func NewViewer(caller Caller, source Source) *Viewer {
 	v := &Viewer{Caller: caller, source: source}
 	v.restart(caller.Profile)
 	return v
 }
 
-type viewerKey struct{}
-
-// WithViewer puts a viewer in a context.
-func WithViewer(ctx context.Context, v *Viewer) context.Context {
-	return context.WithValue(ctx, viewerKey{}, v)
-}
-
-// ViewerOf returns the context's viewer, or nil if no middleware has put one there.
-func ViewerOf(ctx context.Context) *Viewer {
-	v, _ := ctx.Value(viewerKey{}).(*Viewer)
-	return v
-}
-
-// Fork returns the same caller with nothing worked out.
+// Fork returns the same caller with nothing computed.
 func (v *Viewer) Fork() *Viewer {
 	caller := v.Caller
-	caller.Profile = v.known.Load().profile
+	caller.Profile = v.memo.Load().profile
 	return NewViewer(caller, v.source)
 }
 
@@ -122,48 +116,45 @@ func (v *Viewer) Latest() *Viewer {
 	return v
 }
 
-// Refresh is Forget if what was worked out may be stale.
+// Refresh is Reset if what was computed may be stale.
 func (v *Viewer) Refresh() {
-	expires := v.known.Load().expires.Load()
-	if v.Request != nil && !v.Request.Current() || expires != nil && !expires.After(v.source.Now()) {
-		v.Forget()
+	expires := v.memo.Load().expires.Load()
+	if v.Request != nil && !v.Request.Current() || expires != nil && !rule.Live(*expires, v.source.Now()) {
+		v.Reset()
 	}
 }
 
 // ReadInTransaction reports whether the permissions were computed inside an app's transaction.
-func (v *Viewer) ReadInTransaction() bool { return v != nil && v.memory().inTransaction.Load() }
+func (v *Viewer) ReadInTransaction() bool { return v != nil && v.current().inTransaction.Load() }
 
-// memory returns what has been worked out since the request last changed access.
-func (v *Viewer) memory() *known {
-	k, changes := v.known.Load(), v.Request.Changes()
-	if k.changes == changes {
-		return k
+// current returns what has been computed since the request last changed access.
+func (v *Viewer) current() *memo {
+	m, changes := v.memo.Load(), v.Request.Changes()
+	if m.changes == changes {
+		return m
 	}
-	v.known.CompareAndSwap(k, &known{profile: k.profile, changes: changes})
-	return v.known.Load()
+	v.memo.CompareAndSwap(m, &memo{profile: m.profile, changes: changes})
+	return v.memo.Load()
 }
 
 // InOperation reports whether a guard is judging what this viewer loads.
 func (v *Viewer) InOperation() bool { return v != nil && v.inOperation }
 
-// InTransaction reports whether the viewer's look-ups would share an app's transaction with its resolvers.
-func (v *Viewer) InTransaction(ctx context.Context) bool {
-	source, ok := v.source.(interface{ Shares(context.Context) bool })
-	return ok && source.Shares(ctx)
-}
+// InAppTransaction reports whether the viewer's look-ups would share an app's transaction with its resolvers.
+func (v *Viewer) InAppTransaction(ctx context.Context) bool { return v.source.InAppTransaction(ctx) }
 
-// Forget drops what was worked out, so that the next check sees a change of access.
-func (v *Viewer) Forget() {
+// Reset drops what was computed, so that the next check sees a change of access.
+func (v *Viewer) Reset() {
 	if v != nil {
-		v.restart(v.known.Load().profile)
+		v.restart(v.memo.Load().profile)
 	}
 }
 
 func (v *Viewer) restart(profile string) {
-	v.known.Store(&known{profile: profile, changes: v.Request.Changes()})
+	v.memo.Store(&memo{profile: profile, changes: v.Request.Changes()})
 }
 
-// Switched is Forget for a new choice of profile, which also outranks the one that the request asked for.
+// Switched is Reset for a new choice of profile, which also outranks the one that the request asked for.
 func (v *Viewer) Switched() { v.restart("") }
 
 // Permissions computes the viewer's permissions on first use. They are nil for nobody.
@@ -171,20 +162,48 @@ func (v *Viewer) Permissions(ctx context.Context) (*access.Permissions, error) {
 	if v == nil || v.Subject == "" {
 		return nil, nil
 	}
-	k := v.memory()
-	k.once.Do(func() {
+	m := v.current()
+	m.once.Do(func() {
 		// Should the source panic, the viewer is left with an error and not with nothing.
-		k.err = errUnknown
-		var held *access.Permissions
-		if held, k.err = v.source.Permissions(ctx, v.Subject); k.err == nil {
-			k.permissions, k.err = actAs(held, k.profile)
+		m.err = errUnknown
+		held, err := v.source.Permissions(ctx, v.Subject)
+		if err != nil {
+			m.err = err
+			return
 		}
+		m.permissions, m.err = actAs(held, m.profile)
 		if until := held.Until(); !until.IsZero() {
-			k.expires.Store(&until)
+			m.expires.Store(&until)
 		}
-		k.inTransaction.Store(v.InTransaction(ctx))
+		m.inTransaction.Store(v.InAppTransaction(ctx))
 	})
-	return k.permissions, k.err
+	return m.permissions, m.err
+}
+
+// Rule returns the rule that passes the rows on which the viewer has a permission.
+func (v *Viewer) Rule(ctx context.Context, permission string) (rule.Rule, error) {
+	rules := &v.current().rules
+	stored, _ := rules.Load(permission)
+	if r, ok := stored.(rule.Rule); ok {
+		return r, nil
+	}
+	held, err := v.Permissions(ctx)
+	if err != nil {
+		return rule.Nothing, err
+	}
+	r := rule.For(held, permission)
+	rules.Store(permission, r)
+	return r, nil
+}
+
+// Can checks a permission on a path that may stop short of the site. It looks up the rest only if that can matter.
+func (v *Viewer) Can(ctx context.Context, permission string, path access.Path) (bool, error) {
+	r, err := v.Rule(ctx, permission)
+	if verdict := r.Judge(path, nil); verdict != rule.Unknown {
+		return verdict >= rule.Yes, err
+	}
+	whole, err := v.Complete(ctx, path)
+	return rule.Passes(r, whole), err
 }
 
 var errUnknown = access.Errorf(access.Internal, "the viewer's permissions could not be computed")

@@ -64,20 +64,20 @@ func TestConcurrentChecksShareTheirLookUps(t *testing.T) {
 		if s.computed.Load() != round || s.located.Load() != round {
 			t.Errorf("computed %d and located %d times, want %d", s.computed.Load(), s.located.Load(), round)
 		}
-		v.Forget()
+		v.Reset()
 	}
 }
 
 func TestLocateRemembersAncestorsAndAbsence(t *testing.T) {
 	s := newSource(t)
 	v := request.NewViewer(request.Caller{}, s)
-	if err := v.Expect(t.Context(), []access.Ref{"team:t", "team:gone"}); err != nil {
+	if _, err := v.Locate(t.Context(), []access.Ref{"team:t", "team:gone"}); err != nil {
 		t.Fatal(err)
 	}
 	for ref, want := range map[access.Ref]access.Path{
 		"team:t": teamPath, "organization:o": teamPath[1:], "team:gone": nil, "team:*": {"team:*", access.Site},
 	} {
-		if got, err := v.Locate(t.Context(), ref); err != nil || !slices.Equal(got, want) {
+		if got, err := v.Path(t.Context(), ref); err != nil || !slices.Equal(got, want) {
 			t.Errorf("%s: got %v, %v; want %v", ref, got, err, want)
 		}
 	}
@@ -118,7 +118,7 @@ func TestRequestedProfileLastsUntilSwitched(t *testing.T) {
 	for i, step := range []struct {
 		do   func()
 		want string
-	}{{func() {}, "second"}, {v.Forget, "second"}, {v.Switched, "first"}, {v.Forget, "first"}} {
+	}{{func() {}, "second"}, {v.Reset, "second"}, {v.Switched, "first"}, {v.Reset, "first"}} {
 		step.do()
 		if held, err := v.Permissions(t.Context()); err != nil || held.Profile() != step.want {
 			t.Errorf("step %d: got %q, %v; want %q", i, held.Profile(), err, step.want)
@@ -127,3 +127,5 @@ func TestRequestedProfileLastsUntilSwitched(t *testing.T) {
 }
 
 func (*source) Now() time.Time { return time.Now() }
+
+func (*source) InAppTransaction(context.Context) bool { return false }

@@ -38,7 +38,7 @@ func (o *Options) lasting(ctx context.Context) (context.Context, context.CancelC
 
 func (o *Options) outlast(ctx context.Context) error {
 	caller := request.ViewerOf(ctx).Caller
-	changes, expired := engine.Changes(ctx), engine.SignalAt(caller.Expires)
+	changes, expired := request.Engine(ctx).Watcher.Changes(ctx), engine.SignalAt(caller.Expires)
 	ticker := time.NewTicker(keepAlive)
 	defer ticker.Stop()
 	for {

@@ -312,7 +312,7 @@ func TestAccessChangedWaitsOutAFailedRead(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	defer cancel()
 	ctx = request.WithViewer(ctx, request.NewViewer(request.Caller{Subject: "user:ben"}, &stumbling{policy: apitest.Policy(t, policy)}))
-	ctx = engine.WithWatcher(ctx, engine.NewWatcher(func(context.Context) (int64, error) { return 0, errors.New("the database is away") }))
+	ctx = request.WithEngine(ctx, &engine.Engine{Watcher: engine.NewWatcher(func(context.Context) (int64, error) { return 0, errors.New("the database is away") })})
 	changes, err := viewerapi.AccessChanged(ctx)
 	if err != nil {
 		t.Fatal(err)
@@ -360,3 +360,5 @@ func TestAPassingFaultClosesWithACodeThatClientsRetry(t *testing.T) {
 		t.Errorf("with no connection_init: %s", why)
 	}
 }
+
+func (*stumbling) InAppTransaction(context.Context) bool { return false }

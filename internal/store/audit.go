@@ -2,126 +2,148 @@ package store
 
 import (
 	"context"
-	"slices"
-	"time"
+	"strconv"
+	"strings"
 
-	"entgo.io/ent/dialect/sql"
+	entsql "entgo.io/ent/dialect/sql"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/ent"
 	"github.com/canis-graphql/canis/ent/auditentry"
+	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
-// Entry is a line of the audit log.
-type Entry struct {
-	ID int64
-	At time.Time
-	// Actor is "" for the command line and for an app acting as the system.
-	Actor           access.Ref
-	Profile, Action string
-	// Object is what changed; for a grant that is its target, and Subject its subject.
-	Object, Subject access.Ref
-	// Organization is where it happened.
-	Organization access.Ref
-	// Before and After are JSON, or "".
-	Before, After string
-	// Place and Keeper are what audit.read is judged on: the object concerned while it stays in the organization,
-	// and the organization or the nearest that survives above it. So a later object with the same id shows nothing.
-	Place, Keeper access.Ref
-}
+var insertAudit = database.Insert{Table: "canis_audit", Columns: []database.Column{
+	{Name: "at", Type: "BIGINT"}, {Name: "actor"}, {Name: "profile"}, {Name: "action"}, {Name: "object"}, {Name: "subject"},
+	{Name: "organization"}, {Name: "old_value"}, {Name: "new_value"}, {Name: "place"}, {Name: "keeper"},
+}}
 
-var auditColumns = []column{
-	{"at", "BIGINT"}, {"actor", "TEXT"}, {"profile", "TEXT"}, {"action", "TEXT"}, {"object", "TEXT"}, {"subject", "TEXT"},
-	{"organization", "TEXT"}, {"old_value", "TEXT"}, {"new_value", "TEXT"}, {"place", "TEXT"}, {"keeper", "TEXT"},
-}
-
-// Audit appends to the log.
-func (s *Store) Audit(ctx context.Context, entries []Entry) error {
-	return insert(ctx, s, "canis_audit", auditColumns, "", entries, func(e Entry) []any {
+// Audit appends to the log. The columns place and keeper hold AccessObject and AccessOrganization.
+func (s *Store) Audit(ctx context.Context, entries []model.AuditEntry) error {
+	return database.InsertAll(ctx, s.conn(ctx), insertAudit, entries, func(e model.AuditEntry) []any {
 		return []any{
 			e.At.UnixMicro(), e.Actor, e.Profile, e.Action, e.Object, e.Subject, e.Organization, e.Before, e.After,
-			orNull(e.Place), orNull(e.Keeper),
+			orNull(e.AccessObject), orNull(e.AccessOrganization),
 		}
 	})
 }
 
-// DetachAudit leaves the entries about some objects to the organization in which they were made.
-func (s *Store) DetachAudit(ctx context.Context, objects []access.Ref) error {
-	q := s.statement()
-	return s.exec(ctx, q, "UPDATE canis_audit SET place = NULL WHERE place IS NOT NULL AND "+in(q, "object", objects))
+func auditEntryOf(e *ent.AuditEntry) model.AuditEntry {
+	return model.AuditEntry{
+		ID: e.ID, At: timeOf(&e.At), Actor: e.Actor, Profile: e.Profile, Action: e.Action, Object: e.Object, Subject: e.Subject,
+		Organization: e.Organization, Before: e.OldValue, After: e.NewValue, AccessObject: e.Place, AccessOrganization: e.Keeper,
+	}
 }
 
-// BequeathAudit hands the entries of some organizations to another, or to the site for "".
-func (s *Store) BequeathAudit(ctx context.Context, organizations []access.Ref, heir access.Ref) error {
-	q := s.statement()
-	return s.exec(ctx, q, "UPDATE canis_audit SET keeper = "+q.arg(orNull(string(heir)))+" WHERE "+in(q, "keeper", organizations))
+// DetachAuditEntries clears the AccessObject of the entries about some objects.
+func (s *Store) DetachAuditEntries(ctx context.Context, objects []access.Ref) error {
+	return s.ent.AuditEntry.Update().Where(auditentry.PlaceNotNil(), among(s, auditentry.FieldObject, objects)).ClearPlace().Exec(ctx)
 }
 
-// AuditQuery selects entries. What is left empty does not narrow, except Readable.
+// ReassignAuditEntries gives the entries of some organizations another AccessOrganization, or none for "".
+func (s *Store) ReassignAuditEntries(ctx context.Context, from []access.Ref, to access.Ref) error {
+	update := s.ent.AuditEntry.Update().Where(among(s, auditentry.FieldKeeper, from))
+	if to == "" {
+		return update.ClearKeeper().Exec(ctx)
+	}
+	return update.SetKeeper(to).Exec(ctx)
+}
+
+// AuditQuery selects entries. What is left empty does not narrow, but Readable is required.
 type AuditQuery struct {
-	Readable access.Filter
+	Readable rule.Rule
 	// Organization includes those below it. Object matches a grant's subject too.
 	Organization, Actor, Object access.Ref
 }
 
-// placeCondition selects the objects concerned that a filter passes other than through an organization, whose
-// entries are found faster by their keeper.
-func (s *Store) placeCondition(q *statement, filter access.Filter) string {
-	classes := make([]access.Ref, len(filter.Types))
-	for i, typ := range filter.Types {
-		classes[i] = access.Class(typ)
+func (query AuditQuery) condition(q *rule.Query) string {
+	inOrganization := func(r rule.Rule) string {
+		return "keeper IN (SELECT item FROM (" + q.Select(r, access.Organization) + ") organizations)"
 	}
-	condition := in(q, "object", classes)
-	filter.Types = slices.DeleteFunc(slices.Clone(filter.Types), func(typ string) bool { return typ == access.Organization })
-	filter.Objects = slices.DeleteFunc(slices.Clone(filter.Objects), func(ref access.Ref) bool { return ref.Type() == access.Organization })
-	for _, typ := range s.policy.Types() {
-		reached := append(s.policy.Above(typ.Name), typ.Name)
-		if len(ofTypes(filter.Objects, reached...)) > 0 || slices.ContainsFunc(reached, func(name string) bool { return passesAll(filter, name) }) {
-			condition += " OR object IN (SELECT item FROM (" + s.passing(q, typ.Name, filter) + ") places)"
-		}
-	}
-	return condition
-}
-
-func (s *Store) auditCondition(q *statement, query AuditQuery) string {
-	keptBy := func(filter access.Filter) string {
-		return "keeper IN (SELECT item FROM (" + s.passing(q, access.Organization, filter) + ") keepers)"
-	}
-	condition := "TRUE"
-	if !query.Readable.All {
-		condition = "(" + keptBy(query.Readable) + " OR place IS NOT NULL AND (" + s.placeCondition(q, query.Readable) + "))"
+	conditions := []string{"TRUE"}
+	if !rule.PassesAll(query.Readable) {
+		conditions[0] = database.AnyOf(inOrganization(query.Readable), "place IS NOT NULL AND "+objectPasses(q, query.Readable))
 	}
 	if query.Organization != "" {
-		condition += " AND (organization = " + q.text(string(query.Organization)) + " OR " + keptBy(Within(query.Organization)) + ")"
+		conditions = append(conditions, database.AnyOf("organization = "+q.Text(string(query.Organization)), inOrganization(rule.Under(query.Organization))))
 	}
+	// The tests for the empty text let the partial indexes serve.
 	if query.Actor != "" {
-		condition += " AND actor <> '' AND actor = " + q.text(string(query.Actor))
+		conditions = append(conditions, "actor <> '' AND actor = "+q.Text(string(query.Actor)))
 	}
 	if query.Object != "" {
-		object := q.text(string(query.Object))
-		condition += " AND (object = " + object + " OR subject <> '' AND subject = " + object + ")"
+		object := q.Text(string(query.Object))
+		conditions = append(conditions, database.AnyOf("object = "+object, "subject <> '' AND subject = "+object))
 	}
-	return condition
+	return strings.Join(conditions, " AND ")
+}
+
+// objectPasses is the condition that an entry's object, which may be a class, passes a rule. It need not hold for the
+// objects of a passing organization, whose entries are found faster by that.
+func objectPasses(q *rule.Query, r rule.Rule) string {
+	var classes []access.Ref
+	var conditions []string
+	outside := rule.WithoutOrganizations(r)
+	for _, typ := range q.Policy.Types() {
+		if class := access.Class(typ.Name); rule.Passes(r, access.PathOf(class)) {
+			classes = append(classes, class)
+		}
+		if q.MayPass(outside, typ.Name) {
+			conditions = append(conditions, "object IN (SELECT item FROM ("+q.Select(outside, typ.Name)+") objects)")
+		}
+	}
+	return database.AnyOf(append(conditions, q.In("object", classes))...)
 }
 
 // AuditLog returns up to limit entries, newest first, that are older than the entry with the id before, if not 0.
-func (s *Store) AuditLog(ctx context.Context, query AuditQuery, before int64, limit int) ([]Entry, error) {
-	rows, err := s.ent.AuditEntry.Query().Where(s.where(func(q *statement) string {
-		if before == 0 {
-			return s.auditCondition(q, query)
-		}
-		return s.auditCondition(q, query) + " AND id < " + q.arg(before)
-	})).Order(auditentry.ByID(sql.OrderDesc())).Limit(limit).All(ctx)
-	entries := make([]Entry, len(rows))
-	for i, e := range rows {
-		entries[i] = Entry{
-			ID: e.ID, At: timeOf(&e.At), Actor: e.Actor, Profile: e.Profile, Action: e.Action, Object: e.Object,
-			Subject: e.Subject, Organization: e.Organization, Before: e.OldValue, After: e.NewValue, Place: e.Place, Keeper: e.Keeper,
-		}
+func (s *Store) AuditLog(ctx context.Context, query AuditQuery, before int64, limit int) ([]model.AuditEntry, error) {
+	entries := s.ent.AuditEntry.Query().Where(s.where(query.condition))
+	if before != 0 {
+		entries.Where(auditentry.IDLT(before))
 	}
-	return entries, err
+	rows, err := entries.Order(auditentry.ByID(entsql.OrderDesc())).Limit(limit).All(ctx)
+	return convert(rows, auditEntryOf), err
 }
 
 // CountAudit counts the entries that a query selects.
 func (s *Store) CountAudit(ctx context.Context, query AuditQuery) (int, error) {
-	return s.ent.AuditEntry.Query().Where(s.where(func(q *statement) string { return s.auditCondition(q, query) })).Count(ctx)
+	return s.ent.AuditEntry.Query().Where(s.where(query.condition)).Count(ctx)
+}
+
+// ChangesFrom returns up to limit entries, oldest first, from the one with an id. They say only what changed and when.
+func (s *Store) ChangesFrom(ctx context.Context, id int64, limit int) ([]model.AuditEntry, error) {
+	q := s.query()
+	q.Hot = true
+	return s.changes(ctx, q, "WHERE id >= "+q.Arg(id)+" ORDER BY id LIMIT "+strconv.Itoa(limit))
+}
+
+// LastChange is ChangesFrom for the newest entry. It is the zero entry if the log is empty.
+func (s *Store) LastChange(ctx context.Context) (model.AuditEntry, error) {
+	entries, err := s.changes(ctx, s.query(), "ORDER BY id DESC LIMIT 1")
+	if len(entries) == 0 {
+		return model.AuditEntry{}, err
+	}
+	return entries[0], err
+}
+
+// changes runs in every request, so it also asks whether the database is a standby: a pooler, or an app's own pool, can
+// come to lead to one at any time.
+func (s *Store) changes(ctx context.Context, q *rule.Query, which string) (entries []model.AuditEntry, err error) {
+	isStandby := "FALSE"
+	if s.db.Postgres() {
+		isStandby = "pg_is_in_recovery()"
+	}
+	var e model.AuditEntry
+	var at int64
+	var standby bool
+	err = s.each(ctx, q, "SELECT id, at, action, object, subject, "+isStandby+" FROM canis_audit "+which, func() {
+		e.At = timeOf(&at)
+		entries = append(entries, e)
+	}, &e.ID, &at, &e.Action, &e.Object, &e.Subject, &standby)
+	if standby {
+		return nil, database.ErrStandby
+	}
+	return entries, err
 }

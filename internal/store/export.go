@@ -14,11 +14,11 @@ func (s *Store) stream(ctx context.Context, text string, visit func() error, des
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	var failure error
-	err := s.each(ctx, s.statement(), text, func() {
-		if failure != nil {
-			return
+	err := s.each(ctx, s.query(), text, func() {
+		if failure == nil {
+			failure = visit()
 		}
-		if failure = visit(); failure != nil {
+		if failure != nil {
 			cancel()
 		}
 	}, destinations...)
@@ -44,23 +44,9 @@ func (s *Store) EachObject(ctx context.Context, visit func(model.Object) error) 
 	}, &o.ID, &o.Parent, &o.Name, &o.Email, &o.Profile, &o.Service, &profiles)
 }
 
-// EachRole visits every stored role, in byte order of their keys.
-func (s *Store) EachRole(ctx context.Context, visit func(model.Role) error) error {
-	const text = "SELECT key, label, description, profile, scope, permissions FROM canis_roles ORDER BY key"
-	var r model.Role
-	var permissions []byte
-	return s.stream(ctx, text, func() error {
-		role := r
-		if err := json.Unmarshal(permissions, &role.Permissions); err != nil {
-			return err
-		}
-		return visit(role)
-	}, &r.Key, &r.Label, &r.Description, &r.Profile, &r.Scope, &permissions)
-}
-
 // NamedGrant is a grant with the words by which people know its subject and its target.
 type NamedGrant struct {
-	Grant
+	model.Grant
 	SubjectName, SubjectEmail, TargetName string
 }
 
@@ -77,8 +63,8 @@ func (s *Store) EachGrant(ctx context.Context, visit func(NamedGrant) error) err
 		named        NamedGrant
 	)
 	return s.stream(ctx, text, func() error {
-		named.Grant = Grant{key.Grant(), organization}
-		named.Expires = timeOf(expires)
+		named.Grant = key.Grant()
+		named.Expires, named.Organization = timeOf(expires), organization
 		return visit(named)
 	}, &key.Subject, &key.Target, &key.Gives, &expires, &organization, &named.SubjectName, &named.SubjectEmail, &named.TargetName)
 }

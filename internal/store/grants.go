@@ -3,53 +3,45 @@ package store
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent"
 	entgrant "github.com/canis-graphql/canis/ent/grant"
+	"github.com/canis-graphql/canis/ent/predicate"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
-// Grant is a stored grant.
-type Grant struct {
-	model.Grant
-	// Organization is the nearest at or above the target, or "". Every move keeps it true.
-	Organization access.Ref
-}
-
-func grantOf(row *ent.Grant) Grant {
-	grant := Grant{model.GrantKey{Subject: row.Subject, Target: row.Target, Gives: row.Gives}.Grant(), row.Organization}
-	grant.Expires = timeOf(row.Expires)
+func grantOf(row *ent.Grant) model.Grant {
+	grant := model.GrantKey{Subject: row.Subject, Target: row.Target, Gives: row.Gives}.Grant()
+	grant.Expires, grant.Organization = timeOf(row.Expires), row.Organization
 	return grant
 }
 
-// grants lists, in the order of their keys, the grants that meet a condition, expired or not.
-func (s *Store) grants(ctx context.Context, condition func(*statement) string) ([]Grant, error) {
-	rows, err := s.ent.Grant.Query().Where(s.where(condition)).
-		Order(entgrant.BySubject(), entgrant.ByTarget(), entgrant.ByGives()).All(ctx)
-	grants := make([]Grant, len(rows))
-	for i, row := range rows {
-		grants[i] = grantOf(row)
-	}
-	return grants, err
+// grants lists some grants in the order of their keys, expired or not.
+func (s *Store) grants(ctx context.Context, which predicate.Grant) ([]model.Grant, error) {
+	rows, err := s.ent.Grant.Query().Where(which).Order(entgrant.BySubject(), entgrant.ByTarget(), entgrant.ByGives()).All(ctx)
+	return convert(rows, grantOf), err
 }
 
-var grantKeyColumns = []column{{"subject", "TEXT"}, {"target", "TEXT"}, {"gives", "TEXT"}}
+var grantKeyColumns = []database.Column{{Name: "subject"}, {Name: "target"}, {Name: "gives"}}
 
-func withKeys(q *statement, keys []model.GrantKey) string {
-	rows := make([][]any, len(keys))
-	for i, key := range keys {
-		rows[i] = []any{key.Subject, key.Target, key.Gives}
-	}
-	return "id IN (SELECT (SELECT g.id FROM canis_grants g WHERE g.subject = k.subject AND g.target = k.target AND g.gives = k.gives)" +
-		" FROM " + q.rows(grantKeyColumns, rows) + " k)"
+func (s *Store) withKeys(keys []model.GrantKey) predicate.Grant {
+	rows := convert(keys, func(key model.GrantKey) []any { return []any{key.Subject, key.Target, key.Gives} })
+	return s.where(func(q *rule.Query) string {
+		return database.Format(`id IN (
+			SELECT (SELECT g.id FROM canis_grants g WHERE g.subject = k.subject AND g.target = k.target AND g.gives = k.gives)
+			FROM ${keys} k)`, parts{"keys": q.Rows(grantKeyColumns, rows)})
+	})
 }
 
 // Grants returns those of the grants that exist.
-func (s *Store) Grants(ctx context.Context, keys ...model.GrantKey) (map[model.GrantKey]Grant, error) {
-	found := map[model.GrantKey]Grant{}
-	for chunk := range slices.Chunk(keys, chunkSize) {
-		grants, err := s.grants(ctx, func(q *statement) string { return withKeys(q, chunk) })
+func (s *Store) Grants(ctx context.Context, keys ...model.GrantKey) (map[model.GrantKey]model.Grant, error) {
+	found := map[model.GrantKey]model.Grant{}
+	for chunk := range slices.Chunk(keys, database.ChunkSize) {
+		grants, err := s.grants(ctx, s.withKeys(chunk))
 		if err != nil {
 			return nil, err
 		}
@@ -61,95 +53,79 @@ func (s *Store) Grants(ctx context.Context, keys ...model.GrantKey) (map[model.G
 }
 
 // GrantsTo lists the grants to some subjects.
-func (s *Store) GrantsTo(ctx context.Context, subjects ...access.Ref) ([]Grant, error) {
-	return s.grants(ctx, func(q *statement) string { return in(q, "subject", subjects) })
+func (s *Store) GrantsTo(ctx context.Context, subjects ...access.Ref) ([]model.Grant, error) {
+	return s.grants(ctx, among(s, entgrant.FieldSubject, subjects))
 }
 
 // GrantsOn lists the grants directly on some targets.
-func (s *Store) GrantsOn(ctx context.Context, targets ...access.Ref) ([]Grant, error) {
-	return s.grants(ctx, func(q *statement) string { return in(q, "target", targets) })
+func (s *Store) GrantsOn(ctx context.Context, targets ...access.Ref) ([]model.Grant, error) {
+	return s.grants(ctx, among(s, entgrant.FieldTarget, targets))
 }
 
 // GrantsOf lists the grants of some roles, even of one that no longer exists.
-func (s *Store) GrantsOf(ctx context.Context, keys ...string) ([]Grant, error) {
-	return s.grants(ctx, func(q *statement) string { return in(q, "gives", keys) })
+func (s *Store) GrantsOf(ctx context.Context, keys ...string) ([]model.Grant, error) {
+	return s.grants(ctx, among(s, entgrant.FieldGives, keys))
 }
 
 // GrantsIn lists the grants whose target has one of these as its nearest organization.
-func (s *Store) GrantsIn(ctx context.Context, organizations ...access.Ref) ([]Grant, error) {
-	return s.grants(ctx, func(q *statement) string { return in(q, "organization", organizations) })
+func (s *Store) GrantsIn(ctx context.Context, organizations ...access.Ref) ([]model.Grant, error) {
+	return s.grants(ctx, among(s, entgrant.FieldOrganization, organizations))
 }
 
-var grantColumns = append(slices.Clone(grantKeyColumns), []column{
-	{"target_type", "TEXT"}, {"subject_object", "TEXT"}, {"target_object", "TEXT"}, {"stored_role", "TEXT"},
-	{"expires", "BIGINT"}, {"organization", "TEXT"},
-}...)
+// ExpiredGrants returns up to limit grants that expired by a time.
+func (s *Store) ExpiredGrants(ctx context.Context, by time.Time, limit int) ([]model.Grant, error) {
+	rows, err := s.ent.Grant.Query().Where(entgrant.ExpiresLTE(by.UnixMicro())).Limit(limit).All(ctx)
+	return convert(rows, grantOf), err
+}
 
 // PutGrants creates grants, or replaces their expiry and organization.
-func (s *Store) PutGrants(ctx context.Context, grants []Grant) error {
-	upsert := replacing("subject, target, gives", grantColumns[7:])
-	return insert(ctx, s, "canis_grants", grantColumns, upsert, grants, func(g Grant) []any {
-		var storedRole any
+func (s *Store) PutGrants(ctx context.Context, grants []model.Grant) error {
+	derived := []database.Column{{Name: "target_type"}, {Name: "subject_object"}, {Name: "target_object"}, {Name: "stored_role"}}
+	replaced := []database.Column{{Name: "expires", Type: "BIGINT"}, {Name: "organization"}}
+	insert := database.Insert{
+		Table: "canis_grants", Columns: slices.Concat(grantKeyColumns, derived, replaced), Key: "subject, target, gives", Replace: replaced,
+	}
+	return database.InsertAll(ctx, s.conn(ctx), insert, grants, func(g model.Grant) []any {
+		var storedRole *string
 		if !s.policy.IsBuiltIn(g.Role) {
 			storedRole = orNull(g.Role)
 		}
 		return []any{
-			g.Subject, g.Target, g.Gives(), g.Target.Type(), s.registered(g.Subject), s.registered(g.Target), storedRole,
+			g.Subject, g.Target, g.Gives(), g.Target.Type(), s.foreignKey(g.Subject), s.foreignKey(g.Target), storedRole,
 			micros(g.Expires), orNull(g.Organization),
 		}
 	})
 }
 
-// registered is the value of a foreign key to the object, which is NULL unless Canis keeps the object itself.
-func (s *site) registered(ref access.Ref) any {
+// foreignKey is NULL unless a ref names a registered object.
+func (s *Store) foreignKey(ref access.Ref) *access.Ref {
 	if !ref.IsObject() || s.Hosted(ref.Type()) {
 		return nil
 	}
-	return ref
-}
-
-// Relocate records the organizations that the targets of some grants have moved to.
-func (s *Store) Relocate(ctx context.Context, grants []Grant) error {
-	keys := map[access.Ref][]model.GrantKey{}
-	for _, grant := range grants {
-		keys[grant.Organization] = append(keys[grant.Organization], grant.Key())
-	}
-	for organization, moved := range keys {
-		q := s.statement()
-		text := "UPDATE canis_grants SET organization = " + q.arg(orNull(string(organization))) + " WHERE " + withKeys(q, moved)
-		if err := s.exec(ctx, q, text); err != nil {
-			return err
-		}
-	}
-	return nil
+	return &ref
 }
 
 // DeleteGrants deletes those of the grants that exist.
 func (s *Store) DeleteGrants(ctx context.Context, keys []model.GrantKey) error {
-	for chunk := range slices.Chunk(keys, chunkSize) {
-		q := s.statement()
-		if err := s.exec(ctx, q, "DELETE FROM canis_grants WHERE "+withKeys(q, chunk)); err != nil {
+	for chunk := range slices.Chunk(keys, database.ChunkSize) {
+		if _, err := s.ent.Grant.Delete().Where(s.withKeys(chunk)).Exec(ctx); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// fit is how SQL knows what a grant gives where: by its target's type and its role or permission.
-const fit = "g.target_type || ' ' || g.gives"
+// GrantCount counts the grants of one role or permission on targets of one type, which is "" for the site.
+type GrantCount struct {
+	Gives, TargetType string
+	Count             int
+}
 
-// membership is the condition that the grant g gives team.member. A stored role's scope never changes and was
-// checked when it was granted; a built-in role's is whatever the policy says today.
-func (s *Store) membership(q *statement) string {
-	var fits []string
-	for _, target := range []access.Ref{access.Site, access.Class(access.Organization), access.Class(access.Team)} {
-		fits = append(fits, target.Type()+" "+access.Membership)
-		for _, role := range s.policy.Roles() {
-			if role.Fits(target) && slices.Contains(role.Permissions, access.Membership) {
-				fits = append(fits, target.Type()+" "+role.Key)
-			}
-		}
-	}
-	return s.live(q) + " AND (" + in(q, fit, fits) +
-		" OR (SELECT m.membership FROM canis_roles m WHERE m.key = g.stored_role))"
+// CountGrants counts the grants that name no stored role, and with an empty Gives, all the others.
+func (s *Store) CountGrants(ctx context.Context) (counts []GrantCount, err error) {
+	const text = `SELECT CASE WHEN stored_role IS NULL THEN gives ELSE '' END, target_type, count(*)
+		FROM canis_grants GROUP BY 1, 2 ORDER BY 1, 2`
+	var c GrantCount
+	err = s.each(ctx, s.query(), text, func() { counts = append(counts, c) }, &c.Gives, &c.TargetType, &c.Count)
+	return counts, err
 }

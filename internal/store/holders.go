@@ -3,167 +3,127 @@ package store
 import (
 	"cmp"
 	"context"
+	"database/sql"
 	"encoding/json"
 	"fmt"
-	"slices"
+	"maps"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
-// reach walks from each subject (root) to the teams that it is a member of. A row that holds is the subject or one
-// of those teams; any other is a target of membership whose teams are still to be found.
-func (s *Store) reach(q *statement, subjects []access.Ref, root string) string {
-	teams := func(where string) step {
-		return step{"r.root, o.ref, TRUE", "canis_objects o", where + " AND o.ref > 'team:' AND o.ref < 'team;'"}
+// Holder is what is stored about a subject's access.
+type Holder struct {
+	// Profile is a user's last choice.
+	Profile string
+	// Teams are those that it is a member of.
+	Teams []access.Ref
+	// JoinsNewTeams says that it is a member of all the teams in some place, and so of any that come there.
+	JoinsNewTeams bool
+	// Grants are the live ones to the subject and to its teams.
+	Grants []model.Grant
+}
+
+// Holders returns those of some subjects that exist, and the stored roles that their grants name. However many
+// subjects, grants and teams there are, it takes one statement.
+func (s *Store) Holders(ctx context.Context, subjects []access.Ref) (map[access.Ref]*Holder, map[string]*access.Role, error) {
+	q := s.query()
+	q.Hot = true
+	// There is a row for each grant of each holder, and one for a holder or a place that has none.
+	text := database.Format(`WITH RECURSIVE ${reached}
+		SELECT r.root, r.ref, r.is_holder, o.profile, g.target, g.gives, g.expires, g.organization,
+			stored.profile, stored.scope, stored.permissions
+		FROM reached r ${subject} ${grant} ${role}`, parts{
+		"reached": q.WalkToTeams(subjects, true),
+		"subject": q.LookUp("canis_objects", "o", "r.ref = r.root AND o.ref = r.ref"),
+		"grant":   q.LookUp("canis_grants", "g", "r.is_holder AND g.subject = r.ref AND "+q.Live()),
+		"role":    q.LookUp("canis_roles", "stored", "stored.key = g.stored_role"),
+	})
+	r := holderReader{holders: map[access.Ref]*Holder{}, registered: map[access.Ref]bool{}, roles: map[string]*access.Role{}}
+	err := s.each(ctx, q, text, r.add, &r.root, &r.ref, &r.isHolder, &r.profile, &r.target, &r.gives, &r.expires, &r.organization,
+		&r.roleProfile, &r.roleScope, &r.rolePermissions)
+	if err := cmp.Or(err, r.err); err != nil {
+		return nil, nil, err
 	}
-	return q.walk("reach", "root, ref, holds", "SELECT "+root+", value, TRUE FROM "+table(q, subjects)+" subjects",
-		step{
-			"r.root, g.target, g.target_type = 'team' AND g.target <> 'team:*'", "canis_grants g",
-			"r.holds AND g.subject = r.ref AND " + s.membership(q),
-		},
-		step{
-			"r.root, o.ref, o.type = 'team'", "canis_objects o",
-			"NOT r.holds AND o.parent_ref = r.ref AND o.type IN ('organization', 'team')",
-		},
-		teams("NOT r.holds AND r.ref IN ('site', 'team:*')"),
-		teams("NOT r.holds AND r.ref = 'organization:*' AND o.parent_ref IS NOT NULL"),
-	)
+	hosted, err := s.HostedParents(ctx, subjects)
+	maps.DeleteFunc(r.holders, func(subject access.Ref, _ *Holder) bool {
+		_, isRow := hosted[subject]
+		return !isRow && (s.Hosted(subject.Type()) || !r.registered[subject])
+	})
+	return r.holders, r.roles, err
+}
+
+// holderReader has the present row of that statement, and what the rows before it have said.
+type holderReader struct {
+	root, ref                               access.Ref
+	isHolder                                bool
+	profile, target, gives, organization    sql.NullString
+	roleProfile, roleScope, rolePermissions sql.NullString
+	expires                                 *int64
+
+	holders    map[access.Ref]*Holder
+	registered map[access.Ref]bool
+	roles      map[string]*access.Role
+	err        error
+}
+
+func (r *holderReader) add() {
+	if r.holders[r.root] == nil {
+		r.holders[r.root] = &Holder{}
+	}
+	h := r.holders[r.root]
+	switch {
+	case !r.isHolder:
+		h.JoinsNewTeams = true
+	case r.ref == r.root:
+		h.Profile, r.registered[r.root] = r.profile.String, r.profile.Valid
+	case len(h.Teams) == 0 || h.Teams[len(h.Teams)-1] != r.ref:
+		h.Teams = append(h.Teams, r.ref)
+	}
+	if !r.gives.Valid {
+		return
+	}
+	grant := model.GrantKey{Subject: r.ref, Target: access.Ref(r.target.String), Gives: r.gives.String}.Grant()
+	grant.Expires, grant.Organization = timeOf(r.expires), access.Ref(r.organization.String)
+	h.Grants = append(h.Grants, grant)
+	if r.rolePermissions.Valid && r.roles[grant.Role] == nil {
+		role := &access.Role{Key: grant.Role, Profile: r.roleProfile.String, Scope: r.roleScope.String}
+		if err := json.Unmarshal([]byte(r.rolePermissions.String), &role.Permissions); err != nil {
+			r.err = fmt.Errorf("reading the role %q: %w", role.Key, err)
+		}
+		r.roles[role.Key] = role
+	}
 }
 
 // TeamsOf lists the teams of which any of some subjects is a member, and those subjects that are teams.
 func (s *Store) TeamsOf(subjects []access.Ref) Listing {
-	return Listing{store: s, query: func(q *statement) string {
-		// With one root for all, each team is walked once.
-		return "WITH RECURSIVE " + s.reach(q, subjects, "0") + " SELECT ref AS item FROM reach WHERE holds AND " + q.ofType("ref", access.Team)
-	}}
-}
-
-// Holder is a subject's grants, with the tags of all that they depend on.
-type Holder struct {
-	access.Holder
-	exists bool
-	tags   []string
-}
-
-// Holders returns those of the subjects that exist, each with its own grants and its teams'. However many
-// subjects, grants and teams there are, it takes one statement, and a second if a role belongs to an organization
-// above its target's.
-func (s *Store) Holders(ctx context.Context, subjects []access.Ref) (map[access.Ref]*Holder, error) {
-	q := s.hotStatement()
-	text := "WITH RECURSIVE " + s.reach(q, subjects, "value") +
-		" SELECT ref, '', '', CAST(NULL AS BIGINT), '', profile, '', '' FROM canis_objects WHERE " + in(q, "ref", subjects) +
-		" UNION ALL SELECT root, CASE WHEN holds THEN ref ELSE '" + anyTeam + "' END, '', NULL, '', '', '', '' FROM reach UNION ALL " +
-		q.follow("reach", step{
-			"r.root, g.target, g.gives, g.expires, coalesce(g.organization, ''), coalesce(stored.profile, ''), " +
-				"coalesce(stored.scope, ''), coalesce(stored.permissions, '')",
-			"canis_grants g LEFT JOIN canis_roles stored ON stored.key = g.stored_role",
-			"r.holds AND g.subject = r.ref AND " + s.live(q),
+	return s.listing(func(q *rule.Query) string {
+		return database.Format("WITH RECURSIVE ${reached} SELECT ref AS item FROM reached WHERE is_holder AND ${isTeam}", parts{
+			"reached": q.WalkToTeams(subjects, false), "isTeam": database.OfType("ref", access.Team),
 		})
-	holders := make(map[access.Ref]*Holder, len(subjects))
-	for _, subject := range subjects {
-		holders[subject] = &Holder{Holder: access.Holder{Subject: subject}}
-	}
-	roles := roleReader{policy: s.policy, seen: map[string]*access.Role{}}
-	var row heldRow
-	err := s.each(ctx, q, text, func() { holders[row.root].add(row, &roles) },
-		&row.root, &row.target, &row.gives, &row.expires, &row.organization, &row.profile, &row.scope, &row.permissions)
-	if err := cmp.Or(err, roles.err); err != nil {
-		return nil, err
-	}
-	rows, err := s.Parents(ctx, slices.DeleteFunc(slices.Clone(subjects), func(ref access.Ref) bool { return !s.Hosted(ref.Type()) }))
-	if err != nil {
-		return nil, err
-	}
-	for subject, h := range holders {
-		if s.Hosted(subject.Type()) {
-			_, h.exists = rows[subject]
-		}
-		if slices.Sort(h.tags); !h.exists {
-			delete(holders, subject)
-		}
-		h.tags = slices.Compact(h.tags)
-	}
-	return holders, s.showOwners(ctx, holders)
+	})
 }
 
-func (h *Holder) add(row heldRow, roles *roleReader) {
-	switch {
-	case row.target == "":
-		h.exists, h.Profile = true, row.profile
-	case row.gives == "":
-		h.tags = append(h.tags, string(row.target))
-	default:
-		if grant, ok := roles.grant(row); ok {
-			h.Grants = append(h.Grants, grant)
-		}
-		if row.permissions != "" {
-			h.tags = append(h.tags, string(model.RoleRef(row.gives)))
-		}
-	}
+// UsersIn lists the users who are members of any of some teams.
+func (s *Store) UsersIn(teams []access.Ref) Listing {
+	return s.listing(func(q *rule.Query) string {
+		return q.SelectWithMembers("SELECT value AS subject FROM "+database.Values(q.Statement, teams)+" teams", access.User)
+	})
 }
 
-// heldRow is a grant with its stored role; or with only a target, something that the walk has reached; or with
-// none, the subject and its last choice of profile.
-type heldRow struct {
-	root, target, organization         access.Ref
-	gives, profile, scope, permissions string
-	expires                            *int64
+// RoleHolders lists the users with a live grant of a role, their own or a team's.
+func (s *Store) RoleHolders(key string) Listing {
+	return s.listing(func(q *rule.Query) string {
+		return q.SelectWithMembers("SELECT g.subject FROM canis_grants g WHERE g.gives = "+q.Text(key)+" AND "+q.Live(), access.User)
+	})
 }
 
-// roleReader decodes each role once, however many grants have it.
-type roleReader struct {
-	policy *access.Policy
-	seen   map[string]*access.Role
-	err    error
-}
-
-// grant is not ok if it names a role that the policy no longer has.
-func (r *roleReader) grant(row heldRow) (grant access.Grant, ok bool) {
-	given := model.GrantKey{Gives: row.gives}.Grant()
-	grant = access.Grant{Permission: given.Permission, Target: access.Path{row.target}, Expires: timeOf(row.expires)}
-	if row.organization != "" {
-		grant.Target = append(grant.Target, row.organization)
+// Subjects lists the answer to that question.
+func (s *Store) Subjects(question rule.Subjects) Listing {
+	if len(question.Path) == 0 {
+		return s.Passing(question.Type, rule.Nothing)
 	}
-	if given.Role == "" {
-		return grant, true
-	}
-	role, seen := r.seen[given.Role]
-	switch {
-	case seen:
-	case row.permissions != "":
-		role = &access.Role{Key: given.Role, Profile: row.profile, Scope: row.scope}
-		if err := json.Unmarshal([]byte(row.permissions), &role.Permissions); err != nil {
-			r.err = fmt.Errorf("reading the role %q: %w", role.Key, err)
-		}
-	case r.policy.IsBuiltIn(given.Role):
-		builtIn, _ := r.policy.Role(given.Role)
-		role = &builtIn
-	}
-	r.seen[given.Role], grant.Role = role, role
-	return grant, role != nil
-}
-
-// showOwners extends the paths that stop below the organization that owns their role.
-func (s *Store) showOwners(ctx context.Context, holders map[access.Ref]*Holder) error {
-	var short []*access.Grant
-	var organizations []access.Ref
-	for _, holder := range holders {
-		for i, grant := range holder.Grants {
-			if grant.Role != nil && grant.Role.Owner() != access.Site && !grant.Target.Within(grant.Role.Owner()) {
-				short, organizations = append(short, &holder.Grants[i]), append(organizations, grant.Target.Organization())
-			}
-		}
-	}
-	paths, err := s.Locate(ctx, organizations)
-	for i, grant := range short {
-		grant.Target = paths[organizations[i]].Under(grant.Target[0])
-	}
-	return err
-}
-
-// Permissions computes what a subject may do under its active profile; nil if it does not exist.
-func (s *Store) Permissions(ctx context.Context, subject access.Ref) (*access.Permissions, error) {
-	all, err := s.PermissionsOf(ctx, subject)
-	return all[subject], err
+	return Listing{store: s, query: question.Select, hot: !question.LooksEverywhere()}
 }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
@@ -28,7 +28,7 @@ func TestHoldersTakesTheSameStatementsForAnyNumberOfGrants(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
 		data.into(t, location)
 		db, dialect, statements := testdb.Counted(t, location)
-		s := must(store.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy))
+		s := must(engine.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy))
 		for _, c := range []struct {
 			subjects           []access.Ref
 			grants, statements int

@@ -3,39 +3,20 @@ package store
 import (
 	"context"
 	"slices"
-	"time"
 
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/ent"
 	entinvitation "github.com/canis-graphql/canis/ent/invitation"
 	"github.com/canis-graphql/canis/internal/model"
 )
 
-// Invitation offers roles on a target to an email address.
-type Invitation struct {
-	ID           string     `json:"id"`
-	Email        string     `json:"email"`
-	Target       access.Ref `json:"target"`
-	Organization access.Ref `json:"-"`
-	Roles        []string   `json:"roles"`
-	// Expires is that of the grants; Lapses is the end of the offer.
-	Expires        time.Time  `json:"expires,omitzero"`
-	Lapses         time.Time  `json:"lapses"`
-	Created        time.Time  `json:"-"`
-	Inviter        access.Ref `json:"inviter"`
-	InviterProfile string     `json:"-"`
-}
-
 // PutInvitation stores a new invitation.
-func (s *Store) PutInvitation(ctx context.Context, i Invitation) error {
-	create := s.ent.Invitation.Create().SetID(i.ID).SetEmail(i.Email).SetEmailKey(composedKey(i.Email)).
-		SetTarget(i.Target).SetRoles(i.Roles).SetNillableExpires(micros(i.Expires)).SetInviter(i.Inviter).
-		SetInviterProfile(i.InviterProfile).SetCreated(i.Created.UnixMicro()).SetLapses(i.Lapses.UnixMicro())
-	if i.Organization != "" {
-		create.SetOrganization(i.Organization)
-	}
-	return create.Exec(ctx)
+func (s *Store) PutInvitation(ctx context.Context, i model.Invitation) error {
+	return s.ent.Invitation.Create().SetID(i.ID).SetEmail(i.Email).SetEmailKey(composedKey(i.Email)).
+		SetTarget(i.Target).SetNillableOrganization(orNull(i.Organization)).SetRoles(i.Roles).SetNillableExpires(micros(i.Expires)).
+		SetInviter(i.Inviter).SetInviterProfile(i.InviterProfile).SetCreated(i.Created.UnixMicro()).SetLapses(i.Lapses.UnixMicro()).Exec(ctx)
 }
 
 // composedKey is a key that every encoding of an address has among its model.EmailKeys.
@@ -45,7 +26,7 @@ func composedKey(address string) string {
 }
 
 // InvitationsTo lists the pending invitations that a user can answer, oldest first.
-func (s *Store) InvitationsTo(ctx context.Context, user access.Ref) ([]Invitation, error) {
+func (s *Store) InvitationsTo(ctx context.Context, user access.Ref) ([]model.Invitation, error) {
 	users, err := s.Objects(ctx, user)
 	if err != nil || users[user].Email == "" {
 		return nil, err
@@ -54,12 +35,8 @@ func (s *Store) InvitationsTo(ctx context.Context, user access.Ref) ([]Invitatio
 	if err != nil {
 		return nil, err
 	}
-	addresses := make([]string, len(invitations))
-	for i, invitation := range invitations {
-		addresses[i] = invitation.Email
-	}
-	addressees, err := s.UsersByEmail(ctx, addresses...)
-	return slices.DeleteFunc(invitations, func(i Invitation) bool { return addressees[model.EmailKey(i.Email)] != user }), err
+	addressees, err := s.UsersByEmail(ctx, convert(invitations, func(i model.Invitation) string { return i.Email })...)
+	return slices.DeleteFunc(invitations, func(i model.Invitation) bool { return addressees[model.EmailKey(i.Email)] != user }), err
 }
 
 // InvitationQuery selects invitations. What is left empty does not narrow.
@@ -73,45 +50,31 @@ type InvitationQuery struct {
 }
 
 // Invitations lists invitations, oldest first.
-func (s *Store) Invitations(ctx context.Context, query InvitationQuery) ([]Invitation, error) {
-	rows, err := s.ent.Invitation.Query().Where(s.where(func(q *statement) string {
-		condition := "TRUE"
-		if !query.Lapsed {
-			condition = s.pending(q)
-		}
-		if query.IDs != nil {
-			condition += " AND " + in(q, "id", query.IDs)
-		}
-		if query.Targets != nil {
-			condition += " AND " + in(q, "target", query.Targets)
-		}
-		if query.Email != "" {
-			condition += " AND " + in(q, "email_key", model.EmailKeys(query.Email))
-		}
-		if query.Inviters != nil {
-			condition += " AND " + in(q, "inviter", query.Inviters)
-		}
-		return condition
-	})).Order(entinvitation.ByCreated(), entinvitation.ByID()).All(ctx)
-	var invitations []Invitation
-	for _, i := range rows {
-		if query.Role == "" || slices.Contains(i.Roles, query.Role) {
-			invitations = append(invitations, Invitation{
-				ID: i.ID, Email: i.Email, Target: i.Target, Organization: i.Organization, Roles: i.Roles, Expires: timeOf(i.Expires),
-				Lapses: timeOf(&i.Lapses), Created: timeOf(&i.Created), Inviter: i.Inviter, InviterProfile: i.InviterProfile,
-			})
-		}
+func (s *Store) Invitations(ctx context.Context, query InvitationQuery) ([]model.Invitation, error) {
+	selected := s.ent.Invitation.Query().Order(entinvitation.ByCreated(), entinvitation.ByID())
+	if !query.Lapsed {
+		selected.Where(entinvitation.LapsesGT(s.Now().UnixMicro()))
 	}
-	return invitations, err
-}
-
-func (s *Store) pending(q *statement) string { return "lapses > " + q.arg(s.Now().UnixMicro()) }
-
-// ListInvitations lists, for each organization, the ids of the pending invitations to it and below it.
-func (s *Store) ListInvitations(organizations []access.Ref) Listing {
-	return Listing{store: s, groups: organizations, query: func(q *statement) string {
-		return inTenants(q, organizations, step{"i.id AS item", "canis_invitations i", "i.organization = r.ref AND " + s.pending(q)})
-	}}
+	if query.IDs != nil {
+		selected.Where(among(s, entinvitation.FieldID, query.IDs))
+	}
+	if query.Targets != nil {
+		selected.Where(among(s, entinvitation.FieldTarget, query.Targets))
+	}
+	if query.Email != "" {
+		selected.Where(entinvitation.EmailKeyIn(model.EmailKeys(query.Email)...))
+	}
+	if query.Inviters != nil {
+		selected.Where(among(s, entinvitation.FieldInviter, query.Inviters))
+	}
+	rows, err := selected.All(ctx)
+	rows = slices.DeleteFunc(rows, func(i *ent.Invitation) bool { return query.Role != "" && !slices.Contains(i.Roles, query.Role) })
+	return convert(rows, func(i *ent.Invitation) model.Invitation {
+		return model.Invitation{
+			ID: i.ID, Email: i.Email, Target: i.Target, Organization: i.Organization, Roles: i.Roles, Expires: timeOf(i.Expires),
+			Lapses: timeOf(&i.Lapses), Created: timeOf(&i.Created), Inviter: i.Inviter, InviterProfile: i.InviterProfile,
+		}
+	}), err
 }
 
 // DeleteInvitations deletes invitations.
@@ -119,6 +82,6 @@ func (s *Store) DeleteInvitations(ctx context.Context, ids []string) error {
 	if len(ids) == 0 {
 		return nil
 	}
-	q := s.statement()
-	return s.exec(ctx, q, "DELETE FROM canis_invitations WHERE "+in(q, "id", ids))
+	_, err := s.ent.Invitation.Delete().Where(among(s, entinvitation.FieldID, ids)).Exec(ctx)
+	return err
 }

@@ -9,6 +9,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
@@ -19,9 +21,13 @@ type Listing struct {
 	// groups is nil for a listing with the one group "".
 	groups []access.Ref
 	// query selects distinct rows with the column item, and grp if there are groups.
-	query func(q *statement) string
+	query func(q *rule.Query) string
 	// hot marks the listings that answer a question.
 	hot bool
+}
+
+func (s *Store) listing(query func(q *rule.Query) string) Listing {
+	return Listing{store: s, query: query}
 }
 
 // Page is a run of a listing's items.
@@ -39,26 +45,24 @@ func (l Listing) Pages(ctx context.Context, after string, first int) (map[access
 	if !utf8.ValidString(after) || strings.ContainsRune(after, 0) {
 		return nil, access.Errorf(access.BadUserInput, "after: no item has the key %s", suggest.Quote(after))
 	}
-	q := l.store.statement()
-	q.hot = l.hot
-	from := " FROM (" + l.query(q) + ") listed WHERE item > " + q.text(after)
-	limit := q.arg(first + 1)
-	var text string
-	switch {
-	case l.groups == nil:
-		text = "SELECT '', item" + from + " ORDER BY item LIMIT " + limit
-	case len(l.groups) == 1:
-		text = "SELECT grp, item" + from + " ORDER BY item LIMIT " + limit
-	default:
-		text = "SELECT grp, item FROM (SELECT grp, item, row_number() OVER (PARTITION BY grp ORDER BY item) AS n" + from +
-			") ranked WHERE n <= " + limit + " ORDER BY item"
+	q := l.store.query()
+	q.Hot = l.hot
+	template := `SELECT grp, item FROM (
+			SELECT grp, item, row_number() OVER (PARTITION BY grp ORDER BY item) AS n FROM (${items}) listed WHERE item > ${after}
+		) ranked WHERE n <= ${limit} ORDER BY item`
+	if l.groups == nil {
+		template = "SELECT '', item FROM (${items}) listed WHERE item > ${after} ORDER BY item LIMIT ${limit}"
+	} else if len(l.groups) == 1 {
+		template = "SELECT grp, item FROM (${items}) listed WHERE item > ${after} ORDER BY item LIMIT ${limit}"
 	}
+	text := database.Format(template, parts{"items": l.query(q), "after": q.Text(after), "limit": q.Arg(first + 1)})
 	pages := map[access.Ref]Page{}
 	var group access.Ref
 	var item string
 	return pages, l.store.each(ctx, q, text, func() {
 		page := pages[group]
-		if page.More = len(page.Items) == first; !page.More {
+		page.More = len(page.Items) == first
+		if !page.More {
 			page.Items = append(page.Items, item)
 		}
 		pages[group] = page
@@ -67,12 +71,12 @@ func (l Listing) Pages(ctx context.Context, after string, first int) (map[access
 
 // Counts returns the size of each group. It takes one statement.
 func (l Listing) Counts(ctx context.Context) (map[access.Ref]int, error) {
-	q := l.store.statement()
-	from := " FROM (" + l.query(q) + ") listed"
-	text := "SELECT '', count(*)" + from
-	if l.groups != nil {
-		text = "SELECT grp, count(*)" + from + " GROUP BY grp"
+	q := l.store.query()
+	template := "SELECT grp, count(*) FROM (${items}) listed GROUP BY grp"
+	if l.groups == nil {
+		template = "SELECT '', count(*) FROM (${items}) listed"
 	}
+	text := database.Format(template, parts{"items": l.query(q)})
 	counts := map[access.Ref]int{}
 	var group access.Ref
 	var count int
@@ -81,7 +85,7 @@ func (l Listing) Counts(ctx context.Context) (map[access.Ref]int, error) {
 
 // Refs returns the whole of a listing of objects that has one group.
 func (l Listing) Refs(ctx context.Context) ([]access.Ref, error) {
-	q := l.store.statement()
+	q := l.store.query()
 	var refs []access.Ref
 	var ref access.Ref
 	err := l.store.each(ctx, q, "SELECT item FROM ("+l.query(q)+") listed", func() { refs = append(refs, ref) }, &ref)
@@ -92,8 +96,8 @@ func (l Listing) Refs(ctx context.Context) ([]access.Ref, error) {
 // Among narrows a listing to some items.
 func (l Listing) Among(refs []access.Ref) Listing {
 	query := l.query
-	l.query = func(q *statement) string {
-		return "SELECT * FROM (" + query(q) + ") among WHERE " + in(q, "item", refs)
+	l.query = func(q *rule.Query) string {
+		return "SELECT * FROM (" + query(q) + ") among WHERE " + q.In("item", refs)
 	}
 	return l
 }
@@ -113,15 +117,13 @@ func (l Listing) matching(column, text string) Listing {
 		return l.Among(nil)
 	}
 	query := l.query
-	l.hot, l.query = false, func(q *statement) string {
+	l.hot = false
+	l.query = func(q *rule.Query) string {
 		// Of an app's row, only the id is known.
-		known := "coalesce((SELECT coalesce(o." + column + ", '') FROM canis_objects o WHERE o.ref = searched.item), " +
-			"lower(substr(item, length(" + q.typeOf("item") + ") + 2)))"
-		return "SELECT * FROM (" + query(q) + ") searched WHERE " + q.contains(known, text)
+		searched := database.Format(`coalesce(
+			(SELECT coalesce(o.${column}, '') FROM canis_objects o WHERE o.ref = searched.item),
+			lower(substr(item, length(${type}) + 2)))`, parts{"column": column, "type": q.TypeOf("item")})
+		return "SELECT * FROM (" + query(q) + ") searched WHERE " + q.Contains(searched, text)
 	}
 	return l
-}
-
-func (s *Store) nothing() Listing {
-	return Listing{store: s, query: func(q *statement) string { return "SELECT " + q.key("''") + " AS item WHERE FALSE" }}
 }

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -47,43 +48,43 @@ func TestListingsWithSeveralGroups(t *testing.T) {
 	organizations := []access.Ref{a, sub, b, a, "organization:empty", "organization:missing"}
 	testdb.Each(t, func(t *testing.T, location string) {
 		s := tenants().into(t, location)
-		wantListing(t, "members", s.Members(organizations), groups{
+		wantListing(t, "members", s.Store.Members(organizations), groups{
 			a: {"user:Zed", "user:ana", "user:élan"}, sub: {"user:élan"}, b: {"user:élan"},
 		})
-		wantListing(t, "members of one", s.Members(organizations[:1]), groups{a: {"user:Zed", "user:ana", "user:élan"}})
-		wantListing(t, "members of none", s.Members(nil), nil)
-		wantListing(t, "matching members", s.Members(organizations).Matching("ÁNA"), groups{a: {"user:ana"}})
-		wantListing(t, "some members", s.Members(organizations).Among([]access.Ref{"user:Zed", "user:root"}), groups{a: {"user:Zed"}})
+		wantListing(t, "members of one", s.Store.Members(organizations[:1]), groups{a: {"user:Zed", "user:ana", "user:élan"}})
+		wantListing(t, "members of none", s.Store.Members(nil), nil)
+		wantListing(t, "matching members", s.Store.Members(organizations).Matching("ÁNA"), groups{a: {"user:ana"}})
+		wantListing(t, "some members", s.Store.Members(organizations).Among([]access.Ref{"user:Zed", "user:root"}), groups{a: {"user:Zed"}})
 
 		parents := []access.Path{must(s.Path(t.Context(), a)), must(s.Path(t.Context(), sub)), must(s.Path(t.Context(), b))}
-		children := func(filter access.Filter) store.Listing {
-			return s.Children(parents, []string{"customer", "team"}, filter)
+		children := func(filter rule.Rule) store.Listing {
+			return s.Store.Children(parents, []string{"customer", "team"}, filter)
 		}
-		wantListing(t, "all children", children(access.Filter{All: true}), groups{
+		wantListing(t, "all children", children(rule.Everything), groups{
 			a: {"customer:C", "customer:b", "team:a"}, sub: {"customer:sub"}, b: {"customer:other"},
 		})
-		wantListing(t, "children below an anchor", children(store.Within(a)), groups{a: {"customer:C", "customer:b", "team:a"}, sub: {"customer:sub"}})
-		wantListing(t, "children that pass themselves", children(access.Filter{Types: []string{"team"}, Objects: []access.Ref{"customer:other", "invoice:9"}}),
+		wantListing(t, "children below an anchor", children(rule.Under(a)), groups{a: {"customer:C", "customer:b", "team:a"}, sub: {"customer:sub"}})
+		wantListing(t, "children that pass themselves", children(rule.Under("team:*", "customer:other", "invoice:9")),
 			groups{a: {"team:a"}, b: {"customer:other"}})
-		wantListing(t, "children under the zero filter", children(access.Filter{}), nil)
+		wantListing(t, "children under the zero filter", children(rule.Nothing), nil)
 
 		targets := []access.Ref{"team:a", "site", "invoice:10"}
-		wantListing(t, "grants on", s.ListGrantsOn(targets, store.GrantQuery{}), groups{
+		wantListing(t, "grants on", s.Store.ListGrantsOn(targets, store.GrantQuery{}), groups{
 			"team:a": {"user:Zed team:a a/joiner", "user:Zed team:a team.read", "user:ana team:a member", "user:gone team:a member"},
 			"site":   {"user:root site reader"},
 		})
-		wantListing(t, "memberships", s.ListGrantsOn(targets, store.GrantQuery{Memberships: true}), groups{
+		wantListing(t, "memberships", s.Store.ListGrantsOn(targets, store.GrantQuery{Memberships: true}), groups{
 			"team:a": {"user:Zed team:a a/joiner", "user:ana team:a member"},
 		})
-		wantListing(t, "grants below", s.ListGrantsBelow(organizations[1:3], store.GrantQuery{}), groups{
+		wantListing(t, "grants below", s.Store.ListGrantsBelow(organizations[1:3], store.GrantQuery{}), groups{
 			sub: {"user:élan customer:sub a/payer"}, b: {"team:a organization:b reader", "user:élan customer:other reader"},
 		})
-		wantListing(t, "grants of a role", s.ListGrantsBelow(organizations, store.GrantQuery{Role: "a/payer"}), groups{
+		wantListing(t, "grants of a role", s.Store.ListGrantsBelow(organizations, store.GrantQuery{Role: "a/payer"}), groups{
 			a: {"user:ana invoice:9 a/payer", "user:élan customer:sub a/payer"}, sub: {"user:élan customer:sub a/payer"},
 		})
 
-		wantListing(t, "organizations' roles", s.ListRoles(organizations), groups{a: {"a/joiner", "a/payer"}, sub: {"sub/clerk"}})
-		wantListing(t, "the site's roles too", s.ListRoles([]access.Ref{"site", sub}), groups{
+		wantListing(t, "organizations' roles", s.Store.ListRoles(organizations), groups{a: {"a/joiner", "a/payer"}, sub: {"sub/clerk"}})
+		wantListing(t, "the site's roles too", s.Store.ListRoles([]access.Ref{"site", sub}), groups{
 			"site": {"auditor", "guest", "member", "own", "reader"}, sub: {"sub/clerk"},
 		})
 	})
@@ -92,7 +93,7 @@ func TestListingsWithSeveralGroups(t *testing.T) {
 func TestOddInputMeansTheSameOnBothDatabases(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
 		s := tenants().into(t, location)
-		users := s.Passing("user")
+		users := s.Store.Passing("user", rule.Everything)
 		for text, want := range map[string][]access.Ref{
 			"zE": {"user:Zed"}, "%": {"user:ana"}, "_": nil, `\`: nil, "user": nil, "example": nil, "\n": nil, "\x00": nil, "\xff": nil,
 		} {

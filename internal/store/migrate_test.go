@@ -13,7 +13,7 @@ import (
 
 	entmigrate "github.com/canis-graphql/canis/ent/migrate"
 	"github.com/canis-graphql/canis/internal/database"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
@@ -40,7 +40,7 @@ func TestManyOpenAFreshDatabaseAtOnce(t *testing.T) {
 				db, dialect, _ := testdb.Counted(t, location)
 				openers.Go(func() {
 					<-start
-					if _, err := store.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy); err != nil {
+					if _, err := engine.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy); err != nil {
 						t.Error(err)
 					}
 				})
@@ -57,7 +57,7 @@ func TestOpeningAgainOnlyReads(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
 		tenants().into(t, location)
 		db, dialect, statements := testdb.Counted(t, location)
-		s := must(store.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy))
+		s := must(engine.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy))
 		for _, statement := range statements() {
 			if !strings.HasPrefix(statement, "SELECT ") && statement != "PRAGMA foreign_keys" {
 				t.Errorf("opening ran %s", statement)
@@ -69,10 +69,10 @@ func TestOpeningAgainOnlyReads(t *testing.T) {
 
 func TestADatabaseFromANewerReleaseIsRefused(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
-		testdb.Store(t, location, policy)
+		testdb.Engine(t, location, policy)
 		db, dialect, _ := testdb.Counted(t, location)
 		must(db.ExecContext(t.Context(), "INSERT INTO canis_migrations (version) SELECT max(version) + 1 FROM canis_migrations"))
-		_, err := store.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy)
+		_, err := engine.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy)
 		wantError(t, "opening", err, "newer release", "upgrade")
 	})
 }
@@ -81,10 +81,10 @@ func TestAFailedMigrationLeavesNothing(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
 		db, dialect, _ := testdb.Counted(t, location)
 		must(db.ExecContext(t.Context(), "CREATE TABLE canis_audit (id INTEGER)"))
-		_, err := store.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy)
+		_, err := engine.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy)
 		wantError(t, "opening", err, "version 1", "canis_audit")
 		must(db.ExecContext(t.Context(), "DROP TABLE canis_audit"))
-		_, err = store.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy)
+		_, err = engine.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy)
 		check(t, err)
 	})
 }
@@ -92,13 +92,13 @@ func TestAFailedMigrationLeavesNothing(t *testing.T) {
 func TestSQLiteWithoutForeignKeysIsRefused(t *testing.T) {
 	db := must(sql.Open("sqlite", testdb.SQLite(t)))
 	defer db.Close()
-	_, err := store.New(t.Context(), database.Borrow(db, "sqlite3", database.Options{}), policy)
+	_, err := engine.New(t.Context(), database.Borrow(db, "sqlite3", database.Options{}), policy)
 	wantError(t, "opening", err, "foreign_keys(1)")
 }
 
 func TestEntAndTheMigrationsAgree(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
-		testdb.Store(t, location, policy)
+		testdb.Engine(t, location, policy)
 		db, _, _ := testdb.Counted(t, location)
 		query := `SELECT m.name || '.' || c.name || CASE WHEN c."notnull" OR c.pk THEN ' NO' ELSE ' YES' END
 			FROM sqlite_master m, pragma_table_info(m.name) c WHERE m.type = 'table' AND m.name LIKE 'canis%'`
@@ -163,7 +163,7 @@ func TestAnSQLiteFileHasExactlyTheNameGiven(t *testing.T) {
 	for _, name := range names {
 		t.Chdir(t.TempDir())
 		db, dialect, _ := testdb.Counted(t, name)
-		must(store.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy))
+		must(engine.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy))
 		equal(t, "the journal of "+name, column(t, db, "PRAGMA journal_mode"), "wal")
 		check(t, db.Close())
 		equal(t, "the files", must(filepath.Glob("*")), name)

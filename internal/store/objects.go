@@ -7,6 +7,8 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent"
+	entobject "github.com/canis-graphql/canis/ent/object"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 )
 
@@ -18,10 +20,10 @@ func objectOf(o *ent.Object) model.Object {
 	return object
 }
 
-func (s *Store) objectsBy(ctx context.Context, column string, keys []string) (map[access.Ref]model.Object, error) {
+func objectsBy[S ~string](ctx context.Context, s *Store, column string, keys []S) (map[access.Ref]model.Object, error) {
 	found := map[access.Ref]model.Object{}
-	for chunk := range slices.Chunk(keys, chunkSize) {
-		rows, err := s.ent.Object.Query().Where(s.where(func(q *statement) string { return in(q, column, chunk) })).All(ctx)
+	for chunk := range slices.Chunk(keys, database.ChunkSize) {
+		rows, err := s.ent.Object.Query().Where(among(s, column, chunk)).All(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -32,17 +34,9 @@ func (s *Store) objectsBy(ctx context.Context, column string, keys []string) (ma
 	return found, nil
 }
 
-func texts[S ~string](values []S) []string {
-	converted := make([]string, len(values))
-	for i, value := range values {
-		converted[i] = string(value)
-	}
-	return converted
-}
-
 // Objects returns those of the objects that exist.
 func (s *Store) Objects(ctx context.Context, refs ...access.Ref) (map[access.Ref]model.Object, error) {
-	return s.objectsBy(ctx, "ref", texts(refs))
+	return objectsBy(ctx, s, entobject.FieldID, refs)
 }
 
 // UsersByEmail returns, by the model.EmailKey of each address, the user who has it. If nobody has it as it is written,
@@ -69,7 +63,7 @@ func (s *Store) UsersByEmail(ctx context.Context, addresses ...string) (map[stri
 
 // UsersByEmailKey returns the users whose addresses have exactly these keys.
 func (s *Store) UsersByEmailKey(ctx context.Context, keys []string) (map[string]access.Ref, error) {
-	users, err := s.objectsBy(ctx, "email_key", keys)
+	users, err := objectsBy(ctx, s, entobject.FieldEmailKey, keys)
 	byKey := map[string]access.Ref{}
 	for _, user := range users {
 		byKey[model.EmailKey(user.Email)] = user.ID
@@ -77,23 +71,23 @@ func (s *Store) UsersByEmailKey(ctx context.Context, keys []string) (map[string]
 	return byKey, err
 }
 
-var objectColumns = []column{
-	{"ref", "TEXT"}, {"type", "TEXT"}, {"parent_ref", "TEXT"}, {"name", "TEXT"}, {"search", "TEXT"}, {"email", "TEXT"},
-	{"email_key", "TEXT"}, {"profile", "TEXT"}, {"profiles", "TEXT"}, {"service", "BOOLEAN"},
+var objectColumns = []database.Column{
+	{Name: "ref"}, {Name: "type"}, {Name: "parent_ref"}, {Name: "name"}, {Name: "search"}, {Name: "email"}, {Name: "email_key"},
+	{Name: "profile"}, {Name: "profiles"}, {Name: "service", Type: "BOOLEAN"},
 }
 
 // PutObjects creates or replaces objects. Parents must come before their children.
 func (s *Store) PutObjects(ctx context.Context, objects []model.Object) error {
-	return s.insertObjects(ctx, objects, replacing("ref", objectColumns[2:]))
+	return s.insertObjects(ctx, objects, database.Insert{Table: "canis_objects", Columns: objectColumns, Key: "ref", Replace: objectColumns[2:]})
 }
 
 // AddObjects is a faster PutObjects for objects that are all new.
 func (s *Store) AddObjects(ctx context.Context, objects []model.Object) error {
-	return s.insertObjects(ctx, objects, "")
+	return s.insertObjects(ctx, objects, database.Insert{Table: "canis_objects", Columns: objectColumns})
 }
 
-func (s *Store) insertObjects(ctx context.Context, objects []model.Object, suffix string) error {
-	return insert(ctx, s, "canis_objects", objectColumns, suffix, objects, func(o model.Object) []any {
+func (s *Store) insertObjects(ctx context.Context, objects []model.Object, insert database.Insert) error {
+	return database.InsertAll(ctx, s.conn(ctx), insert, objects, func(o model.Object) []any {
 		profiles := "[]"
 		if len(o.Profiles) > 0 {
 			profiles = model.JSON(o.Profiles)
@@ -107,21 +101,32 @@ func (s *Store) insertObjects(ctx context.Context, objects []model.Object, suffi
 
 // ClearEmails frees users' addresses, so that one change can hand them to other users.
 func (s *Store) ClearEmails(ctx context.Context, users []access.Ref) error {
-	if len(users) == 0 {
-		return nil
-	}
-	q := s.statement()
-	return s.exec(ctx, q, "UPDATE canis_objects SET email = NULL, email_key = NULL WHERE "+in(q, "ref", users))
+	return s.ent.Object.Update().Where(among(s, entobject.FieldID, users)).ClearEmail().ClearEmailKey().Exec(ctx)
 }
 
 // DeleteObjects deletes objects, which must include all of their descendants, with all that refers to them.
 func (s *Store) DeleteObjects(ctx context.Context, refs []access.Ref) error {
-	q := s.statement()
-	return s.exec(ctx, q, "DELETE FROM canis_objects WHERE "+in(q, "ref", refs))
+	_, err := s.ent.Object.Delete().Where(among(s, entobject.FieldID, refs)).Exec(ctx)
+	return err
 }
 
 // Empty reports whether there is no object at all.
 func (s *Store) Empty(ctx context.Context) (bool, error) {
 	exists, err := s.ent.Object.Query().Exist(ctx)
 	return !exists, err
+}
+
+// ObjectCount counts the objects of one type whose parents have another, which is "" for the site.
+type ObjectCount struct {
+	Type, ParentType string
+	Count            int
+}
+
+// CountObjects counts the registered objects.
+func (s *Store) CountObjects(ctx context.Context) (counts []ObjectCount, err error) {
+	q := s.query()
+	text := "SELECT type, coalesce(" + q.TypeOf("parent_ref") + ", ''), count(*) FROM canis_objects GROUP BY 1, 2 ORDER BY 1, 2"
+	var c ObjectCount
+	err = s.each(ctx, q, text, func() { counts = append(counts, c) }, &c.Type, &c.ParentType, &c.Count)
+	return counts, err
 }

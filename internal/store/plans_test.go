@@ -14,7 +14,7 @@ import (
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -22,16 +22,14 @@ import (
 func ref(typ string, n int) access.Ref { return access.Ref(typ + ":" + strconv.Itoa(n)) }
 
 // fill writes 24,000 objects and 11,000 grants, past the rules and the audit log, which would only take time.
-func fill(t *testing.T, s *store.Store) {
+func fill(t *testing.T, s *engine.Engine) {
 	t.Helper()
 	const organizations = 200
 	var objects []model.Object
 	var roles []access.Role
-	var grants []store.Grant
+	var grants []model.Grant
 	grant := func(subject access.Ref, role string, target access.Ref, n int) {
-		grants = append(grants, store.Grant{
-			Grant: model.Grant{Subject: subject, Role: role, Target: target}, Organization: ref("organization", n%organizations),
-		})
+		grants = append(grants, model.Grant{Subject: subject, Role: role, Target: target, Organization: ref("organization", n%organizations)})
 	}
 	for n := range organizations {
 		objects = append(objects, model.Object{ID: ref("organization", n)})
@@ -49,7 +47,7 @@ func fill(t *testing.T, s *store.Store) {
 	for n := range 13_000 {
 		objects = append(objects, model.Object{ID: ref("invoice", n), Parent: ref("customer", n%5000)})
 	}
-	check(t, s.Write(t.Context(), func(tx *store.Store) error {
+	check(t, s.Store.Write(t.Context(), func(tx *store.Store) error {
 		check(t, tx.PutObjects(t.Context(), objects))
 		check(t, tx.PutRoles(t.Context(), roles))
 		return tx.PutGrants(t.Context(), grants)
@@ -84,7 +82,7 @@ func TestTheQuestionsReadNoWholeTable(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
 		db, dialect, statements := testdb.Recorded(t, location)
 		ctx := t.Context()
-		s := must(store.New(ctx, database.Borrow(db, dialect, database.Options{}), policy))
+		s := must(engine.New(ctx, database.Borrow(db, dialect, database.Options{}), policy))
 		fill(t, s)
 		list := func(listing store.Listing, err error) int {
 			check(t, err)
@@ -94,21 +92,21 @@ func TestTheQuestionsReadNoWholeTable(t *testing.T) {
 		asking := func(permission, target, typ string) engine.Question {
 			return engine.Question{Subject: "user:7", AnyOf: []string{permission}, Target: target, Type: typ}
 		}
-		classes := access.Filter{Types: []string{"organization"}, Objects: []access.Ref{"customer:7"}}
+		classes := rule.Under("organization:*", "customer:7")
 		// SQLite gathers no statistics unless it is told to, and PostgreSQL has none just after an import.
 		for _, state := range []string{"without statistics", "with statistics"} {
 			statements()
 			counts := []int{
-				list(engine.Objects(ctx, s, asking("invoice.read", "site", "invoice"))),
-				list(engine.Objects(ctx, s, asking("invoice.read", "customer:207", "invoice"))),
-				list(engine.Objects(ctx, s, asking("invoice.pay", "organization:7", "invoice"))),
-				list(s.Passing("team", classes), nil),
-				list(engine.Subjects(ctx, s, s, asking("invoice.read", "invoice:7", "user"))),
-				list(engine.Subjects(ctx, s, s, asking("organization.read", "organization:7", "user"))),
-				list(engine.Subjects(ctx, s, s, asking("user.read", "user:7", "user"))),
-				list(engine.Subjects(ctx, s, s, asking("invoice.read", "invoice:*", "user"))),
+				list(s.Objects(ctx, asking("invoice.read", "site", "invoice"))),
+				list(s.Objects(ctx, asking("invoice.read", "customer:207", "invoice"))),
+				list(s.Objects(ctx, asking("invoice.pay", "organization:7", "invoice"))),
+				list(s.Store.Passing("team", classes), nil),
+				list(s.Subjects(ctx, s, asking("invoice.read", "invoice:7", "user"))),
+				list(s.Subjects(ctx, s, asking("organization.read", "organization:7", "user"))),
+				list(s.Subjects(ctx, s, asking("user.read", "user:7", "user"))),
+				list(s.Subjects(ctx, s, asking("invoice.read", "invoice:*", "user"))),
 			}
-			answers := must(engine.Can(ctx, s, s, asking("invoice.read", "invoice:7", ""), asking("invoice.read", "invoice:8", "")))
+			answers := must(s.Can(ctx, s, asking("invoice.read", "invoice:7", ""), asking("invoice.read", "invoice:8", "")))
 			if got, want := fmt.Sprint(counts, answers), "[65 3 3 800 25 25 1 0] [true false]"; got != want {
 				t.Errorf("%s: got %s, want %s", state, got, want)
 			}
@@ -128,17 +126,17 @@ func TestTheQuestionsReadNoWholeTable(t *testing.T) {
 func TestOneLargeTenantDoesNotMakeAWalkReadAWholeTable(t *testing.T) {
 	location, ctx := testdb.Postgres(t), t.Context()
 	db, dialect, statements := testdb.Recorded(t, location)
-	s := must(store.New(ctx, database.Borrow(db, dialect, database.Options{}), policy))
-	objects, grants := []model.Object{{ID: "organization:1"}, {ID: "user:1"}, {ID: "user:2"}}, []store.Grant{}
+	s := must(engine.New(ctx, database.Borrow(db, dialect, database.Options{}), policy))
+	objects, grants := []model.Object{{ID: "organization:1"}, {ID: "user:1"}, {ID: "user:2"}}, []model.Grant{}
 	for n := range 5000 {
 		objects = append(objects, model.Object{ID: ref("customer", n), Parent: "organization:1"})
-		grants = append(grants, store.Grant{Grant: model.Grant{Subject: "user:1", Role: "reader", Target: ref("customer", n)}, Organization: "organization:1"})
+		grants = append(grants, model.Grant{Subject: "user:1", Role: "reader", Target: ref("customer", n), Organization: "organization:1"})
 	}
-	check(t, s.PutObjects(ctx, objects))
-	check(t, s.PutGrants(ctx, grants))
+	check(t, s.Store.PutObjects(ctx, objects))
+	check(t, s.Store.PutGrants(ctx, grants))
 	must(db.ExecContext(ctx, "ANALYZE"))
 	statements()
-	must(s.Below(ctx, []access.Ref{"customer:1", "customer:2"}))
+	must(s.Store.Below(ctx, []access.Ref{"customer:1", "customer:2"}))
 	must(s.Permissions(ctx, "user:2"))
 	for _, statement := range statements() {
 		if plan := explain(t, db, location, statement); wasteful.MatchString(plan) {
@@ -155,7 +153,7 @@ func TestAnAppsOwnPoolIsWarnedOfTheJITCompiler(t *testing.T) {
 		var on bool
 		check(t, db.QueryRowContext(t.Context(), "SELECT pg_jit_available()").Scan(&on))
 		var log bytes.Buffer
-		must(store.New(request.WithLogger(t.Context(), slog.New(slog.NewTextHandler(&log, nil))), database.Borrow(db, "postgres", database.Options{}), policy))
+		must(engine.New(t.Context(), database.Borrow(db, "postgres", database.Options{Logger: slog.New(slog.NewTextHandler(&log, nil))}), policy))
 		if warned := strings.Contains(log.String(), "jit = off"); warned != on || warned && pool != location {
 			t.Errorf("%s: the compiler is on: %t, and the log has %q", pool, on, &log)
 		}

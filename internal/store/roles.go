@@ -1,28 +1,22 @@
 package store
 
 import (
-	"cmp"
 	"context"
-	"encoding/json"
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/ent"
+	entrole "github.com/canis-graphql/canis/ent/role"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
-func (s *Store) storedRoles(ctx context.Context, condition func(*statement) string) ([]access.Role, error) {
-	q := s.hotStatement()
-	text := "SELECT key, label, description, profile, scope, permissions FROM canis_roles WHERE " + condition(q) + " ORDER BY key"
-	var roles []access.Role
-	var role access.Role
-	var permissions []byte
-	var unread error
-	err := s.each(ctx, q, text, func() {
-		role.Permissions = nil
-		unread = cmp.Or(unread, json.Unmarshal(permissions, &role.Permissions))
-		roles = append(roles, role)
-	}, &role.Key, &role.Label, &role.Description, &role.Profile, &role.Scope, &permissions)
-	return roles, cmp.Or(err, unread)
+func storedRoles(ctx context.Context, query *ent.RoleQuery) ([]access.Role, error) {
+	rows, err := query.Order(entrole.ByID()).All(ctx)
+	return convert(rows, func(r *ent.Role) access.Role {
+		return access.Role{Key: r.ID, Label: r.Label, Description: r.Description, Profile: r.Profile, Scope: r.Scope, Permissions: r.Permissions}
+	}), err
 }
 
 // Roles returns those of the roles that exist, built in or stored.
@@ -32,63 +26,58 @@ func (s *Store) Roles(ctx context.Context, keys ...string) (map[string]access.Ro
 	for _, key := range keys {
 		if s.policy.IsBuiltIn(key) {
 			found[key], _ = s.policy.Role(key)
-		} else {
+		} else if key != "" {
 			stored = append(stored, key)
 		}
 	}
 	if len(stored) == 0 {
 		return found, nil
 	}
-	roles, err := s.storedRoles(ctx, func(q *statement) string { return in(q, "key", stored) })
+	roles, err := storedRoles(ctx, s.ent.Role.Query().Where(among(s, entrole.FieldID, stored)))
 	for _, role := range roles {
 		found[role.Key] = role
 	}
 	return found, err
 }
 
+// RolesOf is Roles for those that some grants name.
+func (s *Store) RolesOf(ctx context.Context, grants []model.Grant) (map[string]access.Role, error) {
+	return s.Roles(ctx, model.Distinct(convert(grants, func(g model.Grant) string { return g.Role }))...)
+}
+
 // StoredRoles lists every stored role, by key.
 func (s *Store) StoredRoles(ctx context.Context) ([]access.Role, error) {
-	return s.storedRoles(ctx, func(*statement) string { return "TRUE" })
+	return storedRoles(ctx, s.ent.Role.Query())
 }
 
 // RolesOwnedBy lists the stored roles of some owners: organizations, or the site.
 func (s *Store) RolesOwnedBy(ctx context.Context, owners ...access.Ref) ([]access.Role, error) {
-	return s.storedRoles(ctx, func(q *statement) string { return ownedBy(q, owners) })
+	// The question subjects asks this of one owner at a time.
+	client := ent.NewClient(ent.Driver(entDriver{store: s, prepares: len(owners) == 1}))
+	return storedRoles(ctx, client.Role.Query().Where(s.where(func(q *rule.Query) string { return ownedBy(q, owners) })))
 }
 
-func ownedBy(q *statement, owners []access.Ref) string {
+func ownedBy(q *rule.Query, owners []access.Ref) string {
 	if slices.Contains(owners, access.Site) {
-		return "(organization IS NULL OR " + in(q, "organization", owners) + ")"
+		return database.AnyOf("organization IS NULL", q.In("organization", owners))
 	}
-	return in(q, "organization", owners)
+	return q.In("organization", owners)
 }
 
-// RolesAt lists every role that a grant on the path could have: built in, the site's, and its organizations'.
+// RolesAt lists the built-in roles, the site's, and those of the organizations on a path.
 func (s *Store) RolesAt(ctx context.Context, path access.Path) ([]access.Role, error) {
-	stored, err := s.RolesOwnedBy(ctx, append(organizationsOn(path), access.Site)...)
+	stored, err := s.RolesOwnedBy(ctx, append(model.ObjectsOf(path, access.Organization), access.Site)...)
 	return slices.Concat(s.policy.Roles(), stored), err
-}
-
-func organizationsOn(path access.Path) []access.Ref {
-	return slices.DeleteFunc(slices.Clone(path), func(ref access.Ref) bool {
-		return ref.Type() != access.Organization || ref.IsClass()
-	})
-}
-
-var roleColumns = []column{
-	{"key", "TEXT"}, {"organization", "TEXT"}, {"profile", "TEXT"}, {"scope", "TEXT"},
-	{"label", "TEXT"}, {"description", "TEXT"}, {"permissions", "TEXT"}, {"membership", "BOOLEAN"},
 }
 
 // PutRoles creates or replaces stored roles. A role's profile and scope stay as they are.
 func (s *Store) PutRoles(ctx context.Context, roles []access.Role) error {
-	return insert(ctx, s, "canis_roles", roleColumns, replacing("key", roleColumns[4:]), roles, func(r access.Role) []any {
-		var owner any
-		if r.Owner() != access.Site {
-			owner = r.Owner()
-		}
+	fixed := []database.Column{{Name: "key"}, {Name: "organization"}, {Name: "profile"}, {Name: "scope"}}
+	replaced := []database.Column{{Name: "label"}, {Name: "description"}, {Name: "permissions"}, {Name: "membership", Type: "BOOLEAN"}}
+	insert := database.Insert{Table: "canis_roles", Columns: slices.Concat(fixed, replaced), Key: "key", Replace: replaced}
+	return database.InsertAll(ctx, s.conn(ctx), insert, roles, func(r access.Role) []any {
 		return []any{
-			r.Key, owner, r.Profile, r.Scope, r.Label, r.Description,
+			r.Key, s.foreignKey(r.Owner()), r.Profile, r.Scope, r.Label, r.Description,
 			model.JSON(append([]string{}, r.Permissions...)), slices.Contains(r.Permissions, access.Membership),
 		}
 	})

@@ -7,8 +7,8 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
@@ -51,10 +51,10 @@ func (s *site) grant(subject access.Ref, gives string, target access.Ref) *model
 	return &s.Grants[len(s.Grants)-1].Record
 }
 
-func (s *site) into(t *testing.T, location string) *store.Store {
+func (s *site) into(t *testing.T, location string) *engine.Engine {
 	t.Helper()
-	in := testdb.Store(t, location, policy)
-	_, err := change.Admin{Store: in}.Do(t.Context(), change.System, func(c *change.Change) error { return c.Import(t.Context(), &s.Records) })
+	in := testdb.Engine(t, location, policy)
+	_, err := change.Do(t.Context(), in, change.System, func(c *change.Change) error { return c.Import(t.Context(), &s.Records) })
 	check(t, err)
 	return in
 }

@@ -5,13 +5,13 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
-func changed(t *testing.T, location string, oldAndNew ...string) *store.Store {
+func changed(t *testing.T, location string, oldAndNew ...string) *engine.Engine {
 	t.Helper()
-	return testdb.Store(t, location, parse(strings.NewReplacer(oldAndNew...).Replace(policyFile)))
+	return testdb.Engine(t, location, parse(strings.NewReplacer(oldAndNew...).Replace(policyFile)))
 }
 
 func TestStaleNamesWhatThePolicyHasLost(t *testing.T) {
@@ -42,7 +42,7 @@ func TestStaleNamesWhatThePolicyHasLost(t *testing.T) {
 
 func TestAGrantOnADroppedTypeGivesNothingAnywhere(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
-		for s, want := range map[*store.Store]bool{tenants().into(t, location): true, changed(t, location, "customer", "client"): false} {
+		for s, want := range map[*engine.Engine]bool{tenants().into(t, location): true, changed(t, location, "customer", "client"): false} {
 			if must(s.Permissions(t.Context(), "user:élan")).Can("invoice.read", access.PathOf(access.Anywhere)) != want {
 				t.Errorf("want %t", want)
 			}
@@ -57,7 +57,7 @@ func TestAnOrganizationsRoleOutlivesADroppedParentLink(t *testing.T) {
 		path := must(s.Path(t.Context(), "invoice:9"))
 		equal(t, "the path", path, "invoice:9", "site")
 		for permission, want := range map[string]access.Ref{"invoice.pay": "user:ana", "invoice.read": "user:root"} {
-			equal(t, permission, must(must(s.Subjects(t.Context(), "user", []string{permission}, path, "")).Refs(t.Context())), want)
+			equal(t, permission, must(must(s.Subjects(t.Context(), s, engine.Question{Type: "user", AnyOf: []string{permission}, Target: "invoice:9"})).Refs(t.Context())), want)
 			if !must(s.Permissions(t.Context(), want)).Can(permission, path) {
 				t.Errorf("%s lacks %s", want, permission)
 			}

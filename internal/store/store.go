@@ -1,43 +1,43 @@
-// Package store keeps the access data in SQLite or PostgreSQL, and answers the three questions in SQL.
-// It applies no rule about who may read or change what.
+// Package store reads and writes a site's records. It decides nothing: where a list depends on who may do what, the
+// SQL for that comes from package rule.
+//
+// Plain reads and writes go through ent. Walks, listings, bulk writes and exports are written by hand.
 package store
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"time"
+
+	"entgo.io/ent/dialect"
+	entsql "entgo.io/ent/dialect/sql"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model/app"
-	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
-// Store is a site's data: on a pool of connections, or within one transaction.
+// Store is a view of a site's data: on a pool of connections or within one transaction, and at one time or the present.
 type Store struct {
 	*site
-	conn conn
-	ent  *ent.Client
-	// at, if set, is the time at which expiry is judged.
+	// tx is nil for the pool, whose statements join an app's transaction if their context carries one.
+	tx  *database.Conn
+	ent *ent.Client
+	// at is zero for the present.
 	at time.Time
 }
 
 // site is what all views of one database share.
 type site struct {
-	db       *database.DB
-	postgres bool
-	policy   *access.Policy
-	clock    func() time.Time
+	db     *database.DB
+	policy *access.Policy
+	clock  func() time.Time
 	// writer queues this process's writers, which would otherwise each hold a connection while they wait.
 	writer chan struct{}
 
-	// memory is nil unless the store serves requests.
-	memory *memory
-
 	app *app.Schema
-	// hosted has the app's tables whose objects Canis does not keep, parents first.
+	// hosted has the app's tables whose objects Canis does not register, parents first.
 	hosted []*app.Table
 	// unseen has the types that an app hosts, if this process is not that app.
 	unseen []string
@@ -45,44 +45,28 @@ type site struct {
 
 // New brings the database up to date and returns its store.
 func New(ctx context.Context, db *database.DB, policy *access.Policy) (*Store, error) {
-	shared := &site{db: db, postgres: db.Postgres(), policy: policy, clock: time.Now, writer: make(chan struct{}, 1)}
+	if err := db.Migrate(ctx); err != nil {
+		return nil, err
+	}
+	shared := &site{db: db, policy: policy, clock: time.Now, writer: make(chan struct{}, 1)}
 	s := shared.on(nil)
-	if err := s.checkServer(ctx); err != nil {
-		return nil, err
-	}
-	if err := database.Retry(ctx, func() error { return s.migrate(ctx) }); err != nil {
-		return nil, err
-	}
-	if err := s.readUnseen(ctx); err != nil {
-		return nil, err
-	}
-	return s, nil
+	return s, s.readUnseen(ctx)
 }
 
-// checkServer is for an app's own pool, or one behind a pooler, whose settings are not ours to change.
-func (s *Store) checkServer(ctx context.Context) error {
-	if !s.postgres {
-		return nil
-	}
-	var standby, jit bool
-	if err := s.each(ctx, s.statement(), "SELECT pg_is_in_recovery(), pg_jit_available()", func() {}, &standby, &jit); err != nil {
-		return err
-	}
-	if standby {
-		return database.ErrStandby
-	}
-	if jit {
-		request.Logger(ctx).Warn("canis: PostgreSQL's JIT compiler is on, which slows every permission check: " +
-			"run ALTER ROLE CURRENT_USER SET jit = off")
-	}
-	return nil
+func (s *site) on(tx *database.Conn) *Store {
+	view := &Store{site: s, tx: tx}
+	view.ent = ent.NewClient(ent.Driver(entDriver{store: view}))
+	return view
 }
-
-// SetClock replaces the clock by which expiry is judged. It must be called before the store is shared.
-func (s *Store) SetClock(clock func() time.Time) { s.clock = clock }
 
 // Policy is the policy that the data is read under.
 func (s *Store) Policy() *access.Policy { return s.policy }
+
+// Database is the one that it reads.
+func (s *Store) Database() *database.DB { return s.db }
+
+// SetClock replaces the clock. It must be called before the store is shared.
+func (s *Store) SetClock(clock func() time.Time) { s.clock = clock }
 
 // At returns a view in which expiry is judged at a fixed time.
 func (s *Store) At(at time.Time) *Store {
@@ -91,79 +75,98 @@ func (s *Store) At(at time.Time) *Store {
 	return &view
 }
 
+// AtPresent is false for a view that At has made.
+func (s *Store) AtPresent() bool { return s.at.IsZero() }
+
 // Now is the time at which expiry is judged.
 func (s *Store) Now() time.Time {
-	if s.at.IsZero() {
+	if s.AtPresent() {
 		return s.clock()
 	}
 	return s.at
 }
 
-// Revision counts the changes that the site has seen.
-func (s *Store) Revision(ctx context.Context) (revision int64, err error) {
-	err = s.each(ctx, s.statement(), "SELECT revision FROM canis_site", func() {}, &revision)
-	return revision, err
+// parts is short for the named parts of a statement.
+type parts = database.Parts
+
+func (s *Store) query() *rule.Query {
+	return &rule.Query{Statement: s.db.Statement(), Policy: s.policy, App: s.app, Now: s.Now()}
 }
 
-// Write runs change in a transaction, again if the database asks for that. Writers take turns across all servers,
-// so what a change has read stays true until it commits: no rule needs a lock of its own.
-func (s *Store) Write(ctx context.Context, change func(tx *Store) error) error {
-	if tx := s.appTransaction(ctx); tx != nil {
-		return s.on(new(s.db.In(tx))).nested(ctx, change)
-	}
-	select {
-	case s.writer <- struct{}{}:
-		defer func() { <-s.writer }()
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-	return database.Retry(ctx, func() error {
-		return s.transact(ctx, func(tx *Store) error { return tx.locked(ctx, change) })
-	})
+func (s *Store) each(ctx context.Context, q *rule.Query, text string, visit func(), destinations ...any) error {
+	return s.conn(ctx).Each(ctx, q.Statement, text, visit, destinations...)
 }
 
-// locked takes the writers' lock, which lasts until the transaction ends, and runs change.
-func (s *Store) locked(ctx context.Context, change func(tx *Store) error) error {
-	if err := s.exec(ctx, s.statement(), s.limitSilence(s.db.Timeout())+"UPDATE canis_site SET revision = revision + 1"); err != nil {
-		return err
+// where makes a condition a predicate of ent's.
+func (s *Store) where(condition func(q *rule.Query) string) func(*entsql.Selector) {
+	return func(selector *entsql.Selector) {
+		q := s.query()
+		selector.Where(q.Predicate(condition(q)))
 	}
-	return change(s)
 }
 
-// How long a writer may be silent when it has no timeout, as on the command line, and during an import or a sync.
-const (
-	defaultSilence = time.Minute
-	bulkSilence    = 10 * time.Minute
-)
-
-// limitSilence returns the SQL that makes PostgreSQL end this transaction, and so free its locks, if its client is
-// silent for longer than limit. The settings last for the transaction alone, so they are safe behind a pooler. Those for
-// TCP cover a client that vanishes in the middle of a message, when the session does not count as idle.
-func (s *Store) limitSilence(limit time.Duration) string {
-	if !s.postgres {
-		return ""
-	}
-	limit = min(max(cmp.Or(limit, defaultSilence), time.Second), 9*time.Hour) // Linux takes no longer wait for a keep-alive.
-	return fmt.Sprintf("SET LOCAL idle_in_transaction_session_timeout = %[1]d; SET LOCAL tcp_user_timeout = %[1]d; "+
-		"SET LOCAL tcp_keepalives_idle = %[2]d; SET LOCAL tcp_keepalives_interval = 1; ", limit.Milliseconds(), int(limit.Seconds()))
+// among stands in for ent's In predicates, which take an argument for each value and so fail on a long list.
+func among[S ~string](s *Store, column string, values []S) func(*entsql.Selector) {
+	return s.where(func(q *rule.Query) string { return database.In(q.Statement, column, values) })
 }
 
-// AllowLongPauses is for a write that computes for a long time between its statements.
-func (s *Store) AllowLongPauses(ctx context.Context) error {
-	if !s.postgres {
+// entDriver runs ent's statements on the store's connection.
+type entDriver struct {
+	store    *Store
+	prepares bool
+}
+
+func (d entDriver) Exec(ctx context.Context, text string, args, result any) error {
+	return d.store.conn(ctx).Exec(ctx, text, args, result)
+}
+
+func (d entDriver) Query(ctx context.Context, text string, args, rows any) error {
+	if d.prepares {
+		return d.store.conn(ctx).Prepared().Query(ctx, text, args, rows)
+	}
+	return d.store.conn(ctx).Query(ctx, text, args, rows)
+}
+
+// Tx opens none: every write is already inside one.
+func (d entDriver) Tx(context.Context) (dialect.Tx, error) { return dialect.NopTx(d), nil }
+
+func (entDriver) Close() error { return nil }
+
+func (d entDriver) Dialect() string {
+	if d.store.db.Postgres() {
+		return dialect.Postgres
+	}
+	return dialect.SQLite
+}
+
+// convert turns the rows that ent has read into records.
+func convert[Row, Record any](rows []Row, recordOf func(Row) Record) []Record {
+	records := make([]Record, len(rows))
+	for i, row := range rows {
+		records[i] = recordOf(row)
+	}
+	return records
+}
+
+// orNull makes the zero value a NULL.
+func orNull[T comparable](value T) *T {
+	var zero T
+	if value == zero {
 		return nil
 	}
-	return s.exec(ctx, s.statement(), s.limitSilence(max(bulkSilence, s.db.Timeout())))
+	return &value
 }
 
-// Snapshot runs read on one unchanging view of the data.
-func (s *Store) Snapshot(ctx context.Context, read func(tx *Store) error) error {
-	if s.Shares(ctx) {
-		return read(s)
+func micros(t time.Time) *int64 {
+	if t.IsZero() {
+		return nil
 	}
-	return s.db.Transact(ctx, true, func(tx database.Conn) error { return read(s.on(&tx)) })
+	return new(t.UnixMicro())
 }
 
-func (s *Store) transact(ctx context.Context, work func(tx *Store) error) error {
-	return s.db.Transact(ctx, false, func(tx database.Conn) error { return work(s.on(&tx)) })
+func timeOf(micros *int64) time.Time {
+	if micros == nil {
+		return time.Time{}
+	}
+	return time.UnixMicro(*micros).UTC()
 }

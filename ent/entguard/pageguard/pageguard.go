@@ -2,7 +2,7 @@
 // by an edge gives NULL where the far rows are hidden or missing, and entgql's cursors skip or repeat such rows. Here
 // that NULL sorts before every value, as it does in ent's own ORDER BY.
 //
-// Apps do not call it themselves.
+// Nothing here is for an app's own code. The names are exported for generated code, and keep working for it.
 package pageguard
 
 import (

@@ -10,8 +10,8 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source/suggest"
 	"github.com/canis-graphql/canis/internal/store"
 )
@@ -63,7 +63,7 @@ func (w *write) create(ctx context.Context, specs []*sqlgraph.CreateSpec, upsert
 		}
 		return refs
 	}
-	w.Run = func() ([]access.Ref, error) {
+	w.save = func() ([]access.Ref, error) {
 		err := insert(w.drv)
 		return ids(), err
 	}
@@ -75,7 +75,7 @@ func (w *write) create(ctx context.Context, specs []*sqlgraph.CreateSpec, upsert
 	// Only rows that it takes from another parent move, not the new ones.
 	w.follows, w.Upsert = len(w.Watched) > 0, upsert
 	if w.table.Type != "" {
-		if err := w.planCreation(store.InTransaction(ctx, w.drv), ids()); err != nil {
+		if err := w.planCreation(store.WithTransaction(ctx, w.drv), ids()); err != nil {
 			return err
 		}
 	}
@@ -113,15 +113,15 @@ func (w *write) checkPlacement(ctx context.Context) error {
 	if len(w.unchecked) == 0 {
 		return nil
 	}
-	paths, err := w.store.Locate(ctx, w.unchecked)
+	paths, err := w.engine.Locate(ctx, w.unchecked)
 	if err != nil {
 		return err
 	}
 	targets, _ := request.Checked(ctx)
-	checked := store.Within(targets...)
-	anyOf := change.CreatePermissions(w.store.Policy(), w.table.Type)
+	checked := rule.Under(targets...)
+	anyOf := rule.CreatePermissions(w.engine.Policy, w.table.Type)
 	for _, parent := range w.unchecked {
-		if path := paths[parent]; !checked.Passes(path) && !w.held.CanAny(anyOf, path) {
+		if path := paths[parent]; !rule.Passes(checked, path) && !rule.Can(w.held, path, anyOf...) {
 			return fmt.Errorf("the new row's parent is %s: %w", parent, access.Denied(anyOf[0]))
 		}
 	}
@@ -144,9 +144,10 @@ func (w *write) planCreation(ctx context.Context, ids []access.Ref) error {
 	outside := slices.DeleteFunc(slices.Clone(w.attached), isFresh)
 	// A row below another new row is covered by the check on that one's parent.
 	w.unchecked = slices.DeleteFunc(w.unchecked, isFresh)
-	typ, _ := w.store.Policy().Type(w.table.Type)
+	typ, _ := w.engine.Policy.Type(w.table.Type)
 	w.follows = w.follows || w.table.Mirrored() || w.Upsert || typ.Creator != "" && !w.viewer.System || len(outside) < len(w.attached)
-	if w.attached = outside; w.Upsert {
+	w.attached = outside
+	if w.Upsert {
 		w.Watched = append(w.Watched, ids...)
 	}
 	if w.follows || len(ids) == 0 {
@@ -154,6 +155,6 @@ func (w *write) planCreation(ctx context.Context, ids []access.Ref) error {
 	}
 	// A row that was deleted behind ent's back has left its grants, which this one must not inherit.
 	var err error
-	w.follows, err = w.store.Remembered(ctx, ids)
+	w.follows, err = w.store.IsReferenced(ctx, ids)
 	return err
 }

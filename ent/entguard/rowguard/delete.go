@@ -23,7 +23,7 @@ func DeleteNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.DeleteS
 
 func (w *write) delete(ctx context.Context, spec *sqlgraph.DeleteSpec) (affected int, err error) {
 	spec.Predicate = w.filtered(ctx, w.table, spec.Predicate)
-	w.Run = func() (_ []access.Ref, err error) {
+	w.save = func() (_ []access.Ref, err error) {
 		affected, err = sqlgraph.DeleteNodes(ctx, w.drv, spec)
 		return nil, err
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
@@ -78,7 +79,8 @@ func (w *write) setColumn(column string, value driver.Value) {
 	for _, parent := range w.table.Parents {
 		if parent.Name == column && value != nil {
 			ref := refOf(parent.Type, value)
-			w.attached, w.parents = append(w.attached, ref), append(w.parents, ref)
+			w.attached = append(w.attached, ref)
+			w.parents = append(w.parents, ref)
 		}
 	}
 }
@@ -89,7 +91,8 @@ func (w *write) addEdges(edges []*sqlgraph.EdgeSpec) {
 		if ownsKey(e) && w.table.IsParent(e.Columns[0]) {
 			w.setColumn(e.Columns[0], e.Target.Nodes[0])
 		} else if far := w.farTable(e); far != nil {
-			if w.attached = append(w.attached, targetsOf(e, far)...); w.holdsChildren(e) {
+			w.attached = append(w.attached, targetsOf(e, far)...)
+			if w.holdsChildren(e) {
 				w.Watched = append(w.Watched, targetsOf(e, far)...)
 			}
 		}
@@ -148,45 +151,36 @@ func (w *write) checkAttached(ctx context.Context) error {
 		}
 	}
 	for _, parent := range w.parents {
-		if err := change.From(ctx).CheckDepth(paths[parent].Under("")); err != nil {
+		if err := change.CheckDepth(w.engine, paths[parent].Under("")); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// nameable returns the paths of those objects that the viewer may read. A user may also be read as a member.
+// nameable returns the paths of those of some objects that the viewer may name.
 func (w *write) nameable(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
 	refs = slices.DeleteFunc(slices.Clone(refs), func(ref access.Ref) bool {
 		_, err := access.NewRef(ref.Type(), ref.ID())
 		return err != nil
 	})
-	paths, err := w.store.Locate(ctx, refs)
+	paths, err := w.engine.Locate(ctx, refs)
 	if err != nil {
 		return nil, err
 	}
-	var users []access.Ref
+	naming, knownMembers := w.engine.Naming(ctx, w.viewer.Subject, refs), rule.For(w.held, "user.read")
 	for ref, path := range paths {
-		reading := change.ReadPermissions(w.store.Policy(), ref)
+		readable := rule.For(w.held, rule.ReadPermissions(w.engine.Policy, ref.Type())...)
 		if t := w.schema.Of(ref.Type()); t != nil {
-			reading = []string{t.Permission()}
+			readable = w.visible(t)
 		}
-		if ref != w.viewer.Subject && !w.held.CanAny(reading, path) {
-			if delete(paths, ref); ref.Type() == access.User {
-				users = append(users, ref)
-			}
+		allowed, err := naming.Allows(path, readable, knownMembers)
+		if err != nil {
+			return nil, err
+		}
+		if !allowed {
+			delete(paths, ref)
 		}
 	}
-	if len(users) == 0 {
-		return paths, nil
-	}
-	organizations, err := w.store.Passing(access.Organization, w.held.Filter("user.read")).Refs(ctx)
-	if err != nil {
-		return nil, err
-	}
-	members, err := w.store.Members(organizations).Among(users).Refs(ctx)
-	for _, member := range members {
-		paths[member] = access.PathOf(member)
-	}
-	return paths, err
+	return paths, nil
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // and adds a predicate that nothing before it can weaken: not a call of Or or Not on the selector, and not an OR in
@@ -28,8 +29,8 @@ func (sc scope) restrict(s *sql.Selector, t *app.Table) {
 	if !sc.restricts(t) {
 		return
 	}
-	if filter := sc.held.Filter(t.Permission()); !filter.All {
-		and(s, sc.store.RowPredicate(t, s.C, filter))
+	if visible := sc.visible(t); !rule.PassesAll(visible) {
+		and(s, sc.store.RowPredicate(t, s.C, visible))
 	}
 }
 
@@ -73,7 +74,8 @@ func (sc scope) restrictLater(s *sql.Selector, t *app.Table, err error) func() {
 // filtered returns a predicate that also filters by what the viewer may see.
 func (sc scope) filtered(ctx context.Context, t *app.Table, predicate func(*sql.Selector)) func(*sql.Selector) {
 	return func(s *sql.Selector) {
-		if s.WithContext(ctx); predicate != nil {
+		s.WithContext(ctx)
+		if predicate != nil {
 			predicate(s)
 		}
 		sc.restrict(s, t)
@@ -118,7 +120,8 @@ func QueryNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.QuerySpe
 	if err != nil {
 		return err
 	}
-	if withParents(spec.Node, t); drv.Dialect() == dialect.SQLite {
+	withParents(spec.Node, t)
+	if drv.Dialect() == dialect.SQLite {
 		scanAsAny(spec)
 	}
 	return sqlgraph.QueryNodes(ctx, limitedDriver{drv}, spec)
@@ -210,13 +213,13 @@ func restrictJoin(s *sql.Selector, step *sqlgraph.Step) {
 	if t == nil {
 		return
 	}
-	switch join, filter := lastJoin(s), sc.held.Filter(t.Permission()); {
+	switch join := lastJoin(s); {
 	case join == nil:
 		refuse(s, errors.New("rowguard: cannot find the join of an ordering"))
 	case join.TableName() == t.Name:
-		and(join, sc.store.RowPredicate(t, join.Table().C, filter))
+		and(join, sc.store.RowPredicate(t, join.Table().C, sc.visible(t)))
 	default:
-		and(join, sc.store.LinkPredicate(join.Table().C(farColumn(step)), t, filter))
+		and(join, sc.store.LinkPredicate(join.Table().C(farColumn(step)), t, sc.visible(t)))
 	}
 }
 

@@ -33,7 +33,7 @@ func update(ctx context.Context, drv dialect.Driver, spec *sqlgraph.UpdateSpec, 
 
 func (w *write) update(ctx context.Context, spec *sqlgraph.UpdateSpec, one bool, save saveFunc) error {
 	t := w.table
-	w.Run = func() ([]access.Ref, error) { return nil, save(ctx, w.drv, spec) }
+	w.save = func() ([]access.Ref, error) { return nil, save(ctx, w.drv, spec) }
 	w.setFields(spec.Fields.Set)
 	w.addEdges(spec.Edges.Add)
 	changesPlace := w.changesPlace(spec)

@@ -21,7 +21,9 @@ type write struct {
 	table *app.Table
 	// drv is the transaction, once there is one.
 	drv dialect.Driver
-	change.AppWrite
+	change.Plan
+	// save runs ent's own statements, and returns the rows that they have created.
+	save func() ([]access.Ref, error)
 	// follows says that access data may have to change with it, under the writers' lock.
 	follows bool
 	// attached are the rows that it links to.
@@ -64,20 +66,11 @@ func (txDriver) Close() error                             { return nil }
 // run prepares the write, checks what it attaches, and makes it. If access data follows, all of that is one
 // transaction: the app's own, if it has one open.
 func (w *write) run(ctx context.Context, prepare func(context.Context) error) (err error) {
-	ready := func(ctx context.Context) error {
-		if err := prepare(ctx); err != nil {
-			return err
-		}
-		if err := w.checkAttached(ctx); err != nil {
-			return err
-		}
-		return w.checkPlacement(ctx)
-	}
 	if !w.follows {
-		if err := ready(store.InTransaction(ctx, w.drv)); err != nil {
+		if err := w.check(store.WithTransaction(ctx, w.drv), prepare); err != nil {
 			return err
 		}
-		_, err := w.Run()
+		_, err := w.save()
 		return err
 	}
 	tx, err := w.drv.Tx(ctx)
@@ -93,18 +86,42 @@ func (w *write) run(ctx context.Context, prepare func(context.Context) error) (e
 			request.From(ctx).Changed() // What was read in the transaction has been undone.
 		}
 	}()
-	w.drv, ctx = txDriver{tx, w.drv.Dialect()}, store.InTransaction(ctx, tx)
-	_, err = change.AsViewer(ctx, func(c *change.Change) error {
-		if err := ready(ctx); err != nil {
-			return err
-		}
-		return c.Follow(ctx, w.AppWrite)
-	})
-	if err != nil {
+	w.drv = txDriver{tx, w.drv.Dialect()}
+	if err := w.saveAndFollow(store.WithTransaction(ctx, tx), prepare); err != nil {
 		return err
 	}
 	committing = true
 	return tx.Commit()
+}
+
+// saveAndFollow makes the write under the writers' lock, and has access data follow it.
+func (w *write) saveAndFollow(ctx context.Context, prepare func(context.Context) error) (err error) {
+	follower, err := change.BeginAppWrite(ctx)
+	if err != nil {
+		return err
+	}
+	defer func() { err = follower.End(ctx, err) }()
+	if err := w.check(ctx, prepare); err != nil {
+		return err
+	}
+	if err := follower.Before(ctx, w.Plan); err != nil {
+		return err
+	}
+	created, err := w.save()
+	if err != nil {
+		return err
+	}
+	return follower.After(ctx, created)
+}
+
+func (w *write) check(ctx context.Context, prepare func(context.Context) error) error {
+	if err := prepare(ctx); err != nil {
+		return err
+	}
+	if err := w.checkAttached(ctx); err != nil {
+		return err
+	}
+	return w.checkPlacement(ctx)
 }
 
 // rows selects a column of the rows that a predicate matches.

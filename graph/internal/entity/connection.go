@@ -54,7 +54,8 @@ func connect[T any](page paging.Page, row func(key string) *T) *Connection[T] {
 	c := &Connection[T]{page: page}
 	for _, key := range page.Keys {
 		if node := row(key); node != nil {
-			c.Nodes, c.Edges = append(c.Nodes, node), append(c.Edges, Edge[T]{paging.Cursor(key), node})
+			c.Nodes = append(c.Nodes, node)
+			c.Edges = append(c.Edges, Edge[T]{paging.Cursor(key), node})
 		}
 	}
 	return c
@@ -74,11 +75,14 @@ func connections[T any](ctx context.Context, listing store.Listing, groups []acc
 		keys = append(keys, pageOf(group).Keys...)
 	}
 	rows, err := fetch(ctx, keys)
+	if err != nil {
+		return nil, err
+	}
 	found := make(map[access.Ref]*Connection[T], len(groups))
 	for _, group := range groups {
 		found[group] = connect(pageOf(group), func(key string) *T { return rows[key] })
 	}
-	return found, err
+	return found, nil
 }
 
 // connection is connections for one group.

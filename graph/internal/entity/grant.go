@@ -13,6 +13,8 @@ import (
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/graph/internal/paging"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -59,9 +61,12 @@ func (g *Grant) Object(ctx context.Context) (Node, error) {
 }
 
 // placeGrants finds where the targets of some grants are. It returns them by key, and as yet without siblings.
-func placeGrants(ctx context.Context, stored []store.Grant) (map[string]*Grant, error) {
-	s := storeOf(ctx)
-	paths, err := s.Locate(ctx, pluck(stored, func(g store.Grant) access.Ref { return g.Target }))
+func placeGrants(ctx context.Context, stored []model.Grant) (map[string]*Grant, error) {
+	now := storeOf(ctx).Now()
+	paths, err := request.Engine(ctx).Locate(ctx, pluck(stored, func(g model.Grant) access.Ref { return g.Target }))
+	if err != nil {
+		return nil, err
+	}
 	grants := make(map[string]*Grant, len(stored))
 	for _, g := range stored {
 		key, path := g.Key().String(), paths[g.Target]
@@ -70,15 +75,16 @@ func placeGrants(ctx context.Context, stored []store.Grant) (map[string]*Grant, 
 		}
 		grants[key] = &Grant{
 			Subject: g.Subject, Target: g.Target, RoleKey: orNull(g.Role), Permission: orNull(g.Permission),
-			Expires: orNull(g.Expires), Expired: !g.Live(s.Now()), key: key, path: path,
+			Expires: orNull(g.Expires), Expired: !rule.Live(g.Expires, now), key: key, path: path,
 		}
 	}
-	return grants, err
+	return grants, nil
 }
 
 func join(together *siblings[*Grant], g *Grant) *Grant {
 	if g.siblings == nil {
-		g.siblings, together.rows = together, append(together.rows, g)
+		g.siblings = together
+		together.rows = append(together.rows, g)
 	}
 	return g
 }
@@ -126,17 +132,18 @@ func InheritedGrants(ctx context.Context, target string, first *int, after *stri
 	if err != nil {
 		return nil, err
 	}
-	filter, err := guard.RowFilter(ctx)
+	visible, err := rowRule(ctx)
 	if err != nil {
 		return nil, err
 	}
 	var above []access.Ref
-	for i, ref := range path {
-		if i > 0 && filter.Passes(path[i:]) {
-			above = append(above, ref)
+	for _, place := range rule.Covering(path)[1:] {
+		placePath := access.PathOf(place)
+		if place.IsObject() {
+			placePath = path[slices.Index(path, place):]
 		}
-		if class := access.Class(ref.Type()); ref.IsObject() && filter.Passes(access.PathOf(class)) {
-			above = append(above, class)
+		if rule.Passes(visible, placePath) {
+			above = append(above, place)
 		}
 	}
 	return connection(ctx, storeOf(ctx).ListGrantsOnAny(above), "", first, after, fetchGrants)
@@ -144,12 +151,11 @@ func InheritedGrants(ctx context.Context, target string, first *int, after *stri
 
 // existingTarget reads the argument target.
 func existingTarget(ctx context.Context, target string) (access.Path, error) {
-	s := storeOf(ctx)
-	ref, err := s.Policy().ParseTarget(target)
+	ref, err := storeOf(ctx).Policy().ParseTarget(target)
 	if err != nil {
 		return nil, fmt.Errorf("target: %w", err)
 	}
-	path, err := s.Path(ctx, ref)
+	path, err := request.Engine(ctx).Path(ctx, ref)
 	if err == nil && len(path) == 0 {
 		return nil, access.Errorf(access.NotFound, "target: %s does not exist", ref)
 	}
@@ -157,42 +163,48 @@ func existingTarget(ctx context.Context, target string) (access.Path, error) {
 }
 
 func (o *Object) Holdings(ctx context.Context, first *int, after *string) (*GrantConnection, error) {
-	return holdings(ctx, o.siblings, o, first, after, func(o *Object) (subject, within access.Ref) { return o.ID, access.Site })
+	return holdings(ctx, o.siblings, o, first, after, func(o *Object) holder { return holder{o.ID, access.Site} })
 }
 
-// holdings pages the grants to a subject. Their targets are of every type and a subject has few, so here the row
-// filter is applied in memory, though still before the page is cut and counted.
-func holdings[T comparable](ctx context.Context, from *siblings[T], row T, first *int, after *string, of func(T) (subject, within access.Ref)) (*GrantConnection, error) {
+// holder is a subject, and the place at or below which its grants are wanted.
+type holder struct{ subject, within access.Ref }
+
+// holdings pages the grants to a subject. Their targets are of every type and a subject has few, so here the
+// rule is applied in memory, though still before the page is cut and counted.
+func holdings[T comparable](ctx context.Context, from *siblings[T], row T, first *int, after *string, of func(T) holder) (*GrantConnection, error) {
 	found, err := follow(ctx, from, func(ctx context.Context, rows []T) (map[T]*GrantConnection, error) {
-		request, err := paging.Parse(first, after)
+		asked, err := paging.Parse(first, after)
 		if err != nil {
 			return nil, err
 		}
-		filter, err := guard.RowFilter(ctx)
+		visible, err := rowRule(ctx)
 		if err != nil {
 			return nil, err
 		}
-		stored, err := storeOf(ctx).GrantsTo(ctx, pluck(rows, func(row T) access.Ref { subject, _ := of(row); return subject })...)
+		subjects := pluck(rows, func(row T) access.Ref { return of(row).subject })
+		stored, err := storeOf(ctx).GrantsTo(ctx, subjects...)
 		if err != nil {
 			return nil, err
 		}
 		grants, err := placeGrants(ctx, stored)
+		if err != nil {
+			return nil, err
+		}
 		bySubject := map[access.Ref][]*Grant{}
 		for _, g := range stored {
 			bySubject[g.Subject] = append(bySubject[g.Subject], grants[g.Key().String()])
 		}
 		found, together := map[T]*GrantConnection{}, &siblings[*Grant]{}
 		for _, row := range rows {
-			subject, within := of(row)
 			var keys []string
-			for _, g := range bySubject[subject] {
-				if g.path.Within(within) && filter.Passes(g.path) {
+			for _, g := range bySubject[of(row).subject] {
+				if g.path.Within(of(row).within) && rule.Passes(visible, g.path) {
 					keys = append(keys, g.key)
 				}
 			}
-			found[row] = connect(paging.Slice(request, keys), func(key string) *Grant { return join(together, grants[key]) })
+			found[row] = connect(paging.Slice(asked, keys), func(key string) *Grant { return join(together, grants[key]) })
 		}
-		return found, err
+		return found, nil
 	})
 	return found[row], err
 }

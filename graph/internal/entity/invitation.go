@@ -7,13 +7,15 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
 // Invitation is an invitation as its organization sees it.
 type Invitation struct {
 	guard.WithViewerAccess
-	store.Invitation
+	model.Invitation
 	path access.Path
 }
 
@@ -28,8 +30,8 @@ func Invitations(ctx context.Context, query store.InvitationQuery) ([]Invitation
 	if err != nil {
 		return nil, err
 	}
-	paths, err := storeOf(ctx).Locate(ctx, pluck(stored, func(i store.Invitation) access.Ref { return i.Target }))
-	return pluck(stored, func(i store.Invitation) Invitation { return Invitation{Invitation: i, path: paths[i.Target]} }), err
+	paths, err := request.Engine(ctx).Locate(ctx, pluck(stored, func(i model.Invitation) access.Ref { return i.Target }))
+	return pluck(stored, func(i model.Invitation) Invitation { return Invitation{Invitation: i, path: paths[i.Target]} }), err
 }
 
 // InvitationsOn lists the pending invitations directly to a target.
@@ -68,22 +70,22 @@ type ReceivedInvitation struct {
 
 // InvitationsTo lists the pending invitations to a user's address.
 func InvitationsTo(ctx context.Context, user access.Ref) ([]ReceivedInvitation, error) {
-	s := storeOf(ctx)
-	stored, err := s.InvitationsTo(ctx, user)
+	stored, err := storeOf(ctx).InvitationsTo(ctx, user)
 	if err != nil || len(stored) == 0 {
 		return nil, err
 	}
 	var refs []access.Ref
 	var keys []string
 	for _, i := range stored {
-		refs, keys = append(refs, i.Organization, i.Inviter), append(keys, i.Roles...)
+		refs = append(refs, i.Organization, i.Inviter)
+		keys = append(keys, i.Roles...)
 	}
-	objects, err := s.Objects(ctx, refs...)
+	objects, err := loadersOf(ctx).objects.load(ctx, refs...)
 	if err != nil {
 		return nil, err
 	}
-	roles, err := s.Roles(ctx, keys...)
-	return pluck(stored, func(i store.Invitation) ReceivedInvitation {
+	roles, err := loadersOf(ctx).roles.load(ctx, keys...)
+	return pluck(stored, func(i model.Invitation) ReceivedInvitation {
 		return ReceivedInvitation{
 			ID: i.ID, Target: i.Target, OrganizationName: orNull(objects[i.Organization].Name), InviterName: orNull(objects[i.Inviter].Name),
 			Roles: i.Roles, Expires: orNull(i.Expires), Lapses: i.Lapses,

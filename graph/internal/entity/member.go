@@ -63,13 +63,16 @@ func (o *Organization) Members(ctx context.Context, search, email *string, among
 			}
 		}
 		member, err := memberMaker(ctx, users)
+		if err != nil {
+			return nil, err
+		}
 		found := map[access.Ref]*MemberConnection{}
 		for _, organization := range organizations {
 			found[organization.ID] = connect(pageOf(organization.ID), func(key string) *Member {
 				return member(access.Ref(key), organization.path)
 			})
 		}
-		return found, err
+		return found, nil
 	})
 	return found[o.ID], err
 }
@@ -77,19 +80,20 @@ func (o *Organization) Members(ctx context.Context, search, email *string, among
 func (g *Grant) Member(ctx context.Context) (*Member, error) {
 	found, err := follow(ctx, g.siblings, func(ctx context.Context, grants []*Grant) (map[*Grant]*Member, error) {
 		member, err := memberMaker(ctx, pluck(grants, func(g *Grant) access.Ref { return g.Subject }))
+		if err != nil {
+			return nil, err
+		}
 		found := map[*Grant]*Member{}
 		for _, g := range grants {
 			if at := slices.Index(g.path, g.path.Organization()); at >= 0 && g.Subject.Type() == access.User && !g.Expired {
 				found[g] = member(g.Subject, g.path[at:])
 			}
 		}
-		return found, err
+		return found, nil
 	})
 	return found[g], err
 }
 
 func (m *Member) Holdings(ctx context.Context, first *int, after *string) (*GrantConnection, error) {
-	return holdings(ctx, m.siblings, m, first, after, func(m *Member) (subject, within access.Ref) {
-		return m.UserID, m.organization[0]
-	})
+	return holdings(ctx, m.siblings, m, first, after, func(m *Member) holder { return holder{m.UserID, m.organization[0]} })
 }

@@ -39,6 +39,9 @@ func FindNodes(ctx context.Context, ids []string) ([]Node, error) {
 		return nil, err
 	}
 	objects, err := fetchObjects(ctx, others)
+	if err != nil {
+		return nil, err
+	}
 	nodes := []Node{}
 	for _, ref := range refs {
 		if object := objects[ref]; object != nil {
@@ -47,5 +50,5 @@ func FindNodes(ctx context.Context, ids []string) ([]Node, error) {
 			nodes = append(nodes, role)
 		}
 	}
-	return nodes, err
+	return nodes, nil
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -69,11 +70,14 @@ func (o *Object) node() Node {
 
 // fetchObjects passes over the refs that name no object.
 func fetchObjects(ctx context.Context, refs []access.Ref) (map[access.Ref]*Object, error) {
-	records, err := storeOf(ctx).Objects(ctx, refs...)
+	records, err := loadersOf(ctx).objects.load(ctx, refs...)
 	if err != nil {
 		return nil, err
 	}
-	paths, err := storeOf(ctx).Locate(ctx, refs)
+	paths, err := request.Engine(ctx).Locate(ctx, refs)
+	if err != nil {
+		return nil, err
+	}
 	objects, together := make(map[access.Ref]*Object, len(paths)), &siblings[*Object]{}
 	for ref, path := range paths {
 		if ref.IsObject() {
@@ -81,7 +85,7 @@ func fetchObjects(ctx context.Context, refs []access.Ref) (map[access.Ref]*Objec
 			together.rows = append(together.rows, objects[ref])
 		}
 	}
-	return objects, err
+	return objects, nil
 }
 
 func fetchAs[T Kind](ctx context.Context, keys []string) (map[string]*T, error) {
@@ -138,8 +142,8 @@ func listed[T any](ctx context.Context, o *Object, first *int, after *string, fe
 
 func children[T Kind](ctx context.Context, o *Object, types []string, search *string, first *int, after *string) (*Connection[T], error) {
 	return listed(ctx, o, first, after, fetchAs[T], func(parents []*Object) (store.Listing, error) {
-		filter, err := guard.RowFilter(ctx)
-		return storeOf(ctx).Children(pluck(parents, (*Object).AccessPath), types, filter).Matching(searchText(search)), err
+		visible, err := rowRule(ctx)
+		return storeOf(ctx).Children(pluck(parents, (*Object).AccessPath), types, visible).Matching(searchText(search)), err
 	})
 }
 
@@ -191,11 +195,11 @@ func Find[T Kind](ctx context.Context, kind, id string) (*T, error) {
 
 // List returns a page of the objects of a type.
 func List[T Kind](ctx context.Context, typ string, search *string, first *int, after *string) (*Connection[T], error) {
-	filter, err := guard.RowFilter(ctx)
+	visible, err := rowRule(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return connection(ctx, storeOf(ctx).Passing(typ, filter).Matching(searchText(search)), "", first, after, fetchAs[T])
+	return connection(ctx, storeOf(ctx).Passing(typ, visible).Matching(searchText(search)), "", first, after, fetchAs[T])
 }
 
 // FindNode returns nil for an id that names nothing.

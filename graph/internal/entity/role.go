@@ -9,6 +9,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 // Role is a built-in or stored role.
@@ -33,11 +34,14 @@ func (r *Role) Organization(ctx context.Context) (*Organization, error) {
 
 func fetchRoles(ctx context.Context, keys []string) (map[string]*Role, error) {
 	s := storeOf(ctx)
-	roles, err := s.Roles(ctx, keys...)
+	roles, err := loadersOf(ctx).roles.load(ctx, keys...)
 	if err != nil {
 		return nil, err
 	}
-	owners, err := s.Locate(ctx, pluck(keys, func(key string) access.Ref { return access.Role{Key: key}.Owner() }))
+	owners, err := request.Engine(ctx).Locate(ctx, pluck(keys, func(key string) access.Ref { return access.Role{Key: key}.Owner() }))
+	if err != nil {
+		return nil, err
+	}
 	found, together := make(map[string]*Role, len(roles)), &siblings[*Role]{}
 	for key, role := range roles {
 		// A role whose owner was deleted a moment ago must not pass for the site's.
@@ -51,7 +55,7 @@ func fetchRoles(ctx context.Context, keys []string) (map[string]*Role, error) {
 			together.rows = append(together.rows, found[key])
 		}
 	}
-	return found, err
+	return found, nil
 }
 
 // FindRole returns one role.
@@ -77,7 +81,7 @@ func RolesFor(ctx context.Context, target string) ([]Role, error) {
 	if err != nil {
 		return nil, err
 	}
-	keys, err := storeOf(ctx).RolesFor(ctx, path)
+	keys, err := request.Engine(ctx).GrantableRoles(ctx, path)
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/files"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/source"
@@ -73,8 +74,8 @@ func randomChange(t *testing.T, r *rand.Rand) func(*change.Change) error {
 func TestTheCacheIsNeverStale(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
 		policy, ctx := apitest.Policy(t, cachedPolicy), t.Context()
-		plain, cached := testdb.Store(t, location, policy), testdb.Store(t, location, policy)
-		memory := cached.Remember(1 << 20)
+		plain, cached := testdb.Engine(t, location, policy), testdb.Engine(t, location, policy)
+		memory := cached.EnableCache(1 << 20)
 		var refs []access.Ref
 		for n := range 12 {
 			refs = append(refs, access.Ref(fmt.Sprintf("%s:%d", []string{"user", "team", "organization", "folder"}[n/3], n%3)))
@@ -84,12 +85,12 @@ func TestTheCacheIsNeverStale(t *testing.T) {
 			paths    map[access.Ref]access.Path
 			subjects []access.Ref
 		}
-		ask := func(s *store.Store, folder access.Ref) (a answers) {
+		ask := func(s *engine.Engine, folder access.Ref) (a answers) {
 			var faults [4]error
 			var listing store.Listing
 			a.held, faults[0] = s.PermissionsOf(ctx, refs[:6]...)
 			a.paths, faults[1] = s.Locate(ctx, refs)
-			listing, faults[2] = s.Subjects(ctx, access.User, []string{"folder.read"}, a.paths[folder], "")
+			listing, faults[2] = s.Subjects(ctx, s, engine.Question{Type: access.User, AnyOf: []string{"folder.read"}, Target: string(folder)})
 			if a.subjects, faults[3] = listing.Refs(ctx); faults != [4]error{} {
 				t.Fatal(faults)
 			}
@@ -100,7 +101,7 @@ func TestTheCacheIsNeverStale(t *testing.T) {
 			steps = 400
 		}
 		for step := range steps {
-			if outcome, _ := (change.Admin{Store: plain}).Do(ctx, change.System, randomChange(t, r)); !outcome.Changed() {
+			if outcome, _ := change.Do(ctx, plain, change.System, randomChange(t, r)); !outcome.Changed() {
 				continue
 			}
 			changes++

@@ -161,7 +161,7 @@ func (m *mutation) answer() string {
 // weaken has an inviter take from their own main role one of the permissions that they have offered.
 func (m *mutation) weaken(inviter access.Ref, offered string) string {
 	key := inviter.ID()[:1] + "/manager" + inviter.ID()[1:]
-	roles := must(m.Admin.Store.Roles(m.T.Context(), key, offered))
+	roles := must(m.Engine.Store.Roles(m.T.Context(), key, offered))
 	lost := pick(m.trial, roles[offered].Permissions...)
 	m.actor, m.giver = inviter, inviter
 	kept := keep(roles[key].Permissions, func(p string) bool { return p != lost })

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
@@ -26,22 +27,24 @@ type state struct {
 	objects     []model.Object
 	roles       []model.Role
 	grants      []model.Grant
-	invitations []store.Invitation
+	invitations []model.Invitation
 	paths       map[access.Ref]access.Path
 	// holders has every user and team, at each of the trial's times.
-	holders []map[access.Ref]*store.Holder
+	holders []map[access.Ref]*engine.Holder
 }
 
 // read returns the last state if no record has changed since.
 func (tr *trial) read(ctx context.Context) state {
 	var s state
-	db := tr.Admin.Store
+	db := tr.Engine.Store
 	if err := errors.Join(
 		db.EachObject(ctx, func(o model.Object) error { s.objects = append(s.objects, o); return nil }),
-		db.EachRole(ctx, func(r model.Role) error { s.roles = append(s.roles, r); return nil }),
-		db.EachGrant(ctx, func(g store.NamedGrant) error { s.grants = append(s.grants, g.Grant.Grant); return nil }),
+		db.EachGrant(ctx, func(g store.NamedGrant) error { s.grants = append(s.grants, g.Grant); return nil }),
 	); err != nil {
 		tr.T.Fatal(err)
+	}
+	for _, role := range must(db.StoredRoles(ctx)) {
+		s.roles = append(s.roles, model.Role(role))
 	}
 	s.invitations = must(db.Invitations(ctx, store.InvitationQuery{Lapsed: true}))
 	targets := []access.Ref{access.Site, "organization:*", "team:*", "folder:*", "doc:*"}
@@ -51,11 +54,11 @@ func (tr *trial) read(ctx context.Context) state {
 			subjects = append(subjects, o.ID)
 		}
 	}
-	if s.paths = must(db.Locate(ctx, targets)); len(s.differences(tr.state)) == 0 {
+	if s.paths = must(tr.Engine.Locate(ctx, targets)); len(s.differences(tr.state)) == 0 {
 		return tr.state
 	}
 	for _, at := range tr.times {
-		s.holders = append(s.holders, must(db.At(at).Holders(ctx, subjects)))
+		s.holders = append(s.holders, must(tr.Engine.At(at).Holders(ctx, subjects)))
 	}
 	return s
 }
@@ -102,7 +105,7 @@ func (s state) differences(other state) map[string]string {
 	return all
 }
 
-func underEachProfile(policy *access.Policy, holder *store.Holder, at time.Time) []*access.Permissions {
+func underEachProfile(policy *access.Policy, holder *engine.Holder, at time.Time) []*access.Permissions {
 	var held *access.Permissions
 	if holder != nil {
 		held = policy.Decide(holder.Holder, at)

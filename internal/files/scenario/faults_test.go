@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis/internal/files/scenario"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
@@ -37,10 +38,10 @@ func report(t *testing.T, location, text, policy string) string {
 	if err != nil {
 		return err.Error()
 	}
-	in := testdb.Store(t, location, s.Policy)
+	in := testdb.Engine(t, location, s.Policy)
 	failures, err := s.Run(t.Context(), in)
 	if err != nil {
-		if count, err := in.CountAudit(t.Context(), store.AuditQuery{Readable: store.Within("site")}); count > 0 || err != nil {
+		if count, err := in.Store.CountAudit(t.Context(), store.AuditQuery{Readable: rule.Under("site")}); count > 0 || err != nil {
 			t.Errorf("a faulty file made %d changes: %v", count, err)
 		}
 		return err.Error()

@@ -43,15 +43,15 @@ func (e Expectation) words() string {
 	}
 }
 
-// Run puts the scenario's data in an empty store and asks its questions. The error lists every fault of the file.
-func (s *Scenario) Run(ctx context.Context, in *store.Store) ([]Failure, error) {
-	_, err := change.Admin{Store: in}.Do(ctx, change.System, func(c *change.Change) error { return c.Import(ctx, s.Records) })
+// Run puts the scenario's data on an empty site and asks its questions. The error lists every fault of the file.
+func (s *Scenario) Run(ctx context.Context, site *engine.Engine) ([]Failure, error) {
+	_, err := change.Do(ctx, site, change.System, func(c *change.Change) error { return c.Import(ctx, s.Records) })
 	if err != nil {
 		return nil, err
 	}
 	var failures []Failure
 	for _, e := range s.Expectations {
-		expected, actual, err := e.answer(ctx, in)
+		expected, actual, err := e.answer(ctx, site)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", e.Position, err)
 		}
@@ -62,18 +62,18 @@ func (s *Scenario) Run(ctx context.Context, in *store.Store) ([]Failure, error) 
 	return failures, nil
 }
 
-func (e Expectation) answer(ctx context.Context, in *store.Store) (expected, actual string, err error) {
+func (e Expectation) answer(ctx context.Context, site *engine.Engine) (expected, actual string, err error) {
 	var listing store.Listing
 	switch e.Kind {
 	case Can:
-		answers, err := engine.Can(ctx, in, in, e.Question)
+		answers, err := site.Can(ctx, site, e.Question)
 		return yesOrNo(e.Allowed), yesOrNo(slices.Contains(answers, true)), err
 	case Profiles:
-		return e.profiles(ctx, in)
+		return e.profiles(ctx, site)
 	case Objects:
-		listing, err = engine.Objects(ctx, in, e.Question)
+		listing, err = site.Objects(ctx, e.Question)
 	case Subjects:
-		listing, err = engine.Subjects(ctx, in, in, e.Question)
+		listing, err = site.Subjects(ctx, site, e.Question)
 	}
 	if err != nil {
 		return "", "", err
@@ -89,8 +89,8 @@ func yesOrNo(allowed bool) string {
 	return "no"
 }
 
-func (e Expectation) profiles(ctx context.Context, in *store.Store) (expected, actual string, err error) {
-	held, err := in.Permissions(ctx, access.Ref(e.Subject))
+func (e Expectation) profiles(ctx context.Context, site *engine.Engine) (expected, actual string, err error) {
+	held, err := site.Permissions(ctx, access.Ref(e.Subject))
 	if e.Are != nil {
 		expected, actual = fmt.Sprintf("%q ", e.Are), fmt.Sprintf("%q ", slices.Sorted(slices.Values(held.Profiles())))
 	}

@@ -23,7 +23,7 @@ func TestExamplesPass(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				failures, err := s.Run(t.Context(), testdb.Store(t, location, s.Policy))
+				failures, err := s.Run(t.Context(), testdb.Engine(t, location, s.Policy))
 				if err != nil {
 					t.Fatal(err)
 				}

@@ -10,8 +10,10 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // Identity is a person whom somebody else has signed in.
@@ -27,7 +29,7 @@ type Provider func(*http.Request) (*Identity, error)
 
 // Authenticator checks API tokens, and asks its providers about all other requests.
 type Authenticator struct {
-	Admin     change.Admin
+	Engine    *engine.Engine
 	Providers []Provider
 	// OwnsHeader is false if an app may use the Authorization header for its own ends.
 	OwnsHeader bool
@@ -81,11 +83,11 @@ func (a Authenticator) ask(r *http.Request) (*Identity, error) {
 }
 
 func (a Authenticator) byToken(ctx context.Context, hash string) (request.Caller, error) {
-	token, err := a.Admin.Store.TokenByHash(ctx, hash)
+	token, err := a.Engine.TokenByHash(ctx, hash)
 	if err != nil {
 		return request.Caller{}, err
 	}
-	if token == nil || !token.Expires.IsZero() && !token.Expires.After(time.Now()) {
+	if token == nil || !rule.Live(token.Expires, time.Now()) {
 		return request.Caller{}, ErrRefused
 	}
 	verify := func(ctx context.Context) error {
@@ -101,19 +103,19 @@ func (a Authenticator) byIdentity(r *http.Request, identity Identity) (request.C
 		request.Logger(r.Context()).InfoContext(r.Context(), "sign-in refused", "error", err)
 		return request.Caller{}, ErrRefused
 	}
-	if !identity.Expires.IsZero() && !identity.Expires.After(time.Now()) {
+	if !rule.Live(identity.Expires, time.Now()) {
 		return request.Caller{}, ErrRefused
 	}
 	// Whoever signed the person in is asked again, so that a sign-out there ends their subscriptions here.
 	verify := func(ctx context.Context) error {
 		if again, err := a.ask(r.WithContext(ctx)); err != nil {
 			return err
-		} else if again == nil || again.UserID != identity.UserID || !again.Expires.IsZero() && !again.Expires.After(time.Now()) {
+		} else if again == nil || again.UserID != identity.UserID || !rule.Live(again.Expires, time.Now()) {
 			return ErrRefused
 		}
 		return nil
 	}
-	if err := a.Admin.SignIn(r.Context(), user, identity.Name, identity.Email); err != nil {
+	if err := change.SignIn(r.Context(), a.Engine, user, identity.Name, identity.Email); err != nil {
 		return request.Caller{}, err
 	}
 	return request.Caller{Subject: user, Expires: identity.Expires, Verify: verify}, nil

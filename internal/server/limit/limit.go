@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/engine"
 )
 
 // Limits is canis.Limits, which describes each.
@@ -21,7 +21,7 @@ type Limits struct {
 // Defaults are well above real use.
 var Defaults = Limits{
 	BodyBytes: 4 << 20, QueryTokens: 15_000, QueryDepth: 30, QueryCost: 5_000_000, Aliases: 500, Batch: 10_000,
-	TreeDepth: change.DefaultMaxDepth, Subscriptions: 10_000, SubscriptionsPerCaller: 100, FailedSignInsPerMinute: 100,
+	TreeDepth: engine.DefaultMaxDepth, Subscriptions: 10_000, SubscriptionsPerCaller: 100, FailedSignInsPerMinute: 100,
 	Timeout: 30 * time.Second,
 }
 

@@ -20,18 +20,18 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/files"
 	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 // Site is a running server, with a way to its database as the command line has.
 type Site struct {
-	T     testing.TB
-	URL   string
-	Canis *canis.Canis
-	Admin change.Admin
+	T      testing.TB
+	URL    string
+	Canis  *canis.Canis
+	Engine *engine.Engine
 	// Statements returns the server's SQL statements since the last call.
 	Statements func() []string
 }
@@ -58,7 +58,7 @@ func Start(t testing.TB, location string, config canis.Config) *Site {
 	if s.Canis, err = canis.Open(t.Context(), config); err != nil {
 		t.Fatal(err)
 	}
-	if s.Admin.Store, err = store.New(t.Context(), database.Borrow(config.DB, config.Dialect, database.Options{}), config.Policy); err != nil {
+	if s.Engine, err = engine.New(t.Context(), database.Borrow(config.DB, config.Dialect, database.Options{}), config.Policy); err != nil {
 		t.Fatal(err)
 	}
 	server := httptest.NewServer(s.Canis.Handler())
@@ -73,7 +73,7 @@ func Start(t testing.TB, location string, config canis.Config) *Site {
 // Change makes a change as the system.
 func (s *Site) Change(do func(*change.Change) error) {
 	s.T.Helper()
-	if _, err := s.Admin.Do(s.T.Context(), change.System, do); err != nil {
+	if _, err := change.Do(s.T.Context(), s.Engine, change.System, do); err != nil {
 		s.T.Fatal(err)
 	}
 }

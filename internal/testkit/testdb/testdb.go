@@ -13,7 +13,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/engine"
 )
 
 var shared struct {
@@ -89,20 +89,20 @@ func Skip(t testing.TB, reason string) {
 
 var told sync.Once
 
-// Store opens a store for the length of a test.
-func Store(t testing.TB, location string, policy *access.Policy) *store.Store {
+// Engine opens an engine for the length of a test.
+func Engine(t testing.TB, location string, policy *access.Policy) *engine.Engine {
 	t.Helper()
 	db, err := database.Open(location, database.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = db.Close() })
-	s, err := store.New(t.Context(), db, policy)
+	e, err := engine.New(t.Context(), db, policy)
 	if err != nil {
 		t.Fatal(err)
 	}
 	if err := db.Prepare(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	return s
+	return e
 }

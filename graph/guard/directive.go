@@ -23,13 +23,13 @@ func isOurs(d *ast.Directive) bool {
 }
 
 // read turns our directives into rules, and reports the faults that each has on its own.
-func (c *compiler) read(directives ast.DirectiveList) []rule {
-	var rules []rule
+func (c *compiler) read(directives ast.DirectiveList) []directive {
+	var rules []directive
 	for _, d := range directives {
 		if !isOurs(d) {
 			continue
 		}
-		r := rule{directive: d.Name, at: position(d.Position)}
+		r := directive{name: d.Name, at: position(d.Position)}
 		known := map[string][]string{can: {"op", "obj", "target"}, is: {"profile"}}[d.Name]
 		for _, arg := range d.Arguments {
 			if !slices.Contains(known, arg.Name) {
@@ -63,19 +63,20 @@ func argument(d *ast.Directive, name string) *ast.Value {
 	return nil
 }
 
-func (c *compiler) readCan(d *ast.Directive, r *rule) {
+func (c *compiler) readCan(d *ast.Directive, r *directive) {
 	r.permission = c.text(r.at, "obj", argument(d, "obj")) + "." + c.text(r.at, "op", argument(d, "op"))
 	r.denial = access.Denied(r.permission)
 	c.Check(r.at, c.policy.CheckPermissions(r.permission))
 	if value := argument(d, "target"); value != nil {
-		var err error
-		if r.target, err = parseTarget(c.policy, c.text(r.at, "target", value)); !c.Check(r.at, err) {
-			r.target = target{fixed: access.Site}
+		parsed, err := parseTarget(c.policy, c.text(r.at, "target", value))
+		r.target = target{fixed: access.Site}
+		if c.Check(r.at, err) {
+			r.target = parsed
 		}
 	}
 }
 
-func (c *compiler) readIs(d *ast.Directive, r *rule) {
+func (c *compiler) readIs(d *ast.Directive, r *directive) {
 	values := []*ast.Value{argument(d, "profile")}
 	if list := values[0]; list != nil && list.Kind == ast.ListValue {
 		values = nil
@@ -133,7 +134,7 @@ func parseTarget(policy *access.Policy, text string) (target, error) {
 var errFixedAlternative = access.Errorf(access.BadUserInput, "each side of | in a target must name an argument; with none set, the target is the site")
 
 // checkArgumentPath reports a target such as $input.parent that does not lead to an id among the field's arguments.
-func (c *compiler) checkArgumentPath(r rule, owner string, def *ast.FieldDefinition) {
+func (c *compiler) checkArgumentPath(r directive, owner string, def *ast.FieldDefinition) {
 	if r.target.otherwise != nil {
 		next := r
 		next.target = *r.target.otherwise

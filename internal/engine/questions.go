@@ -1,11 +1,14 @@
-// Package engine reads and answers the three questions, the same for the API, the command line and scenario files.
 package engine
 
 import (
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -64,20 +67,21 @@ type Locator interface {
 }
 
 // Can answers whether each subject has any of its permissions on its target, in the same statements for any number.
-func Can(ctx context.Context, s *store.Store, places Locator, questions ...Question) ([]bool, error) {
-	r := reader{policy: s.Policy()}
+func (e *Engine) Can(ctx context.Context, places Locator, questions ...Question) ([]bool, error) {
+	r := reader{policy: e.Policy}
 	subjects, targets := make([]access.Ref, len(questions)), make([]access.Ref, len(questions))
 	for i, q := range questions {
 		subjects[i] = r.ref("subject", q.Subject, r.policy.ParseObject)
 		targets[i] = r.ref("target", q.Target, r.policy.ParseAsked)
-		if r.common(q); r.err != nil && len(questions) > 1 {
+		r.common(q)
+		if r.err != nil && len(questions) > 1 {
 			return nil, fmt.Errorf("questions[%d].%w", i, r.err)
 		}
 	}
 	if r.err != nil {
 		return nil, r.err
 	}
-	held, err := s.PermissionsOf(ctx, subjects...)
+	held, err := e.PermissionsOf(ctx, subjects...)
 	if err != nil {
 		return nil, err
 	}
@@ -87,49 +91,92 @@ func Can(ctx context.Context, s *store.Store, places Locator, questions ...Quest
 	}
 	answers := make([]bool, len(questions))
 	for i, q := range questions {
-		answers[i] = q.as(held[subjects[i]]).CanAny(q.AnyOf, paths[targets[i]])
+		answers[i] = rule.Can(q.as(held[subjects[i]]), paths[targets[i]], q.AnyOf...)
 	}
 	return answers, nil
 }
 
 // Objects lists the objects of a type, at or below the target, on which the subject has any of the permissions.
-func Objects(ctx context.Context, s *store.Store, q Question) (store.Listing, error) {
-	r := reader{policy: s.Policy()}
+func (e *Engine) Objects(ctx context.Context, q Question) (store.Listing, error) {
+	r := reader{policy: e.Policy}
 	subject := r.ref("subject", q.Subject, r.policy.ParseObject)
 	if r.err != nil {
 		return store.Listing{}, r.err
 	}
-	held, err := s.Permissions(ctx, subject)
+	held, err := e.Permissions(ctx, subject)
 	if err != nil {
 		return store.Listing{}, err
 	}
-	return ObjectsOf(s, held, q)
+	return e.ObjectsOf(held, q)
 }
 
 // ObjectsOf is Objects for permissions that have been computed.
-func ObjectsOf(s *store.Store, held *access.Permissions, q Question) (store.Listing, error) {
-	r := reader{policy: s.Policy()}
+func (e *Engine) ObjectsOf(held *access.Permissions, q Question) (store.Listing, error) {
+	r := reader{policy: e.Policy}
 	within := r.ref("within", q.Target, r.policy.ParseTarget)
-	if r.listed(q); r.err != nil {
+	r.listed(q)
+	if r.err != nil {
 		return store.Listing{}, r.err
 	}
-	return s.Passing(q.Type, q.as(held).Filter(q.AnyOf...), store.Within(within)), s.RequireSeen(q.Type)
+	return e.Store.Passing(q.Type, rule.All(rule.For(q.as(held), q.AnyOf...), rule.Under(within))), e.Store.RequireSeen(q.Type)
 }
 
 // Subjects lists the subjects of a type that have any of the permissions on the target.
-func Subjects(ctx context.Context, s *store.Store, places Locator, q Question) (store.Listing, error) {
-	r := reader{policy: s.Policy()}
+func (e *Engine) Subjects(ctx context.Context, places Locator, q Question) (store.Listing, error) {
+	r := reader{policy: e.Policy}
 	target := r.ref("target", q.Target, r.policy.ParseAsked)
-	if r.listed(q); r.err != nil {
+	r.listed(q)
+	if r.err != nil {
 		return store.Listing{}, r.err
 	}
 	paths, err := places.Locate(ctx, []access.Ref{target})
 	if err != nil {
 		return store.Listing{}, err
 	}
-	profile := ""
+	question := rule.Subjects{Type: q.Type, AnyOf: q.AnyOf, Path: paths[target]}
 	if q.Profile != nil {
-		profile = *q.Profile
+		question.Profile = *q.Profile
 	}
-	return s.Subjects(ctx, q.Type, q.AnyOf, paths[target], profile)
+	if question.LooksEverywhere() {
+		question.StoredRoles, err = e.Store.StoredRoles(ctx)
+	} else {
+		question.StoredRoles, err = e.storedRolesAt(ctx, question.Path)
+	}
+	return e.Store.Subjects(question), err
+}
+
+// storedRolesAt lists the stored roles that a grant on a path could have.
+func (e *Engine) storedRolesAt(ctx context.Context, path access.Path) (roles []access.Role, err error) {
+	// The path stops at a parent that the policy no longer allows, but its objects stay in their organizations.
+	objects := slices.DeleteFunc(e.Store.Registered(path), func(ref access.Ref) bool { return !ref.IsObject() || ref.Type() == "role" })
+	above, err := e.Parents(ctx, objects)
+	if err != nil {
+		return nil, err
+	}
+	for _, owner := range append(model.ObjectsOf(slices.Sorted(maps.Keys(above)), access.Organization), access.Site) {
+		owned, err := e.rolesOwnedBy(ctx, owner)
+		if err != nil {
+			return nil, err
+		}
+		roles = append(roles, *owned...)
+	}
+	return roles, nil
+}
+
+// GrantableRoles lists, sorted, the keys of the roles that can be granted on the first target of a whole path.
+func (e *Engine) GrantableRoles(ctx context.Context, path access.Path) (keys []string, err error) {
+	roles, err := e.Store.RolesAt(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	organizations, err := e.Store.Objects(ctx, path.Organization())
+	if err != nil {
+		return nil, err
+	}
+	for _, role := range roles {
+		if rule.CheckGrantable(e.Policy, role, path, organizations[path.Organization()]).Err() == nil {
+			keys = append(keys, role.Key)
+		}
+	}
+	return model.Distinct(keys), nil
 }

@@ -17,11 +17,11 @@ func (emptySite) Locate(context.Context, []access.Ref) (map[access.Ref]access.Pa
 
 func TestLoadedRowIsNoLongerMissing(t *testing.T) {
 	v, made := request.NewViewer(request.Caller{}, emptySite{}), access.Path{"invoice:1", access.Site}
-	if path, err := v.Locate(t.Context(), made[0]); len(path) > 0 || err != nil {
+	if path, err := v.Path(t.Context(), made[0]); len(path) > 0 || err != nil {
 		t.Fatalf("before it is made: %v, %v", path, err)
 	}
-	v.Note([]access.Path{made})
-	if path, err := v.Locate(t.Context(), made[0]); !slices.Equal(path, made) || err != nil {
+	v.AddPaths([]access.Path{made})
+	if path, err := v.Path(t.Context(), made[0]); !slices.Equal(path, made) || err != nil {
 		t.Errorf("after it is loaded: %v, %v", path, err)
 	}
 }

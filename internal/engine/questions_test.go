@@ -10,13 +10,13 @@ import (
 )
 
 func TestAFaultyQuestionIsAnErrorThatNamesTheArgument(t *testing.T) {
-	s := testdb.Store(t, testdb.SQLite(t), must(access.ParsePolicy("canis.yaml", []byte("profiles: {admin: {}}"))))
+	s := testdb.Engine(t, testdb.SQLite(t), must(access.ParsePolicy("canis.yaml", []byte("profiles: {admin: {}}"))))
 	sound := engine.Question{Subject: "user:ana", AnyOf: []string{"team.read"}, Target: "site", Type: "team"}
 	kinds := map[string]func(q engine.Question) error{
-		"can":      func(q engine.Question) error { return failure(engine.Can(t.Context(), s, s, q)) },
-		"second":   func(q engine.Question) error { return failure(engine.Can(t.Context(), s, s, sound, q, sound)) },
-		"objects":  func(q engine.Question) error { return failure(engine.Objects(t.Context(), s, q)) },
-		"subjects": func(q engine.Question) error { return failure(engine.Subjects(t.Context(), s, s, q)) },
+		"can":      func(q engine.Question) error { return failure(s.Can(t.Context(), s, q)) },
+		"second":   func(q engine.Question) error { return failure(s.Can(t.Context(), s, sound, q, sound)) },
+		"objects":  func(q engine.Question) error { return failure(s.Objects(t.Context(), q)) },
+		"subjects": func(q engine.Question) error { return failure(s.Subjects(t.Context(), s, q)) },
 	}
 	for _, c := range []struct {
 		kinds, want string

@@ -1,0 +1,175 @@
+// Package change holds the rules for changing access. Every way in (the API, files, the command line, an app's Go code
+// and its ent client) goes through it, and each change commits with its audit entries or not at all.
+package change
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// Actor is who makes a change. The zero Actor may change nothing.
+type Actor struct {
+	Subject access.Ref
+	Profile string
+	// Token is the id of the API token that the actor signed in with, if any.
+	Token  string
+	system bool
+}
+
+// System is whoever has the database itself. It skips the rules about what a caller holds, and no others.
+var System = Actor{system: true}
+
+// ActorOf returns the actor for a context's viewer.
+func ActorOf(ctx context.Context) (Actor, error) {
+	v := request.ViewerOf(ctx)
+	if v != nil && v.System {
+		return System, nil
+	}
+	if v == nil || v.Subject == "" {
+		return Actor{}, request.ErrSignedOut
+	}
+	held, err := v.Latest().Permissions(ctx)
+	return Actor{Subject: v.Subject, Profile: held.Profile(), Token: v.Token}, err
+}
+
+// Change is one transaction by one actor.
+type Change struct {
+	// engine and store read inside the transaction, at the one time now.
+	engine *engine.Engine
+	store  *store.Store
+	policy *access.Policy
+	now    time.Time
+	actor  Actor
+	// holdings is nil until it is needed, and again after each write. It is read inside the transaction, so a
+	// revocation cannot slip in between a check and its change.
+	holdings *holdings
+	// required lists the permissions that the change has needed.
+	required []string
+	owners   ownerWatch
+
+	pending []model.AuditEntry
+	outcome Outcome
+	dryRun  bool
+	// alwaysCommit is for a change that may write with no audit entry.
+	alwaysCommit bool
+
+	progress func(done int)
+	done     int
+}
+
+func newChange(e *engine.Engine, tx *store.Store, actor Actor) *Change {
+	now := tx.Now().UTC().Truncate(time.Microsecond)
+	e = e.On(tx.At(now))
+	return &Change{engine: e, store: e.Store, policy: e.Policy, now: now, actor: actor, outcome: Outcome{Actions: map[string]int{}}}
+}
+
+// Outcome says what a change did.
+type Outcome struct {
+	// Actions counts the audit entries of each action.
+	Actions map[string]int
+	// Entries are kept only in a dry run.
+	Entries []model.AuditEntry
+}
+
+// Changed reports whether anything changed.
+func (o Outcome) Changed() bool { return len(o.Actions) > 0 }
+
+// AsViewer is Do on the context's site, as its viewer.
+func AsViewer(ctx context.Context, do func(*Change) error) (Outcome, error) {
+	actor, err := ActorOf(ctx)
+	if err != nil {
+		return Outcome{}, err
+	}
+	return Do(ctx, request.Engine(ctx), actor, do)
+}
+
+// DryRun is Do, rolled back.
+func DryRun(ctx context.Context, e *engine.Engine, actor Actor, do func(*Change) error) (Outcome, error) {
+	return Do(ctx, e, actor, func(c *Change) error {
+		c.dryRun = true
+		return do(c)
+	})
+}
+
+var errRollBack = errors.New("nothing to commit")
+
+// Do makes a change. The function may run more than once.
+func Do(ctx context.Context, e *engine.Engine, actor Actor, do func(*Change) error) (Outcome, error) {
+	if !actor.system && actor.Subject == "" {
+		return Outcome{}, request.ErrSignedOut
+	}
+	var c *Change
+	err := e.Store.Write(ctx, func(tx *store.Store) error {
+		c = newChange(e, tx, actor)
+		if err := do(c); err != nil {
+			return err
+		}
+		return c.finish(ctx)
+	})
+	if errors.Is(err, errRollBack) {
+		return c.outcome, nil
+	}
+	if err != nil {
+		return Outcome{}, err
+	}
+	refreshViewer(ctx, e)
+	if c.done > database.ChunkSize && !e.InAppTransaction(ctx) {
+		// The change has been made, whatever becomes of this.
+		if err := e.Store.Database().Analyze(ctx); err != nil {
+			request.Logger(ctx).WarnContext(ctx, "could not update the planner's statistics", "error", err)
+		}
+	}
+	return c.outcome, nil
+}
+
+// finish makes the last check, and writes the last audit entries.
+func (c *Change) finish(ctx context.Context) error {
+	if err := c.requireOwnersRemain(ctx); err != nil {
+		return err
+	}
+	if c.dryRun || !c.outcome.Changed() && !c.alwaysCommit {
+		return errRollBack
+	}
+	return c.flush(ctx)
+}
+
+// refreshViewer makes the context's request see a change, and forget it again if the app's transaction is rolled back.
+func refreshViewer(ctx context.Context, e *engine.Engine) {
+	current := request.From(ctx)
+	current.Changed()
+	if e.InAppTransaction(ctx) {
+		e.Store.OnRollback(ctx, current.Changed)
+		// Computed later, they might be read outside the transaction. An error comes up again at the next check.
+		_, _ = request.ViewerOf(ctx).Permissions(ctx)
+	}
+}
+
+// audit queues an entry. What the actor holds is read again after any change.
+func (c *Change) audit(entry model.AuditEntry) {
+	entry.At, entry.Actor, entry.Profile = c.now, c.actor.Subject, c.actor.Profile
+	// An entry that already has its AccessOrganization is a copy of another, for that organization to read.
+	if entry.AccessOrganization == "" {
+		entry.AccessObject, entry.AccessOrganization = entry.Object, entry.Organization
+		c.outcome.Actions[entry.Action]++
+	}
+	c.holdings = nil
+	if c.dryRun {
+		c.outcome.Entries = append(c.outcome.Entries, entry)
+	} else {
+		c.pending = append(c.pending, entry)
+	}
+}
+
+func (c *Change) flush(ctx context.Context) error {
+	err := c.store.Audit(ctx, c.pending)
+	c.pending = c.pending[:0]
+	return err
+}

@@ -1,0 +1,114 @@
+package database
+
+import (
+	"cmp"
+	"context"
+	"embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+)
+
+// Each folder has one file for each version, in order. A file that has been released never changes.
+//
+//go:embed migrations
+var migrations embed.FS
+
+// migrationLock is the PostgreSQL advisory lock that migrations hold: "canis" in ASCII.
+const migrationLock = 0x63616e6973
+
+// Migrate refuses a database whose settings are unsafe, and brings Canis's tables up to date.
+func (db *DB) Migrate(ctx context.Context) error {
+	check, folder := db.checkSQLite, "sqlite"
+	if db.postgres {
+		check, folder = db.checkPostgres, "postgres"
+	}
+	files, err := fs.Glob(migrations, "migrations/"+folder+"/*.sql")
+	if err != nil {
+		return err
+	}
+	return Retry(ctx, func() error {
+		if err := check(ctx); err != nil {
+			return err
+		}
+		// Starting on a database that is up to date neither waits for writers nor needs the right to create tables.
+		version, err := db.Pool().version(ctx, len(files))
+		if err != nil || version == len(files) {
+			return err
+		}
+		return db.Transact(ctx, false, func(tx Conn) error { return tx.migrate(ctx, files) })
+	})
+}
+
+// migrate applies all that is missing in one transaction. The lock belongs to that transaction, so it holds on
+// SQLite and through PgBouncer, and a process that is killed leaves neither a lock nor half a schema. Migration
+// libraries lock the connection or lease a row, which gives neither.
+func (c Conn) migrate(ctx context.Context, files []string) error {
+	start := "CREATE TABLE IF NOT EXISTS canis_migrations (version INTEGER PRIMARY KEY)"
+	if c.db.postgres {
+		start = fmt.Sprintf("%s SELECT pg_advisory_xact_lock(%d); %s", c.db.LimitSilence(0), migrationLock, start)
+	}
+	if err := c.Run(ctx, start); err != nil {
+		return err
+	}
+	applied, err := c.version(ctx, len(files))
+	if err != nil {
+		return err
+	}
+	for version := applied + 1; version <= len(files); version++ {
+		script, err := migrations.ReadFile(files[version-1])
+		if err != nil {
+			return err
+		}
+		script = fmt.Appendf(script, "INSERT INTO canis_migrations (version) VALUES (%d);", version)
+		if err := c.Run(ctx, string(script)); err != nil {
+			return fmt.Errorf("migrating the database to version %d: %w", version, err)
+		}
+	}
+	return nil
+}
+
+func (c Conn) version(ctx context.Context, newest int) (version int, err error) {
+	exists := "SELECT count(*) > 0 FROM sqlite_master WHERE name = 'canis_migrations'"
+	if c.db.postgres {
+		exists = "SELECT to_regclass('canis_migrations') IS NOT NULL"
+	}
+	var migrated bool
+	if err := c.Scan(ctx, exists, &migrated); err != nil || !migrated {
+		return 0, err
+	}
+	if err := c.Scan(ctx, "SELECT coalesce(max(version), 0) FROM canis_migrations", &version); err != nil {
+		return 0, err
+	}
+	if version > newest {
+		return 0, fmt.Errorf("the database is from a newer release of Canis (its version is %d, and this release knows %d): upgrade Canis",
+			version, newest)
+	}
+	return version, nil
+}
+
+// checkSQLite refuses a pool on which a deleted object would keep its grants.
+func (db *DB) checkSQLite(ctx context.Context) error {
+	var on bool
+	if err := db.Pool().Scan(ctx, "PRAGMA foreign_keys", &on); err != nil || on {
+		return err
+	}
+	return errors.New("SQLite's foreign keys are off: add _pragma=foreign_keys(1) to the data source name")
+}
+
+// checkPostgres is for an app's own pool, or one behind a pooler, whose settings Canis does not change.
+func (db *DB) checkPostgres(ctx context.Context) error {
+	var standby, jit bool
+	if err := db.Pool().Scan(ctx, "SELECT pg_is_in_recovery(), pg_jit_available()", &standby, &jit); err != nil {
+		return err
+	}
+	if standby {
+		return ErrStandby
+	}
+	if jit {
+		cmp.Or(db.options.Logger, slog.Default()).Warn("canis: PostgreSQL's JIT compiler is on, which slows every permission check: " +
+			"run ALTER ROLE CURRENT_USER SET jit = off")
+	}
+	return nil
+}

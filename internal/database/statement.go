@@ -1,0 +1,180 @@
+package database
+
+import (
+	"os"
+	"regexp"
+	"strconv"
+	"strings"
+
+	entsql "entgo.io/ent/dialect/sql"
+	"github.com/lib/pq"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+)
+
+// Statement collects the arguments of one statement, and writes the SQL that differs between the two databases.
+// Users' text only ever enters as an argument. A list is one argument, so no list can pass a limit on parameters.
+type Statement struct {
+	// Hot marks a statement that is worth keeping prepared.
+	Hot bool
+
+	postgres bool
+	args     []any
+	// listed counts the values in its lists.
+	listed int
+}
+
+// Statement starts a statement.
+func (db *DB) Statement() *Statement { return &Statement{postgres: db.postgres} }
+
+// Parts are pieces of SQL, by name.
+type Parts map[string]string
+
+// Format replaces each ${name} in a template by that part.
+func Format(template string, parts Parts) string {
+	return os.Expand(template, func(name string) string {
+		part, ok := parts[name]
+		if !ok {
+			panic("database: the statement has no part named " + name)
+		}
+		return part
+	})
+}
+
+// Arg adds an argument, and returns its placeholder.
+func (q *Statement) Arg(value any) string {
+	q.args = append(q.args, value)
+	if q.postgres {
+		return "$" + strconv.Itoa(len(q.args))
+	}
+	return "?" + strconv.Itoa(len(q.args))
+}
+
+// Text is Arg for a text that compares in byte order.
+func (q *Statement) Text(value string) string {
+	return q.byteOrder("CAST(" + q.Arg(value) + " AS TEXT)")
+}
+
+// byteOrder gives a computed text the collation of the key columns.
+func (q *Statement) byteOrder(expression string) string {
+	if q.postgres {
+		return "(" + expression + `) COLLATE "C"`
+	}
+	return expression
+}
+
+func texts[S ~string](values []S) []string {
+	converted := make([]string, len(values))
+	for i, value := range values {
+		converted[i] = string(value)
+	}
+	return converted
+}
+
+// list is Arg for a list: an array on PostgreSQL, and JSON on SQLite.
+func (q *Statement) list(values []string) string {
+	q.listed += len(values)
+	if q.postgres {
+		return "CAST(" + q.Arg(pq.StringArray(values)) + " AS TEXT[])"
+	}
+	return q.Arg(model.JSON(values))
+}
+
+// In is the condition that an expression is one of some values.
+func In[S ~string](q *Statement, expression string, values []S) string {
+	switch {
+	case len(values) == 0:
+		return "FALSE"
+	case len(values) == 1:
+		return expression + " = " + q.Arg(string(values[0]))
+	case q.postgres:
+		return expression + " = ANY(" + q.list(texts(values)) + ")"
+	}
+	return expression + " IN (SELECT value FROM json_each(" + q.list(texts(values)) + "))"
+}
+
+// In is the function In for refs.
+func (q *Statement) In(expression string, refs []access.Ref) string { return In(q, expression, refs) }
+
+// InTexts is the function In for plain texts.
+func (q *Statement) InTexts(expression string, values []string) string {
+	return In(q, expression, values)
+}
+
+// Values is a table that has the values in its column named value.
+func Values[S ~string](q *Statement, values []S) string {
+	if q.postgres {
+		return "(SELECT " + q.byteOrder("unnest("+q.list(texts(values))+")") + " AS value)"
+	}
+	return "json_each(" + q.list(texts(values)) + ")"
+}
+
+// OfType is the condition that a column holds a ref of a type of the policy, as a range that an index can serve. The
+// type is no argument, so that a plan which is made once can use what is known about it.
+func OfType(column, typ string) string {
+	typ = strings.ReplaceAll(typ, "'", "''")
+	return column + " > '" + typ + ":' AND " + column + " < '" + typ + ";'"
+}
+
+// TypeOf is the type of the ref in a column.
+func (q *Statement) TypeOf(column string) string {
+	if q.postgres {
+		return "split_part(" + column + ", ':', 1)"
+	}
+	return "substr(" + column + ", 1, instr(" + column + ", ':') - 1)"
+}
+
+// Contains is the condition that an expression in lower case holds a text, which has no wildcards.
+func (q *Statement) Contains(expression, text string) string {
+	function := "instr("
+	if q.postgres {
+		function = "strpos("
+	}
+	return function + expression + ", " + q.Arg(strings.ToLower(text)) + ") > 0"
+}
+
+// Neither planner can guess the size of a recursive table, and both would sometimes read a whole table to join it.
+// So Walk, ForEach and LookUp make them use an index for each of its rows.
+
+// Walk defines a recursive table: the seed's rows, and all that the steps find from them. Rows never repeat, so a
+// cycle ends.
+func (q *Statement) Walk(table, columns, seed string, steps ...string) string {
+	return table + " (" + columns + ") AS (" + seed + " UNION " + q.ForEach(table, steps...) + ")"
+}
+
+// ForEach runs some steps for each row of a table. A step is a SELECT in which r is that row.
+func (q *Statement) ForEach(table string, steps ...string) string {
+	if q.postgres {
+		// This is also the one recursive reference that PostgreSQL allows.
+		return "SELECT step.* FROM " + table + " r, LATERAL (" + strings.Join(steps, " UNION ALL ") + " OFFSET 0) step"
+	}
+	joined := make([]string, len(steps))
+	for i, step := range steps {
+		joined[i] = strings.Replace(step, "FROM ", "FROM "+table+" r CROSS JOIN ", 1)
+	}
+	return strings.Join(joined, " UNION ")
+}
+
+// LookUp is a LEFT JOIN.
+func (q *Statement) LookUp(table, alias, on string) string {
+	if q.postgres {
+		return "LEFT JOIN LATERAL (SELECT * FROM " + table + " " + alias + " WHERE " + on + " OFFSET 0) " + alias + " ON TRUE"
+	}
+	return "LEFT JOIN " + table + " " + alias + " ON " + on
+}
+
+var placeholder = regexp.MustCompile(`[$?][0-9]+`)
+
+// Predicate hands a condition to ent, which numbers the arguments again.
+func (q *Statement) Predicate(condition string) *entsql.Predicate {
+	between := placeholder.Split(condition, -1)
+	return entsql.P(func(b *entsql.Builder) {
+		b.WriteString("(" + between[0])
+		for i, mark := range placeholder.FindAllString(condition, -1) {
+			n, _ := strconv.Atoi(mark[1:])
+			b.Arg(q.args[n-1]).WriteString(between[i+1])
+		}
+		b.WriteString(")")
+	})
+}

@@ -1,0 +1,197 @@
+package database
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lib/pq"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
+)
+
+// Table is the table whose rows are the objects of one type, as one statement sees it.
+type Table struct {
+	Type string
+	// App is nil for canis_objects, where Canis registers objects.
+	App *app.Table
+	// Column qualifies the name of a column.
+	Column func(name string) string
+
+	q *Statement
+}
+
+// Table describes an app's table or, for nil, canis_objects. Its columns are those of the alias o, as From names it.
+func (q *Statement) Table(typ string, of *app.Table) Table {
+	return Table{Type: typ, App: of, Column: func(name string) string { return "o." + quote(name) }, q: q}
+}
+
+func quote(identifier string) string { return `"` + strings.ReplaceAll(identifier, `"`, `""`) + `"` }
+
+// From is the table with the alias o.
+func (t Table) From() string {
+	if t.App == nil {
+		return "canis_objects o"
+	}
+	return quote(t.App.Name) + " o"
+}
+
+// ID is the primary key of an app's table.
+func (t Table) ID() string { return t.Column(t.App.ID.Name) }
+
+// SelectIDs selects the ids of an app's rows that meet a condition on the alias o.
+func (t Table) SelectIDs(condition string) string {
+	return "SELECT " + t.ID() + " FROM " + t.From() + " WHERE " + condition
+}
+
+// Ref is a row's ref.
+func (t Table) Ref() string {
+	if t.App == nil {
+		return t.Column("ref")
+	}
+	return t.refOf(t.Type, t.ID())
+}
+
+// ParentRef is the ref of a row's parent, or NULL.
+func (t Table) ParentRef() string {
+	if t.App == nil {
+		return t.Column("parent_ref")
+	}
+	refs := []string{"NULL", "NULL"} // coalesce needs two arguments.
+	for _, parent := range t.App.Parents {
+		refs = append(refs, t.refOf(parent.Type, t.Column(parent.Name)))
+	}
+	return "coalesce(" + strings.Join(refs, ", ") + ")"
+}
+
+func (t Table) refOf(typ, column string) string {
+	return t.q.byteOrder(t.q.Text(typ+":") + " || CAST(" + column + " AS TEXT)")
+}
+
+// HasType is the condition that a row is of the type.
+func (t Table) HasType() string {
+	if t.App == nil {
+		return OfType(t.Column("ref"), t.Type)
+	}
+	return "TRUE"
+}
+
+// Is is the condition that a row is one of some objects.
+func (t Table) Is(refs []access.Ref) string {
+	if t.App == nil {
+		return t.q.In(t.Column("ref"), model.ObjectsOf(refs, t.Type))
+	}
+	return t.q.RefersTo(t.ID(), t.App.ID.Kind, t.Type, refs)
+}
+
+// IsChildOf is the condition that a row is of the type, and that its parent is one of some objects.
+func (t Table) IsChildOf(parents []access.Ref) string {
+	if t.App == nil {
+		return t.q.In(t.Column("parent_ref"), parents) + " AND " + t.Column("type") + " = " + t.q.Text(t.Type)
+	}
+	var ways []string
+	for i, parent := range t.App.Parents {
+		ways = append(ways, t.HoldsParent(i, t.q.RefersTo(t.Column(parent.Name), parent.Kind, parent.Type, parents)))
+	}
+	return AnyOf(ways...)
+}
+
+// AnyOf joins conditions with OR. It leaves out those that are FALSE, which would keep SQLite from using an index.
+func AnyOf(conditions ...string) string {
+	conditions = slices.DeleteFunc(conditions, func(condition string) bool { return condition == "FALSE" })
+	if len(conditions) == 0 {
+		return "FALSE"
+	}
+	return "(" + strings.Join(conditions, " OR ") + ")"
+}
+
+// HoldsParent adds to a condition on one of an app's parent columns that it holds the parent: those before it are NULL.
+func (t Table) HoldsParent(index int, condition string) string {
+	if condition == "FALSE" {
+		return condition
+	}
+	for _, earlier := range t.App.Parents[:index] {
+		condition += " AND " + t.Column(earlier.Name) + " IS NULL"
+	}
+	return condition
+}
+
+// OrAbove widens a condition on an app's rows to their ancestors in the same table.
+func (t Table) OrAbove(condition string) string {
+	return t.orNested(condition, "SELECT ${parent} FROM ${table} WHERE ${id} = r.id AND ${hasParent}")
+}
+
+// OrBelow widens a condition on an app's rows to their descendants in the same table.
+func (t Table) OrBelow(condition string) string {
+	return t.orNested(condition, "SELECT ${id} FROM ${table} WHERE ${parent} = r.id AND ${hasParent}")
+}
+
+func (t Table) orNested(condition, step string) string {
+	var steps []string
+	for i, parent := range t.App.Parents {
+		if column := t.Column(parent.Name); parent.Type == t.Type {
+			steps = append(steps, Format(step, Parts{
+				"table": t.From(), "id": t.ID(), "parent": column, "hasParent": t.HoldsParent(i, column+" IS NOT NULL"),
+			}))
+		}
+	}
+	if steps == nil || condition == "FALSE" {
+		return condition
+	}
+	nested := t.q.Walk("canis_nested", "id", t.SelectIDs(condition), steps...)
+	return t.ID() + " IN (WITH RECURSIVE " + nested + " SELECT id FROM canis_nested)"
+}
+
+// RefersTo is the condition that an app's column holds the id of one of those refs that have a type. The ids take the
+// column's own SQL type, so that its index is of use.
+func (q *Statement) RefersTo(column string, kind app.Kind, typ string, refs []access.Ref) string {
+	var ids []string
+	for _, ref := range refs {
+		if ref.Type() == typ && ref.IsObject() && kind.Holds(ref.ID()) {
+			ids = append(ids, ref.ID())
+		}
+	}
+	ids = model.Distinct(ids)
+	switch {
+	case len(ids) == 0:
+		return "FALSE"
+	case q.postgres && kind == app.Int:
+		return column + " = ANY(CAST(" + q.list(ids) + " AS BIGINT[]))"
+	case q.postgres:
+		return column + " = ANY(" + q.Arg(pq.StringArray(ids)) + ")"
+	case kind == app.Int:
+		return column + " IN (SELECT CAST(value AS INTEGER) FROM json_each(" + q.list(ids) + "))"
+	}
+	return q.InTexts(column, ids)
+}
+
+// RefersToItems is RefersTo for the refs that a subquery selects as item. Say few unless they may be all of the type.
+func (q *Statement) RefersToItems(column string, kind app.Kind, typ, subquery string, few bool) string {
+	id := "substr(item, " + strconv.Itoa(len(typ+":")+1) + ")"
+	ids := "SELECT " + Format(q.idTemplate(kind), Parts{"id": id, "int": intPattern, "uuid": app.UUIDPattern}) + " FROM (" + subquery + ") items"
+	if q.postgres && few {
+		// As an array they are found first, and the app's index is then used for each.
+		return column + " = ANY(ARRAY(" + ids + "))"
+	}
+	return column + " IN (" + ids + ")"
+}
+
+const intPattern = "^(0|-{0,1}[1-9][0-9]{0,18})$"
+
+// idTemplate gives a text the SQL type of a column of ids. The result is NULL if no row could have that id.
+func (q *Statement) idTemplate(kind app.Kind) string {
+	switch {
+	case q.postgres && kind == app.Int:
+		return `CASE WHEN ${id} !~ '${int}' THEN NULL
+			WHEN abs(CAST(${id} AS NUMERIC)) <= 9223372036854775807 THEN CAST(${id} AS BIGINT) END`
+	case q.postgres && kind == app.UUID:
+		return `CASE WHEN ${id} ~ '${uuid}' THEN CAST(${id} AS UUID) END`
+	case q.postgres:
+		return `${id} COLLATE "default"`
+	case kind == app.Int:
+		return `CASE WHEN CAST(CAST(${id} AS INTEGER) AS TEXT) = ${id} THEN CAST(${id} AS INTEGER) END`
+	}
+	return "${id}"
+}

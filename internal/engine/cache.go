@@ -1,0 +1,169 @@
+package engine
+
+import (
+	"context"
+	"strings"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine/cache"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// siteCache is what a server keeps between requests. The audit log keeps it true: every change writes its entries
+// there in its own transaction, and the entries are numbered in the order of their commits. Before a request uses the
+// cache, the new entries are read, and all that depends on what they name is dropped.
+type siteCache struct {
+	*cache.Cache
+	permissions *cache.Table[access.Ref, *access.Permissions]
+	parents     *cache.Links[access.Ref]
+	tokens      *cache.Table[string, *model.Token]
+	users       *cache.Table[access.Ref, *model.Object]
+	roles       *cache.Table[access.Ref, *[]access.Role]
+	// last is the newest entry that has been read; nil at first.
+	last *model.AuditEntry
+}
+
+// EnableCache gives the engine a cache of about so many bytes. It must be called before the engine is shared.
+func (e *Engine) EnableCache(bytes int) *cache.Cache {
+	c := &siteCache{Cache: cache.New(e.readLog)}
+	c.Timeout = e.Store.Database().Timeout()
+	c.permissions = cache.NewTable[access.Ref, *access.Permissions](c.Cache, bytes/100*60)
+	c.parents = cache.NewLinks[access.Ref](c.Cache, bytes/100*30)
+	c.tokens = cache.NewTable[string, *model.Token](c.Cache, bytes/100*3)
+	c.users = cache.NewTable[access.Ref, *model.Object](c.Cache, bytes/100*4)
+	c.roles = cache.NewTable[access.Ref, *[]access.Role](c.Cache, bytes/100*3)
+	e.cache = c
+	return c.Cache
+}
+
+// validCache returns nil inside a transaction, which must see its own writes.
+func (e *Engine) validCache(ctx context.Context) (*siteCache, cache.View, error) {
+	if e.cache == nil || e.Store.InTransaction(ctx) {
+		return nil, cache.View{}, nil
+	}
+	view, err := e.cache.Validate(ctx)
+	return e.cache, view, err
+}
+
+// longestBacklog is how many entries are worth reading; after more, as after a large import, the cache starts over.
+const longestBacklog = 20_000
+
+// readLog is the cache's cache.Log.
+func (e *Engine) readLog(ctx context.Context) (tags []string, all bool, err error) {
+	if last := e.cache.last; last != nil {
+		entries, err := e.Store.ChangesFrom(ctx, last.ID, longestBacklog)
+		if err != nil {
+			return nil, false, err
+		}
+		// The log must still have the last entry read. If not, it has been restored from a backup, or cut.
+		continues := last.ID == 0 || len(entries) > 0 && entries[0] == *last
+		if continues && len(entries) < longestBacklog {
+			for _, entry := range entries {
+				if entry.ID > last.ID {
+					tags = append(tags, tagsChangedBy(entry)...)
+					*last = entry
+				}
+			}
+			return tags, false, nil
+		}
+	}
+	newest, err := e.Store.LastChange(ctx)
+	if err != nil {
+		return nil, false, err
+	}
+	e.cache.last = &newest
+	return nil, true, nil
+}
+
+// A tag names something that cached values depend on. Most are refs. These two start with a space, as no ref does.
+const (
+	// anyTeamTag is for the few subjects who are members of all the teams in some place.
+	anyTeamTag = " teams"
+	rolesOfTag = " roles of "
+)
+
+// tagsChangedBy lists the tags of what a change may have made untrue.
+func tagsChangedBy(entry model.AuditEntry) []string {
+	switch kind, _, _ := strings.Cut(entry.Action, "."); {
+	case kind == "grant":
+		return []string{string(entry.Subject)}
+	case kind == "invitation":
+		return nil
+	case kind == "role":
+		return []string{string(entry.Object), rolesOfTag + string(access.Role{Key: entry.Object.ID()}.Owner())}
+	case entry.Action != model.ObjectUpdated && (entry.Object.Type() == access.Team || entry.Object.Type() == access.Organization):
+		return []string{string(entry.Object), anyTeamTag}
+	}
+	return []string{string(entry.Object)}
+}
+
+// tagsOf lists the tags of all that a subject's permissions were computed from.
+func (e *Engine) tagsOf(subject access.Ref, holder *store.Holder) []string {
+	tags := []string{string(subject)}
+	for _, team := range holder.Teams {
+		tags = append(tags, string(team))
+	}
+	for _, grant := range holder.Grants {
+		if grant.Role != "" && !e.Policy.IsBuiltIn(grant.Role) {
+			tags = append(tags, string(model.RoleRef(grant.Role)))
+		}
+	}
+	if holder.JoinsNewTeams {
+		tags = append(tags, anyTeamTag)
+	}
+	return model.Distinct(tags)
+}
+
+// readThrough returns a cached value, or else reads it with the one tag that it depends on. Only what exists is cached.
+func readThrough[K ~string, V any](
+	ctx context.Context, e *Engine, table func(*siteCache) *cache.Table[K, *V], key K, read func() (value *V, tag string, err error),
+) (*V, error) {
+	c, view, err := e.validCache(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if c != nil {
+		if value, ok := table(c).Get(view, key); ok {
+			return value, nil
+		}
+	}
+	value, tag, err := read()
+	if c != nil && value != nil && err == nil {
+		table(c).Put(view, key, value, 200+len(model.JSON(value)), tag)
+	}
+	return value, err
+}
+
+// TokenByHash returns nil if there is no such token. Do not change the token.
+func (e *Engine) TokenByHash(ctx context.Context, hash string) (*model.Token, error) {
+	table := func(c *siteCache) *cache.Table[string, *model.Token] { return c.tokens }
+	return readThrough(ctx, e, table, hash, func() (*model.Token, string, error) {
+		token, err := e.Store.TokenByHash(ctx, hash)
+		if token == nil {
+			return nil, "", err
+		}
+		return token, string(token.Subject), nil
+	})
+}
+
+// User returns nil if there is no such user. Do not change the record.
+func (e *Engine) User(ctx context.Context, ref access.Ref) (*model.Object, error) {
+	table := func(c *siteCache) *cache.Table[access.Ref, *model.Object] { return c.users }
+	return readThrough(ctx, e, table, ref, func() (*model.Object, string, error) {
+		found, err := e.Store.Objects(ctx, ref)
+		if user, exists := found[ref]; exists {
+			return &user, string(ref), nil
+		}
+		return nil, "", err
+	})
+}
+
+// rolesOwnedBy lists the stored roles of an organization, or of the site.
+func (e *Engine) rolesOwnedBy(ctx context.Context, owner access.Ref) (*[]access.Role, error) {
+	table := func(c *siteCache) *cache.Table[access.Ref, *[]access.Role] { return c.roles }
+	return readThrough(ctx, e, table, owner, func() (*[]access.Role, string, error) {
+		roles, err := e.Store.RolesOwnedBy(ctx, owner)
+		return &roles, rolesOfTag + string(owner), err
+	})
+}

@@ -1,0 +1,60 @@
+// Package engine answers questions about a site: what a subject holds, where an object lies, and can, objects, subjects
+// and explain. It reads from the store, caches what it has read, and leaves each decision to package rule.
+package engine
+
+import (
+	"context"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// DefaultMaxDepth is the default limit on the levels of the tree.
+const DefaultMaxDepth = 64
+
+// Engine answers for one view of a site.
+type Engine struct {
+	Store  *store.Store
+	Policy *access.Policy
+	// MaxDepth limits the levels of the tree.
+	MaxDepth int
+	Watcher  *Watcher
+	// cache is nil unless the engine serves requests.
+	cache *siteCache
+}
+
+// New brings the database up to date and returns its engine.
+func New(ctx context.Context, db *database.DB, policy *access.Policy) (*Engine, error) {
+	s, err := store.New(ctx, db, policy)
+	if err != nil {
+		return nil, err
+	}
+	return &Engine{Store: s, Policy: policy, MaxDepth: DefaultMaxDepth, Watcher: NewWatcher(s.Revision)}, nil
+}
+
+// On returns the engine of another view of the store, such as a transaction.
+func (e *Engine) On(view *store.Store) *Engine {
+	other := *e
+	other.Store = view
+	return &other
+}
+
+// At returns an engine that judges expiry at a fixed time.
+func (e *Engine) At(at time.Time) *Engine { return e.On(e.Store.At(at)) }
+
+// Now is the time at which expiry is judged.
+func (e *Engine) Now() time.Time { return e.Store.Now() }
+
+// InAppTransaction reports whether its statements would run in an app's transaction.
+func (e *Engine) InAppTransaction(ctx context.Context) bool { return e.Store.InAppTransaction(ctx) }
+
+// Ping does what every request must: it validates the cache, and reads from the main pool.
+func (e *Engine) Ping(ctx context.Context) error {
+	if _, _, err := e.validCache(ctx); err != nil {
+		return err
+	}
+	_, err := e.Store.Revision(ctx)
+	return err
+}

@@ -1,0 +1,129 @@
+package engine
+
+import (
+	"context"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
+)
+
+// Permissions computes what a subject may do under its active profile; nil if it does not exist.
+func (e *Engine) Permissions(ctx context.Context, subject access.Ref) (*access.Permissions, error) {
+	all, err := e.PermissionsOf(ctx, subject)
+	return all[subject], err
+}
+
+// PermissionsOf is Permissions for many subjects at once.
+func (e *Engine) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map[access.Ref]*access.Permissions, error) {
+	c, view, err := e.validCache(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// The clock is read once. A team's grants last as long as the membership, so the same time must judge both.
+	now := e.Now()
+	cached := c != nil && e.Store.AtPresent()
+	all := map[access.Ref]*access.Permissions{}
+	missing := subjects
+	if cached {
+		missing = nil
+		for _, subject := range subjects {
+			// An expiry writes no audit entry, so each answer knows when its first grant expires.
+			if held, ok := c.permissions.Get(view, subject); ok && rule.Live(held.Until(), now) {
+				all[subject] = held
+			} else {
+				missing = append(missing, subject)
+			}
+		}
+	}
+	if len(missing) == 0 {
+		return all, nil
+	}
+	holders, err := e.At(now).Holders(ctx, missing)
+	if err != nil {
+		return nil, err
+	}
+	for subject, h := range holders {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		all[subject] = e.Policy.Decide(h.Holder, now)
+		// An app's row can go without an entry in the log.
+		if cached && !e.Store.Hosted(subject.Type()) {
+			c.permissions.Put(view, subject, all[subject], h.size(), h.tags...)
+		}
+	}
+	return all, nil
+}
+
+// Holder is a subject as access.Policy.Decide takes it, with the cache's tags for what it was read from.
+type Holder struct {
+	access.Holder
+	tags []string
+}
+
+// size is roughly the bytes that a holder's permissions take.
+func (h *Holder) size() int {
+	size := 400
+	for _, grant := range h.Grants {
+		size += 10 + len(grant.Target[0])
+		// A grant under a profile is also kept whole, for a switch to another.
+		if grant.Role != nil && grant.Role.Profile != "" {
+			size += 150
+		}
+	}
+	return size
+}
+
+// Holders returns those of some subjects that exist, each with its own live grants and its teams'. It takes one
+// statement, and a second if a role belongs to an organization above its target's.
+func (e *Engine) Holders(ctx context.Context, subjects []access.Ref) (map[access.Ref]*Holder, error) {
+	stored, roles, err := e.Store.Holders(ctx, subjects)
+	if err != nil {
+		return nil, err
+	}
+	for i, role := range e.Policy.Roles() {
+		roles[role.Key] = &e.Policy.Roles()[i]
+	}
+	var short []access.Ref
+	for _, h := range stored {
+		short = append(short, organizationsBelowOwners(h.Grants)...)
+	}
+	organizations, err := e.Locate(ctx, short)
+	if err != nil {
+		return nil, err
+	}
+	holders := make(map[access.Ref]*Holder, len(stored))
+	for subject, h := range stored {
+		holder := access.Holder{Subject: subject, Profile: h.Profile, Grants: make([]access.Grant, 0, len(h.Grants))}
+		for _, grant := range h.Grants {
+			// The policy may have dropped a built-in role that is still granted.
+			if role := roles[grant.Role]; role != nil || grant.Role == "" {
+				holder.Grants = append(holder.Grants, toDecide(grant, role, organizations))
+			}
+		}
+		holders[subject] = &Holder{holder, e.tagsOf(subject, h)}
+	}
+	return holders, nil
+}
+
+// organizationsBelowOwners lists the organizations whose whole paths toDecide needs: those of the grants whose role
+// belongs to another.
+func organizationsBelowOwners(grants []model.Grant) (organizations []access.Ref) {
+	for _, grant := range grants {
+		if owner := (access.Role{Key: grant.Role}).Owner(); owner != access.Site && owner != grant.Organization {
+			organizations = append(organizations, grant.Organization)
+		}
+	}
+	return model.Distinct(organizations)
+}
+
+// toDecide turns a stored grant into the form that access.Policy.Decide takes. The target stays in its organization
+// even if the policy has dropped a link on the way there.
+func toDecide(grant model.Grant, role *access.Role, organizations map[access.Ref]access.Path) access.Grant {
+	above := organizations[grant.Organization]
+	if above == nil && grant.Organization != "" {
+		above = access.Path{grant.Organization}
+	}
+	return access.Grant{Role: role, Permission: grant.Permission, Target: above.Under(grant.Target), Expires: grant.Expires}
+}

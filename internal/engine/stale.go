@@ -1,0 +1,90 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+)
+
+// CheckRoleNames refuses a policy that has a built-in role with the name of a stored one: a grant of it could mean
+// either.
+func (e *Engine) CheckRoleNames(ctx context.Context) error {
+	stored, err := e.Store.RolesOwnedBy(ctx, access.Site)
+	if err != nil {
+		return err
+	}
+	for _, role := range stored {
+		if e.Policy.IsBuiltIn(role.Key) {
+			return fmt.Errorf("the policy's role %q has the name of a stored site role: rename it in the policy", role.Key)
+		}
+	}
+	return nil
+}
+
+// Stale describes the stored data that names something the policy no longer has. Such data is kept, and gives
+// nothing by that name.
+func (e *Engine) Stale(ctx context.Context) (notes []string, err error) {
+	roles, err := e.Store.StoredRoles(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, role := range roles {
+		if fault := e.Policy.CheckRole(role); fault != nil {
+			notes = append(notes, fmt.Sprintf("the role %q: %s", role.Key, strings.ReplaceAll(fault.Error(), "\n", "; ")))
+		}
+	}
+	grants, err := e.Store.CountGrants(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, kind := range grants {
+		if fault := e.staleGrant(model.GrantKey{Gives: kind.Gives}.Grant(), kind.TargetType); fault != nil {
+			notes = append(notes, fmt.Sprintf("%s: %v", counted(kind.Count, "grant"), fault))
+		}
+	}
+	objects, err := e.Store.CountObjects(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, kind := range objects {
+		if declared, fault := e.Policy.Type(kind.Type); fault != nil {
+			notes = append(notes, fmt.Sprintf("%s: %v", counted(kind.Count, "object"), fault))
+		} else if kind.ParentType != "" && !slices.Contains(declared.Parents, kind.ParentType) {
+			notes = append(notes, fmt.Sprintf("%s: the type %s may no longer lie below %s, and inherits nothing from it",
+				counted(kind.Count, "object"), kind.Type, kind.ParentType))
+		}
+	}
+	return notes, nil
+}
+
+func counted(count int, noun string) string {
+	if count == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", count, noun)
+}
+
+func (e *Engine) staleGrant(grant model.Grant, targetType string) error {
+	target := access.Site
+	if targetType != "" {
+		if _, err := e.Policy.Type(targetType); err != nil {
+			return err
+		}
+		target = access.Class(targetType)
+	}
+	if grant.Permission != "" {
+		return e.Policy.CheckPermissions(grant.Permission)
+	}
+	if grant.Role == "" {
+		return nil
+	}
+	role, err := e.Policy.Role(grant.Role)
+	if err == nil && !role.Fits(target) {
+		return fmt.Errorf("the role %s now has the scope %s, and gives nothing on %s", role.Key, role.Scope, target)
+	}
+	return err
+}

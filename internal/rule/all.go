@@ -1,0 +1,41 @@
+package rule
+
+import (
+	"strings"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
+)
+
+// All returns the rule that passes the rows which pass each of some rules. Put the narrowest first.
+func All(first Rule, others ...Rule) Rule { return append(all{first}, others...) }
+
+type all []Rule
+
+func (a all) Judge(path access.Path, why *[]Reason) Verdict {
+	verdict := Throughout
+	for _, r := range a {
+		verdict = min(verdict, r.Judge(path, why))
+	}
+	return verdict
+}
+
+func (a all) Where(q *Query, table database.Table) string {
+	conditions := make([]string, len(a))
+	for i, r := range a {
+		conditions[i] = "(" + r.Where(q, table) + ")"
+	}
+	return strings.Join(conditions, " AND ")
+}
+
+func (a all) Places() []access.Ref { return a[0].Places() }
+
+func (a all) descend(q *Query, typ string) string {
+	var sets []string
+	for _, r := range a {
+		if !passesAllOf(r, typ) {
+			sets = append(sets, "SELECT item FROM ("+q.Select(r, typ)+") passing")
+		}
+	}
+	return strings.Join(sets, " INTERSECT ")
+}

@@ -1,0 +1,82 @@
+// Package rule says who may do what, once for all who ask.
+//
+// What a subject holds becomes a small Rule about a row. Each kind of rule has a file, in which its judgement in memory
+// stands beside its SQL. Checks, lists, row filters, searches and explanations all read that rule. Nothing here reads
+// a database or a clock.
+package rule
+
+import (
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
+)
+
+// Rule says which rows pass.
+type Rule interface {
+	// Judge decides for the first target of a path, which may stop short of the site. Unless why is nil, it adds the
+	// reasons for a yes.
+	Judge(path access.Path, why *[]Reason) Verdict
+	// Where is the SQL condition that a row of a table passes.
+	Where(q *Query, table database.Table) string
+	// Places lists, sorted, some targets at or below which all passing rows lie. The site is always a right answer.
+	Places() []access.Ref
+}
+
+// Verdict is what a rule says of one row. A greater one says more in its favour.
+type Verdict int
+
+// The verdicts.
+const (
+	No Verdict = iota
+	// Unknown says that the ancestors which the path leaves out could make it a yes. Without them it is a no.
+	Unknown
+	Yes
+	// Throughout says that the row passes, and so does all that lies below it. Every shortcut asks for this.
+	Throughout
+)
+
+// Reason is one ground for a yes.
+type Reason struct {
+	// Place is a target on which the permission is held.
+	Place access.Ref
+	// Inherited says that the row passes because Place covers it from above.
+	Inherited bool
+}
+
+// Passes reports whether the first target of a path passes a rule.
+func Passes(r Rule, path access.Path) bool { return r.Judge(path, nil) >= Yes }
+
+// Can reports whether a subject has any of some permissions on the first target of a path.
+func Can(held *access.Permissions, path access.Path, anyOf ...string) bool {
+	return Passes(For(held, anyOf...), path)
+}
+
+// Why returns the reasons for which the first target of a path passes a rule; none if it does not.
+func Why(r Rule, path access.Path) []Reason {
+	var reasons []Reason
+	if r.Judge(path, &reasons) < Yes {
+		return nil
+	}
+	return reasons
+}
+
+// The paths of the two targets that are always there.
+var (
+	Site     = access.PathOf(access.Site)
+	Anywhere = access.PathOf(access.Anywhere)
+)
+
+// PassesAll reports whether every row passes a rule, so that none needs to be looked at.
+func PassesAll(r Rule) bool { return r.Judge(Site, nil) == Throughout }
+
+// passesAllOf is PassesAll for the rows of one type.
+func passesAllOf(r Rule, typ string) bool {
+	return r.Judge(access.PathOf(access.Class(typ)), nil) == Throughout
+}
+
+// notOnPath is the verdict of a rule that has found no reason on a path, but might on the rest of it.
+func notOnPath(path access.Path) Verdict {
+	if len(path) == 0 || path[len(path)-1] == access.Site {
+		return No
+	}
+	return Unknown
+}

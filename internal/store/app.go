@@ -1,0 +1,157 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"slices"
+
+	entsql "entgo.io/ent/dialect/sql"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/rule"
+)
+
+// An app that embeds Canis has its own tables. Canis registers a copy of each user, organization and team, and those
+// tables are called mirrored. Any other object exists only as the app's row, and its table is called hosted.
+
+// App describes the app's tables; it is nil for a stand-alone site.
+func (s *Store) App() *app.Schema { return s.app }
+
+// Embed makes the store read an app's tables, and notes their types in the database for the processes that cannot.
+// It must be called before the store is shared.
+func (s *Store) Embed(ctx context.Context, schema *app.Schema) error {
+	if err := schema.Check(s.policy); err != nil {
+		return err
+	}
+	s.app = schema
+	s.hosted, _ = schema.Hosted() // Check has seen any error.
+	types := model.Distinct(convert(s.hosted, func(t *app.Table) string { return t.Type }))
+	noted := s.unseen
+	s.unseen = nil
+	if slices.Equal(noted, types) {
+		return nil
+	}
+	return s.Write(ctx, func(tx *Store) error {
+		if err := tx.conn(ctx).Run(ctx, "DELETE FROM canis_app_types"); err != nil {
+			return err
+		}
+		insert := database.Insert{Table: "canis_app_types", Columns: []database.Column{{Name: "type"}}}
+		return database.InsertAll(ctx, tx.conn(ctx), insert, types, func(typ string) []any { return []any{typ} })
+	})
+}
+
+func (s *Store) readUnseen(ctx context.Context) error {
+	var typ string
+	return s.each(ctx, s.query(), "SELECT type FROM canis_app_types ORDER BY type", func() { s.unseen = append(s.unseen, typ) }, &typ)
+}
+
+// Hosted reports whether the objects of a type exist only in an app's tables.
+func (s *Store) Hosted(typ string) bool {
+	return s.app.Hosting(typ) != nil || slices.Contains(s.unseen, typ)
+}
+
+// Registered keeps the refs whose types are not hosted.
+func (s *Store) Registered(refs []access.Ref) []access.Ref {
+	return slices.DeleteFunc(slices.Clone(refs), func(ref access.Ref) bool { return s.Hosted(ref.Type()) })
+}
+
+// RequireSeen refuses a type whose objects are in tables that this process has not been told about. To go on would
+// be to answer that none exists.
+func (s *Store) RequireSeen(typ string) error {
+	if !slices.Contains(s.unseen, typ) {
+		return nil
+	}
+	return access.Errorf(access.BadUserInput,
+		"objects of the type %s are kept in an app's own tables, which stand-alone Canis cannot see; use the API that the app mounts", typ)
+}
+
+// readRows adds, as objects, the rows of an app's table that meet a condition. If that is FALSE, it takes no statement.
+func (s *Store) readRows(ctx context.Context, of *app.Table, where func(database.Table) string, into map[access.Ref]model.Object) error {
+	q := s.query()
+	table := q.Table(of.Type, of)
+	condition := where(table)
+	if condition == "FALSE" {
+		return nil
+	}
+	asText := func(column string) string {
+		if column == "" {
+			return "NULL"
+		}
+		return "CAST(" + table.Column(column) + " AS TEXT)"
+	}
+	text := database.Format("SELECT ${ref}, ${parent}, ${name}, ${email} FROM ${table} WHERE ${condition}", parts{
+		"ref": table.Ref(), "parent": table.ParentRef(), "name": asText(of.NameColumn), "email": asText(of.EmailColumn),
+		"table": table.From(), "condition": condition,
+	})
+	var ref access.Ref
+	var parent, name, email sql.NullString
+	return s.each(ctx, q, text, func() {
+		into[ref] = model.Object{ID: ref, Parent: access.Ref(parent.String), Name: name.String, Email: email.String}
+	}, &ref, &parent, &name, &email)
+}
+
+// AppRows returns, as the app's own tables have them, those of the objects that exist there.
+func (s *Store) AppRows(ctx context.Context, refs []access.Ref) (map[access.Ref]model.Object, error) {
+	found := map[access.Ref]model.Object{}
+	for i := range s.app.Tables {
+		if err := s.readRows(ctx, &s.app.Tables[i], func(t database.Table) string { return t.Is(refs) }, found); err != nil {
+			return nil, err
+		}
+	}
+	return found, nil
+}
+
+// AllAppRows returns every row of an app's table.
+func (s *Store) AllAppRows(ctx context.Context, table *app.Table) (map[access.Ref]model.Object, error) {
+	found := map[access.Ref]model.Object{}
+	return found, s.readRows(ctx, table, database.Table.HasType, found)
+}
+
+// RowPredicate is the predicate that a row of an app's table passes a rule. The function qualifies a column.
+func (s *Store) RowPredicate(of *app.Table, column func(string) string, r rule.Rule) *entsql.Predicate {
+	q := s.query()
+	table := q.Table(of.Type, of)
+	table.Column = column
+	return q.Predicate(r.Where(q, table))
+}
+
+// LinkPredicate is the predicate that a column refers to a row of an app's table that passes a rule.
+func (s *Store) LinkPredicate(column string, to *app.Table, r rule.Rule) *entsql.Predicate {
+	q := s.query()
+	table := q.Table(to.Type, to)
+	return q.Predicate(column + " IN (" + table.SelectIDs(r.Where(q, table)) + ")")
+}
+
+// AmongPredicate is the predicate that a column refers to one of some rows, however many.
+func (s *Store) AmongPredicate(column string, to *app.Table, refs []access.Ref) *entsql.Predicate {
+	q := s.query()
+	return q.Predicate(q.RefersTo(column, to.ID.Kind, to.Type, refs))
+}
+
+// Referenced lists the objects of a type that are the subject or the target of a grant, or the target of an invitation.
+func (s *Store) Referenced(ctx context.Context, typ string) ([]access.Ref, error) {
+	return s.listing(func(q *rule.Query) string {
+		return database.Format(`SELECT target AS item FROM canis_grants WHERE ${targetHasType} AND target <> ${class}
+			UNION SELECT subject FROM canis_grants WHERE ${subjectHasType}
+			UNION SELECT target FROM canis_invitations WHERE ${targetHasType} AND target <> ${class}`, parts{
+			"targetHasType": database.OfType("target", typ), "subjectHasType": database.OfType("subject", typ),
+			"class": q.Text(string(access.Class(typ))),
+		})
+	}).Refs(ctx)
+}
+
+// IsReferenced reports whether a grant, an invitation or an audit entry still belongs to any of some objects.
+func (s *Store) IsReferenced(ctx context.Context, refs []access.Ref) (found bool, err error) {
+	q := s.query()
+	text := database.Format(`SELECT EXISTS (SELECT 1 FROM canis_grants WHERE ${isTarget})
+		OR EXISTS (SELECT 1 FROM canis_grants WHERE ${isSubject})
+		OR EXISTS (SELECT 1 FROM canis_invitations WHERE ${isTarget})
+		OR EXISTS (SELECT 1 FROM canis_audit WHERE place IS NOT NULL AND ${isObject})`, parts{
+		"isTarget": q.In("target", refs), "isSubject": q.In("subject", refs), "isObject": q.In("object", refs),
+	})
+	err = s.each(ctx, q, text, func() {}, &found)
+	return found, err
+}
