@@ -27,11 +27,7 @@ type Grant struct {
 }
 
 func (c *Canis) change(ctx context.Context, do func(*change.Change) error) (changed bool, err error) {
-	actor, err := change.ActorOf(ctx)
-	if err != nil {
-		return false, err
-	}
-	outcome, err := change.Do(ctx, c.engine, actor, do)
+	outcome, err := change.AsViewer(c.onSite(ctx), do)
 	return outcome.Changed(), err
 }
 

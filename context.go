@@ -27,8 +27,7 @@ func (c *Canis) as(ctx context.Context, caller request.Caller) context.Context {
 	return request.WithViewer(ctx, request.NewViewer(caller, c.engine))
 }
 
-// Permissions returns what the context's viewer may do now. They are nil, and hold nothing, for nobody and for the
-// system.
+// Permissions returns what the context's viewer may do now. For nobody and the system they are nil: nothing.
 func Permissions(ctx context.Context) (*access.Permissions, error) {
 	return request.ViewerOf(ctx).Latest().Permissions(ctx)
 }

@@ -14,6 +14,7 @@ import (
 
 	"entgo.io/ent/dialect"
 	"github.com/99designs/gqlgen/graphql"
+	"github.com/99designs/gqlgen/graphql/handler"
 
 	"github.com/canis-graphql/canis/graph"
 	"github.com/canis-graphql/canis/graph/guard"
@@ -79,10 +80,12 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 		open, _ := c.endpoint.Callers.Open()
 		return open
 	}})
-	if c.auth, err = c.authenticator(); err != nil {
+	c.auth, err = c.authenticator()
+	if err != nil {
 		return nil, err
 	}
-	if c.api, err = c.GraphQL(graph.Schema(), server.PlainRefs{}); err != nil {
+	c.api, err = c.GraphQL(graph.Schema(), handler.FieldFunc(server.PlainRefs))
+	if err != nil {
 		return nil, err
 	}
 	return c, nil

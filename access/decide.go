@@ -16,7 +16,7 @@ type Grant struct {
 	Expires time.Time
 }
 
-// Holder is a subject with all that a decision about it rests on.
+// Holder is a subject with all that a decision about it rests on. It is what [Policy.Decide] takes.
 type Holder struct {
 	Subject Ref
 	// Profile is a user's last choice.
@@ -25,13 +25,14 @@ type Holder struct {
 	Grants []Grant
 }
 
-// Decide computes what a holder may do at a time, acting as its active profile.
+// Decide computes what a holder may do at a time, acting as its active profile. An app that opens a site has no need of
+// it, nor of [Holder] and [Grant]: Canis loads the grants and calls this itself.
 func (p *Policy) Decide(holder Holder, at time.Time) *Permissions {
 	var counting []entry
 	var until time.Time
 	type given struct {
-		set  set
-		fine bool
+		set    set
+		counts bool
 	}
 	roles := map[*Role]given{}
 	for _, grant := range holder.Grants {
@@ -48,11 +49,11 @@ func (p *Policy) Decide(holder Holder, at time.Time) *Permissions {
 		if role := grant.Role; role != nil {
 			g, seen := roles[role]
 			if !seen {
-				g.set, g.fine = p.gives(*role)
+				g.set, g.counts = p.gives(*role)
 				roles[role] = g
 			}
 			owner := role.Owner()
-			if !g.fine || !role.Fits(e.target) || owner != Site && !grant.Target.Within(owner) {
+			if !g.counts || !role.Fits(e.target) || owner != Site && !grant.Target.Within(owner) {
 				continue
 			}
 			e.profile, e.gives = role.Profile, g.set

@@ -108,7 +108,7 @@ func (p *Permissions) Can(permission string, path Path) bool {
 }
 
 // HeldAnywhereSuffices reports whether a permission held on any target answers for this path: so it is for
-// [Anywhere], and for reading a built-in or site role.
+// [Anywhere], and for reading a built-in or site role. It is for Canis's own use, not for apps.
 func HeldAnywhereSuffices(permission string, path Path) bool {
 	return len(path) > 0 && path[0] == Anywhere ||
 		permission == "role.read" && len(path) == 2 && path[1] == Site && path[0].Type() == "role"

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/canis-graphql/canis/internal/source/suggest"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // The built-in types whose objects sit in the tree.
@@ -140,7 +140,7 @@ func find[T any](kind, name string, among []T, nameOf func(*T) string) (T, error
 }
 
 func unknown(kind, name string, known []string) error {
-	return &Error{Code: BadUserInput, Message: suggest.Unknown(kind, name, known)}
+	return &Error{Code: BadUserInput, Message: source.Unknown(kind, name, known)}
 }
 
 // CheckPermissions returns an error for the first of the permissions that the policy lacks, or if there are none.
@@ -170,7 +170,7 @@ func (p *Policy) TreeType(name string) (Type, error) {
 func (p *Policy) ParseObject(text string) (Ref, error) {
 	typ, id, ok := strings.Cut(text, ":")
 	if !ok {
-		return "", Errorf(BadUserInput, "%s is not the ref of an object: write it as type:id", suggest.Quote(text))
+		return "", Errorf(BadUserInput, "%s is not the ref of an object: write it as type:id", source.Quote(text))
 	}
 	if _, err := p.TreeType(typ); err != nil {
 		return "", err
@@ -186,7 +186,7 @@ func (p *Policy) ParseTarget(text string) (Ref, error) {
 	case ref == Anywhere:
 		return "", Errorf(BadUserInput, `"anywhere" can be asked about, but is not a place: use site, type:* or type:id`)
 	case !strings.Contains(text, ":"):
-		return "", Errorf(BadUserInput, "%s is not a target: write site, type:* or type:id", suggest.Quote(text))
+		return "", Errorf(BadUserInput, "%s is not a target: write site, type:* or type:id", source.Quote(text))
 	case ref.IsClass():
 		if _, err := p.TreeType(ref.Type()); err != nil {
 			return "", err
@@ -217,7 +217,8 @@ func (p *Policy) Above(typ string) []string {
 		found, _ := p.Type(next[0])
 		for _, parent := range found.Parents {
 			if !slices.Contains(above, parent) {
-				above, next = append(above, parent), append(next, parent)
+				above = append(above, parent)
+				next = append(next, parent)
 			}
 		}
 	}

@@ -76,7 +76,8 @@ func (r *policyReader) declared(name string) *Type {
 }
 
 func (r *policyReader) describe(entry source.Entry) (label, description string) {
-	if label = r.Text(entry.Value.Get("label"), "label"); label == "" {
+	label = r.Text(entry.Value.Get("label"), "label")
+	if label == "" {
 		label = labelFor(entry.Key)
 	}
 	return label, r.Text(entry.Value.Get("description"), "description")
@@ -211,7 +212,8 @@ func (r *policyReader) readTypeRoles(entry source.Entry) {
 	if typ == nil {
 		return
 	}
-	if typ.Upstream = r.implicitRole(entry.Value.Get("upstream"), "upstream", Organization); typ.Upstream != "" {
+	typ.Upstream = r.implicitRole(entry.Value.Get("upstream"), "upstream", Organization)
+	if typ.Upstream != "" {
 		r.upstream[typ.Name] = r.roleSets[typ.Upstream]
 	}
 	creator, _ := r.roleFor(entry.Value.Get("creator"), "creator", typ.Name)

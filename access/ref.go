@@ -6,7 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/canis-graphql/canis/internal/source/suggest"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // Ref names an object ("invoice:7"), every object of a type ("invoice:*"), [Site] or [Anywhere].
@@ -45,7 +45,7 @@ func NewRef(typ, id string) (Ref, error) {
 	default:
 		return ref, nil
 	}
-	return "", Errorf(BadUserInput, "%s is not a valid ref: %s", suggest.Quote(ref), problem)
+	return "", Errorf(BadUserInput, "%s is not a valid ref: %s", source.Quote(ref), problem)
 }
 
 // Class is the target that stands for every object of a type.
@@ -117,7 +117,7 @@ func isName(name string) bool {
 // checkName applies the rule for the names of types, operations, profiles and roles.
 func checkName(kind, name string) error {
 	if !isName(name) {
-		return Errorf(BadUserInput, "%s is not a valid %s name: it must be %s", suggest.Quote(name), kind, nameRule)
+		return Errorf(BadUserInput, "%s is not a valid %s name: it must be %s", source.Quote(name), kind, nameRule)
 	}
 	if Ref(name) == Site || Ref(name) == Anywhere {
 		return Errorf(BadUserInput, "%q is reserved and cannot be a %s name", name, kind)

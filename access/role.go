@@ -4,7 +4,7 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/canis-graphql/canis/internal/source/suggest"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // Role is a named set of permissions, owned by the policy, the site or an organization.
@@ -39,7 +39,7 @@ func checkRoleKey(key string) error {
 	role := Role{Key: key}
 	if owner := role.Owner(); owner != Site {
 		if _, err := NewRef(Organization, owner.ID()); err != nil {
-			return Errorf(BadUserInput, "%s is not a valid role key: %v", suggest.Quote(key), err)
+			return Errorf(BadUserInput, "%s is not a valid role key: %v", source.Quote(key), err)
 		}
 	}
 	return checkName("role", role.Name())
@@ -97,7 +97,7 @@ func (p *Policy) CheckRole(role Role) error {
 	for _, permission := range role.Permissions {
 		if strings.HasSuffix(permission, "*") {
 			faults = append(faults, Errorf(BadUserInput,
-				"%s: wildcards are for the policy file; a stored role lists its permissions", suggest.Quote(permission)))
+				"%s: wildcards are for the policy file; a stored role lists its permissions", source.Quote(permission)))
 		} else {
 			faults = append(faults, p.whyNot(role, permission))
 		}

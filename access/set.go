@@ -1,5 +1,13 @@
 package access
 
+import (
+	"iter"
+	"maps"
+	"slices"
+	"sort"
+	"strings"
+)
+
 // set holds permissions as bits. A set is never changed once it is shared.
 type set []uint64
 
@@ -54,4 +62,63 @@ func (p *Policy) names(s set) []string {
 		}
 	}
 	return names
+}
+
+// targets maps objects to what is held on each. A server keeps one for every active user, so it is packed: a map
+// would take three times the memory, and as much more of the garbage collector's time.
+type targets struct {
+	// refs is all the refs in order, end to end.
+	refs  string
+	items []target
+	sets  []set
+}
+
+// target is where a ref ends in refs, and the index of its set.
+type target struct{ end, set uint32 }
+
+func pack(held map[Ref]set) targets {
+	t, size := targets{items: make([]target, 0, len(held))}, 0
+	for ref := range held {
+		size += len(ref)
+	}
+	var refs strings.Builder
+	refs.Grow(size)
+	for _, ref := range slices.Sorted(maps.Keys(held)) {
+		i := slices.IndexFunc(t.sets, func(s set) bool { return slices.Equal(s, held[ref]) })
+		if i < 0 {
+			i = len(t.sets)
+			t.sets = append(t.sets, held[ref])
+		}
+		refs.WriteString(string(ref))
+		t.items = append(t.items, target{uint32(refs.Len()), uint32(i)}) //nolint:gosec // 4 GiB of refs would be 16 million grants.
+	}
+	t.refs = refs.String()
+	return t
+}
+
+func (t *targets) ref(i int) Ref {
+	if i == 0 {
+		return Ref(t.refs[:t.items[0].end])
+	}
+	return Ref(t.refs[t.items[i-1].end:t.items[i].end])
+}
+
+func (t *targets) has(ref Ref, bit int) bool {
+	i := sort.Search(len(t.items), func(i int) bool { return t.ref(i) >= ref })
+	return i < len(t.items) && t.ref(i) == ref && t.sets[t.items[i].set].has(bit)
+}
+
+// all is in the order of the refs.
+func (t *targets) all() iter.Seq2[Ref, set] {
+	return func(yield func(Ref, set) bool) {
+		for i, item := range t.items {
+			if !yield(t.ref(i), t.sets[item.set]) {
+				return
+			}
+		}
+	}
+}
+
+func (t *targets) equal(other *targets) bool {
+	return t.refs == other.refs && slices.Equal(t.items, other.items) && slices.EqualFunc(t.sets, other.sets, slices.Equal)
 }

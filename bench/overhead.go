@@ -21,7 +21,7 @@ import (
 	"github.com/canis-graphql/canis/bench/rows"
 	"github.com/canis-graphql/canis/examples/lawncare"
 	lawngraph "github.com/canis-graphql/canis/examples/lawncare/graph"
-	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 // alternate calls each in turn, many times, and returns their times.
@@ -86,7 +86,7 @@ func guardOverhead(l *lab) {
 // invoicePage runs the example's API, beside the same resolvers with a tenant filter and no guard or sign-in.
 func invoicePage(l *lab) {
 	progress("timing a page of invoices")
-	db, dialect, err := database.Connect(l.database("lawncare"))
+	db, dialect, err := testdb.Connect(l.database("lawncare"))
 	check(err)
 	defer db.Close()
 	app := must(lawncare.Open(background, canis.Config{DB: db, Dialect: dialect, Logger: slog.New(slog.DiscardHandler), Authenticate: func(*http.Request) (*canis.Identity, error) {

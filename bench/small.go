@@ -10,6 +10,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 // loaded is a world on a running server.
@@ -127,7 +128,7 @@ func agree(name string, w *world, canis, other system) {
 
 // inProcess times Can on permissions that have been computed, with the ancestors supplied.
 func inProcess(small loaded) {
-	db, dialect, err := database.Connect(small.database)
+	db, dialect, err := testdb.Connect(small.database)
 	check(err)
 	defer db.Close()
 	s := must(engine.New(background, database.Borrow(db, dialect, database.Options{}), must(access.ParsePolicy("canis.yaml", []byte(policy)))))

@@ -1,12 +1,16 @@
 package graph
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/internal/entity"
+	"github.com/canis-graphql/canis/graph/internal/generated"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 func (query) Node(ctx context.Context, id string) (entity.Node, error) {
@@ -54,4 +58,154 @@ func (query) Resources(ctx context.Context, typ string, search *string, first *i
 		return nil, err
 	}
 	return entity.List[entity.Resource](ctx, typ, search, first, after)
+}
+
+func newObject(id string, parent, creator *string, details change.Details) (change.NewObject, error) {
+	parentRef, parentErr := optional("parent", parent)
+	creatorRef, creatorErr := optional("creator", creator)
+	object := change.Object{ID: access.Ref(id), Parent: parentRef, Details: &details}
+	return change.NewObject{Object: object, Creator: creatorRef}, cmp.Or(parentErr, creatorErr)
+}
+
+func create(ctx context.Context, kind, id string, parent, creator *string, details change.Details) (*generated.Change, error) {
+	object, err := newObject(id, parent, creator, details)
+	if err != nil {
+		return nil, err
+	}
+	return asViewer(ctx, func(c *change.Change) error { return c.Create(ctx, kind, change.At[change.NewObject]{Record: object}) })
+}
+
+func update(ctx context.Context, kind, id string, details change.Details) (*generated.Change, error) {
+	return asViewer(ctx, func(c *change.Change) error { return c.Update(ctx, kind, access.Ref(id), details) })
+}
+
+func rename(ctx context.Context, kind, id string, name *string) (*generated.Change, error) {
+	return update(ctx, kind, id, change.Details{Name: replacement(ctx, "name", name)})
+}
+
+func move(ctx context.Context, kind, id string, parent *string) (*generated.Change, error) {
+	to, err := optional("parent", parent)
+	if err != nil {
+		return nil, err
+	}
+	return asViewer(ctx, func(c *change.Change) error { return c.Move(ctx, kind, access.Ref(id), to) })
+}
+
+func remove(ctx context.Context, kind, id string, cascade bool) (*generated.Change, error) {
+	return asViewer(ctx, func(c *change.Change) error { return c.Delete(ctx, kind, access.Ref(id), cascade) })
+}
+
+// changed returns an object after a change to it has succeeded.
+func changed[T entity.Kind](ctx context.Context, kind, id string) func(*generated.Change, error) (*T, error) {
+	return func(_ *generated.Change, err error) (*T, error) {
+		if err != nil {
+			return nil, err
+		}
+		return entity.Find[T](ctx, kind, id)
+	}
+}
+
+func (mutation) CreateOrganization(ctx context.Context, id string, parent, name *string, profiles []string, creator *string) (*entity.Organization, error) {
+	details := change.Details{Name: name, Profiles: profiles}
+	return changed[entity.Organization](ctx, access.Organization, id)(create(ctx, access.Organization, id, parent, creator, details))
+}
+
+func (mutation) UpdateOrganization(ctx context.Context, id string, name *string) (*entity.Organization, error) {
+	return changed[entity.Organization](ctx, access.Organization, id)(rename(ctx, access.Organization, id, name))
+}
+
+func (mutation) SetApplicableProfiles(ctx context.Context, id string, profiles []string) (*entity.Organization, error) {
+	return changed[entity.Organization](ctx, access.Organization, id)(update(ctx, access.Organization, id, change.Details{Profiles: profiles}))
+}
+
+func (mutation) MoveOrganization(ctx context.Context, id string, parent *string) (*entity.Organization, error) {
+	return changed[entity.Organization](ctx, access.Organization, id)(move(ctx, access.Organization, id, parent))
+}
+
+func (mutation) DeleteOrganization(ctx context.Context, id string, cascade bool) (*generated.Change, error) {
+	return remove(ctx, access.Organization, id, cascade)
+}
+
+func (mutation) CreateTeam(ctx context.Context, id string, parent, name, creator *string) (*entity.Team, error) {
+	return changed[entity.Team](ctx, access.Team, id)(create(ctx, access.Team, id, parent, creator, change.Details{Name: name}))
+}
+
+func (mutation) UpdateTeam(ctx context.Context, id string, name *string) (*entity.Team, error) {
+	return changed[entity.Team](ctx, access.Team, id)(rename(ctx, access.Team, id, name))
+}
+
+func (mutation) MoveTeam(ctx context.Context, id string, parent *string) (*entity.Team, error) {
+	return changed[entity.Team](ctx, access.Team, id)(move(ctx, access.Team, id, parent))
+}
+
+func (mutation) DeleteTeam(ctx context.Context, id string, cascade bool) (*generated.Change, error) {
+	return remove(ctx, access.Team, id, cascade)
+}
+
+func (mutation) CreateUser(ctx context.Context, id string, name, email *string, service *bool) (*entity.User, error) {
+	details := change.Details{Name: name, Email: trimmed(email), Service: service}
+	return changed[entity.User](ctx, access.User, id)(create(ctx, access.User, id, nil, nil, details))
+}
+
+func (mutation) UpdateUser(ctx context.Context, id string, name, email *string) (*entity.User, error) {
+	details := change.Details{Name: replacement(ctx, "name", name), Email: trimmed(replacement(ctx, "email", email))}
+	return changed[entity.User](ctx, access.User, id)(update(ctx, access.User, id, details))
+}
+
+func (mutation) DeleteUser(ctx context.Context, id string, cascade bool) (*generated.Change, error) {
+	return remove(ctx, access.User, id, cascade)
+}
+
+func (mutation) CreateResource(ctx context.Context, id string, parent, creator, name *string) (*generated.Change, error) {
+	return create(ctx, change.Resource, id, parent, creator, change.Details{Name: name})
+}
+
+func (mutation) UpdateResource(ctx context.Context, id string, name *string) (*generated.Change, error) {
+	return rename(ctx, change.Resource, id, name)
+}
+
+func (mutation) MoveResource(ctx context.Context, id string, parent *string) (*generated.Change, error) {
+	return move(ctx, change.Resource, id, parent)
+}
+
+func (mutation) DeleteResource(ctx context.Context, id string, cascade bool) (*generated.Change, error) {
+	return remove(ctx, change.Resource, id, cascade)
+}
+
+// items reads a list in a batch, naming each item by its index.
+func items[In, Out any](name string, inputs []In, read func(In) (Out, error)) ([]change.At[Out], error) {
+	list := make([]change.At[Out], len(inputs))
+	for i, input := range inputs {
+		at := source.Position{File: fmt.Sprintf("%s[%d]", name, i)}
+		record, err := read(input)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", at, err)
+		}
+		list[i] = change.At[Out]{Position: at, Record: record}
+	}
+	return list, nil
+}
+
+func (mutation) ApplyBatch(ctx context.Context, input generated.BatchInput) (*generated.Change, error) {
+	resources, resourcesErr := items("createResources", input.CreateResources, func(r generated.ResourceInput) (change.NewObject, error) {
+		return newObject(r.ID, r.Parent, r.Creator, change.Details{Name: r.Name})
+	})
+	grants, grantsErr := items("grant", input.Grant, grantOf)
+	revocations, revocationsErr := items("revoke", input.Revoke, grantOf)
+	deletions, deletionsErr := items("deleteResources", input.DeleteResources, func(id string) (access.Ref, error) { return access.Ref(id), nil })
+	if err := cmp.Or(resourcesErr, grantsErr, revocationsErr, deletionsErr); err != nil {
+		return nil, err
+	}
+	return asViewer(ctx, func(c *change.Change) error {
+		if err := c.Create(ctx, change.Resource, resources...); err != nil {
+			return err
+		}
+		if err := c.Grant(ctx, grants...); err != nil {
+			return err
+		}
+		if err := c.Revoke(ctx, revocations...); err != nil {
+			return err
+		}
+		return c.DeleteAll(ctx, change.Resource, deletions, input.Cascade)
+	})
 }

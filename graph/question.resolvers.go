@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/canis-graphql/canis/access"
@@ -8,7 +9,9 @@ import (
 	"github.com/canis-graphql/canis/graph/internal/generated"
 	"github.com/canis-graphql/canis/graph/internal/paging"
 	"github.com/canis-graphql/canis/graph/viewerapi"
+	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
@@ -23,18 +26,14 @@ func (q query) Can(ctx context.Context, subject string, anyOf []string, target s
 }
 
 func (query) CanEach(ctx context.Context, questions []generated.Question) ([]bool, error) {
-	asked := make([]engine.Question, len(questions))
-	for i, q := range questions {
-		asked[i] = engine.Question{Subject: q.Subject, AnyOf: q.AnyOf, Target: q.Target, Profile: q.Profile}
-	}
+	asked := model.Map(questions, func(q generated.Question) engine.Question {
+		return engine.Question{Subject: q.Subject, AnyOf: q.AnyOf, Target: q.Target, Profile: q.Profile}
+	})
 	return request.Engine(ctx).Can(ctx, request.ViewerOf(ctx), asked...)
 }
 
 func (query) Objects(ctx context.Context, subject string, anyOf []string, typ string, within, profile *string, first *int, after *string) (*viewerapi.RefConnection, error) {
-	q := engine.Question{Subject: subject, AnyOf: anyOf, Type: typ, Target: string(access.Site), Profile: profile}
-	if within != nil {
-		q.Target = *within
-	}
+	q := engine.Question{Subject: subject, AnyOf: anyOf, Type: typ, Target: *cmp.Or(within, new(string(access.Site))), Profile: profile}
 	listing, err := request.Engine(ctx).Objects(ctx, q)
 	if err != nil {
 		return nil, err
@@ -64,4 +63,20 @@ func (query) Explain(ctx context.Context, subject, permission, target string, pr
 	q := engine.Question{Subject: subject, AnyOf: []string{permission}, Target: target, Profile: profile}
 	explanation, err := request.Engine(ctx).Explain(ctx, q, rule.For(reader, "grant.read"))
 	return entity.ExplanationOf(explanation), err
+}
+
+func (query) AuditLog(ctx context.Context, organization, actor, object *string, first *int, after *string) (*entity.AuditEntryConnection, error) {
+	policy := request.Engine(ctx).Policy
+	var q store.AuditQuery
+	var organizationErr, actorErr, objectErr error
+	if organization != nil {
+		q.Organization = access.Ref(*organization)
+		organizationErr = change.CheckKind(policy, "organization", access.Organization, q.Organization)
+	}
+	q.Actor, actorErr = parsed("actor", actor, policy.ParseObject)
+	q.Object, objectErr = parsed("object", object, policy.ParseAsked)
+	if err := cmp.Or(organizationErr, actorErr, objectErr); err != nil {
+		return nil, err
+	}
+	return entity.AuditLog(ctx, q, first, after)
 }

@@ -10,8 +10,9 @@ import (
 	"entgo.io/ent/entc/gen"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
-	"github.com/canis-graphql/canis/internal/source/suggest"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // entity is a table with the names that generated code has for it.
@@ -54,7 +55,8 @@ func describe(g *gen.Graph) (description, error) {
 		if err != nil {
 			faults = append(faults, fmt.Errorf("entguard: %s: %w", n.Name, err))
 		}
-		d.Entities, schema.Tables = append(d.Entities, e), append(schema.Tables, e.Table)
+		d.Entities = append(d.Entities, e)
+		schema.Tables = append(schema.Tables, e.Table)
 	}
 	_, cycle := schema.Hosted()
 	tables, err := g.Tables()
@@ -91,13 +93,14 @@ func describeEntity(n *gen.Type) (e entity, err error) {
 		return e, errors.New("NameFrom is for users, organizations and teams, and EmailFrom for users")
 	}
 	faults := []error{err}
-	for _, source := range a.Parents {
-		faults = append(faults, e.addParent(source))
+	for _, from := range a.Parents {
+		faults = append(faults, e.addParent(from))
 	}
 	for column, name := range map[*string]string{&e.NameColumn: a.NameField, &e.EmailColumn: a.EmailField} {
 		if name != "" {
 			f, err := fieldOf(n, name)
-			if faults = append(faults, err); err == nil {
+			faults = append(faults, err)
+			if err == nil {
 				*column = f.StorageKey()
 			}
 		}
@@ -108,11 +111,12 @@ func describeEntity(n *gen.Type) (e entity, err error) {
 func fieldOf(n *gen.Type, name string) (*gen.Field, error) {
 	var names []string
 	for _, f := range n.Fields {
-		if names = append(names, f.Name); f.Name == name {
+		names = append(names, f.Name)
+		if f.Name == name {
 			return f, nil
 		}
 	}
-	return nil, errors.New(suggest.Unknown("field", name, names))
+	return nil, errors.New(source.Unknown("field", name, names))
 }
 
 func columnOf(f *gen.Field) (app.Column, error) {
@@ -132,23 +136,21 @@ func columnOf(f *gen.Field) (app.Column, error) {
 	return column, nil
 }
 
-func (e *entity) addParent(source ParentSource) error {
-	if source.Edge == "" {
-		f, err := fieldOf(e.Node, source.Field)
+func (e *entity) addParent(from ParentSource) error {
+	if from.Edge == "" {
+		f, err := fieldOf(e.Node, from.Field)
 		if err != nil {
 			return err
 		}
 		column, err := columnOf(f)
-		e.Parents, e.ParentFields = append(e.Parents, app.Parent{Column: column, Type: source.Type}), append(e.ParentFields, f.StructField())
+		e.Parents = append(e.Parents, app.Parent{Column: column, Type: from.Type})
+		e.ParentFields = append(e.ParentFields, f.StructField())
 		return err
 	}
-	i := slices.IndexFunc(e.Node.Edges, func(edge *gen.Edge) bool { return edge.Name == source.Edge })
+	i := slices.IndexFunc(e.Node.Edges, func(edge *gen.Edge) bool { return edge.Name == from.Edge })
 	if i < 0 {
-		var names []string
-		for _, edge := range e.Node.Edges {
-			names = append(names, edge.Name)
-		}
-		return errors.New(suggest.Unknown("edge", source.Edge, names))
+		names := model.Map(e.Node.Edges, func(edge *gen.Edge) string { return edge.Name })
+		return errors.New(source.Unknown("edge", from.Edge, names))
 	}
 	edge := e.Node.Edges[i]
 	parent, _ := annotationOf(edge.Type)
@@ -158,6 +160,7 @@ func (e *entity) addParent(source ParentSource) error {
 	}
 	column, err := columnOf(edge.Type.ID)
 	column.Name = edge.Rel.Column()
-	e.Parents, e.ParentFields = append(e.Parents, app.Parent{Column: column, Type: parent.Type}), append(e.ParentFields, key.StructField())
+	e.Parents = append(e.Parents, app.Parent{Column: column, Type: parent.Type})
+	e.ParentFields = append(e.ParentFields, key.StructField())
 	return err
 }

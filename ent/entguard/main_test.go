@@ -51,7 +51,7 @@ type app struct {
 
 func open(t *testing.T, location string, entities *rowguard.Schema) *app {
 	t.Helper()
-	db, dialect, err := database.Connect(location)
+	db, dialect, err := testdb.Connect(location)
 	if err == nil && database.IsPostgres(location) {
 		// An app's pool is plain lib/pq.
 		_ = db.Close()

@@ -10,10 +10,8 @@ import (
 // AuditEntry records one change. It outlives what it describes.
 type AuditEntry struct{ ent.Schema }
 
-// Annotations implements ent.Interface.
 func (AuditEntry) Annotations() []schema.Annotation { return table("audit") }
 
-// Fields implements ent.Interface.
 func (AuditEntry) Fields() []ent.Field {
 	return []ent.Field{
 		field.Int64("id"),
@@ -31,7 +29,6 @@ func (AuditEntry) Fields() []ent.Field {
 	}
 }
 
-// Edges implements ent.Interface.
 func (AuditEntry) Edges() []ent.Edge {
 	return []ent.Edge{
 		edge.To("tenant", Object.Type).Field("keeper").Unique(),

@@ -10,10 +10,8 @@ import (
 // Grant gives a subject one role or permission on a target.
 type Grant struct{ ent.Schema }
 
-// Annotations implements ent.Interface.
 func (Grant) Annotations() []schema.Annotation { return table("grants") }
 
-// Fields implements ent.Interface.
 func (Grant) Fields() []ent.Field {
 	return []ent.Field{
 		field.Int64("id"),
@@ -29,7 +27,6 @@ func (Grant) Fields() []ent.Field {
 	}
 }
 
-// Edges implements ent.Interface.
 func (Grant) Edges() []ent.Edge {
 	return []ent.Edge{
 		edge.From("holder", Object.Type).Ref("holdings").Field("subject_object").Unique(),

@@ -10,10 +10,8 @@ import (
 // Invitation offers roles on a target to an email address.
 type Invitation struct{ ent.Schema }
 
-// Annotations implements ent.Interface.
 func (Invitation) Annotations() []schema.Annotation { return table("invitations") }
 
-// Fields implements ent.Interface.
 func (Invitation) Fields() []ent.Field {
 	return []ent.Field{
 		field.String("id"),
@@ -30,7 +28,6 @@ func (Invitation) Fields() []ent.Field {
 	}
 }
 
-// Edges implements ent.Interface.
 func (Invitation) Edges() []ent.Edge {
 	return []ent.Edge{
 		edge.To("tenant", Object.Type).Field("organization").Unique(),

@@ -12,10 +12,8 @@ import (
 // Object is a user, an organization, a team, or an entry in the register of resources.
 type Object struct{ ent.Schema }
 
-// Annotations implements ent.Interface.
 func (Object) Annotations() []schema.Annotation { return table("objects") }
 
-// Fields implements ent.Interface.
 func (Object) Fields() []ent.Field {
 	return []ent.Field{
 		field.String("id").GoType(access.Ref("")).StorageKey("ref"),
@@ -31,7 +29,6 @@ func (Object) Fields() []ent.Field {
 	}
 }
 
-// Edges implements ent.Interface.
 func (Object) Edges() []ent.Edge {
 	return []ent.Edge{
 		edge.To("children", Object.Type).From("parent").Field("parent_ref").Unique(),

@@ -10,10 +10,8 @@ import (
 // Role is a stored role, of the site or of an organization.
 type Role struct{ ent.Schema }
 
-// Annotations implements ent.Interface.
 func (Role) Annotations() []schema.Annotation { return table("roles") }
 
-// Fields implements ent.Interface.
 func (Role) Fields() []ent.Field {
 	return []ent.Field{
 		field.String("id").StorageKey("key"),
@@ -27,7 +25,6 @@ func (Role) Fields() []ent.Field {
 	}
 }
 
-// Edges implements ent.Interface.
 func (Role) Edges() []ent.Edge {
 	return []ent.Edge{
 		edge.From("owner", Object.Type).Ref("roles").Field("organization").Unique(),

@@ -1,4 +1,4 @@
-// Package schema describes the entities of Canis. The migrations in internal/store make their tables, with the
+// Package schema describes the entities of Canis. The migrations in internal/database make their tables, with the
 // checks, collations and partial indexes that ent cannot express for both databases; a test keeps the two in step.
 //
 // Times are microseconds since 1970, which compare the same on every database and under every driver setting.

@@ -10,10 +10,8 @@ import (
 // Token is an API token. Only the hash of its secret is kept.
 type Token struct{ ent.Schema }
 
-// Annotations implements ent.Interface.
 func (Token) Annotations() []schema.Annotation { return table("tokens") }
 
-// Fields implements ent.Interface.
 func (Token) Fields() []ent.Field {
 	return []ent.Field{
 		field.String("id"),
@@ -26,7 +24,6 @@ func (Token) Fields() []ent.Field {
 	}
 }
 
-// Edges implements ent.Interface.
 func (Token) Edges() []ent.Edge {
 	return []ent.Edge{
 		edge.From("user", Object.Type).Ref("tokens").Field("subject").Unique().Required(),

@@ -3,7 +3,6 @@ package guard
 import (
 	"context"
 	"reflect"
-	"sync"
 
 	"github.com/99designs/gqlgen/graphql"
 )
@@ -13,22 +12,14 @@ type batchKey struct {
 	alias string
 }
 
-// narrowedBatch holds a group of parents without those for whom a field is denied. Rows share a batch only if they
-// share the group, and gqlgen hands one out only inside a context.
-type narrowedBatch struct {
-	once   sync.Once
-	holder context.Context //nolint:containedctx // Used for its one value.
-}
-
 // narrowBatch keeps denied parents from a batch resolver, to which gqlgen would pass the whole list.
 func (op *operation) narrowBatch(ctx context.Context, f *field, fc *graphql.FieldContext) context.Context {
 	whole := graphql.GetBatchParentGroup(ctx, fc.Object)
 	if whole == nil || fc.Parent == nil || fc.Parent.Index == nil {
 		return ctx
 	}
-	stored, _ := op.memo.LoadOrStore(batchKey{whole, fc.Field.Alias}, &narrowedBatch{})
-	batch, _ := stored.(*narrowedBatch)
-	batch.once.Do(func() {
+	// Rows share a batch only if they share the group of parents, and gqlgen hands one out only inside a context.
+	narrowed, _ := once(op, batchKey{whole, fc.Field.Alias}, func() (context.Context, error) {
 		parents := reflect.ValueOf(whole.Parents)
 		admitted := reflect.MakeSlice(parents.Type(), 0, parents.Len())
 		moved := map[int]int{}
@@ -47,9 +38,9 @@ func (op *operation) narrowBatch(ctx context.Context, f *field, fc *graphql.Fiel
 				}
 			}
 		}
-		batch.holder = graphql.WithBatchParents(context.Background(), fc.Object, admitted.Interface(), moved)
+		return graphql.WithBatchParents(context.Background(), fc.Object, admitted.Interface(), moved), nil
 	})
-	return overlay{ctx, batch.holder}
+	return overlay{ctx, narrowed}
 }
 
 // overlay is a context with the values of another laid over it.

@@ -9,6 +9,8 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 // denials gathers the fields that were withheld below the root, so that each selection is reported once.
@@ -75,10 +77,7 @@ func (d *denials) report(ctx context.Context, response *graphql.Response, quiet 
 		}
 	}
 	if quiet {
-		paths := make([]ast.Path, len(list))
-		for i, denied := range list {
-			paths[i] = slices.Concat(d.root, denied.field.Path())
-		}
+		paths := model.Map(list, func(denied denial) ast.Path { return slices.Concat(d.root, denied.field.Path()) })
 		slices.SortFunc(paths, comparePaths)
 		if response.Extensions == nil {
 			response.Extensions = map[string]any{}

@@ -26,8 +26,7 @@ type derivation struct {
 	rows []string
 }
 
-// passesDerived judges a field's rule where it reaches an input. To write the field, the viewer must be able to read it
-// on what the mutation names.
+// passesDerived lets the viewer write a field only if they may read it on what the mutation names.
 func (op *operation) passesDerived(ctx context.Context, r *directive, f *field, fc *graphql.FieldContext) (bool, error) {
 	if r.derived.searches {
 		return op.passesSearch(ctx, r)
@@ -222,8 +221,7 @@ func (t *objectType) accessType() (typ string) {
 	return typ
 }
 
-// rulesForAllRows returns, as derived ones, the rules that hide all of a type's rows or none. The row filter knows
-// nothing of them.
+// rulesForAllRows derives the rules that hide all of a type's rows or none, which the row filter does not apply.
 func (t *objectType) rulesForAllRows() (rules []directive) {
 	if t == nil {
 		return nil

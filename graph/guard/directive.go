@@ -2,13 +2,14 @@ package guard
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
 func position(p *ast.Position) source.Position {
@@ -33,7 +34,7 @@ func (c *compiler) read(directives ast.DirectiveList) []directive {
 		known := map[string][]string{can: {"op", "obj", "target"}, is: {"profile"}}[d.Name]
 		for _, arg := range d.Arguments {
 			if !slices.Contains(known, arg.Name) {
-				c.Addf(r.at, "@%s: %s", d.Name, suggest.Unknown("argument", arg.Name, known))
+				c.Addf(r.at, "@%s: %s", d.Name, source.Unknown("argument", arg.Name, known))
 			}
 		}
 		switch d.Name {
@@ -118,7 +119,7 @@ func parseTarget(policy *access.Policy, text string) (target, error) {
 	path, rest, hasAlternative := strings.Cut(path, "|")
 	t.argument = strings.Split(strings.TrimSpace(path), ".")
 	if slices.Contains(t.argument, "") {
-		return t, access.Errorf(access.BadUserInput, "the target %s names no argument", suggest.Quote(text))
+		return t, access.Errorf(access.BadUserInput, "the target %s names no argument", source.Quote(text))
 	}
 	if !hasAlternative {
 		return t, nil
@@ -147,11 +148,8 @@ func (c *compiler) checkArgumentPath(r directive, owner string, def *ast.FieldDe
 	for i, step := range r.target.argument {
 		found := here.ForName(step)
 		if found == nil {
-			var names []string
-			for _, f := range here {
-				names = append(names, f.Name)
-			}
-			c.Addf(r.at, "the target %q on %s.%s: %s", r.target, owner, def.Name, suggest.Unknown("argument", step, names))
+			names := model.Map(here, func(f *ast.FieldDefinition) string { return f.Name })
+			c.Addf(r.at, "the target %q on %s.%s: %s", r.target, owner, def.Name, source.Unknown("argument", step, names))
 			return
 		}
 		typ := c.schema.Types[found.Type.Name()]
@@ -160,4 +158,161 @@ func (c *compiler) checkArgumentPath(r directive, owner string, def *ast.FieldDe
 			c.Addf(r.at, "the target %q on %s.%s is a %s, which holds no id", r.target, owner, def.Name, typ.Name)
 		}
 	}
+}
+
+// The directives.
+const (
+	can      = "can"
+	is       = "is"
+	signedIn = "signedIn"
+	public   = "public"
+)
+
+// directive is one of ours, at the place in the schema where it stands. The manual calls it a rule of its type or field.
+type directive struct {
+	name       string
+	at         source.Position
+	permission string
+	profiles   []string
+	target     target
+	// implied is set where a field needs a viewer only because its rows do.
+	implied bool
+	// derived is set on a field's rule where it reaches an input that entgql makes from the field.
+	derived *derivation
+	// denial is made once, so that a field denied on every row costs no allocation.
+	denial error
+}
+
+// target is what a @can is judged on. With neither fixed nor argument it is the object at hand.
+type target struct {
+	fixed    access.Ref
+	argument []string
+	// bareType is set when the argument holds an id and not a ref.
+	bareType string
+	// otherwise is the target if this argument is not set.
+	otherwise *target
+}
+
+// alternatives lists the target and those that stand in for it.
+func (t target) alternatives() []target {
+	if t.otherwise == nil {
+		return []target{t}
+	}
+	return append([]target{t}, t.otherwise.alternatives()...)
+}
+
+func (r directive) onObject() bool {
+	return r.name == can && r.target.fixed == "" && r.target.argument == nil && r.derived == nil
+}
+
+func (r directive) canDeny() bool { return r.name != public }
+
+func (t target) String() string {
+	if t.argument == nil {
+		return string(t.fixed)
+	}
+	text := "$" + strings.Join(t.argument, ".")
+	if t.bareType != "" {
+		text = t.bareType + ":" + text
+	}
+	if t.otherwise != nil {
+		text += " | " + t.otherwise.String()
+	}
+	return text
+}
+
+// String writes the rule as a directive, with a root field's target spelled out.
+func (r directive) String() string {
+	switch r.name {
+	case can:
+		obj, op, _ := strings.Cut(r.permission, ".")
+		text := "@can(op: " + strconv.Quote(op) + ", obj: " + strconv.Quote(obj)
+		if r.target.String() != "" {
+			text += ", target: " + strconv.Quote(r.target.String())
+		}
+		return text + ")"
+	case is:
+		return `@is(profile: ["` + strings.Join(r.profiles, `", "`) + `"])`
+	}
+	return "@" + r.name
+}
+
+// ownPermissions lists the permissions that rules ask on the object at hand.
+func ownPermissions(rules []directive) []string {
+	var permissions []string
+	for _, r := range rules {
+		if r.onObject() && !slices.Contains(permissions, r.permission) {
+			permissions = append(permissions, r.permission)
+		}
+	}
+	return permissions
+}
+
+// objectType is a concrete type, with the rules of its interfaces merged in.
+type objectType struct {
+	def *ast.Definition
+	// root is the operation whose root this type is, if any.
+	root  ast.Operation
+	rules []directive
+	// fields holds only those that need the guard.
+	fields map[string]*field
+	// asked is every permission that the type or one of its fields asks on the object.
+	asked []string
+	// node is set on an edge, which is hidden when its node is.
+	node *result
+}
+
+// field is a field of a concrete type.
+type field struct {
+	def   *ast.FieldDefinition
+	owner *objectType
+	// rules are its own, its interfaces', and those of its result type that need no row.
+	rules []directive
+	// bits is ownBits.
+	bits uint64
+	// arguments holds those that have a rule at any depth.
+	arguments inputType
+	// decodedByApp names the arguments that gqlgen decodes with the app's own code, if this field is below the root
+	// and can be denied.
+	decodedByApp []string
+	// result is nil if nothing that the field returns can be hidden.
+	result *result
+	// rows is the concrete type that the field returns, through any list or connection.
+	rows *objectType
+}
+
+// result is what a field can return: one concrete type, or several by name.
+type result struct {
+	concrete *objectType
+	possible map[string]*objectType
+}
+
+// inputType holds the guarded fields of an input type, values of an enum, or arguments of a field.
+type inputType map[string]*input
+
+type input struct {
+	typ *ast.Type
+	// fallback is the default of an input field.
+	fallback *ast.Value
+	rules    []directive
+}
+
+func isEdge(def *ast.Definition) bool {
+	return def.Kind == ast.Object && strings.HasSuffix(def.Name, "Edge") &&
+		def.Fields.ForName("node") != nil && def.Fields.ForName("cursor") != nil
+}
+
+// nodeOf returns the type that a connection or an edge carries, and any other type itself.
+func nodeOf(schema *ast.Schema, def *ast.Definition) *ast.Definition {
+	if def.Kind == ast.Object && strings.HasSuffix(def.Name, "Connection") && def.Fields.ForName("pageInfo") != nil {
+		if edges := def.Fields.ForName("edges"); edges != nil && isEdge(schema.Types[edges.Type.Name()]) {
+			def = schema.Types[edges.Type.Name()]
+		} else if nodes := def.Fields.ForName("nodes"); nodes != nil {
+			return schema.Types[nodes.Type.Name()]
+		}
+	}
+	if isEdge(def) {
+		return schema.Types[def.Fields.ForName("node").Type.Name()]
+	}
+	return def
 }

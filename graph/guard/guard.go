@@ -57,7 +57,8 @@ var _ interface {
 	graphql.OperationInterceptor
 } = (*Guard)(nil)
 
-// New compiles a schema's directives. The error lists every fault with its file and line.
+// New compiles a schema's directives. The error lists every fault with its file and line. An app calls Canis.Guard
+// instead, which adds the limits on operations.
 func New(schema *ast.Schema, policy *access.Policy) (*Guard, error) {
 	c := compiler{Guard: &Guard{schema: schema, policy: policy}}
 	c.compile()

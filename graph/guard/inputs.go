@@ -4,7 +4,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -162,11 +161,8 @@ func (op *operation) sharedSearches(f *field, fc *graphql.FieldContext) []*direc
 	if op.stream != nil {
 		root = op.stream.fc
 	}
-	stored, _ := op.memo.LoadOrStore(searchesKey{root}, sync.OnceValue(func() map[responseKey][]*directive {
-		return op.searchesIn(root.Field.Selections)
-	}))
-	searches, _ := stored.(func() map[responseKey][]*directive)
-	return searches()[responseKey{f, fc.Field.Alias}]
+	searches, _ := once(op, searchesKey{root}, func() (map[responseKey][]*directive, error) { return op.searchesIn(root.Field.Selections), nil })
+	return searches[responseKey{f, fc.Field.Alias}]
 }
 
 func (op *operation) searchesIn(selections ast.SelectionSet) map[responseKey][]*directive {

@@ -23,7 +23,7 @@ type operation struct {
 	*Guard
 	viewer    *request.Viewer
 	variables map[string]any
-	mutation  bool
+	kind      ast.Operation
 	inner     graphql.FieldMiddleware
 	innerRoot graphql.RootFieldMiddleware
 	// decoded is nil unless the operation has its own copy of the document.
@@ -32,10 +32,10 @@ type operation struct {
 	stream  *stream
 	// typeInferred is set once an object's GraphQL type has been told from its Go value.
 	typeInferred atomic.Bool
-	// memo holds what is worked out once for an operation or an event, each kind under its own type of key.
+	// memo is for the function once.
 	memo sync.Map
-	// passed is nil unless this is a query: a mutation can move a row.
-	passed      *passed
+	// passed is about the latest list.
+	passed      atomic.Pointer[passedList]
 	transaction sync.Mutex
 }
 
@@ -54,7 +54,7 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 	}
 	oc := graphql.GetOperationContext(ctx)
 	op := &operation{
-		Guard: g, variables: oc.Variables, mutation: oc.Operation.Operation == ast.Mutation,
+		Guard: g, variables: oc.Variables, kind: oc.Operation.Operation,
 		inner: oc.ResolverMiddleware, innerRoot: oc.RootResolverMiddleware,
 	}
 	// Operations on a websocket share its context, but never their permissions, nor a check of credentials.
@@ -68,7 +68,7 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 	}
 	// Set here, the guard is outside every other middleware and costs no closure for each field.
 	oc.RootResolverMiddleware, oc.ResolverMiddleware = op.resolveRoot, op.resolve
-	if op.mutation {
+	if op.kind == ast.Mutation {
 		oc.ResolverMiddleware = op.resolveLocked
 	}
 	respond := next(ctx)
@@ -89,7 +89,7 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 
 // begin makes the checks that come before any field.
 func (op *operation) begin(ctx context.Context, oc *graphql.OperationContext) *gqlerror.Error {
-	if oc.Operation.Operation == ast.Subscription {
+	if op.kind == ast.Subscription {
 		op.viewer.Request.End()
 	}
 	if verify := op.viewer.Verify; verify != nil && oc.Headers.Get("Upgrade") != "" {
@@ -101,13 +101,11 @@ func (op *operation) begin(ctx context.Context, oc *graphql.OperationContext) *g
 		return reply.Error(ctx, err)
 	}
 	op.copyDocument(oc)
-	switch oc.Operation.Operation {
-	case ast.Query:
-		op.passed = &passed{}
-		op.removeDeniedArguments(ctx)
-	case ast.Subscription:
+	if op.kind == ast.Subscription {
 		return op.admitSubscription(ctx, oc)
-	case ast.Mutation:
+	}
+	if op.kind == ast.Query {
+		op.removeDeniedArguments(ctx)
 	}
 	return nil
 }
@@ -154,7 +152,7 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 		if err := op.admitResolving(ctx, f, fc); err != nil {
 			return nil, op.withhold(ctx, f, fc, err)
 		}
-		if op.mutation && f.owner.root == "" {
+		if op.kind == ast.Mutation && f.owner.root == "" {
 			ctx = op.withChecked(ctx, f, fc, op.parentOf(fc))
 		}
 		if fc.IsResolver && len(f.owner.asked) > 0 {
@@ -193,8 +191,7 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 	return value, nil
 }
 
-// findsNothing reports whether an error only says that an edge, or node, leads to a row that is missing or that the
-// row filter has hidden.
+// findsNothing reports whether an error only says that an edge, or node, leads to a missing or hidden row.
 func (f *field) findsNothing(err error) bool {
 	return f != nil && f.result != nil && !f.def.Type.NonNull && f.def.Type.Elem == nil &&
 		(f.owner.root == "" || f.owner.root == ast.Query && f.def.Name == "node") && access.CodeOf(err) == access.NotFound
@@ -221,13 +218,13 @@ func (op *operation) parentOf(fc *graphql.FieldContext) any {
 
 // admitResolving is admit for the field that is being resolved.
 func (op *operation) admitResolving(ctx context.Context, f *field, fc *graphql.FieldContext) error {
-	if f.owner.root != "" && ctx.Value(admittedKey{}) == fc.Field.Field {
-		return nil
-	}
 	if d := op.decoded[fc.Field.Field]; d != nil && d.denials != nil {
 		return d.denials[f]
 	}
-	return op.admitOnce(ctx, f, fc)
+	if op.hasPassed(ctx, f, fc.Parent) || f.owner.root != "" && ctx.Value(admittedKey{}) == fc.Field.Field {
+		return nil
+	}
+	return op.admit(ctx, f, fc, op.parentOf(fc))
 }
 
 // admit checks all that must pass before a field's resolver runs.
@@ -328,4 +325,11 @@ func (op *operation) confirmType(fc *graphql.FieldContext) error {
 		return fmt.Errorf("guard: a %s was judged as a %s: give its Go type the method GraphQLType", fc.Object, judged)
 	}
 	return nil
+}
+
+// once computes a value at most once for an operation, or for an event. Each kind of value has its own type of key.
+func once[K comparable, V any](op *operation, key K, compute func() (V, error)) (V, error) {
+	stored, _ := op.memo.LoadOrStore(key, sync.OnceValues(compute))
+	value, _ := stored.(func() (V, error))
+	return value()
 }

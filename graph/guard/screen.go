@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
@@ -140,6 +141,72 @@ func yieldRows(typ *ast.Type, value reflect.Value, yield func(any) bool) bool {
 	list := reflect.Indirect(value)
 	for i := 0; list.IsValid() && i < list.Len(); i++ {
 		if !yieldRows(typ.Elem, list.Index(i), yield) {
+			return false
+		}
+	}
+	return true
+}
+
+// passedList says which permissions every row of a list has passed, so that the rows' fields need not be judged one by
+// one. It only ever repeats a yes, for the same rows and the same permissions.
+type passedList struct {
+	field *graphql.FieldContext
+	held  *access.Permissions
+	// bits are indices into the asked of the rows' type.
+	bits uint64
+}
+
+// ownBits is what a field needs in the terms of passedList; 0 if any of its rules depends on more than the row.
+func (f *field) ownBits() (bits uint64) {
+	for _, r := range f.rules {
+		i := slices.Index(f.owner.asked, r.permission)
+		if !r.onObject() || i < 0 || i >= 64 || len(f.arguments) > 0 {
+			return 0
+		}
+		bits |= 1 << i
+	}
+	return bits
+}
+
+// hasPassed reports whether the list that a field's row is in has passed the field's rules.
+func (op *operation) hasPassed(ctx context.Context, f *field, row *graphql.FieldContext) bool {
+	list := op.passed.Load()
+	if list == nil || f.bits == 0 || list.bits&f.bits != f.bits || row == nil || row.Index == nil || row.Parent != list.field {
+		return false
+	}
+	held, err := op.viewer.Permissions(ctx)
+	return err == nil && held == list.held
+}
+
+// passList notes what all the rows of a screened list pass. It is for queries alone: a mutation can move a row.
+func (op *operation) passList(ctx context.Context, f *field, fc *graphql.FieldContext, screened any) {
+	t, list := f.result.concrete, reflect.ValueOf(screened)
+	if op.kind != ast.Query || t == nil || list.Kind() != reflect.Slice || f.def.Type.Elem == nil || f.def.Type.Elem.Elem != nil {
+		return
+	}
+	held, err := op.viewer.Permissions(ctx)
+	if err != nil || len(t.asked) == 0 {
+		return
+	}
+	var bits uint64
+	for bit, permission := range t.asked[:min(len(t.asked), 64)] {
+		// Screening has judged every row by the type's own rules.
+		judged := slices.ContainsFunc(t.rules, func(r directive) bool { return r.onObject() && r.permission == permission })
+		if judged || op.allCan(ctx, permission, rowsIn(f.def.Type, list)) {
+			bits |= 1 << bit
+		}
+	}
+	op.passed.Store(&passedList{fc, held, bits})
+}
+
+// allCan is false after any fault, which comes up again when the row's field is judged.
+func (op *operation) allCan(ctx context.Context, permission string, rows iter.Seq[any]) bool {
+	for row := range rows {
+		if !concrete(row).IsValid() {
+			continue
+		}
+		path, _ := pathOf(row)
+		if allowed, err := op.viewer.Can(ctx, permission, path); err != nil || !allowed {
 			return false
 		}
 	}

@@ -12,8 +12,7 @@ import (
 	"github.com/canis-graphql/canis/internal/request/reply"
 )
 
-// stream stands between a subscription's resolver and gqlgen, and passes on one event at a time, each judged by the
-// permissions of that moment.
+// stream passes a subscription's events on to gqlgen, each judged by the permissions of that moment.
 type stream struct {
 	field    *field
 	fc       *graphql.FieldContext
@@ -38,8 +37,7 @@ func (op *operation) subscribe(ctx context.Context, f *field, fc *graphql.FieldC
 	return to.Convert(from.Type()).Interface(), nil
 }
 
-// awaitEvent readies the next event that the viewer may see. When there will be none, it may give a last response
-// that says why.
+// awaitEvent readies the next event that the viewer may see. If there will be none, last may say why.
 func (op *operation) awaitEvent(ctx context.Context) (more bool, last *graphql.Response) {
 	s := op.stream
 	for !s.ended {

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/canis-graphql/canis/graph/internal/paging"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 // Ref is an object by its ref alone.
@@ -26,20 +27,12 @@ type RefConnection paging.Page
 
 // Nodes resolves RefConnection.nodes.
 func (c *RefConnection) Nodes() []Ref {
-	nodes := make([]Ref, len(c.Keys))
-	for i, key := range c.Keys {
-		nodes[i].ID = key
-	}
-	return nodes
+	return model.Map(c.Keys, func(key string) Ref { return Ref{key} })
 }
 
 // Edges resolves RefConnection.edges.
 func (c *RefConnection) Edges() []RefEdge {
-	edges := make([]RefEdge, len(c.Keys))
-	for i, key := range c.Keys {
-		edges[i] = RefEdge{paging.Cursor(key), Ref{key}}
-	}
-	return edges
+	return model.Map(c.Keys, func(key string) RefEdge { return RefEdge{paging.Cursor(key), Ref{key}} })
 }
 
 // PageInfo resolves RefConnection.pageInfo.

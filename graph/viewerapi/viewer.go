@@ -3,15 +3,19 @@
 package viewerapi
 
 import (
+	"cmp"
 	"context"
 	_ "embed"
 	"fmt"
+	"slices"
+	"time"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/graph/internal/paging"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 )
@@ -106,14 +110,108 @@ func (v *Viewer) Can(ctx context.Context, anyOf []string, target string) (bool, 
 
 // Objects resolves Viewer.objects. gqlgen binds arguments by name, and "type" is a keyword.
 func (v *Viewer) Objects(ctx context.Context, anyOf []string, Type string, within *string, first *int, after *string) (*RefConnection, error) {
-	question := engine.Question{AnyOf: anyOf, Type: Type, Target: string(access.Site)}
-	if within != nil {
-		question.Target = *within
-	}
+	question := engine.Question{AnyOf: anyOf, Type: Type, Target: *cmp.Or(within, new(string(access.Site)))}
 	listing, err := request.Engine(ctx).ObjectsOf(v.held, question)
 	if err != nil {
 		return nil, err
 	}
 	page, err := paging.One(ctx, listing, first, after)
 	return new(RefConnection(page)), err
+}
+
+const retryAfter = 500 * time.Millisecond
+
+// AccessChanged resolves Subscription.accessChanged.
+func AccessChanged(ctx context.Context) (<-chan *Viewer, error) {
+	last, err := Current(ctx)
+	if last == nil {
+		return nil, err
+	}
+	events := make(chan *Viewer)
+	changes := request.Engine(ctx).Watcher.Changes(ctx)
+	own := request.ViewerOf(ctx).Fork()
+	go func() {
+		defer close(events)
+		for until := last.held.Until(); ; {
+			select {
+			case <-ctx.Done():
+				return
+			case <-changes:
+			case <-engine.SignalAt(until):
+			}
+			own.Reset()
+			held, err := own.Permissions(ctx)
+			// A lost profile goes out as an event: the guard meets that error too, and ends the stream with it. After any
+			// other error the guard might succeed, and the viewer would be told that they hold nothing.
+			if err != nil && access.CodeOf(err) != access.Forbidden {
+				until = time.Now().Add(retryAfter)
+				continue
+			}
+			until = held.Until()
+			if err == nil && held.Equal(last.held) {
+				continue
+			}
+			last = &Viewer{ID: last.ID, held: held}
+			select {
+			case <-ctx.Done():
+				return
+			case events <- last:
+			}
+		}
+	}()
+	return events, nil
+}
+
+// Permissions is what the viewer holds, as maps of the site, of organizations and of teams.
+type Permissions struct{ held *access.Permissions }
+
+// ScopedPermissions is what the viewer holds on one organization or team.
+type ScopedPermissions struct {
+	Target      string
+	Permissions []string
+}
+
+// Site resolves Permissions.site.
+func (p *Permissions) Site() []string { return p.held.On(access.PathOf(access.Site)) }
+
+// Anywhere resolves Permissions.anywhere.
+func (p *Permissions) Anywhere() []string { return p.held.On(access.PathOf(access.Anywhere)) }
+
+// Organizations resolves Permissions.organizations.
+func (p *Permissions) Organizations(ctx context.Context) ([]ScopedPermissions, error) {
+	return p.reached(ctx, access.Organization)
+}
+
+// Teams resolves Permissions.teams.
+func (p *Permissions) Teams(ctx context.Context) ([]ScopedPermissions, error) {
+	return p.reached(ctx, access.Team)
+}
+
+// reached leaves out an object on which the viewer holds nothing of use, whose id is not theirs to know.
+func (p *Permissions) reached(ctx context.Context, typ string) ([]ScopedPermissions, error) {
+	relevant, err := policyOf(ctx).MayHold("", typ)
+	if err != nil {
+		return nil, err
+	}
+	places := rule.For(p.held, relevant...).Places()
+	belowSite := rule.Under(slices.DeleteFunc(slices.Clone(places), func(place access.Ref) bool { return place == access.Site })...)
+	refs, err := request.Engine(ctx).Store.Passing(typ, belowSite).Refs(ctx)
+	if err != nil {
+		return nil, err
+	}
+	paths, err := request.ViewerOf(ctx).Locate(ctx, refs)
+	return model.Map(refs, func(ref access.Ref) ScopedPermissions { return ScopedPermissions{string(ref), p.held.On(paths[ref])} }), err
+}
+
+// Organization resolves Permissions.organization.
+func (p *Permissions) Organization(ctx context.Context, id string) ([]string, error) {
+	ref, err := policyOf(ctx).ParseObject(id)
+	if err != nil {
+		return nil, fmt.Errorf("id: %w", err)
+	}
+	if ref.Type() != access.Organization {
+		return nil, access.Errorf(access.BadUserInput, "id: %s is not an organization", ref)
+	}
+	path, err := request.ViewerOf(ctx).Path(ctx, ref)
+	return p.held.On(path), err
 }

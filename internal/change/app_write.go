@@ -79,8 +79,7 @@ func (w *AppWrite) Before(ctx context.Context, plan Plan) (err error) {
 	return err
 }
 
-// After reads those rows again, with the ones that were created. It refuses the write, or brings grants and records
-// in line with it.
+// After reads those rows again, with the new ones. It refuses the write, or brings grants and records in line.
 func (w *AppWrite) After(ctx context.Context, created []access.Ref) (err error) {
 	w.created = created
 	w.after, err = w.store.AppRows(ctx, slices.Concat(w.Watched, w.created))
@@ -109,11 +108,9 @@ func (w *AppWrite) End(ctx context.Context, cause error) error {
 }
 
 func (w *AppWrite) giveCreatorRoles(ctx context.Context) error {
-	objects := make([]At[NewObject], len(w.created))
-	for i, ref := range w.created {
-		objects[i].Record.ID = ref
-	}
-	return w.grantCreators(ctx, objects)
+	return w.grantCreators(ctx, model.Map(w.created, func(ref access.Ref) At[NewObject] {
+		return At[NewObject]{Record: NewObject{Object: Object{ID: ref}}}
+	}))
 }
 
 func (w *AppWrite) compare() {
@@ -190,10 +187,7 @@ func (w *AppWrite) requireCreating(ctx context.Context) error {
 		}
 		return parent
 	}
-	anchors := make([]access.Ref, len(placed))
-	for i, ref := range placed {
-		anchors[i] = anchor(ref)
-	}
+	anchors := model.Map(placed, anchor)
 	paths, err := w.engine.Locate(ctx, anchors)
 	if err != nil {
 		return err

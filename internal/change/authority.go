@@ -170,8 +170,7 @@ func (c *Change) requireRevoking(ctx context.Context, facts grantFacts, g model.
 	return c.concealRole(ctx, facts, g, c.requireGift(ctx, facts, g))
 }
 
-// requireNaming checks that the actor may name a subject: one that they may read, or a member of the target's
-// organization.
+// requireNaming lets the actor name a subject that they may read, or a member of the target's organization.
 func (c *Change) requireNaming(ctx context.Context, facts grantFacts, subject, target access.Ref) error {
 	held, err := c.held(ctx)
 	if err != nil {

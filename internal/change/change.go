@@ -79,7 +79,6 @@ type Outcome struct {
 	Entries []model.AuditEntry
 }
 
-// Changed reports whether anything changed.
 func (o Outcome) Changed() bool { return len(o.Actions) > 0 }
 
 // AsViewer is Do on the context's site, as its viewer.

@@ -214,7 +214,7 @@ func (c *Change) checkRoleOfHolders(ctx context.Context, facts grantFacts, gift 
 
 // RemoveMember revokes all of a user's grants on an organization and below it, and withdraws their invitations there.
 func (c *Change) RemoveMember(ctx context.Context, organization, user access.Ref) error {
-	if err := cmp.Or(c.checkKind("organization", access.Organization, organization), c.checkKind("user", access.User, user)); err != nil {
+	if err := cmp.Or(CheckKind(c.policy, "organization", access.Organization, organization), CheckKind(c.policy, "user", access.User, user)); err != nil {
 		return err
 	}
 	if _, err := c.requireOn(ctx, "organization", "grant.delete", organization); err != nil {

@@ -13,7 +13,6 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
 // Records are the contents of a data file, in any order.
@@ -33,7 +32,6 @@ type Records struct {
 	Progress func(done int)
 }
 
-// Len is the number of records.
 func (r *Records) Len() int { return len(r.Objects) + len(r.Roles) + len(r.Grants) }
 
 // Import makes the site hold the records. Its error lists every fault.
@@ -58,7 +56,8 @@ func (c *Change) Import(ctx context.Context, file *Records) error {
 	unwritten := map[access.Ref]bool{}
 	grants := file.Grants
 	if file.ByEmail {
-		if grants, err = c.resolveEmails(ctx, grants, unwritten, &faults); err != nil {
+		grants, err = c.resolveEmails(ctx, grants, unwritten, &faults)
+		if err != nil {
 			return err
 		}
 	}
@@ -120,7 +119,7 @@ func (c *Change) resolveEmails(
 		}
 		user, known := users[model.EmailKey(model.TrimEmail(string(address)))]
 		if !known {
-			faults.Check(g.Position, access.Errorf(access.NotFound, "subject: no user has the email address %s", suggest.Quote(address)))
+			faults.Check(g.Position, access.Errorf(access.NotFound, "subject: no user has the email address %s", source.Quote(address)))
 			user = access.User + ":" + address
 			unwritten[user] = true
 		}
@@ -155,14 +154,11 @@ func (c *Change) suggestObjects(ctx context.Context, faults source.Faults) error
 			if err != nil {
 				return err
 			}
-			ofType[typ] = []string{}
-			for _, ref := range refs {
-				ofType[typ] = append(ofType[typ], string(ref))
-			}
+			ofType[typ] = model.Map(refs, func(ref access.Ref) string { return string(ref) })
 		}
 		if nearest[missing.ref] == "" && comparisons > 0 {
 			comparisons -= len(ofType[typ])
-			nearest[missing.ref] = suggest.Nearest(string(missing.ref), ofType[typ])
+			nearest[missing.ref] = source.Nearest(string(missing.ref), ofType[typ])
 		}
 		switch name := nearest[missing.ref]; {
 		case name == "":

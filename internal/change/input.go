@@ -13,7 +13,6 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
 const (
@@ -63,7 +62,7 @@ func checkText(name, text string, longest int) error {
 	case utf8.RuneCountInString(text) > longest:
 		return invalid("%s: it is longer than the limit of %d characters", name, longest)
 	case !utf8.ValidString(text) || strings.ContainsFunc(text, forbidden):
-		return invalid("%s: %s must be UTF-8 with no control character", name, suggest.Quote(text))
+		return invalid("%s: %s must be UTF-8 with no control character", name, source.Quote(text))
 	}
 	return nil
 }
@@ -73,7 +72,7 @@ func checkEmail(address string) error {
 		return err
 	}
 	if parsed, err := mail.ParseAddress(address); err != nil || parsed.Address != address {
-		return invalid("email: %s is not an address such as ana@example.com", suggest.Quote(address))
+		return invalid("email: %s is not an address such as ana@example.com", source.Quote(address))
 	}
 	return nil
 }

@@ -95,23 +95,16 @@ func (c *Change) withdrawWhere(ctx context.Context, query store.InvitationQuery)
 
 var errNoInvitation = access.Errorf(access.NotFound, "id: there is no such invitation, or it has lapsed")
 
-func (c *Change) pendingInvitation(ctx context.Context, id string) (model.Invitation, error) {
+// WithdrawInvitation is open to the inviter, and to whoever has grant.delete on the target.
+func (c *Change) WithdrawInvitation(ctx context.Context, id string) error {
 	if !model.IsID(id) {
-		return model.Invitation{}, errNoInvitation
+		return errNoInvitation
 	}
 	found, err := c.store.Invitations(ctx, store.InvitationQuery{IDs: []string{id}})
 	if err != nil || len(found) == 0 {
-		return model.Invitation{}, cmp.Or(err, errNoInvitation)
+		return cmp.Or(err, errNoInvitation)
 	}
-	return found[0], nil
-}
-
-// WithdrawInvitation is open to the inviter, and to whoever has grant.delete on the target.
-func (c *Change) WithdrawInvitation(ctx context.Context, id string) error {
-	invitation, err := c.pendingInvitation(ctx, id)
-	if err != nil {
-		return err
-	}
+	invitation := found[0]
 	if invitation.Inviter != c.actor.Subject {
 		_, err = c.requireOn(ctx, "id", "grant.delete", invitation.Target)
 	}
@@ -127,23 +120,16 @@ func (c *Change) WithdrawInvitation(ctx context.Context, id string) error {
 	return c.endInvitations(ctx, model.InvitationWithdrawn, invitation)
 }
 
-// received finds an invitation to the actor's address.
+// received finds a pending invitation that the actor can answer.
 func (c *Change) received(ctx context.Context, id string) (model.Invitation, error) {
-	invitation, err := c.pendingInvitation(ctx, id)
-	if err != nil {
-		return invitation, err
+	invitations, err := c.store.InvitationsTo(ctx, c.actor.Subject)
+	i := slices.IndexFunc(invitations, func(invitation model.Invitation) bool { return invitation.ID == id })
+	if err != nil || i < 0 {
+		return model.Invitation{}, cmp.Or(err, errNoInvitation)
 	}
-	users, err := c.store.UsersByEmail(ctx, invitation.Email)
-	if err != nil {
-		return invitation, err
-	}
-	if addressee, ok := users[model.EmailKey(invitation.Email)]; !ok || addressee != c.actor.Subject {
-		return invitation, errNoInvitation
-	}
-	return invitation, nil
+	return invitations[i], nil
 }
 
-// DeclineInvitation ends an invitation to the actor.
 func (c *Change) DeclineInvitation(ctx context.Context, id string) error {
 	invitation, err := c.received(ctx, id)
 	if err != nil {

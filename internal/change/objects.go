@@ -23,31 +23,20 @@ func KindOf(policy *access.Policy, ref access.Ref) string {
 	return Resource
 }
 
-// checkKind refuses a ref of another kind than the call is for, which its guard may have judged by the wrong rule.
-func (c *Change) checkKind(argument, kind string, ref access.Ref) error {
-	if _, err := c.policy.ParseObject(string(ref)); err != nil {
+// CheckKind refuses a ref of another kind than a call is for, which its guard may have judged by the wrong rule.
+func CheckKind(policy *access.Policy, argument, kind string, ref access.Ref) error {
+	if _, err := policy.ParseObject(string(ref)); err != nil {
 		return inArgument(argument, err)
 	}
-	if KindOf(c.policy, ref) != kind {
+	if KindOf(policy, ref) != kind {
 		return invalid("%s: %s is not a ref of the kind %s", argument, ref, kind)
 	}
 	return nil
 }
 
-func (c *Change) existing(ctx context.Context, argument, kind string, ref access.Ref) (model.Object, error) {
-	if err := c.checkKind(argument, kind, ref); err != nil {
-		return model.Object{}, err
-	}
-	found, err := c.store.Objects(ctx, ref)
-	if object, ok := found[ref]; ok || err != nil {
-		return object, err
-	}
-	return model.Object{}, inArgument(argument, notFound(ref))
-}
-
 // requireOnObject finds the object in the argument id, and checks a permission on it.
 func (c *Change) requireOnObject(ctx context.Context, kind, permission string, ref access.Ref) error {
-	if err := c.checkKind("id", kind, ref); err != nil {
+	if err := CheckKind(c.policy, "id", kind, ref); err != nil {
 		return err
 	}
 	_, err := c.requireOn(ctx, "id", permission, ref)
@@ -81,7 +70,6 @@ func (c *Change) save(ctx context.Context, items ...At[Object]) error {
 	return faults.Err()
 }
 
-// NewObject is an object to create.
 type NewObject struct {
 	Object
 	// Creator gets the type's creator role; "" stands for the actor.
@@ -93,7 +81,7 @@ func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObjec
 	items, fresh := make([]At[Object], len(objects)), make(map[access.Ref]bool, len(objects))
 	var refs []access.Ref
 	for i, o := range objects {
-		if err := cmp.Or(c.checkKind("id", kind, o.Record.ID), c.checkObject(o.Record.Object), c.refuseAppRows(o.Record.ID)); err != nil {
+		if err := cmp.Or(CheckKind(c.policy, "id", kind, o.Record.ID), c.checkObject(o.Record.Object), c.refuseAppRows(o.Record.ID)); err != nil {
 			return at(o.Position, err)
 		}
 		// Only those who may create something can learn that an id is taken, or that it is free.
@@ -135,40 +123,30 @@ func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObjec
 
 // grantCreators gives the creator roles, which are the policy's choice: the actor need not hold them.
 func (c *Change) grantCreators(ctx context.Context, objects []At[NewObject]) error {
-	if err := c.requireNamingCreators(ctx, objects); err != nil {
-		return err
-	}
-	var grants []At[model.Grant]
+	var grants, named []At[model.Grant]
 	for _, o := range objects {
-		creator := cmp.Or(o.Record.Creator, c.actor.Subject)
-		if typ, _ := c.policy.Type(o.Record.ID.Type()); typ.Creator != "" && creator != "" {
-			grants = append(grants, At[model.Grant]{o.Position, model.Grant{Subject: creator, Role: typ.Creator, Target: o.Record.ID}})
+		typ, _ := c.policy.Type(o.Record.ID.Type())
+		grant := At[model.Grant]{o.Position, model.Grant{Subject: cmp.Or(o.Record.Creator, c.actor.Subject), Role: typ.Creator, Target: o.Record.ID}}
+		if o.Record.Creator != "" {
+			named = append(named, grant)
+		}
+		if typ.Creator != "" && grant.Record.Subject != "" {
+			grants = append(grants, grant)
 		}
 	}
-	return c.saveGrants(ctx, grants)
-}
-
-func (c *Change) requireNamingCreators(ctx context.Context, objects []At[NewObject]) error {
-	objects = slices.DeleteFunc(slices.Clone(objects), func(o At[NewObject]) bool { return o.Record.Creator == "" })
-	var creators, ids []access.Ref
-	for _, o := range objects {
-		if _, err := c.policy.ParseObject(string(o.Record.Creator)); err != nil {
-			return at(o.Position, inArgument("creator", err))
-		}
-		creators = append(creators, o.Record.Creator)
-		ids = append(ids, o.Record.ID)
-	}
-	paths, err := c.engine.Locate(ctx, model.Distinct(slices.Concat(creators, ids)))
+	facts, err := c.checkAndLoadFacts(ctx, named, func(g model.Grant) error {
+		_, err := c.policy.ParseObject(string(g.Subject))
+		return inArgument("creator", err)
+	})
 	if err != nil {
 		return err
 	}
-	facts := grantFacts{paths: paths, naming: c.engine.Naming(ctx, c.actor.Subject, creators)}
-	for _, o := range objects {
-		if err := c.requireNaming(ctx, facts, o.Record.Creator, o.Record.ID); err != nil {
-			return at(o.Position, inArgument("creator", err))
+	for _, g := range named {
+		if err := c.requireNaming(ctx, facts, g.Record.Subject, g.Record.Target); err != nil {
+			return at(g.Position, inArgument("creator", err))
 		}
 	}
-	return nil
+	return c.saveGrants(ctx, grants)
 }
 
 // at says where in the input an error arose.
@@ -179,7 +157,6 @@ func at(position source.Position, err error) error {
 	return inArgument(position.String(), err)
 }
 
-// Update changes an object's details.
 func (c *Change) Update(ctx context.Context, kind string, id access.Ref, details Details) error {
 	if err := c.requireOnObject(ctx, kind, kind+".update", id); err != nil {
 		return err
@@ -226,7 +203,6 @@ func (c *Change) SwitchProfile(ctx context.Context, profile string) error {
 	return c.save(ctx, At[Object]{Record: Object{ID: c.actor.Subject, Details: &Details{Profile: &profile}}})
 }
 
-// RequireEmpty refuses a site that has any object.
 func (c *Change) RequireEmpty(ctx context.Context) error {
 	empty, err := c.store.Empty(ctx)
 	if err != nil || empty {

@@ -19,12 +19,15 @@ const grantCreate = "grant.create"
 
 // ownerWatch is what was true before a change took anything away.
 type ownerWatch struct {
-	// hadOwner has each organization, or the site, that the change could affect.
-	hadOwner map[access.Ref]bool
-	// known has those of them whose ids the actor could know.
-	known map[access.Ref]bool
+	// before has each organization, or the site, that the change could affect.
+	before map[access.Ref]ownership
 	// actorHeld is set with the first of those.
 	actorHeld *access.Permissions
+}
+
+type ownership struct {
+	path     access.Path
+	hasOwner bool
 }
 
 // watchOwners is called before some grants are deleted or weakened. Where a grant gives membership, all that its
@@ -33,7 +36,7 @@ func (c *Change) watchOwners(ctx context.Context, grants []model.Grant, places [
 	if c.actor.system {
 		return nil
 	}
-	judged, err := c.ownerGrants(ctx, grants)
+	judged, err := c.judgeLasting(ctx, grants)
 	if err != nil {
 		return err
 	}
@@ -43,7 +46,7 @@ func (c *Change) watchOwners(ctx context.Context, grants []model.Grant, places [
 			members = append(members, grant.Subject)
 		}
 	}
-	throughTeams, err := c.ownerGrantsOfTeams(ctx, model.Distinct(members))
+	throughTeams, err := c.judgeTeamGrants(ctx, model.Distinct(members))
 	if err != nil {
 		return err
 	}
@@ -55,7 +58,8 @@ func (c *Change) watchOwners(ctx context.Context, grants []model.Grant, places [
 
 // watchOwnersOfRole is called before a role loses some permissions.
 func (c *Change) watchOwnersOfRole(ctx context.Context, key string, lost []string) error {
-	if c.actor.system || !slices.ContainsFunc(lost, makesOwners) {
+	others := without(lost, []string{grantCreate, access.Escalation, access.Membership})
+	if c.actor.system || len(others) == len(lost) {
 		return nil
 	}
 	grants, err := c.store.GrantsOf(ctx, key)
@@ -80,7 +84,7 @@ func (c *Change) watchOwnersBelow(ctx context.Context, moving []access.Ref) erro
 	if err != nil {
 		return err
 	}
-	judged, err := c.ownerGrantsOfTeams(ctx, model.ObjectsOf(refs, access.Team))
+	judged, err := c.judgeTeamGrants(ctx, model.ObjectsOf(refs, access.Team))
 	if err != nil {
 		return err
 	}
@@ -91,52 +95,19 @@ func (c *Change) watchOwnersBelow(ctx context.Context, moving []access.Ref) erro
 	return c.watchOwners(ctx, grants, places)
 }
 
-func makesOwners(permission string) bool {
-	return permission == grantCreate || permission == access.Escalation || permission == access.Membership
-}
-
-// ownerGrants says what some grants give, leaving out those that expire or that could make nobody an owner.
-func (c *Change) ownerGrants(ctx context.Context, grants []model.Grant) ([]engine.JudgedGrant, error) {
-	grants = slices.DeleteFunc(slices.Clone(grants), func(g model.Grant) bool {
-		if !g.Expires.IsZero() {
-			return true
-		}
-		return !c.upstreamOwns(g.Target.Type()) && !c.mayMakeOwners(g)
-	})
-	if len(grants) == 0 {
-		return nil, nil
-	}
-	return c.engine.JudgeEach(ctx, grants)
-}
-
-// mayMakeOwners spares most changes any look-up. What a stored role holds is not known here.
-func (c *Change) mayMakeOwners(g model.Grant) bool {
-	if typ := g.Target.Type(); g.Target != access.Site && typ != access.Organization && typ != access.Team {
-		return false
-	}
-	if g.Role == "" {
-		return makesOwners(g.Permission)
-	}
-	if !c.policy.IsBuiltIn(g.Role) {
-		return true
-	}
-	role, _ := c.policy.Role(g.Role)
-	return slices.ContainsFunc(role.Permissions, makesOwners)
+// judgeLasting says what those of some grants give that never expire.
+func (c *Change) judgeLasting(ctx context.Context, grants []model.Grant) ([]engine.JudgedGrant, error) {
+	return c.engine.JudgeEach(ctx, slices.DeleteFunc(slices.Clone(grants), func(g model.Grant) bool { return !g.Expires.IsZero() }))
 }
 
 // upstreamOwns reports whether any grant on an object of a type makes an owner of its organization.
-func (c *Change) upstreamOwns(typeName string) bool {
-	return slices.ContainsFunc(c.policy.Types(), func(typ access.Type) bool {
-		if typ.Name != typeName || typ.Upstream == "" {
-			return false
-		}
-		role, _ := c.policy.Role(typ.Upstream)
-		return slices.Contains(role.Permissions, grantCreate)
-	})
+func (c *Change) upstreamOwns(typ access.Type) bool {
+	role, err := c.policy.Role(typ.Upstream)
+	return err == nil && slices.Contains(role.Permissions, grantCreate)
 }
 
-// ownerGrantsOfTeams is ownerGrants for the grants to the teams that some subjects are, or are members of for good.
-func (c *Change) ownerGrantsOfTeams(ctx context.Context, subjects []access.Ref) ([]engine.JudgedGrant, error) {
+// judgeTeamGrants is judgeLasting for the grants to the teams that some subjects are, or are members of for good.
+func (c *Change) judgeTeamGrants(ctx context.Context, subjects []access.Ref) ([]engine.JudgedGrant, error) {
 	if len(subjects) == 0 {
 		return nil, nil
 	}
@@ -148,7 +119,7 @@ func (c *Change) ownerGrantsOfTeams(ctx context.Context, subjects []access.Ref) 
 	if err != nil {
 		return nil, err
 	}
-	return c.ownerGrants(ctx, grants)
+	return c.judgeLasting(ctx, grants)
 }
 
 // ownedBy lists the places that a grant makes its holders owners of, leaving out those below them.
@@ -162,47 +133,39 @@ func ownedBy(grant engine.JudgedGrant) []access.Ref {
 
 func (c *Change) recordOwners(ctx context.Context, places []access.Ref) error {
 	places = slices.DeleteFunc(model.Distinct(places), func(place access.Ref) bool {
-		_, watched := c.owners.hadOwner[place]
+		_, watched := c.owners.before[place]
 		return watched
 	})
 	if len(places) == 0 {
 		return nil
 	}
-	if c.owners.hadOwner == nil {
+	if c.owners.before == nil {
 		held, err := c.held(ctx)
 		if err != nil {
 			return err
 		}
-		c.owners = ownerWatch{hadOwner: map[access.Ref]bool{}, known: map[access.Ref]bool{}, actorHeld: held}
+		c.owners = ownerWatch{before: map[access.Ref]ownership{}, actorHeld: held}
 	}
-	paths, err := c.engine.Locate(ctx, places)
-	if err != nil {
-		return err
-	}
-	for place, path := range paths {
-		c.owners.known[place] = rule.Can(c.owners.actorHeld, path, "organization.read", grantCreate, "grant.delete", access.Escalation)
-	}
-	owned, err := c.haveOwners(ctx, paths)
-	maps.Copy(c.owners.hadOwner, owned)
+	found, err := c.ownerships(ctx, places)
+	maps.Copy(c.owners.before, found)
 	return err
 }
 
-// haveOwners says for each of some places whether it has an owner.
-func (c *Change) haveOwners(ctx context.Context, paths map[access.Ref]access.Path) (map[access.Ref]bool, error) {
-	// An organization has the owners of those above it, but not the site's.
-	above := map[access.Ref][]access.Ref{}
-	var targets []access.Ref
-	for place, path := range paths {
-		above[place] = path[:max(1, len(path)-1)]
-		targets = append(targets, above[place]...)
-	}
-	owned, err := c.directlyOwned(ctx, model.Distinct(targets))
+// ownerships says for those of some places that exist whether they have an owner.
+func (c *Change) ownerships(ctx context.Context, places []access.Ref) (map[access.Ref]ownership, error) {
+	paths, err := c.engine.Locate(ctx, places)
 	if err != nil {
 		return nil, err
 	}
-	found := map[access.Ref]bool{}
-	for place := range paths {
-		found[place] = slices.ContainsFunc(above[place], func(ref access.Ref) bool { return owned[ref] })
+	organizations := model.ObjectsOf(slices.Concat(slices.Collect(maps.Values(paths))...), access.Organization)
+	owned, err := c.directlyOwned(ctx, model.Distinct(append(organizations, places...)))
+	if err != nil {
+		return nil, err
+	}
+	found := map[access.Ref]ownership{}
+	for place, path := range paths {
+		// An organization has the owners of those above it, but not the site's.
+		found[place] = ownership{path, slices.ContainsFunc(path[:max(1, len(path)-1)], func(ref access.Ref) bool { return owned[ref] })}
 	}
 	return found, nil
 }
@@ -213,14 +176,14 @@ func (c *Change) directlyOwned(ctx context.Context, places []access.Ref) (map[ac
 	if err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(c.policy.Types(), func(typ access.Type) bool { return c.upstreamOwns(typ.Name) }) {
+	if slices.ContainsFunc(c.policy.Types(), c.upstreamOwns) {
 		inside, err := c.store.GrantsIn(ctx, places...)
 		if err != nil {
 			return nil, err
 		}
 		grants = append(grants, inside...)
 	}
-	judged, err := c.ownerGrants(ctx, grants)
+	judged, err := c.judgeLasting(ctx, grants)
 	if err != nil {
 		return nil, err
 	}
@@ -260,25 +223,20 @@ func (c *Change) teamsWithUsers(ctx context.Context, teams []access.Ref) ([]acce
 // requireOwnersRemain refuses a change that has taken away a last owner.
 func (c *Change) requireOwnersRemain(ctx context.Context) error {
 	var places []access.Ref
-	for place, hadOwner := range c.owners.hadOwner {
-		if hadOwner && (place == access.Site || !c.actsSiteWide()) {
+	for place, before := range c.owners.before {
+		if before.hasOwner && (place == access.Site || !c.actsSiteWide()) {
 			places = append(places, place)
 		}
 	}
 	if len(places) == 0 {
 		return nil
 	}
-	// An organization that has been deleted has no path.
-	paths, err := c.engine.Locate(ctx, places)
-	if err != nil {
-		return err
-	}
-	owned, err := c.haveOwners(ctx, paths)
+	after, err := c.ownerships(ctx, places)
 	if err != nil {
 		return err
 	}
 	for _, place := range model.Distinct(places) {
-		if hasOwner, exists := owned[place]; exists && !hasOwner {
+		if now, exists := after[place]; exists && !now.hasOwner {
 			return c.lastOwner(place)
 		}
 	}
@@ -302,7 +260,7 @@ func (c *Change) lastOwner(place access.Ref) error {
 	}
 	// A team of one tenant can own another, whose id is not the actor's to know.
 	name := "another organization"
-	if c.owners.known[place] {
+	if rule.Can(c.owners.actorHeld, c.owners.before[place].path, "organization.read", grantCreate, "grant.delete", access.Escalation) {
 		name = string(place)
 	}
 	return conflict("this would leave %s with no owner; first give another user a role with %s on it, with no expiry", name, grantCreate)

@@ -14,7 +14,6 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
 // checkGrant applies the rules that need no other data.
@@ -131,9 +130,9 @@ func (c *Change) unknownRole(ctx context.Context, key string, path access.Path) 
 		}
 	}
 	if len(keys) == 0 {
-		return access.Errorf(access.NotFound, "role: unknown role %s", suggest.Quote(key))
+		return access.Errorf(access.NotFound, "role: unknown role %s", source.Quote(key))
 	}
-	return access.Errorf(access.NotFound, "role: %s", suggest.Unknown("role", key, keys))
+	return access.Errorf(access.NotFound, "role: %s", source.Unknown("role", key, keys))
 }
 
 // pendingGrant is a grant on its way to the store.
@@ -190,11 +189,7 @@ func (c *Change) checkPendingRole(ctx context.Context, facts grantFacts, g pendi
 }
 
 func (c *Change) writeGrants(ctx context.Context, pending []pendingGrant, faults *source.Faults) error {
-	grants := make([]model.Grant, len(pending))
-	for i, item := range pending {
-		grants[i] = item.Record
-	}
-	facts, err := c.loadFacts(ctx, grants)
+	facts, err := c.loadFacts(ctx, model.Map(pending, func(item pendingGrant) model.Grant { return item.Record }))
 	if err != nil {
 		return err
 	}

@@ -198,7 +198,8 @@ func (b *objectBatch) freeEmails(ctx context.Context) error {
 		return nil
 	}
 	// Their old state is read first, for the audit log.
-	if b.before, err = b.store.Objects(ctx, yielding...); err != nil {
+	b.before, err = b.store.Objects(ctx, yielding...)
+	if err != nil {
 		return err
 	}
 	return b.store.ClearEmails(ctx, yielding)

@@ -23,7 +23,6 @@ type Main struct {
 	OwnsProcess bool
 }
 
-// The exit statuses.
 const (
 	exitNo    = 1
 	exitFault = 2
@@ -32,7 +31,6 @@ const (
 // errNo ends a command that ran well and has printed its answer, which is no.
 var errNo = errors.New("no")
 
-// Run returns the exit status.
 func (m Main) Run(ctx context.Context) int {
 	root := &cobra.Command{
 		Use:   "canis",

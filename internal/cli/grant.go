@@ -3,12 +3,15 @@ package cli
 import (
 	"context"
 	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 func grantCommand() *cobra.Command {
@@ -27,26 +30,90 @@ func revokeCommand() *cobra.Command {
 }
 
 func grantChanger(name, done string, expires *string, do func(*change.Change, context.Context, ...change.At[model.Grant]) error) *cobra.Command {
-	var s site
-	cmd := &cobra.Command{
+	return new(site).command(&cobra.Command{
 		Use:  name + " SUBJECT ROLE|PERMISSION TARGET",
 		Args: arguments(3, 3),
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			grant := model.GrantKey{Subject: access.Ref(args[0]), Gives: args[1], Target: access.Ref(args[2])}.Grant()
-			if grant.Expires, err = parseExpiry(*expires); err != nil {
-				return err
+	}, func(cmd *cobra.Command, e *engine.Engine, args []string) error {
+		until, err := parseExpiry(*expires)
+		if err != nil {
+			return err
+		}
+		grant := model.GrantKey{Subject: access.Ref(args[0]), Gives: args[1], Target: access.Ref(args[2])}.Grant()
+		grant.Expires = until
+		outcome, err := change.Do(cmd.Context(), e, change.System, func(c *change.Change) error {
+			return do(c, cmd.Context(), change.At[model.Grant]{Record: grant})
+		})
+		if err != nil {
+			return err
+		}
+		if !outcome.Changed() {
+			done = summary(outcome)
+		}
+		fmt.Fprintln(cmd.OutOrStdout(), done)
+		return nil
+	})
+}
+
+func canCommand() *cobra.Command {
+	var explain bool
+	var profile string
+	cmd := new(site).command(&cobra.Command{
+		Use:     "can SUBJECT PERMISSION TARGET",
+		Short:   "Ask whether a subject has a permission; the exit status is 0 for yes and 1 for no",
+		Example: "  canis can user:ana invoice.read invoice:7 --explain",
+		Args:    arguments(3, 3),
+	}, func(cmd *cobra.Command, e *engine.Engine, args []string) error {
+		q := engine.Question{Subject: args[0], AnyOf: args[1:2], Target: args[2]}
+		if profile != "" {
+			q.Profile = &profile
+		}
+		answer, err := e.Explain(cmd.Context(), q, rule.Everything)
+		if err != nil {
+			return err
+		}
+		refs := []access.Ref{access.Ref(q.Subject), access.Ref(q.Target)}
+		paths, err := e.Locate(cmd.Context(), refs)
+		if err != nil {
+			return err
+		}
+		for _, ref := range refs {
+			if paths[ref] == nil {
+				fmt.Fprintln(cmd.ErrOrStderr(), ref, "does not exist")
 			}
-			outcome, err := s.change(cmd.Context(), func(c *change.Change) error { return do(c, cmd.Context(), change.At[model.Grant]{Record: grant}) })
-			if err != nil {
-				return err
-			}
-			if !outcome.Changed() {
-				done = summary(outcome)
-			}
-			fmt.Fprintln(cmd.OutOrStdout(), done)
-			return nil
-		},
-	}
-	s.addFlags(cmd)
+		}
+		return printAnswer(cmd.OutOrStdout(), answer, explain)
+	})
+	cmd.Flags().BoolVar(&explain, "explain", false, "show each chain that gives it, or the near misses")
+	cmd.Flags().StringVar(&profile, "profile", "", "the profile to act as (default: the subject's active one)")
 	return cmd
+}
+
+func printAnswer(w io.Writer, answer engine.Explanation, explain bool) (err error) {
+	word, chains := "yes", answer.Chains
+	if !answer.Allowed {
+		word, chains, err = "no", answer.NearMisses, errNo
+	}
+	fmt.Fprintln(w, word)
+	if !explain {
+		return err
+	}
+	if answer.Profile != "" {
+		fmt.Fprintln(w, "acting as", answer.Profile)
+	}
+	for _, chain := range chains {
+		if answer.Allowed {
+			fmt.Fprintln(w, "because:")
+		} else {
+			fmt.Fprintf(w, "near miss, %s:\n", chain.Miss.Words())
+		}
+		for _, step := range chain.Steps {
+			fmt.Fprintln(w, " ", step)
+		}
+	}
+	if answer.Truncated {
+		fmt.Fprintln(w, "and more")
+	} else if len(chains) == 0 && !answer.Allowed {
+		fmt.Fprintln(w, "no grant comes near")
+	}
+	return err
 }

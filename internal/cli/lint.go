@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -13,9 +14,12 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/formatter"
 	"github.com/vektah/gqlparser/v2/parser"
 	"github.com/vektah/gqlparser/v2/validator"
 
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/graph"
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/graph/viewerapi"
 	"github.com/canis-graphql/canis/internal/source"
@@ -80,7 +84,8 @@ func loadSchema(sources []*ast.Source) (*ast.Schema, error) {
 	var faults []error
 	for _, file := range sources {
 		doc, err := parser.ParseSchema(file)
-		if faults = append(faults, err); err == nil {
+		faults = append(faults, err)
+		if err == nil {
 			whole.Merge(doc)
 		}
 	}
@@ -128,4 +133,34 @@ func printRules(w io.Writer, rules map[string][]string) error {
 		fmt.Fprintf(table, "%s\t%s\n", coordinate, cmp.Or(strings.Join(rules[coordinate], " "), "(follows its node)"))
 	}
 	return table.Flush()
+}
+
+func schemaCommand() *cobra.Command {
+	var app bool
+	cmd := &cobra.Command{
+		Use:   "schema",
+		Short: "Print the GraphQL schema, for code generators",
+		Args:  arguments(0, 0),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if app {
+				_, err := io.WriteString(cmd.OutOrStdout(), viewerapi.SDL)
+				return err
+			}
+			// The API names only built-in permissions, which every policy has.
+			policy, err := access.ParsePolicy("", nil)
+			if err != nil {
+				return err
+			}
+			g, err := guard.New(graph.Schema().Schema(), policy)
+			if err != nil {
+				return err
+			}
+			var text bytes.Buffer
+			formatter.NewFormatter(&text, formatter.WithIndent("  ")).FormatSchema(g.Described())
+			_, err = text.WriteTo(cmd.OutOrStdout())
+			return err
+		},
+	}
+	cmd.Flags().BoolVar(&app, "app", false, "print the piece that an app adds to its own schema instead")
+	return cmd
 }

@@ -6,13 +6,14 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // site is the flags of a command that opens a site.
@@ -67,11 +68,40 @@ func (s *site) open(ctx context.Context, work func(*engine.Engine) error) error 
 	return work(opened)
 }
 
-// change makes one change on the site, as the system.
-func (s *site) change(ctx context.Context, do func(*change.Change) error) (outcome change.Outcome, err error) {
-	err = s.open(ctx, func(e *engine.Engine) error {
-		outcome, err = change.Do(ctx, e, change.System, do)
-		return err
-	})
-	return outcome, err
+// command completes a command that does its work on the open site.
+func (s *site) command(cmd *cobra.Command, work func(cmd *cobra.Command, e *engine.Engine, args []string) error) *cobra.Command {
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		return s.open(cmd.Context(), func(e *engine.Engine) error { return work(cmd, e, args) })
+	}
+	s.addFlags(cmd)
+	return cmd
+}
+
+// limitFlag is a number that must be positive.
+type limitFlag int
+
+func (l *limitFlag) String() string { return strconv.Itoa(int(*l)) }
+
+func (*limitFlag) Type() string { return "int" }
+
+func (l *limitFlag) Set(text string) error {
+	n, err := strconv.ParseInt(text, 10, 32)
+	*l = limitFlag(n)
+	if err != nil || n < 1 {
+		return errors.New("a limit is a whole number from 1 to 2147483647")
+	}
+	return nil
+}
+
+// yamlFlags are the limits on policy and scenario files.
+type yamlFlags struct{ bytes, values limitFlag }
+
+func (y *yamlFlags) add(cmd *cobra.Command) {
+	*y = yamlFlags{limitFlag(source.DefaultYAMLLimits.Bytes), limitFlag(source.DefaultYAMLLimits.Values)}
+	cmd.Flags().Var(&y.bytes, "max-yaml-bytes", "the limit on the size of a YAML file")
+	cmd.Flags().Var(&y.values, "max-yaml-values", "the limit on the values in one, with its aliases expanded")
+}
+
+func (y yamlFlags) limits() source.YAMLLimits {
+	return source.YAMLLimits{Bytes: int(y.bytes), Values: int(y.values)}
 }

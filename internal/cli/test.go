@@ -33,12 +33,15 @@ func testCommand() *cobra.Command {
 					verdict = "FAIL"
 				}
 				fmt.Fprintln(out, verdict, file)
-				faults, passed, failed = append(faults, err), passed+asked-len(failures), failed+len(failures)
+				faults = append(faults, err)
+				passed += asked - len(failures)
+				failed += len(failures)
 			}
 			if err := errors.Join(faults...); err != nil {
 				return err
 			}
-			if fmt.Fprintf(out, "%d passed, %d failed\n", passed, failed); failed > 0 {
+			fmt.Fprintf(out, "%d passed, %d failed\n", passed, failed)
+			if failed > 0 {
 				return errNo
 			}
 			return nil

@@ -48,59 +48,50 @@ func parseExpiry(text string) (time.Time, error) {
 }
 
 func tokenCreateCommand() *cobra.Command {
-	var s site
 	var name, expires string
-	cmd := &cobra.Command{
+	cmd := new(site).command(&cobra.Command{
 		Use:     "create USER",
 		Short:   "Print a new token, which is shown this once",
 		Example: "  canis token create user:ana --name laptop --expires 90d",
 		Args:    arguments(1, 1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			until, err := parseExpiry(expires)
-			if err != nil {
-				return err
-			}
-			var plain string
-			_, err = s.change(cmd.Context(), func(c *change.Change) (err error) {
-				_, plain, err = c.CreateToken(cmd.Context(), access.Ref(args[0]), name, until)
-				return err
-			})
-			if err != nil {
-				return err
-			}
-			_, err = fmt.Fprintln(cmd.OutOrStdout(), plain)
+	}, func(cmd *cobra.Command, e *engine.Engine, args []string) error {
+		until, err := parseExpiry(expires)
+		if err != nil {
 			return err
-		},
-	}
-	s.addFlags(cmd)
+		}
+		var plain string
+		_, err = change.Do(cmd.Context(), e, change.System, func(c *change.Change) (err error) {
+			_, plain, err = c.CreateToken(cmd.Context(), access.Ref(args[0]), name, until)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		_, err = fmt.Fprintln(cmd.OutOrStdout(), plain)
+		return err
+	})
 	cmd.Flags().StringVar(&name, "name", "", "what the token is for")
 	cmd.Flags().StringVar(&expires, "expires", "", expiresUsage)
 	return cmd
 }
 
 func tokenListCommand() *cobra.Command {
-	var s site
-	cmd := &cobra.Command{
+	return new(site).command(&cobra.Command{
 		Use:   "list [USER]",
 		Short: "List tokens, without their secrets",
 		Args:  arguments(0, 1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			return s.open(cmd.Context(), func(e *engine.Engine) error {
-				tokens, err := listTokens(cmd.Context(), e, args)
-				if err != nil {
-					return err
-				}
-				table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-				fmt.Fprintln(table, "ID\tUSER\tNAME\tCREATED\tEXPIRES")
-				for _, t := range tokens {
-					fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", t.ID, t.Subject, cmp.Or(t.Name, "-"), when(t.Created), when(t.Expires))
-				}
-				return table.Flush()
-			})
-		},
-	}
-	s.addFlags(cmd)
-	return cmd
+	}, func(cmd *cobra.Command, e *engine.Engine, args []string) error {
+		tokens, err := listTokens(cmd.Context(), e, args)
+		if err != nil {
+			return err
+		}
+		table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
+		fmt.Fprintln(table, "ID\tUSER\tNAME\tCREATED\tEXPIRES")
+		for _, t := range tokens {
+			fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", t.ID, t.Subject, cmp.Or(t.Name, "-"), when(t.Created), when(t.Expires))
+		}
+		return table.Flush()
+	})
 }
 
 func listTokens(ctx context.Context, e *engine.Engine, users []string) ([]model.Token, error) {
@@ -122,29 +113,23 @@ func when(t time.Time) string {
 }
 
 func tokenRevokeCommand() *cobra.Command {
-	var s site
-	cmd := &cobra.Command{
+	return new(site).command(&cobra.Command{
 		Use:   "revoke ID",
 		Short: "End a token, named by its id or by the token itself, and any that were made with it",
 		Args:  arguments(1, 1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			return s.open(cmd.Context(), func(e *engine.Engine) error {
-				ctx, id := cmd.Context(), args[0]
-				if strings.HasPrefix(id, model.TokenPrefix) {
-					token, err := e.Store.TokenByHash(ctx, model.HashToken(id))
-					if token == nil {
-						return cmp.Or(err, errors.New("this token does not exist, or was already revoked"))
-					}
-					id = token.ID
-				}
-				outcome, err := change.Do(ctx, e, change.System, func(c *change.Change) error { return c.RevokeToken(ctx, id) })
-				if err == nil {
-					fmt.Fprintln(cmd.OutOrStdout(), summary(outcome))
-				}
-				return err
-			})
-		},
-	}
-	s.addFlags(cmd)
-	return cmd
+	}, func(cmd *cobra.Command, e *engine.Engine, args []string) error {
+		ctx, id := cmd.Context(), args[0]
+		if strings.HasPrefix(id, model.TokenPrefix) {
+			token, err := e.Store.TokenByHash(ctx, model.HashToken(id))
+			if token == nil {
+				return cmp.Or(err, errors.New("this token does not exist, or was already revoked"))
+			}
+			id = token.ID
+		}
+		outcome, err := change.Do(ctx, e, change.System, func(c *change.Change) error { return c.RevokeToken(ctx, id) })
+		if err == nil {
+			fmt.Fprintln(cmd.OutOrStdout(), summary(outcome))
+		}
+		return err
+	})
 }

@@ -40,9 +40,9 @@ type boundedConn struct {
 	stopWatch func() bool
 }
 
-// arm puts a deadline on the socket once the context ends. It holds until the next call, so it covers reading rows.
-func (c *boundedConn) arm(ctx context.Context) {
-	c.disarm()
+// watchContext puts a deadline on the socket once the context ends. It holds until the next call, so it covers reading rows.
+func (c *boundedConn) watchContext(ctx context.Context) {
+	c.stopWatching()
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	call := c.call
@@ -55,7 +55,7 @@ func (c *boundedConn) arm(ctx context.Context) {
 	})
 }
 
-func (c *boundedConn) disarm() {
+func (c *boundedConn) stopWatching() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.call++
@@ -65,12 +65,12 @@ func (c *boundedConn) disarm() {
 	c.stopWatch = nil
 }
 
-// briefly makes a call that should not have to wait, whether or not its context has a deadline.
-func (c *boundedConn) briefly(ctx context.Context, call func() error) error {
+// withinTimeout makes a call that should not have to wait, whether or not its context has a deadline.
+func (c *boundedConn) withinTimeout(ctx context.Context, call func() error) error {
 	ctx, cancel := withDefaultTimeout(ctx, c.server.timeout)
 	defer cancel()
-	c.arm(ctx)
-	defer c.disarm()
+	c.watchContext(ctx)
+	defer c.stopWatching()
 	return call()
 }
 
@@ -83,12 +83,12 @@ func (c *boundedConn) DialContext(ctx context.Context, network, address string) 
 	if err != nil {
 		return nil, err
 	}
-	c.disarm()
+	c.stopWatching()
 	if c.socket != nil {
 		_ = c.socket.Close() // The attempt with TLS has failed, and lib/pq leaves its socket open.
 	}
 	c.socket = socket
-	c.arm(ctx)
+	c.watchContext(ctx)
 	return watchedSocket{socket, c}, nil
 }
 
@@ -132,7 +132,7 @@ func (s watchedSocket) watch(bytes int, err error) (int, error) {
 
 // IsValid is called as the connection goes back to its pool.
 func (c *boundedConn) IsValid() bool {
-	c.disarm()
+	c.stopWatching()
 	return c.generation == c.server.generation.Load() && c.libraryConn.IsValid()
 }
 
@@ -144,17 +144,19 @@ func (c *boundedConn) ResetSession(ctx context.Context) error {
 	return c.libraryConn.ResetSession(ctx)
 }
 
-func (c *boundedConn) Close() error { return c.briefly(context.Background(), c.libraryConn.Close) }
+func (c *boundedConn) Close() error {
+	return c.withinTimeout(context.Background(), c.libraryConn.Close)
+}
 
 func (c *boundedConn) Ping(ctx context.Context) error {
-	return c.briefly(ctx, func() error { return c.libraryConn.Ping(ctx) })
+	return c.withinTimeout(ctx, func() error { return c.libraryConn.Ping(ctx) })
 }
 
 func (c *boundedConn) QueryContext(ctx context.Context, text string, args []driver.NamedValue) (driver.Rows, error) {
 	if err := CheckArguments(len(args)); err != nil {
 		return nil, err
 	}
-	c.arm(ctx)
+	c.watchContext(ctx)
 	return c.libraryConn.QueryContext(ctx, text, args)
 }
 
@@ -162,29 +164,29 @@ func (c *boundedConn) ExecContext(ctx context.Context, text string, args []drive
 	if err := CheckArguments(len(args)); err != nil {
 		return nil, err
 	}
-	c.arm(ctx)
+	c.watchContext(ctx)
 	return c.libraryConn.ExecContext(ctx, text, args)
 }
 
 func (c *boundedConn) BeginTx(ctx context.Context, options driver.TxOptions) (driver.Tx, error) {
 	var tx driver.Tx
-	err := c.briefly(ctx, func() (err error) {
+	err := c.withinTimeout(ctx, func() (err error) {
 		tx, err = c.libraryConn.BeginTx(ctx, options)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	return boundedTx{tx, func(call func() error) error { return c.briefly(ctx, call) }}, nil
+	return boundedTx{tx, func(call func() error) error { return c.withinTimeout(ctx, call) }}, nil
 }
 
 type boundedTx struct {
-	tx      driver.Tx
-	briefly func(call func() error) error
+	tx            driver.Tx
+	withinTimeout func(call func() error) error
 }
 
-func (t boundedTx) Commit() error   { return t.briefly(t.tx.Commit) }
-func (t boundedTx) Rollback() error { return t.briefly(t.tx.Rollback) }
+func (t boundedTx) Commit() error   { return t.withinTimeout(t.tx.Commit) }
+func (t boundedTx) Rollback() error { return t.withinTimeout(t.tx.Rollback) }
 
 // libraryStmt is a prepared statement of lib/pq.
 type libraryStmt interface {
@@ -194,7 +196,7 @@ type libraryStmt interface {
 }
 
 func (c *boundedConn) PrepareContext(ctx context.Context, text string) (driver.Stmt, error) {
-	c.arm(ctx)
+	c.watchContext(ctx)
 	statement, err := c.libraryConn.PrepareContext(ctx, text)
 	if complete, ok := statement.(libraryStmt); ok && err == nil {
 		return boundedStmt{complete, c}, nil
@@ -208,12 +210,12 @@ type boundedStmt struct {
 }
 
 func (s boundedStmt) QueryContext(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
-	s.conn.arm(ctx)
+	s.conn.watchContext(ctx)
 	return s.libraryStmt.QueryContext(ctx, args)
 }
 
 func (s boundedStmt) ExecContext(ctx context.Context, args []driver.NamedValue) (driver.Result, error) {
-	s.conn.arm(ctx)
+	s.conn.watchContext(ctx)
 	return s.libraryStmt.ExecContext(ctx, args)
 }
 
@@ -225,5 +227,5 @@ func (s boundedStmt) Close() error {
 	// The last statements are closed at shutdown, which must not wait for a whole timeout.
 	ended, end := context.WithCancel(context.Background())
 	end()
-	return s.conn.briefly(ended, s.libraryStmt.Close)
+	return s.conn.withinTimeout(ended, s.libraryStmt.Close)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"sync"
 
 	"entgo.io/ent/dialect"
 	entsql "entgo.io/ent/dialect/sql"
@@ -23,13 +24,13 @@ type Conn struct {
 
 // Pool returns the connection whose statements run in no transaction.
 func (db *DB) Pool() Conn {
-	conn := db.on(awaited{db, db.pool})
+	conn := db.on(db.pool)
 	conn.pooled = true
 	return conn
 }
 
 func (db *DB) on(querier entsql.ExecQuerier) Conn {
-	return db.In(entsql.Conn{ExecQuerier: querier})
+	return db.In(entsql.Conn{ExecQuerier: awaited{db, querier}})
 }
 
 // In returns the connection whose statements run in an app's transaction.
@@ -44,14 +45,12 @@ func (c Conn) Prepared() Conn {
 	return c
 }
 
-// Exec implements ent's dialect.ExecQuerier.
 func (c Conn) Exec(ctx context.Context, text string, args, result any) error {
 	ctx, cancel := withDefaultTimeout(ctx, c.db.Timeout())
 	defer cancel()
 	return classify(ctx, c.querier.Exec(ctx, text, args, result))
 }
 
-// Query implements ent's dialect.ExecQuerier.
 func (c Conn) Query(ctx context.Context, text string, args, into any) error {
 	rows, _ := into.(*entsql.Rows)
 	bounded, cancel := withDefaultTimeout(ctx, c.db.Timeout())
@@ -83,7 +82,7 @@ func (c Conn) Run(ctx context.Context, text string, args ...any) error {
 const longestPrepared = 1000
 
 // Each scans every row of a query into the destinations, and calls visit after each.
-func (c Conn) Each(ctx context.Context, q *Statement, text string, visit func(), destinations ...any) error {
+func (c Conn) Each(ctx context.Context, q *Statement, text string, visit func() error, destinations ...any) error {
 	if q.Hot && q.listed <= longestPrepared {
 		c = c.Prepared()
 	}
@@ -96,14 +95,16 @@ func (c Conn) Each(ctx context.Context, q *Statement, text string, visit func(),
 		if err := rows.Scan(destinations...); err != nil {
 			return err
 		}
-		visit()
+		if err := visit(); err != nil {
+			return err
+		}
 	}
 	return rows.Err()
 }
 
 // Scan is Each for a query with no arguments and at most one row.
 func (c Conn) Scan(ctx context.Context, text string, destinations ...any) error {
-	return c.Each(ctx, c.db.Statement(), text, func() {}, destinations...)
+	return c.Each(ctx, c.db.Statement(), text, func() error { return nil }, destinations...)
 }
 
 // boundedRows keeps a statement's deadline until its rows are closed.
@@ -134,4 +135,89 @@ func (a awaited) ExecContext(ctx context.Context, text string, args ...any) (sql
 
 func (a awaited) QueryContext(ctx context.Context, text string, args ...any) (*sql.Rows, error) {
 	return await(ctx, a.db, func() (*sql.Rows, error) { return a.querier.QueryContext(ctx, text, args...) })
+}
+
+// prepared keeps statements parsed and planned, which for the three questions takes longer than running them.
+type prepared struct {
+	pool *sql.DB
+
+	mu         sync.RWMutex
+	statements map[string]*sql.Stmt
+}
+
+// mostPrepared is well above the few dozen texts that a policy gives rise to.
+const mostPrepared = 256
+
+// errNotPrepared sends a statement to the main pool.
+var errNotPrepared = errors.New("the statement is not prepared")
+
+// Prepare lets Conn.Prepared keep statements prepared, and gives the pools their full size. On PostgreSQL that takes a
+// second pool, so it does nothing on a borrowed pool or behind a pooler. It must be called before db is shared.
+func (db *DB) Prepare(ctx context.Context) error {
+	if !db.postgres {
+		db.prepared = &prepared{pool: db.pool, statements: map[string]*sql.Stmt{}}
+		return nil
+	}
+	main, ours := db.pool.Driver().(connector)
+	connections := db.options.connections()
+	if !ours || !db.owned || connections < 2 {
+		return nil
+	}
+	pool := sql.OpenDB(connector{server: main.server, prepares: true})
+	setPoolSize(pool, connections/2)
+	err := pool.PingContext(ctx)
+	if errors.Is(err, errPooled) {
+		setPoolSize(db.pool, connections)
+		return pool.Close()
+	}
+	if err != nil && sqlState(err) != tooManyConnections {
+		return errors.Join(classify(ctx, err), pool.Close())
+	}
+	setPoolSize(db.pool, connections-connections/2)
+	db.prepared = &prepared{pool: pool, statements: map[string]*sql.Stmt{}}
+	return nil
+}
+
+func (p *prepared) close() error {
+	p.mu.RLock()
+	defer p.mu.RUnlock()
+	var faults []error
+	for _, statement := range p.statements {
+		faults = append(faults, statement.Close())
+	}
+	return errors.Join(faults...)
+}
+
+func (p *prepared) query(ctx context.Context, text string, args []any) (rows *sql.Rows, err error) {
+	statement, err := p.statement(ctx, text) //nolint:sqlclosecheck // It is kept.
+	if err == nil {
+		rows, err = statement.QueryContext(ctx, args...)
+	}
+	if err != nil && (sqlState(err) == tooManyConnections || errors.Is(err, errPooled)) {
+		return nil, errNotPrepared
+	}
+	return rows, err
+}
+
+func (p *prepared) statement(ctx context.Context, text string) (*sql.Stmt, error) {
+	p.mu.RLock()
+	statement, full := p.statements[text], len(p.statements) >= mostPrepared
+	p.mu.RUnlock()
+	if statement != nil {
+		return statement, nil
+	}
+	if full {
+		return nil, errNotPrepared
+	}
+	statement, err := p.pool.PrepareContext(ctx, text)
+	if err != nil {
+		return nil, err
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if first := p.statements[text]; first != nil {
+		return first, statement.Close() //nolint:sqlclosecheck // Only the loser of a race is closed.
+	}
+	p.statements[text] = statement
+	return statement, nil
 }

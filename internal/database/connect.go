@@ -4,6 +4,8 @@ package database
 
 import (
 	"cmp"
+	"context"
+	"crypto/rand"
 	"database/sql"
 	"errors"
 	"fmt"
@@ -13,14 +15,12 @@ import (
 	"strings"
 	"time"
 
-	"entgo.io/ent/dialect"
 	_ "modernc.org/sqlite" // Registers the driver "sqlite".
 )
 
 // DefaultConnections is the most connections that a server opens unless it is told otherwise.
 const DefaultConnections = 32
 
-// Options say how to use a database.
 type Options struct {
 	// Connections is the most that are open at once; 0 stands for DefaultConnections.
 	Connections int
@@ -30,32 +30,27 @@ type Options struct {
 	Logger *slog.Logger
 }
 
-// Connect opens a pool with the default options, and names its dialect as ent does. The location is the path of an
-// SQLite file, or a PostgreSQL connection string.
-func Connect(location string) (pool *sql.DB, dialectName string, err error) {
-	return Options{}.connect(location)
-}
-
-func (o Options) connect(location string) (pool *sql.DB, dialectName string, err error) {
-	if IsPostgres(location) {
-		server, err := newServer(location, o.Timeout)
+// Open connects to the path of an SQLite file, or to a PostgreSQL connection string.
+func Open(location string, options Options) (*DB, error) {
+	db := &DB{postgres: IsPostgres(location), options: options, owned: true}
+	if db.postgres {
+		server, err := newServer(location, options.Timeout)
 		if err != nil {
-			return nil, "", err
+			return nil, err
 		}
-		pool, dialectName = sql.OpenDB(connector{server: server}), dialect.Postgres
+		db.pool = sql.OpenDB(connector{server: server})
 	} else {
 		source, err := SQLiteSource(location)
 		if err != nil {
-			return nil, "", err
+			return nil, err
 		}
-		pool, err = sql.Open("sqlite", source)
+		db.pool, err = sql.Open("sqlite", source)
 		if err != nil {
-			return nil, "", err
+			return nil, err
 		}
-		dialectName = dialect.SQLite
 	}
-	setPoolSize(pool, min(o.connections(), DefaultConnections/2))
-	return pool, dialectName, nil
+	setPoolSize(db.pool, min(options.connections(), DefaultConnections/2))
+	return db, nil
 }
 
 func (o Options) connections() int { return cmp.Or(o.Connections, DefaultConnections) }
@@ -89,3 +84,24 @@ func SQLiteSource(location string) (string, error) {
 	file := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: sqliteOptions + fileOptions}
 	return file.String(), nil
 }
+
+// Memory is a pool on an SQLite database that leaves no file behind, however the process ends.
+type Memory struct {
+	*sql.DB
+	// pinned keeps the database alive, as it ends with its last connection.
+	pinned *sql.Conn
+}
+
+func OpenMemory(ctx context.Context) (*Memory, error) {
+	pool, err := sql.Open("sqlite", "file:/"+rand.Text()+"?vfs=memdb&"+sqliteOptions)
+	if err != nil {
+		return nil, err
+	}
+	pinned, err := pool.Conn(ctx)
+	if err != nil {
+		return nil, errors.Join(err, pool.Close())
+	}
+	return &Memory{pool, pinned}, nil
+}
+
+func (m *Memory) Close() error { return errors.Join(m.pinned.Close(), m.DB.Close()) }

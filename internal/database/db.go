@@ -6,6 +6,8 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"time"
 
 	"entgo.io/ent/dialect"
@@ -22,17 +24,6 @@ type DB struct {
 	prepared *prepared
 }
 
-// Open connects to a location, as Connect takes it.
-func Open(location string, options Options) (*DB, error) {
-	pool, dialectName, err := options.connect(location)
-	if err != nil {
-		return nil, err
-	}
-	db := Borrow(pool, dialectName, options)
-	db.owned = true
-	return db, nil
-}
-
 // Borrow uses an app's own pool, whose settings it leaves alone. The dialect is one of ent's.
 func Borrow(pool *sql.DB, dialectName string, options Options) *DB {
 	return &DB{pool: pool, postgres: dialectName == dialect.Postgres, options: options}
@@ -41,7 +32,6 @@ func Borrow(pool *sql.DB, dialectName string, options Options) *DB {
 // Postgres is false for SQLite.
 func (db *DB) Postgres() bool { return db.postgres }
 
-// Timeout is Options.Timeout.
 func (db *DB) Timeout() time.Duration { return db.options.Timeout }
 
 // Pools names the pools of connections.
@@ -94,7 +84,7 @@ func (db *DB) Transact(ctx context.Context, readOnly bool, work func(Conn) error
 			_ = finish(tx.Rollback) // The cause matters more.
 		}
 	}()
-	if err := work(db.on(awaited{db, tx})); err != nil {
+	if err := work(db.on(tx)); err != nil {
 		return err
 	}
 	committing = true
@@ -165,4 +155,33 @@ func withDefaultTimeout(ctx context.Context, timeout time.Duration) (context.Con
 		return ctx, func() {}
 	}
 	return context.WithTimeout(ctx, timeout)
+}
+
+// Backup writes a snapshot of an SQLite database to a file that does not exist yet, for its owner alone.
+func (db *DB) Backup(ctx context.Context, path string) error {
+	if db.postgres {
+		return errors.New("this copies SQLite databases; back up PostgreSQL with pg_dump --format=custom")
+	}
+	// SQLite would read a name such as file:copy.db as a URI, and write another file.
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return err
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600) //nolint:gosec // The user names the file.
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(db.Pool().Run(ctx, "VACUUM INTO ?", path), file.Sync(), file.Close()); err != nil {
+		return errors.Join(err, os.Remove(path))
+	}
+	return nil
+}
+
+// Analyze tells PostgreSQL's planner of a large change at once. Autovacuum would take up to a minute, in which
+// plans for empty tables would read whole ones.
+func (db *DB) Analyze(ctx context.Context) error {
+	if !db.postgres {
+		return nil
+	}
+	return db.Pool().Run(ctx, "ANALYZE canis_objects (ref, type, parent_ref), canis_grants (subject, target, gives, organization), canis_audit (id)")
 }

@@ -93,7 +93,8 @@ func splitHosts(list string) (hosts, ports string, err error) {
 		if strings.Trim(number, "0123456789") != "" {
 			return "", "", errMalformedURL
 		}
-		names, numbers = append(names, name), append(numbers, number)
+		names = append(names, name)
+		numbers = append(numbers, number)
 	}
 	if strings.Join(numbers, "") == "" {
 		return strings.Join(names, ","), "", nil
@@ -102,16 +103,16 @@ func splitHosts(list string) (hosts, ports string, err error) {
 	return strings.Join(names, ","), strings.Join(numbers, ","), nil
 }
 
-// unmetOptions are libpq's options that ask for what lib/pq cannot do, each with the values that ask for nothing.
-var unmetOptions = map[string][]string{
+// unsupportedOptions are libpq's options that ask for what lib/pq cannot do, each with the values that ask for nothing.
+var unsupportedOptions = map[string][]string{
 	"gssencmode": {"disable", "prefer"}, "channel_binding": {"disable", "prefer"}, "sslcertmode": {"allow"},
 	"replication": {"0", "false", "off", "no"}, "require_auth": nil, "requirepeer": nil,
 	"sslcrl": nil, "sslcrldir": nil, "sslpassword": nil, "scram_client_key": nil, "scram_server_key": nil,
 	"oauth_issuer": nil, "oauth_client_id": nil, "oauth_client_secret": nil, "oauth_scope": nil,
 }
 
-// idleOptions are libpq's options that protect nothing here. Statements end at their deadlines with no help from TCP.
-var idleOptions = []string{"sslcompression", "sslkeylogfile", "gsslib", "gssdelegation", "tcp_user_timeout"}
+// ignoredOptions are libpq's options that protect nothing here. Statements end at their deadlines with no help from TCP.
+var ignoredOptions = []string{"sslcompression", "sslkeylogfile", "gsslib", "gssdelegation", "tcp_user_timeout"}
 
 // parsePostgres returns a configuration for each host of a connection string.
 func parsePostgres(location string) (hosts []pq.Config, dialer net.Dialer, err error) {
@@ -171,13 +172,13 @@ func readConfig(keyValues string) (pq.Config, error) {
 	if config.SSLMode == "" && !requiresTLS {
 		config.SSLMode = pq.SSLModePrefer
 	}
-	for _, name := range slices.Sorted(maps.Keys(unmetOptions)) {
-		if value := config.Runtime[name]; value != "" && !slices.Contains(unmetOptions[name], value) {
+	for _, name := range slices.Sorted(maps.Keys(unsupportedOptions)) {
+		if value := config.Runtime[name]; value != "" && !slices.Contains(unsupportedOptions[name], value) {
 			return config, fmt.Errorf("the option %s asks for what Canis's PostgreSQL driver cannot give; "+
 				"remove it, and use sslmode=verify-full to protect the connection", name)
 		}
 	}
-	for _, name := range slices.Concat(slices.Collect(maps.Keys(unmetOptions)), idleOptions, []string{"requiressl"}) {
+	for _, name := range slices.Concat(slices.Collect(maps.Keys(unsupportedOptions)), ignoredOptions, []string{"requiressl"}) {
 		delete(config.Runtime, name)
 	}
 	switch config.TargetSessionAttrs {

@@ -84,7 +84,7 @@ func (c connector) connectTo(ctx context.Context, host pq.Config) (driver.Conn, 
 	library.Dialer(conn)
 	opened, err := library.Connect(ctx)
 	if err != nil {
-		conn.disarm()
+		conn.stopWatching()
 		return nil, err
 	}
 	var complete bool
@@ -96,7 +96,7 @@ func (c connector) connectTo(ctx context.Context, host pq.Config) (driver.Conn, 
 		_ = conn.Close() // The cause matters more.
 		return nil, err
 	}
-	conn.disarm()
+	conn.stopWatching()
 	return conn, nil
 }
 

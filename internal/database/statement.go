@@ -1,8 +1,13 @@
 package database
 
 import (
+	"cmp"
+	"context"
+	"fmt"
 	"os"
+	"reflect"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -25,7 +30,6 @@ type Statement struct {
 	listed int
 }
 
-// Statement starts a statement.
 func (db *DB) Statement() *Statement { return &Statement{postgres: db.postgres} }
 
 // Parts are pieces of SQL, by name.
@@ -65,11 +69,7 @@ func (q *Statement) byteOrder(expression string) string {
 }
 
 func texts[S ~string](values []S) []string {
-	converted := make([]string, len(values))
-	for i, value := range values {
-		converted[i] = string(value)
-	}
-	return converted
+	return model.Map(values, func(value S) string { return string(value) })
 }
 
 // list is Arg for a list: an array on PostgreSQL, and JSON on SQLite.
@@ -94,10 +94,8 @@ func In[S ~string](q *Statement, expression string, values []S) string {
 	return expression + " IN (SELECT value FROM json_each(" + q.list(texts(values)) + "))"
 }
 
-// In is the function In for refs.
 func (q *Statement) In(expression string, refs []access.Ref) string { return In(q, expression, refs) }
 
-// InTexts is the function In for plain texts.
 func (q *Statement) InTexts(expression string, values []string) string {
 	return In(q, expression, values)
 }
@@ -137,8 +135,7 @@ func (q *Statement) Contains(expression, text string) string {
 // Neither planner can guess the size of a recursive table, and both would sometimes read a whole table to join it.
 // So Walk, ForEach and LookUp make them use an index for each of its rows.
 
-// Walk defines a recursive table: the seed's rows, and all that the steps find from them. Rows never repeat, so a
-// cycle ends.
+// Walk defines a recursive table of the seed's rows and all that the steps find. Rows never repeat, so cycles end.
 func (q *Statement) Walk(table, columns, seed string, steps ...string) string {
 	return table + " (" + columns + ") AS (" + seed + " UNION " + q.ForEach(table, steps...) + ")"
 }
@@ -149,10 +146,7 @@ func (q *Statement) ForEach(table string, steps ...string) string {
 		// This is also the one recursive reference that PostgreSQL allows.
 		return "SELECT step.* FROM " + table + " r, LATERAL (" + strings.Join(steps, " UNION ALL ") + " OFFSET 0) step"
 	}
-	joined := make([]string, len(steps))
-	for i, step := range steps {
-		joined[i] = strings.Replace(step, "FROM ", "FROM "+table+" r CROSS JOIN ", 1)
-	}
+	joined := model.Map(steps, func(step string) string { return strings.Replace(step, "FROM ", "FROM "+table+" r CROSS JOIN ", 1) })
 	return strings.Join(joined, " UNION ")
 }
 
@@ -177,4 +171,86 @@ func (q *Statement) Predicate(condition string) *entsql.Predicate {
 		}
 		b.WriteString(")")
 	})
+}
+
+// Column is a column of a bulk write. Its SQL type is TEXT unless another is given.
+type Column struct{ Name, Type string }
+
+// Rows is a table that is passed in a fixed number of arguments. A column with a nil must have no empty text.
+func (q *Statement) Rows(columns []Column, rows [][]any) string {
+	var from string
+	var values []string
+	if q.postgres {
+		from, values = q.unnest(len(columns), rows)
+	} else {
+		from = "json_each(" + q.Arg(model.JSON(rows)) + ")"
+		for i := range columns {
+			values = append(values, "value ->> "+strconv.Itoa(i))
+		}
+	}
+	for i, c := range columns {
+		values[i] = "CAST(" + values[i] + " AS " + cmp.Or(c.Type, "TEXT") + ")"
+		if c.Type == "" {
+			values[i] = q.byteOrder(values[i])
+		}
+		values[i] += " AS " + c.Name
+	}
+	return "(SELECT " + strings.Join(values, ", ") + " FROM " + from + ")"
+}
+
+// unnest passes each column as an array, which PostgreSQL reads faster than JSON.
+func (q *Statement) unnest(width int, rows [][]any) (from string, values []string) {
+	var arrays, names []string
+	for i := range width {
+		name := "c" + strconv.Itoa(i)
+		value := name
+		cells := make([]string, len(rows))
+		for j, row := range rows {
+			switch cell := reflect.Indirect(reflect.ValueOf(row[i])); cell.Kind() {
+			case reflect.Invalid:
+				value = "nullif(" + name + ", '')"
+			case reflect.String:
+				cells[j] = cell.String()
+			default:
+				cells[j] = fmt.Sprint(cell.Interface())
+			}
+		}
+		arrays = append(arrays, q.list(cells))
+		names = append(names, name)
+		values = append(values, value)
+	}
+	return "unnest(" + strings.Join(arrays, ", ") + ") cells (" + strings.Join(names, ", ") + ")", values
+}
+
+// ChunkSize is how many records one statement of a large change takes, which bounds its memory.
+const ChunkSize = 5000
+
+type Insert struct {
+	Table   string
+	Columns []Column
+	// Key, if set, names the columns of a unique index. A row whose key exists overwrites the columns in Replace.
+	Key     string
+	Replace []Column
+}
+
+// InsertAll writes items in their order.
+func InsertAll[T any](ctx context.Context, conn Conn, insert Insert, items []T, row func(T) []any) error {
+	names := model.Map(insert.Columns, func(c Column) string { return c.Name })
+	replaced := model.Map(insert.Replace, func(c Column) string { return c.Name + " = excluded." + c.Name })
+	onConflict := ""
+	if insert.Key != "" {
+		onConflict = "ON CONFLICT (" + insert.Key + ") DO UPDATE SET " + strings.Join(replaced, ", ")
+	}
+	for chunk := range slices.Chunk(items, ChunkSize) {
+		rows := model.Map(chunk, row)
+		q := conn.db.Statement()
+		// SQLite needs the WHERE to tell ON CONFLICT from the ON of a join.
+		text := Format("INSERT INTO ${table} (${columns}) SELECT * FROM ${rows} new WHERE TRUE ${onConflict}", Parts{
+			"table": insert.Table, "columns": strings.Join(names, ", "), "rows": q.Rows(insert.Columns, rows), "onConflict": onConflict,
+		})
+		if err := conn.Run(ctx, text, q.args...); err != nil {
+			return err
+		}
+	}
+	return nil
 }

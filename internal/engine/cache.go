@@ -26,30 +26,29 @@ type siteCache struct {
 
 // EnableCache gives the engine a cache of about so many bytes. It must be called before the engine is shared.
 func (e *Engine) EnableCache(bytes int) *cache.Cache {
-	c := &siteCache{Cache: cache.New(e.readLog)}
+	c := e.cache
+	c.Cache = cache.New(e.readLog)
 	c.Timeout = e.Store.Database().Timeout()
 	c.permissions = cache.NewTable[access.Ref, *access.Permissions](c.Cache, bytes/100*60)
 	c.parents = cache.NewLinks[access.Ref](c.Cache, bytes/100*30)
 	c.tokens = cache.NewTable[string, *model.Token](c.Cache, bytes/100*3)
 	c.users = cache.NewTable[access.Ref, *model.Object](c.Cache, bytes/100*4)
 	c.roles = cache.NewTable[access.Ref, *[]access.Role](c.Cache, bytes/100*3)
-	e.cache = c
 	return c.Cache
 }
 
-// validCache returns nil inside a transaction, which must see its own writes.
-func (e *Engine) validCache(ctx context.Context) (*siteCache, cache.View, error) {
-	if e.cache == nil || e.Store.InTransaction(ctx) {
-		return nil, cache.View{}, nil
+// validateCache must come before any use of the cache. A transaction may not use it, since it must see its own writes.
+func (e *Engine) validateCache(ctx context.Context) (view cache.View, usable bool, err error) {
+	if e.cache.Cache == nil || e.Store.InTransaction(ctx) {
+		return view, false, nil
 	}
-	view, err := e.cache.Validate(ctx)
-	return e.cache, view, err
+	view, err = e.cache.Validate(ctx)
+	return view, true, err
 }
 
 // longestBacklog is how many entries are worth reading; after more, as after a large import, the cache starts over.
 const longestBacklog = 20_000
 
-// readLog is the cache's cache.Log.
 func (e *Engine) readLog(ctx context.Context) (tags []string, all bool, err error) {
 	if last := e.cache.last; last != nil {
 		entries, err := e.Store.ChangesFrom(ctx, last.ID, longestBacklog)
@@ -116,29 +115,26 @@ func (e *Engine) tagsOf(subject access.Ref, holder *store.Holder) []string {
 }
 
 // readThrough returns a cached value, or else reads it with the one tag that it depends on. Only what exists is cached.
-func readThrough[K ~string, V any](
-	ctx context.Context, e *Engine, table func(*siteCache) *cache.Table[K, *V], key K, read func() (value *V, tag string, err error),
-) (*V, error) {
-	c, view, err := e.validCache(ctx)
+func readThrough[K ~string, V any](ctx context.Context, e *Engine, table *cache.Table[K, *V], key K, read func() (*V, string, error)) (*V, error) {
+	view, cached, err := e.validateCache(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if c != nil {
-		if value, ok := table(c).Get(view, key); ok {
+	if cached {
+		if value, ok := table.Get(view, key); ok {
 			return value, nil
 		}
 	}
 	value, tag, err := read()
-	if c != nil && value != nil && err == nil {
-		table(c).Put(view, key, value, 200+len(model.JSON(value)), tag)
+	if cached && value != nil && err == nil {
+		table.Put(view, key, value, 200+len(model.JSON(value)), tag)
 	}
 	return value, err
 }
 
 // TokenByHash returns nil if there is no such token. Do not change the token.
 func (e *Engine) TokenByHash(ctx context.Context, hash string) (*model.Token, error) {
-	table := func(c *siteCache) *cache.Table[string, *model.Token] { return c.tokens }
-	return readThrough(ctx, e, table, hash, func() (*model.Token, string, error) {
+	return readThrough(ctx, e, e.cache.tokens, hash, func() (*model.Token, string, error) {
 		token, err := e.Store.TokenByHash(ctx, hash)
 		if token == nil {
 			return nil, "", err
@@ -149,8 +145,7 @@ func (e *Engine) TokenByHash(ctx context.Context, hash string) (*model.Token, er
 
 // User returns nil if there is no such user. Do not change the record.
 func (e *Engine) User(ctx context.Context, ref access.Ref) (*model.Object, error) {
-	table := func(c *siteCache) *cache.Table[access.Ref, *model.Object] { return c.users }
-	return readThrough(ctx, e, table, ref, func() (*model.Object, string, error) {
+	return readThrough(ctx, e, e.cache.users, ref, func() (*model.Object, string, error) {
 		found, err := e.Store.Objects(ctx, ref)
 		if user, exists := found[ref]; exists {
 			return &user, string(ref), nil
@@ -161,8 +156,7 @@ func (e *Engine) User(ctx context.Context, ref access.Ref) (*model.Object, error
 
 // rolesOwnedBy lists the stored roles of an organization, or of the site.
 func (e *Engine) rolesOwnedBy(ctx context.Context, owner access.Ref) (*[]access.Role, error) {
-	table := func(c *siteCache) *cache.Table[access.Ref, *[]access.Role] { return c.roles }
-	return readThrough(ctx, e, table, owner, func() (*[]access.Role, string, error) {
+	return readThrough(ctx, e, e.cache.roles, owner, func() (*[]access.Role, string, error) {
 		roles, err := e.Store.RolesOwnedBy(ctx, owner)
 		return &roles, rolesOfTag + string(owner), err
 	})

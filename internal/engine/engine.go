@@ -21,17 +21,16 @@ type Engine struct {
 	// MaxDepth limits the levels of the tree.
 	MaxDepth int
 	Watcher  *Watcher
-	// cache is nil unless the engine serves requests.
+	// cache has no tables unless the engine serves requests.
 	cache *siteCache
 }
 
-// New brings the database up to date and returns its engine.
 func New(ctx context.Context, db *database.DB, policy *access.Policy) (*Engine, error) {
 	s, err := store.New(ctx, db, policy)
 	if err != nil {
 		return nil, err
 	}
-	return &Engine{Store: s, Policy: policy, MaxDepth: DefaultMaxDepth, Watcher: NewWatcher(s.Revision)}, nil
+	return &Engine{Store: s, Policy: policy, MaxDepth: DefaultMaxDepth, Watcher: NewWatcher(s.Revision), cache: &siteCache{}}, nil
 }
 
 // On returns the engine of another view of the store, such as a transaction.
@@ -41,10 +40,8 @@ func (e *Engine) On(view *store.Store) *Engine {
 	return &other
 }
 
-// At returns an engine that judges expiry at a fixed time.
 func (e *Engine) At(at time.Time) *Engine { return e.On(e.Store.At(at)) }
 
-// Now is the time at which expiry is judged.
 func (e *Engine) Now() time.Time { return e.Store.Now() }
 
 // InAppTransaction reports whether its statements would run in an app's transaction.
@@ -52,7 +49,7 @@ func (e *Engine) InAppTransaction(ctx context.Context) bool { return e.Store.InA
 
 // Ping does what every request must: it validates the cache, and reads from the main pool.
 func (e *Engine) Ping(ctx context.Context) error {
-	if _, _, err := e.validCache(ctx); err != nil {
+	if _, _, err := e.validateCache(ctx); err != nil {
 		return err
 	}
 	_, err := e.Store.Revision(ctx)

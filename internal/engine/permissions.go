@@ -16,20 +16,20 @@ func (e *Engine) Permissions(ctx context.Context, subject access.Ref) (*access.P
 
 // PermissionsOf is Permissions for many subjects at once.
 func (e *Engine) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map[access.Ref]*access.Permissions, error) {
-	c, view, err := e.validCache(ctx)
+	view, cached, err := e.validateCache(ctx)
 	if err != nil {
 		return nil, err
 	}
 	// The clock is read once. A team's grants last as long as the membership, so the same time must judge both.
 	now := e.Now()
-	cached := c != nil && e.Store.AtPresent()
+	cached = cached && e.Store.AtPresent()
 	all := map[access.Ref]*access.Permissions{}
 	missing := subjects
 	if cached {
 		missing = nil
 		for _, subject := range subjects {
 			// An expiry writes no audit entry, so each answer knows when its first grant expires.
-			if held, ok := c.permissions.Get(view, subject); ok && rule.Live(held.Until(), now) {
+			if held, ok := e.cache.permissions.Get(view, subject); ok && rule.Live(held.Until(), now) {
 				all[subject] = held
 			} else {
 				missing = append(missing, subject)
@@ -50,7 +50,7 @@ func (e *Engine) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map
 		all[subject] = e.Policy.Decide(h.Holder, now)
 		// An app's row can go without an entry in the log.
 		if cached && !e.Store.Hosted(subject.Type()) {
-			c.permissions.Put(view, subject, all[subject], h.size(), h.tags...)
+			e.cache.permissions.Put(view, subject, all[subject], h.size(), h.tags...)
 		}
 	}
 	return all, nil
@@ -107,8 +107,7 @@ func (e *Engine) Holders(ctx context.Context, subjects []access.Ref) (map[access
 	return holders, nil
 }
 
-// organizationsBelowOwners lists the organizations whose whole paths toDecide needs: those of the grants whose role
-// belongs to another.
+// organizationsBelowOwners lists the organizations of the grants whose role is another's. toDecide needs their paths.
 func organizationsBelowOwners(grants []model.Grant) (organizations []access.Ref) {
 	for _, grant := range grants {
 		if owner := (access.Role{Key: grant.Role}).Owner(); owner != access.Site && owner != grant.Organization {

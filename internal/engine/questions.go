@@ -148,7 +148,7 @@ func (e *Engine) Subjects(ctx context.Context, places Locator, q Question) (stor
 // storedRolesAt lists the stored roles that a grant on a path could have.
 func (e *Engine) storedRolesAt(ctx context.Context, path access.Path) (roles []access.Role, err error) {
 	// The path stops at a parent that the policy no longer allows, but its objects stay in their organizations.
-	objects := slices.DeleteFunc(e.Store.Registered(path), func(ref access.Ref) bool { return !ref.IsObject() || ref.Type() == "role" })
+	objects := slices.DeleteFunc(e.Store.Registered(path), func(ref access.Ref) bool { return ref.Type() == "role" })
 	above, err := e.Parents(ctx, objects)
 	if err != nil {
 		return nil, err

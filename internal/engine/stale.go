@@ -10,8 +10,7 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 )
 
-// CheckRoleNames refuses a policy that has a built-in role with the name of a stored one: a grant of it could mean
-// either.
+// CheckRoleNames refuses a built-in role with the name of a stored one: a grant of it could mean either.
 func (e *Engine) CheckRoleNames(ctx context.Context) error {
 	stored, err := e.Store.RolesOwnedBy(ctx, access.Site)
 	if err != nil {
@@ -25,8 +24,7 @@ func (e *Engine) CheckRoleNames(ctx context.Context) error {
 	return nil
 }
 
-// Stale describes the stored data that names something the policy no longer has. Such data is kept, and gives
-// nothing by that name.
+// Stale describes the stored data that names something the policy no longer has. Such data gives nothing.
 func (e *Engine) Stale(ctx context.Context) (notes []string, err error) {
 	roles, err := e.Store.StoredRoles(ctx)
 	if err != nil {
@@ -41,21 +39,21 @@ func (e *Engine) Stale(ctx context.Context) (notes []string, err error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, kind := range grants {
-		if fault := e.staleGrant(model.GrantKey{Gives: kind.Gives}.Grant(), kind.TargetType); fault != nil {
-			notes = append(notes, fmt.Sprintf("%s: %v", counted(kind.Count, "grant"), fault))
+	for _, count := range grants {
+		if fault := e.staleGrant(model.GrantKey{Gives: count.Kind}.Grant(), count.OnType); fault != nil {
+			notes = append(notes, fmt.Sprintf("%s: %v", counted(count.Records, "grant"), fault))
 		}
 	}
 	objects, err := e.Store.CountObjects(ctx)
 	if err != nil {
 		return nil, err
 	}
-	for _, kind := range objects {
-		if declared, fault := e.Policy.Type(kind.Type); fault != nil {
-			notes = append(notes, fmt.Sprintf("%s: %v", counted(kind.Count, "object"), fault))
-		} else if kind.ParentType != "" && !slices.Contains(declared.Parents, kind.ParentType) {
+	for _, count := range objects {
+		if declared, fault := e.Policy.Type(count.Kind); fault != nil {
+			notes = append(notes, fmt.Sprintf("%s: %v", counted(count.Records, "object"), fault))
+		} else if count.OnType != "" && !slices.Contains(declared.Parents, count.OnType) {
 			notes = append(notes, fmt.Sprintf("%s: the type %s may no longer lie below %s, and inherits nothing from it",
-				counted(kind.Count, "object"), kind.Type, kind.ParentType))
+				counted(count.Records, "object"), count.Kind, count.OnType))
 		}
 	}
 	return notes, nil

@@ -18,24 +18,23 @@ func (e *Engine) Parents(ctx context.Context, refs []access.Ref) (store.Parents,
 	}
 	if e.Store.App() != nil {
 		refs = model.Distinct(e.Store.Registered(slices.AppendSeq(slices.Clip(refs), maps.Values(parents))))
-		refs = slices.DeleteFunc(refs, func(ref access.Ref) bool { return ref == "" })
 	}
 	if len(refs) == 0 {
 		return parents, nil
 	}
-	c, view, err := e.validCache(ctx)
+	view, cached, err := e.validateCache(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if c != nil {
-		refs = c.parents.Climb(view, refs, parents)
+	if cached {
+		refs = e.cache.parents.Climb(view, refs, parents)
 	}
 	read, err := e.Store.RegisteredParents(ctx, refs)
 	if err != nil {
 		return nil, err
 	}
-	if c != nil && len(read) > 0 {
-		c.parents.Put(view, read)
+	if cached && len(read) > 0 {
+		e.cache.parents.Put(view, read)
 	}
 	if len(parents) == 0 {
 		return read, nil

@@ -19,13 +19,11 @@ type Watcher struct {
 	stop    context.CancelFunc
 }
 
-// NewWatcher returns a watcher of a number that each change raises.
 func NewWatcher(revision func(context.Context) (int64, error)) *Watcher {
 	return &Watcher{revision: revision, waiting: map[chan struct{}]bool{}}
 }
 
-// Changes gives a signal after each change until the context ends. Changes in quick succession may share one, and
-// one may come with no change.
+// Changes gives a signal after each change until the context ends. Signals may be merged, or come with no change.
 func (w *Watcher) Changes(ctx context.Context) <-chan struct{} {
 	// The first signal covers whatever happened before the caller began to wait.
 	signal := make(chan struct{}, 1)

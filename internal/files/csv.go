@@ -11,7 +11,6 @@ import (
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
 var (
@@ -101,20 +100,20 @@ func (h header) check(records *change.Records) bool {
 		if name == "" {
 			continue
 		}
-		meant, near := suggest.Meant(name, known)
+		meant, near := source.Meant(name, known)
 		switch {
 		case slices.Contains(known, name):
 			if first := slices.Index(h.names, name); first < i {
 				faults.Addf(h.Position, "the header has %q twice, as columns %d and %d", name, first+1, i+1)
 			}
 		case near && h.without(meant):
-			faults.Addf(h.Position, "%s", suggest.Unknown("column", name, known))
+			faults.Addf(h.Position, "%s", source.Unknown("column", name, known))
 			h.names[i] = meant
 		case hasExpiry:
-			records.Notes = append(records.Notes, fmt.Sprintf("%s: the column %s is skipped", h.Position, suggest.Quote(name)))
+			records.Notes = append(records.Notes, fmt.Sprintf("%s: the column %s is skipped", h.Position, source.Quote(name)))
 		default:
 			faults.Addf(h.Position, "unknown column %s: remove it, or name it one of %s; a file that has expires may have other columns",
-				suggest.Quote(name), strings.Join(grantColumns, ", "))
+				source.Quote(name), strings.Join(grantColumns, ", "))
 		}
 	}
 	for _, needed := range h.lacks() {
@@ -142,7 +141,7 @@ func (h header) fits(at source.Position, cells []string, faults *source.Faults) 
 	for i, cell := range cells {
 		if cell != "" && (i >= len(h.names) || h.names[i] == "") {
 			faults.Addf(at, "cell %d, %s, has no column in the header; name the column, or quote the cell that holds a separator",
-				i+1, suggest.Quote(cell))
+				i+1, source.Quote(cell))
 			return false
 		}
 	}
@@ -165,4 +164,23 @@ func (h header) grant(at source.Position, cells []string, faults *source.Faults)
 		faults.Check(at, err)
 	}
 	return grant
+}
+
+// formulaStart is what makes a spreadsheet run a cell. The apostrophe is among it so that escaping can be undone.
+const formulaStart = `([\s\pZ"]*[=+\-@\t\r＝＋－＠'])`
+
+// A spreadsheet whose locale separates by semicolons starts a new cell after each one.
+var (
+	formula        = regexp.MustCompile(`(^|;)` + formulaStart)
+	escapedFormula = regexp.MustCompile(`(^|;)'` + formulaStart)
+)
+
+// escapeFormula puts an apostrophe before whatever a spreadsheet would run.
+func escapeFormula(cell string) string { return formula.ReplaceAllString(cell, "$1'$2") }
+
+func unescapeFormula(cell string) string {
+	if !strings.Contains(cell, "'") {
+		return cell
+	}
+	return escapedFormula.ReplaceAllString(cell, "$1$2")
 }

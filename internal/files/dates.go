@@ -12,7 +12,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
-	"github.com/canis-graphql/canis/internal/source/suggest"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // The patterns are for text in lower case, with single spaces.
@@ -40,14 +40,15 @@ func parseSheetTime(cell string) (time.Time, error) {
 		at, err = parseSpelledTime(strings.ToLower(strings.Join(strings.Fields(cell), " ")))
 	}
 	if err != nil {
-		return time.Time{}, access.Errorf(access.BadUserInput, "expires: %s %v", suggest.Quote(cell), err)
+		return time.Time{}, access.Errorf(access.BadUserInput, "expires: %s %v", source.Quote(cell), err)
 	}
 	return change.Expiry(&at)
 }
 
 func parseSpelledTime(text string) (time.Time, error) {
 	if m := compactTime.FindStringSubmatch(text); m != nil {
-		if text = strings.Join(m[1:4], "-"); m[4] != "" {
+		text = strings.Join(m[1:4], "-")
+		if m[4] != "" {
 			text += " " + strings.Join(m[4:7], ":")
 		}
 		text += m[7]
@@ -81,7 +82,7 @@ func parseZone(text string) (time.Duration, error) {
 	m := zone.FindStringSubmatch(text)
 	if m == nil || number(m[2]) > 23 {
 		return 0, fmt.Errorf("has the zone %s, which is unknown or has several meanings; write UTC, or an offset such as +02:00",
-			suggest.Quote(strings.ToUpper(text)))
+			source.Quote(strings.ToUpper(text)))
 	}
 	offset := time.Duration(number(m[2])*60+number(m[3])) * time.Minute
 	if m[1] == "-" {
@@ -111,7 +112,7 @@ func parseDate(text string) (time.Time, error) {
 	case date.Day() != day || int(date.Month()) != month:
 		return time.Time{}, errors.New("is not a day of the calendar")
 	case weekday != "" && !abbreviates(weekday, date.Weekday().String()):
-		return time.Time{}, fmt.Errorf("starts with %s, but that day is a %s", suggest.Quote(weekday), date.Weekday())
+		return time.Time{}, fmt.Errorf("starts with %s, but that day is a %s", source.Quote(weekday), date.Weekday())
 	}
 	return date, nil
 }

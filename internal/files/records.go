@@ -2,9 +2,13 @@
 package files
 
 import (
+	"bufio"
 	"bytes"
+	"errors"
 	"io"
+	"path/filepath"
 	"regexp"
+	"strings"
 	"time"
 	"unique"
 
@@ -12,10 +16,8 @@ import (
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/source"
-	"github.com/canis-graphql/canis/internal/source/suggest"
 )
 
-// The kinds of record.
 const (
 	Object = "object"
 	Role   = "role"
@@ -32,7 +34,8 @@ var keysOf = map[string][]string{
 func ReadLines(file string, r io.Reader, maxLine int) *change.Records {
 	records := &change.Records{}
 	for at, line := range source.Lines(file, r, maxLine, &records.Faults) {
-		if line = bytes.TrimSpace(line); len(line) == 0 {
+		line = bytes.TrimSpace(line)
+		if len(line) == 0 {
 			continue
 		}
 		n, err := source.ParseJSON(at, line)
@@ -67,12 +70,12 @@ func Add(records *change.Records, kind string, n *source.Node) {
 		if kind == "" {
 			records.Faults.Addf(n.Position, `the record needs a "kind": object, role or grant`)
 		} else {
-			records.Faults.Addf(n.Position, "%s", suggest.Unknown("kind", kind, []string{Object, Role, Grant}))
+			records.Faults.Addf(n.Position, "%s", source.Unknown("kind", kind, []string{Object, Role, Grant}))
 		}
 		records.Unread = append(records.Unread, textOf(n.Get("id")))
 		return
 	}
-	r := reader{&records.Faults, records.Faults.Mend(n, "the "+kind, keys...)}
+	r := reader{&records.Faults, records.Faults.FixKeys(n, "the "+kind, keys...)}
 	if stated := n.Get("kind"); stated != nil && stated.Text != kind {
 		r.Addf(stated.Position, "this record is listed among the %ss, so leave its kind out", kind)
 	}
@@ -130,8 +133,9 @@ func (r reader) object() change.Object {
 	}
 	if service := r.node.Get("service"); service != nil {
 		text := r.text("service")
-		if d.Service = new(text == "true"); service.Kind == source.Text && text != "true" && text != "false" {
-			r.Addf(service.Position, "service must be true or false, not %s", suggest.Quote(text))
+		d.Service = new(text == "true")
+		if service.Kind == source.Text && text != "true" && text != "false" {
+			r.Addf(service.Position, "service must be true or false, not %s", source.Quote(text))
 		}
 	}
 	if d.Name != nil || d.Email != nil || d.Profile != nil || d.Profiles != nil || d.Service != nil {
@@ -174,5 +178,56 @@ func ParseTime(text string) (time.Time, error) {
 		}
 	}
 	return time.Time{}, access.Errorf(access.BadUserInput,
-		"expires: %s is not a time such as 2031-01-31T00:00:00Z or a date such as 2031-01-31", suggest.Quote(text))
+		"expires: %s is not a time such as 2031-01-31T00:00:00Z or a date such as 2031-01-31", source.Quote(text))
+}
+
+// Format is the form of a data file. It can be the value of a flag.
+type Format string
+
+const (
+	JSONLines Format = "jsonl"
+	CSV       Format = "csv"
+)
+
+func (f *Format) String() string { return string(*f) }
+
+// Type names the values in a command's help.
+func (f *Format) Type() string { return "csv|jsonl" }
+
+func (f *Format) Set(name string) error {
+	format := Format(strings.ToLower(name))
+	if format != CSV && format != JSONLines {
+		return errors.New("the formats are csv and jsonl")
+	}
+	*f = format
+	return nil
+}
+
+var formatOfExtension = map[string]Format{".csv": CSV, ".tsv": CSV, ".jsonl": JSONLines, ".ndjson": JSONLines, ".json": JSONLines}
+
+// Read reads a data file. With no format it goes by the file's extension or, failing that, by its content.
+func Read(file string, r io.Reader, format Format, maxLine int) *change.Records {
+	if format == "" {
+		format = formatOfExtension[strings.ToLower(filepath.Ext(file))]
+	}
+	if format == "" {
+		format, r = sniff(r)
+	}
+	if format == CSV {
+		return ReadCSV(file, r, maxLine)
+	}
+	return ReadLines(file, r, maxLine)
+}
+
+// sniff tells JSON Lines by the opening brace, and returns a reader that is still at the start.
+func sniff(r io.Reader) (Format, io.Reader) {
+	buffered := bufio.NewReader(source.Sticky(r))
+	head, _ := buffered.Peek(buffered.Size()) // A read error comes again after these bytes.
+	decoded, _ := source.Decode(bytes.NewReader(head))
+	text, _ := io.ReadAll(decoded)
+	text = bytes.TrimSpace(text)
+	if len(text) == 0 || text[0] == '{' {
+		return JSONLines, buffered
+	}
+	return CSV, buffered
 }

@@ -19,8 +19,7 @@ func EmailKey(address string) string {
 	}, address)
 }
 
-// EmailKeys lists the keys under which an address may be stored: its own first, then those with its accents composed
-// and decomposed.
+// EmailKeys lists the keys that an address may be stored under: its own, then with accents composed and decomposed.
 func EmailKeys(address string) []string {
 	keys := []string{EmailKey(address)}
 	// Unicode makes these three the same as K, ; and `.

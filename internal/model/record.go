@@ -4,7 +4,6 @@ package model
 import (
 	"bytes"
 	"encoding/json"
-	"slices"
 	"strings"
 	"time"
 
@@ -44,8 +43,7 @@ type Grant struct {
 	Target     access.Ref `json:"target"`
 	// Expires is zero for never.
 	Expires time.Time `json:"expires,omitzero"`
-	// Organization is the nearest at or above the target, or "". It is filled in when the grant is stored, and every
-	// move keeps it true.
+	// Organization is the nearest at or above the target, or "". Only a stored grant has it.
 	Organization access.Ref `json:"-"`
 }
 
@@ -55,7 +53,6 @@ func (g Grant) Gives() string { return g.Role + g.Permission }
 // Key is the same for grants that differ only in their expiry.
 func (g Grant) Key() GrantKey { return GrantKey{g.Subject, g.Target, g.Gives()} }
 
-// GrantKey identifies a grant.
 type GrantKey struct {
 	Subject, Target access.Ref
 	Gives           string
@@ -109,14 +106,6 @@ type Invitation struct {
 	InviterProfile string     `json:"-"`
 }
 
-// ObjectsOf keeps the refs that name one object of any of some types.
-func ObjectsOf(refs []access.Ref, types ...string) []access.Ref {
-	return slices.DeleteFunc(slices.Clone(refs), func(ref access.Ref) bool { return !slices.Contains(types, ref.Type()) || ref.IsClass() })
-}
-
-// Distinct returns the values in order, each once.
-func Distinct[T ~string](values []T) []T { return slices.Compact(slices.Sorted(slices.Values(values))) }
-
 // RoleRef is the ref under which a role is located and audited.
 func RoleRef(key string) access.Ref { return access.Ref("role:" + key) }
 
@@ -130,3 +119,46 @@ func JSON[T any](value T) string {
 	}
 	return strings.TrimSuffix(text.String(), "\n")
 }
+
+type AuditEntry struct {
+	ID int64
+	At time.Time
+	// Actor is "" for the command line and for an app acting as the system.
+	Actor           access.Ref
+	Profile, Action string
+	// Object is what changed; for a grant that is its target, and Subject its subject.
+	Object, Subject access.Ref
+	// Organization is where it happened.
+	Organization access.Ref
+	// Before and After are JSON, or "".
+	Before, After string
+
+	// Whoever has audit.read on one of the next two may read the entry. They start as Object and Organization, but
+	// change over time, so that a later object with the same id shows nothing of an earlier one.
+
+	// AccessObject is cleared when the object is deleted or leaves the organization.
+	AccessObject access.Ref
+	// AccessOrganization becomes the nearest organization above when the organization is deleted.
+	AccessOrganization access.Ref
+}
+
+const (
+	ObjectCreated       = "object.create"
+	ObjectUpdated       = "object.update"
+	ObjectMoved         = "object.move"
+	ObjectDeleted       = "object.delete"
+	RoleCreated         = "role.create"
+	RoleUpdated         = "role.update"
+	RoleDeleted         = "role.delete"
+	GrantCreated        = "grant.create"
+	GrantUpdated        = "grant.update"
+	GrantMoved          = "grant.move"
+	GrantDeleted        = "grant.delete"
+	TokenCreated        = "token.create"
+	TokenRevoked        = "token.revoke"
+	InvitationCreated   = "invitation.create"
+	InvitationAccepted  = "invitation.accept"
+	InvitationDeclined  = "invitation.decline"
+	InvitationLapsed    = "invitation.lapse"
+	InvitationWithdrawn = "invitation.withdraw"
+)

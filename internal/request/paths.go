@@ -21,9 +21,6 @@ type pathMemo struct {
 
 // Path returns the whole path of one target; it is empty if the target does not exist.
 func (v *Viewer) Path(ctx context.Context, ref access.Ref) (access.Path, error) {
-	if !ref.IsObject() {
-		return access.PathOf(ref), nil
-	}
 	p := &v.current().paths
 	path, ok := p.get(ref)
 	if ok {
@@ -36,16 +33,13 @@ func (v *Viewer) Path(ctx context.Context, ref access.Ref) (access.Path, error) 
 
 // Locate is Path for many targets, in one look-up. It leaves out those that do not exist.
 func (v *Viewer) Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
-	if err := v.current().paths.load(ctx, v.source, refs); err != nil {
+	p := &v.current().paths
+	if err := p.load(ctx, v.source, refs); err != nil {
 		return nil, err
 	}
 	paths := make(map[access.Ref]access.Path, len(refs))
 	for _, ref := range refs {
-		path, err := v.Path(ctx, ref)
-		if err != nil {
-			return nil, err
-		}
-		if len(path) > 0 {
+		if path, _ := p.get(ref); len(path) > 0 {
 			paths[ref] = path
 		}
 	}
@@ -108,6 +102,9 @@ func (p *pathMemo) climb(ref access.Ref) (below access.Path, top access.Ref) {
 }
 
 func (p *pathMemo) get(ref access.Ref) (access.Path, bool) {
+	if !ref.IsObject() {
+		return access.PathOf(ref), true
+	}
 	p.mu.RLock()
 	defer p.mu.RUnlock()
 	if path, ok := p.paths[ref]; ok {

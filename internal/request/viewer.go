@@ -11,7 +11,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/rule"
-	"github.com/canis-graphql/canis/internal/source/suggest"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // Source is the part of the engine that a viewer reads.
@@ -77,7 +77,6 @@ type memo struct {
 	paths pathMemo
 }
 
-// NewViewer makes a viewer about whom nothing has been computed yet.
 func NewViewer(caller Caller, source Source) *Viewer {
 	v := &Viewer{Caller: caller, source: source}
 	v.restart(caller.Profile)
@@ -222,7 +221,7 @@ func actAs(held *access.Permissions, profile string) (*access.Permissions, error
 func ProfileUnavailable(profile string) error {
 	return &access.Error{
 		Code: access.Forbidden, Profile: profile,
-		Message: "the profile " + suggest.Quote(profile) + " is not available to you",
+		Message: "the profile " + source.Quote(profile) + " is not available to you",
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 // All returns the rule that passes the rows which pass each of some rules. Put the narrowest first.
@@ -21,10 +22,7 @@ func (a all) Judge(path access.Path, why *[]Reason) Verdict {
 }
 
 func (a all) Where(q *Query, table database.Table) string {
-	conditions := make([]string, len(a))
-	for i, r := range a {
-		conditions[i] = "(" + r.Where(q, table) + ")"
-	}
+	conditions := model.Map(a, func(r Rule) string { return "(" + r.Where(q, table) + ")" })
 	return strings.Join(conditions, " AND ")
 }
 

@@ -22,8 +22,7 @@ var (
 // under is a sorted list of objects, classes, and perhaps the site.
 type under []access.Ref
 
-// Covering lists the targets on which a grant covers the first target of a path: that target, then its ancestors,
-// their classes, and the site.
+// Covering lists the targets whose grants cover a path's first: itself, then its ancestors, their classes, and the site.
 func Covering(path access.Path) (targets []access.Ref) {
 	for _, ref := range path {
 		targets = append(targets, ref)
@@ -149,10 +148,7 @@ func (u under) whereHosted(q *Query, table database.Table) string {
 	}
 	// Joined by OR, the ways would be tried on every row of the table. Apart, each has its index.
 	inner := q.TableOf(table.Type)
-	selects := make([]string, len(ways))
-	for i, way := range ways {
-		selects[i] = inner.SelectIDs(way(inner))
-	}
+	selects := model.Map(ways, func(way func(database.Table) string) string { return inner.SelectIDs(way(inner)) })
 	passing := strings.Join(selects, " UNION ALL ")
 	if nests {
 		passing = inner.SelectIDs(inner.OrBelow(inner.ID() + " IN (" + passing + ")"))

@@ -22,11 +22,11 @@ func sendEvents(ctx context.Context, w http.ResponseWriter, subscribes bool, run
 	next, ctx := run(ctx)
 	w.Header().Set("Content-Type", eventStream+"; charset=utf-8")
 	w.Header().Set("X-Accel-Buffering", "no")
-	stream(w, pump(ctx, next, subscribes), end)
+	writeEvents(w, runAsEvents(ctx, next, subscribes), end)
 }
 
-// pump runs an operation beside the loop that keeps its connection alive, and sends each event as text.
-func pump(ctx context.Context, next graphql.ResponseHandler, subscribes bool) <-chan string {
+// runAsEvents runs an operation beside the loop that keeps its connection alive, and sends each event as text.
+func runAsEvents(ctx context.Context, next graphql.ResponseHandler, subscribes bool) <-chan string {
 	const complete = "event: complete\ndata:\n\n"
 	events := make(chan string)
 	result := func(data []byte) { events <- "event: next\ndata: " + string(data) + "\n\n" }
@@ -34,7 +34,7 @@ func pump(ctx context.Context, next graphql.ResponseHandler, subscribes bool) <-
 		defer close(events)
 		defer func() {
 			if value := recover(); value != nil {
-				result(failure(reply.Present(ctx, reply.Recover(ctx, value))))
+				result(marshal(graphql.Response{Errors: gqlerror.List{reply.Present(ctx, reply.Recover(ctx, value))}}))
 				events <- complete
 			}
 		}()
@@ -44,7 +44,7 @@ func pump(ctx context.Context, next graphql.ResponseHandler, subscribes bool) <-
 			result(marshal(response))
 		}
 		if _, ours := errors.AsType[*access.Error](context.Cause(ctx)); ours {
-			last = &graphql.Response{Errors: gqlerror.List{farewell(ctx, context.Cause(ctx))}}
+			last = &graphql.Response{Errors: gqlerror.List{closingError(ctx, context.Cause(ctx))}}
 			result(marshal(last))
 		}
 		// A client connects again only if the stream ends without being complete.
@@ -60,12 +60,8 @@ func isOutage(last *graphql.Response) bool {
 	return last != nil && last.Data == nil && len(last.Errors) > 0 && reply.Status(last.Errors[0]) == http.StatusServiceUnavailable
 }
 
-func failure(err *gqlerror.Error) []byte {
-	return marshal(graphql.Response{Errors: gqlerror.List{err}})
-}
-
-// stream reads the events to their end, which comes soon after a client has gone.
-func stream(w http.ResponseWriter, events <-chan string, end context.CancelFunc) {
+// writeEvents reads the events to their end, which comes soon after a client has gone.
+func writeEvents(w http.ResponseWriter, events <-chan string, end context.CancelFunc) {
 	const ping = ":\n\n"
 	control := http.NewResponseController(w)
 	send := func(text string) {

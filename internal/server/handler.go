@@ -6,11 +6,14 @@ import (
 	"errors"
 	"net/http"
 	"regexp"
+	"slices"
 	"time"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/99designs/gqlgen/graphql/handler"
 	"github.com/99designs/gqlgen/graphql/handler/extension"
+	"github.com/99designs/gqlgen/graphql/handler/lru"
+	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/canis-graphql/canis/access"
@@ -19,7 +22,6 @@ import (
 	"github.com/canis-graphql/canis/internal/server/limit"
 )
 
-// The modes of introspection.
 const (
 	Full   = "full"
 	Viewer = "viewer"
@@ -39,11 +41,10 @@ type Options struct {
 	Closing context.Context //nolint:containedctx // It is the site's life, not a request's.
 }
 
-// New returns the handler of a schema.
 func New(schema graphql.ExecutableSchema, guard graphql.HandlerExtension, options Options, extensions []graphql.HandlerExtension) http.Handler {
 	server := handler.New(schema)
 	server.AddTransport(socket{&options})
-	server.AddTransport(plain{&options})
+	server.AddTransport(httpTransport{&options})
 	server.SetQueryCache(newDocumentCache())
 	server.SetRecoverFunc(reply.Recover)
 	server.SetErrorPresenter(reply.Present)
@@ -109,4 +110,60 @@ func refuseIntrospection(ctx context.Context, next graphql.Resolver) (any, error
 		return nil, access.Errorf(access.Forbidden, "introspection is off on this server")
 	}
 	return next(ctx)
+}
+
+// Both caches are bounded in entries and in the size of each, as anybody can fill them. A longer query still runs.
+const (
+	cachedDocuments = 250
+	longestDocument = 8 << 10
+
+	persistedQueries = 1000
+	longestPersisted = 32 << 10
+)
+
+type documentCache struct {
+	graphql.Cache[*ast.QueryDocument]
+}
+
+func newDocumentCache() documentCache {
+	return documentCache{lru.New[*ast.QueryDocument](cachedDocuments)}
+}
+
+// Add gets each valid document before anything else can see it.
+func (c documentCache) Add(ctx context.Context, query string, doc *ast.QueryDocument) {
+	for _, operation := range doc.Operations {
+		dropDefer(operation.SelectionSet)
+	}
+	for _, fragment := range doc.Fragments {
+		dropDefer(fragment.SelectionSet)
+	}
+	if len(query) <= longestDocument {
+		c.Cache.Add(ctx, query, doc)
+	}
+}
+
+// dropDefer ignores @defer, as a server may. A plain request would never get gqlgen's second response.
+func dropDefer(selections ast.SelectionSet) {
+	isDefer := func(d *ast.Directive) bool { return d.Name == "defer" }
+	for _, selection := range selections {
+		switch s := selection.(type) {
+		case *ast.Field:
+			dropDefer(s.SelectionSet)
+		case *ast.InlineFragment:
+			s.Directives = slices.DeleteFunc(s.Directives, isDefer)
+			dropDefer(s.SelectionSet)
+		case *ast.FragmentSpread:
+			s.Directives = slices.DeleteFunc(s.Directives, isDefer)
+		}
+	}
+}
+
+type persistedCache struct{ graphql.Cache[string] }
+
+func newPersistedCache() persistedCache { return persistedCache{lru.New[string](persistedQueries)} }
+
+func (c persistedCache) Add(ctx context.Context, hash, query string) {
+	if len(query) <= longestPersisted {
+		c.Cache.Add(ctx, hash, query)
+	}
 }

@@ -19,24 +19,23 @@ const keepAlive = 15 * time.Second
 
 var errClosing = access.Errorf(access.Unavailable, "the server is shutting down; connect again")
 
-// farewell tells a client why its connection ends. A shutdown is no failure, and is not logged as one for each.
-func farewell(ctx context.Context, cause error) *gqlerror.Error {
+// closingError tells a client why its connection ends. A shutdown is no failure, and is not logged as one for each.
+func closingError(ctx context.Context, cause error) *gqlerror.Error {
 	if errors.Is(cause, errClosing) {
 		return reply.Coded(access.Unavailable, cause.Error())
 	}
 	return reply.Error(ctx, cause)
 }
 
-// lasting returns a context that ends, with the cause, when the viewer's credentials expire or are revoked, or when
-// the site closes.
-func (o *Options) lasting(ctx context.Context) (context.Context, context.CancelCauseFunc) {
+// whileSignedIn returns a context that ends, with the cause, when the viewer's credentials do or the site closes.
+func (o *Options) whileSignedIn(ctx context.Context) (context.Context, context.CancelCauseFunc) {
 	request.From(ctx).End()
 	ctx, end := context.WithCancelCause(ctx)
-	go func() { end(o.outlast(ctx)) }()
+	go func() { end(o.awaitSignOut(ctx)) }()
 	return ctx, end
 }
 
-func (o *Options) outlast(ctx context.Context) error {
+func (o *Options) awaitSignOut(ctx context.Context) error {
 	caller := request.ViewerOf(ctx).Caller
 	changes, expired := request.Engine(ctx).Watcher.Changes(ctx), engine.SignalAt(caller.Expires)
 	ticker := time.NewTicker(keepAlive)

@@ -22,14 +22,12 @@ type Metrics struct {
 	denials  *prometheus.CounterVec
 }
 
-// MetricSources are what is read at each scrape.
 type MetricSources struct {
 	Pools         map[string]*sql.DB
 	Cache         *cache.Cache
 	Subscriptions func() int
 }
 
-// NewMetrics registers all metrics.
 func NewMetrics(from MetricSources) *Metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
@@ -55,7 +53,6 @@ func NewMetrics(from MetricSources) *Metrics {
 	}
 }
 
-// Request records an answer.
 func (m *Metrics) Request(status int, took time.Duration) {
 	m.requests.WithLabelValues(strconv.Itoa(status)).Observe(took.Seconds())
 }

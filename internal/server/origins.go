@@ -12,13 +12,13 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/request/reply"
-	"github.com/canis-graphql/canis/internal/source/suggest"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // Check refuses options that could not work.
 func (o *Options) Check() error {
 	if modes := []string{Full, Viewer, Off}; !slices.Contains(modes, o.Introspection) {
-		return fmt.Errorf("introspection: %s", suggest.Unknown("mode", o.Introspection, modes))
+		return fmt.Errorf("introspection: %s", source.Unknown("mode", o.Introspection, modes))
 	}
 	for _, origin := range o.Origins {
 		parsed, err := url.Parse(origin)
@@ -29,7 +29,7 @@ func (o *Options) Check() error {
 	return nil
 }
 
-func (o *Options) lists(origin string) bool {
+func (o *Options) allowsOrigin(origin string) bool {
 	return slices.ContainsFunc(o.Origins, func(listed string) bool { return strings.EqualFold(listed, origin) })
 }
 
@@ -44,10 +44,10 @@ func (o *Options) withCORS(next http.Handler) http.Handler {
 		ExposedHeaders: []string{"X-Request-Id", "Retry-After"},
 	}
 	others := cors.New(options).Handler(next)
-	options.AllowedOrigins, options.AllowOriginFunc, options.AllowCredentials = nil, o.lists, true
+	options.AllowedOrigins, options.AllowOriginFunc, options.AllowCredentials = nil, o.allowsOrigin, true
 	listed := cors.New(options).Handler(next)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if o.lists(r.Header.Get("Origin")) {
+		if o.allowsOrigin(r.Header.Get("Origin")) {
 			listed.ServeHTTP(w, r)
 		} else {
 			others.ServeHTTP(w, r)
@@ -62,21 +62,21 @@ func (o *Options) admit(w http.ResponseWriter, r *http.Request) bool {
 	switch origin := r.Header.Get("Origin"); {
 	case !isUpgrade(r):
 		// A browser sets these two headers itself, and no page can forge them.
-		if preflighted(r) || r.Header.Get("Sec-Fetch-Site") == "same-origin" || r.Method == http.MethodGet && origin != "*" && o.lists(origin) {
+		if preflighted(r) || r.Header.Get("Sec-Fetch-Site") == "same-origin" || r.Method == http.MethodGet && origin != "*" && o.allowsOrigin(origin) {
 			return true
 		}
 		refuse(w, r, http.StatusBadRequest, "this request is blocked as a possible cross-site request forgery: "+
 			"send Content-Type: application/json, or one of the headers Authorization, Apollo-Require-Preflight and X-Apollo-Operation-Name")
 		return false
-	case origin == "", o.lists(origin):
-	case o.lists("*"):
+	case origin == "", o.allowsOrigin(origin):
+	case o.allowsOrigin("*"):
 		// A browser sends cookies on a websocket whatever CORS says.
 		if !sameHost(origin, r.Host) {
 			r.Header.Del("Cookie")
 			r.Header.Del("Authorization")
 		}
 	case !sameHost(origin, r.Host):
-		reply.Refuse(w, r, access.Errorf(access.Forbidden, "the origin %s may not open a websocket here", suggest.Quote(origin)))
+		reply.Refuse(w, r, access.Errorf(access.Forbidden, "the origin %s may not open a websocket here", source.Quote(origin)))
 		return false
 	}
 	return true

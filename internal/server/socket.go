@@ -74,7 +74,7 @@ func (s socket) Do(w http.ResponseWriter, r *http.Request, exec graphql.GraphExe
 	transport.Websocket{
 		Implementation: c, InitFunc: c.init, PingPongInterval: keepAlive,
 		PayloadReadLimit: new(int64(s.Limits.BodyBytes)),
-	}.Do(w, c.request, presenting{exec})
+	}.Do(w, c.request, codedExecutor{exec})
 }
 
 // handshake holds back the plain text with which the library refuses a websocket.
@@ -88,15 +88,16 @@ func (h *handshake) Unwrap() http.ResponseWriter { return h.ResponseWriter }
 func (h *handshake) Write(text []byte) (int, error) { return len(text), nil }
 
 func (h *handshake) WriteHeader(status int) {
-	if h.status = status; status == http.StatusSwitchingProtocols {
+	h.status = status
+	if status == http.StatusSwitchingProtocols {
 		h.ResponseWriter.WriteHeader(status)
 	}
 }
 
-// presenting gives a code to the errors that gqlgen sends on a websocket without presenting them.
-type presenting struct{ graphql.GraphExecutor }
+// codedExecutor gives a code to the errors that gqlgen sends on a websocket without codedExecutor them.
+type codedExecutor struct{ graphql.GraphExecutor }
 
-func (p presenting) CreateOperationContext(ctx context.Context, params *graphql.RawParams) (*graphql.OperationContext, gqlerror.List) {
+func (p codedExecutor) CreateOperationContext(ctx context.Context, params *graphql.RawParams) (*graphql.OperationContext, gqlerror.List) {
 	oc, errs := p.GraphExecutor.CreateOperationContext(ctx, params)
 	for i, err := range errs {
 		errs[i] = reply.Present(ctx, err)
@@ -128,7 +129,8 @@ func (c *connection) init(ctx context.Context, payload transport.InitPayload) (c
 	}
 	for name, value := range params {
 		text, _ := value.(string)
-		if name = http.CanonicalHeaderKey(name); text != "" && slices.Contains([]string{"Authorization", "Canis-Profile", "Canis-Denied"}, name) {
+		name = http.CanonicalHeaderKey(name)
+		if text != "" && slices.Contains([]string{"Authorization", "Canis-Profile", "Canis-Denied"}, name) {
 			r.Header.Set(name, text)
 		}
 	}
@@ -142,7 +144,7 @@ func (c *connection) init(ctx context.Context, payload transport.InitPayload) (c
 	if err != nil {
 		return ctx, nil, c.close(ctx, err)
 	}
-	life, _ := c.lasting(signedIn)
+	life, _ := c.whileSignedIn(signedIn)
 	// The operations end only after the close frame has said why.
 	operations, end := context.WithCancel(signedIn)
 	context.AfterFunc(life, func() {
@@ -166,7 +168,7 @@ func (c *connection) claim(caller string) error {
 
 // close returns the error as the client was told it.
 func (c *connection) close(ctx context.Context, err error) error {
-	code, shown := closeGoingAway, farewell(ctx, err)
+	code, shown := closeGoingAway, closingError(ctx, err)
 	switch access.CodeOf(err) {
 	case access.Unauthenticated, access.Forbidden:
 		code = closeForbidden

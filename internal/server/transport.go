@@ -10,6 +10,8 @@ import (
 	"mime"
 	"net/http"
 	"net/url"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -23,13 +25,13 @@ import (
 	"github.com/canis-graphql/canis/internal/request/reply"
 )
 
-// plain is GraphQL over HTTP. gqlgen's own GET and POST transports depart from that specification in their status
+// httpTransport is GraphQL over HTTP. gqlgen's own GET and POST transports depart from that specification in their status
 // codes, and repeat a malformed body in their errors.
-type plain struct{ *Options }
+type httpTransport struct{ *Options }
 
-func (plain) Supports(*http.Request) bool { return true }
+func (httpTransport) Supports(*http.Request) bool { return true }
 
-func (p plain) Do(w http.ResponseWriter, r *http.Request, exec graphql.GraphExecutor) {
+func (p httpTransport) Do(w http.ResponseWriter, r *http.Request, exec graphql.GraphExecutor) {
 	accept := r.Header.Values("Accept")
 	mediaType := negotiate(accept, legacyJSON, graphQLJSON, eventStream)
 	if mediaType == "" {
@@ -60,7 +62,7 @@ func (p plain) Do(w http.ResponseWriter, r *http.Request, exec graphql.GraphExec
 	case is(ast.Subscription) && negotiate(accept, eventStream) == "":
 		refuse(w, r, http.StatusBadRequest, "a subscription needs a websocket, or Accept: %s", eventStream)
 	case is(ast.Subscription):
-		ctx, end := p.lasting(r.Context())
+		ctx, end := p.whileSignedIn(r.Context())
 		defer end(nil)
 		sendEvents(ctx, w, true, run)
 	case mediaType == eventStream:
@@ -177,7 +179,8 @@ func decode[T any](what string, data []byte, into *T) error {
 func respond(w http.ResponseWriter, r *http.Request, mediaType string, response *graphql.Response) {
 	body := make([]byte, 0, len(response.Data)+64)
 	field := func(name string, value []byte) {
-		body = append(append(append(append(body, `,"`...), name...), `":`...), value...)
+		body = append(body, `,"`+name+`":`...)
+		body = append(body, value...)
 	}
 	if len(response.Errors) > 0 {
 		field("errors", marshal(response.Errors))
@@ -224,4 +227,51 @@ func statusOf(mediaType string, errs gqlerror.List) int {
 		return http.StatusOK
 	}
 	return status
+}
+
+const (
+	legacyJSON  = "application/json"
+	graphQLJSON = "application/graphql-response+json"
+	eventStream = "text/event-stream"
+)
+
+// negotiate picks the media type that an Accept header likes best, or "". Of equals it takes the one that is named
+// first; where only a wildcard allows them, the first that is offered. A stream must be asked for by name.
+func negotiate(accept []string, offered ...string) string {
+	header := strings.Join(accept, ",")
+	if strings.TrimSpace(header) == "" {
+		header = "*/*"
+	}
+	var listed []string
+	weights := map[string]float64{}
+	for item := range strings.SplitSeq(header, ",") {
+		if name, params, _ := mime.ParseMediaType(item); isUTF8(params) {
+			weight, err := strconv.ParseFloat(params["q"], 64)
+			if err != nil {
+				weight = 1
+			}
+			if slices.Contains(offered, name) && !slices.Contains(listed, name) {
+				listed = append(listed, name)
+			}
+			weights[name] = weight
+		}
+	}
+	best, highest := "", 0.0
+	for _, mediaType := range append(listed, offered...) {
+		weight, named := weights[mediaType]
+		if !named && mediaType != eventStream {
+			weight, named = weights["application/*"]
+			if !named {
+				weight = weights["*/*"]
+			}
+		}
+		if weight > highest {
+			best, highest = mediaType, weight
+		}
+	}
+	return best
+}
+
+func isUTF8(params map[string]string) bool {
+	return params["charset"] == "" || strings.EqualFold(params["charset"], "utf-8") || strings.EqualFold(params["charset"], "utf8")
 }

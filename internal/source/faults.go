@@ -40,7 +40,6 @@ func (f Fault) Error() string {
 // Faults is an error that prints one fault on each line.
 type Faults []Fault
 
-// Addf records a fault.
 func (f *Faults) Addf(at Position, format string, args ...any) {
 	*f = append(*f, Fault{Position: at, Message: fmt.Sprintf(format, args...)})
 }

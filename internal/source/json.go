@@ -66,7 +66,8 @@ func (p *jsonParser) value() *Node {
 		if end < 0 {
 			end = len(p.rest)
 		}
-		if n.Text = string(p.take(end)); n.Text == "null" {
+		n.Text = string(p.take(end))
+		if n.Text == "null" {
 			n.Kind, n.Text = Null, ""
 		}
 	}

@@ -1,10 +1,6 @@
 package source
 
-import (
-	"slices"
-
-	"github.com/canis-graphql/canis/internal/source/suggest"
-)
+import "slices"
 
 // Kind is the shape of a Node.
 type Kind uint8
@@ -32,7 +28,6 @@ type Node struct {
 	Entries []Entry
 }
 
-// Entry is one key of a mapping.
 type Entry struct {
 	Position
 	Key   string
@@ -112,7 +107,7 @@ func (f *Faults) Entries(n *Node, what string) []Entry {
 	return slices.DeleteFunc(slices.Clone(n.Entries), func(entry Entry) bool {
 		line, repeated := first[entry.Key]
 		if repeated {
-			f.Addf(entry.Position, "%s has the key %s twice (first on line %d)", what, suggest.Quote(entry.Key), line)
+			f.Addf(entry.Position, "%s has the key %s twice (first on line %d)", what, Quote(entry.Key), line)
 		} else {
 			first[entry.Key] = entry.Line
 		}
@@ -124,15 +119,15 @@ func (f *Faults) Entries(n *Node, what string) []Entry {
 func (f *Faults) Keys(n *Node, what string, known ...string) bool {
 	for _, entry := range f.Entries(n, what) {
 		if !slices.Contains(known, entry.Key) {
-			f.Addf(entry.Position, "%s: %s", what, suggest.Unknown("key", entry.Key, known))
+			f.Addf(entry.Position, "%s: %s", what, Unknown("key", entry.Key, known))
 		}
 	}
 	return n.Empty() || n.Kind == Map
 }
 
-// Mend is Keys for a mapping that is to be read on. It returns n with each misspelled key put right, so that the slip
+// FixKeys is Keys for a mapping that is to be read on. It returns n with each misspelled key put right, so that the slip
 // is not reported again as a missing key, or nil if n is no mapping.
-func (f *Faults) Mend(n *Node, what string, known ...string) *Node {
+func (f *Faults) FixKeys(n *Node, what string, known ...string) *Node {
 	before := len(*f)
 	if !f.Keys(n, what, known...) {
 		return nil
@@ -140,15 +135,15 @@ func (f *Faults) Mend(n *Node, what string, known ...string) *Node {
 	if len(*f) == before {
 		return n
 	}
-	mended := *n
-	mended.Entries = slices.Clone(n.Entries)
+	fixed := *n
+	fixed.Entries = slices.Clone(n.Entries)
 	for i, entry := range n.Entries {
 		if slices.Contains(known, entry.Key) {
 			continue
 		}
-		if meant, ok := suggest.Meant(entry.Key, known); ok && n.Get(meant) == nil {
-			mended.Entries[i].Key = meant
+		if meant, ok := Meant(entry.Key, known); ok && n.Get(meant) == nil {
+			fixed.Entries[i].Key = meant
 		}
 	}
-	return &mended
+	return &fixed
 }

@@ -86,7 +86,7 @@ func TestMendReportsKeysAndReadsOn(t *testing.T) {
 		t.Fatal(err)
 	}
 	var faults source.Faults
-	mended := faults.Mend(root, "it", "name", "parent")
+	mended := faults.FixKeys(root, "it", "name", "parent")
 	const want = `f:2: it: unknown key "parnt" (did you mean "parent"?)
 f:3: it has the key "name" twice (first on line 1)
 f:4: it: unknown key "comment" (did you mean "parent"?)`

@@ -28,7 +28,7 @@ func (s *Store) Embed(ctx context.Context, schema *app.Schema) error {
 	}
 	s.app = schema
 	s.hosted, _ = schema.Hosted() // Check has seen any error.
-	types := model.Distinct(convert(s.hosted, func(t *app.Table) string { return t.Type }))
+	types := model.Distinct(model.Map(s.hosted, func(t *app.Table) string { return t.Type }))
 	noted := s.unseen
 	s.unseen = nil
 	if slices.Equal(noted, types) {
@@ -53,9 +53,9 @@ func (s *Store) Hosted(typ string) bool {
 	return s.app.Hosting(typ) != nil || slices.Contains(s.unseen, typ)
 }
 
-// Registered keeps the refs whose types are not hosted.
+// Registered keeps the refs of the objects whose types are not hosted.
 func (s *Store) Registered(refs []access.Ref) []access.Ref {
-	return slices.DeleteFunc(slices.Clone(refs), func(ref access.Ref) bool { return s.Hosted(ref.Type()) })
+	return slices.DeleteFunc(slices.Clone(refs), func(ref access.Ref) bool { return !ref.IsObject() || s.Hosted(ref.Type()) })
 }
 
 // RequireSeen refuses a type whose objects are in tables that this process has not been told about. To go on would
@@ -104,7 +104,6 @@ func (s *Store) AppRows(ctx context.Context, refs []access.Ref) (map[access.Ref]
 	return found, nil
 }
 
-// AllAppRows returns every row of an app's table.
 func (s *Store) AllAppRows(ctx context.Context, table *app.Table) (map[access.Ref]model.Object, error) {
 	found := map[access.Ref]model.Object{}
 	return found, s.readRows(ctx, table, database.Table.HasType, found)

@@ -25,7 +25,7 @@ func (s *Store) Audit(ctx context.Context, entries []model.AuditEntry) error {
 	return database.InsertAll(ctx, s.conn(ctx), insertAudit, entries, func(e model.AuditEntry) []any {
 		return []any{
 			e.At.UnixMicro(), e.Actor, e.Profile, e.Action, e.Object, e.Subject, e.Organization, e.Before, e.After,
-			orNull(e.AccessObject), orNull(e.AccessOrganization),
+			model.OrNil(e.AccessObject), model.OrNil(e.AccessOrganization),
 		}
 	})
 }
@@ -104,10 +104,9 @@ func (s *Store) AuditLog(ctx context.Context, query AuditQuery, before int64, li
 		entries.Where(auditentry.IDLT(before))
 	}
 	rows, err := entries.Order(auditentry.ByID(entsql.OrderDesc())).Limit(limit).All(ctx)
-	return convert(rows, auditEntryOf), err
+	return model.Map(rows, auditEntryOf), err
 }
 
-// CountAudit counts the entries that a query selects.
 func (s *Store) CountAudit(ctx context.Context, query AuditQuery) (int, error) {
 	return s.ent.AuditEntry.Query().Where(s.where(query.condition)).Count(ctx)
 }

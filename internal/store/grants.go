@@ -14,22 +14,26 @@ import (
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
-func grantOf(row *ent.Grant) model.Grant {
-	grant := model.GrantKey{Subject: row.Subject, Target: row.Target, Gives: row.Gives}.Grant()
-	grant.Expires, grant.Organization = timeOf(row.Expires), row.Organization
+func grantAt(key model.GrantKey, expires *int64, organization access.Ref) model.Grant {
+	grant := key.Grant()
+	grant.Expires, grant.Organization = timeOf(expires), organization
 	return grant
+}
+
+func grantOf(row *ent.Grant) model.Grant {
+	return grantAt(model.GrantKey{Subject: row.Subject, Target: row.Target, Gives: row.Gives}, row.Expires, row.Organization)
 }
 
 // grants lists some grants in the order of their keys, expired or not.
 func (s *Store) grants(ctx context.Context, which predicate.Grant) ([]model.Grant, error) {
 	rows, err := s.ent.Grant.Query().Where(which).Order(entgrant.BySubject(), entgrant.ByTarget(), entgrant.ByGives()).All(ctx)
-	return convert(rows, grantOf), err
+	return model.Map(rows, grantOf), err
 }
 
 var grantKeyColumns = []database.Column{{Name: "subject"}, {Name: "target"}, {Name: "gives"}}
 
 func (s *Store) withKeys(keys []model.GrantKey) predicate.Grant {
-	rows := convert(keys, func(key model.GrantKey) []any { return []any{key.Subject, key.Target, key.Gives} })
+	rows := model.Map(keys, func(key model.GrantKey) []any { return []any{key.Subject, key.Target, key.Gives} })
 	return s.where(func(q *rule.Query) string {
 		return database.Format(`id IN (
 			SELECT (SELECT g.id FROM canis_grants g WHERE g.subject = k.subject AND g.target = k.target AND g.gives = k.gives)
@@ -52,12 +56,10 @@ func (s *Store) Grants(ctx context.Context, keys ...model.GrantKey) (map[model.G
 	return found, nil
 }
 
-// GrantsTo lists the grants to some subjects.
 func (s *Store) GrantsTo(ctx context.Context, subjects ...access.Ref) ([]model.Grant, error) {
 	return s.grants(ctx, among(s, entgrant.FieldSubject, subjects))
 }
 
-// GrantsOn lists the grants directly on some targets.
 func (s *Store) GrantsOn(ctx context.Context, targets ...access.Ref) ([]model.Grant, error) {
 	return s.grants(ctx, among(s, entgrant.FieldTarget, targets))
 }
@@ -75,7 +77,7 @@ func (s *Store) GrantsIn(ctx context.Context, organizations ...access.Ref) ([]mo
 // ExpiredGrants returns up to limit grants that expired by a time.
 func (s *Store) ExpiredGrants(ctx context.Context, by time.Time, limit int) ([]model.Grant, error) {
 	rows, err := s.ent.Grant.Query().Where(entgrant.ExpiresLTE(by.UnixMicro())).Limit(limit).All(ctx)
-	return convert(rows, grantOf), err
+	return model.Map(rows, grantOf), err
 }
 
 // PutGrants creates grants, or replaces their expiry and organization.
@@ -88,11 +90,11 @@ func (s *Store) PutGrants(ctx context.Context, grants []model.Grant) error {
 	return database.InsertAll(ctx, s.conn(ctx), insert, grants, func(g model.Grant) []any {
 		var storedRole *string
 		if !s.policy.IsBuiltIn(g.Role) {
-			storedRole = orNull(g.Role)
+			storedRole = model.OrNil(g.Role)
 		}
 		return []any{
 			g.Subject, g.Target, g.Gives(), g.Target.Type(), s.foreignKey(g.Subject), s.foreignKey(g.Target), storedRole,
-			micros(g.Expires), orNull(g.Organization),
+			micros(g.Expires), model.OrNil(g.Organization),
 		}
 	})
 }
@@ -105,7 +107,6 @@ func (s *Store) foreignKey(ref access.Ref) *access.Ref {
 	return &ref
 }
 
-// DeleteGrants deletes those of the grants that exist.
 func (s *Store) DeleteGrants(ctx context.Context, keys []model.GrantKey) error {
 	for chunk := range slices.Chunk(keys, database.ChunkSize) {
 		if _, err := s.ent.Grant.Delete().Where(s.withKeys(chunk)).Exec(ctx); err != nil {
@@ -113,19 +114,4 @@ func (s *Store) DeleteGrants(ctx context.Context, keys []model.GrantKey) error {
 		}
 	}
 	return nil
-}
-
-// GrantCount counts the grants of one role or permission on targets of one type, which is "" for the site.
-type GrantCount struct {
-	Gives, TargetType string
-	Count             int
-}
-
-// CountGrants counts the grants that name no stored role, and with an empty Gives, all the others.
-func (s *Store) CountGrants(ctx context.Context) (counts []GrantCount, err error) {
-	const text = `SELECT CASE WHEN stored_role IS NULL THEN gives ELSE '' END, target_type, count(*)
-		FROM canis_grants GROUP BY 1, 2 ORDER BY 1, 2`
-	var c GrantCount
-	err = s.each(ctx, s.query(), text, func() { counts = append(counts, c) }, &c.Gives, &c.TargetType, &c.Count)
-	return counts, err
 }

@@ -1,11 +1,9 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 	"encoding/json"
-	"fmt"
 	"maps"
 
 	"github.com/canis-graphql/canis/access"
@@ -18,7 +16,7 @@ import (
 type Holder struct {
 	// Profile is a user's last choice.
 	Profile string
-	// Teams are those that it is a member of.
+	// Teams are those that it is a member of, some more than once.
 	Teams []access.Ref
 	// JoinsNewTeams says that it is a member of all the teams in some place, and so of any that come there.
 	JoinsNewTeams bool
@@ -33,68 +31,55 @@ func (s *Store) Holders(ctx context.Context, subjects []access.Ref) (map[access.
 	q.Hot = true
 	// There is a row for each grant of each holder, and one for a holder or a place that has none.
 	text := database.Format(`WITH RECURSIVE ${reached}
-		SELECT r.root, r.ref, r.is_holder, o.profile, g.target, g.gives, g.expires, g.organization,
-			stored.profile, stored.scope, stored.permissions
+		SELECT r.root, r.ref, r.is_holder, o.profile,
+			coalesce(g.target, ''), coalesce(g.gives, ''), g.expires, coalesce(g.organization, ''),
+			coalesce(stored.profile, ''), coalesce(stored.scope, ''), stored.permissions
 		FROM reached r ${subject} ${grant} ${role}`, parts{
 		"reached": q.WalkToTeams(subjects, true),
 		"subject": q.LookUp("canis_objects", "o", "r.ref = r.root AND o.ref = r.ref"),
 		"grant":   q.LookUp("canis_grants", "g", "r.is_holder AND g.subject = r.ref AND "+q.Live()),
 		"role":    q.LookUp("canis_roles", "stored", "stored.key = g.stored_role"),
 	})
-	r := holderReader{holders: map[access.Ref]*Holder{}, registered: map[access.Ref]bool{}, roles: map[string]*access.Role{}}
-	err := s.each(ctx, q, text, r.add, &r.root, &r.ref, &r.isHolder, &r.profile, &r.target, &r.gives, &r.expires, &r.organization,
-		&r.roleProfile, &r.roleScope, &r.rolePermissions)
-	if err := cmp.Or(err, r.err); err != nil {
+	holders, roles, registered := map[access.Ref]*Holder{}, map[string]*access.Role{}, map[access.Ref]bool{}
+	var (
+		subject, organization access.Ref
+		isHolder              bool
+		profile, permissions  sql.NullString
+		key                   model.GrantKey
+		expires               *int64
+		role                  access.Role
+	)
+	err := s.stream(ctx, q, text, func() error {
+		if holders[subject] == nil {
+			holders[subject] = &Holder{}
+		}
+		h := holders[subject]
+		switch {
+		case !isHolder:
+			h.JoinsNewTeams = true
+		case key.Subject == subject:
+			h.Profile, registered[subject] = profile.String, profile.Valid
+		default:
+			h.Teams = append(h.Teams, key.Subject)
+		}
+		if key.Gives != "" {
+			h.Grants = append(h.Grants, grantAt(key, expires, organization))
+		}
+		if !permissions.Valid || roles[key.Gives] != nil {
+			return nil
+		}
+		roles[key.Gives] = &access.Role{Key: key.Gives, Profile: role.Profile, Scope: role.Scope}
+		return json.Unmarshal([]byte(permissions.String), &roles[key.Gives].Permissions)
+	}, &subject, &key.Subject, &isHolder, &profile, &key.Target, &key.Gives, &expires, &organization, &role.Profile, &role.Scope, &permissions)
+	if err != nil {
 		return nil, nil, err
 	}
 	hosted, err := s.HostedParents(ctx, subjects)
-	maps.DeleteFunc(r.holders, func(subject access.Ref, _ *Holder) bool {
+	maps.DeleteFunc(holders, func(subject access.Ref, _ *Holder) bool {
 		_, isRow := hosted[subject]
-		return !isRow && (s.Hosted(subject.Type()) || !r.registered[subject])
+		return !isRow && (s.Hosted(subject.Type()) || !registered[subject])
 	})
-	return r.holders, r.roles, err
-}
-
-// holderReader has the present row of that statement, and what the rows before it have said.
-type holderReader struct {
-	root, ref                               access.Ref
-	isHolder                                bool
-	profile, target, gives, organization    sql.NullString
-	roleProfile, roleScope, rolePermissions sql.NullString
-	expires                                 *int64
-
-	holders    map[access.Ref]*Holder
-	registered map[access.Ref]bool
-	roles      map[string]*access.Role
-	err        error
-}
-
-func (r *holderReader) add() {
-	if r.holders[r.root] == nil {
-		r.holders[r.root] = &Holder{}
-	}
-	h := r.holders[r.root]
-	switch {
-	case !r.isHolder:
-		h.JoinsNewTeams = true
-	case r.ref == r.root:
-		h.Profile, r.registered[r.root] = r.profile.String, r.profile.Valid
-	case len(h.Teams) == 0 || h.Teams[len(h.Teams)-1] != r.ref:
-		h.Teams = append(h.Teams, r.ref)
-	}
-	if !r.gives.Valid {
-		return
-	}
-	grant := model.GrantKey{Subject: r.ref, Target: access.Ref(r.target.String), Gives: r.gives.String}.Grant()
-	grant.Expires, grant.Organization = timeOf(r.expires), access.Ref(r.organization.String)
-	h.Grants = append(h.Grants, grant)
-	if r.rolePermissions.Valid && r.roles[grant.Role] == nil {
-		role := &access.Role{Key: grant.Role, Profile: r.roleProfile.String, Scope: r.roleScope.String}
-		if err := json.Unmarshal([]byte(r.rolePermissions.String), &role.Permissions); err != nil {
-			r.err = fmt.Errorf("reading the role %q: %w", role.Key, err)
-		}
-		r.roles[role.Key] = role
-	}
+	return holders, roles, err
 }
 
 // TeamsOf lists the teams of which any of some subjects is a member, and those subjects that are teams.
@@ -120,7 +105,6 @@ func (s *Store) RoleHolders(key string) Listing {
 	})
 }
 
-// Subjects lists the answer to that question.
 func (s *Store) Subjects(question rule.Subjects) Listing {
 	if len(question.Path) == 0 {
 		return s.Passing(question.Type, rule.Nothing)

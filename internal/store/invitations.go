@@ -12,10 +12,9 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 )
 
-// PutInvitation stores a new invitation.
 func (s *Store) PutInvitation(ctx context.Context, i model.Invitation) error {
 	return s.ent.Invitation.Create().SetID(i.ID).SetEmail(i.Email).SetEmailKey(composedKey(i.Email)).
-		SetTarget(i.Target).SetNillableOrganization(orNull(i.Organization)).SetRoles(i.Roles).SetNillableExpires(micros(i.Expires)).
+		SetTarget(i.Target).SetNillableOrganization(model.OrNil(i.Organization)).SetRoles(i.Roles).SetNillableExpires(micros(i.Expires)).
 		SetInviter(i.Inviter).SetInviterProfile(i.InviterProfile).SetCreated(i.Created.UnixMicro()).SetLapses(i.Lapses.UnixMicro()).Exec(ctx)
 }
 
@@ -35,7 +34,7 @@ func (s *Store) InvitationsTo(ctx context.Context, user access.Ref) ([]model.Inv
 	if err != nil {
 		return nil, err
 	}
-	addressees, err := s.UsersByEmail(ctx, convert(invitations, func(i model.Invitation) string { return i.Email })...)
+	addressees, err := s.UsersByEmail(ctx, model.Map(invitations, func(i model.Invitation) string { return i.Email })...)
 	return slices.DeleteFunc(invitations, func(i model.Invitation) bool { return addressees[model.EmailKey(i.Email)] != user }), err
 }
 
@@ -69,7 +68,7 @@ func (s *Store) Invitations(ctx context.Context, query InvitationQuery) ([]model
 	}
 	rows, err := selected.All(ctx)
 	rows = slices.DeleteFunc(rows, func(i *ent.Invitation) bool { return query.Role != "" && !slices.Contains(i.Roles, query.Role) })
-	return convert(rows, func(i *ent.Invitation) model.Invitation {
+	return model.Map(rows, func(i *ent.Invitation) model.Invitation {
 		return model.Invitation{
 			ID: i.ID, Email: i.Email, Target: i.Target, Organization: i.Organization, Roles: i.Roles, Expires: timeOf(i.Expires),
 			Lapses: timeOf(&i.Lapses), Created: timeOf(&i.Created), Inviter: i.Inviter, InviterProfile: i.InviterProfile,
@@ -77,7 +76,6 @@ func (s *Store) Invitations(ctx context.Context, query InvitationQuery) ([]model
 	}), err
 }
 
-// DeleteInvitations deletes invitations.
 func (s *Store) DeleteInvitations(ctx context.Context, ids []string) error {
 	if len(ids) == 0 {
 		return nil

@@ -93,8 +93,8 @@ func (s *Store) insertObjects(ctx context.Context, objects []model.Object, inser
 			profiles = model.JSON(o.Profiles)
 		}
 		return []any{
-			o.ID, o.ID.Type(), orNull(o.Parent), o.Name, strings.ToLower(o.ID.ID() + "\n" + o.Name), orNull(o.Email),
-			orNull(model.EmailKey(o.Email)), o.Profile, profiles, o.Service,
+			o.ID, o.ID.Type(), model.OrNil(o.Parent), o.Name, strings.ToLower(o.ID.ID() + "\n" + o.Name), model.OrNil(o.Email),
+			model.OrNil(model.EmailKey(o.Email)), o.Profile, profiles, o.Service,
 		}
 	})
 }
@@ -110,23 +110,7 @@ func (s *Store) DeleteObjects(ctx context.Context, refs []access.Ref) error {
 	return err
 }
 
-// Empty reports whether there is no object at all.
 func (s *Store) Empty(ctx context.Context) (bool, error) {
 	exists, err := s.ent.Object.Query().Exist(ctx)
 	return !exists, err
-}
-
-// ObjectCount counts the objects of one type whose parents have another, which is "" for the site.
-type ObjectCount struct {
-	Type, ParentType string
-	Count            int
-}
-
-// CountObjects counts the registered objects.
-func (s *Store) CountObjects(ctx context.Context) (counts []ObjectCount, err error) {
-	q := s.query()
-	text := "SELECT type, coalesce(" + q.TypeOf("parent_ref") + ", ''), count(*) FROM canis_objects GROUP BY 1, 2 ORDER BY 1, 2"
-	var c ObjectCount
-	err = s.each(ctx, q, text, func() { counts = append(counts, c) }, &c.Type, &c.ParentType, &c.Count)
-	return counts, err
 }

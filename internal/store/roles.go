@@ -14,7 +14,7 @@ import (
 
 func storedRoles(ctx context.Context, query *ent.RoleQuery) ([]access.Role, error) {
 	rows, err := query.Order(entrole.ByID()).All(ctx)
-	return convert(rows, func(r *ent.Role) access.Role {
+	return model.Map(rows, func(r *ent.Role) access.Role {
 		return access.Role{Key: r.ID, Label: r.Label, Description: r.Description, Profile: r.Profile, Scope: r.Scope, Permissions: r.Permissions}
 	}), err
 }
@@ -42,10 +42,9 @@ func (s *Store) Roles(ctx context.Context, keys ...string) (map[string]access.Ro
 
 // RolesOf is Roles for those that some grants name.
 func (s *Store) RolesOf(ctx context.Context, grants []model.Grant) (map[string]access.Role, error) {
-	return s.Roles(ctx, model.Distinct(convert(grants, func(g model.Grant) string { return g.Role }))...)
+	return s.Roles(ctx, model.Distinct(model.Map(grants, func(g model.Grant) string { return g.Role }))...)
 }
 
-// StoredRoles lists every stored role, by key.
 func (s *Store) StoredRoles(ctx context.Context) ([]access.Role, error) {
 	return storedRoles(ctx, s.ent.Role.Query())
 }

@@ -59,10 +59,8 @@ func (s *site) on(tx *database.Conn) *Store {
 	return view
 }
 
-// Policy is the policy that the data is read under.
 func (s *Store) Policy() *access.Policy { return s.policy }
 
-// Database is the one that it reads.
 func (s *Store) Database() *database.DB { return s.db }
 
 // SetClock replaces the clock. It must be called before the store is shared.
@@ -93,8 +91,14 @@ func (s *Store) query() *rule.Query {
 	return &rule.Query{Statement: s.db.Statement(), Policy: s.policy, App: s.app, Now: s.Now()}
 }
 
-func (s *Store) each(ctx context.Context, q *rule.Query, text string, visit func(), destinations ...any) error {
+// stream scans every row of a query into the destinations, and calls visit after each.
+func (s *Store) stream(ctx context.Context, q *rule.Query, text string, visit func() error, destinations ...any) error {
 	return s.conn(ctx).Each(ctx, q.Statement, text, visit, destinations...)
+}
+
+// each is stream for a visitor that cannot fail.
+func (s *Store) each(ctx context.Context, q *rule.Query, text string, visit func(), destinations ...any) error {
+	return s.stream(ctx, q, text, func() error { visit(); return nil }, destinations...)
 }
 
 // where makes a condition a predicate of ent's.
@@ -137,24 +141,6 @@ func (d entDriver) Dialect() string {
 		return dialect.Postgres
 	}
 	return dialect.SQLite
-}
-
-// convert turns the rows that ent has read into records.
-func convert[Row, Record any](rows []Row, recordOf func(Row) Record) []Record {
-	records := make([]Record, len(rows))
-	for i, row := range rows {
-		records[i] = recordOf(row)
-	}
-	return records
-}
-
-// orNull makes the zero value a NULL.
-func orNull[T comparable](value T) *T {
-	var zero T
-	if value == zero {
-		return nil
-	}
-	return &value
 }
 
 func micros(t time.Time) *int64 {

@@ -11,16 +11,15 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 )
 
-// PutToken stores a new token under the hash of its secret.
 func (s *Store) PutToken(ctx context.Context, token model.Token, hash string) error {
 	return s.ent.Token.Create().SetID(token.ID).SetHash(hash).SetSubject(token.Subject).SetName(token.Name).
-		SetCreated(token.Created.UnixMicro()).SetNillableExpires(micros(token.Expires)).SetNillableMadeBy(orNull(token.MadeBy)).Exec(ctx)
+		SetCreated(token.Created.UnixMicro()).SetNillableExpires(micros(token.Expires)).SetNillableMadeBy(model.OrNil(token.MadeBy)).Exec(ctx)
 }
 
 // tokens lists some tokens, oldest first.
 func (s *Store) tokens(ctx context.Context, which ...predicate.Token) ([]model.Token, error) {
 	rows, err := s.ent.Token.Query().Where(which...).Order(enttoken.ByCreated(), enttoken.ByID()).All(ctx)
-	return convert(rows, func(t *ent.Token) model.Token {
+	return model.Map(rows, func(t *ent.Token) model.Token {
 		return model.Token{ID: t.ID, Subject: t.Subject, Name: t.Name, Created: timeOf(&t.Created), Expires: timeOf(t.Expires), MadeBy: t.MadeBy}
 	}), err
 }
@@ -42,10 +41,8 @@ func (s *Store) TokenByHash(ctx context.Context, hash string) (*model.Token, err
 	return only(s.tokens(ctx, enttoken.Hash(hash)))
 }
 
-// AllTokens lists everybody's tokens, oldest first.
 func (s *Store) AllTokens(ctx context.Context) ([]model.Token, error) { return s.tokens(ctx) }
 
-// TokensOf lists the tokens of some users, oldest first.
 func (s *Store) TokensOf(ctx context.Context, users ...access.Ref) ([]model.Token, error) {
 	return s.tokens(ctx, among(s, enttoken.FieldSubject, users))
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
-	"github.com/canis-graphql/canis/internal/source/suggest"
+	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -136,7 +136,7 @@ func (w *write) planCreation(ctx context.Context, ids []access.Ref) error {
 			return err
 		}
 		if !w.table.ID.Kind.Holds(ref.ID()) {
-			return access.Errorf(access.BadUserInput, "%s is not a valid ref: its id must be a plain %s", suggest.Quote(ref), w.table.ID.Kind)
+			return access.Errorf(access.BadUserInput, "%s is not a valid ref: its id must be a plain %s", source.Quote(ref), w.table.ID.Kind)
 		}
 		fresh[ref] = true
 	}

@@ -10,9 +10,10 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
-	"github.com/canis-graphql/canis/internal/source/suggest"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // ownsKey reports whether an edge is a column of the row being written.
@@ -53,20 +54,12 @@ func (w *write) holdsChildren(e *sqlgraph.EdgeSpec) bool {
 }
 
 func targetsOf(e *sqlgraph.EdgeSpec, far *app.Table) []access.Ref {
-	refs := make([]access.Ref, len(e.Target.Nodes))
-	for i, id := range e.Target.Nodes {
-		refs[i] = refOf(far.Type, id)
-	}
-	return refs
+	return model.Map(e.Target.Nodes, func(id driver.Value) access.Ref { return refOf(far.Type, id) })
 }
 
 // valuesOf returns the ids of some refs, for an edge.
 func valuesOf(refs []access.Ref) []driver.Value {
-	values := make([]driver.Value, len(refs))
-	for i, ref := range refs {
-		values[i] = ref.ID()
-	}
-	return values
+	return model.Map(refs, func(ref access.Ref) driver.Value { return ref.ID() })
 }
 
 func (w *write) setFields(fields []*sqlgraph.FieldSpec) {
@@ -111,7 +104,8 @@ func (w *write) clearEdges(ctx context.Context, edges []*sqlgraph.EdgeSpec, rows
 		if len(linked) == 0 {
 			nearColumn, farColumn := columnsOf(e, far)
 			s := w.rows(&app.Table{Name: e.Table}, farColumn, func(s *sql.Selector) { s.Where(sql.In(s.C(nearColumn), rows())) })
-			if linked, err = w.refs(ctx, far, s.Distinct()); err != nil {
+			linked, err = w.refs(ctx, far, s.Distinct())
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -147,7 +141,7 @@ func (w *write) checkAttached(ctx context.Context) error {
 	}
 	for _, ref := range w.attached {
 		if paths[ref] == nil {
-			return access.Errorf(access.NotFound, "%s does not exist, or is not yours to see", suggest.Quote(ref))
+			return access.Errorf(access.NotFound, "%s does not exist, or is not yours to see", source.Quote(ref))
 		}
 	}
 	for _, parent := range w.parents {

@@ -34,8 +34,7 @@ func (sc scope) restrict(s *sql.Selector, t *app.Table) {
 	}
 }
 
-// refuse makes a statement fail. ent drops the errors of subqueries, and to answer as if no row were there would
-// be a silent misread.
+// refuse makes a statement fail. ent drops the errors of subqueries, and no rows would be a silent misread.
 func refuse(s *sql.Selector, err error) {
 	request.Logger(s.Context()).ErrorContext(s.Context(), "query refused", "error", err)
 	s.AddError(err)

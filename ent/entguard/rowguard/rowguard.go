@@ -15,6 +15,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
@@ -158,11 +159,7 @@ func Path(row access.Ref, parents ...access.Ref) access.Path {
 // Loaded tells the guard of rows that it is about to judge, so that it looks up all of their ancestors at once.
 func Loaded[Row interface{ AccessPath() access.Path }](ctx context.Context, rows []Row) {
 	if v := request.ViewerOf(ctx); v.InOperation() {
-		paths := make([]access.Path, len(rows))
-		for i, row := range rows {
-			paths[i] = row.AccessPath()
-		}
-		v.AddPaths(paths)
+		v.AddPaths(model.Map(rows, Row.AccessPath))
 	}
 }
 

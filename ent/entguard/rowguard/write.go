@@ -10,6 +10,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/store"
@@ -152,9 +153,5 @@ func (w *write) refs(ctx context.Context, of *app.Table, s *sql.Selector) ([]acc
 	if err := sql.ScanSlice(&rows, &ids); err != nil {
 		return nil, err
 	}
-	refs := make([]access.Ref, len(ids))
-	for i, id := range ids {
-		refs[i] = refOf(of.Type, id)
-	}
-	return refs, nil
+	return model.Map(ids, func(id string) access.Ref { return refOf(of.Type, id) }), nil
 }

@@ -9,11 +9,11 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/graph/internal/paging"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
-// AuditEntry is one change.
 type AuditEntry struct {
 	guard.WithViewerAccess
 	ID                           string
@@ -28,7 +28,6 @@ type AuditEntry struct {
 // AccessPath is that of the object concerned, or of the entry's organization.
 func (e *AuditEntry) AccessPath() access.Path { return e.path }
 
-// AuditLog returns a page of the log.
 func AuditLog(ctx context.Context, query store.AuditQuery, first *int, after *string) (*AuditEntryConnection, error) {
 	s := storeOf(ctx)
 	asked, err := paging.Parse(first, after)
@@ -39,7 +38,8 @@ func AuditLog(ctx context.Context, query store.AuditQuery, first *int, after *st
 	if err != nil {
 		return nil, paging.ErrCursor
 	}
-	if query.Readable, err = rowRule(ctx); err != nil {
+	query.Readable, err = rowRule(ctx)
+	if err != nil {
 		return nil, err
 	}
 	entries, err := s.AuditLog(ctx, query, before, asked.First+1)
@@ -62,8 +62,8 @@ func AuditLog(ctx context.Context, query store.AuditQuery, first *int, after *st
 		key := strconv.FormatInt(e.ID, 10)
 		page.Keys = append(page.Keys, key)
 		rows[key] = &AuditEntry{
-			ID: "audit:" + key, At: e.At, Action: e.Action, Object: e.Object, Actor: orNull(e.Actor), Subject: orNull(e.Subject),
-			Organization: orNull(e.Organization), Profile: orNull(e.Profile), Before: orNull(e.Before), After: orNull(e.After),
+			ID: "audit:" + key, At: e.At, Action: e.Action, Object: e.Object, Actor: model.OrNil(e.Actor), Subject: model.OrNil(e.Subject),
+			Organization: model.OrNil(e.Organization), Profile: model.OrNil(e.Profile), Before: model.OrNil(e.Before), After: model.OrNil(e.After),
 			path: judgedOn(paths[e.AccessObject], paths[e.AccessOrganization]),
 		}
 	}

@@ -18,7 +18,6 @@ import (
 	"github.com/canis-graphql/canis/internal/store"
 )
 
-// Grant is a stored grant.
 type Grant struct {
 	guard.WithViewerAccess
 	Subject, Target     access.Ref
@@ -45,7 +44,7 @@ func grantKeyIn(id string) (string, bool) {
 
 func (g *Grant) Role(ctx context.Context) (*Role, error) {
 	roles, err := follow(ctx, g.siblings, func(ctx context.Context, grants []*Grant) (map[string]*Role, error) {
-		return fetchRoles(ctx, pluck(grants, func(g *Grant) string { return OrZero(g.RoleKey) }))
+		return fetchRoles(ctx, model.Map(grants, func(g *Grant) string { return OrZero(g.RoleKey) }))
 	})
 	return roles[OrZero(g.RoleKey)], err
 }
@@ -63,7 +62,7 @@ func (g *Grant) Object(ctx context.Context) (Node, error) {
 // placeGrants finds where the targets of some grants are. It returns them by key, and as yet without siblings.
 func placeGrants(ctx context.Context, stored []model.Grant) (map[string]*Grant, error) {
 	now := storeOf(ctx).Now()
-	paths, err := request.Engine(ctx).Locate(ctx, pluck(stored, func(g model.Grant) access.Ref { return g.Target }))
+	paths, err := request.Engine(ctx).Locate(ctx, model.Map(stored, func(g model.Grant) access.Ref { return g.Target }))
 	if err != nil {
 		return nil, err
 	}
@@ -74,8 +73,8 @@ func placeGrants(ctx context.Context, stored []model.Grant) (map[string]*Grant, 
 			path = access.PathOf(access.Site)
 		}
 		grants[key] = &Grant{
-			Subject: g.Subject, Target: g.Target, RoleKey: orNull(g.Role), Permission: orNull(g.Permission),
-			Expires: orNull(g.Expires), Expired: !rule.Live(g.Expires, now), key: key, path: path,
+			Subject: g.Subject, Target: g.Target, RoleKey: model.OrNil(g.Role), Permission: model.OrNil(g.Permission),
+			Expires: model.OrNil(g.Expires), Expired: !rule.Live(g.Expires, now), key: key, path: path,
 		}
 	}
 	return grants, nil
@@ -90,7 +89,7 @@ func join(together *siblings[*Grant], g *Grant) *Grant {
 }
 
 func fetchGrants(ctx context.Context, keys []string) (map[string]*Grant, error) {
-	stored, err := storeOf(ctx).Grants(ctx, pluck(keys, model.ParseGrantKey)...)
+	stored, err := storeOf(ctx).Grants(ctx, model.Map(keys, model.ParseGrantKey)...)
 	if err != nil {
 		return nil, err
 	}
@@ -116,7 +115,6 @@ func (t *Team) Memberships(ctx context.Context, first *int, after *string) (*Gra
 	return t.grantsOn(ctx, store.GrantQuery{Memberships: true}, first, after)
 }
 
-// GrantsOn returns a page of the grants directly on a target.
 func GrantsOn(ctx context.Context, target string, role *string, first *int, after *string) (*GrantConnection, error) {
 	path, err := existingTarget(ctx, target)
 	if err != nil {
@@ -126,7 +124,6 @@ func GrantsOn(ctx context.Context, target string, role *string, first *int, afte
 	return connection(ctx, listing, path[0], first, after, fetchGrants)
 }
 
-// InheritedGrants returns a page of the grants that cover a target from above.
 func InheritedGrants(ctx context.Context, target string, first *int, after *string) (*GrantConnection, error) {
 	path, err := existingTarget(ctx, target)
 	if err != nil {
@@ -149,7 +146,6 @@ func InheritedGrants(ctx context.Context, target string, first *int, after *stri
 	return connection(ctx, storeOf(ctx).ListGrantsOnAny(above), "", first, after, fetchGrants)
 }
 
-// existingTarget reads the argument target.
 func existingTarget(ctx context.Context, target string) (access.Path, error) {
 	ref, err := storeOf(ctx).Policy().ParseTarget(target)
 	if err != nil {
@@ -181,7 +177,7 @@ func holdings[T comparable](ctx context.Context, from *siblings[T], row T, first
 		if err != nil {
 			return nil, err
 		}
-		subjects := pluck(rows, func(row T) access.Ref { return of(row).subject })
+		subjects := model.Map(rows, func(row T) access.Ref { return of(row).subject })
 		stored, err := storeOf(ctx).GrantsTo(ctx, subjects...)
 		if err != nil {
 			return nil, err

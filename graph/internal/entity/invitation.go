@@ -22,19 +22,17 @@ type Invitation struct {
 // AccessPath is the target's.
 func (i *Invitation) AccessPath() access.Path { return i.path }
 
-func (i *Invitation) Expires() *time.Time { return orNull(i.Invitation.Expires) }
+func (i *Invitation) Expires() *time.Time { return model.OrNil(i.Invitation.Expires) }
 
-// Invitations lists the pending invitations that a query selects.
 func Invitations(ctx context.Context, query store.InvitationQuery) ([]Invitation, error) {
 	stored, err := storeOf(ctx).Invitations(ctx, query)
 	if err != nil {
 		return nil, err
 	}
-	paths, err := request.Engine(ctx).Locate(ctx, pluck(stored, func(i model.Invitation) access.Ref { return i.Target }))
-	return pluck(stored, func(i model.Invitation) Invitation { return Invitation{Invitation: i, path: paths[i.Target]} }), err
+	paths, err := request.Engine(ctx).Locate(ctx, model.Map(stored, func(i model.Invitation) access.Ref { return i.Target }))
+	return model.Map(stored, func(i model.Invitation) Invitation { return Invitation{Invitation: i, path: paths[i.Target]} }), err
 }
 
-// InvitationsOn lists the pending invitations directly to a target.
 func InvitationsOn(ctx context.Context, target string) ([]Invitation, error) {
 	path, err := existingTarget(ctx, target)
 	if err != nil {
@@ -68,7 +66,6 @@ type ReceivedInvitation struct {
 	Lapses                        time.Time
 }
 
-// InvitationsTo lists the pending invitations to a user's address.
 func InvitationsTo(ctx context.Context, user access.Ref) ([]ReceivedInvitation, error) {
 	stored, err := storeOf(ctx).InvitationsTo(ctx, user)
 	if err != nil || len(stored) == 0 {
@@ -85,11 +82,11 @@ func InvitationsTo(ctx context.Context, user access.Ref) ([]ReceivedInvitation, 
 		return nil, err
 	}
 	roles, err := loadersOf(ctx).roles.load(ctx, keys...)
-	return pluck(stored, func(i model.Invitation) ReceivedInvitation {
+	return model.Map(stored, func(i model.Invitation) ReceivedInvitation {
 		return ReceivedInvitation{
-			ID: i.ID, Target: i.Target, OrganizationName: orNull(objects[i.Organization].Name), InviterName: orNull(objects[i.Inviter].Name),
-			Roles: i.Roles, Expires: orNull(i.Expires), Lapses: i.Lapses,
-			RoleLabels: pluck(i.Roles, func(key string) string { return cmp.Or(roles[key].Label, access.Role{Key: key}.Name()) }),
+			ID: i.ID, Target: i.Target, OrganizationName: model.OrNil(objects[i.Organization].Name), InviterName: model.OrNil(objects[i.Inviter].Name),
+			Roles: i.Roles, Expires: model.OrNil(i.Expires), Lapses: i.Lapses,
+			RoleLabels: model.Map(i.Roles, func(key string) string { return cmp.Or(roles[key].Label, access.Role{Key: key}.Name()) }),
 		}
 	}), err
 }

@@ -22,16 +22,16 @@ type Member struct {
 // AccessPath is the organization's, not the user's.
 func (m *Member) AccessPath() access.Path { return m.organization }
 
-func (m *Member) Name() *string { return orNull(m.record.Name) }
+func (m *Member) Name() *string { return model.OrNil(m.record.Name) }
 
-func (m *Member) Email() *string { return orNull(m.record.Email) }
+func (m *Member) Email() *string { return model.OrNil(m.record.Email) }
 
 func (m *Member) User(ctx context.Context) (*User, error) {
 	user, err := related(ctx, m.siblings, m, func(m *Member) access.Ref { return m.UserID })
 	return as[User](user), err
 }
 
-// memberMaker loads some users, and makes members of them that are siblings.
+// memberMaker reads some users, and makes members of them that are siblings.
 func memberMaker(ctx context.Context, users []access.Ref) (func(user access.Ref, organization access.Path) *Member, error) {
 	records, err := storeOf(ctx).Objects(ctx, users...)
 	together := &siblings[*Member]{}
@@ -79,7 +79,7 @@ func (o *Organization) Members(ctx context.Context, search, email *string, among
 
 func (g *Grant) Member(ctx context.Context) (*Member, error) {
 	found, err := follow(ctx, g.siblings, func(ctx context.Context, grants []*Grant) (map[*Grant]*Member, error) {
-		member, err := memberMaker(ctx, pluck(grants, func(g *Grant) access.Ref { return g.Subject }))
+		member, err := memberMaker(ctx, model.Map(grants, func(g *Grant) access.Ref { return g.Subject }))
 		if err != nil {
 			return nil, err
 		}

@@ -3,6 +3,7 @@ package entity
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
@@ -12,7 +13,6 @@ import (
 	"github.com/canis-graphql/canis/internal/store"
 )
 
-// Node is what Query.node can return.
 type Node interface{ guard.Object }
 
 // Object is what users, organizations, teams and resources share.
@@ -39,11 +39,11 @@ type Kind interface {
 
 func (o *Object) AccessPath() access.Path { return o.path }
 
-func (o *Object) Name() *string { return orNull(o.record.Name) }
+func (o *Object) Name() *string { return model.OrNil(o.record.Name) }
 
 func (o *Object) Type() string { return o.ID.Type() }
 
-func (u *User) Email() *string { return orNull(u.record.Email) }
+func (u *User) Email() *string { return model.OrNil(u.record.Email) }
 
 func (u *User) Service() bool { return u.record.Service }
 
@@ -89,7 +89,7 @@ func fetchObjects(ctx context.Context, refs []access.Ref) (map[access.Ref]*Objec
 }
 
 func fetchAs[T Kind](ctx context.Context, keys []string) (map[string]*T, error) {
-	objects, err := fetchObjects(ctx, pluck(keys, func(key string) access.Ref { return access.Ref(key) }))
+	objects, err := fetchObjects(ctx, model.Map(keys, func(key string) access.Ref { return access.Ref(key) }))
 	found := make(map[string]*T, len(objects))
 	for ref, object := range objects {
 		found[string(ref)] = as[T](object)
@@ -100,7 +100,7 @@ func fetchAs[T Kind](ctx context.Context, keys []string) (map[string]*T, error) 
 // related follows an edge to one object.
 func related[T any](ctx context.Context, from *siblings[T], row T, ref func(T) access.Ref) (*Object, error) {
 	objects, err := follow(ctx, from, func(ctx context.Context, rows []T) (map[access.Ref]*Object, error) {
-		return fetchObjects(ctx, pluck(rows, ref))
+		return fetchObjects(ctx, model.Map(rows, ref))
 	})
 	return objects[ref(row)], err
 }
@@ -125,7 +125,7 @@ func (o *Object) Organization(ctx context.Context) (*Organization, error) {
 }
 
 func idsOf(objects []*Object) []access.Ref {
-	return pluck(objects, func(o *Object) access.Ref { return o.ID })
+	return model.Map(objects, func(o *Object) access.Ref { return o.ID })
 }
 
 // listed follows an edge to a page of rows.
@@ -143,7 +143,7 @@ func listed[T any](ctx context.Context, o *Object, first *int, after *string, fe
 func children[T Kind](ctx context.Context, o *Object, types []string, search *string, first *int, after *string) (*Connection[T], error) {
 	return listed(ctx, o, first, after, fetchAs[T], func(parents []*Object) (store.Listing, error) {
 		visible, err := rowRule(ctx)
-		return storeOf(ctx).Children(pluck(parents, (*Object).AccessPath), types, visible).Matching(searchText(search)), err
+		return storeOf(ctx).Children(model.Map(parents, (*Object).AccessPath), types, visible).Matching(searchText(search)), err
 	})
 }
 
@@ -178,17 +178,12 @@ func CheckResourceType(ctx context.Context, name string) error {
 
 // Find returns one object of a kind, as change.KindOf names it.
 func Find[T Kind](ctx context.Context, kind, id string) (*T, error) {
-	policy := storeOf(ctx).Policy()
-	ref, err := policy.ParseObject(id)
-	if err != nil {
-		return nil, fmt.Errorf("id: %w", err)
-	}
-	if change.KindOf(policy, ref) != kind {
-		return nil, access.Errorf(access.BadUserInput, "id: %s is not a ref of the kind %s", ref, kind)
+	if err := change.CheckKind(storeOf(ctx).Policy(), "id", kind, access.Ref(id)); err != nil {
+		return nil, err
 	}
 	found, err := fetchAs[T](ctx, []string{id})
 	if err == nil && found[id] == nil {
-		return nil, access.Errorf(access.NotFound, "id: %s does not exist", ref)
+		return nil, access.Errorf(access.NotFound, "id: %s does not exist", id)
 	}
 	return found[id], err
 }
@@ -202,26 +197,91 @@ func List[T Kind](ctx context.Context, typ string, search *string, first *int, a
 	return connection(ctx, storeOf(ctx).Passing(typ, visible).Matching(searchText(search)), "", first, after, fetchAs[T])
 }
 
-// FindNode returns nil for an id that names nothing.
-func FindNode(ctx context.Context, id string) (Node, error) {
-	if key, isGrant := grantKeyIn(id); isGrant {
-		return orNil(fetchGrants(ctx, []string{key}))
-	}
-	ref, err := storeOf(ctx).Policy().ParseAsked(id)
-	if err != nil {
-		return nil, nil //nolint:nilerr // A malformed id is one more that names nothing.
-	}
-	if ref.Type() == "role" {
-		return orNil(fetchRoles(ctx, []string{ref.ID()}))
-	}
-	objects, err := fetchObjects(ctx, []access.Ref{ref})
-	return objects[ref].node(), err
+func (o *Organization) Profiles(ctx context.Context) []access.Profile {
+	return slices.DeleteFunc(slices.Clone(storeOf(ctx).Policy().Profiles()), func(profile access.Profile) bool {
+		return !slices.Contains(o.record.Profiles, profile.Name)
+	})
 }
 
-// orNil returns the only row, if there is one.
-func orNil[T Node](found map[string]T, err error) (Node, error) {
-	for _, row := range found {
-		return row, err
+func (o *Organization) Organizations(ctx context.Context, search *string, first *int, after *string) (*OrganizationConnection, error) {
+	return children[Organization](ctx, o.Object, []string{access.Organization}, search, first, after)
+}
+
+func (o *Organization) Teams(ctx context.Context, search *string, first *int, after *string) (*TeamConnection, error) {
+	return children[Team](ctx, o.Object, []string{access.Team}, search, first, after)
+}
+
+func (o *Organization) Roles(ctx context.Context, first *int, after *string) (*RoleConnection, error) {
+	return listed(ctx, o.Object, first, after, fetchRoles, func(owners []*Object) (store.Listing, error) {
+		return storeOf(ctx).ListRoles(idsOf(owners)), nil
+	})
+}
+
+func (o *Organization) Grants(ctx context.Context, role *string, first *int, after *string) (*GrantConnection, error) {
+	return listed(ctx, o.Object, first, after, fetchGrants, func(organizations []*Object) (store.Listing, error) {
+		return storeOf(ctx).ListGrantsBelow(idsOf(organizations), store.GrantQuery{Role: searchText(role)}), nil
+	})
+}
+
+const maxNodes = 1000
+
+// refsAmong passes over the malformed ids, which are more that name nothing.
+func refsAmong(ctx context.Context, ids []string) []access.Ref {
+	var refs []access.Ref
+	for _, id := range ids {
+		if ref, err := storeOf(ctx).Policy().ParseAsked(id); err == nil {
+			refs = append(refs, ref)
+		}
 	}
-	return nil, err
+	return refs
+}
+
+// FindNodes returns the objects and roles that some ids name, in their order.
+func FindNodes(ctx context.Context, ids []string) ([]Node, error) {
+	if len(ids) > maxNodes {
+		return nil, access.Errorf(access.BadUserInput, "ids: at most %d can be looked up at once", maxNodes)
+	}
+	refs := refsAmong(ctx, ids)
+	var keys []string
+	var others []access.Ref
+	for _, ref := range refs {
+		if ref.Type() == "role" {
+			keys = append(keys, ref.ID())
+		} else {
+			others = append(others, ref)
+		}
+	}
+	roles, err := fetchRoles(ctx, keys)
+	if err != nil {
+		return nil, err
+	}
+	objects, err := fetchObjects(ctx, others)
+	if err != nil {
+		return nil, err
+	}
+	nodes := []Node{}
+	for _, ref := range refs {
+		if object := objects[ref]; object != nil {
+			nodes = append(nodes, object.node())
+		} else if role := roles[ref.ID()]; role != nil && role.ID == ref {
+			nodes = append(nodes, role)
+		}
+	}
+	return nodes, nil
+}
+
+// FindNode is FindNodes for one id, which may also be a grant's. It returns nil for an id that names nothing.
+func FindNode(ctx context.Context, id string) (Node, error) {
+	if key, isGrant := grantKeyIn(id); isGrant {
+		grants, err := fetchGrants(ctx, []string{key})
+		if grants[key] == nil {
+			return nil, err
+		}
+		return grants[key], err
+	}
+	nodes, err := FindNodes(ctx, []string{id})
+	if len(nodes) == 0 {
+		return nil, err
+	}
+	return nodes[0], err
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/canis-graphql/canis/internal/request"
 )
 
-// Role is a built-in or stored role.
 type Role struct {
 	guard.WithViewerAccess
 	ID                          access.Ref
@@ -38,7 +37,7 @@ func fetchRoles(ctx context.Context, keys []string) (map[string]*Role, error) {
 	if err != nil {
 		return nil, err
 	}
-	owners, err := request.Engine(ctx).Locate(ctx, pluck(keys, func(key string) access.Ref { return access.Role{Key: key}.Owner() }))
+	owners, err := request.Engine(ctx).Locate(ctx, model.Map(keys, func(key string) access.Ref { return access.Role{Key: key}.Owner() }))
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +48,7 @@ func fetchRoles(ctx context.Context, keys []string) (map[string]*Role, error) {
 			gives, _ := s.Policy().Gives(role)
 			found[key] = &Role{
 				ID: model.RoleRef(key), Key: key, Name: role.Name(), Label: cmp.Or(role.Label, role.Name()),
-				Description: orNull(role.Description), Profile: orNull(role.Profile), Scope: orNull(role.Scope),
+				Description: model.OrNil(role.Description), Profile: model.OrNil(role.Profile), Scope: model.OrNil(role.Scope),
 				Permissions: gives, BuiltIn: s.Policy().IsBuiltIn(key), path: owner.Under(model.RoleRef(key)), siblings: together,
 			}
 			together.rows = append(together.rows, found[key])
@@ -58,7 +57,6 @@ func fetchRoles(ctx context.Context, keys []string) (map[string]*Role, error) {
 	return found, nil
 }
 
-// FindRole returns one role.
 func FindRole(ctx context.Context, key string) (*Role, error) {
 	if _, err := storeOf(ctx).Policy().ParseAsked(string(model.RoleRef(key))); err != nil {
 		return nil, fmt.Errorf("key: %w", err)
@@ -70,7 +68,6 @@ func FindRole(ctx context.Context, key string) (*Role, error) {
 	return found[key], err
 }
 
-// SiteRoles returns a page of the built-in roles and the site's.
 func SiteRoles(ctx context.Context, first *int, after *string) (*RoleConnection, error) {
 	return connection(ctx, storeOf(ctx).ListRoles([]access.Ref{access.Site}), access.Site, first, after, fetchRoles)
 }
@@ -87,5 +84,5 @@ func RolesFor(ctx context.Context, target string) ([]Role, error) {
 	}
 	found, err := fetchRoles(ctx, keys)
 	keys = slices.DeleteFunc(keys, func(key string) bool { return found[key] == nil })
-	return pluck(keys, func(key string) Role { return *found[key] }), err
+	return model.Map(keys, func(key string) Role { return *found[key] }), err
 }

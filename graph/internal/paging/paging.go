@@ -13,7 +13,6 @@ import (
 	"github.com/canis-graphql/canis/internal/store"
 )
 
-// The sizes of a page.
 const (
 	DefaultSize = 100
 	MaxSize     = 1000
@@ -73,7 +72,6 @@ type Page struct {
 	Count func(context.Context) (int, error)
 }
 
-// Info describes the page.
 func (p Page) Info() Info {
 	info := Info{HasNextPage: p.More, HasPreviousPage: p.After != ""}
 	if len(p.Keys) > 0 {

@@ -3,6 +3,7 @@ package demo
 
 import (
 	"context"
+	_ "embed"
 	"errors"
 	"fmt"
 	"net/http"
@@ -17,7 +18,6 @@ import (
 	"github.com/canis-graphql/canis/internal/server/auth"
 )
 
-// Demo is the demo's handler.
 type Demo struct {
 	*lawncare.App
 	db *database.Memory
@@ -31,7 +31,8 @@ func Open(ctx context.Context, config canis.Config) (*Demo, error) {
 	}
 	d := &Demo{db: db}
 	config.DB, config.Dialect, config.Authenticate = db.DB, dialect.SQLite, d.signIn
-	if d.App, err = lawncare.Open(ctx, config); err != nil {
+	d.App, err = lawncare.Open(ctx, config)
+	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
 	if err := d.Seed(ctx); err != nil {
@@ -54,10 +55,8 @@ func (d *Demo) signIn(r *http.Request) (*canis.Identity, error) {
 	return &canis.Identity{UserID: id}, nil
 }
 
-// Close discards the world.
 func (d *Demo) Close() error { return errors.Join(d.Canis.Close(), d.db.Close()) }
 
-// Welcome says where the demo is, and what to try.
 func Welcome(url string) string {
 	return fmt.Sprintf(`The Canis demo is running. It keeps everything in memory; stop it with Ctrl-C.
 
@@ -75,4 +74,25 @@ Ana is a client of two businesses, and only Jack's lets its clients see line ite
     -d '{"query": "{ invoices(where: {status: SENT}) { edges { node { number lineItems { description } } } } }"}'
 
 `, url)
+}
+
+// settings has the people to pick from, and GraphiQL's endpoints and tabs.
+//
+//go:embed settings.json
+var settings []byte
+
+// withSettings answers for each page's settings.json.
+func withSettings(next http.Handler, config canis.Config) http.Handler {
+	served := map[string]bool{
+		"/settings.json": !config.DisableConsole, "/graphiql/settings.json": !config.DisableGraphiQL, "/lawncare/settings.json": true,
+	}
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method != http.MethodGet || !served[r.URL.Path] {
+			next.ServeHTTP(w, r)
+			return
+		}
+		w.Header().Set("Content-Type", "application/json")
+		w.Header().Set("Cache-Control", "no-cache")
+		_, _ = w.Write(settings) // Only a client that has gone can fail this.
+	})
 }

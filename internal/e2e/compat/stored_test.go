@@ -75,7 +75,7 @@ func dump(t *testing.T, location string) string {
 		// An older psql does not know these commands.
 		return regexp.MustCompile(`(?m)^\\(un)?restrict .*\n`).ReplaceAllString(string(text), "")
 	}
-	db, _, _ := database.Connect(location)
+	db, _, _ := testdb.Connect(location)
 	defer db.Close()
 	texts := func(query string) (all []string) {
 		rows := must(db.Query(query))
@@ -101,7 +101,7 @@ func restore(t *testing.T, location, file string) {
 		}
 		return
 	}
-	db, _, _ := database.Connect(location)
+	db, _, _ := testdb.Connect(location)
 	defer db.Close()
 	must(db.Exec(read(file)))
 }

@@ -19,7 +19,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -104,7 +103,7 @@ func (s *site) run(args ...string) string {
 }
 
 func (s *site) db() *sql.DB {
-	db, _, err := database.Connect(s.database)
+	db, _, err := testdb.Connect(s.database)
 	must(s.t, err)
 	s.t.Cleanup(func() { _ = db.Close() })
 	return db

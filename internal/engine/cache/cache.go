@@ -21,9 +21,9 @@ type Cache struct {
 	// Timeout, if set, bounds the wait for a reading of the log. Set it before the cache is used.
 	Timeout time.Duration
 
-	mu     sync.RWMutex
-	tables []table
-	stamps map[string]*stamp
+	mu           sync.RWMutex
+	tables       []table
+	dependencies map[string]*dependency
 	// generation counts the times that changes were applied.
 	generation uint64
 
@@ -40,31 +40,31 @@ type table interface {
 	reset()
 }
 
-// New returns an empty cache.
-func New(log Log) *Cache { return &Cache{log: log, stamps: map[string]*stamp{}} }
+func New(log Log) *Cache { return &Cache{log: log, dependencies: map[string]*dependency{}} }
 
-// ticket says which readings of the log had started when a request arrived.
-type ticket struct {
+// arrival says which readings of the log had started when a request arrived.
+type arrival struct {
 	cache   *Cache
 	started uint64
 	current func() bool
 }
 
-type ticketKey struct{}
+type arrivalKey struct{}
 
 // Arrive marks the arrival of a request, all of whose look-ups share one reading of the log for as long as current is
 // true. After that, and in a context with no such mark, each look-up waits for a reading of its own.
 func (c *Cache) Arrive(ctx context.Context, current func() bool) context.Context {
-	return context.WithValue(ctx, ticketKey{}, &ticket{c, c.started.Load(), current})
+	return context.WithValue(ctx, arrivalKey{}, &arrival{c, c.started.Load(), current})
 }
 
-// View is leave to use a cache's tables, and the moment from which what its holder reads is at least as new.
+// View proves that the cache was validated for this request. A table refuses a value whose view is from before the
+// latest change, since the value may have been read before it too.
 type View struct{ generation uint64 }
 
 // Validate brings the cache up to date for a request.
 func (c *Cache) Validate(ctx context.Context) (View, error) {
 	before := c.started.Load()
-	if t, _ := ctx.Value(ticketKey{}).(*ticket); t != nil && t.cache == c && t.current() {
+	if t, _ := ctx.Value(arrivalKey{}).(*arrival); t != nil && t.cache == c && t.current() {
 		before = t.started
 	}
 	if c.finished.Load() <= before && c.Timeout > 0 {
@@ -127,26 +127,18 @@ func (c *Cache) apply(tags []string, all bool) {
 	defer c.mu.Unlock()
 	c.generation++
 	if all {
-		c.stamps = map[string]*stamp{}
+		c.dependencies = map[string]*dependency{}
 		for _, t := range c.tables {
 			t.reset()
 		}
 	}
 	for _, tag := range tags {
-		if s := c.stamps[tag]; s != nil {
-			s.dead = true
-			delete(c.stamps, tag)
+		if s := c.dependencies[tag]; s != nil {
+			s.changed = true
+			delete(c.dependencies, tag)
 		}
 		for _, t := range c.tables {
 			t.drop(tag)
 		}
-	}
-}
-
-func (c *Cache) count(hit bool) {
-	if hit {
-		c.Hits.Add(1)
-	} else {
-		c.Misses.Add(1)
 	}
 }

@@ -81,7 +81,7 @@ func TestTablesAreBounded(t *testing.T) {
 		table.Put(view, key, i, 100, key, "shared")
 		links.Put(view, map[string]string{key: ""})
 	}
-	if n := len(table.entries); n == 0 || n > 100 || len(c.stamps) != n+1 || len(links.parents) == 0 || len(links.parents) > 250 {
-		t.Errorf("%d entries, %d stamps and %d links are kept", n, len(c.stamps), len(links.parents))
+	if n := len(table.entries); n == 0 || n > 100 || len(c.dependencies) != n+1 || len(links.parents) == 0 || len(links.parents) > 250 {
+		t.Errorf("%d entries, %d dependencies and %d links are kept", n, len(c.dependencies), len(links.parents))
 	}
 }

@@ -48,13 +48,17 @@ func (l *Links[K]) Climb(_ View, from []K, into map[K]K) (missing []K) {
 	l.cache.mu.RLock()
 	defer l.cache.mu.RUnlock()
 	for _, child := range from {
-		for _, copied := into[child]; child != "" && !copied; _, copied = into[child] {
+		for child != "" {
+			if _, copied := into[child]; copied {
+				break
+			}
 			parent, ok := l.parents[digestOf(child)]
 			if !ok {
 				missing = append(missing, child)
 				break
 			}
-			into[child], child = l.names[parent], l.names[parent]
+			into[child] = l.names[parent]
+			child = l.names[parent]
 		}
 	}
 	l.cache.Hits.Add(uint64(len(from) - len(missing))) //nolint:gosec // At most one is missing for each.
@@ -62,7 +66,7 @@ func (l *Links[K]) Climb(_ View, from []K, into map[K]K) (missing []K) {
 	return missing
 }
 
-// Put is as for a table.
+// Put is Table.Put for links.
 func (l *Links[K]) Put(view View, parents map[K]K) {
 	l.cache.mu.Lock()
 	defer l.cache.mu.Unlock()
@@ -76,7 +80,8 @@ func (l *Links[K]) Put(view View, parents map[K]K) {
 		number, known := l.numbers[parent]
 		if !known {
 			parent, number = K(strings.Clone(string(parent))), uint32(len(l.names)) //nolint:gosec // The budget bounds it.
-			l.names, l.numbers[parent] = append(l.names, parent), number
+			l.names = append(l.names, parent)
+			l.numbers[parent] = number
 			l.nameBytes += len(parent) + nameOverhead
 		}
 		l.parents[digestOf(child)] = number

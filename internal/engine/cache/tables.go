@@ -5,17 +5,17 @@ import (
 	"strings"
 )
 
-// stamp is shared by the entries that depend on a tag, and dies with the first change to it.
-type stamp struct {
-	tag   string
-	users int32
-	dead  bool
+// dependency is shared by the entries that have one tag. The first change to that tag makes them all invalid.
+type dependency struct {
+	tag     string
+	users   int32
+	changed bool
 }
 
 type entry[V any] struct {
-	value  V
-	stamps []*stamp
-	size   int
+	value        V
+	dependencies []*dependency
+	size         int
 }
 
 // Table holds values that each depend on some tags, up to a budget of bytes. When it is full, any entry may go.
@@ -40,13 +40,14 @@ func (t *Table[K, V]) reset() { t.entries, t.used = map[K]*entry[V]{}, 0 }
 // Get returns a value that no change has touched.
 func (t *Table[K, V]) Get(_ View, key K) (value V, ok bool) {
 	t.cache.mu.RLock()
+	defer t.cache.mu.RUnlock()
 	e := t.entries[key]
-	if ok = e != nil && !slices.ContainsFunc(e.stamps, func(s *stamp) bool { return s.dead }); ok {
-		value = e.value
+	if e == nil || slices.ContainsFunc(e.dependencies, func(d *dependency) bool { return d.changed }) {
+		t.cache.Misses.Add(1)
+		return value, false
 	}
-	t.cache.mu.RUnlock()
-	t.cache.count(ok)
-	return value, ok
+	t.cache.Hits.Add(1)
+	return e.value, true
 }
 
 // The bytes that an entry takes beyond its value, and that each of its tags does.
@@ -55,13 +56,12 @@ const (
 	tagOverhead   = 24
 )
 
-// Put keeps a value that was read after the view was taken. If changes have been applied since, it may predate
-// them, and is not kept.
+// Put keeps a value that was read after the view was taken, unless changes have been applied since.
 func (t *Table[K, V]) Put(view View, key K, value V, size int, tags ...string) {
 	c := t.cache
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	e := &entry[V]{value, make([]*stamp, len(tags)), size + len(key) + entryOverhead + tagOverhead*len(tags)}
+	e := &entry[V]{value, make([]*dependency, len(tags)), size + len(key) + entryOverhead + tagOverhead*len(tags)}
 	if view.generation != c.generation || e.size > t.budget/4 {
 		return
 	}
@@ -73,12 +73,12 @@ func (t *Table[K, V]) Put(view View, key K, value V, size int, tags ...string) {
 		t.remove(other)
 	}
 	for i, tag := range tags {
-		if c.stamps[tag] == nil {
+		if c.dependencies[tag] == nil {
 			tag = strings.Clone(tag)
-			c.stamps[tag] = &stamp{tag: tag}
+			c.dependencies[tag] = &dependency{tag: tag}
 		}
-		e.stamps[i] = c.stamps[tag]
-		e.stamps[i].users++
+		e.dependencies[i] = c.dependencies[tag]
+		e.dependencies[i].users++
 	}
 	// A key may be a slice of a request's body, which it would keep alive.
 	t.entries[K(strings.Clone(string(key)))], t.used = e, t.used+e.size
@@ -89,9 +89,10 @@ func (t *Table[K, V]) remove(key K) {
 	if e == nil {
 		return
 	}
-	for _, s := range e.stamps {
-		if s.users--; s.users == 0 && !s.dead {
-			delete(t.cache.stamps, s.tag)
+	for _, s := range e.dependencies {
+		s.users--
+		if s.users == 0 && !s.changed {
+			delete(t.cache.dependencies, s.tag)
 		}
 	}
 	delete(t.entries, key)

@@ -12,7 +12,6 @@ import (
 	"github.com/canis-graphql/canis/internal/store"
 )
 
-// Failure is an expectation that was not met.
 type Failure struct {
 	Expectation
 	Expected, Actual string

@@ -59,7 +59,6 @@ type ForeignKey struct {
 // Kind is how a column stores ids.
 type Kind string
 
-// The kinds.
 const (
 	Int    Kind = "int"
 	UUID   Kind = "uuid"
@@ -71,8 +70,7 @@ const UUIDPattern = "^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$"
 
 var uuid = regexp.MustCompile(UUIDPattern)
 
-// Holds reports whether a row can have the id. Each row has one spelling: "007" names nothing, though a database
-// would take it for 7.
+// Holds reports whether a row can have the id. "007" names nothing, though a database would take it for 7.
 func (k Kind) Holds(id string) bool {
 	switch k {
 	case Int:

@@ -19,8 +19,7 @@ import (
 	"github.com/canis-graphql/canis/internal/request"
 )
 
-// Error turns err into a GraphQL error with a code. Only the message of an access.Error is shown: any other cause
-// is logged and never sent.
+// Error gives err a code. Only the message of an access.Error is shown: any other cause is logged and never sent.
 func Error(ctx context.Context, err error) *gqlerror.Error {
 	known, ok := errors.AsType[*access.Error](err)
 	if !ok {

@@ -2,6 +2,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net/http"
@@ -55,9 +56,11 @@ func (a Authenticator) Caller(r *http.Request) (request.Caller, error) {
 	if token := Bearer(r); strings.HasPrefix(token, model.TokenPrefix) {
 		return a.byToken(r.Context(), model.HashToken(token))
 	}
-	if identity, err := a.ask(r); err != nil {
+	identity, err := a.ask(r)
+	if err != nil {
 		return request.Caller{}, err
-	} else if identity != nil {
+	}
+	if identity != nil {
 		return a.byIdentity(r, *identity)
 	}
 	if a.OwnsHeader && r.Header.Get("Authorization") != "" {
@@ -108,10 +111,9 @@ func (a Authenticator) byIdentity(r *http.Request, identity Identity) (request.C
 	}
 	// Whoever signed the person in is asked again, so that a sign-out there ends their subscriptions here.
 	verify := func(ctx context.Context) error {
-		if again, err := a.ask(r.WithContext(ctx)); err != nil {
-			return err
-		} else if again == nil || again.UserID != identity.UserID || !rule.Live(again.Expires, time.Now()) {
-			return ErrRefused
+		again, err := a.ask(r.WithContext(ctx))
+		if err != nil || again == nil || again.UserID != identity.UserID || !rule.Live(again.Expires, time.Now()) {
+			return cmp.Or(err, ErrRefused)
 		}
 		return nil
 	}

@@ -15,8 +15,8 @@ import (
 	"github.com/canis-graphql/canis/access"
 )
 
-// remembered bounds each table of callers, addresses or credentials; the least recent is forgotten first.
-const remembered = 20_000
+// maxTracked bounds each table of callers, addresses or credentials; the least recent is forgotten first.
+const maxTracked = 20_000
 
 // Callers applies the limits that span requests. Each server counts for itself.
 type Callers struct {
@@ -36,9 +36,9 @@ type Callers struct {
 func NewCallers(limits Limits, proxies []netip.Prefix) *Callers {
 	c := &Callers{limits: limits, proxies: proxies, seed: maphash.MakeSeed(), open: map[string]int{}}
 	// These fail only for a size that is not positive.
-	c.failures, _ = lru.New[string, *rate.Limiter](remembered)
-	c.requests, _ = lru.New[string, *rate.Limiter](remembered)
-	c.proven, _ = lru.New[uint64, struct{}](remembered)
+	c.failures, _ = lru.New[string, *rate.Limiter](maxTracked)
+	c.requests, _ = lru.New[string, *rate.Limiter](maxTracked)
+	c.proven, _ = lru.New[uint64, struct{}](maxTracked)
 	return c
 }
 
@@ -146,7 +146,8 @@ func (c *Callers) hold(kind, caller, what string) (done func(), err error) {
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		c.open[kind]--
-		if c.open[own]--; c.open[own] == 0 {
+		c.open[own]--
+		if c.open[own] == 0 {
 			delete(c.open, own)
 		}
 	}), nil

@@ -36,7 +36,7 @@ func Recorded(t testing.TB, location string) (db *sql.DB, dialect string, statem
 	t.Helper()
 	// The driver for PostgreSQL knows its own server.
 	dsn, _ := database.SQLiteSource(location)
-	plain, dialect, err := database.Connect(location)
+	plain, dialect, err := Connect(location)
 	if err != nil {
 		t.Fatal(err)
 	}

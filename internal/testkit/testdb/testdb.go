@@ -11,6 +11,8 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"entgo.io/ent/dialect"
+
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/engine"
@@ -105,4 +107,16 @@ func Engine(t testing.TB, location string, policy *access.Policy) *engine.Engine
 		t.Fatal(err)
 	}
 	return e
+}
+
+// Connect opens a pool as Canis does, and names its dialect as ent does.
+func Connect(location string) (pool *sql.DB, dialectName string, err error) {
+	db, err := database.Open(location, database.Options{})
+	if err != nil {
+		return nil, "", err
+	}
+	if db.Postgres() {
+		return db.Pools()["main"], dialect.Postgres, nil
+	}
+	return db.Pools()["main"], dialect.SQLite, nil
 }

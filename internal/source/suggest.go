@@ -1,5 +1,4 @@
-// Package suggest words the errors about names that do not exist.
-package suggest
+package source
 
 import (
 	"fmt"
@@ -9,8 +8,8 @@ import (
 	"github.com/agnivade/levenshtein"
 )
 
-// longest bounds both the work of comparing a name and its echo in a message.
-const longest = 300
+// longestName bounds both the work of comparing a name and its echo in a message.
+const longestName = 300
 
 // Unknown says that name is not one of the known names of its kind, and offers the nearest.
 func Unknown(kind, name string, known []string) string {
@@ -22,7 +21,7 @@ func Unknown(kind, name string, known []string) string {
 
 // Nearest returns the known name with the least edit distance; the first wins a tie.
 func Nearest(name string, known []string) string {
-	name = strings.ToLower(name[:min(len(name), longest)])
+	name = strings.ToLower(name[:min(len(name), longestName)])
 	best, least := "", -1
 	for _, candidate := range known {
 		if d := levenshtein.ComputeDistance(name, strings.ToLower(candidate)); least < 0 || d < least {
@@ -36,15 +35,15 @@ func Nearest(name string, known []string) string {
 func Meant(name string, known []string) (string, bool) {
 	nearest := Nearest(name, known)
 	slips := min(2, len(nearest)/2)
-	return nearest, nearest != "" && len(name) <= longest &&
+	return nearest, nearest != "" && len(name) <= longestName &&
 		levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(nearest)) <= slips
 }
 
 // Quote makes a user's text safe and short enough for a message.
 func Quote[S ~string](text S) string {
-	if len(text) > longest {
-		end := longest
-		for end > longest-utf8.UTFMax && !utf8.RuneStart(text[end]) {
+	if len(text) > longestName {
+		end := longestName
+		for end > longestName-utf8.UTFMax && !utf8.RuneStart(text[end]) {
 			end--
 		}
 		return fmt.Sprintf("%q...", text[:end])

@@ -1,14 +1,16 @@
 package change
 
 import (
+	"cmp"
 	"context"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
-	"github.com/canis-graphql/canis/internal/source/suggest"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // maxTokenChain limits how many tokens in a row make each other. SQLite refuses to cascade a deletion down a very
@@ -31,8 +33,11 @@ func (c *Change) checkToken(ctx context.Context, token *model.Token) error {
 	if !c.actor.system && token.Subject != c.actor.Subject {
 		return access.Errorf(access.Forbidden, "you can make tokens only for yourself")
 	}
-	if _, err := c.existing(ctx, "user", access.User, token.Subject); err != nil {
+	if err := CheckKind(c.policy, "user", access.User, token.Subject); err != nil {
 		return err
+	}
+	if user, err := c.engine.User(ctx, token.Subject); err != nil || user == nil {
+		return cmp.Or(err, inArgument("user", notFound(token.Subject)))
 	}
 	if err := checkText("name", token.Name, maxName); err != nil {
 		return err
@@ -67,7 +72,7 @@ func (c *Change) checkToken(ctx context.Context, token *model.Token) error {
 
 // RevokeToken ends a token, and those that were made with it. An actor revokes only their own.
 func (c *Change) RevokeToken(ctx context.Context, id string) error {
-	errMissing := access.Errorf(access.NotFound, "id: no token has the id %s", suggest.Quote(id))
+	errMissing := access.Errorf(access.NotFound, "id: no token has the id %s", source.Quote(id))
 	if !model.IsID(id) {
 		return errMissing
 	}
@@ -95,4 +100,56 @@ func (c *Change) RevokeToken(ctx context.Context, id string) error {
 
 func (c *Change) auditRevoked(token model.Token) {
 	c.audit(model.AuditEntry{Action: model.TokenRevoked, Object: token.Subject, Before: model.JSON(token)})
+}
+
+// SignIn makes a user at first sight, and keeps their verified address current. It writes only for a change.
+func SignIn(ctx context.Context, e *engine.Engine, user access.Ref, name, email string) error {
+	if details, err := newDetails(ctx, e, user, name, email); err != nil || details == nil {
+		return err
+	}
+	_, err := Do(ctx, e, Actor{Subject: user}, func(c *Change) error {
+		details, err := newDetails(ctx, c.engine, user, name, email)
+		if err != nil || details == nil {
+			return err
+		}
+		return c.save(ctx, At[Object]{Record: Object{ID: user, Details: details}})
+	})
+	return err
+}
+
+// newDetails returns what a sign-in has to add, or nil. An address that another user has stays theirs: taking it, or
+// joining the accounts, would hand over their invitations or their access.
+func newDetails(ctx context.Context, e *engine.Engine, user access.Ref, name, email string) (*Details, error) {
+	stored, err := e.User(ctx, user)
+	if err != nil {
+		return nil, err
+	}
+	exists := stored != nil
+	if !exists {
+		stored = &model.Object{}
+	}
+	if stored.Service {
+		return nil, access.Errorf(access.Unauthenticated, "this id belongs to a service account, which no sign-in can become")
+	}
+	// An app that has a table of users makes them itself.
+	if e.Store.App().Of(access.User) != nil {
+		return nil, nil
+	}
+	var details Details
+	if !exists && checkText("name", name, maxName) == nil {
+		details.Name = &name
+	}
+	if email != "" && model.EmailKey(email) != model.EmailKey(stored.Email) && checkEmail(email) == nil {
+		owners, err := e.Store.UsersByEmail(ctx, email)
+		if err != nil {
+			return nil, err
+		}
+		if len(owners) == 0 {
+			details.Email = &email
+		}
+	}
+	if exists && details.Email == nil {
+		return nil, nil
+	}
+	return &details, nil
 }

@@ -1,10 +1,10 @@
-package suggest_test
+package source_test
 
 import (
 	"strings"
 	"testing"
 
-	"github.com/canis-graphql/canis/internal/source/suggest"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 var known = []string{"id", "parent", "profile", "profiles", "expires"}
@@ -16,25 +16,25 @@ func TestUnknownOffersTheNearest(t *testing.T) {
 		"profilex": `unknown key "profilex" (did you mean "profile"?)`,
 		"id\x1b":   `unknown key "id\x1b" (did you mean "id"?)`,
 	} {
-		if got := suggest.Unknown("key", name, known); got != want {
+		if got := source.Unknown("key", name, known); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
-	if got := suggest.Unknown("key", "a", nil); got != `unknown key "a" (there are none)` {
+	if got := source.Unknown("key", "a", nil); got != `unknown key "a" (there are none)` {
 		t.Error(got)
 	}
 }
 
 func TestMeantTakesOnlyPlainSlips(t *testing.T) {
 	for name, want := range map[string]bool{"expiry": true, "Parent": true, "comment": false, "at": false, "": false} {
-		if meant, got := suggest.Meant(name, known); got != want {
+		if meant, got := source.Meant(name, known); got != want {
 			t.Errorf("%q: got %q, %v", name, meant, got)
 		}
 	}
 }
 
 func TestQuoteCutsBetweenCharacters(t *testing.T) {
-	if got, want := suggest.Quote("a"+strings.Repeat("é", 500)), `"a`+strings.Repeat("é", 149)+`"...`; got != want {
+	if got, want := source.Quote("a"+strings.Repeat("é", 500)), `"a`+strings.Repeat("é", 149)+`"...`; got != want {
 		t.Errorf("got %s", got)
 	}
 }

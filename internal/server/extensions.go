@@ -1,7 +1,9 @@
 package server
 
 import (
+	"bytes"
 	"context"
+	"io"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/99designs/gqlgen/graphql/handler/lru"
@@ -9,6 +11,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/canis-graphql/canis/graph/guard"
+	"github.com/canis-graphql/canis/graph/viewerapi"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/request/reply"
 	"github.com/canis-graphql/canis/internal/server/limit"
@@ -38,7 +41,8 @@ func shown(ctx context.Context, err error) *gqlerror.Error {
 func (l guarded) MutateOperationParameters(ctx context.Context, params *graphql.RawParams) *gqlerror.Error {
 	err := l.CheckVariables(params.Variables)
 	if _, passed := l.passed.Get(ctx, params.Query); err == nil && !passed {
-		if err = l.CheckDocument(params.Query); err == nil && len(params.Query) <= longestDocument {
+		err = l.CheckDocument(params.Query)
+		if err == nil && len(params.Query) <= longestDocument {
 			l.passed.Add(ctx, params.Query, true)
 		}
 	}
@@ -85,4 +89,41 @@ func (l guarded) hold(ctx context.Context, onSocket bool) (done func(), err erro
 		}
 	}
 	return l.callers.Subscribe(caller)
+}
+
+// PlainRefs is a field middleware that writes a list of refs in one go. gqlgen would start a goroutine for each, which
+// takes longer than finding them. It suits a schema in which Ref's own field has no rule.
+func PlainRefs(ctx context.Context, next graphql.Resolver) (any, error) {
+	value, err := next(ctx)
+	refs, ok := value.([]viewerapi.Ref)
+	if !ok || err != nil {
+		return value, err
+	}
+	fields := graphql.CollectFieldsCtx(ctx, []string{"Ref"})
+	out := bytes.NewBuffer(make([]byte, 0, 32*len(refs)+2))
+	out.WriteByte('[')
+	for i, ref := range refs {
+		if i > 0 {
+			out.WriteByte(',')
+		}
+		out.WriteByte('{')
+		for j, field := range fields {
+			if j > 0 {
+				out.WriteByte(',')
+			}
+			// An alias is a GraphQL name, so it needs no escape.
+			out.WriteString(`"` + field.Alias + `":`)
+			switch field.Name {
+			case "id":
+				graphql.MarshalID(ref.ID).MarshalGQL(out)
+			case "__typename":
+				out.WriteString(`"Ref"`)
+			default:
+				return value, nil
+			}
+		}
+		out.WriteByte('}')
+	}
+	out.WriteByte(']')
+	return graphql.WriterFunc(func(w io.Writer) { _, _ = w.Write(out.Bytes()) }), nil
 }

@@ -82,15 +82,12 @@ func readRecords(cmd *cobra.Command, path string, format files.Format, maxLine i
 
 func importRecords(cmd *cobra.Command, s site, records *change.Records, dryRun bool) (outcome change.Outcome, err error) {
 	ctx := cmd.Context()
-	do := func(c *change.Change) error {
-		defer showProgress(cmd.ErrOrStderr(), records)()
-		return c.Import(ctx, records)
+	run := change.Do
+	if dryRun {
+		run = change.DryRun
 	}
-	if !dryRun {
-		return s.change(ctx, do)
-	}
-	// Opening a missing database would create it, so an empty one elsewhere stands in.
-	if _, err := os.Stat(s.database); errors.Is(err, fs.ErrNotExist) && !database.IsPostgres(s.database) {
+	// Opening a missing database would create it, so in a dry run an empty one elsewhere stands in.
+	if _, err := os.Stat(s.database); dryRun && errors.Is(err, fs.ErrNotExist) && !database.IsPostgres(s.database) {
 		if _, err := database.SQLiteSource(s.database); err != nil {
 			return outcome, err
 		}
@@ -103,7 +100,10 @@ func importRecords(cmd *cobra.Command, s site, records *change.Records, dryRun b
 		s.database = filepath.Join(folder, "canis.db")
 	}
 	err = s.open(ctx, func(e *engine.Engine) error {
-		outcome, err = change.DryRun(ctx, e, change.System, do)
+		outcome, err = run(ctx, e, change.System, func(c *change.Change) error {
+			defer showProgress(cmd.ErrOrStderr(), records)()
+			return c.Import(ctx, records)
+		})
 		return err
 	})
 	return outcome, err
@@ -159,9 +159,26 @@ func summary(outcome change.Outcome) string {
 	if !outcome.Changed() {
 		return "nothing changed"
 	}
-	var parts []string
-	for _, action := range slices.Sorted(maps.Keys(outcome.Actions)) {
-		parts = append(parts, fmt.Sprintf("%d %s", outcome.Actions[action], action))
-	}
-	return strings.Join(parts, ", ")
+	counted := func(action string) string { return fmt.Sprintf("%d %s", outcome.Actions[action], action) }
+	return strings.Join(model.Map(slices.Sorted(maps.Keys(outcome.Actions)), counted), ", ")
+}
+
+func exportCommand() *cobra.Command {
+	format := files.JSONLines
+	cmd := new(site).command(&cobra.Command{
+		Use:   "export",
+		Short: "Write the access data to standard output",
+		Long: "Write the objects, roles and grants to standard output as JSON Lines, from one snapshot and in a fixed order.\n" +
+			"With --format csv, write the access review: one row for each grant. canis import reads both.\n" +
+			"Tokens, invitations and the audit log are left out; they need a backup of the database.",
+		Example: "  canis export > site.jsonl\n  canis export --format csv > review.csv",
+		Args:    arguments(0, 0),
+	}, func(cmd *cobra.Command, e *engine.Engine, _ []string) error {
+		if err := files.Export(cmd.Context(), e.Store, format, cmd.OutOrStdout()); err != nil {
+			return fmt.Errorf("the export is incomplete: %w", err)
+		}
+		return nil
+	})
+	cmd.Flags().Var(&format, "format", "jsonl for all the access data, or csv for the grants")
+	return cmd
 }

@@ -1,29 +1,12 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
 )
-
-// stream is each for a visitor that can fail. The first failure cancels the statement.
-func (s *Store) stream(ctx context.Context, text string, visit func() error, destinations ...any) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	var failure error
-	err := s.each(ctx, s.query(), text, func() {
-		if failure == nil {
-			failure = visit()
-		}
-		if failure != nil {
-			cancel()
-		}
-	}, destinations...)
-	return cmp.Or(failure, err)
-}
 
 // EachObject visits every object, in byte order of their refs. Profiles is empty but not nil for an organization
 // that has none while its parent has some, since nil would stand for the parent's.
@@ -35,7 +18,7 @@ func (s *Store) EachObject(ctx context.Context, visit func(model.Object) error) 
 		FROM canis_objects o ORDER BY o.ref`
 	var o model.Object
 	var profiles []byte
-	return s.stream(ctx, text, func() error {
+	return s.stream(ctx, s.query(), text, func() error {
 		object := o
 		if err := json.Unmarshal(profiles, &object.Profiles); err != nil {
 			return err
@@ -62,9 +45,30 @@ func (s *Store) EachGrant(ctx context.Context, visit func(NamedGrant) error) err
 		organization access.Ref
 		named        NamedGrant
 	)
-	return s.stream(ctx, text, func() error {
-		named.Grant = key.Grant()
-		named.Expires, named.Organization = timeOf(expires), organization
+	return s.stream(ctx, s.query(), text, func() error {
+		named.Grant = grantAt(key, expires, organization)
 		return visit(named)
 	}, &key.Subject, &key.Target, &key.Gives, &expires, &organization, &named.SubjectName, &named.SubjectEmail, &named.TargetName)
+}
+
+// Count says how many records have one kind, and lie on an object of one type; "" is the site.
+type Count struct {
+	Kind, OnType string
+	Records      int
+}
+
+// CountGrants counts by the built-in role or the permission. The grants of all stored roles have the kind "".
+func (s *Store) CountGrants(ctx context.Context) ([]Count, error) {
+	return s.count(ctx, "SELECT CASE WHEN stored_role IS NULL THEN gives ELSE '' END, target_type, count(*) FROM canis_grants")
+}
+
+// CountObjects counts the registered objects by their type.
+func (s *Store) CountObjects(ctx context.Context) ([]Count, error) {
+	return s.count(ctx, "SELECT type, coalesce("+s.query().TypeOf("parent_ref")+", ''), count(*) FROM canis_objects")
+}
+
+func (s *Store) count(ctx context.Context, text string) (counts []Count, err error) {
+	var c Count
+	err = s.each(ctx, s.query(), text+" GROUP BY 1, 2 ORDER BY 1, 2", func() { counts = append(counts, c) }, &c.Kind, &c.OnType, &c.Records)
+	return counts, err
 }

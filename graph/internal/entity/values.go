@@ -1,0 +1,86 @@
+package entity
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
+)
+
+// Catalogue is what the policy fixes.
+type Catalogue struct{ Policy *access.Policy }
+
+type Permission struct{ Name, Type, Operation string }
+
+func (c *Catalogue) Types() []access.Type { return c.Policy.Types() }
+
+func (c *Catalogue) Profiles() []access.Profile { return c.Policy.Profiles() }
+
+func (c *Catalogue) Operations() []string {
+	var operations []string
+	for _, typ := range c.Policy.Types() {
+		for _, operation := range typ.Operations {
+			if !slices.Contains(operations, operation) {
+				operations = append(operations, operation)
+			}
+		}
+	}
+	return operations
+}
+
+func (c *Catalogue) Permissions() []Permission {
+	return model.Map(c.Policy.Permissions(), func(name string) Permission {
+		typ, operation, _ := strings.Cut(name, ".")
+		return Permission{name, typ, operation}
+	})
+}
+
+// Explanation is engine.Explanation with nulls for what is empty.
+type Explanation struct {
+	Allowed, Truncated bool
+	Profile            *string
+	Chains, NearMisses []Chain
+}
+
+type Chain struct {
+	Miss  *engine.Miss
+	Steps []Step
+}
+
+type Step struct {
+	Kind                      engine.StepKind
+	From, To                  access.Ref
+	On                        *access.Ref
+	Role, Permission, Profile *string
+	Expires                   *time.Time
+	Text                      string
+}
+
+func ExplanationOf(e engine.Explanation) *Explanation {
+	step := func(s engine.Step) Step {
+		return Step{s.Kind, s.From, s.To, model.OrNil(s.On), model.OrNil(s.Role), model.OrNil(s.Permission), model.OrNil(s.Profile), model.OrNil(s.Expires), s.String()}
+	}
+	chain := func(c engine.Chain) Chain { return Chain{model.OrNil(c.Miss), model.Map(c.Steps, step)} }
+	return &Explanation{e.Allowed, e.Truncated, model.OrNil(e.Profile), model.Map(e.Chains, chain), model.Map(e.NearMisses, chain)}
+}
+
+type Token struct {
+	ID, Name string
+	Created  time.Time
+	Expires  *time.Time
+	Current  bool
+}
+
+func TokenOf(ctx context.Context, t model.Token) Token {
+	return Token{t.ID, t.Name, t.Created, model.OrNil(t.Expires), t.ID == request.ViewerOf(ctx).Token}
+}
+
+func OwnTokens(ctx context.Context) ([]Token, error) {
+	tokens, err := storeOf(ctx).TokensOf(ctx, request.ViewerOf(ctx).Subject)
+	return model.Map(tokens, func(t model.Token) Token { return TokenOf(ctx, t) }), err
+}

@@ -1,0 +1,33 @@
+package model
+
+import (
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+)
+
+// ObjectsOf keeps the refs that name one object of any of some types.
+func ObjectsOf(refs []access.Ref, types ...string) []access.Ref {
+	return slices.DeleteFunc(slices.Clone(refs), func(ref access.Ref) bool { return !slices.Contains(types, ref.Type()) || ref.IsClass() })
+}
+
+// Distinct returns the values in order, each once.
+func Distinct[T ~string](values []T) []T { return slices.Compact(slices.Sorted(slices.Values(values))) }
+
+// Map converts each of some values. The result is never nil.
+func Map[From, To any](values []From, convert func(From) To) []To {
+	converted := make([]To, len(values))
+	for i, value := range values {
+		converted[i] = convert(value)
+	}
+	return converted
+}
+
+// OrNil makes the zero value a null, for SQL or GraphQL.
+func OrNil[T comparable](value T) *T {
+	var zero T
+	if value == zero {
+		return nil
+	}
+	return &value
+}
