@@ -64,6 +64,9 @@ func open(t *testing.T, location string, entities *rowguard.Schema) *app {
 func openOn(t *testing.T, db *sql.DB, dialect, location string, entities *rowguard.Schema) *app {
 	t.Helper()
 	t.Cleanup(func() { _ = db.Close() })
+	// By default a pool keeps two, and PostgreSQL would start a process for nearly every concurrent statement.
+	db.SetMaxOpenConns(8)
+	db.SetMaxIdleConns(8)
 	var err error
 	a := &app{Client: fixture.NewClient(fixture.Driver(entsql.OpenDB(dialect, db))), t: t, db: db, location: location}
 	must(t, a.Schema.Create(t.Context()))

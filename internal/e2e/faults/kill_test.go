@@ -27,6 +27,7 @@ func audited(t *testing.T, s *site) {
 }
 
 func TestKillDuringWrites(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, location string) {
 		s := newSite(t, location)
 		var sent, answered atomic.Int64
@@ -68,6 +69,7 @@ func TestKillDuringWrites(t *testing.T) {
 }
 
 func TestKillDuringAnImport(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, location string) {
 		s := newSite(t, location)
 		var file strings.Builder
@@ -103,6 +105,7 @@ func TestKillDuringAnImport(t *testing.T) {
 }
 
 func TestKillDuringAMigration(t *testing.T) {
+	t.Parallel()
 	t.Run("postgres", func(t *testing.T) {
 		s := emptySite(t, testdb.Postgres(t))
 		db := s.db()

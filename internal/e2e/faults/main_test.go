@@ -8,6 +8,7 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"net/http"
 	"os"
@@ -28,6 +29,10 @@ var programs string
 func TestMain(m *testing.M) {
 	var err error
 	if programs, err = os.MkdirTemp("", "canis-faults-"); err != nil {
+		panic(err)
+	}
+	// Many of these tests mostly wait for a timeout. The command line can still say otherwise.
+	if err := flag.Set("test.parallel", "4"); err != nil {
 		panic(err)
 	}
 	testdb.Main(m, func() { _ = os.RemoveAll(programs) })

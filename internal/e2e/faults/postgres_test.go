@@ -22,6 +22,7 @@ import (
 )
 
 func TestPostgresStopsAndStartsUnderLoad(t *testing.T) {
+	t.Parallel()
 	testdb.RequirePostgres(t)
 	postgres, err := testdb.NewServer()
 	must(t, err)
@@ -111,10 +112,12 @@ ignore_startup_parameters = extra_float_digits
 }
 
 func TestNoServerAllowsAfterARevocation(t *testing.T) {
+	t.Parallel()
 	for name, through := range map[string]func(*testing.T, string) string{
 		"direct": func(_ *testing.T, location string) string { return location }, "pgbouncer": pgBouncer,
 	} {
 		t.Run(name, func(t *testing.T) {
+			t.Parallel()
 			location := testdb.Postgres(t)
 			_, err := emptySite(t, location).db().Exec("ALTER DATABASE " + strings.Split(filepath.Base(location), "?")[0] + " SET jit = off")
 			must(t, err)
@@ -143,6 +146,7 @@ func TestNoServerAllowsAfterARevocation(t *testing.T) {
 }
 
 func TestSerializationFailuresAndDeadlocksAreRetried(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, testdb.Postgres(t))
 	v, db := s.serve(), s.db()
 	_, err := db.Exec(`CREATE SEQUENCE tries;
@@ -176,6 +180,7 @@ func TestSerializationFailuresAndDeadlocksAreRetried(t *testing.T) {
 }
 
 func TestStatementsEndWithTheirRequest(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, testdb.Postgres(t))
 	patient, hasty, db := s.serve("--timeout", "10m"), s.serve("--timeout", "300ms"), s.db()
 	_, release := hold(t, db, "LOCK TABLE canis_grants")

@@ -53,6 +53,7 @@ func (v *server) socket(ctx context.Context) (*websocket.Conn, error) {
 }
 
 func TestSIGTERMDrains(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, testdb.Postgres(t))
 	v, db := s.serve("--shutdown-delay", "2s"), s.db()
 	events, err := v.events(t.Context())
@@ -85,6 +86,7 @@ func TestSIGTERMDrains(t *testing.T) {
 }
 
 func TestAShutdownEndsAtItsTimeout(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, testdb.Postgres(t))
 	v, db := s.serve("--timeout", "1h", "--shutdown-delay", "0s", "--shutdown-timeout", "200ms"), s.db()
 	hold(t, db, "UPDATE canis_site SET revision = revision + 1")
@@ -162,6 +164,7 @@ func TestASoakLeaksNothing(t *testing.T) {
 }
 
 func TestLogsAndMetrics(t *testing.T) {
+	t.Parallel()
 	s, private := newSite(t, testdb.SQLite(t)), freeAddress(t)
 	v := s.serve("--metrics-addr", private, "--log-format", "json", "--trusted-proxies", "127.0.0.0/8")
 	ana := strings.TrimSpace(s.run("token", "create", "user:ana"))
@@ -204,6 +207,7 @@ func TestLogsAndMetrics(t *testing.T) {
 }
 
 func TestTLS(t *testing.T) {
+	t.Parallel()
 	// This server is here for its certificate, and for a client that trusts it.
 	lender := httptest.NewTLSServer(nil)
 	defer lender.Close()
@@ -224,6 +228,7 @@ func TestTLS(t *testing.T) {
 }
 
 func TestBackupAndRestore(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, location string) {
 		s := newSite(t, location)
 		v := s.serve()

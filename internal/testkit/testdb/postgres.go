@@ -110,7 +110,7 @@ func (s *Server) URL(database string) string {
 // Start starts the server and waits until it answers.
 func (s *Server) Start() error {
 	args := []string{"-D", filepath.Join(s.folder, "data"), "-p", strconv.Itoa(s.Port)}
-	for _, setting := range append([]string{"listen_addresses=127.0.0.1", "unix_socket_directories=", "fsync=off", "max_connections=200"}, s.Settings...) {
+	for _, setting := range append([]string{"listen_addresses=127.0.0.1", "unix_socket_directories=", "fsync=off", "shared_buffers=32MB", "max_connections=200"}, s.Settings...) {
 		args = append(args, "-c", setting)
 	}
 	log, err := os.Create(filepath.Join(s.folder, "log"))

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -27,6 +28,7 @@ var shared struct {
 
 // Main is the TestMain of a package that uses this one: it stops the PostgreSQL that the tests have started.
 func Main(m *testing.M, cleanups ...func()) {
+	debug.SetGCPercent(400) // Tests make much garbage and keep little.
 	code := m.Run()
 	if shared.server != nil {
 		shared.server.Remove()
