@@ -1,9 +1,14 @@
 version: "2"
 linters:
-  enable: [bodyclose, containedctx, copyloopvar, errorlint, gocritic, gosec, misspell, nilerr, nolintlint, rowserrcheck, sqlclosecheck, unconvert, unparam]
+  enable: [bodyclose, containedctx, copyloopvar, errorlint, forbidigo, gocritic, gosec, misspell, nilerr, nolintlint, rowserrcheck, sqlclosecheck, unconvert, unparam]
   settings:
     errcheck:
       exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
+    forbidigo:
+      analyze-types: true
+      forbid:
+        - pattern: ^access\.Permissions\.(Can|CanAny|Filter)$
+          msg: ask package rule, so that every answer comes from the one rule
     gocritic:
       # gqlgen binds a parameter to the argument "type" only by that name.
       disabled-checks: [captLocal]
@@ -18,7 +23,10 @@ linters:
     rules:
       # Tests run programs, read files and seed random numbers on purpose.
       - path: _test\.go|internal/testkit/testdb/|^bench/
-        linters: [gosec, misspell, unparam]
+        linters: [forbidigo, gosec, misspell, unparam]
+      # The bit sets themselves, the rule's leaf, and the public RowFilter.
+      - path: ^access/|^internal/rule/granted\.go|^graph/guard/guard\.go
+        linters: [forbidigo]
 formatters:
   enable: [gofmt]
 issues:

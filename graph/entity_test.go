@@ -2,6 +2,7 @@ package graph_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -137,4 +138,23 @@ func TestEveryFieldHasADescription(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestAnObjectIsFetchedOnceInAnOperation(t *testing.T) {
+	onEach(t, "teams-and-tree.yaml", func(t *testing.T, site *apitest.Site) {
+		site.Import(`{"kind":"object","id":"user:reader"}
+			{"kind":"grant","subject":"user:reader","role":"org_admin","target":"organization:acme"}`)
+		reader := site.As("reader")
+		fetches := func(query string) int {
+			site.Statements()
+			reader.OK(query)
+			return len(slices.DeleteFunc(site.Statements(), func(text string) bool { return !strings.Contains(text, "email_key") }))
+		}
+		const team = `team(id: "team:ops") { name organization { name } }`
+		if got := fetches(`{ a: ` + team + ` b: ` + team + ` node(id: "organization:acme") { id } }`); got != 2 {
+			t.Errorf("a team and its organization took %d statements, want 2", got)
+		}
+		reader.Want(`mutation { a: updateTeam(id: "team:ops", name: "A") { name } b: updateTeam(id: "team:ops", name: "B") { name } }`,
+			`{"a": {"name": "A"}, "b": {"name": "B"}}`)
+	})
 }

@@ -120,7 +120,7 @@ func filled(t *testing.T, database string) shell {
 }
 
 func TestImportServeAndTokens(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, database string) {
+	testdb.EachEmpty(t, func(t *testing.T, database string) {
 		s := filled(t, database)
 		s.says(0, "import data.jsonl", "nothing changed")
 		printed, _ := s.run(0, "token", "create", "user:ana", "--name", "laptop", "--expires", "30d")

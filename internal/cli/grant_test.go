@@ -16,7 +16,7 @@ func (s shell) answers(status int, command string, lines ...string) {
 }
 
 func TestGrantCanAndRevoke(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, database string) {
+	testdb.EachEmpty(t, func(t *testing.T, database string) {
 		s := newShell(t, database)
 		s.run(0, "init")
 		s.write("data.jsonl", `{"kind":"object","id":"organization:toms","profiles":["admin","client"]}

@@ -14,7 +14,7 @@ import (
 
 func TestTwoBusinessesShareAClient(t *testing.T) {
 	provider := testoidc.Start(t)
-	testdb.Each(t, func(t *testing.T, database string) {
+	testdb.EachEmpty(t, func(t *testing.T, database string) {
 		s := newShell(t, database)
 		token, _ := s.run(0, "init")
 		url, _ := s.serve("serve", "--oidc-issuer", provider.Issuer, "--oidc-audience", testoidc.Audience)
@@ -71,7 +71,7 @@ func (s shell) hasPolicy(want string) {
 }
 
 func TestInitOverwritesNothing(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, database string) {
+	testdb.EachEmpty(t, func(t *testing.T, database string) {
 		s := newShell(t, database)
 		s.says(2, "init --operator boss", "--operator")
 		s.says(2, "init --operator team:boss", "--operator")

@@ -9,7 +9,7 @@ import (
 )
 
 func TestPrune(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, database string) {
+	testdb.EachEmpty(t, func(t *testing.T, database string) {
 		s := filled(t, database)
 		yesterday := time.Now().Add(-24 * time.Hour).Format(time.RFC3339)
 		s.write("old.csv", "subject,permission,target,expires\nuser:ana,invoice.read,site,2020-01-31\n"+

@@ -51,12 +51,12 @@ func (s shell) prints(want string, args ...string) string {
 }
 
 func TestExportMovesASiteBetweenEngines(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, database string) {
+	testdb.EachEmpty(t, func(t *testing.T, database string) {
 		s := exportedSite(t, database)
 		s.run(0, "token", "create", "user:ana")
 		s.write("moved", s.prints(exported, "export"))
 		s.says(0, "import moved", "nothing changed")
-		testdb.Each(t, func(t *testing.T, other string) {
+		testdb.EachEmpty(t, func(t *testing.T, other string) {
 			there := shell{t, map[string]string{"CANIS_DB": other}}
 			there.run(0, "import", "moved")
 			there.prints(exported, "export")
@@ -71,7 +71,7 @@ user:ana,'=1+1/clerk,,invoice:1,,'@Ana,Ana@example.com,,organization:=1+1
 user:ana,''=q/none,,organization:'=q,,'@Ana,Ana@example.com,,organization:'=q
 user:é;'-1,,invoice.pay,invoice:*,2031-01-01T10:00:00.000001Z,' =cmd,,,
 `
-	testdb.Each(t, func(t *testing.T, database string) {
+	testdb.EachEmpty(t, func(t *testing.T, database string) {
 		s := exportedSite(t, database)
 		s.write("review.csv", s.prints(review, "export", "--format", "csv"))
 		s.says(0, "import review.csv", "read 4 records: nothing changed")
@@ -95,7 +95,7 @@ func (s shell) grow() {
 }
 
 func TestAWriteErrorFailsTheExport(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, database string) {
+	testdb.EachEmpty(t, func(t *testing.T, database string) {
 		s := filled(t, database)
 		full := writerFunc(func([]byte) (int, error) { return 0, errors.New("disk full") })
 		for _, size := range []string{"small", "large"} {
@@ -112,7 +112,7 @@ func TestAWriteErrorFailsTheExport(t *testing.T) {
 }
 
 func TestExportReadsOneSnapshot(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, database string) {
+	testdb.EachEmpty(t, func(t *testing.T, database string) {
 		s := filled(t, database)
 		s.grow()
 		before, _ := s.run(0, "export")
@@ -131,7 +131,7 @@ func TestExportReadsOneSnapshot(t *testing.T) {
 }
 
 func TestASubjectMayBeAnEmailAddress(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, database string) {
+	testdb.EachEmpty(t, func(t *testing.T, database string) {
 		s := filled(t, database)
 		s.write("twin.jsonl", `{"kind":"object","id":"user:ana@example.com"}`+"\n"+`{"kind":"object","id":"user:bo@example.com"}`)
 		s.run(0, "import", "twin.jsonl")
@@ -152,7 +152,7 @@ func TestASubjectMayBeAnEmailAddress(t *testing.T) {
 }
 
 func TestADryRunShowsEachChangeAndStoresNothing(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, database string) {
+	testdb.EachEmpty(t, func(t *testing.T, database string) {
 		s := filled(t, database)
 		before, _ := s.run(0, "export")
 		s.write("new.jsonl", `{"kind":"object","id":"invoice:1","parent":null}

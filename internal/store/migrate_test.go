@@ -33,7 +33,7 @@ func column(t *testing.T, db *sql.DB, query string, args ...any) (values []strin
 
 func TestManyOpenAFreshDatabaseAtOnce(t *testing.T) {
 	for range 3 {
-		testdb.Each(t, func(t *testing.T, location string) {
+		testdb.EachEmpty(t, func(t *testing.T, location string) {
 			var openers sync.WaitGroup
 			start := make(chan struct{})
 			for range 12 {
@@ -54,7 +54,7 @@ func TestManyOpenAFreshDatabaseAtOnce(t *testing.T) {
 }
 
 func TestOpeningAgainOnlyReads(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, location string) {
+	testdb.EachEmpty(t, func(t *testing.T, location string) {
 		tenants().into(t, location)
 		db, dialect, statements := testdb.Counted(t, location)
 		s := must(engine.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy))
@@ -68,7 +68,7 @@ func TestOpeningAgainOnlyReads(t *testing.T) {
 }
 
 func TestADatabaseFromANewerReleaseIsRefused(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, location string) {
+	testdb.EachEmpty(t, func(t *testing.T, location string) {
 		testdb.Engine(t, location, policy)
 		db, dialect, _ := testdb.Counted(t, location)
 		must(db.ExecContext(t.Context(), "INSERT INTO canis_migrations (version) SELECT max(version) + 1 FROM canis_migrations"))
@@ -78,7 +78,7 @@ func TestADatabaseFromANewerReleaseIsRefused(t *testing.T) {
 }
 
 func TestAFailedMigrationLeavesNothing(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, location string) {
+	testdb.EachEmpty(t, func(t *testing.T, location string) {
 		db, dialect, _ := testdb.Counted(t, location)
 		must(db.ExecContext(t.Context(), "CREATE TABLE canis_audit (id INTEGER)"))
 		_, err := engine.New(t.Context(), database.Borrow(db, dialect, database.Options{}), policy)
@@ -97,7 +97,7 @@ func TestSQLiteWithoutForeignKeysIsRefused(t *testing.T) {
 }
 
 func TestEntAndTheMigrationsAgree(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, location string) {
+	testdb.EachEmpty(t, func(t *testing.T, location string) {
 		testdb.Engine(t, location, policy)
 		db, _, _ := testdb.Counted(t, location)
 		query := `SELECT m.name || '.' || c.name || CASE WHEN c."notnull" OR c.pk THEN ' NO' ELSE ' YES' END
@@ -122,7 +122,7 @@ func TestTheDatabaseItselfKeepsTheConstraints(t *testing.T) {
 		object = "INSERT INTO canis_objects (ref, type, parent_ref, email, email_key, name, search, profile, profiles, service) " +
 			"VALUES (%s, '', '', '', '[]', FALSE)"
 	)
-	testdb.Each(t, func(t *testing.T, location string) {
+	testdb.EachEmpty(t, func(t *testing.T, location string) {
 		tenants().into(t, location)
 		db, _, _ := testdb.Counted(t, location)
 		for _, c := range []struct{ what, statement, values, refusal string }{

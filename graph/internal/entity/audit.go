@@ -10,7 +10,6 @@ import (
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/graph/internal/paging"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -53,7 +52,7 @@ func AuditLog(ctx context.Context, query store.AuditQuery, first *int, after *st
 	for _, e := range entries {
 		refs = append(refs, e.AccessObject, e.AccessOrganization)
 	}
-	paths, err := request.Engine(ctx).Locate(ctx, refs)
+	paths, err := loadersOf(ctx).paths.load(ctx, refs...)
 	if err != nil {
 		return nil, err
 	}

@@ -62,7 +62,7 @@ func (g *Grant) Object(ctx context.Context) (Node, error) {
 // placeGrants finds where the targets of some grants are. It returns them by key, and as yet without siblings.
 func placeGrants(ctx context.Context, stored []model.Grant) (map[string]*Grant, error) {
 	now := storeOf(ctx).Now()
-	paths, err := request.Engine(ctx).Locate(ctx, model.Map(stored, func(g model.Grant) access.Ref { return g.Target }))
+	paths, err := loadersOf(ctx).paths.load(ctx, model.Map(stored, func(g model.Grant) access.Ref { return g.Target })...)
 	if err != nil {
 		return nil, err
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -29,7 +28,7 @@ func Invitations(ctx context.Context, query store.InvitationQuery) ([]Invitation
 	if err != nil {
 		return nil, err
 	}
-	paths, err := request.Engine(ctx).Locate(ctx, model.Map(stored, func(i model.Invitation) access.Ref { return i.Target }))
+	paths, err := loadersOf(ctx).paths.load(ctx, model.Map(stored, func(i model.Invitation) access.Ref { return i.Target })...)
 	return model.Map(stored, func(i model.Invitation) Invitation { return Invitation{Invitation: i, path: paths[i.Target]} }), err
 }
 

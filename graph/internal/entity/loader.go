@@ -23,7 +23,7 @@ import (
 
 // loader fetches rows by key, each at most once in an operation.
 type loader[K ~string, V any] struct {
-	fetch func(*store.Store, context.Context, ...K) (map[K]V, error)
+	fetch func(context.Context, ...K) (map[K]V, error)
 
 	mu    sync.Mutex
 	cache *dataloader.InMemoryCache[K, *V]
@@ -33,6 +33,7 @@ type loader[K ~string, V any] struct {
 
 type loaders struct {
 	objects loader[access.Ref, model.Object]
+	paths   loader[access.Ref, access.Path]
 	roles   loader[string, access.Role]
 }
 
@@ -40,9 +41,15 @@ type loadersKey struct{}
 
 // WithLoaders gives an operation, or an event of a subscription, loaders of its own.
 func WithLoaders(ctx context.Context) context.Context {
-	l := &loaders{}
-	l.objects.fetch = (*store.Store).Objects
-	l.roles.fetch = (*store.Store).Roles
+	e, l := request.Engine(ctx), &loaders{}
+	if e == nil {
+		return ctx // Introspection needs no site.
+	}
+	l.objects.fetch = e.Store.Objects
+	l.paths.fetch = func(ctx context.Context, refs ...access.Ref) (map[access.Ref]access.Path, error) {
+		return e.Locate(ctx, refs)
+	}
+	l.roles.fetch = e.Store.Roles
 	return context.WithValue(ctx, loadersKey{}, l)
 }
 
@@ -87,7 +94,7 @@ func (l *loader[K, V]) enqueue(ctx context.Context, keys []K) []dataloader.Thunk
 }
 
 func (l *loader[K, V]) fetchBatch(ctx context.Context, keys []K) []*dataloader.Result[*V] {
-	rows, err := l.fetch(storeOf(ctx), ctx, keys...)
+	rows, err := l.fetch(ctx, keys...)
 	return model.Map(keys, func(key K) *dataloader.Result[*V] {
 		if row, exists := rows[key]; exists {
 			return &dataloader.Result[*V]{Data: &row}

@@ -9,7 +9,6 @@ import (
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -74,7 +73,7 @@ func fetchObjects(ctx context.Context, refs []access.Ref) (map[access.Ref]*Objec
 	if err != nil {
 		return nil, err
 	}
-	paths, err := request.Engine(ctx).Locate(ctx, refs)
+	paths, err := loadersOf(ctx).paths.load(ctx, refs...)
 	if err != nil {
 		return nil, err
 	}

@@ -37,7 +37,7 @@ func fetchRoles(ctx context.Context, keys []string) (map[string]*Role, error) {
 	if err != nil {
 		return nil, err
 	}
-	owners, err := request.Engine(ctx).Locate(ctx, model.Map(keys, func(key string) access.Ref { return access.Role{Key: key}.Owner() }))
+	owners, err := loadersOf(ctx).paths.load(ctx, model.Map(keys, func(key string) access.Ref { return access.Role{Key: key}.Owner() })...)
 	if err != nil {
 		return nil, err
 	}

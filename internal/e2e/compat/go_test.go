@@ -3,7 +3,10 @@ package compat_test
 import (
 	"fmt"
 	"go/types"
+	"maps"
+	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"golang.org/x/tools/go/packages"
@@ -11,23 +14,101 @@ import (
 
 const module = "github.com/canis-graphql/canis"
 
-func TestGoNamesAreKept(t *testing.T) {
+// exported lists the exported names of the public packages.
+var exported = sync.OnceValue(func() (objects []types.Object) {
 	paths := []string{module}
 	for below := range strings.FieldsSeq("access graph graph/guard graph/viewerapi ent/entguard ent/entguard/rowguard ent/entguard/pageguard") {
 		paths = append(paths, module+"/"+below)
 	}
-	var lines []string
 	for _, p := range must(packages.Load(&packages.Config{Mode: packages.NeedName | packages.NeedTypes}, paths...)) {
 		if len(p.Errors) > 0 {
-			t.Fatal(p.Errors)
+			panic(p.Errors)
 		}
 		for _, name := range p.Types.Scope().Names() {
 			if object := p.Types.Scope().Lookup(name); object.Exported() {
-				lines = append(lines, describe(p.Name+"."+name, object)...)
+				objects = append(objects, object)
 			}
 		}
 	}
+	return objects
+})
+
+func TestGoNamesAreKept(t *testing.T) {
+	var lines []string
+	for _, object := range exported() {
+		lines = append(lines, describe(object.Pkg().Name()+"."+object.Name(), object)...)
+	}
 	stillHas(t, "go.txt", lines)
+}
+
+// An internal type that a program can reach, through a signature or an alias, is a promise with all of its fields and
+// methods. The first release let these through, and there are to be no more.
+var reachable = map[string]string{
+	"app.Column":     "Kind Name",
+	"app.ForeignKey": "Cascades Column Table To",
+	"app.Kind":       "Holds",
+	"app.Parent":     "Column Type",
+	"app.Schema":     "Check ForeignKeys Hosted Hosting Named Of Tables Target Transaction",
+	"app.Table":      "EmailColumn ID IsParent Mirrored Name NameColumn Parents Permission Read Type",
+	"paging.Request": "After First",
+}
+
+func TestNoFurtherInternalTypeCanBeReached(t *testing.T) {
+	found, seen := map[string]string{}, map[types.Type]bool{}
+	var visit func(typ types.Type)
+	visit = func(typ types.Type) {
+		if seen[typ] {
+			return
+		}
+		seen[typ] = true
+		switch typ := types.Unalias(typ).(type) {
+		case *types.Named:
+			if pkg := typ.Obj().Pkg(); pkg == nil || !strings.HasPrefix(pkg.Path(), module) {
+				return
+			}
+			var members []string
+			for _, member := range membersOf(typ) {
+				members = append(members, member.Name())
+				visit(member.Type())
+			}
+			if strings.Contains(typ.Obj().Pkg().Path(), "/internal/") {
+				found[spell(typ)] = strings.Join(slices.Sorted(slices.Values(members)), " ")
+			}
+			visit(typ.Underlying())
+		case *types.Signature:
+			for _, v := range slices.AppendSeq(slices.Collect(typ.Params().Variables()), typ.Results().Variables()) {
+				visit(v.Type())
+			}
+		case *types.Map:
+			visit(typ.Key())
+			visit(typ.Elem())
+		case interface{ Elem() types.Type }:
+			visit(typ.Elem())
+		}
+	}
+	for _, object := range exported() {
+		visit(object.Type())
+	}
+	if !maps.Equal(found, reachable) {
+		t.Errorf("got  %q\nwant %q", found, reachable)
+	}
+}
+
+// membersOf lists a type's exported fields and methods.
+func membersOf(typ *types.Named) (members []types.Object) {
+	if fields, ok := typ.Underlying().(*types.Struct); ok {
+		for field := range fields.Fields() {
+			members = append(members, field)
+		}
+	}
+	for _, receiver := range []types.Type{typ, types.NewPointer(typ)} {
+		for method := range types.NewMethodSet(receiver).Methods() {
+			if !slices.Contains(members, method.Obj()) {
+				members = append(members, method.Obj())
+			}
+		}
+	}
+	return slices.DeleteFunc(members, func(member types.Object) bool { return !member.Exported() })
 }
 
 // describe gives a line to each thing that a program can depend on, so that an addition changes no line.

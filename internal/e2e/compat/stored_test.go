@@ -108,10 +108,10 @@ func restore(t *testing.T, location, file string) {
 
 func TestOldDatabasesGiveTheSameAnswers(t *testing.T) {
 	if *record != "" {
-		testdb.Each(t, recordDatabase)
+		testdb.EachEmpty(t, recordDatabase)
 	}
 	eachRelease(t, func(t *testing.T, folder string) {
-		testdb.Each(t, func(t *testing.T, location string) {
+		testdb.EachEmpty(t, func(t *testing.T, location string) {
 			restore(t, location, filepath.Join(folder, engineOf(location)+".sql"))
 			var said answers
 			if err := json.Unmarshal([]byte(read(folder, engineOf(location)+".answers.json")), &said); err != nil || !bytes.Contains(said["user:tom"].Data, []byte("invitation.")) {
@@ -133,7 +133,7 @@ func TestOldFilesMeanTheSame(t *testing.T) {
 	eachRelease(t, func(t *testing.T, folder string) {
 		run(t, "test", filepath.Join(folder, "scenario.yaml"))
 		want := read(folder, "export.jsonl")
-		testdb.Each(t, func(t *testing.T, location string) {
+		testdb.EachEmpty(t, func(t *testing.T, location string) {
 			importFiles(t, folder, location)
 			if got := run(t, on(folder, location, "export")...); got != want {
 				t.Errorf("got\n%swant\n%s", got, want)

@@ -28,7 +28,7 @@ func audited(t *testing.T, s *site) {
 
 func TestKillDuringWrites(t *testing.T) {
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, location string) {
+	testdb.EachEmpty(t, func(t *testing.T, location string) {
 		s := newSite(t, location)
 		var sent, answered atomic.Int64
 		var acknowledged sync.Map
@@ -70,7 +70,7 @@ func TestKillDuringWrites(t *testing.T) {
 
 func TestKillDuringAnImport(t *testing.T) {
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, location string) {
+	testdb.EachEmpty(t, func(t *testing.T, location string) {
 		s := newSite(t, location)
 		var file strings.Builder
 		for n := range 25_000 {

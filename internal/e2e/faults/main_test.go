@@ -39,7 +39,7 @@ func TestMain(m *testing.M) {
 }
 
 var built = sync.OnceValues(func() ([]byte, error) {
-	return exec.Command("go", "build", "-o", programs, "../../../cmd/canis").CombinedOutput()
+	return exec.Command("go", "build", "-ldflags=-w", "-o", programs, "../../../cmd/canis").CombinedOutput()
 })
 
 const policy = `

@@ -117,7 +117,7 @@ func metric(t *testing.T, address, name string) (sum float64) {
 }
 
 func TestASoakLeaksNothing(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, location string) {
+	testdb.EachEmpty(t, func(t *testing.T, location string) {
 		// At this setting the collector runs all the time, so its goal follows the live heap.
 		t.Setenv("GOGC", "10")
 		private := freeAddress(t)
@@ -229,7 +229,7 @@ func TestTLS(t *testing.T) {
 
 func TestBackupAndRestore(t *testing.T) {
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, location string) {
+	testdb.EachEmpty(t, func(t *testing.T, location string) {
 		s := newSite(t, location)
 		v := s.serve()
 		v.OK(grantAna)

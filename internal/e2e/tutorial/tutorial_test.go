@@ -98,6 +98,7 @@ func newReader(t *testing.T) *reader {
 	r.must(err)
 	r.address = fmt.Sprint("127.0.0.1:", port)
 	r.env = append(os.Environ(), fmt.Sprint("PORT=", port), "GOWORK=off", "no_proxy=127.0.0.1")
+	r.env = append(r.env, "GOGC=400", "GOFLAGS="+os.Getenv("GOFLAGS")+" -ldflags=-w") // Only for speed.
 
 	// The app exists already, with this checkout's versions as its dependencies. Nothing is fetched after them.
 	requirements := regexp.MustCompile(`(?ms)^require \(.*?^\)\n`).FindAllString(r.read(filepath.Join(checkout, "go.mod")), -1)

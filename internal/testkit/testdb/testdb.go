@@ -4,6 +4,7 @@ package testdb
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -22,6 +23,7 @@ import (
 var shared struct {
 	once      sync.Once
 	server    *Server
+	admin     *sql.DB
 	err       error
 	databases atomic.Int64
 }
@@ -39,8 +41,16 @@ func Main(m *testing.M, cleanups ...func()) {
 	os.Exit(code)
 }
 
-// Each runs a test on an empty SQLite database and on an empty PostgreSQL one, given as --db takes them.
+// Each runs a test on an SQLite database and on a PostgreSQL one, given as --db takes them. Neither holds any data, but
+// the second has Canis's tables already, which saves each test their making.
 func Each(t *testing.T, test func(t *testing.T, location string)) {
+	t.Helper()
+	t.Run("sqlite", func(t *testing.T) { test(t, SQLite(t)) })
+	t.Run("postgres", func(t *testing.T) { test(t, postgresFrom(t, migrated)) })
+}
+
+// EachEmpty is Each on databases with no tables.
+func EachEmpty(t *testing.T, test func(t *testing.T, location string)) {
 	t.Helper()
 	t.Run("sqlite", func(t *testing.T) { test(t, SQLite(t)) })
 	t.Run("postgres", func(t *testing.T) { test(t, Postgres(t)) })
@@ -52,21 +62,43 @@ func SQLite(t testing.TB) string { return filepath.Join(t.TempDir(), "canis.db")
 // Postgres returns the URL of an empty database on a throw-away server.
 func Postgres(t testing.TB) string {
 	t.Helper()
+	return postgresFrom(t, "template1")
+}
+
+// migrated is the template that has Canis's tables.
+const migrated = "migrated"
+
+func postgresFrom(t testing.TB, template string) string {
+	t.Helper()
 	RequirePostgres(t)
-	shared.once.Do(func() { shared.server, shared.err = NewServer() })
+	shared.once.Do(func() { shared.err = startShared() })
 	if shared.err != nil {
 		t.Fatal(shared.err)
 	}
 	name := fmt.Sprintf("test_%d", shared.databases.Add(1))
-	db, err := sql.Open("postgres", shared.server.URL("postgres"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer db.Close()
-	if _, err := db.ExecContext(context.Background(), "CREATE DATABASE "+name); err != nil {
+	if _, err := shared.admin.Exec("CREATE DATABASE " + name + " TEMPLATE " + template); err != nil {
 		t.Fatal(err)
 	}
 	return shared.server.URL(name)
+}
+
+func startShared() (err error) {
+	shared.server, err = NewServer()
+	if err != nil {
+		return err
+	}
+	shared.admin, err = sql.Open("postgres", shared.server.URL("postgres"))
+	if err != nil {
+		return err
+	}
+	if _, err := shared.admin.Exec("CREATE DATABASE " + migrated); err != nil {
+		return err
+	}
+	db, err := database.Open(shared.server.URL(migrated), database.Options{})
+	if err != nil {
+		return err
+	}
+	return errors.Join(db.Migrate(context.Background()), db.Close())
 }
 
 // RequirePostgres skips the test if PostgreSQL's programs are not installed.
