@@ -7,7 +7,7 @@ linters:
     forbidigo:
       analyze-types: true
       forbid:
-        - pattern: ^access\.Permissions\.(Can|CanAny|Filter)$
+        - pattern: ^access\.Permissions\.(Can|CanAny|Filter|On)$
           msg: ask package rule, so that every answer comes from the one rule
     gocritic:
       # gqlgen binds a parameter to the argument "type" only by that name.
@@ -24,8 +24,8 @@ linters:
       # Tests run programs, read files and seed random numbers on purpose.
       - path: _test\.go|internal/testkit/testdb/|^bench/
         linters: [forbidigo, gosec, misspell, unparam]
-      # The bit sets themselves, the rule's leaf, and the public RowFilter.
-      - path: ^access/|^internal/rule/granted\.go|^graph/guard/guard\.go
+      # The bit sets themselves, and the rule's leaf.
+      - path: ^access/|^internal/rule/granted\.go
         linters: [forbidigo]
 formatters:
   enable: [gofmt]

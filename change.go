@@ -97,8 +97,8 @@ func (c *Canis) Import(ctx context.Context, name string, file io.Reader) error {
 	return err
 }
 
-// Sync fills in Canis's records for the existing rows of an app's users, organizations and teams. It also mends the
-// grants on rows that SQL outside ent has moved or deleted. It needs [Canis.AsSystem], and is harmless to repeat.
+// Sync fills in Canis's records for the existing rows of an app's users, organizations and teams. It deletes none.
+// It also repairs the grants on other rows that SQL outside ent has moved or deleted. It needs [Canis.AsSystem].
 func (c *Canis) Sync(ctx context.Context) error {
 	_, err := c.change(ctx, func(tx *change.Change) error { return tx.Sync(ctx) })
 	return err

@@ -16,7 +16,6 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
@@ -84,28 +83,25 @@ func (g *Guard) Validate(schema graphql.ExecutableSchema) error {
 // drops a hidden row whatever a resolver returns, but only a query that applies this filter has full pages, true
 // counts, and cursors that reveal nothing.
 func RowFilter(ctx context.Context) (access.Filter, error) {
-	permission, err := operationOf(ctx).rowPermission(ctx)
-	if permission == "" {
-		return access.Filter{}, err
+	var filter access.Filter
+	rows, err := operationOf(ctx).rowRule(ctx)
+	for _, place := range rule.FullPlaces(rows) {
+		if place.IsObject() {
+			filter.Objects = append(filter.Objects, place)
+		} else if place.IsClass() {
+			filter.Types = append(filter.Types, place.Type())
+		}
 	}
-	held, err := request.ViewerOf(ctx).Permissions(ctx)
-	return held.Filter(permission), err
+	slices.Sort(filter.Types)
+	filter.All = rule.PassesAll(rows)
+	return filter, err
 }
 
-// rowRule is RowFilter for Canis's own resolvers.
+// rowRule returns the rule for the rows that the current field lists.
 func (op *operation) rowRule(ctx context.Context) (rule.Rule, error) {
-	permission, err := op.rowPermission(ctx)
-	if permission == "" {
-		return rule.Nothing, err
-	}
-	return op.viewer.Rule(ctx, permission)
-}
-
-// rowPermission returns the permission that shows a row of the current field, or "" if all of its rows are hidden.
-func (op *operation) rowPermission(ctx context.Context) (string, error) {
 	fc := graphql.GetFieldContext(ctx)
 	if op == nil || fc == nil {
-		return "", errors.New("guard: RowFilter needs the context of a guarded resolver")
+		return rule.Nothing, errors.New("guard: RowFilter needs the context of a guarded resolver")
 	}
 	var rules []directive
 	if f := op.field(fc); f != nil && f.rows != nil {
@@ -113,13 +109,13 @@ func (op *operation) rowPermission(ctx context.Context) (string, error) {
 	}
 	permissions := ownPermissions(rules)
 	if len(permissions) != 1 {
-		return "", fmt.Errorf("guard: the rows of %s.%s have %d rules with no target, and RowFilter needs one",
+		return rule.Nothing, fmt.Errorf("guard: the rows of %s.%s have %d rules with no target, and RowFilter needs one",
 			fc.Object, fc.Field.Name, len(permissions))
 	}
 	// The type's other rules hide every row or none.
 	err := op.check(ctx, slices.DeleteFunc(slices.Clone(rules), directive.onObject), nil, nil, nil)
 	if err != nil {
-		return "", unlessDenial(err)
+		return rule.Nothing, unlessDenial(err)
 	}
-	return permissions[0], nil
+	return op.viewer.Rule(ctx, permissions[0])
 }

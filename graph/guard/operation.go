@@ -162,7 +162,7 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 	changes := op.viewer.Request.Changes()
 	value, err := op.inner(ctx, next)
 	if isTopMutation(f, fc) {
-		op.viewer.Refresh()
+		op.viewer.ResetIfStale()
 		op.removeDeniedArguments(ctx)
 	} else if op.viewer.Request.Changes() != changes {
 		// The resolver has changed access, perhaps in a transaction that it has only just committed.

@@ -172,10 +172,10 @@ type ScopedPermissions struct {
 }
 
 // Site resolves Permissions.site.
-func (p *Permissions) Site() []string { return p.held.On(access.PathOf(access.Site)) }
+func (p *Permissions) Site() []string { return rule.PermissionsOn(p.held, rule.Site) }
 
 // Anywhere resolves Permissions.anywhere.
-func (p *Permissions) Anywhere() []string { return p.held.On(access.PathOf(access.Anywhere)) }
+func (p *Permissions) Anywhere() []string { return rule.PermissionsOn(p.held, rule.Anywhere) }
 
 // Organizations resolves Permissions.organizations.
 func (p *Permissions) Organizations(ctx context.Context) ([]ScopedPermissions, error) {
@@ -200,7 +200,9 @@ func (p *Permissions) reached(ctx context.Context, typ string) ([]ScopedPermissi
 		return nil, err
 	}
 	paths, err := request.ViewerOf(ctx).Locate(ctx, refs)
-	return model.Map(refs, func(ref access.Ref) ScopedPermissions { return ScopedPermissions{string(ref), p.held.On(paths[ref])} }), err
+	return model.Map(refs, func(ref access.Ref) ScopedPermissions {
+		return ScopedPermissions{string(ref), rule.PermissionsOn(p.held, paths[ref])}
+	}), err
 }
 
 // Organization resolves Permissions.organization.
@@ -213,5 +215,5 @@ func (p *Permissions) Organization(ctx context.Context, id string) ([]string, er
 		return nil, access.Errorf(access.BadUserInput, "id: %s is not an organization", ref)
 	}
 	path, err := request.ViewerOf(ctx).Path(ctx, ref)
-	return p.held.On(path), err
+	return rule.PermissionsOn(p.held, path), err
 }

@@ -175,7 +175,7 @@ func (w *AppWrite) requireCreating(ctx context.Context) error {
 		return nil
 	}
 	placed := append(w.store.Registered(w.created), w.moves()...)
-	// A new record is judged where it will hang from what exists.
+	// A new record is checked against its nearest ancestor that already existed.
 	created := setOf(w.created)
 	anchor := func(ref access.Ref) access.Ref {
 		parent := orSite(w.after[ref].Parent)
@@ -237,7 +237,7 @@ func (w *AppWrite) checkTree(ctx context.Context) error {
 // dropLeftovers makes sure that a new row inherits nothing from an earlier object with its id.
 func (w *AppWrite) dropLeftovers(ctx context.Context) error {
 	if w.Upsert {
-		// With an id that was not given, it may be a row whose unique key was met, and which has perhaps moved.
+		// An upsert with no id may have updated an existing row, and moved it. Its grants stay.
 		unsure := without(w.hosted(w.created), w.Watched)
 		below, err := w.store.Below(ctx, unsure)
 		if err != nil {
@@ -290,7 +290,7 @@ func (w *AppWrite) repairMoved(ctx context.Context) error {
 	return err
 }
 
-// dropGone takes all that Canis has stored about the deleted rows.
+// dropGone deletes all that Canis has stored about the deleted rows.
 func (w *AppWrite) dropGone(ctx context.Context) error {
 	if err := w.dropReferences(ctx, w.hosted(w.gone)); err != nil {
 		return err

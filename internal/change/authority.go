@@ -17,21 +17,21 @@ import (
 
 // holdings is what somebody holds now, and until when.
 type holdings struct {
-	now *access.Permissions
+	held *access.Permissions
 	// expiries is read on first use, and is needed only if one of their grants expires.
 	expiries func() (*engine.Expiries, error)
 }
 
-func newHoldings(ctx context.Context, e *engine.Engine, now *access.Permissions) *holdings {
-	return &holdings{now, sync.OnceValues(func() (*engine.Expiries, error) { return e.Expiries(ctx, now.Subject(), now.Profile()) })}
+func newHoldings(ctx context.Context, e *engine.Engine, held *access.Permissions) *holdings {
+	return &holdings{held, sync.OnceValues(func() (*engine.Expiries, error) { return e.Expiries(ctx, held.Subject(), held.Profile()) })}
 }
 
 // lasts reports whether a permission is held on a path until an expiry, where zero is never.
 func (h *holdings) lasts(permission string, path access.Path, expires time.Time) (bool, error) {
-	if !rule.Can(h.now, path, permission) {
+	if !rule.Can(h.held, path, permission) {
 		return false, nil
 	}
-	if !rule.Outlasts(expires, h.now.Until()) {
+	if !rule.Outlasts(expires, h.held.Until()) {
 		return true, nil
 	}
 	expiries, err := h.expiries()
@@ -53,7 +53,7 @@ func (c *Change) held(ctx context.Context) (*access.Permissions, error) {
 		}
 		c.holdings = newHoldings(ctx, c.engine, held.As(c.actor.Profile))
 	}
-	return c.holdings.now, nil
+	return c.holdings.held, nil
 }
 
 // noteRequired records a permission that the change needs.
@@ -108,8 +108,8 @@ func (g giver) whyNot(policy *access.Policy, permission string) (string, error) 
 		profile, _ := policy.Profile(name)
 		return slices.Contains(profile.Permissions, permission)
 	}
-	escalates := rule.Can(g.now, g.path, access.Escalation)
-	unlimited := len(policy.Profiles()) == 0 || rule.Can(g.now, rule.Site, access.Escalation) || permission == access.Membership
+	escalates := rule.Can(g.held, g.path, access.Escalation)
+	unlimited := len(policy.Profiles()) == 0 || rule.Can(g.held, rule.Site, access.Escalation) || permission == access.Membership
 	if escalates && (unlimited || slices.ContainsFunc(g.organization.Profiles, applicable)) {
 		return "", nil
 	}
@@ -117,7 +117,7 @@ func (g giver) whyNot(policy *access.Policy, permission string) (string, error) 
 	switch {
 	case err != nil, lasts:
 		return "", err
-	case rule.Can(g.now, g.path, permission):
+	case rule.Can(g.held, g.path, permission):
 		return "your own expires sooner", nil
 	case escalates:
 		return "you do not hold it on " + string(g.path[0]) + ", and it belongs to none of the applicable profiles there", nil

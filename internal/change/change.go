@@ -146,7 +146,7 @@ func refreshViewer(ctx context.Context, e *engine.Engine) {
 	current.Changed()
 	if e.InAppTransaction(ctx) {
 		e.Store.OnRollback(ctx, current.Changed)
-		// Computed later, they might be read outside the transaction. An error comes up again at the next check.
+		// Load the viewer's permissions now, while the transaction is open. An error comes up again at the next check.
 		_, _ = request.ViewerOf(ctx).Permissions(ctx)
 	}
 }

@@ -124,7 +124,7 @@ func (c *Change) judgeTeamGrants(ctx context.Context, subjects []access.Ref) ([]
 
 // ownedBy lists the places that a grant makes its holders owners of, leaving out those below them.
 func ownedBy(grant engine.JudgedGrant) []access.Ref {
-	places := model.ObjectsOf(grant.Rule(grantCreate).Places(), access.Organization)
+	places := model.ObjectsOf(rule.FullPlaces(grant.Rule(grantCreate)), access.Organization)
 	if rule.Passes(grant.Rule(access.Escalation), rule.Site) {
 		return append(places, access.Site)
 	}
@@ -243,8 +243,8 @@ func (c *Change) requireOwnersRemain(ctx context.Context) error {
 	return nil
 }
 
-// actsSiteWide reports whether the actor could give any organization a new owner, or needed nothing from a tenant to
-// make the change.
+// actsSiteWide reports whether the actor could give any organization a new owner, or holds on all organizations
+// every permission that the change has required.
 func (c *Change) actsSiteWide() bool {
 	everywhere := func(permission string) bool {
 		return rule.Can(c.owners.actorHeld, access.PathOf(access.Class(access.Organization)), permission)

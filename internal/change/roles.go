@@ -181,7 +181,7 @@ func RoleOptions(ctx context.Context, organization access.Ref, profile, scope st
 
 // whyNoRole says why no role of this profile and scope can be made or changed there, whatever it holds.
 func (g giver) whyNoRole(policy *access.Policy, profile, scope string) string {
-	if !rule.Can(g.now, g.path, "role.create", "role.update") {
+	if !rule.Can(g.held, g.path, "role.create", "role.update") {
 		return "you may neither create nor update roles on " + string(g.path[0])
 	}
 	if g.organization.ID == "" {

@@ -98,13 +98,13 @@ func tagsChangedBy(entry model.AuditEntry) []string {
 }
 
 // tagsOf lists the tags of all that a subject's permissions were computed from.
-func (e *Engine) tagsOf(subject access.Ref, holder *store.Holder) []string {
+func tagsOf(subject access.Ref, holder *store.Holder, storedRoles map[string]*access.Role) []string {
 	tags := []string{string(subject)}
 	for _, team := range holder.Teams {
 		tags = append(tags, string(team))
 	}
 	for _, grant := range holder.Grants {
-		if grant.Role != "" && !e.Policy.IsBuiltIn(grant.Role) {
+		if storedRoles[grant.Role] != nil {
 			tags = append(tags, string(model.RoleRef(grant.Role)))
 		}
 	}

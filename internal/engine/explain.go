@@ -154,7 +154,7 @@ func ending(reasons []rule.Reason, path access.Path, steps ...Step) [][]Step {
 // the upstream role that comes with it.
 func (e *explainer) endings(g JudgedGrant, profile string, path access.Path) (ways [][]Step) {
 	reasons := rule.Why(g.ruleAs(profile, e.permission), path)
-	if len(reasons) == 0 || !e.open(g) {
+	if len(reasons) == 0 || !e.mayRead(g) {
 		return nil
 	}
 	granted := g.step(Granted, g.Target)
@@ -194,9 +194,9 @@ func (e *explainer) findChains(ctx context.Context) {
 	}
 }
 
-func (e *explainer) live(g JudgedGrant) bool     { return rule.Live(g.Expires, e.now) }
-func (e *explainer) open(g JudgedGrant) bool     { return rule.Passes(e.readable, e.paths[g.Target]) }
-func (e *explainer) openLive(g JudgedGrant) bool { return e.open(g) && e.live(g) }
+func (e *explainer) live(g JudgedGrant) bool            { return rule.Live(g.Expires, e.now) }
+func (e *explainer) mayRead(g JudgedGrant) bool         { return rule.Passes(e.readable, e.paths[g.Target]) }
+func (e *explainer) liveAndReadable(g JudgedGrant) bool { return e.mayRead(g) && e.live(g) }
 
 // graph has the memberships whose grants pass. Of those that may not be read it keeps only where they lead: that
 // the subject has the access is known already, but through which other teams is not.
@@ -205,8 +205,8 @@ func (e *explainer) graph(pass func(JudgedGrant) bool) *teamGraph {
 	for i, g := range e.grants {
 		switch {
 		case !g.GivesMembership(), !pass(g):
-		case e.open(g):
-			graph.open.add(&e.grants[i])
+		case e.mayRead(g):
+			graph.readable.add(&e.grants[i])
 		default:
 			graph.hidden.add(&e.grants[i])
 		}
@@ -235,7 +235,7 @@ func (e *explainer) routes(ctx context.Context, teams *teamGraph, holder access.
 
 // findNearMisses goes only through memberships that may be read: a miss must not show where else the subject is.
 func (e *explainer) findNearMisses(ctx context.Context) {
-	ever, live := e.graph(e.open), e.graph(e.openLive)
+	ever, live := e.graph(e.mayRead), e.graph(e.liveAndReadable)
 	for _, miss := range []Miss{OtherProfile, Expired, Elsewhere} {
 		for _, g := range e.grants {
 			var endings [][]Step
@@ -270,10 +270,10 @@ func (e *explainer) profileShows() bool {
 			return true
 		}
 	}
-	holders := e.graph(e.openLive).distance
+	holders := e.graph(e.liveAndReadable).distance
 	return slices.ContainsFunc(e.grants, func(g JudgedGrant) bool {
 		_, reached := holders[g.Subject]
-		return g.role.Profile == e.acting && e.openLive(g) && reached
+		return g.role.Profile == e.acting && e.liveAndReadable(g) && reached
 	})
 }
 

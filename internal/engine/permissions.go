@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/canis-graphql/canis/access"
@@ -82,14 +83,15 @@ func (e *Engine) Holders(ctx context.Context, subjects []access.Ref) (map[access
 	if err != nil {
 		return nil, err
 	}
+	builtIn := map[string]*access.Role{}
 	for i, role := range e.Policy.Roles() {
-		roles[role.Key] = &e.Policy.Roles()[i]
+		builtIn[role.Key] = &e.Policy.Roles()[i]
 	}
-	var short []access.Ref
+	var needPaths []access.Ref
 	for _, h := range stored {
-		short = append(short, organizationsBelowOwners(h.Grants)...)
+		needPaths = append(needPaths, organizationsBelowOwners(h.Grants)...)
 	}
-	organizations, err := e.Locate(ctx, short)
+	organizations, err := e.Locate(ctx, needPaths)
 	if err != nil {
 		return nil, err
 	}
@@ -97,12 +99,12 @@ func (e *Engine) Holders(ctx context.Context, subjects []access.Ref) (map[access
 	for subject, h := range stored {
 		holder := access.Holder{Subject: subject, Profile: h.Profile, Grants: make([]access.Grant, 0, len(h.Grants))}
 		for _, grant := range h.Grants {
-			// The policy may have dropped a built-in role that is still granted.
-			if role := roles[grant.Role]; role != nil || grant.Role == "" {
+			// While servers differ in their policies, a key can name a stored role and a built-in one, or neither.
+			if role := cmp.Or(roles[grant.Role], builtIn[grant.Role]); role != nil || grant.Role == "" {
 				holder.Grants = append(holder.Grants, toDecide(grant, role, organizations))
 			}
 		}
-		holders[subject] = &Holder{holder, e.tagsOf(subject, h)}
+		holders[subject] = &Holder{holder, tagsOf(subject, h, roles)}
 	}
 	return holders, nil
 }

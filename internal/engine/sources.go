@@ -168,12 +168,12 @@ func (e *Expiries) Lasts(permission string, path access.Path, until time.Time) b
 
 func (e *Expiries) latest(permission string) map[access.Ref]time.Time {
 	latest := map[access.Ref]time.Time{}
-	for _, place := range selfRule(e.policy, e.subject, permission).Places() {
+	for _, place := range rule.FullPlaces(selfRule(e.policy, e.subject, permission)) {
 		latest[place] = rule.Forever
 	}
 	for _, g := range e.grants {
 		until := slices.MinFunc([]time.Time{cmp.Or(g.Expires, rule.Forever), e.memberUntil[g.Subject]}, time.Time.Compare)
-		for _, place := range g.ruleAs(e.profile, permission).Places() {
+		for _, place := range rule.FullPlaces(g.ruleAs(e.profile, permission)) {
 			if until.After(latest[place]) {
 				latest[place] = until
 			}

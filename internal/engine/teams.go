@@ -19,12 +19,12 @@ func (m *memberships) add(g *JudgedGrant) {
 	m.on[g.Target] = append(m.on[g.Target], g)
 }
 
-// teamGraph is the steps that lead from one subject to its teams. An open membership is one step. So is a whole run of
+// teamGraph is the steps that lead from one subject to its teams. A readable membership is one step. So is a whole run of
 // hidden ones, so that their number and order show nowhere.
 type teamGraph struct {
 	sources
-	subject      access.Ref
-	open, hidden memberships
+	subject          access.Ref
+	readable, hidden memberships
 	// distance is the least number of steps to each team that can be reached.
 	distance map[access.Ref]int
 }
@@ -32,10 +32,10 @@ type teamGraph struct {
 // distances finds how far each team is, on ways that stop at none of those avoided.
 func (g *teamGraph) distances(avoided map[access.Ref]bool) map[access.Ref]int {
 	distance := map[access.Ref]int{g.subject: 0}
-	openEntered, hiddenEntered := map[access.Ref]bool{}, map[access.Ref]bool{}
+	readableEntered, hiddenEntered := map[access.Ref]bool{}, map[access.Ref]bool{}
 	for queue := []access.Ref{g.subject}; len(queue) > 0; queue = queue[1:] {
 		member := queue[0]
-		teams := g.teamsEntered(g.open.of[member], openEntered)
+		teams := g.teamsEntered(g.readable.of[member], readableEntered)
 		for run := g.teamsEntered(g.hidden.of[member], hiddenEntered); len(run) > 0; run = run[1:] {
 			teams = append(teams, run[0])
 			run = append(run, g.teamsEntered(g.hidden.of[run[0]], hiddenEntered)...)
@@ -71,7 +71,7 @@ type link struct {
 func (g *teamGraph) linksInto(team access.Ref, withHidden bool) []link {
 	var links []link
 	for _, target := range g.covering[team] {
-		for _, grant := range g.open.on[target] {
+		for _, grant := range g.readable.on[target] {
 			links = append(links, link{grant.Subject, grant})
 		}
 	}
@@ -90,10 +90,10 @@ func (g *teamGraph) linksInto(team access.Ref, withHidden bool) []link {
 	return links
 }
 
-// startsOfHiddenRuns lists where a run into a team can start: at the subject, or at a team that an open step enters.
+// startsOfHiddenRuns lists where a run into a team can start: at the subject, or at a team that a readable step enters.
 func (g *teamGraph) startsOfHiddenRuns(team access.Ref) (starts []access.Ref) {
 	met, searched := map[access.Ref]bool{team: true}, map[access.Ref]bool{}
-	hasOpenStep := func(target access.Ref) bool { return len(g.open.on[target]) > 0 }
+	hasReadableStep := func(target access.Ref) bool { return len(g.readable.on[target]) > 0 }
 	for queue := []access.Ref{team}; len(queue) > 0; queue = queue[1:] {
 		for _, target := range g.covering[queue[0]] {
 			if searched[target] {
@@ -107,7 +107,7 @@ func (g *teamGraph) startsOfHiddenRuns(team access.Ref) (starts []access.Ref) {
 				}
 				met[member] = true
 				queue = append(queue, member)
-				if member == g.subject || slices.ContainsFunc(g.covering[member], hasOpenStep) {
+				if member == g.subject || slices.ContainsFunc(g.covering[member], hasReadableStep) {
 					starts = append(starts, member)
 				}
 			}

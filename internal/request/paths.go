@@ -21,7 +21,7 @@ type pathMemo struct {
 
 // Path returns the whole path of one target; it is empty if the target does not exist.
 func (v *Viewer) Path(ctx context.Context, ref access.Ref) (access.Path, error) {
-	p := &v.current().paths
+	p := &v.currentMemo().paths
 	path, ok := p.get(ref)
 	if ok {
 		return path, nil
@@ -33,7 +33,7 @@ func (v *Viewer) Path(ctx context.Context, ref access.Ref) (access.Path, error) 
 
 // Locate is Path for many targets, in one look-up. It leaves out those that do not exist.
 func (v *Viewer) Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
-	p := &v.current().paths
+	p := &v.currentMemo().paths
 	if err := p.load(ctx, v.source, refs); err != nil {
 		return nil, err
 	}
@@ -60,7 +60,7 @@ func (v *Viewer) Complete(ctx context.Context, path access.Path) (access.Path, e
 
 // AddPaths takes in the paths of rows that have been loaded. What they leave out is fetched with the next look-up.
 func (v *Viewer) AddPaths(paths []access.Path) {
-	p := &v.current().paths
+	p := &v.currentMemo().paths
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.init()

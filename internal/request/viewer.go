@@ -111,12 +111,12 @@ func (v *Viewer) Latest() *Viewer {
 	if !v.Request.Current() {
 		return v.Fork()
 	}
-	v.Refresh()
+	v.ResetIfStale()
 	return v
 }
 
-// Refresh is Reset if what was computed may be stale.
-func (v *Viewer) Refresh() {
+// ResetIfStale is Reset if the request is no longer current, or one of the grants behind the permissions has expired.
+func (v *Viewer) ResetIfStale() {
 	expires := v.memo.Load().expires.Load()
 	if v.Request != nil && !v.Request.Current() || expires != nil && !rule.Live(*expires, v.source.Now()) {
 		v.Reset()
@@ -124,10 +124,10 @@ func (v *Viewer) Refresh() {
 }
 
 // ReadInTransaction reports whether the permissions were computed inside an app's transaction.
-func (v *Viewer) ReadInTransaction() bool { return v != nil && v.current().inTransaction.Load() }
+func (v *Viewer) ReadInTransaction() bool { return v != nil && v.currentMemo().inTransaction.Load() }
 
-// current returns what has been computed since the request last changed access.
-func (v *Viewer) current() *memo {
+// currentMemo returns what has been computed since the request last changed access.
+func (v *Viewer) currentMemo() *memo {
 	m, changes := v.memo.Load(), v.Request.Changes()
 	if m.changes == changes {
 		return m
@@ -156,12 +156,12 @@ func (v *Viewer) restart(profile string) {
 // Switched is Reset for a new choice of profile, which also outranks the one that the request asked for.
 func (v *Viewer) Switched() { v.restart("") }
 
-// Permissions computes the viewer's permissions on first use. They are nil for nobody.
+// Permissions computes the viewer's permissions on first use, and keeps them until a reset. They are nil for nobody.
 func (v *Viewer) Permissions(ctx context.Context) (*access.Permissions, error) {
 	if v == nil || v.Subject == "" {
 		return nil, nil
 	}
-	m := v.current()
+	m := v.currentMemo()
 	m.once.Do(func() {
 		// Should the source panic, the viewer is left with an error and not with nothing.
 		m.err = errUnknown
@@ -181,7 +181,7 @@ func (v *Viewer) Permissions(ctx context.Context) (*access.Permissions, error) {
 
 // Rule returns the rule that passes the rows on which the viewer has a permission.
 func (v *Viewer) Rule(ctx context.Context, permission string) (rule.Rule, error) {
-	rules := &v.current().rules
+	rules := &v.currentMemo().rules
 	stored, _ := rules.Load(permission)
 	if r, ok := stored.(rule.Rule); ok {
 		return r, nil

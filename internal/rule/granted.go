@@ -87,3 +87,8 @@ func CreatePermissions(policy *access.Policy, typ string) []string {
 	}
 	return []string{"resource.create"}
 }
+
+// PermissionsOn lists, sorted, the permissions that a subject has on the first target of a path, and that are of use there.
+func PermissionsOn(held *access.Permissions, path access.Path) []string {
+	return slices.DeleteFunc(held.On(path), func(permission string) bool { return !Can(held, path, permission) })
+}

@@ -43,11 +43,11 @@ func (q *Query) GivesMembership() string {
 }
 
 // WalkToTeams defines the table reached (root, ref, is_holder). A holder is one of the subjects, or one of their teams.
-// Any other row is a place, such as an organization, in all of whose teams they are members. With apart, root is the
+// Any other row is a place, such as an organization, in all of whose teams they are members. With perSubject, root is the
 // subject that has reached the row. Without, each team is walked once for all subjects.
-func (q *Query) WalkToTeams(subjects []access.Ref, apart bool) string {
+func (q *Query) WalkToTeams(subjects []access.Ref, perSubject bool) string {
 	root := "0"
-	if apart {
+	if perSubject {
 		root = "value"
 	}
 	return database.Format(q.Walk("reached", "root, ref, is_holder",

@@ -6,6 +6,7 @@
 package rule
 
 import (
+	"slices"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
@@ -19,7 +20,7 @@ type Rule interface {
 	Judge(path access.Path, why *[]Reason) Verdict
 	// Where is the SQL condition that a row of a table passes.
 	Where(q *Query, table database.Table) string
-	// Places lists, sorted, some targets at or below which all passing rows lie. The site is always a right answer.
+	// Places lists, sorted, some targets at or below which all passing rows lie. Not all rows there need pass.
 	Places() []access.Ref
 }
 
@@ -31,7 +32,7 @@ const (
 	// Unknown says that the ancestors which the path leaves out could make it a yes. Without them it is a no.
 	Unknown
 	Yes
-	// Throughout says that the row passes, and so does all that lies below it. Every shortcut asks for this.
+	// Throughout says that the row passes, and so does all that lies below it. Only this lets a caller skip those rows.
 	Throughout
 )
 
@@ -68,6 +69,11 @@ var (
 
 // PassesAll reports whether every row passes a rule, so that none needs to be looked at.
 func PassesAll(r Rule) bool { return r.Judge(Site, nil) == Throughout }
+
+// FullPlaces lists those of a rule's places at and below which every row passes.
+func FullPlaces(r Rule) []access.Ref {
+	return slices.DeleteFunc(slices.Clone(r.Places()), func(place access.Ref) bool { return r.Judge(access.Path{place}, nil) != Throughout })
+}
 
 // passesAllOf is PassesAll for the rows of one type.
 func passesAllOf(r Rule, typ string) bool {

@@ -72,3 +72,14 @@ func TestABuiltInRoleCannotTakeAStoredRolesName(t *testing.T) {
 		wantError(t, "a site role's name", changed(t, location, "reader:", "auditor:").CheckRoleNames(t.Context()), `"auditor"`, "rename")
 	})
 }
+
+// A server with the old policy can store such a role while one with the new policy is running.
+func TestAGrantOfAStoredRoleNeverGivesTheBuiltInOneOfThatName(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, location string) {
+		data := tenants()
+		data.grant("user:gone", "auditor", "site")
+		data.into(t, location)
+		held := must(changed(t, location, "reader:", "auditor:").Permissions(t.Context(), "user:gone"))
+		equal(t, "the permissions", held.On(access.PathOf(access.Site)), "audit.read")
+	})
+}

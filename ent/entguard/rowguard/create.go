@@ -73,7 +73,7 @@ func (w *write) create(ctx context.Context, specs []*sqlgraph.CreateSpec, upsert
 		w.notePlacement(ctx, spec)
 	}
 	// Only rows that it takes from another parent move, not the new ones.
-	w.follows, w.Upsert = len(w.Watched) > 0, upsert
+	w.affectsAccess, w.Upsert = len(w.Watched) > 0, upsert
 	if w.table.Type != "" {
 		if err := w.planCreation(store.WithTransaction(ctx, w.drv), ids()); err != nil {
 			return err
@@ -145,16 +145,16 @@ func (w *write) planCreation(ctx context.Context, ids []access.Ref) error {
 	// A row below another new row is covered by the check on that one's parent.
 	w.unchecked = slices.DeleteFunc(w.unchecked, isFresh)
 	typ, _ := w.engine.Policy.Type(w.table.Type)
-	w.follows = w.follows || w.table.Mirrored() || w.Upsert || typ.Creator != "" && !w.viewer.System || len(outside) < len(w.attached)
+	w.affectsAccess = w.affectsAccess || w.table.Mirrored() || w.Upsert || typ.Creator != "" && !w.viewer.System || len(outside) < len(w.attached)
 	w.attached = outside
 	if w.Upsert {
 		w.Watched = append(w.Watched, ids...)
 	}
-	if w.follows || len(ids) == 0 {
+	if w.affectsAccess || len(ids) == 0 {
 		return nil
 	}
 	// A row that was deleted behind ent's back has left its grants, which this one must not inherit.
 	var err error
-	w.follows, err = w.store.IsReferenced(ctx, ids)
+	w.affectsAccess, err = w.store.IsReferenced(ctx, ids)
 	return err
 }

@@ -28,9 +28,9 @@ func (w *write) delete(ctx context.Context, spec *sqlgraph.DeleteSpec) (affected
 		return nil, err
 	}
 	// Without the lock, a grant on a row could be made while the row is being deleted.
-	w.follows, w.Deleting = w.takesObjects(w.table, nil), true
+	w.affectsAccess, w.Deleting = w.deletesOrMovesObjects(w.table, nil), true
 	err = w.run(ctx, func(ctx context.Context) error {
-		if !w.follows {
+		if !w.affectsAccess {
 			return nil
 		}
 		rows, err := w.refs(ctx, w.table, w.rows(w.table, w.table.ID.Name, spec.Predicate))
@@ -51,10 +51,10 @@ func (w *write) dependents(t *app.Table) []app.ForeignKey {
 	})
 }
 
-// takesObjects reports whether a deletion from a table can delete or move an object.
-func (w *write) takesObjects(t *app.Table, through []*app.Table) bool {
+// deletesOrMovesObjects reports whether a deletion from a table can delete or move an object.
+func (w *write) deletesOrMovesObjects(t *app.Table, through []*app.Table) bool {
 	return t.Type != "" || !slices.Contains(through, t) && slices.ContainsFunc(w.dependents(t), func(key app.ForeignKey) bool {
-		return w.takesObjects(w.schema.Named(key.Table), append(through, t))
+		return w.deletesOrMovesObjects(w.schema.Named(key.Table), append(through, t))
 	})
 }
 
@@ -78,7 +78,7 @@ func (w *write) watchDeleted(ctx context.Context, t *app.Table, rows []access.Re
 	}
 	for _, key := range w.dependents(t) {
 		from := w.schema.Named(key.Table)
-		if !w.takesObjects(from, nil) {
+		if !w.deletesOrMovesObjects(from, nil) {
 			continue
 		}
 		referring, err := w.refs(ctx, from, w.rows(from, from.ID.Name, func(s *sql.Selector) {

@@ -37,7 +37,7 @@ func (w *write) update(ctx context.Context, spec *sqlgraph.UpdateSpec, one bool,
 	w.setFields(spec.Fields.Set)
 	w.addEdges(spec.Edges.Add)
 	changesPlace := w.changesPlace(spec)
-	w.follows = changesPlace || len(w.Watched) > 0 || slices.ContainsFunc(spec.Edges.Clear, w.holdsChildren)
+	w.affectsAccess = changesPlace || len(w.Watched) > 0 || slices.ContainsFunc(spec.Edges.Clear, w.holdsChildren)
 	withParents(spec.Node, t)
 	visible := w.filtered(ctx, t, spec.Predicate)
 	matching := visible

@@ -25,8 +25,8 @@ type write struct {
 	change.Plan
 	// save runs ent's own statements, and returns the rows that they have created.
 	save func() ([]access.Ref, error)
-	// follows says that access data may have to change with it, under the writers' lock.
-	follows bool
+	// affectsAccess says that access data may have to change with it, under the writers' lock.
+	affectsAccess bool
 	// attached are the rows that it links to.
 	attached []access.Ref
 	// parents are those of them that it puts in a parent's column.
@@ -67,7 +67,7 @@ func (txDriver) Close() error                             { return nil }
 // run prepares the write, checks what it attaches, and makes it. If access data follows, all of that is one
 // transaction: the app's own, if it has one open.
 func (w *write) run(ctx context.Context, prepare func(context.Context) error) (err error) {
-	if !w.follows {
+	if !w.affectsAccess {
 		if err := w.check(store.WithTransaction(ctx, w.drv), prepare); err != nil {
 			return err
 		}
@@ -97,22 +97,22 @@ func (w *write) run(ctx context.Context, prepare func(context.Context) error) (e
 
 // saveAndFollow makes the write under the writers' lock, and has access data follow it.
 func (w *write) saveAndFollow(ctx context.Context, prepare func(context.Context) error) (err error) {
-	follower, err := change.BeginAppWrite(ctx)
+	appWrite, err := change.BeginAppWrite(ctx)
 	if err != nil {
 		return err
 	}
-	defer func() { err = follower.End(ctx, err) }()
+	defer func() { err = appWrite.End(ctx, err) }()
 	if err := w.check(ctx, prepare); err != nil {
 		return err
 	}
-	if err := follower.Before(ctx, w.Plan); err != nil {
+	if err := appWrite.Before(ctx, w.Plan); err != nil {
 		return err
 	}
 	created, err := w.save()
 	if err != nil {
 		return err
 	}
-	return follower.After(ctx, created)
+	return appWrite.After(ctx, created)
 }
 
 func (w *write) check(ctx context.Context, prepare func(context.Context) error) error {

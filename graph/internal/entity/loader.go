@@ -65,7 +65,7 @@ func (l *loader[K, V]) load(ctx context.Context, keys ...K) (map[K]V, error) {
 	for i, await := range l.enqueue(ctx, keys) {
 		row, err := await()
 		if err != nil {
-			return nil, err
+			return l.fetch(ctx, keys...) // The error may be about another field's keys, which were in the same batch.
 		}
 		if row != nil {
 			rows[keys[i]] = *row
