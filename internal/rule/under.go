@@ -92,7 +92,8 @@ func (u under) Where(q *Query, table database.Table) string {
 
 // descend goes down canis_objects from the places, by the links that the policy allows.
 func (u under) descend(q *Query, typ string) string {
-	own := "SELECT ref AS item FROM canis_objects WHERE " + q.In("ref", model.ObjectsOf(u, typ))
+	objects := model.ObjectsOf(u, typ)
+	own := "SELECT ref AS item FROM canis_objects WHERE " + q.In("ref", objects)
 	above := q.Policy.Above(typ)
 	if !u.hasPlaceOf(above...) {
 		return own
@@ -108,14 +109,20 @@ func (u under) descend(q *Query, typ string) string {
 			links = append(links, parent+" "+name)
 		}
 	}
+	// A child may be a place too. Removing such repeats costs much, so a few places are left out of the children instead.
+	union, isRepeat := "UNION", "FALSE"
+	if len(objects) <= 32 {
+		union, isRepeat = "UNION ALL", q.In("o.ref", objects)
+	}
 	declared, _ := q.Policy.Type(typ)
 	ancestors := q.Walk("ancestors", "ref, type",
 		`SELECT ref, type FROM canis_objects WHERE ${isPlace}`,
 		`SELECT o.ref, o.type FROM canis_objects o WHERE o.parent_ref = r.ref AND ${canBeAncestor} AND ${linkIsAllowed}`)
 	children := q.ForEach("ancestors",
-		`SELECT o.ref FROM canis_objects o WHERE o.parent_ref = r.ref AND o.type = ${type} AND ${canBeParent}`)
-	return database.Format("WITH RECURSIVE "+ancestors+" ${own} UNION "+children, database.Parts{
+		`SELECT o.ref FROM canis_objects o WHERE o.parent_ref = r.ref AND o.type = ${type} AND ${canBeParent} AND NOT (${isRepeat})`)
+	return database.Format("WITH RECURSIVE "+ancestors+" ${own} "+union+" "+children, database.Parts{
 		"own":           own,
+		"isRepeat":      isRepeat,
 		"isPlace":       database.AnyOf(isPlace...),
 		"canBeAncestor": q.InTexts("o.type", above),
 		"linkIsAllowed": q.InTexts("r.type || ' ' || o.type", links),
