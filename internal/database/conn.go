@@ -4,10 +4,14 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"maps"
+	"slices"
 	"sync"
 
 	"entgo.io/ent/dialect"
 	entsql "entgo.io/ent/dialect/sql"
+
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 // Conn runs statements on the pool or in one transaction. Each ends at its deadline, and its error has a code.
@@ -181,11 +185,7 @@ func (db *DB) Prepare(ctx context.Context) error {
 func (p *prepared) close() error {
 	p.mu.RLock()
 	defer p.mu.RUnlock()
-	var faults []error
-	for _, statement := range p.statements {
-		faults = append(faults, statement.Close())
-	}
-	return errors.Join(faults...)
+	return errors.Join(model.Map(slices.Collect(maps.Values(p.statements)), (*sql.Stmt).Close)...)
 }
 
 func (p *prepared) query(ctx context.Context, text string, args []any) (rows *sql.Rows, err error) {

@@ -34,11 +34,11 @@ type Options struct {
 func Open(location string, options Options) (*DB, error) {
 	db := &DB{postgres: IsPostgres(location), options: options, owned: true}
 	if db.postgres {
-		server, err := newServer(location, options.Timeout)
+		hosts, dialer, err := parsePostgres(location)
 		if err != nil {
 			return nil, err
 		}
-		db.pool = sql.OpenDB(connector{server: server})
+		db.pool = sql.OpenDB(connector{server: &server{hosts: hosts, dialer: dialer, timeout: options.Timeout}})
 	} else {
 		source, err := SQLiteSource(location)
 		if err != nil {

@@ -27,11 +27,6 @@ type server struct {
 	generation atomic.Uint64
 }
 
-func newServer(location string, timeout time.Duration) (*server, error) {
-	hosts, dialer, err := parsePostgres(location)
-	return &server{hosts: hosts, dialer: dialer, timeout: timeout}, err
-}
-
 // hostTimeout leaves a request the time to try another host.
 func (s *server) hostTimeout(host pq.Config) time.Duration {
 	const shortest, longest = time.Second, 10 * time.Second

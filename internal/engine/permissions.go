@@ -25,17 +25,16 @@ func (e *Engine) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map
 	now := e.Now()
 	cached = cached && e.Store.AtPresent()
 	all := map[access.Ref]*access.Permissions{}
-	missing := subjects
-	if cached {
-		missing = nil
-		for _, subject := range subjects {
-			// An expiry writes no audit entry, so each answer knows when its first grant expires.
+	var missing []access.Ref
+	for _, subject := range subjects {
+		if cached {
+			// An expiry writes no audit entry, so cached permissions know when their first grant expires.
 			if held, ok := e.cache.permissions.Get(view, subject); ok && rule.Live(held.Until(), now) {
 				all[subject] = held
-			} else {
-				missing = append(missing, subject)
+				continue
 			}
 		}
+		missing = append(missing, subject)
 	}
 	if len(missing) == 0 {
 		return all, nil

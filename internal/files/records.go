@@ -4,6 +4,7 @@ package files
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"path/filepath"
@@ -55,13 +56,6 @@ func ReadLines(file string, r io.Reader, maxLine int) *change.Records {
 
 // looseID finds what a line that is not JSON was meant to define.
 var looseID = regexp.MustCompile(`"id"\s*:\s*"([^"]*)"`)
-
-func textOf(n *source.Node) string {
-	if n == nil {
-		return ""
-	}
-	return n.Text
-}
 
 // Add reads one record of a kind.
 func Add(records *change.Records, kind string, n *source.Node) {
@@ -231,3 +225,5 @@ func sniff(r io.Reader) (Format, io.Reader) {
 	}
 	return CSV, buffered
 }
+
+func textOf(n *source.Node) string { return cmp.Or(n, &source.Node{}).Text }

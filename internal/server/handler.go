@@ -45,7 +45,7 @@ func New(schema graphql.ExecutableSchema, guard graphql.HandlerExtension, option
 	server := handler.New(schema)
 	server.AddTransport(socket{&options})
 	server.AddTransport(httpTransport{&options})
-	server.SetQueryCache(newDocumentCache())
+	server.SetQueryCache(documentCache{lru.New[*ast.QueryDocument](cachedDocuments)})
 	server.SetRecoverFunc(reply.Recover)
 	server.SetErrorPresenter(reply.Present)
 	if options.Introspection != Full {
@@ -55,7 +55,7 @@ func New(schema graphql.ExecutableSchema, guard graphql.HandlerExtension, option
 		server.AroundFields(refuseIntrospection)
 	}
 	server.Use(extension.Introspection{})
-	server.Use(extension.AutomaticPersistedQuery{Cache: newPersistedCache()})
+	server.Use(extension.AutomaticPersistedQuery{Cache: persistedCache{lru.New[string](persistedQueries)}})
 	server.Use(guard)
 	for _, extension := range extensions {
 		server.Use(extension)
@@ -125,10 +125,6 @@ type documentCache struct {
 	graphql.Cache[*ast.QueryDocument]
 }
 
-func newDocumentCache() documentCache {
-	return documentCache{lru.New[*ast.QueryDocument](cachedDocuments)}
-}
-
 // Add gets each valid document before anything else can see it.
 func (c documentCache) Add(ctx context.Context, query string, doc *ast.QueryDocument) {
 	for _, operation := range doc.Operations {
@@ -159,8 +155,6 @@ func dropDefer(selections ast.SelectionSet) {
 }
 
 type persistedCache struct{ graphql.Cache[string] }
-
-func newPersistedCache() persistedCache { return persistedCache{lru.New[string](persistedQueries)} }
 
 func (c persistedCache) Add(ctx context.Context, hash, query string) {
 	if len(query) <= longestPersisted {

@@ -57,11 +57,6 @@ func targetsOf(e *sqlgraph.EdgeSpec, far *app.Table) []access.Ref {
 	return model.Map(e.Target.Nodes, func(id driver.Value) access.Ref { return refOf(far.Type, id) })
 }
 
-// valuesOf returns the ids of some refs, for an edge.
-func valuesOf(refs []access.Ref) []driver.Value {
-	return model.Map(refs, func(ref access.Ref) driver.Value { return ref.ID() })
-}
-
 func (w *write) setFields(fields []*sqlgraph.FieldSpec) {
 	for _, f := range fields {
 		w.setColumn(f.Column, f.Value)
@@ -117,7 +112,7 @@ func (w *write) clearEdges(ctx context.Context, edges []*sqlgraph.EdgeSpec, rows
 			linked = slices.DeleteFunc(linked, func(ref access.Ref) bool { return paths[ref] == nil })
 			e = new(*e)
 			e.Target = new(*e.Target)
-			e.Target.Nodes = valuesOf(linked)
+			e.Target.Nodes = model.Map(linked, func(ref access.Ref) driver.Value { return ref.ID() })
 		}
 		if w.holdsChildren(e) {
 			w.Watched = append(w.Watched, linked...)

@@ -4,6 +4,7 @@
 package entity
 
 import (
+	"cmp"
 	"context"
 	"strings"
 	"sync"
@@ -125,13 +126,7 @@ func storeOf(ctx context.Context) *store.Store { return request.Engine(ctx).Stor
 func rowRule(ctx context.Context) (rule.Rule, error) { return request.ViewerOf(ctx).RowRule(ctx) }
 
 // OrZero reads an optional argument.
-func OrZero[T any](value *T) T {
-	if value == nil {
-		var zero T
-		return zero
-	}
-	return *value
-}
+func OrZero[T any](value *T) T { return *cmp.Or(value, new(T)) }
 
 type Connection[T any] struct {
 	Edges []Edge[T]

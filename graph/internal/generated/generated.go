@@ -4734,7 +4734,7 @@ func (ec *executionContext) _Chain_miss(ctx context.Context, field graphql.Colle
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *engine.Miss) graphql.Marshaler {
-			return ec.marshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋaskᚐMiss(ctx, selections, v)
+			return ec.marshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋengineᚐMiss(ctx, selections, v)
 		},
 		true,
 		false,
@@ -11444,7 +11444,7 @@ func (ec *executionContext) _Step_kind(ctx context.Context, field graphql.Collec
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v engine.StepKind) graphql.Marshaler {
-			return ec.marshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋaskᚐStepKind(ctx, selections, v)
+			return ec.marshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋengineᚐStepKind(ctx, selections, v)
 		},
 		true,
 		true,
@@ -18666,13 +18666,13 @@ func (ec *executionContext) marshalNStep2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcan
 	return ret
 }
 
-func (ec *executionContext) unmarshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋaskᚐStepKind(ctx context.Context, v any) (engine.StepKind, error) {
+func (ec *executionContext) unmarshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋengineᚐStepKind(ctx context.Context, v any) (engine.StepKind, error) {
 	tmp, err := graphql.UnmarshalString(v)
 	res := engine.StepKind(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋaskᚐStepKind(ctx context.Context, sel ast.SelectionSet, v engine.StepKind) graphql.Marshaler {
+func (ec *executionContext) marshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋengineᚐStepKind(ctx context.Context, sel ast.SelectionSet, v engine.StepKind) graphql.Marshaler {
 	_ = sel
 	res := graphql.MarshalString(string(v))
 	if res == graphql.Null {
@@ -19266,7 +19266,7 @@ func (ec *executionContext) marshalOMemberConnection2ᚖgithubᚗcomᚋcanisᚑg
 	return ec._MemberConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋaskᚐMiss(ctx context.Context, v any) (*engine.Miss, error) {
+func (ec *executionContext) unmarshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋengineᚐMiss(ctx context.Context, v any) (*engine.Miss, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -19275,7 +19275,7 @@ func (ec *executionContext) unmarshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋc
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋaskᚐMiss(ctx context.Context, sel ast.SelectionSet, v *engine.Miss) graphql.Marshaler {
+func (ec *executionContext) marshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋengineᚐMiss(ctx context.Context, sel ast.SelectionSet, v *engine.Miss) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
