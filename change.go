@@ -67,11 +67,24 @@ func (c *Canis) Revoke(ctx context.Context, grants ...Grant) (changed bool, err 
 
 // CreateObject registers an object that is no row of a guarded ent entity, below a parent or, for "", the site.
 func (c *Canis) CreateObject(ctx context.Context, id, parent access.Ref) error {
-	object := change.At[change.NewObject]{Record: change.NewObject{Object: change.Object{ID: id, Parent: parent}}}
+	return c.CreateObjectWith(ctx, id, parent, nil)
+}
+
+// CreateObjectWith is [Canis.CreateObject] for an object that has stored attributes from the start.
+func (c *Canis) CreateObjectWith(ctx context.Context, id, parent access.Ref, attributes access.Attributes) error {
+	var object change.At[change.NewObject]
+	object.Record.Object = change.Object{ID: id, Parent: parent, Details: &change.Details{Attributes: attributes}}
 	_, err := c.change(ctx, func(tx *change.Change) error {
 		return tx.Create(ctx, change.KindOf(c.config.Policy, id), object)
 	})
 	return err
+}
+
+// SetAttributes sets some stored attributes of a registered object, and reports whether anything changed. Those that are
+// left out stay, and an empty value unsets one.
+func (c *Canis) SetAttributes(ctx context.Context, id access.Ref, attributes access.Attributes) (changed bool, err error) {
+	object := change.Object{ID: id, Details: &change.Details{Attributes: attributes}}
+	return c.change(ctx, func(tx *change.Change) error { return tx.SetAttributes(ctx, change.At[change.Object]{Record: object}) })
 }
 
 // MoveObject gives a registered object another parent.

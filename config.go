@@ -1,6 +1,7 @@
 package canis
 
 import (
+	"context"
 	"database/sql"
 	"log/slog"
 	"net/http"
@@ -30,6 +31,10 @@ type Config struct {
 
 	// Entities is the ent.CanisEntities that entguard generates for an app whose tables are in this database.
 	Entities *rowguard.Schema
+	// Attributes is for an app without ent. It has the types whose attributes the app keeps itself, each with the
+	// function that reads them for some objects. That may be nil if the type's Go values implement guard.Attributed:
+	// a check that has no such value at hand is then denied wherever attributes matter.
+	Attributes map[string]func(context.Context, []access.Ref) (map[access.Ref]access.Attributes, error)
 
 	// OIDC, if set, accepts the bearer tokens of an identity provider.
 	OIDC OIDC

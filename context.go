@@ -5,7 +5,6 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/request"
-	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // AsSystem returns a context for background work. It sees every row, and its changes skip the rules about what a
@@ -27,7 +26,8 @@ func (c *Canis) as(ctx context.Context, caller request.Caller) context.Context {
 	return request.WithViewer(ctx, request.NewViewer(caller, c.engine))
 }
 
-// Permissions returns what the context's viewer may do now. For nobody and the system they are nil: nothing.
+// Permissions returns what the context's viewer may do now. For nobody they are those of the policy's anybody role.
+// With no such role, and for the system, they are nil: nothing.
 func Permissions(ctx context.Context) (*access.Permissions, error) {
 	return request.ViewerOf(ctx).Latest().Permissions(ctx)
 }
@@ -59,7 +59,11 @@ func can(ctx context.Context, permission string, target access.Ref) (bool, error
 		// The viewer remembers what was missing, and is not told of each row that the app inserts.
 		path, err = request.Engine(ctx).Path(ctx, target)
 	}
-	return v.System && len(path) > 0 || rule.Can(held, path, permission), err
+	if err != nil || v.System {
+		return len(path) > 0, err
+	}
+	// Attributes are read anew, since the handler may just have changed them by its own SQL.
+	return request.Engine(ctx).NewFacts(path).Can(ctx, held, path, permission)
 }
 
 // Is reports whether the context's viewer acts as a profile. It does not look at organizations. Use it to choose a

@@ -28,6 +28,17 @@ models:
     model: github.com/canis-graphql/canis/graph/viewerapi.RefPageInfo
   ObjectType:
     model: github.com/canis-graphql/canis/access.Type
+  Profile:
+    fields:
+      scope: {resolver: true}
+  Condition:
+    model: github.com/canis-graphql/canis/access.Condition
+  DeclaredAttribute:
+    model: github.com/canis-graphql/canis/access.Attribute
+  String:
+    model:
+      - github.com/99designs/gqlgen/graphql.String
+      - github.com/canis-graphql/canis/access.AttributeKind
   ID:
     model:
       - github.com/99designs/gqlgen/graphql.ID

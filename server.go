@@ -124,7 +124,12 @@ func (c *Canis) openEngine(ctx context.Context) (*engine.Engine, error) {
 			return nil, err
 		}
 	}
-	if err := e.CheckRoleNames(ctx); err != nil {
+	if c.config.Entities != nil || c.config.Attributes != nil {
+		if err := e.Store.UseAppAttributes(ctx, c.config.Attributes); err != nil {
+			return nil, err
+		}
+	}
+	if err := e.CheckStored(ctx); err != nil {
 		return nil, err
 	}
 	stale, err := e.Stale(ctx)

@@ -23,6 +23,10 @@ type Holder struct {
 	Profile string
 	// Grants are those to the subject and to every team that it is a member of.
 	Grants []Grant
+	// Teams are those that it is a member of.
+	Teams []Ref
+	// OnlyOwn leaves out the policy's everyone and anybody roles.
+	OnlyOwn bool
 }
 
 // Decide computes what a holder may do at a time, acting as its active profile. An app that opens a site has no need of
@@ -30,11 +34,8 @@ type Holder struct {
 func (p *Policy) Decide(holder Holder, at time.Time) *Permissions {
 	var counting []entry
 	var until time.Time
-	type given struct {
-		set    set
-		counts bool
-	}
-	roles := map[*Role]given{}
+	// roles has nil for one that does not count.
+	roles := map[*Role][]gift{}
 	for _, grant := range holder.Grants {
 		if len(grant.Target) == 0 || !grant.Expires.IsZero() && !grant.Expires.After(at) {
 			continue
@@ -47,18 +48,16 @@ func (p *Policy) Decide(holder Holder, at time.Time) *Permissions {
 			continue
 		}
 		if role := grant.Role; role != nil {
-			g, seen := roles[role]
-			if !seen {
-				g.set, g.counts = p.gives(*role)
-				roles[role] = g
+			if _, seen := roles[role]; !seen {
+				roles[role], _ = p.gives(*role)
 			}
 			owner := role.Owner()
-			if !g.counts || !role.Fits(e.target) || owner != Site && !grant.Target.Within(owner) {
+			if roles[role] == nil || !role.Fits(e.target) || owner != Site && !grant.Target.Within(owner) {
 				continue
 			}
-			e.profile, e.gives = role.Profile, g.set
+			e.profile, e.gifts = role.Profile, roles[role]
 		} else if _, ok := p.bit[grant.Permission]; ok {
-			e.gives = p.setOf(grant.Permission)
+			e.gifts = []gift{{permissions: p.setOf(grant.Permission)}}
 		} else {
 			continue
 		}
@@ -67,12 +66,12 @@ func (p *Policy) Decide(holder Holder, at time.Time) *Permissions {
 			counting = append(counting, entry{grant.Target.Organization(), e.profile, upstream})
 		}
 	}
-	decided := Permissions{policy: p, subject: holder.Subject, entries: counting, until: until}
+	decided := Permissions{policy: p, subject: holder.Subject, entries: append(counting, p.implicitEntries(holder)...), until: until}
+	if p.namesTeams {
+		decided.teams = slices.Clone(slices.Compact(slices.Sorted(slices.Values(holder.Teams))))
+	}
 	if holder.Subject.Type() != User {
 		return decided.fold("")
-	}
-	if p.self != "" {
-		decided.entries = append(decided.entries, entry{target: holder.Subject, gives: p.roleSets[p.self]})
 	}
 	for _, profile := range p.profiles {
 		if slices.ContainsFunc(counting, func(e entry) bool { return e.profile == profile.Name }) {
@@ -88,17 +87,32 @@ func (p *Policy) Decide(holder Holder, at time.Time) *Permissions {
 	return decided.fold("")
 }
 
+// implicitEntries lists what a subject holds with no grant.
+func (p *Policy) implicitEntries(holder Holder) (entries []entry) {
+	add := func(holds bool, role string, target Ref) {
+		if holds && role != "" {
+			entries = append(entries, entry{target: target, gifts: p.roleGifts[role]})
+		}
+	}
+	isUser := holder.Subject.Type() == User
+	signedIn := isUser || holder.Subject == Everyone
+	add(isUser, p.self, holder.Subject)
+	add(!holder.OnlyOwn && signedIn, p.everyone, Site)
+	add(!holder.OnlyOwn && (signedIn || holder.Subject == Anybody), p.anybody, Site)
+	return entries
+}
+
 // hasTarget is false for a target whose type the policy no longer has.
 func (p *Policy) hasTarget(target Ref) bool {
 	_, ok := p.scopes[target.Type()]
 	return target == Site || ok && target.ID() != ""
 }
 
-// entry is a grant that counts, or the upstream or self role, reduced to what a check needs.
+// entry is a grant that counts, or a role that is held with no grant, reduced to what a check needs.
 type entry struct {
 	target  Ref
 	profile string
-	gives   set
+	gifts   []gift
 }
 
 // As returns the same subject's permissions under another profile, or under none for "". The profile need not be
@@ -121,30 +135,47 @@ func (p *Permissions) As(profile string) *Permissions {
 
 // fold gathers the entries that count under a profile.
 func (p *Permissions) fold(profile string) *Permissions {
-	objects := map[Ref]set{}
 	as := &Permissions{
-		policy: p.policy, subject: p.subject, profiles: p.profiles, entries: p.entries, until: p.until, profile: profile,
+		policy: p.policy, subject: p.subject, teams: p.teams, profiles: p.profiles, entries: p.entries, until: p.until, profile: profile,
 	}
-	for _, e := range p.entries {
-		if e.profile != "" && e.profile != profile {
-			continue
-		}
-		as.anywhere = as.anywhere.union(e.gives)
-		switch {
-		case e.target == Site:
-			as.site = as.site.union(e.gives)
-		case e.target.IsClass():
-			if as.classes == nil {
-				as.classes = map[string]set{}
-			}
-			as.classes[e.target.Type()] = as.classes[e.target.Type()].union(e.gives)
-		default:
-			objects[e.target] = objects[e.target].union(e.gives)
+	as.plain = p.foldForm(profile, "")
+	as.anywhere = as.plain.anywhere
+	for _, condition := range p.policy.conditions {
+		if form := p.foldForm(profile, condition.Name); form.anywhere != nil {
+			as.conditional = append(as.conditional, form)
+			as.anywhere = as.anywhere.union(form.anywhere)
 		}
 	}
-	as.objects = pack(objects)
 	if !slices.ContainsFunc(p.entries, func(e entry) bool { return e.profile != "" }) {
 		as.entries = nil
 	}
 	return as
+}
+
+// foldForm gathers what they give under one condition.
+func (p *Permissions) foldForm(profile, condition string) holding {
+	h, objects := holding{condition: condition}, map[Ref]set{}
+	for _, e := range p.entries {
+		i := slices.IndexFunc(e.gifts, func(g gift) bool { return g.condition == condition })
+		if i < 0 || e.profile != "" && e.profile != profile {
+			continue
+		}
+		gives := e.gifts[i].permissions
+		h.anywhere = h.anywhere.union(gives)
+		switch {
+		case e.target == Site:
+			h.site = h.site.union(gives)
+		case e.target.IsClass():
+			if h.classes == nil {
+				h.classes = map[string]set{}
+			}
+			h.classes[e.target.Type()] = h.classes[e.target.Type()].union(gives)
+		default:
+			objects[e.target] = objects[e.target].union(gives)
+		}
+	}
+	if len(objects) > 0 {
+		h.objects = pack(objects)
+	}
+	return h
 }

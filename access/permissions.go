@@ -12,17 +12,42 @@ import (
 type Permissions struct {
 	// What Can reads comes first, so that it is together in memory.
 	policy *Policy
-	// Each grant is one entry, however many objects it covers.
-	classes map[string]set
-	site    set
-	objects targets
-
+	// plain is what the grants give with no if, before restrictions.
+	plain holding
+	// conditional has what they give under each condition, in the policy's order.
+	conditional []holding
+	// anywhere is all that is held in any form.
 	anywhere set
-	subject  Ref
+
+	subject Ref
+	// teams is kept only if a condition can ask for it.
+	teams    []Ref
 	profile  string
 	profiles []string
 	entries  []entry // Under every profile; nil if the profile makes no difference.
 	until    time.Time
+}
+
+// holding is where permissions are held in one form. Each grant is one entry, however many objects it covers.
+type holding struct {
+	classes   map[string]set
+	site      set
+	objects   targets
+	anywhere  set
+	condition string
+}
+
+func (h holding) equal(other holding) bool {
+	return h.condition == other.condition && slices.Equal(h.site, other.site) &&
+		maps.EqualFunc(h.classes, other.classes, slices.Equal) && h.objects.equal(&other.objects)
+}
+
+// Policy is the one under which the permissions were computed; nil for nobody.
+func (p *Permissions) Policy() *Policy {
+	if p == nil {
+		return nil
+	}
+	return p.policy
 }
 
 // Subject is whose permissions these are.
@@ -62,8 +87,8 @@ func (p *Permissions) Equal(other *Permissions) bool {
 	if p == nil || other == nil || p == other {
 		return p == other
 	}
-	return p.profile == other.profile && slices.Equal(p.profiles, other.profiles) && slices.Equal(p.site, other.site) &&
-		maps.EqualFunc(p.classes, other.classes, slices.Equal) && p.objects.equal(&other.objects)
+	return p.profile == other.profile && slices.Equal(p.profiles, other.profiles) && slices.Equal(p.teams, other.teams) &&
+		p.plain.equal(other.plain) && slices.EqualFunc(p.conditional, other.conditional, holding.equal)
 }
 
 // Is reports whether the subject acts as the profile. It does not look at organizations. Use it to choose a screen, and
@@ -86,6 +111,9 @@ func known(err error) bool {
 }
 
 // Can reports whether the subject has the permission on the first target of the path. It does not allocate.
+//
+// A path has no attributes, so this says no wherever they could matter: for a permission that is held only with an if,
+// or that a restriction lists. canis.Can reads them.
 func (p *Permissions) Can(permission string, path Path) bool {
 	if p == nil || len(path) == 0 {
 		return false
@@ -94,13 +122,15 @@ func (p *Permissions) Can(permission string, path Path) bool {
 	switch {
 	case !exists:
 		return known(p.policy.CheckPermissions(permission))
-	case p.site.has(bit):
-		return true
 	case HeldAnywhereSuffices(permission, path):
 		return p.anywhere.has(bit)
+	case p.policy.restricted.has(bit):
+		return false
+	case p.plain.site.has(bit):
+		return true
 	}
 	for _, ref := range path {
-		if p.objects.has(ref, bit) || p.classes != nil && p.classes[ref.Type()].has(bit) {
+		if p.plain.objects.has(ref, bit) || p.plain.classes != nil && p.plain.classes[ref.Type()].has(bit) {
 			return true
 		}
 	}
@@ -120,7 +150,7 @@ func (p *Permissions) CanAny(anyOf []string, path Path) bool {
 		slices.ContainsFunc(anyOf, func(permission string) bool { return p.Can(permission, path) })
 }
 
-// On lists, sorted, the permissions held on the first target of the path. For an object or a class, it keeps those
+// On lists, sorted, the permissions for which [Permissions.Can] is true. For an object or a class, it keeps those
 // that a role scoped to its type could hold.
 func (p *Permissions) On(path Path) []string {
 	held := []string{}
@@ -134,42 +164,4 @@ func (p *Permissions) On(path Path) []string {
 		}
 	}
 	return held
-}
-
-// Filter says which rows a subject may see, as plain data for a query. A row passes if All is set, or if it or one
-// of its ancestors is among Objects or has one of Types. The zero Filter passes nothing.
-type Filter struct {
-	All     bool
-	Types   []string
-	Objects []Ref
-}
-
-// Passes reports whether the first target of a path passes the filter. The filter's lists must be sorted.
-func (f Filter) Passes(path Path) bool {
-	return slices.ContainsFunc(path, func(ref Ref) bool {
-		_, object := slices.BinarySearch(f.Objects, ref)
-		return f.All || object || slices.Contains(f.Types, ref.Type())
-	})
-}
-
-// Filter returns the filter for the objects on which the subject has any of the permissions. Its lists are sorted.
-// With All set they still say where else the permissions are held.
-func (p *Permissions) Filter(anyOf ...string) Filter {
-	if p == nil || !known(p.policy.CheckPermissions(anyOf...)) {
-		return Filter{}
-	}
-	wanted := p.policy.setOf(anyOf...)
-	filter := Filter{All: p.site.meets(wanted)}
-	for typ, held := range p.classes {
-		if held.meets(wanted) {
-			filter.Types = append(filter.Types, typ)
-		}
-	}
-	for ref, held := range p.objects.all() {
-		if held.meets(wanted) {
-			filter.Objects = append(filter.Objects, ref)
-		}
-	}
-	slices.Sort(filter.Types)
-	return filter
 }

@@ -33,6 +33,8 @@ type Type struct {
 	// Creator is the role granted to whoever creates an object.
 	Creator string
 	BuiltIn bool
+	// Attributes are in the policy's order.
+	Attributes []Attribute
 }
 
 // InTree reports whether the type has objects of its own. Permissions on roles, grants, audit entries and the
@@ -44,24 +46,32 @@ func (t Type) InTree() bool {
 // Profile is a kind of user.
 type Profile struct {
 	Name, Label, Description string
-	// Permissions are all that a role of this profile may hold, sorted.
+	// Permissions are all that a role of this profile may hold, sorted. One may have a condition: "job.read if assigned".
 	Permissions []string
+	// Scope, if set, is that of every role that is made for this profile.
+	Scope string
 }
 
-// Policy is what the developers fix: types, profiles and built-in roles. It is immutable; do not change the slices
-// that its methods return.
+// Policy is what the developers fix: types, conditions, profiles and built-in roles. It is immutable; do not change the
+// slices that its methods return.
 type Policy struct {
-	types    []Type
-	profiles []Profile
-	roles    []Role
-	self     string
+	types        []Type
+	conditions   []Condition
+	restrictions []restriction
+	profiles     []Profile
+	roles        []Role
+	// These are the keys of the roles that are held with no grant.
+	self, everyone, anybody string
+	warnings                []string
 
 	permissions []string       // Sorted; a permission's place here is its bit in a set.
 	bit         map[string]int // The inverse of permissions.
 	scopes      map[string]set // What a role scoped to each type may hold.
-	profileSets map[string]set
-	roleSets    map[string]set
-	upstream    map[string]set // By type.
+	restricted  set            // All that any restriction lists.
+	roleGifts   map[string][]gift
+	upstream    map[string][]gift // By type.
+	// namesTeams says that a condition can ask which teams a subject is in.
+	namesTeams bool
 }
 
 func builtInTypes() []Type {
@@ -104,6 +114,12 @@ func (p *Policy) Permissions() []string { return p.permissions }
 // Self is the role that every user holds on their own user, or "".
 func (p *Policy) Self() string { return p.self }
 
+// Everyone is the role that every user holds on the site, or "".
+func (p *Policy) Everyone() string { return p.everyone }
+
+// Anybody is the role that every user holds on the site, and so does a request with no credentials; or "".
+func (p *Policy) Anybody() string { return p.anybody }
+
 // Type finds a type. The error for an unknown name suggests the nearest, as do those of the other look-ups.
 func (p *Policy) Type(name string) (Type, error) {
 	return find("type", name, p.types, func(t *Type) string { return t.Name })
@@ -121,7 +137,7 @@ func (p *Policy) Role(key string) (Role, error) {
 
 // IsBuiltIn reports whether the policy has a role with this key.
 func (p *Policy) IsBuiltIn(key string) bool {
-	_, ok := p.roleSets[key]
+	_, ok := p.roleGifts[key]
 	return ok
 }
 
@@ -149,9 +165,13 @@ func (p *Policy) CheckPermissions(permissions ...string) error {
 		return Errorf(BadUserInput, "name at least one permission")
 	}
 	for _, permission := range permissions {
-		if _, ok := p.bit[permission]; !ok {
-			return unknown("permission", permission, p.permissions)
+		if _, ok := p.bit[permission]; ok {
+			continue
 		}
+		if strings.Contains(permission, ifWord) {
+			return Errorf(BadUserInput, "%s: name a plain permission here; only a role or a profile can have one with if", source.Quote(permission))
+		}
+		return unknown("permission", permission, p.permissions)
 	}
 	return nil
 }
@@ -168,6 +188,9 @@ func (p *Policy) TreeType(name string) (Type, error) {
 
 // ParseObject reads the ref of one object of a known type. It does not say that the object exists.
 func (p *Policy) ParseObject(text string) (Ref, error) {
+	if Ref(text) == Everyone || Ref(text) == Anybody {
+		return "", Errorf(BadUserInput, "%q is no object, and nothing is granted to it: the policy's key %s names the role that it holds", text, text)
+	}
 	typ, id, ok := strings.Cut(text, ":")
 	if !ok {
 		return "", Errorf(BadUserInput, "%s is not the ref of an object: write it as type:id", source.Quote(text))
@@ -176,6 +199,14 @@ func (p *Policy) ParseObject(text string) (Ref, error) {
 		return "", err
 	}
 	return NewRef(typ, id)
+}
+
+// ParseSubject reads whom a question can be about: an object, [Everyone] or [Anybody].
+func (p *Policy) ParseSubject(text string) (Ref, error) {
+	if ref := Ref(text); ref == Everyone || ref == Anybody {
+		return ref, nil
+	}
+	return p.ParseObject(text)
 }
 
 // ParseTarget reads what a grant can be on: the site, a class or an object.

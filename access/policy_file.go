@@ -31,10 +31,12 @@ func (l PolicyLimits) Parse(name string, data []byte) (*Policy, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := policyReader{Policy: &Policy{
-		types: builtInTypes(), profileSets: map[string]set{}, roleSets: map[string]set{}, upstream: map[string]set{},
-	}}
-	r.Keys(root, "the policy", "version", "objects", "profiles", "roles", "self")
+	r := policyReader{
+		Policy:     &Policy{types: builtInTypes(), roleGifts: map[string][]gift{}, upstream: map[string][]gift{}},
+		spelledOut: []string{Membership, Escalation},
+		positions:  map[string]source.Position{},
+	}
+	r.Keys(root, "the policy", "version", "objects", "conditions", "restrictions", "profiles", "roles", "self", "everyone", "anybody")
 	if version := root.Get("version"); version != nil && r.Text(version, "version") != "1" {
 		r.Addf(version.Position, "this release reads version 1 of the policy file, not %q", version.Text)
 	}
@@ -44,8 +46,13 @@ func (l PolicyLimits) Parse(name string, data []byte) (*Policy, error) {
 	}
 	for _, entry := range objects {
 		r.readParents(entry)
+		r.readAttributes(entry)
 	}
 	r.index()
+	for _, entry := range r.Entries(root.Get("conditions"), "conditions") {
+		r.readCondition(entry)
+	}
+	r.readRestrictions(r.List(root.Get("restrictions"), "restrictions"))
 	for _, entry := range r.Entries(root.Get("profiles"), "profiles") {
 		r.readProfile(entry)
 	}
@@ -56,15 +63,25 @@ func (l PolicyLimits) Parse(name string, data []byte) (*Policy, error) {
 		r.readTypeRoles(entry)
 	}
 	r.self = r.implicitRole(root.Get("self"), "self", User)
+	r.everyone = r.siteWideRole(root.Get("everyone"), "everyone")
+	r.anybody = r.siteWideRole(root.Get("anybody"), "anybody")
 	if err := r.Err(); err != nil {
 		return nil, err
 	}
+	r.warnings = r.findWarnings()
 	return r.Policy, nil
 }
 
 type policyReader struct {
 	*Policy
 	source.Faults
+	// spelledOut are the permissions that no wildcard stands for.
+	spelledOut []string
+	// canTests are the permissions that conditions name after can.
+	canTests []*source.Node
+	// These say where each condition, role and restriction stands, for the warnings.
+	positions            map[string]source.Position
+	restrictionPositions []source.Position
 }
 
 // declared finds a type while it can still be changed.
@@ -84,7 +101,7 @@ func (r *policyReader) describe(entry source.Entry) (label, description string) 
 }
 
 func (r *policyReader) readType(entry source.Entry) {
-	r.Keys(entry.Value, "the type "+entry.Key, "label", "description", "parent", "operations", "upstream", "creator")
+	r.Keys(entry.Value, "the type "+entry.Key, "label", "description", "parent", "operations", "upstream", "creator", "attributes")
 	if !r.Check(entry.Position, checkName("type", entry.Key)) {
 		return
 	}
@@ -141,7 +158,7 @@ func (p *Policy) index() {
 }
 
 func (r *policyReader) readProfile(entry source.Entry) {
-	r.Keys(entry.Value, "the profile "+entry.Key, "label", "description", "permissions")
+	r.Keys(entry.Value, "the profile "+entry.Key, "label", "description", "scope", "permissions")
 	r.Check(entry.Position, checkName("profile", entry.Key))
 	list := entry.Value.Get("permissions")
 	for _, item := range r.Texts(list, "permissions") {
@@ -151,8 +168,11 @@ func (r *policyReader) readProfile(entry source.Entry) {
 	}
 	profile := Profile{Name: entry.Key, Permissions: r.expand(list, Role{})}
 	profile.Label, profile.Description = r.describe(entry)
+	if scope := entry.Value.Get("scope"); scope != nil {
+		profile.Scope = r.limit(scope, "scope")
+		r.Check(scope.Position, r.checkShape("", profile.Scope))
+	}
 	r.profiles = append(r.profiles, profile)
-	r.profileSets[profile.Name] = r.setOf(profile.Permissions...)
 }
 
 func (r *policyReader) readRole(entry source.Entry) {
@@ -162,17 +182,20 @@ func (r *policyReader) readRole(entry source.Entry) {
 	role.Label, role.Description = r.describe(entry)
 	if profile := entry.Value.Get("profile"); profile != nil {
 		role.Profile = r.limit(profile, "profile")
-		_, err := r.mayHold(role.Profile, "")
-		r.Check(profile.Position, err)
+		r.Check(profile.Position, r.checkShape(role.Profile, ""))
 	}
+	profile, _ := r.Profile(role.Profile)
+	role.Scope = profile.Scope
 	if scope := entry.Value.Get("scope"); scope != nil {
 		role.Scope = r.limit(scope, "scope")
-		_, err := r.mayHold("", role.Scope)
-		r.Check(scope.Position, err)
+		if r.Check(scope.Position, r.checkShape("", role.Scope)) && profile.Scope != "" && role.Scope != profile.Scope {
+			r.Addf(scope.Position, "a role of the profile %s has the scope %s, and no other", profile.Name, profile.Scope)
+		}
 	}
 	role.Permissions = r.expand(entry.Value.Get("permissions"), role)
 	r.roles = append(r.roles, role)
-	r.roleSets[role.Key] = r.setOf(role.Permissions...)
+	r.roleGifts[role.Key], _ = r.gives(role)
+	r.positions["the role "+role.Key] = entry.Position
 }
 
 // limit refuses a blank profile or scope, which would quietly widen the role's wildcards.
@@ -183,28 +206,34 @@ func (r *policyReader) limit(n *source.Node, what string) string {
 	return r.Text(n, what)
 }
 
-// expand resolves a list of permissions and wildcards against what the holder may hold.
+// expand resolves a list of permissions and wildcards, with their conditions, against what the holder may hold.
 func (r *policyReader) expand(list *source.Node, holder Role) []string {
-	var names []string
+	forms := []string{}
 	for _, item := range r.Texts(list, "permissions") {
-		typ, wild := strings.CutSuffix(item.Text, ".*")
-		if !wild && item.Text != "*" {
+		pattern, condition, conditional := strings.Cut(item.Text, ifWord)
+		typ, wild := strings.CutSuffix(pattern, ".*")
+		if !wild && pattern != "*" {
 			if r.Check(item.Position, r.whyNot(holder, item.Text)) {
-				names = append(names, item.Text)
+				forms = append(forms, item.Text)
 			}
 			continue
 		}
 		if _, err := r.Type(typ); wild && !r.Check(item.Position, err) {
 			continue
 		}
+		if _, err := r.Condition(condition); conditional && !r.Check(item.Position, err) {
+			continue
+		}
 		for _, permission := range r.permissions {
-			if strings.HasPrefix(permission, strings.TrimSuffix(item.Text, "*")) &&
-				permission != Membership && permission != Escalation && r.whyNot(holder, permission) == nil {
-				names = append(names, permission)
+			form := permission + strings.TrimPrefix(item.Text, pattern)
+			if strings.HasPrefix(permission, strings.TrimSuffix(pattern, "*")) &&
+				!slices.Contains(r.spelledOut, permission) && r.whyNot(holder, form) == nil {
+				forms = append(forms, form)
 			}
 		}
 	}
-	return r.names(r.setOf(names...))
+	slices.Sort(forms)
+	return slices.Compact(forms)
 }
 
 func (r *policyReader) readTypeRoles(entry source.Entry) {
@@ -214,7 +243,7 @@ func (r *policyReader) readTypeRoles(entry source.Entry) {
 	}
 	typ.Upstream = r.implicitRole(entry.Value.Get("upstream"), "upstream", Organization)
 	if typ.Upstream != "" {
-		r.upstream[typ.Name] = r.roleSets[typ.Upstream]
+		r.upstream[typ.Name] = r.roleGifts[typ.Upstream]
 	}
 	creator, _ := r.roleFor(entry.Value.Get("creator"), "creator", typ.Name)
 	typ.Creator = creator.Key
@@ -243,4 +272,20 @@ func (r *policyReader) implicitRole(n *source.Node, what, typ string) string {
 		r.Addf(n.Position, "the %s role %s must have no profile and no %s", what, role.Key, Membership)
 	}
 	return role.Key
+}
+
+// siteWideRole reads the role that everyone, or anybody, holds.
+func (r *policyReader) siteWideRole(n *source.Node, what string) string {
+	key := r.Text(n, what)
+	if key == "" {
+		return ""
+	}
+	role, err := r.Role(key)
+	if r.Check(n.Position, err) && !role.Fits(Site) {
+		r.Addf(n.Position, "the %s role %s is held on the site, but its scope is %s", what, key, role.Scope)
+	}
+	if role.Profile != "" || slices.Contains(role.Permissions, Membership) || slices.Contains(role.Permissions, Escalation) {
+		r.Addf(n.Position, "the %s role %s must have no profile, no %s and no %s", what, key, Membership, Escalation)
+	}
+	return key
 }

@@ -20,6 +20,14 @@ const (
 	Anywhere Ref = "anywhere"
 )
 
+// The subjects that a question may name, and that are not objects. Nothing is granted to them.
+const (
+	// Everyone is a user who holds nothing but the policy's everyone and anybody roles, and whom no attribute names.
+	Everyone Ref = "everyone"
+	// Anybody is a request with no credentials.
+	Anybody Ref = "anybody"
+)
+
 const (
 	maxIDBytes   = 255
 	maxNameBytes = 100

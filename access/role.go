@@ -2,6 +2,7 @@ package access
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/canis-graphql/canis/internal/source"
@@ -15,7 +16,8 @@ type Role struct {
 	// Profile, if set, limits what the role holds and when it counts.
 	Profile string
 	// Scope, if set, is "site" or a type. It limits what the role holds and where it is granted.
-	Scope       string
+	Scope string
+	// Permissions may each have a condition: "job.read if assigned".
 	Permissions []string
 }
 
@@ -45,46 +47,92 @@ func checkRoleKey(key string) error {
 	return checkName("role", role.Name())
 }
 
-// MayHold lists the permissions that a role with this profile and scope may hold. Either may be "".
-func (p *Policy) MayHold(profile, scope string) ([]string, error) {
-	allowed, err := p.mayHold(profile, scope)
-	return p.names(allowed), err
-}
+// ifWord joins a permission and a condition. A form is a permission, with or without one.
+const ifWord = " if "
 
-func (p *Policy) mayHold(profile, scope string) (set, error) {
-	allowed, ok := p.scopes[scope]
-	if !ok {
-		_, err := p.TreeType(scope)
-		return nil, Errorf(BadUserInput, `a scope is "site" or a type: %v`, err)
+// MayHold lists the permissions that a role with this profile and scope may hold, in the forms that the profile lists.
+// Either may be "".
+func (p *Policy) MayHold(profile, scope string) ([]string, error) {
+	if err := p.checkShape(profile, scope); err != nil {
+		return []string{}, err
 	}
 	if profile == "" {
-		return allowed, nil
+		return p.names(p.scopes[scope]), nil
 	}
-	if _, err := p.Profile(profile); err != nil {
-		return nil, err
-	}
-	return allowed.intersection(p.profileSets[profile]), nil
+	listed, _ := p.Profile(profile)
+	return slices.DeleteFunc(append([]string{}, listed.Permissions...), func(form string) bool { return !p.inScope(scope, form) }), nil
 }
 
-// whyNot says why a role may not hold a permission, or returns nil if it may.
-func (p *Policy) whyNot(role Role, permission string) error {
-	if err := p.CheckPermissions(permission); err != nil {
+// checkShape returns an error if the policy lacks a role's profile or scope.
+func (p *Policy) checkShape(profile, scope string) error {
+	if _, ok := p.scopes[scope]; !ok {
+		_, err := p.TreeType(scope)
+		return Errorf(BadUserInput, `a scope is "site" or a type: %v`, err)
+	}
+	if profile == "" {
+		return nil
+	}
+	_, err := p.Profile(profile)
+	return err
+}
+
+func (p *Policy) inScope(scope, form string) bool {
+	permission, _, _ := strings.Cut(form, ifWord)
+	bit, exists := p.bit[permission]
+	return exists && p.scopes[scope].has(bit)
+}
+
+// checkForm returns an error if no role could hold a form.
+func (p *Policy) checkForm(form string) error {
+	permission, condition, conditional := strings.Cut(form, ifWord)
+	if strings.ContainsRune(permission, ' ') || strings.ContainsRune(condition, ' ') {
+		return Errorf(BadUserInput, "%s: write PERMISSION, or PERMISSION if CONDITION with one condition and single spaces", source.Quote(form))
+	}
+	if err := p.CheckPermissions(permission); err != nil || !conditional {
 		return err
 	}
-	if allowed, ok := p.profileSets[role.Profile]; ok && !allowed.has(p.bit[permission]) {
-		return Errorf(BadUserInput, "a role of the profile %s may not hold %s", role.Profile, permission)
+	if permission == Membership || permission == Escalation {
+		return Errorf(BadUserInput, "%s never has an if", permission)
 	}
-	if allowed, ok := p.scopes[role.Scope]; ok && !allowed.has(p.bit[permission]) {
-		return Errorf(BadUserInput, "a role with the scope %s may not hold %s, whose objects cannot lie below one",
-			role.Scope, permission)
+	_, err := p.Condition(condition)
+	return err
+}
+
+// narrow returns the forms that one form gives in a role of the profile. A plain permission that the profile lists
+// only with if gives each of those forms instead.
+func (profile Profile) narrow(form string) []string {
+	permission, _, conditional := strings.Cut(form, ifWord)
+	_, listsForm := slices.BinarySearch(profile.Permissions, form)
+	first, listsPlain := slices.BinarySearch(profile.Permissions, permission)
+	if listsForm || listsPlain {
+		return []string{form}
+	}
+	end := first
+	for !conditional && end < len(profile.Permissions) && strings.HasPrefix(profile.Permissions[end], permission+ifWord) {
+		end++
+	}
+	return profile.Permissions[first:end]
+}
+
+// whyNot says why a role may not hold a form, or returns nil if it may.
+func (p *Policy) whyNot(role Role, form string) error {
+	if err := p.checkForm(form); err != nil {
+		return err
+	}
+	if role.Profile != "" {
+		if profile, err := p.Profile(role.Profile); err == nil && len(profile.narrow(form)) == 0 {
+			return Errorf(BadUserInput, "a role of the profile %s may not hold %s", role.Profile, form)
+		}
+	}
+	if _, ok := p.scopes[role.Scope]; ok && !p.inScope(role.Scope, form) {
+		return Errorf(BadUserInput, "a role with the scope %s may not hold %s, whose objects cannot lie below one", role.Scope, form)
 	}
 	return nil
 }
 
 // CheckRole returns, joined, every reason why the policy does not let this role be stored.
 func (p *Policy) CheckRole(role Role) error {
-	_, shape := p.mayHold(role.Profile, role.Scope)
-	faults := []error{checkRoleKey(role.Key), shape}
+	faults := []error{checkRoleKey(role.Key), p.checkShape(role.Profile, role.Scope)}
 	switch {
 	case p.IsBuiltIn(role.Key):
 		faults = append(faults, Errorf(Conflict, "%s is a built-in role, which only the policy can change", role.Key))
@@ -95,7 +143,7 @@ func (p *Policy) CheckRole(role Role) error {
 		faults = append(faults, Errorf(BadUserInput, "an organization's role cannot have the scope site"))
 	}
 	for _, permission := range role.Permissions {
-		if strings.HasSuffix(permission, "*") {
+		if strings.HasSuffix(permission, "*") || strings.Contains(permission, "*"+ifWord) {
 			faults = append(faults, Errorf(BadUserInput,
 				"%s: wildcards are for the policy file; a stored role lists its permissions", source.Quote(permission)))
 		} else {
@@ -105,14 +153,55 @@ func (p *Policy) CheckRole(role Role) error {
 	return errors.Join(faults...)
 }
 
-// Gives lists what a role gives under this policy: those of its permissions that exist and that it may still hold.
-// If its profile or scope no longer exists, counts is false, and a grant of it is no grant at all.
+// Gives lists what a role gives under this policy: those of its permissions that exist and that it may still hold, in
+// the forms that its profile allows. If its profile or scope no longer exists, counts is false, and a grant of it is no
+// grant at all.
 func (p *Policy) Gives(role Role) (permissions []string, counts bool) {
-	gives, counts := p.gives(role)
-	return p.names(gives), counts
+	gifts, counts := p.gives(role)
+	permissions = []string{}
+	for _, g := range gifts {
+		for _, form := range p.names(g.permissions) {
+			if g.condition != "" {
+				form += ifWord + g.condition
+			}
+			permissions = append(permissions, form)
+		}
+	}
+	slices.Sort(permissions)
+	return permissions, counts
 }
 
-func (p *Policy) gives(role Role) (set, bool) {
-	allowed, err := p.mayHold(role.Profile, role.Scope)
-	return p.setOf(role.Permissions...).intersection(allowed), err == nil
+// gift is what a role gives under one condition, or under none for "".
+type gift struct {
+	condition   string
+	permissions set
+}
+
+// gives returns the plain gift first, even if it is empty.
+func (p *Policy) gives(role Role) ([]gift, bool) {
+	if p.checkShape(role.Profile, role.Scope) != nil {
+		return nil, false
+	}
+	forms := role.Permissions
+	if role.Profile != "" {
+		profile, _ := p.Profile(role.Profile)
+		forms = nil
+		for _, form := range role.Permissions {
+			forms = append(forms, profile.narrow(form)...)
+		}
+	}
+	// A form with an if is no permission's name, so it is left out of the plain set.
+	gifts := []gift{{permissions: p.setOf(forms...).intersection(p.scopes[role.Scope])}}
+	for _, form := range forms {
+		permission, condition, conditional := strings.Cut(form, ifWord)
+		if !conditional || !p.inScope(role.Scope, form) || p.checkForm(form) != nil {
+			continue
+		}
+		if i := slices.IndexFunc(gifts, func(g gift) bool { return g.condition == condition }); i >= 0 {
+			gifts[i].permissions = gifts[i].permissions.union(p.setOf(permission))
+		} else {
+			gifts = append(gifts, gift{condition, p.setOf(permission)})
+		}
+	}
+	return gifts, true
 }

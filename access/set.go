@@ -33,6 +33,14 @@ func (s set) intersection(other set) set {
 	return both
 }
 
+func (s set) without(other set) set {
+	rest := slices.Clone(s)
+	for i := range min(len(s), len(other)) {
+		rest[i] &^= other[i]
+	}
+	return rest
+}
+
 func (s set) meets(other set) bool {
 	for i := range min(len(s), len(other)) {
 		if s[i]&other[i] != 0 {

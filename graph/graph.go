@@ -28,17 +28,19 @@ func (s withLoaders) Exec(ctx context.Context) graphql.ResponseHandler {
 }
 
 type (
-	root           struct{}
-	query          struct{}
-	mutation       struct{}
-	subscription   struct{}
-	viewerResolver struct{}
+	root            struct{}
+	query           struct{}
+	mutation        struct{}
+	subscription    struct{}
+	viewerResolver  struct{}
+	profileResolver struct{}
 )
 
 func (root) Query() generated.QueryResolver               { return query{} }
 func (root) Mutation() generated.MutationResolver         { return mutation{} }
 func (root) Subscription() generated.SubscriptionResolver { return subscription{} }
 func (root) Viewer() generated.ViewerResolver             { return viewerResolver{} }
+func (root) Profile() generated.ProfileResolver           { return profileResolver{} }
 
 // asViewer makes a change as the viewer.
 func asViewer(ctx context.Context, do func(*change.Change) error) (*generated.Change, error) {

@@ -60,15 +60,17 @@ func (query) Resources(ctx context.Context, typ string, search *string, first *i
 	return entity.List[entity.Resource](ctx, typ, search, first, after)
 }
 
-func newObject(id string, parent, creator *string, details change.Details) (change.NewObject, error) {
+func newObject(id string, parent, creator *string, details change.Details, attributes []generated.AttributeInput) (change.NewObject, error) {
+	var attributesErr error
+	details.Attributes, attributesErr = attributesOf(attributes)
 	parentRef, parentErr := optional("parent", parent)
 	creatorRef, creatorErr := optional("creator", creator)
 	object := change.Object{ID: access.Ref(id), Parent: parentRef, Details: &details}
-	return change.NewObject{Object: object, Creator: creatorRef}, cmp.Or(parentErr, creatorErr)
+	return change.NewObject{Object: object, Creator: creatorRef}, cmp.Or(parentErr, creatorErr, attributesErr)
 }
 
-func create(ctx context.Context, kind, id string, parent, creator *string, details change.Details) (*generated.Change, error) {
-	object, err := newObject(id, parent, creator, details)
+func create(ctx context.Context, kind, id string, parent, creator *string, details change.Details, attributes []generated.AttributeInput) (*generated.Change, error) {
+	object, err := newObject(id, parent, creator, details, attributes)
 	if err != nil {
 		return nil, err
 	}
@@ -105,9 +107,9 @@ func changed[T entity.Kind](ctx context.Context, kind, id string) func(*generate
 	}
 }
 
-func (mutation) CreateOrganization(ctx context.Context, id string, parent, name *string, profiles []string, creator *string) (*entity.Organization, error) {
+func (mutation) CreateOrganization(ctx context.Context, id string, parent, name *string, profiles []string, creator *string, attributes []generated.AttributeInput) (*entity.Organization, error) {
 	details := change.Details{Name: name, Profiles: profiles}
-	return changed[entity.Organization](ctx, access.Organization, id)(create(ctx, access.Organization, id, parent, creator, details))
+	return changed[entity.Organization](ctx, access.Organization, id)(create(ctx, access.Organization, id, parent, creator, details, attributes))
 }
 
 func (mutation) UpdateOrganization(ctx context.Context, id string, name *string) (*entity.Organization, error) {
@@ -126,8 +128,8 @@ func (mutation) DeleteOrganization(ctx context.Context, id string, cascade bool)
 	return remove(ctx, access.Organization, id, cascade)
 }
 
-func (mutation) CreateTeam(ctx context.Context, id string, parent, name, creator *string) (*entity.Team, error) {
-	return changed[entity.Team](ctx, access.Team, id)(create(ctx, access.Team, id, parent, creator, change.Details{Name: name}))
+func (mutation) CreateTeam(ctx context.Context, id string, parent, name, creator *string, attributes []generated.AttributeInput) (*entity.Team, error) {
+	return changed[entity.Team](ctx, access.Team, id)(create(ctx, access.Team, id, parent, creator, change.Details{Name: name}, attributes))
 }
 
 func (mutation) UpdateTeam(ctx context.Context, id string, name *string) (*entity.Team, error) {
@@ -142,9 +144,9 @@ func (mutation) DeleteTeam(ctx context.Context, id string, cascade bool) (*gener
 	return remove(ctx, access.Team, id, cascade)
 }
 
-func (mutation) CreateUser(ctx context.Context, id string, name, email *string, service *bool) (*entity.User, error) {
+func (mutation) CreateUser(ctx context.Context, id string, name, email *string, service *bool, attributes []generated.AttributeInput) (*entity.User, error) {
 	details := change.Details{Name: name, Email: trimmed(email), Service: service}
-	return changed[entity.User](ctx, access.User, id)(create(ctx, access.User, id, nil, nil, details))
+	return changed[entity.User](ctx, access.User, id)(create(ctx, access.User, id, nil, nil, details, attributes))
 }
 
 func (mutation) UpdateUser(ctx context.Context, id string, name, email *string) (*entity.User, error) {
@@ -156,8 +158,8 @@ func (mutation) DeleteUser(ctx context.Context, id string, cascade bool) (*gener
 	return remove(ctx, access.User, id, cascade)
 }
 
-func (mutation) CreateResource(ctx context.Context, id string, parent, creator, name *string) (*generated.Change, error) {
-	return create(ctx, change.Resource, id, parent, creator, change.Details{Name: name})
+func (mutation) CreateResource(ctx context.Context, id string, parent, creator, name *string, attributes []generated.AttributeInput) (*generated.Change, error) {
+	return create(ctx, change.Resource, id, parent, creator, change.Details{Name: name}, attributes)
 }
 
 func (mutation) UpdateResource(ctx context.Context, id string, name *string) (*generated.Change, error) {
@@ -188,16 +190,20 @@ func items[In, Out any](name string, inputs []In, read func(In) (Out, error)) ([
 
 func (mutation) ApplyBatch(ctx context.Context, input generated.BatchInput) (*generated.Change, error) {
 	resources, resourcesErr := items("createResources", input.CreateResources, func(r generated.ResourceInput) (change.NewObject, error) {
-		return newObject(r.ID, r.Parent, r.Creator, change.Details{Name: r.Name})
+		return newObject(r.ID, r.Parent, r.Creator, change.Details{Name: r.Name}, r.Attributes)
 	})
+	attributes, attributesErr := items("setAttributes", input.SetAttributes, withAttributes)
 	grants, grantsErr := items("grant", input.Grant, grantOf)
 	revocations, revocationsErr := items("revoke", input.Revoke, grantOf)
 	deletions, deletionsErr := items("deleteResources", input.DeleteResources, func(id string) (access.Ref, error) { return access.Ref(id), nil })
-	if err := cmp.Or(resourcesErr, grantsErr, revocationsErr, deletionsErr); err != nil {
+	if err := cmp.Or(resourcesErr, attributesErr, grantsErr, revocationsErr, deletionsErr); err != nil {
 		return nil, err
 	}
 	return asViewer(ctx, func(c *change.Change) error {
 		if err := c.Create(ctx, change.Resource, resources...); err != nil {
+			return err
+		}
+		if err := c.SetAttributes(ctx, attributes...); err != nil {
 			return err
 		}
 		if err := c.Grant(ctx, grants...); err != nil {

@@ -46,6 +46,10 @@ func answer(t *testing.T, site *apitest.Site, c apitest.Client, e scenario.Expec
 	case scenario.Subjects:
 		got := pages(t, c, `query($target: ID!, $anyOf: [String!]!, $type: String!, $profile: String, $after: String) {
 			subjects(target: $target, anyOf: $anyOf, type: $type, profile: $profile, first: 2, after: $after) `+page+`}`, "subjects", v)
+		everyone := c.OK(`query($target: ID!, $anyOf: [String!]!) { subjects(target: $target, anyOf: $anyOf) { everyone } }`, v).One("subjects.everyone")
+		if want := e.Everyone != nil && *e.Everyone; everyone != fmt.Sprint(want) {
+			t.Errorf("%s: everyone is %s", e.Position, everyone)
+		}
 		return slices.DeleteFunc(got, func(ref string) bool { return ref == "user:asker" }), e.Are
 	default:
 		r := site.As(access.Ref(e.Subject).ID()).OK(`{ viewer { profile { name } profiles { name } } }`)

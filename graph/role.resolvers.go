@@ -8,6 +8,7 @@ import (
 	"github.com/canis-graphql/canis/graph/internal/generated"
 	"github.com/canis-graphql/canis/graph/viewerapi"
 	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
 )
 
@@ -35,15 +36,22 @@ func (query) RoleOptions(ctx context.Context, organization, profile, scope *stri
 	if err != nil {
 		return nil, err
 	}
-	offered, err := change.RoleOptions(ctx, owner, entity.OrZero(profile), entity.OrZero(scope))
+	offered, err := change.RoleOptions(ctx, owner, entity.OrZero(profile), scope)
 	options := make([]generated.RoleOption, len(offered))
 	for i, option := range offered {
-		options[i] = generated.RoleOption{Permission: option.Permission, MayGive: option.WhyNot == ""}
-		if option.WhyNot != "" {
-			options[i].Reason = &option.WhyNot
+		options[i] = generated.RoleOption{
+			Permission: option.Form, MayGive: option.WhyNot == "", MayRemove: option.MayRemove, Reason: model.OrNil(option.WhyNot),
+		}
+		if _, name := model.SplitForm(option.Form); name != "" {
+			condition, _ := request.Engine(ctx).Policy.Condition(name)
+			options[i].Condition = &condition
 		}
 	}
 	return options, err
+}
+
+func (profileResolver) Scope(_ context.Context, profile *access.Profile) (*string, error) {
+	return model.OrNil(profile.Scope), nil
 }
 
 func (mutation) CreateRole(ctx context.Context, input generated.CreateRoleInput) (*entity.Role, error) {

@@ -22,7 +22,11 @@ type Annotation struct {
 	Read                  string
 	Parents               []ParentSource
 	NameField, EmailField string
+	Attributes            []AttributeSource
 }
+
+// AttributeSource is the field or the edge that holds an attribute. Type is set for a field that holds ids.
+type AttributeSource struct{ Name, From, Type string }
 
 // ParentSource is an edge, or a field with the type of object whose id it holds.
 type ParentSource struct{ Edge, Field, Type string }
@@ -43,6 +47,25 @@ func (a Annotation) Parent(edge string) Annotation {
 // ParentField is [Annotation.Parent] for a field that holds the id of an object of a type, which needs no table.
 func (a Annotation) ParentField(field, typ string) Annotation {
 	a.Parents = append(slices.Clip(a.Parents), ParentSource{Field: field, Type: typ})
+	return a
+}
+
+// Attribute binds one of the policy's attributes to the field or the edge of the same name or, if any are named, to
+// those. A ref or a set may be bound to several, such as an edge to users and one to teams.
+func (a Annotation) Attribute(name string, from ...string) Annotation {
+	if len(from) == 0 {
+		from = []string{name}
+	}
+	for _, source := range from {
+		a.Attributes = append(slices.Clip(a.Attributes), AttributeSource{Name: name, From: source})
+	}
+	return a
+}
+
+// AttributeField is [Annotation.Attribute] for a field with no edge that holds the id of an object of a type. It is needed
+// only if the attribute allows several types.
+func (a Annotation) AttributeField(name, field, typ string) Annotation {
+	a.Attributes = append(slices.Clip(a.Attributes), AttributeSource{Name: name, From: field, Type: typ})
 	return a
 }
 

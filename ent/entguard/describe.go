@@ -22,12 +22,14 @@ type entity struct {
 	// ParentFields are the struct's fields for Table.Parents.
 	ParentFields []string
 	GraphQLType  string
+	Bindings     []app.Binding
 }
 
 // description is what the templates write down.
 type description struct {
 	Entities    []entity
 	ForeignKeys []app.ForeignKey
+	HasBindings bool
 }
 
 // decode reads an annotation, which entc hands over as decoded JSON.
@@ -56,6 +58,7 @@ func describe(g *gen.Graph) (description, error) {
 			faults = append(faults, fmt.Errorf("entguard: %s: %w", n.Name, err))
 		}
 		d.Entities = append(d.Entities, e)
+		d.HasBindings = d.HasBindings || len(e.Bindings) > 0
 		schema.Tables = append(schema.Tables, e.Table)
 	}
 	_, cycle := schema.Hosted()
@@ -81,6 +84,8 @@ func describeEntity(n *gen.Type) (e entity, err error) {
 		return e, errors.New("its entguard annotations conflict: give the schema one of its own, which replaces those of its mixins")
 	case !annotated:
 		return e, errors.New(`it has no annotation: add entguard.Object("type"), or entguard.Unguarded() if everybody may read it`)
+	case a.Type == "" && len(a.Attributes) > 0:
+		return e, errors.New("only an entguard.Object has attributes")
 	case a.Type == "":
 		return e, nil
 	case !n.HasOneFieldID():
@@ -95,6 +100,13 @@ func describeEntity(n *gen.Type) (e entity, err error) {
 	faults := []error{err}
 	for _, from := range a.Parents {
 		faults = append(faults, e.addParent(from))
+	}
+	for _, from := range a.Attributes {
+		b, err := bind(n, from)
+		if err != nil {
+			faults = append(faults, fmt.Errorf("the attribute %s: %w", from.Name, err))
+		}
+		e.Bindings = append(e.Bindings, b)
 	}
 	for column, name := range map[*string]string{&e.NameColumn: a.NameField, &e.EmailColumn: a.EmailField} {
 		if name != "" {

@@ -16,7 +16,12 @@ func TestANewRowLandsOnlyWhereItWasChecked(t *testing.T) {
 		a.grant("user:cy", "reader", "folder:121")
 		cy := a.as("cy")
 		checked := func(targets ...access.Ref) context.Context {
-			return request.WithChecked(cy, func() []access.Ref { return targets })
+			return request.WithChecked(cy, func() (checks []request.Check) {
+				for _, target := range targets {
+					checks = append(checks, request.Check{Permission: "folder.read", Target: target})
+				}
+				return checks
+			})
 		}
 		folder := func(n int) *fixture.FolderCreate { return a.Folder.Create().SetID(n) }
 

@@ -22,6 +22,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/graph/guard/internal/fixture"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/request/reply"
 )
@@ -226,3 +227,7 @@ func (a *app) expectLogged(text string) {
 }
 
 func (*app) InAppTransaction(context.Context) bool { return false }
+
+func (*app) NewFacts(...access.Path) *engine.Facts { return nil }
+
+func (*app) Anybody() *access.Permissions { return nil }

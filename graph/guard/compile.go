@@ -176,7 +176,7 @@ func (f *field) rulesOfResult() []directive {
 	var rules []directive
 	for _, r := range f.rows.rules {
 		if r.onObject() {
-			rules = append(rules, directive{name: signedIn, implied: true})
+			rules = append(rules, directive{name: signedIn, implied: true, permission: r.permission})
 		} else if r.canDeny() {
 			rules = append(rules, r)
 		}

@@ -40,7 +40,7 @@ func (op *operation) passesDerived(ctx context.Context, r *directive, f *field, 
 	if len(refs) == 0 {
 		refs = append(refs, access.Site)
 	}
-	return op.judgeAll(ctx, r.permission, rule.Yes, refs...)
+	return op.judgeAll(ctx, r.permission, refs...)
 }
 
 // passesSearch requires that the viewer may read a field on every row that they may read: throughout each place that
@@ -50,15 +50,16 @@ func (op *operation) passesSearch(ctx context.Context, r *directive) (bool, erro
 	if err != nil {
 		return false, err
 	}
-	rows, field := rule.Everything, rule.For(held, r.permission)
-	if len(r.derived.rows) > 0 {
-		rows = rule.For(held, r.derived.rows...)
+	for _, demand := range rule.Searching(held, r.permission, r.derived.rows) {
+		// What is held on the place itself needs no look-up.
+		places := slices.DeleteFunc(slices.Clone(demand.Places), func(place access.Ref) bool {
+			return demand.Rule.Judge(access.Path{place}, nil) == rule.Throughout
+		})
+		if passes, err := op.passesEach(ctx, demand.Rule, rule.Throughout, places); err != nil || !passes {
+			return false, err
+		}
 	}
-	// What is held on the place itself needs no look-up.
-	places := slices.DeleteFunc(slices.Clone(rows.Places()), func(place access.Ref) bool {
-		return field.Judge(access.Path{place}, nil) == rule.Throughout
-	})
-	return op.judgeAll(ctx, r.permission, rule.Throughout, places...)
+	return true, nil
 }
 
 // isSearch reports whether a rule has reached a filter or an ordering.

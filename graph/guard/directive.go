@@ -175,7 +175,7 @@ type directive struct {
 	permission string
 	profiles   []string
 	target     target
-	// implied is set where a field needs a viewer only because its rows do.
+	// implied is set where a field needs a viewer only because its rows do. It then has their permission.
 	implied bool
 	// derived is set on a field's rule where it reaches an input that entgql makes from the field.
 	derived *derivation

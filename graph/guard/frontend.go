@@ -13,7 +13,6 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/internal/sdl"
 	"github.com/canis-graphql/canis/internal/request/reply"
-	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // What a frontend learns here comes from the table that enforces, so the two cannot drift.
@@ -57,7 +56,11 @@ func (WithViewerAccess) ViewerAccess(ctx context.Context) (*ViewerAccess, error)
 	}
 	slices.Sort(hidden)
 	held, err := op.viewer.Permissions(ctx)
-	return &ViewerAccess{Permissions: rule.PermissionsOn(held, path), HiddenFields: hidden}, err
+	if err != nil {
+		return nil, err
+	}
+	permissions, err := op.viewer.Facts().PermissionsOn(ctx, held, path, op.attributesOf(object))
+	return &ViewerAccess{Permissions: permissions, HiddenFields: hidden}, err
 }
 
 // couldPass reports whether rules pass for some arguments, on an object or, for nil, on some object.

@@ -83,25 +83,29 @@ func (g *Guard) Validate(schema graphql.ExecutableSchema) error {
 // drops a hidden row whatever a resolver returns, but only a query that applies this filter has full pages, true
 // counts, and cursors that reveal nothing.
 func RowFilter(ctx context.Context) (access.Filter, error) {
-	var filter access.Filter
-	rows, err := operationOf(ctx).rowRule(ctx)
-	for _, place := range rule.FullPlaces(rows) {
-		if place.IsObject() {
-			filter.Objects = append(filter.Objects, place)
-		} else if place.IsClass() {
-			filter.Types = append(filter.Types, place.Type())
-		}
+	op := operationOf(ctx)
+	permission, err := op.rowPermission(ctx)
+	if permission == "" {
+		return access.Filter{}, err
 	}
-	slices.Sort(filter.Types)
-	filter.All = rule.PassesAll(rows)
-	return filter, err
+	held, err := op.viewer.Permissions(ctx)
+	return rule.FilterFor(held, permission), err
 }
 
 // rowRule returns the rule for the rows that the current field lists.
 func (op *operation) rowRule(ctx context.Context) (rule.Rule, error) {
+	permission, err := op.rowPermission(ctx)
+	if permission == "" {
+		return rule.Nothing, err
+	}
+	return op.viewer.Rule(ctx, permission)
+}
+
+// rowPermission returns the one that shows those rows, or "" if the viewer may see none of them.
+func (op *operation) rowPermission(ctx context.Context) (string, error) {
 	fc := graphql.GetFieldContext(ctx)
 	if op == nil || fc == nil {
-		return rule.Nothing, errors.New("guard: RowFilter needs the context of a guarded resolver")
+		return "", errors.New("guard: RowFilter needs the context of a guarded resolver")
 	}
 	var rules []directive
 	if f := op.field(fc); f != nil && f.rows != nil {
@@ -109,13 +113,13 @@ func (op *operation) rowRule(ctx context.Context) (rule.Rule, error) {
 	}
 	permissions := ownPermissions(rules)
 	if len(permissions) != 1 {
-		return rule.Nothing, fmt.Errorf("guard: the rows of %s.%s have %d rules with no target, and RowFilter needs one",
+		return "", fmt.Errorf("guard: the rows of %s.%s have %d rules with no target, and RowFilter needs one",
 			fc.Object, fc.Field.Name, len(permissions))
 	}
 	// The type's other rules hide every row or none.
 	err := op.check(ctx, slices.DeleteFunc(slices.Clone(rules), directive.onObject), nil, nil, nil)
 	if err != nil {
-		return rule.Nothing, unlessDenial(err)
+		return "", unlessDenial(err)
 	}
-	return op.viewer.Rule(ctx, permissions[0])
+	return permissions[0], nil
 }

@@ -161,6 +161,9 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 	}
 	changes := op.viewer.Request.Changes()
 	value, err := op.inner(ctx, next)
+	if op.kind == ast.Mutation && (isTopMutation(f, fc) || f != nil && f.isCheckedByArgument()) {
+		op.viewer.Facts().Forget() // The resolver may have changed attributes by its own SQL.
+	}
 	if isTopMutation(f, fc) {
 		op.viewer.ResetIfStale()
 		op.removeDeniedArguments(ctx)
@@ -189,6 +192,11 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 	}
 	op.passList(ctx, f, fc, value)
 	return value, nil
+}
+
+// isCheckedByArgument reports whether a field names its target, as a mutation below the root does.
+func (f *field) isCheckedByArgument() bool {
+	return slices.ContainsFunc(f.rules, func(r directive) bool { return r.target.argument != nil })
 }
 
 // findsNothing reports whether an error only says that an edge, or node, leads to a missing or hidden row.
@@ -239,12 +247,16 @@ func (op *operation) admit(ctx context.Context, f *field, fc *graphql.FieldConte
 func (op *operation) check(ctx context.Context, rules []directive, f *field, fc *graphql.FieldContext, object any) error {
 	for i := range rules {
 		r := &rules[i]
-		switch {
-		case r.name == public:
+		if r.name == public {
 			continue
-		case op.viewer.Subject == "":
-			return request.ErrSignedOut
-		case r.name == signedIn:
+		}
+		if op.viewer.Subject == "" {
+			if err := op.checkSignedOut(ctx, r, f, fc, object); err != nil {
+				return err
+			}
+			continue
+		}
+		if r.name == signedIn {
 			continue
 		}
 		passes, err := op.passes(ctx, r, f, fc, object)
@@ -258,6 +270,21 @@ func (op *operation) check(ctx context.Context, rules []directive, f *field, fc 
 	return nil
 }
 
+// checkSignedOut lets a request with no credentials pass only where the policy's anybody role gives the permission.
+func (op *operation) checkSignedOut(ctx context.Context, r *directive, f *field, fc *graphql.FieldContext, object any) error {
+	if r.permission == "" {
+		return request.ErrSignedOut
+	}
+	passes, err := op.viewer.Can(ctx, r.permission, rule.Anywhere, nil)
+	if passes && !r.implied {
+		passes, err = op.passes(ctx, r, f, fc, object)
+	}
+	if err == nil && !passes {
+		return request.ErrSignedOut
+	}
+	return err
+}
+
 func (op *operation) passes(ctx context.Context, r *directive, f *field, fc *graphql.FieldContext, object any) (bool, error) {
 	switch {
 	case r.name == is:
@@ -266,15 +293,20 @@ func (op *operation) passes(ctx context.Context, r *directive, f *field, fc *gra
 	case r.derived != nil && r.derived.onObject:
 		return op.passesDerived(ctx, r, f, fc)
 	case r.target.argument != nil:
-		return op.judgeAll(ctx, r.permission, rule.Yes, op.argumentTargets(r.target, f, fc)...)
+		return op.judgeAll(ctx, r.permission, op.argumentTargets(r.target, f, fc)...)
 	case r.target.fixed != "":
-		return op.judgeAll(ctx, r.permission, rule.Yes, r.target.fixed)
+		return op.judgeAll(ctx, r.permission, r.target.fixed)
 	}
+	return op.canOn(ctx, r.permission, object)
+}
+
+// canOn judges a permission on the object that a Go value stands for.
+func (op *operation) canOn(ctx context.Context, permission string, object any) (bool, error) {
 	path, err := pathOf(object)
 	if err != nil {
 		return false, err
 	}
-	return op.viewer.Can(ctx, r.permission, path)
+	return op.viewer.Can(ctx, permission, path, op.attributesOf(object))
 }
 
 // count passes a refusal on to the site's metrics.

@@ -64,7 +64,8 @@ func (g *Guard) inputsByCoordinate() map[string]*input {
 }
 
 // Warnings lists, with file and line, the fields whose data has no guard but @is or "anywhere". Neither looks at
-// organizations, so whoever passes in one organization sees all of that data.
+// organizations, so whoever passes in one organization sees all of that data. It also lists the inputs that can set an
+// attribute with no rule of their own.
 func (g *Guard) Warnings() []string {
 	var warnings source.Faults
 	seen := map[*objectType]bool{}
@@ -100,6 +101,7 @@ func (g *Guard) Warnings() []string {
 			visit(t)
 		}
 	}
+	g.warnOfOpenAttributes(&warnings)
 	if err := warnings.Err(); err != nil {
 		return strings.Split(err.Error(), "\n")
 	}

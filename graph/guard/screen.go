@@ -104,7 +104,35 @@ func (op *operation) typeOf(r *result, row any) (*objectType, error) {
 
 // locateRows looks up, in one batch, the ancestors that the rules of a list's rows and of their fields will need.
 func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Value) error {
+	facts := op.viewer.Facts()
+	if facts != nil {
+		op.eachObject(f, list, func(_ *objectType, row any, path access.Path) {
+			facts.Expect(path)
+			facts.ExpectNamed(path[0], op.attributesOf(row))
+		})
+	}
 	lacking := map[access.Ref]bool{}
+	var failure error
+	op.eachObject(f, list, func(t *objectType, row any, path access.Path) {
+		last := path[len(path)-1]
+		for i := 0; i < len(t.asked) && !lacking[last] && failure == nil; i++ {
+			var verdict rule.Verdict
+			r, _ := op.viewer.Rule(ctx, t.asked[i]) // An error comes up again when the row is judged.
+			verdict, failure = facts.Judge(ctx, r, path, op.attributesOf(row))
+			if verdict == rule.Unknown {
+				lacking[last] = true
+			}
+		}
+	})
+	if failure != nil {
+		return failure
+	}
+	_, err := op.viewer.Locate(ctx, slices.Collect(maps.Keys(lacking)))
+	return err
+}
+
+// eachObject visits the rows of a list, or the nodes of its edges, on which a permission is asked.
+func (op *operation) eachObject(f *field, list reflect.Value, visit func(t *objectType, row any, path access.Path)) {
 	// Any fault comes up again when the row is judged.
 	for row := range rowsIn(f.def.Type, list) {
 		t, _ := op.typeOf(f.result, row)
@@ -115,18 +143,10 @@ func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Valu
 		if t == nil || len(t.asked) == 0 {
 			continue
 		}
-		path, _ := pathOf(row)
-		if len(path) == 0 || lacking[path[len(path)-1]] {
-			continue
-		}
-		for _, permission := range t.asked {
-			if r, _ := op.viewer.Rule(ctx, permission); r.Judge(path, nil) == rule.Unknown {
-				lacking[path[len(path)-1]] = true
-			}
+		if path, _ := pathOf(row); len(path) > 0 {
+			visit(t, row, path)
 		}
 	}
-	_, err := op.viewer.Locate(ctx, slices.Collect(maps.Keys(lacking)))
-	return err
 }
 
 // rowsIn yields the items of lists of any depth.
@@ -205,8 +225,7 @@ func (op *operation) allCan(ctx context.Context, permission string, rows iter.Se
 		if !concrete(row).IsValid() {
 			continue
 		}
-		path, _ := pathOf(row)
-		if allowed, err := op.viewer.Can(ctx, permission, path); err != nil || !allowed {
+		if allowed, err := op.canOn(ctx, permission, row); err != nil || !allowed {
 			return false
 		}
 	}

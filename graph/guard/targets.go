@@ -1,6 +1,7 @@
 package guard
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"reflect"
@@ -38,7 +39,7 @@ type given struct {
 }
 
 // argumentTargets returns the targets in the arguments that a rule names, with the defaults that the resolver will get.
-// What names nothing is the site.
+// One that is not set is the site, and one that is malformed is "", which names nothing.
 func (op *operation) argumentTargets(t target, f *field, fc *graphql.FieldContext) []access.Ref {
 	alternatives := t.alternatives()
 	// Each item of a list makes its own choice, so the alternatives part only where their paths do.
@@ -91,33 +92,40 @@ func (op *operation) follow(f *field, from given, path []string) []given {
 }
 
 func (op *operation) refIn(t target, value any) access.Ref {
+	if value == nil {
+		return access.Site
+	}
 	text := idText(value)
 	if t.bareType != "" {
 		text = t.bareType + ":" + text
 	}
 	ref, err := op.policy.ParseAsked(text)
 	if err != nil || ref == access.Anywhere || t.bareType != "" && ref.IsClass() {
-		return access.Site
+		return ""
 	}
 	return ref
 }
 
 // withChecked tells the row guard on which targets the rules of a mutation's field have passed.
 func (op *operation) withChecked(ctx context.Context, f *field, fc *graphql.FieldContext, parent any) context.Context {
-	return request.WithChecked(ctx, func() (refs []access.Ref) {
+	return request.WithChecked(ctx, func() (checks []request.Check) {
 		for _, r := range slices.Concat(f.rules, op.supplied(f, fc)) {
+			var targets []access.Ref
 			switch {
 			case r.name != can, r.derived != nil:
 			case r.target.argument != nil:
-				refs = append(refs, op.argumentTargets(r.target, f, fc)...)
+				targets = op.argumentTargets(r.target, f, fc)
 			case r.target.fixed != "":
-				refs = append(refs, r.target.fixed)
+				targets = []access.Ref{r.target.fixed}
 			default:
 				path, _ := pathOf(parent) // The rule has passed, so there is one.
-				refs = append(refs, path[:min(len(path), 1)]...)
+				targets = path[:min(len(path), 1)]
+			}
+			for _, target := range targets {
+				checks = append(checks, request.Check{Permission: r.permission, Target: cmp.Or(target, access.Site)})
 			}
 		}
-		return refs
+		return checks
 	})
 }
 
@@ -135,18 +143,32 @@ func idText(value any) string {
 	return ""
 }
 
-// judgeAll reports whether the viewer's rule for a permission gives each of some targets at least a verdict. Only a
-// rule that passes all passes a target that does not exist, so a tenant cannot tell that from a hidden one.
-func (op *operation) judgeAll(ctx context.Context, permission string, least rule.Verdict, refs ...access.Ref) (bool, error) {
+// judgeAll reports whether the viewer has a permission on each of some targets.
+func (op *operation) judgeAll(ctx context.Context, permission string, refs ...access.Ref) (bool, error) {
 	r, err := op.viewer.Rule(ctx, permission)
-	switch {
-	case err != nil:
+	if err != nil {
 		return false, err
+	}
+	return op.passesEach(ctx, r, rule.Yes, refs)
+}
+
+// passesEach reports whether a rule gives each of some targets at least a verdict. Only a rule that passes all passes a
+// target that does not exist, so nobody can tell that from one that is hidden or restricted.
+func (op *operation) passesEach(ctx context.Context, r rule.Rule, least rule.Verdict, refs []access.Ref) (bool, error) {
+	switch {
 	case len(refs) == 0, rule.PassesAll(r):
 		return true, nil
 	case r.Judge(access.Path{refs[0]}, nil) == rule.No: // Whatever its ancestors are.
 		return false, nil
 	}
 	paths, err := op.viewer.Locate(ctx, refs)
-	return !slices.ContainsFunc(refs, func(ref access.Ref) bool { return r.Judge(paths[ref], nil) < least }), err
+	if err != nil {
+		return false, err
+	}
+	for _, ref := range refs {
+		if verdict, err := op.viewer.Facts().Judge(ctx, r, paths[ref], nil); verdict < least {
+			return false, err
+		}
+	}
+	return true, nil
 }

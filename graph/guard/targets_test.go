@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/request"
 )
 
@@ -36,7 +37,11 @@ func TestAMutationTellsWhichTargetsItHasChecked(t *testing.T) {
 	a := newApp(t, readAcme, "invoice.pay organization:acme", "line_item.read organization:acme")
 	var got []string
 	a.during = func(ctx context.Context) error {
-		targets, inMutation := request.Checked(ctx)
+		checks, inMutation := request.Checked(ctx)
+		var targets []access.Ref
+		for _, check := range checks {
+			targets = append(targets, check.Target)
+		}
 		got = append(got, fmt.Sprint(targets, inMutation))
 		return nil
 	}

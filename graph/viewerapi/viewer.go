@@ -8,7 +8,6 @@ import (
 	_ "embed"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
@@ -105,7 +104,10 @@ func (v *Viewer) Can(ctx context.Context, anyOf []string, target string) (bool, 
 		return false, fmt.Errorf("target: %w", err)
 	}
 	path, err := request.ViewerOf(ctx).Path(ctx, ref)
-	return rule.Can(v.held, path, anyOf...), err
+	if err != nil {
+		return false, err
+	}
+	return request.ViewerOf(ctx).Facts().Can(ctx, v.held, path, anyOf...)
 }
 
 // Objects resolves Viewer.objects. gqlgen binds arguments by name, and "type" is a keyword.
@@ -119,49 +121,6 @@ func (v *Viewer) Objects(ctx context.Context, anyOf []string, Type string, withi
 	return new(RefConnection(page)), err
 }
 
-const retryAfter = 500 * time.Millisecond
-
-// AccessChanged resolves Subscription.accessChanged.
-func AccessChanged(ctx context.Context) (<-chan *Viewer, error) {
-	last, err := Current(ctx)
-	if last == nil {
-		return nil, err
-	}
-	events := make(chan *Viewer)
-	changes := request.Engine(ctx).Watcher.Changes(ctx)
-	own := request.ViewerOf(ctx).Fork()
-	go func() {
-		defer close(events)
-		for until := last.held.Until(); ; {
-			select {
-			case <-ctx.Done():
-				return
-			case <-changes:
-			case <-engine.SignalAt(until):
-			}
-			own.Reset()
-			held, err := own.Permissions(ctx)
-			// A lost profile goes out as an event: the guard meets that error too, and ends the stream with it. After any
-			// other error the guard might succeed, and the viewer would be told that they hold nothing.
-			if err != nil && access.CodeOf(err) != access.Forbidden {
-				until = time.Now().Add(retryAfter)
-				continue
-			}
-			until = held.Until()
-			if err == nil && held.Equal(last.held) {
-				continue
-			}
-			last = &Viewer{ID: last.ID, held: held}
-			select {
-			case <-ctx.Done():
-				return
-			case events <- last:
-			}
-		}
-	}()
-	return events, nil
-}
-
 // Permissions is what the viewer holds, as maps of the site, of organizations and of teams.
 type Permissions struct{ held *access.Permissions }
 
@@ -172,10 +131,12 @@ type ScopedPermissions struct {
 }
 
 // Site resolves Permissions.site.
-func (p *Permissions) Site() []string { return rule.PermissionsOn(p.held, rule.Site) }
+func (p *Permissions) Site() []string {
+	return slices.DeleteFunc(p.Anywhere(), func(permission string) bool { return !rule.Can(p.held, rule.Site, permission) })
+}
 
 // Anywhere resolves Permissions.anywhere.
-func (p *Permissions) Anywhere() []string { return rule.PermissionsOn(p.held, rule.Anywhere) }
+func (p *Permissions) Anywhere() []string { return rule.PermissionsFor(p.held, access.Anywhere) }
 
 // Organizations resolves Permissions.organizations.
 func (p *Permissions) Organizations(ctx context.Context) ([]ScopedPermissions, error) {
@@ -200,9 +161,20 @@ func (p *Permissions) reached(ctx context.Context, typ string) ([]ScopedPermissi
 		return nil, err
 	}
 	paths, err := request.ViewerOf(ctx).Locate(ctx, refs)
-	return model.Map(refs, func(ref access.Ref) ScopedPermissions {
-		return ScopedPermissions{string(ref), rule.PermissionsOn(p.held, paths[ref])}
-	}), err
+	if err != nil {
+		return nil, err
+	}
+	found := []ScopedPermissions{}
+	for _, ref := range refs {
+		permissions, err := request.ViewerOf(ctx).Facts().PermissionsOn(ctx, p.held, paths[ref], nil)
+		if err != nil {
+			return nil, err
+		}
+		if len(permissions) > 0 {
+			found = append(found, ScopedPermissions{string(ref), permissions})
+		}
+	}
+	return found, nil
 }
 
 // Organization resolves Permissions.organization.
@@ -215,7 +187,10 @@ func (p *Permissions) Organization(ctx context.Context, id string) ([]string, er
 		return nil, access.Errorf(access.BadUserInput, "id: %s is not an organization", ref)
 	}
 	path, err := request.ViewerOf(ctx).Path(ctx, ref)
-	return rule.PermissionsOn(p.held, path), err
+	if err != nil {
+		return nil, err
+	}
+	return request.ViewerOf(ctx).Facts().PermissionsOn(ctx, p.held, path, nil)
 }
 
 // Ref is an object by its ref alone.

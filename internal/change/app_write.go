@@ -26,6 +26,9 @@ type AppWrite struct {
 	paths         map[access.Ref]access.Path
 	before, after map[access.Ref]model.Object
 
+	// undeletable has the users, organizations and teams that the actor may not delete, as their attributes were.
+	undeletable map[access.Ref]bool
+
 	created, moved, gone []access.Ref
 }
 
@@ -35,6 +38,8 @@ type Plan struct {
 	Watched []access.Ref
 	// Deleting says that the rows below those may go, or lose their parent, too.
 	Deleting bool
+	// Deleted are the rows that it deletes itself, and not by a cascade.
+	Deleted []access.Ref
 	// Upsert says that the rows which it reports as created may have existed.
 	Upsert bool
 }
@@ -76,12 +81,38 @@ func (w *AppWrite) Before(ctx context.Context, plan Plan) (err error) {
 	}
 	w.paths = w.engine.PathsIn(w.Watched, w.parents)
 	w.before, err = w.store.AppRows(ctx, w.Watched)
-	return err
+	if err != nil {
+		return err
+	}
+	return w.findUndeletable(ctx)
+}
+
+func (w *AppWrite) findUndeletable(ctx context.Context) error {
+	w.undeletable = map[access.Ref]bool{}
+	if w.actor.system {
+		return nil
+	}
+	w.facts.ExpectAll(w.paths)
+	deleted := setOf(w.Deleted)
+	for _, ref := range w.store.Registered(w.Watched) {
+		permission := ref.Type() + ".delete"
+		needed := w.holdings.rule(permission)
+		if !deleted[ref] {
+			needed = w.holdings.once("cascade "+permission, func() rule.Rule { return rule.Unrestricted(w.held, permission) })
+		}
+		allowed, err := w.facts.Passes(ctx, needed, w.paths[ref])
+		if err != nil {
+			return err
+		}
+		w.undeletable[ref] = !allowed
+	}
+	return nil
 }
 
 // After reads those rows again, with the new ones. It refuses the write, or brings grants and records in line.
 func (w *AppWrite) After(ctx context.Context, created []access.Ref) (err error) {
 	w.created = created
+	w.facts.Forget()
 	w.after, err = w.store.AppRows(ctx, slices.Concat(w.Watched, w.created))
 	if err != nil {
 		return err
@@ -157,7 +188,7 @@ func (w *AppWrite) authorize(context.Context) error {
 	}
 	for _, ref := range w.store.Registered(w.gone) {
 		w.noteRequired(ref.Type() + ".delete")
-		if !rule.Can(w.held, w.paths[ref], ref.Type()+".delete") {
+		if w.undeletable[ref] {
 			return access.Denied(ref.Type() + ".delete")
 		}
 	}
@@ -188,13 +219,17 @@ func (w *AppWrite) requireCreating(ctx context.Context) error {
 		return parent
 	}
 	anchors := model.Map(placed, anchor)
-	paths, err := w.engine.Locate(ctx, anchors)
+	paths, err := w.locate(ctx, anchors)
 	if err != nil {
 		return err
 	}
 	for i, ref := range placed {
 		anyOf := rule.CreatePermissions(w.policy, ref.Type())
-		if !rule.Can(w.held, paths[anchors[i]], anyOf...) {
+		allowed, err := w.facts.Can(ctx, w.held, paths[anchors[i]], anyOf...)
+		if err != nil {
+			return err
+		}
+		if !allowed {
 			return inArgument("parent", access.Denied(anyOf[0]))
 		}
 	}
@@ -260,12 +295,16 @@ func (w *AppWrite) dropLeftovers(ctx context.Context) error {
 	return w.dropReferences(ctx, w.hosted(w.created))
 }
 
-// dropReferences deletes the grants to some of an app's rows and on them, and detaches their other records.
+// dropReferences deletes the grants to some of an app's rows and on them, takes them out of stored attributes, and
+// detaches their other records.
 func (c *Change) dropReferences(ctx context.Context, rows []access.Ref) error {
 	if len(rows) == 0 {
 		return nil
 	}
 	if err := c.dropGrants(ctx, rows); err != nil {
+		return err
+	}
+	if err := c.dropFromAttributes(ctx, rows); err != nil {
 		return err
 	}
 	return c.detachRecords(ctx, rows)

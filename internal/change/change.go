@@ -51,6 +51,8 @@ type Change struct {
 	// holdings is nil until it is needed, and again after each write. It is read inside the transaction, so a
 	// revocation cannot slip in between a check and its change.
 	holdings *holdings
+	// facts are read inside the transaction too, and again after each write.
+	facts *engine.Facts
 	// required lists the permissions that the change has needed.
 	required []string
 	owners   ownerWatch
@@ -68,7 +70,16 @@ type Change struct {
 func newChange(e *engine.Engine, tx *store.Store, actor Actor) *Change {
 	now := tx.Now().UTC().Truncate(time.Microsecond)
 	e = e.On(tx.At(now))
-	return &Change{engine: e, store: e.Store, policy: e.Policy, now: now, actor: actor, outcome: Outcome{Actions: map[string]int{}}}
+	return &Change{
+		engine: e, store: e.Store, policy: e.Policy, now: now, actor: actor, facts: e.NewFacts(), outcome: Outcome{Actions: map[string]int{}},
+	}
+}
+
+// locate is Engine.Locate for targets that are about to be judged.
+func (c *Change) locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
+	paths, err := c.engine.Locate(ctx, refs)
+	c.facts.ExpectAll(paths)
+	return paths, err
 }
 
 // Outcome says what a change did.
@@ -160,6 +171,7 @@ func (c *Change) audit(entry model.AuditEntry) {
 		c.outcome.Actions[entry.Action]++
 	}
 	c.holdings = nil
+	c.facts.Forget()
 	if c.dryRun {
 		c.outcome.Entries = append(c.outcome.Entries, entry)
 	} else {

@@ -31,7 +31,7 @@ func (c *Change) DeleteAll(ctx context.Context, kind string, ids []At[access.Ref
 		}
 		roots[i] = id.Record
 	}
-	paths, err := c.engine.Locate(ctx, roots)
+	paths, err := c.locate(ctx, roots)
 	if err != nil {
 		return err
 	}
@@ -95,7 +95,7 @@ func (c *Change) deleteSubtrees(ctx context.Context, refs []access.Ref) error {
 	if err != nil {
 		return err
 	}
-	objects, err := c.store.Objects(ctx, refs...)
+	objects, err := c.store.ObjectsWithAttributes(ctx, refs...)
 	if err != nil {
 		return err
 	}
@@ -104,6 +104,9 @@ func (c *Change) deleteSubtrees(ctx context.Context, refs []access.Ref) error {
 		return err
 	}
 	if err := c.dropGrants(ctx, refs); err != nil {
+		return err
+	}
+	if err := c.dropFromAttributes(ctx, refs); err != nil {
 		return err
 	}
 	if err := c.endTokensAndInvitations(ctx, model.ObjectsOf(refs, access.User)); err != nil {

@@ -67,7 +67,7 @@ func (c *Change) requireOffer(ctx context.Context, facts grantFacts, g model.Gra
 	}
 	err := c.checkRole(ctx, facts, g)
 	if err == nil {
-		err = c.requireGift(ctx, facts, g)
+		err = c.requireGift(ctx, giving, facts, g)
 	}
 	return c.concealRole(ctx, facts, g, err)
 }
@@ -209,7 +209,7 @@ func (c *Change) checkRoleOfHolders(ctx context.Context, facts grantFacts, gift 
 		return err
 	}
 	gift.Expires = c.now
-	return c.concealRole(ctx, facts, gift, c.requireGift(ctx, facts, gift))
+	return c.concealRole(ctx, facts, gift, c.requireGift(ctx, takingAway, facts, gift))
 }
 
 // RemoveMember revokes all of a user's grants on an organization and below it, and withdraws their invitations there.

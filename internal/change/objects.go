@@ -95,7 +95,7 @@ func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObjec
 		fresh[o.Record.ID] = true
 		refs = append(refs, o.Record.ID, orSite(o.Record.Parent))
 	}
-	paths, err := c.engine.Locate(ctx, refs)
+	paths, err := c.locate(ctx, refs)
 	if err != nil {
 		return err
 	}
@@ -115,10 +115,17 @@ func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObjec
 			return at(o.Position, conflict("id: %s already exists", o.Record.ID))
 		}
 	}
+	if err := c.requireNamingValues(ctx, items, fresh); err != nil {
+		return err
+	}
 	if err := c.save(ctx, items...); err != nil {
 		return err
 	}
-	return c.grantCreators(ctx, objects)
+	if err := c.grantCreators(ctx, objects); err != nil {
+		return err
+	}
+	// This is judged last, since the creator's role may be what allows it.
+	return c.requireSetting(ctx, slices.DeleteFunc(items, func(item At[Object]) bool { return !hasAttributes(item) }))
 }
 
 // grantCreators gives the creator roles, which are the policy's choice: the actor need not hold them.

@@ -11,8 +11,8 @@ import (
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
-// An organization's owners are the users who hold grant.create on it with no expiry, other than site-wide. The site's
-// are those who hold grant.escalate on it with no expiry. No change may take away the last, or nobody could give
+// An organization's owners are the users who hold grant.create on it with no expiry and no if, other than site-wide. The
+// site's are those who hold grant.escalate on it with no expiry. No change may take away the last, or nobody could give
 // access there again. Each write that could is announced here first, and the change is checked at its end.
 
 const grantCreate = "grant.create"
@@ -124,8 +124,8 @@ func (c *Change) judgeTeamGrants(ctx context.Context, subjects []access.Ref) ([]
 
 // ownedBy lists the places that a grant makes its holders owners of, leaving out those below them.
 func ownedBy(grant engine.JudgedGrant) []access.Ref {
-	places := model.ObjectsOf(rule.FullPlaces(grant.Rule(grantCreate)), access.Organization)
-	if rule.Passes(grant.Rule(access.Escalation), rule.Site) {
+	places := model.ObjectsOf(grant.Places(grantCreate), access.Organization)
+	if slices.Contains(grant.Places(access.Escalation), access.Site) {
 		return append(places, access.Site)
 	}
 	return places
@@ -237,7 +237,7 @@ func (c *Change) requireOwnersRemain(ctx context.Context) error {
 	}
 	for _, place := range model.Distinct(places) {
 		if now, exists := after[place]; exists && !now.hasOwner {
-			return c.lastOwner(place)
+			return c.lastOwner(ctx, place)
 		}
 	}
 	return nil
@@ -253,14 +253,18 @@ func (c *Change) actsSiteWide() bool {
 	return everywhere(grantCreate) || len(c.required) > 0 && !slices.ContainsFunc(c.required, inTenantOnly)
 }
 
-func (c *Change) lastOwner(place access.Ref) error {
+func (c *Change) lastOwner(ctx context.Context, place access.Ref) error {
 	if place == access.Site {
 		return conflict("this would leave the site with nobody who holds %s for good; first give it, with no expiry, to another user",
 			access.Escalation)
 	}
 	// A team of one tenant can own another, whose id is not the actor's to know.
 	name := "another organization"
-	if rule.Can(c.owners.actorHeld, c.owners.before[place].path, "organization.read", grantCreate, "grant.delete", access.Escalation) {
+	known, err := c.facts.Can(ctx, c.owners.actorHeld, c.owners.before[place].path, "organization.read", grantCreate, "grant.delete", access.Escalation)
+	if err != nil {
+		return err
+	}
+	if known {
 		name = string(place)
 	}
 	return conflict("this would leave %s with no owner; first give another user a role with %s on it, with no expiry", name, grantCreate)

@@ -79,8 +79,8 @@ func (c *Change) loadFacts(ctx context.Context, grants []model.Grant) (facts gra
 		targets = append(targets, g.Target)
 		keys = append(keys, g.Key())
 	}
-	facts.naming = c.engine.Naming(ctx, c.actor.Subject, subjects)
-	facts.paths, err = c.engine.Locate(ctx, model.Distinct(slices.Concat(subjects, targets)))
+	facts.naming = c.engine.Naming(ctx, c.actor.Subject, subjects, c.facts)
+	facts.paths, err = c.locate(ctx, model.Distinct(slices.Concat(subjects, targets)))
 	if err != nil {
 		return facts, err
 	}

@@ -29,6 +29,8 @@ type Details struct {
 	Name, Email, Profile *string
 	Profiles             []string
 	Service              *bool
+	// Attributes has those to set, and to unset. The others stay.
+	Attributes access.Attributes
 }
 
 func (o Object) details() Details {
@@ -38,7 +40,7 @@ func (o Object) details() Details {
 	return *o.Details
 }
 
-// applyTo returns what a stored object becomes.
+// applyTo returns what a stored object becomes, apart from its attributes.
 func (o Object) applyTo(old model.Object) model.Object {
 	merged, d := old, o.details()
 	merged.ID = o.ID
@@ -104,7 +106,7 @@ func (c *Change) checkObject(o Object) error {
 		_, err := c.policy.Profile(profile)
 		faults = append(faults, inArgument("profiles", err))
 	}
-	return errors.Join(faults...)
+	return errors.Join(append(faults, c.checkAttributes(typ, o.details().Attributes)...)...)
 }
 
 // objectBatch writes objects that come in any order, and may refer to each other.
@@ -119,6 +121,8 @@ type objectBatch struct {
 	refused  map[access.Ref]bool
 	moved    []access.Ref
 	narrowed []At[narrowing]
+	// named are the objects that it adds to attributes.
+	named []At[access.Ref]
 }
 
 // narrowing is the applicable profiles that an organization loses.
@@ -147,6 +151,9 @@ func (c *Change) putObjects(ctx context.Context, items []At[Object], faults *sou
 		c.advance(len(chunk))
 	}
 	c.advance(len(items) - len(order))
+	if err := b.checkNamedExist(ctx); err != nil {
+		return nil, err
+	}
 	return b, b.repairMoves(ctx)
 }
 
@@ -198,7 +205,7 @@ func (b *objectBatch) freeEmails(ctx context.Context) error {
 		return nil
 	}
 	// Their old state is read first, for the audit log.
-	b.before, err = b.store.Objects(ctx, yielding...)
+	b.before, err = b.store.ObjectsWithAttributes(ctx, yielding...)
 	if err != nil {
 		return err
 	}
@@ -216,17 +223,24 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 			wanted = append(wanted, o.Parent)
 		}
 	}
-	stored, err := b.store.Objects(ctx, wanted...)
+	stored, err := b.store.ObjectsWithAttributes(ctx, wanted...)
 	if err != nil {
 		return err
 	}
 	maps.Copy(stored, b.before)
-	var changed []model.Object
+	var changed, newAttributes []model.Object
 	put := b.store.AddObjects
 	for _, i := range chunk {
 		item := b.items[i]
 		old, exists := stored[item.Record.ID]
 		object := item.Record.applyTo(old)
+		object.Attributes = b.mergeAttributes(item.Record, old.Attributes)
+		if !reflect.DeepEqual(old.Attributes, object.Attributes) {
+			newAttributes = append(newAttributes, object)
+		}
+		for _, ref := range b.addedRefs(item.Record, old.Attributes) {
+			b.named = append(b.named, At[access.Ref]{item.Position, ref})
+		}
 		if exists {
 			put = b.store.PutObjects
 		}
@@ -248,6 +262,9 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 		}
 	}
 	if err := put(ctx, changed); err != nil {
+		return err
+	}
+	if err := b.store.PutAttributes(ctx, newAttributes); err != nil {
 		return err
 	}
 	return b.flush(ctx)

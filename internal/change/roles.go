@@ -7,11 +7,9 @@ import (
 	"maps"
 	"reflect"
 	"slices"
-	"time"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
@@ -32,10 +30,12 @@ func (c *Change) CreateRole(ctx context.Context, organization access.Ref, role a
 	if err != nil {
 		return "", err
 	}
-	if err := c.policy.CheckRole(role); err != nil {
+	role = withProfileScope(c.policy, role)
+	if err := cmp.Or(rule.CheckProfileScope(c.policy, role), c.policy.CheckRole(role)); err != nil {
 		return "", inArgument("input", err)
 	}
-	if err := c.requireEditing(ctx, owner, role.Permissions); err != nil {
+	gives, _ := c.policy.Gives(role)
+	if err := c.requireEditing(ctx, giving, owner, gives); err != nil {
 		return "", err
 	}
 	stored, err := c.store.Roles(ctx, role.Key)
@@ -47,13 +47,23 @@ func (c *Change) CreateRole(ctx context.Context, organization access.Ref, role a
 	return role.Key, cmp.Or(err, faults.Err())
 }
 
+// withProfileScope gives a role that names no scope that of its profile.
+func withProfileScope(policy *access.Policy, role access.Role) access.Role {
+	profile, _ := policy.Profile(role.Profile)
+	role.Scope = cmp.Or(role.Scope, profile.Scope)
+	return role
+}
+
 // requireEditing checks that the actor holds, on a role's owner and for good, what they put in it or take out.
-func (c *Change) requireEditing(ctx context.Context, owner access.Path, permissions []string) error {
+func (c *Change) requireEditing(ctx context.Context, way direction, owner access.Path, forms []string) error {
+	if len(forms) == 0 {
+		return nil
+	}
 	organizations, err := c.store.Objects(ctx, owner[0])
 	if err != nil {
 		return err
 	}
-	return inArgument("permissions", c.requireHolding(ctx, permissions, owner, organizations[owner[0]], time.Time{}))
+	return inArgument("permissions", c.requireHolding(ctx, giver{direction: way, path: owner, organization: organizations[owner[0]]}, forms))
 }
 
 // requireOnRole finds a stored role, and checks a permission on its owner.
@@ -98,14 +108,18 @@ func (c *Change) UpdateRole(ctx context.Context, key string, update RoleUpdate) 
 		if err := c.policy.CheckRole(role); err != nil {
 			return inArgument("permissions", err)
 		}
-		if err := c.requireEditing(ctx, owner, slices.Concat(without(role.Permissions, gave), without(gave, role.Permissions))); err != nil {
-			return err
-		}
+	}
+	gives, _ := c.policy.Gives(role)
+	if err := c.requireEditing(ctx, giving, owner, without(gives, gave)); err != nil {
+		return err
+	}
+	if err := c.requireEditing(ctx, takingAway, owner, without(gave, gives)); err != nil {
+		return err
 	}
 	if err := checkRoleTexts(role); err != nil || reflect.DeepEqual(old, role) {
 		return err
 	}
-	if err := c.watchOwnersOfRole(ctx, key, without(gave, role.Permissions)); err != nil {
+	if err := c.watchOwnersOfRole(ctx, key, without(gave, gives)); err != nil {
 		return err
 	}
 	c.auditRole(old, role)
@@ -133,68 +147,6 @@ func (c *Change) DeleteRole(ctx context.Context, key string, cascade bool) error
 	}
 	c.auditRole(role, access.Role{})
 	return c.store.DeleteRole(ctx, key)
-}
-
-type RoleOption struct {
-	Permission string
-	// WhyNot is "" if the viewer may put it in the role, or take it out.
-	WhyNot string
-}
-
-// RoleOptions lists what a role of an organization, or of the site for "", may hold.
-func RoleOptions(ctx context.Context, organization access.Ref, profile, scope string) ([]RoleOption, error) {
-	e, owner := request.Engine(ctx), orSite(organization)
-	permissions, err := e.Policy.MayHold(profile, scope)
-	if err != nil {
-		return nil, err
-	}
-	if _, err := e.Policy.ParseTarget(string(owner)); err != nil || owner != access.Site && (access.Path{owner}).Organization() == "" {
-		return nil, invalid("organization: it must be the ref of an organization")
-	}
-	held, err := request.ViewerOf(ctx).Permissions(ctx)
-	if err != nil {
-		return nil, err
-	}
-	path, err := e.Path(ctx, owner)
-	if err != nil {
-		return nil, err
-	}
-	if len(path) == 0 {
-		return nil, inArgument("organization", notFound(owner))
-	}
-	organizations, err := e.Store.Objects(ctx, owner)
-	if err != nil {
-		return nil, err
-	}
-	g := giver{holdings: newHoldings(ctx, e, held), path: path, organization: organizations[owner]}
-	barred := g.whyNoRole(e.Policy, profile, scope)
-	options := make([]RoleOption, len(permissions))
-	for i, permission := range permissions {
-		reason, err := g.whyNot(e.Policy, permission)
-		if err != nil {
-			return nil, err
-		}
-		options[i] = RoleOption{permission, cmp.Or(barred, reason)}
-	}
-	return options, nil
-}
-
-// whyNoRole says why no role of this profile and scope can be made or changed there, whatever it holds.
-func (g giver) whyNoRole(policy *access.Policy, profile, scope string) string {
-	if !rule.Can(g.held, g.path, "role.create", "role.update") {
-		return "you may neither create nor update roles on " + string(g.path[0])
-	}
-	if g.organization.ID == "" {
-		return ""
-	}
-	role := access.Role{Key: g.organization.ID.ID() + "/role", Profile: profile, Scope: scope}
-	if err := policy.CheckRole(role); err != nil {
-		return err.Error()
-	}
-	if rule.CheckApplicable(role, g.organization) != nil {
-		return profile + " is not among the applicable profiles of " + string(g.organization.ID)
-	}
-	return ""
 }
 
 func checkRoleTexts(role access.Role) error {
@@ -238,6 +190,11 @@ func (c *Change) putRoles(ctx context.Context, items []At[access.Role], objects 
 		old, exists := stored[key]
 		organization, found := organizations[role.Owner()]
 		fault := rule.CheckApplicable(role, organization)
+		// A role that was stored before its profile had a scope keeps its own.
+		if !exists || old.Scope != role.Scope {
+			role = withProfileScope(c.policy, role)
+			fault = cmp.Or(fault, rule.CheckProfileScope(c.policy, role), c.policy.CheckRole(role))
+		}
 		switch {
 		case !found && role.Owner() != access.Site:
 			fault = missing(role.Owner())

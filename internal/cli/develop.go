@@ -38,7 +38,7 @@ func lintCommand() *cobra.Command {
 		Use:   "lint SCHEMA...",
 		Short: "Run the guard's start-up checks on GraphQL schema files",
 		Long: "Run the guard's start-up checks on the files of one GraphQL schema, and warn where @is or \"anywhere\" is all\n" +
-			"that guards some data. The files need not declare Canis's directives.\n\n" +
+			"that guards some data, and of conditions that are seldom what was meant. The files need not declare Canis's directives.\n\n" +
 			"The exit status is 1 if a server would refuse the schema, and 2 if a file cannot be read. Warnings leave it 0.",
 		Args: arguments(1, -1),
 		RunE: func(cmd *cobra.Command, files []string) error {
@@ -59,7 +59,7 @@ func lintCommand() *cobra.Command {
 				fmt.Fprintln(cmd.ErrOrStderr(), err)
 				return errNo
 			}
-			for _, warning := range g.Warnings() {
+			for _, warning := range slices.Concat(policy.Warnings(), g.Warnings()) {
 				fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
 			}
 			if !table {

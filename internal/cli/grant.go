@@ -77,7 +77,7 @@ func canCommand() *cobra.Command {
 			return err
 		}
 		for _, ref := range refs {
-			if paths[ref] == nil {
+			if ref.IsObject() && paths[ref] == nil {
 				fmt.Fprintln(cmd.ErrOrStderr(), ref, "does not exist")
 			}
 		}

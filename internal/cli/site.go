@@ -61,7 +61,7 @@ func (s *site) open(ctx context.Context, work func(*engine.Engine) error) error 
 	if err != nil {
 		return fmt.Errorf("opening the database: %w", err)
 	}
-	if err := opened.CheckRoleNames(ctx); err != nil {
+	if err := opened.CheckStored(ctx); err != nil {
 		return err
 	}
 	opened.MaxDepth = int(s.maxDepth)

@@ -82,16 +82,25 @@ func (c Conn) Run(ctx context.Context, text string, args ...any) error {
 	return c.Exec(ctx, text, args, nil)
 }
 
+// Write is Run for one statement with its arguments.
+func (c Conn) Write(ctx context.Context, q *Statement, text string) error {
+	return c.Run(ctx, text, q.args...)
+}
+
 // longestPrepared is the most listed values for which one plan suits all arguments.
 const longestPrepared = 1000
 
 // Each scans every row of a query into the destinations, and calls visit after each.
 func (c Conn) Each(ctx context.Context, q *Statement, text string, visit func() error, destinations ...any) error {
+	if q.err != nil {
+		return q.err
+	}
 	if q.Hot && q.listed <= longestPrepared {
 		c = c.Prepared()
 	}
 	var rows entsql.Rows
-	if err := c.Query(ctx, text, q.args, &rows); err != nil {
+	text, args := q.withoutUnused(text)
+	if err := c.Query(ctx, text, args, &rows); err != nil {
 		return err
 	}
 	defer rows.Close()

@@ -28,6 +28,33 @@ type Statement struct {
 	args     []any
 	// listed counts the values in its lists.
 	listed int
+	// aliases counts those that have been given out.
+	aliases int
+	varies  bool
+	err     error
+}
+
+// Vary says that the text depends on the policy's conditions, and on who asks. Such a statement is not kept prepared, and
+// it may leave out parts for which it has taken arguments.
+func (q *Statement) Vary() { q.Hot, q.varies = false, true }
+
+// Fail keeps the statement from running.
+func (q *Statement) Fail(err error) { q.err = cmp.Or(q.err, err) }
+
+// withoutUnused returns a text with the arguments that it uses. PostgreSQL refuses any others.
+func (q *Statement) withoutUnused(text string) (string, []any) {
+	if !q.varies {
+		return text, q.args
+	}
+	used, renamed := Statement{postgres: q.postgres}, map[string]string{}
+	text = placeholder.ReplaceAllStringFunc(text, func(mark string) string {
+		if renamed[mark] == "" {
+			n, _ := strconv.Atoi(mark[1:])
+			renamed[mark] = used.Arg(q.args[n-1])
+		}
+		return renamed[mark]
+	})
+	return text, used.args
 }
 
 func (db *DB) Statement() *Statement { return &Statement{postgres: db.postgres} }
@@ -162,6 +189,10 @@ var placeholder = regexp.MustCompile(`[$?][0-9]+`)
 
 // Predicate hands a condition to ent, which numbers the arguments again.
 func (q *Statement) Predicate(condition string) *entsql.Predicate {
+	if q.err != nil {
+		// ent drops the errors of subqueries, so the database must refuse it too.
+		return entsql.P(func(b *entsql.Builder) { b.AddError(q.err).WriteString("canis_refused_this_query()") })
+	}
 	between := placeholder.Split(condition, -1)
 	return entsql.P(func(b *entsql.Builder) {
 		b.WriteString("(" + between[0])

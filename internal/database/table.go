@@ -20,28 +20,68 @@ type Table struct {
 	// Column qualifies the name of a column.
 	Column func(name string) string
 
-	q *Statement
+	// Alternative says that a condition on it will be joined to others by OR, where a subquery cannot use an index.
+	Alternative bool
+
+	q           *Statement
+	name, alias string
 }
 
 // Table describes an app's table or, for nil, canis_objects. Its columns are those of the alias o, as From names it.
 func (q *Statement) Table(typ string, of *app.Table) Table {
-	return Table{Type: typ, App: of, Column: func(name string) string { return "o." + quote(name) }, q: q}
+	t := Table{Type: typ, App: of, q: q, name: "canis_objects"}
+	if of != nil {
+		t.name = quote(of.Name)
+	}
+	return t.as("o")
 }
+
+func (t Table) as(alias string) Table {
+	t.alias, t.Alternative = alias, false
+	t.Column = func(name string) string { return alias + "." + quote(name) }
+	return t
+}
+
+// Aliased returns the same table under an alias of its own, for a subquery that refers to the query around it.
+func (t Table) Aliased() Table {
+	t.q.aliases++
+	return t.as("canis_" + strconv.Itoa(t.q.aliases))
+}
+
+// aliased is Aliased for a table whose rows are no objects.
+func (q *Statement) aliased(name string) Table { return Table{q: q, name: quote(name)}.Aliased() }
 
 func quote(identifier string) string { return `"` + strings.ReplaceAll(identifier, `"`, `""`) + `"` }
 
-// From is the table with the alias o.
-func (t Table) From() string {
-	if t.App == nil {
-		return "canis_objects o"
+// From is the table with its alias.
+func (t Table) From() string { return t.name + " " + t.alias }
+
+// Exists is the condition that some row meets all of some conditions.
+func (t Table) Exists(conditions ...string) string {
+	all := AllOf(conditions...)
+	if all == "FALSE" {
+		return all
 	}
-	return quote(t.App.Name) + " o"
+	return "EXISTS (SELECT 1 FROM " + t.From() + " WHERE " + all + ")"
+}
+
+// In is the condition that a column has one of the values that a subquery selects. Say few unless they may be very many.
+func (t Table) In(column, subquery string, few bool) string {
+	if t.q.postgres && t.Alternative && few {
+		return column + " = ANY(ARRAY(" + subquery + "))"
+	}
+	return column + " IN (" + subquery + ")"
+}
+
+// Nests reports whether an app's row can have its parent in the same table.
+func (t Table) Nests() bool {
+	return slices.ContainsFunc(t.App.Parents, func(parent app.Parent) bool { return parent.Type == t.Type })
 }
 
 // ID is the primary key of an app's table.
 func (t Table) ID() string { return t.Column(t.App.ID.Name) }
 
-// SelectIDs selects the ids of an app's rows that meet a condition on the alias o.
+// SelectIDs selects the ids of an app's rows that meet a condition.
 func (t Table) SelectIDs(condition string) string {
 	return "SELECT " + t.ID() + " FROM " + t.From() + " WHERE " + condition
 }
@@ -51,7 +91,7 @@ func (t Table) Ref() string {
 	if t.App == nil {
 		return t.Column("ref")
 	}
-	return t.refOf(t.Type, t.ID())
+	return t.RefIn(t.Type, t.ID())
 }
 
 // ParentRef is the ref of a row's parent, or NULL.
@@ -61,12 +101,13 @@ func (t Table) ParentRef() string {
 	}
 	refs := []string{"NULL", "NULL"} // coalesce needs two arguments.
 	for _, parent := range t.App.Parents {
-		refs = append(refs, t.refOf(parent.Type, t.Column(parent.Name)))
+		refs = append(refs, t.RefIn(parent.Type, t.Column(parent.Name)))
 	}
 	return "coalesce(" + strings.Join(refs, ", ") + ")"
 }
 
-func (t Table) refOf(typ, column string) string {
+// RefIn is the ref of the object of a type whose id a column holds.
+func (t Table) RefIn(typ, column string) string {
 	return t.q.byteOrder(t.q.Text(typ+":") + " || CAST(" + column + " AS TEXT)")
 }
 
@@ -98,15 +139,6 @@ func (t Table) IsChildOf(parents []access.Ref) string {
 	return AnyOf(ways...)
 }
 
-// AnyOf joins conditions with OR. It leaves out those that are FALSE, which would keep SQLite from using an index.
-func AnyOf(conditions ...string) string {
-	conditions = slices.DeleteFunc(conditions, func(condition string) bool { return condition == "FALSE" })
-	if len(conditions) == 0 {
-		return "FALSE"
-	}
-	return "(" + strings.Join(conditions, " OR ") + ")"
-}
-
 // HoldsParent adds to a condition on one of an app's parent columns that it holds the parent: those before it are NULL.
 func (t Table) HoldsParent(index int, condition string) string {
 	if condition == "FALSE" {
@@ -120,20 +152,25 @@ func (t Table) HoldsParent(index int, condition string) string {
 
 // OrAbove widens a condition on an app's rows to their ancestors in the same table.
 func (t Table) OrAbove(condition string) string {
-	return t.orNested(condition, "SELECT ${parent} FROM ${table} WHERE ${id} = r.id AND ${hasParent}")
+	return t.orNested(condition, "SELECT ${parent} FROM ${table} WHERE ${id} = r.id AND ${hasParent}", "TRUE")
 }
 
 // OrBelow widens a condition on an app's rows to their descendants in the same table.
 func (t Table) OrBelow(condition string) string {
-	return t.orNested(condition, "SELECT ${id} FROM ${table} WHERE ${parent} = r.id AND ${hasParent}")
+	return t.OrBelowWhere(condition, "TRUE")
 }
 
-func (t Table) orNested(condition, step string) string {
+// OrBelowWhere is OrBelow, but does not enter a descendant that fails a second condition.
+func (t Table) OrBelowWhere(condition, enters string) string {
+	return t.orNested(condition, "SELECT ${id} FROM ${table} WHERE ${parent} = r.id AND ${hasParent}", enters)
+}
+
+func (t Table) orNested(condition, step, enters string) string {
 	var steps []string
 	for i, parent := range t.App.Parents {
 		if column := t.Column(parent.Name); parent.Type == t.Type {
 			steps = append(steps, Format(step, Parts{
-				"table": t.From(), "id": t.ID(), "parent": column, "hasParent": t.HoldsParent(i, column+" IS NOT NULL"),
+				"table": t.From(), "id": t.ID(), "parent": column, "hasParent": AllOf(t.HoldsParent(i, column+" IS NOT NULL"), enters),
 			}))
 		}
 	}
@@ -157,25 +194,35 @@ func (q *Statement) RefersTo(column string, kind app.Kind, typ string, refs []ac
 	switch {
 	case len(ids) == 0:
 		return "FALSE"
-	case q.postgres && kind == app.Int:
-		return column + " = ANY(CAST(" + q.list(ids) + " AS BIGINT[]))"
+	case kind == app.Int:
+		return q.amongInts(column, ids)
 	case q.postgres:
 		return column + " = ANY(" + q.Arg(pq.StringArray(ids)) + ")"
-	case kind == app.Int:
-		return column + " IN (SELECT CAST(value AS INTEGER) FROM json_each(" + q.list(ids) + "))"
 	}
 	return q.InTexts(column, ids)
 }
 
+func (q *Statement) amongInts(column string, numbers []string) string {
+	if q.postgres {
+		return column + " = ANY(CAST(" + q.list(numbers) + " AS BIGINT[]))"
+	}
+	return column + " IN (SELECT CAST(value AS INTEGER) FROM json_each(" + q.list(numbers) + "))"
+}
+
 // RefersToItems is RefersTo for the refs that a subquery selects as item. Say few unless they may be all of the type.
 func (q *Statement) RefersToItems(column string, kind app.Kind, typ, subquery string, few bool) string {
-	id := "substr(item, " + strconv.Itoa(len(typ+":")+1) + ")"
-	ids := "SELECT " + Format(q.idTemplate(kind), Parts{"id": id, "int": intPattern, "uuid": app.UUIDPattern}) + " FROM (" + subquery + ") items"
+	ids := "SELECT " + q.idIn("item", kind, typ) + " FROM (" + subquery + ") items"
 	if q.postgres && few {
 		// As an array they are found first, and the app's index is then used for each.
 		return column + " = ANY(ARRAY(" + ids + "))"
 	}
 	return column + " IN (" + ids + ")"
+}
+
+// idIn is the id in a ref of a type, as a column of ids has it.
+func (q *Statement) idIn(ref string, kind app.Kind, typ string) string {
+	id := "substr(" + ref + ", " + strconv.Itoa(len(typ+":")+1) + ")"
+	return Format(q.idTemplate(kind), Parts{"id": id, "int": intPattern, "uuid": app.UUIDPattern})
 }
 
 const intPattern = "^(0|-{0,1}[1-9][0-9]{0,18})$"

@@ -23,6 +23,8 @@ type Engine struct {
 	Watcher  *Watcher
 	// cache has no tables unless the engine serves requests.
 	cache *siteCache
+	// unstored has the permissions of the two subjects that are no objects.
+	unstored map[access.Ref]*access.Permissions
 }
 
 func New(ctx context.Context, db *database.DB, policy *access.Policy) (*Engine, error) {
@@ -30,7 +32,9 @@ func New(ctx context.Context, db *database.DB, policy *access.Policy) (*Engine, 
 	if err != nil {
 		return nil, err
 	}
-	return &Engine{Store: s, Policy: policy, MaxDepth: DefaultMaxDepth, Watcher: NewWatcher(s.Revision), cache: &siteCache{}}, nil
+	return &Engine{
+		Store: s, Policy: policy, MaxDepth: DefaultMaxDepth, Watcher: NewWatcher(s.Revision), cache: &siteCache{}, unstored: decideUnstored(policy),
+	}, nil
 }
 
 // On returns the engine of another view of the store, such as a transaction.

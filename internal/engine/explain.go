@@ -3,81 +3,29 @@ package engine
 import (
 	"cmp"
 	"context"
-	"fmt"
+	"maps"
 	"slices"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
-// Explanation says why a subject has a permission on a target, or what nearly gives it.
-type Explanation struct {
-	Allowed bool
-	// Profile is the one that the subject acts as. It is "" for none, and for one that only hidden grants give.
-	Profile            string
-	Chains, NearMisses []Chain
-	// Truncated says that there were more chains than are shown.
-	Truncated bool
-}
-
-// An explanation shows its first chain however long that is, and others up to these limits. The work is the teams that
-// the search visits and the steps that it keeps.
-const (
-	maxChains = 100
-	maxWork   = 40_000
-)
-
-// Chain leads from the subject to the target, or for a near miss, as far as it goes.
-type Chain struct {
-	Miss  Miss
-	Steps []Step
-}
-
-// Miss is the one thing that keeps a chain from counting.
-type Miss string
-
-const (
-	OtherProfile Miss = "OTHER_PROFILE"
-	Expired      Miss = "EXPIRED"
-	Elsewhere    Miss = "ELSEWHERE"
-)
-
-// StepKind is how one object leads to the next.
-type StepKind string
-
-const (
-	Membership StepKind = "MEMBERSHIP"
-	Hidden     StepKind = "HIDDEN"
-	Granted    StepKind = "GRANT"
-	Upstream   StepKind = "UPSTREAM"
-	Self       StepKind = "SELF"
-	Ancestor   StepKind = "ANCESTOR"
-)
-
-// Step is one link of a chain.
-type Step struct {
-	Kind     StepKind
-	From, To access.Ref
-	// On is the target of the step's grant, which for a membership may lie above the team.
-	On                        access.Ref
-	Role, Permission, Profile string
-	Expires                   time.Time
-}
-
-// Explain answers a question with one permission. It shows only the grants whose targets are readable.
+// Explain answers a question with one permission. It shows only the grants and the objects that are readable, and no
+// attribute's value.
 func (e *Engine) Explain(ctx context.Context, q Question, readable rule.Rule) (Explanation, error) {
 	r := reader{policy: e.Policy}
-	subject := r.ref("subject", q.Subject, r.policy.ParseObject)
+	subject := r.ref("subject", q.Subject, r.policy.ParseSubject)
 	target := r.ref("target", q.Target, r.policy.ParseAsked)
 	r.check("permission", r.policy.CheckPermissions(q.AnyOf...))
 	r.common(q)
 	if r.err != nil {
 		return Explanation{}, r.err
 	}
-	x := explainer{policy: e.Policy, now: e.Now(), subject: subject, permission: q.AnyOf[0], readable: readable}
-	err := e.Store.Snapshot(ctx, func(tx *store.Store) error { return x.load(ctx, e.On(tx.At(x.now)), q, target) })
+	x := explainer{policy: e.Policy, now: e.Now(), subject: subject, permission: q.AnyOf[0]}
+	err := e.Store.Snapshot(ctx, func(tx *store.Store) error { return x.load(ctx, e.On(tx.At(x.now)), q, target, readable) })
 	switch {
 	case err != nil:
 		return Explanation{}, err
@@ -97,6 +45,9 @@ func (e *Engine) Explain(ctx context.Context, q Question, readable rule.Rule) (E
 	return x.Explanation, nil
 }
 
+// formAs is a form of the permission under a profile.
+type formAs struct{ form, profile string }
+
 type explainer struct {
 	Explanation
 	policy     *access.Policy
@@ -105,25 +56,99 @@ type explainer struct {
 	acting     string
 	permission string
 	path       access.Path
-	readable   rule.Rule
 	sources
-	work int
+	// readable has the objects of the sources, and those that conditions were tested on, which the caller may be told of.
+	readable map[access.Ref]bool
+	// forms are those of the permission that the subject's roles give, and checks what the conditions say of each.
+	forms  []string
+	checks map[formAs][]rule.Check
+	work   int
 }
 
-func (e *explainer) load(ctx context.Context, site *Engine, q Question, target access.Ref) error {
+func (e *explainer) load(ctx context.Context, site *Engine, q Question, target access.Ref, readable rule.Rule) error {
 	held, err := site.Permissions(ctx, e.subject)
-	if err != nil || held == nil {
-		return err
-	}
-	// Before any expiry, the subject is in every team that it ever was.
-	e.sources, err = site.At(time.Date(1, time.January, 2, 0, 0, 0, 0, time.UTC)).loadSources(ctx, e.subject)
 	if err != nil {
 		return err
 	}
+	exists := held != nil
+	if !exists && e.subject.Type() == access.User {
+		// A user who does not exist has the same near misses as a stranger, so that they do not tell the two apart.
+		held = site.unstored[access.Everyone]
+	}
+	if held == nil {
+		return nil
+	}
+	if exists && e.subject.IsObject() {
+		// Before any expiry, the subject is in every team that it ever was.
+		e.sources, err = site.At(time.Date(1, time.January, 2, 0, 0, 0, 0, time.UTC)).loadSources(ctx, e.subject)
+		if err != nil {
+			return err
+		}
+	}
 	e.path, err = site.Path(ctx, target)
+	if err != nil {
+		return err
+	}
+	facts := site.NewFacts(e.path)
+	facts.ExpectAll(e.paths)
 	e.acting = q.as(held).Profile()
-	e.Allowed = rule.Can(q.as(held), e.path, e.permission)
-	return err
+	allowed, err := facts.Can(ctx, q.as(held), e.path, e.permission)
+	if err != nil {
+		return err
+	}
+	e.Allowed = allowed && exists
+	if err := e.loadChecks(ctx, facts, held); err != nil {
+		return err
+	}
+	return e.loadReadable(ctx, facts, readable)
+}
+
+// loadChecks tests the conditions of each form under each profile that a chain could have.
+func (e *explainer) loadChecks(ctx context.Context, facts *Facts, held *access.Permissions) (err error) {
+	e.forms, e.checks = []string{e.permission}, map[formAs][]rule.Check{}
+	if facts == nil {
+		return nil
+	}
+	roles, profiles := slices.Clone(e.policy.Roles()), []string{e.acting, ""}
+	for _, g := range e.grants {
+		roles = append(roles, g.role)
+		profiles = append(profiles, g.role.Profile)
+	}
+	for _, role := range roles {
+		gives, _ := e.policy.Gives(role)
+		for _, form := range gives {
+			if permission, _ := model.SplitForm(form); permission == e.permission && !slices.Contains(e.forms, form) {
+				e.forms = append(e.forms, form)
+			}
+		}
+	}
+	for _, profile := range model.Distinct(profiles) {
+		for _, form := range e.forms {
+			e.checks[formAs{form, profile}], err = facts.Checks(ctx, held.As(profile), form, e.path)
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (e *explainer) loadReadable(ctx context.Context, facts *Facts, readable rule.Rule) (err error) {
+	paths := slices.Collect(maps.Values(e.paths))
+	for _, checks := range e.checks {
+		paths = append(paths, model.Map(checks, func(c rule.Check) access.Path { return c.Path })...)
+	}
+	e.readable = make(map[access.Ref]bool, len(paths))
+	for _, path := range paths {
+		if len(path) == 0 {
+			continue
+		}
+		e.readable[path[0]], err = facts.Passes(ctx, readable, path)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (g JudgedGrant) step(kind StepKind, to access.Ref) Step {
@@ -133,13 +158,36 @@ func (g JudgedGrant) step(kind StepKind, to access.Ref) Step {
 	}
 }
 
-func (e *explainer) gives(role access.Role) bool {
-	permissions, _ := e.policy.Gives(role)
-	return slices.Contains(permissions, e.permission)
+func (e *explainer) gives(role access.Role, form string) bool {
+	forms, _ := e.policy.Gives(role)
+	return slices.Contains(forms, form)
 }
 
-// ending returns the way from some steps to a path's target, if they lead to the place of one of the rule's reasons.
-func ending(reasons []rule.Reason, path access.Path, steps ...Step) [][]Step {
+// tests returns the steps that test the conditions of one form on a path, and what keeps it from counting, if anything.
+func (e *explainer) tests(form, profile string, path access.Path) (steps []Step, miss Miss) {
+	if path[0] == access.Anywhere {
+		return nil, ""
+	}
+	for _, check := range e.checks[formAs{form, profile}] {
+		step := Step{Kind: Condition, From: path[0], To: path[0], Condition: check.Condition, Label: check.Label, Met: check.Met()}
+		failure := Unmet
+		if check.Restricts {
+			step.Kind, step.Permission, failure = Restriction, check.Exemption, Restricted
+		}
+		if len(check.Path) > 0 && e.readable[check.Path[0]] {
+			step.To = check.Path[0]
+		}
+		if !step.Met {
+			miss = cmp.Or(miss, failure)
+		}
+		steps = append(steps, step)
+	}
+	return steps, miss
+}
+
+// ending returns the way from some steps to a path's target and through its tests, if they lead to the place of one of
+// the rule's reasons.
+func ending(reasons []rule.Reason, path access.Path, tests []Step, steps ...Step) [][]Step {
 	place := steps[len(steps)-1].To
 	switch i := slices.IndexFunc(reasons, func(reason rule.Reason) bool { return reason.Place == place }); {
 	case i < 0:
@@ -147,23 +195,54 @@ func ending(reasons []rule.Reason, path access.Path, steps ...Step) [][]Step {
 	case reasons[i].Inherited:
 		steps = append(steps, Step{Kind: Ancestor, From: place, To: path[0]})
 	}
-	return [][]Step{steps}
+	return [][]Step{append(steps, tests...)}
 }
 
 // endings lists the ways in which one grant gives the permission on a path, under a profile: by what it names, and by
-// the upstream role that comes with it.
-func (e *explainer) endings(g JudgedGrant, profile string, path access.Path) (ways [][]Step) {
-	reasons := rule.Why(g.ruleAs(profile, e.permission), path)
-	if len(reasons) == 0 || !e.mayRead(g) {
-		return nil
+// the upstream role that comes with it. It keeps those whose tests have one result: a miss, or "" for none.
+func (e *explainer) endings(g JudgedGrant, profile string, path access.Path, result Miss) (ways [][]Step) {
+	for _, form := range e.forms {
+		reasons := rule.Why(g.covers(profile, form), path)
+		tests, miss := e.tests(form, profile, path)
+		if len(reasons) == 0 || !e.mayRead(g) || miss != result {
+			continue
+		}
+		granted := g.step(Granted, g.Target)
+		if g.Permission == form || e.gives(g.role, form) {
+			ways = append(ways, ending(reasons, path, tests, granted)...)
+		}
+		typ, _ := e.policy.Type(g.Target.Type())
+		if role, err := e.policy.Role(typ.Upstream); err == nil && e.gives(role, form) {
+			ways = append(ways, ending(reasons, path, tests, granted, Step{Kind: Upstream, From: g.Target, To: g.Organization, Role: role.Key})...)
+		}
 	}
-	granted := g.step(Granted, g.Target)
-	if g.Permission == e.permission || e.gives(g.role) {
-		ways = ending(reasons, path, granted)
+	return ways
+}
+
+// implicitEndings is endings for the roles that the subject holds with no grant.
+func (e *explainer) implicitEndings(result Miss) (ways [][]Step) {
+	isUser := e.subject.Type() == access.User
+	var steps []Step
+	if isUser {
+		steps = append(steps, Step{Kind: Self, From: e.subject, To: e.subject, Role: e.policy.Self()})
 	}
-	typ, _ := e.policy.Type(g.Target.Type())
-	if role, err := e.policy.Role(typ.Upstream); err == nil && e.gives(role) {
-		ways = append(ways, ending(reasons, path, granted, Step{Kind: Upstream, From: g.Target, To: g.Organization, Role: role.Key})...)
+	if isUser || e.subject == access.Everyone {
+		steps = append(steps, Step{Kind: Everyone, From: e.subject, To: access.Site, Role: e.policy.Everyone()})
+	}
+	if isUser || !e.subject.IsObject() {
+		steps = append(steps, Step{Kind: Anybody, From: e.subject, To: access.Site, Role: e.policy.Anybody()})
+	}
+	for _, step := range steps {
+		role, err := e.policy.Role(step.Role)
+		if err != nil {
+			continue // The policy names no such role.
+		}
+		alone := e.policy.Decide(access.Holder{Grants: []access.Grant{{Role: &role, Target: access.PathOf(step.To)}}}, e.now)
+		for _, form := range e.forms {
+			if tests, miss := e.tests(form, e.acting, e.path); miss == result {
+				ways = append(ways, ending(rule.Why(covered(alone, form), e.path), e.path, tests, step)...)
+			}
+		}
 	}
 	return ways
 }
@@ -182,11 +261,10 @@ func (e *explainer) add(to *[]Chain, miss Miss, start []Step, endings [][]Step) 
 }
 
 func (e *explainer) findChains(ctx context.Context) {
-	self := Step{Kind: Self, From: e.subject, To: e.subject, Role: e.policy.Self()}
-	e.add(&e.Chains, "", nil, ending(rule.Why(selfRule(e.policy, e.subject, e.permission), e.path), e.path, self))
+	e.add(&e.Chains, "", nil, e.implicitEndings(""))
 	teams := e.graph(e.live)
 	for _, g := range e.grants {
-		if endings := e.endings(g, e.acting, e.path); len(endings) > 0 && e.live(g) && !e.Truncated {
+		if endings := e.endings(g, e.acting, e.path, ""); len(endings) > 0 && e.live(g) && !e.Truncated {
 			for _, route := range e.routes(ctx, teams, g.Subject, maxChains+1) {
 				e.add(&e.Chains, "", route, endings)
 			}
@@ -195,7 +273,7 @@ func (e *explainer) findChains(ctx context.Context) {
 }
 
 func (e *explainer) live(g JudgedGrant) bool            { return rule.Live(g.Expires, e.now) }
-func (e *explainer) mayRead(g JudgedGrant) bool         { return rule.Passes(e.readable, e.paths[g.Target]) }
+func (e *explainer) mayRead(g JudgedGrant) bool         { return e.readable[g.Target] }
 func (e *explainer) liveAndReadable(g JudgedGrant) bool { return e.mayRead(g) && e.live(g) }
 
 // graph has the memberships whose grants pass. Of those that may not be read it keeps only where they lead: that
@@ -236,21 +314,26 @@ func (e *explainer) routes(ctx context.Context, teams *teamGraph, holder access.
 // findNearMisses goes only through memberships that may be read: a miss must not show where else the subject is.
 func (e *explainer) findNearMisses(ctx context.Context) {
 	ever, live := e.graph(e.mayRead), e.graph(e.liveAndReadable)
-	for _, miss := range []Miss{OtherProfile, Expired, Elsewhere} {
+	for _, miss := range []Miss{Restricted, Unmet, OtherProfile, Expired, Elsewhere} {
+		if miss == Restricted || miss == Unmet {
+			e.add(&e.NearMisses, miss, nil, e.implicitEndings(miss))
+		}
 		for _, g := range e.grants {
 			var endings [][]Step
 			teams := live
 			switch {
 			case miss == Expired && e.acting == "" && e.subject.Type() == access.User:
 				// A user's last profile ends with the grant that made it available.
-				endings, teams = e.endings(g, g.role.Profile, e.path), ever
+				endings, teams = e.endings(g, g.role.Profile, e.path, ""), ever
 			case miss == Expired:
-				endings, teams = e.endings(g, e.acting, e.path), ever
+				endings, teams = e.endings(g, e.acting, e.path, ""), ever
 			case !e.live(g):
 			case miss == OtherProfile && g.role.Profile != e.acting && g.role.Profile != "":
-				endings = e.endings(g, g.role.Profile, e.path)
-			case miss == Elsewhere:
-				endings = e.endings(g, e.acting, rule.Anywhere)
+				endings = e.endings(g, g.role.Profile, e.path, "")
+			case miss == Restricted, miss == Unmet:
+				endings = e.endings(g, e.acting, e.path, miss)
+			case miss == Elsewhere && !e.reaches(g):
+				endings = e.endings(g, e.acting, rule.Anywhere, "")
 			}
 			if len(endings) == 0 || e.Truncated {
 				continue
@@ -260,6 +343,11 @@ func (e *explainer) findNearMisses(ctx context.Context) {
 			}
 		}
 	}
+}
+
+// reaches reports whether a grant covers the target with any form of the permission.
+func (e *explainer) reaches(g JudgedGrant) bool {
+	return slices.ContainsFunc(e.forms, func(form string) bool { return rule.Passes(g.covers(e.acting, form), e.path) })
 }
 
 // profileShows reports whether the active profile comes from a grant that may be read. If it does not, it would tell
@@ -275,38 +363,4 @@ func (e *explainer) profileShows() bool {
 		_, reached := holders[g.Subject]
 		return g.role.Profile == e.acting && e.liveAndReadable(g) && reached
 	})
-}
-
-// String words the step as a sentence.
-func (s Step) String() string {
-	gift := "the permission " + s.Permission
-	if s.Role != "" {
-		gift = "the role " + s.Role
-	}
-	if s.Profile != "" {
-		gift += " (as " + s.Profile + ")"
-	}
-	until := ""
-	if !s.Expires.IsZero() {
-		until = ", until " + s.Expires.Format(time.RFC3339)
-	}
-	switch s.Kind {
-	case Membership:
-		return fmt.Sprintf("%s is a member of %s, by %s on %s%s", s.From, s.To, gift, s.On, until)
-	case Hidden:
-		return fmt.Sprintf("%s is a member of %s, by grants that you may not read", s.From, s.To)
-	case Granted:
-		return fmt.Sprintf("%s has %s on %s%s", s.From, gift, s.To, until)
-	case Upstream:
-		return fmt.Sprintf("a grant on %s also gives %s on %s", s.From, gift, s.To)
-	case Self:
-		return fmt.Sprintf("every user has %s on their own user, here %s", gift, s.To)
-	default:
-		return fmt.Sprintf("%s covers %s", s.From, s.To)
-	}
-}
-
-// Words says what a miss means.
-func (m Miss) Words() string {
-	return map[Miss]string{OtherProfile: "held under another profile", Expired: "expired", Elsewhere: "held elsewhere"}[m]
 }

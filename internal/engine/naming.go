@@ -14,19 +14,21 @@ import (
 // Naming says which objects somebody may name in a change: as the subject of a grant, or at the far end of an edge.
 // To name an object shows that it exists, so the answer is the same for one that is hidden and one that is missing.
 type Naming struct {
-	self access.Ref
+	self  access.Ref
+	facts *Facts
 	// organizations has the paths of the organizations that each user is a member of. It is read on first use.
 	organizations func() (map[access.Ref][]access.Path, error)
 }
 
 // Naming readies the answers about some objects, for one caller.
-func (e *Engine) Naming(ctx context.Context, caller access.Ref, refs []access.Ref) Naming {
-	return Naming{caller, sync.OnceValues(func() (map[access.Ref][]access.Path, error) {
+func (e *Engine) Naming(ctx context.Context, caller access.Ref, refs []access.Ref, facts *Facts) Naming {
+	return Naming{caller, facts, sync.OnceValues(func() (map[access.Ref][]access.Path, error) {
 		byUser, err := e.Store.OrganizationsOf(ctx, model.Distinct(model.ObjectsOf(refs, access.User)))
 		if err != nil {
 			return nil, err
 		}
 		located, err := e.Locate(ctx, model.Distinct(slices.Concat(slices.Collect(maps.Values(byUser))...)))
+		facts.ExpectAll(located)
 		paths := map[access.Ref][]access.Path{}
 		for user, organizations := range byUser {
 			for _, organization := range organizations {
@@ -39,15 +41,22 @@ func (e *Engine) Naming(ctx context.Context, caller access.Ref, refs []access.Re
 
 // Allows takes an object's whole path. The caller may name themselves, an object that is readable, and a user who is a
 // member of an organization whose members they may know.
-func (n Naming) Allows(path access.Path, readable, knownMembers rule.Rule) (bool, error) {
-	switch {
-	case len(path) == 0:
-		return false, nil
-	case path[0] == n.self, rule.Passes(readable, path):
-		return true, nil
-	case path[0].Type() != access.User:
-		return false, nil
+func (n Naming) Allows(ctx context.Context, path access.Path, readable, knownMembers rule.Rule) (bool, error) {
+	if len(path) == 0 || path[0] == n.self {
+		return len(path) > 0, nil
+	}
+	allowed, err := n.facts.Passes(ctx, readable, path)
+	if err != nil || allowed || path[0].Type() != access.User {
+		return allowed, err
 	}
 	organizations, err := n.organizations()
-	return slices.ContainsFunc(organizations[path[0]], func(path access.Path) bool { return rule.Passes(knownMembers, path) }), err
+	if err != nil {
+		return false, err
+	}
+	for _, organization := range organizations[path[0]] {
+		if allowed, err := n.facts.Passes(ctx, knownMembers, organization); err != nil || allowed {
+			return allowed, err
+		}
+	}
+	return false, nil
 }

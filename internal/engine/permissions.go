@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"time"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
@@ -13,6 +14,20 @@ import (
 func (e *Engine) Permissions(ctx context.Context, subject access.Ref) (*access.Permissions, error) {
 	all, err := e.PermissionsOf(ctx, subject)
 	return all[subject], err
+}
+
+// Anybody returns what a request with no credentials may do; nil if the policy gives it no role.
+func (e *Engine) Anybody() *access.Permissions { return e.unstored[access.Anybody] }
+
+// decideUnstored computes what access.Everyone and access.Anybody may do, leaving out one that has no role.
+func decideUnstored(policy *access.Policy) map[access.Ref]*access.Permissions {
+	unstored := map[access.Ref]*access.Permissions{}
+	for subject, roles := range map[access.Ref]string{access.Anybody: policy.Anybody(), access.Everyone: policy.Anybody() + policy.Everyone()} {
+		if roles != "" {
+			unstored[subject] = policy.Decide(access.Holder{Subject: subject}, time.Time{})
+		}
+	}
+	return unstored
 }
 
 // PermissionsOf is Permissions for many subjects at once.
@@ -27,6 +42,10 @@ func (e *Engine) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map
 	all := map[access.Ref]*access.Permissions{}
 	var missing []access.Ref
 	for _, subject := range subjects {
+		if !subject.IsObject() {
+			all[subject] = e.unstored[subject]
+			continue
+		}
 		if cached {
 			// An expiry writes no audit entry, so cached permissions know when their first grant expires.
 			if held, ok := e.cache.permissions.Get(view, subject); ok && rule.Live(held.Until(), now) {
@@ -50,7 +69,7 @@ func (e *Engine) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map
 		all[subject] = e.Policy.Decide(h.Holder, now)
 		// An app's row can go without an entry in the log.
 		if cached && !e.Store.Hosted(subject.Type()) {
-			e.cache.permissions.Put(view, subject, all[subject], h.size(), h.tags...)
+			e.cache.permissions.Put(view, subject, all[subject], h.size(e.Policy), h.tags...)
 		}
 	}
 	return all, nil
@@ -63,7 +82,7 @@ type Holder struct {
 }
 
 // size is roughly the bytes that a holder's permissions take.
-func (h *Holder) size() int {
+func (h *Holder) size(policy *access.Policy) int {
 	size := 400
 	for _, grant := range h.Grants {
 		size += 10 + len(grant.Target[0])
@@ -71,6 +90,10 @@ func (h *Holder) size() int {
 		if grant.Role != nil && grant.Role.Profile != "" {
 			size += 150
 		}
+	}
+	// Each condition can hold the same targets again, and the teams are kept.
+	if conditions := len(policy.Conditions()); conditions > 0 {
+		size += min(conditions, 4)*(200+10*len(h.Grants)) + 50*len(h.Teams)
 	}
 	return size
 }
@@ -96,7 +119,7 @@ func (e *Engine) Holders(ctx context.Context, subjects []access.Ref) (map[access
 	}
 	holders := make(map[access.Ref]*Holder, len(stored))
 	for subject, h := range stored {
-		holder := access.Holder{Subject: subject, Profile: h.Profile, Grants: make([]access.Grant, 0, len(h.Grants))}
+		holder := access.Holder{Subject: subject, Profile: h.Profile, Teams: h.Teams, Grants: make([]access.Grant, 0, len(h.Grants))}
 		for _, grant := range h.Grants {
 			// While servers differ in their policies, a key can name a stored role and a built-in one, or neither.
 			if role := cmp.Or(roles[grant.Role], builtIn[grant.Role]); role != nil || grant.Role == "" {

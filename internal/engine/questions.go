@@ -1,10 +1,10 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"maps"
-	"slices"
+	"strings"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
@@ -71,7 +71,7 @@ func (e *Engine) Can(ctx context.Context, places Locator, questions ...Question)
 	r := reader{policy: e.Policy}
 	subjects, targets := make([]access.Ref, len(questions)), make([]access.Ref, len(questions))
 	for i, q := range questions {
-		subjects[i] = r.ref("subject", q.Subject, r.policy.ParseObject)
+		subjects[i] = r.ref("subject", q.Subject, r.policy.ParseSubject)
 		targets[i] = r.ref("target", q.Target, r.policy.ParseAsked)
 		r.common(q)
 		if r.err != nil && len(questions) > 1 {
@@ -89,9 +89,24 @@ func (e *Engine) Can(ctx context.Context, places Locator, questions ...Question)
 	if err != nil {
 		return nil, err
 	}
+	facts := e.NewFacts()
+	facts.ExpectAll(paths)
+	// A rule that reads attributes lists all of its subject's grants, so it is made once.
+	type ruleKey struct {
+		subject        access.Ref
+		profile, anyOf string
+	}
+	rules := map[ruleKey]rule.Rule{}
 	answers := make([]bool, len(questions))
 	for i, q := range questions {
-		answers[i] = rule.Can(q.as(held[subjects[i]]), paths[targets[i]], q.AnyOf...)
+		key := ruleKey{subjects[i], *cmp.Or(q.Profile, new("")), strings.Join(q.AnyOf, " ")}
+		if rules[key] == nil {
+			rules[key] = rule.For(q.as(held[subjects[i]]), q.AnyOf...)
+		}
+		answers[i], err = facts.Passes(ctx, rules[key], paths[targets[i]])
+		if err != nil {
+			return nil, err
+		}
 	}
 	return answers, nil
 }
@@ -99,7 +114,7 @@ func (e *Engine) Can(ctx context.Context, places Locator, questions ...Question)
 // Objects lists the objects of a type, at or below the target, on which the subject has any of the permissions.
 func (e *Engine) Objects(ctx context.Context, q Question) (store.Listing, error) {
 	r := reader{policy: e.Policy}
-	subject := r.ref("subject", q.Subject, r.policy.ParseObject)
+	subject := r.ref("subject", q.Subject, r.policy.ParseSubject)
 	if r.err != nil {
 		return store.Listing{}, r.err
 	}
@@ -119,48 +134,6 @@ func (e *Engine) ObjectsOf(held *access.Permissions, q Question) (store.Listing,
 		return store.Listing{}, r.err
 	}
 	return e.Store.Passing(q.Type, rule.All(rule.For(q.as(held), q.AnyOf...), rule.Under(within))), e.Store.RequireSeen(q.Type)
-}
-
-// Subjects lists the subjects of a type that have any of the permissions on the target.
-func (e *Engine) Subjects(ctx context.Context, places Locator, q Question) (store.Listing, error) {
-	r := reader{policy: e.Policy}
-	target := r.ref("target", q.Target, r.policy.ParseAsked)
-	r.listed(q)
-	if r.err != nil {
-		return store.Listing{}, r.err
-	}
-	paths, err := places.Locate(ctx, []access.Ref{target})
-	if err != nil {
-		return store.Listing{}, err
-	}
-	question := rule.Subjects{Type: q.Type, AnyOf: q.AnyOf, Path: paths[target]}
-	if q.Profile != nil {
-		question.Profile = *q.Profile
-	}
-	if question.LooksEverywhere() {
-		question.StoredRoles, err = e.Store.StoredRoles(ctx)
-	} else {
-		question.StoredRoles, err = e.storedRolesAt(ctx, question.Path)
-	}
-	return e.Store.Subjects(question), err
-}
-
-// storedRolesAt lists the stored roles that a grant on a path could have.
-func (e *Engine) storedRolesAt(ctx context.Context, path access.Path) (roles []access.Role, err error) {
-	// The path stops at a parent that the policy no longer allows, but its objects stay in their organizations.
-	objects := slices.DeleteFunc(e.Store.Registered(path), func(ref access.Ref) bool { return ref.Type() == "role" })
-	above, err := e.Parents(ctx, objects)
-	if err != nil {
-		return nil, err
-	}
-	for _, owner := range append(model.ObjectsOf(slices.Sorted(maps.Keys(above)), access.Organization), access.Site) {
-		owned, err := e.rolesOwnedBy(ctx, owner)
-		if err != nil {
-			return nil, err
-		}
-		roles = append(roles, *owned...)
-	}
-	return roles, nil
 }
 
 // GrantableRoles lists, sorted, the keys of the roles that can be granted on the first target of a whole path.

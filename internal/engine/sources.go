@@ -62,11 +62,19 @@ type JudgedGrant struct {
 	alone *access.Permissions
 }
 
-// Rule passes the rows on which the grant gives a permission, under its own profile.
-func (g JudgedGrant) Rule(permission string) rule.Rule { return g.ruleAs(g.role.Profile, permission) }
+// Places lists the targets on which the grant gives a permission with no if, under its own profile.
+func (g JudgedGrant) Places(permission string) []access.Ref {
+	return g.covers(g.role.Profile, permission).Places()
+}
 
-func (g JudgedGrant) ruleAs(profile, permission string) rule.Rule {
-	return rule.For(g.alone.As(profile), permission)
+// covers passes the rows on which the grant gives one form of a permission, before any attribute is read.
+func (g JudgedGrant) covers(profile, form string) rule.Rule {
+	return covered(g.alone.As(profile), form)
+}
+
+func covered(held *access.Permissions, form string) rule.Rule {
+	permission, condition := model.SplitForm(form)
+	return rule.Covered(held, permission, condition)
 }
 
 // GivesMembership reports whether the grant gives team.member, which no profile has.
@@ -99,11 +107,6 @@ func (e *Engine) JudgeEach(ctx context.Context, grants []model.Grant) (judged []
 	return judged, nil
 }
 
-// selfRule passes the rows on which a subject has a permission with no grant at all.
-func selfRule(policy *access.Policy, subject access.Ref, permission string) rule.Rule {
-	return rule.For(policy.Decide(access.Holder{Subject: subject}, time.Time{}), permission)
-}
-
 // Expiries says until when a subject holds each of its permissions. It is not safe for concurrent use.
 type Expiries struct {
 	sources
@@ -112,7 +115,7 @@ type Expiries struct {
 	profile string
 	// memberUntil has, for the subject and each of its teams, when the subject loses that holder's grants.
 	memberUntil map[access.Ref]time.Time
-	// byPlace has, for each permission that has been asked about, the latest expiry on each place.
+	// byPlace has, for each form that has been asked about, the latest expiry on each place.
 	byPlace map[string]map[access.Ref]time.Time
 }
 
@@ -156,24 +159,26 @@ func (s sources) membershipsEnd(subject access.Ref) map[access.Ref]time.Time {
 	return until
 }
 
-// Lasts reports whether the subject holds a permission on a whole path until a time, or for good if that is zero.
-func (e *Expiries) Lasts(permission string, path access.Path, until time.Time) bool {
-	if e.byPlace[permission] == nil {
-		e.byPlace[permission] = e.latest(permission)
+// Lasts reports whether the subject's grants of one form of a permission cover a whole path until a time, or for good
+// if that is zero.
+func (e *Expiries) Lasts(form string, path access.Path, until time.Time) bool {
+	if e.byPlace[form] == nil {
+		e.byPlace[form] = e.latest(form)
 	}
 	return slices.ContainsFunc(rule.Covering(path), func(place access.Ref) bool {
-		return !e.byPlace[permission][place].Before(cmp.Or(until, rule.Forever))
+		return !e.byPlace[form][place].Before(cmp.Or(until, rule.Forever))
 	})
 }
 
-func (e *Expiries) latest(permission string) map[access.Ref]time.Time {
+func (e *Expiries) latest(form string) map[access.Ref]time.Time {
 	latest := map[access.Ref]time.Time{}
-	for _, place := range rule.FullPlaces(selfRule(e.policy, e.subject, permission)) {
+	withNoGrant := e.policy.Decide(access.Holder{Subject: e.subject}, time.Time{})
+	for _, place := range covered(withNoGrant, form).Places() {
 		latest[place] = rule.Forever
 	}
 	for _, g := range e.grants {
 		until := slices.MinFunc([]time.Time{cmp.Or(g.Expires, rule.Forever), e.memberUntil[g.Subject]}, time.Time.Compare)
-		for _, place := range rule.FullPlaces(g.ruleAs(e.profile, permission)) {
+		for _, place := range g.covers(e.profile, form).Places() {
 			if until.After(latest[place]) {
 				latest[place] = until
 			}

@@ -8,7 +8,36 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/store"
 )
+
+// CheckStored refuses a policy that would misread what is stored.
+func (e *Engine) CheckStored(ctx context.Context) error {
+	if err := e.CheckRoleNames(ctx); err != nil {
+		return err
+	}
+	return e.checkAttributeKinds(ctx)
+}
+
+// checkAttributeKinds refuses stored values of another kind. Taken for unset, they would pass a test with not.
+func (e *Engine) checkAttributeKinds(ctx context.Context) error {
+	if !slices.ContainsFunc(e.Policy.Types(), func(typ access.Type) bool { return len(typ.Attributes) > 0 }) {
+		return nil
+	}
+	counts, err := e.Store.CountAttributes(ctx)
+	for _, count := range counts {
+		typ, _ := e.Policy.Type(count.Type)
+		declared, unknown := typ.Attribute(count.Name)
+		// A ref can become a set.
+		fits := count.Kind == declared.Kind || count.Kind == access.KindRef && declared.Kind == access.KindSet
+		if unknown == nil && !fits && !e.Store.AppKeepsAttributes(count.Type) {
+			return fmt.Errorf("the attribute %s of the type %s is now of the kind %s, but is stored as %s on %s: "+
+				"give it another name in the policy, or unset it under the old policy", count.Name, count.Type, declared.Kind, count.Kind, counted(count.Objects, "object"))
+		}
+	}
+	return err
+}
 
 // CheckRoleNames refuses a built-in role with the name of a stored one: a grant of it could mean either.
 func (e *Engine) CheckRoleNames(ctx context.Context) error {
@@ -34,6 +63,9 @@ func (e *Engine) Stale(ctx context.Context) (notes []string, err error) {
 		if fault := e.Policy.CheckRole(role); fault != nil {
 			notes = append(notes, fmt.Sprintf("the role %q: %s", role.Key, strings.ReplaceAll(fault.Error(), "\n", "; ")))
 		}
+		if fault := rule.CheckProfileScope(e.Policy, role); fault != nil {
+			notes = append(notes, fmt.Sprintf("the role %q keeps its scope %q, though %v", role.Key, role.Scope, fault))
+		}
 	}
 	grants, err := e.Store.CountGrants(ctx)
 	if err != nil {
@@ -56,7 +88,26 @@ func (e *Engine) Stale(ctx context.Context) (notes []string, err error) {
 				counted(count.Records, "object"), count.Kind, count.OnType))
 		}
 	}
-	return notes, nil
+	attributes, err := e.Store.CountAttributes(ctx)
+	for _, count := range attributes {
+		if fault := e.staleAttribute(count); fault != nil {
+			notes = append(notes, fmt.Sprintf("%s of the type %s: %v", counted(count.Objects, "object"), count.Type, fault))
+		}
+	}
+	return notes, err
+}
+
+func (e *Engine) staleAttribute(count store.AttributeCount) error {
+	typ, _ := e.Policy.Type(count.Type)
+	switch declared, err := typ.Attribute(count.Name); {
+	case err != nil:
+		return err
+	case e.Store.AppKeepsAttributes(count.Type):
+		return fmt.Errorf("the attribute %s is stored, but the app's own is read instead", count.Name)
+	case count.Names != "" && !slices.Contains(declared.Types, count.Names):
+		return fmt.Errorf("the attribute %s may no longer name a %s, and gives nothing by one", count.Name, count.Names)
+	}
+	return nil
 }
 
 func counted(count int, noun string) string {

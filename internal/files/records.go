@@ -26,7 +26,7 @@ const (
 )
 
 var keysOf = map[string][]string{
-	Object: {"kind", "id", "parent", "name", "email", "profile", "profiles", "service"},
+	Object: {"kind", "id", "parent", "name", "email", "profile", "profiles", "service", "attributes"},
 	Role:   {"kind", "id", "label", "description", "profile", "scope", "permissions"},
 	Grant:  {"kind", "subject", "role", "permission", "target", "expires"},
 }
@@ -132,10 +132,36 @@ func (r reader) object() change.Object {
 			r.Addf(service.Position, "service must be true or false, not %s", source.Quote(text))
 		}
 	}
-	if d.Name != nil || d.Email != nil || d.Profile != nil || d.Profiles != nil || d.Service != nil {
+	d.Attributes = r.attributes()
+	if d.Name != nil || d.Email != nil || d.Profile != nil || d.Profiles != nil || d.Service != nil || d.Attributes != nil {
 		object.Details = new(d)
 	}
 	return object
+}
+
+// attributes keeps each value as it was written. The policy's kind says how to read it, so 007 stays a string.
+func (r reader) attributes() access.Attributes {
+	n := r.node.Get("attributes")
+	if n != nil && n.Kind == source.Null {
+		r.Addf(n.Position, "attributes must be a mapping; to unset one, give it the value null")
+	}
+	entries := r.Entries(n, "attributes")
+	if len(entries) == 0 {
+		return nil
+	}
+	attributes := make(access.Attributes, len(entries))
+	for _, entry := range entries {
+		what := "the attribute " + source.Quote(entry.Key)
+		switch {
+		case entry.Value.Blank:
+			r.Addf(entry.Position, "%s is blank: give a value, or write null to unset it", what)
+		case entry.Value.Kind == source.Map:
+			r.Addf(entry.Position, "%s must be a single value, a list of refs, or null", what)
+		default:
+			attributes[unique.Make(entry.Key).Value()] = r.Strings(entry.Value, what)
+		}
+	}
+	return attributes
 }
 
 func (r reader) role() access.Role {

@@ -23,6 +23,8 @@ type Object struct {
 	Profiles []string `json:"profiles,omitzero"`
 	// Service marks a user that no sign-in may become.
 	Service bool `json:"service,omitempty"`
+	// Attributes are filled in only where they are written down: in a change, and in an export.
+	Attributes Attributes `json:"attributes,omitempty"`
 }
 
 // Role is access.Role as it is written down. Its permissions are sorted.

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine"
 )
 
 // pathMemo remembers where objects lie. An object that does not exist has a nil path.
@@ -17,6 +18,8 @@ type pathMemo struct {
 	// parents are those that loaded rows have named, which saves looking the rows up.
 	parents  map[access.Ref]access.Ref
 	fetching sync.Mutex
+	// facts is told of every path, and never changes.
+	facts *engine.Facts
 }
 
 // Path returns the whole path of one target; it is empty if the target does not exist.
@@ -61,6 +64,7 @@ func (v *Viewer) Complete(ctx context.Context, path access.Path) (access.Path, e
 // AddPaths takes in the paths of rows that have been loaded. What they leave out is fetched with the next look-up.
 func (v *Viewer) AddPaths(paths []access.Path) {
 	p := &v.currentMemo().paths
+	p.facts.Expect(paths...)
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.init()
@@ -159,6 +163,7 @@ func (p *pathMemo) load(ctx context.Context, source Source, refs []access.Ref) e
 	if err != nil {
 		return err
 	}
+	p.facts.ExpectAll(found)
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for _, ref := range batch {

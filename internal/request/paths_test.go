@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/request"
 )
 
@@ -14,6 +15,8 @@ type emptySite struct{ request.Source }
 func (emptySite) Locate(context.Context, []access.Ref) (map[access.Ref]access.Path, error) {
 	return nil, nil
 }
+
+func (emptySite) NewFacts(...access.Path) *engine.Facts { return nil }
 
 func TestLoadedRowIsNoLongerMissing(t *testing.T) {
 	v, made := request.NewViewer(request.Caller{}, emptySite{}), access.Path{"invoice:1", access.Site}

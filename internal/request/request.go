@@ -29,8 +29,8 @@ type Request struct {
 	deadline       time.Time
 	changesOutside uint64
 
-	changes atomic.Uint64
-	ended   atomic.Bool
+	changes, writes atomic.Uint64
+	ended           atomic.Bool
 }
 
 type requestKey struct{}
@@ -86,6 +86,20 @@ func (r *Request) Changes() uint64 {
 		return 0
 	}
 	return r.changes.Load()
+}
+
+// Wrote tells the request, and those around it, of a write to an app's rows, which may have changed attributes.
+func (r *Request) Wrote() {
+	for ; r != nil; r = r.outer {
+		r.writes.Add(1)
+	}
+}
+
+func (r *Request) Writes() uint64 {
+	if r == nil {
+		return 0
+	}
+	return r.writes.Load()
 }
 
 type (
@@ -144,17 +158,23 @@ func Logger(ctx context.Context) *slog.Logger {
 	return cmp.Or(current.logger, slog.Default())
 }
 
-// WithChecked adds to the targets on which the directives of a mutation have passed. They are listed on first use.
-func WithChecked(ctx context.Context, targets func() []access.Ref) context.Context {
-	return context.WithValue(ctx, checkedKey{}, sync.OnceValue(func() []access.Ref {
+// Check is a permission that the directives of a mutation have found on a target.
+type Check struct {
+	Permission string
+	Target     access.Ref
+}
+
+// WithChecked adds to the checks that a mutation has passed. They are listed on first use.
+func WithChecked(ctx context.Context, checks func() []Check) context.Context {
+	return context.WithValue(ctx, checkedKey{}, sync.OnceValue(func() []Check {
 		earlier, _ := Checked(ctx)
-		return append(targets(), earlier...)
+		return append(checks(), earlier...)
 	}))
 }
 
-// Checked returns those targets, and whether the context is a mutation's.
-func Checked(ctx context.Context) (targets []access.Ref, inMutation bool) {
-	list, inMutation := ctx.Value(checkedKey{}).(func() []access.Ref)
+// Checked returns those checks, and whether the context is a mutation's.
+func Checked(ctx context.Context) (checks []Check, inMutation bool) {
+	list, inMutation := ctx.Value(checkedKey{}).(func() []Check)
 	if !inMutation {
 		return nil, false
 	}

@@ -3,6 +3,7 @@
 package request
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
 )
@@ -23,6 +25,10 @@ type Source interface {
 	// Now is the time at which expiry is judged.
 	Now() time.Time
 	InAppTransaction(ctx context.Context) bool
+	// Anybody returns the permissions of a request with no credentials; nil if it has none.
+	Anybody() *access.Permissions
+	// NewFacts returns nil if the policy has no conditions.
+	NewFacts(paths ...access.Path) *engine.Facts
 }
 
 // Caller is what a request says about itself.
@@ -75,6 +81,8 @@ type memo struct {
 	// rules has the rule of each permission that has been asked about.
 	rules sync.Map
 	paths pathMemo
+	// writes is how many the request had made to an app's rows when the facts were last dropped.
+	writes atomic.Uint64
 }
 
 func NewViewer(caller Caller, source Source) *Viewer {
@@ -105,8 +113,8 @@ func (v *Viewer) BeginOperation(ctx context.Context) (_ context.Context, _ *View
 
 // Latest returns the viewer to make one decision with: v itself while its request is current, and otherwise a fork.
 func (v *Viewer) Latest() *Viewer {
-	if v == nil || v.Subject == "" && !v.System {
-		return v
+	if v == nil {
+		return nil
 	}
 	if !v.Request.Current() {
 		return v.Fork()
@@ -132,7 +140,7 @@ func (v *Viewer) currentMemo() *memo {
 	if m.changes == changes {
 		return m
 	}
-	v.memo.CompareAndSwap(m, &memo{profile: m.profile, changes: changes})
+	v.memo.CompareAndSwap(m, v.newMemo(m.profile, changes))
 	return v.memo.Load()
 }
 
@@ -150,16 +158,37 @@ func (v *Viewer) Reset() {
 }
 
 func (v *Viewer) restart(profile string) {
-	v.memo.Store(&memo{profile: profile, changes: v.Request.Changes()})
+	v.memo.Store(v.newMemo(profile, v.Request.Changes()))
+}
+
+func (v *Viewer) newMemo(profile string, changes uint64) *memo {
+	return &memo{profile: profile, changes: changes, paths: pathMemo{facts: v.source.NewFacts()}}
+}
+
+// Facts returns the attributes that the viewer has read since the request last wrote to an app's rows.
+func (v *Viewer) Facts() *engine.Facts {
+	m := v.currentMemo()
+	if m.paths.facts == nil {
+		return nil
+	}
+	if writes := v.Request.Writes(); m.writes.Load() != writes {
+		m.paths.facts.Forget()
+		m.writes.Store(writes)
+	}
+	return m.paths.facts
 }
 
 // Switched is Reset for a new choice of profile, which also outranks the one that the request asked for.
 func (v *Viewer) Switched() { v.restart("") }
 
-// Permissions computes the viewer's permissions on first use, and keeps them until a reset. They are nil for nobody.
+// Permissions computes the viewer's permissions on first use, and keeps them until a reset. Somebody who is no user has
+// those of the policy's anybody role. They are nil for the system.
 func (v *Viewer) Permissions(ctx context.Context) (*access.Permissions, error) {
-	if v == nil || v.Subject == "" {
+	if v == nil || v.System {
 		return nil, nil
+	}
+	if v.Subject == "" {
+		return v.source.Anybody(), nil
 	}
 	m := v.currentMemo()
 	m.once.Do(func() {
@@ -170,7 +199,7 @@ func (v *Viewer) Permissions(ctx context.Context) (*access.Permissions, error) {
 			m.err = err
 			return
 		}
-		m.permissions, m.err = actAs(held, m.profile)
+		m.permissions, m.err = actAs(cmp.Or(held, v.source.Anybody()), m.profile)
 		if until := held.Until(); !until.IsZero() {
 			m.expires.Store(&until)
 		}
@@ -195,14 +224,23 @@ func (v *Viewer) Rule(ctx context.Context, permission string) (rule.Rule, error)
 	return r, nil
 }
 
-// Can checks a permission on a path that may stop short of the site. It looks up the rest only if that can matter.
-func (v *Viewer) Can(ctx context.Context, permission string, path access.Path) (bool, error) {
+// Can checks a permission on a path that may stop short of the site. It looks up attributes, and the rest of the path,
+// only if they can matter. Unless it is nil, supplied has the attributes of the path's first target.
+func (v *Viewer) Can(ctx context.Context, permission string, path access.Path, supplied access.Attributes) (bool, error) {
 	r, err := v.Rule(ctx, permission)
-	if verdict := r.Judge(path, nil); verdict != rule.Unknown {
+	if err != nil {
+		return false, err
+	}
+	verdict, err := v.Facts().Judge(ctx, r, path, supplied)
+	if verdict != rule.Unknown {
 		return verdict >= rule.Yes, err
 	}
 	whole, err := v.Complete(ctx, path)
-	return rule.Passes(r, whole), err
+	if err != nil {
+		return false, err
+	}
+	verdict, err = v.Facts().Judge(ctx, r, whole, supplied)
+	return verdict >= rule.Yes, err
 }
 
 var errUnknown = access.Errorf(access.Internal, "the viewer's permissions could not be computed")

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/request"
 )
 
@@ -55,7 +56,7 @@ func TestConcurrentChecksShareTheirLookUps(t *testing.T) {
 		var wg sync.WaitGroup
 		for range 20 {
 			wg.Go(func() {
-				if can, err := v.Can(t.Context(), "team.read", teamPath[:1]); !can || err != nil {
+				if can, err := v.Can(t.Context(), "team.read", teamPath[:1], nil); !can || err != nil {
 					t.Errorf("got %v, %v", can, err)
 				}
 			})
@@ -94,7 +95,7 @@ func TestFailedLookUpDeniesAndIsNotRemembered(t *testing.T) {
 	}
 	for _, fault := range []error{errors.New("down"), nil} {
 		s.fault = func() error { return fault }
-		if can, err := v.Can(t.Context(), "team.read", teamPath[:1]); can != (fault == nil) || !errors.Is(err, fault) {
+		if can, err := v.Can(t.Context(), "team.read", teamPath[:1], nil); can != (fault == nil) || !errors.Is(err, fault) {
 			t.Errorf("with the fault %v, got %v, %v", fault, can, err)
 		}
 	}
@@ -129,3 +130,7 @@ func TestRequestedProfileLastsUntilSwitched(t *testing.T) {
 func (*source) Now() time.Time { return time.Now() }
 
 func (*source) InAppTransaction(context.Context) bool { return false }
+
+func (*source) NewFacts(...access.Path) *engine.Facts { return nil }
+
+func (*source) Anybody() *access.Permissions { return nil }

@@ -13,10 +13,10 @@ func All(first Rule, others ...Rule) Rule { return append(all{first}, others...)
 
 type all []Rule
 
-func (a all) Judge(path access.Path, why *[]Reason) Verdict {
+func (a all) Judge(path access.Path, facts Facts) Verdict {
 	verdict := Throughout
 	for _, r := range a {
-		verdict = min(verdict, r.Judge(path, why))
+		verdict = min(verdict, r.Judge(path, facts))
 	}
 	return verdict
 }

@@ -34,6 +34,14 @@ func CheckOwner(key string, path access.Path) error {
 	return nil
 }
 
+// CheckProfileScope refuses a role that has another scope than its profile has. One that was stored before keeps its own.
+func CheckProfileScope(policy *access.Policy, role access.Role) error {
+	if profile, _ := policy.Profile(role.Profile); profile.Scope != "" && role.Scope != profile.Scope {
+		return access.Errorf(access.BadUserInput, "a new role of the profile %s has the scope %s, and no other", profile.Name, profile.Scope)
+	}
+	return nil
+}
+
 // CheckApplicable refuses a role whose profile an organization does not use.
 func CheckApplicable(role access.Role, organization model.Object) error {
 	if role.Profile == "" || organization.ID == "" || slices.Contains(organization.Profiles, role.Profile) {

@@ -13,11 +13,16 @@ func For(held *access.Permissions, anyOf ...string) Rule {
 	if !held.CanAny(anyOf, Anywhere) {
 		return Nothing
 	}
-	return &granted{held: held, anyOf: anyOf}
+	return withBranches(held.Policy(), &granted{held: held, anyOf: anyOf}, held.Branches(anyOf...))
 }
 
-// granted passes the rows that a subject's grants cover. It is Under with the places of those grants, but it judges
-// by the bit sets of access.Permissions, and lists the places only when they are asked for.
+// FilterFor is For as plain data, for an app to turn into a query of its own.
+func FilterFor(held *access.Permissions, permission string) access.Filter {
+	return held.Filter(permission)
+}
+
+// granted passes the rows that a subject's grants cover, with no if and no restriction. It is Under with the places of
+// those grants, but it judges by the bit sets of access.Permissions, and lists the places only when they are asked for.
 type granted struct {
 	held  *access.Permissions
 	anyOf []string
@@ -26,21 +31,13 @@ type granted struct {
 	places  under
 }
 
-func (g *granted) Judge(path access.Path, why *[]Reason) Verdict {
+func (g *granted) Judge(path access.Path, _ Facts) Verdict {
 	i := slices.IndexFunc(g.anyOf, func(permission string) bool { return g.held.Can(permission, path) })
 	if i < 0 {
 		return notOnPath(path)
 	}
 	if access.HeldAnywhereSuffices(g.anyOf[i], path) {
-		if why != nil {
-			for _, place := range g.Places() {
-				*why = append(*why, Reason{Place: place})
-			}
-		}
 		return Yes
-	}
-	if why != nil {
-		return g.under().Judge(path, why)
 	}
 	return Throughout
 }
@@ -52,18 +49,21 @@ func (g *granted) Places() []access.Ref { return g.under() }
 func (g *granted) descend(q *Query, typ string) string { return g.under().descend(q, typ) }
 
 func (g *granted) under() under {
-	g.listing.Do(func() {
-		filter := g.held.Filter(g.anyOf...)
-		g.places = filter.Objects
-		for _, typ := range filter.Types {
-			g.places = append(g.places, access.Class(typ))
-		}
-		if filter.All {
-			g.places = append(g.places, access.Site)
-		}
-		slices.Sort(g.places)
-	})
+	g.listing.Do(func() { g.places = placesOf(g.held.Filter(g.anyOf...)) })
 	return g.places
+}
+
+// placesOf leaves out a filter's branches.
+func placesOf(filter access.Filter) under {
+	places := slices.Clone(filter.Objects)
+	for _, typ := range filter.Types {
+		places = append(places, access.Class(typ))
+	}
+	if filter.All {
+		places = append(places, access.Site)
+	}
+	slices.Sort(places)
+	return places
 }
 
 // ReadPermissions lists the permissions of which any one lets its holder read an object of a type.
@@ -88,7 +88,18 @@ func CreatePermissions(policy *access.Policy, typ string) []string {
 	return []string{"resource.create"}
 }
 
-// PermissionsOn lists, sorted, the permissions that a subject has on the first target of a path, and that are of use there.
-func PermissionsOn(held *access.Permissions, path access.Path) []string {
-	return slices.DeleteFunc(held.On(path), func(permission string) bool { return !Can(held, path, permission) })
+// PermissionsFor lists, sorted, the permissions that a subject has anywhere, and that are of use on a target.
+func PermissionsFor(held *access.Permissions, target access.Ref) []string {
+	anywhere := held.On(Anywhere)
+	if held == nil {
+		return anywhere
+	}
+	relevant, err := held.Policy().MayHold("", target.Type())
+	if err != nil {
+		return anywhere // No role is scoped to a role.
+	}
+	return slices.DeleteFunc(anywhere, func(permission string) bool {
+		_, found := slices.BinarySearch(relevant, permission)
+		return !found
+	})
 }

@@ -1,6 +1,7 @@
 package rule
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -98,6 +99,10 @@ type Subjects struct {
 	Profile string
 	// StoredRoles must include every one that such a grant could have.
 	StoredRoles []access.Role
+	// Everyone is the answer for access.Everyone.
+	Everyone bool
+	// Leads are further candidates.
+	Leads Leads
 }
 
 // LooksEverywhere reports whether a grant on any target may count.
@@ -105,7 +110,7 @@ func (s Subjects) LooksEverywhere() bool {
 	return slices.ContainsFunc(s.AnyOf, func(permission string) bool { return access.HeldAnywhereSuffices(permission, s.Path) })
 }
 
-// Select selects the subjects as item.
+// Select selects the subjects as item. If NeedsJudging, they are only candidates.
 func (s Subjects) Select(q *Query) string {
 	roles := slices.DeleteFunc(slices.Concat(s.StoredRoles, q.Policy.Roles()), func(role access.Role) bool {
 		_, counts := q.Policy.Gives(role)
@@ -120,20 +125,35 @@ func (s Subjects) Select(q *Query) string {
 		}
 	}
 	direct := slices.Concat(q.directHolders(here, s.Path, roles), q.directHolders(anywhere, Anywhere, roles))
+	if len(s.Leads.Named) > 0 {
+		direct = append(direct, "SELECT value AS subject FROM "+database.Values(q.Statement, s.Leads.Named)+" named")
+	}
+	leads := map[string][]access.Ref{}
+	for _, lead := range s.Leads.Holders {
+		leads[lead.Permission] = append(leads[lead.Permission], lead.Path...)
+	}
+	for _, permission := range slices.Sorted(maps.Keys(leads)) {
+		// Their paths, end to end, stand for one on which all of those grants count.
+		direct = append(direct, q.directHolders([]string{permission}, leads[permission], roles)...)
+	}
 	return q.SelectWithMembers(strings.Join(direct, " UNION ALL "), s.Type)
 }
 
-// directHolders selects, as subject, those who have any of some permissions on a path other than through a team: by a
-// grant, by the upstream role that comes with a grant, or by the self role.
+// directHolders selects, as subject, those who have any form of some permissions on a path other than through a team:
+// by a grant, by the upstream role that comes with a grant, or by the self role.
 func (q *Query) directHolders(anyOf []string, path access.Path, roles []access.Role) []string {
 	if len(anyOf) == 0 {
 		return nil
+	}
+	isWanted := func(form string) bool {
+		permission, _ := model.SplitForm(form)
+		return slices.Contains(anyOf, permission)
 	}
 	var giving []access.Role
 	var givingKeys []string
 	for _, role := range roles {
 		gives, _ := q.Policy.Gives(role)
-		if slices.ContainsFunc(gives, func(permission string) bool { return slices.Contains(anyOf, permission) }) {
+		if slices.ContainsFunc(gives, isWanted) {
 			giving = append(giving, role)
 			givingKeys = append(givingKeys, role.Key)
 		}

@@ -6,7 +6,6 @@
 package rule
 
 import (
-	"slices"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
@@ -16,12 +15,34 @@ import (
 
 // Rule says which rows pass.
 type Rule interface {
-	// Judge decides for a path's first target. The path may stop short. Unless why is nil, it gets the reasons for a yes.
-	Judge(path access.Path, why *[]Reason) Verdict
+	// Judge decides for a path's first target. The path may stop short, and facts may be nil.
+	Judge(path access.Path, facts Facts) Verdict
 	// Where is the SQL condition that a row of a table passes.
 	Where(q *Query, table database.Table) string
 	// Places lists, sorted, some targets at or below which all passing rows lie. Not all rows there need pass.
 	Places() []access.Ref
+}
+
+// Facts is what conditions read, as far as it has been loaded. engine.Facts loads what a rule asks for.
+type Facts interface {
+	// Attributes leaves out those that are not known.
+	Attributes(object access.Ref) access.Attributes
+	Locate(object access.Ref) (location Location, known bool)
+}
+
+// Location is where an object lies.
+type Location struct {
+	// Path is whole. It is empty if the object does not exist.
+	Path access.Path
+	// Beyond is the parent of the path's last object, if it has one that is missing or that the policy no longer allows.
+	Beyond access.Ref
+}
+
+func locate(facts Facts, object access.Ref) (Location, bool) {
+	if facts == nil {
+		return Location{}, false
+	}
+	return facts.Locate(object)
 }
 
 // Verdict is what a rule says of one row. A greater one says more in its favour.
@@ -29,7 +50,7 @@ type Verdict int
 
 const (
 	No Verdict = iota
-	// Unknown says that the ancestors which the path leaves out could make it a yes. Without them it is a no.
+	// Unknown says that the ancestors or the facts which are missing could make it a yes. Without them it is a no.
 	Unknown
 	Yes
 	// Throughout says that the row passes, and so does all that lies below it. Only this lets a caller skip those rows.
@@ -44,19 +65,28 @@ type Reason struct {
 	Inherited bool
 }
 
-// Passes reports whether the first target of a path passes a rule.
+// Passes reports whether the first target of a path passes a rule whatever the attributes are. Where those can matter,
+// which is on an object, ask engine.Facts.
 func Passes(r Rule, path access.Path) bool { return r.Judge(path, nil) >= Yes }
 
-// Can reports whether a subject has any of some permissions on the first target of a path.
+// Can is Passes for any of some permissions.
 func Can(held *access.Permissions, path access.Path, anyOf ...string) bool {
 	return Passes(For(held, anyOf...), path)
 }
 
-// Why returns the reasons for which the first target of a path passes a rule; none if it does not.
-func Why(r Rule, path access.Path) []Reason {
-	var reasons []Reason
-	if r.Judge(path, &reasons) < Yes {
-		return nil
+// Why returns the places by which the first target of a path passes a rule that reads no attributes; none if it does not.
+func Why(r Rule, path access.Path) (reasons []Reason) {
+	switch r.Judge(path, nil) {
+	case Yes: // It is enough that the permission is held anywhere.
+		for _, place := range r.Places() {
+			reasons = append(reasons, Reason{Place: place})
+		}
+	case Throughout:
+		for _, place := range Covering(path) {
+			if under(r.Places()).has(place) {
+				reasons = append(reasons, Reason{Place: place, Inherited: place != path[0]})
+			}
+		}
 	}
 	return reasons
 }
@@ -70,9 +100,13 @@ var (
 // PassesAll reports whether every row passes a rule, so that none needs to be looked at.
 func PassesAll(r Rule) bool { return r.Judge(Site, nil) == Throughout }
 
-// FullPlaces lists those of a rule's places at and below which every row passes.
-func FullPlaces(r Rule) []access.Ref {
-	return slices.DeleteFunc(slices.Clone(r.Places()), func(place access.Ref) bool { return r.Judge(access.Path{place}, nil) != Throughout })
+// ReadsAttributes is false for a rule that goes by places alone.
+func ReadsAttributes(r Rule) bool {
+	switch r.(type) {
+	case under, *granted:
+		return false
+	}
+	return true
 }
 
 // passesAllOf is PassesAll for the rows of one type.
@@ -99,6 +133,15 @@ type Query struct {
 	// Parents, if set, are the whole paths of the only parents that the rows can have. A rule may judge those in
 	// memory, and spare the database a walk.
 	Parents []access.Path
+	// RequireAttributes returns an error if the attributes of a type are where SQL cannot reach them.
+	RequireAttributes func(typ string) error
+}
+
+// forOtherRows returns the query for a subquery about other rows than those that it lists.
+func (q *Query) forOtherRows() *Query {
+	other := *q
+	other.Parents = nil
+	return &other
 }
 
 // TableOf returns the table that has the objects of a type.
@@ -124,4 +167,13 @@ func (q *Query) Select(r Rule, typ string) string {
 // MayPass is false if no object of a type can pass a rule, since none of the rule's places is at or above that type.
 func (q *Query) MayPass(r Rule, typ string) bool {
 	return under(r.Places()).hasPlaceOf(append(q.Policy.Above(typ), typ)...)
+}
+
+// refersTo is the condition that a column of an app's row holds the id of a passing object of a type. Say few unless
+// very many may pass.
+func (q *Query) refersTo(row database.Table, column string, kind app.Kind, typ string, r Rule, few bool) string {
+	if table := q.TableOf(typ); table.App != nil {
+		return row.In(column, table.SelectIDs(r.Where(q, table)), few)
+	}
+	return q.RefersToItems(column, kind, typ, q.Select(r, typ), few)
 }

@@ -64,7 +64,7 @@ func TestAGrantJudgesAsItsPlacesDo(t *testing.T) {
 // isNot is a whole new kind of rule. It says nothing about what lies below a row, and cannot list its own rows.
 type isNot access.Ref
 
-func (n isNot) Judge(path access.Path, _ *[]rule.Reason) rule.Verdict {
+func (n isNot) Judge(path access.Path, _ rule.Facts) rule.Verdict {
 	if len(path) == 0 || path[0] == access.Ref(n) {
 		return rule.No
 	}

@@ -362,3 +362,7 @@ func TestAPassingFaultClosesWithACodeThatClientsRetry(t *testing.T) {
 }
 
 func (*stumbling) InAppTransaction(context.Context) bool { return false }
+
+func (*stumbling) NewFacts(...access.Path) *engine.Facts { return nil }
+
+func (*stumbling) Anybody() *access.Permissions { return nil }

@@ -221,7 +221,9 @@ func (w *lineKeeper) node(n *Node) {
 		for _, entry := range n.Entries {
 			// The question mark lifts YAML's limit on the length of a key.
 			w.write(entry.Line, "? "+strconv.Quote(entry.Key)+" : ")
-			w.node(entry.Value)
+			if !entry.Value.Blank {
+				w.node(entry.Value)
+			}
 			w.WriteString(", ")
 		}
 		w.WriteString("}")

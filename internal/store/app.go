@@ -31,21 +31,31 @@ func (s *Store) Embed(ctx context.Context, schema *app.Schema) error {
 	types := model.Distinct(model.Map(s.hosted, func(t *app.Table) string { return t.Type }))
 	noted := s.unseen
 	s.unseen = nil
+	return s.noteTypes(ctx, "canis_app_types", noted, types)
+}
+
+// noteTypes replaces the types in a table, unless they are the ones that it has.
+func (s *Store) noteTypes(ctx context.Context, table string, noted, types []string) error {
 	if slices.Equal(noted, types) {
 		return nil
 	}
 	return s.Write(ctx, func(tx *Store) error {
-		if err := tx.conn(ctx).Run(ctx, "DELETE FROM canis_app_types"); err != nil {
+		if err := tx.conn(ctx).Run(ctx, "DELETE FROM "+table); err != nil {
 			return err
 		}
-		insert := database.Insert{Table: "canis_app_types", Columns: []database.Column{{Name: "type"}}}
+		insert := database.Insert{Table: table, Columns: []database.Column{{Name: "type"}}}
 		return database.InsertAll(ctx, tx.conn(ctx), insert, types, func(typ string) []any { return []any{typ} })
 	})
 }
 
-func (s *Store) readUnseen(ctx context.Context) error {
-	var typ string
-	return s.each(ctx, s.query(), "SELECT type FROM canis_app_types ORDER BY type", func() { s.unseen = append(s.unseen, typ) }, &typ)
+func (s *Store) readNotedTypes(ctx context.Context) error {
+	for table, into := range map[string]*[]string{"canis_app_types": &s.unseen, "canis_app_attributes": &s.appAttributes} {
+		var typ string
+		if err := s.each(ctx, s.query(), "SELECT type FROM "+table+" ORDER BY type", func() { *into = append(*into, typ) }, &typ); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Hosted reports whether the objects of a type exist only in an app's tables.
@@ -130,25 +140,29 @@ func (s *Store) AmongPredicate(column string, to *app.Table, refs []access.Ref) 
 	return q.Predicate(q.RefersTo(column, to.ID.Kind, to.Type, refs))
 }
 
-// Referenced lists the objects of a type that are the subject or the target of a grant, or the target of an invitation.
+// Referenced lists the objects of a type that a grant, an invitation or a stored attribute names.
 func (s *Store) Referenced(ctx context.Context, typ string) ([]access.Ref, error) {
 	return s.listing(func(q *rule.Query) string {
 		return database.Format(`SELECT target AS item FROM canis_grants WHERE ${targetHasType} AND target <> ${class}
 			UNION SELECT subject FROM canis_grants WHERE ${subjectHasType}
-			UNION SELECT target FROM canis_invitations WHERE ${targetHasType} AND target <> ${class}`, parts{
+			UNION SELECT target FROM canis_invitations WHERE ${targetHasType} AND target <> ${class}
+			UNION SELECT a.value FROM canis_attributes a WHERE ${namesObject} AND ${valueHasType}`, parts{
+			"namesObject": namesObject, "valueHasType": database.OfType("a.value", typ),
 			"targetHasType": database.OfType("target", typ), "subjectHasType": database.OfType("subject", typ),
 			"class": q.Text(string(access.Class(typ))),
 		})
 	}).Refs(ctx)
 }
 
-// IsReferenced reports whether a grant, an invitation or an audit entry still belongs to any of some objects.
+// IsReferenced reports whether a grant, an invitation, a stored attribute or an audit entry still names any of some objects.
 func (s *Store) IsReferenced(ctx context.Context, refs []access.Ref) (found bool, err error) {
 	q := s.query()
 	text := database.Format(`SELECT EXISTS (SELECT 1 FROM canis_grants WHERE ${isTarget})
 		OR EXISTS (SELECT 1 FROM canis_grants WHERE ${isSubject})
 		OR EXISTS (SELECT 1 FROM canis_invitations WHERE ${isTarget})
+		OR EXISTS (SELECT 1 FROM canis_attributes a WHERE ${namesObject} AND ${isValue})
 		OR EXISTS (SELECT 1 FROM canis_audit WHERE place IS NOT NULL AND ${isObject})`, parts{
+		"namesObject": namesObject, "isValue": q.In("a.value", refs),
 		"isTarget": q.In("target", refs), "isSubject": q.In("subject", refs), "isObject": q.In("object", refs),
 	})
 	err = s.each(ctx, q, text, func() {}, &found)

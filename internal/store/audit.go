@@ -64,7 +64,15 @@ func (query AuditQuery) condition(q *rule.Query) string {
 	}
 	conditions := []string{"TRUE"}
 	if !rule.PassesAll(query.Readable) {
-		conditions[0] = database.AnyOf(inOrganization(query.Readable), "place IS NOT NULL AND "+objectPasses(q, query.Readable))
+		byOrganization := inOrganization(query.Readable)
+		if rule.Passes(query.Readable, rule.Site) {
+			byOrganization = database.AnyOf(byOrganization, "keeper IS NULL")
+		}
+		// By its attributes, an object can fail a rule that its organization passes.
+		if rule.ReadsAttributes(query.Readable) {
+			byOrganization = database.AllOf(byOrganization, database.AnyOf("place IS NULL", database.OfType("object", "role"), "object = 'site'"))
+		}
+		conditions[0] = database.AnyOf(byOrganization, "place IS NOT NULL AND "+objectPasses(q, query.Readable))
 	}
 	if query.Organization != "" {
 		conditions = append(conditions, database.AnyOf("organization = "+q.Text(string(query.Organization)), inOrganization(rule.Under(query.Organization))))

@@ -109,5 +109,5 @@ func (s *Store) Subjects(question rule.Subjects) Listing {
 	if len(question.Path) == 0 {
 		return s.Passing(question.Type, rule.Nothing)
 	}
-	return Listing{store: s, query: question.Select, hot: !question.LooksEverywhere()}
+	return Listing{Everyone: question.Everyone, store: s, query: question.Select, hot: !question.LooksEverywhere()}
 }

@@ -18,6 +18,9 @@ import (
 // Listing is a set of items in byte order, in one group or in a group for each of some objects. Nothing runs until
 // a page or a count is asked for.
 type Listing struct {
+	// Everyone marks a listing of subjects that leaves out the users who are in it only as every user is.
+	Everyone bool
+
 	store *Store
 	// groups is nil for a listing with the one group "".
 	groups []access.Ref
@@ -25,6 +28,8 @@ type Listing struct {
 	query func(q *rule.Query) string
 	// hot marks the listings that answer a question.
 	hot bool
+	// keep, if set, says which of the query's items are in the listing.
+	keep func(context.Context, []access.Ref) ([]access.Ref, error)
 }
 
 func (s *Store) listing(query func(q *rule.Query) string) Listing {
@@ -37,7 +42,8 @@ type Page struct {
 	More  bool
 }
 
-// Pages returns, for each group, the first items that sort after a key. It takes one statement.
+// Pages returns, for each group, the first items that sort after a key. It takes one statement, unless
+// the listing is from Keeping.
 func (l Listing) Pages(ctx context.Context, after string, first int) (map[access.Ref]Page, error) {
 	// The databases would each make something else of these.
 	if first < 0 || first == math.MaxInt {
@@ -45,6 +51,11 @@ func (l Listing) Pages(ctx context.Context, after string, first int) (map[access
 	}
 	if !utf8.ValidString(after) || strings.ContainsRune(after, 0) {
 		return nil, access.Errorf(access.BadUserInput, "after: no item has the key %s", source.Quote(after))
+	}
+	if l.keep != nil {
+		items, err := l.kept(ctx, after, first+1)
+		page := Page{model.Map(items[:min(len(items), first)], func(ref access.Ref) string { return string(ref) }), len(items) > first}
+		return map[access.Ref]Page{"": page}, err
 	}
 	q := l.store.query()
 	q.Hot = l.hot
@@ -70,8 +81,40 @@ func (l Listing) Pages(ctx context.Context, after string, first int) (map[access
 	}, &group, &item)
 }
 
-// Counts returns the size of each group. It takes one statement.
+// Keeping narrows a listing of objects that has one group, by a judgement in memory.
+func (l Listing) Keeping(keep func(context.Context, []access.Ref) ([]access.Ref, error)) Listing {
+	l.keep = keep
+	return l
+}
+
+// candidatesAtOnce is above the size of any page, so that a larger page seldom takes more statements.
+const candidatesAtOnce = 2000
+
+// kept returns the items after a key, and stops once it has enough.
+func (l Listing) kept(ctx context.Context, after string, enough int) (items []access.Ref, err error) {
+	candidates := l.Keeping(nil)
+	for len(items) < enough {
+		pages, err := candidates.Pages(ctx, after, candidatesAtOnce)
+		page := pages[""]
+		if err != nil || len(page.Items) == 0 {
+			return items, err
+		}
+		passing, err := l.keep(ctx, model.Map(page.Items, func(item string) access.Ref { return access.Ref(item) }))
+		items = append(items, passing...)
+		if err != nil || !page.More {
+			return items, err
+		}
+		after = page.Items[len(page.Items)-1]
+	}
+	return items, nil
+}
+
+// Counts returns the size of each group, in as many statements as Pages takes.
 func (l Listing) Counts(ctx context.Context) (map[access.Ref]int, error) {
+	if l.keep != nil {
+		items, err := l.Refs(ctx)
+		return map[access.Ref]int{"": len(items)}, err
+	}
 	q := l.store.query()
 	template := "SELECT grp, count(*) FROM (${items}) listed GROUP BY grp"
 	if l.groups == nil {
@@ -86,6 +129,9 @@ func (l Listing) Counts(ctx context.Context) (map[access.Ref]int, error) {
 
 // Refs returns the whole of a listing of objects that has one group.
 func (l Listing) Refs(ctx context.Context) ([]access.Ref, error) {
+	if l.keep != nil {
+		return l.kept(ctx, "", math.MaxInt)
+	}
 	q := l.store.query()
 	var refs []access.Ref
 	var ref access.Ref

@@ -105,7 +105,11 @@ func TestEntAndTheMigrationsAgree(t *testing.T) {
 		if database.IsPostgres(location) {
 			query = "SELECT table_name || '.' || column_name || ' ' || is_nullable FROM information_schema.columns WHERE table_name LIKE 'canis%'"
 		}
-		want := []string{"canis_migrations.version NO", "canis_app_types.type NO", "canis_site.id NO", "canis_site.revision NO"}
+		want := []string{
+			"canis_migrations.version NO", "canis_app_types.type NO", "canis_site.id NO", "canis_site.revision NO",
+			"canis_app_attributes.type NO", "canis_attributes.object NO", "canis_attributes.name NO", "canis_attributes.value NO",
+			"canis_attributes.kind NO", "canis_attributes.number YES",
+		}
 		for _, table := range entmigrate.Tables {
 			for _, c := range table.Columns {
 				want = append(want, fmt.Sprintf("%s.%s %s", table.Name, c.Name, map[bool]string{true: "YES", false: "NO"}[c.Nullable]))

@@ -41,6 +41,9 @@ type site struct {
 	hosted []*app.Table
 	// unseen has the types that an app hosts, if this process is not that app.
 	unseen []string
+	// appAttributes has the types whose attributes an app keeps, and readers those that this process supplies from Go.
+	appAttributes []string
+	readers       map[string]AttributeReader
 }
 
 // New brings the database up to date and returns its store.
@@ -50,7 +53,7 @@ func New(ctx context.Context, db *database.DB, policy *access.Policy) (*Store, e
 	}
 	shared := &site{db: db, policy: policy, clock: time.Now, writer: make(chan struct{}, 1)}
 	s := shared.on(nil)
-	return s, s.readUnseen(ctx)
+	return s, s.readNotedTypes(ctx)
 }
 
 func (s *site) on(tx *database.Conn) *Store {
@@ -88,7 +91,7 @@ func (s *Store) Now() time.Time {
 type parts = database.Parts
 
 func (s *Store) query() *rule.Query {
-	return &rule.Query{Statement: s.db.Statement(), Policy: s.policy, App: s.app, Now: s.Now()}
+	return &rule.Query{Statement: s.db.Statement(), Policy: s.policy, App: s.app, Now: s.Now(), RequireAttributes: s.requireAttributesInSQL}
 }
 
 // stream scans every row of a query into the destinations, and calls visit after each.

@@ -14,17 +14,33 @@ func (s *Store) EachObject(ctx context.Context, visit func(model.Object) error) 
 	const text = `SELECT o.ref, coalesce(o.parent_ref, ''), o.name, coalesce(o.email, ''), o.profile, o.service,
 		CASE WHEN o.type <> 'organization' THEN 'null'
 			WHEN o.profiles <> '[]' OR (SELECT p.profiles FROM canis_objects p WHERE p.ref = o.parent_ref) <> '[]' THEN o.profiles
-			ELSE 'null' END
-		FROM canis_objects o ORDER BY o.ref`
-	var o model.Object
+			ELSE 'null' END,
+		coalesce(a.name, ''), coalesce(a.value, ''), coalesce(a.kind, '')
+		FROM canis_objects o LEFT JOIN canis_attributes a ON a.object = o.ref ORDER BY o.ref, a.name, a.value`
+	// An object has a row for each value of its attributes, so it is whole only when the next one starts.
+	var o, pending model.Object
+	var a attributeRow
 	var profiles []byte
-	return s.stream(ctx, s.query(), text, func() error {
-		object := o
-		if err := json.Unmarshal(profiles, &object.Profiles); err != nil {
-			return err
+	flush := func() error {
+		if pending.ID == "" {
+			return nil
 		}
-		return visit(object)
-	}, &o.ID, &o.Parent, &o.Name, &o.Email, &o.Profile, &o.Service, &profiles)
+		return visit(pending)
+	}
+	err := s.stream(ctx, s.query(), text, func() error {
+		if o.ID != pending.ID {
+			if err := flush(); err != nil {
+				return err
+			}
+			pending = o
+		}
+		pending.Attributes = a.addTo(pending.Attributes)
+		return json.Unmarshal(profiles, &pending.Profiles)
+	}, &o.ID, &o.Parent, &o.Name, &o.Email, &o.Profile, &o.Service, &profiles, &a.name, &a.value, &a.kind)
+	if err != nil {
+		return err
+	}
+	return flush()
 }
 
 // NamedGrant is a grant with the words by which people know its subject and its target.

@@ -68,6 +68,9 @@ func (w *write) create(ctx context.Context, specs []*sqlgraph.CreateSpec, upsert
 		return ids(), err
 	}
 	for _, spec := range specs {
+		if err := w.checkEdges(spec.Fields, spec.Edges); err != nil {
+			return err
+		}
 		w.setFields(spec.Fields)
 		w.addEdges(spec.Edges)
 		w.notePlacement(ctx, spec)
@@ -117,11 +120,25 @@ func (w *write) checkPlacement(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	targets, _ := request.Checked(ctx)
-	checked := rule.Under(targets...)
+	w.facts.ExpectAll(paths)
+	checks, _ := request.Checked(ctx)
+	checked := map[string][]access.Ref{}
+	for _, check := range checks {
+		checked[check.Permission] = append(checked[check.Permission], check.Target)
+	}
 	anyOf := rule.CreatePermissions(w.engine.Policy, w.table.Type)
+	ways := []rule.Rule{rule.For(w.held, anyOf...)}
+	for permission, targets := range checked {
+		// What passed on a target need not pass below it, where a restriction may apply.
+		ways = append(ways, rule.All(rule.Under(targets...), rule.For(w.held, permission)))
+	}
+	placeable := rule.Any(ways...)
 	for _, parent := range w.unchecked {
-		if path := paths[parent]; !rule.Passes(checked, path) && !rule.Can(w.held, path, anyOf...) {
+		allowed, err := w.facts.Passes(ctx, placeable, paths[parent])
+		if err != nil {
+			return err
+		}
+		if !allowed {
 			return fmt.Errorf("the new row's parent is %s: %w", parent, access.Denied(anyOf[0]))
 		}
 	}

@@ -22,6 +22,9 @@ func DeleteNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.DeleteS
 }
 
 func (w *write) delete(ctx context.Context, spec *sqlgraph.DeleteSpec) (affected int, err error) {
+	if err := w.refuseFarSide(nil, nil); err != nil {
+		return 0, err
+	}
 	spec.Predicate = w.filtered(ctx, w.table, spec.Predicate)
 	w.save = func() (_ []access.Ref, err error) {
 		affected, err = sqlgraph.DeleteNodes(ctx, w.drv, spec)
@@ -37,7 +40,7 @@ func (w *write) delete(ctx context.Context, spec *sqlgraph.DeleteSpec) (affected
 		if err != nil {
 			return err
 		}
-		spec.Predicate = w.only(rows, spec.Predicate)
+		spec.Predicate, w.Deleted = w.only(rows, spec.Predicate), rows
 		return w.watchDeleted(ctx, w.table, rows, map[deletedRow]bool{})
 	})
 	return affected, err

@@ -12,6 +12,7 @@ import (
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
 )
@@ -55,6 +56,16 @@ func (w *write) holdsChildren(e *sqlgraph.EdgeSpec) bool {
 
 func targetsOf(e *sqlgraph.EdgeSpec, far *app.Table) []access.Ref {
 	return model.Map(e.Target.Nodes, func(id driver.Value) access.Ref { return refOf(far.Type, id) })
+}
+
+// checkEdges refuses the edges that the viewer may not write, whichever rows they lead to.
+func (w *write) checkEdges(fields []*sqlgraph.FieldSpec, edges []*sqlgraph.EdgeSpec) error {
+	// The anybody role can show rows to a request with no credentials, which still writes none.
+	writesObject := func(e *sqlgraph.EdgeSpec) bool { return !ownsKey(e) && w.restricts(w.farTable(e)) }
+	if w.viewer.Subject == "" && w.engine.Policy.Anybody() != "" && slices.ContainsFunc(edges, writesObject) {
+		return request.ErrSignedOut
+	}
+	return w.refuseFarSide(fields, edges)
 }
 
 func (w *write) setFields(fields []*sqlgraph.FieldSpec) {
@@ -157,13 +168,17 @@ func (w *write) nameable(ctx context.Context, refs []access.Ref) (map[access.Ref
 	if err != nil {
 		return nil, err
 	}
-	naming, knownMembers := w.engine.Naming(ctx, w.viewer.Subject, refs), rule.For(w.held, "user.read")
-	for ref, path := range paths {
-		readable := rule.For(w.held, rule.ReadPermissions(w.engine.Policy, ref.Type())...)
-		if t := w.schema.Of(ref.Type()); t != nil {
-			readable = w.visible(t)
+	w.facts.ExpectAll(paths)
+	naming, knownMembers := w.engine.Naming(ctx, w.viewer.Subject, refs, w.facts), rule.For(w.held, "user.read")
+	readable := map[string]rule.Rule{}
+	for _, typ := range model.Distinct(model.Map(refs, access.Ref.Type)) {
+		readable[typ] = rule.For(w.held, rule.ReadPermissions(w.engine.Policy, typ)...)
+		if t := w.schema.Of(typ); t != nil {
+			readable[typ] = w.visible(t)
 		}
-		allowed, err := naming.Allows(path, readable, knownMembers)
+	}
+	for ref, path := range paths {
+		allowed, err := naming.Allows(ctx, path, readable[ref.Type()], knownMembers)
 		if err != nil {
 			return nil, err
 		}

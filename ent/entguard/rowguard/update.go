@@ -34,6 +34,9 @@ func update(ctx context.Context, drv dialect.Driver, spec *sqlgraph.UpdateSpec, 
 func (w *write) update(ctx context.Context, spec *sqlgraph.UpdateSpec, one bool, save saveFunc) error {
 	t := w.table
 	w.save = func() ([]access.Ref, error) { return nil, save(ctx, w.drv, spec) }
+	if err := w.checkEdges(slices.Concat(spec.Fields.Set, spec.Fields.Add, spec.Fields.Clear), slices.Concat(spec.Edges.Add, spec.Edges.Clear)); err != nil {
+		return err
+	}
 	w.setFields(spec.Fields.Set)
 	w.addEdges(spec.Edges.Add)
 	changesPlace := w.changesPlace(spec)

@@ -10,6 +10,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
@@ -23,6 +24,8 @@ type write struct {
 	// drv is the transaction, once there is one.
 	drv dialect.Driver
 	change.Plan
+	// facts are read before the write.
+	facts *engine.Facts
 	// save runs ent's own statements, and returns the rows that they have created.
 	save func() ([]access.Ref, error)
 	// affectsAccess says that access data may have to change with it, under the writers' lock.
@@ -46,7 +49,13 @@ func retrying(ctx context.Context, drv dialect.Driver, table string, attempt fun
 		if sc.restricts(t) && sc.viewer.Subject == "" {
 			return request.ErrSignedOut
 		}
-		return attempt(ctx, &write{scope: sc, table: t, drv: drv})
+		w := &write{scope: sc, table: t, drv: drv, facts: sc.engine.NewFacts()}
+		if w.facts != nil {
+			current := request.From(ctx)
+			defer current.Wrote()
+			sc.store.OnRollback(store.WithTransaction(ctx, drv), current.Wrote)
+		}
+		return attempt(ctx, w)
 	}
 	if isTransaction(drv) {
 		return once()

@@ -139,7 +139,11 @@ func InheritedGrants(ctx context.Context, target string, first *int, after *stri
 		if place.IsObject() {
 			placePath = path[slices.Index(path, place):]
 		}
-		if rule.Passes(visible, placePath) {
+		shown, err := shows(ctx, visible, placePath)
+		if err != nil {
+			return nil, err
+		}
+		if shown {
 			above = append(above, place)
 		}
 	}
@@ -188,13 +192,20 @@ func holdings[T comparable](ctx context.Context, from *siblings[T], row T, first
 		}
 		bySubject := map[access.Ref][]*Grant{}
 		for _, g := range stored {
-			bySubject[g.Subject] = append(bySubject[g.Subject], grants[g.Key().String()])
+			placed := grants[g.Key().String()]
+			shown, err := shows(ctx, visible, placed.path)
+			if err != nil {
+				return nil, err
+			}
+			if shown {
+				bySubject[g.Subject] = append(bySubject[g.Subject], placed)
+			}
 		}
 		found, together := map[T]*GrantConnection{}, &siblings[*Grant]{}
 		for _, row := range rows {
 			var keys []string
 			for _, g := range bySubject[of(row).subject] {
-				if g.path.Within(of(row).within) && rule.Passes(visible, g.path) {
+				if g.path.Within(of(row).within) {
 					keys = append(keys, g.key)
 				}
 			}

@@ -48,7 +48,9 @@ func WithLoaders(ctx context.Context) context.Context {
 	}
 	l.objects.fetch = e.Store.Objects
 	l.paths.fetch = func(ctx context.Context, refs ...access.Ref) (map[access.Ref]access.Path, error) {
-		return e.Locate(ctx, refs)
+		paths, err := e.Locate(ctx, refs)
+		request.ViewerOf(ctx).Facts().ExpectAll(paths)
+		return paths, err
 	}
 	l.roles.fetch = e.Store.Roles
 	return context.WithValue(ctx, loadersKey{}, l)
@@ -124,6 +126,11 @@ func storeOf(ctx context.Context) *store.Store { return request.Engine(ctx).Stor
 
 // rowRule is the rule for the rows that the current field lists.
 func rowRule(ctx context.Context) (rule.Rule, error) { return request.ViewerOf(ctx).RowRule(ctx) }
+
+// shows reports whether the rule for a field's rows passes the first target of a whole path.
+func shows(ctx context.Context, visible rule.Rule, path access.Path) (bool, error) {
+	return request.ViewerOf(ctx).Facts().Passes(ctx, visible, path)
+}
 
 // OrZero reads an optional argument.
 func OrZero[T any](value *T) T { return *cmp.Or(value, new(T)) }

@@ -21,6 +21,8 @@ func (c *Catalogue) Types() []access.Type { return c.Policy.Types() }
 
 func (c *Catalogue) Profiles() []access.Profile { return c.Policy.Profiles() }
 
+func (c *Catalogue) Conditions() []access.Condition { return c.Policy.Conditions() }
+
 func (c *Catalogue) Operations() []string {
 	var operations []string
 	for _, typ := range c.Policy.Types() {
@@ -58,12 +60,21 @@ type Step struct {
 	On                        *access.Ref
 	Role, Permission, Profile *string
 	Expires                   *time.Time
+	Condition                 *string
+	Met                       *bool
 	Text                      string
 }
 
 func ExplanationOf(e engine.Explanation) *Explanation {
 	step := func(s engine.Step) Step {
-		return Step{s.Kind, s.From, s.To, model.OrNil(s.On), model.OrNil(s.Role), model.OrNil(s.Permission), model.OrNil(s.Profile), model.OrNil(s.Expires), s.String()}
+		shown := Step{
+			Kind: s.Kind, From: s.From, To: s.To, On: model.OrNil(s.On), Role: model.OrNil(s.Role), Permission: model.OrNil(s.Permission),
+			Profile: model.OrNil(s.Profile), Expires: model.OrNil(s.Expires), Condition: model.OrNil(s.Condition), Text: s.String(),
+		}
+		if s.Condition != "" {
+			shown.Met = &s.Met
+		}
+		return shown
 	}
 	chain := func(c engine.Chain) Chain { return Chain{model.OrNil(c.Miss), model.Map(c.Steps, step)} }
 	return &Explanation{e.Allowed, e.Truncated, model.OrNil(e.Profile), model.Map(e.Chains, chain), model.Map(e.NearMisses, chain)}

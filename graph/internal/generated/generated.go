@@ -34,6 +34,7 @@ type Config = graphql.Config[ResolverRoot, DirectiveRoot, ComplexityRoot]
 
 type ResolverRoot interface {
 	Mutation() MutationResolver
+	Profile() ProfileResolver
 	Query() QueryResolver
 	Subscription() SubscriptionResolver
 	Viewer() ViewerResolver
@@ -63,25 +64,29 @@ type MutationResolver interface {
 	WithdrawInvitation(ctx context.Context, id string) (*Change, error)
 	AcceptInvitation(ctx context.Context, id string) (*Change, error)
 	DeclineInvitation(ctx context.Context, id string) (*Change, error)
-	CreateOrganization(ctx context.Context, id string, parent *string, name *string, profiles []string, creator *string) (*entity.Organization, error)
+	CreateOrganization(ctx context.Context, id string, parent *string, name *string, profiles []string, creator *string, attributes []AttributeInput) (*entity.Organization, error)
 	UpdateOrganization(ctx context.Context, id string, name *string) (*entity.Organization, error)
 	SetApplicableProfiles(ctx context.Context, id string, profiles []string) (*entity.Organization, error)
 	MoveOrganization(ctx context.Context, id string, parent *string) (*entity.Organization, error)
 	DeleteOrganization(ctx context.Context, id string, cascade bool) (*Change, error)
-	CreateTeam(ctx context.Context, id string, parent *string, name *string, creator *string) (*entity.Team, error)
+	CreateTeam(ctx context.Context, id string, parent *string, name *string, creator *string, attributes []AttributeInput) (*entity.Team, error)
 	UpdateTeam(ctx context.Context, id string, name *string) (*entity.Team, error)
 	MoveTeam(ctx context.Context, id string, parent *string) (*entity.Team, error)
 	DeleteTeam(ctx context.Context, id string, cascade bool) (*Change, error)
-	CreateUser(ctx context.Context, id string, name *string, email *string, service *bool) (*entity.User, error)
+	CreateUser(ctx context.Context, id string, name *string, email *string, service *bool, attributes []AttributeInput) (*entity.User, error)
 	UpdateUser(ctx context.Context, id string, name *string, email *string) (*entity.User, error)
 	DeleteUser(ctx context.Context, id string, cascade bool) (*Change, error)
-	CreateResource(ctx context.Context, id string, parent *string, creator *string, name *string) (*Change, error)
+	CreateResource(ctx context.Context, id string, parent *string, creator *string, name *string, attributes []AttributeInput) (*Change, error)
 	UpdateResource(ctx context.Context, id string, name *string) (*Change, error)
 	MoveResource(ctx context.Context, id string, parent *string) (*Change, error)
 	DeleteResource(ctx context.Context, id string, cascade bool) (*Change, error)
+	SetAttributes(ctx context.Context, id string, attributes []AttributeInput) (*Change, error)
 	ApplyBatch(ctx context.Context, input BatchInput) (*Change, error)
 	CreateToken(ctx context.Context, name string, expires *time.Time) (*NewToken, error)
 	RevokeToken(ctx context.Context, id string) (*Change, error)
+}
+type ProfileResolver interface {
+	Scope(ctx context.Context, obj *access.Profile) (*string, error)
 }
 type QueryResolver interface {
 	Viewer(ctx context.Context) (*viewerapi.Viewer, error)
@@ -145,12 +150,14 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 	ec := newExecutionContext(opCtx, e, make(chan graphql.DeferredResult))
 	inputUnmarshalers := func() *graphql.InputUnmarshalerIndex {
 		return graphql.NewInputUnmarshalerIndex(
+			graphql.NewInputUnmarshaler("AttributeInput", ec.unmarshalInputAttributeInput),
 			graphql.NewInputUnmarshaler("BatchInput", ec.unmarshalInputBatchInput),
 			graphql.NewInputUnmarshaler("CreateRoleInput", ec.unmarshalInputCreateRoleInput),
 			graphql.NewInputUnmarshaler("GrantInput", ec.unmarshalInputGrantInput),
 			graphql.NewInputUnmarshaler("InviteInput", ec.unmarshalInputInviteInput),
 			graphql.NewInputUnmarshaler("Question", ec.unmarshalInputQuestion),
 			graphql.NewInputUnmarshaler("ResourceInput", ec.unmarshalInputResourceInput),
+			graphql.NewInputUnmarshaler("SetAttributesInput", ec.unmarshalInputSetAttributesInput),
 		)
 	}
 	first := true
@@ -274,7 +281,10 @@ type Query {
   "The types, permissions and profiles that the policy has."
   catalogue: Catalogue @signedIn
 
-  "Has the subject any of these permissions on the target? With no profile, it acts as its active one."
+  """
+  Has the subject any of these permissions on the target? With no profile, it acts as its active one. The subject of a
+  question may also be ` + "`" + `anybody` + "`" + `, a request with no credentials, or ` + "`" + `everyone` + "`" + `, a user who holds nothing else.
+  """
   can(subject: ID!, anyOf: [String!]!, target: ID!, profile: String): Boolean
     @can(op: "read", obj: "grant", target: "$target")
   "` + "`" + `can` + "`" + ` for many questions, answered in their order."
@@ -283,7 +293,7 @@ type Query {
   "The objects of a type, at or below ` + "`" + `within` + "`" + `, on which the subject has any of these permissions."
   objects(subject: ID!, anyOf: [String!]!, type: String!, within: ID, profile: String, first: Int = 100, after: String): RefConnection
     @can(op: "read", obj: "grant", target: "$within")
-  "The subjects of a type that have any of these permissions on the target. With no profile, every profile counts."
+  "The subjects of a type that have any of these permissions on the target. With no profile, any one profile is enough."
   subjects(anyOf: [String!]!, target: ID!, type: String! = "user", profile: String, first: Int = 100, after: String): RefConnection
     @can(op: "read", obj: "grant", target: "$target")
   "Why the subject has the permission on the target, or what nearly gives it. It shows only grants that the viewer may read."
@@ -322,7 +332,7 @@ type Query {
     @can(op: "read", obj: "grant", target: "$target")
   "The pending invitations directly to a target."
   invitations(target: ID!): [Invitation!] @can(op: "read", obj: "grant", target: "$target")
-  "For role editors: what a role of this owner, profile and scope may hold, and which of that the viewer may give."
+  "For role editors: what a role of this owner, profile and scope may hold, and which of that the viewer may give. With no scope it is the profile's; \"\" is none."
   roleOptions(organization: ID, profile: String, scope: String): [RoleOption!]
     @can(op: "read", obj: "role", target: "$organization")
   "The changes that the viewer may read, newest first. ` + "`" + `organization` + "`" + ` includes those below it, and ` + "`" + `object` + "`" + ` also matches a grant's subject."
@@ -378,6 +388,7 @@ type Mutation {
     name: String
     profiles: [String!] @can(op: "update", obj: "organization", target: "site")
     creator: ID
+    attributes: [AttributeInput!]
   ): Organization @can(op: "create", obj: "organization", target: "$parent")
   "Each argument that is given replaces the old value."
   updateOrganization(id: ID!, name: String): Organization @can(op: "update", obj: "organization", target: "$id")
@@ -391,7 +402,8 @@ type Mutation {
   deleteOrganization(id: ID!, cascade: Boolean! = false): Change @can(op: "delete", obj: "organization", target: "$id")
 
   "The creator is the caller unless named."
-  createTeam(id: ID!, parent: ID, name: String, creator: ID): Team @can(op: "create", obj: "team", target: "$parent")
+  createTeam(id: ID!, parent: ID, name: String, creator: ID, attributes: [AttributeInput!]): Team
+    @can(op: "create", obj: "team", target: "$parent")
   "Each argument that is given replaces the old value."
   updateTeam(id: ID!, name: String): Team @can(op: "update", obj: "team", target: "$id")
   "With no parent, it moves to the top. The grants that this makes invalid are deleted."
@@ -402,8 +414,13 @@ type Mutation {
   deleteTeam(id: ID!, cascade: Boolean! = false): Change @can(op: "delete", obj: "team", target: "$id")
 
   "No sign-in can become a ` + "`" + `service` + "`" + ` account."
-  createUser(id: ID!, name: String, email: String @can(op: "update", obj: "user", target: "site"), service: Boolean): User
-    @can(op: "create", obj: "user", target: "site")
+  createUser(
+    id: ID!
+    name: String
+    email: String @can(op: "update", obj: "user", target: "site")
+    service: Boolean
+    attributes: [AttributeInput!]
+  ): User @can(op: "create", obj: "user", target: "site")
   "Each argument that is given replaces the old value."
   updateUser(id: ID!, name: String, email: String @can(op: "update", obj: "user", target: "site")): User
     @can(op: "update", obj: "user", target: "$id")
@@ -411,7 +428,8 @@ type Mutation {
   deleteUser(id: ID!, cascade: Boolean! = false): Change @can(op: "delete", obj: "user", target: "$id")
 
   "For the app's own types only. The creator is the caller unless named."
-  createResource(id: ID!, parent: ID, creator: ID, name: String): Change @can(op: "create", obj: "resource", target: "$parent")
+  createResource(id: ID!, parent: ID, creator: ID, name: String, attributes: [AttributeInput!]): Change
+    @can(op: "create", obj: "resource", target: "$parent")
   "Each argument that is given replaces the old value."
   updateResource(id: ID!, name: String): Change @can(op: "update", obj: "resource", target: "$id")
   "With no parent, it moves to the top. The grants that this makes invalid are deleted."
@@ -420,6 +438,12 @@ type Mutation {
     @can(op: "create", obj: "resource", target: "$parent")
   "Deletes it with the grants to it and on it. One with children needs ` + "`" + `cascade` + "`" + `."
   deleteResource(id: ID!, cascade: Boolean! = false): Change @can(op: "delete", obj: "resource", target: "$id")
+  """
+  Sets some stored attributes of an object, and leaves the others. Here and at creation, that needs the type's ` + "`" + `update` + "`" + `
+  on the site (` + "`" + `resource.update` + "`" + ` for the app's types); for the app's types, ` + "`" + `grant.escalate` + "`" + ` on the object will also do.
+  """
+  setAttributes(id: ID!, attributes: [AttributeInput!]!): Change @signedIn
+
   "Many changes in one transaction, for an app's back end. Each needs what it would need alone."
   applyBatch(input: BatchInput!): Change @signedIn
 
@@ -505,7 +529,7 @@ type ReceivedInvitation @signedIn {
 }
 
 "What the viewer may do with one object. Every guarded type has it."
-type ViewerAccess @signedIn {
+type ViewerAccess @public {
   "Those held on the object that a role scoped to its type could hold, sorted."
   permissions: [String!]!
   "Bare field names, such as email."
@@ -520,15 +544,17 @@ type Profile @signedIn {
   label: String!
   "From the policy. Empty if it has none."
   description: String!
-  "All that a role of this profile may hold."
+  "All that a role of this profile may hold. One may have a condition, as in ` + "`" + `job.read if assigned` + "`" + `."
   permissions: [String!]!
+  "If set, every new role of this profile has this scope."
+  scope: String
 }
 
 "What the viewer holds under the active profile, with all inheritance worked out. Lists are sorted."
 type Permissions @signedIn {
-  "Held on the site, and so on everything."
+  "Held on the site, and so on everything that no restriction withholds."
   site: [String!]!
-  "Held on at least one target. For menus and routing."
+  "Held on at least one target, or under a condition. For menus and routing."
   anywhere: [String!]!
   "Each organization that a grant below the site reaches."
   organizations: [ScopedPermissions!]!
@@ -559,6 +585,36 @@ type Catalogue @signedIn {
   permissions: [Permission!]!
   "In order of preference."
   profiles: [Profile!]!
+  "In the policy's order."
+  conditions: [Condition!]!
+}
+
+"A test of the objects of one type, by which a permission can be narrowed."
+type Condition @signedIn {
+  "What follows ` + "`" + `if` + "`" + ` in a role's permission."
+  name: String!
+  "The type of object that it is about."
+  type: String!
+  "For people. It finishes the words \"only those\"."
+  label: String!
+}
+
+"Something about the objects of a type that conditions can read."
+type DeclaredAttribute @signedIn {
+  "As conditions and ` + "`" + `setAttributes` + "`" + ` name it."
+  name: String!
+  "string, int, bool, ref, or set for a set of refs."
+  kind: String!
+  "Those that a ref, or an item of a set, may have."
+  types: [String!]!
+}
+
+"What one object has in a stored attribute."
+type Attribute @signedIn {
+  "As the policy declares it."
+  name: String!
+  "As text, so that an int keeps all 64 bits. None if it is unset, and one unless it is a set."
+  values: [String!]!
 }
 
 "A type of object."
@@ -577,6 +633,8 @@ type ObjectType @signedIn {
   builtIn: Boolean!
   "Whether the type has objects that can be granted on. Roles, grants and audit entries cannot."
   inTree: Boolean!
+  "In the policy's order."
+  attributes: [DeclaredAttribute!]!
 }
 
 "An operation on a type."
@@ -616,6 +674,8 @@ type Organization implements Node @can(op: "read", obj: "organization") {
   invitations(first: Int = 100, after: String): InvitationConnection @can(op: "read", obj: "grant")
   "The grants on this organization and below it."
   grants(role: String, first: Int = 100, after: String): GrantConnection @can(op: "read", obj: "grant")
+  "Each stored attribute of its type. Those that an app keeps itself are not shown."
+  attributes: [Attribute!] @can(op: "read", obj: "grant")
   "What the viewer may do with this."
   viewerAccess: ViewerAccess!
 }
@@ -636,6 +696,8 @@ type Team implements Node @can(op: "read", obj: "team") {
   grants(role: String, first: Int = 100, after: String): GrantConnection @can(op: "read", obj: "grant")
   "The grants to this team that the viewer may read."
   holdings(first: Int = 100, after: String): GrantConnection!
+  "Each stored attribute of its type. Those that an app keeps itself are not shown."
+  attributes: [Attribute!] @can(op: "read", obj: "grant")
   "What the viewer may do with this."
   viewerAccess: ViewerAccess!
 }
@@ -656,6 +718,8 @@ type User implements Node @can(op: "read", obj: "user") {
   grants(role: String, first: Int = 100, after: String): GrantConnection @can(op: "read", obj: "grant")
   "The grants to this user that the viewer may read."
   holdings(first: Int = 100, after: String): GrantConnection!
+  "Each stored attribute of its type. Those that an app keeps itself are not shown."
+  attributes: [Attribute!] @can(op: "read", obj: "grant")
   "What the viewer may do with this."
   viewerAccess: ViewerAccess!
 }
@@ -695,6 +759,8 @@ type Resource implements Node @can(op: "read", obj: "resource") {
   grants(role: String, first: Int = 100, after: String): GrantConnection @can(op: "read", obj: "grant")
   "The grants to this object that the viewer may read."
   holdings(first: Int = 100, after: String): GrantConnection!
+  "Each stored attribute of its type. Those that an app keeps itself are not shown."
+  attributes: [Attribute!] @can(op: "read", obj: "grant")
   "What the viewer may do with this."
   viewerAccess: ViewerAccess!
 }
@@ -715,7 +781,7 @@ type Role implements Node @can(op: "read", obj: "role") {
   profile: String
   "If set, ` + "`" + `site` + "`" + ` or a type: the role is granted only there."
   scope: String
-  "Sorted. Those that the policy no longer lets it hold are left out."
+  "Sorted, each in the form that it gives, such as ` + "`" + `job.read if assigned` + "`" + `. Those that the policy no longer lets it hold are left out."
   permissions: [String!]!
   "Built-in roles are read-only."
   builtIn: Boolean!
@@ -777,12 +843,16 @@ type Invitation @can(op: "read", obj: "grant") {
 
 "A permission that a role may hold."
 type RoleOption @signedIn {
-  "Such as invoice.read."
+  "As a role lists it: ` + "`" + `invoice.read` + "`" + `, or ` + "`" + `invoice.read if issued` + "`" + `."
   permission: String!
-  "Whether the viewer may put it in a role, or take it out."
+  "The one after ` + "`" + `if` + "`" + `."
+  condition: Condition
+  "Whether the viewer may put it in a role. Then they may take it out too."
   mayGive: Boolean!
   "If not, why."
   reason: String
+  "Whether they may take it out, as they may while a restriction withholds it from them."
+  mayRemove: Boolean!
 }
 
 "One change. Its rules are judged on the object concerned, or once that has gone, on the organization that it was in."
@@ -841,6 +911,10 @@ enum Miss {
   EXPIRED
   "It gives the permission on another target."
   ELSEWHERE
+  "It gives the permission under a condition that is not met."
+  CONDITION
+  "A restriction withholds what it gives."
+  RESTRICTED
 }
 
 "One link of a chain."
@@ -855,12 +929,16 @@ type Step @signedIn {
   on: ID
   "The key of its role."
   role: String
-  "Its single permission."
+  "Its single permission. For a restriction, the one that exempts the subject."
   permission: String
   "Its role's profile."
   profile: String
   "When its grant ends."
   expires: Time
+  "The name of the condition that it tests."
+  condition: String
+  "Whether that test is passed."
+  met: Boolean
   "The step as a sentence."
   text: String!
 }
@@ -879,6 +957,14 @@ enum StepKind {
   SELF
   "It covers what lies below it."
   ANCESTOR
+  "Every user has the policy's ` + "`" + `everyone` + "`" + ` role on the site."
+  EVERYONE
+  "Every user, and a request with no credentials, has the policy's ` + "`" + `anybody` + "`" + ` role on the site."
+  ANYBODY
+  "The ` + "`" + `if` + "`" + ` of the permission is tested. ` + "`" + `to` + "`" + ` is the object that decides, or the target if the viewer may not be told."
+  CONDITION
+  "A restriction is tested. ` + "`" + `to` + "`" + ` is as for a condition."
+  RESTRICTION
 }
 
 "What a mutation did."
@@ -917,9 +1003,9 @@ input CreateRoleInput {
   description: String
   "Required for an organization's role, if the policy has profiles."
   profile: String
-  "` + "`" + `site` + "`" + ` or a type."
+  "` + "`" + `site` + "`" + ` or a type. If the profile has a scope, it is that."
   scope: String
-  "Spelled out, with no wildcards."
+  "Spelled out, with no wildcards. One may have a condition, as in ` + "`" + `job.read if assigned` + "`" + `."
   permissions: [String!]!
 }
 
@@ -953,6 +1039,8 @@ input InviteInput {
 input BatchInput {
   "In any order; one may be the parent of another."
   createResources: [ResourceInput!]
+  "As ` + "`" + `setAttributes` + "`" + `, with each object at most once."
+  setAttributes: [SetAttributesInput!]
   "As ` + "`" + `grant` + "`" + `."
   grant: [GrantInput!]
   "As ` + "`" + `revoke` + "`" + `."
@@ -973,6 +1061,24 @@ input ResourceInput {
   creator: ID
   "For people."
   name: String
+  "Those that are left out are unset."
+  attributes: [AttributeInput!]
+}
+
+"The arguments of ` + "`" + `setAttributes` + "`" + `."
+input SetAttributesInput {
+  "The object."
+  id: ID!
+  "Those that are left out stay."
+  attributes: [AttributeInput!]!
+}
+
+"A value for a stored attribute."
+input AttributeInput {
+  "As the policy declares it."
+  name: String!
+  "As text: ` + "`" + `sent` + "`" + `, ` + "`" + `4000` + "`" + `, ` + "`" + `true` + "`" + `, ` + "`" + `user:wes` + "`" + `. Give one, or for a set any number. With none, it is unset."
+  values: [String!]!
 }
 
 # Connections. Objects come in byte order of their refs.
@@ -999,6 +1105,11 @@ type RefConnection {
   pageInfo: PageInfo!
   "How many there are on all pages."
   totalCount: Int!
+  """
+  For ` + "`" + `subjects` + "`" + `: whether a user who holds nothing else, and whom no attribute names, has the permission. If so, the list
+  has only the users who also would without the policy's ` + "`" + `everyone` + "`" + ` and ` + "`" + `anybody` + "`" + ` roles. False for any other list.
+  """
+  everyone: Boolean!
 }
 
 "One item of a page."
@@ -1196,6 +1307,16 @@ var parsedSchema = gqlparser.MustLoadSchema(sources...)
 // Each function is generated once per unique object type, deduplicating the
 // switch statements that were previously inlined in every fieldContext_* function.
 
+func (ec *executionContext) childFields_Attribute(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "name":
+		return ec.fieldContext_Attribute_name(ctx, field)
+	case "values":
+		return ec.fieldContext_Attribute_values(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Attribute", field.Name)
+}
+
 func (ec *executionContext) childFields_AuditEntry(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -1258,6 +1379,8 @@ func (ec *executionContext) childFields_Catalogue(ctx context.Context, field gra
 		return ec.fieldContext_Catalogue_permissions(ctx, field)
 	case "profiles":
 		return ec.fieldContext_Catalogue_profiles(ctx, field)
+	case "conditions":
+		return ec.fieldContext_Catalogue_conditions(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Catalogue", field.Name)
 }
@@ -1278,6 +1401,30 @@ func (ec *executionContext) childFields_Change(ctx context.Context, field graphq
 		return ec.fieldContext_Change_changed(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Change", field.Name)
+}
+
+func (ec *executionContext) childFields_Condition(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "name":
+		return ec.fieldContext_Condition_name(ctx, field)
+	case "type":
+		return ec.fieldContext_Condition_type(ctx, field)
+	case "label":
+		return ec.fieldContext_Condition_label(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Condition", field.Name)
+}
+
+func (ec *executionContext) childFields_DeclaredAttribute(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "name":
+		return ec.fieldContext_DeclaredAttribute_name(ctx, field)
+	case "kind":
+		return ec.fieldContext_DeclaredAttribute_kind(ctx, field)
+	case "types":
+		return ec.fieldContext_DeclaredAttribute_types(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DeclaredAttribute", field.Name)
 }
 
 func (ec *executionContext) childFields_Explanation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -1466,6 +1613,8 @@ func (ec *executionContext) childFields_ObjectType(ctx context.Context, field gr
 		return ec.fieldContext_ObjectType_builtIn(ctx, field)
 	case "inTree":
 		return ec.fieldContext_ObjectType_inTree(ctx, field)
+	case "attributes":
+		return ec.fieldContext_ObjectType_attributes(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ObjectType", field.Name)
 }
@@ -1494,6 +1643,8 @@ func (ec *executionContext) childFields_Organization(ctx context.Context, field 
 		return ec.fieldContext_Organization_invitations(ctx, field)
 	case "grants":
 		return ec.fieldContext_Organization_grants(ctx, field)
+	case "attributes":
+		return ec.fieldContext_Organization_attributes(ctx, field)
 	case "viewerAccess":
 		return ec.fieldContext_Organization_viewerAccess(ctx, field)
 	}
@@ -1576,6 +1727,8 @@ func (ec *executionContext) childFields_Profile(ctx context.Context, field graph
 		return ec.fieldContext_Profile_description(ctx, field)
 	case "permissions":
 		return ec.fieldContext_Profile_permissions(ctx, field)
+	case "scope":
+		return ec.fieldContext_Profile_scope(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Profile", field.Name)
 }
@@ -1620,6 +1773,8 @@ func (ec *executionContext) childFields_RefConnection(ctx context.Context, field
 		return ec.fieldContext_RefConnection_pageInfo(ctx, field)
 	case "totalCount":
 		return ec.fieldContext_RefConnection_totalCount(ctx, field)
+	case "everyone":
+		return ec.fieldContext_RefConnection_everyone(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type RefConnection", field.Name)
 }
@@ -1652,6 +1807,8 @@ func (ec *executionContext) childFields_Resource(ctx context.Context, field grap
 		return ec.fieldContext_Resource_grants(ctx, field)
 	case "holdings":
 		return ec.fieldContext_Resource_holdings(ctx, field)
+	case "attributes":
+		return ec.fieldContext_Resource_attributes(ctx, field)
 	case "viewerAccess":
 		return ec.fieldContext_Resource_viewerAccess(ctx, field)
 	}
@@ -1738,10 +1895,14 @@ func (ec *executionContext) childFields_RoleOption(ctx context.Context, field gr
 	switch field.Name {
 	case "permission":
 		return ec.fieldContext_RoleOption_permission(ctx, field)
+	case "condition":
+		return ec.fieldContext_RoleOption_condition(ctx, field)
 	case "mayGive":
 		return ec.fieldContext_RoleOption_mayGive(ctx, field)
 	case "reason":
 		return ec.fieldContext_RoleOption_reason(ctx, field)
+	case "mayRemove":
+		return ec.fieldContext_RoleOption_mayRemove(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type RoleOption", field.Name)
 }
@@ -1774,6 +1935,10 @@ func (ec *executionContext) childFields_Step(ctx context.Context, field graphql.
 		return ec.fieldContext_Step_profile(ctx, field)
 	case "expires":
 		return ec.fieldContext_Step_expires(ctx, field)
+	case "condition":
+		return ec.fieldContext_Step_condition(ctx, field)
+	case "met":
+		return ec.fieldContext_Step_met(ctx, field)
 	case "text":
 		return ec.fieldContext_Step_text(ctx, field)
 	}
@@ -1796,6 +1961,8 @@ func (ec *executionContext) childFields_Team(ctx context.Context, field graphql.
 		return ec.fieldContext_Team_grants(ctx, field)
 	case "holdings":
 		return ec.fieldContext_Team_holdings(ctx, field)
+	case "attributes":
+		return ec.fieldContext_Team_attributes(ctx, field)
 	case "viewerAccess":
 		return ec.fieldContext_Team_viewerAccess(ctx, field)
 	}
@@ -1858,6 +2025,8 @@ func (ec *executionContext) childFields_User(ctx context.Context, field graphql.
 		return ec.fieldContext_User_grants(ctx, field)
 	case "holdings":
 		return ec.fieldContext_User_holdings(ctx, field)
+	case "attributes":
+		return ec.fieldContext_User_attributes(ctx, field)
 	case "viewerAccess":
 		return ec.fieldContext_User_viewerAccess(ctx, field)
 	}
@@ -2135,6 +2304,14 @@ func (ec *executionContext) field_Mutation_createOrganization_args(ctx context.C
 		return nil, err
 	}
 	args["creator"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "attributes",
+		func(ctx context.Context, v any) ([]AttributeInput, error) {
+			return ec.unmarshalOAttributeInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInputᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["attributes"] = arg5
 	return args, nil
 }
 
@@ -2173,6 +2350,14 @@ func (ec *executionContext) field_Mutation_createResource_args(ctx context.Conte
 		return nil, err
 	}
 	args["name"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "attributes",
+		func(ctx context.Context, v any) ([]AttributeInput, error) {
+			return ec.unmarshalOAttributeInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInputᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["attributes"] = arg4
 	return args, nil
 }
 
@@ -2225,6 +2410,14 @@ func (ec *executionContext) field_Mutation_createTeam_args(ctx context.Context, 
 		return nil, err
 	}
 	args["creator"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "attributes",
+		func(ctx context.Context, v any) ([]AttributeInput, error) {
+			return ec.unmarshalOAttributeInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInputᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["attributes"] = arg4
 	return args, nil
 }
 
@@ -2285,6 +2478,14 @@ func (ec *executionContext) field_Mutation_createUser_args(ctx context.Context, 
 		return nil, err
 	}
 	args["service"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "attributes",
+		func(ctx context.Context, v any) ([]AttributeInput, error) {
+			return ec.unmarshalOAttributeInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInputᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["attributes"] = arg4
 	return args, nil
 }
 
@@ -2605,6 +2806,28 @@ func (ec *executionContext) field_Mutation_setApplicableProfiles_args(ctx contex
 		return nil, err
 	}
 	args["profiles"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_setAttributes_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "attributes",
+		func(ctx context.Context, v any) ([]AttributeInput, error) {
+			return ec.unmarshalNAttributeInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInputᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["attributes"] = arg1
 	return args, nil
 }
 
@@ -4166,6 +4389,52 @@ func (ec *executionContext) field___Type_inputFields_args(ctx context.Context, r
 
 // region    **************************** field.gotpl *****************************
 
+func (ec *executionContext) _Attribute_name(ctx context.Context, field graphql.CollectedField, obj *entity.Attribute) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Attribute_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Attribute_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Attribute", field, false, false, "String")
+}
+
+func (ec *executionContext) _Attribute_values(ctx context.Context, field graphql.CollectedField, obj *entity.Attribute) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Attribute_values(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Values, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Attribute_values(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Attribute", field, false, false, "String")
+}
+
 func (ec *executionContext) _AuditEntry_id(ctx context.Context, field graphql.CollectedField, obj *entity.AuditEntry) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -4721,6 +4990,38 @@ func (ec *executionContext) fieldContext_Catalogue_profiles(_ context.Context, f
 	return fc, nil
 }
 
+func (ec *executionContext) _Catalogue_conditions(ctx context.Context, field graphql.CollectedField, obj *entity.Catalogue) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Catalogue_conditions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Conditions(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []access.Condition) graphql.Marshaler {
+			return ec.marshalNCondition2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐConditionᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Catalogue_conditions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Catalogue",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Condition(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Chain_miss(ctx context.Context, field graphql.CollectedField, obj *entity.Chain) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -4797,6 +5098,144 @@ func (ec *executionContext) _Change_changed(ctx context.Context, field graphql.C
 }
 func (ec *executionContext) fieldContext_Change_changed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Change", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Condition_name(ctx context.Context, field graphql.CollectedField, obj *access.Condition) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Condition_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Condition_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Condition", field, false, false, "String")
+}
+
+func (ec *executionContext) _Condition_type(ctx context.Context, field graphql.CollectedField, obj *access.Condition) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Condition_type(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Type, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Condition_type(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Condition", field, false, false, "String")
+}
+
+func (ec *executionContext) _Condition_label(ctx context.Context, field graphql.CollectedField, obj *access.Condition) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Condition_label(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Label, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Condition_label(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Condition", field, false, false, "String")
+}
+
+func (ec *executionContext) _DeclaredAttribute_name(ctx context.Context, field graphql.CollectedField, obj *access.Attribute) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DeclaredAttribute_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_DeclaredAttribute_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DeclaredAttribute", field, false, false, "String")
+}
+
+func (ec *executionContext) _DeclaredAttribute_kind(ctx context.Context, field graphql.CollectedField, obj *access.Attribute) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DeclaredAttribute_kind(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Kind, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.AttributeKind) graphql.Marshaler {
+			return ec.marshalNString2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐAttributeKind(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_DeclaredAttribute_kind(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DeclaredAttribute", field, false, false, "String")
+}
+
+func (ec *executionContext) _DeclaredAttribute_types(ctx context.Context, field graphql.CollectedField, obj *access.Attribute) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DeclaredAttribute_types(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Types, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_DeclaredAttribute_types(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DeclaredAttribute", field, false, false, "String")
 }
 
 func (ec *executionContext) _Explanation_allowed(ctx context.Context, field graphql.CollectedField, obj *entity.Explanation) (ret graphql.Marshaler) {
@@ -6750,7 +7189,7 @@ func (ec *executionContext) _Mutation_createOrganization(ctx context.Context, fi
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().CreateOrganization(ctx, fc.Args["id"].(string), fc.Args["parent"].(*string), fc.Args["name"].(*string), fc.Args["profiles"].([]string), fc.Args["creator"].(*string))
+			return ec.Resolvers.Mutation().CreateOrganization(ctx, fc.Args["id"].(string), fc.Args["parent"].(*string), fc.Args["name"].(*string), fc.Args["profiles"].([]string), fc.Args["creator"].(*string), fc.Args["attributes"].([]AttributeInput))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *entity.Organization) graphql.Marshaler {
@@ -6970,7 +7409,7 @@ func (ec *executionContext) _Mutation_createTeam(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().CreateTeam(ctx, fc.Args["id"].(string), fc.Args["parent"].(*string), fc.Args["name"].(*string), fc.Args["creator"].(*string))
+			return ec.Resolvers.Mutation().CreateTeam(ctx, fc.Args["id"].(string), fc.Args["parent"].(*string), fc.Args["name"].(*string), fc.Args["creator"].(*string), fc.Args["attributes"].([]AttributeInput))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *entity.Team) graphql.Marshaler {
@@ -7146,7 +7585,7 @@ func (ec *executionContext) _Mutation_createUser(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().CreateUser(ctx, fc.Args["id"].(string), fc.Args["name"].(*string), fc.Args["email"].(*string), fc.Args["service"].(*bool))
+			return ec.Resolvers.Mutation().CreateUser(ctx, fc.Args["id"].(string), fc.Args["name"].(*string), fc.Args["email"].(*string), fc.Args["service"].(*bool), fc.Args["attributes"].([]AttributeInput))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *entity.User) graphql.Marshaler {
@@ -7278,7 +7717,7 @@ func (ec *executionContext) _Mutation_createResource(ctx context.Context, field 
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().CreateResource(ctx, fc.Args["id"].(string), fc.Args["parent"].(*string), fc.Args["creator"].(*string), fc.Args["name"].(*string))
+			return ec.Resolvers.Mutation().CreateResource(ctx, fc.Args["id"].(string), fc.Args["parent"].(*string), fc.Args["creator"].(*string), fc.Args["name"].(*string), fc.Args["attributes"].([]AttributeInput))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *Change) graphql.Marshaler {
@@ -7438,6 +7877,50 @@ func (ec *executionContext) fieldContext_Mutation_deleteResource(ctx context.Con
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_deleteResource_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_setAttributes(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_setAttributes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().SetAttributes(ctx, fc.Args["id"].(string), fc.Args["attributes"].([]AttributeInput))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *Change) graphql.Marshaler {
+			return ec.marshalOChange2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐChange(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_setAttributes(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Change(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_setAttributes_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -7790,6 +8273,38 @@ func (ec *executionContext) _ObjectType_inTree(ctx context.Context, field graphq
 }
 func (ec *executionContext) fieldContext_ObjectType_inTree(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("ObjectType", field, true, false, "Boolean")
+}
+
+func (ec *executionContext) _ObjectType_attributes(ctx context.Context, field graphql.CollectedField, obj *access.Type) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ObjectType_attributes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Attributes, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []access.Attribute) graphql.Marshaler {
+			return ec.marshalNDeclaredAttribute2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐAttributeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ObjectType_attributes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ObjectType",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DeclaredAttribute(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _Organization_id(ctx context.Context, field graphql.CollectedField, obj *entity.Organization) (ret graphql.Marshaler) {
@@ -8206,6 +8721,38 @@ func (ec *executionContext) fieldContext_Organization_grants(ctx context.Context
 	if fc.Args, err = ec.field_Organization_grants_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Organization_attributes(ctx context.Context, field graphql.CollectedField, obj *entity.Organization) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Organization_attributes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Attributes(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []entity.Attribute) graphql.Marshaler {
+			return ec.marshalOAttribute2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐAttributeᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Organization_attributes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Organization",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Attribute(ctx, field)
+		},
 	}
 	return fc, nil
 }
@@ -8821,6 +9368,29 @@ func (ec *executionContext) _Profile_permissions(ctx context.Context, field grap
 }
 func (ec *executionContext) fieldContext_Profile_permissions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Profile", field, false, false, "String")
+}
+
+func (ec *executionContext) _Profile_scope(ctx context.Context, field graphql.CollectedField, obj *access.Profile) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Profile_scope(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Profile().Scope(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Profile_scope(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Profile", field, true, true, "String")
 }
 
 func (ec *executionContext) _Query_viewer(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
@@ -10345,6 +10915,29 @@ func (ec *executionContext) fieldContext_RefConnection_totalCount(_ context.Cont
 	return graphql.NewScalarFieldContext("RefConnection", field, true, false, "Int")
 }
 
+func (ec *executionContext) _RefConnection_everyone(ctx context.Context, field graphql.CollectedField, obj *viewerapi.RefConnection) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RefConnection_everyone(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Everyone, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_RefConnection_everyone(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("RefConnection", field, false, false, "Boolean")
+}
+
 func (ec *executionContext) _RefEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *viewerapi.RefEdge) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -10661,6 +11254,38 @@ func (ec *executionContext) fieldContext_Resource_holdings(ctx context.Context, 
 	if fc.Args, err = ec.field_Resource_holdings_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Resource_attributes(ctx context.Context, field graphql.CollectedField, obj *entity.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Resource_attributes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Attributes(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []entity.Attribute) graphql.Marshaler {
+			return ec.marshalOAttribute2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐAttributeᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Resource_attributes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Resource",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Attribute(ctx, field)
+		},
 	}
 	return fc, nil
 }
@@ -11339,6 +11964,38 @@ func (ec *executionContext) fieldContext_RoleOption_permission(_ context.Context
 	return graphql.NewScalarFieldContext("RoleOption", field, false, false, "String")
 }
 
+func (ec *executionContext) _RoleOption_condition(ctx context.Context, field graphql.CollectedField, obj *RoleOption) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RoleOption_condition(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Condition, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Condition) graphql.Marshaler {
+			return ec.marshalOCondition2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐCondition(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_RoleOption_condition(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "RoleOption",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Condition(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _RoleOption_mayGive(ctx context.Context, field graphql.CollectedField, obj *RoleOption) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -11383,6 +12040,29 @@ func (ec *executionContext) _RoleOption_reason(ctx context.Context, field graphq
 }
 func (ec *executionContext) fieldContext_RoleOption_reason(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("RoleOption", field, false, false, "String")
+}
+
+func (ec *executionContext) _RoleOption_mayRemove(ctx context.Context, field graphql.CollectedField, obj *RoleOption) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RoleOption_mayRemove(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.MayRemove, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_RoleOption_mayRemove(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("RoleOption", field, false, false, "Boolean")
 }
 
 func (ec *executionContext) _ScopedPermissions_target(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ScopedPermissions) (ret graphql.Marshaler) {
@@ -11613,6 +12293,52 @@ func (ec *executionContext) _Step_expires(ctx context.Context, field graphql.Col
 }
 func (ec *executionContext) fieldContext_Step_expires(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Step", field, false, false, "Time")
+}
+
+func (ec *executionContext) _Step_condition(ctx context.Context, field graphql.CollectedField, obj *entity.Step) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Step_condition(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Condition, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Step_condition(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Step", field, false, false, "String")
+}
+
+func (ec *executionContext) _Step_met(ctx context.Context, field graphql.CollectedField, obj *entity.Step) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Step_met(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Met, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *bool) graphql.Marshaler {
+			return ec.marshalOBoolean2ᚖbool(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Step_met(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Step", field, false, false, "Boolean")
 }
 
 func (ec *executionContext) _Step_text(ctx context.Context, field graphql.CollectedField, obj *entity.Step) (ret graphql.Marshaler) {
@@ -11920,6 +12646,38 @@ func (ec *executionContext) fieldContext_Team_holdings(ctx context.Context, fiel
 	if fc.Args, err = ec.field_Team_holdings_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Team_attributes(ctx context.Context, field graphql.CollectedField, obj *entity.Team) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Team_attributes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Attributes(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []entity.Attribute) graphql.Marshaler {
+			return ec.marshalOAttribute2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐAttributeᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Team_attributes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Team",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Attribute(ctx, field)
+		},
 	}
 	return fc, nil
 }
@@ -12465,6 +13223,38 @@ func (ec *executionContext) fieldContext_User_holdings(ctx context.Context, fiel
 	if fc.Args, err = ec.field_User_holdings_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _User_attributes(ctx context.Context, field graphql.CollectedField, obj *entity.User) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_attributes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Attributes(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []entity.Attribute) graphql.Marshaler {
+			return ec.marshalOAttribute2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐAttributeᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_User_attributes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "User",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Attribute(ctx, field)
+		},
 	}
 	return fc, nil
 }
@@ -14164,6 +14954,55 @@ func (ec *executionContext) fieldContext___Type_isOneOf(_ context.Context, field
 
 // region    **************************** input.gotpl *****************************
 
+func (ec *executionContext) unmarshalInputAttributeInput(ctx context.Context, obj any) (AttributeInput, error) {
+	var it AttributeInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"name", "values"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "name":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("name"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Name = data
+		case "values":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("values"))
+			data, err := ec.unmarshalNString2ᚕstringᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Values = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalAttributeInput unmarshals raw into the AttributeInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalAttributeInput(ctx context.Context, raw any) (AttributeInput, error) {
+	var out AttributeInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "AttributeInput", raw, &out)
+	return out, err
+}
+
 func (ec *executionContext) unmarshalInputBatchInput(ctx context.Context, obj any) (BatchInput, error) {
 	var it BatchInput
 	if obj == nil {
@@ -14179,7 +15018,7 @@ func (ec *executionContext) unmarshalInputBatchInput(ctx context.Context, obj an
 		asMap["cascade"] = false
 	}
 
-	fieldsInOrder := [...]string{"createResources", "grant", "revoke", "deleteResources", "cascade"}
+	fieldsInOrder := [...]string{"createResources", "setAttributes", "grant", "revoke", "deleteResources", "cascade"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -14193,6 +15032,13 @@ func (ec *executionContext) unmarshalInputBatchInput(ctx context.Context, obj an
 				return it, err
 			}
 			it.CreateResources = data
+		case "setAttributes":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("setAttributes"))
+			data, err := ec.unmarshalOSetAttributesInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐSetAttributesInputᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.SetAttributes = data
 		case "grant":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("grant"))
 			data, err := ec.unmarshalOGrantInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐGrantInputᚄ(ctx, v)
@@ -14529,7 +15375,7 @@ func (ec *executionContext) unmarshalInputResourceInput(ctx context.Context, obj
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"id", "parent", "creator", "name"}
+	fieldsInOrder := [...]string{"id", "parent", "creator", "name", "attributes"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -14564,6 +15410,13 @@ func (ec *executionContext) unmarshalInputResourceInput(ctx context.Context, obj
 				return it, err
 			}
 			it.Name = data
+		case "attributes":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("attributes"))
+			data, err := ec.unmarshalOAttributeInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInputᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Attributes = data
 		}
 	}
 	return it, nil
@@ -14578,6 +15431,55 @@ func (ec *executionContext) unmarshalInputResourceInput(ctx context.Context, obj
 func UnmarshalResourceInput(ctx context.Context, raw any) (ResourceInput, error) {
 	var out ResourceInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "ResourceInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputSetAttributesInput(ctx context.Context, obj any) (SetAttributesInput, error) {
+	var it SetAttributesInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"id", "attributes"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "id":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("id"))
+			data, err := ec.unmarshalNID2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ID = data
+		case "attributes":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("attributes"))
+			data, err := ec.unmarshalNAttributeInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInputᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Attributes = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalSetAttributesInput unmarshals raw into the SetAttributesInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalSetAttributesInput(ctx context.Context, raw any) (SetAttributesInput, error) {
+	var out SetAttributesInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "SetAttributesInput", raw, &out)
 	return out, err
 }
 
@@ -14639,6 +15541,44 @@ func (ec *executionContext) _Node(ctx context.Context, sel ast.SelectionSet, obj
 // endregion ************************** interface.gotpl ***************************
 
 // region    **************************** object.gotpl ****************************
+
+var attributeImplementors = []string{"Attribute"}
+
+func (ec *executionContext) _Attribute(ctx context.Context, sel ast.SelectionSet, obj *entity.Attribute) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, attributeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Attribute")
+		case "name":
+			out.Values[i] = ec._Attribute_name(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "values":
+			out.Values[i] = ec._Attribute_values(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
 
 var auditEntryImplementors = []string{"AuditEntry"}
 
@@ -14842,6 +15782,11 @@ func (ec *executionContext) _Catalogue(ctx context.Context, sel ast.SelectionSet
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "conditions":
+			out.Values[i] = ec._Catalogue_conditions(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -14910,6 +15855,92 @@ func (ec *executionContext) _Change(ctx context.Context, sel ast.SelectionSet, o
 			out.Values[i] = graphql.MarshalString("Change")
 		case "changed":
 			out.Values[i] = ec._Change_changed(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var conditionImplementors = []string{"Condition"}
+
+func (ec *executionContext) _Condition(ctx context.Context, sel ast.SelectionSet, obj *access.Condition) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, conditionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Condition")
+		case "name":
+			out.Values[i] = ec._Condition_name(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "type":
+			out.Values[i] = ec._Condition_type(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "label":
+			out.Values[i] = ec._Condition_label(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var declaredAttributeImplementors = []string{"DeclaredAttribute"}
+
+func (ec *executionContext) _DeclaredAttribute(ctx context.Context, sel ast.SelectionSet, obj *access.Attribute) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, declaredAttributeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("DeclaredAttribute")
+		case "name":
+			out.Values[i] = ec._DeclaredAttribute_name(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "kind":
+			out.Values[i] = ec._DeclaredAttribute_kind(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "types":
+			out.Values[i] = ec._DeclaredAttribute_types(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -15694,6 +16725,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "setAttributes":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_setAttributes(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "applyBatch":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_applyBatch(ctx, field)
@@ -15816,6 +16854,11 @@ func (ec *executionContext) _ObjectType(ctx context.Context, sel ast.SelectionSe
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "attributes":
+			out.Values[i] = ec._ObjectType_attributes(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -15907,6 +16950,12 @@ func (ec *executionContext) _Organization(ctx context.Context, sel ast.Selection
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Organization_grants(ctx, field, obj)
+				})
+		case "attributes":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Organization_attributes(ctx, field, obj)
 				})
 		case "viewerAccess":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -16179,23 +17228,29 @@ func (ec *executionContext) _Profile(ctx context.Context, sel ast.SelectionSet, 
 		case "name":
 			out.Values[i] = ec._Profile_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "label":
 			out.Values[i] = ec._Profile_label(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "description":
 			out.Values[i] = ec._Profile_description(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "permissions":
 			out.Values[i] = ec._Profile_permissions(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "scope":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Profile_scope(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -16552,6 +17607,11 @@ func (ec *executionContext) _RefConnection(ctx context.Context, sel ast.Selectio
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._RefConnection_totalCount(ctx, field, obj)
 				})
+		case "everyone":
+			out.Values[i] = ec._RefConnection_everyone(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -16662,6 +17722,12 @@ func (ec *executionContext) _Resource(ctx context.Context, sel ast.SelectionSet,
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Resource_holdings(ctx, field, obj)
+				})
+		case "attributes":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Resource_attributes(ctx, field, obj)
 				})
 		case "viewerAccess":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -16961,6 +18027,11 @@ func (ec *executionContext) _RoleOption(ctx context.Context, sel ast.SelectionSe
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "condition":
+			out.Values[i] = ec._RoleOption_condition(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "mayGive":
 			out.Values[i] = ec._RoleOption_mayGive(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -16969,6 +18040,11 @@ func (ec *executionContext) _RoleOption(ctx context.Context, sel ast.SelectionSe
 		case "reason":
 			out.Values[i] = ec._RoleOption_reason(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "mayRemove":
+			out.Values[i] = ec._RoleOption_mayRemove(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
 		default:
@@ -17077,6 +18153,16 @@ func (ec *executionContext) _Step(ctx context.Context, sel ast.SelectionSet, obj
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "condition":
+			out.Values[i] = ec._Step_condition(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "met":
+			out.Values[i] = ec._Step_met(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "text":
 			out.Values[i] = ec._Step_text(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -17169,6 +18255,12 @@ func (ec *executionContext) _Team(ctx context.Context, sel ast.SelectionSet, obj
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Team_holdings(ctx, field, obj)
+				})
+		case "attributes":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Team_attributes(ctx, field, obj)
 				})
 		case "viewerAccess":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -17381,6 +18473,12 @@ func (ec *executionContext) _User(ctx context.Context, sel ast.SelectionSet, obj
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._User_holdings(ctx, field, obj)
+				})
+		case "attributes":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._User_attributes(ctx, field, obj)
 				})
 		case "viewerAccess":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -17984,6 +19082,29 @@ func (ec *executionContext) ___Type(ctx context.Context, sel ast.SelectionSet, o
 
 // region    ***************************** type.gotpl *****************************
 
+func (ec *executionContext) marshalNAttribute2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐAttribute(ctx context.Context, sel ast.SelectionSet, v entity.Attribute) graphql.Marshaler {
+	return ec._Attribute(ctx, sel, &v)
+}
+
+func (ec *executionContext) unmarshalNAttributeInput2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInput(ctx context.Context, v any) (AttributeInput, error) {
+	res, err := ec.unmarshalInputAttributeInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNAttributeInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInputᚄ(ctx context.Context, v any) ([]AttributeInput, error) {
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]AttributeInput, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNAttributeInput2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInput(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
 func (ec *executionContext) marshalNAuditEntry2ᚕᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐAuditEntryᚄ(ctx context.Context, sel ast.SelectionSet, v []*entity.AuditEntry) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
@@ -18067,9 +19188,49 @@ func (ec *executionContext) marshalNChain2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋca
 	return ret
 }
 
+func (ec *executionContext) marshalNCondition2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐCondition(ctx context.Context, sel ast.SelectionSet, v access.Condition) graphql.Marshaler {
+	return ec._Condition(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNCondition2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐConditionᚄ(ctx context.Context, sel ast.SelectionSet, v []access.Condition) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNCondition2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐCondition(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
 func (ec *executionContext) unmarshalNCreateRoleInput2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐCreateRoleInput(ctx context.Context, v any) (CreateRoleInput, error) {
 	res, err := ec.unmarshalInputCreateRoleInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNDeclaredAttribute2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐAttribute(ctx context.Context, sel ast.SelectionSet, v access.Attribute) graphql.Marshaler {
+	return ec._DeclaredAttribute(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNDeclaredAttribute2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐAttributeᚄ(ctx context.Context, sel ast.SelectionSet, v []access.Attribute) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNDeclaredAttribute2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐAttribute(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) marshalNGrant2ᚕᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐGrantᚄ(ctx context.Context, sel ast.SelectionSet, v []*entity.Grant) graphql.Marshaler {
@@ -18646,6 +19807,11 @@ func (ec *executionContext) marshalNScopedPermissions2ᚕgithubᚗcomᚋcanisᚑ
 	return ret
 }
 
+func (ec *executionContext) unmarshalNSetAttributesInput2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐSetAttributesInput(ctx context.Context, v any) (SetAttributesInput, error) {
+	res, err := ec.unmarshalInputSetAttributesInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
 func (ec *executionContext) marshalNStep2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐStep(ctx context.Context, sel ast.SelectionSet, v entity.Step) graphql.Marshaler {
 	return ec._Step(ctx, sel, &v)
 }
@@ -18677,6 +19843,21 @@ func (ec *executionContext) marshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋca
 	res := graphql.MarshalString(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "StepKind!")
+	}
+	return res
+}
+
+func (ec *executionContext) unmarshalNString2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐAttributeKind(ctx context.Context, v any) (access.AttributeKind, error) {
+	tmp, err := graphql.UnmarshalString(v)
+	res := access.AttributeKind(tmp)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNString2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐAttributeKind(ctx context.Context, sel ast.SelectionSet, v access.AttributeKind) graphql.Marshaler {
+	_ = sel
+	res := graphql.MarshalString(string(v))
+	if res == graphql.Null {
+		graphql.AddInvalidNullFromMarshaler(ctx, "String!")
 	}
 	return res
 }
@@ -19012,6 +20193,42 @@ func (ec *executionContext) marshalN__TypeKind2string(ctx context.Context, sel a
 	return res
 }
 
+func (ec *executionContext) marshalOAttribute2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐAttributeᚄ(ctx context.Context, sel ast.SelectionSet, v []entity.Attribute) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNAttribute2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐAttribute(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) unmarshalOAttributeInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInputᚄ(ctx context.Context, v any) ([]AttributeInput, error) {
+	if v == nil {
+		return nil, nil
+	}
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]AttributeInput, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNAttributeInput2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInput(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
 func (ec *executionContext) marshalOAuditEntryConnection2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐConnection(ctx context.Context, sel ast.SelectionSet, v *entity.Connection[entity.AuditEntry]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
@@ -19096,6 +20313,13 @@ func (ec *executionContext) marshalOChange2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋc
 		return graphql.Null
 	}
 	return ec._Change(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOCondition2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐCondition(ctx context.Context, sel ast.SelectionSet, v *access.Condition) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._Condition(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalOExplanation2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐExplanation(ctx context.Context, sel ast.SelectionSet, v *entity.Explanation) graphql.Marshaler {
@@ -19427,6 +20651,23 @@ func (ec *executionContext) marshalORoleOption2ᚕgithubᚗcomᚋcanisᚑgraphql
 	}
 
 	return ret
+}
+
+func (ec *executionContext) unmarshalOSetAttributesInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐSetAttributesInputᚄ(ctx context.Context, v any) ([]SetAttributesInput, error) {
+	if v == nil {
+		return nil, nil
+	}
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]SetAttributesInput, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNSetAttributesInput2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐSetAttributesInput(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
 }
 
 func (ec *executionContext) unmarshalOString2ᚕstringᚄ(ctx context.Context, v any) ([]string, error) {

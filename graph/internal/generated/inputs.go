@@ -5,13 +5,24 @@ package generated
 import (
 	"time"
 
+	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/internal/entity"
 )
+
+// A value for a stored attribute.
+type AttributeInput struct {
+	// As the policy declares it.
+	Name string `json:"name"`
+	// As text: `sent`, `4000`, `true`, `user:wes`. Give one, or for a set any number. With none, it is unset.
+	Values []string `json:"values"`
+}
 
 // Applied in the order of these fields, all or nothing.
 type BatchInput struct {
 	// In any order; one may be the parent of another.
 	CreateResources []ResourceInput `json:"createResources,omitempty"`
+	// As `setAttributes`, with each object at most once.
+	SetAttributes []SetAttributesInput `json:"setAttributes,omitempty"`
 	// As `grant`.
 	Grant []GrantInput `json:"grant,omitempty"`
 	// As `revoke`.
@@ -40,9 +51,9 @@ type CreateRoleInput struct {
 	Description *string `json:"description,omitempty"`
 	// Required for an organization's role, if the policy has profiles.
 	Profile *string `json:"profile,omitempty"`
-	// `site` or a type.
+	// `site` or a type. If the profile has a scope, it is that.
 	Scope *string `json:"scope,omitempty"`
-	// Spelled out, with no wildcards.
+	// Spelled out, with no wildcards. One may have a condition, as in `job.read if assigned`.
 	Permissions []string `json:"permissions"`
 }
 
@@ -102,14 +113,28 @@ type ResourceInput struct {
 	Creator *string `json:"creator,omitempty"`
 	// For people.
 	Name *string `json:"name,omitempty"`
+	// Those that are left out are unset.
+	Attributes []AttributeInput `json:"attributes,omitempty"`
 }
 
 // A permission that a role may hold.
 type RoleOption struct {
-	// Such as invoice.read.
+	// As a role lists it: `invoice.read`, or `invoice.read if issued`.
 	Permission string `json:"permission"`
-	// Whether the viewer may put it in a role, or take it out.
+	// The one after `if`.
+	Condition *access.Condition `json:"condition,omitempty"`
+	// Whether the viewer may put it in a role. Then they may take it out too.
 	MayGive bool `json:"mayGive"`
 	// If not, why.
 	Reason *string `json:"reason,omitempty"`
+	// Whether they may take it out, as they may while a restriction withholds it from them.
+	MayRemove bool `json:"mayRemove"`
+}
+
+// The arguments of `setAttributes`.
+type SetAttributesInput struct {
+	// The object.
+	ID string `json:"id"`
+	// Those that are left out stay.
+	Attributes []AttributeInput `json:"attributes"`
 }

@@ -68,6 +68,8 @@ type Page struct {
 	Request
 	Keys []string
 	More bool
+	// Everyone is store.Listing.Everyone.
+	Everyone bool
 	// Count runs only if a client asks for totalCount.
 	Count func(context.Context) (int, error)
 }
@@ -93,7 +95,7 @@ func Pages(ctx context.Context, listing store.Listing, first *int, after *string
 	counts := sync.OnceValues(func() (map[access.Ref]int, error) { return listing.Counts(ctx) })
 	return func(group access.Ref) Page {
 		page := pages[group]
-		return Page{request, page.Items, page.More, func(context.Context) (int, error) {
+		return Page{request, page.Items, page.More, listing.Everyone, func(context.Context) (int, error) {
 			all, err := counts()
 			return all[group], err
 		}}
@@ -116,5 +118,5 @@ func Slice(request Request, keys []string) Page {
 		start++
 	}
 	end := min(len(keys), start+request.First)
-	return Page{request, keys[start:end], end < len(keys), func(context.Context) (int, error) { return len(keys), nil }}
+	return Page{request, keys[start:end], end < len(keys), false, func(context.Context) (int, error) { return len(keys), nil }}
 }

@@ -258,6 +258,9 @@ func open(t *testing.T) world {
 		d: grant(input: {subject: "user:wes", permission: "job.read_cost", target: "job:mow"}) { changed }
 		e: grant(input: {subject: "user:wes", permission: "team.read", target: "team:toms"}) { changed }
 		f: grant(input: {subject: "user:wes", permission: "resource.read", target: "organization:toms"}) { changed }
+		g: grant(input: {subject: "user:wes", permission: "user.read", target: "organization:toms"}) { changed }
+		h: grant(input: {subject: "user:wes", permission: "user.read", target: "user:tom"}) { changed }
+		i: grant(input: {subject: "user:wes", permission: "organization.read", target: "organization:toms"}) { changed }
 	}`)
 	return w
 }

@@ -42,6 +42,8 @@ type Expectation struct {
 	Are []string
 	// Active, if set, is the expected active profile; "" for none.
 	Active *string
+	// Everyone, if set, is the expected answer of subjects for every user.
+	Everyone *bool
 }
 
 // Load reads a scenario file. It fails only if nothing more could be checked.
@@ -107,14 +109,14 @@ func readPolicy(path string, n *source.Node, limits source.YAMLLimits, faults *s
 }
 
 var questionKeys = []string{
-	"subject", "subjects", "can", "cannot", "target", "objects", "within", "are", "profile", "profiles", "active",
+	"subject", "subjects", "can", "cannot", "target", "objects", "within", "are", "profile", "profiles", "active", "everyone",
 }
 
 // shapeOf tells the kind of a question from its keys.
 func shapeOf(n *source.Node) (kind Kind, needed, optional []string) {
 	switch {
 	case n.Get("subjects") != nil:
-		return Subjects, []string{"subjects", "can", "target", "are"}, []string{"profile"}
+		return Subjects, []string{"subjects", "can", "target", "are"}, []string{"profile", "everyone"}
 	case n.Get("objects") != nil:
 		return Objects, []string{"objects", "subject", "can", "are"}, []string{"profile", "within"}
 	case n.Get("profiles") != nil:
@@ -159,7 +161,7 @@ type questionReader struct {
 
 func (r questionReader) read(kind Kind) Expectation {
 	e := Expectation{Position: r.node.Position, Kind: kind, Allowed: r.node.Get("cannot") == nil}
-	e.Subject = r.text("subject", failure(r.policy.ParseObject))
+	e.Subject = r.text("subject", failure(r.policy.ParseSubject))
 	e.Target = r.text("target", failure(r.policy.ParseAsked))
 	e.Type = r.text("objects", failure(r.policy.TreeType)) + r.text("subjects", failure(r.policy.TreeType))
 	for _, key := range []string{"can", "cannot"} {
@@ -182,6 +184,9 @@ func (r questionReader) read(kind Kind) Expectation {
 			r.check("active", active, failure(r.policy.Profile))
 		}
 	}
+	if r.node.Get("everyone") != nil {
+		e.Everyone = new(r.filled("everyone", checkBool) == "true")
+	}
 	if r.node.Get("profiles") != nil {
 		e.Are = r.texts("profiles", failure(r.policy.Profile))
 	} else if r.node.Get("are") != nil {
@@ -190,6 +195,13 @@ func (r questionReader) read(kind Kind) Expectation {
 	slices.Sort(e.Are)
 	e.Are = slices.Compact(e.Are)
 	return e
+}
+
+func checkBool(text string) error {
+	if text != "true" && text != "false" {
+		return fmt.Errorf("it must be true or false, not %s", source.Quote(text))
+	}
+	return nil
 }
 
 // failure keeps only the error of a look-up.

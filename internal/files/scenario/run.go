@@ -78,7 +78,12 @@ func (e Expectation) answer(ctx context.Context, site *engine.Engine) (expected,
 		return "", "", err
 	}
 	refs, err := listing.Refs(ctx)
-	return fmt.Sprintf("%q", e.Are), fmt.Sprintf("%q", refs), err
+	expected, actual = fmt.Sprintf("%q", e.Are), fmt.Sprintf("%q", refs)
+	if e.Everyone != nil {
+		expected += ", everyone: " + yesOrNo(*e.Everyone)
+		actual += ", everyone: " + yesOrNo(listing.Everyone)
+	}
+	return expected, actual, err
 }
 
 func yesOrNo(allowed bool) string {

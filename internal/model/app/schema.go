@@ -35,6 +35,8 @@ type Table struct {
 	Parents []Parent
 	// NameColumn and EmailColumn, if set, are copied into the record of a user, an organization or a team.
 	NameColumn, EmailColumn string
+
+	bindings []Binding
 }
 
 // Parent is a column that holds the id of an object of a type.
@@ -180,6 +182,9 @@ func (s *Schema) Check(policy *access.Policy) error {
 		}
 		if other := s.Of(t.Type); err == nil && other != t {
 			err = fmt.Errorf("the table %s also holds the type %s", other.Name, t.Type)
+		}
+		if err == nil {
+			err = s.checkBindings(t, typ)
 		}
 		if err != nil {
 			faults = append(faults, fmt.Errorf("the table %s: %w", t.Name, err))

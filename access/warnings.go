@@ -1,0 +1,95 @@
+package access
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/canis-graphql/canis/internal/source"
+)
+
+// Warnings lists, with file and line, what is valid in the policy but is seldom what was meant. canis lint prints them.
+func (p *Policy) Warnings() []string { return p.warnings }
+
+func (r *policyReader) findWarnings() []string {
+	var warnings source.Faults
+	for _, condition := range r.conditions {
+		r.warnOfLeavingTeams(&warnings, condition)
+	}
+	for i, restricted := range r.restrictions {
+		r.warnOfTypesBelow(&warnings, restricted, r.restrictionPositions[i])
+	}
+	for _, role := range r.roles {
+		if role.Key == r.everyone || role.Key == r.anybody || Ref(role.Scope) == Site {
+			r.warnOfScans(&warnings, role)
+		}
+	}
+	if err := warnings.Err(); err != nil {
+		return strings.Split(err.Error(), "\n")
+	}
+	return nil
+}
+
+func (r *policyReader) warnOfLeavingTeams(warnings *source.Faults, condition Condition) {
+	for _, not := range condition.Where.ofKind(TestNot) {
+		for _, test := range not.ofKind(TestSubject) {
+			if slices.Contains(test.Attribute.Types, Team) {
+				warnings.Addf(r.positions["the condition "+condition.Name],
+					"the condition %s has %s below not, and %s can name a team: a member can get round it by leaving the team",
+					condition.Name, subjectWord, test.Attribute.Name)
+			}
+		}
+	}
+}
+
+// warnOfTypesBelow looks for a type below a restricted one that has none of its permissions restricted by the same
+// condition, or not the one with the same operation.
+func (r *policyReader) warnOfTypesBelow(warnings *source.Faults, restricted restriction, at source.Position) {
+	if !restricted.OnlyIf.Inherit {
+		return
+	}
+	var listed []string
+	for _, other := range r.restrictions {
+		if other.OnlyIf.Name == restricted.OnlyIf.Name {
+			listed = append(listed, r.names(other.permissions)...)
+		}
+	}
+	for _, below := range r.types {
+		var unlisted []string
+		for _, operation := range below.Operations {
+			permission := below.Name + "." + operation
+			if !slices.Contains(listed, permission) && !slices.Contains(r.spelledOut, permission) {
+				unlisted = append(unlisted, permission)
+			}
+		}
+		noneListed := !slices.ContainsFunc(listed, func(permission string) bool { return strings.HasPrefix(permission, below.Name+".") })
+		for _, permission := range r.names(restricted.permissions) {
+			typ, operation, _ := strings.Cut(permission, ".")
+			suspect := noneListed || slices.Contains(unlisted, below.Name+"."+operation)
+			if suspect && len(unlisted) > 0 && slices.Contains(r.Above(below.Name), typ) {
+				warnings.Addf(at, "%s lies below %s, which %s restricts, but the restriction does not list %s",
+					below.Name, typ, restricted.OnlyIf.Name, strings.Join(unlisted, ", "))
+			}
+		}
+	}
+}
+
+func (r *policyReader) warnOfScans(warnings *source.Faults, role Role) {
+	for _, form := range role.Permissions {
+		_, name, _ := strings.Cut(form, ifWord)
+		if condition, err := r.Condition(name); err == nil && !indexable(condition.Where) {
+			warnings.Addf(r.positions["the role "+role.Key],
+				"the role %s is held on the whole site, and no index can find the rows that meet %s: each way to meet it should test for a value",
+				role.Key, name)
+		}
+	}
+}
+
+func indexable(test Test) bool {
+	switch test.Kind {
+	case TestAll:
+		return slices.ContainsFunc(test.Tests, indexable)
+	case TestAny:
+		return !slices.ContainsFunc(test.Tests, func(part Test) bool { return !indexable(part) })
+	}
+	return test.Kind != TestNot && test.Kind != TestUnset
+}

@@ -1,0 +1,89 @@
+package viewerapi
+
+import (
+	"context"
+	"reflect"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/request"
+)
+
+const retryAfter = 500 * time.Millisecond
+
+// AccessChanged resolves Subscription.accessChanged.
+func AccessChanged(ctx context.Context) (<-chan *Viewer, error) {
+	viewer, err := Current(ctx)
+	if viewer == nil {
+		return nil, err
+	}
+	last, err := readState(ctx)
+	if err != nil {
+		return nil, err
+	}
+	events := make(chan *Viewer)
+	changes := request.Engine(ctx).Watcher.Changes(ctx)
+	own := request.ViewerOf(ctx).Fork()
+	go func() {
+		defer close(events)
+		for until := last.held.Until(); ; {
+			select {
+			case <-ctx.Done():
+				return
+			case <-changes:
+			case <-engine.SignalAt(until):
+			}
+			own.Reset()
+			now, err := readState(request.WithViewer(ctx, own))
+			// A lost profile goes out as an event: the guard meets that error too, and ends the stream with it. After any
+			// other error the guard might succeed, and the viewer would be told that they hold nothing.
+			if err != nil && access.CodeOf(err) != access.Forbidden {
+				until = time.Now().Add(retryAfter)
+				continue
+			}
+			until = now.held.Until()
+			if err == nil && now.held.Equal(last.held) && reflect.DeepEqual(now.scoped, last.scoped) {
+				continue
+			}
+			last = now
+			select {
+			case <-ctx.Done():
+				return
+			case events <- &Viewer{ID: viewer.ID, held: now.held}:
+			}
+		}
+	}()
+	return events, nil
+}
+
+// state is what an event tells of.
+type state struct {
+	held *access.Permissions
+	// scoped is what is held on organizations and teams, if their stored attributes can change that.
+	scoped []ScopedPermissions
+}
+
+func readState(ctx context.Context) (s state, err error) {
+	s.held, err = request.ViewerOf(ctx).Permissions(ctx)
+	if err != nil || !storedAttributesScopePermissions(ctx) {
+		return s, err
+	}
+	for _, typ := range []string{access.Organization, access.Team} {
+		scoped, err := (&Permissions{s.held}).reached(ctx, typ)
+		if err != nil {
+			return s, err
+		}
+		s.scoped = append(s.scoped, scoped...)
+	}
+	return s, nil
+}
+
+func storedAttributesScopePermissions(ctx context.Context) bool {
+	for _, c := range policyOf(ctx).Conditions() {
+		if (c.Type == access.Organization || c.Type == access.Team) && !request.Engine(ctx).Store.AppKeepsAttributes(c.Type) {
+			return true
+		}
+	}
+	return false
+}

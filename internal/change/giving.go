@@ -1,0 +1,133 @@
+package change
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
+)
+
+// Nobody gives, or takes away, what they do not hold. A condition that happens to be met is not enough: an assignee could
+// then make their access permanent.
+
+// direction is whether access is given or taken away.
+type direction bool
+
+const (
+	giving direction = true
+	// takingAway is judged before restrictions, so that a grant can be ended while a restriction withholds it.
+	takingAway direction = false
+)
+
+// giver says which permissions somebody may give, or take away, on one target.
+type giver struct {
+	*holdings
+	direction direction
+	path      access.Path
+	// expires is when the gift ends; zero for never.
+	expires time.Time
+	// organization is the target's, if it has one.
+	organization model.Object
+}
+
+// whyNot applies that rule to one form of a permission, and its one exception. It is "" if they may.
+func (g giver) whyNot(ctx context.Context, policy *access.Policy, form string) (string, error) {
+	permission, name := model.SplitForm(form)
+	applicable := func(name string) bool {
+		profile, _ := policy.Profile(name)
+		return slices.Contains(profile.Permissions, form) || slices.Contains(profile.Permissions, permission)
+	}
+	escalates := rule.Passes(g.rule(access.Escalation), g.path)
+	unlimited := len(policy.Profiles()) == 0 || rule.PassesAll(g.rule(access.Escalation)) || form == access.Membership
+	if escalates && (unlimited || slices.ContainsFunc(g.organization.Profiles, applicable)) {
+		return "", nil
+	}
+	enough := []string{permission}
+	if name != "" {
+		if condition, err := policy.Condition(name); err == nil && !rule.IsPersonal(condition) {
+			enough = append(enough, form)
+		}
+	}
+	reason := ""
+	for _, own := range enough {
+		if !rule.Passes(g.covered(own), g.path) {
+			continue
+		}
+		var err error
+		reason, err = g.whyNotEnough(ctx, own)
+		if err != nil || reason == "" {
+			return "", err
+		}
+	}
+	if reason == "" {
+		reason = g.whyNotHeld(permission, escalates)
+	}
+	return reason, nil
+}
+
+func (g giver) covered(form string) rule.Rule {
+	permission, condition := model.SplitForm(form)
+	return g.once("covered "+form, func() rule.Rule { return rule.Covered(g.held, permission, condition) })
+}
+
+func (g giver) whyNotHeld(permission string, escalates bool) string {
+	reason := "you do not hold it on " + string(g.path[0])
+	if rule.Passes(rule.Under(g.rule(permission).Places()...), g.path) {
+		reason = "you hold it on " + string(g.path[0]) + " only under a condition"
+	}
+	if escalates {
+		reason += ", and it belongs to none of the applicable profiles there"
+	}
+	return reason
+}
+
+// whyNotEnough takes a form that their grants cover the target with.
+func (g giver) whyNotEnough(ctx context.Context, form string) (string, error) {
+	if g.direction == giving {
+		permission, condition := model.SplitForm(form)
+		restricted := g.once("restricted "+form, func() rule.Rule { return rule.Restricted(g.held, permission, condition) })
+		if passes, err := g.facts.Passes(ctx, restricted, g.path); err != nil || !passes {
+			return "a restriction withholds it from you on " + string(g.path[0]), err
+		}
+	}
+	if !rule.Outlasts(g.expires, g.held.Until()) {
+		return "", nil
+	}
+	expiries, err := g.expiries()
+	if err != nil || expiries.Lasts(form, g.path, g.expires) {
+		return "", err
+	}
+	return "your own expires sooner", nil
+}
+
+// requireHolding checks that the actor may give, or take away, some forms. It fills in the giver's holdings.
+func (c *Change) requireHolding(ctx context.Context, g giver, forms []string) error {
+	if _, err := c.held(ctx); err != nil || c.actor.system {
+		return err
+	}
+	g.holdings = c.holdings
+	for _, form := range forms {
+		reason, err := g.whyNot(ctx, c.policy, form)
+		if err != nil {
+			return err
+		}
+		if reason != "" {
+			permission, _ := model.SplitForm(form)
+			return &access.Error{Code: access.Forbidden, Permission: permission, Message: "you cannot give or take away " + form + ": " + reason}
+		}
+	}
+	return nil
+}
+
+// requireGift is requireHolding for what a grant gives.
+func (c *Change) requireGift(ctx context.Context, way direction, facts grantFacts, g model.Grant) error {
+	forms, _ := c.policy.Gives(access.Role{Permissions: []string{g.Permission}})
+	if g.Role != "" {
+		forms, _ = c.policy.Gives(facts.roles[g.Role])
+	}
+	path := facts.paths[g.Target]
+	return c.requireHolding(ctx, giver{direction: way, path: path, expires: g.Expires, organization: facts.organizations[path.Organization()]}, forms)
+}

@@ -1,0 +1,117 @@
+package change
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
+)
+
+// RoleOption is one form of a permission that a role may hold.
+type RoleOption struct {
+	Form string
+	// WhyNot is "" if the viewer may put it in the role.
+	WhyNot string
+	// MayRemove says that they may take it out.
+	MayRemove bool
+}
+
+// RoleOptions lists what a role of an organization, or of the site for "", may hold. A nil scope is the profile's.
+func RoleOptions(ctx context.Context, organization access.Ref, profile string, scope *string) ([]RoleOption, error) {
+	e, owner := request.Engine(ctx), orSite(organization)
+	role := withProfileScope(e.Policy, access.Role{Profile: profile})
+	assign(&role.Scope, scope)
+	forms, err := formsFor(e.Policy, role)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := e.Policy.ParseTarget(string(owner)); err != nil || owner != access.Site && (access.Path{owner}).Organization() == "" {
+		return nil, invalid("organization: it must be the ref of an organization")
+	}
+	held, err := request.ViewerOf(ctx).Permissions(ctx)
+	if err != nil {
+		return nil, err
+	}
+	path, err := e.Path(ctx, owner)
+	if err != nil {
+		return nil, err
+	}
+	if len(path) == 0 {
+		return nil, inArgument("organization", notFound(owner))
+	}
+	organizations, err := e.Store.Objects(ctx, owner)
+	if err != nil {
+		return nil, err
+	}
+	adding := giver{holdings: newHoldings(ctx, e, held, e.NewFacts(path)), direction: giving, path: path, organization: organizations[owner]}
+	removing := adding
+	removing.direction = takingAway
+	barred, err := adding.whyNoRole(ctx, e, role)
+	if err != nil {
+		return nil, err
+	}
+	options := make([]RoleOption, len(forms))
+	for i, form := range forms {
+		notAdded, err := adding.whyNot(ctx, e.Policy, form)
+		if err != nil {
+			return nil, err
+		}
+		notRemoved, err := removing.whyNot(ctx, e.Policy, form)
+		if err != nil {
+			return nil, err
+		}
+		options[i] = RoleOption{form, cmp.Or(barred, notAdded), barred == "" && notRemoved == ""}
+	}
+	return options, nil
+}
+
+// formsFor lists the forms that a role's profile lists. A role with no profile may hold any, so it is offered each
+// condition that is about a permission's type, or a type above that.
+func formsFor(policy *access.Policy, role access.Role) ([]string, error) {
+	forms, err := policy.MayHold(role.Profile, role.Scope)
+	if err != nil || role.Profile != "" {
+		return forms, err
+	}
+	for _, typ := range policy.Types() {
+		for _, condition := range policy.Conditions() {
+			if condition.Type != typ.Name && (!condition.Inherit || !slices.Contains(policy.Above(typ.Name), condition.Type)) {
+				continue
+			}
+			for _, operation := range typ.Operations {
+				role.Permissions = append(role.Permissions, model.Form(typ.Name+"."+operation, condition.Name))
+			}
+		}
+	}
+	conditional, _ := policy.Gives(role)
+	return model.Distinct(append(forms, conditional...)), nil
+}
+
+// whyNoRole says why no role of this profile and scope can be made or changed there, whatever it holds.
+func (g giver) whyNoRole(ctx context.Context, e *engine.Engine, role access.Role) (string, error) {
+	if allowed, err := g.can(ctx, g.path, "role.create", "role.update"); err != nil || !allowed {
+		return "you may neither create nor update roles on " + string(g.path[0]), err
+	}
+	if fault := rule.CheckProfileScope(e.Policy, role); fault != nil {
+		stored, err := e.Store.RolesOwnedBy(ctx, g.path[0])
+		isLikeIt := func(other access.Role) bool { return other.Profile == role.Profile && other.Scope == role.Scope }
+		if err != nil || !slices.ContainsFunc(stored, isLikeIt) {
+			return fault.Error(), err
+		}
+	}
+	if g.organization.ID == "" {
+		return "", nil
+	}
+	role.Key = g.organization.ID.ID() + "/role"
+	if fault := e.Policy.CheckRole(role); fault != nil {
+		return fault.Error(), nil //nolint:nilerr // It is the answer.
+	}
+	if rule.CheckApplicable(role, g.organization) != nil {
+		return role.Profile + " is not among the applicable profiles of " + string(g.organization.ID), nil //nolint:nilerr // As above.
+	}
+	return "", nil
+}

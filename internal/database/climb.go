@@ -1,0 +1,60 @@
+package database
+
+import (
+	"strings"
+
+	"github.com/canis-graphql/canis/internal/model/app"
+)
+
+// Climb is a walk up one table, from one row. It looks each row up once, and ends at the first match.
+type Climb struct {
+	// Start is the id of the first row, or in canis_objects its ref. It may refer to the outer query.
+	Start string
+	// Matches is the condition on a row. Missing is what a row counts as that is named but does not exist.
+	Matches func(row Table) string
+	Missing string
+	// Follows, for canis_objects, is the condition that the walk goes on to a row's parent.
+	Follows func(row Table) string
+}
+
+// Finds is the condition that a climb through the table meets a match.
+func (t Table) Finds(climb Climb) string {
+	row := t.Aliased()
+	parts := Parts{"up": row.alias + "_up", "missing": climb.Missing, "matches": climb.Matches(row)}
+	if t.App == nil {
+		parts["key"], parts["start"] = row.Ref(), climb.Start
+		parts["next"] = "CASE WHEN " + climb.Follows(row) + " THEN " + row.ParentRef() + " END"
+	} else {
+		parts["key"], parts["start"] = row.ID(), t.q.asKind(climb.Start, t.App.ID.Kind)
+		parts["next"] = t.q.asKind(row.parentInSameTable(), t.App.ID.Kind)
+	}
+	parts["row"] = t.q.LookUp(row.name, row.alias, parts["key"]+" = r.id")
+	return Format(`EXISTS (WITH RECURSIVE ${up} (id, found) AS (
+			SELECT ${start}, FALSE
+			UNION
+			SELECT ${next}, CASE WHEN ${key} IS NULL THEN ${missing} WHEN ${matches} THEN TRUE ELSE FALSE END
+			FROM ${up} r ${row} WHERE r.id IS NOT NULL AND NOT r.found
+		) SELECT 1 FROM ${up} WHERE found)`, parts)
+}
+
+// parentInSameTable is the id of a row's parent, or NULL if that is of another type. The table must nest.
+func (t Table) parentInSameTable() string {
+	var cases []string
+	for i, parent := range t.App.Parents {
+		if column := t.Column(parent.Name); parent.Type == t.Type {
+			cases = append(cases, "WHEN "+t.HoldsParent(i, column+" IS NOT NULL")+" THEN "+column)
+		}
+	}
+	return "CASE " + strings.Join(cases, " ") + " END"
+}
+
+// asKind gives both halves of a recursive table the same type and collation, as PostgreSQL requires.
+func (q *Statement) asKind(id string, kind app.Kind) string {
+	switch {
+	case q.postgres && kind == app.Int:
+		return "CAST(" + id + " AS BIGINT)"
+	case q.postgres && kind == app.String:
+		return "CAST(" + id + ` AS TEXT) COLLATE "default"`
+	}
+	return id
+}

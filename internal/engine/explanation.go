@@ -1,0 +1,127 @@
+package engine
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+)
+
+// Explanation says why a subject has a permission on a target, or what nearly gives it.
+type Explanation struct {
+	Allowed bool
+	// Profile is the one that the subject acts as. It is "" for none, and for one that only hidden grants give.
+	Profile            string
+	Chains, NearMisses []Chain
+	// Truncated says that there were more chains than are shown.
+	Truncated bool
+}
+
+// An explanation shows its first chain however long that is, and others up to these limits. The work is the teams that
+// the search visits and the steps that it keeps.
+const (
+	maxChains = 100
+	maxWork   = 40_000
+)
+
+// Chain leads from the subject to the target, or for a near miss, as far as it goes.
+type Chain struct {
+	Miss  Miss
+	Steps []Step
+}
+
+// Miss is the one thing that keeps a chain from counting.
+type Miss string
+
+const (
+	OtherProfile Miss = "OTHER_PROFILE"
+	Expired      Miss = "EXPIRED"
+	Elsewhere    Miss = "ELSEWHERE"
+	Unmet        Miss = "CONDITION"
+	Restricted   Miss = "RESTRICTED"
+)
+
+// StepKind is how one object leads to the next.
+type StepKind string
+
+const (
+	Membership  StepKind = "MEMBERSHIP"
+	Hidden      StepKind = "HIDDEN"
+	Granted     StepKind = "GRANT"
+	Upstream    StepKind = "UPSTREAM"
+	Self        StepKind = "SELF"
+	Ancestor    StepKind = "ANCESTOR"
+	Everyone    StepKind = "EVERYONE"
+	Anybody     StepKind = "ANYBODY"
+	Condition   StepKind = "CONDITION"
+	Restriction StepKind = "RESTRICTION"
+)
+
+// Step is one link of a chain.
+type Step struct {
+	Kind     StepKind
+	From, To access.Ref
+	// On is the target of the step's grant, which for a membership may lie above the team.
+	On                        access.Ref
+	Role, Permission, Profile string
+	Expires                   time.Time
+	// Condition is the name of the one that the step tests, Label its words, and Met the result. For a restriction,
+	// Permission is the one by which the subject is exempt, if they need to be.
+	Condition, Label string
+	Met              bool
+}
+
+// String words the step as a sentence.
+func (s Step) String() string {
+	gift := "the permission " + s.Permission
+	if s.Role != "" {
+		gift = "the role " + s.Role
+	}
+	if s.Profile != "" {
+		gift += " (as " + s.Profile + ")"
+	}
+	until := ""
+	if !s.Expires.IsZero() {
+		until = ", until " + s.Expires.Format(time.RFC3339)
+	}
+	switch s.Kind {
+	case Membership:
+		return fmt.Sprintf("%s is a member of %s, by %s on %s%s", s.From, s.To, gift, s.On, until)
+	case Hidden:
+		return fmt.Sprintf("%s is a member of %s, by grants that you may not read", s.From, s.To)
+	case Granted:
+		return fmt.Sprintf("%s has %s on %s%s", s.From, gift, s.To, until)
+	case Upstream:
+		return fmt.Sprintf("a grant on %s also gives %s on %s", s.From, gift, s.To)
+	case Self:
+		return fmt.Sprintf("every user has %s on their own user, here %s", gift, s.To)
+	case Everyone:
+		return "every user has " + gift + " on the site"
+	case Anybody:
+		return "anybody, signed in or not, has " + gift + " on the site"
+	case Condition:
+		return fmt.Sprintf("that is for only those %s (%s), %s", s.Label, s.Condition, s.result())
+	case Restriction:
+		return fmt.Sprintf("the permission is restricted to those %s (%s), %s", s.Label, s.Condition, s.result())
+	default:
+		return fmt.Sprintf("%s covers %s", s.From, s.To)
+	}
+}
+
+func (s Step) result() string {
+	switch {
+	case s.Permission != "":
+		return fmt.Sprintf("but %s on %s lifts that", s.Permission, s.To)
+	case s.Met:
+		return fmt.Sprintf("and that holds for %s", s.To)
+	}
+	return fmt.Sprintf("and that does not hold for %s", s.To)
+}
+
+// Words says what a miss means.
+func (m Miss) Words() string {
+	return map[Miss]string{
+		OtherProfile: "held under another profile", Expired: "expired", Elsewhere: "held elsewhere",
+		Unmet: "its condition is not met", Restricted: "restricted",
+	}[m]
+}

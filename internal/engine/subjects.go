@@ -1,0 +1,132 @@
+package engine
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// Subjects lists the subjects of a type that have any of the permissions on the target. If access.Everyone has, it says
+// so, and lists only those who would without the everyone and anybody roles: a tenant must not get the site's users.
+func (e *Engine) Subjects(ctx context.Context, places Locator, q Question) (store.Listing, error) {
+	r := reader{policy: e.Policy}
+	target := r.ref("target", q.Target, r.policy.ParseAsked)
+	r.listed(q)
+	if r.err != nil {
+		return store.Listing{}, r.err
+	}
+	paths, err := places.Locate(ctx, []access.Ref{target})
+	if err != nil {
+		return store.Listing{}, err
+	}
+	question := rule.Subjects{Type: q.Type, AnyOf: q.AnyOf, Path: paths[target]}
+	if q.Profile != nil {
+		question.Profile = *q.Profile
+	}
+	facts, everyone := e.NewFacts(question.Path), e.unstored[access.Everyone]
+	question.Everyone, err = facts.Can(ctx, everyone, question.Path, q.AnyOf...)
+	if err != nil {
+		return store.Listing{}, err
+	}
+	if !question.Everyone && q.Type == access.User {
+		question.Leads, err = facts.leads(ctx, everyone, q.AnyOf, question.Path)
+		if err != nil {
+			return store.Listing{}, err
+		}
+	}
+	question.StoredRoles, err = e.storedRolesFor(ctx, question)
+	if err != nil || !question.NeedsJudging(e.Policy) {
+		return e.Store.Subjects(question), err
+	}
+	// The candidates are selected and judged at one time.
+	judge := subjectJudge{engine: e.At(e.Now()), question: question, facts: facts}
+	return judge.engine.Store.Subjects(question).Keeping(judge.keep), nil
+}
+
+func (f *Facts) leads(ctx context.Context, everyone *access.Permissions, anyOf []string, path access.Path) (leads rule.Leads, err error) {
+	if f == nil {
+		return leads, nil
+	}
+	reader := &factReader{Facts: f}
+	err = reader.read(ctx, func() bool {
+		leads = rule.FindLeads(everyone, anyOf, path, reader)
+		return false
+	})
+	return leads, err
+}
+
+// subjectJudge judges candidates as can does.
+type subjectJudge struct {
+	engine   *Engine
+	question rule.Subjects
+	facts    *Facts
+}
+
+func (j subjectJudge) keep(ctx context.Context, candidates []access.Ref) (kept []access.Ref, err error) {
+	holders, err := j.engine.Holders(ctx, candidates)
+	if err != nil {
+		return nil, err
+	}
+	for _, subject := range candidates {
+		if holders[subject] == nil {
+			continue
+		}
+		holders[subject].OnlyOwn = j.question.Everyone
+		allowed, err := j.can(ctx, j.engine.Policy.Decide(holders[subject].Holder, j.engine.Now()))
+		if err != nil {
+			return nil, err
+		}
+		if allowed {
+			kept = append(kept, subject)
+		}
+	}
+	return kept, nil
+}
+
+// can tries one profile at a time if the question names none: what two of them give does not add up.
+func (j subjectJudge) can(ctx context.Context, held *access.Permissions) (bool, error) {
+	profiles := []string{j.question.Profile}
+	if j.question.Profile == "" {
+		profiles = append(profiles, model.Map(j.engine.Policy.Profiles(), func(p access.Profile) string { return p.Name })...)
+	}
+	for _, profile := range profiles {
+		if allowed, err := j.facts.Can(ctx, held.As(profile), j.question.Path, j.question.AnyOf...); err != nil || allowed {
+			return allowed, err
+		}
+	}
+	return false, ctx.Err()
+}
+
+// storedRolesFor lists the stored roles that a grant could have which counts for the question.
+func (e *Engine) storedRolesFor(ctx context.Context, question rule.Subjects) (roles []access.Role, err error) {
+	if question.LooksEverywhere() {
+		return e.Store.StoredRoles(ctx)
+	}
+	objects := slices.Clone(question.Path)
+	for _, lead := range question.Leads.Holders {
+		objects = append(objects, lead.Path...)
+	}
+	// A path stops at a parent that the policy no longer allows, but its objects stay in their organizations.
+	objects = slices.DeleteFunc(e.Store.Registered(objects), func(ref access.Ref) bool { return ref.Type() == "role" })
+	above, err := e.Parents(ctx, objects)
+	if err != nil {
+		return nil, err
+	}
+	owners := append(model.ObjectsOf(slices.Sorted(maps.Keys(above)), access.Organization), access.Site)
+	if len(question.Leads.Holders) > 0 {
+		return e.Store.RolesOwnedBy(ctx, owners...) // A set can name objects in very many organizations.
+	}
+	for _, owner := range owners {
+		owned, err := e.rolesOwnedBy(ctx, owner)
+		if err != nil {
+			return nil, err
+		}
+		roles = append(roles, *owned...)
+	}
+	return roles, nil
+}

@@ -1,0 +1,40 @@
+package model
+
+import (
+	"strings"
+
+	"github.com/canis-graphql/canis/access"
+)
+
+// Attribute is a stored value that is set. It keeps its kind, so that it can be written whatever the policy says later.
+type Attribute struct {
+	Kind access.AttributeKind
+	// Value is sorted.
+	Value access.Value
+}
+
+// Attributes are an object's stored values by name. With none, it is nil.
+type Attributes map[string]Attribute
+
+// NamesObjects reports whether the value is a ref or a set of refs.
+func (a Attribute) NamesObjects() bool { return a.Kind == access.KindRef || a.Kind == access.KindSet }
+
+// MarshalJSON writes the value as a data file has it.
+func (a Attribute) MarshalJSON() ([]byte, error) {
+	switch a.Kind {
+	case access.KindSet:
+		return []byte(JSON(a.Value)), nil
+	case access.KindInt, access.KindBool:
+		return []byte(a.Value[0]), nil
+	}
+	return []byte(JSON(a.Value[0])), nil
+}
+
+// SplitForm parts an item of a role's permissions, such as "job.read if assigned". The condition is "" for none.
+func SplitForm(form string) (permission, condition string) {
+	permission, condition, _ = strings.Cut(form, " if ")
+	return permission, condition
+}
+
+// Form undoes SplitForm for a permission that has a condition.
+func Form(permission, condition string) string { return permission + " if " + condition }

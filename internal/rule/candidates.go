@@ -1,0 +1,120 @@
+package rule
+
+import (
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+)
+
+// Where attributes matter, subjects cannot be answered in one statement. It selects candidates loosely, and each is then
+// judged by its own rule. So a candidate too many costs only time, and one too few is a wrong answer.
+
+// NeedsJudging reports whether the statement can select a subject that does not have the permission.
+func (s Subjects) NeedsJudging(policy *access.Policy) bool {
+	if len(policy.Conditions()) == 0 {
+		return false
+	}
+	nobody := policy.Decide(access.Holder{}, Forever)
+	for _, permission := range s.AnyOf {
+		if len(nobody.Branch(permission, "").Restrictions) > 0 {
+			return true
+		}
+	}
+	return slices.ContainsFunc(slices.Concat(s.StoredRoles, policy.Roles()), func(role access.Role) bool {
+		gives, _ := policy.Gives(role)
+		return slices.ContainsFunc(gives, func(form string) bool {
+			permission, condition := model.SplitForm(form)
+			return condition != "" && slices.Contains(s.AnyOf, permission)
+		})
+	})
+}
+
+// Leads are the users who may have a permission by the everyone and anybody roles, though not every user has it: those
+// whom an attribute names, and those who hold what a can or an unless asks for.
+type Leads struct {
+	// Named are users, and teams whose members count.
+	Named   []access.Ref
+	Holders []Held
+}
+
+// Held is a permission on a whole path.
+type Held struct {
+	Permission string
+	Path       access.Path
+}
+
+// FindLeads takes the permissions of access.Everyone. It is complete only once the facts have all that it asks for.
+func FindLeads(everyone *access.Permissions, anyOf []string, path access.Path, facts Facts) Leads {
+	finder := leadFinder{everyone: everyone, facts: facts, followed: map[string]bool{}}
+	for _, b := range everyone.Branches(anyOf...) {
+		if b.If != nil {
+			finder.inCondition(*b.If, "", path)
+		}
+		finder.inRestrictions(b.Restrictions, path)
+	}
+	return finder.Leads
+}
+
+type leadFinder struct {
+	Leads
+	everyone *access.Permissions
+	facts    Facts
+	followed map[string]bool
+}
+
+func (f *leadFinder) inRestrictions(all []access.Restriction, path access.Path) {
+	for _, r := range all {
+		f.inCondition(r.OnlyIf, r.Unless, path)
+	}
+}
+
+// inCondition looks at every object that a condition could be tested on, beyond the end of the path too.
+func (f *leadFinder) inCondition(c access.Condition, unless string, path access.Path) {
+	for met := map[access.Ref]bool{}; len(path) > 1 && !met[path[0]]; {
+		met[path[0]] = true
+		for i, ref := range path {
+			if ref.Type() == c.Type && ref.IsObject() {
+				f.add(unless, path[i:])
+				f.inTests(c.Where, f.facts.Attributes(ref))
+			}
+		}
+		top := path[len(path)-2]
+		if !top.IsObject() || isBuiltIn(f.everyone.Policy(), top.Type()) {
+			return
+		}
+		location, _ := f.facts.Locate(top)
+		if location.Beyond == "" {
+			return
+		}
+		location, _ = f.facts.Locate(location.Beyond)
+		path = location.Path
+	}
+}
+
+func (f *leadFinder) inTests(where access.Test, attributes access.Attributes) {
+	for t := range where.Walk() {
+		for _, text := range attributes[t.Attribute.Name] {
+			switch ref := access.Ref(text); {
+			case !slices.Contains(t.Attribute.Types, ref.Type()):
+			case t.Kind == access.TestSubject:
+				f.Named = append(f.Named, ref)
+			case t.Kind == access.TestCan:
+				location, _ := f.facts.Locate(ref)
+				if f.add(t.Permission, location.Path) {
+					f.inRestrictions(f.everyone.Branch(t.Permission, "").Restrictions, location.Path)
+				}
+			}
+		}
+	}
+}
+
+// add reports whether the lead is new.
+func (f *leadFinder) add(permission string, path access.Path) bool {
+	if permission == "" || len(path) == 0 || f.followed[permission+" "+string(path[0])] {
+		return false
+	}
+	f.followed[permission+" "+string(path[0])] = true
+	f.Holders = append(f.Holders, Held{permission, path})
+	return true
+}

@@ -1,0 +1,259 @@
+package rule
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/model"
+)
+
+// Each kind of test in a condition is here, with its judgement beside its SQL. A new kind needs only this file and the
+// policy's parser, access/condition_file.go.
+
+// test is true or false of one object.
+type test interface {
+	// judge says No, Yes, or Unknown if a fact is missing.
+	judge(attributes access.Attributes, facts Facts) Verdict
+	// where may be NULL for No. If leads is set, the test is to find the rows, and not only to filter them.
+	where(q *Query, row database.Table, leads bool) string
+	// personal reports whether only objects that have to do with the subject can pass, which are few.
+	personal() bool
+}
+
+func newTest(policy *access.Policy, t access.Test) test {
+	parts := model.Map(t.Tests, func(part access.Test) test { return newTest(policy, part) })
+	switch t.Kind {
+	case access.TestAll:
+		return allTests(parts)
+	case access.TestAny:
+		return anyTest(parts)
+	case access.TestNot:
+		return not{parts[0]}
+	case access.TestUnset:
+		return not{ofValue{t.Attribute, isSet{}}}
+	case access.TestEquals:
+		return ofValue{t.Attribute, equals(t.Values)}
+	case access.TestRange:
+		return ofValue{t.Attribute, between{t.Min, t.Max}}
+	case access.TestSubject:
+		return ofValue{t.Attribute, namesSubject(t.Values)}
+	case access.TestCan:
+		return ofValue{t.Attribute, namesPassing{t.Attribute.Types, fromFilter(policy, t.Passing)}}
+	}
+	panic("rule: no test of the kind " + string(t.Kind))
+}
+
+type allTests []test
+
+func (a allTests) judge(attributes access.Attributes, facts Facts) Verdict {
+	verdict := Yes
+	for i := 0; i < len(a) && verdict != No; i++ {
+		verdict = min(verdict, a[i].judge(attributes, facts))
+	}
+	return verdict
+}
+
+func (a allTests) where(q *Query, row database.Table, leads bool) string {
+	return database.AllOf(model.Map(a, func(t test) string { return t.where(q, row, leads && t.personal()) })...)
+}
+
+func (a allTests) personal() bool { return slices.ContainsFunc(a, test.personal) }
+
+type anyTest []test
+
+func (a anyTest) judge(attributes access.Attributes, facts Facts) Verdict {
+	verdict := No
+	for i := 0; i < len(a) && verdict != Yes; i++ {
+		verdict = max(verdict, a[i].judge(attributes, facts))
+	}
+	return verdict
+}
+
+func (a anyTest) where(q *Query, row database.Table, leads bool) string {
+	row.Alternative = row.Alternative || leads && len(a) > 1
+	return database.AnyOf(model.Map(a, func(t test) string { return t.where(q, row, leads) })...)
+}
+
+func (a anyTest) personal() bool {
+	return !slices.ContainsFunc(a, func(t test) bool { return !t.personal() })
+}
+
+type not struct{ test test }
+
+func (n not) judge(attributes access.Attributes, facts Facts) Verdict {
+	switch n.test.judge(attributes, facts) {
+	case No:
+		return Yes
+	case Yes:
+		return No
+	}
+	return Unknown
+}
+
+func (n not) where(q *Query, row database.Table, _ bool) string {
+	return database.Not(n.test.where(q, row, false))
+}
+
+func (not) personal() bool { return false }
+
+// ofValue passes an object if some value of an attribute passes. So it fails one on which the attribute is unset.
+type ofValue struct {
+	attribute access.Attribute
+	valueTest
+}
+
+type valueTest interface {
+	judgeValue(text string, facts Facts) Verdict
+	whereValue(q *Query, cell database.Cell) string
+	personal() bool
+}
+
+func (o ofValue) judge(attributes access.Attributes, facts Facts) Verdict {
+	value, known := attributes[o.attribute.Name]
+	if !known {
+		return Unknown
+	}
+	verdict := No
+	for i := 0; i < len(value) && verdict != Yes; i++ {
+		verdict = max(verdict, o.judgeValue(value[i], facts))
+	}
+	return verdict
+}
+
+func (o ofValue) where(q *Query, row database.Table, leads bool) string {
+	return row.HasValue(o.attribute, leads, func(cell database.Cell) string { return o.whereValue(q, cell) })
+}
+
+func yesIf(passes bool) Verdict {
+	if passes {
+		return Yes
+	}
+	return No
+}
+
+type isSet struct{}
+
+func (isSet) judgeValue(string, Facts) Verdict               { return Yes }
+func (isSet) whereValue(_ *Query, cell database.Cell) string { return cell.IsSet() }
+func (isSet) personal() bool                                 { return false }
+
+type equals access.Value
+
+func (e equals) judgeValue(text string, _ Facts) Verdict { return yesIf(slices.Contains(e, text)) }
+
+func (e equals) whereValue(_ *Query, cell database.Cell) string { return cell.Equals(access.Value(e)) }
+
+func (equals) personal() bool { return false }
+
+type between struct{ least, most int64 }
+
+func (b between) judgeValue(text string, _ Facts) Verdict {
+	number, err := strconv.ParseInt(text, 10, 64)
+	return yesIf(err == nil && b.least <= number && number <= b.most)
+}
+
+func (b between) whereValue(_ *Query, cell database.Cell) string {
+	return cell.Between(b.least, b.most)
+}
+
+func (between) personal() bool { return false }
+
+// namesSubject has the refs of the subject and of its teams, sorted.
+type namesSubject access.Value
+
+func (n namesSubject) judgeValue(text string, _ Facts) Verdict {
+	_, found := slices.BinarySearch(n, text)
+	return yesIf(found)
+}
+
+func (n namesSubject) whereValue(_ *Query, cell database.Cell) string {
+	return cell.Names(access.Value(n))
+}
+
+func (namesSubject) personal() bool { return true }
+
+// namesPassing is can: the value names an object of one of some types that passes a rule.
+type namesPassing struct {
+	types []string
+	rule  Rule
+}
+
+func (n namesPassing) judgeValue(text string, facts Facts) Verdict {
+	if !slices.Contains(n.types, access.Ref(text).Type()) || n.rule.Judge(access.Path{access.Ref(text)}, nil) == No {
+		return No
+	}
+	location, known := locate(facts, access.Ref(text))
+	if !known {
+		return Unknown
+	}
+	return min(Yes, n.rule.Judge(location.Path, facts))
+}
+
+func (n namesPassing) whereValue(q *Query, cell database.Cell) string {
+	var ways []string
+	for _, typ := range n.types {
+		switch b := cell.Binding; {
+		case !q.MayPass(n.rule, typ):
+		case b == nil:
+			ways = append(ways, cell.Column+" IN (SELECT item FROM ("+q.Select(n.rule, typ)+") named)")
+		case b.Type == typ:
+			few := !passesAllOf(under(n.rule.Places()), typ)
+			ways = append(ways, q.refersTo(cell.Table, cell.Column, b.Column.Kind, typ, n.rule, few))
+		}
+	}
+	return database.AnyOf(ways...)
+}
+
+func (namesPassing) personal() bool { return true }
+
+// condition is an access.Condition for one subject.
+type condition struct {
+	access.Condition
+	policy *access.Policy
+	test   test
+}
+
+func newCondition(policy *access.Policy, c access.Condition) condition {
+	return condition{c, policy, newTest(policy, c.Where)}
+}
+
+// isAbout reports whether a target is an object of the condition's type.
+func (c condition) isAbout(ref access.Ref) bool { return ref.Type() == c.Type && ref.IsObject() }
+
+// mayLieBelow reports whether the policy lets an object of a type be, or lie below, one of the condition's.
+func (c condition) mayLieBelow(typ string) bool {
+	return typ == c.Type || slices.Contains(c.policy.Above(typ), c.Type)
+}
+
+func (c condition) personal() bool { return c.test.personal() }
+
+func (c condition) judge(object access.Ref, facts Facts) Verdict {
+	if facts == nil {
+		return Unknown
+	}
+	return c.test.judge(facts.Attributes(object), facts)
+}
+
+// meets is the SQL condition that a row of the condition's type meets it.
+func (c condition) meets(q *Query, row database.Table, leads bool) string {
+	q = q.forOtherRows()
+	if err := q.RequireAttributes(c.Type); err != nil {
+		q.Fail(err)
+	}
+	if mirrored := q.App.Of(c.Type); mirrored != nil && row.App == nil {
+		return row.HasAppRow(mirrored, leads, func(own database.Table) string { return c.test.where(q, own, leads) })
+	}
+	return c.test.where(q, row, leads)
+}
+
+// IsPersonal reports whether a condition uses $subject or can, and so means other rows for another person.
+func IsPersonal(c access.Condition) bool {
+	for t := range c.Where.Walk() {
+		if t.Kind == access.TestSubject || t.Kind == access.TestCan {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,155 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
+)
+
+// An app keeps the attributes of a type itself if one of its tables has the type, or if it supplies them from Go.
+
+// AttributeReader is an app's own way to read the attributes of some objects of one type.
+type AttributeReader = func(context.Context, []access.Ref) (map[access.Ref]access.Attributes, error)
+
+// UseAppAttributes sets the readers, by type. It notes in the database all the types whose attributes the app keeps,
+// so that no other process takes them for unset. It must be called after Embed, and before the store is shared.
+func (s *Store) UseAppAttributes(ctx context.Context, readers map[string]AttributeReader) error {
+	for name := range readers {
+		typ, err := s.policy.TreeType(name)
+		switch {
+		case err != nil:
+			return fmt.Errorf("the readers of attributes: %w", err)
+		case len(typ.Attributes) == 0:
+			return fmt.Errorf("the type %s has a reader of attributes, but the policy declares none for it", name)
+		case s.app.Of(name) != nil:
+			return fmt.Errorf("the type %s has a reader of attributes, but is a table: bind its attributes with entguard", name)
+		}
+	}
+	s.readers = maps.Clone(readers)
+	var types []string
+	for _, typ := range s.policy.Types() {
+		if _, supplied := readers[typ.Name]; supplied || len(typ.Attributes) > 0 && s.app.Of(typ.Name) != nil {
+			types = append(types, typ.Name)
+		}
+	}
+	noted := s.appAttributes
+	s.appAttributes = model.Distinct(types)
+	return s.noteTypes(ctx, "canis_app_attributes", noted, s.appAttributes)
+}
+
+// AppKeepsAttributes reports whether the attributes of a type are an app's own, and so are never stored.
+func (s *Store) AppKeepsAttributes(typ string) bool {
+	return s.app.Of(typ) != nil || s.Hosted(typ) || slices.Contains(s.appAttributes, typ)
+}
+
+// SuppliedFromGo reports whether this process is an app that supplies the attributes of a type.
+func (s *Store) SuppliedFromGo(typ string) bool {
+	_, supplied := s.readers[typ]
+	return supplied
+}
+
+// requireAttributesInSQL refuses a type whose attributes no statement of this process can read.
+func (s *Store) requireAttributesInSQL(typ string) error {
+	switch {
+	case s.app.Of(typ) != nil, !s.AppKeepsAttributes(typ):
+		return nil
+	case s.SuppliedFromGo(typ):
+		return access.Errorf(access.BadUserInput, "the app supplies the attributes of the type %s, so only the app can list objects by them", typ)
+	}
+	return access.Errorf(access.BadUserInput,
+		"the attributes of the type %s are kept by an app, and stand-alone Canis cannot see them; use the API that the app mounts", typ)
+}
+
+func readSupplied(ctx context.Context, typ access.Type, read AttributeReader, refs []access.Ref) (map[access.Ref]access.Attributes, error) {
+	if read == nil {
+		return nil, nil
+	}
+	found, err := read(ctx, slices.Clone(refs))
+	if err != nil {
+		return nil, fmt.Errorf("reading the attributes of the type %s: %w", typ.Name, err)
+	}
+	for ref, attributes := range found {
+		if err := CheckAttributes(typ, ref, attributes); err != nil {
+			return nil, err
+		}
+	}
+	return found, nil
+}
+
+// boundAttributes takes one statement for the table's own columns, and one for each edge that is kept in another table.
+func (s *Store) boundAttributes(ctx context.Context, typ access.Type, of *app.Table, refs []access.Ref) (map[access.Ref]access.Attributes, error) {
+	var own, linked []app.Binding
+	for _, attribute := range typ.Attributes {
+		for _, b := range app.BindingsOf(of, attribute) {
+			if b.Link == "" {
+				own = append(own, b)
+			} else {
+				linked = append(linked, b)
+			}
+		}
+	}
+	found := map[access.Ref]access.Attributes{}
+	if err := s.readBound(ctx, typ, of, refs, own, found); err != nil {
+		return nil, err
+	}
+	for _, b := range linked {
+		if err := s.readBound(ctx, typ, of, refs, []app.Binding{b}, found); err != nil {
+			return nil, err
+		}
+	}
+	return found, nil
+}
+
+// readBound adds the values of some bindings: any number of the table's own columns, or one edge.
+func (s *Store) readBound(
+	ctx context.Context, typ access.Type, of *app.Table, refs []access.Ref, bindings []app.Binding, into map[access.Ref]access.Attributes,
+) error {
+	if len(bindings) == 0 {
+		return nil
+	}
+	q := s.query()
+	table := q.Table(of.Type, of)
+	holder, from := table.WithLink(bindings[0])
+	var ref access.Ref
+	cells := make([]sql.NullString, len(bindings))
+	columns, destinations := []string{table.Ref()}, []any{&ref}
+	for i, b := range bindings {
+		columns = append(columns, "CAST("+holder.Column(b.Column.Name)+" AS TEXT)")
+		destinations = append(destinations, &cells[i])
+	}
+	text := database.Format("SELECT ${columns} FROM ${from} WHERE ${isWanted}", parts{
+		"columns": strings.Join(columns, ", "), "from": from, "isWanted": table.Is(refs),
+	})
+	return s.each(ctx, q, text, func() {
+		if into[ref] == nil {
+			into[ref] = make(access.Attributes, len(typ.Attributes))
+		}
+		for i, b := range bindings {
+			value := into[ref][b.Attribute]
+			if cells[i].Valid {
+				value = append(value, valueIn(b, cells[i].String))
+			}
+			into[ref][b.Attribute] = value
+		}
+	}, destinations...)
+}
+
+// valueIn turns the text of a column into that of a value.
+func valueIn(b app.Binding, text string) string {
+	if b.Type != "" {
+		return b.Type + ":" + text
+	}
+	if truth, err := strconv.ParseBool(text); err == nil && b.Column.Kind == app.Bool {
+		return strconv.FormatBool(truth)
+	}
+	return text
+}
