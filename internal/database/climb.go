@@ -1,6 +1,7 @@
 package database
 
 import (
+	"strconv"
 	"strings"
 
 	"github.com/canis-graphql/canis/internal/model/app"
@@ -10,9 +11,9 @@ import (
 type Climb struct {
 	// Start is the id of the first row, or in canis_objects its ref. It may refer to the outer query.
 	Start string
-	// Matches is the condition on a row. Missing is what a row counts as that is named but does not exist.
-	Matches func(row Table) string
-	Missing string
+	// Matches is the condition on a row. With MatchesMissing, one that is named but does not exist matches too.
+	Matches        func(row Table) string
+	MatchesMissing bool
 	// Follows, for canis_objects, is the condition that the walk goes on to a row's parent.
 	Follows func(row Table) string
 }
@@ -20,7 +21,7 @@ type Climb struct {
 // Finds is the condition that a climb through the table meets a match.
 func (t Table) Finds(climb Climb) string {
 	row := t.Aliased()
-	parts := Parts{"up": row.alias + "_up", "missing": climb.Missing, "matches": climb.Matches(row)}
+	parts := Parts{"up": row.alias + "_up", "missing": strconv.FormatBool(climb.MatchesMissing), "matches": climb.Matches(row)}
 	if t.App == nil {
 		parts["key"], parts["start"] = row.Ref(), climb.Start
 		parts["next"] = "CASE WHEN " + climb.Follows(row) + " THEN " + row.ParentRef() + " END"

@@ -31,6 +31,8 @@ type trial struct {
 	dice
 	*reference
 	engine *engine.Engine
+	// tables is nil for a stand-alone site.
+	tables *appTables
 }
 
 func newTrial(seed int) *trial {
@@ -46,6 +48,11 @@ func (tr *trial) open(t *testing.T, location string) {
 		t.Fatalf("%v\n%s", err, tr.file())
 	}
 	tr.engine = testdb.Engine(t, location, parsed).At(now)
+	if tr.tables != nil {
+		if err := tr.engine.Store.Embed(t.Context(), tr.tables.schema); err != nil {
+			t.Fatal(err)
+		}
+	}
 }
 
 // load replaces what the database holds, which is quicker than making another.
@@ -58,6 +65,11 @@ func (tr *trial) load(t *testing.T, location string) {
 	for _, ref := range keys(tr.objects) {
 		o := tr.objects[ref]
 		details := &change.Details{Profile: &o.Profile, Profiles: o.Profiles}
+		if tr.engine.Store.Hosted(typeOf(ref)) {
+			continue
+		} else if tr.IDKinds[typeOf(ref)] == "" {
+			details.Attributes = tr.attributes[ref]
+		}
 		records.Objects = append(records.Objects, change.At[change.Object]{Record: change.Object{ID: ref, Parent: o.Parent, Details: details}})
 	}
 	for key, r := range tr.roles {
@@ -254,7 +266,8 @@ func (tr *trial) agreeOnListing(t *testing.T, what string, listing store.Listing
 func (tr *trial) fail(t *testing.T, format string, args ...any) {
 	t.Helper()
 	t.Errorf(format, args...)
-	t.Fatalf("\n%s\nobjects: %s\n\nroles: %s\n\ngrants: %s", tr.file(), model.JSON(tr.objects), model.JSON(tr.roles), model.JSON(tr.grants))
+	t.Fatalf("\n%s\nobjects: %s\n\nroles: %s\n\ngrants: %s\n\nattributes: %s",
+		tr.file(), model.JSON(tr.objects), model.JSON(tr.roles), model.JSON(tr.grants), model.JSON(tr.attributes))
 }
 
 func TestTheQuestionsAgreeWithTheReference(t *testing.T) {

@@ -59,8 +59,9 @@ func (p *policy) file() []byte {
 	for _, profile := range p.Profiles {
 		profiles = append(profiles, fmt.Sprintf("%s: {permissions: %s}", profile.Name, model.JSON(profile.Permissions)))
 	}
-	return fmt.Appendf(nil, "objects: %s\nprofiles: {%s}\nroles: %s\nself: %s\n",
-		model.JSON(p.Types), strings.Join(profiles, ", "), model.JSON(p.Roles), p.Self)
+	return fmt.Appendf(nil, "objects: %s\nprofiles: {%s}\nroles: %s\nself: %s\nconditions: %s\nrestrictions: %s\neveryone: %s\nanybody: %s\n",
+		model.JSON(p.Types), strings.Join(profiles, ", "), model.JSON(p.Roles), p.Self,
+		model.JSON(p.Conditions), model.JSON(p.Restrictions), p.Everyone, p.Anybody)
 }
 
 func (d dice) newPolicy() *policy {
@@ -115,7 +116,7 @@ func (d dice) wildcards(r *role) *role {
 func (d dice) newWorld(p *policy) *world {
 	w := &world{objects: map[access.Ref]model.Object{}, roles: map[string]*role{}}
 	for _, typ := range slices.Concat(slices.Repeat([]string{"organization"}, 4), slices.Repeat([]string{"team", "user"}, 6), slices.Repeat(appTypes, 5)) {
-		o := model.Object{ID: access.Ref(typ + ":" + one(d, ids...))}
+		o := model.Object{ID: access.Ref(typ + ":" + d.id(p, typ))}
 		if w.objects[o.ID].ID != "" {
 			continue
 		}

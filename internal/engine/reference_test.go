@@ -7,6 +7,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 )
 
 // The reference is the model's rules, one by one and as slowly as it takes. It shares no logic with the product.
@@ -17,12 +18,19 @@ type policy struct {
 	Profiles []profile
 	Roles    map[string]*role
 	Self     string
+
+	Conditions        map[string]*condition
+	Restrictions      []restriction
+	Everyone, Anybody string
+	// IDKinds has the types that are an app's tables.
+	IDKinds map[string]app.Kind
 }
 
 type objectType struct {
-	Parents    []string `json:"parent,omitempty"`
-	Operations []string `json:"operations,omitempty"`
-	Upstream   string   `json:"upstream,omitempty"`
+	Parents    []string       `json:"parent,omitempty"`
+	Operations []string       `json:"operations,omitempty"`
+	Upstream   string         `json:"upstream,omitempty"`
+	Attributes map[string]any `json:"attributes,omitempty"`
 }
 
 type profile struct {
@@ -114,9 +122,10 @@ func (p *policy) mayHold(r *role) []string {
 }
 
 type world struct {
-	objects map[access.Ref]model.Object
-	roles   map[string]*role
-	grants  []model.Grant
+	objects    map[access.Ref]model.Object
+	roles      map[string]*role
+	grants     []model.Grant
+	attributes map[access.Ref]access.Attributes
 }
 
 // lineage is an object and its ancestors, nearest first.

@@ -19,9 +19,22 @@ type ancestry struct {
 
 // mayFind reports whether there can be a match at or above an object of a type.
 func (a ancestry) mayFind(typ string) bool {
-	// An app's columns are checked against the policy, and the parents of the built-in types are fixed.
-	mayHaveAnyParent := func(typ string) bool { return !isBuiltIn(a.q.Policy, typ) && a.q.App.Hosting(typ) == nil }
-	return a.condition.mayLieBelow(typ) || a.strict && slices.ContainsFunc(append(a.q.Policy.Above(typ), typ), mayHaveAnyParent)
+	return a.condition.mayLieBelow(typ) || a.strict && slices.ContainsFunc(append(a.q.Policy.Above(typ), typ), a.mayHaveStrayParent)
+}
+
+// mayHaveStrayParent reports whether an object of a type can name a parent that the policy does not allow, or that is
+// missing. An app's columns are checked against the policy, and the parents of the built-in types are fixed.
+func (a ancestry) mayHaveStrayParent(typ string) bool {
+	table := a.q.App.Hosting(typ)
+	if table == nil {
+		return !isBuiltIn(a.q.Policy, typ)
+	}
+	return slices.ContainsFunc(table.Parents, func(parent app.Parent) bool { return a.mayBeMissing(table, parent) })
+}
+
+// mayBeMissing reports whether a missing parent would match, in a column that has no foreign key.
+func (a ancestry) mayBeMissing(table *app.Table, parent app.Parent) bool {
+	return a.strict && a.q.App.Target(table.Name, parent.Name) == nil
 }
 
 // of is the condition that there is a match at or above a row.
@@ -46,7 +59,7 @@ func (a ancestry) outsideTable(row database.Table) string {
 		ways = append(ways, a.matches(row))
 	}
 	for i, parent := range row.App.Parents {
-		if parent.Type != row.Type && a.mayFind(parent.Type) {
+		if parent.Type != row.Type && (a.mayFind(parent.Type) || a.mayBeMissing(row.App, parent)) {
 			ways = append(ways, row.HoldsParent(i, a.ofParent(row, parent)))
 		}
 	}
@@ -63,29 +76,21 @@ func (a ancestry) ofParent(row database.Table, parent app.Parent) string {
 	}
 	table = table.Aliased()
 	isParent := table.ID() + " = " + column
-	if a.missing(parent.Type) == "FALSE" {
+	if !a.strict {
 		return table.Exists(isParent, a.outsideTable(table))
 	}
 	return database.AllOf(column+" IS NOT NULL", database.Not(table.Exists(isParent, database.Not(a.outsideTable(table)))))
 }
 
-// missing is what an object of a type counts as, if it is named but does not exist.
-func (a ancestry) missing(typ string) string {
-	if a.strict && a.condition.mayLieBelow(typ) {
-		return "TRUE"
-	}
-	return "FALSE"
-}
-
 func (a ancestry) climbHosted(table database.Table, id string) string {
-	return table.Finds(database.Climb{Start: id, Matches: a.outsideTable, Missing: a.missing(table.Type)})
+	return table.Finds(database.Climb{Start: id, Matches: a.outsideTable, MatchesMissing: a.strict})
 }
 
 func (a ancestry) climbRegistered(ref, typ string) string {
 	return a.q.Table(a.condition.Type, nil).Finds(database.Climb{
-		Start:   ref,
-		Missing: a.missing(typ),
-		Matches: func(row database.Table) string { return database.AllOf(row.HasType(), a.matches(row)) },
+		Start:          ref,
+		MatchesMissing: a.strict,
+		Matches:        func(row database.Table) string { return database.AllOf(row.HasType(), a.matches(row)) },
 		Follows: func(row database.Table) string {
 			if a.strict {
 				return "TRUE"

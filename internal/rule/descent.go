@@ -34,23 +34,29 @@ func (q *Query) selectBelow(typ, isStart, own, isRepeat string) string {
 // way is one condition by which a row of an app's table passes, other than by a parent in the same table.
 type way func(row database.Table) string
 
-// byWays is the condition that a row passes by one of some ways, or lies below such a row in the same table. On the
-// way down it enters only the rows that pass some restrictions.
+// byWays is the condition that a row passes by one of some ways, or lies below such a row in the same table. It must
+// itself pass some restrictions, and so must each row between the two.
 func (q *Query) byWays(table database.Table, ways []way, inherited restrictions) string {
-	switch {
-	case len(ways) == 0:
+	if len(ways) == 0 {
 		return "FALSE"
-	case len(ways) == 1 && !table.Nests():
+	}
+	if !table.Nests() {
+		return database.AllOf(q.anyWay(table, ways), inherited.whereOwn(q, table))
+	}
+	inner := q.TableOf(table.Type)
+	own := inherited.whereOwn(q, inner)
+	return table.In(table.ID(), inner.SelectIDs(inner.OrBelowWhere(database.AllOf(q.anyWay(inner, ways), own), own)), true)
+}
+
+func (q *Query) anyWay(table database.Table, ways []way) string {
+	if len(ways) == 1 {
 		return ways[0](table)
-	case table.Alternative && !table.Nests():
+	}
+	if table.Alternative {
 		return database.AnyOf(model.Map(ways, func(w way) string { return w(table) })...)
 	}
 	// Joined by OR, the ways would be tried on every row of the table. Apart, each has its index.
 	inner := q.TableOf(table.Type)
 	selects := model.Map(ways, func(w way) string { return inner.SelectIDs(w(inner)) })
-	passing := strings.Join(selects, " UNION ALL ")
-	if table.Nests() {
-		passing = inner.SelectIDs(inner.OrBelowWhere(inner.ID()+" IN ("+passing+")", inherited.whereOwn(q, inner)))
-	}
-	return table.In(table.ID(), passing, true)
+	return table.ID() + " IN (" + strings.Join(selects, " UNION ALL ") + ")"
 }

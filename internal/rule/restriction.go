@@ -9,8 +9,8 @@ import (
 
 // restriction passes a target if every object that its condition is tested on meets it, or is exempt.
 //
-// That includes the objects above a parent that the policy no longer allows. And a row fails if it names a parent that
-// does not exist, where that parent could have been such an object or have lain below one.
+// That includes the objects above a parent that the policy no longer allows. And a row fails if it, or an ancestor,
+// names a parent that does not exist: what lay above is then not known.
 type restriction struct {
 	condition
 	unless string
@@ -81,7 +81,7 @@ func (r restriction) checkUpward(check *Check, path access.Path, facts Facts) {
 		case parent == "":
 			return
 		case len(location.Path) == 0:
-			check.verdict = min(check.verdict, yesIf(!r.mayLieBelow(parent.Type())))
+			check.verdict = No
 			return
 		}
 		path = location.Path

@@ -120,8 +120,7 @@ func (u under) whereHosted(q *Query, table database.Table, inherited restriction
 	for i, parent := range table.App.Parents {
 		if parent.Type != table.Type && q.MayPass(u, parent.Type) {
 			ways = append(ways, func(row database.Table) string {
-				passes := u.refersToPassing(q, row, row.Column(parent.Name), parent.Kind, parent.Type, inherited)
-				return database.AllOf(row.HoldsParent(i, passes), inherited.whereOwn(q, row))
+				return row.HoldsParent(i, u.refersToPassing(q, row, row.Column(parent.Name), parent.Kind, parent.Type, inherited))
 			})
 		}
 	}

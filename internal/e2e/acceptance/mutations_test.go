@@ -13,7 +13,7 @@ import (
 )
 
 // neverAllowed need grant.escalate, or a permission on the site.
-var neverAllowed = []string{"moveOrganization", "moveTeam", "moveResource", "setApplicableProfiles", "createUser", "deleteUser"}
+var neverAllowed = []string{"moveOrganization", "moveTeam", "moveResource", "setApplicableProfiles", "createUser", "deleteUser", "setAttributes"}
 
 // mutation is one random attempt. Most of its arguments are from the actor's tenant, so that many attempts succeed.
 type mutation struct {
@@ -219,6 +219,9 @@ func (m *mutation) batch() string {
 func (m *mutation) overreach() string {
 	id := m.object(pick(m.trial, "organization", "team", "folder"))
 	move := fmt.Sprintf("move%s(id: %q, parent: %q)", kinds[id.Type()], id, m.object(parents[id.Type()]...))
+	if m.conditional() && m.chance(40) {
+		return fmt.Sprintf(`setAttributes(id: %q, attributes: [{name: "owner", values: %q}])`, m.object("doc"), m.actor)
+	}
 	return pick(m.trial, move, move, move,
 		fmt.Sprintf(`setApplicableProfiles(id: %q, profiles: [])`, m.object("organization")),
 		fmt.Sprintf(`createUser(id: "user:%s9")`, m.home),

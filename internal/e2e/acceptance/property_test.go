@@ -18,7 +18,7 @@ import (
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
-var seeds = flag.Int("seeds", 6, "how many random sites the test of random mutations makes")
+var seeds = flag.Int("seeds", 8, "how many random sites the test of random mutations makes")
 
 const stepsInASite = 180
 
@@ -117,6 +117,30 @@ func underEachProfile(policy *access.Policy, holder *engine.Holder, at time.Time
 	return all
 }
 
+// formsOf lists each permission that is held anywhere, plain and under each condition.
+func (tr *trial) formsOf(held *access.Permissions) (forms []string) {
+	for _, permission := range held.On(access.PathOf(access.Anywhere)) {
+		forms = append(forms, permission)
+		for _, branch := range held.Branches(permission) {
+			forms = append(forms, model.Form(permission, branch.If.Name))
+		}
+	}
+	return forms
+}
+
+// covering says whether grants of any of some forms cover a path, whatever its attributes are.
+func covering(held *access.Permissions, forms ...string) func(access.Path) bool {
+	return func(path access.Path) bool {
+		return slices.ContainsFunc(forms, func(form string) bool {
+			permission, condition := model.SplitForm(form)
+			if condition == "" {
+				return held.Can(permission, path)
+			}
+			return held.Branch(permission, condition).Granted.Passes(path)
+		})
+	}
+}
+
 // checkGains fails if anybody will at any time hold more than they would have, unless the giver would have held it
 // then. It returns whether anybody has gained anything.
 func (tr *trial) checkGains(before, after state, giver access.Ref) (gained bool, err error) {
@@ -135,13 +159,20 @@ func (tr *trial) checkGains(before, after state, giver access.Ref) (gained bool,
 			})
 			had := underEachProfile(tr.policy, before.holders[i][subject], at)
 			for profile, has := range underEachProfile(tr.withoutUpstream, &chosen, at) {
-				for _, permission := range has.On(access.PathOf(access.Anywhere)) {
+				for _, form := range tr.formsOf(has) {
+					permission, condition := model.SplitForm(form)
+					holds, held := covering(has, form), covering(had[profile], permission, form)
+					enough := []string{permission}
+					if condition == "open" { // The other condition means other rows for another person.
+						enough = append(enough, form)
+					}
 					for ref, path := range paths {
-						if !has.Can(permission, after.paths[ref]) || had[profile].Can(permission, path) {
+						if !holds(after.paths[ref]) || held(path) {
 							continue
 						}
-						if gained = true; !slices.ContainsFunc(givers, func(p *access.Permissions) bool { return p.Can(permission, path) }) {
-							return true, fmt.Errorf("%s has gained %s on %s at %s, which %s lacked", subject, permission, ref, at, giver)
+						gained = true
+						if !slices.ContainsFunc(givers, func(p *access.Permissions) bool { return covering(p, enough...)(path) }) {
+							return true, fmt.Errorf("%s has gained %s on %s at %s, which %s lacked", subject, form, ref, at, giver)
 						}
 					}
 				}

@@ -32,6 +32,14 @@ roles:
 profiles:
   admin: {permissions: [organization.*, team.*, role.*, grant.*, grant.escalate, resource.*, folder.*, doc.read, doc.edit]}
   client: {permissions: [doc.*, folder.read, grant.create, grant.delete]}`
+	// These stand in for the lines of trialPolicy's types.
+	conditionalTypes = `
+  folder: {parent: [organization, team, folder], operations: [read, edit], upstream: guest, attributes: {open: bool}}
+  doc: {parent: folder, operations: [read, edit, sign], creator: author, attributes: {owner: user | team}}
+conditions:
+  mine: {type: doc, label: that they own, where: {owner: $subject}}
+  open: {type: folder, label: that are open, where: {open: true}}
+self:`
 	// outsider belongs to no tenant, and only answers invitations.
 	outsider access.Ref = "user:outsider"
 )
@@ -61,9 +69,13 @@ func keep[T any](values []T, wanted func(T) bool) []T {
 
 func (tr *trial) chance(percent int) bool { return tr.IntN(100) < percent }
 
-// newTrial gives the policy profiles if the seed is odd.
+// newTrial gives the policy profiles if the seed is odd, and conditions for the seeds 6 to 11, 18 to 23, and so on.
 func newTrial(t *testing.T, location string, seed int) *trial {
 	text, now := trialPolicy+strings.Repeat(trialProfiles, seed%2), time.Now().UTC().Truncate(time.Second)
+	if seed/6%2 == 1 {
+		_, rest, _ := strings.Cut(text, "self:")
+		text = "objects:" + conditionalTypes + rest
+	}
 	tr := &trial{
 		Rand: rand.New(rand.NewPCG(uint64(seed), 0)), times: []time.Time{now, now.Add(time.Hour), now.Add(2 * time.Hour)},
 		policy: apitest.Policy(t, text), withoutUpstream: apitest.Policy(t, strings.Replace(text, ", upstream: guest", "", 1)),
@@ -85,6 +97,8 @@ func line[T any](kind string, value T) string {
 	return fmt.Sprintf(`{"kind":%q,%s`+"\n", kind, model.JSON(value)[1:])
 }
 
+func (tr *trial) conditional() bool { return len(tr.policy.Conditions()) > 0 }
+
 func (tr *trial) profiles() (names []string) {
 	for _, profile := range tr.policy.Profiles() {
 		names = append(names, profile.Name)
@@ -94,9 +108,15 @@ func (tr *trial) profiles() (names []string) {
 
 // permissions picks some of those that a role of a profile may hold, but never grant.escalate.
 func (tr *trial) permissions(profile string, percent int) []string {
-	return append([]string{}, keep(must(tr.policy.MayHold(profile, "")), func(p string) bool {
+	picked := append([]string{}, keep(must(tr.policy.MayHold(profile, "")), func(p string) bool {
 		return p != access.Escalation && tr.chance(percent)
 	})...)
+	for i, permission := range picked {
+		if tr.conditional() && (strings.HasPrefix(permission, "doc.") || permission == "folder.edit") && tr.chance(50) {
+			picked[i] += pick(tr, " if mine", " if open")
+		}
+	}
+	return picked
 }
 
 func (tr *trial) newTenant(id string) (lines string) {
@@ -126,6 +146,14 @@ func (tr *trial) newTenant(id string) (lines string) {
 		grant(team, key, pick(tr, top, ref("folder:2"), ref("doc:1")), tr.expiry())
 	}
 	grant(ref("team:2"), "member", ref("team:3"), tr.expiry())
+	if tr.conditional() {
+		// Some conditions are met, which must not help in giving.
+		lines = strings.NewReplacer(
+			fmt.Sprintf(`"id":%q`, ref("folder:1")), fmt.Sprintf(`"id":%q,"attributes":{"open":true}`, ref("folder:1")),
+			fmt.Sprintf(`"id":%q`, ref("doc:1")), fmt.Sprintf(`"id":%q,"attributes":{"owner":%q}`, ref("doc:1"), ref("user:0")),
+			fmt.Sprintf(`"id":%q`, ref("doc:2")), fmt.Sprintf(`"id":%q,"attributes":{"owner":%q}`, ref("doc:2"), ref("team:2")),
+		).Replace(lines)
+	}
 	return lines
 }
 
