@@ -8,9 +8,11 @@ import (
 	"syscall"
 
 	"github.com/canis-graphql/canis/internal/cli"
+	"github.com/canis-graphql/canis/internal/database"
 )
 
 func main() {
+	database.UnsetHarmlessVariables()
 	ctx, stop := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)

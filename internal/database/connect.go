@@ -77,6 +77,9 @@ func SQLiteSource(location string) (string, error) {
 	if location == "" || location == ":memory:" {
 		return "", errors.New(expected)
 	}
+	if misspelled.MatchString(location) {
+		return "", errors.New(expected + ", such as host=db dbname=canis; if this is a file, put ./ before it")
+	}
 	path, err := filepath.Abs(location)
 	if err != nil {
 		return "", err

@@ -21,8 +21,19 @@ import (
 // This file reads a connection string as libpq, and so psql, does. lib/pq alone reads fewer URLs, has other defaults,
 // and sends each option that it does not know to the server.
 
-// keyword matches a key=value string, by the options that say where to connect and as whom.
-var keyword = regexp.MustCompile(`^(\s*\w+\s*=.*\s)?\s*(host|hostaddr|port|dbname|database|user|password|passfile|service|sslmode)\s*=`)
+// optionNames matches the names of libpq's options.
+const optionNames = `(host|hostaddr|port|dbname|database|user|password|passfile|service|options|replication|client_encoding|` +
+	`channel_binding|connect_timeout|tcp_user_timeout|target_session_attrs|load_balance_hosts|(fallback_)?application_name|` +
+	`(ssl|gss|krb|keepalives|require)\w*)`
+
+var (
+	// keyword matches a key=value string.
+	keyword = regexp.MustCompile(`^(\s*\w+\s*=.*\s)?\s*` + optionNames + `\s*=`)
+	// misspelled matches what is meant as a connection string, and is none: in capitals, in quotes, or as .NET writes it.
+	misspelled = regexp.MustCompile(`(?i)^[\s"']*(postgres(ql)?:|([\w ]+=.*[\s;])?` + optionNames + `\s*=)`)
+	// semicolon matches .NET's form, which libpq would read as one long value.
+	semicolon = regexp.MustCompile(`(?i)^\s*(host|port|database)\s*=[^\s']*;\s*[\w ]+=`)
+)
 
 // IsPostgres tells a PostgreSQL connection string from the path of an SQLite file.
 func IsPostgres(location string) bool {
@@ -36,46 +47,66 @@ func isPostgresURL(location string) bool {
 // The parsers' own messages would repeat the password.
 var (
 	errMalformedURL    = errors.New("the database URL is malformed; percent-encode any special character in it")
-	errMalformedString = errors.New("the connection string is malformed; write key=value, and a value with a space in it as 'a b'")
+	errMalformedString = errors.New("the connection string is malformed; write key=value with spaces between, and a value with a space as 'a b'")
 )
 
-// keyValuesOf turns a URL into a key=value string.
+// hostsEnd matches what follows a URL's hosts. A question mark with no option after it may be part of a password.
+var hostsEnd = regexp.MustCompile(`/|\?\w+=|$`)
+
+// keyValuesOf turns a URL into a key=value string. net/url takes neither a list of hosts nor a socket's path, and
+// gives # and + meanings that they do not have for libpq.
 func keyValuesOf(location string) (string, error) {
-	scheme, rest, _ := strings.Cut(location, "://")
-	end := strings.IndexAny(rest+"/", "/?")
+	_, rest, _ := strings.Cut(location, "://")
+	end := hostsEnd.FindStringIndex(rest)[0]
 	start := strings.LastIndexByte(rest[:end], '@') + 1
-	// net/url takes neither a list of hosts nor a socket's path, so those are read apart.
-	parsed, err := url.Parse(scheme + "://" + rest[:start] + "host" + rest[end:])
+	user, password, _ := strings.Cut(strings.TrimSuffix(rest[:start], "@"), ":")
+	rest, query, _ := strings.Cut(rest[start:], "?")
+	list, name, _ := strings.Cut(rest, "/")
+	hosts, ports, err := splitHosts(list)
 	if err != nil {
 		return "", errMalformedURL
 	}
-	hosts, ports, err := splitHosts(rest[start:end])
-	if err != nil {
-		return "", errMalformedURL
-	}
-	query, err := url.ParseQuery(parsed.RawQuery)
-	if err != nil {
-		return "", errMalformedURL
-	}
-	password, _ := parsed.User.Password()
-	options := map[string]string{
-		"host": hosts, "port": ports, "user": parsed.User.Username(), "password": password, "dbname": strings.TrimPrefix(parsed.Path, "/"),
-	}
-	for key := range query {
-		options[key] = query.Get(key)
-	}
-	// libpq takes this from JDBC's URLs.
-	if options["ssl"] == "true" {
-		options["ssl"], options["sslmode"] = "", cmp.Or(options["sslmode"], "require")
+	options := map[string]string{"host": hosts, "port": ports, "user": user, "password": password, "dbname": name}
+	if err := addQuery(options, query); err != nil {
+		return "", err
 	}
 	var pairs []string
 	escape := strings.NewReplacer(`\`, `\\`, `'`, `\'`)
 	for _, key := range slices.Sorted(maps.Keys(options)) {
-		if options[key] != "" {
-			pairs = append(pairs, key+"='"+escape.Replace(options[key])+"'")
+		value, err := url.PathUnescape(options[key])
+		if err != nil {
+			return "", errMalformedURL
+		}
+		if value != "" {
+			pairs = append(pairs, key+"='"+escape.Replace(value)+"'")
 		}
 	}
 	return strings.Join(pairs, " "), nil
+}
+
+var queryOption = regexp.MustCompile(`^[\w.]+=`)
+
+// addQuery adds the options of a URL's query, still percent-encoded. Of two with the same name, the last counts.
+func addQuery(options map[string]string, query string) error {
+	for _, pair := range strings.FieldsFunc(query, func(c rune) bool { return c == '&' }) {
+		if !queryOption.MatchString(pair) {
+			return errMalformedURL
+		}
+		key, value, _ := strings.Cut(pair, "=")
+		switch {
+		case pair == "ssl=true":
+			// libpq takes this from JDBC's URLs. It never weakens a mode that verifies.
+			if !strings.HasPrefix(options["sslmode"], "verify") {
+				options["sslmode"] = "require"
+			}
+		case key == "options" && !strings.Contains(value, "%20"):
+			// Go's url.Values writes the spaces between the options so.
+			options[key] = strings.ReplaceAll(value, "+", " ")
+		default:
+			options[key] = value
+		}
+	}
+	return nil
 }
 
 // splitHosts turns a:1,[::1]:2 into the options host and port.
@@ -85,10 +116,6 @@ func splitHosts(list string) (hosts, ports string, err error) {
 		name, number, err := net.SplitHostPort(item)
 		if err != nil {
 			name, number = strings.Trim(item, "[]"), ""
-		}
-		name, err = url.PathUnescape(name)
-		if err != nil {
-			return "", "", err
 		}
 		if strings.Trim(number, "0123456789") != "" {
 			return "", "", errMalformedURL
@@ -114,6 +141,20 @@ var unsupportedOptions = map[string][]string{
 // ignoredOptions are libpq's options that protect nothing here. Statements end at their deadlines with no help from TCP.
 var ignoredOptions = []string{"sslcompression", "sslkeylogfile", "gsslib", "gssdelegation", "tcp_user_timeout"}
 
+// UnsetHarmlessVariables removes those of libpq's variables that lib/pq refuses although they ask for nothing. It is
+// for a main function: an app's environment is the app's.
+func UnsetHarmlessVariables() {
+	options := map[string]string{
+		"PGGSSENCMODE": "gssencmode", "PGCHANNELBINDING": "channel_binding", "PGSSLCERTMODE": "sslcertmode",
+		"PGSSLCOMPRESSION": "sslcompression", "PGGSSLIB": "gsslib", "PGGSSDELEGATION": "gssdelegation",
+	}
+	for variable, option := range options {
+		if slices.Contains(ignoredOptions, option) || slices.Contains(unsupportedOptions[option], os.Getenv(variable)) {
+			_ = os.Unsetenv(variable) // If it stays, lib/pq refuses it by name.
+		}
+	}
+}
+
 // parsePostgres returns a configuration for each host of a connection string.
 func parsePostgres(location string) (hosts []pq.Config, dialer net.Dialer, err error) {
 	if isPostgresURL(location) {
@@ -121,6 +162,9 @@ func parsePostgres(location string) (hosts []pq.Config, dialer net.Dialer, err e
 		if err != nil {
 			return nil, dialer, err
 		}
+	}
+	if semicolon.MatchString(location) {
+		return nil, dialer, errMalformedString
 	}
 	config, err := readConfig(location)
 	if err != nil {
@@ -155,7 +199,11 @@ func localSockets(port uint16) (sockets []pq.ConfigMultihost) {
 	return sockets
 }
 
+var autoEncoding = regexp.MustCompile(`(^|\s)client_encoding\s*=\s*(auto\b|'auto')`)
+
 func readConfig(keyValues string) (pq.Config, error) {
+	// lib/pq takes only the encoding's name, and always speaks UTF-8.
+	keyValues = autoEncoding.ReplaceAllString(keyValues, "${1}client_encoding=UTF8")
 	config, err := pq.NewConfig(keyValues)
 	if err != nil && !strings.HasPrefix(err.Error(), "pq: ") {
 		return config, errMalformedString
@@ -164,7 +212,8 @@ func readConfig(keyValues string) (pq.Config, error) {
 		return config, err
 	}
 	// lib/pq turns TLS off for every host if the first is a socket, so the mode is read as for a host on the network.
-	overTCP, err := pq.NewConfig(keyValues + " host=localhost")
+	// The host is added twice, since a last option with no value takes the first as its value.
+	overTCP, err := pq.NewConfig(keyValues + " host=localhost host=localhost")
 	if err == nil {
 		config.SSLMode = overTCP.SSLMode
 	}

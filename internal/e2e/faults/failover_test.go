@@ -284,3 +284,20 @@ func TestConnectionStringsAsPsqlTakesThem(t *testing.T) {
 		t.Errorf("these files were made: %v", files)
 	}
 }
+
+func TestLibpqsVariablesAreRefusedOnlyIfTheyAskForProtection(t *testing.T) {
+	t.Parallel()
+	s := emptySite(t, testdb.Postgres(t))
+	for variable, taken := range map[string]bool{
+		"PGGSSENCMODE=disable": true, "PGCHANNELBINDING=prefer": true, "PGSSLCOMPRESSION=0": true,
+		"PGGSSENCMODE=require": false, "PGCHANNELBINDING=require": false,
+	} {
+		migrate := s.command("migrate")
+		migrate.Env = append(migrate.Environ(), variable)
+		out, err := migrate.CombinedOutput()
+		name, _, _ := strings.Cut(variable, "=")
+		if (err == nil) != taken || !taken && !strings.Contains(string(out), name) {
+			t.Errorf("%s gives %v: %s", variable, err, out)
+		}
+	}
+}
