@@ -52,3 +52,7 @@ func TestLimitsOnFiles(t *testing.T) {
 	s.write("deep.jsonl", `{"kind":"object","id":"invoice:2","parent":"organization:toms"}`)
 	s.says(2, "import deep.jsonl --max-tree-depth 1", "limit of 1 on tree depth")
 }
+
+func TestByDefaultAShutdownFitsInKubernetesThirtySeconds(t *testing.T) {
+	newShell(t, "").says(0, "serve --help", "while /readyz fails (default 5s)", "its delay included (default 25s)")
+}

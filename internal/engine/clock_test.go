@@ -11,6 +11,7 @@ import (
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -100,11 +101,18 @@ func TestNoAccessOutlivesItsGrantWhereverTheClockMoves(t *testing.T) {
 				return read
 			})
 			s.EnableCache(1 << 20)
+			// Each user has one long request, whose viewer keeps what it has computed.
+			viewers := map[access.Ref]*request.Viewer{}
+			for n := range 4 {
+				_, running := (&request.Requests{Timeout: time.Hour}).Begin(ctx)
+				viewers[name("user", n)] = request.NewViewer(request.Caller{Subject: name("user", n), Request: running}, s)
+			}
 			for range 40 {
 				user, doc := name("user", r.IntN(4)), name("doc", r.IntN(4))
 				q := engine.Question{Subject: string(user), AnyOf: []string{"doc.read"}, Target: string(doc)}
 				questions := []func() bool{
 					func() bool { return must(s.Can(ctx, s, q))[0] },
+					func() bool { return must(viewers[user].Latest().Can(ctx, "doc.read", access.Path{doc})) },
 					func() bool { return must(s.Explain(ctx, q, rule.Everything)).Allowed },
 					func() bool {
 						q.Type = "doc"
@@ -122,12 +130,15 @@ func TestNoAccessOutlivesItsGrantWhereverTheClockMoves(t *testing.T) {
 				if got != atFirst && got != atLast {
 					t.Fatalf("seed %d, question %d: %s reads %s is %v between %v and %v", seed, kind, user, doc, got, began, clock)
 				}
-				// Whatever that has left in the cache must be right now that the clock stands still.
+				// Whatever that has left in the cache and the viewer must be right now that the clock stands still.
 				moving = false
 				for n := range 4 {
-					q.Target = string(name("doc", n))
-					if got := questions[0](); got != w.reads(user, name("doc", n), clock) {
-						t.Fatalf("seed %d: at %v, %s reads %s is %v", seed, clock, user, q.Target, got)
+					doc = name("doc", n)
+					q.Target = string(doc)
+					for kind, question := range questions[:2] {
+						if got := question(); got != w.reads(user, doc, clock) {
+							t.Fatalf("seed %d, question %d: at %v, %s reads %s is %v", seed, kind, clock, user, doc, got)
+						}
 					}
 				}
 				if got {
