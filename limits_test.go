@@ -245,6 +245,8 @@ func TestAForwardedAddressMayHaveAPort(t *testing.T) {
 	stranger := site.Anonymous().Bearer("canis_wrong")
 	for first, again := range map[string]string{
 		"192.0.2.1:4711": "192.0.2.1", "192.0.2.2:1, 127.0.0.9:80": "192.0.2.2:2", "[2001:db8:1::1]:443": "2001:db8:1::2", "[2001:db8:2::1]": "2001:db8:2::1",
+		"2001:db8:3::1:54321": "2001:db8:3::1", "2001:db8:4:0:0:0:0:1:443": "2001:db8:4::1", "::ffff:192.0.2.3:4711": "192.0.2.3",
+		"192.0.2.4,": "192.0.2.4", "192.0.2.5:1, , 127.0.0.9": "192.0.2.5", "192.0.2.6, unknown": "192.0.2.7, unknown",
 	} {
 		stranger.With("X-Forwarded-For", first).Fails("{ __typename }", access.Unauthenticated, "")
 		stranger.With("X-Forwarded-For", again).Fails("{ __typename }", access.LimitExceeded, "failed sign-ins")

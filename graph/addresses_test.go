@@ -42,6 +42,7 @@ func TestAnInvitationReachesItsAddressHoweverThatWasPasted(t *testing.T) {
 		}{
 			{composed, decomposed, true}, {decomposed, composed, true}, {composed, "RENE\u0301E@example.com", true},
 			{composed, composed + "\u200b", true}, {composed, "\ufeff\u202a " + decomposed + "\u202c\u00a0", true}, {composed + "\u200b", composed, true},
+			{composed, composed + "\u2800", true}, {composed, "\u3164" + composed + "\u00ad\ufe0f\u2060\u3000", true},
 			{composed, "renee@example.com", false}, {"\u212aim@example.com", "kim@example.com", false}, {"kim@example.com", "\u212aim@example.com", false},
 		} {
 			op.OK(`mutation($email: String) { updateUser(id: "user:bo", email: $email) { id } }`, vars{"email": c.stored})

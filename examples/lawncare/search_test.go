@@ -120,3 +120,13 @@ func TestAFilterThatCannotRunSaysWhy(t *testing.T) {
 		}
 	})
 }
+
+func TestOtherSearchesThatCannotRunSayWhy(t *testing.T) {
+	t.Parallel()
+	tom := start(t, testdb.SQLite(t)).as("tom")
+	tom.Fails("{ invoices(first: 1, last: 1) { totalCount } }", access.BadUserInput, "both")
+	tom.Fails("{ customers { edges { node { invoices(first: 1, last: 1) { totalCount } } } } }", access.BadUserInput, "both")
+	byEdge := apitest.Vars{"hasCustomerWith": apitest.Vars{"id": "x"}}
+	tom.Fails(`query($w: InvoiceWhereInput) { invoices(where: $w) { totalCount } }`, access.LimitExceeded, "size of a statement",
+		apitest.Vars{"w": apitest.Vars{"or": slices.Repeat([]apitest.Vars{byEdge}, 900)}})
+}

@@ -101,6 +101,7 @@ func CheckArguments(count int) error {
 // tooLargeWords are in the errors that have no code of their own: SQLite's, then lib/pq's and pgx's.
 var tooLargeWords = []string{
 	"Expression tree is too large", "too many SQL variables", "parser stack overflow", "Recursion limit", "pattern too complex",
+	"nested too deep", "too many references to", "too many terms in", "too many FROM clause terms",
 	"PostgreSQL only supports 65535 parameters", "extended protocol limited to 65535 parameters",
 }
 

@@ -106,7 +106,7 @@ func (h header) check(records *change.Records) bool {
 			if first := slices.Index(h.names, name); first < i {
 				faults.Addf(h.Position, "the header has %q twice, as columns %d and %d", name, first+1, i+1)
 			}
-		case near && h.without(meant):
+		case near && h.without(meant) && (!hasExpiry || h.misspells(name, meant)):
 			faults.Addf(h.Position, "%s", source.Unknown("column", name, known))
 			h.names[i] = meant
 		case hasExpiry:
@@ -120,6 +120,14 @@ func (h header) check(records *change.Records) bool {
 		faults.Addf(h.Position, "the header needs the column %s", needed)
 	}
 	return len(h.lacks()) == 0
+}
+
+// misspells tells a slip from another column with a similar name, as "note" is to "role".
+func (h header) misspells(name, meant string) bool {
+	if meant == "role" && !h.without("permission") {
+		return strings.HasPrefix(name, "ro")
+	}
+	return slices.Contains(grantColumns, meant)
 }
 
 func (h header) cell(cells []string, name string) string {

@@ -176,3 +176,18 @@ func TestAnExtraColumnIsSkippedWithANoteIfItCannotBeTheExpiry(t *testing.T) {
 		t.Error("a misspelled column was skipped")
 	}
 }
+
+func TestAnExtraColumnMayLookLikeOneThatTheFileDoesNotNeed(t *testing.T) {
+	const want = `{"subject":"user:ana","permission":"invoice.pay","target":"site"}`
+	for _, name := range []string{"Note", "Code", "Done", "Organisation", "Subject name", "Target-Name"} {
+		sheet := "subject,permission,target,expires," + name + "\nuser:ana,invoice.pay,site,,x\n"
+		if got, err := readSheet(sheet); err != nil || got != want {
+			t.Errorf("%s: got %s, %v", name, got, err)
+		}
+	}
+	for _, header := range []string{"subject,permission,target,expires,roles", "subject,code,target,expires"} {
+		if _, err := readSheet(header + "\nuser:ana,x,site,"); !strings.Contains(fmt.Sprint(err), `did you mean "role"`) {
+			t.Errorf("%s gives %v", header, err)
+		}
+	}
+}

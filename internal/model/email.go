@@ -34,9 +34,10 @@ func EmailKeys(address string) []string {
 	return keys
 }
 
-// IsInvisible reports whether a character takes no room, as a zero-width space or a direction mark.
+// IsInvisible reports whether a character shows nothing, as a zero-width space or a direction mark.
 func IsInvisible(c rune) bool {
-	return unicode.In(c, unicode.Cf, unicode.Other_Default_Ignorable_Code_Point, unicode.Variation_Selector)
+	const blankBraille = '\u2800'
+	return c == blankBraille || unicode.In(c, unicode.Cf, unicode.Other_Default_Ignorable_Code_Point, unicode.Variation_Selector)
 }
 
 // TrimEmail takes off the spaces and invisible characters that come with a pasted address. It is not for an address

@@ -52,6 +52,9 @@ func Error(ctx context.Context, err error) *gqlerror.Error {
 // emptyFilter matches the error of the code that entgql generates, which has no type of its own.
 var emptyFilter = regexp.MustCompile(`: empty predicate \w+WhereInput\b`)
 
+// firstAndLast is entgql's refusal of a page, which comes with no code.
+const firstAndLast = "Passing both `first` and `last` to paginate a connection is not supported."
+
 // recognize returns what a client may be told of an error from an app's ent client or its database, or nil.
 func recognize(err error) error {
 	if emptyFilter.MatchString(err.Error()) {
@@ -89,6 +92,8 @@ func Present(ctx context.Context, err error) *gqlerror.Error {
 	switch _, ours := errors.AsType[*access.Error](placed.Err); {
 	case fc == nil && placed.Err == nil, readingArguments && !ours:
 		// No resolver has run: gqlgen could not read the request or an argument.
+		shown.Extensions = map[string]any{"code": string(access.BadUserInput)}
+	case placed.Err == nil && placed.Message == firstAndLast:
 		shown.Extensions = map[string]any{"code": string(access.BadUserInput)}
 	case placed.Err == nil:
 		// Somebody wrote this error for clients.

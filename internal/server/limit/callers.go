@@ -4,6 +4,7 @@ import (
 	"hash/maphash"
 	"net/http"
 	"net/netip"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -49,6 +50,9 @@ func (c *Callers) Address(r *http.Request) string {
 	trusted := func(proxy netip.Prefix) bool { return proxy.Contains(client) }
 	if slices.ContainsFunc(c.proxies, trusted) {
 		for _, hop := range slices.Backward(strings.Split(strings.Join(r.Header.Values("X-Forwarded-For"), ","), ",")) {
+			if strings.TrimSpace(hop) == "" {
+				continue
+			}
 			earlier, err := parseHop(hop)
 			if err != nil || !slices.ContainsFunc(c.proxies, trusted) {
 				break
@@ -62,13 +66,16 @@ func (c *Callers) Address(r *http.Request) string {
 	return client.String()
 }
 
-// parseHop reads one address of X-Forwarded-For, to which some proxies add a port or brackets.
+var portSuffix = regexp.MustCompile(`:\d+$`)
+
+// parseHop reads one address of X-Forwarded-For, to which some proxies add a port, brackets, or both.
 func parseHop(hop string) (netip.Addr, error) {
 	hop = strings.Trim(hop, " \t\"")
-	if withPort, err := netip.ParseAddrPort(hop); err == nil {
-		return withPort.Addr(), nil
+	address, err := netip.ParseAddr(strings.Trim(hop, "[]"))
+	if err == nil {
+		return address, nil
 	}
-	return netip.ParseAddr(strings.Trim(hop, "[]"))
+	return netip.ParseAddr(strings.Trim(portSuffix.ReplaceAllString(hop, ""), "[]"))
 }
 
 func bucket(table *lru.Cache[string, *rate.Limiter], key string, count int, per time.Duration) *rate.Limiter {
