@@ -75,7 +75,8 @@ func lintCommand() *cobra.Command {
 }
 
 func readSources(files []string) ([]*ast.Source, error) {
-	sources, faults := make([]*ast.Source, len(files)), make([]error, len(files))
+	sources := make([]*ast.Source, len(files))
+	faults := make([]error, len(files))
 	for i, file := range files {
 		sources[i] = &ast.Source{Name: file}
 		sources[i].Input, faults[i] = readText(file)

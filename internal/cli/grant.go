@@ -91,7 +91,8 @@ func canCommand() *cobra.Command {
 func printAnswer(w io.Writer, answer engine.Explanation, explain bool) (err error) {
 	word, chains := "yes", answer.Chains
 	if !answer.Allowed {
-		word, chains, err = "no", answer.NearMisses, errNo
+		word, chains = "no", answer.NearMisses
+		err = errNo
 	}
 	fmt.Fprintln(w, word)
 	if !explain {

@@ -40,7 +40,9 @@ func (m Main) serveCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			config.Database, config.OIDC, config.Limits.TreeDepth = s.database, oidc, int(s.maxDepth)
+			config.Database = s.database
+			config.OIDC = oidc
+			config.Limits.TreeDepth = int(s.maxDepth)
 			config.MaxConnections = int(connections)
 			m.tuneMemory(config.CacheBytes + 56<<20)
 			c, err := canis.Open(ctx, config)
@@ -240,7 +242,8 @@ func (l *listening) logger(cmd *cobra.Command) (*slog.Logger, error) {
 	if level.UnmarshalText([]byte(l.logLevel)) != nil {
 		return nil, fmt.Errorf("--log-level must be debug, info, warn or error, not %q", l.logLevel)
 	}
-	switch options := (&slog.HandlerOptions{Level: level}); l.logFormat {
+	options := &slog.HandlerOptions{Level: level}
+	switch l.logFormat {
 	case "text":
 		return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), options)), nil
 	case "json":

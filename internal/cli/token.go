@@ -118,18 +118,23 @@ func tokenRevokeCommand() *cobra.Command {
 		Short: "End a token, named by its id or by the token itself, and any that were made with it",
 		Args:  arguments(1, 1),
 	}, func(cmd *cobra.Command, e *engine.Engine, args []string) error {
-		ctx, id := cmd.Context(), args[0]
+		ctx := cmd.Context()
+		id := args[0]
 		if strings.HasPrefix(id, model.TokenPrefix) {
 			token, err := e.Store.TokenByHash(ctx, model.HashToken(id))
+			if err != nil {
+				return err
+			}
 			if token == nil {
-				return cmp.Or(err, errors.New("this token does not exist, or was already revoked"))
+				return errors.New("this token does not exist, or was already revoked")
 			}
 			id = token.ID
 		}
 		outcome, err := change.Do(ctx, e, change.System, func(c *change.Change) error { return c.RevokeToken(ctx, id) })
-		if err == nil {
-			fmt.Fprintln(cmd.OutOrStdout(), summary(outcome))
+		if err != nil {
+			return err
 		}
-		return err
+		fmt.Fprintln(cmd.OutOrStdout(), summary(outcome))
+		return nil
 	})
 }

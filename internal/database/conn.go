@@ -210,7 +210,8 @@ func (p *prepared) query(ctx context.Context, text string, args []any) (rows *sq
 
 func (p *prepared) statement(ctx context.Context, text string) (*sql.Stmt, error) {
 	p.mu.RLock()
-	statement, full := p.statements[text], len(p.statements) >= mostPrepared
+	statement := p.statements[text]
+	full := len(p.statements) >= mostPrepared
 	p.mu.RUnlock()
 	if statement != nil {
 		return statement, nil

@@ -22,6 +22,7 @@ import (
 	"github.com/canis-graphql/canis/internal/server/limit"
 )
 
+// The values of Options.Introspection.
 const (
 	Full   = "full"
 	Viewer = "viewer"
@@ -68,9 +69,11 @@ func New(schema graphql.ExecutableSchema, guard graphql.HandlerExtension, option
 			return
 		}
 		if !isUpgrade(r) {
-			// A client that sends or reads slowly must not hold a request for ever. A stream moves these on.
-			control, deadline := http.NewResponseController(w), time.Now().Add(options.Limits.Timeout)
-			_, _ = control.SetReadDeadline(deadline), control.SetWriteDeadline(deadline.Add(options.Limits.Timeout+keepAlive))
+			// A client that sends or reads slowly must not hold a request for ever. A stream extends these deadlines.
+			control := http.NewResponseController(w)
+			deadline := time.Now().Add(options.Limits.Timeout)
+			_ = control.SetReadDeadline(deadline)
+			_ = control.SetWriteDeadline(deadline.Add(options.Limits.Timeout + keepAlive))
 		}
 		ctx, err := options.SignIn(r)
 		if err != nil {

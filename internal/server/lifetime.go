@@ -37,7 +37,8 @@ func (o *Options) whileSignedIn(ctx context.Context) (context.Context, context.C
 
 func (o *Options) awaitSignOut(ctx context.Context) error {
 	caller := request.ViewerOf(ctx).Caller
-	changes, expired := request.Engine(ctx).Watcher.Changes(ctx), engine.SignalAt(caller.Expires)
+	changes := request.Engine(ctx).Watcher.Changes(ctx)
+	expired := engine.SignalAt(caller.Expires)
 	ticker := time.NewTicker(keepAlive)
 	defer ticker.Stop()
 	for {

@@ -44,7 +44,9 @@ func (o *Options) withCORS(next http.Handler) http.Handler {
 		ExposedHeaders: []string{"X-Request-Id", "Retry-After"},
 	}
 	others := cors.New(options).Handler(next)
-	options.AllowedOrigins, options.AllowOriginFunc, options.AllowCredentials = nil, o.allowsOrigin, true
+	options.AllowedOrigins = nil
+	options.AllowOriginFunc = o.allowsOrigin
+	options.AllowCredentials = true
 	listed := cors.New(options).Handler(next)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if o.allowsOrigin(r.Header.Get("Origin")) {

@@ -65,7 +65,8 @@ func (s socket) Do(w http.ResponseWriter, r *http.Request, exec graphql.GraphExe
 	defer conn.Close()
 	ctx, closed := context.WithCancel(r.Context())
 	defer closed()
-	c.request, c.conn = r.WithContext(ctx), conn
+	c.request = r.WithContext(ctx)
+	c.conn = conn
 	// gqlgen's own timeout closes with 1002, after which clients give up.
 	c.initTimer = time.AfterFunc(min(max(s.Limits.Timeout, time.Second), 10*time.Second), func() {
 		_ = conn.WriteClose(closeInitTimeout, "connection initialisation timeout")
@@ -94,7 +95,7 @@ func (h *handshake) WriteHeader(status int) {
 	}
 }
 
-// codedExecutor gives a code to the errors that gqlgen sends on a websocket without codedExecutor them.
+// codedExecutor gives a code to the errors that gqlgen sends on a websocket without presenting them.
 type codedExecutor struct{ graphql.GraphExecutor }
 
 func (p codedExecutor) CreateOperationContext(ctx context.Context, params *graphql.RawParams) (*graphql.OperationContext, gqlerror.List) {
@@ -135,13 +136,14 @@ func (c *connection) init(ctx context.Context, payload transport.InitPayload) (c
 		}
 	}
 	signedIn, err := c.SignIn(r)
-	if err == nil {
-		_, err = request.ViewerOf(signedIn).Permissions(signedIn)
-	}
-	if err == nil {
-		err = c.claim(request.ViewerOf(signedIn).Key)
-	}
 	if err != nil {
+		return ctx, nil, c.close(ctx, err)
+	}
+	viewer := request.ViewerOf(signedIn)
+	if _, err := viewer.Permissions(signedIn); err != nil {
+		return ctx, nil, c.close(ctx, err)
+	}
+	if err := c.claim(viewer.Key); err != nil {
 		return ctx, nil, c.close(ctx, err)
 	}
 	life, _ := c.whileSignedIn(signedIn)
@@ -168,7 +170,8 @@ func (c *connection) claim(caller string) error {
 
 // close returns the error as the client was told it.
 func (c *connection) close(ctx context.Context, err error) error {
-	code, shown := closeGoingAway, closingError(ctx, err)
+	shown := closingError(ctx, err)
+	code := closeGoingAway
 	switch access.CodeOf(err) {
 	case access.Unauthenticated, access.Forbidden:
 		code = closeForbidden

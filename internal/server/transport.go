@@ -45,7 +45,7 @@ func (p httpTransport) Do(w http.ResponseWriter, r *http.Request, exec graphql.G
 	if !ok {
 		return
 	}
-	// Left in place, it would end the request's context.
+	// The body has been read. If the read deadline stayed, it would end the request's context.
 	_ = http.NewResponseController(w).SetReadDeadline(time.Time{})
 	oc, errs := exec.CreateOperationContext(r.Context(), params)
 	run := func(ctx context.Context) (graphql.ResponseHandler, context.Context) {
@@ -141,21 +141,28 @@ func (in *requestBody) fromBody(body io.Reader) error {
 
 func (in *requestBody) fromURL(rawQuery string) error {
 	values, err := url.ParseQuery(rawQuery)
+	if err != nil {
+		return err
+	}
 	if values.Has("query") {
 		// The caches keep the query, and a substring would keep the whole URL with it.
 		in.Query = new(strings.Clone(values.Get("query")))
 	}
 	in.OperationName = values.Get("operationName")
-	if text := values.Get("variables"); text != "" && err == nil {
-		err = decode("variables", []byte(text), &in.Variables)
+	if text := values.Get("variables"); text != "" {
+		if err := decode("variables", []byte(text), &in.Variables); err != nil {
+			return err
+		}
 	}
-	if text := values.Get("extensions"); text != "" && err == nil {
-		err = decode("extensions", []byte(text), &in.Extensions)
+	if text := values.Get("extensions"); text != "" {
+		if err := decode("extensions", []byte(text), &in.Extensions); err != nil {
+			return err
+		}
 	}
-	if err == nil && !utf8.ValidString(values.Get("query")) {
-		err = errors.New("query is not UTF-8")
+	if !utf8.ValidString(values.Get("query")) {
+		return errors.New("query is not UTF-8")
 	}
-	return err
+	return nil
 }
 
 // decode refuses bytes that are not UTF-8, which the decoder would replace, making two different ids one.

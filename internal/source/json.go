@@ -80,7 +80,8 @@ func (p *jsonParser) text() string {
 	end, escaped := 1, false
 	for ; p.rest[end] != '"'; end++ {
 		if p.rest[end] == '\\' {
-			end, escaped = end+1, true
+			end++
+			escaped = true
 		}
 	}
 	quoted := p.take(end + 1)

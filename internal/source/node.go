@@ -125,8 +125,8 @@ func (f *Faults) Keys(n *Node, what string, known ...string) bool {
 	return n.Empty() || n.Kind == Map
 }
 
-// FixKeys is Keys for a mapping that is to be read on. It returns n with each misspelled key put right, so that the slip
-// is not reported again as a missing key, or nil if n is no mapping.
+// FixKeys is Keys, but returns n with each misspelled key corrected, so that it is not also reported as missing.
+// It returns nil if n is no mapping.
 func (f *Faults) FixKeys(n *Node, what string, known ...string) *Node {
 	before := len(*f)
 	if !f.Keys(n, what, known...) {

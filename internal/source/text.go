@@ -31,7 +31,8 @@ func Decode(r io.Reader) (text io.Reader, wide bool) {
 	buffered := bufio.NewReader(Sticky(r))
 	head, _ := buffered.Peek(4) // A read error comes again on the first Read.
 	if enc := wideEncoding(head); enc != nil {
-		buffered, wide = bufio.NewReader(enc.NewDecoder().Reader(buffered)), true
+		buffered = bufio.NewReader(enc.NewDecoder().Reader(buffered))
+		wide = true
 	}
 	for {
 		head, _ = buffered.Peek(len(byteOrderMark))
@@ -81,7 +82,8 @@ func wideEncoding(head []byte) encoding.Encoding {
 func Lines(file string, r io.Reader, maxLine int, faults *Faults) iter.Seq2[Position, []byte] {
 	return func(yield func(Position, []byte) bool) {
 		text, wide := Decode(r)
-		scanner, splitter := bufio.NewScanner(text), lineSplitter{limit: maxLine}
+		splitter := lineSplitter{limit: maxLine}
+		scanner := bufio.NewScanner(text)
 		scanner.Buffer(nil, math.MaxInt) // The splitter bounds it.
 		scanner.Split(splitter.split)
 		for at := (Position{File: file, Line: 1}); scanner.Scan(); at.Line++ {
@@ -164,7 +166,9 @@ func ReadSheet(file string, r io.Reader, maxLine int, faults *Faults) Sheet {
 		r = charmap.Windows1252.NewDecoder().Reader(r)
 	}
 	for at, line := range Lines(file, r, maxLine, faults) {
-		sheet.Lines = append(append(sheet.Lines, make([]string, at.Line-1-len(sheet.Lines))...), string(line))
+		skipped := at.Line - 1 - len(sheet.Lines)
+		sheet.Lines = append(sheet.Lines, make([]string, skipped)...)
+		sheet.Lines = append(sheet.Lines, string(line))
 	}
 	return sheet
 }
@@ -203,7 +207,8 @@ func (s Separator) reader(text string) *csv.Reader {
 		text = s.padded.ReplaceAllString(text, "$1")
 	}
 	r := csv.NewReader(strings.NewReader(text))
-	r.Comma, r.FieldsPerRecord = s.comma, -1
+	r.Comma = s.comma
+	r.FieldsPerRecord = -1
 	return r
 }
 

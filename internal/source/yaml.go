@@ -30,11 +30,16 @@ func ParseYAML(file string, r io.Reader, limits YAMLLimits) (*Node, error) {
 	root := &Node{Position: Position{File: file, Line: 1}}
 	for decoder := yaml.NewDecoder(bytes.NewReader(text)); len(c.faults) == 0; {
 		var document yaml.Node
-		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+		err := decoder.Decode(&document)
+		if errors.Is(err, io.EOF) {
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			c.syntaxFault(err, text)
-		} else if next := c.convert(document.Content[0]); root.Empty() {
+			break
+		}
+		next := c.convert(document.Content[0])
+		if root.Empty() {
 			root = next
 		} else if !next.Empty() {
 			c.faults.Addf(next.Position, "a second YAML document starts here; the file must hold one")
@@ -91,7 +96,7 @@ func syntaxError(text []byte) string {
 	}
 }
 
-// syntaxFault finds the line by which the text has earned the parser's complaint. The line that the parser names is
+// syntaxFault reports the first line at which the text so far gives the same error. The line that the parser names is
 // often the start of the enclosing block, and for some faults it names none.
 func (c *converter) syntaxFault(err error, text []byte) {
 	ends := []int{0}
@@ -123,7 +128,8 @@ func (c *converter) count(at Position, more YAMLLimits) {
 }
 
 func (c *converter) convert(from *yaml.Node) *Node {
-	n, before := &Node{Position: Position{File: c.file, Line: from.Line}}, c.size
+	n := &Node{Position: Position{File: c.file, Line: from.Line}}
+	before := c.size
 	c.count(n.Position, YAMLLimits{Values: 1, Bytes: len(from.Value)})
 	switch {
 	case from.Style&yaml.TaggedStyle != 0 && from.Tag != "!!str":

@@ -30,7 +30,9 @@ func Open(ctx context.Context, config canis.Config) (*Demo, error) {
 		return nil, err
 	}
 	d := &Demo{db: db}
-	config.DB, config.Dialect, config.Authenticate = db.DB, dialect.SQLite, d.signIn
+	config.DB = db.DB
+	config.Dialect = dialect.SQLite
+	config.Authenticate = d.signIn
 	d.App, err = lawncare.Open(ctx, config)
 	if err != nil {
 		return nil, errors.Join(err, db.Close())

@@ -149,14 +149,16 @@ type size struct {
 // add takes in one item of a list, or one field of an object.
 func (s *size) add(inner size) {
 	s.values += 1 + inner.values
-	s.depth, s.longest = max(s.depth, 1+inner.depth), max(s.longest, inner.longest)
+	s.depth = max(s.depth, 1+inner.depth)
+	s.longest = max(s.longest, inner.longest)
 }
 
 func (w *weigher) measureArguments(arguments ast.ArgumentList) (total size) {
 	for _, argument := range arguments {
 		one := w.measureLiteral(argument.Value)
 		w.checkDepth(one.depth)
-		total.values, total.longest = total.values+one.values, max(total.longest, one.longest)
+		total.values += one.values
+		total.longest = max(total.longest, one.longest)
 	}
 	return total
 }

@@ -118,7 +118,9 @@ func (m *measurer) measure(selections ast.SelectionSet) shape {
 			break
 		}
 		part := m.part(selection)
-		total.depth, total.fields, total.aliases = max(total.depth, part.depth), total.fields+part.fields, total.aliases+part.aliases
+		total.depth = max(total.depth, part.depth)
+		total.fields += part.fields
+		total.aliases += part.aliases
 		m.judge(total)
 		for name, count := range part.repeats {
 			total.repeats[name] += count
@@ -134,7 +136,9 @@ func (m *measurer) part(selection ast.Selection) (s shape) {
 	switch selection := selection.(type) {
 	case *ast.Field:
 		s = m.measure(selection.SelectionSet)
-		s.depth, s.fields, s.repeats = s.depth+1, s.fields+1, map[string]int{selection.Alias: 1}
+		s.depth++
+		s.fields++
+		s.repeats = map[string]int{selection.Alias: 1}
 		if selection.Alias != selection.Name {
 			s.aliases++
 		}

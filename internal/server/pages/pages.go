@@ -46,9 +46,11 @@ const (
 func (s Site) Handler(notFound http.Handler) http.Handler {
 	issuer := &issuerOrigins{oidc: s.Settings.OIDC}
 	return gzhttp.GzipHandler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		page, enabled, csp, name := "console", s.Console, consolePolicy, strings.TrimPrefix(r.URL.Path, "/")
+		name := strings.TrimPrefix(r.URL.Path, "/")
+		page, enabled, csp := "console", s.Console, consolePolicy
 		if first, rest, _ := strings.Cut(name, "/"); first == "graphiql" {
-			page, enabled, csp, name = first, s.GraphiQL, graphiqlPolicy, rest
+			name = rest
+			page, enabled, csp = "graphiql", s.GraphiQL, graphiqlPolicy
 		}
 		if name == "" {
 			name = "index.html"
@@ -140,6 +142,7 @@ func (i *issuerOrigins) discover(ctx context.Context) []string {
 		i.next = time.Now().Add(5 * time.Second)
 		return i.endpoints
 	}
-	i.endpoints, i.next = []string{provider.Endpoint().TokenURL, provider.UserInfoEndpoint()}, time.Now().Add(10*time.Minute)
+	i.endpoints = []string{provider.Endpoint().TokenURL, provider.UserInfoEndpoint()}
+	i.next = time.Now().Add(10 * time.Minute)
 	return i.endpoints
 }
