@@ -1,22 +1,32 @@
 # The lawn-care app's policy: its developers fix these, and each organization makes its own roles.
 version: 1
 objects:
-  customer: {parent: organization, operations: [read, create, update], upstream: org_guest}
-  invoice: {parent: customer, operations: [read, create, send, pay]}
+  customer: {parent: organization, operations: [read, create, update], upstream: org_guest, attributes: {association: organization}}
+  invoice: {parent: customer, operations: [read, create, send, pay], attributes: {status: string}}
   line_item: {parent: invoice, operations: [read]}
-  job: {parent: organization, operations: [read, read_cost, assign, complete]}
+  job: {parent: organization, operations: [read, read_cost, assign, complete], attributes: {assignee: user}}
   newsletter: {parent: organization, operations: [read, create]}
   referral: {parent: organization, operations: [read, read_payout]}
-  campaign: {parent: organization, operations: [read, create, set_budget]}
+  campaign: {parent: organization, operations: [read, read_budget, create, set_budget, stop], attributes: {running: bool}}
   billing: {operations: [pay_on_account]}
   metrics: {operations: [read]}
+conditions:
+  assigned: {type: job, label: assigned to them, where: {assignee: $subject}}
+  issued: {type: invoice, label: sent or paid, where: {status: [SENT, PAID]}}
+  running: {type: campaign, label: that are running, where: {running: true}}
+  neighbour: {type: customer, label: in their neighbourhood, where: {association: {can: referral.read}}}
 profiles:
   admin:
     label: Lawn Care Administrator
     permissions: [organization.*, team.*, role.*, grant.*, grant.escalate, audit.read, user.read, user.read_email,
       resource.read, customer.*, invoice.read, invoice.create, invoice.send, line_item.read, job.*, newsletter.*]
-  worker: {label: Lawn Care Worker, permissions: [job.read, job.assign, job.complete]}
-  client: {label: Client, permissions: [invoice.read, invoice.pay, line_item.read, billing.pay_on_account]}
+  worker: # Each business chooses: all its jobs, or only the worker's own.
+    label: Lawn Care Worker
+    permissions: [job.read, job.read if assigned, job.assign, job.complete, job.complete if assigned]
+  client: # No business can make a client's role that shows drafts, or that covers all its customers.
+    label: Client
+    scope: customer
+    permissions: [invoice.read if issued, invoice.pay if issued, line_item.read if issued, billing.pay_on_account]
   hoa_rep:
     label: Homeowner Association Rep
     permissions: [referral.*, organization.read, role.*, grant.*, user.read]
@@ -28,6 +38,12 @@ roles:
   hoa_manager: {scope: organization, profile: hoa_rep, permissions: ["*"]}
   brand_manager: {scope: organization, profile: brand_rep, permissions: ["*"]}
   staff_manager: {scope: organization, profile: staff, permissions: ["*"]}
-  org_guest: {scope: organization, permissions: [organization.read]}
+  # A client's role is on a customer. This comes with it, on the business above.
+  org_guest: {scope: organization, permissions: [organization.read, newsletter.read]}
   own_account: {scope: user, permissions: [user.read, user.read_email, user.update]}
+  # A neighbour is another tenant's customer, so no role of the association could cover one.
+  signed_in: {scope: site, permissions: [customer.read if neighbour]}
+  visitor: {scope: site, permissions: [campaign.read if running]}
 self: own_account
+everyone: signed_in
+anybody: visitor

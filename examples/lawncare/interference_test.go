@@ -20,6 +20,8 @@ const page = `{totalCount edges {cursor node {id}} pageInfo {hasNextPage hasPrev
 type questions struct {
 	*secrets
 	schema *ast.Schema
+	// hides has the ids of some hidden rows, to ask for and to try to change.
+	hides []string
 }
 
 // literal is a value for a filter: the middle one of the secret values of its column, if there are any.
@@ -131,7 +133,7 @@ func (q questions) rootFields() (fields []string) {
 	for _, search := range []string{"where: {costGT: 10000}", "orderBy: {field: COST}"} {
 		add(`jobs {edges {node {plain: organization {jobs(first: 1) %s} searched: organization {jobs(first: 1, %s) %[1]s}}}}`, page, search)
 	}
-	ids := []string{"added", "added-invoice0", "none", "j2-mulch", "t4-mowing"}
+	ids := append([]string{"added", "added-invoice0", "none", "j2-mulch", "t4-mowing"}, q.hides...)
 	for _, t := range q.tables {
 		for _, r := range []row{t.rows[0], t.rows[len(t.rows)/2], t.rows[len(t.rows)-1]} {
 			ids = append(ids, r.id)
@@ -187,9 +189,15 @@ func (q questions) transcript(client apitest.Client, fields []string) (all []exc
 			}
 		}
 	}
-	for _, mutation := range []string{
+	mutations := []string{
 		`payInvoice(id: "j16")`, `sendInvoice(id: "j16")`, `completeJob(id: "added-job0")`, `postAd(input: {organizationID: "greenseed", headline: "New"})`,
-	} {
+	}
+	for _, id := range q.hides {
+		for _, name := range []string{"payInvoice", "completeJob", "stopCampaign"} {
+			mutations = append(mutations, fmt.Sprintf("%s(id: %q)", name, id))
+		}
+	}
+	for _, mutation := range mutations {
 		all = append(all, exchange{mutation, client.Do("mutation {" + mutation + " {id}}").Body})
 	}
 	return all
@@ -202,9 +210,14 @@ func TestHiddenDataChangesNoResponse(t *testing.T) {
 		grants        []string
 		// sees is an id that must be among the answers, so that they cannot be the same by being empty.
 		sees string
+		// hides has rows that only a condition hides.
+		hides []string
 	}{
-		"client": {user: "ana", profile: "client", sees: "j5-mulch"},
-		"owner":  {user: "tom", profile: "admin", sees: "t2-mowing"},
+		"client":         {user: "ana", profile: "client", sees: "j5-mulch", hides: []string{"j17", "j17-mulch", "t21", "frost"}},
+		"owner":          {user: "tom", profile: "admin", sees: "t2-mowing", hides: []string{"frost"}},
+		"worker":         {user: "wes", profile: "worker", sees: "mow", hides: []string{"aerate", "edge"}},
+		"association":    {user: "ana", profile: "hoa_rep", sees: "jacks-holt", hides: []string{"toms-diaz", "jacks-frey"}},
+		"no credentials": {sees: "shade", hides: []string{"frost", "moss"}},
 		"costs in one business of two": {user: "wes", profile: "worker", sees: "hedge", grants: []string{
 			"job.read organization:jacks", "job.read_cost organization:toms", "referral.read organization:meadows",
 			"organization.read organization:toms", "organization.read organization:jacks", "organization.read organization:meadows",
@@ -221,8 +234,17 @@ func TestHiddenDataChangesNoResponse(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, location string) {
 				s := start(t, location)
 				s.grant(viewer.user, viewer.grants...)
-				client := s.as(viewer.user).With("Canis-Profile", viewer.profile)
-				q := questions{s.secretsFrom(viewer.user, viewer.profile), graph.Schema(s.Client, s.Canis).Schema()}
+				s.exec(`UPDATE customers SET association_id = 'staff' WHERE id = 'jacks-frey'`) // A second neighbourhood.
+				client := s.anonymous()
+				if viewer.user != "" {
+					client = s.as(viewer.user).With("Canis-Profile", viewer.profile)
+				}
+				q := questions{s.secretsFrom(viewer.user, viewer.profile), graph.Schema(s.Client, s.Canis).Schema(), viewer.hides}
+				for _, id := range viewer.hides {
+					if !q.isHidden(id) {
+						t.Fatalf("%s is not hidden", id)
+					}
+				}
 				fields := q.rootFields()
 				before := q.transcript(client, fields)
 				if !slices.ContainsFunc(before, func(e exchange) bool { return strings.Contains(e.answer, `"id":"`+viewer.sees+`"`) }) {

@@ -74,6 +74,13 @@ func (s *site) anonymous() apitest.Client { return apitest.Client{T: s.t, URL: s
 
 func (s *site) as(user string) apitest.Client { return s.anonymous().Bearer(user) }
 
+// manager calls Canis's own API.
+func (s *site) manager(user string) apitest.Client {
+	client := s.as(user)
+	client.URL = strings.Replace(s.url, "/lawncare", "", 1)
+	return client
+}
+
 // grant gives a user single permissions, each written with a space and its target.
 func (s *site) grant(user string, permissions ...string) {
 	s.t.Helper()
@@ -123,7 +130,7 @@ func TestAnaAsClientAndAsStaff(t *testing.T) {
 		ana.Fails(metrics, access.Forbidden, "staff")
 
 		asStaff := func(staff apitest.Client) {
-			staff.Want(metrics, `{"metrics": {"organizations": 5, "invoices": 36}}`)
+			staff.Want(metrics, `{"metrics": {"organizations": 5, "invoices": 38}}`)
 			staff.Want(invoices, `{"invoices": {"totalCount": 0, "edges": []}}`)
 			staff.Want(`{node(id: "t1") {id}}`, `{"node": null}`)
 		}
@@ -164,8 +171,8 @@ func TestRefusedSearchDoesNotReachItsNamesake(t *testing.T) {
 	r := s.as("wes").Do(query, apitest.Vars{"skip": false})
 	expect(t, r, "node.plain", "null")
 	expect(t, r, "node.searched", "null")
-	expect(t, r, "node.other.all.totalCount", "4")
-	expect(t, s.as("wes").OK(query, apitest.Vars{"skip": true}), "node.plain.jobs.totalCount", "4")
+	expect(t, r, "node.other.all.totalCount", "2")
+	expect(t, s.as("wes").OK(query, apitest.Vars{"skip": true}), "node.plain.jobs.totalCount", "2")
 }
 
 func TestAppIsPublicAndHoldsNoCheck(t *testing.T) {

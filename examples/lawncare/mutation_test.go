@@ -28,7 +28,7 @@ func onEveryDatabase(t *testing.T, test func(*testing.T, *site)) {
 // everything is all that the mutations can change.
 func (s *site) everything() string {
 	return s.as("operator").OK(`{
-		invoices {edges {node {id status}}} jobs {edges {node {id assignee done}}} newsletters {totalCount} campaigns {totalCount}
+		invoices {edges {node {id status}}} jobs {edges {node {id assignee done}}} newsletters {totalCount} campaigns {edges {node {id running}}}
 	}`).Body
 }
 
@@ -45,8 +45,8 @@ func checkMutations(t *testing.T, s *site) {
 			`payInvoice(id: "j9") {lineItems {invoice {status}}}`, "invoice.pay", []string{"jack"},
 			"ana", `{"lineItems": [{"invoice": {"status": "PAID"}}, {"invoice": {"status": "PAID"}}]}`,
 		},
-		{`assignJob(id: "edge", assignee: "Wes") {assignee}`, "job.assign", []string{"wes", "jack"}, "bea", `{"assignee": "Wes"}`},
-		{`completeJob(id: "mow") {done}`, "job.complete", []string{"bea", "jack"}, "wes", `{"done": true}`},
+		{`assignJob(id: "edge", assignee: "wes") {assignee}`, "job.assign", []string{"wes", "jack"}, "bea", `{"assignee": "wes"}`},
+		{`completeJob(id: "mow") {done}`, "job.complete", []string{"bea", "jack", "kim"}, "wes", `{"done": true}`},
 		{
 			`publishNewsletter(input: {organizationID: "toms", subject: "Rain", body: "Soon"}) {subject organization {id}}`,
 			"newsletter.create", []string{"bea", "jack"}, "tom", `{"subject": "Rain", "organization": {"id": "toms"}}`,
@@ -54,6 +54,7 @@ func checkMutations(t *testing.T, s *site) {
 		{`postAd(input: {organizationID: "greenseed", headline: "New"}) {budget}`, "campaign.create", []string{"tom"}, "ivy", `{"budget": 0}`},
 		{`postAd(input: {organizationID: "greenseed", headline: "New", budget: 5}) {budget}`, "campaign.set_budget", []string{"ivy"}, "gil", `{"budget": 5}`},
 		{`postAd(input: {organizationID: "greenseed", headline: "New", budget: null}) {budget}`, "campaign.set_budget", []string{"ivy"}, "gil", `{"budget": 0}`},
+		{`stopCampaign(id: "seed") {running}`, "campaign.stop", []string{"ivy", "tom"}, "gil", `{"running": false}`},
 	} {
 		mutation, before := "mutation {it: "+m.field+"}", s.everything()
 		s.anonymous().Fails(mutation, access.Unauthenticated, "")
@@ -77,7 +78,7 @@ func checkMutations(t *testing.T, s *site) {
 	s.as("tom").Fails(`mutation {publishNewsletter(input: {organizationID: "toms", subject: "", body: ""}) {id}}`, access.BadUserInput, "subject")
 
 	// A field withheld from the payload does not undo the change.
-	expect(t, s.as("wes").Fails(`mutation {completeJob(id: "aerate") {done cost}}`, access.Forbidden, "job.read_cost"), "completeJob.done", "true")
+	expect(t, s.as("kim").Fails(`mutation {completeJob(id: "aerate") {done cost}}`, access.Forbidden, "job.read_cost"), "completeJob.done", "true")
 	s.as("tom").Want(`{node(id: "aerate") {... on Job {done}}}`, `{"node": {"done": true}}`)
 
 	ana.Fails(`mutation {switchProfile(profile: "admin") {id}}`, access.Forbidden, "admin")

@@ -10,11 +10,13 @@ import (
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
+// numbers starts a statement with a table of that name, whose column n counts from 0.
+func numbers(count int) string {
+	return fmt.Sprintf(`WITH RECURSIVE numbers(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM numbers WHERE n < %d) `, count-1)
+}
+
 // addInvoices adds 100,000 to Jack's. Invoice n has the id in, the total n, and the customer c(n mod 1000).
 func (s *site) addInvoices() {
-	numbers := func(count int) string {
-		return fmt.Sprintf(`WITH RECURSIVE numbers(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM numbers WHERE n < %d) `, count-1)
-	}
 	s.exec(numbers(1000) + `INSERT INTO customers (id, organization_id, name, address) SELECT 'c' || n, 'jacks', 'Customer ' || n, '' FROM numbers`)
 	s.exec(numbers(100_000) + `INSERT INTO invoices (id, customer_id, number, biller, status, total, issued_at)
 		SELECT 'i' || n, 'c' || (n % 1000), 'N' || n, '', 'SENT', n, '2026-01-01 00:00:00+00:00' FROM numbers`)
@@ -91,5 +93,60 @@ func TestManyInvoices(t *testing.T) {
 			customers(first: 1, where: {hasInvoicesWith: {totalLT: 10}}, orderBy: {field: INVOICES_COUNT}) {totalCount edges {node {invoices {totalCount}}}}
 			nodes(ids: ["i99998", "i99999"]) {id}
 		}`, `{"customers": {"totalCount": 5, "edges": [{"node": {"invoices": {"totalCount": 100}}}]}, "nodes": [{"id": "i99998"}, null]}`)
+	})
+}
+
+// addRowsForConditions adds 2,000 rows to each table that has a condition. Those with an even number meet it.
+func (s *site) addRowsForConditions() {
+	const when = `'2026-01-01 00:00:00+00:00'`
+	for _, insert := range []string{
+		`jobs (id, organization_id, title, due_at, assignee, cost)
+			SELECT 'job' || n, 'toms', '', ` + when + `, CASE n % 2 WHEN 0 THEN 'wes' ELSE 'kim' END, n`,
+		`invoices (id, customer_id, number, biller, status, total, issued_at)
+			SELECT 'i' || n, 'jacks-ana', 'N' || n, '', CASE n % 2 WHEN 0 THEN 'SENT' ELSE 'DRAFT' END, n, ` + when,
+		`line_items (id, invoice_id, description, amount) SELECT 'l' || n, 'i' || n, '', n`,
+		`customers (id, organization_id, name, address, association_id) SELECT 'c' || n, 'jacks', '', '', CASE n % 2 WHEN 0 THEN 'meadows' END`,
+		`campaigns (id, organization_id, headline, running) SELECT 'ad' || n, 'greenseed', '', n % 2 = 0`,
+	} {
+		s.exec(numbers(2000) + "INSERT INTO " + insert + " FROM numbers")
+	}
+	s.exec(`ANALYZE`)
+}
+
+func TestStatementsDoNotGrowWithThePageUnderConditions(t *testing.T) {
+	onBothDatabases(t, func(t *testing.T, s *site) {
+		s.addRowsForConditions()
+		for _, c := range []struct {
+			client       apitest.Client
+			root, fields string
+			// added leaves out the seeded rows, so that pages of every size have rows of the same kind.
+			added string
+		}{
+			{s.as("wes"), "jobs", "cost", `{title: ""}`},
+			{s.as("ana"), "invoices", "customer {name} lineItems {amount viewerAccess {permissions}}", `{biller: ""}`},
+			{s.as("hal"), "customers", "association {name} invoices {totalCount}", `{name: ""}`},
+			{s.anonymous(), "campaigns", "budget organization {name}", `{headline: ""}`},
+		} {
+			client := c.client.With("Canis-Denied", "extensions")
+			query := fmt.Sprintf(`query($first: Int) {rows: %s(first: $first, where: %s) {
+				totalCount edges {node {id %s viewerAccess {permissions hiddenFields}}}
+			}}`, c.root, c.added, c.fields)
+			// The first request also fills the cache.
+			client.OK(query, apitest.Vars{"first": 1})
+			var counts []int
+			for _, size := range []int{2, 50, 500} {
+				s.statements()
+				r := client.OK(query, apitest.Vars{"first": size})
+				counts = append(counts, len(s.statements()))
+				expect(t, r, "rows.totalCount", "1000")
+				if got := len(r.At("rows.edges.node.id")); got != size {
+					t.Errorf("%s: a page of size %d has %d rows", c.root, size, got)
+				}
+			}
+			if slices.Min(counts) != slices.Max(counts) || counts[0] == 0 {
+				t.Errorf("pages of 2, 50 and 500 %s took %v statements", c.root, counts)
+			}
+			t.Logf("%s: %v statements", c.root, counts)
+		}
 	})
 }

@@ -74,17 +74,39 @@ var households = []struct{ business, id, name, address string }{
 	{"jacks", "holt", "June Holt", "5 Heron Way"},
 }
 
-// seedInvoices bills each household for four months. The first two are paid, and the last is a draft for some.
+// inMeadows has the households in the neighbourhood of the Blue Meadows association.
+var inMeadows = map[string]bool{"ana": true, "ben": true, "cho": true, "eze": true, "holt": true}
+
+// statuses lists a household's invoices, one for each month from April.
+func statuses(household string) []invoice.Status {
+	const draft, sent, paid = invoice.StatusDraft, invoice.StatusSent, invoice.StatusPaid
+	switch household {
+	case "ana":
+		return []invoice.Status{paid, paid, sent, sent, draft}
+	case "ben":
+		return []invoice.Status{paid, paid, sent, sent}
+	}
+	return []invoice.Status{paid, paid, sent, draft}
+}
+
 func seedInvoices(ctx context.Context, tx *ent.Tx) error {
 	var customers []*ent.CustomerCreate
 	var invoices []*ent.InvoiceCreate
 	var items []*ent.LineItemCreate
 	for _, h := range households {
-		customers = append(customers, tx.Customer.Create().SetID(h.business+"-"+h.id).SetOrganizationID(h.business).SetName(h.name).SetAddress(h.address))
+		customer := tx.Customer.Create().SetID(h.business + "-" + h.id).SetOrganizationID(h.business).SetName(h.name).SetAddress(h.address)
+		if inMeadows[h.id] {
+			customer.SetAssociationID("meadows")
+		}
+		customers = append(customers, customer)
 	}
 	made := map[string]int{}
-	for month, status := range []invoice.Status{invoice.StatusPaid, invoice.StatusPaid, invoice.StatusSent, invoice.StatusSent} {
+	for month := range 5 {
 		for i, h := range households {
+			billed := statuses(h.id)
+			if month >= len(billed) {
+				continue
+			}
 			made[h.business]++
 			id, total := fmt.Sprintf("%c%d", h.business[0], made[h.business]), 0
 			for line, s := range services[h.business] {
@@ -94,10 +116,8 @@ func seedInvoices(ctx context.Context, tx *ent.Tx) error {
 				}
 			}
 			row := tx.Invoice.Create().SetID(id).SetCustomerID(h.business + "-" + h.id).SetBiller(names[h.business]).SetTotal(total).
-				SetNumber(fmt.Sprintf("%c-%d", names[h.business][0], 1000+made[h.business])).SetIssuedAt(day(time.April+time.Month(month), 1+i)).SetStatus(status)
-			if invoices = append(invoices, row); month == 3 && h.id != "ana" && h.id != "ben" {
-				row.SetStatus(invoice.StatusDraft)
-			}
+				SetNumber(fmt.Sprintf("%c-%d", names[h.business][0], 1000+made[h.business])).SetIssuedAt(day(time.April+time.Month(month), 1+i)).SetStatus(billed[month])
+			invoices = append(invoices, row)
 		}
 	}
 	return errors.Join(
@@ -115,12 +135,15 @@ func seedWork(ctx context.Context, tx *ent.Tx) error {
 	letter := func(id, business, subject, body string, month time.Month) *ent.NewsletterCreate {
 		return tx.Newsletter.Create().SetID(id).SetOrganizationID(business).SetSubject(subject).SetBody(body).SetPublishedAt(day(month, 2))
 	}
+	campaign := func(id, headline string, budget int) *ent.CampaignCreate {
+		return tx.Campaign.Create().SetID(id).SetOrganizationID("greenseed").SetHeadline(headline).SetBudget(budget)
+	}
 	return errors.Join(
 		tx.Job.CreateBulk(
-			job("mow", "toms", "Mow 12 Clover Lane", 14, 2200).SetAssignee("Wes Walker"),
+			job("mow", "toms", "Mow 12 Clover Lane", 14, 2200).SetAssignee("wes"),
 			job("edge", "toms", "Edge the drive at 40 Fescue Court", 15, 1400),
-			job("aerate", "toms", "Aerate 221 Mill Road", 17, 4800),
-			job("feed", "toms", "Feed 3 Willow Close", 8, 3100).SetAssignee("Wes Walker").SetDone(true),
+			job("aerate", "toms", "Aerate 221 Mill Road", 17, 4800).SetAssignee("kim"),
+			job("feed", "toms", "Feed 3 Willow Close", 8, 3100).SetAssignee("wes").SetDone(true),
 			job("hedge", "jacks", "Trim the hedge at 58 Quarry Hill", 16, 6500),
 			job("plant", "jacks", "Plant shrubs at 5 Heron Way", 21, 17000),
 		).Exec(ctx),
@@ -133,8 +156,10 @@ func seedWork(ctx context.Context, tx *ent.Tx) error {
 			letter("mulch-now", "jacks", "It is time to mulch", "Two inches now will save you a summer of weeding.", time.May),
 		).Exec(ctx),
 		tx.Campaign.CreateBulk(
-			tx.Campaign.Create().SetID("seed").SetOrganizationID("greenseed").SetHeadline("A thicker lawn in three weeks").SetBudget(150000),
-			tx.Campaign.Create().SetID("shade").SetOrganizationID("greenseed").SetHeadline("A mix that grows under trees").SetBudget(60000),
+			campaign("seed", "A thicker lawn in three weeks", 150000).SetRunning(true),
+			campaign("shade", "A mix that grows under trees", 60000).SetRunning(true),
+			campaign("frost", "Feed before the first frost", 90000),
+			campaign("moss", "An end to moss", 25000),
 		).Exec(ctx),
 	)
 }

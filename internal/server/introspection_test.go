@@ -160,9 +160,9 @@ func TestDescriptionsShowTheRules(t *testing.T) {
 func TestViewerIntrospection(t *testing.T) {
 	as := openDemo(t, canis.IntrospectionViewer)
 	for _, c := range []struct{ path, user, has, lacks string }{
-		{lawncare, "", "", "Query.invoices Invoice.id Mutation.payInvoice Viewer.id"},
+		{lawncare, "", "Query.campaigns Campaign.headline", "Campaign.budget Query.invoices Invoice.id Mutation.payInvoice Viewer.id"},
 		{lawncare, "wes", "Query.node Node.id Job.title JobWhereInput.title Mutation.completeJob", "Job.cost JobWhereInput.costGT JobOrderField.COST Invoice.id Mutation.assignJob Query.metrics"},
-		{lawncare, "tom", "Job.cost JobWhereInput.costGT JobOrderField.COST Invoice.lineItems", "Campaign.id Mutation.payInvoice"},
+		{lawncare, "tom", "Job.cost JobWhereInput.costGT JobOrderField.COST Invoice.lineItems", "Campaign.budget Referral.id Mutation.payInvoice"},
 		{lawncare, "ivy", "Mutation.postAd PostAdInput.headline", "PostAdInput.budget"},
 		{lawncare, "gil", "PostAdInput.budget", "Job.id"},
 		{own, "nobody", "Query.node Node.id User.email Mutation.updateUser(name:)", "Mutation.updateUser(email:) Mutation.createRole CreateRoleInput.name Organization.id"},

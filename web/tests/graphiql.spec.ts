@@ -3,12 +3,10 @@ import { buildClientSchema, getIntrospectionQuery, parse, validate, type Introsp
 import type { Settings } from "../src/shared/settings";
 import { changeUntil } from "./support/access";
 import { expect, test } from "./support/fixtures";
-
-const result = (page: Page) => page.getByRole("region", { name: "Result Window" });
+import { editorsLoaded, result } from "./support/graphiql";
 
 async function run(page: Page, tab: string) {
-  // The editor loads after the tabs do.
-  await expect(page.getByRole("region", { name: "Query Editor" })).toContainText("{");
+  await editorsLoaded(page);
   await page.getByRole("button", { name: tab, exact: true }).click();
   await expect(page.getByRole("region", { name: "Query Editor" })).toContainText(`${tab} {`);
   await page.getByRole("button", { name: /^Execute query/ }).click();

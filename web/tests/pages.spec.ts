@@ -5,6 +5,7 @@ import { createServer, request as forward } from "node:http";
 import type { AddressInfo } from "node:net";
 import { binary } from "./support/build";
 import { expect, test } from "./support/fixtures";
+import { editorsLoaded, result } from "./support/graphiql";
 import { startCanis } from "./support/server";
 
 test("every page works under a prefix", async ({ page, demo }) => {
@@ -25,7 +26,7 @@ test("every page works under a prefix", async ({ page, demo }) => {
   await page.goto(`${prefix}/graphiql`);
   await expect(page.getByLabel("Profile")).toContainText("Client");
   await page.goto(`${prefix}/lawncare/`);
-  await expect(page.getByRole("article")).toHaveCount(8);
+  await expect(page.getByRole("region", { name: "Invoices" }).getByRole("article")).toHaveCount(8);
   expect(strayed).toEqual([]);
   proxy.close().closeAllConnections();
 });
@@ -37,8 +38,9 @@ test("a real server's GraphiQL takes a token, stores none, and shows nothing of 
   try {
     await page.goto(`${server.url}/graphiql`);
     await page.getByLabel("Token").fill(token);
+    await editorsLoaded(page);
     await page.getByRole("button", { name: /^Execute query/ }).click();
-    await expect(page.getByRole("region", { name: "Result Window" })).toContainText('"id": "user:');
+    await expect(result(page)).toContainText('"id": "user:');
     await expect(page.locator("body")).not.toContainText(/Ana|lawn/i);
     expect(await page.evaluate(() => JSON.stringify(localStorage))).not.toContain(token);
   } finally {

@@ -21,6 +21,8 @@ type Campaign struct {
 	OrganizationID string `json:"organization_id,omitempty"`
 	// Headline holds the value of the "headline" field.
 	Headline string `json:"headline,omitempty"`
+	// Running holds the value of the "running" field.
+	Running bool `json:"running,omitempty"`
 	// Budget holds the value of the "budget" field.
 	Budget int `json:"budget,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
@@ -56,6 +58,8 @@ func (*Campaign) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case campaign.FieldRunning:
+			values[i] = new(sql.NullBool)
 		case campaign.FieldBudget:
 			values[i] = new(sql.NullInt64)
 		case campaign.FieldID, campaign.FieldOrganizationID, campaign.FieldHeadline:
@@ -92,6 +96,12 @@ func (_m *Campaign) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field headline", values[i])
 			} else if value.Valid {
 				_m.Headline = value.String
+			}
+		case campaign.FieldRunning:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field running", values[i])
+			} else if value.Valid {
+				_m.Running = value.Bool
 			}
 		case campaign.FieldBudget:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -145,6 +155,9 @@ func (_m *Campaign) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("headline=")
 	builder.WriteString(_m.Headline)
+	builder.WriteString(", ")
+	builder.WriteString("running=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Running))
 	builder.WriteString(", ")
 	builder.WriteString("budget=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Budget))

@@ -33,6 +33,20 @@ func (_c *CampaignCreate) SetHeadline(v string) *CampaignCreate {
 	return _c
 }
 
+// SetRunning sets the "running" field.
+func (_c *CampaignCreate) SetRunning(v bool) *CampaignCreate {
+	_c.mutation.SetRunning(v)
+	return _c
+}
+
+// SetNillableRunning sets the "running" field if the given value is not nil.
+func (_c *CampaignCreate) SetNillableRunning(v *bool) *CampaignCreate {
+	if v != nil {
+		_c.SetRunning(*v)
+	}
+	return _c
+}
+
 // SetBudget sets the "budget" field.
 func (_c *CampaignCreate) SetBudget(v int) *CampaignCreate {
 	_c.mutation.SetBudget(v)
@@ -101,6 +115,10 @@ func (_c *CampaignCreate) ExecX(ctx context.Context) {
 
 // defaults sets the default values of the builder before save.
 func (_c *CampaignCreate) defaults() {
+	if _, ok := _c.mutation.Running(); !ok {
+		v := campaign.DefaultRunning
+		_c.mutation.SetRunning(v)
+	}
 	if _, ok := _c.mutation.Budget(); !ok {
 		v := campaign.DefaultBudget
 		_c.mutation.SetBudget(v)
@@ -123,6 +141,9 @@ func (_c *CampaignCreate) check() error {
 		if err := campaign.HeadlineValidator(v); err != nil {
 			return &ValidationError{Name: "headline", err: fmt.Errorf(`ent: validator failed for field "Campaign.headline": %w`, err)}
 		}
+	}
+	if _, ok := _c.mutation.Running(); !ok {
+		return &ValidationError{Name: "running", err: errors.New(`ent: missing required field "Campaign.running"`)}
 	}
 	if _, ok := _c.mutation.Budget(); !ok {
 		return &ValidationError{Name: "budget", err: errors.New(`ent: missing required field "Campaign.budget"`)}
@@ -173,6 +194,10 @@ func (_c *CampaignCreate) createSpec() (*Campaign, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Headline(); ok {
 		_spec.SetField(campaign.FieldHeadline, field.TypeString, value)
 		_node.Headline = value
+	}
+	if value, ok := _c.mutation.Running(); ok {
+		_spec.SetField(campaign.FieldRunning, field.TypeBool, value)
+		_node.Running = value
 	}
 	if value, ok := _c.mutation.Budget(); ok {
 		_spec.SetField(campaign.FieldBudget, field.TypeInt, value)

@@ -57,6 +57,20 @@ func (_u *CampaignUpdate) SetNillableHeadline(v *string) *CampaignUpdate {
 	return _u
 }
 
+// SetRunning sets the "running" field.
+func (_u *CampaignUpdate) SetRunning(v bool) *CampaignUpdate {
+	_u.mutation.SetRunning(v)
+	return _u
+}
+
+// SetNillableRunning sets the "running" field if the given value is not nil.
+func (_u *CampaignUpdate) SetNillableRunning(v *bool) *CampaignUpdate {
+	if v != nil {
+		_u.SetRunning(*v)
+	}
+	return _u
+}
+
 // SetBudget sets the "budget" field.
 func (_u *CampaignUpdate) SetBudget(v int) *CampaignUpdate {
 	_u.mutation.ResetBudget()
@@ -154,6 +168,9 @@ func (_u *CampaignUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if value, ok := _u.mutation.Headline(); ok {
 		_spec.SetField(campaign.FieldHeadline, field.TypeString, value)
 	}
+	if value, ok := _u.mutation.Running(); ok {
+		_spec.SetField(campaign.FieldRunning, field.TypeBool, value)
+	}
 	if value, ok := _u.mutation.Budget(); ok {
 		_spec.SetField(campaign.FieldBudget, field.TypeInt, value)
 	}
@@ -233,6 +250,20 @@ func (_u *CampaignUpdateOne) SetHeadline(v string) *CampaignUpdateOne {
 func (_u *CampaignUpdateOne) SetNillableHeadline(v *string) *CampaignUpdateOne {
 	if v != nil {
 		_u.SetHeadline(*v)
+	}
+	return _u
+}
+
+// SetRunning sets the "running" field.
+func (_u *CampaignUpdateOne) SetRunning(v bool) *CampaignUpdateOne {
+	_u.mutation.SetRunning(v)
+	return _u
+}
+
+// SetNillableRunning sets the "running" field if the given value is not nil.
+func (_u *CampaignUpdateOne) SetNillableRunning(v *bool) *CampaignUpdateOne {
+	if v != nil {
+		_u.SetRunning(*v)
 	}
 	return _u
 }
@@ -363,6 +394,9 @@ func (_u *CampaignUpdateOne) sqlSave(ctx context.Context) (_node *Campaign, err 
 	}
 	if value, ok := _u.mutation.Headline(); ok {
 		_spec.SetField(campaign.FieldHeadline, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.Running(); ok {
+		_spec.SetField(campaign.FieldRunning, field.TypeBool, value)
 	}
 	if value, ok := _u.mutation.Budget(); ok {
 		_spec.SetField(campaign.FieldBudget, field.TypeInt, value)

@@ -13,7 +13,7 @@ import (
 )
 
 // CanisEntities describes this schema to Canis. Set canis.Config.Entities to it.
-var CanisEntities = &rowguard.Schema{
+var CanisEntities = rowguard.WithAttributes(&rowguard.Schema{
 	Tables: []rowguard.Table{
 		{
 			Name: "campaigns", Type: "campaign", Read: "read",
@@ -72,6 +72,7 @@ var CanisEntities = &rowguard.Schema{
 	},
 	ForeignKeys: []rowguard.ForeignKey{
 		{Table: "campaigns", Column: "organization_id", To: "organizations", Cascades: false},
+		{Table: "customers", Column: "association_id", To: "organizations", Cascades: false},
 		{Table: "customers", Column: "organization_id", To: "organizations", Cascades: false},
 		{Table: "invoices", Column: "customer_id", To: "customers", Cascades: false},
 		{Table: "jobs", Column: "organization_id", To: "organizations", Cascades: false},
@@ -85,7 +86,24 @@ var CanisEntities = &rowguard.Schema{
 		}
 		return nil
 	},
-}
+},
+	rowguard.Attribute{
+		Table: "campaigns", Name: "running",
+		Column: rowguard.Column{Name: "running", Kind: "bool"},
+	},
+	rowguard.Attribute{
+		Table: "customers", Name: "association",
+		Column: rowguard.Column{Name: "association_id", Kind: "string"}, Type: "organization",
+	},
+	rowguard.Attribute{
+		Table: "invoices", Name: "status",
+		Column: rowguard.Column{Name: "status", Kind: "string"},
+	},
+	rowguard.Attribute{
+		Table: "jobs", Name: "assignee",
+		Column: rowguard.Column{Name: "assignee", Kind: "string"},
+	},
+)
 
 // AccessPath names the row and its parent, for the guard.
 func (_m *Campaign) AccessPath() access.Path {

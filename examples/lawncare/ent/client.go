@@ -544,6 +544,22 @@ func (c *CustomerClient) QueryOrganization(_m *Customer) *OrganizationQuery {
 	return query
 }
 
+// QueryAssociation queries the association edge of a Customer.
+func (c *CustomerClient) QueryAssociation(_m *Customer) *OrganizationQuery {
+	query := (&OrganizationClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(customer.Table, customer.FieldID, id),
+			sqlgraph.To(organization.Table, organization.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, customer.AssociationTable, customer.AssociationColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
 // QueryInvoices queries the invoices edge of a Customer.
 func (c *CustomerClient) QueryInvoices(_m *Customer) *InvoiceQuery {
 	query := (&InvoiceClient{config: c.config}).Query()

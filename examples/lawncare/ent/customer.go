@@ -23,6 +23,8 @@ type Customer struct {
 	Name string `json:"name,omitempty"`
 	// Address holds the value of the "address" field.
 	Address string `json:"address,omitempty"`
+	// The homeowners' association of its neighbourhood, if there is one.
+	AssociationID *string `json:"association_id,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the CustomerQuery when eager-loading is set.
 	Edges        CustomerEdges `json:"edges"`
@@ -33,13 +35,15 @@ type Customer struct {
 type CustomerEdges struct {
 	// Organization holds the value of the organization edge.
 	Organization *Organization `json:"organization,omitempty"`
+	// Association holds the value of the association edge.
+	Association *Organization `json:"association,omitempty"`
 	// Invoices holds the value of the invoices edge.
 	Invoices []*Invoice `json:"invoices,omitempty"`
 	// loadedTypes holds the information for reporting if a
 	// type was loaded (or requested) in eager-loading or not.
-	loadedTypes [2]bool
+	loadedTypes [3]bool
 	// totalCount holds the count of the edges above.
-	totalCount [2]map[string]int
+	totalCount [3]map[string]int
 
 	namedInvoices map[string][]*Invoice
 }
@@ -55,10 +59,21 @@ func (e CustomerEdges) OrganizationOrErr() (*Organization, error) {
 	return nil, &NotLoadedError{edge: "organization"}
 }
 
+// AssociationOrErr returns the Association value or an error if the edge
+// was not loaded in eager-loading, or loaded but was not found.
+func (e CustomerEdges) AssociationOrErr() (*Organization, error) {
+	if e.Association != nil {
+		return e.Association, nil
+	} else if e.loadedTypes[1] {
+		return nil, &NotFoundError{label: organization.Label}
+	}
+	return nil, &NotLoadedError{edge: "association"}
+}
+
 // InvoicesOrErr returns the Invoices value or an error if the edge
 // was not loaded in eager-loading.
 func (e CustomerEdges) InvoicesOrErr() ([]*Invoice, error) {
-	if e.loadedTypes[1] {
+	if e.loadedTypes[2] {
 		return e.Invoices, nil
 	}
 	return nil, &NotLoadedError{edge: "invoices"}
@@ -69,7 +84,7 @@ func (*Customer) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case customer.FieldID, customer.FieldOrganizationID, customer.FieldName, customer.FieldAddress:
+		case customer.FieldID, customer.FieldOrganizationID, customer.FieldName, customer.FieldAddress, customer.FieldAssociationID:
 			values[i] = new(sql.NullString)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -110,6 +125,13 @@ func (_m *Customer) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.Address = value.String
 			}
+		case customer.FieldAssociationID:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field association_id", values[i])
+			} else if value.Valid {
+				_m.AssociationID = new(string)
+				*_m.AssociationID = value.String
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -126,6 +148,11 @@ func (_m *Customer) Value(name string) (ent.Value, error) {
 // QueryOrganization queries the "organization" edge of the Customer entity.
 func (_m *Customer) QueryOrganization() *OrganizationQuery {
 	return NewCustomerClient(_m.config).QueryOrganization(_m)
+}
+
+// QueryAssociation queries the "association" edge of the Customer entity.
+func (_m *Customer) QueryAssociation() *OrganizationQuery {
+	return NewCustomerClient(_m.config).QueryAssociation(_m)
 }
 
 // QueryInvoices queries the "invoices" edge of the Customer entity.
@@ -164,6 +191,11 @@ func (_m *Customer) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("address=")
 	builder.WriteString(_m.Address)
+	builder.WriteString(", ")
+	if v := _m.AssociationID; v != nil {
+		builder.WriteString("association_id=")
+		builder.WriteString(*v)
+	}
 	builder.WriteByte(')')
 	return builder.String()
 }

@@ -40,6 +40,20 @@ func (_c *CustomerCreate) SetAddress(v string) *CustomerCreate {
 	return _c
 }
 
+// SetAssociationID sets the "association_id" field.
+func (_c *CustomerCreate) SetAssociationID(v string) *CustomerCreate {
+	_c.mutation.SetAssociationID(v)
+	return _c
+}
+
+// SetNillableAssociationID sets the "association_id" field if the given value is not nil.
+func (_c *CustomerCreate) SetNillableAssociationID(v *string) *CustomerCreate {
+	if v != nil {
+		_c.SetAssociationID(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *CustomerCreate) SetID(v string) *CustomerCreate {
 	_c.mutation.SetID(v)
@@ -57,6 +71,11 @@ func (_c *CustomerCreate) SetNillableID(v *string) *CustomerCreate {
 // SetOrganization sets the "organization" edge to the Organization entity.
 func (_c *CustomerCreate) SetOrganization(v *Organization) *CustomerCreate {
 	return _c.SetOrganizationID(v.ID)
+}
+
+// SetAssociation sets the "association" edge to the Organization entity.
+func (_c *CustomerCreate) SetAssociation(v *Organization) *CustomerCreate {
+	return _c.SetAssociationID(v.ID)
 }
 
 // AddInvoiceIDs adds the "invoices" edge to the Invoice entity by IDs.
@@ -187,6 +206,23 @@ func (_c *CustomerCreate) createSpec() (*Customer, *sqlgraph.CreateSpec) {
 			edge.Target.Nodes = append(edge.Target.Nodes, k)
 		}
 		_node.OrganizationID = nodes[0]
+		_spec.Edges = append(_spec.Edges, edge)
+	}
+	if nodes := _c.mutation.AssociationIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   customer.AssociationTable,
+			Columns: []string{customer.AssociationColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(organization.FieldID, field.TypeString),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_node.AssociationID = &nodes[0]
 		_spec.Edges = append(_spec.Edges, edge)
 	}
 	if nodes := _c.mutation.InvoicesIDs(); len(nodes) > 0 {

@@ -27,6 +27,7 @@ type CustomerQuery struct {
 	inters            []Interceptor
 	predicates        []predicate.Customer
 	withOrganization  *OrganizationQuery
+	withAssociation   *OrganizationQuery
 	withInvoices      *InvoiceQuery
 	modifiers         []func(*sql.Selector)
 	loadTotal         []func(context.Context, []*Customer) error
@@ -82,6 +83,28 @@ func (_q *CustomerQuery) QueryOrganization() *OrganizationQuery {
 			sqlgraph.From(customer.Table, customer.FieldID, selector),
 			sqlgraph.To(organization.Table, organization.FieldID),
 			sqlgraph.Edge(sqlgraph.M2O, true, customer.OrganizationTable, customer.OrganizationColumn),
+		)
+		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
+		return fromU, nil
+	}
+	return query
+}
+
+// QueryAssociation chains the current query on the "association" edge.
+func (_q *CustomerQuery) QueryAssociation() *OrganizationQuery {
+	query := (&OrganizationClient{config: _q.config}).Query()
+	query.path = func(ctx context.Context) (fromU *sql.Selector, err error) {
+		if err := _q.prepareQuery(ctx); err != nil {
+			return nil, err
+		}
+		selector := _q.sqlQuery(ctx)
+		if err := selector.Err(); err != nil {
+			return nil, err
+		}
+		step := sqlgraph.NewStep(
+			sqlgraph.From(customer.Table, customer.FieldID, selector),
+			sqlgraph.To(organization.Table, organization.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, customer.AssociationTable, customer.AssociationColumn),
 		)
 		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
 		return fromU, nil
@@ -304,6 +327,7 @@ func (_q *CustomerQuery) Clone() *CustomerQuery {
 		inters:           append([]Interceptor{}, _q.inters...),
 		predicates:       append([]predicate.Customer{}, _q.predicates...),
 		withOrganization: _q.withOrganization.Clone(),
+		withAssociation:  _q.withAssociation.Clone(),
 		withInvoices:     _q.withInvoices.Clone(),
 		// clone intermediate query.
 		sql:  _q.sql.Clone(),
@@ -319,6 +343,17 @@ func (_q *CustomerQuery) WithOrganization(opts ...func(*OrganizationQuery)) *Cus
 		opt(query)
 	}
 	_q.withOrganization = query
+	return _q
+}
+
+// WithAssociation tells the query-builder to eager-load the nodes that are connected to
+// the "association" edge. The optional arguments are used to configure the query builder of the edge.
+func (_q *CustomerQuery) WithAssociation(opts ...func(*OrganizationQuery)) *CustomerQuery {
+	query := (&OrganizationClient{config: _q.config}).Query()
+	for _, opt := range opts {
+		opt(query)
+	}
+	_q.withAssociation = query
 	return _q
 }
 
@@ -411,8 +446,9 @@ func (_q *CustomerQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Cus
 	var (
 		nodes       = []*Customer{}
 		_spec       = _q.querySpec()
-		loadedTypes = [2]bool{
+		loadedTypes = [3]bool{
 			_q.withOrganization != nil,
+			_q.withAssociation != nil,
 			_q.withInvoices != nil,
 		}
 	)
@@ -440,6 +476,12 @@ func (_q *CustomerQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Cus
 	if query := _q.withOrganization; query != nil {
 		if err := _q.loadOrganization(ctx, query, nodes, nil,
 			func(n *Customer, e *Organization) { n.Edges.Organization = e }); err != nil {
+			return nil, err
+		}
+	}
+	if query := _q.withAssociation; query != nil {
+		if err := _q.loadAssociation(ctx, query, nodes, nil,
+			func(n *Customer, e *Organization) { n.Edges.Association = e }); err != nil {
 			return nil, err
 		}
 	}
@@ -488,6 +530,38 @@ func (_q *CustomerQuery) loadOrganization(ctx context.Context, query *Organizati
 		nodes, ok := nodeids[n.ID]
 		if !ok {
 			return fmt.Errorf(`unexpected foreign-key "organization_id" returned %v`, n.ID)
+		}
+		for i := range nodes {
+			assign(nodes[i], n)
+		}
+	}
+	return nil
+}
+func (_q *CustomerQuery) loadAssociation(ctx context.Context, query *OrganizationQuery, nodes []*Customer, init func(*Customer), assign func(*Customer, *Organization)) error {
+	ids := make([]string, 0, len(nodes))
+	nodeids := make(map[string][]*Customer)
+	for i := range nodes {
+		if nodes[i].AssociationID == nil {
+			continue
+		}
+		fk := *nodes[i].AssociationID
+		if _, ok := nodeids[fk]; !ok {
+			ids = append(ids, fk)
+		}
+		nodeids[fk] = append(nodeids[fk], nodes[i])
+	}
+	if len(ids) == 0 {
+		return nil
+	}
+	query.Where(organization.IDIn(ids...))
+	neighbors, err := query.All(ctx)
+	if err != nil {
+		return err
+	}
+	for _, n := range neighbors {
+		nodes, ok := nodeids[n.ID]
+		if !ok {
+			return fmt.Errorf(`unexpected foreign-key "association_id" returned %v`, n.ID)
 		}
 		for i := range nodes {
 			assign(nodes[i], n)
@@ -556,6 +630,9 @@ func (_q *CustomerQuery) querySpec() *sqlgraph.QuerySpec {
 		}
 		if _q.withOrganization != nil {
 			_spec.Node.AddColumnOnce(customer.FieldOrganizationID)
+		}
+		if _q.withAssociation != nil {
+			_spec.Node.AddColumnOnce(customer.FieldAssociationID)
 		}
 	}
 	if ps := _q.predicates; len(ps) > 0 {

@@ -72,9 +72,34 @@ func (_u *CustomerUpdate) SetNillableAddress(v *string) *CustomerUpdate {
 	return _u
 }
 
+// SetAssociationID sets the "association_id" field.
+func (_u *CustomerUpdate) SetAssociationID(v string) *CustomerUpdate {
+	_u.mutation.SetAssociationID(v)
+	return _u
+}
+
+// SetNillableAssociationID sets the "association_id" field if the given value is not nil.
+func (_u *CustomerUpdate) SetNillableAssociationID(v *string) *CustomerUpdate {
+	if v != nil {
+		_u.SetAssociationID(*v)
+	}
+	return _u
+}
+
+// ClearAssociationID clears the value of the "association_id" field.
+func (_u *CustomerUpdate) ClearAssociationID() *CustomerUpdate {
+	_u.mutation.ClearAssociationID()
+	return _u
+}
+
 // SetOrganization sets the "organization" edge to the Organization entity.
 func (_u *CustomerUpdate) SetOrganization(v *Organization) *CustomerUpdate {
 	return _u.SetOrganizationID(v.ID)
+}
+
+// SetAssociation sets the "association" edge to the Organization entity.
+func (_u *CustomerUpdate) SetAssociation(v *Organization) *CustomerUpdate {
+	return _u.SetAssociationID(v.ID)
 }
 
 // AddInvoiceIDs adds the "invoices" edge to the Invoice entity by IDs.
@@ -100,6 +125,12 @@ func (_u *CustomerUpdate) Mutation() *CustomerMutation {
 // ClearOrganization clears the "organization" edge to the Organization entity.
 func (_u *CustomerUpdate) ClearOrganization() *CustomerUpdate {
 	_u.mutation.ClearOrganization()
+	return _u
+}
+
+// ClearAssociation clears the "association" edge to the Organization entity.
+func (_u *CustomerUpdate) ClearAssociation() *CustomerUpdate {
+	_u.mutation.ClearAssociation()
 	return _u
 }
 
@@ -196,6 +227,35 @@ func (_u *CustomerUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			Inverse: true,
 			Table:   customer.OrganizationTable,
 			Columns: []string{customer.OrganizationColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(organization.FieldID, field.TypeString),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.AssociationCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   customer.AssociationTable,
+			Columns: []string{customer.AssociationColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(organization.FieldID, field.TypeString),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.AssociationIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   customer.AssociationTable,
+			Columns: []string{customer.AssociationColumn},
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(organization.FieldID, field.TypeString),
@@ -313,9 +373,34 @@ func (_u *CustomerUpdateOne) SetNillableAddress(v *string) *CustomerUpdateOne {
 	return _u
 }
 
+// SetAssociationID sets the "association_id" field.
+func (_u *CustomerUpdateOne) SetAssociationID(v string) *CustomerUpdateOne {
+	_u.mutation.SetAssociationID(v)
+	return _u
+}
+
+// SetNillableAssociationID sets the "association_id" field if the given value is not nil.
+func (_u *CustomerUpdateOne) SetNillableAssociationID(v *string) *CustomerUpdateOne {
+	if v != nil {
+		_u.SetAssociationID(*v)
+	}
+	return _u
+}
+
+// ClearAssociationID clears the value of the "association_id" field.
+func (_u *CustomerUpdateOne) ClearAssociationID() *CustomerUpdateOne {
+	_u.mutation.ClearAssociationID()
+	return _u
+}
+
 // SetOrganization sets the "organization" edge to the Organization entity.
 func (_u *CustomerUpdateOne) SetOrganization(v *Organization) *CustomerUpdateOne {
 	return _u.SetOrganizationID(v.ID)
+}
+
+// SetAssociation sets the "association" edge to the Organization entity.
+func (_u *CustomerUpdateOne) SetAssociation(v *Organization) *CustomerUpdateOne {
+	return _u.SetAssociationID(v.ID)
 }
 
 // AddInvoiceIDs adds the "invoices" edge to the Invoice entity by IDs.
@@ -341,6 +426,12 @@ func (_u *CustomerUpdateOne) Mutation() *CustomerMutation {
 // ClearOrganization clears the "organization" edge to the Organization entity.
 func (_u *CustomerUpdateOne) ClearOrganization() *CustomerUpdateOne {
 	_u.mutation.ClearOrganization()
+	return _u
+}
+
+// ClearAssociation clears the "association" edge to the Organization entity.
+func (_u *CustomerUpdateOne) ClearAssociation() *CustomerUpdateOne {
+	_u.mutation.ClearAssociation()
 	return _u
 }
 
@@ -467,6 +558,35 @@ func (_u *CustomerUpdateOne) sqlSave(ctx context.Context) (_node *Customer, err 
 			Inverse: true,
 			Table:   customer.OrganizationTable,
 			Columns: []string{customer.OrganizationColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(organization.FieldID, field.TypeString),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.AssociationCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   customer.AssociationTable,
+			Columns: []string{customer.AssociationColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(organization.FieldID, field.TypeString),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.AssociationIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   customer.AssociationTable,
+			Columns: []string{customer.AssociationColumn},
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(organization.FieldID, field.TypeString),

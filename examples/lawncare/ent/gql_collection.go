@@ -67,6 +67,11 @@ func (_q *CampaignQuery) collectField(ctx context.Context, oneNode bool, opCtx *
 				selectedFields = append(selectedFields, campaign.FieldHeadline)
 				fieldSeen[campaign.FieldHeadline] = struct{}{}
 			}
+		case "running":
+			if _, ok := fieldSeen[campaign.FieldRunning]; !ok {
+				selectedFields = append(selectedFields, campaign.FieldRunning)
+				fieldSeen[campaign.FieldRunning] = struct{}{}
+			}
 		case "budget":
 			if _, ok := fieldSeen[campaign.FieldBudget]; !ok {
 				selectedFields = append(selectedFields, campaign.FieldBudget)
@@ -172,6 +177,21 @@ func (_q *CustomerQuery) collectField(ctx context.Context, oneNode bool, opCtx *
 				fieldSeen[customer.FieldOrganizationID] = struct{}{}
 			}
 
+		case "association":
+			var (
+				alias = field.Alias
+				path  = append(path, alias)
+				query = (&OrganizationClient{config: _q.config}).Query()
+			)
+			if err := query.collectField(ctx, oneNode, opCtx, field, path, mayAddCondition(satisfies, organizationImplementors)...); err != nil {
+				return err
+			}
+			_q.withAssociation = query
+			if _, ok := fieldSeen[customer.FieldAssociationID]; !ok {
+				selectedFields = append(selectedFields, customer.FieldAssociationID)
+				fieldSeen[customer.FieldAssociationID] = struct{}{}
+			}
+
 		case "invoices":
 			var (
 				alias = field.Alias
@@ -215,10 +235,10 @@ func (_q *CustomerQuery) collectField(ctx context.Context, oneNode bool, opCtx *
 						}
 						for i := range nodes {
 							n := m[nodes[i].ID]
-							if nodes[i].Edges.totalCount[1] == nil {
-								nodes[i].Edges.totalCount[1] = make(map[string]int)
+							if nodes[i].Edges.totalCount[2] == nil {
+								nodes[i].Edges.totalCount[2] = make(map[string]int)
 							}
-							nodes[i].Edges.totalCount[1][alias] = n
+							nodes[i].Edges.totalCount[2][alias] = n
 						}
 						return nil
 					})
@@ -226,10 +246,10 @@ func (_q *CustomerQuery) collectField(ctx context.Context, oneNode bool, opCtx *
 					_q.loadTotal = append(_q.loadTotal, func(_ context.Context, nodes []*Customer) error {
 						for i := range nodes {
 							n := len(nodes[i].Edges.Invoices)
-							if nodes[i].Edges.totalCount[1] == nil {
-								nodes[i].Edges.totalCount[1] = make(map[string]int)
+							if nodes[i].Edges.totalCount[2] == nil {
+								nodes[i].Edges.totalCount[2] = make(map[string]int)
 							}
-							nodes[i].Edges.totalCount[1][alias] = n
+							nodes[i].Edges.totalCount[2][alias] = n
 						}
 						return nil
 					})
@@ -274,6 +294,11 @@ func (_q *CustomerQuery) collectField(ctx context.Context, oneNode bool, opCtx *
 			if _, ok := fieldSeen[customer.FieldAddress]; !ok {
 				selectedFields = append(selectedFields, customer.FieldAddress)
 				fieldSeen[customer.FieldAddress] = struct{}{}
+			}
+		case "associationID":
+			if _, ok := fieldSeen[customer.FieldAssociationID]; !ok {
+				selectedFields = append(selectedFields, customer.FieldAssociationID)
+				fieldSeen[customer.FieldAssociationID] = struct{}{}
 			}
 		case "id":
 		case "__typename":

@@ -24,6 +24,14 @@ func (_m *Customer) Organization(ctx context.Context) (*Organization, error) {
 	return result, err
 }
 
+func (_m *Customer) Association(ctx context.Context) (*Organization, error) {
+	result, err := _m.Edges.AssociationOrErr()
+	if IsNotLoaded(err) {
+		result, err = _m.QueryAssociation().Only(ctx)
+	}
+	return result, MaskNotFound(err)
+}
+
 func (_m *Customer) Invoices(
 	ctx context.Context, after *Cursor, first *int, before *Cursor, last *int, orderBy *InvoiceOrder, where *InvoiceWhereInput,
 ) (*InvoiceConnection, error) {
@@ -32,7 +40,7 @@ func (_m *Customer) Invoices(
 		WithInvoiceFilter(where.Filter),
 	}
 	alias := graphql.GetFieldContext(ctx).Field.Alias
-	totalCount, hasTotalCount := _m.Edges.totalCount[1][alias]
+	totalCount, hasTotalCount := _m.Edges.totalCount[2][alias]
 	if nodes, err := _m.NamedInvoices(alias); err == nil || hasTotalCount {
 		pager, err := newInvoicePager(opts, last != nil)
 		if err != nil {

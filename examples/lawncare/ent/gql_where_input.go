@@ -67,6 +67,10 @@ type CampaignWhereInput struct {
 	HeadlineEqualFold    *string  `json:"headlineEqualFold,omitempty"`
 	HeadlineContainsFold *string  `json:"headlineContainsFold,omitempty"`
 
+	// "running" field predicates.
+	Running    *bool `json:"running,omitempty"`
+	RunningNEQ *bool `json:"runningNEQ,omitempty"`
+
 	// "budget" field predicates.
 	Budget      *int  `json:"budget,omitempty"`
 	BudgetNEQ   *int  `json:"budgetNEQ,omitempty"`
@@ -261,6 +265,12 @@ func (i *CampaignWhereInput) P() (predicate.Campaign, error) {
 	if i.HeadlineContainsFold != nil {
 		predicates = append(predicates, campaign.HeadlineContainsFold(*i.HeadlineContainsFold))
 	}
+	if i.Running != nil {
+		predicates = append(predicates, campaign.RunningEQ(*i.Running))
+	}
+	if i.RunningNEQ != nil {
+		predicates = append(predicates, campaign.RunningNEQ(*i.RunningNEQ))
+	}
 	if i.Budget != nil {
 		predicates = append(predicates, campaign.BudgetEQ(*i.Budget))
 	}
@@ -378,9 +388,30 @@ type CustomerWhereInput struct {
 	AddressEqualFold    *string  `json:"addressEqualFold,omitempty"`
 	AddressContainsFold *string  `json:"addressContainsFold,omitempty"`
 
+	// "association_id" field predicates.
+	AssociationID             *string  `json:"associationID,omitempty"`
+	AssociationIDNEQ          *string  `json:"associationIDNEQ,omitempty"`
+	AssociationIDIn           []string `json:"associationIDIn,omitempty"`
+	AssociationIDNotIn        []string `json:"associationIDNotIn,omitempty"`
+	AssociationIDGT           *string  `json:"associationIDGT,omitempty"`
+	AssociationIDGTE          *string  `json:"associationIDGTE,omitempty"`
+	AssociationIDLT           *string  `json:"associationIDLT,omitempty"`
+	AssociationIDLTE          *string  `json:"associationIDLTE,omitempty"`
+	AssociationIDContains     *string  `json:"associationIDContains,omitempty"`
+	AssociationIDHasPrefix    *string  `json:"associationIDHasPrefix,omitempty"`
+	AssociationIDHasSuffix    *string  `json:"associationIDHasSuffix,omitempty"`
+	AssociationIDIsNil        bool     `json:"associationIDIsNil,omitempty"`
+	AssociationIDNotNil       bool     `json:"associationIDNotNil,omitempty"`
+	AssociationIDEqualFold    *string  `json:"associationIDEqualFold,omitempty"`
+	AssociationIDContainsFold *string  `json:"associationIDContainsFold,omitempty"`
+
 	// "organization" edge predicates.
 	HasOrganization     *bool                     `json:"hasOrganization,omitempty"`
 	HasOrganizationWith []*OrganizationWhereInput `json:"hasOrganizationWith,omitempty"`
+
+	// "association" edge predicates.
+	HasAssociation     *bool                     `json:"hasAssociation,omitempty"`
+	HasAssociationWith []*OrganizationWhereInput `json:"hasAssociationWith,omitempty"`
 
 	// "invoices" edge predicates.
 	HasInvoices     *bool                `json:"hasInvoices,omitempty"`
@@ -605,6 +636,51 @@ func (i *CustomerWhereInput) P() (predicate.Customer, error) {
 	if i.AddressContainsFold != nil {
 		predicates = append(predicates, customer.AddressContainsFold(*i.AddressContainsFold))
 	}
+	if i.AssociationID != nil {
+		predicates = append(predicates, customer.AssociationIDEQ(*i.AssociationID))
+	}
+	if i.AssociationIDNEQ != nil {
+		predicates = append(predicates, customer.AssociationIDNEQ(*i.AssociationIDNEQ))
+	}
+	if len(i.AssociationIDIn) > 0 {
+		predicates = append(predicates, customer.AssociationIDIn(i.AssociationIDIn...))
+	}
+	if len(i.AssociationIDNotIn) > 0 {
+		predicates = append(predicates, customer.AssociationIDNotIn(i.AssociationIDNotIn...))
+	}
+	if i.AssociationIDGT != nil {
+		predicates = append(predicates, customer.AssociationIDGT(*i.AssociationIDGT))
+	}
+	if i.AssociationIDGTE != nil {
+		predicates = append(predicates, customer.AssociationIDGTE(*i.AssociationIDGTE))
+	}
+	if i.AssociationIDLT != nil {
+		predicates = append(predicates, customer.AssociationIDLT(*i.AssociationIDLT))
+	}
+	if i.AssociationIDLTE != nil {
+		predicates = append(predicates, customer.AssociationIDLTE(*i.AssociationIDLTE))
+	}
+	if i.AssociationIDContains != nil {
+		predicates = append(predicates, customer.AssociationIDContains(*i.AssociationIDContains))
+	}
+	if i.AssociationIDHasPrefix != nil {
+		predicates = append(predicates, customer.AssociationIDHasPrefix(*i.AssociationIDHasPrefix))
+	}
+	if i.AssociationIDHasSuffix != nil {
+		predicates = append(predicates, customer.AssociationIDHasSuffix(*i.AssociationIDHasSuffix))
+	}
+	if i.AssociationIDIsNil {
+		predicates = append(predicates, customer.AssociationIDIsNil())
+	}
+	if i.AssociationIDNotNil {
+		predicates = append(predicates, customer.AssociationIDNotNil())
+	}
+	if i.AssociationIDEqualFold != nil {
+		predicates = append(predicates, customer.AssociationIDEqualFold(*i.AssociationIDEqualFold))
+	}
+	if i.AssociationIDContainsFold != nil {
+		predicates = append(predicates, customer.AssociationIDContainsFold(*i.AssociationIDContainsFold))
+	}
 
 	if i.HasOrganization != nil {
 		p := customer.HasOrganization()
@@ -623,6 +699,24 @@ func (i *CustomerWhereInput) P() (predicate.Customer, error) {
 			with = append(with, p)
 		}
 		predicates = append(predicates, customer.HasOrganizationWith(with...))
+	}
+	if i.HasAssociation != nil {
+		p := customer.HasAssociation()
+		if !*i.HasAssociation {
+			p = customer.Not(p)
+		}
+		predicates = append(predicates, p)
+	}
+	if len(i.HasAssociationWith) > 0 {
+		with := make([]predicate.Organization, 0, len(i.HasAssociationWith))
+		for _, w := range i.HasAssociationWith {
+			p, err := w.P()
+			if err != nil {
+				return nil, fmt.Errorf("%w: field 'HasAssociationWith'", err)
+			}
+			with = append(with, p)
+		}
+		predicates = append(predicates, customer.HasAssociationWith(with...))
 	}
 	if i.HasInvoices != nil {
 		p := customer.HasInvoices()

@@ -24,7 +24,7 @@ type Job struct {
 	Title string `json:"title,omitempty"`
 	// DueAt holds the value of the "due_at" field.
 	DueAt time.Time `json:"due_at,omitempty"`
-	// Assignee holds the value of the "assignee" field.
+	// The id of the worker's user, such as wes.
 	Assignee *string `json:"assignee,omitempty"`
 	// Done holds the value of the "done" field.
 	Done bool `json:"done,omitempty"`

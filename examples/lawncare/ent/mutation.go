@@ -48,6 +48,7 @@ type CampaignMutation struct {
 	typ                 string
 	id                  *string
 	headline            *string
+	running             *bool
 	budget              *int
 	addbudget           *int
 	clearedFields       map[string]struct{}
@@ -234,6 +235,42 @@ func (m *CampaignMutation) ResetHeadline() {
 	m.headline = nil
 }
 
+// SetRunning sets the "running" field.
+func (m *CampaignMutation) SetRunning(b bool) {
+	m.running = &b
+}
+
+// Running returns the value of the "running" field in the mutation.
+func (m *CampaignMutation) Running() (r bool, exists bool) {
+	v := m.running
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRunning returns the old "running" field's value of the Campaign entity.
+// If the Campaign object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CampaignMutation) OldRunning(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRunning is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRunning requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRunning: %w", err)
+	}
+	return oldValue.Running, nil
+}
+
+// ResetRunning resets all changes to the "running" field.
+func (m *CampaignMutation) ResetRunning() {
+	m.running = nil
+}
+
 // SetBudget sets the "budget" field.
 func (m *CampaignMutation) SetBudget(i int) {
 	m.budget = &i
@@ -351,12 +388,15 @@ func (m *CampaignMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *CampaignMutation) Fields() []string {
-	fields := make([]string, 0, 3)
+	fields := make([]string, 0, 4)
 	if m.organization != nil {
 		fields = append(fields, campaign.FieldOrganizationID)
 	}
 	if m.headline != nil {
 		fields = append(fields, campaign.FieldHeadline)
+	}
+	if m.running != nil {
+		fields = append(fields, campaign.FieldRunning)
 	}
 	if m.budget != nil {
 		fields = append(fields, campaign.FieldBudget)
@@ -373,6 +413,8 @@ func (m *CampaignMutation) Field(name string) (ent.Value, bool) {
 		return m.OrganizationID()
 	case campaign.FieldHeadline:
 		return m.Headline()
+	case campaign.FieldRunning:
+		return m.Running()
 	case campaign.FieldBudget:
 		return m.Budget()
 	}
@@ -388,6 +430,8 @@ func (m *CampaignMutation) OldField(ctx context.Context, name string) (ent.Value
 		return m.OldOrganizationID(ctx)
 	case campaign.FieldHeadline:
 		return m.OldHeadline(ctx)
+	case campaign.FieldRunning:
+		return m.OldRunning(ctx)
 	case campaign.FieldBudget:
 		return m.OldBudget(ctx)
 	}
@@ -412,6 +456,13 @@ func (m *CampaignMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetHeadline(v)
+		return nil
+	case campaign.FieldRunning:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRunning(v)
 		return nil
 	case campaign.FieldBudget:
 		v, ok := value.(int)
@@ -489,6 +540,9 @@ func (m *CampaignMutation) ResetField(name string) error {
 		return nil
 	case campaign.FieldHeadline:
 		m.ResetHeadline()
+		return nil
+	case campaign.FieldRunning:
+		m.ResetRunning()
 		return nil
 	case campaign.FieldBudget:
 		m.ResetBudget()
@@ -582,6 +636,8 @@ type CustomerMutation struct {
 	clearedFields       map[string]struct{}
 	organization        *string
 	clearedorganization bool
+	association         *string
+	clearedassociation  bool
 	invoices            map[string]struct{}
 	removedinvoices     map[string]struct{}
 	clearedinvoices     bool
@@ -802,6 +858,55 @@ func (m *CustomerMutation) ResetAddress() {
 	m.address = nil
 }
 
+// SetAssociationID sets the "association_id" field.
+func (m *CustomerMutation) SetAssociationID(s string) {
+	m.association = &s
+}
+
+// AssociationID returns the value of the "association_id" field in the mutation.
+func (m *CustomerMutation) AssociationID() (r string, exists bool) {
+	v := m.association
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAssociationID returns the old "association_id" field's value of the Customer entity.
+// If the Customer object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CustomerMutation) OldAssociationID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAssociationID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAssociationID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAssociationID: %w", err)
+	}
+	return oldValue.AssociationID, nil
+}
+
+// ClearAssociationID clears the value of the "association_id" field.
+func (m *CustomerMutation) ClearAssociationID() {
+	m.association = nil
+	m.clearedFields[customer.FieldAssociationID] = struct{}{}
+}
+
+// AssociationIDCleared returns if the "association_id" field was cleared in this mutation.
+func (m *CustomerMutation) AssociationIDCleared() bool {
+	_, ok := m.clearedFields[customer.FieldAssociationID]
+	return ok
+}
+
+// ResetAssociationID resets all changes to the "association_id" field.
+func (m *CustomerMutation) ResetAssociationID() {
+	m.association = nil
+	delete(m.clearedFields, customer.FieldAssociationID)
+}
+
 // ClearOrganization clears the "organization" edge to the Organization entity.
 func (m *CustomerMutation) ClearOrganization() {
 	m.clearedorganization = true
@@ -827,6 +932,33 @@ func (m *CustomerMutation) OrganizationIDs() (ids []string) {
 func (m *CustomerMutation) ResetOrganization() {
 	m.organization = nil
 	m.clearedorganization = false
+}
+
+// ClearAssociation clears the "association" edge to the Organization entity.
+func (m *CustomerMutation) ClearAssociation() {
+	m.clearedassociation = true
+	m.clearedFields[customer.FieldAssociationID] = struct{}{}
+}
+
+// AssociationCleared reports if the "association" edge to the Organization entity was cleared.
+func (m *CustomerMutation) AssociationCleared() bool {
+	return m.AssociationIDCleared() || m.clearedassociation
+}
+
+// AssociationIDs returns the "association" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AssociationID instead. It exists only for internal usage by the builders.
+func (m *CustomerMutation) AssociationIDs() (ids []string) {
+	if id := m.association; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAssociation resets all changes to the "association" edge.
+func (m *CustomerMutation) ResetAssociation() {
+	m.association = nil
+	m.clearedassociation = false
 }
 
 // AddInvoiceIDs adds the "invoices" edge to the Invoice entity by ids.
@@ -917,7 +1049,7 @@ func (m *CustomerMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *CustomerMutation) Fields() []string {
-	fields := make([]string, 0, 3)
+	fields := make([]string, 0, 4)
 	if m.organization != nil {
 		fields = append(fields, customer.FieldOrganizationID)
 	}
@@ -926,6 +1058,9 @@ func (m *CustomerMutation) Fields() []string {
 	}
 	if m.address != nil {
 		fields = append(fields, customer.FieldAddress)
+	}
+	if m.association != nil {
+		fields = append(fields, customer.FieldAssociationID)
 	}
 	return fields
 }
@@ -941,6 +1076,8 @@ func (m *CustomerMutation) Field(name string) (ent.Value, bool) {
 		return m.Name()
 	case customer.FieldAddress:
 		return m.Address()
+	case customer.FieldAssociationID:
+		return m.AssociationID()
 	}
 	return nil, false
 }
@@ -956,6 +1093,8 @@ func (m *CustomerMutation) OldField(ctx context.Context, name string) (ent.Value
 		return m.OldName(ctx)
 	case customer.FieldAddress:
 		return m.OldAddress(ctx)
+	case customer.FieldAssociationID:
+		return m.OldAssociationID(ctx)
 	}
 	return nil, fmt.Errorf("unknown Customer field %s", name)
 }
@@ -986,6 +1125,13 @@ func (m *CustomerMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetAddress(v)
 		return nil
+	case customer.FieldAssociationID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAssociationID(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Customer field %s", name)
 }
@@ -1015,7 +1161,11 @@ func (m *CustomerMutation) AddField(name string, value ent.Value) error {
 // ClearedFields returns all nullable fields that were cleared during this
 // mutation.
 func (m *CustomerMutation) ClearedFields() []string {
-	return nil
+	var fields []string
+	if m.FieldCleared(customer.FieldAssociationID) {
+		fields = append(fields, customer.FieldAssociationID)
+	}
+	return fields
 }
 
 // FieldCleared returns a boolean indicating if a field with the given name was
@@ -1028,6 +1178,11 @@ func (m *CustomerMutation) FieldCleared(name string) bool {
 // ClearField clears the value of the field with the given name. It returns an
 // error if the field is not defined in the schema.
 func (m *CustomerMutation) ClearField(name string) error {
+	switch name {
+	case customer.FieldAssociationID:
+		m.ClearAssociationID()
+		return nil
+	}
 	return fmt.Errorf("unknown Customer nullable field %s", name)
 }
 
@@ -1044,15 +1199,21 @@ func (m *CustomerMutation) ResetField(name string) error {
 	case customer.FieldAddress:
 		m.ResetAddress()
 		return nil
+	case customer.FieldAssociationID:
+		m.ResetAssociationID()
+		return nil
 	}
 	return fmt.Errorf("unknown Customer field %s", name)
 }
 
 // AddedEdges returns all edge names that were set/added in this mutation.
 func (m *CustomerMutation) AddedEdges() []string {
-	edges := make([]string, 0, 2)
+	edges := make([]string, 0, 3)
 	if m.organization != nil {
 		edges = append(edges, customer.EdgeOrganization)
+	}
+	if m.association != nil {
+		edges = append(edges, customer.EdgeAssociation)
 	}
 	if m.invoices != nil {
 		edges = append(edges, customer.EdgeInvoices)
@@ -1068,6 +1229,10 @@ func (m *CustomerMutation) AddedIDs(name string) []ent.Value {
 		if id := m.organization; id != nil {
 			return []ent.Value{*id}
 		}
+	case customer.EdgeAssociation:
+		if id := m.association; id != nil {
+			return []ent.Value{*id}
+		}
 	case customer.EdgeInvoices:
 		ids := make([]ent.Value, 0, len(m.invoices))
 		for id := range m.invoices {
@@ -1080,7 +1245,7 @@ func (m *CustomerMutation) AddedIDs(name string) []ent.Value {
 
 // RemovedEdges returns all edge names that were removed in this mutation.
 func (m *CustomerMutation) RemovedEdges() []string {
-	edges := make([]string, 0, 2)
+	edges := make([]string, 0, 3)
 	if m.removedinvoices != nil {
 		edges = append(edges, customer.EdgeInvoices)
 	}
@@ -1103,9 +1268,12 @@ func (m *CustomerMutation) RemovedIDs(name string) []ent.Value {
 
 // ClearedEdges returns all edge names that were cleared in this mutation.
 func (m *CustomerMutation) ClearedEdges() []string {
-	edges := make([]string, 0, 2)
+	edges := make([]string, 0, 3)
 	if m.clearedorganization {
 		edges = append(edges, customer.EdgeOrganization)
+	}
+	if m.clearedassociation {
+		edges = append(edges, customer.EdgeAssociation)
 	}
 	if m.clearedinvoices {
 		edges = append(edges, customer.EdgeInvoices)
@@ -1119,6 +1287,8 @@ func (m *CustomerMutation) EdgeCleared(name string) bool {
 	switch name {
 	case customer.EdgeOrganization:
 		return m.clearedorganization
+	case customer.EdgeAssociation:
+		return m.clearedassociation
 	case customer.EdgeInvoices:
 		return m.clearedinvoices
 	}
@@ -1132,6 +1302,9 @@ func (m *CustomerMutation) ClearEdge(name string) error {
 	case customer.EdgeOrganization:
 		m.ClearOrganization()
 		return nil
+	case customer.EdgeAssociation:
+		m.ClearAssociation()
+		return nil
 	}
 	return fmt.Errorf("unknown Customer unique edge %s", name)
 }
@@ -1142,6 +1315,9 @@ func (m *CustomerMutation) ResetEdge(name string) error {
 	switch name {
 	case customer.EdgeOrganization:
 		m.ResetOrganization()
+		return nil
+	case customer.EdgeAssociation:
+		m.ResetAssociation()
 		return nil
 	case customer.EdgeInvoices:
 		m.ResetInvoices()

@@ -26,8 +26,12 @@ func init() {
 	campaignDescHeadline := campaignFields[2].Descriptor()
 	// campaign.HeadlineValidator is a validator for the "headline" field. It is called by the builders before save.
 	campaign.HeadlineValidator = campaignDescHeadline.Validators[0].(func(string) error)
+	// campaignDescRunning is the schema descriptor for running field.
+	campaignDescRunning := campaignFields[3].Descriptor()
+	// campaign.DefaultRunning holds the default value on creation for the running field.
+	campaign.DefaultRunning = campaignDescRunning.Default.(bool)
 	// campaignDescBudget is the schema descriptor for budget field.
-	campaignDescBudget := campaignFields[3].Descriptor()
+	campaignDescBudget := campaignFields[4].Descriptor()
 	// campaign.DefaultBudget holds the default value on creation for the budget field.
 	campaign.DefaultBudget = campaignDescBudget.Default.(int)
 	// campaign.BudgetValidator is a validator for the "budget" field. It is called by the builders before save.

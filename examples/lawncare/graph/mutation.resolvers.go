@@ -51,5 +51,10 @@ func (m mutation) PublishNewsletter(ctx context.Context, input ent.CreateNewslet
 }
 
 func (m mutation) PostAd(ctx context.Context, input PostAdInput) (*ent.Campaign, error) {
-	return m.db(ctx).Campaign.Create().SetOrganizationID(input.OrganizationID).SetHeadline(input.Headline).SetNillableBudget(input.Budget).Save(ctx)
+	return m.db(ctx).Campaign.Create().SetOrganizationID(input.OrganizationID).SetHeadline(input.Headline).
+		SetNillableBudget(input.Budget).SetRunning(true).Save(ctx)
+}
+
+func (m mutation) StopCampaign(ctx context.Context, id string) (*ent.Campaign, error) {
+	return m.db(ctx).Campaign.UpdateOneID(id).SetRunning(false).Save(ctx)
 }

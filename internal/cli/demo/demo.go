@@ -69,7 +69,7 @@ func Welcome(url string) string {
   Canis's own API          %[1]s/graphql
   Health                   %[1]s/healthz  %[1]s/readyz
 
-Sign in with "Authorization: Bearer demo-<id>" as tom, jack, ana, ben, bea, wes, ivy, hal, gil, sam, operator or nobody.
+Sign in with "Authorization: Bearer demo-<id>" as tom, jack, ana, ben, bea, wes, kim, ivy, hal, gil, sam, operator or nobody.
 Ana is a client of two businesses, and only Jack's lets its clients see line items. Try demo-tom too:
 
   curl %[1]s/lawncare/graphql -H 'Authorization: Bearer demo-ana' -H 'Content-Type: application/json' \

@@ -50,7 +50,7 @@ func endpoints(t *testing.T, d *demo.Demo) []endpoint {
 	app := endpoint{
 		path:    "/lawncare/graphql",
 		lists:   []string{"invoices { edges { node { *Invoice items: lineItems { *LineItem } } } }"},
-		samples: strings.Fields("toms jacks greenseed t11 t12 j9 mow hedge"),
+		samples: strings.Fields("toms jacks greenseed t11 t12 j9 mow hedge seed"),
 	}
 	for typ := range strings.FieldsSeq("Campaign Customer Job Newsletter Organization Referral") {
 		app.lists = append(app.lists, fmt.Sprintf("%ss { edges { node { *%s } } }", strings.ToLower(typ), typ))

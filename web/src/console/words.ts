@@ -4,6 +4,11 @@ export const typeOf = (ref: string) => ref.split(":", 1)[0] ?? ref;
 
 export const idOf = (ref: string) => ref.slice(ref.indexOf(":") + 1);
 
+/** A role lists forms: a permission, perhaps with a condition, as in "job.read if assigned". */
+export const permissionOf = (form: string) => form.split(" if ")[0] ?? form;
+
+export const conditionOf = (form: string) => form.split(" if ")[1];
+
 export const capitalize = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** read_email becomes Read email. */
@@ -23,6 +28,8 @@ export function slug(label: string): string {
 }
 
 export const count = (n: number, one: string, many = `${one}s`) => `${n.toLocaleString("en")} ${n === 1 ? one : many}`;
+
+export const countPermissions = (forms: string[]) => count(new Set(forms.map(permissionOf)).size, "permission");
 
 export const day = (time: string) => new Date(time).toLocaleDateString(undefined, { dateStyle: "medium" });
 

@@ -10,7 +10,12 @@ const AllCampaigns = graphql(`
         node {
           id
           headline
+          running
           budget
+          viewerAccess {
+            permissions
+            hiddenFields
+          }
         }
       }
     }
@@ -36,22 +41,44 @@ const PostAd = graphql(`
   }
 `);
 
+const StopCampaign = graphql(`
+  mutation StopCampaign($id: ID!) {
+    stopCampaign(id: $id) {
+      id
+      running
+    }
+  }
+`);
+
 export function Campaigns() {
   const { data, error, refetch } = useQuery(AllCampaigns);
   const post = useAction(PostAd);
+  const stop = useAction(StopCampaign);
   const submit = (organizationID: string, form: FormData) => {
     const { headline = "", budget } = Object.fromEntries(form) as Record<string, string>;
     // A guarded input field is left out, not set to 0, by a viewer who may not use it.
     post.run({ input: { organizationID, headline, budget: budget ? Number(budget) * 100 : undefined } }, () => void refetch());
   };
   return (
-    <Section title="Campaigns" error={error ?? post.error}>
+    <Section title="Campaigns" error={error ?? post.error ?? stop.error}>
       <div className="cards">
         {nodesOf(data?.campaigns).map((campaign) => (
-          <article key={campaign.id}>
+          <article key={campaign.id} aria-label={campaign.headline}>
             <h3>{campaign.headline}</h3>
-            <small>Budget</small>
-            <b>{money(campaign.budget)}</b>
+            <Can see="budget" on={campaign}>
+              <small>Budget</small>
+              <b>{money(campaign.budget ?? 0)}</b>
+            </Can>
+            <div className="row last">
+              <span className={campaign.running ? "badge" : "badge stopped"}>{campaign.running ? "running" : "not running"}</span>
+              <Can permission="campaign.stop" on={campaign}>
+                {campaign.running && (
+                  <button disabled={stop.busy} onClick={() => stop.run({ id: campaign.id })}>
+                    Stop
+                  </button>
+                )}
+              </Can>
+            </div>
           </article>
         ))}
       </div>

@@ -1,9 +1,11 @@
 import { Can } from "../shared/can";
 import { useViewer } from "../shared/viewer";
 import { Campaigns } from "./campaigns";
+import { Customers } from "./customers";
 import { graphql } from "./generated";
 import { Invoices } from "./invoices";
 import { Jobs } from "./jobs";
+import { Newsletters } from "./newsletters";
 import { Problem, useAction } from "./parts";
 import { Metrics, Referrals } from "./reports";
 
@@ -50,6 +52,12 @@ export function Dashboard() {
       </Can>
       <Can use="Referral.household">
         <Referrals />
+      </Can>
+      <Can use="Customer.name">
+        <Customers />
+      </Can>
+      <Can use="Newsletter.subject">
+        <Newsletters />
       </Can>
       <Can use="Campaign.headline">
         <Campaigns />

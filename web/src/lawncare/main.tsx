@@ -3,6 +3,7 @@ import { mount } from "../shared/mount";
 import type { Person } from "../shared/settings";
 import { CanisProvider } from "../shared/viewer";
 import { Dashboard } from "./dashboard";
+import { Visitor } from "./visitor";
 import "./style.css";
 
 /** The demo offers people to pick from. A real app gets its token, or a cookie, from its own sign-in. */
@@ -15,21 +16,26 @@ function App({ people }: { people?: Person[] }) {
         {people && (
           <label>
             Signed in as
-            <select value={person?.id} onChange={(event) => setPerson(people.find(({ id }) => id === event.target.value))}>
+            <select value={person?.id ?? ""} onChange={(event) => setPerson(people.find(({ id }) => id === event.target.value))}>
               {people.map(({ id, name }) => (
                 <option key={id} value={id}>
                   {name}
                 </option>
               ))}
+              <option value="">Not signed in</option>
             </select>
           </label>
         )}
         <span>{person?.about}</span>
       </header>
       <main>
-        <CanisProvider endpoint="graphql" token={person?.token} fallback={(problem) => <p role="status">{problem?.message ?? "Loading…"}</p>}>
-          <Dashboard />
-        </CanisProvider>
+        {people && !person ? (
+          <Visitor />
+        ) : (
+          <CanisProvider endpoint="graphql" token={person?.token} fallback={(problem) => <p role="status">{problem?.message ?? "Loading…"}</p>}>
+            <Dashboard />
+          </CanisProvider>
+        )}
       </main>
       <footer>
         Change a role in <a href="../">the console</a>, and this page follows. <a href="licenses.txt">Licences</a>

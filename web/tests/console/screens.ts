@@ -53,6 +53,8 @@ export const tours: Record<string, (page: Page, demo: Demo, look: Look) => Promi
     await visit("role", "role?key=toms/bookkeeper", "Escalate");
     await page.getByRole("checkbox", { name: "Customer: read" }).check();
     await open("save role", "Review and save", "They gain");
+    await visit("role with conditions", "role?key=toms/entry_level", "only those assigned to them");
+    await visit("client role", "role?key=toms/residential", "only those sent or paid");
     await visit("people", "people", "Wes Walker");
     await open("invite", "Invite", "Email address");
     await visit("invitations", "invitations", "hal@example.com");
@@ -74,6 +76,7 @@ export const tours: Record<string, (page: Page, demo: Demo, look: Look) => Promi
     await submit(page, "Cancel");
     await visit("why", "why?subject=user:bea&permission=invoice.send&target=customer:toms-ana", "Way 2 of 2");
     await visit("near miss", "why?subject=user:wes&permission=invoice.send&target=customer:toms-ana&profile=worker", "Near miss");
+    await visit("unmet condition", "why?subject=user:wes&permission=job.read&target=job:aerate", "does not hold");
     await page.goto("/#/audit");
     await page.locator("summary", { hasText: "changed the role" }).click();
     await see("audit", "role.update by user:tom");
@@ -96,6 +99,7 @@ export const tours: Record<string, (page: Page, demo: Demo, look: Look) => Promi
     await see("refusal", "That was not accepted");
     await submit(page, "Cancel");
     await visit("site roles", "roles", "Operator");
+    await visit("everyone", "objects?id=campaign:seed&permission=campaign.read", "Every signed-in user");
     await visit("site", "objects", "Olive Operator");
     if (await button(page, "Menu").isVisible()) await button(page, "Menu").click();
     await button(page, /^Organization /).click();

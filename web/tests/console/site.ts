@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { binary } from "../support/build";
@@ -18,16 +18,17 @@ export const acme = [
   { kind: "grant", subject: "user:olga", role: "owner", target: "organization:acme" },
 ];
 
-/** `serve` runs `canis init`, imports some records and starts a real server. No demo is started. */
-export const test = base.extend<{ serve: (records: object[], flags?: string[]) => Promise<Site> }>({
+/** `serve` runs `canis init`, imports some records and starts a real server, with the starter policy unless given another. No demo is started. */
+export const test = base.extend<{ serve: (records: object[], flags?: string[], policy?: string) => Promise<Site> }>({
   baseURL: "",
   serve: async ({ context }, use) => {
     const cwd = mkdtempSync(join(tmpdir(), "canis-"));
     const canis = (args: string[], input?: string) => execFileSync(binary, args, { cwd, input, encoding: "utf8", stdio: "pipe" });
     const tokenIn = (output: string) => /canis_[\w-]+/.exec(output)?.[0] ?? output;
     let server: Server | undefined;
-    await use(async (records, flags = []) => {
+    await use(async (records, flags = [], policy) => {
       const operator = tokenIn(canis(["init"]));
+      if (policy) writeFileSync(join(cwd, "canis.yaml"), policy);
       canis(["import", "-", "--format", "jsonl"], records.map((record) => JSON.stringify(record)).join("\n"));
       server = await startCanis(["serve", ...flags], cwd);
       return { ...server, operator, tokenOf: (user) => tokenIn(canis(["token", "create", user])) };

@@ -17,6 +17,8 @@ const (
 	FieldOrganizationID = "organization_id"
 	// FieldHeadline holds the string denoting the headline field in the database.
 	FieldHeadline = "headline"
+	// FieldRunning holds the string denoting the running field in the database.
+	FieldRunning = "running"
 	// FieldBudget holds the string denoting the budget field in the database.
 	FieldBudget = "budget"
 	// EdgeOrganization holds the string denoting the organization edge name in mutations.
@@ -37,6 +39,7 @@ var Columns = []string{
 	FieldID,
 	FieldOrganizationID,
 	FieldHeadline,
+	FieldRunning,
 	FieldBudget,
 }
 
@@ -53,6 +56,8 @@ func ValidColumn(column string) bool {
 var (
 	// HeadlineValidator is a validator for the "headline" field. It is called by the builders before save.
 	HeadlineValidator func(string) error
+	// DefaultRunning holds the default value on creation for the "running" field.
+	DefaultRunning bool
 	// DefaultBudget holds the default value on creation for the "budget" field.
 	DefaultBudget int
 	// BudgetValidator is a validator for the "budget" field. It is called by the builders before save.
@@ -77,6 +82,11 @@ func ByOrganizationID(opts ...sql.OrderTermOption) OrderOption {
 // ByHeadline orders the results by the headline field.
 func ByHeadline(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldHeadline, opts...).ToFunc()
+}
+
+// ByRunning orders the results by the running field.
+func ByRunning(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldRunning, opts...).ToFunc()
 }
 
 // ByBudget orders the results by the budget field.

@@ -74,6 +74,11 @@ func Headline(v string) predicate.Campaign {
 	return predicate.Campaign(sql.FieldEQ(FieldHeadline, v))
 }
 
+// Running applies equality check predicate on the "running" field. It's identical to RunningEQ.
+func Running(v bool) predicate.Campaign {
+	return predicate.Campaign(sql.FieldEQ(FieldRunning, v))
+}
+
 // Budget applies equality check predicate on the "budget" field. It's identical to BudgetEQ.
 func Budget(v int) predicate.Campaign {
 	return predicate.Campaign(sql.FieldEQ(FieldBudget, v))
@@ -207,6 +212,16 @@ func HeadlineEqualFold(v string) predicate.Campaign {
 // HeadlineContainsFold applies the ContainsFold predicate on the "headline" field.
 func HeadlineContainsFold(v string) predicate.Campaign {
 	return predicate.Campaign(sql.FieldContainsFold(FieldHeadline, v))
+}
+
+// RunningEQ applies the EQ predicate on the "running" field.
+func RunningEQ(v bool) predicate.Campaign {
+	return predicate.Campaign(sql.FieldEQ(FieldRunning, v))
+}
+
+// RunningNEQ applies the NEQ predicate on the "running" field.
+func RunningNEQ(v bool) predicate.Campaign {
+	return predicate.Campaign(sql.FieldNEQ(FieldRunning, v))
 }
 
 // BudgetEQ applies the EQ predicate on the "budget" field.

@@ -19,8 +19,12 @@ const (
 	FieldName = "name"
 	// FieldAddress holds the string denoting the address field in the database.
 	FieldAddress = "address"
+	// FieldAssociationID holds the string denoting the association_id field in the database.
+	FieldAssociationID = "association_id"
 	// EdgeOrganization holds the string denoting the organization edge name in mutations.
 	EdgeOrganization = "organization"
+	// EdgeAssociation holds the string denoting the association edge name in mutations.
+	EdgeAssociation = "association"
 	// EdgeInvoices holds the string denoting the invoices edge name in mutations.
 	EdgeInvoices = "invoices"
 	// Table holds the table name of the customer in the database.
@@ -32,6 +36,13 @@ const (
 	OrganizationInverseTable = "organizations"
 	// OrganizationColumn is the table column denoting the organization relation/edge.
 	OrganizationColumn = "organization_id"
+	// AssociationTable is the table that holds the association relation/edge.
+	AssociationTable = "customers"
+	// AssociationInverseTable is the table name for the Organization entity.
+	// It exists in this package in order to avoid circular dependency with the "organization" package.
+	AssociationInverseTable = "organizations"
+	// AssociationColumn is the table column denoting the association relation/edge.
+	AssociationColumn = "association_id"
 	// InvoicesTable is the table that holds the invoices relation/edge.
 	InvoicesTable = "invoices"
 	// InvoicesInverseTable is the table name for the Invoice entity.
@@ -47,6 +58,7 @@ var Columns = []string{
 	FieldOrganizationID,
 	FieldName,
 	FieldAddress,
+	FieldAssociationID,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -87,10 +99,22 @@ func ByAddress(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldAddress, opts...).ToFunc()
 }
 
+// ByAssociationID orders the results by the association_id field.
+func ByAssociationID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldAssociationID, opts...).ToFunc()
+}
+
 // ByOrganizationField orders the results by organization field.
 func ByOrganizationField(field string, opts ...sql.OrderTermOption) OrderOption {
 	return func(s *sql.Selector) {
 		rowguard.OrderByNeighborTerms(s, newOrganizationStep(), sql.OrderByField(field, opts...))
+	}
+}
+
+// ByAssociationField orders the results by association field.
+func ByAssociationField(field string, opts ...sql.OrderTermOption) OrderOption {
+	return func(s *sql.Selector) {
+		rowguard.OrderByNeighborTerms(s, newAssociationStep(), sql.OrderByField(field, opts...))
 	}
 }
 
@@ -112,6 +136,13 @@ func newOrganizationStep() *sqlgraph.Step {
 		sqlgraph.From(Table, FieldID),
 		sqlgraph.To(OrganizationInverseTable, FieldID),
 		sqlgraph.Edge(sqlgraph.M2O, true, OrganizationTable, OrganizationColumn),
+	)
+}
+func newAssociationStep() *sqlgraph.Step {
+	return sqlgraph.NewStep(
+		sqlgraph.From(Table, FieldID),
+		sqlgraph.To(AssociationInverseTable, FieldID),
+		sqlgraph.Edge(sqlgraph.M2O, false, AssociationTable, AssociationColumn),
 	)
 }
 func newInvoicesStep() *sqlgraph.Step {

@@ -79,6 +79,11 @@ func Address(v string) predicate.Customer {
 	return predicate.Customer(sql.FieldEQ(FieldAddress, v))
 }
 
+// AssociationID applies equality check predicate on the "association_id" field. It's identical to AssociationIDEQ.
+func AssociationID(v string) predicate.Customer {
+	return predicate.Customer(sql.FieldEQ(FieldAssociationID, v))
+}
+
 // OrganizationIDEQ applies the EQ predicate on the "organization_id" field.
 func OrganizationIDEQ(v string) predicate.Customer {
 	return predicate.Customer(sql.FieldEQ(FieldOrganizationID, v))
@@ -274,6 +279,81 @@ func AddressContainsFold(v string) predicate.Customer {
 	return predicate.Customer(sql.FieldContainsFold(FieldAddress, v))
 }
 
+// AssociationIDEQ applies the EQ predicate on the "association_id" field.
+func AssociationIDEQ(v string) predicate.Customer {
+	return predicate.Customer(sql.FieldEQ(FieldAssociationID, v))
+}
+
+// AssociationIDNEQ applies the NEQ predicate on the "association_id" field.
+func AssociationIDNEQ(v string) predicate.Customer {
+	return predicate.Customer(sql.FieldNEQ(FieldAssociationID, v))
+}
+
+// AssociationIDIn applies the In predicate on the "association_id" field.
+func AssociationIDIn(vs ...string) predicate.Customer {
+	return predicate.Customer(sql.FieldIn(FieldAssociationID, vs...))
+}
+
+// AssociationIDNotIn applies the NotIn predicate on the "association_id" field.
+func AssociationIDNotIn(vs ...string) predicate.Customer {
+	return predicate.Customer(sql.FieldNotIn(FieldAssociationID, vs...))
+}
+
+// AssociationIDGT applies the GT predicate on the "association_id" field.
+func AssociationIDGT(v string) predicate.Customer {
+	return predicate.Customer(sql.FieldGT(FieldAssociationID, v))
+}
+
+// AssociationIDGTE applies the GTE predicate on the "association_id" field.
+func AssociationIDGTE(v string) predicate.Customer {
+	return predicate.Customer(sql.FieldGTE(FieldAssociationID, v))
+}
+
+// AssociationIDLT applies the LT predicate on the "association_id" field.
+func AssociationIDLT(v string) predicate.Customer {
+	return predicate.Customer(sql.FieldLT(FieldAssociationID, v))
+}
+
+// AssociationIDLTE applies the LTE predicate on the "association_id" field.
+func AssociationIDLTE(v string) predicate.Customer {
+	return predicate.Customer(sql.FieldLTE(FieldAssociationID, v))
+}
+
+// AssociationIDContains applies the Contains predicate on the "association_id" field.
+func AssociationIDContains(v string) predicate.Customer {
+	return predicate.Customer(sql.FieldContains(FieldAssociationID, v))
+}
+
+// AssociationIDHasPrefix applies the HasPrefix predicate on the "association_id" field.
+func AssociationIDHasPrefix(v string) predicate.Customer {
+	return predicate.Customer(sql.FieldHasPrefix(FieldAssociationID, v))
+}
+
+// AssociationIDHasSuffix applies the HasSuffix predicate on the "association_id" field.
+func AssociationIDHasSuffix(v string) predicate.Customer {
+	return predicate.Customer(sql.FieldHasSuffix(FieldAssociationID, v))
+}
+
+// AssociationIDIsNil applies the IsNil predicate on the "association_id" field.
+func AssociationIDIsNil() predicate.Customer {
+	return predicate.Customer(sql.FieldIsNull(FieldAssociationID))
+}
+
+// AssociationIDNotNil applies the NotNil predicate on the "association_id" field.
+func AssociationIDNotNil() predicate.Customer {
+	return predicate.Customer(sql.FieldNotNull(FieldAssociationID))
+}
+
+// AssociationIDEqualFold applies the EqualFold predicate on the "association_id" field.
+func AssociationIDEqualFold(v string) predicate.Customer {
+	return predicate.Customer(sql.FieldEqualFold(FieldAssociationID, v))
+}
+
+// AssociationIDContainsFold applies the ContainsFold predicate on the "association_id" field.
+func AssociationIDContainsFold(v string) predicate.Customer {
+	return predicate.Customer(sql.FieldContainsFold(FieldAssociationID, v))
+}
+
 // HasOrganization applies the HasEdge predicate on the "organization" edge.
 func HasOrganization() predicate.Customer {
 	return predicate.Customer(func(s *sql.Selector) {
@@ -289,6 +369,29 @@ func HasOrganization() predicate.Customer {
 func HasOrganizationWith(preds ...predicate.Organization) predicate.Customer {
 	return predicate.Customer(func(s *sql.Selector) {
 		step := newOrganizationStep()
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+			for _, p := range preds {
+				p(s)
+			}
+		})
+	})
+}
+
+// HasAssociation applies the HasEdge predicate on the "association" edge.
+func HasAssociation() predicate.Customer {
+	return predicate.Customer(func(s *sql.Selector) {
+		step := sqlgraph.NewStep(
+			sqlgraph.From(Table, FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, AssociationTable, AssociationColumn),
+		)
+		rowguard.HasNeighbors(s, step)
+	})
+}
+
+// HasAssociationWith applies the HasEdge predicate on the "association" edge with a given conditions (other predicates).
+func HasAssociationWith(preds ...predicate.Organization) predicate.Customer {
+	return predicate.Customer(func(s *sql.Selector) {
+		step := newAssociationStep()
 		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)

@@ -12,6 +12,7 @@ var (
 	CampaignsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeString},
 		{Name: "headline", Type: field.TypeString},
+		{Name: "running", Type: field.TypeBool, Default: false},
 		{Name: "budget", Type: field.TypeInt, Default: 0},
 		{Name: "organization_id", Type: field.TypeString},
 	}
@@ -23,7 +24,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "campaigns_organizations_campaigns",
-				Columns:    []*schema.Column{CampaignsColumns[3]},
+				Columns:    []*schema.Column{CampaignsColumns[4]},
 				RefColumns: []*schema.Column{OrganizationsColumns[0]},
 				OnDelete:   schema.NoAction,
 			},
@@ -32,7 +33,12 @@ var (
 			{
 				Name:    "campaign_organization_id",
 				Unique:  false,
-				Columns: []*schema.Column{CampaignsColumns[3]},
+				Columns: []*schema.Column{CampaignsColumns[4]},
+			},
+			{
+				Name:    "campaign_running",
+				Unique:  false,
+				Columns: []*schema.Column{CampaignsColumns[2]},
 			},
 		},
 	}
@@ -41,6 +47,7 @@ var (
 		{Name: "id", Type: field.TypeString},
 		{Name: "name", Type: field.TypeString},
 		{Name: "address", Type: field.TypeString},
+		{Name: "association_id", Type: field.TypeString, Nullable: true},
 		{Name: "organization_id", Type: field.TypeString},
 	}
 	// CustomersTable holds the schema information for the "customers" table.
@@ -50,8 +57,14 @@ var (
 		PrimaryKey: []*schema.Column{CustomersColumns[0]},
 		ForeignKeys: []*schema.ForeignKey{
 			{
-				Symbol:     "customers_organizations_customers",
+				Symbol:     "customers_organizations_association",
 				Columns:    []*schema.Column{CustomersColumns[3]},
+				RefColumns: []*schema.Column{OrganizationsColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
+			{
+				Symbol:     "customers_organizations_customers",
+				Columns:    []*schema.Column{CustomersColumns[4]},
 				RefColumns: []*schema.Column{OrganizationsColumns[0]},
 				OnDelete:   schema.NoAction,
 			},
@@ -59,6 +72,11 @@ var (
 		Indexes: []*schema.Index{
 			{
 				Name:    "customer_organization_id",
+				Unique:  false,
+				Columns: []*schema.Column{CustomersColumns[4]},
+			},
+			{
+				Name:    "customer_association_id",
 				Unique:  false,
 				Columns: []*schema.Column{CustomersColumns[3]},
 			},
@@ -89,9 +107,9 @@ var (
 		},
 		Indexes: []*schema.Index{
 			{
-				Name:    "invoice_customer_id",
+				Name:    "invoice_customer_id_status",
 				Unique:  false,
-				Columns: []*schema.Column{InvoicesColumns[6]},
+				Columns: []*schema.Column{InvoicesColumns[6], InvoicesColumns[3]},
 			},
 		},
 	}
@@ -123,6 +141,11 @@ var (
 				Name:    "job_organization_id",
 				Unique:  false,
 				Columns: []*schema.Column{JobsColumns[6]},
+			},
+			{
+				Name:    "job_assignee",
+				Unique:  false,
+				Columns: []*schema.Column{JobsColumns[3]},
 			},
 		},
 	}
@@ -238,6 +261,7 @@ var (
 func init() {
 	CampaignsTable.ForeignKeys[0].RefTable = OrganizationsTable
 	CustomersTable.ForeignKeys[0].RefTable = OrganizationsTable
+	CustomersTable.ForeignKeys[1].RefTable = OrganizationsTable
 	InvoicesTable.ForeignKeys[0].RefTable = CustomersTable
 	JobsTable.ForeignKeys[0].RefTable = OrganizationsTable
 	LineItemsTable.ForeignKeys[0].RefTable = InvoicesTable

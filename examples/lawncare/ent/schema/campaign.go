@@ -11,14 +11,14 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard"
 )
 
-// Campaign is a brand's ad.
+// Campaign is a brand's ad. While it runs, anybody may read all of it but its budget.
 type Campaign struct{ ent.Schema }
 
 // Annotations implements ent.Interface.
 func (Campaign) Annotations() []schema.Annotation {
 	return []schema.Annotation{
-		entguard.Object("campaign").Parent("organization"),
-		entgql.QueryField().Directives(entguard.SignedIn()),
+		entguard.Object("campaign").Parent("organization").Attribute("running"),
+		entgql.QueryField().Directives(entguard.Can("read", "campaign")),
 		entgql.RelayConnection(),
 	}
 }
@@ -29,7 +29,8 @@ func (Campaign) Fields() []ent.Field {
 		id(),
 		field.String("organization_id"),
 		field.String("headline").NotEmpty().Annotations(entgql.OrderField("HEADLINE")),
-		field.Int("budget").NonNegative().Default(0),
+		field.Bool("running").Default(false),
+		field.Int("budget").NonNegative().Default(0).Annotations(entgql.Directives(entguard.Can("read_budget", "campaign"))),
 	}
 }
 
@@ -40,5 +41,7 @@ func (Campaign) Edges() []ent.Edge {
 	}
 }
 
-// Indexes implements ent.Interface. The row filter goes through the parent's column.
-func (Campaign) Indexes() []ent.Index { return []ent.Index{index.Fields("organization_id")} }
+// Indexes implements ent.Interface. The row filter goes through the parent's column and the attribute's.
+func (Campaign) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("organization_id"), index.Fields("running")}
+}

@@ -17,7 +17,7 @@ type Customer struct{ ent.Schema }
 // Annotations implements ent.Interface.
 func (Customer) Annotations() []schema.Annotation {
 	return []schema.Annotation{
-		entguard.Object("customer").Parent("organization"),
+		entguard.Object("customer").Parent("organization").Attribute("association"),
 		entgql.QueryField().Directives(entguard.SignedIn()),
 		entgql.RelayConnection(),
 	}
@@ -30,6 +30,7 @@ func (Customer) Fields() []ent.Field {
 		field.String("organization_id"),
 		field.String("name").Annotations(entgql.OrderField("NAME")),
 		field.String("address"),
+		field.String("association_id").Optional().Nillable().Comment("The homeowners' association of its neighbourhood, if there is one."),
 	}
 }
 
@@ -37,9 +38,12 @@ func (Customer) Fields() []ent.Field {
 func (Customer) Edges() []ent.Edge {
 	return []ent.Edge{
 		edge.From("organization", Organization.Type).Ref("customers").Field("organization_id").Unique().Required(),
+		edge.To("association", Organization.Type).Field("association_id").Unique(),
 		edge.To("invoices", Invoice.Type).Annotations(entgql.RelayConnection(), entgql.OrderField("INVOICES_COUNT")),
 	}
 }
 
-// Indexes implements ent.Interface. The row filter goes through the parent's column.
-func (Customer) Indexes() []ent.Index { return []ent.Index{index.Fields("organization_id")} }
+// Indexes implements ent.Interface. The row filter goes through the parent's column and the attribute's.
+func (Customer) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("organization_id"), index.Fields("association_id")}
+}

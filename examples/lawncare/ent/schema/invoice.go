@@ -18,7 +18,7 @@ type Invoice struct{ ent.Schema }
 // Annotations implements ent.Interface.
 func (Invoice) Annotations() []schema.Annotation {
 	return []schema.Annotation{
-		entguard.Object("invoice").Parent("customer"),
+		entguard.Object("invoice").Parent("customer").Attribute("status"),
 		entgql.QueryField().Directives(entguard.SignedIn()),
 		entgql.RelayConnection(),
 	}
@@ -50,5 +50,7 @@ func (Invoice) Edges() []ent.Edge {
 	}
 }
 
-// Indexes implements ent.Interface. The row filter goes through the parent's column.
-func (Invoice) Indexes() []ent.Index { return []ent.Index{index.Fields("customer_id")} }
+// Indexes implements ent.Interface. The row filter goes through the parent's column and the attribute's.
+func (Invoice) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("customer_id", "status")}
+}

@@ -11,13 +11,13 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard"
 )
 
-// Job is a visit to a lawn. Workers see the job, but not what it costs the business.
+// Job is a visit to a lawn. The worker to whom it is assigned sees it, but not what it costs the business.
 type Job struct{ ent.Schema }
 
 // Annotations implements ent.Interface.
 func (Job) Annotations() []schema.Annotation {
 	return []schema.Annotation{
-		entguard.Object("job").Parent("organization"),
+		entguard.Object("job").Parent("organization").Attribute("assignee"),
 		entgql.QueryField().Directives(entguard.SignedIn()),
 		entgql.RelayConnection(),
 	}
@@ -30,7 +30,7 @@ func (Job) Fields() []ent.Field {
 		field.String("organization_id"),
 		field.String("title").Annotations(entgql.OrderField("TITLE")),
 		field.Time("due_at").Annotations(entgql.OrderField("DUE_AT")),
-		field.String("assignee").Optional().Nillable(),
+		field.String("assignee").Optional().Nillable().Comment("The id of the worker's user, such as wes."),
 		field.Bool("done").Default(false),
 		field.Int("cost").Annotations(entgql.Directives(entguard.Can("read_cost", "job")), entgql.OrderField("COST")),
 	}
@@ -43,5 +43,7 @@ func (Job) Edges() []ent.Edge {
 	}
 }
 
-// Indexes implements ent.Interface. The row filter goes through the parent's column.
-func (Job) Indexes() []ent.Index { return []ent.Index{index.Fields("organization_id")} }
+// Indexes implements ent.Interface. The row filter goes through the parent's column and the attribute's.
+func (Job) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("organization_id"), index.Fields("assignee")}
+}

@@ -36,7 +36,7 @@ export function Overview() {
       {elsewhere.length > 0 && (
         <Card
           title={scope.permissions.length > 0 ? "What you may do elsewhere" : "What you may do"}
-          about="Each of these holds in at least one place, such as an organization or your own account."
+          about="Each of these holds in at least one place, such as an organization or your own account, or only for objects that meet a condition."
         >
           <PermissionList permissions={elsewhere} />
         </Card>

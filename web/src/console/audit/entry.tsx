@@ -4,19 +4,12 @@ import { useCatalogue } from "../data/catalogue";
 import { graphql } from "../generated";
 import type { LoggedFragment } from "../generated/graphql";
 import { Table } from "../ui/table";
-import { humanize, moment } from "../words";
+import { moment } from "../words";
+import { changedAttributes, fieldLabel, fieldsOf } from "./record";
 
 graphql(`
   fragment Logged on AuditEntry { id at actor profile action object subject before after }
 `);
-
-/** The fields of a record, each as text. */
-function fieldsOf(json: string | null): Partial<Record<string, string>> {
-  const record = JSON.parse(json ?? "{}") as Record<string, string | boolean | string[]>;
-  return Object.fromEntries(
-    Object.entries(record).map(([field, value]) => [field, Array.isArray(value) ? value.join(", ") : String(value)]),
-  );
-}
 
 export function refsIn(entry: LoggedFragment) {
   const { role } = fieldsOf(entry.after ?? entry.before);
@@ -37,9 +30,17 @@ export function Entry({ entry, name }: { entry: LoggedFragment; name: (ref: stri
   const self = strong(record.label ?? record.name ?? name(entry.object));
   const subject = strong(name(entry.subject ?? ""));
   const gift = strong(record.role ? name(`role:${record.role}`) : permissionLabel(record.permission ?? ""));
+  const attributes = changedAttributes(before, after);
   const sentences: Partial<Record<string, ReactNode>> = {
     "object.create": <>created {self}</>,
-    "object.update": <>changed {self}</>,
+    "object.update":
+      attributes.length > 0 ? (
+        <>
+          changed the {attributes.length > 1 ? "attributes" : "attribute"} {strong(attributes.join(", "))} of {self}
+        </>
+      ) : (
+        <>changed {self}</>
+      ),
     "object.move": <>moved {self}</>,
     "object.delete": <>deleted {self}</>,
     "role.create": <>created the role {self}</>,
@@ -103,7 +104,7 @@ export function Entry({ entry, name }: { entry: LoggedFragment; name: (ref: stri
           label="The record"
           rows={Object.keys(record).map((id) => ({ id }))}
           columns={[
-            { title: "Field", cell: ({ id }) => <b>{humanize(id)}</b> },
+            { title: "Field", cell: ({ id }) => <b>{fieldLabel(id)}</b> },
             entry.before !== null && { title: "Before", cell: ({ id }) => value(before, id) },
             entry.after !== null && { title: "After", cell: ({ id }) => value(after, id) },
           ]}

@@ -37,6 +37,8 @@ export function usePlainName() {
   const { typeLabel } = useCatalogue();
   return (ref: string) => {
     if (ref === site) return "The whole site";
+    if (ref === "everyone") return "Any signed-in user";
+    if (ref === "anybody") return "Somebody who is not signed in";
     if (idOf(ref) === "*") return `Every ${typeLabel(typeOf(ref)).toLowerCase()}`;
     return typeOf(ref) === "role" ? idOf(ref) : ref;
   };

@@ -23,7 +23,7 @@ type Documents = {
     "\n  mutation RevokeToken($id: ID!) { revokeToken(id: $id) { changed } }\n": typeof types.RevokeTokenDocument,
     "\n  query Log($organization: ID, $actor: ID, $object: ID, $first: Int!, $after: String) {\n    auditLog(organization: $organization, actor: $actor, object: $object, first: $first, after: $after) {\n      nodes { ...Logged }\n      totalCount\n      pageInfo { ...More }\n    }\n  }\n": typeof types.LogDocument,
     "\n  fragment Logged on AuditEntry { id at actor profile action object subject before after }\n": typeof types.LoggedFragmentDoc,
-    "\n  query Catalogue {\n    catalogue {\n      types { name label description parents operations builtIn inTree }\n      profiles { name label description }\n    }\n  }\n": typeof types.CatalogueDocument,
+    "\n  query Catalogue {\n    catalogue {\n      types { name label description parents operations builtIn inTree }\n      profiles { name label description scope }\n      conditions { name type label }\n    }\n  }\n": typeof types.CatalogueDocument,
     "\n  fragment Named on Node {\n    __typename\n    id\n    ... on Organization { name }\n    ... on Team { name }\n    ... on User { name }\n    ... on Resource { name }\n    ... on Role { roleName: name label }\n  }\n": typeof types.NamedFragmentDoc,
     "\n  query Names($ids: [ID!]!, $organization: ID!, $members: Boolean!) {\n    nodes(ids: $ids) { ...Named }\n    organization(id: $organization) @include(if: $members) {\n      members(among: $ids, first: 1000) { nodes { userId name } }\n    }\n  }\n": typeof types.NamesDocument,
     "\n  query Everywhere($type: String!, $search: String, $first: Int!, $after: String, $organizations: Boolean!, $teams: Boolean!, $users: Boolean!, $resources: Boolean!) {\n    organizations(search: $search, first: $first, after: $after) @include(if: $organizations) { nodes { id name } totalCount pageInfo { ...More } }\n    teams(search: $search, first: $first, after: $after) @include(if: $teams) { nodes { id name } totalCount pageInfo { ...More } }\n    users(search: $search, first: $first, after: $after) @include(if: $users) { nodes { id name email } totalCount pageInfo { ...More } }\n    resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { nodes { id name } totalCount pageInfo { ...More } }\n  }\n": typeof types.EverywhereDocument,
@@ -42,7 +42,7 @@ type Documents = {
     "\n  query Memberships($into: ID!, $first: Int!, $after: String) {\n    team(id: $into) { memberships(first: $first, after: $after) { ...GrantPage } }\n  }\n": typeof types.MembershipsDocument,
     "\n  query GrantsTo($to: ID!, $first: Int!, $after: String) {\n    node(id: $to) {\n      ... on Team { holdings(first: $first, after: $after) { ...GrantPage } }\n      ... on User { holdings(first: $first, after: $after) { ...GrantPage } }\n    }\n  }\n": typeof types.GrantsToDocument,
     "\n  query GrantsToMember($to: ID!, $within: ID!, $first: Int!, $after: String) {\n    organization(id: $within) { members(among: [$to]) { nodes { holdings(first: $first, after: $after) { ...GrantPage } } } }\n  }\n": typeof types.GrantsToMemberDocument,
-    "\n  query WhoMay($permission: String!, $target: ID!, $first: Int!, $after: String) {\n    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) { nodes { id } totalCount pageInfo { ...More } }\n  }\n": typeof types.WhoMayDocument,
+    "\n  query WhoMay($permission: String!, $target: ID!, $first: Int!, $after: String) {\n    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) { everyone nodes { id } totalCount pageInfo { ...More } }\n  }\n": typeof types.WhoMayDocument,
     "mutation CreateOrganization($id: ID!, $parent: ID, $name: String) { createOrganization(id: $id, parent: $parent, name: $name) { __typename } }": typeof types.CreateOrganizationDocument,
     "mutation CreateTeam($id: ID!, $parent: ID, $name: String) { createTeam(id: $id, parent: $parent, name: $name) { __typename } }": typeof types.CreateTeamDocument,
     "mutation CreateUser($id: ID!, $name: String) { createUser(id: $id, name: $name) { __typename } }": typeof types.CreateUserDocument,
@@ -66,10 +66,10 @@ type Documents = {
     "\n  query OnePerson($id: ID!, $scope: ID!, $site: Boolean!) {\n    organization(id: $scope) @skip(if: $site) { members(among: [$id]) { nodes { id: userId name email } } }\n    user(id: $id) @include(if: $site) { id name email }\n  }\n": typeof types.OnePersonDocument,
     "\n  mutation RemoveMember($organization: ID!, $user: ID!) { removeMember(organization: $organization, user: $user) { changed } }\n": typeof types.RemoveMemberDocument,
     "\n  mutation CreateRole($input: CreateRoleInput!) { createRole(input: $input) { key } }\n": typeof types.CreateRoleDocument,
-    "\n  query RoleOptions($organization: ID, $profile: String, $scope: String) {\n    roleOptions(organization: $organization, profile: $profile, scope: $scope) { permission mayGive reason }\n  }\n": typeof types.RoleOptionsDocument,
     "\n  fragment RoleFacts on Role { id key name label description profile scope permissions builtIn }\n": typeof types.RoleFactsFragmentDoc,
     "\n  query OneRole($key: String!, $ref: ID!) {\n    role(key: $key) { ...RoleFacts }\n    viewer {\n      update: can(anyOf: [\"role.update\"], target: $ref)\n      delete: can(anyOf: [\"role.delete\"], target: $ref)\n      countHolders: can(anyOf: [\"grant.read\"], target: $ref)\n    }\n  }\n": typeof types.OneRoleDocument,
     "\n  mutation UpdateRole($key: String!, $label: String, $description: String, $permissions: [String!], $expected: [String!]) {\n    updateRole(key: $key, label: $label, description: $description, permissions: $permissions, expected: $expected) { key }\n  }\n": typeof types.UpdateRoleDocument,
+    "\n  query RoleOptions($organization: ID, $profile: String, $scope: String) {\n    roleOptions(organization: $organization, profile: $profile, scope: $scope) { form: permission mayGive mayRemove reason }\n  }\n": typeof types.RoleOptionsDocument,
     "\n  query HolderCount($key: String!) { roleHolders(key: $key, first: 1) { totalCount } }\n": typeof types.HolderCountDocument,
     "\n  mutation DeleteRole($key: String!, $cascade: Boolean!) { deleteRole(key: $key, cascade: $cascade) { changed } }\n": typeof types.DeleteRoleDocument,
     "\n  query RoleList($id: ID!, $own: Boolean!, $first: Int!, $after: String) {\n    organization(id: $id) @include(if: $own) {\n      roles(first: $first, after: $after) { nodes { ...RoleFacts } totalCount pageInfo { ...More } }\n    }\n    common: roles(first: 1000) @include(if: $own) { nodes { ...RoleFacts } }\n    roles(first: $first, after: $after) @skip(if: $own) { nodes { ...RoleFacts } totalCount pageInfo { ...More } }\n  }\n": typeof types.RoleListDocument,
@@ -80,7 +80,7 @@ type Documents = {
     "\n  query OneTeam($id: ID!) { team(id: $id) { id name viewerAccess { permissions } } }\n": typeof types.OneTeamDocument,
     "\n  query TeamList($id: ID!, $site: Boolean!, $search: String, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) { teams(search: $search, first: $first, after: $after) { ...TeamPage } }\n    teams(search: $search, first: $first, after: $after) @include(if: $site) { ...TeamPage }\n  }\n  fragment TeamPage on TeamConnection {\n    nodes { id name memberships(first: 1) { totalCount } holdings(first: 4) { ...Held } }\n    totalCount\n    pageInfo { ...More }\n  }\n": typeof types.TeamListDocument,
     "\n  fragment More on PageInfo { hasNextPage endCursor }\n": typeof types.MoreFragmentDoc,
-    "\n  fragment Link on Step { kind from to on role permission profile expires }\n": typeof types.LinkFragmentDoc,
+    "\n  fragment Link on Step { kind from to on role permission profile expires condition met }\n": typeof types.LinkFragmentDoc,
     "\n  query Explain($subject: ID!, $permission: String!, $target: ID!, $profile: String) {\n    explain(subject: $subject, permission: $permission, target: $target, profile: $profile) {\n      allowed\n      profile\n      truncated\n      chains { miss steps { ...Link } }\n      nearMisses { miss steps { ...Link } }\n    }\n  }\n": typeof types.ExplainDocument,
 };
 const documents: Documents = {
@@ -93,7 +93,7 @@ const documents: Documents = {
     "\n  mutation RevokeToken($id: ID!) { revokeToken(id: $id) { changed } }\n": types.RevokeTokenDocument,
     "\n  query Log($organization: ID, $actor: ID, $object: ID, $first: Int!, $after: String) {\n    auditLog(organization: $organization, actor: $actor, object: $object, first: $first, after: $after) {\n      nodes { ...Logged }\n      totalCount\n      pageInfo { ...More }\n    }\n  }\n": types.LogDocument,
     "\n  fragment Logged on AuditEntry { id at actor profile action object subject before after }\n": types.LoggedFragmentDoc,
-    "\n  query Catalogue {\n    catalogue {\n      types { name label description parents operations builtIn inTree }\n      profiles { name label description }\n    }\n  }\n": types.CatalogueDocument,
+    "\n  query Catalogue {\n    catalogue {\n      types { name label description parents operations builtIn inTree }\n      profiles { name label description scope }\n      conditions { name type label }\n    }\n  }\n": types.CatalogueDocument,
     "\n  fragment Named on Node {\n    __typename\n    id\n    ... on Organization { name }\n    ... on Team { name }\n    ... on User { name }\n    ... on Resource { name }\n    ... on Role { roleName: name label }\n  }\n": types.NamedFragmentDoc,
     "\n  query Names($ids: [ID!]!, $organization: ID!, $members: Boolean!) {\n    nodes(ids: $ids) { ...Named }\n    organization(id: $organization) @include(if: $members) {\n      members(among: $ids, first: 1000) { nodes { userId name } }\n    }\n  }\n": types.NamesDocument,
     "\n  query Everywhere($type: String!, $search: String, $first: Int!, $after: String, $organizations: Boolean!, $teams: Boolean!, $users: Boolean!, $resources: Boolean!) {\n    organizations(search: $search, first: $first, after: $after) @include(if: $organizations) { nodes { id name } totalCount pageInfo { ...More } }\n    teams(search: $search, first: $first, after: $after) @include(if: $teams) { nodes { id name } totalCount pageInfo { ...More } }\n    users(search: $search, first: $first, after: $after) @include(if: $users) { nodes { id name email } totalCount pageInfo { ...More } }\n    resources(type: $type, search: $search, first: $first, after: $after) @include(if: $resources) { nodes { id name } totalCount pageInfo { ...More } }\n  }\n": types.EverywhereDocument,
@@ -112,7 +112,7 @@ const documents: Documents = {
     "\n  query Memberships($into: ID!, $first: Int!, $after: String) {\n    team(id: $into) { memberships(first: $first, after: $after) { ...GrantPage } }\n  }\n": types.MembershipsDocument,
     "\n  query GrantsTo($to: ID!, $first: Int!, $after: String) {\n    node(id: $to) {\n      ... on Team { holdings(first: $first, after: $after) { ...GrantPage } }\n      ... on User { holdings(first: $first, after: $after) { ...GrantPage } }\n    }\n  }\n": types.GrantsToDocument,
     "\n  query GrantsToMember($to: ID!, $within: ID!, $first: Int!, $after: String) {\n    organization(id: $within) { members(among: [$to]) { nodes { holdings(first: $first, after: $after) { ...GrantPage } } } }\n  }\n": types.GrantsToMemberDocument,
-    "\n  query WhoMay($permission: String!, $target: ID!, $first: Int!, $after: String) {\n    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) { nodes { id } totalCount pageInfo { ...More } }\n  }\n": types.WhoMayDocument,
+    "\n  query WhoMay($permission: String!, $target: ID!, $first: Int!, $after: String) {\n    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) { everyone nodes { id } totalCount pageInfo { ...More } }\n  }\n": types.WhoMayDocument,
     "mutation CreateOrganization($id: ID!, $parent: ID, $name: String) { createOrganization(id: $id, parent: $parent, name: $name) { __typename } }": types.CreateOrganizationDocument,
     "mutation CreateTeam($id: ID!, $parent: ID, $name: String) { createTeam(id: $id, parent: $parent, name: $name) { __typename } }": types.CreateTeamDocument,
     "mutation CreateUser($id: ID!, $name: String) { createUser(id: $id, name: $name) { __typename } }": types.CreateUserDocument,
@@ -136,10 +136,10 @@ const documents: Documents = {
     "\n  query OnePerson($id: ID!, $scope: ID!, $site: Boolean!) {\n    organization(id: $scope) @skip(if: $site) { members(among: [$id]) { nodes { id: userId name email } } }\n    user(id: $id) @include(if: $site) { id name email }\n  }\n": types.OnePersonDocument,
     "\n  mutation RemoveMember($organization: ID!, $user: ID!) { removeMember(organization: $organization, user: $user) { changed } }\n": types.RemoveMemberDocument,
     "\n  mutation CreateRole($input: CreateRoleInput!) { createRole(input: $input) { key } }\n": types.CreateRoleDocument,
-    "\n  query RoleOptions($organization: ID, $profile: String, $scope: String) {\n    roleOptions(organization: $organization, profile: $profile, scope: $scope) { permission mayGive reason }\n  }\n": types.RoleOptionsDocument,
     "\n  fragment RoleFacts on Role { id key name label description profile scope permissions builtIn }\n": types.RoleFactsFragmentDoc,
     "\n  query OneRole($key: String!, $ref: ID!) {\n    role(key: $key) { ...RoleFacts }\n    viewer {\n      update: can(anyOf: [\"role.update\"], target: $ref)\n      delete: can(anyOf: [\"role.delete\"], target: $ref)\n      countHolders: can(anyOf: [\"grant.read\"], target: $ref)\n    }\n  }\n": types.OneRoleDocument,
     "\n  mutation UpdateRole($key: String!, $label: String, $description: String, $permissions: [String!], $expected: [String!]) {\n    updateRole(key: $key, label: $label, description: $description, permissions: $permissions, expected: $expected) { key }\n  }\n": types.UpdateRoleDocument,
+    "\n  query RoleOptions($organization: ID, $profile: String, $scope: String) {\n    roleOptions(organization: $organization, profile: $profile, scope: $scope) { form: permission mayGive mayRemove reason }\n  }\n": types.RoleOptionsDocument,
     "\n  query HolderCount($key: String!) { roleHolders(key: $key, first: 1) { totalCount } }\n": types.HolderCountDocument,
     "\n  mutation DeleteRole($key: String!, $cascade: Boolean!) { deleteRole(key: $key, cascade: $cascade) { changed } }\n": types.DeleteRoleDocument,
     "\n  query RoleList($id: ID!, $own: Boolean!, $first: Int!, $after: String) {\n    organization(id: $id) @include(if: $own) {\n      roles(first: $first, after: $after) { nodes { ...RoleFacts } totalCount pageInfo { ...More } }\n    }\n    common: roles(first: 1000) @include(if: $own) { nodes { ...RoleFacts } }\n    roles(first: $first, after: $after) @skip(if: $own) { nodes { ...RoleFacts } totalCount pageInfo { ...More } }\n  }\n": types.RoleListDocument,
@@ -150,7 +150,7 @@ const documents: Documents = {
     "\n  query OneTeam($id: ID!) { team(id: $id) { id name viewerAccess { permissions } } }\n": types.OneTeamDocument,
     "\n  query TeamList($id: ID!, $site: Boolean!, $search: String, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) { teams(search: $search, first: $first, after: $after) { ...TeamPage } }\n    teams(search: $search, first: $first, after: $after) @include(if: $site) { ...TeamPage }\n  }\n  fragment TeamPage on TeamConnection {\n    nodes { id name memberships(first: 1) { totalCount } holdings(first: 4) { ...Held } }\n    totalCount\n    pageInfo { ...More }\n  }\n": types.TeamListDocument,
     "\n  fragment More on PageInfo { hasNextPage endCursor }\n": types.MoreFragmentDoc,
-    "\n  fragment Link on Step { kind from to on role permission profile expires }\n": types.LinkFragmentDoc,
+    "\n  fragment Link on Step { kind from to on role permission profile expires condition met }\n": types.LinkFragmentDoc,
     "\n  query Explain($subject: ID!, $permission: String!, $target: ID!, $profile: String) {\n    explain(subject: $subject, permission: $permission, target: $target, profile: $profile) {\n      allowed\n      profile\n      truncated\n      chains { miss steps { ...Link } }\n      nearMisses { miss steps { ...Link } }\n    }\n  }\n": types.ExplainDocument,
 };
 
@@ -207,7 +207,7 @@ export function graphql(source: "\n  fragment Logged on AuditEntry { id at actor
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  query Catalogue {\n    catalogue {\n      types { name label description parents operations builtIn inTree }\n      profiles { name label description }\n    }\n  }\n"): (typeof documents)["\n  query Catalogue {\n    catalogue {\n      types { name label description parents operations builtIn inTree }\n      profiles { name label description }\n    }\n  }\n"];
+export function graphql(source: "\n  query Catalogue {\n    catalogue {\n      types { name label description parents operations builtIn inTree }\n      profiles { name label description scope }\n      conditions { name type label }\n    }\n  }\n"): (typeof documents)["\n  query Catalogue {\n    catalogue {\n      types { name label description parents operations builtIn inTree }\n      profiles { name label description scope }\n      conditions { name type label }\n    }\n  }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
@@ -283,7 +283,7 @@ export function graphql(source: "\n  query GrantsToMember($to: ID!, $within: ID!
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  query WhoMay($permission: String!, $target: ID!, $first: Int!, $after: String) {\n    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) { nodes { id } totalCount pageInfo { ...More } }\n  }\n"): (typeof documents)["\n  query WhoMay($permission: String!, $target: ID!, $first: Int!, $after: String) {\n    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) { nodes { id } totalCount pageInfo { ...More } }\n  }\n"];
+export function graphql(source: "\n  query WhoMay($permission: String!, $target: ID!, $first: Int!, $after: String) {\n    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) { everyone nodes { id } totalCount pageInfo { ...More } }\n  }\n"): (typeof documents)["\n  query WhoMay($permission: String!, $target: ID!, $first: Int!, $after: String) {\n    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) { everyone nodes { id } totalCount pageInfo { ...More } }\n  }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
@@ -379,10 +379,6 @@ export function graphql(source: "\n  mutation CreateRole($input: CreateRoleInput
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  query RoleOptions($organization: ID, $profile: String, $scope: String) {\n    roleOptions(organization: $organization, profile: $profile, scope: $scope) { permission mayGive reason }\n  }\n"): (typeof documents)["\n  query RoleOptions($organization: ID, $profile: String, $scope: String) {\n    roleOptions(organization: $organization, profile: $profile, scope: $scope) { permission mayGive reason }\n  }\n"];
-/**
- * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
- */
 export function graphql(source: "\n  fragment RoleFacts on Role { id key name label description profile scope permissions builtIn }\n"): (typeof documents)["\n  fragment RoleFacts on Role { id key name label description profile scope permissions builtIn }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
@@ -392,6 +388,10 @@ export function graphql(source: "\n  query OneRole($key: String!, $ref: ID!) {\n
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
 export function graphql(source: "\n  mutation UpdateRole($key: String!, $label: String, $description: String, $permissions: [String!], $expected: [String!]) {\n    updateRole(key: $key, label: $label, description: $description, permissions: $permissions, expected: $expected) { key }\n  }\n"): (typeof documents)["\n  mutation UpdateRole($key: String!, $label: String, $description: String, $permissions: [String!], $expected: [String!]) {\n    updateRole(key: $key, label: $label, description: $description, permissions: $permissions, expected: $expected) { key }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query RoleOptions($organization: ID, $profile: String, $scope: String) {\n    roleOptions(organization: $organization, profile: $profile, scope: $scope) { form: permission mayGive mayRemove reason }\n  }\n"): (typeof documents)["\n  query RoleOptions($organization: ID, $profile: String, $scope: String) {\n    roleOptions(organization: $organization, profile: $profile, scope: $scope) { form: permission mayGive mayRemove reason }\n  }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
@@ -435,7 +435,7 @@ export function graphql(source: "\n  fragment More on PageInfo { hasNextPage end
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  fragment Link on Step { kind from to on role permission profile expires }\n"): (typeof documents)["\n  fragment Link on Step { kind from to on role permission profile expires }\n"];
+export function graphql(source: "\n  fragment Link on Step { kind from to on role permission profile expires condition met }\n"): (typeof documents)["\n  fragment Link on Step { kind from to on role permission profile expires condition met }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */

@@ -5,7 +5,7 @@ import { useGrantRights } from "../data/rights";
 import { graphql } from "../generated";
 import { Check, toggled } from "../ui/fields";
 import { Await, Empty } from "../ui/states";
-import { roleLabel } from "../words";
+import { permissionOf, roleLabel } from "../words";
 
 const RolesFor = graphql(`
   query RolesFor($target: ID!) { rolesFor(target: $target) { ...RoleFacts } }
@@ -18,7 +18,8 @@ export function useRolesFor(target: string) {
   const { permissionLabel } = useCatalogue();
   return select(useData(RolesFor, { target }), (data) =>
     data.rolesFor?.map((role) => {
-      const lacking = rights?.escalate === false ? role.permissions.find((permission) => !held.includes(permission)) : undefined;
+      const permissions = role.permissions.map(permissionOf);
+      const lacking = rights?.escalate === false ? permissions.find((permission) => !held.includes(permission)) : undefined;
       return { ...role, barred: lacking && `You do not hold “${permissionLabel(lacking)}”.` };
     }),
   );

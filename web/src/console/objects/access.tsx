@@ -17,7 +17,7 @@ import { site } from "../words";
 
 const WhoMay = graphql(`
   query WhoMay($permission: String!, $target: ID!, $first: Int!, $after: String) {
-    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) { nodes { id } totalCount pageInfo { ...More } }
+    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) { everyone nodes { id } totalCount pageInfo { ...More } }
   }
 `);
 
@@ -62,18 +62,27 @@ export function WhoMayList({ permission, target, empty }: { permission: string; 
   const pager = usePager([permission], 24);
   const loaded = select(useData(WhoMay, { permission, target, ...pager.page }), (data) => data.subjects);
   const name = useNames(loaded.data?.nodes.map(({ id }) => id) ?? []);
+  const everyone = loaded.data?.everyone;
   return (
-    <Paged loaded={loaded} pager={pager} empty={empty}>
-      {(people) => (
-        <ul className="tiles">
-          {people.map(({ id }) => (
-            <li key={id}>
-              <Thing id={id} name={name(id)} href={href("why", { subject: id, permission, target })} />
-            </li>
-          ))}
-        </ul>
+    <>
+      {everyone && (
+        <p className="everyone" role="status">
+          <b>Every signed-in user may</b>, unless a condition leaves them out. Only those who also have it in another way are listed.{" "}
+          <a href={href("why", { subject: "everyone", permission, target })}>See why</a>
+        </p>
       )}
-    </Paged>
+      <Paged loaded={loaded} pager={pager} empty={everyone ? "Nobody has it in another way." : empty}>
+        {(people) => (
+          <ul className="tiles">
+            {people.map(({ id }) => (
+              <li key={id}>
+                <Thing id={id} name={name(id)} href={href("why", { subject: id, permission, target })} />
+              </li>
+            ))}
+          </ul>
+        )}
+      </Paged>
+    </>
   );
 }
 

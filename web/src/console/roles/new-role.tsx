@@ -6,13 +6,14 @@ import { useScope } from "../data/scope";
 import { graphql } from "../generated";
 import type { RoleFactsFragment } from "../generated/graphql";
 import { go, useRoute } from "../route";
-import { SelectField, TextField, toggled } from "../ui/fields";
+import { SelectField, TextField } from "../ui/fields";
 import { useNotify } from "../ui/notices";
 import { Card, Page } from "../ui/page";
 import { Alert, Await, Empty } from "../ui/states";
-import { count, roleLabel, site, slug } from "../words";
-import { PermissionGrid, useRoleOptions } from "./permission-grid";
+import { count, countPermissions, roleLabel, site, slug } from "../words";
+import { PermissionGrid } from "./permission-grid";
 import { useRole, useScopeLabel } from "./role-data";
+import { useRoleOptions } from "./role-options";
 
 const CreateRole = graphql(`
   mutation CreateRole($input: CreateRoleInput!) { createRole(input: $input) { key } }
@@ -36,7 +37,7 @@ export function NewRole() {
 
 function Form({ original }: { original?: RoleFactsFragment }) {
   const { organization, profiles, href } = useScope();
-  const { profileLabel, treeTypes } = useCatalogue();
+  const { profiles: declared, profileLabel, treeTypes } = useCatalogue();
   const scopeLabel = useScopeLabel();
   const profileChoices = organization && profiles.length > 0 ? profiles : ["", ...profiles];
   const scopeChoices = organization ? ["", ...treeTypes.filter((type) => type !== "user")] : ["", site, ...treeTypes];
@@ -45,12 +46,14 @@ function Form({ original }: { original?: RoleFactsFragment }) {
   const [typedName, setName] = useState<string>();
   const [description, setDescription] = useState(original?.description ?? "");
   const [profile, setProfile] = useState(profileChoices.find((name) => name === original?.profile) ?? profileChoices[0] ?? "");
-  const [scope, setScope] = useState(scopeChoices.find((name) => name === original?.scope) ?? "");
+  const [chosenScope, setScope] = useState(scopeChoices.find((name) => name === original?.scope) ?? "");
   const [wanted, setWanted] = useState(original?.permissions ?? []);
 
+  const fixedScope = declared.find(({ name }) => name === profile)?.scope;
+  const scope = fixedScope ?? chosenScope;
   const kind = { organization, profile: profile || undefined, scope: scope || undefined };
-  const options = useRoleOptions(kind);
-  const permissions = wanted.filter((permission) => options.data?.some((option) => option.permission === permission && option.mayGive));
+  const options = useRoleOptions(kind, [...new Set([...(original?.permissions ?? []), ...wanted])]);
+  const permissions = wanted.filter((form) => options.data?.some((option) => option.form === form && option.mayGive));
   const dropped = options.data ? wanted.length - permissions.length : 0;
   const name = typedName ?? slug(label);
 
@@ -94,8 +97,14 @@ function Form({ original }: { original?: RoleFactsFragment }) {
             ))}
           </SelectField>
         )}
-        <SelectField label="Given on" hint="Where it can be given. It cannot change later." value={scope} onChange={setScope}>
-          {scopeChoices.map((choice) => (
+        <SelectField
+          label="Given on"
+          hint={fixedScope ? "Every role of this profile is given there." : "Where it can be given. It cannot change later."}
+          disabled={Boolean(fixedScope)}
+          value={scope}
+          onChange={setScope}
+        >
+          {(fixedScope ? [fixedScope] : scopeChoices).map((choice) => (
             <option key={choice} value={choice}>
               {scopeLabel(choice)}
             </option>
@@ -112,14 +121,15 @@ function Form({ original }: { original?: RoleFactsFragment }) {
             <PermissionGrid
               options={offered}
               chosen={permissions}
-              onToggle={(permission, on) => setWanted(toggled(wanted, permission, on))}
+              stored={[]}
+              onToggle={({ on, off }) => setWanted([...wanted.filter((form) => !off.includes(form)), ...on])}
             />
           )}
         </Await>
       </Card>
       <div className="save-bar">
         <Alert problem={problem} />
-        <span>{count(permissions.length, "permission")}. Nobody holds this role yet.</span>
+        <span>{countPermissions(permissions)}. Nobody holds this role yet.</span>
         <a className="button" href={href("roles")}>
           Cancel
         </a>

@@ -1,21 +1,25 @@
 import { useCatalogue } from "../data/catalogue";
 import { Tags } from "../ui/page";
 import { Empty } from "../ui/states";
-import { humanize } from "../words";
+import { conditionOf, humanize, permissionOf } from "../words";
 
 export function PermissionList({ permissions }: { permissions: string[] }) {
-  const { types } = useCatalogue();
+  const { types, extentLabel } = useCatalogue();
+  const tagsFor = (type: string, operation: string) =>
+    permissions
+      .filter((form) => permissionOf(form) === `${type}.${operation}`)
+      .map((form) => (conditionOf(form) ? `${humanize(operation)}: ${extentLabel(form)}` : humanize(operation)));
   if (permissions.length === 0) return <Empty>No permissions.</Empty>;
   return (
     <dl className="permission-list">
       {types.map((type) => {
-        const held = type.operations.filter((operation) => permissions.includes(`${type.name}.${operation}`));
+        const tags = type.operations.flatMap((operation) => tagsFor(type.name, operation));
         return (
-          held.length > 0 && (
+          tags.length > 0 && (
             <div key={type.name}>
               <dt>{type.label}</dt>
               <dd>
-                <Tags>{held.map(humanize)}</Tags>
+                <Tags>{tags}</Tags>
               </dd>
             </div>
           )

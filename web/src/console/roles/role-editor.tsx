@@ -1,16 +1,17 @@
 import { useRef, useState } from "react";
 import { Button } from "react-aria-components";
 import { useSend } from "../data/api";
-import { useCatalogue } from "../data/catalogue";
 import { graphql } from "../generated";
 import type { RoleFactsFragment } from "../generated/graphql";
 import { FormDialog, Overlay } from "../ui/dialog";
-import { TextField, toggled } from "../ui/fields";
-import { Card, Tags } from "../ui/page";
+import { TextField } from "../ui/fields";
+import { Card } from "../ui/page";
 import { Await } from "../ui/states";
 import { roleLabel } from "../words";
-import { PermissionGrid, useRoleOptions } from "./permission-grid";
+import { Difference } from "./difference";
+import { PermissionGrid, type Toggle } from "./permission-grid";
 import { ownerOf } from "./role-data";
+import { useRoleOptions } from "./role-options";
 
 const UpdateRole = graphql(`
   mutation UpdateRole($key: String!, $label: String, $description: String, $permissions: [String!], $expected: [String!]) {
@@ -29,10 +30,11 @@ interface Edits {
 const untouched: Edits = { on: [], off: [] };
 
 export function RoleEditor({ role, affected }: { role: RoleFactsFragment; affected: string }) {
-  const { permissionLabel } = useCatalogue();
   const send = useSend();
-  const options = useRoleOptions({ organization: ownerOf(role.key), profile: role.profile, scope: role.scope });
   const [edits, setEdits] = useState(untouched);
+  // A null scope would mean the profile's, which an older role may lack.
+  const kind = { organization: ownerOf(role.key), profile: role.profile, scope: role.scope ?? "" };
+  const options = useRoleOptions(kind, [...new Set([...role.permissions, ...edits.on])]);
   const [confirming, setConfirming] = useState(false);
 
   const added = edits.on.filter((permission) => !role.permissions.includes(permission));
@@ -51,8 +53,10 @@ export function RoleEditor({ role, affected }: { role: RoleFactsFragment; affect
     setEdits(untouched);
   };
 
-  const toggle = (permission: string, on: boolean) =>
-    setEdits({ ...edits, on: toggled(edits.on, permission, on), off: toggled(edits.off, permission, !on) });
+  const toggle = ({ on, off }: Toggle) => {
+    const others = (forms: string[]) => forms.filter((form) => !on.includes(form) && !off.includes(form));
+    setEdits({ ...edits, on: [...others(edits.on), ...on], off: [...others(edits.off), ...off] });
+  };
   const save = async () => {
     await send(UpdateRole, {
       key: role.key,
@@ -79,7 +83,9 @@ export function RoleEditor({ role, affected }: { role: RoleFactsFragment; affect
         <TextField label="Description (optional)" value={description} onChange={(text) => setEdits({ ...edits, description: text })} />
       </div>
       <Card title="Permissions">
-        <Await loaded={options}>{(offered) => <PermissionGrid options={offered} chosen={permissions} onToggle={toggle} />}</Await>
+        <Await loaded={options}>
+          {(offered) => <PermissionGrid options={offered} chosen={permissions} stored={role.permissions} onToggle={toggle} />}
+        </Await>
       </Card>
       {changed && (
         <div className="save-bar">
@@ -93,16 +99,7 @@ export function RoleEditor({ role, affected }: { role: RoleFactsFragment; affect
       <Overlay isOpen={confirming} onOpenChange={setConfirming}>
         <FormDialog title={`Save ${roleLabel(role)}?`} action="Save" done="Role saved" onSubmit={save}>
           <p>{effect}</p>
-          {added.length > 0 && (
-            <p>
-              <b>They gain</b> <Tags>{added.map(permissionLabel)}</Tags>
-            </p>
-          )}
-          {removed.length > 0 && (
-            <p>
-              <b>They lose</b> <Tags>{removed.map(permissionLabel)}</Tags>
-            </p>
-          )}
+          <Difference before={role.permissions} after={permissions} />
         </FormDialog>
       </Overlay>
     </form>

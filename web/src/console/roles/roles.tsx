@@ -8,7 +8,7 @@ import { Card, Page, Tags } from "../ui/page";
 import { Paged, usePager } from "../ui/paged";
 import { Table } from "../ui/table";
 import { Thing } from "../ui/thing";
-import { count, roleLabel, site } from "../words";
+import { countPermissions, roleLabel, site } from "../words";
 import { useScopeLabel } from "./role-data";
 
 const RoleList = graphql(`
@@ -77,7 +77,7 @@ function Groups({ roles }: { roles: RoleFactsFragment[] }) {
                   <Thing id={role.id} name={roleLabel(role)} detail={role.description} href={scope.href("role", { key: role.key })} />
                 ),
               },
-              { title: "Holds", cell: (role) => count(role.permissions.length, "permission") },
+              { title: "Holds", cell: (role) => countPermissions(role.permissions) },
               { title: "Given on", cell: (role) => scopeLabel(role.scope) },
               { title: "Kind", cell: (role) => <Tags>{[origin(role)]}</Tags> },
             ]}

@@ -18,11 +18,13 @@ interface Props {
   onChange: (ref: string | undefined) => void;
   /** Offers the site and type:* as well, to those who work on the site. */
   wide?: boolean;
+  /** Offered before the search starts, whatever the type. */
+  also?: string[];
   placeholder?: string;
 }
 
 /** Picks an object by searching the server, or by its ref typed in full. */
-export function Picker({ label, hint, types, value, onChange, wide, placeholder = "Search…" }: Props) {
+export function Picker({ label, hint, types, value, onChange, wide, also = [], placeholder = "Search…" }: Props) {
   const scope = useScope();
   const { typeLabel } = useCatalogue();
   const [chosenType, setType] = useState<string>();
@@ -42,7 +44,7 @@ export function Picker({ label, hint, types, value, onChange, wide, placeholder 
 
   const listed = found.data?.nodes ?? [];
   const broad = wide && scope.id === site && !search ? [site, `${type}:*`] : [];
-  const extra = [...broad, ...(isRef && !listed.some(({ id }) => id === search) ? [search] : [])];
+  const extra = [...broad, ...(search ? [] : also), ...(isRef && !listed.some(({ id }) => id === search) ? [search] : [])];
   const offered: Found[] = [...extra.map((id) => ({ id, name: null })), ...listed];
   const items: Found[] =
     value && !search && !offered.some(({ id }) => id === value) ? [{ id: value, name: name(value) }, ...offered] : offered;

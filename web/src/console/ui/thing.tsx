@@ -2,7 +2,15 @@ import { Box, Building2, Globe, Layers, Shield, User, Users, type LucideIcon } f
 import { usePlainName } from "../data/names";
 import { idOf, typeOf } from "../words";
 
-const icons: Partial<Record<string, LucideIcon>> = { site: Globe, organization: Building2, team: Users, user: User, role: Shield };
+const icons: Partial<Record<string, LucideIcon>> = {
+  site: Globe,
+  organization: Building2,
+  team: Users,
+  user: User,
+  everyone: User,
+  anybody: User,
+  role: Shield,
+};
 
 interface Props {
   id: string;

@@ -5,20 +5,27 @@ import { Thing } from "../ui/thing";
 import { day } from "../words";
 
 graphql(`
-  fragment Link on Step { kind from to on role permission profile expires }
+  fragment Link on Step { kind from to on role permission profile expires condition met }
 `);
 
-const verbs: Record<StepKind, string> = {
+type Link = LinkFragment & { kind: Exclude<StepKind, "CONDITION" | "RESTRICTION"> };
+
+/** The other steps test a condition, and lead nowhere new. */
+export const isLink = (step: LinkFragment): step is Link => step.kind !== "CONDITION" && step.kind !== "RESTRICTION";
+
+const verbs: Record<Link["kind"], string> = {
   MEMBERSHIP: "is a member of",
   HIDDEN: "is a member of",
   GRANT: "has",
   UPSTREAM: "also gives",
   SELF: "has, like every user,",
+  EVERYONE: "has, like every user,",
+  ANYBODY: "has, like anybody at all,",
   ANCESTOR: "covers",
 };
 
 interface Props {
-  steps: LinkFragment[];
+  steps: Link[];
   missed: boolean;
   name: (ref: string) => string;
 }

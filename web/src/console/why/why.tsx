@@ -10,7 +10,8 @@ import { SelectField } from "../ui/fields";
 import { Card, Page } from "../ui/page";
 import { Picker } from "../ui/picker";
 import { Await, Empty } from "../ui/states";
-import { Chain } from "./chain";
+import { Chain, isLink } from "./chain";
+import { ConditionResults } from "./condition-results";
 import { PermissionOptions } from "./permission-options";
 
 const Explain = graphql(`
@@ -29,6 +30,8 @@ const misses: Record<Miss, { title: string; about: string }> = {
   OTHER_PROFILE: { title: "Near miss: another profile", about: "This would count if they switched to the role's profile." },
   EXPIRED: { title: "Near miss: expired", about: "This counted until its last day." },
   ELSEWHERE: { title: "Near miss: somewhere else", about: "This gives the permission, but on something else." },
+  CONDITION: { title: "Near miss: a condition is not met", about: "This gives the permission, but only for some objects." },
+  RESTRICTED: { title: "Near miss: restricted", about: "This would count, but the app withholds the permission here." },
 };
 
 export function Why() {
@@ -38,7 +41,13 @@ export function Why() {
   return (
     <Page title="Why" about="See whether somebody may do something, and what gives them that access.">
       <div className="card form columns">
-        <Picker label="Who" types={["user", "team"]} value={subject} onChange={(ref) => setParams({ subject: ref })} />
+        <Picker
+          label="Who"
+          types={["user", "team"]}
+          also={["everyone", "anybody"]}
+          value={subject}
+          onChange={(ref) => setParams({ subject: ref })}
+        />
         <SelectField label="Permission" value={permission ?? ""} onChange={(name) => setParams({ permission: name })}>
           <PermissionOptions />
         </SelectField>
@@ -92,7 +101,8 @@ function Answer({ question }: { question: ExplainQueryVariables & { subject: str
               key={i}
               {...(miss ? misses[miss] : { title: chains.length > 1 ? `Way ${i + 1} of ${chains.length}` : "How they get it" })}
             >
-              <Chain steps={steps} missed={Boolean(miss)} name={name} />
+              <Chain steps={steps.filter(isLink)} missed={Boolean(miss)} name={name} />
+              <ConditionResults steps={steps.filter((step) => !isLink(step))} name={name} />
             </Card>
           ))}
           {chains.length === 0 && (

@@ -1,0 +1,107 @@
+import type { Page } from "@playwright/test";
+import { expect, test, type Demo } from "../support/fixtures";
+import { button, confirm, dialog, heading, pick, region, signInAs } from "./steps";
+
+const box = (page: Page, name: string) => page.getByRole("checkbox", { name, exact: true });
+
+async function stored(demo: Demo, key: string) {
+  const query = `query($key: String!) { role(key: $key) { scope permissions } }`;
+  return (await demo.as<{ role: { scope: string | null; permissions: string[] } }>("tom", query, { key })).role;
+}
+
+test("Tom chooses by keyboard between all jobs and only those assigned", async ({ page, demo }) => {
+  const [all, assigned] = [box(page, "Job: read, all"), box(page, "Job: read, only those assigned to them")];
+  await signInAs(page, "Tom", "role?key=toms/entry_level");
+  await expect(page.getByRole("group", { name: "Job: read" })).toHaveText(/^Read:\s*all\s*only those assigned to them$/);
+  await expect(assigned).toBeChecked();
+
+  await all.focus();
+  await page.keyboard.press("Space");
+  await expect(assigned).not.toBeChecked();
+  await button(page, "Review and save").click();
+  await expect(dialog(page).locator("p")).toHaveText(["This change affects 2 people.", "They gain Job: read"]);
+  await confirm(page, "Save");
+  expect((await stored(demo, "toms/entry_level")).permissions).toEqual(["job.complete if assigned", "job.read"]);
+
+  await expect(all).toBeChecked();
+  await all.focus();
+  await page.keyboard.press("Tab");
+  await page.keyboard.press("Space");
+  await expect(all).not.toBeChecked();
+  await button(page, "Review and save").click();
+  await expect(dialog(page).locator("p")).toHaveText([/2 people/, "They lose Job: read", "They keep Job: read, only those assigned to them"]);
+  await confirm(page, "Save");
+  expect((await stored(demo, "toms/entry_level")).permissions).toEqual(["job.complete if assigned", "job.read if assigned"]);
+});
+
+test("a new client's role has the profile's scope, and only its conditional forms", async ({ page, demo }) => {
+  await signInAs(page, "Tom", "new-role");
+  await page.getByLabel("Name").fill("Tenant");
+  await page.getByLabel("Given on").selectOption("organization");
+  await page.getByLabel("Profile").selectOption("client");
+  await expect(page.getByLabel("Given on")).toBeDisabled();
+  await expect(page.getByLabel("Given on")).toHaveValue("customer");
+  await box(page, "Invoice: read, only those sent or paid").check();
+  await box(page, "Line item: read, only those sent or paid, going by the invoice").check();
+  await expect(page.getByRole("group", { name: "Invoice: read" }).getByRole("checkbox")).toHaveCount(1);
+  await button(page, "Create role").click();
+  await expect(heading(page, "Tenant")).toBeVisible();
+  expect(await stored(demo, "toms/tenant")).toEqual({ scope: "customer", permissions: ["invoice.read if issued", "line_item.read if issued"] });
+});
+
+test("a form that the profile does not list is shown, saved and copied", async ({ page, demo }) => {
+  const form = "invoice.read if issued";
+  const issued = box(page, "Invoice: read, only those sent or paid");
+  await demo.as("tom", `mutation { updateRole(key: "toms/bookkeeper", permissions: ["${form}"]) { key } }`);
+  await signInAs(page, "Tom", "role?key=toms/bookkeeper");
+  await issued.uncheck();
+  await issued.check();
+  await box(page, "Newsletter: read").check();
+  await button(page, "Review and save").click();
+  await confirm(page, "Save");
+  expect((await stored(demo, "toms/bookkeeper")).permissions).toEqual([form, "newsletter.read"]);
+
+  await page.getByRole("link", { name: "Copy" }).click();
+  await expect(heading(page, "New role")).toBeVisible();
+  await expect(issued).toBeChecked();
+  await button(page, "Create role").click();
+  await expect(heading(page, "Bookkeeper copy")).toBeVisible();
+  expect((await stored(demo, "toms/bookkeeper_copy")).permissions).toEqual([form, "newsletter.read"]);
+});
+
+test("a manager who holds a permission outright may give a role that narrows it", async ({ page, demo }) => {
+  const permissions = ["organization.read", "user.read", "role.read", "grant.read", "grant.create", "job.read", "job.complete"];
+  await demo.as("tom", `mutation($permissions: [String!]) { updateRole(key: "toms/scheduler", permissions: $permissions) { key } }`, { permissions });
+  await signInAs(page, "Bea", "role?key=toms/entry_level");
+  await expect(region(page, "Permissions")).toContainText("Read: only those assigned to them");
+  await button(page, "Give to someone").click();
+  await pick(page, "Who", "Ben");
+  await confirm(page, "Give");
+  await expect(region(page, "Who holds it here")).toContainText("Ben Baker");
+});
+
+test("Why says which condition was met or missed", async ({ page }) => {
+  await signInAs(page, "Tom", "why?subject=user:wes&permission=job.read&target=job:mow");
+  await expect(region(page, "How they get it")).toContainText("The role gives this for only those assigned to them. That holds for job:mow.");
+  await page.goto("/#/why?subject=user:wes&permission=job.read&target=job:aerate");
+  await expect(region(page, "Near miss: a condition is not met")).toContainText("those assigned to them. That does not hold for job:aerate.");
+  await page.goto("/#/why?subject=user:ana&permission=customer.read&target=customer:toms-cho&profile=hoa_rep");
+  await expect(region(page, "How they get it")).toContainText(/has, like every user, .* on.*The whole site.*those in their neighbourhood/);
+});
+
+test("an access list says when everyone has the permission, and leads to the reason", async ({ page }) => {
+  await signInAs(page, "Gil", "objects?id=campaign:frost&permission=campaign.read");
+  const list = region(page, "Who may…");
+  await expect(list).toContainText("Ivy Ito");
+  await expect(list).not.toContainText("Every signed-in user");
+
+  await page.goto("/#/objects?id=campaign:seed&permission=campaign.read");
+  await expect(list).toContainText("Every signed-in user may");
+  await list.getByRole("link", { name: "See why" }).click();
+  await expect(page.getByText("Yes. Any signed-in user has Campaign: read")).toBeVisible();
+  await expect(region(page, "How they get it")).toContainText(/has, like anybody at all,.*those that are running/);
+
+  await page.getByRole("combobox", { name: "Who", exact: true }).fill("");
+  await page.getByRole("option", { name: "Somebody who is not signed in" }).click();
+  await expect(page.getByText("Yes. Somebody who is not signed in has Campaign: read")).toBeVisible();
+});
