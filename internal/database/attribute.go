@@ -85,15 +85,22 @@ func (c Cell) Equals(values access.Value) string {
 		return c.Column + " = CAST(" + q.Text(values[0]) + " AS BIGINT)"
 	case kind == app.Int:
 		return q.amongInts(c.Column, values)
-	case !q.postgres:
-		return q.InTexts(c.Column+" COLLATE BINARY", values)
-	case kind == app.UUID && c.Binding.Type != "":
+	case q.postgres && kind == app.UUID && c.Binding.Type != "":
 		return q.amongUUIDs(c.Column, values)
+	}
+	return c.Exactly(func(text string) string { return q.InTexts(text, values) })
+}
+
+// Exactly is the condition that the text in an app's column is among some others, byte for byte.
+func (c Cell) Exactly(isAmong func(text string) string) string {
+	q := c.Table.q
+	if !q.postgres {
+		return isAmong(c.Column + " COLLATE BINARY")
 	}
 	// The column's own collation may ignore case, but its index needs that one. The planner cannot see into coalesce,
 	// and so does not count the same test twice.
 	text := "CAST(" + c.Column + " AS TEXT)"
-	return AllOf(q.InTexts(text, values), "coalesce("+q.InTexts(q.byteOrder(text), values)+", FALSE)")
+	return AllOf(isAmong(text), "coalesce("+isAmong(q.byteOrder(text))+", FALSE)")
 }
 
 func (q *Statement) amongUUIDs(column string, ids []string) string {

@@ -7,6 +7,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 )
 
 // Each kind of test in a condition is here, with its judgement beside its SQL. A new kind needs only this file and the
@@ -199,11 +200,22 @@ func (n namesPassing) whereValue(q *Query, cell database.Cell) string {
 		case b == nil:
 			ways = append(ways, cell.Column+" IN (SELECT item FROM ("+q.Select(n.rule, typ)+") named)")
 		case b.Type == typ:
-			few := !passesAllOf(under(n.rule.Places()), typ)
-			ways = append(ways, q.refersTo(cell.Table, cell.Column, b.Column.Kind, typ, n.rule, few))
+			ways = append(ways, n.whereID(q, cell))
 		}
 	}
 	return database.AnyOf(ways...)
+}
+
+// whereID is for an app's column of ids.
+func (n namesPassing) whereID(q *Query, cell database.Cell) string {
+	b := cell.Binding
+	few := !passesAllOf(under(n.rule.Places()), b.Type)
+	refers := func(column string) string { return q.refersTo(cell.Table, column, b.Column.Kind, b.Type, n.rule, few) }
+	// With no foreign key to say which row a text names, a collation that ignores case must not choose one.
+	if b.Column.Kind == app.String && b.Link == "" && q.App.Target(cell.Table.App.Name, b.Column.Name) == nil {
+		return cell.Exactly(refers)
+	}
+	return refers(cell.Column)
 }
 
 func (namesPassing) personal() bool { return true }

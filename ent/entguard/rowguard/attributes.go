@@ -75,6 +75,16 @@ func (b boundEdge) isRowOf(t *app.Table) bool {
 	return b.near != "" && b.table == t.Name && b.far != t.ID.Name
 }
 
+// isOwnSet reports whether a many-to-many edge is an attribute of the row being written. Its links go even if the far
+// rows are hidden: otherwise somebody who has left would keep what the attribute gives, with no error to say so.
+func (w *write) isOwnSet(e *sqlgraph.EdgeSpec) bool {
+	if e.Rel != sqlgraph.M2M {
+		return false
+	}
+	near, _ := columnsOf(e, nil)
+	return slices.ContainsFunc(app.Bindings(w.table), func(b app.Binding) bool { return b.Link == e.Table && b.Key == near })
+}
+
 // refuseFarSide refuses a write that would change another row's attribute.
 func (w *write) refuseFarSide(fields []*sqlgraph.FieldSpec, edges []*sqlgraph.EdgeSpec) error {
 	if w.viewer.System {

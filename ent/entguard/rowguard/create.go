@@ -3,15 +3,12 @@ package rowguard
 import (
 	"context"
 	"database/sql/driver"
-	"fmt"
 	"slices"
 
 	"entgo.io/ent/dialect"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/request"
-	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
 )
@@ -83,66 +80,6 @@ func (w *write) create(ctx context.Context, specs []*sqlgraph.CreateSpec, upsert
 		}
 	}
 	return w.run(ctx, func(context.Context) error { return nil })
-}
-
-// notePlacement is for an entity with several possible parents, where the app may have checked one and the row lands
-// under another. Outside a mutation no rule says what was checked, so only a row that names more than one is in doubt.
-func (w *write) notePlacement(ctx context.Context, spec *sqlgraph.CreateSpec) {
-	if len(w.table.Parents) < 2 || !w.restricts(w.table) {
-		return
-	}
-	values := map[string]driver.Value{}
-	for _, f := range spec.Fields {
-		values[f.Column] = f.Value
-	}
-	for _, e := range spec.Edges {
-		if ownsKey(e) {
-			values[e.Columns[0]] = e.Target.Nodes[0]
-		}
-	}
-	var named []access.Ref
-	for _, parent := range w.table.Parents {
-		if value := values[parent.Name]; value != nil {
-			named = append(named, refOf(parent.Type, value))
-		}
-	}
-	if _, inMutation := request.Checked(ctx); inMutation || len(named) > 1 {
-		w.unchecked = append(w.unchecked, append(named, access.Site)[0])
-	}
-}
-
-// checkPlacement requires the right to create on each parent that no rule of the mutation has covered.
-func (w *write) checkPlacement(ctx context.Context) error {
-	if len(w.unchecked) == 0 {
-		return nil
-	}
-	paths, err := w.engine.Locate(ctx, w.unchecked)
-	if err != nil {
-		return err
-	}
-	w.facts.ExpectAll(paths)
-	checks, _ := request.Checked(ctx)
-	checked := map[string][]access.Ref{}
-	for _, check := range checks {
-		checked[check.Permission] = append(checked[check.Permission], check.Target)
-	}
-	anyOf := rule.CreatePermissions(w.engine.Policy, w.table.Type)
-	ways := []rule.Rule{rule.For(w.held, anyOf...)}
-	for permission, targets := range checked {
-		// What passed on a target need not pass below it, where a restriction may apply.
-		ways = append(ways, rule.All(rule.Under(targets...), rule.For(w.held, permission)))
-	}
-	placeable := rule.Any(ways...)
-	for _, parent := range w.unchecked {
-		allowed, err := w.facts.Passes(ctx, placeable, paths[parent])
-		if err != nil {
-			return err
-		}
-		if !allowed {
-			return fmt.Errorf("the new row's parent is %s: %w", parent, access.Denied(anyOf[0]))
-		}
-	}
-	return nil
 }
 
 // planCreation checks the ids that are known beforehand, and spares most inserts the writers' lock.

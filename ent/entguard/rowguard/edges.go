@@ -102,7 +102,7 @@ func (w *write) addEdges(edges []*sqlgraph.EdgeSpec) {
 func (w *write) clearEdges(ctx context.Context, edges []*sqlgraph.EdgeSpec, rows func() *sql.Selector) (kept []*sqlgraph.EdgeSpec, err error) {
 	for _, e := range edges {
 		far := w.farTable(e)
-		if far == nil || ownsKey(e) || !w.restricts(far) && !w.holdsChildren(e) {
+		if far == nil || ownsKey(e) || w.isOwnSet(e) || !w.restricts(far) && !w.holdsChildren(e) {
 			kept = append(kept, e)
 			continue
 		}

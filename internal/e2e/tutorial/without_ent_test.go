@@ -1,6 +1,9 @@
 package tutorial_test
 
 import (
+	"context"
+	"database/sql"
+	"errors"
 	"net/http"
 	"net/http/httptest"
 	"testing"
@@ -19,16 +22,40 @@ roles:
   editor: {scope: organization, permissions: [note.*, resource.create, grant.*]}
 `
 
-func openNotes(t *testing.T) (site *canis.Canis, as func(user, path string) apitest.Client) {
-	t.Helper()
-	must := func(err error) {
-		if t.Helper(); err != nil {
-			t.Fatal(err)
-		}
+// readers is canis.Config.Attributes.
+type readers = map[string]func(context.Context, []access.Ref) (map[access.Ref]access.Attributes, error)
+
+// notesApp is the app with its own database. Ana is an editor at Acme, and Cy at Birch.
+type notesApp struct {
+	t    *testing.T
+	site *canis.Canis
+	db   *sql.DB
+	url  string
+}
+
+func (a notesApp) must(err error) {
+	a.t.Helper()
+	if err != nil {
+		a.t.Fatal(err)
 	}
-	site, err := canis.Open(t.Context(), canis.Config{
-		Policy:   apitest.Policy(t, notesPolicy),
-		Database: testdb.SQLite(t),
+}
+
+func (a notesApp) as(user, path string) apitest.Client {
+	return apitest.Client{T: a.t, URL: a.url + path}.With("Test-User", user)
+}
+
+func openNotes(t *testing.T, policy string, attributes func(notes.Table) readers) notesApp {
+	t.Helper()
+	a := notesApp{t: t}
+	var err error
+	a.db, _, err = testdb.Connect(testdb.SQLite(t))
+	a.must(err)
+	table, err := notes.NewTable(t.Context(), a.db)
+	a.must(err)
+	a.site, err = canis.Open(t.Context(), canis.Config{
+		Policy:     apitest.Policy(t, policy),
+		Database:   testdb.SQLite(t),
+		Attributes: attributes(table),
 		Authenticate: func(r *http.Request) (*canis.Identity, error) {
 			if id := r.Header.Get("Test-User"); id != "" {
 				return &canis.Identity{UserID: id}, nil
@@ -36,29 +63,31 @@ func openNotes(t *testing.T) (site *canis.Canis, as func(user, path string) apit
 			return nil, nil
 		},
 	})
-	must(err)
-	t.Cleanup(func() { must(site.Close()) })
-	system := site.AsSystem(t.Context())
+	a.must(err)
+	t.Cleanup(func() { a.must(errors.Join(a.site.Close(), a.db.Close())) })
+	system := a.site.AsSystem(t.Context())
 	for _, ref := range []access.Ref{"organization:acme", "organization:birch", "user:ana", "user:bob", "user:cy"} {
-		must(site.CreateObject(system, ref, ""))
+		a.must(a.site.CreateObject(system, ref, ""))
 	}
-	_, err = site.Grant(system,
+	_, err = a.site.Grant(system,
 		canis.Grant{Subject: "user:ana", Role: "editor", Target: "organization:acme"},
 		canis.Grant{Subject: "user:cy", Role: "editor", Target: "organization:birch"},
 		canis.Grant{Subject: "user:bob", Permission: "organization.read", Target: "organization:acme"},
 	)
-	must(err)
-	handler, err := notes.Handler(site)
-	must(err)
+	a.must(err)
+	handler, err := notes.Handler(a.site, table)
+	a.must(err)
 	server := httptest.NewServer(handler)
 	t.Cleanup(server.Close)
-	return site, func(user, path string) apitest.Client {
-		return apitest.Client{T: t, URL: server.URL + path}.With("Test-User", user)
-	}
+	a.url = server.URL
+	return a
 }
 
+func noReaders(notes.Table) readers { return nil }
+
 func TestAppWithoutEnt(t *testing.T) {
-	site, as := openNotes(t)
+	a := openNotes(t, notesPolicy, noReaders)
+	site, as := a.site, a.as
 	ana, bob, cy := as("ana", "/graphql"), as("bob", "/graphql"), as("cy", "/graphql")
 	cy.OK(`mutation { addNote(organization: "birch", id: "1", text: "Prune") { id } }`)
 	ana.OK(`mutation { addNote(organization: "acme", id: "2", text: "Mow") { id } }`)

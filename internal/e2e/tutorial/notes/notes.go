@@ -1,4 +1,4 @@
-// Package notes is a gqlgen app without ent, for the tests. It keeps its rows in memory.
+// Package notes is a gqlgen app without ent, for the tests.
 package notes
 
 //go:generate go tool gqlgen generate
@@ -6,7 +6,6 @@ package notes
 import (
 	"context"
 	"net/http"
-	"sync"
 
 	"github.com/99designs/gqlgen/graphql/handler"
 	"github.com/99designs/gqlgen/graphql/handler/transport"
@@ -17,8 +16,8 @@ import (
 )
 
 // Handler serves the app at /graphql on its own gqlgen server, and Canis's API under /canis.
-func Handler(site *canis.Canis) (http.Handler, error) {
-	schema := NewExecutableSchema(Config{Resolvers: &app{site: site}})
+func Handler(site *canis.Canis, table Table) (http.Handler, error) {
+	schema := NewExecutableSchema(Config{Resolvers: &app{site, table}})
 	g, err := site.Guard(schema)
 	if err != nil {
 		return nil, err
@@ -35,40 +34,28 @@ func Handler(site *canis.Canis) (http.Handler, error) {
 
 type app struct {
 	site  *canis.Canis
-	mutex sync.Mutex
-	rows  []*Row
+	table Table
 }
 
 func (a *app) Query() QueryResolver       { return a }
 func (a *app) Mutation() MutationResolver { return a }
 
 // Node checks nothing: the guard judges what it returns.
-func (a *app) Node(_ context.Context, id string) (Node, error) {
-	a.mutex.Lock()
-	defer a.mutex.Unlock()
-	for _, row := range a.rows {
-		if row.ID == id {
-			return row, nil
-		}
+func (a *app) Node(ctx context.Context, id string) (Node, error) {
+	rows, err := a.table.list(ctx, access.Filter{Objects: []access.Ref{access.Ref("note:" + id)}}, 1)
+	if len(rows) == 0 {
+		return nil, err
 	}
-	return nil, nil
+	return rows[0], nil
 }
 
-// Notes filters before it cuts the page, so that the page is full. No organization here has another above it.
+// Notes filters before it cuts the page, so that the page is full.
 func (a *app) Notes(ctx context.Context, first int) ([]*Row, error) {
 	filter, err := guard.RowFilter(ctx)
 	if err != nil {
 		return nil, err
 	}
-	a.mutex.Lock()
-	defer a.mutex.Unlock()
-	page := []*Row{}
-	for _, row := range a.rows {
-		if len(page) < first && filter.Passes(row.AccessPath()) {
-			page = append(page, row)
-		}
-	}
-	return page, nil
+	return a.table.list(ctx, filter, first)
 }
 
 // AddNote registers the note, so that it can be granted on and named as a target.
@@ -76,9 +63,6 @@ func (a *app) AddNote(ctx context.Context, organization, id, text string) (*Row,
 	if err := a.site.CreateObject(ctx, access.Ref("note:"+id), access.Ref("organization:"+organization)); err != nil {
 		return nil, err
 	}
-	a.mutex.Lock()
-	defer a.mutex.Unlock()
 	row := &Row{ID: id, Organization: organization, Text: text}
-	a.rows = append(a.rows, row)
-	return row, nil
+	return row, a.table.insert(ctx, row)
 }
