@@ -27,7 +27,7 @@ type peerSet struct {
 }
 
 func main() {
-	all := []string{"small", "large", "guard", "invoices"}
+	all := []string{"small", "large", "guard", "invoices", "conditions"}
 	only := flag.String("only", strings.Join(all, ","), "the parts to run; large needs small")
 	profile := flag.String("cpuprofile", "", "a file for a profile of this process, in which guard and invoices run")
 	flag.Parse()
@@ -49,6 +49,9 @@ func main() {
 	}
 	if runs("guard") {
 		guardOverhead(l)
+	}
+	if runs("conditions") {
+		conditions(l)
 	}
 	if runs("invoices") {
 		invoicePage(l)

@@ -140,6 +140,22 @@ func TestACascadeIsNotRestrictedButADeleteIs(t *testing.T) {
 	})
 }
 
+func TestARowCannotMoveBelowARestrictedParent(t *testing.T) {
+	onLawn(t, func(t *testing.T, l *lawn) {
+		l.open(`
+conditions: {open: {type: folder, label: open, where: {not: {private: true}}}}
+roles:
+  operator: {scope: site, permissions: ["*", grant.escalate]}
+  member:   {permissions: [organization.read, folder.read, folder.create, grant.escalate]}
+restrictions: [{permissions: [folder.create], only_if: open}]
+`)
+		for _, user := range []string{"ana", "op"} {
+			fails(t, l.Folder.UpdateOneID(3).SetParentID(2).Exec(l.as(user)), access.Forbidden, "folder.create")
+		}
+		must(t, l.Folder.UpdateOneID(3).SetParentID(2).Exec(l.system()))
+	})
+}
+
 func TestANewRowCannotLandBelowARestrictedParent(t *testing.T) {
 	onLawn(t, func(t *testing.T, l *lawn) {
 		l.open(`

@@ -3,8 +3,11 @@ package lawncare_test
 import (
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
+
+	"entgo.io/contrib/entgql"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
@@ -43,6 +46,19 @@ func TestPagingByAnEdgeReachesEveryRowOnce(t *testing.T) {
 						t.Errorf("%s, %s:\n got %v\nwant %v", order, way[0], got, all)
 					}
 				}
+			}
+		}
+	})
+}
+
+func TestAForgedCursorIsBadInput(t *testing.T) {
+	onBothDatabases(t, func(t *testing.T, s *site) {
+		for _, value := range []any{[]any{1, 2}, map[string]any{"a": 1}} {
+			var cursor strings.Builder
+			entgql.Cursor[string]{ID: "t11", Value: value}.MarshalGQL(&cursor)
+			for _, field := range []string{"TOTAL", "LINE_ITEMS_COUNT"} {
+				query := "{ invoices(first: 1, after: " + cursor.String() + ", orderBy: {field: " + field + "}) { edges { cursor } } }"
+				s.as("ana").Fails(query, access.BadUserInput, "not a cursor of this ordering")
 			}
 		}
 	})

@@ -229,7 +229,12 @@ func (w *AppWrite) requireCreating(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if !allowed {
+		// resource.create does not make up for a restriction on the type's own create.
+		restricted, err := w.facts.Restricts(ctx, w.held, anyOf[0], paths[anchors[i]])
+		if err != nil {
+			return err
+		}
+		if !allowed || restricted {
 			return inArgument("parent", access.Denied(anyOf[0]))
 		}
 	}

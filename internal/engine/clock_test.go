@@ -112,7 +112,7 @@ func TestNoAccessOutlivesItsGrantWhereverTheClockMoves(t *testing.T) {
 				q := engine.Question{Subject: string(user), AnyOf: []string{"doc.read"}, Target: string(doc)}
 				questions := []func() bool{
 					func() bool { return must(s.Can(ctx, s, q))[0] },
-					func() bool { return must(viewers[user].Latest().Can(ctx, "doc.read", access.Path{doc})) },
+					func() bool { return must(viewers[user].Latest().Can(ctx, "doc.read", access.Path{doc}, nil)) },
 					func() bool { return must(s.Explain(ctx, q, rule.Everything)).Allowed },
 					func() bool {
 						q.Type = "doc"

@@ -138,6 +138,12 @@ func (f *Facts) Checks(ctx context.Context, held *access.Permissions, form strin
 	return checks, err
 }
 
+// Restricts reports whether a restriction would withhold a permission on a whole path's target, were it granted there.
+func (f *Facts) Restricts(ctx context.Context, held *access.Permissions, permission string, path access.Path) (bool, error) {
+	checks, err := f.Checks(ctx, held, permission, path)
+	return err != nil || slices.ContainsFunc(checks, func(check rule.Check) bool { return !check.Met() }), err
+}
+
 // factReader is the rule.Facts of one judgement. It notes what it was asked for and did not have.
 type factReader struct {
 	*Facts

@@ -366,3 +366,27 @@ func (*stumbling) InAppTransaction(context.Context) bool { return false }
 func (*stumbling) NewFacts(...access.Path) *engine.Facts { return nil }
 
 func (*stumbling) Anybody() *access.Permissions { return nil }
+
+func TestAStoredAttributeThatChangesWhatIsHeldOnAnOrganizationIsAnEvent(t *testing.T) {
+	t.Parallel()
+	site := apitest.Start(t, testdb.SQLite(t), canis.Config{Policy: apitest.Policy(t, `
+objects:
+  organization: {attributes: {plan: string}}
+  report: {parent: organization, operations: [read]}
+conditions: {paid: {type: organization, label: on a paid plan, where: {plan: pro}}}
+restrictions: [{permissions: [report.read], only_if: paid}]
+`)})
+	site.Import(`{"kind":"object","id":"user:ana"}
+		{"kind":"object","id":"organization:toms"}
+		{"kind":"grant","subject":"user:ana","permission":"report.read","target":"organization:toms"}`)
+	here, ana := serveWatched(t, site), site.As("ana")
+	ana.URL = here.url
+	events := listen(t, ana, `subscription { accessChanged { permissions { organizations { permissions } } } }`)
+	<-here.begun
+	for _, step := range [][2]string{{"pro", "report.read"}, {"free", ""}} {
+		site.Import(`{"kind":"object","id":"organization:toms","attributes":{"plan":"` + step[0] + `"}}`)
+		if r := events.next(); r.One("accessChanged.permissions.organizations.permissions") != step[1] || len(r.Errors) > 0 {
+			t.Errorf("on the plan %s: %s", step[0], r.Body)
+		}
+	}
+}

@@ -22,6 +22,17 @@ type term struct {
 	value     any
 }
 
+var errCursor = access.Errorf(access.BadUserInput, "this is not a cursor of this ordering; pass one from a page with the same orderBy")
+
+// isForged reports whether the value is a list or a map, which no column gives and no driver takes.
+func (t term) isForged() bool {
+	switch t.value.(type) {
+	case []any, map[string]any, map[any]any:
+		return true
+	}
+	return false
+}
+
 // joined returns the column of a field that an ordering by an edge has selected, and false for the table's own.
 func joined(s *sql.Selector, field string) (column string, ok bool) {
 	matches := s.FindSelection(field)
@@ -51,6 +62,10 @@ func (t term) compare(s *sql.Selector) (ties, beyond *sql.Predicate) {
 // beyond keeps the rows that come after a cursor. An ordering that joins nothing is left to entgql's predicate.
 func beyond(terms []term, original func(*sql.Selector)) func(*sql.Selector) {
 	return func(s *sql.Selector) {
+		if slices.ContainsFunc(terms, term.isForged) {
+			s.AddError(errCursor)
+			return
+		}
 		var ways []*sql.Predicate
 		joins := false
 		for i, t := range terms {
@@ -94,7 +109,7 @@ func MultiCursorsPredicate[T any](after, before *entgql.Cursor[T], options *entg
 		own.Fields, own.Directions = slices.Clip(own.Fields), slices.Clip(own.Directions)
 		original, err := entgql.MultiCursorsPredicate(cursor, nil, &own)
 		if err != nil {
-			return nil, access.Errorf(access.BadUserInput, "this is not a cursor of this ordering; pass one from a page with the same orderBy")
+			return nil, errCursor
 		}
 		var terms []term
 		values, _ := cursor.Value.([]any)

@@ -108,8 +108,7 @@ func (p placement) allows(ctx context.Context, parent access.Path) (bool, error)
 // No other permission makes up for that, not even resource.create.
 func (p placement) isRestricted(ctx context.Context, parent access.Path) (bool, error) {
 	for _, permission := range append(slices.Collect(maps.Keys(p.checked)), p.creating[0]) {
-		checks, err := p.facts.Checks(ctx, p.held, permission, parent)
-		if err != nil || slices.ContainsFunc(checks, func(check rule.Check) bool { return !check.Met() }) {
+		if restricted, err := p.facts.Restricts(ctx, p.held, permission, parent); restricted {
 			return true, err
 		}
 	}

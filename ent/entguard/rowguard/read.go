@@ -185,13 +185,27 @@ func HasNeighbors(s *sql.Selector, step *sqlgraph.Step) {
 		return
 	}
 	step.To.Table, step.To.Column = t.Name, t.ID.Name
-	sqlgraph.HasNeighborsWith(s, step, sc.filtered(s.Context(), t, nil))
+	sqlgraph.HasNeighborsWith(s, step, sc.filteredNeighbors(s.Context(), step, t, nil))
 }
 
 // HasNeighborsWith stands in for sqlgraph.HasNeighborsWith.
 func HasNeighborsWith(s *sql.Selector, step *sqlgraph.Step, predicate func(*sql.Selector)) {
 	sc, t := farEnd(s, step)
-	sqlgraph.HasNeighborsWith(s, step, sc.filtered(s.Context(), t, predicate))
+	sqlgraph.HasNeighborsWith(s, step, sc.filteredNeighbors(s.Context(), step, t, predicate))
+}
+
+// filteredNeighbors is filtered for the subquery of an edge. With no join table, that runs once for each outer row. SQLite
+// takes any list for a short one, and would go through all that the viewer holds each time, and not along the edge. It
+// cannot see into coalesce.
+func (sc scope) filteredNeighbors(ctx context.Context, step *sqlgraph.Step, t *app.Table, predicate func(*sql.Selector)) func(*sql.Selector) {
+	if !sc.restricts(t) || step.ThroughEdgeTable() || sc.store.Database().Postgres() {
+		return sc.filtered(ctx, t, predicate)
+	}
+	return func(s *sql.Selector) {
+		sc.filtered(ctx, nil, predicate)(s)
+		visible := sc.store.RowPredicate(t, s.C, sc.visible(t))
+		and(s, sql.P(func(b *sql.Builder) { b.WriteString("coalesce(").Join(visible).WriteString(", FALSE)") }))
+	}
 }
 
 // OrderByNeighborsCount stands in for sqlgraph.OrderByNeighborsCount.

@@ -50,7 +50,7 @@ func endpoints(t *testing.T, d *demo.Demo) []endpoint {
 	app := endpoint{
 		path:    "/lawncare/graphql",
 		lists:   []string{"invoices { edges { node { *Invoice items: lineItems { *LineItem } } } }"},
-		samples: strings.Fields("toms jacks greenseed t11 t12 j9 mow hedge seed"),
+		samples: strings.Fields("toms jacks greenseed t11 t12 j9 mow hedge aerate seed"),
 	}
 	for typ := range strings.FieldsSeq("Campaign Customer Job Newsletter Organization Referral") {
 		app.lists = append(app.lists, fmt.Sprintf("%ss { edges { node { *%s } } }", strings.ToLower(typ), typ))
@@ -265,8 +265,8 @@ func open(t *testing.T) world {
 	return w
 }
 
-// Everybody has these on their own user.
-var openToAll = []string{"Query.user", "Query.users", "Mutation.updateUser"}
+// Everybody has these on their own user, or by the anybody role.
+var openToAll = []string{"Query.user", "Query.users", "Mutation.updateUser", "Query.campaigns"}
 
 func TestWhatIsHiddenIsWhatIsEnforced(t *testing.T) {
 	first := open(t)
