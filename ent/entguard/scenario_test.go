@@ -122,7 +122,7 @@ func TestTheScenarioOfConditionsHoldsInAnApp(t *testing.T) {
 
 func (s story) askCanis(l *lawn, e scenario.Expectation) {
 	vars := apitest.Vars{"subject": e.Subject, "anyOf": e.AnyOf, "target": e.Target, "type": e.Type, "profile": e.Profile}
-	what, operator := e.Position.String(), l.api("operator")
+	what, operator := e.String(), l.api("operator")
 	switch e.Kind {
 	case scenario.Can:
 		r := operator.OK(`query($subject: ID!, $anyOf: [String!]!, $target: ID!, $profile: String) {
@@ -155,7 +155,7 @@ func (s story) askApp(l *lawn, e scenario.Expectation) {
 	case subject.Type() == "team":
 	case e.Kind == scenario.Objects:
 		for way, got := range s.ways(l, subject.ID(), profile, permission, refsOfType(s.rows, e.Type)) {
-			want(l.t, e.Position.String()+" by "+way, got, fmt.Sprint(e.Are))
+			want(l.t, e.String()+" by "+way, got, fmt.Sprint(e.Are))
 		}
 	case target.IsObject():
 		s.expectOn(l, e, subject.ID(), profile, target, e.Allowed)

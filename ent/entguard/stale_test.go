@@ -63,3 +63,17 @@ func TestATransactionOnThePoolsOnlyConnectionReadsThroughItself(t *testing.T) {
 		must(t, tx.Commit())
 	})
 }
+
+func TestTheRowFilterFollowsTheTreeOfOrganizations(t *testing.T) {
+	onEach(t, func(t *testing.T, a *app) {
+		other, ana := open(t, a.location, fixture.CanisEntities), a.as("ana")
+		want(t, "at first", a.Folder.Query().CountX(ana), "3")
+		other.Company.UpdateOneID(102).SetParentID(101).ExecX(other.system())
+		want(t, "with another tenant below", a.Folder.Query().CountX(ana), "4")
+		tx := a.begin(ana)
+		tx.Company.UpdateOneID(102).ClearParent().ExecX(a.system())
+		want(t, "in the transaction that takes it away", tx.Folder.Query().CountX(ana), "3")
+		must(t, tx.Commit())
+		want(t, "after it", a.Folder.Query().CountX(ana), "3")
+	})
+}

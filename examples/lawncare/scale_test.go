@@ -35,7 +35,7 @@ func (s *site) checkPages(user string, size, pages int, want []string) (statemen
 	// The first request after a change also fills the cache.
 	s.statements()
 	s.as(user).OK(invoicePage, vars)
-	if cold := len(s.statements()); cold > 10 {
+	if cold := len(s.statements()); cold > 11 {
 		s.t.Errorf("%s: the first page of size %d took %d statements", user, size, cold)
 	}
 	for page := range pages {

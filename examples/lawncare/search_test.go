@@ -144,5 +144,5 @@ func TestOtherSearchesThatCannotRunSayWhy(t *testing.T) {
 	tom.Fails("{ customers { edges { node { invoices(first: 1, last: 1) { totalCount } } } } }", access.BadUserInput, "both")
 	byEdge := apitest.Vars{"hasCustomerWith": apitest.Vars{"id": "x"}}
 	tom.Fails(`query($w: InvoiceWhereInput) { invoices(where: $w) { totalCount } }`, access.LimitExceeded, "size of a statement",
-		apitest.Vars{"w": apitest.Vars{"or": slices.Repeat([]apitest.Vars{byEdge}, 900)}})
+		apitest.Vars{"w": apitest.Vars{"or": slices.Repeat([]apitest.Vars{byEdge}, 1500)}})
 }

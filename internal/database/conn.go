@@ -191,6 +191,9 @@ func (db *DB) Prepare(ctx context.Context) error {
 	return nil
 }
 
+// Prepares reports whether Prepare has found a way.
+func (db *DB) Prepares() bool { return db.prepared != nil }
+
 func (p *prepared) close() error {
 	p.mu.RLock()
 	defer p.mu.RUnlock()

@@ -190,17 +190,18 @@ var placeholder = regexp.MustCompile(`[$?][0-9]+`)
 // Predicate hands a condition to ent, which numbers the arguments again.
 func (q *Statement) Predicate(condition string) *entsql.Predicate {
 	if q.err != nil {
-		// ent drops the errors of subqueries, so the database must refuse it too.
-		return entsql.P(func(b *entsql.Builder) { b.AddError(q.err).WriteString("canis_refused_this_query()") })
+		return Refusal(q.err)
 	}
-	between := placeholder.Split(condition, -1)
+	marks := placeholder.FindAllStringIndex(condition, -1)
 	return entsql.P(func(b *entsql.Builder) {
-		b.WriteString("(" + between[0])
-		for i, mark := range placeholder.FindAllString(condition, -1) {
-			n, _ := strconv.Atoi(mark[1:])
-			b.Arg(q.args[n-1]).WriteString(between[i+1])
+		b.WriteString("(")
+		written := 0
+		for _, mark := range marks {
+			n, _ := strconv.Atoi(condition[mark[0]+1 : mark[1]])
+			b.WriteString(condition[written:mark[0]]).Arg(q.args[n-1])
+			written = mark[1]
 		}
-		b.WriteString(")")
+		b.WriteString(condition[written:] + ")")
 	})
 }
 

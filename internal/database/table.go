@@ -67,7 +67,16 @@ func (t Table) Exists(conditions ...string) string {
 
 // In is the condition that a column has one of the values that a subquery selects. Say few unless they may be very many.
 func (t Table) In(column, subquery string, few bool) string {
-	if t.q.postgres && t.Alternative && few {
+	if t.Alternative && few {
+		return t.q.InFew(column, subquery)
+	}
+	return column + " IN (" + subquery + ")"
+}
+
+// InFew is the condition that a column has one of a subquery's values, which are found first. The column's index is then
+// used for each. To join a walk, whose size it cannot guess, PostgreSQL might read the whole table instead.
+func (q *Statement) InFew(column, subquery string) string {
+	if q.postgres {
 		return column + " = ANY(ARRAY(" + subquery + "))"
 	}
 	return column + " IN (" + subquery + ")"
@@ -150,22 +159,32 @@ func (t Table) HoldsParent(index int, condition string) string {
 	return condition
 }
 
+// The steps of a walk within one of an app's tables.
+const (
+	stepUp   = "SELECT ${parent} FROM ${table} WHERE ${id} = r.id AND ${hasParent}"
+	stepDown = "SELECT ${id} FROM ${table} WHERE ${parent} = r.id AND ${hasParent}"
+)
+
 // OrAbove widens a condition on an app's rows to their ancestors in the same table.
-func (t Table) OrAbove(condition string) string {
-	return t.orNested(condition, "SELECT ${parent} FROM ${table} WHERE ${id} = r.id AND ${hasParent}", "TRUE")
-}
+func (t Table) OrAbove(condition string) string { return t.orNested(condition, stepUp) }
 
 // OrBelow widens a condition on an app's rows to their descendants in the same table.
-func (t Table) OrBelow(condition string) string {
-	return t.OrBelowWhere(condition, "TRUE")
+func (t Table) OrBelow(condition string) string { return t.orNested(condition, stepDown) }
+
+func (t Table) orNested(condition, step string) string {
+	if !t.Nests() || condition == "FALSE" {
+		return condition
+	}
+	return t.q.InFew(t.ID(), t.selectNested(condition, step, "TRUE"))
 }
 
-// OrBelowWhere is OrBelow, but does not enter a descendant that fails a second condition.
-func (t Table) OrBelowWhere(condition, enters string) string {
-	return t.orNested(condition, "SELECT ${id} FROM ${table} WHERE ${parent} = r.id AND ${hasParent}", enters)
+// SelectBelow selects the ids of the rows that meet a condition, and of their descendants. It does not enter one that fails
+// a second condition. The table must nest.
+func (t Table) SelectBelow(condition, enters string) string {
+	return t.selectNested(condition, stepDown, enters)
 }
 
-func (t Table) orNested(condition, step, enters string) string {
+func (t Table) selectNested(condition, step, enters string) string {
 	var steps []string
 	for i, parent := range t.App.Parents {
 		if column := t.Column(parent.Name); parent.Type == t.Type {
@@ -174,11 +193,7 @@ func (t Table) orNested(condition, step, enters string) string {
 			}))
 		}
 	}
-	if steps == nil || condition == "FALSE" {
-		return condition
-	}
-	nested := t.q.Walk("canis_nested", "id", t.SelectIDs(condition), steps...)
-	return t.ID() + " IN (WITH RECURSIVE " + nested + " SELECT id FROM canis_nested)"
+	return "WITH RECURSIVE " + t.q.Walk("canis_nested", "id", t.SelectIDs(condition), steps...) + " SELECT id FROM canis_nested"
 }
 
 // RefersTo is the condition that an app's column holds the id of one of those refs that have a type. The ids take the
@@ -212,9 +227,8 @@ func (q *Statement) amongInts(column string, numbers []string) string {
 // RefersToItems is RefersTo for the refs that a subquery selects as item. Say few unless they may be all of the type.
 func (q *Statement) RefersToItems(column string, kind app.Kind, typ, subquery string, few bool) string {
 	ids := "SELECT " + q.idIn("item", kind, typ) + " FROM (" + subquery + ") items"
-	if q.postgres && few {
-		// As an array they are found first, and the app's index is then used for each.
-		return column + " = ANY(ARRAY(" + ids + "))"
+	if few {
+		return q.InFew(column, ids)
 	}
 	return column + " IN (" + ids + ")"
 }

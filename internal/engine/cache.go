@@ -20,6 +20,8 @@ type siteCache struct {
 	tokens      *cache.Table[string, *model.Token]
 	users       *cache.Table[access.Ref, *model.Object]
 	roles       *cache.Table[access.Ref, *[]access.Role]
+	// tenants has each organization with those below it.
+	tenants *cache.Table[access.Ref, []access.Ref]
 	// last is the newest entry that has been read; nil at first.
 	last *model.AuditEntry
 }
@@ -29,11 +31,12 @@ func (e *Engine) EnableCache(bytes int) *cache.Cache {
 	c := e.cache
 	c.Cache = cache.New(e.readLog)
 	c.Timeout = e.Store.Database().Timeout()
-	c.permissions = cache.NewTable[access.Ref, *access.Permissions](c.Cache, bytes/100*60)
+	c.permissions = cache.NewTable[access.Ref, *access.Permissions](c.Cache, bytes/100*58)
 	c.parents = cache.NewLinks[access.Ref](c.Cache, bytes/100*30)
 	c.tokens = cache.NewTable[string, *model.Token](c.Cache, bytes/100*3)
 	c.users = cache.NewTable[access.Ref, *model.Object](c.Cache, bytes/100*4)
 	c.roles = cache.NewTable[access.Ref, *[]access.Role](c.Cache, bytes/100*3)
+	c.tenants = cache.NewTable[access.Ref, []access.Ref](c.Cache, bytes/100*2)
 	return c.Cache
 }
 
@@ -77,7 +80,8 @@ func (e *Engine) readLog(ctx context.Context) (tags []string, all bool, err erro
 
 // A tag names something that cached values depend on. Most are refs. These two start with a space, as no ref does.
 const (
-	// anyTeamTag is for the few subjects who are members of all the teams in some place.
+	// anyTeamTag changes with the tree of organizations and teams. Among subjects, it is for the few who are members of
+	// all the teams in some place.
 	anyTeamTag = " teams"
 	rolesOfTag = " roles of "
 )
@@ -160,4 +164,45 @@ func (e *Engine) rolesOwnedBy(ctx context.Context, owner access.Ref) (*[]access.
 		roles, err := e.Store.RolesOwnedBy(ctx, owner)
 		return &roles, rolesOfTag + string(owner), err
 	})
+}
+
+// ForStatement returns the store with which to write the rules of one statement, which must not be in a transaction
+// unless the context says so. The statement's look-ups share one reading of the log if they use the context returned.
+func (e *Engine) ForStatement(ctx context.Context) (context.Context, *store.Store) {
+	if e.cache.Cache == nil || e.Store.InTransaction(ctx) {
+		return ctx, e.Store
+	}
+	ctx = e.cache.Share(ctx)
+	return ctx, e.Store.Knowing(func(above []access.Ref) ([]access.Ref, bool) {
+		// After an error the statement walks the tree itself.
+		organizations, err := e.organizationsBelow(ctx, above)
+		return organizations, err == nil
+	})
+}
+
+func (e *Engine) organizationsBelow(ctx context.Context, above []access.Ref) (all []access.Ref, err error) {
+	view, _, err := e.validateCache(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var missing []access.Ref
+	for _, organization := range above {
+		below, cached := e.cache.tenants.Get(view, organization)
+		if !cached {
+			missing = append(missing, organization)
+		}
+		all = append(all, below...)
+	}
+	if len(missing) == 0 {
+		return all, nil
+	}
+	read, err := e.Store.OrganizationsBelow(ctx, missing)
+	if err != nil {
+		return nil, err
+	}
+	for organization, below := range read {
+		e.cache.tenants.Put(view, organization, below, len(below)*(16+len(organization)), anyTeamTag)
+		all = append(all, below...)
+	}
+	return all, nil
 }

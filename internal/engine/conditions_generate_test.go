@@ -125,6 +125,12 @@ func (d dice) addConditions(p *policy) {
 		p.Roles[key] = &role{Profile: one(d, append(p.profileNames(), "", "")...)}
 		p.Roles[key].Permissions = d.someForms(p, p.Roles[key], true)
 	}
+	if names := p.profileNames(); len(names) > 0 {
+		// This one holds whatever forms its profile has.
+		p.Roles["third"] = &role{Profile: names[0], Permissions: keep(focus, func(permission string) bool {
+			return len((&reference{policy: p}).forms(&role{names[0], "", []string{permission}}, permission)) > 0
+		})}
+	}
 	for _, key := range some(d, 75, []string{"everyone", "anybody"}) {
 		p.Roles[key] = &role{Permissions: some(d, 8, append(focus, lift))}
 		for _, permission := range some(d, 50, focus) {

@@ -148,7 +148,7 @@ func Searching(held *access.Permissions, field string, rows []string) []Demand {
 	ways := []access.Branch{{Granted: access.Filter{All: true}}}
 	if len(rows) > 0 {
 		filter := held.Filter(rows...)
-		ways = append(filter.Branches, access.Branch{Granted: filter})
+		ways = append(slices.Clip(filter.Branches), access.Branch{Granted: filter})
 	}
 	demands := make([]Demand, len(ways))
 	for i, way := range ways {

@@ -9,25 +9,36 @@ import (
 
 // The SQL that goes down the tree, from a subject's places or from the objects that meet a condition.
 
-// selectBelow selects, as item, the registered objects of a type below those that meet a condition on the alias o. It
-// follows the links that the policy allows. own is "" or a SELECT with the UNION that joins it to them, and isRepeat the
-// condition on those to leave out.
-func (q *Query) selectBelow(typ, isStart, own, isRepeat string) string {
+// walkDown defines the table ancestors: the registered objects that meet a condition on the alias o, and all below them
+// that can lie above a type. It follows the links that the policy allows.
+func (q *Query) walkDown(typ, isStart string) string {
 	above := q.Policy.Above(typ)
+	follows := q.InTexts("o.type", above)
+	if len(above) > 1 || !nests(q.Policy, above[0]) {
+		follows += " AND " + q.InTexts("r.type || ' ' || o.type", allowedLinks(q.Policy, above))
+	}
+	return "WITH RECURSIVE " + q.Walk("ancestors", "ref, type",
+		"SELECT ref, type FROM canis_objects o WHERE "+isStart,
+		"SELECT o.ref, o.type FROM canis_objects o WHERE o.parent_ref = r.ref AND "+follows)
+}
+
+// selectAtOrBelow selects, as item, the objects of that walk that are of the type itself, which must nest.
+func (q *Query) selectAtOrBelow(typ, isStart string) string {
+	return q.walkDown(typ, isStart) + " SELECT ref AS item FROM ancestors WHERE type = " + q.Text(typ)
+}
+
+// selectBelow selects, as item, their children of the type. own is "" or a SELECT with the UNION that joins it to them, and
+// isRepeat the condition on those to leave out.
+func (q *Query) selectBelow(typ, isStart, own, isRepeat string) string {
 	declared, _ := q.Policy.Type(typ)
-	ancestors := q.Walk("ancestors", "ref, type",
-		`SELECT ref, type FROM canis_objects o WHERE ${isStart}`,
-		`SELECT o.ref, o.type FROM canis_objects o WHERE o.parent_ref = r.ref AND ${canBeAncestor} AND ${linkIsAllowed}`)
 	children := q.ForEach("ancestors",
 		`SELECT o.ref AS item FROM canis_objects o WHERE o.parent_ref = r.ref AND o.type = ${type} AND ${canBeParent} AND NOT (${isRepeat})`)
-	return database.Format("WITH RECURSIVE "+ancestors+" ${own} "+children, database.Parts{
-		"own":           own,
-		"isRepeat":      isRepeat,
-		"isStart":       isStart,
-		"canBeAncestor": q.InTexts("o.type", above),
-		"linkIsAllowed": q.InTexts("r.type || ' ' || o.type", allowedLinks(q.Policy, above)),
-		"type":          q.Text(typ),
-		"canBeParent":   q.InTexts("r.type", declared.Parents),
+	return database.Format("${ancestors} ${own} "+children, database.Parts{
+		"ancestors":   q.walkDown(typ, isStart),
+		"own":         own,
+		"isRepeat":    isRepeat,
+		"type":        q.Text(typ),
+		"canBeParent": q.InTexts("r.type", declared.Parents),
 	})
 }
 
@@ -43,9 +54,14 @@ func (q *Query) byWays(table database.Table, ways []way, inherited restrictions)
 	if !table.Nests() {
 		return database.AllOf(q.anyWay(table, ways), inherited.whereOwn(q, table))
 	}
-	inner := q.TableOf(table.Type)
-	own := inherited.whereOwn(q, inner)
-	return table.In(table.ID(), inner.SelectIDs(inner.OrBelowWhere(database.AllOf(q.anyWay(inner, ways), own), own)), true)
+	return q.InFew(table.ID(), q.selectNested(table.Type, ways, inherited))
+}
+
+// selectNested selects the ids of the rows that byWays passes, in a table that nests.
+func (q *Query) selectNested(typ string, ways []way, inherited restrictions) string {
+	table := q.TableOf(typ)
+	own := inherited.whereOwn(q, table)
+	return table.SelectBelow(database.AllOf(q.anyWay(table, ways), own), own)
 }
 
 func (q *Query) anyWay(table database.Table, ways []way) string {

@@ -86,9 +86,8 @@ func (b belowMeeting) descend(q *Query, typ string) string {
 	if typ != b.Type {
 		return q.selectBelow(typ, meets, "", "FALSE")
 	}
-	own := "SELECT ref AS item FROM " + row.From() + " WHERE " + meets
-	if !nests(b.policy, typ) {
-		return own
+	if nests(b.policy, typ) {
+		return q.selectAtOrBelow(typ, meets)
 	}
-	return q.selectBelow(typ, meets, own+" UNION", "FALSE")
+	return "SELECT ref AS item FROM " + row.From() + " WHERE " + meets
 }

@@ -133,6 +133,8 @@ type Query struct {
 	// Parents, if set, are the whole paths of the only parents that the rows can have. A rule may judge those in
 	// memory, and spare the database a walk.
 	Parents []access.Path
+	// Organizations, if set, may know the organizations at or below some others, and spare the database that walk.
+	Organizations func(above []access.Ref) (_ []access.Ref, known bool)
 	// RequireAttributes returns an error if the attributes of a type are where SQL cannot reach them.
 	RequireAttributes func(typ string) error
 }

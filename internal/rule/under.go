@@ -39,10 +39,15 @@ func (u under) Judge(path access.Path, _ Facts) Verdict {
 	switch {
 	case len(u) == 0:
 		return No
-	case slices.ContainsFunc(Covering(path), u.has):
+	case len(path) > 0 && u.has(access.Site), slices.ContainsFunc(path, u.covers):
 		return Throughout
 	}
 	return notOnPath(path)
+}
+
+// covers reports whether it has a target, or an object's class.
+func (u under) covers(target access.Ref) bool {
+	return u.has(target) || target.IsObject() && u.has(access.Class(target.Type()))
 }
 
 func (u under) Places() []access.Ref { return u }
@@ -84,36 +89,38 @@ func (u under) whereRestricted(q *Query, table database.Table, all restrictions)
 		covered = u.refersToPassing(q, table, table.ID(), table.App.ID.Kind, table.Type, nil)
 	default:
 		inherited, own := all.split(q, table.Type)
-		return database.AllOf(u.whereHosted(q, table, inherited), own.whereOwn(q, table))
+		return database.AllOf(q.byWays(table, u.ways(q, table, inherited), inherited), own.whereOwn(q, table))
 	}
 	return database.AllOf(covered, all.where(q, table))
 }
 
 // descend goes down canis_objects from the places.
 func (u under) descend(q *Query, typ string) string {
-	objects := model.ObjectsOf(u, typ)
-	own := "SELECT ref AS item FROM canis_objects WHERE " + q.In("ref", objects)
-	above := q.Policy.Above(typ)
+	objects, above := model.ObjectsOf(u, typ), q.Policy.Above(typ)
+	const own = "SELECT ref AS item FROM canis_objects WHERE "
 	if !u.hasPlaceOf(above...) {
-		return own
+		return own + q.In("ref", objects)
 	}
-	isPlace := []string{q.In("ref", model.ObjectsOf(u, above...))}
+	ways := []string{q.In("ref", model.ObjectsOf(u, above...))}
 	for _, name := range above {
 		if u.has(access.Class(name)) {
-			isPlace = append(isPlace, database.OfType("ref", name))
+			ways = append(ways, database.OfType("ref", name))
 		}
 	}
-	// A child may be a place too. Removing such repeats costs much, so a few places are left out of the children instead.
-	if len(objects) <= 32 {
-		return q.selectBelow(typ, database.AnyOf(isPlace...), own+" UNION ALL", q.In("o.ref", objects))
+	switch isPlace := database.AnyOf(ways...); {
+	case nests(q.Policy, typ):
+		return q.selectAtOrBelow(typ, isPlace)
+	case len(objects) <= 32:
+		// A child may be a place too. Removing such repeats costs much, so a few places are left out of the children instead.
+		return q.selectBelow(typ, isPlace, own+q.In("ref", objects)+" UNION ALL", q.In("o.ref", objects))
+	default:
+		return q.selectBelow(typ, isPlace, own+q.In("ref", objects)+" UNION", "FALSE")
 	}
-	return q.selectBelow(typ, database.AnyOf(isPlace...), own+" UNION", "FALSE")
 }
 
-// whereHosted follows the app's own foreign keys. A row passes if it is a place itself, or if its parent passes. So a
+// ways follow the app's own foreign keys. A row passes if it is a place itself, or if its parent passes. So a
 // restriction is tested upward only from the places, and then once for each object on the way down.
-func (u under) whereHosted(q *Query, table database.Table, inherited restrictions) string {
-	var ways []way
+func (u under) ways(q *Query, table database.Table, inherited restrictions) (ways []way) {
 	if len(model.ObjectsOf(u, table.Type)) > 0 {
 		ways = append(ways, func(row database.Table) string { return database.AllOf(row.Is(u), inherited.where(q, row)) })
 	}
@@ -124,18 +131,28 @@ func (u under) whereHosted(q *Query, table database.Table, inherited restriction
 			})
 		}
 	}
-	return q.byWays(table, ways, inherited)
+	return ways
 }
 
 // refersToPassing is the condition that a column of an app's row holds the id of a passing object of a type.
 func (u under) refersToPassing(q *Query, row database.Table, column string, kind app.Kind, typ string, all restrictions) string {
 	inherited, _ := all.split(q, typ)
 	few := !passesAllOf(u, typ)
+	// The walk selects ids already. To select them from the table again would double the time to plan.
+	if parents := q.TableOf(typ); few && parents.App != nil && parents.Nests() {
+		if ways := u.ways(q, parents, inherited); len(ways) > 0 {
+			return q.InFew(column, q.selectNested(typ, ways, inherited))
+		}
+	}
 	switch {
 	case len(inherited) > 0:
 		return q.refersTo(row, column, kind, typ, &branch{places: u, restrictions: inherited}, few)
 	case few && !u.hasPlaceOf(q.Policy.Above(typ)...):
 		return q.RefersTo(column, kind, typ, u)
+	case few && typ == access.Organization && q.Organizations != nil:
+		if organizations, known := q.Organizations(model.ObjectsOf(u, typ)); known {
+			return q.RefersTo(column, kind, typ, organizations)
+		}
 	}
 	// Even if all pass, the object must exist: a column with no foreign key can name one that does not.
 	return q.refersTo(row, column, kind, typ, u, few)

@@ -122,8 +122,12 @@ func (s *Store) CountAudit(ctx context.Context, query AuditQuery) (int, error) {
 // ChangesFrom returns up to limit entries, oldest first, from the one with an id. They say only what changed and when.
 func (s *Store) ChangesFrom(ctx context.Context, id int64, limit int) ([]model.AuditEntry, error) {
 	q := s.query()
-	q.Hot = true
-	return s.changes(ctx, q, "WHERE id >= "+q.Arg(id)+" ORDER BY id LIMIT "+strconv.Itoa(limit))
+	// Where it cannot be prepared, a statement with no arguments saves a round trip.
+	first := strconv.FormatInt(id, 10)
+	if s.db.Prepares() {
+		q.Hot, first = true, q.Arg(id)
+	}
+	return s.changes(ctx, q, "WHERE id >= "+first+" ORDER BY id LIMIT "+strconv.Itoa(limit))
 }
 
 // LastChange is ChangesFrom for the newest entry. It is the zero entry if the log is empty.

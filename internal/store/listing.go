@@ -200,12 +200,16 @@ func (s *Store) Children(parents []access.Path, types []string, r rule.Rule) Lis
 	}}
 }
 
-// forEachTenant runs a step for each organization r.ref at or below some others, with the one above as r.grp.
-func forEachTenant(q *rule.Query, organizations []access.Ref, step string) string {
-	tenants := q.Walk("tenants", "grp, ref",
+// walkTenants defines the table tenants: each organization ref at or below some others, with the one above as grp.
+func walkTenants(q *rule.Query, organizations []access.Ref) string {
+	return q.Walk("tenants", "grp, ref",
 		"SELECT ref, ref FROM canis_objects WHERE "+q.In("ref", organizations),
 		"SELECT r.grp, o.ref FROM canis_objects o WHERE o.parent_ref = r.ref AND o.type = 'organization'")
-	return "WITH RECURSIVE " + tenants + " " + q.ForEach("tenants", step)
+}
+
+// forEachTenant runs a step for each row r of that table.
+func forEachTenant(q *rule.Query, organizations []access.Ref, step string) string {
+	return "WITH RECURSIVE " + walkTenants(q, organizations) + " " + q.ForEach("tenants", step)
 }
 
 // Members lists, for each organization, the users with a live grant on it or below it.

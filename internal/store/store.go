@@ -26,6 +26,8 @@ type Store struct {
 	ent *ent.Client
 	// at is zero for the present.
 	at time.Time
+	// organizations is rule.Query.Organizations.
+	organizations func([]access.Ref) ([]access.Ref, bool)
 }
 
 // site is what all views of one database share.
@@ -76,6 +78,13 @@ func (s *Store) At(at time.Time) *Store {
 	return &view
 }
 
+// Knowing returns a view whose rules ask a function for the organizations below others.
+func (s *Store) Knowing(organizations func([]access.Ref) ([]access.Ref, bool)) *Store {
+	view := *s
+	view.organizations = organizations
+	return &view
+}
+
 // AtPresent is false for a view that At has made.
 func (s *Store) AtPresent() bool { return s.at.IsZero() }
 
@@ -91,7 +100,10 @@ func (s *Store) Now() time.Time {
 type parts = database.Parts
 
 func (s *Store) query() *rule.Query {
-	return &rule.Query{Statement: s.db.Statement(), Policy: s.policy, App: s.app, Now: s.Now(), RequireAttributes: s.requireAttributesInSQL}
+	return &rule.Query{
+		Statement: s.db.Statement(), Policy: s.policy, App: s.app, Now: s.Now(),
+		Organizations: s.organizations, RequireAttributes: s.requireAttributesInSQL,
+	}
 }
 
 // stream scans every row of a query into the destinations, and calls visit after each.

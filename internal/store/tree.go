@@ -85,3 +85,12 @@ func (s *Store) Below(ctx context.Context, refs []access.Ref) (Parents, error) {
 	}
 	return parents, nil
 }
+
+// OrganizationsBelow returns, for those of some organizations that exist, the organization and all those below it.
+func (s *Store) OrganizationsBelow(ctx context.Context, organizations []access.Ref) (map[access.Ref][]access.Ref, error) {
+	q := s.query()
+	found := map[access.Ref][]access.Ref{}
+	var top, ref access.Ref
+	text := "WITH RECURSIVE " + walkTenants(q, organizations) + " SELECT grp, ref FROM tenants"
+	return found, s.each(ctx, q, text, func() { found[top] = append(found[top], ref) }, &top, &ref)
+}

@@ -34,12 +34,8 @@ func (sc scope) restrict(s *sql.Selector, t *app.Table) {
 	}
 }
 
-// refuse makes a statement fail. ent drops the errors of subqueries, and no rows would be a silent misread.
-func refuse(s *sql.Selector, err error) {
-	request.Logger(s.Context()).ErrorContext(s.Context(), "query refused", "error", err)
-	s.AddError(err)
-	and(s, sql.ExprP("canis_refused_this_query()"))
-}
+// refuse makes a statement fail. No rows would be a silent misread.
+func refuse(s *sql.Selector, err error) { and(s, database.Refusal(err)) }
 
 // RestrictOn gives a selector the context that its subqueries need, and returns the function that filters its rows.
 func RestrictOn(ctx context.Context, drv dialect.Driver, s *sql.Selector, table string) func() {

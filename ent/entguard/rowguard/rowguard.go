@@ -5,6 +5,7 @@
 package rowguard
 
 import (
+	"cmp"
 	"context"
 	"database/sql/driver"
 	"fmt"
@@ -56,10 +57,16 @@ func begin(ctx context.Context, drv dialect.Driver, table string) (context.Conte
 	if isTransaction(drv) {
 		reading = store.WithTransaction(ctx, drv)
 	}
+	var forStatement *store.Store
+	// With no driver, the statement may be in a transaction.
+	if e := request.Engine(ctx); e != nil && drv != nil {
+		reading, forStatement = e.ForStatement(reading)
+	}
 	sc, t, err := newScope(reading, request.ViewerOf(ctx).Latest(), table)
 	if err != nil {
 		return ctx, sc, nil, err
 	}
+	sc.store = cmp.Or(forStatement, sc.store)
 	return context.WithValue(ctx, scopeKey{}, sc), sc, t, nil
 }
 
@@ -81,8 +88,8 @@ func scopeOf(ctx context.Context, table string) (scope, error) {
 	return sc, err
 }
 
-// newScope also returns a table's description.
-func newScope(ctx context.Context, v *request.Viewer, table string) (scope, *app.Table, error) {
+// findTable returns a table's description, and a scope with no permissions yet.
+func findTable(ctx context.Context, v *request.Viewer, table string) (scope, *app.Table, error) {
 	sc := scope{engine: request.Engine(ctx), viewer: v}
 	if sc.engine == nil || sc.viewer == nil {
 		return sc, nil, errNoViewer
@@ -93,7 +100,15 @@ func newScope(ctx context.Context, v *request.Viewer, table string) (scope, *app
 	if t == nil {
 		return sc, nil, errNoEntities
 	}
-	var err error
+	return sc, t, nil
+}
+
+// newScope is findTable with the viewer's permissions.
+func newScope(ctx context.Context, v *request.Viewer, table string) (scope, *app.Table, error) {
+	sc, t, err := findTable(ctx, v, table)
+	if err != nil {
+		return sc, nil, err
+	}
 	sc.held, err = sc.viewer.Permissions(ctx)
 	return sc, t, err
 }
@@ -106,11 +121,7 @@ func (sc scope) visible(t *app.Table) rule.Rule { return rule.For(sc.held, t.Per
 
 // Ready returns the error that keeps a table from being queried in a context.
 func Ready(ctx context.Context, table string) error {
-	// The statement itself reads the latest permissions, so only an error here has to be confirmed.
-	_, _, err := newScope(ctx, request.ViewerOf(ctx), table)
-	if err != nil {
-		_, _, _, err = begin(ctx, nil, table)
-	}
+	_, _, err := findTable(ctx, request.ViewerOf(ctx), table)
 	return err
 }
 

@@ -49,6 +49,7 @@ func retrying(ctx context.Context, drv dialect.Driver, table string, attempt fun
 		if sc.restricts(t) && sc.viewer.Subject == "" {
 			return request.ErrSignedOut
 		}
+		sc.store = sc.engine.Store // The write may open a transaction, which cannot use the cache.
 		w := &write{scope: sc, table: t, drv: drv, facts: sc.engine.NewFacts()}
 		if w.facts != nil {
 			current := request.From(ctx)

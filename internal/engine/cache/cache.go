@@ -57,6 +57,22 @@ func (c *Cache) Arrive(ctx context.Context, current func() bool) context.Context
 	return context.WithValue(ctx, arrivalKey{}, &arrival{c, c.started.Load(), current})
 }
 
+// Share is Arrive for one short piece of work, unless it is part of a request that is current.
+func (c *Cache) Share(ctx context.Context) context.Context {
+	if c.arrivalOf(ctx) != nil {
+		return ctx
+	}
+	return c.Arrive(ctx, func() bool { return true })
+}
+
+// arrivalOf returns nil unless the context's request is current.
+func (c *Cache) arrivalOf(ctx context.Context) *arrival {
+	if a, _ := ctx.Value(arrivalKey{}).(*arrival); a != nil && a.cache == c && a.current() {
+		return a
+	}
+	return nil
+}
+
 // View proves that the cache was validated for this request. A table refuses a value whose view is from before the
 // latest change, since the value may have been read before it too.
 type View struct{ generation uint64 }
@@ -64,8 +80,8 @@ type View struct{ generation uint64 }
 // Validate brings the cache up to date for a request.
 func (c *Cache) Validate(ctx context.Context) (View, error) {
 	before := c.started.Load()
-	if t, _ := ctx.Value(arrivalKey{}).(*arrival); t != nil && t.cache == c && t.current() {
-		before = t.started
+	if a := c.arrivalOf(ctx); a != nil {
+		before = a.started
 	}
 	if c.finished.Load() <= before && c.Timeout > 0 {
 		var cancel context.CancelFunc
