@@ -32,7 +32,7 @@ test.describe("--introspection viewer", () => {
         return answer.data;
       };
       const { demo } = (await (await request.get("/settings.json")).json()) as Settings;
-      expect(demo?.people).toHaveLength(12);
+      expect(demo?.people).toHaveLength(13);
 
       const callers: Record<string, string>[] = [{}];
       for (const { token } of demo?.people ?? []) {

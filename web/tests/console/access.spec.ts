@@ -93,6 +93,8 @@ test("an object shows direct and inherited access, and its holders are ticked", 
   await button(page, "Revoke Residential from Wes Walker").click();
   await confirm(page, "Revoke");
   await expect(direct.getByRole("row")).toHaveText([/Who/, /Ben Baker/]);
+  // A client's role gives this only on the invoices that have been sent.
+  await page.goto("/#/objects?id=invoice:t11");
   await page.getByLabel("Permission").selectOption("invoice.pay");
   await expect(region(page, "Who may…")).toContainText("Ben Baker");
 

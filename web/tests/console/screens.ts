@@ -76,7 +76,7 @@ export const tours: Record<string, (page: Page, demo: Demo, look: Look) => Promi
     await submit(page, "Cancel");
     await visit("why", "why?subject=user:bea&permission=invoice.send&target=customer:toms-ana", "Way 2 of 2");
     await visit("near miss", "why?subject=user:wes&permission=invoice.send&target=customer:toms-ana&profile=worker", "Near miss");
-    await visit("unmet condition", "why?subject=user:wes&permission=job.read&target=job:aerate", "does not hold");
+    await visit("unmet condition", "why?subject=user:wes&permission=job.read&target=job:aerate&profile=worker", "does not hold");
     await page.goto("/#/audit");
     await page.locator("summary", { hasText: "changed the role" }).click();
     await see("audit", "role.update by user:tom");
