@@ -36,6 +36,16 @@ type Config struct {
 	// a check that has no such value at hand is then denied wherever attributes matter.
 	Attributes map[string]func(context.Context, []access.Ref) (map[access.Ref]access.Attributes, error)
 
+	// DecodeID is for an app whose GraphQL ids are not its tables' own, such as base64 or gid:// ones. It splits each id
+	// that a directive's target takes from an argument into the two parts of a ref. The type may be the policy's or
+	// GraphQL's, or "" if the id does not say. An id of another type than the target's, or an error, names nothing.
+	DecodeID func(id string) (typ, key string, err error)
+	// ReportOnly makes the app's own schema and ent client withhold nothing, and report what they would have. Canis's own
+	// API still enforces.
+	ReportOnly bool
+	// ReportOnlyTypes is ReportOnly for some of the policy's types alone.
+	ReportOnlyTypes []string
+
 	// OIDC, if set, accepts the bearer tokens of an identity provider.
 	OIDC OIDC
 	// Authenticate is an app's own sign-in. It returns nil for a request with no credentials, and an error for one
@@ -50,6 +60,9 @@ type Config struct {
 	Introspection Introspection
 	// DisableConsole and DisableGraphiQL take those pages out of [Canis.Handler].
 	DisableConsole, DisableGraphiQL bool
+
+	// UploadBytes, if set, lets the handlers of [Canis.GraphQL] take multipart requests with files, up to that size.
+	UploadBytes int
 
 	Limits Limits
 	// TrustedProxies are those whose X-Forwarded-For names the client, for the limits and the log.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // AsSystem returns a context for background work. It sees every row, and its changes skip the rules about what a
@@ -63,7 +64,15 @@ func can(ctx context.Context, permission string, target access.Ref) (bool, error
 		return len(path) > 0, err
 	}
 	// Attributes are read anew, since the handler may just have changed them by its own SQL.
-	return request.Engine(ctx).NewFacts(path).Can(ctx, held, path, permission)
+	e := request.Engine(ctx)
+	return e.NewFacts(path).Passes(ctx, rule.InApp(e.Store.App(), held, permission), path)
+}
+
+// WithDeleted returns a context in which soft-deleted rows, and all below them, are there for the viewer as they were
+// before. In GraphQL, give a field's @can withDeleted: true instead.
+func WithDeleted(ctx context.Context) context.Context {
+	ctx, _ = request.WithDeleted(ctx)
+	return ctx
 }
 
 // Is reports whether the context's viewer acts as a profile. It does not look at organizations. Use it to choose a

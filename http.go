@@ -22,7 +22,7 @@ import (
 func (c *Canis) Middleware(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		r = r.WithContext(c.identify(w, r))
-		ctx, err := c.signIn(r)
+		ctx, err := c.signInToApp(r)
 		if err != nil {
 			server.Refuse(w, r, err)
 			return
@@ -34,6 +34,17 @@ func (c *Canis) Middleware(next http.Handler) http.Handler {
 
 func (c *Canis) onSite(ctx context.Context) context.Context {
 	return request.WithEngine(request.WithLogger(ctx, c.config.Logger), c.engine)
+}
+
+// signInToApp is signIn for an app's own handlers. If the whole app is only reported on, a caller who is refused goes on
+// as nobody.
+func (c *Canis) signInToApp(r *http.Request) (context.Context, error) {
+	ctx, err := c.signIn(r)
+	if err == nil || c.requests.ReportOnly.Excuse(c.onSite(r.Context()), err) != nil {
+		return ctx, err
+	}
+	ctx, current := c.requests.Begin(request.BelowWithheld(c.onSite(r.Context())))
+	return request.WithViewer(ctx, request.NewViewer(request.Caller{Request: current, Key: c.endpoint.Callers.Address(r)}, c.engine)), nil
 }
 
 // signIn returns the request's context with its viewer. The caller ends the context's request.Request.

@@ -39,6 +39,8 @@ type Canis struct {
 	drain    context.CancelFunc
 	cache    *cache.Cache
 	metrics  *server.Metrics
+	// unlist is nil unless the site guards an app's tables.
+	unlist func()
 }
 
 // Open brings the database up to date and readies the API.
@@ -84,11 +86,11 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	if err != nil {
 		return nil, err
 	}
-	c.api, err = c.GraphQL(graph.Schema(), handler.FieldFunc(server.PlainRefs))
+	c.api, err = c.handler(graph.Schema(), request.API{}, c.endpoint, handler.FieldFunc(server.PlainRefs))
 	if err != nil {
 		return nil, err
 	}
-	return c, nil
+	return c, c.openApp(ctx)
 }
 
 func openDatabase(config Config, timeout time.Duration) (*database.DB, error) {
@@ -157,25 +159,23 @@ func (c *Canis) authenticator() (auth.Authenticator, error) {
 	return a, nil
 }
 
-// Guard compiles the directives of an app's schema, for a gqlgen server of its own that runs behind
-// [Canis.Middleware]. The extension also applies the limits on operations. The error lists every fault with its file and line.
-func (c *Canis) Guard(schema graphql.ExecutableSchema) (graphql.HandlerExtension, error) {
-	g, err := guard.New(schema.Schema(), c.config.Policy)
+func (c *Canis) guard(schema graphql.ExecutableSchema, api request.API) (graphql.HandlerExtension, error) {
+	g, err := guard.NewOnSite(schema.Schema(), c.config.Policy, request.Guarding{
+		API: api, HidesSchema: c.endpoint.Introspection != server.Full, Logger: c.config.Logger,
+	})
 	if err != nil {
 		return nil, err
 	}
 	g.TrimIntrospection = c.config.Introspection == IntrospectionViewer
-	return server.Guarded(g, c.endpoint), nil
+	return server.Guarded(g, c.endpoint, api.ReportOnly), nil
 }
 
-// GraphQL returns a ready handler for an app's schema, with the middleware, the guard and all that Canis's own
-// endpoint has. Extensions are gqlgen's, such as entgql.Transactioner.
-func (c *Canis) GraphQL(schema graphql.ExecutableSchema, extensions ...graphql.HandlerExtension) (http.Handler, error) {
-	g, err := c.Guard(schema)
+func (c *Canis) handler(schema graphql.ExecutableSchema, api request.API, options server.Options, extensions ...graphql.HandlerExtension) (http.Handler, error) {
+	g, err := c.guard(schema, api)
 	if err != nil {
 		return nil, err
 	}
-	return c.observed(server.New(schema, g, c.endpoint, extensions)), nil
+	return c.observed(server.New(schema, g, options, extensions)), nil
 }
 
 // Handler serves /graphql, /healthz, /readyz, the console at / and /graphiql. To mount it under a prefix, use http.StripPrefix.
@@ -195,6 +195,9 @@ func (c *Canis) Drain() { c.drain() }
 // Close drains, and releases what Open made. A pool that was passed in stays open.
 func (c *Canis) Close() error {
 	c.Drain()
+	if c.unlist != nil {
+		c.unlist()
+	}
 	// http.Server.Shutdown does not wait for websockets, whose clients are being told why they end.
 	for deadline := time.Now().Add(2 * time.Second); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
 		if _, sockets := c.endpoint.Callers.Open(); sockets == 0 {

@@ -1,7 +1,7 @@
 // Package entguard makes an ent client obey Canis: every query is filtered in SQL by the viewer's permissions, and
 // every write keeps grants in step with rows.
 //
-// Annotate each entity with [Object] or [Unguarded], add [Extension] to entc, and open Canis with the generated
+// Annotate each entity with [Object], [Link] or [Unguarded], add [Extension] to entc, and open Canis with the generated
 // ent.CanisEntities. With entgql, add [SchemaHook] too.
 package entguard
 
@@ -12,6 +12,8 @@ import (
 
 	"entgo.io/ent/entc/gen"
 	"entgo.io/ent/schema"
+
+	"github.com/canis-graphql/canis/access"
 )
 
 // Annotation says what an entity is to Canis. A schema's own replaces one from a mixin.
@@ -23,7 +25,23 @@ type Annotation struct {
 	Parents               []ParentSource
 	NameField, EmailField string
 	Attributes            []AttributeSource
+	// Extras is for entc alone, which hands annotations over as JSON. Set it with the methods.
+	Extras extras
 }
+
+type extras struct {
+	DeletedField string
+	Colleagues   bool
+	// Ends are the edges of a link: to its subject, and to its target.
+	Ends []string
+	// Gives has what a link gives for each value of RoleField. With no such field its one key is "".
+	Gives     map[string]string
+	RoleField string
+	Edges     []grantEdge
+}
+
+// grantEdge leads from a target to the subjects that are given something on it.
+type grantEdge struct{ Edge, Gives string }
 
 // AttributeSource is the field or the edge that holds an attribute. Type is set for a field that holds ids.
 type AttributeSource struct{ Name, From, Type string }
@@ -75,7 +93,7 @@ func (a Annotation) ReadWith(operation string) Annotation {
 	return a
 }
 
-// NameFrom copies a field into the record of a user, an organization or a team.
+// NameFrom names the field by which Canis's API, its searches and the console call a row, for those who may read the row.
 func (a Annotation) NameFrom(field string) Annotation {
 	a.NameField = field
 	return a
@@ -86,6 +104,50 @@ func (a Annotation) EmailFrom(field string) Annotation {
 	a.EmailField = field
 	return a
 }
+
+// SoftDelete names the optional field that is set in a deleted row. Such a row gives nothing, and it and all below it
+// look missing. To set the field or to clear it needs what a delete needs.
+func (a Annotation) SoftDelete(field string) Annotation {
+	a.Extras.DeletedField = field
+	return a
+}
+
+// Colleagues, on the entity of users, lets user.read on an organization show the rows of its members. user.read_email
+// there holds on them too.
+func (a Annotation) Colleagues() Annotation {
+	a.Extras.Colleagues = true
+	return a
+}
+
+// Link says that each row of an entity, such as an edge schema, joins the objects at the ends of two unique edges. A
+// row is shown to those who see both. The rules of its fields are judged on the target.
+func Link(subjectEdge, targetEdge string) Annotation {
+	return Annotation{}.Link(subjectEdge, targetEdge)
+}
+
+// Link, on an [Object], only names the sides for [Annotation.Role] or [Annotation.RoleFrom].
+func (a Annotation) Link(subjectEdge, targetEdge string) Annotation {
+	a.Extras.Ends = []string{subjectEdge, targetEdge}
+	return a
+}
+
+// Role says that each link is a grant of a built-in role, or of a permission.
+func (a Annotation) Role(role string) Annotation { return a.RoleFrom("", map[string]string{"": role}) }
+
+// RoleFrom is [Annotation.Role] for a role that depends on a field. A value that is not in the map gives nothing.
+func (a Annotation) RoleFrom(field string, roles map[string]string) Annotation {
+	a.Extras.RoleField, a.Extras.Gives = field, roles
+	return a
+}
+
+// Holders says that the objects at the far end of an edge have a built-in role, or a permission, on the row.
+func (a Annotation) Holders(edge, role string) Annotation {
+	a.Extras.Edges = append(slices.Clip(a.Extras.Edges), grantEdge{Edge: edge, Gives: role})
+	return a
+}
+
+// Members says that the users or the teams at the far end of an edge are members of the row, which is a team.
+func (a Annotation) Members(edge string) Annotation { return a.Holders(edge, access.Membership) }
 
 // entc keeps one annotation under each name, and the first wins. These names keep a schema's own apart from its mixins'.
 const (

@@ -12,6 +12,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/model/app/guess"
 	"github.com/canis-graphql/canis/internal/source"
 )
 
@@ -19,10 +20,11 @@ import (
 type entity struct {
 	app.Table
 	Node *gen.Type
-	// ParentFields are the struct's fields for Table.Parents.
-	ParentFields []string
-	GraphQLType  string
-	Bindings     []app.Binding
+	// ParentFields and EndFields are the struct's fields for Table.Parents and Table.Ends.
+	ParentFields, EndFields []string
+	GraphQLType             string
+	Bindings                []app.Binding
+	Grants                  []app.GrantTable
 }
 
 // description is what the templates write down.
@@ -30,6 +32,13 @@ type description struct {
 	Entities    []entity
 	ForeignKeys []app.ForeignKey
 	HasBindings bool
+	Grants      []app.GrantTable
+	// Schemas has the tables that an annotation puts in a database schema.
+	Schemas map[string]string
+	// SchemaConfig has, with ent's feature of that name, each table's field in the generated struct.
+	SchemaConfig map[string]string
+	// ViewerAccess is the name of the method that resolves the field viewerAccess.
+	ViewerAccess string
 }
 
 // decode reads an annotation, which entc hands over as decoded JSON.
@@ -49,7 +58,7 @@ func graphQLType(n *gen.Type) string {
 
 // describe returns all of a graph's faults at once.
 func describe(g *gen.Graph) (description, error) {
-	var d description
+	d := description{ViewerAccess: prefixOf(g) + "ViewerAccess"}
 	var faults []error
 	schema := &app.Schema{}
 	for _, n := range g.Nodes {
@@ -59,8 +68,10 @@ func describe(g *gen.Graph) (description, error) {
 		}
 		d.Entities = append(d.Entities, e)
 		d.HasBindings = d.HasBindings || len(e.Bindings) > 0
+		d.Grants = append(d.Grants, e.Grants...)
 		schema.Tables = append(schema.Tables, e.Table)
 	}
+	faults = append(faults, d.findSchemas(g))
 	_, cycle := schema.Hosted()
 	tables, err := g.Tables()
 	for _, t := range tables {
@@ -73,31 +84,41 @@ func describe(g *gen.Graph) (description, error) {
 	return d, errors.Join(append(faults, cycle, err)...)
 }
 
-func describeEntity(n *gen.Type) (e entity, err error) {
+// findSchemas follows the generated client, which ignores database schemas unless that feature is on.
+func (d *description) findSchemas(g *gen.Graph) error {
+	if enabled, err := g.FeatureEnabled(gen.FeatureSchemaConfig.Name); !enabled {
+		return err
+	}
+	d.SchemaConfig = map[string]string{}
+	for _, n := range g.Nodes {
+		for _, edge := range n.Edges {
+			if edge.M2M() && !edge.IsInverse() && edge.Through == nil {
+				d.SchemaConfig[edge.Rel.Table] = n.Name + edge.StructField()
+			}
+		}
+		d.SchemaConfig[n.Table()] = n.Name
+	}
+	tables, err := g.Tables()
+	d.Schemas = map[string]string{}
+	for _, t := range tables {
+		if t.Schema != "" {
+			d.Schemas[t.Name] = t.Schema
+		}
+	}
+	return err
+}
+
+func describeEntity(n *gen.Type) (entity, error) {
 	a, annotated := annotationOf(n)
-	e = entity{Node: n, GraphQLType: graphQLType(n), Table: app.Table{Name: n.Table(), Type: a.Type, Read: a.Read}}
+	e := entity{Node: n, GraphQLType: graphQLType(n), Table: app.Table{Name: n.Table(), Type: a.Type, Read: a.Read, Colleagues: a.Extras.Colleagues}}
+	var idFault error
 	if n.HasOneFieldID() {
-		e.ID, err = columnOf(n.ID)
+		e.ID, idFault = columnOf(n.ID)
 	}
-	switch ant := n.EntSQL(); {
-	case hasConflict(n):
-		return e, errors.New("its entguard annotations conflict: give the schema one of its own, which replaces those of its mixins")
-	case !annotated:
-		return e, errors.New(`it has no annotation: add entguard.Object("type"), or entguard.Unguarded() if everybody may read it`)
-	case a.Type == "" && len(a.Attributes) > 0:
-		return e, errors.New("only an entguard.Object has attributes")
-	case a.Type == "":
-		return e, nil
-	case !n.HasOneFieldID():
-		return e, errors.New("an object needs an id of its own")
-	case n.IsEdgeSchema():
-		return e, errors.New("an edge schema cannot be an object, since ent also reads and writes its rows as links; give it two plain edges")
-	case ant != nil && ant.Schema != "":
-		return e, errors.New("an object's table must be in the connection's own database schema")
-	case a.NameField != "" && !e.Mirrored(), a.EmailField != "" && a.Type != access.User:
-		return e, errors.New("NameFrom is for users, organizations and teams, and EmailFrom for users")
+	if err := checkAnnotation(n, a, annotated); err != nil || a.Type == "" && a.Extras.Ends == nil {
+		return e, err
 	}
-	faults := []error{err}
+	faults := []error{idFault, e.addDeleted(a.Extras.DeletedField), e.addLink(a)}
 	for _, from := range a.Parents {
 		faults = append(faults, e.addParent(from))
 	}
@@ -107,6 +128,9 @@ func describeEntity(n *gen.Type) (e entity, err error) {
 			faults = append(faults, fmt.Errorf("the attribute %s: %w", from.Name, err))
 		}
 		e.Bindings = append(e.Bindings, b)
+	}
+	for _, from := range a.Extras.Edges {
+		faults = append(faults, e.addHolders(from))
 	}
 	for column, name := range map[*string]string{&e.NameColumn: a.NameField, &e.EmailColumn: a.EmailField} {
 		if name != "" {
@@ -118,6 +142,58 @@ func describeEntity(n *gen.Type) (e entity, err error) {
 		}
 	}
 	return e, errors.Join(faults...)
+}
+
+// checkAnnotation refuses one that is missing, or whose parts do not go together.
+func checkAnnotation(n *gen.Type, a Annotation, annotated bool) error {
+	isObject, isLink := a.Type != "", a.Extras.Ends != nil
+	switch {
+	case hasConflict(n):
+		return errors.New("its entguard annotations conflict: give the schema one of its own, which replaces those of its mixins")
+	case !annotated:
+		return errors.New(`it has no annotation: add entguard.Object("type"), entguard.Link for an edge schema, or entguard.Unguarded() if everybody may read it`)
+	case !isObject && len(a.Attributes) > 0:
+		return errors.New("only an entguard.Object has attributes")
+	case !isObject && (len(a.Extras.Edges) > 0 || isLink && (len(a.Parents) > 0 || a.NameField != "")):
+		return errors.New("only an entguard.Object has a parent, a name, holders or members")
+	case !isObject && !isLink && a.Extras.DeletedField != "":
+		return errors.New("SoftDelete is for an entguard.Object or an entguard.Link")
+	case !isLink && (a.Extras.Gives != nil || a.Extras.RoleField != ""):
+		return errors.New("a role needs Link, to say which edge leads to the subject and which to the target")
+	case isObject && !n.HasOneFieldID():
+		return errors.New("an object needs an id of its own")
+	case isObject && n.IsEdgeSchema():
+		return errors.New("an edge schema cannot be an object, since ent also reads and writes its rows as links; annotate it with entguard.Link")
+	case a.Type != access.User && (isObject && a.EmailField != "" || a.Extras.Colleagues):
+		return errors.New("EmailFrom and Colleagues are for users")
+	}
+	return nil
+}
+
+func (e *entity) addDeleted(name string) error {
+	if name == "" {
+		if i := slices.IndexFunc(e.Node.Fields, guess.MarksDeletion); i >= 0 {
+			e.UndeclaredColumn = e.Node.Fields[i].StorageKey()
+		}
+		return nil
+	}
+	f, err := fieldOf(e.Node, name)
+	if err != nil {
+		return err
+	}
+	if !guess.CanMarkDeletion(f) {
+		return fmt.Errorf("the field %s cannot mark deleted rows: it must be NULL in all others, so optional, with no default, and no bool", name)
+	}
+	e.DeletedColumn = f.StorageKey()
+	return nil
+}
+
+func edgeOf(n *gen.Type, name string) (*gen.Edge, error) {
+	i := slices.IndexFunc(n.Edges, func(edge *gen.Edge) bool { return edge.Name == name })
+	if i < 0 {
+		return nil, errors.New(source.Unknown("edge", name, model.Map(n.Edges, func(edge *gen.Edge) string { return edge.Name })))
+	}
+	return n.Edges[i], nil
 }
 
 func fieldOf(n *gen.Type, name string) (*gen.Field, error) {
@@ -159,20 +235,24 @@ func (e *entity) addParent(from ParentSource) error {
 		e.ParentFields = append(e.ParentFields, f.StructField())
 		return err
 	}
-	i := slices.IndexFunc(e.Node.Edges, func(edge *gen.Edge) bool { return edge.Name == from.Edge })
-	if i < 0 {
-		names := model.Map(e.Node.Edges, func(edge *gen.Edge) string { return edge.Name })
-		return errors.New(source.Unknown("edge", from.Edge, names))
+	parent, field, err := keyOf(e.Node, from.Edge, "the parent")
+	e.Parents = append(e.Parents, parent)
+	e.ParentFields = append(e.ParentFields, field)
+	return err
+}
+
+// keyOf returns the column of an edge to one object, and the struct's field for it. The purpose is for the error.
+func keyOf(n *gen.Type, name, purpose string) (_ app.Parent, field string, _ error) {
+	edge, err := edgeOf(n, name)
+	if err != nil {
+		return app.Parent{}, "", err
 	}
-	edge := e.Node.Edges[i]
-	parent, _ := annotationOf(edge.Type)
+	far, _ := annotationOf(edge.Type)
 	key, err := edge.ForeignKey()
-	if err != nil || !edge.Unique || !edge.OwnFK() || edge.Bidi || parent.Type == "" {
-		return fmt.Errorf("the edge %s cannot be the parent: it must be unique, hold the foreign key, and lead to an entguard.Object", edge.Name)
+	if err != nil || !edge.Unique || !edge.OwnFK() || edge.Bidi || far.Type == "" {
+		return app.Parent{}, "", fmt.Errorf("the edge %s cannot be %s: it must be unique, hold the foreign key, and lead to an entguard.Object", name, purpose)
 	}
 	column, err := columnOf(edge.Type.ID)
 	column.Name = edge.Rel.Column()
-	e.Parents = append(e.Parents, app.Parent{Column: column, Type: parent.Type})
-	e.ParentFields = append(e.ParentFields, key.StructField())
-	return err
+	return app.Parent{Column: column, Type: far.Type}, key.StructField(), err
 }

@@ -29,6 +29,22 @@ type Extension struct {
 	// SchemaPath, if set, is where to write the piece of GraphQL schema that gives an app the directives, viewer and
 	// switchProfile.
 	SchemaPath string
+	// Prefix, such as Canis, goes before the name of each type and field that Canis adds, for an app that has its own
+	// Viewer or Profile. The types then bind without autobind.
+	Prefix string
+}
+
+// settings carries the prefix to the templates and to SchemaHook.
+type settings struct{ Prefix string }
+
+func (settings) Name() string { return "CanisSettings" }
+
+// Annotations implements entc.Extension.
+func (e Extension) Annotations() []entc.Annotation { return []entc.Annotation{settings{e.Prefix}} }
+
+func prefixOf(g *gen.Graph) string {
+	found, _ := decode[settings](g.Annotations, settings{}.Name())
+	return found.Prefix
 }
 
 //go:embed canis.tmpl
@@ -38,10 +54,7 @@ var templates string
 func (Extension) Templates() []*gen.Template {
 	funcs := template.FuncMap{
 		"canisDescribe": describe,
-		"canisGuarded": func(n *gen.Type) bool {
-			a, _ := annotationOf(n)
-			return a.Type != ""
-		},
+		"canisGuarded":  func(n *gen.Type) bool { return shownAs(n).Type != "" },
 	}
 	return []*gen.Template{gen.MustParse(gen.NewTemplate("canis").Funcs(funcs).Parse(templates))}
 }
@@ -53,13 +66,17 @@ func (e Extension) Hooks() []gen.Hook {
 			if _, err := describe(g); err != nil {
 				return err
 			}
+			sdl, err := viewerapi.Prefixed(e.Prefix)
+			if err != nil {
+				return fmt.Errorf("entguard: %w", err)
+			}
 			if err := next.Generate(g); err != nil {
 				return err
 			}
 			if err := reroute(g); err != nil || e.SchemaPath == "" {
 				return err
 			}
-			return os.WriteFile(e.SchemaPath, []byte(viewerapi.SDL), 0o644) //nolint:gosec // Source code.
+			return os.WriteFile(e.SchemaPath, []byte(sdl), 0o644) //nolint:gosec // Source code.
 		})
 	}}
 }

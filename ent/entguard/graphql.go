@@ -6,6 +6,8 @@ import (
 	"entgo.io/contrib/entgql"
 	"entgo.io/ent/entc/gen"
 	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 func text(value string) *ast.Value { return &ast.Value{Kind: ast.StringValue, Raw: value} }
@@ -17,6 +19,13 @@ func Can(op, obj string, target ...string) entgql.Directive {
 		arguments = append(arguments, &ast.Argument{Name: "target", Value: text(t)})
 	}
 	return entgql.NewDirective("can", arguments...)
+}
+
+// CanWithDeleted is [Can] for a field that sees soft-deleted rows.
+func CanWithDeleted(op, obj string, target ...string) entgql.Directive {
+	d := Can(op, obj, target...)
+	d.Arguments = append(d.Arguments, &ast.Argument{Name: "withDeleted", Value: &ast.Value{Kind: ast.BooleanValue, Raw: "true"}})
+	return d
 }
 
 // Is is @is.
@@ -44,18 +53,22 @@ func canDeny(d *ast.Directive) bool { return d.Name == "can" || d.Name == "is" |
 // type gets viewerAccess and the rule that filters its rows, node and nodes get @signedIn, and a field that can be withheld or can
 // lead to a hidden object becomes nullable.
 func SchemaHook(g *gen.Graph, schema *ast.Schema) error {
-	objects := map[string]bool{}
+	objects, prefix := map[string]bool{}, prefixOf(g)
 	for _, n := range g.Nodes {
-		a, _ := annotationOf(n)
-		if def := schema.Types[graphQLType(n)]; def != nil && a.Type != "" {
-			objects[def.Name] = true
+		def, shown := schema.Types[graphQLType(n)], shownAs(n)
+		if def == nil || shown.Type == "" {
+			continue
+		}
+		objects[def.Name] = true
+		if a, _ := annotationOf(n); a.Type != "" {
 			def.Fields = append(def.Fields, &ast.FieldDefinition{
-				Name: "viewerAccess", Description: "What the viewer may do with this.", Type: ast.NonNullNamedType("ViewerAccess", nil),
+				Name: model.PrefixedField(prefix, "viewerAccess"), Description: "What the viewer may do with this.",
+				Type: ast.NonNullNamedType(prefix+"ViewerAccess", nil),
 			})
-			rule := directive(Can(a.Read, a.Type))
-			if !slices.ContainsFunc(def.Directives, func(d *ast.Directive) bool { return same(d, rule) }) {
-				def.Directives = append(def.Directives, rule)
-			}
+		}
+		rule := directive(Can(shown.Read, shown.Type))
+		if !slices.ContainsFunc(def.Directives, func(d *ast.Directive) bool { return same(d, rule) }) {
+			def.Directives = append(def.Directives, rule)
 		}
 	}
 	for _, n := range g.Nodes {
@@ -77,6 +90,18 @@ func SchemaHook(g *gen.Graph, schema *ast.Schema) error {
 		}
 	}
 	return nil
+}
+
+// shownAs is the annotation by which the guard judges an entity's rows: its own, or for a link, its target's.
+func shownAs(n *gen.Type) Annotation {
+	a, _ := annotationOf(n)
+	if a.Type != "" || a.Extras.Ends == nil {
+		return a
+	}
+	if target, err := edgeOf(n, a.Extras.Ends[1]); err == nil {
+		a, _ = annotationOf(target.Type)
+	}
+	return a
 }
 
 func same(a, b *ast.Directive) bool {

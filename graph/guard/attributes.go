@@ -19,11 +19,11 @@ type Attributed interface {
 }
 
 // attributesOf returns nil unless a value supplies its own.
-func (g *Guard) attributesOf(value any) access.Attributes {
-	if len(g.policy.Conditions()) == 0 {
+func (op *operation) attributesOf(value any) access.Attributes {
+	if len(op.policy.Conditions()) == 0 {
 		return nil
 	}
-	if object, ok := as[Attributed](value); ok {
+	if object, ok := as[Attributed](value); ok && !op.isFromRepresentation(value) {
 		return object.AccessAttributes()
 	}
 	return nil
@@ -43,8 +43,7 @@ func (g *Guard) warnOfOpenAttributes(warnings *source.Faults) {
 			types = append(types, f.rows.accessType())
 		}
 		for _, r := range f.rules {
-			typ, _, _ := strings.Cut(r.permission, ".")
-			types = append(types, typ)
+			types = append(types, typeIn(r.permission))
 		}
 		search := attributeSearch{Guard: g, warnings: warnings, seen: map[string]bool{}}
 		for _, arg := range f.def.Arguments {

@@ -24,7 +24,7 @@ func (op *operation) narrowBatch(ctx context.Context, f *field, fc *graphql.Fiel
 		admitted := reflect.MakeSlice(parents.Type(), 0, parents.Len())
 		moved := map[int]int{}
 		for i := range parents.Len() {
-			if parent := rowOf(parents.Index(i)); concrete(parent).IsValid() && op.admit(ctx, f, fc, parent) == nil {
+			if parent := rowOf(parents.Index(i)); concrete(parent).IsValid() && op.admit(op.enforcing(ctx), f, fc, parent) == nil {
 				moved[i] = admitted.Len()
 				admitted = reflect.Append(admitted, parents.Index(i))
 			}

@@ -21,7 +21,7 @@ type compiler struct {
 func (g *Guard) definitions(kinds ...ast.DefinitionKind) []*ast.Definition {
 	var defs []*ast.Definition
 	for _, name := range slices.Sorted(maps.Keys(g.schema.Types)) {
-		if def := g.schema.Types[name]; slices.Contains(kinds, def.Kind) && !strings.HasPrefix(name, "__") {
+		if def := g.schema.Types[name]; slices.Contains(kinds, def.Kind) && !strings.HasPrefix(name, "__") && !isFederationType(def) {
 			defs = append(defs, def)
 		}
 	}
@@ -30,9 +30,11 @@ func (g *Guard) definitions(kinds ...ast.DefinitionKind) []*ast.Definition {
 
 func (c *compiler) compile() {
 	c.types, c.byDefinition = map[string]*objectType{}, map[*ast.FieldDefinition]*field{}
+	c.setup.PolicyTypes = map[string]string{}
 	objects := c.definitions(ast.Object)
 	for _, def := range objects {
 		c.types[def.Name] = c.compileType(def)
+		c.setup.PolicyTypes[def.Name] = c.types[def.Name].accessType()
 	}
 	c.compileInputs()
 	for _, def := range objects {
@@ -51,7 +53,7 @@ func (c *compiler) compile() {
 			if f.result != nil && !f.result.needsScreening() {
 				f.result = nil
 			}
-			if f.result == nil && f.rows == nil && len(f.arguments) == 0 && len(f.rules) == 0 {
+			if f.result == nil && f.rows == nil && len(f.arguments) == 0 && len(f.rules) == 0 && !f.entities {
 				delete(t.fields, name)
 			} else {
 				f.bits = f.ownBits()
@@ -84,12 +86,14 @@ func (c *compiler) compileType(def *ast.Definition) *objectType {
 	t.asked = ownPermissions(t.rules)
 	followsNode := nodeOf(c.schema, def) != def || def.Name == "PageInfo"
 	if len(t.rules) == 0 && t.root == "" && !followsNode {
-		c.Addf(position(def.Position), "the type %s has no directive: add @can, @is, @signedIn or @public", def.Name)
+		c.lacksDirective("").Addf(position(def.Position), "the type %s has no directive: add @can, @is, @signedIn or @public", def.Name)
 	}
 	for _, r := range t.rules {
 		switch {
 		case t.root != "":
 			c.Addf(r.at, "@%s would not run on the root type %s: put it on the fields", r.name, def.Name)
+		case r.withDeleted:
+			c.Addf(r.at, "withDeleted is for a field, not for the type %s", def.Name)
 		case r.target.argument != nil:
 			c.Addf(r.at, "the target %q is on the type %s, which has no arguments", r.target, def.Name)
 		case r.onObject() && followsNode:
@@ -121,6 +125,9 @@ func (c *compiler) compileField(t *objectType, def *ast.FieldDefinition) *field 
 			}
 		}
 	}
+	f.withDeleted = slices.ContainsFunc(f.rules, func(r directive) bool { return r.withDeleted })
+	c.showsDeleted = c.showsDeleted || f.withDeleted
+	c.compileFederation(f)
 	c.compileArguments(f)
 	c.checkField(f)
 	f.rules = append(f.rules, f.rulesOfResult()...)
@@ -153,7 +160,13 @@ func (c *compiler) checkField(f *field) {
 	guarded := slices.ContainsFunc(f.rules, directive.canDeny)
 	switch {
 	case t.root != "" && len(f.rules) == 0:
-		c.Addf(at, "the root field %s has no directive: add @can, @is, @signedIn or @public", name)
+		listed := ""
+		if t.root == ast.Query && f.rows != nil {
+			listed = f.rows.accessType()
+		}
+		c.lacksDirective(listed).Addf(at, "the root field %s has no directive: add @can, @is, @signedIn or @public", name)
+	case f.withDeleted && t.root == ast.Subscription:
+		c.Addf(at, "withDeleted would not reach the events of %s: put it on one of their fields", name)
 	case (guarded || len(f.arguments) > 0) && c.rootOf(c.schema.Types[f.def.Type.Name()]) != "":
 		c.Addf(at, "a rule would not run on %s: gqlgen calls no middleware for a field that returns a root type", name)
 	case t.root == "" && guarded && f.def.Type.NonNull:
@@ -164,6 +177,15 @@ func (c *compiler) checkField(f *field) {
 		!slices.ContainsFunc(cans, func(r directive) bool { return r.target.fixed != access.Anywhere }) {
 		c.Addf(at, `the mutation %s is guarded by "anywhere" alone, which every tenant passes: name what it changes`, name)
 	}
+}
+
+// lacksDirective returns the list for such a fault. It stops the start unless the policy's type, or for "" the whole app, is
+// only reported on.
+func (c *compiler) lacksDirective(typ string) *source.Faults {
+	if c.setup.ReportOnly.Covers(typ) {
+		return &c.unguarded
+	}
+	return &c.Faults
 }
 
 // rulesOfResult returns what can be decided about a field's result before its resolver runs.

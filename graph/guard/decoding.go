@@ -150,7 +150,7 @@ func (op *operation) denialsOnEveryRow(ctx context.Context, d *decoded) map[*fie
 					rules[i].target.fixed = access.Anywhere
 				}
 			}
-			return op.check(ctx, rules, f, fc, nil)
+			return op.check(op.enforcing(ctx), rules, f, fc, nil)
 		})
 		if denials[f] == nil {
 			return nil

@@ -215,11 +215,11 @@ func (c *compiler) listsChildren(t *objectType, def *ast.FieldDefinition) bool {
 }
 
 // accessType is the policy's type for an object type, going by the rule that shows its rows; "" if it has none.
-func (t *objectType) accessType() (typ string) {
+func (t *objectType) accessType() string {
 	if own := ownPermissions(t.rules); len(own) > 0 {
-		typ, _, _ = strings.Cut(own[0], ".")
+		return typeIn(own[0])
 	}
-	return typ
+	return ""
 }
 
 // rulesForAllRows derives the rules that hide all of a type's rows or none, which the row filter does not apply.

@@ -31,7 +31,7 @@ func (c *compiler) read(directives ast.DirectiveList) []directive {
 			continue
 		}
 		r := directive{name: d.Name, at: position(d.Position)}
-		known := map[string][]string{can: {"op", "obj", "target"}, is: {"profile"}}[d.Name]
+		known := map[string][]string{can: {"op", "obj", "target", "withDeleted"}, is: {"profile"}}[d.Name]
 		for _, arg := range d.Arguments {
 			if !slices.Contains(known, arg.Name) {
 				c.Addf(r.at, "@%s: %s", d.Name, source.Unknown("argument", arg.Name, known))
@@ -68,6 +68,12 @@ func (c *compiler) readCan(d *ast.Directive, r *directive) {
 	r.permission = c.text(r.at, "obj", argument(d, "obj")) + "." + c.text(r.at, "op", argument(d, "op"))
 	r.denial = access.Denied(r.permission)
 	c.Check(r.at, c.policy.CheckPermissions(r.permission))
+	if value := argument(d, "withDeleted"); value != nil {
+		r.withDeleted = value.Raw == "true"
+		if value.Kind != ast.BooleanValue {
+			c.Addf(r.at, "withDeleted must be true or false")
+		}
+	}
 	if value := argument(d, "target"); value != nil {
 		parsed, err := parseTarget(c.policy, c.text(r.at, "target", value))
 		r.target = target{fixed: access.Site}
@@ -175,6 +181,10 @@ type directive struct {
 	permission string
 	profiles   []string
 	target     target
+	// withDeleted says that its field sees soft-deleted rows.
+	withDeleted bool
+	// alwaysEnforced exempts it from report-only mode.
+	alwaysEnforced bool
 	// implied is set where a field needs a viewer only because its rows do. It then has their permission.
 	implied bool
 	// derived is set on a field's rule where it reaches an input that entgql makes from the field.
@@ -230,11 +240,20 @@ func (r directive) String() string {
 		if r.target.String() != "" {
 			text += ", target: " + strconv.Quote(r.target.String())
 		}
+		if r.withDeleted {
+			text += ", withDeleted: true"
+		}
 		return text + ")"
 	case is:
 		return `@is(profile: ["` + strings.Join(r.profiles, `", "`) + `"])`
 	}
 	return "@" + r.name
+}
+
+// typeIn returns the type of a permission, or "" for none.
+func typeIn(permission string) string {
+	typ, _, _ := strings.Cut(permission, ".")
+	return typ
 }
 
 // ownPermissions lists the permissions that rules ask on the object at hand.
@@ -268,6 +287,10 @@ type field struct {
 	owner *objectType
 	// rules are its own, its interfaces', and those of its result type that need no row.
 	rules []directive
+	// withDeleted says that soft-deleted rows are there for it, and for all below it.
+	withDeleted bool
+	// entities marks a subgraph's Query._entities.
+	entities bool
 	// bits is ownBits.
 	bits uint64
 	// arguments holds those that have a rule at any depth.

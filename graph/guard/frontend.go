@@ -36,7 +36,7 @@ func (WithViewerAccess) ViewerAccess(ctx context.Context) (*ViewerAccess, error)
 		return nil, errNotGuarded
 	}
 	t, object := op.types[fc.Object], op.parentOf(fc)
-	path, err := pathOf(object)
+	path, err := op.pathOf(object)
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +59,7 @@ func (WithViewerAccess) ViewerAccess(ctx context.Context) (*ViewerAccess, error)
 	if err != nil {
 		return nil, err
 	}
-	permissions, err := op.viewer.Facts().PermissionsOn(ctx, held, path, op.attributesOf(object))
+	permissions, err := op.viewer.Facts().PermissionsOn(ctx, op.setup.Tables, held, path, op.attributesOf(object))
 	return &ViewerAccess{Permissions: permissions, HiddenFields: hidden}, err
 }
 

@@ -16,7 +16,9 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // Object is implemented by the Go value of every type that has a rule with no target.
@@ -41,6 +43,7 @@ type Guard struct {
 
 	schema *ast.Schema
 	policy *access.Policy
+	setup  request.Guarding
 	types  map[string]*objectType
 	// byDefinition is a faster way to the fields of those types.
 	byDefinition map[*ast.FieldDefinition]*field
@@ -48,7 +51,11 @@ type Guard struct {
 	inputs map[string]inputType
 	// decodesByApp is set if any field has decodedByApp.
 	decodesByApp bool
-	described    func() *ast.Schema
+	// showsDeleted is set if any field has withDeleted.
+	showsDeleted bool
+	// unguarded names the root fields and the types that have no directive, which only report-only mode allows.
+	unguarded source.Faults
+	described func() *ast.Schema
 }
 
 var _ interface {
@@ -59,10 +66,18 @@ var _ interface {
 // New compiles a schema's directives. The error lists every fault with its file and line. An app calls Canis.Guard
 // instead, which adds the limits on operations.
 func New(schema *ast.Schema, policy *access.Policy) (*Guard, error) {
-	c := compiler{Guard: &Guard{schema: schema, policy: policy}}
+	return NewOnSite(schema, policy, request.Guarding{})
+}
+
+// NewOnSite is New for Canis.Guard. It is not for apps, which cannot make its last argument.
+func NewOnSite(schema *ast.Schema, policy *access.Policy, setup request.Guarding) (*Guard, error) {
+	c := compiler{Guard: &Guard{schema: schema, policy: policy, setup: setup}}
 	c.compile()
 	if err := c.Err(); err != nil {
 		return nil, err
+	}
+	for _, fault := range lines(c.unguarded) {
+		setup.Logger.Warn("report-only: enforcing will refuse to start", "fault", fault)
 	}
 	c.described = sync.OnceValue(c.describe)
 	return c.Guard, nil
@@ -84,9 +99,15 @@ func (g *Guard) Validate(schema graphql.ExecutableSchema) error {
 // counts, and cursors that reveal nothing.
 func RowFilter(ctx context.Context) (access.Filter, error) {
 	op := operationOf(ctx)
+	if op != nil && op.setup.ReportOnly.Covers("") {
+		return access.Filter{All: true}, nil
+	}
 	permission, err := op.rowPermission(ctx)
 	if permission == "" {
 		return access.Filter{}, err
+	}
+	if op.viewer.Unguarded || op.setup.ReportOnly.Covers(typeIn(permission)) {
+		return access.Filter{All: true}, nil
 	}
 	held, err := op.viewer.Permissions(ctx)
 	return rule.FilterFor(held, permission), err
@@ -97,6 +118,9 @@ func (op *operation) rowRule(ctx context.Context) (rule.Rule, error) {
 	permission, err := op.rowPermission(ctx)
 	if permission == "" {
 		return rule.Nothing, err
+	}
+	if op.viewer.Unguarded {
+		return rule.Everything, nil
 	}
 	return op.viewer.Rule(ctx, permission)
 }
@@ -117,7 +141,7 @@ func (op *operation) rowPermission(ctx context.Context) (string, error) {
 			fc.Object, fc.Field.Name, len(permissions))
 	}
 	// The type's other rules hide every row or none.
-	err := op.check(ctx, slices.DeleteFunc(slices.Clone(rules), directive.onObject), nil, nil, nil)
+	err := op.check(op.enforcing(ctx), slices.DeleteFunc(slices.Clone(rules), directive.onObject), nil, nil, nil)
 	if err != nil {
 		return "", unlessDenial(err)
 	}

@@ -62,7 +62,12 @@ func (c *compiler) compileArguments(f *field) {
 		}
 	}
 	// An input type serves many fields, so its rules are placed for each only to find their faults.
-	c.eachInputRule(f.arguments, map[string]bool{}, func(r directive) { c.place(f, r) })
+	c.eachInputRule(f.arguments, map[string]bool{}, func(r directive) {
+		c.place(f, r)
+		if r.withDeleted && r.derived == nil {
+			c.Addf(r.at, "withDeleted is for a field, not for an argument or an input field")
+		}
+	})
 }
 
 func (g *Guard) eachInputRule(fields inputType, seen map[string]bool, visit func(directive)) {

@@ -18,10 +18,21 @@ import (
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
-// operation is the guard at work on one query, mutation or subscription.
+// operation is the guard at work on one query, mutation or subscription, or on a part of one that sees deleted rows.
 type operation struct {
+	*execution
+	viewer *request.Viewer
+	// outer is set in such a part.
+	outer *operation
+	// memo is for the function once.
+	memo sync.Map
+	// passed is about the latest list.
+	passed atomic.Pointer[passedList]
+}
+
+// execution is what the parts of an operation share.
+type execution struct {
 	*Guard
-	viewer    *request.Viewer
 	variables map[string]any
 	kind      ast.Operation
 	inner     graphql.FieldMiddleware
@@ -29,13 +40,14 @@ type operation struct {
 	// decoded is nil unless the operation has its own copy of the document.
 	decoded map[*ast.Field]*decoded
 	denials denials
-	stream  *stream
+	// watch is nil if all is enforced.
+	watch  *watch
+	stream *stream
 	// typeInferred is set once an object's GraphQL type has been told from its Go value.
 	typeInferred atomic.Bool
-	// memo is for the function once.
-	memo sync.Map
-	// passed is about the latest list.
-	passed      atomic.Pointer[passedList]
+	// entities has an entity for some refs, once hasEntities is set.
+	entities    sync.Map
+	hasEntities atomic.Bool
 	transaction sync.Mutex
 }
 
@@ -50,17 +62,24 @@ func operationOf(ctx context.Context) *operation {
 func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHandler) graphql.ResponseHandler {
 	caller := request.ViewerOf(ctx)
 	if caller == nil {
-		return graphql.OneShot(refusal(ctx, errors.New("guard: the request has not passed through Canis's middleware")))
+		err := errors.New("guard: the request has not passed through Canis's middleware")
+		if g.setup.ReportOnly.Excuse(ctx, err) == nil {
+			return next(ctx)
+		}
+		return graphql.OneShot(refusal(ctx, err))
 	}
 	oc := graphql.GetOperationContext(ctx)
-	op := &operation{
+	op := &operation{execution: &execution{
 		Guard: g, variables: oc.Variables, kind: oc.Operation.Operation,
 		inner: oc.ResolverMiddleware, innerRoot: oc.RootResolverMiddleware,
+	}}
+	if g.setup.ReportOnly != nil {
+		op.watch = &watch{}
 	}
 	// Operations on a websocket share its context, but never their permissions, nor a check of credentials.
 	var end func()
 	ctx, op.viewer, end = caller.BeginOperation(ctx)
-	op.viewer.RowRule = op.rowRule
+	op.viewer.RowRule, op.viewer.API = op.rowRule, g.setup.API
 	ctx = context.WithValue(ctx, operationKey{}, op)
 	if err := op.begin(ctx, oc); err != nil {
 		end()
@@ -80,6 +99,7 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 			}
 		}
 		response := respond(ctx)
+		op.flushReports(ctx)
 		if response != nil {
 			op.denials.report(ctx, response, op.viewer.QuietDenials, op.count)
 		}
@@ -97,7 +117,7 @@ func (op *operation) begin(ctx context.Context, oc *graphql.OperationContext) *g
 			return reply.Error(ctx, err)
 		}
 	}
-	if _, err := op.viewer.Permissions(ctx); err != nil {
+	if err := op.loadPermissions(ctx); err != nil {
 		return reply.Error(ctx, err)
 	}
 	op.copyDocument(oc)
@@ -108,6 +128,11 @@ func (op *operation) begin(ctx context.Context, oc *graphql.OperationContext) *g
 		op.removeDeniedArguments(ctx)
 	}
 	return nil
+}
+
+func (op *operation) loadPermissions(ctx context.Context) error {
+	_, err := op.viewer.Permissions(ctx)
+	return op.setup.ReportOnly.Excuse(ctx, err)
 }
 
 func refusal(ctx context.Context, err error) *graphql.Response {
@@ -142,14 +167,20 @@ func (op *operation) resolveLocked(ctx context.Context, next graphql.Resolver) (
 // resolve is the field middleware.
 func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, error) {
 	fc := graphql.GetFieldContext(ctx)
-	if op.typeInferred.Load() {
+	f := op.field(fc)
+	if op.showsDeleted {
+		ctx, op = viewFor(ctx, f)
+	}
+	if op.watch != nil {
+		ctx = op.watchField(ctx, f, fc)
+	}
+	if op.typeInferred.Load() && !op.enforcesNothing() {
 		if err := op.confirmType(fc); err != nil {
 			return nil, reply.Error(ctx, err)
 		}
 	}
-	f := op.field(fc)
 	if f != nil {
-		if err := op.admitResolving(ctx, f, fc); err != nil {
+		if err := op.admitResolving(op.enforcing(ctx), f, fc); err != nil {
 			return nil, op.withhold(ctx, f, fc, err)
 		}
 		if op.kind == ast.Mutation && f.owner.root == "" {
@@ -159,19 +190,10 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 			ctx = op.narrowBatch(ctx, f, fc)
 		}
 	}
-	changes := op.viewer.Request.Changes()
-	value, err := op.inner(ctx, next)
-	if op.kind == ast.Mutation && (isTopMutation(f, fc) || f != nil && f.isCheckedByArgument()) {
-		op.viewer.Facts().Forget() // The resolver may have changed attributes by its own SQL.
-	}
-	if isTopMutation(f, fc) {
-		op.viewer.ResetIfStale()
-		op.removeDeniedArguments(ctx)
-	} else if op.viewer.Request.Changes() != changes {
-		// The resolver has changed access, perhaps in a transaction that it has only just committed.
-		op.viewer.Reset()
-	}
+	value, err := op.run(ctx, f, fc, next)
 	switch {
+	case err != nil && op.enforcesNothing():
+		return value, err
 	case err != nil && f.findsNothing(err):
 		return nil, nil
 	case err != nil:
@@ -186,12 +208,57 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 	case f.result == nil:
 		return value, nil
 	}
-	value, err = op.screen(ctx, f, value)
+	value, err = op.screen(op.enforcing(ctx), f, value)
 	if err != nil && (f.def.Type.NonNull || !isDenial(err)) {
 		return nil, reply.Error(ctx, err)
 	}
-	op.passList(ctx, f, fc, value)
+	if op.watch != nil {
+		op.watchRows(ctx, f, fc, value)
+	} else {
+		op.passList(ctx, f, fc, value)
+	}
 	return value, nil
+}
+
+// run calls a field's resolver, and drops what that may have made stale.
+func (op *operation) run(ctx context.Context, f *field, fc *graphql.FieldContext, next graphql.Resolver) (any, error) {
+	if f != nil && f.entities {
+		return op.resolveEntities(ctx, fc, next)
+	}
+	changes := op.viewer.Request.Changes()
+	value, err := op.inner(ctx, next)
+	for part := op; part != nil; part = part.outer {
+		if op.kind == ast.Mutation && (isTopMutation(f, fc) || f != nil && f.isCheckedByArgument()) {
+			part.viewer.Facts().Forget() // The resolver may have changed attributes by its own SQL.
+			part.memo.Delete(deletedKey{})
+		}
+		if isTopMutation(f, fc) {
+			part.viewer.ResetIfStale()
+		} else if op.viewer.Request.Changes() != changes {
+			// The resolver has changed access, perhaps in a transaction that it has only just committed.
+			part.viewer.Reset()
+		}
+	}
+	if isTopMutation(f, fc) {
+		op.removeDeniedArguments(ctx)
+	}
+	return value, err
+}
+
+// deletedKey names, in an operation's memo, its part that sees deleted rows.
+type deletedKey struct{}
+
+// viewFor returns the part of the context's operation that judges a field, and the context for that field.
+func viewFor(ctx context.Context, f *field) (context.Context, *operation) {
+	op := operationOf(ctx)
+	if f == nil || !f.withDeleted || op.outer != nil {
+		return ctx, op
+	}
+	ctx, viewer := request.WithDeleted(ctx)
+	part, _ := once(op, deletedKey{}, func() (*operation, error) {
+		return &operation{execution: op.execution, viewer: viewer, outer: op}, nil
+	})
+	return context.WithValue(request.WithViewer(ctx, part.viewer), operationKey{}, part), part
 }
 
 // isCheckedByArgument reports whether a field names its target, as a mutation below the root does.
@@ -229,10 +296,14 @@ func (op *operation) admitResolving(ctx context.Context, f *field, fc *graphql.F
 	if d := op.decoded[fc.Field.Field]; d != nil && d.denials != nil {
 		return d.denials[f]
 	}
-	if op.hasPassed(ctx, f, fc.Parent) || f.owner.root != "" && ctx.Value(admittedKey{}) == fc.Field.Field {
+	if op.hasPassed(ctx, f, fc.Parent) || isAdmittedRoot(ctx, f, fc) {
 		return nil
 	}
 	return op.admit(ctx, f, fc, op.parentOf(fc))
+}
+
+func isAdmittedRoot(ctx context.Context, f *field, fc *graphql.FieldContext) bool {
+	return f.owner.root != "" && ctx.Value(admittedKey{}) == fc.Field.Field
 }
 
 // admit checks all that must pass before a field's resolver runs.
@@ -247,10 +318,13 @@ func (op *operation) admit(ctx context.Context, f *field, fc *graphql.FieldConte
 func (op *operation) check(ctx context.Context, rules []directive, f *field, fc *graphql.FieldContext, object any) error {
 	for i := range rules {
 		r := &rules[i]
-		if r.name == public {
+		if r.name == public || op.watch != nil && op.onlyReports(ctx, r) {
 			continue
 		}
 		if op.viewer.Subject == "" {
+			if op.viewer.Unguarded {
+				return nil
+			}
 			if err := op.checkSignedOut(ctx, r, f, fc, object); err != nil {
 				return err
 			}
@@ -302,7 +376,7 @@ func (op *operation) passes(ctx context.Context, r *directive, f *field, fc *gra
 
 // canOn judges a permission on the object that a Go value stands for.
 func (op *operation) canOn(ctx context.Context, permission string, object any) (bool, error) {
-	path, err := pathOf(object)
+	path, err := op.pathOf(object)
 	if err != nil {
 		return false, err
 	}

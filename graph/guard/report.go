@@ -65,7 +65,7 @@ func (g *Guard) inputsByCoordinate() map[string]*input {
 
 // Warnings lists, with file and line, the fields whose data has no guard but @is or "anywhere". Neither looks at
 // organizations, so whoever passes in one organization sees all of that data. It also lists the inputs that can set an
-// attribute with no rule of their own.
+// attribute with no rule of their own, and the entities of a subgraph that their key alone opens.
 func (g *Guard) Warnings() []string {
 	var warnings source.Faults
 	seen := map[*objectType]bool{}
@@ -77,7 +77,7 @@ func (g *Guard) Warnings() []string {
 		seen[t] = true
 		for _, def := range t.def.Fields {
 			rules := t.fields[def.Name].certainRules()
-			if slices.ContainsFunc(rules, directive.protects) {
+			if g.isFederation(t, def) || slices.ContainsFunc(rules, directive.protects) {
 				continue
 			}
 			results := g.possible(nodeOf(g.schema, g.schema.Types[def.Type.Name()]))
@@ -102,7 +102,12 @@ func (g *Guard) Warnings() []string {
 		}
 	}
 	g.warnOfOpenAttributes(&warnings)
-	if err := warnings.Err(); err != nil {
+	g.warnOfOpenEntities(&warnings)
+	return lines(warnings)
+}
+
+func lines(faults source.Faults) []string {
+	if err := faults.Err(); err != nil {
 		return strings.Split(err.Error(), "\n")
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/request/reply"
 )
 
@@ -25,10 +26,16 @@ func (op *operation) resolveRoot(ctx context.Context, next graphql.RootResolver)
 	if f == nil {
 		return op.innerRoot(ctx, next)
 	}
+	if op.showsDeleted {
+		ctx, op = viewFor(ctx, f)
+	}
 	inField := graphql.WithFieldContext(ctx, fc)
 	if err := op.admitRoot(inField, f, fc); err != nil {
 		graphql.AddError(inField, err)
 		return graphql.Null
+	}
+	if op.watch != nil && op.wouldWithhold(inField, f, fc) {
+		ctx = request.BelowWithheld(ctx)
 	}
 	if isTopMutation(f, fc) {
 		op.restoreArguments()
@@ -59,7 +66,7 @@ func (op *operation) admitSubscription(ctx context.Context, oc *graphql.Operatio
 // admitRoot returns the error for the client if a root field may not run.
 func (op *operation) admitRoot(ctx context.Context, f *field, fc *graphql.FieldContext) *gqlerror.Error {
 	defer op.lockTransaction(ctx)()
-	err := recovering(func() error { return op.admit(ctx, f, fc, nil) })
+	err := recovering(func() error { return op.admit(op.enforcing(ctx), f, fc, nil) })
 	if err == nil {
 		return nil
 	}

@@ -18,6 +18,9 @@ import (
 // screen applies the rules of a result's type, however the result was reached. Hidden rows are left out of a list.
 // A lone hidden object gives nil and its denial.
 func (op *operation) screen(ctx context.Context, f *field, value any) (any, error) {
+	if op.enforcesNothing() {
+		return value, nil
+	}
 	if t := f.result.concrete; t != nil && len(t.asked) == 0 && t.node == nil && op.check(ctx, t.rules, nil, nil, nil) == nil {
 		return value, nil
 	}
@@ -33,6 +36,9 @@ func (op *operation) screen(ctx context.Context, f *field, value any) (any, erro
 	}
 	if err := op.locateRows(ctx, f, list); err != nil {
 		return nil, err
+	}
+	if f.entities {
+		return op.nullHidden(ctx, f, list)
 	}
 	kept, _, err := op.keep(ctx, f.result, f.def.Type, list)
 	if err != nil {
@@ -143,7 +149,7 @@ func (op *operation) eachObject(f *field, list reflect.Value, visit func(t *obje
 		if t == nil || len(t.asked) == 0 {
 			continue
 		}
-		if path, _ := pathOf(row); len(path) > 0 {
+		if path, _ := op.pathOf(row); len(path) > 0 {
 			visit(t, row, path)
 		}
 	}

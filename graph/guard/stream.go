@@ -81,14 +81,14 @@ func (op *operation) judgeEvent(ctx context.Context, payload reflect.Value) (vis
 	op.viewer.Reset()
 	op.memo.Clear()
 	// Asked here, a lost profile ends the stream; below, it would pass for one hidden row after another.
-	if _, err := op.viewer.Permissions(ctx); err != nil {
+	if err := op.loadPermissions(ctx); err != nil {
 		return false, err
 	}
-	if err := op.admit(ctx, s.field, s.fc, nil); err != nil {
+	if err := op.admit(op.enforcing(ctx), s.field, s.fc, nil); err != nil {
 		return false, err
 	}
 	if s.field.result != nil {
-		kept, err := op.screen(ctx, s.field, payload.Interface())
+		kept, err := op.screen(op.enforcing(ctx), s.field, payload.Interface())
 		if err != nil {
 			return false, unlessDenial(err)
 		}
@@ -99,6 +99,9 @@ func (op *operation) judgeEvent(ctx context.Context, payload reflect.Value) (vis
 			}
 			payload.Set(reflect.ValueOf(kept))
 		}
+	}
+	if op.watch != nil {
+		op.watchEvent(ctx, payload.Interface())
 	}
 	op.removeDeniedArguments(ctx)
 	s.event = payload.Interface()

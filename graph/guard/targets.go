@@ -96,6 +96,9 @@ func (op *operation) refIn(t target, value any) access.Ref {
 		return access.Site
 	}
 	text := idText(value)
+	if op.setup.DecodeID != nil {
+		return op.setup.Decode(op.policy, t.bareType, text)
+	}
 	if t.bareType != "" {
 		text = t.bareType + ":" + text
 	}
@@ -118,7 +121,7 @@ func (op *operation) withChecked(ctx context.Context, f *field, fc *graphql.Fiel
 			case r.target.fixed != "":
 				targets = []access.Ref{r.target.fixed}
 			default:
-				path, _ := pathOf(parent) // The rule has passed, so there is one.
+				path, _ := op.pathOf(parent) // The rule has passed, so there is one.
 				targets = path[:min(len(path), 1)]
 			}
 			for _, target := range targets {

@@ -1,6 +1,7 @@
 package viewerapi
 
 import (
+	"cmp"
 	"context"
 	"reflect"
 	"time"
@@ -16,7 +17,7 @@ const retryAfter = 500 * time.Millisecond
 func AccessChanged(ctx context.Context) (<-chan *Viewer, error) {
 	viewer, err := Current(ctx)
 	if viewer == nil {
-		return nil, err
+		return nil, cmp.Or(err, request.ErrSignedOut)
 	}
 	last, err := readState(ctx)
 	if err != nil {

@@ -99,20 +99,30 @@ func (v *Viewer) Can(ctx context.Context, anyOf []string, target string) (bool, 
 	if err := policyOf(ctx).CheckPermissions(anyOf...); err != nil {
 		return false, fmt.Errorf("anyOf: %w", err)
 	}
-	ref, err := policyOf(ctx).ParseAsked(target)
+	ref, err := policyOf(ctx).ParseAsked(asRef(ctx, target))
 	if err != nil {
 		return false, fmt.Errorf("target: %w", err)
 	}
-	path, err := request.ViewerOf(ctx).Path(ctx, ref)
+	viewer := request.ViewerOf(ctx)
+	path, err := viewer.Path(ctx, ref)
 	if err != nil {
 		return false, err
 	}
-	return request.ViewerOf(ctx).Facts().Can(ctx, v.held, path, anyOf...)
+	return viewer.Facts().Passes(ctx, rule.InApp(viewer.API.Tables, v.held, anyOf...), path)
+}
+
+// asRef lets an app's frontend give one of its own ids in place of a ref.
+func asRef(ctx context.Context, id string) string {
+	api := request.ViewerOf(ctx).API
+	if _, err := policyOf(ctx).ParseAsked(id); err == nil || api.DecodeID == nil {
+		return id
+	}
+	return cmp.Or(string(api.Decode(policyOf(ctx), "", id)), id)
 }
 
 // Objects resolves Viewer.objects. gqlgen binds arguments by name, and "type" is a keyword.
 func (v *Viewer) Objects(ctx context.Context, anyOf []string, Type string, within *string, first *int, after *string) (*RefConnection, error) {
-	question := engine.Question{AnyOf: anyOf, Type: Type, Target: *cmp.Or(within, new(string(access.Site)))}
+	question := engine.Question{AnyOf: anyOf, Type: Type, Target: asRef(ctx, *cmp.Or(within, new(string(access.Site))))}
 	listing, err := request.Engine(ctx).ObjectsOf(v.held, question)
 	if err != nil {
 		return nil, err
@@ -166,7 +176,7 @@ func (p *Permissions) reached(ctx context.Context, typ string) ([]ScopedPermissi
 	}
 	found := []ScopedPermissions{}
 	for _, ref := range refs {
-		permissions, err := request.ViewerOf(ctx).Facts().PermissionsOn(ctx, p.held, paths[ref], nil)
+		permissions, err := request.ViewerOf(ctx).Facts().PermissionsOn(ctx, nil, p.held, paths[ref], nil)
 		if err != nil {
 			return nil, err
 		}
@@ -179,7 +189,7 @@ func (p *Permissions) reached(ctx context.Context, typ string) ([]ScopedPermissi
 
 // Organization resolves Permissions.organization.
 func (p *Permissions) Organization(ctx context.Context, id string) ([]string, error) {
-	ref, err := policyOf(ctx).ParseObject(id)
+	ref, err := policyOf(ctx).ParseObject(asRef(ctx, id))
 	if err != nil {
 		return nil, fmt.Errorf("id: %w", err)
 	}
@@ -190,7 +200,7 @@ func (p *Permissions) Organization(ctx context.Context, id string) ([]string, er
 	if err != nil {
 		return nil, err
 	}
-	return request.ViewerOf(ctx).Facts().PermissionsOn(ctx, p.held, path, nil)
+	return request.ViewerOf(ctx).Facts().PermissionsOn(ctx, nil, p.held, path, nil)
 }
 
 // Ref is an object by its ref alone.

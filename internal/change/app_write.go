@@ -8,7 +8,6 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
-	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -20,16 +19,20 @@ type AppWrite struct {
 	*Change
 	Plan
 	savepoint *store.Savepoint
-	// held, parents and paths are from before the write.
-	held          *access.Permissions
+	// excuse is as in BeginAppWrite.
+	excuse Excuse
+	// had, parents, paths and grants are from before the write. had is nil for the system.
+	had           *holdings
 	parents       map[access.Ref]access.Ref
 	paths         map[access.Ref]access.Path
+	grants        []model.Grant
 	before, after map[access.Ref]model.Object
 
-	// undeletable has the users, organizations and teams that the actor may not delete, as their attributes were.
+	// undeletable has the rows that the actor may not delete, as their attributes were.
 	undeletable map[access.Ref]bool
 
-	created, moved, gone []access.Ref
+	// toggled are the rows that it has soft-deleted or restored.
+	created, moved, gone, toggled []access.Ref
 }
 
 // Plan is what an app's write may do.
@@ -38,16 +41,26 @@ type Plan struct {
 	Watched []access.Ref
 	// Deleting says that the rows below those may go, or lose their parent, too.
 	Deleting bool
-	// Deleted are the rows that it deletes itself, and not by a cascade.
+	// Toggling says that it may soft-delete or restore the watched rows.
+	Toggling bool
+	// Deleted are the rows that it deletes or toggles itself, and not by a cascade.
 	Deleted []access.Ref
 	// Upsert says that the rows which it reports as created may have existed.
 	Upsert bool
+	// Grants covers the rows of grants that it may change, other than those of the rows that it creates or deletes.
+	Grants store.GrantScope
+	// OnlyAdds says that it takes none of those away.
+	OnlyAdds bool
 }
 
+// Excuse returns nil for a refusal that is only to be reported, and otherwise the refusal. The type is that of the row
+// if the refusal is about nothing more, and "" for a change of access.
+type Excuse func(typ string, refusal error) error
+
 // BeginAppWrite takes the writers' lock, as the context's viewer, in the transaction that the context carries.
-func BeginAppWrite(ctx context.Context) (*AppWrite, error) {
+func BeginAppWrite(ctx context.Context, excuse Excuse) (*AppWrite, error) {
 	actor, err := ActorOf(ctx)
-	if err != nil {
+	if err := excuse("", err); err != nil {
 		return nil, err
 	}
 	e := request.Engine(ctx)
@@ -57,7 +70,7 @@ func BeginAppWrite(ctx context.Context) (*AppWrite, error) {
 	}
 	c := newChange(e, savepoint.Store, actor)
 	c.alwaysCommit = true
-	return &AppWrite{Change: c, savepoint: savepoint}, nil
+	return &AppWrite{Change: c, savepoint: savepoint, excuse: excuse}, nil
 }
 
 // Before reads the rows that the write may touch.
@@ -70,11 +83,14 @@ func (w *AppWrite) Before(ctx context.Context, plan Plan) (err error) {
 		}
 		w.Watched = slices.AppendSeq(w.Watched, maps.Keys(below))
 	}
-	w.Watched = model.Distinct(w.Watched)
-	w.held, err = w.Change.held(ctx)
-	if err != nil {
+	if err := w.watchHiddenBelow(ctx); err != nil {
 		return err
 	}
+	w.Watched = model.Distinct(w.Watched)
+	if _, err := w.held(ctx); err != nil {
+		return err
+	}
+	w.had = w.holdings
 	w.parents, err = w.engine.Parents(ctx, w.Watched)
 	if err != nil {
 		return err
@@ -84,29 +100,10 @@ func (w *AppWrite) Before(ctx context.Context, plan Plan) (err error) {
 	if err != nil {
 		return err
 	}
+	if err := w.readGrants(ctx); err != nil {
+		return err
+	}
 	return w.findUndeletable(ctx)
-}
-
-func (w *AppWrite) findUndeletable(ctx context.Context) error {
-	w.undeletable = map[access.Ref]bool{}
-	if w.actor.system {
-		return nil
-	}
-	w.facts.ExpectAll(w.paths)
-	deleted := setOf(w.Deleted)
-	for _, ref := range w.store.Registered(w.Watched) {
-		permission := ref.Type() + ".delete"
-		needed := w.holdings.rule(permission)
-		if !deleted[ref] {
-			needed = w.holdings.once("cascade "+permission, func() rule.Rule { return rule.Unrestricted(w.held, permission) })
-		}
-		allowed, err := w.facts.Passes(ctx, needed, w.paths[ref])
-		if err != nil {
-			return err
-		}
-		w.undeletable[ref] = !allowed
-	}
-	return nil
 }
 
 // After reads those rows again, with the new ones. It refuses the write, or brings grants and records in line.
@@ -118,15 +115,43 @@ func (w *AppWrite) After(ctx context.Context, created []access.Ref) (err error) 
 		return err
 	}
 	w.compare()
+	if err := w.followOrExcuse(ctx); err != nil {
+		return err
+	}
+	w.savepoint.Keep()
+	return nil
+}
+
+func (w *AppWrite) follow(ctx context.Context) error {
+	// An excused check does not keep the later steps from being made.
+	check := func(step func(context.Context) error) func(context.Context) error {
+		return func(ctx context.Context) error { return w.excuse("", step(ctx)) }
+	}
 	for _, step := range []func(context.Context) error{
-		w.authorize, w.checkTree, w.requireCreating, w.dropLeftovers, w.mirror, w.repairMoved, w.dropGone, w.giveCreatorRoles, w.finish,
+		check(w.authorize), w.followToggled, w.checkTree, check(w.requireCreating), w.dropLeftovers, w.mirror, w.repairMoved, w.dropGone,
+		w.giveCreatorRoles, w.followGrants, check(w.requireOwnersRemain), w.flush,
 	} {
 		if err := step(ctx); err != nil {
 			return err
 		}
 	}
-	w.savepoint.Keep()
 	return nil
+}
+
+// followOrExcuse keeps the app's own write, and nothing else, if access data cannot follow it and that is excused.
+func (w *AppWrite) followOrExcuse(ctx context.Context) error {
+	if !request.ReportOnlyOf(ctx).Covers("") {
+		return w.follow(ctx)
+	}
+	following, err := w.store.Savepoint(ctx)
+	if err != nil {
+		return err
+	}
+	err = w.follow(ctx)
+	if err == nil {
+		following.Keep()
+	}
+	return w.excuse("", following.End(ctx, err))
 }
 
 // End undoes the write unless After has succeeded. It takes the caller's error, and returns it with any of its own.
@@ -152,6 +177,9 @@ func (w *AppWrite) compare() {
 		} else if existed && old.Parent != now.Parent {
 			w.moved = append(w.moved, ref)
 		}
+		if now, exists := w.after[ref]; existed && exists && old.Deleted != now.Deleted {
+			w.toggled = append(w.toggled, ref)
+		}
 	}
 	w.created = slices.DeleteFunc(w.created, func(ref access.Ref) bool {
 		_, existed := w.before[ref]
@@ -164,114 +192,6 @@ func (w *AppWrite) mirrored(ref access.Ref) bool { return !w.store.Hosted(ref.Ty
 
 func (w *AppWrite) hosted(refs []access.Ref) []access.Ref {
 	return slices.DeleteFunc(slices.Clone(refs), w.mirrored)
-}
-
-// moves lists the rows whose new parent needs authority. One that a deletion leaves with none only loses access,
-// but one that falls to its next parent's column gives access there.
-func (w *AppWrite) moves() []access.Ref {
-	return slices.DeleteFunc(slices.Clone(w.moved), func(ref access.Ref) bool {
-		return w.Deleting && !w.mirrored(ref) && w.after[ref].Parent == ""
-	})
-}
-
-// authorize applies the rules about what the actor holds. Whether they may create or change one of the app's own
-// rows is for the app's directives to say; a move, and all that touches a built-in type, is ours.
-func (w *AppWrite) authorize(context.Context) error {
-	if w.actor.system {
-		return nil
-	}
-	for _, ref := range w.moves() {
-		w.noteRequired(access.Escalation)
-		if !rule.Can(w.held, w.paths[ref], access.Escalation) {
-			return inArgument("to give a row of the type "+ref.Type()+" another parent is a move", access.Denied(access.Escalation))
-		}
-	}
-	for _, ref := range w.store.Registered(w.gone) {
-		w.noteRequired(ref.Type() + ".delete")
-		if w.undeletable[ref] {
-			return access.Denied(ref.Type() + ".delete")
-		}
-	}
-	for ref, now := range w.after {
-		if now.Email != w.before[ref].Email && !rule.Can(w.held, rule.Site, "user.update") {
-			return inArgument("email", access.Denied("user.update"))
-		}
-	}
-	return nil
-}
-
-// requireCreating checks the parents of what has moved, and of new users, organizations and teams.
-func (w *AppWrite) requireCreating(ctx context.Context) error {
-	if w.actor.system {
-		return nil
-	}
-	placed := append(w.store.Registered(w.created), w.moves()...)
-	// A new record is checked against its nearest ancestor that already existed.
-	created := setOf(w.created)
-	anchor := func(ref access.Ref) access.Ref {
-		parent := orSite(w.after[ref].Parent)
-		for range w.created {
-			if !w.mirrored(parent) || !created[parent] {
-				break
-			}
-			parent = orSite(w.after[parent].Parent)
-		}
-		return parent
-	}
-	anchors := model.Map(placed, anchor)
-	paths, err := w.locate(ctx, anchors)
-	if err != nil {
-		return err
-	}
-	for i, ref := range placed {
-		anyOf := rule.CreatePermissions(w.policy, ref.Type())
-		allowed, err := w.facts.Can(ctx, w.held, paths[anchors[i]], anyOf...)
-		if err != nil {
-			return err
-		}
-		// resource.create does not make up for a restriction on the type's own create.
-		restricted, err := w.facts.Restricts(ctx, w.held, anyOf[0], paths[anchors[i]])
-		if err != nil {
-			return err
-		}
-		if !allowed || restricted {
-			return inArgument("parent", access.Denied(anyOf[0]))
-		}
-	}
-	return nil
-}
-
-// checkTree refuses a cycle among the app's rows, and a child whose parent has gone: a later object with that id
-// would inherit it.
-func (w *AppWrite) checkTree(ctx context.Context) error {
-	gone := setOf(w.gone)
-	for _, ref := range w.Watched {
-		parent := w.parents[ref]
-		if now, isRow := w.after[ref]; isRow && len(w.store.App().Of(ref.Type()).Parents) > 0 {
-			parent = now.Parent
-		}
-		if gone[parent] && !gone[ref] {
-			return conflict("%s has objects below it; delete or move them first", parent)
-		}
-	}
-	placed := w.hosted(slices.Concat(w.moved, w.created))
-	parents, err := w.engine.Parents(ctx, placed)
-	if err != nil {
-		return err
-	}
-	for _, ref := range placed {
-		levels := 0
-		for above := parents[ref]; above != "" && levels < w.engine.MaxDepth; above = parents[above] {
-			levels++
-			if above == ref {
-				return conflict("parent: %s would lie below itself", ref)
-			}
-		}
-		if levels == w.engine.MaxDepth {
-			return tooDeep(w.engine)
-		}
-	}
-	return nil
 }
 
 // dropLeftovers makes sure that a new row inherits nothing from an earlier object with its id.
@@ -317,13 +237,15 @@ func (c *Change) dropReferences(ctx context.Context, rows []access.Ref) error {
 
 func (w *AppWrite) repairMoved(ctx context.Context) error {
 	moved := w.hosted(w.moved)
-	paths, err := w.engine.Locate(ctx, moved)
+	paths, err := w.locateAll(ctx, moved)
 	if err != nil || len(moved) == 0 {
 		return err
 	}
 	for _, ref := range moved {
+		// Whoever reads the log may not read the row's name.
+		before, after := model.Object{ID: ref, Parent: w.before[ref].Parent}, model.Object{ID: ref, Parent: w.after[ref].Parent}
 		w.auditMove(model.AuditEntry{
-			Object: ref, Organization: paths[ref].Organization(), Before: model.JSON(w.before[ref]), After: model.JSON(w.after[ref]),
+			Object: ref, Organization: paths[ref].Organization(), Before: model.JSON(before), After: model.JSON(after),
 		}, w.paths[ref].Organization())
 	}
 	created := setOf(w.created)
@@ -336,6 +258,7 @@ func (w *AppWrite) repairMoved(ctx context.Context) error {
 
 // dropGone deletes all that Canis has stored about the deleted rows.
 func (w *AppWrite) dropGone(ctx context.Context) error {
+	w.auditGone()
 	if err := w.dropReferences(ctx, w.hosted(w.gone)); err != nil {
 		return err
 	}

@@ -101,7 +101,7 @@ func (c *Change) requireNamingValues(ctx context.Context, items []At[Object], fr
 			}
 		}
 	}
-	facts, err := c.loadFacts(ctx, model.Map(named, func(g At[model.Grant]) model.Grant { return g.Record }))
+	facts, err := c.loadFacts(ctx, model.Map(named, func(g At[model.Grant]) model.Grant { return g.Record }), c.locate)
 	if err != nil {
 		return err
 	}

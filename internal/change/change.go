@@ -69,7 +69,8 @@ type Change struct {
 
 func newChange(e *engine.Engine, tx *store.Store, actor Actor) *Change {
 	now := tx.Now().UTC().Truncate(time.Microsecond)
-	e = e.On(tx.At(now))
+	// The system sees every row, soft-deleted or not.
+	e = e.On(tx.At(now).ShowingDeleted(tx.ShowsDeleted() || actor.system))
 	return &Change{
 		engine: e, store: e.Store, policy: e.Policy, now: now, actor: actor, facts: e.NewFacts(), outcome: Outcome{Actions: map[string]int{}},
 	}
@@ -78,6 +79,13 @@ func newChange(e *engine.Engine, tx *store.Store, actor Actor) *Change {
 // locate is Engine.Locate for targets that are about to be judged.
 func (c *Change) locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
 	paths, err := c.engine.Locate(ctx, refs)
+	c.facts.ExpectAll(paths)
+	return paths, err
+}
+
+// locateAll is locate for the upkeep of what is stored, to which soft-deleted rows are still there.
+func (c *Change) locateAll(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
+	paths, err := c.engine.ShowingDeleted(true).Locate(ctx, refs)
 	c.facts.ExpectAll(paths)
 	return paths, err
 }

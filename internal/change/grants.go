@@ -11,6 +11,7 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
 func (c *Change) saveGrants(ctx context.Context, grants []At[model.Grant]) error {
@@ -30,7 +31,7 @@ func (c *Change) checkAndLoadFacts(ctx context.Context, items []At[model.Grant],
 		}
 		grants[i] = item.Record
 	}
-	return c.loadFacts(ctx, grants)
+	return c.loadFacts(ctx, grants, c.locate)
 }
 
 // Grant gives grants, or replaces their expiry. Each is judged by what the actor held before any of them.
@@ -135,7 +136,7 @@ func (c *Change) revokeStored(ctx context.Context, grants []model.Grant) error {
 }
 
 func (c *Change) requireRevokingAll(ctx context.Context, grants []model.Grant) error {
-	facts, err := c.loadFacts(ctx, grants)
+	facts, err := c.loadFacts(ctx, grants, c.locateAll)
 	if err != nil {
 		return err
 	}
@@ -163,7 +164,7 @@ func (c *Change) SetHolders(ctx context.Context, role string, target access.Ref,
 	if err := c.checkRoleOfHolders(ctx, facts, gift); err != nil {
 		return err
 	}
-	stored, err := c.store.GrantsOn(ctx, target)
+	stored, err := c.engine.Grants(ctx, store.GrantScope{Targets: []access.Ref{target}})
 	if err != nil {
 		return err
 	}
@@ -220,7 +221,7 @@ func (c *Change) RemoveMember(ctx context.Context, organization, user access.Ref
 	if _, err := c.requireOn(ctx, "organization", "grant.delete", organization); err != nil {
 		return err
 	}
-	tenants, err := c.store.Passing(access.Organization, rule.Under(organization)).Refs(ctx)
+	tenants, err := c.store.ShowingDeleted(true).Passing(access.Organization, rule.Under(organization)).Refs(ctx)
 	if err != nil {
 		return err
 	}
@@ -228,6 +229,15 @@ func (c *Change) RemoveMember(ctx context.Context, organization, user access.Ref
 	if err != nil {
 		return err
 	}
+	inApp, err := c.store.AppGrants(ctx, store.GrantScope{Subjects: []access.Ref{user}})
+	if err != nil {
+		return err
+	}
+	inApp, err = c.engine.Present(ctx, inApp)
+	if err != nil {
+		return err
+	}
+	grants = append(grants, inApp...)
 	outside := func(nearest access.Ref) bool {
 		_, inside := slices.BinarySearch(tenants, nearest)
 		return !inside

@@ -57,7 +57,7 @@ func (w *AppWrite) mirror(ctx context.Context) error {
 	var rows []model.Object
 	for ref, now := range w.after {
 		old, existed := w.before[ref]
-		if w.mirrored(ref) && (!existed || old.Parent != now.Parent || old.Name != now.Name || old.Email != now.Email) {
+		if w.mirrored(ref) && (!existed || old.Parent != now.Parent || old.Name != now.Name || old.Email != now.Email || old.Deleted != now.Deleted) {
 			rows = append(rows, now)
 		}
 	}
@@ -78,6 +78,9 @@ func (c *Change) saveRecords(ctx context.Context, rows []model.Object) error {
 		}
 		if t.EmailColumn != "" {
 			object.Email = new(row.Email)
+		}
+		if t.EmailColumn != "" && row.Deleted {
+			object.Email = new("") // No invitation reaches them, and another user may have the address.
 		}
 		items[i].File, items[i].Record = string(row.ID), object
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
@@ -107,11 +108,19 @@ func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObjec
 			}
 		}
 	}
+	// An object that only looks missing keeps its id.
+	taken := paths
+	if len(app.SoftDeleted(c.store.App())) > 0 {
+		taken, err = c.locateAll(ctx, refs)
+		if err != nil {
+			return err
+		}
+	}
 	for _, o := range objects {
 		if err := c.requireDetails(ctx, o.Record.details()); err != nil {
 			return at(o.Position, err)
 		}
-		if len(paths[o.Record.ID]) > 0 {
+		if len(taken[o.Record.ID]) > 0 {
 			return at(o.Position, conflict("id: %s already exists", o.Record.ID))
 		}
 	}

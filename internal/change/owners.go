@@ -9,6 +9,7 @@ import (
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
 // An organization's owners are the users who hold grant.create on it with no expiry and no if, other than site-wide. The
@@ -80,7 +81,7 @@ func (c *Change) watchOwnersBelow(ctx context.Context, moving []access.Ref) erro
 		return err
 	}
 	refs := slices.Collect(maps.Keys(below))
-	grants, err := c.store.GrantsOn(ctx, refs...)
+	grants, err := c.store.AllGrants(ctx, store.GrantScope{Targets: refs})
 	if err != nil {
 		return err
 	}
@@ -115,7 +116,7 @@ func (c *Change) judgeTeamGrants(ctx context.Context, subjects []access.Ref) ([]
 	if err != nil {
 		return nil, err
 	}
-	grants, err := c.store.GrantsTo(ctx, teams...)
+	grants, err := c.store.AllGrants(ctx, store.GrantScope{Subjects: teams})
 	if err != nil {
 		return nil, err
 	}
@@ -153,7 +154,7 @@ func (c *Change) recordOwners(ctx context.Context, places []access.Ref) error {
 
 // ownerships says for those of some places that exist whether they have an owner.
 func (c *Change) ownerships(ctx context.Context, places []access.Ref) (map[access.Ref]ownership, error) {
-	paths, err := c.engine.Locate(ctx, places)
+	paths, err := c.engine.ShowingDeleted(false).Locate(ctx, places)
 	if err != nil {
 		return nil, err
 	}
@@ -172,16 +173,13 @@ func (c *Change) ownerships(ctx context.Context, places []access.Ref) (map[acces
 
 // directlyOwned finds which of some places have an owner of their own.
 func (c *Change) directlyOwned(ctx context.Context, places []access.Ref) (map[access.Ref]bool, error) {
-	grants, err := c.store.GrantsOn(ctx, places...)
+	scope := store.GrantScope{Targets: places}
+	if slices.ContainsFunc(c.policy.Types(), c.upstreamOwns) {
+		scope.Organizations = places
+	}
+	grants, err := c.engine.ShowingDeleted(false).Grants(ctx, scope)
 	if err != nil {
 		return nil, err
-	}
-	if slices.ContainsFunc(c.policy.Types(), c.upstreamOwns) {
-		inside, err := c.store.GrantsIn(ctx, places...)
-		if err != nil {
-			return nil, err
-		}
-		grants = append(grants, inside...)
 	}
 	judged, err := c.judgeLasting(ctx, grants)
 	if err != nil {

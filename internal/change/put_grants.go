@@ -71,7 +71,10 @@ func (c *Change) obstacles(facts grantFacts, g model.Grant) rule.Obstacles {
 	return rule.CheckGrantable(c.policy, facts.roles[g.Role], path, facts.organizations[path.Organization()])
 }
 
-func (c *Change) loadFacts(ctx context.Context, grants []model.Grant) (facts grantFacts, err error) {
+// locator is Change.locate or Change.locateAll.
+type locator func(context.Context, []access.Ref) (map[access.Ref]access.Path, error)
+
+func (c *Change) loadFacts(ctx context.Context, grants []model.Grant, locate locator) (facts grantFacts, err error) {
 	var subjects, targets, organizations []access.Ref
 	var keys []model.GrantKey
 	for _, g := range grants {
@@ -80,7 +83,7 @@ func (c *Change) loadFacts(ctx context.Context, grants []model.Grant) (facts gra
 		keys = append(keys, g.Key())
 	}
 	facts.naming = c.engine.Naming(ctx, c.actor.Subject, subjects, c.facts)
-	facts.paths, err = c.locate(ctx, model.Distinct(slices.Concat(subjects, targets)))
+	facts.paths, err = locate(ctx, model.Distinct(slices.Concat(subjects, targets)))
 	if err != nil {
 		return facts, err
 	}
@@ -189,7 +192,7 @@ func (c *Change) checkPendingRole(ctx context.Context, facts grantFacts, g pendi
 }
 
 func (c *Change) writeGrants(ctx context.Context, pending []pendingGrant, faults *source.Faults) error {
-	facts, err := c.loadFacts(ctx, model.Map(pending, func(item pendingGrant) model.Grant { return item.Record }))
+	facts, err := c.loadFacts(ctx, model.Map(pending, func(item pendingGrant) model.Grant { return item.Record }), c.locateAll)
 	if err != nil {
 		return err
 	}
@@ -208,6 +211,9 @@ func (c *Change) writeGrants(ctx context.Context, pending []pendingGrant, faults
 			faults.Check(item.Position, inArgument("target", missing(g.Target)))
 		}
 		old, exists := facts.stored[g.Key()]
+		if old.Managed && !g.Expires.IsZero() {
+			faults.Check(item.Position, managed(old))
+		}
 		if item.rejected || len(*faults) > before || exists && old.Expires.Equal(g.Expires) {
 			continue
 		}
@@ -242,7 +248,14 @@ func grantEntry(action string, g model.Grant) model.AuditEntry {
 	return model.AuditEntry{Action: action, Object: g.Target, Subject: g.Subject, Organization: g.Organization}
 }
 
+func managed(g model.Grant) error {
+	return conflict("the grant of %s to %s on %s is a row of the app's own table: change it through the app", g.Gives(), g.Subject, g.Target)
+}
+
 func (c *Change) deleteGrants(ctx context.Context, grants []model.Grant) error {
+	if i := slices.IndexFunc(grants, func(g model.Grant) bool { return g.Managed }); i >= 0 {
+		return managed(grants[i])
+	}
 	if err := c.watchOwners(ctx, grants, nil); err != nil {
 		return err
 	}

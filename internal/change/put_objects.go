@@ -13,6 +13,7 @@ import (
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
 // Object is what a caller says about an object. What is nil stays as it is.
@@ -305,7 +306,7 @@ func (b *objectBatch) checkNarrowed(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		grants, err := b.store.GrantsIn(ctx, organization)
+		grants, err := b.store.AllGrants(ctx, store.GrantScope{Organizations: []access.Ref{organization}})
 		if err != nil {
 			return err
 		}

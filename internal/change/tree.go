@@ -215,7 +215,7 @@ func (c *Change) repairAfterMoves(ctx context.Context, moved []access.Ref, befor
 		return nil, err
 	}
 	refs := slices.Sorted(maps.Keys(below))
-	paths, err := c.engine.Locate(ctx, refs)
+	paths, err := c.locateAll(ctx, refs)
 	if err != nil {
 		return nil, err
 	}
@@ -232,6 +232,9 @@ func (c *Change) repairAfterMoves(ctx context.Context, moved []access.Ref, befor
 		}
 	}
 	if err := c.repairGrants(ctx, refs); err != nil {
+		return nil, err
+	}
+	if err := c.requireAppGrantsFit(ctx, left); err != nil {
 		return nil, err
 	}
 	return tooLong, c.detachRecords(ctx, left)
@@ -256,7 +259,7 @@ func (c *Change) repairGrants(ctx context.Context, targets []access.Ref) error {
 	if err := c.watchOwners(ctx, grants, nil); err != nil {
 		return err
 	}
-	facts, err := c.loadFacts(ctx, grants)
+	facts, err := c.loadFacts(ctx, grants, c.locateAll)
 	if err != nil {
 		return err
 	}

@@ -84,7 +84,7 @@ func readSources(files []string) ([]*ast.Source, error) {
 	return sources, errors.Join(faults...)
 }
 
-// loadSchema reports a fault of syntax in each file, and declares our directives if the files do not.
+// loadSchema reports a fault of syntax in each file, and declares our directives, and those of federation, if the files do not.
 func loadSchema(sources []*ast.Source) (*ast.Schema, error) {
 	var whole ast.SchemaDocument
 	var faults []error
@@ -101,7 +101,7 @@ func loadSchema(sources []*ast.Source) (*ast.Schema, error) {
 	if len(whole.Definitions)+len(whole.Extensions) == 0 {
 		return nil, fmt.Errorf("%s: there is no type to check", sources[0].Name)
 	}
-	ours, err := parser.ParseSchemas(validator.Prelude, &ast.Source{Name: "canis.graphql", Input: viewerapi.SDL})
+	ours, err := parser.ParseSchemas(validator.Prelude, &ast.Source{Name: "canis.graphql", Input: viewerapi.SDL}, federation)
 	if err != nil {
 		return nil, err
 	}
@@ -117,6 +117,21 @@ func loadSchema(sources []*ast.Source) (*ast.Schema, error) {
 	}
 	return validator.ValidateSchemaDocument(&whole)
 }
+
+// federation has the directives that gqlgen's plugin declares for a subgraph. Their arguments' values are not checked.
+var federation = &ast.Source{Name: "federation", Input: func() string {
+	var text strings.Builder
+	for _, directive := range []string{
+		"authenticated", "composeDirective(name: String)", "computedRequires", "entityResolver(multi: Boolean)", "extends", "external", "inaccessible",
+		"interfaceObject", "key(fields: String, resolvable: Boolean)", "link(url: String, import: [String], as: String)",
+		"override(from: String, label: String)", "policy(policies: [[String]])", "provides(fields: String)", "requires(fields: String)",
+		"requiresScopes(scopes: [[String]])", "shareable", "tag(name: String)",
+	} {
+		text.WriteString("directive @" + directive + " repeatable on SCHEMA | SCALAR | OBJECT | FIELD_DEFINITION | ARGUMENT_DEFINITION | " +
+			"INTERFACE | UNION | ENUM | ENUM_VALUE | INPUT_OBJECT | INPUT_FIELD_DEFINITION\n")
+	}
+	return text.String()
+}()}
 
 func readText(path string) (string, error) {
 	file, err := os.Open(path) //nolint:gosec // The user names the file.
@@ -143,14 +158,21 @@ func printRules(w io.Writer, rules map[string][]string) error {
 
 func schemaCommand() *cobra.Command {
 	var app bool
+	var prefix string
 	cmd := &cobra.Command{
 		Use:   "schema",
 		Short: "Print the GraphQL schema, for code generators",
 		Args:  arguments(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if app {
-				_, err := io.WriteString(cmd.OutOrStdout(), viewerapi.SDL)
+				piece, err := viewerapi.Prefixed(prefix)
+				if err == nil {
+					_, err = io.WriteString(cmd.OutOrStdout(), piece)
+				}
 				return err
+			}
+			if prefix != "" {
+				return errors.New("--prefix needs --app")
 			}
 			// The API names only built-in permissions, which every policy has.
 			policy, err := access.ParsePolicy("", nil)
@@ -168,6 +190,7 @@ func schemaCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().BoolVar(&app, "app", false, "print the piece that an app adds to its own schema instead")
+	cmd.Flags().StringVar(&prefix, "prefix", "", "with --app, what to put before its names, such as Canis")
 	return cmd
 }
 

@@ -59,3 +59,33 @@ func (q *Statement) asKind(id string, kind app.Kind) string {
 	}
 	return id
 }
+
+// AtTop is a value of the last row on the way up an app's table from an id, or NULL. The value of the other rows must be NULL.
+func (t Table) AtTop(start string, value func(row Table) string) string {
+	row := t.Aliased()
+	if !t.Nests() {
+		return "(SELECT " + value(row) + " FROM " + row.From() + " WHERE " + row.ID() + " = " + start + ")"
+	}
+	return Format(`(WITH RECURSIVE ${up} (id, top) AS (
+			SELECT ${start}, ${null}
+			UNION
+			SELECT ${next}, ${value} FROM ${up} r ${row} WHERE r.id IS NOT NULL
+		) SELECT max(top) FROM ${up})`, Parts{
+		"up": row.alias + "_up", "start": t.q.asKind(start, t.App.ID.Kind), "null": t.q.NullText(),
+		"next": t.q.asKind(row.parentInSameTable(), t.App.ID.Kind), "value": t.q.byteOrder(value(row)),
+		"row": t.q.LookUp(row.name, row.alias, row.ID()+" = r.id"),
+	})
+}
+
+// NearestOrganization is the ref of the nearest one at or above a registered object, or NULL.
+func (q *Statement) NearestOrganization(ref string) string {
+	row := q.Table("", nil).Aliased()
+	return Format(`(WITH RECURSIVE ${up} (ref) AS (
+			SELECT ${start}
+			UNION
+			SELECT ${parent} FROM ${up} r ${row} WHERE r.ref IS NOT NULL AND NOT (${isOrganization})
+		) SELECT r.ref FROM ${up} r WHERE ${isOrganization})`, Parts{
+		"up": row.alias + "_up", "start": ref, "parent": row.ParentRef(), "isOrganization": OfType("r.ref", "organization"),
+		"row": q.LookUp(row.name, row.alias, row.Ref()+" = r.ref"),
+	})
+}

@@ -23,6 +23,8 @@ import (
 type Statement struct {
 	// Hot marks a statement that is worth keeping prepared.
 	Hot bool
+	// Namespaces has the database schemas of an app's tables, by their names. SQLite has none.
+	Namespaces map[string]string
 
 	postgres bool
 	args     []any
@@ -86,6 +88,9 @@ func (q *Statement) Arg(value any) string {
 func (q *Statement) Text(value string) string {
 	return q.byteOrder("CAST(" + q.Arg(value) + " AS TEXT)")
 }
+
+// NullText is NULL with the type and the collation of the key columns.
+func (q *Statement) NullText() string { return q.byteOrder("CAST(NULL AS TEXT)") }
 
 // byteOrder gives a computed text the collation of the key columns.
 func (q *Statement) byteOrder(expression string) string {
@@ -157,6 +162,15 @@ func (q *Statement) Contains(expression, text string) string {
 		function = "strpos("
 	}
 	return function + expression + ", " + q.Arg(strings.ToLower(text)) + ") > 0"
+}
+
+// Unindexed keeps SQLite from finding rows by a condition in a subquery that runs for each outer row. It takes any list for
+// a short one, and would go through the whole of it each time. It cannot see into coalesce.
+func (q *Statement) Unindexed(condition string) string {
+	if q.postgres || condition == "TRUE" || condition == "FALSE" {
+		return condition
+	}
+	return "coalesce(" + condition + ", FALSE)"
 }
 
 // Neither planner can guess the size of a recursive table, and both would sometimes read a whole table to join it.

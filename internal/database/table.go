@@ -31,7 +31,7 @@ type Table struct {
 func (q *Statement) Table(typ string, of *app.Table) Table {
 	t := Table{Type: typ, App: of, q: q, name: "canis_objects"}
 	if of != nil {
-		t.name = quote(of.Name)
+		t.name = q.qualified(of.Name)
 	}
 	return t.as("o")
 }
@@ -49,7 +49,14 @@ func (t Table) Aliased() Table {
 }
 
 // aliased is Aliased for a table whose rows are no objects.
-func (q *Statement) aliased(name string) Table { return Table{q: q, name: quote(name)}.Aliased() }
+func (q *Statement) aliased(name string) Table { return Table{q: q, name: q.qualified(name)}.Aliased() }
+
+func (q *Statement) qualified(table string) string {
+	if namespace := q.Namespaces[table]; namespace != "" && q.postgres {
+		return quote(namespace) + "." + quote(table)
+	}
+	return quote(table)
+}
 
 func quote(identifier string) string { return `"` + strings.ReplaceAll(identifier, `"`, `""`) + `"` }
 
@@ -134,6 +141,14 @@ func (t Table) Is(refs []access.Ref) string {
 		return t.q.In(t.Column("ref"), model.ObjectsOf(refs, t.Type))
 	}
 	return t.q.RefersTo(t.ID(), t.App.ID.Kind, t.Type, refs)
+}
+
+// IsAt is the condition that a row is the object whose ref an expression gives, which must be of the table's type.
+func (t Table) IsAt(ref string) string {
+	if t.App == nil {
+		return t.Column("ref") + " = " + ref
+	}
+	return t.ID() + " = " + t.q.idIn(ref, t.App.ID.Kind, t.Type)
 }
 
 // IsChildOf is the condition that a row is of the type, and that its parent is one of some objects.

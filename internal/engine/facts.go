@@ -10,6 +10,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
@@ -17,7 +18,7 @@ import (
 // Facts judges by rules that read attributes. It loads what a rule asks for, and keeps it for the next one. So it is for
 // one operation or one change, and nothing in it is ever shared between requests. It is safe for concurrent use.
 //
-// Under a policy with no conditions it is nil, and its methods load nothing.
+// Under a policy with no conditions, in an app that shows no colleagues, it is nil, and its methods load nothing.
 type Facts struct {
 	engine *Engine
 	stale  atomic.Bool
@@ -29,11 +30,13 @@ type Facts struct {
 	mu         sync.Mutex
 	attributes map[access.Ref]access.Attributes
 	locations  map[access.Ref]rule.Location
+	// organizations has those of users.
+	organizations map[access.Ref][]access.Ref
 }
 
 // NewFacts starts with nothing loaded. It takes the paths that will be judged, as Expect does.
 func (e *Engine) NewFacts(paths ...access.Path) *Facts {
-	if len(e.Policy.Conditions()) == 0 {
+	if len(e.Policy.Conditions()) == 0 && !app.ShowsColleagues(e.Store.App()) {
 		return nil
 	}
 	f := &Facts{engine: e, expected: map[string]map[access.Ref]bool{}}
@@ -86,13 +89,13 @@ func (f *Facts) Can(ctx context.Context, held *access.Permissions, path access.P
 }
 
 // PermissionsOn lists, sorted, the permissions that a subject has on the first target of a path, and that are of use there.
-func (f *Facts) PermissionsOn(ctx context.Context, held *access.Permissions, path access.Path, supplied access.Attributes) ([]string, error) {
+func (f *Facts) PermissionsOn(ctx context.Context, tables *app.Schema, held *access.Permissions, path access.Path, supplied access.Attributes) ([]string, error) {
 	found := []string{}
 	if len(path) == 0 {
 		return found, nil
 	}
 	for _, permission := range rule.PermissionsFor(held, path[0]) {
-		verdict, err := f.Judge(ctx, rule.For(held, permission), path, supplied)
+		verdict, err := f.Judge(ctx, rule.InApp(tables, held, permission), path, supplied)
 		if err != nil {
 			return nil, err
 		}
@@ -150,7 +153,7 @@ type factReader struct {
 	target   access.Ref
 	supplied access.Attributes
 
-	lackingAttributes, lackingLocations []access.Ref
+	lackingAttributes, lackingLocations, lackingOrganizations []access.Ref
 }
 
 func (r *factReader) checkSupplied() error {
@@ -184,17 +187,29 @@ func (r *factReader) Locate(object access.Ref) (rule.Location, bool) {
 	return location, loaded
 }
 
+func (r *factReader) Organizations(user access.Ref) ([]access.Ref, bool) {
+	organizations, loaded := r.organizations[user]
+	if !loaded {
+		r.lackingOrganizations = append(r.lackingOrganizations, user)
+	}
+	return organizations, loaded
+}
+
 // read calls judge until it is done, or lacks nothing that could be loaded. Each round loads what the last one lacked.
 func (r *factReader) read(ctx context.Context, judge func() (done bool)) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.stale.Swap(false) {
 		r.attributes, r.locations = map[access.Ref]access.Attributes{}, map[access.Ref]rule.Location{}
+		r.organizations = map[access.Ref][]access.Ref{}
 	}
 	for {
-		r.lackingAttributes, r.lackingLocations = nil, nil
-		if judge() || len(r.lackingAttributes)+len(r.lackingLocations) == 0 {
+		r.lackingAttributes, r.lackingLocations, r.lackingOrganizations = nil, nil, nil
+		if judge() || len(r.lackingAttributes)+len(r.lackingLocations)+len(r.lackingOrganizations) == 0 {
 			return nil
+		}
+		if err := r.loadOrganizations(ctx, withExpected(r.Facts, r.lackingOrganizations, r.organizations)); err != nil {
+			return err
 		}
 		if err := r.loadLocations(ctx, withExpected(r.Facts, r.lackingLocations, r.locations)); err != nil {
 			return err
@@ -227,16 +242,35 @@ func (f *Facts) loadLocations(ctx context.Context, refs []access.Ref) error {
 	if err != nil {
 		return err
 	}
+	paths := f.engine.PathsIn(slices.Collect(maps.Keys(parents)), parents)
+	if err := f.engine.dropDeleted(ctx, paths); err != nil {
+		return err
+	}
 	for _, ref := range refs {
 		f.locations[ref] = rule.Location{}
 	}
-	for ref := range parents {
-		location := rule.Location{Path: f.engine.pathOf(ref, parents)}
+	for ref, path := range paths {
+		location := rule.Location{Path: path}
 		if top := location.Path[max(0, len(location.Path)-2)]; !location.Path.Within(parents[top]) {
 			location.Beyond = parents[top]
 		}
 		f.locations[ref] = location
 		f.Expect(access.Path{ref, location.Beyond})
+	}
+	return nil
+}
+
+func (f *Facts) loadOrganizations(ctx context.Context, users []access.Ref) error {
+	if len(users) == 0 {
+		return nil
+	}
+	found, err := f.engine.Store.OrganizationsOf(ctx, users)
+	if err != nil {
+		return err
+	}
+	for _, user := range users {
+		f.organizations[user] = found[user]
+		f.Expect(found[user])
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
@@ -38,7 +39,8 @@ func (e *Engine) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map
 	}
 	// The clock is read once. A team's grants last as long as the membership, so the same time must judge both.
 	now := e.Now()
-	cached = cached && e.Store.AtPresent()
+	// Plain SQL can change an app's tables with no entry in the log.
+	cached = cached && e.Store.AtPresent() && !app.HoldsAccess(e.Store.App())
 	all := map[access.Ref]*access.Permissions{}
 	var missing []access.Ref
 	for _, subject := range subjects {
@@ -99,10 +101,13 @@ func (h *Holder) size(policy *access.Policy) int {
 }
 
 // Holders returns those of some subjects that exist, each with its own live grants and its teams'. It takes one
-// statement, and a second if a role belongs to an organization above its target's.
+// statement, and a second if a role belongs to an organization above its target's. Soft deletion adds a few.
 func (e *Engine) Holders(ctx context.Context, subjects []access.Ref) (map[access.Ref]*Holder, error) {
 	stored, roles, err := e.Store.Holders(ctx, subjects)
 	if err != nil {
+		return nil, err
+	}
+	if err := e.dropDeletedHolders(ctx, stored); err != nil {
 		return nil, err
 	}
 	builtIn := map[string]*access.Role{}

@@ -9,6 +9,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
 // sources are the grants that a subject's permissions come from, kept apart.
@@ -29,7 +30,7 @@ func (e *Engine) loadSources(ctx context.Context, subject access.Ref) (sources, 
 	if err != nil {
 		return found, err
 	}
-	grants, err := e.Store.GrantsTo(ctx, append(teams, subject)...)
+	grants, err := e.Grants(ctx, store.GrantScope{Subjects: append(teams, subject)})
 	if err != nil {
 		return found, err
 	}

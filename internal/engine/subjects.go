@@ -20,6 +20,9 @@ func (e *Engine) Subjects(ctx context.Context, places Locator, q Question) (stor
 	if r.err != nil {
 		return store.Listing{}, r.err
 	}
+	if err := e.Store.RequireAccessSeen(); err != nil {
+		return store.Listing{}, err
+	}
 	paths, err := places.Locate(ctx, []access.Ref{target})
 	if err != nil {
 		return store.Listing{}, err
@@ -40,7 +43,7 @@ func (e *Engine) Subjects(ctx context.Context, places Locator, q Question) (stor
 		}
 	}
 	question.StoredRoles, err = e.storedRolesFor(ctx, question)
-	if err != nil || !question.NeedsJudging(e.Policy) {
+	if err != nil || !question.NeedsJudging(e.Policy, e.Store.App()) {
 		return e.Store.Subjects(question), err
 	}
 	// The candidates are selected and judged at one time.

@@ -43,7 +43,7 @@ func (e *Engine) Parents(ctx context.Context, refs []access.Ref) (store.Parents,
 	return parents, nil
 }
 
-// Locate returns the whole paths of those of some targets that exist. A role lies below its owner.
+// Locate returns the whole paths of those of some targets that exist, and do not look missing. A role lies below its owner.
 func (e *Engine) Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
 	var objects []access.Ref
 	var keys []string
@@ -73,7 +73,7 @@ func (e *Engine) Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]
 			paths[ref] = access.PathOf(ref)
 		}
 	}
-	return paths, nil
+	return paths, e.dropDeleted(ctx, paths)
 }
 
 // Path is Locate for one target; it is empty if the target does not exist.

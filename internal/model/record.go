@@ -25,6 +25,8 @@ type Object struct {
 	Service bool `json:"service,omitempty"`
 	// Attributes are filled in only where they are written down: in a change, and in an export.
 	Attributes Attributes `json:"attributes,omitempty"`
+	// Deleted marks an app's row that is soft-deleted.
+	Deleted bool `json:"-"`
 }
 
 // Role is access.Role as it is written down. Its permissions are sorted.
@@ -45,7 +47,9 @@ type Grant struct {
 	Target     access.Ref `json:"target"`
 	// Expires is zero for never.
 	Expires time.Time `json:"expires,omitzero"`
-	// Organization is the nearest at or above the target, or "". Only a stored grant has it.
+	// Managed marks a grant that is a row of an app's own table.
+	Managed bool `json:"managed,omitempty"`
+	// Organization is the nearest at or above the target, or "". Only a grant that has been read has it.
 	Organization access.Ref `json:"-"`
 }
 
@@ -149,6 +153,8 @@ const (
 	ObjectUpdated       = "object.update"
 	ObjectMoved         = "object.move"
 	ObjectDeleted       = "object.delete"
+	ObjectSoftDeleted   = "object.soft_delete"
+	ObjectRestored      = "object.restore"
 	RoleCreated         = "role.create"
 	RoleUpdated         = "role.update"
 	RoleDeleted         = "role.delete"

@@ -2,6 +2,7 @@ package model
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/canis-graphql/canis/access"
 )
@@ -30,4 +31,12 @@ func OrNil[T comparable](value T) *T {
 		return nil
 	}
 	return &value
+}
+
+// PrefixedField is a GraphQL field's name after the prefix of types: canisViewer for Canis and viewer.
+func PrefixedField(prefix, name string) string {
+	if prefix == "" {
+		return name
+	}
+	return strings.ToLower(prefix[:1]) + prefix[1:] + strings.ToUpper(name[:1]) + name[1:]
 }

@@ -15,7 +15,8 @@ import (
 // Requests is what the requests to one site share.
 type Requests struct {
 	// Timeout is the longest that a request may go on using what it has read.
-	Timeout time.Duration
+	Timeout    time.Duration
+	ReportOnly *ReportOnly
 	// changesOutside counts the changes whose context has no running request. A handler may have made any of them.
 	changesOutside atomic.Uint64
 }

@@ -51,6 +51,8 @@ type Caller struct {
 	Verify func(context.Context) error
 	// Request is the one in which the caller acts.
 	Request *Request
+	// Unguarded lets the system through the guard too. Only a test's client has it.
+	Unguarded bool
 	// Denied, if set, is told of each refusal.
 	Denied func(*access.Error)
 }
@@ -60,6 +62,8 @@ type Viewer struct {
 	Caller
 	// RowRule, if set, returns the rule for the rows that the current GraphQL field lists. The guard sets it.
 	RowRule func(context.Context) (rule.Rule, error)
+	// API is that of the operation. The guard sets it.
+	API API
 
 	source      Source
 	memo        atomic.Pointer[memo]
@@ -95,7 +99,22 @@ func NewViewer(caller Caller, source Source) *Viewer {
 func (v *Viewer) Fork() *Viewer {
 	caller := v.Caller
 	caller.Profile = v.memo.Load().profile
-	return NewViewer(caller, v.source)
+	fork := NewViewer(caller, v.source)
+	fork.API = v.API
+	return fork
+}
+
+// WithDeleted returns a context in which an app's soft-deleted rows are there, and its viewer.
+func WithDeleted(ctx context.Context) (context.Context, *Viewer) {
+	e, v := Engine(ctx), ViewerOf(ctx)
+	if e == nil || v == nil || e.Store.ShowsDeleted() {
+		return ctx, v
+	}
+	e = e.ShowingDeleted(true)
+	seeing := v.Fork()
+	seeing.source, seeing.inOperation = e, v.inOperation
+	seeing.Reset()
+	return WithViewer(WithEngine(ctx, e), seeing), seeing
 }
 
 // BeginOperation returns the viewer of one GraphQL operation. If the request is no longer current, as on a websocket,
@@ -219,7 +238,7 @@ func (v *Viewer) Rule(ctx context.Context, permission string) (rule.Rule, error)
 	if err != nil {
 		return rule.Nothing, err
 	}
-	r := rule.For(held, permission)
+	r := rule.InApp(v.API.Tables, held, permission)
 	rules.Store(permission, r)
 	return r, nil
 }

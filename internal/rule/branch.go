@@ -23,7 +23,7 @@ func newBranch(policy *access.Policy, from access.Branch) *branch {
 		b.onlyIf = &onlyIf{newCondition(policy, *from.If)}
 	}
 	for _, r := range from.Restrictions {
-		b.restrictions = append(b.restrictions, restriction{newCondition(policy, r.OnlyIf), r.Unless, placesOf(r.Exempt)})
+		b.restrictions = append(b.restrictions, restriction{condition: newCondition(policy, r.OnlyIf), unless: r.Unless, exempt: placesOf(r.Exempt)})
 	}
 	return b
 }

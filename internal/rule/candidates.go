@@ -5,13 +5,17 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 )
 
 // Where attributes matter, subjects cannot be answered in one statement. It selects candidates loosely, and each is then
 // judged by its own rule. So a candidate too many costs only time, and one too few is a wrong answer.
 
 // NeedsJudging reports whether the statement can select a subject that does not have the permission.
-func (s Subjects) NeedsJudging(policy *access.Policy) bool {
+func (s Subjects) NeedsJudging(policy *access.Policy, schema *app.Schema) bool {
+	if app.HoldsAccess(schema) {
+		return true
+	}
 	if len(policy.Conditions()) == 0 {
 		return false
 	}

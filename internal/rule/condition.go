@@ -198,7 +198,7 @@ func (n namesPassing) whereValue(q *Query, cell database.Cell) string {
 		switch b := cell.Binding; {
 		case !q.MayPass(n.rule, typ):
 		case b == nil:
-			ways = append(ways, cell.Column+" IN (SELECT item FROM ("+q.Select(n.rule, typ)+") named)")
+			ways = append(ways, cell.Column+" IN (SELECT item FROM ("+q.Select(q.Present(n.rule, typ), typ)+") named)")
 		case b.Type == typ:
 			ways = append(ways, n.whereID(q, cell))
 		}
@@ -210,7 +210,9 @@ func (n namesPassing) whereValue(q *Query, cell database.Cell) string {
 func (n namesPassing) whereID(q *Query, cell database.Cell) string {
 	b := cell.Binding
 	few := !passesAllOf(under(n.rule.Places()), b.Type)
-	refers := func(column string) string { return q.refersTo(cell.Table, column, b.Column.Kind, b.Type, n.rule, few) }
+	refers := func(column string) string {
+		return q.refersTo(cell.Table, column, b.Column.Kind, b.Type, q.Present(n.rule, b.Type), few)
+	}
 	// With no foreign key to say which row a text names, a collation that ignores case must not choose one.
 	if b.Column.Kind == app.String && b.Link == "" && q.App.Target(cell.Table.App.Name, b.Column.Name) == nil {
 		return cell.Exactly(refers)

@@ -3,6 +3,7 @@ package rule
 import (
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/canis-graphql/canis/access"
@@ -51,40 +52,59 @@ func (q *Query) WalkToTeams(subjects []access.Ref, perSubject bool) string {
 	if perSubject {
 		root = "value"
 	}
-	return database.Format(q.Walk("reached", "root, ref, is_holder",
-		`SELECT ${root}, value, TRUE FROM ${subjects} subjects`,
+	// A team that looks missing is reached, but leads nowhere.
+	holds := database.AllOf("r.is_holder", q.SubjectPresent("r.ref", access.Team))
+	steps := []string{
 		`SELECT r.root, g.target, g.target_type = 'team' AND g.target <> 'team:*' FROM canis_grants g
-			WHERE r.is_holder AND g.subject = r.ref AND ${givesMembership}`,
+			WHERE ${holds} AND g.subject = r.ref AND ${givesMembership}`,
 		`SELECT r.root, o.ref, o.type = 'team' FROM canis_objects o
 			WHERE NOT r.is_holder AND o.parent_ref = r.ref AND o.type IN ('organization', 'team')`,
 		`SELECT r.root, o.ref, TRUE FROM canis_objects o
 			WHERE NOT r.is_holder AND r.ref IN ('site', 'team:*') AND ${isTeam}`,
 		`SELECT r.root, o.ref, TRUE FROM canis_objects o
 			WHERE NOT r.is_holder AND r.ref = 'organization:*' AND ${isTeam} AND o.parent_ref IS NOT NULL`,
-	), database.Parts{
+	}
+	parts := database.Parts{
 		"root":            root,
+		"holds":           holds,
 		"subjects":        database.Values(q.Statement, subjects),
 		"givesMembership": q.GivesMembership(),
 		"isTeam":          database.OfType("o.ref", access.Team),
+	}
+	inApp := q.EachAppTable(func(g database.GrantRows) string {
+		columns := "r.root, " + g.Target.Ref() + ", " + strconv.FormatBool(g.Target.Type == access.Team)
+		return SelectWhere(g, columns, q.AppGivesMembership(g), g.Subject.Is("r.ref"), holds)
 	})
+	seed := database.Format("SELECT ${root}, value, TRUE FROM ${subjects} subjects", parts)
+	return q.Walk("reached", "root, ref, is_holder", seed, append(formatEach(steps, parts), inApp...)...)
+}
+
+func formatEach(templates []string, parts database.Parts) []string {
+	return model.Map(templates, func(template string) string { return database.Format(template, parts) })
 }
 
 // SelectWithMembers selects, as item, the subjects of a type among those that a subquery selects as subject, and among
 // the members of its teams. A row that is no holder is an organization above such a team.
 func (q *Query) SelectWithMembers(subquery, typ string) string {
-	reached := q.Walk("reached", "ref, is_holder",
-		`SELECT subject, TRUE FROM (${subjects}) subjects`,
+	isTeam := database.AllOf(database.OfType("r.ref", access.Team), q.SubjectPresent("r.ref", access.Team))
+	steps := formatEach([]string{
 		`SELECT g.subject, TRUE FROM canis_grants g
 			WHERE r.is_holder AND ${isTeam} AND g.target IN (r.ref, 'team:*', 'site') AND ${givesMembership}`,
 		`SELECT g.subject, TRUE FROM canis_grants g
 			WHERE NOT r.is_holder AND g.target IN (r.ref, 'organization:*') AND ${givesMembership}`,
 		`SELECT o.parent_ref, FALSE FROM canis_objects o
-			WHERE (NOT r.is_holder OR ${isTeam}) AND o.ref = r.ref AND o.parent_ref IS NOT NULL`)
-	return database.Format("WITH RECURSIVE "+reached+" SELECT ref AS item FROM reached WHERE is_holder AND ${hasType}", database.Parts{
-		"subjects":        subquery,
-		"isTeam":          database.OfType("r.ref", access.Team),
-		"givesMembership": q.GivesMembership(),
-		"hasType":         database.OfType("ref", typ),
+			WHERE (NOT r.is_holder OR ${isTeam}) AND o.ref = r.ref AND o.parent_ref IS NOT NULL`,
+	}, database.Parts{"isTeam": isTeam, "givesMembership": q.GivesMembership()})
+	inApp := q.EachAppTable(func(g database.GrantRows) string {
+		isPlace := "NOT r.is_holder"
+		if g.Target.Type == access.Team {
+			isPlace = isTeam
+		}
+		return SelectWhere(g, g.Subject.Ref()+", TRUE", q.AppGivesMembership(g), g.Target.Is("r.ref"), isPlace)
+	})
+	reached := q.Walk("reached", "ref, is_holder", "SELECT subject, TRUE FROM ("+subquery+") subjects", append(steps, inApp...)...)
+	return database.Format("WITH RECURSIVE ${reached} SELECT ref AS item FROM reached WHERE is_holder AND ${hasType}", database.Parts{
+		"reached": reached, "hasType": database.AllOf(database.OfType("reached.ref", typ), q.SubjectPresent("reached.ref", typ)),
 	})
 }
 
@@ -192,6 +212,23 @@ func (q *Query) directHolders(anyOf []string, path access.Path, roles []access.R
 			"live":           q.Live(),
 		}))
 	}
+	isGiven := func(gives string) bool { return slices.Contains(anyOf, gives) || slices.Contains(givingKeys, gives) }
+	selects = append(selects, q.EachAppTable(func(g database.GrantRows) string {
+		covers := "TRUE"
+		if !anywhere {
+			covers = g.Target.In(covering)
+		}
+		return SelectWhere(g, g.Subject.Ref(), g.Giving(isGiven), covers)
+	})...)
+	selects = append(selects, q.EachAppTable(func(g database.GrantRows) string {
+		switch {
+		case !slices.Contains(upstreamClasses, access.Class(g.Target.Type)):
+			return ""
+		case anywhere:
+			return SelectWhere(g, g.Subject.Ref(), g.Giving(nil))
+		}
+		return SelectWhere(g, g.Subject.Ref(), g.Giving(nil), q.TargetUnder(g, model.ObjectsOf(path, access.Organization)))
+	})...)
 	if slices.Contains(givingKeys, q.Policy.Self()) {
 		const bySelf = "SELECT ref AS subject FROM canis_objects WHERE ${isTarget} AND ${isUser}"
 		selects = append(selects, database.Format(bySelf, database.Parts{

@@ -15,6 +15,8 @@ type restriction struct {
 	condition
 	unless string
 	exempt under
+	// passesOrphans is for SQL that must go no further up than a path does.
+	passesOrphans bool
 }
 
 func (r restriction) exemptsAll() bool { return passesAllOf(r.exempt, r.Type) }
@@ -99,7 +101,7 @@ func (r restriction) whereOwn(q *Query, row database.Table) string {
 
 func (r restriction) ancestry(q *Query) ancestry {
 	fails := func(row database.Table) string { return database.Not(r.whereOwn(q, row)) }
-	return ancestry{q: q, condition: r.condition, matches: fails, strict: true}
+	return ancestry{q: q, condition: r.condition, matches: fails, strict: !r.passesOrphans}
 }
 
 // restrictions must all be passed.

@@ -28,6 +28,8 @@ type Facts interface {
 	// Attributes leaves out those that are not known.
 	Attributes(object access.Ref) access.Attributes
 	Locate(object access.Ref) (location Location, known bool)
+	// Organizations lists the nearest ones of a user's live grants.
+	Organizations(user access.Ref) (organizations []access.Ref, known bool)
 }
 
 // Location is where an object lies.
@@ -128,6 +130,8 @@ type Query struct {
 	Policy *access.Policy
 	// App is nil on a stand-alone site.
 	App *app.Schema
+	// ShowsDeleted is set in an app's own view of its soft-deleted rows.
+	ShowsDeleted bool
 	// Now is the one time at which the whole statement judges expiry.
 	Now time.Time
 	// Parents, if set, are the whole paths of the only parents that the rows can have. A rule may judge those in

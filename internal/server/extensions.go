@@ -23,16 +23,17 @@ type guarded struct {
 	limit.Limits
 	callers *limit.Callers
 	// passed has the documents that need not be measured again.
-	passed graphql.Cache[bool]
+	passed     graphql.Cache[bool]
+	reportOnly *request.ReportOnly
 }
 
 // Guarded returns a guard with the limits around it.
-func Guarded(g *guard.Guard, options Options) graphql.HandlerExtension {
-	return guarded{g, options.Limits, options.Callers, lru.New[bool](cachedDocuments)}
+func Guarded(g *guard.Guard, options Options, reportOnly *request.ReportOnly) graphql.HandlerExtension {
+	return guarded{g, options.Limits, options.Callers, lru.New[bool](cachedDocuments), reportOnly}
 }
 
-func shown(ctx context.Context, err error) *gqlerror.Error {
-	if err == nil {
+func (l guarded) shown(ctx context.Context, err error) *gqlerror.Error {
+	if l.reportOnly.Excuse(ctx, err) == nil {
 		return nil
 	}
 	return reply.Error(ctx, err)
@@ -46,11 +47,11 @@ func (l guarded) MutateOperationParameters(ctx context.Context, params *graphql.
 			l.passed.Add(ctx, params.Query, true)
 		}
 	}
-	return shown(ctx, err)
+	return l.shown(ctx, err)
 }
 
 func (l guarded) MutateOperationContext(ctx context.Context, oc *graphql.OperationContext) *gqlerror.Error {
-	return shown(ctx, l.CheckOperation(oc.Operation, oc.Variables))
+	return l.shown(ctx, l.CheckOperation(oc.Operation, oc.Variables))
 }
 
 func (l guarded) InterceptOperation(ctx context.Context, next graphql.OperationHandler) graphql.ResponseHandler {
@@ -59,12 +60,13 @@ func (l guarded) InterceptOperation(ctx context.Context, next graphql.OperationH
 	// On a websocket nothing else bounds how many operations run at once, or how fast they come.
 	if onSocket := oc.Headers.Get("Upgrade") != ""; subscribes || onSocket {
 		done, err := l.hold(ctx, onSocket)
-		if err != nil {
-			return graphql.OneShot(&graphql.Response{Errors: gqlerror.List{reply.Error(ctx, err)}})
+		if err == nil {
+			context.AfterFunc(ctx, done)
+		} else if refusal := l.shown(ctx, err); refusal != nil {
+			return graphql.OneShot(&graphql.Response{Errors: gqlerror.List{refusal}})
 		}
-		context.AfterFunc(ctx, done)
 	}
-	if subscribes {
+	if subscribes || l.reportOnly.Covers("") {
 		return l.Guard.InterceptOperation(ctx, next)
 	}
 	ctx, cancel := context.WithTimeout(ctx, l.Timeout)

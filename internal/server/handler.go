@@ -13,6 +13,7 @@ import (
 	"github.com/99designs/gqlgen/graphql/handler"
 	"github.com/99designs/gqlgen/graphql/handler/extension"
 	"github.com/99designs/gqlgen/graphql/handler/lru"
+	"github.com/99designs/gqlgen/graphql/handler/transport"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
@@ -38,6 +39,8 @@ type Options struct {
 	Introspection string
 	Limits        limit.Limits
 	Callers       *limit.Callers
+	// UploadBytes is the most that a multipart request may have; 0 allows none.
+	UploadBytes int64
 	// Closing ends all subscriptions.
 	Closing context.Context //nolint:containedctx // It is the site's life, not a request's.
 }
@@ -45,6 +48,10 @@ type Options struct {
 func New(schema graphql.ExecutableSchema, guard graphql.HandlerExtension, options Options, extensions []graphql.HandlerExtension) http.Handler {
 	server := handler.New(schema)
 	server.AddTransport(socket{&options})
+	uploads := transport.MultipartForm{MaxUploadSize: options.UploadBytes}
+	if options.UploadBytes > 0 {
+		server.AddTransport(uploads)
+	}
 	server.AddTransport(httpTransport{&options})
 	server.SetQueryCache(documentCache{lru.New[*ast.QueryDocument](cachedDocuments)})
 	server.SetRecoverFunc(reply.Recover)
@@ -83,7 +90,17 @@ func New(schema graphql.ExecutableSchema, guard graphql.HandlerExtension, option
 		defer request.From(ctx).End()
 		server.ServeHTTP(w, r.WithContext(ctx))
 	})
-	return options.withCORS(http.MaxBytesHandler(signedIn, int64(options.Limits.BodyBytes)))
+	bounded := http.MaxBytesHandler(signedIn, int64(options.Limits.BodyBytes))
+	return options.withCORS(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch {
+		case options.UploadBytes == 0 || !uploads.Supports(r):
+			bounded.ServeHTTP(w, r)
+		case r.ContentLength > options.UploadBytes:
+			refuseTooLarge(w, r, options.UploadBytes)
+		default:
+			signedIn.ServeHTTP(w, r) // The transport bounds the body.
+		}
+	}))
 }
 
 // Refuse answers a request whose sign-in has failed.

@@ -13,13 +13,16 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine/cache"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 // Metrics has a registry of its own, so that two sites in one process do not collide.
 type Metrics struct {
 	http.Handler
-	requests *prometheus.HistogramVec
-	denials  *prometheus.CounterVec
+	requests   *prometheus.HistogramVec
+	denials    *prometheus.CounterVec
+	reportOnly *prometheus.GaugeVec
+	withheld   *prometheus.CounterVec
 }
 
 type MetricSources struct {
@@ -50,6 +53,12 @@ func NewMetrics(from MetricSources) *Metrics {
 		denials: add.NewCounterVec(prometheus.CounterOpts{
 			Name: "canis_denials_total", Help: "Fields and changes refused for want of a permission.",
 		}, []string{"permission"}),
+		reportOnly: add.NewGaugeVec(prometheus.GaugeOpts{
+			Name: "canis_report_only", Help: "1 for each type on which an app enforces nothing. The type * is the whole app.",
+		}, []string{"type"}),
+		withheld: add.NewCounterVec(prometheus.CounterOpts{
+			Name: "canis_would_withhold_total", Help: "What report-only mode has let through.",
+		}, []string{"kind", "field", "needs"}),
 	}
 }
 
@@ -62,4 +71,17 @@ func (m *Metrics) Denied(denial *access.Error) {
 	if denial.Permission != "" {
 		m.denials.WithLabelValues(denial.Permission).Inc()
 	}
+}
+
+// ReportOnly shows that the mode is on for some types, or for nil the whole app, and returns it.
+func (m *Metrics) ReportOnly(types []string) *request.ReportOnly {
+	if types == nil {
+		m.reportOnly.WithLabelValues("*").Set(1)
+	}
+	for _, typ := range types {
+		m.reportOnly.WithLabelValues(typ).Set(1)
+	}
+	return &request.ReportOnly{Types: types, Count: func(w request.Withheld) {
+		m.withheld.WithLabelValues(w.Kind, w.Field, w.Needs).Add(float64(w.Count))
+	}}
 }

@@ -86,6 +86,11 @@ func refuse(w http.ResponseWriter, r *http.Request, status int, format string, a
 	reply.Send(w, status, reply.Error(r.Context(), access.Errorf(access.BadUserInput, format, args...)))
 }
 
+func refuseTooLarge(w http.ResponseWriter, r *http.Request, limit int64) {
+	err := access.Errorf(access.LimitExceeded, "the body is larger than the limit of %d bytes", limit)
+	reply.Send(w, http.StatusRequestEntityTooLarge, reply.Error(r.Context(), err))
+}
+
 // requestBody is a GraphQL request as JSON has it.
 type requestBody struct {
 	Query         *string        `json:"query"`
@@ -113,8 +118,7 @@ func readParams(w http.ResponseWriter, r *http.Request) (*graphql.RawParams, boo
 		return nil, false
 	}
 	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		err = access.Errorf(access.LimitExceeded, "the body is larger than the limit of %d bytes", tooLarge.Limit)
-		reply.Send(w, http.StatusRequestEntityTooLarge, reply.Error(r.Context(), err))
+		refuseTooLarge(w, r, tooLarge.Limit)
 		return nil, false
 	}
 	if err == nil && in.Query == nil && in.Extensions["persistedQuery"] == nil {

@@ -4,8 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"slices"
-
-	entsql "entgo.io/ent/dialect/sql"
+	"strings"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
@@ -29,8 +28,15 @@ func (s *Store) Embed(ctx context.Context, schema *app.Schema) error {
 	s.app = schema
 	s.hosted, _ = schema.Hosted() // Check has seen any error.
 	types := model.Distinct(model.Map(s.hosted, func(t *app.Table) string { return t.Type }))
+	withAccess := app.SoftDeleted(schema)
+	for _, g := range app.GrantTables(schema) {
+		withAccess = append(withAccess, g.Target.Type)
+	}
+	if err := s.noteTypes(ctx, "canis_app_access", s.unseenAccess, model.Distinct(withAccess)); err != nil {
+		return err
+	}
 	noted := s.unseen
-	s.unseen = nil
+	s.unseen, s.unseenAccess = nil, nil
 	return s.noteTypes(ctx, "canis_app_types", noted, types)
 }
 
@@ -49,7 +55,8 @@ func (s *Store) noteTypes(ctx context.Context, table string, noted, types []stri
 }
 
 func (s *Store) readNotedTypes(ctx context.Context) error {
-	for table, into := range map[string]*[]string{"canis_app_types": &s.unseen, "canis_app_attributes": &s.appAttributes} {
+	lists := map[string]*[]string{"canis_app_types": &s.unseen, "canis_app_attributes": &s.appAttributes, "canis_app_access": &s.unseenAccess}
+	for table, into := range lists {
 		var typ string
 		if err := s.each(ctx, s.query(), "SELECT type FROM "+table+" ORDER BY type", func() { *into = append(*into, typ) }, &typ); err != nil {
 			return err
@@ -78,6 +85,16 @@ func (s *Store) RequireSeen(typ string) error {
 		"objects of the type %s are kept in an app's own tables, which stand-alone Canis cannot see; use the API that the app mounts", typ)
 }
 
+// RequireAccessSeen refuses to say who holds what while that depends on tables which this process has not been told about.
+func (s *Store) RequireAccessSeen() error {
+	if len(s.unseenAccess) == 0 {
+		return nil
+	}
+	return access.Errorf(access.BadUserInput,
+		"an app's own tables hold grants or deleted rows of the type %s, which stand-alone Canis cannot see; use the API that the app mounts",
+		s.unseenAccess[0])
+}
+
 // readRows adds, as objects, the rows of an app's table that meet a condition. If that is FALSE, it takes no statement.
 func (s *Store) readRows(ctx context.Context, of *app.Table, where func(database.Table) string, into map[access.Ref]model.Object) error {
 	q := s.query()
@@ -92,15 +109,38 @@ func (s *Store) readRows(ctx context.Context, of *app.Table, where func(database
 		}
 		return "CAST(" + table.Column(column) + " AS TEXT)"
 	}
-	text := database.Format("SELECT ${ref}, ${parent}, ${name}, ${email} FROM ${table} WHERE ${condition}", parts{
+	text := database.Format("SELECT ${ref}, ${parent}, ${name}, ${email}, ${deleted} FROM ${table} WHERE ${condition}", parts{
 		"ref": table.Ref(), "parent": table.ParentRef(), "name": asText(of.NameColumn), "email": asText(of.EmailColumn),
-		"table": table.From(), "condition": condition,
+		"deleted": asText(of.DeletedColumn), "table": table.From(), "condition": condition,
 	})
 	var ref access.Ref
-	var parent, name, email sql.NullString
+	var parent, name, email, deleted sql.NullString
 	return s.each(ctx, q, text, func() {
-		into[ref] = model.Object{ID: ref, Parent: access.Ref(parent.String), Name: name.String, Email: email.String}
-	}, &ref, &parent, &name, &email)
+		into[ref] = model.Object{ID: ref, Parent: access.Ref(parent.String), Name: name.String, Email: email.String, Deleted: deleted.Valid}
+	}, &ref, &parent, &name, &email, &deleted)
+}
+
+// SoftDeleted returns those of some objects whose type can be soft-deleted, and that have no row which is not. It does not
+// look at their ancestors, and takes at most one statement.
+func (s *Store) SoftDeleted(ctx context.Context, refs []access.Ref) (map[access.Ref]bool, error) {
+	q, deleted := s.query(), map[access.Ref]bool{}
+	var selects []string
+	for _, typ := range app.SoftDeleted(s.app) {
+		wanted, table := model.ObjectsOf(refs, typ), q.Table(typ, s.app.Of(typ))
+		for _, ref := range wanted {
+			deleted[ref] = true
+		}
+		if len(wanted) > 0 {
+			selects = append(selects, database.Format("SELECT ${ref} FROM ${table} WHERE ${isWanted} AND ${deleted} IS NULL", parts{
+				"ref": table.Ref(), "table": table.From(), "isWanted": table.Is(wanted), "deleted": table.Column(table.App.DeletedColumn),
+			}))
+		}
+	}
+	if selects == nil {
+		return nil, nil
+	}
+	var ref access.Ref
+	return deleted, s.each(ctx, q, strings.Join(selects, " UNION ALL "), func() { delete(deleted, ref) }, &ref)
 }
 
 // AppRows returns, as the app's own tables have them, those of the objects that exist there.
@@ -117,27 +157,6 @@ func (s *Store) AppRows(ctx context.Context, refs []access.Ref) (map[access.Ref]
 func (s *Store) AllAppRows(ctx context.Context, table *app.Table) (map[access.Ref]model.Object, error) {
 	found := map[access.Ref]model.Object{}
 	return found, s.readRows(ctx, table, database.Table.HasType, found)
-}
-
-// RowPredicate is the predicate that a row of an app's table passes a rule. The function qualifies a column.
-func (s *Store) RowPredicate(of *app.Table, column func(string) string, r rule.Rule) *entsql.Predicate {
-	q := s.query()
-	table := q.Table(of.Type, of)
-	table.Column = column
-	return q.Predicate(r.Where(q, table))
-}
-
-// LinkPredicate is the predicate that a column refers to a row of an app's table that passes a rule.
-func (s *Store) LinkPredicate(column string, to *app.Table, r rule.Rule) *entsql.Predicate {
-	q := s.query()
-	table := q.Table(to.Type, to)
-	return q.Predicate(column + " IN (" + table.SelectIDs(r.Where(q, table)) + ")")
-}
-
-// AmongPredicate is the predicate that a column refers to one of some rows, however many.
-func (s *Store) AmongPredicate(column string, to *app.Table, refs []access.Ref) *entsql.Predicate {
-	q := s.query()
-	return q.Predicate(q.RefersTo(column, to.ID.Kind, to.Type, refs))
 }
 
 // Referenced lists the objects of a type that a grant, an invitation or a stored attribute names.

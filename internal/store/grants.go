@@ -11,6 +11,7 @@ import (
 	"github.com/canis-graphql/canis/ent/predicate"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
@@ -41,8 +42,27 @@ func (s *Store) withKeys(keys []model.GrantKey) predicate.Grant {
 	})
 }
 
-// Grants returns those of the grants that exist.
+// Grants returns those of the grants that exist, stored or in an app's tables. One that is in both counts as the app's.
 func (s *Store) Grants(ctx context.Context, keys ...model.GrantKey) (map[model.GrantKey]model.Grant, error) {
+	found, err := s.StoredGrants(ctx, keys...)
+	if err != nil || len(app.GrantTables(s.app)) == 0 {
+		return found, err
+	}
+	wanted := make(map[model.GrantKey]bool, len(keys))
+	for _, key := range keys {
+		wanted[key] = true
+	}
+	managed, err := s.AppGrants(ctx, GrantScope{Subjects: model.Map(keys, func(key model.GrantKey) access.Ref { return key.Subject })})
+	for _, grant := range managed {
+		if wanted[grant.Key()] {
+			found[grant.Key()] = grant
+		}
+	}
+	return found, err
+}
+
+// StoredGrants is Grants without an app's tables. The readers below leave those out too.
+func (s *Store) StoredGrants(ctx context.Context, keys ...model.GrantKey) (map[model.GrantKey]model.Grant, error) {
 	found := map[model.GrantKey]model.Grant{}
 	for chunk := range slices.Chunk(keys, database.ChunkSize) {
 		grants, err := s.grants(ctx, s.withKeys(chunk))

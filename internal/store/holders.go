@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"encoding/json"
 	"maps"
+	"strings"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
@@ -27,6 +28,9 @@ type Holder struct {
 // Holders returns those of some subjects that exist, and the stored roles that their grants name. However many
 // subjects, grants and teams there are, it takes one statement.
 func (s *Store) Holders(ctx context.Context, subjects []access.Ref) (map[access.Ref]*Holder, map[string]*access.Role, error) {
+	if err := s.RequireAccessSeen(); err != nil {
+		return nil, nil, err
+	}
 	q := s.query()
 	q.Hot = true
 	// There is a row for each grant of each holder, and one for a holder or a place that has none.
@@ -40,6 +44,15 @@ func (s *Store) Holders(ctx context.Context, subjects []access.Ref) (map[access.
 		"grant":   q.LookUp("canis_grants", "g", "r.is_holder AND g.subject = r.ref AND "+q.Live()),
 		"role":    q.LookUp("canis_roles", "stored", "stored.key = g.stored_role"),
 	})
+	inApp := q.EachAppTable(func(g database.GrantRows) string {
+		return database.Format(` UNION ALL
+			SELECT r.root, r.ref, r.is_holder, NULL, ${target}, ${gives}, NULL, coalesce(${organization}, ''), '', '', NULL
+			FROM reached r ${grant} WHERE ${isGrant}`, parts{
+			"target": g.Target.Ref(), "gives": g.Gives(), "organization": q.OrganizationOf(g),
+			"grant": g.JoinedOn("r.is_holder AND " + g.Subject.Is("r.ref")), "isGrant": g.Giving(nil),
+		})
+	})
+	text += strings.Join(inApp, "")
 	holders, roles, registered := map[access.Ref]*Holder{}, map[string]*access.Role{}, map[access.Ref]bool{}
 	var (
 		subject, organization access.Ref
@@ -57,10 +70,10 @@ func (s *Store) Holders(ctx context.Context, subjects []access.Ref) (map[access.
 		switch {
 		case !isHolder:
 			h.JoinsNewTeams = true
-		case key.Subject == subject:
-			h.Profile, registered[subject] = profile.String, profile.Valid
-		default:
+		case key.Subject != subject:
 			h.Teams = append(h.Teams, key.Subject)
+		case profile.Valid:
+			h.Profile, registered[subject] = profile.String, true
 		}
 		if key.Gives != "" {
 			h.Grants = append(h.Grants, grantAt(key, expires, organization))
@@ -86,7 +99,8 @@ func (s *Store) Holders(ctx context.Context, subjects []access.Ref) (map[access.
 func (s *Store) TeamsOf(subjects []access.Ref) Listing {
 	return s.listing(func(q *rule.Query) string {
 		return database.Format("WITH RECURSIVE ${reached} SELECT ref AS item FROM reached WHERE is_holder AND ${isTeam}", parts{
-			"reached": q.WalkToTeams(subjects, false), "isTeam": database.OfType("ref", access.Team),
+			"reached": q.WalkToTeams(subjects, false),
+			"isTeam":  database.AllOf(database.OfType("reached.ref", access.Team), q.SubjectPresent("reached.ref", access.Team)),
 		})
 	})
 }
@@ -101,7 +115,11 @@ func (s *Store) UsersIn(teams []access.Ref) Listing {
 // RoleHolders lists the users with a live grant of a role, their own or a team's.
 func (s *Store) RoleHolders(key string) Listing {
 	return s.listing(func(q *rule.Query) string {
-		return q.SelectWithMembers("SELECT g.subject FROM canis_grants g WHERE g.gives = "+q.Text(key)+" AND "+q.Live(), access.User)
+		stored := "SELECT g.subject FROM canis_grants g WHERE " + database.AllOf("g.gives = "+q.Text(key), q.Live(), q.GrantPresent())
+		inApp := q.EachAppTable(func(g database.GrantRows) string {
+			return rule.SelectWhere(g, g.Subject.Ref(), g.Giving(func(gives string) bool { return gives == key }), q.AppGrantPresent(g))
+		})
+		return q.SelectWithMembers(union(stored, inApp), access.User)
 	})
 }
 

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -150,12 +151,17 @@ func (l Listing) Among(refs []access.Ref) Listing {
 }
 
 // Matching narrows a listing of objects to those whose id or name holds the text, ignoring case.
-func (l Listing) Matching(text string) Listing { return l.matching("search", text) }
+func (l Listing) Matching(text string) Listing { return l.matching("search", text, nil) }
+
+// MatchingRows is Matching with the names of an app's rows, for those of each type that pass its rule.
+func (l Listing) MatchingRows(text string, readable map[string]rule.Rule) Listing {
+	return l.matching("search", text, readable)
+}
 
 // MatchingEmail narrows a listing of users to those whose address holds the text, ignoring case.
-func (l Listing) MatchingEmail(text string) Listing { return l.matching("email_key", text) }
+func (l Listing) MatchingEmail(text string) Listing { return l.matching("email_key", text, nil) }
 
-func (l Listing) matching(column, text string) Listing {
+func (l Listing) matching(column, text string, readable map[string]rule.Rule) Listing {
 	if text == "" {
 		return l
 	}
@@ -166,18 +172,26 @@ func (l Listing) matching(column, text string) Listing {
 	query := l.query
 	l.hot = false
 	l.query = func(q *rule.Query) string {
-		// Of an app's row, only the id is known.
+		// An app's row has no record, so here it goes by its id.
 		searched := database.Format(`coalesce(
 			(SELECT coalesce(o.${column}, '') FROM canis_objects o WHERE o.ref = searched.item),
 			lower(substr(item, length(${type}) + 2)))`, parts{"column": column, "type": q.TypeOf("item")})
-		return "SELECT * FROM (" + query(q) + ") searched WHERE " + q.Contains(searched, text)
+		found := []string{q.Contains(searched, text)}
+		for _, typ := range slices.Sorted(maps.Keys(readable)) {
+			q.Vary()
+			row := q.TableOf(typ).Aliased()
+			name := "lower(CAST(" + row.Column(row.App.NameColumn) + " AS TEXT))"
+			named := database.AllOf(q.Contains(name, text), readable[typ].Where(q, row))
+			found = append(found, "searched.item IN (SELECT "+row.Ref()+" FROM "+row.From()+" WHERE "+named+")")
+		}
+		return "SELECT * FROM (" + query(q) + ") searched WHERE " + database.AnyOf(found...)
 	}
 	return l
 }
 
 // Passing lists the objects of a type that pass a rule.
 func (s *Store) Passing(typ string, r rule.Rule) Listing {
-	return Listing{store: s, hot: !s.Hosted(typ), query: func(q *rule.Query) string { return q.Select(r, typ) }}
+	return Listing{store: s, hot: !s.Hosted(typ), query: func(q *rule.Query) string { return q.Select(q.Present(r, typ), typ) }}
 }
 
 // Children lists, for each parent, its children of some types that pass a rule. The paths must be whole.
@@ -192,103 +206,10 @@ func (s *Store) Children(parents []access.Path, types []string, r rule.Rule) Lis
 			if table := q.TableOf(typ); len(allowed) > 0 && q.MayPass(r, typ) {
 				selects = append(selects, database.Format("SELECT ${parent}, ${ref} FROM ${table} WHERE ${isChild} AND (${passes})", parts{
 					"parent": table.ParentRef(), "ref": table.Ref(), "table": table.From(),
-					"isChild": table.IsChildOf(allowed), "passes": r.Where(q, table),
+					"isChild": table.IsChildOf(allowed), "passes": q.Present(r, typ).Where(q, table),
 				}))
 			}
 		}
 		return strings.Join(selects, " UNION ALL ")
-	}}
-}
-
-// walkTenants defines the table tenants: each organization ref at or below some others, with the one above as grp.
-func walkTenants(q *rule.Query, organizations []access.Ref) string {
-	return q.Walk("tenants", "grp, ref",
-		"SELECT ref, ref FROM canis_objects WHERE "+q.In("ref", organizations),
-		"SELECT r.grp, o.ref FROM canis_objects o WHERE o.parent_ref = r.ref AND o.type = 'organization'")
-}
-
-// forEachTenant runs a step for each row r of that table.
-func forEachTenant(q *rule.Query, organizations []access.Ref, step string) string {
-	return "WITH RECURSIVE " + walkTenants(q, organizations) + " " + q.ForEach("tenants", step)
-}
-
-// Members lists, for each organization, the users with a live grant on it or below it.
-func (s *Store) Members(organizations []access.Ref) Listing {
-	return Listing{store: s, groups: organizations, query: func(q *rule.Query) string {
-		grants := forEachTenant(q, organizations, database.Format(
-			"SELECT r.grp AS grp, g.subject AS item FROM canis_grants g WHERE g.organization = r.ref AND ${isUser} AND ${live}",
-			parts{"isUser": database.OfType("g.subject", access.User), "live": q.Live()}))
-		return "SELECT DISTINCT grp, item FROM (" + grants + ") members"
-	}}
-}
-
-// OrganizationsOf returns, for each of some users, the nearest organizations of their live grants.
-func (s *Store) OrganizationsOf(ctx context.Context, users []access.Ref) (map[access.Ref][]access.Ref, error) {
-	q := s.query()
-	text := database.Format(
-		"SELECT DISTINCT g.subject, g.organization FROM canis_grants g WHERE ${isTheirs} AND g.organization IS NOT NULL AND ${live}",
-		parts{"isTheirs": q.In("g.subject", users), "live": q.Live()})
-	found := map[access.Ref][]access.Ref{}
-	var user, organization access.Ref
-	return found, s.each(ctx, q, text, func() { found[user] = append(found[user], organization) }, &user, &organization)
-}
-
-// GrantQuery narrows a listing of grants, whose items are the strings of model.GrantKey.
-type GrantQuery struct {
-	// Role, if set, keeps the grants of that role.
-	Role string
-	// Memberships keeps the live grants that give team.member.
-	Memberships bool
-}
-
-// selectGrants selects the grants that a query keeps, in a group, from among those that meet a condition.
-func (query GrantQuery) selectGrants(q *rule.Query, group, condition string) string {
-	if query.Role != "" {
-		condition += " AND g.gives = " + q.Text(query.Role)
-	}
-	if query.Memberships {
-		condition += " AND " + q.GivesMembership()
-	}
-	return database.Format(
-		"SELECT ${group} AS grp, g.subject || ${newline} || g.target || ${newline} || g.gives AS item FROM canis_grants g WHERE ${condition}",
-		parts{"group": group, "newline": q.Text("\n"), "condition": condition})
-}
-
-// ListGrantsOn lists, for each target, the grants directly on it.
-func (s *Store) ListGrantsOn(targets []access.Ref, query GrantQuery) Listing {
-	return Listing{store: s, groups: targets, query: func(q *rule.Query) string {
-		return query.selectGrants(q, "g.target", q.In("g.target", targets))
-	}}
-}
-
-// ListGrantsOnAny lists, as one group, the grants directly on any of some targets.
-func (s *Store) ListGrantsOnAny(targets []access.Ref) Listing {
-	return s.listing(s.ListGrantsOn(targets, GrantQuery{}).query)
-}
-
-// ListGrantsBelow lists, for each organization, the grants on it and below it.
-func (s *Store) ListGrantsBelow(organizations []access.Ref, query GrantQuery) Listing {
-	return Listing{store: s, groups: organizations, query: func(q *rule.Query) string {
-		return forEachTenant(q, organizations, query.selectGrants(q, "r.grp", "g.organization = r.ref"))
-	}}
-}
-
-// ListInvitations lists, for each organization, the ids of the pending invitations to it and below it.
-func (s *Store) ListInvitations(organizations []access.Ref) Listing {
-	return Listing{store: s, groups: organizations, query: func(q *rule.Query) string {
-		return forEachTenant(q, organizations,
-			"SELECT r.grp AS grp, i.id AS item FROM canis_invitations i WHERE i.organization = r.ref AND i.lapses > "+q.Arg(q.Now.UnixMicro()))
-	}}
-}
-
-// ListRoles lists, for each owner, the keys of its roles. Those of the site include the built-in ones.
-func (s *Store) ListRoles(owners []access.Ref) Listing {
-	return Listing{store: s, groups: owners, query: func(q *rule.Query) string {
-		stored := "SELECT coalesce(organization, 'site') AS grp, key AS item FROM canis_roles WHERE " + ownedBy(q, owners)
-		if !slices.Contains(owners, access.Site) {
-			return stored
-		}
-		builtIn := model.Map(s.policy.Roles(), func(role access.Role) string { return role.Key })
-		return stored + " UNION SELECT 'site', value FROM " + database.Values(q.Statement, builtIn) + " built_in"
 	}}
 }

@@ -107,7 +107,7 @@ func TestEntAndTheMigrationsAgree(t *testing.T) {
 		}
 		want := []string{
 			"canis_migrations.version NO", "canis_app_types.type NO", "canis_site.id NO", "canis_site.revision NO",
-			"canis_app_attributes.type NO", "canis_attributes.object NO", "canis_attributes.name NO", "canis_attributes.value NO",
+			"canis_app_access.type NO", "canis_app_attributes.type NO", "canis_attributes.object NO", "canis_attributes.name NO", "canis_attributes.value NO",
 			"canis_attributes.kind NO", "canis_attributes.number YES",
 		}
 		for _, table := range entmigrate.Tables {

@@ -26,6 +26,8 @@ type Store struct {
 	ent *ent.Client
 	// at is zero for the present.
 	at time.Time
+	// showsDeleted is set in an app's own view of its soft-deleted rows.
+	showsDeleted bool
 	// organizations is rule.Query.Organizations.
 	organizations func([]access.Ref) ([]access.Ref, bool)
 }
@@ -46,6 +48,8 @@ type site struct {
 	// appAttributes has the types whose attributes an app keeps, and readers those that this process supplies from Go.
 	appAttributes []string
 	readers       map[string]AttributeReader
+	// unseenAccess has the types on which an app's tables give or withhold access, if this process is not that app.
+	unseenAccess []string
 }
 
 // New brings the database up to date and returns its store.
@@ -54,12 +58,12 @@ func New(ctx context.Context, db *database.DB, policy *access.Policy) (*Store, e
 		return nil, err
 	}
 	shared := &site{db: db, policy: policy, clock: time.Now, writer: make(chan struct{}, 1)}
-	s := shared.on(nil)
+	s := (&Store{site: shared}).on(nil)
 	return s, s.readNotedTypes(ctx)
 }
 
-func (s *site) on(tx *database.Conn) *Store {
-	view := &Store{site: s, tx: tx}
+func (s *Store) on(tx *database.Conn) *Store {
+	view := &Store{site: s.site, tx: tx, showsDeleted: s.showsDeleted}
 	view.ent = ent.NewClient(ent.Driver(entDriver{store: view}))
 	return view
 }
@@ -77,6 +81,15 @@ func (s *Store) At(at time.Time) *Store {
 	view.at = at
 	return &view
 }
+
+// ShowingDeleted returns a view in which an app's soft-deleted rows are there, or one in which they look missing.
+func (s *Store) ShowingDeleted(shown bool) *Store {
+	view := *s
+	view.showsDeleted = shown
+	return &view
+}
+
+func (s *Store) ShowsDeleted() bool { return s.showsDeleted }
 
 // Knowing returns a view whose rules ask a function for the organizations below others.
 func (s *Store) Knowing(organizations func([]access.Ref) ([]access.Ref, bool)) *Store {
@@ -100,8 +113,10 @@ func (s *Store) Now() time.Time {
 type parts = database.Parts
 
 func (s *Store) query() *rule.Query {
+	statement := s.db.Statement()
+	statement.Namespaces = app.Namespaces(s.app)
 	return &rule.Query{
-		Statement: s.db.Statement(), Policy: s.policy, App: s.app, Now: s.Now(),
+		Statement: statement, Policy: s.policy, App: s.app, ShowsDeleted: s.showsDeleted, Now: s.Now(),
 		Organizations: s.organizations, RequireAttributes: s.requireAttributesInSQL,
 	}
 }

@@ -4,18 +4,21 @@ import (
 	"context"
 	"database/sql/driver"
 	"slices"
+	"strings"
 
 	"entgo.io/ent/dialect"
+	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
 // CreateNode stands in for sqlgraph.CreateNode.
 func CreateNode(ctx context.Context, drv dialect.Driver, spec *sqlgraph.CreateSpec) error {
-	return create(ctx, drv, []*sqlgraph.CreateSpec{spec}, len(spec.OnConflict) > 0, func(drv dialect.Driver) error {
+	return create(ctx, drv, []*sqlgraph.CreateSpec{spec}, spec.OnConflict, func(drv dialect.Driver) error {
 		return sqlgraph.CreateNode(ctx, drv, spec)
 	})
 }
@@ -25,12 +28,14 @@ func BatchCreate(ctx context.Context, drv dialect.Driver, spec *sqlgraph.BatchCr
 	if len(spec.Nodes) == 0 {
 		return nil
 	}
-	return create(ctx, drv, spec.Nodes, len(spec.OnConflict) > 0, func(drv dialect.Driver) error {
+	return create(ctx, drv, spec.Nodes, spec.OnConflict, func(drv dialect.Driver) error {
 		return sqlgraph.BatchCreate(ctx, drv, spec)
 	})
 }
 
-func create(ctx context.Context, drv dialect.Driver, specs []*sqlgraph.CreateSpec, upsert bool, insert func(dialect.Driver) error) error {
+type insertFunc func(dialect.Driver) error
+
+func create(ctx context.Context, drv dialect.Driver, specs []*sqlgraph.CreateSpec, onConflict []sql.ConflictOption, insert insertFunc) error {
 	givenIDs := make([]driver.Value, len(specs))
 	for i, spec := range specs {
 		if spec.ID != nil {
@@ -44,13 +49,32 @@ func create(ctx context.Context, drv dialect.Driver, specs []*sqlgraph.CreateSpe
 				spec.ID.Value = givenIDs[i]
 			}
 		}
-		return w.create(ctx, specs, upsert, insert)
+		return w.create(ctx, specs, onConflict, insert)
 	})
 }
 
-func (w *write) create(ctx context.Context, specs []*sqlgraph.CreateSpec, upsert bool, insert func(dialect.Driver) error) error {
-	if upsert && w.restricts(w.table) {
-		return access.Errorf(access.Forbidden, "an upsert could change a row that the viewer cannot see, so only the system may make one")
+// onlyInserts reports whether an upsert leaves every existing row, and its edges, as they are.
+func (w *write) onlyInserts(specs []*sqlgraph.CreateSpec, onConflict []sql.ConflictOption) bool {
+	// The options show only in the statement. ent writes no argument after a DO NOTHING.
+	text, _ := sql.Dialect(w.drv.Dialect()).Insert("t").Columns("c").Values(0).OnConflict(onConflict...).Query()
+	if !strings.HasSuffix(text, " DO NOTHING") || strings.Contains(text, " DO UPDATE ") {
+		return false
+	}
+	// Of several rows, ent would give the edges of one that is skipped to another, or to the row that exists.
+	hasFarEdges := func(spec *sqlgraph.CreateSpec) bool {
+		return slices.ContainsFunc(spec.Edges, func(e *sqlgraph.EdgeSpec) bool { return !ownsKey(e) })
+	}
+	return len(specs) == 1 || !slices.ContainsFunc(specs, hasFarEdges)
+}
+
+func (w *write) create(ctx context.Context, specs []*sqlgraph.CreateSpec, onConflict []sql.ConflictOption, insert insertFunc) error {
+	w.Upsert = len(onConflict) > 0 && !w.onlyInserts(specs, onConflict)
+	if w.Upsert && (w.guards(w.table) || !w.viewer.System && len(w.grantTables(w.table.Name)) > 0) {
+		refusal := access.Errorf(access.Forbidden, "an upsert could change a row that the viewer cannot see, so only the system may make one; "+
+			"DoNothing is allowed, in bulk only with no edges to many")
+		if err := w.excuse(ctx, "", refusal); err != nil {
+			return err
+		}
 	}
 	ids := func() (refs []access.Ref) {
 		for _, spec := range specs {
@@ -62,20 +86,27 @@ func (w *write) create(ctx context.Context, specs []*sqlgraph.CreateSpec, upsert
 	}
 	w.save = func() ([]access.Ref, error) {
 		err := insert(w.drv)
-		return ids(), err
+		return model.Distinct(ids()), err
 	}
 	for _, spec := range specs {
-		if err := w.checkEdges(spec.Fields, spec.Edges); err != nil {
+		if err := w.checkEdges(ctx, spec.Fields, spec.Edges); err != nil {
 			return err
 		}
 		w.setFields(spec.Fields)
 		w.addEdges(spec.Edges)
 		w.notePlacement(ctx, spec)
+		w.noteGrantEdges(spec.Edges)
+		w.noteNewSubjects(columnValues(spec.Fields, spec.Edges))
 	}
 	// Only rows that it takes from another parent move, not the new ones.
-	w.affectsAccess, w.Upsert = len(w.Watched) > 0, upsert
+	w.OnlyAdds = len(w.Watched) == 0 && !w.Upsert
+	w.affectsAccess = len(w.Watched) > 0 || w.changesGrants
+	if len(onConflict) > 0 && w.table.Type != "" {
+		// A row that exists already is not new, whatever ent reports.
+		w.affectsAccess, w.Watched = true, append(w.Watched, ids()...)
+	}
 	if w.table.Type != "" {
-		if err := w.planCreation(store.WithTransaction(ctx, w.drv), ids()); err != nil {
+		if err := w.excuse(ctx, "", w.planCreation(store.WithTransaction(ctx, w.drv), ids())); err != nil {
 			return err
 		}
 	}
@@ -99,11 +130,8 @@ func (w *write) planCreation(ctx context.Context, ids []access.Ref) error {
 	// A row below another new row is covered by the check on that one's parent.
 	w.unchecked = slices.DeleteFunc(w.unchecked, isFresh)
 	typ, _ := w.engine.Policy.Type(w.table.Type)
-	w.affectsAccess = w.affectsAccess || w.table.Mirrored() || w.Upsert || typ.Creator != "" && !w.viewer.System || len(outside) < len(w.attached)
+	w.affectsAccess = w.affectsAccess || w.table.Mirrored() || typ.Creator != "" && !w.viewer.System || len(outside) < len(w.attached)
 	w.attached = outside
-	if w.Upsert {
-		w.Watched = append(w.Watched, ids...)
-	}
 	if w.affectsAccess || len(ids) == 0 {
 		return nil
 	}

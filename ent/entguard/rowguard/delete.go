@@ -22,7 +22,7 @@ func DeleteNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.DeleteS
 }
 
 func (w *write) delete(ctx context.Context, spec *sqlgraph.DeleteSpec) (affected int, err error) {
-	if err := w.refuseFarSide(nil, nil); err != nil {
+	if err := w.checkEdges(ctx, nil, nil); err != nil {
 		return 0, err
 	}
 	spec.Predicate = w.filtered(ctx, w.table, spec.Predicate)
@@ -31,10 +31,13 @@ func (w *write) delete(ctx context.Context, spec *sqlgraph.DeleteSpec) (affected
 		return nil, err
 	}
 	// Without the lock, a grant on a row could be made while the row is being deleted.
-	w.affectsAccess, w.Deleting = w.deletesOrMovesObjects(w.table, nil), true
-	err = w.run(ctx, func(ctx context.Context) error {
-		if !w.affectsAccess {
-			return nil
+	reachesOthers := w.deletesOrMovesObjects(w.table, nil)
+	w.affectsAccess, w.Deleting = reachesOthers || len(w.grantTables(w.table.Name)) > 0, true
+	err = w.run(ctx, func(ctx context.Context) (err error) {
+		w.reportHiddenRows(ctx, spec.Predicate)
+		spec.Predicate, err = w.noteOwnSubjects(ctx, spec.Predicate, spec.Predicate)
+		if err != nil || !reachesOthers {
+			return err
 		}
 		rows, err := w.refs(ctx, w.table, w.rows(w.table, w.table.ID.Name, spec.Predicate))
 		if err != nil {
@@ -54,9 +57,9 @@ func (w *write) dependents(t *app.Table) []app.ForeignKey {
 	})
 }
 
-// deletesOrMovesObjects reports whether a deletion from a table can delete or move an object.
+// deletesOrMovesObjects reports whether a deletion from a table can delete or move an object, or reach a grant in another table.
 func (w *write) deletesOrMovesObjects(t *app.Table, through []*app.Table) bool {
-	return t.Type != "" || !slices.Contains(through, t) && slices.ContainsFunc(w.dependents(t), func(key app.ForeignKey) bool {
+	return t.Type != "" || len(w.grantKeysTo(t)) > 0 || !slices.Contains(through, t) && slices.ContainsFunc(w.dependents(t), func(key app.ForeignKey) bool {
 		return w.deletesOrMovesObjects(w.schema.Named(key.Table), append(through, t))
 	})
 }
@@ -78,6 +81,12 @@ func (w *write) watchDeleted(ctx context.Context, t *app.Table, rows []access.Re
 	}
 	if t.Type != "" {
 		w.Watched = append(w.Watched, rows...)
+	}
+	for _, key := range w.grantKeysTo(t) {
+		refers := func(s *sql.Selector) { s.Where(w.store.AmongPredicate(s.C(key.column), t, rows)) }
+		if _, err := w.noteSubjectsOf(ctx, key.GrantTable, refers); err != nil {
+			return err
+		}
 	}
 	for _, key := range w.dependents(t) {
 		from := w.schema.Named(key.Table)

@@ -1,6 +1,7 @@
 package rowguard
 
 import (
+	"cmp"
 	"context"
 	"database/sql/driver"
 	"slices"
@@ -58,14 +59,28 @@ func targetsOf(e *sqlgraph.EdgeSpec, far *app.Table) []access.Ref {
 	return model.Map(e.Target.Nodes, func(id driver.Value) access.Ref { return refOf(far.Type, id) })
 }
 
+// columnValues returns what some fields and edges put in the row's own columns.
+func columnValues(fields []*sqlgraph.FieldSpec, edges []*sqlgraph.EdgeSpec) map[string]driver.Value {
+	values := map[string]driver.Value{}
+	for _, f := range fields {
+		values[f.Column] = f.Value
+	}
+	for _, e := range edges {
+		if ownsKey(e) {
+			values[e.Columns[0]] = e.Target.Nodes[0]
+		}
+	}
+	return values
+}
+
 // checkEdges refuses the edges that the viewer may not write, whichever rows they lead to.
-func (w *write) checkEdges(fields []*sqlgraph.FieldSpec, edges []*sqlgraph.EdgeSpec) error {
+func (w *write) checkEdges(ctx context.Context, fields []*sqlgraph.FieldSpec, edges []*sqlgraph.EdgeSpec) error {
 	// The anybody role can show rows to a request with no credentials, which still writes none.
 	writesObject := func(e *sqlgraph.EdgeSpec) bool { return !ownsKey(e) && w.restricts(w.farTable(e)) }
 	if w.viewer.Subject == "" && w.engine.Policy.Anybody() != "" && slices.ContainsFunc(edges, writesObject) {
 		return request.ErrSignedOut
 	}
-	return w.refuseFarSide(fields, edges)
+	return w.excuse(ctx, "", cmp.Or(w.refuseFarSide(fields, edges), w.refuseTakingLinks(edges)))
 }
 
 func (w *write) setFields(fields []*sqlgraph.FieldSpec) {
@@ -94,6 +109,8 @@ func (w *write) addEdges(edges []*sqlgraph.EdgeSpec) {
 			if w.holdsChildren(e) {
 				w.Watched = append(w.Watched, targetsOf(e, far)...)
 			}
+		} else if ownsKey(e) && w.guards(app.Referred(w.schema, e.Table, e.Columns[0])) {
+			w.attachedLinks = append(w.attachedLinks, e)
 		}
 	}
 }
@@ -136,6 +153,10 @@ func (w *write) clearEdges(ctx context.Context, edges []*sqlgraph.EdgeSpec, rows
 	return kept, nil
 }
 
+func notFound(what string) error {
+	return access.Errorf(access.NotFound, "%s does not exist, or is not yours to see", what)
+}
+
 // checkAttached gives the same answer for a hidden row as for a missing one, which a foreign key would not.
 func (w *write) checkAttached(ctx context.Context) error {
 	if w.viewer.System {
@@ -147,11 +168,13 @@ func (w *write) checkAttached(ctx context.Context) error {
 	}
 	for _, ref := range w.attached {
 		if paths[ref] == nil {
-			return access.Errorf(access.NotFound, "%s does not exist, or is not yours to see", source.Quote(ref))
+			if err := w.excuse(ctx, ref.Type(), notFound(source.Quote(ref))); err != nil {
+				return err
+			}
 		}
 	}
 	for _, parent := range w.parents {
-		if err := change.CheckDepth(w.engine, paths[parent].Under("")); err != nil {
+		if err := w.excuse(ctx, w.ownType(), change.CheckDepth(w.engine, paths[parent].Under(""))); err != nil {
 			return err
 		}
 	}
@@ -170,6 +193,9 @@ func (w *write) nameable(ctx context.Context, refs []access.Ref) (map[access.Ref
 	}
 	w.facts.ExpectAll(paths)
 	naming, knownMembers := w.engine.Naming(ctx, w.viewer.Subject, refs, w.facts), rule.For(w.held, "user.read")
+	if w.changesGrants {
+		knownMembers = rule.For(w.held, "user.read", "grant.create", "grant.delete")
+	}
 	readable := map[string]rule.Rule{}
 	for _, typ := range model.Distinct(model.Map(refs, access.Ref.Type)) {
 		readable[typ] = rule.For(w.held, rule.ReadPermissions(w.engine.Policy, typ)...)

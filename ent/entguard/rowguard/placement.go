@@ -2,7 +2,6 @@ package rowguard
 
 import (
 	"context"
-	"database/sql/driver"
 	"fmt"
 	"maps"
 	"slices"
@@ -18,18 +17,10 @@ import (
 // notePlacement is for an entity with several possible parents, where the app may have checked one and the row lands
 // under another. Outside a mutation no rule says what was checked, so only a row that names more than one is in doubt.
 func (w *write) notePlacement(ctx context.Context, spec *sqlgraph.CreateSpec) {
-	if len(w.table.Parents) < 2 || !w.restricts(w.table) {
+	if len(w.table.Parents) < 2 || !w.guards(w.table) {
 		return
 	}
-	values := map[string]driver.Value{}
-	for _, f := range spec.Fields {
-		values[f.Column] = f.Value
-	}
-	for _, e := range spec.Edges {
-		if ownsKey(e) {
-			values[e.Columns[0]] = e.Target.Nodes[0]
-		}
-	}
+	values := columnValues(spec.Fields, spec.Edges)
 	var named []access.Ref
 	for _, parent := range w.table.Parents {
 		if value := values[parent.Name]; value != nil {

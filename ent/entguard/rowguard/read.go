@@ -1,6 +1,7 @@
 package rowguard
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -13,26 +14,7 @@ import (
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
-	"github.com/canis-graphql/canis/internal/rule"
 )
-
-// and adds a predicate that nothing before it can weaken: not a call of Or or Not on the selector, and not an OR in
-// a raw expression, which ent leaves without parentheses.
-func and(s *sql.Selector, p *sql.Predicate) {
-	if earlier := s.P(); earlier != nil {
-		p = sql.And(sql.P(func(b *sql.Builder) { b.Wrap(func(b *sql.Builder) { b.Join(earlier) }) }), p)
-	}
-	s.SetP(p)
-}
-
-func (sc scope) restrict(s *sql.Selector, t *app.Table) {
-	if !sc.restricts(t) {
-		return
-	}
-	if visible := sc.visible(t); !rule.PassesAll(visible) {
-		and(s, sc.store.RowPredicate(t, s.C, visible))
-	}
-}
 
 // refuse makes a statement fail. No rows would be a silent misread.
 func refuse(s *sql.Selector, err error) { and(s, database.Refusal(err)) }
@@ -41,7 +23,7 @@ func refuse(s *sql.Selector, err error) { and(s, database.Refusal(err)) }
 func RestrictOn(ctx context.Context, drv dialect.Driver, s *sql.Selector, table string) func() {
 	ctx, sc, t, err := begin(ctx, drv, table)
 	s.WithContext(ctx)
-	return sc.restrictLater(s, t, err)
+	return sc.restrictLater(drv, s, t, err)
 }
 
 // Restrict is RestrictOn for code that was generated without the driver.
@@ -56,24 +38,16 @@ func Restrict(ctx context.Context, s *sql.Selector, table string) func() {
 		ctx = context.WithValue(ctx, scopeKey{}, sc)
 	}
 	s.WithContext(ctx)
-	return sc.restrictLater(s, t, err)
+	return sc.restrictLater(nil, s, t, err)
 }
 
-func (sc scope) restrictLater(s *sql.Selector, t *app.Table, err error) func() {
+func (sc scope) restrictLater(drv dialect.Driver, s *sql.Selector, t *app.Table, err error) func() {
 	if err != nil {
 		return func() { refuse(s, err) }
 	}
-	return func() { sc.restrict(s, t) }
-}
-
-// filtered returns a predicate that also filters by what the viewer may see.
-func (sc scope) filtered(ctx context.Context, t *app.Table, predicate func(*sql.Selector)) func(*sql.Selector) {
-	return func(s *sql.Selector) {
-		s.WithContext(ctx)
-		if predicate != nil {
-			predicate(s)
-		}
+	return func() {
 		sc.restrict(s, t)
+		sc.reportHidden(s.Context(), drv, request.WithheldQuery, s, t)
 	}
 }
 
@@ -85,7 +59,11 @@ func guardQuery(ctx context.Context, drv dialect.Driver, spec *sqlgraph.QuerySpe
 	if spec.From != nil {
 		spec.From.WithContext(ctx)
 	}
-	spec.Predicate = sc.filtered(ctx, t, spec.Predicate)
+	filtered := sc.filtered(ctx, t, spec.Predicate)
+	spec.Predicate = func(s *sql.Selector) {
+		filtered(s)
+		sc.reportHidden(ctx, drv, request.WithheldQuery, s, t)
+	}
 	return t, nil
 }
 
@@ -102,7 +80,7 @@ func (d limitedDriver) Query(ctx context.Context, query string, args, rows any) 
 
 // withParents loads the columns that the rules need, whatever was selected.
 func withParents(node *sqlgraph.NodeSpec, t *app.Table) {
-	for _, parent := range t.Parents {
+	for _, parent := range slices.Concat(t.Parents, t.Ends) {
 		if !slices.Contains(node.Columns, parent.Name) {
 			node.Columns = append(slices.Clip(node.Columns), parent.Name)
 		}
@@ -165,7 +143,7 @@ func farEnd(s *sql.Selector, step *sqlgraph.Step) (scope, *app.Table) {
 	}
 	t := sc.schema.Named(step.Edge.Table)
 	if column := farColumn(step); column != "" {
-		t = sc.schema.Target(step.Edge.Table, column)
+		t = app.Referred(sc.schema, step.Edge.Table, column)
 	}
 	if !sc.restricts(t) {
 		return sc, nil
@@ -181,6 +159,7 @@ func HasNeighbors(s *sql.Selector, step *sqlgraph.Step) {
 		return
 	}
 	step.To.Table, step.To.Column = t.Name, t.ID.Name
+	step.To.Schema = cmp.Or(step.To.Schema, app.Namespaces(sc.schema)[t.Name])
 	sqlgraph.HasNeighborsWith(s, step, sc.filteredNeighbors(s.Context(), step, t, nil))
 }
 
@@ -190,17 +169,15 @@ func HasNeighborsWith(s *sql.Selector, step *sqlgraph.Step, predicate func(*sql.
 	sqlgraph.HasNeighborsWith(s, step, sc.filteredNeighbors(s.Context(), step, t, predicate))
 }
 
-// filteredNeighbors is filtered for the subquery of an edge. With no join table, that runs once for each outer row. SQLite
-// takes any list for a short one, and would go through all that the viewer holds each time, and not along the edge. It
-// cannot see into coalesce.
+// filteredNeighbors is filtered for the subquery of an edge. With no join table, that runs once for each outer row: see
+// database.Statement.Unindexed.
 func (sc scope) filteredNeighbors(ctx context.Context, step *sqlgraph.Step, t *app.Table, predicate func(*sql.Selector)) func(*sql.Selector) {
 	if !sc.restricts(t) || step.ThroughEdgeTable() || sc.store.Database().Postgres() {
 		return sc.filtered(ctx, t, predicate)
 	}
 	return func(s *sql.Selector) {
 		sc.filtered(ctx, nil, predicate)(s)
-		visible := sc.store.RowPredicate(t, s.C, sc.visible(t))
-		and(s, sql.P(func(b *sql.Builder) { b.WriteString("coalesce(").Join(visible).WriteString(", FALSE)") }))
+		and(s, wrapped("coalesce(", sc.visibleRows(t, s.C, sc.restricts), ", FALSE)"))
 	}
 }
 
@@ -226,7 +203,7 @@ func restrictJoin(s *sql.Selector, step *sqlgraph.Step) {
 	case join == nil:
 		refuse(s, errors.New("rowguard: cannot find the join of an ordering"))
 	case join.TableName() == t.Name:
-		and(join, sc.store.RowPredicate(t, join.Table().C, sc.visible(t)))
+		and(join, sc.visibleRows(t, join.Table().C, sc.restricts))
 	default:
 		and(join, sc.store.LinkPredicate(join.Table().C(farColumn(step)), t, sc.visible(t)))
 	}

@@ -19,7 +19,6 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
-	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -39,6 +38,8 @@ type scope struct {
 	schema *app.Schema
 	viewer *request.Viewer
 	held   *access.Permissions
+	// reportOnly is nil if all is enforced.
+	reportOnly *request.ReportOnly
 }
 
 var (
@@ -53,6 +54,10 @@ type scopeKey struct{}
 // begin starts one of ent's statements on a driver. It reads the viewer's permissions, and returns a context in which
 // all of the statement's subqueries use the same ones.
 func begin(ctx context.Context, drv dialect.Driver, table string) (context.Context, scope, *app.Table, error) {
+	if site := watchingSite(ctx, table); site != nil {
+		ctx = site.AsSystem(ctx)
+		site.ReportOnly.Report(ctx, request.Withheld{Kind: request.WithheldQuery, Field: table, Needs: "viewer", Count: 1})
+	}
 	reading := ctx
 	if isTransaction(drv) {
 		reading = store.WithTransaction(ctx, drv)
@@ -90,7 +95,7 @@ func scopeOf(ctx context.Context, table string) (scope, error) {
 
 // findTable returns a table's description, and a scope with no permissions yet.
 func findTable(ctx context.Context, v *request.Viewer, table string) (scope, *app.Table, error) {
-	sc := scope{engine: request.Engine(ctx), viewer: v}
+	sc := scope{engine: request.Engine(ctx), viewer: v, reportOnly: request.ReportOnlyOf(ctx)}
 	if sc.engine == nil || sc.viewer == nil {
 		return sc, nil, errNoViewer
 	}
@@ -110,17 +115,18 @@ func newScope(ctx context.Context, v *request.Viewer, table string) (scope, *app
 		return sc, nil, err
 	}
 	sc.held, err = sc.viewer.Permissions(ctx)
+	if err != nil && sc.reportOnly.Covers("") {
+		request.Logger(ctx).ErrorContext(ctx, "report-only: the viewer's permissions could not be read", "error", err)
+		return sc, t, nil
+	}
 	return sc, t, err
 }
 
-// restricts reports whether the viewer may not see all of a table's rows as a matter of course.
-func (sc scope) restricts(t *app.Table) bool { return t != nil && t.Type != "" && !sc.viewer.System }
-
-// visible is the rule that passes the rows of a table which the viewer may see.
-func (sc scope) visible(t *app.Table) rule.Rule { return rule.For(sc.held, t.Permission()) }
-
 // Ready returns the error that keeps a table from being queried in a context.
 func Ready(ctx context.Context, table string) error {
+	if watchingSite(ctx, table) != nil {
+		return nil
+	}
 	_, _, err := findTable(ctx, request.ViewerOf(ctx), table)
 	return err
 }
@@ -181,4 +187,9 @@ func Code(target any, code access.Code, message string) bool {
 		*into = &access.Error{Code: code, Message: message}
 	}
 	return ok
+}
+
+// InSchemas returns a description whose tables, by their names, are in some PostgreSQL schemas.
+func InSchemas(schema *Schema, schemas map[string]string) *Schema {
+	return app.InNamespaces(schema, schemas)
 }

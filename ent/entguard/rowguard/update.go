@@ -9,6 +9,9 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 // UpdateNode stands in for sqlgraph.UpdateNode.
@@ -28,61 +31,152 @@ func UpdateNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.UpdateS
 type saveFunc func(context.Context, dialect.Driver, *sqlgraph.UpdateSpec) error
 
 func update(ctx context.Context, drv dialect.Driver, spec *sqlgraph.UpdateSpec, one bool, save saveFunc) error {
+	// A row can only be restored in the view that has it.
+	if e := request.Engine(ctx); e != nil && restores(e.Store.App().Named(spec.Node.Table), spec) {
+		ctx, _ = request.WithDeleted(ctx)
+	}
 	return retrying(ctx, drv, spec.Node.Table, func(ctx context.Context, w *write) error { return w.update(ctx, new(*spec), one, save) })
 }
 
+func restores(t *app.Table, spec *sqlgraph.UpdateSpec) bool {
+	return t != nil && slices.ContainsFunc(spec.Fields.Clear, func(f *sqlgraph.FieldSpec) bool { return f.Column == t.DeletedColumn })
+}
+
+func fieldsOf(spec *sqlgraph.UpdateSpec) []*sqlgraph.FieldSpec {
+	return slices.Concat(spec.Fields.Set, spec.Fields.Add, spec.Fields.Clear)
+}
+
+func edgesOf(spec *sqlgraph.UpdateSpec) []*sqlgraph.EdgeSpec {
+	return slices.Concat(spec.Edges.Add, spec.Edges.Clear)
+}
+
+// mayChange reports whether an update may change some column of its own rows that matters.
+func mayChange(spec *sqlgraph.UpdateSpec, matters func(column string) bool) bool {
+	return len(spec.Modifiers) > 0 ||
+		slices.ContainsFunc(fieldsOf(spec), func(f *sqlgraph.FieldSpec) bool { return matters(f.Column) }) ||
+		slices.ContainsFunc(edgesOf(spec), func(e *sqlgraph.EdgeSpec) bool { return ownsKey(e) && matters(e.Columns[0]) })
+}
+
+// isRow is the predicate of an update by id.
+func isRow(s *sql.Selector, node *sqlgraph.NodeSpec) *sql.Predicate {
+	key := node.CompositeID
+	if node.ID != nil {
+		key = []*sqlgraph.FieldSpec{node.ID}
+	}
+	return sql.And(model.Map(key, func(f *sqlgraph.FieldSpec) *sql.Predicate { return sql.EQ(s.C(f.Column), f.Value) })...)
+}
+
+// updating is an update on its way.
+type updating struct {
+	*write
+	spec *sqlgraph.UpdateSpec
+	// one says that it is by id.
+	one bool
+	// visible is its predicate with the viewer's filter, and matching the same with its id.
+	visible, matching func(*sql.Selector)
+	// movesRows says that its rows must be watched, and linksRows that their grants must be.
+	movesRows, linksRows bool
+	// changesOwnGrants says that its own rows are grants, and may change as such.
+	changesOwnGrants bool
+}
+
 func (w *write) update(ctx context.Context, spec *sqlgraph.UpdateSpec, one bool, save saveFunc) error {
-	t := w.table
+	t, u := w.table, &updating{write: w, spec: spec, one: one}
 	w.save = func() ([]access.Ref, error) { return nil, save(ctx, w.drv, spec) }
-	if err := w.checkEdges(slices.Concat(spec.Fields.Set, spec.Fields.Add, spec.Fields.Clear), slices.Concat(spec.Edges.Add, spec.Edges.Clear)); err != nil {
+	if err := w.checkEdges(ctx, fieldsOf(spec), edgesOf(spec)); err != nil {
 		return err
 	}
-	w.setFields(spec.Fields.Set)
-	w.addEdges(spec.Edges.Add)
-	changesPlace := w.changesPlace(spec)
-	w.affectsAccess = changesPlace || len(w.Watched) > 0 || slices.ContainsFunc(spec.Edges.Clear, w.holdsChildren)
+	if err := u.plan(ctx); err != nil {
+		return err
+	}
 	withParents(spec.Node, t)
-	visible := w.filtered(ctx, t, spec.Predicate)
-	matching := visible
-	if one && spec.Node.ID != nil {
-		matching = func(s *sql.Selector) {
-			visible(s)
-			and(s, sql.EQ(s.C(t.ID.Name), spec.Node.ID.Value))
+	u.visible = w.filtered(ctx, t, spec.Predicate)
+	u.matching = func(s *sql.Selector) {
+		u.visible(s)
+		if one {
+			and(s, isRow(s, spec.Node))
 		}
 	}
 	if one && w.restricts(t) {
-		spec.Predicate = matching
+		spec.Predicate = u.matching
 	} else if spec.Predicate != nil || !one {
-		spec.Predicate = visible
+		spec.Predicate = u.visible
 	}
-	return w.run(ctx, func(ctx context.Context) (err error) {
-		// ent checks no predicate in an update that changes only edges.
-		if changesPlace || one && w.restricts(t) {
-			rows, err := w.refs(ctx, t, w.rows(t, t.ID.Name, matching))
-			if err != nil {
-				return err
-			}
-			if one && len(rows) == 0 {
-				return &sqlgraph.NotFoundError{}
-			}
-			w.Watched = append(w.Watched, rows...)
-			if !one {
-				spec.Predicate = w.only(rows, visible)
-			}
+	return w.run(ctx, u.prepare)
+}
+
+// plan finds out what the update may do to access.
+func (u *updating) plan(ctx context.Context) error {
+	t, spec := u.table, u.spec
+	u.setFields(spec.Fields.Set)
+	u.addEdges(spec.Edges.Add)
+	u.Toggling = t.Type != "" && t.DeletedColumn != "" && mayChange(spec, func(column string) bool { return column == t.DeletedColumn })
+	u.movesRows = u.Toggling || u.changesPlace(spec)
+	u.linksRows = u.noteGrantEdges(edgesOf(spec))
+	u.noteNewSubjects(columnValues(spec.Fields.Set, spec.Edges.Add))
+	for _, g := range u.grantTables(t.Name) {
+		u.changesOwnGrants = u.changesOwnGrants || mayChange(spec, g.Reads)
+	}
+	u.changesGrants = u.changesGrants || u.changesOwnGrants
+	u.OnlyAdds = !u.movesRows && !u.changesOwnGrants && len(spec.Edges.Clear) == 0
+	u.affectsAccess = u.movesRows || u.changesGrants || len(u.Watched) > 0 || slices.ContainsFunc(spec.Edges.Clear, u.holdsChildren)
+	if len(spec.Modifiers) > 0 && !u.viewer.System && (len(t.Ends) > 0 || u.changesOwnGrants) {
+		return u.excuse(ctx, "", access.Errorf(access.Forbidden, "a modifier could link any rows, so only the system may use one on the table %s", t.Name))
+	}
+	return nil
+}
+
+func (u *updating) prepare(ctx context.Context) (err error) {
+	t, spec := u.table, u.spec
+	u.reportHiddenRows(ctx, u.matching)
+	// ent checks no predicate in an update that changes only edges.
+	if u.movesRows || u.linksRows || u.one && u.restricts(t) {
+		if err := u.findRows(ctx); err != nil {
+			return err
 		}
-		spec.Edges.Clear, err = w.clearEdges(ctx, spec.Edges.Clear, func() *sql.Selector { return w.rows(t, t.ID.Name, matching) })
+	}
+	if u.changesOwnGrants {
+		// An update by id needs no narrowing, and may have no predicate.
+		narrowed, err := u.noteOwnSubjects(ctx, u.matching, spec.Predicate)
+		if err != nil {
+			return err
+		}
+		if !u.one {
+			spec.Predicate = narrowed
+		}
+	}
+	spec.Edges.Clear, err = u.clearEdges(ctx, spec.Edges.Clear, func() *sql.Selector { return u.rows(t, t.ID.Name, u.matching) })
+	return err
+}
+
+func (u *updating) findRows(ctx context.Context) error {
+	t := u.table
+	rows, err := u.refs(ctx, t, u.rows(t, keyColumn(t), u.matching))
+	switch {
+	case err != nil:
 		return err
-	})
+	case u.one && len(rows) == 0:
+		return &sqlgraph.NotFoundError{}
+	case t.Type == "":
+		return nil
+	}
+	u.Watched = append(u.Watched, rows...)
+	if u.Toggling {
+		u.Deleted = rows
+	}
+	if u.linksRows {
+		u.Grants.Subjects, u.Grants.Targets = append(u.Grants.Subjects, rows...), rows
+	}
+	if !u.one {
+		u.spec.Predicate = u.only(rows, u.visible)
+	}
+	return nil
 }
 
 // changesPlace reports whether an update may change a row's parent, or what Canis's record of it holds.
 func (w *write) changesPlace(spec *sqlgraph.UpdateSpec) bool {
 	t := w.table
-	matters := func(f *sqlgraph.FieldSpec) bool {
-		return t.IsParent(f.Column) || f.Column == t.NameColumn || f.Column == t.EmailColumn
-	}
-	setsParent := func(e *sqlgraph.EdgeSpec) bool { return ownsKey(e) && t.IsParent(e.Columns[0]) }
-	return t.Type != "" && (len(spec.Modifiers) > 0 ||
-		slices.ContainsFunc(slices.Concat(spec.Fields.Set, spec.Fields.Add, spec.Fields.Clear), matters) ||
-		slices.ContainsFunc(slices.Concat(spec.Edges.Add, spec.Edges.Clear), setsParent))
+	return t.Type != "" && mayChange(spec, func(column string) bool {
+		return t.IsParent(column) || t.Mirrored() && (column == t.NameColumn || column == t.EmailColumn)
+	})
 }

@@ -6,6 +6,7 @@ import (
 
 	"entgo.io/ent/dialect"
 	"entgo.io/ent/dialect/sql"
+	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
@@ -30,8 +31,12 @@ type write struct {
 	save func() ([]access.Ref, error)
 	// affectsAccess says that access data may have to change with it, under the writers' lock.
 	affectsAccess bool
+	// changesGrants says that it may change rows that are grants.
+	changesGrants bool
 	// attached are the rows that it links to.
 	attached []access.Ref
+	// attachedLinks are its edges to rows that are links.
+	attachedLinks []*sqlgraph.EdgeSpec
 	// parents are those of them that it puts in a parent's column.
 	parents []access.Ref
 	// unchecked are the parents of new rows on which the viewer must be allowed to create.
@@ -46,11 +51,13 @@ func retrying(ctx context.Context, drv dialect.Driver, table string, attempt fun
 		if err != nil {
 			return err
 		}
-		if sc.restricts(t) && sc.viewer.Subject == "" {
-			return request.ErrSignedOut
-		}
 		sc.store = sc.engine.Store // The write may open a transaction, which cannot use the cache.
 		w := &write{scope: sc, table: t, drv: drv, facts: sc.engine.NewFacts()}
+		if sc.guards(t) && sc.viewer.Subject == "" {
+			if err := w.excuse(ctx, w.ownType(), request.ErrSignedOut); err != nil {
+				return err
+			}
+		}
 		if w.facts != nil {
 			current := request.From(ctx)
 			defer current.Wrote()
@@ -107,7 +114,7 @@ func (w *write) run(ctx context.Context, prepare func(context.Context) error) (e
 
 // saveAndFollow makes the write under the writers' lock, and has access data follow it.
 func (w *write) saveAndFollow(ctx context.Context, prepare func(context.Context) error) (err error) {
-	appWrite, err := change.BeginAppWrite(ctx)
+	appWrite, err := change.BeginAppWrite(ctx, func(typ string, refusal error) error { return w.excuse(ctx, typ, refusal) })
 	if err != nil {
 		return err
 	}
@@ -132,15 +139,26 @@ func (w *write) check(ctx context.Context, prepare func(context.Context) error) 
 	if err := w.checkAttached(ctx); err != nil {
 		return err
 	}
-	return w.checkPlacement(ctx)
+	if err := w.checkAttachedLinks(ctx); err != nil {
+		return err
+	}
+	return w.excuse(ctx, w.ownType(), w.checkPlacement(ctx))
 }
 
 // rows selects a column of the rows that a predicate matches.
 func (w *write) rows(t *app.Table, column string, predicate func(*sql.Selector)) *sql.Selector {
-	from := sql.Dialect(w.drv.Dialect()).Table(t.Name)
+	from := sql.Dialect(w.drv.Dialect()).Table(t.Name).Schema(app.Namespaces(w.schema)[t.Name])
 	s := sql.Dialect(w.drv.Dialect()).Select(from.C(column)).From(from)
 	predicate(s)
 	return s
+}
+
+// keyColumn is a guarded table's id, or if its key has two columns, the first.
+func keyColumn(t *app.Table) string {
+	if t.ID.Name == "" && len(t.Ends) > 0 {
+		return t.Ends[0].Name
+	}
+	return t.ID.Name
 }
 
 // only narrows a predicate to the rows that it matched: one that comes to match meanwhile has not been checked.

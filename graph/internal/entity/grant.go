@@ -23,7 +23,7 @@ type Grant struct {
 	Subject, Target     access.Ref
 	RoleKey, Permission *string
 	Expires             *time.Time
-	Expired             bool
+	Expired, Managed    bool
 	key                 string
 	path                access.Path
 	siblings            *siblings[*Grant]
@@ -74,7 +74,7 @@ func placeGrants(ctx context.Context, stored []model.Grant) (map[string]*Grant, 
 		}
 		grants[key] = &Grant{
 			Subject: g.Subject, Target: g.Target, RoleKey: model.OrNil(g.Role), Permission: model.OrNil(g.Permission),
-			Expires: model.OrNil(g.Expires), Expired: !rule.Live(g.Expires, now), key: key, path: path,
+			Expires: model.OrNil(g.Expires), Expired: !rule.Live(g.Expires, now), Managed: g.Managed, key: key, path: path,
 		}
 	}
 	return grants, nil
@@ -93,7 +93,11 @@ func fetchGrants(ctx context.Context, keys []string) (map[string]*Grant, error) 
 	if err != nil {
 		return nil, err
 	}
-	grants, err := placeGrants(ctx, slices.Collect(maps.Values(stored)))
+	present, err := request.Engine(ctx).Present(ctx, slices.Collect(maps.Values(stored)))
+	if err != nil {
+		return nil, err
+	}
+	grants, err := placeGrants(ctx, present)
 	together := &siblings[*Grant]{}
 	for _, g := range grants {
 		join(together, g)
@@ -182,7 +186,7 @@ func holdings[T comparable](ctx context.Context, from *siblings[T], row T, first
 			return nil, err
 		}
 		subjects := model.Map(rows, func(row T) access.Ref { return of(row).subject })
-		stored, err := storeOf(ctx).GrantsTo(ctx, subjects...)
+		stored, err := request.Engine(ctx).Grants(ctx, store.GrantScope{Subjects: subjects})
 		if err != nil {
 			return nil, err
 		}

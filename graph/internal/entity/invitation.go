@@ -3,6 +3,7 @@ package entity
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
@@ -29,6 +30,7 @@ func Invitations(ctx context.Context, query store.InvitationQuery) ([]Invitation
 		return nil, err
 	}
 	paths, err := loadersOf(ctx).paths.load(ctx, model.Map(stored, func(i model.Invitation) access.Ref { return i.Target })...)
+	stored = slices.DeleteFunc(stored, func(i model.Invitation) bool { return len(paths[i.Target]) == 0 })
 	return model.Map(stored, func(i model.Invitation) Invitation { return Invitation{Invitation: i, path: paths[i.Target]} }), err
 }
 
@@ -70,6 +72,12 @@ func InvitationsTo(ctx context.Context, user access.Ref) ([]ReceivedInvitation, 
 	if err != nil || len(stored) == 0 {
 		return nil, err
 	}
+	// The app may have soft-deleted a target.
+	paths, err := loadersOf(ctx).paths.load(ctx, model.Map(stored, func(i model.Invitation) access.Ref { return i.Target })...)
+	if err != nil {
+		return nil, err
+	}
+	stored = slices.DeleteFunc(stored, func(i model.Invitation) bool { return len(paths[i.Target]) == 0 })
 	var refs []access.Ref
 	var keys []string
 	for _, i := range stored {

@@ -142,7 +142,10 @@ func listed[T any](ctx context.Context, o *Object, first *int, after *string, fe
 func children[T Kind](ctx context.Context, o *Object, types []string, search *string, first *int, after *string) (*Connection[T], error) {
 	return listed(ctx, o, first, after, fetchAs[T], func(parents []*Object) (store.Listing, error) {
 		visible, err := rowRule(ctx)
-		return storeOf(ctx).Children(model.Map(parents, (*Object).AccessPath), types, visible).Matching(searchText(search)), err
+		if err != nil {
+			return store.Listing{}, err
+		}
+		return matching(ctx, storeOf(ctx).Children(model.Map(parents, (*Object).AccessPath), types, visible), types, search)
 	})
 }
 
@@ -193,7 +196,11 @@ func List[T Kind](ctx context.Context, typ string, search *string, first *int, a
 	if err != nil {
 		return nil, err
 	}
-	return connection(ctx, storeOf(ctx).Passing(typ, visible).Matching(searchText(search)), "", first, after, fetchAs[T])
+	listing, err := matching(ctx, storeOf(ctx).Passing(typ, visible), []string{typ}, search)
+	if err != nil {
+		return nil, err
+	}
+	return connection(ctx, listing, "", first, after, fetchAs[T])
 }
 
 func (o *Organization) Profiles(ctx context.Context) []access.Profile {

@@ -747,7 +747,7 @@ type Resource implements Node @can(op: "read", obj: "resource") {
   id: ID!
   "The part of the ref before its colon."
   type: String!
-  "For people."
+  "For people. That of an app's own row is null unless the viewer may read the row."
   name: String
   "Null directly under the site, or if the viewer may not read it."
   parent: Node
@@ -807,6 +807,8 @@ type Grant implements Node @can(op: "read", obj: "grant") {
   expires: Time
   "An expired grant gives nothing."
   expired: Boolean!
+  "Whether it is a row of the app's own table, and so can be changed only through the app."
+  managed: Boolean!
   "Null if there is none, or if the viewer may not read it."
   role: Role
   "The subject, if the viewer may read it."
@@ -1459,6 +1461,8 @@ func (ec *executionContext) childFields_Grant(ctx context.Context, field graphql
 		return ec.fieldContext_Grant_expires(ctx, field)
 	case "expired":
 		return ec.fieldContext_Grant_expired(ctx, field)
+	case "managed":
+		return ec.fieldContext_Grant_managed(ctx, field)
 	case "role":
 		return ec.fieldContext_Grant_role(ctx, field)
 	case "holder":
@@ -5529,6 +5533,29 @@ func (ec *executionContext) _Grant_expired(ctx context.Context, field graphql.Co
 	)
 }
 func (ec *executionContext) fieldContext_Grant_expired(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Grant", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Grant_managed(ctx context.Context, field graphql.CollectedField, obj *entity.Grant) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Grant_managed(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Managed, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Grant_managed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "Boolean")
 }
 
@@ -11048,7 +11075,7 @@ func (ec *executionContext) _Resource_name(ctx context.Context, field graphql.Co
 			return ec.fieldContext_Resource_name(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Name(), nil
+			return obj.Name(ctx)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
@@ -16060,6 +16087,11 @@ func (ec *executionContext) _Grant(ctx context.Context, sel ast.SelectionSet, ob
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "managed":
+			out.Values[i] = ec._Grant_managed(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "role":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, false,
@@ -17689,10 +17721,11 @@ func (ec *executionContext) _Resource(ctx context.Context, sel ast.SelectionSet,
 				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "name":
-			out.Values[i] = ec._Resource_name(ctx, field, obj)
-			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Resource_name(ctx, field, obj)
+				})
 		case "parent":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, false,

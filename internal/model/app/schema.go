@@ -21,6 +21,10 @@ type Schema struct {
 	ForeignKeys []ForeignKey
 	// Transaction returns the app's transaction that a context carries, or nil.
 	Transaction func(context.Context) dialect.ExecQuerier
+
+	grants []GrantTable
+	// namespaces has the database schema of each table that is not in the connection's own.
+	namespaces map[string]string
 }
 
 // Table is the table of one entity.
@@ -33,8 +37,17 @@ type Table struct {
 	ID   Column
 	// Parents are the columns that can hold the parent. The first that is not NULL does.
 	Parents []Parent
-	// NameColumn and EmailColumn, if set, are copied into the record of a user, an organization or a team.
+	// NameColumn and EmailColumn, if set, are copied into the record of a user, an organization or a team. The name of
+	// any other row is read in place.
 	NameColumn, EmailColumn string
+	// DeletedColumn, if set, is not NULL in a row that is soft-deleted.
+	DeletedColumn string
+	// Colleagues says that a user's row is also shown to those who may read the members of one of their organizations.
+	Colleagues bool
+	// Ends are set for a table of links, which has no Type. A link is shown to those who see the rows at its ends.
+	Ends []Parent
+	// UndeclaredColumn looks as if it marked deleted rows, and no annotation says so.
+	UndeclaredColumn string
 
 	bindings []Binding
 }
@@ -190,5 +203,59 @@ func (s *Schema) Check(policy *access.Policy) error {
 			faults = append(faults, fmt.Errorf("the table %s: %w", t.Name, err))
 		}
 	}
+	for _, g := range s.grants {
+		if err := g.check(policy); err != nil {
+			faults = append(faults, fmt.Errorf("the grants in the table %s: %w", g.Name, err))
+		}
+	}
 	return errors.Join(faults...)
+}
+
+// The rest are functions, since programs can reach the methods of a Schema, which are then kept for good.
+
+// IsGuarded reports whether a table's rows are objects or links.
+func IsGuarded(t *Table) bool { return t != nil && (t.Type != "" || len(t.Ends) > 0) }
+
+// Referred returns the table that a column refers to, or nil.
+func Referred(s *Schema, table, column string) *Table {
+	for _, key := range s.ForeignKeys {
+		if key.Table == table && key.Column == column {
+			return s.Named(key.To)
+		}
+	}
+	return nil
+}
+
+// SoftDeleted lists the types whose rows can be soft-deleted.
+func SoftDeleted(s *Schema) (types []string) {
+	for i := 0; s != nil && i < len(s.Tables); i++ {
+		if t := &s.Tables[i]; t.Type != "" && t.DeletedColumn != "" {
+			types = append(types, t.Type)
+		}
+	}
+	return types
+}
+
+// HoldsAccess reports whether a change to the app's rows can change what a subject holds.
+func HoldsAccess(s *Schema) bool { return len(GrantTables(s)) > 0 || len(SoftDeleted(s)) > 0 }
+
+// ShowsColleagues reports whether the table of users has Colleagues.
+func ShowsColleagues(s *Schema) bool {
+	users := s.Of(access.User)
+	return users != nil && users.Colleagues
+}
+
+// InNamespaces returns a copy whose tables are in some database schemas, by their names.
+func InNamespaces(s *Schema, namespaces map[string]string) *Schema {
+	moved := *s
+	moved.namespaces = namespaces
+	return &moved
+}
+
+// Namespaces undoes InNamespaces.
+func Namespaces(s *Schema) map[string]string {
+	if s == nil {
+		return nil
+	}
+	return s.namespaces
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 )
@@ -48,8 +49,53 @@ func Bearer(r *http.Request) string {
 	return strings.TrimSpace(token)
 }
 
+// Preset is who a test says is calling. With neither field set it is nobody.
+type Preset struct {
+	UserID string
+	System bool
+}
+
+type presetKey struct{}
+
+// WithPreset returns the context for a request that needs no credentials. Only package canistest may call it.
+func WithPreset(ctx context.Context, preset Preset) context.Context {
+	return context.WithValue(ctx, presetKey{}, preset)
+}
+
 // Caller returns the zero Caller for a request with no credentials, and an error for one with bad ones.
 func (a Authenticator) Caller(r *http.Request) (request.Caller, error) {
+	caller, err := a.identify(r)
+	if err != nil || caller.Subject == "" || len(app.SoftDeleted(a.Engine.Store.App())) == 0 {
+		return caller, err
+	}
+	verify := caller.Verify
+	caller.Verify = func(ctx context.Context) error {
+		if err := verify(ctx); err != nil {
+			return err
+		}
+		return a.refuseDeleted(ctx, caller.Subject)
+	}
+	if err := a.refuseDeleted(r.Context(), caller.Subject); err != nil {
+		return request.Caller{}, err
+	}
+	return caller, nil
+}
+
+func (a Authenticator) refuseDeleted(ctx context.Context, user access.Ref) error {
+	deleted, err := a.Engine.IsDeleted(ctx, user)
+	if deleted {
+		return ErrRefused
+	}
+	return err
+}
+
+func (a Authenticator) identify(r *http.Request) (request.Caller, error) {
+	if preset, ok := r.Context().Value(presetKey{}).(Preset); ok {
+		if preset.UserID == "" {
+			return request.Caller{System: preset.System, Unguarded: preset.System}, nil
+		}
+		a.Providers = []Provider{func(*http.Request) (*Identity, error) { return &Identity{UserID: preset.UserID}, nil }}
+	}
 	if len(r.Header.Values("Authorization")) > 1 {
 		return request.Caller{}, ErrRefused
 	}

@@ -43,6 +43,8 @@ export function Entry({ entry, name }: { entry: LoggedFragment; name: (ref: stri
       ),
     "object.move": <>moved {self}</>,
     "object.delete": <>deleted {self}</>,
+    "object.soft_delete": <>deleted {self}, which the app can restore</>,
+    "object.restore": <>restored {self}</>,
     "role.create": <>created the role {self}</>,
     "role.update": <>changed the role {self}</>,
     "role.delete": <>deleted the role {self}</>,

@@ -76,6 +76,7 @@ function Revoke({ grant }: { grant: Grant }) {
   const plain = usePlainName();
   const gift = useGiftLabel()(grant);
   const own = useViewer().id === grant.subject;
+  if (grant.managed) return <span className="tag">Managed by the app</span>;
   if (!grant.viewerAccess.permissions.includes("grant.delete")) return null;
   const who = holderName(grant) ?? grant.subject;
   const input = { subject: grant.subject, target: grant.target, role: grant.roleKey, permission: grant.permission };

@@ -15,7 +15,7 @@ import { useRolesFor } from "./role-choices";
 const Holders = graphql(`
   query Holders($target: ID!, $role: String!) {
     grants(target: $target, role: $role, first: 1000) {
-      nodes { subject expired holder { ...Named } member { name } }
+      nodes { subject expired managed holder { ...Named } member { name } }
       pageInfo { hasNextPage }
     }
   }
@@ -43,13 +43,15 @@ export function HoldersForm({ target }: { target: string }) {
     .filter(({ expired }) => !expired)
     .map((grant) => ({ id: grant.subject, name: grant.member?.name ?? nameOf(grant.holder) ?? null }));
   const expected = holders.map(({ id }) => id);
+  const managed = (loaded.data?.nodes ?? []).filter((grant) => grant.managed).map((grant) => grant.subject);
   const gaining = edits.on.filter((id) => !expected.includes(id));
   const losing = edits.off.filter((id) => expected.includes(id));
   const subjects = [...expected.filter((id) => !losing.includes(id)), ...gaining];
   const box = ({ id, name, email }: Found) => (
     <Check
       key={id}
-      hint={email ?? (name && id)}
+      hint={managed.includes(id) ? "Managed by the app" : (email ?? (name && id))}
+      disabled={managed.includes(id)}
       checked={subjects.includes(id)}
       onChange={(on) => setEdits({ on: toggled(edits.on, id, on), off: toggled(edits.off, id, !on) })}
     >

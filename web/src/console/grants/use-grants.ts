@@ -3,7 +3,7 @@ import { graphql } from "../generated";
 
 graphql(`
   fragment GrantRow on Grant {
-    id subject target roleKey permission expires expired
+    id subject target roleKey permission expires expired managed
     role { name label profile }
     holder { ...Named }
     member { name email }

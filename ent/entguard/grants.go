@@ -1,0 +1,102 @@
+package entguard
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+
+	"entgo.io/ent/entc/gen"
+
+	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/source"
+)
+
+// addLink describes the ends of an entity's rows, and what they give.
+func (e *entity) addLink(a Annotation) error {
+	if a.Extras.Ends == nil {
+		return nil
+	}
+	subject, subjectField, subjectFault := keyOf(e.Node, a.Extras.Ends[0], "an end of a link")
+	target, targetField, targetFault := keyOf(e.Node, a.Extras.Ends[1], "an end of a link")
+	if err := errors.Join(subjectFault, targetFault); err != nil {
+		return err
+	}
+	if subject.Name == target.Name {
+		return errors.New("a link needs two different edges")
+	}
+	if a.Type == "" {
+		e.Ends, e.EndFields = []app.Parent{subject, target}, []string{subjectField, targetField}
+	}
+	if len(a.Extras.Gives) == 0 {
+		if a.Type != "" || a.Extras.RoleField != "" {
+			return errors.New("its links give nothing: name a role with Role, or at least one with RoleFrom")
+		}
+		return nil
+	}
+	grants := app.GrantTable{Name: e.Name, Subject: subject, Target: target, Gives: a.Extras.Gives}
+	if a.Extras.RoleField != "" {
+		f, err := fieldOf(e.Node, a.Extras.RoleField)
+		if err != nil {
+			return err
+		}
+		if err := checkRoleField(f, slices.Sorted(maps.Keys(grants.Gives))); err != nil {
+			return err
+		}
+		grants.RoleColumn = f.StorageKey()
+	}
+	e.Grants = append(e.Grants, grants)
+	return nil
+}
+
+// checkRoleField refuses a value that the column cannot have, since that would silently give nothing.
+func checkRoleField(f *gen.Field, values []string) error {
+	isInteger := f.Type.Type.Integer()
+	if f.HasValueScanner() || f.Type.ValueScanner() || !f.IsEnum() && !f.IsString() && !isInteger {
+		return fmt.Errorf("the field %s must be a plain enum, string or integer to hold a role", f.Name)
+	}
+	for _, value := range values {
+		if f.IsEnum() && !slices.Contains(f.EnumValues(), value) {
+			return fmt.Errorf("the field %s: %s", f.Name, source.Unknown("value", value, f.EnumValues()))
+		}
+		if isInteger && !app.Int.Holds(value) {
+			return fmt.Errorf("the field %s is an integer, and %s is none", f.Name, strconv.Quote(value))
+		}
+	}
+	return nil
+}
+
+// addHolders describes an edge whose links are grants on the entity's rows.
+func (e *entity) addHolders(from grantEdge) error {
+	edge, err := edgeOf(e.Node, from.Edge)
+	if err != nil {
+		return err
+	}
+	far, _ := annotationOf(edge.Type)
+	switch {
+	case far.Type == "" || !edge.Type.HasOneFieldID():
+		return fmt.Errorf("the edge %s must lead to an entguard.Object", edge.Name)
+	case edge.Bidi:
+		return fmt.Errorf("the edge %s is its own inverse, so each link would be a grant both ways", edge.Name)
+	case edge.Through != nil || edge.Ref != nil && edge.Ref.Through != nil:
+		return fmt.Errorf("the edge %s goes through an edge schema: annotate that with entguard.Link and a role", edge.Name)
+	}
+	subject, err := columnOf(edge.Type.ID)
+	target := e.ID
+	switch {
+	case edge.M2M() && edge.IsInverse():
+		subject.Name, target.Name = edge.Rel.Columns[0], edge.Rel.Columns[1]
+	case edge.M2M():
+		subject.Name, target.Name = edge.Rel.Columns[1], edge.Rel.Columns[0]
+	case edge.OwnFK():
+		subject.Name = edge.Rel.Column()
+	default:
+		target.Name = edge.Rel.Column()
+	}
+	e.Grants = append(e.Grants, app.GrantTable{
+		Name: edge.Rel.Table, Gives: map[string]string{"": from.Gives},
+		Subject: app.Parent{Column: subject, Type: far.Type}, Target: app.Parent{Column: target, Type: e.Type},
+	})
+	return err
+}

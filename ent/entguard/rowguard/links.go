@@ -1,0 +1,48 @@
+package rowguard
+
+import (
+	"context"
+
+	"entgo.io/ent/dialect/sql"
+	"entgo.io/ent/dialect/sql/sqlgraph"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model/app"
+)
+
+// refuseTakingLinks refuses to change a column of links from the far side, which would pass by the checks on both of their
+// ends, and so to change the role of a grant.
+func (w *write) refuseTakingLinks(edges []*sqlgraph.EdgeSpec) error {
+	for _, e := range edges {
+		far := w.schema.Named(e.Table)
+		if w.viewer.System || ownsKey(e) || e.Rel == sqlgraph.M2M || far == nil {
+			continue
+		}
+		holdsRole := false
+		for _, g := range w.grantTables(e.Table) {
+			holdsRole = holdsRole || g.RoleColumn == e.Columns[0]
+		}
+		if len(far.Ends) > 0 || holdsRole {
+			return access.Errorf(access.Forbidden, "this would change rows of the table %s from the far side of an edge: write those rows themselves", e.Table)
+		}
+	}
+	return nil
+}
+
+// checkAttachedLinks is checkAttached for rows that are links.
+func (w *write) checkAttachedLinks(ctx context.Context) error {
+	for _, e := range w.attachedLinks {
+		links := app.Referred(w.schema, e.Table, e.Columns[0])
+		found, err := countRows(ctx, w.drv, w.rows(links, links.ID.Name, func(s *sql.Selector) {
+			s.Where(sql.EQ(s.C(links.ID.Name), e.Target.Nodes[0]))
+			and(s, w.visibleRows(links, s.C, w.guards))
+		}))
+		if err == nil && found == 0 {
+			err = w.excuse(ctx, w.shownWith(links).Type, notFound("that row of "+links.Name))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,114 @@
+package engine
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// A row that an app has soft-deleted looks missing, with all below it: it has no path, and no grant to it or on it counts.
+// In the app's own view of deleted rows they are there again as targets, though never as subjects.
+
+// ShowingDeleted returns the engine of that view, or of the usual one.
+func (e *Engine) ShowingDeleted(shown bool) *Engine { return e.On(e.Store.ShowingDeleted(shown)) }
+
+func (e *Engine) hidesDeleted() bool {
+	return !e.Store.ShowsDeleted() && len(app.SoftDeleted(e.Store.App())) > 0
+}
+
+// dropDeleted takes out the paths that lead through a deleted row.
+func (e *Engine) dropDeleted(ctx context.Context, paths map[access.Ref]access.Path) error {
+	if !e.hidesDeleted() {
+		return nil
+	}
+	deleted, err := e.Store.SoftDeleted(ctx, model.Distinct(slices.Concat(slices.Collect(maps.Values(paths))...)))
+	maps.DeleteFunc(paths, func(_ access.Ref, path access.Path) bool {
+		return slices.ContainsFunc(path, func(ref access.Ref) bool { return deleted[ref] })
+	})
+	return err
+}
+
+// deletedAmong returns those of some objects that a deletion could hide, and that look missing in the usual view.
+func (e *Engine) deletedAmong(ctx context.Context, refs []access.Ref) (map[access.Ref]bool, error) {
+	var types []string
+	for _, typ := range model.Distinct(model.Map(refs, access.Ref.Type)) {
+		if len(rule.DeletedWith(e.Policy, e.Store.App(), typ)) > 0 {
+			types = append(types, typ)
+		}
+	}
+	refs = model.Distinct(model.ObjectsOf(refs, types...))
+	paths, err := e.ShowingDeleted(false).Locate(ctx, refs)
+	deleted := map[access.Ref]bool{}
+	for _, ref := range refs {
+		deleted[ref] = len(paths[ref]) == 0
+	}
+	return deleted, err
+}
+
+// IsDeleted reports whether a subject's row is soft-deleted, or lies below one that is.
+func (e *Engine) IsDeleted(ctx context.Context, subject access.Ref) (bool, error) {
+	deleted, err := e.deletedAmong(ctx, []access.Ref{subject})
+	if err != nil || !deleted[subject] {
+		return false, err
+	}
+	path, err := e.ShowingDeleted(true).Path(ctx, subject)
+	return len(path) > 0, err
+}
+
+func (e *Engine) sidesOf(grants []model.Grant) (refs []access.Ref) {
+	for _, grant := range grants {
+		refs = append(refs, grant.Subject)
+		if !e.Store.ShowsDeleted() {
+			refs = append(refs, grant.Target)
+		}
+	}
+	return refs
+}
+
+func (e *Engine) withoutDeleted(grants []model.Grant, deleted map[access.Ref]bool) []model.Grant {
+	return slices.DeleteFunc(grants, func(g model.Grant) bool { return deleted[g.Subject] || deleted[g.Target] && !e.Store.ShowsDeleted() })
+}
+
+// Present keeps the grants whose subject and target do not look missing.
+func (e *Engine) Present(ctx context.Context, grants []model.Grant) ([]model.Grant, error) {
+	if len(app.SoftDeleted(e.Store.App())) == 0 {
+		return grants, nil
+	}
+	deleted, err := e.deletedAmong(ctx, e.sidesOf(grants))
+	return e.withoutDeleted(grants, deleted), err
+}
+
+// Grants lists the present grants of a scope in the order of their keys: stored or in an app's tables, expired or not.
+func (e *Engine) Grants(ctx context.Context, scope store.GrantScope) ([]model.Grant, error) {
+	grants, err := e.Store.AllGrants(ctx, scope)
+	if err != nil {
+		return nil, err
+	}
+	return e.Present(ctx, grants)
+}
+
+// dropDeletedHolders takes out the subjects, the teams and the grants that look missing.
+func (e *Engine) dropDeletedHolders(ctx context.Context, holders map[access.Ref]*store.Holder) error {
+	if len(app.SoftDeleted(e.Store.App())) == 0 {
+		return nil
+	}
+	refs := slices.Collect(maps.Keys(holders))
+	for _, h := range holders {
+		refs = append(append(refs, h.Teams...), e.sidesOf(h.Grants)...)
+	}
+	deleted, err := e.deletedAmong(ctx, refs)
+	for subject, h := range holders {
+		h.Teams = slices.DeleteFunc(h.Teams, func(team access.Ref) bool { return deleted[team] })
+		h.Grants = e.withoutDeleted(h.Grants, deleted)
+		if deleted[subject] {
+			delete(holders, subject)
+		}
+	}
+	return err
+}

@@ -1,0 +1,98 @@
+package rule
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/model/app"
+)
+
+// InApp is For, for an app's own rows and fields. If its table of users asks for that, user.read and user.read_email on an
+// organization also hold on each member, as they show members in Canis's own API.
+func InApp(schema *app.Schema, held *access.Permissions, anyOf ...string) Rule {
+	r := For(held, anyOf...)
+	for _, permission := range anyOf {
+		if permission != "user.read" && permission != "user.read_email" || !app.ShowsColleagues(schema) {
+			continue
+		}
+		if own := For(held, permission); !PassesAll(own) && under(own.Places()).hasPlaceOf(access.Organization) {
+			restricted := newBranch(held.Policy(), held.Branch(permission, ""))
+			restricted.places = under{access.Site}
+			r = Any(r, All(memberOf{own}, restricted))
+		}
+	}
+	return r
+}
+
+// memberOf passes the users who are members of an organization that passes a rule: they have a grant on it, or below it.
+type memberOf struct{ organizations Rule }
+
+func (m memberOf) Judge(path access.Path, facts Facts) Verdict {
+	if len(path) == 0 || path[0].Type() != access.User || !path[0].IsObject() {
+		return No
+	}
+	if facts == nil {
+		return Unknown
+	}
+	nearest, known := facts.Organizations(path[0])
+	if !known {
+		return Unknown
+	}
+	verdict := No
+	for _, organization := range nearest {
+		location, known := facts.Locate(organization)
+		if !known {
+			verdict = max(verdict, Unknown)
+		}
+		for i := range len(location.Path) - 1 {
+			verdict = max(verdict, min(Yes, m.organizations.Judge(location.Path[i:], facts)))
+		}
+	}
+	return verdict
+}
+
+func (m memberOf) Where(q *Query, table database.Table) string {
+	if table.Type != access.User {
+		return "FALSE"
+	}
+	q.Vary()
+	q = q.forOtherRows()
+	inside := belowMeeting{onlyIf{condition{access.Condition{Type: access.Organization, Inherit: true}, q.Policy, passing(m)}}}
+	stored := database.Format("SELECT g.subject AS item FROM canis_grants g WHERE ${isInside} AND ${isUser} AND ${live} AND ${present}", database.Parts{
+		"isInside": q.InFew("g.organization", q.Select(inside, access.Organization)),
+		"isUser":   database.OfType("g.subject", access.User), "live": q.Live(), "present": q.TargetPresent("g.target"),
+	})
+	inApp := q.EachAppTable(func(g database.GrantRows) string {
+		target := g.Target
+		if g.Subject.Type != access.User || !inside.mayLieBelow(target.Type) {
+			return ""
+		}
+		isInside := q.refersTo(g.Table, target.Column, target.Kind, target.Type, q.Present(inside, target.Type), true)
+		return SelectWhere(g, g.Subject.Ref(), g.Giving(nil), isInside)
+	})
+	members := strings.Join(slices.Insert(inApp, 0, stored), " UNION ")
+	if table.App == nil {
+		return q.InFew(table.Ref(), members)
+	}
+	return q.RefersToItems(table.ID(), table.App.ID.Kind, access.User, members, true)
+}
+
+// Places is all users: a member lies below none of their organizations.
+func (memberOf) Places() []access.Ref { return []access.Ref{access.Class(access.User)} }
+
+// passing is the test, in SQL alone, that an organization passes a rule.
+type passing memberOf
+
+func (passing) judge(access.Attributes, Facts) Verdict { return Unknown }
+
+func (p passing) where(q *Query, row database.Table, _ bool) string {
+	organizations := q.Select(p.organizations, access.Organization)
+	if row.App == nil {
+		return q.InFew(row.Ref(), organizations)
+	}
+	return q.RefersToItems(row.ID(), row.App.ID.Kind, access.Organization, organizations, true)
+}
+
+func (passing) personal() bool { return true }
