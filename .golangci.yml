@@ -22,7 +22,7 @@ linters:
     presets: [std-error-handling]
     rules:
       # Tests run programs, read files and seed random numbers on purpose.
-      - path: _test\.go|internal/testkit/testdb/|^bench/
+      - path: _test\.go|internal/testkit/test(db|app)/|^bench/
         linters: [forbidigo, gosec, misspell, unparam]
       # The bit sets themselves, and the rule's leaf.
       - path: ^access/|^internal/rule/(granted|branch)\.go

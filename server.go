@@ -160,9 +160,8 @@ func (c *Canis) authenticator() (auth.Authenticator, error) {
 }
 
 func (c *Canis) guard(schema graphql.ExecutableSchema, api request.API) (graphql.HandlerExtension, error) {
-	g, err := guard.NewOnSite(schema.Schema(), c.config.Policy, request.Guarding{
-		API: api, HidesSchema: c.endpoint.Introspection != server.Full, Logger: c.config.Logger,
-	})
+	setup := request.Guarding{API: api, HidesSchema: c.endpoint.Introspection != server.Full}
+	g, err := guard.NewContext(request.WithGuarding(c.onSite(context.Background()), setup), schema.Schema(), c.config.Policy)
 	if err != nil {
 		return nil, err
 	}

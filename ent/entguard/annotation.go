@@ -120,7 +120,8 @@ func (a Annotation) Colleagues() Annotation {
 }
 
 // Link says that each row of an entity, such as an edge schema, joins the objects at the ends of two unique edges. A
-// row is shown to those who see both. The rules of its fields are judged on the target.
+// row is shown to those who see both, and a grant also to those who see its target and have grant.read there. The rules of
+// its fields are judged on the target.
 func Link(subjectEdge, targetEdge string) Annotation {
 	return Annotation{}.Link(subjectEdge, targetEdge)
 }

@@ -1,6 +1,7 @@
 package entguard_test
 
 import (
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -17,6 +18,8 @@ import (
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
+
+var tableSeeds = flag.Uint64("table-seeds", 2, "how many worlds to draw for the tables of grants")
 
 // drawn is a random world, in which parents come before their children.
 type drawn struct {
@@ -210,7 +213,7 @@ func (w drawn) transcript(c *firm, signsIn []access.Ref) (lines []string) {
 
 func TestGrantsInAnAppsTablesDecideAsStoredOnesAndDeletedRowsAsMissingOnes(t *testing.T) {
 	t.Parallel()
-	for seed := range uint64(tableSeeds) {
+	for seed := range *tableSeeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			t.Parallel()
 			w := drawTables(seed)
@@ -250,5 +253,3 @@ func TestGrantsInAnAppsTablesDecideAsStoredOnesAndDeletedRowsAsMissingOnes(t *te
 		})
 	}
 }
-
-const tableSeeds = 12

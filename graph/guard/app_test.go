@@ -97,9 +97,14 @@ type app struct {
 
 func newApp(t *testing.T, grants ...string) *app {
 	t.Helper()
+	return newAppWith(t, request.API{}, grants...)
+}
+
+func newAppWith(t *testing.T, api request.API, grants ...string) *app {
+	t.Helper()
 	a := &app{t: t, policy: parsePolicy(t), caller: request.Caller{Subject: "user:ann"}, grants: grants, shelf: newShelf()}
 	schema := fixture.NewExecutableSchema(fixture.Config{Resolvers: resolvers{a}})
-	g, err := guard.New(schema.Schema(), a.policy)
+	g, err := guard.NewContext(request.WithGuarding(t.Context(), request.Guarding{API: api}), schema.Schema(), a.policy)
 	if err != nil {
 		t.Fatal(err)
 	}

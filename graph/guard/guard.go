@@ -66,18 +66,19 @@ var _ interface {
 // New compiles a schema's directives. The error lists every fault with its file and line. An app calls Canis.Guard
 // instead, which adds the limits on operations.
 func New(schema *ast.Schema, policy *access.Policy) (*Guard, error) {
-	return NewOnSite(schema, policy, request.Guarding{})
+	return NewContext(context.Background(), schema, policy)
 }
 
-// NewOnSite is New for Canis.Guard. It is not for apps, which cannot make its last argument.
-func NewOnSite(schema *ast.Schema, policy *access.Policy, setup request.Guarding) (*Guard, error) {
+// NewContext is New for Canis.Guard, which puts the site's settings in the context. It is not for apps.
+func NewContext(ctx context.Context, schema *ast.Schema, policy *access.Policy) (*Guard, error) {
+	setup := request.GuardingOf(ctx)
 	c := compiler{Guard: &Guard{schema: schema, policy: policy, setup: setup}}
 	c.compile()
 	if err := c.Err(); err != nil {
 		return nil, err
 	}
 	for _, fault := range lines(c.unguarded) {
-		setup.Logger.Warn("report-only: enforcing will refuse to start", "fault", fault)
+		request.Logger(ctx).WarnContext(ctx, "report-only: enforcing will refuse to start", "fault", fault)
 	}
 	c.described = sync.OnceValue(c.describe)
 	return c.Guard, nil

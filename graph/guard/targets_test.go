@@ -2,8 +2,10 @@ package guard_test
 
 import (
 	"context"
+	"encoding/base64"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/canis-graphql/canis/access"
@@ -50,5 +52,36 @@ func TestAMutationTellsWhichTargetsItHasChecked(t *testing.T) {
 	want := []string{"[invoice:1] true", "[invoice:1] true", "[invoice:3] true", "[invoice:3 invoice:3] true", "[] true", "[] false"}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestOneHookDecodesEveryKindOfGlobalID(t *testing.T) {
+	decode := func(id string) (typ, key string, err error) {
+		if rest, isGID := strings.CutPrefix(id, "gid://app/"); isGID {
+			typ, key, _ = strings.Cut(rest, "/")
+			return typ, key, nil
+		}
+		if prefix, key, found := strings.Cut(id, "_"); found {
+			return map[string]string{"inv": "invoice", "cus": "customer", "any": ""}[prefix], key, nil
+		}
+		text, err := base64.StdEncoding.DecodeString(id)
+		typ, key, _ = strings.Cut(string(text), ":")
+		return typ, key, err
+	}
+	a := newAppWith(t, request.API{DecodeID: decode}, readAcme, "invoice.read customer:*")
+	encoded := func(text string) string { return base64.StdEncoding.EncodeToString([]byte(text)) }
+	const denied = "null} ! %s FORBIDDEN invoice.read"
+	for id, want := range map[string][2]bool{
+		"gid://app/Invoice/1": {true, true}, "inv_1": {true, true}, encoded("Invoice:1"): {true, true}, encoded("invoice:1"): {true, true},
+		"any_1": {true, false}, "cus_a": {false, true}, "inv_9": {}, "1": {}, "invoice:1": {}, "cus_*": {}, encoded("anywhere"): {}, "": {},
+		encoded("Invoice:1") + "!": {},
+	} {
+		for i, field := range []string{"bare", "ref"} {
+			answer := fmt.Sprintf(denied, field)
+			if want[i] {
+				answer = "true}"
+			}
+			a.expect(fmt.Sprintf(`{ %s(id: %q) }`, field, id), "{"+field+":"+answer)
+		}
 	}
 }

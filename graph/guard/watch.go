@@ -169,7 +169,9 @@ func (op *operation) watchRowsAt(ctx context.Context, f *field, fc *graphql.Fiel
 }
 
 // link is implemented by the code that entguard generates for an entguard.Link.
-type link interface{ CanisSubject() access.Ref }
+type link interface {
+	CanisSubject() (subject access.Ref, isGrant bool)
+}
 
 // judgeAsFiltered is judge with the two tests that enforcing leaves to the row filter: that the row is not below a
 // deleted one, and that a link's other end is visible.
@@ -191,14 +193,28 @@ func (op *operation) judgeAsFiltered(ctx context.Context, r *result, row any) er
 			return err
 		}
 	}
-	ends, isLink := as[link](row)
-	if !isLink || op.setup.Tables.Of(ends.CanisSubject().Type()) == nil {
+	if ends, isLink := as[link](row); isLink {
+		return op.requireSubjectShown(ctx, ends, path)
+	}
+	return nil
+}
+
+func (op *operation) requireSubjectShown(ctx context.Context, ends link, target access.Path) error {
+	subject, isGrant := ends.CanisSubject()
+	table := op.setup.Tables.Of(subject.Type())
+	if table == nil {
 		return nil
 	}
-	subject := ends.CanisSubject()
-	visible, err := op.viewer.Rule(ctx, op.setup.Tables.Of(subject.Type()).Permission())
+	visible, err := op.viewer.Rule(ctx, table.Permission())
 	if err != nil {
 		return err
+	}
+	manages, err := op.viewer.Can(ctx, "grant.read", target, nil)
+	if err != nil {
+		return err
+	}
+	if isGrant && manages {
+		visible = rule.Everything
 	}
 	return op.requireShown(ctx, subject, subject.Type(), visible)
 }

@@ -93,3 +93,25 @@ func TestShippedSchemasLintClean(t *testing.T) {
 	s.lintsClean(append(example, "--policy", "../../examples/lawncare/canis.yaml")...)
 	s.lintsClean("--policy", "starter.yaml", "../../schema.graphql")
 }
+
+func TestLintKnowsASubgraph(t *testing.T) {
+	s := lintShell(t)
+	s.write("own.graphql", `extend schema @link(url: "https://specs.apollo.dev/federation/v2.7", import: ["@key", {name: "@shareable"}])
+extend type Invoice @key(fields: "cost") @shareable { tax: Int @external }
+`)
+	s.lintsClean("types.graphql", "query.graphql", "own.graphql")
+	s.write("open.graphql", `type Receipt @key(fields: "id") @signedIn { id: ID! }`)
+	s.says(0, "lint types.graphql query.graphql open.graphql", "warning: open.graphql:1: Receipt has a @key")
+}
+
+func TestTheShippedSchemaWithAPrefixFitsBesideAnAppsOwnNames(t *testing.T) {
+	s := lintShell(t)
+	piece, _ := s.run(0, "schema", "--app", "--prefix", "Access")
+	s.write("canis.graphql", piece)
+	s.write("own.graphql", `directive @goModel(model: String) on OBJECT
+type Viewer @signedIn { name: String } type Profile @signedIn { bio: String } type Permissions @public { all: Int } type Ref @public { id: ID }
+type Query { viewer: Viewer @public } type Mutation { switchProfile: Profile @signedIn }`)
+	s.says(0, "lint --table canis.graphql own.graphql", "Query.accessViewer ", "Query.viewer ", "AccessProfile.label", "Mutation.accessSwitchProfile")
+	s.says(2, "schema --app --prefix my-app", "must be a capital")
+	s.says(2, "schema --prefix Access", "needs --app")
+}

@@ -2,7 +2,7 @@ package request
 
 import (
 	"cmp"
-	"log/slog"
+	"context"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model/app"
@@ -38,5 +38,16 @@ type Guarding struct {
 	API
 	// HidesSchema is set unless introspection is full.
 	HidesSchema bool
-	Logger      *slog.Logger
+}
+
+type guardingKey struct{}
+
+// WithGuarding is how the settings reach the guard, whose exported names must not lead to these types.
+func WithGuarding(ctx context.Context, setup Guarding) context.Context {
+	return context.WithValue(ctx, guardingKey{}, setup)
+}
+
+func GuardingOf(ctx context.Context) Guarding {
+	setup, _ := ctx.Value(guardingKey{}).(Guarding)
+	return setup
 }

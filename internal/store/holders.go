@@ -32,7 +32,6 @@ func (s *Store) Holders(ctx context.Context, subjects []access.Ref) (map[access.
 		return nil, nil, err
 	}
 	q := s.query()
-	q.Hot = true
 	// There is a row for each grant of each holder, and one for a holder or a place that has none.
 	text := database.Format(`WITH RECURSIVE ${reached}
 		SELECT r.root, r.ref, r.is_holder, o.profile,
@@ -53,6 +52,7 @@ func (s *Store) Holders(ctx context.Context, subjects []access.Ref) (map[access.
 		})
 	})
 	text += strings.Join(inApp, "")
+	q.Hot = true // The text depends on the app's tables, but not on who asks.
 	holders, roles, registered := map[access.Ref]*Holder{}, map[string]*access.Role{}, map[access.Ref]bool{}
 	var (
 		subject, organization access.Ref

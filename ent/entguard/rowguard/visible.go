@@ -51,13 +51,26 @@ func (sc scope) visibleRows(t *app.Table, column func(string) string, counts fun
 		case i == len(t.Ends)-1:
 			all = append(all, sc.store.LinkPredicate(column(end.Name), far, visible))
 		default:
-			all = append(all, sc.store.EndPredicate(column(end.Name), far, visible))
+			all = append(all, sc.orManaged(t, column, sc.store.EndPredicate(column(end.Name), far, visible)))
 		}
 	}
 	if all == nil {
 		return nil
 	}
 	return sql.And(all...)
+}
+
+// orManaged widens the predicate that a link's subject is visible. In a table of grants, grant.read on the target will also
+// do: a row that gives nothing, such as a suspended member's, could otherwise never be found again.
+func (sc scope) orManaged(t *app.Table, column func(string) string, subjectVisible *sql.Predicate) *sql.Predicate {
+	managing := rule.For(sc.held, "grant.read")
+	if len(sc.grantTables(t.Name)) == 0 || len(managing.Places()) == 0 {
+		return subjectVisible
+	}
+	subject, target := t.Ends[0], t.Ends[1]
+	return sql.Or(subjectVisible, sql.And(
+		sc.store.EndPredicate(column(target.Name), sc.schema.Of(target.Type), managing),
+		sc.store.EndPredicate(column(subject.Name), sc.schema.Of(subject.Type), rule.Everything)))
 }
 
 // and adds a predicate that nothing before it can weaken: not a call of Or or Not on the selector, and not an OR in

@@ -128,9 +128,9 @@ func (_m *Membership) AccessPath() access.Path {
 	return rowguard.Path(rowguard.Ref("organization", _m.WorkspaceID))
 }
 
-// CanisSubject names the link's other end, for the guard.
-func (_m *Membership) CanisSubject() access.Ref {
-	return rowguard.Ref("user", _m.UserID)
+// CanisSubject names the link's other end, and says whether links are grants, for the guard.
+func (_m *Membership) CanisSubject() (access.Ref, bool) {
+	return rowguard.Ref("user", _m.UserID), true
 }
 
 // AccessPath names the row and its parent, for the guard.

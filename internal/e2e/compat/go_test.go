@@ -49,7 +49,7 @@ var reachable = map[string]string{
 	"app.Kind":       "Holds",
 	"app.Parent":     "Column Type",
 	"app.Schema":     "Check ForeignKeys Hosted Hosting Named Of Tables Target Transaction",
-	"app.Table":      "EmailColumn ID IsParent Mirrored Name NameColumn Parents Permission Read Type",
+	"app.Table":      "Colleagues DeletedColumn EmailColumn Ends ID IsParent Mirrored Name NameColumn Parents Permission Read Type UndeclaredColumn",
 	"paging.Request": "After First",
 }
 

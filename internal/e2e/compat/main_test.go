@@ -1,5 +1,5 @@
-// Package compat_test holds each release to what earlier ones promised. Each folder of testdata/releases is the
-// record of one, and is never edited. To add the next:
+// Package compat_test holds each release to what earlier ones promised. The folders of its name in testdata/releases
+// and testdata/apps are its record, and are never edited. To add the next:
 //
 //	go test ./internal/e2e/compat -record NAME
 package compat_test
@@ -35,7 +35,12 @@ func read(path ...string) string { return string(must(os.ReadFile(filepath.Join(
 // keep writes a file of the release that is being recorded.
 func keep(t *testing.T, name, text string) {
 	t.Helper()
-	path := filepath.Join(releases, *record, name)
+	keepIn(t, releases, name, text)
+}
+
+func keepIn(t *testing.T, folder, name, text string) {
+	t.Helper()
+	path := filepath.Join(folder, *record, name)
 	if _, err := os.Stat(path); err == nil {
 		t.Fatalf("%s exists, and the record of a release is never changed", path)
 	}

@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"hash/crc32"
 	"net"
 	"os"
 	"os/exec"
@@ -15,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/canis-graphql/canis/internal/testkit/testapp"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
@@ -81,18 +81,9 @@ type reader struct {
 
 func newReader(t *testing.T) *reader {
 	r := &reader{T: t, stop: func() {}}
-	checkout, err := filepath.Abs("../../..")
-	r.must(err)
-	// The build cache goes by the folder's name, so the same one is used unless another run has it.
-	r.folder = filepath.Join(os.TempDir(), fmt.Sprintf("canis-tutorial-%08x", crc32.ChecksumIEEE([]byte(checkout))))
-	if err := os.Mkdir(r.folder, 0o700); err != nil {
-		t.Log("building in a new folder, which is slower:", err)
-		r.folder = t.TempDir()
-	}
-	t.Cleanup(func() {
-		r.stop()
-		r.must(os.RemoveAll(r.folder))
-	})
+	checkout := testapp.Checkout()
+	r.folder = testapp.Folder(t, "tutorial")
+	t.Cleanup(func() { r.stop() })
 	r.must(os.CopyFS(r.folder, os.DirFS("testdata/tasks")))
 	port, err := testdb.FreePort()
 	r.must(err)
@@ -107,11 +98,7 @@ func newReader(t *testing.T) *reader {
 	r.run("go mod download && go mod graph")
 	r.env = append(r.env, "GOPROXY=off", "GONOPROXY=none")
 
-	// go test reuses a result until a file that the test itself has opened changes, and these are opened by others.
-	for folder := range strings.Lines(r.runIn(checkout, `go list -deps -f '{{if and .Module .Module.Main}}{{.Dir}}{{end}}' ./cmd/canis ./ent/entguard`)) {
-		_, err := os.ReadDir(strings.TrimSpace(folder))
-		r.must(err)
-	}
+	testapp.DependOn(t, "./cmd/canis", "./ent/entguard")
 	return r
 }
 
@@ -148,11 +135,9 @@ func (r *reader) enter(b block, c command) {
 	}
 }
 
-func (r *reader) run(script string) string { return r.runIn(r.folder, script) }
-
-func (r *reader) runIn(folder, script string) string {
+func (r *reader) run(script string) string {
 	cmd := exec.CommandContext(r.Context(), "bash", "-c", r.functions+script)
-	cmd.Dir, cmd.Env = folder, r.env
+	cmd.Dir, cmd.Env = r.folder, r.env
 	output, err := cmd.CombinedOutput()
 	if err != nil {
 		r.Fatalf("$ %s\n%s%v", script, output, err)

@@ -3,9 +3,13 @@ import { resolve } from "node:path";
 
 const web = resolve(import.meta.dirname, "../..");
 
-export const binary = resolve(web, "node_modules/.cache/canis");
+/** The folder of the built programs. */
+export const programs = resolve(web, "node_modules/.cache/programs");
 
-/** The binary embeds the pages as they were last built. */
+export const binary = resolve(programs, "canis");
+
+/** The programs embed the pages as they were last built. */
 export default function build() {
-  execFileSync("go", ["build", "-buildvcs=false", "-o", binary, "./cmd/canis"], { cwd: resolve(web, ".."), stdio: "inherit" });
+  const commands = ["./cmd/canis", "./examples/tracker/cmd/..."];
+  execFileSync("go", ["build", "-buildvcs=false", "-o", `${programs}/`, ...commands], { cwd: resolve(web, ".."), stdio: "inherit" });
 }

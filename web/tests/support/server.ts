@@ -9,8 +9,13 @@ export interface Server {
 }
 
 /** Runs `canis demo` or `canis serve` on a free loopback port, unless the arguments name another. */
-export async function startCanis([command = "demo", ...flags]: string[], cwd?: string): Promise<Server> {
-  const child = spawn(binary, [command, "--addr", "127.0.0.1:0", ...flags], { cwd, stdio: ["ignore", "pipe", "pipe"] });
+export function startCanis([command = "demo", ...flags]: string[], cwd?: string): Promise<Server> {
+  return startProgram(binary, [command, "--addr", "127.0.0.1:0", ...flags], cwd);
+}
+
+/** Runs a program that prints the loopback URL at which it listens. */
+export async function startProgram(program: string, args: string[], cwd?: string): Promise<Server> {
+  const child = spawn(program, args, { cwd, stdio: ["ignore", "pipe", "pipe"] });
   const exited = once(child, "exit");
   const url = await new Promise<string>((resolve, reject) => {
     let output = "";
@@ -21,7 +26,7 @@ export async function startCanis([command = "demo", ...flags]: string[], cwd?: s
     };
     child.stdout.on("data", read);
     child.stderr.on("data", read);
-    exited.then(() => reject(new Error(`canis ${command} ended:\n${output}`)), reject);
+    exited.then(() => reject(new Error(`${program} ended:\n${output}`)), reject);
   });
   return {
     url,

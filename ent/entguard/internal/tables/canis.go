@@ -190,9 +190,9 @@ func (_m *Seat) AccessPath() access.Path {
 	return rowguard.Path(rowguard.Ref("organization", _m.CompanyID))
 }
 
-// CanisSubject names the link's other end, for the guard.
-func (_m *Seat) CanisSubject() access.Ref {
-	return rowguard.Ref("user", _m.PersonID)
+// CanisSubject names the link's other end, and says whether links are grants, for the guard.
+func (_m *Seat) CanisSubject() (access.Ref, bool) {
+	return rowguard.Ref("user", _m.PersonID), true
 }
 
 // AccessPath names the row and its parent, for the guard.

@@ -32,10 +32,10 @@ type Documents = {
     "\n  mutation Give($grants: [GrantInput!]!) { applyBatch(input: { grant: $grants }) { changed } }\n": typeof types.GiveDocument,
     "\n  mutation RevokeGrant($input: GrantInput!) { revoke(input: $input) { changed } }\n": typeof types.RevokeGrantDocument,
     "\n  fragment Held on GrantConnection {\n    totalCount\n    nodes { roleKey permission expired role { name label } object { ... on Team { name } } }\n  }\n": typeof types.HeldFragmentDoc,
-    "\n  query Holders($target: ID!, $role: String!) {\n    grants(target: $target, role: $role, first: 1000) {\n      nodes { subject expired holder { ...Named } member { name } }\n      pageInfo { hasNextPage }\n    }\n  }\n": typeof types.HoldersDocument,
+    "\n  query Holders($target: ID!, $role: String!) {\n    grants(target: $target, role: $role, first: 1000) {\n      nodes { subject expired managed holder { ...Named } member { name } }\n      pageInfo { hasNextPage }\n    }\n  }\n": typeof types.HoldersDocument,
     "\n  mutation SetHolders($role: String!, $target: ID!, $subjects: [ID!]!, $expected: [ID!]!) {\n    setHolders(role: $role, target: $target, subjects: $subjects, expected: $expected) { changed }\n  }\n": typeof types.SetHoldersDocument,
     "\n  query RolesFor($target: ID!) { rolesFor(target: $target) { ...RoleFacts } }\n": typeof types.RolesForDocument,
-    "\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired\n    role { name label profile }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n": typeof types.GrantRowFragmentDoc,
+    "\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired managed\n    role { name label profile }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n": typeof types.GrantRowFragmentDoc,
     "\n  query GrantsOn($on: ID!, $role: String, $first: Int!, $after: String) {\n    grants(target: $on, role: $role, first: $first, after: $after) { ...GrantPage }\n  }\n": typeof types.GrantsOnDocument,
     "\n  query GrantsAbove($above: ID!, $first: Int!, $after: String) {\n    inheritedGrants(target: $above, first: $first, after: $after) { ...GrantPage }\n  }\n": typeof types.GrantsAboveDocument,
     "\n  query GrantsWithin($within: ID!, $role: String, $first: Int!, $after: String) {\n    organization(id: $within) { grants(role: $role, first: $first, after: $after) { ...GrantPage } }\n  }\n": typeof types.GrantsWithinDocument,
@@ -102,10 +102,10 @@ const documents: Documents = {
     "\n  mutation Give($grants: [GrantInput!]!) { applyBatch(input: { grant: $grants }) { changed } }\n": types.GiveDocument,
     "\n  mutation RevokeGrant($input: GrantInput!) { revoke(input: $input) { changed } }\n": types.RevokeGrantDocument,
     "\n  fragment Held on GrantConnection {\n    totalCount\n    nodes { roleKey permission expired role { name label } object { ... on Team { name } } }\n  }\n": types.HeldFragmentDoc,
-    "\n  query Holders($target: ID!, $role: String!) {\n    grants(target: $target, role: $role, first: 1000) {\n      nodes { subject expired holder { ...Named } member { name } }\n      pageInfo { hasNextPage }\n    }\n  }\n": types.HoldersDocument,
+    "\n  query Holders($target: ID!, $role: String!) {\n    grants(target: $target, role: $role, first: 1000) {\n      nodes { subject expired managed holder { ...Named } member { name } }\n      pageInfo { hasNextPage }\n    }\n  }\n": types.HoldersDocument,
     "\n  mutation SetHolders($role: String!, $target: ID!, $subjects: [ID!]!, $expected: [ID!]!) {\n    setHolders(role: $role, target: $target, subjects: $subjects, expected: $expected) { changed }\n  }\n": types.SetHoldersDocument,
     "\n  query RolesFor($target: ID!) { rolesFor(target: $target) { ...RoleFacts } }\n": types.RolesForDocument,
-    "\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired\n    role { name label profile }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n": types.GrantRowFragmentDoc,
+    "\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired managed\n    role { name label profile }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n": types.GrantRowFragmentDoc,
     "\n  query GrantsOn($on: ID!, $role: String, $first: Int!, $after: String) {\n    grants(target: $on, role: $role, first: $first, after: $after) { ...GrantPage }\n  }\n": types.GrantsOnDocument,
     "\n  query GrantsAbove($above: ID!, $first: Int!, $after: String) {\n    inheritedGrants(target: $above, first: $first, after: $after) { ...GrantPage }\n  }\n": types.GrantsAboveDocument,
     "\n  query GrantsWithin($within: ID!, $role: String, $first: Int!, $after: String) {\n    organization(id: $within) { grants(role: $role, first: $first, after: $after) { ...GrantPage } }\n  }\n": types.GrantsWithinDocument,
@@ -243,7 +243,7 @@ export function graphql(source: "\n  fragment Held on GrantConnection {\n    tot
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  query Holders($target: ID!, $role: String!) {\n    grants(target: $target, role: $role, first: 1000) {\n      nodes { subject expired holder { ...Named } member { name } }\n      pageInfo { hasNextPage }\n    }\n  }\n"): (typeof documents)["\n  query Holders($target: ID!, $role: String!) {\n    grants(target: $target, role: $role, first: 1000) {\n      nodes { subject expired holder { ...Named } member { name } }\n      pageInfo { hasNextPage }\n    }\n  }\n"];
+export function graphql(source: "\n  query Holders($target: ID!, $role: String!) {\n    grants(target: $target, role: $role, first: 1000) {\n      nodes { subject expired managed holder { ...Named } member { name } }\n      pageInfo { hasNextPage }\n    }\n  }\n"): (typeof documents)["\n  query Holders($target: ID!, $role: String!) {\n    grants(target: $target, role: $role, first: 1000) {\n      nodes { subject expired managed holder { ...Named } member { name } }\n      pageInfo { hasNextPage }\n    }\n  }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
@@ -255,7 +255,7 @@ export function graphql(source: "\n  query RolesFor($target: ID!) { rolesFor(tar
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired\n    role { name label profile }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n"): (typeof documents)["\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired\n    role { name label profile }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n"];
+export function graphql(source: "\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired managed\n    role { name label profile }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n"): (typeof documents)["\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired managed\n    role { name label profile }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */

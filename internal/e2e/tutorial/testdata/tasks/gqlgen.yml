@@ -1,5 +1,6 @@
 schema:
-  - graph/*.graphql
+  - graph/ent.graphql
+  - graph/task.graphql
 exec:
   filename: graph/generated.go
   package: graph

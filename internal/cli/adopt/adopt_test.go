@@ -1,0 +1,140 @@
+package adopt_test
+
+import (
+	"strings"
+	"testing"
+
+	"entgo.io/ent"
+	"entgo.io/ent/entc/gen"
+	"entgo.io/ent/entc/load"
+	"entgo.io/ent/schema"
+	"entgo.io/ent/schema/edge"
+	"entgo.io/ent/schema/field"
+	"github.com/vektah/gqlparser/v2"
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/canis-graphql/canis/access"
+	trackerschema "github.com/canis-graphql/canis/examples/tracker/ent/schema"
+	"github.com/canis-graphql/canis/internal/cli/adopt"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// expect checks that the plan has some lines, that its policy is valid, and that it opens nothing.
+func expect(t *testing.T, entities []ent.Interface, sdl string, lines ...string) {
+	t.Helper()
+	var schemas []*load.Schema
+	for _, entity := range entities {
+		schemas = append(schemas, must(load.UnmarshalSchema(must(load.MarshalSchema(entity)))))
+	}
+	graph := must(gen.NewGraph(&gen.Config{Storage: must(gen.NewStorage("sql")), Package: "example.com/ent"}, schemas...))
+	plan := adopt.Guess(graph, gqlparser.MustLoadSchema(&ast.Source{Name: "app.graphql", Input: sdl}))
+	all := plan.Policy() + plan.Annotations() + plan.Directives()
+	if _, err := access.ParsePolicy("canis.yaml", []byte(plan.Policy())); err != nil {
+		t.Error(err)
+	}
+	for _, opening := range []string{"@public", "Public()", "Unguarded", "everyone", "anybody", "EmailFrom", "Colleagues"} {
+		if strings.Contains(all, opening) {
+			t.Error("it guesses", opening)
+		}
+	}
+	for _, line := range lines {
+		if !strings.Contains(all, line) {
+			t.Error("it lacks", line)
+		}
+	}
+	if t.Failed() {
+		t.Log(all)
+	}
+}
+
+func TestGuessesForTheTracker(t *testing.T) {
+	expect(t, []ent.Interface{
+		trackerschema.User{}, trackerschema.Profile{}, trackerschema.Workspace{}, trackerschema.Membership{}, trackerschema.Team{},
+		trackerschema.Project{}, trackerschema.Ticket{},
+	}, `type Ticket { id: ID } type Stats { open: Int } input CreateTicketInput { projectID: ID } input TicketWhereInput { id: ID }
+		type Query { trash: [Ticket] stats: Stats }
+		type Mutation {
+			createTicket(input: CreateTicketInput): Ticket closeTicket(ticketId: ID): Ticket restoreTicket(id: ID): Ticket
+			deleteTickets(where: TicketWhereInput): Int reindex: Int
+		}`,
+		"ticket: {parent: project, operations: [read, create, update, delete, close], attributes: {owner: user, assignee: user}} # guess",
+		"profile: {parent: user,",
+		"guess: its rows are the tenants; deleted_at marks deleted rows\n"+`  entguard.Object("organization").NameFrom("name").SoftDelete("deleted_at"),`,
+		"guess: each row gives user a role on workspace; suspended gives nothing\n"+
+			`  entguard.Link("user", "workspace").RoleFrom("role", map[string]string{"owner": "owner", "member": "member", "guest": "guest"}),`,
+		`entguard.Object("team").Parent("workspace").NameFrom("name").SoftDelete("deleted_at").Members("users"),`,
+		"Query.trash\n  @signedIn", "type Stats\n  @signedIn # guess",
+		`@can(op: "create", obj: "ticket", target: "project:$input.projectID") # guess`,
+		`@can(op: "close", obj: "ticket", target: "ticket:$ticketId") # guess`,
+		`@can(op: "delete", obj: "ticket", target: "ticket:$id", withDeleted: true) # guess`,
+		"Mutation.deleteTickets\n  "+`@can(op: "delete", obj: "ticket") # guess; no argument names a target`,
+		"Query.stats\n  "+`@can(op: "use", obj: "undecided") # no guess`, "Mutation.reindex\n  "+`@can(op: "use", obj: "undecided")`,
+	)
+}
+
+type (
+	Account    struct{ ent.Schema }
+	Role       struct{ ent.Schema }
+	APIKey     struct{ ent.Schema }
+	Hen        struct{ ent.Schema }
+	Egg        struct{ ent.Schema }
+	HenShare   struct{ ent.Schema }
+	Friendship struct{ ent.Schema }
+)
+
+func (Account) Fields() []ent.Field {
+	return []ent.Field{field.String("email"), field.Bool("is_deleted")}
+}
+
+func (Account) Edges() []ent.Edge {
+	return []ent.Edge{edge.To("friends", Account.Type).Through("friendships", Friendship.Type)}
+}
+
+func (APIKey) Fields() []ent.Field {
+	return []ent.Field{field.Int("tenant_id"), field.String("key").Sensitive()}
+}
+
+func (Hen) Edges() []ent.Edge {
+	return []ent.Edge{edge.To("egg", Egg.Type).Unique(), edge.To("chicks", Hen.Type).From("parent").Unique()}
+}
+
+func (Egg) Edges() []ent.Edge { return []ent.Edge{edge.To("hen", Hen.Type).Unique()} }
+
+func (HenShare) Fields() []ent.Field {
+	return []ent.Field{field.Enum("level").NamedValues("Edit", "CAN-EDIT", "Admin", "Admin", "Invited", "INVITED")}
+}
+
+func (HenShare) Edges() []ent.Edge {
+	return []ent.Edge{edge.To("hen", Hen.Type).Unique().Required(), edge.To("account", Account.Type).Unique().Required()}
+}
+
+func (Friendship) Fields() []ent.Field {
+	return []ent.Field{field.Int("account_id"), field.Int("friend_id")}
+}
+
+func (Friendship) Edges() []ent.Edge {
+	return []ent.Edge{
+		edge.To("account", Account.Type).Field("account_id").Unique().Required(), edge.To("friend", Account.Type).Field("friend_id").Unique().Required(),
+	}
+}
+
+func (Friendship) Annotations() []schema.Annotation {
+	return []schema.Annotation{field.ID("account_id", "friend_id")}
+}
+
+func TestAwkwardNamesAndShapesStillGiveAValidPolicy(t *testing.T) {
+	expect(t, []ent.Interface{Account{}, Role{}, APIKey{}, Hen{}, Egg{}, HenShare{}, Friendship{}},
+		`type Query { ping: Int } type Mutation { _: Int create_role: Int x2FARole(id: ID): Int }`,
+		`entguard.Object("user"),`, "is_deleted marks deleted rows, but", `entguard.Object("app_role"),`,
+		`entguard.Object("api_key").ParentField("tenant_id", "organization"),`,
+		`entguard.Object("hen").Parent("parent").Parent("egg"),`, `entguard.Object("egg"),`,
+		`entguard.Link("account", "hen").RoleFrom("level", map[string]string{"CAN-EDIT": "hen_can_edit", "Admin": "hen_admin"}),`,
+		"give no access\n"+`  entguard.Link("account", "friend"),`,
+	)
+}
