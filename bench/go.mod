@@ -3,6 +3,7 @@ module github.com/canis-graphql/canis/bench
 go 1.26.0
 
 require (
+	entgo.io/ent v0.14.6
 	github.com/99designs/gqlgen v0.17.98
 	github.com/canis-graphql/canis v0.0.0
 	github.com/casbin/casbin/v2 v2.135.0
@@ -18,7 +19,6 @@ require (
 	cel.dev/expr v0.25.2 // indirect
 	cloud.google.com/go/compute/metadata v0.9.0 // indirect
 	entgo.io/contrib v0.7.0 // indirect
-	entgo.io/ent v0.14.6 // indirect
 	filippo.io/edwards25519 v1.2.0 // indirect
 	github.com/IBM/pgxpoolprometheus v1.1.3 // indirect
 	github.com/Masterminds/squirrel v1.5.4 // indirect

@@ -101,5 +101,10 @@ func TestAtlasLeavesCanisAloneWithOnePattern(t *testing.T) {
 		if dropped := planned("canis_*"); dropped != nil {
 			t.Errorf("with the pattern Atlas still drops %q", dropped)
 		}
+		whole, err := driver.InspectRealm(t.Context(), &schema.InspectRealmOption{Exclude: []string{"*.canis_*"}})
+		must(t, err)
+		if found, _ := whole.Schema(name); len(found.Tables) != len(own) {
+			t.Errorf("with the pattern for a whole database, Atlas sees %d tables, and the app has %d", len(found.Tables), len(own))
+		}
 	})
 }

@@ -16,8 +16,8 @@ import (
 	"github.com/canis-graphql/canis/graph/viewerapi"
 )
 
-// Schema returns the API.
-func Schema() graphql.ExecutableSchema { return NewExecutableSchema(Config{Resolvers: resolver{}}) }
+// NewSchema returns the API.
+func NewSchema() graphql.ExecutableSchema { return NewExecutableSchema(Config{Resolvers: resolver{}}) }
 
 // spent has the example's hours, most first.
 var spent = []*Ticket{

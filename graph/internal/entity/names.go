@@ -15,9 +15,7 @@ func (r *Resource) Name(ctx context.Context) (*string, error) {
 	if t := storeOf(ctx).App().Hosting(r.Type()); t == nil || t.NameColumn == "" {
 		return r.Object.Name(), nil
 	}
-	names, err := follow(ctx, r.siblings, func(ctx context.Context, objects []*Object) (map[access.Ref]string, error) {
-		return readableNames(ctx, objects)
-	})
+	names, err := follow(ctx, r.siblings, readableNames)
 	return model.OrNil(names[r.ID]), err
 }
 

@@ -17,7 +17,7 @@ const module = "github.com/canis-graphql/canis"
 // exported lists the exported names of the public packages.
 var exported = sync.OnceValue(func() (objects []types.Object) {
 	paths := []string{module}
-	for below := range strings.FieldsSeq("access graph graph/guard graph/viewerapi ent/entguard ent/entguard/rowguard ent/entguard/pageguard") {
+	for below := range strings.FieldsSeq("access canistest graph graph/guard graph/viewerapi ent/entguard ent/entguard/rowguard ent/entguard/pageguard") {
 		paths = append(paths, module+"/"+below)
 	}
 	for _, p := range must(packages.Load(&packages.Config{Mode: packages.NeedName | packages.NeedTypes}, paths...)) {

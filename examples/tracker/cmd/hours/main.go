@@ -30,7 +30,7 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	api, err := app.Canis.GraphQL(hours.Schema())
+	api, err := app.Canis.GraphQL(hours.NewSchema())
 	if err != nil {
 		log.Fatal(err)
 	}
