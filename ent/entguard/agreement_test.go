@@ -190,7 +190,7 @@ func (w *world) check(t *testing.T, a *app) (readable int) {
 }
 
 func TestEveryWayOfAskingAgreesOnRandomWorlds(t *testing.T) {
-	const worlds = 8
+	worlds := testdb.Size(3, 8)
 	t.Parallel()
 	testdb.Each(t, func(t *testing.T, location string) {
 		a, readable, all := open(t, location, fixture.CanisEntities), 0, 0

@@ -22,7 +22,7 @@ import (
 
 var (
 	conditionsSeed = flag.Uint64("conditions.seed", 1, "the seed of the random rows, grants and conditions")
-	policiesDrawn  = flag.Int("conditions.policies", 5, "how many policies to draw for each database")
+	policiesDrawn  = flag.Int("conditions.policies", testdb.Size(2, 5), "how many policies to draw for each database")
 )
 
 func TestEveryWayAgreesUnderRandomConditions(t *testing.T) {

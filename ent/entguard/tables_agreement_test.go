@@ -19,7 +19,7 @@ import (
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
-var tableSeeds = flag.Uint64("table-seeds", 2, "how many worlds to draw for the tables of grants")
+var tableSeeds = flag.Int("tables.worlds", testdb.Size(1, 4), "how many worlds to draw for the tables of grants")
 
 // drawn is a random world, in which parents come before their children.
 type drawn struct {
@@ -213,7 +213,7 @@ func (w drawn) transcript(c *firm, signsIn []access.Ref) (lines []string) {
 
 func TestGrantsInAnAppsTablesDecideAsStoredOnesAndDeletedRowsAsMissingOnes(t *testing.T) {
 	t.Parallel()
-	for seed := range *tableSeeds {
+	for seed := range uint64(*tableSeeds) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			t.Parallel()
 			w := drawTables(seed)

@@ -231,7 +231,7 @@ func TestHiddenDataChangesNoResponse(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			testdb.Each(t, func(t *testing.T, location string) {
+			testdb.Alternately(t, len(name), func(t *testing.T, location string) {
 				s := start(t, location)
 				s.grant(viewer.user, viewer.grants...)
 				s.exec(`UPDATE customers SET association_id = 'staff' WHERE id = 'jacks-frey'`) // A second neighbourhood.

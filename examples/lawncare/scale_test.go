@@ -15,12 +15,14 @@ func numbers(count int) string {
 	return fmt.Sprintf(`WITH RECURSIVE numbers(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM numbers WHERE n < %d) `, count-1)
 }
 
-// addInvoices adds 100,000 to Jack's. Invoice n has the id in, the total n, and the customer c(n mod 1000).
+var manyInvoices = testdb.Size(10_000, 100_000)
+
+// addInvoices adds that many to Jack's. Invoice n has the id in, the total n, and the customer c(n mod 1000).
 func (s *site) addInvoices() {
 	s.exec(numbers(1000) + `INSERT INTO customers (id, organization_id, name, address) SELECT 'c' || n, 'jacks', 'Customer ' || n, '' FROM numbers`)
-	s.exec(numbers(100_000) + `INSERT INTO invoices (id, customer_id, number, biller, status, total, issued_at)
+	s.exec(numbers(manyInvoices) + `INSERT INTO invoices (id, customer_id, number, biller, status, total, issued_at)
 		SELECT 'i' || n, 'c' || (n % 1000), 'N' || n, '', 'SENT', n, '2026-01-01 00:00:00+00:00' FROM numbers`)
-	s.exec(numbers(1000) + `INSERT INTO line_items (id, invoice_id, description, amount) SELECT 'l' || n, 'i' || (n * 100), '', n FROM numbers`)
+	s.exec(numbers(manyInvoices/100) + `INSERT INTO line_items (id, invoice_id, description, amount) SELECT 'l' || n, 'i' || (n * 100), '', n FROM numbers`)
 	s.exec(`ANALYZE`)
 }
 
@@ -53,7 +55,7 @@ func (s *site) checkPages(user string, size, pages int, want []string) (statemen
 }
 
 func every(step int) (ids []string) {
-	for n := 0; n < 100_000; n += step {
+	for n := 0; n < manyInvoices; n += step {
 		ids = append(ids, fmt.Sprint("i", n))
 	}
 	return ids
@@ -72,9 +74,9 @@ func TestManyInvoices(t *testing.T) {
 			s.grant("nobody", fmt.Sprint("invoice.read customer:c", n))
 		}
 		small := s.checkPages("nobody", 1, 3, every(100))
-		counts := slices.Concat(small, s.checkPages("nobody", 100, 10, every(100)), s.checkPages("nobody", 1000, 1, every(100)))
+		counts := slices.Concat(small, s.checkPages("nobody", manyInvoices/1000, 10, every(100)), s.checkPages("nobody", manyInvoices/100, 1, every(100)))
 		if slices.Min(counts) != slices.Max(counts) || counts[0] == 0 {
-			t.Errorf("pages of 1, 100 and 1000 invoices took %v statements", counts)
+			t.Errorf("small, middling and whole pages took %v statements", counts)
 		}
 
 		var grants []string
@@ -86,13 +88,13 @@ func TestManyInvoices(t *testing.T) {
 		few := s.checkPages("wes", 100, 2, every(2)[:200])
 		s.grant("wes", grants[200:]...)
 		if many := s.checkPages("wes", 100, 2, every(2)); !slices.Equal(many, few) {
-			t.Errorf("with 50,000 grants the pages took %v statements, and with 200 they took %v", many, few)
+			t.Errorf("with %d grants the pages took %v statements, and with 200 they took %v", len(grants), many, few)
 		}
 		s.grant("wes", "customer.read organization:jacks")
 		s.as("wes").Want(`{
 			customers(first: 1, where: {hasInvoicesWith: {totalLT: 10}}, orderBy: {field: INVOICES_COUNT}) {totalCount edges {node {invoices {totalCount}}}}
-			nodes(ids: ["i99998", "i99999"]) {id}
-		}`, `{"customers": {"totalCount": 5, "edges": [{"node": {"invoices": {"totalCount": 100}}}]}, "nodes": [{"id": "i99998"}, null]}`)
+			nodes(ids: ["i9998", "i9999"]) {id}
+		}`, fmt.Sprintf(`{"customers": {"totalCount": 5, "edges": [{"node": {"invoices": {"totalCount": %d}}}]}, "nodes": [{"id": "i9998"}, null]}`, manyInvoices/1000))
 	})
 }
 

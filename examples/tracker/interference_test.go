@@ -136,7 +136,7 @@ func TestHiddenDataChangesNoResponse(t *testing.T) {
 	} {
 		t.Run(user, func(t *testing.T) {
 			t.Parallel()
-			testdb.Each(t, func(t *testing.T, location string) {
+			testdb.Alternately(t, len(user), func(t *testing.T, location string) {
 				s := start(t, location, tracker.Config{})
 				queries := append(append(readings(), searches()...), attempts()...)
 				var before []string

@@ -82,9 +82,8 @@ func TestTheReportNamesExactlyWhatEnforcingWithholds(t *testing.T) {
 		// The second time, some rows lie below a deleted one.
 		for _, statement := range []string{"SELECT 1", `UPDATE projects SET deleted_at = '2026-01-01' WHERE id = '<Payroll>'`} {
 			enforcing.exec(statement)
-			for _, user := range []string{"Ana", "Bob", "Cy", "Eve", "Fay"} {
+			for _, user := range []string{"Bob", "Fay", "Cy", "Ana", "Eve"}[:testdb.Size(2, 5)] {
 				for _, query := range readings() {
-					query = strings.ReplaceAll(query, "project { id name }", "")
 					watching.log.take(t)
 					whole, _ := watching.as(user).ask(query).Data.(map[string]any)
 					kept, _ := enforcing.as(user).ask(query).Data.(map[string]any)

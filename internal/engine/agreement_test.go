@@ -15,7 +15,10 @@ import (
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
-var worlds = flag.Int("worlds", 14, "how many random worlds each test of agreement makes")
+// allWorlds is how many CI draws. They are shown to exercise every rule.
+const allWorlds = 14
+
+var worlds = flag.Int("worlds", testdb.Size(4, allWorlds), "how many random worlds each test of agreement makes")
 
 func TestMain(m *testing.M) { testdb.Main(m) }
 
@@ -323,7 +326,7 @@ func (tr *trial) aboutGrants(old *reference) (questions []question) {
 // Agreement says little about a rule on which no answer depends.
 func TestTheWorldsExerciseEveryRule(t *testing.T) {
 	asked, yeses, depend, cycles := 0, 0, map[feature]int{}, 0
-	for seed := range *worlds {
+	for seed := range allWorlds {
 		tr := newTrial(seed)
 		questions := tr.questions(checksInAWorld)
 		answers := make([]bool, len(questions))
@@ -346,12 +349,12 @@ func TestTheWorldsExerciseEveryRule(t *testing.T) {
 		}))
 	}
 	t.Logf("%d of %d answers are yes, %d teams are in a cycle, and so many answers depend on each rule: %v", yeses, asked, cycles, depend)
-	if yeses < asked/6 || yeses > asked*4/5 || cycles < *worlds/4 {
+	if yeses < asked/6 || yeses > asked*4/5 || cycles < allWorlds/4 {
 		t.Error("the answers are one-sided, or cycles are rare")
 	}
 	least := map[feature]int{teams: yeses / 10, upstream: yeses / 20, downstream: yeses / 10}
 	for _, f := range features {
-		if depend[f] < max(least[f], *worlds) {
+		if depend[f] < max(least[f], allWorlds) {
 			t.Errorf("only %d answers depend on %s", depend[f], f)
 		}
 	}

@@ -260,7 +260,7 @@ func TestTheWorldsExerciseEveryKindOfCondition(t *testing.T) {
 	t.Parallel()
 	for _, inApp := range []bool{false, true} {
 		asked, yeses, depend := 0, 0, map[feature]int{}
-		for seed := range *worlds {
+		for seed := range allWorlds {
 			tr := newConditionalTrial(seed, inApp)
 			others := model.Map(featuresOfConditions, tr.leavingOut)
 			for _, q := range tr.focusedQuestions(conditionalChecks) {

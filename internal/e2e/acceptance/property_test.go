@@ -18,7 +18,7 @@ import (
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
-var seeds = flag.Int("seeds", 8, "how many random sites the test of random mutations makes")
+var seeds = flag.Int("seeds", testdb.Size(3, 8), "how many random sites the test of random mutations makes")
 
 const stepsInASite = 180
 

@@ -135,7 +135,7 @@ func TestNoServerAllowsAfterARevocation(t *testing.T) {
 				}
 				asking.Wait()
 			}
-			for round := 0; round < 1000 && !t.Failed(); round++ {
+			for round := 0; round < testdb.Size(45, 1000) && !t.Failed(); round++ {
 				servers[round%3].OK(grantAna)
 				expect(round, "true")
 				servers[round/3%3].Want(revokeAna, `{"revoke": {"changed": true}}`)

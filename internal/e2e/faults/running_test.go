@@ -126,7 +126,7 @@ func TestASoakLeaksNothing(t *testing.T) {
 			var clients sync.WaitGroup
 			for range 4 {
 				clients.Go(func() {
-					for range 25 {
+					for range testdb.Size(8, 25) {
 						ctx, leave := context.WithCancel(t.Context())
 						events, eventsErr := v.events(ctx)
 						socket, socketErr := v.socket(ctx)

@@ -58,7 +58,7 @@ func FreePort() (int, error) {
 func NewServer(settings ...string) (*Server, error) { return newServer(settings, (*Server).initialize) }
 
 func newServer(settings []string, fill func(*Server) error) (*Server, error) {
-	folder, err := os.MkdirTemp("", "canis-postgres-")
+	folder, err := os.MkdirTemp(inMemory(), "canis-postgres-")
 	if err != nil {
 		return nil, err
 	}

@@ -34,3 +34,13 @@ func Command(folder, program string, args ...string) *exec.Cmd {
 	}
 	return cmd
 }
+
+// inMemory returns a folder in memory that has room for many databases, or "".
+func inMemory() string {
+	const folder, room = "/dev/shm", 8 << 30
+	var space syscall.Statfs_t
+	if syscall.Statfs(folder, &space) != nil || space.Bavail*uint64(space.Bsize) < room {
+		return ""
+	}
+	return folder
+}

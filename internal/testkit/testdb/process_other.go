@@ -21,3 +21,5 @@ func Command(folder, program string, args ...string) *exec.Cmd {
 	cmd.Dir = folder
 	return cmd
 }
+
+func inMemory() string { return "" }

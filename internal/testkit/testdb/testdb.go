@@ -49,6 +49,27 @@ func Each(t *testing.T, test func(t *testing.T, location string)) {
 	t.Run("postgres", func(t *testing.T) { test(t, postgresFrom(t, migrated)) })
 }
 
+// Size is how many rounds, seeds or rows a long test takes: all of them in CI, and fewer at a developer's desk.
+func Size(desk, ci int) int {
+	if os.Getenv("CI") != "" {
+		return ci
+	}
+	return desk
+}
+
+// Alternately is Each in CI. At a desk, the cases of a table take the two databases in turn.
+func Alternately(t *testing.T, turn int, test func(t *testing.T, location string)) {
+	t.Helper()
+	switch {
+	case os.Getenv("CI") != "":
+		Each(t, test)
+	case turn%2 == 0:
+		t.Run("sqlite", func(t *testing.T) { test(t, SQLite(t)) })
+	default:
+		t.Run("postgres", func(t *testing.T) { test(t, postgresFrom(t, migrated)) })
+	}
+}
+
 // EachEmpty is Each on databases with no tables.
 func EachEmpty(t *testing.T, test func(t *testing.T, location string)) {
 	t.Helper()
