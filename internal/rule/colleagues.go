@@ -69,8 +69,8 @@ func (m memberOf) Where(q *Query, table database.Table) string {
 		if g.Subject.Type != access.User || !inside.mayLieBelow(target.Type) {
 			return ""
 		}
-		isInside := q.refersTo(g.Table, target.Column, target.Kind, target.Type, q.Present(inside, target.Type), true)
-		return SelectWhere(g, g.Subject.Ref(), g.Giving(nil), isInside)
+		isInside := q.refersTo(g.Table, target.Column, target.Kind, target.Type, inside, true)
+		return SelectWhere(g, g.Subject.Ref(), g.Giving(nil), isInside, q.TargetPresent(target.Ref(), target.Type))
 	})
 	members := strings.Join(slices.Insert(inApp, 0, stored), " UNION ")
 	if table.App == nil {
