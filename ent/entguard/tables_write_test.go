@@ -248,6 +248,53 @@ func TestToSoftDeleteOrRestoreNeedsWhatADeleteNeeds(t *testing.T) {
 	})
 }
 
+func TestToClearTheColumnReachesNothingElseThatLooksMissing(t *testing.T) {
+	inEachFirm(t, func(t *testing.T, c *firm) {
+		ana, cy := c.site.As("ana"), c.site.As("cy")
+		c.exec("UPDATE folders SET deleted = '2026-01-01' WHERE id = 101")
+		before := c.everything()
+		err := c.Folder.UpdateOneID(102).SetCode("x").ClearDeleted().Exec(cy)
+		below := c.Folder.Update().Where(folder.ID(102)).SetCode("x").ClearDeleted().SaveX(ana)
+		found := c.Folder.Update().Where(folder.HasChildren()).SetCode("x").ClearDeleted().SaveX(ana)
+		if !tables.IsNotFound(err) || below+found != 0 || c.everything() != before {
+			t.Errorf("below a deleted row, an update gets %v, and changes %d and %d rows", err, below, found)
+		}
+		c.refused(access.Forbidden, "folder.delete", func() error { return c.Folder.UpdateOneID(101).ClearDeleted().Exec(cy) })
+		c.refused(access.NotFound, "folder:101", func() error { return c.Folder.UpdateOneID(103).ClearDeleted().SetParentID(101).Exec(ana) })
+		c.exec("UPDATE crews SET deleted = '2026-01-01'")
+		c.refused(access.NotFound, "team:11", func() error { return c.Folder.UpdateOneID(103).ClearDeleted().AddReaderIDs(11).Exec(ana) })
+		if n := c.Folder.Update().ClearDeleted().SaveX(ana); n != 2 {
+			t.Errorf("Ana has updated %d of her folders, of which one was there and one deleted", n)
+		}
+		c.wantFolders("ana", "101 102 103")
+	})
+}
+
+func TestADeletedLinkIsLeftAloneUntilItIsRestored(t *testing.T) {
+	inEachFirm(t, func(t *testing.T, c *firm) {
+		ana, bosSeat := c.site.As("ana"), seat.PersonID("bo")
+		c.Seat.Update().Where(bosSeat).SetDeleted(time.Now()).ExecX(ana)
+		c.wantFolders("bo", "103")
+		before := c.everything()
+		c.Company.UpdateOneID(1).RemovePersonIDs("bo").ExecX(ana)
+		c.Person.UpdateOneID("bo").ClearCompanies().ExecX(ana)
+		if c.everything() != before {
+			t.Error("an edge has taken away a link that looks missing")
+		}
+		c.refused(access.Forbidden, "", func() error { return c.Seat.Update().Where(bosSeat).ClearDeleted().Exec(c.site.As("max")) })
+		c.Seat.Update().Where(bosSeat).ClearDeleted().ExecX(ana)
+		c.wantFolders("bo", "101 102 103")
+	})
+}
+
+func TestRemoveMemberDoesNotPassOverAGrantThatARestoreWouldBringBack(t *testing.T) {
+	inEachFirm(t, func(t *testing.T, c *firm) {
+		c.site.Give(canis.Grant{Subject: "user:cy", Role: "guest", Target: "organization:1"})
+		c.Crew.UpdateOneID(11).SetDeleted(time.Now()).ExecX(c.site.As("ana"))
+		c.api("ana").Fails(`mutation { removeMember(organization: "organization:1", user: "user:cy") { changed } }`, access.Conflict, "team:11")
+	})
+}
+
 func TestADeletedUserHoldsNothingAndCannotSignIn(t *testing.T) {
 	inEachFirm(t, func(t *testing.T, c *firm) {
 		token := c.api("bo").OK(`mutation { createToken(name: "x") { secret } }`).One("createToken.secret")
@@ -346,6 +393,10 @@ func TestAUserMayUpsertWithDoNothing(t *testing.T) {
 			t.Error("a row that exists has changed")
 		}
 		c.refused(access.Forbidden, "upsert", func() error { return create(201, "c").OnConflictColumns(folder.FieldID).UpdateNewValues().Exec(ana) })
+		// In bulk, ent would give the edge to the row that exists.
+		c.refused(access.Forbidden, "upsert", func() error {
+			return c.Folder.CreateBulk(create(201, "c").AddReaderIDs(11)).OnConflict().DoNothing().Exec(ana)
+		})
 		must(t, create(104, "c").OnConflictColumns(folder.FieldCode).DoNothing().Exec(ana))
 		must(t, c.Folder.CreateBulk(create(201, "d"), create(106, "e")).OnConflict().DoNothing().Exec(ana))
 		c.wantFolders("ana", "101 102 103 104 106")

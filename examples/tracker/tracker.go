@@ -1,7 +1,7 @@
 // Package tracker is an issue tracker, written as apps are before they meet Canis: it has workspaces with a table of
 // memberships, soft deletion, global ids and a Profile of its own, and it is a federated subgraph.
 //
-// guard.patch is all that it took to guard it.
+// canis.yaml and guard.patch are all that it took to guard it.
 package tracker
 
 import (

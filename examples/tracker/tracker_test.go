@@ -69,6 +69,8 @@ func TestTargetsTakeGlobalIDs(t *testing.T) {
 		}
 		// The resolver ignores an id's type, so the guard must not judge Ana's workspace in place of the ticket.
 		s.as("Ana").want(fmt.Sprintf(update, "<Workspace Acme>"), "code", "FORBIDDEN")
+		// A membership has its workspace's rule, but not its id.
+		s.as("Ana").want(`mutation { setRole(workspaceID: "<Membership Acme>", userID: "<User Cy>", role: member) { role } }`, "code", "FORBIDDEN")
 		const create = `mutation { createTicket(input: {key: "T-1", title: "New", projectID: "<Project %s>"}) { owner { name } } }`
 		bob.want(fmt.Sprintf(create, "Payroll"), "createTicket.owner.name", "Bob")
 		bob.want(fmt.Sprintf(create, "Shop"), "code", "FORBIDDEN")

@@ -30,12 +30,11 @@ func (g *Guard) definitions(kinds ...ast.DefinitionKind) []*ast.Definition {
 
 func (c *compiler) compile() {
 	c.types, c.byDefinition = map[string]*objectType{}, map[*ast.FieldDefinition]*field{}
-	c.setup.PolicyTypes = map[string]string{}
 	objects := c.definitions(ast.Object)
 	for _, def := range objects {
 		c.types[def.Name] = c.compileType(def)
-		c.setup.PolicyTypes[def.Name] = c.types[def.Name].accessType()
 	}
+	c.setup.PolicyTypes = c.policyTypes()
 	c.compileInputs()
 	for _, def := range objects {
 		t := c.types[def.Name]

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -107,6 +108,21 @@ func (op *operation) refIn(t target, value any) access.Ref {
 		return ""
 	}
 	return ref
+}
+
+// policyTypes has the GraphQL types whose ids are those of the policy's objects. To have a type's rule is not enough, since a
+// link has its target's. The names must match, or entguard must have given the type viewerAccess.
+func (g *Guard) policyTypes() map[string]string {
+	types := map[string]string{}
+	for name, t := range g.types {
+		isObject := g.setup.Tables.Of(t.accessType()) != nil && slices.ContainsFunc(t.def.Fields, func(f *ast.FieldDefinition) bool {
+			return strings.HasSuffix(f.Type.Name(), "ViewerAccess")
+		})
+		if isObject || normalize(name) == normalize(t.accessType()) {
+			types[name] = t.accessType()
+		}
+	}
+	return types
 }
 
 // withChecked tells the row guard on which targets the rules of a mutation's field have passed.

@@ -229,11 +229,8 @@ func (c *Change) RemoveMember(ctx context.Context, organization, user access.Ref
 	if err != nil {
 		return err
 	}
+	// Those on soft-deleted targets count too, or a restore would bring the user back.
 	inApp, err := c.store.AppGrants(ctx, store.GrantScope{Subjects: []access.Ref{user}})
-	if err != nil {
-		return err
-	}
-	inApp, err = c.engine.Present(ctx, inApp)
 	if err != nil {
 		return err
 	}

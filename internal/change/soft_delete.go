@@ -9,7 +9,8 @@ import (
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
-// To soft-delete a row, or to restore it, needs what a delete needs. Nothing that is stored changes, so all comes back.
+// To soft-delete a row, or to restore it, needs its type's delete. That holds for a hosted row too, since any mutation that
+// updates it could set the column. Nothing that is stored changes, so all comes back.
 
 // hasDelete reports whether the policy gives a type that operation. If not, a mutation's own rule is the only check.
 func (w *AppWrite) hasDelete(name string) bool {

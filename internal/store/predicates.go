@@ -1,9 +1,12 @@
 package store
 
 import (
+	"slices"
+
 	entsql "entgo.io/ent/dialect/sql"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 )
@@ -41,5 +44,12 @@ func (s *Store) PassesAll(of *app.Table, r rule.Rule) bool {
 // AmongPredicate is the predicate that a column refers to one of some rows, however many.
 func (s *Store) AmongPredicate(column string, to *app.Table, refs []access.Ref) *entsql.Predicate {
 	q := s.query()
-	return q.Predicate(q.RefersTo(column, to.ID.Kind, to.Type, refs))
+	among := []string{q.RefersTo(column, to.ID.Kind, to.Type, refs)}
+	// A row that was made before Canis, or in report-only mode, may have an id that names no object.
+	for _, id := range []string{"", "*"} {
+		if to.ID.Kind == app.String && slices.Contains(refs, access.Ref(to.Type+":"+id)) {
+			among = append(among, column+" = "+q.Arg(id))
+		}
+	}
+	return q.Predicate(database.AnyOf(among...))
 }

@@ -18,7 +18,7 @@ import (
 
 // CreateNode stands in for sqlgraph.CreateNode.
 func CreateNode(ctx context.Context, drv dialect.Driver, spec *sqlgraph.CreateSpec) error {
-	return create(ctx, drv, []*sqlgraph.CreateSpec{spec}, spec.OnConflict, func(drv dialect.Driver) error {
+	return create(ctx, drv, []*sqlgraph.CreateSpec{spec}, conflicts{spec.OnConflict, false}, func(drv dialect.Driver) error {
 		return sqlgraph.CreateNode(ctx, drv, spec)
 	})
 }
@@ -28,14 +28,20 @@ func BatchCreate(ctx context.Context, drv dialect.Driver, spec *sqlgraph.BatchCr
 	if len(spec.Nodes) == 0 {
 		return nil
 	}
-	return create(ctx, drv, spec.Nodes, spec.OnConflict, func(drv dialect.Driver) error {
+	return create(ctx, drv, spec.Nodes, conflicts{spec.OnConflict, true}, func(drv dialect.Driver) error {
 		return sqlgraph.BatchCreate(ctx, drv, spec)
 	})
 }
 
 type insertFunc func(dialect.Driver) error
 
-func create(ctx context.Context, drv dialect.Driver, specs []*sqlgraph.CreateSpec, onConflict []sql.ConflictOption, insert insertFunc) error {
+// conflicts is how an insert treats a row that exists. It has no options unless it is an upsert.
+type conflicts struct {
+	options []sql.ConflictOption
+	inBulk  bool
+}
+
+func create(ctx context.Context, drv dialect.Driver, specs []*sqlgraph.CreateSpec, onConflict conflicts, insert insertFunc) error {
 	givenIDs := make([]driver.Value, len(specs))
 	for i, spec := range specs {
 		if spec.ID != nil {
@@ -54,21 +60,21 @@ func create(ctx context.Context, drv dialect.Driver, specs []*sqlgraph.CreateSpe
 }
 
 // onlyInserts reports whether an upsert leaves every existing row, and its edges, as they are.
-func (w *write) onlyInserts(specs []*sqlgraph.CreateSpec, onConflict []sql.ConflictOption) bool {
+func (w *write) onlyInserts(specs []*sqlgraph.CreateSpec, onConflict conflicts) bool {
 	// The options show only in the statement. ent writes no argument after a DO NOTHING.
-	text, _ := sql.Dialect(w.drv.Dialect()).Insert("t").Columns("c").Values(0).OnConflict(onConflict...).Query()
+	text, _ := sql.Dialect(w.drv.Dialect()).Insert("t").Columns("c").Values(0).OnConflict(onConflict.options...).Query()
 	if !strings.HasSuffix(text, " DO NOTHING") || strings.Contains(text, " DO UPDATE ") {
 		return false
 	}
-	// Of several rows, ent would give the edges of one that is skipped to another, or to the row that exists.
+	// In bulk, even of one row, ent would give the edges of a row that is skipped to another, or to the row that exists.
 	hasFarEdges := func(spec *sqlgraph.CreateSpec) bool {
 		return slices.ContainsFunc(spec.Edges, func(e *sqlgraph.EdgeSpec) bool { return !ownsKey(e) })
 	}
-	return len(specs) == 1 || !slices.ContainsFunc(specs, hasFarEdges)
+	return !onConflict.inBulk || !slices.ContainsFunc(specs, hasFarEdges)
 }
 
-func (w *write) create(ctx context.Context, specs []*sqlgraph.CreateSpec, onConflict []sql.ConflictOption, insert insertFunc) error {
-	w.Upsert = len(onConflict) > 0 && !w.onlyInserts(specs, onConflict)
+func (w *write) create(ctx context.Context, specs []*sqlgraph.CreateSpec, onConflict conflicts, insert insertFunc) error {
+	w.Upsert = len(onConflict.options) > 0 && !w.onlyInserts(specs, onConflict)
 	if w.Upsert && (w.guards(w.table) || !w.viewer.System && len(w.grantTables(w.table.Name)) > 0) {
 		refusal := access.Errorf(access.Forbidden, "an upsert could change a row that the viewer cannot see, so only the system may make one; "+
 			"DoNothing is allowed, in bulk only with no edges to many")
@@ -101,7 +107,7 @@ func (w *write) create(ctx context.Context, specs []*sqlgraph.CreateSpec, onConf
 	// Only rows that it takes from another parent move, not the new ones.
 	w.OnlyAdds = len(w.Watched) == 0 && !w.Upsert
 	w.affectsAccess = len(w.Watched) > 0 || w.changesGrants
-	if len(onConflict) > 0 && w.table.Type != "" {
+	if len(onConflict.options) > 0 && w.table.Type != "" {
 		// A row that exists already is not new, whatever ent reports.
 		w.affectsAccess, w.Watched = true, append(w.Watched, ids()...)
 	}

@@ -124,10 +124,8 @@ func (w *write) clearEdges(ctx context.Context, edges []*sqlgraph.EdgeSpec, rows
 			continue
 		}
 		linked := targetsOf(e, far)
-		if len(linked) == 0 {
-			nearColumn, farColumn := columnsOf(e, far)
-			s := w.rows(&app.Table{Name: e.Table}, farColumn, func(s *sql.Selector) { s.Where(sql.In(s.C(nearColumn), rows())) })
-			linked, err = w.refs(ctx, far, s.Distinct())
+		if len(linked) == 0 || w.deletedLinks(e) != "" {
+			linked, err = w.linkedTo(ctx, e, far, rows())
 			if err != nil {
 				return nil, err
 			}
@@ -153,6 +151,28 @@ func (w *write) clearEdges(ctx context.Context, edges []*sqlgraph.EdgeSpec, rows
 	return kept, nil
 }
 
+// deletedLinks is the column that marks those of an edge's links which look missing to the viewer, or "".
+func (w *write) deletedLinks(e *sqlgraph.EdgeSpec) string {
+	if links := w.schema.Named(e.Table); e.Rel == sqlgraph.M2M && w.restricts(links) && !w.store.ShowsDeleted() {
+		return links.DeletedColumn
+	}
+	return ""
+}
+
+// linkedTo lists the far rows that an edge links to some rows. If the edge names any, they are among those.
+func (w *write) linkedTo(ctx context.Context, e *sqlgraph.EdgeSpec, far *app.Table, rows *sql.Selector) ([]access.Ref, error) {
+	nearColumn, farColumn := columnsOf(e, far)
+	return w.refs(ctx, far, w.rows(&app.Table{Name: e.Table}, farColumn, func(s *sql.Selector) {
+		s.Where(sql.In(s.C(nearColumn), rows))
+		if len(e.Target.Nodes) > 0 {
+			s.Where(w.store.AmongPredicate(s.C(farColumn), far, targetsOf(e, far)))
+		}
+		if deleted := w.deletedLinks(e); deleted != "" {
+			s.Where(sql.IsNull(s.C(deleted)))
+		}
+	}).Distinct())
+}
+
 func notFound(what string) error {
 	return access.Errorf(access.NotFound, "%s does not exist, or is not yours to see", what)
 }
@@ -168,13 +188,18 @@ func (w *write) checkAttached(ctx context.Context) error {
 	}
 	for _, ref := range w.attached {
 		if paths[ref] == nil {
-			if err := w.excuse(ctx, ref.Type(), notFound(source.Quote(ref))); err != nil {
+			// Whom a grant may name is a rule about access, and not about that type alone.
+			typ := ref.Type()
+			if w.changesGrants {
+				typ = ""
+			}
+			if err := w.excuse(ctx, typ, notFound(source.Quote(ref))); err != nil {
 				return err
 			}
 		}
 	}
 	for _, parent := range w.parents {
-		if err := w.excuse(ctx, w.ownType(), change.CheckDepth(w.engine, paths[parent].Under(""))); err != nil {
+		if err := w.excuse(ctx, w.table.Type, change.CheckDepth(w.engine, paths[parent].Under(""))); err != nil {
 			return err
 		}
 	}

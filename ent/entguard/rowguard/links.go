@@ -38,7 +38,7 @@ func (w *write) checkAttachedLinks(ctx context.Context) error {
 			and(s, w.visibleRows(links, s.C, w.guards))
 		}))
 		if err == nil && found == 0 {
-			err = w.excuse(ctx, w.shownWith(links).Type, notFound("that row of "+links.Name))
+			err = w.excuse(ctx, "", notFound("that row of "+links.Name))
 		}
 		if err != nil {
 			return err

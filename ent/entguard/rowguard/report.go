@@ -3,7 +3,6 @@ package rowguard
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"entgo.io/ent/dialect"
 	"entgo.io/ent/dialect/sql"
@@ -33,24 +32,20 @@ func (sc scope) report(ctx context.Context, kind string, t *app.Table, needs str
 
 // reportHidden counts the rows of a selector that the viewer may not see, in a statement of its own.
 func (sc scope) reportHidden(ctx context.Context, drv dialect.Driver, kind string, s *sql.Selector, t *app.Table) {
-	if !sc.guards(t) || sc.restricts(t) || drv == nil || request.IsBelowWithheld(ctx) {
+	if sc.reportOnly == nil || !sc.guards(t) || drv == nil || request.IsBelowWithheld(ctx) {
 		return
-	}
-	needed := []*app.Table{t}
-	if len(t.Ends) > 0 {
-		needed = []*app.Table{sc.shownWith(t), sc.schema.Of(t.Ends[0].Type)}
 	}
 	// A link is counted once, for the first of its ends that is hidden.
 	rows := s.Clone().ClearOrder()
-	for _, by := range slices.Compact(needed) {
+	for _, by := range sc.shownWith(t) {
 		visible := func() *sql.Predicate { return sc.visibleRows(t, s.C, func(end *app.Table) bool { return end == by }) }
-		if visible() == nil {
+		if sc.restricts(by) || visible() == nil {
 			continue
 		}
 		hidden := rows.Clone()
 		and(hidden, wrapped("(", visible(), ") IS NOT TRUE"))
 		and(rows, visible())
-		count, err := countRows(ctx, drv, hidden)
+		count, err := countApart(ctx, drv, hidden)
 		if err != nil {
 			request.Logger(ctx).ErrorContext(ctx, "report-only: the hidden rows could not be counted", "table", t.Name, "error", err)
 		}
@@ -58,6 +53,22 @@ func (sc scope) reportHidden(ctx context.Context, drv dialect.Driver, kind strin
 			sc.report(ctx, kind, t, by.Permission(), count)
 		}
 	}
+}
+
+// countApart is countRows for a statement that may fail, as a copy of a selector with a WITH or a HAVING does. On PostgreSQL
+// that would end the app's transaction.
+func countApart(ctx context.Context, drv dialect.Driver, s *sql.Selector) (int, error) {
+	if _, ours := drv.(txDriver); drv.Dialect() != dialect.Postgres || !ours && !isTransaction(drv) {
+		return countRows(ctx, drv, s)
+	}
+	if err := drv.Exec(ctx, "SAVEPOINT canis_count", []any{}, nil); err != nil {
+		return 0, err
+	}
+	count, err := countRows(ctx, drv, s)
+	if err != nil {
+		err = errors.Join(err, drv.Exec(ctx, "ROLLBACK TO SAVEPOINT canis_count", []any{}, nil))
+	}
+	return count, errors.Join(err, drv.Exec(ctx, "RELEASE SAVEPOINT canis_count", []any{}, nil))
 }
 
 func countRows(ctx context.Context, drv dialect.Driver, s *sql.Selector) (int, error) {
@@ -81,12 +92,9 @@ func (w *write) excuse(ctx context.Context, typ string, refusal error) error {
 	return nil
 }
 
-// ownType is the type by which a refusal of this write alone is excused.
-func (w *write) ownType() string { return w.shownWith(w.table).Type }
-
 // reportHiddenRows is reportHidden for the rows that an update or a delete matches.
 func (w *write) reportHiddenRows(ctx context.Context, predicate func(*sql.Selector)) {
-	if w.guards(w.table) && !w.restricts(w.table) {
+	if w.reportOnly != nil && w.guards(w.table) {
 		w.reportHidden(ctx, w.drv, request.WithheldWrite, w.rows(w.table, keyColumn(w.table), predicate), w.table)
 	}
 }

@@ -40,6 +40,13 @@ type scope struct {
 	held   *access.Permissions
 	// reportOnly is nil if all is enforced.
 	reportOnly *request.ReportOnly
+	// restoring is set in an update that clears the column of soft deletion, but not in its subqueries.
+	restoring *restoring
+}
+
+type restoring struct {
+	table       *app.Table
+	withDeleted scope
 }
 
 var (

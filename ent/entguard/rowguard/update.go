@@ -10,7 +10,6 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
 )
 
@@ -31,15 +30,24 @@ func UpdateNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.UpdateS
 type saveFunc func(context.Context, dialect.Driver, *sqlgraph.UpdateSpec) error
 
 func update(ctx context.Context, drv dialect.Driver, spec *sqlgraph.UpdateSpec, one bool, save saveFunc) error {
-	// A row can only be restored in the view that has it.
-	if e := request.Engine(ctx); e != nil && restores(e.Store.App().Named(spec.Node.Table), spec) {
-		ctx, _ = request.WithDeleted(ctx)
-	}
 	return retrying(ctx, drv, spec.Node.Table, func(ctx context.Context, w *write) error { return w.update(ctx, new(*spec), one, save) })
 }
 
-func restores(t *app.Table, spec *sqlgraph.UpdateSpec) bool {
-	return t != nil && slices.ContainsFunc(spec.Fields.Clear, func(f *sqlgraph.FieldSpec) bool { return f.Column == t.DeletedColumn })
+// reachDeleted lets an update that clears the column of soft deletion reach the rows in which that is set, and nothing else
+// that looks missing. It returns the context of the view of deleted rows, in which the right to restore them is judged.
+func (w *write) reachDeleted(ctx context.Context, spec *sqlgraph.UpdateSpec) (context.Context, error) {
+	clears := func(f *sqlgraph.FieldSpec) bool { return f.Column == w.table.DeletedColumn }
+	if !slices.ContainsFunc(spec.Fields.Clear, clears) || w.store.ShowsDeleted() {
+		return ctx, nil
+	}
+	ctx, _ = request.WithDeleted(ctx)
+	_, withDeleted, _, err := begin(ctx, w.drv, w.table.Name)
+	if err != nil {
+		return nil, err
+	}
+	withDeleted.store = withDeleted.engine.Store // As in retrying.
+	w.restoring = &restoring{w.table, withDeleted}
+	return ctx, nil
 }
 
 func fieldsOf(spec *sqlgraph.UpdateSpec) []*sqlgraph.FieldSpec {
@@ -89,6 +97,10 @@ func (w *write) update(ctx context.Context, spec *sqlgraph.UpdateSpec, one bool,
 	if err := u.plan(ctx); err != nil {
 		return err
 	}
+	running, err := w.reachDeleted(ctx, spec)
+	if err != nil {
+		return err
+	}
 	withParents(spec.Node, t)
 	u.visible = w.filtered(ctx, t, spec.Predicate)
 	u.matching = func(s *sql.Selector) {
@@ -102,7 +114,7 @@ func (w *write) update(ctx context.Context, spec *sqlgraph.UpdateSpec, one bool,
 	} else if spec.Predicate != nil || !one {
 		spec.Predicate = u.visible
 	}
-	return w.run(ctx, u.prepare)
+	return w.run(running, u.prepare)
 }
 
 // plan finds out what the update may do to access.

@@ -13,17 +13,17 @@ import (
 // guards reports whether the viewer would not see all of a table's rows as a matter of course, were all enforced.
 func (sc scope) guards(t *app.Table) bool { return app.IsGuarded(t) && !sc.viewer.System }
 
-// restricts is guards for a table on which that is enforced.
+// restricts is guards for a table on which that is enforced, or for links, on either of their ends.
 func (sc scope) restricts(t *app.Table) bool {
-	return sc.guards(t) && !sc.reportOnly.Covers(sc.shownWith(t).Type)
+	return sc.guards(t) && slices.ContainsFunc(sc.shownWith(t), func(by *app.Table) bool { return !sc.reportOnly.Covers(by.Type) })
 }
 
-// shownWith is a table itself, or for links, the table of their last end.
-func (sc scope) shownWith(t *app.Table) *app.Table {
+// shownWith is a table itself, or for links, the tables of their target and of their subject.
+func (sc scope) shownWith(t *app.Table) []*app.Table {
 	if len(t.Ends) == 0 {
-		return t
+		return []*app.Table{t}
 	}
-	return sc.schema.Of(t.Ends[len(t.Ends)-1].Type)
+	return slices.Compact([]*app.Table{sc.schema.Of(t.Ends[1].Type), sc.schema.Of(t.Ends[0].Type)})
 }
 
 // visible is the rule that passes the objects of a table which the viewer may see.
@@ -34,6 +34,17 @@ func (sc scope) visible(t *app.Table) rule.Rule {
 // visibleRows is the predicate that the viewer may see a row, or nil if they see all. Of a link's ends, it asks about
 // those whose tables count.
 func (sc scope) visibleRows(t *app.Table, column func(string) string, counts func(*app.Table) bool) *sql.Predicate {
+	if r := sc.restoring; r != nil && r.table == t {
+		sc.restoring = nil
+		usual, deleted := sc.visibleRows(t, column, counts), sql.NotNull(column(t.DeletedColumn))
+		if usual == nil {
+			return nil
+		}
+		if visible := r.withDeleted.visibleRows(t, column, counts); visible != nil {
+			deleted = sql.And(deleted, wrapped("(", visible, ")"))
+		}
+		return wrapped("(", sql.Or(wrapped("(", usual, ")"), deleted), ")")
+	}
 	if len(t.Ends) == 0 {
 		if visible := sc.visible(t); !sc.store.PassesAll(t, visible) {
 			return sc.store.RowPredicate(t, column, visible)

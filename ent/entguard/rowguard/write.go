@@ -54,7 +54,7 @@ func retrying(ctx context.Context, drv dialect.Driver, table string, attempt fun
 		sc.store = sc.engine.Store // The write may open a transaction, which cannot use the cache.
 		w := &write{scope: sc, table: t, drv: drv, facts: sc.engine.NewFacts()}
 		if sc.guards(t) && sc.viewer.Subject == "" {
-			if err := w.excuse(ctx, w.ownType(), request.ErrSignedOut); err != nil {
+			if err := w.excuse(ctx, w.table.Type, request.ErrSignedOut); err != nil {
 				return err
 			}
 		}
@@ -142,7 +142,7 @@ func (w *write) check(ctx context.Context, prepare func(context.Context) error) 
 	if err := w.checkAttachedLinks(ctx); err != nil {
 		return err
 	}
-	return w.excuse(ctx, w.ownType(), w.checkPlacement(ctx))
+	return w.excuse(ctx, w.table.Type, w.checkPlacement(ctx))
 }
 
 // rows selects a column of the rows that a predicate matches.

@@ -97,21 +97,26 @@ func (Account) Edges() []ent.Edge {
 }
 
 func (APIKey) Fields() []ent.Field {
-	return []ent.Field{field.Int("tenant_id"), field.String("key").Sensitive()}
+	return []ent.Field{field.Int("tenant_id"), field.String("key")}
 }
 
 func (Hen) Edges() []ent.Edge {
-	return []ent.Edge{edge.To("egg", Egg.Type).Unique(), edge.To("chicks", Hen.Type).From("parent").Unique()}
+	return []ent.Edge{edge.To("egg", Egg.Type).Unique(), edge.To("chicks", Hen.Type).From("parent").Unique(), edge.To("fedBy", Account.Type).Unique()}
 }
 
-func (Egg) Edges() []ent.Edge { return []ent.Edge{edge.To("hen", Hen.Type).Unique()} }
+func (Egg) Edges() []ent.Edge {
+	return []ent.Edge{edge.To("hen", Hen.Type).Unique(), edge.To("laidBy", Account.Type).Unique().Required()}
+}
 
 func (HenShare) Fields() []ent.Field {
-	return []ent.Field{field.Enum("level").NamedValues("Edit", "CAN-EDIT", "Admin", "Admin", "Invited", "INVITED")}
+	return []ent.Field{field.Enum("level").NamedValues("Edit", "CAN-EDIT", "Admin", "Admin", "Invited", "INVITED", "Other", "non_admin", "Was", "ex_owner")}
 }
 
 func (HenShare) Edges() []ent.Edge {
-	return []ent.Edge{edge.To("hen", Hen.Type).Unique().Required(), edge.To("account", Account.Type).Unique().Required()}
+	return []ent.Edge{
+		edge.To("invited_by", Account.Type).Unique().Required(), edge.To("egg", Egg.Type).Unique().Required(),
+		edge.To("hen", Hen.Type).Unique().Required(), edge.To("account", Account.Type).Unique().Required(),
+	}
 }
 
 func (Friendship) Fields() []ent.Field {
@@ -133,8 +138,8 @@ func TestAwkwardNamesAndShapesStillGiveAValidPolicy(t *testing.T) {
 		`type Query { ping: Int } type Mutation { _: Int create_role: Int x2FARole(id: ID): Int }`,
 		`entguard.Object("user"),`, "is_deleted marks deleted rows, but", `entguard.Object("app_role"),`,
 		`entguard.Object("api_key").ParentField("tenant_id", "organization"),`,
-		`entguard.Object("hen").Parent("parent").Parent("egg"),`, `entguard.Object("egg"),`,
-		`entguard.Link("account", "hen").RoleFrom("level", map[string]string{"CAN-EDIT": "hen_can_edit", "Admin": "hen_admin"}),`,
+		`entguard.Object("hen").Parent("parent").Parent("egg").Attribute("fed_by", "fedBy"),`, `entguard.Object("egg").Parent("laidBy"),`, "hen_non_admin: {scope: hen, permissions: [hen.read]}",
+		`entguard.Link("account", "hen").RoleFrom("level", map[string]string{"CAN-EDIT": "hen_can_edit", "Admin": "hen_admin", "non_admin": "hen_non_admin"}),`,
 		"give no access\n"+`  entguard.Link("account", "friend"),`,
 	)
 }

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"entgo.io/ent/entc/gen"
-	"github.com/go-openapi/inflect"
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
@@ -119,15 +118,16 @@ func (p *Plan) findBuiltIn() {
 	}
 }
 
+var wordStart = regexp.MustCompile(`([a-z0-9])([A-Z])|([A-Z])([A-Z][a-z])`)
+
+// policyName spells a name as the policy does: api_key for APIKey, and can_edit for CAN-EDIT.
+func policyName(name string) string {
+	return strings.Trim(notName.ReplaceAllString(strings.ToLower(wordStart.ReplaceAllString(name, "${1}${3}_${2}${4}")), "_"), "_")
+}
+
 // typeName keeps an entity from taking a name that the policy has already.
 func typeName(entity string) string {
-	name := inflect.Underscore(regexp.MustCompile(`[A-Z]{2,}`).ReplaceAllStringFunc(entity, func(acronym string) string {
-		last := len(acronym) - 1
-		if strings.HasSuffix(entity, acronym) {
-			return acronym[:1] + strings.ToLower(acronym[1:])
-		}
-		return acronym[:1] + strings.ToLower(acronym[1:last]) + acronym[last:]
-	}))
+	name := policyName(entity)
 	taken := []string{access.User, access.Organization, access.Team, "role", "resource", "grant", "audit", "site", "anywhere", undecidedType}
 	if slices.Contains(taken, name) {
 		return "app_" + name
@@ -145,7 +145,7 @@ func (e *entity) keys() []*gen.Edge {
 func (p *Plan) describeObject(e *entity) {
 	e.calls = []string{call("Object", e.typ)}
 	p.guessParents(e)
-	if name := e.field("name", "title", "display_name", "key"); name != nil && name.IsString() && !name.Sensitive() {
+	if name := e.field("name", "title", "display_name"); name != nil && name.IsString() && !name.Sensitive() {
 		e.calls = append(e.calls, call("NameFrom", name.Name))
 	}
 	e.guessSoftDelete()
@@ -154,8 +154,9 @@ func (p *Plan) describeObject(e *entity) {
 		switch plain := edge.Through == nil && (edge.Ref == nil || edge.Ref.Through == nil); {
 		case p.typeAt(edge) != access.User || e.typ == access.User || isParent || !plain:
 		case edge.Unique && e.operations != nil:
-			e.people = append(e.people, edge.Name)
-			e.calls = append(e.calls, call("Attribute", edge.Name))
+			attribute := policyName(edge.Name)
+			e.people = append(e.people, attribute)
+			e.calls = append(e.calls, call("Attribute", slices.Compact([]string{attribute, edge.Name})...))
 			e.guesses = append(e.guesses, edge.Name+" is a person whom a condition may name")
 		case edge.Unique || !slices.Contains([]string{"users", "members", "people", "employees"}, edge.Name):
 		case e.typ == access.Team:

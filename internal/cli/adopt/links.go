@@ -1,7 +1,6 @@
 package adopt
 
 import (
-	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -15,25 +14,34 @@ import (
 var (
 	membershipName = regexp.MustCompile(`(Member|Membership|Collaborator|Share|Access)$`)
 	// A role with such a name is more likely the absence of one.
-	noRole  = regexp.MustCompile(`ban|suspend|invit|pending|block|none|remov|disabl|inactive|revok|request|former`)
+	noRole = regexp.MustCompile(`ban|suspend|invit|pending|block|none|remov|disabl|inactive|revok|request|former|^ex_`)
+	// actor is an edge to whoever made a row, and not to whom it is about.
+	actor   = regexp.MustCompile(`_by$|^(inviter|sharer|granter|grantor|creator|author|sender)$`)
 	notName = regexp.MustCompile(`[^a-z0-9]+`)
 )
 
 // ends returns a link's edge to a user or a team, if it has one, and another. Either may be nil.
 func (p *Plan) ends(e *entity) (subject, target *gen.Edge) {
-	keys := e.keys()
-	for _, typ := range []string{access.User, access.Team} {
-		if i := slices.IndexFunc(keys, func(edge *gen.Edge) bool { return p.typeAt(edge) == typ }); i >= 0 {
-			subject = cmp.Or(subject, keys[i])
+	keys := slices.DeleteFunc(e.keys(), func(edge *gen.Edge) bool { return actor.MatchString(policyName(edge.Name)) })
+	take := func(likeliest ...func(*gen.Edge) bool) *gen.Edge {
+		for _, matches := range append(likeliest, func(*gen.Edge) bool { return true }) {
+			if i := slices.IndexFunc(keys, matches); i >= 0 {
+				edge := keys[i]
+				keys = slices.Delete(keys, i, i+1)
+				return edge
+			}
 		}
+		return nil
 	}
-	for _, edge := range keys {
-		if subject == nil {
-			subject = edge
-		} else if edge != subject && (target == nil || p.typeAt(target) == access.User && p.typeAt(edge) != access.User) {
-			target = edge
-		}
+	leadsTo := func(typ string) func(*gen.Edge) bool {
+		return func(edge *gen.Edge) bool { return p.typeAt(edge) == typ }
 	}
+	subject = take(leadsTo(access.User), leadsTo(access.Team))
+	target = take(
+		func(edge *gen.Edge) bool {
+			return strings.HasPrefix(e.Name, edge.Type.Name) && p.typeAt(edge) != access.User
+		},
+		func(edge *gen.Edge) bool { return p.typeAt(edge) != access.User })
 	return subject, target
 }
 
@@ -58,7 +66,7 @@ func (p *Plan) describeLink(e *entity) {
 	case column != nil && column.IsEnum():
 		var pairs, left []string
 		for _, value := range column.EnumValues() {
-			if name := strings.Trim(notName.ReplaceAllString(strings.ToLower(value), "_"), "_"); noRole.MatchString(name) || name == "" {
+			if name := policyName(value); noRole.MatchString(name) || name == "" {
 				left = append(left, value)
 			} else {
 				pairs = append(pairs, fmt.Sprintf("%q: %q", value, p.addRole(name, typ)))

@@ -62,7 +62,7 @@ func (p *Plan) roleLines() []string {
 	lines := []string{`operator: {scope: site, permissions: ["*", grant.escalate]}`}
 	for _, r := range roles {
 		permissions := p.reading(r.scope)
-		if strings.HasSuffix(r.name, "owner") || strings.HasSuffix(r.name, "admin") {
+		if name := strings.TrimPrefix(r.name, r.scope+"_"); name == "owner" || name == "admin" {
 			permissions = []string{`"*"`}
 		}
 		if r.scope == access.Team {
