@@ -9,6 +9,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/examples/tracker"
 	"github.com/canis-graphql/canis/examples/tracker/ent/schema"
+	"github.com/canis-graphql/canis/internal/cli"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
@@ -172,4 +173,20 @@ func TestStatementsDoNotGrowWithThePage(t *testing.T) {
 		}
 		t.Log(few, "statements")
 	})
+}
+
+func TestTheCommandLineDoesNotAnswerForTablesThatItCannotSee(t *testing.T) {
+	t.Parallel()
+	location := testdb.SQLite(t)
+	start(t, location, tracker.Config{})
+	for command, status := range map[string]int{
+		"can user:<Ana> organization.read organization:<Acme>": 2, "revoke user:<Ana> owner organization:<Acme>": 2, "export --format csv": 0,
+	} {
+		var stdout, stderr strings.Builder
+		args := append(strings.Fields(withIDs(command)), "--db", location)
+		got := cli.Main{Args: args, Env: func(string) string { return "" }, Stdout: &stdout, Stderr: &stderr}.Run(t.Context())
+		if got != status || !strings.Contains(stderr.String(), "an app's own tables hold grants") {
+			t.Errorf("canis %s: status %d, %s%s", command, got, &stdout, &stderr)
+		}
+	}
 }

@@ -15,7 +15,6 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/request/reply"
-	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // operation is the guard at work on one query, mutation or subscription, or on a part of one that sees deleted rows.
@@ -245,22 +244,6 @@ func (op *operation) run(ctx context.Context, f *field, fc *graphql.FieldContext
 	return value, err
 }
 
-// deletedKey names, in an operation's memo, its part that sees deleted rows.
-type deletedKey struct{}
-
-// viewFor returns the part of the context's operation that judges a field, and the context for that field.
-func viewFor(ctx context.Context, f *field) (context.Context, *operation) {
-	op := operationOf(ctx)
-	if f == nil || !f.withDeleted || op.outer != nil {
-		return ctx, op
-	}
-	ctx, viewer := request.WithDeleted(ctx)
-	part, _ := once(op, deletedKey{}, func() (*operation, error) {
-		return &operation{execution: op.execution, viewer: viewer, outer: op}, nil
-	})
-	return context.WithValue(request.WithViewer(ctx, part.viewer), operationKey{}, part), part
-}
-
 // isCheckedByArgument reports whether a field names its target, as a mutation below the root does.
 func (f *field) isCheckedByArgument() bool {
 	return slices.ContainsFunc(f.rules, func(r directive) bool { return r.target.argument != nil })
@@ -289,98 +272,6 @@ func (op *operation) parentOf(fc *graphql.FieldContext) any {
 		return op.stream.event
 	}
 	return nil
-}
-
-// admitResolving is admit for the field that is being resolved.
-func (op *operation) admitResolving(ctx context.Context, f *field, fc *graphql.FieldContext) error {
-	if d := op.decoded[fc.Field.Field]; d != nil && d.denials != nil {
-		return d.denials[f]
-	}
-	if op.hasPassed(ctx, f, fc.Parent) || isAdmittedRoot(ctx, f, fc) {
-		return nil
-	}
-	return op.admit(ctx, f, fc, op.parentOf(fc))
-}
-
-func isAdmittedRoot(ctx context.Context, f *field, fc *graphql.FieldContext) bool {
-	return f.owner.root != "" && ctx.Value(admittedKey{}) == fc.Field.Field
-}
-
-// admit checks all that must pass before a field's resolver runs.
-func (op *operation) admit(ctx context.Context, f *field, fc *graphql.FieldContext, parent any) error {
-	if err := op.check(ctx, f.rules, f, fc, parent); err != nil {
-		return err
-	}
-	return op.check(ctx, op.supplied(f, fc), f, fc, parent)
-}
-
-// check returns the denial of the first rule that fails. A type's rules have no field.
-func (op *operation) check(ctx context.Context, rules []directive, f *field, fc *graphql.FieldContext, object any) error {
-	for i := range rules {
-		r := &rules[i]
-		if r.name == public || op.watch != nil && op.onlyReports(ctx, r) {
-			continue
-		}
-		if op.viewer.Subject == "" {
-			if op.viewer.Unguarded {
-				return nil
-			}
-			if err := op.checkSignedOut(ctx, r, f, fc, object); err != nil {
-				return err
-			}
-			continue
-		}
-		if r.name == signedIn {
-			continue
-		}
-		passes, err := op.passes(ctx, r, f, fc, object)
-		if err != nil {
-			return err
-		}
-		if !passes {
-			return r.denial
-		}
-	}
-	return nil
-}
-
-// checkSignedOut lets a request with no credentials pass only where the policy's anybody role gives the permission.
-func (op *operation) checkSignedOut(ctx context.Context, r *directive, f *field, fc *graphql.FieldContext, object any) error {
-	if r.permission == "" {
-		return request.ErrSignedOut
-	}
-	passes, err := op.viewer.Can(ctx, r.permission, rule.Anywhere, nil)
-	if passes && !r.implied {
-		passes, err = op.passes(ctx, r, f, fc, object)
-	}
-	if err == nil && !passes {
-		return request.ErrSignedOut
-	}
-	return err
-}
-
-func (op *operation) passes(ctx context.Context, r *directive, f *field, fc *graphql.FieldContext, object any) (bool, error) {
-	switch {
-	case r.name == is:
-		held, err := op.viewer.Permissions(ctx)
-		return slices.ContainsFunc(r.profiles, held.Is), err
-	case r.derived != nil && r.derived.onObject:
-		return op.passesDerived(ctx, r, f, fc)
-	case r.target.argument != nil:
-		return op.judgeAll(ctx, r.permission, op.argumentTargets(r.target, f, fc)...)
-	case r.target.fixed != "":
-		return op.judgeAll(ctx, r.permission, r.target.fixed)
-	}
-	return op.canOn(ctx, r.permission, object)
-}
-
-// canOn judges a permission on the object that a Go value stands for.
-func (op *operation) canOn(ctx context.Context, permission string, object any) (bool, error) {
-	path, err := op.pathOf(object)
-	if err != nil {
-		return false, err
-	}
-	return op.viewer.Can(ctx, permission, path, op.attributesOf(object))
 }
 
 // count passes a refusal on to the site's metrics.

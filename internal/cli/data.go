@@ -177,6 +177,9 @@ func exportCommand() *cobra.Command {
 		if err := files.Export(cmd.Context(), e.Store, format, cmd.OutOrStdout()); err != nil {
 			return fmt.Errorf("the export is incomplete: %w", err)
 		}
+		if unseen := e.Store.RequireAccessSeen(); unseen != nil {
+			fmt.Fprintln(cmd.ErrOrStderr(), "warning: this has only what Canis stores:", unseen)
+		}
 		return nil
 	})
 	cmd.Flags().Var(&format, "format", "jsonl for all the access data, or csv for the grants")

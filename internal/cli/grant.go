@@ -46,6 +46,10 @@ func grantChanger(name, done string, expires *string, do func(*change.Change, co
 		if err != nil {
 			return err
 		}
+		// "Nothing changed" would say that the subject has no such grant.
+		if unseen := e.Store.RequireAccessSeen(); unseen != nil && name == "revoke" && !outcome.Changed() {
+			return fmt.Errorf("no such grant is stored, but %w", unseen)
+		}
 		if !outcome.Changed() {
 			done = summary(outcome)
 		}

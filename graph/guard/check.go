@@ -1,0 +1,103 @@
+package guard
+
+import (
+	"context"
+	"slices"
+
+	"github.com/99designs/gqlgen/graphql"
+
+	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
+)
+
+// admitResolving is admit for the field that is being resolved.
+func (op *operation) admitResolving(ctx context.Context, f *field, fc *graphql.FieldContext) error {
+	if d := op.decoded[fc.Field.Field]; d != nil && d.denials != nil {
+		return d.denials[f]
+	}
+	if op.hasPassed(ctx, f, fc.Parent) || isAdmittedRoot(ctx, f, fc) {
+		return nil
+	}
+	return op.admit(ctx, f, fc, op.parentOf(fc))
+}
+
+func isAdmittedRoot(ctx context.Context, f *field, fc *graphql.FieldContext) bool {
+	return f.owner.root != "" && ctx.Value(admittedKey{}) == fc.Field.Field
+}
+
+// admit checks all that must pass before a field's resolver runs.
+func (op *operation) admit(ctx context.Context, f *field, fc *graphql.FieldContext, parent any) error {
+	if err := op.check(ctx, f.rules, f, fc, parent); err != nil {
+		return err
+	}
+	return op.check(ctx, op.supplied(f, fc), f, fc, parent)
+}
+
+// check returns the denial of the first rule that fails. A type's rules have no field.
+func (op *operation) check(ctx context.Context, rules []directive, f *field, fc *graphql.FieldContext, object any) error {
+	for i := range rules {
+		r := &rules[i]
+		if r.name == public || op.watch != nil && op.onlyReports(ctx, r) {
+			continue
+		}
+		if op.viewer.Subject == "" {
+			if op.viewer.Unguarded {
+				return nil
+			}
+			if err := op.checkSignedOut(ctx, r, f, fc, object); err != nil {
+				return err
+			}
+			continue
+		}
+		if r.name == signedIn {
+			continue
+		}
+		passes, err := op.passes(ctx, r, f, fc, object)
+		if err != nil {
+			return err
+		}
+		if !passes {
+			return r.denial
+		}
+	}
+	return nil
+}
+
+// checkSignedOut lets a request with no credentials pass only where the policy's anybody role gives the permission.
+func (op *operation) checkSignedOut(ctx context.Context, r *directive, f *field, fc *graphql.FieldContext, object any) error {
+	if r.permission == "" {
+		return request.ErrSignedOut
+	}
+	passes, err := op.viewer.Can(ctx, r.permission, rule.Anywhere, nil)
+	if passes && !r.implied {
+		passes, err = op.passes(ctx, r, f, fc, object)
+	}
+	if err == nil && !passes {
+		return request.ErrSignedOut
+	}
+	return err
+}
+
+func (op *operation) passes(ctx context.Context, r *directive, f *field, fc *graphql.FieldContext, object any) (bool, error) {
+	switch {
+	case r.name == is:
+		held, err := op.viewer.Permissions(ctx)
+		return slices.ContainsFunc(r.profiles, held.Is), err
+	case r.derived != nil && r.derived.onObject:
+		return op.passesDerived(ctx, r, f, fc)
+	case r.target.argument != nil:
+		return op.judgeAll(ctx, r.permission, op.argumentTargets(r.target, f, fc)...)
+	case r.target.fixed != "":
+		return op.judgeAll(ctx, r.permission, r.target.fixed)
+	}
+	return op.canOn(ctx, r.permission, object)
+}
+
+// canOn judges a permission on the object that a Go value stands for.
+func (op *operation) canOn(ctx context.Context, permission string, object any) (bool, error) {
+	path, err := op.pathOf(object)
+	if err != nil {
+		return false, err
+	}
+	return op.viewer.Can(ctx, permission, path, op.attributesOf(object))
+}
