@@ -254,6 +254,11 @@ func (v *Viewer) Can(ctx context.Context, permission string, path access.Path, s
 	if verdict != rule.Unknown {
 		return verdict >= rule.Yes, err
 	}
+	if len(path) > 1 && !rule.ReadsAttributes(r) {
+		// Only what lies above the path is left to judge, which saves making a whole one for each row.
+		above, err := v.Path(ctx, path[len(path)-1])
+		return err == nil && r.Judge(above, nil) == rule.Throughout, err
+	}
 	whole, err := v.Complete(ctx, path)
 	if err != nil {
 		return false, err
