@@ -1,6 +1,7 @@
 package entguard
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -73,30 +74,21 @@ func (e *entity) addHolders(from grantEdge) error {
 	if err != nil {
 		return err
 	}
-	far, _ := annotationOf(edge.Type)
 	switch {
-	case far.Type == "" || !edge.Type.HasOneFieldID():
-		return fmt.Errorf("the edge %s must lead to an entguard.Object", edge.Name)
 	case edge.Bidi:
 		return fmt.Errorf("the edge %s is its own inverse, so each link would be a grant both ways", edge.Name)
 	case edge.Through != nil || edge.Ref != nil && edge.Ref.Through != nil:
 		return fmt.Errorf("the edge %s goes through an edge schema: annotate that with entguard.Link and a role", edge.Name)
 	}
-	subject, err := columnOf(edge.Type.ID)
-	target := e.ID
-	switch {
-	case edge.M2M() && edge.IsInverse():
-		subject.Name, target.Name = edge.Rel.Columns[0], edge.Rel.Columns[1]
-	case edge.M2M():
-		subject.Name, target.Name = edge.Rel.Columns[1], edge.Rel.Columns[0]
-	case edge.OwnFK():
-		subject.Name = edge.Rel.Column()
-	default:
-		target.Name = edge.Rel.Column()
+	// The columns are those that an attribute bound to this edge would have.
+	holders, err := bindEdge(edge, AttributeSource{})
+	if err != nil {
+		return err
 	}
+	target := app.Column{Name: cmp.Or(holders.Key, e.ID.Name), Kind: e.ID.Kind}
 	e.Grants = append(e.Grants, app.GrantTable{
 		Name: edge.Rel.Table, Gives: map[string]string{"": from.Gives},
-		Subject: app.Parent{Column: subject, Type: far.Type}, Target: app.Parent{Column: target, Type: e.Type},
+		Subject: app.Parent{Column: holders.Column, Type: holders.Type}, Target: app.Parent{Column: target, Type: e.Type},
 	})
-	return err
+	return nil
 }

@@ -64,9 +64,11 @@ func drawTables(seed uint64) drawn {
 	}
 	taken := map[string]bool{}
 	add := func(subject, target access.Ref, gives, unique, insert string) {
-		if unique = strings.NewReplacer("$s", subject.ID(), "$t", target.ID()).Replace(unique); !taken[unique] && subject != target {
+		ids := strings.NewReplacer("$s", subject.ID(), "$t", target.ID())
+		unique = ids.Replace(unique)
+		if !taken[unique] && subject != target {
 			taken[unique] = true
-			w.links = append(w.links, drawnLink{subject, target, strings.NewReplacer("$s", subject.ID(), "$t", target.ID()).Replace(insert), gives})
+			w.links = append(w.links, drawnLink{subject, target, ids.Replace(insert), gives})
 		}
 	}
 	for i := range 4 {
@@ -139,11 +141,10 @@ func (w drawn) storedTwin(t *testing.T) *firm {
 	c := openTables(t, testdb.SQLite(t), canis.Config{Entities: plain})
 	w.fill(c)
 	for _, link := range w.links {
-		if grant := (canis.Grant{Subject: link.subject, Target: link.target}); strings.Contains(link.gives, ".") {
-			grant.Permission = link.gives
-			c.site.Give(grant)
-		} else if grant.Role = link.gives; grant.Role != "" {
-			c.site.Give(grant)
+		if strings.Contains(link.gives, ".") {
+			c.site.Give(canis.Grant{Subject: link.subject, Permission: link.gives, Target: link.target})
+		} else if link.gives != "" {
+			c.site.Give(canis.Grant{Subject: link.subject, Role: link.gives, Target: link.target})
 		}
 	}
 	return c

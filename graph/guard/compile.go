@@ -15,6 +15,8 @@ import (
 type compiler struct {
 	*Guard
 	source.Faults
+	// unguarded names the root fields and the types that have no directive, which only report-only mode allows.
+	unguarded source.Faults
 }
 
 // definitions lists the schema's own types of some kinds, by name.

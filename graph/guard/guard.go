@@ -18,7 +18,6 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
-	"github.com/canis-graphql/canis/internal/source"
 )
 
 // Object is implemented by the Go value of every type that has a rule with no target.
@@ -53,9 +52,7 @@ type Guard struct {
 	decodesByApp bool
 	// showsDeleted is set if any field has withDeleted.
 	showsDeleted bool
-	// unguarded names the root fields and the types that have no directive, which only report-only mode allows.
-	unguarded source.Faults
-	described func() *ast.Schema
+	described    func() *ast.Schema
 }
 
 var _ interface {
