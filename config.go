@@ -28,6 +28,10 @@ type Config struct {
 	DB *sql.DB
 	// Dialect is that of DB, as ent names it: dialect.Postgres or dialect.SQLite.
 	Dialect string
+	// ReadDatabase is the connection string of a streaming replica of a PostgreSQL site, and ReadDB an app's own pool on
+	// one. It answers Canis's lists and cold look-ups whenever it has all that the primary had when a request arrived.
+	ReadDatabase string
+	ReadDB       *sql.DB
 
 	// Entities is the ent.CanisEntities that entguard generates for an app whose tables are in this database.
 	Entities *rowguard.Schema

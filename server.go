@@ -31,6 +31,7 @@ import (
 type Canis struct {
 	config   Config
 	db       *database.DB
+	replica  *database.Replica
 	requests request.Requests
 	engine   *engine.Engine
 	auth     auth.Authenticator
@@ -68,7 +69,12 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 		return nil, err
 	}
 	c.requests.Timeout = limits.Timeout
-	c.db, err = openDatabase(config, limits.Timeout)
+	options := database.Options{Connections: config.MaxConnections, Timeout: limits.Timeout, Logger: config.Logger}
+	c.db, err = openDatabase(config, options)
+	if err != nil {
+		return nil, err
+	}
+	c.replica, err = openReplica(config, c.db, options)
 	if err != nil {
 		return nil, err
 	}
@@ -78,7 +84,11 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	}
 	c.engine.MaxDepth = limits.TreeDepth
 	c.cache = c.engine.EnableCache(cmp.Or(config.CacheBytes, DefaultCacheBytes))
-	c.metrics = server.NewMetrics(server.MetricSources{Pools: c.db.Pools(), Cache: c.cache, Subscriptions: func() int {
+	if c.replica != nil {
+		// A request that has written must see its own writes.
+		c.engine.UseReplica(c.replica, func(ctx context.Context) bool { return request.From(ctx).Current() && request.From(ctx).Writes() == 0 })
+	}
+	c.metrics = server.NewMetrics(server.MetricSources{Pools: c.db.Pools(), Replica: c.replica, Cache: c.cache, Subscriptions: func() int {
 		open, _ := c.endpoint.Callers.Open()
 		return open
 	}})
@@ -93,8 +103,7 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	return c, c.openApp(ctx)
 }
 
-func openDatabase(config Config, timeout time.Duration) (*database.DB, error) {
-	options := database.Options{Connections: config.MaxConnections, Timeout: timeout, Logger: config.Logger}
+func openDatabase(config Config, options database.Options) (*database.DB, error) {
 	switch {
 	case (config.DB == nil) == (config.Database == ""):
 		return nil, errors.New("canis: set exactly one of Config.Database and Config.DB")
@@ -108,6 +117,25 @@ func openDatabase(config Config, timeout time.Duration) (*database.DB, error) {
 		return nil, fmt.Errorf("canis: Config.Dialect must be %q or %q", dialect.Postgres, dialect.SQLite)
 	}
 	return database.Borrow(config.DB, config.Dialect, options), nil
+}
+
+// openReplica returns nil if there is none.
+func openReplica(config Config, primary *database.DB, options database.Options) (*database.Replica, error) {
+	switch {
+	case config.ReadDatabase == "" && config.ReadDB == nil:
+		return nil, nil
+	case !primary.Postgres():
+		return nil, errors.New("canis: a replica (--read-db, Config.ReadDatabase or Config.ReadDB) is for a site on PostgreSQL")
+	case config.ReadDatabase == "":
+		return database.BorrowReplica(config.ReadDB, options), nil
+	case config.ReadDB != nil:
+		return nil, errors.New("canis: set Config.ReadDatabase or Config.ReadDB, not both")
+	}
+	replica, err := database.OpenReplica(config.ReadDatabase, options)
+	if err != nil {
+		return nil, fmt.Errorf("opening the replica: %w", err)
+	}
+	return replica, nil
 }
 
 func (c *Canis) openEngine(ctx context.Context) (*engine.Engine, error) {
@@ -203,8 +231,12 @@ func (c *Canis) Close() error {
 			break
 		}
 	}
-	if c.db == nil {
-		return nil
+	var faults []error
+	if c.replica != nil {
+		faults = append(faults, c.replica.Close())
 	}
-	return c.db.Close()
+	if c.db != nil {
+		faults = append(faults, c.db.Close())
+	}
+	return errors.Join(faults...)
 }

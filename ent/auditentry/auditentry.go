@@ -25,7 +25,7 @@ const (
 	// FieldSubject holds the string denoting the subject field in the database.
 	FieldSubject = "subject"
 	// FieldOrganization holds the string denoting the organization field in the database.
-	FieldOrganization = "organization"
+	FieldOrganization = "happened_in"
 	// FieldOldValue holds the string denoting the old_value field in the database.
 	FieldOldValue = "old_value"
 	// FieldNewValue holds the string denoting the new_value field in the database.

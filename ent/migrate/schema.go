@@ -18,7 +18,7 @@ var (
 		{Name: "action", Type: field.TypeString},
 		{Name: "object", Type: field.TypeString},
 		{Name: "subject", Type: field.TypeString},
-		{Name: "organization", Type: field.TypeString},
+		{Name: "happened_in", Type: field.TypeString},
 		{Name: "old_value", Type: field.TypeString},
 		{Name: "new_value", Type: field.TypeString},
 		{Name: "place", Type: field.TypeString, Nullable: true},

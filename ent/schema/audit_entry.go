@@ -5,6 +5,8 @@ import (
 	"entgo.io/ent/schema"
 	"entgo.io/ent/schema/edge"
 	"entgo.io/ent/schema/field"
+
+	"github.com/canis-graphql/canis/access"
 )
 
 // AuditEntry records one change. It outlives what it describes.
@@ -21,7 +23,7 @@ func (AuditEntry) Fields() []ent.Field {
 		field.String("action"),
 		ref("object"),
 		ref("subject"),
-		ref("organization"),
+		field.String("organization").GoType(access.Ref("")).StorageKey("happened_in"),
 		field.String("old_value"),
 		field.String("new_value"),
 		optionalRef("place"),  // The object concerned, until it is deleted or leaves the organization.

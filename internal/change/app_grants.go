@@ -1,6 +1,7 @@
 package change
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -24,10 +25,10 @@ func (w *AppWrite) readGrants(ctx context.Context) (err error) {
 		w.Grants = withSides(w.Grants, w.Watched)
 	}
 	w.grants, err = w.store.AppGrants(ctx, w.Grants)
-	if err != nil || w.actor.system {
+	if err != nil {
 		return err
 	}
-	if !w.had.held.Until().IsZero() {
+	if !w.actor.system && !w.had.held.Until().IsZero() {
 		if _, err := w.had.expiries(); err != nil {
 			return err
 		}
@@ -35,15 +36,39 @@ func (w *AppWrite) readGrants(ctx context.Context) (err error) {
 	if w.OnlyAdds {
 		return nil
 	}
-	atRisk := w.Grants
-	if w.Toggling {
-		atRisk = withSides(atRisk, w.Watched)
-	}
-	grants, err := w.store.AllGrants(ctx, atRisk)
+	grants, err := w.grantsAtRisk(ctx)
 	if err != nil {
 		return err
 	}
 	return w.watchOwners(ctx, grants, nil)
+}
+
+// grantsAtRisk locks and lists the grants of rows that are going, and adds those in the plan's scope that lie in a locked
+// tenant. The scope has a subject's grants in every tenant. Should the write change one in another, it starts again with
+// that one locked.
+func (w *AppWrite) grantsAtRisk(ctx context.Context) (atRisk []model.Grant, err error) {
+	scope, going := w.Grants, map[access.Ref]bool{}
+	if w.Deleting || w.Toggling {
+		scope, going = withSides(scope, w.Watched), setOf(w.Watched)
+	}
+	grants, err := w.store.AllGrants(ctx, scope)
+	if err != nil || w.store.HoldsWholeSite() {
+		return grants, err
+	}
+	paths, err := w.engine.ShowingDeleted(true).Locate(ctx, model.Distinct(model.Map(grants, placeOf)))
+	if err != nil {
+		return nil, err
+	}
+	for _, g := range grants {
+		path := paths[placeOf(g)]
+		if going[g.Subject] || going[g.Target] || g.Managed && len(path) > 0 && w.store.Holds(store.Write, w.tenantOf(path)) {
+			atRisk = append(atRisk, g)
+		}
+	}
+	if len(atRisk) == 0 {
+		return nil, nil
+	}
+	return atRisk, w.lockTakingAway(ctx, atRisk)
 }
 
 func withSides(scope store.GrantScope, rows []access.Ref) store.GrantScope {
@@ -65,6 +90,13 @@ func (w *AppWrite) followGrants(ctx context.Context) error {
 	given, taken := lacking(now, w.grants), lacking(w.grants, now)
 	if len(given)+len(taken) == 0 {
 		return nil
+	}
+	subjects, err := w.locateAll(ctx, model.Distinct(model.Map(given, func(g model.Grant) access.Ref { return g.Subject })))
+	if err != nil {
+		return err
+	}
+	if err := cmp.Or(w.lockSubjects(subjects), w.lock(ctx, store.Write, model.Map(slices.Concat(given, taken), placeOf)...)); err != nil {
+		return err
 	}
 	if err := w.excuse("", w.requireGiving(ctx, given, taken)); err != nil {
 		return err

@@ -1,6 +1,7 @@
 package change
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -14,7 +15,8 @@ import (
 // AppWrite keeps access data in step with one write by an app to its own tables, and applies the rules for changing
 // access to it. It compares the app's rows before and after, so it does not matter how the write was worded.
 //
-// The caller begins it, calls Before, makes the write, calls After, and ends it, all in one transaction.
+// The caller begins it, calls Before, makes the write, calls After, and ends it, all in one transaction. It then asks its
+// store.Attempts whether to do all of that again.
 type AppWrite struct {
 	*Change
 	Plan
@@ -45,6 +47,10 @@ type Plan struct {
 	Toggling bool
 	// Deleted are the rows that it deletes or toggles itself, and not by a cascade.
 	Deleted []access.Ref
+	// Creating says that it inserts rows, which would use up ids if it had to start again.
+	Creating bool
+	// Places are the parents that it gives rows, with access.Site for none, and the targets of the grants that it inserts.
+	Places []access.Ref
 	// Upsert says that the rows which it reports as created may have existed.
 	Upsert bool
 	// Grants covers the rows of grants that it may change, other than those of the rows that it creates or deletes.
@@ -57,14 +63,14 @@ type Plan struct {
 // if the refusal is about nothing more, and "" for a change of access.
 type Excuse func(typ string, refusal error) error
 
-// BeginAppWrite takes the writers' lock, as the context's viewer, in the transaction that the context carries.
-func BeginAppWrite(ctx context.Context, excuse Excuse) (*AppWrite, error) {
+// BeginAppWrite starts one attempt, as the context's viewer, in the transaction that the context carries.
+func BeginAppWrite(ctx context.Context, attempts *store.Attempts, excuse Excuse) (*AppWrite, error) {
 	actor, err := ActorOf(ctx)
 	if err := excuse("", err); err != nil {
 		return nil, err
 	}
 	e := request.Engine(ctx)
-	savepoint, err := e.Store.Savepoint(ctx)
+	savepoint, err := e.Store.BeginWrite(ctx, attempts)
 	if err != nil {
 		return nil, err
 	}
@@ -76,6 +82,9 @@ func BeginAppWrite(ctx context.Context, excuse Excuse) (*AppWrite, error) {
 // Before reads the rows that the write may touch.
 func (w *AppWrite) Before(ctx context.Context, plan Plan) (err error) {
 	w.Plan = plan
+	if err := w.lockPlan(ctx); err != nil {
+		return err
+	}
 	if w.Deleting {
 		below, err := w.store.Below(ctx, w.Watched)
 		if err != nil {
@@ -96,6 +105,11 @@ func (w *AppWrite) Before(ctx context.Context, plan Plan) (err error) {
 		return err
 	}
 	w.paths = w.engine.PathsIn(w.Watched, w.parents)
+	if len(w.paths) > 0 {
+		if err := w.lockPaths(store.Write, slices.Collect(maps.Values(w.paths))...); err != nil {
+			return err
+		}
+	}
 	w.before, err = w.store.AppRows(ctx, w.Watched)
 	if err != nil {
 		return err
@@ -104,6 +118,47 @@ func (w *AppWrite) Before(ctx context.Context, plan Plan) (err error) {
 		return err
 	}
 	return w.findUndeletable(ctx)
+}
+
+// lockPlan locks what is known before the write. If nothing is, as when rows of grants are deleted, the first attempt makes
+// the write to find out.
+func (w *AppWrite) lockPlan(ctx context.Context) error {
+	if len(w.Watched) == 0 && !w.Creating {
+		return nil
+	}
+	var leaving, joining []access.Ref
+	if w.Deleting || w.Toggling {
+		leaving = model.ObjectsOf(w.Watched, access.User)
+	}
+	if w.Creating {
+		joining = model.ObjectsOf(w.Grants.Subjects, access.User)
+	}
+	return cmp.Or(
+		w.lock(ctx, store.Remove, leaving...), w.lock(ctx, store.Write, slices.Concat(w.Watched, w.Places)...), w.lock(ctx, store.Keep, joining...),
+	)
+}
+
+// lockPlaced locks the parents of the rows that are new or have moved, which a modifier or a cascade may have chosen.
+func (w *AppWrite) lockPlaced(ctx context.Context) error {
+	created := setOf(w.created)
+	var parents []access.Ref
+	for _, ref := range slices.Concat(w.created, w.moved) {
+		parent := w.after[ref].Parent
+		if parent == "" && !w.mirrored(ref) && !w.Deleting {
+			parent = access.Site
+		}
+		if !created[parent] {
+			parents = append(parents, parent)
+		}
+	}
+	if len(parents) == 0 {
+		return nil
+	}
+	if err := w.lock(ctx, store.Write, parents...); err != nil {
+		return err
+	}
+	w.noteLocked(w.hosted(w.created)...)
+	return nil
 }
 
 // After reads those rows again, with the new ones. It refuses the write, or brings grants and records in line.
@@ -115,7 +170,13 @@ func (w *AppWrite) After(ctx context.Context, created []access.Ref) (err error) 
 		return err
 	}
 	w.compare()
+	if err := w.lockPlaced(ctx); err != nil {
+		return err
+	}
 	if err := w.followOrExcuse(ctx); err != nil {
+		return err
+	}
+	if err := w.lockNamed(ctx); err != nil {
 		return err
 	}
 	w.savepoint.Keep()

@@ -9,6 +9,7 @@ import (
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
 // Stored attributes decide access, so to set one is a change of access, with its rules and its audit entry.
@@ -45,6 +46,9 @@ func (c *Change) requireSetting(ctx context.Context, items []At[Object]) error {
 	}
 	paths, err := c.locate(ctx, model.Map(items, func(item At[Object]) access.Ref { return item.Record.ID }))
 	if err != nil {
+		return err
+	}
+	if err := c.lockPaths(store.Write, slices.Collect(maps.Values(paths))...); err != nil {
 		return err
 	}
 	for _, item := range items {
@@ -174,8 +178,12 @@ func withoutUnset(attributes model.Attributes) model.Attributes {
 // checkNamedExist records a fault for each ref in the batch's attributes that names nothing, now that it is written.
 func (b *objectBatch) checkNamedExist(ctx context.Context) error {
 	for chunk := range slices.Chunk(b.named, 10*database.ChunkSize) {
-		parents, err := b.engine.Parents(ctx, model.Distinct(model.Map(chunk, func(named At[access.Ref]) access.Ref { return named.Record })))
+		refs := model.Distinct(model.Map(chunk, func(named At[access.Ref]) access.Ref { return named.Record }))
+		parents, err := b.engine.Parents(ctx, refs)
 		if err != nil {
+			return err
+		}
+		if err := b.lockSubjects(b.engine.PathsIn(refs, parents)); err != nil {
 			return err
 		}
 		for _, named := range chunk {
@@ -192,6 +200,9 @@ func (c *Change) dropFromAttributes(ctx context.Context, refs []access.Ref) erro
 	naming, err := c.store.ObjectsNaming(ctx, refs)
 	naming = without(naming, refs)
 	if err != nil || len(naming) == 0 {
+		return err
+	}
+	if err := c.lock(ctx, store.Write, naming...); err != nil {
 		return err
 	}
 	objects, err := c.store.ObjectsWithAttributes(ctx, naming...)

@@ -11,6 +11,7 @@ import (
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
 // The rules about what the caller holds. The system skips these, and only these.
@@ -52,8 +53,11 @@ func (c *Change) held(ctx context.Context) (*access.Permissions, error) {
 		return nil, nil
 	}
 	if c.holdings == nil {
-		held, err := c.engine.Permissions(ctx, c.actor.Subject)
+		held, crossings, err := c.engine.Authority(ctx, c.actor.Subject)
 		if err != nil {
+			return nil, err
+		}
+		if err := c.lockAuthority(ctx, crossings); err != nil {
 			return nil, err
 		}
 		c.holdings = newHoldings(ctx, c.engine, held.As(c.actor.Profile), c.facts)
@@ -93,10 +97,13 @@ func (c *Change) require(ctx context.Context, permission string, target access.R
 	return nil
 }
 
-// requireOn finds the target in an argument, and checks a permission on it.
+// requireOn finds the target in an argument, locks it, and checks a permission on it.
 func (c *Change) requireOn(ctx context.Context, argument, permission string, target access.Ref) (access.Path, error) {
 	path, err := c.engine.Path(ctx, target)
 	if err != nil {
+		return nil, err
+	}
+	if err := c.lockPaths(store.Write, path); err != nil {
 		return nil, err
 	}
 	return path, inArgument(argument, c.require(ctx, permission, target, path))

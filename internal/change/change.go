@@ -56,6 +56,8 @@ type Change struct {
 	// required lists the permissions that the change has needed.
 	required []string
 	owners   ownerWatch
+	// locked has objects that are known to lie in a locked tenant, which saves looking them up.
+	locked map[access.Ref]bool
 
 	pending []model.AuditEntry
 	outcome Outcome
@@ -72,7 +74,8 @@ func newChange(e *engine.Engine, tx *store.Store, actor Actor) *Change {
 	// The system sees every row, soft-deleted or not.
 	e = e.On(tx.At(now).ShowingDeleted(tx.ShowsDeleted() || actor.system))
 	return &Change{
-		engine: e, store: e.Store, policy: e.Policy, now: now, actor: actor, facts: e.NewFacts(), outcome: Outcome{Actions: map[string]int{}},
+		engine: e, store: e.Store, policy: e.Policy, now: now, actor: actor, facts: e.NewFacts(),
+		locked: map[access.Ref]bool{}, outcome: Outcome{Actions: map[string]int{}},
 	}
 }
 
@@ -125,7 +128,7 @@ func Do(ctx context.Context, e *engine.Engine, actor Actor, do func(*Change) err
 		return Outcome{}, request.ErrSignedOut
 	}
 	var c *Change
-	err := e.Store.Write(ctx, func(tx *store.Store) error {
+	err := e.Store.Write(ctx, &store.Attempts{}, func(tx *store.Store) error {
 		c = newChange(e, tx, actor)
 		if err := do(c); err != nil {
 			return err
@@ -150,6 +153,9 @@ func Do(ctx context.Context, e *engine.Engine, actor Actor, do func(*Change) err
 
 // finish makes the last check, and writes the last audit entries.
 func (c *Change) finish(ctx context.Context) error {
+	if err := c.lockNamed(ctx); err != nil {
+		return err
+	}
 	if err := c.requireOwnersRemain(ctx); err != nil {
 		return err
 	}
@@ -188,6 +194,9 @@ func (c *Change) audit(entry model.AuditEntry) {
 }
 
 func (c *Change) flush(ctx context.Context) error {
+	if err := c.lockAudited(ctx); err != nil {
+		return err
+	}
 	err := c.store.Audit(ctx, c.pending)
 	c.pending = c.pending[:0]
 	return err

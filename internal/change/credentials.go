@@ -11,6 +11,7 @@ import (
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
 // maxTokenChain limits how many tokens in a row make each other. SQLite refuses to cascade a deletion down a very
@@ -34,6 +35,9 @@ func (c *Change) checkToken(ctx context.Context, token *model.Token) error {
 		return access.Errorf(access.Forbidden, "you can make tokens only for yourself")
 	}
 	if err := CheckKind(c.policy, "user", access.User, token.Subject); err != nil {
+		return err
+	}
+	if err := c.lock(ctx, store.Write, token.Subject); err != nil {
 		return err
 	}
 	if user, err := c.engine.User(ctx, token.Subject); err != nil || user == nil {
@@ -83,6 +87,9 @@ func (c *Change) RevokeToken(ctx context.Context, id string) error {
 	if token == nil || !c.actor.system && token.Subject != c.actor.Subject {
 		return errMissing
 	}
+	if err := c.lock(ctx, store.Write, token.Subject); err != nil {
+		return err
+	}
 	tokens, err := c.store.TokensOf(ctx, token.Subject)
 	if err != nil {
 		return err
@@ -108,6 +115,9 @@ func SignIn(ctx context.Context, e *engine.Engine, user access.Ref, name, email 
 		return err
 	}
 	_, err := Do(ctx, e, Actor{Subject: user}, func(c *Change) error {
+		if err := c.lock(ctx, store.Write, user); err != nil {
+			return err
+		}
 		details, err := newDetails(ctx, c.engine, user, name, email)
 		if err != nil || details == nil {
 			return err

@@ -35,6 +35,9 @@ func (c *Change) DeleteAll(ctx context.Context, kind string, ids []At[access.Ref
 	if err != nil {
 		return err
 	}
+	if err := c.lockPaths(store.Write, slices.Collect(maps.Values(paths))...); err != nil {
+		return err
+	}
 	for _, id := range ids {
 		if err := c.require(ctx, kind+".delete", id.Record, paths[id.Record]); err != nil {
 			return at(id.Position, inArgument("id", err))
@@ -90,6 +93,9 @@ func (c *Change) checkDeletion(ctx context.Context, kind string, id access.Ref, 
 func (c *Change) deleteSubtrees(ctx context.Context, refs []access.Ref) error {
 	if len(refs) == 0 {
 		return nil
+	}
+	if err := c.lock(ctx, store.Remove, model.ObjectsOf(refs, access.User)...); err != nil {
+		return err
 	}
 	parents, err := c.engine.Parents(ctx, refs)
 	if err != nil {
@@ -200,6 +206,9 @@ func (c *Change) prune(ctx context.Context, by time.Time) error {
 	}
 	tokens, err := c.store.ExpiredTokens(ctx, by)
 	if err != nil {
+		return err
+	}
+	if err := c.lock(ctx, store.Write, model.Map(tokens, func(token model.Token) access.Ref { return token.Subject })...); err != nil {
 		return err
 	}
 	// A token expires no later than the older one that made it, so each is deleted before its maker takes it along.

@@ -13,6 +13,7 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
 // Records are the contents of a data file, in any order.
@@ -38,6 +39,9 @@ func (r *Records) Len() int { return len(r.Objects) + len(r.Roles) + len(r.Grant
 func (c *Change) Import(ctx context.Context, file *Records) error {
 	if !c.actor.system {
 		return access.Errorf(access.Forbidden, "only the command line and the system import files")
+	}
+	if err := c.lockFile(ctx, file); err != nil {
+		return err
 	}
 	if err := c.store.AllowLongPauses(ctx); err != nil {
 		return err
@@ -89,6 +93,28 @@ func (c *Change) Import(ctx context.Context, file *Records) error {
 		return err
 	}
 	return causes.Err()
+}
+
+// largestTenantImport is the most records for which an import looks up its tenants. A larger one takes the whole site.
+const largestTenantImport = 20_000
+
+// lockFile saves an import from starting again after most of its work, by locking first what its records name.
+func (c *Change) lockFile(ctx context.Context, file *Records) error {
+	if file.Len() > largestTenantImport {
+		return c.store.NeedWholeSite()
+	}
+	var refs []access.Ref
+	for _, o := range file.Objects {
+		refs = append(refs, o.Record.ID, o.Record.Parent)
+	}
+	refs = slices.DeleteFunc(refs, func(ref access.Ref) bool { return ref == access.Site })
+	for _, g := range file.Grants {
+		refs = append(refs, g.Record.Target)
+	}
+	return c.lock(ctx, store.Write, slices.DeleteFunc(refs, func(ref access.Ref) bool {
+		_, err := c.policy.ParseTarget(string(ref))
+		return err != nil || c.store.RequireSeen(ref.Type()) != nil
+	})...)
 }
 
 // isAddress tells an email address from a ref, which has a colon even when its id is an address.

@@ -103,7 +103,8 @@ func (s importSite) contents() []string {
 	roles, errRoles := s.Store.StoredRoles(ctx)
 	grants, errGrants := s.Store.GrantsTo(ctx, refs...)
 	entries, errAudit := s.Store.CountAudit(ctx, store.AuditQuery{Readable: everything})
-	revision, errRevision := s.Store.Revision(ctx)
+	var revision int
+	errRevision := s.Store.Database().Pool().Scan(ctx, "SELECT turns FROM canis_site", &revision)
 	if err := errors.Join(errObjects, errRoles, errGrants, errAudit, errRevision); err != nil {
 		s.t.Fatal(err)
 	}

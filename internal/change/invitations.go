@@ -81,6 +81,9 @@ func (c *Change) endInvitations(ctx context.Context, action string, invitations 
 		ids[i] = invitation.ID
 		c.audit(entry)
 	}
+	if err := c.lockAudited(ctx); err != nil {
+		return err
+	}
 	return c.store.DeleteInvitations(ctx, ids)
 }
 

@@ -18,6 +18,9 @@ func (c *Change) Sync(ctx context.Context) error {
 	if !c.actor.system || c.store.App() == nil {
 		return invalid("only the system syncs, and only on a site that was opened with an app's entities")
 	}
+	if err := c.store.NeedWholeSite(); err != nil {
+		return err
+	}
 	if err := c.store.AllowLongPauses(ctx); err != nil {
 		return err
 	}

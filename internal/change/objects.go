@@ -11,6 +11,7 @@ import (
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
 // Resource stands, as a kind of object, for all of the app's own types.
@@ -80,7 +81,18 @@ type NewObject struct {
 // Create makes objects of one kind. They may come in any order, and lie below each other.
 func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObject]) error {
 	items, fresh := make([]At[Object], len(objects)), make(map[access.Ref]bool, len(objects))
+	if len(objects) == 0 {
+		return nil
+	}
 	var refs []access.Ref
+	for _, o := range objects {
+		if parent, err := c.policy.ParseObject(string(o.Record.Parent)); err == nil {
+			refs = append(refs, parent)
+		}
+	}
+	if err := c.lock(ctx, store.Write, refs...); err != nil {
+		return err
+	}
 	for i, o := range objects {
 		if err := cmp.Or(CheckKind(c.policy, "id", kind, o.Record.ID), c.checkObject(o.Record.Object), c.refuseAppRows(o.Record.ID)); err != nil {
 			return at(o.Position, err)
@@ -94,9 +106,9 @@ func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObjec
 		}
 		items[i] = At[Object]{o.Position, o.Record.Object}
 		fresh[o.Record.ID] = true
-		refs = append(refs, o.Record.ID, orSite(o.Record.Parent))
+		refs = append(refs, o.Record.ID)
 	}
-	paths, err := c.locate(ctx, refs)
+	paths, err := c.locate(ctx, append(refs, access.Site))
 	if err != nil {
 		return err
 	}
@@ -209,7 +221,11 @@ func (c *Change) SwitchProfile(ctx context.Context, profile string) error {
 	if _, err := c.policy.Profile(profile); err != nil {
 		return inArgument("profile", err)
 	}
-	held, err := c.held(ctx)
+	if err := c.lock(ctx, store.Write, c.actor.Subject); err != nil {
+		return err
+	}
+	// The choice gives nothing by itself, so it need not wait for the tenants that the profile comes from.
+	held, err := c.engine.Permissions(ctx, c.actor.Subject)
 	if err != nil {
 		return err
 	}
@@ -220,6 +236,9 @@ func (c *Change) SwitchProfile(ctx context.Context, profile string) error {
 }
 
 func (c *Change) RequireEmpty(ctx context.Context) error {
+	if err := c.store.NeedWholeSite(); err != nil {
+		return err
+	}
 	empty, err := c.store.Empty(ctx)
 	if err != nil || empty {
 		return err

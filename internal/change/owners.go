@@ -1,6 +1,7 @@
 package change
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -31,8 +32,8 @@ type ownership struct {
 	hasOwner bool
 }
 
-// watchOwners is called before some grants are deleted or weakened. Where a grant gives membership, all that its
-// subject holds through teams is at risk.
+// watchOwners is called before some grants are deleted or weakened. Where a grant gives membership, all that those
+// teams hold is at risk.
 func (c *Change) watchOwners(ctx context.Context, grants []model.Grant, places []access.Ref) error {
 	if c.actor.system {
 		return nil
@@ -41,13 +42,11 @@ func (c *Change) watchOwners(ctx context.Context, grants []model.Grant, places [
 	if err != nil {
 		return err
 	}
-	var members []access.Ref
-	for _, grant := range judged {
-		if grant.GivesMembership() {
-			members = append(members, grant.Subject)
-		}
+	teams, err := c.teamsJoinedBy(ctx, judged)
+	if err != nil {
+		return err
 	}
-	throughTeams, err := c.judgeTeamGrants(ctx, model.Distinct(members))
+	throughTeams, err := c.judgeTeamGrants(ctx, teams)
 	if err != nil {
 		return err
 	}
@@ -55,6 +54,20 @@ func (c *Change) watchOwners(ctx context.Context, grants []model.Grant, places [
 		places = append(places, ownedBy(grant)...)
 	}
 	return c.recordOwners(ctx, places)
+}
+
+// teamsJoinedBy lists the teams that some grants make their subjects members of.
+func (c *Change) teamsJoinedBy(ctx context.Context, grants []engine.JudgedGrant) ([]access.Ref, error) {
+	var places []access.Ref
+	for _, grant := range grants {
+		if grant.GivesMembership() {
+			places = append(places, grant.Target)
+		}
+	}
+	if teams := model.ObjectsOf(places, access.Team); len(teams) == len(places) {
+		return model.Distinct(teams), nil
+	}
+	return c.store.Passing(access.Team, rule.Under(places...)).Refs(ctx)
 }
 
 // watchOwnersOfRole is called before a role loses some permissions.
@@ -107,12 +120,13 @@ func (c *Change) upstreamOwns(typ access.Type) bool {
 	return err == nil && slices.Contains(role.Permissions, grantCreate)
 }
 
-// judgeTeamGrants is judgeLasting for the grants to the teams that some subjects are, or are members of for good.
-func (c *Change) judgeTeamGrants(ctx context.Context, subjects []access.Ref) ([]engine.JudgedGrant, error) {
-	if len(subjects) == 0 {
+// judgeTeamGrants is judgeLasting for the grants to some teams, and to those that they are members of for good. It locks them
+// all, since a change elsewhere could otherwise make one of them an only owner, and count on the members who are leaving.
+func (c *Change) judgeTeamGrants(ctx context.Context, teams []access.Ref) ([]engine.JudgedGrant, error) {
+	if len(teams) == 0 {
 		return nil, nil
 	}
-	teams, err := c.store.At(rule.Forever).TeamsOf(subjects).Refs(ctx)
+	teams, err := c.store.At(rule.Forever).TeamsOf(teams).Refs(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -120,7 +134,18 @@ func (c *Change) judgeTeamGrants(ctx context.Context, subjects []access.Ref) ([]
 	if err != nil {
 		return nil, err
 	}
-	return c.judgeLasting(ctx, grants)
+	judged, err := c.judgeLasting(ctx, grants)
+	if err != nil {
+		return nil, err
+	}
+	// A membership of all the teams in some place covers those that are being made there.
+	var memberships []model.Grant
+	for _, grant := range judged {
+		if grant.GivesMembership() {
+			memberships = append(memberships, grant.Grant)
+		}
+	}
+	return judged, cmp.Or(c.lock(ctx, store.Write, teams...), c.lockTakingAway(ctx, memberships))
 }
 
 // ownedBy lists the places that a grant makes its holders owners of, leaving out those below them.
@@ -139,6 +164,9 @@ func (c *Change) recordOwners(ctx context.Context, places []access.Ref) error {
 	})
 	if len(places) == 0 {
 		return nil
+	}
+	if err := c.lock(ctx, store.Write, places...); err != nil {
+		return err
 	}
 	if c.owners.before == nil {
 		held, err := c.held(ctx)

@@ -14,6 +14,7 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
 // checkGrant applies the rules that need no other data.
@@ -85,6 +86,9 @@ func (c *Change) loadFacts(ctx context.Context, grants []model.Grant, locate loc
 	facts.naming = c.engine.Naming(ctx, c.actor.Subject, subjects, c.facts)
 	facts.paths, err = locate(ctx, model.Distinct(slices.Concat(subjects, targets)))
 	if err != nil {
+		return facts, err
+	}
+	if err := c.lockPaths(store.Write, model.Map(targets, func(target access.Ref) access.Path { return facts.paths[target] })...); err != nil {
 		return facts, err
 	}
 	for _, target := range targets {
@@ -196,7 +200,8 @@ func (c *Change) writeGrants(ctx context.Context, pending []pendingGrant, faults
 	if err != nil {
 		return err
 	}
-	var changed, shortened []model.Grant
+	var changed, replaced, shortened []model.Grant
+	var subjects []access.Path
 	for _, item := range pending {
 		g, before := item.Record, len(*faults)
 		if g.Subject != "" && len(facts.paths[g.Subject]) == 0 {
@@ -222,12 +227,20 @@ func (c *Change) writeGrants(ctx context.Context, pending []pendingGrant, faults
 		entry.After = model.JSON(g)
 		if exists {
 			entry.Action, entry.Before = model.GrantUpdated, model.JSON(old)
+			replaced = append(replaced, old)
+		}
+		// A foreign key keeps a user from being deleted meanwhile.
+		if g.Subject.Type() != access.User {
+			subjects = append(subjects, facts.paths[g.Subject])
 		}
 		if exists && old.Expires.IsZero() {
 			shortened = append(shortened, old)
 		}
 		changed = append(changed, g)
 		c.audit(entry)
+	}
+	if err := cmp.Or(c.lockPaths(store.Write, subjects...), c.lockTakingAway(ctx, replaced)); err != nil {
+		return err
 	}
 	if err := c.watchOwners(ctx, shortened, nil); err != nil {
 		return err
@@ -255,6 +268,9 @@ func managed(g model.Grant) error {
 func (c *Change) deleteGrants(ctx context.Context, grants []model.Grant) error {
 	if i := slices.IndexFunc(grants, func(g model.Grant) bool { return g.Managed }); i >= 0 {
 		return managed(grants[i])
+	}
+	if err := c.lockTakingAway(ctx, grants); err != nil {
+		return err
 	}
 	if err := c.watchOwners(ctx, grants, nil); err != nil {
 		return err

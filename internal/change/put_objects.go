@@ -229,8 +229,7 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 		return err
 	}
 	maps.Copy(stored, b.before)
-	var changed, newAttributes []model.Object
-	put := b.store.AddObjects
+	var added, changed, newAttributes []model.Object
 	for _, i := range chunk {
 		item := b.items[i]
 		old, exists := stored[item.Record.ID]
@@ -241,9 +240,6 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 		}
 		for _, ref := range b.addedRefs(item.Record, old.Attributes) {
 			b.named = append(b.named, At[access.Ref]{item.Position, ref})
-		}
-		if exists {
-			put = b.store.PutObjects
 		}
 		if b.refused[object.ID] {
 			object.Email = ""
@@ -257,12 +253,19 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 			}
 			stored[object.ID] = object
 		}
-		if !exists || !reflect.DeepEqual(old, object) {
+		if !exists {
+			added = append(added, object)
+			b.auditObject(old, object)
+		} else if !reflect.DeepEqual(old, object) {
 			changed = append(changed, object)
 			b.auditObject(old, object)
 		}
 	}
-	if err := put(ctx, changed); err != nil {
+	// A new object never replaces one that another tenant has made meanwhile with the same id.
+	if err := b.store.AddObjects(ctx, added); err != nil {
+		return err
+	}
+	if err := b.store.PutObjects(ctx, changed); err != nil {
 		return err
 	}
 	if err := b.store.PutAttributes(ctx, newAttributes); err != nil {

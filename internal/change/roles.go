@@ -79,6 +79,9 @@ func (c *Change) requireOnRole(ctx context.Context, permission, key string) (rol
 	if c.policy.IsBuiltIn(key) {
 		return role, nil, invalid("key: %s is a built-in role, which only the policy can change", key)
 	}
+	if err := c.lockRoles(ctx, key); err != nil {
+		return role, nil, err
+	}
 	roles, err := c.store.Roles(ctx, key)
 	return roles[key], path[1:], err
 }
@@ -172,6 +175,9 @@ func (c *Change) putRoles(ctx context.Context, items []At[access.Role], objects 
 	}
 	delete(failed, "") // It is the role of every grant of a single permission.
 	keys := slices.Sorted(maps.Keys(valid))
+	if err := c.lockRoles(ctx, keys...); err != nil {
+		return nil, err
+	}
 	organizations, err := c.store.Objects(ctx, owners...)
 	if err != nil {
 		return nil, err

@@ -48,7 +48,7 @@ func (w *AppWrite) followToggled(context.Context) error {
 			return err
 		}
 	}
-	for _, ref := range w.store.Registered(w.toggled) {
+	for _, ref := range w.toggled {
 		action := model.ObjectRestored
 		if w.after[ref].Deleted {
 			action = model.ObjectSoftDeleted

@@ -100,6 +100,9 @@ func (b *objectBatch) arrange(ctx context.Context) (order []int, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := b.lockTree(refs); err != nil {
+		return nil, err
+	}
 	for i := range b.items {
 		if t.levels[i] == 0 {
 			b.climb(i)
@@ -110,6 +113,18 @@ func (b *objectBatch) arrange(ctx context.Context) (order []int, err error) {
 	}
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(t.levels[i], t.levels[j]) })
 	return order, nil
+}
+
+// lockTree locks those of the batch's objects and of their parents that exist. A new object needs no lock: nobody else can see it.
+func (b *objectBatch) lockTree(refs []access.Ref) error {
+	if b.store.HoldsWholeSite() {
+		return nil
+	}
+	if err := b.lockPaths(store.Write, slices.Collect(maps.Values(b.engine.PathsIn(refs, b.tree.stored)))...); err != nil {
+		return err
+	}
+	b.noteLocked(slices.Collect(maps.Keys(b.tree.index))...)
+	return nil
 }
 
 // places reports whether the batch creates the object or gives it another parent.

@@ -25,6 +25,7 @@ func (m Main) serveCommand() *cobra.Command {
 	var s site
 	var l listening
 	var oidc canis.OIDC
+	var replica string
 	connections := limitFlag(database.DefaultConnections)
 	cmd := &cobra.Command{
 		Use:   "serve",
@@ -40,7 +41,7 @@ func (m Main) serveCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			config.Database = s.database
+			config.Database, config.ReadDatabase = s.database, replica
 			config.OIDC = oidc
 			config.Limits.TreeDepth = int(s.maxDepth)
 			config.MaxConnections = int(connections)
@@ -56,6 +57,7 @@ func (m Main) serveCommand() *cobra.Command {
 	s.addFlags(cmd)
 	l.addFlags(cmd)
 	cmd.Flags().DurationVar(&l.shutdownDelay, "shutdown-delay", 5*time.Second, "how long to go on serving after SIGTERM, while /readyz fails")
+	cmd.Flags().StringVar(&replica, "read-db", "", "a streaming replica of PostgreSQL, for lists and cold look-ups whenever it is up to date")
 	cmd.Flags().Var(&connections, "max-connections", "the limit on connections to the database; further requests wait")
 	cmd.Flags().StringVar(&oidc.Issuer, "oidc-issuer", "", "the URL of an identity provider whose bearer tokens sign users in")
 	cmd.Flags().StringVar(&oidc.Audience, "oidc-audience", "", "the audience that those tokens must have")

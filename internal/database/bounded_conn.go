@@ -32,6 +32,8 @@ type boundedConn struct {
 	libraryConn
 	server     *server
 	generation uint64
+	// kept has the statements that keepingPlans has asked for. It is nil behind a pooler.
+	kept map[string]libraryStmt
 
 	mu     sync.Mutex
 	socket net.Conn
@@ -157,6 +159,13 @@ func (c *boundedConn) QueryContext(ctx context.Context, text string, args []driv
 		return nil, err
 	}
 	c.watchContext(ctx)
+	statement, err := c.keep(ctx, text)
+	if err != nil {
+		return nil, err
+	}
+	if statement != nil {
+		return statement.QueryContext(ctx, args)
+	}
 	return c.libraryConn.QueryContext(ctx, text, args)
 }
 
@@ -165,7 +174,29 @@ func (c *boundedConn) ExecContext(ctx context.Context, text string, args []drive
 		return nil, err
 	}
 	c.watchContext(ctx)
+	statement, err := c.keep(ctx, text)
+	if err != nil {
+		return nil, err
+	}
+	if statement != nil {
+		return statement.ExecContext(ctx, args)
+	}
 	return c.libraryConn.ExecContext(ctx, text, args)
+}
+
+// keep returns the prepared statement for a text, or nil if the call does not ask for one or there is no room.
+func (c *boundedConn) keep(ctx context.Context, text string) (libraryStmt, error) {
+	if asked, _ := ctx.Value(keepKey{}).(bool); !asked || c.kept == nil {
+		return nil, nil
+	}
+	if c.kept[text] == nil && len(c.kept) < mostPrepared {
+		statement, err := c.libraryConn.PrepareContext(ctx, text)
+		if err != nil {
+			return nil, err
+		}
+		c.kept[text], _ = statement.(libraryStmt)
+	}
+	return c.kept[text], nil
 }
 
 func (c *boundedConn) BeginTx(ctx context.Context, options driver.TxOptions) (driver.Tx, error) {

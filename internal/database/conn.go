@@ -24,6 +24,9 @@ type Conn struct {
 	optional bool
 	// prepares says that queries on the pool are kept parsed and planned.
 	prepares bool
+	// keepsPlans says the same of a transaction's statements.
+	keepsPlans bool
+	readOnly   bool
 }
 
 // Pool returns the connection whose statements run in no transaction.
@@ -49,15 +52,24 @@ func (c Conn) Prepared() Conn {
 	return c
 }
 
+// ReadOnly returns the same connection, on which Exec and all that calls it give ErrReadOnly.
+func (c Conn) ReadOnly() Conn {
+	c.readOnly = true
+	return c
+}
+
 func (c Conn) Exec(ctx context.Context, text string, args, result any) error {
-	ctx, cancel := withDefaultTimeout(ctx, c.db.Timeout())
+	if c.readOnly {
+		return ErrReadOnly
+	}
+	ctx, cancel := c.db.WithTimeout(ctx)
 	defer cancel()
 	return classify(ctx, c.querier.Exec(ctx, text, args, result))
 }
 
 func (c Conn) Query(ctx context.Context, text string, args, into any) error {
 	rows, _ := into.(*entsql.Rows)
-	bounded, cancel := withDefaultTimeout(ctx, c.db.Timeout())
+	bounded, cancel := c.db.WithTimeout(ctx)
 	err := errNotPrepared
 	if c.prepares {
 		values, _ := args.([]any)
@@ -188,6 +200,7 @@ func (db *DB) Prepare(ctx context.Context) error {
 	}
 	setPoolSize(db.pool, connections-connections/2)
 	db.prepared = &prepared{pool: pool, statements: map[string]*sql.Stmt{}}
+	db.keepsPlans = true
 	return nil
 }
 

@@ -5,7 +5,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"time"
@@ -22,6 +21,8 @@ type DB struct {
 	owned bool
 	// prepared is nil unless Prepare has been called.
 	prepared *prepared
+	// keepsPlans says that short transactions ask their connections to keep statements prepared.
+	keepsPlans bool
 }
 
 // Borrow uses an app's own pool, whose settings it leaves alone. The dialect is one of ent's.
@@ -33,6 +34,20 @@ func Borrow(pool *sql.DB, dialectName string, options Options) *DB {
 func (db *DB) Postgres() bool { return db.postgres }
 
 func (db *DB) Timeout() time.Duration { return db.options.Timeout }
+
+// WithTimeout bounds a context by the timeout, unless it has a deadline of its own.
+func (db *DB) WithTimeout(ctx context.Context) (context.Context, context.CancelFunc) {
+	return withDefaultTimeout(ctx, db.Timeout())
+}
+
+// MostWriters is how many transactions may write at once, so that a quarter of the main pool is left to readers.
+func (db *DB) MostWriters() int {
+	connections := db.options.connections() / 2
+	if !db.owned {
+		connections = cmp.Or(db.pool.Stats().MaxOpenConnections, connections)
+	}
+	return max(1, connections*3/4)
+}
 
 // Pools names the pools of connections.
 func (db *DB) Pools() map[string]*sql.DB {
@@ -56,62 +71,6 @@ func (db *DB) Close() error {
 	return errors.Join(faults...)
 }
 
-// Transact runs work in a transaction, which it commits unless work fails. Each statement of a writing transaction
-// sees all that was committed before it; a read-only one sees one snapshot.
-func (db *DB) Transact(ctx context.Context, readOnly bool, work func(Conn) error) error {
-	options := &sql.TxOptions{ReadOnly: readOnly}
-	if db.postgres && readOnly {
-		options.Isolation = sql.LevelRepeatableRead
-	} else if db.postgres {
-		options.Isolation = sql.LevelReadCommitted
-	}
-	// Ending this context rolls the transaction back, even if BEGIN was given up on.
-	ctx, end := context.WithCancel(ctx)
-	defer end()
-	tx, err := db.begin(ctx, end, options)
-	if err != nil {
-		return classify(ctx, err)
-	}
-	finish := func(call func() error) error {
-		ctx, cancel := withDefaultTimeout(ctx, db.Timeout())
-		defer cancel()
-		_, err := await(ctx, db, func() (struct{}, error) { return struct{}{}, call() })
-		return classify(ctx, err)
-	}
-	committing := false
-	defer func() {
-		if !committing {
-			_ = finish(tx.Rollback) // The cause matters more.
-		}
-	}()
-	if err := work(db.on(tx)); err != nil {
-		return err
-	}
-	committing = true
-	return finish(tx.Commit)
-}
-
-// LimitSilence returns the SQL that makes PostgreSQL end a transaction, and so free its locks, if its client is silent
-// for longer than the timeout, or than atLeast. The settings last for the transaction alone, so they are safe behind a
-// pooler. Those for TCP cover a client that vanishes in the middle of a message, when the session does not count as idle.
-func (db *DB) LimitSilence(atLeast time.Duration) string {
-	if !db.postgres {
-		return ""
-	}
-	const longestKeepAlive = 9 * time.Hour // Linux takes no more.
-	limit := min(max(cmp.Or(db.Timeout(), time.Minute), atLeast, time.Second), longestKeepAlive)
-	return fmt.Sprintf("SET LOCAL idle_in_transaction_session_timeout = %[1]d; SET LOCAL tcp_user_timeout = %[1]d; "+
-		"SET LOCAL tcp_keepalives_idle = %[2]d; SET LOCAL tcp_keepalives_interval = 1; ", limit.Milliseconds(), int(limit.Seconds()))
-}
-
-// begin calls end if it takes too long. The context itself can have no such deadline: it is the whole transaction's.
-func (db *DB) begin(ctx context.Context, end context.CancelFunc, options *sql.TxOptions) (*sql.Tx, error) {
-	if _, bounded := ctx.Deadline(); !bounded && db.Timeout() > 0 {
-		defer time.AfterFunc(db.Timeout(), end).Stop()
-	}
-	return await(ctx, db, func() (*sql.Tx, error) { return db.pool.BeginTx(ctx, options) })
-}
-
 // await makes a call that takes a connection. While PostgreSQL has none to spare, it waits as it would for a full pool.
 func await[T any](ctx context.Context, db *DB, call func() (T, error)) (T, error) {
 	for start := time.Now(); ; {
@@ -122,7 +81,7 @@ func await[T any](ctx context.Context, db *DB, call func() (T, error)) (T, error
 		} else {
 			result, err = call()
 		}
-		if err == nil || sqlState(err) != tooManyConnections || time.Since(start) > db.Timeout() || !pause(ctx, 100*time.Millisecond) {
+		if err == nil || sqlState(err) != tooManyConnections || time.Since(start) > db.Timeout() || !Pause(ctx, 100*time.Millisecond) {
 			return result, err
 		}
 	}

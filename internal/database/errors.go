@@ -24,10 +24,14 @@ var ErrStandby = access.Errorf(access.Unavailable, "the database is a standby, w
 
 var (
 	errUnavailable = access.Errorf(access.Unavailable, "the database is unavailable")
-	// errBusy marks a transaction that may succeed if it is run again.
-	errBusy = access.Errorf(access.Unavailable, "the database is busy; try again")
-	// errLocked is not retried: whoever set lock_timeout wants the wait to end.
-	errLocked   = access.Errorf(access.Unavailable, "the database did not get a lock in time; try again")
+	// ErrBusy marks a transaction that may succeed if it is run again.
+	ErrBusy = access.Errorf(access.Unavailable, "the database is busy; try again")
+	// ErrLocked is not retried: whoever set lock_timeout wants the wait to end.
+	ErrLocked = access.Errorf(access.Unavailable, "the database did not get a lock in time; try again")
+	// ErrRaced marks a write of Canis's own that a constraint has stopped, after its checks had passed.
+	ErrRaced = access.Errorf(access.Unavailable, "another change got in the way; try again")
+	// ErrReadOnly is from Conn.ReadOnly.
+	ErrReadOnly = access.Errorf(access.Internal, "a write was made without its locks")
 	errTooLarge = access.Errorf(access.LimitExceeded,
 		"this passes a limit of the database on the size of a statement; send fewer conditions, and use one list such as idIn in place of many")
 	errBadValue = access.Errorf(access.BadUserInput,
@@ -46,6 +50,9 @@ func classify(ctx context.Context, err error) error {
 		return err
 	}
 	known := Recognize(err)
+	if state := sqlState(err); state == uniqueViolation || state == foreignKeyViolation {
+		known = ErrRaced
+	}
 	_, onNetwork := errors.AsType[net.Error](err)
 	if known == nil && (onNetwork || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)) {
 		known = errUnavailable
@@ -61,9 +68,9 @@ func classify(ctx context.Context, err error) error {
 func Recognize(err error) error {
 	switch state := sqlState(err); {
 	case state == "40001", state == "40P01": // Serialization failure, deadlock.
-		return errBusy
+		return ErrBusy
 	case state == "55P03":
-		return errLocked
+		return ErrLocked
 	case state == "25006", state == "25P03", state == "25P04": // Read-only, or ended for taking too long.
 		return errUnavailable
 	case len(state) > 2:
@@ -72,7 +79,7 @@ func Recognize(err error) error {
 	}
 	switch sqliteCode(err) {
 	case codes.SQLITE_BUSY, codes.SQLITE_LOCKED:
-		return errBusy
+		return ErrBusy
 	case codes.SQLITE_IOERR, codes.SQLITE_FULL, codes.SQLITE_CANTOPEN:
 		return errUnavailable
 	case codes.SQLITE_TOOBIG:
@@ -105,7 +112,11 @@ var tooLargeWords = []string{
 	"PostgreSQL only supports 65535 parameters", "extended protocol limited to 65535 parameters",
 }
 
-const tooManyConnections = "53300"
+const (
+	foreignKeyViolation = "23503"
+	uniqueViolation     = "23505"
+	tooManyConnections  = "53300"
+)
 
 // sqlState is PostgreSQL's code for an error, or "".
 func sqlState(err error) string {
@@ -138,17 +149,17 @@ func Retry(ctx context.Context, attempt func() error) error {
 	const attempts = 6
 	for tried := 1; ; tried++ {
 		err := attempt()
-		if err == nil || tried == attempts || !errors.Is(err, errBusy) && !errors.Is(Recognize(err), errBusy) {
+		if err == nil || tried == attempts || !errors.Is(err, ErrBusy) && !errors.Is(Recognize(err), ErrBusy) {
 			return err
 		}
-		if !pause(ctx, 10*time.Millisecond<<tried) {
+		if !Pause(ctx, 10*time.Millisecond<<tried) {
 			return fmt.Errorf("%w: %w", ctx.Err(), err)
 		}
 	}
 }
 
-// pause waits for a random time up to longest. It is false if the context ends first.
-func pause(ctx context.Context, longest time.Duration) bool {
+// Pause waits for a random time up to longest. It is false if the context ends first.
+func Pause(ctx context.Context, longest time.Duration) bool {
 	select {
 	case <-time.After(rand.N(longest)): //nolint:gosec // Jitter, not a secret.
 		return true

@@ -37,7 +37,7 @@ func (db *DB) Migrate(ctx context.Context) error {
 		if err != nil || version == len(files) {
 			return err
 		}
-		return db.Transact(ctx, false, func(tx Conn) error { return tx.migrate(ctx, files) })
+		return db.Transact(ctx, AnyWrite, func(tx Conn) error { return tx.migrate(ctx, files) })
 	})
 }
 
@@ -47,7 +47,7 @@ func (db *DB) Migrate(ctx context.Context) error {
 func (c Conn) migrate(ctx context.Context, files []string) error {
 	start := "CREATE TABLE IF NOT EXISTS canis_migrations (version INTEGER PRIMARY KEY)"
 	if c.db.postgres {
-		start = fmt.Sprintf("%s SELECT pg_advisory_xact_lock(%d); %s", c.db.LimitSilence(0), migrationLock, start)
+		start = fmt.Sprintf("SELECT %s; SELECT pg_advisory_xact_lock(%d); %s", c.Settings(0), migrationLock, start)
 	}
 	if err := c.Run(ctx, start); err != nil {
 		return err
@@ -55,6 +55,12 @@ func (c Conn) migrate(ctx context.Context, files []string) error {
 	applied, err := c.version(ctx, len(files))
 	if err != nil {
 		return err
+	}
+	// Writers of every release use this table before any other, so none can be half-way and deadlock with the migration.
+	if c.db.postgres && applied > 0 && applied < len(files) {
+		if err := c.Run(ctx, "LOCK TABLE canis_site"); err != nil {
+			return err
+		}
 	}
 	for version := applied + 1; version <= len(files); version++ {
 		script, err := migrations.ReadFile(files[version-1])

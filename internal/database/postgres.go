@@ -20,6 +20,8 @@ type server struct {
 	dialer net.Dialer
 	// timeout bounds the calls that take no context, such as COMMIT; 0 is no bound.
 	timeout time.Duration
+	// replica says that a standby is welcome.
+	replica bool
 	// first is the index of the host to try first: the one that was the primary last time.
 	first atomic.Int64
 	// generation rises when a connection goes silent. The others of its generation are then not used again, since
@@ -111,13 +113,16 @@ func (c connector) configure(ctx context.Context, conn *boundedConn) error {
 		return err
 	}
 	backend, standby := row[0], row[1]
-	if standby != false {
+	if standby != false && !c.replica {
 		return ErrStandby
 	}
 	// A pooler makes up the process id that it announces, and no other sign tells every pooler from a plain proxy.
 	// lib/pq has no accessor for it. Should the field go, every connection counts as pooled, which is slower and safe.
 	announced := reflect.Indirect(reflect.ValueOf(conn.libraryConn)).FieldByName("pid")
 	direct := announced.CanInt() && backend == announced.Int()
+	if direct {
+		conn.kept = map[string]libraryStmt{}
+	}
 	switch {
 	case direct && c.prepares:
 		_, err = conn.ExecContext(ctx, "SET jit = off; SET plan_cache_mode = force_generic_plan", nil)

@@ -23,6 +23,8 @@ import (
 type Statement struct {
 	// Hot marks a statement that is worth keeping prepared.
 	Hot bool
+	// Replicated marks one that a replica may answer.
+	Replicated bool
 	// Namespaces has the database schemas of an app's tables, by their names. SQLite has none.
 	Namespaces map[string]string
 
@@ -42,6 +44,8 @@ func (q *Statement) Vary() { q.Hot, q.varies = false, true }
 
 // Fail keeps the statement from running.
 func (q *Statement) Fail(err error) { q.err = cmp.Or(q.err, err) }
+
+func (q *Statement) Failed() bool { return q.err != nil }
 
 // withoutUnused returns a text with the arguments that it uses. PostgreSQL refuses any others.
 func (q *Statement) withoutUnused(text string) (string, []any) {

@@ -3,16 +3,18 @@ package engine
 import (
 	"context"
 	"strings"
+	"sync/atomic"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/engine/cache"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
 // siteCache is what a server keeps between requests. The audit log keeps it true: every change writes its entries
-// there in its own transaction, and the entries are numbered in the order of their commits. Before a request uses the
-// cache, the new entries are read, and all that depends on what they name is dropped.
+// there in its own transaction. Before a request uses the cache, the entries that have committed since the last reading
+// are read, and all that depends on what they name is dropped.
 type siteCache struct {
 	*cache.Cache
 	permissions *cache.Table[access.Ref, *access.Permissions]
@@ -22,14 +24,15 @@ type siteCache struct {
 	roles       *cache.Table[access.Ref, *[]access.Role]
 	// tenants has each organization with those below it.
 	tenants *cache.Table[access.Ref, []access.Ref]
-	// last is the newest entry that has been read; nil at first.
-	last *model.AuditEntry
+	// position is that of the latest reading.
+	position atomic.Pointer[store.Position]
 }
 
 // EnableCache gives the engine a cache of about so many bytes. It must be called before the engine is shared.
 func (e *Engine) EnableCache(bytes int) *cache.Cache {
 	c := e.cache
 	c.Cache = cache.New(e.readLog)
+	c.position.Store(&store.Position{})
 	c.Timeout = e.Store.Database().Timeout()
 	c.permissions = cache.NewTable[access.Ref, *access.Permissions](c.Cache, bytes/100*58)
 	c.parents = cache.NewLinks[access.Ref](c.Cache, bytes/100*30)
@@ -37,6 +40,10 @@ func (e *Engine) EnableCache(bytes int) *cache.Cache {
 	c.users = cache.NewTable[access.Ref, *model.Object](c.Cache, bytes/100*4)
 	c.roles = cache.NewTable[access.Ref, *[]access.Role](c.Cache, bytes/100*3)
 	c.tenants = cache.NewTable[access.Ref, []access.Ref](c.Cache, bytes/100*2)
+	e.Watcher = NewWatcher(func(ctx context.Context) (int64, error) {
+		view, err := c.Validate(ctx)
+		return view.Generation(), err
+	})
 	return c.Cache
 }
 
@@ -49,33 +56,30 @@ func (e *Engine) validateCache(ctx context.Context) (view cache.View, usable boo
 	return view, true, err
 }
 
-// longestBacklog is how many entries are worth reading; after more, as after a large import, the cache starts over.
-const longestBacklog = 20_000
-
 func (e *Engine) readLog(ctx context.Context) (tags []string, all bool, err error) {
-	if last := e.cache.last; last != nil {
-		entries, err := e.Store.ChangesFrom(ctx, last.ID, longestBacklog)
-		if err != nil {
-			return nil, false, err
-		}
-		// The log must still have the last entry read. If not, it has been restored from a backup, or cut.
-		continues := last.ID == 0 || len(entries) > 0 && entries[0] == *last
-		if continues && len(entries) < longestBacklog {
-			for _, entry := range entries {
-				if entry.ID > last.ID {
-					tags = append(tags, tagsChangedBy(entry)...)
-					*last = entry
-				}
-			}
-			return tags, false, nil
-		}
-	}
-	newest, err := e.Store.LastChange(ctx)
+	changes, now, whole, err := e.Store.ChangesSince(ctx, *e.cache.position.Load())
 	if err != nil {
 		return nil, false, err
 	}
-	e.cache.last = &newest
-	return nil, true, nil
+	for _, entry := range changes {
+		tags = append(tags, tagsChangedBy(entry)...)
+	}
+	e.cache.position.Store(&now)
+	return tags, !whole, nil
+}
+
+// UseReplica sends lists and cold look-ups to a replica, in the contexts that are allowed one. It needs the cache, whose
+// readings of the log say how far the replica must be. It must be called before the engine is shared.
+func (e *Engine) UseReplica(replica *database.Replica, allowed func(context.Context) bool) {
+	e.Store.UseReplica(replica, func(ctx context.Context) (store.Position, bool) {
+		if !allowed(ctx) {
+			return store.Position{}, false
+		}
+		// The latest reading is at least the request's own. It also has all that the cache has dropped, which an older
+		// copy could bring back.
+		_, usable, err := e.validateCache(ctx)
+		return *e.cache.position.Load(), usable && err == nil
+	})
 }
 
 // A tag names something that cached values depend on. Most are refs. These two start with a space, as no ref does.

@@ -20,9 +20,9 @@ type Engine struct {
 	Policy *access.Policy
 	// MaxDepth limits the levels of the tree.
 	MaxDepth int
-	Watcher  *Watcher
-	// cache has no tables unless the engine serves requests.
-	cache *siteCache
+	// Watcher is nil, and cache has no tables, unless the engine serves requests.
+	Watcher *Watcher
+	cache   *siteCache
 	// unstored has the permissions of the two subjects that are no objects.
 	unstored map[access.Ref]*access.Permissions
 }
@@ -32,9 +32,7 @@ func New(ctx context.Context, db *database.DB, policy *access.Policy) (*Engine, 
 	if err != nil {
 		return nil, err
 	}
-	return &Engine{
-		Store: s, Policy: policy, MaxDepth: DefaultMaxDepth, Watcher: NewWatcher(s.Revision), cache: &siteCache{}, unstored: decideUnstored(policy),
-	}, nil
+	return &Engine{Store: s, Policy: policy, MaxDepth: DefaultMaxDepth, cache: &siteCache{}, unstored: decideUnstored(policy)}, nil
 }
 
 // On returns the engine of another view of the store, such as a transaction.
@@ -56,6 +54,5 @@ func (e *Engine) Ping(ctx context.Context) error {
 	if _, _, err := e.validateCache(ctx); err != nil {
 		return err
 	}
-	_, err := e.Store.Revision(ctx)
-	return err
+	return e.Store.Ping(ctx)
 }

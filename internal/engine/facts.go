@@ -26,6 +26,7 @@ type Facts struct {
 	// expected has a lock of its own, since an app's rows are noted while a load may be waiting for the app.
 	noting   sync.Mutex
 	expected map[string]map[access.Ref]bool // By type.
+	named    map[access.Ref]bool
 
 	mu         sync.Mutex
 	attributes map[access.Ref]access.Attributes
@@ -39,7 +40,7 @@ func (e *Engine) NewFacts(paths ...access.Path) *Facts {
 	if len(e.Policy.Conditions()) == 0 && !app.ShowsColleagues(e.Store.App()) {
 		return nil
 	}
-	f := &Facts{engine: e, expected: map[string]map[access.Ref]bool{}}
+	f := &Facts{engine: e, expected: map[string]map[access.Ref]bool{}, named: map[access.Ref]bool{}}
 	f.Forget()
 	f.Expect(paths...)
 	return f
@@ -297,9 +298,26 @@ func (f *Facts) ExpectNamed(object access.Ref, attributes access.Attributes) {
 		return
 	}
 	typ, _ := f.engine.Policy.Type(object.Type())
+	var named access.Path
 	for _, declared := range typ.Attributes {
 		if len(declared.Types) > 0 {
-			f.Expect(model.Map(attributes[declared.Name], func(text string) access.Ref { return access.Ref(text) }))
+			named = append(named, model.Map(attributes[declared.Name], func(text string) access.Ref { return access.Ref(text) })...)
 		}
 	}
+	f.Expect(named)
+	f.noting.Lock()
+	defer f.noting.Unlock()
+	for _, ref := range named {
+		f.named[ref] = true
+	}
+}
+
+// Named lists the objects that the attributes which it has met name.
+func (f *Facts) Named() []access.Ref {
+	if f == nil {
+		return nil
+	}
+	f.noting.Lock()
+	defer f.noting.Unlock()
+	return slices.Collect(maps.Keys(f.named))
 }

@@ -81,6 +81,8 @@ func (e *Engine) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map
 type Holder struct {
 	access.Holder
 	tags []string
+	// stored has its grants as the store has them.
+	stored []model.Grant
 }
 
 // size is roughly the bytes that a holder's permissions take.
@@ -131,7 +133,7 @@ func (e *Engine) Holders(ctx context.Context, subjects []access.Ref) (map[access
 				holder.Grants = append(holder.Grants, toDecide(grant, role, organizations))
 			}
 		}
-		holders[subject] = &Holder{holder, tagsOf(subject, h, roles)}
+		holders[subject] = &Holder{holder, tagsOf(subject, h, roles), h.Grants}
 	}
 	return holders, nil
 }

@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// pollInterval is how often the revision is read while anybody waits. Polling one row works on SQLite and through
+// pollInterval is how often the log is read while anybody waits. Polling works on SQLite and through
 // PgBouncer, where LISTEN does not.
 const pollInterval = 200 * time.Millisecond
 

@@ -56,8 +56,27 @@ func (r *ReportOnly) Report(ctx context.Context, w Withheld) {
 	if IsBelowWithheld(ctx) {
 		return
 	}
-	r.Count(w)
-	Logger(ctx).WarnContext(ctx, "report-only: Canis would withhold this", "kind", w.Kind, "field", w.Field, "needs", w.Needs, "count", w.Count)
+	report := func() {
+		r.Count(w)
+		Logger(ctx).WarnContext(ctx, "report-only: Canis would withhold this", "kind", w.Kind, "field", w.Field, "needs", w.Needs, "count", w.Count)
+	}
+	if deferred, ok := ctx.Value(deferredKey{}).(*[]func()); ok {
+		*deferred = append(*deferred, report)
+	} else {
+		report()
+	}
+}
+
+type deferredKey struct{}
+
+// DeferReports returns a context for one goroutine, whose reports are made only if report is called.
+func DeferReports(ctx context.Context) (_ context.Context, report func()) {
+	var deferred []func()
+	return context.WithValue(ctx, deferredKey{}, &deferred), func() {
+		for _, report := range deferred {
+			report()
+		}
+	}
 }
 
 // Excuse returns the error that stops a whole operation, or nil if the whole app is only reported on.

@@ -12,6 +12,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/engine/cache"
 	"github.com/canis-graphql/canis/internal/request"
 )
@@ -27,6 +28,7 @@ type Metrics struct {
 
 type MetricSources struct {
 	Pools         map[string]*sql.DB
+	Replica       *database.Replica // It may be nil.
 	Cache         *cache.Cache
 	Subscriptions func() int
 }
@@ -42,6 +44,13 @@ func NewMetrics(from MetricSources) *Metrics {
 		func() float64 { return float64(from.Cache.Hits.Load()) })
 	add.NewCounterFunc(prometheus.CounterOpts{Name: "canis_cache_misses_total", Help: "Look-ups that went to the database."},
 		func() float64 { return float64(from.Cache.Misses.Load()) })
+	if replica := from.Replica; replica != nil {
+		registry.MustRegister(collectors.NewDBStatsCollector(replica.Pool(), "replica"))
+		add.NewCounterFunc(prometheus.CounterOpts{Name: "canis_replica_answered_total", Help: "Statements that the replica has answered."},
+			func() float64 { return float64(replica.Answered.Load()) })
+		add.NewCounterFunc(prometheus.CounterOpts{Name: "canis_replica_passed_total", Help: "Statements that it has left to the primary."},
+			func() float64 { return float64(replica.Passed.Load()) })
+	}
 	add.NewGaugeFunc(prometheus.GaugeOpts{Name: "canis_subscriptions", Help: "Open subscriptions."},
 		func() float64 { return float64(from.Subscriptions()) })
 	return &Metrics{

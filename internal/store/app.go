@@ -45,7 +45,7 @@ func (s *Store) noteTypes(ctx context.Context, table string, noted, types []stri
 	if slices.Equal(noted, types) {
 		return nil
 	}
-	return s.Write(ctx, func(tx *Store) error {
+	return s.Write(ctx, WholeSite(), func(tx *Store) error {
 		if err := tx.conn(ctx).Run(ctx, "DELETE FROM "+table); err != nil {
 			return err
 		}

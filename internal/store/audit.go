@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"strconv"
 	"strings"
 
 	entsql "entgo.io/ent/dialect/sql"
@@ -17,7 +16,7 @@ import (
 
 var insertAudit = database.Insert{Table: "canis_audit", Columns: []database.Column{
 	{Name: "at", Type: "BIGINT"}, {Name: "actor"}, {Name: "profile"}, {Name: "action"}, {Name: "object"}, {Name: "subject"},
-	{Name: "organization"}, {Name: "old_value"}, {Name: "new_value"}, {Name: "place"}, {Name: "keeper"},
+	{Name: "happened_in"}, {Name: "old_value"}, {Name: "new_value"}, {Name: "place"}, {Name: "keeper"},
 }}
 
 // Audit appends to the log. The columns place and keeper hold AccessObject and AccessOrganization.
@@ -75,7 +74,7 @@ func (query AuditQuery) condition(q *rule.Query) string {
 		conditions[0] = database.AnyOf(byOrganization, "place IS NOT NULL AND "+objectPasses(q, query.Readable))
 	}
 	if query.Organization != "" {
-		conditions = append(conditions, database.AnyOf("organization = "+q.Text(string(query.Organization)), inOrganization(rule.Under(query.Organization))))
+		conditions = append(conditions, database.AnyOf("happened_in = "+q.Text(string(query.Organization)), inOrganization(rule.Under(query.Organization))))
 	}
 	// The tests for the empty text let the partial indexes serve.
 	if query.Actor != "" {
@@ -108,6 +107,13 @@ func objectPasses(q *rule.Query, r rule.Rule) string {
 // AuditLog returns up to limit entries, newest first, that are older than the entry with the id before, if not 0.
 func (s *Store) AuditLog(ctx context.Context, query AuditQuery, before int64, limit int) ([]model.AuditEntry, error) {
 	entries := s.ent.AuditEntry.Query().Where(s.where(query.condition))
+	if before == 0 && s.db.Postgres() {
+		newest, err := s.settleAudit(ctx)
+		if err != nil {
+			return nil, err
+		}
+		before = newest + 1
+	}
 	if before != 0 {
 		entries.Where(auditentry.IDLT(before))
 	}
@@ -115,46 +121,23 @@ func (s *Store) AuditLog(ctx context.Context, query AuditQuery, before int64, li
 	return model.Map(rows, auditEntryOf), err
 }
 
+// settleAudit returns the id of the newest entry, and makes sure that no entry will ever commit with a lower one. So a client
+// that reads from the newest entry down to one that it knows has missed none.
+func (s *Store) settleAudit(ctx context.Context) (int64, error) {
+	var newest *int64
+	err := s.untilLocked(ctx, func(*waiting) error {
+		// In an app's transaction, the function's lock would last, and stop every commit.
+		if err := s.db.Pool().Scan(ctx, "SELECT canis_show_audit()", &newest); err != nil || newest != nil {
+			return err
+		}
+		return errBlocked
+	})
+	if err != nil {
+		return 0, err
+	}
+	return *newest, nil
+}
+
 func (s *Store) CountAudit(ctx context.Context, query AuditQuery) (int, error) {
 	return s.ent.AuditEntry.Query().Where(s.where(query.condition)).Count(ctx)
-}
-
-// ChangesFrom returns up to limit entries, oldest first, from the one with an id. They say only what changed and when.
-func (s *Store) ChangesFrom(ctx context.Context, id int64, limit int) ([]model.AuditEntry, error) {
-	q := s.query()
-	// Where it cannot be prepared, a statement with no arguments saves a round trip.
-	first := strconv.FormatInt(id, 10)
-	if s.db.Prepares() {
-		q.Hot, first = true, q.Arg(id)
-	}
-	return s.changes(ctx, q, "WHERE id >= "+first+" ORDER BY id LIMIT "+strconv.Itoa(limit))
-}
-
-// LastChange is ChangesFrom for the newest entry. It is the zero entry if the log is empty.
-func (s *Store) LastChange(ctx context.Context) (model.AuditEntry, error) {
-	entries, err := s.changes(ctx, s.query(), "ORDER BY id DESC LIMIT 1")
-	if len(entries) == 0 {
-		return model.AuditEntry{}, err
-	}
-	return entries[0], err
-}
-
-// changes runs in every request, so it also asks whether the database is a standby: a pooler, or an app's own pool, can
-// come to lead to one at any time.
-func (s *Store) changes(ctx context.Context, q *rule.Query, which string) (entries []model.AuditEntry, err error) {
-	isStandby := "FALSE"
-	if s.db.Postgres() {
-		isStandby = "pg_is_in_recovery()"
-	}
-	var e model.AuditEntry
-	var at int64
-	var standby bool
-	err = s.each(ctx, q, "SELECT id, at, action, object, subject, "+isStandby+" FROM canis_audit "+which, func() {
-		e.At = timeOf(&at)
-		entries = append(entries, e)
-	}, &e.ID, &at, &e.Action, &e.Object, &e.Subject, &standby)
-	if standby {
-		return nil, database.ErrStandby
-	}
-	return entries, err
 }

@@ -52,6 +52,7 @@ func (s *Store) Holders(ctx context.Context, subjects []access.Ref) (map[access.
 		})
 	})
 	text += strings.Join(inApp, "")
+	q.Replicated = true
 	q.Hot = true // The text depends on the app's tables, but not on who asks.
 	holders, roles, registered := map[access.Ref]*Holder{}, map[string]*access.Role{}, map[access.Ref]bool{}
 	var (

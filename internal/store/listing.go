@@ -37,6 +37,12 @@ func (s *Store) listing(query func(q *rule.Query) string) Listing {
 	return Listing{store: s, query: query}
 }
 
+func (l Listing) statement() *rule.Query {
+	q := l.store.query()
+	q.Replicated = true
+	return q
+}
+
 // Page is a run of a listing's items.
 type Page struct {
 	Items []string
@@ -58,7 +64,7 @@ func (l Listing) Pages(ctx context.Context, after string, first int) (map[access
 		page := Page{model.Map(items[:min(len(items), first)], func(ref access.Ref) string { return string(ref) }), len(items) > first}
 		return map[access.Ref]Page{"": page}, err
 	}
-	q := l.store.query()
+	q := l.statement()
 	q.Hot = l.hot
 	template := `SELECT grp, item FROM (
 			SELECT grp, item, row_number() OVER (PARTITION BY grp ORDER BY item) AS n FROM (${items}) listed WHERE item > ${after}
@@ -116,7 +122,7 @@ func (l Listing) Counts(ctx context.Context) (map[access.Ref]int, error) {
 		items, err := l.Refs(ctx)
 		return map[access.Ref]int{"": len(items)}, err
 	}
-	q := l.store.query()
+	q := l.statement()
 	template := "SELECT grp, count(*) FROM (${items}) listed GROUP BY grp"
 	if l.groups == nil {
 		template = "SELECT '', count(*) FROM (${items}) listed"
@@ -133,7 +139,7 @@ func (l Listing) Refs(ctx context.Context) ([]access.Ref, error) {
 	if l.keep != nil {
 		return l.kept(ctx, "", math.MaxInt)
 	}
-	q := l.store.query()
+	q := l.statement()
 	var refs []access.Ref
 	var ref access.Ref
 	err := l.store.each(ctx, q, "SELECT item FROM ("+l.query(q)+") listed", func() { refs = append(refs, ref) }, &ref)

@@ -48,7 +48,7 @@ func TestManyOpenAFreshDatabaseAtOnce(t *testing.T) {
 			close(start)
 			openers.Wait()
 			db, _, _ := testdb.Counted(t, location)
-			equal(t, "the site's rows", column(t, db, "SELECT revision FROM canis_site"), "0")
+			equal(t, "the site's rows", column(t, db, "SELECT turns FROM canis_site"), "0")
 		})
 	}
 }
@@ -106,7 +106,7 @@ func TestEntAndTheMigrationsAgree(t *testing.T) {
 			query = "SELECT table_name || '.' || column_name || ' ' || is_nullable FROM information_schema.columns WHERE table_name LIKE 'canis%'"
 		}
 		want := []string{
-			"canis_migrations.version NO", "canis_app_types.type NO", "canis_site.id NO", "canis_site.revision NO",
+			"canis_migrations.version NO", "canis_app_types.type NO", "canis_site.id NO", "canis_site.turns NO", "canis_audit.txid YES",
 			"canis_app_access.type NO", "canis_app_attributes.type NO", "canis_attributes.object NO", "canis_attributes.name NO", "canis_attributes.value NO",
 			"canis_attributes.kind NO", "canis_attributes.number YES",
 		}

@@ -81,7 +81,7 @@ func (s *Store) PutObjects(ctx context.Context, objects []model.Object) error {
 	return s.insertObjects(ctx, objects, database.Insert{Table: "canis_objects", Columns: objectColumns, Key: "ref", Replace: objectColumns[2:]})
 }
 
-// AddObjects is a faster PutObjects for objects that are all new.
+// AddObjects is PutObjects for new objects. It fails if one exists.
 func (s *Store) AddObjects(ctx context.Context, objects []model.Object) error {
 	return s.insertObjects(ctx, objects, database.Insert{Table: "canis_objects", Columns: objectColumns})
 }

@@ -47,7 +47,7 @@ func fill(t *testing.T, s *engine.Engine) {
 	for n := range 13_000 {
 		objects = append(objects, model.Object{ID: ref("invoice", n), Parent: ref("customer", n%5000)})
 	}
-	check(t, s.Store.Write(t.Context(), func(tx *store.Store) error {
+	check(t, s.Store.Write(t.Context(), store.WholeSite(), func(tx *store.Store) error {
 		check(t, tx.PutObjects(t.Context(), objects))
 		check(t, tx.PutRoles(t.Context(), roles))
 		return tx.PutGrants(t.Context(), grants)

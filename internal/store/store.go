@@ -24,6 +24,8 @@ type Store struct {
 	// tx is nil for the pool, whose statements join an app's transaction if their context carries one.
 	tx  *database.Conn
 	ent *ent.Client
+	// attempts is nil outside a write.
+	attempts *Attempts
 	// at is zero for the present.
 	at time.Time
 	// showsDeleted is set in an app's own view of its soft-deleted rows.
@@ -37,8 +39,11 @@ type site struct {
 	db     *database.DB
 	policy *access.Policy
 	clock  func() time.Time
-	// writer queues this process's writers, which would otherwise each hold a connection while they wait.
-	writer chan struct{}
+	queues queues
+	// writers leaves some connections to readers.
+	writers semaphore
+	// replica is nil unless UseReplica has been called.
+	replica *replica
 
 	app *app.Schema
 	// hosted has the app's tables whose objects Canis does not register, parents first.
@@ -57,7 +62,7 @@ func New(ctx context.Context, db *database.DB, policy *access.Policy) (*Store, e
 	if err := db.Migrate(ctx); err != nil {
 		return nil, err
 	}
-	shared := &site{db: db, policy: policy, clock: time.Now, writer: make(chan struct{}, 1)}
+	shared := &site{db: db, policy: policy, clock: time.Now, queues: queues{byKey: map[string]*queue{}}, writers: make(semaphore, db.MostWriters())}
 	s := (&Store{site: shared}).on(nil)
 	return s, s.readNotedTypes(ctx)
 }
@@ -66,6 +71,11 @@ func (s *Store) on(tx *database.Conn) *Store {
 	view := &Store{site: s.site, tx: tx, showsDeleted: s.showsDeleted}
 	view.ent = ent.NewClient(ent.Driver(entDriver{store: view}))
 	return view
+}
+
+// Ping reads from the main pool.
+func (s *Store) Ping(ctx context.Context) error {
+	return s.conn(ctx).Scan(ctx, "SELECT turns FROM canis_site", new(int64))
 }
 
 func (s *Store) Policy() *access.Policy { return s.policy }
@@ -123,6 +133,11 @@ func (s *Store) query() *rule.Query {
 
 // stream scans every row of a query into the destinations, and calls visit after each.
 func (s *Store) stream(ctx context.Context, q *rule.Query, text string, visit func() error, destinations ...any) error {
+	if q.Replicated {
+		if read, err := s.streamFromReplica(ctx, q, text, visit, destinations); read {
+			return err
+		}
+	}
 	return s.conn(ctx).Each(ctx, q.Statement, text, visit, destinations...)
 }
 

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -10,45 +11,60 @@ import (
 	"github.com/canis-graphql/canis/internal/database"
 )
 
-// Writers take turns across all servers. So what a change has read stays true until it commits, no rule for changes
-// needs a lock of its own, and audit entries are numbered in the order of their commits.
-
-// lock takes the writers' lock, which lasts until the transaction ends.
-func (s *Store) lock(ctx context.Context) error {
-	return s.tx.Run(ctx, s.db.LimitSilence(0)+"UPDATE canis_site SET revision = revision + 1")
-}
-
-// Revision counts the changes that the site has seen.
-func (s *Store) Revision(ctx context.Context) (revision int64, err error) {
-	err = s.conn(ctx).Scan(ctx, "SELECT revision FROM canis_site", &revision)
-	return revision, err
-}
-
-// Write runs change under the writers' lock: in the app's transaction if the context carries one, and otherwise in a
-// transaction of its own, again if the database asks for that.
-func (s *Store) Write(ctx context.Context, change func(tx *Store) error) error {
+// Write runs change until an attempt has all the locks that it needs: in the app's transaction if the context carries one,
+// and otherwise in a transaction of its own, again if the database asks for that.
+func (s *Store) Write(ctx context.Context, attempts *Attempts, change func(tx *Store) error) error {
+	attempt := s.writeAlone
 	if s.InAppTransaction(ctx) {
-		return s.writeInApp(ctx, change)
+		attempt = s.writeInApp
 	}
-	select {
-	case s.writer <- struct{}{}:
-		defer func() { <-s.writer }()
-	case <-ctx.Done():
-		return ctx.Err()
+	for {
+		err := attempt(ctx, attempts, func(tx *Store) error { return cmp.Or(change(tx), attempts.check()) })
+		if !attempts.Again(err) {
+			return err
+		}
 	}
-	return database.Retry(ctx, func() error {
-		return s.db.Transact(ctx, false, func(conn database.Conn) error {
-			tx := s.on(&conn)
-			if err := tx.lock(ctx); err != nil {
-				return err
-			}
-			return change(tx)
+}
+
+func (s *Store) writeAlone(ctx context.Context, a *Attempts, change func(tx *Store) error) error {
+	leave, err := s.Queue(ctx, a)
+	if err != nil {
+		return err
+	}
+	defer leave()
+	if !a.wanted.taken {
+		// This needs no transaction, and so it can find the objects' tenants in the cache.
+		return change(s.writing(nil, a))
+	}
+	kind := database.ShortWrite
+	if a.wanted.wholeSite {
+		kind = database.AnyWrite
+	}
+	return s.untilLocked(ctx, func(w *waiting) error {
+		if err := s.writers.acquire(ctx); err != nil {
+			return err
+		}
+		defer s.writers.release()
+		return database.Retry(ctx, func() error {
+			return s.db.Transact(ctx, kind, func(conn database.Conn) error {
+				tx := s.writing(&conn, a)
+				if err := tx.tryLocks(ctx, w); err != nil {
+					return err
+				}
+				return change(tx)
+			})
 		})
 	})
 }
 
-func (s *Store) writeInApp(ctx context.Context, change func(tx *Store) error) (err error) {
-	savepoint, err := s.Savepoint(ctx)
+func (s *Store) writing(tx *database.Conn, a *Attempts) *Store {
+	view := s.on(tx)
+	view.attempts = a
+	return view
+}
+
+func (s *Store) writeInApp(ctx context.Context, a *Attempts, change func(tx *Store) error) (err error) {
+	savepoint, err := s.BeginWrite(ctx, a)
 	if err != nil {
 		return err
 	}
@@ -61,21 +77,28 @@ func (s *Store) writeInApp(ctx context.Context, change func(tx *Store) error) (e
 }
 
 // Savepoint is a write inside an app's transaction. It is undone unless it is kept, even if the app goes on to commit.
+// Its locks then go with it.
 type Savepoint struct {
 	Store *Store
 	kept  bool
 }
 
-// Savepoint starts one in the transaction that a context carries, and takes the writers' lock. The caller must end it.
-func (s *Store) Savepoint(ctx context.Context) (*Savepoint, error) {
-	p := &Savepoint{Store: s.on(new(s.db.In(s.appTransaction(ctx))))}
-	if err := p.Store.tx.Run(ctx, "SAVEPOINT canis"); err != nil {
-		return nil, err
+// BeginWrite starts one attempt at a write in the transaction that a context carries. The caller must end it.
+func (s *Store) BeginWrite(ctx context.Context, a *Attempts) (*Savepoint, error) {
+	a.begin(s.db)
+	p, err := s.writing(new(s.db.In(s.appTransaction(ctx))), a).Savepoint(ctx)
+	if err != nil || !a.wanted.taken {
+		return p, err
 	}
-	if err := p.Store.lock(ctx); err != nil {
+	if err := s.untilLocked(ctx, func(w *waiting) error { return p.Store.tryLocks(ctx, w) }); err != nil {
 		return nil, p.End(ctx, err)
 	}
 	return p, nil
+}
+
+// Savepoint starts one within a write. The caller must end it.
+func (s *Store) Savepoint(ctx context.Context) (*Savepoint, error) {
+	return &Savepoint{Store: s}, s.tx.Run(ctx, "SAVEPOINT canis")
 }
 
 // Keep says that the write has succeeded.
@@ -98,7 +121,7 @@ func (s *Store) AllowLongPauses(ctx context.Context) error {
 	if !s.db.Postgres() {
 		return nil
 	}
-	return s.tx.Run(ctx, s.db.LimitSilence(10*time.Minute))
+	return s.conn(ctx).Run(ctx, "SELECT "+s.conn(ctx).Settings(10*time.Minute))
 }
 
 // Snapshot runs read on one unchanging view of the data.
@@ -106,7 +129,7 @@ func (s *Store) Snapshot(ctx context.Context, read func(tx *Store) error) error 
 	if s.InAppTransaction(ctx) {
 		return read(s)
 	}
-	return s.db.Transact(ctx, true, func(conn database.Conn) error { return read(s.on(&conn)) })
+	return s.db.Transact(ctx, database.Snapshot, func(conn database.Conn) error { return read(s.on(&conn)) })
 }
 
 type transactionKey struct{}
@@ -145,11 +168,14 @@ func (s *Store) OnRollback(ctx context.Context, call func()) {
 }
 
 func (s *Store) conn(ctx context.Context) database.Conn {
+	conn := s.db.Pool()
 	if s.tx != nil {
-		return *s.tx
+		conn = *s.tx
+	} else if tx := s.appTransaction(ctx); tx != nil {
+		conn = s.db.WhileIn(tx)
 	}
-	if tx := s.appTransaction(ctx); tx != nil {
-		return s.db.WhileIn(tx)
+	if s.attempts != nil && !s.attempts.held.taken {
+		return conn.ReadOnly()
 	}
-	return s.db.Pool()
+	return conn
 }

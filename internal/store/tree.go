@@ -47,7 +47,7 @@ func (s *Store) RegisteredParents(ctx context.Context, refs []access.Ref) (Paren
 	parents := Parents{}
 	for chunk := range slices.Chunk(refs, 10*database.ChunkSize) {
 		q := s.query()
-		q.Hot = true
+		q.Hot, q.Replicated = true, true
 		if err := s.walkTree(ctx, q, chunk, "o.ref = r.parent", parents); err != nil {
 			return nil, err
 		}
@@ -89,6 +89,7 @@ func (s *Store) Below(ctx context.Context, refs []access.Ref) (Parents, error) {
 // OrganizationsBelow returns, for those of some organizations that exist, the organization and all those below it.
 func (s *Store) OrganizationsBelow(ctx context.Context, organizations []access.Ref) (map[access.Ref][]access.Ref, error) {
 	q := s.query()
+	q.Replicated = true
 	found := map[access.Ref][]access.Ref{}
 	var top, ref access.Ref
 	text := "WITH RECURSIVE " + walkTenants(q, organizations) + " SELECT grp, ref FROM tenants"

@@ -98,12 +98,17 @@ func (w *write) create(ctx context.Context, specs []*sqlgraph.CreateSpec, onConf
 		if err := w.checkEdges(ctx, spec.Fields, spec.Edges); err != nil {
 			return err
 		}
+		parents := len(w.parents)
 		w.setFields(spec.Fields)
 		w.addEdges(spec.Edges)
+		if w.table.Type != "" && !w.table.Mirrored() && len(w.parents) == parents {
+			w.Places = append(w.Places, access.Site)
+		}
 		w.notePlacement(ctx, spec)
 		w.noteGrantEdges(spec.Edges)
 		w.noteNewSubjects(columnValues(spec.Fields, spec.Edges))
 	}
+	w.Creating = true
 	// Only rows that it takes from another parent move, not the new ones.
 	w.OnlyAdds = len(w.Watched) == 0 && !w.Upsert
 	w.affectsAccess = len(w.Watched) > 0 || w.changesGrants
@@ -119,7 +124,7 @@ func (w *write) create(ctx context.Context, specs []*sqlgraph.CreateSpec, onConf
 	return w.run(ctx, func(context.Context) error { return nil })
 }
 
-// planCreation checks the ids that are known beforehand, and spares most inserts the writers' lock.
+// planCreation checks the ids that are known beforehand, and spares most inserts any lock.
 func (w *write) planCreation(ctx context.Context, ids []access.Ref) error {
 	fresh := make(map[access.Ref]bool, len(ids))
 	for _, ref := range ids {

@@ -44,6 +44,9 @@ func (w *write) noteNewSubjects(values map[string]driver.Value) {
 		if subject != nil {
 			w.Grants.Subjects = append(w.Grants.Subjects, refOf(g.Subject.Type, subject))
 		}
+		if target != nil {
+			w.Places = append(w.Places, refOf(g.Target.Type, target))
+		}
 		w.changesGrants = w.changesGrants || subject != nil || target != nil
 	}
 }

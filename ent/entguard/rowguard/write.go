@@ -25,11 +25,12 @@ type write struct {
 	// drv is the transaction, once there is one.
 	drv dialect.Driver
 	change.Plan
+	attempts *store.Attempts
 	// facts are read before the write.
 	facts *engine.Facts
 	// save runs ent's own statements, and returns the rows that they have created.
 	save func() ([]access.Ref, error)
-	// affectsAccess says that access data may have to change with it, under the writers' lock.
+	// affectsAccess says that access data may have to change with it, under locks.
 	affectsAccess bool
 	// changesGrants says that it may change rows that are grants.
 	changesGrants bool
@@ -43,32 +44,45 @@ type write struct {
 	unchecked []access.Ref
 }
 
-// retrying prepares and makes a write. Outside the app's own transaction, it starts over after a deadlock or a
-// serialization failure, so attempt must work on copies of ent's specs.
+// retrying prepares and makes a write. It starts over if the write finds that it needs a further lock and, outside the app's
+// own transaction, after a deadlock or a serialization failure. So attempt must work on copies of ent's specs.
 func retrying(ctx context.Context, drv dialect.Driver, table string, attempt func(context.Context, *write) error) error {
+	attempts := &store.Attempts{}
+	// Only the last attempt's refusals are reported.
+	var report func()
 	once := func() error {
-		ctx, sc, t, err := begin(ctx, drv, table)
+		var deferring context.Context
+		deferring, report = request.DeferReports(ctx)
+		ctx, sc, t, err := begin(deferring, drv, table)
 		if err != nil {
 			return err
 		}
 		sc.store = sc.engine.Store // The write may open a transaction, which cannot use the cache.
-		w := &write{scope: sc, table: t, drv: drv, facts: sc.engine.NewFacts()}
+		w := &write{scope: sc, table: t, drv: drv, facts: sc.engine.NewFacts(), attempts: attempts}
 		if sc.guards(t) && sc.viewer.Subject == "" {
 			if err := w.excuse(ctx, w.table.Type, request.ErrSignedOut); err != nil {
 				return err
 			}
 		}
+		current := request.From(ctx)
+		defer current.Wrote()
 		if w.facts != nil {
-			current := request.From(ctx)
-			defer current.Wrote()
 			sc.store.OnRollback(store.WithTransaction(ctx, drv), current.Wrote)
 		}
 		return attempt(ctx, w)
 	}
-	if isTransaction(drv) {
-		return once()
+	defer func() { report() }()
+	untilLocked := func() error {
+		for {
+			if err := once(); !attempts.Again(err) {
+				return err
+			}
+		}
 	}
-	return database.Retry(ctx, once)
+	if isTransaction(drv) {
+		return untilLocked()
+	}
+	return database.Retry(ctx, untilLocked)
 }
 
 // txDriver runs a statement of several steps in a transaction that is already open.
@@ -91,6 +105,13 @@ func (w *write) run(ctx context.Context, prepare func(context.Context) error) (e
 		_, err := w.save()
 		return err
 	}
+	if !isTransaction(w.drv) && w.drv.Dialect() == dialect.Postgres {
+		leave, err := w.store.Queue(ctx, w.attempts)
+		if err != nil {
+			return err
+		}
+		defer leave()
+	}
 	tx, err := w.drv.Tx(ctx)
 	if err != nil {
 		return err
@@ -112,9 +133,9 @@ func (w *write) run(ctx context.Context, prepare func(context.Context) error) (e
 	return tx.Commit()
 }
 
-// saveAndFollow makes the write under the writers' lock, and has access data follow it.
+// saveAndFollow makes the write under its locks, and has access data follow it.
 func (w *write) saveAndFollow(ctx context.Context, prepare func(context.Context) error) (err error) {
-	appWrite, err := change.BeginAppWrite(ctx, func(typ string, refusal error) error { return w.excuse(ctx, typ, refusal) })
+	appWrite, err := change.BeginAppWrite(ctx, w.attempts, func(typ string, refusal error) error { return w.excuse(ctx, typ, refusal) })
 	if err != nil {
 		return err
 	}
@@ -122,6 +143,7 @@ func (w *write) saveAndFollow(ctx context.Context, prepare func(context.Context)
 	if err := w.check(ctx, prepare); err != nil {
 		return err
 	}
+	w.Places = append(w.Places, w.parents...)
 	if err := appWrite.Before(ctx, w.Plan); err != nil {
 		return err
 	}

@@ -225,7 +225,7 @@ func TestALockTimeoutIsUnavailable(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, testdb.Postgres(t))
 	v := s.serve("--db", s.database+"&lock_timeout=50")
-	hold(t, s.db(), "UPDATE canis_site SET revision = revision + 1")
+	hold(t, s.db(), lockSite)
 	v.Fails(grantAna, access.Unavailable, "lock")
 }
 

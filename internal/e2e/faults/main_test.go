@@ -205,6 +205,8 @@ const (
 	anaCanRead = `{ can(subject: "user:ana", anyOf: ["file.read"], target: "file:a") }`
 	grantAna   = `mutation { grant(input: {subject: "user:ana", role: "reader", target: "folder:a"}) { changed } }`
 	revokeAna  = `mutation { revoke(input: {subject: "user:ana", role: "reader", target: "folder:a"}) { changed } }`
+	// lockSite takes the lock that a site-wide change does.
+	lockSite = "SELECT pg_advisory_xact_lock('canis_site'::regclass::integer, 0)"
 	// waiting is where PostgreSQL shows the statements that are blocked.
 	waiting = "pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
 )

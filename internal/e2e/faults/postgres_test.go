@@ -168,7 +168,7 @@ func TestSerializationFailuresAndDeadlocksAreRetried(t *testing.T) {
 	answered := make(chan apitest.Response)
 	go func() { r, _ := v.try(t.Context(), grantAna); answered <- r }()
 	until(t, "the server waits", func() bool { return count(t, db, waiting) > 0 })
-	_, err = other.Exec("UPDATE canis_site SET revision = revision + 1")
+	_, err = other.Exec(lockSite)
 	must(t, err)
 	release()
 	if r := <-answered; !r.Has(`{"grant": {"changed": true}}`) {

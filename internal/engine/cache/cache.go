@@ -25,7 +25,10 @@ type Cache struct {
 	tables       []table
 	dependencies map[string]*dependency
 	// generation counts the times that changes were applied.
-	generation uint64
+	generation int64
+	// changedIn has the generation in which each tag last changed, for all generations after forgotten.
+	changedIn map[string]int64
+	forgotten int64
 
 	// Readings of the log are numbered as they start. One runs at a time, and all who wait share the next.
 	started, finished atomic.Uint64
@@ -40,7 +43,9 @@ type table interface {
 	reset()
 }
 
-func New(log Log) *Cache { return &Cache{log: log, dependencies: map[string]*dependency{}} }
+func New(log Log) *Cache {
+	return &Cache{log: log, dependencies: map[string]*dependency{}, changedIn: map[string]int64{}}
+}
 
 // arrival says which readings of the log had started when a request arrived.
 type arrival struct {
@@ -73,9 +78,20 @@ func (c *Cache) arrivalOf(ctx context.Context) *arrival {
 	return nil
 }
 
-// View proves that the cache was validated for this request. A table refuses a value whose view is from before the
-// latest change, since the value may have been read before it too.
-type View struct{ generation uint64 }
+// View proves that the cache was validated for this request. A table refuses a value if one of its tags has changed since
+// the view was taken, as the value may have been read before that change.
+type View struct{ generation int64 }
+
+// Generation rises with each change.
+func (v View) Generation() int64 { return v.generation }
+
+// changedSince must be called under the lock.
+func (c *Cache) changedSince(view View, tag string) bool {
+	return view.generation < c.forgotten || c.changedIn[tag] > view.generation
+}
+
+// mostRemembered bounds changedIn. To forget costs only the values that are being read at that moment.
+const mostRemembered = 10_000
 
 // Validate brings the cache up to date for a request.
 func (c *Cache) Validate(ctx context.Context) (View, error) {
@@ -141,14 +157,19 @@ func (c *Cache) read(ctx context.Context) error {
 func (c *Cache) apply(tags []string, all bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	if len(c.changedIn) > mostRemembered {
+		c.changedIn, c.forgotten = map[string]int64{}, c.generation
+	}
 	c.generation++
 	if all {
+		c.forgotten = c.generation
 		c.dependencies = map[string]*dependency{}
 		for _, t := range c.tables {
 			t.reset()
 		}
 	}
 	for _, tag := range tags {
+		c.changedIn[tag] = c.generation
 		if s := c.dependencies[tag]; s != nil {
 			s.changed = true
 			delete(c.dependencies, tag)

@@ -70,10 +70,10 @@ func (l *Links[K]) Climb(_ View, from []K, into map[K]K) (missing []K) {
 func (l *Links[K]) Put(view View, parents map[K]K) {
 	l.cache.mu.Lock()
 	defer l.cache.mu.Unlock()
-	if view.generation != l.cache.generation {
-		return
-	}
 	for child, parent := range parents {
+		if l.cache.changedSince(view, string(child)) {
+			continue
+		}
 		if l.nameBytes > l.budget/2 {
 			l.reset()
 		}

@@ -56,13 +56,13 @@ const (
 	tagOverhead   = 24
 )
 
-// Put keeps a value that was read after the view was taken, unless changes have been applied since.
+// Put keeps a value that was read after the view was taken, unless one of its tags has changed since. It needs at least one.
 func (t *Table[K, V]) Put(view View, key K, value V, size int, tags ...string) {
 	c := t.cache
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	e := &entry[V]{value, make([]*dependency, len(tags)), size + len(key) + entryOverhead + tagOverhead*len(tags)}
-	if view.generation != c.generation || e.size > t.budget/4 {
+	if e.size > t.budget/4 || slices.ContainsFunc(tags, func(tag string) bool { return c.changedSince(view, tag) }) {
 		return
 	}
 	t.remove(key)

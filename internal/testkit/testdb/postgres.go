@@ -55,10 +55,17 @@ func FreePort() (int, error) {
 }
 
 // NewServer makes and starts a server. Its default collation is not byte order, as on most real ones.
-func NewServer(settings ...string) (*Server, error) { return newServer(settings, (*Server).initialize) }
+func NewServer(settings ...string) (*Server, error) {
+	return newServer(inMemory(), settings, (*Server).initialize)
+}
 
-func newServer(settings []string, fill func(*Server) error) (*Server, error) {
-	folder, err := os.MkdirTemp(inMemory(), "canis-postgres-")
+// NewDurableServer is NewServer for a benchmark: its commits wait for a disk.
+func NewDurableServer(settings ...string) (*Server, error) {
+	return newServer("", append(settings, "fsync=on"), (*Server).initialize)
+}
+
+func newServer(parent string, settings []string, fill func(*Server) error) (*Server, error) {
+	folder, err := os.MkdirTemp(parent, "canis-postgres-")
 	if err != nil {
 		return nil, err
 	}
@@ -92,7 +99,7 @@ func (s *Server) initialize() (err error) {
 
 // NewStandby starts a hot standby that streams from the server.
 func (s *Server) NewStandby() (*Server, error) {
-	return newServer(nil, func(standby *Server) error {
+	return newServer(inMemory(), nil, func(standby *Server) error {
 		out, err := Command(standby.folder, Program("pg_basebackup"), "--dbname", s.URL("postgres"), "--write-recovery-conf",
 			"--checkpoint=fast", "--no-sync", "-D", filepath.Join(standby.folder, "data")).CombinedOutput()
 		if err != nil {

@@ -1,0 +1,33 @@
+package engine
+
+import (
+	"context"
+
+	"github.com/canis-graphql/canis/access"
+)
+
+// Crossing says that a team has a grant in an organization that may not be its own, or for "" outside any.
+type Crossing struct{ Team, Organization access.Ref }
+
+// Authority is Permissions for a change, and never from the cache. It also says where the subject's teams reach across
+// organizations, since a change to such a team then changes what the subject holds elsewhere.
+func (e *Engine) Authority(ctx context.Context, subject access.Ref) (*access.Permissions, map[Crossing]bool, error) {
+	now := e.Now()
+	holders, err := e.At(now).Holders(ctx, []access.Ref{subject})
+	holder := holders[subject]
+	if holder == nil {
+		return nil, nil, err
+	}
+	// A team's organization is known from a grant on the team, which most members have.
+	homes := map[access.Ref]access.Ref{}
+	for _, grant := range holder.stored {
+		homes[grant.Target] = grant.Organization
+	}
+	crossings := map[Crossing]bool{}
+	for _, grant := range holder.stored {
+		if grant.Subject != subject && (grant.Organization == "" || grant.Organization != homes[grant.Subject]) {
+			crossings[Crossing{grant.Subject, grant.Organization}] = true
+		}
+	}
+	return e.Policy.Decide(holder.Holder, now), crossings, nil
+}

@@ -1,0 +1,110 @@
+package store
+
+import (
+	"context"
+	"strconv"
+
+	"github.com/lib/pq"
+
+	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/model"
+)
+
+// The audit log is the cache's clock. On SQLite its entries commit in the order of their ids. On PostgreSQL a transaction can
+// commit after one with higher ids, so a reading also has the entries of those that the last reading's snapshot did not see.
+
+// Position is how far the log has been read. The zero Position is nowhere.
+type Position struct {
+	read bool
+	// newest is the entry with the highest id so far, and oldest the lowest id that the log had.
+	newest model.AuditEntry
+	oldest int64
+	// snapshot and started, the time at which the server did, are for PostgreSQL.
+	snapshot, started string
+	// wal is where a replica must be to have all of that. It is read only if there is one.
+	wal database.WAL
+}
+
+// longestBacklog is how many entries are worth reading; after more, as after a large import, a cache starts over.
+const longestBacklog = 20_000
+
+// ChangesSince returns the entries that have committed since a position, and the present one. They say only what changed
+// and when. If whole is false, it cannot say what has changed.
+func (s *Store) ChangesSince(ctx context.Context, last Position) (changes []model.AuditEntry, now Position, whole bool, err error) {
+	if last.read {
+		changes, now, err = s.readLog(ctx, last)
+		if err != nil {
+			return nil, now, false, err
+		}
+		if changes, whole = last.leadsTo(now, changes); whole {
+			if len(changes) == 0 && now.snapshot == last.snapshot {
+				now.wal = last.wal // What has been logged since is no commit, and may not be sent to a replica for seconds.
+			}
+			return changes, now, true, nil
+		}
+	}
+	_, now, err = s.readLog(ctx, Position{})
+	return nil, now, false, err
+}
+
+// leadsTo takes the entries of a reading, and returns the new ones. It is false if the log has been cut or restored from a
+// backup, or if another server has it, which may have lost the last commits.
+func (last Position) leadsTo(now Position, entries []model.AuditEntry) (changes []model.AuditEntry, whole bool) {
+	if last.newest.ID == 0 {
+		return entries, len(entries) < longestBacklog
+	}
+	for _, entry := range entries {
+		if entry != last.newest {
+			changes = append(changes, entry)
+		}
+	}
+	return changes, len(changes) < len(entries) && len(entries) < longestBacklog && now.oldest == last.oldest && now.started == last.started
+}
+
+// readLog returns the newest entry of a position and all that have committed since; from nowhere, the newest alone. It runs in
+// every request, so it also asks whether the database is a standby: a pooler, or an app's own pool, can come to lead to one.
+func (s *Store) readLog(ctx context.Context, last Position) (entries []model.AuditEntry, now Position, err error) {
+	q := s.query()
+	// Where it cannot be prepared, a statement with no arguments saves a round trip.
+	id, snapshot := strconv.FormatInt(last.newest.ID, 10), pq.QuoteLiteral(last.snapshot)
+	if s.db.Prepares() && last.read {
+		q.Hot, id = true, q.Arg(last.newest.ID)
+		if last.snapshot != "" {
+			snapshot = q.Arg(last.snapshot)
+		}
+	}
+	p := parts{
+		"columns": "id, at, action, object, subject", "id": id, "snapshot": snapshot, "limit": strconv.Itoa(longestBacklog),
+		"server": "0, '', '', FALSE", "wal": "'', ''",
+	}
+	p["entries"] = database.Format("SELECT ${columns} FROM canis_audit WHERE id >= ${id} ORDER BY id LIMIT ${limit}", p)
+	if !last.read {
+		p["entries"] = database.Format("SELECT ${columns} FROM canis_audit ORDER BY id DESC LIMIT 1", p)
+	} else if last.snapshot != "" {
+		p["entries"] = database.Format(`(${entries}) UNION ALL
+			SELECT ${columns} FROM canis_late_entries(CAST(CAST(${snapshot} AS TEXT) AS txid_snapshot), ${id}, ${limit})
+			WHERE CAST(txid_current_snapshot() AS TEXT) <> ${snapshot}`, p)
+	}
+	if s.db.Postgres() {
+		p["server"] = `(SELECT min(id) FROM canis_audit), CAST(txid_current_snapshot() AS TEXT),
+			CAST(extract(epoch FROM pg_postmaster_start_time()) AS TEXT), pg_is_in_recovery()`
+	}
+	if s.replica != nil {
+		p["wal"] = database.SelectWAL
+	}
+	var e model.AuditEntry
+	var at int64
+	var standby bool
+	now.read = true
+	err = s.each(ctx, q, database.Format("SELECT ${columns}, ${server}, ${wal} FROM (${entries}) entries", p), func() {
+		e.At = timeOf(&at)
+		entries = append(entries, e)
+		if e.ID > now.newest.ID {
+			now.newest = e
+		}
+	}, &e.ID, &at, &e.Action, &e.Object, &e.Subject, &now.oldest, &now.snapshot, &now.started, &standby, &now.wal.History, &now.wal.LSN)
+	if standby {
+		return nil, now, database.ErrStandby
+	}
+	return entries, now, err
+}

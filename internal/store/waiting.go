@@ -1,0 +1,164 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/lib/pq"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/model"
+)
+
+// A write never waits long while it has some of its locks, or while it stands in PostgreSQL's queue for the whole site,
+// where all tenants would wait behind it. It lets go, and tries again. So it is part of no deadlock.
+const (
+	tenantWait = 100 * time.Millisecond
+	siteWait   = 300 * time.Millisecond
+	// deadlockWait is above PostgreSQL's default deadlock_timeout. An app's transaction cannot let go of what its earlier
+	// statements have locked, so every third try waits this long, to learn of a deadlock.
+	deadlockWait = 1500 * time.Millisecond
+)
+
+// waiting is the tries at one set of locks.
+type waiting struct {
+	start            time.Time
+	tries, deadlocks int
+	// holdsOthers says that the transaction had written before the first try.
+	holdsOthers bool
+	// lockTimeout is the connection's own setting, or 0.
+	lockTimeout time.Duration
+}
+
+var errBlocked = errors.New("another write has one of the locks")
+
+// tryLocks takes the wanted locks in the store's transaction, or returns errBlocked with none of them.
+func (s *Store) tryLocks(ctx context.Context, w *waiting) error {
+	a := s.attempts
+	if !s.db.Postgres() {
+		a.held = a.wanted
+		return s.tx.Run(ctx, "UPDATE canis_site SET turns = turns + 1")
+	}
+	refs := slices.Sorted(maps.Keys(a.wanted.modes))
+	q := s.query()
+	text := database.Format(`SELECT outcome, held, wrote, ${lockTimeout}, ${settings} FROM canis_lock(${wholeSite}, ${refs}, ${modes}, ${wait})`, parts{
+		"wholeSite":   q.Arg(a.wanted.wholeSite),
+		"refs":        q.Arg(pq.StringArray(model.Map(refs, func(ref access.Ref) string { return string(ref) }))),
+		"modes":       q.Arg(pq.Int64Array(model.Map(refs, func(ref access.Ref) int64 { return int64(a.wanted.modes[ref]) }))),
+		"wait":        q.Arg(w.next(a.wanted).Milliseconds()),
+		"lockTimeout": "CAST(extract(epoch FROM CAST(current_setting('lock_timeout') AS INTERVAL)) * 1e9 AS BIGINT)",
+		"settings":    s.tx.Settings(0),
+	})
+	var (
+		outcome, settings string
+		found             pq.StringArray
+		wrote             bool
+	)
+	if err := s.tx.Each(ctx, q.Statement, text, func() error { return nil }, &outcome, &found, &wrote, &w.lockTimeout, &settings); err != nil {
+		return err
+	}
+	w.holdsOthers = w.holdsOthers || wrote && w.tries == 0
+	if outcome == "deadlock" {
+		w.deadlocks++
+	}
+	if outcome != "locked" {
+		return errBlocked
+	}
+	a.held = locks{taken: true, wholeSite: a.wanted.wholeSite, modes: map[access.Ref]Mode{}}
+	for _, ref := range found {
+		a.held.modes[access.Ref(ref)] = a.wanted.modes[access.Ref(ref)]
+	}
+	return nil
+}
+
+func (w *waiting) next(wanted locks) time.Duration {
+	switch {
+	case w.holdsOthers && w.tries%3 == 2:
+		return deadlockWait
+	case wanted.wholeSite:
+		return siteWait
+	}
+	return tenantWait
+}
+
+// untilLocked repeats a try for as long as it is blocked, within the context's deadline or else the database's timeout.
+func (s *Store) untilLocked(ctx context.Context, try func(*waiting) error) error {
+	patience, cancel := s.db.WithTimeout(ctx)
+	defer cancel()
+	for w := (&waiting{start: time.Now()}); ; w.tries++ {
+		err := try(w)
+		switch {
+		case !errors.Is(err, errBlocked):
+			return err
+		// The first may have been with a write that would have let go.
+		case w.deadlocks > 1:
+			return database.ErrBusy
+		case w.lockTimeout > 0 && time.Since(w.start) >= w.lockTimeout:
+			return database.ErrLocked
+		case !database.Pause(patience, min(10*time.Millisecond<<min(w.tries, 6), 2*siteWait)):
+			return patience.Err()
+		}
+	}
+}
+
+// queues keeps this process's writers from each holding a connection while they wait for the same locks.
+type queues struct {
+	mu    sync.Mutex
+	byKey map[string]*queue
+}
+
+type queue struct {
+	places  semaphore
+	writers int
+}
+
+// Queue waits for a write's turn in this process. The caller must not be in a transaction, and must call leave.
+func (s *Store) Queue(ctx context.Context, a *Attempts) (leave func(), err error) {
+	a.begin(s.db)
+	if len(a.wanted.modes) == 0 && !a.wanted.wholeSite {
+		return func() {}, nil
+	}
+	// With two, the next writer is already waiting in the database when the first commits.
+	places, key, all := 2, a.queueKey(), &s.queues
+	if a.wanted.wholeSite {
+		places = 1
+	}
+	all.mu.Lock()
+	if all.byKey[key] == nil {
+		all.byKey[key] = &queue{places: make(semaphore, places)}
+	}
+	q := all.byKey[key]
+	q.writers++
+	all.mu.Unlock()
+	forget := func() {
+		all.mu.Lock()
+		defer all.mu.Unlock()
+		q.writers--
+		if q.writers == 0 {
+			delete(all.byKey, key)
+		}
+	}
+	if err := q.places.acquire(ctx); err != nil {
+		forget()
+		return nil, err
+	}
+	return func() { q.places.release(); forget() }, nil
+}
+
+type semaphore chan struct{}
+
+func (s semaphore) acquire(ctx context.Context) error {
+	select {
+	case s <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (s semaphore) release() { <-s }
