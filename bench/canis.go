@@ -44,12 +44,16 @@ func (s *site) serve() {
 	if s.stop != nil {
 		s.stop()
 	} else {
-		s.token = strings.TrimSpace(string(must(s.lab.command("canis", "token", "create", "user:service", "--db", s.database).Output())))
+		s.token = s.newToken("user:service")
 	}
 	address := freeAddress()
 	cmd := s.lab.command("canis", "serve", "--addr", address, "--db", s.database, "--log-level", "warn")
 	s.stop = s.lab.start(cmd, address)
 	s.url, s.pid = "http://"+address+"/graphql", cmd.Process.Pid
+}
+
+func (s *site) newToken(user string) string {
+	return strings.TrimSpace(string(must(s.lab.command("canis", "token", "create", user, "--db", s.database).Output())))
 }
 
 // peakMemory is in MiB.

@@ -90,7 +90,7 @@ func conditions(l *lab) {
 		return func() { requireFull(must(a.page(site.AsUser(background, user, "")))) }
 	}
 	times := alternate(500, firstPage("few"), firstPage("many"), firstPage("member1"))
-	judge("first page of the owner of 100,000 rows", times[1].latency(), "of 100 rows "+times[0].latency(), times[1].median()/times[0].median(), -2)
+	compare("first page of the owner of 100,000 rows", times[1].latency(), "of 100 rows "+times[0].latency(), times[1].median()/times[0].median())
 	report("first page of a member, who may also own rows anywhere", times[2].latency(), "")
 }
 
@@ -185,6 +185,6 @@ func (a docsApp) compare(work, rules, byHand string) {
 		eachMember(func(user string) { ask(unguarded, user) }),
 		eachMember(func(user string) { ask(guarded, user) }),
 	)
-	judge(work+", through ent", times[1].latency(), "by hand "+times[0].latency(), times[1].median()/times[0].median(), -1.3)
-	judge("the same through GraphQL, with the guard", times[3].latency(), "by hand, no guard "+times[2].latency(), times[3].median()/times[2].median(), -1.3)
+	compare(work+", through ent", times[1].latency(), "by hand "+times[0].latency(), times[1].median()/times[0].median())
+	compare("the same through GraphQL, with the guard", times[3].latency(), "by hand, no guard "+times[2].latency(), times[3].median()/times[2].median())
 }

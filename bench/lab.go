@@ -26,7 +26,7 @@ type lab struct {
 func (l *lab) open() {
 	l.folder = must(os.MkdirTemp("", "canis-bench-"))
 	l.later(func() { _ = os.RemoveAll(l.folder) })
-	l.postgres = must(testdb.NewServer("fsync=on", "shared_buffers=1GB", "max_wal_size=8GB", "jit=off"))
+	l.postgres = must(testdb.NewDurableServer("shared_buffers=1GB", "max_wal_size=8GB", "jit=off", "max_connections=300"))
 	l.later(l.postgres.Remove)
 	check(os.WriteFile(l.path("canis.yaml"), []byte(policy), 0o600))
 	l.build("..", "./cmd/canis", "canis")

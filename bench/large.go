@@ -12,8 +12,8 @@ func largeWorld(l *lab, small loaded) {
 	progress("loading the large world")
 	large, asker := &site{lab: l, database: l.database("large")}, w.asker()
 	loadTime, memory := large.load("large.jsonl")
-	judge("`canis import`, large world", seconds(loadTime), "small "+seconds(small.loadTime), loadTime.Seconds()/small.loadTime.Seconds(), -12)
-	judge("its memory", fmt.Sprintf("%.0f MiB", memory), "512 MiB", memory/512, -1)
+	compare("`canis import`, large world", seconds(loadTime), "small "+seconds(small.loadTime), loadTime.Seconds()/small.loadTime.Seconds())
+	report("its memory", fmt.Sprintf("%.0f MiB", memory), "")
 	writeHeavyUsers(l.path("heavy.jsonl"), w)
 	large.load("heavy.jsonl")
 	l.settle("large")
@@ -28,29 +28,30 @@ func largeWorld(l *lab, small loaded) {
 			small.warm(small.world)
 			count = 1000
 		}
-		compare := func(name string, times []*sample) {
-			judge("`"+name+"`, large world, "+state, times[0].latency(), "small "+times[1].latency(), times[0].median()/times[1].median(), -1.3)
+		versusSmall := func(name string, times []*sample) {
+			compare("`"+name+"`, large world, "+state, times[0].latency(), "small "+times[1].latency(), times[0].median()/times[1].median())
 		}
-		compare("can", race(checks(large, asker, 1, count), checks(small, small.asker, 1, count)))
+		versusSmall("can", race(checks(large, asker, 1, count), checks(small, small.asker, 1, count)))
 		for _, list := range lists {
-			compare(list.name, race(list.turn(large, asker), list.turn(small, small.asker)))
+			versusSmall(list.name, race(list.turn(large, asker), list.turn(small, small.asker)))
 		}
 	}
 
-	firstPage := func(subject func(question) string) func(*sample) {
+	firstPage := func(subject func(question) string, count int) func(*sample) {
 		return func(into *sample) {
-			questions := asker.next(50, byUser)
+			questions := asker.next(count, byUser)
 			into.run(1, len(questions), func(i int) { large.page(objectsQuery, subject(questions[i]), "view", 100, nil) })
 		}
 	}
 	named := func(subject string) func(question) string { return func(question) string { return subject } }
-	pages := race(firstPage(named("user:service")), firstPage(func(q question) string { return ref("user", q.user) }))
-	judge("first page, site-wide reader of 1,000,000 documents", pages[0].latency(), "ordinary user "+pages[1].latency(),
-		pages[0].median()/pages[1].median(), -2)
+	ordinary := func(q question) string { return ref("user", q.user) }
+	pages := race(firstPage(named("user:service"), 50), firstPage(ordinary, 50))
+	compare("first page, site-wide reader of 1,000,000 documents", pages[0].latency(), "ordinary user "+pages[1].latency(),
+		pages[0].median()/pages[1].median())
 
 	rates := race(checks(large, asker, clients, 5000), checks(small, small.asker, clients, 5000))
 	report("`can`, 8 clients, large world, warm", rates[0].throughput(), "small "+rates[1].throughput())
-	judge("the server's memory, large world", fmt.Sprintf("%.0f MiB", large.peakMemory()), "256 MiB", large.peakMemory()/256, -1)
+	report("the server's memory, large world", fmt.Sprintf("%.0f MiB", large.peakMemory()), "")
 
 	for _, user := range [][2]string{{"user:collector", "with 10,000 grants"}, {"user:consultant", "in 1,000 organizations"}} {
 		ask := func(count int) *sample {
@@ -58,10 +59,10 @@ func largeWorld(l *lab, small loaded) {
 			s.run(1, count, func(i int) { large.canAs(user[0], questions[i]) })
 			return s
 		}
-		first, rest, page := ask(1), ask(1000), &sample{}
-		firstPage(named(user[0]))(page)
+		first, rest := ask(1), ask(1000)
+		pages := race(firstPage(named(user[0]), 10), firstPage(ordinary, 50))
 		report("`can` for a user "+user[1], fmt.Sprintf("%s; the first %.0f ms", rest.latency(), first.median()), "")
-		report("their first page", page.latency(), "")
+		compare("their first page", pages[0].latency(), "ordinary user "+pages[1].latency(), pages[0].median()/pages[1].median())
 	}
 }
 

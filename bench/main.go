@@ -1,4 +1,4 @@
-// Command bench runs Canis beside OpenFGA and Casbin on one PostgreSQL, checks that they give the same answers, and
+// Command bench runs Canis beside OpenFGA, SpiceDB and Casbin on one PostgreSQL, checks that they give the same answers, and
 // prints a table. From this folder:
 //
 //	go run -tags peers .
@@ -16,21 +16,32 @@ import (
 	"time"
 )
 
-// peers is set by the build tag.
-var peers *peerSet
-
-type peerSet struct {
-	// openFGA returns a loaded server and the time that loading took.
-	openFGA func(*lab, *world) (system, time.Duration)
+// The build tag sets these.
+var (
+	// peerStarters each return a server that has loaded a world.
+	peerStarters []func(*lab, *world) peer
 	// casbin returns a function that prepares a question, and gives the call to time.
 	casbin func(*world) func(question) func() bool
+)
+
+type peer struct {
+	name string
+	system
+	loadTime time.Duration
+	// write makes one grant, or revokes it.
+	write func(g grant, revoke bool)
 }
 
 func main() {
-	all := []string{"small", "large", "guard", "invoices", "conditions"}
-	only := flag.String("only", strings.Join(all, ","), "the parts to run; large needs small")
+	all := []string{"checks", "lists", "writes", "large", "guard", "invoices", "conditions"}
+	only := flag.String("only", strings.Join(all, ","), "the parts to run")
 	profile := flag.String("cpuprofile", "", "a file for a profile of this process, in which guard and invoices run")
+	floor := flag.String("serve-floor", "", "for the benchmark's own use: serve the floor on this address, from the database in the argument")
 	flag.Parse()
+	if *floor != "" {
+		serveFloor(*floor, flag.Arg(0))
+		return
+	}
 	if *profile != "" {
 		check(pprof.StartCPUProfile(must(os.Create(*profile))))
 		defer pprof.StopCPUProfile()
@@ -40,9 +51,20 @@ func main() {
 	l := &lab{}
 	defer l.close()
 	l.open()
-	fmt.Println("| Work | Canis | Compared with | Ratio | Goal |\n| --- | --- | --- | --- | --- |")
-	if runs("small") {
+	fmt.Println("| Work | Canis | Compared with | Ratio |\n| --- | --- | --- | --- |")
+	if runs("checks") || runs("lists") || runs("writes") || runs("large") {
 		small := smallWorld(l)
+		if runs("checks") {
+			small.timeChecks()
+			inProcess(small)
+		}
+		if runs("lists") {
+			small.timeLists()
+		}
+		if runs("writes") {
+			small.timeWrites()
+		}
+		small.lite.stop()
 		if runs("large") {
 			largeWorld(l, small)
 		}

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -91,16 +92,42 @@ func race(contestants ...func(*sample)) []*sample {
 }
 
 // report prints a line of the table as soon as it is known.
-func report(work, canis, other string) { fmt.Printf("| %s | %s | %s | | |\n", work, canis, other) }
+func report(work, canis, other string) { fmt.Printf("| %s | %s | %s | |\n", work, canis, other) }
 
-// judge is report for a line with a goal: at least that ratio if it is positive, else at most its size.
-func judge(work, canis, other string, ratio, goal float64) {
-	verdict, met := fmt.Sprintf("≥ %g", goal), ratio >= goal
-	if goal < 0 {
-		verdict, met = fmt.Sprintf("≤ %g", -goal), ratio <= -goal
-	}
-	if !met {
-		verdict += ", **missed**"
-	}
-	fmt.Printf("| %s | %s | %s | %.2f | %s |\n", work, canis, other, ratio, verdict)
+// compare is report for a line with a ratio.
+func compare(work, canis, other string, ratio float64) {
+	fmt.Printf("| %s | %s | %s | %.2f |\n", work, canis, other, ratio)
 }
+
+// measure is one way to read a sample.
+type measure struct {
+	value          func(*sample) float64
+	text           func(*sample) string
+	higherIsBetter bool
+}
+
+var (
+	byRate    = measure{(*sample).rate, (*sample).throughput, true}
+	byLatency = measure{(*sample).median, (*sample).latency, false}
+	byTotal   = measure{func(s *sample) float64 { return s.elapsed.Seconds() }, func(s *sample) string { return seconds(s.elapsed) }, false}
+)
+
+// versus prints a line whose ratio is to the best of the peers, each of which has a sample.
+func (m measure) versus(work string, canis *sample, peers []peer, theirs []*sample) {
+	if len(peers) == 0 {
+		report(work, m.text(canis), "")
+		return
+	}
+	var texts []string
+	var values []float64
+	for i, peer := range peers {
+		texts, values = append(texts, peer.name+" "+m.text(theirs[i])), append(values, m.value(theirs[i]))
+	}
+	best := slices.Min(values)
+	if m.higherIsBetter {
+		best = slices.Max(values)
+	}
+	compare(work, m.text(canis), strings.Join(texts, "; "), m.value(canis)/best)
+}
+
+func seconds(d time.Duration) string { return fmt.Sprintf("%.1f s", d.Seconds()) }

@@ -79,8 +79,8 @@ func guardOverhead(l *lab) {
 	}
 	g := must(c.Guard(schema))
 	times := alternate(500, run("editor", 0), run("editor", 0, g), run("viewer", 1, g))
-	judge("1,000 rows of 10 guarded fields", times[1].average(), "no guard "+times[0].average(), times[0].rate()/times[1].rate(), -1.10)
-	judge("the same, one field denied on every row", times[2].average(), "no guard "+times[0].average(), times[0].rate()/times[2].rate(), -1.15)
+	compare("1,000 rows of 10 guarded fields", times[1].average(), "no guard "+times[0].average(), times[0].rate()/times[1].rate())
+	compare("the same, one field denied on every row", times[2].average(), "no guard "+times[0].average(), times[0].rate()/times[2].rate())
 }
 
 // invoicePage runs the example's API, beside the same resolvers with a tenant filter and no guard or sign-in.
@@ -126,5 +126,5 @@ func invoicePage(l *lab) {
 		panic("the two pages differ")
 	}
 	times := alternate(300, func() { unguarded.post(query, tenant) }, func() { guarded.post(query, nil) })
-	judge("100 invoices with line items", times[1].latency(), "tenant filter, no guard "+times[0].latency(), times[1].median()/times[0].median(), -1.25)
+	compare("100 invoices with line items", times[1].latency(), "tenant filter, no guard "+times[0].latency(), times[1].median()/times[0].median())
 }

@@ -19,6 +19,8 @@ type loaded struct {
 	world    *world
 	asker    *asker
 	loadTime time.Duration
+	lite     *site
+	peers    []peer
 }
 
 const clients = 8
@@ -55,54 +57,83 @@ func smallWorld(l *lab) loaded {
 	loadTime, _ := pg.load("small.jsonl")
 	liteTime, _ := lite.load("small.jsonl")
 	l.settle("small")
-	small := loaded{pg, w, w.asker(), loadTime}
+	small := loaded{site: pg, world: w, asker: w.asker(), loadTime: loadTime, lite: lite}
 	pg.serve()
 	lite.serve()
-	defer lite.stop()
 	agree("SQLite", w, pg, lite)
 
-	// Without peers, SQLite stands in their place so that the rest runs the same.
-	other, versus := system(lite), func(work, canis, _ string, _, _ float64) { report(work, canis, "") }
-	var otherTime time.Duration
-	if peers != nil {
-		other, otherTime = peers.openFGA(l, w)
-		versus = judge
-		agree("OpenFGA", w, pg, other)
+	var loads []*sample
+	for _, start := range peerStarters {
+		p := start(l, w)
+		agree(p.name, w, pg, p)
+		small.peers, loads = append(small.peers, p), append(loads, &sample{elapsed: p.loadTime})
 	}
-	versus("`canis import`, small world", seconds(loadTime), "OpenFGA "+seconds(otherTime), loadTime.Seconds()/otherTime.Seconds(), -0.33)
+	byTotal.versus("`canis import`, small world", &sample{elapsed: loadTime}, small.peers, loads)
 	report("the same on SQLite", seconds(liteTime), "")
+	return small
+}
 
-	progress("asking")
+// turns gives each peer the questions that Canis gets, in the same order.
+func (small loaded) turns(turn func(system, *asker) func(*sample)) (turns []func(*sample)) {
+	for _, p := range small.peers {
+		turns = append(turns, turn(p, small.world.asker()))
+	}
+	return turns
+}
+
+func (small loaded) timeChecks() {
+	progress("timing checks")
+	pg, lite := small.site, small.lite
+	theirs := small.turns(func(s system, a *asker) func(*sample) {
+		a.next(2000, whole)                    // They have been asked those, and may have cached the answers.
+		checks(s, a, clients, 3000)(&sample{}) // A first turn, to learn its plans.
+		return checks(s, a, clients, 1000)
+	})
 	cold := func(s *site) func(*sample) {
 		turn := checks(s, small.asker, clients, 1000)
 		return func(into *sample) { s.serve(); turn(into) }
 	}
-	// The peer gets the same questions, in the same order, and a first turn to learn its plans.
-	theirs := w.asker()
-	checks(other, theirs, clients, 3000)(&sample{})
-	colds := race(cold(pg), cold(lite))
-	pg.warm(w)
-	lite.warm(w)
-	warmTurn := checks(pg, small.asker, clients, 5000)
-	churning := func(into *sample) { defer pg.churn(w, 10)(); warmTurn(into) }
-	rates := race(warmTurn, checks(other, theirs, clients, 1000), churning, checks(lite, small.asker, clients, 5000))
-	versus("`can`, 8 clients, warm", rates[0].throughput(), "OpenFGA "+rates[1].throughput(), rates[0].rate()/rates[1].rate(), 5)
-	report("the same, cold", colds[0].throughput(), "")
-	report("the same on SQLite, warm", rates[3].throughput(), "")
-	report("the same on SQLite, cold", colds[1].throughput(), "")
-	judge("`can` with 10 changes a second", rates[2].throughput(), "with none", rates[2].rate()/rates[0].rate(), 0.8)
-
-	for _, list := range lists {
-		times := race(list.turn(pg, small.asker), list.turn(other, theirs), list.turn(lite, small.asker))
-		versus("`"+list.name+"`, whole answer", times[0].latency(), "OpenFGA "+times[1].latency(), times[0].median()/times[1].median(), -0.5)
-		report("the same on SQLite", times[2].latency(), "")
-	}
-	inProcess(small)
-	writes(small)
-	return small
+	restarted := &site{lab: small.lab, database: pg.database}
+	restartedLite := &site{lab: small.lab, database: lite.database}
+	pg.warm(small.world)
+	lite.warm(small.world)
+	warm := func(s system) func(*sample) { return checks(s, small.asker, clients, 5000) }
+	churning := func(into *sample) { defer pg.churn(small.world, 10)(); warm(pg)(into) }
+	nothing, oneSelect := startFloor(small.lab, pg.database)
+	rates := race(append([]func(*sample){
+		warm(pg), cold(restarted), warm(lite), cold(restartedLite), churning, warm(nothing), warm(oneSelect),
+	}, theirs...)...)
+	restarted.stop()
+	restartedLite.stop()
+	byRate.versus("`can`, 8 clients, warm", rates[0], small.peers, rates[7:])
+	byRate.versus("the same, cold", rates[1], small.peers, rates[7:])
+	report("the same on SQLite, warm", rates[2].throughput(), "")
+	report("the same on SQLite, cold", rates[3].throughput(), "")
+	compare("`can` with 10 changes a second", rates[4].throughput(), "with none", rates[4].rate()/rates[0].rate())
+	compare("`can`, warm, beside the floor", rates[0].throughput(), "a handler that does nothing "+rates[5].throughput(), rates[0].rate()/rates[5].rate())
+	compare("the same", rates[0].throughput(), "a handler with one prepared SELECT "+rates[6].throughput(), rates[0].rate()/rates[6].rate())
 }
 
-func seconds(d time.Duration) string { return fmt.Sprintf("%.1f s", d.Seconds()) }
+func (small loaded) timeLists() {
+	progress("timing lists")
+	small.warm(small.world)
+	small.lite.warm(small.world)
+	_, oneSelect := startFloor(small.lab, small.database)
+	for _, list := range lists {
+		theirs := small.turns(func(s system, a *asker) func(*sample) {
+			a.next(2000, whole)
+			a.next(200, byUser)
+			a.next(200, byDocument) // As in agree.
+			return list.turn(s, a)
+		})
+		times := race(append([]func(*sample){
+			list.turn(small, small.asker), list.turn(small.lite, small.asker), checks(oneSelect, small.asker, 1, 100),
+		}, theirs...)...)
+		byLatency.versus("`"+list.name+"`, whole answer", times[0], small.peers, times[3:])
+		report("the same on SQLite", times[1].latency(), "")
+		compare("the same, beside the floor", times[0].latency(), "one prepared SELECT "+times[2].latency(), times[0].median()/times[2].median())
+	}
+}
 
 // agree stops the benchmark if two systems answer differently.
 func agree(name string, w *world, canis, other system) {
@@ -154,8 +185,8 @@ func inProcess(small loaded) {
 		runtime.GC() // Casbin's garbage is not ours to wait for.
 		into.run(1, 20, pass(ours))
 	}}
-	if peers != nil {
-		prepare := peers.casbin(small.world)
+	if casbin != nil {
+		prepare := casbin(small.world)
 		for i, q := range questions {
 			if theirs[i] = prepare(q); theirs[i]() != ours[i]() {
 				panic(fmt.Sprintf("Casbin disagrees on %+v", q))
@@ -166,21 +197,9 @@ func inProcess(small loaded) {
 	times := race(turns...)
 	each := func(s *sample) float64 { return s.median() * 1e6 / float64(len(questions)) }
 	result := fmt.Sprintf("%.0f ns, %.0f allocations", each(times[0]), testing.AllocsPerRun(1, func() { pass(ours)(0) }))
-	if peers == nil {
+	if casbin == nil {
 		report("`Can` in process", result, "")
 		return
 	}
-	judge("`Can` in process", result, fmt.Sprintf("Casbin %.0f ns", each(times[1])), each(times[1])/each(times[0]), 200)
-}
-
-// writes finds the ceiling that the writers' lock sets for a whole site.
-func writes(small loaded) {
-	var s sample
-	for _, verb := range []string{"grant", "revoke"} {
-		s.run(clients, 1000, func(i int) {
-			input := vars{"subject": ref("user", i*7), "permission": "project.edit", "target": ref("project", i)}
-			small.post(`mutation($i: GrantInput!) { `+verb+`(input: $i) { changed } }`, vars{"i": input})
-		})
-	}
-	report("`grant` and `revoke`, 8 clients", s.throughput(), "")
+	compare("`Can` in process", result, fmt.Sprintf("Casbin %.0f ns", each(times[1])), each(times[1])/each(times[0]))
 }

@@ -15,6 +15,7 @@ roles:
   member: {scope: team, permissions: [team.member]}
   viewer: {permissions: [document.view]}
   editor: {permissions: [document.view, document.edit]}
+  owner: {permissions: [document.*, grant.create, grant.delete, organization.read]}
   service: {scope: site, permissions: ["*", grant.escalate]}
 `
 
@@ -95,7 +96,7 @@ func (w *world) objects(visit func(object, parent string)) {
 	}
 }
 
-// write saves the world as a data file, with the service account that asks the questions.
+// write saves the world as a data file, with the service account that asks the questions, and the owners who write.
 func (w *world) write(path string) {
 	file := must(os.Create(path))
 	out := bufio.NewWriter(file)
@@ -105,9 +106,16 @@ func (w *world) write(path string) {
 	}
 	writeObject(out, "user:service", "")
 	grant{"user:service", "service", "site"}.write(out)
+	for tenant := range clients {
+		writeObject(out, ownerOf(tenant), "")
+		grant{ownerOf(tenant), "owner", ref("organization", tenant)}.write(out)
+	}
 	check(out.Flush())
 	check(file.Close())
 }
+
+// ownerOf has no digit in its ref, by which the users are told that the peers do not have.
+func ownerOf(tenant int) string { return fmt.Sprintf("user:owner-%c", 'a'+tenant) }
 
 func writeObject(out *bufio.Writer, object, parent string) {
 	if parent == "" {

@@ -20,7 +20,7 @@ func (w *AppWrite) findUndeletable(ctx context.Context) error {
 	deleted := setOf(w.Deleted)
 	for _, ref := range w.Watched {
 		permission := ref.Type() + ".delete"
-		if !w.mirrored(ref) && (!w.Toggling || !w.hasDelete(ref.Type())) {
+		if !w.hasDelete(ref.Type()) || !w.mirrored(ref) && !w.Toggling {
 			continue
 		}
 		needed := w.had.rule(permission)

@@ -65,9 +65,6 @@ func (w *AppWrite) grantsAtRisk(ctx context.Context) (atRisk []model.Grant, err 
 			atRisk = append(atRisk, g)
 		}
 	}
-	if len(atRisk) == 0 {
-		return nil, nil
-	}
 	return atRisk, w.lockTakingAway(ctx, atRisk)
 }
 

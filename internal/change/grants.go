@@ -9,14 +9,15 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
-func (c *Change) saveGrants(ctx context.Context, grants []At[model.Grant]) error {
+func (c *Change) saveGrants(ctx context.Context, grants []At[model.Grant], known *grantFacts) error {
 	var faults source.Faults
-	if err := c.putGrants(ctx, grants, func(model.Grant) bool { return false }, &faults); err != nil {
+	if err := c.putGrants(ctx, grants, known, func(model.Grant) bool { return false }, &faults); err != nil {
 		return err
 	}
 	return faults.Err()
@@ -55,7 +56,11 @@ func (c *Change) Grant(ctx context.Context, grants ...At[model.Grant]) error {
 			return at(item.Position, err)
 		}
 	}
-	return c.saveGrants(ctx, grants)
+	// The facts leave out what is soft-deleted, on which a grant that exists can still be renewed.
+	if len(app.SoftDeleted(c.store.App())) > 0 {
+		return c.saveGrants(ctx, grants, nil)
+	}
+	return c.saveGrants(ctx, grants, &facts)
 }
 
 // requireOffer checks that the actor may give a grant, to whichever subject.

@@ -66,7 +66,7 @@ func (c *Change) Import(ctx context.Context, file *Records) error {
 		}
 	}
 	excused := func(g model.Grant) bool { return failedRoles[g.Role] || objects.tree.failed(g.Target) }
-	if err := c.putGrants(ctx, grants, excused, &faults); err != nil {
+	if err := c.putGrants(ctx, grants, nil, excused, &faults); err != nil {
 		return err
 	}
 	if err := objects.checkNarrowed(ctx); err != nil {

@@ -166,5 +166,5 @@ func (c *Change) AcceptInvitation(ctx context.Context, id string) error {
 	if err := c.endInvitations(ctx, model.InvitationAccepted, invitation); err != nil {
 		return err
 	}
-	return c.saveGrants(ctx, grants)
+	return c.saveGrants(ctx, grants, nil)
 }

@@ -32,7 +32,7 @@ func (c *Change) lockPaths(mode store.Mode, paths ...access.Path) error {
 	if c.store.HoldsWholeSite() {
 		return c.store.Need(mode)
 	}
-	paths = slices.DeleteFunc(paths, func(path access.Path) bool {
+	paths = slices.DeleteFunc(slices.Clone(paths), func(path access.Path) bool {
 		return len(path) == 0 || mode <= store.Write && slices.ContainsFunc(path, func(ref access.Ref) bool { return c.locked[ref] })
 	})
 	if err := c.store.Need(mode, model.Map(paths, c.tenantOf)...); err != nil || mode < store.Write {
@@ -91,6 +91,9 @@ func placeOf(g model.Grant) access.Ref { return cmp.Or(g.Organization, g.Target)
 
 // lockTakingAway is for grants that are being ended or weakened.
 func (c *Change) lockTakingAway(ctx context.Context, grants []model.Grant) error {
+	if len(grants) == 0 {
+		return nil
+	}
 	if slices.ContainsFunc(grants, func(g model.Grant) bool { return !g.Target.IsObject() }) {
 		return c.store.NeedWholeSite()
 	}

@@ -174,7 +174,7 @@ func (c *Change) grantCreators(ctx context.Context, objects []At[NewObject]) err
 			return at(g.Position, inArgument("creator", err))
 		}
 	}
-	return c.saveGrants(ctx, grants)
+	return c.saveGrants(ctx, grants, nil)
 }
 
 // at says where in the input an error arose.

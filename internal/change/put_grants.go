@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -76,31 +77,40 @@ func (c *Change) obstacles(facts grantFacts, g model.Grant) rule.Obstacles {
 type locator func(context.Context, []access.Ref) (map[access.Ref]access.Path, error)
 
 func (c *Change) loadFacts(ctx context.Context, grants []model.Grant, locate locator) (facts grantFacts, err error) {
-	var subjects, targets, organizations []access.Ref
+	if len(grants) == 0 {
+		return facts, nil
+	}
+	var subjects, targets []access.Ref
 	var keys []model.GrantKey
 	for _, g := range grants {
 		subjects = append(subjects, g.Subject)
 		targets = append(targets, g.Target)
 		keys = append(keys, g.Key())
 	}
-	facts.naming = c.engine.Naming(ctx, c.actor.Subject, subjects, c.facts)
+	if !c.store.Locked() {
+		// This attempt only finds the tenants, for which the subjects are not needed.
+		return facts, c.lock(ctx, store.Write, targets...)
+	}
 	facts.paths, err = locate(ctx, model.Distinct(slices.Concat(subjects, targets)))
 	if err != nil {
 		return facts, err
 	}
-	if err := c.lockPaths(store.Write, model.Map(targets, func(target access.Ref) access.Path { return facts.paths[target] })...); err != nil {
+	places := model.Map(targets, func(target access.Ref) access.Path { return facts.paths[target] })
+	if err := c.lockPaths(store.Write, places...); err != nil {
 		return facts, err
 	}
-	for _, target := range targets {
-		organizations = append(organizations, facts.paths[target].Organization())
-	}
-	facts.organizations, err = c.store.Objects(ctx, model.Distinct(organizations)...)
-	if err != nil {
-		return facts, err
-	}
+	facts.naming = c.engine.Naming(ctx, c.actor.Subject, subjects, c.facts, places...)
 	facts.roles, err = c.store.RolesOf(ctx, grants)
 	if err != nil {
 		return facts, err
+	}
+	// Only their profiles matter. A stored role can have one that the policy has dropped.
+	hasProfile := func(role access.Role) bool { return role.Profile != "" }
+	if len(c.policy.Profiles()) > 0 || slices.ContainsFunc(slices.Collect(maps.Values(facts.roles)), hasProfile) {
+		facts.organizations, err = c.store.Objects(ctx, model.Distinct(model.Map(places, access.Path.Organization))...)
+		if err != nil {
+			return facts, err
+		}
 	}
 	facts.stored, err = c.store.Grants(ctx, keys...)
 	return facts, err
@@ -151,7 +161,8 @@ type pendingGrant struct {
 
 // putGrants stores the grants that have no fault, and records the faults of the others. A grant is excused from the
 // rules about where a role may be granted, and is not stored, when its role or target has a fault of its own.
-func (c *Change) putGrants(ctx context.Context, items []At[model.Grant], excused func(model.Grant) bool, faults *source.Faults) error {
+// Unless it is nil, known has the facts about all of them.
+func (c *Change) putGrants(ctx context.Context, items []At[model.Grant], known *grantFacts, excused func(model.Grant) bool, faults *source.Faults) error {
 	type given struct {
 		line    source.Position
 		expires time.Time
@@ -171,7 +182,15 @@ func (c *Change) putGrants(ctx context.Context, items []At[model.Grant], excused
 				faults.Check(item.Position, conflict("this grant is also given, with another expiry, at %s", earlier.line))
 			}
 		}
-		if err := c.writeGrants(ctx, pending, faults); err != nil {
+		facts := known
+		if facts == nil {
+			loaded, err := c.loadFacts(ctx, model.Map(pending, func(item pendingGrant) model.Grant { return item.Record }), c.locateAll)
+			if err != nil {
+				return err
+			}
+			facts = &loaded
+		}
+		if err := c.writeGrants(ctx, *facts, pending, faults); err != nil {
 			return err
 		}
 		c.advance(len(chunk))
@@ -195,11 +214,7 @@ func (c *Change) checkPendingRole(ctx context.Context, facts grantFacts, g pendi
 	return c.checkRole(ctx, facts, g.Record)
 }
 
-func (c *Change) writeGrants(ctx context.Context, pending []pendingGrant, faults *source.Faults) error {
-	facts, err := c.loadFacts(ctx, model.Map(pending, func(item pendingGrant) model.Grant { return item.Record }), c.locateAll)
-	if err != nil {
-		return err
-	}
+func (c *Change) writeGrants(ctx context.Context, facts grantFacts, pending []pendingGrant, faults *source.Faults) error {
 	var changed, replaced, shortened []model.Grant
 	var subjects []access.Path
 	for _, item := range pending {

@@ -230,10 +230,13 @@ type Column struct{ Name, Type string }
 func (q *Statement) Rows(columns []Column, rows [][]any) string {
 	var from string
 	var values []string
-	if q.postgres {
+	switch {
+	case q.postgres && len(rows) == 1:
+		values = model.Map(rows[0], q.Arg)
+	case q.postgres:
 		from, values = q.unnest(len(columns), rows)
-	} else {
-		from = "json_each(" + q.Arg(model.JSON(rows)) + ")"
+	default:
+		from = " FROM json_each(" + q.Arg(model.JSON(rows)) + ")"
 		for i := range columns {
 			values = append(values, "value ->> "+strconv.Itoa(i))
 		}
@@ -245,7 +248,7 @@ func (q *Statement) Rows(columns []Column, rows [][]any) string {
 		}
 		values[i] += " AS " + c.Name
 	}
-	return "(SELECT " + strings.Join(values, ", ") + " FROM " + from + ")"
+	return "(SELECT " + strings.Join(values, ", ") + from + ")"
 }
 
 // unnest passes each column as an array, which PostgreSQL reads faster than JSON.
@@ -269,7 +272,7 @@ func (q *Statement) unnest(width int, rows [][]any) (from string, values []strin
 		names = append(names, name)
 		values = append(values, value)
 	}
-	return "unnest(" + strings.Join(arrays, ", ") + ") cells (" + strings.Join(names, ", ") + ")", values
+	return " FROM unnest(" + strings.Join(arrays, ", ") + ") cells (" + strings.Join(names, ", ") + ")", values
 }
 
 // ChunkSize is how many records one statement of a large change takes, which bounds its memory.
@@ -278,6 +281,8 @@ const ChunkSize = 5000
 type Insert struct {
 	Table   string
 	Columns []Column
+	// Nulls are further columns, which get NULL and not their default.
+	Nulls []string
 	// Key, if set, names the columns of a unique index. A row whose key exists overwrites the columns in Replace.
 	Key     string
 	Replace []Column
@@ -295,8 +300,9 @@ func InsertAll[T any](ctx context.Context, conn Conn, insert Insert, items []T, 
 		rows := model.Map(chunk, row)
 		q := conn.db.Statement()
 		// SQLite needs the WHERE to tell ON CONFLICT from the ON of a join.
-		text := Format("INSERT INTO ${table} (${columns}) SELECT * FROM ${rows} new WHERE TRUE ${onConflict}", Parts{
-			"table": insert.Table, "columns": strings.Join(names, ", "), "rows": q.Rows(insert.Columns, rows), "onConflict": onConflict,
+		text := Format("INSERT INTO ${table} (${columns}) SELECT *${nulls} FROM ${rows} new WHERE TRUE ${onConflict}", Parts{
+			"table": insert.Table, "columns": strings.Join(append(names, insert.Nulls...), ", "), "nulls": strings.Repeat(", NULL", len(insert.Nulls)),
+			"rows": q.Rows(insert.Columns, rows), "onConflict": onConflict,
 		})
 		if err := conn.Run(ctx, text, q.args...); err != nil {
 			return err

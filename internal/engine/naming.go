@@ -20,14 +20,22 @@ type Naming struct {
 	organizations func() (map[access.Ref][]access.Path, error)
 }
 
-// Naming readies the answers about some objects, for one caller.
-func (e *Engine) Naming(ctx context.Context, caller access.Ref, refs []access.Ref, facts *Facts) Naming {
+// Naming readies the answers about some objects, for one caller. The organizations on the known paths are not looked up again.
+func (e *Engine) Naming(ctx context.Context, caller access.Ref, refs []access.Ref, facts *Facts, known ...access.Path) Naming {
 	return Naming{caller, facts, sync.OnceValues(func() (map[access.Ref][]access.Path, error) {
 		byUser, err := e.Store.OrganizationsOf(ctx, model.Distinct(model.ObjectsOf(refs, access.User)))
 		if err != nil {
 			return nil, err
 		}
-		located, err := e.Locate(ctx, model.Distinct(slices.Concat(slices.Collect(maps.Values(byUser))...)))
+		located := map[access.Ref]access.Path{}
+		for _, path := range known {
+			if i := slices.Index(path, path.Organization()); i >= 0 {
+				located[path[i]] = path[i:]
+			}
+		}
+		wanted := model.Distinct(slices.Concat(slices.Collect(maps.Values(byUser))...))
+		others, err := e.Locate(ctx, slices.DeleteFunc(wanted, func(organization access.Ref) bool { return located[organization] != nil }))
+		maps.Copy(located, others)
 		facts.ExpectAll(located)
 		paths := map[access.Ref][]access.Path{}
 		for user, organizations := range byUser {

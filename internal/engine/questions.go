@@ -133,7 +133,36 @@ func (e *Engine) ObjectsOf(held *access.Permissions, q Question) (store.Listing,
 	if r.err != nil {
 		return store.Listing{}, r.err
 	}
-	return e.Store.Passing(q.Type, rule.All(rule.For(q.as(held), q.AnyOf...), rule.Under(within))), e.Store.RequireSeen(q.Type)
+	return e.Passing(q.Type, rule.All(rule.For(q.as(held), q.AnyOf...), rule.Under(within))), e.Store.RequireSeen(q.Type)
+}
+
+// manyPlaces is where a walk down from all of a rule's places starts to cost more than to judge a run of objects.
+const manyPlaces = 500
+
+// Passing lists the objects of a type that pass a rule.
+func (e *Engine) Passing(typ string, r rule.Rule) store.Listing {
+	listing := e.Store.Passing(typ, r)
+	if e.Store.Hosted(typ) || rule.PassesAll(r) || len(model.ObjectsOf(r.Places(), e.Policy.Above(typ)...)) < manyPlaces {
+		return listing
+	}
+	return listing.Scanning(typ, func(ctx context.Context, candidates []access.Ref) (passing []access.Ref, err error) {
+		paths, err := e.Locate(ctx, candidates)
+		if err != nil {
+			return nil, err
+		}
+		facts := e.NewFacts()
+		facts.ExpectAll(paths)
+		for _, ref := range candidates {
+			passes, err := facts.Passes(ctx, r, paths[ref])
+			if err != nil {
+				return nil, err
+			}
+			if passes {
+				passing = append(passing, ref)
+			}
+		}
+		return passing, nil
+	})
 }
 
 // GrantableRoles lists, sorted, the keys of the roles that can be granted on the first target of a whole path.

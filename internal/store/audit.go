@@ -21,7 +21,12 @@ var insertAudit = database.Insert{Table: "canis_audit", Columns: []database.Colu
 
 // Audit appends to the log. The columns place and keeper hold AccessObject and AccessOrganization.
 func (s *Store) Audit(ctx context.Context, entries []model.AuditEntry) error {
-	return database.InsertAll(ctx, s.conn(ctx), insertAudit, entries, func(e model.AuditEntry) []any {
+	insert := insertAudit
+	if s.HoldsWholeSite() {
+		// No other write can commit before this one, so it is never late, and the index on txid is spared.
+		insert.Nulls = []string{"txid"}
+	}
+	return database.InsertAll(ctx, s.conn(ctx), insert, entries, func(e model.AuditEntry) []any {
 		return []any{
 			e.At.UnixMicro(), e.Actor, e.Profile, e.Action, e.Object, e.Subject, e.Organization, e.Before, e.After,
 			model.OrNil(e.AccessObject), model.OrNil(e.AccessOrganization),

@@ -9,6 +9,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/lib/pq"
+
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
@@ -30,7 +32,9 @@ type Listing struct {
 	// hot marks the listings that answer a question.
 	hot bool
 	// keep, if set, says which of the query's items are in the listing.
-	keep func(context.Context, []access.Ref) ([]access.Ref, error)
+	keep Judge
+	// scan, if set, is another way to a page: it judges all objects of the type in order.
+	scan *Listing
 }
 
 func (s *Store) listing(query func(q *rule.Query) string) Listing {
@@ -61,11 +65,23 @@ func (l Listing) Pages(ctx context.Context, after string, first int) (map[access
 	}
 	if l.keep != nil {
 		items, err := l.kept(ctx, after, first+1)
-		page := Page{model.Map(items[:min(len(items), first)], func(ref access.Ref) string { return string(ref) }), len(items) > first}
-		return map[access.Ref]Page{"": page}, err
+		return pageOf(items, first), err
+	}
+	if l.scan != nil {
+		items, err := l.scanned(ctx, after, first+1)
+		return pageOf(items, first), err
 	}
 	q := l.statement()
 	q.Hot = l.hot
+	if l.groups == nil && l.store.db.Postgres() {
+		// As one array, a page is sent and read in a fraction of the time.
+		text := database.Format("SELECT ARRAY(SELECT item FROM (${items}) listed WHERE item > ${after} ORDER BY item LIMIT ${limit})", parts{
+			"items": l.query(q), "after": q.Text(after), "limit": q.Arg(first + 1),
+		})
+		var items pq.StringArray
+		err := l.store.each(ctx, q, text, func() {}, &items)
+		return pageOf(items, first), err
+	}
 	template := `SELECT grp, item FROM (
 			SELECT grp, item, row_number() OVER (PARTITION BY grp ORDER BY item) AS n FROM (${items}) listed WHERE item > ${after}
 		) ranked WHERE n <= ${limit} ORDER BY item`
@@ -88,32 +104,9 @@ func (l Listing) Pages(ctx context.Context, after string, first int) (map[access
 	}, &group, &item)
 }
 
-// Keeping narrows a listing of objects that has one group, by a judgement in memory.
-func (l Listing) Keeping(keep func(context.Context, []access.Ref) ([]access.Ref, error)) Listing {
-	l.keep = keep
-	return l
-}
-
-// candidatesAtOnce is above the size of any page, so that a larger page seldom takes more statements.
-const candidatesAtOnce = 2000
-
-// kept returns the items after a key, and stops once it has enough.
-func (l Listing) kept(ctx context.Context, after string, enough int) (items []access.Ref, err error) {
-	candidates := l.Keeping(nil)
-	for len(items) < enough {
-		pages, err := candidates.Pages(ctx, after, candidatesAtOnce)
-		page := pages[""]
-		if err != nil || len(page.Items) == 0 {
-			return items, err
-		}
-		passing, err := l.keep(ctx, model.Map(page.Items, func(item string) access.Ref { return access.Ref(item) }))
-		items = append(items, passing...)
-		if err != nil || !page.More {
-			return items, err
-		}
-		after = page.Items[len(page.Items)-1]
-	}
-	return items, nil
+// pageOf takes the first items of a listing that has one group, with one more if there is one.
+func pageOf[S ~string](items []S, first int) map[access.Ref]Page {
+	return map[access.Ref]Page{"": {model.Map(items[:min(len(items), first)], func(item S) string { return string(item) }), len(items) > first}}
 }
 
 // Counts returns the size of each group, in as many statements as Pages takes.
@@ -150,6 +143,7 @@ func (l Listing) Refs(ctx context.Context) ([]access.Ref, error) {
 // Among narrows a listing to some items.
 func (l Listing) Among(refs []access.Ref) Listing {
 	query := l.query
+	l.scan = nil
 	l.query = func(q *rule.Query) string {
 		return "SELECT * FROM (" + query(q) + ") among WHERE " + q.In("item", refs)
 	}
@@ -176,7 +170,7 @@ func (l Listing) matching(column, text string, readable map[string]rule.Rule) Li
 		return l.Among(nil)
 	}
 	query := l.query
-	l.hot = false
+	l.hot, l.scan = false, nil
 	l.query = func(q *rule.Query) string {
 		// An app's row has no record, so here it goes by its id.
 		searched := database.Format(`coalesce(

@@ -89,6 +89,9 @@ func (s *Store) NeedWholeSite() error {
 	return s.Need(Write)
 }
 
+// Locked is false in a write's first attempt, in which every Need fails.
+func (s *Store) Locked() bool { return s.attempts.held.taken }
+
 func (s *Store) HoldsWholeSite() bool { return s.attempts.held.wholeSite }
 
 func (s *Store) Holds(mode Mode, top access.Ref) bool {

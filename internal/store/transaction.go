@@ -174,7 +174,7 @@ func (s *Store) conn(ctx context.Context) database.Conn {
 	} else if tx := s.appTransaction(ctx); tx != nil {
 		conn = s.db.WhileIn(tx)
 	}
-	if s.attempts != nil && !s.attempts.held.taken {
+	if s.attempts != nil && !s.Locked() {
 		return conn.ReadOnly()
 	}
 	return conn

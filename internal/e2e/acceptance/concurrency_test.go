@@ -2,6 +2,7 @@ package acceptance_test
 
 import (
 	"fmt"
+	"net/http"
 	"slices"
 	"testing"
 
@@ -131,4 +132,42 @@ func (r race) expected() {
 	got := r.setHolders("expected: []")
 	r.wantInAnyOrder(got, "true", string(access.Conflict))
 	r.wantHolders([]string{"user:1,user:2", "user:3,user:4"}[slices.Index(got[:], "true")])
+}
+
+// A request that waited here would fail at its timeout, since the other tenant's change ends only with the test.
+func TestAFirstSignInAndAProfileSwitchWaitForNoTenant(t *testing.T) {
+	location := testdb.MigratedPostgres(t)
+	site := apitest.Start(t, location, canis.Config{
+		Policy: apitest.Policy(t, cachedPolicy), Authenticate: func(r *http.Request) (*canis.Identity, error) {
+			return &canis.Identity{UserID: r.Header.Get("User"), Email: "shared@example.com"}, nil
+		},
+	})
+	site.Import(`{"kind":"object","id":"organization:busy","profiles":["day","night"]}
+		{"kind":"object","id":"team:busy","parent":"organization:busy"}
+		{"kind":"object","id":"user:member"}
+		{"kind":"grant","subject":"user:member","permission":"team.member","target":"team:busy"}
+		{"kind":"grant","subject":"team:busy","role":"by_day","target":"site"}
+		{"kind":"grant","subject":"team:busy","role":"by_night","target":"site"}`)
+	member := site.As("member")
+	db, _, _ := testdb.Counted(t, location)
+	tx := must(db.BeginTx(t.Context(), nil))
+	must(tx.ExecContext(t.Context(), "SELECT canis_lock(FALSE, '{organization:busy,site}', '{3,3}', 0)"))
+
+	// Each signs in twice at once, and all reach for one address.
+	var requests []request
+	for i := range 8 {
+		requests = append(requests, request{site.Anonymous().With("User", fmt.Sprint(i/2)), "{ viewer { id } }"})
+	}
+	for i, r := range together(requests...) {
+		if r.One("viewer.id") != fmt.Sprint("user:", i/2) {
+			t.Errorf("got %s", r.Body)
+		}
+	}
+	var users, addresses, entries int
+	must(0, db.QueryRow(`SELECT count(*), count(email), (SELECT count(*) FROM canis_audit WHERE actor <> '') FROM canis_objects WHERE type = 'user'`).
+		Scan(&users, &addresses, &entries))
+	if users != 5 || addresses != 1 || entries != 4 {
+		t.Errorf("there are %d users, %d addresses and %d audit entries", users, addresses, entries)
+	}
+	member.Want(`mutation { switchProfile(profile: "night") { profile { name } } }`, `{"switchProfile": {"profile": {"name": "night"}}}`)
 }

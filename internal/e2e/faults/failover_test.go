@@ -124,7 +124,7 @@ func TestSilentConnectionsOfAnAppsPoolEndAtTheTimeout(t *testing.T) {
 func TestAServerThatVanishesBeforeCommitFreesTheLock(t *testing.T) {
 	t.Parallel()
 	for name, through := range map[string]func(*testing.T, string) string{
-		"direct": func(_ *testing.T, location string) string { return location }, "pgbouncer": pgBouncer,
+		"direct": func(_ *testing.T, location string) string { return location }, "pgbouncer": testdb.PgBouncer,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -55,6 +55,7 @@ roles:
 type site struct {
 	t                       *testing.T
 	folder, database, token string
+	program                 string
 }
 
 func emptySite(t *testing.T, location string) *site {
@@ -62,14 +63,15 @@ func emptySite(t *testing.T, location string) *site {
 	if out, err := built(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
-	s := &site{t: t, folder: t.TempDir(), database: location}
+	s := &site{t: t, folder: t.TempDir(), database: location, program: filepath.Join(programs, "canis")}
 	s.write("canis.yaml", policy)
 	return s
 }
 
 // newSite has the operator, user:ana, and file:a in folder:a in organization:a.
-func newSite(t *testing.T, location string) *site {
-	s := emptySite(t, location)
+func newSite(t *testing.T, location string) *site { return emptySite(t, location).populate() }
+
+func (s *site) populate() *site {
 	s.token = strings.TrimSpace(s.run("init"))
 	s.write("start.jsonl", `{"kind":"object","id":"user:ana"}
 		{"kind":"object","id":"organization:a"}
@@ -91,7 +93,7 @@ func must(t *testing.T, err error) {
 }
 
 func (s *site) command(args ...string) *exec.Cmd {
-	cmd := testdb.Child(filepath.Join(programs, "canis"), args...)
+	cmd := testdb.Child(s.program, args...)
 	cmd.Dir, cmd.Env = s.folder, append(os.Environ(), "CANIS_DB="+s.database)
 	return cmd
 }

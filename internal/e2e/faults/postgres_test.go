@@ -4,12 +4,7 @@ package faults_test
 
 import (
 	"context"
-	"fmt"
-	"net"
 	"net/http"
-	"net/url"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -73,48 +68,10 @@ func TestPostgresStopsAndStartsUnderLoad(t *testing.T) {
 	until(t, "requests are allowed", more(&allowed))
 }
 
-// pgBouncer returns the URL of a pooler in transaction mode, with fewer connections than it has clients.
-func pgBouncer(t *testing.T, location string) string {
-	program, err := exec.LookPath("pgbouncer")
-	if err != nil {
-		if program, err = exec.LookPath("/usr/sbin/pgbouncer"); err != nil {
-			testdb.Skip(t, "PgBouncer is not installed")
-		}
-	}
-	folder, err := os.MkdirTemp("", "canis-pgbouncer-")
-	must(t, err)
-	t.Cleanup(func() { _ = os.RemoveAll(folder) })
-	must(t, testdb.Unprivileged(folder))
-	direct, err := url.Parse(location)
-	must(t, err)
-	pooled := *direct
-	pooled.Host = freeAddress(t)
-	must(t, os.WriteFile(filepath.Join(folder, "pgbouncer.ini"), fmt.Appendf(nil, `[databases]
-* = host=127.0.0.1 port=%s user=canis
-[pgbouncer]
-listen_addr = 127.0.0.1
-listen_port = %s
-unix_socket_dir =
-auth_type = any
-pool_mode = transaction
-default_pool_size = 3
-max_client_conn = 200
-ignore_startup_parameters = extra_float_digits
-`, direct.Port(), pooled.Port()), 0o644))
-	cmd := testdb.Command(folder, program, "pgbouncer.ini")
-	must(t, cmd.Start())
-	t.Cleanup(func() { kill(cmd) })
-	until(t, "PgBouncer listens", func() bool {
-		conn, err := net.Dial("tcp", pooled.Host)
-		return err == nil && conn.Close() == nil
-	})
-	return pooled.String()
-}
-
 func TestNoServerAllowsAfterARevocation(t *testing.T) {
 	t.Parallel()
 	for name, through := range map[string]func(*testing.T, string) string{
-		"direct": func(_ *testing.T, location string) string { return location }, "pgbouncer": pgBouncer,
+		"direct": func(_ *testing.T, location string) string { return location }, "pgbouncer": testdb.PgBouncer,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -85,3 +85,34 @@ func TestTablesAreBounded(t *testing.T) {
 		t.Errorf("%d entries, %d dependencies and %d links are kept", n, len(c.dependencies), len(links.parents))
 	}
 }
+
+func TestAChangeSpoilsOnlyTheFillsThatItNames(t *testing.T) {
+	s := &script{}
+	c := New(s.log)
+	table, links := NewTable[string, int](c, 1<<20), NewLinks[string](c, 1<<20)
+	before, _ := c.Validate(t.Context())
+	s.tags = []string{"ours"}
+	after, _ := c.Validate(t.Context())
+	kept := func(view View, tag string) bool {
+		table.Put(view, tag, 1, 0, "unchanged", tag)
+		links.Put(view, map[string]string{tag: ""})
+		_, inTable := table.Get(view, tag)
+		if inLinks := len(links.Climb(view, []string{tag}, map[string]string{})) == 0; inLinks != inTable {
+			t.Errorf("%s is in the table: %t, and in the links: %t", tag, inTable, inLinks)
+		}
+		return inTable
+	}
+	if kept(before, "ours") || !kept(before, "theirs") || !kept(after, "ours") {
+		t.Error("a fill was judged by another tag's change, or by one before its view")
+	}
+	// Once a change has been forgotten, no fill from before it can be trusted.
+	for i := range mostRemembered + 1 {
+		s.tags = append(s.tags, fmt.Sprint(i))
+	}
+	_, _ = c.Validate(t.Context())
+	s.tags = []string{"one more"}
+	latest, _ := c.Validate(t.Context())
+	if kept(after, "7") || !kept(latest, "7") {
+		t.Error("a forgotten change has not spoiled exactly the fills from before it")
+	}
+}

@@ -46,7 +46,7 @@ func Main(m *testing.M, cleanups ...func()) {
 func Each(t *testing.T, test func(t *testing.T, location string)) {
 	t.Helper()
 	t.Run("sqlite", func(t *testing.T) { test(t, SQLite(t)) })
-	t.Run("postgres", func(t *testing.T) { test(t, postgresFrom(t, migrated)) })
+	t.Run("postgres", func(t *testing.T) { test(t, MigratedPostgres(t)) })
 }
 
 // Size is how many rounds, seeds or rows a long test takes: all of them in CI, and fewer at a developer's desk.
@@ -66,7 +66,7 @@ func Alternately(t *testing.T, turn int, test func(t *testing.T, location string
 	case turn%2 == 0:
 		t.Run("sqlite", func(t *testing.T) { test(t, SQLite(t)) })
 	default:
-		t.Run("postgres", func(t *testing.T) { test(t, postgresFrom(t, migrated)) })
+		t.Run("postgres", func(t *testing.T) { test(t, MigratedPostgres(t)) })
 	}
 }
 
@@ -84,6 +84,12 @@ func SQLite(t testing.TB) string { return filepath.Join(t.TempDir(), "canis.db")
 func Postgres(t testing.TB) string {
 	t.Helper()
 	return postgresFrom(t, "template1")
+}
+
+// MigratedPostgres is Postgres with Canis's tables.
+func MigratedPostgres(t testing.TB) string {
+	t.Helper()
+	return postgresFrom(t, migrated)
 }
 
 // migrated is the template that has Canis's tables.

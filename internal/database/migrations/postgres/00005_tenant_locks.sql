@@ -3,23 +3,25 @@
 ALTER TABLE canis_site RENAME revision TO turns;
 ALTER TABLE canis_audit RENAME organization TO happened_in;
 
--- The transaction that wrote an entry. Set in two steps, the default does not rewrite the table.
+-- The transaction that wrote an entry, unless that had the whole site. Set in two steps, the default does not rewrite the table.
 ALTER TABLE canis_audit ADD txid BIGINT;
 ALTER TABLE canis_audit ALTER txid SET DEFAULT txid_current(), ALTER txid SET (n_distinct = -0.2);
 CREATE INDEX canis_audit_txid ON canis_audit (txid) WHERE txid IS NOT NULL;
 
 -- The entries before an id whose transactions had not committed in an earlier snapshot.
--- One import can make txid look as if it had one value, so the planner is not left to choose.
+-- The plan is kept while the table grows from nothing, so the planner is left only the index, with one simple test at a time.
 CREATE FUNCTION canis_late_entries(earlier txid_snapshot, before_id BIGINT, most INTEGER) RETURNS SETOF canis_audit
 LANGUAGE plpgsql STABLE ROWS 1 SET enable_seqscan = off SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+  running BIGINT;
 BEGIN
   -- A dump that is restored in another cluster brings transaction ids that lie in its future.
   RETURN QUERY SELECT * FROM (
-    SELECT * FROM canis_audit
-    WHERE txid >= txid_snapshot_xmax(earlier) AND txid < txid_snapshot_xmax(txid_current_snapshot())
-      OR txid = ANY (ARRAY(SELECT txid_snapshot_xip(earlier)))
-    OFFSET 0
+    SELECT * FROM canis_audit WHERE txid >= txid_snapshot_xmax(earlier) AND txid < txid_snapshot_xmax(txid_current_snapshot()) OFFSET 0
   ) committed WHERE id < before_id LIMIT most;
+  FOR running IN SELECT xip FROM txid_snapshot_xip(earlier) xip WHERE txid_visible_in_snapshot(xip, txid_current_snapshot()) LOOP
+    RETURN QUERY SELECT * FROM (SELECT * FROM canis_audit WHERE txid = running OFFSET 0) committed WHERE id < before_id LIMIT most;
+  END LOOP;
 END $$;
 
 -- Two advisory locks have the oid of canis_site as their first key, so that sites in two schemas share none.
@@ -109,5 +111,6 @@ END $$;
 
 -- It runs at the commit, and only for a transaction's first entry.
 CREATE CONSTRAINT TRIGGER canis_order_audit AFTER INSERT ON canis_audit DEFERRABLE INITIALLY DEFERRED FOR EACH ROW
-  WHEN (CASE WHEN current_setting('canis.audited', TRUE) = 'on' THEN FALSE ELSE set_config('canis.audited', 'on', TRUE) = 'on' END)
+  WHEN (CASE WHEN NEW.txid IS NULL OR current_setting('canis.audited', TRUE) = 'on' THEN FALSE
+    ELSE set_config('canis.audited', 'on', TRUE) = 'on' END)
   EXECUTE FUNCTION canis_order_audit();

@@ -7,10 +7,7 @@ import (
 	"flag"
 	"slices"
 	"strings"
-	"time"
 
-	"github.com/casbin/casbin/v2"
-	"github.com/casbin/casbin/v2/model"
 	fga "github.com/openfga/api/proto/openfga/v1"
 	"github.com/openfga/language/pkg/go/transformer"
 	"google.golang.org/grpc"
@@ -21,7 +18,7 @@ import (
 var experimentals = flag.String("openfga-experimentals", "enable-check-optimizations,pipeline_list_objects",
 	"the experimental features of OpenFGA to turn on")
 
-func init() { peers = &peerSet{startOpenFGA, newCasbin} }
+func init() { peerStarters = append(peerStarters, startOpenFGA) }
 
 // The model admits only the kinds of tuple that the world has, so that OpenFGA looks for no others.
 const openFGAModel = `model
@@ -58,7 +55,7 @@ var signedIn = metadata.AppendToOutgoingContext(context.Background(), "authoriza
 // tuplesInAWrite is OpenFGA's default. With 1,000, a write passes its deadline.
 const tuplesInAWrite = 100
 
-func startOpenFGA(l *lab, w *world) (system, time.Duration) {
+func startOpenFGA(l *lab, w *world) peer {
 	l.build(".", "github.com/openfga/openfga/cmd/openfga", "openfga")
 	datastore := []string{"--datastore-engine=postgres", "--datastore-uri=" + l.database("openfga"), "--log-level=error"}
 	check(l.command("openfga", append([]string{"migrate"}, datastore...)...).Run())
@@ -91,7 +88,7 @@ func startOpenFGA(l *lab, w *world) (system, time.Duration) {
 		}))
 	})
 	l.settle("openfga")
-	return o, loading.elapsed
+	return peer{"OpenFGA", o, loading.elapsed, o.write}
 }
 
 func tuplesOf(w *world) (tuples []*fga.TupleKey) {
@@ -107,6 +104,16 @@ func tuplesOf(w *world) (tuples []*fga.TupleKey) {
 		tuples = append(tuples, &fga.TupleKey{User: g.subject, Relation: g.role, Object: g.target})
 	}
 	return tuples
+}
+
+func (o *openFGA) write(g grant, revoke bool) {
+	request := &fga.WriteRequest{StoreId: o.store, AuthorizationModelId: o.model}
+	if revoke {
+		request.Deletes = &fga.WriteRequestDeletes{TupleKeys: []*fga.TupleKeyWithoutCondition{{User: g.subject, Relation: g.role, Object: g.target}}}
+	} else {
+		request.Writes = &fga.WriteRequestWrites{TupleKeys: []*fga.TupleKey{{User: g.subject, Relation: g.role, Object: g.target}}}
+	}
+	must(o.client.Write(signedIn, request))
 }
 
 const consistent = fga.ConsistencyPreference_HIGHER_CONSISTENCY
@@ -134,40 +141,4 @@ func (o *openFGA) subjects(q question) (users []string) {
 		users = append(users, "user:"+user.GetObject().GetId())
 	}
 	return users
-}
-
-// With grants as role links and the ancestors supplied, Casbin walks a graph and scans no policy.
-const casbinModel = `
-[request_definition]
-r = sub, document, project, organization
-[policy_definition]
-p = sub
-[role_definition]
-g = _, _
-[policy_effect]
-e = some(where (p.eft == allow))
-[matchers]
-m = g(r.sub, r.document) || g(r.sub, r.project) || g(r.sub, r.organization)
-`
-
-func newCasbin(w *world) func(question) func() bool {
-	enforcer := must(casbin.NewEnforcer(must(model.NewModelFromString(casbinModel))))
-	var links [][]string
-	for _, g := range w.grants {
-		switch g.role {
-		case "member":
-			links = append(links, []string{g.subject, g.target})
-		case "editor":
-			links = append(links, []string{g.subject, g.target + "#edit"})
-			fallthrough
-		default:
-			links = append(links, []string{g.subject, g.target + "#view"})
-		}
-	}
-	must(enforcer.AddGroupingPolicies(links))
-	return func(q question) func() bool {
-		on := func(typ string, n int) string { return ref(typ, n) + "#" + q.operation }
-		request := []any{ref("user", q.user), on("document", q.document), on("project", projectOf(q.document)), on("organization", q.document/documentsEach)}
-		return func() bool { return must(enforcer.Enforce(request...)) }
-	}
 }
