@@ -165,20 +165,13 @@ func (c *Change) endTokensAndInvitations(ctx context.Context, users []access.Ref
 
 // dropGrants deletes the grants to some objects and on them.
 func (c *Change) dropGrants(ctx context.Context, refs []access.Ref) error {
-	to, err := c.store.GrantsTo(ctx, refs...)
-	if err != nil {
-		return err
-	}
-	on, err := c.store.GrantsOn(ctx, refs...)
-	if err != nil {
-		return err
-	}
 	// A row that left an app's table behind ent's back can have left its grants in an organization.
-	in, err := c.store.GrantsIn(ctx, model.ObjectsOf(refs, access.Organization)...)
+	scope := store.GrantScope{Subjects: refs, Targets: refs, Organizations: model.ObjectsOf(refs, access.Organization)}
+	grants, err := c.store.StoredGrantsIn(ctx, scope)
 	if err != nil {
 		return err
 	}
-	return c.deleteGrants(ctx, slices.Concat(to, on, in))
+	return c.deleteGrants(ctx, grants)
 }
 
 // Prune deletes the grants, tokens and invitations that ended more than some time ago. It takes several short

@@ -230,16 +230,11 @@ func (c *Change) RemoveMember(ctx context.Context, organization, user access.Ref
 	if err != nil {
 		return err
 	}
-	grants, err := c.store.GrantsTo(ctx, user)
-	if err != nil {
-		return err
-	}
 	// Those on soft-deleted targets count too, or a restore would bring the user back.
-	inApp, err := c.store.AppGrants(ctx, store.GrantScope{Subjects: []access.Ref{user}})
+	grants, err := c.store.AllGrants(ctx, store.GrantScope{Subjects: []access.Ref{user}})
 	if err != nil {
 		return err
 	}
-	grants = append(grants, inApp...)
 	outside := func(nearest access.Ref) bool {
 		_, inside := slices.BinarySearch(tenants, nearest)
 		return !inside

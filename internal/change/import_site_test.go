@@ -101,7 +101,7 @@ func (s importSite) contents() []string {
 	}
 	objects, errObjects := s.Store.Objects(ctx, refs...)
 	roles, errRoles := s.Store.StoredRoles(ctx)
-	grants, errGrants := s.Store.GrantsTo(ctx, refs...)
+	grants, errGrants := s.Store.StoredGrantsIn(ctx, store.GrantScope{Subjects: refs})
 	entries, errAudit := s.Store.CountAudit(ctx, store.AuditQuery{Readable: everything})
 	var revision int
 	errRevision := s.Store.Database().Pool().Scan(ctx, "SELECT turns FROM canis_site", &revision)

@@ -267,7 +267,7 @@ func (b *objectBatch) blameMove(path access.Path) {
 
 // repairGrants deletes the grants that a move has made invalid, and records where the others now are.
 func (c *Change) repairGrants(ctx context.Context, targets []access.Ref) error {
-	grants, err := c.store.GrantsOn(ctx, targets...)
+	grants, err := c.store.StoredGrantsIn(ctx, store.GrantScope{Targets: targets})
 	if err != nil {
 		return err
 	}

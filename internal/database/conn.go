@@ -46,12 +46,6 @@ func (db *DB) In(tx dialect.ExecQuerier) Conn { return Conn{db: db, querier: tx}
 // WhileIn is In for a transaction that a context carries, and may have outlived.
 func (db *DB) WhileIn(tx dialect.ExecQuerier) Conn { return Conn{db: db, querier: tx, optional: true} }
 
-// Prepared returns the same connection, with its queries kept parsed and planned where that is possible.
-func (c Conn) Prepared() Conn {
-	c.prepares = c.pooled && c.db.prepared != nil
-	return c
-}
-
 // ReadOnly returns the same connection, on which Exec and all that calls it give ErrReadOnly.
 func (c Conn) ReadOnly() Conn {
 	c.readOnly = true
@@ -107,9 +101,7 @@ func (c Conn) Each(ctx context.Context, q *Statement, text string, visit func() 
 	if q.err != nil {
 		return q.err
 	}
-	if q.Hot && q.listed <= longestPrepared {
-		c = c.Prepared()
-	}
+	c.prepares = q.Hot && q.listed <= longestPrepared && c.pooled && c.db.prepared != nil
 	var rows entsql.Rows
 	text, args := q.withoutUnused(text)
 	if err := c.Query(ctx, text, args, &rows); err != nil {
@@ -176,7 +168,7 @@ const mostPrepared = 256
 // errNotPrepared sends a statement to the main pool.
 var errNotPrepared = errors.New("the statement is not prepared")
 
-// Prepare lets Conn.Prepared keep statements prepared, and gives the pools their full size. On PostgreSQL that takes a
+// Prepare lets Conn.Each keep hot statements prepared, and gives the pools their full size. On PostgreSQL that takes a
 // second pool, so it does nothing on a borrowed pool or behind a pooler. It must be called before db is shared.
 func (db *DB) Prepare(ctx context.Context) error {
 	if !db.postgres {

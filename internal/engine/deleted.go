@@ -18,13 +18,9 @@ import (
 // ShowingDeleted returns the engine of that view, or of the usual one.
 func (e *Engine) ShowingDeleted(shown bool) *Engine { return e.On(e.Store.ShowingDeleted(shown)) }
 
-func (e *Engine) hidesDeleted() bool {
-	return !e.Store.ShowsDeleted() && len(app.SoftDeleted(e.Store.App())) > 0
-}
-
 // dropDeleted takes out the paths that lead through a deleted row.
 func (e *Engine) dropDeleted(ctx context.Context, paths map[access.Ref]access.Path) error {
-	if !e.hidesDeleted() {
+	if e.Store.ShowsDeleted() || len(app.SoftDeleted(e.Store.App())) == 0 {
 		return nil
 	}
 	deleted, err := e.Store.SoftDeleted(ctx, model.Distinct(slices.Concat(slices.Collect(maps.Values(paths))...)))

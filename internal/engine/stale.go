@@ -14,8 +14,15 @@ import (
 
 // CheckStored refuses a policy that would misread what is stored.
 func (e *Engine) CheckStored(ctx context.Context) error {
-	if err := e.CheckRoleNames(ctx); err != nil {
+	stored, err := e.Store.RolesOwnedBy(ctx, access.Site)
+	if err != nil {
 		return err
+	}
+	for _, role := range stored {
+		// A grant of it could mean either.
+		if e.Policy.IsBuiltIn(role.Key) {
+			return fmt.Errorf("the policy's role %q has the name of a stored site role: rename it in the policy", role.Key)
+		}
 	}
 	return e.checkAttributeKinds(ctx)
 }
@@ -37,20 +44,6 @@ func (e *Engine) checkAttributeKinds(ctx context.Context) error {
 		}
 	}
 	return err
-}
-
-// CheckRoleNames refuses a built-in role with the name of a stored one: a grant of it could mean either.
-func (e *Engine) CheckRoleNames(ctx context.Context) error {
-	stored, err := e.Store.RolesOwnedBy(ctx, access.Site)
-	if err != nil {
-		return err
-	}
-	for _, role := range stored {
-		if e.Policy.IsBuiltIn(role.Key) {
-			return fmt.Errorf("the policy's role %q has the name of a stored site role: rename it in the policy", role.Key)
-		}
-	}
-	return nil
 }
 
 // Stale describes the stored data that names something the policy no longer has. Such data gives nothing.

@@ -58,18 +58,6 @@ func (s *Store) AllGrants(ctx context.Context, scope GrantScope) ([]model.Grant,
 	if err != nil {
 		return nil, err
 	}
-	for _, part := range []struct {
-		refs []access.Ref
-		read func(context.Context, ...access.Ref) ([]model.Grant, error)
-	}{{scope.Subjects, s.GrantsTo}, {scope.Targets, s.GrantsOn}, {scope.Organizations, s.GrantsIn}} {
-		if len(part.refs) == 0 {
-			continue
-		}
-		stored, err := part.read(ctx, part.refs...)
-		if err != nil {
-			return nil, err
-		}
-		grants = append(grants, stored...)
-	}
-	return distinctGrants(grants), nil
+	stored, err := s.StoredGrantsIn(ctx, scope)
+	return distinctGrants(append(grants, stored...)), err
 }

@@ -76,22 +76,25 @@ func (s *Store) StoredGrants(ctx context.Context, keys ...model.GrantKey) (map[m
 	return found, nil
 }
 
-func (s *Store) GrantsTo(ctx context.Context, subjects ...access.Ref) ([]model.Grant, error) {
-	return s.grants(ctx, among(s, entgrant.FieldSubject, subjects))
-}
-
-func (s *Store) GrantsOn(ctx context.Context, targets ...access.Ref) ([]model.Grant, error) {
-	return s.grants(ctx, among(s, entgrant.FieldTarget, targets))
+// StoredGrantsIn lists a scope's grants. One that is in it in two ways comes twice.
+func (s *Store) StoredGrantsIn(ctx context.Context, scope GrantScope) (all []model.Grant, err error) {
+	columns := []string{entgrant.FieldSubject, entgrant.FieldTarget, entgrant.FieldOrganization}
+	for i, refs := range [][]access.Ref{scope.Subjects, scope.Targets, scope.Organizations} {
+		if len(refs) == 0 {
+			continue
+		}
+		grants, err := s.grants(ctx, among(s, columns[i], refs))
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, grants...)
+	}
+	return all, nil
 }
 
 // GrantsOf lists the grants of some roles, even of one that no longer exists.
 func (s *Store) GrantsOf(ctx context.Context, keys ...string) ([]model.Grant, error) {
 	return s.grants(ctx, among(s, entgrant.FieldGives, keys))
-}
-
-// GrantsIn lists the grants whose target has one of these as its nearest organization.
-func (s *Store) GrantsIn(ctx context.Context, organizations ...access.Ref) ([]model.Grant, error) {
-	return s.grants(ctx, among(s, entgrant.FieldOrganization, organizations))
 }
 
 // ExpiredGrants returns up to limit grants that expired by a time.

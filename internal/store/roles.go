@@ -51,9 +51,7 @@ func (s *Store) StoredRoles(ctx context.Context) ([]access.Role, error) {
 
 // RolesOwnedBy lists the stored roles of some owners: organizations, or the site.
 func (s *Store) RolesOwnedBy(ctx context.Context, owners ...access.Ref) ([]access.Role, error) {
-	// The question subjects asks this of one owner at a time.
-	client := ent.NewClient(ent.Driver(entDriver{store: s, prepares: len(owners) == 1}))
-	return storedRoles(ctx, client.Role.Query().Where(s.where(func(q *rule.Query) string { return ownedBy(q, owners) })))
+	return storedRoles(ctx, s.ent.Role.Query().Where(s.where(func(q *rule.Query) string { return ownedBy(q, owners) })))
 }
 
 func ownedBy(q *rule.Query, owners []access.Ref) string {

@@ -67,9 +67,9 @@ func TestAnOrganizationsRoleOutlivesADroppedParentLink(t *testing.T) {
 
 func TestABuiltInRoleCannotTakeAStoredRolesName(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
-		check(t, tenants().into(t, location).CheckRoleNames(t.Context()))
-		check(t, changed(t, location, "reader:", "payer:").CheckRoleNames(t.Context()))
-		wantError(t, "a site role's name", changed(t, location, "reader:", "auditor:").CheckRoleNames(t.Context()), `"auditor"`, "rename")
+		check(t, tenants().into(t, location).CheckStored(t.Context()))
+		check(t, changed(t, location, "reader:", "payer:").CheckStored(t.Context()))
+		wantError(t, "a site role's name", changed(t, location, "reader:", "auditor:").CheckStored(t.Context()), `"auditor"`, "rename")
 	})
 }
 

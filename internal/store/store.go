@@ -160,19 +160,13 @@ func among[S ~string](s *Store, column string, values []S) func(*entsql.Selector
 }
 
 // entDriver runs ent's statements on the store's connection.
-type entDriver struct {
-	store    *Store
-	prepares bool
-}
+type entDriver struct{ store *Store }
 
 func (d entDriver) Exec(ctx context.Context, text string, args, result any) error {
 	return d.store.conn(ctx).Exec(ctx, text, args, result)
 }
 
 func (d entDriver) Query(ctx context.Context, text string, args, rows any) error {
-	if d.prepares {
-		return d.store.conn(ctx).Prepared().Query(ctx, text, args, rows)
-	}
 	return d.store.conn(ctx).Query(ctx, text, args, rows)
 }
 
