@@ -69,7 +69,9 @@ func openOn(t *testing.T, db *sql.DB, dialect, location string, entities *rowgua
 	db.SetMaxIdleConns(8)
 	var err error
 	a := &app{Client: fixture.NewClient(fixture.Driver(entsql.OpenDB(dialect, db))), t: t, db: db, location: location}
-	must(t, a.Schema.Create(t.Context()))
+	if _, err := db.ExecContext(t.Context(), "SELECT 1 FROM persons"); err != nil {
+		must(t, a.Schema.Create(t.Context()))
+	}
 	a.canis, err = canis.Open(t.Context(), canis.Config{
 		Policy: apitest.Policy(t, policyFile), DB: db, Dialect: dialect, Entities: entities, Logger: slog.New(slog.DiscardHandler),
 		Authenticate: func(r *http.Request) (*canis.Identity, error) {
@@ -87,12 +89,10 @@ func openOn(t *testing.T, db *sql.DB, dialect, location string, entities *rowgua
 func onEach(t *testing.T, test func(*testing.T, *app)) {
 	t.Helper()
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, location string) {
-		a := open(t, location, fixture.CanisEntities)
-		a.populate()
-		test(t, a)
-	})
+	populated.Each(t, func(t *testing.T, location string) { test(t, open(t, location, fixture.CanisEntities)) })
 }
+
+var populated = testdb.Template{Fill: func(t *testing.T, location string) { open(t, location, fixture.CanisEntities).populate() }}
 
 // populate makes two tenants. Ana owns the first and Bo the second, Root has the site, and Cy has nothing.
 //

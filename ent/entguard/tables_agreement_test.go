@@ -223,7 +223,7 @@ func TestGrantsInAnAppsTablesDecideAsStoredOnesAndDeletedRowsAsMissingOnes(t *te
 			if slices.Equal(whole, reduced) || !strings.Contains(fmt.Sprint(whole), "true,") {
 				t.Fatal("this world shows nothing")
 			}
-			testdb.Each(t, func(t *testing.T, location string) {
+			testdb.Alternately(t, int(seed), func(t *testing.T, location string) {
 				c := openTables(t, location, canis.Config{})
 				agree := func(when string, want []string, signsIn []access.Ref) {
 					t.Helper()

@@ -147,7 +147,14 @@ func (c *firm) seat(person string, companyID int, role string) *tables.SeatCreat
 func inEachFirm(t *testing.T, test func(*testing.T, *firm)) {
 	t.Helper()
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, location string) { test(t, openTables(t, location, canis.Config{}).populate()) })
+	firms.Each(t, func(t *testing.T, location string) { test(t, reopenTables(t, location)) })
+}
+
+var firms = testdb.Template{Fill: func(t *testing.T, location string) { openTables(t, location, canis.Config{}).populate() }}
+
+// reopenTables takes a database that has the tables. Any option keeps openTables from making them.
+func reopenTables(t *testing.T, location string) *firm {
+	return openTables(t, location, canis.Config{}, tables.Log(t.Log))
 }
 
 func inOrder[T any](values []T) string {

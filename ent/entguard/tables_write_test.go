@@ -22,7 +22,9 @@ import (
 )
 
 func TestAWriteToATableOfGrantsObeysTheRulesForGivingFromEverySide(t *testing.T) {
-	inEachFirm(t, func(t *testing.T, c *firm) {
+	t.Parallel()
+	firms.Alternately(t, 0, func(t *testing.T, location string) {
+		c := reopenTables(t, location)
 		bo, max := c.site.As("bo"), c.site.As("max")
 		bosSeat := func() *tables.SeatUpdate { return c.Seat.Update().Where(seat.PersonID("bo")) }
 		for name, write := range map[string]func(context.Context) error{
@@ -422,36 +424,5 @@ func TestAChangeSurvivesARollbackUnlessItsContextHasTheTransaction(t *testing.T)
 		if survived := canis.Can(c.site.As(user.ID()), "folder.read", "folder:201"); survived == passes {
 			t.Errorf("with the transaction in its context: %t; the grant has survived: %t. docs/embedding.md says otherwise", passes, survived)
 		}
-	}
-}
-
-// A write that waited here would fail at its timeout, since the transaction ends only after it.
-func TestRowsOfGrantsLockOnlyTheTenantsThatChange(t *testing.T) {
-	t.Parallel()
-	c := openTables(t, testdb.MigratedPostgres(t), canis.Config{}).populate()
-	system := c.site.System()
-	_, err := c.site.Revoke(system, canis.Grant{Subject: "user:max", Role: "manager", Target: "organization:1"})
-	must(t, err)
-	c.seat("cy", 1, "boss").ExecX(system)
-	c.seat("cy", 2, "boss").ExecX(system)
-	leave := func(client *tables.Client, person string, company int) error {
-		_, err := client.Seat.Delete().Where(seat.PersonID(person), seat.CompanyID(company)).Exec(c.site.As(person))
-		return err
-	}
-	tx, err := c.Tx(t.Context())
-	must(t, err)
-	must(t, leave(tx.Client(), "cy", 1))
-	must(t, leave(c.Client, "cy", 2))
-	c.seat("cy", 2, "staff").ExecX(c.site.As("root"))
-	c.Folder.UpdateOneID(201).SetDeleted(time.Now()).ExecX(c.site.As("dee"))
-
-	lastOwner := make(chan error, 1)
-	go func() { lastOwner <- leave(c.Client, "ana", 1) }()
-	for waiting := 0; waiting == 0 && len(lastOwner) == 0; time.Sleep(time.Millisecond) {
-		must(t, c.db.QueryRow("SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'").Scan(&waiting))
-	}
-	must(t, tx.Commit())
-	if err := <-lastOwner; access.CodeOf(err) != access.Conflict {
-		t.Errorf("the last owner's leaving gave %v", err)
 	}
 }

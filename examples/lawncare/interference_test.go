@@ -11,7 +11,6 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/examples/lawncare/graph"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
-	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 const page = `{totalCount edges {cursor node {id}} pageInfo {hasNextPage hasPreviousPage startCursor endCursor}}`
@@ -231,7 +230,7 @@ func TestHiddenDataChangesNoResponse(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			testdb.Alternately(t, len(name), func(t *testing.T, location string) {
+			seeded.Alternately(t, len(name), func(t *testing.T, location string) {
 				s := start(t, location)
 				s.grant(viewer.user, viewer.grants...)
 				s.exec(`UPDATE customers SET association_id = 'staff' WHERE id = 'jacks-frey'`) // A second neighbourhood.

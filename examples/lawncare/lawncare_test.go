@@ -31,6 +31,16 @@ type site struct {
 	statements func() []string
 }
 
+var seeded = testdb.Template{Fill: func(t *testing.T, location string) { start(t, location).seed() }}
+
+func (s *site) seed() *site {
+	if err := s.Seed(s.t.Context()); err != nil {
+		s.t.Fatal(err)
+	}
+	return s
+}
+
+// start takes a copy of seeded.
 func start(t *testing.T, location string) *site {
 	t.Helper()
 	db, dialect, statements := testdb.Counted(t, location)
@@ -56,9 +66,6 @@ func startOn(t *testing.T, db *sql.DB, dialect string) *site {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = app.Canis.Close() })
-	if err := app.Seed(t.Context()); err != nil {
-		t.Fatal(err)
-	}
 	s := &site{App: app, t: t, db: db}
 	s.serve(app)
 	return s
@@ -109,7 +116,7 @@ func expect(t *testing.T, r apitest.Response, path, want string) {
 }
 
 func TestAnaAsClientAndAsStaff(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, location string) {
+	seeded.Each(t, func(t *testing.T, location string) {
 		s := start(t, location)
 		ana := s.as("ana")
 		const invoices = `{invoices(first: 50, orderBy: {field: NUMBER}) {totalCount edges {node {id customer {name} lineItems {invoiceID}}}}}`
@@ -142,7 +149,7 @@ func TestAnaAsClientAndAsStaff(t *testing.T) {
 }
 
 func TestSearchByGuardedField(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, location string) {
+	seeded.Each(t, func(t *testing.T, location string) {
 		s := start(t, location)
 		const dear = `{jobs(where: {costGT: 3000}, orderBy: {field: COST}) {edges {node {id}}}}`
 		expect(t, s.as("tom").OK(dear), "jobs.edges.node.id", "feed,aerate")
@@ -160,7 +167,7 @@ func TestSearchByGuardedField(t *testing.T) {
 
 // entgql would answer the first selection with the rows that the second has asked for.
 func TestRefusedSearchDoesNotReachItsNamesake(t *testing.T) {
-	s := start(t, testdb.SQLite(t))
+	s := start(t, seeded.SQLite(t))
 	s.grant("wes", "organization.read organization:toms")
 	const query = `query($skip: Boolean!) {node(id: "mow") {... on Job {
 		plain: organization {jobs {totalCount}}

@@ -9,19 +9,18 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/examples/lawncare/graph"
 	"github.com/canis-graphql/canis/internal/database"
-	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 func onEveryDatabase(t *testing.T, test func(*testing.T, *site)) {
 	t.Helper()
-	testdb.Each(t, func(t *testing.T, location string) { test(t, start(t, location)) })
+	seeded.Each(t, func(t *testing.T, location string) { test(t, start(t, location)) })
 	t.Run("memory", func(t *testing.T) {
 		db, err := database.OpenMemory(t.Context())
 		if err != nil {
 			t.Fatal(err)
 		}
 		t.Cleanup(func() { _ = db.Close() })
-		test(t, startOn(t, db.DB, dialect.SQLite))
+		test(t, startOn(t, db.DB, dialect.SQLite).seed())
 	})
 }
 

@@ -63,7 +63,7 @@ func every(step int) (ids []string) {
 
 func TestManyInvoices(t *testing.T) {
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, location string) {
+	seeded.Each(t, func(t *testing.T, location string) {
 		t.Parallel()
 		s := start(t, location)
 		s.addInvoices()

@@ -11,12 +11,11 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
-	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 func TestPagingByAnEdgeReachesEveryRowOnce(t *testing.T) {
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, location string) {
+	seeded.Each(t, func(t *testing.T, location string) {
 		s := start(t, location)
 		// Ana sees one customer's name and some line items, so each ordering has both values and NULLs.
 		customers := s.Client.Invoice.Query().IDsX(s.Canis.AsUser(t.Context(), "ana", ""))
@@ -66,7 +65,7 @@ func TestAForgedCursorIsBadInput(t *testing.T) {
 
 func TestNestedPagesPutHiddenEdgesWhereTheRootDoes(t *testing.T) {
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, location string) {
+	seeded.Each(t, func(t *testing.T, location string) {
 		s := start(t, location)
 		s.grant("wes", "customer.read organization:toms", "invoice.read organization:toms")
 		wes := s.as("wes")
@@ -89,7 +88,7 @@ func TestNestedPagesPutHiddenEdgesWhereTheRootDoes(t *testing.T) {
 
 func TestAnInstantIsTheSameInEveryZone(t *testing.T) {
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, location string) {
+	seeded.Each(t, func(t *testing.T, location string) {
 		tom := start(t, location).as("tom")
 		issued, err := time.Parse(time.RFC3339, tom.OK(`{ invoices(orderBy: {field: ISSUED_AT}) { edges { node { issuedAt } } } }`).At("invoices.edges.node.issuedAt")[10])
 		if err != nil {
@@ -109,7 +108,7 @@ func TestAnInstantIsTheSameInEveryZone(t *testing.T) {
 
 func TestAFilterThatCannotRunSaysWhy(t *testing.T) {
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, location string) {
+	seeded.Each(t, func(t *testing.T, location string) {
 		s := start(t, location)
 		tom := s.as("tom")
 		for _, where := range []string{"{not: {}}", "{or: [{}]}", "{and: [{}, {total: 1}]}", "{hasLineItemsWith: [{}]}"} {
@@ -139,7 +138,7 @@ func TestAFilterThatCannotRunSaysWhy(t *testing.T) {
 
 func TestOtherSearchesThatCannotRunSayWhy(t *testing.T) {
 	t.Parallel()
-	tom := start(t, testdb.SQLite(t)).as("tom")
+	tom := start(t, seeded.SQLite(t)).as("tom")
 	tom.Fails("{ invoices(first: 1, last: 1) { totalCount } }", access.BadUserInput, "both")
 	tom.Fails("{ customers { edges { node { invoices(first: 1, last: 1) { totalCount } } } } }", access.BadUserInput, "both")
 	byEdge := apitest.Vars{"hasCustomerWith": apitest.Vars{"id": "x"}}

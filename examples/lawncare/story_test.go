@@ -5,13 +5,12 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
-	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 func onBothDatabases(t *testing.T, test func(*testing.T, *site)) {
 	t.Helper()
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, location string) { test(t, start(t, location)) })
+	seeded.Each(t, func(t *testing.T, location string) { test(t, start(t, location)) })
 }
 
 // expectRows checks the ids of a root connection, in their order, and its count.

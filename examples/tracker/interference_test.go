@@ -7,7 +7,6 @@ import (
 
 	"github.com/canis-graphql/canis/examples/tracker"
 	"github.com/canis-graphql/canis/examples/tracker/graph"
-	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 var api = graph.Schema(nil).Schema()
@@ -136,7 +135,7 @@ func TestHiddenDataChangesNoResponse(t *testing.T) {
 	} {
 		t.Run(user, func(t *testing.T) {
 			t.Parallel()
-			testdb.Alternately(t, len(user), func(t *testing.T, location string) {
+			seeded.Alternately(t, len(user), func(t *testing.T, location string) {
 				s := start(t, location, tracker.Config{})
 				queries := append(append(readings(), searches()...), attempts()...)
 				var before []string

@@ -55,9 +55,11 @@ func start(t *testing.T, location string, config tracker.Config) *site {
 	return s
 }
 
+var seeded = testdb.Template{Fill: func(t *testing.T, location string) { start(t, location, tracker.Config{}) }}
+
 func onEach(t *testing.T, config tracker.Config, test func(*testing.T, *site)) {
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, location string) { test(t, start(t, location, config)) })
+	seeded.Each(t, func(t *testing.T, location string) { test(t, start(t, location, config)) })
 }
 
 func (s *site) system() context.Context { return s.Canis.AsSystem(s.t.Context()) }

@@ -75,7 +75,7 @@ func TestTheReportNamesExactlyWhatEnforcingWithholds(t *testing.T) {
 		"Ticket.estimate": {"ticket.read_estimate"}, "User.email": {"user.read_email"}, "User.profile": {"profile.read"},
 		"Query.tickets": {"ticket.read"}, "Ticket.assignee": {"user.read"}, "Query.workspaces": {"organization.read"},
 	}
-	testdb.Each(t, func(t *testing.T, location string) {
+	seeded.Alternately(t, 0, func(t *testing.T, location string) {
 		watching := start(t, location, tracker.Config{ReportOnly: true})
 		enforcing := start(t, location, tracker.Config{})
 		total := withheld{}

@@ -1,7 +1,6 @@
 package change
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -44,11 +43,10 @@ func (w *AppWrite) readGrants(ctx context.Context) (err error) {
 }
 
 // grantsAtRisk locks and lists the grants of rows that are going, and adds those in the plan's scope that lie in a locked
-// tenant. The scope has a subject's grants in every tenant. Should the write change one in another, it starts again with
-// that one locked.
+// tenant. The scope has a subject's grants in every tenant, and the write can change only those.
 func (w *AppWrite) grantsAtRisk(ctx context.Context) (atRisk []model.Grant, err error) {
 	scope, going := w.Grants, map[access.Ref]bool{}
-	if w.Deleting || w.Toggling {
+	if w.endsGrants() {
 		scope, going = withSides(scope, w.Watched), setOf(w.Watched)
 	}
 	grants, err := w.store.AllGrants(ctx, scope)
@@ -88,11 +86,7 @@ func (w *AppWrite) followGrants(ctx context.Context) error {
 	if len(given)+len(taken) == 0 {
 		return nil
 	}
-	subjects, err := w.locateAll(ctx, model.Distinct(model.Map(given, func(g model.Grant) access.Ref { return g.Subject })))
-	if err != nil {
-		return err
-	}
-	if err := cmp.Or(w.lockSubjects(subjects), w.lock(ctx, store.Write, model.Map(slices.Concat(given, taken), placeOf)...)); err != nil {
+	if err := w.lockGrants(ctx, given, taken); err != nil {
 		return err
 	}
 	if err := w.excuse("", w.requireGiving(ctx, given, taken)); err != nil {

@@ -1,7 +1,6 @@
 package change
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -15,7 +14,7 @@ import (
 // AppWrite keeps access data in step with one write by an app to its own tables, and applies the rules for changing
 // access to it. It compares the app's rows before and after, so it does not matter how the write was worded.
 //
-// The caller begins it, calls Before, makes the write, calls After, and ends it, all in one transaction. It then asks its
+// The caller begins it, calls Lock and Before, makes the write, calls After, and ends it, all in one transaction. It then asks its
 // store.Attempts whether to do all of that again.
 type AppWrite struct {
 	*Change
@@ -47,9 +46,9 @@ type Plan struct {
 	Toggling bool
 	// Deleted are the rows that it deletes or toggles itself, and not by a cascade.
 	Deleted []access.Ref
-	// Creating says that it inserts rows, which would use up ids if it had to start again.
-	Creating bool
-	// Places are the parents that it gives rows, with access.Site for none, and the targets of the grants that it inserts.
+	// Unlinking says that it may end the grants to the watched rows, whatever their targets.
+	Unlinking bool
+	// Places are the parents that it gives rows, with access.Site for none, and the targets of the grants that it may change.
 	Places []access.Ref
 	// Upsert says that the rows which it reports as created may have existed.
 	Upsert bool
@@ -80,11 +79,7 @@ func BeginAppWrite(ctx context.Context, attempts *store.Attempts, excuse Excuse)
 }
 
 // Before reads the rows that the write may touch.
-func (w *AppWrite) Before(ctx context.Context, plan Plan) (err error) {
-	w.Plan = plan
-	if err := w.lockPlan(ctx); err != nil {
-		return err
-	}
+func (w *AppWrite) Before(ctx context.Context) (err error) {
 	if w.Deleting {
 		below, err := w.store.Below(ctx, w.Watched)
 		if err != nil {
@@ -105,10 +100,8 @@ func (w *AppWrite) Before(ctx context.Context, plan Plan) (err error) {
 		return err
 	}
 	w.paths = w.engine.PathsIn(w.Watched, w.parents)
-	if len(w.paths) > 0 {
-		if err := w.lockPaths(store.Write, slices.Collect(maps.Values(w.paths))...); err != nil {
-			return err
-		}
+	if err := w.lockPaths(store.Write, slices.Collect(maps.Values(w.paths))...); err != nil {
+		return err
 	}
 	w.before, err = w.store.AppRows(ctx, w.Watched)
 	if err != nil {
@@ -118,47 +111,6 @@ func (w *AppWrite) Before(ctx context.Context, plan Plan) (err error) {
 		return err
 	}
 	return w.findUndeletable(ctx)
-}
-
-// lockPlan locks what is known before the write. If nothing is, as when rows of grants are deleted, the first attempt makes
-// the write to find out.
-func (w *AppWrite) lockPlan(ctx context.Context) error {
-	if len(w.Watched) == 0 && !w.Creating {
-		return nil
-	}
-	var leaving, joining []access.Ref
-	if w.Deleting || w.Toggling {
-		leaving = model.ObjectsOf(w.Watched, access.User)
-	}
-	if w.Creating {
-		joining = model.ObjectsOf(w.Grants.Subjects, access.User)
-	}
-	return cmp.Or(
-		w.lock(ctx, store.Remove, leaving...), w.lock(ctx, store.Write, slices.Concat(w.Watched, w.Places)...), w.lock(ctx, store.Keep, joining...),
-	)
-}
-
-// lockPlaced locks the parents of the rows that are new or have moved, which a modifier or a cascade may have chosen.
-func (w *AppWrite) lockPlaced(ctx context.Context) error {
-	created := setOf(w.created)
-	var parents []access.Ref
-	for _, ref := range slices.Concat(w.created, w.moved) {
-		parent := w.after[ref].Parent
-		if parent == "" && !w.mirrored(ref) && !w.Deleting {
-			parent = access.Site
-		}
-		if !created[parent] {
-			parents = append(parents, parent)
-		}
-	}
-	if len(parents) == 0 {
-		return nil
-	}
-	if err := w.lock(ctx, store.Write, parents...); err != nil {
-		return err
-	}
-	w.noteLocked(w.hosted(w.created)...)
-	return nil
 }
 
 // After reads those rows again, with the new ones. It refuses the write, or brings grants and records in line.

@@ -271,6 +271,9 @@ func (c *Change) repairGrants(ctx context.Context, targets []access.Ref) error {
 	if err != nil {
 		return err
 	}
+	if err := c.lockTakingAway(ctx, grants); err != nil {
+		return err
+	}
 	if err := c.watchOwners(ctx, grants, nil); err != nil {
 		return err
 	}

@@ -257,6 +257,7 @@ func (tr *trial) agreeOnGuard(t *testing.T, client apitest.Client, user access.R
 
 // Agreement says little about a rule on which no answer depends.
 func TestTheWorldsExerciseEveryKindOfCondition(t *testing.T) {
+	testdb.OnlyInCI(t)
 	t.Parallel()
 	for _, inApp := range []bool{false, true} {
 		asked, yeses, depend := 0, 0, map[feature]int{}

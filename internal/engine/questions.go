@@ -133,14 +133,14 @@ func (e *Engine) ObjectsOf(held *access.Permissions, q Question) (store.Listing,
 	if r.err != nil {
 		return store.Listing{}, r.err
 	}
-	return e.Passing(q.Type, rule.All(rule.For(q.as(held), q.AnyOf...), rule.Under(within))), e.Store.RequireSeen(q.Type)
+	return e.passing(q.Type, rule.All(rule.For(q.as(held), q.AnyOf...), rule.Under(within))), e.Store.RequireSeen(q.Type)
 }
 
 // manyPlaces is where a walk down from all of a rule's places starts to cost more than to judge a run of objects.
 const manyPlaces = 500
 
-// Passing lists the objects of a type that pass a rule.
-func (e *Engine) Passing(typ string, r rule.Rule) store.Listing {
+// passing lists the objects of a type that pass a rule.
+func (e *Engine) passing(typ string, r rule.Rule) store.Listing {
 	listing := e.Store.Passing(typ, r)
 	if e.Store.Hosted(typ) || rule.PassesAll(r) || len(model.ObjectsOf(r.Places(), e.Policy.Above(typ)...)) < manyPlaces {
 		return listing

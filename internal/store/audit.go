@@ -22,7 +22,7 @@ var insertAudit = database.Insert{Table: "canis_audit", Columns: []database.Colu
 // Audit appends to the log. The columns place and keeper hold AccessObject and AccessOrganization.
 func (s *Store) Audit(ctx context.Context, entries []model.AuditEntry) error {
 	insert := insertAudit
-	if s.HoldsWholeSite() {
+	if s.HoldsWholeSite() && s.attempts.alone {
 		// No other write can commit before this one, so it is never late, and the index on txid is spared.
 		insert.Nulls = []string{"txid"}
 	}
@@ -112,7 +112,8 @@ func objectPasses(q *rule.Query, r rule.Rule) string {
 // AuditLog returns up to limit entries, newest first, that are older than the entry with the id before, if not 0.
 func (s *Store) AuditLog(ctx context.Context, query AuditQuery, before int64, limit int) ([]model.AuditEntry, error) {
 	entries := s.ent.AuditEntry.Query().Where(s.where(query.condition))
-	if before == 0 && s.db.Postgres() {
+	// In a transaction, the function's lock would last, and stop every commit.
+	if before == 0 && s.db.Postgres() && !s.InTransaction(ctx) {
 		newest, err := s.settleAudit(ctx)
 		if err != nil {
 			return nil, err
@@ -131,7 +132,6 @@ func (s *Store) AuditLog(ctx context.Context, query AuditQuery, before int64, li
 func (s *Store) settleAudit(ctx context.Context) (int64, error) {
 	var newest *int64
 	err := s.untilLocked(ctx, func(*waiting) error {
-		// In an app's transaction, the function's lock would last, and stop every commit.
 		if err := s.db.Pool().Scan(ctx, "SELECT canis_show_audit()", &newest); err != nil || newest != nil {
 			return err
 		}

@@ -3,6 +3,7 @@ package store
 import (
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
@@ -40,6 +41,9 @@ type Attempts struct {
 	restarts     int
 	// lacking is set once the present attempt has met a lock that it does not hold.
 	lacking bool
+	// alone says that the write has its transaction to itself, and giveUp when it stops waiting for locks.
+	alone  bool
+	giveUp time.Time
 }
 
 // WholeSite returns the attempts of a write that is known to need every lock.
@@ -50,17 +54,22 @@ const mostRestarts = 12
 
 // Again reports whether an attempt that has ended with an error, and been undone, must be followed by another.
 func (a *Attempts) Again(err error) bool {
+	if err != nil && a.letsGo() && errors.Is(database.Recognize(err), database.ErrLocked) {
+		return time.Now().Before(a.giveUp)
+	}
 	// Two tenants can reach for the same new id or address, and only a constraint stops the second.
 	again := a.lacking || errors.Is(err, database.ErrReadOnly) || errors.Is(err, database.ErrRaced)
 	if err == nil || !again || a.held.wholeSite {
 		return false
 	}
-	a.lacking = false
 	a.restarts++
 	a.wanted.taken = true
 	a.wanted.wholeSite = a.wanted.wholeSite || a.restarts > mostRestarts
 	return true
 }
+
+// letsGo reports whether the write starts again if any of its statements has to wait long for a lock.
+func (a *Attempts) letsGo() bool { return a.alone && !a.wanted.wholeSite }
 
 // errLacking ends an attempt. No caller outside the write sees it.
 var errLacking = access.Errorf(access.Unavailable, "the change needs a further lock")
@@ -100,7 +109,7 @@ func (s *Store) Holds(mode Mode, top access.Ref) bool {
 
 // begin readies the next attempt.
 func (a *Attempts) begin(db *database.DB) {
-	a.held = locks{}
+	a.held, a.lacking = locks{}, false
 	if !db.Postgres() || a.wanted.wholeSite {
 		a.wanted = WholeSite().wanted
 	}

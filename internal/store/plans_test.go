@@ -147,14 +147,14 @@ func TestOneLargeTenantDoesNotMakeAWalkReadAWholeTable(t *testing.T) {
 
 func TestAnAppsOwnPoolIsWarnedOfTheJITCompiler(t *testing.T) {
 	location := testdb.Postgres(t)
-	for _, pool := range []string{location, location + "&jit=off"} {
+	for _, pool := range []string{location + "&jit=on", location + "&jit=off"} {
 		db := must(sql.Open("postgres", pool))
 		t.Cleanup(func() { _ = db.Close() })
 		var on bool
 		check(t, db.QueryRowContext(t.Context(), "SELECT pg_jit_available()").Scan(&on))
 		var log bytes.Buffer
 		must(engine.New(t.Context(), database.Borrow(db, "postgres", database.Options{Logger: slog.New(slog.NewTextHandler(&log, nil))}), policy))
-		if warned := strings.Contains(log.String(), "jit = off"); warned != on || warned && pool != location {
+		if warned := strings.Contains(log.String(), "jit = off"); warned != on || warned && pool != location+"&jit=on" {
 			t.Errorf("%s: the compiler is on: %t, and the log has %q", pool, on, &log)
 		}
 	}

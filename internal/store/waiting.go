@@ -1,8 +1,10 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"sync"
@@ -15,14 +17,16 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 )
 
-// A write never waits long while it has some of its locks, or while it stands in PostgreSQL's queue for the whole site,
-// where all tenants would wait behind it. It lets go, and tries again. So it is part of no deadlock.
+// A write never waits long while it has some of its locks. It lets go, and tries again, so it is part of no deadlock.
+// PostgreSQL looks for one only after a second, by default.
 const (
-	tenantWait = 100 * time.Millisecond
-	siteWait   = 300 * time.Millisecond
-	// deadlockWait is above PostgreSQL's default deadlock_timeout. An app's transaction cannot let go of what its earlier
-	// statements have locked, so every third try waits this long, to learn of a deadlock.
+	shortWait = 100 * time.Millisecond
+	// longWait is for every third try, so that those who hold a tenant for a while cannot take turns for ever.
+	longWait = 800 * time.Millisecond
+	// deadlockWait replaces it in an app's transaction, which cannot let go of what its earlier statements have locked.
 	deadlockWait = 1500 * time.Millisecond
+	// All tenants wait behind a write that waits for the whole site. So it starts briefly, and doubles that with each try.
+	firstSiteWait, longestSiteWait = 300 * time.Millisecond, 4800 * time.Millisecond
 )
 
 // waiting is the tries at one set of locks.
@@ -33,6 +37,8 @@ type waiting struct {
 	holdsOthers bool
 	// lockTimeout is the connection's own setting, or 0.
 	lockTimeout time.Duration
+	// pause is the longest that the next try waits before it starts.
+	pause time.Duration
 }
 
 var errBlocked = errors.New("another write has one of the locks")
@@ -44,23 +50,34 @@ func (s *Store) tryLocks(ctx context.Context, w *waiting) error {
 		a.held = a.wanted
 		return s.tx.Run(ctx, "UPDATE canis_site SET turns = turns + 1")
 	}
-	refs := slices.Sorted(maps.Keys(a.wanted.modes))
+	refs, wait, settings := slices.Sorted(maps.Keys(a.wanted.modes)), w.next(a.wanted), s.tx.Settings(0)
+	if a.letsGo() {
+		// A later statement can wait too: for a user who is being deleted, or for an id that another tenant is taking.
+		settings += fmt.Sprintf(" || set_config('lock_timeout', '%d', TRUE)", longWait.Milliseconds())
+	}
 	q := s.query()
-	text := database.Format(`SELECT outcome, held, wrote, ${lockTimeout}, ${settings} FROM canis_lock(${wholeSite}, ${refs}, ${modes}, ${wait})`, parts{
+	text := database.Format(`SELECT outcome, held, wrote, ${lockTimeout}, CASE WHEN outcome = 'locked' THEN ${settings} ELSE '' END
+		FROM canis_lock(${wholeSite}, ${refs}, ${modes}, ${wait})`, parts{
 		"wholeSite":   q.Arg(a.wanted.wholeSite),
 		"refs":        q.Arg(pq.StringArray(model.Map(refs, func(ref access.Ref) string { return string(ref) }))),
 		"modes":       q.Arg(pq.Int64Array(model.Map(refs, func(ref access.Ref) int64 { return int64(a.wanted.modes[ref]) }))),
-		"wait":        q.Arg(w.next(a.wanted).Milliseconds()),
+		"wait":        q.Arg(wait.Milliseconds()),
 		"lockTimeout": "CAST(extract(epoch FROM CAST(current_setting('lock_timeout') AS INTERVAL)) * 1e9 AS BIGINT)",
-		"settings":    s.tx.Settings(0),
+		"settings":    settings,
 	})
 	var (
-		outcome, settings string
-		found             pq.StringArray
-		wrote             bool
+		outcome string
+		found   pq.StringArray
+		wrote   bool
 	)
-	if err := s.tx.Each(ctx, q.Statement, text, func() error { return nil }, &outcome, &found, &wrote, &w.lockTimeout, &settings); err != nil {
+	if err := s.tx.Each(ctx, q.Statement, text, func() error { return nil }, &outcome, &found, &wrote, &w.lockTimeout, new(string)); err != nil {
 		return err
+	}
+	if patience := cmp.Or(w.lockTimeout, s.db.Timeout(), time.Hour); a.giveUp.IsZero() {
+		a.giveUp = w.start.Add(patience)
+	}
+	if a.wanted.wholeSite {
+		w.pause = wait // The tenants get about as long again.
 	}
 	w.holdsOthers = w.holdsOthers || wrote && w.tries == 0
 	if outcome == "deadlock" {
@@ -78,12 +95,14 @@ func (s *Store) tryLocks(ctx context.Context, w *waiting) error {
 
 func (w *waiting) next(wanted locks) time.Duration {
 	switch {
-	case w.holdsOthers && w.tries%3 == 2:
-		return deadlockWait
 	case wanted.wholeSite:
-		return siteWait
+		return min(firstSiteWait<<min(w.tries, 10), longestSiteWait)
+	case w.tries%3 < 2:
+		return shortWait
+	case w.holdsOthers:
+		return deadlockWait
 	}
-	return tenantWait
+	return longWait
 }
 
 // untilLocked repeats a try for as long as it is blocked, within the context's deadline or else the database's timeout.
@@ -100,7 +119,7 @@ func (s *Store) untilLocked(ctx context.Context, try func(*waiting) error) error
 			return database.ErrBusy
 		case w.lockTimeout > 0 && time.Since(w.start) >= w.lockTimeout:
 			return database.ErrLocked
-		case !database.Pause(patience, min(10*time.Millisecond<<min(w.tries, 6), 2*siteWait)):
+		case !database.Pause(patience, max(w.pause, 10*time.Millisecond<<min(w.tries, 6))):
 			return patience.Err()
 		}
 	}
@@ -117,9 +136,11 @@ type queue struct {
 	writers int
 }
 
-// Queue waits for a write's turn in this process. The caller must not be in a transaction, and must call leave.
+// Queue waits for a write's turn in this process. It is for a write that will have a transaction to itself.
+// The caller must call leave.
 func (s *Store) Queue(ctx context.Context, a *Attempts) (leave func(), err error) {
 	a.begin(s.db)
+	a.alone = true
 	if len(a.wanted.modes) == 0 && !a.wanted.wholeSite {
 		return func() {}, nil
 	}

@@ -108,7 +108,6 @@ func (w *write) create(ctx context.Context, specs []*sqlgraph.CreateSpec, onConf
 		w.noteGrantEdges(spec.Edges)
 		w.noteNewSubjects(columnValues(spec.Fields, spec.Edges))
 	}
-	w.Creating = true
 	// Only rows that it takes from another parent move, not the new ones.
 	w.OnlyAdds = len(w.Watched) == 0 && !w.Upsert
 	w.affectsAccess = len(w.Watched) > 0 || w.changesGrants

@@ -35,7 +35,7 @@ func (w *write) delete(ctx context.Context, spec *sqlgraph.DeleteSpec) (affected
 	w.affectsAccess, w.Deleting = reachesOthers || len(w.grantTables(w.table.Name)) > 0, true
 	err = w.run(ctx, func(ctx context.Context) (err error) {
 		w.reportHiddenRows(ctx, spec.Predicate)
-		spec.Predicate, err = w.noteOwnSubjects(ctx, spec.Predicate, spec.Predicate)
+		spec.Predicate, err = w.noteOwnSides(ctx, spec.Predicate, spec.Predicate)
 		if err != nil || !reachesOthers {
 			return err
 		}
@@ -82,9 +82,16 @@ func (w *write) watchDeleted(ctx context.Context, t *app.Table, rows []access.Re
 	if t.Type != "" {
 		w.Watched = append(w.Watched, rows...)
 	}
+	if len(w.grantKeysTo(t)) > 0 && w.drv.Dialect() == dialect.Postgres {
+		// Any tenant could otherwise add a grant that refers to one of the rows, which the cascade would take unseen.
+		among := func(s *sql.Selector) { s.Where(w.store.AmongPredicate(s.C(t.ID.Name), t, rows)) }
+		if _, err := w.refs(ctx, t, w.rows(t, t.ID.Name, among).ForUpdate()); err != nil {
+			return err
+		}
+	}
 	for _, key := range w.grantKeysTo(t) {
 		refers := func(s *sql.Selector) { s.Where(w.store.AmongPredicate(s.C(key.column), t, rows)) }
-		if _, err := w.noteSubjectsOf(ctx, key.GrantTable, refers); err != nil {
+		if _, err := w.noteSides(ctx, key.GrantTable, refers); err != nil {
 			return err
 		}
 	}

@@ -60,6 +60,7 @@ func (w *write) noteGrantEdges(edges []*sqlgraph.EdgeSpec) (needsRows bool) {
 				continue
 			}
 			w.changesGrants = true
+			w.noteTargets(g, e, far)
 			if far != g.Subject.Name || len(e.Target.Nodes) == 0 {
 				needsRows = true
 				continue
@@ -72,30 +73,60 @@ func (w *write) noteGrantEdges(edges []*sqlgraph.EdgeSpec) (needsRows bool) {
 	return needsRows
 }
 
-// noteSubjectsOf notes the subjects of the rows that a predicate matches, in a table of grants.
-func (w *write) noteSubjectsOf(ctx context.Context, g app.GrantTable, predicate func(*sql.Selector)) ([]access.Ref, error) {
-	rows := w.rows(&app.Table{Name: g.Name}, g.Subject.Name, func(s *sql.Selector) {
-		predicate(s)
-		and(s, sql.NotNull(s.C(g.Subject.Name)))
-	})
-	subjects, err := w.refs(ctx, w.schema.Of(g.Subject.Type), rows.Distinct())
-	w.Grants.Subjects = append(w.Grants.Subjects, subjects...)
-	return subjects, err
+// noteTargets notes what must be locked for an edge whose links are grants. Its column far has the ids of the edge's nodes.
+func (w *write) noteTargets(g app.GrantTable, e *sqlgraph.EdgeSpec, far string) {
+	switch nodes := e.Target.Nodes; {
+	case far == g.Subject.Name:
+		w.rowsAreTargets = true
+	case len(nodes) == 0:
+		w.Unlinking = true
+	case far == g.Target.Name:
+		w.Places = append(w.Places, model.Map(nodes, func(id driver.Value) access.Ref { return refOf(g.Target.Type, id) })...)
+	default:
+		w.linkedGrants = append(w.linkedGrants, grantRows{g, func(s *sql.Selector) { s.Where(sql.InValues(s.C(far), nodes...)) }})
+	}
 }
 
-// noteOwnSubjects is noteSubjectsOf for the table being written. It narrows a second predicate to the rows of those subjects:
-// one that comes to match meanwhile has not been noted.
-func (w *write) noteOwnSubjects(ctx context.Context, matching, predicate func(*sql.Selector)) (func(*sql.Selector), error) {
+// grantRows is some rows of a table of grants.
+type grantRows struct {
+	app.GrantTable
+	predicate func(*sql.Selector)
+}
+
+// noteSides notes the subjects and the targets of the rows that a predicate matches, in a table of grants. It returns the
+// predicate for the rows that have those: one that comes to match meanwhile has been neither noted nor locked.
+func (w *write) noteSides(ctx context.Context, g app.GrantTable, predicate func(*sql.Selector)) (noted func(*sql.Selector), err error) {
+	sides, found := []app.Parent{g.Subject, g.Target}, make([][]access.Ref, 2)
+	for i, side := range sides {
+		rows := w.rows(&app.Table{Name: g.Name}, side.Name, func(s *sql.Selector) {
+			predicate(s)
+			and(s, sql.NotNull(s.C(side.Name)))
+		})
+		found[i], err = w.refs(ctx, w.schema.Of(side.Type), rows.Distinct())
+		if err != nil {
+			return nil, err
+		}
+	}
+	w.Grants.Subjects, w.Places = append(w.Grants.Subjects, found[0]...), append(w.Places, found[1]...)
+	return func(s *sql.Selector) {
+		for i, side := range sides {
+			column := s.C(side.Name)
+			and(s, sql.Or(sql.IsNull(column), w.store.AmongPredicate(column, w.schema.Of(side.Type), found[i])))
+		}
+	}, nil
+}
+
+// noteOwnSides is noteSides for the table being written. It narrows a second predicate to the rows that have been noted.
+func (w *write) noteOwnSides(ctx context.Context, matching, predicate func(*sql.Selector)) (func(*sql.Selector), error) {
 	for _, g := range w.grantTables(w.table.Name) {
-		subjects, err := w.noteSubjectsOf(ctx, g, matching)
+		noted, err := w.noteSides(ctx, g, matching)
 		if err != nil {
 			return nil, err
 		}
 		earlier := predicate
 		predicate = func(s *sql.Selector) {
 			earlier(s)
-			column := s.C(g.Subject.Name)
-			and(s, sql.Or(sql.IsNull(column), w.store.AmongPredicate(column, w.schema.Of(g.Subject.Type), subjects)))
+			noted(s)
 		}
 	}
 	return predicate, nil

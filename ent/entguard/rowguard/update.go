@@ -142,14 +142,14 @@ func (u *updating) prepare(ctx context.Context) (err error) {
 	t, spec := u.table, u.spec
 	u.reportHiddenRows(ctx, u.matching)
 	// ent checks no predicate in an update that changes only edges.
-	if u.movesRows || u.linksRows || u.one && u.restricts(t) {
+	if u.movesRows || u.linksRows || u.rowsAreTargets || u.one && (u.restricts(t) || u.changesOwnGrants) {
 		if err := u.findRows(ctx); err != nil {
 			return err
 		}
 	}
 	if u.changesOwnGrants {
 		// An update by id needs no narrowing, and may have no predicate.
-		narrowed, err := u.noteOwnSubjects(ctx, u.matching, spec.Predicate)
+		narrowed, err := u.noteOwnSides(ctx, u.matching, spec.Predicate)
 		if err != nil {
 			return err
 		}

@@ -34,6 +34,10 @@ type write struct {
 	affectsAccess bool
 	// changesGrants says that it may change rows that are grants.
 	changesGrants bool
+	// rowsAreTargets says that its edges are grants on its own rows.
+	rowsAreTargets bool
+	// linkedGrants are the rows of grants that its edges name by their own ids.
+	linkedGrants []grantRows
 	// attached are the rows that it links to.
 	attached []access.Ref
 	// attachedLinks are its edges to rows that are links.
@@ -99,7 +103,11 @@ func (txDriver) Close() error                             { return nil }
 // transaction: the app's own, if it has one open.
 func (w *write) run(ctx context.Context, prepare func(context.Context) error) (err error) {
 	if !w.affectsAccess {
-		if err := w.check(store.WithTransaction(ctx, w.drv), prepare); err != nil {
+		ctx = store.WithTransaction(ctx, w.drv)
+		if err := prepare(ctx); err != nil {
+			return err
+		}
+		if err := w.check(ctx); err != nil {
 			return err
 		}
 		_, err := w.save()
@@ -140,11 +148,22 @@ func (w *write) saveAndFollow(ctx context.Context, prepare func(context.Context)
 		return err
 	}
 	defer func() { err = appWrite.End(ctx, err) }()
-	if err := w.check(ctx, prepare); err != nil {
+	if err := prepare(ctx); err != nil {
 		return err
 	}
+	for _, linked := range w.linkedGrants {
+		if _, err := w.noteSides(ctx, linked.GrantTable, linked.predicate); err != nil {
+			return err
+		}
+	}
 	w.Places = append(w.Places, w.parents...)
-	if err := appWrite.Before(ctx, w.Plan); err != nil {
+	if err := appWrite.Lock(ctx, w.Plan); err != nil {
+		return err
+	}
+	if err := w.check(ctx); err != nil {
+		return err
+	}
+	if err := appWrite.Before(ctx); err != nil {
 		return err
 	}
 	created, err := w.save()
@@ -154,10 +173,7 @@ func (w *write) saveAndFollow(ctx context.Context, prepare func(context.Context)
 	return appWrite.After(ctx, created)
 }
 
-func (w *write) check(ctx context.Context, prepare func(context.Context) error) error {
-	if err := prepare(ctx); err != nil {
-		return err
-	}
+func (w *write) check(ctx context.Context) error {
 	if err := w.checkAttached(ctx); err != nil {
 		return err
 	}

@@ -9,7 +9,6 @@ import (
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -197,7 +196,7 @@ func List[T Kind](ctx context.Context, typ string, search *string, first *int, a
 	if err != nil {
 		return nil, err
 	}
-	listing, err := matching(ctx, request.Engine(ctx).Passing(typ, visible), []string{typ}, search)
+	listing, err := matching(ctx, storeOf(ctx).Passing(typ, visible), []string{typ}, search)
 	if err != nil {
 		return nil, err
 	}

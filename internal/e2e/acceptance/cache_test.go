@@ -96,9 +96,9 @@ func TestTheCacheIsNeverStale(t *testing.T) {
 			}
 			return a
 		}
-		r, changes, steps := rand.New(rand.NewPCG(7, 7)), 0, 1500
+		r, changes, steps := rand.New(rand.NewPCG(7, 7)), 0, testdb.Size(600, 1500)
 		if database.IsPostgres(location) {
-			steps = 400
+			steps = testdb.Size(250, 400)
 		}
 		for step := range steps {
 			if outcome, _ := change.Do(ctx, plain, change.System, randomChange(t, r)); !outcome.Changed() {

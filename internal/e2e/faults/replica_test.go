@@ -5,6 +5,7 @@ package faults_test
 import (
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -29,12 +30,19 @@ func TestAReplicaThatIsDownSilentOrAnotherSitesCostsOnlySpeed(t *testing.T) {
 	v := s.serve("--read-db", proxy.URL, "--metrics-addr", private, "--timeout", "4s")
 	v.Want(list, `{"objects": {"totalCount": 0}}`)
 	proxy.Down.Store(false)
+	// A commit sends the replica all that the primary has logged. After other records alone, it may wait 15 seconds for them.
+	commit := func() {
+		v.OK(`mutation { createToken(name: "test") { secret } }`)
+		time.Sleep(20 * time.Millisecond)
+	}
 	until(t, "the replica answers", func() bool {
+		commit()
 		v.Want(list, `{"objects": {"totalCount": 0}}`)
 		return metric(t, private, "canis_replica_answered_total") > 0
 	})
 	proxy.SilenceAt.Store(new("count(*)"))
 	until(t, "it goes silent in a statement", func() bool {
+		commit()
 		v.Want(list, `{"objects": {"totalCount": 0}}`)
 		return proxy.SilenceAt.Load() == nil
 	})

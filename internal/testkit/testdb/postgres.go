@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"io/fs"
 	"net"
 	"os"
 	"os/exec"
@@ -61,7 +62,7 @@ func NewServer(settings ...string) (*Server, error) {
 
 // NewDurableServer is NewServer for a benchmark: its commits wait for a disk.
 func NewDurableServer(settings ...string) (*Server, error) {
-	return newServer("", append(settings, "fsync=on"), (*Server).initialize)
+	return newServer("", append(settings, "fsync=on", "full_page_writes=on"), (*Server).initialize)
 }
 
 func newServer(parent string, settings []string, fill func(*Server) error) (*Server, error) {
@@ -86,7 +87,41 @@ func newServer(parent string, settings []string, fill func(*Server) error) (*Ser
 	return s, nil
 }
 
-func (s *Server) initialize() (err error) {
+// initialize copies a new cluster from the user's cache, as initdb takes a second or two in each package.
+func (s *Server) initialize() error {
+	data, cached := filepath.Join(s.folder, "data"), cachedCluster()
+	if _, err := os.Stat(cached); err == nil {
+		return copyCluster(cached, data)
+	}
+	if err := s.runInitdb(); err != nil || cached == "" {
+		return err
+	}
+	// Another package may do the same meanwhile, and then one of the two renames fails. Without a cache, all still works.
+	if staged := cached + "-" + filepath.Base(s.folder); copyCluster(data, staged) != nil || os.Rename(staged, cached) != nil {
+		return os.RemoveAll(staged)
+	}
+	return nil
+}
+
+// cachedCluster names the folder for these programs' cluster, or is "".
+func cachedCluster() string {
+	cache, cacheErr := os.UserCacheDir()
+	program, programErr := os.Stat(Program("postgres"))
+	if cacheErr != nil || programErr != nil {
+		return ""
+	}
+	return filepath.Join(cache, "canis-test", fmt.Sprintf("cluster-%d-%d", program.Size(), program.ModTime().Unix()))
+}
+
+func copyCluster(from, to string) error {
+	if err := os.CopyFS(to, os.DirFS(from)); err != nil {
+		return err
+	}
+	owned := filepath.WalkDir(to, func(path string, _ fs.DirEntry, err error) error { return errors.Join(err, Unprivileged(path)) })
+	return errors.Join(owned, os.Chmod(to, 0o700)) //nolint:gosec // PostgreSQL wants exactly this of its folder.
+}
+
+func (s *Server) runInitdb() (err error) {
 	args := []string{"-D", filepath.Join(s.folder, "data"), "-U", "canis", "-A", "trust", "-E", "UTF8", "--no-sync", "--locale=C"}
 	var out []byte
 	for _, locale := range [][]string{{"--locale-provider=icu", "--icu-locale=en-US"}, nil} {
@@ -117,7 +152,7 @@ func (s *Server) URL(database string) string {
 // Start starts the server and waits until it answers.
 func (s *Server) Start() error {
 	args := []string{"-D", filepath.Join(s.folder, "data"), "-p", strconv.Itoa(s.Port)}
-	for _, setting := range append([]string{"listen_addresses=127.0.0.1", "unix_socket_directories=", "fsync=off", "shared_buffers=32MB", "max_connections=200"}, s.Settings...) {
+	for _, setting := range append([]string{"listen_addresses=127.0.0.1", "unix_socket_directories=", "fsync=off", "jit=off", "full_page_writes=off", "shared_buffers=32MB", "max_connections=200"}, s.Settings...) {
 		args = append(args, "-c", setting)
 	}
 	log, err := os.Create(filepath.Join(s.folder, "log"))

@@ -42,11 +42,21 @@ func Main(m *testing.M, cleanups ...func()) {
 }
 
 // Each runs a test on an SQLite database and on a PostgreSQL one, given as --db takes them. Neither holds any data, but
-// the second has Canis's tables already, which saves each test their making.
+// both have Canis's tables already, which saves each test their making.
 func Each(t *testing.T, test func(t *testing.T, location string)) {
 	t.Helper()
-	t.Run("sqlite", func(t *testing.T) { test(t, SQLite(t)) })
+	t.Run("sqlite", func(t *testing.T) { test(t, migratedSQLite.SQLite(t)) })
 	t.Run("postgres", func(t *testing.T) { test(t, MigratedPostgres(t)) })
+}
+
+var migratedSQLite = Template{Fill: func(t *testing.T, location string) { check(t, migrate(location)) }}
+
+func migrate(location string) error {
+	db, err := database.Open(location, database.Options{})
+	if err != nil {
+		return err
+	}
+	return errors.Join(db.Migrate(context.Background()), db.Close())
 }
 
 // Size is how many rounds, seeds or rows a long test takes: all of them in CI, and fewer at a developer's desk.
@@ -57,16 +67,28 @@ func Size(desk, ci int) int {
 	return desk
 }
 
+// OnlyInCI skips, at a desk, a long test that repeats another in a further setting, or that tests the tests.
+func OnlyInCI(t *testing.T) {
+	t.Helper()
+	if os.Getenv("CI") == "" {
+		t.Skip("this runs with CI=true")
+	}
+}
+
 // Alternately is Each in CI. At a desk, the cases of a table take the two databases in turn.
 func Alternately(t *testing.T, turn int, test func(t *testing.T, location string)) {
 	t.Helper()
-	switch {
-	case os.Getenv("CI") != "":
-		Each(t, test)
-	case turn%2 == 0:
-		t.Run("sqlite", func(t *testing.T) { test(t, SQLite(t)) })
-	default:
-		t.Run("postgres", func(t *testing.T) { test(t, MigratedPostgres(t)) })
+	alternately(t, turn, migratedSQLite.SQLite, func(t *testing.T) string { return MigratedPostgres(t) }, test)
+}
+
+func alternately(t *testing.T, turn int, sqlite, postgres func(*testing.T) string, test func(t *testing.T, location string)) {
+	t.Helper()
+	both := os.Getenv("CI") != ""
+	if both || turn%2 == 0 {
+		t.Run("sqlite", func(t *testing.T) { test(t, sqlite(t)) })
+	}
+	if both || turn%2 == 1 {
+		t.Run("postgres", func(t *testing.T) { test(t, postgres(t)) })
 	}
 }
 
@@ -121,11 +143,7 @@ func startShared() (err error) {
 	if _, err := shared.admin.Exec("CREATE DATABASE " + migrated); err != nil {
 		return err
 	}
-	db, err := database.Open(shared.server.URL(migrated), database.Options{})
-	if err != nil {
-		return err
-	}
-	return errors.Join(db.Migrate(context.Background()), db.Close())
+	return migrate(shared.server.URL(migrated))
 }
 
 // RequirePostgres skips the test if PostgreSQL's programs are not installed.

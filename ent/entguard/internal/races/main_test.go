@@ -87,17 +87,14 @@ func open(t *testing.T, location string, config canis.Config) *server {
 	return s
 }
 
-// create is open on a new database, with the first world in it.
-func create(t *testing.T, location string) *server {
-	t.Helper()
+// fill puts the first world in a new database.
+func fill(t *testing.T, location string) {
 	s := open(t, location, canis.Config{})
-	if database.IsPostgres(location) {
-		must(s.db.ExecContext(t.Context(), "ALTER ROLE CURRENT_USER SET jit = off"))
-	}
 	must(0, s.Schema.Create(t.Context()))
 	s.succeeds(t, world()...)
-	return s
 }
+
+var worlds = testdb.Template{Fill: fill}
 
 func (s *server) succeeds(t *testing.T, steps ...step) {
 	t.Helper()

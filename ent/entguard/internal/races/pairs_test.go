@@ -7,11 +7,11 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
-	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 var one, two, three, four, five = by("1"), by("2"), by("3"), by("4"), by("5")
@@ -25,8 +25,8 @@ type pair struct {
 func newPair(t *testing.T, setup ...step) pair {
 	t.Helper()
 	t.Parallel()
-	location := testdb.MigratedPostgres(t)
-	p := pair{t, create(t, location), open(t, location, canis.Config{Database: location})}
+	location := worlds.Postgres(t)
+	p := pair{t, open(t, location, canis.Config{}), open(t, location, canis.Config{Database: location})}
 	p.app.succeeds(t, setup...)
 	return p
 }
@@ -276,4 +276,72 @@ func TestALateEntryThatIsCutFromTheLogEmptiesTheCache(t *testing.T) {
 	must(0, tx.Commit())
 	must(p.app.db.ExecContext(t.Context(), "DELETE FROM canis_audit WHERE id < (SELECT max(id) FROM canis_audit)"))
 	p.other.api.Want(can, `{"can": false}`)
+}
+
+func TestAChangeThatWaitsForAUsersDeletionLetsGoOfItsTenant(t *testing.T) {
+	for name, waiter := range map[string]step{"by Canis": one.grant(user(4), "reader", folder(1)), "by ent": four.createFolder(11, 1)} {
+		t.Run(name, func(t *testing.T) {
+			p := newPair(t, root.grant(user(4), "member", team(2)), root.grant(team(2), "operator", access.Site))
+			ctx, tx := p.app.begin(t, sql.LevelReadCommitted)
+			// The deletion has got as far as its lock.
+			p.app.lines(ctx, "SELECT ref FROM canis_objects WHERE ref = 'user:4' FOR UPDATE")
+			done := p.waits(t.Context(), p.other, waiter)
+			p.other.succeeds(t, one.grant(user(5), "reader", folder(1)))
+			must(0, tx.Rollback())
+			must(0, <-done)
+		})
+	}
+}
+
+// Each of user 4's transactions starts before the last one ends, unless it is made to wait.
+func TestARevocationIsNotStarvedByThoseWhoUseWhatItTakesAway(t *testing.T) {
+	for name, race := range map[string]struct {
+		subject    access.Ref
+		revocation step
+		// lasts is how long each transaction stays open after the next has begun.
+		lasts time.Duration
+	}{
+		"a membership":      {team(1), root.revoke(user(4), "member", team(1)), 20 * time.Millisecond},
+		"a site-wide grant": {user(4), root.revoke(user(4), "operator", access.Site), 400 * time.Millisecond},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p := newPair(t, root.grant(user(4), "member", team(1)), root.grant(race.subject, "operator", access.Site))
+			last := p.hold(four.createBoard(board(100), org(2)))
+			done := p.waits(t.Context(), p.other, race.revocation)
+			for n := 1; len(done) == 0; n++ {
+				ctx, tx := p.app.begin(t, sql.LevelReadCommitted)
+				next := start(ctx, p.app, four.createBoard(board(100+n), org(2+n%2)))
+				const queued = "SELECT query FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'"
+				until(t, "the next has its locks or waits", func() bool { return len(next) > 0 || len(p.app.lines(t.Context(), queued)) > 1 })
+				time.Sleep(race.lasts)
+				must(0, last.Commit())
+				<-next
+				last = tx
+			}
+			must(0, <-done)
+		})
+	}
+}
+
+func TestALockOnAnOrganizationThatHasMovedIsNotItsTenants(t *testing.T) {
+	p := newPair(t, root.grant(user(4), "reader", board(1)))
+	move := p.hold(root.moveCompany(1, 2))
+	ctx, tx := p.app.begin(t, sql.LevelReadCommitted)
+	deleted := p.waits(ctx, p.app, by(system).deletePerson(4))
+	must(0, move.Commit())
+	must(0, <-deleted)
+	done := p.waits(t.Context(), p.other, two.grant(user(5), "reader", board(2)))
+	must(0, tx.Commit())
+	must(0, <-done)
+}
+
+func TestATransactionsEntriesKeepTheirOrderWhenTheyMoveToTheTop(t *testing.T) {
+	p := newPair(t)
+	tx := p.hold(root.grant(user(4), "reader", access.Site))
+	p.other.succeeds(t, two.grant(user(5), "reader", board(2)))
+	const newest = `{ auditLog(first: 2) { nodes { action object } } }`
+	p.other.api.OK(newest)
+	must(p.app.do(fixture.NewTxContext(t.Context(), tx), root.revoke(user(4), "reader", access.Site)))
+	must(0, tx.Commit())
+	p.other.api.Want(newest, `{"auditLog": {"nodes": [{"action": "grant.delete", "object": "site"}, {"action": "grant.create", "object": "site"}]}}`)
 }

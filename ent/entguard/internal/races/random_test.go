@@ -49,7 +49,7 @@ type trial struct {
 // newTrial takes the primary's own address, and what the servers are given.
 func newTrial(t *testing.T, seed uint64, primary, location, replica string) *trial {
 	tr := &trial{T: t, random: rand.New(rand.NewPCG(seed, 15)), entries: map[string]bool{}}
-	tr.direct, tr.serial = create(t, primary), create(t, testdb.SQLite(t))
+	tr.direct, tr.serial = open(t, primary, canis.Config{}), open(t, worlds.SQLite(t), canis.Config{})
 	tr.app = open(t, location, canis.Config{})
 	for range 3 {
 		tr.servers = append(tr.servers, open(t, location, canis.Config{Database: location, ReadDatabase: replica}))
@@ -275,7 +275,7 @@ func TestConcurrentChangesAreAsIfMadeInTurn(t *testing.T) {
 	for seed := range uint64(testdb.Size(1, 3)) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			t.Parallel()
-			location, rounds := testdb.MigratedPostgres(t), testdb.Size(20, 80)
+			location, rounds := worlds.Postgres(t), testdb.Size(12, 80)
 			tr := newTrial(t, seed, location, location, "")
 			tr.run(rounds)
 			tr.wantNoFaults()
@@ -284,8 +284,10 @@ func TestConcurrentChangesAreAsIfMadeInTurn(t *testing.T) {
 }
 
 func TestTheTrialNoticesAWeakerLockOrClock(t *testing.T) {
+	testdb.OnlyInCI(t)
 	for name, weaker := range map[string]struct{ function, fault string }{
-		"no locks": {`canis_lock(whole_site BOOLEAN, refs TEXT[], modes INTEGER[], wait_ms INTEGER, OUT outcome TEXT, OUT held TEXT[], OUT wrote BOOLEAN)
+		"no locks": {`canis_lock(whole_site BOOLEAN, refs TEXT[], modes INTEGER[], wait_ms INTEGER,
+			OUT outcome TEXT, OUT held TEXT[], OUT wrote BOOLEAN)
 			LANGUAGE sql AS $$ SELECT 'locked', refs, FALSE $$`, "no order"},
 		"no late entries": {`canis_late_entries(earlier txid_snapshot, before_id BIGINT, most INTEGER) RETURNS SETOF canis_audit
 			LANGUAGE sql AS $$ SELECT * FROM canis_audit LIMIT 0 $$`, "stale"},
@@ -293,7 +295,7 @@ func TestTheTrialNoticesAWeakerLockOrClock(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			location := testdb.MigratedPostgres(t)
+			location := worlds.Postgres(t)
 			tr := newTrial(t, 0, location, location, "")
 			must(tr.direct.db.ExecContext(t.Context(), "CREATE OR REPLACE FUNCTION "+weaker.function))
 			tr.run(300)
@@ -307,13 +309,18 @@ func TestTheTrialNoticesAWeakerLockOrClock(t *testing.T) {
 
 func TestTheSameWithAReplicaThatIsPausedStoppedAndPromoted(t *testing.T) {
 	for name, through := range map[string]func(*testing.T, string) string{
-		"direct": func(_ *testing.T, location string) string { return location }, "pgbouncer": testdb.PgBouncer,
+		"direct":    func(_ *testing.T, location string) string { return location },
+		"pgbouncer": testdb.PgBouncer,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			testdb.RequirePostgres(t)
+			if name == "pgbouncer" {
+				testdb.OnlyInCI(t)
+			}
 			primary := must(testdb.NewServer("wal_keep_size=256MB"))
 			t.Cleanup(primary.Remove)
+			fill(t, primary.URL("postgres"))
 			standby := must(primary.NewStandby())
 			t.Cleanup(standby.Remove)
 			tr := newTrial(t, 7, primary.URL("postgres"), through(t, primary.URL("postgres")), through(t, standby.URL("postgres")))

@@ -3,7 +3,7 @@
 ALTER TABLE canis_site RENAME revision TO turns;
 ALTER TABLE canis_audit RENAME organization TO happened_in;
 
--- The transaction that wrote an entry, unless that had the whole site. Set in two steps, the default does not rewrite the table.
+-- The transaction that wrote an entry, unless that was Canis's own and had the whole site. Set in two steps, the default does not rewrite the table.
 ALTER TABLE canis_audit ADD txid BIGINT;
 ALTER TABLE canis_audit ALTER txid SET DEFAULT txid_current(), ALTER txid SET (n_distinct = -0.2);
 CREATE INDEX canis_audit_txid ON canis_audit (txid) WHERE txid IS NOT NULL;
@@ -24,13 +24,14 @@ BEGIN
   END LOOP;
 END $$;
 
--- Two advisory locks have the oid of canis_site as their first key, so that sites in two schemas share none.
--- With 0 as the second key it is the site's lock, and with 1 that of the audit log's order.
+-- Advisory locks have the oid of canis_site as their first key, so that sites in two schemas share none.
+-- With 0 as the second key it is the site's lock, with 1 that of the audit log's order, and otherwise a tenant's queue.
 
 -- Takes all the locks of a change, or none. The outcome is 'locked', 'timeout' or 'deadlock'; held lists the refs that
--- exist; wrote says that the transaction may hold other locks. The modes are those of store.Mode, and the ref 'site' stands
--- for all that has no top-level row of its own.
-CREATE FUNCTION canis_lock(whole_site BOOLEAN, refs TEXT[], modes INTEGER[], wait_ms INTEGER, OUT outcome TEXT, OUT held TEXT[], OUT wrote BOOLEAN)
+-- are top-level objects; wrote says that the transaction may hold other locks. The modes are those of store.Mode, and
+-- the ref 'site' stands for all that has no top-level row of its own.
+CREATE FUNCTION canis_lock(whole_site BOOLEAN, refs TEXT[], modes INTEGER[], wait_ms INTEGER,
+  OUT outcome TEXT, OUT held TEXT[], OUT wrote BOOLEAN)
 LANGUAGE plpgsql SET lock_timeout = 0 AS $$
 DECLARE
   -- Such a transaction would go on reading what was true before it had the locks. So each writer updates the rows that it
@@ -41,25 +42,35 @@ BEGIN
   PERFORM set_config('lock_timeout', wait_ms::TEXT, TRUE);
   LOCK TABLE canis_site IN ROW SHARE MODE; -- It waits only for a migration.
   IF whole_site OR old_snapshot AND 4 = ANY (modes) THEN
-    UPDATE canis_site SET turns = turns + 1;
     PERFORM pg_advisory_xact_lock('canis_site'::regclass::INTEGER, 0);
+    UPDATE canis_site SET turns = turns + 1;
     IF old_snapshot THEN
       PERFORM FROM canis_objects WHERE parent_ref IS NULL FOR SHARE;
     END IF;
   END IF;
   FOR i IN 1 .. cardinality(refs) LOOP
+    -- Those who share a row pass a writer who waits for it, for ever if they overlap. An advisory lock keeps them in
+    -- line. The server has room for only a few thousand, so a writer takes one only if it has to wait.
+    IF i <= 32 AND modes[i] = 2 THEN
+      PERFORM pg_advisory_xact_lock_shared('canis_site'::regclass::INTEGER, hashtext(refs[i]) | 2);
+    ELSIF i <= 32 AND modes[i] > 2 THEN
+      PERFORM FROM canis_objects WHERE ref = refs[i] FOR NO KEY UPDATE SKIP LOCKED;
+      IF NOT FOUND THEN
+        PERFORM pg_advisory_xact_lock('canis_site'::regclass::INTEGER, hashtext(refs[i]) | 2);
+      END IF;
+    END IF;
     IF refs[i] = 'site' AND modes[i] <= 2 THEN
       PERFORM FROM canis_site FOR SHARE;
     ELSIF refs[i] = 'site' THEN
       UPDATE canis_site SET turns = turns + 1;
     ELSIF modes[i] = 1 THEN
-      PERFORM FROM canis_objects WHERE ref = refs[i] FOR KEY SHARE;
+      PERFORM FROM canis_objects WHERE ref = refs[i] AND parent_ref IS NULL FOR KEY SHARE;
     ELSIF modes[i] = 2 THEN
-      PERFORM FROM canis_objects WHERE ref = refs[i] FOR SHARE;
+      PERFORM FROM canis_objects WHERE ref = refs[i] AND parent_ref IS NULL FOR SHARE;
     ELSIF modes[i] = 3 THEN
-      UPDATE canis_objects SET service = service WHERE ref = refs[i];
+      UPDATE canis_objects SET service = service WHERE ref = refs[i] AND parent_ref IS NULL;
     ELSE
-      PERFORM FROM canis_objects WHERE ref = refs[i] FOR UPDATE;
+      PERFORM FROM canis_objects WHERE ref = refs[i] AND parent_ref IS NULL FOR UPDATE;
     END IF;
     IF FOUND THEN
       held := held || refs[i];
