@@ -30,14 +30,13 @@ func (s *Store) streamFromReplica(ctx context.Context, q *rule.Query, text strin
 		return false, nil
 	}
 	var cells []reflect.Value
-	keep := func() error {
+	keep := func() {
 		for _, destination := range destinations {
 			scanned := reflect.ValueOf(destination).Elem()
 			cell := reflect.New(scanned.Type()).Elem()
 			cell.Set(scanned)
 			cells = append(cells, cell)
 		}
-		return nil
 	}
 	// The entry shows that this is the same site, and not another database of the same cluster.
 	check := s.query()
@@ -45,7 +44,7 @@ func (s *Store) streamFromReplica(ctx context.Context, q *rule.Query, text strin
 		"id": check.Arg(needed.newest.ID), "at": check.Arg(needed.newest.At.UnixMicro()),
 	})
 	read = s.replica.Read(ctx, needed.wal, check.Statement, hasEntry, q.Hot, func(ctx context.Context, conn database.Conn) error {
-		return conn.Each(ctx, q.Statement, text, keep, destinations...)
+		return conn.Each(ctx, q.Statement, text, func() error { keep(); return nil }, destinations...)
 	})
 	for i := 0; read && err == nil && i < len(cells); i += len(destinations) {
 		for j, destination := range destinations {

@@ -44,7 +44,7 @@ func PgBouncer(t *testing.T, location string) string {
 	t.Cleanup(func() { _ = os.RemoveAll(folder) })
 	settings := fmt.Appendf(nil, pgBouncerSettings, pooled.Port(), port)
 	cmd := Command(folder, program, "pgbouncer.ini")
-	if err := errors.Join(Unprivileged(folder), os.WriteFile(filepath.Join(folder, "pgbouncer.ini"), settings, 0o644), cmd.Start()); err != nil { //nolint:gosec // Another account reads it.
+	if err := errors.Join(Unprivileged(folder), os.WriteFile(filepath.Join(folder, "pgbouncer.ini"), settings, 0o644), cmd.Start()); err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _, _ = cmd.Process.Kill(), cmd.Wait() })

@@ -118,7 +118,7 @@ func copyCluster(from, to string) error {
 		return err
 	}
 	owned := filepath.WalkDir(to, func(path string, _ fs.DirEntry, err error) error { return errors.Join(err, Unprivileged(path)) })
-	return errors.Join(owned, os.Chmod(to, 0o700)) //nolint:gosec // PostgreSQL wants exactly this of its folder.
+	return errors.Join(owned, os.Chmod(to, 0o700))
 }
 
 func (s *Server) runInitdb() (err error) {

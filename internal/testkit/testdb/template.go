@@ -43,7 +43,7 @@ func (tp *Template) SQLite(t *testing.T) string {
 		check(t, err)
 		defer db.Close()
 		check(t, db.Backup(t.Context(), whole))
-		tp.sqlite, err = os.ReadFile(whole) //nolint:gosec // The test's own file.
+		tp.sqlite, err = os.ReadFile(whole)
 		check(t, err)
 	})
 	if tp.sqlite == nil {

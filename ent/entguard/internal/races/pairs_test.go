@@ -315,7 +315,9 @@ func TestARevocationIsNotStarvedByThoseWhoUseWhatItTakesAway(t *testing.T) {
 				until(t, "the next has its locks or waits", func() bool { return len(next) > 0 || len(p.app.lines(t.Context(), queued)) > 1 })
 				time.Sleep(race.lasts)
 				must(0, last.Commit())
-				<-next
+				if err := <-next; err != nil && access.CodeOf(err) != access.Forbidden {
+					t.Error(err)
+				}
 				last = tx
 			}
 			must(0, <-done)

@@ -3,7 +3,8 @@
 ALTER TABLE canis_site RENAME revision TO turns;
 ALTER TABLE canis_audit RENAME organization TO happened_in;
 
--- The transaction that wrote an entry, unless that was Canis's own and had the whole site. Set in two steps, the default does not rewrite the table.
+-- The transaction that wrote an entry, unless that was Canis's own and had the whole site.
+-- Set in two steps, the default does not rewrite the table.
 ALTER TABLE canis_audit ADD txid BIGINT;
 ALTER TABLE canis_audit ALTER txid SET DEFAULT txid_current(), ALTER txid SET (n_distinct = -0.2);
 CREATE INDEX canis_audit_txid ON canis_audit (txid) WHERE txid IS NOT NULL;
