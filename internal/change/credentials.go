@@ -114,7 +114,7 @@ func SignIn(ctx context.Context, e *engine.Engine, user access.Ref, name, email 
 	if details, err := newDetails(ctx, e, user, name, email); err != nil || details == nil {
 		return err
 	}
-	_, err := Do(ctx, e, Actor{Subject: user}, func(c *Change) error {
+	save := func(c *Change) error {
 		if err := c.lock(ctx, store.Write, user); err != nil {
 			return err
 		}
@@ -123,7 +123,12 @@ func SignIn(ctx context.Context, e *engine.Engine, user access.Ref, name, email 
 			return err
 		}
 		return c.save(ctx, At[Object]{Record: Object{ID: user, Details: details}})
-	})
+	}
+	_, err := Do(ctx, e, Actor{Subject: user}, save)
+	// No lock keeps an address free, so another user can take it between the change's two looks at it.
+	if access.CodeOf(err) == access.Conflict {
+		_, err = Do(ctx, e, Actor{Subject: user}, save)
+	}
 	return err
 }
 

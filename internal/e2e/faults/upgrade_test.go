@@ -34,6 +34,7 @@ func buildFirstRelease(t *testing.T) string {
 }
 
 func TestServersOfTheFirstReleaseAreRightUntilTheyStop(t *testing.T) {
+	testdb.OnlyInCI(t)
 	t.Parallel()
 	old := emptySite(t, testdb.Postgres(t))
 	upgraded := *old

@@ -67,7 +67,7 @@ func Size(desk, ci int) int {
 	return desk
 }
 
-// OnlyInCI skips, at a desk, a long test that repeats another in a further setting, or that tests the tests.
+// OnlyInCI skips, at a desk, a long test that repeats another in a further setting, tests the tests, or builds an earlier release.
 func OnlyInCI(t *testing.T) {
 	t.Helper()
 	if os.Getenv("CI") == "" {
@@ -99,8 +99,16 @@ func EachEmpty(t *testing.T, test func(t *testing.T, location string)) {
 	t.Run("postgres", func(t *testing.T) { test(t, Postgres(t)) })
 }
 
-// SQLite returns the path of a database that does not exist yet.
-func SQLite(t testing.TB) string { return filepath.Join(t.TempDir(), "canis.db") }
+// SQLite returns the path of a database that does not exist yet. Where it can, that is in memory, as each commit waits for the disk.
+func SQLite(t testing.TB) string {
+	t.Helper()
+	folder, err := os.MkdirTemp(inMemory(), "canis-sqlite-")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = os.RemoveAll(folder) })
+	return filepath.Join(folder, "canis.db")
+}
 
 // Postgres returns the URL of an empty database on a throw-away server.
 func Postgres(t testing.TB) string {
