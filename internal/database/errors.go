@@ -118,6 +118,9 @@ const (
 	tooManyConnections  = "53300"
 )
 
+// IsDeadlock reports whether PostgreSQL has ended a statement to break one.
+func IsDeadlock(err error) bool { return sqlState(err) == "40P01" }
+
 // sqlState is PostgreSQL's code for an error, or "".
 func sqlState(err error) string {
 	var coded interface{ SQLState() string }

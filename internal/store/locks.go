@@ -37,8 +37,8 @@ type locks struct {
 
 // Attempts is what one write has learned over its attempts. Its zero value is ready for the first.
 type Attempts struct {
-	wanted, held locks
-	restarts     int
+	wanted, held        locks
+	restarts, deadlocks int
 	// lacking is set once the present attempt has met a lock that it does not hold.
 	lacking bool
 	// alone says that the write has its transaction to itself, and giveUp when it stops waiting for locks.
@@ -56,6 +56,11 @@ const mostRestarts = 12
 func (a *Attempts) Again(err error) bool {
 	if err != nil && a.letsGo() && errors.Is(database.Recognize(err), database.ErrLocked) {
 		return time.Now().Before(a.giveUp)
+	}
+	// A statement that waits for a new id or address holds its tenant meanwhile. To undo the attempt has freed that.
+	if a.held.taken && database.IsDeadlock(err) {
+		a.deadlocks++
+		return a.deadlocks <= 2
 	}
 	// Two tenants can reach for the same new id or address, and only a constraint stops the second.
 	again := a.lacking || errors.Is(err, database.ErrReadOnly) || errors.Is(err, database.ErrRaced)

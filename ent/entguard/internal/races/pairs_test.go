@@ -347,3 +347,15 @@ func TestATransactionsEntriesKeepTheirOrderWhenTheyMoveToTheTop(t *testing.T) {
 	must(0, tx.Commit())
 	p.other.api.Want(newest, `{"auditLog": {"nodes": [{"action": "grant.delete", "object": "site"}, {"action": "grant.create", "object": "site"}]}}`)
 }
+
+func TestAStepThatWaitsForAnIDLetsGoOfItsTenantAtADeadlock(t *testing.T) {
+	p := newPair(t)
+	first := p.hold(root.createBoard(board(9), org(2)))
+	ctx, _ := p.app.begin(t, sql.LevelReadCommitted)
+	done := p.waits(ctx, p.app, root.createBoard(board(9), org(1)))
+	must(p.app.do(fixture.NewTxContext(t.Context(), first), root.grant(user(4), "reader", folder(1))))
+	must(0, first.Commit())
+	if err := <-done; access.CodeOf(err) != access.Conflict {
+		t.Errorf("got %v", err)
+	}
+}

@@ -150,11 +150,12 @@ func (tr *trial) round() {
 	tr.polling = !tr.polling
 }
 
-// untilDoneOrBlocked gives those who do not wait a little longer, so that they can overtake.
+// untilDoneOrBlocked gives those who do not wait a little longer, so that they can overtake. A wait for a pooler's
+// connection shows nowhere, so after a second all count as blocked.
 func (tr *trial) untilDoneOrBlocked(group *sync.WaitGroup) {
 	done := make(chan struct{})
 	go func() { group.Wait(); close(done) }()
-	for blocked := 0; blocked < 3; {
+	for blocked, looks := 0, 0; blocked < 3 && looks < 50; looks++ {
 		select {
 		case <-done:
 			return
