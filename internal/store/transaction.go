@@ -85,6 +85,14 @@ type Savepoint struct {
 
 // BeginWrite starts one attempt at a write in the transaction that a context carries. The caller must end it.
 func (s *Store) BeginWrite(ctx context.Context, a *Attempts) (*Savepoint, error) {
+	if a.deadlocks > 0 {
+		// To undo a savepoint wakes nobody who waits for its locks. The other side finds them free on its next try.
+		select {
+		case <-time.After(deadlockWait):
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
 	a.begin(s.db)
 	p, err := s.writing(new(s.db.In(s.appTransaction(ctx))), a).Savepoint(ctx)
 	if err != nil || !a.wanted.taken {

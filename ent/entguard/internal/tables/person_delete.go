@@ -11,7 +11,6 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/internal"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/person"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/predicate"
-	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
 // PersonDelete is the builder for deleting a Person entity.
@@ -52,7 +51,7 @@ func (_d *PersonDelete) sqlExec(ctx context.Context) (int, error) {
 			}
 		}
 	}
-	affected, err := rowguard.DeleteNodes(ctx, _d.driver, _spec)
+	affected, err := sqlgraph.DeleteNodes(ctx, _d.driver, _spec)
 	if err != nil && sqlgraph.IsConstraintError(err) {
 		err = &ConstraintError{msg: err.Error(), wrap: err}
 	}

@@ -11,7 +11,6 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/internal"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/predicate"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/share"
-	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
 // ShareDelete is the builder for deleting a Share entity.
@@ -52,7 +51,7 @@ func (_d *ShareDelete) sqlExec(ctx context.Context) (int, error) {
 			}
 		}
 	}
-	affected, err := rowguard.DeleteNodes(ctx, _d.driver, _spec)
+	affected, err := sqlgraph.DeleteNodes(ctx, _d.driver, _spec)
 	if err != nil && sqlgraph.IsConstraintError(err) {
 		err = &ConstraintError{msg: err.Error(), wrap: err}
 	}

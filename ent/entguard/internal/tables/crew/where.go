@@ -9,7 +9,6 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/internal"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/predicate"
-	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
 // ID filters vertices based on their ID field.
@@ -122,7 +121,7 @@ func HasCompany() predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Company
 		step.Edge.Schema = schemaConfig.Crew
-		rowguard.HasNeighbors(s, step)
+		sqlgraph.HasNeighbors(s, step)
 	})
 }
 
@@ -133,7 +132,7 @@ func HasCompanyWith(preds ...predicate.Company) predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Company
 		step.Edge.Schema = schemaConfig.Crew
-		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
@@ -151,7 +150,7 @@ func HasPeople() predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Person
 		step.Edge.Schema = schemaConfig.CrewPeople
-		rowguard.HasNeighbors(s, step)
+		sqlgraph.HasNeighbors(s, step)
 	})
 }
 
@@ -162,7 +161,7 @@ func HasPeopleWith(preds ...predicate.Person) predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Person
 		step.Edge.Schema = schemaConfig.CrewPeople
-		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
@@ -180,7 +179,7 @@ func HasOuter() predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Crew
 		step.Edge.Schema = schemaConfig.CrewInner
-		rowguard.HasNeighbors(s, step)
+		sqlgraph.HasNeighbors(s, step)
 	})
 }
 
@@ -191,7 +190,7 @@ func HasOuterWith(preds ...predicate.Crew) predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Crew
 		step.Edge.Schema = schemaConfig.CrewInner
-		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
@@ -209,7 +208,7 @@ func HasInner() predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Crew
 		step.Edge.Schema = schemaConfig.CrewInner
-		rowguard.HasNeighbors(s, step)
+		sqlgraph.HasNeighbors(s, step)
 	})
 }
 
@@ -220,7 +219,7 @@ func HasInnerWith(preds ...predicate.Crew) predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Crew
 		step.Edge.Schema = schemaConfig.CrewInner
-		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
@@ -238,7 +237,7 @@ func HasFolders() predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Folder
 		step.Edge.Schema = schemaConfig.CrewFolders
-		rowguard.HasNeighbors(s, step)
+		sqlgraph.HasNeighbors(s, step)
 	})
 }
 
@@ -249,7 +248,7 @@ func HasFoldersWith(preds ...predicate.Folder) predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Folder
 		step.Edge.Schema = schemaConfig.CrewFolders
-		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}

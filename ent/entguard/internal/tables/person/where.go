@@ -9,7 +9,6 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/internal"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/predicate"
-	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
 // ID filters vertices based on their ID field.
@@ -212,7 +211,7 @@ func HasCompanies() predicate.Person {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Company
 		step.Edge.Schema = schemaConfig.Seat
-		rowguard.HasNeighbors(s, step)
+		sqlgraph.HasNeighbors(s, step)
 	})
 }
 
@@ -223,7 +222,7 @@ func HasCompaniesWith(preds ...predicate.Company) predicate.Person {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Company
 		step.Edge.Schema = schemaConfig.Seat
-		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
@@ -241,7 +240,7 @@ func HasCrews() predicate.Person {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Crew
 		step.Edge.Schema = schemaConfig.CrewPeople
-		rowguard.HasNeighbors(s, step)
+		sqlgraph.HasNeighbors(s, step)
 	})
 }
 
@@ -252,7 +251,7 @@ func HasCrewsWith(preds ...predicate.Crew) predicate.Person {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Crew
 		step.Edge.Schema = schemaConfig.CrewPeople
-		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
@@ -270,7 +269,7 @@ func HasKept() predicate.Person {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Folder
 		step.Edge.Schema = schemaConfig.Folder
-		rowguard.HasNeighbors(s, step)
+		sqlgraph.HasNeighbors(s, step)
 	})
 }
 
@@ -281,7 +280,7 @@ func HasKeptWith(preds ...predicate.Folder) predicate.Person {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Folder
 		step.Edge.Schema = schemaConfig.Folder
-		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
@@ -299,7 +298,7 @@ func HasSeats() predicate.Person {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Seat
 		step.Edge.Schema = schemaConfig.Seat
-		rowguard.HasNeighbors(s, step)
+		sqlgraph.HasNeighbors(s, step)
 	})
 }
 
@@ -310,7 +309,7 @@ func HasSeatsWith(preds ...predicate.Seat) predicate.Person {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Seat
 		step.Edge.Schema = schemaConfig.Seat
-		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}

@@ -9,7 +9,6 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/internal"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/predicate"
-	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
 // ID filters vertices based on their ID field.
@@ -167,7 +166,7 @@ func HasPerson() predicate.Share {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Person
 		step.Edge.Schema = schemaConfig.Share
-		rowguard.HasNeighbors(s, step)
+		sqlgraph.HasNeighbors(s, step)
 	})
 }
 
@@ -178,7 +177,7 @@ func HasPersonWith(preds ...predicate.Person) predicate.Share {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Person
 		step.Edge.Schema = schemaConfig.Share
-		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
@@ -196,7 +195,7 @@ func HasFolder() predicate.Share {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Folder
 		step.Edge.Schema = schemaConfig.Share
-		rowguard.HasNeighbors(s, step)
+		sqlgraph.HasNeighbors(s, step)
 	})
 }
 
@@ -207,7 +206,7 @@ func HasFolderWith(preds ...predicate.Folder) predicate.Share {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Folder
 		step.Edge.Schema = schemaConfig.Share
-		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
