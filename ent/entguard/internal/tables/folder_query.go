@@ -18,6 +18,7 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/internal"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/person"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/predicate"
+	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
 // FolderQuery is the builder for querying Folder entities.
@@ -564,7 +565,7 @@ func (_q *FolderQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Folde
 	for i := range hooks {
 		hooks[i](ctx, _spec)
 	}
-	if err := sqlgraph.QueryNodes(ctx, _q.driver, _spec); err != nil {
+	if err := rowguard.QueryNodes(ctx, _q.driver, _spec); err != nil {
 		return nil, err
 	}
 	if len(nodes) == 0 {
@@ -807,7 +808,7 @@ func (_q *FolderQuery) sqlCount(ctx context.Context) (int, error) {
 	if len(_q.ctx.Fields) > 0 {
 		_spec.Unique = _q.ctx.Unique != nil && *_q.ctx.Unique
 	}
-	return sqlgraph.CountNodes(ctx, _q.driver, _spec)
+	return rowguard.CountNodes(ctx, _q.driver, _spec)
 }
 
 func (_q *FolderQuery) querySpec() *sqlgraph.QuerySpec {

@@ -11,6 +11,7 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/internal"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/predicate"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/share"
+	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
 // ShareDelete is the builder for deleting a Share entity.
@@ -51,7 +52,7 @@ func (_d *ShareDelete) sqlExec(ctx context.Context) (int, error) {
 			}
 		}
 	}
-	affected, err := sqlgraph.DeleteNodes(ctx, _d.driver, _spec)
+	affected, err := rowguard.DeleteNodes(ctx, _d.driver, _spec)
 	if err != nil && sqlgraph.IsConstraintError(err) {
 		err = &ConstraintError{msg: err.Error(), wrap: err}
 	}

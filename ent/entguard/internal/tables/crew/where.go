@@ -9,6 +9,7 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/internal"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/predicate"
+	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
 // ID filters vertices based on their ID field.
@@ -121,7 +122,7 @@ func HasCompany() predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Company
 		step.Edge.Schema = schemaConfig.Crew
-		sqlgraph.HasNeighbors(s, step)
+		rowguard.HasNeighbors(s, step)
 	})
 }
 
@@ -132,7 +133,7 @@ func HasCompanyWith(preds ...predicate.Company) predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Company
 		step.Edge.Schema = schemaConfig.Crew
-		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
@@ -150,7 +151,7 @@ func HasPeople() predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Person
 		step.Edge.Schema = schemaConfig.CrewPeople
-		sqlgraph.HasNeighbors(s, step)
+		rowguard.HasNeighbors(s, step)
 	})
 }
 
@@ -161,7 +162,7 @@ func HasPeopleWith(preds ...predicate.Person) predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Person
 		step.Edge.Schema = schemaConfig.CrewPeople
-		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
@@ -179,7 +180,7 @@ func HasOuter() predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Crew
 		step.Edge.Schema = schemaConfig.CrewInner
-		sqlgraph.HasNeighbors(s, step)
+		rowguard.HasNeighbors(s, step)
 	})
 }
 
@@ -190,7 +191,7 @@ func HasOuterWith(preds ...predicate.Crew) predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Crew
 		step.Edge.Schema = schemaConfig.CrewInner
-		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
@@ -208,7 +209,7 @@ func HasInner() predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Crew
 		step.Edge.Schema = schemaConfig.CrewInner
-		sqlgraph.HasNeighbors(s, step)
+		rowguard.HasNeighbors(s, step)
 	})
 }
 
@@ -219,7 +220,7 @@ func HasInnerWith(preds ...predicate.Crew) predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Crew
 		step.Edge.Schema = schemaConfig.CrewInner
-		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
@@ -237,7 +238,7 @@ func HasFolders() predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Folder
 		step.Edge.Schema = schemaConfig.CrewFolders
-		sqlgraph.HasNeighbors(s, step)
+		rowguard.HasNeighbors(s, step)
 	})
 }
 
@@ -248,7 +249,7 @@ func HasFoldersWith(preds ...predicate.Folder) predicate.Crew {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Folder
 		step.Edge.Schema = schemaConfig.CrewFolders
-		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}

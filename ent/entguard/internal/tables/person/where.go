@@ -9,6 +9,7 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/internal"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/predicate"
+	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
 // ID filters vertices based on their ID field.
@@ -211,7 +212,7 @@ func HasCompanies() predicate.Person {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Company
 		step.Edge.Schema = schemaConfig.Seat
-		sqlgraph.HasNeighbors(s, step)
+		rowguard.HasNeighbors(s, step)
 	})
 }
 
@@ -222,7 +223,7 @@ func HasCompaniesWith(preds ...predicate.Company) predicate.Person {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Company
 		step.Edge.Schema = schemaConfig.Seat
-		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
@@ -240,7 +241,7 @@ func HasCrews() predicate.Person {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Crew
 		step.Edge.Schema = schemaConfig.CrewPeople
-		sqlgraph.HasNeighbors(s, step)
+		rowguard.HasNeighbors(s, step)
 	})
 }
 
@@ -251,7 +252,7 @@ func HasCrewsWith(preds ...predicate.Crew) predicate.Person {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Crew
 		step.Edge.Schema = schemaConfig.CrewPeople
-		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
@@ -269,7 +270,7 @@ func HasKept() predicate.Person {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Folder
 		step.Edge.Schema = schemaConfig.Folder
-		sqlgraph.HasNeighbors(s, step)
+		rowguard.HasNeighbors(s, step)
 	})
 }
 
@@ -280,7 +281,7 @@ func HasKeptWith(preds ...predicate.Folder) predicate.Person {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Folder
 		step.Edge.Schema = schemaConfig.Folder
-		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
@@ -298,7 +299,7 @@ func HasSeats() predicate.Person {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Seat
 		step.Edge.Schema = schemaConfig.Seat
-		sqlgraph.HasNeighbors(s, step)
+		rowguard.HasNeighbors(s, step)
 	})
 }
 
@@ -309,7 +310,7 @@ func HasSeatsWith(preds ...predicate.Seat) predicate.Person {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Seat
 		step.Edge.Schema = schemaConfig.Seat
-		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}

@@ -9,6 +9,7 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/internal"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/predicate"
+	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
 // ID filters vertices based on their ID field.
@@ -166,7 +167,7 @@ func HasPerson() predicate.Share {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Person
 		step.Edge.Schema = schemaConfig.Share
-		sqlgraph.HasNeighbors(s, step)
+		rowguard.HasNeighbors(s, step)
 	})
 }
 
@@ -177,7 +178,7 @@ func HasPersonWith(preds ...predicate.Person) predicate.Share {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Person
 		step.Edge.Schema = schemaConfig.Share
-		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
@@ -195,7 +196,7 @@ func HasFolder() predicate.Share {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Folder
 		step.Edge.Schema = schemaConfig.Share
-		sqlgraph.HasNeighbors(s, step)
+		rowguard.HasNeighbors(s, step)
 	})
 }
 
@@ -206,7 +207,7 @@ func HasFolderWith(preds ...predicate.Folder) predicate.Share {
 		schemaConfig := internal.SchemaConfigFromContext(s.Context())
 		step.To.Schema = schemaConfig.Folder
 		step.Edge.Schema = schemaConfig.Share
-		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
 			}
