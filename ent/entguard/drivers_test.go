@@ -16,6 +16,7 @@ func TestAWriteIsRetriedAfterADeadlock(t *testing.T) {
 	t.Parallel()
 	for _, driver := range []string{"postgres", "pgx"} {
 		t.Run(driver, func(t *testing.T) {
+			t.Parallel()
 			location := testdb.Postgres(t)
 			db, err := sql.Open(driver, location+"&jit=off")
 			must(t, err)
@@ -34,8 +35,13 @@ func TestAWriteIsRetriedAfterADeadlock(t *testing.T) {
 			must(t, a.Folder.UpdateOneID(113).SetName("renamed").Exec(ana))
 			want(t, "audited", a.stored("SELECT object FROM canis_audit WHERE action = 'object.move'"), "[folder:113]")
 
-			// In the app's own transaction, only the app can start over.
+			// In the app's own transaction the step is tried again too. If the deadlock lasts, only the app can start over.
 			tx := a.begin(ana)
+			must(t, tx.Doc.Create().SetID(id(10)).SetFolderID(111).Exec(ana))
+			must(t, tx.Commit())
+			want(t, "its audit entries", a.stored("SELECT action FROM canis_audit WHERE object = '"+string(docRef(10))+"'"), "[grant.create]")
+			a.exec("CREATE OR REPLACE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE deadlock_detected; END $$")
+			tx = a.begin(ana)
 			defer tx.Rollback() //nolint:errcheck // Nothing was written.
 			fails(t, tx.Doc.Create().SetFolderID(111).Exec(ana), access.Unavailable, "busy")
 		})
