@@ -99,7 +99,7 @@ func (small loaded) timeChecks() {
 	lite.warm(small.world)
 	warm := func(s system) func(*sample) { return checks(s, small.asker, clients, 5000) }
 	churning := func(into *sample) { defer pg.churn(small.world, 10)(); warm(pg)(into) }
-	nothing, oneSelect := startFloor(small.lab, pg.database)
+	nothing, oneSelect, _ := startFloor(small.lab, pg.database)
 	rates := race(append([]func(*sample){
 		warm(pg), cold(restarted), warm(lite), cold(restartedLite), churning, warm(nothing), warm(oneSelect),
 	}, theirs...)...)
@@ -118,7 +118,7 @@ func (small loaded) timeLists() {
 	progress("timing lists")
 	small.warm(small.world)
 	small.lite.warm(small.world)
-	_, oneSelect := startFloor(small.lab, small.database)
+	_, oneSelect, _ := startFloor(small.lab, small.database)
 	for _, list := range lists {
 		theirs := small.turns(func(s system, a *asker) func(*sample) {
 			a.next(2000, whole)

@@ -91,8 +91,12 @@ func (small loaded) timeWrites() {
 		owners[tenant] = client{small.url, small.newToken(ownerOf(tenant))}
 	}
 	ours := small.world.newGrants()
+	_, _, unchecked := startFloor(small.lab, small.database)
+	floor := func(tenant int, g grant, revoke bool) {
+		unchecked.change("", vars{"i": g.input(), "tenant": ref("organization", tenant), "revoke": revoke})
+	}
 	for _, tenants := range []int{clients, 1} {
-		writers := []*writer{{func(tenant int, g grant, revoke bool) { owners[tenant].write(g, revoke) }, tenants, ours, nil}}
+		writers := []*writer{{func(tenant int, g grant, revoke bool) { owners[tenant].write(g, revoke) }, tenants, ours, nil}, {floor, tenants, ours, nil}}
 		for _, p := range small.peers {
 			writers = append(writers, &writer{func(_ int, g grant, revoke bool) { p.write(g, revoke) }, tenants, small.world.newGrants(), nil})
 		}
@@ -105,8 +109,9 @@ func (small loaded) timeWrites() {
 			turn(&sample{}) // A first turn, to open connections and learn plans.
 		}
 		rates, where := race(turns...), map[int]string{clients: "8 tenants", 1: "one tenant"}[tenants]
-		byRate.versus("single grants by owners, 8 clients, "+where, rates[0], small.peers, rates[1:len(writers)])
-		byRate.versus("their revocations", rates[len(writers)], small.peers, rates[len(writers)+1:])
+		byRate.versus("single grants by owners, 8 clients, "+where, rates[0], small.peers, rates[2:len(writers)])
+		compare("the same, beside the floor", rates[0].throughput(), "a lock and two writes with no check "+rates[1].throughput(), rates[0].rate()/rates[1].rate())
+		byRate.versus("their revocations", rates[len(writers)], small.peers, rates[len(writers)+2:])
 	}
 	revokeDuringBatch(owners, ours)
 }

@@ -57,7 +57,9 @@ func (c *compiler) compile() {
 			if f.result == nil && f.rows == nil && len(f.arguments) == 0 && len(f.rules) == 0 && !f.entities {
 				delete(t.fields, name)
 			} else {
-				f.bits = f.ownBits()
+				if len(f.arguments) == 0 {
+					f.bits = t.bitsOf(f.rules)
+				}
 				c.byDefinition[f.def] = f
 			}
 		}

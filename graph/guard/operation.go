@@ -207,14 +207,14 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 	case f.result == nil:
 		return value, nil
 	}
-	value, err = op.screen(op.enforcing(ctx), f, value)
+	value, passed, err := op.screen(op.enforcing(ctx), f, value)
 	if err != nil && (f.def.Type.NonNull || !isDenial(err)) {
 		return nil, reply.Error(ctx, err)
 	}
 	if op.watch != nil {
 		op.watchRows(ctx, f, fc, value)
 	} else {
-		op.passList(ctx, f, fc, value)
+		op.passList(ctx, f, fc, value, passed)
 	}
 	return value, nil
 }

@@ -8,7 +8,6 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
@@ -16,35 +15,41 @@ import (
 )
 
 // screen applies the rules of a result's type, however the result was reached. Hidden rows are left out of a list.
-// A lone hidden object gives nil and its denial.
-func (op *operation) screen(ctx context.Context, f *field, value any) (any, error) {
-	if op.enforcesNothing() {
-		return value, nil
-	}
-	if t := f.result.concrete; t != nil && len(t.asked) == 0 && t.node == nil && op.check(ctx, t.rules, nil, nil, nil) == nil {
-		return value, nil
+// A lone hidden object gives nil and its denial. For a list, it also returns what passedThroughout has found.
+func (op *operation) screen(ctx context.Context, f *field, value any) (_ any, passed uint64, err error) {
+	t := f.result.concrete
+	if op.enforcesNothing() || t != nil && len(t.asked) == 0 && t.node == nil && op.check(ctx, t.rules, nil, nil, nil) == nil {
+		return value, 0, nil
 	}
 	if f.def.Type.Elem == nil {
 		if err := op.judge(ctx, f.result, value); err != nil {
-			return nil, err
+			return nil, 0, err
 		}
-		return value, nil
+		return value, 0, nil
 	}
 	list := reflect.ValueOf(value)
 	if !list.IsValid() {
-		return value, nil
+		return value, 0, nil
 	}
-	if err := op.locateRows(ctx, f, list); err != nil {
-		return nil, err
+	above, err := op.locateRows(ctx, f, list)
+	if err != nil {
+		return nil, 0, err
 	}
 	if f.entities {
-		return op.nullHidden(ctx, f, list)
+		value, err = op.nullHidden(ctx, f, list)
+		return value, 0, err
+	}
+	if t != nil && t.node == nil {
+		passed = op.passedThroughout(ctx, t, above)
+		if needed := t.bitsOf(t.rules); needed != 0 && passed&needed == needed {
+			return value, passed, nil
+		}
 	}
 	kept, _, err := op.keep(ctx, f.result, f.def.Type, list)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	return kept.Interface(), nil
+	return kept.Interface(), passed, nil
 }
 
 // keep returns a list without its hidden rows. It never changes the resolver's own slice.
@@ -108,8 +113,9 @@ func (op *operation) typeOf(r *result, row any) (*objectType, error) {
 	return nil, fmt.Errorf("guard: cannot tell the GraphQL type of a %T: give it the method GraphQLType", row)
 }
 
-// locateRows looks up, in one batch, the ancestors that the rules of a list's rows and of their fields will need.
-func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Value) error {
+// locateRows looks up, in one batch, the ancestors that the rules of a list's rows and of their fields will need. It returns
+// paths below which all the rows lie, as far as they are known; none if a row has no path.
+func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Value) (above []access.Path, failure error) {
 	facts := op.viewer.Facts()
 	if facts != nil {
 		op.eachObject(f, list, func(_ *objectType, row any, path access.Path) {
@@ -117,28 +123,38 @@ func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Valu
 			facts.ExpectNamed(path[0], op.attributesOf(row))
 		})
 	}
+	// lacking has the last object of each path, and says whether its ancestors are needed.
 	lacking := map[access.Ref]bool{}
-	var failure error
-	op.eachObject(f, list, func(t *objectType, row any, path access.Path) {
+	all := op.eachObject(f, list, func(t *objectType, row any, path access.Path) {
 		last := path[len(path)-1]
 		for i := 0; i < len(t.asked) && !lacking[last] && failure == nil; i++ {
 			var verdict rule.Verdict
 			r, _ := op.viewer.Rule(ctx, t.asked[i]) // An error comes up again when the row is judged.
 			verdict, failure = facts.Judge(ctx, r, path, op.attributesOf(row))
-			if verdict == rule.Unknown {
-				lacking[last] = true
-			}
+			lacking[last] = verdict == rule.Unknown
 		}
 	})
 	if failure != nil {
-		return failure
+		return nil, failure
 	}
-	_, err := op.viewer.Locate(ctx, slices.Collect(maps.Keys(lacking)))
-	return err
+	located, err := op.viewer.Locate(ctx, slices.DeleteFunc(slices.Collect(maps.Keys(lacking)), func(ref access.Ref) bool { return !lacking[ref] }))
+	if err != nil || !all {
+		return nil, err
+	}
+	for last, needed := range lacking {
+		if needed {
+			above = append(above, located[last])
+		} else {
+			above = append(above, access.Path{last})
+		}
+	}
+	return above, nil
 }
 
-// eachObject visits the rows of a list, or the nodes of its edges, on which a permission is asked.
-func (op *operation) eachObject(f *field, list reflect.Value, visit func(t *objectType, row any, path access.Path)) {
+// eachObject visits the rows of a list, or the nodes of its edges, on which a permission is asked. It reports whether that
+// was all of them.
+func (op *operation) eachObject(f *field, list reflect.Value, visit func(t *objectType, row any, path access.Path)) (all bool) {
+	all = true
 	// Any fault comes up again when the row is judged.
 	for row := range rowsIn(f.def.Type, list) {
 		t, _ := op.typeOf(f.result, row)
@@ -146,13 +162,17 @@ func (op *operation) eachObject(f *field, list reflect.Value, visit func(t *obje
 			row = nodeIn(row)
 			t, _ = op.typeOf(t.node, row)
 		}
-		if t == nil || len(t.asked) == 0 {
+		var path access.Path
+		if t != nil && len(t.asked) > 0 {
+			path, _ = op.pathOf(row)
+		}
+		if len(path) == 0 {
+			all = false
 			continue
 		}
-		if path, _ := op.pathOf(row); len(path) > 0 {
-			visit(t, row, path)
-		}
+		visit(t, row, path)
 	}
+	return all
 }
 
 // rowsIn yields the items of lists of any depth.
@@ -167,71 +187,6 @@ func yieldRows(typ *ast.Type, value reflect.Value, yield func(any) bool) bool {
 	list := reflect.Indirect(value)
 	for i := 0; list.IsValid() && i < list.Len(); i++ {
 		if !yieldRows(typ.Elem, list.Index(i), yield) {
-			return false
-		}
-	}
-	return true
-}
-
-// passedList says which permissions every row of a list has passed, so that the rows' fields need not be judged one by
-// one. It only ever repeats a yes, for the same rows and the same permissions.
-type passedList struct {
-	field *graphql.FieldContext
-	held  *access.Permissions
-	// bits are indices into the asked of the rows' type.
-	bits uint64
-}
-
-// ownBits is what a field needs in the terms of passedList; 0 if any of its rules depends on more than the row.
-func (f *field) ownBits() (bits uint64) {
-	for _, r := range f.rules {
-		i := slices.Index(f.owner.asked, r.permission)
-		if !r.onObject() || i < 0 || i >= 64 || len(f.arguments) > 0 {
-			return 0
-		}
-		bits |= 1 << i
-	}
-	return bits
-}
-
-// hasPassed reports whether the list that a field's row is in has passed the field's rules.
-func (op *operation) hasPassed(ctx context.Context, f *field, row *graphql.FieldContext) bool {
-	list := op.passed.Load()
-	if list == nil || f.bits == 0 || list.bits&f.bits != f.bits || row == nil || row.Index == nil || row.Parent != list.field {
-		return false
-	}
-	held, err := op.viewer.Permissions(ctx)
-	return err == nil && held == list.held
-}
-
-// passList notes what all the rows of a screened list pass. It is for queries alone: a mutation can move a row.
-func (op *operation) passList(ctx context.Context, f *field, fc *graphql.FieldContext, screened any) {
-	t, list := f.result.concrete, reflect.ValueOf(screened)
-	if op.kind != ast.Query || t == nil || list.Kind() != reflect.Slice || f.def.Type.Elem == nil || f.def.Type.Elem.Elem != nil {
-		return
-	}
-	held, err := op.viewer.Permissions(ctx)
-	if err != nil || len(t.asked) == 0 {
-		return
-	}
-	var bits uint64
-	for bit, permission := range t.asked[:min(len(t.asked), 64)] {
-		// Screening has judged every row by the type's own rules.
-		judged := slices.ContainsFunc(t.rules, func(r directive) bool { return r.onObject() && r.permission == permission })
-		if judged || op.allCan(ctx, permission, rowsIn(f.def.Type, list)) {
-			bits |= 1 << bit
-		}
-	}
-	op.passed.Store(&passedList{fc, held, bits})
-}
-
-// allCan is false after any fault, which comes up again when the row's field is judged.
-func (op *operation) allCan(ctx context.Context, permission string, rows iter.Seq[any]) bool {
-	for row := range rows {
-		if !concrete(row).IsValid() {
-			continue
-		}
-		if allowed, err := op.canOn(ctx, permission, row); err != nil || !allowed {
 			return false
 		}
 	}

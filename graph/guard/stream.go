@@ -88,7 +88,7 @@ func (op *operation) judgeEvent(ctx context.Context, payload reflect.Value) (vis
 		return false, err
 	}
 	if s.field.result != nil {
-		kept, err := op.screen(op.enforcing(ctx), s.field, payload.Interface())
+		kept, _, err := op.screen(op.enforcing(ctx), s.field, payload.Interface())
 		if err != nil {
 			return false, unlessDenial(err)
 		}

@@ -159,7 +159,7 @@ func (op *operation) watchRowsAt(ctx context.Context, f *field, fc *graphql.Fiel
 			return nil
 		}
 		if f.def.Type.Elem != nil {
-			if err := op.locateRows(ctx, f, reflect.ValueOf(value)); err != nil {
+			if _, err := op.locateRows(ctx, f, reflect.ValueOf(value)); err != nil {
 				return err
 			}
 		}
