@@ -84,12 +84,13 @@ func (sc scope) orManaged(t *app.Table, column func(string) string, subjectVisib
 		sc.store.EndPredicate(column(subject.Name), sc.schema.Of(subject.Type), rule.Everything)))
 }
 
-// and adds a predicate that nothing before it can weaken: not a call of Or or Not on the selector, and not an OR in
-// a raw expression, which ent leaves without parentheses.
+// and adds a predicate that can only take rows away, and that nothing before it can weaken, such as a call of Or or Not
+// on the selector. It brackets both sides, since ent leaves a raw expression bare, and an And of one predicate too.
 func and(s *sql.Selector, p *sql.Predicate) {
 	if p == nil {
 		return
 	}
+	p = wrapped("(", p, ")")
 	if earlier := s.P(); earlier != nil {
 		p = sql.And(wrapped("(", earlier, ")"), p)
 	}
