@@ -156,3 +156,59 @@ func TestASessionEndsNoLaterThanTheTokenThatMadeItsLink(t *testing.T) {
 	secret := brief.OK(asMutation(linking("user:rita"))).One("it.secret")
 	person{site.Anonymous(), site}.sees(fmt.Sprintf(`mutation { useSignInLink(secret: %q) { expires } }`, secret), "useSignInLink.expires", end)
 }
+
+func TestASignInLinkEndsWhenItsUsersAccountChanges(t *testing.T) {
+	withTenants(t, func(_ *testing.T, w tenants) {
+		for _, changes := range [][]string{
+			{`updateUser(id: "user:ana", email: "anna@example.com")`},
+			{`updateUser(id: "user:ana", email: null)`},
+			{`suspendUser(id: "user:ana")`, `restoreUser(id: "user:ana")`},
+		} {
+			secret := w.root.does(linking("user:ana")).One("it.secret")
+			for _, change := range changes {
+				w.root.does(change)
+			}
+			w.wantDeadLink(secret)
+		}
+		imported, others := w.root.does(linking("user:ana")).One("it.secret"), w.root.does(linking("user:gus")).One("it.secret")
+		w.Import(`{"kind":"object","id":"user:ana","email":"ana@example.org"}
+{"kind":"object","id":"user:gus","name":"Gus"}`)
+		w.wantDeadLink(imported)
+		w.Anonymous().OK(usingLink(others))
+	})
+}
+
+func TestActingForAUserNeedsTheirUpstreamRole(t *testing.T) {
+	t.Parallel()
+	site := apitest.Start(t, testdb.SQLite(t), canis.Config{Policy: apitest.Policy(t, `
+objects:
+  project: {parent: organization, operations: [read], upstream: staff}
+  payslip: {parent: organization, operations: [read], attributes: {owner: user}}
+conditions:
+  own: {type: payslip, label: that are theirs, where: {owner: $subject}}
+roles:
+  operator: {scope: site, permissions: ["*", grant.escalate]}
+  helpdesk: {scope: site, permissions: [user.update, grant.create, project.read]}
+  reader: {scope: project, permissions: [project.read]}
+  staff: {scope: organization, permissions: [payslip.read if own]}`)})
+	site.Import(`{"kind":"object","id":"user:root"}
+{"kind":"object","id":"user:help"}
+{"kind":"object","id":"user:ana"}
+{"kind":"object","id":"user:invited","email":"invited@example.com"}
+{"kind":"object","id":"organization:toms"}
+{"kind":"object","id":"project:p","parent":"organization:toms"}
+{"kind":"grant","subject":"user:root","role":"operator","target":"site"}
+{"kind":"grant","subject":"user:help","role":"helpdesk","target":"site"}
+{"kind":"grant","subject":"user:ana","role":"reader","target":"project:p"}`)
+	root, help := person{site.As("root"), site}, person{site.As("help"), site}
+	root.invites("invited@example.com", "reader", "project:p")
+	users := []string{"user:ana", "user:invited"}
+	for _, user := range users {
+		help.cannot(linking(user), access.Forbidden, "access that you could not give")
+		help.cannot(fmt.Sprintf(`changeUserId(id: %q, to: "user:mine")`, user), access.Forbidden, "access that you could not give")
+	}
+	root.does(granting("user:help", "payslip.read", toms))
+	for _, user := range users {
+		help.does(linking(user))
+	}
+}

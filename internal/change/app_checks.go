@@ -70,6 +70,17 @@ func (w *AppWrite) authorize(context.Context) error {
 	return nil
 }
 
+// requireOwnAddress keeps the actor from taking somebody's invitations. It comes after their record has followed the row.
+func (w *AppWrite) requireOwnAddress(ctx context.Context) error {
+	own := w.actor.Subject
+	if w.actor.system || model.EmailKey(w.after[own].Email) == model.EmailKey(w.before[own].Email) {
+		return nil
+	}
+	defer func() { w.holdings = nil }()
+	w.holdings = w.had
+	return w.requireOwnInvitations(ctx)
+}
+
 // requireCreating checks the parents of what has moved, and of new users, organizations and teams.
 func (w *AppWrite) requireCreating(ctx context.Context) error {
 	if w.actor.system {

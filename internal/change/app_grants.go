@@ -166,8 +166,10 @@ func (w *AppWrite) requireOfferAsCreator(ctx context.Context, facts grantFacts, 
 	if g.Subject == w.actor.Subject && g.Role == role.Key {
 		return w.checkRole(ctx, facts, g)
 	}
-	creator := access.Holder{Subject: w.actor.Subject, Grants: []access.Grant{{Role: &role, Target: facts.paths[g.Target]}}}
-	w.holdings = newHoldings(ctx, w.engine, w.policy.Decide(creator, time.Time{}).As(w.actor.Profile), w.facts)
+	creator := access.Holder{Subject: w.actor.Subject, Teams: w.had.teams, Grants: []access.Grant{{Role: &role, Target: facts.paths[g.Target]}}}
+	if err := w.actWith(ctx, w.policy.Decide(creator, time.Time{}), w.had.teams); err != nil {
+		return err
+	}
 	return w.requireOffer(ctx, facts, g)
 }
 

@@ -141,8 +141,8 @@ func (w *AppWrite) follow(ctx context.Context) error {
 		return func(ctx context.Context) error { return w.excuse("", step(ctx)) }
 	}
 	for _, step := range []func(context.Context) error{
-		check(w.authorize), w.followToggled, w.checkTree, check(w.requireCreating), w.dropLeftovers, w.mirror, w.repairMoved, w.dropGone,
-		w.giveCreatorRoles, w.followGrants, check(w.requireOwnersRemain), w.flush,
+		check(w.authorize), w.followToggled, w.checkTree, check(w.requireCreating), w.dropLeftovers, w.mirror, check(w.requireOwnAddress),
+		w.repairMoved, w.dropGone, w.giveCreatorRoles, w.followGrants, check(w.requireOwnersRemain), w.flush,
 	} {
 		if err := step(ctx); err != nil {
 			return err

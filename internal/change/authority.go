@@ -21,6 +21,8 @@ import (
 type holdings struct {
 	held  *access.Permissions
 	facts *engine.Facts
+	// teams are those that an actor is a member of.
+	teams []access.Ref
 	// expiries is read on first use, and is needed only if one of their grants expires.
 	expiries func() (*engine.Expiries, error)
 	// rules has those that have been made, since a batch asks the same for each item.
@@ -29,7 +31,18 @@ type holdings struct {
 
 func newHoldings(ctx context.Context, e *engine.Engine, held *access.Permissions, facts *engine.Facts) *holdings {
 	expiries := sync.OnceValues(func() (*engine.Expiries, error) { return e.Expiries(ctx, held.Subject(), held.Profile()) })
-	return &holdings{held, facts, expiries, map[string]rule.Rule{}}
+	return &holdings{held: held, facts: facts, expiries: expiries, rules: map[string]rule.Rule{}}
+}
+
+// actWith makes some permissions the actor's, under their profile and within the limit of their token.
+func (c *Change) actWith(ctx context.Context, held *access.Permissions, teams []access.Ref) error {
+	held, err := engine.Narrow(ctx, c.engine, held.As(c.actor.Profile), c.actor.Limit)
+	if err != nil {
+		return err
+	}
+	c.holdings = newHoldings(ctx, c.engine, held, c.facts)
+	c.holdings.teams = teams
+	return nil
 }
 
 func (h *holdings) once(key string, build func() rule.Rule) rule.Rule {
@@ -54,18 +67,16 @@ func (c *Change) held(ctx context.Context) (*access.Permissions, error) {
 		return nil, nil
 	}
 	if c.holdings == nil {
-		held, crossings, err := c.engine.Authority(ctx, c.actor.Subject)
+		authority, err := c.engine.Authority(ctx, c.actor.Subject)
 		if err != nil {
 			return nil, err
 		}
-		if err := c.lockAuthority(ctx, crossings); err != nil {
+		if err := c.lockAuthority(ctx, authority.Crossings); err != nil {
 			return nil, err
 		}
-		held, err = engine.Narrow(ctx, c.engine, held.As(c.actor.Profile), c.actor.Limit)
-		if err != nil {
+		if err := c.actWith(ctx, authority.Held, authority.Teams); err != nil {
 			return nil, err
 		}
-		c.holdings = newHoldings(ctx, c.engine, held, c.facts)
 	}
 	return c.holdings.held, nil
 }

@@ -32,6 +32,8 @@ type giver struct {
 	expires time.Time
 	// organization is the target's, if it has one.
 	organization model.Object
+	// profile is that of the role which is given, if it has one.
+	profile string
 }
 
 // whyNot applies that rule to one form of a permission, and its one exception. It is "" if they may.
@@ -39,7 +41,8 @@ func (g giver) whyNot(ctx context.Context, policy *access.Policy, form string) (
 	permission, name := model.SplitForm(form)
 	applicable := func(name string) bool {
 		profile, _ := policy.Profile(name)
-		return slices.Contains(profile.Permissions, form) || slices.Contains(profile.Permissions, permission)
+		// Wherever a role gives a dormant form, its profile lists it.
+		return name == g.profile || slices.Contains(profile.Permissions, form) || slices.Contains(profile.Permissions, permission)
 	}
 	escalates := rule.Passes(g.rule(access.Escalation), g.path)
 	unlimited := len(policy.Profiles()) == 0 || rule.PassesAll(g.rule(access.Escalation)) || form == access.Membership
@@ -138,6 +141,9 @@ func (c *Change) requireTeamWithinLimit(ctx context.Context, membership giver) e
 		if rule.Outlasts(g.Expires, membership.expires) {
 			g.Expires = membership.expires
 		}
+		if c.checkKnown(facts, g) != nil {
+			return errBeyond
+		}
 		gift, forms := c.giftOf(giving, facts, g)
 		if err := c.requireEach(ctx, gift, forms); isFault(err) {
 			return errBeyond
@@ -158,10 +164,14 @@ func (c *Change) grantsWithTeams(ctx context.Context, subject access.Ref) ([]mod
 	return c.store.AllGrants(ctx, store.GrantScope{Subjects: append(teams, subject)})
 }
 
-// inForce keeps those of some grants that are live and whose targets exist, and loads the facts about them.
+// inForce keeps those of some grants that are live and whose targets may exist, and loads the facts about them.
 func (c *Change) inForce(ctx context.Context, grants []model.Grant) ([]model.Grant, grantFacts, error) {
 	facts, err := c.loadFacts(ctx, grants, c.locateAll)
-	void := func(g model.Grant) bool { return !rule.Live(g.Expires, c.now) || len(facts.paths[g.Target]) == 0 }
+	void := func(g model.Grant) bool {
+		// The objects of an unknown type may be in a table that only another server reads.
+		_, unknownType := c.policy.Type(g.Target.Type())
+		return !rule.Live(g.Expires, c.now) || len(facts.paths[g.Target]) == 0 && unknownType == nil
+	}
 	return slices.DeleteFunc(slices.Clone(grants), void), facts, err
 }
 
@@ -186,15 +196,24 @@ func (c *Change) requireEach(ctx context.Context, g giver, forms []string) error
 
 // requireGift is requireHolding for what a grant gives.
 func (c *Change) requireGift(ctx context.Context, way direction, facts grantFacts, g model.Grant) error {
+	if way == giving && !c.actor.system {
+		if err := c.checkKnown(facts, g); err != nil {
+			return access.Errorf(access.Forbidden, "nobody can give %s until it is edited, or the policy has all that it names: %v", g.Gives(), err)
+		}
+	}
 	gift, forms := c.giftOf(way, facts, g)
 	return c.requireHolding(ctx, gift, forms)
 }
 
 func (c *Change) giftOf(way direction, facts grantFacts, g model.Grant) (giver, []string) {
-	forms, _ := c.policy.Gives(access.Role{Permissions: []string{g.Permission}})
+	role := access.Role{Permissions: []string{g.Permission}}
 	if g.Role != "" {
-		forms, _ = c.policy.Gives(facts.roles[g.Role])
+		role = facts.roles[g.Role]
+	}
+	forms, _ := c.policy.Gives(role)
+	if way == giving {
+		forms = append(forms, dormant(role, forms)...)
 	}
 	path := facts.paths[g.Target]
-	return giver{direction: way, path: path, expires: g.Expires, organization: facts.organizations[path.Organization()]}, forms
+	return giver{direction: way, path: path, expires: g.Expires, organization: facts.organizations[path.Organization()], profile: role.Profile}, forms
 }

@@ -234,6 +234,7 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 	}
 	maps.Copy(stored, b.before)
 	var added, changed, newAttributes []model.Object
+	var losingLinks []access.Ref
 	for _, i := range chunk {
 		item := b.items[i]
 		old, exists := stored[item.Record.ID]
@@ -264,6 +265,9 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 			changed = append(changed, object)
 			b.auditObject(old, object)
 		}
+		if exists && endsLink(old, object) {
+			losingLinks = append(losingLinks, object.ID)
+		}
 	}
 	// A new object never replaces one that another tenant has made meanwhile with the same id.
 	if err := b.store.AddObjects(ctx, added); err != nil {
@@ -273,6 +277,9 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 		return err
 	}
 	if err := b.store.PutAttributes(ctx, newAttributes); err != nil {
+		return err
+	}
+	if err := b.store.DeleteSignInLinks(ctx, losingLinks...); err != nil {
 		return err
 	}
 	return b.flush(ctx)

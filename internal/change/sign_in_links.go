@@ -121,5 +121,10 @@ func (c *Change) spendLink(ctx context.Context, hash string) error {
 		return err
 	}
 	c.audit(model.AuditEntry{Action: model.SignInLinkUsed, Object: link.Subject, Before: model.JSON(link)})
-	return c.store.DeleteSignInLink(ctx, link.Subject)
+	return c.store.DeleteSignInLinks(ctx, link.Subject)
+}
+
+// endsLink reports whether a change to a user ends their pending link, which may have gone to the wrong person.
+func endsLink(old, user model.Object) bool {
+	return old.Email != user.Email || old.Suspended != user.Suspended || old.Service != user.Service
 }

@@ -9,14 +9,21 @@ import (
 // Crossing says that a team has a grant in an organization that may not be its own, or for "" outside any.
 type Crossing struct{ Team, Organization access.Ref }
 
-// Authority is Permissions for a change, and never from the cache. It also says where the subject's teams reach across
-// organizations, since a change to such a team then changes what the subject holds elsewhere.
-func (e *Engine) Authority(ctx context.Context, subject access.Ref) (*access.Permissions, map[Crossing]bool, error) {
+// Authority is what a change needs to know about its actor. It is zero for one who is missing or suspended.
+type Authority struct {
+	Held  *access.Permissions
+	Teams []access.Ref
+	// Crossings say where those teams reach across organizations: a change to such a team changes what is held elsewhere.
+	Crossings map[Crossing]bool
+}
+
+// Authority is Permissions for a change, and never from the cache.
+func (e *Engine) Authority(ctx context.Context, subject access.Ref) (Authority, error) {
 	now := e.Now()
 	holders, err := e.At(now).Holders(ctx, []access.Ref{subject})
 	holder := holders[subject]
 	if holder == nil {
-		return nil, nil, err
+		return Authority{}, err
 	}
 	// A team's organization is known from a grant on the team, which most members have.
 	homes := map[access.Ref]access.Ref{}
@@ -29,5 +36,5 @@ func (e *Engine) Authority(ctx context.Context, subject access.Ref) (*access.Per
 			crossings[Crossing{grant.Subject, grant.Organization}] = true
 		}
 	}
-	return e.Policy.Decide(holder.Holder, now), crossings, nil
+	return Authority{e.Policy.Decide(holder.Holder, now), holder.Teams, crossings}, nil
 }

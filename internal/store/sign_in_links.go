@@ -11,7 +11,7 @@ import (
 
 // PutSignInLink replaces any earlier link of the same user.
 func (s *Store) PutSignInLink(ctx context.Context, link model.SignInLink, hash string) error {
-	if err := s.DeleteSignInLink(ctx, link.Subject); err != nil {
+	if err := s.DeleteSignInLinks(ctx, link.Subject); err != nil {
 		return err
 	}
 	return s.ent.SignInLink.Create().SetID(hash).SetSubject(link.Subject).SetMaker(link.Maker).SetMakerProfile(link.MakerProfile).
@@ -29,7 +29,11 @@ func (s *Store) SignInLink(ctx context.Context, hash string) (*model.SignInLink,
 	}, nil
 }
 
-func (s *Store) DeleteSignInLink(ctx context.Context, user access.Ref) error {
-	_, err := s.ent.SignInLink.Delete().Where(signinlink.SubjectEQ(user)).Exec(ctx)
+// DeleteSignInLinks deletes those of some users.
+func (s *Store) DeleteSignInLinks(ctx context.Context, users ...access.Ref) error {
+	if len(users) == 0 {
+		return nil
+	}
+	_, err := s.ent.SignInLink.Delete().Where(among(s, signinlink.FieldSubject, users)).Exec(ctx)
 	return err
 }
