@@ -4,6 +4,7 @@ import (
 	"strconv"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 )
 
@@ -14,6 +15,16 @@ type Cell struct {
 	Column string
 	// Binding is nil for a stored attribute, whose column holds text, and so whole refs.
 	Binding *app.Binding
+}
+
+// Readable is the condition that a stored cell has what the policy says of its attribute: that kind, and for a ref one of those
+// types. A server with another policy may have stored something else.
+func (c Cell) Readable(attribute access.Attribute) string {
+	hasKind := c.Table.q.InTexts(c.Table.Column("kind"), model.Convert[string](model.StoredKinds(attribute)))
+	if len(attribute.Types) == 0 {
+		return hasKind
+	}
+	return AllOf(hasKind, AnyOf(model.Map(attribute.Types, func(typ string) string { return OfType(c.Column, typ) })...))
 }
 
 // HasValue is the condition that some value of a row's attribute meets a condition. If leads is set, the database is to

@@ -19,6 +19,14 @@ type Attributes map[string]Attribute
 // NamesObjects reports whether the value is a ref or a set of refs.
 func (a Attribute) NamesObjects() bool { return a.Kind == access.KindRef || a.Kind == access.KindSet }
 
+// StoredKinds lists the kinds of stored value that an attribute can read. A ref can become a set.
+func StoredKinds(declared access.Attribute) []access.AttributeKind {
+	if declared.Kind == access.KindSet {
+		return []access.AttributeKind{access.KindSet, access.KindRef}
+	}
+	return []access.AttributeKind{declared.Kind}
+}
+
 // MarshalJSON writes the value as a data file has it.
 func (a Attribute) MarshalJSON() ([]byte, error) {
 	switch a.Kind {

@@ -23,8 +23,9 @@ type test interface {
 	personal() bool
 }
 
-func newTest(policy *access.Policy, t access.Test) test {
-	parts := model.Map(t.Tests, func(part access.Test) test { return newTest(policy, part) })
+// newTest is told whether an odd number of nots stands above the test.
+func newTest(policy *access.Policy, t access.Test, negated bool) test {
+	parts := model.Map(t.Tests, func(part access.Test) test { return newTest(policy, part, negated != (t.Kind == access.TestNot)) })
 	switch t.Kind {
 	case access.TestAll:
 		return allTests(parts)
@@ -33,15 +34,15 @@ func newTest(policy *access.Policy, t access.Test) test {
 	case access.TestNot:
 		return not{parts[0]}
 	case access.TestUnset:
-		return not{ofValue{t.Attribute, isSet{}}}
+		return not{ofValue{t.Attribute, !negated, isSet{}}}
 	case access.TestEquals:
-		return ofValue{t.Attribute, equals(t.Values)}
+		return ofValue{t.Attribute, negated, equals(t.Values)}
 	case access.TestRange:
-		return ofValue{t.Attribute, between{t.Min, t.Max}}
+		return ofValue{t.Attribute, negated, between{t.Min, t.Max}}
 	case access.TestSubject:
-		return ofValue{t.Attribute, namesSubject(t.Values)}
+		return ofValue{t.Attribute, negated, namesSubject(t.Values)}
 	case access.TestCan:
-		return ofValue{t.Attribute, namesPassing{t.Attribute.Types, fromFilter(policy, t.Passing)}}
+		return ofValue{t.Attribute, negated, namesPassing{t.Attribute.Types, fromFilter(policy, t.Passing)}}
 	}
 	panic("rule: no test of the kind " + string(t.Kind))
 }
@@ -99,9 +100,12 @@ func (n not) where(q *Query, row database.Table, _ bool) string {
 
 func (not) personal() bool { return false }
 
-// ofValue passes an object if some value of an attribute passes. So it fails one on which the attribute is unset.
+// ofValue passes an object if some value of an attribute passes. So it fails one on which the attribute is unset. A value
+// that the policy cannot read is unknown.
 type ofValue struct {
 	attribute access.Attribute
+	// negated makes the SQL hold for such a value, so that the not above it fails.
+	negated bool
 	valueTest
 }
 
@@ -118,13 +122,26 @@ func (o ofValue) judge(attributes access.Attributes, facts Facts) Verdict {
 	}
 	verdict := No
 	for i := 0; i < len(value) && verdict != Yes; i++ {
-		verdict = max(verdict, o.judgeValue(value[i], facts))
+		if types := o.attribute.Types; len(types) > 0 && !slices.Contains(types, access.Ref(value[i]).Type()) {
+			verdict = Unknown
+		} else {
+			verdict = max(verdict, o.judgeValue(value[i], facts))
+		}
 	}
 	return verdict
 }
 
 func (o ofValue) where(q *Query, row database.Table, leads bool) string {
-	return row.HasValue(o.attribute, leads, func(cell database.Cell) string { return o.whereValue(q, cell) })
+	return row.HasValue(o.attribute, leads, func(cell database.Cell) string {
+		passes := o.whereValue(q, cell)
+		switch {
+		case cell.Binding != nil:
+			return passes
+		case o.negated:
+			return database.AnyOf(passes, database.Not(cell.Readable(o.attribute)))
+		}
+		return database.AllOf(passes, cell.Readable(o.attribute))
+	})
 }
 
 func yesIf(passes bool) Verdict {
@@ -182,7 +199,7 @@ type namesPassing struct {
 }
 
 func (n namesPassing) judgeValue(text string, facts Facts) Verdict {
-	if !slices.Contains(n.types, access.Ref(text).Type()) || n.rule.Judge(access.Path{access.Ref(text)}, nil) == No {
+	if n.rule.Judge(access.Path{access.Ref(text)}, nil) == No {
 		return No
 	}
 	location, known := locate(facts, access.Ref(text))
@@ -230,7 +247,7 @@ type condition struct {
 }
 
 func newCondition(policy *access.Policy, c access.Condition) condition {
-	return condition{c, policy, newTest(policy, c.Where)}
+	return condition{c, policy, newTest(policy, c.Where, false)}
 }
 
 // isAbout reports whether a target is an object of the condition's type.

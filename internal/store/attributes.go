@@ -28,7 +28,10 @@ func (s *Store) Attributes(ctx context.Context, typ access.Type, refs []access.R
 	for ref, attributes := range stored {
 		found[ref] = access.Attributes{}
 		for _, declared := range typ.Attributes {
-			found[ref][declared.Name] = attributes[declared.Name].Value
+			// A server with another policy may have stored another kind, which is not known here.
+			if value, set := attributes[declared.Name]; !set || slices.Contains(model.StoredKinds(declared), value.Kind) {
+				found[ref][declared.Name] = value.Value
+			}
 		}
 	}
 	return found, err
