@@ -25,7 +25,7 @@ linters:
       - path: _test\.go|internal/testkit/test(db|app)/|^bench/
         linters: [forbidigo, gosec, misspell, unparam]
       # The bit sets themselves, and the rule's leaf.
-      - path: ^access/|^internal/rule/(granted|branch)\.go
+      - path: ^access/|^internal/rule/(granted|branch|searching)\.go
         linters: [forbidigo]
 formatters:
   enable: [gofmt]

@@ -77,3 +77,29 @@ roles:
 		}
 	})
 }
+
+func TestADescriptionKeepsTheRestrictionsAboveAParentThatIsNoLongerAllowed(t *testing.T) {
+	t.Parallel()
+	const policy = `
+objects:
+  vault: {attributes: {locked: bool}}
+  doc: {parent: %s, operations: [read], attributes: {colour: string}}
+conditions:
+  unlocked: {type: vault, label: that are not locked, where: {not: {locked: true}}}
+restrictions:
+  - {permissions: [doc.read], only_if: unlocked}`
+	testdb.Each(t, func(t *testing.T, location string) {
+		apitest.Start(t, location, canis.Config{Policy: apitest.Policy(t, fmt.Sprintf(policy, "vault"))}).Import(`{"kind":"object","id":"user:ana"}
+{"kind":"object","id":"vault:locked","attributes":{"locked":true}}
+{"kind":"object","id":"vault:open"}
+{"kind":"object","id":"doc:locked","parent":"vault:locked"}
+{"kind":"object","id":"doc:open","parent":"vault:open"}
+{"kind":"grant","subject":"user:ana","permission":"doc.read","target":"site"}
+{"kind":"grant","subject":"user:ana","permission":"grant.read","target":"site"}`)
+		ana := apitest.Start(t, location, canis.Config{Policy: apitest.Policy(t, fmt.Sprintf(policy, "organization"))}).As("ana")
+		for _, description := range []string{``, `attributes: []`, `attributes: [{name: "colour", values: "red"}]`} {
+			ana.Want(fmt.Sprintf(`{ locked: can(subject: "user:ana", anyOf: "doc.read", target: "doc:locked" %[1]s)
+				open: can(subject: "user:ana", anyOf: "doc.read", target: "doc:open" %[1]s) }`, description), `{"locked": false, "open": true}`)
+		}
+	})
+}

@@ -40,7 +40,11 @@ func (query) CanEach(ctx context.Context, questions []generated.Question) ([]boo
 
 func (query) Objects(ctx context.Context, subject string, anyOf []string, typ string, within, profile *string, first *int, after *string) (*viewerapi.RefConnection, error) {
 	q := engine.Question{Subject: subject, AnyOf: anyOf, Type: typ, Target: *cmp.Or(within, new(string(access.Site))), Profile: profile}
-	listing, err := request.Engine(ctx).Objects(ctx, q)
+	readable, err := request.ViewerOf(ctx).GrantsReadable(ctx)
+	if err != nil {
+		return nil, err
+	}
+	listing, err := request.Engine(ctx).ReadableObjects(ctx, q, readable)
 	if err != nil {
 		return nil, err
 	}

@@ -28,7 +28,11 @@ func (query) RoleHolders(ctx context.Context, key string, first *int, after *str
 	if _, err := entity.FindRole(ctx, key); err != nil {
 		return nil, err
 	}
-	return refs(ctx, request.Engine(ctx).Store.RoleHolders(key), first, after)
+	readable, err := request.ViewerOf(ctx).GrantsReadable(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return refs(ctx, request.Engine(ctx).Store.RoleHolders(key, readable), first, after)
 }
 
 func (query) RoleOptions(ctx context.Context, organization, profile, scope *string) ([]generated.RoleOption, error) {

@@ -22,9 +22,11 @@ type entity struct {
 	Node *gen.Type
 	// ParentFields and EndFields are the struct's fields for Table.Parents and Table.Ends.
 	ParentFields, EndFields []string
-	GraphQLType             string
-	Bindings                []app.Binding
-	Grants                  []app.GrantTable
+	// DeletedField is the one for Table.DeletedColumn.
+	DeletedField string
+	GraphQLType  string
+	Bindings     []app.Binding
+	Grants       []app.GrantTable
 }
 
 // description is what the templates write down.
@@ -184,7 +186,7 @@ func (e *entity) addDeleted(name string) error {
 	if !guess.CanMarkDeletion(f) {
 		return fmt.Errorf("the field %s cannot mark deleted rows: it must be NULL in all others, so optional, with no default, and no bool", name)
 	}
-	e.DeletedColumn = f.StorageKey()
+	e.DeletedColumn, e.DeletedField = f.StorageKey(), f.StructField()
 	return nil
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/ent/entguard/internal/tables/folder"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/person"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/seat"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
@@ -29,6 +30,17 @@ func TestACountThatFailsCostsTheAppNothing(t *testing.T) {
 		must(t, tx.Commit())
 		if log := c.log.take(); inOrder(tops) != "101 103 201" || c.Folder.GetX(bo, 101).Name != "Kept" || !strings.Contains(log, "could not be counted") {
 			t.Errorf("got %v, and the log %s", tops, log)
+		}
+	})
+}
+
+func TestReportOnlyCountsUnderAComparison(t *testing.T) {
+	t.Parallel()
+	testdb.Each(t, func(t *testing.T, location string) {
+		c := openTables(t, location, canis.Config{ReportOnly: true}).populate()
+		found := c.Folder.Query().Where(folder.IDGT(101)).IDsX(c.site.As("ana"))
+		if log := c.log.take(); inOrder(found) != "102 103 201" || !strings.Contains(log, "needs=folder.read count=1") {
+			t.Errorf("got %v, and the log %s", found, log)
 		}
 	})
 }

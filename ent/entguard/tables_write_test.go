@@ -152,7 +152,8 @@ func TestAnotherTenantsLinksAreHidden(t *testing.T) {
 		if updated+deleted != 0 || !tables.IsNotFound(err) || c.everything() != before {
 			t.Errorf("Dee has updated %d and deleted %d of another tenant's seats, and by id got %v", updated, deleted, err)
 		}
-		c.Person.UpdateOneID("bo").ClearCompanies().ExecX(dee)
+		c.refused(access.Forbidden, "leave a grant behind", func() error { return c.Person.UpdateOneID("bo").ClearCompanies().Exec(dee) })
+		c.Person.UpdateOneID("bo").RemoveCompanyIDs(2).ExecX(dee)
 		if got := c.seats(c.site.System()); got != "ana:1:boss bo:1:staff dee:2:boss" {
 			t.Errorf("the seats are %q", got)
 		}

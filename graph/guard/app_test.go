@@ -235,4 +235,8 @@ func (*app) InAppTransaction(context.Context) bool { return false }
 
 func (*app) NewFacts(...access.Path) *engine.Facts { return nil }
 
+func (*app) DeletedOn(context.Context, []access.Ref) (map[access.Ref][]access.Ref, error) {
+	return nil, nil
+}
+
 func (*app) Anybody() *access.Permissions { return nil }

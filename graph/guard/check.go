@@ -7,6 +7,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 
+	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 )
@@ -115,5 +116,21 @@ func (op *operation) canOn(ctx context.Context, permission string, object any) (
 	if err != nil {
 		return false, err
 	}
-	return op.viewer.Can(ctx, permission, path, op.attributesOf(object))
+	allowed, err := op.viewer.Can(ctx, permission, path, op.attributesOf(object))
+	if err != nil || !allowed {
+		return false, err
+	}
+	withheld, err := op.isWithheld(ctx, permission, object, path)
+	return !withheld, err
+}
+
+// isWithheld reports whether something that a value's path does not show keeps a permission from it.
+func (op *operation) isWithheld(ctx context.Context, permission string, object any, path access.Path) (bool, error) {
+	if op.setup.Own {
+		return op.isWithheldFromMember(ctx, permission, object)
+	}
+	if op.softDeletes {
+		return op.viewer.AnyDeleted(ctx, path)
+	}
+	return false, nil
 }

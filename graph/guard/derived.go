@@ -50,7 +50,7 @@ func (op *operation) passesSearch(ctx context.Context, r *directive) (bool, erro
 	if err != nil {
 		return false, err
 	}
-	for _, demand := range rule.Searching(held, r.permission, r.derived.rows) {
+	for _, demand := range rule.Searching(op.setup.Tables, held, r.permission, r.derived.rows) {
 		// What is held on the place itself needs no look-up.
 		places := slices.DeleteFunc(slices.Clone(demand.Places), func(place access.Ref) bool {
 			return demand.Rule.Judge(access.Path{place}, nil) == rule.Throughout

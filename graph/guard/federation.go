@@ -9,7 +9,6 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
-	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/source"
@@ -33,7 +32,7 @@ func (c *compiler) compileFederation(f *field) {
 	if !c.isFederation(f.owner, f.def) {
 		return
 	}
-	f.entities = f.def.Name == "_entities"
+	f.entities, c.federated = f.def.Name == "_entities", true
 	f.rules = []directive{{name: public}}
 	if !f.entities && c.setup.HidesSchema {
 		const permission = "grant.read"
@@ -55,15 +54,7 @@ func (g *Guard) warnOfOpenEntities(warnings *source.Faults) {
 func (op *operation) resolveEntities(ctx context.Context, fc *graphql.FieldContext, next graphql.Resolver) (any, error) {
 	resolving := &switching{Context: ctx}
 	if !op.enforcesNothing() {
-		// gqlgen adds each resolver's error to the response at once.
-		present := func(_ context.Context, err error) *gqlerror.Error {
-			if access.CodeOf(err) != access.NotFound {
-				graphql.AddError(ctx, err)
-			}
-			return nil
-		}
-		recovered := func(_ context.Context, value any) error { return graphql.Recover(ctx, value) }
-		resolving.first.Store(new(graphql.WithResponseContext(ctx, present, recovered)))
+		resolving.first.Store(new(hidingMissingRows(ctx)))
 	}
 	entities, err := op.inner(resolving, next)
 	resolving.first.Store(nil)

@@ -46,6 +46,13 @@ func (docs) FindDocByID(_ context.Context, id string) (*subgraph.Doc, error) {
 	if id == "broken" {
 		return nil, errors.New("the disk is full")
 	}
+	if id == "panics" {
+		var none *subgraph.Doc
+		none.Price = 1 //nolint:govet // The resolver's own fault.
+	}
+	if id == "nil" {
+		return nil, nil
+	}
 	if !found {
 		return nil, access.Errorf(access.NotFound, "no such doc")
 	}
@@ -98,10 +105,25 @@ func TestARepresentationSuppliesNeitherAParentNorAnAttribute(t *testing.T) {
 	want(ask("ann", "id price", "theirs", "ours", "loose", "missing"), `[null, {"id": "ours", "price": 5}, null, null]`, 0)
 	want(ask("bob", "id", "theirs", "ours", "loose"), `[null, null, null]`, 0)
 	want(ask("ann", "id", "broken", "ours"), `[null, {"id": "ours"}]`, 1)
+	want(ask("ann", "id", "panics", "ours"), `[null, {"id": "ours"}]`, 1)
 
 	// The fields of a row that she may read are judged by its real parent too.
 	site.Give(canis.Grant{Subject: "user:ann", Permission: "doc.read", Target: access.Site})
 	want(ask("ann", "price", "theirs", "ours", "loose"), `[{"price": null}, {"price": 5}, {"price": null}]`, 1)
+}
+
+// gqlgen fills in the required fields only after the resolver has answered.
+func TestRequiredFieldsDoNotTellAMissingRowFromAHiddenOne(t *testing.T) {
+	_, handler := serveDocs(t, canis.Config{})
+	server := httptest.NewServer(handler)
+	defer server.Close()
+	for _, published := range []string{"true", `"no bool"`, "[]"} {
+		for _, id := range []string{"theirs", "missing", "nil"} {
+			apitest.Client{T: t, URL: server.URL}.With("User", "ann").Want(
+				fmt.Sprintf(`{ _entities(representations: [{__typename: "Doc", id: %q, published: %s}]) { __typename } }`, id, published), `{"_entities": [null]}`)
+		}
+	}
+	apitest.Client{T: t, URL: server.URL}.With("User", "ann").Fails(`{ _entities(representations: [{__typename: "Doc"}]) { __typename } }`, access.Internal, "")
 }
 
 func TestUploadsAreAnOptionAndAreGuarded(t *testing.T) {

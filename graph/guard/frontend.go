@@ -60,8 +60,21 @@ func (WithViewerAccess) ViewerAccess(ctx context.Context) (*ViewerAccess, error)
 	if err != nil {
 		return nil, err
 	}
-	permissions, err := op.viewer.Facts().PermissionsOn(ctx, op.setup.Tables, held, path, op.attributesOf(object))
-	return &ViewerAccess{Permissions: permissions, HiddenFields: hidden}, err
+	granted, err := op.viewer.Facts().PermissionsOn(ctx, op.setup.Tables, held, path, op.attributesOf(object))
+	if err != nil {
+		return nil, err
+	}
+	permissions := []string{}
+	for _, permission := range granted {
+		withheld, err := op.isWithheld(ctx, permission, object, path)
+		if err != nil {
+			return nil, err
+		}
+		if !withheld {
+			permissions = append(permissions, permission)
+		}
+	}
+	return &ViewerAccess{Permissions: permissions, HiddenFields: hidden}, nil
 }
 
 // couldPass reports whether rules pass for some arguments, on an object or, for nil, on some object.

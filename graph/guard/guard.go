@@ -16,6 +16,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 )
@@ -48,9 +49,13 @@ type Guard struct {
 	inputs map[string]inputType
 	// decodesByApp is set if any field has decodedByApp.
 	decodesByApp bool
+	// federated is set for a subgraph.
+	federated bool
 	// showsDeleted is set if any field has withDeleted.
 	showsDeleted bool
-	described    func() *ast.Schema
+	// softDeletes and hasLinks say whether the rows of an app's schema can be soft-deleted objects, and links.
+	softDeletes, hasLinks bool
+	described             func() *ast.Schema
 }
 
 var _ interface {
@@ -68,6 +73,10 @@ func New(schema *ast.Schema, policy *access.Policy) (*Guard, error) {
 func NewContext(ctx context.Context, schema *ast.Schema, policy *access.Policy) (*Guard, error) {
 	setup := request.GuardingOf(ctx)
 	c := compiler{Guard: &Guard{schema: schema, policy: policy, setup: setup}}
+	if setup.Tables != nil {
+		c.softDeletes = len(app.SoftDeleted(setup.Tables)) > 0
+		c.hasLinks = slices.ContainsFunc(setup.Tables.Tables, func(t app.Table) bool { return len(t.Ends) > 0 })
+	}
 	c.compile()
 	if err := c.Err(); err != nil {
 		return nil, err

@@ -89,6 +89,9 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 	if op.kind == ast.Mutation {
 		oc.ResolverMiddleware = op.resolveLocked
 	}
+	if g.federated {
+		oc.RecoverFunc = recoverEntities(oc.RecoverFunc)
+	}
 	respond := next(ctx)
 	return func(ctx context.Context) *graphql.Response {
 		defer end()

@@ -92,8 +92,11 @@ func (op *operation) judge(ctx context.Context, r *result, row any) error {
 	if t == nil {
 		return err
 	}
-	if err := op.check(ctx, t.rules, nil, nil, row); err != nil || t.node == nil {
+	if err := op.check(ctx, t.rules, nil, nil, row); err != nil {
 		return err
+	}
+	if t.node == nil {
+		return op.judgeLink(ctx, row)
 	}
 	return op.judge(ctx, t.node, nodeIn(row))
 }
@@ -114,7 +117,7 @@ func (op *operation) typeOf(r *result, row any) (*objectType, error) {
 }
 
 // locateRows looks up, in one batch, the ancestors that the rules of a list's rows and of their fields will need. It returns
-// paths below which all the rows lie, as far as they are known; none if a row has no path.
+// paths below which all the rows lie, as far as they are known; none if that is not enough to judge them.
 func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Value) (above []access.Path, failure error) {
 	facts := op.viewer.Facts()
 	if facts != nil {
@@ -138,7 +141,10 @@ func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Valu
 		return nil, failure
 	}
 	located, err := op.viewer.Locate(ctx, slices.DeleteFunc(slices.Collect(maps.Keys(lacking)), func(ref access.Ref) bool { return !lacking[ref] }))
-	if err != nil || !all {
+	if err != nil {
+		return nil, err
+	}
+	if suspect, err := op.hasUnfilteredRows(ctx, f, list); err != nil || suspect || !all {
 		return nil, err
 	}
 	for last, needed := range lacking {
@@ -149,6 +155,28 @@ func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Valu
 		}
 	}
 	return above, nil
+}
+
+// hasUnfilteredRows reports whether a list has a soft-deleted row, or a link that the row filter has not seen. It looks up
+// all that it takes to judge those, in one batch.
+func (op *operation) hasUnfilteredRows(ctx context.Context, f *field, list reflect.Value) (bool, error) {
+	if !op.softDeletes && !op.hasLinks {
+		return false, nil
+	}
+	var paths []access.Path
+	var ends []access.Ref
+	op.eachObject(f, list, func(_ *objectType, row any, path access.Path) {
+		paths = append(paths, path)
+		if link := op.unfilteredLink(ctx, row); link != nil {
+			subject, _ := link.CanisSubject()
+			ends = append(ends, subject, path[0])
+		}
+	})
+	if _, err := op.viewer.Locate(ctx, ends); err != nil || !op.softDeletes {
+		return len(ends) > 0, err
+	}
+	deleted, err := op.viewer.AnyDeleted(ctx, paths...)
+	return deleted || len(ends) > 0, err
 }
 
 // eachObject visits the rows of a list, or the nodes of its edges, on which a permission is asked. It reports whether that

@@ -9,10 +9,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
-	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // In report-only mode the guard judges twice. First it enforces the rules that the mode does not cover, which may be none.
@@ -37,8 +34,10 @@ func (op *operation) enforcing(ctx context.Context) context.Context {
 	return context.WithValue(ctx, enforcingKey{}, true)
 }
 
+func isEnforcing(ctx context.Context) bool { return ctx.Value(enforcingKey{}) != nil }
+
 func (op *operation) onlyReports(ctx context.Context, r *directive) bool {
-	return !r.alwaysEnforced && op.setup.ReportOnly.Covers(typeIn(r.permission)) && ctx.Value(enforcingKey{}) != nil
+	return !r.alwaysEnforced && op.setup.ReportOnly.Covers(typeIn(r.permission)) && isEnforcing(ctx)
 }
 
 func (op *operation) enforcesNothing() bool { return op.watch != nil && op.setup.ReportOnly.Covers("") }
@@ -144,7 +143,7 @@ func (op *operation) watchRowsAt(ctx context.Context, f *field, fc *graphql.Fiel
 	var visit func(typ *ast.Type, value reflect.Value, at ast.Path)
 	visit = func(typ *ast.Type, value reflect.Value, at ast.Path) {
 		if typ.Elem == nil {
-			if op.note(ctx, request.WithheldRow, fc, op.judgeAsFiltered(ctx, f.result, rowOf(value))) {
+			if op.note(ctx, request.WithheldRow, fc, op.judge(ctx, f.result, rowOf(value))) {
 				op.watch.hide(at)
 			}
 			return
@@ -166,72 +165,4 @@ func (op *operation) watchRowsAt(ctx context.Context, f *field, fc *graphql.Fiel
 		visit(f.def.Type, reflect.ValueOf(value), at)
 		return nil
 	}))
-}
-
-// link is implemented by the code that entguard generates for an entguard.Link.
-type link interface {
-	CanisSubject() (subject access.Ref, isGrant bool)
-}
-
-// judgeAsFiltered is judge with the two tests that enforcing leaves to the row filter: that the row is not below a
-// deleted one, and that a link's other end is visible.
-func (op *operation) judgeAsFiltered(ctx context.Context, r *result, row any) error {
-	if err := op.judge(ctx, r, row); err != nil {
-		return err
-	}
-	t, _ := op.typeOf(r, row)
-	if t != nil && t.node != nil {
-		row = nodeIn(row)
-		t, _ = op.typeOf(t.node, row)
-	}
-	if t == nil || op.viewer.Unguarded {
-		return nil
-	}
-	path, _ := op.pathOf(row)
-	if len(path) > 0 && len(app.SoftDeleted(op.setup.Tables)) > 0 {
-		if err := op.requireShown(ctx, path[len(path)-1], path[0].Type(), rule.Everything); err != nil {
-			return err
-		}
-	}
-	if ends, isLink := as[link](row); isLink {
-		return op.requireSubjectShown(ctx, ends, path)
-	}
-	return nil
-}
-
-func (op *operation) requireSubjectShown(ctx context.Context, ends link, target access.Path) error {
-	subject, isGrant := ends.CanisSubject()
-	table := op.setup.Tables.Of(subject.Type())
-	if table == nil {
-		return nil
-	}
-	visible, err := op.viewer.Rule(ctx, table.Permission())
-	if err != nil {
-		return err
-	}
-	manages, err := op.viewer.Can(ctx, "grant.read", target, nil)
-	if err != nil {
-		return err
-	}
-	if isGrant && manages {
-		visible = rule.Everything
-	}
-	return op.requireShown(ctx, subject, subject.Type(), visible)
-}
-
-// requireShown denies a row of a type unless an object is there and passes a rule.
-func (op *operation) requireShown(ctx context.Context, object access.Ref, typ string, r rule.Rule) error {
-	table := op.setup.Tables.Of(typ)
-	if table == nil {
-		return nil
-	}
-	path, err := op.viewer.Path(ctx, object)
-	if err != nil {
-		return err
-	}
-	passes, err := op.viewer.Facts().Passes(ctx, r, path)
-	if err == nil && (len(path) == 0 || !passes) {
-		return access.Denied(table.Permission())
-	}
-	return err
 }

@@ -108,7 +108,7 @@ func (v *Viewer) Can(ctx context.Context, anyOf []string, target string) (bool, 
 	if err != nil {
 		return false, err
 	}
-	return viewer.Facts().Passes(ctx, rule.InApp(viewer.API.Tables, v.held, anyOf...), path)
+	return viewer.Facts().Passes(ctx, rule.InApp(request.Engine(ctx).Store.App(), v.held, anyOf...), path)
 }
 
 // asRef lets an app's frontend give one of its own ids in place of a ref.
@@ -123,7 +123,7 @@ func asRef(ctx context.Context, id string) string {
 // Objects resolves Viewer.objects. gqlgen binds arguments by name, and "type" is a keyword.
 func (v *Viewer) Objects(ctx context.Context, anyOf []string, Type string, within *string, first *int, after *string) (*RefConnection, error) {
 	question := engine.Question{AnyOf: anyOf, Type: Type, Target: asRef(ctx, *cmp.Or(within, new(string(access.Site))))}
-	listing, err := request.Engine(ctx).ObjectsOf(v.held, question)
+	listing, err := request.Engine(ctx).ObjectsOf(v.held, question, rule.Everything)
 	if err != nil {
 		return nil, err
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -112,7 +113,7 @@ func (p *previewer) readEntries(ctx context.Context, entries []model.AuditEntry)
 			err = p.addEndDate(entry)
 		case model.RoleUpdated:
 			key := entry.Object.ID()
-			err = cmp.Or(p.addListed(ctx, p.engine.Store.RoleHolders(key)), p.addListed(ctx, p.engine.Store.SubjectsOfRole(key)))
+			err = cmp.Or(p.addListed(ctx, p.engine.Store.RoleHolders(key, rule.Everything)), p.addListed(ctx, p.engine.Store.SubjectsOfRole(key)))
 		case model.InvitationCreated:
 			err = p.addInvitee(entry)
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
@@ -34,7 +35,7 @@ func (w *AppWrite) watchHiddenBelow(ctx context.Context) error {
 	return nil
 }
 
-func (w *AppWrite) followToggled(context.Context) error {
+func (w *AppWrite) followToggled(ctx context.Context) error {
 	if len(w.toggled) == 0 {
 		return nil
 	}
@@ -52,6 +53,7 @@ func (w *AppWrite) followToggled(context.Context) error {
 		action := model.ObjectRestored
 		if w.after[ref].Deleted {
 			action = model.ObjectSoftDeleted
+			request.From(ctx).Deleted(ref)
 		}
 		w.audit(model.AuditEntry{Action: action, Object: ref, Organization: w.paths[ref].Organization()})
 	}

@@ -30,15 +30,20 @@ func (e *Engine) dropDeleted(ctx context.Context, paths map[access.Ref]access.Pa
 	return err
 }
 
-// deletedAmong returns those of some objects that a deletion could hide, and that look missing in the usual view.
-func (e *Engine) deletedAmong(ctx context.Context, refs []access.Ref) (map[access.Ref]bool, error) {
+// deletable keeps those of some objects that a deletion could hide.
+func (e *Engine) deletable(refs []access.Ref) []access.Ref {
 	var types []string
 	for _, typ := range model.Distinct(model.Map(refs, access.Ref.Type)) {
 		if len(rule.DeletedWith(e.Policy, e.Store.App(), typ)) > 0 {
 			types = append(types, typ)
 		}
 	}
-	refs = model.Distinct(model.ObjectsOf(refs, types...))
+	return model.Distinct(model.ObjectsOf(refs, types...))
+}
+
+// deletedAmong returns those of some objects that a deletion could hide, and that look missing in the usual view.
+func (e *Engine) deletedAmong(ctx context.Context, refs []access.Ref) (map[access.Ref]bool, error) {
+	refs = e.deletable(refs)
 	paths, err := e.ShowingDeleted(false).Locate(ctx, refs)
 	deleted := map[access.Ref]bool{}
 	for _, ref := range refs {
@@ -47,14 +52,29 @@ func (e *Engine) deletedAmong(ctx context.Context, refs []access.Ref) (map[acces
 	return deleted, err
 }
 
+// DeletedOn returns, for each of some objects that exists, the soft-deleted rows on its path. In the view of deleted rows
+// there are none.
+func (e *Engine) DeletedOn(ctx context.Context, refs []access.Ref) (map[access.Ref][]access.Ref, error) {
+	refs = e.deletable(refs)
+	if len(refs) == 0 || e.Store.ShowsDeleted() {
+		return nil, nil
+	}
+	paths, err := e.ShowingDeleted(true).Locate(ctx, refs)
+	if err != nil {
+		return nil, err
+	}
+	deleted, err := e.Store.SoftDeleted(ctx, model.Distinct(slices.Concat(slices.Collect(maps.Values(paths))...)))
+	found := map[access.Ref][]access.Ref{}
+	for ref, path := range paths {
+		found[ref] = slices.DeleteFunc(path, func(above access.Ref) bool { return !deleted[above] })
+	}
+	return found, err
+}
+
 // IsDeleted reports whether a subject's row is soft-deleted, or lies below one that is.
 func (e *Engine) IsDeleted(ctx context.Context, subject access.Ref) (bool, error) {
-	deleted, err := e.deletedAmong(ctx, []access.Ref{subject})
-	if err != nil || !deleted[subject] {
-		return false, err
-	}
-	path, err := e.ShowingDeleted(true).Path(ctx, subject)
-	return len(path) > 0, err
+	deleted, err := e.ShowingDeleted(false).DeletedOn(ctx, []access.Ref{subject})
+	return len(deleted[subject]) > 0, err
 }
 
 func (e *Engine) sidesOf(grants []model.Grant) (refs []access.Ref) {

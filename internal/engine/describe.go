@@ -48,8 +48,10 @@ type described struct {
 	attributes access.Attributes
 	// restriction, if set, is one that cannot be judged without the target's parent.
 	restriction string
-	// path is empty if the parent does not exist.
+	// path is empty if the parent does not exist, or the target is soft-deleted.
 	path access.Path
+	// stays says that the target lies where it is stored.
+	stays bool
 }
 
 // readDescription returns nil for a question with none.
@@ -124,10 +126,14 @@ func (e *Engine) describe(ctx context.Context, places Locator, all []*described)
 	if err != nil {
 		return nil, err
 	}
+	deleted, err := e.DeletedOn(ctx, slices.DeleteFunc(refs, func(ref access.Ref) bool { return len(paths[ref]) > 0 }))
+	if err != nil {
+		return nil, err
+	}
 	faults = map[int]error{}
 	var stored []*described
 	for i, d := range all {
-		if d == nil {
+		if d == nil || len(deleted[d.target]) > 0 {
 			continue
 		}
 		if err := d.place(paths); err != nil {
@@ -148,7 +154,7 @@ func (d *described) place(paths map[access.Ref]access.Path) error {
 	above := paths[cmp.Or(d.parent, access.Site)]
 	switch {
 	case d.parent == "" && len(paths[d.target]) > 0:
-		d.path = paths[d.target]
+		d.path, d.stays = paths[d.target], true
 	case d.parent == "" && d.restriction != "":
 		return access.Errorf(access.BadUserInput, "it is needed, since the restriction to %s looks at what lies above %s; for none, say site", d.restriction, d.target)
 	case above.Within(d.target):

@@ -45,8 +45,11 @@ func (e *Engine) Explain(ctx context.Context, q Question, readable rule.Rule) (E
 	return x.Explanation, nil
 }
 
-// formAs is a form of the permission under a profile.
-type formAs struct{ form, profile string }
+// formAs is a form of the permission under a profile, on a target.
+type formAs struct {
+	form, profile string
+	on            access.Ref
+}
 
 type explainer struct {
 	Explanation
@@ -56,6 +59,8 @@ type explainer struct {
 	acting     string
 	permission string
 	path       access.Path
+	// organizations has the paths of those from which the permission reaches the target, as one of their members.
+	organizations []access.Path
 	sources
 	// readable has the objects of the sources, and those that conditions were tested on, which the caller may be told of.
 	readable map[access.Ref]bool
@@ -92,11 +97,15 @@ func (e *explainer) load(ctx context.Context, site *Engine, q Question, target a
 	facts := site.NewFacts(e.path)
 	facts.ExpectAll(e.paths)
 	e.acting = q.as(held).Profile()
-	allowed, err := facts.Can(ctx, q.as(held), e.path, e.permission)
+	allowed, err := facts.Passes(ctx, site.rule(q.as(held), e.permission), e.path)
 	if err != nil {
 		return err
 	}
 	e.Allowed = allowed && exists
+	e.organizations, err = facts.organizationsReaching(ctx, e.path, e.permission)
+	if err != nil {
+		return err
+	}
 	if err := e.loadChecks(ctx, facts, held); err != nil {
 		return err
 	}
@@ -106,7 +115,7 @@ func (e *explainer) load(ctx context.Context, site *Engine, q Question, target a
 // loadChecks tests the conditions of each form under each profile that a chain could have.
 func (e *explainer) loadChecks(ctx context.Context, facts *Facts, held *access.Permissions) (err error) {
 	e.forms, e.checks = []string{e.permission}, map[formAs][]rule.Check{}
-	if facts == nil {
+	if facts == nil || len(e.path) == 0 {
 		return nil
 	}
 	roles, profiles := slices.Clone(e.policy.Roles()), []string{e.acting, ""}
@@ -123,10 +132,13 @@ func (e *explainer) loadChecks(ctx context.Context, facts *Facts, held *access.P
 		}
 	}
 	for _, profile := range model.Distinct(profiles) {
+		acting := held.As(profile)
 		for _, form := range e.forms {
-			e.checks[formAs{form, profile}], err = facts.Checks(ctx, held.As(profile), form, e.path)
-			if err != nil {
-				return err
+			for _, path := range append([]access.Path{e.path}, e.organizations...) {
+				e.checks[formAs{form, profile, path[0]}], err = facts.Checks(ctx, acting, form, path)
+				if err != nil {
+					return err
+				}
 			}
 		}
 	}
@@ -134,7 +146,7 @@ func (e *explainer) loadChecks(ctx context.Context, facts *Facts, held *access.P
 }
 
 func (e *explainer) loadReadable(ctx context.Context, facts *Facts, readable rule.Rule) (err error) {
-	paths := slices.Collect(maps.Values(e.paths))
+	paths := slices.AppendSeq(slices.Clone(e.organizations), maps.Values(e.paths))
 	for _, checks := range e.checks {
 		paths = append(paths, model.Map(checks, func(c rule.Check) access.Path { return c.Path })...)
 	}
@@ -168,7 +180,7 @@ func (e *explainer) tests(form, profile string, path access.Path) (steps []Step,
 	if path[0] == access.Anywhere {
 		return nil, ""
 	}
-	for _, check := range e.checks[formAs{form, profile}] {
+	for _, check := range e.checks[formAs{form, profile, path[0]}] {
 		step := Step{Kind: Condition, From: path[0], To: path[0], Condition: check.Condition, Label: check.Label, Met: check.Met()}
 		failure := Unmet
 		if check.Restricts {
@@ -185,38 +197,69 @@ func (e *explainer) tests(form, profile string, path access.Path) (steps []Step,
 	return steps, miss
 }
 
-// ending returns the way from some steps to a path's target and through its tests, if they lead to the place of one of
-// the rule's reasons.
-func ending(reasons []rule.Reason, path access.Path, tests []Step, steps ...Step) [][]Step {
+// ending returns the way from some steps to a path's target, if they lead to the place of one of the rule's reasons.
+func ending(reasons []rule.Reason, path access.Path, steps []Step) []Step {
 	place := steps[len(steps)-1].To
 	switch i := slices.IndexFunc(reasons, func(reason rule.Reason) bool { return reason.Place == place }); {
 	case i < 0:
 		return nil
 	case reasons[i].Inherited:
-		steps = append(steps, Step{Kind: Ancestor, From: place, To: path[0]})
+		return append(slices.Clip(steps), Step{Kind: Ancestor, From: place, To: path[0]})
 	}
-	return [][]Step{append(steps, tests...)}
+	return steps
+}
+
+// waysOn returns the way, if there is one, from the steps by which a form is held to a path's target, and through its tests. The
+// rule passes what those steps cover. The tests must have one result: a miss, or "" for none.
+func (e *explainer) waysOn(path access.Path, covers rule.Rule, form, profile string, result Miss, steps ...Step) [][]Step {
+	if way := ending(rule.Why(covers, path), path, steps); way != nil {
+		if tests, miss := e.tests(form, profile, path); miss == result {
+			return [][]Step{slices.Concat(way, tests)}
+		}
+	}
+	if path[0] == access.Anywhere {
+		return nil
+	}
+	for _, organization := range e.organizations {
+		way := ending(rule.Why(covers, organization), organization, steps)
+		if way == nil || !e.readable[organization[0]] {
+			continue
+		}
+		// The if is tested on the organization, and the restrictions on both it and the member.
+		tests, miss := e.tests(form, profile, organization)
+		memberTests, memberMiss := e.tests(e.permission, profile, path)
+		if cmp.Or(miss, memberMiss) == result {
+			return [][]Step{slices.Concat(way, []Step{{Kind: Ancestor, From: organization[0], To: path[0]}}, tests, memberTests)}
+		}
+	}
+	return nil
 }
 
 // endings lists the ways in which one grant gives the permission on a path, under a profile: by what it names, and by
-// the upstream role that comes with it. It keeps those whose tests have one result: a miss, or "" for none.
+// the upstream role that comes with it. It keeps those whose tests have one result.
 func (e *explainer) endings(g JudgedGrant, profile string, path access.Path, result Miss) (ways [][]Step) {
 	for _, form := range e.forms {
-		reasons := rule.Why(g.covers(profile, form), path)
-		tests, miss := e.tests(form, profile, path)
-		if len(reasons) == 0 || !e.mayRead(g) || miss != result {
+		covers := g.covers(profile, form)
+		if !e.mayRead(g) || !e.leadsTo(covers, path) {
 			continue
 		}
 		granted := g.step(Granted, g.Target)
 		if g.Permission == form || e.gives(g.role, form) {
-			ways = append(ways, ending(reasons, path, tests, granted)...)
+			ways = append(ways, e.waysOn(path, covers, form, profile, result, granted)...)
 		}
 		typ, _ := e.policy.Type(g.Target.Type())
 		if role, err := e.policy.Role(typ.Upstream); err == nil && e.gives(role, form) {
-			ways = append(ways, ending(reasons, path, tests, granted, Step{Kind: Upstream, From: g.Target, To: g.Organization, Role: role.Key})...)
+			upstream := Step{Kind: Upstream, From: g.Target, To: g.Organization, Role: role.Key}
+			ways = append(ways, e.waysOn(path, covers, form, profile, result, granted, upstream)...)
 		}
 	}
 	return ways
+}
+
+// leadsTo reports whether a rule passes a path's target, or an organization from which the permission reaches the question's.
+func (e *explainer) leadsTo(covers rule.Rule, path access.Path) bool {
+	passes := func(path access.Path) bool { return rule.Passes(covers, path) }
+	return passes(path) || slices.ContainsFunc(e.organizations, passes)
 }
 
 // implicitEndings is endings for the roles that the subject holds with no grant.
@@ -239,9 +282,7 @@ func (e *explainer) implicitEndings(result Miss) (ways [][]Step) {
 		}
 		alone := e.policy.Decide(access.Holder{Grants: []access.Grant{{Role: &role, Target: access.PathOf(step.To)}}}, e.now)
 		for _, form := range e.forms {
-			if tests, miss := e.tests(form, e.acting, e.path); miss == result {
-				ways = append(ways, ending(rule.Why(covered(alone, form), e.path), e.path, tests, step)...)
-			}
+			ways = append(ways, e.waysOn(e.path, covered(alone, form), form, e.acting, result, step)...)
 		}
 	}
 	return ways
@@ -347,7 +388,7 @@ func (e *explainer) findNearMisses(ctx context.Context) {
 
 // reaches reports whether a grant covers the target with any form of the permission.
 func (e *explainer) reaches(g JudgedGrant) bool {
-	return slices.ContainsFunc(e.forms, func(form string) bool { return rule.Passes(g.covers(e.acting, form), e.path) })
+	return slices.ContainsFunc(e.forms, func(form string) bool { return e.leadsTo(g.covers(e.acting, form), e.path) })
 }
 
 // profileShows reports whether the active profile comes from a grant that may be read. If it does not, it would tell

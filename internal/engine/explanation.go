@@ -103,9 +103,11 @@ func (s Step) String() string {
 		return fmt.Sprintf("that is for only those %s (%s), %s", s.Label, s.Condition, s.result())
 	case Restriction:
 		return fmt.Sprintf("the permission is restricted to those %s (%s), %s", s.Label, s.Condition, s.result())
-	default:
-		return fmt.Sprintf("%s covers %s", s.From, s.To)
 	}
+	if s.From.Type() == access.Organization && s.To.Type() == access.User {
+		return fmt.Sprintf("%s covers its member %s", s.From, s.To)
+	}
+	return fmt.Sprintf("%s covers %s", s.From, s.To)
 }
 
 func (s Step) result() string {

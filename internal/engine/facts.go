@@ -186,7 +186,7 @@ func (r *factReader) Attributes(object access.Ref) access.Attributes {
 }
 
 func (r *factReader) Locate(object access.Ref) (rule.Location, bool) {
-	if r.described != nil && object == r.described.target {
+	if r.described != nil && object == r.described.target && !r.described.stays {
 		return rule.Location{Path: r.described.path}, true
 	}
 	location, loaded := r.locations[object]

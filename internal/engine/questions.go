@@ -72,6 +72,11 @@ func (q Question) as(held *access.Permissions) *access.Permissions {
 	return held.As(*q.Profile)
 }
 
+// rule is the one by which every question is answered.
+func (e *Engine) rule(held *access.Permissions, anyOf ...string) rule.Rule {
+	return rule.InApp(e.Store.App(), held, anyOf...)
+}
+
 // Locator finds whole paths. A request has one that remembers what its guard has looked up.
 type Locator interface {
 	Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error)
@@ -133,7 +138,7 @@ func (e *Engine) CanEach(ctx context.Context, places Locator, questions []Questi
 		}
 		key := ruleKey{subjects[i], *cmp.Or(q.Profile, new("")), strings.Join(q.AnyOf, " ")}
 		if rules[key] == nil {
-			rules[key] = rule.For(q.as(held[subjects[i]]), q.AnyOf...)
+			rules[key] = e.rule(q.as(held[subjects[i]]), q.AnyOf...)
 		}
 		path := paths[targets[i]]
 		if descriptions[i] != nil {
@@ -150,6 +155,11 @@ func (e *Engine) CanEach(ctx context.Context, places Locator, questions []Questi
 
 // Objects lists the objects of a type, at or below the target, on which the subject has any of the permissions.
 func (e *Engine) Objects(ctx context.Context, q Question) (store.Listing, error) {
+	return e.ReadableObjects(ctx, q, rule.Everything)
+}
+
+// ReadableObjects is Objects for a caller, who is told only of those that pass a rule.
+func (e *Engine) ReadableObjects(ctx context.Context, q Question, readable rule.Rule) (store.Listing, error) {
 	r := reader{policy: e.Policy}
 	subject := r.ref("subject", q.Subject, r.policy.ParseSubject)
 	if r.err != nil {
@@ -159,18 +169,18 @@ func (e *Engine) Objects(ctx context.Context, q Question) (store.Listing, error)
 	if err != nil {
 		return store.Listing{}, err
 	}
-	return e.ObjectsOf(held, q)
+	return e.ObjectsOf(held, q, readable)
 }
 
-// ObjectsOf is Objects for permissions that have been computed.
-func (e *Engine) ObjectsOf(held *access.Permissions, q Question) (store.Listing, error) {
+// ObjectsOf is ReadableObjects for permissions that have been computed.
+func (e *Engine) ObjectsOf(held *access.Permissions, q Question, readable rule.Rule) (store.Listing, error) {
 	r := reader{policy: e.Policy}
 	within := r.ref("within", q.Target, r.policy.ParseTarget)
 	r.listed(q)
 	if r.err != nil {
 		return store.Listing{}, r.err
 	}
-	return e.passing(q.Type, rule.All(rule.For(q.as(held), q.AnyOf...), rule.Under(within))), e.Store.RequireSeen(q.Type)
+	return e.passing(q.Type, rule.All(e.rule(q.as(held), q.AnyOf...), rule.Under(within), readable)), e.Store.RequireSeen(q.Type)
 }
 
 // manyPlaces is where a walk down from all of a rule's places starts to cost more than to judge a run of objects.

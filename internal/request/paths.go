@@ -16,7 +16,11 @@ type pathMemo struct {
 	paths  map[access.Ref]access.Path
 	wanted map[access.Ref]bool
 	// parents are those that loaded rows have named, which saves looking the rows up.
-	parents  map[access.Ref]access.Ref
+	parents map[access.Ref]access.Ref
+	// deleted says of some other objects whether they are soft-deleted, or lie below one that is.
+	deleted map[access.Ref]bool
+	// links has, as its keys, each Link that the viewer has loaded.
+	links    sync.Map
 	fetching sync.Mutex
 	// facts is told of every path, and never changes.
 	facts *engine.Facts
@@ -69,6 +73,9 @@ func (v *Viewer) AddPaths(paths []access.Path) {
 	defer p.mu.Unlock()
 	p.init()
 	for _, path := range paths {
+		if len(path) == 1 && v.filtersRows() {
+			p.deleted[path[0]] = false
+		}
 		if len(path) > 1 {
 			p.parents[path[0]] = path[1]
 			delete(p.wanted, path[0])
@@ -85,10 +92,24 @@ func (v *Viewer) AddPaths(paths []access.Path) {
 	}
 }
 
+// Link is implemented by the code that entguard generates for an entguard.Link. Its path is its target's.
+type Link interface {
+	AccessPath() access.Path
+	CanisSubject() (subject access.Ref, isGrant bool)
+}
+
+// AddLink takes in a link that has been loaded. It has no ref, so it goes by its address.
+func (v *Viewer) AddLink(link Link) { v.currentMemo().paths.links.Store(link, true) }
+
+func (v *Viewer) HasLoaded(link Link) bool {
+	_, loaded := v.currentMemo().paths.links.Load(link)
+	return loaded
+}
+
 func (p *pathMemo) init() {
 	if p.paths == nil {
 		p.paths = map[access.Ref]access.Path{access.Site: {access.Site}}
-		p.wanted, p.parents = map[access.Ref]bool{}, map[access.Ref]access.Ref{}
+		p.wanted, p.parents, p.deleted = map[access.Ref]bool{}, map[access.Ref]access.Ref{}, map[access.Ref]bool{}
 	}
 }
 

@@ -18,6 +18,10 @@ func (emptySite) Locate(context.Context, []access.Ref) (map[access.Ref]access.Pa
 
 func (emptySite) NewFacts(...access.Path) *engine.Facts { return nil }
 
+func (emptySite) DeletedOn(context.Context, []access.Ref) (map[access.Ref][]access.Ref, error) {
+	return nil, nil
+}
+
 func TestLoadedRowIsNoLongerMissing(t *testing.T) {
 	v, made := request.NewViewer(request.Caller{}, emptySite{}), access.Path{"invoice:1", access.Site}
 	if path, err := v.Path(t.Context(), made[0]); len(path) > 0 || err != nil {

@@ -33,6 +33,8 @@ type Request struct {
 
 	changes, writes atomic.Uint64
 	ended           atomic.Bool
+	// deleted has, as its keys, the rows that the request has soft-deleted.
+	deleted sync.Map
 }
 
 type requestKey struct{}

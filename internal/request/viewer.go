@@ -24,6 +24,8 @@ type Source interface {
 	Permissions(ctx context.Context, subject access.Ref) (*access.Permissions, error)
 	// Locate leaves out the refs that name nothing.
 	Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error)
+	// DeletedOn returns the soft-deleted rows on the paths of some objects.
+	DeletedOn(ctx context.Context, refs []access.Ref) (map[access.Ref][]access.Ref, error)
 	// Now is the time at which expiry is judged.
 	Now() time.Time
 	InAppTransaction(ctx context.Context) bool
@@ -257,6 +259,16 @@ func (v *Viewer) Rule(ctx context.Context, permission string) (rule.Rule, error)
 	r := rule.InApp(v.API.Tables, held, permission)
 	rules.Store(permission, r)
 	return r, nil
+}
+
+// GrantsReadable is for a list of who has access below a target on which the viewer has grant.read. It passes the objects there
+// on which they have that too. Only a condition can withhold it.
+func (v *Viewer) GrantsReadable(ctx context.Context) (rule.Rule, error) {
+	r, err := v.Rule(ctx, "grant.read")
+	if err != nil || rule.ReadsAttributes(r) {
+		return r, err
+	}
+	return rule.Everything, nil
 }
 
 // Can checks a permission on a path that may stop short of the site. It looks up attributes, and the rest of the path,

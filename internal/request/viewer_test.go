@@ -133,4 +133,8 @@ func (*source) InAppTransaction(context.Context) bool { return false }
 
 func (*source) NewFacts(...access.Path) *engine.Facts { return nil }
 
+func (*source) DeletedOn(context.Context, []access.Ref) (map[access.Ref][]access.Ref, error) {
+	return nil, nil
+}
+
 func (*source) Anybody() *access.Permissions { return nil }

@@ -1,8 +1,6 @@
 package rule
 
 import (
-	"slices"
-
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
 )
@@ -126,6 +124,15 @@ func Restricted(held *access.Permissions, permission, condition string) Rule {
 	return newBranch(held.Policy(), form)
 }
 
+// NotWithheld passes the rows on which no restriction withholds a permission from a subject, whatever their grants.
+func NotWithheld(held *access.Permissions, permission string) Rule {
+	restrictions := held.Branch(permission, "").Restrictions
+	if len(restrictions) == 0 {
+		return Everything
+	}
+	return newBranch(held.Policy(), access.Branch{Permission: permission, Granted: access.Filter{All: true}, Restrictions: restrictions})
+}
+
 // Unrestricted is For with no restrictions, for the rows that a cascade takes along.
 func Unrestricted(held *access.Permissions, permission string) Rule {
 	filter := held.Filter(permission)
@@ -133,38 +140,6 @@ func Unrestricted(held *access.Permissions, permission string) Rule {
 		filter.Branches[i].Restrictions = nil
 	}
 	return fromFilter(held.Policy(), filter)
-}
-
-// Demand is a rule that must pass throughout each of some places.
-type Demand struct {
-	Rule   Rule
-	Places []access.Ref
-}
-
-// Searching says what a subject needs in order to filter or order by a field: its permission on every row that they can
-// read. So it must have no if, or the if that shows the row, and no restriction that the row does not have. With no
-// permissions for the rows, all can be read.
-func Searching(held *access.Permissions, field string, rows []string) []Demand {
-	ways := []access.Branch{{Granted: access.Filter{All: true}}}
-	if len(rows) > 0 {
-		filter := held.Filter(rows...)
-		ways = append(slices.Clip(filter.Branches), access.Branch{Granted: filter})
-	}
-	demands := make([]Demand, len(ways))
-	for i, way := range ways {
-		needed := held.Branch(field, "")
-		needed.Restrictions = slices.DeleteFunc(needed.Restrictions, func(r access.Restriction) bool {
-			return slices.ContainsFunc(way.Restrictions, func(met access.Restriction) bool {
-				return met.OnlyIf.Name == r.OnlyIf.Name && (met.Unless == r.Unless || met.Unless == "")
-			})
-		})
-		b := newBranch(held.Policy(), needed)
-		if way.If != nil {
-			b.places = under(Under(slices.Concat(b.places, placesOf(held.Branch(field, way.If.Name).Granted))...).Places())
-		}
-		demands[i] = Demand{b, placesOf(way.Granted)}
-	}
-	return demands
 }
 
 // RestrictionsOn lists those that can withhold a permission, from anybody.

@@ -9,18 +9,21 @@ import (
 	"github.com/canis-graphql/canis/internal/model/app"
 )
 
-// InApp is For, for an app's own rows and fields. If its table of users asks for that, user.read and user.read_email on an
-// organization also hold on each member, as they show members in Canis's own API.
+// ReachesColleagues reports whether any of some permissions on an organization also holds on its members. user.read and
+// user.read_email do, if an app's table of users asks for that.
+func ReachesColleagues(schema *app.Schema, anyOf ...string) bool {
+	return (slices.Contains(anyOf, "user.read") || slices.Contains(anyOf, "user.read_email")) && app.ShowsColleagues(schema)
+}
+
+// InApp is For, with the colleagues that the permissions reach.
 func InApp(schema *app.Schema, held *access.Permissions, anyOf ...string) Rule {
 	r := For(held, anyOf...)
 	for _, permission := range anyOf {
-		if permission != "user.read" && permission != "user.read_email" || !app.ShowsColleagues(schema) {
+		if !ReachesColleagues(schema, permission) {
 			continue
 		}
 		if own := For(held, permission); !PassesAll(own) && under(own.Places()).hasPlaceOf(access.Organization) {
-			restricted := newBranch(held.Policy(), held.Branch(permission, ""))
-			restricted.places = under{access.Site}
-			r = Any(r, All(memberOf{own}, restricted))
+			r = Any(r, All(memberOf{own}, NotWithheld(held, permission)))
 		}
 	}
 	return r
@@ -30,27 +33,34 @@ func InApp(schema *app.Schema, held *access.Permissions, anyOf ...string) Rule {
 type memberOf struct{ organizations Rule }
 
 func (m memberOf) Judge(path access.Path, facts Facts) Verdict {
-	if len(path) == 0 || path[0].Type() != access.User || !path[0].IsObject() {
-		return No
-	}
-	if facts == nil {
-		return Unknown
-	}
-	nearest, known := facts.Organizations(path[0])
-	if !known {
-		return Unknown
-	}
+	organizations, known := OrganizationsOf(path, facts)
 	verdict := No
-	for _, organization := range nearest {
-		location, known := facts.Locate(organization)
-		if !known {
-			verdict = max(verdict, Unknown)
-		}
-		for i := range len(location.Path) - 1 {
-			verdict = max(verdict, min(Yes, m.organizations.Judge(location.Path[i:], facts)))
-		}
+	if !known {
+		verdict = Unknown
+	}
+	for _, organization := range organizations {
+		verdict = max(verdict, min(Yes, m.organizations.Judge(organization, facts)))
 	}
 	return verdict
+}
+
+// OrganizationsOf lists the whole paths of the organizations that a path's first target is a member of, if it is a user.
+func OrganizationsOf(path access.Path, facts Facts) (organizations []access.Path, known bool) {
+	if len(path) == 0 || path[0].Type() != access.User || !path[0].IsObject() {
+		return nil, true
+	}
+	if facts == nil {
+		return nil, false
+	}
+	nearest, known := facts.Organizations(path[0])
+	for _, organization := range nearest {
+		location, located := facts.Locate(organization)
+		known = known && located
+		for i := range len(location.Path) - 1 {
+			organizations = append(organizations, location.Path[i:])
+		}
+	}
+	return organizations, known
 }
 
 func (m memberOf) Where(q *Query, table database.Table) string {

@@ -6,6 +6,7 @@
 package rule
 
 import (
+	"slices"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
@@ -168,6 +169,30 @@ func (q *Query) Select(r Rule, typ string) string {
 	return database.Format("SELECT ${ref} AS item FROM ${table} WHERE ${hasType} AND (${passes})", database.Parts{
 		"ref": table.Ref(), "table": table.From(), "hasType": table.HasType(), "passes": r.Where(q, table),
 	})
+}
+
+// TargetPasses is the condition that an expression is a target that passes a rule. Some types, if given, are all that it can have.
+func (q *Query) TargetPasses(target string, r Rule, types ...string) string {
+	if PassesAll(r) {
+		return "TRUE"
+	}
+	q.Vary()
+	var wide []access.Ref
+	var ways []string
+	if Passes(r, Site) {
+		wide = append(wide, access.Site)
+	}
+	for _, typ := range q.Policy.Types() {
+		if !typ.InTree() || len(types) > 0 && !slices.Contains(types, typ.Name) || !q.MayPass(r, typ.Name) {
+			continue
+		}
+		if class := access.Class(typ.Name); Passes(r, access.PathOf(class)) {
+			wide = append(wide, class)
+		}
+		row := q.TableOf(typ.Name).Aliased()
+		ways = append(ways, database.AllOf(database.OfType(target, typ.Name), row.Exists(row.IsAt(target), r.Where(q.forOtherRows(), row))))
+	}
+	return database.AnyOf(append(ways, q.In(target, wide))...)
 }
 
 // MayPass is false if no object of a type can pass a rule, since none of the rule's places is at or above that type.

@@ -365,6 +365,10 @@ func (*stumbling) InAppTransaction(context.Context) bool { return false }
 
 func (*stumbling) NewFacts(...access.Path) *engine.Facts { return nil }
 
+func (*stumbling) DeletedOn(context.Context, []access.Ref) (map[access.Ref][]access.Ref, error) {
+	return nil, nil
+}
+
 func (*stumbling) Anybody() *access.Permissions { return nil }
 
 func TestAStoredAttributeThatChangesWhatIsHeldOnAnOrganizationIsAnEvent(t *testing.T) {

@@ -114,9 +114,9 @@ func (s *Store) UsersIn(teams []access.Ref) Listing {
 	})
 }
 
-// RoleHolders lists the users with a live grant of a role, their own or a team's.
-func (s *Store) RoleHolders(key string) Listing {
-	return s.listing(s.HoldersOfRoles([]string{key}, "").query)
+// RoleHolders lists the users with a live grant of a role, their own or a team's, on a target that passes a rule.
+func (s *Store) RoleHolders(key string, readable rule.Rule) Listing {
+	return s.listing(s.HoldersOfRoles([]string{key}, "", readable).query)
 }
 
 // SubjectsOfRole lists the subjects, of any type, of a role's live stored grants.
@@ -127,21 +127,23 @@ func (s *Store) SubjectsOfRole(key string) Listing {
 }
 
 // HoldersOfRoles is RoleHolders with a group for each key. Unless it is "", only grants at or below the organization count.
-func (s *Store) HoldersOfRoles(keys []string, organization access.Ref) Listing {
+func (s *Store) HoldersOfRoles(keys []string, organization access.Ref, readable rule.Rule) Listing {
 	return Listing{store: s, groups: model.Convert[access.Ref](keys), query: func(q *rule.Query) string {
 		q.Vary()
 		inside := "TRUE"
 		if organization != "" {
 			inside = q.InFew("g.organization", q.Select(rule.Under(organization), access.Organization))
 		}
-		stored := "SELECT g.gives AS grp, g.subject FROM canis_grants g WHERE " + database.AllOf(q.InTexts("g.gives", keys), inside, q.Live(), q.GrantPresent())
+		stored := "SELECT g.gives AS grp, g.subject FROM canis_grants g WHERE " +
+			database.AllOf(q.InTexts("g.gives", keys), inside, q.Live(), q.GrantPresent(), q.TargetPasses("g.target", readable))
 		inApp := q.EachAppTable(func(g database.GrantRows) string {
 			inside := "TRUE"
 			if organization != "" {
 				inside = q.TargetUnder(g, []access.Ref{organization})
 			}
 			isWanted := g.Giving(func(gives string) bool { return slices.Contains(keys, gives) })
-			return rule.SelectWhere(g, g.Gives()+", "+g.Subject.Ref(), isWanted, inside, q.AppGrantPresent(g))
+			return rule.SelectWhere(g, g.Gives()+", "+g.Subject.Ref(), isWanted, inside, q.AppGrantPresent(g),
+				q.TargetPasses(g.Target.Ref(), readable, g.Target.Type))
 		})
 		return q.SelectGroupsWithMembers(union(stored, inApp), access.User)
 	}}

@@ -150,6 +150,19 @@ func (l Listing) Among(refs []access.Ref) Listing {
 	return l
 }
 
+// Passing narrows a listing of objects of a type to those that pass a rule.
+func (l Listing) Passing(typ string, r rule.Rule) Listing {
+	if rule.PassesAll(r) {
+		return l
+	}
+	query := l.query
+	l.hot, l.scan = false, nil
+	l.query = func(q *rule.Query) string {
+		return "SELECT * FROM (" + query(q) + ") narrowed WHERE " + q.TargetPasses("narrowed.item", r, typ)
+	}
+	return l
+}
+
 // Matching narrows a listing of objects to those whose id or name holds the text, ignoring case.
 func (l Listing) Matching(text string) Listing { return l.matching("search", text, nil) }
 

@@ -76,10 +76,10 @@ func TestListingsWithSeveralGroups(t *testing.T) {
 		wantListing(t, "memberships", s.Store.ListGrantsOn(targets, store.GrantQuery{Memberships: true}), groups{
 			"team:a": {"user:Zed team:a a/joiner", "user:ana team:a member"},
 		})
-		wantListing(t, "grants below", s.Store.ListGrantsBelow(organizations[1:3], store.GrantQuery{}), groups{
+		wantListing(t, "grants below", s.Store.ListGrantsBelow(organizations[1:3], store.GrantQuery{}, rule.Everything), groups{
 			sub: {"user:élan customer:sub a/payer"}, b: {"team:a organization:b reader", "user:élan customer:other reader"},
 		})
-		wantListing(t, "grants of a role", s.Store.ListGrantsBelow(organizations, store.GrantQuery{Role: "a/payer"}), groups{
+		wantListing(t, "grants of a role", s.Store.ListGrantsBelow(organizations, store.GrantQuery{Role: "a/payer"}, rule.Everything), groups{
 			a: {"user:ana invoice:9 a/payer", "user:élan customer:sub a/payer"}, sub: {"user:élan customer:sub a/payer"},
 		})
 

@@ -126,21 +126,23 @@ func (s *Store) ListGrantsOnAny(targets []access.Ref) Listing {
 	return s.listing(s.ListGrantsOn(targets, GrantQuery{}).query)
 }
 
-// ListGrantsBelow lists, for each organization, the grants on it and below it.
-func (s *Store) ListGrantsBelow(organizations []access.Ref, query GrantQuery) Listing {
+// ListGrantsBelow lists, for each organization, the grants on it and below it whose targets pass a rule.
+func (s *Store) ListGrantsBelow(organizations []access.Ref, query GrantQuery, readable rule.Rule) Listing {
 	return Listing{store: s, groups: organizations, query: func(q *rule.Query) string {
-		inApp := appGrantsBelow(q, organizations,
-			func(g database.GrantRows) string { return appKeyOf(q, g) }, func(g database.GrantRows) string { return query.keeps(q, g) })
-		return union(forEachTenant(q, organizations, query.selectStored(q, "r.grp", "g.organization = r.ref")), inApp)
+		inApp := appGrantsBelow(q, organizations, func(g database.GrantRows) string { return appKeyOf(q, g) }, func(g database.GrantRows) string {
+			return database.AllOf(query.keeps(q, g), q.TargetPasses(g.Target.Ref(), readable, g.Target.Type))
+		})
+		stored := query.selectStored(q, "r.grp", database.AllOf("g.organization = r.ref", q.TargetPasses("g.target", readable)))
+		return union(forEachTenant(q, organizations, stored), inApp)
 	}}
 }
 
-// ListInvitations lists, for each organization, the ids of the pending invitations to it and below it.
-func (s *Store) ListInvitations(organizations []access.Ref) Listing {
+// ListInvitations lists, for each organization, the ids of the pending invitations to it and below it whose targets pass a rule.
+func (s *Store) ListInvitations(organizations []access.Ref, readable rule.Rule) Listing {
 	return Listing{store: s, groups: organizations, query: func(q *rule.Query) string {
 		return forEachTenant(q, organizations,
 			"SELECT r.grp AS grp, i.id AS item FROM canis_invitations i WHERE i.organization = r.ref AND i.lapses > "+q.Arg(q.Now.UnixMicro())+
-				" AND "+q.TargetPresent("i.target"))
+				" AND "+database.AllOf(q.TargetPresent("i.target"), q.TargetPasses("i.target", readable)))
 	}}
 }
 

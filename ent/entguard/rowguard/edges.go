@@ -6,7 +6,6 @@ import (
 	"database/sql/driver"
 	"slices"
 
-	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
@@ -113,64 +112,6 @@ func (w *write) addEdges(edges []*sqlgraph.EdgeSpec) {
 			w.attachedLinks = append(w.attachedLinks, e)
 		}
 	}
-}
-
-// clearEdges narrows the edges that an update removes to the rows that the viewer can see.
-func (w *write) clearEdges(ctx context.Context, edges []*sqlgraph.EdgeSpec, rows func() *sql.Selector) (kept []*sqlgraph.EdgeSpec, err error) {
-	for _, e := range edges {
-		far := w.farTable(e)
-		if far == nil || ownsKey(e) || w.isOwnSet(e) || !w.restricts(far) && !w.holdsChildren(e) {
-			kept = append(kept, e)
-			continue
-		}
-		linked := targetsOf(e, far)
-		if len(linked) == 0 || w.deletedLinks(e) != "" {
-			linked, err = w.linkedTo(ctx, e, far, rows())
-			if err != nil {
-				return nil, err
-			}
-		}
-		if w.restricts(far) {
-			paths, err := w.nameable(ctx, linked)
-			if err != nil {
-				return nil, err
-			}
-			linked = slices.DeleteFunc(linked, func(ref access.Ref) bool { return paths[ref] == nil })
-			e = new(*e)
-			e.Target = new(*e.Target)
-			e.Target.Nodes = model.Map(linked, func(ref access.Ref) driver.Value { return ref.ID() })
-		}
-		if w.holdsChildren(e) {
-			w.Watched = append(w.Watched, linked...)
-		}
-		// With no ids, the edge would stand for all.
-		if len(linked) > 0 {
-			kept = append(kept, e)
-		}
-	}
-	return kept, nil
-}
-
-// deletedLinks is the column that marks those of an edge's links which look missing to the viewer, or "".
-func (w *write) deletedLinks(e *sqlgraph.EdgeSpec) string {
-	if links := w.schema.Named(e.Table); e.Rel == sqlgraph.M2M && w.restricts(links) && !w.store.ShowsDeleted() {
-		return links.DeletedColumn
-	}
-	return ""
-}
-
-// linkedTo lists the far rows that an edge links to some rows. If the edge names any, they are among those.
-func (w *write) linkedTo(ctx context.Context, e *sqlgraph.EdgeSpec, far *app.Table, rows *sql.Selector) ([]access.Ref, error) {
-	nearColumn, farColumn := columnsOf(e, far)
-	return w.refs(ctx, far, w.rows(&app.Table{Name: e.Table}, farColumn, func(s *sql.Selector) {
-		s.Where(sql.In(s.C(nearColumn), rows))
-		if len(e.Target.Nodes) > 0 {
-			s.Where(w.store.AmongPredicate(s.C(farColumn), far, targetsOf(e, far)))
-		}
-		if deleted := w.deletedLinks(e); deleted != "" {
-			s.Where(sql.IsNull(s.C(deleted)))
-		}
-	}).Distinct())
 }
 
 func notFound(what string) error {

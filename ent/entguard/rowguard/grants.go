@@ -51,14 +51,17 @@ func (w *write) noteNewSubjects(values map[string]driver.Value) {
 	}
 }
 
+// grantsOfEdge lists the tables of grants whose rows are an edge's links, unless the edge is a column of the row being written.
+func (sc scope) grantsOfEdge(e *sqlgraph.EdgeSpec) []app.GrantTable {
+	near, _ := columnsOf(e, &app.Table{})
+	return slices.DeleteFunc(sc.grantTables(e.Table), func(g app.GrantTable) bool { return ownsKey(e) || !g.Reads(near) })
+}
+
 // noteGrantEdges notes the edges whose links are grants, and reports whether the rows being written must be noted too.
 func (w *write) noteGrantEdges(edges []*sqlgraph.EdgeSpec) (needsRows bool) {
 	for _, e := range edges {
-		for _, g := range w.grantTables(e.Table) {
-			near, far := columnsOf(e, &app.Table{ID: app.Column{Name: e.Target.IDSpec.Column}})
-			if ownsKey(e) || !g.Reads(near) {
-				continue
-			}
+		for _, g := range w.grantsOfEdge(e) {
+			_, far := columnsOf(e, &app.Table{ID: app.Column{Name: e.Target.IDSpec.Column}})
 			w.changesGrants = true
 			w.noteTargets(g, e, far)
 			if far != g.Subject.Name || len(e.Target.Nodes) == 0 {

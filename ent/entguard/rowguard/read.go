@@ -80,10 +80,16 @@ func (d limitedDriver) Query(ctx context.Context, query string, args, rows any) 
 
 // withParents loads the columns that the rules need, whatever was selected.
 func withParents(node *sqlgraph.NodeSpec, t *app.Table) {
-	for _, parent := range slices.Concat(t.Parents, t.Ends) {
-		if !slices.Contains(node.Columns, parent.Name) {
-			node.Columns = append(slices.Clip(node.Columns), parent.Name)
+	add := func(column string) {
+		if column != "" && !slices.Contains(node.Columns, column) {
+			node.Columns = append(slices.Clip(node.Columns), column)
 		}
+	}
+	for _, parent := range slices.Concat(t.Parents, t.Ends) {
+		add(parent.Name)
+	}
+	if len(t.Ends) > 0 {
+		add(t.DeletedColumn)
 	}
 }
 

@@ -36,13 +36,13 @@ func (sc scope) reportHidden(ctx context.Context, drv dialect.Driver, kind strin
 		return
 	}
 	// A link is counted once, for the first of its ends that is hidden.
-	rows := s.Clone().ClearOrder()
+	rows := copyOf(s).ClearOrder()
 	for _, by := range sc.shownWith(t) {
 		visible := func() *sql.Predicate { return sc.visibleRows(t, s.C, func(end *app.Table) bool { return end == by }) }
 		if sc.restricts(by) || visible() == nil {
 			continue
 		}
-		hidden := rows.Clone()
+		hidden := copyOf(rows)
 		and(hidden, wrapped("(", visible(), ") IS NOT TRUE"))
 		and(rows, visible())
 		count, err := countApart(ctx, drv, hidden)
@@ -54,6 +54,9 @@ func (sc scope) reportHidden(ctx context.Context, drv dialect.Driver, kind strin
 		}
 	}
 }
+
+// copyOf shares the selector's predicate. In ent's own copy of one, a comparison such as > loses its operator.
+func copyOf(s *sql.Selector) *sql.Selector { return s.Clone().SetP(s.P()) }
 
 // countApart is countRows for a statement that may fail, as a copy of a selector with a WITH or a HAVING does. On PostgreSQL
 // that would end the app's transaction.

@@ -182,8 +182,15 @@ func Path(row access.Ref, parents ...access.Ref) access.Path {
 
 // Loaded tells the guard of rows that it is about to judge, so that it looks up all of their ancestors at once.
 func Loaded[Row interface{ AccessPath() access.Path }](ctx context.Context, rows []Row) {
-	if v := request.ViewerOf(ctx); v.InOperation() {
-		v.AddPaths(model.Map(rows, Row.AccessPath))
+	v := request.ViewerOf(ctx)
+	if !v.InOperation() {
+		return
+	}
+	v.AddPaths(model.Map(rows, Row.AccessPath))
+	for _, row := range rows {
+		if link, isLink := any(row).(request.Link); isLink {
+			v.AddLink(link)
+		}
 	}
 }
 

@@ -54,7 +54,8 @@ func fetchInvitations(ctx context.Context, ids []string) (map[string]*Invitation
 
 func (o *Organization) Invitations(ctx context.Context, first *int, after *string) (*InvitationConnection, error) {
 	return listed(ctx, o.Object, first, after, fetchInvitations, func(organizations []*Object) (store.Listing, error) {
-		return storeOf(ctx).ListInvitations(idsOf(organizations)), nil
+		readable, err := request.ViewerOf(ctx).GrantsReadable(ctx)
+		return storeOf(ctx).ListInvitations(idsOf(organizations), readable), err
 	})
 }
 

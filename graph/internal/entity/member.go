@@ -8,6 +8,8 @@ import (
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/graph/internal/paging"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // Member is a user as one organization sees them.
@@ -21,6 +23,9 @@ type Member struct {
 
 // AccessPath is the organization's, not the user's.
 func (m *Member) AccessPath() access.Path { return m.organization }
+
+// CanisUser makes the guard apply the restrictions on the user too.
+func (m *Member) CanisUser() access.Ref { return m.UserID }
 
 func (m *Member) Suspended() bool { return m.record.Suspended }
 
@@ -36,6 +41,7 @@ func (m *Member) User(ctx context.Context) (*User, error) {
 // memberMaker reads some users, and makes members of them that are siblings.
 func memberMaker(ctx context.Context, users []access.Ref) (func(user access.Ref, organization access.Path) *Member, error) {
 	records, err := storeOf(ctx).Objects(ctx, users...)
+	request.ViewerOf(ctx).Facts().Expect(users)
 	together := &siblings[*Member]{}
 	return func(user access.Ref, organization access.Path) *Member {
 		found, exists := records[user]
@@ -50,7 +56,14 @@ func memberMaker(ctx context.Context, users []access.Ref) (func(user access.Ref,
 
 func (o *Organization) Members(ctx context.Context, search, email *string, among []string, first *int, after *string) (*MemberConnection, error) {
 	found, err := follow(ctx, o.siblings, func(ctx context.Context, organizations []*Object) (map[access.Ref]*MemberConnection, error) {
-		listing := storeOf(ctx).Members(idsOf(organizations)).Matching(searchText(search)).MatchingEmail(searchText(email))
+		held, err := request.ViewerOf(ctx).Permissions(ctx)
+		if err != nil {
+			return nil, err
+		}
+		listing := storeOf(ctx).Members(idsOf(organizations)).Passing(access.User, rule.NotWithheld(held, "user.read")).Matching(searchText(search))
+		if searchText(email) != "" {
+			listing = listing.Passing(access.User, rule.NotWithheld(held, "user.read_email")).MatchingEmail(searchText(email))
+		}
 		if among != nil {
 			listing = listing.Among(refsAmong(ctx, among))
 		}

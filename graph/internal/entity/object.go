@@ -9,6 +9,7 @@ import (
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
@@ -231,7 +232,8 @@ func (o *Organization) Roles(ctx context.Context, first *int, after *string) (*R
 
 func (o *Organization) Grants(ctx context.Context, role *string, first *int, after *string) (*GrantConnection, error) {
 	return listed(ctx, o.Object, first, after, fetchGrants, func(organizations []*Object) (store.Listing, error) {
-		return storeOf(ctx).ListGrantsBelow(idsOf(organizations), store.GrantQuery{Role: searchText(role)}), nil
+		readable, err := request.ViewerOf(ctx).GrantsReadable(ctx)
+		return storeOf(ctx).ListGrantsBelow(idsOf(organizations), store.GrantQuery{Role: searchText(role)}, readable), err
 	})
 }
 

@@ -42,7 +42,11 @@ func HolderCounts(ctx context.Context, keys []string, organization access.Ref) (
 			return nil, access.Errorf(access.BadUserInput, "keys: %q is not the key of a role", key)
 		}
 	}
-	counts, err := s.HoldersOfRoles(keys, organization).Counts(ctx)
+	readable, err := request.ViewerOf(ctx).GrantsReadable(ctx)
+	if err != nil {
+		return nil, err
+	}
+	counts, err := s.HoldersOfRoles(keys, organization, readable).Counts(ctx)
 	return model.Map(keys, func(key string) int { return counts[access.Ref(key)] }), err
 }
 

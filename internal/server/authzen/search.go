@@ -52,7 +52,13 @@ func searchResources(ctx context.Context, body *source.Node) (results[entity], e
 		Subject: subject.ref(), Type: typ, AnyOf: []string{p.permission(typ)},
 		Target: *cmp.Or(p.inContext("within"), new(string(access.Site))), Profile: p.inContext("profile"),
 	}
-	return list(ctx, &p, q, knows(e.Policy, q.AnyOf, q.Type, subject.Type), func() (store.Listing, error) { return e.Objects(ctx, q) })
+	return list(ctx, &p, q, knows(e.Policy, q.AnyOf, q.Type, subject.Type), func() (store.Listing, error) {
+		readable, err := request.ViewerOf(ctx).GrantsReadable(ctx)
+		if err != nil {
+			return store.Listing{}, err
+		}
+		return e.ReadableObjects(ctx, q, readable)
+	})
 }
 
 // list answers with a page of a listing, or with nothing if the question names what the policy does not know.

@@ -4,6 +4,7 @@ package tables
 
 import (
 	"context"
+	"reflect"
 
 	"entgo.io/ent/dialect"
 	"entgo.io/ent/dialect/sql"
@@ -194,6 +195,9 @@ func (_m *Seat) AccessPath() access.Path {
 func (_m *Seat) CanisSubject() (access.Ref, bool) {
 	return rowguard.Ref("user", _m.PersonID), true
 }
+
+// CanisDeleted says whether the link is soft-deleted, for the guard.
+func (_m *Seat) CanisDeleted() bool { return !reflect.ValueOf(_m.Deleted).IsZero() }
 
 // AccessPath names the row and its parent, for the guard.
 func (_m *Share) AccessPath() access.Path {

@@ -1,0 +1,35 @@
+package guard
+
+import (
+	"context"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/rule"
+)
+
+// member is implemented by the type Member of Canis's own API. It is judged on its organization, but shows a user's name and
+// address, so the restrictions on that user apply too.
+type member interface{ CanisUser() access.Ref }
+
+type notWithheldKey struct {
+	held       *access.Permissions
+	permission string
+}
+
+// isWithheldFromMember reports whether a value is a member, on whose user a restriction withholds a permission about users.
+func (op *operation) isWithheldFromMember(ctx context.Context, permission string, value any) (bool, error) {
+	if len(op.policy.Conditions()) == 0 || typeIn(permission) != access.User {
+		return false, nil
+	}
+	m, isMember := as[member](value)
+	if !isMember {
+		return false, nil
+	}
+	held, err := op.viewer.Permissions(ctx)
+	if err != nil {
+		return true, err
+	}
+	notWithheld, _ := once(op, notWithheldKey{held, permission}, func() (rule.Rule, error) { return rule.NotWithheld(held, permission), nil })
+	passes, err := op.viewer.Facts().Passes(ctx, notWithheld, access.PathOf(m.CanisUser()))
+	return !passes, err
+}

@@ -1,0 +1,25 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/rule"
+)
+
+// organizationsReaching lists the whole paths of the organizations from which any of some permissions would reach a target,
+// because it is one of their members. The highest come first.
+func (f *Facts) organizationsReaching(ctx context.Context, path access.Path, anyOf ...string) (organizations []access.Path, err error) {
+	if f == nil || !rule.ReachesColleagues(f.engine.Store.App(), anyOf...) {
+		return nil, nil
+	}
+	reader := &factReader{Facts: f}
+	err = reader.read(ctx, func() (known bool) {
+		organizations, known = rule.OrganizationsOf(path, reader)
+		return known
+	})
+	slices.SortFunc(organizations, func(a, b access.Path) int { return cmp.Or(cmp.Compare(len(a), len(b)), cmp.Compare(a[0], b[0])) })
+	return slices.CompactFunc(organizations, slices.Equal), err
+}
