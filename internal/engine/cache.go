@@ -108,17 +108,17 @@ func tagsChangedBy(entry model.AuditEntry) []string {
 }
 
 // tagsOf lists the tags of all that a subject's permissions were computed from.
-func tagsOf(subject access.Ref, holder *store.Holder, storedRoles map[string]*access.Role) []string {
+func tagsOf(subject access.Ref, teams *store.Teams, grants []model.Grant, storedRoles map[string]*access.Role) []string {
 	tags := []string{string(subject)}
-	for _, team := range holder.Teams {
+	for _, team := range teams.Refs {
 		tags = append(tags, string(team))
 	}
-	for _, grant := range holder.Grants {
+	for _, grant := range grants {
 		if storedRoles[grant.Role] != nil {
 			tags = append(tags, string(model.RoleRef(grant.Role)))
 		}
 	}
-	if holder.JoinsNewTeams {
+	if teams.JoinsNew {
 		tags = append(tags, anyTeamTag)
 	}
 	return model.Distinct(tags)

@@ -110,21 +110,26 @@ func (e *Engine) Grants(ctx context.Context, scope store.GrantScope) ([]model.Gr
 }
 
 // dropDeletedHolders takes out the subjects, the teams and the grants that look missing.
-func (e *Engine) dropDeletedHolders(ctx context.Context, holders map[access.Ref]*store.Holder) error {
+func (e *Engine) dropDeletedHolders(ctx context.Context, holders store.Holders) error {
 	if len(app.SoftDeleted(e.Store.App())) == 0 {
 		return nil
 	}
-	refs := slices.Collect(maps.Keys(holders))
-	for _, h := range holders {
-		refs = append(append(refs, h.Teams...), e.sidesOf(h.Grants)...)
-	}
-	deleted, err := e.deletedAmong(ctx, refs)
-	for subject, h := range holders {
-		h.Teams = slices.DeleteFunc(h.Teams, func(team access.Ref) bool { return deleted[team] })
-		h.Grants = e.withoutDeleted(h.Grants, deleted)
-		if deleted[subject] {
-			delete(holders, subject)
+	refs, shared := slices.Collect(maps.Keys(holders.Subjects)), map[*store.Teams]bool{}
+	for _, h := range holders.Subjects {
+		if !shared[h.Teams] {
+			refs, shared[h.Teams] = append(refs, h.Teams.Refs...), true
 		}
 	}
+	for _, grants := range holders.Grants {
+		refs = append(refs, e.sidesOf(grants)...)
+	}
+	deleted, err := e.deletedAmong(ctx, refs)
+	for teams := range shared {
+		teams.Refs = slices.DeleteFunc(teams.Refs, func(team access.Ref) bool { return deleted[team] })
+	}
+	for holder, grants := range holders.Grants {
+		holders.Grants[holder] = e.withoutDeleted(grants, deleted)
+	}
+	maps.DeleteFunc(holders.Subjects, func(subject access.Ref, _ store.Holder) bool { return deleted[subject] })
 	return err
 }

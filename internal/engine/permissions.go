@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"cmp"
 	"context"
 	"time"
 
@@ -102,38 +101,20 @@ func (h *Holder) size(policy *access.Policy) int {
 	return size
 }
 
-// Holders returns those of some subjects that exist, each with its own live grants and its teams'. It takes one
-// statement, and a second if a role belongs to an organization above its target's. Soft deletion adds a few.
+// Holders returns those of some subjects that exist, each with a copy of its own live grants and its teams'.
 func (e *Engine) Holders(ctx context.Context, subjects []access.Ref) (map[access.Ref]*Holder, error) {
-	stored, roles, err := e.Store.Holders(ctx, subjects)
+	roster, err := e.Roster(ctx, subjects)
 	if err != nil {
 		return nil, err
 	}
-	if err := e.dropDeletedHolders(ctx, stored); err != nil {
-		return nil, err
-	}
-	builtIn := map[string]*access.Role{}
-	for i, role := range e.Policy.Roles() {
-		builtIn[role.Key] = &e.Policy.Roles()[i]
-	}
-	var needPaths []access.Ref
-	for _, h := range stored {
-		needPaths = append(needPaths, organizationsBelowOwners(h.Grants)...)
-	}
-	organizations, err := e.Locate(ctx, needPaths)
-	if err != nil {
-		return nil, err
-	}
-	holders := make(map[access.Ref]*Holder, len(stored))
-	for subject, h := range stored {
-		holder := access.Holder{Subject: subject, Profile: h.Profile, Teams: h.Teams, Grants: make([]access.Grant, 0, len(h.Grants))}
-		for _, grant := range h.Grants {
-			// While servers differ in their policies, a key can name a stored role and a built-in one, or neither.
-			if role := cmp.Or(roles[grant.Role], builtIn[grant.Role]); role != nil || grant.Role == "" {
-				holder.Grants = append(holder.Grants, toDecide(grant, role, organizations))
-			}
+	holders := make(map[access.Ref]*Holder, len(roster.stored.Subjects))
+	for subject, stored := range roster.stored.Subjects {
+		h := &Holder{Holder: roster.holder(subject, roster.grants)}
+		for _, holder := range append([]access.Ref{subject}, h.Teams...) {
+			h.stored = append(h.stored, roster.stored.Grants[holder]...)
 		}
-		holders[subject] = &Holder{holder, tagsOf(subject, h, roles), h.Grants}
+		h.tags = tagsOf(subject, stored.Teams, h.stored, roster.stored.Roles)
+		holders[subject] = h
 	}
 	return holders, nil
 }

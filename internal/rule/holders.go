@@ -44,39 +44,43 @@ func (q *Query) GivesMembership() string {
 	})
 }
 
-// WalkToTeams defines the table reached (root, ref, is_holder). A holder is one of the subjects, or one of their teams.
-// Any other row is a place, such as an organization, in all of whose teams they are members. With perSubject, root is the
-// subject that has reached the row. Without, each team is walked once for all subjects.
-func (q *Query) WalkToTeams(subjects []access.Ref, perSubject bool) string {
-	root := "0"
-	if perSubject {
-		root = "value"
-	}
+// WalkToTeams defines the table reached (ref, is_holder), in which each team is walked once for all subjects. A holder is one
+// of the subjects, or one of their teams. Any other row is a place, such as an organization, in all of whose teams they are members.
+func (q *Query) WalkToTeams(subjects []access.Ref) string {
+	seed := "SELECT value, TRUE FROM " + database.Values(q.Statement, subjects) + " subjects"
+	return q.Walk("reached", "ref, is_holder", seed, q.stepsToTeams("")...)
+}
+
+// LinksToTeams defines the table links (from_ref, from_holder, ref, is_holder): each step that WalkToTeams has taken.
+func (q *Query) LinksToTeams() string {
+	return "links (from_ref, from_holder, ref, is_holder) AS (" + q.ForEach("reached", q.stepsToTeams("r.ref, r.is_holder, ")...) + ")"
+}
+
+// stepsToTeams select, after some other columns, the rows that the row r leads to.
+func (q *Query) stepsToTeams(others string) []string {
 	// A team that looks missing is reached, but leads nowhere.
 	holds := database.AllOf("r.is_holder", q.SubjectPresent("r.ref", access.Team))
 	steps := []string{
-		`SELECT r.root, g.target, g.target_type = 'team' AND g.target <> 'team:*' FROM canis_grants g
+		`SELECT ${others}g.target, g.target_type = 'team' AND g.target <> 'team:*' FROM canis_grants g
 			WHERE ${holds} AND g.subject = r.ref AND ${givesMembership}`,
-		`SELECT r.root, o.ref, o.type = 'team' FROM canis_objects o
+		`SELECT ${others}o.ref, o.type = 'team' FROM canis_objects o
 			WHERE NOT r.is_holder AND o.parent_ref = r.ref AND o.type IN ('organization', 'team')`,
-		`SELECT r.root, o.ref, TRUE FROM canis_objects o
+		`SELECT ${others}o.ref, TRUE FROM canis_objects o
 			WHERE NOT r.is_holder AND r.ref IN ('site', 'team:*') AND ${isTeam}`,
-		`SELECT r.root, o.ref, TRUE FROM canis_objects o
+		`SELECT ${others}o.ref, TRUE FROM canis_objects o
 			WHERE NOT r.is_holder AND r.ref = 'organization:*' AND ${isTeam} AND o.parent_ref IS NOT NULL`,
 	}
 	parts := database.Parts{
-		"root":            root,
+		"others":          others,
 		"holds":           holds,
-		"subjects":        database.Values(q.Statement, subjects),
 		"givesMembership": q.GivesMembership(),
 		"isTeam":          database.OfType("o.ref", access.Team),
 	}
 	inApp := q.EachAppTable(func(g database.GrantRows) string {
-		columns := "r.root, " + g.Target.Ref() + ", " + strconv.FormatBool(g.Target.Type == access.Team)
+		columns := others + g.Target.Ref() + ", " + strconv.FormatBool(g.Target.Type == access.Team)
 		return SelectWhere(g, columns, q.AppGivesMembership(g), g.Subject.Is("r.ref"), holds)
 	})
-	seed := database.Format("SELECT ${root}, value, TRUE FROM ${subjects} subjects", parts)
-	return q.Walk("reached", "root, ref, is_holder", seed, append(formatEach(steps, parts), inApp...)...)
+	return append(formatEach(steps, parts), inApp...)
 }
 
 func formatEach(templates []string, parts database.Parts) []string {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
-	"maps"
 	"slices"
 	"strings"
 
@@ -14,94 +13,113 @@ import (
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
-// Holder is what is stored about a subject's access.
+// Holders is what is stored about some subjects' access. A team's grants are there once, however many of them are in it.
+type Holders struct {
+	// Subjects has those that exist and are not suspended.
+	Subjects map[access.Ref]Holder
+	// Grants has the live ones to each subject, and to each of their teams.
+	Grants map[access.Ref][]model.Grant
+	// Roles has the stored ones that the grants name.
+	Roles map[string]*access.Role
+}
+
+// Holder is one of those subjects.
 type Holder struct {
 	// Profile is a user's last choice.
 	Profile string
-	// Teams are those that it is a member of, some more than once.
-	Teams []access.Ref
-	// JoinsNewTeams says that it is a member of all the teams in some place, and so of any that come there.
-	JoinsNewTeams bool
-	// Grants are the live ones to the subject and to its teams.
-	Grants []model.Grant
+	// Teams is shared by the subjects that have the same memberships.
+	Teams *Teams
 }
 
-// Holders returns those of some subjects that exist and are not suspended, and the stored roles that their grants name. However many
-// subjects, grants and teams there are, it takes one statement.
-func (s *Store) Holders(ctx context.Context, subjects []access.Ref) (map[access.Ref]*Holder, map[string]*access.Role, error) {
+// Holders takes one statement, however many subjects, grants and teams there are.
+func (s *Store) Holders(ctx context.Context, subjects []access.Ref) (Holders, error) {
 	if err := s.RequireAccessSeen(); err != nil {
-		return nil, nil, err
+		return Holders{}, err
 	}
+	subjects = model.Distinct(subjects)
+	// All that is reached from one subject is that subject's, so the links need not be read.
+	alone := len(subjects) == 1
 	q := s.query()
-	// There is a row for each grant of each holder, and one for a holder or a place that has none.
-	text := database.Format(`WITH RECURSIVE ${reached}
-		SELECT r.root, r.ref, r.is_holder, o.profile,
+	text := selectHolders(q, subjects, !alone)
+	q.Replicated = true
+	q.Hot = true // The text depends on the app's tables, but not on who asks.
+	found := Holders{map[access.Ref]Holder{}, map[access.Ref][]model.Grant{}, map[string]*access.Role{}}
+	profiles, links := map[access.Ref]string{}, teamLinks{}
+	var (
+		from, to             reached
+		organization         access.Ref
+		profile, permissions sql.NullString
+		key                  model.GrantKey
+		expires              *int64
+		role                 access.Role
+	)
+	err := s.stream(ctx, q, text, func() error {
+		if alone {
+			from = reached{subjects[0], true}
+		}
+		if from.ref != "" {
+			links.add(from, to)
+		}
+		if profile.Valid {
+			profiles[to.ref] = profile.String
+		}
+		if key.Gives != "" {
+			key.Subject = to.ref
+			found.Grants[to.ref] = append(found.Grants[to.ref], grantAt(key, expires, organization))
+		}
+		if !permissions.Valid || found.Roles[key.Gives] != nil {
+			return nil
+		}
+		found.Roles[key.Gives] = &access.Role{Key: key.Gives, Profile: role.Profile, Scope: role.Scope}
+		return json.Unmarshal([]byte(permissions.String), &found.Roles[key.Gives].Permissions)
+	}, &from.ref, &from.isHolder, &to.ref, &to.isHolder, &profile, &key.Target, &key.Gives, &expires, &organization, &role.Profile, &role.Scope, &permissions)
+	if err != nil {
+		return Holders{}, err
+	}
+	hosted, err := s.HostedParents(ctx, subjects)
+	if err != nil {
+		return Holders{}, err
+	}
+	teams := links.teamsOf(subjects)
+	for _, subject := range subjects {
+		_, isRow := hosted[subject]
+		if profile, registered := profiles[subject]; isRow || registered && !s.Hosted(subject.Type()) {
+			found.Subjects[subject] = Holder{profile, teams[subject]}
+		}
+	}
+	return found, nil
+}
+
+// selectHolders has a row for each grant of each holder, one for a holder or a place that has none, and one for each link.
+func selectHolders(q *rule.Query, subjects []access.Ref, withLinks bool) string {
+	tables := q.WalkToTeams(subjects)
+	selects := []string{database.Format(`SELECT '', FALSE, r.ref, r.is_holder, o.profile,
 			coalesce(g.target, ''), coalesce(g.gives, ''), g.expires, coalesce(g.organization, ''),
 			coalesce(stored.profile, ''), coalesce(stored.scope, ''), stored.permissions
 		FROM reached r ${subject} ${grant} ${role}`, parts{
-		"reached": q.WalkToTeams(subjects, true),
-		"subject": q.LookUp("canis_objects", "o", "r.ref = r.root AND o.ref = r.ref AND NOT o.suspended"),
+		"subject": q.LookUp("canis_objects", "o", "r.is_holder AND o.ref = r.ref AND NOT o.suspended"),
 		"grant":   q.LookUp("canis_grants", "g", "r.is_holder AND g.subject = r.ref AND "+q.Live()),
 		"role":    q.LookUp("canis_roles", "stored", "stored.key = g.stored_role"),
-	})
-	inApp := q.EachAppTable(func(g database.GrantRows) string {
-		return database.Format(` UNION ALL
-			SELECT r.root, r.ref, r.is_holder, NULL, ${target}, ${gives}, NULL, coalesce(${organization}, ''), '', '', NULL
+	})}
+	selects = append(selects, q.EachAppTable(func(g database.GrantRows) string {
+		return database.Format(`SELECT '', FALSE, r.ref, r.is_holder, NULL, ${target}, ${gives}, NULL, coalesce(${organization}, ''), '', '', NULL
 			FROM reached r ${grant} WHERE ${isGrant}`, parts{
 			"target": g.Target.Ref(), "gives": g.Gives(), "organization": q.OrganizationOf(g),
 			"grant": g.JoinedOn("r.is_holder AND " + g.Subject.Is("r.ref")), "isGrant": g.Giving(nil),
 		})
-	})
-	text += strings.Join(inApp, "")
-	q.Replicated = true
-	q.Hot = true // The text depends on the app's tables, but not on who asks.
-	holders, roles, registered := map[access.Ref]*Holder{}, map[string]*access.Role{}, map[access.Ref]bool{}
-	var (
-		subject, organization access.Ref
-		isHolder              bool
-		profile, permissions  sql.NullString
-		key                   model.GrantKey
-		expires               *int64
-		role                  access.Role
-	)
-	err := s.stream(ctx, q, text, func() error {
-		if holders[subject] == nil {
-			holders[subject] = &Holder{}
-		}
-		h := holders[subject]
-		switch {
-		case !isHolder:
-			h.JoinsNewTeams = true
-		case key.Subject != subject:
-			h.Teams = append(h.Teams, key.Subject)
-		case profile.Valid:
-			h.Profile, registered[subject] = profile.String, true
-		}
-		if key.Gives != "" {
-			h.Grants = append(h.Grants, grantAt(key, expires, organization))
-		}
-		if !permissions.Valid || roles[key.Gives] != nil {
-			return nil
-		}
-		roles[key.Gives] = &access.Role{Key: key.Gives, Profile: role.Profile, Scope: role.Scope}
-		return json.Unmarshal([]byte(permissions.String), &roles[key.Gives].Permissions)
-	}, &subject, &key.Subject, &isHolder, &profile, &key.Target, &key.Gives, &expires, &organization, &role.Profile, &role.Scope, &permissions)
-	if err != nil {
-		return nil, nil, err
+	})...)
+	if withLinks {
+		tables += ", " + q.LinksToTeams()
+		selects = append(selects, "SELECT from_ref, from_holder, ref, is_holder, NULL, '', '', NULL, '', '', '', NULL FROM links")
 	}
-	hosted, err := s.HostedParents(ctx, subjects)
-	maps.DeleteFunc(holders, func(subject access.Ref, _ *Holder) bool {
-		_, isRow := hosted[subject]
-		return !isRow && (s.Hosted(subject.Type()) || !registered[subject])
-	})
-	return holders, roles, err
+	return "WITH RECURSIVE " + tables + " " + strings.Join(selects, " UNION ALL ")
 }
 
 // TeamsOf lists the teams of which any of some subjects is a member, and those subjects that are teams.
 func (s *Store) TeamsOf(subjects []access.Ref) Listing {
 	return s.listing(func(q *rule.Query) string {
 		return database.Format("WITH RECURSIVE ${reached} SELECT ref AS item FROM reached WHERE is_holder AND ${isTeam}", parts{
-			"reached": q.WalkToTeams(subjects, false),
+			"reached": q.WalkToTeams(subjects),
 			"isTeam":  database.AllOf(database.OfType("reached.ref", access.Team), q.SubjectPresent("reached.ref", access.Team)),
 		})
 	})

@@ -1,0 +1,69 @@
+package store
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+)
+
+// Teams are all that some memberships lead to, directly or through other teams.
+type Teams struct {
+	// Refs are sorted. A team that is in a cycle is among its own.
+	Refs []access.Ref
+	// JoinsNew says that they are all the teams in some place, and so any that come there.
+	JoinsNew bool
+}
+
+// reached is a row of rule.Query.WalkToTeams.
+type reached struct {
+	ref      access.Ref
+	isHolder bool
+}
+
+// teamLinks has the rows that each row leads to.
+type teamLinks map[reached][]reached
+
+// add leaves out a link that it has just been given.
+func (l teamLinks) add(from, to reached) {
+	if known := l[from]; from != to && (len(known) == 0 || known[len(known)-1] != to) {
+		l[from] = append(known, to)
+	}
+}
+
+// teamsOf follows the links once for all the subjects that start with the same ones.
+func (l teamLinks) teamsOf(subjects []access.Ref) map[access.Ref]*Teams {
+	bySubject, byStart := make(map[access.Ref]*Teams, len(subjects)), map[string]*Teams{}
+	for _, subject := range subjects {
+		start := l[reached{subject, true}]
+		key := ""
+		if len(subjects) > 1 {
+			key = model.JSON(model.Distinct(model.Map(start, func(r reached) string { return fmt.Sprint(r.isHolder, r.ref) })))
+		}
+		if byStart[key] == nil {
+			byStart[key] = l.follow(start)
+		}
+		bySubject[subject] = byStart[key]
+	}
+	return bySubject
+}
+
+func (l teamLinks) follow(start []reached) *Teams {
+	teams, met := &Teams{}, map[reached]bool{}
+	for queue := slices.Clone(start); len(queue) > 0; queue = queue[1:] {
+		next := queue[0]
+		if met[next] {
+			continue
+		}
+		met[next] = true
+		queue = append(queue, l[next]...)
+		if next.isHolder {
+			teams.Refs = append(teams.Refs, next.ref)
+		} else {
+			teams.JoinsNew = true
+		}
+	}
+	slices.Sort(teams.Refs)
+	return teams
+}
