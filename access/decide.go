@@ -138,11 +138,12 @@ func (p *Permissions) fold(profile string) *Permissions {
 	as := &Permissions{
 		policy: p.policy, subject: p.subject, teams: p.teams, profiles: p.profiles, entries: p.entries, until: p.until, profile: profile,
 	}
-	as.plain = p.foldForm(profile, "")
+	forms := p.foldForms(profile)
+	as.plain = forms[""].pack()
 	as.anywhere = as.plain.anywhere
-	for _, condition := range p.policy.conditions {
-		if form := p.foldForm(profile, condition.Name); form.anywhere != nil {
-			as.conditional = append(as.conditional, form)
+	for i := range p.policy.conditions {
+		if form := forms[p.policy.conditions[i].Name]; form != nil {
+			as.conditional = append(as.conditional, form.pack())
 			as.anywhere = as.anywhere.union(form.anywhere)
 		}
 	}
@@ -152,30 +153,50 @@ func (p *Permissions) fold(profile string) *Permissions {
 	return as
 }
 
-// foldForm gathers what they give under one condition.
-func (p *Permissions) foldForm(profile, condition string) holding {
-	h, objects := holding{condition: condition}, map[Ref]set{}
+// foldForms gathers what they give under each condition, and under none for "".
+func (p *Permissions) foldForms(profile string) map[string]*folding {
+	forms := map[string]*folding{"": {}}
 	for _, e := range p.entries {
-		i := slices.IndexFunc(e.gifts, func(g gift) bool { return g.condition == condition })
-		if i < 0 || e.profile != "" && e.profile != profile {
+		if e.profile != "" && e.profile != profile {
 			continue
 		}
-		gives := e.gifts[i].permissions
-		h.anywhere = h.anywhere.union(gives)
-		switch {
-		case e.target == Site:
-			h.site = h.site.union(gives)
-		case e.target.IsClass():
-			if h.classes == nil {
-				h.classes = map[string]set{}
+		for _, g := range e.gifts {
+			if forms[g.condition] == nil {
+				forms[g.condition] = &folding{holding: holding{condition: g.condition}}
 			}
-			h.classes[e.target.Type()] = h.classes[e.target.Type()].union(gives)
-		default:
-			objects[e.target] = objects[e.target].union(gives)
+			forms[g.condition].add(e.target, g.permissions)
 		}
 	}
-	if len(objects) > 0 {
-		h.objects = pack(objects)
+	return forms
+}
+
+// folding is a holding whose objects are not packed yet.
+type folding struct {
+	holding
+	unpacked map[Ref]set
+}
+
+func (f *folding) add(target Ref, gives set) {
+	f.anywhere = f.anywhere.union(gives)
+	switch {
+	case target == Site:
+		f.site = f.site.union(gives)
+	case target.IsClass():
+		if f.classes == nil {
+			f.classes = map[string]set{}
+		}
+		f.classes[target.Type()] = f.classes[target.Type()].union(gives)
+	default:
+		if f.unpacked == nil {
+			f.unpacked = map[Ref]set{}
+		}
+		f.unpacked[target] = f.unpacked[target].union(gives)
 	}
-	return h
+}
+
+func (f *folding) pack() holding {
+	if len(f.unpacked) > 0 {
+		f.objects = pack(f.unpacked)
+	}
+	return f.holding
 }

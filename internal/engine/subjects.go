@@ -61,13 +61,13 @@ func (e *Engine) Subjects(ctx context.Context, places Locator, q Question) (stor
 	return judge.engine.Store.Subjects(question).Keeping(judge.keep), nil
 }
 
-func (f *Facts) leads(ctx context.Context, everyone *access.Permissions, anyOf []string, path access.Path) (leads rule.Leads, err error) {
+func (f *Facts) leads(ctx context.Context, held *access.Permissions, anyOf []string, path access.Path) (leads rule.Leads, err error) {
 	if f == nil {
 		return leads, nil
 	}
 	reader := &factReader{Facts: f}
 	err = reader.read(ctx, func() bool {
-		leads = rule.FindLeads(everyone, anyOf, path, reader)
+		leads = rule.FindLeads(held, anyOf, path, reader)
 		return false
 	})
 	return leads, err
@@ -81,38 +81,31 @@ type subjectJudge struct {
 }
 
 func (j subjectJudge) keep(ctx context.Context, candidates []access.Ref) (kept []access.Ref, err error) {
-	holders, err := j.engine.Holders(ctx, candidates)
+	roster, err := j.engine.Roster(ctx, candidates)
 	if err != nil {
 		return nil, err
 	}
-	for _, subject := range candidates {
-		if holders[subject] == nil {
-			continue
-		}
-		holders[subject].OnlyOwn = j.question.Everyone
-		allowed, err := j.can(ctx, j.engine.Policy.Decide(holders[subject].Holder, j.engine.Now()))
-		if err != nil {
-			return nil, err
-		}
-		if allowed {
-			kept = append(kept, subject)
-		}
-	}
-	return kept, nil
-}
-
-// can tries one profile at a time if the question names none: what two of them give does not add up.
-func (j subjectJudge) can(ctx context.Context, held *access.Permissions) (bool, error) {
+	crowd := newCrowd(roster, j.facts)
+	crowd.onlyOwn = j.question.Everyone
+	asked := crowd.ask(j.question.AnyOf, j.question.Path)
+	// A question that names no profile is asked under one at a time: what two of them give does not add up.
 	profiles := []string{j.question.Profile}
 	if j.question.Profile == "" {
 		profiles = append(profiles, model.Map(j.engine.Policy.Profiles(), func(p access.Profile) string { return p.Name })...)
 	}
-	for _, profile := range profiles {
-		if allowed, err := j.facts.Can(ctx, held.As(profile), j.question.Path, j.question.AnyOf...); err != nil || allowed {
-			return allowed, err
+	for _, subject := range candidates {
+		for _, profile := range profiles {
+			allowed, err := asked.can(ctx, subject, &profile)
+			if err != nil {
+				return nil, err
+			}
+			if allowed {
+				kept = append(kept, subject)
+				break
+			}
 		}
 	}
-	return false, ctx.Err()
+	return kept, nil
 }
 
 // storedRolesFor lists the stored roles that a grant could have which counts for the question.

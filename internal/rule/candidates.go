@@ -33,8 +33,9 @@ func (s Subjects) NeedsJudging(policy *access.Policy, schema *app.Schema) bool {
 	})
 }
 
-// Leads are the users who may have a permission by the everyone and anybody roles, though not every user has it: those
-// whom an attribute names, and those who hold what a can or an unless asks for.
+// Leads are all that a question's conditions can ask about a subject: whether an attribute names them, and whether they
+// hold what a can or an unless asks for. For access.Everyone, they lead to the users who may have a permission by the
+// everyone and anybody roles, though not every user has it.
 type Leads struct {
 	// Named are users, and teams whose members count.
 	Named   []access.Ref
@@ -47,10 +48,18 @@ type Held struct {
 	Path       access.Path
 }
 
-// FindLeads takes the permissions of access.Everyone. It is complete only once the facts have all that it asks for.
-func FindLeads(everyone *access.Permissions, anyOf []string, path access.Path, facts Facts) Leads {
-	finder := leadFinder{everyone: everyone, facts: facts, followed: map[string]bool{}}
-	for _, b := range everyone.Branches(anyOf...) {
+// AsksAboutSubject reports whether the conditions on a subject's forms of some permissions can have any leads.
+func AsksAboutSubject(held *access.Permissions, anyOf ...string) bool {
+	asks := func(r access.Restriction) bool { return r.Unless != "" || IsPersonal(r.OnlyIf) }
+	return slices.ContainsFunc(held.Branches(anyOf...), func(b access.Branch) bool {
+		return b.If != nil && IsPersonal(*b.If) || slices.ContainsFunc(b.Restrictions, asks)
+	})
+}
+
+// FindLeads follows the forms that a subject holds, and their restrictions. It is complete only once the facts have all that it asks for.
+func FindLeads(held *access.Permissions, anyOf []string, path access.Path, facts Facts) Leads {
+	finder := leadFinder{held: held, facts: facts, followed: map[string]bool{}}
+	for _, b := range held.Branches(anyOf...) {
 		if b.If != nil {
 			finder.inCondition(*b.If, "", path)
 		}
@@ -61,7 +70,7 @@ func FindLeads(everyone *access.Permissions, anyOf []string, path access.Path, f
 
 type leadFinder struct {
 	Leads
-	everyone *access.Permissions
+	held     *access.Permissions
 	facts    Facts
 	followed map[string]bool
 }
@@ -83,7 +92,7 @@ func (f *leadFinder) inCondition(c access.Condition, unless string, path access.
 			}
 		}
 		top := path[len(path)-2]
-		if !top.IsObject() || isBuiltIn(f.everyone.Policy(), top.Type()) {
+		if !top.IsObject() || isBuiltIn(f.held.Policy(), top.Type()) {
 			return
 		}
 		location, _ := f.facts.Locate(top)
@@ -105,7 +114,7 @@ func (f *leadFinder) inTests(where access.Test, attributes access.Attributes) {
 			case t.Kind == access.TestCan:
 				location, _ := f.facts.Locate(ref)
 				if f.add(t.Permission, location.Path) {
-					f.inRestrictions(f.everyone.Branch(t.Permission, "").Restrictions, location.Path)
+					f.inRestrictions(f.held.Branch(t.Permission, "").Restrictions, location.Path)
 				}
 			}
 		}
