@@ -1,12 +1,10 @@
 package engine
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
@@ -107,7 +105,8 @@ func (e *Engine) CanEach(ctx context.Context, places Locator, questions []Questi
 			subjects[i], targets[i], descriptions[i], faults[i] = access.Anybody, access.Site, nil, r.err
 		}
 	}
-	held, err := e.PermissionsOf(ctx, subjects...)
+	facts := e.NewFacts()
+	can, err := e.judgeOf(ctx, subjects, facts)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -120,32 +119,21 @@ func (e *Engine) CanEach(ctx context.Context, places Locator, questions []Questi
 		return nil, nil, err
 	}
 	maps.Copy(faults, misplaced)
-	facts := e.NewFacts()
 	facts.ExpectAll(paths)
 	for _, d := range descriptions {
 		facts.expectDescribed(d)
 	}
-	// A rule that reads attributes lists all of its subject's grants, so it is made once.
-	type ruleKey struct {
-		subject        access.Ref
-		profile, anyOf string
-	}
-	rules := map[ruleKey]rule.Rule{}
 	answers = make([]bool, len(questions))
 	for i, q := range questions {
 		if faults[i] != nil {
 			continue
-		}
-		key := ruleKey{subjects[i], *cmp.Or(q.Profile, new("")), strings.Join(q.AnyOf, " ")}
-		if rules[key] == nil {
-			rules[key] = e.rule(q.as(held[subjects[i]]), q.AnyOf...)
 		}
 		path := paths[targets[i]]
 		if descriptions[i] != nil {
 			path = descriptions[i].path
 		}
 		facts.assume(descriptions[i])
-		answers[i], err = facts.Passes(ctx, rules[key], path)
+		answers[i], err = can(subjects[i], q, path)
 		if err != nil {
 			return nil, nil, err
 		}
