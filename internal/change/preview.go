@@ -65,8 +65,12 @@ func PreviewAsViewer(ctx context.Context, do func(*Change) error) (Preview, erro
 	if _, err := DryRun(ctx, e, actor, func(c *Change) error { return p.readPermissions(ctx, c, do) }); err != nil {
 		return Preview{}, err
 	}
+	difference, err := p.comparison.Between(ctx, p.before, p.after)
+	if err != nil {
+		return Preview{}, err
+	}
 	for _, subject := range p.subjects {
-		if err := p.addEffect(ctx, subject); err != nil {
+		if err := p.addEffect(ctx, difference, subject); err != nil {
 			return Preview{}, err
 		}
 	}
@@ -85,7 +89,7 @@ type previewer struct {
 	// holding has the subjects that already have a grant that the maker may read. The query subjects shows their members.
 	holding []access.Ref
 
-	before, after map[access.Ref]*access.Permissions
+	before, after *engine.Roster
 }
 
 // readEntries finds whom a change is about, from those of its audit entries whose grants the maker may read.
@@ -189,7 +193,7 @@ func (p *previewer) readPermissions(ctx context.Context, c *Change, do func(*Cha
 			return err
 		}
 	}
-	p.before, err = c.engine.PermissionsOf(ctx, p.subjects...)
+	p.before, err = c.engine.Roster(ctx, p.subjects)
 	if err != nil {
 		return err
 	}
@@ -199,34 +203,26 @@ func (p *previewer) readPermissions(ctx context.Context, c *Change, do func(*Cha
 	if err := c.store.PutGrants(ctx, p.offered); err != nil {
 		return err
 	}
-	p.after, err = c.engine.PermissionsOf(ctx, p.subjects...)
+	p.after, err = c.engine.Roster(ctx, p.subjects)
 	return err
 }
 
-func (p *previewer) addEffect(ctx context.Context, subject access.Ref) (err error) {
+func (p *previewer) addEffect(ctx context.Context, difference *engine.Difference, subject access.Ref) (err error) {
 	effect := Effect{Subject: subject}
 	if subject == p.invitee {
 		effect.Subject = ""
 	}
-	before, after := engine.AnyProfile(p.before[subject]), engine.AnyProfile(p.after[subject])
-	effect.Gains, err = p.comparison.Beyond(ctx, after, before, p.engine.Policy.Permissions())
+	effect.Gains, effect.Losses, err = difference.Abilities(ctx, subject)
 	if err != nil {
 		return err
 	}
-	effect.Losses, err = p.comparison.Beyond(ctx, before, after, p.engine.Policy.Permissions())
-	if err != nil {
-		return err
+	if fields := request.SettingsOf(ctx).Fields(); len(fields) > 0 {
+		before, after, err := difference.UsableFields(ctx, subject, fields)
+		if err != nil {
+			return err
+		}
+		effect.FieldsGained, effect.FieldsLost = without(after, before), without(before, after)
 	}
-	fields := request.SettingsOf(ctx).Fields()
-	usedBefore, err := p.comparison.UsableFields(ctx, p.before[subject], fields)
-	if err != nil {
-		return err
-	}
-	usedAfter, err := p.comparison.UsableFields(ctx, p.after[subject], fields)
-	if err != nil {
-		return err
-	}
-	effect.FieldsGained, effect.FieldsLost = without(usedAfter, usedBefore), without(usedBefore, usedAfter)
 	if len(effect.Gains)+len(effect.Losses)+len(effect.FieldsGained)+len(effect.FieldsLost) > 0 {
 		p.Effects = append(p.Effects, effect)
 	}

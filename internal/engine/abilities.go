@@ -144,8 +144,13 @@ func (c *Comparison) places(ctx context.Context, has, lacks Acting, permission s
 		if err != nil {
 			return nil, err
 		}
+		ofUse := map[string]bool{}
+		for _, typ := range model.Distinct(model.Map(targets, access.Ref.Type)) {
+			mayHold, _ := c.engine.Policy.MayHold("", typ)
+			ofUse[typ] = slices.Contains(mayHold, permission)
+		}
 		for _, target := range targets {
-			if ofUse, _ := c.engine.Policy.MayHold("", target.Type()); slices.Contains(ofUse, permission) {
+			if ofUse[target.Type()] {
 				places = append(places, Place{target, condition})
 			}
 		}

@@ -1,0 +1,190 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
+)
+
+// changes says which permissions can differ between two rosters, and where.
+type changes struct {
+	policy *access.Policy
+	// asked has the permissions that a can or an unless asks for. They have an effect far from their places.
+	asked       map[string]bool
+	permissions map[string]bool
+	// places are those of the changed grants, and covering has those and all above them.
+	places, covering map[access.Ref]bool
+	// everywhere says that the change is not confined to what lies under some objects.
+	everywhere bool
+	// paths has those of the places on which the permissions are held.
+	paths map[access.Ref]access.Path
+	// gives has the permissions of each role, in any form.
+	gives map[string][]string
+	// roleNames differ for two roles with one key, if they give different things.
+	roleNames map[*access.Role]string
+}
+
+// gift is what a grant gives on one place.
+type gift struct {
+	place       access.Ref
+	permissions []string
+}
+
+func findChanges(ctx context.Context, comparison *Comparison, before, after *Roster) (*changes, error) {
+	c := &changes{
+		policy: before.policy, asked: askedPermissions(before.policy), permissions: map[string]bool{}, paths: comparison.paths,
+		places: map[access.Ref]bool{}, covering: map[access.Ref]bool{}, gives: map[string][]string{}, roleNames: map[*access.Role]string{},
+	}
+	c.addOnlyIn(before, after)
+	c.addOnlyIn(after, before)
+	if c.everywhere {
+		return c, nil
+	}
+	isChanged := func(permission string) bool { return c.permissions[permission] }
+	var places []access.Ref
+	for _, r := range []*Roster{before, after} {
+		for _, grants := range r.grants {
+			for _, gift := range slices.Concat(model.Map(grants, c.giftsOf)...) {
+				if slices.ContainsFunc(gift.permissions, isChanged) {
+					places = append(places, gift.place)
+				}
+			}
+		}
+	}
+	err := comparison.locate(ctx, model.Distinct(places))
+	for place := range c.places {
+		for _, above := range rule.Covering(c.paths[place]) {
+			c.covering[above] = true
+		}
+	}
+	return c, err
+}
+
+func askedPermissions(policy *access.Policy) map[string]bool {
+	asked := map[string]bool{}
+	for _, condition := range policy.Conditions() {
+		for test := range condition.Where.Walk() {
+			if test.Kind == access.TestCan {
+				asked[test.Permission] = true
+			}
+		}
+	}
+	for _, permission := range policy.Permissions() {
+		for _, restriction := range rule.RestrictionsOn(policy, permission) {
+			asked[restriction.Unless] = true
+		}
+	}
+	return asked
+}
+
+func (c *changes) isAsked(permissions []string) bool {
+	return slices.ContainsFunc(permissions, func(permission string) bool { return c.asked[permission] })
+}
+
+// addOnlyIn adds the grants, and those of the teams, that somebody has in one roster and not in the other.
+func (c *changes) addOnlyIn(has, lacks *Roster) {
+	teams := map[access.Ref]bool{}
+	for subject := range has.stored.Subjects {
+		for _, team := range has.teamsOf(subject) {
+			if _, stays := slices.BinarySearch(lacks.teamsOf(subject), team); !stays {
+				teams[team] = true
+			}
+		}
+	}
+	if len(teams) > 0 && slices.ContainsFunc(c.policy.Conditions(), rule.IsPersonal) {
+		c.addEverything() // An attribute can name such a team.
+	}
+	for holder, grants := range has.grants {
+		others := model.Distinct(model.Map(lacks.grants[holder], c.nameOf))
+		for _, g := range grants {
+			if _, stays := slices.BinarySearch(others, c.nameOf(g)); !stays || teams[holder] {
+				c.add(g)
+			}
+		}
+	}
+}
+
+func (c *changes) add(g access.Grant) {
+	for _, gift := range c.giftsOf(g) {
+		if c.isAsked(gift.permissions) {
+			c.addEverything()
+		}
+		c.places[gift.place], c.everywhere = true, c.everywhere || !gift.place.IsObject()
+		for _, permission := range gift.permissions {
+			c.permissions[permission] = true
+		}
+	}
+}
+
+func (c *changes) addEverything() {
+	c.everywhere = true
+	for _, permission := range c.policy.Permissions() {
+		c.permissions[permission] = true
+	}
+}
+
+// bearsOn reports whether a grant could affect who has a permission on the targets that have changed.
+func (c *changes) bearsOn(g access.Grant, permission string) bool {
+	isChanged := func(place access.Ref) bool { return c.places[place] }
+	return slices.ContainsFunc(c.giftsOf(g), func(gift gift) bool {
+		if !slices.Contains(gift.permissions, permission) {
+			return c.isAsked(gift.permissions)
+		}
+		// A class can have objects below any place.
+		overlaps := c.everywhere || !gift.place.IsObject() || c.covering[gift.place] || slices.ContainsFunc(c.paths[gift.place], isChanged)
+		return overlaps || c.isAsked(gift.permissions)
+	})
+}
+
+// giftsOf may list more than a grant gives, if it no longer counts.
+func (c *changes) giftsOf(g access.Grant) []gift {
+	var gifts []gift
+	if g.Role != nil {
+		gifts = append(gifts, gift{g.Target[0], c.permissionsOf(c.roleName(g.Role), *g.Role)})
+	} else {
+		gifts = append(gifts, gift{g.Target[0], c.permissionsOf(g.Permission, access.Role{Permissions: []string{g.Permission}})})
+	}
+	if role, organization := upstreamOf(c.policy, g); organization != "" {
+		gifts = append(gifts, gift{organization, c.builtIn(role)})
+	}
+	return gifts
+}
+
+// builtIn lists the permissions of a role of the policy; none for "".
+func (c *changes) builtIn(key string) []string {
+	if key == "" {
+		return nil
+	}
+	role, _ := c.policy.Role(key)
+	return c.permissionsOf(key, role)
+}
+
+func (c *changes) permissionsOf(name string, role access.Role) []string {
+	if _, known := c.gives[name]; !known {
+		forms, _ := c.policy.Gives(role)
+		c.gives[name] = model.Distinct(model.Map(forms, func(form string) string {
+			permission, _ := model.SplitForm(form)
+			return permission
+		}))
+	}
+	return c.gives[name]
+}
+
+// nameOf is the same for two live grants that give the same, in either roster.
+func (c *changes) nameOf(g access.Grant) string {
+	if g.Role == nil {
+		return fmt.Sprintf("%s %q", g.Permission, g.Target)
+	}
+	return fmt.Sprintf("%s %q", c.roleName(g.Role), g.Target)
+}
+
+func (c *changes) roleName(role *access.Role) string {
+	if c.roleNames[role] == "" {
+		c.roleNames[role] = fmt.Sprintf("%q", append([]string{role.Key, role.Profile, role.Scope}, role.Permissions...))
+	}
+	return c.roleNames[role]
+}
