@@ -48,9 +48,6 @@ func (c *Change) requireSetting(ctx context.Context, items []At[Object]) error {
 	if err != nil {
 		return err
 	}
-	if err := c.lockPaths(store.Write, slices.Collect(maps.Values(paths))...); err != nil {
-		return err
-	}
 	for _, item := range items {
 		id := item.Record.ID
 		kind := KindOf(c.policy, id)
@@ -67,7 +64,7 @@ func (c *Change) requireSetting(ctx context.Context, items []At[Object]) error {
 			return at(item.Position, inArgument("attributes", err))
 		}
 	}
-	return nil
+	return c.lockPaths(store.Write, slices.Collect(maps.Values(paths))...)
 }
 
 func settingDenied(kind string) error {

@@ -67,11 +67,8 @@ func (c *Change) held(ctx context.Context) (*access.Permissions, error) {
 		return nil, nil
 	}
 	if c.holdings == nil {
-		authority, err := c.engine.Authority(ctx, c.actor.Subject)
+		authority, err := c.authority(ctx)
 		if err != nil {
-			return nil, err
-		}
-		if err := c.lockAuthority(ctx, authority.Crossings); err != nil {
 			return nil, err
 		}
 		if err := c.actWith(ctx, authority.Held, authority.Teams); err != nil {
@@ -126,16 +123,16 @@ func (c *Change) require(ctx context.Context, permission string, target access.R
 	return nil
 }
 
-// requireOn finds the target in an argument, locks it, and checks a permission on it.
+// requireOn finds the target in an argument, checks a permission on it, and locks it.
 func (c *Change) requireOn(ctx context.Context, argument, permission string, target access.Ref) (access.Path, error) {
 	path, err := c.engine.Path(ctx, target)
 	if err != nil {
 		return nil, err
 	}
-	if err := c.lockPaths(store.Write, path); err != nil {
-		return nil, err
+	if err := c.require(ctx, permission, target, path); err != nil {
+		return nil, inArgument(argument, err)
 	}
-	return path, inArgument(argument, c.require(ctx, permission, target, path))
+	return path, c.lockPaths(store.Write, path)
 }
 
 // requireRevoking checks that the actor may end a stored grant, as anybody may their own.

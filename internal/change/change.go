@@ -137,7 +137,11 @@ func Do(ctx context.Context, e *engine.Engine, actor Actor, do func(*Change) err
 		return Outcome{}, request.ErrSignedOut
 	}
 	var c *Change
-	err := e.Store.Write(ctx, &store.Attempts{}, func(tx *store.Store) error {
+	attempts := store.MayBeRefused()
+	if actor.system {
+		attempts = &store.Attempts{}
+	}
+	err := e.Store.Write(ctx, attempts, func(tx *store.Store) error {
 		c = newChange(e, tx, actor)
 		if err := do(c); err != nil {
 			return err
@@ -162,6 +166,9 @@ func Do(ctx context.Context, e *engine.Engine, actor Actor, do func(*Change) err
 
 // finish makes the last check, and writes the last audit entries.
 func (c *Change) finish(ctx context.Context) error {
+	if !c.store.Locked() && !c.outcome.Changed() {
+		return errRollBack // There was nothing to do, and so nothing to lock.
+	}
 	if err := c.lockNamed(ctx); err != nil {
 		return err
 	}

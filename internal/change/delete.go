@@ -35,13 +35,13 @@ func (c *Change) DeleteAll(ctx context.Context, kind string, ids []At[access.Ref
 	if err != nil {
 		return err
 	}
-	if err := c.lockPaths(store.Write, slices.Collect(maps.Values(paths))...); err != nil {
-		return err
-	}
 	for _, id := range ids {
 		if err := c.require(ctx, kind+".delete", id.Record, paths[id.Record]); err != nil {
 			return at(id.Position, inArgument("id", err))
 		}
+	}
+	if err := c.lockPaths(store.Write, slices.Collect(maps.Values(paths))...); err != nil {
+		return err
 	}
 	remaining, err := c.store.Below(ctx, roots)
 	if err != nil {

@@ -24,7 +24,7 @@ func (c *Change) saveGrants(ctx context.Context, grants []At[model.Grant], known
 }
 
 // checkAndLoadFacts is loadFacts for grants that a caller wrote.
-func (c *Change) checkAndLoadFacts(ctx context.Context, items []At[model.Grant], check func(model.Grant) error) (grantFacts, error) {
+func (c *Change) checkAndLoadFacts(ctx context.Context, items []At[model.Grant], check func(model.Grant) error, locate locator) (grantFacts, error) {
 	grants := make([]model.Grant, len(items))
 	for i, item := range items {
 		if err := check(item.Record); err != nil {
@@ -32,12 +32,12 @@ func (c *Change) checkAndLoadFacts(ctx context.Context, items []At[model.Grant],
 		}
 		grants[i] = item.Record
 	}
-	return c.loadFacts(ctx, grants, c.locate)
+	return c.loadFacts(ctx, grants, locate)
 }
 
 // Grant gives grants, or replaces their expiry. Each is judged by what the actor held before any of them.
 func (c *Change) Grant(ctx context.Context, grants ...At[model.Grant]) error {
-	facts, err := c.checkAndLoadFacts(ctx, grants, c.checkGrant)
+	facts, err := c.checkAndLoadFacts(ctx, grants, c.checkGrant, c.locateToGive(grants...))
 	if err != nil {
 		return err
 	}
@@ -93,7 +93,11 @@ func (c *Change) Revoke(ctx context.Context, grants ...At[model.Grant]) error {
 	for i := range grants {
 		grants[i].Record.Expires = time.Time{}
 	}
-	facts, err := c.checkAndLoadFacts(ctx, grants, c.checkRevoked)
+	grants, err := c.withoutOwnMissing(ctx, grants)
+	if err != nil {
+		return err
+	}
+	facts, err := c.checkAndLoadFacts(ctx, grants, c.checkRevoked, c.locateToRevoke(grants))
 	if err != nil {
 		return err
 	}
@@ -157,7 +161,7 @@ func (c *Change) requireRevokingAll(ctx context.Context, grants []model.Grant) e
 // list the present holders.
 func (c *Change) SetHolders(ctx context.Context, role string, target access.Ref, subjects, expected []access.Ref) error {
 	gift := model.Grant{Role: role, Target: target}
-	facts, err := c.checkAndLoadFacts(ctx, []At[model.Grant]{{Record: gift}}, c.checkGift)
+	facts, err := c.checkAndLoadFacts(ctx, []At[model.Grant]{{Record: gift}}, c.checkGift, c.locateToGive(At[model.Grant]{Record: gift}))
 	if err != nil {
 		return err
 	}

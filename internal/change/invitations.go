@@ -26,7 +26,7 @@ func offers(invitation model.Invitation, subject access.Ref) []At[model.Grant] {
 
 // requireOffers checks that the actor may give all that an invitation offers.
 func (c *Change) requireOffers(ctx context.Context, grants []At[model.Grant]) (grantFacts, error) {
-	facts, err := c.checkAndLoadFacts(ctx, grants, c.checkGift)
+	facts, err := c.checkAndLoadFacts(ctx, grants, c.checkGift, c.locateToGive(grants...))
 	if err != nil {
 		return facts, err
 	}
@@ -113,8 +113,8 @@ func (c *Change) WithdrawInvitation(ctx context.Context, id string) error {
 	}
 	if access.CodeOf(err) == access.Forbidden {
 		// To somebody who may not read it, it looks missing.
-		if _, hidden := c.requireOn(ctx, "id", "grant.read", invitation.Target); isFault(hidden) {
-			return errNoInvitation
+		if readable, err := c.canOn(ctx, "grant.read", invitation.Target); !readable {
+			return cmp.Or(err, errNoInvitation)
 		}
 	}
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine"
@@ -17,6 +18,9 @@ import (
 // comes through. Only to take something from the site or from a class does it need the whole site, as anybody may rely on that.
 //
 // Each function here fails if the lock is not held yet, and the change then starts again with it.
+//
+// Check the actor's permission on a target before locking it, so that nobody holds up a tenant in which they may do nothing.
+// The attempt that commits has held its locks from its start, so it makes that check under them too.
 
 // tenantOf takes a whole path. The site stands for the classes too, and for the app's rows that lie below nothing registered.
 func (c *Change) tenantOf(path access.Path) access.Ref {
@@ -115,6 +119,20 @@ func (c *Change) lockAudited(ctx context.Context) error {
 		return nil
 	}
 	return c.lock(ctx, store.Write, model.Map(c.pending, func(e model.AuditEntry) access.Ref { return cmp.Or(e.Organization, e.Object) })...)
+}
+
+// authority returns what the actor holds, and locks what that comes through.
+func (c *Change) authority(ctx context.Context) (engine.Authority, error) {
+	if !c.store.Locked() {
+		// This attempt can only refuse, so the cache will do. That serves only a view with no fixed time.
+		held, err := c.engine.At(time.Time{}).Permissions(ctx, c.actor.Subject)
+		return engine.Authority{Held: held}, err
+	}
+	authority, err := c.engine.Authority(ctx, c.actor.Subject)
+	if err != nil {
+		return authority, err
+	}
+	return authority, c.lockAuthority(ctx, authority.Crossings)
 }
 
 // lockAuthority keeps somebody in the teams that give them access in a locked tenant, or outside all organizations.

@@ -90,9 +90,7 @@ func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObjec
 			refs = append(refs, parent)
 		}
 	}
-	if err := c.lock(ctx, store.Write, refs...); err != nil {
-		return err
-	}
+	parents := slices.Clone(refs)
 	for i, o := range objects {
 		if err := cmp.Or(CheckKind(c.policy, "id", kind, o.Record.ID), c.checkObject(o.Record.Object), c.refuseAppRows(o.Record.ID)); err != nil {
 			return at(o.Position, err)
@@ -119,6 +117,9 @@ func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObjec
 				return at(o.Position, inArgument("parent", err))
 			}
 		}
+	}
+	if err := c.lockPaths(store.Write, model.Map(parents, func(parent access.Ref) access.Path { return paths[parent] })...); err != nil {
+		return err
 	}
 	// An object that only looks missing keeps its id.
 	taken := paths
@@ -165,7 +166,7 @@ func (c *Change) grantCreators(ctx context.Context, objects []At[NewObject]) err
 	facts, err := c.checkAndLoadFacts(ctx, named, func(g model.Grant) error {
 		_, err := c.policy.ParseObject(string(g.Subject))
 		return inArgument("creator", err)
-	})
+	}, c.locate)
 	if err != nil {
 		return err
 	}
@@ -227,9 +228,6 @@ func (c *Change) SwitchProfile(ctx context.Context, profile string) error {
 	if _, err := c.policy.Profile(profile); err != nil {
 		return inArgument("profile", err)
 	}
-	if err := c.lock(ctx, store.Write, c.actor.Subject); err != nil {
-		return err
-	}
 	// The choice gives nothing by itself, so it need not wait for the tenants that the profile comes from.
 	held, err := c.engine.Permissions(ctx, c.actor.Subject)
 	if err != nil {
@@ -237,6 +235,9 @@ func (c *Change) SwitchProfile(ctx context.Context, profile string) error {
 	}
 	if !slices.Contains(held.Profiles(), profile) {
 		return request.ProfileUnavailable(profile)
+	}
+	if err := c.lock(ctx, store.Write, c.actor.Subject); err != nil {
+		return err
 	}
 	return c.save(ctx, At[Object]{Record: Object{ID: c.actor.Subject, Details: &Details{Profile: &profile}}})
 }

@@ -186,7 +186,7 @@ func (p *previewer) addListed(ctx context.Context, subjects store.Listing) error
 
 func (p *previewer) readPermissions(ctx context.Context, c *Change, do func(*Change) error) (err error) {
 	if !c.store.Locked() {
-		return do(c) // This attempt only finds the tenants.
+		return cmp.Or(do(c), c.store.Need(store.Write)) // This attempt only finds the tenants.
 	}
 	if len(p.offered) > 0 {
 		if err := c.store.AddObjects(ctx, []model.Object{{ID: p.invitee}}); err != nil {

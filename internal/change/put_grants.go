@@ -73,7 +73,7 @@ func (c *Change) obstacles(facts grantFacts, g model.Grant) rule.Obstacles {
 	return rule.CheckGrantable(c.policy, facts.roles[g.Role], path, facts.organizations[path.Organization()])
 }
 
-// locator is Change.locate or Change.locateAll.
+// locator is Change.locate, Change.locateAll, or one that also refuses.
 type locator func(context.Context, []access.Ref) (map[access.Ref]access.Path, error)
 
 func (c *Change) loadFacts(ctx context.Context, grants []model.Grant, locate locator) (facts grantFacts, err error) {
@@ -89,7 +89,11 @@ func (c *Change) loadFacts(ctx context.Context, grants []model.Grant, locate loc
 	}
 	if !c.store.Locked() {
 		// This attempt only finds the tenants, for which the subjects are not needed.
-		return facts, c.lock(ctx, store.Write, targets...)
+		paths, err := locate(ctx, model.Distinct(targets))
+		if err != nil {
+			return facts, err
+		}
+		return facts, c.lockPaths(store.Write, slices.Collect(maps.Values(paths))...)
 	}
 	facts.paths, err = locate(ctx, model.Distinct(slices.Concat(subjects, targets)))
 	if err != nil {

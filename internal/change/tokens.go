@@ -116,9 +116,6 @@ func (c *Change) requireHoldingIn(ctx context.Context, user, organization access
 	if err != nil {
 		return err
 	}
-	if err := c.lockPaths(store.Read, path); err != nil {
-		return err
-	}
 	holders, err := c.engine.Holders(ctx, []access.Ref{user})
 	if err != nil {
 		return err
@@ -127,7 +124,7 @@ func (c *Change) requireHoldingIn(ctx context.Context, user, organization access
 		return g.Target.Within(organization) || slices.Contains(rule.Covering(path), g.Target[0])
 	}
 	if len(path) > 0 && (c.actor.system || holders[user] != nil && slices.ContainsFunc(holders[user].Grants, reaches)) {
-		return nil
+		return c.lockPaths(store.Read, path)
 	}
 	return access.Errorf(access.NotFound, "organization: %s does not exist, or you have no grant there", organization)
 }

@@ -11,7 +11,7 @@ import (
 
 // A write takes all of its locks at its start, and keeps them until its transaction ends. So what it has read under them
 // stays true until it commits. It learns which it needs as it goes: on meeting one that it lacks, it is undone, and starts
-// again with that one too. On SQLite every write has the whole site.
+// again with that one too. On SQLite every write that takes a lock has the whole site.
 
 // Mode is how a top-level object is locked. Each includes those before it. The function canis_lock has the same numbers.
 type Mode int
@@ -44,7 +44,12 @@ type Attempts struct {
 	// alone says that the write has its transaction to itself, and giveUp when it stops waiting for locks.
 	alone  bool
 	giveUp time.Time
+	// mayBeRefused says that on SQLite too the first attempt takes no lock.
+	mayBeRefused bool
 }
+
+// MayBeRefused returns the attempts of a write whose caller may have no right to its locks.
+func MayBeRefused() *Attempts { return &Attempts{mayBeRefused: true} }
 
 // WholeSite returns the attempts of a write that is known to need every lock.
 func WholeSite() *Attempts { return &Attempts{wanted: locks{taken: true, wholeSite: true}} }
@@ -115,7 +120,9 @@ func (s *Store) Holds(mode Mode, top access.Ref) bool {
 // begin readies the next attempt.
 func (a *Attempts) begin(db *database.DB) {
 	a.held, a.lacking = locks{}, false
-	if !db.Postgres() || a.wanted.wholeSite {
+	// SQLite does not wait for the lock in a transaction that has read, so in an app's the lock comes first.
+	looksFirst := a.mayBeRefused && a.alone && !a.wanted.taken
+	if !db.Postgres() && !looksFirst || a.wanted.wholeSite {
 		a.wanted = WholeSite().wanted
 	}
 }

@@ -165,8 +165,8 @@ type queue struct {
 // Queue waits for a write's turn in this process. It is for a write that will have a transaction to itself.
 // The caller must call leave.
 func (s *Store) Queue(ctx context.Context, a *Attempts) (leave func(), err error) {
-	a.begin(s.db)
 	a.alone = true
+	a.begin(s.db)
 	if len(a.wanted.modes) == 0 && !a.wanted.wholeSite {
 		return func() {}, nil
 	}
