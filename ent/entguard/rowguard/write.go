@@ -156,11 +156,12 @@ func (w *write) saveAndFollow(ctx context.Context, prepare func(context.Context)
 			return err
 		}
 	}
-	w.Places = append(w.Places, w.parents...)
-	if err := appWrite.Lock(ctx, w.Plan); err != nil {
+	// A refusal comes before any lock. The attempt that commits has held its locks from its start.
+	if err := w.check(ctx); err != nil {
 		return err
 	}
-	if err := w.check(ctx); err != nil {
+	w.Places = append(w.Places, w.parents...)
+	if err := appWrite.Lock(ctx, w.Plan); err != nil {
 		return err
 	}
 	if err := appWrite.Before(ctx); err != nil {
