@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"maps"
 	"slices"
 	"time"
 
@@ -86,8 +87,8 @@ type previewer struct {
 	// invitee is a made-up user who holds nothing. To look for the real one would show whether the address has an account.
 	invitee access.Ref
 	offered []model.Grant
-	// holding has the subjects that already have a grant that the maker may read. The query subjects shows their members.
-	holding []access.Ref
+	// ended has the grants to teams that the change deletes, and that the maker may read.
+	ended []model.GrantKey
 
 	before, after *engine.Roster
 }
@@ -106,7 +107,8 @@ func (p *previewer) readEntries(ctx context.Context, entries []model.AuditEntry)
 		case model.GrantCreated:
 			p.subjects = append(p.subjects, entry.Subject)
 		case model.GrantDeleted:
-			p.subjects, p.holding = append(p.subjects, entry.Subject), append(p.holding, entry.Subject)
+			p.subjects = append(p.subjects, entry.Subject)
+			err = p.addEnded(entry)
 		case model.ObjectDeleted:
 			p.subjects = append(p.subjects, model.ObjectsOf([]access.Ref{entry.Object}, access.Team)...)
 		case model.ObjectUpdated:
@@ -133,6 +135,18 @@ func (p *previewer) readEntries(ctx context.Context, entries []model.AuditEntry)
 	if len(p.subjects) > mostSubjects {
 		p.subjects, p.Truncated = p.subjects[:mostSubjects], true
 	}
+	return nil
+}
+
+func (p *previewer) addEnded(entry model.AuditEntry) error {
+	if entry.Subject.Type() != access.Team {
+		return nil
+	}
+	var grant model.Grant
+	if err := json.Unmarshal([]byte(entry.Before), &grant); err != nil {
+		return err
+	}
+	p.ended = append(p.ended, grant.Key())
 	return nil
 }
 
@@ -169,11 +183,35 @@ func (p *previewer) addInvitee(entry model.AuditEntry) error {
 func (p *previewer) addMembers(ctx context.Context) error {
 	teams := model.ObjectsOf(p.subjects, access.Team)
 	seen, err := p.comparison.Sees(ctx, teams)
-	teams = slices.DeleteFunc(teams, func(team access.Ref) bool { return !seen[team] && !slices.Contains(p.holding, team) })
+	if err != nil {
+		return err
+	}
+	listed, err := p.teamsListedBySubjects(ctx)
+	teams = slices.DeleteFunc(teams, func(team access.Ref) bool { return !seen[team] && !listed[team] })
 	if err != nil || len(teams) == 0 {
 		return err
 	}
 	return p.addListed(ctx, p.engine.Store.UsersIn(teams))
+}
+
+// teamsListedBySubjects finds the teams whose members the query subjects shows the maker today, by one of the ended grants.
+// It reads what is stored, since the change itself may have made or renewed a grant that it then ends.
+func (p *previewer) teamsListedBySubjects(ctx context.Context) (map[access.Ref]bool, error) {
+	if len(p.ended) == 0 {
+		return nil, nil
+	}
+	stored, err := p.engine.Store.Grants(ctx, p.ended...)
+	if err != nil {
+		return nil, err
+	}
+	judged, err := p.engine.JudgeEach(ctx, slices.Collect(maps.Values(stored)))
+	listed := map[access.Ref]bool{}
+	for _, grant := range judged {
+		if rule.Live(grant.Expires, p.engine.Now()) && grant.GivesAnything() {
+			listed[grant.Subject] = true
+		}
+	}
+	return listed, err
 }
 
 func (p *previewer) addListed(ctx context.Context, subjects store.Listing) error {

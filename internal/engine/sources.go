@@ -83,6 +83,11 @@ func (g JudgedGrant) GivesMembership() bool {
 	return rule.Can(g.alone, rule.Anywhere, access.Membership)
 }
 
+// GivesAnything reports whether the grant gives any permission, in any form, under its own profile.
+func (g JudgedGrant) GivesAnything() bool {
+	return len(rule.PermissionsFor(g.alone.As(g.role.Profile), access.Site)) > 0
+}
+
 // JudgeEach leaves out the grants whose role no longer counts.
 func (e *Engine) JudgeEach(ctx context.Context, grants []model.Grant) (judged []JudgedGrant, err error) {
 	roles, err := e.Store.RolesOf(ctx, grants)
