@@ -14,7 +14,6 @@ import (
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
-	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -71,7 +70,7 @@ func (query) Explain(ctx context.Context, subject, permission, target string, pr
 		return nil, err
 	}
 	q := engine.Question{Subject: subject, AnyOf: []string{permission}, Target: target, Profile: profile}
-	explanation, err := request.Engine(ctx).Explain(ctx, q, rule.For(reader, "grant.read"))
+	explanation, err := request.Engine(ctx).ExplainTo(ctx, q, reader)
 	return entity.ExplanationOf(explanation), err
 }
 

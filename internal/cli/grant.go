@@ -85,14 +85,18 @@ func canCommand() *cobra.Command {
 				fmt.Fprintln(cmd.ErrOrStderr(), ref, "does not exist")
 			}
 		}
-		return printAnswer(cmd.OutOrStdout(), answer, explain)
+		answer.Suspended, err = e.IsSuspended(cmd.Context(), refs[0])
+		if err != nil {
+			return err
+		}
+		return printAnswer(cmd.OutOrStdout(), refs[0], answer, explain)
 	})
 	cmd.Flags().BoolVar(&explain, "explain", false, "show each chain that gives it, or the near misses")
 	cmd.Flags().StringVar(&profile, "profile", "", "the profile to act as (default: the subject's active one)")
 	return cmd
 }
 
-func printAnswer(w io.Writer, answer engine.Explanation, explain bool) (err error) {
+func printAnswer(w io.Writer, subject access.Ref, answer engine.Explanation, explain bool) (err error) {
 	word, chains := "yes", answer.Chains
 	if !answer.Allowed {
 		word, chains = "no", answer.NearMisses
@@ -100,6 +104,10 @@ func printAnswer(w io.Writer, answer engine.Explanation, explain bool) (err erro
 	}
 	fmt.Fprintln(w, word)
 	if !explain {
+		return err
+	}
+	if answer.Suspended {
+		fmt.Fprintln(w, subject, "is suspended, and holds nothing until restored")
 		return err
 	}
 	if answer.Profile != "" {

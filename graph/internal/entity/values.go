@@ -49,9 +49,9 @@ func (c *Catalogue) Permissions() []Permission {
 
 // Explanation is engine.Explanation with nulls for what is empty.
 type Explanation struct {
-	Allowed, Truncated bool
-	Profile            *string
-	Chains, NearMisses []Chain
+	Allowed, Suspended, Truncated bool
+	Profile                       *string
+	Chains, NearMisses            []Chain
 }
 
 type Chain struct {
@@ -82,7 +82,7 @@ func ExplanationOf(e engine.Explanation) *Explanation {
 		return shown
 	}
 	chain := func(c engine.Chain) Chain { return Chain{model.OrNil(c.Miss), model.Map(c.Steps, step)} }
-	return &Explanation{e.Allowed, e.Truncated, model.OrNil(e.Profile), model.Map(e.Chains, chain), model.Map(e.NearMisses, chain)}
+	return &Explanation{e.Allowed, e.Suspended, e.Truncated, model.OrNil(e.Profile), model.Map(e.Chains, chain), model.Map(e.NearMisses, chain)}
 }
 
 type Token struct {

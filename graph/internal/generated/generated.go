@@ -1086,6 +1086,11 @@ type Tally @signedIn {
 type Explanation @signedIn {
   "As ` + "`" + `can` + "`" + ` would answer."
   allowed: Boolean!
+  """
+  Whether the subject is a suspended user, who holds nothing whatever their grants are. False unless the viewer may read
+  that user, or the members of an organization that they are in.
+  """
+  suspended: Boolean!
   "The profile that the subject acts as. Null if there is none, or if only grants that the viewer may not read give it."
   profile: String
   "If allowed, each way that gives it. Those whose grant the viewer may not read are left out."
@@ -1738,6 +1743,8 @@ func (ec *executionContext) childFields_Explanation(ctx context.Context, field g
 	switch field.Name {
 	case "allowed":
 		return ec.fieldContext_Explanation_allowed(ctx, field)
+	case "suspended":
+		return ec.fieldContext_Explanation_suspended(ctx, field)
 	case "profile":
 		return ec.fieldContext_Explanation_profile(ctx, field)
 	case "chains":
@@ -6417,6 +6424,29 @@ func (ec *executionContext) _Explanation_allowed(ctx context.Context, field grap
 	)
 }
 func (ec *executionContext) fieldContext_Explanation_allowed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Explanation", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Explanation_suspended(ctx context.Context, field graphql.CollectedField, obj *entity.Explanation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Explanation_suspended(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Suspended, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Explanation_suspended(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Explanation", field, false, false, "Boolean")
 }
 
@@ -18698,6 +18728,11 @@ func (ec *executionContext) _Explanation(ctx context.Context, sel ast.SelectionS
 			out.Values[i] = graphql.MarshalString("Explanation")
 		case "allowed":
 			out.Values[i] = ec._Explanation_allowed(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "suspended":
+			out.Values[i] = ec._Explanation_suspended(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
