@@ -169,7 +169,7 @@ func exportCommand() *cobra.Command {
 		Use:   "export",
 		Short: "Write the access data to standard output",
 		Long: "Write the objects, roles and grants to standard output as JSON Lines, from one snapshot and in a fixed order.\n" +
-			"With --format csv, write the access review: one row for each grant. canis import reads both.\n" +
+			"With --format csv, write the access review: one row for each grant, with suspended users marked. canis import reads both.\n" +
 			"Tokens, invitations and the audit log are left out; they need a backup of the database.",
 		Example: "  canis export > site.jsonl\n  canis export --format csv > review.csv",
 		Args:    arguments(0, 0),

@@ -65,11 +65,11 @@ func TestExportMovesASiteBetweenEngines(t *testing.T) {
 }
 
 func TestTheReviewStaysTextAndImportsUnchanged(t *testing.T) {
-	const review = `subject,role,permission,target,expires,subject_name,subject_email,target_name,organization
-user:Zed,payer,,site,2001-01-01T00:00:00Z,"'+1, 2",,,
-user:ana,'=1+1/clerk,,invoice:1,,'@Ana,Ana@example.com,,organization:=1+1
-user:ana,''=q/none,,organization:'=q,,'@Ana,Ana@example.com,,organization:'=q
-user:é;'-1,,invoice.pay,invoice:*,2031-01-01T10:00:00.000001Z,' =cmd,,,
+	const review = `subject,role,permission,target,expires,subject_name,subject_email,target_name,organization,subject_suspended
+user:Zed,payer,,site,2001-01-01T00:00:00Z,"'+1, 2",,,,
+user:ana,'=1+1/clerk,,invoice:1,,'@Ana,Ana@example.com,,organization:=1+1,
+user:ana,''=q/none,,organization:'=q,,'@Ana,Ana@example.com,,organization:'=q,
+user:é;'-1,,invoice.pay,invoice:*,2031-01-01T10:00:00.000001Z,' =cmd,,,,
 `
 	testdb.EachEmpty(t, func(t *testing.T, database string) {
 		s := exportedSite(t, database)

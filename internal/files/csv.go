@@ -16,7 +16,7 @@ import (
 var (
 	grantColumns = []string{"subject", "role", "permission", "target", "expires"}
 	// reviewColumns are written for people, and an import ignores them without a note.
-	reviewColumns = []string{"subject_name", "subject_email", "target_name", "organization"}
+	reviewColumns = []string{"subject_name", "subject_email", "target_name", "organization", "subject_suspended"}
 )
 
 // headerWithin is how many lines are searched for the header.

@@ -55,13 +55,16 @@ func writeReview(ctx context.Context, tx *store.Store, w io.Writer) error {
 		return err
 	}
 	err := tx.EachGrant(ctx, func(g store.NamedGrant) error {
-		var expires string
+		var expires, suspended string
 		if !g.Expires.IsZero() {
 			expires = g.Expires.Format(time.RFC3339Nano)
 		}
+		if g.SubjectSuspended {
+			suspended = "true"
+		}
 		row := []string{
 			string(g.Subject), g.Role, g.Permission, string(g.Target), expires,
-			g.SubjectName, g.SubjectEmail, g.TargetName, string(g.Organization),
+			g.SubjectName, g.SubjectEmail, g.TargetName, string(g.Organization), suspended,
 		}
 		for i, cell := range row {
 			row[i] = escapeFormula(cell)

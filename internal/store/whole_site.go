@@ -47,12 +47,13 @@ func (s *Store) EachObject(ctx context.Context, visit func(model.Object) error) 
 type NamedGrant struct {
 	model.Grant
 	SubjectName, SubjectEmail, TargetName string
+	SubjectSuspended                      bool
 }
 
 // EachGrant visits every grant, expired or not, in the order of their keys.
 func (s *Store) EachGrant(ctx context.Context, visit func(NamedGrant) error) error {
 	const text = `SELECT g.subject, g.target, g.gives, g.expires, coalesce(g.organization, ''),
-			coalesce(s.name, ''), coalesce(s.email, ''), coalesce(t.name, '')
+			coalesce(s.name, ''), coalesce(s.email, ''), coalesce(t.name, ''), coalesce(s.suspended, FALSE)
 		FROM canis_grants g LEFT JOIN canis_objects s ON s.ref = g.subject LEFT JOIN canis_objects t ON t.ref = g.target
 		ORDER BY g.subject, g.target, g.gives`
 	var (
@@ -64,7 +65,7 @@ func (s *Store) EachGrant(ctx context.Context, visit func(NamedGrant) error) err
 	return s.stream(ctx, s.query(), text, func() error {
 		named.Grant = grantAt(key, expires, organization)
 		return visit(named)
-	}, &key.Subject, &key.Target, &key.Gives, &expires, &organization, &named.SubjectName, &named.SubjectEmail, &named.TargetName)
+	}, &key.Subject, &key.Target, &key.Gives, &expires, &organization, &named.SubjectName, &named.SubjectEmail, &named.TargetName, &named.SubjectSuspended)
 }
 
 // Count says how many records have one kind, and lie on an object of one type; "" is the site.
