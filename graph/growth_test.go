@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis"
+	"github.com/canis-graphql/canis/graph"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -36,6 +37,7 @@ roles:
   account:    {scope: user, permissions: [user.read]}
   guest:      {scope: organization, permissions: [doc.read]}
   author:     {permissions: [doc.read if own]}
+  manager:    {permissions: [doc.*, resource.*, grant.*, audit.read, user.*]}
   by_project: {permissions: [doc.read if in_project]}
   by_level:   {permissions: [` + strings.Join(each(conditions, func(i int) string { return fmt.Sprint("doc.read if level", i) }), ", ") + `]}
 self: account`
@@ -53,6 +55,10 @@ func startCrew(t *testing.T, location string, members, things, conditions int, m
 		Policy: apitest.Policy(t, crewPolicy(conditions)), Logger: slog.New(slog.DiscardHandler),
 		Limits: canis.Limits{QueryCost: math.MaxInt32, Timeout: 5 * time.Minute},
 	})
+	// Any guarded schema gives a preview fields to tell of.
+	if _, err := site.Canis.Guard(graph.Schema()); err != nil {
+		t.Fatal(err)
+	}
 	site.Import(objects("user:op", "organization:a", "team:crew organization:a", "project:x organization:a") + grants("user:op operator site") +
 		apitest.JSON(vars{"kind": "object", "id": "doc:x", "parent": "organization:a",
 			"attributes": vars{"level": conditions - 1, "author": "team:crew", "project": "project:x"}}) + "\n" +

@@ -70,6 +70,7 @@ func PreviewAsViewer(ctx context.Context, do func(*Change) error) (Preview, erro
 	if err != nil {
 		return Preview{}, err
 	}
+	p.fields = p.comparison.FieldUse(request.SettingsOf(ctx).Fields())
 	for _, subject := range p.subjects {
 		if err := p.addEffect(ctx, difference, subject); err != nil {
 			return Preview{}, err
@@ -83,6 +84,7 @@ type previewer struct {
 	Preview
 	engine     *engine.Engine
 	comparison *engine.Comparison
+	fields     *engine.FieldUse
 	subjects   []access.Ref
 	// invitee is a made-up user who holds nothing. To look for the real one would show whether the address has an account.
 	invitee access.Ref
@@ -254,13 +256,15 @@ func (p *previewer) addEffect(ctx context.Context, difference *engine.Difference
 	if err != nil {
 		return err
 	}
-	if fields := request.SettingsOf(ctx).Fields(); len(fields) > 0 {
-		before, after, err := difference.UsableFields(ctx, subject, fields)
-		if err != nil {
-			return err
-		}
-		effect.FieldsGained, effect.FieldsLost = without(after, before), without(before, after)
+	usedBefore, err := p.fields.Usable(ctx, p.before, subject)
+	if err != nil {
+		return err
 	}
+	usedAfter, err := p.fields.Usable(ctx, p.after, subject)
+	if err != nil {
+		return err
+	}
+	effect.FieldsGained, effect.FieldsLost = without(usedAfter, usedBefore), without(usedBefore, usedAfter)
 	if len(effect.Gains)+len(effect.Losses)+len(effect.FieldsGained)+len(effect.FieldsLost) > 0 {
 		p.Effects = append(p.Effects, effect)
 	}

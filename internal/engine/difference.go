@@ -103,13 +103,3 @@ func (d *Difference) isPersonal(permission string, acting Acting) bool {
 	return slices.Contains(d.changed.builtIn(d.engine.Policy.Self()), permission) ||
 		slices.ContainsFunc(acting, func(held *access.Permissions) bool { return rule.AsksAboutSubject(held, permission) })
 }
-
-// UsableFields lists those of an app's fields that a subject could use before the change, and after it.
-func (d *Difference) UsableFields(ctx context.Context, subject access.Ref, fields []model.GuardedField) (before, after []string, err error) {
-	before, err = d.Comparison.UsableFields(ctx, d.before.decide(subject, d.before.grants), fields)
-	if err != nil {
-		return nil, nil, err
-	}
-	after, err = d.Comparison.UsableFields(ctx, d.after.decide(subject, d.after.grants), fields)
-	return before, after, err
-}

@@ -2,53 +2,139 @@ package engine
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
-// UsableFields lists those of an app's fields that a subject could use, under any profile, by what it holds where the
-// reader may see.
-func (c *Comparison) UsableFields(ctx context.Context, held *access.Permissions, fields []model.GuardedField) ([]string, error) {
-	if len(fields) == 0 {
+// FieldUse says which of an app's fields a subject could use, under any profile, by what it holds where the reader may see.
+// It is for one goroutine.
+type FieldUse struct {
+	*Comparison
+	fields []model.GuardedField
+	// inParts says that what a subject's teams give adds to what its own grants give, and so is worked out once for all
+	// members. That is not so if a restriction asks about the subject.
+	inParts bool
+	ofTeams map[*store.Teams]reaches
+}
+
+// reaches has a reach for no profile, and for each one that adds to it.
+type reaches map[string]reach
+
+// reach has the permissions that are held on some visible place. They are true if one is the site.
+type reach map[string]bool
+
+func (c *Comparison) FieldUse(fields []model.GuardedField) *FieldUse {
+	policy := c.engine.Policy
+	inParts := !slices.ContainsFunc(policy.Permissions(), func(permission string) bool {
+		return slices.ContainsFunc(rule.RestrictionsOn(policy, permission), rule.RestrictsBySubject)
+	})
+	return &FieldUse{c, fields, inParts, map[*store.Teams]reaches{}}
+}
+
+// Usable lists those fields for one of a roster's subjects.
+func (u *FieldUse) Usable(ctx context.Context, r *Roster, subject access.Ref) (usable []string, err error) {
+	if _, exists := r.stored.Subjects[subject]; !exists || len(u.fields) == 0 {
 		return nil, nil
 	}
-	var usable []string
-	for _, acting := range AnyProfile(held) {
-		places, addsAny := map[string][]Place{}, false
-		for _, permission := range c.engine.Policy.Permissions() {
-			var err error
-			places[permission], err = c.places(ctx, Acting{acting}, nil, permission)
-			if err != nil {
-				return nil, err
-			}
-			if acting.Profile() == "" || addsAny || len(places[permission]) == 0 {
-				continue
-			}
-			added, err := c.places(ctx, Acting{acting}, Acting{held.As("")}, permission)
-			if err != nil {
-				return nil, err
-			}
-			addsAny = len(added) > 0
-		}
-		// A profile that adds nothing here comes from elsewhere, and must not show.
-		if acting.Profile() != "" && !addsAny {
-			continue
-		}
-		for _, field := range fields {
-			if !slices.ContainsFunc(field.Needs, func(need model.Need) bool { return !meets(need, acting.Profile(), places[need.Permission]) }) {
+	all, sure, err := u.sumOfParts(ctx, r, subject)
+	if err == nil && !sure {
+		all, err = u.reachesOf(ctx, r.decide(subject, r.grants))
+	}
+	for profile, held := range all {
+		for _, field := range u.fields {
+			if !slices.ContainsFunc(field.Needs, func(need model.Need) bool { return !held.meets(need, profile) }) {
 				usable = append(usable, field.Coordinate)
 			}
 		}
 	}
-	return model.Distinct(usable), nil
+	return model.Distinct(usable), err
 }
 
-// meets takes the places on which the need's permission is held.
-func meets(need model.Need, profile string, places []Place) bool {
+// sumOfParts is not sure if a profile that a field asks for adds to one part only what the other may have without it.
+func (u *FieldUse) sumOfParts(ctx context.Context, r *Roster, subject access.Ref) (sum reaches, sure bool, err error) {
+	if !u.inParts {
+		return nil, false, nil
+	}
+	teams := r.stored.Subjects[subject].Teams
+	if u.ofTeams[teams] == nil {
+		grants := slices.Concat(model.Map(teams.Refs, func(team access.Ref) []access.Grant { return r.grants[team] })...)
+		u.ofTeams[teams], err = u.reachesOf(ctx, r.policy.Decide(access.Holder{Grants: grants}, r.now))
+		if err != nil {
+			return nil, false, err
+		}
+	}
+	own, err := u.reachesOf(ctx, r.policy.Decide(access.Holder{Subject: subject, Grants: r.grants[subject]}, r.now))
+	if err != nil {
+		return nil, false, err
+	}
+	shared, sum, sure := u.ofTeams[teams], reaches{}, true
+	for _, part := range []reaches{own, shared} {
+		for profile := range part {
+			sum[profile] = union(own[""], own[profile], shared[""], shared[profile])
+		}
+	}
+	for profile := range sum {
+		mayBeCovered := profile != "" && maps.Equal(sum[profile], sum[""])
+		sure = sure && (!mayBeCovered || !u.asksFor(profile))
+	}
+	return sum, sure, nil
+}
+
+func (u *FieldUse) asksFor(profile string) bool {
+	return slices.ContainsFunc(u.fields, func(field model.GuardedField) bool {
+		return slices.ContainsFunc(field.Needs, func(need model.Need) bool { return slices.Contains(need.Profiles, profile) })
+	})
+}
+
+func (u *FieldUse) reachesOf(ctx context.Context, held *access.Permissions) (reaches, error) {
+	all, plain := reaches{}, Acting{held.As("")}
+	for _, acting := range AnyProfile(held) {
+		// A profile that adds nothing here comes from elsewhere, and must not show.
+		found, shows := reach{}, acting.Profile() == ""
+		for _, permission := range rule.PermissionsFor(acting, access.Site) {
+			places, err := u.places(ctx, Acting{acting}, nil, permission)
+			if err != nil {
+				return nil, err
+			}
+			if len(places) == 0 {
+				continue
+			}
+			found[permission] = slices.ContainsFunc(places, func(place Place) bool { return place.Target == access.Site })
+			if shows {
+				continue
+			}
+			added, err := u.places(ctx, Acting{acting}, plain, permission)
+			if err != nil {
+				return nil, err
+			}
+			shows = len(added) > 0
+		}
+		if shows {
+			all[acting.Profile()] = found
+		}
+	}
+	return all, nil
+}
+
+func union(parts ...reach) reach {
+	sum := reach{}
+	for _, part := range parts {
+		for permission, onSite := range part {
+			sum[permission] = sum[permission] || onSite
+		}
+	}
+	return sum
+}
+
+func (r reach) meets(need model.Need, profile string) bool {
 	if need.Permission == "" {
 		return slices.Contains(need.Profiles, profile)
 	}
-	return slices.ContainsFunc(places, func(place Place) bool { return !need.OnSite || place.Target == access.Site })
+	onSite, held := r[need.Permission]
+	return held && (onSite || !need.OnSite)
 }

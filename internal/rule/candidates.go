@@ -50,11 +50,13 @@ type Held struct {
 
 // AsksAboutSubject reports whether the conditions on a subject's forms of some permissions can have any leads.
 func AsksAboutSubject(held *access.Permissions, anyOf ...string) bool {
-	asks := func(r access.Restriction) bool { return r.Unless != "" || IsPersonal(r.OnlyIf) }
 	return slices.ContainsFunc(held.Branches(anyOf...), func(b access.Branch) bool {
-		return b.If != nil && IsPersonal(*b.If) || slices.ContainsFunc(b.Restrictions, asks)
+		return b.If != nil && IsPersonal(*b.If) || slices.ContainsFunc(b.Restrictions, RestrictsBySubject)
 	})
 }
+
+// RestrictsBySubject reports whether a restriction can pass a row for one subject, and not for another.
+func RestrictsBySubject(r access.Restriction) bool { return r.Unless != "" || IsPersonal(r.OnlyIf) }
 
 // FindLeads follows the forms that a subject holds, and their restrictions. It is complete only once the facts have all that it asks for.
 func FindLeads(held *access.Permissions, anyOf []string, path access.Path, facts Facts) Leads {
