@@ -227,7 +227,7 @@ func (c *Comparison) tally(ctx context.Context, has, lacks Acting, permission st
 		c.Uncounted = true
 		return nil, nil
 	}
-	passes := func(held *access.Permissions) rule.Rule { return rule.For(held, permission) }
+	passes := func(held *access.Permissions) rule.Rule { return c.engine.rule(held, permission) }
 	counted := rule.All(rule.Except(has.rule(passes), lacks.rule(passes)), c.visible, c.readable(typ))
 	pages, err := c.engine.Store.Passing(typ, counted).Pages(ctx, "", mostCounted)
 	if err != nil {

@@ -7,12 +7,14 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // changes says which permissions can differ between two rosters, and where.
 type changes struct {
 	policy *access.Policy
+	schema *app.Schema
 	// asked has the permissions that a can or an unless asks for. They have an effect far from their places.
 	asked       map[string]bool
 	permissions map[string]bool
@@ -36,7 +38,8 @@ type gift struct {
 
 func findChanges(ctx context.Context, comparison *Comparison, before, after *Roster) (*changes, error) {
 	c := &changes{
-		policy: before.policy, asked: askedPermissions(before.policy), permissions: map[string]bool{}, paths: comparison.paths,
+		policy: before.policy, schema: comparison.engine.Store.App(),
+		asked: askedPermissions(before.policy), permissions: map[string]bool{}, paths: comparison.paths,
 		places: map[access.Ref]bool{}, covering: map[access.Ref]bool{}, gives: map[string][]string{}, roleNames: map[*access.Role]string{},
 	}
 	c.addOnlyIn(before, after)
@@ -134,9 +137,9 @@ func (c *changes) bearsOn(g access.Grant, permission string) bool {
 		if !slices.Contains(gift.permissions, permission) {
 			return c.isAsked(gift.permissions)
 		}
-		// A class can have objects below any place.
+		// A class can have objects below any place, and two organizations can have the same members.
 		overlaps := c.everywhere || !gift.place.IsObject() || c.covering[gift.place] || slices.ContainsFunc(c.paths[gift.place], isChanged)
-		return overlaps || c.isAsked(gift.permissions)
+		return overlaps || c.isAsked(gift.permissions) || rule.ReachesColleagues(c.schema, permission)
 	})
 }
 

@@ -23,3 +23,17 @@ func (f *Facts) organizationsReaching(ctx context.Context, path access.Path, any
 	slices.SortFunc(organizations, func(a, b access.Path) int { return cmp.Or(cmp.Compare(len(a), len(b)), cmp.Compare(a[0], b[0])) })
 	return slices.CompactFunc(organizations, slices.Equal), err
 }
+
+// colleagueLeads leads to those who hold any of some permissions on the organizations from which it would reach a target.
+func (f *Facts) colleagueLeads(ctx context.Context, anyOf []string, path access.Path) (leads []rule.Held, err error) {
+	for _, permission := range anyOf {
+		organizations, err := f.organizationsReaching(ctx, path, permission)
+		if err != nil {
+			return nil, err
+		}
+		for _, organization := range organizations {
+			leads = append(leads, rule.Held{Permission: permission, Path: organization})
+		}
+	}
+	return leads, nil
+}

@@ -17,6 +17,7 @@ import (
 
 // crowd answers questions about the subjects of a roster. It is for one goroutine.
 type crowd struct {
+	engine *Engine
 	roster *Roster
 	index  *grantIndex
 	facts  *Facts
@@ -28,13 +29,13 @@ type crowd struct {
 	decisions map[decisionKey]decision
 }
 
-func newCrowd(roster *Roster, facts *Facts) *crowd {
+func (e *Engine) newCrowd(roster *Roster, facts *Facts) *crowd {
 	always := []access.Ref{profilesPlace}
 	// To be exempt on a whole class lifts a restriction even from a row whose ancestors are missing.
 	for _, condition := range roster.policy.Conditions() {
 		always = append(always, access.Class(condition.Type))
 	}
-	return &crowd{roster: roster, index: newGrantIndex(roster), facts: facts, always: model.Distinct(always), decisions: map[decisionKey]decision{}}
+	return &crowd{engine: e, roster: roster, index: newGrantIndex(roster), facts: facts, always: model.Distinct(always), decisions: map[decisionKey]decision{}}
 }
 
 // inquiry is one question, to be asked about any of those subjects.
@@ -46,12 +47,16 @@ type inquiry struct {
 	onPath *scope
 }
 
-func (c *crowd) ask(anyOf []string, path access.Path) *inquiry {
-	places := append(rule.Covering(path), c.always...)
+func (c *crowd) ask(ctx context.Context, anyOf []string, path access.Path) (*inquiry, error) {
+	organizations, err := c.facts.organizationsReaching(ctx, path, anyOf...)
+	if err != nil {
+		return nil, err
+	}
+	places := slices.Concat(rule.Covering(path), c.always, slices.Concat(model.Map(organizations, rule.Covering)...))
 	if slices.ContainsFunc(anyOf, func(permission string) bool { return access.HeldAnywhereSuffices(permission, path) }) {
 		places = append(places, access.Anywhere)
 	}
-	return &inquiry{c, anyOf, path, newScope(places, nil)}
+	return &inquiry{c, anyOf, path, newScope(places, nil)}, nil
 }
 
 // can answers under a profile, or for nil under the subject's active one.
@@ -84,7 +89,7 @@ func (q *inquiry) within(ctx context.Context, s *scope, subject access.Ref, prof
 		held := Question{Profile: profile}.as(q.roster.policy.Decide(access.Holder{
 			Subject: subject, Profile: stored.Profile, Grants: slices.Concat(own.grants, teams.grants), Teams: teams.named, OnlyOwn: q.onlyOwn,
 		}, q.roster.now))
-		q.decisions[key] = decision{held, rule.For(held, q.anyOf...), rule.AsksAboutSubject(held, q.anyOf...)}
+		q.decisions[key] = decision{held, q.engine.rule(held, q.anyOf...), rule.AsksAboutSubject(held, q.anyOf...)}
 	}
 	found, err := q.judge(ctx, s, q.decisions[key])
 	if err == nil {

@@ -26,11 +26,11 @@ func (e *Engine) judgeOf(ctx context.Context, subjects []access.Ref, facts *Fact
 		}
 	}
 	held, err := e.PermissionsOf(ctx, subjects...)
-	return judgeBy(ctx, held, facts), err
+	return e.judgeBy(ctx, held, facts), err
 }
 
 // judgeBy takes whole permissions.
-func judgeBy(ctx context.Context, held map[access.Ref]*access.Permissions, facts *Facts) judge {
+func (e *Engine) judgeBy(ctx context.Context, held map[access.Ref]*access.Permissions, facts *Facts) judge {
 	// A rule that reads attributes lists all of its subject's grants, so it is made once.
 	type ruleKey struct {
 		subject        access.Ref
@@ -40,7 +40,7 @@ func judgeBy(ctx context.Context, held map[access.Ref]*access.Permissions, facts
 	return func(subject access.Ref, q Question, path access.Path) (bool, error) {
 		key := ruleKey{subject, *cmp.Or(q.Profile, new("")), strings.Join(q.AnyOf, " ")}
 		if rules[key] == nil {
-			rules[key] = rule.For(q.as(held[subject]), q.AnyOf...)
+			rules[key] = e.rule(q.as(held[subject]), q.AnyOf...)
 		}
 		return facts.Passes(ctx, rules[key], path)
 	}
@@ -51,21 +51,25 @@ func (e *Engine) judgeOfMany(ctx context.Context, subjects []access.Ref, facts *
 	if err != nil {
 		return nil, err
 	}
-	crowd, unstored := newCrowd(roster, facts), judgeBy(ctx, e.unstored, facts)
+	crowd, unstored := e.newCrowd(roster, facts), e.judgeBy(ctx, e.unstored, facts)
 	type inquiryKey struct{ anyOf, target string }
 	inquiries := map[inquiryKey]*inquiry{}
 	return func(subject access.Ref, q Question, path access.Path) (bool, error) {
 		if !subject.IsObject() {
 			return unstored(subject, q, path)
 		}
-		if q.Described != nil {
-			// The facts about its target are its own.
-			return crowd.ask(q.AnyOf, path).can(ctx, subject, q.Profile)
+		// The facts about a described target are that question's own.
+		key, shared := inquiryKey{strings.Join(q.AnyOf, " "), q.Target}, q.Described == nil
+		if shared && inquiries[key] != nil {
+			return inquiries[key].can(ctx, subject, q.Profile)
 		}
-		key := inquiryKey{strings.Join(q.AnyOf, " "), q.Target}
-		if inquiries[key] == nil {
-			inquiries[key] = crowd.ask(q.AnyOf, path)
+		asked, err := crowd.ask(ctx, q.AnyOf, path)
+		if err != nil {
+			return false, err
 		}
-		return inquiries[key].can(ctx, subject, q.Profile)
+		if shared {
+			inquiries[key] = asked
+		}
+		return asked.can(ctx, subject, q.Profile)
 	}, nil
 }

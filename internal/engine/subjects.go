@@ -42,7 +42,7 @@ func (e *Engine) Subjects(ctx context.Context, places Locator, q Question) (stor
 	}
 	facts, everyone := e.NewFacts(question.Path), e.unstored[access.Everyone]
 	facts.assume(description)
-	question.Everyone, err = facts.Can(ctx, everyone, question.Path, q.AnyOf...)
+	question.Everyone, err = facts.Passes(ctx, e.rule(everyone, q.AnyOf...), question.Path)
 	if err != nil {
 		return store.Listing{}, err
 	}
@@ -52,6 +52,11 @@ func (e *Engine) Subjects(ctx context.Context, places Locator, q Question) (stor
 			return store.Listing{}, err
 		}
 	}
+	throughOrganizations, err := facts.colleagueLeads(ctx, q.AnyOf, question.Path)
+	if err != nil {
+		return store.Listing{}, err
+	}
+	question.Leads.Holders = append(question.Leads.Holders, throughOrganizations...)
 	question.StoredRoles, err = e.storedRolesFor(ctx, question)
 	if err != nil || !question.NeedsJudging(e.Policy, e.Store.App()) {
 		return e.Store.Subjects(question), err
@@ -65,9 +70,13 @@ func (f *Facts) leads(ctx context.Context, held *access.Permissions, anyOf []str
 	if f == nil {
 		return leads, nil
 	}
+	organizations, err := f.organizationsReaching(ctx, path, anyOf...)
+	if err != nil {
+		return leads, err
+	}
 	reader := &factReader{Facts: f}
 	err = reader.read(ctx, func() bool {
-		leads = rule.FindLeads(held, anyOf, path, reader)
+		leads = rule.FindLeads(held, anyOf, append(organizations, path), reader)
 		return false
 	})
 	return leads, err
@@ -85,9 +94,12 @@ func (j subjectJudge) keep(ctx context.Context, candidates []access.Ref) (kept [
 	if err != nil {
 		return nil, err
 	}
-	crowd := newCrowd(roster, j.facts)
+	crowd := j.engine.newCrowd(roster, j.facts)
 	crowd.onlyOwn = j.question.Everyone
-	asked := crowd.ask(j.question.AnyOf, j.question.Path)
+	asked, err := crowd.ask(ctx, j.question.AnyOf, j.question.Path)
+	if err != nil {
+		return nil, err
+	}
 	// A question that names no profile is asked under one at a time: what two of them give does not add up.
 	profiles := []string{j.question.Profile}
 	if j.question.Profile == "" {

@@ -13,7 +13,7 @@ import (
 
 // NeedsJudging reports whether the statement can select a subject that does not have the permission.
 func (s Subjects) NeedsJudging(policy *access.Policy, schema *app.Schema) bool {
-	if app.HoldsAccess(schema) {
+	if app.HoldsAccess(schema) || ReachesColleagues(schema, s.AnyOf...) {
 		return true
 	}
 	if len(policy.Conditions()) == 0 {
@@ -58,14 +58,17 @@ func AsksAboutSubject(held *access.Permissions, anyOf ...string) bool {
 // RestrictsBySubject reports whether a restriction can pass a row for one subject, and not for another.
 func RestrictsBySubject(r access.Restriction) bool { return r.Unless != "" || IsPersonal(r.OnlyIf) }
 
-// FindLeads follows the forms that a subject holds, and their restrictions. It is complete only once the facts have all that it asks for.
-func FindLeads(held *access.Permissions, anyOf []string, path access.Path, facts Facts) Leads {
+// FindLeads follows the forms that a subject holds, and their restrictions, on some paths. It is complete only once the facts
+// have all that it asks for.
+func FindLeads(held *access.Permissions, anyOf []string, paths []access.Path, facts Facts) Leads {
 	finder := leadFinder{held: held, facts: facts, followed: map[string]bool{}}
 	for _, b := range held.Branches(anyOf...) {
-		if b.If != nil {
-			finder.inCondition(*b.If, "", path)
+		for _, path := range paths {
+			if b.If != nil {
+				finder.inCondition(*b.If, "", path)
+			}
+			finder.inRestrictions(b.Restrictions, path)
 		}
-		finder.inRestrictions(b.Restrictions, path)
 	}
 	return finder.Leads
 }
