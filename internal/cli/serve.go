@@ -45,10 +45,7 @@ func (m Main) serveCommand() *cobra.Command {
 			}
 			config.Limits.TreeDepth = int(s.maxDepth)
 			config.MaxConnections = int(connections)
-			stopTraces, err := startTraces(ctx, &config)
-			if err != nil {
-				return err
-			}
+			stopTraces := startTraces(ctx, &config)
 			defer stopTraces()
 			m.tuneMemory(config.CacheBytes + 56<<20)
 			c, err := canis.Open(ctx, config)
@@ -103,10 +100,7 @@ func demoCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			stopTraces, err := startTraces(ctx, &config)
-			if err != nil {
-				return err
-			}
+			stopTraces := startTraces(ctx, &config)
 			defer stopTraces()
 			d, err := demo.Open(ctx, config)
 			if err != nil {

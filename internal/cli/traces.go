@@ -3,9 +3,10 @@ package cli
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"log/slog"
 	"os"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -20,23 +21,26 @@ import (
 )
 
 // startTraces sets a config's provider from OpenTelemetry's standard variables. Traces are off unless those name an
-// endpoint or the exporter otlp. The function that it returns sends the last spans.
-func startTraces(ctx context.Context, config *canis.Config) (stop func(), err error) {
-	exporter, err := newExporter(ctx)
-	if exporter == nil || err != nil {
-		return func() {}, err
+// endpoint or the exporter otlp. A bad value gets a warning, as the specification says. The function that it returns sends
+// the last spans.
+func startTraces(ctx context.Context, config *canis.Config) (stop func()) {
+	variables := traceVariables{config.Logger}
+	if !variables.enabled() {
+		return func() {}
 	}
-	// The variables come last, so that they can replace the name.
+	warn := func(err error) { variables.logger.Warn("traces have a fault", "error", err) }
+	otel.SetErrorHandler(otel.ErrorHandlerFunc(warn))
+	exporter, err := variables.exporter(ctx)
+	if err != nil {
+		variables.logger.Warn("traces are off", "error", err)
+		return func() {}
+	}
+	// The variables come last, so that they can replace the name. After an error, it has the attributes that were sound.
 	service, err := resource.New(ctx, resource.WithAttributes(attribute.String("service.name", "canis")), resource.WithTelemetrySDK(), resource.WithFromEnv())
 	if err != nil {
-		return nil, fmt.Errorf("OTEL_RESOURCE_ATTRIBUTES: %w", err)
+		variables.logger.Warn("a part of OTEL_RESOURCE_ATTRIBUTES is ignored", "error", err)
 	}
-	logger := config.Logger
-	warn := func(err error) {
-		logger.LogAttrs(context.WithoutCancel(ctx), slog.LevelWarn, "traces could not be sent", slog.String("error", err.Error()))
-	}
-	otel.SetErrorHandler(otel.ErrorHandlerFunc(warn))
-	provider := sdktrace.NewTracerProvider(sdktrace.WithBatcher(exporter), sdktrace.WithResource(service))
+	provider := sdktrace.NewTracerProvider(sdktrace.WithBatcher(exporter, variables.batchSizes()...), sdktrace.WithResource(service))
 	config.TracerProvider = provider
 	return func() {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 3*time.Second)
@@ -44,25 +48,56 @@ func startTraces(ctx context.Context, config *canis.Config) (stop func(), err er
 		if err := provider.Shutdown(ctx); err != nil {
 			warn(err)
 		}
-	}, nil
+	}
 }
 
-// newExporter returns nil if traces are off. The exporters read the other variables themselves.
-func newExporter(ctx context.Context) (sdktrace.SpanExporter, error) {
-	kind := os.Getenv("OTEL_TRACES_EXPORTER")
-	hasEndpoint := os.Getenv("OTEL_EXPORTER_OTLP_ENDPOINT")+os.Getenv("OTEL_EXPORTER_OTLP_TRACES_ENDPOINT") != ""
-	switch {
-	case strings.EqualFold(os.Getenv("OTEL_SDK_DISABLED"), "true"), kind == "none", kind == "" && !hasEndpoint:
-		return nil, nil
-	case kind != "" && kind != "otlp":
-		return nil, fmt.Errorf("OTEL_TRACES_EXPORTER must be otlp or none, not %q", kind)
+// traceVariables reads the variables that OpenTelemetry's library leaves to its caller.
+type traceVariables struct{ logger *slog.Logger }
+
+// choice returns a value in lower case if it is one of those known, and otherwise "".
+func (v traceVariables) choice(name, value string, known ...string) string {
+	value = strings.ToLower(strings.TrimSpace(value))
+	if value == "" || slices.Contains(known, value) {
+		return value
 	}
-	switch protocol := cmp.Or(os.Getenv("OTEL_EXPORTER_OTLP_TRACES_PROTOCOL"), os.Getenv("OTEL_EXPORTER_OTLP_PROTOCOL")); protocol {
-	case "", "http/protobuf":
-		return otlptracehttp.New(ctx)
+	v.logger.Warn("a value of "+name+" is ignored", "value", value, "known", known)
+	return ""
+}
+
+func (v traceVariables) enabled() bool {
+	if v.choice("OTEL_SDK_DISABLED", os.Getenv("OTEL_SDK_DISABLED"), "true", "false") == "true" {
+		return false
+	}
+	var exporters []string
+	for name := range strings.SplitSeq(os.Getenv("OTEL_TRACES_EXPORTER"), ",") {
+		exporters = append(exporters, v.choice("OTEL_TRACES_EXPORTER", name, "otlp", "none"))
+	}
+	if slices.Contains(exporters, "none") {
+		return false
+	}
+	return slices.Contains(exporters, "otlp") || os.Getenv("OTEL_EXPORTER_OTLP_ENDPOINT")+os.Getenv("OTEL_EXPORTER_OTLP_TRACES_ENDPOINT") != ""
+}
+
+func (v traceVariables) exporter(ctx context.Context) (sdktrace.SpanExporter, error) {
+	protocol := func(name string) string { return v.choice(name, os.Getenv(name), "http/protobuf", "http/json", "grpc") }
+	switch cmp.Or(protocol("OTEL_EXPORTER_OTLP_TRACES_PROTOCOL"), protocol("OTEL_EXPORTER_OTLP_PROTOCOL")) {
 	case "grpc":
 		return otlptracegrpc.New(ctx)
-	default:
-		return nil, fmt.Errorf("OTEL_EXPORTER_OTLP_PROTOCOL must be http/protobuf or grpc, not %q", protocol)
+	case "http/json":
+		return otlptracehttp.New(ctx, otlptracehttp.WithEncoding(otlptracehttp.EncodingJSON))
 	}
+	return otlptracehttp.New(ctx)
+}
+
+// batchSizes replaces negative sizes, on which the library panics.
+func (v traceVariables) batchSizes() []sdktrace.BatchSpanProcessorOption {
+	for _, name := range []string{"OTEL_BSP_MAX_QUEUE_SIZE", "OTEL_BSP_MAX_EXPORT_BATCH_SIZE"} {
+		if size, _ := strconv.Atoi(os.Getenv(name)); size < 0 {
+			v.logger.Warn(name + " is negative, so batches have their default sizes")
+			return []sdktrace.BatchSpanProcessorOption{
+				sdktrace.WithMaxQueueSize(sdktrace.DefaultMaxQueueSize), sdktrace.WithMaxExportBatchSize(sdktrace.DefaultMaxExportBatchSize),
+			}
+		}
+	}
+	return nil
 }

@@ -89,8 +89,3 @@ func TestTracesCanBeTurnedOff(t *testing.T) {
 		t.Errorf("the collector got %q", sent)
 	}
 }
-
-func TestAnUnknownExporterIsRefused(t *testing.T) {
-	t.Setenv("OTEL_TRACES_EXPORTER", "zipkin")
-	filled(t, "canis.db").says(2, "serve --addr 127.0.0.1:0", "must be otlp or none")
-}
