@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"time"
@@ -34,6 +35,8 @@ func Borrow(pool *sql.DB, dialectName string, options Options) *DB {
 func (db *DB) Postgres() bool { return db.postgres }
 
 func (db *DB) Timeout() time.Duration { return db.options.Timeout }
+
+func (db *DB) logger() *slog.Logger { return cmp.Or(db.options.Logger, slog.Default()) }
 
 // WithTimeout bounds a context by the timeout, unless it has a deadline of its own.
 func (db *DB) WithTimeout(ctx context.Context) (context.Context, context.CancelFunc) {

@@ -121,6 +121,9 @@ const (
 // IsDeadlock reports whether PostgreSQL has ended a statement to break one.
 func IsDeadlock(err error) bool { return sqlState(err) == "40P01" }
 
+// IsRefused reports whether PostgreSQL has refused a statement for what it says, and not for the state of the server.
+func IsRefused(err error) bool { return sqlState(err) != "" && Recognize(err) == nil }
+
 // sqlState is PostgreSQL's code for an error, or "".
 func sqlState(err error) string {
 	var coded interface{ SQLState() string }

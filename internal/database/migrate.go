@@ -1,13 +1,11 @@
 package database
 
 import (
-	"cmp"
 	"context"
 	"embed"
 	"errors"
 	"fmt"
 	"io/fs"
-	"log/slog"
 )
 
 // Each folder has one file for each version, in order. A file that has been released never changes.
@@ -113,7 +111,7 @@ func (db *DB) checkPostgres(ctx context.Context) error {
 		return ErrStandby
 	}
 	if jit {
-		cmp.Or(db.options.Logger, slog.Default()).Warn("canis: PostgreSQL's JIT compiler is on, which slows every permission check: " +
+		db.logger().Warn("canis: PostgreSQL's JIT compiler is on, which slows every permission check: " +
 			"run ALTER ROLE CURRENT_USER SET jit = off")
 	}
 	return nil

@@ -5,7 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"log/slog"
+	"fmt"
 	"sync/atomic"
 	"time"
 )
@@ -16,7 +16,9 @@ type Replica struct {
 	db *DB
 	// restUntil is when it is next tried after a failure, in Unix nanoseconds.
 	restUntil atomic.Int64
-	failing   atomic.Bool
+	// noWALUntil is when the primary is next asked for its place, after it has refused to say.
+	noWALUntil atomic.Int64
+	failing    atomic.Bool
 
 	// Answered and Passed count the statements that it has run, and those that it has left to the primary.
 	Answered, Passed atomic.Uint64
@@ -71,6 +73,8 @@ const (
 	// restAfterFailure and restAfterLag keep each request from paying for a replica that cannot help.
 	restAfterFailure = 2 * time.Second
 	restAfterLag     = 10 * time.Millisecond
+	// restAfterRefusal is long, since each refusal is an error in the primary's log.
+	restAfterRefusal = time.Minute
 )
 
 var (
@@ -78,10 +82,19 @@ var (
 	errDiverged = errors.New("it is no standby of the primary, or not yet on the primary's timeline")
 )
 
+// WantsWAL reports whether to ask the primary for its place.
+func (r *Replica) WantsWAL() bool { return time.Now().UnixNano() >= r.noWALUntil.Load() }
+
+// NoteWALRefused records that the primary has refused SelectWAL, as Aurora does.
+func (r *Replica) NoteWALRefused(ctx context.Context, err error) {
+	r.noWALUntil.Store(time.Now().Add(restAfterRefusal).UnixNano())
+	r.warnOnce(ctx, fmt.Errorf("the primary does not say where its write-ahead log is: %w", err))
+}
+
 // Read runs work on the replica if that has reached a place and meets a condition, and reports whether work has succeeded.
 // The check shares work's transaction, since behind a pooler or after a restart the next statement could meet an older copy.
 func (r *Replica) Read(ctx context.Context, at WAL, q *Statement, condition string, hot bool, work func(context.Context, Conn) error) bool {
-	if time.Now().UnixNano() < r.restUntil.Load() {
+	if at == (WAL{}) || time.Now().UnixNano() < r.restUntil.Load() {
 		r.Passed.Add(1)
 		return false
 	}
@@ -117,11 +130,10 @@ func (r *Replica) Read(ctx context.Context, at WAL, q *Statement, condition stri
 }
 
 func (r *Replica) note(ctx context.Context, err error) {
-	logger := cmp.Or(r.db.options.Logger, slog.Default())
 	if err == nil {
 		r.Answered.Add(1)
 		if r.failing.Swap(false) {
-			logger.InfoContext(ctx, "the replica answers again")
+			r.db.logger().InfoContext(ctx, "the replica answers again")
 		}
 		return
 	}
@@ -131,8 +143,12 @@ func (r *Replica) note(ctx context.Context, err error) {
 		r.restUntil.Store(time.Now().Add(restAfterLag).UnixNano())
 	case ctx.Err() == nil && !errors.Is(err, errTooLarge) && !errors.Is(err, errBadValue):
 		r.restUntil.Store(time.Now().Add(restAfterFailure).UnixNano())
-		if !r.failing.Swap(true) {
-			logger.WarnContext(ctx, "the replica is not used, and the primary answers in its place", "error", err)
-		}
+		r.warnOnce(ctx, err)
+	}
+}
+
+func (r *Replica) warnOnce(ctx context.Context, err error) {
+	if !r.failing.Swap(true) {
+		r.db.logger().WarnContext(ctx, "the replica is not used, and the primary answers in its place", "error", err)
 	}
 }

@@ -21,7 +21,7 @@ type Position struct {
 	oldest int64
 	// snapshot and started, the time at which the server did, are for PostgreSQL.
 	snapshot, started string
-	// wal is where a replica must be to have all of that. It is read only if there is one.
+	// wal is where a replica must be to have all of that. It is empty if there is none, or if the primary does not say.
 	wal database.WAL
 }
 
@@ -37,7 +37,7 @@ func (s *Store) ChangesSince(ctx context.Context, last Position) (changes []mode
 			return nil, now, false, err
 		}
 		if changes, whole = last.leadsTo(now, changes); whole {
-			if len(changes) == 0 && now.snapshot == last.snapshot {
+			if len(changes) == 0 && now.snapshot == last.snapshot && last.wal != (database.WAL{}) {
 				now.wal = last.wal // What has been logged since is no commit, and may not be sent to a replica for seconds.
 			}
 			return changes, now, true, nil
@@ -61,13 +61,27 @@ func (last Position) leadsTo(now Position, entries []model.AuditEntry) (changes 
 	return changes, len(changes) < len(entries) && len(entries) < longestBacklog && now.oldest == last.oldest && now.started == last.started
 }
 
-// readLog returns the newest entry of a position and all that have committed since; from nowhere, the newest alone. It runs in
+// readLog is selectLog, with the place that a replica needs if the primary gives it.
+func (s *Store) readLog(ctx context.Context, last Position) ([]model.AuditEntry, Position, error) {
+	withWAL := s.replica != nil && s.replica.WantsWAL()
+	entries, now, err := s.selectLog(ctx, last, withWAL)
+	if !withWAL || !database.IsRefused(err) {
+		return entries, now, err
+	}
+	refusal := err
+	entries, now, err = s.selectLog(ctx, last, false)
+	if err == nil {
+		s.replica.NoteWALRefused(ctx, refusal)
+	}
+	return entries, now, err
+}
+
+// selectLog returns the newest entry of a position and all that have committed since; from nowhere, the newest alone. It runs in
 // every request, so it also asks whether the database is a standby: a pooler, or an app's own pool, can come to lead to one.
-func (s *Store) readLog(ctx context.Context, last Position) (entries []model.AuditEntry, now Position, err error) {
+func (s *Store) selectLog(ctx context.Context, last Position, withWAL bool) (entries []model.AuditEntry, now Position, err error) {
 	q := s.query()
-	// Where it cannot be prepared, a statement with no arguments saves a round trip.
 	id, snapshot := strconv.FormatInt(last.newest.ID, 10), pq.QuoteLiteral(last.snapshot)
-	if s.db.Prepares() && last.read {
+	if last.read && !s.db.PrefersLiterals() {
 		q.Hot, id = true, q.Arg(last.newest.ID)
 		if last.snapshot != "" {
 			snapshot = q.Arg(last.snapshot)
@@ -89,7 +103,7 @@ func (s *Store) readLog(ctx context.Context, last Position) (entries []model.Aud
 		p["server"] = `(SELECT min(id) FROM canis_audit), CAST(txid_current_snapshot() AS TEXT),
 			CAST(extract(epoch FROM pg_postmaster_start_time()) AS TEXT), pg_is_in_recovery()`
 	}
-	if s.replica != nil {
+	if withWAL {
 		p["wal"] = database.SelectWAL
 	}
 	var e model.AuditEntry
