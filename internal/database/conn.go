@@ -10,7 +10,7 @@ import (
 
 	"entgo.io/ent/dialect"
 	entsql "entgo.io/ent/dialect/sql"
-
+	"github.com/lib/pq"
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/canis-graphql/canis/internal/model"
@@ -206,8 +206,15 @@ func (db *DB) Prepare(ctx context.Context) error {
 	return nil
 }
 
-// Prepares reports whether Prepare has found a way.
-func (db *DB) Prepares() bool { return db.prepared != nil }
+// PrefersLiterals reports whether a hot statement should have its values in its text. That saves lib/pq a round trip where
+// it cannot be prepared. Another driver, such as pgx, may keep each new text prepared.
+func (db *DB) PrefersLiterals() bool {
+	switch db.pool.Driver().(type) {
+	case connector, *pq.Driver:
+		return db.prepared == nil
+	}
+	return false
+}
 
 func (p *prepared) close() error {
 	p.mu.RLock()

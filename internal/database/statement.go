@@ -132,6 +132,14 @@ func (q *Statement) InTexts(expression string, values []string) string {
 	return In(q, expression, values)
 }
 
+// InNumbers is In for integers.
+func (q *Statement) InNumbers(expression string, numbers []int64) string {
+	if len(numbers) == 0 {
+		return "FALSE"
+	}
+	return q.amongInts(expression, model.Map(numbers, func(n int64) string { return strconv.FormatInt(n, 10) }))
+}
+
 // Values is a table that has the values in its column named value.
 func Values[S ~string](q *Statement, values []S) string {
 	if q.postgres {

@@ -152,8 +152,22 @@ func (s *Store) AuditLog(ctx context.Context, query AuditQuery, before int64, li
 	if before != 0 {
 		entries.Where(auditentry.IDLT(before))
 	}
-	rows, err := entries.Order(auditentry.ByID(entsql.OrderDesc())).Limit(limit).All(ctx)
+	rows, err := entries.Order(newestFirst(limit)).All(ctx)
 	return model.Map(rows, auditEntryOf), err
+}
+
+// newestFirst also limits the entries. ent's Limit writes the number into the text, and pgx keeps each text prepared.
+func newestFirst(limit int) auditentry.OrderOption {
+	return func(selector *entsql.Selector) {
+		selector.OrderExpr(entsql.ExprFunc(func(b *entsql.Builder) {
+			b.WriteString(selector.C(auditentry.FieldID) + " DESC LIMIT ").Arg(limit)
+		}))
+	}
+}
+
+// amongNumbers is among for a column of integers.
+func amongNumbers(s *Store, column string, numbers []int64) func(*entsql.Selector) {
+	return s.where(func(q *rule.Query) string { return q.InNumbers(column, numbers) })
 }
 
 // settleAudit returns the id of the newest entry, and makes sure that no entry will ever commit with a lower one. So a client
