@@ -52,7 +52,7 @@ func (s *Store) LoggedNames(ctx context.Context, mentions []Mention, readable ru
 			nearest[m] = ids[max(0, later-1)]
 		}
 	}
-	chosen, err := s.ent.AuditEntry.Query().Where(auditentry.IDIn(slices.Compact(slices.Sorted(maps.Values(nearest)))...)).All(ctx)
+	chosen, err := s.ent.AuditEntry.Query().Where(amongNumbers(s, auditentry.FieldID, slices.Compact(slices.Sorted(maps.Values(nearest))))).All(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -118,7 +118,7 @@ func (s *Store) Inviters(ctx context.Context, entries []model.AuditEntry) (map[i
 	})
 	accepted, err := s.ent.AuditEntry.Query().Where(
 		auditentry.ActorNEQ(""), among(s, auditentry.FieldActor, model.Map(own, func(e model.AuditEntry) access.Ref { return e.Actor })),
-		auditentry.Action(model.InvitationAccepted), auditentry.AtIn(model.Map(own, func(e model.AuditEntry) int64 { return e.At.UnixMicro() })...),
+		auditentry.Action(model.InvitationAccepted), amongNumbers(s, auditentry.FieldAt, model.Map(own, func(e model.AuditEntry) int64 { return e.At.UnixMicro() })),
 	).All(ctx)
 	if err != nil {
 		return nil, err
