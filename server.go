@@ -160,6 +160,14 @@ func (c *Canis) openEngine(ctx context.Context) (*engine.Engine, error) {
 	if err := c.db.Prepare(ctx); err != nil {
 		return nil, err
 	}
+	writers, err := c.db.OpenWriters(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if len(writers) > 0 {
+		c.config.Logger.WarnContext(ctx, "a database role that is open to many may write Canis's tables, and so give itself any access", "roles", writers,
+			"hint", "revoke its rights, or give the tables a schema of their own, as docs/operations.md shows")
+	}
 	if c.config.Entities != nil {
 		if err := e.Store.Embed(ctx, c.config.Entities); err != nil {
 			return nil, err

@@ -26,7 +26,7 @@ func (db *DB) Migrate(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return Retry(ctx, func() error {
+	err = Retry(ctx, func() error {
 		if err := check(ctx); err != nil {
 			return err
 		}
@@ -37,7 +37,15 @@ func (db *DB) Migrate(ctx context.Context) error {
 		}
 		return db.Transact(ctx, AnyWrite, func(tx Conn) error { return tx.migrate(ctx, files) })
 	})
+	if err != nil {
+		return err
+	}
+	return db.CheckSequenceRights(ctx)
 }
+
+// useOwnSchema makes a migration create its tables beside the others, whose schema need not be the first in the search path.
+const useOwnSchema = `SELECT set_config('search_path', CAST(CAST(relnamespace AS regnamespace) AS TEXT), TRUE)
+	FROM pg_class WHERE oid = to_regclass('canis_migrations')`
 
 // migrate applies all that is missing in one transaction. The lock belongs to that transaction, so it holds on
 // SQLite and through PgBouncer, and a process that is killed leaves neither a lock nor half a schema. Migration
@@ -45,7 +53,7 @@ func (db *DB) Migrate(ctx context.Context) error {
 func (c Conn) migrate(ctx context.Context, files []string) error {
 	start := "CREATE TABLE IF NOT EXISTS canis_migrations (version INTEGER PRIMARY KEY)"
 	if c.db.postgres {
-		start = fmt.Sprintf("SELECT %s; SELECT pg_advisory_xact_lock(%d); %s", c.Settings(0), migrationLock, start)
+		start = fmt.Sprintf("SELECT %s; SELECT pg_advisory_xact_lock(%d); %s; %s", c.Settings(0), migrationLock, useOwnSchema, start)
 	}
 	if err := c.Run(ctx, start); err != nil {
 		return err

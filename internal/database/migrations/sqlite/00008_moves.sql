@@ -1,0 +1,1 @@
+-- This version changes only PostgreSQL's triggers. SQLite gives each new row an id above the highest.
