@@ -74,8 +74,11 @@ func (s *Store) on(tx *database.Conn) *Store {
 	return view
 }
 
-// Ping reads from the main pool.
+// Ping reads from the main pool, and checks that changes have the rights that they need.
 func (s *Store) Ping(ctx context.Context) error {
+	if err := s.db.CheckSequenceRights(ctx); err != nil {
+		return err
+	}
 	return s.conn(ctx).Scan(ctx, "SELECT turns FROM canis_site", new(int64))
 }
 
