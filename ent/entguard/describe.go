@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
+	"entgo.io/ent/dialect"
 	sqlschema "entgo.io/ent/dialect/sql/schema"
 	"entgo.io/ent/entc/gen"
 
@@ -41,6 +43,8 @@ type description struct {
 	SchemaConfig map[string]string
 	// ViewerAccess is the name of the method that resolves the field viewerAccess.
 	ViewerAccess string
+	// UUIDPackages has the packages of the types of UUID fields, with their names.
+	UUIDPackages map[string]string
 }
 
 // decode reads an annotation, which entc hands over as decoded JSON.
@@ -60,7 +64,7 @@ func graphQLType(n *gen.Type) string {
 
 // describe returns all of a graph's faults at once.
 func describe(g *gen.Graph) (description, error) {
-	d := description{ViewerAccess: prefixOf(g) + "ViewerAccess"}
+	d := description{ViewerAccess: prefixOf(g) + "ViewerAccess", UUIDPackages: uuidPackages(g)}
 	var faults []error
 	schema := &app.Schema{}
 	for _, n := range g.Nodes {
@@ -84,6 +88,18 @@ func describe(g *gen.Graph) (description, error) {
 		}
 	}
 	return d, errors.Join(append(faults, cycle, err)...)
+}
+
+func uuidPackages(g *gen.Graph) map[string]string {
+	packages := map[string]string{}
+	for _, n := range g.Nodes {
+		for _, f := range append([]*gen.Field{n.ID}, n.Fields...) {
+			if f != nil && f.IsUUID() {
+				packages[f.Type.PkgPath] = f.Type.PkgName
+			}
+		}
+	}
+	return packages
 }
 
 // findSchemas follows the generated client, which ignores database schemas unless that feature is on.
@@ -215,8 +231,13 @@ func columnOf(f *gen.Field) (app.Column, error) {
 	case f.HasValueScanner():
 	case f.Type.Type.Integer():
 		column.Kind = app.Int
-	case f.IsUUID():
+	case f.IsUUID() && f.Type.PkgPath == "github.com/google/uuid":
 		column.Kind = app.UUID
+	case f.IsUUID():
+		// ent takes any type here, such as a ULID. Its name stands for the kind, until generated code asks it.
+		column.Kind = app.Kind(strings.TrimPrefix(f.Type.String(), "*"))
+	case f.IsString() && strings.EqualFold(f.Column().SchemaType[dialect.Postgres], "uuid"):
+		column.Kind = app.StringInUUID
 	case f.IsString():
 		column.Kind = app.String
 	}

@@ -174,8 +174,9 @@ func (s *Schema) Hosted() (order []*Table, err error) {
 
 // Check returns every way in which the tables depart from a policy.
 func (s *Schema) Check(policy *access.Policy) error {
+	s = Settled(s, String)
 	_, err := s.Hosted()
-	faults := []error{err}
+	faults := []error{err, s.checkNoBytes()}
 	for i := range s.Tables {
 		t := &s.Tables[i]
 		if t.Type == "" {
