@@ -25,6 +25,10 @@ func (s *Store) Embed(ctx context.Context, schema *app.Schema) error {
 	if err := schema.Check(s.policy); err != nil {
 		return err
 	}
+	schema, err := s.db.WithColumnKinds(ctx, schema)
+	if err != nil {
+		return err
+	}
 	s.app = schema
 	s.hosted, _ = schema.Hosted() // Check has seen any error.
 	types := model.Distinct(model.Map(s.hosted, func(t *app.Table) string { return t.Type }))
