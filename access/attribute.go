@@ -62,6 +62,24 @@ func (t Type) Attribute(name string) (Attribute, error) {
 	return find("attribute", name, t.Attributes, func(a *Attribute) string { return a.Name })
 }
 
+// Parse reads a value as a person or another program wrote it, and checks it. It returns the one spelling that conditions
+// compare: 1100 for the int 1100.0, and true for the bool True.
+func (a Attribute) Parse(written Value) (Value, error) {
+	value := written
+	switch {
+	case len(written) != 1:
+	case a.Kind == KindInt:
+		if number, ok := source.WholeNumber(written[0]); ok {
+			value = IntValue(number)
+		}
+	case a.Kind == KindBool:
+		if truth, ok := source.Bool(written[0]); ok {
+			value = BoolValue(truth)
+		}
+	}
+	return value, a.Check(value)
+}
+
 // Check returns an error if the attribute cannot hold the value. It does not say that a ref's object exists.
 func (a Attribute) Check(value Value) error {
 	if len(value) > 1 && a.Kind != KindSet {
@@ -82,7 +100,7 @@ func (a Attribute) problemWith(text string) string {
 			return "a string is at most 1,000 bytes of UTF-8, with no NUL"
 		}
 	case KindInt:
-		// Some readers take 010 for 8, so only one spelling is accepted.
+		// Values are compared as text, so each has one spelling.
 		if number, err := strconv.ParseInt(text, 10, 64); err != nil || strconv.FormatInt(number, 10) != text {
 			return "an int is a whole number of 64 bits, in plain digits with no leading zero"
 		}

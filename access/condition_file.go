@@ -193,11 +193,20 @@ func (r *testReader) readTest(n *source.Node, attribute Attribute) Test {
 	for _, item := range r.Texts(n, "the list for "+attribute.Name) {
 		if item.Text == subjectWord {
 			r.Addf(item.Position, "%s is for a ref or a set, and %s is of the kind %s", subjectWord, attribute.Name, attribute.Kind)
-		} else if r.Check(item.Position, attribute.Check(Value{item.Text})) {
-			test.Values = append(test.Values, item.Text)
+		} else if value, ok := r.readValue(item.Position, item.Text, attribute); ok {
+			test.Values = append(test.Values, value)
 		}
 	}
 	return test
+}
+
+// readValue reads what an attribute is compared with.
+func (r *testReader) readValue(at source.Position, text string, attribute Attribute) (string, bool) {
+	value, err := attribute.Parse(Value{text})
+	if !r.Check(at, err) {
+		return "", false
+	}
+	return value[0], true
 }
 
 func (r *testReader) readRefTest(n *source.Node, attribute Attribute) Test {
@@ -226,8 +235,8 @@ func (r *testReader) readRange(n *source.Node, attribute Attribute) Test {
 	r.Keys(n, "the range of "+attribute.Name, "lt", "lte", "gt", "gte")
 	test, empty := Test{Kind: TestRange, Min: math.MinInt64, Max: math.MaxInt64}, false
 	for _, entry := range n.Entries {
-		text := r.Text(entry.Value, entry.Key)
-		if !r.Check(entry.Position, attribute.Check(Value{text})) {
+		text, ok := r.readValue(entry.Position, r.Text(entry.Value, entry.Key), attribute)
+		if !ok {
 			continue
 		}
 		switch bound, _ := strconv.ParseInt(text, 10, 64); entry.Key {

@@ -37,9 +37,7 @@ func (l PolicyLimits) Parse(name string, data []byte) (*Policy, error) {
 		positions:  map[string]source.Position{},
 	}
 	r.Keys(root, "the policy", "version", "objects", "conditions", "restrictions", "profiles", "roles", "self", "everyone", "anybody")
-	if version := root.Get("version"); version != nil && r.Text(version, "version") != "1" {
-		r.Addf(version.Position, "this release reads version 1 of the policy file, not %q", version.Text)
-	}
+	r.CheckVersion(root.Get("version"), "the policy file")
 	objects := r.Entries(root.Get("objects"), "objects")
 	for _, entry := range objects {
 		r.readType(entry)
@@ -120,9 +118,8 @@ func (r *policyReader) flag(n *source.Node, key string, ifLeftOut bool) bool {
 	if value == nil {
 		return ifLeftOut
 	}
-	text := r.Text(value, key)
-	r.Check(value.Position, Attribute{Name: key, Kind: KindBool}.Check(Value{text}))
-	return text == "true"
+	truth, err := Attribute{Name: key, Kind: KindBool}.Parse(Value{r.Text(value, key)})
+	return r.Check(value.Position, err) && truth[0] == "true"
 }
 
 func (r *policyReader) readParents(entry source.Entry) {

@@ -255,8 +255,9 @@ func (r reader) flag(key string) *bool {
 		return nil
 	}
 	text := r.text(key)
-	if value.Kind == source.Text && text != "true" && text != "false" {
+	truth, ok := source.Bool(text)
+	if value.Kind == source.Text && !ok {
 		r.Addf(value.Position, "%s must be true or false, not %s", key, source.Quote(text))
 	}
-	return new(text == "true")
+	return &truth
 }

@@ -67,6 +67,13 @@ func (f *Faults) Text(n *Node, what string) string {
 	return n.Text
 }
 
+// CheckVersion passes the version 1, and one that is left out.
+func (f *Faults) CheckVersion(n *Node, what string) {
+	if version, _ := WholeNumber(f.Text(n, "version")); n != nil && version != 1 {
+		f.Addf(n.Position, "this release reads version 1 of %s, not %q", what, n.Text)
+	}
+}
+
 // List reads a list; an empty node gives no items.
 func (f *Faults) List(n *Node, what string) []*Node {
 	if !f.is(n, what, List) {

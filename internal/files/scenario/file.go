@@ -63,9 +63,7 @@ func Load(path string, limits source.YAMLLimits) (*Scenario, error) {
 	if root == nil {
 		return nil, faults.Err()
 	}
-	if version := root.Get("version"); version != nil && faults.Text(version, "version") != "1" {
-		faults.Addf(version.Position, "this release reads version 1 of the scenario file, not %q", version.Text)
-	}
+	faults.CheckVersion(root.Get("version"), "the scenario file")
 	s.Policy = readPolicy(path, root.Get("policy"), limits, faults)
 	for _, kind := range []string{files.Object, files.Role, files.Grant} {
 		for _, item := range faults.List(root.Get(kind+"s"), kind+"s") {
@@ -185,7 +183,8 @@ func (r questionReader) read(kind Kind) Expectation {
 		}
 	}
 	if r.node.Get("everyone") != nil {
-		e.Everyone = new(r.filled("everyone", checkBool) == "true")
+		everyone, _ := source.Bool(r.filled("everyone", checkBool))
+		e.Everyone = &everyone
 	}
 	if r.node.Get("profiles") != nil {
 		e.Are = r.texts("profiles", failure(r.policy.Profile))
@@ -198,7 +197,7 @@ func (r questionReader) read(kind Kind) Expectation {
 }
 
 func checkBool(text string) error {
-	if text != "true" && text != "false" {
+	if _, ok := source.Bool(text); !ok {
 		return fmt.Errorf("it must be true or false, not %s", source.Quote(text))
 	}
 	return nil

@@ -1,0 +1,43 @@
+package source
+
+import (
+	"cmp"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Bool reads true or false, in each of YAML's three spellings. Only some readers take yes and no for those, so it does not.
+func Bool(text string) (truth, ok bool) {
+	switch text {
+	case "true", "True", "TRUE":
+		return true, true
+	case "false", "False", "FALSE":
+		return false, true
+	}
+	return false, false
+}
+
+// decimal has the sign, the whole part, the fraction and the exponent. Some readers take 010 for 8, so it has no leading zero.
+var decimal = regexp.MustCompile(`^([+-]?)(0|[1-9]\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$`)
+
+// WholeNumber reads a whole number of 64 bits, such as 1100, 1100.0 or 1.1e3. It never rounds.
+func WholeNumber(text string) (number int64, ok bool) {
+	m := decimal.FindStringSubmatch(text)
+	if m == nil {
+		return 0, false
+	}
+	digits := strings.TrimLeft(m[2]+m[3], "0")
+	if digits == "" {
+		return 0, true
+	}
+	significant := strings.TrimRight(digits, "0")
+	exponent, err := strconv.ParseInt(cmp.Or(m[4], "0"), 10, 32)
+	zeros := exponent + int64(len(digits)-len(significant)-len(m[3]))
+	const mostZeros = 18
+	if err != nil || zeros < 0 || zeros > mostZeros {
+		return 0, false
+	}
+	number, err = strconv.ParseInt(m[1]+significant+strings.Repeat("0", int(zeros)), 10, 64)
+	return number, err == nil
+}
