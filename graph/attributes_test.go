@@ -112,9 +112,9 @@ func TestBadValuesNameTheirCause(t *testing.T) {
 			attribute("status", "a\x00"):                    "no NUL",
 			attribute("status", strings.Repeat("é", 501)):   "at most 1,000 bytes",
 			attribute("cost", "9223372036854775808"):        "64 bits",
-			attribute("cost", "1e3"):                        "whole number",
+			attribute("cost", "1e-3"):                       "whole number",
 			attribute("cost", ""):                           "whole number",
-			attribute("secret", "True"):                     "true or false",
+			attribute("secret", "yes"):                      "true or false",
 			attribute("assignee", "ana"):                    "team:id or user:id",
 			attribute("assignee", "customer:t"):             "team:id or user:id",
 			attribute("watchers", "user:*"):                 "one object is needed",
@@ -159,7 +159,7 @@ func TestAttributesSurviveAnExportAndAnImport(t *testing.T) {
 		w.Import(`{"kind":"object","id":"job:a","attributes":{"assignee":null,"watchers":[],"status":1e3}}`)
 		w.wantAttributes("job:a", "1e3,9223372036854775807,false")
 
-		err := w.Canis.Import(w.Canis.AsSystem(t.Context()), "bad.jsonl", strings.NewReader(`{"kind":"object","id":"job:a","attributes":{"cost":1.0}}
+		err := w.Canis.Import(w.Canis.AsSystem(t.Context()), "bad.jsonl", strings.NewReader(`{"kind":"object","id":"job:a","attributes":{"cost":1.5}}
 			{"kind":"object","id":"job:b","attributes":{"assignee":"user:lte"}}
 			{"kind":"object","id":"job:c","attributes":{"status":{"a":1}}}
 			{"kind":"object","id":"job:d","attributes":null}

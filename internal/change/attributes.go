@@ -138,7 +138,7 @@ func (c *Change) checkAttributes(typ access.Type, given access.Attributes) []err
 	for _, name := range slices.Sorted(maps.Keys(given)) {
 		declared, err := typ.Attribute(name)
 		if err == nil {
-			err = declared.Check(given[name])
+			_, err = declared.Parse(given[name])
 		}
 		if err == nil && len(given[name]) > maxSetItems {
 			err = access.Errorf(access.LimitExceeded, "%s has more than the limit of %d items; name a team instead", name, maxSetItems)
@@ -157,8 +157,9 @@ func (c *Change) mergeAttributes(o Object, old model.Attributes) model.Attribute
 	typ, _ := c.policy.Type(o.ID.Type())
 	merged := model.Attributes{}
 	maps.Copy(merged, old)
-	for name, value := range given {
+	for name, written := range given {
 		declared, _ := typ.Attribute(name)
+		value, _ := declared.Parse(written)
 		merged[name] = model.Attribute{Kind: declared.Kind, Value: model.Distinct(value)}
 	}
 	return withoutUnset(merged)

@@ -96,8 +96,8 @@ func (d *described) addAttribute(policy *access.Policy, property Property) error
 	if _, repeated := d.attributes[declared.Name]; repeated {
 		return access.Errorf(access.BadUserInput, "%s is given twice, once as %s", declared.Name, source.Quote(property.Name))
 	}
-	d.attributes[declared.Name] = model.Map(property.Values, func(text string) string { return asRef(policy, declared.Types, text) })
-	return declared.Check(d.attributes[declared.Name])
+	d.attributes[declared.Name], err = declared.Parse(model.Map(property.Values, func(text string) string { return asRef(policy, declared.Types, text) }))
+	return err
 }
 
 // asRef makes a ref of a bare id, if there is only one type that it can have. Text that starts with any type and a colon
