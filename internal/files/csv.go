@@ -168,7 +168,7 @@ func (h header) grant(at source.Position, cells []string, faults *source.Faults)
 	}
 	if expires := h.cell(cells, "expires"); expires != "" {
 		var err error
-		grant.Expires, err = parseSheetTime(expires)
+		grant.Expires, err = ParseTime(expires)
 		faults.Check(at, err)
 	}
 	return grant

@@ -136,7 +136,7 @@ func TestDatesAreNeverGuessed(t *testing.T) {
 		"is a Wednesday":         {"Mon 31 Dec 2031"},
 		"day number":             {"48213"},
 		"the year 1 ":            {"0001-01-01"},
-		"is not a date":          {"never", "-", "0", "Dec 2031", "########", "1 Ju 2031", "<2031-12-31"},
+		"is not a time":          {"never", "-", "0", "Dec 2031", "########", "1 Ju 2031", "<2031-12-31"},
 	} {
 		for _, cell := range cells {
 			if got := files.ReadCSV("f", withExpiry(cell), source.MaxLine).Faults.Error(); !strings.HasPrefix(got, "f:2: expires:") || !strings.Contains(got, reason) {

@@ -28,19 +28,19 @@ var (
 )
 
 var (
-	errNoDate    = errors.New("is not a date such as 2031-01-31 or 2031-01-31 17:00; for no expiry, leave the cell empty")
+	errNoDate    = errors.New("is not a time such as 2031-01-31T17:00:00Z or a date such as 2031-01-31; for no expiry, leave it out")
 	errShortYear = errors.New("has no year of four digits; write it as 2031-01-31")
 )
 
-// parseSheetTime reads an expiry as people and spreadsheets spell it, and refuses what has two readings.
+// ParseTime reads an expiry as people, programs and spreadsheets spell it, and refuses what has two readings.
 // With no zone it is in UTC, and with no clock it is the start of the day.
-func parseSheetTime(cell string) (time.Time, error) {
-	at, err := time.Parse(time.RFC3339, cell)
+func ParseTime(text string) (time.Time, error) {
+	at, err := time.Parse(time.RFC3339, text)
 	if err != nil {
-		at, err = parseSpelledTime(strings.ToLower(strings.Join(strings.Fields(cell), " ")))
+		at, err = parseSpelledTime(strings.ToLower(strings.Join(strings.Fields(text), " ")))
 	}
 	if err != nil {
-		return time.Time{}, access.Errorf(access.BadUserInput, "expires: %s %v", source.Quote(cell), err)
+		return time.Time{}, access.Errorf(access.BadUserInput, "expires: %s %v", source.Quote(text), err)
 	}
 	return change.Expiry(&at)
 }

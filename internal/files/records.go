@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
-	"time"
 	"unique"
 
 	"github.com/canis-graphql/canis/access"
@@ -182,17 +181,6 @@ func (r reader) grant() model.Grant {
 		r.Check(expires.Position, err)
 	}
 	return grant
-}
-
-// ParseTime reads an expiry in RFC 3339, or a date, which means its start in UTC.
-func ParseTime(text string) (time.Time, error) {
-	for _, layout := range []string{time.RFC3339, time.DateOnly} {
-		if at, err := time.Parse(layout, text); err == nil {
-			return change.Expiry(&at)
-		}
-	}
-	return time.Time{}, access.Errorf(access.BadUserInput,
-		"expires: %s is not a time such as 2031-01-31T00:00:00Z or a date such as 2031-01-31", source.Quote(text))
 }
 
 // Format is the form of a data file. It can be the value of a flag.
