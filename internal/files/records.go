@@ -30,32 +30,6 @@ var keysOf = map[string][]string{
 	Grant:  {"kind", "subject", "role", "permission", "target", "expires"},
 }
 
-// ReadLines reads JSON Lines. Faults are kept in the result, so that an import can report them with its own.
-func ReadLines(file string, r io.Reader, maxLine int) *change.Records {
-	records := &change.Records{}
-	for at, line := range source.Lines(file, r, maxLine, &records.Faults) {
-		line = bytes.TrimSpace(line)
-		if len(line) == 0 {
-			continue
-		}
-		n, err := source.ParseJSON(at, line)
-		switch {
-		case !records.Faults.Check(at, err):
-			if id := looseID.FindSubmatch(line); id != nil {
-				records.Unread = append(records.Unread, string(id[1]))
-			}
-		case n.Kind != source.Map:
-			records.Faults.Addf(at, "each line must be one JSON object, not %s", n.Kind)
-		default:
-			Add(records, textOf(n.Get("kind")), n)
-		}
-	}
-	return records
-}
-
-// looseID finds what a line that is not JSON was meant to define.
-var looseID = regexp.MustCompile(`"id"\s*:\s*"([^"]*)"`)
-
 // Add reads one record of a kind.
 func Add(records *change.Records, kind string, n *source.Node) {
 	keys, known := keysOf[kind]
@@ -221,14 +195,16 @@ func Read(file string, r io.Reader, format Format, maxLine int) *change.Records 
 	return ReadLines(file, r, maxLine)
 }
 
-// sniff tells JSON Lines by the opening brace, and returns a reader that is still at the start.
+// jsonStart does not match the title of a sheet, such as "[Draft] Grants".
+var jsonStart = regexp.MustCompile(`^($|\{|\[\s*(\{|\]\s*$))`)
+
+// sniff tells JSON by its start, and returns a reader that is still at the start.
 func sniff(r io.Reader) (Format, io.Reader) {
 	buffered := bufio.NewReader(source.Sticky(r))
 	head, _ := buffered.Peek(buffered.Size()) // A read error comes again after these bytes.
 	decoded, _ := source.Decode(bytes.NewReader(head))
 	text, _ := io.ReadAll(decoded)
-	text = bytes.TrimSpace(text)
-	if len(text) == 0 || text[0] == '{' {
+	if jsonStart.Match(bytes.TrimSpace(text)) {
 		return JSONLines, buffered
 	}
 	return CSV, buffered

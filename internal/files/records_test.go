@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -99,9 +100,12 @@ func TestExpiryIsReadInUTC(t *testing.T) {
 	}
 }
 
+// spansLines matches each line after which records may no longer have a line each.
+var spansLines = regexp.MustCompile(`^\[|^\{(.*[,{[])?$`)
+
 // FuzzReadLines checks that no line vanishes, and that no expiry that was given turns into never.
 func FuzzReadLines(f *testing.F) {
-	for _, seed := range []string{clean, "\xff\xfe{\x00}\x00", "null\r7\r\n{", `{"kind":"grant","subject":"a","target":"b","expires":""}`} {
+	for _, seed := range []string{clean, "\xff\xfe{\x00}\x00", "null\r7\r\n{", "[\n{},\n7]1{\n}", `{"kind":"grant","subject":"a","target":"b","expires":""}`} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
@@ -120,7 +124,11 @@ func FuzzReadLines(f *testing.F) {
 			kept[grant.Line], endless[grant.Line] = true, grant.Record.Expires.IsZero()
 		}
 		for at, line := range source.Lines("f", bytes.NewReader(text), source.MaxLine, new(source.Faults)) {
-			if line = bytes.TrimSpace(line); len(line) == 0 || faulty[at.Line] {
+			line = bytes.TrimSpace(line)
+			if spansLines.Match(line) {
+				return
+			}
+			if len(line) == 0 || faulty[at.Line] {
 				continue
 			}
 			var plain struct{ Expires *string }

@@ -24,15 +24,45 @@ func ParseJSON(at Position, line []byte) (*Node, error) {
 	return n, p.err
 }
 
+// ParseJSONValues reads JSON values that follow each other, and may each span lines. The text starts at a position.
+// It stops at the first fault.
+func ParseJSONValues(at Position, text []byte, faults *Faults) (values []*Node) {
+	p := jsonParser{at: at, rest: bytes.TrimRight(text, " \t\r\n")}
+	for len(p.rest) > 0 {
+		decoder := json.NewDecoder(bytes.NewReader(p.rest))
+		if decoder.Decode(new(json.RawMessage)) != nil {
+			// Unlike the decoder, this says where text that ends too soon does.
+			err := json.Unmarshal(p.rest, new(json.RawMessage))
+			if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+				p.at.Line += bytes.Count(p.rest[:max(syntax.Offset-1, 0)], []byte("\n"))
+			}
+			faults.Addf(p.at, "not valid JSON: %v", err)
+			break
+		}
+		after := p.rest[decoder.InputOffset():]
+		p.rest = p.rest[:decoder.InputOffset()]
+		n := p.value()
+		if !faults.Check(p.errAt, p.err) {
+			break
+		}
+		values, p.rest = append(values, n), after
+	}
+	return values
+}
+
 // jsonParser walks text that is known to be valid.
 type jsonParser struct {
-	at   Position
-	rest []byte
-	err  error
+	at    Position
+	rest  []byte
+	err   error
+	errAt Position
 }
 
 func (p *jsonParser) next() byte {
 	for strings.IndexByte(" \t\r\n,:", p.rest[0]) >= 0 {
+		if p.rest[0] == '\n' {
+			p.at.Line++
+		}
 		p.rest = p.rest[1:]
 	}
 	return p.rest[0]
@@ -45,12 +75,14 @@ func (p *jsonParser) take(n int) []byte {
 }
 
 func (p *jsonParser) value() *Node {
+	first := p.next()
 	n := &Node{Position: p.at, Kind: Text}
-	switch p.next() {
+	switch first {
 	case '{':
 		n.Kind = Map
 		for p.take(1); p.next() != '}'; {
-			n.Entries = append(n.Entries, Entry{Position: p.at, Key: p.text(), Value: p.value()})
+			at := p.at
+			n.Entries = append(n.Entries, Entry{Position: at, Key: p.text(), Value: p.value()})
 		}
 		p.take(1)
 	case '[':
@@ -98,7 +130,7 @@ func (p *jsonParser) text() string {
 		}
 	}
 	if strings.Count(text, string(utf8.RuneError)) != written {
-		p.err = errors.New(`a \u escape on this line is half of a surrogate pair`)
+		p.err, p.errAt = errors.New(`a \u escape on this line is half of a surrogate pair`), p.at
 	}
 	return text
 }
