@@ -206,6 +206,7 @@ func (r *testReader) readValue(at source.Position, text string, attribute Attrib
 	if !r.Check(at, err) {
 		return "", false
 	}
+	r.warnOfValue(at, text, value[0], attribute)
 	return value[0], true
 }
 

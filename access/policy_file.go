@@ -27,7 +27,7 @@ type PolicyLimits struct {
 func (l PolicyLimits) Parse(name string, data []byte) (*Policy, error) {
 	defaults := source.DefaultYAMLLimits
 	limits := source.YAMLLimits{Bytes: cmp.Or(l.Bytes, defaults.Bytes), Values: cmp.Or(l.Values, defaults.Values)}
-	root, err := source.ParseYAML(name, bytes.NewReader(data), limits)
+	root, warnings, err := source.ParseYAML(name, bytes.NewReader(data), limits)
 	if err != nil {
 		return nil, err
 	}
@@ -35,6 +35,7 @@ func (l PolicyLimits) Parse(name string, data []byte) (*Policy, error) {
 		Policy:     &Policy{types: builtInTypes(), operations: builtInOperations(), roleGifts: map[string][]gift{}, upstream: map[string][]gift{}},
 		spelledOut: []string{Membership, Escalation},
 		positions:  map[string]source.Position{},
+		doubts:     warnings,
 	}
 	r.Keys(root, "the policy", "version", "objects", "conditions", "restrictions", "profiles", "roles", "self", "everyone", "anybody")
 	r.CheckVersion(root.Get("version"), "the policy file")
@@ -77,6 +78,8 @@ type policyReader struct {
 	spelledOut []string
 	// canTests are the permissions that conditions name after can.
 	canTests []*source.Node
+	// doubts are the warnings that have been met while reading.
+	doubts source.Faults
 	// These say where each condition, role and restriction stands, for the warnings.
 	positions            map[string]source.Position
 	restrictionPositions []source.Position
@@ -215,30 +218,37 @@ func (r *policyReader) limit(n *source.Node, what string) string {
 func (r *policyReader) expand(list *source.Node, holder Role) []string {
 	forms := []string{}
 	for _, item := range r.Texts(list, "permissions") {
-		pattern, condition, conditional := strings.Cut(item.Text, ifWord)
-		typ, wild := strings.CutSuffix(pattern, ".*")
-		if !wild && pattern != "*" {
-			if r.Check(item.Position, r.whyNot(holder, item.Text)) {
-				forms = append(forms, item.Text)
-			}
-			continue
-		}
-		if _, err := r.Type(typ); wild && !r.Check(item.Position, err) {
-			continue
-		}
-		if _, err := r.Condition(condition); conditional && !r.Check(item.Position, err) {
-			continue
-		}
-		for _, permission := range r.permissions {
-			form := permission + strings.TrimPrefix(item.Text, pattern)
-			if strings.HasPrefix(permission, strings.TrimSuffix(pattern, "*")) &&
-				!slices.Contains(r.spelledOut, permission) && r.whyNot(holder, form) == nil {
-				forms = append(forms, form)
-			}
-		}
+		expanded := r.expandItem(item, holder)
+		r.warnOfUnrelatedIf(item.Position, expanded)
+		forms = append(forms, expanded...)
 	}
 	slices.Sort(forms)
 	return slices.Compact(forms)
+}
+
+func (r *policyReader) expandItem(item *source.Node, holder Role) (forms []string) {
+	pattern, condition, conditional := strings.Cut(item.Text, ifWord)
+	typ, wild := strings.CutSuffix(pattern, ".*")
+	if !wild && pattern != "*" {
+		if !r.Check(item.Position, r.whyNot(holder, item.Text)) {
+			return nil
+		}
+		return []string{item.Text}
+	}
+	if _, err := r.Type(typ); wild && !r.Check(item.Position, err) {
+		return nil
+	}
+	if _, err := r.Condition(condition); conditional && !r.Check(item.Position, err) {
+		return nil
+	}
+	for _, permission := range r.permissions {
+		form := permission + strings.TrimPrefix(item.Text, pattern)
+		if strings.HasPrefix(permission, strings.TrimSuffix(pattern, "*")) &&
+			!slices.Contains(r.spelledOut, permission) && r.whyNot(holder, form) == nil {
+			forms = append(forms, form)
+		}
+	}
+	return forms
 }
 
 func (r *policyReader) readTypeRoles(entry source.Entry) {

@@ -1,32 +1,84 @@
 package access
 
 import (
+	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/canis-graphql/canis/internal/source"
 )
 
-// Warnings lists, with file and line, what is valid in the policy but is seldom what was meant. canis lint prints them.
+// Warnings lists, with file and line, what is valid in the policy but is seldom what was meant. canis lint prints them,
+// and a site logs them when it opens.
 func (p *Policy) Warnings() []string { return p.warnings }
 
 func (r *policyReader) findWarnings() []string {
-	var warnings source.Faults
+	warnings := r.doubts
 	for _, condition := range r.conditions {
 		r.warnOfLeavingTeams(&warnings, condition)
 	}
 	for i, restricted := range r.restrictions {
 		r.warnOfTypesBelow(&warnings, restricted, r.restrictionPositions[i])
+		if fault := r.unrelated(restricted.OnlyIf, r.names(restricted.permissions)); fault != "" {
+			warnings.Addf(r.restrictionPositions[i], "%s, so this restricts nothing", fault)
+		}
 	}
 	for _, role := range r.roles {
 		if role.Key == r.everyone || role.Key == r.anybody || Ref(role.Scope) == Site {
 			r.warnOfScans(&warnings, role)
 		}
 	}
-	if err := warnings.Err(); err != nil {
-		return strings.Split(err.Error(), "\n")
+	return warnings.Lines()
+}
+
+// thousands matches a whole number that is another where a dot sets off the thousands.
+var thousands = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}\.000$`)
+
+// warnOfValue takes what an attribute is compared with, as it was written and as it has been read.
+func (r *policyReader) warnOfValue(at source.Position, written, read string, attribute Attribute) {
+	switch {
+	case strings.HasPrefix(written, "$") && !strings.HasPrefix(written, "$$"):
+		r.doubts.Addf(at, "%s is no variable, so %s is compared with that very text; the only variable is %s, which is for a ref or a set",
+			source.Quote(written), attribute.Name, subjectWord)
+	case attribute.Kind == KindInt && thousands.MatchString(written):
+		r.doubts.Addf(at, "%s is read as %s; write thousands with no dot", written, read)
 	}
-	return nil
+}
+
+// warnOfUnrelatedIf takes the forms that one item of a role or a profile stands for.
+func (r *policyReader) warnOfUnrelatedIf(at source.Position, forms []string) {
+	if len(forms) == 0 {
+		return
+	}
+	_, name, conditional := strings.Cut(forms[0], ifWord)
+	if !conditional {
+		return
+	}
+	condition, _ := r.Condition(name)
+	if fault := r.unrelated(condition, forms); fault != "" {
+		r.doubts.Addf(at, "%s, so this gives nothing", fault)
+	}
+}
+
+// unrelated says why a condition is tested for none of some permissions, or returns "". A permission may be asked on a type
+// above or below its own, and a built-in one on any type.
+func (r *policyReader) unrelated(condition Condition, forms []string) string {
+	var types []string
+	for _, form := range forms {
+		permission, _, _ := strings.Cut(form, ifWord)
+		typ, operation, _ := strings.Cut(permission, ".")
+		builtIn := slices.ContainsFunc(builtInTypes(), func(t Type) bool { return t.Name == typ && slices.Contains(t.Operations, operation) })
+		if builtIn || typ == condition.Type || slices.Contains(r.Above(typ), condition.Type) || slices.Contains(r.Above(condition.Type), typ) {
+			return ""
+		}
+		types = append(types, typ)
+	}
+	if len(types) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("the condition %s is about the type %s, which lies neither at, above nor below %s",
+		condition.Name, condition.Type, strings.Join(slices.Compact(types), " or "))
 }
 
 func (r *policyReader) warnOfLeavingTeams(warnings *source.Faults, condition Condition) {

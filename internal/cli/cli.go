@@ -92,6 +92,12 @@ func (m Main) tuneMemory(bytes int) {
 	}
 }
 
+func warn(w io.Writer, warnings ...string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(w, "warning:", warning)
+	}
+}
+
 func showHelp(cmd *cobra.Command, _ []string) error { return cmd.Help() }
 
 // group is a command that only has others below it.

@@ -69,7 +69,7 @@ func testCommand() *cobra.Command {
 			var faults []error
 			var passed, failed int
 			for _, file := range files {
-				asked, failures, err := runScenario(cmd.Context(), file, yaml)
+				asked, failures, err := runScenario(cmd.Context(), file, yaml, cmd.ErrOrStderr())
 				for _, failure := range failures {
 					fmt.Fprintln(out, failure)
 				}
@@ -96,11 +96,12 @@ func testCommand() *cobra.Command {
 	return cmd
 }
 
-func runScenario(ctx context.Context, file string, yaml yamlFlags) (asked int, failures []scenario.Failure, err error) {
+func runScenario(ctx context.Context, file string, yaml yamlFlags, stderr io.Writer) (asked int, failures []scenario.Failure, err error) {
 	s, err := scenario.Load(file, yaml.limits())
 	if err != nil {
 		return 0, nil, err
 	}
+	warn(stderr, s.Warnings...)
 	db, err := database.OpenMemory(ctx)
 	if err != nil {
 		return 0, nil, err

@@ -26,16 +26,23 @@ func lintCommand() *cobra.Command {
 	var table bool
 	var yaml yamlFlags
 	cmd := &cobra.Command{
-		Use:   "lint SCHEMA...",
-		Short: "Run the guard's start-up checks on GraphQL schema files",
-		Long: "Run the guard's start-up checks on the files of one GraphQL schema, and warn where @is or \"anywhere\" is all\n" +
-			"that guards some data, and of conditions that are seldom what was meant. The files need not declare Canis's directives.\n\n" +
+		Use:   "lint [SCHEMA...]",
+		Short: "Check the policy, and run the guard's start-up checks on GraphQL schema files",
+		Long: "Check the policy, and warn of conditions that are seldom what was meant. With the files of one GraphQL schema, also run\n" +
+			"the guard's start-up checks, and warn where @is or \"anywhere\" is all that guards some data. The files need not declare\n" +
+			"Canis's directives.\n\n" +
 			"The exit status is 1 if a server would refuse the schema, and 2 if a file cannot be read. Warnings leave it 0.",
-		Args: arguments(1, -1),
 		RunE: func(cmd *cobra.Command, files []string) error {
+			if table && len(files) == 0 {
+				return errors.New("--table needs a schema: name its files")
+			}
 			policy, err := yaml.readPolicy(policyFile)
 			if err != nil {
 				return err
+			}
+			warn(cmd.ErrOrStderr(), policy.Warnings()...)
+			if len(files) == 0 {
+				return nil
 			}
 			sources, err := readSources(files)
 			if err != nil {
@@ -50,9 +57,7 @@ func lintCommand() *cobra.Command {
 				fmt.Fprintln(cmd.ErrOrStderr(), err)
 				return errNo
 			}
-			for _, warning := range slices.Concat(policy.Warnings(), g.Warnings()) {
-				fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
-			}
+			warn(cmd.ErrOrStderr(), g.Warnings()...)
 			if !table {
 				return nil
 			}

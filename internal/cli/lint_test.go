@@ -79,7 +79,6 @@ func TestLintWarnsAndPasses(t *testing.T) {
 func TestLintCannotRun(t *testing.T) {
 	s := lintShell(t)
 	s.write("binary.graphql", "type\x00")
-	s.says(2, "lint", "usage")
 	s.says(2, "lint gone.graphql binary.graphql .", "gone.graphql", "binary.graphql:1", "directory")
 	s.says(2, "lint --policy gone.yaml types.graphql", "gone.yaml")
 }

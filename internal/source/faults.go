@@ -78,6 +78,14 @@ func (f Faults) Error() string {
 	return strings.Join(lines, "\n")
 }
 
+// Lines returns the text of each fault, in file order without repeats.
+func (f Faults) Lines() []string {
+	if err := f.Err(); err != nil {
+		return strings.Split(err.Error(), "\n")
+	}
+	return nil
+}
+
 // Unwrap exposes the errors that the faults were made from.
 func (f Faults) Unwrap() []error {
 	var causes []error

@@ -8,6 +8,7 @@ import (
 	"sort"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -23,11 +24,11 @@ type YAMLLimits struct {
 // DefaultYAMLLimits are far above any real policy or scenario.
 var DefaultYAMLLimits = YAMLLimits{Bytes: 4 << 20, Values: 1_000_000}
 
-// ParseYAML reads a file of one document. An empty file gives a null node.
-func ParseYAML(file string, r io.Reader, limits YAMLLimits) (*Node, error) {
-	c := converter{file: file, limits: limits, anchors: map[*yaml.Node]anchor{}}
+// ParseYAML reads a file of one document. An empty file gives a null node. The warnings are of what is valid, but misleads.
+func ParseYAML(file string, r io.Reader, limits YAMLLimits) (root *Node, warnings Faults, err error) {
+	c := converter{file: file, limits: limits, anchors: map[*yaml.Node]anchor{}, bareTags: map[place]bool{}}
 	text := c.read(r)
-	root := &Node{Position: Position{File: file, Line: 1}}
+	root = &Node{Position: Position{File: file, Line: 1}}
 	for decoder := yaml.NewDecoder(bytes.NewReader(text)); len(c.faults) == 0; {
 		var document yaml.Node
 		err := decoder.Decode(&document)
@@ -45,7 +46,7 @@ func ParseYAML(file string, r io.Reader, limits YAMLLimits) (*Node, error) {
 			c.faults.Addf(next.Position, "a second YAML document starts here; the file must hold one")
 		}
 	}
-	return root, c.faults.Err()
+	return root, c.warnings, c.faults.Err()
 }
 
 type anchor struct {
@@ -58,7 +59,24 @@ type converter struct {
 	limits  YAMLLimits
 	anchors map[*yaml.Node]anchor
 	size    YAMLLimits // So far.
-	faults  Faults
+	// bareTags has the places at which a value, if one starts there, has the tag "!". The parser keeps no trace of that.
+	bareTags         map[place]bool
+	faults, warnings Faults
+}
+
+// place counts from 1, and its column is in characters.
+type place struct{ line, column int }
+
+// bareTag finds a "!" that stands alone, with the anchor before it if there is one.
+var bareTag = regexp.MustCompile(`(&[\w-]+\s+)?!(\s|$)`)
+
+func (c *converter) findBareTags(number int, line []byte) {
+	column, counted := 1, 0
+	for _, found := range bareTag.FindAllIndex(line, -1) {
+		column += utf8.RuneCount(line[counted:found[0]])
+		counted = found[0]
+		c.bareTags[place{number, column}] = true
+	}
 }
 
 func (c *converter) read(r io.Reader) []byte {
@@ -73,6 +91,7 @@ func (c *converter) read(r io.Reader) []byte {
 		if found := unprintable.Find(line); found != nil {
 			c.faults.Addf(at, "not valid YAML: the character %+q is allowed only as an escape in double quotes", found)
 		}
+		c.findBareTags(at.Line, line)
 		text = append(append(text, line...), '\n')
 	}
 	return text
@@ -131,6 +150,9 @@ func (c *converter) convert(from *yaml.Node) *Node {
 	n := &Node{Position: Position{File: c.file, Line: from.Line}}
 	before := c.size
 	c.count(n.Position, YAMLLimits{Values: 1, Bytes: len(from.Value)})
+	if c.bareTags[place{from.Line, from.Column}] {
+		c.warnings.Addf(n.Position, `YAML drops a ! that stands alone, so it negates nothing: in a condition write not: {…}, and put quotes around text`)
+	}
 	switch {
 	case from.Style&yaml.TaggedStyle != 0 && from.Tag != "!!str":
 		c.faults.Addf(n.Position, "this file has no use for the YAML tag %s; if it is text, quote it", from.Tag)

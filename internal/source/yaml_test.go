@@ -13,7 +13,8 @@ import (
 )
 
 func parseYAML(text string) (*source.Node, error) {
-	return source.ParseYAML("f", strings.NewReader(text), source.DefaultYAMLLimits)
+	root, _, err := source.ParseYAML("f", strings.NewReader(text), source.DefaultYAMLLimits)
+	return root, err
 }
 
 const cleanYAML = `# A comment
@@ -129,7 +130,7 @@ func FuzzParseYAML(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
-		root, err := source.ParseYAML("f", bytes.NewReader(text), source.YAMLLimits{Bytes: 1 << 16, Values: 5000})
+		root, _, err := source.ParseYAML("f", bytes.NewReader(text), source.YAMLLimits{Bytes: 1 << 16, Values: 5000})
 		if err != nil {
 			if faults, ok := errors.AsType[source.Faults](err); !ok || faults[0].File != "f" {
 				t.Fatalf("no place in %v", err)

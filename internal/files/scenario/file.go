@@ -19,6 +19,8 @@ type Scenario struct {
 	Policy       *access.Policy
 	Records      *change.Records
 	Expectations []Expectation
+	// Warnings are those of the file and of its policy.
+	Warnings []string
 }
 
 // Kind is which question an expectation asks.
@@ -53,7 +55,7 @@ func Load(path string, limits source.YAMLLimits) (*Scenario, error) {
 		return nil, err
 	}
 	defer file.Close()
-	root, err := source.ParseYAML(path, file, limits)
+	root, warnings, err := source.ParseYAML(path, file, limits)
 	if err != nil {
 		return nil, err
 	}
@@ -79,6 +81,7 @@ func Load(path string, limits source.YAMLLimits) (*Scenario, error) {
 	if s.Policy == nil {
 		return nil, faults.Err()
 	}
+	s.Warnings = slices.Concat(warnings.Lines(), s.Policy.Warnings())
 	return s, nil
 }
 
