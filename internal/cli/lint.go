@@ -57,7 +57,7 @@ func lintCommand() *cobra.Command {
 				fmt.Fprintln(cmd.ErrOrStderr(), err)
 				return errNo
 			}
-			warn(cmd.ErrOrStderr(), g.Warnings()...)
+			warn(cmd.ErrOrStderr(), slices.Concat(enumWarnings(policy, schema), g.Warnings())...)
 			if !table {
 				return nil
 			}

@@ -1,0 +1,59 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+)
+
+// enumWarnings goes by names, since it cannot see an app's bindings: an attribute is taken to be the field of that name,
+// in the GraphQL types that stand for its type.
+func enumWarnings(policy *access.Policy, schema *ast.Schema) (warnings []string) {
+	for _, typ := range policy.Types() {
+		for _, def := range graphQLTypesOf(schema, typ.Name) {
+			for _, attribute := range typ.Attributes {
+				i := slices.IndexFunc(def.Fields, func(f *ast.FieldDefinition) bool { return sameName(f.Name, attribute.Name) })
+				if i < 0 {
+					continue
+				}
+				field := def.Fields[i]
+				enum := model.Map(schema.Types[field.Type.Name()].EnumValues, func(value *ast.EnumValueDefinition) string { return value.Name })
+				if len(enum) == 0 {
+					continue
+				}
+				for _, warning := range model.EnumWarnings(policy, typ.Name, attribute.Name, enum) {
+					warnings = append(warnings, fmt.Sprintf("%s:%d: going by %s.%s, %s", field.Position.Src.Name, field.Position.Line, def.Name, field.Name, warning))
+				}
+			}
+		}
+	}
+	return model.Distinct(warnings)
+}
+
+// graphQLTypesOf returns the type with the same name or, if there is none, those whose own @can is about the policy's type.
+func graphQLTypesOf(schema *ast.Schema, typ string) (guarded []*ast.Definition) {
+	for _, def := range schema.Types {
+		if def.Kind != ast.Object {
+			continue
+		}
+		if sameName(def.Name, typ) {
+			return []*ast.Definition{def}
+		}
+		if slices.ContainsFunc(def.Directives.ForNames("can"), func(can *ast.Directive) bool {
+			obj := can.Arguments.ForName("obj")
+			return obj != nil && obj.Value.Raw == typ
+		}) {
+			guarded = append(guarded, def)
+		}
+	}
+	return guarded
+}
+
+func sameName(inGraphQL, inPolicy string) bool {
+	return strings.EqualFold(strings.ReplaceAll(inGraphQL, "_", ""), strings.ReplaceAll(inPolicy, "_", ""))
+}
