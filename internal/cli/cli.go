@@ -38,10 +38,12 @@ func (m Main) Run(ctx context.Context) int {
 		Long: "Canis keeps who may do what, and answers for it over GraphQL.\n\n" +
 			"Each flag can also be set by a variable: --db is CANIS_DB. A flag outranks its variable.\n" +
 			"The exit status is 0 for success or yes, 1 for no or a failed test, and 2 for a fault.",
-		Version:           version(),
-		SilenceUsage:      true,
-		SilenceErrors:     true,
-		PersistentPreRunE: m.readEnvironment,
+		Version:       version(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			return errors.Join(checkRepeats(cmd, m.Args), m.readEnvironment(cmd))
+		},
 	}
 	root.AddCommand(
 		initCommand(), m.serveCommand(), demoCommand(), canCommand(), grantCommand(), revokeCommand(),
@@ -71,7 +73,7 @@ func (m Main) Run(ctx context.Context) int {
 	}
 }
 
-func (m Main) readEnvironment(cmd *cobra.Command, _ []string) error {
+func (m Main) readEnvironment(cmd *cobra.Command) error {
 	var faults []error
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 		name := "CANIS_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
