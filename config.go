@@ -117,7 +117,7 @@ type OIDC struct {
 	// counts only if it is verified, so another EmailClaim needs an EmailVerifiedClaim or TrustEmail.
 	NameClaim, EmailClaim, EmailVerifiedClaim string
 	// TrustEmail takes an address for verified unless the token says that it is not. It is for a provider that gives no
-	// token to anybody whose address it has not verified.
+	// token to anybody whose address it has not verified. It does not count for Supabase's tokens, or an anonymous user's.
 	TrustEmail bool
 	// UserInfo asks the provider's userinfo endpoint for the address and the name that a token lacks.
 	UserInfo bool
@@ -126,6 +126,10 @@ type OIDC struct {
 	Scopes string
 	// Parameters are added to the console's request to sign in, as in "prompt=login&organization=acme".
 	Parameters string
+
+	// AllowAnonymous accepts the users whom Supabase or Firebase makes for visitors who have not signed in. Anybody can then
+	// become a user, and hold the policy's everyone role.
+	AllowAnonymous bool
 }
 
 // Identity is a person whom an app has signed in. Their user is made at first sight.

@@ -78,6 +78,7 @@ func addOIDCFlags(cmd *cobra.Command, oidc *canis.OIDC) {
 	flags.StringVar(&oidc.EmailClaim, "oidc-email-claim", "", `the claim that is their address (default "email")`)
 	flags.StringVar(&oidc.EmailVerifiedClaim, "oidc-email-verified-claim", "", `the claim that says that the address is verified (default "email_verified")`)
 	flags.BoolVar(&oidc.TrustEmail, "oidc-trust-email", false, "take an address for verified unless the token says that it is not")
+	flags.BoolVar(&oidc.AllowAnonymous, "oidc-allow-anonymous", false, "accept the provider's anonymous users, who then hold the everyone role")
 	flags.BoolVar(&oidc.UserInfo, "oidc-userinfo", false, "ask the provider for the address and the name that a token lacks")
 	flags.StringVar(&oidc.ClientID, "oidc-client-id", "", "the public client with which the console signs people in")
 	flags.StringVar(&oidc.Scopes, "oidc-scopes", "", `the scopes that the console asks for (default "openid profile email")`)

@@ -48,14 +48,10 @@ var shapes = map[string]shape{
 	}, func(id string, verified bool) (claims, claims) {
 		return claims{"aud": "https://api.example.com", "sub": id, "https://example.com/email": address, "https://example.com/email_verified": verified}, nil
 	}},
-	"Supabase": {"/auth/v1", canis.OIDC{Audience: "authenticated", TrustEmail: true, NameClaim: "user_metadata.full_name"},
+	"Supabase": {"/auth/v1", canis.OIDC{Audience: "authenticated", NameClaim: "user_metadata.full_name"},
 		func(id string, verified bool) (claims, claims) {
-			return claims{"aud": "authenticated", "sub": id, "role": "authenticated", "email": address,
-				"user_metadata": claims{"email_verified": verified, "full_name": "Boss"}}, nil
-		}},
-	"Supabase with a hook": {"/auth/v1", canis.OIDC{Audience: "authenticated"},
-		func(id string, verified bool) (claims, claims) {
-			return claims{"aud": "authenticated", "sub": id, "email": address, "email_verified": verified, "user_metadata": claims{"email_verified": true}}, nil
+			return claims{"aud": "authenticated", "sub": id, "role": "authenticated", "is_anonymous": false, "email": address, "email_verified": verified,
+				"user_metadata": claims{"email_verified": true, "full_name": "Boss"}}, nil
 		}},
 	"Cognito": {"/pool", canis.OIDC{ClientID: "app-client", UserInfo: true},
 		func(id string, verified bool) (claims, claims) {
@@ -117,7 +113,7 @@ func TestEachProvidersTokensFindAnInvitationOnlyIfVerified(t *testing.T) {
 }
 
 func TestProvidersSettingsAreOffUnlessChosen(t *testing.T) {
-	for name, advice := range map[string]string{"Entra": "--oidc-email-verified-claim xms_edov", "Auth0": "--oidc-userinfo", "Supabase": "email_verified"} {
+	for name, advice := range map[string]string{"Entra": "--oidc-email-verified-claim xms_edov", "Auth0": "--oidc-userinfo"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			shape := shapes[name]

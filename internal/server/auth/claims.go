@@ -64,6 +64,31 @@ func (c claims) deniesVerification() bool {
 	})
 }
 
+// isAnonymous reports whether the provider has made up a user for somebody who has proved nothing, as Supabase and Firebase can.
+func (c claims) isAnonymous() bool {
+	stated := strings.ToLower(strings.Trim(string(c["is_anonymous"]), `"`))
+	return !slices.Contains([]string{"", "null", "false", "0"}, stated) || c.text("firebase.sign_in_provider") == "anonymous"
+}
+
+// isSupabases goes by the usual role, or by two claims that a hook cannot take out.
+func (c claims) isSupabases() bool {
+	return c.text("role") == "authenticated" || c["aal"] != nil && c["session_id"] != nil
+}
+
+// adviceOfProvider is for a token that brings no address because of its provider's ways. For any other it is "".
+func (c claims) adviceOfProvider(s Settings) string {
+	_, stated := c.truth(s.EmailVerifiedClaim)
+	switch {
+	case c.isSupabases() && !stated:
+		return fmt.Sprintf("the token is Supabase's, whose users can have an address that is not verified, so --oidc-trust-email does not count; "+
+			"add the claim %q with an access-token hook", s.EmailVerifiedClaim)
+	case c.text("token_use") == "access" && c.text(s.EmailClaim) == "" && !slices.Contains(strings.Fields(c.text("scope")), "openid"):
+		return "the token is Cognito's, and its userinfo endpoint refuses one without the scope openid, as from InitiateAuth; " +
+			"have the client send the ID token instead"
+	}
+	return ""
+}
+
 // checkPurpose refuses the JWTs that a provider signs for the same audience, but not to sign anybody in: logout
 // tokens, other security events, and Keycloak's refresh tokens.
 func checkPurpose(raw string, c claims) error {

@@ -29,6 +29,7 @@ type Settings struct {
 	NameClaim, EmailClaim, EmailVerifiedClaim         string
 	TrustEmail, UserInfo                              bool
 	Scopes, Parameters                                string
+	AllowAnonymous                                    bool
 }
 
 // OIDC checks the bearer tokens of one identity provider.
@@ -152,6 +153,13 @@ func (o *OIDC) Identify(r *http.Request) (*Identity, error) {
 		return nil, err
 	}
 	s := o.settings
+	if c.isAnonymous() && !s.AllowAnonymous {
+		return nil, errors.New("the token is an anonymous user's; to let such users in, set --oidc-allow-anonymous")
+	}
+	// These users can link an identity whose address nobody has verified, and the token does not show it.
+	if c.isAnonymous() || c.isSupabases() {
+		s.TrustEmail = false
+	}
 	identity := &Identity{UserID: c.text(s.SubjectClaim), Name: c.name(s.NameClaim), Expires: token.Expiry}
 	if identity.UserID == "" {
 		return nil, fmt.Errorf("the token has no claim %q", s.SubjectClaim)
@@ -160,14 +168,14 @@ func (o *OIDC) Identify(r *http.Request) (*Identity, error) {
 	identity.Email, advice = c.verifiedEmail(s)
 	verified, _ := c.truth(s.EmailVerifiedClaim)
 	if s.UserInfo && (!verified || identity.Email == "" || identity.Name == "") {
-		advice = o.addUserInfo(r.Context(), verifier.provider, raw, c, identity)
+		advice = addUserInfo(s, c, o.askUserInfo(r.Context(), verifier.provider, raw), identity)
 	}
 	// Where the address is the id, anybody could otherwise sign in as its owner.
 	if (s.SubjectClaim == "email" || s.SubjectClaim == s.EmailClaim) && identity.Email != identity.UserID {
 		return nil, errors.New("the subject claim is the email address, and it is not verified")
 	}
 	if identity.Email == "" {
-		o.warnOnce(r.Context(), advice)
+		o.warnOnce(r.Context(), cmp.Or(c.adviceOfProvider(s), advice))
 	}
 	return identity, nil
 }

@@ -29,14 +29,18 @@ type userInfo struct {
 	claims claims
 }
 
-// addUserInfo fills in what an identity lacks. A failure leaves it as it is. It returns advice as verifiedEmail does.
-func (o *OIDC) addUserInfo(ctx context.Context, provider *oidc.Provider, token string, inToken claims, identity *Identity) (advice string) {
-	c, subject := o.askUserInfo(ctx, provider, token), inToken.text("sub")
-	// Okta's access tokens have the user's id in uid, and the answer has it in sub.
-	if about := c.text("sub"); about == "" || about != subject && about != identity.UserID {
-		return "the provider's userinfo endpoint gave no answer about the token's user; with Okta, set --oidc-subject-claim uid"
+// addUserInfo fills in what an identity lacks from the endpoint's answer, which is nil after a failure. It returns advice as
+// verifiedEmail does.
+func addUserInfo(s Settings, inToken, c claims, identity *Identity) (advice string) {
+	switch about := c.text("sub"); {
+	case about == "":
+		return "the provider's userinfo endpoint refused the token, or is down; the log has its answer at the level info"
+	case about == inToken.text("sub"), about == identity.UserID:
+	case about == inToken.text("uid"):
+		return "the provider's userinfo endpoint knows the user by the claim uid; with Okta, set --oidc-subject-claim uid"
+	default:
+		return "the provider's userinfo endpoint answered about another user than the token's"
 	}
-	s := o.settings
 	_, statedInToken := inToken.truth(s.EmailVerifiedClaim)
 	verifiedInAnswer, statedInAnswer := c.truth(s.EmailVerifiedClaim)
 	// An address that was only trusted goes if the answer denies it.
@@ -51,7 +55,7 @@ func (o *OIDC) addUserInfo(ctx context.Context, provider *oidc.Provider, token s
 		address, _ = c.verifiedEmail(Settings{EmailClaim: "email", EmailVerifiedClaim: "email_verified"})
 	}
 	identity.Email = cmp.Or(identity.Email, address)
-	identity.Name = cmp.Or(identity.Name, c.name(o.settings.NameClaim), c.name("name"))
+	identity.Name = cmp.Or(identity.Name, c.name(s.NameClaim), c.name("name"))
 	return "in the answer of the userinfo endpoint, " + advice
 }
 
