@@ -136,7 +136,7 @@ type OIDC struct {
 type Identity struct {
 	// UserID is the part of the ref after "user:".
 	UserID string
-	// Name is optional, and is used if the user has none yet.
+	// Name is optional, and is used if the user has none yet. One that holds an email address is ignored.
 	Name string
 	// Email is optional. Give only an address that was verified: invitations to it go to this user.
 	Email string

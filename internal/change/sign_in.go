@@ -2,6 +2,7 @@ package change
 
 import (
 	"context"
+	"regexp"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine"
@@ -62,8 +63,8 @@ func newDetails(ctx context.Context, e *engine.Engine, user access.Ref, name, em
 		return nil, nil
 	}
 	var details Details
-	if stored.Name == "" && name != "" && checkText("name", name, maxName) == nil {
-		details.Name = &name
+	if next := nameAfterSignIn(*stored, name); next != stored.Name {
+		details.Name = &next
 	}
 	if email != "" && model.EmailKey(email) != model.EmailKey(stored.Email) && checkEmail(email) == nil {
 		owners, err := e.Store.UsersByEmail(ctx, email)
@@ -78,4 +79,19 @@ func newDetails(ctx context.Context, e *engine.Engine, user access.Ref, name, em
 		return nil, nil
 	}
 	return &details, nil
+}
+
+var holdsAddress = regexp.MustCompile(`\S@\S`).MatchString
+
+// nameAfterSignIn takes an offered name for a user who has none. Some providers offer the address, which a name would show
+// to those without user.read_email. So it is not taken, and goes if an earlier sign-in has stored it.
+func nameAfterSignIn(stored model.Object, offered string) string {
+	isAddress := holdsAddress(stored.Name) && (stored.Name == offered || model.EmailKey(stored.Name) == model.EmailKey(stored.Email))
+	switch {
+	case stored.Name != "" && !isAddress:
+		return stored.Name
+	case holdsAddress(offered) || checkText("name", offered, maxName) != nil:
+		return ""
+	}
+	return offered
 }
