@@ -59,6 +59,7 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 		return nil, err
 	}
 	c := &Canis{config: config}
+	c.warnOfPolicy(ctx)
 	c.endpoint = server.Options{
 		SignIn: c.signIn, Origins: config.AllowedOrigins, Introspection: string(cmp.Or(config.Introspection, IntrospectionFull)),
 		Limits: limits, Callers: limit.NewCallers(limits, config.TrustedProxies), Tracer: tracing.New(config.TracerProvider),

@@ -32,7 +32,7 @@ func bind(n *gen.Type, from AttributeSource) (app.Binding, error) {
 	case f.IsBool():
 		b.Column.Kind = app.Bool
 	case f.IsEnum():
-		b.Column.Kind = app.String
+		b.Column.Kind, b.Enum = app.String, f.EnumValues()
 	default:
 		b.Column, err = columnOf(f)
 	}

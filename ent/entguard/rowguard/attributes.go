@@ -20,12 +20,25 @@ type Attribute struct {
 	Link, Key string
 	// Many says that a row can have more than one value.
 	Many bool
+
+	// enum is a pointer so that attributes stay comparable.
+	enum *[]string
+}
+
+// OneOf says that the column is an enum with these values. It is for generated code.
+func (a Attribute) OneOf(values ...string) Attribute {
+	a.enum = &values
+	return a
 }
 
 // WithAttributes adds attributes to the tables of a schema that is not yet in use, and returns it.
 func WithAttributes(schema *Schema, attributes ...Attribute) *Schema {
 	for _, a := range attributes {
-		app.Bind(schema.Named(a.Table), app.Binding{Attribute: a.Name, Column: a.Column, Type: a.Type, Link: a.Link, Key: a.Key, Many: a.Many})
+		b := app.Binding{Attribute: a.Name, Column: a.Column, Type: a.Type, Link: a.Link, Key: a.Key, Many: a.Many}
+		if a.enum != nil {
+			b.Enum = *a.enum
+		}
+		app.Bind(schema.Named(a.Table), b)
 	}
 	return schema
 }

@@ -105,7 +105,7 @@ var CanisEntities = rowguard.WithAttributes(&rowguard.Schema{
 	rowguard.Attribute{
 		Table: "invoices", Name: "status",
 		Column: rowguard.Column{Name: "status", Kind: "string"},
-	},
+	}.OneOf("DRAFT", "SENT", "PAID"),
 	rowguard.Attribute{
 		Table: "jobs", Name: "assignee",
 		Column: rowguard.Column{Name: "assignee", Kind: "string"},

@@ -19,6 +19,8 @@ type Binding struct {
 	Link, Key string
 	// Many says that a row can have more than one value.
 	Many bool
+	// Enum has all the values that the column can hold. It is nil unless the field is an enum.
+	Enum []string
 }
 
 // Bool is the kind of a column that holds no ids, and is bound to an attribute.

@@ -163,7 +163,7 @@ var CanisEntities = rowguard.WithAttributes(&rowguard.Schema{
 	rowguard.Attribute{
 		Table: "invoices", Name: "status",
 		Column: rowguard.Column{Name: "status", Kind: "string"},
-	},
+	}.OneOf("draft", "sent", "paid"),
 	rowguard.Attribute{
 		Table: "invoices", Name: "total",
 		Column: rowguard.Column{Name: "cents", Kind: "int"},
