@@ -29,14 +29,17 @@ type Property struct {
 }
 
 // AttributeLike finds the attribute that a name stands for, without regard to case and underscores.
-func AttributeLike(typ access.Type, name string) (access.Attribute, error) {
-	loose := func(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
-	exact, err := typ.Attribute(name)
-	alike := slices.DeleteFunc(slices.Clone(typ.Attributes), func(a access.Attribute) bool { return loose(a.Name) != loose(name) })
-	if err != nil && len(alike) == 1 {
-		return alike[0], nil
+func AttributeLike(typ access.Type, name string) (found access.Attribute, ok bool) {
+	loose, alike := strings.ToLower(strings.ReplaceAll(name, "_", "")), 0
+	for _, a := range typ.Attributes {
+		if a.Name == name {
+			return a, true
+		}
+		if strings.ReplaceAll(a.Name, "_", "") == loose {
+			found, alike = a, alike+1
+		}
 	}
-	return exact, err
+	return found, alike == 1
 }
 
 // described is a Description that has been checked, and then completed with what is stored.
@@ -67,6 +70,9 @@ func (r *reader) readDescription(q Question, target access.Ref) *described {
 	d := &described{target: target, typ: typ, attributes: access.Attributes{}}
 	for _, property := range q.Described.Attributes {
 		r.check("attributes", d.addAttribute(r.policy, property))
+		if r.err != nil {
+			return nil
+		}
 	}
 	switch parent := q.Described.Parent; {
 	case parent == nil:
@@ -88,9 +94,10 @@ func (r *reader) readDescription(q Question, target access.Ref) *described {
 	return d
 }
 
-func (d *described) addAttribute(policy *access.Policy, property Property) error {
-	declared, err := AttributeLike(d.typ, property.Name)
-	if err != nil {
+func (d *described) addAttribute(policy *access.Policy, property Property) (err error) {
+	declared, found := AttributeLike(d.typ, property.Name)
+	if !found {
+		_, err = d.typ.Attribute(property.Name)
 		return err
 	}
 	if _, repeated := d.attributes[declared.Name]; repeated {
@@ -104,7 +111,7 @@ func (d *described) addAttribute(policy *access.Policy, property Property) error
 // is a ref already.
 func asRef(policy *access.Policy, types []string, text string) string {
 	typ, _, hasColon := strings.Cut(text, ":")
-	if _, err := policy.Type(typ); len(types) != 1 || hasColon && err == nil {
+	if len(types) != 1 || hasColon && slices.ContainsFunc(policy.Types(), func(t access.Type) bool { return t.Name == typ }) {
 		return text
 	}
 	return types[0] + ":" + text

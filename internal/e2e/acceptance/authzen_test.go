@@ -124,7 +124,7 @@ func (tr *trial) compareAPIs(c apitest.Client, m *mutation, kinds map[string]int
 	}
 
 	// Targets that are no objects.
-	wide, body := pick(tr, access.Anywhere, access.Anywhere, access.Site, "doc:*", "role:missing"), question()
+	wide, body := pick(tr, access.Anywhere, access.Anywhere, access.Site, access.Site, "role:missing"), question()
 	body["action"], body["resource"] = object{"name": permission}, object{"type": string(wide), "id": "x"}
 	if kind, id, hasID := strings.Cut(string(wide), ":"); hasID {
 		body["resource"] = object{"type": kind, "id": id}

@@ -59,7 +59,7 @@ func (a API) Endpoints() map[string]http.Handler {
 		evaluationsPath: serve(a, a.evaluateAll),
 		subjectsPath:    serve(a, searchSubjects),
 		resourcesPath:   serve(a, searchResources),
-		actionsPath:     serve(a, searchActions),
+		actionsPath:     serve(a, a.searchActions),
 	}
 }
 

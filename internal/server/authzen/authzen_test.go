@@ -204,7 +204,7 @@ func TestEvaluations(t *testing.T) {
 	c.want("evaluations", `{ALICE,WRITE,"resource":{"type":"record","id":"record-2","properties":{"status":"active"}},"evaluations":[{},{TWO},{}]}`,
 		`{"evaluations":[YES,NO,YES]}`)
 	c.want("evaluations", `{ALICE,WRITE,"resource":{"type":"record","id":"record-1","properties":{"status":"archived"}},
-		"evaluations":[{"resource":{}},{"resource":{"type":"record"}},{ONE}]}`, `{"evaluations":[NO,NO,YES]}`)
+		"evaluations":[{},{ONE}]}`, `{"evaluations":[NO,YES]}`)
 	c.want("evaluations", `{ALICE,READ,"evaluations":[{},{ONE}]}`,
 		`{"evaluations":[{"decision":false,"context":{"error":{"status":400,"message":"resource.type is required"}}},YES]}`)
 	for semantic, want := range map[string][2]string{

@@ -25,19 +25,10 @@ func failed(ctx context.Context, fault error) decision {
 	return decision{Context: &decisionContext{failureOf(ctx, fault)}}
 }
 
-func readEvaluation(policy *access.Policy, own, defaults *source.Node) (engine.Question, error) {
-	p := parser{own: own, defaults: defaults, err: checkObject(own, "an evaluation")}
-	if own.Empty() {
-		p.fail(invalid("an evaluation must be an object"))
-	}
-	q, resource := p.question(policy)
-	q.AnyOf = []string{p.permission(resource.Type)}
-	return q, p.err
-}
-
 // evaluate refuses a request of the wrong shape. One that names what the policy lacks is a no, which says why.
 func evaluate(ctx context.Context, body *source.Node) (decision, error) {
-	q, err := readEvaluation(request.Engine(ctx).Policy, body, nil)
+	asked := readParts(ctx, body)
+	q, err := asked.question()
 	if err != nil {
 		return decision{}, err
 	}
@@ -57,8 +48,8 @@ func decide(ctx context.Context, questions []engine.Question) ([]decision, error
 	decisions := make([]decision, len(answers))
 	for i, answer := range answers {
 		decisions[i].Decision = answer
-		if faults[i] != nil {
-			decisions[i] = failed(ctx, faults[i])
+		if fault := cmp.Or(checkResource(questions[i].Target), faults[i]); fault != nil {
+			decisions[i] = failed(ctx, fault)
 		}
 	}
 	return decisions, err
@@ -78,8 +69,8 @@ var stopsAt = map[string]func(decision) bool{
 }
 
 func (a API) evaluateAll(ctx context.Context, body *source.Node) (batch, error) {
-	p := parser{own: body}
-	for _, name := range []string{"subject", "action", "resource", "context"} {
+	p := parser{node: body}
+	for _, name := range partNames {
 		p.part(name)
 	}
 	semantic := p.text(p.part("options").Get("evaluations_semantic"), "options.evaluations_semantic")
@@ -96,35 +87,29 @@ func (a API) evaluateAll(ctx context.Context, body *source.Node) (batch, error) 
 		return batch{decision: &single}, err
 	case len(items.Items) > a.limits.Batch:
 		return batch{}, access.Errorf(access.LimitExceeded, "evaluations has more than the limit of %d items", a.limits.Batch)
-	// Each item may read the defaults again.
-	case len(items.Items)*(size(body)-size(items)) > a.limits.QueryCost:
-		return batch{}, access.Errorf(access.LimitExceeded, "the default values, counted for each evaluation, are more than the limit of %d", a.limits.QueryCost)
 	}
 	// All are answered together, since that takes no more statements than one does.
-	decisions, err := decideItems(ctx, items.Items, body)
+	decisions, err := a.decideItems(ctx, items.Items, readParts(ctx, body))
 	if last := slices.IndexFunc(decisions, stops); last >= 0 {
 		decisions = decisions[:last+1]
 	}
 	return batch{Evaluations: decisions}, err
 }
 
-// size counts the values in a node.
-func size(n *source.Node) int {
-	total := 1
-	for _, item := range n.Items {
-		total += size(item)
-	}
-	for _, entry := range n.Entries {
-		total += size(entry.Value)
-	}
-	return total
-}
-
 // decideItems makes a no of each item that has a fault, or that the viewer may not ask.
-func decideItems(ctx context.Context, items []*source.Node, defaults *source.Node) ([]decision, error) {
+func (a API) decideItems(ctx context.Context, items []*source.Node, defaults parts) ([]decision, error) {
 	questions, faults := make([]engine.Question, len(items)), make([]error, len(items))
+	size := 0
 	for i, item := range items {
-		questions[i], faults[i] = readEvaluation(request.Engine(ctx).Policy, item, defaults)
+		questions[i], faults[i] = readItem(ctx, item, defaults)
+		size += sizeOf(questions[i])
+		if faults[i] != nil {
+			// It may quote a default, and is sent back.
+			size += len(faults[i].Error())
+		}
+		if err := cmp.Or(ctx.Err(), a.checkSize(size)); err != nil {
+			return nil, err
+		}
 	}
 	refused, err := refusals(ctx, questions)
 	if err != nil {

@@ -6,10 +6,10 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/json"
-	"strconv"
 
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // largestPage is also the size of a page that names none.
@@ -41,9 +41,9 @@ func (p *parser) page(q engine.Question) page {
 		asked.After, asked.Limit = earlier.After, cmp.Or(earlier.Limit, largestPage)
 	}
 	if limit := p.part("page").Get("limit"); !limit.Empty() {
-		var err error
-		asked.Limit, err = strconv.Atoi(limit.Text)
-		if err != nil || limit.Quoted || asked.Limit < 0 {
+		number, whole := source.WholeNumber(limit.Text)
+		asked.Limit = int(min(number, largestPage))
+		if !whole || limit.Quoted || number < 0 {
 			p.fail(invalid("page.limit must be a whole number, and not negative"))
 		}
 	}

@@ -30,24 +30,17 @@ func checkObject(n *source.Node, what string) error {
 	return nil
 }
 
-// parser reads the parts of one question, and keeps the first fault in its shape.
+// parser reads a request, or an item of a batch, and keeps the first fault in its shape.
 type parser struct {
-	// own and defaults are an item of a batch and the batch, or else the request and nil.
-	own, defaults *source.Node
-	err           error
+	node *source.Node
+	err  error
 }
 
 func (p *parser) fail(err error) { p.err = cmp.Or(p.err, err) }
 
-// part returns subject, action, resource or context. An item's own replaces the default, but for what required and description add.
+// part returns an object at the top, such as subject.
 func (p *parser) part(name string) *source.Node {
-	n := p.own.Get(name)
-	if n != nil && n.Empty() && p.defaults != nil && name != "context" {
-		p.fail(invalid("%s is null; to take the default, leave it out", name))
-	}
-	if n.Empty() {
-		n = p.defaults.Get(name)
-	}
+	n := p.node.Get(name)
 	p.fail(checkObject(n, name))
 	p.fail(checkObject(n.Get("properties"), name+".properties"))
 	return n
@@ -63,14 +56,9 @@ func (p *parser) text(n *source.Node, what string) string {
 	return n.Text
 }
 
-// required reads a field that a part must have. An item that leaves it out takes the default's. A null is a client's slip,
-// which must not get the default's answer.
+// required reads a field that a part must have.
 func (p *parser) required(part, field string) string {
-	n := p.part(part).Get(field)
-	if n == nil {
-		n = p.defaults.Get(part).Get(field)
-	}
-	text := p.text(n, part+"."+field)
+	text := p.text(p.part(part).Get(field), part+"."+field)
 	if text == "" {
 		p.fail(invalid("%s.%s is required", part, field))
 	}
@@ -106,77 +94,22 @@ func (e entity) ref() string {
 	return strings.ReplaceAll(e.Type, ":", " ") + ":" + e.ID
 }
 
-// permission is that of the action on a resource of a type.
-func (p *parser) permission(typ string) string {
-	name := p.required("action", "name")
-	if strings.Contains(name, ".") {
-		return name
+// checkResource refuses the id *. Canis would take it for the type as a whole, where no row's conditions apply.
+func checkResource(target string) error {
+	if access.Ref(target).IsClass() {
+		return invalid("resource.id: one object is needed here, and * stands for all of a type")
 	}
-	return typ + "." + name
+	return nil
 }
 
-// description is nil unless the resource's properties name its parent or one of its type's attributes.
-func (p *parser) description(policy *access.Policy, typeName string) *engine.Description {
-	resource := p.part("resource")
-	properties := resource.Get("properties")
-	switch inherited := p.defaults.Get("resource").Get("properties"); {
-	case !properties.Empty() || inherited.Empty():
-	case resource.Get("id") == nil:
-		properties = inherited // It is the default's row.
-	case resource.Get("type") == nil:
-		// They may be about another row, or about this one too, and either guess could give a wrong yes.
-		p.fail(invalid("resource has its own id and the default has properties: give it a type or properties of its own"))
-	}
-	typ, err := policy.Type(typeName)
-	if properties.Empty() || err != nil || p.err != nil {
-		return nil
-	}
-	var d engine.Description
-	for _, entry := range properties.Entries {
-		what := "resource.properties." + entry.Key
-		if _, err := engine.AttributeLike(typ, entry.Key); err == nil {
-			d.Attributes = append(d.Attributes, engine.Property{Name: entry.Key, Values: p.values(entry.Value, what)})
-		} else if strings.EqualFold(strings.ReplaceAll(entry.Key, "_", ""), "parent") {
-			if d.Parent != nil {
-				p.fail(invalid("resource.properties has the parent twice"))
-			}
-			d.Parent = new(string(access.Site))
-			switch values := p.values(entry.Value, what); len(values) {
-			case 0:
-			case 1:
-				d.Parent = &values[0]
-			default:
-				p.fail(invalid("%s must be one id", what))
-			}
-		}
-	}
-	if d.Parent == nil && d.Attributes == nil {
-		return nil
-	}
-	return &d
-}
+func (p *parser) action() string { return p.required("action", "name") }
 
-// values reads null, one value or a list of them, each as text.
-func (p *parser) values(n *source.Node, what string) (values []string) {
-	items := n.Items
-	if n.Kind != source.List && n.Kind != source.Null {
-		items = []*source.Node{n}
+// permission is that of an action on a resource of a type.
+func permission(action, typ string) string {
+	if strings.Contains(action, ".") {
+		return action
 	}
-	for _, item := range items {
-		if item.Kind != source.Text {
-			p.fail(invalid("%s must be a string, a number, a boolean, a list of those, or null", what))
-		}
-		values = append(values, item.Text)
-	}
-	return values
-}
-
-// question reads all but the action.
-func (p *parser) question(policy *access.Policy) (engine.Question, entity) {
-	subject, resource := p.entity("subject"), p.entity("resource")
-	return engine.Question{
-		Subject: subject.ref(), Target: resource.ref(), Profile: p.inContext("profile"), Described: p.description(policy, resource.Type),
-	}, resource
+	return typ + "." + action
 }
 
 const readGrants = "grant.read"
@@ -191,6 +124,9 @@ func refusals(ctx context.Context, questions []engine.Question) (refused map[int
 	}
 	targets := make([]access.Ref, len(questions))
 	for i, q := range questions {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		// What is no ref stays "", and names nothing. So does anywhere: its answers come from every tenant.
 		if target, _ := request.Engine(ctx).Policy.ParseAsked(q.Target); target != access.Anywhere {
 			targets[i] = target
@@ -203,7 +139,7 @@ func refusals(ctx context.Context, questions []engine.Question) (refused map[int
 	refused = map[int]error{}
 	for i, q := range questions {
 		allowed, err := v.Facts().Passes(ctx, r, paths[targets[i]])
-		if err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
 		if !allowed || q.Described != nil && !rule.Passes(r, rule.Site) {

@@ -34,22 +34,23 @@ func knows(policy *access.Policy, permissions []string, types ...string) bool {
 }
 
 func searchSubjects(ctx context.Context, body *source.Node) (results[entity], error) {
-	e, p := request.Engine(ctx), parser{own: body}
+	e, p := request.Engine(ctx), parser{node: body}
 	resource := p.entity("resource")
 	q := engine.Question{
-		Type: p.required("subject", "type"), AnyOf: []string{p.permission(resource.Type)}, Target: resource.ref(),
-		Profile: p.inContext("profile"), Described: p.description(e.Policy, resource.Type),
+		Type: p.required("subject", "type"), AnyOf: []string{permission(p.action(), resource.Type)}, Target: resource.ref(),
+		Profile: p.inContext("profile"), Described: p.description(ctx, e.Policy, resource.Type),
 	}
+	p.fail(checkResource(q.Target))
 	return list(ctx, &p, q, knows(e.Policy, q.AnyOf, q.Type, resource.Type), func() (store.Listing, error) {
 		return e.Subjects(ctx, request.ViewerOf(ctx), q)
 	})
 }
 
 func searchResources(ctx context.Context, body *source.Node) (results[entity], error) {
-	e, p := request.Engine(ctx), parser{own: body}
+	e, p := request.Engine(ctx), parser{node: body}
 	subject, typ := p.entity("subject"), p.required("resource", "type")
 	q := engine.Question{
-		Subject: subject.ref(), Type: typ, AnyOf: []string{p.permission(typ)},
+		Subject: subject.ref(), Type: typ, AnyOf: []string{permission(p.action(), typ)},
 		Target: *cmp.Or(p.inContext("within"), new(string(access.Site))), Profile: p.inContext("profile"),
 	}
 	return list(ctx, &p, q, knows(e.Policy, q.AnyOf, q.Type, subject.Type), func() (store.Listing, error) {
@@ -95,19 +96,26 @@ type action struct {
 }
 
 // searchActions lists operations of the resource's own type.
-func searchActions(ctx context.Context, body *source.Node) (answer results[action], err error) {
-	e, p := request.Engine(ctx), parser{own: body}
-	q, resource := p.question(e.Policy)
+func (a API) searchActions(ctx context.Context, body *source.Node) (answer results[action], err error) {
+	e, p := request.Engine(ctx), parser{node: body}
+	subject, resource := p.entity("subject"), p.entity("resource")
+	q := engine.Question{
+		Subject: subject.ref(), Target: resource.ref(), Profile: p.inContext("profile"), Described: p.description(ctx, e.Policy, resource.Type),
+	}
+	p.fail(checkResource(q.Target))
 	asked := p.page(q)
 	if p.err != nil {
 		return answer, p.err
 	}
 	answer.Results = []action{}
-	if err := requireReading(ctx, q); err != nil || !knows(e.Policy, nil, p.entity("subject").Type, resource.Type) {
+	if err := requireReading(ctx, q); err != nil || !knows(e.Policy, nil, subject.Type, resource.Type) {
 		return answer, err
 	}
 	typ, _ := e.Policy.Type(resource.Type)
 	operations := slices.DeleteFunc(model.Distinct(typ.Operations), func(operation string) bool { return operation <= asked.After })
+	if err := a.checkSize(len(operations) * sizeOf(q)); err != nil {
+		return answer, err
+	}
 	allowed, faults, err := e.CanEach(ctx, request.ViewerOf(ctx), model.Map(operations, func(operation string) engine.Question {
 		q.AnyOf = []string{typ.Name + "." + operation}
 		return q
