@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -82,7 +83,7 @@ type Locator interface {
 
 // Can answers whether each subject has any of its permissions on its target, in the same statements for any number.
 func (e *Engine) Can(ctx context.Context, places Locator, questions ...Question) ([]bool, error) {
-	answers, faults, err := e.CanEach(ctx, places, questions)
+	answers, faults, err := e.answer(ctx, places, questions, 0)
 	if err != nil || len(faults) == 0 {
 		return answers, err
 	}
@@ -95,6 +96,11 @@ func (e *Engine) Can(ctx context.Context, places Locator, questions ...Question)
 
 // CanEach is Can, but a question with a fault is a no, and the others are answered. The faults are by index.
 func (e *Engine) CanEach(ctx context.Context, places Locator, questions []Question) (answers []bool, faults map[int]error, err error) {
+	return e.answer(ctx, places, questions, len(questions))
+}
+
+// answer gives up, with no answers, when it has read more than so many questions that have a fault.
+func (e *Engine) answer(ctx context.Context, places Locator, questions []Question, maxFaults int) (answers []bool, faults map[int]error, err error) {
 	subjects, targets := make([]access.Ref, len(questions)), make([]access.Ref, len(questions))
 	descriptions := make([]*described, len(questions))
 	faults = map[int]error{}
@@ -103,6 +109,9 @@ func (e *Engine) CanEach(ctx context.Context, places Locator, questions []Questi
 		subjects[i], targets[i], descriptions[i] = r.readQuestion(q)
 		if r.err != nil {
 			subjects[i], targets[i], descriptions[i], faults[i] = access.Anybody, access.Site, nil, r.err
+		}
+		if len(faults) > maxFaults || ctx.Err() != nil {
+			return nil, faults, ctx.Err()
 		}
 	}
 	facts := e.NewFacts()
@@ -134,7 +143,7 @@ func (e *Engine) CanEach(ctx context.Context, places Locator, questions []Questi
 		}
 		facts.assume(descriptions[i])
 		answers[i], err = can(subjects[i], q, path)
-		if err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return nil, nil, err
 		}
 	}
