@@ -146,7 +146,8 @@ type Identity struct {
 
 // Limits bound what one request, caller or address can make a server do. Each zero stands for its default.
 type Limits struct {
-	// BodyBytes is the size of a request or of a websocket message: 4 MiB.
+	// BodyBytes is the size of a request or of a websocket message: 4 MiB. It also bounds what further uses of a variable or a
+	// fragment add to the arguments, and an AuthZEN batch with its defaults applied.
 	BodyBytes int
 	// QueryTokens is the number of tokens in a query: 15,000.
 	QueryTokens int

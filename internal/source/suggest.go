@@ -21,7 +21,12 @@ func Unknown(kind, name string, known []string) string {
 
 // Nearest returns the known name with the least edit distance; the first wins a tie.
 func Nearest(name string, known []string) string {
-	name = strings.ToLower(name[:min(len(name), longestName)])
+	longest := 0
+	for _, candidate := range known {
+		longest = max(longest, len(candidate))
+	}
+	// The work grows with the name's length, and a name far longer than all is a misspelling of none.
+	name = strings.ToLower(name[:min(len(name), 2*longest, longestName)])
 	best, least := "", -1
 	for _, candidate := range known {
 		if d := levenshtein.ComputeDistance(name, strings.ToLower(candidate)); least < 0 || d < least {

@@ -21,6 +21,13 @@ func (l Limits) CheckOperation(operation *ast.OperationDefinition, variables map
 	if cost := w.weigh(operation.SelectionSet, assumedList); w.err == nil && cost > float64(l.QueryCost) {
 		return exceeded("the cost of a query, in which nested page sizes multiply, and arguments count at each use; ask for less with first", l.QueryCost)
 	}
+	// A variable's first use is left out, since the limit on the body has covered it.
+	for _, variable := range w.measured {
+		w.bytes -= variable.bytes
+	}
+	if w.err == nil && w.bytes > float64(l.BodyBytes) {
+		return exceeded("the bytes of a request, in which a variable or a fragment counts again at each further use", l.BodyBytes)
+	}
 	return w.err
 }
 
@@ -34,11 +41,15 @@ func (l Limits) CheckVariables(variables map[string]any) error {
 type weigher struct {
 	limits    Limits
 	variables map[string]any
-	fragments map[fragmentUse]float64
+	fragments map[fragmentUse]fragmentWeight
 	// measured has the size of each variable, which is measured once however often it is used.
 	measured map[string]size
-	err      error
+	// bytes is the size of the arguments so far, at each use.
+	bytes float64
+	err   error
 }
+
+type fragmentWeight struct{ cost, bytes float64 }
 
 type fragmentUse struct {
 	name string
@@ -54,18 +65,24 @@ func (w *weigher) weigh(selections ast.SelectionSet, rows float64) (cost float64
 		case *ast.InlineFragment:
 			cost += w.weighDirectives(s.Directives) + w.weigh(s.SelectionSet, rows)
 		case *ast.FragmentSpread:
-			use := fragmentUse{s.Name, rows}
-			weight, known := w.fragments[use]
-			if !known {
-				weight = w.weigh(s.Definition.SelectionSet, rows)
-				if w.fragments == nil {
-					w.fragments = map[fragmentUse]float64{}
-				}
-				w.fragments[use] = weight
-			}
-			cost += w.weighDirectives(s.Directives) + weight
+			cost += w.weighDirectives(s.Directives) + w.weighFragment(s.Definition, rows)
 		}
 	}
+	return cost
+}
+
+func (w *weigher) weighFragment(fragment *ast.FragmentDefinition, rows float64) float64 {
+	use := fragmentUse{fragment.Name, rows}
+	if weight, known := w.fragments[use]; known {
+		w.bytes += weight.bytes
+		return weight.cost
+	}
+	before := w.bytes
+	cost := w.weigh(fragment.SelectionSet, rows)
+	if w.fragments == nil {
+		w.fragments = map[fragmentUse]fragmentWeight{}
+	}
+	w.fragments[use] = fragmentWeight{cost, w.bytes - before}
 	return cost
 }
 
@@ -142,13 +159,20 @@ const bytesPerValue = 100
 type size struct {
 	// values counts those within it. A short scalar has none.
 	values float64
+	// bytes is that of its strings, and one for each value within it.
+	bytes float64
 	// depth is that of its lists and objects, and longest the length of its longest list.
 	depth, longest int
+}
+
+func sizeOfText(length int) size {
+	return size{values: float64(length / bytesPerValue), bytes: float64(length)}
 }
 
 // add takes in one item of a list, or one field of an object.
 func (s *size) add(inner size) {
 	s.values += 1 + inner.values
+	s.bytes += 1 + inner.bytes
 	s.depth = max(s.depth, 1+inner.depth)
 	s.longest = max(s.longest, inner.longest)
 }
@@ -157,6 +181,7 @@ func (w *weigher) measureArguments(arguments ast.ArgumentList) (total size) {
 	for _, argument := range arguments {
 		one := w.measureLiteral(argument.Value)
 		w.checkDepth(one.depth)
+		w.bytes += one.bytes
 		total.values += one.values
 		total.longest = max(total.longest, one.longest)
 	}
@@ -170,7 +195,7 @@ func (w *weigher) measureLiteral(value *ast.Value) (total size) {
 	case ast.ListValue:
 		total.longest = w.checkLength(len(value.Children))
 	default:
-		total.values = float64(len(value.Raw) / bytesPerValue)
+		total = sizeOfText(len(value.Raw))
 	}
 	for _, child := range value.Children {
 		total.add(w.measureLiteral(child.Value))
@@ -200,7 +225,7 @@ func (w *weigher) measure(value any) (total size) {
 	}
 	switch v := reflect.ValueOf(value); v.Kind() {
 	case reflect.String:
-		total.values = float64(v.Len() / bytesPerValue)
+		total = sizeOfText(v.Len())
 	case reflect.Slice:
 		total.longest = w.checkLength(v.Len())
 		for i := range v.Len() {
