@@ -78,11 +78,12 @@ func (c claims) isSupabases() bool {
 // adviceOfProvider is for a token that brings no address because of its provider's ways. For any other it is "".
 func (c claims) adviceOfProvider(s Settings) string {
 	_, stated := c.truth(s.EmailVerifiedClaim)
+	scopes := strings.Fields(c.text("scope"))
 	switch {
 	case c.isSupabases() && !stated:
 		return fmt.Sprintf("the token is Supabase's, whose users can have an address that is not verified, so --oidc-trust-email does not count; "+
 			"add the claim %q with an access-token hook", s.EmailVerifiedClaim)
-	case c.text("token_use") == "access" && c.text(s.EmailClaim) == "" && !slices.Contains(strings.Fields(c.text("scope")), "openid"):
+	case c.text("token_use") == "access" && c.text(s.EmailClaim) == "" && len(scopes) > 0 && !slices.Contains(scopes, "openid"):
 		return "the token is Cognito's, and its userinfo endpoint refuses one without the scope openid, as from InitiateAuth; " +
 			"have the client send the ID token instead"
 	}
