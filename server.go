@@ -108,7 +108,7 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	if err != nil {
 		return nil, err
 	}
-	c.api, err = c.handler(graph.Schema(), request.API{Own: true}, c.endpoint, handler.FieldFunc(server.PlainRefs))
+	c.api, err = c.handler(graph.Schema(), request.API{Own: true}, c.endpoint, handler.FieldFunc(server.PlainRefs), server.PlainNumbers{})
 	if err != nil {
 		return nil, err
 	}

@@ -2,6 +2,7 @@ package source
 
 import (
 	"cmp"
+	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
@@ -40,4 +41,20 @@ func WholeNumber(text string) (number int64, ok bool) {
 	}
 	number, err = strconv.ParseInt(m[1]+significant+strings.Repeat("0", int(zeros)), 10, 64)
 	return number, err == nil
+}
+
+var plainDigits = regexp.MustCompile(`^(0|-?[1-9]\d*)$`)
+
+// NumericID reads a JSON number that stands for an id. A program that keeps numbers as floats writes 42 as 42.0 or 4.2E1, and
+// if that were taken for another id it would pass a test with not.
+func NumericID(number string) (string, error) {
+	if plainDigits.MatchString(number) {
+		return number, nil
+	}
+	// Beyond this, a float does not tell a whole number from its neighbours.
+	const largestExact = 1<<53 - 1
+	if id, whole := WholeNumber(number); whole && -largestExact <= id && id <= largestExact {
+		return strconv.FormatInt(id, 10), nil
+	}
+	return "", fmt.Errorf("the number %s is not whole, or may have lost digits: send it as a string", Quote(number))
 }

@@ -2,7 +2,8 @@ package authzen
 
 import (
 	"context"
-	"regexp"
+	"errors"
+	"fmt"
 	"strconv"
 	"strings"
 
@@ -60,9 +61,9 @@ func (p *parser) values(property source.Entry, kind access.AttributeKind) (value
 		items = []*source.Node{property.Value}
 	}
 	for _, item := range items {
-		text, problem := textOf(item, kind)
-		if problem != "" {
-			p.fail(invalid("resource.properties.%s %s", property.Key, problem))
+		text, err := textOf(item, kind)
+		if err != nil {
+			p.fail(invalid("resource.properties.%s: %v", property.Key, err))
 			return nil
 		}
 		values = append(values, text)
@@ -70,29 +71,19 @@ func (p *parser) values(property source.Entry, kind access.AttributeKind) (value
 	return values
 }
 
-// oneSpelling matches the JSON values that every program writes alike, as far as they are no strings.
-var oneSpelling = regexp.MustCompile(`^(true|false|0|-?[1-9]\d*)$`)
-
-// largestExact is the largest whole number that a float tells apart from its neighbours.
-const largestExact = 1<<53 - 1
-
-// textOf reads one value of an attribute. A program that keeps numbers as floats writes the id 42 as 42.0 or 4.2E1. Taken for
-// another id, that would pass a test with not.
-func textOf(n *source.Node, kind access.AttributeKind) (text, problem string) {
+// textOf reads one value of an attribute.
+func textOf(n *source.Node, kind access.AttributeKind) (string, error) {
 	if n.Kind != source.Text {
-		return "", "must be a string, a number, a boolean, a list of those, or null"
+		return "", errors.New("it must be a string, a number, a boolean, a list of those, or null")
 	}
-	if n.Quoted || kind == access.KindInt || kind == access.KindBool || oneSpelling.MatchString(n.Text) {
-		return n.Text, ""
+	if _, isBool := source.Bool(n.Text); n.Quoted || isBool || kind == access.KindInt || kind == access.KindBool {
+		return n.Text, nil
 	}
-	number, whole := source.WholeNumber(n.Text)
-	switch {
-	case kind == access.KindString && whole:
-		return "", "is compared as text, and the number " + source.Quote(n.Text) + " has several spellings: send it as a string"
-	case kind == access.KindString:
-		return n.Text, ""
-	case !whole || number > largestExact || number < -largestExact:
-		return "", "is an id, and the number " + source.Quote(n.Text) + " is not whole, or may have lost digits: send it as a string"
+	if kind != access.KindString {
+		return source.NumericID(n.Text)
 	}
-	return strconv.FormatInt(number, 10), ""
+	if number, whole := source.WholeNumber(n.Text); whole && strconv.FormatInt(number, 10) != n.Text {
+		return "", fmt.Errorf("it is compared as text, and the number %s has several spellings: send it as a string", source.Quote(n.Text))
+	}
+	return n.Text, nil
 }
