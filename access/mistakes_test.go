@@ -54,6 +54,7 @@ conditions:
       status: draft
   h: {type: doc, label: x, where: {size: {lt: 5.000}}} # 5.000 is read as 5
   i: {type: doc, label: x, where: {size: [5.0, 1100.000]}}
+  j: {type: doc, label: x, where: {not: {status: "draft\u00a0"}}} # "draft\u00a0" starts or ends with a character that does not show
 restrictions:
   - {permissions: [memo.read], only_if: staff} # the condition staff is about the type user, which lies neither at, above nor below memo, so this restricts nothing
   - {permissions: [memo.*], only_if: open} # so this restricts nothing

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/canis-graphql/canis/internal/source"
 )
@@ -35,12 +36,17 @@ func (r *policyReader) findWarnings() []string {
 // thousands matches a whole number that is another where a dot sets off the thousands.
 var thousands = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}\.000$`)
 
+// isPastedBlank reports a character such as a no-break or a zero-width space, which YAML does not trim.
+func isPastedBlank(c rune) bool { return c > unicode.MaxASCII && unicode.In(c, unicode.Zs, unicode.Cf) }
+
 // warnOfValue takes what an attribute is compared with, as it was written and as it has been read.
 func (r *policyReader) warnOfValue(at source.Position, written, read string, attribute Attribute) {
 	switch {
 	case strings.HasPrefix(written, "$") && !strings.HasPrefix(written, "$$"):
 		r.doubts.Addf(at, "%s is no variable, so %s is compared with that very text; the only variable is %s, which is for a ref or a set",
 			source.Quote(written), attribute.Name, subjectWord)
+	case strings.TrimFunc(written, isPastedBlank) != written:
+		r.doubts.Addf(at, "%+q starts or ends with a character that does not show, and is compared too", written)
 	case attribute.Kind == KindInt && thousands.MatchString(written):
 		r.doubts.Addf(at, "%s is read as %s; write thousands with no dot", written, read)
 	}

@@ -68,6 +68,7 @@ func TestIndentedJSONGetsOneFaultForOneMistake(t *testing.T) {
 		indentedAna + "\n" + strings.Replace(indentedAna, "true", "tru", 1):      "f:11: not valid JSON",
 		"[\n" + strings.Replace(indentedAna, "suspended", "suspnded", 1) + "]":   `f:6: the object: unknown key "suspnded"`,
 		"[\n" + strings.Replace(indentedAna, "user:ana", `user:\ud800`, 1) + "]": `f:4: a \u escape`,
+		"// Users\n[\n" + indentedAna + ",\n" + compactGrant + "\n]":             "f:1: this line is not one JSON value",
 		"[\n" + compactAna + ",\n7\n]":                                           "f:3: each record must be one JSON object",
 		"{\n\"objects\": [\n" + indentedAna + "\n]\n}":                           `f:1: the record needs a "kind"`,
 	} {

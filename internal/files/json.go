@@ -20,7 +20,7 @@ func ReadLines(file string, r io.Reader, maxLine int) *change.Records {
 		switch {
 		case len(line) == 0:
 			continue
-		case rest.text != nil, first && line[0] == '[', opensRecord(line):
+		case rest.text != nil, line[0] == '[' && (first || len(line) == 1), opensRecord(line):
 			rest.add(at, line)
 		default:
 			addLine(records, at, line)

@@ -3,6 +3,7 @@ package source
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"regexp"
 	"sort"
@@ -125,10 +126,29 @@ func (c *converter) syntaxFault(err error, text []byte) {
 	whole := syntaxError(text)
 	line := sort.Search(len(ends)-1, func(i int) bool { return syntaxError(text[:ends[i]]) == whole })
 	message := errorPrefix.ReplaceAllString(err.Error(), "")
-	if strings.Contains(message, "alphabetic or numeric") {
-		message += `; a wildcard on its own needs quotes: "*"`
-	}
+	message += hint(message, text[:ends[line]])
 	c.faults.Addf(Position{File: c.file, Line: max(line, 1)}, "not valid YAML: %s", message)
+}
+
+var (
+	endsWithTabIndent = regexp.MustCompile(`(^|\n) *\t.*\n$`)
+	endsWithFence     = regexp.MustCompile("(^|\n)```.*\n$")
+)
+
+// hint names a likely cause that the parser's message does not. The text ends with the line that is at fault.
+func hint(message string, text []byte) string {
+	beforeSpace, _, hasSpace := bytes.Cut(text, []byte(":\u00a0"))
+	switch {
+	case strings.Contains(message, "alphabetic or numeric"):
+		return `; a wildcard on its own needs quotes: "*"`
+	case endsWithTabIndent.Match(text):
+		return "; indent with spaces, not tabs"
+	case endsWithFence.Match(text):
+		return "; take out the lines with ```, which are Markdown's"
+	case hasSpace:
+		return fmt.Sprintf("; line %d has a no-break space after a colon, where a plain one is needed", 1+bytes.Count(beforeSpace, []byte("\n")))
+	}
+	return ""
 }
 
 func (c *converter) tooLarge() bool {
