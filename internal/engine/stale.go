@@ -27,7 +27,7 @@ func (e *Engine) CheckStored(ctx context.Context) error {
 	return e.checkAttributeKinds(ctx)
 }
 
-// checkAttributeKinds refuses stored values of another kind. Taken for unset, they would pass a test with not.
+// checkAttributeKinds refuses stored values of another kind, which would pass no test.
 func (e *Engine) checkAttributeKinds(ctx context.Context) error {
 	if !slices.ContainsFunc(e.Policy.Types(), func(typ access.Type) bool { return len(typ.Attributes) > 0 }) {
 		return nil
@@ -36,8 +36,7 @@ func (e *Engine) checkAttributeKinds(ctx context.Context) error {
 	for _, count := range counts {
 		typ, _ := e.Policy.Type(count.Type)
 		declared, unknown := typ.Attribute(count.Name)
-		// A ref can become a set.
-		fits := count.Kind == declared.Kind || count.Kind == access.KindRef && declared.Kind == access.KindSet
+		fits := slices.Contains(model.StoredKinds(declared), count.Kind)
 		if unknown == nil && !fits && !e.Store.AppKeepsAttributes(count.Type) {
 			return fmt.Errorf("the attribute %s of the type %s is now of the kind %s, but is stored as %s on %s: "+
 				"give it another name in the policy, or unset it under the old policy", count.Name, count.Type, declared.Kind, count.Kind, counted(count.Objects, "object"))
