@@ -1161,7 +1161,7 @@ enum StepKind {
   UPSTREAM
   "A user has the self role on their own user."
   SELF
-  "It covers what lies below it."
+  "It covers what lies below it. In an app that shows colleagues, an organization also covers its members."
   ANCESTOR
   "Every user has the policy's ` + "`" + `everyone` + "`" + ` role on the site."
   EVERYONE
