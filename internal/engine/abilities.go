@@ -56,6 +56,8 @@ type Comparison struct {
 	tops    []access.Ref
 	facts   *Facts
 	paths   map[access.Ref]access.Path
+	// mayHold has the permissions that are of use on each type.
+	mayHold map[string][]string
 	// tallies saves counting again for another permission, or another person, with the same rules.
 	tallies map[string]*Tally
 	// Uncounted says that some objects were not counted, since the comparison had done enough.
@@ -67,7 +69,7 @@ func (e *Engine) Compare(reader *access.Permissions, within access.Ref) *Compari
 	readsGrants := rule.For(reader, "grant.read")
 	return &Comparison{
 		engine: e, reader: reader, visible: rule.All(rule.Under(within), readsGrants), tops: append(slices.Clone(readsGrants.Places()), within),
-		facts: e.NewFacts(), paths: map[access.Ref]access.Path{}, tallies: map[string]*Tally{},
+		facts: e.NewFacts(), paths: map[access.Ref]access.Path{}, mayHold: map[string][]string{}, tallies: map[string]*Tally{},
 	}
 }
 
@@ -116,9 +118,16 @@ func (c *Comparison) Beyond(ctx context.Context, has, lacks Acting, permissions 
 	return abilities, ctx.Err()
 }
 
-// places lists the highest visible targets that has covers with some form of a permission, and lacks does not. A target
-// on which a restriction withholds the permission is not covered.
-func (c *Comparison) places(ctx context.Context, has, lacks Acting, permission string) (places []Place, err error) {
+// coverage passes the targets that one subject's permissions cover with a form of a permission, and another's do not.
+type coverage struct {
+	condition string
+	rule      rule.Rule
+	// exempt are further targets at which that can start.
+	exempt []access.Ref
+}
+
+// coverages has one for each form that has holds. A target on which a restriction withholds the permission is not covered.
+func coverages(has, lacks Acting, permission string) (all []coverage) {
 	conditions := []string{""}
 	// Where a restriction is lifted, a permission can start below the place on which it was granted.
 	var exempt []access.Ref
@@ -140,32 +149,71 @@ func (c *Comparison) places(ctx context.Context, has, lacks Acting, permission s
 		if condition != "" {
 			already = append(already, covered(lacks, condition), covered(has, ""))
 		}
-		targets, err := c.highest(ctx, rule.Except(covered(has, condition), rule.Any(already...)), exempt)
+		all = append(all, coverage{condition, rule.Except(covered(has, condition), rule.Any(already...)), exempt})
+	}
+	return all
+}
+
+// places lists the highest visible targets that has covers with some form of a permission, and lacks does not.
+func (c *Comparison) places(ctx context.Context, has, lacks Acting, permission string) (places []Place, err error) {
+	for _, form := range coverages(has, lacks, permission) {
+		targets, err := c.highest(ctx, form)
 		if err != nil {
 			return nil, err
 		}
-		ofUse := map[string]bool{}
-		for _, typ := range model.Distinct(model.Map(targets, access.Ref.Type)) {
-			mayHold, _ := c.engine.Policy.MayHold("", typ)
-			ofUse[typ] = slices.Contains(mayHold, permission)
-		}
 		for _, target := range targets {
-			if ofUse[target.Type()] {
-				places = append(places, Place{target, condition})
+			if c.isOfUse(permission, target) {
+				places = append(places, Place{target, form.condition})
 			}
 		}
 	}
 	return places, nil
 }
 
-// highest lists the visible targets that pass a rule, among its places and some others, and lie below no other.
-func (c *Comparison) highest(ctx context.Context, r rule.Rule, others []access.Ref) ([]access.Ref, error) {
+// hasPlace reports whether places would list any, and whether the site is among them.
+func (c *Comparison) hasPlace(ctx context.Context, has, lacks Acting, permission string) (found, onSite bool, err error) {
+	for _, form := range coverages(has, lacks, permission) {
+		candidates, err := c.candidates(ctx, form)
+		if err != nil {
+			return false, false, err
+		}
+		shown := rule.All(c.visible, form.rule)
+		if rule.Passes(shown, rule.Site) {
+			return true, true, nil
+		}
+		for i := 0; i < len(candidates) && !found; i++ {
+			found, err = c.facts.Passes(ctx, shown, c.paths[candidates[i]])
+			if err != nil {
+				return false, false, err
+			}
+			found = found && c.isOfUse(permission, candidates[i])
+		}
+	}
+	return found, false, nil
+}
+
+// isOfUse reports whether a role that is scoped to a target's type could hold a permission.
+func (c *Comparison) isOfUse(permission string, target access.Ref) bool {
+	if c.mayHold[target.Type()] == nil {
+		c.mayHold[target.Type()], _ = c.engine.Policy.MayHold("", target.Type())
+	}
+	return slices.Contains(c.mayHold[target.Type()], permission)
+}
+
+// candidates lists and locates the targets at which a coverage can start to show.
+func (c *Comparison) candidates(ctx context.Context, form coverage) ([]access.Ref, error) {
 	// A place that is hidden may lie above one that is not.
-	candidates := model.Distinct(slices.Concat(r.Places(), c.tops, others))
-	if err := c.locate(ctx, candidates); err != nil {
+	candidates := model.Distinct(slices.Concat(form.rule.Places(), c.tops, form.exempt))
+	return candidates, c.locate(ctx, candidates)
+}
+
+// highest lists the visible candidates that are covered, and lie below no other.
+func (c *Comparison) highest(ctx context.Context, form coverage) ([]access.Ref, error) {
+	candidates, err := c.candidates(ctx, form)
+	if err != nil {
 		return nil, err
 	}
-	passing, shown := map[access.Ref]bool{}, rule.All(c.visible, r)
+	passing, shown := map[access.Ref]bool{}, rule.All(c.visible, form.rule)
 	for _, ref := range candidates {
 		passes, err := c.facts.Passes(ctx, shown, c.paths[ref])
 		if err != nil {

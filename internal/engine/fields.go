@@ -97,22 +97,16 @@ func (u *FieldUse) reachesOf(ctx context.Context, held *access.Permissions) (rea
 		// A profile that adds nothing here comes from elsewhere, and must not show.
 		found, shows := reach{}, acting.Profile() == ""
 		for _, permission := range rule.PermissionsFor(acting, access.Site) {
-			places, err := u.places(ctx, Acting{acting}, nil, permission)
+			hasPlace, onSite, err := u.hasPlace(ctx, Acting{acting}, nil, permission)
+			if hasPlace {
+				found[permission] = onSite
+			}
+			if hasPlace && !shows {
+				shows, _, err = u.hasPlace(ctx, Acting{acting}, plain, permission)
+			}
 			if err != nil {
 				return nil, err
 			}
-			if len(places) == 0 {
-				continue
-			}
-			found[permission] = slices.ContainsFunc(places, func(place Place) bool { return place.Target == access.Site })
-			if shows {
-				continue
-			}
-			added, err := u.places(ctx, Acting{acting}, plain, permission)
-			if err != nil {
-				return nil, err
-			}
-			shows = len(added) > 0
 		}
 		if shows {
 			all[acting.Profile()] = found
