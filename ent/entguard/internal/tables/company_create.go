@@ -38,6 +38,48 @@ func (_c *CompanyCreate) SetNillableDeleted(v *time.Time) *CompanyCreate {
 	return _c
 }
 
+// SetTag sets the "tag" field.
+func (_c *CompanyCreate) SetTag(v string) *CompanyCreate {
+	_c.mutation.SetTag(v)
+	return _c
+}
+
+// SetNillableTag sets the "tag" field if the given value is not nil.
+func (_c *CompanyCreate) SetNillableTag(v *string) *CompanyCreate {
+	if v != nil {
+		_c.SetTag(*v)
+	}
+	return _c
+}
+
+// SetSize sets the "size" field.
+func (_c *CompanyCreate) SetSize(v int) *CompanyCreate {
+	_c.mutation.SetSize(v)
+	return _c
+}
+
+// SetNillableSize sets the "size" field if the given value is not nil.
+func (_c *CompanyCreate) SetNillableSize(v *int) *CompanyCreate {
+	if v != nil {
+		_c.SetSize(*v)
+	}
+	return _c
+}
+
+// SetOwner sets the "owner" field.
+func (_c *CompanyCreate) SetOwner(v string) *CompanyCreate {
+	_c.mutation.SetOwner(v)
+	return _c
+}
+
+// SetNillableOwner sets the "owner" field if the given value is not nil.
+func (_c *CompanyCreate) SetNillableOwner(v *string) *CompanyCreate {
+	if v != nil {
+		_c.SetOwner(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *CompanyCreate) SetID(v int) *CompanyCreate {
 	_c.mutation.SetID(v)
@@ -165,6 +207,18 @@ func (_c *CompanyCreate) createSpec() (*Company, *sqlgraph.CreateSpec) {
 		_spec.SetField(company.FieldDeleted, field.TypeTime, value)
 		_node.Deleted = &value
 	}
+	if value, ok := _c.mutation.Tag(); ok {
+		_spec.SetField(company.FieldTag, field.TypeString, value)
+		_node.Tag = value
+	}
+	if value, ok := _c.mutation.Size(); ok {
+		_spec.SetField(company.FieldSize, field.TypeInt, value)
+		_node.Size = value
+	}
+	if value, ok := _c.mutation.Owner(); ok {
+		_spec.SetField(company.FieldOwner, field.TypeString, value)
+		_node.Owner = value
+	}
 	if nodes := _c.mutation.ParentIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -291,6 +345,66 @@ func (u *CompanyUpsert) ClearDeleted() *CompanyUpsert {
 	return u
 }
 
+// SetTag sets the "tag" field.
+func (u *CompanyUpsert) SetTag(v string) *CompanyUpsert {
+	u.Set(company.FieldTag, v)
+	return u
+}
+
+// UpdateTag sets the "tag" field to the value that was provided on create.
+func (u *CompanyUpsert) UpdateTag() *CompanyUpsert {
+	u.SetExcluded(company.FieldTag)
+	return u
+}
+
+// ClearTag clears the value of the "tag" field.
+func (u *CompanyUpsert) ClearTag() *CompanyUpsert {
+	u.SetNull(company.FieldTag)
+	return u
+}
+
+// SetSize sets the "size" field.
+func (u *CompanyUpsert) SetSize(v int) *CompanyUpsert {
+	u.Set(company.FieldSize, v)
+	return u
+}
+
+// UpdateSize sets the "size" field to the value that was provided on create.
+func (u *CompanyUpsert) UpdateSize() *CompanyUpsert {
+	u.SetExcluded(company.FieldSize)
+	return u
+}
+
+// AddSize adds v to the "size" field.
+func (u *CompanyUpsert) AddSize(v int) *CompanyUpsert {
+	u.Add(company.FieldSize, v)
+	return u
+}
+
+// ClearSize clears the value of the "size" field.
+func (u *CompanyUpsert) ClearSize() *CompanyUpsert {
+	u.SetNull(company.FieldSize)
+	return u
+}
+
+// SetOwner sets the "owner" field.
+func (u *CompanyUpsert) SetOwner(v string) *CompanyUpsert {
+	u.Set(company.FieldOwner, v)
+	return u
+}
+
+// UpdateOwner sets the "owner" field to the value that was provided on create.
+func (u *CompanyUpsert) UpdateOwner() *CompanyUpsert {
+	u.SetExcluded(company.FieldOwner)
+	return u
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (u *CompanyUpsert) ClearOwner() *CompanyUpsert {
+	u.SetNull(company.FieldOwner)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -357,6 +471,76 @@ func (u *CompanyUpsertOne) UpdateDeleted() *CompanyUpsertOne {
 func (u *CompanyUpsertOne) ClearDeleted() *CompanyUpsertOne {
 	return u.Update(func(s *CompanyUpsert) {
 		s.ClearDeleted()
+	})
+}
+
+// SetTag sets the "tag" field.
+func (u *CompanyUpsertOne) SetTag(v string) *CompanyUpsertOne {
+	return u.Update(func(s *CompanyUpsert) {
+		s.SetTag(v)
+	})
+}
+
+// UpdateTag sets the "tag" field to the value that was provided on create.
+func (u *CompanyUpsertOne) UpdateTag() *CompanyUpsertOne {
+	return u.Update(func(s *CompanyUpsert) {
+		s.UpdateTag()
+	})
+}
+
+// ClearTag clears the value of the "tag" field.
+func (u *CompanyUpsertOne) ClearTag() *CompanyUpsertOne {
+	return u.Update(func(s *CompanyUpsert) {
+		s.ClearTag()
+	})
+}
+
+// SetSize sets the "size" field.
+func (u *CompanyUpsertOne) SetSize(v int) *CompanyUpsertOne {
+	return u.Update(func(s *CompanyUpsert) {
+		s.SetSize(v)
+	})
+}
+
+// AddSize adds v to the "size" field.
+func (u *CompanyUpsertOne) AddSize(v int) *CompanyUpsertOne {
+	return u.Update(func(s *CompanyUpsert) {
+		s.AddSize(v)
+	})
+}
+
+// UpdateSize sets the "size" field to the value that was provided on create.
+func (u *CompanyUpsertOne) UpdateSize() *CompanyUpsertOne {
+	return u.Update(func(s *CompanyUpsert) {
+		s.UpdateSize()
+	})
+}
+
+// ClearSize clears the value of the "size" field.
+func (u *CompanyUpsertOne) ClearSize() *CompanyUpsertOne {
+	return u.Update(func(s *CompanyUpsert) {
+		s.ClearSize()
+	})
+}
+
+// SetOwner sets the "owner" field.
+func (u *CompanyUpsertOne) SetOwner(v string) *CompanyUpsertOne {
+	return u.Update(func(s *CompanyUpsert) {
+		s.SetOwner(v)
+	})
+}
+
+// UpdateOwner sets the "owner" field to the value that was provided on create.
+func (u *CompanyUpsertOne) UpdateOwner() *CompanyUpsertOne {
+	return u.Update(func(s *CompanyUpsert) {
+		s.UpdateOwner()
+	})
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (u *CompanyUpsertOne) ClearOwner() *CompanyUpsertOne {
+	return u.Update(func(s *CompanyUpsert) {
+		s.ClearOwner()
 	})
 }
 
@@ -591,6 +775,76 @@ func (u *CompanyUpsertBulk) UpdateDeleted() *CompanyUpsertBulk {
 func (u *CompanyUpsertBulk) ClearDeleted() *CompanyUpsertBulk {
 	return u.Update(func(s *CompanyUpsert) {
 		s.ClearDeleted()
+	})
+}
+
+// SetTag sets the "tag" field.
+func (u *CompanyUpsertBulk) SetTag(v string) *CompanyUpsertBulk {
+	return u.Update(func(s *CompanyUpsert) {
+		s.SetTag(v)
+	})
+}
+
+// UpdateTag sets the "tag" field to the value that was provided on create.
+func (u *CompanyUpsertBulk) UpdateTag() *CompanyUpsertBulk {
+	return u.Update(func(s *CompanyUpsert) {
+		s.UpdateTag()
+	})
+}
+
+// ClearTag clears the value of the "tag" field.
+func (u *CompanyUpsertBulk) ClearTag() *CompanyUpsertBulk {
+	return u.Update(func(s *CompanyUpsert) {
+		s.ClearTag()
+	})
+}
+
+// SetSize sets the "size" field.
+func (u *CompanyUpsertBulk) SetSize(v int) *CompanyUpsertBulk {
+	return u.Update(func(s *CompanyUpsert) {
+		s.SetSize(v)
+	})
+}
+
+// AddSize adds v to the "size" field.
+func (u *CompanyUpsertBulk) AddSize(v int) *CompanyUpsertBulk {
+	return u.Update(func(s *CompanyUpsert) {
+		s.AddSize(v)
+	})
+}
+
+// UpdateSize sets the "size" field to the value that was provided on create.
+func (u *CompanyUpsertBulk) UpdateSize() *CompanyUpsertBulk {
+	return u.Update(func(s *CompanyUpsert) {
+		s.UpdateSize()
+	})
+}
+
+// ClearSize clears the value of the "size" field.
+func (u *CompanyUpsertBulk) ClearSize() *CompanyUpsertBulk {
+	return u.Update(func(s *CompanyUpsert) {
+		s.ClearSize()
+	})
+}
+
+// SetOwner sets the "owner" field.
+func (u *CompanyUpsertBulk) SetOwner(v string) *CompanyUpsertBulk {
+	return u.Update(func(s *CompanyUpsert) {
+		s.SetOwner(v)
+	})
+}
+
+// UpdateOwner sets the "owner" field to the value that was provided on create.
+func (u *CompanyUpsertBulk) UpdateOwner() *CompanyUpsertBulk {
+	return u.Update(func(s *CompanyUpsert) {
+		s.UpdateOwner()
+	})
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (u *CompanyUpsertBulk) ClearOwner() *CompanyUpsertBulk {
+	return u.Update(func(s *CompanyUpsert) {
+		s.ClearOwner()
 	})
 }
 

@@ -52,6 +52,73 @@ func (_u *CompanyUpdate) ClearDeleted() *CompanyUpdate {
 	return _u
 }
 
+// SetTag sets the "tag" field.
+func (_u *CompanyUpdate) SetTag(v string) *CompanyUpdate {
+	_u.mutation.SetTag(v)
+	return _u
+}
+
+// SetNillableTag sets the "tag" field if the given value is not nil.
+func (_u *CompanyUpdate) SetNillableTag(v *string) *CompanyUpdate {
+	if v != nil {
+		_u.SetTag(*v)
+	}
+	return _u
+}
+
+// ClearTag clears the value of the "tag" field.
+func (_u *CompanyUpdate) ClearTag() *CompanyUpdate {
+	_u.mutation.ClearTag()
+	return _u
+}
+
+// SetSize sets the "size" field.
+func (_u *CompanyUpdate) SetSize(v int) *CompanyUpdate {
+	_u.mutation.ResetSize()
+	_u.mutation.SetSize(v)
+	return _u
+}
+
+// SetNillableSize sets the "size" field if the given value is not nil.
+func (_u *CompanyUpdate) SetNillableSize(v *int) *CompanyUpdate {
+	if v != nil {
+		_u.SetSize(*v)
+	}
+	return _u
+}
+
+// AddSize adds value to the "size" field.
+func (_u *CompanyUpdate) AddSize(v int) *CompanyUpdate {
+	_u.mutation.AddSize(v)
+	return _u
+}
+
+// ClearSize clears the value of the "size" field.
+func (_u *CompanyUpdate) ClearSize() *CompanyUpdate {
+	_u.mutation.ClearSize()
+	return _u
+}
+
+// SetOwner sets the "owner" field.
+func (_u *CompanyUpdate) SetOwner(v string) *CompanyUpdate {
+	_u.mutation.SetOwner(v)
+	return _u
+}
+
+// SetNillableOwner sets the "owner" field if the given value is not nil.
+func (_u *CompanyUpdate) SetNillableOwner(v *string) *CompanyUpdate {
+	if v != nil {
+		_u.SetOwner(*v)
+	}
+	return _u
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (_u *CompanyUpdate) ClearOwner() *CompanyUpdate {
+	_u.mutation.ClearOwner()
+	return _u
+}
+
 // SetParentID sets the "parent" edge to the Company entity by ID.
 func (_u *CompanyUpdate) SetParentID(id int) *CompanyUpdate {
 	_u.mutation.SetParentID(id)
@@ -201,6 +268,27 @@ func (_u *CompanyUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.DeletedCleared() {
 		_spec.ClearField(company.FieldDeleted, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Tag(); ok {
+		_spec.SetField(company.FieldTag, field.TypeString, value)
+	}
+	if _u.mutation.TagCleared() {
+		_spec.ClearField(company.FieldTag, field.TypeString)
+	}
+	if value, ok := _u.mutation.Size(); ok {
+		_spec.SetField(company.FieldSize, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedSize(); ok {
+		_spec.AddField(company.FieldSize, field.TypeInt, value)
+	}
+	if _u.mutation.SizeCleared() {
+		_spec.ClearField(company.FieldSize, field.TypeInt)
+	}
+	if value, ok := _u.mutation.Owner(); ok {
+		_spec.SetField(company.FieldOwner, field.TypeString, value)
+	}
+	if _u.mutation.OwnerCleared() {
+		_spec.ClearField(company.FieldOwner, field.TypeString)
 	}
 	if _u.mutation.ParentCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -385,6 +473,73 @@ func (_u *CompanyUpdateOne) ClearDeleted() *CompanyUpdateOne {
 	return _u
 }
 
+// SetTag sets the "tag" field.
+func (_u *CompanyUpdateOne) SetTag(v string) *CompanyUpdateOne {
+	_u.mutation.SetTag(v)
+	return _u
+}
+
+// SetNillableTag sets the "tag" field if the given value is not nil.
+func (_u *CompanyUpdateOne) SetNillableTag(v *string) *CompanyUpdateOne {
+	if v != nil {
+		_u.SetTag(*v)
+	}
+	return _u
+}
+
+// ClearTag clears the value of the "tag" field.
+func (_u *CompanyUpdateOne) ClearTag() *CompanyUpdateOne {
+	_u.mutation.ClearTag()
+	return _u
+}
+
+// SetSize sets the "size" field.
+func (_u *CompanyUpdateOne) SetSize(v int) *CompanyUpdateOne {
+	_u.mutation.ResetSize()
+	_u.mutation.SetSize(v)
+	return _u
+}
+
+// SetNillableSize sets the "size" field if the given value is not nil.
+func (_u *CompanyUpdateOne) SetNillableSize(v *int) *CompanyUpdateOne {
+	if v != nil {
+		_u.SetSize(*v)
+	}
+	return _u
+}
+
+// AddSize adds value to the "size" field.
+func (_u *CompanyUpdateOne) AddSize(v int) *CompanyUpdateOne {
+	_u.mutation.AddSize(v)
+	return _u
+}
+
+// ClearSize clears the value of the "size" field.
+func (_u *CompanyUpdateOne) ClearSize() *CompanyUpdateOne {
+	_u.mutation.ClearSize()
+	return _u
+}
+
+// SetOwner sets the "owner" field.
+func (_u *CompanyUpdateOne) SetOwner(v string) *CompanyUpdateOne {
+	_u.mutation.SetOwner(v)
+	return _u
+}
+
+// SetNillableOwner sets the "owner" field if the given value is not nil.
+func (_u *CompanyUpdateOne) SetNillableOwner(v *string) *CompanyUpdateOne {
+	if v != nil {
+		_u.SetOwner(*v)
+	}
+	return _u
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (_u *CompanyUpdateOne) ClearOwner() *CompanyUpdateOne {
+	_u.mutation.ClearOwner()
+	return _u
+}
+
 // SetParentID sets the "parent" edge to the Company entity by ID.
 func (_u *CompanyUpdateOne) SetParentID(id int) *CompanyUpdateOne {
 	_u.mutation.SetParentID(id)
@@ -564,6 +719,27 @@ func (_u *CompanyUpdateOne) sqlSave(ctx context.Context) (_node *Company, err er
 	}
 	if _u.mutation.DeletedCleared() {
 		_spec.ClearField(company.FieldDeleted, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Tag(); ok {
+		_spec.SetField(company.FieldTag, field.TypeString, value)
+	}
+	if _u.mutation.TagCleared() {
+		_spec.ClearField(company.FieldTag, field.TypeString)
+	}
+	if value, ok := _u.mutation.Size(); ok {
+		_spec.SetField(company.FieldSize, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedSize(); ok {
+		_spec.AddField(company.FieldSize, field.TypeInt, value)
+	}
+	if _u.mutation.SizeCleared() {
+		_spec.ClearField(company.FieldSize, field.TypeInt)
+	}
+	if value, ok := _u.mutation.Owner(); ok {
+		_spec.SetField(company.FieldOwner, field.TypeString, value)
+	}
+	if _u.mutation.OwnerCleared() {
+		_spec.ClearField(company.FieldOwner, field.TypeString)
 	}
 	if _u.mutation.ParentCleared() {
 		edge := &sqlgraph.EdgeSpec{

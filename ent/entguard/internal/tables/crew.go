@@ -20,6 +20,12 @@ type Crew struct {
 	ID int `json:"id,omitempty"`
 	// Deleted holds the value of the "deleted" field.
 	Deleted *time.Time `json:"deleted,omitempty"`
+	// Tag holds the value of the "tag" field.
+	Tag string `json:"tag,omitempty"`
+	// Size holds the value of the "size" field.
+	Size int `json:"size,omitempty"`
+	// Owner holds the value of the "owner" field.
+	Owner string `json:"owner,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the CrewQuery when eager-loading is set.
 	Edges        CrewEdges `json:"edges"`
@@ -96,8 +102,10 @@ func (*Crew) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case crew.FieldID:
+		case crew.FieldID, crew.FieldSize:
 			values[i] = new(sql.NullInt64)
+		case crew.FieldTag, crew.FieldOwner:
+			values[i] = new(sql.NullString)
 		case crew.FieldDeleted:
 			values[i] = new(sql.NullTime)
 		case crew.ForeignKeys[0]: // crew_company
@@ -129,6 +137,24 @@ func (_m *Crew) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.Deleted = new(time.Time)
 				*_m.Deleted = value.Time
+			}
+		case crew.FieldTag:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field tag", values[i])
+			} else if value.Valid {
+				_m.Tag = value.String
+			}
+		case crew.FieldSize:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field size", values[i])
+			} else if value.Valid {
+				_m.Size = int(value.Int64)
+			}
+		case crew.FieldOwner:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field owner", values[i])
+			} else if value.Valid {
+				_m.Owner = value.String
 			}
 		case crew.ForeignKeys[0]:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -202,6 +228,15 @@ func (_m *Crew) String() string {
 		builder.WriteString("deleted=")
 		builder.WriteString(v.Format(time.ANSIC))
 	}
+	builder.WriteString(", ")
+	builder.WriteString("tag=")
+	builder.WriteString(_m.Tag)
+	builder.WriteString(", ")
+	builder.WriteString("size=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Size))
+	builder.WriteString(", ")
+	builder.WriteString("owner=")
+	builder.WriteString(_m.Owner)
 	builder.WriteByte(')')
 	return builder.String()
 }

@@ -40,6 +40,48 @@ func (_c *CrewCreate) SetNillableDeleted(v *time.Time) *CrewCreate {
 	return _c
 }
 
+// SetTag sets the "tag" field.
+func (_c *CrewCreate) SetTag(v string) *CrewCreate {
+	_c.mutation.SetTag(v)
+	return _c
+}
+
+// SetNillableTag sets the "tag" field if the given value is not nil.
+func (_c *CrewCreate) SetNillableTag(v *string) *CrewCreate {
+	if v != nil {
+		_c.SetTag(*v)
+	}
+	return _c
+}
+
+// SetSize sets the "size" field.
+func (_c *CrewCreate) SetSize(v int) *CrewCreate {
+	_c.mutation.SetSize(v)
+	return _c
+}
+
+// SetNillableSize sets the "size" field if the given value is not nil.
+func (_c *CrewCreate) SetNillableSize(v *int) *CrewCreate {
+	if v != nil {
+		_c.SetSize(*v)
+	}
+	return _c
+}
+
+// SetOwner sets the "owner" field.
+func (_c *CrewCreate) SetOwner(v string) *CrewCreate {
+	_c.mutation.SetOwner(v)
+	return _c
+}
+
+// SetNillableOwner sets the "owner" field if the given value is not nil.
+func (_c *CrewCreate) SetNillableOwner(v *string) *CrewCreate {
+	if v != nil {
+		_c.SetOwner(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *CrewCreate) SetID(v int) *CrewCreate {
 	_c.mutation.SetID(v)
@@ -197,6 +239,18 @@ func (_c *CrewCreate) createSpec() (*Crew, *sqlgraph.CreateSpec) {
 		_spec.SetField(crew.FieldDeleted, field.TypeTime, value)
 		_node.Deleted = &value
 	}
+	if value, ok := _c.mutation.Tag(); ok {
+		_spec.SetField(crew.FieldTag, field.TypeString, value)
+		_node.Tag = value
+	}
+	if value, ok := _c.mutation.Size(); ok {
+		_spec.SetField(crew.FieldSize, field.TypeInt, value)
+		_node.Size = value
+	}
+	if value, ok := _c.mutation.Owner(); ok {
+		_spec.SetField(crew.FieldOwner, field.TypeString, value)
+		_node.Owner = value
+	}
 	if nodes := _c.mutation.CompanyIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -353,6 +407,66 @@ func (u *CrewUpsert) ClearDeleted() *CrewUpsert {
 	return u
 }
 
+// SetTag sets the "tag" field.
+func (u *CrewUpsert) SetTag(v string) *CrewUpsert {
+	u.Set(crew.FieldTag, v)
+	return u
+}
+
+// UpdateTag sets the "tag" field to the value that was provided on create.
+func (u *CrewUpsert) UpdateTag() *CrewUpsert {
+	u.SetExcluded(crew.FieldTag)
+	return u
+}
+
+// ClearTag clears the value of the "tag" field.
+func (u *CrewUpsert) ClearTag() *CrewUpsert {
+	u.SetNull(crew.FieldTag)
+	return u
+}
+
+// SetSize sets the "size" field.
+func (u *CrewUpsert) SetSize(v int) *CrewUpsert {
+	u.Set(crew.FieldSize, v)
+	return u
+}
+
+// UpdateSize sets the "size" field to the value that was provided on create.
+func (u *CrewUpsert) UpdateSize() *CrewUpsert {
+	u.SetExcluded(crew.FieldSize)
+	return u
+}
+
+// AddSize adds v to the "size" field.
+func (u *CrewUpsert) AddSize(v int) *CrewUpsert {
+	u.Add(crew.FieldSize, v)
+	return u
+}
+
+// ClearSize clears the value of the "size" field.
+func (u *CrewUpsert) ClearSize() *CrewUpsert {
+	u.SetNull(crew.FieldSize)
+	return u
+}
+
+// SetOwner sets the "owner" field.
+func (u *CrewUpsert) SetOwner(v string) *CrewUpsert {
+	u.Set(crew.FieldOwner, v)
+	return u
+}
+
+// UpdateOwner sets the "owner" field to the value that was provided on create.
+func (u *CrewUpsert) UpdateOwner() *CrewUpsert {
+	u.SetExcluded(crew.FieldOwner)
+	return u
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (u *CrewUpsert) ClearOwner() *CrewUpsert {
+	u.SetNull(crew.FieldOwner)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -419,6 +533,76 @@ func (u *CrewUpsertOne) UpdateDeleted() *CrewUpsertOne {
 func (u *CrewUpsertOne) ClearDeleted() *CrewUpsertOne {
 	return u.Update(func(s *CrewUpsert) {
 		s.ClearDeleted()
+	})
+}
+
+// SetTag sets the "tag" field.
+func (u *CrewUpsertOne) SetTag(v string) *CrewUpsertOne {
+	return u.Update(func(s *CrewUpsert) {
+		s.SetTag(v)
+	})
+}
+
+// UpdateTag sets the "tag" field to the value that was provided on create.
+func (u *CrewUpsertOne) UpdateTag() *CrewUpsertOne {
+	return u.Update(func(s *CrewUpsert) {
+		s.UpdateTag()
+	})
+}
+
+// ClearTag clears the value of the "tag" field.
+func (u *CrewUpsertOne) ClearTag() *CrewUpsertOne {
+	return u.Update(func(s *CrewUpsert) {
+		s.ClearTag()
+	})
+}
+
+// SetSize sets the "size" field.
+func (u *CrewUpsertOne) SetSize(v int) *CrewUpsertOne {
+	return u.Update(func(s *CrewUpsert) {
+		s.SetSize(v)
+	})
+}
+
+// AddSize adds v to the "size" field.
+func (u *CrewUpsertOne) AddSize(v int) *CrewUpsertOne {
+	return u.Update(func(s *CrewUpsert) {
+		s.AddSize(v)
+	})
+}
+
+// UpdateSize sets the "size" field to the value that was provided on create.
+func (u *CrewUpsertOne) UpdateSize() *CrewUpsertOne {
+	return u.Update(func(s *CrewUpsert) {
+		s.UpdateSize()
+	})
+}
+
+// ClearSize clears the value of the "size" field.
+func (u *CrewUpsertOne) ClearSize() *CrewUpsertOne {
+	return u.Update(func(s *CrewUpsert) {
+		s.ClearSize()
+	})
+}
+
+// SetOwner sets the "owner" field.
+func (u *CrewUpsertOne) SetOwner(v string) *CrewUpsertOne {
+	return u.Update(func(s *CrewUpsert) {
+		s.SetOwner(v)
+	})
+}
+
+// UpdateOwner sets the "owner" field to the value that was provided on create.
+func (u *CrewUpsertOne) UpdateOwner() *CrewUpsertOne {
+	return u.Update(func(s *CrewUpsert) {
+		s.UpdateOwner()
+	})
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (u *CrewUpsertOne) ClearOwner() *CrewUpsertOne {
+	return u.Update(func(s *CrewUpsert) {
+		s.ClearOwner()
 	})
 }
 
@@ -653,6 +837,76 @@ func (u *CrewUpsertBulk) UpdateDeleted() *CrewUpsertBulk {
 func (u *CrewUpsertBulk) ClearDeleted() *CrewUpsertBulk {
 	return u.Update(func(s *CrewUpsert) {
 		s.ClearDeleted()
+	})
+}
+
+// SetTag sets the "tag" field.
+func (u *CrewUpsertBulk) SetTag(v string) *CrewUpsertBulk {
+	return u.Update(func(s *CrewUpsert) {
+		s.SetTag(v)
+	})
+}
+
+// UpdateTag sets the "tag" field to the value that was provided on create.
+func (u *CrewUpsertBulk) UpdateTag() *CrewUpsertBulk {
+	return u.Update(func(s *CrewUpsert) {
+		s.UpdateTag()
+	})
+}
+
+// ClearTag clears the value of the "tag" field.
+func (u *CrewUpsertBulk) ClearTag() *CrewUpsertBulk {
+	return u.Update(func(s *CrewUpsert) {
+		s.ClearTag()
+	})
+}
+
+// SetSize sets the "size" field.
+func (u *CrewUpsertBulk) SetSize(v int) *CrewUpsertBulk {
+	return u.Update(func(s *CrewUpsert) {
+		s.SetSize(v)
+	})
+}
+
+// AddSize adds v to the "size" field.
+func (u *CrewUpsertBulk) AddSize(v int) *CrewUpsertBulk {
+	return u.Update(func(s *CrewUpsert) {
+		s.AddSize(v)
+	})
+}
+
+// UpdateSize sets the "size" field to the value that was provided on create.
+func (u *CrewUpsertBulk) UpdateSize() *CrewUpsertBulk {
+	return u.Update(func(s *CrewUpsert) {
+		s.UpdateSize()
+	})
+}
+
+// ClearSize clears the value of the "size" field.
+func (u *CrewUpsertBulk) ClearSize() *CrewUpsertBulk {
+	return u.Update(func(s *CrewUpsert) {
+		s.ClearSize()
+	})
+}
+
+// SetOwner sets the "owner" field.
+func (u *CrewUpsertBulk) SetOwner(v string) *CrewUpsertBulk {
+	return u.Update(func(s *CrewUpsert) {
+		s.SetOwner(v)
+	})
+}
+
+// UpdateOwner sets the "owner" field to the value that was provided on create.
+func (u *CrewUpsertBulk) UpdateOwner() *CrewUpsertBulk {
+	return u.Update(func(s *CrewUpsert) {
+		s.UpdateOwner()
+	})
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (u *CrewUpsertBulk) ClearOwner() *CrewUpsertBulk {
+	return u.Update(func(s *CrewUpsert) {
+		s.ClearOwner()
 	})
 }
 

@@ -54,6 +54,73 @@ func (_u *CrewUpdate) ClearDeleted() *CrewUpdate {
 	return _u
 }
 
+// SetTag sets the "tag" field.
+func (_u *CrewUpdate) SetTag(v string) *CrewUpdate {
+	_u.mutation.SetTag(v)
+	return _u
+}
+
+// SetNillableTag sets the "tag" field if the given value is not nil.
+func (_u *CrewUpdate) SetNillableTag(v *string) *CrewUpdate {
+	if v != nil {
+		_u.SetTag(*v)
+	}
+	return _u
+}
+
+// ClearTag clears the value of the "tag" field.
+func (_u *CrewUpdate) ClearTag() *CrewUpdate {
+	_u.mutation.ClearTag()
+	return _u
+}
+
+// SetSize sets the "size" field.
+func (_u *CrewUpdate) SetSize(v int) *CrewUpdate {
+	_u.mutation.ResetSize()
+	_u.mutation.SetSize(v)
+	return _u
+}
+
+// SetNillableSize sets the "size" field if the given value is not nil.
+func (_u *CrewUpdate) SetNillableSize(v *int) *CrewUpdate {
+	if v != nil {
+		_u.SetSize(*v)
+	}
+	return _u
+}
+
+// AddSize adds value to the "size" field.
+func (_u *CrewUpdate) AddSize(v int) *CrewUpdate {
+	_u.mutation.AddSize(v)
+	return _u
+}
+
+// ClearSize clears the value of the "size" field.
+func (_u *CrewUpdate) ClearSize() *CrewUpdate {
+	_u.mutation.ClearSize()
+	return _u
+}
+
+// SetOwner sets the "owner" field.
+func (_u *CrewUpdate) SetOwner(v string) *CrewUpdate {
+	_u.mutation.SetOwner(v)
+	return _u
+}
+
+// SetNillableOwner sets the "owner" field if the given value is not nil.
+func (_u *CrewUpdate) SetNillableOwner(v *string) *CrewUpdate {
+	if v != nil {
+		_u.SetOwner(*v)
+	}
+	return _u
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (_u *CrewUpdate) ClearOwner() *CrewUpdate {
+	_u.mutation.ClearOwner()
+	return _u
+}
+
 // SetCompanyID sets the "company" edge to the Company entity by ID.
 func (_u *CrewUpdate) SetCompanyID(id int) *CrewUpdate {
 	_u.mutation.SetCompanyID(id)
@@ -275,6 +342,27 @@ func (_u *CrewUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.DeletedCleared() {
 		_spec.ClearField(crew.FieldDeleted, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Tag(); ok {
+		_spec.SetField(crew.FieldTag, field.TypeString, value)
+	}
+	if _u.mutation.TagCleared() {
+		_spec.ClearField(crew.FieldTag, field.TypeString)
+	}
+	if value, ok := _u.mutation.Size(); ok {
+		_spec.SetField(crew.FieldSize, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedSize(); ok {
+		_spec.AddField(crew.FieldSize, field.TypeInt, value)
+	}
+	if _u.mutation.SizeCleared() {
+		_spec.ClearField(crew.FieldSize, field.TypeInt)
+	}
+	if value, ok := _u.mutation.Owner(); ok {
+		_spec.SetField(crew.FieldOwner, field.TypeString, value)
+	}
+	if _u.mutation.OwnerCleared() {
+		_spec.ClearField(crew.FieldOwner, field.TypeString)
 	}
 	if _u.mutation.CompanyCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -543,6 +631,73 @@ func (_u *CrewUpdateOne) ClearDeleted() *CrewUpdateOne {
 	return _u
 }
 
+// SetTag sets the "tag" field.
+func (_u *CrewUpdateOne) SetTag(v string) *CrewUpdateOne {
+	_u.mutation.SetTag(v)
+	return _u
+}
+
+// SetNillableTag sets the "tag" field if the given value is not nil.
+func (_u *CrewUpdateOne) SetNillableTag(v *string) *CrewUpdateOne {
+	if v != nil {
+		_u.SetTag(*v)
+	}
+	return _u
+}
+
+// ClearTag clears the value of the "tag" field.
+func (_u *CrewUpdateOne) ClearTag() *CrewUpdateOne {
+	_u.mutation.ClearTag()
+	return _u
+}
+
+// SetSize sets the "size" field.
+func (_u *CrewUpdateOne) SetSize(v int) *CrewUpdateOne {
+	_u.mutation.ResetSize()
+	_u.mutation.SetSize(v)
+	return _u
+}
+
+// SetNillableSize sets the "size" field if the given value is not nil.
+func (_u *CrewUpdateOne) SetNillableSize(v *int) *CrewUpdateOne {
+	if v != nil {
+		_u.SetSize(*v)
+	}
+	return _u
+}
+
+// AddSize adds value to the "size" field.
+func (_u *CrewUpdateOne) AddSize(v int) *CrewUpdateOne {
+	_u.mutation.AddSize(v)
+	return _u
+}
+
+// ClearSize clears the value of the "size" field.
+func (_u *CrewUpdateOne) ClearSize() *CrewUpdateOne {
+	_u.mutation.ClearSize()
+	return _u
+}
+
+// SetOwner sets the "owner" field.
+func (_u *CrewUpdateOne) SetOwner(v string) *CrewUpdateOne {
+	_u.mutation.SetOwner(v)
+	return _u
+}
+
+// SetNillableOwner sets the "owner" field if the given value is not nil.
+func (_u *CrewUpdateOne) SetNillableOwner(v *string) *CrewUpdateOne {
+	if v != nil {
+		_u.SetOwner(*v)
+	}
+	return _u
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (_u *CrewUpdateOne) ClearOwner() *CrewUpdateOne {
+	_u.mutation.ClearOwner()
+	return _u
+}
+
 // SetCompanyID sets the "company" edge to the Company entity by ID.
 func (_u *CrewUpdateOne) SetCompanyID(id int) *CrewUpdateOne {
 	_u.mutation.SetCompanyID(id)
@@ -794,6 +949,27 @@ func (_u *CrewUpdateOne) sqlSave(ctx context.Context) (_node *Crew, err error) {
 	}
 	if _u.mutation.DeletedCleared() {
 		_spec.ClearField(crew.FieldDeleted, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Tag(); ok {
+		_spec.SetField(crew.FieldTag, field.TypeString, value)
+	}
+	if _u.mutation.TagCleared() {
+		_spec.ClearField(crew.FieldTag, field.TypeString)
+	}
+	if value, ok := _u.mutation.Size(); ok {
+		_spec.SetField(crew.FieldSize, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedSize(); ok {
+		_spec.AddField(crew.FieldSize, field.TypeInt, value)
+	}
+	if _u.mutation.SizeCleared() {
+		_spec.ClearField(crew.FieldSize, field.TypeInt)
+	}
+	if value, ok := _u.mutation.Owner(); ok {
+		_spec.SetField(crew.FieldOwner, field.TypeString, value)
+	}
+	if _u.mutation.OwnerCleared() {
+		_spec.ClearField(crew.FieldOwner, field.TypeString)
 	}
 	if _u.mutation.CompanyCleared() {
 		edge := &sqlgraph.EdgeSpec{

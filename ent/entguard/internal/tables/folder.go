@@ -25,6 +25,12 @@ type Folder struct {
 	Code string `json:"code,omitempty"`
 	// Deleted holds the value of the "deleted" field.
 	Deleted *time.Time `json:"deleted,omitempty"`
+	// Tag holds the value of the "tag" field.
+	Tag string `json:"tag,omitempty"`
+	// Size holds the value of the "size" field.
+	Size int `json:"size,omitempty"`
+	// Owner holds the value of the "owner" field.
+	Owner string `json:"owner,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the FolderQuery when eager-loading is set.
 	Edges           FolderEdges `json:"edges"`
@@ -107,9 +113,9 @@ func (*Folder) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case folder.FieldID:
+		case folder.FieldID, folder.FieldSize:
 			values[i] = new(sql.NullInt64)
-		case folder.FieldName, folder.FieldCode:
+		case folder.FieldName, folder.FieldCode, folder.FieldTag, folder.FieldOwner:
 			values[i] = new(sql.NullString)
 		case folder.FieldDeleted:
 			values[i] = new(sql.NullTime)
@@ -158,6 +164,24 @@ func (_m *Folder) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.Deleted = new(time.Time)
 				*_m.Deleted = value.Time
+			}
+		case folder.FieldTag:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field tag", values[i])
+			} else if value.Valid {
+				_m.Tag = value.String
+			}
+		case folder.FieldSize:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field size", values[i])
+			} else if value.Valid {
+				_m.Size = int(value.Int64)
+			}
+		case folder.FieldOwner:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field owner", values[i])
+			} else if value.Valid {
+				_m.Owner = value.String
 			}
 		case folder.ForeignKeys[0]:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -251,6 +275,15 @@ func (_m *Folder) String() string {
 		builder.WriteString("deleted=")
 		builder.WriteString(v.Format(time.ANSIC))
 	}
+	builder.WriteString(", ")
+	builder.WriteString("tag=")
+	builder.WriteString(_m.Tag)
+	builder.WriteString(", ")
+	builder.WriteString("size=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Size))
+	builder.WriteString(", ")
+	builder.WriteString("owner=")
+	builder.WriteString(_m.Owner)
 	builder.WriteByte(')')
 	return builder.String()
 }

@@ -68,6 +68,48 @@ func (_c *FolderCreate) SetNillableDeleted(v *time.Time) *FolderCreate {
 	return _c
 }
 
+// SetTag sets the "tag" field.
+func (_c *FolderCreate) SetTag(v string) *FolderCreate {
+	_c.mutation.SetTag(v)
+	return _c
+}
+
+// SetNillableTag sets the "tag" field if the given value is not nil.
+func (_c *FolderCreate) SetNillableTag(v *string) *FolderCreate {
+	if v != nil {
+		_c.SetTag(*v)
+	}
+	return _c
+}
+
+// SetSize sets the "size" field.
+func (_c *FolderCreate) SetSize(v int) *FolderCreate {
+	_c.mutation.SetSize(v)
+	return _c
+}
+
+// SetNillableSize sets the "size" field if the given value is not nil.
+func (_c *FolderCreate) SetNillableSize(v *int) *FolderCreate {
+	if v != nil {
+		_c.SetSize(*v)
+	}
+	return _c
+}
+
+// SetOwner sets the "owner" field.
+func (_c *FolderCreate) SetOwner(v string) *FolderCreate {
+	_c.mutation.SetOwner(v)
+	return _c
+}
+
+// SetNillableOwner sets the "owner" field if the given value is not nil.
+func (_c *FolderCreate) SetNillableOwner(v *string) *FolderCreate {
+	if v != nil {
+		_c.SetOwner(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *FolderCreate) SetID(v int) *FolderCreate {
 	_c.mutation.SetID(v)
@@ -252,6 +294,18 @@ func (_c *FolderCreate) createSpec() (*Folder, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Deleted(); ok {
 		_spec.SetField(folder.FieldDeleted, field.TypeTime, value)
 		_node.Deleted = &value
+	}
+	if value, ok := _c.mutation.Tag(); ok {
+		_spec.SetField(folder.FieldTag, field.TypeString, value)
+		_node.Tag = value
+	}
+	if value, ok := _c.mutation.Size(); ok {
+		_spec.SetField(folder.FieldSize, field.TypeInt, value)
+		_node.Size = value
+	}
+	if value, ok := _c.mutation.Owner(); ok {
+		_spec.SetField(folder.FieldOwner, field.TypeString, value)
+		_node.Owner = value
 	}
 	if nodes := _c.mutation.ParentIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
@@ -441,6 +495,66 @@ func (u *FolderUpsert) ClearDeleted() *FolderUpsert {
 	return u
 }
 
+// SetTag sets the "tag" field.
+func (u *FolderUpsert) SetTag(v string) *FolderUpsert {
+	u.Set(folder.FieldTag, v)
+	return u
+}
+
+// UpdateTag sets the "tag" field to the value that was provided on create.
+func (u *FolderUpsert) UpdateTag() *FolderUpsert {
+	u.SetExcluded(folder.FieldTag)
+	return u
+}
+
+// ClearTag clears the value of the "tag" field.
+func (u *FolderUpsert) ClearTag() *FolderUpsert {
+	u.SetNull(folder.FieldTag)
+	return u
+}
+
+// SetSize sets the "size" field.
+func (u *FolderUpsert) SetSize(v int) *FolderUpsert {
+	u.Set(folder.FieldSize, v)
+	return u
+}
+
+// UpdateSize sets the "size" field to the value that was provided on create.
+func (u *FolderUpsert) UpdateSize() *FolderUpsert {
+	u.SetExcluded(folder.FieldSize)
+	return u
+}
+
+// AddSize adds v to the "size" field.
+func (u *FolderUpsert) AddSize(v int) *FolderUpsert {
+	u.Add(folder.FieldSize, v)
+	return u
+}
+
+// ClearSize clears the value of the "size" field.
+func (u *FolderUpsert) ClearSize() *FolderUpsert {
+	u.SetNull(folder.FieldSize)
+	return u
+}
+
+// SetOwner sets the "owner" field.
+func (u *FolderUpsert) SetOwner(v string) *FolderUpsert {
+	u.Set(folder.FieldOwner, v)
+	return u
+}
+
+// UpdateOwner sets the "owner" field to the value that was provided on create.
+func (u *FolderUpsert) UpdateOwner() *FolderUpsert {
+	u.SetExcluded(folder.FieldOwner)
+	return u
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (u *FolderUpsert) ClearOwner() *FolderUpsert {
+	u.SetNull(folder.FieldOwner)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -542,6 +656,76 @@ func (u *FolderUpsertOne) UpdateDeleted() *FolderUpsertOne {
 func (u *FolderUpsertOne) ClearDeleted() *FolderUpsertOne {
 	return u.Update(func(s *FolderUpsert) {
 		s.ClearDeleted()
+	})
+}
+
+// SetTag sets the "tag" field.
+func (u *FolderUpsertOne) SetTag(v string) *FolderUpsertOne {
+	return u.Update(func(s *FolderUpsert) {
+		s.SetTag(v)
+	})
+}
+
+// UpdateTag sets the "tag" field to the value that was provided on create.
+func (u *FolderUpsertOne) UpdateTag() *FolderUpsertOne {
+	return u.Update(func(s *FolderUpsert) {
+		s.UpdateTag()
+	})
+}
+
+// ClearTag clears the value of the "tag" field.
+func (u *FolderUpsertOne) ClearTag() *FolderUpsertOne {
+	return u.Update(func(s *FolderUpsert) {
+		s.ClearTag()
+	})
+}
+
+// SetSize sets the "size" field.
+func (u *FolderUpsertOne) SetSize(v int) *FolderUpsertOne {
+	return u.Update(func(s *FolderUpsert) {
+		s.SetSize(v)
+	})
+}
+
+// AddSize adds v to the "size" field.
+func (u *FolderUpsertOne) AddSize(v int) *FolderUpsertOne {
+	return u.Update(func(s *FolderUpsert) {
+		s.AddSize(v)
+	})
+}
+
+// UpdateSize sets the "size" field to the value that was provided on create.
+func (u *FolderUpsertOne) UpdateSize() *FolderUpsertOne {
+	return u.Update(func(s *FolderUpsert) {
+		s.UpdateSize()
+	})
+}
+
+// ClearSize clears the value of the "size" field.
+func (u *FolderUpsertOne) ClearSize() *FolderUpsertOne {
+	return u.Update(func(s *FolderUpsert) {
+		s.ClearSize()
+	})
+}
+
+// SetOwner sets the "owner" field.
+func (u *FolderUpsertOne) SetOwner(v string) *FolderUpsertOne {
+	return u.Update(func(s *FolderUpsert) {
+		s.SetOwner(v)
+	})
+}
+
+// UpdateOwner sets the "owner" field to the value that was provided on create.
+func (u *FolderUpsertOne) UpdateOwner() *FolderUpsertOne {
+	return u.Update(func(s *FolderUpsert) {
+		s.UpdateOwner()
+	})
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (u *FolderUpsertOne) ClearOwner() *FolderUpsertOne {
+	return u.Update(func(s *FolderUpsert) {
+		s.ClearOwner()
 	})
 }
 
@@ -812,6 +996,76 @@ func (u *FolderUpsertBulk) UpdateDeleted() *FolderUpsertBulk {
 func (u *FolderUpsertBulk) ClearDeleted() *FolderUpsertBulk {
 	return u.Update(func(s *FolderUpsert) {
 		s.ClearDeleted()
+	})
+}
+
+// SetTag sets the "tag" field.
+func (u *FolderUpsertBulk) SetTag(v string) *FolderUpsertBulk {
+	return u.Update(func(s *FolderUpsert) {
+		s.SetTag(v)
+	})
+}
+
+// UpdateTag sets the "tag" field to the value that was provided on create.
+func (u *FolderUpsertBulk) UpdateTag() *FolderUpsertBulk {
+	return u.Update(func(s *FolderUpsert) {
+		s.UpdateTag()
+	})
+}
+
+// ClearTag clears the value of the "tag" field.
+func (u *FolderUpsertBulk) ClearTag() *FolderUpsertBulk {
+	return u.Update(func(s *FolderUpsert) {
+		s.ClearTag()
+	})
+}
+
+// SetSize sets the "size" field.
+func (u *FolderUpsertBulk) SetSize(v int) *FolderUpsertBulk {
+	return u.Update(func(s *FolderUpsert) {
+		s.SetSize(v)
+	})
+}
+
+// AddSize adds v to the "size" field.
+func (u *FolderUpsertBulk) AddSize(v int) *FolderUpsertBulk {
+	return u.Update(func(s *FolderUpsert) {
+		s.AddSize(v)
+	})
+}
+
+// UpdateSize sets the "size" field to the value that was provided on create.
+func (u *FolderUpsertBulk) UpdateSize() *FolderUpsertBulk {
+	return u.Update(func(s *FolderUpsert) {
+		s.UpdateSize()
+	})
+}
+
+// ClearSize clears the value of the "size" field.
+func (u *FolderUpsertBulk) ClearSize() *FolderUpsertBulk {
+	return u.Update(func(s *FolderUpsert) {
+		s.ClearSize()
+	})
+}
+
+// SetOwner sets the "owner" field.
+func (u *FolderUpsertBulk) SetOwner(v string) *FolderUpsertBulk {
+	return u.Update(func(s *FolderUpsert) {
+		s.SetOwner(v)
+	})
+}
+
+// UpdateOwner sets the "owner" field to the value that was provided on create.
+func (u *FolderUpsertBulk) UpdateOwner() *FolderUpsertBulk {
+	return u.Update(func(s *FolderUpsert) {
+		s.UpdateOwner()
+	})
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (u *FolderUpsertBulk) ClearOwner() *FolderUpsertBulk {
+	return u.Update(func(s *FolderUpsert) {
+		s.ClearOwner()
 	})
 }
 

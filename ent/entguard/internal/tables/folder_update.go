@@ -88,6 +88,73 @@ func (_u *FolderUpdate) ClearDeleted() *FolderUpdate {
 	return _u
 }
 
+// SetTag sets the "tag" field.
+func (_u *FolderUpdate) SetTag(v string) *FolderUpdate {
+	_u.mutation.SetTag(v)
+	return _u
+}
+
+// SetNillableTag sets the "tag" field if the given value is not nil.
+func (_u *FolderUpdate) SetNillableTag(v *string) *FolderUpdate {
+	if v != nil {
+		_u.SetTag(*v)
+	}
+	return _u
+}
+
+// ClearTag clears the value of the "tag" field.
+func (_u *FolderUpdate) ClearTag() *FolderUpdate {
+	_u.mutation.ClearTag()
+	return _u
+}
+
+// SetSize sets the "size" field.
+func (_u *FolderUpdate) SetSize(v int) *FolderUpdate {
+	_u.mutation.ResetSize()
+	_u.mutation.SetSize(v)
+	return _u
+}
+
+// SetNillableSize sets the "size" field if the given value is not nil.
+func (_u *FolderUpdate) SetNillableSize(v *int) *FolderUpdate {
+	if v != nil {
+		_u.SetSize(*v)
+	}
+	return _u
+}
+
+// AddSize adds value to the "size" field.
+func (_u *FolderUpdate) AddSize(v int) *FolderUpdate {
+	_u.mutation.AddSize(v)
+	return _u
+}
+
+// ClearSize clears the value of the "size" field.
+func (_u *FolderUpdate) ClearSize() *FolderUpdate {
+	_u.mutation.ClearSize()
+	return _u
+}
+
+// SetOwner sets the "owner" field.
+func (_u *FolderUpdate) SetOwner(v string) *FolderUpdate {
+	_u.mutation.SetOwner(v)
+	return _u
+}
+
+// SetNillableOwner sets the "owner" field if the given value is not nil.
+func (_u *FolderUpdate) SetNillableOwner(v *string) *FolderUpdate {
+	if v != nil {
+		_u.SetOwner(*v)
+	}
+	return _u
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (_u *FolderUpdate) ClearOwner() *FolderUpdate {
+	_u.mutation.ClearOwner()
+	return _u
+}
+
 // SetParentID sets the "parent" edge to the Folder entity by ID.
 func (_u *FolderUpdate) SetParentID(id int) *FolderUpdate {
 	_u.mutation.SetParentID(id)
@@ -296,6 +363,27 @@ func (_u *FolderUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.DeletedCleared() {
 		_spec.ClearField(folder.FieldDeleted, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Tag(); ok {
+		_spec.SetField(folder.FieldTag, field.TypeString, value)
+	}
+	if _u.mutation.TagCleared() {
+		_spec.ClearField(folder.FieldTag, field.TypeString)
+	}
+	if value, ok := _u.mutation.Size(); ok {
+		_spec.SetField(folder.FieldSize, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedSize(); ok {
+		_spec.AddField(folder.FieldSize, field.TypeInt, value)
+	}
+	if _u.mutation.SizeCleared() {
+		_spec.ClearField(folder.FieldSize, field.TypeInt)
+	}
+	if value, ok := _u.mutation.Owner(); ok {
+		_spec.SetField(folder.FieldOwner, field.TypeString, value)
+	}
+	if _u.mutation.OwnerCleared() {
+		_spec.ClearField(folder.FieldOwner, field.TypeString)
 	}
 	if _u.mutation.ParentCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -564,6 +652,73 @@ func (_u *FolderUpdateOne) ClearDeleted() *FolderUpdateOne {
 	return _u
 }
 
+// SetTag sets the "tag" field.
+func (_u *FolderUpdateOne) SetTag(v string) *FolderUpdateOne {
+	_u.mutation.SetTag(v)
+	return _u
+}
+
+// SetNillableTag sets the "tag" field if the given value is not nil.
+func (_u *FolderUpdateOne) SetNillableTag(v *string) *FolderUpdateOne {
+	if v != nil {
+		_u.SetTag(*v)
+	}
+	return _u
+}
+
+// ClearTag clears the value of the "tag" field.
+func (_u *FolderUpdateOne) ClearTag() *FolderUpdateOne {
+	_u.mutation.ClearTag()
+	return _u
+}
+
+// SetSize sets the "size" field.
+func (_u *FolderUpdateOne) SetSize(v int) *FolderUpdateOne {
+	_u.mutation.ResetSize()
+	_u.mutation.SetSize(v)
+	return _u
+}
+
+// SetNillableSize sets the "size" field if the given value is not nil.
+func (_u *FolderUpdateOne) SetNillableSize(v *int) *FolderUpdateOne {
+	if v != nil {
+		_u.SetSize(*v)
+	}
+	return _u
+}
+
+// AddSize adds value to the "size" field.
+func (_u *FolderUpdateOne) AddSize(v int) *FolderUpdateOne {
+	_u.mutation.AddSize(v)
+	return _u
+}
+
+// ClearSize clears the value of the "size" field.
+func (_u *FolderUpdateOne) ClearSize() *FolderUpdateOne {
+	_u.mutation.ClearSize()
+	return _u
+}
+
+// SetOwner sets the "owner" field.
+func (_u *FolderUpdateOne) SetOwner(v string) *FolderUpdateOne {
+	_u.mutation.SetOwner(v)
+	return _u
+}
+
+// SetNillableOwner sets the "owner" field if the given value is not nil.
+func (_u *FolderUpdateOne) SetNillableOwner(v *string) *FolderUpdateOne {
+	if v != nil {
+		_u.SetOwner(*v)
+	}
+	return _u
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (_u *FolderUpdateOne) ClearOwner() *FolderUpdateOne {
+	_u.mutation.ClearOwner()
+	return _u
+}
+
 // SetParentID sets the "parent" edge to the Folder entity by ID.
 func (_u *FolderUpdateOne) SetParentID(id int) *FolderUpdateOne {
 	_u.mutation.SetParentID(id)
@@ -802,6 +957,27 @@ func (_u *FolderUpdateOne) sqlSave(ctx context.Context) (_node *Folder, err erro
 	}
 	if _u.mutation.DeletedCleared() {
 		_spec.ClearField(folder.FieldDeleted, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Tag(); ok {
+		_spec.SetField(folder.FieldTag, field.TypeString, value)
+	}
+	if _u.mutation.TagCleared() {
+		_spec.ClearField(folder.FieldTag, field.TypeString)
+	}
+	if value, ok := _u.mutation.Size(); ok {
+		_spec.SetField(folder.FieldSize, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedSize(); ok {
+		_spec.AddField(folder.FieldSize, field.TypeInt, value)
+	}
+	if _u.mutation.SizeCleared() {
+		_spec.ClearField(folder.FieldSize, field.TypeInt)
+	}
+	if value, ok := _u.mutation.Owner(); ok {
+		_spec.SetField(folder.FieldOwner, field.TypeString, value)
+	}
+	if _u.mutation.OwnerCleared() {
+		_spec.ClearField(folder.FieldOwner, field.TypeString)
 	}
 	if _u.mutation.ParentCleared() {
 		edge := &sqlgraph.EdgeSpec{

@@ -44,6 +44,10 @@ type CompanyMutation struct {
 	typ             string
 	id              *int
 	deleted         *time.Time
+	tag             *string
+	size            *int
+	addsize         *int
+	owner           *string
 	clearedFields   map[string]struct{}
 	parent          *int
 	clearedparent   bool
@@ -209,6 +213,174 @@ func (m *CompanyMutation) DeletedCleared() bool {
 func (m *CompanyMutation) ResetDeleted() {
 	m.deleted = nil
 	delete(m.clearedFields, company.FieldDeleted)
+}
+
+// SetTag sets the "tag" field.
+func (m *CompanyMutation) SetTag(s string) {
+	m.tag = &s
+}
+
+// Tag returns the value of the "tag" field in the mutation.
+func (m *CompanyMutation) Tag() (r string, exists bool) {
+	v := m.tag
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTag returns the old "tag" field's value of the Company entity.
+// If the Company object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CompanyMutation) OldTag(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTag is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTag requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTag: %w", err)
+	}
+	return oldValue.Tag, nil
+}
+
+// ClearTag clears the value of the "tag" field.
+func (m *CompanyMutation) ClearTag() {
+	m.tag = nil
+	m.clearedFields[company.FieldTag] = struct{}{}
+}
+
+// TagCleared returns if the "tag" field was cleared in this mutation.
+func (m *CompanyMutation) TagCleared() bool {
+	_, ok := m.clearedFields[company.FieldTag]
+	return ok
+}
+
+// ResetTag resets all changes to the "tag" field.
+func (m *CompanyMutation) ResetTag() {
+	m.tag = nil
+	delete(m.clearedFields, company.FieldTag)
+}
+
+// SetSize sets the "size" field.
+func (m *CompanyMutation) SetSize(i int) {
+	m.size = &i
+	m.addsize = nil
+}
+
+// Size returns the value of the "size" field in the mutation.
+func (m *CompanyMutation) Size() (r int, exists bool) {
+	v := m.size
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSize returns the old "size" field's value of the Company entity.
+// If the Company object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CompanyMutation) OldSize(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSize is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSize requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSize: %w", err)
+	}
+	return oldValue.Size, nil
+}
+
+// AddSize adds i to the "size" field.
+func (m *CompanyMutation) AddSize(i int) {
+	if m.addsize != nil {
+		*m.addsize += i
+	} else {
+		m.addsize = &i
+	}
+}
+
+// AddedSize returns the value that was added to the "size" field in this mutation.
+func (m *CompanyMutation) AddedSize() (r int, exists bool) {
+	v := m.addsize
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearSize clears the value of the "size" field.
+func (m *CompanyMutation) ClearSize() {
+	m.size = nil
+	m.addsize = nil
+	m.clearedFields[company.FieldSize] = struct{}{}
+}
+
+// SizeCleared returns if the "size" field was cleared in this mutation.
+func (m *CompanyMutation) SizeCleared() bool {
+	_, ok := m.clearedFields[company.FieldSize]
+	return ok
+}
+
+// ResetSize resets all changes to the "size" field.
+func (m *CompanyMutation) ResetSize() {
+	m.size = nil
+	m.addsize = nil
+	delete(m.clearedFields, company.FieldSize)
+}
+
+// SetOwner sets the "owner" field.
+func (m *CompanyMutation) SetOwner(s string) {
+	m.owner = &s
+}
+
+// Owner returns the value of the "owner" field in the mutation.
+func (m *CompanyMutation) Owner() (r string, exists bool) {
+	v := m.owner
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOwner returns the old "owner" field's value of the Company entity.
+// If the Company object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CompanyMutation) OldOwner(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOwner is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOwner requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOwner: %w", err)
+	}
+	return oldValue.Owner, nil
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (m *CompanyMutation) ClearOwner() {
+	m.owner = nil
+	m.clearedFields[company.FieldOwner] = struct{}{}
+}
+
+// OwnerCleared returns if the "owner" field was cleared in this mutation.
+func (m *CompanyMutation) OwnerCleared() bool {
+	_, ok := m.clearedFields[company.FieldOwner]
+	return ok
+}
+
+// ResetOwner resets all changes to the "owner" field.
+func (m *CompanyMutation) ResetOwner() {
+	m.owner = nil
+	delete(m.clearedFields, company.FieldOwner)
 }
 
 // SetParentID sets the "parent" edge to the Company entity by id.
@@ -392,9 +564,18 @@ func (m *CompanyMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *CompanyMutation) Fields() []string {
-	fields := make([]string, 0, 1)
+	fields := make([]string, 0, 4)
 	if m.deleted != nil {
 		fields = append(fields, company.FieldDeleted)
+	}
+	if m.tag != nil {
+		fields = append(fields, company.FieldTag)
+	}
+	if m.size != nil {
+		fields = append(fields, company.FieldSize)
+	}
+	if m.owner != nil {
+		fields = append(fields, company.FieldOwner)
 	}
 	return fields
 }
@@ -406,6 +587,12 @@ func (m *CompanyMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case company.FieldDeleted:
 		return m.Deleted()
+	case company.FieldTag:
+		return m.Tag()
+	case company.FieldSize:
+		return m.Size()
+	case company.FieldOwner:
+		return m.Owner()
 	}
 	return nil, false
 }
@@ -417,6 +604,12 @@ func (m *CompanyMutation) OldField(ctx context.Context, name string) (ent.Value,
 	switch name {
 	case company.FieldDeleted:
 		return m.OldDeleted(ctx)
+	case company.FieldTag:
+		return m.OldTag(ctx)
+	case company.FieldSize:
+		return m.OldSize(ctx)
+	case company.FieldOwner:
+		return m.OldOwner(ctx)
 	}
 	return nil, fmt.Errorf("unknown Company field %s", name)
 }
@@ -433,6 +626,27 @@ func (m *CompanyMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetDeleted(v)
 		return nil
+	case company.FieldTag:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTag(v)
+		return nil
+	case company.FieldSize:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSize(v)
+		return nil
+	case company.FieldOwner:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOwner(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Company field %s", name)
 }
@@ -440,13 +654,21 @@ func (m *CompanyMutation) SetField(name string, value ent.Value) error {
 // AddedFields returns all numeric fields that were incremented/decremented during
 // this mutation.
 func (m *CompanyMutation) AddedFields() []string {
-	return nil
+	var fields []string
+	if m.addsize != nil {
+		fields = append(fields, company.FieldSize)
+	}
+	return fields
 }
 
 // AddedField returns the numeric value that was incremented/decremented on a field
 // with the given name. The second boolean return value indicates that this field
 // was not set, or was not defined in the schema.
 func (m *CompanyMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case company.FieldSize:
+		return m.AddedSize()
+	}
 	return nil, false
 }
 
@@ -455,6 +677,13 @@ func (m *CompanyMutation) AddedField(name string) (ent.Value, bool) {
 // type.
 func (m *CompanyMutation) AddField(name string, value ent.Value) error {
 	switch name {
+	case company.FieldSize:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSize(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Company numeric field %s", name)
 }
@@ -465,6 +694,15 @@ func (m *CompanyMutation) ClearedFields() []string {
 	var fields []string
 	if m.FieldCleared(company.FieldDeleted) {
 		fields = append(fields, company.FieldDeleted)
+	}
+	if m.FieldCleared(company.FieldTag) {
+		fields = append(fields, company.FieldTag)
+	}
+	if m.FieldCleared(company.FieldSize) {
+		fields = append(fields, company.FieldSize)
+	}
+	if m.FieldCleared(company.FieldOwner) {
+		fields = append(fields, company.FieldOwner)
 	}
 	return fields
 }
@@ -483,6 +721,15 @@ func (m *CompanyMutation) ClearField(name string) error {
 	case company.FieldDeleted:
 		m.ClearDeleted()
 		return nil
+	case company.FieldTag:
+		m.ClearTag()
+		return nil
+	case company.FieldSize:
+		m.ClearSize()
+		return nil
+	case company.FieldOwner:
+		m.ClearOwner()
+		return nil
 	}
 	return fmt.Errorf("unknown Company nullable field %s", name)
 }
@@ -493,6 +740,15 @@ func (m *CompanyMutation) ResetField(name string) error {
 	switch name {
 	case company.FieldDeleted:
 		m.ResetDeleted()
+		return nil
+	case company.FieldTag:
+		m.ResetTag()
+		return nil
+	case company.FieldSize:
+		m.ResetSize()
+		return nil
+	case company.FieldOwner:
+		m.ResetOwner()
 		return nil
 	}
 	return fmt.Errorf("unknown Company field %s", name)
@@ -633,6 +889,10 @@ type CrewMutation struct {
 	typ            string
 	id             *int
 	deleted        *time.Time
+	tag            *string
+	size           *int
+	addsize        *int
+	owner          *string
 	clearedFields  map[string]struct{}
 	company        *int
 	clearedcompany bool
@@ -804,6 +1064,174 @@ func (m *CrewMutation) DeletedCleared() bool {
 func (m *CrewMutation) ResetDeleted() {
 	m.deleted = nil
 	delete(m.clearedFields, crew.FieldDeleted)
+}
+
+// SetTag sets the "tag" field.
+func (m *CrewMutation) SetTag(s string) {
+	m.tag = &s
+}
+
+// Tag returns the value of the "tag" field in the mutation.
+func (m *CrewMutation) Tag() (r string, exists bool) {
+	v := m.tag
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTag returns the old "tag" field's value of the Crew entity.
+// If the Crew object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CrewMutation) OldTag(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTag is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTag requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTag: %w", err)
+	}
+	return oldValue.Tag, nil
+}
+
+// ClearTag clears the value of the "tag" field.
+func (m *CrewMutation) ClearTag() {
+	m.tag = nil
+	m.clearedFields[crew.FieldTag] = struct{}{}
+}
+
+// TagCleared returns if the "tag" field was cleared in this mutation.
+func (m *CrewMutation) TagCleared() bool {
+	_, ok := m.clearedFields[crew.FieldTag]
+	return ok
+}
+
+// ResetTag resets all changes to the "tag" field.
+func (m *CrewMutation) ResetTag() {
+	m.tag = nil
+	delete(m.clearedFields, crew.FieldTag)
+}
+
+// SetSize sets the "size" field.
+func (m *CrewMutation) SetSize(i int) {
+	m.size = &i
+	m.addsize = nil
+}
+
+// Size returns the value of the "size" field in the mutation.
+func (m *CrewMutation) Size() (r int, exists bool) {
+	v := m.size
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSize returns the old "size" field's value of the Crew entity.
+// If the Crew object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CrewMutation) OldSize(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSize is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSize requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSize: %w", err)
+	}
+	return oldValue.Size, nil
+}
+
+// AddSize adds i to the "size" field.
+func (m *CrewMutation) AddSize(i int) {
+	if m.addsize != nil {
+		*m.addsize += i
+	} else {
+		m.addsize = &i
+	}
+}
+
+// AddedSize returns the value that was added to the "size" field in this mutation.
+func (m *CrewMutation) AddedSize() (r int, exists bool) {
+	v := m.addsize
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearSize clears the value of the "size" field.
+func (m *CrewMutation) ClearSize() {
+	m.size = nil
+	m.addsize = nil
+	m.clearedFields[crew.FieldSize] = struct{}{}
+}
+
+// SizeCleared returns if the "size" field was cleared in this mutation.
+func (m *CrewMutation) SizeCleared() bool {
+	_, ok := m.clearedFields[crew.FieldSize]
+	return ok
+}
+
+// ResetSize resets all changes to the "size" field.
+func (m *CrewMutation) ResetSize() {
+	m.size = nil
+	m.addsize = nil
+	delete(m.clearedFields, crew.FieldSize)
+}
+
+// SetOwner sets the "owner" field.
+func (m *CrewMutation) SetOwner(s string) {
+	m.owner = &s
+}
+
+// Owner returns the value of the "owner" field in the mutation.
+func (m *CrewMutation) Owner() (r string, exists bool) {
+	v := m.owner
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOwner returns the old "owner" field's value of the Crew entity.
+// If the Crew object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CrewMutation) OldOwner(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOwner is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOwner requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOwner: %w", err)
+	}
+	return oldValue.Owner, nil
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (m *CrewMutation) ClearOwner() {
+	m.owner = nil
+	m.clearedFields[crew.FieldOwner] = struct{}{}
+}
+
+// OwnerCleared returns if the "owner" field was cleared in this mutation.
+func (m *CrewMutation) OwnerCleared() bool {
+	_, ok := m.clearedFields[crew.FieldOwner]
+	return ok
+}
+
+// ResetOwner resets all changes to the "owner" field.
+func (m *CrewMutation) ResetOwner() {
+	m.owner = nil
+	delete(m.clearedFields, crew.FieldOwner)
 }
 
 // SetCompanyID sets the "company" edge to the Company entity by id.
@@ -1095,9 +1523,18 @@ func (m *CrewMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *CrewMutation) Fields() []string {
-	fields := make([]string, 0, 1)
+	fields := make([]string, 0, 4)
 	if m.deleted != nil {
 		fields = append(fields, crew.FieldDeleted)
+	}
+	if m.tag != nil {
+		fields = append(fields, crew.FieldTag)
+	}
+	if m.size != nil {
+		fields = append(fields, crew.FieldSize)
+	}
+	if m.owner != nil {
+		fields = append(fields, crew.FieldOwner)
 	}
 	return fields
 }
@@ -1109,6 +1546,12 @@ func (m *CrewMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case crew.FieldDeleted:
 		return m.Deleted()
+	case crew.FieldTag:
+		return m.Tag()
+	case crew.FieldSize:
+		return m.Size()
+	case crew.FieldOwner:
+		return m.Owner()
 	}
 	return nil, false
 }
@@ -1120,6 +1563,12 @@ func (m *CrewMutation) OldField(ctx context.Context, name string) (ent.Value, er
 	switch name {
 	case crew.FieldDeleted:
 		return m.OldDeleted(ctx)
+	case crew.FieldTag:
+		return m.OldTag(ctx)
+	case crew.FieldSize:
+		return m.OldSize(ctx)
+	case crew.FieldOwner:
+		return m.OldOwner(ctx)
 	}
 	return nil, fmt.Errorf("unknown Crew field %s", name)
 }
@@ -1136,6 +1585,27 @@ func (m *CrewMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetDeleted(v)
 		return nil
+	case crew.FieldTag:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTag(v)
+		return nil
+	case crew.FieldSize:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSize(v)
+		return nil
+	case crew.FieldOwner:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOwner(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Crew field %s", name)
 }
@@ -1143,13 +1613,21 @@ func (m *CrewMutation) SetField(name string, value ent.Value) error {
 // AddedFields returns all numeric fields that were incremented/decremented during
 // this mutation.
 func (m *CrewMutation) AddedFields() []string {
-	return nil
+	var fields []string
+	if m.addsize != nil {
+		fields = append(fields, crew.FieldSize)
+	}
+	return fields
 }
 
 // AddedField returns the numeric value that was incremented/decremented on a field
 // with the given name. The second boolean return value indicates that this field
 // was not set, or was not defined in the schema.
 func (m *CrewMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case crew.FieldSize:
+		return m.AddedSize()
+	}
 	return nil, false
 }
 
@@ -1158,6 +1636,13 @@ func (m *CrewMutation) AddedField(name string) (ent.Value, bool) {
 // type.
 func (m *CrewMutation) AddField(name string, value ent.Value) error {
 	switch name {
+	case crew.FieldSize:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSize(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Crew numeric field %s", name)
 }
@@ -1168,6 +1653,15 @@ func (m *CrewMutation) ClearedFields() []string {
 	var fields []string
 	if m.FieldCleared(crew.FieldDeleted) {
 		fields = append(fields, crew.FieldDeleted)
+	}
+	if m.FieldCleared(crew.FieldTag) {
+		fields = append(fields, crew.FieldTag)
+	}
+	if m.FieldCleared(crew.FieldSize) {
+		fields = append(fields, crew.FieldSize)
+	}
+	if m.FieldCleared(crew.FieldOwner) {
+		fields = append(fields, crew.FieldOwner)
 	}
 	return fields
 }
@@ -1186,6 +1680,15 @@ func (m *CrewMutation) ClearField(name string) error {
 	case crew.FieldDeleted:
 		m.ClearDeleted()
 		return nil
+	case crew.FieldTag:
+		m.ClearTag()
+		return nil
+	case crew.FieldSize:
+		m.ClearSize()
+		return nil
+	case crew.FieldOwner:
+		m.ClearOwner()
+		return nil
 	}
 	return fmt.Errorf("unknown Crew nullable field %s", name)
 }
@@ -1196,6 +1699,15 @@ func (m *CrewMutation) ResetField(name string) error {
 	switch name {
 	case crew.FieldDeleted:
 		m.ResetDeleted()
+		return nil
+	case crew.FieldTag:
+		m.ResetTag()
+		return nil
+	case crew.FieldSize:
+		m.ResetSize()
+		return nil
+	case crew.FieldOwner:
+		m.ResetOwner()
 		return nil
 	}
 	return fmt.Errorf("unknown Crew field %s", name)
@@ -1390,6 +1902,10 @@ type FolderMutation struct {
 	name            *string
 	code            *string
 	deleted         *time.Time
+	tag             *string
+	size            *int
+	addsize         *int
+	owner           *string
 	clearedFields   map[string]struct{}
 	parent          *int
 	clearedparent   bool
@@ -1644,6 +2160,174 @@ func (m *FolderMutation) DeletedCleared() bool {
 func (m *FolderMutation) ResetDeleted() {
 	m.deleted = nil
 	delete(m.clearedFields, folder.FieldDeleted)
+}
+
+// SetTag sets the "tag" field.
+func (m *FolderMutation) SetTag(s string) {
+	m.tag = &s
+}
+
+// Tag returns the value of the "tag" field in the mutation.
+func (m *FolderMutation) Tag() (r string, exists bool) {
+	v := m.tag
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTag returns the old "tag" field's value of the Folder entity.
+// If the Folder object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FolderMutation) OldTag(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTag is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTag requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTag: %w", err)
+	}
+	return oldValue.Tag, nil
+}
+
+// ClearTag clears the value of the "tag" field.
+func (m *FolderMutation) ClearTag() {
+	m.tag = nil
+	m.clearedFields[folder.FieldTag] = struct{}{}
+}
+
+// TagCleared returns if the "tag" field was cleared in this mutation.
+func (m *FolderMutation) TagCleared() bool {
+	_, ok := m.clearedFields[folder.FieldTag]
+	return ok
+}
+
+// ResetTag resets all changes to the "tag" field.
+func (m *FolderMutation) ResetTag() {
+	m.tag = nil
+	delete(m.clearedFields, folder.FieldTag)
+}
+
+// SetSize sets the "size" field.
+func (m *FolderMutation) SetSize(i int) {
+	m.size = &i
+	m.addsize = nil
+}
+
+// Size returns the value of the "size" field in the mutation.
+func (m *FolderMutation) Size() (r int, exists bool) {
+	v := m.size
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSize returns the old "size" field's value of the Folder entity.
+// If the Folder object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FolderMutation) OldSize(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSize is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSize requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSize: %w", err)
+	}
+	return oldValue.Size, nil
+}
+
+// AddSize adds i to the "size" field.
+func (m *FolderMutation) AddSize(i int) {
+	if m.addsize != nil {
+		*m.addsize += i
+	} else {
+		m.addsize = &i
+	}
+}
+
+// AddedSize returns the value that was added to the "size" field in this mutation.
+func (m *FolderMutation) AddedSize() (r int, exists bool) {
+	v := m.addsize
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearSize clears the value of the "size" field.
+func (m *FolderMutation) ClearSize() {
+	m.size = nil
+	m.addsize = nil
+	m.clearedFields[folder.FieldSize] = struct{}{}
+}
+
+// SizeCleared returns if the "size" field was cleared in this mutation.
+func (m *FolderMutation) SizeCleared() bool {
+	_, ok := m.clearedFields[folder.FieldSize]
+	return ok
+}
+
+// ResetSize resets all changes to the "size" field.
+func (m *FolderMutation) ResetSize() {
+	m.size = nil
+	m.addsize = nil
+	delete(m.clearedFields, folder.FieldSize)
+}
+
+// SetOwner sets the "owner" field.
+func (m *FolderMutation) SetOwner(s string) {
+	m.owner = &s
+}
+
+// Owner returns the value of the "owner" field in the mutation.
+func (m *FolderMutation) Owner() (r string, exists bool) {
+	v := m.owner
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOwner returns the old "owner" field's value of the Folder entity.
+// If the Folder object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FolderMutation) OldOwner(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOwner is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOwner requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOwner: %w", err)
+	}
+	return oldValue.Owner, nil
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (m *FolderMutation) ClearOwner() {
+	m.owner = nil
+	m.clearedFields[folder.FieldOwner] = struct{}{}
+}
+
+// OwnerCleared returns if the "owner" field was cleared in this mutation.
+func (m *FolderMutation) OwnerCleared() bool {
+	_, ok := m.clearedFields[folder.FieldOwner]
+	return ok
+}
+
+// ResetOwner resets all changes to the "owner" field.
+func (m *FolderMutation) ResetOwner() {
+	m.owner = nil
+	delete(m.clearedFields, folder.FieldOwner)
 }
 
 // SetParentID sets the "parent" edge to the Folder entity by id.
@@ -1905,7 +2589,7 @@ func (m *FolderMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *FolderMutation) Fields() []string {
-	fields := make([]string, 0, 3)
+	fields := make([]string, 0, 6)
 	if m.name != nil {
 		fields = append(fields, folder.FieldName)
 	}
@@ -1914,6 +2598,15 @@ func (m *FolderMutation) Fields() []string {
 	}
 	if m.deleted != nil {
 		fields = append(fields, folder.FieldDeleted)
+	}
+	if m.tag != nil {
+		fields = append(fields, folder.FieldTag)
+	}
+	if m.size != nil {
+		fields = append(fields, folder.FieldSize)
+	}
+	if m.owner != nil {
+		fields = append(fields, folder.FieldOwner)
 	}
 	return fields
 }
@@ -1929,6 +2622,12 @@ func (m *FolderMutation) Field(name string) (ent.Value, bool) {
 		return m.Code()
 	case folder.FieldDeleted:
 		return m.Deleted()
+	case folder.FieldTag:
+		return m.Tag()
+	case folder.FieldSize:
+		return m.Size()
+	case folder.FieldOwner:
+		return m.Owner()
 	}
 	return nil, false
 }
@@ -1944,6 +2643,12 @@ func (m *FolderMutation) OldField(ctx context.Context, name string) (ent.Value, 
 		return m.OldCode(ctx)
 	case folder.FieldDeleted:
 		return m.OldDeleted(ctx)
+	case folder.FieldTag:
+		return m.OldTag(ctx)
+	case folder.FieldSize:
+		return m.OldSize(ctx)
+	case folder.FieldOwner:
+		return m.OldOwner(ctx)
 	}
 	return nil, fmt.Errorf("unknown Folder field %s", name)
 }
@@ -1974,6 +2679,27 @@ func (m *FolderMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetDeleted(v)
 		return nil
+	case folder.FieldTag:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTag(v)
+		return nil
+	case folder.FieldSize:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSize(v)
+		return nil
+	case folder.FieldOwner:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOwner(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Folder field %s", name)
 }
@@ -1981,13 +2707,21 @@ func (m *FolderMutation) SetField(name string, value ent.Value) error {
 // AddedFields returns all numeric fields that were incremented/decremented during
 // this mutation.
 func (m *FolderMutation) AddedFields() []string {
-	return nil
+	var fields []string
+	if m.addsize != nil {
+		fields = append(fields, folder.FieldSize)
+	}
+	return fields
 }
 
 // AddedField returns the numeric value that was incremented/decremented on a field
 // with the given name. The second boolean return value indicates that this field
 // was not set, or was not defined in the schema.
 func (m *FolderMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case folder.FieldSize:
+		return m.AddedSize()
+	}
 	return nil, false
 }
 
@@ -1996,6 +2730,13 @@ func (m *FolderMutation) AddedField(name string) (ent.Value, bool) {
 // type.
 func (m *FolderMutation) AddField(name string, value ent.Value) error {
 	switch name {
+	case folder.FieldSize:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSize(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Folder numeric field %s", name)
 }
@@ -2009,6 +2750,15 @@ func (m *FolderMutation) ClearedFields() []string {
 	}
 	if m.FieldCleared(folder.FieldDeleted) {
 		fields = append(fields, folder.FieldDeleted)
+	}
+	if m.FieldCleared(folder.FieldTag) {
+		fields = append(fields, folder.FieldTag)
+	}
+	if m.FieldCleared(folder.FieldSize) {
+		fields = append(fields, folder.FieldSize)
+	}
+	if m.FieldCleared(folder.FieldOwner) {
+		fields = append(fields, folder.FieldOwner)
 	}
 	return fields
 }
@@ -2030,6 +2780,15 @@ func (m *FolderMutation) ClearField(name string) error {
 	case folder.FieldDeleted:
 		m.ClearDeleted()
 		return nil
+	case folder.FieldTag:
+		m.ClearTag()
+		return nil
+	case folder.FieldSize:
+		m.ClearSize()
+		return nil
+	case folder.FieldOwner:
+		m.ClearOwner()
+		return nil
 	}
 	return fmt.Errorf("unknown Folder nullable field %s", name)
 }
@@ -2046,6 +2805,15 @@ func (m *FolderMutation) ResetField(name string) error {
 		return nil
 	case folder.FieldDeleted:
 		m.ResetDeleted()
+		return nil
+	case folder.FieldTag:
+		m.ResetTag()
+		return nil
+	case folder.FieldSize:
+		m.ResetSize()
+		return nil
+	case folder.FieldOwner:
+		m.ResetOwner()
 		return nil
 	}
 	return fmt.Errorf("unknown Folder field %s", name)
@@ -2223,6 +2991,10 @@ type PersonMutation struct {
 	id               *string
 	email            *string
 	deleted          *time.Time
+	tag              *string
+	size             *int
+	addsize          *int
+	owner            *string
 	clearedFields    map[string]struct{}
 	companies        map[int]struct{}
 	removedcompanies map[int]struct{}
@@ -2440,6 +3212,174 @@ func (m *PersonMutation) ResetDeleted() {
 	delete(m.clearedFields, person.FieldDeleted)
 }
 
+// SetTag sets the "tag" field.
+func (m *PersonMutation) SetTag(s string) {
+	m.tag = &s
+}
+
+// Tag returns the value of the "tag" field in the mutation.
+func (m *PersonMutation) Tag() (r string, exists bool) {
+	v := m.tag
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTag returns the old "tag" field's value of the Person entity.
+// If the Person object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PersonMutation) OldTag(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTag is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTag requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTag: %w", err)
+	}
+	return oldValue.Tag, nil
+}
+
+// ClearTag clears the value of the "tag" field.
+func (m *PersonMutation) ClearTag() {
+	m.tag = nil
+	m.clearedFields[person.FieldTag] = struct{}{}
+}
+
+// TagCleared returns if the "tag" field was cleared in this mutation.
+func (m *PersonMutation) TagCleared() bool {
+	_, ok := m.clearedFields[person.FieldTag]
+	return ok
+}
+
+// ResetTag resets all changes to the "tag" field.
+func (m *PersonMutation) ResetTag() {
+	m.tag = nil
+	delete(m.clearedFields, person.FieldTag)
+}
+
+// SetSize sets the "size" field.
+func (m *PersonMutation) SetSize(i int) {
+	m.size = &i
+	m.addsize = nil
+}
+
+// Size returns the value of the "size" field in the mutation.
+func (m *PersonMutation) Size() (r int, exists bool) {
+	v := m.size
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSize returns the old "size" field's value of the Person entity.
+// If the Person object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PersonMutation) OldSize(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSize is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSize requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSize: %w", err)
+	}
+	return oldValue.Size, nil
+}
+
+// AddSize adds i to the "size" field.
+func (m *PersonMutation) AddSize(i int) {
+	if m.addsize != nil {
+		*m.addsize += i
+	} else {
+		m.addsize = &i
+	}
+}
+
+// AddedSize returns the value that was added to the "size" field in this mutation.
+func (m *PersonMutation) AddedSize() (r int, exists bool) {
+	v := m.addsize
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearSize clears the value of the "size" field.
+func (m *PersonMutation) ClearSize() {
+	m.size = nil
+	m.addsize = nil
+	m.clearedFields[person.FieldSize] = struct{}{}
+}
+
+// SizeCleared returns if the "size" field was cleared in this mutation.
+func (m *PersonMutation) SizeCleared() bool {
+	_, ok := m.clearedFields[person.FieldSize]
+	return ok
+}
+
+// ResetSize resets all changes to the "size" field.
+func (m *PersonMutation) ResetSize() {
+	m.size = nil
+	m.addsize = nil
+	delete(m.clearedFields, person.FieldSize)
+}
+
+// SetOwner sets the "owner" field.
+func (m *PersonMutation) SetOwner(s string) {
+	m.owner = &s
+}
+
+// Owner returns the value of the "owner" field in the mutation.
+func (m *PersonMutation) Owner() (r string, exists bool) {
+	v := m.owner
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOwner returns the old "owner" field's value of the Person entity.
+// If the Person object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PersonMutation) OldOwner(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOwner is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOwner requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOwner: %w", err)
+	}
+	return oldValue.Owner, nil
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (m *PersonMutation) ClearOwner() {
+	m.owner = nil
+	m.clearedFields[person.FieldOwner] = struct{}{}
+}
+
+// OwnerCleared returns if the "owner" field was cleared in this mutation.
+func (m *PersonMutation) OwnerCleared() bool {
+	_, ok := m.clearedFields[person.FieldOwner]
+	return ok
+}
+
+// ResetOwner resets all changes to the "owner" field.
+func (m *PersonMutation) ResetOwner() {
+	m.owner = nil
+	delete(m.clearedFields, person.FieldOwner)
+}
+
 // AddCompanyIDs adds the "companies" edge to the Company entity by ids.
 func (m *PersonMutation) AddCompanyIDs(ids ...int) {
 	if m.companies == nil {
@@ -2636,12 +3576,21 @@ func (m *PersonMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *PersonMutation) Fields() []string {
-	fields := make([]string, 0, 2)
+	fields := make([]string, 0, 5)
 	if m.email != nil {
 		fields = append(fields, person.FieldEmail)
 	}
 	if m.deleted != nil {
 		fields = append(fields, person.FieldDeleted)
+	}
+	if m.tag != nil {
+		fields = append(fields, person.FieldTag)
+	}
+	if m.size != nil {
+		fields = append(fields, person.FieldSize)
+	}
+	if m.owner != nil {
+		fields = append(fields, person.FieldOwner)
 	}
 	return fields
 }
@@ -2655,6 +3604,12 @@ func (m *PersonMutation) Field(name string) (ent.Value, bool) {
 		return m.Email()
 	case person.FieldDeleted:
 		return m.Deleted()
+	case person.FieldTag:
+		return m.Tag()
+	case person.FieldSize:
+		return m.Size()
+	case person.FieldOwner:
+		return m.Owner()
 	}
 	return nil, false
 }
@@ -2668,6 +3623,12 @@ func (m *PersonMutation) OldField(ctx context.Context, name string) (ent.Value, 
 		return m.OldEmail(ctx)
 	case person.FieldDeleted:
 		return m.OldDeleted(ctx)
+	case person.FieldTag:
+		return m.OldTag(ctx)
+	case person.FieldSize:
+		return m.OldSize(ctx)
+	case person.FieldOwner:
+		return m.OldOwner(ctx)
 	}
 	return nil, fmt.Errorf("unknown Person field %s", name)
 }
@@ -2691,6 +3652,27 @@ func (m *PersonMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetDeleted(v)
 		return nil
+	case person.FieldTag:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTag(v)
+		return nil
+	case person.FieldSize:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSize(v)
+		return nil
+	case person.FieldOwner:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOwner(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Person field %s", name)
 }
@@ -2698,13 +3680,21 @@ func (m *PersonMutation) SetField(name string, value ent.Value) error {
 // AddedFields returns all numeric fields that were incremented/decremented during
 // this mutation.
 func (m *PersonMutation) AddedFields() []string {
-	return nil
+	var fields []string
+	if m.addsize != nil {
+		fields = append(fields, person.FieldSize)
+	}
+	return fields
 }
 
 // AddedField returns the numeric value that was incremented/decremented on a field
 // with the given name. The second boolean return value indicates that this field
 // was not set, or was not defined in the schema.
 func (m *PersonMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case person.FieldSize:
+		return m.AddedSize()
+	}
 	return nil, false
 }
 
@@ -2713,6 +3703,13 @@ func (m *PersonMutation) AddedField(name string) (ent.Value, bool) {
 // type.
 func (m *PersonMutation) AddField(name string, value ent.Value) error {
 	switch name {
+	case person.FieldSize:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSize(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Person numeric field %s", name)
 }
@@ -2726,6 +3723,15 @@ func (m *PersonMutation) ClearedFields() []string {
 	}
 	if m.FieldCleared(person.FieldDeleted) {
 		fields = append(fields, person.FieldDeleted)
+	}
+	if m.FieldCleared(person.FieldTag) {
+		fields = append(fields, person.FieldTag)
+	}
+	if m.FieldCleared(person.FieldSize) {
+		fields = append(fields, person.FieldSize)
+	}
+	if m.FieldCleared(person.FieldOwner) {
+		fields = append(fields, person.FieldOwner)
 	}
 	return fields
 }
@@ -2747,6 +3753,15 @@ func (m *PersonMutation) ClearField(name string) error {
 	case person.FieldDeleted:
 		m.ClearDeleted()
 		return nil
+	case person.FieldTag:
+		m.ClearTag()
+		return nil
+	case person.FieldSize:
+		m.ClearSize()
+		return nil
+	case person.FieldOwner:
+		m.ClearOwner()
+		return nil
 	}
 	return fmt.Errorf("unknown Person nullable field %s", name)
 }
@@ -2760,6 +3775,15 @@ func (m *PersonMutation) ResetField(name string) error {
 		return nil
 	case person.FieldDeleted:
 		m.ResetDeleted()
+		return nil
+	case person.FieldTag:
+		m.ResetTag()
+		return nil
+	case person.FieldSize:
+		m.ResetSize()
+		return nil
+	case person.FieldOwner:
+		m.ResetOwner()
 		return nil
 	}
 	return fmt.Errorf("unknown Person field %s", name)

@@ -55,6 +55,48 @@ func (_c *PersonCreate) SetNillableDeleted(v *time.Time) *PersonCreate {
 	return _c
 }
 
+// SetTag sets the "tag" field.
+func (_c *PersonCreate) SetTag(v string) *PersonCreate {
+	_c.mutation.SetTag(v)
+	return _c
+}
+
+// SetNillableTag sets the "tag" field if the given value is not nil.
+func (_c *PersonCreate) SetNillableTag(v *string) *PersonCreate {
+	if v != nil {
+		_c.SetTag(*v)
+	}
+	return _c
+}
+
+// SetSize sets the "size" field.
+func (_c *PersonCreate) SetSize(v int) *PersonCreate {
+	_c.mutation.SetSize(v)
+	return _c
+}
+
+// SetNillableSize sets the "size" field if the given value is not nil.
+func (_c *PersonCreate) SetNillableSize(v *int) *PersonCreate {
+	if v != nil {
+		_c.SetSize(*v)
+	}
+	return _c
+}
+
+// SetOwner sets the "owner" field.
+func (_c *PersonCreate) SetOwner(v string) *PersonCreate {
+	_c.mutation.SetOwner(v)
+	return _c
+}
+
+// SetNillableOwner sets the "owner" field if the given value is not nil.
+func (_c *PersonCreate) SetNillableOwner(v *string) *PersonCreate {
+	if v != nil {
+		_c.SetOwner(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *PersonCreate) SetID(v string) *PersonCreate {
 	_c.mutation.SetID(v)
@@ -184,6 +226,18 @@ func (_c *PersonCreate) createSpec() (*Person, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Deleted(); ok {
 		_spec.SetField(person.FieldDeleted, field.TypeTime, value)
 		_node.Deleted = &value
+	}
+	if value, ok := _c.mutation.Tag(); ok {
+		_spec.SetField(person.FieldTag, field.TypeString, value)
+		_node.Tag = value
+	}
+	if value, ok := _c.mutation.Size(); ok {
+		_spec.SetField(person.FieldSize, field.TypeInt, value)
+		_node.Size = value
+	}
+	if value, ok := _c.mutation.Owner(); ok {
+		_spec.SetField(person.FieldOwner, field.TypeString, value)
+		_node.Owner = value
 	}
 	if nodes := _c.mutation.CompaniesIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
@@ -328,6 +382,66 @@ func (u *PersonUpsert) ClearDeleted() *PersonUpsert {
 	return u
 }
 
+// SetTag sets the "tag" field.
+func (u *PersonUpsert) SetTag(v string) *PersonUpsert {
+	u.Set(person.FieldTag, v)
+	return u
+}
+
+// UpdateTag sets the "tag" field to the value that was provided on create.
+func (u *PersonUpsert) UpdateTag() *PersonUpsert {
+	u.SetExcluded(person.FieldTag)
+	return u
+}
+
+// ClearTag clears the value of the "tag" field.
+func (u *PersonUpsert) ClearTag() *PersonUpsert {
+	u.SetNull(person.FieldTag)
+	return u
+}
+
+// SetSize sets the "size" field.
+func (u *PersonUpsert) SetSize(v int) *PersonUpsert {
+	u.Set(person.FieldSize, v)
+	return u
+}
+
+// UpdateSize sets the "size" field to the value that was provided on create.
+func (u *PersonUpsert) UpdateSize() *PersonUpsert {
+	u.SetExcluded(person.FieldSize)
+	return u
+}
+
+// AddSize adds v to the "size" field.
+func (u *PersonUpsert) AddSize(v int) *PersonUpsert {
+	u.Add(person.FieldSize, v)
+	return u
+}
+
+// ClearSize clears the value of the "size" field.
+func (u *PersonUpsert) ClearSize() *PersonUpsert {
+	u.SetNull(person.FieldSize)
+	return u
+}
+
+// SetOwner sets the "owner" field.
+func (u *PersonUpsert) SetOwner(v string) *PersonUpsert {
+	u.Set(person.FieldOwner, v)
+	return u
+}
+
+// UpdateOwner sets the "owner" field to the value that was provided on create.
+func (u *PersonUpsert) UpdateOwner() *PersonUpsert {
+	u.SetExcluded(person.FieldOwner)
+	return u
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (u *PersonUpsert) ClearOwner() *PersonUpsert {
+	u.SetNull(person.FieldOwner)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -415,6 +529,76 @@ func (u *PersonUpsertOne) UpdateDeleted() *PersonUpsertOne {
 func (u *PersonUpsertOne) ClearDeleted() *PersonUpsertOne {
 	return u.Update(func(s *PersonUpsert) {
 		s.ClearDeleted()
+	})
+}
+
+// SetTag sets the "tag" field.
+func (u *PersonUpsertOne) SetTag(v string) *PersonUpsertOne {
+	return u.Update(func(s *PersonUpsert) {
+		s.SetTag(v)
+	})
+}
+
+// UpdateTag sets the "tag" field to the value that was provided on create.
+func (u *PersonUpsertOne) UpdateTag() *PersonUpsertOne {
+	return u.Update(func(s *PersonUpsert) {
+		s.UpdateTag()
+	})
+}
+
+// ClearTag clears the value of the "tag" field.
+func (u *PersonUpsertOne) ClearTag() *PersonUpsertOne {
+	return u.Update(func(s *PersonUpsert) {
+		s.ClearTag()
+	})
+}
+
+// SetSize sets the "size" field.
+func (u *PersonUpsertOne) SetSize(v int) *PersonUpsertOne {
+	return u.Update(func(s *PersonUpsert) {
+		s.SetSize(v)
+	})
+}
+
+// AddSize adds v to the "size" field.
+func (u *PersonUpsertOne) AddSize(v int) *PersonUpsertOne {
+	return u.Update(func(s *PersonUpsert) {
+		s.AddSize(v)
+	})
+}
+
+// UpdateSize sets the "size" field to the value that was provided on create.
+func (u *PersonUpsertOne) UpdateSize() *PersonUpsertOne {
+	return u.Update(func(s *PersonUpsert) {
+		s.UpdateSize()
+	})
+}
+
+// ClearSize clears the value of the "size" field.
+func (u *PersonUpsertOne) ClearSize() *PersonUpsertOne {
+	return u.Update(func(s *PersonUpsert) {
+		s.ClearSize()
+	})
+}
+
+// SetOwner sets the "owner" field.
+func (u *PersonUpsertOne) SetOwner(v string) *PersonUpsertOne {
+	return u.Update(func(s *PersonUpsert) {
+		s.SetOwner(v)
+	})
+}
+
+// UpdateOwner sets the "owner" field to the value that was provided on create.
+func (u *PersonUpsertOne) UpdateOwner() *PersonUpsertOne {
+	return u.Update(func(s *PersonUpsert) {
+		s.UpdateOwner()
+	})
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (u *PersonUpsertOne) ClearOwner() *PersonUpsertOne {
+	return u.Update(func(s *PersonUpsert) {
+		s.ClearOwner()
 	})
 }
 
@@ -671,6 +855,76 @@ func (u *PersonUpsertBulk) UpdateDeleted() *PersonUpsertBulk {
 func (u *PersonUpsertBulk) ClearDeleted() *PersonUpsertBulk {
 	return u.Update(func(s *PersonUpsert) {
 		s.ClearDeleted()
+	})
+}
+
+// SetTag sets the "tag" field.
+func (u *PersonUpsertBulk) SetTag(v string) *PersonUpsertBulk {
+	return u.Update(func(s *PersonUpsert) {
+		s.SetTag(v)
+	})
+}
+
+// UpdateTag sets the "tag" field to the value that was provided on create.
+func (u *PersonUpsertBulk) UpdateTag() *PersonUpsertBulk {
+	return u.Update(func(s *PersonUpsert) {
+		s.UpdateTag()
+	})
+}
+
+// ClearTag clears the value of the "tag" field.
+func (u *PersonUpsertBulk) ClearTag() *PersonUpsertBulk {
+	return u.Update(func(s *PersonUpsert) {
+		s.ClearTag()
+	})
+}
+
+// SetSize sets the "size" field.
+func (u *PersonUpsertBulk) SetSize(v int) *PersonUpsertBulk {
+	return u.Update(func(s *PersonUpsert) {
+		s.SetSize(v)
+	})
+}
+
+// AddSize adds v to the "size" field.
+func (u *PersonUpsertBulk) AddSize(v int) *PersonUpsertBulk {
+	return u.Update(func(s *PersonUpsert) {
+		s.AddSize(v)
+	})
+}
+
+// UpdateSize sets the "size" field to the value that was provided on create.
+func (u *PersonUpsertBulk) UpdateSize() *PersonUpsertBulk {
+	return u.Update(func(s *PersonUpsert) {
+		s.UpdateSize()
+	})
+}
+
+// ClearSize clears the value of the "size" field.
+func (u *PersonUpsertBulk) ClearSize() *PersonUpsertBulk {
+	return u.Update(func(s *PersonUpsert) {
+		s.ClearSize()
+	})
+}
+
+// SetOwner sets the "owner" field.
+func (u *PersonUpsertBulk) SetOwner(v string) *PersonUpsertBulk {
+	return u.Update(func(s *PersonUpsert) {
+		s.SetOwner(v)
+	})
+}
+
+// UpdateOwner sets the "owner" field to the value that was provided on create.
+func (u *PersonUpsertBulk) UpdateOwner() *PersonUpsertBulk {
+	return u.Update(func(s *PersonUpsert) {
+		s.UpdateOwner()
+	})
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (u *PersonUpsertBulk) ClearOwner() *PersonUpsertBulk {
+	return u.Update(func(s *PersonUpsert) {
+		s.ClearOwner()
 	})
 }
 

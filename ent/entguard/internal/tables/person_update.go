@@ -74,6 +74,73 @@ func (_u *PersonUpdate) ClearDeleted() *PersonUpdate {
 	return _u
 }
 
+// SetTag sets the "tag" field.
+func (_u *PersonUpdate) SetTag(v string) *PersonUpdate {
+	_u.mutation.SetTag(v)
+	return _u
+}
+
+// SetNillableTag sets the "tag" field if the given value is not nil.
+func (_u *PersonUpdate) SetNillableTag(v *string) *PersonUpdate {
+	if v != nil {
+		_u.SetTag(*v)
+	}
+	return _u
+}
+
+// ClearTag clears the value of the "tag" field.
+func (_u *PersonUpdate) ClearTag() *PersonUpdate {
+	_u.mutation.ClearTag()
+	return _u
+}
+
+// SetSize sets the "size" field.
+func (_u *PersonUpdate) SetSize(v int) *PersonUpdate {
+	_u.mutation.ResetSize()
+	_u.mutation.SetSize(v)
+	return _u
+}
+
+// SetNillableSize sets the "size" field if the given value is not nil.
+func (_u *PersonUpdate) SetNillableSize(v *int) *PersonUpdate {
+	if v != nil {
+		_u.SetSize(*v)
+	}
+	return _u
+}
+
+// AddSize adds value to the "size" field.
+func (_u *PersonUpdate) AddSize(v int) *PersonUpdate {
+	_u.mutation.AddSize(v)
+	return _u
+}
+
+// ClearSize clears the value of the "size" field.
+func (_u *PersonUpdate) ClearSize() *PersonUpdate {
+	_u.mutation.ClearSize()
+	return _u
+}
+
+// SetOwner sets the "owner" field.
+func (_u *PersonUpdate) SetOwner(v string) *PersonUpdate {
+	_u.mutation.SetOwner(v)
+	return _u
+}
+
+// SetNillableOwner sets the "owner" field if the given value is not nil.
+func (_u *PersonUpdate) SetNillableOwner(v *string) *PersonUpdate {
+	if v != nil {
+		_u.SetOwner(*v)
+	}
+	return _u
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (_u *PersonUpdate) ClearOwner() *PersonUpdate {
+	_u.mutation.ClearOwner()
+	return _u
+}
+
 // AddCompanyIDs adds the "companies" edge to the Company entity by IDs.
 func (_u *PersonUpdate) AddCompanyIDs(ids ...int) *PersonUpdate {
 	_u.mutation.AddCompanyIDs(ids...)
@@ -240,6 +307,27 @@ func (_u *PersonUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.DeletedCleared() {
 		_spec.ClearField(person.FieldDeleted, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Tag(); ok {
+		_spec.SetField(person.FieldTag, field.TypeString, value)
+	}
+	if _u.mutation.TagCleared() {
+		_spec.ClearField(person.FieldTag, field.TypeString)
+	}
+	if value, ok := _u.mutation.Size(); ok {
+		_spec.SetField(person.FieldSize, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedSize(); ok {
+		_spec.AddField(person.FieldSize, field.TypeInt, value)
+	}
+	if _u.mutation.SizeCleared() {
+		_spec.ClearField(person.FieldSize, field.TypeInt)
+	}
+	if value, ok := _u.mutation.Owner(); ok {
+		_spec.SetField(person.FieldOwner, field.TypeString, value)
+	}
+	if _u.mutation.OwnerCleared() {
+		_spec.ClearField(person.FieldOwner, field.TypeString)
 	}
 	if _u.mutation.CompaniesCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -461,6 +549,73 @@ func (_u *PersonUpdateOne) ClearDeleted() *PersonUpdateOne {
 	return _u
 }
 
+// SetTag sets the "tag" field.
+func (_u *PersonUpdateOne) SetTag(v string) *PersonUpdateOne {
+	_u.mutation.SetTag(v)
+	return _u
+}
+
+// SetNillableTag sets the "tag" field if the given value is not nil.
+func (_u *PersonUpdateOne) SetNillableTag(v *string) *PersonUpdateOne {
+	if v != nil {
+		_u.SetTag(*v)
+	}
+	return _u
+}
+
+// ClearTag clears the value of the "tag" field.
+func (_u *PersonUpdateOne) ClearTag() *PersonUpdateOne {
+	_u.mutation.ClearTag()
+	return _u
+}
+
+// SetSize sets the "size" field.
+func (_u *PersonUpdateOne) SetSize(v int) *PersonUpdateOne {
+	_u.mutation.ResetSize()
+	_u.mutation.SetSize(v)
+	return _u
+}
+
+// SetNillableSize sets the "size" field if the given value is not nil.
+func (_u *PersonUpdateOne) SetNillableSize(v *int) *PersonUpdateOne {
+	if v != nil {
+		_u.SetSize(*v)
+	}
+	return _u
+}
+
+// AddSize adds value to the "size" field.
+func (_u *PersonUpdateOne) AddSize(v int) *PersonUpdateOne {
+	_u.mutation.AddSize(v)
+	return _u
+}
+
+// ClearSize clears the value of the "size" field.
+func (_u *PersonUpdateOne) ClearSize() *PersonUpdateOne {
+	_u.mutation.ClearSize()
+	return _u
+}
+
+// SetOwner sets the "owner" field.
+func (_u *PersonUpdateOne) SetOwner(v string) *PersonUpdateOne {
+	_u.mutation.SetOwner(v)
+	return _u
+}
+
+// SetNillableOwner sets the "owner" field if the given value is not nil.
+func (_u *PersonUpdateOne) SetNillableOwner(v *string) *PersonUpdateOne {
+	if v != nil {
+		_u.SetOwner(*v)
+	}
+	return _u
+}
+
+// ClearOwner clears the value of the "owner" field.
+func (_u *PersonUpdateOne) ClearOwner() *PersonUpdateOne {
+	_u.mutation.ClearOwner()
+	return _u
+}
+
 // AddCompanyIDs adds the "companies" edge to the Company entity by IDs.
 func (_u *PersonUpdateOne) AddCompanyIDs(ids ...int) *PersonUpdateOne {
 	_u.mutation.AddCompanyIDs(ids...)
@@ -657,6 +812,27 @@ func (_u *PersonUpdateOne) sqlSave(ctx context.Context) (_node *Person, err erro
 	}
 	if _u.mutation.DeletedCleared() {
 		_spec.ClearField(person.FieldDeleted, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Tag(); ok {
+		_spec.SetField(person.FieldTag, field.TypeString, value)
+	}
+	if _u.mutation.TagCleared() {
+		_spec.ClearField(person.FieldTag, field.TypeString)
+	}
+	if value, ok := _u.mutation.Size(); ok {
+		_spec.SetField(person.FieldSize, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedSize(); ok {
+		_spec.AddField(person.FieldSize, field.TypeInt, value)
+	}
+	if _u.mutation.SizeCleared() {
+		_spec.ClearField(person.FieldSize, field.TypeInt)
+	}
+	if value, ok := _u.mutation.Owner(); ok {
+		_spec.SetField(person.FieldOwner, field.TypeString, value)
+	}
+	if _u.mutation.OwnerCleared() {
+		_spec.ClearField(person.FieldOwner, field.TypeString)
 	}
 	if _u.mutation.CompaniesCleared() {
 		edge := &sqlgraph.EdgeSpec{

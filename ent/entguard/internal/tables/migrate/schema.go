@@ -12,6 +12,9 @@ var (
 	CompaniesColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeInt, Increment: true},
 		{Name: "deleted", Type: field.TypeTime, Nullable: true},
+		{Name: "tag", Type: field.TypeString, Nullable: true},
+		{Name: "size", Type: field.TypeInt, Nullable: true},
+		{Name: "owner", Type: field.TypeString, Nullable: true},
 		{Name: "company_branches", Type: field.TypeInt, Nullable: true},
 	}
 	// CompaniesTable holds the schema information for the "companies" table.
@@ -22,7 +25,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "companies_companies_branches",
-				Columns:    []*schema.Column{CompaniesColumns[2]},
+				Columns:    []*schema.Column{CompaniesColumns[5]},
 				RefColumns: []*schema.Column{CompaniesColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
@@ -32,6 +35,9 @@ var (
 	CrewsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeInt, Increment: true},
 		{Name: "deleted", Type: field.TypeTime, Nullable: true},
+		{Name: "tag", Type: field.TypeString, Nullable: true},
+		{Name: "size", Type: field.TypeInt, Nullable: true},
+		{Name: "owner", Type: field.TypeString, Nullable: true},
 		{Name: "crew_company", Type: field.TypeInt, Nullable: true},
 	}
 	// CrewsTable holds the schema information for the "crews" table.
@@ -42,7 +48,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "crews_companies_company",
-				Columns:    []*schema.Column{CrewsColumns[2]},
+				Columns:    []*schema.Column{CrewsColumns[5]},
 				RefColumns: []*schema.Column{CompaniesColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
@@ -54,6 +60,9 @@ var (
 		{Name: "name", Type: field.TypeString, Default: ""},
 		{Name: "code", Type: field.TypeString, Unique: true, Nullable: true},
 		{Name: "deleted", Type: field.TypeTime, Nullable: true},
+		{Name: "tag", Type: field.TypeString, Nullable: true},
+		{Name: "size", Type: field.TypeInt, Nullable: true},
+		{Name: "owner", Type: field.TypeString, Nullable: true},
 		{Name: "folder_children", Type: field.TypeInt, Nullable: true},
 		{Name: "folder_company", Type: field.TypeInt, Nullable: true},
 		{Name: "folder_keeper", Type: field.TypeString, Nullable: true},
@@ -66,19 +75,19 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "folders_folders_children",
-				Columns:    []*schema.Column{FoldersColumns[4]},
+				Columns:    []*schema.Column{FoldersColumns[7]},
 				RefColumns: []*schema.Column{FoldersColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
 			{
 				Symbol:     "folders_companies_company",
-				Columns:    []*schema.Column{FoldersColumns[5]},
+				Columns:    []*schema.Column{FoldersColumns[8]},
 				RefColumns: []*schema.Column{CompaniesColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
 			{
 				Symbol:     "folders_persons_keeper",
-				Columns:    []*schema.Column{FoldersColumns[6]},
+				Columns:    []*schema.Column{FoldersColumns[9]},
 				RefColumns: []*schema.Column{PersonsColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
@@ -89,6 +98,9 @@ var (
 		{Name: "id", Type: field.TypeString},
 		{Name: "email", Type: field.TypeString, Nullable: true},
 		{Name: "deleted", Type: field.TypeTime, Nullable: true},
+		{Name: "tag", Type: field.TypeString, Nullable: true},
+		{Name: "size", Type: field.TypeInt, Nullable: true},
+		{Name: "owner", Type: field.TypeString, Nullable: true},
 	}
 	// PersonsTable holds the schema information for the "persons" table.
 	PersonsTable = &schema.Table{

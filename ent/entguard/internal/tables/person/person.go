@@ -17,6 +17,12 @@ const (
 	FieldEmail = "email"
 	// FieldDeleted holds the string denoting the deleted field in the database.
 	FieldDeleted = "deleted"
+	// FieldTag holds the string denoting the tag field in the database.
+	FieldTag = "tag"
+	// FieldSize holds the string denoting the size field in the database.
+	FieldSize = "size"
+	// FieldOwner holds the string denoting the owner field in the database.
+	FieldOwner = "owner"
 	// EdgeCompanies holds the string denoting the companies edge name in mutations.
 	EdgeCompanies = "companies"
 	// EdgeCrews holds the string denoting the crews edge name in mutations.
@@ -58,6 +64,9 @@ var Columns = []string{
 	FieldID,
 	FieldEmail,
 	FieldDeleted,
+	FieldTag,
+	FieldSize,
+	FieldOwner,
 }
 
 var (
@@ -95,6 +104,21 @@ func ByEmail(opts ...sql.OrderTermOption) OrderOption {
 // ByDeleted orders the results by the deleted field.
 func ByDeleted(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldDeleted, opts...).ToFunc()
+}
+
+// ByTag orders the results by the tag field.
+func ByTag(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldTag, opts...).ToFunc()
+}
+
+// BySize orders the results by the size field.
+func BySize(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSize, opts...).ToFunc()
+}
+
+// ByOwner orders the results by the owner field.
+func ByOwner(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldOwner, opts...).ToFunc()
 }
 
 // ByCompaniesCount orders the results by companies count.

@@ -13,13 +13,18 @@ import (
 
 func deleted() ent.Field { return field.Time("deleted").Optional().Nillable() }
 
+// described adds the fields that a test may bind to attributes. No annotation binds them, so a policy need not have any.
+func described(fields ...ent.Field) []ent.Field {
+	return append(fields, field.String("tag").Optional(), field.Int("size").Optional(), field.String("owner").Optional())
+}
+
 func cascades() schema.Annotation { return entsql.OnDelete(entsql.Cascade) }
 
 // Person is a user.
 type Person struct{ ent.Schema }
 
 func (Person) Fields() []ent.Field {
-	return []ent.Field{field.String("id"), field.String("email").Optional(), deleted()}
+	return described(field.String("id"), field.String("email").Optional(), deleted())
 }
 
 func (Person) Edges() []ent.Edge {
@@ -37,7 +42,7 @@ func (Person) Annotations() []schema.Annotation {
 // Company is an organization.
 type Company struct{ ent.Schema }
 
-func (Company) Fields() []ent.Field { return []ent.Field{field.Int("id"), deleted()} }
+func (Company) Fields() []ent.Field { return described(field.Int("id"), deleted()) }
 
 func (Company) Edges() []ent.Edge {
 	return []ent.Edge{edge.To("branches", Company.Type).From("parent").Unique(), edge.To("people", Person.Type).Through("seats", Seat.Type)}
@@ -69,7 +74,7 @@ func (Seat) Annotations() []schema.Annotation {
 // Crew is a team, of people and of other crews.
 type Crew struct{ ent.Schema }
 
-func (Crew) Fields() []ent.Field { return []ent.Field{field.Int("id"), deleted()} }
+func (Crew) Fields() []ent.Field { return described(field.Int("id"), deleted()) }
 
 func (Crew) Edges() []ent.Edge {
 	return []ent.Edge{
@@ -88,7 +93,7 @@ func (Crew) Annotations() []schema.Annotation {
 type Folder struct{ ent.Schema }
 
 func (Folder) Fields() []ent.Field {
-	return []ent.Field{field.Int("id"), field.String("name").Default(""), field.String("code").Optional().Unique(), deleted()}
+	return described(field.Int("id"), field.String("name").Default(""), field.String("code").Optional().Unique(), deleted())
 }
 
 func (Folder) Edges() []ent.Edge {
