@@ -1,0 +1,170 @@
+package together_test
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+)
+
+// A feature has mattered to a question if the reference answers it differently in the same world without the feature.
+type feature struct {
+	name   string
+	remove func(*world)
+	// families are those in which it must have mattered.
+	families string
+}
+
+const (
+	deciding  = "questions described explain previews authzen viewer directory fields searches rows writes"
+	appFacing = "fields searches rows writes"
+)
+
+var features = []feature{
+	{"an if", everyRole(dropIfs), deciding},
+	{"a profile", everyRole(func(r *role) { r.profile = "" }), "questions authzen viewer directory fields rows"},
+	{"the upstream role", emptyRoles("guest"), "questions viewer directory fields rows"},
+	{"the self role", emptyRoles("own"), "questions viewer directory fields rows"},
+	{"the everyone and anybody roles", emptyRoles("signed_in", "visitor"), "questions viewer directory fields rows"},
+	{"a restriction on folder.read", dropRestrictions("folder.read"), "questions described viewer fields rows"},
+	{"a restriction on user.read", dropRestrictions("user.read"), "questions viewer directory fields rows"},
+	{"a restriction on user.read_email", dropRestrictions("user.read_email"), "viewer directory fields"},
+	{"a restriction on grant.read", dropRestrictions("grant.read"), "questions explain authzen directory"},
+	{"a restriction on organization.read", dropRestrictions("organization.read"), "viewer directory fields rows"},
+	{"a restriction on team.read", dropRestrictions("team.read"), "viewer directory fields rows"},
+	{"an unless", dropUnless, "questions viewer directory fields rows"},
+	{"a grant in a table", dropGrants(func(g grant) bool { return g.table != "" }), deciding},
+	{"a grant to a team", dropGrants(func(g grant) bool { return typeOf(g.subject) == "team" }), deciding},
+	{"an expiry", everyGrant(func(g *grant) { g.expired = false }), "questions viewer directory fields rows"},
+	{"a deleted object", everyObject(func(o *object) { o.deleted = false }), deciding + " sign-in"},
+	{"a deleted link", everyGrant(func(g *grant) { g.deleted = false }), "viewer directory fields rows"},
+	{"a suspension", everyObject(func(o *object) { o.suspended = false }), "questions described explain authzen sign-in"},
+	{"colleagues", func(w *world) { w.colleagues = false }, "questions explain authzen viewer " + appFacing},
+	{"a token's permissions", everyCaller(func(c *caller) { c.permissions = nil }), "questions viewer directory " + appFacing},
+	{"a token's organization", everyCaller(func(c *caller) { c.organization = "" }), "questions authzen viewer directory " + appFacing},
+	{"report-only", func(w *world) { w.reportOnly = nil }, appFacing},
+}
+
+// An event is something else that must have happened. The families note them.
+type event string
+
+const (
+	worldChecked        event = "a world was checked"
+	descriptionMattered event = "a description changed the answer"
+	unkeptRowAllowed    event = "a row that Canis does not keep was allowed"
+	chainChecked        event = "a grant in a chain was checked"
+	gainCounted         event = "a preview counted a gain"
+	lossCounted         event = "a preview counted a loss"
+	searchHadToPass     event = "a search had to pass"
+	searchHadToFail     event = "a search had to be refused"
+	seatsOnlyBySubject  event = "a WHERE left out a seat that a manager sees with no filter on its company"
+	grantRowWritten     event = "a row of grants was written"
+	writeRefused        event = "a write was refused"
+	linkRemoved         event = "a membership was removed by its edge"
+)
+
+var events = []event{
+	descriptionMattered, unkeptRowAllowed, chainChecked, gainCounted, lossCounted, searchHadToPass, searchHadToFail,
+	seatsOnlyBySubject, grantRowWritten, writeRefused, linkRemoved,
+}
+
+func mattered(feature, family string) event { return event(feature + " mattered in " + family) }
+
+func everyRole(change func(*role)) func(*world) {
+	return func(w *world) {
+		for name, r := range w.policy.roles {
+			change(&r)
+			w.policy.roles[name] = r
+		}
+	}
+}
+
+func changeEach[T any](items []T, change func(*T)) {
+	for i := range items {
+		change(&items[i])
+	}
+}
+
+func everyObject(change func(*object)) func(*world) {
+	return func(w *world) { changeEach(w.objects, change) }
+}
+
+func everyGrant(change func(*grant)) func(*world) {
+	return func(w *world) { changeEach(w.grants, change) }
+}
+
+func everyCaller(change func(*caller)) func(*world) {
+	return func(w *world) { changeEach(w.callers, change) }
+}
+
+func dropIfs(r *role) {
+	r.forms = each(r.forms, func(f form) form { return form{permission: f.permission} })
+}
+
+func emptyRoles(names ...string) func(*world) {
+	return func(w *world) {
+		for _, name := range names {
+			w.policy.roles[name] = role{}
+		}
+	}
+}
+
+func dropRestrictions(permission string) func(*world) {
+	return func(w *world) {
+		w.policy.restrictions = filter(w.policy.restrictions, func(l restriction) bool { return !slices.Contains(l.permissions, permission) })
+	}
+}
+
+func dropUnless(w *world) {
+	w.policy.restrictions = slices.Clone(w.policy.restrictions)
+	changeEach(w.policy.restrictions, func(l *restriction) { l.unless = "" })
+}
+
+// dropGrants leaves their rows, which then give nothing.
+func dropGrants(drop func(grant) bool) func(*world) {
+	return everyGrant(func(g *grant) {
+		if drop(*g) {
+			g.gives = ""
+		}
+	})
+}
+
+// tally counts events over all worlds.
+type tally struct {
+	mutex  sync.Mutex
+	counts map[event]int
+}
+
+func (t *tally) add(e event) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	t.counts[e]++
+}
+
+func (t *tally) count(e event) int {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	return t.counts[e]
+}
+
+func (t *tally) String() string {
+	line := func(e event) string { return fmt.Sprintf("%6d times: %s", t.counts[e], e) }
+	return "\n" + strings.Join(each(slices.Sorted(maps.Keys(t.counts)), line), "\n")
+}
+
+// requireAll fails a run that has agreed with the reference only for want of hard questions.
+func (t *tally) requireAll(test *testing.T) {
+	required := slices.Clone(events)
+	for _, f := range features {
+		for family := range strings.FieldsSeq(f.families) {
+			required = append(required, mattered(f.name, family))
+		}
+	}
+	for _, e := range required {
+		if t.count(e) == 0 {
+			test.Errorf("this never happened: %s", e)
+		}
+	}
+}

@@ -1,0 +1,133 @@
+package together_test
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
+)
+
+// unkeptFolder is in no world.
+const unkeptFolder = "folder:99"
+
+// A question has all that can, objects, subjects and explain take. Each uses its part.
+type question struct {
+	subject, profile string
+	anyOf            []string
+	target           string
+	// within is "" or an object, below which the objects of the target's type are listed.
+	within string
+}
+
+func (q question) asker() asker { return as(q.subject, q.profile) }
+
+// rounds is how many questions of a kind the caller asks. One who would be refused them all asks one.
+func (v *visit) rounds(usual int) int {
+	if v.reference.can(v.me(), "grant.read", anywhere) {
+		return usual
+	}
+	return 1
+}
+
+// drawQuestion prefers one that the caller may ask, and one whose answer is yes, since most are neither.
+func (v *visit) drawQuestion() question {
+	wantsAnswer, wantsYes := v.chance(80), v.chance(50)
+	q := v.drawAnyQuestion()
+	for range 20 {
+		if (!wantsAnswer || v.reference.mayAskAbout(v.me(), q.target)) && (!wantsYes || v.reference.canAny(q.asker(), q.anyOf, q.target)) {
+			break
+		}
+		q = v.drawAnyQuestion()
+	}
+	return q
+}
+
+func (v *visit) drawAnyQuestion() question {
+	w, typ := v.world, pick(v.dice, "user", "user", "organization", "team", "folder", "folder", "share")
+	q := question{
+		subject: pick(v.dice, append(w.refs("user"), pick(v.dice, w.refs("team")...), pick(v.dice, anybody, everyone))...),
+		profile: pick(v.dice, "", "", "", "worker", "client"),
+		anyOf:   []string{pick(v.dice, typ+".read", pick(v.dice, permissionsAbout(typ)...), pick(v.dice, permissionsAbout(typ)...))},
+		target:  pick(v.dice, append(w.refs(typ), pick(v.dice, append(w.refs(typ), unkeptFolder)...))...),
+	}
+	if v.chance(15) {
+		q.anyOf = append(q.anyOf, pick(v.dice, permissions...))
+	}
+	if path := v.reference.storedPath(q.target); len(path) > 0 && (v.chance(30) || !v.reference.mayAskAbout(v.me(), site)) {
+		q.within = path[max(v.IntN(len(path)), v.IntN(len(path)))].ref
+	}
+	return q
+}
+
+func (r *reference) mayAskAbout(me asker, target string) bool {
+	return r.passesDirective(me, "grant.read", target)
+}
+
+// checkQuestions asks can, objects and subjects.
+func checkQuestions(v *visit) {
+	for range v.rounds(16) {
+		q := v.drawQuestion()
+		if v.chance(10) {
+			q.target = pick(v.dice, site, anywhere)
+		}
+		v.ask(fmt.Sprintf("can(%s)", q.arguments()), func(a answer) { v.want(a.question, a.one(""), q.expectCan) })
+	}
+	for range v.rounds(4) {
+		q := v.drawQuestion()
+		v.ask(fmt.Sprintf("objects(subject: %q, anyOf: %s, type: %q%s%s) { totalCount nodes { id } }",
+			q.subject, apitest.JSON(q.anyOf), typeOf(q.target), argument("within", q.within), argument("profile", q.profile)),
+			func(a answer) { v.wantConnection(a, q.expectObjects) })
+	}
+	for range v.rounds(4) {
+		q, typ := v.drawQuestion(), pick(v.dice, "user", "user", "user", "team")
+		v.ask(fmt.Sprintf("subjects(anyOf: %s, target: %q, type: %q%s) { totalCount everyone nodes { id } }",
+			apitest.JSON(q.anyOf), q.target, typ, argument("profile", q.profile)), func(a answer) {
+			v.wantConnection(a, q.expectSubjects(typ))
+			if a.failure == "" && typ == "user" {
+				v.want("everyone in "+a.question, a.text("everyone"), func(r *reference, _ asker) any { return q.isForEveryone(r) })
+			}
+		})
+	}
+	v.send(canisPath)
+}
+
+func (q question) arguments() string {
+	return fmt.Sprintf("subject: %q, anyOf: %s, target: %q%s", q.subject, apitest.JSON(q.anyOf), q.target, argument("profile", q.profile))
+}
+
+func (q question) expectCan(r *reference, me asker) any {
+	if !r.mayAskAbout(me, q.target) {
+		return refused
+	}
+	return r.canAny(q.asker(), q.anyOf, q.target)
+}
+
+// expectObjects leaves out those about which can would refuse the caller.
+func (q question) expectObjects(r *reference, me asker) any {
+	if !r.mayAskAbout(me, q.within) {
+		return refused
+	}
+	return filter(r.refs(typeOf(q.target)), func(ref string) bool {
+		return (q.within == "" || r.isWithin(ref, q.within)) && r.canAny(q.asker(), q.anyOf, ref) && r.can(me, "grant.read", ref)
+	})
+}
+
+func (q question) isForEveryone(r *reference) bool {
+	return r.canAny(as(everyone, ""), q.anyOf, q.target)
+}
+
+func (q question) expectSubjects(typ string) expectation {
+	return func(r *reference, me asker) any {
+		if !r.mayAskAbout(me, q.target) {
+			return refused
+		}
+		return slices.DeleteFunc(r.refs(typ), func(subject string) bool {
+			who := as(subject, q.profile)
+			who.onlyOwn = q.isForEveryone(r)
+			if q.profile == "" {
+				return !r.canSomehow(who, q.anyOf, q.target)
+			}
+			return !r.canAny(who, q.anyOf, q.target)
+		})
+	}
+}

@@ -1,0 +1,107 @@
+// Package together_test draws worlds in which all features meet, and compares every way to read them with a naive reference.
+//
+// A new feature joins in four places. The world gets its data (world_test.go), a draw fills that in (draw_test.go), the
+// reference says what it means (reference_test.go), and features_test.go says how to take it out of a world, which shows
+// whether it has mattered. A new way to read is one more of the families below.
+package together_test
+
+import (
+	"flag"
+	"fmt"
+	"testing"
+
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
+)
+
+func TestMain(m *testing.M) { testdb.Main(m) }
+
+var (
+	firstSeed = flag.Int("together.seed", 0, "the seed of the first world")
+	worlds    = flag.Int("together.worlds", testdb.Size(len(settings), 2*len(settings)), "how many worlds to draw")
+
+	failuresShown = flag.Int("together.failures", 2, "how many failures to show for each family in a world")
+)
+
+// A family is one kind of read or write, which each caller of a world tries.
+type family struct {
+	name      string
+	check     func(*visit)
+	onlyInApp bool
+}
+
+var families = []family{
+	{name: "questions", check: checkQuestions},
+	{name: "described", check: checkDescribed},
+	{name: "explain", check: checkExplain},
+	{name: "previews", check: checkPreviews},
+	{name: "authzen", check: checkAuthZEN},
+	{name: "viewer", check: checkViewer},
+	{name: "directory", check: checkDirectory},
+	{name: "fields", check: checkFields, onlyInApp: true},
+	{name: "searches", check: checkSearches, onlyInApp: true},
+	{name: "rows", check: checkRows, onlyInApp: true},
+	{name: "writes", check: checkWrites, onlyInApp: true},
+}
+
+func TestAllFeaturesTogetherAgreeWithTheReference(t *testing.T) {
+	seen := &tally{counts: map[event]int{}}
+	t.Run("seed", func(t *testing.T) {
+		for seed := *firstSeed; seed < *firstSeed+*worlds; seed++ {
+			t.Run(fmt.Sprint(seed), func(t *testing.T) {
+				t.Parallel()
+				testdb.Alternately(t, seed, func(t *testing.T, location string) { checkWorld(t, location, seed, seen) })
+			})
+		}
+	})
+	t.Log(seen)
+	// Only the usual seeds are known to exercise everything.
+	if *firstSeed == 0 && *worlds >= len(settings) && seen.count(worldChecked) >= *worlds {
+		seen.requireAll(t)
+	}
+}
+
+func checkWorld(t *testing.T, location string, seed int, seen *tally) {
+	w := drawWorld(seed)
+	defer func() {
+		if t.Failed() {
+			t.Logf("to repeat this: go test ./ent/entguard/internal/together -together.seed %d -together.worlds 1\n%s", seed, w)
+		}
+	}()
+	s, judge := openSite(t, location, w), newJudge(t, w, seen)
+	for i, c := range w.callers {
+		if !judge.reference.signsIn(c) {
+			checkShutOut(&visit{site: s, judge: judge, world: w, number: i, family: "sign-in"})
+			continue
+		}
+		for j, f := range families {
+			if w.inApp || !f.onlyInApp {
+				// Each visit has dice of its own, so that a change to one family leaves the others' questions as they were.
+				f.check(&visit{site: s, judge: judge, world: w, number: i, family: f.name, dice: newDice(seed, 1+i+100*j)})
+			}
+		}
+	}
+	seen.add(worldChecked)
+}
+
+func must(t *testing.T, err error) {
+	if t.Helper(); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func filter[T any](items []T, keep func(T) bool) (kept []T) {
+	for _, item := range items {
+		if keep(item) {
+			kept = append(kept, item)
+		}
+	}
+	return kept
+}
+
+func each[T, U any](items []T, convert func(T) U) []U {
+	converted := make([]U, len(items))
+	for i, item := range items {
+		converted[i] = convert(item)
+	}
+	return converted
+}
