@@ -10,9 +10,6 @@ import (
 
 // checkAuthZEN asks the same questions as GraphQL does, and expects the same answers.
 func checkAuthZEN(v *visit) {
-	if v.me().subject == anybody {
-		return
-	}
 	for range v.rounds(3) {
 		q := v.drawForAuthZEN()
 		a := v.authzen("evaluation", q.request())

@@ -123,6 +123,9 @@ func (v *visit) askForGrants(target string) {
 			if !r.mayAskAbout(me, target) {
 				return refused
 			}
+			if !r.exists(target) {
+				return "NOT_FOUND: target: " + target + " does not exist"
+			}
 			return each(grantsOn(r), func(g grant) string { return g.subject + "=" + g.gives })
 		})
 		for _, field := range [][2]string{{"name", "user.read"}, {"email", "user.read_email"}} {

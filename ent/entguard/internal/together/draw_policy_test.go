@@ -85,7 +85,7 @@ func (d dice) drawRoles(p policy) map[string]role {
 			chosen := d.chance(percent) || strings.Contains(permission, ".read") && d.chance(percent)
 			switch {
 			case !chosen || !fitsScope(scope, permission):
-			case d.chance(30):
+			case d.chance(45):
 				r.forms = append(r.forms, form{permission, d.conditionFor(p, permission)})
 			default:
 				r.forms = append(r.forms, form{permission: permission})
@@ -100,8 +100,8 @@ func (d dice) drawRoles(p policy) map[string]role {
 	}
 	return map[string]role{
 		"operator":  draw(site, "", 0, allPermissions[1:]...),
-		"owner":     draw("organization", "", 70, "organization.read", "user.read", "grant.read", "grant.create", "grant.delete", escalation),
-		"staff":     draw("organization", "worker", 45, "user.read"),
+		"owner":     draw("organization", "", 70, "grant.read", "grant.create", "grant.delete", escalation),
+		"staff":     draw("organization", "worker", 55),
 		"client":    draw("organization", "client", 30),
 		"keeper":    draw("folder", "", 50),
 		"guest":     draw("organization", "", 8, "organization.read"),

@@ -188,11 +188,14 @@ func (d dice) drawCallers(w *world) {
 		}
 		w.callers = append(w.callers, c)
 	}
-	someOf := func() []string { return filter(allPermissions, func(string) bool { return d.chance(70) }) }
+	someOf := func() string {
+		return strings.Join(filter(allPermissions, func(string) bool { return d.chance(70) }), " ")
+	}
 	w.callers = append(w.callers,
 		caller{subject: operator, hasToken: true, organization: pick(d, w.refs("organization")...)},
 		caller{subject: operator, hasToken: true, permissions: someOf()})
-	c := caller{subject: d.holder(w, "user"), hasToken: true, permissions: someOf(), organization: pick(d, "", "organization:1", "organization:2")}
+	c := caller{subject: d.holder(w, "user"), hasToken: true, permissions: someOf()}
+	c.organization = pick(d, append(filter(w.refs("organization"), func(ref string) bool { return r.isMember(c.subject, ref) }), "")...)
 	if available := r.availableProfiles(c.subject); len(available) > 0 {
 		c.profile = pick(d, available...)
 	}

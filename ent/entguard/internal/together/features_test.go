@@ -42,7 +42,7 @@ var features = []feature{
 	{"a deleted link", everyGrant(func(g *grant) { g.deleted = false }), "viewer directory fields rows"},
 	{"a suspension", everyObject(func(o *object) { o.suspended = false }), "questions described explain authzen sign-in"},
 	{"colleagues", func(w *world) { w.colleagues = false }, "questions explain authzen viewer " + appFacing},
-	{"a token's permissions", everyCaller(func(c *caller) { c.permissions = nil }), "questions viewer directory " + appFacing},
+	{"a token's permissions", everyCaller(func(c *caller) { c.permissions = "" }), "questions viewer directory " + appFacing},
 	{"a token's organization", everyCaller(func(c *caller) { c.organization = "" }), "questions authzen viewer directory " + appFacing},
 	{"report-only", func(w *world) { w.reportOnly = nil }, appFacing},
 }

@@ -15,9 +15,6 @@ type proposal struct {
 // checkPreviews compares a preview's counts with the difference between two worlds. The reference does not know the rules for
 // giving, so Canis may refuse a change that it would pass.
 func checkPreviews(v *visit) {
-	if v.me().subject == anybody {
-		return
-	}
 	for range v.rounds(2) {
 		p := v.drawProposal()
 		verb := "grant"
@@ -71,7 +68,8 @@ func (v *visit) checkPreview(a answer, p proposal) {
 		}
 		return
 	}
-	if idOf(p.target) != "*" && !v.reference.passesDirective(v.me(), p.needs(), p.target) {
+	leaves := p.revokes && p.subject == v.me().subject
+	if !leaves && idOf(p.target) != "*" && !v.reference.passesDirective(v.me(), p.needs(), p.target) {
 		v.fail("%s\nwas not refused for want of %s", a.question, p.needs())
 	}
 	for _, place := range append(a.texts("effects.gains.places.target"), a.texts("effects.losses.places.target")...) {
@@ -91,11 +89,9 @@ func (v *visit) checkPreview(a answer, p proposal) {
 			continue
 		}
 		gains, losses := v.countsIn(effect, "gains", gainCounted), v.countsIn(effect, "losses", lossCounted)
-		v.want("the gains of "+subject+" in "+a.question, gains, func(r *reference, me asker) any {
-			return r.countDifference(me, subject, p.appliedTo(r.world), r)
-		})
-		v.want("the losses of "+subject+" in "+a.question, losses, func(r *reference, me asker) any {
-			return r.countDifference(me, subject, r, p.appliedTo(r.world))
+		v.want("the effect on "+subject+" in "+a.question, append(gains, losses...), func(r *reference, me asker) any {
+			after := p.appliedTo(r.world)
+			return append(r.countDifference(me, subject, "gains", after, r), r.countDifference(me, subject, "losses", r, after)...)
 		})
 	}
 }
@@ -111,7 +107,7 @@ func (v *visit) countsIn(effect answer, side string, counted event) (counts []st
 		permission, count := ability.text("permission"), ability.text("objects.count")
 		if v.world.isCounted(permission) && count != "" && count != "0" {
 			v.seen.add(counted)
-			counts = append(counts, fmt.Sprintf("%s on %s from %s,", permission, count, ability.text("objects.example")))
+			counts = append(counts, fmt.Sprintf("%s %s on %s from %s,", side, permission, count, ability.text("objects.example")))
 		}
 	}
 	return counts
@@ -119,7 +115,7 @@ func (v *visit) countsIn(effect answer, side string, counted event) (counts []st
 
 // countDifference counts, for each permission, the objects on which a subject has it in one world and not in another. It counts
 // only those that the caller may read, and whose grants they may read.
-func (r *reference) countDifference(me asker, subject string, has, lacks *reference) (counts []string) {
+func (r *reference) countDifference(me asker, subject, side string, has, lacks *reference) (counts []string) {
 	for _, permission := range filter(allPermissions, r.isCounted) {
 		typ, who, anyOf := typeAskedBy(permission), as(subject, ""), []string{permission}
 		reading := []string{typ + ".read"}
@@ -130,7 +126,7 @@ func (r *reference) countDifference(me asker, subject string, has, lacks *refere
 			return has.canSomehow(who, anyOf, ref) && !lacks.canSomehow(who, anyOf, ref) && r.can(me, "grant.read", ref) && r.canAny(me, reading, ref)
 		})
 		if len(objects) > 0 {
-			counts = append(counts, fmt.Sprintf("%s on %d from %s,", permission, len(objects), slices.Min(objects)))
+			counts = append(counts, fmt.Sprintf("%s %s on %d from %s,", side, permission, len(objects), slices.Min(objects)))
 		}
 	}
 	return counts

@@ -72,12 +72,24 @@ func checkQuestions(v *visit) {
 		}
 		v.ask(fmt.Sprintf("can(%s)", q.arguments()), func(a answer) { v.want(a.question, a.one(""), q.expectCan) })
 	}
+	// The types of the other answers are only for those who are signed in.
+	if v.me().subject != anybody {
+		v.askForObjects()
+		v.askForSubjects()
+	}
+	v.send(canisPath)
+}
+
+func (v *visit) askForObjects() {
 	for range v.rounds(4) {
 		q := v.drawQuestion()
 		v.ask(fmt.Sprintf("objects(subject: %q, anyOf: %s, type: %q%s%s) { totalCount nodes { id } }",
 			q.subject, apitest.JSON(q.anyOf), typeOf(q.target), argument("within", q.within), argument("profile", q.profile)),
 			func(a answer) { v.wantConnection(a, q.expectObjects) })
 	}
+}
+
+func (v *visit) askForSubjects() {
 	for range v.rounds(4) {
 		q, typ := v.drawQuestion(), pick(v.dice, "user", "user", "user", "team")
 		v.ask(fmt.Sprintf("subjects(anyOf: %s, target: %q, type: %q%s) { totalCount everyone nodes { id } }",
@@ -88,7 +100,6 @@ func checkQuestions(v *visit) {
 			}
 		})
 	}
-	v.send(canisPath)
 }
 
 func (q question) arguments() string {

@@ -2,7 +2,6 @@ package together_test
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -13,11 +12,22 @@ type reference struct {
 	withDeleted bool
 	// described stands in for the object with its ref, as the target of a question.
 	described *object
-	// held remembers what holdings has worked out.
-	held map[string][]holding
+	// These remember what storedPath, selves and holdings have worked out.
+	paths map[string][]object
+	teams map[string][]string
+	held  map[asker][]holding
 }
 
-func newReference(w *world) *reference { return &reference{world: w, held: map[string][]holding{}} }
+func newReference(w *world) *reference {
+	return &reference{world: w, paths: map[string][]object{}, teams: map[string][]string{}, held: map[asker][]holding{}}
+}
+
+func remembered[K comparable, V any](known map[K]V, key K, compute func() V) V {
+	if _, ok := known[key]; !ok {
+		known[key] = compute()
+	}
+	return known[key]
+}
 
 func (r *reference) showingDeleted() *reference {
 	other := newReference(r.world)
@@ -53,11 +63,13 @@ type holding struct {
 // The tree.
 
 // storedPath is an object followed by its ancestors. It is empty for any other target.
-func (r *reference) storedPath(ref string) (path []object) {
-	for o := r.object(ref); o != nil; o = r.object(o.parent) {
-		path = append(path, *o)
-	}
-	return path
+func (r *reference) storedPath(ref string) []object {
+	return remembered(r.paths, ref, func() (path []object) {
+		for o := r.object(ref); o != nil; o = r.object(o.parent) {
+			path = append(path, *o)
+		}
+		return path
+	})
 }
 
 func (r *reference) path(ref string) []object {
@@ -117,6 +129,10 @@ func (r *reference) signsIn(c caller) bool { return r.isActive(c.subject) }
 
 // selves lists a subject and every team that it is a member of.
 func (r *reference) selves(subject string) []string {
+	return remembered(r.teams, subject, func() []string { return r.findSelves(subject) })
+}
+
+func (r *reference) findSelves(subject string) []string {
 	selves := []string{subject}
 	for i := 0; i < len(selves); i++ {
 		for _, g := range r.grants {
@@ -162,11 +178,7 @@ func (r *reference) profileOf(who asker) string {
 
 // holdings lists all that an asker holds, before any condition is tested.
 func (r *reference) holdings(who asker) []holding {
-	key := who.String() + strconv.FormatBool(who.noProfile) + strconv.FormatBool(who.onlyOwn)
-	if _, known := r.held[key]; !known {
-		r.held[key] = r.narrow(who.caller, r.ownersHoldings(who))
-	}
-	return r.held[key]
+	return remembered(r.held, who, func() []holding { return r.narrow(who.caller, r.ownersHoldings(who)) })
 }
 
 func (r *reference) ownersHoldings(who asker) (held []holding) {
@@ -205,7 +217,7 @@ func (r *reference) ownersHoldings(who asker) (held []holding) {
 func (r *reference) narrow(c caller, held []holding) (kept []holding) {
 	for _, h := range held {
 		switch {
-		case c.permissions != nil && !slices.Contains(c.permissions, h.permission):
+		case c.permissions != "" && !slices.Contains(strings.Fields(c.permissions), h.permission):
 		case c.organization == "":
 			kept = append(kept, h)
 		case !r.exists(c.organization):
@@ -315,16 +327,17 @@ func (r *reference) canSomehow(who asker, anyOf []string, target string) bool {
 	})
 }
 
-// passesDirective is can for a target that a @can takes from an argument. One that names nothing is asked on the site, and
-// is refused if the permission has a restriction.
+// passesDirective is can for a target that a @can takes from an argument. One that names nothing, as anywhere does, is
+// asked on the site, and is refused to whoever could be refused a restricted row.
 func (r *reference) passesDirective(who asker, permission, target string) bool {
 	switch {
-	case target == "" || target == anywhere:
+	case target == "":
 		return r.can(who, permission, site)
 	case r.exists(target):
 		return r.can(who, permission, target)
 	}
-	return r.can(who, permission, site) && len(r.restrictionsOn(permission)) == 0
+	binds := func(l restriction) bool { return !r.hasOutright(who, l.unless, site) }
+	return r.can(who, permission, site) && !slices.ContainsFunc(r.restrictionsOn(permission), binds)
 }
 
 // What an app shows.

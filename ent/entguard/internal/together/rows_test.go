@@ -17,7 +17,7 @@ import (
 func checkRows(v *visit) {
 	v.site.inRequest(v.number, func(ctx context.Context) {
 		for _, e := range entities {
-			v.checkQuery(ctx, e, v.drawWhere(e))
+			v.checkQuery(ctx, e, pick(v.dice, everyRow, v.drawWhere(e), v.drawWhere(e)))
 		}
 		seats := entityIn("seats")
 		v.checkQuery(ctx, seats, v.drawWhere(seats))
@@ -45,8 +45,7 @@ func (v *visit) reached(e entity, w where) expectation {
 func (v *visit) checkQuery(ctx context.Context, e entity, w where) {
 	question, q := fmt.Sprintf("%s where %s", e.table, w.text), e.query(v.site.ent, w.apply)
 	expected := v.reached(e, w)
-	reached := expected(v.reference, v.me()).([]string)
-	switch v.IntN(4) {
+	switch v.IntN(6) {
 	case 0:
 		count, err := q.Count(ctx)
 		must(v.t, err)
@@ -57,7 +56,7 @@ func (v *visit) checkQuery(ctx context.Context, e entity, w where) {
 		v.want("whether there are "+question, exist, func(r *reference, me asker) any { return len(expected(r, me).([]string)) > 0 })
 	default:
 		v.want(question, keysOf(v.read(ctx, q)), expected)
-		v.noteSeatsOnlyBySubject(e, reached)
+		v.noteSeatsOnlyBySubject(e, expected(v.reference, v.me()).([]string))
 	}
 }
 

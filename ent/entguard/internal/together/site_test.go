@@ -48,7 +48,7 @@ func openSite(t *testing.T, location string, w *world) *openedSite {
 		Policy: apitest.Policy(t, w.policy.String()), DB: s.db, Dialect: s.dialect, ReportOnlyTypes: w.reportOnly, Authenticate: userInHeader,
 		// One request asks many questions, which takes long under the race detector.
 		Limits: canis.Limits{Timeout: 5 * time.Minute, QueryCost: 100_000_000},
-		Logger: slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelError})),
+		Logger: slog.New(slog.NewTextHandler(failingLog{t}, &slog.HandlerOptions{Level: slog.LevelError})),
 	}
 	if w.inApp {
 		config.Entities = entitiesFor(w.setting)
@@ -70,6 +70,14 @@ func openSite(t *testing.T, location string, w *world) *openedSite {
 	s.suspendUsers()
 	s.deleteRows()
 	return s
+}
+
+// failingLog fails the test at any line. Canis only logs some errors, such as those of report-only mode.
+type failingLog struct{ t *testing.T }
+
+func (l failingLog) Write(line []byte) (int, error) {
+	l.t.Errorf("Canis logged %s", line)
+	return len(line), nil
 }
 
 func userInHeader(r *http.Request) (*canis.Identity, error) {
@@ -165,8 +173,8 @@ func (s *openedSite) credentials(c caller) map[string]string {
 		return headers
 	}
 	limits := argument("organization", c.organization) + argument("profile", c.profile)
-	if c.permissions != nil {
-		limits += ", permissions: " + apitest.JSON(c.permissions)
+	if c.permissions != "" {
+		limits += ", permissions: " + apitest.JSON(strings.Fields(c.permissions))
 	}
 	owner := apitest.Client{T: s.t, URL: s.url + canisPath, Headers: headers}
 	made := owner.OK(fmt.Sprintf(`mutation { createToken(name: "drawn"%s) { secret } }`, limits))

@@ -27,14 +27,16 @@ type family struct {
 	name      string
 	check     func(*visit)
 	onlyInApp bool
+	// onlySignedIn leaves out the caller with no credentials.
+	onlySignedIn bool
 }
 
 var families = []family{
 	{name: "questions", check: checkQuestions},
 	{name: "described", check: checkDescribed},
-	{name: "explain", check: checkExplain},
-	{name: "previews", check: checkPreviews},
-	{name: "authzen", check: checkAuthZEN},
+	{name: "explain", check: checkExplain, onlySignedIn: true},
+	{name: "previews", check: checkPreviews, onlySignedIn: true},
+	{name: "authzen", check: checkAuthZEN, onlySignedIn: true},
 	{name: "viewer", check: checkViewer},
 	{name: "directory", check: checkDirectory},
 	{name: "fields", check: checkFields, onlyInApp: true},
@@ -74,7 +76,7 @@ func checkWorld(t *testing.T, location string, seed int, seen *tally) {
 			continue
 		}
 		for j, f := range families {
-			if w.inApp || !f.onlyInApp {
+			if (w.inApp || !f.onlyInApp) && (c.subject != anybody || !f.onlySignedIn) {
 				// Each visit has dice of its own, so that a change to one family leaves the others' questions as they were.
 				f.check(&visit{site: s, judge: judge, world: w, number: i, family: f.name, dice: newDice(seed, 1+i+100*j)})
 			}

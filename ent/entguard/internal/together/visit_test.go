@@ -72,7 +72,7 @@ func (v *visit) expect(expected expectation) any {
 	v.seen.add(event("an answer was compared in " + v.family))
 	for i, other := range v.without {
 		e := mattered(features[i].name, v.family)
-		if !v.noted[e] && wording(expected(other, asker{caller: other.callers[v.number]})) != wording(want) {
+		if !v.noted[e] && strings.Contains(features[i].families, v.family) && wording(expected(other, asker{caller: other.callers[v.number]})) != wording(want) {
 			v.noted[e] = true
 			v.seen.add(e)
 		}
@@ -92,7 +92,7 @@ func (v *visit) fail(format string, args ...any) {
 	v.t.Helper()
 	v.failures[v.family]++
 	if v.failures[v.family] <= *failuresShown {
-		v.t.Errorf("%s, asked by %s: %s", v.family, v.me(), fmt.Sprintf(format, args...))
+		v.t.Errorf("%s, caller %d (%s): %s", v.family, v.number, v.me().subject, fmt.Sprintf(format, args...))
 	}
 }
 

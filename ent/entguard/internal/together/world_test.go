@@ -52,11 +52,10 @@ type grant struct {
 type caller struct {
 	subject string
 	// profile is asked for in the header, or with a token, is its limit.
-	profile string
-	// permissions and organization are a token's other limits.
-	hasToken     bool
-	permissions  []string
-	organization string
+	profile  string
+	hasToken bool
+	// These are a token's other limits. The permissions have spaces between them, so that callers can be compared.
+	permissions, organization string
 }
 
 const (
@@ -120,6 +119,9 @@ func (w *world) String() string {
 	}
 	for _, g := range w.grants {
 		lines = append(lines, g.String())
+	}
+	for i, c := range w.callers {
+		lines = append(lines, fmt.Sprintf("caller %d is %s", i, c))
 	}
 	return strings.Join(lines, "\n")
 }
