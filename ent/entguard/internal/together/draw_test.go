@@ -195,9 +195,14 @@ func (d dice) drawCallers(w *world) {
 		caller{subject: operator, hasToken: true, organization: pick(d, w.refs("organization")...)},
 		caller{subject: operator, hasToken: true, permissions: someOf()})
 	c := caller{subject: d.holder(w, "user"), hasToken: true, permissions: someOf()}
-	c.organization = pick(d, append(filter(w.refs("organization"), func(ref string) bool { return r.isMember(c.subject, ref) }), "")...)
 	if available := r.availableProfiles(c.subject); len(available) > 0 {
 		c.profile = pick(d, available...)
 	}
+	// A token can be limited only to an organization in which its owner holds something.
+	organizations := []string{""}
+	for _, h := range r.holdings(as(c.subject, c.profile)) {
+		organizations = append(organizations, r.organizationOf(h.target))
+	}
+	c.organization = pick(d, organizations...)
 	w.callers = append(w.callers, c)
 }

@@ -61,13 +61,14 @@ const (
 	searchHadToFail     event = "a search had to be refused"
 	seatsOnlyBySubject  event = "a WHERE left out a seat that a manager sees with no filter on its company"
 	grantRowWritten     event = "a row of grants was written"
+	rowRestored         event = "a deleted row was restored"
 	writeRefused        event = "a write was refused"
 	linkRemoved         event = "a membership was removed by its edge"
 )
 
 var events = []event{
 	descriptionMattered, unkeptRowAllowed, chainChecked, gainCounted, lossCounted, searchHadToPass, searchHadToFail,
-	seatsOnlyBySubject, grantRowWritten, writeRefused, linkRemoved,
+	seatsOnlyBySubject, grantRowWritten, rowRestored, writeRefused, linkRemoved,
 }
 
 func mattered(feature, family string) event { return event(feature + " mattered in " + family) }

@@ -77,15 +77,22 @@ func (v *visit) checkPreview(a answer, p proposal) {
 			v.fail("%s\ntells of %s, whose grants are hidden", a.question, place)
 		}
 	}
+	if a.text("truncated") == "false" {
+		v.checkEffects(a, p)
+	}
+}
+
+func (v *visit) checkEffects(a answer, p proposal) {
 	effects := map[string]answer{}
 	for _, effect := range a.items("effects") {
 		effects[effect.text("subject")] = effect
 	}
-	// The members of a team are listed only to those who may see them.
-	readsAllGrants := !slices.ContainsFunc(v.world.grants, func(g grant) bool { return v.reference.counts(g) && !v.reference.readsGrantsOn(v.me(), g.target) })
 	for _, subject := range v.world.refs("user", "team") {
 		effect, isListed := effects[subject]
-		if a.text("truncated") == "true" || !isListed && subject != p.subject && (!readsAllGrants || typeOf(subject) == "team") {
+		if !v.reference.isToldOf(v.me(), subject, p) {
+			if isListed {
+				v.fail("%s\nnames %s, of whom it may not tell", a.question, subject)
+			}
 			continue
 		}
 		gains, losses := v.countsIn(effect, "gains", gainCounted), v.countsIn(effect, "losses", lossCounted)
@@ -94,6 +101,13 @@ func (v *visit) checkPreview(a answer, p proposal) {
 			return append(r.countDifference(me, subject, "gains", after, r), r.countDifference(me, subject, "losses", r, after)...)
 		})
 	}
+}
+
+// isToldOf reports whether a preview lists a subject, if their access changes. It lists the members of a team to those who may
+// see them: by the grants on the team, or by asking who has what the team is about to lose.
+func (r *reference) isToldOf(me asker, subject string, p proposal) bool {
+	isMember := typeOf(subject) == "user" && slices.Contains(r.selves(subject), p.subject)
+	return r.readsGrantsOn(me, p.target) && (subject == p.subject || isMember && (p.revokes || r.readsGrantsOn(me, p.subject)))
 }
 
 // isCounted says whose objects are compared. A grant also changes who is a colleague, of which a preview does not tell.

@@ -167,9 +167,8 @@ func (s *openedSite) suspendUsers() {
 }
 
 func (s *openedSite) credentials(c caller) map[string]string {
-	headers := map[string]string{"User": idOf(c.subject)}
+	headers := map[string]string{"User": idOf(c.subject), "Canis-Profile": c.profile}
 	if !c.hasToken {
-		headers["Canis-Profile"] = c.profile
 		return headers
 	}
 	limits := argument("organization", c.organization) + argument("profile", c.profile)

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 
+	"entgo.io/ent/dialect/sql"
+
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/person"
@@ -18,6 +20,10 @@ import (
 func checkWrites(v *visit) {
 	for _, e := range []entity{entityIn("seats"), pick(v.dice, entities...), pick(v.dice, entities...)} {
 		v.checkWrite(e, v.drawWhere(e), v.chance(40))
+	}
+	if len(v.world.softDeleting) > 0 {
+		e := entityIn(pick(v.dice, v.world.softDeleting...))
+		v.checkRestore(e, v.drawWhere(e))
 	}
 	v.checkRemoval()
 }
@@ -64,6 +70,32 @@ func (v *visit) checkWrite(e entity, w where, deletes bool) {
 			v.fail("%s\ncounted %d rows, and touched %v", question, count, touched)
 		}
 		v.checkRevoked(question, e, touched)
+	})
+}
+
+// checkRestore clears the column of soft deletion, which reaches the deleted rows that the caller could see before.
+func (v *visit) checkRestore(e entity, w where) {
+	question, matched := fmt.Sprintf("restoring %s where %s", e.table, w.text), v.read(v.site.System(), e.query(v.site.ent, w.apply))
+	v.inTransaction(func(ctx, system context.Context, db *tables.Client) {
+		deleted := v.read(system, e.query(db, sql.FieldNotNull("deleted")))
+		_, err := e.restore(db, w.apply).Save(ctx)
+		left := v.read(system, e.query(db, sql.FieldNotNull("deleted")))
+		restored := filter(keysOf(deleted), func(key string) bool { return left[key] == "" })
+		if err != nil {
+			if !isRefusal(err) || len(restored) > 0 {
+				v.fail("%s\nfailed with %v, and restored %v", question, err, restored)
+			}
+			return
+		}
+		v.want(question, restored, func(r *reference, me asker) any {
+			return filter(r.showingDeleted().visibleKeys(me, e), func(key string) bool { return matched[key] != "" && deleted[key] != "" })
+		})
+		for _, key := range restored {
+			v.seen.add(rowRestored)
+			if e.typ != "" && !v.reference.showingDeleted().passesInApp(v.me(), e.typ+".delete", key) {
+				v.fail("%s\nrestored %s without %s.delete", question, key, e.typ)
+			}
+		}
 	})
 }
 
