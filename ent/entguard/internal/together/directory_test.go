@@ -17,6 +17,7 @@ func checkDirectory(v *visit) {
 	for range 2 {
 		v.askForMembers(v.drawOrganization())
 	}
+	v.askForGrantsBelow(v.drawOrganization())
 	for range v.rounds(2) {
 		v.askForGrants(v.drawQuestion().target)
 	}
@@ -34,13 +35,17 @@ func (v *visit) askForList(field, typ, permission, guarded string) {
 			if !r.can(me, permission, anywhere) {
 				return refused
 			}
-			return filter(r.refs(typ), func(ref string) bool { return strings.Contains(idOf(ref), search) && r.can(me, permission, ref) })
+			return filter(r.refs(typ), func(ref string) bool {
+				return strings.Contains(idOf(ref), search) && r.canWithoutColleagues(me, permission, ref)
+			})
 		})
 		for _, node := range a.items("nodes") {
 			ref := node.text("id")
-			v.wantPermissionsOn(ref, node.texts("viewerAccess.permissions"), a.question)
+			v.wantPermissionsOn(ref, node.texts("viewerAccess.permissions"), a.question, (*reference).canWithoutColleagues)
 			if typ == "user" {
-				v.want("whether the address of "+ref+" shows", node.text("email") != "", func(r *reference, me asker) any { return r.can(me, "user.read_email", ref) })
+				v.want("whether the address of "+ref+" shows", node.text("email") != "", func(r *reference, me asker) any {
+					return r.canWithoutColleagues(me, "user.read_email", ref)
+				})
 			}
 		}
 	})
@@ -55,7 +60,7 @@ func (v *visit) askForNodes() {
 			}
 			return filter(refs, func(ref string) bool {
 				if typ := typeOf(ref); typ != "folder" && typ != "share" {
-					return r.can(me, typ+".read", ref)
+					return r.canWithoutColleagues(me, typ+".read", ref)
 				}
 				return r.can(me, "resource.read", ref)
 			})
@@ -108,6 +113,26 @@ func (v *visit) askForMembers(organization string) {
 	v.ask(fmt.Sprintf(`organization(id: %q) { members(email: "example") { nodes { userId } } }`, organization), func(a answer) {
 		if a.text("members") != "" {
 			v.want(a.question, a.texts("members.nodes.userId"), shown("user.read_email"))
+		}
+	})
+}
+
+func (v *visit) askForGrantsBelow(organization string) {
+	v.ask(fmt.Sprintf("organization(id: %q) { grants { totalCount nodes { subject target roleKey permission } } }", organization), func(a answer) {
+		got := each(a.items("grants.nodes"), func(g answer) string {
+			return g.text("subject") + "=" + g.text("roleKey") + g.text("permission") + "@" + g.text("target")
+		})
+		v.want(a.question, got, func(r *reference, me asker) any {
+			isListed := func(g grant) bool {
+				// Expired grants are listed too.
+				g.expired = false
+				return r.can(me, "organization.read", organization) && r.can(me, "grant.read", organization) &&
+					r.counts(g) && r.isWithin(g.target, organization) && r.can(me, "grant.read", g.target)
+			}
+			return each(filter(r.grants, isListed), func(g grant) string { return g.subject + "=" + g.gives + "@" + g.target })
+		})
+		if count := a.text("grants.totalCount"); count != "" && count != fmt.Sprint(len(got)) {
+			v.fail("%s\ncounts %s, and lists %d", a.question, count, len(got))
 		}
 	})
 }

@@ -136,12 +136,3 @@ func keyOf(r row) string {
 }
 
 func seatKey(user, organization string) string { return user + "@" + organization }
-
-// visibleKeys lists the rows of an entity that a viewer sees.
-func (r *reference) visibleKeys(who asker, e entity) []string {
-	if e.typ != "" {
-		return r.rowsOf(who, e.typ)
-	}
-	seats := filter(r.seats(), func(seat grant) bool { return r.seesSeat(who, seat) })
-	return each(seats, func(seat grant) string { return seatKey(seat.subject, seat.target) })
-}

@@ -18,7 +18,7 @@ type feature struct {
 }
 
 const (
-	deciding  = "questions described explain previews authzen viewer directory fields searches rows writes"
+	deciding  = "questions described explain previews abilities authzen viewer directory fields searches rows writes"
 	appFacing = "fields searches rows writes"
 )
 
@@ -41,7 +41,7 @@ var features = []feature{
 	{"a deleted object", everyObject(func(o *object) { o.deleted = false }), deciding + " sign-in"},
 	{"a deleted link", everyGrant(func(g *grant) { g.deleted = false }), "viewer directory fields rows"},
 	{"a suspension", everyObject(func(o *object) { o.suspended = false }), "questions described explain authzen sign-in"},
-	{"colleagues", func(w *world) { w.colleagues = false }, "questions explain authzen viewer " + appFacing},
+	{"colleagues", func(w *world) { w.colleagues = false }, "questions explain abilities authzen viewer " + appFacing},
 	{"a token's permissions", everyCaller(func(c *caller) { c.permissions = "" }), "questions viewer directory " + appFacing},
 	{"a token's organization", everyCaller(func(c *caller) { c.organization = "" }), "questions authzen viewer directory " + appFacing},
 	{"report-only", func(w *world) { w.reportOnly = nil }, appFacing},
@@ -54,6 +54,7 @@ const (
 	worldChecked        event = "a world was checked"
 	descriptionMattered event = "a description changed the answer"
 	unkeptRowAllowed    event = "a row that Canis does not keep was allowed"
+	largeBatchAnswered  event = "a batch about more than 8 subjects was answered"
 	chainChecked        event = "a grant in a chain was checked"
 	gainCounted         event = "a preview counted a gain"
 	lossCounted         event = "a preview counted a loss"
@@ -67,7 +68,7 @@ const (
 )
 
 var events = []event{
-	descriptionMattered, unkeptRowAllowed, chainChecked, gainCounted, lossCounted, searchHadToPass, searchHadToFail,
+	descriptionMattered, unkeptRowAllowed, largeBatchAnswered, chainChecked, gainCounted, lossCounted, searchHadToPass, searchHadToFail,
 	seatsOnlyBySubject, grantRowWritten, rowRestored, writeRefused, linkRemoved,
 }
 

@@ -77,13 +77,13 @@ func (v *visit) checkAppRows(a answer, typ string) {
 		v.want("the hiddenFields of "+ref+" in "+a.question, row.texts("viewerAccess.hiddenFields"), func(r *reference, me asker) any {
 			return fieldsLacking(typ, func(permission string) bool { return r.can(me, permission, ref) })
 		})
-		v.wantPermissionsOn(ref, row.texts("viewerAccess.permissions"), a.question)
+		v.wantPermissionsOn(ref, row.texts("viewerAccess.permissions"), a.question, (*reference).can)
 	}
 }
 
 // wantPermissionsOn compares those that are held on an object, and that a role scoped to its type could hold.
-func (v *visit) wantPermissionsOn(ref string, got []string, question string) {
+func (v *visit) wantPermissionsOn(ref string, got []string, question string, has func(*reference, asker, string, string) bool) {
 	v.want("the permissions on "+ref+" in "+question, got, func(r *reference, me asker) any {
-		return filter(allPermissions, func(permission string) bool { return fitsScope(typeOf(ref), permission) && r.can(me, permission, ref) })
+		return filter(allPermissions, func(permission string) bool { return fitsScope(typeOf(ref), permission) && has(r, me, permission, ref) })
 	})
 }

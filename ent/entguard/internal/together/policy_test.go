@@ -114,21 +114,21 @@ func (p policy) String() string {
 	}
 	lines = append(lines, "profiles:")
 	for _, profile := range profiles {
-		lines = append(lines, fmt.Sprintf("  %s: {permissions: %s}", profile, yamlList(allPermissions[1:])))
+		lines = append(lines, fmt.Sprintf("  %s: {permissions: %s}", profile, bracketed(allPermissions[1:])))
 	}
 	lines = append(lines, "roles:")
 	for _, name := range slices.Sorted(maps.Keys(p.roles)) {
 		r := p.roles[name]
-		lines = append(lines, fmt.Sprintf("  %s: {permissions: %s%s%s}", name, yamlList(r.forms), part(", scope:", r.scope), part(", profile:", r.profile)))
+		lines = append(lines, fmt.Sprintf("  %s: {permissions: %s%s%s}", name, bracketed(r.forms), part(", scope:", r.scope), part(", profile:", r.profile)))
 	}
 	lines = append(lines, "restrictions:")
 	for _, r := range p.restrictions {
-		lines = append(lines, fmt.Sprintf("  - {permissions: %s, only_if: %s%s}", yamlList(r.permissions), r.onlyIf.name, part(", unless:", r.unless)))
+		lines = append(lines, fmt.Sprintf("  - {permissions: %s, only_if: %s%s}", bracketed(r.permissions), r.onlyIf.name, part(", unless:", r.unless)))
 	}
 	return strings.Join(lines, "\n") + "\n"
 }
 
-func yamlList[T any](items []T) string {
+func bracketed[T any](items []T) string {
 	return "[" + strings.Join(each(items, func(item T) string { return fmt.Sprint(item) }), ", ") + "]"
 }
 
@@ -142,11 +142,11 @@ func (f form) String() string {
 func (t test) String() string {
 	switch t.kind {
 	case "all", "any":
-		return fmt.Sprintf("{%s: %s}", t.kind, yamlList(t.parts))
+		return fmt.Sprintf("{%s: %s}", t.kind, bracketed(t.parts))
 	case "not":
 		return fmt.Sprintf("{not: %s}", t.parts[0])
 	case "is":
-		return fmt.Sprintf("{%s: %s}", t.attribute, yamlList(t.values))
+		return fmt.Sprintf("{%s: %s}", t.attribute, bracketed(t.values))
 	case "unset":
 		return fmt.Sprintf("{%s: null}", t.attribute)
 	case "below":

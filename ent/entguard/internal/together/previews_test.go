@@ -127,21 +127,23 @@ func (v *visit) countsIn(effect answer, side string, counted event) (counts []st
 	return counts
 }
 
-// countDifference counts, for each permission, the objects on which a subject has it in one world and not in another. It counts
-// only those that the caller may read, and whose grants they may read.
+// countDifference counts, for each permission, the objects on which a subject has it in one world and not in another.
 func (r *reference) countDifference(me asker, subject, side string, has, lacks *reference) (counts []string) {
 	for _, permission := range filter(allPermissions, r.isCounted) {
-		typ, who, anyOf := typeAskedBy(permission), as(subject, ""), []string{permission}
-		reading := []string{typ + ".read"}
-		if typ == "folder" || typ == "share" {
-			reading = append(reading, "resource.read")
-		}
-		objects := filter(r.refs(typ), func(ref string) bool {
-			return has.canSomehow(who, anyOf, ref) && !lacks.canSomehow(who, anyOf, ref) && r.can(me, "grant.read", ref) && r.canAny(me, reading, ref)
+		who, anyOf := as(subject, ""), []string{permission}
+		objects := filter(r.refs(typeAskedBy(permission)), func(ref string) bool {
+			return r.isCountedFor(me, ref) && has.canSomehow(who, anyOf, ref) && !lacks.canSomehow(who, anyOf, ref)
 		})
 		if len(objects) > 0 {
 			counts = append(counts, fmt.Sprintf("%s %s on %d from %s,", side, permission, len(objects), slices.Min(objects)))
 		}
 	}
 	return counts
+}
+
+// isCountedFor reports whether a caller may read an object, and its grants.
+func (r *reference) isCountedFor(me asker, ref string) bool {
+	typ := typeOf(ref)
+	readsResource := (typ == "folder" || typ == "share") && r.can(me, "resource.read", ref)
+	return r.can(me, "grant.read", ref) && (readsResource || r.canWithoutColleagues(me, typ+".read", ref))
 }

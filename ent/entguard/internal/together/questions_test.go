@@ -29,17 +29,24 @@ func (v *visit) rounds(usual int) int {
 	return 1
 }
 
-// drawQuestion prefers one that the caller may ask, and one whose answer is yes, since most are neither.
+// drawQuestion prefers one that the caller may ask, and one whose answer is yes or turns on some feature, since most are neither.
 func (v *visit) drawQuestion() question {
-	wantsAnswer, wantsYes := v.chance(80), v.chance(50)
-	q := v.drawAnyQuestion()
-	for range 20 {
-		if (!wantsAnswer || v.reference.mayAskAbout(v.me(), q.target)) && (!wantsYes || v.reference.canAny(q.asker(), q.anyOf, q.target)) {
+	without := pick(v.dice, v.without...)
+	isYes := func(q question) bool { return v.reference.canAny(q.asker(), q.anyOf, q.target) }
+	turnsOnFeature := func(q question) bool { return isYes(q) != without.canAny(q.asker(), q.anyOf, q.target) }
+	isWanted, mayBeRefused := pick(v.dice, isYes, turnsOnFeature, turnsOnFeature, func(question) bool { return true }), v.chance(15)
+	best := v.drawAnyQuestion()
+	for range 40 {
+		q := v.drawAnyQuestion()
+		if !mayBeRefused && !v.reference.mayAskAbout(v.me(), q.target) {
+			continue
+		}
+		best = q
+		if isWanted(q) {
 			break
 		}
-		q = v.drawAnyQuestion()
 	}
-	return q
+	return best
 }
 
 func (v *visit) drawAnyQuestion() question {
@@ -72,12 +79,44 @@ func checkQuestions(v *visit) {
 		}
 		v.ask(fmt.Sprintf("can(%s)", q.arguments()), func(a answer) { v.want(a.question, a.one(""), q.expectCan) })
 	}
+	v.askInBatch(v.rounds(3))
+	v.askInBatch(v.rounds(30))
 	// The types of the other answers are only for those who are signed in.
 	if v.me().subject != anybody {
 		v.askForObjects()
 		v.askForSubjects()
 	}
 	v.send(canisPath)
+}
+
+// askInBatch asks canEach, which is refused as a whole. Canis answers a batch about many subjects in another way than one about few.
+func (v *visit) askInBatch(size int) {
+	var questions []question
+	for range size {
+		q := v.drawQuestion()
+		if v.chance(50) {
+			q.subject = pick(v.dice, v.world.refs("user", "team")...)
+		}
+		if len(questions) == 0 || v.reference.mayAskAbout(v.me(), q.target) {
+			questions = append(questions, q)
+		}
+	}
+	inputs := each(questions, func(q question) string { return "{" + q.arguments() + "}" })
+	v.ask(fmt.Sprintf("canEach(questions: %s)", bracketed(inputs)), func(a answer) {
+		answers := a.texts("")
+		if len(answers) != len(questions) {
+			v.want(a.question, a.one(""), questions[0].expectCan)
+			return
+		}
+		subjects := map[string]bool{}
+		for i, q := range questions {
+			subjects[q.subject] = true
+			v.want(fmt.Sprintf("%s in a canEach of %d", inputs[i], len(inputs)), answers[i], q.expectCan)
+		}
+		if len(subjects) > 8 {
+			v.seen.add(largeBatchAnswered)
+		}
+	})
 }
 
 func (v *visit) askForObjects() {

@@ -315,6 +315,11 @@ func (r *reference) can(who asker, permission, target string) bool {
 	return (r.isGiven(who, permission, target) || r.isGivenAsColleague(who, permission, target)) && !r.isWithheld(who, permission, target)
 }
 
+// canWithoutColleagues is can for the users in Canis's own API, which shows colleagues only as an organization's members.
+func (r *reference) canWithoutColleagues(who asker, permission, target string) bool {
+	return r.isGiven(who, permission, target) && !r.isWithheld(who, permission, target)
+}
+
 func (r *reference) canAny(who asker, anyOf []string, target string) bool {
 	return slices.ContainsFunc(anyOf, func(permission string) bool { return r.can(who, permission, target) })
 }
@@ -338,25 +343,4 @@ func (r *reference) passesDirective(who asker, permission, target string) bool {
 	}
 	binds := func(l restriction) bool { return !r.hasOutright(who, l.unless, site) }
 	return r.can(who, permission, site) && !slices.ContainsFunc(r.restrictionsOn(permission), binds)
-}
-
-// What an app shows.
-
-// passesInApp is can for the app's own rows and fields, where nothing of a type that is only reported on is withheld.
-func (r *reference) passesInApp(who asker, permission, target string) bool {
-	return slices.Contains(r.reportOnly, typeAskedBy(permission)) || r.can(who, permission, target)
-}
-
-func (r *reference) seesRow(who asker, ref string) bool {
-	return r.passesInApp(who, typeOf(ref)+".read", ref)
-}
-
-func (r *reference) rowsOf(who asker, typ string) []string {
-	return filter(r.refs(typ), func(ref string) bool { return r.seesRow(who, ref) })
-}
-
-// seesSeat shows a link to those who see both of its ends. Since it is a grant, grant.read on its target will do for its subject.
-func (r *reference) seesSeat(who asker, seat grant) bool {
-	manages := r.can(who, "grant.read", seat.target) && r.exists(seat.subject)
-	return (!seat.deleted || r.withDeleted) && r.seesRow(who, seat.target) && (r.seesRow(who, seat.subject) || manages)
 }

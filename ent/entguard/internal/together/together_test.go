@@ -36,6 +36,7 @@ var families = []family{
 	{name: "described", check: checkDescribed},
 	{name: "explain", check: checkExplain, onlySignedIn: true},
 	{name: "previews", check: checkPreviews, onlySignedIn: true},
+	{name: "abilities", check: checkAbilities, onlySignedIn: true},
 	{name: "authzen", check: checkAuthZEN, onlySignedIn: true},
 	{name: "viewer", check: checkViewer},
 	{name: "directory", check: checkDirectory},

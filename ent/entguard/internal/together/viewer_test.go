@@ -50,9 +50,9 @@ func (v *visit) checkViewerPermissions() {
 				return filter(allPermissions, func(permission string) bool { return r.can(me, permission, target) })
 			})
 		}
-		v.wantPermissionsOn(organization, a.texts("permissions.organization"), "viewer.permissions.organization")
+		v.wantPermissionsOn(organization, a.texts("permissions.organization"), "viewer.permissions.organization", (*reference).can)
 		for _, place := range append(a.items("permissions.organizations"), a.items("permissions.teams")...) {
-			v.wantPermissionsOn(place.text("target"), place.texts("permissions"), "viewer.permissions")
+			v.wantPermissionsOn(place.text("target"), place.texts("permissions"), "viewer.permissions", (*reference).can)
 		}
 	})
 }

@@ -18,9 +18,12 @@ import (
 // checkWrites updates and deletes through ent. A write is refused and changes nothing, or it touches just the rows that the
 // same WHERE finds in a query. Each is rolled back, so the world stays as it was drawn.
 func checkWrites(v *visit) {
-	for _, e := range []entity{entityIn("seats"), pick(v.dice, entities...), pick(v.dice, entities...)} {
-		v.checkWrite(e, v.drawWhere(e), v.chance(40))
-	}
+	seats, other := entityIn("seats"), pick(v.dice, entities...)
+	v.checkWrite(seats, v.drawWhere(seats), v.chance(40))
+	v.checkWrite(other, v.drawWhere(other), v.chance(50))
+	// Most of those are refused. This one seldom is.
+	sized := entityOf(pick(v.dice, "user", "user", "organization", "team", "folder", "folder"))
+	v.checkWrite(sized, pick(v.dice, everyRow, v.drawWhere(sized)), false)
 	if len(v.world.softDeleting) > 0 {
 		e := entityIn(pick(v.dice, v.world.softDeleting...))
 		v.checkRestore(e, v.drawWhere(e))
