@@ -7,8 +7,8 @@ import (
 	"strings"
 )
 
-// The seeds take these settings in turn, so that a few seeds have them all. At a desk the even ones are on SQLite, and the
-// odd ones on PostgreSQL.
+// The seeds take these settings in turn, so that a few seeds have every feature. At a desk the even ones are on SQLite, and
+// the odd ones on PostgreSQL.
 var settings = []setting{
 	{inApp: true, colleagues: true, softDeleting: []string{"persons", "companies", "crews", "folders", "seats"}},
 	{inApp: true, colleagues: true, softDeleting: []string{"persons", "crews", "folders"}, reportOnly: []string{"organization"}},

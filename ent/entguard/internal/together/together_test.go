@@ -15,9 +15,12 @@ import (
 
 func TestMain(m *testing.M) { testdb.Main(m) }
 
+// fewestWorlds are enough for every feature to matter.
+const fewestWorlds = 6
+
 var (
 	firstSeed = flag.Int("together.seed", 0, "the seed of the first world")
-	worlds    = flag.Int("together.worlds", testdb.Size(len(settings), 2*len(settings)), "how many worlds to draw")
+	worlds    = flag.Int("together.worlds", testdb.Size(fewestWorlds, 2*fewestWorlds), "how many worlds to draw")
 
 	failuresShown = flag.Int("together.failures", 2, "how many failures to show for each family in a world")
 )
@@ -58,7 +61,7 @@ func TestAllFeaturesTogetherAgreeWithTheReference(t *testing.T) {
 	})
 	t.Log(seen)
 	// Only the usual seeds are known to exercise everything.
-	if *firstSeed == 0 && *worlds >= len(settings) && seen.count(worldChecked) >= *worlds {
+	if *firstSeed == 0 && *worlds >= fewestWorlds && seen.count(worldChecked) >= *worlds {
 		seen.requireAll(t)
 	}
 }

@@ -21,9 +21,10 @@ func checkWrites(v *visit) {
 	seats, other := entityIn("seats"), pick(v.dice, entities...)
 	v.checkWrite(seats, v.drawWhere(seats), v.chance(40))
 	v.checkWrite(other, v.drawWhere(other), v.chance(50))
-	// Most of those are refused. This one seldom is.
-	sized := entityOf(pick(v.dice, "user", "user", "organization", "team", "folder", "folder"))
-	v.checkWrite(sized, pick(v.dice, everyRow, v.drawWhere(sized)), false)
+	// Most of those are refused. These seldom are.
+	for _, e := range []entity{entityOf("user"), entityOf(pick(v.dice, "organization", "team", "folder", "folder"))} {
+		v.checkWrite(e, pick(v.dice, everyRow, v.drawWhere(e)), false)
+	}
 	if len(v.world.softDeleting) > 0 {
 		e := entityIn(pick(v.dice, v.world.softDeleting...))
 		v.checkRestore(e, v.drawWhere(e))
