@@ -72,6 +72,8 @@ var events = []event{
 	seatsOnlyBySubject, grantRowWritten, rowRestored, writeRefused, linkRemoved,
 }
 
+func compared(family string) event { return event("an answer was compared in " + family) }
+
 func mattered(feature, family string) event { return event(feature + " mattered in " + family) }
 
 func everyRole(change func(*role)) func(*world) {
@@ -156,17 +158,24 @@ func (t *tally) String() string {
 	return "\n" + strings.Join(each(slices.Sorted(maps.Keys(t.counts)), line), "\n")
 }
 
-// requireAll fails a run that has agreed with the reference only for want of hard questions.
-func (t *tally) requireAll(test *testing.T) {
-	required := slices.Clone(events)
-	for _, f := range features {
-		for family := range strings.FieldsSeq(f.families) {
-			required = append(required, mattered(f.name, family))
-		}
-	}
-	for _, e := range required {
+// requireAll fails a run that has agreed with the reference only for want of hard questions. Each feature must have mattered
+// in most of its families, or with inEach, in all. A few worlds leave gaps, which move with each change to the draws.
+func (t *tally) requireAll(test *testing.T, inEach bool) {
+	for _, e := range events {
 		if t.count(e) == 0 {
 			test.Errorf("this never happened: %s", e)
+		}
+	}
+	for _, f := range families {
+		if t.count(compared(f.name)) == 0 {
+			test.Errorf("nothing was compared in %s", f.name)
+		}
+	}
+	for _, f := range features {
+		wanted := strings.Fields(f.families)
+		gaps := filter(wanted, func(family string) bool { return t.count(mattered(f.name, family)) == 0 })
+		if len(gaps) > 0 && inEach || 2*len(gaps) >= len(wanted) {
+			test.Errorf("%s never mattered in %s", f.name, gaps)
 		}
 	}
 }

@@ -15,7 +15,7 @@ import (
 
 func TestMain(m *testing.M) { testdb.Main(m) }
 
-// fewestWorlds are enough for every feature to matter.
+// fewestWorlds are enough for every feature to matter. Twice as many are enough for it to matter in each of its families.
 const fewestWorlds = 6
 
 var (
@@ -60,9 +60,9 @@ func TestAllFeaturesTogetherAgreeWithTheReference(t *testing.T) {
 		}
 	})
 	t.Log(seen)
-	// Only the usual seeds are known to exercise everything.
+	// Only the usual seeds are known to exercise everything, and only if none was skipped or stopped early.
 	if *firstSeed == 0 && *worlds >= fewestWorlds && seen.count(worldChecked) >= *worlds {
-		seen.requireAll(t)
+		seen.requireAll(t, *worlds >= 2*fewestWorlds)
 	}
 }
 

@@ -69,7 +69,7 @@ func (v *visit) want(question string, got any, expected expectation) {
 // expect returns the reference's answer, and notes the features that have mattered to it.
 func (v *visit) expect(expected expectation) any {
 	want := expected(v.reference, v.me())
-	v.seen.add(event("an answer was compared in " + v.family))
+	v.seen.add(compared(v.family))
 	for i, other := range v.without {
 		e := mattered(features[i].name, v.family)
 		if !v.noted[e] && strings.Contains(features[i].families, v.family) && wording(expected(other, asker{caller: other.callers[v.number]})) != wording(want) {
