@@ -133,7 +133,7 @@ export type RolePermissionsInput = {
 
 /** How one object leads to the next. */
 export type StepKind =
-  /** It covers what lies below it. */
+  /** It covers what lies below it. In an app that shows colleagues, an organization also covers its members. */
   | 'ANCESTOR'
   /** Every user, and a request with no credentials, has the policy's `anybody` role on the site. */
   | 'ANYBODY'
