@@ -48,7 +48,7 @@ func (docs) FindDocByID(_ context.Context, id string) (*subgraph.Doc, error) {
 	}
 	if id == "panics" {
 		var none *subgraph.Doc
-		none.Price = 1 //nolint:govet // The resolver's own fault.
+		none.Price = 1 // The resolver's own fault.
 	}
 	if id == "nil" {
 		return nil, nil

@@ -45,14 +45,17 @@ func evaluate(ctx context.Context, body *source.Node) (decision, error) {
 // decide takes questions that the viewer may ask.
 func decide(ctx context.Context, questions []engine.Question) ([]decision, error) {
 	answers, faults, err := request.Engine(ctx).CanEach(ctx, request.ViewerOf(ctx), questions)
-	decisions := make([]decision, len(answers))
-	for i, answer := range answers {
-		decisions[i].Decision = answer
-		if fault := cmp.Or(checkResource(questions[i].Target), faults[i]); fault != nil {
+	if err != nil {
+		return nil, err
+	}
+	decisions := make([]decision, len(questions))
+	for i, q := range questions {
+		decisions[i].Decision = answers[i]
+		if fault := cmp.Or(checkResource(q.Target), faults[i]); fault != nil {
 			decisions[i] = failed(ctx, fault)
 		}
 	}
-	return decisions, err
+	return decisions, nil
 }
 
 // batch has either a list, or for a request with none, the one decision.
