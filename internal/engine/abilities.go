@@ -59,9 +59,15 @@ type Comparison struct {
 	// mayHold has the permissions that are of use on each type.
 	mayHold map[string][]string
 	// tallies saves counting again for another permission, or another person, with the same rules.
-	tallies map[string]*Tally
-	// Uncounted says that some objects were not counted, since the comparison had done enough.
+	tallies map[tallyKey]*Tally
+	// Uncounted says that some objects were not counted, since the comparison had done enough, or the database refused so large a statement.
 	Uncounted bool
+}
+
+// tallyKey is the same for counts of the same objects.
+type tallyKey struct {
+	typ, has, lacks string
+	colleagues      bool
 }
 
 // Compare looks only at or below one target.
@@ -69,7 +75,7 @@ func (e *Engine) Compare(reader *access.Permissions, within access.Ref) *Compari
 	readsGrants := rule.For(reader, "grant.read")
 	return &Comparison{
 		engine: e, reader: reader, visible: rule.All(rule.Under(within), readsGrants), tops: append(slices.Clone(readsGrants.Places()), within),
-		facts: e.NewFacts(), paths: map[access.Ref]access.Path{}, mayHold: map[string][]string{}, tallies: map[string]*Tally{},
+		facts: e.NewFacts(), paths: map[access.Ref]access.Path{}, mayHold: map[string][]string{}, tallies: map[tallyKey]*Tally{},
 	}
 }
 
@@ -267,9 +273,9 @@ func (c *Comparison) tally(ctx context.Context, has, lacks Acting, permission st
 	if declared, _ := c.engine.Policy.Type(typ); !declared.InTree() || operation == "create" || c.engine.Store.RequireSeen(typ) != nil {
 		return nil, nil //nolint:nilerr // Another process has those objects, so they are not counted.
 	}
-	key := typ + "\n" + has.filters(permission) + "\nexcept\n" + lacks.filters(permission)
-	if c.tallies[key] != nil {
-		return c.tallies[key], nil
+	key := tallyKey{typ, has.filters(permission), lacks.filters(permission), rule.ReachesColleagues(c.engine.Store.App(), permission)}
+	if tally, known := c.tallies[key]; known {
+		return tally, nil
 	}
 	if len(c.tallies) == mostTallies {
 		c.Uncounted = true
@@ -278,6 +284,10 @@ func (c *Comparison) tally(ctx context.Context, has, lacks Acting, permission st
 	passes := func(held *access.Permissions) rule.Rule { return c.engine.rule(held, permission) }
 	counted := rule.All(rule.Except(has.rule(passes), lacks.rule(passes)), c.visible, c.readable(typ))
 	pages, err := c.engine.Store.Passing(typ, counted).Pages(ctx, "", mostCounted)
+	if access.CodeOf(err) == access.LimitExceeded { // A count joins many rules, so it can be too large where no list is.
+		c.tallies[key], c.Uncounted = nil, true
+		return nil, nil
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -35,11 +35,21 @@ func Searching(schema *app.Schema, held *access.Permissions, field string, rows 
 		}
 		demands = append(demands, Demand{b, placesOf(way.Granted)})
 		// Colleagues lie below none of those places, and may be any users.
-		if ReachesColleagues(schema, rows...) && !ReachesColleagues(schema, field) && holdsOnOrganizations(way) {
-			demands = append(demands, Demand{newBranch(held.Policy(), needed), []access.Ref{access.Class(access.User)}})
+		if ReachesColleagues(schema, rows...) && holdsOnOrganizations(way) {
+			demands = append(demands, Demand{newBranch(held.Policy(), neededOnColleagues(schema, needed)), []access.Ref{access.Class(access.User)}})
 		}
 	}
 	return demands
+}
+
+// neededOnColleagues is the part of a field's rule that is not settled on their organization. For a permission that reaches
+// colleagues, that is its restrictions on users.
+func neededOnColleagues(schema *app.Schema, needed access.Branch) access.Branch {
+	if ReachesColleagues(schema, needed.Permission) {
+		needed.Granted = access.Filter{All: true}
+		needed.Restrictions = slices.DeleteFunc(slices.Clone(needed.Restrictions), func(r access.Restriction) bool { return r.OnlyIf.Type != access.User })
+	}
+	return needed
 }
 
 func holdsOnOrganizations(way access.Branch) bool {

@@ -341,6 +341,10 @@ func (r *reference) passesDirective(who asker, permission, target string) bool {
 	case r.exists(target):
 		return r.can(who, permission, target)
 	}
-	binds := func(l restriction) bool { return !r.hasOutright(who, l.unless, site) }
+	binds := func(l restriction) bool {
+		return !slices.ContainsFunc(r.holdings(who), func(h holding) bool {
+			return h.permission == l.unless && h.when == nil && (h.target == site || h.target == l.onlyIf.typ+":*")
+		})
+	}
 	return r.can(who, permission, site) && !slices.ContainsFunc(r.restrictionsOn(permission), binds)
 }
