@@ -22,7 +22,8 @@ func checkFields(v *visit) {
 	})
 	v.ask("foldersWithDeleted { id }", func(a answer) {
 		v.want(a.question, a.unlessFailed(refsIn(a, "folder")), func(r *reference, me asker) any {
-			if r = r.showingDeleted(); !r.passesInApp(me, "folder.read", anywhere) {
+			r = r.showingDeleted()
+			if !r.passesInApp(me, "folder.read", anywhere) {
 				return refused
 			}
 			return r.rowsOf(me, "folder")
