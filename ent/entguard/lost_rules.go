@@ -4,12 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"entgo.io/contrib/entgql"
 	"entgo.io/ent/entc/gen"
 	"github.com/go-openapi/inflect"
 	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // checkLostRules refuses a rule on a field or an edge that entgql leaves out of the type, but keeps in an input. The guard
@@ -41,15 +42,14 @@ func inputFor(schema *ast.Schema, typ, name, orderField string) string {
 	if order := schema.Types[typ+"OrderField"]; order != nil && order.EnumValues.ForName(orderField) != nil {
 		return order.Name + "." + orderField
 	}
-	plain := func(text string) string { return strings.ToLower(strings.ReplaceAll(text, "_", "")) }
-	own, ids := plain(name), plain(inflect.Singularize(name))+"ids"
+	own, ids := source.LooseName(name), source.LooseName(inflect.Singularize(name))+"ids"
 	names := []string{own, own + "id", "has" + own, "clear" + own, ids, "add" + ids}
 	for _, input := range []string{"Create" + typ + "Input", "Update" + typ + "Input", typ + "WhereInput"} {
 		if schema.Types[input] == nil {
 			continue
 		}
 		for _, f := range schema.Types[input].Fields {
-			if slices.Contains(names, plain(f.Name)) {
+			if slices.Contains(names, source.LooseName(f.Name)) {
 				return input + "." + f.Name
 			}
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // entgql makes filters, orderings and mutation inputs from a type's fields, and copies no directive to them. They
@@ -83,7 +84,7 @@ func (c *compiler) derive(input *ast.Definition, name string) []directive {
 		return rules
 	}
 	if t := between("", "OrderField"); t != nil {
-		return c.orderRules(t, normalize(name))
+		return c.orderRules(t, source.LooseName(name))
 	}
 	var rules []directive
 	for _, t := range []*objectType{between("Create", "Input"), between("Update", "Input")} {
@@ -95,9 +96,6 @@ func (c *compiler) derive(input *ast.Definition, name string) []directive {
 	}
 	return rules
 }
-
-// normalize makes lineItems, line_items and LINE_ITEMS the same.
-func normalize(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
 
 // namesOf lists a field's name and, if entgql.MapsTo has changed that, the one that its inputs still have.
 func namesOf(f *ast.FieldDefinition) []string {
@@ -111,7 +109,9 @@ func namesOf(f *ast.FieldDefinition) []string {
 func fieldsNamed(def *ast.Definition, names ...string) (fields ast.FieldList) {
 	asked := func(own string) bool {
 		ids := inflect.Singularize(inflect.Underscore(own)) + "IDs"
-		return slices.ContainsFunc(names, func(name string) bool { return normalize(name) == normalize(own) || normalize(name) == normalize(ids) })
+		return slices.ContainsFunc(names, func(name string) bool {
+			return source.LooseName(name) == source.LooseName(own) || source.LooseName(name) == source.LooseName(ids)
+		})
 	}
 	for _, f := range def.Fields {
 		if slices.ContainsFunc(namesOf(f), asked) {
@@ -166,7 +166,7 @@ func (c *compiler) orderRules(t *objectType, name string) (rules []directive) {
 	for _, edge := range t.def.Fields {
 		for _, edgeName := range namesOf(edge) {
 			far := c.targetType(edge)
-			rest, starts := strings.CutPrefix(name, normalize(edgeName))
+			rest, starts := strings.CutPrefix(name, source.LooseName(edgeName))
 			if far == nil || !starts || rest == "" {
 				continue
 			}

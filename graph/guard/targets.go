@@ -15,6 +15,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // flatten returns the values in lists of any depth. An empty list gives one nil, as it names nothing.
@@ -118,7 +119,7 @@ func (g *Guard) policyTypes() map[string]string {
 		isObject := g.setup.Tables.Of(t.accessType()) != nil && slices.ContainsFunc(t.def.Fields, func(f *ast.FieldDefinition) bool {
 			return strings.HasSuffix(f.Type.Name(), "ViewerAccess")
 		})
-		if isObject || normalize(name) == normalize(t.accessType()) {
+		if isObject || source.LooseName(name) == source.LooseName(t.accessType()) {
 			types[name] = t.accessType()
 		}
 	}

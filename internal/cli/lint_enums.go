@@ -3,12 +3,12 @@ package cli
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // enumWarnings goes by names, since it cannot see an app's bindings: an attribute is taken to be the field of that name,
@@ -17,7 +17,7 @@ func enumWarnings(policy *access.Policy, schema *ast.Schema) (warnings []string)
 	for _, typ := range policy.Types() {
 		for _, def := range graphQLTypesOf(schema, typ.Name) {
 			for _, attribute := range typ.Attributes {
-				i := slices.IndexFunc(def.Fields, func(f *ast.FieldDefinition) bool { return sameName(f.Name, attribute.Name) })
+				i := slices.IndexFunc(def.Fields, func(f *ast.FieldDefinition) bool { return source.LooseName(f.Name) == source.LooseName(attribute.Name) })
 				if i < 0 {
 					continue
 				}
@@ -41,7 +41,7 @@ func graphQLTypesOf(schema *ast.Schema, typ string) (guarded []*ast.Definition) 
 		if def.Kind != ast.Object {
 			continue
 		}
-		if sameName(def.Name, typ) {
+		if source.LooseName(def.Name) == source.LooseName(typ) {
 			return []*ast.Definition{def}
 		}
 		if slices.ContainsFunc(def.Directives.ForNames("can"), func(can *ast.Directive) bool {
@@ -52,8 +52,4 @@ func graphQLTypesOf(schema *ast.Schema, typ string) (guarded []*ast.Definition) 
 		}
 	}
 	return guarded
-}
-
-func sameName(inGraphQL, inPolicy string) bool {
-	return strings.EqualFold(strings.ReplaceAll(inGraphQL, "_", ""), strings.ReplaceAll(inPolicy, "_", ""))
 }

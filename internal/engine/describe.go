@@ -30,12 +30,12 @@ type Property struct {
 
 // AttributeLike finds the attribute that a name stands for, without regard to case and underscores.
 func AttributeLike(typ access.Type, name string) (found access.Attribute, ok bool) {
-	loose, alike := strings.ToLower(strings.ReplaceAll(name, "_", "")), 0
+	loose, alike := source.LooseName(name), 0
 	for _, a := range typ.Attributes {
 		if a.Name == name {
 			return a, true
 		}
-		if strings.ReplaceAll(a.Name, "_", "") == loose {
+		if source.LooseName(a.Name) == loose {
 			found, alike = a, alike+1
 		}
 	}

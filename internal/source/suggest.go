@@ -11,6 +11,9 @@ import (
 // longestName bounds both the work of comparing a name and its echo in a message.
 const longestName = 300
 
+// LooseName drops case and underscores, so that lineItems, line_items and LINE_ITEMS are the same.
+func LooseName(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
+
 // Unknown says that name is not one of the known names of its kind, and offers the nearest.
 func Unknown(kind, name string, known []string) string {
 	if len(known) == 0 {

@@ -11,6 +11,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/source"
 )
 
 // undecidedType has the one permission, which only operators hold, of the fields about which there is no guess.
@@ -130,7 +131,7 @@ func (p *Plan) guardMutation(schema *ast.Schema, f *ast.FieldDefinition) (text, 
 // argumentNamed returns the path of a scalar argument or input field, whatever its case and underscores; "" if there is none.
 func argumentNamed(schema *ast.Schema, f *ast.FieldDefinition, wanted string) string {
 	matches := func(name string, typ *ast.Type) bool {
-		return strings.EqualFold(strings.ReplaceAll(name, "_", ""), strings.ReplaceAll(wanted, "_", "")) && schema.Types[typ.Name()].Kind == ast.Scalar
+		return source.LooseName(name) == source.LooseName(wanted) && schema.Types[typ.Name()].Kind == ast.Scalar
 	}
 	for _, arg := range f.Arguments {
 		if matches(arg.Name, arg.Type) {

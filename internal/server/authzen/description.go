@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-	"strings"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine"
@@ -30,7 +29,7 @@ func (p *parser) description(ctx context.Context, policy *access.Policy, typeNam
 		}
 		if attribute, found := engine.AttributeLike(typ, entry.Key); found {
 			d.Attributes = append(d.Attributes, engine.Property{Name: entry.Key, Values: p.values(entry, attribute.Kind)})
-		} else if strings.EqualFold(strings.ReplaceAll(entry.Key, "_", ""), "parent") {
+		} else if source.LooseName(entry.Key) == "parent" {
 			if d.Parent != nil {
 				p.fail(invalid("resource.properties has the parent twice"))
 			}
