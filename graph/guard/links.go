@@ -49,12 +49,14 @@ func (op *operation) judgeLink(ctx context.Context, row any) error {
 	if err != nil {
 		return err
 	}
-	manages, err := op.viewer.Can(ctx, "grant.read", target, nil)
-	if err != nil {
-		return err
-	}
-	if isGrant && manages {
-		visible = rule.Everything
+	if isGrant {
+		manages, err := op.viewer.Can(ctx, "grant.read", target, nil)
+		if err != nil {
+			return err
+		}
+		if manages {
+			visible = rule.Everything
+		}
 	}
 	path, err := op.viewer.Path(ctx, subject)
 	if err != nil {

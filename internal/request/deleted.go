@@ -21,6 +21,11 @@ func (v *Viewer) AnyDeleted(ctx context.Context, paths ...access.Path) (bool, er
 	}
 	p.fetching.Lock()
 	defer p.fetching.Unlock()
+	// Another field may have looked them up while this one waited.
+	deleted, unknown = p.deletions(paths, v.filtersRows())
+	if len(unknown) == 0 {
+		return deleted, nil
+	}
 	found, err := v.source.DeletedOn(ctx, unknown)
 	if err != nil {
 		return true, err

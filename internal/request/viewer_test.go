@@ -18,6 +18,7 @@ var teamPath = access.Path{"team:t", "organization:o", access.Site}
 
 // source knows one team, and gives everybody two profiles of which the first is active.
 type source struct {
+	askedDeleted      atomic.Int32
 	held              *access.Permissions
 	fault             func() error
 	computed, located atomic.Int32
@@ -66,6 +67,23 @@ func TestConcurrentChecksShareTheirLookUps(t *testing.T) {
 			t.Errorf("computed %d and located %d times, want %d", s.computed.Load(), s.located.Load(), round)
 		}
 		v.Reset()
+	}
+}
+
+func TestConcurrentChecksForDeletionShareTheirLookUp(t *testing.T) {
+	s := newSource(t)
+	v := request.NewViewer(request.Caller{Subject: "user:u"}, s)
+	var wg sync.WaitGroup
+	for range 20 {
+		wg.Go(func() {
+			if deleted, err := v.AnyDeleted(t.Context(), teamPath); deleted || err != nil {
+				t.Errorf("got %v, %v", deleted, err)
+			}
+		})
+	}
+	wg.Wait()
+	if asked := s.askedDeleted.Load(); asked != 1 {
+		t.Errorf("asked %d times, want 1", asked)
 	}
 }
 
@@ -133,7 +151,9 @@ func (*source) InAppTransaction(context.Context) bool { return false }
 
 func (*source) NewFacts(...access.Path) *engine.Facts { return nil }
 
-func (*source) DeletedOn(context.Context, []access.Ref) (map[access.Ref][]access.Ref, error) {
+func (s *source) DeletedOn(context.Context, []access.Ref) (map[access.Ref][]access.Ref, error) {
+	s.askedDeleted.Add(1)
+	time.Sleep(5 * time.Millisecond)
 	return nil, nil
 }
 
