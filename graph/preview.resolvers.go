@@ -9,6 +9,7 @@ import (
 	"github.com/canis-graphql/canis/graph/internal/generated"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/preview"
 	"github.com/canis-graphql/canis/internal/request"
 )
 
@@ -39,11 +40,11 @@ func (query) Preview(ctx context.Context, input generated.PreviewInput) (*entity
 	if len(changes) != 1 {
 		return nil, access.Errorf(access.BadUserInput, "change: give grant and revoke, or either, or exactly one of the other fields")
 	}
-	preview, err := change.PreviewAsViewer(ctx, changes[0])
+	result, err := preview.AsViewer(ctx, changes[0])
 	if err != nil {
 		return nil, err
 	}
-	return entity.PreviewOf(preview), nil
+	return entity.PreviewOf(result), nil
 }
 
 // proposed returns each change that the input names, as its mutation would make it.

@@ -129,6 +129,10 @@ func DryRun(ctx context.Context, e *engine.Engine, actor Actor, do func(*Change)
 	})
 }
 
+// Engine reads inside the change's transaction. It lets a dry run look at what it has done, before that is rolled back.
+// What is written through its store is neither checked nor audited.
+func (c *Change) Engine() *engine.Engine { return c.engine }
+
 var errRollBack = errors.New("nothing to commit")
 
 // Do makes a change. The function may run more than once.

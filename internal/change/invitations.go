@@ -17,11 +17,7 @@ const invitationLife = 14 * 24 * time.Hour
 
 // offers returns the grants that an invitation would become.
 func offers(invitation model.Invitation, subject access.Ref) []At[model.Grant] {
-	grants := make([]At[model.Grant], len(invitation.Roles))
-	for i, role := range invitation.Roles {
-		grants[i].Record = model.Grant{Subject: subject, Role: role, Target: invitation.Target, Expires: invitation.Expires}
-	}
-	return grants
+	return model.Map(invitation.GrantsTo(subject), func(grant model.Grant) At[model.Grant] { return At[model.Grant]{Record: grant} })
 }
 
 // requireOffers checks that the actor may give all that an invitation offers.

@@ -135,6 +135,13 @@ type Invitation struct {
 	InviterProfile string     `json:"-"`
 }
 
+// GrantsTo lists the grants that a subject would get by accepting the invitation.
+func (i Invitation) GrantsTo(subject access.Ref) []Grant {
+	return Map(i.Roles, func(role string) Grant {
+		return Grant{Subject: subject, Role: role, Target: i.Target, Expires: i.Expires}
+	})
+}
+
 // RoleRef is the ref under which a role is located and audited.
 func RoleRef(key string) access.Ref { return access.Ref("role:" + key) }
 

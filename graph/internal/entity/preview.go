@@ -4,9 +4,9 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/preview"
 )
 
 // The types of a preview, with nulls for what is empty.
@@ -47,11 +47,11 @@ type (
 	}
 )
 
-func PreviewOf(p change.Preview) *Preview {
-	effect := func(e change.Effect) Effect {
+func PreviewOf(p preview.Preview) *Preview {
+	effect := func(e preview.Effect) Effect {
 		return Effect{model.OrNil(e.Subject), AbilitiesOf(e.Gains), AbilitiesOf(e.Losses), e.FieldsGained, e.FieldsLost}
 	}
-	endDate := func(e change.EndDate) EndDate {
+	endDate := func(e preview.EndDate) EndDate {
 		return EndDate{e.Subject, e.Target, model.OrNil(e.Role), model.OrNil(e.Permission), model.OrNil(e.Before), model.OrNil(e.Expires)}
 	}
 	return &Preview{model.Map(p.Effects, effect), model.Map(p.EndDates, endDate), p.Truncated}
