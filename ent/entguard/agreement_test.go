@@ -193,7 +193,7 @@ func TestEveryWayOfAskingAgreesOnRandomWorlds(t *testing.T) {
 	worlds := testdb.Size(3, 8)
 	t.Parallel()
 	testdb.Each(t, func(t *testing.T, location string) {
-		a, readable, all := open(t, location, fixture.CanisEntities), 0, 0
+		a, readable, all := open(t, location, fixture.DocsApp), 0, 0
 		system := a.system()
 		for seed := range uint64(worlds) {
 			w := &world{Rand: rand.New(rand.NewPCG(seed, 4)), parents: map[access.Ref]access.Ref{}}

@@ -17,8 +17,8 @@ import (
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/ent/entguard/internal/conditions"
-	"github.com/canis-graphql/canis/ent/entguard/internal/conditions/invoice"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/invoice"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
@@ -127,7 +127,7 @@ func TestAttributesAreReadInTheAppsTransaction(t *testing.T) {
 			want(t, "before", asks(ana), "[false false]")
 			tx, err := l.Tx(ana)
 			must(t, err)
-			inside := conditions.NewTxContext(ana, tx)
+			inside := fixture.NewTxContext(ana, tx)
 			tx.Invoice.UpdateOneID("draft").SetStatus(invoice.StatusSent).ExecX(l.canis.AsSystem(inside))
 			want(t, "inside", asks(inside), "[true true]")
 			want(t, "rows inside", tx.Invoice.Query().CountX(inside), "2")
@@ -138,13 +138,13 @@ func TestAttributesAreReadInTheAppsTransaction(t *testing.T) {
 
 		l.extensions = append(l.extensions, entgql.Transactioner{TxOpener: entgql.TxOpenerFunc(func(ctx context.Context) (context.Context, driver.Tx, error) {
 			tx, err := l.Tx(ctx)
-			return conditions.NewTxContext(ctx, tx), tx, err
+			return fixture.NewTxContext(ctx, tx), tx, err
 		})})
 		failures := []error{nil, nil, access.Errorf(access.Conflict, "undo")}
 		l.mutate = func(ctx context.Context) error {
 			failure := failures[0]
 			failures = failures[1:]
-			return errors.Join(failure, conditions.TxFromContext(ctx).Invoice.Update().SetStatus(invoice.StatusSent).Exec(l.canis.AsSystem(ctx)))
+			return errors.Join(failure, fixture.TxFromContext(ctx).Invoice.Update().SetStatus(invoice.StatusSent).Exec(l.canis.AsSystem(ctx)))
 		}
 		l.graph("ana").Fails(`mutation { onInvoice(id: "draft") { id } }`, access.Forbidden, "invoice.read")
 		l.graph("ana").Fails(`mutation { a: onInvoice(id: "sent") { id } b: onInvoice(id: "draft") { id } c: onInvoice(id: "draft") { id } }`, access.Conflict, "undo")
@@ -219,7 +219,7 @@ func TestEachEventIsJudgedByTheCurrentAttributes(t *testing.T) {
 	onLawn(t, func(t *testing.T, l *lawn) {
 		// The events keep the statuses that the rows had at the start.
 		sent, draft := l.Invoice.GetX(l.system(), "sent"), l.Invoice.GetX(l.system(), "draft")
-		l.events = make(chan *conditions.Invoice, 2)
+		l.events = make(chan *fixture.Invoice, 2)
 		l.events <- draft
 		l.events <- sent
 		subscribe, err := http.NewRequestWithContext(t.Context(), http.MethodPost, l.graph("ana").URL, strings.NewReader(`{"query": "subscription { invoiceChanged { id } }"}`))

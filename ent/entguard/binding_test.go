@@ -14,7 +14,6 @@ import (
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard"
-	"github.com/canis-graphql/canis/ent/entguard/internal/conditions"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	tables "github.com/canis-graphql/canis/internal/model/app"
@@ -46,16 +45,16 @@ func TestOpenRefusesAttributesThatDepartFromThePolicy(t *testing.T) {
 		{"association: organization", "association: organization | team", "say which one the field holds, with AttributeField"},
 		{"association: organization", "association: team", "it holds int ids, but the table crews has uuid ids"},
 	} {
-		refuses(strings.Replace(lawnTypes, c.old, c.changed, 1), canis.Config{Entities: conditions.CanisEntities}, c.words)
+		refuses(strings.Replace(lawnTypes, c.old, c.changed, 1), canis.Config{Entities: fixture.LawnApp}, c.words)
 	}
-	// The other fixture was generated with no bindings at all.
-	refuses(strings.Replace(policyFile, "[view]", "[view], attributes: {text: string}", 1), canis.Config{Entities: fixture.CanisEntities},
+	// The other app has no bindings at all.
+	refuses(strings.Replace(policyFile, "[view]", "[view], attributes: {text: string}", 1), canis.Config{Entities: fixture.DocsApp},
 		"the table notes: the policy's attribute text is bound to nothing")
 	refuses(lawnTypes, canis.Config{Entities: rebound(func(table *rowguard.Table, bindings []tables.Binding) []tables.Binding {
 		return slices.DeleteFunc(bindings, func(tables.Binding) bool { return table.Type == "organization" })
 	})}, "the table companies: the policy's attribute plan is bound to nothing")
 	readers := map[string]func(context.Context, []access.Ref) (map[access.Ref]access.Attributes, error){"job": nil}
-	refuses(lawnTypes, canis.Config{Entities: conditions.CanisEntities, Attributes: readers}, "bind its attributes with entguard")
+	refuses(lawnTypes, canis.Config{Entities: fixture.LawnApp, Attributes: readers}, "bind its attributes with entguard")
 }
 
 // Form has fields that no attribute can be.

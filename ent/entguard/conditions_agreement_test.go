@@ -10,11 +10,11 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/ent/entguard/internal/conditions"
-	"github.com/canis-graphql/canis/ent/entguard/internal/conditions/customer"
-	"github.com/canis-graphql/canis/ent/entguard/internal/conditions/folder"
-	"github.com/canis-graphql/canis/ent/entguard/internal/conditions/invoice"
-	"github.com/canis-graphql/canis/ent/entguard/internal/conditions/job"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/customer"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/folder"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/invoice"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/job"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
@@ -127,7 +127,7 @@ func (d *draw) checkRowFilter(l *lawn, viewer access.Ref) {
 	ctx, what := l.as(viewer.ID()), string(viewer)+" reads "
 	visible := map[string][]string{}
 	for _, typ := range drawnTypes {
-		if conditions.CanisEntities.Of(typ.name) != nil {
+		if fixture.LawnApp.Of(typ.name) != nil {
 			visible[typ.name] = d.allowed(viewer, typ.name+".read", typ.name)
 			want(l.t, what+typ.name, l.visible(ctx, typ.name), fmt.Sprint(visible[typ.name]))
 		}

@@ -13,7 +13,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 )
 
-// draw makes random rows, grants and policies for the conditions app, and tells its reference of them.
+// draw makes random rows, grants and policies for fixture.LawnApp, and tells its reference of them.
 type draw struct {
 	*rand.Rand
 	reference

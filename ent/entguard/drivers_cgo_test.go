@@ -18,7 +18,7 @@ func TestMattnsErrorsAreRecognized(t *testing.T) {
 	location := testdb.SQLite(t)
 	db, err := sql.Open("sqlite3", "file:"+location+"?_fk=1&_journal_mode=WAL&_busy_timeout=0&_txlock=immediate")
 	must(t, err)
-	a := openOn(t, db, "sqlite3", location, fixture.CanisEntities)
+	a := openOn(t, db, "sqlite3", location, fixture.DocsApp)
 	a.populate()
 	writer, err := db.Begin()
 	must(t, err)

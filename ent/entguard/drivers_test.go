@@ -20,7 +20,7 @@ func TestAWriteIsRetriedAfterADeadlock(t *testing.T) {
 			location := testdb.Postgres(t)
 			db, err := sql.Open(driver, location+"&jit=off")
 			must(t, err)
-			a := openOn(t, db, "postgres", location, fixture.CanisEntities)
+			a := openOn(t, db, "postgres", location, fixture.DocsApp)
 			a.populate()
 			// Every other write fails: in the app's own statement, or in Canis's after it.
 			a.exec(`CREATE SEQUENCE tries;

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis"
-	"github.com/canis-graphql/canis/ent/entguard/internal/conditions"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -18,7 +18,7 @@ func TestOpenWarnsOfAValueThatAnEnumLacks(t *testing.T) {
 conditions:
   final: {type: invoice, label: x, where: {not: {status: [DRAFT, sent]}, total: 7}}
   pro: {type: organization, label: x, where: {plan: any text}}
-`), conditions.CanisEntities)
+`), fixture.LawnApp)
 	config.Logger = slog.New(slog.NewTextHandler(&log, nil))
 	site, err := canis.Open(t.Context(), config)
 	must(t, err)

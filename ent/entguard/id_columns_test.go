@@ -73,8 +73,8 @@ func TestADeclaredUUIDColumnNeedNotExistYet(t *testing.T) {
 func TestAUUIDMayBeInATextColumn(t *testing.T) {
 	t.Parallel()
 	location := populated.Postgres(t)
-	open(t, location, fixture.CanisEntities).exec(retype("crews", "varchar") + "; ALTER TABLE docs ALTER crew_id TYPE varchar")
-	a := open(t, location, fixture.CanisEntities)
+	open(t, location, fixture.DocsApp).exec(retype("crews", "varchar") + "; ALTER TABLE docs ALTER crew_id TYPE varchar")
+	a := open(t, location, fixture.DocsApp)
 	a.Crew.Create().SetID(id(50)).SetCompanyID(101).ExecX(a.system())
 	a.Doc.Create().SetID(id(51)).SetTitle("the crew's").SetCrewID(id(50)).ExecX(a.as("ana"))
 	want(t, "Ana's docs", titles(a.Doc.Query().AllX(a.as("ana"))), "[d1 d2 the crew's]")

@@ -3,9 +3,9 @@ package entguard_test
 import (
 	"context"
 
-	"github.com/canis-graphql/canis/ent/entguard/internal/conditions"
-	"github.com/canis-graphql/canis/ent/entguard/internal/conditions/api"
-	"github.com/canis-graphql/canis/ent/entguard/internal/conditions/invoice"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/api"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/invoice"
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/internal/model"
 )
@@ -33,14 +33,14 @@ func (resolvers) Target(context.Context, *string) (*bool, error) { return new(tr
 
 func (resolvers) SignedIn(context.Context) (*bool, error) { return new(true), nil }
 
-func (r resolvers) Customers(ctx context.Context, first int) ([]*conditions.Customer, error) {
-	return r.l.Customer.Query().Order(conditions.Asc("id")).Limit(first).WithInvoices(func(q *conditions.InvoiceQuery) {
-		q.WithCustomer().WithJob(func(q *conditions.JobQuery) { q.WithFolder() })
+func (r resolvers) Customers(ctx context.Context, first int) ([]*fixture.Customer, error) {
+	return r.l.Customer.Query().Order(fixture.Asc("id")).Limit(first).WithInvoices(func(q *fixture.InvoiceQuery) {
+		q.WithCustomer().WithJob(func(q *fixture.JobQuery) { q.WithFolder() })
 	}).All(ctx)
 }
 
-func (r resolvers) Invoices(ctx context.Context, where *api.InvoiceWhereInput) ([]*conditions.Invoice, error) {
-	q := r.l.Invoice.Query().Order(conditions.Asc("id"))
+func (r resolvers) Invoices(ctx context.Context, where *api.InvoiceWhereInput) ([]*fixture.Invoice, error) {
+	q := r.l.Invoice.Query().Order(fixture.Asc("id"))
 	if where != nil {
 		q.Where(invoice.TotalGT(where.TotalGT))
 	}
@@ -48,7 +48,7 @@ func (r resolvers) Invoices(ctx context.Context, where *api.InvoiceWhereInput) (
 }
 
 // OnInvoice loads its result first, so that only the guard can withhold it.
-func (r resolvers) OnInvoice(ctx context.Context, id string) (*conditions.Invoice, error) {
+func (r resolvers) OnInvoice(ctx context.Context, id string) (*fixture.Invoice, error) {
 	found, err := r.l.Invoice.Get(r.l.canis.AsSystem(ctx), id)
 	if err != nil {
 		return nil, err
@@ -64,25 +64,25 @@ func (r resolvers) InReadableCompany(ctx context.Context, id string) (*bool, err
 	return r.InCompany(ctx, id)
 }
 
-func (r resolvers) InvoiceChanged(context.Context) (<-chan *conditions.Invoice, error) {
+func (r resolvers) InvoiceChanged(context.Context) (<-chan *fixture.Invoice, error) {
 	return r.l.events, nil
 }
 
 // edges have been loaded with their rows.
 type edges struct{}
 
-func (edges) Invoices(_ context.Context, c *conditions.Customer) ([]*conditions.Invoice, error) {
+func (edges) Invoices(_ context.Context, c *fixture.Customer) ([]*fixture.Invoice, error) {
 	return c.Edges.Invoices, nil
 }
 
-func (edges) Customer(_ context.Context, i *conditions.Invoice) (*conditions.Customer, error) {
+func (edges) Customer(_ context.Context, i *fixture.Invoice) (*fixture.Customer, error) {
 	return i.Edges.Customer, nil
 }
 
-func (edges) Job(_ context.Context, i *conditions.Invoice) (*conditions.Job, error) {
+func (edges) Job(_ context.Context, i *fixture.Invoice) (*fixture.Job, error) {
 	return i.Edges.Job, nil
 }
 
-func (edges) Folder(_ context.Context, j *conditions.Job) (*conditions.Folder, error) {
+func (edges) Folder(_ context.Context, j *fixture.Job) (*fixture.Folder, error) {
 	return j.Edges.Folder, nil
 }

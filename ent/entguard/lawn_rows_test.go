@@ -7,7 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/ent/entguard/internal/conditions/invoice"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/invoice"
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/internal/model"
 )
@@ -88,7 +88,7 @@ func (l *lawn) create(ctx context.Context, r row) error {
 	case "campaign":
 		return l.Campaign.Create().SetID(number(r.id)).SetNillableCompanyID(company).Exec(ctx)
 	case "folder":
-		return l.Folder.Create().SetID(number(r.id)).SetNillableCompanyID(company).SetNillableParentID(folder).Exec(ctx)
+		return l.Folder.Create().SetID(number(r.id)).SetNillableTenant(company).SetNillableParentID(folder).Exec(ctx)
 	}
 	return l.canis.CreateObject(ctx, r.id, r.parent)
 }

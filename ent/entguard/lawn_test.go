@@ -17,15 +17,15 @@ import (
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/ent/entguard/internal/conditions"
-	"github.com/canis-graphql/canis/ent/entguard/internal/conditions/api"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/api"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	tables "github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
-// lawnTypes starts a policy for the conditions app. Referrals have no table, so Canis stores their attributes.
+// lawnTypes starts a policy for fixture.LawnApp. Referrals have no table, so Canis stores their attributes.
 const lawnTypes = `
 objects:
   organization: {attributes: {plan: string}}
@@ -43,9 +43,9 @@ objects:
     attributes: {private: bool, readers: [user | team], sources: [folder], jobs: [job]}
 `
 
-// lawn is the conditions app, open on one database.
+// lawn is fixture.LawnApp, open on one database.
 type lawn struct {
-	*conditions.Client
+	*fixture.Client
 	t                 *testing.T
 	db                *sql.DB
 	dialect, location string
@@ -55,7 +55,7 @@ type lawn struct {
 	server *httptest.Server
 	// mutate is what every mutation does.
 	mutate func(context.Context) error
-	events chan *conditions.Invoice
+	events chan *fixture.Invoice
 	// extensions are added to the app's handler at its first use.
 	extensions []graphql.HandlerExtension
 }
@@ -65,7 +65,7 @@ func newLawn(t *testing.T, location string) *lawn {
 	t.Helper()
 	l := &lawn{t: t, location: location}
 	l.db, l.dialect, l.statements = testdb.Counted(t, location)
-	l.Client = conditions.NewClient(conditions.Driver(entsql.OpenDB(l.dialect, l.db)))
+	l.Client = fixture.NewClient(fixture.Driver(entsql.OpenDB(l.dialect, l.db)))
 	must(t, l.Schema.Create(t.Context()))
 	return l
 }
@@ -73,7 +73,7 @@ func newLawn(t *testing.T, location string) *lawn {
 // open opens a site under lawnTypes and the rest of a policy.
 func (l *lawn) open(rest string) {
 	l.t.Helper()
-	l.openWith(apitest.Policy(l.t, lawnTypes+rest), conditions.CanisEntities)
+	l.openWith(apitest.Policy(l.t, lawnTypes+rest), fixture.LawnApp)
 }
 
 func (l *lawn) config(policy *access.Policy, entities *rowguard.Schema) canis.Config {
@@ -106,7 +106,7 @@ func (l *lawn) mux() *http.ServeMux { return l.server.Config.Handler.(*http.Serv
 
 // rebound copies the app's description, and lets a test change each table and choose its bindings.
 func rebound(change func(*rowguard.Table, []tables.Binding) []tables.Binding) *rowguard.Schema {
-	from := conditions.CanisEntities
+	from := fixture.LawnApp
 	schema := &rowguard.Schema{ForeignKeys: from.ForeignKeys, Transaction: from.Transaction}
 	for _, old := range from.Tables {
 		table := rowguard.Table{Name: old.Name, Type: old.Type, Read: old.Read, ID: old.ID, Parents: old.Parents}
@@ -206,7 +206,7 @@ func (l *lawn) ways(user, profile, permission string, objects []access.Ref) map[
 		note("hiddenFields", object, fields.One(open+".viewerAccess.hiddenFields") == "")
 		note("a target", object, named.One("t"+itoa(i)) == "true")
 	}
-	if table := conditions.CanisEntities.Of(typ); table != nil && permission == typ+".read" {
+	if table := fixture.LawnApp.Of(typ); table != nil && permission == typ+".read" {
 		found["the row filter"] = l.visible(ctx, typ)
 	}
 	return found

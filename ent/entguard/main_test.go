@@ -39,7 +39,7 @@ roles:
   reader:   {permissions: [folder.read, doc.read, note.view]}
 `
 
-// app is the fixture, open on one database.
+// app is fixture.DocsApp, open on one database.
 type app struct {
 	*fixture.Client
 	t        *testing.T
@@ -89,10 +89,10 @@ func openOn(t *testing.T, db *sql.DB, dialect, location string, entities *rowgua
 func onEach(t *testing.T, test func(*testing.T, *app)) {
 	t.Helper()
 	t.Parallel()
-	populated.Each(t, func(t *testing.T, location string) { test(t, open(t, location, fixture.CanisEntities)) })
+	populated.Each(t, func(t *testing.T, location string) { test(t, open(t, location, fixture.DocsApp)) })
 }
 
-var populated = testdb.Template{Fill: func(t *testing.T, location string) { open(t, location, fixture.CanisEntities).populate() }}
+var populated = testdb.Template{Fill: func(t *testing.T, location string) { open(t, location, fixture.DocsApp).populate() }}
 
 // populate makes two tenants. Ana owns the first and Bo the second, Root has the site, and Cy has nothing.
 //

@@ -98,7 +98,7 @@ func TestSyncCatchesUpWithSQL(t *testing.T) {
 
 // entities returns the fixture's description with a change to one table.
 func entities(table string, change func(*rowguard.Table)) *rowguard.Schema {
-	changed := *fixture.CanisEntities
+	changed := *fixture.DocsApp
 	changed.Tables = slices.Clone(changed.Tables)
 	t := changed.Named(table)
 	t.Parents = slices.Clone(t.Parents)

@@ -16,7 +16,7 @@ func TestTheSameWorkPreparesNoMoreStatementsOnPgx(t *testing.T) {
 	location := testdb.Postgres(t)
 	db, err := sql.Open("pgx", location+"&jit=off")
 	must(t, err)
-	a := openOn(t, db, "postgres", location, fixture.CanisEntities)
+	a := openOn(t, db, "postgres", location, fixture.DocsApp)
 	a.populate()
 	db.SetMaxOpenConns(1)
 	work := func(from, to int) string {

@@ -5,12 +5,12 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/ent/entguard/internal/conditions"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 )
 
 // farWrites would each change an attribute of another row than the one that they write.
-func farWrites(c *conditions.Client) map[string]func(context.Context) error {
+func farWrites(c *fixture.Client) map[string]func(context.Context) error {
 	crew := id(1)
 	return map[string]func(context.Context) error{
 		"many to one: add":         c.Person.UpdateOneID("ana").AddJobIDs(1).Exec,
@@ -50,7 +50,7 @@ func TestOnlyTheSystemSetsABoundEdgeFromItsFarSide(t *testing.T) {
 			tx, err := l.Tx(ctx)
 			must(t, err)
 			defer func() { must(t, tx.Rollback()) }()
-			return farWrites(tx.Client())[name](conditions.NewTxContext(ctx, tx))
+			return farWrites(tx.Client())[name](fixture.NewTxContext(ctx, tx))
 		}
 		for name := range farWrites(l.Client) {
 			t.Run(name, func(t *testing.T) {
@@ -171,13 +171,13 @@ restrictions: [{permissions: [folder.create, job.edit], only_if: open}]
 			for _, permission := range []string{"folder.create", "job.edit"} {
 				for _, query := range []string{`mutation { inCompany(id: 1) }`, `mutation { inReadableCompany(id: 1) }`} {
 					next++
-					l.mutate = l.Folder.Create().SetID(next).SetCompanyID(1).SetParentID(1).Exec
+					l.mutate = l.Folder.Create().SetID(next).SetTenant(1).SetParentID(1).Exec
 					l.probe(user, permission, "folder").OK(query)
-					l.mutate = l.Folder.Create().SetID(100 + next).SetCompanyID(1).SetParentID(2).Exec
+					l.mutate = l.Folder.Create().SetID(100 + next).SetTenant(1).SetParentID(2).Exec
 					l.probe(user, permission, "folder").Fails(query, access.Forbidden, "folder.create")
 				}
 			}
-			fails(t, l.Folder.Create().SetID(200).SetCompanyID(1).SetParentID(2).Exec(l.as(user)), access.Forbidden, "folder.create")
+			fails(t, l.Folder.Create().SetID(200).SetTenant(1).SetParentID(2).Exec(l.as(user)), access.Forbidden, "folder.create")
 		}
 		l.mutate = l.Folder.Create().SetID(201).SetParentID(2).Exec
 		l.probe("op", "folder.create", "folder").Fails(`mutation { inCompany(id: 2) }`, access.Forbidden, "folder.create")

@@ -12,7 +12,7 @@ import (
 
 func TestAKeptContextSeesEachChange(t *testing.T) {
 	onEach(t, func(t *testing.T, a *app) {
-		other, cy := open(t, a.location, fixture.CanisEntities), a.as("cy")
+		other, cy := open(t, a.location, fixture.DocsApp), a.as("cy")
 		reader := grantOf("user:cy", "reader", "folder:111")
 		for round := range 4 {
 			change, count := other.canis.Grant, "2"
@@ -66,7 +66,7 @@ func TestATransactionOnThePoolsOnlyConnectionReadsThroughItself(t *testing.T) {
 
 func TestTheRowFilterFollowsTheTreeOfOrganizations(t *testing.T) {
 	onEach(t, func(t *testing.T, a *app) {
-		other, ana := open(t, a.location, fixture.CanisEntities), a.as("ana")
+		other, ana := open(t, a.location, fixture.DocsApp), a.as("ana")
 		want(t, "at first", a.Folder.Query().CountX(ana), "3")
 		other.Company.UpdateOneID(102).SetParentID(101).ExecX(other.system())
 		want(t, "with another tenant below", a.Folder.Query().CountX(ana), "4")

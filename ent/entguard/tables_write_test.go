@@ -353,7 +353,7 @@ func TestColleaguesAreShownOnlyWhereTheAnnotationSaysSo(t *testing.T) {
 		c.api("ana").Fails(`{ user(id: "user:cy") { id } }`, access.Forbidden, "user.read")
 	})
 	testdb.Each(t, func(t *testing.T, location string) {
-		a := open(t, location, fixture.CanisEntities)
+		a := open(t, location, fixture.DocsApp)
 		a.populate()
 		a.grant("user:cy", "guest", "organization:101")
 		if got := inOrder(a.Person.Query().IDsX(a.as("ana"))); strings.Contains(got, "cy") {

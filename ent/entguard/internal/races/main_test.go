@@ -76,7 +76,7 @@ func open(t *testing.T, location string, config canis.Config) *server {
 	if config.Database == "" {
 		config.DB, config.Dialect = s.db, dialectName
 	}
-	config.Policy, config.Entities, config.Logger = apitest.Policy(t, policy), fixture.CanisEntities, slog.New(slog.DiscardHandler)
+	config.Policy, config.Entities, config.Logger = apitest.Policy(t, policy), fixture.DocsApp, slog.New(slog.DiscardHandler)
 	config.Authenticate = func(*http.Request) (*canis.Identity, error) { return &canis.Identity{UserID: "root"}, nil }
 	s.Client = fixture.NewClient(fixture.Driver(entsql.OpenDB(dialectName, s.db)))
 	s.Canis = must(canis.Open(t.Context(), config))
@@ -126,7 +126,7 @@ func (s *server) begin(t *testing.T, level sql.IsolationLevel) (context.Context,
 // lines runs a query of one column, in the transaction of the context if it has one, and sorts the rows.
 func (s *server) lines(ctx context.Context, query string) (lines []string) {
 	var on dialect.ExecQuerier = entsql.Conn{ExecQuerier: s.db}
-	if tx := fixture.CanisEntities.Transaction(ctx); tx != nil {
+	if tx := fixture.DocsApp.Transaction(ctx); tx != nil {
 		on = tx
 	}
 	var rows entsql.Rows

@@ -55,7 +55,7 @@ func newTrial(t *testing.T, seed uint64, primary, location, replica string) *tri
 		tr.servers = append(tr.servers, open(t, location, canis.Config{Database: location, ReadDatabase: replica}))
 	}
 	tr.fresh = testdb.Engine(t, primary, apitest.Policy(t, policy))
-	must(0, tr.fresh.Store.Embed(t.Context(), fixture.CanisEntities))
+	must(0, tr.fresh.Store.Embed(t.Context(), fixture.DocsApp))
 	return tr
 }
 

@@ -5,15 +5,13 @@ package main
 import (
 	"log"
 
-	"entgo.io/ent/entc"
 	"entgo.io/ent/entc/gen"
 
-	"github.com/canis-graphql/canis/ent/entguard"
+	"github.com/canis-graphql/canis/ent/entguard/internal/lean"
 )
 
 func main() {
-	config := &gen.Config{Features: []gen.Feature{gen.FeatureUpsert, gen.FeatureModifier, gen.FeatureSchemaConfig}}
-	if err := entc.Generate("./schema", config, entc.Extensions(entguard.Extension{})); err != nil {
+	if err := lean.Generate([]gen.Feature{gen.FeatureModifier, gen.FeatureSchemaConfig}, "Folder", "Seat"); err != nil {
 		log.Fatal(err)
 	}
 }

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"time"
 
-	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/folder"
@@ -22,7 +21,6 @@ type ShareCreate struct {
 	config
 	mutation *ShareMutation
 	hooks    []Hook
-	conflict []sql.ConflictOption
 }
 
 // SetLevel sets the "level" field.
@@ -145,7 +143,6 @@ func (_c *ShareCreate) createSpec() (*Share, *sqlgraph.CreateSpec) {
 		_spec = sqlgraph.NewCreateSpec(share.Table, sqlgraph.NewFieldSpec(share.FieldID, field.TypeInt))
 	)
 	_spec.Schema = _c.schemaConfig.Share
-	_spec.OnConflict = _c.conflict
 	if id, ok := _c.mutation.ID(); ok {
 		_node.ID = id
 		_spec.ID.Value = id
@@ -197,220 +194,11 @@ func (_c *ShareCreate) createSpec() (*Share, *sqlgraph.CreateSpec) {
 	return _node, _spec
 }
 
-// OnConflict allows configuring the `ON CONFLICT` / `ON DUPLICATE KEY` clause
-// of the `INSERT` statement. For example:
-//
-//	client.Share.Create().
-//		SetLevel(v).
-//		OnConflict(
-//			// Update the row with the new values
-//			// the was proposed for insertion.
-//			sql.ResolveWithNewValues(),
-//		).
-//		// Override some of the fields with custom
-//		// update values.
-//		Update(func(u *ent.ShareUpsert) {
-//			SetLevel(v+v).
-//		}).
-//		Exec(ctx)
-func (_c *ShareCreate) OnConflict(opts ...sql.ConflictOption) *ShareUpsertOne {
-	_c.conflict = opts
-	return &ShareUpsertOne{
-		create: _c,
-	}
-}
-
-// OnConflictColumns calls `OnConflict` and configures the columns
-// as conflict target. Using this option is equivalent to using:
-//
-//	client.Share.Create().
-//		OnConflict(sql.ConflictColumns(columns...)).
-//		Exec(ctx)
-func (_c *ShareCreate) OnConflictColumns(columns ...string) *ShareUpsertOne {
-	_c.conflict = append(_c.conflict, sql.ConflictColumns(columns...))
-	return &ShareUpsertOne{
-		create: _c,
-	}
-}
-
-type (
-	// ShareUpsertOne is the builder for "upsert"-ing
-	//  one Share node.
-	ShareUpsertOne struct {
-		create *ShareCreate
-	}
-
-	// ShareUpsert is the "OnConflict" setter.
-	ShareUpsert struct {
-		*sql.UpdateSet
-	}
-)
-
-// SetLevel sets the "level" field.
-func (u *ShareUpsert) SetLevel(v int) *ShareUpsert {
-	u.Set(share.FieldLevel, v)
-	return u
-}
-
-// UpdateLevel sets the "level" field to the value that was provided on create.
-func (u *ShareUpsert) UpdateLevel() *ShareUpsert {
-	u.SetExcluded(share.FieldLevel)
-	return u
-}
-
-// AddLevel adds v to the "level" field.
-func (u *ShareUpsert) AddLevel(v int) *ShareUpsert {
-	u.Add(share.FieldLevel, v)
-	return u
-}
-
-// SetRemovedAt sets the "removed_at" field.
-func (u *ShareUpsert) SetRemovedAt(v time.Time) *ShareUpsert {
-	u.Set(share.FieldRemovedAt, v)
-	return u
-}
-
-// UpdateRemovedAt sets the "removed_at" field to the value that was provided on create.
-func (u *ShareUpsert) UpdateRemovedAt() *ShareUpsert {
-	u.SetExcluded(share.FieldRemovedAt)
-	return u
-}
-
-// ClearRemovedAt clears the value of the "removed_at" field.
-func (u *ShareUpsert) ClearRemovedAt() *ShareUpsert {
-	u.SetNull(share.FieldRemovedAt)
-	return u
-}
-
-// UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
-// Using this option is equivalent to using:
-//
-//	client.Share.Create().
-//		OnConflict(
-//			sql.ResolveWithNewValues(),
-//			sql.ResolveWith(func(u *sql.UpdateSet) {
-//				u.SetIgnore(share.FieldID)
-//			}),
-//		).
-//		Exec(ctx)
-func (u *ShareUpsertOne) UpdateNewValues() *ShareUpsertOne {
-	u.create.conflict = append(u.create.conflict, sql.ResolveWithNewValues())
-	u.create.conflict = append(u.create.conflict, sql.ResolveWith(func(s *sql.UpdateSet) {
-		if _, exists := u.create.mutation.ID(); exists {
-			s.SetIgnore(share.FieldID)
-		}
-	}))
-	return u
-}
-
-// Ignore sets each column to itself in case of conflict.
-// Using this option is equivalent to using:
-//
-//	client.Share.Create().
-//	    OnConflict(sql.ResolveWithIgnore()).
-//	    Exec(ctx)
-func (u *ShareUpsertOne) Ignore() *ShareUpsertOne {
-	u.create.conflict = append(u.create.conflict, sql.ResolveWithIgnore())
-	return u
-}
-
-// DoNothing configures the conflict_action to `DO NOTHING`.
-// Supported only by SQLite and PostgreSQL.
-func (u *ShareUpsertOne) DoNothing() *ShareUpsertOne {
-	u.create.conflict = append(u.create.conflict, sql.DoNothing())
-	return u
-}
-
-// Update allows overriding fields `UPDATE` values. See the ShareCreate.OnConflict
-// documentation for more info.
-func (u *ShareUpsertOne) Update(set func(*ShareUpsert)) *ShareUpsertOne {
-	u.create.conflict = append(u.create.conflict, sql.ResolveWith(func(update *sql.UpdateSet) {
-		set(&ShareUpsert{UpdateSet: update})
-	}))
-	return u
-}
-
-// SetLevel sets the "level" field.
-func (u *ShareUpsertOne) SetLevel(v int) *ShareUpsertOne {
-	return u.Update(func(s *ShareUpsert) {
-		s.SetLevel(v)
-	})
-}
-
-// AddLevel adds v to the "level" field.
-func (u *ShareUpsertOne) AddLevel(v int) *ShareUpsertOne {
-	return u.Update(func(s *ShareUpsert) {
-		s.AddLevel(v)
-	})
-}
-
-// UpdateLevel sets the "level" field to the value that was provided on create.
-func (u *ShareUpsertOne) UpdateLevel() *ShareUpsertOne {
-	return u.Update(func(s *ShareUpsert) {
-		s.UpdateLevel()
-	})
-}
-
-// SetRemovedAt sets the "removed_at" field.
-func (u *ShareUpsertOne) SetRemovedAt(v time.Time) *ShareUpsertOne {
-	return u.Update(func(s *ShareUpsert) {
-		s.SetRemovedAt(v)
-	})
-}
-
-// UpdateRemovedAt sets the "removed_at" field to the value that was provided on create.
-func (u *ShareUpsertOne) UpdateRemovedAt() *ShareUpsertOne {
-	return u.Update(func(s *ShareUpsert) {
-		s.UpdateRemovedAt()
-	})
-}
-
-// ClearRemovedAt clears the value of the "removed_at" field.
-func (u *ShareUpsertOne) ClearRemovedAt() *ShareUpsertOne {
-	return u.Update(func(s *ShareUpsert) {
-		s.ClearRemovedAt()
-	})
-}
-
-// Exec executes the query.
-func (u *ShareUpsertOne) Exec(ctx context.Context) error {
-	if len(u.create.conflict) == 0 {
-		return errors.New("tables: missing options for ShareCreate.OnConflict")
-	}
-	return u.create.Exec(ctx)
-}
-
-// ExecX is like Exec, but panics if an error occurs.
-func (u *ShareUpsertOne) ExecX(ctx context.Context) {
-	if err := u.create.Exec(ctx); err != nil {
-		panic(err)
-	}
-}
-
-// Exec executes the UPSERT query and returns the inserted/updated ID.
-func (u *ShareUpsertOne) ID(ctx context.Context) (id int, err error) {
-	node, err := u.create.Save(ctx)
-	if err != nil {
-		return id, err
-	}
-	return node.ID, nil
-}
-
-// IDX is like ID, but panics if an error occurs.
-func (u *ShareUpsertOne) IDX(ctx context.Context) int {
-	id, err := u.ID(ctx)
-	if err != nil {
-		panic(err)
-	}
-	return id
-}
-
 // ShareCreateBulk is the builder for creating many Share entities in bulk.
 type ShareCreateBulk struct {
 	config
 	err      error
 	builders []*ShareCreate
-	conflict []sql.ConflictOption
 }
 
 // Save creates the Share entities in the database.
@@ -439,7 +227,6 @@ func (_c *ShareCreateBulk) Save(ctx context.Context) ([]*Share, error) {
 					_, err = mutators[i+1].Mutate(root, _c.builders[i+1].mutation)
 				} else {
 					spec := &sqlgraph.BatchCreateSpec{Nodes: specs}
-					spec.OnConflict = _c.conflict
 					// Invoke the actual operation on the latest mutation in the chain.
 					if err = rowguard.BatchCreate(ctx, _c.driver, spec); err != nil {
 						if sqlgraph.IsConstraintError(err) {
@@ -490,162 +277,6 @@ func (_c *ShareCreateBulk) Exec(ctx context.Context) error {
 // ExecX is like Exec, but panics if an error occurs.
 func (_c *ShareCreateBulk) ExecX(ctx context.Context) {
 	if err := _c.Exec(ctx); err != nil {
-		panic(err)
-	}
-}
-
-// OnConflict allows configuring the `ON CONFLICT` / `ON DUPLICATE KEY` clause
-// of the `INSERT` statement. For example:
-//
-//	client.Share.CreateBulk(builders...).
-//		OnConflict(
-//			// Update the row with the new values
-//			// the was proposed for insertion.
-//			sql.ResolveWithNewValues(),
-//		).
-//		// Override some of the fields with custom
-//		// update values.
-//		Update(func(u *ent.ShareUpsert) {
-//			SetLevel(v+v).
-//		}).
-//		Exec(ctx)
-func (_c *ShareCreateBulk) OnConflict(opts ...sql.ConflictOption) *ShareUpsertBulk {
-	_c.conflict = opts
-	return &ShareUpsertBulk{
-		create: _c,
-	}
-}
-
-// OnConflictColumns calls `OnConflict` and configures the columns
-// as conflict target. Using this option is equivalent to using:
-//
-//	client.Share.Create().
-//		OnConflict(sql.ConflictColumns(columns...)).
-//		Exec(ctx)
-func (_c *ShareCreateBulk) OnConflictColumns(columns ...string) *ShareUpsertBulk {
-	_c.conflict = append(_c.conflict, sql.ConflictColumns(columns...))
-	return &ShareUpsertBulk{
-		create: _c,
-	}
-}
-
-// ShareUpsertBulk is the builder for "upsert"-ing
-// a bulk of Share nodes.
-type ShareUpsertBulk struct {
-	create *ShareCreateBulk
-}
-
-// UpdateNewValues updates the mutable fields using the new values that
-// were set on create. Using this option is equivalent to using:
-//
-//	client.Share.Create().
-//		OnConflict(
-//			sql.ResolveWithNewValues(),
-//			sql.ResolveWith(func(u *sql.UpdateSet) {
-//				u.SetIgnore(share.FieldID)
-//			}),
-//		).
-//		Exec(ctx)
-func (u *ShareUpsertBulk) UpdateNewValues() *ShareUpsertBulk {
-	u.create.conflict = append(u.create.conflict, sql.ResolveWithNewValues())
-	u.create.conflict = append(u.create.conflict, sql.ResolveWith(func(s *sql.UpdateSet) {
-		for _, b := range u.create.builders {
-			if _, exists := b.mutation.ID(); exists {
-				s.SetIgnore(share.FieldID)
-			}
-		}
-	}))
-	return u
-}
-
-// Ignore sets each column to itself in case of conflict.
-// Using this option is equivalent to using:
-//
-//	client.Share.Create().
-//		OnConflict(sql.ResolveWithIgnore()).
-//		Exec(ctx)
-func (u *ShareUpsertBulk) Ignore() *ShareUpsertBulk {
-	u.create.conflict = append(u.create.conflict, sql.ResolveWithIgnore())
-	return u
-}
-
-// DoNothing configures the conflict_action to `DO NOTHING`.
-// Supported only by SQLite and PostgreSQL.
-func (u *ShareUpsertBulk) DoNothing() *ShareUpsertBulk {
-	u.create.conflict = append(u.create.conflict, sql.DoNothing())
-	return u
-}
-
-// Update allows overriding fields `UPDATE` values. See the ShareCreateBulk.OnConflict
-// documentation for more info.
-func (u *ShareUpsertBulk) Update(set func(*ShareUpsert)) *ShareUpsertBulk {
-	u.create.conflict = append(u.create.conflict, sql.ResolveWith(func(update *sql.UpdateSet) {
-		set(&ShareUpsert{UpdateSet: update})
-	}))
-	return u
-}
-
-// SetLevel sets the "level" field.
-func (u *ShareUpsertBulk) SetLevel(v int) *ShareUpsertBulk {
-	return u.Update(func(s *ShareUpsert) {
-		s.SetLevel(v)
-	})
-}
-
-// AddLevel adds v to the "level" field.
-func (u *ShareUpsertBulk) AddLevel(v int) *ShareUpsertBulk {
-	return u.Update(func(s *ShareUpsert) {
-		s.AddLevel(v)
-	})
-}
-
-// UpdateLevel sets the "level" field to the value that was provided on create.
-func (u *ShareUpsertBulk) UpdateLevel() *ShareUpsertBulk {
-	return u.Update(func(s *ShareUpsert) {
-		s.UpdateLevel()
-	})
-}
-
-// SetRemovedAt sets the "removed_at" field.
-func (u *ShareUpsertBulk) SetRemovedAt(v time.Time) *ShareUpsertBulk {
-	return u.Update(func(s *ShareUpsert) {
-		s.SetRemovedAt(v)
-	})
-}
-
-// UpdateRemovedAt sets the "removed_at" field to the value that was provided on create.
-func (u *ShareUpsertBulk) UpdateRemovedAt() *ShareUpsertBulk {
-	return u.Update(func(s *ShareUpsert) {
-		s.UpdateRemovedAt()
-	})
-}
-
-// ClearRemovedAt clears the value of the "removed_at" field.
-func (u *ShareUpsertBulk) ClearRemovedAt() *ShareUpsertBulk {
-	return u.Update(func(s *ShareUpsert) {
-		s.ClearRemovedAt()
-	})
-}
-
-// Exec executes the query.
-func (u *ShareUpsertBulk) Exec(ctx context.Context) error {
-	if u.create.err != nil {
-		return u.create.err
-	}
-	for i, b := range u.create.builders {
-		if len(b.conflict) != 0 {
-			return fmt.Errorf("tables: OnConflict was set for builder %d. Set it on the ShareCreateBulk instead", i)
-		}
-	}
-	if len(u.create.conflict) == 0 {
-		return errors.New("tables: missing options for ShareCreateBulk.OnConflict")
-	}
-	return u.create.Exec(ctx)
-}
-
-// ExecX is like Exec, but panics if an error occurs.
-func (u *ShareUpsertBulk) ExecX(ctx context.Context) {
-	if err := u.create.Exec(ctx); err != nil {
 		panic(err)
 	}
 }
