@@ -18,7 +18,7 @@ func TestEmbeddingPageQuotesTheCode(t *testing.T) {
 		return strings.ReplaceAll(string(text), "\t", "")
 	}
 	page := read("../../../docs/embedding.md")
-	for start, file := range map[string]string{"g, err := site.Guard": "notes/notes.go", "// AccessPath": "notes/row.go"} {
+	for start, file := range map[string]string{"g, err := site.Guard": "../../../examples/notes/notes.go", "// AccessPath": "../../../examples/notes/row.go"} {
 		_, rest, found := strings.Cut(page, "```go\n"+start)
 		if excerpt, _, _ := strings.Cut(rest, "```"); !found || !strings.Contains(read(file), start+excerpt) {
 			t.Errorf("the block that starts with %q is not what %s has", start, file)

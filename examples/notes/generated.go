@@ -454,7 +454,7 @@ func (ec *executionContext) _Mutation_addNote(ctx context.Context, field graphql
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *Row) graphql.Marshaler {
-			return ec.marshalONote2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋe2eᚋtutorialᚋnotesᚐRow(ctx, selections, v)
+			return ec.marshalONote2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋexamplesᚋnotesᚐRow(ctx, selections, v)
 		},
 		true,
 		false,
@@ -544,7 +544,7 @@ func (ec *executionContext) _Query_node(ctx context.Context, field graphql.Colle
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v Node) graphql.Marshaler {
-			return ec.marshalONode2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋe2eᚋtutorialᚋnotesᚐNode(ctx, selections, v)
+			return ec.marshalONode2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋexamplesᚋnotesᚐNode(ctx, selections, v)
 		},
 		true,
 		false,
@@ -588,7 +588,7 @@ func (ec *executionContext) _Query_notes(ctx context.Context, field graphql.Coll
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*Row) graphql.Marshaler {
-			return ec.marshalONote2ᚕᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋe2eᚋtutorialᚋnotesᚐRowᚄ(ctx, selections, v)
+			return ec.marshalONote2ᚕᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋexamplesᚋnotesᚐRowᚄ(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2340,7 +2340,7 @@ func (ec *executionContext) marshalNInt2int(ctx context.Context, sel ast.Selecti
 	return res
 }
 
-func (ec *executionContext) marshalNNote2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋe2eᚋtutorialᚋnotesᚐRow(ctx context.Context, sel ast.SelectionSet, v *Row) graphql.Marshaler {
+func (ec *executionContext) marshalNNote2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋexamplesᚋnotesᚐRow(ctx context.Context, sel ast.SelectionSet, v *Row) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Note!")
 		return graphql.Null
@@ -2534,21 +2534,21 @@ func (ec *executionContext) marshalOBoolean2ᚖbool(ctx context.Context, sel ast
 	return res
 }
 
-func (ec *executionContext) marshalONode2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋe2eᚋtutorialᚋnotesᚐNode(ctx context.Context, sel ast.SelectionSet, v Node) graphql.Marshaler {
+func (ec *executionContext) marshalONode2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋexamplesᚋnotesᚐNode(ctx context.Context, sel ast.SelectionSet, v Node) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Node(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalONote2ᚕᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋe2eᚋtutorialᚋnotesᚐRowᚄ(ctx context.Context, sel ast.SelectionSet, v []*Row) graphql.Marshaler {
+func (ec *executionContext) marshalONote2ᚕᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋexamplesᚋnotesᚐRowᚄ(ctx context.Context, sel ast.SelectionSet, v []*Row) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNNote2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋe2eᚋtutorialᚋnotesᚐRow(ctx, sel, v[i])
+		return ec.marshalNNote2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋexamplesᚋnotesᚐRow(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -2560,7 +2560,7 @@ func (ec *executionContext) marshalONote2ᚕᚖgithubᚗcomᚋcanisᚑgraphqlᚋ
 	return ret
 }
 
-func (ec *executionContext) marshalONote2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋe2eᚋtutorialᚋnotesᚐRow(ctx context.Context, sel ast.SelectionSet, v *Row) graphql.Marshaler {
+func (ec *executionContext) marshalONote2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋexamplesᚋnotesᚐRow(ctx context.Context, sel ast.SelectionSet, v *Row) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

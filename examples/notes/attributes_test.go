@@ -1,4 +1,4 @@
-package tutorial_test
+package notes_test
 
 import (
 	"slices"
@@ -7,7 +7,7 @@ import (
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/e2e/tutorial/notes"
+	"github.com/canis-graphql/canis/examples/notes"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 )
 

@@ -1,4 +1,5 @@
-// Package notes is a gqlgen app without ent, for the tests.
+// Package notes is a gqlgen app without ent, which filters its rows in its own SQL. docs/embedding.md explains it, under
+// "Without ent". Its policy is canis.yaml, and notes_test.go opens and serves it.
 package notes
 
 //go:generate go tool gqlgen generate

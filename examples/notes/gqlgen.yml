@@ -1,6 +1,7 @@
 schema: [schema.graphql]
 exec: {filename: generated.go, package: notes}
-autobind: [github.com/canis-graphql/canis/internal/e2e/tutorial/notes]
+model: {filename: models_generated.go, package: notes}
+autobind: [github.com/canis-graphql/canis/examples/notes]
 skip_mod_tidy: true
 skip_validation: true
 omit_complexity: true
@@ -10,4 +11,4 @@ directives:
   can: {skip_runtime: true}
   signedIn: {skip_runtime: true}
 models:
-  Note: {model: github.com/canis-graphql/canis/internal/e2e/tutorial/notes.Row}
+  Note: {model: github.com/canis-graphql/canis/examples/notes.Row}

@@ -1,8 +1,9 @@
-package tutorial_test
+package notes_test
 
 import (
 	"context"
 	"database/sql"
+	_ "embed"
 	"errors"
 	"net/http"
 	"net/http/httptest"
@@ -10,17 +11,13 @@ import (
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/e2e/tutorial/notes"
+	"github.com/canis-graphql/canis/examples/notes"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
-const notesPolicy = `
-objects:
-  note: {parent: organization, operations: [read, create]}
-roles:
-  editor: {scope: organization, permissions: [note.*, resource.create, grant.*]}
-`
+//go:embed canis.yaml
+var notesPolicy string
 
 // readers is canis.Config.Attributes.
 type readers = map[string]func(context.Context, []access.Ref) (map[access.Ref]access.Attributes, error)
