@@ -22,7 +22,7 @@ const firstRelease = "a5b7b866e83ed886d1393997cc0bc533022a5fe7"
 func buildFirstRelease(t *testing.T) string {
 	t.Helper()
 	if shallow, err := exec.Command("git", "rev-parse", "--is-shallow-repository").Output(); err != nil || strings.TrimSpace(string(shallow)) != "false" {
-		t.Skip("this checkout has no history, from which to build an earlier release")
+		testdb.SkipEvenInCI(t, "this checkout has no history, from which to build an earlier release. To run it, use a full clone")
 	}
 	folder := testapp.Folder(t, "first-release")
 	build := exec.Command("sh", "-ec", `git -C "$1" archive "$2" | tar -x; go build -ldflags=-w -o canis-first ./cmd/canis`, "sh", testapp.Checkout(), firstRelease)

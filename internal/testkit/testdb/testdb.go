@@ -30,10 +30,12 @@ var shared struct {
 	databases atomic.Int64
 }
 
-// Main is the TestMain of a package that uses this one: it stops the PostgreSQL that the tests have started.
+// Main is the TestMain of a package that uses this one. It says whether the tests were shortened, and stops the
+// PostgreSQL that they have started.
 func Main(m *testing.M, cleanups ...func()) {
 	debug.SetGCPercent(400) // Tests make much garbage and keep little.
 	code := m.Run()
+	reportShortened()
 	if shared.server != nil {
 		shared.server.Remove()
 	}
@@ -59,40 +61,6 @@ func migrate(location string) error {
 		return err
 	}
 	return errors.Join(db.Migrate(context.Background()), db.Close())
-}
-
-// Size is how many rounds, seeds or rows a long test takes: all of them in CI, and fewer at a developer's desk.
-func Size(desk, ci int) int {
-	if os.Getenv("CI") != "" {
-		return ci
-	}
-	return desk
-}
-
-// OnlyInCI skips, at a desk, a long test that repeats another in a further setting, tests the tests, or builds
-// another module.
-func OnlyInCI(t *testing.T) {
-	t.Helper()
-	if os.Getenv("CI") == "" {
-		t.Skip("this runs with CI=true")
-	}
-}
-
-// Alternately is Each in CI. At a desk, the cases of a table take the two databases in turn.
-func Alternately(t *testing.T, turn int, test func(t *testing.T, location string)) {
-	t.Helper()
-	alternately(t, turn, migratedSQLite.SQLite, func(t *testing.T) string { return MigratedPostgres(t) }, test)
-}
-
-func alternately(t *testing.T, turn int, sqlite, postgres func(*testing.T) string, test func(t *testing.T, location string)) {
-	t.Helper()
-	both := os.Getenv("CI") != ""
-	if both || turn%2 == 0 {
-		t.Run("sqlite", func(t *testing.T) { test(t, sqlite(t)) })
-	}
-	if both || turn%2 == 1 {
-		t.Run("postgres", func(t *testing.T) { test(t, postgres(t)) })
-	}
 }
 
 // EachEmpty is Each on databases with no tables.
@@ -168,22 +136,6 @@ func RequirePostgres(t testing.TB) {
 		Skip(t, "PostgreSQL's programs (initdb, postgres) are not installed")
 	}
 }
-
-// Skip skips a test for want of a program, and says so even without -v. In CI it fails the test instead.
-func Skip(t testing.TB, reason string) {
-	t.Helper()
-	if os.Getenv("CI") != "" {
-		t.Fatal(reason + ", and CI skips nothing")
-	}
-	// go test hides what a passing package prints, so the note goes to the terminal itself.
-	if terminal, err := os.OpenFile("/dev/tty", os.O_WRONLY, 0); err == nil {
-		told.Do(func() { fmt.Fprintln(terminal, "skipping some tests:", reason) })
-		_ = terminal.Close()
-	}
-	t.Skip(reason)
-}
-
-var told sync.Once
 
 // Engine opens an engine for the length of a test.
 func Engine(t testing.TB, location string, policy *access.Policy) *engine.Engine {
