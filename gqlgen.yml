@@ -46,6 +46,6 @@ models:
       - github.com/99designs/gqlgen/graphql.ID
       - github.com/canis-graphql/canis/access.Ref
   Miss:
-    model: github.com/canis-graphql/canis/internal/engine.Miss
+    model: github.com/canis-graphql/canis/internal/explain.Miss
   StepKind:
-    model: github.com/canis-graphql/canis/internal/engine.StepKind
+    model: github.com/canis-graphql/canis/internal/explain.StepKind

@@ -26,6 +26,7 @@ import (
 	"github.com/canis-graphql/canis/internal/server/auth"
 	"github.com/canis-graphql/canis/internal/server/authzen"
 	"github.com/canis-graphql/canis/internal/server/limit"
+	"github.com/canis-graphql/canis/internal/stale"
 	"github.com/canis-graphql/canis/internal/tracing"
 )
 
@@ -179,11 +180,11 @@ func (c *Canis) openEngine(ctx context.Context) (*engine.Engine, error) {
 			return nil, err
 		}
 	}
-	if err := e.CheckStored(ctx); err != nil {
+	if err := stale.Check(ctx, e); err != nil {
 		return nil, err
 	}
-	stale, err := e.Stale(ctx)
-	for _, note := range stale {
+	notes, err := stale.Notes(ctx, e)
+	for _, note := range notes {
 		c.config.Logger.WarnContext(ctx, "stored data names what the policy no longer has; it is kept, and gives nothing by that name", "what", note,
 			"hint", "if a role or a permission was only renamed, run canis rename")
 	}

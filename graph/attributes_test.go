@@ -8,6 +8,7 @@ import (
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/files"
+	"github.com/canis-graphql/canis/internal/stale"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -203,7 +204,7 @@ func TestStoredAttributesUnderAnotherPolicy(t *testing.T) {
 		}
 		narrowed := strings.NewReplacer("cost: int, ", "", "assignee: user | team", "assignee: [user]").Replace(conditionsPolicy)
 		w := openWithConditions(t, location, narrowed, "")
-		notes, err := w.Engine.Stale(t.Context())
+		notes, err := stale.Notes(t.Context(), w.Engine)
 		if text := strings.Join(notes, "\n"); len(notes) != 2 || !strings.Contains(text, `unknown attribute "cost"`) || !strings.Contains(text, "may no longer name a team") || err != nil {
 			t.Errorf("got %q, %v", notes, err)
 		}

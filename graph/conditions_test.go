@@ -7,6 +7,7 @@ import (
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/stale"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -202,7 +203,7 @@ func TestAProfilesScopeIsThatOfItsNewRoles(t *testing.T) {
 			access.BadUserInput, "has the scope customer, and no other")
 		w.tom.does(granting("user:ana", "toms/old", toms))
 		w.tom.does(`updateRole(key: "toms/old", permissions: [])`)
-		notes, err := w.Engine.Stale(t.Context())
+		notes, err := stale.Notes(t.Context(), w.Engine)
 		if len(notes) != 1 || !strings.Contains(notes[0], `"toms/old" keeps its scope`) || err != nil {
 			t.Errorf("got %q, %v", notes, err)
 		}

@@ -7,6 +7,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/internal/entity"
 	"github.com/canis-graphql/canis/graph/internal/generated"
+	"github.com/canis-graphql/canis/internal/ability"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/preview"
@@ -25,7 +26,7 @@ func (query) Abilities(ctx context.Context, subject string, within, permission *
 	if permission != nil {
 		q.AnyOf = []string{*permission}
 	}
-	abilities, err := request.Engine(ctx).Abilities(ctx, q, viewer)
+	abilities, err := ability.List(ctx, request.Engine(ctx), q, viewer)
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/canis-graphql/canis/graph/viewerapi"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/explain"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/store"
@@ -70,7 +71,7 @@ func (query) Explain(ctx context.Context, subject, permission, target string, pr
 		return nil, err
 	}
 	q := engine.Question{Subject: subject, AnyOf: []string{permission}, Target: target, Profile: profile}
-	explanation, err := request.Engine(ctx).ExplainTo(ctx, q, reader)
+	explanation, err := explain.AnswerTo(ctx, request.Engine(ctx), q, reader)
 	return entity.ExplanationOf(explanation), err
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/explain"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 )
@@ -59,7 +60,7 @@ func grantChanger(name, done string, expires *string, do func(*change.Change, co
 }
 
 func canCommand() *cobra.Command {
-	var explain bool
+	var showWhy bool
 	var profile string
 	cmd := new(site).command(&cobra.Command{
 		Use:     "can SUBJECT PERMISSION TARGET",
@@ -71,7 +72,7 @@ func canCommand() *cobra.Command {
 		if profile != "" {
 			q.Profile = &profile
 		}
-		answer, err := e.Explain(cmd.Context(), q, rule.Everything)
+		answer, err := explain.Answer(cmd.Context(), e, q, rule.Everything)
 		if err != nil {
 			return err
 		}
@@ -85,25 +86,25 @@ func canCommand() *cobra.Command {
 				fmt.Fprintln(cmd.ErrOrStderr(), ref, "does not exist")
 			}
 		}
-		answer.Suspended, err = e.IsSuspended(cmd.Context(), refs[0])
+		answer.Suspended, err = explain.IsSuspended(cmd.Context(), e, refs[0])
 		if err != nil {
 			return err
 		}
-		return printAnswer(cmd.OutOrStdout(), refs[0], answer, explain)
+		return printAnswer(cmd.OutOrStdout(), refs[0], answer, showWhy)
 	})
-	cmd.Flags().BoolVar(&explain, "explain", false, "show each chain that gives it, or the near misses")
+	cmd.Flags().BoolVar(&showWhy, "explain", false, "show each chain that gives it, or the near misses")
 	cmd.Flags().StringVar(&profile, "profile", "", "the profile to act as (default: the subject's active one)")
 	return cmd
 }
 
-func printAnswer(w io.Writer, subject access.Ref, answer engine.Explanation, explain bool) (err error) {
+func printAnswer(w io.Writer, subject access.Ref, answer explain.Explanation, showWhy bool) (err error) {
 	word, chains := "yes", answer.Chains
 	if !answer.Allowed {
 		word, chains = "no", answer.NearMisses
 		err = errNo
 	}
 	fmt.Fprintln(w, word)
-	if !explain {
+	if !showWhy {
 		return err
 	}
 	if answer.Suspended {

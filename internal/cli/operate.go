@@ -10,6 +10,7 @@ import (
 
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/stale"
 )
 
 func migrateCommand() *cobra.Command {
@@ -18,11 +19,11 @@ func migrateCommand() *cobra.Command {
 		Short: "Bring the database's tables up to date, as serve does when it starts",
 		Args:  arguments(0, 0),
 	}, func(cmd *cobra.Command, e *engine.Engine, _ []string) error {
-		stale, err := e.Stale(cmd.Context())
+		notes, err := stale.Notes(cmd.Context(), e)
 		if err != nil {
 			return err
 		}
-		for _, note := range stale {
+		for _, note := range notes {
 			fmt.Fprintln(cmd.ErrOrStderr(), "warning: the policy has changed under", note)
 		}
 		fmt.Fprintln(cmd.OutOrStdout(), "the database is up to date")

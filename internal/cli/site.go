@@ -14,6 +14,7 @@ import (
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/stale"
 )
 
 // site is the flags of a command that opens a site.
@@ -61,7 +62,7 @@ func (s *site) open(ctx context.Context, work func(*engine.Engine) error) error 
 	if err != nil {
 		return fmt.Errorf("opening the database: %w", err)
 	}
-	if err := opened.CheckStored(ctx); err != nil {
+	if err := stale.Check(ctx, opened); err != nil {
 		return err
 	}
 	opened.MaxDepth = int(s.maxDepth)

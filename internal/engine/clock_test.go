@@ -10,6 +10,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/explain"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
@@ -113,7 +114,7 @@ func TestNoAccessOutlivesItsGrantWhereverTheClockMoves(t *testing.T) {
 				questions := []func() bool{
 					func() bool { return must(s.Can(ctx, s, q))[0] },
 					func() bool { return must(viewers[user].Latest().Can(ctx, "doc.read", access.Path{doc}, nil)) },
-					func() bool { return must(s.Explain(ctx, q, rule.Everything)).Allowed },
+					func() bool { return must(explain.Answer(ctx, s, q, rule.Everything)).Allowed },
 					func() bool {
 						q.Type = "doc"
 						return len(must(must(s.Objects(ctx, q)).Refs(ctx))) > 0

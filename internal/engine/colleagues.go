@@ -9,9 +9,9 @@ import (
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
-// organizationsReaching lists the whole paths of the organizations from which any of some permissions would reach a target,
+// OrganizationsReaching lists the whole paths of the organizations from which any of some permissions would reach a target,
 // because it is one of their members. The highest come first.
-func (f *Facts) organizationsReaching(ctx context.Context, path access.Path, anyOf ...string) (organizations []access.Path, err error) {
+func (f *Facts) OrganizationsReaching(ctx context.Context, path access.Path, anyOf ...string) (organizations []access.Path, err error) {
 	if f == nil || !rule.ReachesColleagues(f.engine.Store.App(), anyOf...) {
 		return nil, nil
 	}
@@ -27,7 +27,7 @@ func (f *Facts) organizationsReaching(ctx context.Context, path access.Path, any
 // colleagueLeads leads to those who hold any of some permissions on the organizations from which it would reach a target.
 func (f *Facts) colleagueLeads(ctx context.Context, anyOf []string, path access.Path) (leads []rule.Held, err error) {
 	for _, permission := range anyOf {
-		organizations, err := f.organizationsReaching(ctx, path, permission)
+		organizations, err := f.OrganizationsReaching(ctx, path, permission)
 		if err != nil {
 			return nil, err
 		}

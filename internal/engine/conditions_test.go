@@ -11,6 +11,7 @@ import (
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/explain"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
@@ -186,13 +187,13 @@ func (tr *trial) filtered(t *testing.T, typ string, passing rule.Rule) (refs []a
 func (tr *trial) agreeOnExplain(t *testing.T, q question) {
 	t.Helper()
 	q.anyOf = q.anyOf[:1]
-	got := must(tr.engine.Explain(t.Context(), q.of(""), rule.Everything))
+	got := must(explain.Answer(t.Context(), tr.engine, q.of(""), rule.Everything))
 	if want := tr.decide(q, false); got.Allowed != want || want != (len(got.Chains) > 0) {
 		tr.fail(t, "explain %s: got %+v, want %t", q, got, want)
 	}
-	fails := func(step engine.Step) bool { return step.Condition != "" && !step.Met }
+	fails := func(step explain.Step) bool { return step.Condition != "" && !step.Met }
 	for _, chain := range slices.Concat(got.Chains, got.NearMisses) {
-		if slices.ContainsFunc(chain.Steps, fails) != (chain.Miss == engine.Unmet || chain.Miss == engine.Restricted) {
+		if slices.ContainsFunc(chain.Steps, fails) != (chain.Miss == explain.Unmet || chain.Miss == explain.Restricted) {
 			tr.fail(t, "explain %s: the steps do not bear out the chain %+v", q, chain)
 		}
 	}
@@ -202,7 +203,7 @@ func (tr *trial) agreeOnExplain(t *testing.T, q question) {
 		a.profile = *q.profile
 	}
 	refused := !got.Allowed && tr.objects[q.target].ID != "" && tr.objects[q.subject].ID != "" && len(a.granted(q.anyOf[0], q.target)) > 0
-	if refused && !slices.ContainsFunc(got.NearMisses, func(chain engine.Chain) bool { return slices.ContainsFunc(chain.Steps, fails) }) {
+	if refused && !slices.ContainsFunc(got.NearMisses, func(chain explain.Chain) bool { return slices.ContainsFunc(chain.Steps, fails) }) {
 		tr.fail(t, "explain %s names no condition: %+v", q, got)
 	}
 }

@@ -7,8 +7,10 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/ability"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/preview"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -25,8 +27,8 @@ func TestOneSubjectGetsTheAnswersThatItGetsAmongMany(t *testing.T) {
 
 // moment is some subjects' access, in both of the forms that can be compared.
 type moment struct {
-	roster *engine.Roster
-	whole  map[access.Ref]*access.Permissions
+	live  *engine.LiveGrants
+	whole map[access.Ref]*access.Permissions
 }
 
 func (tr *trial) without(t *testing.T, subjects []access.Ref, grants ...model.Grant) (m moment) {
@@ -36,7 +38,7 @@ func (tr *trial) without(t *testing.T, subjects []access.Ref, grants ...model.Gr
 		if err := tx.DeleteGrants(t.Context(), model.Map(grants, model.Grant.Key)); err != nil {
 			return err
 		}
-		m = moment{must(tr.engine.On(tx).Roster(t.Context(), subjects)), must(tr.engine.On(tx).PermissionsOf(t.Context(), subjects...))}
+		m = moment{must(tr.engine.On(tx).LiveGrants(t.Context(), subjects)), must(tr.engine.On(tx).PermissionsOf(t.Context(), subjects...))}
 		return undo
 	})
 	if !errors.Is(err, undo) {
@@ -61,11 +63,11 @@ func TestADifferenceIsThatOfTheWholePermissions(t *testing.T) {
 			members := must(tr.engine.Store.UsersIn([]access.Ref{ended.Subject}).Refs(ctx))
 			subjects := distinct(append(members[:min(3, len(members))], ended.Subject))
 			before, after, reader := tr.without(t, subjects), tr.without(t, subjects, ended), tr.readerOf(access.Site)
-			comparison := tr.engine.Compare(reader, access.Site)
-			difference := must(comparison.Between(ctx, before.roster, after.roster))
+			comparison := ability.Compare(tr.engine, reader, access.Site)
+			difference := must(preview.Between(ctx, tr.engine, comparison, before.live, after.live))
 			for _, subject := range subjects {
 				gains, losses, err := difference.Abilities(ctx, subject)
-				whole, had, has := tr.engine.Compare(reader, access.Site), engine.AnyProfile(before.whole[subject]), engine.AnyProfile(after.whole[subject])
+				whole, had, has := ability.Compare(tr.engine, reader, access.Site), ability.AnyProfile(before.whole[subject]), ability.AnyProfile(after.whole[subject])
 				wantGains, gainsErr := whole.Beyond(ctx, has, had, permissions)
 				wantLosses, lossesErr := whole.Beyond(ctx, had, has, permissions)
 				wholeErr := cmp.Or(gainsErr, lossesErr)
@@ -75,7 +77,7 @@ func TestADifferenceIsThatOfTheWholePermissions(t *testing.T) {
 				if err := cmp.Or(err, wholeErr); err != nil {
 					t.Fatal(err)
 				}
-				got, want := model.JSON([][]engine.Ability{gains, losses}), model.JSON([][]engine.Ability{wantGains, wantLosses})
+				got, want := model.JSON([][]ability.Ability{gains, losses}), model.JSON([][]ability.Ability{wantGains, wantLosses})
 				if got != want && !comparison.Uncounted && !whole.Uncounted {
 					tr.fail(t, "%s without %s:\n got %s\nwant %s", subject, model.JSON(ended), got, want)
 				}
@@ -97,16 +99,16 @@ func TestAFieldIsUsableIfAnAbilityHasAPlace(t *testing.T) {
 		})
 		subjects := keep(tr.things(), func(ref access.Ref) bool { return typeOf(ref) == "user" })
 		m, reader := tr.without(t, subjects), tr.readerOf(one(tr.dice, access.Site, one(tr.dice, tr.ofType("organization", func(access.Ref) bool { return true })...)))
-		comparison := tr.engine.Compare(reader, access.Site)
+		comparison := ability.Compare(tr.engine, reader, access.Site)
 		use := comparison.FieldUse(fields)
 		for _, subject := range subjects {
 			var want []string
-			for _, ability := range must(comparison.Beyond(ctx, engine.AnyProfile(m.whole[subject]), nil, permissions)) {
-				if ability.PlaceCount > 0 {
-					want = append(want, ability.Permission)
+			for _, a := range must(comparison.Beyond(ctx, ability.AnyProfile(m.whole[subject]), nil, permissions)) {
+				if a.PlaceCount > 0 {
+					want = append(want, a.Permission)
 				}
 			}
-			if got := must(use.Usable(ctx, m.roster, subject)); !slices.Equal(got, want) {
+			if got := must(use.Usable(ctx, m.live, subject)); !slices.Equal(got, want) {
 				tr.fail(t, "%s can use %q, want %q", subject, got, want)
 			}
 		}

@@ -1,5 +1,3 @@
-// Package engine answers questions about a site: what a subject holds, where an object lies, and can, objects, subjects
-// and explain. It reads from the store, caches what it has read, and leaves each decision to package rule.
 package engine
 
 import (

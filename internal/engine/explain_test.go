@@ -3,15 +3,10 @@ package engine_test
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"testing"
 
-	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/change"
-	"github.com/canis-graphql/canis/internal/engine"
-	"github.com/canis-graphql/canis/internal/files"
+	"github.com/canis-graphql/canis/internal/explain"
 	"github.com/canis-graphql/canis/internal/rule"
-	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
@@ -26,7 +21,7 @@ func TestExplanationsAgreeWithTheReference(t *testing.T) {
 		}
 		for _, q := range tr.questions(80) {
 			q.anyOf = q.anyOf[:1]
-			e := must(tr.engine.Explain(t.Context(), q.of(""), rule.Everything))
+			e := must(explain.Answer(t.Context(), tr.engine, q.of(""), rule.Everything))
 			if want := q.put(tr.reference); e.Allowed != want || want != (len(e.Chains) > 0) || want && len(e.NearMisses) > 0 {
 				tr.fail(t, "explain %s: got %+v, want %t", q, e, want)
 			}
@@ -51,28 +46,8 @@ func TestExplanationsAgreeWithTheReference(t *testing.T) {
 	}
 }
 
-func TestUpstreamIsExplainedAcrossADroppedParentLink(t *testing.T) {
-	location := testdb.SQLite(t)
-	open := func(parent string) *engine.Engine {
-		return testdb.Engine(t, location, must(access.ParsePolicy("canis.yaml", []byte(
-			"objects: {doc: {"+parent+"operations: [read], upstream: guest}}\nroles: {guest: {permissions: [organization.read]}}"))))
-	}
-	records := files.ReadLines("data.jsonl", strings.NewReader(`{"kind":"object","id":"organization:toms"}
-{"kind":"object","id":"doc:1","parent":"organization:toms"}
-{"kind":"object","id":"user:ana"}
-{"kind":"grant","subject":"user:ana","permission":"doc.read","target":"doc:1"}`), source.MaxLine)
-	must(change.Do(t.Context(), open("parent: organization, "), change.System,
-		func(c *change.Change) error { return c.Import(t.Context(), records) }))
-	q := engine.Question{Subject: "user:ana", AnyOf: []string{"organization.read"}, Target: "organization:toms"}
-	e := must(open("").Explain(t.Context(), q, rule.Everything))
-	const want = "[{ [user:ana has the permission doc.read on doc:1 a grant on doc:1 also gives the role guest on organization:toms]}]"
-	if got := fmt.Sprint(e.Chains); !e.Allowed || got != want {
-		t.Errorf("got %t and %s", e.Allowed, got)
-	}
-}
-
 // checkChain checks that the steps join up, and that the chain has the flaw that it is said to have and no other.
-func checkChain(q question, profile string, chain engine.Chain) error {
+func checkChain(q question, profile string, chain explain.Chain) error {
 	at, expired, otherProfile := q.subject, false, false
 	for _, step := range chain.Steps {
 		if step.From != at {
@@ -84,11 +59,11 @@ func checkChain(q question, profile string, chain engine.Chain) error {
 	profileExpired := expired && profile == "" && typeOf(q.subject) == "user"
 	heldAnywhere := q.target == "anywhere" || q.anyOf[0] == "role.read" && typeOf(q.target) == "role"
 	switch {
-	case expired != (chain.Miss == engine.Expired):
+	case expired != (chain.Miss == explain.Expired):
 		return fmt.Errorf("expired is %t", expired)
-	case otherProfile != (chain.Miss == engine.OtherProfile) && !profileExpired:
+	case otherProfile != (chain.Miss == explain.OtherProfile) && !profileExpired:
 		return fmt.Errorf("it is judged as %q", profile)
-	case (at != q.target) != (chain.Miss == engine.Elsewhere) && !heldAnywhere:
+	case (at != q.target) != (chain.Miss == explain.Elsewhere) && !heldAnywhere:
 		return fmt.Errorf("it ends at %s", at)
 	}
 	return nil

@@ -12,7 +12,7 @@ const profilesPlace access.Ref = "profiles"
 // grantIndex finds a holder's grants by the places on which they give something: their target, the organization of their
 // upstream role, access.Anywhere, and profilesPlace. Of those that give the same on a place, it keeps one.
 type grantIndex struct {
-	roster   *Roster
+	live     *LiveGrants
 	kinds    map[grantKind]kindInfo
 	byHolder map[access.Ref]map[access.Ref][]keyedGrant
 }
@@ -36,8 +36,8 @@ type keyedGrant struct {
 	grant access.Grant
 }
 
-func newGrantIndex(roster *Roster) *grantIndex {
-	return &grantIndex{roster, map[grantKind]kindInfo{}, map[access.Ref]map[access.Ref][]keyedGrant{}}
+func newGrantIndex(live *LiveGrants) *grantIndex {
+	return &grantIndex{live, map[grantKind]kindInfo{}, map[access.Ref]map[access.Ref][]keyedGrant{}}
 }
 
 // collect adds a holder's grants on some places to others, by their keys.
@@ -67,7 +67,7 @@ func (x *grantIndex) of(holder access.Ref) map[access.Ref][]keyedGrant {
 		return byPlace
 	}
 	byPlace, kept := map[access.Ref][]keyedGrant{}, map[string]bool{}
-	for _, g := range x.roster.grants[holder] {
+	for _, g := range x.live.ByHolder[holder] {
 		add := func(place access.Ref, gives string) {
 			if key := gives + " " + string(place); place != "" && gives != "" && !kept[key] {
 				kept[key] = true
@@ -75,7 +75,7 @@ func (x *grantIndex) of(holder access.Ref) map[access.Ref][]keyedGrant {
 			}
 		}
 		kind := x.kindOf(g)
-		_, organization := upstreamOf(x.roster.policy, g)
+		_, organization := UpstreamOf(x.live.policy, g)
 		add(g.Target[0], kind.id)
 		add(organization, kind.id)
 		add(access.Anywhere, kind.id)
@@ -94,7 +94,7 @@ func (x *grantIndex) kindOf(g access.Grant) kindInfo {
 	info.id = strconv.Itoa(len(x.kinds))
 	if g.Role != nil && g.Role.Profile != "" {
 		// A grant that no longer counts makes no profile available.
-		info.profile = x.roster.policy.Decide(access.Holder{Subject: access.User + ":any", Grants: []access.Grant{g}}, x.roster.now).Profile()
+		info.profile = x.live.policy.Decide(access.Holder{Subject: access.User + ":any", Grants: []access.Grant{g}}, x.live.At).Profile()
 	}
 	x.kinds[kind] = info
 	return info

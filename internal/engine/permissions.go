@@ -19,6 +19,9 @@ func (e *Engine) Permissions(ctx context.Context, subject access.Ref) (*access.P
 // Anybody returns what a request with no credentials may do; nil if the policy gives it no role.
 func (e *Engine) Anybody() *access.Permissions { return e.unstored[access.Anybody] }
 
+// Everyone returns what the everyone and anybody roles give each user; nil if the policy has neither.
+func (e *Engine) Everyone() *access.Permissions { return e.unstored[access.Everyone] }
+
 // decideUnstored computes what access.Everyone and access.Anybody may do, leaving out one that has no role.
 func decideUnstored(policy *access.Policy) map[access.Ref]*access.Permissions {
 	unstored := map[access.Ref]*access.Permissions{}
@@ -103,38 +106,18 @@ func (h *Holder) size(policy *access.Policy) int {
 
 // Holders returns those of some subjects that exist, each with a copy of its own live grants and its teams'.
 func (e *Engine) Holders(ctx context.Context, subjects []access.Ref) (map[access.Ref]*Holder, error) {
-	roster, err := e.Roster(ctx, subjects)
+	live, err := e.LiveGrants(ctx, subjects)
 	if err != nil {
 		return nil, err
 	}
-	holders := make(map[access.Ref]*Holder, len(roster.stored.Subjects))
-	for subject, stored := range roster.stored.Subjects {
-		h := &Holder{Holder: roster.holder(subject, roster.grants)}
+	holders := make(map[access.Ref]*Holder, len(live.stored.Subjects))
+	for subject, stored := range live.stored.Subjects {
+		h := &Holder{Holder: live.holder(subject, live.ByHolder)}
 		for _, holder := range append([]access.Ref{subject}, h.Teams...) {
-			h.stored = append(h.stored, roster.stored.Grants[holder]...)
+			h.stored = append(h.stored, live.stored.Grants[holder]...)
 		}
-		h.tags = tagsOf(subject, stored.Teams, h.stored, roster.stored.Roles)
+		h.tags = tagsOf(subject, stored.Teams, h.stored, live.stored.Roles)
 		holders[subject] = h
 	}
 	return holders, nil
-}
-
-// organizationsBelowOwners lists the organizations of the grants whose role is another's. toDecide needs their paths.
-func organizationsBelowOwners(grants []model.Grant) (organizations []access.Ref) {
-	for _, grant := range grants {
-		if owner := (access.Role{Key: grant.Role}).Owner(); owner != access.Site && owner != grant.Organization {
-			organizations = append(organizations, grant.Organization)
-		}
-	}
-	return model.Distinct(organizations)
-}
-
-// toDecide turns a stored grant into the form that access.Policy.Decide takes. The target stays in its organization
-// even if the policy has dropped a link on the way there.
-func toDecide(grant model.Grant, role *access.Role, organizations map[access.Ref]access.Path) access.Grant {
-	above := organizations[grant.Organization]
-	if above == nil && grant.Organization != "" {
-		above = access.Path{grant.Organization}
-	}
-	return access.Grant{Role: role, Permission: grant.Permission, Target: above.Under(grant.Target), Expires: grant.Expires}
 }

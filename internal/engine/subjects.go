@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -15,7 +14,7 @@ import (
 // Subjects lists the subjects of a type that have any of the permissions on the target. If access.Everyone has, it says
 // so, and lists only those who would without the everyone and anybody roles: a tenant must not get the site's users.
 func (e *Engine) Subjects(ctx context.Context, places Locator, q Question) (store.Listing, error) {
-	r := reader{policy: e.Policy}
+	r := argumentReader{policy: e.Policy}
 	target := r.ref("target", q.Target, r.policy.ParseAsked)
 	r.listed(q)
 	description := r.readDescription(q, target)
@@ -32,17 +31,20 @@ func (e *Engine) Subjects(ctx context.Context, places Locator, q Question) (stor
 	question := rule.Subjects{Type: q.Type, AnyOf: q.AnyOf, Path: paths[target]}
 	if description != nil {
 		faults, err := e.describe(ctx, places, []*described{description})
-		if err := cmp.Or(err, faults[0]); err != nil {
+		if err != nil {
 			return store.Listing{}, err
+		}
+		if faults[0] != nil {
+			return store.Listing{}, faults[0]
 		}
 		question.Path = description.path
 	}
 	if q.Profile != nil {
 		question.Profile = *q.Profile
 	}
-	facts, everyone := e.NewFacts(question.Path), e.unstored[access.Everyone]
+	facts, everyone := e.NewFacts(question.Path), e.Everyone()
 	facts.assume(description)
-	question.Everyone, err = facts.Passes(ctx, e.rule(everyone, q.AnyOf...), question.Path)
+	question.Everyone, err = facts.Passes(ctx, e.Rule(everyone, q.AnyOf...), question.Path)
 	if err != nil {
 		return store.Listing{}, err
 	}
@@ -66,11 +68,12 @@ func (e *Engine) Subjects(ctx context.Context, places Locator, q Question) (stor
 	return judge.engine.Store.Subjects(question).Keeping(judge.keep), nil
 }
 
+// leads is rule.FindLeads, with all the facts that there are.
 func (f *Facts) leads(ctx context.Context, held *access.Permissions, anyOf []string, path access.Path) (leads rule.Leads, err error) {
 	if f == nil {
 		return leads, nil
 	}
-	organizations, err := f.organizationsReaching(ctx, path, anyOf...)
+	organizations, err := f.OrganizationsReaching(ctx, path, anyOf...)
 	if err != nil {
 		return leads, err
 	}
@@ -90,13 +93,13 @@ type subjectJudge struct {
 }
 
 func (j subjectJudge) keep(ctx context.Context, candidates []access.Ref) (kept []access.Ref, err error) {
-	roster, err := j.engine.Roster(ctx, candidates)
+	live, err := j.engine.LiveGrants(ctx, candidates)
 	if err != nil {
 		return nil, err
 	}
-	crowd := j.engine.newCrowd(roster, j.facts)
-	crowd.onlyOwn = j.question.Everyone
-	asked, err := crowd.ask(ctx, j.question.AnyOf, j.question.Path)
+	batch := j.engine.newSubjectBatch(live, j.facts)
+	batch.onlyOwn = j.question.Everyone
+	asked, err := batch.ask(ctx, j.question.AnyOf, j.question.Path)
 	if err != nil {
 		return nil, err
 	}

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/ability"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
@@ -32,7 +33,7 @@ const mostSubjects = 50
 type Effect struct {
 	// Subject is "" for whoever accepts an invitation.
 	Subject                  access.Ref
-	Gains, Losses            []engine.Ability
+	Gains, Losses            []ability.Ability
 	FieldsGained, FieldsLost []string
 }
 
@@ -58,14 +59,14 @@ func AsViewer(ctx context.Context, do func(*change.Change) error) (Preview, erro
 	if err != nil {
 		return Preview{}, err
 	}
-	p := previewer{engine: e, comparison: e.Compare(reader, access.Site), invitee: access.Ref(access.User + ":" + model.NewID())}
+	p := previewer{engine: e, comparison: ability.Compare(e, reader, access.Site), invitee: access.Ref(access.User + ":" + model.NewID())}
 	if err := p.readEntries(ctx, outcome.Entries); err != nil || len(p.subjects) == 0 {
 		return p.Preview, err
 	}
 	if _, err := change.DryRun(ctx, e, actor, func(c *change.Change) error { return p.readGrants(ctx, c, do) }); err != nil {
 		return Preview{}, err
 	}
-	difference, err := p.comparison.Between(ctx, p.before, p.after)
+	difference, err := Between(ctx, e, p.comparison, p.before, p.after)
 	if err != nil {
 		return Preview{}, err
 	}
@@ -82,8 +83,8 @@ func AsViewer(ctx context.Context, do func(*change.Change) error) (Preview, erro
 type previewer struct {
 	Preview
 	engine     *engine.Engine
-	comparison *engine.Comparison
-	fields     *engine.FieldUse
+	comparison *ability.Comparison
+	fields     *ability.FieldUse
 	subjects   []access.Ref
 	// invitee is a made-up user who holds nothing. To look for the real one would show whether the address has an account.
 	invitee access.Ref
@@ -91,7 +92,7 @@ type previewer struct {
 	// ended has the grants to teams that the change deletes, and that the maker may read.
 	ended []model.GrantKey
 
-	before, after *engine.Roster
+	before, after *engine.LiveGrants
 }
 
 // readGrants makes the change, and reads the subjects' grants before and after it.
@@ -108,7 +109,7 @@ func (p *previewer) readGrants(ctx context.Context, c *change.Change, do func(*c
 			return err
 		}
 	}
-	p.before, err = tx.Roster(ctx, p.subjects)
+	p.before, err = tx.LiveGrants(ctx, p.subjects)
 	if err != nil {
 		return err
 	}
@@ -118,11 +119,11 @@ func (p *previewer) readGrants(ctx context.Context, c *change.Change, do func(*c
 	if err := tx.Store.PutGrants(ctx, p.offered); err != nil {
 		return err
 	}
-	p.after, err = tx.Roster(ctx, p.subjects)
+	p.after, err = tx.LiveGrants(ctx, p.subjects)
 	return err
 }
 
-func (p *previewer) addEffect(ctx context.Context, difference *engine.Difference, subject access.Ref) (err error) {
+func (p *previewer) addEffect(ctx context.Context, difference *Difference, subject access.Ref) (err error) {
 	effect := Effect{Subject: subject}
 	if subject == p.invitee {
 		effect.Subject = ""

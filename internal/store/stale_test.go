@@ -6,6 +6,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/stale"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
@@ -34,9 +35,9 @@ func TestStaleNamesWhatThePolicyHasLost(t *testing.T) {
 				"2 objects: the type invoice may no longer lie below customer, and inherits nothing from it",
 			}},
 		} {
-			equal(t, c.change[0], must(changed(t, location, c.change...).Stale(t.Context())), c.notes...)
+			equal(t, c.change[0], must(stale.Notes(t.Context(), changed(t, location, c.change...))), c.notes...)
 		}
-		equal(t, "under the first policy again", must(s.Stale(t.Context())))
+		equal(t, "under the first policy again", must(stale.Notes(t.Context(), s)))
 	})
 }
 
@@ -67,9 +68,9 @@ func TestAnOrganizationsRoleOutlivesADroppedParentLink(t *testing.T) {
 
 func TestABuiltInRoleCannotTakeAStoredRolesName(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
-		check(t, tenants().into(t, location).CheckStored(t.Context()))
-		check(t, changed(t, location, "reader:", "payer:").CheckStored(t.Context()))
-		wantError(t, "a site role's name", changed(t, location, "reader:", "auditor:").CheckStored(t.Context()), `"auditor"`, "rename")
+		check(t, stale.Check(t.Context(), tenants().into(t, location)))
+		check(t, stale.Check(t.Context(), changed(t, location, "reader:", "payer:")))
+		wantError(t, "a site role's name", stale.Check(t.Context(), changed(t, location, "reader:", "auditor:")), `"auditor"`, "rename")
 	})
 }
 

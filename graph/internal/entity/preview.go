@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/ability"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/preview"
 )
@@ -57,9 +57,9 @@ func PreviewOf(p preview.Preview) *Preview {
 	return &Preview{model.Map(p.Effects, effect), model.Map(p.EndDates, endDate), p.Truncated}
 }
 
-func AbilitiesOf(abilities []engine.Ability) []Ability {
-	return model.Map(abilities, func(a engine.Ability) Ability {
-		places := model.Map(a.Places, func(p engine.Place) Place { return Place{p.Target, model.OrNil(p.Condition)} })
+func AbilitiesOf(abilities []ability.Ability) []Ability {
+	return model.Map(abilities, func(a ability.Ability) Ability {
+		places := model.Map(a.Places, func(p ability.Place) Place { return Place{p.Target, model.OrNil(p.Condition)} })
 		shown := Ability{Permission: a.Permission, Profile: model.OrNil(a.Profile), Common: a.Common, Places: places, PlaceCount: a.PlaceCount}
 		if t := a.Objects; t != nil {
 			shown.Objects = &Tally{t.Count, t.More, model.OrNil(t.Example), model.OrNil(t.Parents), model.OrNil(t.ParentType)}

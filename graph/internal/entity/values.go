@@ -8,7 +8,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
-	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/explain"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
 )
@@ -47,7 +47,7 @@ func (c *Catalogue) Permissions() []Permission {
 	})
 }
 
-// Explanation is engine.Explanation with nulls for what is empty.
+// Explanation is explain.Explanation with nulls for what is empty.
 type Explanation struct {
 	Allowed, Suspended, Truncated bool
 	Profile                       *string
@@ -55,12 +55,12 @@ type Explanation struct {
 }
 
 type Chain struct {
-	Miss  *engine.Miss
+	Miss  *explain.Miss
 	Steps []Step
 }
 
 type Step struct {
-	Kind                      engine.StepKind
+	Kind                      explain.StepKind
 	From, To                  access.Ref
 	On                        *access.Ref
 	Role, Permission, Profile *string
@@ -70,8 +70,8 @@ type Step struct {
 	Text                      string
 }
 
-func ExplanationOf(e engine.Explanation) *Explanation {
-	step := func(s engine.Step) Step {
+func ExplanationOf(e explain.Explanation) *Explanation {
+	step := func(s explain.Step) Step {
 		shown := Step{
 			Kind: s.Kind, From: s.From, To: s.To, On: model.OrNil(s.On), Role: model.OrNil(s.Role), Permission: model.OrNil(s.Permission),
 			Profile: model.OrNil(s.Profile), Expires: model.OrNil(s.Expires), Condition: model.OrNil(s.Condition), Text: s.String(),
@@ -81,7 +81,7 @@ func ExplanationOf(e engine.Explanation) *Explanation {
 		}
 		return shown
 	}
-	chain := func(c engine.Chain) Chain { return Chain{model.OrNil(c.Miss), model.Map(c.Steps, step)} }
+	chain := func(c explain.Chain) Chain { return Chain{model.OrNil(c.Miss), model.Map(c.Steps, step)} }
 	return &Explanation{e.Allowed, e.Suspended, e.Truncated, model.OrNil(e.Profile), model.Map(e.Chains, chain), model.Map(e.NearMisses, chain)}
 }
 

@@ -18,7 +18,7 @@ import (
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/graph/internal/entity"
 	"github.com/canis-graphql/canis/graph/viewerapi"
-	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/explain"
 	gqlparser "github.com/vektah/gqlparser/v2"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -5929,8 +5929,8 @@ func (ec *executionContext) _Chain_miss(ctx context.Context, field graphql.Colle
 			return obj.Miss, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *engine.Miss) graphql.Marshaler {
-			return ec.marshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋengineᚐMiss(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *explain.Miss) graphql.Marshaler {
+			return ec.marshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋexplainᚐMiss(ctx, selections, v)
 		},
 		true,
 		false,
@@ -14230,8 +14230,8 @@ func (ec *executionContext) _Step_kind(ctx context.Context, field graphql.Collec
 			return obj.Kind, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v engine.StepKind) graphql.Marshaler {
-			return ec.marshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋengineᚐStepKind(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v explain.StepKind) graphql.Marshaler {
+			return ec.marshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋexplainᚐStepKind(ctx, selections, v)
 		},
 		true,
 		true,
@@ -23076,13 +23076,13 @@ func (ec *executionContext) marshalNStep2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcan
 	return ret
 }
 
-func (ec *executionContext) unmarshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋengineᚐStepKind(ctx context.Context, v any) (engine.StepKind, error) {
+func (ec *executionContext) unmarshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋexplainᚐStepKind(ctx context.Context, v any) (explain.StepKind, error) {
 	tmp, err := graphql.UnmarshalString(v)
-	res := engine.StepKind(tmp)
+	res := explain.StepKind(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋengineᚐStepKind(ctx context.Context, sel ast.SelectionSet, v engine.StepKind) graphql.Marshaler {
+func (ec *executionContext) marshalNStepKind2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋexplainᚐStepKind(ctx context.Context, sel ast.SelectionSet, v explain.StepKind) graphql.Marshaler {
 	_ = sel
 	res := graphql.MarshalString(string(v))
 	if res == graphql.Null {
@@ -23823,16 +23823,16 @@ func (ec *executionContext) unmarshalOMemberInput2ᚖgithubᚗcomᚋcanisᚑgrap
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋengineᚐMiss(ctx context.Context, v any) (*engine.Miss, error) {
+func (ec *executionContext) unmarshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋexplainᚐMiss(ctx context.Context, v any) (*explain.Miss, error) {
 	if v == nil {
 		return nil, nil
 	}
 	tmp, err := graphql.UnmarshalString(v)
-	res := engine.Miss(tmp)
+	res := explain.Miss(tmp)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋengineᚐMiss(ctx context.Context, sel ast.SelectionSet, v *engine.Miss) graphql.Marshaler {
+func (ec *executionContext) marshalOMiss2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋinternalᚋexplainᚐMiss(ctx context.Context, sel ast.SelectionSet, v *explain.Miss) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/ability"
 	"github.com/canis-graphql/canis/internal/change"
-	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
@@ -97,7 +97,7 @@ func (tr *trial) answers() map[question]bool {
 	yes, facts := map[question]bool{}, tr.Engine.NewFacts()
 	facts.ExpectAll(tr.paths)
 	for subject, holder := range tr.holders[0] {
-		for _, held := range engine.AnyProfile(tr.policy.Decide(holder.Holder, tr.times[0])) {
+		for _, held := range ability.AnyProfile(tr.policy.Decide(holder.Holder, tr.times[0])) {
 			for _, permission := range tr.policy.Permissions() {
 				r := rule.For(held, permission)
 				for target, path := range tr.paths {

@@ -1,4 +1,4 @@
-package engine
+package explain
 
 import (
 	"cmp"
@@ -6,14 +6,17 @@ import (
 	"sync"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine"
 )
 
 // memberships indexes some grants of membership by their subjects and by their targets.
-type memberships struct{ of, on map[access.Ref][]*JudgedGrant }
+type memberships struct {
+	of, on map[access.Ref][]*engine.JudgedGrant
+}
 
-func (m *memberships) add(g *JudgedGrant) {
+func (m *memberships) add(g *engine.JudgedGrant) {
 	if m.of == nil {
-		m.of, m.on = map[access.Ref][]*JudgedGrant{}, map[access.Ref][]*JudgedGrant{}
+		m.of, m.on = map[access.Ref][]*engine.JudgedGrant{}, map[access.Ref][]*engine.JudgedGrant{}
 	}
 	m.of[g.Subject] = append(m.of[g.Subject], g)
 	m.on[g.Target] = append(m.on[g.Target], g)
@@ -22,7 +25,7 @@ func (m *memberships) add(g *JudgedGrant) {
 // teamGraph is the steps that lead from one subject to its teams. A readable membership is one step. So is a whole run of
 // hidden ones, so that their number and order show nowhere.
 type teamGraph struct {
-	sources
+	sources          engine.Sources
 	subject          access.Ref
 	readable, hidden memberships
 	// distance is the least number of steps to each team that can be reached.
@@ -51,11 +54,11 @@ func (g *teamGraph) distances(avoided map[access.Ref]bool) map[access.Ref]int {
 }
 
 // teamsEntered lists the teams that some memberships cover, leaving out the targets that were entered before.
-func (g *teamGraph) teamsEntered(grants []*JudgedGrant, entered map[access.Ref]bool) (teams []access.Ref) {
+func (g *teamGraph) teamsEntered(grants []*engine.JudgedGrant, entered map[access.Ref]bool) (teams []access.Ref) {
 	for _, grant := range grants {
 		if !entered[grant.Target] {
 			entered[grant.Target] = true
-			teams = append(teams, g.teamsUnder[grant.Target]...)
+			teams = append(teams, g.sources.TeamsUnder[grant.Target]...)
 		}
 	}
 	return teams
@@ -64,13 +67,13 @@ func (g *teamGraph) teamsEntered(grants []*JudgedGrant, entered map[access.Ref]b
 // link is a step into a team. A run of hidden memberships has no grant.
 type link struct {
 	from  access.Ref
-	grant *JudgedGrant
+	grant *engine.JudgedGrant
 }
 
 // linksInto lists the steps into a team from the members that can be reached, the nearest first.
 func (g *teamGraph) linksInto(team access.Ref, withHidden bool) []link {
 	var links []link
-	for _, target := range g.covering[team] {
+	for _, target := range g.sources.Covering[team] {
 		for _, grant := range g.readable.on[target] {
 			links = append(links, link{grant.Subject, grant})
 		}
@@ -95,7 +98,7 @@ func (g *teamGraph) startsOfHiddenRuns(team access.Ref) (starts []access.Ref) {
 	met, searched := map[access.Ref]bool{team: true}, map[access.Ref]bool{}
 	hasReadableStep := func(target access.Ref) bool { return len(g.readable.on[target]) > 0 }
 	for queue := []access.Ref{team}; len(queue) > 0; queue = queue[1:] {
-		for _, target := range g.covering[queue[0]] {
+		for _, target := range g.sources.Covering[queue[0]] {
 			if searched[target] {
 				continue
 			}
@@ -107,7 +110,7 @@ func (g *teamGraph) startsOfHiddenRuns(team access.Ref) (starts []access.Ref) {
 				}
 				met[member] = true
 				queue = append(queue, member)
-				if member == g.subject || slices.ContainsFunc(g.covering[member], hasReadableStep) {
+				if member == g.subject || slices.ContainsFunc(g.sources.Covering[member], hasReadableStep) {
 					starts = append(starts, member)
 				}
 			}
@@ -165,7 +168,7 @@ func (r *routeSearch) from(team access.Ref, nearest int) bool {
 		}
 		step := Step{Kind: Hidden, From: l.from, To: team}
 		if l.grant != nil {
-			step = l.grant.step(Membership, team)
+			step = stepBy(*l.grant, Membership, team)
 		}
 		r.backward = append(r.backward, step)
 		goOn := r.from(l.from, min(nearest, r.distance[l.from]))

@@ -10,6 +10,11 @@ import (
 	"github.com/canis-graphql/canis/internal/store"
 )
 
+// Locator finds whole paths. A request has one that remembers what its guard has looked up.
+type Locator interface {
+	Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error)
+}
+
 // Parents returns the parent of each of some objects that exist, and of each of their ancestors.
 func (e *Engine) Parents(ctx context.Context, refs []access.Ref) (store.Parents, error) {
 	parents, err := e.Store.HostedParents(ctx, refs)

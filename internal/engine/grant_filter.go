@@ -11,39 +11,39 @@ import (
 	"github.com/canis-graphql/canis/internal/store"
 )
 
-// scope is the part of what subjects hold that an answer depends on.
-type scope struct {
+// grantFilter picks the grants and the teams that an answer depends on, and remembers the answers that they have led to.
+type grantFilter struct {
 	places map[access.Ref]bool
 	// named are the subjects and teams that a test of $subject looks for.
 	named map[access.Ref]bool
 
-	ofTeams  map[*store.Teams]share
-	outcomes map[likeness]outcome
+	ofTeams  map[*store.Teams]selection
+	outcomes map[subjectKey]outcome
 }
 
-func newScope(places, named []access.Ref) *scope {
-	s := &scope{map[access.Ref]bool{}, map[access.Ref]bool{}, map[*store.Teams]share{}, map[likeness]outcome{}}
+func newGrantFilter(places, named []access.Ref) *grantFilter {
+	f := &grantFilter{map[access.Ref]bool{}, map[access.Ref]bool{}, map[*store.Teams]selection{}, map[subjectKey]outcome{}}
 	for _, place := range places {
-		s.places[place] = true
+		f.places[place] = true
 	}
 	for _, ref := range named {
-		s.named[ref] = true
+		f.named[ref] = true
 	}
-	return s
+	return f
 }
 
-// share is what some holders have within a scope. Two with the same key give the same answer.
-type share struct {
+// selection is what a filter picks for some holders. Two with the same key give the same answer.
+type selection struct {
 	grants []access.Grant
 	named  []access.Ref
 	key    unique.Handle[string]
 }
 
-func (s *scope) shareOf(index *grantIndex, holders ...access.Ref) (found share) {
+func (f *grantFilter) selectFor(index *grantIndex, holders ...access.Ref) (found selection) {
 	byKey := map[string]access.Grant{}
 	for _, holder := range holders {
-		index.collect(holder, s.places, byKey)
-		if s.named[holder] {
+		index.collect(holder, f.places, byKey)
+		if f.named[holder] {
 			found.named = append(found.named, holder)
 		}
 	}
@@ -53,8 +53,8 @@ func (s *scope) shareOf(index *grantIndex, holders ...access.Ref) (found share) 
 	return found
 }
 
-// likeness is the same for subjects that a scope cannot tell apart.
-type likeness struct {
+// subjectKey is the same for subjects that a filter cannot tell apart.
+type subjectKey struct {
 	own, teams unique.Handle[string]
 	isUser     bool
 	// self is the subject if it is one of the places, since the self role is held there.
@@ -64,8 +64,8 @@ type likeness struct {
 	profileAsked bool
 }
 
-// outcome is an answer, or else the wider scope that has it.
+// outcome is an answer, or else the wider filter that has it.
 type outcome struct {
 	allowed bool
-	wider   *scope
+	wider   *grantFilter
 }

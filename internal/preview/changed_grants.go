@@ -1,4 +1,4 @@
-package engine
+package preview
 
 import (
 	"context"
@@ -6,13 +6,15 @@ import (
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/ability"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
-// changes says which permissions can differ between two rosters, and where.
-type changes struct {
+// changedGrants says which permissions a change of grants can affect, and where.
+type changedGrants struct {
 	policy *access.Policy
 	schema *app.Schema
 	// asked has the permissions that a can or an unless asks for. They have an effect far from their places.
@@ -22,8 +24,8 @@ type changes struct {
 	places, covering map[access.Ref]bool
 	// everywhere says that the change is not confined to what lies under some objects.
 	everywhere bool
-	// paths has those of the places on which the permissions are held.
-	paths map[access.Ref]access.Path
+	// pathOf knows the places on which the permissions are held.
+	pathOf func(place access.Ref) access.Path
 	// gives has the permissions of each role, in any form.
 	gives map[string][]string
 	// roleNames differ for two roles with one key, if they give different things.
@@ -36,10 +38,10 @@ type gift struct {
 	permissions []string
 }
 
-func findChanges(ctx context.Context, comparison *Comparison, before, after *Roster) (*changes, error) {
-	c := &changes{
-		policy: before.policy, schema: comparison.engine.Store.App(),
-		asked: askedPermissions(before.policy), permissions: map[string]bool{}, paths: comparison.paths,
+func findChangedGrants(ctx context.Context, e *engine.Engine, comparison *ability.Comparison, before, after *engine.LiveGrants) (*changedGrants, error) {
+	c := &changedGrants{
+		policy: e.Policy, schema: e.Store.App(),
+		asked: askedPermissions(e.Policy), permissions: map[string]bool{}, pathOf: comparison.Path,
 		places: map[access.Ref]bool{}, covering: map[access.Ref]bool{}, gives: map[string][]string{}, roleNames: map[*access.Role]string{},
 	}
 	c.addOnlyIn(before, after)
@@ -49,8 +51,8 @@ func findChanges(ctx context.Context, comparison *Comparison, before, after *Ros
 	}
 	isChanged := func(permission string) bool { return c.permissions[permission] }
 	var places []access.Ref
-	for _, r := range []*Roster{before, after} {
-		for _, grants := range r.grants {
+	for _, live := range []*engine.LiveGrants{before, after} {
+		for _, grants := range live.ByHolder {
 			for _, gift := range slices.Concat(model.Map(grants, c.giftsOf)...) {
 				if slices.ContainsFunc(gift.permissions, isChanged) {
 					places = append(places, gift.place)
@@ -58,9 +60,9 @@ func findChanges(ctx context.Context, comparison *Comparison, before, after *Ros
 			}
 		}
 	}
-	err := comparison.locate(ctx, model.Distinct(places))
+	err := comparison.Locate(ctx, model.Distinct(places))
 	for place := range c.places {
-		for _, above := range rule.Covering(c.paths[place]) {
+		for _, above := range rule.Covering(c.pathOf(place)) {
 			c.covering[above] = true
 		}
 	}
@@ -84,16 +86,16 @@ func askedPermissions(policy *access.Policy) map[string]bool {
 	return asked
 }
 
-func (c *changes) isAsked(permissions []string) bool {
+func (c *changedGrants) isAsked(permissions []string) bool {
 	return slices.ContainsFunc(permissions, func(permission string) bool { return c.asked[permission] })
 }
 
-// addOnlyIn adds the grants, and those of the teams, that somebody has in one roster and not in the other.
-func (c *changes) addOnlyIn(has, lacks *Roster) {
+// addOnlyIn adds the grants, and those of the teams, that somebody has on one side of the change and not on the other.
+func (c *changedGrants) addOnlyIn(has, lacks *engine.LiveGrants) {
 	teams := map[access.Ref]bool{}
-	for subject := range has.stored.Subjects {
-		for _, team := range has.teamsOf(subject) {
-			if _, stays := slices.BinarySearch(lacks.teamsOf(subject), team); !stays {
+	for subject := range has.Subjects() {
+		for _, team := range has.TeamsOf(subject) {
+			if _, stays := slices.BinarySearch(lacks.TeamsOf(subject), team); !stays {
 				teams[team] = true
 			}
 		}
@@ -101,8 +103,8 @@ func (c *changes) addOnlyIn(has, lacks *Roster) {
 	if len(teams) > 0 && slices.ContainsFunc(c.policy.Conditions(), rule.IsPersonal) {
 		c.addEverything() // An attribute can name such a team.
 	}
-	for holder, grants := range has.grants {
-		others := model.Distinct(model.Map(lacks.grants[holder], c.nameOf))
+	for holder, grants := range has.ByHolder {
+		others := model.Distinct(model.Map(lacks.ByHolder[holder], c.nameOf))
 		for _, g := range grants {
 			if _, stays := slices.BinarySearch(others, c.nameOf(g)); !stays || teams[holder] {
 				c.add(g)
@@ -111,7 +113,7 @@ func (c *changes) addOnlyIn(has, lacks *Roster) {
 	}
 }
 
-func (c *changes) add(g access.Grant) {
+func (c *changedGrants) add(g access.Grant) {
 	for _, gift := range c.giftsOf(g) {
 		if c.isAsked(gift.permissions) {
 			c.addEverything()
@@ -123,7 +125,7 @@ func (c *changes) add(g access.Grant) {
 	}
 }
 
-func (c *changes) addEverything() {
+func (c *changedGrants) addEverything() {
 	c.everywhere = true
 	for _, permission := range c.policy.Permissions() {
 		c.permissions[permission] = true
@@ -131,34 +133,34 @@ func (c *changes) addEverything() {
 }
 
 // bearsOn reports whether a grant could affect who has a permission on the targets that have changed.
-func (c *changes) bearsOn(g access.Grant, permission string) bool {
+func (c *changedGrants) bearsOn(g access.Grant, permission string) bool {
 	isChanged := func(place access.Ref) bool { return c.places[place] }
 	return slices.ContainsFunc(c.giftsOf(g), func(gift gift) bool {
 		if !slices.Contains(gift.permissions, permission) {
 			return c.isAsked(gift.permissions)
 		}
 		// A class can have objects below any place, and two organizations can have the same members.
-		overlaps := c.everywhere || !gift.place.IsObject() || c.covering[gift.place] || slices.ContainsFunc(c.paths[gift.place], isChanged)
+		overlaps := c.everywhere || !gift.place.IsObject() || c.covering[gift.place] || slices.ContainsFunc(c.pathOf(gift.place), isChanged)
 		return overlaps || c.isAsked(gift.permissions) || rule.ReachesColleagues(c.schema, permission)
 	})
 }
 
 // giftsOf may list more than a grant gives, if it no longer counts.
-func (c *changes) giftsOf(g access.Grant) []gift {
+func (c *changedGrants) giftsOf(g access.Grant) []gift {
 	var gifts []gift
 	if g.Role != nil {
 		gifts = append(gifts, gift{g.Target[0], c.permissionsOf(c.roleName(g.Role), *g.Role)})
 	} else {
 		gifts = append(gifts, gift{g.Target[0], c.permissionsOf(g.Permission, access.Role{Permissions: []string{g.Permission}})})
 	}
-	if role, organization := upstreamOf(c.policy, g); organization != "" {
+	if role, organization := engine.UpstreamOf(c.policy, g); organization != "" {
 		gifts = append(gifts, gift{organization, c.builtIn(role)})
 	}
 	return gifts
 }
 
 // builtIn lists the permissions of a role of the policy; none for "".
-func (c *changes) builtIn(key string) []string {
+func (c *changedGrants) builtIn(key string) []string {
 	if key == "" {
 		return nil
 	}
@@ -166,7 +168,7 @@ func (c *changes) builtIn(key string) []string {
 	return c.permissionsOf(key, role)
 }
 
-func (c *changes) permissionsOf(name string, role access.Role) []string {
+func (c *changedGrants) permissionsOf(name string, role access.Role) []string {
 	if _, known := c.gives[name]; !known {
 		forms, _ := c.policy.Gives(role)
 		c.gives[name] = model.Distinct(model.Map(forms, func(form string) string {
@@ -177,15 +179,15 @@ func (c *changes) permissionsOf(name string, role access.Role) []string {
 	return c.gives[name]
 }
 
-// nameOf is the same for two live grants that give the same, in either roster.
-func (c *changes) nameOf(g access.Grant) string {
+// nameOf is the same for two live grants that give the same, on either side of the change.
+func (c *changedGrants) nameOf(g access.Grant) string {
 	if g.Role == nil {
 		return fmt.Sprintf("%s %q", g.Permission, g.Target)
 	}
 	return fmt.Sprintf("%s %q", c.roleName(g.Role), g.Target)
 }
 
-func (c *changes) roleName(role *access.Role) string {
+func (c *changedGrants) roleName(role *access.Role) string {
 	if c.roleNames[role] == "" {
 		c.roleNames[role] = fmt.Sprintf("%q", append([]string{role.Key, role.Profile, role.Scope}, role.Permissions...))
 	}

@@ -1,4 +1,4 @@
-package engine
+package ability
 
 import (
 	"context"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
@@ -14,8 +15,8 @@ import (
 // FieldUse says which of an app's fields a subject could use, under any profile, by what it holds where the reader may see.
 // It is for one goroutine.
 type FieldUse struct {
-	*Comparison
-	fields []model.GuardedField
+	comparison *Comparison
+	fields     []model.GuardedField
 	// inParts says that what a subject's teams give adds to what its own grants give, and so is worked out once for all
 	// members. That is not so if a restriction asks about the subject.
 	inParts bool
@@ -28,6 +29,7 @@ type reaches map[string]reach
 // reach has the permissions that are held on some visible place. They are true if one is the site.
 type reach map[string]bool
 
+// FieldUse shares what the comparison has read.
 func (c *Comparison) FieldUse(fields []model.GuardedField) *FieldUse {
 	policy := c.engine.Policy
 	inParts := !slices.ContainsFunc(policy.Permissions(), func(permission string) bool {
@@ -36,14 +38,14 @@ func (c *Comparison) FieldUse(fields []model.GuardedField) *FieldUse {
 	return &FieldUse{c, fields, inParts, map[*store.Teams]reaches{}}
 }
 
-// Usable lists those fields for one of a roster's subjects.
-func (u *FieldUse) Usable(ctx context.Context, r *Roster, subject access.Ref) (usable []string, err error) {
-	if _, exists := r.stored.Subjects[subject]; !exists || len(u.fields) == 0 {
+// Usable lists those fields for one of the subjects whose grants have been read.
+func (u *FieldUse) Usable(ctx context.Context, live *engine.LiveGrants, subject access.Ref) (usable []string, err error) {
+	if !live.Has(subject) || len(u.fields) == 0 {
 		return nil, nil
 	}
-	all, sure, err := u.sumOfParts(ctx, r, subject)
+	all, sure, err := u.sumOfParts(ctx, live, subject)
 	if err == nil && !sure {
-		all, err = u.reachesOf(ctx, r.decide(subject, r.grants))
+		all, err = u.reachesOf(ctx, live.Decide(subject, live.ByHolder))
 	}
 	for profile, held := range all {
 		for _, field := range u.fields {
@@ -56,19 +58,19 @@ func (u *FieldUse) Usable(ctx context.Context, r *Roster, subject access.Ref) (u
 }
 
 // sumOfParts is not sure if a profile that a field asks for adds to one part only what the other may have without it.
-func (u *FieldUse) sumOfParts(ctx context.Context, r *Roster, subject access.Ref) (sum reaches, sure bool, err error) {
+func (u *FieldUse) sumOfParts(ctx context.Context, live *engine.LiveGrants, subject access.Ref) (sum reaches, sure bool, err error) {
 	if !u.inParts {
 		return nil, false, nil
 	}
-	teams := r.stored.Subjects[subject].Teams
+	teams := live.SharedTeams(subject)
 	if u.ofTeams[teams] == nil {
-		grants := slices.Concat(model.Map(teams.Refs, func(team access.Ref) []access.Grant { return r.grants[team] })...)
-		u.ofTeams[teams], err = u.reachesOf(ctx, r.policy.Decide(access.Holder{Grants: grants}, r.now))
+		grants := slices.Concat(model.Map(teams.Refs, func(team access.Ref) []access.Grant { return live.ByHolder[team] })...)
+		u.ofTeams[teams], err = u.reachesOf(ctx, u.comparison.engine.Policy.Decide(access.Holder{Grants: grants}, live.At))
 		if err != nil {
 			return nil, false, err
 		}
 	}
-	own, err := u.reachesOf(ctx, r.policy.Decide(access.Holder{Subject: subject, Grants: r.grants[subject]}, r.now))
+	own, err := u.reachesOf(ctx, u.comparison.engine.Policy.Decide(access.Holder{Subject: subject, Grants: live.ByHolder[subject]}, live.At))
 	if err != nil {
 		return nil, false, err
 	}
@@ -92,17 +94,17 @@ func (u *FieldUse) asksFor(profile string) bool {
 }
 
 func (u *FieldUse) reachesOf(ctx context.Context, held *access.Permissions) (reaches, error) {
-	all, plain := reaches{}, Acting{held.As("")}
+	all, plain := reaches{}, PerProfile{held.As("")}
 	for _, acting := range AnyProfile(held) {
 		// A profile that adds nothing here comes from elsewhere, and must not show.
 		found, shows := reach{}, acting.Profile() == ""
 		for _, permission := range rule.PermissionsFor(acting, access.Site) {
-			hasPlace, onSite, err := u.hasPlace(ctx, Acting{acting}, nil, permission)
+			hasPlace, onSite, err := u.comparison.hasPlace(ctx, PerProfile{acting}, nil, permission)
 			if hasPlace {
 				found[permission] = onSite
 			}
 			if hasPlace && !shows {
-				shows, _, err = u.hasPlace(ctx, Acting{acting}, plain, permission)
+				shows, _, err = u.comparison.hasPlace(ctx, PerProfile{acting}, plain, permission)
 			}
 			if err != nil {
 				return nil, err

@@ -1,14 +1,15 @@
-package engine
+package explain
 
 import (
 	"context"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // IsSuspended is false for any subject that is no user.
-func (e *Engine) IsSuspended(ctx context.Context, subject access.Ref) (bool, error) {
+func IsSuspended(ctx context.Context, e *engine.Engine, subject access.Ref) (bool, error) {
 	if subject.Type() != access.User {
 		return false, nil
 	}
@@ -16,22 +17,8 @@ func (e *Engine) IsSuspended(ctx context.Context, subject access.Ref) (bool, err
 	return user != nil && user.Suspended, err
 }
 
-// ExplainTo is Explain as far as a reader may see. It says that a user is suspended only if the reader could look that up.
-func (e *Engine) ExplainTo(ctx context.Context, q Question, reader *access.Permissions) (Explanation, error) {
-	explanation, err := e.Explain(ctx, q, rule.For(reader, "grant.read"))
-	if err != nil || explanation.Allowed {
-		return explanation, err
-	}
-	subject := access.Ref(q.Subject)
-	if suspended, err := e.IsSuspended(ctx, subject); err != nil || !suspended {
-		return explanation, err
-	}
-	explanation.Suspended, err = e.showsUser(ctx, reader, subject)
-	return explanation, err
-}
-
 // showsUser reports whether a reader may read a user's account, or see them among an organization's members.
-func (e *Engine) showsUser(ctx context.Context, reader *access.Permissions, user access.Ref) (bool, error) {
+func showsUser(ctx context.Context, e *engine.Engine, reader *access.Permissions, user access.Ref) (bool, error) {
 	path, err := e.Path(ctx, user)
 	if err != nil || len(path) == 0 || reader == nil {
 		return false, err

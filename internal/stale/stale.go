@@ -1,4 +1,6 @@
-package engine
+// Package stale compares what is stored with a policy that may have changed since. Check finds what must stop a server from
+// starting, and Notes what deserves a warning.
+package stale
 
 import (
 	"context"
@@ -7,13 +9,14 @@ import (
 	"strings"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
-// CheckStored refuses a policy that would misread what is stored.
-func (e *Engine) CheckStored(ctx context.Context) error {
+// Check refuses a policy that would misread what is stored.
+func Check(ctx context.Context, e *engine.Engine) error {
 	stored, err := e.Store.RolesOwnedBy(ctx, access.Site)
 	if err != nil {
 		return err
@@ -24,11 +27,11 @@ func (e *Engine) CheckStored(ctx context.Context) error {
 			return fmt.Errorf("the policy's role %q has the name of a stored site role: rename it in the policy", role.Key)
 		}
 	}
-	return e.checkAttributeKinds(ctx)
+	return checkAttributeKinds(ctx, e)
 }
 
 // checkAttributeKinds refuses stored values of another kind, which would pass no test.
-func (e *Engine) checkAttributeKinds(ctx context.Context) error {
+func checkAttributeKinds(ctx context.Context, e *engine.Engine) error {
 	if !slices.ContainsFunc(e.Policy.Types(), func(typ access.Type) bool { return len(typ.Attributes) > 0 }) {
 		return nil
 	}
@@ -45,8 +48,8 @@ func (e *Engine) checkAttributeKinds(ctx context.Context) error {
 	return err
 }
 
-// Stale describes the stored data that names something the policy no longer has. Such data gives nothing.
-func (e *Engine) Stale(ctx context.Context) (notes []string, err error) {
+// Notes describes the stored data that names something the policy no longer has. Such data gives nothing.
+func Notes(ctx context.Context, e *engine.Engine) (notes []string, err error) {
 	roles, err := e.Store.StoredRoles(ctx)
 	if err != nil {
 		return nil, err
@@ -64,7 +67,7 @@ func (e *Engine) Stale(ctx context.Context) (notes []string, err error) {
 		return nil, err
 	}
 	for _, count := range grants {
-		if fault := e.staleGrant(model.GrantKey{Gives: count.Kind}.Grant(), count.OnType); fault != nil {
+		if fault := grantFault(e.Policy, model.GrantKey{Gives: count.Kind}.Grant(), count.OnType); fault != nil {
 			notes = append(notes, fmt.Sprintf("%s: %v", counted(count.Records, "grant"), fault))
 		}
 	}
@@ -82,14 +85,14 @@ func (e *Engine) Stale(ctx context.Context) (notes []string, err error) {
 	}
 	attributes, err := e.Store.CountAttributes(ctx)
 	for _, count := range attributes {
-		if fault := e.staleAttribute(count); fault != nil {
+		if fault := attributeFault(e, count); fault != nil {
 			notes = append(notes, fmt.Sprintf("%s of the type %s: %v", counted(count.Objects, "object"), count.Type, fault))
 		}
 	}
 	return notes, err
 }
 
-func (e *Engine) staleAttribute(count store.AttributeCount) error {
+func attributeFault(e *engine.Engine, count store.AttributeCount) error {
 	typ, _ := e.Policy.Type(count.Type)
 	switch declared, err := typ.Attribute(count.Name); {
 	case err != nil:
@@ -102,30 +105,30 @@ func (e *Engine) staleAttribute(count store.AttributeCount) error {
 	return nil
 }
 
-func counted(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", count, noun)
-}
-
-func (e *Engine) staleGrant(grant model.Grant, targetType string) error {
+func grantFault(policy *access.Policy, grant model.Grant, targetType string) error {
 	target := access.Site
 	if targetType != "" {
-		if _, err := e.Policy.Type(targetType); err != nil {
+		if _, err := policy.Type(targetType); err != nil {
 			return err
 		}
 		target = access.Class(targetType)
 	}
 	if grant.Permission != "" {
-		return e.Policy.CheckPermissions(grant.Permission)
+		return policy.CheckPermissions(grant.Permission)
 	}
 	if grant.Role == "" {
 		return nil
 	}
-	role, err := e.Policy.Role(grant.Role)
+	role, err := policy.Role(grant.Role)
 	if err == nil && !role.Fits(target) {
 		return fmt.Errorf("the role %s now has the scope %s, and gives nothing on %s", role.Key, role.Scope, target)
 	}
 	return err
+}
+
+func counted(count int, noun string) string {
+	if count == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", count, noun)
 }

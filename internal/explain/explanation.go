@@ -1,4 +1,4 @@
-package engine
+package explain
 
 import (
 	"fmt"
@@ -10,7 +10,7 @@ import (
 // Explanation says why a subject has a permission on a target, or what nearly gives it.
 type Explanation struct {
 	Allowed bool
-	// Suspended says that the subject is a suspended user. Explain leaves it false, since not all may know.
+	// Suspended says that the subject is a suspended user. Only AnswerTo sets it, since not all may know.
 	Suspended bool
 	// Profile is the one that the subject acts as. It is "" for none, and for one that only hidden grants give.
 	Profile            string

@@ -58,7 +58,7 @@ type described struct {
 }
 
 // readDescription returns nil for a question with none.
-func (r *reader) readDescription(q Question, target access.Ref) *described {
+func (r *argumentReader) readDescription(q Question, target access.Ref) *described {
 	if q.Described == nil || r.err != nil {
 		return nil
 	}

@@ -1,0 +1,70 @@
+package engine
+
+import (
+	"context"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
+)
+
+// JudgedGrant is a grant with what it alone would give, had it not expired. So what is said of one grant comes from the
+// same code as the decision.
+type JudgedGrant struct {
+	model.Grant
+	// Definition is that of its role, and zero for a grant of one permission.
+	Definition access.Role
+	alone      *access.Permissions
+}
+
+// Places lists the targets on which the grant gives a permission with no if, under its own profile.
+func (g JudgedGrant) Places(permission string) []access.Ref {
+	return g.Covers(g.Definition.Profile, permission).Places()
+}
+
+// Covers passes the rows on which the grant gives one form of a permission, before any attribute is read.
+func (g JudgedGrant) Covers(profile, form string) rule.Rule {
+	return Covered(g.alone.As(profile), form)
+}
+
+// Covered is rule.Covered for a form, such as "doc.read if own".
+func Covered(held *access.Permissions, form string) rule.Rule {
+	permission, condition := model.SplitForm(form)
+	return rule.Covered(held, permission, condition)
+}
+
+// GivesMembership reports whether the grant gives team.member, which no profile has.
+func (g JudgedGrant) GivesMembership() bool {
+	return rule.Can(g.alone, rule.Anywhere, access.Membership)
+}
+
+// GivesAnything reports whether the grant gives any permission, in any form, under its own profile.
+func (g JudgedGrant) GivesAnything() bool {
+	return len(rule.PermissionsFor(g.alone.As(g.Definition.Profile), access.Site)) > 0
+}
+
+// JudgeEach leaves out the grants whose role no longer counts.
+func (e *Engine) JudgeEach(ctx context.Context, grants []model.Grant) (judged []JudgedGrant, err error) {
+	roles, err := e.Store.RolesOf(ctx, grants)
+	if err != nil {
+		return nil, err
+	}
+	organizations, err := e.Locate(ctx, organizationsBelowOwners(grants))
+	if err != nil {
+		return nil, err
+	}
+	for _, grant := range grants {
+		role, known := roles[grant.Role]
+		if _, counts := e.Policy.Gives(role); !counts {
+			continue
+		}
+		alone := toDecide(grant, nil, organizations)
+		alone.Expires = time.Time{}
+		if known {
+			alone.Role = &role
+		}
+		judged = append(judged, JudgedGrant{grant, role, e.Policy.Decide(access.Holder{Grants: []access.Grant{alone}}, time.Time{})})
+	}
+	return judged, nil
+}

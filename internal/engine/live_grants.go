@@ -1,0 +1,133 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"maps"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// LiveGrants are the unexpired grants of some subjects and of their teams. A team's are there once, for all its members.
+type LiveGrants struct {
+	// At is the time at which they are live.
+	At time.Time
+	// ByHolder has those to each subject and to each team, as access.Policy.Decide takes them. Do not change it.
+	ByHolder map[access.Ref][]access.Grant
+
+	policy *access.Policy
+	stored store.Holders
+}
+
+// LiveGrants takes one statement, and a second if a role belongs to an organization above its target's. Soft deletion adds a few.
+func (e *Engine) LiveGrants(ctx context.Context, subjects []access.Ref) (*LiveGrants, error) {
+	now := e.Now()
+	stored, err := e.Store.At(now).Holders(ctx, subjects)
+	if err != nil {
+		return nil, err
+	}
+	if err := e.dropDeletedHolders(ctx, stored); err != nil {
+		return nil, err
+	}
+	builtIn := map[string]*access.Role{}
+	for i, role := range e.Policy.Roles() {
+		builtIn[role.Key] = &e.Policy.Roles()[i]
+	}
+	var needPaths []access.Ref
+	for _, grants := range stored.Grants {
+		needPaths = append(needPaths, organizationsBelowOwners(grants)...)
+	}
+	organizations, err := e.Locate(ctx, needPaths)
+	if err != nil {
+		return nil, err
+	}
+	live := &LiveGrants{At: now, ByHolder: make(map[access.Ref][]access.Grant, len(stored.Grants)), policy: e.Policy, stored: stored}
+	for holder, grants := range stored.Grants {
+		known := make([]access.Grant, 0, len(grants))
+		for _, grant := range grants {
+			// While servers differ in their policies, a key can name a stored role and a built-in one, or neither.
+			if role := cmp.Or(stored.Roles[grant.Role], builtIn[grant.Role]); role != nil || grant.Role == "" {
+				known = append(known, toDecide(grant, role, organizations))
+			}
+		}
+		live.ByHolder[holder] = known
+	}
+	return live, nil
+}
+
+// Subjects lists, in no order, those that exist and are not suspended.
+func (live *LiveGrants) Subjects() iter.Seq[access.Ref] { return maps.Keys(live.stored.Subjects) }
+
+// Has reports whether a subject is among them.
+func (live *LiveGrants) Has(subject access.Ref) bool {
+	_, exists := live.stored.Subjects[subject]
+	return exists
+}
+
+// SharedTeams returns the same pointer for subjects with the same memberships, so that their teams' part of an answer can
+// be worked out once. It is nil for a subject that does not exist.
+func (live *LiveGrants) SharedTeams(subject access.Ref) *store.Teams {
+	return live.stored.Subjects[subject].Teams
+}
+
+// TeamsOf is sorted. It is empty for a subject that does not exist.
+func (live *LiveGrants) TeamsOf(subject access.Ref) []access.Ref {
+	if stored, exists := live.stored.Subjects[subject]; exists {
+		return stored.Teams.Refs
+	}
+	return nil
+}
+
+// holder gathers, from ByHolder or a part of it, those to a subject and to its teams.
+func (live *LiveGrants) holder(subject access.Ref, grants map[access.Ref][]access.Grant) access.Holder {
+	h := access.Holder{Subject: subject, Profile: live.stored.Subjects[subject].Profile}
+	h.Grants = append(h.Grants, grants[subject]...)
+	for _, team := range live.TeamsOf(subject) {
+		if team != subject {
+			h.Teams, h.Grants = append(h.Teams, team), append(h.Grants, grants[team]...)
+		}
+	}
+	return h
+}
+
+// Decide returns what a subject may do by ByHolder or a part of it; nil if it does not exist.
+func (live *LiveGrants) Decide(subject access.Ref, grants map[access.Ref][]access.Grant) *access.Permissions {
+	if !live.Has(subject) {
+		return nil
+	}
+	return live.policy.Decide(live.holder(subject, grants), live.At)
+}
+
+// UpstreamOf returns the role that comes with a grant, and the organization that it is on; "" if there is none.
+func UpstreamOf(policy *access.Policy, g access.Grant) (role string, organization access.Ref) {
+	for _, typ := range policy.Types() {
+		if typ.Upstream != "" && typ.Name == g.Target[0].Type() {
+			return typ.Upstream, g.Target.Organization()
+		}
+	}
+	return "", ""
+}
+
+// organizationsBelowOwners lists the organizations of the grants whose role is another's. toDecide needs their paths.
+func organizationsBelowOwners(grants []model.Grant) (organizations []access.Ref) {
+	for _, grant := range grants {
+		if owner := (access.Role{Key: grant.Role}).Owner(); owner != access.Site && owner != grant.Organization {
+			organizations = append(organizations, grant.Organization)
+		}
+	}
+	return model.Distinct(organizations)
+}
+
+// toDecide turns a stored grant into the form that access.Policy.Decide takes. The target stays in its organization
+// even if the policy has dropped a link on the way there.
+func toDecide(grant model.Grant, role *access.Role, organizations map[access.Ref]access.Path) access.Grant {
+	above := organizations[grant.Organization]
+	if above == nil && grant.Organization != "" {
+		above = access.Path{grant.Organization}
+	}
+	return access.Grant{Role: role, Permission: grant.Permission, Target: above.Under(grant.Target), Expires: grant.Expires}
+}
