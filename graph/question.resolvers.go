@@ -92,7 +92,13 @@ func (query) AuditLog(ctx context.Context, organization, actor, object *string, 
 	q.Actor, actorErr = parsed("actor", actor, policy.ParseObject)
 	q.Object, objectErr = parsed("object", object, policy.ParseAsked)
 	roleRef, roleErr := parsed("role", role, func(key string) (access.Ref, error) { return policy.ParseAsked(string(model.RoleRef(key))) })
-	if err := cmp.Or(organizationErr, actorErr, objectErr, roleErr, checkTime("since", since), checkTime("until", until)); err != nil {
+	if err := cmp.Or(organizationErr, actorErr, objectErr, roleErr); err != nil {
+		return nil, err
+	}
+	if err := checkTime("since", since); err != nil {
+		return nil, err
+	}
+	if err := checkTime("until", until); err != nil {
 		return nil, err
 	}
 	q.Role, q.Since, q.Until = roleRef.ID(), since, until

@@ -5,7 +5,6 @@
 package tracker
 
 import (
-	"cmp"
 	"context"
 	_ "embed"
 	"net/http"
@@ -69,5 +68,8 @@ func Open(ctx context.Context, config Config) (app *App, err error) {
 	mux.Handle("/graphql", session.Require(app.Canis.Middleware(api)))
 	mux.Handle("/canis/", http.StripPrefix("/canis", app.Canis.Handler()))
 	app.Handler = mux
-	return app, cmp.Or(app.Canis.Sync(app.Canis.AsSystem(ctx)), seed(app.Canis.AsSystem(ctx), app.Client))
+	if err := app.Canis.Sync(app.Canis.AsSystem(ctx)); err != nil {
+		return app, err
+	}
+	return app, seed(app.Canis.AsSystem(ctx), app.Client)
 }

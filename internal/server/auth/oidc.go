@@ -149,7 +149,10 @@ func (o *OIDC) Identify(r *http.Request) (*Identity, error) {
 	if err := token.Claims(&c); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(checkPurpose(raw, c), o.checkRecipient(token.Audience, c)); err != nil {
+	if err := checkPurpose(raw, c); err != nil {
+		return nil, err
+	}
+	if err := o.checkRecipient(token.Audience, c); err != nil {
 		return nil, err
 	}
 	s := o.settings

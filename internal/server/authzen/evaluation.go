@@ -51,8 +51,10 @@ func decide(ctx context.Context, questions []engine.Question) ([]decision, error
 	decisions := make([]decision, len(questions))
 	for i, q := range questions {
 		decisions[i].Decision = answers[i]
-		if fault := cmp.Or(checkResource(q.Target), faults[i]); fault != nil {
+		if fault := checkResource(q.Target); fault != nil {
 			decisions[i] = failed(ctx, fault)
+		} else if faults[i] != nil {
+			decisions[i] = failed(ctx, faults[i])
 		}
 	}
 	return decisions, nil
@@ -110,7 +112,10 @@ func (a API) decideItems(ctx context.Context, items []*source.Node, defaults par
 			// It may quote a default, and is sent back.
 			size += len(faults[i].Error())
 		}
-		if err := cmp.Or(ctx.Err(), a.checkSize(size)); err != nil {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if err := a.checkSize(size); err != nil {
 			return nil, err
 		}
 	}

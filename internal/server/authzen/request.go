@@ -139,7 +139,10 @@ func refusals(ctx context.Context, questions []engine.Question) (refused map[int
 	refused = map[int]error{}
 	for i, q := range questions {
 		allowed, err := v.Facts().Passes(ctx, r, paths[targets[i]])
-		if err := cmp.Or(err, ctx.Err()); err != nil {
+		if err != nil {
+			return nil, err
+		}
+		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		if !allowed || q.Described != nil && !rule.Passes(r, rule.Site) {
