@@ -28,7 +28,7 @@ func (e *explainer) findChains(ctx context.Context) {
 	e.add(&e.Chains, "", nil, e.implicitEndings(""))
 	teams := e.graph(e.live)
 	for _, g := range e.sources.Grants {
-		if endings := e.endings(g, e.profile, e.path, ""); len(endings) > 0 && e.live(g) && !e.Truncated {
+		if endings := e.endings(g, e.actingAs, e.path, ""); len(endings) > 0 && e.live(g) && !e.Truncated {
 			for _, route := range e.routes(ctx, teams, g.Subject, maxChains+1) {
 				e.add(&e.Chains, "", route, endings)
 			}
@@ -86,18 +86,18 @@ func (e *explainer) findNearMisses(ctx context.Context) {
 			var endings [][]Step
 			teams := live
 			switch {
-			case miss == Expired && e.profile == "" && e.subject.Type() == access.User:
+			case miss == Expired && e.actingAs == "" && e.subject.Type() == access.User:
 				// A user's last profile ends with the grant that made it available.
 				endings, teams = e.endings(g, g.Definition.Profile, e.path, ""), ever
 			case miss == Expired:
-				endings, teams = e.endings(g, e.profile, e.path, ""), ever
+				endings, teams = e.endings(g, e.actingAs, e.path, ""), ever
 			case !e.live(g):
-			case miss == OtherProfile && g.Definition.Profile != e.profile && g.Definition.Profile != "":
+			case miss == OtherProfile && g.Definition.Profile != e.actingAs && g.Definition.Profile != "":
 				endings = e.endings(g, g.Definition.Profile, e.path, "")
 			case miss == Restricted, miss == Unmet:
-				endings = e.endings(g, e.profile, e.path, miss)
+				endings = e.endings(g, e.actingAs, e.path, miss)
 			case miss == Elsewhere && !e.reaches(g):
-				endings = e.endings(g, e.profile, rule.Anywhere, "")
+				endings = e.endings(g, e.actingAs, rule.Anywhere, "")
 			}
 			if len(endings) == 0 || e.Truncated {
 				continue
@@ -111,20 +111,20 @@ func (e *explainer) findNearMisses(ctx context.Context) {
 
 // reaches reports whether a grant covers the target with any form of the permission.
 func (e *explainer) reaches(g engine.JudgedGrant) bool {
-	return slices.ContainsFunc(e.forms, func(form string) bool { return e.leadsTo(g.Covers(e.profile, form), e.path) })
+	return slices.ContainsFunc(e.forms, func(form string) bool { return e.leadsTo(g.Covers(e.actingAs, form), e.path) })
 }
 
 // profileShows reports whether the active profile comes from a grant that may be read. If it does not, it would tell
 // one tenant that a stranger exists, and what they are to another.
 func (e *explainer) profileShows() bool {
 	for _, chain := range e.Chains {
-		if slices.ContainsFunc(chain.Steps, func(s Step) bool { return s.Profile == e.profile }) {
+		if slices.ContainsFunc(chain.Steps, func(s Step) bool { return s.Profile == e.actingAs }) {
 			return true
 		}
 	}
 	holders := e.graph(e.liveAndReadable).distance
 	return slices.ContainsFunc(e.sources.Grants, func(g engine.JudgedGrant) bool {
 		_, reached := holders[g.Subject]
-		return g.Definition.Profile == e.profile && e.liveAndReadable(g) && reached
+		return g.Definition.Profile == e.actingAs && e.liveAndReadable(g) && reached
 	})
 }

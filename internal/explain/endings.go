@@ -128,7 +128,7 @@ func (e *explainer) implicitEndings(result Miss) (ways [][]Step) {
 		}
 		alone := e.policy.Decide(access.Holder{Grants: []access.Grant{{Role: &role, Target: access.PathOf(step.To)}}}, e.now)
 		for _, form := range e.forms {
-			ways = append(ways, e.waysOn(e.path, engine.Covered(alone, form), form, e.profile, result, step)...)
+			ways = append(ways, e.waysOn(e.path, engine.Covered(alone, form), form, e.actingAs, result, step)...)
 		}
 	}
 	return ways

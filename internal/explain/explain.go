@@ -42,7 +42,7 @@ func Answer(ctx context.Context, e *engine.Engine, q engine.Question, readable r
 	if q.Profile != nil {
 		x.Profile = *q.Profile
 	} else if x.profileShows() {
-		x.Profile = x.profile
+		x.Profile = x.actingAs
 	}
 	return x.Explanation, nil
 }
@@ -91,8 +91,8 @@ type explainer struct {
 	policy  *access.Policy
 	now     time.Time
 	subject access.Ref
-	// profile is the one that the subject acts as, whether or not the caller may be told.
-	profile    string
+	// actingAs is the subject's profile, whether or not the caller may be told.
+	actingAs   string
 	permission string
 	path       access.Path
 	// organizations has the paths of those from which the permission reaches the target, as one of their members.
@@ -133,7 +133,7 @@ func (e *explainer) load(ctx context.Context, site *engine.Engine, q engine.Ques
 	}
 	facts := site.NewFacts(e.path)
 	facts.ExpectAll(e.sources.Paths)
-	e.profile = q.UnderProfile(held).Profile()
+	e.actingAs = q.UnderProfile(held).Profile()
 	allowed, err := facts.Passes(ctx, site.Rule(q.UnderProfile(held), e.permission), e.path)
 	if err != nil {
 		return err
@@ -155,7 +155,7 @@ func (e *explainer) loadChecks(ctx context.Context, facts *engine.Facts, held *a
 	if facts == nil || len(e.path) == 0 {
 		return nil
 	}
-	roles, profiles := slices.Clone(e.policy.Roles()), []string{e.profile, ""}
+	roles, profiles := slices.Clone(e.policy.Roles()), []string{e.actingAs, ""}
 	for _, g := range e.sources.Grants {
 		roles = append(roles, g.Definition)
 		profiles = append(profiles, g.Definition.Profile)
