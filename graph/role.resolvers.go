@@ -8,6 +8,7 @@ import (
 	"github.com/canis-graphql/canis/graph/internal/generated"
 	"github.com/canis-graphql/canis/graph/viewerapi"
 	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/change/authority"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
 )
@@ -40,7 +41,7 @@ func (query) RoleOptions(ctx context.Context, organization, profile, scope *stri
 	if err != nil {
 		return nil, err
 	}
-	offered, err := change.RoleOptions(ctx, owner, entity.OrZero(profile), scope)
+	offered, err := authority.RoleOptions(ctx, owner, entity.OrZero(profile), scope)
 	options := make([]generated.RoleOption, len(offered))
 	for i, option := range offered {
 		options[i] = generated.RoleOption{

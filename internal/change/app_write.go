@@ -1,288 +1,330 @@
 package change
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/authority"
+	"github.com/canis-graphql/canis/internal/change/input"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
-// AppWrite keeps access data in step with one write by an app to its own tables, and applies the rules for changing
-// access to it. It compares the app's rows before and after, so it does not matter how the write was worded.
-//
-// The caller begins it, calls Lock and Before, makes the write, calls After, and ends it, all in one transaction. It then asks its
-// store.Attempts whether to do all of that again.
+// AppWrite describes one write by an app to its own tables. Package rowguard makes it from ent's statement.
 type AppWrite struct {
-	*Change
-	Plan
-	savepoint *store.Savepoint
-	// excuse is as in BeginAppWrite.
-	excuse Excuse
-	// had, parents, paths and grants are from before the write. had is nil for the system.
-	had           *holdings
-	parents       map[access.Ref]access.Ref
-	paths         map[access.Ref]access.Path
-	grants        []model.Grant
-	before, after map[access.Ref]model.Object
+	References authority.References
+	Reach      Reach
 
-	// undeletable has the rows that the actor may not delete, as their attributes were.
-	undeletable map[access.Ref]bool
-
-	// toggled are the rows that it has soft-deleted or restored.
-	created, moved, gone, toggled []access.Ref
-}
-
-// Plan is what an app's write may do.
-type Plan struct {
-	// Watched are the rows that it may move, rename or delete.
-	Watched []access.Ref
-	// Deleting says that the rows below those may go, or lose their parent, too.
+	// Deleting says that the rows below those in reach may go, or lose their parent, too.
 	Deleting bool
-	// Toggling says that it may soft-delete or restore the watched rows.
+	// Toggling says that it may soft-delete or restore the rows in reach.
 	Toggling bool
 	// Deleted are the rows that it deletes or toggles itself, and not by a cascade.
 	Deleted []access.Ref
-	// Unlinking says that it may end the grants to the watched rows, whatever their targets.
-	Unlinking bool
-	// Places are the parents that it gives rows, with access.Site for none, and the targets of the grants that it may change.
-	Places []access.Ref
 	// Upsert says that the rows which it reports as created may have existed.
 	Upsert bool
-	// Grants covers the rows of grants that it may change, other than those of the rows that it creates or deletes.
-	Grants store.GrantScope
-	// OnlyAdds says that it takes none of those away.
+	// OnlyAdds says that it takes no grant away.
 	OnlyAdds bool
 }
 
-// Excuse returns nil for a refusal that is only to be reported, and otherwise the refusal. The type is that of the row
-// if the refusal is about nothing more, and "" for a change of access.
-type Excuse func(typ string, refusal error) error
-
-// BeginAppWrite starts one attempt, as the context's viewer, in the transaction that the context carries.
-func BeginAppWrite(ctx context.Context, attempts *store.Attempts, excuse Excuse) (*AppWrite, error) {
-	actor, err := ActorOf(ctx)
-	if err := excuse("", err); err != nil {
-		return nil, err
-	}
-	e := request.Engine(ctx)
-	savepoint, err := e.Store.BeginWrite(ctx, attempts)
-	if err != nil {
-		return nil, err
-	}
-	c := newChange(e, savepoint.Store, actor)
-	c.alwaysCommit = true
-	return &AppWrite{Change: c, savepoint: savepoint, excuse: excuse}, nil
+// Reach is what a write, or a part of one, may touch.
+type Reach struct {
+	// Rows are those that it may move, rename or delete.
+	Rows []access.Ref
+	// Places are the parents that it gives rows, with access.Site for none, and the targets of the grants that it may change.
+	Places []access.Ref
+	// Subjects and Targets cover the rows of grants that it may change, other than those of the rows that it creates or deletes.
+	Subjects, Targets []access.Ref
+	// Unlinking says that it may end the grants to its rows, whatever their targets.
+	Unlinking bool
 }
 
-// Before reads the rows that the write may touch.
-func (w *AppWrite) Before(ctx context.Context) (err error) {
-	if w.Deleting {
-		below, err := w.store.Below(ctx, w.Watched)
-		if err != nil {
+// Add widens a reach by that of another part of the write.
+func (r *Reach) Add(part Reach) {
+	r.Rows = append(r.Rows, part.Rows...)
+	r.Places = append(r.Places, part.Places...)
+	r.Subjects = append(r.Subjects, part.Subjects...)
+	r.Targets = append(r.Targets, part.Targets...)
+	r.Unlinking = r.Unlinking || part.Unlinking
+}
+
+// endsGrants reports whether the rows in reach may lose grants in any tenant.
+func (w AppWrite) endsGrants() bool { return w.Deleting || w.Toggling || w.Reach.Unlinking }
+
+// WriteApp makes one attempt at an app's write, applies the rules for changing access to it, and keeps access data in step.
+// It compares the app's rows before and after the statement, so it does not matter how that was worded.
+//
+// The engine is that of a savepoint from [store.Store.BeginWrite], which the caller must undo after an error. The viewer is
+// the actor as their request knows them. The statement returns the rows that it has created.
+func WriteApp(
+	ctx context.Context, e *engine.Engine, actor Actor, viewer authority.Viewer, enforcement authority.Enforcement,
+	write AppWrite, statement func() ([]access.Ref, error),
+) error {
+	// A refusal comes before any lock. The attempt that commits has held its locks from its start.
+	if err := viewer.RequireReferences(ctx, write.References, enforcement); err != nil {
+		return err
+	}
+	c := newChange(e, e.Store, actor)
+	if err := c.lockReach(ctx, write); err != nil {
+		return err
+	}
+	before, err := c.readBefore(ctx, write)
+	if err != nil {
+		return err
+	}
+	created, err := statement()
+	if err != nil {
+		return err
+	}
+	d, err := c.readDifference(ctx, write, before, created)
+	if err != nil {
+		return err
+	}
+	if err := c.lockNewParents(ctx, d); err != nil {
+		return err
+	}
+	err = c.allOrNothing(ctx, enforcement, func() error {
+		if err := c.judge(ctx, d, enforcement); err != nil {
 			return err
 		}
-		w.Watched = slices.AppendSeq(w.Watched, maps.Keys(below))
-	}
-	if err := w.watchHiddenBelow(ctx); err != nil {
-		return err
-	}
-	w.Watched = model.Distinct(w.Watched)
-	if _, err := w.held(ctx); err != nil {
-		return err
-	}
-	w.had = w.holdings
-	w.parents, err = w.engine.Parents(ctx, w.Watched)
-	if err != nil {
-		return err
-	}
-	w.paths = w.engine.PathsIn(w.Watched, w.parents)
-	if err := w.lockPaths(store.Write, slices.Collect(maps.Values(w.paths))...); err != nil {
-		return err
-	}
-	w.before, err = w.store.AppRows(ctx, w.Watched)
-	if err != nil {
-		return err
-	}
-	if err := w.readGrants(ctx); err != nil {
-		return err
-	}
-	return w.findUndeletable(ctx)
-}
-
-// After reads those rows again, with the new ones. It refuses the write, or brings grants and records in line.
-func (w *AppWrite) After(ctx context.Context, created []access.Ref) (err error) {
-	w.created = created
-	w.facts.Forget()
-	w.after, err = w.store.AppRows(ctx, slices.Concat(w.Watched, w.created))
-	if err != nil {
-		return err
-	}
-	w.compare()
-	if err := w.lockPlaced(ctx); err != nil {
-		return err
-	}
-	if err := w.followOrExcuse(ctx); err != nil {
-		return err
-	}
-	if err := w.lockNamed(ctx); err != nil {
-		return err
-	}
-	w.savepoint.Keep()
-	return nil
-}
-
-func (w *AppWrite) follow(ctx context.Context) error {
-	// An excused check does not keep the later steps from being made.
-	check := func(step func(context.Context) error) func(context.Context) error {
-		return func(ctx context.Context) error { return w.excuse("", step(ctx)) }
-	}
-	for _, step := range []func(context.Context) error{
-		check(w.authorize), w.followToggled, w.checkTree, check(w.requireCreating), w.dropLeftovers, w.mirror, check(w.requireOwnAddress),
-		w.repairMoved, w.dropGone, w.giveCreatorRoles, w.followGrants, check(w.requireOwnersRemain), w.flush,
-	} {
-		if err := step(ctx); err != nil {
+		if err := c.follow(ctx, d, enforcement); err != nil {
 			return err
 		}
-	}
-	return nil
-}
-
-// followOrExcuse keeps the app's own write, and nothing else, if access data cannot follow it and that is excused.
-func (w *AppWrite) followOrExcuse(ctx context.Context) error {
-	if !request.ReportOnlyOf(ctx).Covers("") {
-		return w.follow(ctx)
-	}
-	following, err := w.store.Savepoint(ctx)
-	if err != nil {
-		return err
-	}
-	err = w.follow(ctx)
-	if err == nil {
-		following.Keep()
-	}
-	return w.excuse("", following.End(ctx, err))
-}
-
-// End undoes the write unless After has succeeded. It takes the caller's error, and returns it with any of its own.
-func (w *AppWrite) End(ctx context.Context, cause error) error {
-	err := w.savepoint.End(ctx, cause)
-	if err == nil {
-		refreshViewer(ctx, request.Engine(ctx))
-	}
-	return err
-}
-
-func (w *AppWrite) giveCreatorRoles(ctx context.Context) error {
-	return w.grantCreators(ctx, model.Map(w.created, func(ref access.Ref) At[NewObject] {
-		return At[NewObject]{Record: NewObject{Object: Object{ID: ref}}}
-	}))
-}
-
-func (w *AppWrite) compare() {
-	for _, ref := range w.Watched {
-		old, existed := w.before[ref]
-		if now, exists := w.after[ref]; existed && !exists {
-			w.gone = append(w.gone, ref)
-		} else if existed && old.Parent != now.Parent {
-			w.moved = append(w.moved, ref)
-		}
-		if now, exists := w.after[ref]; existed && exists && old.Deleted != now.Deleted {
-			w.toggled = append(w.toggled, ref)
-		}
-	}
-	w.created = slices.DeleteFunc(w.created, func(ref access.Ref) bool {
-		_, existed := w.before[ref]
-		_, exists := w.after[ref]
-		return existed || !exists
+		return c.writeAuditEntries(ctx)
 	})
-}
-
-func (w *AppWrite) mirrored(ref access.Ref) bool { return !w.store.Hosted(ref.Type()) }
-
-func (w *AppWrite) hosted(refs []access.Ref) []access.Ref {
-	return slices.DeleteFunc(slices.Clone(refs), w.mirrored)
-}
-
-// dropLeftovers makes sure that a new row inherits nothing from an earlier object with its id.
-func (w *AppWrite) dropLeftovers(ctx context.Context) error {
-	if w.Upsert {
-		// An upsert with no id may have updated an existing row, and moved it. Its grants stay.
-		unsure := without(w.hosted(w.created), w.Watched)
-		below, err := w.store.Below(ctx, unsure)
-		if err != nil {
-			return err
-		}
-		if err := w.repairGrants(ctx, slices.Collect(maps.Keys(below))); err != nil {
-			return err
-		}
-		return w.dropReferences(ctx, without(w.hosted(w.created), unsure))
+	if err != nil {
+		return err
 	}
-	if !w.actor.system {
-		records, err := w.store.Objects(ctx, w.store.Registered(w.created)...)
-		if err != nil {
-			return err
-		}
-		for ref := range records {
-			return conflict("id: %s already exists", ref)
-		}
-	}
-	return w.dropReferences(ctx, w.hosted(w.created))
+	return c.locks.Named(ctx, c.reader.Facts.Named())
 }
 
-// dropReferences deletes the grants to some of an app's rows and on them, takes them out of stored attributes, and
-// detaches their other records.
-func (c *Change) dropReferences(ctx context.Context, rows []access.Ref) error {
-	if len(rows) == 0 {
+// lockReach locks all that the write can change. It must come before the rows are first read: another change to one of them,
+// between the two readings, could otherwise hide the write's own.
+func (c *Change) lockReach(ctx context.Context, write AppWrite) error {
+	var leaving []access.Ref
+	if write.endsGrants() {
+		leaving = model.ObjectsOf(write.Reach.Rows, access.User)
+	}
+	// Ask for all three, so that the next attempt has them all.
+	leavingErr := c.locks.Targets(ctx, store.Remove, leaving...)
+	rowsErr := c.locks.Targets(ctx, store.Write, slices.Concat(write.Reach.Rows, write.Reach.Places)...)
+	subjectsErr := c.locks.Targets(ctx, store.Keep, model.ObjectsOf(write.Reach.Subjects, access.User)...)
+	return cmp.Or(leavingErr, rowsErr, subjectsErr)
+}
+
+// snapshot is what was true before a write.
+type snapshot struct {
+	// authority is what the actor held. The whole write is judged by it.
+	authority *authority.Authority
+	// watched are the rows in reach, and those that may change with them.
+	watched []access.Ref
+	parents map[access.Ref]access.Ref
+	paths   map[access.Ref]access.Path
+	rows    map[access.Ref]model.Object
+	// undeletable has those that the actor may not delete.
+	undeletable map[access.Ref]bool
+	// grants are the app's rows of grants in grantScope.
+	grants     []model.Grant
+	grantScope store.GrantScope
+}
+
+func (c *Change) readBefore(ctx context.Context, write AppWrite) (s snapshot, err error) {
+	s.watched, err = c.rowsToWatch(ctx, write)
+	if err != nil {
+		return s, err
+	}
+	s.authority = c.authority
+	if err := s.authority.Read(ctx); err != nil {
+		return s, err
+	}
+	s.parents, err = c.engine.Parents(ctx, s.watched)
+	if err != nil {
+		return s, err
+	}
+	s.paths = c.engine.PathsIn(s.watched, s.parents)
+	if err := c.locks.Paths(store.Write, slices.Collect(maps.Values(s.paths))...); err != nil {
+		return s, err
+	}
+	s.rows, err = c.store.AppRows(ctx, s.watched)
+	if err != nil {
+		return s, err
+	}
+	s.grantScope = store.GrantScope{Subjects: write.Reach.Subjects, Targets: write.Reach.Targets}
+	if write.Deleting {
+		s.grantScope = withSides(s.grantScope, s.watched)
+	}
+	s.grants, err = c.readGrantRows(ctx, write, s)
+	if err != nil {
+		return s, err
+	}
+	s.undeletable, err = s.authority.Undeletable(ctx, s.watched, s.paths, write.Deleted, write.Toggling)
+	return s, err
+}
+
+// rowsToWatch adds to the rows in reach all that lies below a deleted one, and the organizations and the teams that would go,
+// or come back, with a toggled one.
+func (c *Change) rowsToWatch(ctx context.Context, write AppWrite) ([]access.Ref, error) {
+	rows := slices.Clone(write.Reach.Rows)
+	if write.Deleting {
+		below, err := c.store.Below(ctx, rows)
+		if err != nil {
+			return nil, err
+		}
+		rows = slices.AppendSeq(rows, maps.Keys(below))
+	}
+	if organizations := model.ObjectsOf(rows, access.Organization); write.Toggling && len(organizations) > 0 {
+		for _, typ := range []string{access.Organization, access.Team} {
+			below, err := c.store.Passing(typ, rule.Under(organizations...)).Refs(ctx)
+			if err != nil {
+				return nil, err
+			}
+			rows = append(rows, below...)
+		}
+	}
+	return model.Distinct(rows), nil
+}
+
+// difference is what a write has done.
+type difference struct {
+	authority.Difference
+	write  AppWrite
+	before snapshot
+}
+
+// readDifference reads the watched rows again, with those that the statement reports as created, and compares.
+func (c *Change) readDifference(ctx context.Context, write AppWrite, before snapshot, created []access.Ref) (*difference, error) {
+	c.reader.Facts.Forget()
+	after, err := c.store.AppRows(ctx, slices.Concat(before.watched, created))
+	if err != nil {
+		return nil, err
+	}
+	d := authority.Difference{
+		Watched: before.watched, Paths: before.paths, Undeletable: before.undeletable,
+		Before: before.rows, After: after, ByDeletion: write.Deleting,
+	}
+	for _, ref := range before.watched {
+		old, existed := before.rows[ref]
+		now, exists := after[ref]
+		if existed && !exists {
+			d.Gone = append(d.Gone, ref)
+		}
+		if existed && exists && old.Parent != now.Parent {
+			d.Moved = append(d.Moved, ref)
+		}
+		if existed && exists && old.Deleted != now.Deleted {
+			d.Toggled = append(d.Toggled, ref)
+		}
+	}
+	for _, ref := range created {
+		_, existed := before.rows[ref]
+		if _, exists := after[ref]; exists && !existed {
+			d.Created = append(d.Created, ref)
+		}
+	}
+	return &difference{d, write, before}, nil
+}
+
+// lockNewParents locks the parents of the rows that are new or have moved, which a modifier or a cascade may have chosen.
+func (c *Change) lockNewParents(ctx context.Context, d *difference) error {
+	created := model.SetOf(d.Created)
+	var parents []access.Ref
+	for _, ref := range slices.Concat(d.Created, d.Moved) {
+		parent := d.After[ref].Parent
+		if parent == "" && !c.isMirrored(ref) && !d.write.Deleting {
+			parent = access.Site
+		}
+		if !created[parent] {
+			parents = append(parents, parent)
+		}
+	}
+	if len(parents) == 0 {
 		return nil
 	}
-	if err := c.dropGrants(ctx, rows); err != nil {
+	if err := c.locks.Targets(ctx, store.Write, parents...); err != nil {
 		return err
 	}
-	if err := c.dropFromAttributes(ctx, rows); err != nil {
-		return err
-	}
-	return c.detachRecords(ctx, rows)
+	c.locks.Note(c.hosted(d.Created)...)
+	return nil
 }
 
-func (w *AppWrite) repairMoved(ctx context.Context) error {
-	moved := w.hosted(w.moved)
-	paths, err := w.locateAll(ctx, moved)
-	if err != nil || len(moved) == 0 {
+// allOrNothing runs the steps that come after the statement. If access data cannot follow the write, and the whole app is only
+// reported on, it undoes those steps and keeps the app's own write.
+func (c *Change) allOrNothing(ctx context.Context, enforcement authority.Enforcement, steps func() error) error {
+	if !enforcement.ReportOnly.Covers(authority.OfAccess) {
+		return steps()
+	}
+	savepoint, err := c.store.Savepoint(ctx)
+	if err != nil {
 		return err
 	}
-	for _, ref := range moved {
-		// Whoever reads the log may not read the row's name.
-		before, after := model.Object{ID: ref, Parent: w.before[ref].Parent}, model.Object{ID: ref, Parent: w.after[ref].Parent}
-		w.auditMove(model.AuditEntry{
-			Object: ref, Organization: paths[ref].Organization(), Before: model.JSON(before), After: model.JSON(after),
-		}, w.paths[ref].Organization())
+	err = steps()
+	if err == nil {
+		savepoint.Keep()
 	}
-	created := setOf(w.created)
-	tooLong, err := w.repairAfterMoves(ctx, moved, w.parents, func(ref access.Ref) bool { return created[ref] })
-	if len(tooLong) > 0 {
-		return tooDeep(w.engine)
-	}
-	return err
+	return enforcement.Enforce(ctx, authority.OfAccess, savepoint.End(ctx, err))
 }
 
-// dropGone deletes all that Canis has stored about the deleted rows.
-func (w *AppWrite) dropGone(ctx context.Context) error {
-	w.auditGone()
-	if err := w.dropReferences(ctx, w.hosted(w.gone)); err != nil {
+// judge refuses what the actor may not do to the rows, and what would break the tree.
+func (c *Change) judge(ctx context.Context, d *difference, enforcement authority.Enforcement) error {
+	actor := d.before.authority
+	if err := enforcement.Enforce(ctx, authority.OfAccess, actor.RequireChangingRows(&d.Difference)); err != nil {
 		return err
 	}
-	return w.deleteSubtrees(ctx, w.store.Registered(w.gone))
+	if err := actor.RequireToggling(ctx, &d.Difference, enforcement); err != nil {
+		return err
+	}
+	// The mutation may return a row that it has been allowed to soft-delete.
+	for _, ref := range d.Toggled {
+		if d.After[ref].Deleted {
+			request.From(ctx).Deleted(ref)
+		}
+	}
+	if err := c.checkNoOrphans(d); err != nil {
+		return err
+	}
+	if err := c.checkNoCycles(ctx, c.hosted(slices.Concat(d.Moved, d.Created))); err != nil {
+		return err
+	}
+	return enforcement.Enforce(ctx, authority.OfAccess, actor.RequireNewParents(ctx, &d.Difference))
 }
 
-// refuseAppRows refuses a change that belongs in an app's own table, from which Canis would then differ.
-func (c *Change) refuseAppRows(refs ...access.Ref) error {
-	for _, ref := range refs {
-		if c.store.App().Of(ref.Type()) != nil {
-			return invalid("%s is a row of the app's own table: change it through the app", ref)
+// checkNoOrphans refuses a child whose parent has gone: a later object with that id would inherit it.
+func (c *Change) checkNoOrphans(d *difference) error {
+	gone := model.SetOf(d.Gone)
+	for _, ref := range d.Watched {
+		parent := d.before.parents[ref]
+		if now, isRow := d.After[ref]; isRow && len(c.store.App().Of(ref.Type()).Parents) > 0 {
+			parent = now.Parent
+		}
+		if gone[parent] && !gone[ref] {
+			return input.Conflict("%s has objects below it; delete or move them first", parent)
+		}
+	}
+	return nil
+}
+
+// checkNoCycles refuses a row that now lies below itself, or too deep.
+func (c *Change) checkNoCycles(ctx context.Context, placed []access.Ref) error {
+	parents, err := c.engine.Parents(ctx, placed)
+	if err != nil {
+		return err
+	}
+	for _, ref := range placed {
+		levels := 0
+		for above := parents[ref]; above != "" && levels < c.engine.MaxDepth; above = parents[above] {
+			levels++
+			if above == ref {
+				return input.Conflict("parent: %s would lie below itself", ref)
+			}
+		}
+		if levels == c.engine.MaxDepth {
+			return input.TooDeep(c.engine.MaxDepth)
 		}
 	}
 	return nil

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -25,7 +25,7 @@ func (c *Change) SetAttributes(ctx context.Context, items ...At[Object]) error {
 	}
 	for _, item := range items {
 		if err := c.checkObject(item.Record); err != nil {
-			return at(item.Position, err)
+			return input.AtPosition(item.Position, err)
 		}
 	}
 	if err := c.requireSetting(ctx, items); err != nil {
@@ -44,41 +44,23 @@ func (c *Change) requireSetting(ctx context.Context, items []At[Object]) error {
 	if len(items) == 0 {
 		return nil
 	}
-	paths, err := c.locate(ctx, model.Map(items, func(item At[Object]) access.Ref { return item.Record.ID }))
+	paths, err := c.reader.Locate(ctx, model.Map(items, func(item At[Object]) access.Ref { return item.Record.ID }))
 	if err != nil {
 		return err
 	}
 	for _, item := range items {
 		id := item.Record.ID
-		kind := KindOf(c.policy, id)
-		err := c.require(ctx, kind+".update", access.Site, rule.Site)
-		if kind == Resource && access.CodeOf(err) == access.Forbidden {
-			err = c.require(ctx, access.Escalation, id, paths[id])
-		} else if err == nil && len(paths[id]) == 0 {
-			err = notFound(id)
-		}
-		if access.CodeOf(err) == access.Forbidden {
-			err = settingDenied(kind)
-		}
-		if err != nil {
-			return at(item.Position, inArgument("attributes", err))
+		if err := c.authority.RequireSettingAttributes(ctx, KindOf(c.policy, id), id, paths[id]); err != nil {
+			return input.AtPosition(item.Position, input.InArgument("attributes", err))
 		}
 	}
-	return c.lockPaths(store.Write, slices.Collect(maps.Values(paths))...)
-}
-
-func settingDenied(kind string) error {
-	message := "this needs the permission " + kind + ".update on the site"
-	if kind == Resource {
-		message += ", or " + access.Escalation + " on the object"
-	}
-	return &access.Error{Code: access.Forbidden, Permission: kind + ".update", Message: message}
+	return c.locks.Paths(store.Write, slices.Collect(maps.Values(paths))...)
 }
 
 // requireNamingValues checks that the actor may name each object that they add to an attribute. A value that stays needs
 // nothing, and nor does an object that the same change makes.
 func (c *Change) requireNamingValues(ctx context.Context, items []At[Object], fresh map[access.Ref]bool) error {
-	if c.actor.system || !slices.ContainsFunc(items, hasAttributes) {
+	if c.actor.IsSystem() || !slices.ContainsFunc(items, hasAttributes) {
 		return nil
 	}
 	stored, err := c.store.StoredAttributes(ctx, model.Map(items, func(item At[Object]) access.Ref { return item.Record.ID }))
@@ -98,20 +80,11 @@ func (c *Change) requireNamingValues(ctx context.Context, items []At[Object], fr
 		}
 		for _, ref := range c.addedRefs(item.Record, stored[item.Record.ID]) {
 			if !fresh[ref] {
-				named = append(named, At[model.Grant]{item.Position, model.Grant{Subject: ref, Target: orSite(place)}})
+				named = append(named, At[model.Grant]{Position: item.Position, Record: model.Grant{Subject: ref, Target: orSite(place)}})
 			}
 		}
 	}
-	facts, err := c.loadFacts(ctx, model.Map(named, func(g At[model.Grant]) model.Grant { return g.Record }), c.locate)
-	if err != nil {
-		return err
-	}
-	for _, g := range named {
-		if err := c.requireNaming(ctx, facts, g.Record.Subject, g.Record.Target); err != nil {
-			return at(g.Position, inArgument("attributes", err))
-		}
-	}
-	return nil
+	return c.authority.RequireNaming(ctx, "attributes", named)
 }
 
 // addedRefs lists the objects that a record's attributes name, and that the same attribute did not name before.
@@ -123,7 +96,7 @@ func (c *Change) addedRefs(o Object, old model.Attributes) (refs []access.Ref) {
 	typ, _ := c.policy.Type(o.ID.Type())
 	for _, declared := range typ.Attributes {
 		if len(declared.Types) > 0 {
-			refs = append(refs, model.Convert[access.Ref](without(given[declared.Name], old[declared.Name].Value))...)
+			refs = append(refs, model.Convert[access.Ref](model.Without(given[declared.Name], old[declared.Name].Value))...)
 		}
 	}
 	return refs
@@ -132,7 +105,7 @@ func (c *Change) addedRefs(o Object, old model.Attributes) (refs []access.Ref) {
 // checkAttributes applies the rules that need no other data. An attribute that the policy has dropped is unknown.
 func (c *Change) checkAttributes(typ access.Type, given access.Attributes) []error {
 	if len(given) > 0 && c.store.AppKeepsAttributes(typ.Name) {
-		return []error{invalid("attributes: those of the type %s are the app's own: change them through the app", typ.Name)}
+		return []error{input.Invalid("attributes: those of the type %s are the app's own: change them through the app", typ.Name)}
 	}
 	var faults []error
 	for _, name := range slices.Sorted(maps.Keys(given)) {
@@ -143,7 +116,7 @@ func (c *Change) checkAttributes(typ access.Type, given access.Attributes) []err
 		if err == nil && len(given[name]) > maxSetItems {
 			err = access.Errorf(access.LimitExceeded, "%s has more than the limit of %d items; name a team instead", name, maxSetItems)
 		}
-		faults = append(faults, inArgument("attributes", err))
+		faults = append(faults, input.InArgument("attributes", err))
 	}
 	return faults
 }
@@ -181,12 +154,12 @@ func (b *objectBatch) checkNamedExist(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if err := b.lockSubjects(b.engine.PathsIn(refs, parents)); err != nil {
+		if err := b.locks.Subjects(b.engine.PathsIn(refs, parents)); err != nil {
 			return err
 		}
 		for _, named := range chunk {
 			if _, exists := parents[named.Record]; !exists {
-				b.faults.Check(named.Position, inArgument("attributes", missing(named.Record)))
+				b.faults.Check(named.Position, input.InArgument("attributes", missing(named.Record)))
 			}
 		}
 	}
@@ -196,11 +169,11 @@ func (b *objectBatch) checkNamedExist(ctx context.Context) error {
 // dropFromAttributes takes some objects that are being deleted out of the stored attributes of all others.
 func (c *Change) dropFromAttributes(ctx context.Context, refs []access.Ref) error {
 	naming, err := c.store.ObjectsNaming(ctx, refs)
-	naming = without(naming, refs)
+	naming = model.Without(naming, refs)
 	if err != nil || len(naming) == 0 {
 		return err
 	}
-	if err := c.lock(ctx, store.Write, naming...); err != nil {
+	if err := c.locks.Targets(ctx, store.Write, naming...); err != nil {
 		return err
 	}
 	objects, err := c.store.ObjectsWithAttributes(ctx, naming...)
@@ -211,7 +184,7 @@ func (c *Change) dropFromAttributes(ctx context.Context, refs []access.Ref) erro
 	if err != nil {
 		return err
 	}
-	gone, stored := setOf(refs), tree{stored: parents}
+	gone, stored := model.SetOf(refs), tree{stored: parents}
 	changed := make([]model.Object, len(naming))
 	for i, ref := range naming {
 		kept := maps.Clone(objects[ref].Attributes)

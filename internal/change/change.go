@@ -1,5 +1,3 @@
-// Package change holds the rules for changing access. Every way in (the API, files, the command line, an app's Go code
-// and its ent client) goes through it, and each change commits with its audit entries or not at all.
 package change
 
 import (
@@ -8,6 +6,9 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/authority"
+	"github.com/canis-graphql/canis/internal/change/input"
+	"github.com/canis-graphql/canis/internal/change/locks"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
@@ -16,18 +17,13 @@ import (
 )
 
 // Actor is who makes a change. The zero Actor may change nothing.
-type Actor struct {
-	Subject access.Ref
-	Profile string
-	// Token is the id of the API token that the actor signed in with, if any.
-	Token string
-	// Limit is that token's.
-	Limit  model.Limit
-	system bool
-}
+type Actor = authority.Actor
+
+// At is a record with the place that it came from: a line of a file, or an argument.
+type At[T any] = input.At[T]
 
 // System is whoever has the database itself. It skips the rules about what a caller holds, and no others.
-var System = Actor{system: true}
+var System = authority.System
 
 // ActorOf returns the actor for a context's viewer.
 func ActorOf(ctx context.Context) (Actor, error) {
@@ -44,22 +40,18 @@ func ActorOf(ctx context.Context) (Actor, error) {
 
 // Change is one transaction by one actor.
 type Change struct {
-	// engine and store read inside the transaction, at the one time now.
+	// engine, store and reader read inside the transaction, at the one time now.
 	engine *engine.Engine
 	store  *store.Store
+	reader *authority.Reader
 	policy *access.Policy
 	now    time.Time
-	actor  Actor
-	// holdings is nil until it is needed, and again after each write. It is read inside the transaction, so a
-	// revocation cannot slip in between a check and its change.
-	holdings *holdings
-	// facts are read inside the transaction too, and again after each write.
-	facts *engine.Facts
-	// required lists the permissions that the change has needed.
-	required []string
-	owners   ownerWatch
-	// locked has objects that are known to lie in a locked tenant, which saves looking them up.
-	locked map[access.Ref]bool
+	locks  *locks.Set
+
+	actor Actor
+	// authority is what the actor holds at present. Each write replaces it.
+	authority *authority.Authority
+	owners    ownerWatch
 
 	pending []model.AuditEntry
 	outcome Outcome
@@ -74,32 +66,12 @@ type Change struct {
 func newChange(e *engine.Engine, tx *store.Store, actor Actor) *Change {
 	now := tx.Now().UTC().Truncate(time.Microsecond)
 	// The system sees every row, soft-deleted or not.
-	e = e.On(tx.At(now).ShowingDeleted(tx.ShowsDeleted() || actor.system))
+	e = e.On(tx.At(now).ShowingDeleted(tx.ShowsDeleted() || actor.IsSystem()))
+	reader := &authority.Reader{Engine: e, Facts: e.NewFacts(), Locks: locks.New(e)}
 	return &Change{
-		engine: e, store: e.Store, policy: e.Policy, now: now, actor: actor, facts: e.NewFacts(),
-		locked: map[access.Ref]bool{}, outcome: Outcome{Actions: map[string]int{}},
+		engine: e, store: e.Store, reader: reader, policy: e.Policy, now: now, locks: reader.Locks,
+		actor: actor, authority: authority.Of(actor, reader), outcome: Outcome{Actions: map[string]int{}},
 	}
-}
-
-// as returns the same transaction for the checks on somebody else, who has made an offer earlier.
-func (c *Change) as(actor Actor) *Change {
-	other := *c
-	other.actor, other.holdings, other.required = actor, nil, nil
-	return &other
-}
-
-// locate is Engine.Locate for targets that are about to be judged.
-func (c *Change) locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
-	paths, err := c.engine.Locate(ctx, refs)
-	c.facts.ExpectAll(paths)
-	return paths, err
-}
-
-// locateAll is locate for the upkeep of what is stored, to which soft-deleted rows are still there.
-func (c *Change) locateAll(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
-	paths, err := c.engine.ShowingDeleted(true).Locate(ctx, refs)
-	c.facts.ExpectAll(paths)
-	return paths, err
 }
 
 // Outcome says what a change did.
@@ -137,12 +109,12 @@ var errRollBack = errors.New("nothing to commit")
 
 // Do makes a change. The function may run more than once.
 func Do(ctx context.Context, e *engine.Engine, actor Actor, do func(*Change) error) (Outcome, error) {
-	if !actor.system && actor.Subject == "" {
+	if !actor.IsSystem() && actor.Subject == "" {
 		return Outcome{}, request.ErrSignedOut
 	}
 	var c *Change
 	attempts := store.MayBeRefused()
-	if actor.system {
+	if actor.IsSystem() {
 		attempts = &store.Attempts{}
 	}
 	err := e.Store.Write(ctx, attempts, func(tx *store.Store) error {
@@ -158,7 +130,7 @@ func Do(ctx context.Context, e *engine.Engine, actor Actor, do func(*Change) err
 	if err != nil {
 		return Outcome{}, err
 	}
-	refreshViewer(ctx, e)
+	RefreshViewer(ctx, e)
 	if c.done > database.ChunkSize && !e.InAppTransaction(ctx) {
 		// The change has been made, whatever becomes of this.
 		if err := e.Store.Database().Analyze(ctx); err != nil {
@@ -173,7 +145,7 @@ func (c *Change) finish(ctx context.Context) error {
 	if !c.store.Locked() && !c.outcome.Changed() {
 		return errRollBack // There was nothing to do, and so nothing to lock.
 	}
-	if err := c.lockNamed(ctx); err != nil {
+	if err := c.locks.Named(ctx, c.reader.Facts.Named()); err != nil {
 		return err
 	}
 	if err := c.requireOwnersRemain(ctx); err != nil {
@@ -182,11 +154,12 @@ func (c *Change) finish(ctx context.Context) error {
 	if c.dryRun || !c.outcome.Changed() && !c.alwaysCommit {
 		return errRollBack
 	}
-	return c.flush(ctx)
+	return c.writeAuditEntries(ctx)
 }
 
-// refreshViewer makes the context's request see a change, and forget it again if the app's transaction is rolled back.
-func refreshViewer(ctx context.Context, e *engine.Engine) {
+// RefreshViewer makes the context's request see a change, and forget it again if the app's transaction is rolled back.
+// Do calls it. After WriteApp the caller does, once the savepoint has been kept.
+func RefreshViewer(ctx context.Context, e *engine.Engine) {
 	current := request.From(ctx)
 	current.Changed()
 	if e.InAppTransaction(ctx) {
@@ -204,8 +177,8 @@ func (c *Change) audit(entry model.AuditEntry) {
 		entry.AccessObject, entry.AccessOrganization = entry.Object, entry.Organization
 		c.outcome.Actions[entry.Action]++
 	}
-	c.holdings = nil
-	c.facts.Forget()
+	c.authority = c.authority.Renewed()
+	c.reader.Facts.Forget()
 	if c.dryRun {
 		c.outcome.Entries = append(c.outcome.Entries, entry)
 	} else {
@@ -213,8 +186,9 @@ func (c *Change) audit(entry model.AuditEntry) {
 	}
 }
 
-func (c *Change) flush(ctx context.Context) error {
-	if err := c.lockAudited(ctx); err != nil {
+// writeAuditEntries writes those that are queued.
+func (c *Change) writeAuditEntries(ctx context.Context) error {
+	if err := c.locks.Entries(ctx, c.pending); err != nil {
 		return err
 	}
 	err := c.store.Audit(ctx, c.pending)

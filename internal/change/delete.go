@@ -1,15 +1,12 @@
 package change
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"slices"
-	"time"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/database"
-	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/store"
 )
@@ -27,20 +24,20 @@ func (c *Change) DeleteAll(ctx context.Context, kind string, ids []At[access.Ref
 	roots := make([]access.Ref, len(ids))
 	for i, id := range ids {
 		if err := CheckKind(c.policy, "id", kind, id.Record); err != nil {
-			return at(id.Position, err)
+			return input.AtPosition(id.Position, err)
 		}
 		roots[i] = id.Record
 	}
-	paths, err := c.locate(ctx, roots)
+	paths, err := c.reader.Locate(ctx, roots)
 	if err != nil {
 		return err
 	}
 	for _, id := range ids {
-		if err := c.require(ctx, kind+".delete", id.Record, paths[id.Record]); err != nil {
-			return at(id.Position, inArgument("id", err))
+		if err := c.authority.Require(ctx, kind+".delete", id.Record, paths[id.Record]); err != nil {
+			return input.AtPosition(id.Position, input.InArgument("id", err))
 		}
 	}
-	if err := c.lockPaths(store.Write, slices.Collect(maps.Values(paths))...); err != nil {
+	if err := c.locks.Paths(store.Write, slices.Collect(maps.Values(paths))...); err != nil {
 		return err
 	}
 	remaining, err := c.store.Below(ctx, roots)
@@ -54,7 +51,7 @@ func (c *Change) DeleteAll(ctx context.Context, kind string, ids []At[access.Ref
 	}
 	for _, id := range ids {
 		if err := c.checkDeletion(ctx, kind, id.Record, takeSubtree(id.Record, remaining, children), cascade); err != nil {
-			return at(id.Position, err)
+			return input.AtPosition(id.Position, err)
 		}
 	}
 	return c.deleteSubtrees(ctx, refs)
@@ -75,16 +72,16 @@ func takeSubtree(root access.Ref, remaining map[access.Ref]access.Ref, children 
 func (c *Change) checkDeletion(ctx context.Context, kind string, id access.Ref, subtree []access.Ref, cascade bool) error {
 	if len(subtree) == 0 {
 		// It has gone with an earlier item.
-		return inArgument("id", c.require(ctx, kind+".delete", id, nil))
+		return input.InArgument("id", c.authority.Require(ctx, kind+".delete", id, nil))
 	}
-	if err := cmp.Or(c.store.RequireSeen(id.Type()), c.refuseAppRows(id)); err != nil {
+	if err := c.refuseAppRow(id); err != nil {
 		return err
 	}
 	if len(subtree) > 1 && !cascade {
-		return conflict("id: %s has objects below it; delete or move them first, or say cascade", id)
+		return input.Conflict("id: %s has objects below it; delete or move them first, or say cascade", id)
 	}
 	if c.refuseAppRows(subtree...) != nil {
-		return conflict("id: %s has rows of the app's own tables below it, which only the app can delete", id)
+		return input.Conflict("id: %s has rows of the app's own tables below it, which only the app can delete", id)
 	}
 	return nil
 }
@@ -94,7 +91,7 @@ func (c *Change) deleteSubtrees(ctx context.Context, refs []access.Ref) error {
 	if len(refs) == 0 {
 		return nil
 	}
-	if err := c.lock(ctx, store.Remove, model.ObjectsOf(refs, access.User)...); err != nil {
+	if err := c.locks.Targets(ctx, store.Remove, model.ObjectsOf(refs, access.User)...); err != nil {
 		return err
 	}
 	parents, err := c.engine.Parents(ctx, refs)
@@ -187,48 +184,4 @@ func (c *Change) dropGrants(ctx context.Context, refs []access.Ref) error {
 		return err
 	}
 	return c.deleteGrants(ctx, grants)
-}
-
-// Prune deletes the grants, tokens and invitations that ended more than some time ago. It takes several short
-// transactions, so that other writers get their turns.
-func Prune(ctx context.Context, e *engine.Engine, keep time.Duration) (Outcome, error) {
-	by, total := time.Now().Add(-keep), Outcome{Actions: map[string]int{}}
-	for {
-		outcome, err := Do(ctx, e, System, func(c *Change) error { return c.prune(ctx, by) })
-		for action, count := range outcome.Actions {
-			total.Actions[action] += count
-		}
-		if err != nil || !outcome.Changed() {
-			return total, err
-		}
-	}
-}
-
-func (c *Change) prune(ctx context.Context, by time.Time) error {
-	grants, err := c.store.ExpiredGrants(ctx, by, database.ChunkSize)
-	if err != nil {
-		return err
-	}
-	if len(grants) > 0 {
-		return c.deleteGrants(ctx, grants)
-	}
-	tokens, err := c.store.ExpiredTokens(ctx, by)
-	if err != nil {
-		return err
-	}
-	if err := c.lock(ctx, store.Write, model.Map(tokens, func(token model.Token) access.Ref { return token.Subject })...); err != nil {
-		return err
-	}
-	// A token expires no later than the older one that made it, so each is deleted before its maker takes it along.
-	for _, token := range slices.Backward(tokens) {
-		c.auditRevoked(token)
-		if err := c.store.DeleteToken(ctx, token.ID); err != nil {
-			return err
-		}
-	}
-	invitations, err := c.store.Invitations(ctx, store.InvitationQuery{Lapsed: true})
-	if err != nil {
-		return err
-	}
-	return c.endInvitations(ctx, model.InvitationLapsed, slices.DeleteFunc(invitations, func(i model.Invitation) bool { return i.Lapses.After(by) })...)
 }

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
@@ -37,7 +38,7 @@ func (r *Records) Len() int { return len(r.Objects) + len(r.Roles) + len(r.Grant
 
 // Import makes the site hold the records. Its error lists every fault.
 func (c *Change) Import(ctx context.Context, file *Records) error {
-	if !c.actor.system {
+	if !c.actor.IsSystem() {
 		return access.Errorf(access.Forbidden, "only the command line and the system import files")
 	}
 	if err := c.lockFile(ctx, file); err != nil {
@@ -72,8 +73,8 @@ func (c *Change) putRecords(ctx context.Context, file *Records) error {
 			return err
 		}
 	}
-	excused := func(g model.Grant) bool { return failedRoles[g.Role] || objects.tree.failed(g.Target) }
-	if err := c.putGrants(ctx, grants, nil, excused, &faults); err != nil {
+	blocked := func(g model.Grant) bool { return failedRoles[g.Role] || objects.tree.failed(g.Target) }
+	if err := c.putGrants(ctx, grants, nil, blocked, &faults); err != nil {
 		return err
 	}
 	if err := objects.checkNarrowed(ctx); err != nil {
@@ -118,7 +119,7 @@ func (c *Change) lockFile(ctx context.Context, file *Records) error {
 	for _, g := range file.Grants {
 		refs = append(refs, g.Record.Target)
 	}
-	return c.lock(ctx, store.Write, slices.DeleteFunc(refs, func(ref access.Ref) bool {
+	return c.locks.Targets(ctx, store.Write, slices.DeleteFunc(refs, func(ref access.Ref) bool {
 		_, err := c.policy.ParseTarget(string(ref))
 		return err != nil || c.store.RequireSeen(ref.Type()) != nil
 	})...)
@@ -161,6 +162,17 @@ func (c *Change) resolveEmails(
 	return grants, nil
 }
 
+// check records each of the errors that err joins, and reports whether there were none.
+func check(faults *source.Faults, position source.Position, err error) bool {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		for _, one := range joined.Unwrap() {
+			faults.Check(position, one)
+		}
+		return false
+	}
+	return faults.Check(position, err)
+}
+
 // missingError is the fault of naming an object or a role that does not exist.
 type missingError struct {
 	error
@@ -169,7 +181,7 @@ type missingError struct {
 
 func (e missingError) Unwrap() error { return e.error }
 
-func missing(ref access.Ref) error { return missingError{notFound(ref), ref} }
+func missing(ref access.Ref) error { return missingError{input.NotFound(ref), ref} }
 
 // suggestObjects adds the nearest object of its type to each fault about a missing one. Only an import may be told.
 func (c *Change) suggestObjects(ctx context.Context, faults source.Faults) error {

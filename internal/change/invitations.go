@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/authority"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
@@ -20,18 +22,12 @@ func offers(invitation model.Invitation, subject access.Ref) []At[model.Grant] {
 	return model.Map(invitation.GrantsTo(subject), func(grant model.Grant) At[model.Grant] { return At[model.Grant]{Record: grant} })
 }
 
-// requireOffers checks that the actor may give all that an invitation offers.
-func (c *Change) requireOffers(ctx context.Context, grants []At[model.Grant]) (grantFacts, error) {
-	facts, err := c.checkAndLoadFacts(ctx, grants, c.checkGift, c.locateToGive(grants...))
-	if err != nil {
-		return facts, err
+// requireOffers checks that an inviter may give all that an invitation offers.
+func (c *Change) requireOffers(ctx context.Context, inviter *authority.Authority, grants []At[model.Grant]) (authority.GrantInfo, error) {
+	if err := input.CheckEach(c.policy, grants, input.CheckOffer); err != nil {
+		return authority.GrantInfo{}, err
 	}
-	for _, g := range grants {
-		if err := c.requireOffer(ctx, facts, g.Record); err != nil {
-			return facts, err
-		}
-	}
-	return facts, nil
+	return inviter.RequireOffering(ctx, grants)
 }
 
 // Invite offers roles on a target to an address. It never looks for a user with that address, so its answer cannot
@@ -45,17 +41,23 @@ func (c *Change) Invite(ctx context.Context, email string, roles []string, targe
 	if rule.Outlasts(invitation.Lapses, expires) {
 		invitation.Lapses = expires
 	}
-	if c.actor.system {
-		return invitation, invalid("an invitation comes from a user")
+	if c.actor.IsSystem() {
+		return invitation, input.Invalid("an invitation comes from a user")
 	}
 	if len(roles) == 0 {
-		return invitation, invalid("roles: an invitation offers at least one role")
+		return invitation, input.Invalid("roles: an invitation offers at least one role")
 	}
-	facts, err := c.requireOffers(ctx, offers(invitation, ""))
-	if err := cmp.Or(err, checkEmail(email), checkVisible(email)); err != nil {
+	info, err := c.requireOffers(ctx, c.authority, offers(invitation, ""))
+	if err != nil {
 		return invitation, err
 	}
-	invitation.Organization = facts.paths[target].Organization()
+	if err := input.CheckEmail(email); err != nil {
+		return invitation, err
+	}
+	if err := input.CheckVisible(email); err != nil {
+		return invitation, err
+	}
+	invitation.Organization = info.Paths[target].Organization()
 	if err := c.withdrawWhere(ctx, store.InvitationQuery{Email: email, Inviters: []access.Ref{c.actor.Subject}, Targets: []access.Ref{target}}); err != nil {
 		return invitation, err
 	}
@@ -77,7 +79,7 @@ func (c *Change) endInvitations(ctx context.Context, action string, invitations 
 		ids[i] = invitation.ID
 		c.audit(entry)
 	}
-	if err := c.lockAudited(ctx); err != nil {
+	if err := c.locks.Entries(ctx, c.pending); err != nil {
 		return err
 	}
 	return c.store.DeleteInvitations(ctx, ids)
@@ -92,42 +94,30 @@ func (c *Change) withdrawWhere(ctx context.Context, query store.InvitationQuery)
 	return c.endInvitations(ctx, model.InvitationWithdrawn, invitations...)
 }
 
-var errNoInvitation = access.Errorf(access.NotFound, "id: there is no such invitation, or it has lapsed")
-
 // WithdrawInvitation is open to the inviter, and to whoever has grant.delete on the target.
 func (c *Change) WithdrawInvitation(ctx context.Context, id string) error {
 	if !model.IsID(id) {
-		return errNoInvitation
+		return authority.ErrNoInvitation
 	}
 	found, err := c.store.Invitations(ctx, store.InvitationQuery{IDs: []string{id}})
 	if err != nil || len(found) == 0 {
-		return cmp.Or(err, errNoInvitation)
+		return cmp.Or(err, authority.ErrNoInvitation)
 	}
-	invitation := found[0]
-	if !c.actsAsSelf(invitation.Inviter) {
-		_, err = c.requireOn(ctx, "id", "grant.delete", invitation.Target)
-	}
-	if access.CodeOf(err) == access.Forbidden {
-		// To somebody who may not read it, it looks missing.
-		if readable, err := c.canOn(ctx, "grant.read", invitation.Target); !readable {
-			return cmp.Or(err, errNoInvitation)
-		}
-	}
-	if err != nil {
+	if err := c.authority.RequireWithdrawing(ctx, found[0]); err != nil {
 		return err
 	}
-	return c.endInvitations(ctx, model.InvitationWithdrawn, invitation)
+	return c.endInvitations(ctx, model.InvitationWithdrawn, found[0])
 }
 
 // received finds a pending invitation that the actor can answer.
 func (c *Change) received(ctx context.Context, id string) (model.Invitation, error) {
-	if err := c.requireWholeToken(); err != nil {
+	if err := c.actor.RequireWholeToken(); err != nil {
 		return model.Invitation{}, err
 	}
 	invitations, err := c.store.InvitationsTo(ctx, c.actor.Subject)
 	i := slices.IndexFunc(invitations, func(invitation model.Invitation) bool { return invitation.ID == id })
 	if err != nil || i < 0 {
-		return model.Invitation{}, cmp.Or(err, errNoInvitation)
+		return model.Invitation{}, cmp.Or(err, authority.ErrNoInvitation)
 	}
 	return invitations[i], nil
 }
@@ -146,10 +136,10 @@ func (c *Change) AcceptInvitation(ctx context.Context, id string) error {
 	if err != nil {
 		return err
 	}
-	inviter := c.as(Actor{Subject: invitation.Inviter, Profile: invitation.InviterProfile})
+	inviter := authority.Of(Actor{Subject: invitation.Inviter, Profile: invitation.InviterProfile}, c.reader)
 	grants := offers(invitation, c.actor.Subject)
-	facts, err := inviter.requireOffers(ctx, grants)
-	if isFault(err) {
+	info, err := c.requireOffers(ctx, inviter, grants)
+	if input.IsFault(err) {
 		// The reason is about the inviter's access, which is not the addressee's to know.
 		return access.Errorf(access.Forbidden, "whoever invited you can no longer give these roles; ask for a new invitation")
 	} else if err != nil {
@@ -157,7 +147,7 @@ func (c *Change) AcceptInvitation(ctx context.Context, id string) error {
 	}
 	// Accepting never shortens what the actor has.
 	grants = slices.DeleteFunc(grants, func(g At[model.Grant]) bool {
-		old, exists := facts.stored[g.Record.Key()]
+		old, exists := info.Stored[g.Record.Key()]
 		return exists && rule.Outlasts(old.Expires, g.Record.Expires)
 	})
 	if err := c.endInvitations(ctx, model.InvitationAccepted, invitation); err != nil {

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/authority"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
@@ -28,10 +30,10 @@ func KindOf(policy *access.Policy, ref access.Ref) string {
 // CheckKind refuses a ref of another kind than a call is for, which its guard may have judged by the wrong rule.
 func CheckKind(policy *access.Policy, argument, kind string, ref access.Ref) error {
 	if _, err := policy.ParseObject(string(ref)); err != nil {
-		return inArgument(argument, err)
+		return input.InArgument(argument, err)
 	}
 	if KindOf(policy, ref) != kind {
-		return invalid("%s: %s is not a ref of the kind %s", argument, ref, kind)
+		return input.Invalid("%s: %s is not a ref of the kind %s", argument, ref, kind)
 	}
 	return nil
 }
@@ -41,23 +43,13 @@ func (c *Change) requireOnObject(ctx context.Context, kind, permission string, r
 	if err := CheckKind(c.policy, "id", kind, ref); err != nil {
 		return err
 	}
-	_, err := c.requireOn(ctx, "id", permission, ref)
+	_, err := c.authority.RequireOn(ctx, "id", permission, ref)
 	return err
 }
 
-// requireDetails checks the fields that only the site may set, whoever may update the object.
+// requireDetails checks the fields that only the site may set.
 func (c *Change) requireDetails(ctx context.Context, d Details) error {
-	var faults []error
-	if d.Profiles != nil {
-		faults = append(faults, inArgument("profiles", c.require(ctx, "organization.update", access.Site, rule.Site)))
-	}
-	if d.Email != nil {
-		faults = append(faults, inArgument("email", c.require(ctx, "user.update", access.Site, rule.Site)))
-	}
-	if d.Service != nil {
-		faults = append(faults, inArgument("service", c.require(ctx, "user.create", access.Site, rule.Site)))
-	}
-	return cmp.Or(faults...)
+	return c.authority.RequireSiteFields(ctx, authority.SiteFields{Profiles: d.Profiles != nil, Email: d.Email != nil, Service: d.Service != nil})
 }
 
 func (c *Change) save(ctx context.Context, items ...At[Object]) error {
@@ -92,49 +84,49 @@ func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObjec
 	}
 	parents := slices.Clone(refs)
 	for i, o := range objects {
-		if err := cmp.Or(CheckKind(c.policy, "id", kind, o.Record.ID), c.checkObject(o.Record.Object), c.refuseAppRows(o.Record.ID)); err != nil {
-			return at(o.Position, err)
+		if err := c.checkNew(kind, o.Record.Object); err != nil {
+			return input.AtPosition(o.Position, err)
 		}
 		// Only those who may create something can learn that an id is taken, or that it is free.
-		if err := c.require(ctx, kind+".create", "", rule.Anywhere); err != nil {
-			return at(o.Position, inArgument("parent", err))
+		if err := c.authority.Require(ctx, kind+".create", "", rule.Anywhere); err != nil {
+			return input.AtPosition(o.Position, input.InArgument("parent", err))
 		}
 		if fresh[o.Record.ID] {
-			return at(o.Position, conflict("id: %s is given twice", o.Record.ID))
+			return input.AtPosition(o.Position, input.Conflict("id: %s is given twice", o.Record.ID))
 		}
-		items[i] = At[Object]{o.Position, o.Record.Object}
+		items[i] = At[Object]{Position: o.Position, Record: o.Record.Object}
 		fresh[o.Record.ID] = true
 		refs = append(refs, o.Record.ID)
 	}
-	paths, err := c.locate(ctx, append(refs, access.Site))
+	paths, err := c.reader.Locate(ctx, append(refs, access.Site))
 	if err != nil {
 		return err
 	}
 	for _, o := range objects {
 		// What lies below a new object is covered by the permission on that object's parent.
 		if parent := orSite(o.Record.Parent); len(paths[parent]) > 0 || !fresh[parent] {
-			if err := c.require(ctx, kind+".create", parent, paths[parent]); err != nil {
-				return at(o.Position, inArgument("parent", err))
+			if err := c.authority.Require(ctx, kind+".create", parent, paths[parent]); err != nil {
+				return input.AtPosition(o.Position, input.InArgument("parent", err))
 			}
 		}
 	}
-	if err := c.lockPaths(store.Write, model.Map(parents, func(parent access.Ref) access.Path { return paths[parent] })...); err != nil {
+	if err := c.locks.Paths(store.Write, model.Map(parents, func(parent access.Ref) access.Path { return paths[parent] })...); err != nil {
 		return err
 	}
 	// An object that only looks missing keeps its id.
 	taken := paths
 	if len(app.SoftDeleted(c.store.App())) > 0 {
-		taken, err = c.locateAll(ctx, refs)
+		taken, err = c.reader.LocateAll(ctx, refs)
 		if err != nil {
 			return err
 		}
 	}
 	for _, o := range objects {
 		if err := c.requireDetails(ctx, o.Record.details()); err != nil {
-			return at(o.Position, err)
+			return input.AtPosition(o.Position, err)
 		}
 		if len(taken[o.Record.ID]) > 0 {
-			return at(o.Position, conflict("id: %s already exists", o.Record.ID))
+			return input.AtPosition(o.Position, input.Conflict("id: %s already exists", o.Record.ID))
 		}
 	}
 	if err := c.requireNamingValues(ctx, items, fresh); err != nil {
@@ -150,12 +142,22 @@ func (c *Change) Create(ctx context.Context, kind string, objects ...At[NewObjec
 	return c.requireSetting(ctx, slices.DeleteFunc(items, func(item At[Object]) bool { return !hasAttributes(item) }))
 }
 
+func (c *Change) checkNew(kind string, o Object) error {
+	if err := CheckKind(c.policy, "id", kind, o.ID); err != nil {
+		return err
+	}
+	if err := c.checkObject(o); err != nil {
+		return err
+	}
+	return c.refuseAppRows(o.ID)
+}
+
 // grantCreators gives the creator roles, which are the policy's choice: the actor need not hold them.
 func (c *Change) grantCreators(ctx context.Context, objects []At[NewObject]) error {
 	var grants, named []At[model.Grant]
 	for _, o := range objects {
 		typ, _ := c.policy.Type(o.Record.ID.Type())
-		grant := At[model.Grant]{o.Position, model.Grant{Subject: cmp.Or(o.Record.Creator, c.actor.Subject), Role: typ.Creator, Target: o.Record.ID}}
+		grant := At[model.Grant]{Position: o.Position, Record: model.Grant{Subject: cmp.Or(o.Record.Creator, c.actor.Subject), Role: typ.Creator, Target: o.Record.ID}}
 		if o.Record.Creator != "" {
 			named = append(named, grant)
 		}
@@ -163,27 +165,15 @@ func (c *Change) grantCreators(ctx context.Context, objects []At[NewObject]) err
 			grants = append(grants, grant)
 		}
 	}
-	facts, err := c.checkAndLoadFacts(ctx, named, func(g model.Grant) error {
-		_, err := c.policy.ParseObject(string(g.Subject))
-		return inArgument("creator", err)
-	}, c.locate)
-	if err != nil {
-		return err
-	}
 	for _, g := range named {
-		if err := c.requireNaming(ctx, facts, g.Record.Subject, g.Record.Target); err != nil {
-			return at(g.Position, inArgument("creator", err))
+		if _, err := c.policy.ParseObject(string(g.Record.Subject)); err != nil {
+			return input.AtPosition(g.Position, input.InArgument("creator", err))
 		}
 	}
-	return c.saveGrants(ctx, grants, nil)
-}
-
-// at says where in the input an error arose.
-func at(position source.Position, err error) error {
-	if position.File == "" {
+	if err := c.authority.RequireNaming(ctx, "creator", named); err != nil {
 		return err
 	}
-	return inArgument(position.String(), err)
+	return c.saveGrants(ctx, grants, nil)
 }
 
 func (c *Change) Update(ctx context.Context, kind string, id access.Ref, details Details) error {
@@ -202,6 +192,18 @@ func (c *Change) Update(ctx context.Context, kind string, id access.Ref, details
 	return c.save(ctx, At[Object]{Record: Object{ID: id, Details: &details}})
 }
 
+// saveOwnAddress saves a record of the actor that has an address.
+func (c *Change) saveOwnAddress(ctx context.Context, own Object) error {
+	before, err := c.store.Objects(ctx, own.ID)
+	if err != nil {
+		return err
+	}
+	if err := c.save(ctx, At[Object]{Record: own}); err != nil || model.EmailKey(*own.Email) == model.EmailKey(before[own.ID].Email) {
+		return err
+	}
+	return c.authority.RequireOwnInvitations(ctx)
+}
+
 // Move gives an object another parent, or none for "".
 func (c *Change) Move(ctx context.Context, kind string, id, parent access.Ref) error {
 	moved := Object{ID: id, Parent: orSite(parent)}
@@ -214,7 +216,7 @@ func (c *Change) Move(ctx context.Context, kind string, id, parent access.Ref) e
 	if t := c.store.App().Of(id.Type()); t != nil && len(t.Parents) > 0 {
 		return c.refuseAppRows(id)
 	}
-	if _, err := c.requireOn(ctx, "parent", kind+".create", moved.Parent); err != nil {
+	if _, err := c.authority.RequireOn(ctx, "parent", kind+".create", moved.Parent); err != nil {
 		return err
 	}
 	return c.save(ctx, At[Object]{Record: moved})
@@ -222,11 +224,11 @@ func (c *Change) Move(ctx context.Context, kind string, id, parent access.Ref) e
 
 // SwitchProfile stores the actor's choice among their available profiles.
 func (c *Change) SwitchProfile(ctx context.Context, profile string) error {
-	if err := c.requireWholeToken(); err != nil {
+	if err := c.actor.RequireWholeToken(); err != nil {
 		return err
 	}
 	if _, err := c.policy.Profile(profile); err != nil {
-		return inArgument("profile", err)
+		return input.InArgument("profile", err)
 	}
 	// The choice gives nothing by itself, so it need not wait for the tenants that the profile comes from.
 	held, err := c.engine.Permissions(ctx, c.actor.Subject)
@@ -236,7 +238,7 @@ func (c *Change) SwitchProfile(ctx context.Context, profile string) error {
 	if !slices.Contains(held.Profiles(), profile) {
 		return request.ProfileUnavailable(profile)
 	}
-	if err := c.lock(ctx, store.Write, c.actor.Subject); err != nil {
+	if err := c.locks.Targets(ctx, store.Write, c.actor.Subject); err != nil {
 		return err
 	}
 	return c.save(ctx, At[Object]{Record: Object{ID: c.actor.Subject, Details: &Details{Profile: &profile}}})
@@ -250,5 +252,5 @@ func (c *Change) RequireEmpty(ctx context.Context) error {
 	if err != nil || empty {
 		return err
 	}
-	return conflict("this database already has a site, which was left as it is; for a new token, run canis token create")
+	return input.Conflict("this database already has a site, which was left as it is; for a new token, run canis token create")
 }

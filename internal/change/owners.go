@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/authority"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
@@ -23,8 +25,8 @@ const grantCreate = "grant.create"
 type ownerWatch struct {
 	// before has each organization, or the site, that the change could affect.
 	before map[access.Ref]ownership
-	// actorHeld is set with the first of those.
-	actorHeld *access.Permissions
+	// authority is the actor's, read with the first of those.
+	authority *authority.Authority
 }
 
 type ownership struct {
@@ -35,7 +37,7 @@ type ownership struct {
 // watchOwners is called before some grants are deleted or weakened. Where a grant gives membership, all that those
 // teams hold is at risk.
 func (c *Change) watchOwners(ctx context.Context, grants []model.Grant, places []access.Ref) error {
-	if c.actor.system {
+	if c.actor.IsSystem() {
 		return nil
 	}
 	judged, err := c.judgeLasting(ctx, grants)
@@ -72,8 +74,8 @@ func (c *Change) teamsJoinedBy(ctx context.Context, grants []engine.JudgedGrant)
 
 // watchOwnersOfRole is called before a role loses some permissions.
 func (c *Change) watchOwnersOfRole(ctx context.Context, key string, lost []string) error {
-	others := without(lost, []string{grantCreate, access.Escalation, access.Membership})
-	if c.actor.system || len(others) == len(lost) {
+	others := model.Without(lost, []string{grantCreate, access.Escalation, access.Membership})
+	if c.actor.IsSystem() || len(others) == len(lost) {
 		return nil
 	}
 	grants, err := c.store.GrantsOf(ctx, key)
@@ -86,7 +88,7 @@ func (c *Change) watchOwnersOfRole(ctx context.Context, key string, lost []strin
 // watchOwnersBelow is called before some objects move. They leave the owners and the memberships that they had from
 // above, and the grants on them may become invalid.
 func (c *Change) watchOwnersBelow(ctx context.Context, moving []access.Ref) error {
-	if c.actor.system || len(moving) == 0 {
+	if c.actor.IsSystem() || len(moving) == 0 {
 		return nil
 	}
 	below, err := c.store.Below(ctx, moving)
@@ -145,7 +147,10 @@ func (c *Change) judgeTeamGrants(ctx context.Context, teams []access.Ref) ([]eng
 			memberships = append(memberships, grant.Grant)
 		}
 	}
-	return judged, cmp.Or(c.lock(ctx, store.Write, teams...), c.lockTakingAway(ctx, memberships))
+	// Ask for both, so that the next attempt has both.
+	teamsErr := c.locks.Targets(ctx, store.Write, teams...)
+	membershipsErr := c.locks.TakingAway(ctx, memberships)
+	return judged, cmp.Or(teamsErr, membershipsErr)
 }
 
 // ownedBy lists the places that a grant makes its holders owners of, leaving out those below them.
@@ -165,15 +170,14 @@ func (c *Change) recordOwners(ctx context.Context, places []access.Ref) error {
 	if len(places) == 0 {
 		return nil
 	}
-	if err := c.lock(ctx, store.Write, places...); err != nil {
+	if err := c.locks.Targets(ctx, store.Write, places...); err != nil {
 		return err
 	}
 	if c.owners.before == nil {
-		held, err := c.held(ctx)
-		if err != nil {
+		if err := c.authority.Read(ctx); err != nil {
 			return err
 		}
-		c.owners = ownerWatch{before: map[access.Ref]ownership{}, actorHeld: held}
+		c.owners = ownerWatch{before: map[access.Ref]ownership{}, authority: c.authority}
 	}
 	found, err := c.ownerships(ctx, places)
 	maps.Copy(c.owners.before, found)
@@ -255,7 +259,7 @@ func (c *Change) teamsWithUsers(ctx context.Context, teams []access.Ref) ([]acce
 func (c *Change) requireOwnersRemain(ctx context.Context) error {
 	var places []access.Ref
 	for place, before := range c.owners.before {
-		if before.hasOwner && (place == access.Site || !c.actsSiteWide()) {
+		if before.hasOwner && (place == access.Site || !c.owners.authority.MayLeaveNoOwner()) {
 			places = append(places, place)
 		}
 	}
@@ -274,29 +278,19 @@ func (c *Change) requireOwnersRemain(ctx context.Context) error {
 	return nil
 }
 
-// actsSiteWide reports whether the actor could give any organization a new owner, or holds on all organizations
-// every permission that the change has required.
-func (c *Change) actsSiteWide() bool {
-	everywhere := func(permission string) bool {
-		return rule.Can(c.owners.actorHeld, access.PathOf(access.Class(access.Organization)), permission)
-	}
-	inTenantOnly := func(permission string) bool { return !everywhere(permission) }
-	return everywhere(grantCreate) || len(c.required) > 0 && !slices.ContainsFunc(c.required, inTenantOnly)
-}
-
 func (c *Change) lastOwner(ctx context.Context, place access.Ref) error {
 	if place == access.Site {
-		return conflict("this would leave the site with nobody who holds %s for good; first give it, with no expiry, to another user",
+		return input.Conflict("this would leave the site with nobody who holds %s for good; first give it, with no expiry, to another user",
 			access.Escalation)
 	}
 	// A team of one tenant can own another, whose id is not the actor's to know.
 	name := "another organization"
-	known, err := c.facts.Can(ctx, c.owners.actorHeld, c.owners.before[place].path, "organization.read", grantCreate, "grant.delete", access.Escalation)
+	known, err := c.owners.authority.MayKnow(ctx, c.owners.before[place].path)
 	if err != nil {
 		return err
 	}
 	if known {
 		name = string(place)
 	}
-	return conflict("this would leave %s with no owner; first give another user a role with %s on it, with no expiry", name, grantCreate)
+	return input.Conflict("this would leave %s with no owner; first give another user a role with %s on it, with no expiry", name, grantCreate)
 }

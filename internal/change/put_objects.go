@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/source"
@@ -72,44 +73,44 @@ func assign[T any](to, from *T) {
 // checkObject applies the rules that need no other data.
 func (c *Change) checkObject(o Object) error {
 	if _, err := c.policy.ParseObject(string(o.ID)); err != nil {
-		return inArgument("id", err)
+		return input.InArgument("id", err)
 	}
 	typ, _ := c.policy.Type(o.ID.Type())
 	for _, ref := range []access.Ref{o.ID, o.Parent} {
 		if c.store.Hosted(ref.Type()) {
-			return cmp.Or(c.store.RequireSeen(ref.Type()), c.refuseAppRows(ref))
+			return c.refuseAppRow(ref)
 		}
 	}
 	var faults []error
 	if o.Parent != "" && o.Parent != access.Site {
 		if _, err := c.policy.ParseObject(string(o.Parent)); err != nil {
-			faults = append(faults, inArgument("parent", err))
+			faults = append(faults, input.InArgument("parent", err))
 		} else if !slices.Contains(typ.Parents, o.Parent.Type()) {
-			faults = append(faults, invalid("parent: %s cannot lie below %s; the policy allows as its parent: %s",
+			faults = append(faults, input.Invalid("parent: %s cannot lie below %s; the policy allows as its parent: %s",
 				o.ID, o.Parent, cmp.Or(strings.Join(typ.Parents, ", "), "none")))
 		}
 	}
 	given := o.applyTo(model.Object{})
-	faults = append(faults, checkText("name", given.Name, maxName))
+	faults = append(faults, input.CheckText("name", given.Name, input.MaxName))
 	if typ.Name != access.User && (given.Email != "" || given.Profile != "" || given.Service) {
-		faults = append(faults, invalid("only a user has email, profile or service, and %s is none", o.ID))
+		faults = append(faults, input.Invalid("only a user has email, profile or service, and %s is none", o.ID))
 	}
 	if typ.Name != access.User && given.Suspended {
-		faults = append(faults, invalid("only a user can be suspended, and %s is none", o.ID))
+		faults = append(faults, input.Invalid("only a user can be suspended, and %s is none", o.ID))
 	}
 	if typ.Name != access.Organization && len(given.Profiles) > 0 {
-		faults = append(faults, invalid("only an organization has profiles, and %s is none", o.ID))
+		faults = append(faults, input.Invalid("only an organization has profiles, and %s is none", o.ID))
 	}
 	if given.Email != "" {
-		faults = append(faults, checkEmail(given.Email))
+		faults = append(faults, input.CheckEmail(given.Email))
 	}
 	if given.Profile != "" {
 		_, err := c.policy.Profile(given.Profile)
-		faults = append(faults, inArgument("profile", err))
+		faults = append(faults, input.InArgument("profile", err))
 	}
 	for _, profile := range given.Profiles {
 		_, err := c.policy.Profile(profile)
-		faults = append(faults, inArgument("profiles", err))
+		faults = append(faults, input.InArgument("profiles", err))
 	}
 	return errors.Join(append(faults, c.checkAttributes(typ, o.details().Attributes)...)...)
 }
@@ -180,11 +181,11 @@ func (b *objectBatch) freeEmails(ctx context.Context) error {
 	claims := map[string]At[Object]{}
 	for i, item := range b.items {
 		email := item.Record.details().Email
-		if email == nil || item.Record.ID.Type() != access.User || b.tree.index[item.Record.ID] != i || checkEmail(*email) != nil {
+		if email == nil || item.Record.ID.Type() != access.User || b.tree.index[item.Record.ID] != i || input.CheckEmail(*email) != nil {
 			continue
 		}
 		if first, taken := claims[model.EmailKey(*email)]; taken {
-			b.faults.Check(item.Position, conflict("email: %s is also given to %s (%s)", *email, first.Record.ID, first.Position))
+			b.faults.Check(item.Position, input.Conflict("email: %s is also given to %s (%s)", *email, first.Record.ID, first.Position))
 			b.refused[item.Record.ID] = true
 		} else {
 			claims[model.EmailKey(*email)] = item
@@ -202,7 +203,7 @@ func (b *objectBatch) freeEmails(ctx context.Context) error {
 		case listed && b.items[other].Record.details().Email != nil:
 			yielding = append(yielding, owner)
 		default:
-			b.faults.Check(claim.Position, conflict("email: another user has the address %s", *claim.Record.Email))
+			b.faults.Check(claim.Position, input.Conflict("email: another user has the address %s", *claim.Record.Email))
 			b.refused[claim.Record.ID] = true
 		}
 	}
@@ -244,7 +245,7 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 			newAttributes = append(newAttributes, object)
 		}
 		for _, ref := range b.addedRefs(item.Record, old.Attributes) {
-			b.named = append(b.named, At[access.Ref]{item.Position, ref})
+			b.named = append(b.named, At[access.Ref]{Position: item.Position, Record: ref})
 		}
 		if b.refused[object.ID] {
 			object.Email = ""
@@ -253,8 +254,8 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 			if !exists && item.Record.details().Profiles == nil {
 				object.Profiles = stored[object.Parent].Profiles
 			}
-			if removed := without(old.Profiles, object.Profiles); len(removed) > 0 {
-				b.narrowed = append(b.narrowed, At[narrowing]{item.Position, narrowing{object.ID, removed}})
+			if removed := model.Without(old.Profiles, object.Profiles); len(removed) > 0 {
+				b.narrowed = append(b.narrowed, At[narrowing]{Position: item.Position, Record: narrowing{object.ID, removed}})
 			}
 			stored[object.ID] = object
 		}
@@ -282,7 +283,7 @@ func (b *objectBatch) write(ctx context.Context, chunk []int) error {
 	if err := b.store.DeleteSignInLinks(ctx, losingLinks...); err != nil {
 		return err
 	}
-	return b.flush(ctx)
+	return b.writeAuditEntries(ctx)
 }
 
 // auditObject adds the audit entries of one object. They wait for its row, to which they may refer.
@@ -334,7 +335,7 @@ func (b *objectBatch) checkNarrowed(ctx context.Context) error {
 		for _, profile := range narrowed.Record.removed {
 			using := slices.IndexFunc(roles, func(role access.Role) bool { return role.Profile == profile })
 			if _, err := b.policy.Profile(profile); err == nil && using >= 0 {
-				b.faults.Check(narrowed.Position, conflict("profiles: %s cannot be removed from %s, where the role %s uses it",
+				b.faults.Check(narrowed.Position, input.Conflict("profiles: %s cannot be removed from %s, where the role %s uses it",
 					profile, organization, roles[using].Key))
 			}
 		}

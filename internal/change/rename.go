@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
@@ -19,14 +20,14 @@ import (
 func (c *Change) RenameRole(ctx context.Context, old, to string) error {
 	role, err := c.policy.Role(to)
 	if err != nil {
-		return inArgument("the new name", err)
+		return input.InArgument("the new name", err)
 	}
 	existing, err := c.store.Roles(ctx, old)
 	if err != nil {
 		return err
 	}
 	if len(existing) > 0 || (model.GrantKey{Gives: old}).Grant().Role == "" {
-		return invalid("%s is not a role that the policy has dropped", source.Quote(old))
+		return input.Invalid("%s is not a role that the policy has dropped", source.Quote(old))
 	}
 	grants, err := c.grantsToRename(ctx, old)
 	if err != nil {
@@ -40,7 +41,7 @@ func (c *Change) RenameRole(ctx context.Context, old, to string) error {
 		return model.Grant{Target: i.Target, Organization: i.Organization}
 	})
 	if err := c.checkReplaces(ctx, role, slices.Concat(grants, offered)); err != nil {
-		return inArgument("the new name", err)
+		return input.InArgument("the new name", err)
 	}
 	if err := c.renameInGrants(ctx, grants, to); err != nil {
 		return err
@@ -80,11 +81,11 @@ func (c *Change) checkReplaces(ctx context.Context, role access.Role, grants []m
 func (c *Change) RenamePermission(ctx context.Context, old, to string) error {
 	switch err := c.policy.CheckPermissions(to); {
 	case err != nil:
-		return inArgument("the new name", err)
+		return input.InArgument("the new name", err)
 	case c.policy.Operation(to).BuiltIn:
-		return invalid("%s is built in, so no other permission can become it", to)
+		return input.Invalid("%s is built in, so no other permission can become it", to)
 	case c.policy.CheckPermissions(old) == nil || (model.GrantKey{Gives: old}).Grant().Permission == "" || strings.Contains(old, " "):
-		return invalid("%s is not a permission that the policy has dropped", source.Quote(old))
+		return input.Invalid("%s is not a permission that the policy has dropped", source.Quote(old))
 	}
 	grants, err := c.grantsToRename(ctx, old)
 	if err != nil {
@@ -111,7 +112,7 @@ func replaced(names []string, old, to string) []string {
 
 // grantsToRename checks the actor, locks the site, and lists the grants of a role or a permission.
 func (c *Change) grantsToRename(ctx context.Context, old string) ([]model.Grant, error) {
-	if !c.actor.system {
+	if !c.actor.IsSystem() {
 		return nil, access.Errorf(access.Forbidden, "only the command line renames roles and permissions")
 	}
 	if err := c.store.NeedWholeSite(); err != nil {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
@@ -18,7 +19,7 @@ import (
 // CreateRole makes a role of an organization, or of the site for "". The role's key is only its name.
 func (c *Change) CreateRole(ctx context.Context, organization access.Ref, role access.Role) (key string, err error) {
 	if role.Owner() != access.Site {
-		return "", invalid("name: a role's name has no slash; its organization is a separate argument")
+		return "", input.Invalid("name: a role's name has no slash; its organization is a separate argument")
 	}
 	if organization != "" && organization != access.Site {
 		if err := CheckKind(c.policy, "organization", access.Organization, organization); err != nil {
@@ -26,25 +27,27 @@ func (c *Change) CreateRole(ctx context.Context, organization access.Ref, role a
 		}
 		role.Key = organization.ID() + "/" + role.Key
 	}
-	owner, err := c.requireOn(ctx, "organization", "role.create", role.Owner())
+	owner, err := c.authority.RequireOn(ctx, "organization", "role.create", role.Owner())
 	if err != nil {
 		return "", err
 	}
 	role = withProfileScope(c.policy, role)
-	if err := cmp.Or(rule.CheckProfileScope(c.policy, role), c.policy.CheckRole(role)); err != nil {
-		return "", inArgument("input", err)
+	if err := checkNewRole(c.policy, role); err != nil {
+		return "", input.InArgument("input", err)
 	}
 	gives, _ := c.policy.Gives(role)
-	if err := c.requireEditing(ctx, giving, owner, gives); err != nil {
+	if err := c.authority.RequireAddingToRole(ctx, owner, gives); err != nil {
 		return "", err
 	}
 	stored, err := c.store.Roles(ctx, role.Key)
 	if len(stored) > 0 || err != nil {
-		return "", cmp.Or(err, conflict("name: the role %s already exists", role.Key))
+		return "", cmp.Or(err, input.Conflict("name: the role %s already exists", role.Key))
 	}
 	var faults source.Faults
-	_, err = c.putRoles(ctx, []At[access.Role]{{Record: role}}, &tree{}, &faults)
-	return role.Key, cmp.Or(err, faults.Err())
+	if _, err := c.putRoles(ctx, []At[access.Role]{{Record: role}}, &tree{}, &faults); err != nil {
+		return role.Key, err
+	}
+	return role.Key, faults.Err()
 }
 
 // withProfileScope gives a role that names no scope that of its profile.
@@ -54,32 +57,28 @@ func withProfileScope(policy *access.Policy, role access.Role) access.Role {
 	return role
 }
 
-// requireEditing checks that the actor holds, on a role's owner and for good, what they put in it or take out.
-func (c *Change) requireEditing(ctx context.Context, way direction, owner access.Path, forms []string) error {
-	if len(forms) == 0 {
-		return nil
-	}
-	organizations, err := c.store.Objects(ctx, owner[0])
-	if err != nil {
+// checkNewRole applies the rules for a role whose scope is being chosen.
+func checkNewRole(policy *access.Policy, role access.Role) error {
+	if err := rule.CheckProfileScope(policy, role); err != nil {
 		return err
 	}
-	return inArgument("permissions", c.requireHolding(ctx, giver{direction: way, path: owner, organization: organizations[owner[0]]}, forms))
+	return policy.CheckRole(role)
 }
 
 // requireOnRole finds a stored role, and checks a permission on its owner.
 func (c *Change) requireOnRole(ctx context.Context, permission, key string) (role access.Role, owner access.Path, err error) {
 	ref, err := c.policy.ParseAsked(string(model.RoleRef(key)))
 	if err != nil {
-		return role, nil, inArgument("key", err)
+		return role, nil, input.InArgument("key", err)
 	}
-	path, err := c.requireOn(ctx, "key", permission, ref)
+	path, err := c.authority.RequireOn(ctx, "key", permission, ref)
 	if err != nil {
 		return role, nil, err
 	}
 	if c.policy.IsBuiltIn(key) {
-		return role, nil, invalid("key: %s is a built-in role, which only the policy can change", key)
+		return role, nil, input.Invalid("key: %s is a built-in role, which only the policy can change", key)
 	}
-	if err := c.lockRoles(ctx, key); err != nil {
+	if err := c.locks.Roles(ctx, key); err != nil {
 		return role, nil, err
 	}
 	roles, err := c.store.Roles(ctx, key)
@@ -101,7 +100,7 @@ func (c *Change) UpdateRole(ctx context.Context, key string, update RoleUpdate) 
 	}
 	gave, _ := c.policy.Gives(old)
 	if update.Expected != nil && !slices.Equal(model.Distinct(update.Expected), gave) {
-		return conflict("expected: the permissions of %s have changed since they were read", key)
+		return input.Conflict("expected: the permissions of %s have changed since they were read", key)
 	}
 	role := old
 	assign(&role.Label, update.Label)
@@ -109,20 +108,20 @@ func (c *Change) UpdateRole(ctx context.Context, key string, update RoleUpdate) 
 	if update.Permissions != nil {
 		role.Permissions = append([]string{}, model.Distinct(update.Permissions)...)
 		if err := c.policy.CheckRole(role); err != nil {
-			return inArgument("permissions", err)
+			return input.InArgument("permissions", err)
 		}
 	}
 	gives, _ := c.policy.Gives(role)
-	if err := c.requireEditing(ctx, giving, owner, without(gives, gave)); err != nil {
+	if err := c.authority.RequireAddingToRole(ctx, owner, model.Without(gives, gave)); err != nil {
 		return err
 	}
-	if err := c.requireEditing(ctx, takingAway, owner, without(gave, gives)); err != nil {
+	if err := c.authority.RequireRemovingFromRole(ctx, owner, model.Without(gave, gives)); err != nil {
 		return err
 	}
 	if err := checkRoleTexts(role); err != nil || reflect.DeepEqual(old, role) {
 		return err
 	}
-	if err := c.watchOwnersOfRole(ctx, key, without(gave, gives)); err != nil {
+	if err := c.watchOwnersOfRole(ctx, key, model.Without(gave, gives)); err != nil {
 		return err
 	}
 	c.auditRole(old, role)
@@ -140,7 +139,7 @@ func (c *Change) DeleteRole(ctx context.Context, key string, cascade bool) error
 		return err
 	}
 	if len(grants) > 0 && !cascade {
-		return conflict("key: the role %s is in use; revoke its grants first, or say cascade", key)
+		return input.Conflict("key: the role %s is in use; revoke its grants first, or say cascade", key)
 	}
 	if err := c.revokeStored(ctx, grants); err != nil {
 		return err
@@ -153,7 +152,7 @@ func (c *Change) DeleteRole(ctx context.Context, key string, cascade bool) error
 }
 
 func checkRoleTexts(role access.Role) error {
-	return errors.Join(checkText("label", role.Label, maxName), checkText("description", role.Description, maxDescription))
+	return errors.Join(input.CheckText("label", role.Label, input.MaxName), input.CheckText("description", role.Description, input.MaxDescription))
 }
 
 // putRoles creates or replaces the roles that have no fault, and returns the keys of the others.
@@ -170,12 +169,12 @@ func (c *Change) putRoles(ctx context.Context, items []At[access.Role], objects 
 			valid[role.Key] = item
 			owners = append(owners, role.Owner())
 		} else if !reflect.DeepEqual(first.Record, *role) {
-			faults.Check(item.Position, conflict("the role %s is also given, differently, at %s", role.Key, first.Position))
+			faults.Check(item.Position, input.Conflict("the role %s is also given, differently, at %s", role.Key, first.Position))
 		}
 	}
 	delete(failed, "") // It is the role of every grant of a single permission.
 	keys := slices.Sorted(maps.Keys(valid))
-	if err := c.lockRoles(ctx, keys...); err != nil {
+	if err := c.locks.Roles(ctx, keys...); err != nil {
 		return nil, err
 	}
 	organizations, err := c.store.Objects(ctx, owners...)
@@ -186,7 +185,7 @@ func (c *Change) putRoles(ctx context.Context, items []At[access.Role], objects 
 	if err != nil {
 		return nil, err
 	}
-	orphans, err := c.orphanedKeys(ctx, without(keys, slices.Collect(maps.Keys(stored))))
+	orphans, err := c.orphanedKeys(ctx, model.Without(keys, slices.Collect(maps.Keys(stored))))
 	if err != nil {
 		return nil, err
 	}
@@ -199,15 +198,17 @@ func (c *Change) putRoles(ctx context.Context, items []At[access.Role], objects 
 		// A role that was stored before its profile had a scope keeps its own.
 		if !exists || old.Scope != role.Scope {
 			role = withProfileScope(c.policy, role)
-			fault = cmp.Or(fault, rule.CheckProfileScope(c.policy, role), c.policy.CheckRole(role))
+			if fault == nil {
+				fault = checkNewRole(c.policy, role)
+			}
 		}
 		switch {
 		case !found && role.Owner() != access.Site:
 			fault = missing(role.Owner())
 		case exists && (old.Profile != role.Profile || old.Scope != role.Scope):
-			fault = conflict("the role %s has the profile %q and the scope %q, which never change", key, old.Profile, old.Scope)
+			fault = input.Conflict("the role %s has the profile %q and the scope %q, which never change", key, old.Profile, old.Scope)
 		case orphans[key]:
-			fault = conflict("grants of a former built-in role named %s are still stored: revoke them, or pick another name", key)
+			fault = input.Conflict("grants of a former built-in role named %s are still stored: revoke them, or pick another name", key)
 		}
 		if objects.failed(role.Owner()) || !faults.Check(valid[key].Position, fault) {
 			failed[key] = true

@@ -5,6 +5,7 @@ import (
 	"regexp"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/store"
@@ -27,7 +28,7 @@ func SignIn(ctx context.Context, e *engine.Engine, user access.Ref, name, email 
 		return err
 	}
 	save := func(c *Change) error {
-		if err := c.lock(ctx, store.Write, user); err != nil {
+		if err := c.locks.Targets(ctx, store.Write, user); err != nil {
 			return err
 		}
 		details, err := newDetails(ctx, c.engine, user, name, email)
@@ -66,7 +67,7 @@ func newDetails(ctx context.Context, e *engine.Engine, user access.Ref, name, em
 	if next := nameAfterSignIn(*stored, name); next != stored.Name {
 		details.Name = &next
 	}
-	if email != "" && model.EmailKey(email) != model.EmailKey(stored.Email) && checkEmail(email) == nil {
+	if email != "" && model.EmailKey(email) != model.EmailKey(stored.Email) && input.CheckEmail(email) == nil {
 		owners, err := e.Store.UsersByEmail(ctx, email)
 		if err != nil {
 			return nil, err
@@ -90,7 +91,7 @@ func nameAfterSignIn(stored model.Object, offered string) string {
 	switch {
 	case stored.Name != "" && !isAddress:
 		return stored.Name
-	case holdsAddress(offered) || checkText("name", offered, maxName) != nil:
+	case holdsAddress(offered) || input.CheckText("name", offered, input.MaxName) != nil:
 		return ""
 	}
 	return offered

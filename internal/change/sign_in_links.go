@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/authority"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
@@ -34,9 +36,9 @@ func (c *Change) CreateSignInLink(ctx context.Context, user access.Ref) (model.S
 	}
 	// A token could otherwise make one that outlives it.
 	if user == c.actor.Subject {
-		return link, "", invalid("user: a sign-in link is for somebody else")
+		return link, "", input.Invalid("user: a sign-in link is for somebody else")
 	}
-	if err := c.requireLinkFor(ctx, user); err != nil {
+	if err := c.requireLinkFor(ctx, c.authority, user); err != nil {
 		return link, "", err
 	}
 	var err error
@@ -64,20 +66,23 @@ func (c *Change) withinTokenLife(ctx context.Context, id string, until time.Time
 	return until, nil
 }
 
-// requireLinkFor checks that the actor may let somebody sign in as a user.
-func (c *Change) requireLinkFor(ctx context.Context, user access.Ref) error {
-	if err := cmp.Or(c.requireWholeToken(), c.requireOnAccount(ctx, "user", user)); err != nil {
+// requireLinkFor checks that a link's maker may let somebody sign in as a user.
+func (c *Change) requireLinkFor(ctx context.Context, maker *authority.Authority, user access.Ref) error {
+	if err := maker.Actor().RequireWholeToken(); err != nil {
+		return err
+	}
+	if err := c.requireOnAccount(ctx, maker, "user", user); err != nil {
 		return err
 	}
 	switch stored, err := c.engine.User(ctx, user); {
 	case err != nil:
 		return err
 	case stored == nil || stored.Service:
-		return invalid("user: %s is a service account, which no sign-in can become", user)
+		return input.Invalid("user: %s is a service account, which no sign-in can become", user)
 	case stored.Suspended:
-		return invalid("user: %s is suspended", user)
+		return input.Invalid("user: %s is suspended", user)
 	}
-	return inArgument("user", c.requireAllOf(ctx, user))
+	return input.InArgument("user", maker.RequireBecoming(ctx, user))
 }
 
 var errNoLink = access.Errorf(access.Unauthenticated, "this sign-in link has been used, has expired or is no longer valid; ask for a new one")
@@ -107,7 +112,7 @@ func UseSignInLink(ctx context.Context, e *engine.Engine, secret string) (token 
 }
 
 func (c *Change) spendLink(ctx context.Context, hash string) error {
-	if err := c.lock(ctx, store.Write, c.actor.Subject); err != nil {
+	if err := c.locks.Targets(ctx, store.Write, c.actor.Subject); err != nil {
 		return err
 	}
 	// It is read again under the lock, so that only one of two who use it at once gets in.
@@ -115,7 +120,8 @@ func (c *Change) spendLink(ctx context.Context, hash string) error {
 	if link == nil || !rule.Live(link.Expires, c.now) {
 		return cmp.Or(err, errNoLink)
 	}
-	if err := c.as(Actor{Subject: link.Maker, Profile: link.MakerProfile}).requireLinkFor(ctx, link.Subject); isFault(err) {
+	maker := authority.Of(Actor{Subject: link.Maker, Profile: link.MakerProfile}, c.reader)
+	if err := c.requireLinkFor(ctx, maker, link.Subject); input.IsFault(err) {
 		return errNoLink
 	} else if err != nil {
 		return err

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
@@ -31,6 +31,9 @@ const (
 	// climbing is an object on the way up from the one whose level is being found.
 	climbing = -2
 )
+
+// orSite turns the empty parent of a record into a target.
+func orSite(parent access.Ref) access.Ref { return cmp.Or(parent, access.Site) }
 
 // item finds an object that the batch writes.
 func (t *tree) item(ref access.Ref) (int, bool) {
@@ -80,7 +83,7 @@ func (b *objectBatch) arrange(ctx context.Context) (order []int, err error) {
 		first, repeated := t.index[item.Record.ID]
 		valid := check(b.faults, item.Position, b.checkObject(item.Record))
 		if repeated && valid && !reflect.DeepEqual(b.items[first].Record, item.Record) {
-			b.faults.Check(item.Position, conflict("%s is also given, differently, at %s", item.Record.ID, b.items[first].Position))
+			b.faults.Check(item.Position, input.Conflict("%s is also given, differently, at %s", item.Record.ID, b.items[first].Position))
 		}
 		if !repeated {
 			t.index[item.Record.ID] = i
@@ -120,10 +123,10 @@ func (b *objectBatch) lockTree(refs []access.Ref) error {
 	if b.store.HoldsWholeSite() {
 		return nil
 	}
-	if err := b.lockPaths(store.Write, slices.Collect(maps.Values(b.engine.PathsIn(refs, b.tree.stored)))...); err != nil {
+	if err := b.locks.Paths(store.Write, slices.Collect(maps.Values(b.engine.PathsIn(refs, b.tree.stored)))...); err != nil {
 		return err
 	}
-	b.noteLocked(slices.Collect(maps.Keys(b.tree.index))...)
+	b.locks.Note(slices.Collect(maps.Keys(b.tree.index))...)
 	return nil
 }
 
@@ -144,7 +147,7 @@ func (b *objectBatch) climb(start int) {
 			// What stays where it is gets deeper only by a move above it, which repairMoves checks.
 			level++
 			if level > b.engine.MaxDepth && listed && t.places(ref) {
-				b.faults.Check(b.items[i].Position, tooDeep(b.engine))
+				b.faults.Check(b.items[i].Position, input.TooDeep(b.engine.MaxDepth))
 				level = faulty
 			}
 		}
@@ -170,10 +173,10 @@ func (b *objectBatch) ascend(start int) (trail []access.Ref, level int) {
 		case listed:
 			t.levels[i], last, unlisted = climbing, i, 0
 		case !stored:
-			b.faults.Check(b.items[last].Position, inArgument("parent", missing(ref)))
+			b.faults.Check(b.items[last].Position, input.InArgument("parent", missing(ref)))
 			return trail, faulty
 		case unlisted > len(t.stored):
-			b.faults.Check(b.items[last].Position, conflict("parent: %s lies below itself", ref))
+			b.faults.Check(b.items[last].Position, input.Conflict("parent: %s lies below itself", ref))
 			return trail, faulty
 		default:
 			unlisted++
@@ -192,19 +195,7 @@ func (b *objectBatch) reportCycle(cycle []access.Ref) {
 			blamed = i
 		}
 	}
-	b.faults.Check(b.items[blamed].Position, conflict("parent: %s would lie below itself", b.items[blamed].Record.ID))
-}
-
-// CheckDepth refuses a path that passes the limit on tree depth.
-func CheckDepth(e *engine.Engine, path access.Path) error {
-	if len(path)-1 > e.MaxDepth {
-		return tooDeep(e)
-	}
-	return nil
-}
-
-func tooDeep(e *engine.Engine) error {
-	return access.Errorf(access.LimitExceeded, "parent: this would pass the limit of %d on tree depth", e.MaxDepth)
+	b.faults.Check(b.items[blamed].Position, input.Conflict("parent: %s would lie below itself", b.items[blamed].Record.ID))
 }
 
 func (b *objectBatch) repairMoves(ctx context.Context) error {
@@ -230,7 +221,7 @@ func (c *Change) repairAfterMoves(ctx context.Context, moved []access.Ref, befor
 		return nil, err
 	}
 	refs := slices.Sorted(maps.Keys(below))
-	paths, err := c.locateAll(ctx, refs)
+	paths, err := c.reader.LocateAll(ctx, refs)
 	if err != nil {
 		return nil, err
 	}
@@ -239,7 +230,7 @@ func (c *Change) repairAfterMoves(ctx context.Context, moved []access.Ref, befor
 	old := tree{stored: below}
 	var left []access.Ref
 	for _, ref := range refs {
-		if CheckDepth(c.engine, paths[ref]) != nil {
+		if input.CheckDepth(paths[ref], c.engine.MaxDepth) != nil {
 			tooLong = append(tooLong, paths[ref])
 		}
 		if !isNew(ref) && old.storedOrganization(ref) != paths[ref].Organization() {
@@ -259,7 +250,7 @@ func (c *Change) repairAfterMoves(ctx context.Context, moved []access.Ref, befor
 func (b *objectBatch) blameMove(path access.Path) {
 	for _, ref := range path {
 		if i, listed := b.tree.item(ref); listed && b.tree.places(ref) {
-			b.faults.Check(b.items[i].Position, tooDeep(b.engine))
+			b.faults.Check(b.items[i].Position, input.TooDeep(b.engine.MaxDepth))
 			return
 		}
 	}
@@ -271,22 +262,22 @@ func (c *Change) repairGrants(ctx context.Context, targets []access.Ref) error {
 	if err != nil {
 		return err
 	}
-	if err := c.lockTakingAway(ctx, grants); err != nil {
+	if err := c.locks.TakingAway(ctx, grants); err != nil {
 		return err
 	}
 	if err := c.watchOwners(ctx, grants, nil); err != nil {
 		return err
 	}
-	facts, err := c.loadFacts(ctx, grants, c.locateAll)
+	info, err := c.reader.GrantInfo(ctx, grants)
 	if err != nil {
 		return err
 	}
 	var invalidated, relocated []model.Grant
 	for _, grant := range grants {
-		path := facts.paths[grant.Target]
+		path := info.Paths[grant.Target]
 		var obstacles rule.Obstacles
-		if _, known := facts.roles[grant.Role]; known && len(path) > 0 {
-			obstacles = c.obstacles(facts, grant)
+		if _, known := info.Roles[grant.Role]; known && len(path) > 0 {
+			obstacles = info.Obstacles(c.policy, grant)
 		}
 		// A move is the cause of these obstacles alone. Within one organization, it does not change the profiles.
 		crossed := grant.Organization != path.Organization()
@@ -314,7 +305,7 @@ func (c *Change) detachRecords(ctx context.Context, objects []access.Ref) error 
 	if err := c.withdrawWhere(ctx, store.InvitationQuery{Targets: objects}); err != nil {
 		return err
 	}
-	if err := c.flush(ctx); err != nil {
+	if err := c.writeAuditEntries(ctx); err != nil {
 		return err
 	}
 	return c.store.DetachAuditEntries(ctx, objects)

@@ -1,12 +1,12 @@
 package change
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/authority"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -14,11 +14,11 @@ import (
 
 // Suspend stops a user from holding anything and from signing in, or with false restores them. Their grants stay.
 func (c *Change) Suspend(ctx context.Context, user access.Ref, suspended bool) error {
-	if err := c.requireOnAccount(ctx, "id", user); err != nil {
+	if err := c.requireOnAccount(ctx, c.authority, "id", user); err != nil {
 		return err
 	}
 	if suspended && user == c.actor.Subject {
-		return invalid("id: you cannot suspend yourself")
+		return input.Invalid("id: you cannot suspend yourself")
 	}
 	if err := c.store.NeedWholeSite(); err != nil {
 		return err
@@ -34,23 +34,28 @@ func (c *Change) Suspend(ctx context.Context, user access.Ref, suspended bool) e
 }
 
 // requireOnAccount checks for site-wide authority over the user in an argument.
-func (c *Change) requireOnAccount(ctx context.Context, argument string, user access.Ref) error {
-	if err := cmp.Or(CheckKind(c.policy, argument, access.User, user), c.require(ctx, "user.update", access.Site, rule.Site)); err != nil {
+func (c *Change) requireOnAccount(ctx context.Context, actor *authority.Authority, argument string, user access.Ref) error {
+	if err := CheckKind(c.policy, argument, access.User, user); err != nil {
 		return err
 	}
-	_, err := c.requireOn(ctx, argument, "user.update", user)
-	return err
+	return actor.RequireOnAccount(ctx, argument, user)
 }
 
 // ChangeUserID gives a user another ref, with all that they have. Whoever signs in with the new id becomes them.
 func (c *Change) ChangeUserID(ctx context.Context, old, to access.Ref) error {
-	if err := cmp.Or(c.requireOnAccount(ctx, "id", old), CheckKind(c.policy, "to", access.User, to), c.refuseAppRows(old)); err != nil || old == to {
+	if err := c.requireOnAccount(ctx, c.authority, "id", old); err != nil {
+		return err
+	}
+	if err := CheckKind(c.policy, "to", access.User, to); err != nil {
+		return err
+	}
+	if err := c.refuseAppRows(old); err != nil || old == to {
 		return err
 	}
 	if err := c.store.NeedWholeSite(); err != nil {
 		return err
 	}
-	if err := inArgument("id", c.requireAllOf(ctx, old)); err != nil {
+	if err := input.InArgument("id", c.authority.RequireBecoming(ctx, old)); err != nil {
 		return err
 	}
 	users, err := c.store.ObjectsWithAttributes(ctx, old, to)
@@ -58,7 +63,7 @@ func (c *Change) ChangeUserID(ctx context.Context, old, to access.Ref) error {
 		return err
 	}
 	if _, taken := users[to]; taken {
-		return conflict("to: %s already exists; if a first sign-in has made it, delete it first", to)
+		return input.Conflict("to: %s already exists; if a first sign-in has made it, delete it first", to)
 	}
 	renamed := users[old]
 	renamed.ID = to

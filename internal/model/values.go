@@ -15,6 +15,21 @@ func ObjectsOf(refs []access.Ref, types ...string) []access.Ref {
 // Distinct returns the values in order, each once.
 func Distinct[T ~string](values []T) []T { return slices.Compact(slices.Sorted(slices.Values(values))) }
 
+// SetOf returns some values as a set.
+func SetOf[T comparable](values []T) map[T]bool {
+	set := make(map[T]bool, len(values))
+	for _, value := range values {
+		set[value] = true
+	}
+	return set
+}
+
+// Without returns the values that are not among others.
+func Without[T comparable](values, others []T) []T {
+	drop := SetOf(others)
+	return slices.DeleteFunc(slices.Clone(values), func(value T) bool { return drop[value] })
+}
+
 // Map converts each of some values. The result is never nil.
 func Map[From, To any](values []From, convert func(From) To) []To {
 	converted := make([]To, len(values))

@@ -55,7 +55,7 @@ type boundEdge struct {
 	near, far string
 }
 
-func (w *write) boundEdges() (edges []boundEdge) {
+func (w writer) boundEdges() (edges []boundEdge) {
 	for i := range w.schema.Tables {
 		owner := &w.schema.Tables[i]
 		for _, b := range app.Bindings(owner) {
@@ -90,7 +90,7 @@ func (b boundEdge) isRowOf(t *app.Table) bool {
 
 // isOwnSet reports whether a many-to-many edge is an attribute of the row being written. Its links go even if the far
 // rows are hidden: otherwise somebody who has left would keep what the attribute gives, with no error to say so.
-func (w *write) isOwnSet(e *sqlgraph.EdgeSpec) bool {
+func (w writer) isOwnSet(e *sqlgraph.EdgeSpec) bool {
 	if e.Rel != sqlgraph.M2M {
 		return false
 	}
@@ -99,7 +99,7 @@ func (w *write) isOwnSet(e *sqlgraph.EdgeSpec) bool {
 }
 
 // refuseFarSide refuses a write that would change another row's attribute.
-func (w *write) refuseFarSide(fields []*sqlgraph.FieldSpec, edges []*sqlgraph.EdgeSpec) error {
+func (w writer) refuseFarSide(fields []*sqlgraph.FieldSpec, edges []*sqlgraph.EdgeSpec) error {
 	if w.viewer.System {
 		return nil
 	}

@@ -3,23 +3,22 @@ package rowguard
 import (
 	"context"
 	"database/sql/driver"
-	"slices"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/authority"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
-	"github.com/canis-graphql/canis/internal/source"
 )
 
-// An update that clears an edge, or removes some ids from it, keeps the links to hidden rows. If those links are grants it
-// fails instead: somebody would otherwise keep their access, with no error to say so.
-
-// clearEdges narrows the edges that an update removes from some rows.
-func (w *write) clearEdges(ctx context.Context, edges []*sqlgraph.EdgeSpec, rows func() *sql.Selector) (kept []*sqlgraph.EdgeSpec, err error) {
+// clearEdges narrows the edges that an update removes from the rows that it matches, to the links that the viewer may remove.
+// It also returns the far rows that lose their parent. changesGrants is about the whole update.
+func (w writer) clearEdges(
+	ctx context.Context, edges []*sqlgraph.EdgeSpec, matching func(*sql.Selector), changesGrants bool,
+) (kept []*sqlgraph.EdgeSpec, orphans []access.Ref, err error) {
 	for _, e := range edges {
 		far := w.farTable(e)
 		if far == nil || ownsKey(e) || w.isOwnSet(e) || !w.guards(far) && !w.holdsChildren(e) {
@@ -29,14 +28,20 @@ func (w *write) clearEdges(ctx context.Context, edges []*sqlgraph.EdgeSpec, rows
 		onlyReports := w.guards(far) && !w.restricts(far)
 		linked := targetsOf(e, far)
 		if len(linked) == 0 || w.deletedLinks(e) != "" || onlyReports {
-			linked, err = w.linkedTo(ctx, e, far, rows())
+			linked, err = w.linkedTo(ctx, e, far, w.rows(w.table, w.table.ID.Name, matching))
 			if err != nil {
-				return nil, err
+				return nil, nil, err
 			}
 		}
-		removable, err := w.removable(ctx, e, far, linked)
-		if err != nil {
-			return nil, err
+		removable := linked
+		if w.guards(far) {
+			unlinking := authority.Unlinking{
+				Far: far, Named: targetsOf(e, far), Linked: linked, AreGrants: len(w.grantsOfEdge(e)) > 0, InGrants: changesGrants,
+			}
+			removable, err = w.authority.Removable(ctx, unlinking, w.enforcement)
+			if err != nil {
+				return nil, nil, err
+			}
 		}
 		if w.restricts(far) {
 			linked = removable
@@ -47,46 +52,18 @@ func (w *write) clearEdges(ctx context.Context, edges []*sqlgraph.EdgeSpec, rows
 			w.report(ctx, request.WithheldWrite, w.table, far.Permission(), len(linked)-len(removable))
 		}
 		if w.holdsChildren(e) {
-			w.Watched = append(w.Watched, linked...)
+			orphans = append(orphans, linked...)
 		}
 		// With no ids, the edge would stand for all.
 		if len(linked) > 0 || onlyReports && !w.holdsChildren(e) {
 			kept = append(kept, e)
 		}
 	}
-	return kept, nil
-}
-
-// removable keeps those of an edge's far rows that the viewer may unlink.
-func (w *write) removable(ctx context.Context, e *sqlgraph.EdgeSpec, far *app.Table, linked []access.Ref) ([]access.Ref, error) {
-	if !w.guards(far) {
-		return linked, nil
-	}
-	named := targetsOf(e, far)
-	paths, err := w.nameable(ctx, slices.Concat(named, linked))
-	if err != nil {
-		return nil, err
-	}
-	isNameable := func(ref access.Ref) bool { return paths[ref] != nil }
-	if len(w.grantsOfEdge(e)) == 0 {
-		return slices.DeleteFunc(slices.Clone(linked), func(ref access.Ref) bool { return !isNameable(ref) }), nil
-	}
-	if unknown := slices.DeleteFunc(named, isNameable); len(unknown) > 0 {
-		return linked, w.excuse(ctx, far.Type, notFound(source.Quote(unknown[0])))
-	}
-	// The others that have no path are soft-deleted. Their grants go, if the viewer may end them, or a restore would bring them back.
-	hidden, err := w.engine.Locate(ctx, slices.DeleteFunc(slices.Clone(linked), isNameable))
-	if err != nil || len(hidden) == 0 {
-		return linked, err
-	}
-	return linked, w.excuse(ctx, far.Type, &access.Error{
-		Code: access.Forbidden, Permission: far.Permission(),
-		Message: "to clear this edge would leave a grant behind, whose " + far.Type + " is not yours to see",
-	})
+	return kept, orphans, nil
 }
 
 // deletedLinks is the column that marks those of an edge's links which look missing to the viewer, or "".
-func (w *write) deletedLinks(e *sqlgraph.EdgeSpec) string {
+func (w writer) deletedLinks(e *sqlgraph.EdgeSpec) string {
 	if links := w.schema.Named(e.Table); e.Rel == sqlgraph.M2M && w.restricts(links) && !w.store.ShowsDeleted() {
 		return links.DeletedColumn
 	}
@@ -94,7 +71,7 @@ func (w *write) deletedLinks(e *sqlgraph.EdgeSpec) string {
 }
 
 // linkedTo lists the far rows that an edge links to some rows. If the edge names any, they are among those.
-func (w *write) linkedTo(ctx context.Context, e *sqlgraph.EdgeSpec, far *app.Table, rows *sql.Selector) ([]access.Ref, error) {
+func (w writer) linkedTo(ctx context.Context, e *sqlgraph.EdgeSpec, far *app.Table, rows *sql.Selector) ([]access.Ref, error) {
 	nearColumn, farColumn := columnsOf(e, far)
 	return w.refs(ctx, far, w.rows(&app.Table{Name: e.Table}, farColumn, func(s *sql.Selector) {
 		s.Where(sql.In(s.C(nearColumn), rows))

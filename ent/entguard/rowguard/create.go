@@ -11,7 +11,10 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/change/authority"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
 )
@@ -48,7 +51,7 @@ func create(ctx context.Context, drv dialect.Driver, specs []*sqlgraph.CreateSpe
 			givenIDs[i] = spec.ID.Value
 		}
 	}
-	return retrying(ctx, drv, specs[0].Table, func(ctx context.Context, w *write) error {
+	return retrying(ctx, drv, specs[0].Table, func(ctx context.Context, w writer) error {
 		// An attempt that failed may have left the ids that the database chose.
 		for i, spec := range specs {
 			if spec.ID != nil {
@@ -59,8 +62,77 @@ func create(ctx context.Context, drv dialect.Driver, specs []*sqlgraph.CreateSpe
 	})
 }
 
+// creation is what an insert's wording says.
+type creation struct {
+	// ids are those that the new objects are given, and not those that the database chooses.
+	ids []access.Ref
+	// invalidID is the refusal of one of them, if any.
+	invalidID error
+	// mayExist says that a row with one of those ids is no error, and upsert that it may be changed.
+	mayExist, upsert bool
+
+	references references
+	// atTop says that one of the rows is hosted, and has no parent.
+	atTop bool
+	// doubtfulParents are those on which the viewer must be allowed to create.
+	doubtfulParents []access.Ref
+	// ownGrants is the reach of the new rows as grants.
+	ownGrants  change.Reach
+	grantEdges []grantEdge
+}
+
+func (c creation) changesGrants() bool { return len(c.grantEdges) > 0 || setsSide(c.ownGrants) }
+
+// hasValidIDs is false after checkCreation only in report-only mode. There is then no object for access data to follow.
+func (c creation) hasValidIDs() bool { return c.invalidID == nil }
+
+func (w writer) create(ctx context.Context, specs []*sqlgraph.CreateSpec, onConflict conflicts, insert insertFunc) error {
+	c := w.readCreation(ctx, specs, onConflict)
+	if err := w.checkCreation(ctx, specs, c); err != nil {
+		return err
+	}
+	affectsAccess, err := w.creationAffectsAccess(store.WithTransaction(ctx, w.drv), c)
+	if err := w.enforcement.Enforce(ctx, authority.OfAccess, err); err != nil {
+		return err
+	}
+	return w.run(ctx, affectsAccess, c.describe, func(drv dialect.Driver) ([]access.Ref, error) {
+		err := insert(drv)
+		return model.Distinct(w.idsOf(specs)), err
+	})
+}
+
+func (w writer) readCreation(ctx context.Context, specs []*sqlgraph.CreateSpec, onConflict conflicts) creation {
+	c := creation{
+		ids:      w.idsOf(specs),
+		mayExist: len(onConflict.options) > 0 && w.table.Type != "",
+		upsert:   len(onConflict.options) > 0 && !w.onlyInserts(specs, onConflict),
+	}
+	c.invalidID = w.checkIDs(c.ids)
+	for _, spec := range specs {
+		values, references := columnValues(spec.Fields, spec.Edges), w.referencesOf(spec.Fields, spec.Edges)
+		c.references.add(references)
+		c.atTop = c.atTop || w.table.Type != "" && !w.table.Mirrored() && len(references.parents) == 0
+		if parent, inDoubt := w.doubtfulParent(ctx, values); inDoubt {
+			c.doubtfulParents = append(c.doubtfulParents, parent)
+		}
+		c.ownGrants.Add(w.newSides(values))
+		c.grantEdges = append(c.grantEdges, w.grantEdges(spec.Edges)...)
+	}
+	return c
+}
+
+// idsOf lists the new objects whose ids are known: after the insert, all of them.
+func (w writer) idsOf(specs []*sqlgraph.CreateSpec) (refs []access.Ref) {
+	for _, spec := range specs {
+		if w.table.Type != "" && spec.ID.Value != nil {
+			refs = append(refs, refOf(w.table.Type, spec.ID.Value))
+		}
+	}
+	return refs
+}
+
 // onlyInserts reports whether an upsert leaves every existing row, and its edges, as they are.
-func (w *write) onlyInserts(specs []*sqlgraph.CreateSpec, onConflict conflicts) bool {
+func (w writer) onlyInserts(specs []*sqlgraph.CreateSpec, onConflict conflicts) bool {
 	// The options show only in the statement. ent writes no argument after a DO NOTHING.
 	text, _ := sql.Dialect(w.drv.Dialect()).Insert("t").Columns("c").Values(0).OnConflict(onConflict.options...).Query()
 	if !strings.HasSuffix(text, " DO NOTHING") || strings.Contains(text, " DO UPDATE ") {
@@ -73,59 +145,7 @@ func (w *write) onlyInserts(specs []*sqlgraph.CreateSpec, onConflict conflicts) 
 	return !onConflict.inBulk || !slices.ContainsFunc(specs, hasFarEdges)
 }
 
-func (w *write) create(ctx context.Context, specs []*sqlgraph.CreateSpec, onConflict conflicts, insert insertFunc) error {
-	w.Upsert = len(onConflict.options) > 0 && !w.onlyInserts(specs, onConflict)
-	if w.Upsert && (w.guards(w.table) || !w.viewer.System && len(w.grantTables(w.table.Name)) > 0) {
-		refusal := access.Errorf(access.Forbidden, "an upsert could change a row that the viewer cannot see, so only the system may make one; "+
-			"DoNothing is allowed, in bulk only with no edges to many")
-		if err := w.excuse(ctx, "", refusal); err != nil {
-			return err
-		}
-	}
-	ids := func() (refs []access.Ref) {
-		for _, spec := range specs {
-			if w.table.Type != "" && spec.ID.Value != nil {
-				refs = append(refs, refOf(w.table.Type, spec.ID.Value))
-			}
-		}
-		return refs
-	}
-	w.save = func() ([]access.Ref, error) {
-		err := insert(w.drv)
-		return model.Distinct(ids()), err
-	}
-	for _, spec := range specs {
-		if err := w.checkEdges(ctx, spec.Fields, spec.Edges); err != nil {
-			return err
-		}
-		parents := len(w.parents)
-		w.setFields(spec.Fields)
-		w.addEdges(spec.Edges)
-		if w.table.Type != "" && !w.table.Mirrored() && len(w.parents) == parents {
-			w.Places = append(w.Places, access.Site)
-		}
-		w.notePlacement(ctx, spec)
-		w.noteGrantEdges(spec.Edges)
-		w.noteNewSubjects(columnValues(spec.Fields, spec.Edges))
-	}
-	// Only rows that it takes from another parent move, not the new ones.
-	w.OnlyAdds = len(w.Watched) == 0 && !w.Upsert
-	w.affectsAccess = len(w.Watched) > 0 || w.changesGrants
-	if len(onConflict.options) > 0 && w.table.Type != "" {
-		// A row that exists already is not new, whatever ent reports.
-		w.affectsAccess, w.Watched = true, append(w.Watched, ids()...)
-	}
-	if w.table.Type != "" {
-		if err := w.excuse(ctx, "", w.planCreation(store.WithTransaction(ctx, w.drv), ids())); err != nil {
-			return err
-		}
-	}
-	return w.run(ctx, func(context.Context) error { return nil })
-}
-
-// planCreation checks the ids that are known beforehand, and spares most inserts any lock.
-func (w *write) planCreation(ctx context.Context, ids []access.Ref) error {
-	fresh := make(map[access.Ref]bool, len(ids))
+func (w writer) checkIDs(ids []access.Ref) error {
 	for _, ref := range ids {
 		if _, err := access.NewRef(w.table.Type, ref.ID()); err != nil {
 			return err
@@ -133,20 +153,96 @@ func (w *write) planCreation(ctx context.Context, ids []access.Ref) error {
 		if !w.table.ID.Kind.Holds(ref.ID()) {
 			return access.Errorf(access.BadUserInput, "%s is not a valid ref: its id must be a plain %s", source.Quote(ref), w.table.ID.Kind)
 		}
-		fresh[ref] = true
 	}
-	isFresh := func(ref access.Ref) bool { return fresh[ref] }
-	outside := slices.DeleteFunc(slices.Clone(w.attached), isFresh)
-	// A row below another new row is covered by the check on that one's parent.
-	w.unchecked = slices.DeleteFunc(w.unchecked, isFresh)
+	return nil
+}
+
+// doubtfulParent is for an entity with several possible parents, where the app may have checked one and the row lands
+// under another. Outside a mutation no rule says what was checked, so only a row that names more than one is in doubt.
+func (w writer) doubtfulParent(ctx context.Context, values map[string]driver.Value) (parent access.Ref, inDoubt bool) {
+	if len(w.table.Parents) < 2 || !w.guards(w.table) {
+		return "", false
+	}
+	var named []access.Ref
+	for _, parent := range w.table.Parents {
+		if value := values[parent.Name]; value != nil {
+			named = append(named, refOf(parent.Type, value))
+		}
+	}
+	_, inMutation := request.Checked(ctx)
+	return append(named, access.Site)[0], inMutation || len(named) > 1
+}
+
+// checkCreation refuses what the wording alone rules out.
+func (w writer) checkCreation(ctx context.Context, specs []*sqlgraph.CreateSpec, c creation) error {
+	if c.upsert && (w.guards(w.table) || !w.viewer.System && len(w.grantTables(w.table.Name)) > 0) {
+		refusal := access.Errorf(access.Forbidden, "an upsert could change a row that the viewer cannot see, so only the system may make one; "+
+			"DoNothing is allowed, in bulk only with no edges to many")
+		if err := w.enforcement.Enforce(ctx, authority.OfAccess, refusal); err != nil {
+			return err
+		}
+	}
+	for _, spec := range specs {
+		if err := w.checkEdges(ctx, spec.Fields, spec.Edges); err != nil {
+			return err
+		}
+	}
+	return w.enforcement.Enforce(ctx, authority.OfAccess, c.invalidID)
+}
+
+// creationAffectsAccess spares most inserts any lock.
+func (w writer) creationAffectsAccess(ctx context.Context, c creation) (bool, error) {
+	if len(c.references.children) > 0 || c.changesGrants() || c.mayExist {
+		return true, nil
+	}
+	if w.table.Type == "" || !c.hasValidIDs() {
+		return false, nil
+	}
 	typ, _ := w.engine.Policy.Type(w.table.Type)
-	w.affectsAccess = w.affectsAccess || w.table.Mirrored() || typ.Creator != "" && !w.viewer.System || len(outside) < len(w.attached)
-	w.attached = outside
-	if w.affectsAccess || len(ids) == 0 {
-		return nil
+	refersToItself := len(c.existing(c.references.rows)) < len(c.references.rows)
+	if w.table.Mirrored() || typ.Creator != "" && !w.viewer.System || refersToItself {
+		return true, nil
+	}
+	if len(c.ids) == 0 {
+		return false, nil
 	}
 	// A row that was deleted behind ent's back has left its grants, which this one must not inherit.
-	var err error
-	w.affectsAccess, err = w.store.IsReferenced(ctx, ids)
-	return err
+	return w.store.IsReferenced(ctx, c.ids)
+}
+
+// existing leaves out, of some objects, those that the insert makes. A row below another new row is covered by the check on
+// that one's parent.
+func (c creation) existing(refs []access.Ref) []access.Ref {
+	if !c.hasValidIDs() {
+		return refs
+	}
+	return model.Without(refs, c.ids)
+}
+
+func (c creation) describe(ctx context.Context, w writer) (change.AppWrite, error) {
+	reach, err := w.reachOfGrantEdges(ctx, c.grantEdges)
+	if err != nil {
+		return change.AppWrite{}, err
+	}
+	reach.Add(c.ownGrants)
+	reach.Add(c.references.reach())
+	if c.atTop {
+		reach.Places = append(reach.Places, access.Site)
+	}
+	if c.mayExist {
+		// A row that exists already is not new, whatever ent reports.
+		reach.Rows = append(reach.Rows, c.ids...)
+	}
+	references, err := w.describeReferences(ctx, c.references, c.changesGrants())
+	if err != nil {
+		return change.AppWrite{}, err
+	}
+	references.Rows = c.existing(references.Rows)
+	if parents := c.existing(c.doubtfulParents); len(parents) > 0 {
+		checked, _ := request.Checked(ctx)
+		references.Placement = authority.Placement{Parents: parents, Checked: checked}
+	}
+	// Only rows that it takes from another parent move, not the new ones.
+	onlyAdds := len(c.references.children) == 0 && !c.upsert
+	return change.AppWrite{References: references, Reach: reach, Upsert: c.upsert, OnlyAdds: onlyAdds}, nil
 }

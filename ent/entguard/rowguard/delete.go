@@ -9,59 +9,66 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/change/authority"
 	"github.com/canis-graphql/canis/internal/model/app"
 )
 
 // DeleteNodes stands in for sqlgraph.DeleteNodes.
 func DeleteNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.DeleteSpec) (affected int, err error) {
-	err = retrying(ctx, drv, spec.Node.Table, func(ctx context.Context, w *write) (err error) {
+	err = retrying(ctx, drv, spec.Node.Table, func(ctx context.Context, w writer) (err error) {
 		affected, err = w.delete(ctx, new(*spec))
 		return err
 	})
 	return affected, err
 }
 
-func (w *write) delete(ctx context.Context, spec *sqlgraph.DeleteSpec) (affected int, err error) {
+func (w writer) delete(ctx context.Context, spec *sqlgraph.DeleteSpec) (affected int, err error) {
 	if err := w.checkEdges(ctx, nil, nil); err != nil {
 		return 0, err
 	}
 	spec.Predicate = w.filtered(ctx, w.table, spec.Predicate)
-	w.save = func() (_ []access.Ref, err error) {
-		affected, err = sqlgraph.DeleteNodes(ctx, w.drv, spec)
-		return nil, err
-	}
 	// Without the lock, a grant on a row could be made while the row is being deleted.
-	reachesOthers := w.deletesOrMovesObjects(w.table, nil)
-	w.affectsAccess, w.Deleting = reachesOthers || len(w.grantTables(w.table.Name)) > 0, true
-	err = w.run(ctx, func(ctx context.Context) (err error) {
-		w.reportHiddenRows(ctx, spec.Predicate)
-		spec.Predicate, err = w.noteOwnSides(ctx, spec.Predicate, spec.Predicate)
-		if err != nil || !reachesOthers {
-			return err
-		}
-		rows, err := w.refs(ctx, w.table, w.rows(w.table, w.table.ID.Name, spec.Predicate))
-		if err != nil {
-			return err
-		}
-		spec.Predicate, w.Deleted = w.only(rows, spec.Predicate), rows
-		return w.watchDeleted(ctx, w.table, rows, map[deletedRow]bool{})
+	affectsAccess := w.deletesOrMovesObjects(w.table, nil) || len(w.grantTables(w.table.Name)) > 0
+	describe := func(ctx context.Context, w writer) (change.AppWrite, error) { return w.describeDeletion(ctx, spec) }
+	err = w.run(ctx, affectsAccess, describe, func(drv dialect.Driver) (_ []access.Ref, err error) {
+		affected, err = sqlgraph.DeleteNodes(ctx, drv, spec)
+		return nil, err
 	})
 	return affected, err
 }
 
+// deletesOrMovesObjects reports whether a deletion from a table can delete or move an object, or reach a grant in another table.
+func (w writer) deletesOrMovesObjects(t *app.Table, through []*app.Table) bool {
+	return t.Type != "" || len(w.grantKeysTo(t)) > 0 || !slices.Contains(through, t) && slices.ContainsFunc(w.dependents(t), func(key app.ForeignKey) bool {
+		return w.deletesOrMovesObjects(w.schema.Named(key.Table), append(through, t))
+	})
+}
+
 // dependents lists the foreign keys by which a deletion from a table deletes other rows, or takes their parent.
-func (w *write) dependents(t *app.Table) []app.ForeignKey {
+func (w writer) dependents(t *app.Table) []app.ForeignKey {
 	return slices.DeleteFunc(slices.Clone(w.schema.ForeignKeys), func(key app.ForeignKey) bool {
 		from := w.schema.Named(key.Table)
 		return key.To != t.Name || from == nil || from.ID.Name == "" || !key.Cascades && !from.IsParent(key.Column)
 	})
 }
 
-// deletesOrMovesObjects reports whether a deletion from a table can delete or move an object, or reach a grant in another table.
-func (w *write) deletesOrMovesObjects(t *app.Table, through []*app.Table) bool {
-	return t.Type != "" || len(w.grantKeysTo(t)) > 0 || !slices.Contains(through, t) && slices.ContainsFunc(w.dependents(t), func(key app.ForeignKey) bool {
-		return w.deletesOrMovesObjects(w.schema.Named(key.Table), append(through, t))
-	})
+// describeDeletion narrows the spec to the rows that it has read.
+func (w writer) describeDeletion(ctx context.Context, spec *sqlgraph.DeleteSpec) (write change.AppWrite, err error) {
+	write = change.AppWrite{References: authority.References{Type: w.table.Type}, Deleting: true}
+	w.reportHiddenRows(ctx, spec.Predicate)
+	write.Reach, spec.Predicate, err = w.ownSides(ctx, spec.Predicate, spec.Predicate)
+	if err != nil || !w.deletesOrMovesObjects(w.table, nil) {
+		return write, err
+	}
+	write.Deleted, err = w.refs(ctx, w.table, w.rows(w.table, w.table.ID.Name, spec.Predicate))
+	if err != nil {
+		return write, err
+	}
+	spec.Predicate = w.only(write.Deleted, spec.Predicate)
+	cascade, err := w.reachOfDeleting(ctx, w.table, write.Deleted, map[deletedRow]bool{})
+	write.Reach.Add(cascade)
+	return write, err
 }
 
 type deletedRow struct {
@@ -69,48 +76,53 @@ type deletedRow struct {
 	ref   access.Ref
 }
 
-// watchDeleted watches some rows and, however long the chain, all that foreign keys delete or move with them.
-func (w *write) watchDeleted(ctx context.Context, t *app.Table, rows []access.Ref, met map[deletedRow]bool) error {
+// reachOfDeleting has some rows and, however long the chain, all that foreign keys delete or move with them. It skips the rows
+// that it has met.
+func (w writer) reachOfDeleting(ctx context.Context, t *app.Table, rows []access.Ref, met map[deletedRow]bool) (reach change.Reach, err error) {
 	rows = slices.DeleteFunc(slices.Clone(rows), func(ref access.Ref) bool {
 		again := met[deletedRow{t.Name, ref}]
 		met[deletedRow{t.Name, ref}] = true
 		return again
 	})
 	if len(rows) == 0 {
-		return nil
+		return reach, nil
+	}
+	among := func(column string) func(*sql.Selector) {
+		return func(s *sql.Selector) { s.Where(w.store.AmongPredicate(s.C(column), t, rows)) }
 	}
 	if t.Type != "" {
-		w.Watched = append(w.Watched, rows...)
+		reach.Add(change.Reach{Rows: rows})
 	}
 	if len(w.grantKeysTo(t)) > 0 && w.drv.Dialect() == dialect.Postgres {
 		// Any tenant could otherwise add a grant that refers to one of the rows, which the cascade would take unseen.
-		among := func(s *sql.Selector) { s.Where(w.store.AmongPredicate(s.C(t.ID.Name), t, rows)) }
-		if _, err := w.refs(ctx, t, w.rows(t, t.ID.Name, among).ForUpdate()); err != nil {
-			return err
+		if _, err := w.refs(ctx, t, w.rows(t, t.ID.Name, among(t.ID.Name)).ForUpdate()); err != nil {
+			return reach, err
 		}
 	}
 	for _, key := range w.grantKeysTo(t) {
-		refers := func(s *sql.Selector) { s.Where(w.store.AmongPredicate(s.C(key.column), t, rows)) }
-		if _, err := w.noteSides(ctx, key.GrantTable, refers); err != nil {
-			return err
+		sides, err := w.sides(ctx, key.GrantTable, among(key.column))
+		if err != nil {
+			return reach, err
 		}
+		reach.Add(sides)
 	}
 	for _, key := range w.dependents(t) {
 		from := w.schema.Named(key.Table)
 		if !w.deletesOrMovesObjects(from, nil) {
 			continue
 		}
-		referring, err := w.refs(ctx, from, w.rows(from, from.ID.Name, func(s *sql.Selector) {
-			s.Where(w.store.AmongPredicate(s.C(key.Column), t, rows))
-		}))
+		referring, err := w.refs(ctx, from, w.rows(from, from.ID.Name, among(key.Column)))
 		if err != nil {
-			return err
+			return reach, err
 		}
-		if !key.Cascades {
-			w.Watched = append(w.Watched, referring...)
-		} else if err := w.watchDeleted(ctx, from, referring, met); err != nil {
-			return err
+		further := change.Reach{Rows: referring}
+		if key.Cascades {
+			further, err = w.reachOfDeleting(ctx, from, referring, met)
+			if err != nil {
+				return reach, err
+			}
 		}
+		reach.Add(further)
 	}
-	return nil
+	return reach, nil
 }

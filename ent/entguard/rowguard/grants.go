@@ -9,6 +9,7 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 )
@@ -30,26 +31,29 @@ func WithGrants(schema *Schema, tables ...Grants) *Schema {
 	return schema
 }
 
-// These functions find the subjects and the targets whose grants a write may change. change.AppWrite compares those before
+// These functions find the subjects and the targets whose grants a write may change. change.WriteApp compares those before
 // and after it.
 
 func (sc scope) grantTables(table string) []app.GrantTable {
 	return slices.DeleteFunc(slices.Clone(app.GrantTables(sc.schema)), func(g app.GrantTable) bool { return g.Name != table })
 }
 
-// noteNewSubjects takes the values that a write puts in the columns of its own rows.
-func (w *write) noteNewSubjects(values map[string]driver.Value) {
+// newSides takes the values that a write puts in the columns of its own rows. If those rows are grants, it returns the
+// subjects and the targets among the values.
+func (w writer) newSides(values map[string]driver.Value) (reach change.Reach) {
 	for _, g := range w.grantTables(w.table.Name) {
-		subject, target := values[g.Subject.Name], values[g.Target.Name]
-		if subject != nil {
-			w.Grants.Subjects = append(w.Grants.Subjects, refOf(g.Subject.Type, subject))
+		if subject := values[g.Subject.Name]; subject != nil {
+			reach.Subjects = append(reach.Subjects, refOf(g.Subject.Type, subject))
 		}
-		if target != nil {
-			w.Places = append(w.Places, refOf(g.Target.Type, target))
+		if target := values[g.Target.Name]; target != nil {
+			reach.Places = append(reach.Places, refOf(g.Target.Type, target))
 		}
-		w.changesGrants = w.changesGrants || subject != nil || target != nil
 	}
+	return reach
 }
+
+// setsSide reports whether newSides has found any.
+func setsSide(sides change.Reach) bool { return len(sides.Subjects)+len(sides.Places) > 0 }
 
 // grantsOfEdge lists the tables of grants whose rows are an edge's links, unless the edge is a column of the row being written.
 func (sc scope) grantsOfEdge(e *sqlgraph.EdgeSpec) []app.GrantTable {
@@ -57,82 +61,94 @@ func (sc scope) grantsOfEdge(e *sqlgraph.EdgeSpec) []app.GrantTable {
 	return slices.DeleteFunc(sc.grantTables(e.Table), func(g app.GrantTable) bool { return ownsKey(e) || !g.Reads(near) })
 }
 
-// noteGrantEdges notes the edges whose links are grants, and reports whether the rows being written must be noted too.
-func (w *write) noteGrantEdges(edges []*sqlgraph.EdgeSpec) (needsRows bool) {
+// grantEdge is an edge whose links are rows of a table of grants.
+type grantEdge struct {
+	app.GrantTable
+	// far is the column that has the ids of the edge's nodes. With no nodes, the edge stands for all of its links.
+	far   string
+	nodes []driver.Value
+}
+
+func (w writer) grantEdges(edges []*sqlgraph.EdgeSpec) (found []grantEdge) {
 	for _, e := range edges {
 		for _, g := range w.grantsOfEdge(e) {
 			_, far := columnsOf(e, &app.Table{ID: app.Column{Name: e.Target.IDSpec.Column}})
-			w.changesGrants = true
-			w.noteTargets(g, e, far)
-			if far != g.Subject.Name || len(e.Target.Nodes) == 0 {
-				needsRows = true
-				continue
-			}
-			// A subject has few grants, and a target may have very many.
-			subjects := model.Map(e.Target.Nodes, func(id driver.Value) access.Ref { return refOf(g.Subject.Type, id) })
-			w.Grants.Subjects = append(w.Grants.Subjects, subjects...)
+			found = append(found, grantEdge{g, far, e.Target.Nodes})
 		}
 	}
-	return needsRows
+	return found
 }
 
-// noteTargets notes what must be locked for an edge whose links are grants. Its column far has the ids of the edge's nodes.
-func (w *write) noteTargets(g app.GrantTable, e *sqlgraph.EdgeSpec, far string) {
-	switch nodes := e.Target.Nodes; {
-	case far == g.Subject.Name:
-		w.rowsAreTargets = true
-	case len(nodes) == 0:
-		w.Unlinking = true
-	case far == g.Target.Name:
-		w.Places = append(w.Places, model.Map(nodes, func(id driver.Value) access.Ref { return refOf(g.Target.Type, id) })...)
-	default:
-		w.linkedGrants = append(w.linkedGrants, grantRows{g, func(s *sql.Selector) { s.Where(sql.InValues(s.C(far), nodes...)) }})
+// namesSubjects reports whether the edge's nodes are the subjects of all the grants that it changes. The grants of the rows
+// being written then need not be read: a subject has few, and a target may have very many.
+func (e grantEdge) namesSubjects() bool { return e.far == e.Subject.Name && len(e.nodes) > 0 }
+
+func (e grantEdge) nodesAs(side app.Parent) []access.Ref {
+	return model.Map(e.nodes, func(id driver.Value) access.Ref { return refOf(side.Type, id) })
+}
+
+// reachOfGrantEdges has what lies at the far ends of some edges. It leaves out the rows being written.
+func (w writer) reachOfGrantEdges(ctx context.Context, edges []grantEdge) (reach change.Reach, err error) {
+	for _, e := range edges {
+		switch {
+		case e.far == e.Subject.Name:
+			reach.Add(change.Reach{Subjects: e.nodesAs(e.Subject)})
+		case len(e.nodes) == 0:
+			reach.Add(change.Reach{Unlinking: true})
+		case e.far == e.Target.Name:
+			reach.Add(change.Reach{Places: e.nodesAs(e.Target)})
+		default:
+			// The nodes are rows of grants, named by their own ids.
+			sides, err := w.sides(ctx, e.GrantTable, func(s *sql.Selector) { s.Where(sql.InValues(s.C(e.far), e.nodes...)) })
+			if err != nil {
+				return reach, err
+			}
+			reach.Add(sides)
+		}
 	}
+	return reach, nil
 }
 
-// grantRows is some rows of a table of grants.
-type grantRows struct {
-	app.GrantTable
-	predicate func(*sql.Selector)
+// ownSides is sides for the table being written. It also narrows a second predicate to the rows that have those subjects and
+// targets: one that comes to match meanwhile has been neither described nor locked.
+func (w writer) ownSides(ctx context.Context, matching, predicate func(*sql.Selector)) (reach change.Reach, narrowed func(*sql.Selector), err error) {
+	narrowed = predicate
+	for _, g := range w.grantTables(w.table.Name) {
+		sides, err := w.sides(ctx, g, matching)
+		if err != nil {
+			return reach, nil, err
+		}
+		reach.Add(sides)
+		earlier := narrowed
+		narrowed = func(s *sql.Selector) {
+			earlier(s)
+			and(s, w.nullOrAmong(s, g.Subject, sides.Subjects))
+			and(s, w.nullOrAmong(s, g.Target, sides.Places))
+		}
+	}
+	return reach, narrowed, nil
 }
 
-// noteSides notes the subjects and the targets of the rows that a predicate matches, in a table of grants. It returns the
-// predicate for the rows that have those: one that comes to match meanwhile has been neither noted nor locked.
-func (w *write) noteSides(ctx context.Context, g app.GrantTable, predicate func(*sql.Selector)) (noted func(*sql.Selector), err error) {
-	sides, found := []app.Parent{g.Subject, g.Target}, make([][]access.Ref, 2)
-	for i, side := range sides {
+func (w writer) nullOrAmong(s *sql.Selector, side app.Parent, refs []access.Ref) *sql.Predicate {
+	column := s.C(side.Name)
+	return sql.Or(sql.IsNull(column), w.store.AmongPredicate(column, w.schema.Of(side.Type), refs))
+}
+
+// sides reads the subjects, and as places the targets, of the rows that a predicate matches in a table of grants.
+func (w writer) sides(ctx context.Context, g app.GrantTable, predicate func(*sql.Selector)) (change.Reach, error) {
+	read := func(side app.Parent) ([]access.Ref, error) {
 		rows := w.rows(&app.Table{Name: g.Name}, side.Name, func(s *sql.Selector) {
 			predicate(s)
 			and(s, sql.NotNull(s.C(side.Name)))
 		})
-		found[i], err = w.refs(ctx, w.schema.Of(side.Type), rows.Distinct())
-		if err != nil {
-			return nil, err
-		}
+		return w.refs(ctx, w.schema.Of(side.Type), rows.Distinct())
 	}
-	w.Grants.Subjects, w.Places = append(w.Grants.Subjects, found[0]...), append(w.Places, found[1]...)
-	return func(s *sql.Selector) {
-		for i, side := range sides {
-			column := s.C(side.Name)
-			and(s, sql.Or(sql.IsNull(column), w.store.AmongPredicate(column, w.schema.Of(side.Type), found[i])))
-		}
-	}, nil
-}
-
-// noteOwnSides is noteSides for the table being written. It narrows a second predicate to the rows that have been noted.
-func (w *write) noteOwnSides(ctx context.Context, matching, predicate func(*sql.Selector)) (func(*sql.Selector), error) {
-	for _, g := range w.grantTables(w.table.Name) {
-		noted, err := w.noteSides(ctx, g, matching)
-		if err != nil {
-			return nil, err
-		}
-		earlier := predicate
-		predicate = func(s *sql.Selector) {
-			earlier(s)
-			noted(s)
-		}
+	subjects, err := read(g.Subject)
+	if err != nil {
+		return change.Reach{}, err
 	}
-	return predicate, nil
+	targets, err := read(g.Target)
+	return change.Reach{Subjects: subjects, Places: targets}, err
 }
 
 // grantKey is a foreign key by which a deletion changes grants, though it is neither of their subjects nor of their targets.
@@ -141,7 +157,7 @@ type grantKey struct {
 	column string
 }
 
-func (w *write) grantKeysTo(t *app.Table) (keys []grantKey) {
+func (w writer) grantKeysTo(t *app.Table) (keys []grantKey) {
 	for _, key := range w.schema.ForeignKeys {
 		for _, g := range w.grantTables(key.Table) {
 			if key.To == t.Name && key.Column != g.Subject.Name && key.Column != g.Target.Name && (key.Cascades || g.Reads(key.Column)) {

@@ -12,7 +12,7 @@ import (
 
 // refuseTakingLinks refuses to change a column of links from the far side, which would pass by the checks on both of their
 // ends, and so to change the role of a grant.
-func (w *write) refuseTakingLinks(edges []*sqlgraph.EdgeSpec) error {
+func (w writer) refuseTakingLinks(edges []*sqlgraph.EdgeSpec) error {
 	for _, e := range edges {
 		far := w.schema.Named(e.Table)
 		if w.viewer.System || ownsKey(e) || e.Rel == sqlgraph.M2M || far == nil {
@@ -29,20 +29,20 @@ func (w *write) refuseTakingLinks(edges []*sqlgraph.EdgeSpec) error {
 	return nil
 }
 
-// checkAttachedLinks is checkAttached for rows that are links.
-func (w *write) checkAttachedLinks(ctx context.Context) error {
-	for _, e := range w.attachedLinks {
+// hiddenLinks takes edges to rows that are links. It names the table of each such row that is missing, or that the viewer may not see.
+func (w writer) hiddenLinks(ctx context.Context, edges []*sqlgraph.EdgeSpec) (tables []string, err error) {
+	for _, e := range edges {
 		links := app.Referred(w.schema, e.Table, e.Columns[0])
 		found, err := countRows(ctx, w.drv, w.rows(links, links.ID.Name, func(s *sql.Selector) {
 			s.Where(sql.EQ(s.C(links.ID.Name), e.Target.Nodes[0]))
 			and(s, w.visibleRows(links, s.C, w.guards))
 		}))
-		if err == nil && found == 0 {
-			err = w.excuse(ctx, "", notFound("that row of "+links.Name))
-		}
 		if err != nil {
-			return err
+			return nil, err
+		}
+		if found == 0 {
+			tables = append(tables, links.Name)
 		}
 	}
-	return nil
+	return tables, nil
 }

@@ -23,11 +23,15 @@ func watchingSite(ctx context.Context, table string) *request.OpenSite {
 }
 
 func (sc scope) report(ctx context.Context, kind string, t *app.Table, needs string, count int) {
-	field := t.Name
+	sc.reportOnly.Report(ctx, request.Withheld{Kind: kind, Field: reportedField(ctx, t), Needs: needs, Count: count})
+}
+
+// reportedField is the schema coordinate that is being resolved, or outside GraphQL the name of the table.
+func reportedField(ctx context.Context, t *app.Table) string {
 	if fc := graphql.GetFieldContext(ctx); fc != nil && fc.Field.Field != nil {
-		field = fc.Object + "." + fc.Field.Name
+		return fc.Object + "." + fc.Field.Name
 	}
-	sc.reportOnly.Report(ctx, request.Withheld{Kind: kind, Field: field, Needs: needs, Count: count})
+	return t.Name
 }
 
 // reportHidden counts the rows of a selector that the viewer may not see, in a statement of its own.
@@ -85,18 +89,8 @@ func countRows(ctx context.Context, drv dialect.Driver, s *sql.Selector) (int, e
 	return sql.ScanInt(rows)
 }
 
-// excuse is the write's change.Excuse.
-func (w *write) excuse(ctx context.Context, typ string, refusal error) error {
-	needs := request.NeedsOf(refusal)
-	if needs == "" || !w.reportOnly.Covers(typ) {
-		return refusal
-	}
-	w.report(ctx, request.WithheldWrite, w.table, needs, 1)
-	return nil
-}
-
 // reportHiddenRows is reportHidden for the rows that an update or a delete matches.
-func (w *write) reportHiddenRows(ctx context.Context, predicate func(*sql.Selector)) {
+func (w writer) reportHiddenRows(ctx context.Context, predicate func(*sql.Selector)) {
 	if w.reportOnly != nil && w.guards(w.table) {
 		w.reportHidden(ctx, w.drv, request.WithheldWrite, w.rows(w.table, keyColumn(w.table), predicate), w.table)
 	}

@@ -9,7 +9,10 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/change/authority"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
 )
 
@@ -30,24 +33,184 @@ func UpdateNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.UpdateS
 type saveFunc func(context.Context, dialect.Driver, *sqlgraph.UpdateSpec) error
 
 func update(ctx context.Context, drv dialect.Driver, spec *sqlgraph.UpdateSpec, one bool, save saveFunc) error {
-	return retrying(ctx, drv, spec.Node.Table, func(ctx context.Context, w *write) error { return w.update(ctx, new(*spec), one, save) })
+	return retrying(ctx, drv, spec.Node.Table, func(ctx context.Context, w writer) error { return w.update(ctx, new(*spec), one, save) })
+}
+
+// updating is what an update's wording says.
+type updating struct {
+	spec *sqlgraph.UpdateSpec
+	// one says that it is by id.
+	one        bool
+	references references
+	// toggles says that it may soft-delete or restore its rows. movesRows says that, or that it may move or rename them.
+	toggles, movesRows bool
+	// changesOwnGrants says that its own rows are grants, and may change as such. newSides is what it puts in them.
+	changesOwnGrants bool
+	newSides         change.Reach
+	grantEdges       []grantEdge
+}
+
+func (u updating) changesGrants() bool {
+	return u.changesOwnGrants || setsSide(u.newSides) || len(u.grantEdges) > 0
+}
+
+func (w writer) update(ctx context.Context, spec *sqlgraph.UpdateSpec, one bool, save saveFunc) error {
+	u := w.readUpdate(spec, one)
+	if err := w.checkUpdate(ctx, u); err != nil {
+		return err
+	}
+	running, restoring, err := w.reachDeleted(ctx, spec)
+	if err != nil {
+		return err
+	}
+	w.restoring = restoring
+	withParents(spec.Node, w.table)
+	visible := w.filtered(ctx, w.table, spec.Predicate)
+	if one && w.restricts(w.table) {
+		spec.Predicate = u.matching(visible)
+	} else if spec.Predicate != nil || !one {
+		spec.Predicate = visible
+	}
+	affectsAccess := u.movesRows || u.changesGrants() || len(u.references.children) > 0 || slices.ContainsFunc(spec.Edges.Clear, w.holdsChildren)
+	describe := func(ctx context.Context, w writer) (change.AppWrite, error) { return u.describe(ctx, w, visible) }
+	return w.run(running, affectsAccess, describe, func(drv dialect.Driver) ([]access.Ref, error) { return nil, save(ctx, drv, spec) })
+}
+
+func (w writer) readUpdate(spec *sqlgraph.UpdateSpec, one bool) updating {
+	t := w.table
+	toggles := t.Type != "" && t.DeletedColumn != "" && mayChange(spec, func(column string) bool { return column == t.DeletedColumn })
+	return updating{
+		spec:             spec,
+		one:              one,
+		references:       w.referencesOf(spec.Fields.Set, spec.Edges.Add),
+		toggles:          toggles,
+		movesRows:        toggles || w.changesPlace(spec),
+		changesOwnGrants: slices.ContainsFunc(w.grantTables(t.Name), func(g app.GrantTable) bool { return mayChange(spec, g.Reads) }),
+		newSides:         w.newSides(columnValues(spec.Fields.Set, spec.Edges.Add)),
+		grantEdges:       w.grantEdges(edgesOf(spec)),
+	}
+}
+
+// changesPlace reports whether an update may change a row's parent, or what Canis's record of it holds.
+func (w writer) changesPlace(spec *sqlgraph.UpdateSpec) bool {
+	t := w.table
+	return t.Type != "" && mayChange(spec, func(column string) bool {
+		return t.IsParent(column) || t.Mirrored() && (column == t.NameColumn || column == t.EmailColumn)
+	})
+}
+
+// checkUpdate refuses what the wording alone rules out.
+func (w writer) checkUpdate(ctx context.Context, u updating) error {
+	if err := w.checkEdges(ctx, fieldsOf(u.spec), edgesOf(u.spec)); err != nil {
+		return err
+	}
+	if len(u.spec.Modifiers) > 0 && !w.viewer.System && (len(w.table.Ends) > 0 || u.changesOwnGrants) {
+		refusal := access.Errorf(access.Forbidden, "a modifier could link any rows, so only the system may use one on the table %s", w.table.Name)
+		return w.enforcement.Enforce(ctx, authority.OfAccess, refusal)
+	}
+	return nil
 }
 
 // reachDeleted lets an update that clears the column of soft deletion reach the rows in which that is set, and nothing else
 // that looks missing. It returns the context of the view of deleted rows, in which the right to restore them is judged.
-func (w *write) reachDeleted(ctx context.Context, spec *sqlgraph.UpdateSpec) (context.Context, error) {
+func (w writer) reachDeleted(ctx context.Context, spec *sqlgraph.UpdateSpec) (context.Context, *restoring, error) {
 	clears := func(f *sqlgraph.FieldSpec) bool { return f.Column == w.table.DeletedColumn }
 	if !slices.ContainsFunc(spec.Fields.Clear, clears) || w.store.ShowsDeleted() {
-		return ctx, nil
+		return ctx, nil, nil
 	}
 	ctx, _ = request.WithDeleted(ctx)
 	_, withDeleted, _, err := begin(ctx, w.drv, w.table.Name)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	withDeleted.store = withDeleted.engine.Store // As in retrying.
-	w.restoring = &restoring{w.table, withDeleted}
-	return ctx, nil
+	withDeleted.store = withDeleted.engine.Store // As in beginWrite.
+	return ctx, &restoring{w.table, withDeleted}, nil
+}
+
+// describe takes the update's predicate with the viewer's filter. It narrows the spec to the rows and the links that it has read.
+func (u updating) describe(ctx context.Context, w writer, visible func(*sql.Selector)) (change.AppWrite, error) {
+	spec, matching := u.spec, u.matching(visible)
+	write := change.AppWrite{Toggling: u.toggles, OnlyAdds: !u.movesRows && !u.changesOwnGrants && len(spec.Edges.Clear) == 0}
+	write.Reach.Add(u.references.reach())
+	write.Reach.Add(u.newSides)
+	w.reportHiddenRows(ctx, matching)
+
+	rows, listed, err := u.findObjects(ctx, w, matching)
+	if err != nil {
+		return write, err
+	}
+	write.Reach.Add(u.reachOfRows(rows))
+	if u.toggles {
+		write.Deleted = rows
+	}
+	// An update by id needs no narrowing, and may have no predicate.
+	if listed && !u.one {
+		spec.Predicate = w.only(rows, visible)
+	}
+
+	if u.changesOwnGrants {
+		sides, narrowed, err := w.ownSides(ctx, matching, spec.Predicate)
+		if err != nil {
+			return write, err
+		}
+		write.Reach.Add(sides)
+		if !u.one {
+			spec.Predicate = narrowed
+		}
+	}
+
+	cleared, orphans, err := w.clearEdges(ctx, spec.Edges.Clear, matching, u.changesGrants())
+	if err != nil {
+		return write, err
+	}
+	spec.Edges.Clear = cleared
+	write.Reach.Add(change.Reach{Rows: orphans})
+
+	linked, err := w.reachOfGrantEdges(ctx, u.grantEdges)
+	if err != nil {
+		return write, err
+	}
+	write.Reach.Add(linked)
+	write.References, err = w.describeReferences(ctx, u.references, u.changesGrants())
+	return write, err
+}
+
+// matching adds the id, if the update is by one, to a predicate.
+func (u updating) matching(visible func(*sql.Selector)) func(*sql.Selector) {
+	return func(s *sql.Selector) {
+		visible(s)
+		if u.one {
+			and(s, isRow(s, u.spec.Node))
+		}
+	}
+}
+
+// findObjects lists the objects that the update matches, if it has to. An update by id that matches no row fails here, since ent
+// checks no predicate in one that changes only edges.
+func (u updating) findObjects(ctx context.Context, w writer, matching func(*sql.Selector)) (rows []access.Ref, listed bool, err error) {
+	t := w.table
+	mustExist := u.one && (w.restricts(t) || u.changesOwnGrants)
+	if !u.movesRows && len(u.grantEdges) == 0 && !mustExist {
+		return nil, false, nil
+	}
+	rows, err = w.refs(ctx, t, w.rows(t, keyColumn(t), matching))
+	switch {
+	case err != nil:
+		return nil, false, err
+	case u.one && len(rows) == 0:
+		return nil, false, &sqlgraph.NotFoundError{}
+	case t.Type == "":
+		return nil, false, nil
+	}
+	return rows, true, nil
+}
+
+// reachOfRows takes the objects that the update matches. Their grants are in reach too, unless its edges name all the subjects.
+func (u updating) reachOfRows(rows []access.Ref) change.Reach {
+	if slices.ContainsFunc(u.grantEdges, func(e grantEdge) bool { return !e.namesSubjects() }) {
+		return change.Reach{Rows: rows, Subjects: rows, Targets: rows}
+	}
+	return change.Reach{Rows: rows}
 }
 
 func fieldsOf(spec *sqlgraph.UpdateSpec) []*sqlgraph.FieldSpec {
@@ -72,123 +235,4 @@ func isRow(s *sql.Selector, node *sqlgraph.NodeSpec) *sql.Predicate {
 		key = []*sqlgraph.FieldSpec{node.ID}
 	}
 	return sql.And(model.Map(key, func(f *sqlgraph.FieldSpec) *sql.Predicate { return sql.EQ(s.C(f.Column), f.Value) })...)
-}
-
-// updating is an update on its way.
-type updating struct {
-	*write
-	spec *sqlgraph.UpdateSpec
-	// one says that it is by id.
-	one bool
-	// visible is its predicate with the viewer's filter, and matching the same with its id.
-	visible, matching func(*sql.Selector)
-	// movesRows says that its rows must be watched, and linksRows that their grants must be.
-	movesRows, linksRows bool
-	// changesOwnGrants says that its own rows are grants, and may change as such.
-	changesOwnGrants bool
-}
-
-func (w *write) update(ctx context.Context, spec *sqlgraph.UpdateSpec, one bool, save saveFunc) error {
-	t, u := w.table, &updating{write: w, spec: spec, one: one}
-	w.save = func() ([]access.Ref, error) { return nil, save(ctx, w.drv, spec) }
-	if err := w.checkEdges(ctx, fieldsOf(spec), edgesOf(spec)); err != nil {
-		return err
-	}
-	if err := u.plan(ctx); err != nil {
-		return err
-	}
-	running, err := w.reachDeleted(ctx, spec)
-	if err != nil {
-		return err
-	}
-	withParents(spec.Node, t)
-	u.visible = w.filtered(ctx, t, spec.Predicate)
-	u.matching = func(s *sql.Selector) {
-		u.visible(s)
-		if one {
-			and(s, isRow(s, spec.Node))
-		}
-	}
-	if one && w.restricts(t) {
-		spec.Predicate = u.matching
-	} else if spec.Predicate != nil || !one {
-		spec.Predicate = u.visible
-	}
-	return w.run(running, u.prepare)
-}
-
-// plan finds out what the update may do to access.
-func (u *updating) plan(ctx context.Context) error {
-	t, spec := u.table, u.spec
-	u.setFields(spec.Fields.Set)
-	u.addEdges(spec.Edges.Add)
-	u.Toggling = t.Type != "" && t.DeletedColumn != "" && mayChange(spec, func(column string) bool { return column == t.DeletedColumn })
-	u.movesRows = u.Toggling || u.changesPlace(spec)
-	u.linksRows = u.noteGrantEdges(edgesOf(spec))
-	u.noteNewSubjects(columnValues(spec.Fields.Set, spec.Edges.Add))
-	for _, g := range u.grantTables(t.Name) {
-		u.changesOwnGrants = u.changesOwnGrants || mayChange(spec, g.Reads)
-	}
-	u.changesGrants = u.changesGrants || u.changesOwnGrants
-	u.OnlyAdds = !u.movesRows && !u.changesOwnGrants && len(spec.Edges.Clear) == 0
-	u.affectsAccess = u.movesRows || u.changesGrants || len(u.Watched) > 0 || slices.ContainsFunc(spec.Edges.Clear, u.holdsChildren)
-	if len(spec.Modifiers) > 0 && !u.viewer.System && (len(t.Ends) > 0 || u.changesOwnGrants) {
-		return u.excuse(ctx, "", access.Errorf(access.Forbidden, "a modifier could link any rows, so only the system may use one on the table %s", t.Name))
-	}
-	return nil
-}
-
-func (u *updating) prepare(ctx context.Context) (err error) {
-	t, spec := u.table, u.spec
-	u.reportHiddenRows(ctx, u.matching)
-	// ent checks no predicate in an update that changes only edges.
-	if u.movesRows || u.linksRows || u.rowsAreTargets || u.one && (u.restricts(t) || u.changesOwnGrants) {
-		if err := u.findRows(ctx); err != nil {
-			return err
-		}
-	}
-	if u.changesOwnGrants {
-		// An update by id needs no narrowing, and may have no predicate.
-		narrowed, err := u.noteOwnSides(ctx, u.matching, spec.Predicate)
-		if err != nil {
-			return err
-		}
-		if !u.one {
-			spec.Predicate = narrowed
-		}
-	}
-	spec.Edges.Clear, err = u.clearEdges(ctx, spec.Edges.Clear, func() *sql.Selector { return u.rows(t, t.ID.Name, u.matching) })
-	return err
-}
-
-func (u *updating) findRows(ctx context.Context) error {
-	t := u.table
-	rows, err := u.refs(ctx, t, u.rows(t, keyColumn(t), u.matching))
-	switch {
-	case err != nil:
-		return err
-	case u.one && len(rows) == 0:
-		return &sqlgraph.NotFoundError{}
-	case t.Type == "":
-		return nil
-	}
-	u.Watched = append(u.Watched, rows...)
-	if u.Toggling {
-		u.Deleted = rows
-	}
-	if u.linksRows {
-		u.Grants.Subjects, u.Grants.Targets = append(u.Grants.Subjects, rows...), rows
-	}
-	if !u.one {
-		u.spec.Predicate = u.only(rows, u.visible)
-	}
-	return nil
-}
-
-// changesPlace reports whether an update may change a row's parent, or what Canis's record of it holds.
-func (w *write) changesPlace(spec *sqlgraph.UpdateSpec) bool {
-	t := w.table
-	return t.Type != "" && mayChange(spec, func(column string) bool {
-		return t.IsParent(column) || t.Mirrored() && (column == t.NameColumn || column == t.EmailColumn)
-	})
 }

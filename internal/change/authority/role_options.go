@@ -1,4 +1,4 @@
-package change
+package authority
 
 import (
 	"cmp"
@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
@@ -23,15 +23,18 @@ type RoleOption struct {
 
 // RoleOptions lists what a role of an organization, or of the site for "", may hold. A nil scope is the profile's.
 func RoleOptions(ctx context.Context, organization access.Ref, profile string, scope *string) ([]RoleOption, error) {
-	e, owner := request.Engine(ctx), orSite(organization)
-	role := withProfileScope(e.Policy, access.Role{Profile: profile})
-	assign(&role.Scope, scope)
+	e, owner := request.Engine(ctx), cmp.Or(organization, access.Site)
+	ofProfile, _ := e.Policy.Profile(profile)
+	role := access.Role{Profile: profile, Scope: ofProfile.Scope}
+	if scope != nil {
+		role.Scope = *scope
+	}
 	forms, err := formsFor(e.Policy, role)
 	if err != nil {
 		return nil, err
 	}
 	if _, err := e.Policy.ParseTarget(string(owner)); err != nil || owner != access.Site && (access.Path{owner}).Organization() == "" {
-		return nil, invalid("organization: it must be the ref of an organization")
+		return nil, input.Invalid("organization: it must be the ref of an organization")
 	}
 	held, err := request.ViewerOf(ctx).Permissions(ctx)
 	if err != nil {
@@ -42,26 +45,29 @@ func RoleOptions(ctx context.Context, organization access.Ref, profile string, s
 		return nil, err
 	}
 	if len(path) == 0 {
-		return nil, inArgument("organization", notFound(owner))
+		return nil, input.InArgument("organization", input.NotFound(owner))
 	}
 	organizations, err := e.Store.Objects(ctx, owner)
 	if err != nil {
 		return nil, err
 	}
-	adding := giver{holdings: newHoldings(ctx, e, held, e.NewFacts(path)), direction: giving, path: path, organization: organizations[owner]}
+	// This is only advice, so it goes by the request's permissions, outside any change and with no locks.
+	a := Of(Actor{}, &Reader{Engine: e, Facts: e.NewFacts(path)})
+	a.set(ctx, held, nil)
+	adding := gift{direction: giving, path: path, organization: organizations[owner]}
 	removing := adding
 	removing.direction = takingAway
-	barred, err := adding.whyNoRole(ctx, e, role)
+	barred, err := a.whyNoRole(ctx, adding, role)
 	if err != nil {
 		return nil, err
 	}
 	options := make([]RoleOption, len(forms))
 	for i, form := range forms {
-		notAdded, err := adding.whyNot(ctx, e.Policy, form)
+		notAdded, err := a.whyNot(ctx, adding, form)
 		if err != nil {
 			return nil, err
 		}
-		notRemoved, err := removing.whyNot(ctx, e.Policy, form)
+		notRemoved, err := a.whyNot(ctx, removing, form)
 		if err != nil {
 			return nil, err
 		}
@@ -92,8 +98,9 @@ func formsFor(policy *access.Policy, role access.Role) ([]string, error) {
 }
 
 // whyNoRole says why no role of this profile and scope can be made or changed there, whatever it holds.
-func (g giver) whyNoRole(ctx context.Context, e *engine.Engine, role access.Role) (string, error) {
-	if allowed, err := g.can(ctx, g.path, "role.create", "role.update"); err != nil || !allowed {
+func (a *Authority) whyNoRole(ctx context.Context, g gift, role access.Role) (string, error) {
+	e := a.reader.Engine
+	if allowed, err := a.can(ctx, g.path, "role.create", "role.update"); err != nil || !allowed {
 		return "you may neither create nor update roles on " + string(g.path[0]), err
 	}
 	if fault := rule.CheckProfileScope(e.Policy, role); fault != nil {

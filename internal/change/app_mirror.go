@@ -9,14 +9,15 @@ import (
 	"unicode"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/model"
 )
 
 // Sync fills in the records of an app's users, organizations and teams, and repairs the grants on rows that were
 // moved or deleted behind ent's back. It deletes no record.
 func (c *Change) Sync(ctx context.Context) error {
-	if !c.actor.system || c.store.App() == nil {
-		return invalid("only the system syncs, and only on a site that was opened with an app's entities")
+	if !c.actor.IsSystem() || c.store.App() == nil {
+		return input.Invalid("only the system syncs, and only on a site that was opened with an app's entities")
 	}
 	if err := c.store.NeedWholeSite(); err != nil {
 		return err
@@ -50,21 +51,10 @@ func (c *Change) Sync(ctx context.Context) error {
 		return err
 	}
 	existing := slices.Collect(maps.Keys(found))
-	if err := c.dropReferences(ctx, without(referenced, existing)); err != nil {
+	if err := c.dropReferences(ctx, model.Without(referenced, existing)); err != nil {
 		return err
 	}
 	return c.repairGrants(ctx, existing)
-}
-
-func (w *AppWrite) mirror(ctx context.Context) error {
-	var rows []model.Object
-	for ref, now := range w.after {
-		old, existed := w.before[ref]
-		if w.mirrored(ref) && (!existed || old.Parent != now.Parent || old.Name != now.Name || old.Email != now.Email || old.Deleted != now.Deleted) {
-			rows = append(rows, now)
-		}
-	}
-	return w.saveRecords(ctx, rows)
 }
 
 // saveRecords copies rows of users, organizations and teams into their slim records.
@@ -93,5 +83,31 @@ func (c *Change) saveRecords(ctx context.Context, rows []model.Object) error {
 // fitName keeps the app's own rules for a name from failing on ours, since ours is only a copy for display.
 func fitName(name string) string {
 	letters := []rune(strings.Join(strings.FieldsFunc(name, unicode.IsControl), " "))
-	return string(letters[:min(len(letters), maxName)])
+	return string(letters[:min(len(letters), input.MaxName)])
+}
+
+// isMirrored takes one of the app's rows, and reports whether Canis keeps a record of it.
+func (c *Change) isMirrored(row access.Ref) bool { return !c.store.Hosted(row.Type()) }
+
+// hosted keeps those of some rows that exist only in the app's tables.
+func (c *Change) hosted(rows []access.Ref) []access.Ref {
+	return slices.DeleteFunc(slices.Clone(rows), c.isMirrored)
+}
+
+// refuseAppRows refuses a change that belongs in an app's own table, from which Canis would then differ.
+func (c *Change) refuseAppRows(refs ...access.Ref) error {
+	for _, ref := range refs {
+		if c.store.App().Of(ref.Type()) != nil {
+			return input.Invalid("%s is a row of the app's own table: change it through the app", ref)
+		}
+	}
+	return nil
+}
+
+// refuseAppRow is refuseAppRows for one object, whose table may be one that only another server reads.
+func (c *Change) refuseAppRow(ref access.Ref) error {
+	if err := c.store.RequireSeen(ref.Type()); err != nil {
+		return err
+	}
+	return c.refuseAppRows(ref)
 }

@@ -1,4 +1,4 @@
-package change
+package authority
 
 import (
 	"fmt"
@@ -13,26 +13,26 @@ import (
 // It gives nothing here, and may give much there. So only the system gives it, or acts for somebody who has it.
 
 // checkKnown returns an error if the policy cannot say all that a grant gives.
-func (c *Change) checkKnown(facts grantFacts, g model.Grant) error {
+func checkKnown(policy *access.Policy, info GrantInfo, g model.Grant) error {
 	if g.Target != access.Site {
-		if _, err := c.policy.Type(g.Target.Type()); err != nil {
+		if _, err := policy.Type(g.Target.Type()); err != nil {
 			return err
 		}
 	}
 	if g.Role == "" {
-		return c.policy.CheckPermissions(g.Permission)
+		return policy.CheckPermissions(g.Permission)
 	}
-	role, known := facts.roles[g.Role]
-	gives, counts := c.policy.Gives(role)
+	role, known := info.Roles[g.Role]
+	gives, counts := policy.Gives(role)
 	if !known || !counts || !role.Fits(g.Target) {
 		return fmt.Errorf("the role %s, its profile or its scope is unknown", g.Role)
 	}
 	for _, form := range dormant(role, gives) {
 		permission, condition := model.SplitForm(form)
-		if err := c.policy.CheckPermissions(permission); err != nil {
+		if err := policy.CheckPermissions(permission); err != nil {
 			return err
 		}
-		if _, err := c.policy.Condition(condition); err != nil && condition != "" {
+		if _, err := policy.Condition(condition); err != nil && condition != "" {
 			return err
 		}
 	}

@@ -3,10 +3,10 @@ package change
 import (
 	"cmp"
 	"context"
-	"slices"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
@@ -36,22 +36,22 @@ func (c *Change) CreateToken(ctx context.Context, user access.Ref, name string, 
 }
 
 func (c *Change) checkToken(ctx context.Context, token *model.Token) error {
-	if !c.actor.system && token.Subject != c.actor.Subject {
+	if !c.actor.OwnsTokensOf(token.Subject) {
 		return access.Errorf(access.Forbidden, "you can make tokens only for yourself")
 	}
 	if err := CheckKind(c.policy, "user", access.User, token.Subject); err != nil {
 		return err
 	}
-	if err := c.lock(ctx, store.Write, token.Subject); err != nil {
+	if err := c.locks.Targets(ctx, store.Write, token.Subject); err != nil {
 		return err
 	}
 	if user, err := c.engine.User(ctx, token.Subject); err != nil || user == nil {
-		return cmp.Or(err, inArgument("user", notFound(token.Subject)))
+		return cmp.Or(err, input.InArgument("user", input.NotFound(token.Subject)))
 	}
-	if err := checkText("name", token.Name, maxName); err != nil {
+	if err := input.CheckText("name", token.Name, input.MaxName); err != nil {
 		return err
 	}
-	if err := c.checkFuture(token.Expires); err != nil || token.MadeBy == "" {
+	if err := input.CheckFuture(token.Expires, c.now); err != nil || token.MadeBy == "" {
 		return err
 	}
 	tokens, err := c.store.TokensOf(ctx, token.Subject)
@@ -74,59 +74,21 @@ func (c *Change) checkToken(ctx context.Context, token *model.Token) error {
 	case token.Expires.IsZero():
 		token.Expires = maker.Expires
 	case rule.Outlasts(token.Expires, maker.Expires):
-		return invalid("expires: a token cannot outlive the one that makes it, which expires at %s", maker.Expires.Format(time.RFC3339))
+		return input.Invalid("expires: a token cannot outlive the one that makes it, which expires at %s", maker.Expires.Format(time.RFC3339))
 	}
 	return nil
 }
 
-// checkLimit returns a new token's limit, which takes from the actor's own whatever it leaves out.
+// checkLimit returns a new token's limit.
 func (c *Change) checkLimit(ctx context.Context, user access.Ref, asked model.Limit) (model.Limit, error) {
-	own := c.actor.Limit
-	limit := model.Limit{Permissions: own.Permissions, Organization: cmp.Or(asked.Organization, own.Organization), Profile: cmp.Or(asked.Profile, own.Profile)}
-	if asked.Permissions != nil {
-		limit.Permissions = append([]string{}, model.Distinct(asked.Permissions)...)
+	limit, err := c.actor.LimitOfNewToken(c.policy, asked)
+	if err != nil || asked.Organization == "" {
+		return limit, err
 	}
-	for _, permission := range asked.Permissions {
-		if err := c.policy.CheckPermissions(permission); err != nil {
-			return limit, inArgument("permissions", err)
-		}
+	if err := CheckKind(c.policy, "organization", access.Organization, asked.Organization); err != nil {
+		return limit, err
 	}
-	if own.Permissions != nil && len(without(limit.Permissions, own.Permissions)) > 0 ||
-		limit.Organization != cmp.Or(own.Organization, limit.Organization) || limit.Profile != cmp.Or(own.Profile, limit.Profile) {
-		return limit, access.Errorf(access.Forbidden, "a narrow token can make only tokens with its own organization and profile, and some of its permissions")
-	}
-	if asked.Profile != "" {
-		if _, err := c.policy.Profile(asked.Profile); err != nil {
-			return limit, inArgument("profile", err)
-		}
-	}
-	if asked.Organization == "" {
-		return limit, nil
-	}
-	return limit, c.requireHoldingIn(ctx, user, asked.Organization)
-}
-
-// requireHoldingIn checks that a user has a grant that reaches into an organization. One in which they have nothing
-// looks missing, so that making a token does not show which exist.
-func (c *Change) requireHoldingIn(ctx context.Context, user, organization access.Ref) error {
-	if err := CheckKind(c.policy, "organization", access.Organization, organization); err != nil {
-		return err
-	}
-	path, err := c.engine.Path(ctx, organization)
-	if err != nil {
-		return err
-	}
-	holders, err := c.engine.Holders(ctx, []access.Ref{user})
-	if err != nil {
-		return err
-	}
-	reaches := func(g access.Grant) bool {
-		return g.Target.Within(organization) || slices.Contains(rule.Covering(path), g.Target[0])
-	}
-	if len(path) > 0 && (c.actor.system || holders[user] != nil && slices.ContainsFunc(holders[user].Grants, reaches)) {
-		return c.lockPaths(store.Read, path)
-	}
-	return access.Errorf(access.NotFound, "organization: %s does not exist, or you have no grant there", organization)
+	return limit, c.authority.RequireLimitingTo(ctx, user, asked.Organization)
 }
 
 // ownTokens lists those that an actor may see and revoke: all of their user's, or for a narrow token, itself and those made with it.
@@ -169,10 +131,10 @@ func (c *Change) RevokeToken(ctx context.Context, id string) error {
 	if err != nil {
 		return err
 	}
-	if token == nil || !c.actor.system && token.Subject != c.actor.Subject {
+	if token == nil || !c.actor.OwnsTokensOf(token.Subject) {
 		return errMissing
 	}
-	if err := c.lock(ctx, store.Write, token.Subject); err != nil {
+	if err := c.locks.Targets(ctx, store.Write, token.Subject); err != nil {
 		return err
 	}
 	tokens, err := c.store.TokensOf(ctx, token.Subject)

@@ -1,0 +1,36 @@
+package authority
+
+import (
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
+)
+
+// Actor is who makes a change. The zero Actor may change nothing.
+type Actor struct {
+	Subject access.Ref
+	Profile string
+	// Token is the id of the API token that the actor signed in with, if any.
+	Token string
+	// Limit is that token's.
+	Limit  model.Limit
+	system bool
+}
+
+// System is whoever has the database itself. It skips the rules about what an actor holds, and no others.
+var System = Actor{system: true}
+
+func (a Actor) IsSystem() bool { return a.system }
+
+// actsAsSelf reports whether the actor may do for a subject what anybody may for themselves, with no permission.
+func (a Actor) actsAsSelf(subject access.Ref) bool {
+	return subject == a.Subject && !a.Limit.Narrows()
+}
+
+// RequireWholeToken is for a change that no permission stands for, and that a token's limit therefore cannot allow.
+func (a Actor) RequireWholeToken() error {
+	if a.Limit.Narrows() {
+		return request.ErrNarrowToken
+	}
+	return nil
+}

@@ -1,0 +1,73 @@
+package authority
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/input"
+	"github.com/canis-graphql/canis/internal/model"
+)
+
+// The rows of an app's tables that are grants obey the rules for giving. The write has been made by the time that they are
+// compared, so all that is known about the actor must have been read before it.
+
+// ReadExpiries is Read, and also reads when the actor's grants end, which otherwise waits until a rule asks.
+func (a *Authority) ReadExpiries(ctx context.Context) error {
+	if err := a.Read(ctx); err != nil || a.actor.system || a.permissions.Until().IsZero() {
+		return err
+	}
+	_, err := a.expiries()
+	return err
+}
+
+// RequireChangingGrants checks the grants that a write has given and taken away, along with creating some rows. Whom the
+// actor may name has been checked, as for any edge.
+func (a *Authority) RequireChangingGrants(ctx context.Context, given, taken []model.Grant, created []access.Ref) error {
+	info, err := a.reader.GrantInfo(ctx, slices.Concat(given, taken))
+	if err != nil {
+		return err
+	}
+	for _, g := range taken {
+		if err := a.requireEnding(ctx, info, g); err != nil {
+			return err
+		}
+	}
+	isNew := model.SetOf(created)
+	for _, g := range given {
+		err := a.requireGivingRow(ctx, info, g)
+		if input.IsFault(err) && isNew[g.Target] && !a.actor.system {
+			err = a.requireGivingAsCreator(ctx, info, g, err)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *Authority) requireGivingRow(ctx context.Context, info GrantInfo, g model.Grant) error {
+	if err := a.requirePermission(ctx, "grant.create", info.Paths[g.Target]); err != nil {
+		return input.InArgument("target", err)
+	}
+	return a.requireGivable(ctx, info, g)
+}
+
+// requireGivingAsCreator judges a grant on a new row by the role that its creator gets. Without one it returns the refusal.
+func (a *Authority) requireGivingAsCreator(ctx context.Context, info GrantInfo, g model.Grant, refusal error) error {
+	typ, _ := a.policy.Type(g.Target.Type())
+	role, err := a.policy.Role(typ.Creator)
+	if err != nil {
+		return refusal
+	}
+	if g.Subject == a.actor.Subject && g.Role == role.Key {
+		return a.CheckRole(ctx, info, g)
+	}
+	withRole := access.Holder{Subject: a.actor.Subject, Teams: a.teams, Grants: []access.Grant{{Role: &role, Target: info.Paths[g.Target]}}}
+	creator := a.unread()
+	if err := creator.actWith(ctx, a.policy.Decide(withRole, time.Time{}), a.teams); err != nil {
+		return err
+	}
+	return creator.requireGivingRow(ctx, info, g)
+}

@@ -1,0 +1,81 @@
+package authority
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
+)
+
+// Placement is for new rows of an entity with several possible parents, where the app may have checked one and the row
+// lands under another.
+type Placement struct {
+	// Parents are the real parents that are in doubt, with access.Site for none.
+	Parents []access.Ref
+	// Checked is what the rules of the mutation have found.
+	Checked []request.Check
+}
+
+// requirePlacement requires the right to create on each parent that the rules of the mutation have not covered.
+func (v Viewer) requirePlacement(ctx context.Context, typ string, p Placement) error {
+	if len(p.Parents) == 0 {
+		return nil
+	}
+	paths, err := v.Engine.Locate(ctx, p.Parents)
+	if err != nil {
+		return err
+	}
+	v.Facts.ExpectAll(paths)
+	creating, checked := rule.CreatePermissions(v.Engine.Policy, typ), checkedPlaces(p.Checked)
+	for _, parent := range model.Distinct(p.Parents) {
+		allowed, err := v.mayPlace(ctx, paths[parent], creating, checked)
+		if err != nil {
+			return err
+		}
+		if !allowed {
+			return fmt.Errorf("the new row's parent is %s: %w", parent, access.Denied(creating[0]))
+		}
+	}
+	return nil
+}
+
+// checkedPlaces has, for each permission of the mutation's rules, what lies at or below the targets on which it has passed.
+func checkedPlaces(checks []request.Check) map[string]rule.Rule {
+	targets := map[string][]access.Ref{}
+	for _, check := range checks {
+		targets[check.Permission] = append(targets[check.Permission], check.Target)
+	}
+	places := map[string]rule.Rule{}
+	for permission := range targets {
+		places[permission] = rule.Under(targets[permission]...)
+	}
+	return places
+}
+
+// mayPlace judges one parent. Any one of the permissions in creating lets the viewer create such a row.
+func (v Viewer) mayPlace(ctx context.Context, parent access.Path, creating []string, checked map[string]rule.Rule) (bool, error) {
+	// A restriction might have refused the write, had the parent been the target that was checked. No other permission makes
+	// up for that, not even resource.create.
+	for _, permission := range append(slices.Collect(maps.Keys(checked)), creating[0]) {
+		if restricted, err := v.Facts.Restricts(ctx, v.Permissions, permission, parent); err != nil || restricted {
+			return false, err
+		}
+	}
+	// What passed on a target need not pass below it, so each rule that covers the parent is asked again.
+	var covering []rule.Rule
+	for permission, places := range checked {
+		if rule.Passes(places, parent) {
+			covering = append(covering, rule.For(v.Permissions, permission))
+		}
+	}
+	placeable := rule.For(v.Permissions, creating...)
+	if len(covering) > 0 {
+		placeable = rule.Any(placeable, rule.All(covering[0], covering[1:]...))
+	}
+	return v.Facts.Passes(ctx, placeable, parent)
+}

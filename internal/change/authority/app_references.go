@@ -1,0 +1,158 @@
+package authority
+
+import (
+	"context"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/input"
+	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/source"
+)
+
+// Viewer is the maker of an app's write, with the permissions that their request has computed already. That is enough for the
+// checks which come before any lock, and which are the only ones on a write that cannot affect access.
+type Viewer struct {
+	// Subject is "" for nobody, and for the system.
+	Subject     access.Ref
+	System      bool
+	Permissions *access.Permissions
+	Engine      *engine.Engine
+	// Facts are read before the write.
+	Facts *engine.Facts
+}
+
+// References is what an app's write refers to.
+type References struct {
+	// Type is that of the rows being written, or "" if they are no objects.
+	Type string
+	// Rows are the objects that it links to.
+	Rows []access.Ref
+	// Parents are those that it puts in a parent's column.
+	Parents []access.Ref
+	// HiddenLinks names the table of each row of links that it refers to, and that the row filter does not show.
+	HiddenLinks []string
+	// InGrants says that it may change rows that are grants, so that what it links to may be their subjects.
+	InGrants  bool
+	Placement Placement
+}
+
+// RequireReferences checks that the viewer may name all that a write refers to, and may put its new rows where it does.
+func (v Viewer) RequireReferences(ctx context.Context, refs References, enforcement Enforcement) error {
+	if v.System {
+		return nil
+	}
+	paths, err := v.nameable(ctx, refs.Rows, refs.InGrants)
+	if err != nil {
+		return err
+	}
+	for _, ref := range refs.Rows {
+		if paths[ref] != nil {
+			continue
+		}
+		// Whom a grant may name is a rule about access, and not about that type alone.
+		typ := ref.Type()
+		if refs.InGrants {
+			typ = OfAccess
+		}
+		if err := enforcement.Enforce(ctx, typ, missingOrHidden(source.Quote(ref))); err != nil {
+			return err
+		}
+	}
+	for _, parent := range refs.Parents {
+		if err := enforcement.Enforce(ctx, refs.Type, input.CheckDepth(paths[parent].Under(""), v.Engine.MaxDepth)); err != nil {
+			return err
+		}
+	}
+	for _, table := range refs.HiddenLinks {
+		if err := enforcement.Enforce(ctx, OfAccess, missingOrHidden("that row of "+table)); err != nil {
+			return err
+		}
+	}
+	return enforcement.Enforce(ctx, refs.Type, v.requirePlacement(ctx, refs.Type, refs.Placement))
+}
+
+// missingOrHidden is the same answer for a hidden row as for a missing one, which a foreign key would not give.
+func missingOrHidden(what string) error {
+	return access.Errorf(access.NotFound, "%s does not exist, or is not yours to see", what)
+}
+
+// Unlinking is the links that an update removes from one edge.
+type Unlinking struct {
+	// Far is the table at the other end.
+	Far *app.Table
+	// Named are the far rows that the update names, and Linked those that it would unlink.
+	Named, Linked []access.Ref
+	// AreGrants says that the links themselves are grants.
+	AreGrants bool
+	// InGrants is as in References.
+	InGrants bool
+}
+
+// Removable returns the far rows that the viewer may unlink. The links to hidden rows stay. If those are grants it refuses
+// instead: somebody would otherwise keep their access, with no error to say so.
+func (v Viewer) Removable(ctx context.Context, u Unlinking, enforcement Enforcement) ([]access.Ref, error) {
+	paths, err := v.nameable(ctx, slices.Concat(u.Named, u.Linked), u.InGrants)
+	if err != nil {
+		return nil, err
+	}
+	isNameable := func(ref access.Ref) bool { return paths[ref] != nil }
+	if !u.AreGrants {
+		return slices.DeleteFunc(slices.Clone(u.Linked), func(ref access.Ref) bool { return !isNameable(ref) }), nil
+	}
+	if unknown := slices.DeleteFunc(slices.Clone(u.Named), isNameable); len(unknown) > 0 {
+		return u.Linked, enforcement.Enforce(ctx, u.Far.Type, missingOrHidden(source.Quote(unknown[0])))
+	}
+	// The others that have no path are soft-deleted. Their grants go, if the viewer may end them, or a restore would bring them back.
+	hidden, err := v.Engine.Locate(ctx, slices.DeleteFunc(slices.Clone(u.Linked), isNameable))
+	if err != nil || len(hidden) == 0 {
+		return u.Linked, err
+	}
+	return u.Linked, enforcement.Enforce(ctx, u.Far.Type, &access.Error{
+		Code: access.Forbidden, Permission: u.Far.Permission(),
+		Message: "to clear this edge would leave a grant behind, whose " + u.Far.Type + " is not yours to see",
+	})
+}
+
+// nameable returns the paths of those of some objects that the viewer may name.
+func (v Viewer) nameable(ctx context.Context, refs []access.Ref, inGrants bool) (map[access.Ref]access.Path, error) {
+	refs = slices.DeleteFunc(slices.Clone(refs), func(ref access.Ref) bool {
+		_, err := access.NewRef(ref.Type(), ref.ID())
+		return err != nil
+	})
+	paths, err := v.Engine.Locate(ctx, refs)
+	if err != nil {
+		return nil, err
+	}
+	v.Facts.ExpectAll(paths)
+	naming, knownMembers := v.Engine.Naming(ctx, v.Subject, refs, v.Facts), rule.For(v.Permissions, "user.read")
+	if inGrants {
+		knownMembers = rule.For(v.Permissions, "user.read", "grant.create", "grant.delete")
+	}
+	readable := map[string]rule.Rule{}
+	for _, typ := range model.Distinct(model.Map(refs, access.Ref.Type)) {
+		readable[typ] = v.readable(typ)
+	}
+	for ref, path := range paths {
+		allowed, err := naming.Allows(ctx, path, readable[ref.Type()], knownMembers)
+		if err != nil {
+			return nil, err
+		}
+		if !allowed {
+			delete(paths, ref)
+		}
+	}
+	return paths, nil
+}
+
+// readable passes the objects of a type that the viewer may read. For an app's table, those are the rows that its filter shows.
+func (v Viewer) readable(typ string) rule.Rule {
+	schema := v.Engine.Store.App()
+	if t := schema.Of(typ); t != nil {
+		return rule.InApp(schema, v.Permissions, t.Permission())
+	}
+	return rule.For(v.Permissions, rule.ReadPermissions(v.Engine.Policy, typ)...)
+}

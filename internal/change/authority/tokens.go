@@ -1,0 +1,60 @@
+package authority
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/input"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// OwnsTokensOf reports whether the actor may make and revoke a user's API tokens.
+func (a Actor) OwnsTokensOf(user access.Ref) bool { return a.system || user == a.Subject }
+
+// LimitOfNewToken returns the limit of a token that the actor makes. It takes from their own whatever is left out, and is no wider.
+func (a Actor) LimitOfNewToken(policy *access.Policy, asked model.Limit) (model.Limit, error) {
+	own := a.Limit
+	limit := model.Limit{Permissions: own.Permissions, Organization: cmp.Or(asked.Organization, own.Organization), Profile: cmp.Or(asked.Profile, own.Profile)}
+	if asked.Permissions != nil {
+		limit.Permissions = append([]string{}, model.Distinct(asked.Permissions)...)
+	}
+	for _, permission := range asked.Permissions {
+		if err := policy.CheckPermissions(permission); err != nil {
+			return limit, input.InArgument("permissions", err)
+		}
+	}
+	if own.Permissions != nil && len(model.Without(limit.Permissions, own.Permissions)) > 0 ||
+		limit.Organization != cmp.Or(own.Organization, limit.Organization) || limit.Profile != cmp.Or(own.Profile, limit.Profile) {
+		return limit, access.Errorf(access.Forbidden, "a narrow token can make only tokens with its own organization and profile, and some of its permissions")
+	}
+	if asked.Profile != "" {
+		if _, err := policy.Profile(asked.Profile); err != nil {
+			return limit, input.InArgument("profile", err)
+		}
+	}
+	return limit, nil
+}
+
+// RequireLimitingTo checks that a token's user has a grant that reaches into the organization to which it is limited. One in
+// which they have nothing looks missing, so that making a token does not show which exist.
+func (a *Authority) RequireLimitingTo(ctx context.Context, user, organization access.Ref) error {
+	path, err := a.reader.Engine.Path(ctx, organization)
+	if err != nil {
+		return err
+	}
+	holders, err := a.reader.Engine.Holders(ctx, []access.Ref{user})
+	if err != nil {
+		return err
+	}
+	reaches := func(g access.Grant) bool {
+		return g.Target.Within(organization) || slices.Contains(rule.Covering(path), g.Target[0])
+	}
+	if len(path) > 0 && (a.actor.system || holders[user] != nil && slices.ContainsFunc(holders[user].Grants, reaches)) {
+		return a.reader.Locks.Paths(store.Read, path)
+	}
+	return access.Errorf(access.NotFound, "organization: %s does not exist, or you have no grant there", organization)
+}
