@@ -49,6 +49,10 @@ func TestEveryWayAgreesUnderRandomConditions(t *testing.T) {
 		}
 	})
 	t.Log(seen)
+	if stream < 2 {
+		t.Log("a database was left out, and the draws for one need not meet every case")
+		return
+	}
 	for _, what := range []string{
 		"no grant", "a plain grant", "an if is met", "an if is missed", "a restriction is met", "a restriction denies", "an unless exempts",
 		"equality is true", "equality is false", "a range is true", "a range is false", "$subject is true", "$subject is false",
