@@ -53,7 +53,9 @@ func reportShortened() {
 		return
 	}
 	note := "shortened the long tests. To run them in full: CI=true go test " + testedPackage()
-	fmt.Println(note)
+	if testing.Verbose() {
+		fmt.Println(note)
+	}
 	tellTerminal(note)
 }
 
