@@ -7,7 +7,7 @@ linters:
     forbidigo:
       analyze-types: true
       forbid:
-        - pattern: ^access\.Permissions\.(Can|CanAny|Filter|On)$
+        - pattern: ^access\.Permissions\.(Can|CanAny|Filter|Branch|Branches|On)$
           msg: ask package rule, so that every answer comes from the one rule
     gocritic:
       # gqlgen binds a parameter to the argument "type" only by that name.
@@ -24,8 +24,8 @@ linters:
       # Tests run programs, read files and seed random numbers on purpose.
       - path: _test\.go|internal/testkit/test(db|app)/|^bench/
         linters: [forbidigo, gosec, misspell, unparam]
-      # The bit sets themselves, and the rule's leaf.
-      - path: ^access/|^internal/rule/(granted|branch|searching)\.go
+      # The bit sets themselves, the rule's constructor, and its leaf.
+      - path: ^access/|^internal/rule/(environment|granted)\.go
         linters: [forbidigo]
 formatters:
   enable: [gofmt]

@@ -5,7 +5,6 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/request"
-	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // AsSystem returns a context for background work. It sees every row, and its changes skip the rules about what a
@@ -51,7 +50,7 @@ func can(ctx context.Context, permission string, target access.Ref) (bool, error
 	if _, err := policy.ParseAsked(string(target)); err != nil {
 		return false, err
 	}
-	held, err := v.Permissions(ctx)
+	permissions, err := v.Permissions(ctx)
 	if err != nil {
 		return false, err
 	}
@@ -65,7 +64,7 @@ func can(ctx context.Context, permission string, target access.Ref) (bool, error
 	}
 	// Attributes are read anew, since the handler may just have changed them by its own SQL.
 	e := request.Engine(ctx)
-	return e.NewFacts(path).Passes(ctx, rule.InApp(e.Store.App(), held, permission), path)
+	return e.NewEvaluator(path).Passes(ctx, e.Rule(permissions, permission), path)
 }
 
 // WithDeleted returns a context in which soft-deleted rows, and all below them, are there for the viewer as they were
@@ -78,8 +77,8 @@ func WithDeleted(ctx context.Context) context.Context {
 // Is reports whether the context's viewer acts as a profile. It does not look at organizations. Use it to choose a
 // screen, and [Can] to protect data.
 func Is(ctx context.Context, profile string) bool {
-	held, err := Permissions(ctx)
-	return orDeny(ctx, held.Is(profile), err)
+	permissions, err := Permissions(ctx)
+	return orDeny(ctx, permissions.Is(profile), err)
 }
 
 func orDeny(ctx context.Context, answer bool, err error) bool {

@@ -44,7 +44,7 @@ func (c *Canis) onSite(ctx context.Context) context.Context {
 // as nobody.
 func (c *Canis) signInToApp(r *http.Request) (context.Context, error) {
 	ctx, err := c.signIn(r)
-	if err == nil || c.requests.ReportOnly.Excuse(c.onSite(r.Context()), err) != nil {
+	if err == nil || c.requests.ReportOnly.Enforce(c.onSite(r.Context()), err) != nil {
 		return ctx, err
 	}
 	ctx, current := c.requests.Begin(request.BelowWithheld(c.onSite(r.Context())))

@@ -12,7 +12,6 @@ import (
 	"net/http"
 	"time"
 
-	"entgo.io/ent/dialect"
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/99designs/gqlgen/graphql/handler"
 
@@ -26,6 +25,7 @@ import (
 	"github.com/canis-graphql/canis/internal/server/auth"
 	"github.com/canis-graphql/canis/internal/server/authzen"
 	"github.com/canis-graphql/canis/internal/server/limit"
+	"github.com/canis-graphql/canis/internal/sqltree"
 	"github.com/canis-graphql/canis/internal/stale"
 	"github.com/canis-graphql/canis/internal/tracing"
 )
@@ -126,8 +126,9 @@ func openDatabase(config Config, options database.Options) (*database.DB, error)
 		return database.Open(config.Database, options)
 	case config.MaxConnections != 0:
 		return nil, errors.New("canis: Config.MaxConnections is for Config.Database; limit your own pool with SetMaxOpenConns")
-	case config.Dialect != dialect.Postgres && config.Dialect != dialect.SQLite:
-		return nil, fmt.Errorf("canis: Config.Dialect must be %q or %q", dialect.Postgres, dialect.SQLite)
+	}
+	if _, err := sqltree.DialectNamed(config.Dialect); err != nil {
+		return nil, fmt.Errorf("canis: Config.Dialect %w", err)
 	}
 	return database.Borrow(config.DB, config.Dialect, options), nil
 }

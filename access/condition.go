@@ -84,6 +84,17 @@ func (p *Policy) Conditions() []Condition {
 	return p.conditions
 }
 
+// RestrictionsOn lists those that can withhold a permission. They are for no subject, so nothing in them is filled in.
+func (p *Policy) RestrictionsOn(permission string) (restrictions []Restriction) {
+	bit, exists := p.bit[permission]
+	for _, r := range p.restrictions {
+		if exists && r.permissions.has(bit) {
+			restrictions = append(restrictions, r.Restriction)
+		}
+	}
+	return restrictions
+}
+
 // Condition finds a condition.
 func (p *Policy) Condition(name string) (Condition, error) {
 	return find("condition", name, p.conditions, func(c *Condition) string { return c.Name })

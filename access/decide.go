@@ -162,7 +162,7 @@ func (p *Permissions) foldForms(profile string) map[string]*folding {
 		}
 		for _, g := range e.gifts {
 			if forms[g.condition] == nil {
-				forms[g.condition] = &folding{holding: holding{condition: g.condition}}
+				forms[g.condition] = &folding{bitSets: bitSets{condition: g.condition}}
 			}
 			forms[g.condition].add(e.target, g.permissions)
 		}
@@ -170,9 +170,9 @@ func (p *Permissions) foldForms(profile string) map[string]*folding {
 	return forms
 }
 
-// folding is a holding whose objects are not packed yet.
+// folding is the bitSets of a form whose objects are not packed yet.
 type folding struct {
-	holding
+	bitSets
 	unpacked map[Ref]set
 }
 
@@ -194,9 +194,9 @@ func (f *folding) add(target Ref, gives set) {
 	}
 }
 
-func (f *folding) pack() holding {
+func (f *folding) pack() bitSets {
 	if len(f.unpacked) > 0 {
 		f.objects = pack(f.unpacked)
 	}
-	return f.holding
+	return f.bitSets
 }

@@ -121,7 +121,7 @@ func (p *Permissions) bind(test Test) Test {
 	return test
 }
 
-func (h *holding) filter(wanted set) Filter {
+func (h *bitSets) filter(wanted set) Filter {
 	if !h.anywhere.meets(wanted) {
 		return Filter{}
 	}

@@ -19,7 +19,7 @@ func (p *Permissions) Narrow(permissions []string, place func(Ref) Ref, onlyProf
 	if onlyProfile {
 		narrow.profiles = slices.DeleteFunc(p.Profiles(), func(profile string) bool { return profile != p.profile })
 	}
-	for _, form := range append([]holding{p.plain}, p.conditional...) {
+	for _, form := range append([]bitSets{p.plain}, p.conditional...) {
 		add := func(target Ref, held set) {
 			if placed := place(target); placed != "" && held.meets(kept) {
 				narrow.entries = append(narrow.entries, entry{target: placed, gifts: []gift{{condition: form.condition, permissions: held.intersection(kept)}}})

@@ -13,9 +13,9 @@ type Permissions struct {
 	// What Can reads comes first, so that it is together in memory.
 	policy *Policy
 	// plain is what the grants give with no if, before restrictions.
-	plain holding
+	plain bitSets
 	// conditional has what they give under each condition, in the policy's order.
-	conditional []holding
+	conditional []bitSets
 	// anywhere is all that is held in any form.
 	anywhere set
 
@@ -30,8 +30,8 @@ type Permissions struct {
 	narrowed bool
 }
 
-// holding is where permissions are held in one form. Each grant is one entry, however many objects it covers.
-type holding struct {
+// bitSets say where permissions are held in one form. Each grant is one entry, however many objects it covers.
+type bitSets struct {
 	classes   map[string]set
 	site      set
 	objects   targets
@@ -39,7 +39,7 @@ type holding struct {
 	condition string
 }
 
-func (h holding) equal(other holding) bool {
+func (h bitSets) equal(other bitSets) bool {
 	return h.condition == other.condition && slices.Equal(h.site, other.site) &&
 		maps.EqualFunc(h.classes, other.classes, slices.Equal) && h.objects.equal(&other.objects)
 }
@@ -90,7 +90,7 @@ func (p *Permissions) Equal(other *Permissions) bool {
 		return p == other
 	}
 	return p.profile == other.profile && slices.Equal(p.profiles, other.profiles) && slices.Equal(p.teams, other.teams) &&
-		p.plain.equal(other.plain) && slices.EqualFunc(p.conditional, other.conditional, holding.equal)
+		p.plain.equal(other.plain) && slices.EqualFunc(p.conditional, other.conditional, bitSets.equal)
 }
 
 // Is reports whether the subject acts as the profile. It does not look at organizations. Use it to choose a screen, and

@@ -214,11 +214,11 @@ func (r *policyReader) limit(n *source.Node, what string) string {
 	return r.Text(n, what)
 }
 
-// expand resolves a list of permissions and wildcards, with their conditions, against what the holder may hold.
-func (r *policyReader) expand(list *source.Node, holder Role) []string {
+// expand resolves a list of permissions and wildcards, with their conditions, against what the role may hold.
+func (r *policyReader) expand(list *source.Node, role Role) []string {
 	forms := []string{}
 	for _, item := range r.Texts(list, "permissions") {
-		expanded := r.expandItem(item, holder)
+		expanded := r.expandItem(item, role)
 		r.warnOfUnrelatedIf(item.Position, expanded)
 		forms = append(forms, expanded...)
 	}
@@ -226,11 +226,11 @@ func (r *policyReader) expand(list *source.Node, holder Role) []string {
 	return slices.Compact(forms)
 }
 
-func (r *policyReader) expandItem(item *source.Node, holder Role) (forms []string) {
+func (r *policyReader) expandItem(item *source.Node, role Role) (forms []string) {
 	pattern, condition, conditional := strings.Cut(item.Text, ifWord)
 	typ, wild := strings.CutSuffix(pattern, ".*")
 	if !wild && pattern != "*" {
-		if !r.Check(item.Position, r.whyNot(holder, item.Text)) {
+		if !r.Check(item.Position, r.whyNot(role, item.Text)) {
 			return nil
 		}
 		return []string{item.Text}
@@ -244,7 +244,7 @@ func (r *policyReader) expandItem(item *source.Node, holder Role) (forms []strin
 	for _, permission := range r.permissions {
 		form := permission + strings.TrimPrefix(item.Text, pattern)
 		if strings.HasPrefix(permission, strings.TrimSuffix(pattern, "*")) &&
-			!slices.Contains(r.spelledOut, permission) && r.whyNot(holder, form) == nil {
+			!slices.Contains(r.spelledOut, permission) && r.whyNot(role, form) == nil {
 			forms = append(forms, form)
 		}
 	}

@@ -49,10 +49,7 @@ func Open(t testing.TB, config canis.Config) *Site {
 			t.Fatal(err)
 		}
 		t.Cleanup(func() { _ = db.Close() })
-		config.DB, config.Dialect, config.Database, config.MaxConnections = db.Pools()["main"], dialect.SQLite, "", 0
-		if db.Postgres() {
-			config.Dialect = dialect.Postgres
-		}
+		config.DB, config.Dialect, config.Database, config.MaxConnections = db.Pools()["main"], db.Dialect().Name(), "", 0
 	}
 	site, err := canis.Open(t.Context(), config)
 	if err != nil {

@@ -25,6 +25,7 @@ import (
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/request/reply"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 const policyFile = `
@@ -133,7 +134,7 @@ func (a *app) Permissions(_ context.Context, subject access.Ref) (*access.Permis
 	return a.policy.Decide(holder, time.Now()), a.permissionsErr
 }
 
-func (*app) Now() time.Time { return time.Now() }
+func (*app) Environment() rule.Environment { return rule.Environment{Now: time.Now()} }
 
 func (a *app) Locate(_ context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
 	a.mu.Lock()
@@ -233,7 +234,7 @@ func (a *app) expectLogged(text string) {
 
 func (*app) InAppTransaction(context.Context) bool { return false }
 
-func (*app) NewFacts(...access.Path) *engine.Facts { return nil }
+func (*app) NewEvaluator(...access.Path) *engine.Evaluator { return nil }
 
 func (*app) DeletedOn(context.Context, []access.Ref) (map[access.Ref][]access.Ref, error) {
 	return nil, nil

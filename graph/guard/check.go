@@ -98,8 +98,8 @@ func (op *operation) checkSignedOut(ctx context.Context, r *directive, f *field,
 func (op *operation) passes(ctx context.Context, r *directive, f *field, fc *graphql.FieldContext, object any) (bool, error) {
 	switch {
 	case r.name == is:
-		held, err := op.viewer.Permissions(ctx)
-		return slices.ContainsFunc(r.profiles, held.Is), err
+		permissions, err := op.viewer.Permissions(ctx)
+		return slices.ContainsFunc(r.profiles, permissions.Is), err
 	case r.derived != nil && r.derived.onObject:
 		return op.passesDerived(ctx, r, f, fc)
 	case r.target.argument != nil:

@@ -47,11 +47,15 @@ func (op *operation) passesDerived(ctx context.Context, r *directive, f *field, 
 // passesSearch requires that the viewer may read a field on every row that they may read: throughout each place that
 // their right to the rows comes from.
 func (op *operation) passesSearch(ctx context.Context, r *directive) (bool, error) {
-	held, err := op.viewer.Permissions(ctx)
+	permissions, err := op.viewer.Permissions(ctx)
 	if err != nil {
 		return false, err
 	}
-	for _, demand := range rule.Searching(op.setup.Tables, held, r.permission, r.derived.rows) {
+	env, rows := op.viewer.Environment(), rule.Everything
+	if len(r.derived.rows) > 0 {
+		rows = env.For(permissions, r.derived.rows...)
+	}
+	for _, demand := range rule.Searching(env.For(permissions, r.permission), rows) {
 		// What is held on the place itself needs no look-up.
 		places := slices.DeleteFunc(slices.Clone(demand.Places), func(place access.Ref) bool {
 			return demand.Rule.Judge(access.Path{place}, nil) == rule.Throughout

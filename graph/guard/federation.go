@@ -62,7 +62,7 @@ func (op *operation) resolveEntities(ctx context.Context, fc *graphql.FieldConte
 		return entities, err
 	}
 	representations, _ := fc.Args["representations"].([]map[string]any)
-	return entities, op.setup.ReportOnly.Excuse(ctx, op.locateEntities(ctx, reflect.ValueOf(entities), representations))
+	return entities, op.setup.ReportOnly.Enforce(ctx, op.locateEntities(ctx, reflect.ValueOf(entities), representations))
 }
 
 // switching is a context that has the values of another for a while. gqlgen gives a resolver's context to the fields below it.

@@ -56,25 +56,25 @@ func (WithViewerAccess) ViewerAccess(ctx context.Context) (*ViewerAccess, error)
 		}
 	}
 	slices.Sort(hidden)
-	held, err := op.viewer.Permissions(ctx)
+	permissions, err := op.viewer.Permissions(ctx)
 	if err != nil {
 		return nil, err
 	}
-	granted, err := op.viewer.Facts().PermissionsOn(ctx, op.setup.Tables, held, path, op.attributesOf(object))
+	granted, err := op.viewer.Evaluator().PermissionsOn(ctx, op.viewer.Environment(), permissions, path, op.attributesOf(object))
 	if err != nil {
 		return nil, err
 	}
-	permissions := []string{}
+	left := []string{}
 	for _, permission := range granted {
 		withheld, err := op.isWithheld(ctx, permission, object, path)
 		if err != nil {
 			return nil, err
 		}
 		if !withheld {
-			permissions = append(permissions, permission)
+			left = append(left, permission)
 		}
 	}
-	return &ViewerAccess{Permissions: permissions, HiddenFields: hidden}, nil
+	return &ViewerAccess{Permissions: left, HiddenFields: hidden}, nil
 }
 
 // couldPass reports whether rules pass for some arguments, on an object or, for nil, on some object.

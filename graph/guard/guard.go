@@ -117,8 +117,8 @@ func RowFilter(ctx context.Context) (access.Filter, error) {
 	if op.viewer.Unguarded || op.setup.ReportOnly.Covers(typeIn(permission)) {
 		return access.Filter{All: true}, nil
 	}
-	held, err := op.viewer.Permissions(ctx)
-	return rule.FilterFor(held, permission), err
+	permissions, err := op.viewer.Permissions(ctx)
+	return rule.FilterFor(permissions, permission), err
 }
 
 // rowRule returns the rule for the rows that the current field lists.

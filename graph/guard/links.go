@@ -8,8 +8,8 @@ import (
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
-// The rule of a link's type is about its target. The row filter also requires that its subject is visible, and that it is not
-// soft-deleted. The guard repeats that for a link which has not passed the viewer's filter.
+// The rule of a link's type is about its target. The row filter applies the rest of rule.Link too, and so does the
+// guard for a link which has not passed the viewer's filter.
 
 // softDeleted is implemented by the code that entguard generates for a link with SoftDelete.
 type softDeleted interface{ CanisDeleted() bool }
@@ -27,6 +27,11 @@ func (op *operation) unfilteredLink(ctx context.Context, row any) request.Link {
 	return link
 }
 
+type linkRuleKey struct {
+	permissions *access.Permissions
+	ends        rule.LinkEnds
+}
+
 // judgeLink makes those tests. It passes any other row.
 func (op *operation) judgeLink(ctx context.Context, row any) error {
 	link := op.unfilteredLink(ctx, row)
@@ -35,36 +40,26 @@ func (op *operation) judgeLink(ctx context.Context, row any) error {
 	}
 	subject, isGrant := link.CanisSubject()
 	target, subjects := link.AccessPath(), op.setup.Tables.Of(subject.Type())
-	if subjects == nil || len(target) == 0 {
+	isJudged := func(end access.Ref) bool { return !isEnforcing(ctx) || !op.setup.ReportOnly.Covers(end.Type()) }
+	if subjects == nil || len(target) == 0 || !isJudged(subject) && !isJudged(target[0]) {
 		return nil
 	}
-	skips := func(end access.Ref) bool { return isEnforcing(ctx) && op.setup.ReportOnly.Covers(end.Type()) }
-	if marked, ok := link.(softDeleted); ok && marked.CanisDeleted() && op.outer == nil && (!skips(subject) || !skips(target[0])) {
-		return access.Denied(subjects.Permission())
-	}
-	if skips(subject) {
-		return nil
-	}
-	visible, err := op.viewer.Rule(ctx, subjects.Permission())
+	permissions, err := op.viewer.Permissions(ctx)
 	if err != nil {
 		return err
 	}
-	if isGrant {
-		manages, err := op.viewer.Can(ctx, "grant.read", target, nil)
+	marked, isMarked := link.(softDeleted)
+	ends, own := rule.LinkEnds{AreGrants: isGrant}, rule.LinkRow{Deleted: isMarked && marked.CanisDeleted()}
+	if isJudged(subject) {
+		ends.Subject = subjects
+		own.Subject, err = op.viewer.Path(ctx, subject)
 		if err != nil {
 			return err
 		}
-		if manages {
-			visible = rule.Everything
-		}
 	}
-	path, err := op.viewer.Path(ctx, subject)
-	if err != nil {
+	links, _ := once(op, linkRuleKey{permissions, ends}, func() (rule.Link, error) { return op.viewer.Environment().ForLinks(permissions, ends), nil })
+	if passes, err := op.viewer.Passes(ctx, links.Of(own), target, nil); err != nil || passes {
 		return err
 	}
-	passes, err := op.viewer.Facts().Passes(ctx, visible, path)
-	if err == nil && (len(path) == 0 || !passes) {
-		return access.Denied(subjects.Permission())
-	}
-	return err
+	return access.Denied(subjects.Permission())
 }

@@ -11,11 +11,6 @@ import (
 // address, so the restrictions on that user apply too.
 type member interface{ CanisUser() access.Ref }
 
-type notWithheldKey struct {
-	held       *access.Permissions
-	permission string
-}
-
 // isWithheldFromMember reports whether a value is a member, on whose user a restriction withholds a permission about users.
 func (op *operation) isWithheldFromMember(ctx context.Context, permission string, value any) (bool, error) {
 	if len(op.policy.Conditions()) == 0 || typeIn(permission) != access.User {
@@ -25,11 +20,10 @@ func (op *operation) isWithheldFromMember(ctx context.Context, permission string
 	if !isMember {
 		return false, nil
 	}
-	held, err := op.viewer.Permissions(ctx)
+	r, err := op.viewer.Rule(ctx, permission)
 	if err != nil {
 		return true, err
 	}
-	notWithheld, _ := once(op, notWithheldKey{held, permission}, func() (rule.Rule, error) { return rule.NotWithheld(held, permission), nil })
-	passes, err := op.viewer.Facts().Passes(ctx, notWithheld, access.PathOf(m.CanisUser()))
+	passes, err := op.viewer.Evaluator().Passes(ctx, rule.RestrictionsOnly(r), access.PathOf(m.CanisUser()))
 	return !passes, err
 }

@@ -62,7 +62,7 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 	caller := request.ViewerOf(ctx)
 	if caller == nil {
 		err := errors.New("guard: the request has not passed through Canis's middleware")
-		if g.setup.ReportOnly.Excuse(ctx, err) == nil {
+		if g.setup.ReportOnly.Enforce(ctx, err) == nil {
 			return next(ctx)
 		}
 		return graphql.OneShot(refusal(ctx, err))
@@ -134,7 +134,7 @@ func (op *operation) begin(ctx context.Context, oc *graphql.OperationContext) *g
 
 func (op *operation) loadPermissions(ctx context.Context) error {
 	_, err := op.viewer.Permissions(ctx)
-	return op.setup.ReportOnly.Excuse(ctx, err)
+	return op.setup.ReportOnly.Enforce(ctx, err)
 }
 
 func refusal(ctx context.Context, err error) *graphql.Response {
@@ -234,7 +234,7 @@ func (op *operation) run(ctx context.Context, f *field, fc *graphql.FieldContext
 	value, err := op.inner(ctx, next)
 	for part := op; part != nil; part = part.outer {
 		if op.kind == ast.Mutation && (isTopMutation(f, fc) || f != nil && f.isCheckedByArgument()) {
-			part.viewer.Facts().Forget() // The resolver may have changed attributes by its own SQL.
+			part.viewer.Evaluator().Forget() // The resolver may have changed attributes by its own SQL.
 			part.memo.Delete(deletedKey{})
 		}
 		if isTopMutation(f, fc) {

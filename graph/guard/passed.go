@@ -31,9 +31,9 @@ func (op *operation) passedThroughout(ctx context.Context, t *objectType, above 
 // passedList says which permissions every row of a list has passed, so that the rows' fields need not be judged one by
 // one.
 type passedList struct {
-	field *graphql.FieldContext
-	rows  *objectType
-	held  *access.Permissions
+	field       *graphql.FieldContext
+	rows        *objectType
+	permissions *access.Permissions
 	// bits are indices into the asked of the rows' type.
 	bits uint64
 }
@@ -61,8 +61,8 @@ func (op *operation) hasPassed(ctx context.Context, f *field, row *graphql.Field
 	if !list.has(row) || f.bits == 0 || list.bits&f.bits != f.bits {
 		return false
 	}
-	held, err := op.viewer.Permissions(ctx)
-	return err == nil && held == list.held
+	permissions, err := op.viewer.Permissions(ctx)
+	return err == nil && permissions == list.permissions
 }
 
 // passList notes what all the rows of a screened list pass, of which some bits are known. It is for queries alone: a mutation
@@ -72,7 +72,7 @@ func (op *operation) passList(ctx context.Context, f *field, fc *graphql.FieldCo
 	if op.kind != ast.Query || t == nil || list.Kind() != reflect.Slice || f.def.Type.Elem == nil || f.def.Type.Elem.Elem != nil {
 		return
 	}
-	held, err := op.viewer.Permissions(ctx)
+	permissions, err := op.viewer.Permissions(ctx)
 	if err != nil || len(t.asked) == 0 {
 		return
 	}
@@ -83,7 +83,7 @@ func (op *operation) passList(ctx context.Context, f *field, fc *graphql.FieldCo
 			bits |= 1 << bit
 		}
 	}
-	op.passed.Store(&passedList{fc, t, held, bits})
+	op.passed.Store(&passedList{fc, t, permissions, bits})
 }
 
 // allCan is false after any fault, which comes up again when the row's field is judged.

@@ -119,11 +119,11 @@ func (op *operation) typeOf(r *result, row any) (*objectType, error) {
 // locateRows looks up, in one batch, the ancestors that the rules of a list's rows and of their fields will need. It returns
 // paths below which all the rows lie, as far as they are known; none if that is not enough to judge them.
 func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Value) (above []access.Path, failure error) {
-	facts := op.viewer.Facts()
-	if facts != nil {
+	evaluator := op.viewer.Evaluator()
+	if evaluator != nil {
 		op.eachObject(f, list, func(_ *objectType, row any, path access.Path) {
-			facts.Expect(path)
-			facts.ExpectNamed(path[0], op.attributesOf(row))
+			evaluator.Expect(path)
+			evaluator.ExpectNamed(path[0], op.attributesOf(row))
 		})
 	}
 	// lacking has the last object of each path, and says whether its ancestors are needed.
@@ -133,7 +133,7 @@ func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Valu
 		for i := 0; i < len(t.asked) && !lacking[last] && failure == nil; i++ {
 			var verdict rule.Verdict
 			r, _ := op.viewer.Rule(ctx, t.asked[i]) // An error comes up again when the row is judged.
-			verdict, failure = facts.Judge(ctx, r, path, op.attributesOf(row))
+			verdict, failure = evaluator.Judge(ctx, r, path, op.attributesOf(row))
 			lacking[last] = verdict == rule.Unknown
 		}
 	})

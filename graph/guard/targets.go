@@ -186,7 +186,7 @@ func (op *operation) passesEach(ctx context.Context, r rule.Rule, least rule.Ver
 		return false, err
 	}
 	for _, ref := range refs {
-		if verdict, err := op.viewer.Facts().Judge(ctx, r, paths[ref], nil); verdict < least {
+		if verdict, err := op.viewer.Evaluator().Judge(ctx, r, paths[ref], nil); verdict < least {
 			return false, err
 		}
 	}

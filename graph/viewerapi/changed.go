@@ -28,7 +28,7 @@ func AccessChanged(ctx context.Context) (<-chan *Viewer, error) {
 	own := request.ViewerOf(ctx).Fork()
 	go func() {
 		defer close(events)
-		for until := last.held.Until(); ; {
+		for until := last.permissions.Until(); ; {
 			select {
 			case <-ctx.Done():
 				return
@@ -43,15 +43,15 @@ func AccessChanged(ctx context.Context) (<-chan *Viewer, error) {
 				until = time.Now().Add(retryAfter)
 				continue
 			}
-			until = now.held.Until()
-			if err == nil && now.held.Equal(last.held) && reflect.DeepEqual(now.scoped, last.scoped) {
+			until = now.permissions.Until()
+			if err == nil && now.permissions.Equal(last.permissions) && reflect.DeepEqual(now.scoped, last.scoped) {
 				continue
 			}
 			last = now
 			select {
 			case <-ctx.Done():
 				return
-			case events <- &Viewer{ID: viewer.ID, held: now.held}:
+			case events <- &Viewer{ID: viewer.ID, permissions: now.permissions}:
 			}
 		}
 	}()
@@ -60,18 +60,18 @@ func AccessChanged(ctx context.Context) (<-chan *Viewer, error) {
 
 // state is what an event tells of.
 type state struct {
-	held *access.Permissions
+	permissions *access.Permissions
 	// scoped is what is held on organizations and teams, if their stored attributes can change that.
 	scoped []ScopedPermissions
 }
 
 func readState(ctx context.Context) (s state, err error) {
-	s.held, err = request.ViewerOf(ctx).Permissions(ctx)
+	s.permissions, err = request.ViewerOf(ctx).Permissions(ctx)
 	if err != nil || !storedAttributesScopePermissions(ctx) {
 		return s, err
 	}
 	for _, typ := range []string{access.Organization, access.Team} {
-		scoped, err := (&Permissions{s.held}).reached(ctx, typ)
+		scoped, err := (&Permissions{s.permissions}).reached(ctx, typ)
 		if err != nil {
 			return s, err
 		}

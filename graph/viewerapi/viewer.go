@@ -32,8 +32,8 @@ type ViewerAccess = guard.ViewerAccess
 
 // Viewer is whoever is signed in.
 type Viewer struct {
-	ID   string
-	held *access.Permissions
+	ID          string
+	permissions *access.Permissions
 }
 
 // Current resolves Query.viewer. It is nil when nobody is signed in.
@@ -42,11 +42,11 @@ func Current(ctx context.Context) (*Viewer, error) {
 	if v == nil || v.Subject == "" {
 		return nil, nil
 	}
-	held, err := v.Permissions(ctx)
+	permissions, err := v.Permissions(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return &Viewer{ID: string(v.Subject), held: held}, nil
+	return &Viewer{ID: string(v.Subject), permissions: permissions}, nil
 }
 
 // SwitchProfile resolves Mutation.switchProfile.
@@ -62,7 +62,7 @@ func policyOf(ctx context.Context) *access.Policy { return request.Engine(ctx).P
 
 // Profile resolves Viewer.profile.
 func (v *Viewer) Profile(ctx context.Context) *access.Profile {
-	if profile, err := policyOf(ctx).Profile(v.held.Profile()); err == nil {
+	if profile, err := policyOf(ctx).Profile(v.permissions.Profile()); err == nil {
 		return &profile
 	}
 	return nil
@@ -71,7 +71,7 @@ func (v *Viewer) Profile(ctx context.Context) *access.Profile {
 // Profiles resolves Viewer.profiles.
 func (v *Viewer) Profiles(ctx context.Context) []access.Profile {
 	profiles := []access.Profile{}
-	for _, name := range v.held.Profiles() {
+	for _, name := range v.permissions.Profiles() {
 		profile, _ := policyOf(ctx).Profile(name)
 		profiles = append(profiles, profile)
 	}
@@ -79,7 +79,7 @@ func (v *Viewer) Profiles(ctx context.Context) []access.Profile {
 }
 
 // Permissions resolves Viewer.permissions.
-func (v *Viewer) Permissions() *Permissions { return &Permissions{v.held} }
+func (v *Viewer) Permissions() *Permissions { return &Permissions{v.permissions} }
 
 // UnavailableFields resolves Viewer.unavailableFields.
 func (*Viewer) UnavailableFields(ctx context.Context) ([]string, error) {
@@ -91,7 +91,7 @@ func (v *Viewer) Is(ctx context.Context, profile string) (bool, error) {
 	if _, err := policyOf(ctx).Profile(profile); err != nil {
 		return false, fmt.Errorf("profile: %w", err)
 	}
-	return v.held.Is(profile), nil
+	return v.permissions.Is(profile), nil
 }
 
 // Can resolves Viewer.can.
@@ -108,7 +108,7 @@ func (v *Viewer) Can(ctx context.Context, anyOf []string, target string) (bool, 
 	if err != nil {
 		return false, err
 	}
-	return viewer.Facts().Passes(ctx, rule.InApp(request.Engine(ctx).Store.App(), v.held, anyOf...), path)
+	return viewer.Evaluator().Passes(ctx, request.Engine(ctx).Rule(v.permissions, anyOf...), path)
 }
 
 // asRef lets an app's frontend give one of its own ids in place of a ref.
@@ -123,7 +123,7 @@ func asRef(ctx context.Context, id string) string {
 // Objects resolves Viewer.objects. gqlgen binds arguments by name, and "type" is a keyword.
 func (v *Viewer) Objects(ctx context.Context, anyOf []string, Type string, within *string, first *int, after *string) (*RefConnection, error) {
 	question := engine.Question{AnyOf: anyOf, Type: Type, Target: asRef(ctx, *cmp.Or(within, new(string(access.Site))))}
-	listing, err := request.Engine(ctx).ObjectsOf(v.held, question, rule.Everything)
+	listing, err := request.Engine(ctx).ObjectsOf(v.permissions, question, rule.Everything)
 	if err != nil {
 		return nil, err
 	}
@@ -132,7 +132,7 @@ func (v *Viewer) Objects(ctx context.Context, anyOf []string, Type string, withi
 }
 
 // Permissions is what the viewer holds, as maps of the site, of organizations and of teams.
-type Permissions struct{ held *access.Permissions }
+type Permissions struct{ permissions *access.Permissions }
 
 // ScopedPermissions is what the viewer holds on one organization or team.
 type ScopedPermissions struct {
@@ -142,11 +142,11 @@ type ScopedPermissions struct {
 
 // Site resolves Permissions.site.
 func (p *Permissions) Site() []string {
-	return slices.DeleteFunc(p.Anywhere(), func(permission string) bool { return !rule.Can(p.held, rule.Site, permission) })
+	return slices.DeleteFunc(p.Anywhere(), func(permission string) bool { return !rule.Can(p.permissions, rule.Site, permission) })
 }
 
 // Anywhere resolves Permissions.anywhere.
-func (p *Permissions) Anywhere() []string { return rule.PermissionsFor(p.held, access.Anywhere) }
+func (p *Permissions) Anywhere() []string { return rule.PermissionsFor(p.permissions, access.Anywhere) }
 
 // Organizations resolves Permissions.organizations.
 func (p *Permissions) Organizations(ctx context.Context) ([]ScopedPermissions, error) {
@@ -164,7 +164,7 @@ func (p *Permissions) reached(ctx context.Context, typ string) ([]ScopedPermissi
 	if err != nil {
 		return nil, err
 	}
-	places := rule.For(p.held, relevant...).Places()
+	places := rule.WithoutColleagues(request.Engine(ctx).Rule(p.permissions, relevant...)).Places()
 	belowSite := rule.Under(slices.DeleteFunc(slices.Clone(places), func(place access.Ref) bool { return place == access.Site })...)
 	refs, err := request.Engine(ctx).Store.Passing(typ, belowSite).Refs(ctx)
 	if err != nil {
@@ -176,7 +176,7 @@ func (p *Permissions) reached(ctx context.Context, typ string) ([]ScopedPermissi
 	}
 	found := []ScopedPermissions{}
 	for _, ref := range refs {
-		permissions, err := request.ViewerOf(ctx).Facts().PermissionsOn(ctx, nil, p.held, paths[ref], nil)
+		permissions, err := request.ViewerOf(ctx).Evaluator().PermissionsOn(ctx, request.Engine(ctx).Environment(), p.permissions, paths[ref], nil)
 		if err != nil {
 			return nil, err
 		}
@@ -200,7 +200,7 @@ func (p *Permissions) Organization(ctx context.Context, id string) ([]string, er
 	if err != nil {
 		return nil, err
 	}
-	return request.ViewerOf(ctx).Facts().PermissionsOn(ctx, nil, p.held, path, nil)
+	return request.ViewerOf(ctx).Evaluator().PermissionsOn(ctx, request.Engine(ctx).Environment(), p.permissions, path, nil)
 }
 
 // Ref is an object by its ref alone.

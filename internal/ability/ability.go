@@ -56,14 +56,14 @@ func List(ctx context.Context, e *engine.Engine, q engine.Question, reader *acce
 	if err != nil {
 		return nil, fmt.Errorf("within: %w", err)
 	}
-	permissions := e.Policy.Permissions()
+	asked := e.Policy.Permissions()
 	if q.AnyOf != nil {
-		permissions = q.AnyOf
-		if err := e.Policy.CheckPermissions(permissions...); err != nil {
+		asked = q.AnyOf
+		if err := e.Policy.CheckPermissions(asked...); err != nil {
 			return nil, fmt.Errorf("permission: %w", err)
 		}
 	}
-	held, err := e.Permissions(ctx, subject)
+	permissions, err := e.Permissions(ctx, subject)
 	if err != nil {
 		return nil, err
 	}
@@ -73,19 +73,19 @@ func List(ctx context.Context, e *engine.Engine, q engine.Question, reader *acce
 		common = PerProfile{everyone}
 	}
 	comparison := Compare(e, reader, within)
-	abilities, err := comparison.Beyond(ctx, common, nil, permissions)
+	abilities, err := comparison.Beyond(ctx, common, nil, asked)
 	if err != nil {
 		return nil, err
 	}
 	for i := range abilities {
 		abilities[i].Common = true
 	}
-	for _, acting := range AnyProfile(held) {
+	for _, acting := range AnyProfile(permissions) {
 		already := common
 		if acting.Profile() != "" {
-			already = PerProfile{held.As("")}
+			already = PerProfile{permissions.As("")}
 		}
-		more, err := comparison.Beyond(ctx, PerProfile{acting}, already, permissions)
+		more, err := comparison.Beyond(ctx, PerProfile{acting}, already, asked)
 		if err != nil {
 			return nil, err
 		}

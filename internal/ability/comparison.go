@@ -18,12 +18,13 @@ const mostPlaces, mostCounted, mostTallies = 20, 1000, 120
 // on which they have grant.read, and the objects that they may also read. It is for one goroutine.
 type Comparison struct {
 	engine *engine.Engine
+	env    rule.Environment
 	reader *access.Permissions
 	// visible passes the places that the reader may see, and tops are the highest of them.
-	visible rule.Rule
-	tops    []access.Ref
-	facts   *engine.Facts
-	paths   map[access.Ref]access.Path
+	visible   rule.Rule
+	tops      []access.Ref
+	evaluator *engine.Evaluator
+	paths     map[access.Ref]access.Path
 	// mayHold has the permissions that are of use on each type.
 	mayHold map[string][]string
 	// tallies saves counting again for another permission, or another person, with the same rules.
@@ -34,10 +35,10 @@ type Comparison struct {
 
 // Compare looks only at or below one target.
 func Compare(e *engine.Engine, reader *access.Permissions, within access.Ref) *Comparison {
-	readsGrants := rule.For(reader, "grant.read")
+	readsGrants := e.Rule(reader, "grant.read")
 	return &Comparison{
-		engine: e, reader: reader, visible: rule.All(rule.Under(within), readsGrants), tops: append(slices.Clone(readsGrants.Places()), within),
-		facts: e.NewFacts(), paths: map[access.Ref]access.Path{}, mayHold: map[string][]string{}, tallies: map[tallyKey]*Tally{},
+		engine: e, env: e.Environment(), reader: reader, visible: rule.All(rule.Under(within), readsGrants), tops: append(slices.Clone(readsGrants.Places()), within),
+		evaluator: e.NewEvaluator(), paths: map[access.Ref]access.Path{}, mayHold: map[string][]string{}, tallies: map[tallyKey]*Tally{},
 	}
 }
 
@@ -45,29 +46,35 @@ func Compare(e *engine.Engine, reader *access.Permissions, within access.Ref) *C
 type PerProfile []*access.Permissions
 
 // AnyProfile returns the permissions under no profile, and then under each available one.
-func AnyProfile(held *access.Permissions) PerProfile {
-	profiles := held.Profiles()
+func AnyProfile(permissions *access.Permissions) PerProfile {
+	profiles := permissions.Profiles()
 	// A team has no profile of its own, but its members act under those of its roles.
-	if held != nil && held.Subject().Type() != access.User {
-		profiles = model.Map(held.Policy().Profiles(), func(profile access.Profile) string { return profile.Name })
+	if permissions != nil && permissions.Subject().Type() != access.User {
+		profiles = model.Map(permissions.Policy().Profiles(), func(profile access.Profile) string { return profile.Name })
 	}
-	return model.Map(append([]string{""}, profiles...), held.As)
+	return model.Map(append([]string{""}, profiles...), permissions.As)
 }
 
 func (p PerProfile) rule(build func(*access.Permissions) rule.Rule) rule.Rule {
 	return rule.Any(model.Map(p, build)...)
 }
 
-// filters is the same for any two that give a permission on the same objects in the same way.
-func (p PerProfile) filters(permission string) string {
-	return strings.Join(model.Distinct(model.Map(p, func(held *access.Permissions) string { return model.JSON(rule.FilterFor(held, permission)) })), "\n")
+// ruleOf passes the rows on which a subject has a permission under any of the profiles.
+func (c *Comparison) ruleOf(subject PerProfile, permission string) rule.Rule {
+	return subject.rule(func(permissions *access.Permissions) rule.Rule { return c.env.For(permissions, permission) })
+}
+
+// textOf is the same for any two that give a permission on the same objects in the same way.
+func (c *Comparison) textOf(subject PerProfile, permission string) string {
+	texts := model.Map(subject, func(permissions *access.Permissions) string { return c.env.For(permissions, permission).String() })
+	return strings.Join(model.Distinct(texts), "\n")
 }
 
 // Beyond lists those of some permissions that has gives somewhere and lacks does not.
-func (c *Comparison) Beyond(ctx context.Context, has, lacks PerProfile, permissions []string) (abilities []Ability, err error) {
-	for _, permission := range permissions {
-		heldAnywhere := func(held *access.Permissions) bool { return rule.Can(held, rule.Anywhere, permission) }
-		if !slices.ContainsFunc(has, heldAnywhere) || has.filters(permission) == lacks.filters(permission) {
+func (c *Comparison) Beyond(ctx context.Context, has, lacks PerProfile, asked []string) (abilities []Ability, err error) {
+	for _, permission := range asked {
+		heldAnywhere := func(permissions *access.Permissions) bool { return rule.Can(permissions, rule.Anywhere, permission) }
+		if !slices.ContainsFunc(has, heldAnywhere) || c.textOf(has, permission) == c.textOf(lacks, permission) {
 			continue
 		}
 		places, err := c.places(ctx, has, lacks, permission)
@@ -99,7 +106,7 @@ func (c *Comparison) Locate(ctx context.Context, refs []access.Ref) error {
 		return nil
 	}
 	paths, err := c.engine.Locate(ctx, unknown)
-	c.facts.ExpectAll(paths)
+	c.evaluator.ExpectAll(paths)
 	for _, ref := range unknown {
 		c.paths[ref] = paths[ref]
 	}
@@ -113,7 +120,7 @@ func (c *Comparison) Sees(ctx context.Context, targets []access.Ref) (seen map[a
 	}
 	seen = map[access.Ref]bool{}
 	for _, target := range targets {
-		seen[target], err = c.facts.Passes(ctx, c.visible, c.paths[target])
+		seen[target], err = c.evaluator.Passes(ctx, c.visible, c.paths[target])
 		if err != nil {
 			return nil, err
 		}

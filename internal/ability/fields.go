@@ -33,7 +33,7 @@ type reach map[string]bool
 func (c *Comparison) FieldUse(fields []model.GuardedField) *FieldUse {
 	policy := c.engine.Policy
 	inParts := !slices.ContainsFunc(policy.Permissions(), func(permission string) bool {
-		return slices.ContainsFunc(rule.RestrictionsOn(policy, permission), rule.RestrictsBySubject)
+		return slices.ContainsFunc(policy.RestrictionsOn(permission), rule.RestrictsBySubject)
 	})
 	return &FieldUse{c, fields, inParts, map[*store.Teams]reaches{}}
 }
@@ -45,11 +45,11 @@ func (u *FieldUse) Usable(ctx context.Context, live *engine.LiveGrants, subject 
 	}
 	all, sure, err := u.sumOfParts(ctx, live, subject)
 	if err == nil && !sure {
-		all, err = u.reachesOf(ctx, live.Decide(subject, live.ByHolder))
+		all, err = u.reachesOf(ctx, live.Decide(subject, live.ByGrantee))
 	}
-	for profile, held := range all {
+	for profile, own := range all {
 		for _, field := range u.fields {
-			if !slices.ContainsFunc(field.Needs, func(need model.Need) bool { return !held.meets(need, profile) }) {
+			if !slices.ContainsFunc(field.Needs, func(need model.Need) bool { return !own.meets(need, profile) }) {
 				usable = append(usable, field.Coordinate)
 			}
 		}
@@ -64,13 +64,13 @@ func (u *FieldUse) sumOfParts(ctx context.Context, live *engine.LiveGrants, subj
 	}
 	teams := live.SharedTeams(subject)
 	if u.ofTeams[teams] == nil {
-		grants := slices.Concat(model.Map(teams.Refs, func(team access.Ref) []access.Grant { return live.ByHolder[team] })...)
+		grants := slices.Concat(model.Map(teams.Refs, func(team access.Ref) []access.Grant { return live.ByGrantee[team] })...)
 		u.ofTeams[teams], err = u.reachesOf(ctx, u.comparison.engine.Policy.Decide(access.Holder{Grants: grants}, live.At))
 		if err != nil {
 			return nil, false, err
 		}
 	}
-	own, err := u.reachesOf(ctx, u.comparison.engine.Policy.Decide(access.Holder{Subject: subject, Grants: live.ByHolder[subject]}, live.At))
+	own, err := u.reachesOf(ctx, u.comparison.engine.Policy.Decide(access.Holder{Subject: subject, Grants: live.ByGrantee[subject]}, live.At))
 	if err != nil {
 		return nil, false, err
 	}
@@ -93,9 +93,9 @@ func (u *FieldUse) asksFor(profile string) bool {
 	})
 }
 
-func (u *FieldUse) reachesOf(ctx context.Context, held *access.Permissions) (reaches, error) {
-	all, plain := reaches{}, PerProfile{held.As("")}
-	for _, acting := range AnyProfile(held) {
+func (u *FieldUse) reachesOf(ctx context.Context, permissions *access.Permissions) (reaches, error) {
+	all, plain := reaches{}, PerProfile{permissions.As("")}
+	for _, acting := range AnyProfile(permissions) {
 		// A profile that adds nothing here comes from elsewhere, and must not show.
 		found, shows := reach{}, acting.Profile() == ""
 		for _, permission := range rule.PermissionsFor(acting, access.Site) {
@@ -131,6 +131,6 @@ func (r reach) meets(need model.Need, profile string) bool {
 	if need.Permission == "" {
 		return slices.Contains(need.Profiles, profile)
 	}
-	onSite, held := r[need.Permission]
-	return held && (onSite || !need.OnSite)
+	onSite, has := r[need.Permission]
+	return has && (onSite || !need.OnSite)
 }

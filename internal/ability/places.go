@@ -18,36 +18,39 @@ type coverage struct {
 }
 
 // coverages has one for each form that has holds. A target on which a restriction withholds the permission is not covered.
-func coverages(has, lacks PerProfile, permission string) (all []coverage) {
-	conditions := []string{""}
+func (c *Comparison) coverages(has, lacks PerProfile, permission string) (all []coverage, err error) {
 	// Where a restriction is lifted, a permission can start below the place on which it was granted.
-	var exempt []access.Ref
-	for _, held := range has {
-		for _, branch := range held.Branches(permission) {
-			for _, restriction := range branch.Restrictions {
-				exempt = append(exempt, restriction.Exempt.Objects...)
-			}
-			if branch.If != nil {
-				conditions = append(conditions, branch.If.Name)
-			}
-		}
+	terms, err := rule.TermsOf(c.ruleOf(has, permission))
+	if err != nil {
+		return nil, err
 	}
-	covered := func(a PerProfile, condition string) rule.Rule {
-		return a.rule(func(held *access.Permissions) rule.Rule { return rule.Restricted(held, permission, condition) })
+	conditions := append(model.Map(terms.Ifs, func(condition access.Condition) string { return condition.Name }), "")
+	covered := func(subject PerProfile, condition string) rule.Rule {
+		form := permission
+		if condition != "" {
+			form = model.Form(permission, condition)
+		}
+		return subject.rule(func(permissions *access.Permissions) rule.Rule {
+			return rule.WithoutIfs(c.env.ForForm(permissions, form))
+		})
 	}
 	for _, condition := range model.Distinct(conditions) {
 		already := []rule.Rule{covered(lacks, "")}
 		if condition != "" {
 			already = append(already, covered(lacks, condition), covered(has, ""))
 		}
-		all = append(all, coverage{condition, rule.Except(covered(has, condition), rule.Any(already...)), exempt})
+		all = append(all, coverage{condition, rule.Except(covered(has, condition), rule.Any(already...)), terms.Exempt})
 	}
-	return all
+	return all, nil
 }
 
 // places lists the highest visible targets that has covers with some form of a permission, and lacks does not.
 func (c *Comparison) places(ctx context.Context, has, lacks PerProfile, permission string) (places []Place, err error) {
-	for _, form := range coverages(has, lacks, permission) {
+	forms, err := c.coverages(has, lacks, permission)
+	if err != nil {
+		return nil, err
+	}
+	for _, form := range forms {
 		targets, err := c.highest(ctx, form)
 		if err != nil {
 			return nil, err
@@ -63,7 +66,11 @@ func (c *Comparison) places(ctx context.Context, has, lacks PerProfile, permissi
 
 // hasPlace reports whether places would list any, and whether the site is among them.
 func (c *Comparison) hasPlace(ctx context.Context, has, lacks PerProfile, permission string) (found, onSite bool, err error) {
-	for _, form := range coverages(has, lacks, permission) {
+	forms, err := c.coverages(has, lacks, permission)
+	if err != nil {
+		return false, false, err
+	}
+	for _, form := range forms {
 		candidates, err := c.candidates(ctx, form)
 		if err != nil {
 			return false, false, err
@@ -73,7 +80,7 @@ func (c *Comparison) hasPlace(ctx context.Context, has, lacks PerProfile, permis
 			return true, true, nil
 		}
 		for i := 0; i < len(candidates) && !found; i++ {
-			found, err = c.facts.Passes(ctx, shown, c.paths[candidates[i]])
+			found, err = c.evaluator.Passes(ctx, shown, c.paths[candidates[i]])
 			if err != nil {
 				return false, false, err
 			}
@@ -106,7 +113,7 @@ func (c *Comparison) highest(ctx context.Context, form coverage) ([]access.Ref, 
 	}
 	passing, shown := map[access.Ref]bool{}, rule.All(c.visible, form.rule)
 	for _, ref := range candidates {
-		passes, err := c.facts.Passes(ctx, shown, c.paths[ref])
+		passes, err := c.evaluator.Passes(ctx, shown, c.paths[ref])
 		if err != nil {
 			return nil, err
 		}

@@ -12,13 +12,10 @@ import (
 )
 
 // tallyKey is the same for counts of the same objects.
-type tallyKey struct {
-	typ, has, lacks string
-	colleagues      bool
-}
+type tallyKey struct{ typ, has, lacks string }
 
 func (c *Comparison) readable(typ string) rule.Rule {
-	return rule.For(c.reader, rule.ReadPermissions(c.engine.Policy, typ)...)
+	return rule.WithoutColleagues(c.env.For(c.reader, rule.ReadPermissions(c.engine.Policy, typ)...))
 }
 
 // tally counts the objects that has passes and lacks does not, as far as the reader may see. It is nil if they are not counted.
@@ -28,7 +25,7 @@ func (c *Comparison) tally(ctx context.Context, has, lacks PerProfile, permissio
 	if declared, _ := c.engine.Policy.Type(typ); !declared.InTree() || operation == "create" || c.engine.Store.RequireSeen(typ) != nil {
 		return nil, nil //nolint:nilerr // Another process has those objects, so they are not counted.
 	}
-	key := tallyKey{typ, has.filters(permission), lacks.filters(permission), rule.ReachesColleagues(c.engine.Store.App(), permission)}
+	key := tallyKey{typ, c.textOf(has, permission), c.textOf(lacks, permission)}
 	if tally, known := c.tallies[key]; known {
 		return tally, nil
 	}
@@ -36,8 +33,7 @@ func (c *Comparison) tally(ctx context.Context, has, lacks PerProfile, permissio
 		c.Uncounted = true
 		return nil, nil
 	}
-	passes := func(held *access.Permissions) rule.Rule { return c.engine.Rule(held, permission) }
-	counted := rule.All(rule.Except(has.rule(passes), lacks.rule(passes)), c.visible, c.readable(typ))
+	counted := rule.All(rule.Except(c.ruleOf(has, permission), c.ruleOf(lacks, permission)), c.visible, c.readable(typ))
 	pages, err := c.engine.Store.Passing(typ, counted).Pages(ctx, "", mostCounted)
 	if access.CodeOf(err) == access.LimitExceeded { // A count joins many rules, so it can be too large where no list is.
 		c.tallies[key], c.Uncounted = nil, true
@@ -72,7 +68,7 @@ func (c *Comparison) countParents(ctx context.Context, objects []access.Ref, tal
 	}
 	readable := c.readable(types[0])
 	for _, path := range parents {
-		if seen, err := c.facts.Passes(ctx, readable, path); err != nil || !seen {
+		if seen, err := c.evaluator.Passes(ctx, readable, path); err != nil || !seen {
 			return err
 		}
 	}

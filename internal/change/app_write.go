@@ -101,7 +101,7 @@ func WriteApp(
 	if err != nil {
 		return err
 	}
-	return c.locks.Named(ctx, c.reader.Facts.Named())
+	return c.locks.Named(ctx, c.reader.Evaluator.Named())
 }
 
 // lockReach locks all that the write can change. It must come before the rows are first read: another change to one of them,
@@ -199,7 +199,7 @@ type difference struct {
 
 // readDifference reads the watched rows again, with those that the statement reports as created, and compares.
 func (c *Change) readDifference(ctx context.Context, write AppWrite, before snapshot, created []access.Ref) (*difference, error) {
-	c.reader.Facts.Forget()
+	c.reader.Evaluator.Forget()
 	after, err := c.store.AppRows(ctx, slices.Concat(before.watched, created))
 	if err != nil {
 		return nil, err

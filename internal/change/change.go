@@ -34,8 +34,8 @@ func ActorOf(ctx context.Context) (Actor, error) {
 	if v == nil || v.Subject == "" {
 		return Actor{}, request.ErrSignedOut
 	}
-	held, err := v.Latest().Permissions(ctx)
-	return Actor{Subject: v.Subject, Profile: held.Profile(), Token: v.Token, Limit: v.Limit}, err
+	permissions, err := v.Latest().Permissions(ctx)
+	return Actor{Subject: v.Subject, Profile: permissions.Profile(), Token: v.Token, Limit: v.Limit}, err
 }
 
 // Change is one transaction by one actor.
@@ -67,7 +67,7 @@ func newChange(e *engine.Engine, tx *store.Store, actor Actor) *Change {
 	now := tx.Now().UTC().Truncate(time.Microsecond)
 	// The system sees every row, soft-deleted or not.
 	e = e.On(tx.At(now).ShowingDeleted(tx.ShowsDeleted() || actor.IsSystem()))
-	reader := &authority.Reader{Engine: e, Facts: e.NewFacts(), Locks: locks.New(e)}
+	reader := &authority.Reader{Engine: e, Evaluator: e.NewEvaluator(), Locks: locks.New(e)}
 	return &Change{
 		engine: e, store: e.Store, reader: reader, policy: e.Policy, now: now, locks: reader.Locks,
 		actor: actor, authority: authority.Of(actor, reader), outcome: Outcome{Actions: map[string]int{}},
@@ -145,7 +145,7 @@ func (c *Change) finish(ctx context.Context) error {
 	if !c.store.Locked() && !c.outcome.Changed() {
 		return errRollBack // There was nothing to do, and so nothing to lock.
 	}
-	if err := c.locks.Named(ctx, c.reader.Facts.Named()); err != nil {
+	if err := c.locks.Named(ctx, c.reader.Evaluator.Named()); err != nil {
 		return err
 	}
 	if err := c.requireOwnersRemain(ctx); err != nil {
@@ -178,7 +178,7 @@ func (c *Change) audit(entry model.AuditEntry) {
 		c.outcome.Actions[entry.Action]++
 	}
 	c.authority = c.authority.Renewed()
-	c.reader.Facts.Forget()
+	c.reader.Evaluator.Forget()
 	if c.dryRun {
 		c.outcome.Entries = append(c.outcome.Entries, entry)
 	} else {

@@ -231,11 +231,11 @@ func (c *Change) SwitchProfile(ctx context.Context, profile string) error {
 		return input.InArgument("profile", err)
 	}
 	// The choice gives nothing by itself, so it need not wait for the tenants that the profile comes from.
-	held, err := c.engine.Permissions(ctx, c.actor.Subject)
+	permissions, err := c.engine.Permissions(ctx, c.actor.Subject)
 	if err != nil {
 		return err
 	}
-	if !slices.Contains(held.Profiles(), profile) {
+	if !slices.Contains(permissions.Profiles(), profile) {
 		return request.ProfileUnavailable(profile)
 	}
 	if err := c.locks.Targets(ctx, store.Write, c.actor.Subject); err != nil {

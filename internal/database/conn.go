@@ -14,6 +14,7 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/sqltree"
 	"github.com/canis-graphql/canis/internal/tracing"
 )
 
@@ -97,22 +98,26 @@ func (c Conn) Run(ctx context.Context, text string, args ...any) error {
 }
 
 // Write is Run for one statement with its arguments.
-func (c Conn) Write(ctx context.Context, q *Statement, text string) error {
-	return c.Run(ctx, text, q.args...)
+func (c Conn) Write(ctx context.Context, q *sqltree.Statement, statement sqltree.Fragment) error {
+	written, err := q.Write(statement)
+	if err != nil {
+		return err
+	}
+	return c.Run(ctx, written.Text, written.Args...)
 }
 
 // longestPrepared is the most listed values for which one plan suits all arguments.
 const longestPrepared = 1000
 
 // Each scans every row of a query into the destinations, and calls visit after each.
-func (c Conn) Each(ctx context.Context, q *Statement, text string, visit func() error, destinations ...any) error {
-	if q.err != nil {
-		return q.err
+func (c Conn) Each(ctx context.Context, q *sqltree.Statement, query sqltree.Fragment, visit func() error, destinations ...any) error {
+	written, err := q.Write(query)
+	if err != nil {
+		return err
 	}
-	c.prepares = q.Hot && q.listed <= longestPrepared && c.pooled && c.db.prepared != nil
+	c.prepares = q.Hot && written.Listed <= longestPrepared && c.pooled && c.db.prepared != nil
 	var rows entsql.Rows
-	text, args := q.withoutUnused(text)
-	if err := c.Query(ctx, text, args, &rows); err != nil {
+	if err := c.Query(ctx, written.Text, written.Args, &rows); err != nil {
 		return err
 	}
 	defer rows.Close()
@@ -128,7 +133,7 @@ func (c Conn) Each(ctx context.Context, q *Statement, text string, visit func() 
 }
 
 // Scan is Each for a query with no arguments and at most one row.
-func (c Conn) Scan(ctx context.Context, text string, destinations ...any) error {
+func (c Conn) Scan(ctx context.Context, text sqltree.Trusted, destinations ...any) error {
 	return c.Each(ctx, c.db.Statement(), text, func() error { return nil }, destinations...)
 }
 
@@ -181,7 +186,7 @@ var errNotPrepared = errors.New("the statement is not prepared")
 // Prepare lets Conn.Each keep hot statements prepared, and gives the pools their full size. On PostgreSQL that takes a
 // second pool, so it does nothing on a borrowed pool or behind a pooler. It must be called before db is shared.
 func (db *DB) Prepare(ctx context.Context) error {
-	if !db.postgres {
+	if db.SQLite() {
 		db.prepared = &prepared{pool: db.pool, statements: map[string]*sql.Stmt{}}
 		return nil
 	}

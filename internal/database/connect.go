@@ -1,5 +1,5 @@
-// Package database hides the differences between SQLite and PostgreSQL. It connects and migrates, builds statements,
-// runs them within their deadlines, and gives each driver's errors a code.
+// Package database connects to SQLite or PostgreSQL and migrates it. It runs statements within their deadlines, and gives each
+// driver's errors a code.
 package database
 
 import (
@@ -16,6 +16,8 @@ import (
 	"time"
 
 	_ "modernc.org/sqlite" // Registers the driver "sqlite".
+
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // DefaultConnections is the most connections that a server opens unless it is told otherwise.
@@ -32,18 +34,20 @@ type Options struct {
 
 // Open connects to the path of an SQLite file, or to a PostgreSQL connection string.
 func Open(location string, options Options) (*DB, error) {
-	db := &DB{postgres: IsPostgres(location), options: options, owned: true}
-	if db.postgres {
+	db := &DB{options: options, owned: true}
+	if IsPostgres(location) {
 		hosts, dialer, err := parsePostgres(location)
 		if err != nil {
 			return nil, err
 		}
+		db.product = products[sqltree.Postgres]
 		db.pool = sql.OpenDB(connector{server: &server{hosts: hosts, dialer: dialer, timeout: options.Timeout}})
 	} else {
 		source, err := SQLiteSource(location)
 		if err != nil {
 			return nil, err
 		}
+		db.product = products[sqltree.SQLite]
 		db.pool, err = sql.Open("sqlite", source)
 		if err != nil {
 			return nil, err

@@ -10,14 +10,14 @@ import (
 	"path/filepath"
 	"time"
 
-	"entgo.io/ent/dialect"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // DB runs statements on a pool of connections.
 type DB struct {
-	pool     *sql.DB
-	postgres bool
-	options  Options
+	product
+	pool    *sql.DB
+	options Options
 	// owned says that the pool was opened here, and not by an app.
 	owned bool
 	// prepared is nil unless Prepare has been called.
@@ -26,13 +26,22 @@ type DB struct {
 	keepsPlans bool
 }
 
-// Borrow uses an app's own pool, whose settings it leaves alone. The dialect is one of ent's.
+// Borrow uses an app's own pool, whose settings it leaves alone. It panics unless sqltree.DialectNamed knows the dialect.
 func Borrow(pool *sql.DB, dialectName string, options Options) *DB {
-	return &DB{pool: pool, postgres: dialectName == dialect.Postgres, options: options}
+	dialect, err := sqltree.DialectNamed(dialectName)
+	if err != nil {
+		panic("database: the dialect " + err.Error())
+	}
+	return &DB{pool: pool, product: products[dialect], options: options}
 }
 
-// Postgres is false for SQLite.
-func (db *DB) Postgres() bool { return db.postgres }
+func (db *DB) Dialect() sqltree.Dialect { return db.dialect }
+
+// Postgres and SQLite are for what only one database has or needs. Neither stands for the opposite of the other.
+func (db *DB) Postgres() bool { return db.dialect == sqltree.Postgres }
+func (db *DB) SQLite() bool   { return db.dialect == sqltree.SQLite }
+
+func (db *DB) Statement() *sqltree.Statement { return sqltree.NewStatement(db.dialect) }
 
 func (db *DB) Timeout() time.Duration { return db.options.Timeout }
 
@@ -79,7 +88,7 @@ func await[T any](ctx context.Context, db *DB, call func() (T, error)) (T, error
 	for start := time.Now(); ; {
 		var result T
 		var err error
-		if db.postgres && !db.owned {
+		if db.Postgres() && !db.owned {
 			result, err = untilDone(ctx, call)
 		} else {
 			result, err = call()
@@ -121,7 +130,7 @@ func withDefaultTimeout(ctx context.Context, timeout time.Duration) (context.Con
 
 // Backup writes a snapshot of an SQLite database to a file that does not exist yet, for its owner alone.
 func (db *DB) Backup(ctx context.Context, path string) error {
-	if db.postgres {
+	if !db.SQLite() {
 		return errors.New("this copies SQLite databases; back up PostgreSQL with pg_dump --format=custom")
 	}
 	// SQLite would read a name such as file:copy.db as a URI, and write another file.
@@ -142,7 +151,7 @@ func (db *DB) Backup(ctx context.Context, path string) error {
 // Analyze tells PostgreSQL's planner of a large change at once. Autovacuum would take up to a minute, in which
 // plans for empty tables would read whole ones.
 func (db *DB) Analyze(ctx context.Context) error {
-	if !db.postgres {
+	if !db.Postgres() {
 		return nil
 	}
 	return db.Pool().Run(ctx, "ANALYZE canis_objects (ref, type, parent_ref), canis_grants (subject, target, gives, organization), canis_audit (id)")

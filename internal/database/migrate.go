@@ -18,16 +18,12 @@ const migrationLock = 0x63616e6973
 
 // Migrate refuses a database whose settings are unsafe, and brings Canis's tables up to date.
 func (db *DB) Migrate(ctx context.Context) error {
-	check, folder := db.checkSQLite, "sqlite"
-	if db.postgres {
-		check, folder = db.checkPostgres, "postgres"
-	}
-	files, err := fs.Glob(migrations, "migrations/"+folder+"/*.sql")
+	files, err := fs.Glob(migrations, db.migrations+"/*.sql")
 	if err != nil {
 		return err
 	}
 	err = Retry(ctx, func() error {
-		if err := check(ctx); err != nil {
+		if err := db.checkSettings(db, ctx); err != nil {
 			return err
 		}
 		// Starting on a database that is up to date neither waits for writers nor needs the right to create tables.
@@ -52,7 +48,7 @@ const useOwnSchema = `SELECT set_config('search_path', CAST(CAST(relnamespace AS
 // libraries lock the connection or lease a row, which gives neither.
 func (c Conn) migrate(ctx context.Context, files []string) error {
 	start := "CREATE TABLE IF NOT EXISTS canis_migrations (version INTEGER PRIMARY KEY)"
-	if c.db.postgres {
+	if c.db.Postgres() {
 		start = fmt.Sprintf("SELECT %s; SELECT pg_advisory_xact_lock(%d); %s; %s", c.Settings(0), migrationLock, useOwnSchema, start)
 	}
 	if err := c.Run(ctx, start); err != nil {
@@ -63,7 +59,7 @@ func (c Conn) migrate(ctx context.Context, files []string) error {
 		return err
 	}
 	// Writers of every release use this table before any other, so none can be half-way and deadlock with the migration.
-	if c.db.postgres && applied > 0 && applied < len(files) {
+	if c.db.Postgres() && applied > 0 && applied < len(files) {
 		if err := c.Run(ctx, "LOCK TABLE canis_site"); err != nil {
 			return err
 		}
@@ -82,12 +78,8 @@ func (c Conn) migrate(ctx context.Context, files []string) error {
 }
 
 func (c Conn) version(ctx context.Context, newest int) (version int, err error) {
-	exists := "SELECT count(*) > 0 FROM sqlite_master WHERE name = 'canis_migrations'"
-	if c.db.postgres {
-		exists = "SELECT to_regclass('canis_migrations') IS NOT NULL"
-	}
 	var migrated bool
-	if err := c.Scan(ctx, exists, &migrated); err != nil || !migrated {
+	if err := c.Scan(ctx, c.db.isMigrated, &migrated); err != nil || !migrated {
 		return 0, err
 	}
 	if err := c.Scan(ctx, "SELECT coalesce(max(version), 0) FROM canis_migrations", &version); err != nil {

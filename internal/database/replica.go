@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"sync/atomic"
 	"time"
+
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // Replica is a streaming standby of a PostgreSQL site. It is asked only what it is known to have, and any failure of it leaves
@@ -35,12 +37,12 @@ func OpenReplica(location string, options Options) (*Replica, error) {
 	}
 	pool := sql.OpenDB(connector{server: &server{hosts: hosts, dialer: dialer, timeout: options.Timeout, replica: true}})
 	setPoolSize(pool, options.connections())
-	return &Replica{db: &DB{pool: pool, postgres: true, options: options, owned: true, keepsPlans: true}}, nil
+	return &Replica{db: &DB{pool: pool, product: products[sqltree.Postgres], options: options, owned: true, keepsPlans: true}}, nil
 }
 
 // BorrowReplica uses an app's own pool.
 func BorrowReplica(pool *sql.DB, options Options) *Replica {
-	return &Replica{db: &DB{pool: pool, postgres: true, options: options}}
+	return &Replica{db: &DB{pool: pool, product: products[sqltree.Postgres], options: options}}
 }
 
 func (r *Replica) Pool() *sql.DB { return r.db.pool }
@@ -93,7 +95,7 @@ func (r *Replica) NoteWALRefused(ctx context.Context, err error) {
 
 // Read runs work on the replica if that has reached a place and meets a condition, and reports whether work has succeeded.
 // The check shares work's transaction, since behind a pooler or after a restart the next statement could meet an older copy.
-func (r *Replica) Read(ctx context.Context, at WAL, q *Statement, condition string, hot bool, work func(context.Context, Conn) error) bool {
+func (r *Replica) Read(ctx context.Context, at WAL, condition sqltree.Fragment, hot bool, work func(context.Context, Conn) error) bool {
 	if at == (WAL{}) || time.Now().UnixNano() < r.restUntil.Load() {
 		r.Passed.Add(1)
 		return false
@@ -112,9 +114,11 @@ func (r *Replica) Read(ctx context.Context, at WAL, q *Statement, condition stri
 		kind = ShortRead
 	}
 	err := r.db.Transact(bounded, kind, func(conn Conn) error {
-		text := Format(selectReplayed, Parts{"history": q.Arg(at.History), "lsn": q.Arg(at.LSN), "also": condition, "settings": conn.Settings(0)})
+		text := sqltree.Format(selectReplayed, sqltree.Parts{
+			"history": sqltree.Arg(at.History), "lsn": sqltree.Arg(at.LSN), "also": condition, "settings": sqltree.Trusted(conn.Settings(0)),
+		})
 		var follows, reached bool
-		switch err := conn.Each(bounded, q, text, func() error { return nil }, &follows, &reached, new(string)); {
+		switch err := conn.Each(bounded, r.db.Statement(), text, func() error { return nil }, &follows, &reached, new(string)); {
 		case err != nil:
 			return err
 		case !follows:

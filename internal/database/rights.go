@@ -10,7 +10,7 @@ import (
 // CheckSequenceRights refuses a role that may write the audit log, but whose every change would fail for want of a right on
 // a sequence. A role that only reads needs none.
 func (db *DB) CheckSequenceRights(ctx context.Context) error {
-	if !db.postgres {
+	if !db.Postgres() {
 		return nil
 	}
 	const text = `SELECT quote_ident(current_user), coalesce(string_agg(CAST(CAST(name AS regclass) AS TEXT), ', '), '')
@@ -28,7 +28,7 @@ func (db *DB) CheckSequenceRights(ctx context.Context) error {
 // OpenWriters lists the roles that may write one of Canis's tables, though they stand for anybody: PUBLIC, and those as which
 // a REST API such as Supabase's or PostgREST runs its callers' requests. One that bypasses row security is for trusted services.
 func (db *DB) OpenWriters(ctx context.Context) ([]string, error) {
-	if !db.postgres {
+	if !db.Postgres() {
 		return nil, nil
 	}
 	const text = `SELECT ARRAY(

@@ -20,12 +20,8 @@ func (db *DB) startSpan(ctx context.Context, text string) trace.Span {
 		return span
 	}
 	verb, _, _ := strings.Cut(strings.TrimSpace(text), " ")
-	system := "sqlite"
-	if db.postgres {
-		system = "postgresql"
-	}
 	span.SetName(verb)
-	span.SetAttributes(attribute.String("db.system.name", system), attribute.String("db.operation.name", verb), attribute.String("code.function.name", caller()))
+	span.SetAttributes(attribute.String("db.system.name", db.telemetryName), attribute.String("db.operation.name", verb), attribute.String("code.function.name", caller()))
 	return span
 }
 

@@ -26,9 +26,9 @@ const (
 // Transact runs work in a transaction, which it commits unless work fails. Its first statement should select Conn.Settings.
 func (db *DB) Transact(ctx context.Context, kind Kind, work func(Conn) error) error {
 	options := &sql.TxOptions{ReadOnly: kind >= AnyRead}
-	if db.postgres && kind == Snapshot {
+	if db.Postgres() && kind == Snapshot {
 		options.Isolation = sql.LevelRepeatableRead
-	} else if db.postgres {
+	} else if db.Postgres() {
 		options.Isolation = sql.LevelReadCommitted
 	}
 	// Ending this context rolls the transaction back, even if BEGIN was given up on.

@@ -11,8 +11,8 @@ type Crossing struct{ Team, Organization access.Ref }
 
 // Authority is what a change needs to know about its actor. It is zero for one who is missing or suspended.
 type Authority struct {
-	Held  *access.Permissions
-	Teams []access.Ref
+	Permissions *access.Permissions
+	Teams       []access.Ref
 	// Crossings say where those teams reach across organizations: a change to such a team changes what is held elsewhere.
 	Crossings map[Crossing]bool
 }
@@ -20,21 +20,21 @@ type Authority struct {
 // Authority is Permissions for a change, and never from the cache.
 func (e *Engine) Authority(ctx context.Context, subject access.Ref) (Authority, error) {
 	now := e.Now()
-	holders, err := e.At(now).Holders(ctx, []access.Ref{subject})
-	holder := holders[subject]
-	if holder == nil {
+	loaded, err := e.At(now).LoadSubjects(ctx, []access.Ref{subject})
+	actor := loaded[subject]
+	if actor == nil {
 		return Authority{}, err
 	}
 	// A team's organization is known from a grant on the team, which most members have.
 	homes := map[access.Ref]access.Ref{}
-	for _, grant := range holder.stored {
+	for _, grant := range actor.stored {
 		homes[grant.Target] = grant.Organization
 	}
 	crossings := map[Crossing]bool{}
-	for _, grant := range holder.stored {
+	for _, grant := range actor.stored {
 		if grant.Subject != subject && (grant.Organization == "" || grant.Organization != homes[grant.Subject]) {
 			crossings[Crossing{grant.Subject, grant.Organization}] = true
 		}
 	}
-	return Authority{e.Policy.Decide(holder.Holder, now), holder.Teams, crossings}, nil
+	return Authority{e.Policy.Decide(actor.Holder, now), actor.Teams, crossings}, nil
 }

@@ -179,7 +179,7 @@ func (e *Engine) ForStatement(ctx context.Context) (context.Context, *store.Stor
 		return ctx, e.Store
 	}
 	ctx = e.cache.Share(ctx)
-	return ctx, e.Store.Knowing(func(above []access.Ref) ([]access.Ref, bool) {
+	return ctx, e.Store.WithOrganizations(func(above []access.Ref) ([]access.Ref, bool) {
 		// After an error the statement walks the tree itself.
 		organizations, err := e.organizationsBelow(ctx, above)
 		return organizations, err == nil

@@ -46,8 +46,8 @@ func (e *Engine) answer(ctx context.Context, places Locator, questions []Questio
 			return nil, faults, ctx.Err()
 		}
 	}
-	facts := e.NewFacts()
-	can, err := e.prepareCan(ctx, subjects, facts)
+	evaluator := e.NewEvaluator()
+	can, err := e.prepareCan(ctx, subjects, evaluator)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -60,9 +60,9 @@ func (e *Engine) answer(ctx context.Context, places Locator, questions []Questio
 		return nil, nil, err
 	}
 	maps.Copy(faults, misplaced)
-	facts.ExpectAll(paths)
+	evaluator.ExpectAll(paths)
 	for _, d := range descriptions {
-		facts.expectDescribed(d)
+		evaluator.expectDescribed(d)
 	}
 	answers = make([]bool, len(questions))
 	for i, q := range questions {
@@ -73,7 +73,7 @@ func (e *Engine) answer(ctx context.Context, places Locator, questions []Questio
 		if descriptions[i] != nil {
 			path = descriptions[i].path
 		}
-		facts.assume(descriptions[i])
+		evaluator.assume(descriptions[i])
 		answers[i], err = can(subjects[i], q, path)
 		if err != nil {
 			return nil, nil, err
@@ -92,19 +92,19 @@ const fewSubjects = 8
 type canFunc func(subject access.Ref, q Question, path access.Path) (bool, error)
 
 // prepareCan reads the grants of some subjects, to answer questions about them.
-func (e *Engine) prepareCan(ctx context.Context, subjects []access.Ref, facts *Facts) (canFunc, error) {
+func (e *Engine) prepareCan(ctx context.Context, subjects []access.Ref, evaluator *Evaluator) (canFunc, error) {
 	if len(subjects) > fewSubjects {
 		objects := slices.DeleteFunc(model.Distinct(subjects), func(subject access.Ref) bool { return !subject.IsObject() })
 		if len(objects) > fewSubjects {
-			return e.prepareCanInBatch(ctx, objects, facts)
+			return e.prepareCanInBatch(ctx, objects, evaluator)
 		}
 	}
-	held, err := e.PermissionsOf(ctx, subjects...)
-	return e.canByPermissions(ctx, held, facts), err
+	permissions, err := e.PermissionsOf(ctx, subjects...)
+	return e.canByPermissions(ctx, permissions, evaluator), err
 }
 
 // canByPermissions answers from each subject's whole permissions.
-func (e *Engine) canByPermissions(ctx context.Context, held map[access.Ref]*access.Permissions, facts *Facts) canFunc {
+func (e *Engine) canByPermissions(ctx context.Context, permissions map[access.Ref]*access.Permissions, evaluator *Evaluator) canFunc {
 	// A rule that reads attributes lists all of its subject's grants, so it is made once.
 	type ruleKey struct {
 		subject        access.Ref
@@ -114,19 +114,19 @@ func (e *Engine) canByPermissions(ctx context.Context, held map[access.Ref]*acce
 	return func(subject access.Ref, q Question, path access.Path) (bool, error) {
 		key := ruleKey{subject, *cmp.Or(q.Profile, new("")), strings.Join(q.AnyOf, " ")}
 		if rules[key] == nil {
-			rules[key] = e.Rule(q.UnderProfile(held[subject]), q.AnyOf...)
+			rules[key] = e.Rule(q.UnderProfile(permissions[subject]), q.AnyOf...)
 		}
-		return facts.Passes(ctx, rules[key], path)
+		return evaluator.Passes(ctx, rules[key], path)
 	}
 }
 
 // prepareCanInBatch answers from only the grants that bear on each question.
-func (e *Engine) prepareCanInBatch(ctx context.Context, subjects []access.Ref, facts *Facts) (canFunc, error) {
+func (e *Engine) prepareCanInBatch(ctx context.Context, subjects []access.Ref, evaluator *Evaluator) (canFunc, error) {
 	live, err := e.LiveGrants(ctx, subjects)
 	if err != nil {
 		return nil, err
 	}
-	batch, unstored := e.newSubjectBatch(live, facts), e.canByPermissions(ctx, e.unstored, facts)
+	batch, unstored := e.newSubjectBatch(live, evaluator), e.canByPermissions(ctx, e.unstored, evaluator)
 	type questionKey struct{ anyOf, target string }
 	prepared := map[questionKey]*batchQuestion{}
 	return func(subject access.Ref, q Question, path access.Path) (bool, error) {

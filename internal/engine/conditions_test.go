@@ -126,7 +126,7 @@ func (tr *trial) agreeOnRows(t *testing.T, q question) {
 	t.Helper()
 	ctx := t.Context()
 	held := q.held(must(tr.engine.PermissionsOf(ctx, q.subject)))
-	passing := rule.For(held, q.anyOf...)
+	passing := tr.engine.Rule(held, q.anyOf...)
 	for _, typ := range distinct([]string{"doc", one(tr.dice, keys(tr.Types)...), one(tr.dice, appTypes...)}) {
 		want := tr.ofType(typ, func(ref access.Ref) bool { return tr.decide(question{q.subject, ref, q.anyOf, q.profile}, false) })
 		q.target = one(tr.dice, "site", "site", one(tr.dice, tr.things()...))

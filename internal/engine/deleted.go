@@ -109,27 +109,27 @@ func (e *Engine) Grants(ctx context.Context, scope store.GrantScope) ([]model.Gr
 	return e.Present(ctx, grants)
 }
 
-// dropDeletedHolders takes out the subjects, the teams and the grants that look missing.
-func (e *Engine) dropDeletedHolders(ctx context.Context, holders store.Holders) error {
+// dropDeletedSubjects takes out the subjects, the teams and the grants that look missing.
+func (e *Engine) dropDeletedSubjects(ctx context.Context, stored store.SubjectGrants) error {
 	if len(app.SoftDeleted(e.Store.App())) == 0 {
 		return nil
 	}
-	refs, shared := slices.Collect(maps.Keys(holders.Subjects)), map[*store.Teams]bool{}
-	for _, h := range holders.Subjects {
+	refs, shared := slices.Collect(maps.Keys(stored.Subjects)), map[*store.Teams]bool{}
+	for _, h := range stored.Subjects {
 		if !shared[h.Teams] {
 			refs, shared[h.Teams] = append(refs, h.Teams.Refs...), true
 		}
 	}
-	for _, grants := range holders.Grants {
+	for _, grants := range stored.Grants {
 		refs = append(refs, e.sidesOf(grants)...)
 	}
 	deleted, err := e.deletedAmong(ctx, refs)
 	for teams := range shared {
 		teams.Refs = slices.DeleteFunc(teams.Refs, func(team access.Ref) bool { return deleted[team] })
 	}
-	for holder, grants := range holders.Grants {
-		holders.Grants[holder] = e.withoutDeleted(grants, deleted)
+	for grantee, grants := range stored.Grants {
+		stored.Grants[grantee] = e.withoutDeleted(grants, deleted)
 	}
-	maps.DeleteFunc(holders.Subjects, func(subject access.Ref, _ store.Holder) bool { return deleted[subject] })
+	maps.DeleteFunc(stored.Subjects, func(subject access.Ref, _ store.Subject) bool { return deleted[subject] })
 	return err
 }

@@ -10,7 +10,6 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
 )
 
@@ -85,7 +84,7 @@ func (r *argumentReader) readDescription(q Question, target access.Ref) *describ
 		r.check("parent", access.Attribute{Name: "it", Kind: access.KindRef, Types: typ.Parents}.Check(access.RefValue(d.parent)))
 	}
 	for _, permission := range q.AnyOf {
-		for _, restriction := range rule.RestrictionsOn(r.policy, permission) {
+		for _, restriction := range r.policy.RestrictionsOn(permission) {
 			if restriction.OnlyIf.Inherit && slices.Contains(r.policy.Above(typ.Name), restriction.OnlyIf.Type) {
 				d.restriction = restriction.OnlyIf.Name
 			}
@@ -224,16 +223,16 @@ func (e *Engine) addStoredAttributes(ctx context.Context, all []*described) erro
 }
 
 // expectDescribed is Expect for what a description names.
-func (f *Facts) expectDescribed(d *described) {
+func (ev *Evaluator) expectDescribed(d *described) {
 	if d != nil {
-		f.Expect(d.path)
-		f.ExpectNamed(d.target, d.attributes)
+		ev.Expect(d.path)
+		ev.ExpectNamed(d.target, d.attributes)
 	}
 }
 
-// assume makes a description, or nil for none, stand in for its target until the next call. So the facts must have no other user.
-func (f *Facts) assume(d *described) {
-	if f != nil {
-		f.described = d
+// assume makes a description, or nil for none, stand in for its target until the next call. So the evaluator must have no other user.
+func (ev *Evaluator) assume(d *described) {
+	if ev != nil {
+		ev.described = d
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -43,6 +44,9 @@ func (e *Engine) On(view *store.Store) *Engine {
 func (e *Engine) At(at time.Time) *Engine { return e.On(e.Store.At(at)) }
 
 func (e *Engine) Now() time.Time { return e.Store.Now() }
+
+// Environment is that in which rules are made for this view.
+func (e *Engine) Environment() rule.Environment { return e.Store.Environment() }
 
 // InAppTransaction reports whether its statements would run in an app's transaction.
 func (e *Engine) InAppTransaction(ctx context.Context) bool { return e.Store.InAppTransaction(ctx) }

@@ -14,9 +14,10 @@ import (
 type Expiries struct {
 	sources Sources
 	policy  *access.Policy
+	env     rule.Environment
 	subject access.Ref
 	profile string
-	// memberUntil has, for the subject and each of its teams, when the subject loses that holder's grants.
+	// memberUntil has, for the subject and each of its teams, when the subject loses its grants.
 	memberUntil map[access.Ref]time.Time
 	// byPlace has, for each form that has been asked about, the latest expiry on each place.
 	byPlace map[string]map[access.Ref]time.Time
@@ -28,7 +29,7 @@ func (e *Engine) Expiries(ctx context.Context, subject access.Ref, profile strin
 	if err != nil {
 		return nil, err
 	}
-	return &Expiries{found, e.Policy, subject, profile, found.membershipsEnd(subject), map[string]map[access.Ref]time.Time{}}, nil
+	return &Expiries{found, e.Policy, e.Environment(), subject, profile, found.membershipsEnd(subject), map[string]map[access.Ref]time.Time{}}, nil
 }
 
 // membershipsEnd returns when the subject's last way into each team ends. It adds the memberships from the latest
@@ -39,7 +40,7 @@ func (s Sources) membershipsEnd(subject access.Ref) map[access.Ref]time.Time {
 		return cmp.Or(b.Expires, rule.Forever).Compare(cmp.Or(a.Expires, rule.Forever))
 	})
 	until := map[access.Ref]time.Time{subject: rule.Forever}
-	// waiting has the targets of the memberships whose holder has not been reached yet.
+	// waiting has the targets of the memberships whose subject has not been reached yet.
 	waiting, entered := map[access.Ref][]access.Ref{}, map[access.Ref]bool{}
 	for _, g := range memberships {
 		if _, reached := until[g.Subject]; !reached {
@@ -76,7 +77,7 @@ func (e *Expiries) Lasts(form string, path access.Path, until time.Time) bool {
 func (e *Expiries) latest(form string) map[access.Ref]time.Time {
 	latest := map[access.Ref]time.Time{}
 	withNoGrant := e.policy.Decide(access.Holder{Subject: e.subject}, time.Time{})
-	for _, place := range Covered(withNoGrant, form).Places() {
+	for _, place := range e.env.ForForm(withNoGrant, form).Places() {
 		latest[place] = rule.Forever
 	}
 	for _, g := range e.sources.Grants {

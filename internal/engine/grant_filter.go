@@ -32,19 +32,19 @@ func newGrantFilter(places, named []access.Ref) *grantFilter {
 	return f
 }
 
-// selection is what a filter picks for some holders. Two with the same key give the same answer.
+// selection is what a filter picks for some grantees. Two with the same key give the same answer.
 type selection struct {
 	grants []access.Grant
 	named  []access.Ref
 	key    unique.Handle[string]
 }
 
-func (f *grantFilter) selectFor(index *grantIndex, holders ...access.Ref) (found selection) {
+func (f *grantFilter) selectFor(index *grantIndex, grantees ...access.Ref) (found selection) {
 	byKey := map[string]access.Grant{}
-	for _, holder := range holders {
-		index.collect(holder, f.places, byKey)
-		if f.named[holder] {
-			found.named = append(found.named, holder)
+	for _, grantee := range grantees {
+		index.collect(grantee, f.places, byKey)
+		if f.named[grantee] {
+			found.named = append(found.named, grantee)
 		}
 	}
 	keys := slices.Sorted(maps.Keys(byKey))

@@ -9,12 +9,12 @@ import (
 // profilesPlace stands, in a grantIndex, for the grants that make a profile available.
 const profilesPlace access.Ref = "profiles"
 
-// grantIndex finds a holder's grants by the places on which they give something: their target, the organization of their
+// grantIndex finds a grantee's grants by the places on which they give something: their target, the organization of their
 // upstream role, access.Anywhere, and profilesPlace. Of those that give the same on a place, it keeps one.
 type grantIndex struct {
-	live     *LiveGrants
-	kinds    map[grantKind]kindInfo
-	byHolder map[access.Ref]map[access.Ref][]keyedGrant
+	live      *LiveGrants
+	kinds     map[grantKind]kindInfo
+	byGrantee map[access.Ref]map[access.Ref][]keyedGrant
 }
 
 // grantKind is all that access.Policy.Decide reads of a live grant, apart from which objects it is on.
@@ -40,9 +40,9 @@ func newGrantIndex(live *LiveGrants) *grantIndex {
 	return &grantIndex{live, map[grantKind]kindInfo{}, map[access.Ref]map[access.Ref][]keyedGrant{}}
 }
 
-// collect adds a holder's grants on some places to others, by their keys.
-func (x *grantIndex) collect(holder access.Ref, places map[access.Ref]bool, byKey map[string]access.Grant) {
-	byPlace := x.of(holder)
+// collect adds a grantee's grants on some places to others, by their keys.
+func (x *grantIndex) collect(grantee access.Ref, places map[access.Ref]bool, byKey map[string]access.Grant) {
+	byPlace := x.of(grantee)
 	add := func(place access.Ref) {
 		for _, g := range byPlace[place] {
 			byKey[g.key] = g.grant
@@ -62,12 +62,12 @@ func (x *grantIndex) collect(holder access.Ref, places map[access.Ref]bool, byKe
 	}
 }
 
-func (x *grantIndex) of(holder access.Ref) map[access.Ref][]keyedGrant {
-	if byPlace, known := x.byHolder[holder]; known {
+func (x *grantIndex) of(grantee access.Ref) map[access.Ref][]keyedGrant {
+	if byPlace, known := x.byGrantee[grantee]; known {
 		return byPlace
 	}
 	byPlace, kept := map[access.Ref][]keyedGrant{}, map[string]bool{}
-	for _, g := range x.live.ByHolder[holder] {
+	for _, g := range x.live.ByGrantee[grantee] {
 		add := func(place access.Ref, gives string) {
 			if key := gives + " " + string(place); place != "" && gives != "" && !kept[key] {
 				kept[key] = true
@@ -81,7 +81,7 @@ func (x *grantIndex) of(holder access.Ref) map[access.Ref][]keyedGrant {
 		add(access.Anywhere, kind.id)
 		add(profilesPlace, kind.profile)
 	}
-	x.byHolder[holder] = byPlace
+	x.byGrantee[grantee] = byPlace
 	return byPlace
 }
 

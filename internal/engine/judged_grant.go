@@ -16,6 +16,7 @@ type JudgedGrant struct {
 	// Definition is that of its role, and zero for a grant of one permission.
 	Definition access.Role
 	alone      *access.Permissions
+	env        rule.Environment
 }
 
 // Places lists the targets on which the grant gives a permission with no if, under its own profile.
@@ -25,13 +26,7 @@ func (g JudgedGrant) Places(permission string) []access.Ref {
 
 // Covers passes the rows on which the grant gives one form of a permission, before any attribute is read.
 func (g JudgedGrant) Covers(profile, form string) rule.Rule {
-	return Covered(g.alone.As(profile), form)
-}
-
-// Covered is rule.Covered for a form, such as "doc.read if own".
-func Covered(held *access.Permissions, form string) rule.Rule {
-	permission, condition := model.SplitForm(form)
-	return rule.Covered(held, permission, condition)
+	return rule.PlacesOnly(g.env.ForForm(g.alone.As(profile), form))
 }
 
 // GivesMembership reports whether the grant gives team.member, which no profile has.
@@ -54,6 +49,7 @@ func (e *Engine) JudgeEach(ctx context.Context, grants []model.Grant) (judged []
 	if err != nil {
 		return nil, err
 	}
+	env := e.Environment()
 	for _, grant := range grants {
 		role, known := roles[grant.Role]
 		if _, counts := e.Policy.Gives(role); !counts {
@@ -64,7 +60,7 @@ func (e *Engine) JudgeEach(ctx context.Context, grants []model.Grant) (judged []
 		if known {
 			alone.Role = &role
 		}
-		judged = append(judged, JudgedGrant{grant, role, e.Policy.Decide(access.Holder{Grants: []access.Grant{alone}}, time.Time{})})
+		judged = append(judged, JudgedGrant{grant, role, e.Policy.Decide(access.Holder{Grants: []access.Grant{alone}}, time.Time{}), env})
 	}
 	return judged, nil
 }

@@ -16,21 +16,21 @@ import (
 type LiveGrants struct {
 	// At is the time at which they are live.
 	At time.Time
-	// ByHolder has those to each subject and to each team, as access.Policy.Decide takes them. Do not change it.
-	ByHolder map[access.Ref][]access.Grant
+	// ByGrantee has those to each subject and to each team, as access.Policy.Decide takes them. Do not change it.
+	ByGrantee map[access.Ref][]access.Grant
 
 	policy *access.Policy
-	stored store.Holders
+	stored store.SubjectGrants
 }
 
 // LiveGrants takes one statement, and a second if a role belongs to an organization above its target's. Soft deletion adds a few.
 func (e *Engine) LiveGrants(ctx context.Context, subjects []access.Ref) (*LiveGrants, error) {
 	now := e.Now()
-	stored, err := e.Store.At(now).Holders(ctx, subjects)
+	stored, err := e.Store.At(now).SubjectGrants(ctx, subjects)
 	if err != nil {
 		return nil, err
 	}
-	if err := e.dropDeletedHolders(ctx, stored); err != nil {
+	if err := e.dropDeletedSubjects(ctx, stored); err != nil {
 		return nil, err
 	}
 	builtIn := map[string]*access.Role{}
@@ -45,8 +45,8 @@ func (e *Engine) LiveGrants(ctx context.Context, subjects []access.Ref) (*LiveGr
 	if err != nil {
 		return nil, err
 	}
-	live := &LiveGrants{At: now, ByHolder: make(map[access.Ref][]access.Grant, len(stored.Grants)), policy: e.Policy, stored: stored}
-	for holder, grants := range stored.Grants {
+	live := &LiveGrants{At: now, ByGrantee: make(map[access.Ref][]access.Grant, len(stored.Grants)), policy: e.Policy, stored: stored}
+	for grantee, grants := range stored.Grants {
 		known := make([]access.Grant, 0, len(grants))
 		for _, grant := range grants {
 			// While servers differ in their policies, a key can name a stored role and a built-in one, or neither.
@@ -54,7 +54,7 @@ func (e *Engine) LiveGrants(ctx context.Context, subjects []access.Ref) (*LiveGr
 				known = append(known, toDecide(grant, role, organizations))
 			}
 		}
-		live.ByHolder[holder] = known
+		live.ByGrantee[grantee] = known
 	}
 	return live, nil
 }
@@ -82,8 +82,8 @@ func (live *LiveGrants) TeamsOf(subject access.Ref) []access.Ref {
 	return nil
 }
 
-// holder gathers, from ByHolder or a part of it, those to a subject and to its teams.
-func (live *LiveGrants) holder(subject access.Ref, grants map[access.Ref][]access.Grant) access.Holder {
+// forDecide gathers, from ByGrantee or a part of it, those to a subject and to its teams.
+func (live *LiveGrants) forDecide(subject access.Ref, grants map[access.Ref][]access.Grant) access.Holder {
 	h := access.Holder{Subject: subject, Profile: live.stored.Subjects[subject].Profile}
 	h.Grants = append(h.Grants, grants[subject]...)
 	for _, team := range live.TeamsOf(subject) {
@@ -94,12 +94,12 @@ func (live *LiveGrants) holder(subject access.Ref, grants map[access.Ref][]acces
 	return h
 }
 
-// Decide returns what a subject may do by ByHolder or a part of it; nil if it does not exist.
+// Decide returns what a subject may do by ByGrantee or a part of it; nil if it does not exist.
 func (live *LiveGrants) Decide(subject access.Ref, grants map[access.Ref][]access.Grant) *access.Permissions {
 	if !live.Has(subject) {
 		return nil
 	}
-	return live.policy.Decide(live.holder(subject, grants), live.At)
+	return live.policy.Decide(live.forDecide(subject, grants), live.At)
 }
 
 // UpstreamOf returns the role that comes with a grant, and the organization that it is on; "" if there is none.

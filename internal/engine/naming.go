@@ -14,15 +14,15 @@ import (
 // Naming says which objects somebody may name in a change: as the subject of a grant, or at the far end of an edge.
 // To name an object shows that it exists, so the answer is the same for one that is hidden and one that is missing.
 type Naming struct {
-	self  access.Ref
-	facts *Facts
+	self      access.Ref
+	evaluator *Evaluator
 	// organizations has the paths of the organizations that each user is a member of. It is read on first use.
 	organizations func() (map[access.Ref][]access.Path, error)
 }
 
 // Naming readies the answers about some objects, for one caller. The organizations on the known paths are not looked up again.
-func (e *Engine) Naming(ctx context.Context, caller access.Ref, refs []access.Ref, facts *Facts, known ...access.Path) Naming {
-	return Naming{caller, facts, sync.OnceValues(func() (map[access.Ref][]access.Path, error) {
+func (e *Engine) Naming(ctx context.Context, caller access.Ref, refs []access.Ref, evaluator *Evaluator, known ...access.Path) Naming {
+	return Naming{caller, evaluator, sync.OnceValues(func() (map[access.Ref][]access.Path, error) {
 		byUser, err := e.Store.OrganizationsOf(ctx, model.Distinct(model.ObjectsOf(refs, access.User)))
 		if err != nil {
 			return nil, err
@@ -36,7 +36,7 @@ func (e *Engine) Naming(ctx context.Context, caller access.Ref, refs []access.Re
 		wanted := model.Distinct(slices.Concat(slices.Collect(maps.Values(byUser))...))
 		others, err := e.Locate(ctx, slices.DeleteFunc(wanted, func(organization access.Ref) bool { return located[organization] != nil }))
 		maps.Copy(located, others)
-		facts.ExpectAll(located)
+		evaluator.ExpectAll(located)
 		paths := map[access.Ref][]access.Path{}
 		for user, organizations := range byUser {
 			for _, organization := range organizations {
@@ -53,7 +53,7 @@ func (n Naming) Allows(ctx context.Context, path access.Path, readable, knownMem
 	if len(path) == 0 || path[0] == n.self {
 		return len(path) > 0, nil
 	}
-	allowed, err := n.facts.Passes(ctx, readable, path)
+	allowed, err := n.evaluator.Passes(ctx, readable, path)
 	if err != nil || allowed || path[0].Type() != access.User {
 		return allowed, err
 	}
@@ -62,7 +62,7 @@ func (n Naming) Allows(ctx context.Context, path access.Path, readable, knownMem
 		return false, err
 	}
 	for _, organization := range organizations[path[0]] {
-		if allowed, err := n.facts.Passes(ctx, knownMembers, organization); err != nil || allowed {
+		if allowed, err := n.evaluator.Passes(ctx, knownMembers, organization); err != nil || allowed {
 			return allowed, err
 		}
 	}

@@ -13,20 +13,20 @@ import (
 //
 // In an organization it keeps what is held at or below that, and moves down to it what is held above. A grant on every
 // object of a type that lies below organizations is lost, since no place stands for the part of them in one.
-func Narrow(ctx context.Context, places Locator, held *access.Permissions, limit model.Limit) (*access.Permissions, error) {
-	if held == nil || !limit.Narrows() {
-		return held, nil
+func Narrow(ctx context.Context, places Locator, permissions *access.Permissions, limit model.Limit) (*access.Permissions, error) {
+	if permissions == nil || !limit.Narrows() {
+		return permissions, nil
 	}
 	if limit.Organization == "" {
-		return held.Narrow(limit.Permissions, func(target access.Ref) access.Ref { return target }, limit.Profile != ""), nil
+		return permissions.Narrow(limit.Permissions, func(target access.Ref) access.Ref { return target }, limit.Profile != ""), nil
 	}
-	heldOn := rule.For(held, held.Policy().Permissions()...).Places()
-	paths, err := places.Locate(ctx, append(slices.Clone(heldOn), limit.Organization))
+	targets := rule.Environment{}.For(permissions, permissions.Policy().Permissions()...).Places()
+	paths, err := places.Locate(ctx, append(slices.Clone(targets), limit.Organization))
 	if err != nil {
 		return nil, err
 	}
 	above := rule.Covering(paths[limit.Organization])
-	return held.Narrow(limit.Permissions, func(target access.Ref) access.Ref {
+	return permissions.Narrow(limit.Permissions, func(target access.Ref) access.Ref {
 		switch {
 		case slices.Contains(above, target):
 			return limit.Organization

@@ -21,22 +21,22 @@ func (e *Engine) ReadableObjects(ctx context.Context, q Question, readable rule.
 	if r.err != nil {
 		return store.Listing{}, r.err
 	}
-	held, err := e.Permissions(ctx, subject)
+	permissions, err := e.Permissions(ctx, subject)
 	if err != nil {
 		return store.Listing{}, err
 	}
-	return e.ObjectsOf(held, q, readable)
+	return e.ObjectsOf(permissions, q, readable)
 }
 
 // ObjectsOf is ReadableObjects for permissions that have been computed.
-func (e *Engine) ObjectsOf(held *access.Permissions, q Question, readable rule.Rule) (store.Listing, error) {
+func (e *Engine) ObjectsOf(permissions *access.Permissions, q Question, readable rule.Rule) (store.Listing, error) {
 	r := argumentReader{policy: e.Policy}
 	within := r.ref("within", q.Target, r.policy.ParseTarget)
 	r.listed(q)
 	if r.err != nil {
 		return store.Listing{}, r.err
 	}
-	return e.passing(q.Type, rule.All(e.Rule(q.UnderProfile(held), q.AnyOf...), rule.Under(within), readable)), e.Store.RequireSeen(q.Type)
+	return e.passing(q.Type, rule.All(e.Rule(q.UnderProfile(permissions), q.AnyOf...), rule.Under(within), readable)), e.Store.RequireSeen(q.Type)
 }
 
 // manyPlaces is where a walk down from all of a rule's places starts to cost more than to judge a run of objects.
@@ -53,10 +53,10 @@ func (e *Engine) passing(typ string, r rule.Rule) store.Listing {
 		if err != nil {
 			return nil, err
 		}
-		facts := e.NewFacts()
-		facts.ExpectAll(paths)
+		evaluator := e.NewEvaluator()
+		evaluator.ExpectAll(paths)
 		for _, ref := range candidates {
-			passes, err := facts.Passes(ctx, r, paths[ref])
+			passes, err := evaluator.Passes(ctx, r, paths[ref])
 			if err != nil {
 				return nil, err
 			}

@@ -52,8 +52,8 @@ func (e *Engine) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map
 		}
 		if cached {
 			// An expiry writes no audit entry, so cached permissions know when their first grant expires.
-			if held, ok := e.cache.permissions.Get(view, subject); ok && rule.Live(held.Until(), now) {
-				all[subject] = held
+			if permissions, ok := e.cache.permissions.Get(view, subject); ok && rule.Live(permissions.Until(), now) {
+				all[subject] = permissions
 				continue
 			}
 		}
@@ -62,11 +62,11 @@ func (e *Engine) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map
 	if len(missing) == 0 {
 		return all, nil
 	}
-	holders, err := e.At(now).Holders(ctx, missing)
+	loaded, err := e.At(now).LoadSubjects(ctx, missing)
 	if err != nil {
 		return nil, err
 	}
-	for subject, h := range holders {
+	for subject, h := range loaded {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
@@ -79,16 +79,16 @@ func (e *Engine) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map
 	return all, nil
 }
 
-// Holder is a subject as access.Policy.Decide takes it, with the cache's tags for what it was read from.
-type Holder struct {
+// LoadedSubject is a subject as access.Policy.Decide takes it, with the cache's tags for what it was read from.
+type LoadedSubject struct {
 	access.Holder
 	tags []string
 	// stored has its grants as the store has them.
 	stored []model.Grant
 }
 
-// size is roughly the bytes that a holder's permissions take.
-func (h *Holder) size(policy *access.Policy) int {
+// size is roughly the bytes that the subject's permissions take.
+func (h *LoadedSubject) size(policy *access.Policy) int {
 	size := 400
 	for _, grant := range h.Grants {
 		size += 10 + len(grant.Target[0])
@@ -104,20 +104,20 @@ func (h *Holder) size(policy *access.Policy) int {
 	return size
 }
 
-// Holders returns those of some subjects that exist, each with a copy of its own live grants and its teams'.
-func (e *Engine) Holders(ctx context.Context, subjects []access.Ref) (map[access.Ref]*Holder, error) {
+// LoadSubjects returns those of some subjects that exist, each with a copy of its own live grants and its teams'.
+func (e *Engine) LoadSubjects(ctx context.Context, subjects []access.Ref) (map[access.Ref]*LoadedSubject, error) {
 	live, err := e.LiveGrants(ctx, subjects)
 	if err != nil {
 		return nil, err
 	}
-	holders := make(map[access.Ref]*Holder, len(live.stored.Subjects))
+	loaded := make(map[access.Ref]*LoadedSubject, len(live.stored.Subjects))
 	for subject, stored := range live.stored.Subjects {
-		h := &Holder{Holder: live.holder(subject, live.ByHolder)}
-		for _, holder := range append([]access.Ref{subject}, h.Teams...) {
-			h.stored = append(h.stored, live.stored.Grants[holder]...)
+		h := &LoadedSubject{Holder: live.forDecide(subject, live.ByGrantee)}
+		for _, grantee := range append([]access.Ref{subject}, h.Teams...) {
+			h.stored = append(h.stored, live.stored.Grants[grantee]...)
 		}
 		h.tags = tagsOf(subject, stored.Teams, h.stored, live.stored.Roles)
-		holders[subject] = h
+		loaded[subject] = h
 	}
-	return holders, nil
+	return loaded, nil
 }

@@ -59,14 +59,14 @@ func (r *argumentReader) listed(q Question) {
 }
 
 // UnderProfile returns a subject's permissions under the question's profile, if it names one.
-func (q Question) UnderProfile(held *access.Permissions) *access.Permissions {
+func (q Question) UnderProfile(permissions *access.Permissions) *access.Permissions {
 	if q.Profile == nil {
-		return held
+		return permissions
 	}
-	return held.As(*q.Profile)
+	return permissions.As(*q.Profile)
 }
 
 // Rule is the one by which every question is answered.
-func (e *Engine) Rule(held *access.Permissions, anyOf ...string) rule.Rule {
-	return rule.InApp(e.Store.App(), held, anyOf...)
+func (e *Engine) Rule(permissions *access.Permissions, anyOf ...string) rule.Rule {
+	return e.Environment().For(permissions, anyOf...)
 }

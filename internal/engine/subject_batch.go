@@ -17,10 +17,10 @@ import (
 
 // subjectBatch answers questions about some subjects whose grants have been read. It is for one goroutine.
 type subjectBatch struct {
-	engine *Engine
-	live   *LiveGrants
-	index  *grantIndex
-	facts  *Facts
+	engine    *Engine
+	live      *LiveGrants
+	index     *grantIndex
+	evaluator *Evaluator
 	// onlyOwn leaves out the everyone and anybody roles.
 	onlyOwn bool
 	// always has the places that matter to any question.
@@ -29,13 +29,13 @@ type subjectBatch struct {
 	decisions map[decisionKey]decision
 }
 
-func (e *Engine) newSubjectBatch(live *LiveGrants, facts *Facts) *subjectBatch {
+func (e *Engine) newSubjectBatch(live *LiveGrants, evaluator *Evaluator) *subjectBatch {
 	always := []access.Ref{profilesPlace}
 	// To be exempt on a whole class lifts a restriction even from a row whose ancestors are missing.
 	for _, condition := range live.policy.Conditions() {
 		always = append(always, access.Class(condition.Type))
 	}
-	return &subjectBatch{engine: e, live: live, index: newGrantIndex(live), facts: facts, always: model.Distinct(always), decisions: map[decisionKey]decision{}}
+	return &subjectBatch{engine: e, live: live, index: newGrantIndex(live), evaluator: evaluator, always: model.Distinct(always), decisions: map[decisionKey]decision{}}
 }
 
 // batchQuestion is one question, to be asked about any of those subjects.
@@ -48,7 +48,7 @@ type batchQuestion struct {
 }
 
 func (b *subjectBatch) ask(ctx context.Context, anyOf []string, path access.Path) (*batchQuestion, error) {
-	organizations, err := b.facts.OrganizationsReaching(ctx, path, anyOf...)
+	organizations, err := b.evaluator.OrganizationsReaching(ctx, path, anyOf...)
 	if err != nil {
 		return nil, err
 	}
@@ -90,10 +90,11 @@ func (q *batchQuestion) canWithin(ctx context.Context, filter *grantFilter, subj
 	}
 	key := decisionKey{subject, alike, strings.Join(q.anyOf, " ")}
 	if _, known := q.decisions[key]; !known {
-		held := Question{Profile: profile}.UnderProfile(q.live.policy.Decide(access.Holder{
+		permissions := Question{Profile: profile}.UnderProfile(q.live.policy.Decide(access.Holder{
 			Subject: subject, Profile: stored.Profile, Grants: slices.Concat(own.grants, teams.grants), Teams: teams.named, OnlyOwn: q.onlyOwn,
 		}, q.live.At))
-		q.decisions[key] = decision{held, q.engine.Rule(held, q.anyOf...), rule.AsksAboutSubject(held, q.anyOf...)}
+		r := q.engine.Rule(permissions, q.anyOf...)
+		q.decisions[key] = decision{r, rule.DependsOnSubject(r)}
 	}
 	found, err := q.judge(ctx, filter, q.decisions[key])
 	if err == nil {
@@ -102,11 +103,10 @@ func (q *batchQuestion) canWithin(ctx context.Context, filter *grantFilter, subj
 	return found, err
 }
 
-// decision is a subject's permissions by the grants that pass a filter, and their rule for a question.
+// decision is a subject's rule for a question, by the grants that pass a filter.
 type decision struct {
-	held             *access.Permissions
 	rule             rule.Rule
-	asksAboutSubject bool
+	dependsOnSubject bool
 }
 
 type decisionKey struct {
@@ -116,18 +116,18 @@ type decisionKey struct {
 }
 
 func (q *batchQuestion) judge(ctx context.Context, filter *grantFilter, d decision) (outcome, error) {
-	if filter == q.onPath && d.asksAboutSubject && d.rule.Judge(q.path, nil) == rule.Unknown {
-		leads, err := q.facts.leads(ctx, d.held, q.anyOf, q.path)
+	if filter == q.onPath && d.dependsOnSubject && d.rule.Judge(q.path, nil) == rule.Unknown {
+		leads, err := q.evaluator.leads(ctx, d.rule, q.anyOf, q.path)
 		return outcome{wider: q.widened(leads)}, err
 	}
-	allowed, err := q.facts.Passes(ctx, d.rule, q.path)
+	allowed, err := q.evaluator.Passes(ctx, d.rule, q.path)
 	return outcome{allowed: allowed}, err
 }
 
 // widened adds the places, the subjects and the teams that the conditions on the path look at.
 func (q *batchQuestion) widened(leads rule.Leads) *grantFilter {
 	places := slices.Collect(maps.Keys(q.onPath.places))
-	for _, lead := range leads.Holders {
+	for _, lead := range leads.Asked {
 		places = append(places, rule.Covering(lead.Path)...)
 	}
 	return newGrantFilter(places, leads.Named)

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -42,54 +43,55 @@ func (e *Engine) Subjects(ctx context.Context, places Locator, q Question) (stor
 	if q.Profile != nil {
 		question.Profile = *q.Profile
 	}
-	facts, everyone := e.NewFacts(question.Path), e.Everyone()
-	facts.assume(description)
-	question.Everyone, err = facts.Passes(ctx, e.Rule(everyone, q.AnyOf...), question.Path)
+	evaluator, everyone := e.NewEvaluator(question.Path), e.Rule(e.Everyone(), q.AnyOf...)
+	evaluator.assume(description)
+	question.Everyone, err = evaluator.Passes(ctx, everyone, question.Path)
 	if err != nil {
 		return store.Listing{}, err
 	}
 	if !question.Everyone && q.Type == access.User {
-		question.Leads, err = facts.leads(ctx, everyone, q.AnyOf, question.Path)
+		question.Leads, err = evaluator.leads(ctx, everyone, q.AnyOf, question.Path)
 		if err != nil {
 			return store.Listing{}, err
 		}
 	}
-	throughOrganizations, err := facts.colleagueLeads(ctx, q.AnyOf, question.Path)
+	throughOrganizations, err := evaluator.colleagueLeads(ctx, q.AnyOf, question.Path)
 	if err != nil {
 		return store.Listing{}, err
 	}
-	question.Leads.Holders = append(question.Leads.Holders, throughOrganizations...)
+	question.Leads.Asked = append(question.Leads.Asked, throughOrganizations...)
 	question.StoredRoles, err = e.storedRolesFor(ctx, question)
-	if err != nil || !question.NeedsJudging(e.Policy, e.Store.App()) {
+	if err != nil || !question.NeedsJudging(e.Policy, e.Environment()) {
 		return e.Store.Subjects(question), err
 	}
 	// The candidates are selected and judged at one time.
-	judge := subjectJudge{engine: e.At(e.Now()), question: question, facts: facts}
-	return judge.engine.Store.Subjects(question).Keeping(judge.keep), nil
+	judge := subjectJudge{engine: e.At(e.Now()), question: question, evaluator: evaluator}
+	return judge.engine.Store.Subjects(question).Filtered(judge.keep), nil
 }
 
-// leads is rule.FindLeads, with all the facts that there are.
-func (f *Facts) leads(ctx context.Context, held *access.Permissions, anyOf []string, path access.Path) (leads rule.Leads, err error) {
-	if f == nil {
+// leads is rule.LeadsOf for the rule of some permissions, with all the facts that there are.
+func (ev *Evaluator) leads(ctx context.Context, r rule.Rule, anyOf []string, path access.Path) (leads rule.Leads, err error) {
+	if ev == nil {
 		return leads, nil
 	}
-	organizations, err := f.OrganizationsReaching(ctx, path, anyOf...)
+	organizations, err := ev.OrganizationsReaching(ctx, path, anyOf...)
 	if err != nil {
 		return leads, err
 	}
-	reader := &factReader{Facts: f}
-	err = reader.read(ctx, func() bool {
-		leads = rule.FindLeads(held, anyOf, append(organizations, path), reader)
+	var unknownNode error
+	facts := &loadedFacts{Evaluator: ev}
+	err = facts.read(ctx, func() bool {
+		leads, unknownNode = rule.LeadsOf(r, append(organizations, path), facts)
 		return false
 	})
-	return leads, err
+	return leads, cmp.Or(err, unknownNode)
 }
 
 // subjectJudge judges candidates as can does.
 type subjectJudge struct {
-	engine   *Engine
-	question rule.Subjects
-	facts    *Facts
+	engine    *Engine
+	question  rule.Subjects
+	evaluator *Evaluator
 }
 
 func (j subjectJudge) keep(ctx context.Context, candidates []access.Ref) (kept []access.Ref, err error) {
@@ -97,7 +99,7 @@ func (j subjectJudge) keep(ctx context.Context, candidates []access.Ref) (kept [
 	if err != nil {
 		return nil, err
 	}
-	batch := j.engine.newSubjectBatch(live, j.facts)
+	batch := j.engine.newSubjectBatch(live, j.evaluator)
 	batch.onlyOwn = j.question.Everyone
 	asked, err := batch.ask(ctx, j.question.AnyOf, j.question.Path)
 	if err != nil {
@@ -129,7 +131,7 @@ func (e *Engine) storedRolesFor(ctx context.Context, question rule.Subjects) (ro
 		return e.Store.StoredRoles(ctx)
 	}
 	objects := slices.Clone(question.Path)
-	for _, lead := range question.Leads.Holders {
+	for _, lead := range question.Leads.Asked {
 		objects = append(objects, lead.Path...)
 	}
 	// A path stops at a parent that the policy no longer allows, but its objects stay in their organizations.
@@ -139,7 +141,7 @@ func (e *Engine) storedRolesFor(ctx context.Context, question rule.Subjects) (ro
 		return nil, err
 	}
 	owners := append(model.ObjectsOf(slices.Sorted(maps.Keys(above)), access.Organization), access.Site)
-	if len(question.Leads.Holders) > 0 {
+	if len(question.Leads.Asked) > 0 {
 		return e.Store.RolesOwnedBy(ctx, owners...) // A set can name objects in very many organizations.
 	}
 	for _, owner := range owners {

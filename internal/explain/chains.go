@@ -36,7 +36,7 @@ func (e *explainer) findChains(ctx context.Context) {
 	}
 }
 
-func (e *explainer) live(g engine.JudgedGrant) bool            { return rule.Live(g.Expires, e.now) }
+func (e *explainer) live(g engine.JudgedGrant) bool            { return rule.Live(g.Expires, e.env.Now) }
 func (e *explainer) mayRead(g engine.JudgedGrant) bool         { return e.readable[g.Target] }
 func (e *explainer) liveAndReadable(g engine.JudgedGrant) bool { return e.mayRead(g) && e.live(g) }
 
@@ -57,8 +57,8 @@ func (e *explainer) graph(pass func(engine.JudgedGrant) bool) *teamGraph {
 	return graph
 }
 
-// routes lists up to limit ways from the subject to a holder, the shortest first.
-func (e *explainer) routes(ctx context.Context, teams *teamGraph, holder access.Ref, limit int) (routes [][]Step) {
+// routes lists up to limit ways from the subject to a grantee, the shortest first.
+func (e *explainer) routes(ctx context.Context, teams *teamGraph, grantee access.Ref, limit int) (routes [][]Step) {
 	visit := func() bool {
 		e.work++
 		if e.work > maxWork && len(routes)+len(e.Chains)+len(e.NearMisses) > 0 {
@@ -66,7 +66,7 @@ func (e *explainer) routes(ctx context.Context, teams *teamGraph, holder access.
 		}
 		return !e.Truncated && ctx.Err() == nil
 	}
-	teams.routes(holder, visit, func(route []Step) bool {
+	teams.routes(grantee, visit, func(route []Step) bool {
 		e.work += len(route)
 		routes = append(routes, route)
 		return len(routes) < limit
@@ -122,9 +122,9 @@ func (e *explainer) profileShows() bool {
 			return true
 		}
 	}
-	holders := e.graph(e.liveAndReadable).distance
+	grantees := e.graph(e.liveAndReadable).distance
 	return slices.ContainsFunc(e.sources.Grants, func(g engine.JudgedGrant) bool {
-		_, reached := holders[g.Subject]
+		_, reached := grantees[g.Subject]
 		return g.Definition.Profile == e.actingAs && e.liveAndReadable(g) && reached
 	})
 }

@@ -126,9 +126,9 @@ func (e *explainer) implicitEndings(result Miss) (ways [][]Step) {
 		if err != nil {
 			continue // The policy names no such role.
 		}
-		alone := e.policy.Decide(access.Holder{Grants: []access.Grant{{Role: &role, Target: access.PathOf(step.To)}}}, e.now)
+		alone := e.policy.Decide(access.Holder{Grants: []access.Grant{{Role: &role, Target: access.PathOf(step.To)}}}, e.env.Now)
 		for _, form := range e.forms {
-			ways = append(ways, e.waysOn(e.path, engine.Covered(alone, form), form, e.actingAs, result, step)...)
+			ways = append(ways, e.waysOn(e.path, rule.PlacesOnly(e.env.ForForm(alone, form)), form, e.actingAs, result, step)...)
 		}
 	}
 	return ways

@@ -2,7 +2,7 @@
 // same rule as that of can.
 //
 // explain.go reads all that is needed, in one snapshot. chains.go then puts chains together from two parts: a route from the
-// subject to a grant's holder (team_routes.go), and an ending from that grant to the target (endings.go).
+// subject to a grantee (team_routes.go), and an ending from that grant to the target (endings.go).
 package explain
 
 import (
@@ -26,8 +26,8 @@ func Answer(ctx context.Context, e *engine.Engine, q engine.Question, readable r
 	if err != nil {
 		return Explanation{}, err
 	}
-	x := explainer{policy: e.Policy, now: e.Now(), subject: subject, permission: q.AnyOf[0]}
-	err = e.Store.Snapshot(ctx, func(tx *store.Store) error { return x.load(ctx, e.On(tx.At(x.now)), q, target, readable) })
+	x := explainer{policy: e.Policy, env: e.Environment(), subject: subject, permission: q.AnyOf[0]}
+	err = e.Store.Snapshot(ctx, func(tx *store.Store) error { return x.load(ctx, e.On(tx.At(x.env.Now)), q, target, readable) })
 	switch {
 	case err != nil:
 		return Explanation{}, err
@@ -49,7 +49,7 @@ func Answer(ctx context.Context, e *engine.Engine, q engine.Question, readable r
 
 // AnswerTo is Answer as far as a reader may see. It says that a user is suspended only if the reader could look that up.
 func AnswerTo(ctx context.Context, e *engine.Engine, q engine.Question, reader *access.Permissions) (Explanation, error) {
-	explanation, err := Answer(ctx, e, q, rule.For(reader, "grant.read"))
+	explanation, err := Answer(ctx, e, q, e.Rule(reader, "grant.read"))
 	if err != nil || explanation.Allowed {
 		return explanation, err
 	}
@@ -89,7 +89,7 @@ type formAs struct {
 type explainer struct {
 	Explanation
 	policy  *access.Policy
-	now     time.Time
+	env     rule.Environment
 	subject access.Ref
 	// actingAs is the subject's profile, whether or not the caller may be told.
 	actingAs   string
@@ -108,16 +108,16 @@ type explainer struct {
 }
 
 func (e *explainer) load(ctx context.Context, site *engine.Engine, q engine.Question, target access.Ref, readable rule.Rule) error {
-	held, err := site.Permissions(ctx, e.subject)
+	permissions, err := site.Permissions(ctx, e.subject)
 	if err != nil {
 		return err
 	}
-	exists := held != nil
+	exists := permissions != nil
 	if !exists && e.subject.Type() == access.User {
 		// A user who does not exist has the same near misses as a stranger, so that they do not tell the two apart.
-		held = site.Everyone()
+		permissions = site.Everyone()
 	}
-	if held == nil {
+	if permissions == nil {
 		return nil
 	}
 	if exists && e.subject.IsObject() {
@@ -131,28 +131,28 @@ func (e *explainer) load(ctx context.Context, site *engine.Engine, q engine.Ques
 	if err != nil {
 		return err
 	}
-	facts := site.NewFacts(e.path)
-	facts.ExpectAll(e.sources.Paths)
-	e.actingAs = q.UnderProfile(held).Profile()
-	allowed, err := facts.Passes(ctx, site.Rule(q.UnderProfile(held), e.permission), e.path)
+	evaluator := site.NewEvaluator(e.path)
+	evaluator.ExpectAll(e.sources.Paths)
+	e.actingAs = q.UnderProfile(permissions).Profile()
+	allowed, err := evaluator.Passes(ctx, site.Rule(q.UnderProfile(permissions), e.permission), e.path)
 	if err != nil {
 		return err
 	}
 	e.Allowed = allowed && exists
-	e.organizations, err = facts.OrganizationsReaching(ctx, e.path, e.permission)
+	e.organizations, err = evaluator.OrganizationsReaching(ctx, e.path, e.permission)
 	if err != nil {
 		return err
 	}
-	if err := e.loadChecks(ctx, facts, held); err != nil {
+	if err := e.loadChecks(ctx, evaluator, permissions); err != nil {
 		return err
 	}
-	return e.loadReadable(ctx, facts, readable)
+	return e.loadReadable(ctx, evaluator, readable)
 }
 
 // loadChecks tests the conditions of each form under each profile that a chain could have.
-func (e *explainer) loadChecks(ctx context.Context, facts *engine.Facts, held *access.Permissions) (err error) {
+func (e *explainer) loadChecks(ctx context.Context, evaluator *engine.Evaluator, permissions *access.Permissions) (err error) {
 	e.forms, e.checks = []string{e.permission}, map[formAs][]rule.Check{}
-	if facts == nil || len(e.path) == 0 {
+	if evaluator == nil || len(e.path) == 0 {
 		return nil
 	}
 	roles, profiles := slices.Clone(e.policy.Roles()), []string{e.actingAs, ""}
@@ -169,10 +169,10 @@ func (e *explainer) loadChecks(ctx context.Context, facts *engine.Facts, held *a
 		}
 	}
 	for _, profile := range model.Distinct(profiles) {
-		acting := held.As(profile)
+		acting := permissions.As(profile)
 		for _, form := range e.forms {
 			for _, path := range append([]access.Path{e.path}, e.organizations...) {
-				e.checks[formAs{form, profile, path[0]}], err = facts.Checks(ctx, acting, form, path)
+				e.checks[formAs{form, profile, path[0]}], err = evaluator.Explain(ctx, e.env.ForForm(acting, form), path)
 				if err != nil {
 					return err
 				}
@@ -182,7 +182,7 @@ func (e *explainer) loadChecks(ctx context.Context, facts *engine.Facts, held *a
 	return nil
 }
 
-func (e *explainer) loadReadable(ctx context.Context, facts *engine.Facts, readable rule.Rule) (err error) {
+func (e *explainer) loadReadable(ctx context.Context, evaluator *engine.Evaluator, readable rule.Rule) (err error) {
 	paths := slices.AppendSeq(slices.Clone(e.organizations), maps.Values(e.sources.Paths))
 	for _, checks := range e.checks {
 		paths = append(paths, model.Map(checks, func(c rule.Check) access.Path { return c.Path })...)
@@ -192,7 +192,7 @@ func (e *explainer) loadReadable(ctx context.Context, facts *engine.Facts, reada
 		if len(path) == 0 {
 			continue
 		}
-		e.readable[path[0]], err = facts.Passes(ctx, readable, path)
+		e.readable[path[0]], err = evaluator.Passes(ctx, readable, path)
 		if err != nil {
 			return err
 		}

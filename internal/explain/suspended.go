@@ -23,9 +23,9 @@ func showsUser(ctx context.Context, e *engine.Engine, reader *access.Permissions
 	if err != nil || len(path) == 0 || reader == nil {
 		return false, err
 	}
-	facts, readsUsers := e.NewFacts(path), rule.For(reader, "user.read")
-	if restricted, err := facts.Restricts(ctx, reader, "user.read", path); err != nil || restricted {
+	evaluator, readsUsers := e.NewEvaluator(path), rule.WithoutColleagues(e.Rule(reader, "user.read"))
+	if passes, err := evaluator.Passes(ctx, rule.RestrictionsOnly(readsUsers), path); err != nil || !passes {
 		return false, err
 	}
-	return e.Naming(ctx, reader.Subject(), []access.Ref{user}, facts).Allows(ctx, path, readsUsers, readsUsers)
+	return e.Naming(ctx, reader.Subject(), []access.Ref{user}, evaluator).Allows(ctx, path, readsUsers, readsUsers)
 }

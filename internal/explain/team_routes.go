@@ -131,11 +131,11 @@ type routeSearch struct {
 	backward []Step
 }
 
-// routes searches for the ways from the subject to a holder. The first that it finds is a shortest.
-func (g *teamGraph) routes(holder access.Ref, visit func() bool, found func(route []Step) bool) {
-	if distance, reached := g.distance[holder]; reached {
+// routes searches for the ways from the subject to a grantee. The first that it finds is a shortest.
+func (g *teamGraph) routes(grantee access.Ref, visit func() bool, found func(route []Step) bool) {
+	if distance, reached := g.distance[grantee]; reached {
 		search := routeSearch{teamGraph: g, visit: visit, found: found, passed: map[access.Ref]bool{}}
-		search.from(holder, distance)
+		search.from(grantee, distance)
 	}
 }
 

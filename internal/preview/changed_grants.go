@@ -9,14 +9,13 @@ import (
 	"github.com/canis-graphql/canis/internal/ability"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // changedGrants says which permissions a change of grants can affect, and where.
 type changedGrants struct {
 	policy *access.Policy
-	schema *app.Schema
+	env    rule.Environment
 	// asked has the permissions that a can or an unless asks for. They have an effect far from their places.
 	asked       map[string]bool
 	permissions map[string]bool
@@ -40,7 +39,7 @@ type gift struct {
 
 func findChangedGrants(ctx context.Context, e *engine.Engine, comparison *ability.Comparison, before, after *engine.LiveGrants) (*changedGrants, error) {
 	c := &changedGrants{
-		policy: e.Policy, schema: e.Store.App(),
+		policy: e.Policy, env: e.Environment(),
 		asked: askedPermissions(e.Policy), permissions: map[string]bool{}, pathOf: comparison.Path,
 		places: map[access.Ref]bool{}, covering: map[access.Ref]bool{}, gives: map[string][]string{}, roleNames: map[*access.Role]string{},
 	}
@@ -52,7 +51,7 @@ func findChangedGrants(ctx context.Context, e *engine.Engine, comparison *abilit
 	isChanged := func(permission string) bool { return c.permissions[permission] }
 	var places []access.Ref
 	for _, live := range []*engine.LiveGrants{before, after} {
-		for _, grants := range live.ByHolder {
+		for _, grants := range live.ByGrantee {
 			for _, gift := range slices.Concat(model.Map(grants, c.giftsOf)...) {
 				if slices.ContainsFunc(gift.permissions, isChanged) {
 					places = append(places, gift.place)
@@ -79,7 +78,7 @@ func askedPermissions(policy *access.Policy) map[string]bool {
 		}
 	}
 	for _, permission := range policy.Permissions() {
-		for _, restriction := range rule.RestrictionsOn(policy, permission) {
+		for _, restriction := range policy.RestrictionsOn(permission) {
 			asked[restriction.Unless] = true
 		}
 	}
@@ -103,10 +102,10 @@ func (c *changedGrants) addOnlyIn(has, lacks *engine.LiveGrants) {
 	if len(teams) > 0 && slices.ContainsFunc(c.policy.Conditions(), rule.IsPersonal) {
 		c.addEverything() // An attribute can name such a team.
 	}
-	for holder, grants := range has.ByHolder {
-		others := model.Distinct(model.Map(lacks.ByHolder[holder], c.nameOf))
+	for grantee, grants := range has.ByGrantee {
+		others := model.Distinct(model.Map(lacks.ByGrantee[grantee], c.nameOf))
 		for _, g := range grants {
-			if _, stays := slices.BinarySearch(others, c.nameOf(g)); !stays || teams[holder] {
+			if _, stays := slices.BinarySearch(others, c.nameOf(g)); !stays || teams[grantee] {
 				c.add(g)
 			}
 		}
@@ -141,7 +140,7 @@ func (c *changedGrants) bearsOn(g access.Grant, permission string) bool {
 		}
 		// A class can have objects below any place, and two organizations can have the same members.
 		overlaps := c.everywhere || !gift.place.IsObject() || c.covering[gift.place] || slices.ContainsFunc(c.pathOf(gift.place), isChanged)
-		return overlaps || c.isAsked(gift.permissions) || rule.ReachesColleagues(c.schema, permission)
+		return overlaps || c.isAsked(gift.permissions) || c.env.ReachesColleagues(permission)
 	})
 }
 

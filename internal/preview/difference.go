@@ -19,7 +19,7 @@ type Difference struct {
 	comparison    *ability.Comparison
 	before, after *engine.LiveGrants
 	changed       *changedGrants
-	// bearing has, for each side of the change and permission, those grants by their holders.
+	// bearing has, for each side of the change and permission, those grants by their grantees.
 	bearing map[sidePermission]map[access.Ref][]access.Grant
 	known   map[comparisonKey][]ability.Ability
 }
@@ -76,10 +76,10 @@ func (d *Difference) bearingOn(side *engine.LiveGrants, permission string) map[a
 	key := sidePermission{side, permission}
 	if d.bearing[key] == nil {
 		d.bearing[key] = map[access.Ref][]access.Grant{}
-		for holder, grants := range side.ByHolder {
+		for grantee, grants := range side.ByGrantee {
 			for _, g := range grants {
 				if d.changed.bearsOn(g, permission) {
-					d.bearing[key][holder] = append(d.bearing[key][holder], g)
+					d.bearing[key][grantee] = append(d.bearing[key][grantee], g)
 				}
 			}
 		}
@@ -102,5 +102,7 @@ func (d *Difference) sources(side *engine.LiveGrants, permission string, subject
 // isPersonal reports whether another subject with the same grants could have a permission on other objects.
 func (d *Difference) isPersonal(permission string, perProfile ability.PerProfile) bool {
 	return slices.Contains(d.changed.builtIn(d.changed.policy.Self()), permission) ||
-		slices.ContainsFunc(perProfile, func(held *access.Permissions) bool { return rule.AsksAboutSubject(held, permission) })
+		slices.ContainsFunc(perProfile, func(permissions *access.Permissions) bool {
+			return rule.DependsOnSubject(d.changed.env.For(permissions, permission))
+		})
 }

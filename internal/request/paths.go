@@ -22,8 +22,8 @@ type pathMemo struct {
 	// links has, as its keys, each Link that the viewer has loaded.
 	links    sync.Map
 	fetching sync.Mutex
-	// facts is told of every path, and never changes.
-	facts *engine.Facts
+	// evaluator is told of every path, and never changes.
+	evaluator *engine.Evaluator
 }
 
 // Path returns the whole path of one target; it is empty if the target does not exist.
@@ -68,7 +68,7 @@ func (v *Viewer) Complete(ctx context.Context, path access.Path) (access.Path, e
 // AddPaths takes in the paths of rows that have been loaded. What they leave out is fetched with the next look-up.
 func (v *Viewer) AddPaths(paths []access.Path) {
 	p := &v.currentMemo().paths
-	p.facts.Expect(paths...)
+	p.evaluator.Expect(paths...)
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.init()
@@ -184,7 +184,7 @@ func (p *pathMemo) load(ctx context.Context, source Source, refs []access.Ref) e
 	if err != nil {
 		return err
 	}
-	p.facts.ExpectAll(found)
+	p.evaluator.ExpectAll(found)
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for _, ref := range batch {

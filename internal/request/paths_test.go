@@ -16,7 +16,7 @@ func (emptySite) Locate(context.Context, []access.Ref) (map[access.Ref]access.Pa
 	return nil, nil
 }
 
-func (emptySite) NewFacts(...access.Path) *engine.Facts { return nil }
+func (emptySite) NewEvaluator(...access.Path) *engine.Evaluator { return nil }
 
 func (emptySite) DeletedOn(context.Context, []access.Ref) (map[access.Ref][]access.Ref, error) {
 	return nil, nil

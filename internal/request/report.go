@@ -79,8 +79,8 @@ func DeferReports(ctx context.Context) (_ context.Context, report func()) {
 	}
 }
 
-// Excuse returns the error that stops a whole operation, or nil if the whole app is only reported on.
-func (r *ReportOnly) Excuse(ctx context.Context, err error) error {
+// Enforce returns the error that stops a whole operation, or nil if the whole app is only reported on.
+func (r *ReportOnly) Enforce(ctx context.Context, err error) error {
 	if err == nil || !r.Covers("") {
 		return err
 	}

@@ -26,13 +26,13 @@ type Source interface {
 	Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error)
 	// DeletedOn returns the soft-deleted rows on the paths of some objects.
 	DeletedOn(ctx context.Context, refs []access.Ref) (map[access.Ref][]access.Ref, error)
-	// Now is the time at which expiry is judged.
-	Now() time.Time
+	// Environment has the present time.
+	Environment() rule.Environment
 	InAppTransaction(ctx context.Context) bool
 	// Anybody returns the permissions of a request with no credentials; nil if it has none.
 	Anybody() *access.Permissions
-	// NewFacts returns nil if the policy has no conditions.
-	NewFacts(paths ...access.Path) *engine.Facts
+	// NewEvaluator returns nil if the policy has no conditions.
+	NewEvaluator(paths ...access.Path) *engine.Evaluator
 }
 
 // Caller is what a request says about itself.
@@ -152,7 +152,7 @@ func (v *Viewer) Latest() *Viewer {
 // ResetIfStale is Reset if the request is no longer current, or one of the grants behind the permissions has expired.
 func (v *Viewer) ResetIfStale() {
 	expires := v.memo.Load().expires.Load()
-	if v.Request != nil && !v.Request.Current() || expires != nil && !rule.Live(*expires, v.source.Now()) {
+	if v.Request != nil && !v.Request.Current() || expires != nil && !rule.Live(*expires, v.Environment().Now) {
 		v.Reset()
 	}
 }
@@ -197,20 +197,20 @@ func (v *Viewer) restart(profile string) {
 }
 
 func (v *Viewer) newMemo(profile string, changes uint64) *memo {
-	return &memo{profile: profile, changes: changes, paths: pathMemo{facts: v.source.NewFacts()}}
+	return &memo{profile: profile, changes: changes, paths: pathMemo{evaluator: v.source.NewEvaluator()}}
 }
 
-// Facts returns the attributes that the viewer has read since the request last wrote to an app's rows.
-func (v *Viewer) Facts() *engine.Facts {
+// Evaluator has the facts that the viewer has read since the request last wrote to an app's rows.
+func (v *Viewer) Evaluator() *engine.Evaluator {
 	m := v.currentMemo()
-	if m.paths.facts == nil {
+	if m.paths.evaluator == nil {
 		return nil
 	}
 	if writes := v.Request.Writes(); m.writes.Load() != writes {
-		m.paths.facts.Forget()
+		m.paths.evaluator.Forget()
 		m.writes.Store(writes)
 	}
-	return m.paths.facts
+	return m.paths.evaluator
 }
 
 // Switched is Reset for a new choice of profile, which also outranks the one that the request asked for.
@@ -231,18 +231,26 @@ func (v *Viewer) Permissions(ctx context.Context) (*access.Permissions, error) {
 		m.err = errUnknown
 		ctx, span := tracing.Child(ctx, "canis.permissions")
 		defer func() { tracing.End(span, m.err) }()
-		held, err := v.source.Permissions(ctx, v.Subject)
+		permissions, err := v.source.Permissions(ctx, v.Subject)
 		if err != nil {
 			m.err = err
 			return
 		}
-		m.permissions, m.err = v.actAs(ctx, cmp.Or(held, v.source.Anybody()), m.profile)
-		if until := held.Until(); !until.IsZero() {
+		m.permissions, m.err = v.actAs(ctx, cmp.Or(permissions, v.source.Anybody()), m.profile)
+		if until := permissions.Until(); !until.IsZero() {
 			m.expires.Store(&until)
 		}
 		m.inTransaction.Store(v.InAppTransaction(ctx))
 	})
 	return m.permissions, m.err
+}
+
+// Environment is that in which the viewer's rules are made. It has an app's tables only in the app's own schema, so Canis's
+// API shows no colleagues.
+func (v *Viewer) Environment() rule.Environment {
+	env := v.source.Environment()
+	env.App = v.API.Tables
+	return env
 }
 
 // Rule returns the rule that passes the rows on which the viewer has a permission.
@@ -252,11 +260,11 @@ func (v *Viewer) Rule(ctx context.Context, permission string) (rule.Rule, error)
 	if r, ok := stored.(rule.Rule); ok {
 		return r, nil
 	}
-	held, err := v.Permissions(ctx)
+	permissions, err := v.Permissions(ctx)
 	if err != nil {
 		return rule.Nothing, err
 	}
-	r := rule.InApp(v.API.Tables, held, permission)
+	r := v.Environment().For(permissions, permission)
 	rules.Store(permission, r)
 	return r, nil
 }
@@ -278,7 +286,12 @@ func (v *Viewer) Can(ctx context.Context, permission string, path access.Path, s
 	if err != nil {
 		return false, err
 	}
-	verdict, err := v.Facts().Judge(ctx, r, path, supplied)
+	return v.Passes(ctx, r, path, supplied)
+}
+
+// Passes is Can for a rule.
+func (v *Viewer) Passes(ctx context.Context, r rule.Rule, path access.Path, supplied access.Attributes) (bool, error) {
+	verdict, err := v.Evaluator().Judge(ctx, r, path, supplied)
 	if verdict != rule.Unknown {
 		return verdict >= rule.Yes, err
 	}
@@ -291,21 +304,21 @@ func (v *Viewer) Can(ctx context.Context, permission string, path access.Path, s
 	if err != nil {
 		return false, err
 	}
-	verdict, err = v.Facts().Judge(ctx, r, whole, supplied)
+	verdict, err = v.Evaluator().Judge(ctx, r, whole, supplied)
 	return verdict >= rule.Yes, err
 }
 
 var errUnknown = access.Errorf(access.Internal, "the viewer's permissions could not be computed")
 
 // actAs applies the profile that the request has asked for, if any, and its token's limit.
-func (v *Viewer) actAs(ctx context.Context, held *access.Permissions, asked string) (*access.Permissions, error) {
+func (v *Viewer) actAs(ctx context.Context, permissions *access.Permissions, asked string) (*access.Permissions, error) {
 	if profile := cmp.Or(asked, v.Limit.Profile); profile != "" {
-		if !slices.Contains(held.Profiles(), profile) || profile != cmp.Or(v.Limit.Profile, profile) {
+		if !slices.Contains(permissions.Profiles(), profile) || profile != cmp.Or(v.Limit.Profile, profile) {
 			return nil, ProfileUnavailable(profile)
 		}
-		held = held.As(profile)
+		permissions = permissions.As(profile)
 	}
-	return engine.Narrow(ctx, v.source, held, v.Limit)
+	return engine.Narrow(ctx, v.source, permissions, v.Limit)
 }
 
 // ProfileUnavailable is the error for a profile that none of the viewer's roles has.

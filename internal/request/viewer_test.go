@@ -12,6 +12,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 var teamPath = access.Path{"team:t", "organization:o", access.Site}
@@ -145,11 +146,11 @@ func TestRequestedProfileLastsUntilSwitched(t *testing.T) {
 	}
 }
 
-func (*source) Now() time.Time { return time.Now() }
+func (*source) Environment() rule.Environment { return rule.Environment{Now: time.Now()} }
 
 func (*source) InAppTransaction(context.Context) bool { return false }
 
-func (*source) NewFacts(...access.Path) *engine.Facts { return nil }
+func (*source) NewEvaluator(...access.Path) *engine.Evaluator { return nil }
 
 func (s *source) DeletedOn(context.Context, []access.Ref) (map[access.Ref][]access.Ref, error) {
 	s.askedDeleted.Add(1)

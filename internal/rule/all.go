@@ -4,8 +4,8 @@ import (
 	"strings"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // All returns the rule that passes the rows which pass each of some rules. Put the narrowest first.
@@ -21,19 +21,25 @@ func (a all) Judge(path access.Path, facts Facts) Verdict {
 	return verdict
 }
 
-func (a all) Where(q *Query, table database.Table) string {
-	conditions := model.Map(a, func(r Rule) string { return "(" + r.Where(q, table) + ")" })
-	return strings.Join(conditions, " AND ")
-}
-
 func (a all) Places() []access.Ref { return a[0].Places() }
 
-func (a all) descend(q *Query, typ string) string {
-	var sets []string
+func (a all) String() string { return describe("all", a...) }
+
+// describe is the text of a rule that is made of others.
+func describe(name string, parts ...Rule) string {
+	return name + "(" + strings.Join(model.Map(parts, Rule.String), ", ") + ")"
+}
+
+func (a all) where(q *Query, table sqltree.Table) fragment {
+	return sqltree.And(model.Map(a, func(r Rule) fragment { return r.where(q, table) })...)
+}
+
+func (a all) descend(q *Query, typ string) fragment {
+	var sets []fragment
 	for _, r := range a {
 		if !passesAllOf(r, typ) {
-			sets = append(sets, "SELECT item FROM ("+q.Select(r, typ)+") passing")
+			sets = append(sets, q.Items(r, typ))
 		}
 	}
-	return strings.Join(sets, " INTERSECT ")
+	return sqltree.Join(" INTERSECT ", sets...)
 }

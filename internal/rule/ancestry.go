@@ -4,22 +4,22 @@ import (
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
-// ancestry writes the SQL that goes up from a row, and looks among the objects of a condition's type for a match.
+// ancestry writes the SQL that goes up from a row, and looks among the objects of one type for a match.
 type ancestry struct {
-	q         *Query
-	condition condition
-	matches   func(row database.Table) string
+	q       *Query
+	typ     string
+	matches func(row sqltree.Table) fragment
 	// strict is for a restriction. It goes on past a parent that the policy no longer allows, and a missing one matches.
 	strict bool
 }
 
 // mayFind reports whether there can be a match at or above an object of a type.
 func (a ancestry) mayFind(typ string) bool {
-	return a.condition.mayLieBelow(typ) || a.strict && slices.ContainsFunc(append(a.q.Policy.Above(typ), typ), a.mayHaveStrayParent)
+	return mayLieAtOrBelow(a.q.Policy, typ, a.typ) || a.strict && slices.ContainsFunc(append(a.q.Policy.Above(typ), typ), a.mayHaveStrayParent)
 }
 
 // mayHaveStrayParent reports whether an object of a type can name a parent that the policy does not allow, or that is
@@ -38,11 +38,11 @@ func (a ancestry) mayBeMissing(table *app.Table, parent app.Parent) bool {
 }
 
 // of is the condition that there is a match at or above a row.
-func (a ancestry) of(row database.Table) string {
+func (a ancestry) of(row sqltree.Table) fragment {
 	switch {
 	case !a.mayFind(row.Type):
-		return "FALSE"
-	case !a.strict && row.Type == a.condition.Type && !nests(a.q.Policy, row.Type):
+		return sqltree.False
+	case !a.strict && row.Type == a.typ && !nests(a.q.Policy, row.Type):
 		return a.matches(row)
 	case row.App == nil, row.App.Mirrored():
 		return a.climbRegistered(row.Ref(), row.Type)
@@ -53,9 +53,9 @@ func (a ancestry) of(row database.Table) string {
 }
 
 // outsideTable tests a hosted row itself, and what lies above it in other tables.
-func (a ancestry) outsideTable(row database.Table) string {
-	var ways []string
-	if row.Type == a.condition.Type {
+func (a ancestry) outsideTable(row sqltree.Table) fragment {
+	var ways []fragment
+	if row.Type == a.typ {
 		ways = append(ways, a.matches(row))
 	}
 	for i, parent := range row.App.Parents {
@@ -63,39 +63,39 @@ func (a ancestry) outsideTable(row database.Table) string {
 			ways = append(ways, row.HoldsParent(i, a.ofParent(row, parent)))
 		}
 	}
-	return database.AnyOf(ways...)
+	return sqltree.Or(ways...)
 }
 
-func (a ancestry) ofParent(row database.Table, parent app.Parent) string {
+func (a ancestry) ofParent(row sqltree.Table, parent app.Parent) fragment {
 	column, table := row.Column(parent.Name), a.q.TableOf(parent.Type)
 	switch {
 	case table.App == nil:
-		return database.AllOf(column+" IS NOT NULL", a.climbRegistered(row.RefIn(parent.Type, column), parent.Type))
+		return sqltree.And(sqltree.IsNotNull(column), a.climbRegistered(a.q.RefIn(parent.Type, column), parent.Type))
 	case table.Nests():
-		return database.AllOf(column+" IS NOT NULL", a.climbHosted(table, column))
+		return sqltree.And(sqltree.IsNotNull(column), a.climbHosted(table, column))
 	}
 	table = table.Aliased()
-	isParent := table.ID() + " = " + column
+	isParent := sqltree.Equal(table.ID(), column)
 	if !a.strict {
 		return table.Exists(isParent, a.outsideTable(table))
 	}
-	return database.AllOf(column+" IS NOT NULL", database.Not(table.Exists(isParent, database.Not(a.outsideTable(table)))))
+	return sqltree.And(sqltree.IsNotNull(column), sqltree.Not(table.Exists(isParent, sqltree.Not(a.outsideTable(table)))))
 }
 
-func (a ancestry) climbHosted(table database.Table, id string) string {
-	return table.Finds(database.Climb{Start: id, Matches: a.outsideTable, MatchesMissing: a.strict})
+func (a ancestry) climbHosted(table sqltree.Table, id fragment) fragment {
+	return table.Finds(sqltree.Climb{Start: id, Matches: a.outsideTable, MatchesMissing: a.strict})
 }
 
-func (a ancestry) climbRegistered(ref, typ string) string {
-	return a.q.Table(a.condition.Type, nil).Finds(database.Climb{
+func (a ancestry) climbRegistered(ref fragment, typ string) fragment {
+	return a.q.Table(a.typ, nil).Finds(sqltree.Climb{
 		Start:          ref,
 		MatchesMissing: a.strict,
-		Matches:        func(row database.Table) string { return database.AllOf(row.HasType(), a.matches(row)) },
-		Follows: func(row database.Table) string {
+		Matches:        func(row sqltree.Table) fragment { return sqltree.And(row.HasType(), a.matches(row)) },
+		Follows: func(row sqltree.Table) fragment {
 			if a.strict {
-				return "TRUE"
+				return sqltree.True
 			}
-			link := a.q.TypeOf(row.ParentRef()) + " || ' ' || " + row.Column("type")
+			link := sqltree.SQL("? || ' ' || ?", a.q.TypeOf(row.ParentRef()), row.Column("type"))
 			return a.q.InTexts(link, allowedLinks(a.q.Policy, append(a.q.Policy.Above(typ), typ)))
 		},
 	})
@@ -110,11 +110,4 @@ func allowedLinks(policy *access.Policy, types []string) (links []string) {
 		}
 	}
 	return links
-}
-
-func nests(policy *access.Policy, typ string) bool { return slices.Contains(policy.Above(typ), typ) }
-
-func isBuiltIn(policy *access.Policy, typ string) bool {
-	declared, _ := policy.Type(typ)
-	return declared.BuiltIn
 }

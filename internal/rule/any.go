@@ -2,17 +2,39 @@ package rule
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // Any returns the rule that passes the rows which pass any one of some rules.
-func Any(rules ...Rule) Rule { return either(rules) }
+func Any(rules ...Rule) Rule {
+	var ways either
+	for _, r := range rules {
+		if places, isPlain := r.(under); !isPlain || len(places) > 0 {
+			ways = append(ways, waysOf(r)...)
+		}
+	}
+	switch len(ways) {
+	case 0:
+		return Nothing
+	case 1:
+		return ways[0]
+	}
+	return ways
+}
 
+// either has two or more ways to pass, none of which is an either itself.
 type either []Rule
+
+// waysOf lists the ways to pass a rule. The caller must not change the list.
+func waysOf(r Rule) []Rule {
+	if ways, isEither := r.(either); isEither {
+		return ways
+	}
+	return []Rule{r}
+}
 
 func (e either) Judge(path access.Path, facts Facts) Verdict {
 	verdict := No
@@ -22,27 +44,36 @@ func (e either) Judge(path access.Path, facts Facts) Verdict {
 	return verdict
 }
 
-// Where joins the rules with OR, each written so that it has an index of its own. The planner can then choose: read
-// those indexes if few rows pass, or test rows in the page's order if many do. A UNION would always read them all.
-func (e either) Where(q *Query, table database.Table) string {
-	if passesAllOf(e, table.Type) {
-		return "TRUE"
-	}
-	possible := e.possible(q, table.Type)
-	table.Alternative = table.Alternative || len(possible) > 1
-	return database.AnyOf(model.Map(possible, func(r Rule) string { return r.Where(q, table) })...)
-}
-
 func (e either) Places() []access.Ref {
 	return model.Distinct(slices.Concat(model.Map(e, Rule.Places)...))
 }
 
-func (e either) descend(q *Query, typ string) string {
+// String leaves out the ways that pass nothing.
+func (e either) String() string {
+	open := slices.DeleteFunc(slices.Clone(e), func(way Rule) bool { return len(way.Places()) == 0 })
+	if len(open) < 2 {
+		return Any(open...).String()
+	}
+	return describe("any", open...)
+}
+
+// where joins the ways with OR, each written so that it has an index of its own. The planner can then choose: read
+// those indexes if few rows pass, or test rows in the page's order if many do. A UNION would always read them all.
+func (e either) where(q *Query, table sqltree.Table) fragment {
+	if passesAllOf(e, table.Type) {
+		return sqltree.True
+	}
+	possible := e.possible(q, table.Type)
+	table.Alternative = table.Alternative || len(possible) > 1
+	return sqltree.Or(model.Map(possible, func(r Rule) fragment { return r.where(q, table) })...)
+}
+
+func (e either) descend(q *Query, typ string) fragment {
 	possible := e.possible(q, typ)
 	if len(possible) == 0 {
 		return q.Select(Nothing, typ)
 	}
-	return strings.Join(model.Map(possible, func(r Rule) string { return "SELECT item FROM (" + q.Select(r, typ) + ") passing" }), " UNION ")
+	return sqltree.Union(model.Map(possible, func(r Rule) fragment { return q.Items(r, typ) })...)
 }
 
 func (e either) possible(q *Query, typ string) []Rule {

@@ -1,6 +1,7 @@
 package rule
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
@@ -12,19 +13,15 @@ import (
 // judged by its own rule. So a candidate too many costs only time, and one too few is a wrong answer.
 
 // NeedsJudging reports whether the statement can select a subject that does not have the permission.
-func (s Subjects) NeedsJudging(policy *access.Policy, schema *app.Schema) bool {
-	if app.HoldsAccess(schema) || ReachesColleagues(schema, s.AnyOf...) {
+func (s Subjects) NeedsJudging(policy *access.Policy, env Environment) bool {
+	if app.HoldsAccess(env.App) || env.ReachesColleagues(s.AnyOf...) {
 		return true
 	}
-	if len(policy.Conditions()) == 0 {
-		return false
+	// With no grants, a rule has only the tests that apply to everybody.
+	if _, isPlain := env.For(policy.Decide(access.Holder{}, Forever), s.AnyOf...).(under); !isPlain {
+		return true
 	}
-	for _, permission := range s.AnyOf {
-		if len(RestrictionsOn(policy, permission)) > 0 {
-			return true
-		}
-	}
-	return slices.ContainsFunc(slices.Concat(s.StoredRoles, policy.Roles()), func(role access.Role) bool {
+	return len(policy.Conditions()) > 0 && slices.ContainsFunc(slices.Concat(s.StoredRoles, policy.Roles()), func(role access.Role) bool {
 		gives, _ := policy.Gives(role)
 		return slices.ContainsFunc(gives, func(form string) bool {
 			permission, condition := model.SplitForm(form)
@@ -38,66 +35,73 @@ func (s Subjects) NeedsJudging(policy *access.Policy, schema *app.Schema) bool {
 // everyone and anybody roles, though not every user has it.
 type Leads struct {
 	// Named are users, and teams whose members count.
-	Named   []access.Ref
-	Holders []Held
+	Named []access.Ref
+	// Asked are the permissions that a can or an unless asks for.
+	Asked []PermissionOn
 }
 
-// Held is a permission on a whole path.
-type Held struct {
+// PermissionOn is a permission on a whole path.
+type PermissionOn struct {
 	Permission string
 	Path       access.Path
 }
 
-// AsksAboutSubject reports whether the conditions on a subject's forms of some permissions can have any leads.
-func AsksAboutSubject(held *access.Permissions, anyOf ...string) bool {
-	return slices.ContainsFunc(held.Branches(anyOf...), func(b access.Branch) bool {
-		return b.If != nil && IsPersonal(*b.If) || slices.ContainsFunc(b.Restrictions, RestrictsBySubject)
+// DependsOnSubject reports whether a rule can have any leads. One that it does not know can.
+func DependsOnSubject(r Rule) bool {
+	tests, err := testsInForce(r)
+	return err != nil || slices.ContainsFunc(tests, func(test Rule) bool {
+		switch test := test.(type) {
+		case onlyIf:
+			return IsPersonal(test.Condition)
+		case restriction:
+			return test.unless != "" || IsPersonal(test.Condition)
+		}
+		return true
 	})
 }
 
-// RestrictsBySubject reports whether a restriction can pass a row for one subject, and not for another.
-func RestrictsBySubject(r access.Restriction) bool { return r.Unless != "" || IsPersonal(r.OnlyIf) }
-
-// FindLeads follows the forms that a subject holds, and their restrictions, on some paths. It is complete only once the facts
-// have all that it asks for.
-func FindLeads(held *access.Permissions, anyOf []string, paths []access.Path, facts Facts) Leads {
-	finder := leadFinder{held: held, facts: facts, followed: map[string]bool{}}
-	for _, b := range held.Branches(anyOf...) {
-		for _, path := range paths {
-			if b.If != nil {
-				finder.inCondition(*b.If, "", path)
-			}
-			finder.inRestrictions(b.Restrictions, path)
-		}
+// LeadsOf follows the tests of a rule on some paths. It is complete only once the facts have all that it asks for.
+func LeadsOf(r Rule, paths []access.Path, facts Facts) (Leads, error) {
+	tests, err := testsInForce(r)
+	finder := leadFinder{facts: facts, followed: map[string]bool{}, err: err}
+	for _, path := range paths {
+		finder.inTests(tests, path)
 	}
-	return finder.Leads
+	return finder.Leads, finder.err
 }
 
 type leadFinder struct {
 	Leads
-	held     *access.Permissions
 	facts    Facts
 	followed map[string]bool
+	err      error
 }
 
-func (f *leadFinder) inRestrictions(all []access.Restriction, path access.Path) {
-	for _, r := range all {
-		f.inCondition(r.OnlyIf, r.Unless, path)
+func (f *leadFinder) inTests(tests []Rule, path access.Path) {
+	for _, test := range tests {
+		switch test := test.(type) {
+		case onlyIf:
+			f.inCondition(test.condition, "", path)
+		case restriction:
+			f.inCondition(test.condition, test.unless, path)
+		default:
+			f.err = cmp.Or(f.err, errUnknownNode(test))
+		}
 	}
 }
 
 // inCondition looks at every object that a condition could be tested on, beyond the end of the path too.
-func (f *leadFinder) inCondition(c access.Condition, unless string, path access.Path) {
+func (f *leadFinder) inCondition(c condition, unless string, path access.Path) {
 	for met := map[access.Ref]bool{}; len(path) > 1 && !met[path[0]]; {
 		met[path[0]] = true
 		for i, ref := range path {
-			if ref.Type() == c.Type && ref.IsObject() {
+			if c.isAbout(ref) {
 				f.add(unless, path[i:])
-				f.inTests(c.Where, f.facts.Attributes(ref))
+				f.inAttributes(c.test, f.facts.Attributes(ref))
 			}
 		}
 		top := path[len(path)-2]
-		if !top.IsObject() || isBuiltIn(f.held.Policy(), top.Type()) {
+		if !top.IsObject() || isBuiltIn(c.policy, top.Type()) {
 			return
 		}
 		location, _ := f.facts.Locate(top)
@@ -109,20 +113,47 @@ func (f *leadFinder) inCondition(c access.Condition, unless string, path access.
 	}
 }
 
-func (f *leadFinder) inTests(where access.Test, attributes access.Attributes) {
-	for t := range where.Walk() {
-		for _, text := range attributes[t.Attribute.Name] {
-			switch ref := access.Ref(text); {
-			case !slices.Contains(t.Attribute.Types, ref.Type()):
-			case t.Kind == access.TestSubject:
-				f.Named = append(f.Named, ref)
-			case t.Kind == access.TestCan:
-				location, _ := f.facts.Locate(ref)
-				if f.add(t.Permission, location.Path) {
-					f.inRestrictions(f.held.Branch(t.Permission, "").Restrictions, location.Path)
-				}
+func (f *leadFinder) inAttributes(t test, attributes access.Attributes) {
+	var parts []test
+	switch t := t.(type) {
+	case allTests:
+		parts = t
+	case anyTest:
+		parts = t
+	case not:
+		parts = []test{t.test}
+	case ofValue:
+		for _, text := range attributes[t.attribute.Name] {
+			if ref := access.Ref(text); slices.Contains(t.attribute.Types, ref.Type()) {
+				f.inValue(t.valueTest, ref)
 			}
 		}
+	default:
+		f.err = cmp.Or(f.err, errUnknownNode(t))
+	}
+	for _, part := range parts {
+		f.inAttributes(part, attributes)
+	}
+}
+
+func (f *leadFinder) inValue(t valueTest, named access.Ref) {
+	switch t := t.(type) {
+	case isSet, equals, between:
+	case namesSubject:
+		f.Named = append(f.Named, named)
+	case namesPassing:
+		location, _ := f.facts.Locate(named)
+		if !f.add(t.permission, location.Path) {
+			return
+		}
+		// Its restrictions count whatever this subject's grants are, since a candidate has others.
+		if restricted, isForm := t.rule.(*form); isForm {
+			f.inTests(restricted.tests, location.Path)
+		} else if _, isPlain := t.rule.(under); !isPlain {
+			f.err = cmp.Or(f.err, errUnknownNode(t.rule))
+		}
+	default:
+		f.err = cmp.Or(f.err, errUnknownNode(t))
 	}
 }
 
@@ -132,6 +163,6 @@ func (f *leadFinder) add(permission string, path access.Path) bool {
 		return false
 	}
 	f.followed[permission+" "+string(path[0])] = true
-	f.Holders = append(f.Holders, Held{permission, path})
+	f.Asked = append(f.Asked, PermissionOn{permission, path})
 	return true
 }

@@ -2,46 +2,43 @@ package rule
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // ReachesColleagues reports whether any of some permissions on an organization also holds on its members. user.read and
 // user.read_email do, if an app's table of users asks for that.
-func ReachesColleagues(schema *app.Schema, anyOf ...string) bool {
-	return (slices.Contains(anyOf, "user.read") || slices.Contains(anyOf, "user.read_email")) && app.ShowsColleagues(schema)
+func (env Environment) ReachesColleagues(anyOf ...string) bool {
+	return (slices.Contains(anyOf, "user.read") || slices.Contains(anyOf, "user.read_email")) && app.ShowsColleagues(env.App)
 }
 
-// InApp is For, with the colleagues that the permissions reach.
-func InApp(schema *app.Schema, held *access.Permissions, anyOf ...string) Rule {
-	r := For(held, anyOf...)
-	for _, permission := range anyOf {
-		if !ReachesColleagues(schema, permission) {
-			continue
-		}
-		if own := For(held, permission); !PassesAll(own) && under(own.Places()).hasPlaceOf(access.Organization) {
-			r = Any(r, All(memberOf{own}, NotWithheld(held, permission)))
-		}
+// colleague passes the users who are members of an organization that passes a rule: they have a grant on it, or below it.
+type colleague struct {
+	organizations Rule
+	// unrestricted has the restrictions of that rule, which the user must pass too.
+	unrestricted Rule
+}
+
+// colleaguesBy takes the rule of one permission. It is Nothing where it would add nobody to that rule.
+func colleaguesBy(r Rule) Rule {
+	if PassesAll(r) || !under(r.Places()).hasPlaceOf(access.Organization) {
+		return Nothing
 	}
-	return r
+	return colleague{organizations: r, unrestricted: RestrictionsOnly(r)}
 }
 
-// memberOf passes the users who are members of an organization that passes a rule: they have a grant on it, or below it.
-type memberOf struct{ organizations Rule }
-
-func (m memberOf) Judge(path access.Path, facts Facts) Verdict {
+func (c colleague) Judge(path access.Path, facts Facts) Verdict {
 	organizations, known := OrganizationsOf(path, facts)
 	verdict := No
 	if !known {
 		verdict = Unknown
 	}
 	for _, organization := range organizations {
-		verdict = max(verdict, min(Yes, m.organizations.Judge(organization, facts)))
+		verdict = max(verdict, min(Yes, c.organizations.Judge(organization, facts)))
 	}
-	return verdict
+	return min(verdict, c.unrestricted.Judge(path, facts))
 }
 
 // OrganizationsOf lists the whole paths of the organizations that a path's first target is a member of, if it is a user.
@@ -63,46 +60,36 @@ func OrganizationsOf(path access.Path, facts Facts) (organizations []access.Path
 	return organizations, known
 }
 
-func (m memberOf) Where(q *Query, table database.Table) string {
+// Places is all users: a member lies below none of their organizations.
+func (colleague) Places() []access.Ref { return []access.Ref{access.Class(access.User)} }
+
+func (c colleague) String() string { return describe("colleague", c.organizations, c.unrestricted) }
+
+func (c colleague) where(q *Query, table sqltree.Table) fragment {
 	if table.Type != access.User {
-		return "FALSE"
+		return sqltree.False
 	}
 	q.Vary()
-	q = q.forOtherRows()
-	inside := belowMeeting{onlyIf{condition{access.Condition{Type: access.Organization, Inherit: true}, q.Policy, passing(m)}}}
-	stored := database.Format("SELECT g.subject AS item FROM canis_grants g WHERE ${isInside} AND ${isUser} AND ${live} AND ${present}", database.Parts{
-		"isInside": q.InFew("g.organization", q.Select(inside, access.Organization)),
-		"isUser":   database.OfType("g.subject", access.User), "live": q.Live(), "present": q.TargetPresent("g.target"),
-	})
-	inApp := q.EachAppTable(func(g database.GrantRows) string {
-		target := g.Target
-		if g.Subject.Type != access.User || !inside.mayLieBelow(target.Type) {
-			return ""
-		}
-		isInside := q.refersTo(g.Table, target.Column, target.Kind, target.Type, inside, true)
-		return SelectWhere(g, g.Subject.Ref(), g.Giving(nil), isInside, q.TargetPresent(target.Ref(), target.Type))
-	})
-	members := strings.Join(slices.Insert(inApp, 0, stored), " UNION ")
-	if table.App == nil {
-		return q.InFew(table.Ref(), members)
-	}
-	return q.RefersToItems(table.ID(), table.App.ID.Kind, access.User, members, true)
+	return sqltree.And(q.isAmong(table, c.selectMembers(q.forOtherRows())), c.unrestricted.where(q, table))
 }
 
-// Places is all users: a member lies below none of their organizations.
-func (memberOf) Places() []access.Ref { return []access.Ref{access.Class(access.User)} }
+// selectMembers selects them as item.
+func (c colleague) selectMembers(q *Query) fragment {
+	inside := belowMatch{access.Organization, func(q *Query, row sqltree.Table) fragment {
+		return q.onOwnRow(row, true, func(own sqltree.Table) fragment {
+			return q.isAmong(own, q.Select(c.organizations, access.Organization))
+		})
+	}}
+	return sqltree.Union(q.SelectGrants(func(g Grant) sqltree.Select {
+		return g.Select(sqltree.SQL("? AS item", g.Subject().Ref()),
+			g.Subject().HasType(access.User), g.inside(inside), g.Live(), q.TargetPresent(g.Target().Ref(), g.Target().Types()...))
+	})...)
+}
 
-// passing is the test, in SQL alone, that an organization passes a rule.
-type passing memberOf
-
-func (passing) judge(access.Attributes, Facts) Verdict { return Unknown }
-
-func (p passing) where(q *Query, row database.Table, _ bool) string {
-	organizations := q.Select(p.organizations, access.Organization)
+// isAmong is the condition that a row is one of the few objects that a subquery selects as item.
+func (q *Query) isAmong(row sqltree.Table, items fragment) fragment {
 	if row.App == nil {
-		return q.InFew(row.Ref(), organizations)
+		return q.InFew(row.Ref(), items)
 	}
-	return q.RefersToItems(row.ID(), row.App.ID.Kind, access.Organization, organizations, true)
+	return q.RefersToItems(row.ID(), row.App.ID.Kind, row.Type, items, true)
 }
-
-func (passing) personal() bool { return true }

@@ -5,20 +5,20 @@ import (
 	"strconv"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
-// Each kind of test in a condition is here, with its judgement beside its SQL. A new kind needs only this file and the
-// policy's parser: access/condition.go names the kinds, and access/condition_file.go reads them.
+// Each kind of test in a condition is here, with its judgement beside its SQL. access/condition.go names the kinds, and
+// access/condition_file.go reads them. IsPersonal and candidates.go must know a new one too.
 
 // test is true or false of one object.
 type test interface {
 	// judge says No, Yes, or Unknown if a fact is missing.
 	judge(attributes access.Attributes, facts Facts) Verdict
 	// where may be NULL for No. If leads is set, the test is to find the rows, and not only to filter them.
-	where(q *Query, row database.Table, leads bool) string
+	where(q *Query, row sqltree.Table, leads bool) fragment
 	// personal reports whether only objects that have to do with the subject can pass, which are few.
 	personal() bool
 }
@@ -42,7 +42,7 @@ func newTest(policy *access.Policy, t access.Test, negated bool) test {
 	case access.TestSubject:
 		return ofValue{t.Attribute, negated, namesSubject(t.Values)}
 	case access.TestCan:
-		return ofValue{t.Attribute, negated, namesPassing{t.Attribute.Types, fromFilter(policy, t.Passing)}}
+		return ofValue{t.Attribute, negated, namesPassing{t.Attribute.Types, t.Permission, askedByCan(policy, t)}}
 	}
 	panic("rule: no test of the kind " + string(t.Kind))
 }
@@ -57,8 +57,8 @@ func (a allTests) judge(attributes access.Attributes, facts Facts) Verdict {
 	return verdict
 }
 
-func (a allTests) where(q *Query, row database.Table, leads bool) string {
-	return database.AllOf(model.Map(a, func(t test) string { return t.where(q, row, leads && t.personal()) })...)
+func (a allTests) where(q *Query, row sqltree.Table, leads bool) fragment {
+	return sqltree.And(model.Map(a, func(t test) fragment { return t.where(q, row, leads && t.personal()) })...)
 }
 
 func (a allTests) personal() bool { return slices.ContainsFunc(a, test.personal) }
@@ -73,9 +73,9 @@ func (a anyTest) judge(attributes access.Attributes, facts Facts) Verdict {
 	return verdict
 }
 
-func (a anyTest) where(q *Query, row database.Table, leads bool) string {
+func (a anyTest) where(q *Query, row sqltree.Table, leads bool) fragment {
 	row.Alternative = row.Alternative || leads && len(a) > 1
-	return database.AnyOf(model.Map(a, func(t test) string { return t.where(q, row, leads) })...)
+	return sqltree.Or(model.Map(a, func(t test) fragment { return t.where(q, row, leads) })...)
 }
 
 func (a anyTest) personal() bool {
@@ -94,8 +94,8 @@ func (n not) judge(attributes access.Attributes, facts Facts) Verdict {
 	return Unknown
 }
 
-func (n not) where(q *Query, row database.Table, _ bool) string {
-	return database.Not(n.test.where(q, row, false))
+func (n not) where(q *Query, row sqltree.Table, _ bool) fragment {
+	return sqltree.Not(n.test.where(q, row, false))
 }
 
 func (not) personal() bool { return false }
@@ -111,7 +111,7 @@ type ofValue struct {
 
 type valueTest interface {
 	judgeValue(text string, facts Facts) Verdict
-	whereValue(q *Query, cell database.Cell) string
+	whereValue(q *Query, cell sqltree.Cell) fragment
 	personal() bool
 }
 
@@ -131,37 +131,30 @@ func (o ofValue) judge(attributes access.Attributes, facts Facts) Verdict {
 	return verdict
 }
 
-func (o ofValue) where(q *Query, row database.Table, leads bool) string {
-	return row.HasValue(o.attribute, leads, func(cell database.Cell) string {
+func (o ofValue) where(q *Query, row sqltree.Table, leads bool) fragment {
+	return row.HasValue(o.attribute, leads, func(cell sqltree.Cell) fragment {
 		passes := o.whereValue(q, cell)
 		switch {
 		case cell.Binding != nil:
 			return passes
 		case o.negated:
-			return database.AnyOf(passes, database.Not(cell.Readable(o.attribute)))
+			return sqltree.Or(passes, sqltree.Not(cell.Readable(o.attribute)))
 		}
-		return database.AllOf(passes, cell.Readable(o.attribute))
+		return sqltree.And(passes, cell.Readable(o.attribute))
 	})
-}
-
-func yesIf(passes bool) Verdict {
-	if passes {
-		return Yes
-	}
-	return No
 }
 
 type isSet struct{}
 
-func (isSet) judgeValue(string, Facts) Verdict               { return Yes }
-func (isSet) whereValue(_ *Query, cell database.Cell) string { return cell.Column + " IS NOT NULL" }
-func (isSet) personal() bool                                 { return false }
+func (isSet) judgeValue(string, Facts) Verdict                { return Yes }
+func (isSet) whereValue(_ *Query, cell sqltree.Cell) fragment { return sqltree.IsNotNull(cell.Column) }
+func (isSet) personal() bool                                  { return false }
 
 type equals access.Value
 
 func (e equals) judgeValue(text string, _ Facts) Verdict { return yesIf(slices.Contains(e, text)) }
 
-func (e equals) whereValue(_ *Query, cell database.Cell) string { return cell.Equals(access.Value(e)) }
+func (e equals) whereValue(_ *Query, cell sqltree.Cell) fragment { return cell.Equals(access.Value(e)) }
 
 func (equals) personal() bool { return false }
 
@@ -172,8 +165,8 @@ func (b between) judgeValue(text string, _ Facts) Verdict {
 	return yesIf(err == nil && b.least <= number && number <= b.most)
 }
 
-func (b between) whereValue(q *Query, cell database.Cell) string {
-	return cell.Number() + " BETWEEN CAST(" + q.Arg(b.least) + " AS BIGINT) AND CAST(" + q.Arg(b.most) + " AS BIGINT)"
+func (b between) whereValue(_ *Query, cell sqltree.Cell) fragment {
+	return sqltree.SQL("? BETWEEN CAST(? AS BIGINT) AND CAST(? AS BIGINT)", cell.Number(), sqltree.Arg(b.least), sqltree.Arg(b.most))
 }
 
 func (between) personal() bool { return false }
@@ -186,16 +179,17 @@ func (n namesSubject) judgeValue(text string, _ Facts) Verdict {
 	return yesIf(found)
 }
 
-func (n namesSubject) whereValue(_ *Query, cell database.Cell) string {
+func (n namesSubject) whereValue(_ *Query, cell sqltree.Cell) fragment {
 	return cell.Names(access.Value(n))
 }
 
 func (namesSubject) personal() bool { return true }
 
-// namesPassing is can: the value names an object of one of some types that passes a rule.
+// namesPassing is can: the value names an object of one of some types that passes the rule of a permission.
 type namesPassing struct {
-	types []string
-	rule  Rule
+	types      []string
+	permission string
+	rule       Rule
 }
 
 func (n namesPassing) judgeValue(text string, facts Facts) Verdict {
@@ -209,25 +203,25 @@ func (n namesPassing) judgeValue(text string, facts Facts) Verdict {
 	return min(Yes, n.rule.Judge(location.Path, facts))
 }
 
-func (n namesPassing) whereValue(q *Query, cell database.Cell) string {
-	var ways []string
+func (n namesPassing) whereValue(q *Query, cell sqltree.Cell) fragment {
+	var ways []fragment
 	for _, typ := range n.types {
 		switch b := cell.Binding; {
 		case !q.MayPass(n.rule, typ):
 		case b == nil:
-			ways = append(ways, cell.Column+" IN (SELECT item FROM ("+q.Select(q.Present(n.rule, typ), typ)+") named)")
+			ways = append(ways, sqltree.InQuery(cell.Column, q.Items(q.Present(n.rule, typ), typ)))
 		case b.Type == typ:
 			ways = append(ways, n.whereID(q, cell))
 		}
 	}
-	return database.AnyOf(ways...)
+	return sqltree.Or(ways...)
 }
 
 // whereID is for an app's column of ids.
-func (n namesPassing) whereID(q *Query, cell database.Cell) string {
+func (n namesPassing) whereID(q *Query, cell sqltree.Cell) fragment {
 	b := cell.Binding
 	few := !passesAllOf(under(n.rule.Places()), b.Type)
-	refers := func(column string) string {
+	refers := func(column fragment) fragment {
 		return q.refersTo(cell.Table, column, b.Column.Kind, b.Type, q.Present(n.rule, b.Type), few)
 	}
 	// With no foreign key to say which row a text names, a collation that ignores case must not choose one.
@@ -253,10 +247,8 @@ func newCondition(policy *access.Policy, c access.Condition) condition {
 // isAbout reports whether a target is an object of the condition's type.
 func (c condition) isAbout(ref access.Ref) bool { return ref.Type() == c.Type && ref.IsObject() }
 
-// mayLieBelow reports whether the policy lets an object of a type be, or lie below, one of the condition's.
-func (c condition) mayLieBelow(typ string) bool {
-	return typ == c.Type || slices.Contains(c.policy.Above(typ), c.Type)
-}
+// String has the tests with all that they know of the subject.
+func (c condition) String() string { return c.Name + " " + model.JSON(c.Where) }
 
 func (c condition) personal() bool { return c.test.personal() }
 
@@ -268,23 +260,10 @@ func (c condition) judge(object access.Ref, facts Facts) Verdict {
 }
 
 // meets is the SQL condition that a row of the condition's type meets it.
-func (c condition) meets(q *Query, row database.Table, leads bool) string {
+func (c condition) meets(q *Query, row sqltree.Table, leads bool) fragment {
 	q = q.forOtherRows()
 	if err := q.RequireAttributes(c.Type); err != nil {
 		q.Fail(err)
 	}
-	if mirrored := q.App.Of(c.Type); mirrored != nil && row.App == nil {
-		return row.HasAppRow(mirrored, leads, func(own database.Table) string { return c.test.where(q, own, leads) })
-	}
-	return c.test.where(q, row, leads)
-}
-
-// IsPersonal reports whether a condition uses $subject or can, and so means other rows for another person.
-func IsPersonal(c access.Condition) bool {
-	for t := range c.Where.Walk() {
-		if t.Kind == access.TestSubject || t.Kind == access.TestCan {
-			return true
-		}
-	}
-	return false
+	return q.onOwnRow(row, leads, func(own sqltree.Table) fragment { return c.test.where(q, own, leads) })
 }

@@ -1,95 +1,99 @@
 package rule
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
-// A row that an app has soft-deleted looks missing, and so does all below it. In memory such an object has no path, so no
-// rule meets it. In SQL it fails one more restriction.
+// A row that an app has soft-deleted looks missing, and so does all below it. Such an object has no path, so a check on it fails
+// with any rule. A list has no paths yet, so Present adds a test to its rule. For does not: the log still shows what was deleted.
 
-// notDeleted is the test of that restriction.
-type notDeleted struct{}
+// notDeleted passes the objects that are no soft-deleted rows of some types, and lie below none.
+type notDeleted []string
 
-func (notDeleted) judge(access.Attributes, Facts) Verdict { return Unknown }
-
-func (notDeleted) where(_ *Query, row database.Table, _ bool) string {
-	return row.Column(row.App.DeletedColumn) + " IS NULL"
+func (notDeleted) Judge(path access.Path, facts Facts) Verdict {
+	if len(path) == 0 || !path[0].IsObject() {
+		return yesIf(len(path) > 0)
+	}
+	location, known := locate(facts, path[0])
+	if !known {
+		return Unknown
+	}
+	return yesIf(len(location.Path) > 0)
 }
 
-func (notDeleted) personal() bool { return false }
+func (notDeleted) Places() []access.Ref { return Site }
+
+func (n notDeleted) String() string { return fmt.Sprintf("not deleted%q", []string(n)) }
+
+func (n notDeleted) where(q *Query, table sqltree.Table) fragment {
+	return n.barriers().where(q, table)
+}
+
+func (n notDeleted) barriers() barriers {
+	isKept := func(q *Query, row sqltree.Table) fragment {
+		return q.onOwnRow(row, false, func(own sqltree.Table) fragment { return sqltree.IsNull(own.Column(own.App.DeletedColumn)) })
+	}
+	return model.Map(n, func(typ string) barrier { return barrier{typ: typ, inherit: true, passes: isKept} })
+}
 
 // DeletedWith lists the types whose soft deletion hides an object of a type.
 func DeletedWith(policy *access.Policy, schema *app.Schema, typ string) []string {
-	return slices.DeleteFunc(app.SoftDeleted(schema), func(soft string) bool { return soft != typ && !slices.Contains(policy.Above(typ), soft) })
+	return slices.DeleteFunc(app.SoftDeleted(schema), func(soft string) bool { return !mayLieAtOrBelow(policy, typ, soft) })
 }
 
-func (q *Query) deletions(typ string) restrictions {
-	return model.Map(DeletedWith(q.Policy, q.App, typ), func(soft string) restriction {
-		return restriction{condition: condition{access.Condition{Type: soft, Inherit: true}, q.Policy, notDeleted{}}, passesOrphans: true}
-	})
-}
-
-// Present narrows a rule to the objects of a type that do not look missing. The result is for SQL alone.
+// Present narrows a rule to the objects of a type that do not look missing.
 func (q *Query) Present(r Rule, typ string) Rule {
-	deletions := q.deletions(typ)
-	if q.ShowsDeleted || len(deletions) == 0 {
+	types := DeletedWith(q.Policy, q.App, typ)
+	if q.ShowsDeleted || len(types) == 0 {
 		return r
 	}
-	// Within a branch, they are tested once for each object on the way down from the grants.
-	switch r := r.(type) {
-	case under, *granted:
-		return &branch{places: r.Places(), restrictions: deletions}
-	case *branch:
-		return &branch{r.permission, r.places, r.onlyIf, slices.Concat(r.restrictions, deletions)}
-	case either:
-		return either(model.Map(r, func(part Rule) Rule { return q.Present(part, typ) }))
-	case all:
-		return append(all{q.Present(r[0], typ)}, r[1:]...)
-	}
-	return All(r, q.Present(Everything, typ))
+	return withTest(r, notDeleted(types))
 }
 
-// isPresent is the condition that an expression is not the ref of an object, of some types or for none of any, that looks missing.
-func (q *Query) isPresent(ref string, types ...string) string {
+// withTest is All, with the test as near to the places as it can be. So it is right for a rule of any kind.
+func withTest(r, test Rule) Rule {
+	switch r := r.(type) {
+	case under, *granted:
+		return &form{places: r.Places(), tests: []Rule{test}}
+	case *form:
+		return &form{r.permission, r.condition, r.places, append(slices.Clip(r.tests), test)}
+	case either:
+		return either(model.Map(r, func(way Rule) Rule { return withTest(way, test) }))
+	case all:
+		return All(withTest(r[0], test), r[1:]...)
+	}
+	return All(r, test)
+}
+
+// SubjectPresent is the condition that an expression is not the ref of an object, of some types or for none of any, that is
+// soft-deleted. Even in the view of deleted rows, such a subject holds nothing.
+func (q *Query) SubjectPresent(ref fragment, types ...string) fragment {
 	if len(app.SoftDeleted(q.App)) == 0 {
-		return "TRUE"
+		return sqltree.True
 	}
 	if types == nil {
 		types = model.Map(q.Policy.Types(), func(typ access.Type) string { return typ.Name })
 	}
-	q.Vary()
-	var ways []string
+	var ways []fragment
 	for _, typ := range types {
-		if deletions := q.deletions(typ); len(deletions) > 0 {
+		if isKept := notDeleted(DeletedWith(q.Policy, q.App, typ)); len(isKept) > 0 {
 			row := q.TableOf(typ).Aliased()
-			ways = append(ways, database.OfType(ref, typ)+" AND "+row.Exists(row.IsAt(ref), database.Not(deletions.where(q, row))))
+			ways = append(ways, sqltree.And(sqltree.OfType(ref, typ), row.Exists(row.IsAt(ref), sqltree.Not(isKept.where(q, row)))))
 		}
 	}
-	return database.Not(database.AnyOf(ways...))
+	return sqltree.Not(sqltree.Or(ways...))
 }
-
-// SubjectPresent is the condition that a subject is not soft-deleted. Even in the view of deleted rows, one that is holds nothing.
-func (q *Query) SubjectPresent(ref string, types ...string) string { return q.isPresent(ref, types...) }
 
 // TargetPresent is the condition that a target does not look missing.
-func (q *Query) TargetPresent(ref string, types ...string) string {
+func (q *Query) TargetPresent(ref fragment, types ...string) fragment {
 	if q.ShowsDeleted {
-		return "TRUE"
+		return sqltree.True
 	}
-	return q.isPresent(ref, types...)
-}
-
-// GrantPresent is the condition that neither side of the stored grant g looks missing.
-func (q *Query) GrantPresent() string {
-	return database.AllOf(q.SubjectPresent("g.subject"), q.TargetPresent("g.target"))
-}
-
-// AppGrantPresent is GrantPresent for a row of an app's table.
-func (q *Query) AppGrantPresent(g database.GrantRows) string {
-	return database.AllOf(q.SubjectPresent(g.Subject.Ref(), g.Subject.Type), q.TargetPresent(g.Target.Ref(), g.Target.Type))
+	return q.SubjectPresent(ref, types...)
 }

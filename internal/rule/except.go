@@ -2,7 +2,7 @@ package rule
 
 import (
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // Except returns the rule that passes the rows which pass one rule and fail another.
@@ -23,14 +23,16 @@ func (e except) Judge(path access.Path, facts Facts) Verdict {
 	}
 }
 
-func (e except) Where(q *Query, table database.Table) string {
-	q.Vary()
-	return database.AllOf(e.kept.Where(q, table), database.Not(e.dropped.Where(q, table)))
-}
-
 func (e except) Places() []access.Ref { return e.kept.Places() }
 
-func (e except) descend(q *Query, typ string) string {
+func (e except) String() string { return describe("except", e.kept, e.dropped) }
+
+func (e except) where(q *Query, table sqltree.Table) fragment {
 	q.Vary()
-	return "SELECT item FROM (" + q.Select(e.kept, typ) + ") kept EXCEPT SELECT item FROM (" + q.Select(e.dropped, typ) + ") dropped"
+	return sqltree.And(e.kept.where(q, table), sqltree.Not(e.dropped.where(q, table)))
+}
+
+func (e except) descend(q *Query, typ string) fragment {
+	q.Vary()
+	return sqltree.Join(" EXCEPT ", q.Items(e.kept, typ), q.Items(e.dropped, typ))
 }

@@ -11,10 +11,5 @@ var Forever = time.Date(10000, time.January, 1, 0, 0, 0, 0, time.UTC)
 // Live reports whether an expiry has not come yet.
 func Live(expires, now time.Time) bool { return expires.IsZero() || expires.After(now) }
 
-// Live is the condition that the grant g has not expired.
-func (q *Query) Live() string {
-	return "(g.expires IS NULL OR g.expires > " + q.Arg(q.Now.UnixMicro()) + ")"
-}
-
 // Outlasts reports whether the expiry a comes after b.
 func Outlasts(a, b time.Time) bool { return !b.IsZero() && Live(a, b) }

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // restriction passes a target if every object that its condition is tested on meets it, or is exempt.
@@ -15,8 +15,30 @@ type restriction struct {
 	condition
 	unless string
 	exempt under
-	// passesOrphans is for SQL that must go no further up than a path does.
-	passesOrphans bool
+}
+
+func (r restriction) Judge(path access.Path, facts Facts) Verdict {
+	return r.check(path, facts).verdict
+}
+
+func (restriction) Places() []access.Ref { return Site }
+
+func (r restriction) String() string {
+	return "only if " + r.condition.String() + " unless " + r.unless + " " + r.exempt.String()
+}
+
+func (r restriction) where(q *Query, table sqltree.Table) fragment {
+	return r.barriers().where(q, table)
+}
+
+func (r restriction) barriers() barriers {
+	if r.exemptsAll() {
+		return nil
+	}
+	passes := func(q *Query, row sqltree.Table) fragment {
+		return sqltree.Or(r.meets(q, row, false), r.exempt.where(q.forOtherRows(), row))
+	}
+	return barriers{{typ: r.Type, inherit: r.Inherit, strict: true, passes: passes}}
 }
 
 func (r restriction) exemptsAll() bool { return passesAllOf(r.exempt, r.Type) }
@@ -88,55 +110,4 @@ func (r restriction) checkUpward(check *Check, path access.Path, facts Facts) {
 		}
 		path = location.Path
 	}
-}
-
-// whereOwn is the SQL condition on a row itself, whatever lies above it.
-func (r restriction) whereOwn(q *Query, row database.Table) string {
-	if row.Type != r.Type || r.exemptsAll() {
-		return "TRUE"
-	}
-	row.Alternative = false
-	return database.AnyOf(r.meets(q, row, false), r.exempt.Where(q.forOtherRows(), row))
-}
-
-func (r restriction) ancestry(q *Query) ancestry {
-	fails := func(row database.Table) string { return database.Not(r.whereOwn(q, row)) }
-	return ancestry{q: q, condition: r.condition, matches: fails, strict: !r.passesOrphans}
-}
-
-// restrictions must all be passed.
-type restrictions []restriction
-
-// where tests each row, and the objects above it.
-func (all restrictions) where(q *Query, table database.Table) string {
-	var conditions []string
-	for _, r := range all {
-		if r.Inherit && !r.exemptsAll() {
-			conditions = append(conditions, database.Not(r.ancestry(q).of(table)))
-		} else {
-			conditions = append(conditions, r.whereOwn(q, table))
-		}
-	}
-	return database.AllOf(conditions...)
-}
-
-func (all restrictions) whereOwn(q *Query, row database.Table) string {
-	var conditions []string
-	for _, r := range all {
-		conditions = append(conditions, r.whereOwn(q, row))
-	}
-	return database.AllOf(conditions...)
-}
-
-// split parts those that an object of a type can hand down from those that are about the target alone.
-func (all restrictions) split(q *Query, typ string) (inherited, own restrictions) {
-	for _, r := range all {
-		switch {
-		case !r.Inherit:
-			own = append(own, r)
-		case !r.exemptsAll() && r.ancestry(q).mayFind(typ):
-			inherited = append(inherited, r)
-		}
-	}
-	return inherited, own
 }

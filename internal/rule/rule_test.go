@@ -9,7 +9,6 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
-	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -28,7 +27,7 @@ objects:
   folder: {parent: [organization, folder], operations: [read]}
   doc: {parent: folder, operations: [read]}`)))
 
-func holding(permission string, targets ...access.Ref) *access.Permissions {
+func granting(permission string, targets ...access.Ref) *access.Permissions {
 	holder := access.Holder{Subject: "user:ana"}
 	for _, target := range targets {
 		holder.Grants = append(holder.Grants, access.Grant{Permission: permission, Target: access.PathOf(target)})
@@ -53,7 +52,7 @@ func TestAGrantJudgesAsItsPlacesDo(t *testing.T) {
 		{[]access.Ref{"doc:1"}, access.PathOf("doc:*"), rule.No, "[]"},
 		{[]access.Ref{"doc:*"}, access.PathOf("doc:*"), rule.Throughout, "[{doc:* false}]"},
 	} {
-		for _, r := range []rule.Rule{rule.Under(c.places...), rule.For(holding("doc.read", c.places...), "doc.read")} {
+		for _, r := range []rule.Rule{rule.Under(c.places...), rule.Environment{}.For(granting("doc.read", c.places...), "doc.read")} {
 			if got, why := r.Judge(c.path, nil), fmt.Sprint(rule.Why(r, c.path)); got != c.want || why != c.why {
 				t.Errorf("%T of %q on %q: got %d for %s, want %d for %s", r, c.places, c.path, got, why, c.want, c.why)
 			}
@@ -61,23 +60,10 @@ func TestAGrantJudgesAsItsPlacesDo(t *testing.T) {
 	}
 }
 
-// isNot is a whole new kind of rule. It says nothing about what lies below a row, and cannot list its own rows.
-type isNot access.Ref
+// isNot says nothing about what lies below a row, so no caller may skip rows for it.
+func isNot(doc access.Ref) rule.Rule { return rule.Except(rule.Everything, rule.Under(doc)) }
 
-func (n isNot) Judge(path access.Path, _ rule.Facts) rule.Verdict {
-	if len(path) == 0 || path[0] == access.Ref(n) {
-		return rule.No
-	}
-	return rule.Yes
-}
-
-func (n isNot) Where(q *rule.Query, table database.Table) string {
-	return table.Ref() + " <> " + q.Text(string(n))
-}
-
-func (isNot) Places() []access.Ref { return []access.Ref{access.Site} }
-
-func TestANewKindOfRuleNeedsNoOtherCode(t *testing.T) {
+func TestARuleThatNeverHoldsThroughoutIsAppliedToEachRow(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
 		ctx, e := t.Context(), testdb.Engine(t, location, policy)
 		records := &change.Records{}
@@ -93,8 +79,8 @@ func TestANewKindOfRuleNeedsNoOtherCode(t *testing.T) {
 		folders := slices.Collect(maps.Values(must(e.Locate(ctx, []access.Ref{"folder:a", "folder:sub", "folder:b"}))))
 		for want, r := range map[string]rule.Rule{
 			"[doc:1 doc:3 doc:4]": isNot("doc:2"),
-			"[doc:1 doc:3]":       rule.All(rule.For(holding("doc.read", "organization:a"), "doc.read"), isNot("doc:2")),
-			"[doc:2 doc:3 doc:4]": rule.All(rule.For(holding("doc.read", "site"), "doc.read"), isNot("doc:1")),
+			"[doc:1 doc:3]":       rule.All(rule.Environment{}.For(granting("doc.read", "organization:a"), "doc.read"), isNot("doc:2")),
+			"[doc:2 doc:3 doc:4]": rule.All(rule.Environment{}.For(granting("doc.read", "site"), "doc.read"), isNot("doc:1")),
 			"[]":                  rule.All(rule.Under("doc:4"), isNot("doc:4")),
 		} {
 			for way, got := range map[string][]access.Ref{

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 // Demand is a rule that must pass throughout each of some places.
@@ -13,45 +13,112 @@ type Demand struct {
 	Places []access.Ref
 }
 
-// Searching says what a subject needs in order to filter or order by a field: its permission on every row that they can
-// read. So it must have no if, or the if that shows the row, and no restriction that the row does not have. With no
-// permissions for the rows, all can be read.
-func Searching(schema *app.Schema, held *access.Permissions, field string, rows []string) (demands []Demand) {
-	ways := []access.Branch{{Granted: access.Filter{All: true}}}
-	if len(rows) > 0 {
-		filter := held.Filter(rows...)
-		ways = append(slices.Clip(filter.Branches), access.Branch{Granted: filter})
-	}
-	for _, way := range ways {
-		needed := held.Branch(field, "")
-		needed.Restrictions = slices.DeleteFunc(needed.Restrictions, func(r access.Restriction) bool {
-			return slices.ContainsFunc(way.Restrictions, func(met access.Restriction) bool {
-				return met.OnlyIf.Name == r.OnlyIf.Name && (met.Unless == r.Unless || met.Unless == "")
-			})
-		})
-		b := newBranch(held.Policy(), needed)
-		if way.If != nil {
-			b.places = under(Under(slices.Concat(b.places, placesOf(held.Branch(field, way.If.Name).Granted))...).Places())
+// Searching takes the rule of a field's permission, and that of the rows. It says what a subject needs in order to filter or
+// order by the field: its permission on every row that they can read. So it must have no if, or the if that shows the row, and
+// no restriction that the row does not have.
+func Searching(field, rows Rule) (demands []Demand) {
+	for _, way := range waysOf(rows) {
+		c, isColleague := way.(colleague)
+		if !isColleague {
+			demands = append(demands, demandOf(field, way))
+			continue
 		}
-		demands = append(demands, Demand{b, placesOf(way.Granted)})
-		// Colleagues lie below none of those places, and may be any users.
-		if ReachesColleagues(schema, rows...) && holdsOnOrganizations(way) {
-			demands = append(demands, Demand{newBranch(held.Policy(), neededOnColleagues(schema, needed)), []access.Ref{access.Class(access.User)}})
+		// Colleagues lie below none of the places, and may be any users.
+		for _, way := range waysOf(c.organizations) {
+			if shown, err := shownBy(way); err != nil {
+				demands = append(demands, Demand{refusal{err}, Site})
+			} else if shown.holdsOnOrganizations() {
+				demands = append(demands, Demand{neededOnColleagues(field, shown), c.Places()})
+			}
 		}
 	}
 	return demands
 }
 
-// neededOnColleagues is the part of a field's rule that is not settled on their organization. For a permission that reaches
-// colleagues, that is its restrictions on users.
-func neededOnColleagues(schema *app.Schema, needed access.Branch) access.Branch {
-	if ReachesColleagues(schema, needed.Permission) {
-		needed.Granted = access.Filter{All: true}
-		needed.Restrictions = slices.DeleteFunc(slices.Clone(needed.Restrictions), func(r access.Restriction) bool { return r.OnlyIf.Type != access.User })
+func demandOf(field, way Rule) Demand {
+	shown, err := shownBy(way)
+	if err != nil {
+		return Demand{refusal{err}, Site}
 	}
-	return needed
+	return Demand{needed(field, shown), shown.places}
 }
 
-func holdsOnOrganizations(way access.Branch) bool {
-	return placesOf(way.Granted).hasPlaceOf(access.Organization) && (way.If == nil || way.If.Type == access.Organization)
+// shown is what is known of the rows that one way of a rule passes.
+type shown struct {
+	places under
+	// onlyIf is zero if it has none.
+	onlyIf       access.Condition
+	restrictions []restriction
+}
+
+func shownBy(way Rule) (shown, error) {
+	switch way := way.(type) {
+	case under, *granted:
+		return shown{places: way.Places()}, nil
+	case *form:
+		s := shown{places: way.places}
+		for _, test := range way.tests {
+			switch test := test.(type) {
+			case onlyIf:
+				s.onlyIf = test.Condition
+			case restriction:
+				s.restrictions = append(s.restrictions, test)
+			default:
+				return shown{}, errUnknownNode(test)
+			}
+		}
+		return s, nil
+	}
+	return shown{}, errUnknownNode(way)
+}
+
+func (s shown) holdsOnOrganizations() bool {
+	return s.places.hasPlaceOf(access.Organization) && (s.onlyIf.Name == "" || s.onlyIf.Type == access.Organization)
+}
+
+// passes reports whether those rows are known to pass a restriction.
+func (s shown) passes(r restriction) bool {
+	return slices.ContainsFunc(s.restrictions, func(met restriction) bool {
+		return met.Name == r.Name && (met.unless == r.unless || met.unless == "")
+	})
+}
+
+// needed is a field's rule for rows of which something is known: the places of the forms whose if they meet, and the
+// restrictions that they may fail.
+func needed(field Rule, rows shown) *form {
+	need := &form{}
+	for _, way := range waysOf(WithoutColleagues(field)) {
+		own, err := shownBy(way)
+		if err != nil {
+			return &form{places: under(Site), tests: []Rule{refusal{err}}}
+		}
+		if own.onlyIf.Name == "" || own.onlyIf.Name == rows.onlyIf.Name {
+			need.places = model.Distinct(slices.Concat(need.places, own.places))
+		}
+		for _, r := range own.restrictions {
+			if !rows.passes(r) {
+				need.tests = append(need.tests, r)
+			}
+		}
+	}
+	return need
+}
+
+// neededOnColleagues is the part of a field's rule that is not settled on their organization. For a permission that reaches
+// colleagues, that is its restrictions on users.
+func neededOnColleagues(field Rule, organizations shown) Rule {
+	organizations.onlyIf = access.Condition{} // It says nothing about the members.
+	need := needed(field, organizations)
+	reachesThem := slices.ContainsFunc(waysOf(field), func(way Rule) bool {
+		_, isColleague := way.(colleague)
+		return isColleague
+	})
+	if reachesThem {
+		need.places = under(Site)
+		need.tests = slices.DeleteFunc(need.tests, func(test Rule) bool {
+			r, isRestriction := test.(restriction)
+			return isRestriction && r.Type != access.User
+		})
+	}
+	return need
 }

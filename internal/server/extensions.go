@@ -35,7 +35,7 @@ func Guarded(g *guard.Guard, options Options, reportOnly *request.ReportOnly) gr
 }
 
 func (l guarded) shown(ctx context.Context, err error) *gqlerror.Error {
-	if l.reportOnly.Excuse(ctx, err) == nil {
+	if l.reportOnly.Enforce(ctx, err) == nil {
 		return nil
 	}
 	return reply.Error(ctx, err)

@@ -363,7 +363,7 @@ func TestAPassingFaultClosesWithACodeThatClientsRetry(t *testing.T) {
 
 func (*stumbling) InAppTransaction(context.Context) bool { return false }
 
-func (*stumbling) NewFacts(...access.Path) *engine.Facts { return nil }
+func (*stumbling) NewEvaluator(...access.Path) *engine.Evaluator { return nil }
 
 func (*stumbling) DeletedOn(context.Context, []access.Ref) (map[access.Ref][]access.Ref, error) {
 	return nil, nil

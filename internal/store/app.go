@@ -4,13 +4,13 @@ import (
 	"context"
 	"database/sql"
 	"slices"
-	"strings"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // An app that embeds Canis has its own tables. Canis registers a copy of each user, organization and team, and those
@@ -45,24 +45,24 @@ func (s *Store) Embed(ctx context.Context, schema *app.Schema) error {
 }
 
 // noteTypes replaces the types in a table, unless they are the ones that it has.
-func (s *Store) noteTypes(ctx context.Context, table string, noted, types []string) error {
+func (s *Store) noteTypes(ctx context.Context, table sqltree.Trusted, noted, types []string) error {
 	if slices.Equal(noted, types) {
 		return nil
 	}
 	return s.Write(ctx, WholeSite(), func(tx *Store) error {
-		if err := tx.conn(ctx).Run(ctx, "DELETE FROM "+table); err != nil {
+		if err := tx.conn(ctx).Run(ctx, "DELETE FROM "+string(table)); err != nil {
 			return err
 		}
-		insert := database.Insert{Table: table, Columns: []database.Column{{Name: "type"}}}
+		insert := database.Insert{Table: table, Columns: []sqltree.Column{{Name: "type"}}}
 		return database.InsertAll(ctx, tx.conn(ctx), insert, types, func(typ string) []any { return []any{typ} })
 	})
 }
 
 func (s *Store) readNotedTypes(ctx context.Context) error {
-	lists := map[string]*[]string{"canis_app_types": &s.unseen, "canis_app_attributes": &s.appAttributes, "canis_app_access": &s.unseenAccess}
+	lists := map[sqltree.Trusted]*[]string{"canis_app_types": &s.unseen, "canis_app_attributes": &s.appAttributes, "canis_app_access": &s.unseenAccess}
 	for table, into := range lists {
 		var typ string
-		if err := s.each(ctx, s.query(), "SELECT type FROM "+table+" ORDER BY type", func() { *into = append(*into, typ) }, &typ); err != nil {
+		if err := s.each(ctx, s.query(), sqltree.SQL("SELECT type FROM ? ORDER BY type", table), func() { *into = append(*into, typ) }, &typ); err != nil {
 			return err
 		}
 	}
@@ -99,24 +99,21 @@ func (s *Store) RequireAccessSeen() error {
 		s.unseenAccess[0])
 }
 
-// readRows adds, as objects, the rows of an app's table that meet a condition. If that is FALSE, it takes no statement.
-func (s *Store) readRows(ctx context.Context, of *app.Table, where func(database.Table) string, into map[access.Ref]model.Object) error {
+// readRows adds, as objects, the rows of an app's table that meet a condition. If that is known to be false, it takes no statement.
+func (s *Store) readRows(ctx context.Context, of *app.Table, where func(sqltree.Table) fragment, into map[access.Ref]model.Object) error {
 	q := s.query()
 	table := q.Table(of.Type, of)
 	condition := where(table)
-	if condition == "FALSE" {
+	if condition == sqltree.False {
 		return nil
 	}
-	asText := func(column string) string {
-		if column == "" {
-			return "NULL"
+	asText := func(name string) fragment {
+		if name == "" {
+			return sqltree.Null
 		}
-		return "CAST(" + table.Column(column) + " AS TEXT)"
+		return sqltree.AsText(table.Column(name))
 	}
-	text := database.Format("SELECT ${ref}, ${parent}, ${name}, ${email}, ${deleted} FROM ${table} WHERE ${condition}", parts{
-		"ref": table.Ref(), "parent": table.ParentRef(), "name": asText(of.NameColumn), "email": asText(of.EmailColumn),
-		"deleted": asText(of.DeletedColumn), "table": table.From(), "condition": condition,
-	})
+	text := table.Select(sqltree.List(table.Ref(), table.ParentRef(), asText(of.NameColumn), asText(of.EmailColumn), asText(of.DeletedColumn)), condition)
 	var ref access.Ref
 	var parent, name, email, deleted sql.NullString
 	return s.each(ctx, q, text, func() {
@@ -128,30 +125,28 @@ func (s *Store) readRows(ctx context.Context, of *app.Table, where func(database
 // look at their ancestors, and takes at most one statement.
 func (s *Store) SoftDeleted(ctx context.Context, refs []access.Ref) (map[access.Ref]bool, error) {
 	q, deleted := s.query(), map[access.Ref]bool{}
-	var selects []string
+	var selects []sqltree.Select
 	for _, typ := range app.SoftDeleted(s.app) {
 		wanted, table := model.ObjectsOf(refs, typ), q.Table(typ, s.app.Of(typ))
 		for _, ref := range wanted {
 			deleted[ref] = true
 		}
 		if len(wanted) > 0 {
-			selects = append(selects, database.Format("SELECT ${ref} FROM ${table} WHERE ${isWanted} AND ${deleted} IS NULL", parts{
-				"ref": table.Ref(), "table": table.From(), "isWanted": table.Is(wanted), "deleted": table.Column(table.App.DeletedColumn),
-			}))
+			selects = append(selects, table.Select(table.Ref(), table.Is(wanted), sqltree.IsNull(table.Column(table.App.DeletedColumn))))
 		}
 	}
 	if selects == nil {
 		return nil, nil
 	}
 	var ref access.Ref
-	return deleted, s.each(ctx, q, strings.Join(selects, " UNION ALL "), func() { delete(deleted, ref) }, &ref)
+	return deleted, s.each(ctx, q, sqltree.UnionAll(selects...), func() { delete(deleted, ref) }, &ref)
 }
 
 // AppRows returns, as the app's own tables have them, those of the objects that exist there.
 func (s *Store) AppRows(ctx context.Context, refs []access.Ref) (map[access.Ref]model.Object, error) {
 	found := map[access.Ref]model.Object{}
 	for i := range s.app.Tables {
-		if err := s.readRows(ctx, &s.app.Tables[i], func(t database.Table) string { return t.Is(refs) }, found); err != nil {
+		if err := s.readRows(ctx, &s.app.Tables[i], func(t sqltree.Table) fragment { return t.Is(refs) }, found); err != nil {
 			return nil, err
 		}
 	}
@@ -160,18 +155,18 @@ func (s *Store) AppRows(ctx context.Context, refs []access.Ref) (map[access.Ref]
 
 func (s *Store) AllAppRows(ctx context.Context, table *app.Table) (map[access.Ref]model.Object, error) {
 	found := map[access.Ref]model.Object{}
-	return found, s.readRows(ctx, table, database.Table.HasType, found)
+	return found, s.readRows(ctx, table, sqltree.Table.HasType, found)
 }
 
 // Referenced lists the objects of a type that a grant, an invitation or a stored attribute names.
 func (s *Store) Referenced(ctx context.Context, typ string) ([]access.Ref, error) {
-	return s.listing(func(q *rule.Query) string {
-		return database.Format(`SELECT target AS item FROM canis_grants WHERE ${targetHasType} AND target <> ${class}
+	return s.listing(func(q *rule.Query) fragment {
+		return sqltree.Format(`SELECT target AS item FROM canis_grants WHERE ${targetHasType} AND target <> ${class}
 			UNION SELECT subject FROM canis_grants WHERE ${subjectHasType}
 			UNION SELECT target FROM canis_invitations WHERE ${targetHasType} AND target <> ${class}
 			UNION SELECT a.value FROM canis_attributes a WHERE ${namesObject} AND ${valueHasType}`, parts{
-			"namesObject": namesObject, "valueHasType": database.OfType("a.value", typ),
-			"targetHasType": database.OfType("target", typ), "subjectHasType": database.OfType("subject", typ),
+			"namesObject": namesObject, "valueHasType": sqltree.OfType(column("a.value"), typ),
+			"targetHasType": sqltree.OfType(column("target"), typ), "subjectHasType": sqltree.OfType(column("subject"), typ),
 			"class": q.Text(string(access.Class(typ))),
 		})
 	}).Refs(ctx)
@@ -180,13 +175,13 @@ func (s *Store) Referenced(ctx context.Context, typ string) ([]access.Ref, error
 // IsReferenced reports whether a grant, an invitation, a stored attribute or an audit entry still names any of some objects.
 func (s *Store) IsReferenced(ctx context.Context, refs []access.Ref) (found bool, err error) {
 	q := s.query()
-	text := database.Format(`SELECT EXISTS (SELECT 1 FROM canis_grants WHERE ${isTarget})
+	text := sqltree.Format(`SELECT EXISTS (SELECT 1 FROM canis_grants WHERE ${isTarget})
 		OR EXISTS (SELECT 1 FROM canis_grants WHERE ${isSubject})
 		OR EXISTS (SELECT 1 FROM canis_invitations WHERE ${isTarget})
 		OR EXISTS (SELECT 1 FROM canis_attributes a WHERE ${namesObject} AND ${isValue})
 		OR EXISTS (SELECT 1 FROM canis_audit WHERE place IS NOT NULL AND ${isObject})`, parts{
-		"namesObject": namesObject, "isValue": q.In("a.value", refs),
-		"isTarget": q.In("target", refs), "isSubject": q.In("subject", refs), "isObject": q.In("object", refs),
+		"namesObject": namesObject, "isValue": q.In(column("a.value"), refs),
+		"isTarget": q.In(column("target"), refs), "isSubject": q.In(column("subject"), refs), "isObject": q.In(column("object"), refs),
 	})
 	err = s.each(ctx, q, text, func() {}, &found)
 	return found, err

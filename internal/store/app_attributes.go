@@ -7,12 +7,11 @@ import (
 	"maps"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // An app keeps the attributes of a type itself if one of its tables has the type, or if it supplies them from Go.
@@ -118,18 +117,15 @@ func (s *Store) readBound(
 	}
 	q := s.query()
 	table := q.Table(of.Type, of)
-	holder, from := table.WithLink(bindings[0])
+	withColumns, from := table.WithLink(bindings[0])
 	var ref access.Ref
 	cells := make([]sql.NullString, len(bindings))
-	columns, destinations := []string{table.Ref()}, []any{&ref}
+	columns, destinations := []fragment{table.Ref()}, []any{&ref}
 	for i, b := range bindings {
-		columns = append(columns, "CAST("+holder.Column(b.Column.Name)+" AS TEXT)")
+		columns = append(columns, sqltree.AsText(withColumns.Column(b.Column.Name)))
 		destinations = append(destinations, &cells[i])
 	}
-	text := database.Format("SELECT ${columns} FROM ${from} WHERE ${isWanted}", parts{
-		"columns": strings.Join(columns, ", "), "from": from, "isWanted": table.Is(refs),
-	})
-	return s.each(ctx, q, text, func() {
+	return s.each(ctx, q, sqltree.SelectFrom(sqltree.List(columns...), from, table.Is(refs)), func() {
 		if into[ref] == nil {
 			into[ref] = make(access.Attributes, len(typ.Attributes))
 		}

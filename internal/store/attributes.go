@@ -10,6 +10,7 @@ import (
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // Attributes reads all the attributes of those of some objects of one type that exist, wherever they are kept.
@@ -62,9 +63,9 @@ func (s *Store) StoredAttributes(ctx context.Context, refs []access.Ref) (map[ac
 	for chunk := range slices.Chunk(model.Distinct(refs), 10*database.ChunkSize) {
 		q := s.query()
 		q.Hot = true
-		text := database.Format(`SELECT o.ref, coalesce(a.name, ''), coalesce(a.value, ''), coalesce(a.kind, '')
+		text := sqltree.Format(`SELECT o.ref, coalesce(a.name, ''), coalesce(a.value, ''), coalesce(a.kind, '')
 			FROM canis_objects o ${attribute} WHERE ${isWanted} ORDER BY a.value`, parts{
-			"attribute": q.LookUp("canis_attributes", "a", "a.object = o.ref"), "isWanted": q.In("o.ref", chunk),
+			"attribute": q.LookUp("canis_attributes", "a", sqltree.SQL("a.object = o.ref")), "isWanted": q.In(column("o.ref"), chunk),
 		})
 		var r attributeRow
 		if err := s.each(ctx, q, text, func() { found[r.object] = r.addTo(found[r.object]) }, &r.object, &r.name, &r.value, &r.kind); err != nil {
@@ -88,7 +89,7 @@ func (s *Store) ObjectsWithAttributes(ctx context.Context, refs ...access.Ref) (
 	return objects, err
 }
 
-var insertAttributes = database.Insert{Table: "canis_attributes", Columns: []database.Column{
+var insertAttributes = database.Insert{Table: "canis_attributes", Columns: []sqltree.Column{
 	{Name: "object"}, {Name: "name"}, {Name: "value"}, {Name: "kind"}, {Name: "number", Type: "BIGINT"},
 }}
 
@@ -99,7 +100,7 @@ func (s *Store) PutAttributes(ctx context.Context, objects []model.Object) error
 	}
 	q := s.query()
 	refs := model.Map(objects, func(o model.Object) access.Ref { return o.ID })
-	if err := s.conn(ctx).Write(ctx, q.Statement, "DELETE FROM canis_attributes WHERE "+q.In("object", refs)); err != nil {
+	if err := s.conn(ctx).Write(ctx, q.Statement, sqltree.SQL("DELETE FROM canis_attributes WHERE ?", q.In(column("object"), refs))); err != nil {
 		return err
 	}
 	var rows []attributeRow
@@ -120,12 +121,12 @@ func (s *Store) PutAttributes(ctx context.Context, objects []model.Object) error
 }
 
 // namesObject is the condition that the row a of canis_attributes holds a ref, and not a string that looks like one.
-const namesObject = "a.kind IN ('ref', 'set')"
+var namesObject = sqltree.SQL("a.kind IN ('ref', 'set')")
 
 // ObjectsNaming lists the objects that have any of some others in a stored attribute.
 func (s *Store) ObjectsNaming(ctx context.Context, refs []access.Ref) ([]access.Ref, error) {
-	return s.listing(func(q *rule.Query) string {
-		return "SELECT DISTINCT a.object AS item FROM canis_attributes a WHERE " + namesObject + " AND " + q.In("a.value", refs)
+	return s.listing(func(q *rule.Query) fragment {
+		return sqltree.SQL("SELECT DISTINCT a.object AS item FROM canis_attributes a WHERE ?", sqltree.And(namesObject, q.In(column("a.value"), refs)))
 	}).Refs(ctx)
 }
 
@@ -140,9 +141,9 @@ type AttributeCount struct {
 
 func (s *Store) CountAttributes(ctx context.Context) (counts []AttributeCount, err error) {
 	q := s.query()
-	text := database.Format(`SELECT ${type}, a.name, a.kind, CASE WHEN ${namesObject} THEN ${named} ELSE '' END, count(DISTINCT a.object)
+	text := sqltree.Format(`SELECT ${type}, a.name, a.kind, CASE WHEN ${namesObject} THEN ${named} ELSE '' END, count(DISTINCT a.object)
 		FROM canis_attributes a GROUP BY 1, 2, 3, 4 ORDER BY 1, 2, 3, 4`, parts{
-		"type": q.TypeOf("a.object"), "namesObject": namesObject, "named": q.TypeOf("a.value"),
+		"type": q.TypeOf(column("a.object")), "namesObject": namesObject, "named": q.TypeOf(column("a.value")),
 	})
 	var c AttributeCount
 	err = s.each(ctx, q, text, func() { counts = append(counts, c) }, &c.Type, &c.Name, &c.Kind, &c.Names, &c.Objects)

@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"strings"
 	"time"
 
 	entsql "entgo.io/ent/dialect/sql"
@@ -13,9 +12,10 @@ import (
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
-var insertAudit = database.Insert{Table: "canis_audit", Columns: []database.Column{
+var insertAudit = database.Insert{Table: "canis_audit", Columns: []sqltree.Column{
 	{Name: "at", Type: "BIGINT"}, {Name: "actor"}, {Name: "profile"}, {Name: "action"}, {Name: "object"}, {Name: "subject"},
 	{Name: "happened_in"}, {Name: "old_value"}, {Name: "new_value"}, {Name: "place"}, {Name: "keeper"},
 }}
@@ -25,7 +25,7 @@ func (s *Store) Audit(ctx context.Context, entries []model.AuditEntry) error {
 	insert := insertAudit
 	if s.HoldsWholeSite() && s.attempts.alone {
 		// No other write can commit before this one, so it is never late, and the index on txid is spared.
-		insert.Nulls = []string{"txid"}
+		insert.Nulls = []sqltree.Trusted{"txid"}
 	}
 	return database.InsertAll(ctx, s.conn(ctx), insert, entries, func(e model.AuditEntry) []any {
 		return []any{
@@ -67,75 +67,83 @@ type AuditQuery struct {
 	Since, Until *time.Time
 }
 
-func (query AuditQuery) condition(q *rule.Query) string {
-	inOrganization := func(r rule.Rule) string {
-		return "keeper IN (SELECT item FROM (" + q.Select(r, access.Organization) + ") organizations)"
-	}
-	conditions := []string{"TRUE"}
-	if !rule.PassesAll(query.Readable) {
-		byOrganization := inOrganization(query.Readable)
-		if rule.Passes(query.Readable, rule.Site) {
-			byOrganization = database.AnyOf(byOrganization, "keeper IS NULL")
-		}
-		// By its attributes, an object can fail a rule that its organization passes.
-		if rule.ReadsAttributes(query.Readable) {
-			byOrganization = database.AllOf(byOrganization, database.AnyOf("place IS NULL", database.OfType("object", "role"), "object = 'site'"))
-		}
-		conditions[0] = database.AnyOf(byOrganization, "place IS NOT NULL AND "+objectPasses(q, query.Readable))
-	}
+func (query AuditQuery) condition(q *rule.Query) fragment {
+	conditions := []fragment{isReadable(q, query.Readable)}
 	if query.Organization != "" {
-		conditions = append(conditions, database.AnyOf("happened_in = "+q.Text(string(query.Organization)), inOrganization(rule.Under(query.Organization))))
+		happenedIn := sqltree.SQL("happened_in = ?", q.Text(string(query.Organization)))
+		conditions = append(conditions, sqltree.Or(happenedIn, keeperPasses(q, rule.Under(query.Organization))))
 	}
 	// The tests for the empty text let the partial indexes serve.
 	if query.Actor != "" {
-		conditions = append(conditions, "actor <> '' AND actor = "+q.Text(string(query.Actor)))
+		conditions = append(conditions, sqltree.SQL("actor <> ''"), sqltree.SQL("actor = ?", q.Text(string(query.Actor))))
 	}
 	if query.Object != "" {
 		object := q.Text(string(query.Object))
-		conditions = append(conditions, database.AnyOf("object = "+object, "subject <> '' AND subject = "+object))
+		isSubject := sqltree.And(sqltree.SQL("subject <> ''"), sqltree.SQL("subject = ?", object))
+		conditions = append(conditions, sqltree.Or(sqltree.SQL("object = ?", object), isSubject))
 	}
 	if query.Role != "" {
 		conditions = append(conditions, isAboutRole(q, query.Role))
 	}
 	if query.Since != nil {
-		conditions = append(conditions, "at >= "+q.Arg(query.Since.UnixMicro()))
+		conditions = append(conditions, sqltree.SQL("at >= ?", sqltree.Arg(query.Since.UnixMicro())))
 	}
 	if query.Until != nil {
-		conditions = append(conditions, "at < "+q.Arg(query.Until.UnixMicro()))
+		conditions = append(conditions, sqltree.SQL("at < ?", sqltree.Arg(query.Until.UnixMicro())))
 	}
-	return strings.Join(conditions, " AND ")
+	return sqltree.And(conditions...)
+}
+
+// isReadable is the condition that an entry passes a rule, by its organization or by its object.
+func isReadable(q *rule.Query, r rule.Rule) fragment {
+	if rule.PassesAll(r) {
+		return sqltree.True
+	}
+	byOrganization := keeperPasses(q, r)
+	if rule.Passes(r, rule.Site) {
+		byOrganization = sqltree.Or(byOrganization, sqltree.SQL("keeper IS NULL"))
+	}
+	// By its attributes, an object can fail a rule that its organization passes.
+	if rule.ReadsAttributes(r) {
+		hasNoAttributes := sqltree.Or(sqltree.SQL("place IS NULL"), sqltree.OfType(column("object"), "role"), sqltree.SQL("object = 'site'"))
+		byOrganization = sqltree.And(byOrganization, hasNoAttributes)
+	}
+	return sqltree.Or(byOrganization, sqltree.And(sqltree.SQL("place IS NOT NULL"), objectPasses(q, r)))
+}
+
+func keeperPasses(q *rule.Query, r rule.Rule) fragment {
+	return sqltree.InQuery(column("keeper"), q.Items(r, access.Organization))
 }
 
 // isAboutRole looks in the records' JSON. No text within a record can pass for these, as its quotes would be escaped.
-func isAboutRole(q *rule.Query, key string) string {
-	const record = "old_value || new_value"
-	quoted := model.JSON(key)
-	var listed []string
+func isAboutRole(q *rule.Query, key string) fragment {
+	record, quoted := sqltree.SQL("old_value || new_value"), model.JSON(key)
+	var listed []fragment
 	for _, item := range []string{"[" + quoted + "]", "[" + quoted + ",", "," + quoted + ",", "," + quoted + "]"} {
 		listed = append(listed, q.ContainsExactly(record, item))
 	}
-	return database.AnyOf(
-		"object = "+q.Text(string(model.RoleRef(key))),
-		"action LIKE 'grant.%' AND "+q.ContainsExactly(record, `,"role":`+quoted+","),
-		"action LIKE 'invitation.%' AND "+database.AnyOf(listed...),
+	return sqltree.Or(
+		sqltree.SQL("object = ?", q.Text(string(model.RoleRef(key)))),
+		sqltree.And(sqltree.SQL("action LIKE 'grant.%'"), q.ContainsExactly(record, `,"role":`+quoted+",")),
+		sqltree.And(sqltree.SQL("action LIKE 'invitation.%'"), sqltree.Or(listed...)),
 	)
 }
 
 // objectPasses is the condition that an entry's object, which may be a class, passes a rule. It need not hold for the
 // objects of a passing organization, whose entries are found faster by that.
-func objectPasses(q *rule.Query, r rule.Rule) string {
+func objectPasses(q *rule.Query, r rule.Rule) fragment {
 	var classes []access.Ref
-	var conditions []string
+	var conditions []fragment
 	outside := rule.WithoutOrganizations(r)
 	for _, typ := range q.Policy.Types() {
 		if class := access.Class(typ.Name); rule.Passes(r, access.PathOf(class)) {
 			classes = append(classes, class)
 		}
 		if q.MayPass(outside, typ.Name) {
-			conditions = append(conditions, "object IN (SELECT item FROM ("+q.Select(outside, typ.Name)+") objects)")
+			conditions = append(conditions, sqltree.InQuery(column("object"), q.Items(outside, typ.Name)))
 		}
 	}
-	return database.AnyOf(append(conditions, q.In("object", classes))...)
+	return sqltree.Or(append(conditions, q.In(column("object"), classes))...)
 }
 
 // AuditLog returns up to limit entries, newest first, that are older than the entry with the id before, if not 0.
@@ -166,8 +174,8 @@ func newestFirst(limit int) auditentry.OrderOption {
 }
 
 // amongNumbers is among for a column of integers.
-func amongNumbers(s *Store, column string, numbers []int64) func(*entsql.Selector) {
-	return s.where(func(q *rule.Query) string { return q.InNumbers(column, numbers) })
+func amongNumbers(s *Store, name column, numbers []int64) func(*entsql.Selector) {
+	return s.where(func(q *rule.Query) fragment { return q.InNumbers(name, numbers) })
 }
 
 // settleAudit returns the id of the newest entry, and makes sure that no entry will ever commit with a lower one. So a client

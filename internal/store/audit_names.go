@@ -6,14 +6,13 @@ import (
 	"encoding/json"
 	"maps"
 	"slices"
-	"strconv"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent"
 	"github.com/canis-graphql/canis/ent/auditentry"
-	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // The log has each object's record as of each change to it. So it knows what anything was called at any entry, even after
@@ -33,8 +32,8 @@ var recordActions = []string{
 // read an entry about them. Any other object may be another tenant's, so it is named only from readable entries.
 func (s *Store) LoggedNames(ctx context.Context, mentions []Mention, readable rule.Rule) (map[Mention]string, error) {
 	refs := model.Distinct(model.Map(mentions, func(m Mention) access.Ref { return m.Ref }))
-	mayBeTold := s.where(func(q *rule.Query) string {
-		return database.AnyOf(database.OfType("object", access.User), database.OfType("object", "role"), AuditQuery{Readable: readable}.condition(q))
+	mayBeTold := s.where(func(q *rule.Query) fragment {
+		return sqltree.Or(sqltree.OfType(column("object"), access.User), sqltree.OfType(column("object"), "role"), AuditQuery{Readable: readable}.condition(q))
 	})
 	records, err := s.ent.AuditEntry.Query().Where(among(s, auditentry.FieldObject, refs), auditentry.ActionIn(recordActions...), mayBeTold).
 		Order(auditentry.ByID()).Select(auditentry.FieldObject).All(ctx)
@@ -94,17 +93,17 @@ const mostMentioned = 5000
 // nil, it does so for the users who were mentioned last.
 func (s *Store) LastMentions(ctx context.Context, query AuditQuery, refs []access.Ref) (mentions []Mention, err error) {
 	q := s.query()
-	isWanted := func(column string) string {
+	isWanted := func(person column) fragment {
 		if refs == nil {
-			return database.OfType(column, access.User)
+			return sqltree.OfType(person, access.User)
 		}
-		return q.In(column, refs)
+		return q.In(person, refs)
 	}
-	text := database.Format(`SELECT ref, max(id) AS last FROM (
+	text := sqltree.Format(`SELECT ref, max(id) AS last FROM (
 			SELECT subject AS ref, id FROM canis_audit WHERE subject <> '' AND ${isSubject} AND ${selected}
 			UNION ALL SELECT actor, id FROM canis_audit WHERE actor <> '' AND ${isActor} AND ${selected}
 		) mentions GROUP BY ref ORDER BY last DESC LIMIT ${most}`, parts{
-		"isSubject": isWanted("subject"), "isActor": isWanted("actor"), "selected": query.condition(q), "most": strconv.Itoa(mostMentioned),
+		"isSubject": isWanted("subject"), "isActor": isWanted("actor"), "selected": query.condition(q), "most": sqltree.Number(mostMentioned),
 	})
 	var m Mention
 	err = s.each(ctx, q, text, func() { mentions = append(mentions, m) }, &m.Ref, &m.Entry)

@@ -2,12 +2,12 @@ package store
 
 import (
 	"context"
-	"strconv"
 
 	"github.com/lib/pq"
 
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // The audit log is the cache's clock. On SQLite its entries commit in the order of their ids. On PostgreSQL a transaction can
@@ -80,37 +80,35 @@ func (s *Store) readLog(ctx context.Context, last Position) ([]model.AuditEntry,
 // every request, so it also asks whether the database is a standby: a pooler, or an app's own pool, can come to lead to one.
 func (s *Store) selectLog(ctx context.Context, last Position, withWAL bool) (entries []model.AuditEntry, now Position, err error) {
 	q := s.query()
-	id, snapshot := strconv.FormatInt(last.newest.ID, 10), pq.QuoteLiteral(last.snapshot)
+	var id, snapshot fragment = sqltree.Number(last.newest.ID), sqltree.Trusted(pq.QuoteLiteral(last.snapshot))
 	if last.read && !s.db.PrefersLiterals() {
-		q.Hot, id = true, q.Arg(last.newest.ID)
-		if last.snapshot != "" {
-			snapshot = q.Arg(last.snapshot)
-		}
+		q.Hot, id, snapshot = true, sqltree.Arg(last.newest.ID), sqltree.Arg(last.snapshot)
 	}
-	p := parts{
-		"columns": "id, at, action, object, subject", "id": id, "snapshot": snapshot, "limit": strconv.Itoa(longestBacklog),
-		"server": "0, '', '', FALSE", "wal": "'', ''",
-	}
-	p["entries"] = database.Format("SELECT ${columns} FROM canis_audit WHERE id >= ${id} ORDER BY id LIMIT ${limit}", p)
+	const columns = column("id, at, action, object, subject")
+	limit := sqltree.Number(longestBacklog)
+	selected := sqltree.SQL("SELECT ? FROM canis_audit WHERE id >= ? ORDER BY id LIMIT ?", columns, id, limit)
 	if !last.read {
-		p["entries"] = database.Format("SELECT ${columns} FROM canis_audit ORDER BY id DESC LIMIT 1", p)
+		selected = sqltree.SQL("SELECT ? FROM canis_audit ORDER BY id DESC LIMIT 1", columns)
 	} else if last.snapshot != "" {
-		p["entries"] = database.Format(`(${entries}) UNION ALL
+		selected = sqltree.Format(`(${newer}) UNION ALL
 			SELECT ${columns} FROM canis_late_entries(CAST(CAST(${snapshot} AS TEXT) AS txid_snapshot), ${id}, ${limit})
-			WHERE CAST(txid_current_snapshot() AS TEXT) <> ${snapshot}`, p)
+			WHERE CAST(txid_current_snapshot() AS TEXT) <> ${snapshot}`, parts{
+			"newer": selected, "columns": columns, "snapshot": snapshot, "id": id, "limit": limit,
+		})
 	}
+	server, wal := sqltree.SQL("0, '', '', FALSE"), sqltree.SQL("'', ''")
 	if s.db.Postgres() {
-		p["server"] = `(SELECT min(id) FROM canis_audit), CAST(txid_current_snapshot() AS TEXT),
-			CAST(extract(epoch FROM pg_postmaster_start_time()) AS TEXT), pg_is_in_recovery()`
+		server = sqltree.SQL(`(SELECT min(id) FROM canis_audit), CAST(txid_current_snapshot() AS TEXT),
+			CAST(extract(epoch FROM pg_postmaster_start_time()) AS TEXT), pg_is_in_recovery()`)
 	}
 	if withWAL {
-		p["wal"] = database.SelectWAL
+		wal = sqltree.SQL(database.SelectWAL)
 	}
 	var e model.AuditEntry
 	var at int64
 	var standby bool
 	now.read = true
-	err = s.each(ctx, q, database.Format("SELECT ${columns}, ${server}, ${wal} FROM (${entries}) entries", p), func() {
+	err = s.each(ctx, q, sqltree.SQL("SELECT ?, ?, ? FROM (?) entries", columns, server, wal, selected), func() {
 		e.At = timeOf(&at)
 		entries = append(entries, e)
 		if e.ID > now.newest.ID {

@@ -1,6 +1,10 @@
 package store
 
-import "context"
+import (
+	"context"
+
+	"github.com/canis-graphql/canis/internal/sqltree"
+)
 
 // foreignKeys selects the statements that drop and add each key of the three tables that a load fills. It selects none if the
 // site has more than its first operator, or if a table is another role's.
@@ -22,7 +26,7 @@ func (s *Store) Load(ctx context.Context, write func() error) error {
 		return write()
 	}
 	var drop, add, dropAll, addAll string
-	err := s.each(ctx, s.query(), foreignKeys, func() {
+	err := s.each(ctx, s.query(), sqltree.SQL(foreignKeys), func() {
 		dropAll += drop
 		addAll += add
 	}, &drop, &add)

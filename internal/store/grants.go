@@ -13,6 +13,7 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 func grantAt(key model.GrantKey, expires *int64, organization access.Ref) model.Grant {
@@ -31,12 +32,12 @@ func (s *Store) grants(ctx context.Context, which predicate.Grant) ([]model.Gran
 	return model.Map(rows, grantOf), err
 }
 
-var grantKeyColumns = []database.Column{{Name: "subject"}, {Name: "target"}, {Name: "gives"}}
+var grantKeyColumns = []sqltree.Column{{Name: "subject"}, {Name: "target"}, {Name: "gives"}}
 
 func (s *Store) withKeys(keys []model.GrantKey) predicate.Grant {
 	rows := model.Map(keys, func(key model.GrantKey) []any { return []any{key.Subject, key.Target, key.Gives} })
-	return s.where(func(q *rule.Query) string {
-		return database.Format(`id IN (
+	return s.where(func(q *rule.Query) fragment {
+		return sqltree.Format(`id IN (
 			SELECT (SELECT g.id FROM canis_grants g WHERE g.subject = k.subject AND g.target = k.target AND g.gives = k.gives)
 			FROM ${keys} k)`, parts{"keys": q.Rows(grantKeyColumns, rows)})
 	})
@@ -76,22 +77,6 @@ func (s *Store) StoredGrants(ctx context.Context, keys ...model.GrantKey) (map[m
 	return found, nil
 }
 
-// StoredGrantsIn lists a scope's grants. One that is in it in two ways comes twice.
-func (s *Store) StoredGrantsIn(ctx context.Context, scope GrantScope) (all []model.Grant, err error) {
-	columns := []string{entgrant.FieldSubject, entgrant.FieldTarget, entgrant.FieldOrganization}
-	for i, refs := range [][]access.Ref{scope.Subjects, scope.Targets, scope.Organizations} {
-		if len(refs) == 0 {
-			continue
-		}
-		grants, err := s.grants(ctx, among(s, columns[i], refs))
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, grants...)
-	}
-	return all, nil
-}
-
 // GrantsOf lists the grants of some roles, even of one that no longer exists.
 func (s *Store) GrantsOf(ctx context.Context, keys ...string) ([]model.Grant, error) {
 	return s.grants(ctx, among(s, entgrant.FieldGives, keys))
@@ -105,8 +90,8 @@ func (s *Store) ExpiredGrants(ctx context.Context, by time.Time, limit int) ([]m
 
 // PutGrants creates grants, or replaces their expiry and organization.
 func (s *Store) PutGrants(ctx context.Context, grants []model.Grant) error {
-	derived := []database.Column{{Name: "target_type"}, {Name: "subject_object"}, {Name: "target_object"}, {Name: "stored_role"}}
-	replaced := []database.Column{{Name: "expires", Type: "BIGINT"}, {Name: "organization"}}
+	derived := []sqltree.Column{{Name: "target_type"}, {Name: "subject_object"}, {Name: "target_object"}, {Name: "stored_role"}}
+	replaced := []sqltree.Column{{Name: "expires", Type: "BIGINT"}, {Name: "organization"}}
 	insert := database.Insert{
 		Table: "canis_grants", Columns: slices.Concat(grantKeyColumns, derived, replaced), Key: "subject, target, gives", Replace: replaced,
 	}

@@ -10,11 +10,11 @@ import (
 
 // Listings whose items are selected loosely, and then judged in memory.
 
-// Judge returns those of some objects that belong in a listing, in their order.
-type Judge func(context.Context, []access.Ref) ([]access.Ref, error)
+// Filter returns those of some objects that belong in a listing, in their order.
+type Filter func(context.Context, []access.Ref) ([]access.Ref, error)
 
-// Keeping narrows a listing of objects that has one group, by a judgement in memory.
-func (l Listing) Keeping(keep Judge) Listing {
+// Filtered narrows a listing of objects that has one group, by a judgement in memory.
+func (l Listing) Filtered(keep Filter) Listing {
 	l.keep = keep
 	return l
 }
@@ -36,8 +36,8 @@ func (l Listing) kept(ctx context.Context, after string, enough int) (items []ac
 }
 
 // Scanning gives a listing of objects of a type a second way to its pages, which is faster if many of the type are in it.
-func (l Listing) Scanning(typ string, keep Judge) Listing {
-	l.scan = new(l.store.Passing(typ, rule.Everything).Keeping(keep))
+func (l Listing) Scanning(typ string, keep Filter) Listing {
+	l.scan = new(l.store.Passing(typ, rule.Everything).Filtered(keep))
 	return l
 }
 
@@ -64,7 +64,7 @@ func (l Listing) scanned(ctx context.Context, after string, enough int) (items [
 
 // judgePage judges the candidates after a key. It returns the last of them, or "" if no more follow.
 func (l Listing) judgePage(ctx context.Context, after string, size int) (passing []access.Ref, last string, err error) {
-	pages, err := l.Keeping(nil).Pages(ctx, after, size)
+	pages, err := l.Filtered(nil).Pages(ctx, after, size)
 	page := pages[""]
 	if err != nil || len(page.Items) == 0 {
 		return nil, "", err

@@ -12,10 +12,10 @@ import (
 	"github.com/lib/pq"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // Listing is a set of items in byte order, in one group or in a group for each of some objects. Nothing runs until
@@ -28,16 +28,16 @@ type Listing struct {
 	// groups is nil for a listing with the one group "".
 	groups []access.Ref
 	// query selects distinct rows with the column item, and grp if there are groups.
-	query func(q *rule.Query) string
+	query func(q *rule.Query) fragment
 	// hot marks the listings that answer a question.
 	hot bool
 	// keep, if set, says which of the query's items are in the listing.
-	keep Judge
+	keep Filter
 	// scan, if set, is another way to a page: it judges all objects of the type in order.
 	scan *Listing
 }
 
-func (s *Store) listing(query func(q *rule.Query) string) Listing {
+func (s *Store) listing(query func(q *rule.Query) fragment) Listing {
 	return Listing{store: s, query: query}
 }
 
@@ -54,7 +54,7 @@ type Page struct {
 }
 
 // Pages returns, for each group, the first items that sort after a key. It takes one statement, unless
-// the listing is from Keeping.
+// the listing is from Filtered.
 func (l Listing) Pages(ctx context.Context, after string, first int) (map[access.Ref]Page, error) {
 	// The databases would each make something else of these.
 	if first < 0 || first == math.MaxInt {
@@ -75,22 +75,22 @@ func (l Listing) Pages(ctx context.Context, after string, first int) (map[access
 	q.Hot = l.hot
 	if l.groups == nil && l.store.db.Postgres() {
 		// As one array, a page is sent and read in a fraction of the time.
-		text := database.Format("SELECT ARRAY(SELECT item FROM (${items}) listed WHERE item > ${after} ORDER BY item LIMIT ${limit})", parts{
-			"items": l.query(q), "after": q.Text(after), "limit": q.Arg(first + 1),
+		text := sqltree.Format("SELECT ARRAY(SELECT item FROM (${items}) listed WHERE item > ${after} ORDER BY item LIMIT ${limit})", parts{
+			"items": l.query(q), "after": q.Text(after), "limit": sqltree.Arg(first + 1),
 		})
 		var items pq.StringArray
 		err := l.store.each(ctx, q, text, func() {}, &items)
 		return pageOf(items, first), err
 	}
-	template := `SELECT grp, item FROM (
+	p := parts{"items": l.query(q), "after": q.Text(after), "limit": sqltree.Arg(first + 1)}
+	text := sqltree.Format(`SELECT grp, item FROM (
 			SELECT grp, item, row_number() OVER (PARTITION BY grp ORDER BY item) AS n FROM (${items}) listed WHERE item > ${after}
-		) ranked WHERE n <= ${limit} ORDER BY item`
+		) ranked WHERE n <= ${limit} ORDER BY item`, p)
 	if l.groups == nil {
-		template = "SELECT '', item FROM (${items}) listed WHERE item > ${after} ORDER BY item LIMIT ${limit}"
+		text = sqltree.Format("SELECT '', item FROM (${items}) listed WHERE item > ${after} ORDER BY item LIMIT ${limit}", p)
 	} else if len(l.groups) == 1 {
-		template = "SELECT grp, item FROM (${items}) listed WHERE item > ${after} ORDER BY item LIMIT ${limit}"
+		text = sqltree.Format("SELECT grp, item FROM (${items}) listed WHERE item > ${after} ORDER BY item LIMIT ${limit}", p)
 	}
-	text := database.Format(template, parts{"items": l.query(q), "after": q.Text(after), "limit": q.Arg(first + 1)})
 	pages := map[access.Ref]Page{}
 	var group access.Ref
 	var item string
@@ -116,11 +116,11 @@ func (l Listing) Counts(ctx context.Context) (map[access.Ref]int, error) {
 		return map[access.Ref]int{"": len(items)}, err
 	}
 	q := l.statement()
-	template := "SELECT grp, count(*) FROM (${items}) listed GROUP BY grp"
+	items := l.query(q)
+	text := sqltree.SQL("SELECT grp, count(*) FROM (?) listed GROUP BY grp", items)
 	if l.groups == nil {
-		template = "SELECT '', count(*) FROM (${items}) listed"
+		text = sqltree.SQL("SELECT '', count(*) FROM (?) listed", items)
 	}
-	text := database.Format(template, parts{"items": l.query(q)})
 	counts := map[access.Ref]int{}
 	var group access.Ref
 	var count int
@@ -135,7 +135,7 @@ func (l Listing) Refs(ctx context.Context) ([]access.Ref, error) {
 	q := l.statement()
 	var refs []access.Ref
 	var ref access.Ref
-	err := l.store.each(ctx, q, "SELECT item FROM ("+l.query(q)+") listed", func() { refs = append(refs, ref) }, &ref)
+	err := l.store.each(ctx, q, sqltree.SQL("SELECT item FROM (?) listed", l.query(q)), func() { refs = append(refs, ref) }, &ref)
 	slices.Sort(refs)
 	return refs, err
 }
@@ -144,8 +144,8 @@ func (l Listing) Refs(ctx context.Context) ([]access.Ref, error) {
 func (l Listing) Among(refs []access.Ref) Listing {
 	query := l.query
 	l.scan = nil
-	l.query = func(q *rule.Query) string {
-		return "SELECT * FROM (" + query(q) + ") among WHERE " + q.In("item", refs)
+	l.query = func(q *rule.Query) fragment {
+		return sqltree.SQL("SELECT * FROM (?) among WHERE ?", query(q), q.In(column("item"), refs))
 	}
 	return l
 }
@@ -157,8 +157,8 @@ func (l Listing) Passing(typ string, r rule.Rule) Listing {
 	}
 	query := l.query
 	l.hot, l.scan = false, nil
-	l.query = func(q *rule.Query) string {
-		return "SELECT * FROM (" + query(q) + ") narrowed WHERE " + q.TargetPasses("narrowed.item", r, typ)
+	l.query = func(q *rule.Query) fragment {
+		return sqltree.SQL("SELECT * FROM (?) narrowed WHERE ?", query(q), q.TargetPasses(column("narrowed.item"), r, typ))
 	}
 	return l
 }
@@ -174,7 +174,7 @@ func (l Listing) MatchingRows(text string, readable map[string]rule.Rule) Listin
 // MatchingEmail narrows a listing of users to those whose address holds the text, ignoring case.
 func (l Listing) MatchingEmail(text string) Listing { return l.matching("email_key", text, nil) }
 
-func (l Listing) matching(column, text string, readable map[string]rule.Rule) Listing {
+func (l Listing) matching(in column, text string, readable map[string]rule.Rule) Listing {
 	if text == "" {
 		return l
 	}
@@ -184,45 +184,41 @@ func (l Listing) matching(column, text string, readable map[string]rule.Rule) Li
 	}
 	query := l.query
 	l.hot, l.scan = false, nil
-	l.query = func(q *rule.Query) string {
+	l.query = func(q *rule.Query) fragment {
 		// An app's row has no record, so here it goes by its id.
-		searched := database.Format(`coalesce(
+		searched := sqltree.Format(`coalesce(
 			(SELECT coalesce(o.${column}, '') FROM canis_objects o WHERE o.ref = searched.item),
-			lower(substr(item, length(${type}) + 2)))`, parts{"column": column, "type": q.TypeOf("item")})
-		found := []string{q.Contains(searched, text)}
+			lower(substr(item, length(${type}) + 2)))`, parts{"column": in, "type": q.TypeOf(column("item"))})
+		found := q.Contains(searched, text)
 		for _, typ := range slices.Sorted(maps.Keys(readable)) {
-			q.Vary()
 			row := q.TableOf(typ).Aliased()
-			name := "lower(CAST(" + row.Column(row.App.NameColumn) + " AS TEXT))"
-			named := database.AllOf(q.Contains(name, text), readable[typ].Where(q, row))
-			found = append(found, "searched.item IN (SELECT "+row.Ref()+" FROM "+row.From()+" WHERE "+named+")")
+			name := sqltree.SQL("lower(?)", sqltree.AsText(row.Column(row.App.NameColumn)))
+			named := row.Select(row.Ref(), q.Contains(name, text), q.Where(readable[typ], row))
+			found = sqltree.Or(found, sqltree.InQuery(column("searched.item"), named))
 		}
-		return "SELECT * FROM (" + query(q) + ") searched WHERE " + database.AnyOf(found...)
+		return sqltree.SQL("SELECT * FROM (?) searched WHERE ?", query(q), found)
 	}
 	return l
 }
 
 // Passing lists the objects of a type that pass a rule.
 func (s *Store) Passing(typ string, r rule.Rule) Listing {
-	return Listing{store: s, hot: !s.Hosted(typ), query: func(q *rule.Query) string { return q.Select(q.Present(r, typ), typ) }}
+	return Listing{store: s, hot: !s.Hosted(typ), query: func(q *rule.Query) fragment { return q.Select(q.Present(r, typ), typ) }}
 }
 
 // Children lists, for each parent, its children of some types that pass a rule. The paths must be whole.
 func (s *Store) Children(parents []access.Path, types []string, r rule.Rule) Listing {
 	groups := model.Map(parents, func(path access.Path) access.Ref { return path[0] })
-	return Listing{store: s, groups: groups, query: func(q *rule.Query) string {
+	return Listing{store: s, groups: groups, query: func(q *rule.Query) fragment {
 		q.Parents = parents
-		selects := []string{"SELECT parent_ref AS grp, ref AS item FROM canis_objects WHERE FALSE"}
+		selects := []fragment{sqltree.SQL("SELECT parent_ref AS grp, ref AS item FROM canis_objects WHERE FALSE")}
 		for _, typ := range types {
 			declared, _ := s.policy.Type(typ)
 			allowed := model.ObjectsOf(groups, declared.Parents...)
 			if table := q.TableOf(typ); len(allowed) > 0 && q.MayPass(r, typ) {
-				selects = append(selects, database.Format("SELECT ${parent}, ${ref} FROM ${table} WHERE ${isChild} AND (${passes})", parts{
-					"parent": table.ParentRef(), "ref": table.Ref(), "table": table.From(),
-					"isChild": table.IsChildOf(allowed), "passes": q.Present(r, typ).Where(q, table),
-				}))
+				selects = append(selects, table.Select(sqltree.List(table.ParentRef(), table.Ref()), table.IsChildOf(allowed), q.Where(q.Present(r, typ), table)))
 			}
 		}
-		return strings.Join(selects, " UNION ALL ")
+		return sqltree.UnionAll(selects...)
 	}}
 }

@@ -122,7 +122,7 @@ func (a *Attempts) begin(db *database.DB) {
 	a.held, a.lacking = locks{}, false
 	// SQLite does not wait for the lock in a transaction that has read, so in an app's the lock comes first.
 	looksFirst := a.mayBeRefused && a.alone && !a.wanted.taken
-	if !db.Postgres() && !looksFirst || a.wanted.wholeSite {
+	if db.SQLite() && !looksFirst || a.wanted.wholeSite {
 		a.wanted = WholeSite().wanted
 	}
 }

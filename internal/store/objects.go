@@ -10,6 +10,7 @@ import (
 	entobject "github.com/canis-graphql/canis/ent/object"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 func objectOf(o *ent.Object) model.Object {
@@ -20,10 +21,10 @@ func objectOf(o *ent.Object) model.Object {
 	return object
 }
 
-func objectsBy[S ~string](ctx context.Context, s *Store, column string, keys []S) (map[access.Ref]model.Object, error) {
+func objectsBy[S ~string](ctx context.Context, s *Store, key column, keys []S) (map[access.Ref]model.Object, error) {
 	found := map[access.Ref]model.Object{}
 	for chunk := range slices.Chunk(keys, database.ChunkSize) {
-		rows, err := s.ent.Object.Query().Where(among(s, column, chunk)).All(ctx)
+		rows, err := s.ent.Object.Query().Where(among(s, key, chunk)).All(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -71,7 +72,7 @@ func (s *Store) UsersByEmailKey(ctx context.Context, keys []string) (map[string]
 	return byKey, err
 }
 
-var objectColumns = []database.Column{
+var objectColumns = []sqltree.Column{
 	{Name: "ref"}, {Name: "type"}, {Name: "parent_ref"}, {Name: "name"}, {Name: "search"}, {Name: "email"}, {Name: "email_key"},
 	{Name: "profile"}, {Name: "profiles"}, {Name: "service", Type: "BOOLEAN"}, {Name: "suspended", Type: "BOOLEAN"},
 }

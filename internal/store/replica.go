@@ -6,6 +6,7 @@ import (
 
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 type replica struct {
@@ -21,7 +22,7 @@ func (s *Store) UseReplica(r *database.Replica, needs func(context.Context) (Pos
 
 // streamFromReplica is stream, and reports whether the replica has answered. It reads every row before it visits one, so
 // that the primary can take over from a replica that fails half-way.
-func (s *Store) streamFromReplica(ctx context.Context, q *rule.Query, text string, visit func() error, destinations []any) (read bool, err error) {
+func (s *Store) streamFromReplica(ctx context.Context, q *rule.Query, text fragment, visit func() error, destinations []any) (read bool, err error) {
 	if s.replica == nil || s.InTransaction(ctx) || q.Failed() {
 		return false, nil
 	}
@@ -39,11 +40,10 @@ func (s *Store) streamFromReplica(ctx context.Context, q *rule.Query, text strin
 		}
 	}
 	// The entry shows that this is the same site, and not another database of the same cluster.
-	check := s.query()
-	hasEntry := database.Format("EXISTS (SELECT FROM canis_audit WHERE id = ${id} AND at = ${at})", parts{
-		"id": check.Arg(needed.newest.ID), "at": check.Arg(needed.newest.At.UnixMicro()),
+	hasEntry := sqltree.Format("EXISTS (SELECT FROM canis_audit WHERE id = ${id} AND at = ${at})", parts{
+		"id": sqltree.Arg(needed.newest.ID), "at": sqltree.Arg(needed.newest.At.UnixMicro()),
 	})
-	read = s.replica.Read(ctx, needed.wal, check.Statement, hasEntry, q.Hot, func(ctx context.Context, conn database.Conn) error {
+	read = s.replica.Read(ctx, needed.wal, hasEntry, q.Hot, func(ctx context.Context, conn database.Conn) error {
 		return conn.Each(ctx, q.Statement, text, func() error { keep(); return nil }, destinations...)
 	})
 	for i := 0; read && err == nil && i < len(cells); i += len(destinations) {

@@ -10,6 +10,7 @@ import (
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 func storedRoles(ctx context.Context, query *ent.RoleQuery) ([]access.Role, error) {
@@ -51,14 +52,14 @@ func (s *Store) StoredRoles(ctx context.Context) ([]access.Role, error) {
 
 // RolesOwnedBy lists the stored roles of some owners: organizations, or the site.
 func (s *Store) RolesOwnedBy(ctx context.Context, owners ...access.Ref) ([]access.Role, error) {
-	return storedRoles(ctx, s.ent.Role.Query().Where(s.where(func(q *rule.Query) string { return ownedBy(q, owners) })))
+	return storedRoles(ctx, s.ent.Role.Query().Where(s.where(func(q *rule.Query) fragment { return ownedBy(q, owners) })))
 }
 
-func ownedBy(q *rule.Query, owners []access.Ref) string {
+func ownedBy(q *rule.Query, owners []access.Ref) fragment {
 	if slices.Contains(owners, access.Site) {
-		return database.AnyOf("organization IS NULL", q.In("organization", owners))
+		return sqltree.Or(sqltree.SQL("organization IS NULL"), q.In(column("organization"), owners))
 	}
-	return q.In("organization", owners)
+	return q.In(column("organization"), owners)
 }
 
 // RolesAt lists the built-in roles, the site's, and those of the organizations on a path.
@@ -69,8 +70,8 @@ func (s *Store) RolesAt(ctx context.Context, path access.Path) ([]access.Role, e
 
 // PutRoles creates or replaces stored roles. A role's profile and scope stay as they are.
 func (s *Store) PutRoles(ctx context.Context, roles []access.Role) error {
-	fixed := []database.Column{{Name: "key"}, {Name: "organization"}, {Name: "profile"}, {Name: "scope"}}
-	replaced := []database.Column{{Name: "label"}, {Name: "description"}, {Name: "permissions"}, {Name: "membership", Type: "BOOLEAN"}}
+	fixed := []sqltree.Column{{Name: "key"}, {Name: "organization"}, {Name: "profile"}, {Name: "scope"}}
+	replaced := []sqltree.Column{{Name: "label"}, {Name: "description"}, {Name: "permissions"}, {Name: "membership", Type: "BOOLEAN"}}
 	insert := database.Insert{Table: "canis_roles", Columns: slices.Concat(fixed, replaced), Key: "key", Replace: replaced}
 	return database.InsertAll(ctx, s.conn(ctx), insert, roles, func(r access.Role) []any {
 		return []any{

@@ -15,8 +15,10 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent"
 	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // Store is a view of a site's data: on a pool of connections or within one transaction, and at one time or the present.
@@ -105,8 +107,8 @@ func (s *Store) ShowingDeleted(shown bool) *Store {
 
 func (s *Store) ShowsDeleted() bool { return s.showsDeleted }
 
-// Knowing returns a view whose rules ask a function for the organizations below others.
-func (s *Store) Knowing(organizations func([]access.Ref) ([]access.Ref, bool)) *Store {
+// WithOrganizations returns a view whose rules ask a function for the organizations below others.
+func (s *Store) WithOrganizations(organizations func([]access.Ref) ([]access.Ref, bool)) *Store {
 	view := *s
 	view.organizations = organizations
 	return &view
@@ -123,20 +125,29 @@ func (s *Store) Now() time.Time {
 	return s.at
 }
 
-// parts is short for the named parts of a statement.
-type parts = database.Parts
+// These are short for the pieces of a statement. A column is one of Canis's own.
+type (
+	fragment = sqltree.Fragment
+	parts    = sqltree.Parts
+	column   = sqltree.Trusted
+)
+
+// Environment is that of the rules in this view. It reads the clock, unless the view is at a fixed time.
+func (s *Store) Environment() rule.Environment {
+	return rule.Environment{App: s.app, ShowsDeleted: s.showsDeleted, Now: s.Now()}
+}
 
 func (s *Store) query() *rule.Query {
 	statement := s.db.Statement()
 	statement.Namespaces = app.Namespaces(s.app)
 	return &rule.Query{
-		Statement: statement, Policy: s.policy, App: s.app, ShowsDeleted: s.showsDeleted, Now: s.Now(),
+		Statement: statement, Environment: s.Environment(), Policy: s.policy,
 		Organizations: s.organizations, RequireAttributes: s.requireAttributesInSQL,
 	}
 }
 
 // stream scans every row of a query into the destinations, and calls visit after each.
-func (s *Store) stream(ctx context.Context, q *rule.Query, text string, visit func() error, destinations ...any) error {
+func (s *Store) stream(ctx context.Context, q *rule.Query, text fragment, visit func() error, destinations ...any) error {
 	if q.Replicated {
 		if read, err := s.streamFromReplica(ctx, q, text, visit, destinations); read {
 			return err
@@ -146,12 +157,12 @@ func (s *Store) stream(ctx context.Context, q *rule.Query, text string, visit fu
 }
 
 // each is stream for a visitor that cannot fail.
-func (s *Store) each(ctx context.Context, q *rule.Query, text string, visit func(), destinations ...any) error {
+func (s *Store) each(ctx context.Context, q *rule.Query, text fragment, visit func(), destinations ...any) error {
 	return s.stream(ctx, q, text, func() error { visit(); return nil }, destinations...)
 }
 
 // where makes a condition a predicate of ent's.
-func (s *Store) where(condition func(q *rule.Query) string) func(*entsql.Selector) {
+func (s *Store) where(condition func(q *rule.Query) fragment) func(*entsql.Selector) {
 	return func(selector *entsql.Selector) {
 		q := s.query()
 		selector.Where(q.Predicate(condition(q)))
@@ -159,8 +170,8 @@ func (s *Store) where(condition func(q *rule.Query) string) func(*entsql.Selecto
 }
 
 // among stands in for ent's In predicates, which take an argument for each value and so fail on a long list.
-func among[S ~string](s *Store, column string, values []S) func(*entsql.Selector) {
-	return s.where(func(q *rule.Query) string { return database.In(q.Statement, column, values) })
+func among[S ~string](s *Store, name column, values []S) func(*entsql.Selector) {
+	return s.where(func(q *rule.Query) fragment { return q.InTexts(name, model.Convert[string](values)) })
 }
 
 // entDriver runs ent's statements on the store's connection.
@@ -179,12 +190,7 @@ func (d entDriver) Tx(context.Context) (dialect.Tx, error) { return dialect.NopT
 
 func (entDriver) Close() error { return nil }
 
-func (d entDriver) Dialect() string {
-	if d.store.db.Postgres() {
-		return dialect.Postgres
-	}
-	return dialect.SQLite
-}
+func (d entDriver) Dialect() string { return d.store.db.Dialect().Name() }
 
 func micros(t time.Time) *int64 {
 	if t.IsZero() {

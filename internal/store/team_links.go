@@ -18,8 +18,8 @@ type Teams struct {
 
 // reached is a row of rule.Query.WalkToTeams.
 type reached struct {
-	ref      access.Ref
-	isHolder bool
+	ref       access.Ref
+	isSubject bool
 }
 
 // teamLinks has the rows that each row leads to.
@@ -39,7 +39,7 @@ func (l teamLinks) teamsOf(subjects []access.Ref) map[access.Ref]*Teams {
 		start := l[reached{subject, true}]
 		key := ""
 		if len(subjects) > 1 {
-			key = model.JSON(model.Distinct(model.Map(start, func(r reached) string { return fmt.Sprint(r.isHolder, r.ref) })))
+			key = model.JSON(model.Distinct(model.Map(start, func(r reached) string { return fmt.Sprint(r.isSubject, r.ref) })))
 		}
 		if byStart[key] == nil {
 			byStart[key] = l.follow(start)
@@ -58,7 +58,7 @@ func (l teamLinks) follow(start []reached) *Teams {
 		}
 		met[next] = true
 		queue = append(queue, l[next]...)
-		if next.isHolder {
+		if next.isSubject {
 			teams.Refs = append(teams.Refs, next.ref)
 		} else {
 			teams.JoinsNew = true

@@ -3,69 +3,33 @@ package store
 import (
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // The listings of what organizations and targets have: members, grants, invitations and roles.
 
-// union joins a SELECT of stored grants to those of an app's tables, which may have the same ones.
-func union(stored string, inApp []string) string {
-	return strings.Join(append([]string{stored}, inApp...), " UNION ")
-}
-
-// walkTenants defines the table tenants: each organization ref at or below some others, with the one above as grp.
-func walkTenants(q *rule.Query, organizations []access.Ref) string {
-	return q.Walk("tenants", "grp, ref",
-		"SELECT ref, ref FROM canis_objects WHERE "+q.In("ref", organizations),
-		"SELECT r.grp, o.ref FROM canis_objects o WHERE o.parent_ref = r.ref AND o.type = 'organization'")
-}
-
-// forEachTenant runs a step for each row r of that table.
-func forEachTenant(q *rule.Query, organizations []access.Ref, step string) string {
-	return "WITH RECURSIVE " + walkTenants(q, organizations) + " " + q.ForEach("tenants", step)
-}
-
-// appGrantsBelow selects, as grp and item, an item of each grant in an app's tables, for each of the table tenants that it is in.
-func appGrantsBelow(q *rule.Query, organizations []access.Ref, item, keeps func(database.GrantRows) string) []string {
-	return q.EachAppTable(func(g database.GrantRows) string {
-		columns := q.OrganizationOf(g) + " AS nearest, " + item(g) + " AS item"
-		grants := rule.SelectWhere(g, columns, keeps(g), q.TargetUnder(g, organizations), q.AppGrantPresent(g))
-		if grants == "" {
-			return ""
-		}
-		return "SELECT tenants.grp, item FROM (" + grants + ") managed JOIN tenants ON tenants.ref = nearest"
-	})
-}
-
 // Members lists, for each organization, the users with a live grant on it or below it.
 func (s *Store) Members(organizations []access.Ref) Listing {
-	return Listing{store: s, groups: organizations, query: func(q *rule.Query) string {
-		stored := forEachTenant(q, organizations, "SELECT r.grp AS grp, g.subject AS item FROM canis_grants g WHERE "+
-			database.AllOf("g.organization = r.ref", database.OfType("g.subject", access.User), q.Live(), q.GrantPresent()))
-		inApp := appGrantsBelow(q, organizations, func(g database.GrantRows) string { return g.Subject.Ref() }, func(g database.GrantRows) string {
-			return g.Giving(func(string) bool { return g.Subject.Type == access.User })
-		})
-		return "SELECT DISTINCT grp, item FROM (" + union(stored, inApp) + ") members"
+	return Listing{store: s, groups: organizations, query: func(q *rule.Query) fragment {
+		return sqltree.SQL("SELECT DISTINCT grp, item FROM (?) members", q.SelectGrantsBelow(organizations, func(g rule.Grant) (item, condition fragment) {
+			return g.Subject().Ref(), sqltree.And(g.Subject().HasType(access.User), g.Live(), q.GrantPresent(g))
+		}))
 	}}
 }
 
 // OrganizationsOf returns, for each of some users, the nearest organizations of their live grants.
 func (s *Store) OrganizationsOf(ctx context.Context, users []access.Ref) (map[access.Ref][]access.Ref, error) {
 	q := s.query()
-	stored := "SELECT DISTINCT g.subject, g.organization FROM canis_grants g WHERE " +
-		database.AllOf(q.In("g.subject", users), "g.organization IS NOT NULL", q.Live(), q.GrantPresent())
-	inApp := q.EachAppTable(func(g database.GrantRows) string {
-		return rule.SelectWhere(g, g.Subject.Ref()+", coalesce("+q.OrganizationOf(g)+", '')", g.Subject.In(users), g.Giving(nil), q.AppGrantPresent(g))
-	})
-	q.Vary()
+	text := distinct(q.SelectGrants(func(g rule.Grant) sqltree.Select {
+		return g.Select(sqltree.SQL("?, coalesce(?, '')", g.Subject().Ref(), g.Organization()), g.Subject().In(users), g.Live(), q.GrantPresent(g))
+	}))
 	found := map[access.Ref][]access.Ref{}
 	var user, organization access.Ref
-	return found, s.each(ctx, q, union(stored, inApp), func() {
+	return found, s.each(ctx, q, text, func() {
 		if organization != "" {
 			found[user] = append(found[user], organization)
 		}
@@ -80,44 +44,30 @@ type GrantQuery struct {
 	Memberships bool
 }
 
-// keyOf is the string of a grant's key.
-func keyOf(q *rule.Query, subject, target, gives string) string {
-	return strings.Join([]string{subject, target, gives}, " || "+q.Text("\n")+" || ")
-}
-
-// selectStored selects the stored grants that a query keeps, in a group, from among those that meet a condition.
-func (query GrantQuery) selectStored(q *rule.Query, group, condition string) string {
+// keeps is the condition that a query keeps a grant.
+func (query GrantQuery) keeps(q *rule.Query, g rule.Grant) fragment {
+	var conditions []fragment
 	if query.Role != "" {
-		condition += " AND g.gives = " + q.Text(query.Role)
+		conditions = append(conditions, g.Giving(query.Role))
 	}
 	if query.Memberships {
-		condition += " AND " + q.GivesMembership()
+		conditions = append(conditions, q.GivesMembership(g))
 	}
-	return database.Format("SELECT ${group} AS grp, ${key} AS item FROM canis_grants g WHERE ${condition} AND ${present}", parts{
-		"group": group, "key": keyOf(q, "g.subject", "g.target", "g.gives"), "condition": condition, "present": q.GrantPresent(),
-	})
+	return sqltree.And(append(conditions, q.GrantPresent(g))...)
 }
 
-// keeps is the condition that a query keeps a row of an app's table.
-func (query GrantQuery) keeps(q *rule.Query, g database.GrantRows) string {
-	giving := g.Giving(func(gives string) bool { return query.Role == "" || gives == query.Role })
-	if query.Memberships {
-		return database.AllOf(giving, q.AppGivesMembership(g))
-	}
-	return giving
-}
-
-func appKeyOf(q *rule.Query, g database.GrantRows) string {
-	return keyOf(q, g.Subject.Ref(), g.Target.Ref(), g.Gives())
+// keyOf is the string of a grant's key.
+func keyOf(q *rule.Query, g rule.Grant) fragment {
+	separator := q.Text("\n")
+	return sqltree.Join(" || ", g.Subject().Ref(), separator, g.Target().Ref(), separator, g.Gives())
 }
 
 // ListGrantsOn lists, for each target, the grants directly on it.
 func (s *Store) ListGrantsOn(targets []access.Ref, query GrantQuery) Listing {
-	return Listing{store: s, groups: targets, query: func(q *rule.Query) string {
-		inApp := q.EachAppTable(func(g database.GrantRows) string {
-			return rule.SelectWhere(g, g.Target.Ref()+", "+appKeyOf(q, g), g.Target.In(targets), query.keeps(q, g), q.AppGrantPresent(g))
-		})
-		return union(query.selectStored(q, "g.target", q.In("g.target", targets)), inApp)
+	return Listing{store: s, groups: targets, query: func(q *rule.Query) fragment {
+		return sqltree.Union(q.SelectGrants(func(g rule.Grant) sqltree.Select {
+			return g.Select(sqltree.SQL("? AS grp, ? AS item", g.Target().Ref(), keyOf(q, g)), g.Target().In(targets), query.keeps(q, g))
+		})...)
 	}}
 }
 
@@ -128,32 +78,32 @@ func (s *Store) ListGrantsOnAny(targets []access.Ref) Listing {
 
 // ListGrantsBelow lists, for each organization, the grants on it and below it whose targets pass a rule.
 func (s *Store) ListGrantsBelow(organizations []access.Ref, query GrantQuery, readable rule.Rule) Listing {
-	return Listing{store: s, groups: organizations, query: func(q *rule.Query) string {
-		inApp := appGrantsBelow(q, organizations, func(g database.GrantRows) string { return appKeyOf(q, g) }, func(g database.GrantRows) string {
-			return database.AllOf(query.keeps(q, g), q.TargetPasses(g.Target.Ref(), readable, g.Target.Type))
+	return Listing{store: s, groups: organizations, query: func(q *rule.Query) fragment {
+		return q.SelectGrantsBelow(organizations, func(g rule.Grant) (item, condition fragment) {
+			return keyOf(q, g), sqltree.And(query.keeps(q, g), q.GrantTargetPasses(g, readable))
 		})
-		stored := query.selectStored(q, "r.grp", database.AllOf("g.organization = r.ref", q.TargetPasses("g.target", readable)))
-		return union(forEachTenant(q, organizations, stored), inApp)
 	}}
 }
 
 // ListInvitations lists, for each organization, the ids of the pending invitations to it and below it whose targets pass a rule.
 func (s *Store) ListInvitations(organizations []access.Ref, readable rule.Rule) Listing {
-	return Listing{store: s, groups: organizations, query: func(q *rule.Query) string {
-		return forEachTenant(q, organizations,
-			"SELECT r.grp AS grp, i.id AS item FROM canis_invitations i WHERE i.organization = r.ref AND i.lapses > "+q.Arg(q.Now.UnixMicro())+
-				" AND "+database.AllOf(q.TargetPresent("i.target"), q.TargetPasses("i.target", readable)))
+	return Listing{store: s, groups: organizations, query: func(q *rule.Query) fragment {
+		const target = column("i.target")
+		pending := sqltree.SelectFrom(sqltree.SQL("r.grp AS grp, i.id AS item"), sqltree.SQL("canis_invitations i"),
+			sqltree.SQL("i.organization = r.ref"), sqltree.SQL("i.lapses > ?", sqltree.Arg(q.Now.UnixMicro())),
+			q.TargetPresent(target), q.TargetPasses(target, readable))
+		return q.AfterWalkToTenants(organizations, q.ForEach("tenants", pending))
 	}}
 }
 
 // ListRoles lists, for each owner, the keys of its roles. Those of the site include the built-in ones.
 func (s *Store) ListRoles(owners []access.Ref) Listing {
-	return Listing{store: s, groups: owners, query: func(q *rule.Query) string {
-		stored := "SELECT coalesce(organization, 'site') AS grp, key AS item FROM canis_roles WHERE " + ownedBy(q, owners)
+	return Listing{store: s, groups: owners, query: func(q *rule.Query) fragment {
+		stored := sqltree.SQL("SELECT coalesce(organization, 'site') AS grp, key AS item FROM canis_roles WHERE ?", ownedBy(q, owners))
 		if !slices.Contains(owners, access.Site) {
 			return stored
 		}
 		builtIn := model.Map(s.policy.Roles(), func(role access.Role) string { return role.Key })
-		return stored + " UNION SELECT 'site', value FROM " + database.Values(q.Statement, builtIn) + " built_in"
+		return sqltree.Union(stored, sqltree.SQL("SELECT 'site', value FROM ? built_in", sqltree.Values(q.Statement, builtIn)))
 	}}
 }

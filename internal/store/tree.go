@@ -10,6 +10,7 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // Parents maps objects to their parents; "" stands for the site.
@@ -26,14 +27,14 @@ func (s *Store) HostedParents(ctx context.Context, refs []access.Ref) (Parents, 
 	parents := Parents{}
 	for _, table := range slices.Backward(s.hosted) {
 		wanted := slices.AppendSeq(slices.Clip(refs), maps.Values(parents))
-		if err := s.addHosted(ctx, table, func(t database.Table) string { return t.OrAbove(t.Is(wanted)) }, parents); err != nil {
+		if err := s.addHosted(ctx, table, func(t sqltree.Table) fragment { return t.OrAbove(t.Is(wanted)) }, parents); err != nil {
 			return nil, err
 		}
 	}
 	return parents, nil
 }
 
-func (s *Store) addHosted(ctx context.Context, table *app.Table, where func(database.Table) string, into Parents) error {
+func (s *Store) addHosted(ctx context.Context, table *app.Table, where func(sqltree.Table) fragment, into Parents) error {
 	rows := map[access.Ref]model.Object{}
 	err := s.readRows(ctx, table, where, rows)
 	for ref, row := range rows {
@@ -48,7 +49,7 @@ func (s *Store) RegisteredParents(ctx context.Context, refs []access.Ref) (Paren
 	for chunk := range slices.Chunk(refs, 10*database.ChunkSize) {
 		q := s.query()
 		q.Hot, q.Replicated = true, true
-		if err := s.walkTree(ctx, q, chunk, "o.ref = r.parent", parents); err != nil {
+		if err := s.walkTree(ctx, q, chunk, sqltree.SQL("o.ref = r.parent"), parents); err != nil {
 			return nil, err
 		}
 	}
@@ -56,18 +57,19 @@ func (s *Store) RegisteredParents(ctx context.Context, refs []access.Ref) (Paren
 }
 
 // walkTree adds some registered objects, and each object o that a step leads to from one r that it has.
-func (s *Store) walkTree(ctx context.Context, q *rule.Query, from []access.Ref, step string, into Parents) error {
-	tree := q.Walk("tree", "ref, parent",
-		"SELECT ref, parent_ref FROM canis_objects WHERE "+q.In("ref", from),
-		"SELECT o.ref, o.parent_ref FROM canis_objects o WHERE "+step)
+func (s *Store) walkTree(ctx context.Context, q *rule.Query, from []access.Ref, step fragment, into Parents) error {
+	tree := q.Walk("tree", sqltree.SQL("ref, parent"),
+		sqltree.SQL("SELECT ref, parent_ref FROM canis_objects WHERE ?", q.In(column("ref"), from)),
+		sqltree.SelectFrom(sqltree.SQL("o.ref, o.parent_ref"), sqltree.SQL("canis_objects o"), step))
+	text := sqltree.SQL("WITH RECURSIVE ? SELECT ref, coalesce(parent, '') FROM tree", tree)
 	var ref, parent access.Ref
-	return s.each(ctx, q, "WITH RECURSIVE "+tree+" SELECT ref, coalesce(parent, '') FROM tree", func() { into[ref] = parent }, &ref, &parent)
+	return s.each(ctx, q, text, func() { into[ref] = parent }, &ref, &parent)
 }
 
 // Below reads the parents of some objects and of all their descendants.
 func (s *Store) Below(ctx context.Context, refs []access.Ref) (Parents, error) {
 	parents := Parents{}
-	if err := s.walkTree(ctx, s.query(), refs, "o.parent_ref = r.ref", parents); err != nil {
+	if err := s.walkTree(ctx, s.query(), refs, sqltree.SQL("o.parent_ref = r.ref"), parents); err != nil {
 		return nil, err
 	}
 	// What an unseen table has below them is not known, and a move or a deletion must not go on without it.
@@ -78,7 +80,7 @@ func (s *Store) Below(ctx context.Context, refs []access.Ref) (Parents, error) {
 	}
 	for _, table := range s.hosted {
 		found := slices.Collect(maps.Keys(parents))
-		below := func(t database.Table) string { return t.OrBelow(database.AnyOf(t.Is(refs), t.IsChildOf(found))) }
+		below := func(t sqltree.Table) fragment { return t.OrBelow(sqltree.Or(t.Is(refs), t.IsChildOf(found))) }
 		if err := s.addHosted(ctx, table, below, parents); err != nil {
 			return nil, err
 		}
@@ -92,6 +94,6 @@ func (s *Store) OrganizationsBelow(ctx context.Context, organizations []access.R
 	q.Replicated = true
 	found := map[access.Ref][]access.Ref{}
 	var top, ref access.Ref
-	text := "WITH RECURSIVE " + walkTenants(q, organizations) + " SELECT grp, ref FROM tenants"
+	text := q.AfterWalkToTenants(organizations, sqltree.SQL("SELECT grp, ref FROM tenants"))
 	return found, s.each(ctx, q, text, func() { found[top] = append(found[top], ref) }, &top, &ref)
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // A write never waits long while it has some of its locks. It lets go, and tries again, so it is part of no deadlock.
@@ -51,7 +52,7 @@ var errBlocked = errors.New("another write has one of the locks")
 // tryLocks takes the wanted locks in the store's transaction, or returns errBlocked with none of them.
 func (s *Store) tryLocks(ctx context.Context, w *waiting) error {
 	a := s.attempts
-	if !s.db.Postgres() {
+	if s.db.SQLite() {
 		a.held = a.wanted
 		return s.tx.Run(ctx, "UPDATE canis_site SET turns = turns + 1")
 	}
@@ -69,15 +70,15 @@ func (s *Store) tryLocks(ctx context.Context, w *waiting) error {
 		settings += fmt.Sprintf(" || set_config('lock_timeout', '%d', TRUE)", longWait.Milliseconds())
 	}
 	q := s.query()
-	text := database.Format(`SELECT outcome, held, wrote, ${lockTimeout}, CASE WHEN outcome = 'locked' THEN ${settings} ELSE '' END
+	text := sqltree.Format(`SELECT outcome, held, wrote, ${lockTimeout}, CASE WHEN outcome = 'locked' THEN ${settings} ELSE '' END
 		FROM canis_lock(${wholeSite}, ${refs}, ${modes}, ${wait}, ${holdingWait})`, parts{
-		"wholeSite":   q.Arg(a.wanted.wholeSite),
-		"refs":        q.Arg(pq.StringArray(model.Convert[string](refs))),
-		"modes":       q.Arg(pq.Int64Array(model.Map(refs, func(ref access.Ref) int64 { return int64(a.wanted.modes[ref]) }))),
-		"wait":        q.Arg(wait.Milliseconds()),
-		"holdingWait": q.Arg(holdingWait.Milliseconds()),
-		"lockTimeout": "CAST(extract(epoch FROM CAST(current_setting('lock_timeout') AS INTERVAL)) * 1e9 AS BIGINT)",
-		"settings":    settings,
+		"wholeSite":   sqltree.Arg(a.wanted.wholeSite),
+		"refs":        sqltree.Arg(pq.StringArray(model.Convert[string](refs))),
+		"modes":       sqltree.Arg(pq.Int64Array(model.Map(refs, func(ref access.Ref) int64 { return int64(a.wanted.modes[ref]) }))),
+		"wait":        sqltree.Arg(wait.Milliseconds()),
+		"holdingWait": sqltree.Arg(holdingWait.Milliseconds()),
+		"lockTimeout": sqltree.SQL("CAST(extract(epoch FROM CAST(current_setting('lock_timeout') AS INTERVAL)) * 1e9 AS BIGINT)"),
+		"settings":    sqltree.Trusted(settings),
 	})
 	var (
 		outcome string

@@ -6,6 +6,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // EachObject visits every object, in byte order of their refs. Profiles is empty but not nil for an organization
@@ -27,7 +28,7 @@ func (s *Store) EachObject(ctx context.Context, visit func(model.Object) error) 
 		}
 		return visit(pending)
 	}
-	err := s.stream(ctx, s.query(), text, func() error {
+	err := s.stream(ctx, s.query(), sqltree.SQL(text), func() error {
 		if o.ID != pending.ID {
 			if err := flush(); err != nil {
 				return err
@@ -62,7 +63,7 @@ func (s *Store) EachGrant(ctx context.Context, visit func(NamedGrant) error) err
 		organization access.Ref
 		named        NamedGrant
 	)
-	return s.stream(ctx, s.query(), text, func() error {
+	return s.stream(ctx, s.query(), sqltree.SQL(text), func() error {
 		named.Grant = grantAt(key, expires, organization)
 		return visit(named)
 	}, &key.Subject, &key.Target, &key.Gives, &expires, &organization, &named.SubjectName, &named.SubjectEmail, &named.TargetName, &named.SubjectSuspended)
@@ -76,16 +77,16 @@ type Count struct {
 
 // CountGrants counts by the built-in role or the permission. The grants of all stored roles have the kind "".
 func (s *Store) CountGrants(ctx context.Context) ([]Count, error) {
-	return s.count(ctx, "SELECT CASE WHEN stored_role IS NULL THEN gives ELSE '' END, target_type, count(*) FROM canis_grants")
+	return s.count(ctx, sqltree.SQL("SELECT CASE WHEN stored_role IS NULL THEN gives ELSE '' END, target_type, count(*) FROM canis_grants"))
 }
 
 // CountObjects counts the registered objects by their type.
 func (s *Store) CountObjects(ctx context.Context) ([]Count, error) {
-	return s.count(ctx, "SELECT type, coalesce("+s.query().TypeOf("parent_ref")+", ''), count(*) FROM canis_objects")
+	return s.count(ctx, sqltree.SQL("SELECT type, coalesce(?, ''), count(*) FROM canis_objects", s.query().TypeOf(column("parent_ref"))))
 }
 
-func (s *Store) count(ctx context.Context, text string) (counts []Count, err error) {
+func (s *Store) count(ctx context.Context, query fragment) (counts []Count, err error) {
 	var c Count
-	err = s.each(ctx, s.query(), text+" GROUP BY 1, 2 ORDER BY 1, 2", func() { counts = append(counts, c) }, &c.Kind, &c.OnType, &c.Records)
+	err = s.each(ctx, s.query(), sqltree.SQL("? GROUP BY 1, 2 ORDER BY 1, 2", query), func() { counts = append(counts, c) }, &c.Kind, &c.OnType, &c.Records)
 	return counts, err
 }

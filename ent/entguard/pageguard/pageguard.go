@@ -13,7 +13,7 @@ import (
 	"entgo.io/ent/dialect/sql"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // term is one column of an ordering, with its value in a cursor.
@@ -64,7 +64,7 @@ func (t term) compare(s *sql.Selector) (ties, beyond *sql.Predicate) {
 func beyond(terms []term, original func(*sql.Selector)) func(*sql.Selector) {
 	return func(s *sql.Selector) {
 		if slices.ContainsFunc(terms, term.isForged) {
-			s.Where(database.Refusal(errCursor))
+			s.Where(sqltree.Refusal(errCursor))
 			return
 		}
 		var ways []*sql.Predicate

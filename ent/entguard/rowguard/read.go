@@ -14,10 +14,11 @@ import (
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // refuse makes a statement fail. No rows would be a silent misread.
-func refuse(s *sql.Selector, err error) { and(s, database.Refusal(err)) }
+func refuse(s *sql.Selector, err error) { and(s, sqltree.Refusal(err)) }
 
 // RestrictOn gives a selector the context that its subqueries need, and returns the function that filters its rows.
 func RestrictOn(ctx context.Context, drv dialect.Driver, s *sql.Selector, table string) func() {
@@ -176,9 +177,9 @@ func HasNeighborsWith(s *sql.Selector, step *sqlgraph.Step, predicate func(*sql.
 }
 
 // filteredNeighbors is filtered for the subquery of an edge. With no join table, that runs once for each outer row: see
-// database.Statement.Unindexed.
+// sqltree.Statement.Unindexed.
 func (sc scope) filteredNeighbors(ctx context.Context, step *sqlgraph.Step, t *app.Table, predicate func(*sql.Selector)) func(*sql.Selector) {
-	if !sc.restricts(t) || step.ThroughEdgeTable() || sc.store.Database().Postgres() {
+	if !sc.restricts(t) || step.ThroughEdgeTable() || !sc.store.Database().SQLite() {
 		return sc.filtered(ctx, t, predicate)
 	}
 	return func(s *sql.Selector) {

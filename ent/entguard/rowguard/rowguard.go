@@ -33,11 +33,11 @@ type (
 
 // scope is a context's viewer and site.
 type scope struct {
-	engine *engine.Engine
-	store  *store.Store
-	schema *app.Schema
-	viewer *request.Viewer
-	held   *access.Permissions
+	engine      *engine.Engine
+	store       *store.Store
+	schema      *app.Schema
+	viewer      *request.Viewer
+	permissions *access.Permissions
 	// reportOnly is nil if all is enforced.
 	reportOnly *request.ReportOnly
 	// restoring is set in an update that clears the column of soft deletion, but not in its subqueries.
@@ -121,7 +121,7 @@ func newScope(ctx context.Context, v *request.Viewer, table string) (scope, *app
 	if err != nil {
 		return sc, nil, err
 	}
-	sc.held, err = sc.viewer.Permissions(ctx)
+	sc.permissions, err = sc.viewer.Permissions(ctx)
 	if err != nil && sc.reportOnly.Covers("") {
 		request.Logger(ctx).ErrorContext(ctx, "report-only: the viewer's permissions could not be read", "error", err)
 		return sc, t, nil

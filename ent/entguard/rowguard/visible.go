@@ -28,7 +28,7 @@ func (sc scope) shownWith(t *app.Table) []*app.Table {
 
 // visible is the rule that passes the objects of a table which the viewer may see.
 func (sc scope) visible(t *app.Table) rule.Rule {
-	return rule.InApp(sc.schema, sc.held, t.Permission())
+	return sc.store.Environment().For(sc.permissions, t.Permission())
 }
 
 // visibleRows is the predicate that the viewer may see a row, or nil if they see all. Of a link's ends, it asks about
@@ -46,42 +46,16 @@ func (sc scope) visibleRows(t *app.Table, column func(string) string, counts fun
 		return wrapped("(", sql.Or(wrapped("(", usual, ")"), deleted), ")")
 	}
 	if len(t.Ends) == 0 {
-		if visible := sc.visible(t); !sc.store.PassesAll(t, visible) {
-			return sc.store.RowPredicate(t, column, visible)
-		}
-		return nil
+		return sc.store.RowPredicate(t, column, sc.visible(t))
 	}
-	var all []*sql.Predicate
-	if t.DeletedColumn != "" && !sc.store.ShowsDeleted() {
-		all = append(all, sql.IsNull(column(t.DeletedColumn)))
+	ends := rule.LinkEnds{AreGrants: len(sc.grantTables(t.Name)) > 0}
+	if subjects := sc.schema.Of(t.Ends[0].Type); counts(subjects) {
+		ends.Subject = subjects
 	}
-	for i, end := range slices.Backward(t.Ends) {
-		far := sc.schema.Of(end.Type)
-		switch visible := sc.visible(far); {
-		case !counts(far), sc.store.PassesAll(far, visible):
-		case i == len(t.Ends)-1:
-			all = append(all, sc.store.LinkPredicate(column(end.Name), far, visible))
-		default:
-			all = append(all, sc.orManaged(t, column, sc.store.EndPredicate(column(end.Name), far, visible)))
-		}
+	if targets := sc.schema.Of(t.Ends[1].Type); counts(targets) {
+		ends.Target = targets
 	}
-	if all == nil {
-		return nil
-	}
-	return sql.And(all...)
-}
-
-// orManaged widens the predicate that a link's subject is visible. In a table of grants, grant.read on the target will also
-// do: a row that gives nothing, such as a suspended member's, could otherwise never be found again.
-func (sc scope) orManaged(t *app.Table, column func(string) string, subjectVisible *sql.Predicate) *sql.Predicate {
-	managing := rule.For(sc.held, "grant.read")
-	if len(sc.grantTables(t.Name)) == 0 || len(managing.Places()) == 0 {
-		return subjectVisible
-	}
-	subject, target := t.Ends[0], t.Ends[1]
-	return sql.Or(subjectVisible, sql.And(
-		sc.store.EndPredicate(column(target.Name), sc.schema.Of(target.Type), managing),
-		sc.store.EndPredicate(column(subject.Name), sc.schema.Of(subject.Type), rule.Everything)))
+	return sc.store.RowPredicate(t, column, sc.store.Environment().ForLinks(sc.permissions, ends))
 }
 
 // and adds a predicate that can only take rows away, and that nothing before it can weaken, such as a call of Or or Not

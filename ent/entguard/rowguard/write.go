@@ -45,7 +45,7 @@ func retrying(ctx context.Context, drv dialect.Driver, table string, attempt fun
 		}
 		current := request.From(ctx)
 		defer current.Wrote()
-		if w.authority.Facts != nil {
+		if w.authority.Evaluator != nil {
 			w.store.OnRollback(store.WithTransaction(ctx, drv), current.Wrote)
 		}
 		return attempt(ctx, w)
@@ -73,7 +73,7 @@ func beginWrite(ctx context.Context, drv dialect.Driver, table string, attempts 
 	w := writer{
 		scope: sc, table: t, drv: drv, attempts: attempts,
 		authority: authority.Viewer{
-			Subject: sc.viewer.Subject, System: sc.viewer.System, Permissions: sc.held, Engine: sc.engine, Facts: sc.engine.NewFacts(),
+			Subject: sc.viewer.Subject, System: sc.viewer.System, Permissions: sc.permissions, Engine: sc.engine, Evaluator: sc.engine.NewEvaluator(),
 		},
 	}
 	if sc.reportOnly != nil {

@@ -49,7 +49,7 @@ func WithLoaders(ctx context.Context) context.Context {
 	l.objects.fetch = e.Store.Objects
 	l.paths.fetch = func(ctx context.Context, refs ...access.Ref) (map[access.Ref]access.Path, error) {
 		paths, err := e.Locate(ctx, refs)
-		request.ViewerOf(ctx).Facts().ExpectAll(paths)
+		request.ViewerOf(ctx).Evaluator().ExpectAll(paths)
 		return paths, err
 	}
 	l.roles.fetch = e.Store.Roles
@@ -129,7 +129,7 @@ func rowRule(ctx context.Context) (rule.Rule, error) { return request.ViewerOf(c
 
 // shows reports whether the rule for a field's rows passes the first target of a whole path.
 func shows(ctx context.Context, visible rule.Rule, path access.Path) (bool, error) {
-	return request.ViewerOf(ctx).Facts().Passes(ctx, visible, path)
+	return request.ViewerOf(ctx).Evaluator().Passes(ctx, visible, path)
 }
 
 // OrZero reads an optional argument.

@@ -41,7 +41,7 @@ func (m *Member) User(ctx context.Context) (*User, error) {
 // memberMaker reads some users, and makes members of them that are siblings.
 func memberMaker(ctx context.Context, users []access.Ref) (func(user access.Ref, organization access.Path) *Member, error) {
 	records, err := storeOf(ctx).Objects(ctx, users...)
-	request.ViewerOf(ctx).Facts().Expect(users)
+	request.ViewerOf(ctx).Evaluator().Expect(users)
 	together := &siblings[*Member]{}
 	return func(user access.Ref, organization access.Path) *Member {
 		found, exists := records[user]
@@ -56,13 +56,16 @@ func memberMaker(ctx context.Context, users []access.Ref) (func(user access.Ref,
 
 func (o *Organization) Members(ctx context.Context, search, email *string, among []string, first *int, after *string) (*MemberConnection, error) {
 	found, err := follow(ctx, o.siblings, func(ctx context.Context, organizations []*Object) (map[access.Ref]*MemberConnection, error) {
-		held, err := request.ViewerOf(ctx).Permissions(ctx)
+		permissions, err := request.ViewerOf(ctx).Permissions(ctx)
 		if err != nil {
 			return nil, err
 		}
-		listing := storeOf(ctx).Members(idsOf(organizations)).Passing(access.User, rule.NotWithheld(held, "user.read")).Matching(searchText(search))
+		notWithheld := func(permission string) rule.Rule {
+			return rule.RestrictionsOnly(request.Engine(ctx).Rule(permissions, permission))
+		}
+		listing := storeOf(ctx).Members(idsOf(organizations)).Passing(access.User, notWithheld("user.read")).Matching(searchText(search))
 		if searchText(email) != "" {
-			listing = listing.Passing(access.User, rule.NotWithheld(held, "user.read_email")).MatchingEmail(searchText(email))
+			listing = listing.Passing(access.User, notWithheld("user.read_email")).MatchingEmail(searchText(email))
 		}
 		if among != nil {
 			listing = listing.Among(refsAmong(ctx, among))

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change/input"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 )
@@ -53,7 +55,11 @@ func (a *Authority) requireCouldGiveAllOf(ctx context.Context, user access.Ref) 
 			return err
 		}
 	}
-	return a.requireForms(ctx, gift{direction: giving, path: rule.Site}, personalPermissions(a.policy))
+	personal, err := personalPermissions(a.reader.Engine)
+	if err != nil {
+		return err
+	}
+	return a.requireForms(ctx, gift{direction: giving, path: rule.Site}, personal)
 }
 
 // requireCouldGive checks that the actor could give some grants that are in force.
@@ -88,21 +94,22 @@ func impliedGrants(policy *access.Policy, user access.Ref, info GrantInfo, grant
 }
 
 // personalPermissions lists what a user can have for being who they are, with no grant: by a condition that names them.
-func personalPermissions(policy *access.Policy) (permissions []string) {
-	everyone := policy.Decide(access.Holder{Subject: access.Everyone}, rule.Forever)
-	for _, permission := range policy.Permissions() {
-		for _, branch := range everyone.Branches(permission) {
-			if branch.If != nil && rule.IsPersonal(*branch.If) {
-				permissions = append(permissions, permission)
-			}
+func personalPermissions(e *engine.Engine) (permissions []string, err error) {
+	for _, permission := range e.Policy.Permissions() {
+		terms, err := rule.TermsOf(e.Rule(e.Everyone(), permission))
+		if err != nil {
+			return nil, err
 		}
-		for _, restriction := range rule.RestrictionsOn(policy, permission) {
+		if slices.ContainsFunc(terms.Ifs, rule.IsPersonal) {
+			permissions = append(permissions, permission)
+		}
+		for _, restriction := range e.Policy.RestrictionsOn(permission) {
 			if rule.IsPersonal(restriction.OnlyIf) {
 				permissions = append(permissions, cmp.Or(restriction.Unless, access.Escalation))
 			}
 		}
 	}
-	return model.Distinct(permissions)
+	return model.Distinct(permissions), nil
 }
 
 // RequireOwnInvitations checks that the actor could give all that their new address, which has been saved, is invited to.

@@ -30,7 +30,7 @@ func (v Viewer) requirePlacement(ctx context.Context, typ string, p Placement) e
 	if err != nil {
 		return err
 	}
-	v.Facts.ExpectAll(paths)
+	v.Evaluator.ExpectAll(paths)
 	creating, checked := rule.CreatePermissions(v.Engine.Policy, typ), checkedPlaces(p.Checked)
 	for _, parent := range model.Distinct(p.Parents) {
 		allowed, err := v.mayPlace(ctx, paths[parent], creating, checked)
@@ -62,7 +62,7 @@ func (v Viewer) mayPlace(ctx context.Context, parent access.Path, creating []str
 	// A restriction might have refused the write, had the parent been the target that was checked. No other permission makes
 	// up for that, not even resource.create.
 	for _, permission := range append(slices.Collect(maps.Keys(checked)), creating[0]) {
-		if restricted, err := v.Facts.Restricts(ctx, v.Permissions, permission, parent); err != nil || restricted {
+		if passes, err := v.Evaluator.Passes(ctx, rule.RestrictionsOnly(v.rule(permission)), parent); err != nil || !passes {
 			return false, err
 		}
 	}
@@ -70,12 +70,12 @@ func (v Viewer) mayPlace(ctx context.Context, parent access.Path, creating []str
 	var covering []rule.Rule
 	for permission, places := range checked {
 		if rule.Passes(places, parent) {
-			covering = append(covering, rule.For(v.Permissions, permission))
+			covering = append(covering, v.rule(permission))
 		}
 	}
-	placeable := rule.For(v.Permissions, creating...)
+	placeable := v.rule(creating...)
 	if len(covering) > 0 {
 		placeable = rule.Any(placeable, rule.All(covering[0], covering[1:]...))
 	}
-	return v.Facts.Passes(ctx, placeable, parent)
+	return v.Evaluator.Passes(ctx, placeable, parent)
 }

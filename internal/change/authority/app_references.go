@@ -21,8 +21,13 @@ type Viewer struct {
 	System      bool
 	Permissions *access.Permissions
 	Engine      *engine.Engine
-	// Facts are read before the write.
-	Facts *engine.Facts
+	// Evaluator reads the facts before the write.
+	Evaluator *engine.Evaluator
+}
+
+// rule is as in Authority.
+func (v Viewer) rule(anyOf ...string) rule.Rule {
+	return rule.WithoutColleagues(v.Engine.Rule(v.Permissions, anyOf...))
 }
 
 // References is what an app's write refers to.
@@ -127,10 +132,10 @@ func (v Viewer) nameable(ctx context.Context, refs []access.Ref, inGrants bool) 
 	if err != nil {
 		return nil, err
 	}
-	v.Facts.ExpectAll(paths)
-	naming, knownMembers := v.Engine.Naming(ctx, v.Subject, refs, v.Facts), rule.For(v.Permissions, "user.read")
+	v.Evaluator.ExpectAll(paths)
+	naming, knownMembers := v.Engine.Naming(ctx, v.Subject, refs, v.Evaluator), v.rule("user.read")
 	if inGrants {
-		knownMembers = rule.For(v.Permissions, "user.read", "grant.create", "grant.delete")
+		knownMembers = v.rule("user.read", "grant.create", "grant.delete")
 	}
 	readable := map[string]rule.Rule{}
 	for _, typ := range model.Distinct(model.Map(refs, access.Ref.Type)) {
@@ -150,9 +155,8 @@ func (v Viewer) nameable(ctx context.Context, refs []access.Ref, inGrants bool) 
 
 // readable passes the objects of a type that the viewer may read. For an app's table, those are the rows that its filter shows.
 func (v Viewer) readable(typ string) rule.Rule {
-	schema := v.Engine.Store.App()
-	if t := schema.Of(typ); t != nil {
-		return rule.InApp(schema, v.Permissions, t.Permission())
+	if t := v.Engine.Store.App().Of(typ); t != nil {
+		return v.Engine.Rule(v.Permissions, t.Permission())
 	}
-	return rule.For(v.Permissions, rule.ReadPermissions(v.Engine.Policy, typ)...)
+	return v.rule(rule.ReadPermissions(v.Engine.Policy, typ)...)
 }

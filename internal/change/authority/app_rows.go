@@ -42,7 +42,7 @@ func (a *Authority) Undeletable(
 	if err := a.Read(ctx); err != nil {
 		return nil, err
 	}
-	a.reader.Facts.ExpectAll(paths)
+	a.reader.Evaluator.ExpectAll(paths)
 	isNamed := model.SetOf(named)
 	for _, ref := range rows {
 		// If the policy gives the type no delete, a mutation's own rule is the only check.
@@ -52,9 +52,9 @@ func (a *Authority) Undeletable(
 		permission := ref.Type() + ".delete"
 		needed := a.rule(permission)
 		if !isNamed[ref] {
-			needed = a.once("cascade "+permission, func() rule.Rule { return rule.Unrestricted(a.permissions, permission) })
+			needed = a.once("cascade "+permission, func() rule.Rule { return rule.WithoutRestrictions(a.rule(permission)) })
 		}
-		allowed, err := a.reader.Facts.Passes(ctx, needed, paths[ref])
+		allowed, err := a.reader.Evaluator.Passes(ctx, needed, paths[ref])
 		if err != nil {
 			return nil, err
 		}
@@ -138,16 +138,12 @@ func (a *Authority) RequireNewParents(ctx context.Context, d *Difference) error 
 	}
 	for i, ref := range placed {
 		anyOf := rule.CreatePermissions(a.policy, ref.Type())
-		allowed, err := a.reader.Facts.Can(ctx, a.permissions, paths[anchors[i]], anyOf...)
-		if err != nil {
-			return err
-		}
 		// resource.create does not make up for a restriction on the type's own create.
-		restricted, err := a.reader.Facts.Restricts(ctx, a.permissions, anyOf[0], paths[anchors[i]])
+		allowed, err := a.reader.Evaluator.Passes(ctx, rule.All(a.rule(anyOf...), rule.RestrictionsOnly(a.rule(anyOf[0]))), paths[anchors[i]])
 		if err != nil {
 			return err
 		}
-		if !allowed || restricted {
+		if !allowed {
 			return input.InArgument("parent", access.Denied(anyOf[0]))
 		}
 	}

@@ -148,12 +148,12 @@ func (a *Authority) can(ctx context.Context, path access.Path, anyOf ...string) 
 	if len(path) == 0 {
 		return rule.PassesAll(a.rule(anyOf...)), nil
 	}
-	return a.reader.Facts.Passes(ctx, a.rule(anyOf...), path)
+	return a.reader.Evaluator.Passes(ctx, a.rule(anyOf...), path)
 }
 
-// rule is rule.For. The authority must have been read.
+// rule is that of any of some permissions. To be somebody's colleague counts for no change. The authority must have been read.
 func (a *Authority) rule(anyOf ...string) rule.Rule {
-	return a.once(strings.Join(anyOf, " "), func() rule.Rule { return rule.For(a.permissions, anyOf...) })
+	return a.once(strings.Join(anyOf, " "), func() rule.Rule { return rule.WithoutColleagues(a.reader.Engine.Rule(a.permissions, anyOf...)) })
 }
 
 func (a *Authority) once(key string, build func() rule.Rule) rule.Rule {

@@ -57,7 +57,7 @@ func (a *Authority) whyNot(ctx context.Context, g gift, form string) (string, er
 	}
 	reason := ""
 	for _, own := range enough {
-		if !rule.Passes(a.covered(own), g.path) {
+		if !rule.Passes(rule.PlacesOnly(a.form(own)), g.path) {
 			continue
 		}
 		var err error
@@ -72,9 +72,9 @@ func (a *Authority) whyNot(ctx context.Context, g gift, form string) (string, er
 	return reason, nil
 }
 
-func (a *Authority) covered(form string) rule.Rule {
-	permission, condition := model.SplitForm(form)
-	return a.once("covered "+form, func() rule.Rule { return rule.Covered(a.permissions, permission, condition) })
+// form is the actor's rule for one form of a permission.
+func (a *Authority) form(form string) rule.Rule {
+	return a.once("form "+form, func() rule.Rule { return a.reader.Engine.Environment().ForForm(a.permissions, form) })
 }
 
 func (a *Authority) whyNotHeld(g gift, permission string, escalates bool) string {
@@ -91,9 +91,7 @@ func (a *Authority) whyNotHeld(g gift, permission string, escalates bool) string
 // whyNotEnough takes a form that their grants cover the target with.
 func (a *Authority) whyNotEnough(ctx context.Context, g gift, form string) (string, error) {
 	if g.direction == giving {
-		permission, condition := model.SplitForm(form)
-		restricted := a.once("restricted "+form, func() rule.Rule { return rule.Restricted(a.permissions, permission, condition) })
-		if passes, err := a.reader.Facts.Passes(ctx, restricted, g.path); err != nil || !passes {
+		if passes, err := a.reader.Evaluator.Passes(ctx, rule.WithoutIfs(a.form(form)), g.path); err != nil || !passes {
 			return "a restriction withholds it from you on " + string(g.path[0]), err
 		}
 	}

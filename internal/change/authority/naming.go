@@ -37,7 +37,7 @@ func (a *Authority) RequireNaming(ctx context.Context, argument string, named []
 // naming readies the answers about the subjects of some grants, so that their memberships are read together.
 func (a *Authority) naming(ctx context.Context, info GrantInfo, grants []model.Grant) engine.Naming {
 	subjects := model.Map(grants, func(g model.Grant) access.Ref { return g.Subject })
-	return a.reader.Engine.Naming(ctx, a.actor.Subject, subjects, a.reader.Facts, info.targetsOf(grants)...)
+	return a.reader.Engine.Naming(ctx, a.actor.Subject, subjects, a.reader.Evaluator, info.targetsOf(grants)...)
 }
 
 // requireNameable lets the actor name a subject that they may read, or a member of the target's organization.

@@ -28,5 +28,5 @@ func (a *Authority) MayLeaveNoOwner() bool {
 
 // MayKnow reports whether the actor may be told the id of an organization that they would leave with no owner.
 func (a *Authority) MayKnow(ctx context.Context, organization access.Path) (bool, error) {
-	return a.reader.Facts.Can(ctx, a.permissions, organization, "organization.read", "grant.create", "grant.delete", access.Escalation)
+	return a.reader.Evaluator.Passes(ctx, a.rule("organization.read", "grant.create", "grant.delete", access.Escalation), organization)
 }

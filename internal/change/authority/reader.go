@@ -17,9 +17,9 @@ import (
 // Reader reads what the rules need, inside one change's transaction and at its one time, and locks what must stay true.
 type Reader struct {
 	Engine *engine.Engine
-	// Facts must be told to forget after each write.
-	Facts *engine.Facts
-	Locks *locks.Set
+	// Evaluator must be told to forget after each write.
+	Evaluator *engine.Evaluator
+	Locks     *locks.Set
 }
 
 // permissionsOf returns what a subject holds and their teams, and locks what that comes through.
@@ -33,20 +33,20 @@ func (r *Reader) permissionsOf(ctx context.Context, subject access.Ref) (*access
 	if err != nil {
 		return nil, nil, err
 	}
-	return found.Held, found.Teams, r.Locks.Teams(ctx, found.Crossings)
+	return found.Permissions, found.Teams, r.Locks.Teams(ctx, found.Crossings)
 }
 
 // Locate is Engine.Locate for targets that are about to be judged.
 func (r *Reader) Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
 	paths, err := r.Engine.Locate(ctx, refs)
-	r.Facts.ExpectAll(paths)
+	r.Evaluator.ExpectAll(paths)
 	return paths, err
 }
 
 // LocateAll is Locate for the upkeep of what is stored, to which soft-deleted rows are still there.
 func (r *Reader) LocateAll(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
 	paths, err := r.Engine.ShowingDeleted(true).Locate(ctx, refs)
-	r.Facts.ExpectAll(paths)
+	r.Evaluator.ExpectAll(paths)
 	return paths, err
 }
 

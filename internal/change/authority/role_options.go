@@ -36,7 +36,7 @@ func RoleOptions(ctx context.Context, organization access.Ref, profile string, s
 	if _, err := e.Policy.ParseTarget(string(owner)); err != nil || owner != access.Site && (access.Path{owner}).Organization() == "" {
 		return nil, input.Invalid("organization: it must be the ref of an organization")
 	}
-	held, err := request.ViewerOf(ctx).Permissions(ctx)
+	permissions, err := request.ViewerOf(ctx).Permissions(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -52,8 +52,8 @@ func RoleOptions(ctx context.Context, organization access.Ref, profile string, s
 		return nil, err
 	}
 	// This is only advice, so it goes by the request's permissions, outside any change and with no locks.
-	a := Of(Actor{}, &Reader{Engine: e, Facts: e.NewFacts(path)})
-	a.set(ctx, held, nil)
+	a := Of(Actor{}, &Reader{Engine: e, Evaluator: e.NewEvaluator(path)})
+	a.set(ctx, permissions, nil)
 	adding := gift{direction: giving, path: path, organization: organizations[owner]}
 	removing := adding
 	removing.direction = takingAway

@@ -46,14 +46,14 @@ func (a *Authority) RequireLimitingTo(ctx context.Context, user, organization ac
 	if err != nil {
 		return err
 	}
-	holders, err := a.reader.Engine.Holders(ctx, []access.Ref{user})
+	loaded, err := a.reader.Engine.LoadSubjects(ctx, []access.Ref{user})
 	if err != nil {
 		return err
 	}
 	reaches := func(g access.Grant) bool {
 		return g.Target.Within(organization) || slices.Contains(rule.Covering(path), g.Target[0])
 	}
-	if len(path) > 0 && (a.actor.system || holders[user] != nil && slices.ContainsFunc(holders[user].Grants, reaches)) {
+	if len(path) > 0 && (a.actor.system || loaded[user] != nil && slices.ContainsFunc(loaded[user].Grants, reaches)) {
 		return a.reader.Locks.Paths(store.Read, path)
 	}
 	return access.Errorf(access.NotFound, "organization: %s does not exist, or you have no grant there", organization)

@@ -94,14 +94,14 @@ type question struct {
 
 // answers has every question to which `can` says yes under some profile.
 func (tr *trial) answers() map[question]bool {
-	yes, facts := map[question]bool{}, tr.Engine.NewFacts()
-	facts.ExpectAll(tr.paths)
+	yes, evaluator := map[question]bool{}, tr.Engine.NewEvaluator()
+	evaluator.ExpectAll(tr.paths)
 	for subject, holder := range tr.holders[0] {
 		for _, held := range ability.AnyProfile(tr.policy.Decide(holder.Holder, tr.times[0])) {
 			for _, permission := range tr.policy.Permissions() {
-				r := rule.For(held, permission)
+				r := rule.Environment{}.For(held, permission)
 				for target, path := range tr.paths {
-					if must(facts.Passes(tr.T.Context(), r, path)) {
+					if must(evaluator.Passes(tr.T.Context(), r, path)) {
 						yes[question{subject, permission, target}] = true
 					}
 				}
@@ -113,13 +113,13 @@ func (tr *trial) answers() map[question]bool {
 
 // sight says on which targets the actor reads grants, and which objects they read.
 func (tr *trial) sight(p proposal) (grants, objects map[access.Ref]bool) {
-	held, facts := tr.policy.Decide(tr.holders[0][p.actor].Holder, tr.times[0]).As(p.profile), tr.Engine.NewFacts()
-	facts.ExpectAll(tr.paths)
+	held, evaluator := tr.policy.Decide(tr.holders[0][p.actor].Holder, tr.times[0]).As(p.profile), tr.Engine.NewEvaluator()
+	evaluator.ExpectAll(tr.paths)
 	grants, objects = map[access.Ref]bool{}, map[access.Ref]bool{}
 	for target, path := range tr.paths {
-		grants[target] = must(facts.Passes(tr.T.Context(), rule.For(held, "grant.read"), path))
+		grants[target] = must(evaluator.Passes(tr.T.Context(), rule.Environment{}.For(held, "grant.read"), path))
 		if target.IsObject() {
-			objects[target] = must(facts.Passes(tr.T.Context(), rule.For(held, rule.ReadPermissions(tr.policy, target.Type())...), path))
+			objects[target] = must(evaluator.Passes(tr.T.Context(), rule.Environment{}.For(held, rule.ReadPermissions(tr.policy, target.Type())...), path))
 		}
 	}
 	return grants, objects

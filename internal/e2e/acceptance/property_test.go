@@ -31,7 +31,7 @@ type state struct {
 	invitations []model.Invitation
 	paths       map[access.Ref]access.Path
 	// holders has every user and team, at each of the trial's times.
-	holders []map[access.Ref]*engine.Holder
+	holders []map[access.Ref]*engine.LoadedSubject
 }
 
 // read returns the last state if no record has changed since.
@@ -59,7 +59,7 @@ func (tr *trial) read(ctx context.Context) state {
 		return tr.state
 	}
 	for _, at := range tr.times {
-		s.holders = append(s.holders, must(tr.Engine.At(at).Holders(ctx, subjects)))
+		s.holders = append(s.holders, must(tr.Engine.At(at).LoadSubjects(ctx, subjects)))
 	}
 	return s
 }
@@ -106,7 +106,7 @@ func (s state) differences(other state) map[string]string {
 	return all
 }
 
-func underEachProfile(policy *access.Policy, holder *engine.Holder, at time.Time) []*access.Permissions {
+func underEachProfile(policy *access.Policy, holder *engine.LoadedSubject, at time.Time) []*access.Permissions {
 	var held *access.Permissions
 	if holder != nil {
 		held = policy.Decide(holder.Holder, at)

@@ -94,12 +94,12 @@ func yesOrNo(allowed bool) string {
 }
 
 func (e Expectation) profiles(ctx context.Context, site *engine.Engine) (expected, actual string, err error) {
-	held, err := site.Permissions(ctx, access.Ref(e.Subject))
+	permissions, err := site.Permissions(ctx, access.Ref(e.Subject))
 	if e.Are != nil {
-		expected, actual = fmt.Sprintf("%q ", e.Are), fmt.Sprintf("%q ", slices.Sorted(slices.Values(held.Profiles())))
+		expected, actual = fmt.Sprintf("%q ", e.Are), fmt.Sprintf("%q ", slices.Sorted(slices.Values(permissions.Profiles())))
 	}
 	if e.Active != nil {
-		expected, actual = fmt.Sprintf("%sactive %q", expected, *e.Active), fmt.Sprintf("%sactive %q", actual, held.Profile())
+		expected, actual = fmt.Sprintf("%sactive %q", expected, *e.Active), fmt.Sprintf("%sactive %q", actual, permissions.Profile())
 	}
 	return strings.TrimSpace(expected), strings.TrimSpace(actual), err
 }

@@ -138,7 +138,7 @@ func refusals(ctx context.Context, questions []engine.Question) (refused map[int
 	}
 	refused = map[int]error{}
 	for i, q := range questions {
-		allowed, err := v.Facts().Passes(ctx, r, paths[targets[i]])
+		allowed, err := v.Evaluator().Passes(ctx, r, paths[targets[i]])
 		if err != nil {
 			return nil, err
 		}

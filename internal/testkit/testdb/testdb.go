@@ -13,8 +13,6 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"entgo.io/ent/dialect"
-
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/engine"
@@ -161,8 +159,5 @@ func Connect(location string) (pool *sql.DB, dialectName string, err error) {
 	if err != nil {
 		return nil, "", err
 	}
-	if db.Postgres() {
-		return db.Pools()["main"], dialect.Postgres, nil
-	}
-	return db.Pools()["main"], dialect.SQLite, nil
+	return db.Pools()["main"], db.Dialect().Name(), nil
 }

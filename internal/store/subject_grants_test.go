@@ -42,7 +42,7 @@ func TestHoldersTakesTheSameStatementsForAnyNumberOfGrants(t *testing.T) {
 		} {
 			statements()
 			grants := 0
-			for _, holder := range must(s.Holders(t.Context(), c.subjects)) {
+			for _, holder := range must(s.LoadSubjects(t.Context(), c.subjects)) {
 				grants += len(holder.Grants)
 			}
 			if run := len(statements()); grants != c.grants || run != c.statements {

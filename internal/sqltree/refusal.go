@@ -1,4 +1,4 @@
-package database
+package sqltree
 
 import (
 	"database/sql/driver"

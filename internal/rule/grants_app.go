@@ -1,0 +1,151 @@
+package rule
+
+import (
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/sqltree"
+)
+
+// appGrant is a row of an app's table of grants. Its role is built in, and fits its target. It never expires.
+type appGrant struct {
+	q      *Query
+	table  sqltree.Table
+	source app.GrantTable
+}
+
+// Select leaves out the rows that give nothing.
+func (g appGrant) Select(columns fragment, conditions ...fragment) sqltree.Select {
+	isGrant := sqltree.And(sqltree.IsNotNull(g.subject().column), sqltree.IsNotNull(g.target().column))
+	if g.source.RoleColumn != "" {
+		isGrant = sqltree.And(isGrant, g.q.InTexts(g.role(), g.roleValues()))
+	}
+	if g.source.DeletedColumn != "" {
+		isGrant = sqltree.And(isGrant, sqltree.IsNull(g.table.Column(g.source.DeletedColumn)))
+	}
+	return g.table.Select(columns, sqltree.And(conditions...), isGrant)
+}
+
+func (g appGrant) subject() appSide {
+	return appSide{g.q, g.source.Subject, g.table.Column(g.source.Subject.Name)}
+}
+func (g appGrant) target() appSide {
+	return appSide{g.q, g.source.Target, g.table.Column(g.source.Target.Name)}
+}
+
+func (g appGrant) Subject() Side               { return g.subject() }
+func (g appGrant) Target() Side                { return g.target() }
+func (appGrant) Expires() fragment             { return sqltree.SQL("CAST(NULL AS BIGINT)") }
+func (appGrant) Stored() bool                  { return false }
+func (appGrant) Live() fragment                { return sqltree.True }
+func (appGrant) hasStoredMembership() fragment { return sqltree.False }
+
+func (g appGrant) role() fragment { return g.q.ExactText(g.table.Column(g.source.RoleColumn)) }
+
+// roleValues lists the values of the role's column that give something.
+func (g appGrant) roleValues() []string {
+	return g.source.ValuesGiving(func(string) bool { return true })
+}
+
+func (g appGrant) Gives() fragment {
+	if g.source.RoleColumn == "" {
+		return g.q.Text(g.source.Gives[""])
+	}
+	return sqltree.Case(model.Map(g.roleValues(), func(value string) fragment {
+		return sqltree.When(sqltree.Equal(g.role(), g.q.Text(value)), g.q.Text(g.source.Gives[value]))
+	})...)
+}
+
+func (g appGrant) Giving(names ...string) fragment {
+	return g.giving(func(gives string) bool { return slices.Contains(names, gives) })
+}
+
+func (g appGrant) ofKinds(kinds []grantKind) fragment {
+	return g.giving(func(gives string) bool { return slices.Contains(kinds, grantKind{g.source.Target.Type, gives}) })
+}
+
+func (g appGrant) giving(wanted func(gives string) bool) fragment {
+	values := g.source.ValuesGiving(wanted)
+	if len(values) == len(g.source.Gives) {
+		return sqltree.True // Select has tested that.
+	}
+	return g.q.InTexts(g.role(), values)
+}
+
+func (g appGrant) Organization() fragment {
+	return g.q.organizationOf(g.target().column, g.source.Target.Type)
+}
+
+// organizationOf takes a column of an app's row that holds the id of an object of a type.
+func (q *Query) organizationOf(column fragment, typ string) fragment {
+	table := q.TableOf(typ)
+	switch {
+	case typ == access.Organization:
+		return q.RefIn(typ, column)
+	case !mayLieAtOrBelow(q.Policy, typ, access.Organization):
+		return q.NullText()
+	case table.App == nil:
+		return q.NearestOrganization(q.RefIn(typ, column))
+	}
+	return table.AtTop(column, func(top sqltree.Table) fragment {
+		var cases []fragment
+		for i, parent := range top.App.Parents {
+			if above := top.Column(parent.Name); parent.Type != typ {
+				cases = append(cases, sqltree.When(top.HoldsParent(i, sqltree.IsNotNull(above)), q.organizationOf(above, parent.Type)))
+			}
+		}
+		if cases == nil {
+			return q.NullText()
+		}
+		return sqltree.Case(cases...)
+	})
+}
+
+func (g appGrant) OrganizationIn(organizations []access.Ref) fragment {
+	// The first finds the rows by an index.
+	return sqltree.And(g.belowAny(organizations), g.q.In(g.Organization(), organizations))
+}
+
+func (g appGrant) Below(organization access.Ref) fragment {
+	return g.belowAny([]access.Ref{organization})
+}
+
+func (g appGrant) belowAny(organizations []access.Ref) fragment {
+	places, target := under(model.Distinct(organizations)), g.target()
+	if !g.q.MayPass(places, target.Type) {
+		return sqltree.False
+	}
+	return barred{places: places}.refersToPassing(g.q, g.table, target.column, target.Kind, target.Type)
+}
+
+func (g appGrant) inside(organizations belowMatch) fragment {
+	target := g.target()
+	if !mayLieAtOrBelow(g.q.Policy, target.Type, access.Organization) {
+		return sqltree.False
+	}
+	return g.q.refersTo(g.table, target.column, target.Kind, target.Type, organizations, true)
+}
+
+func (g appGrant) byTenant(organizations []access.Ref, item, condition fragment) (fragment, bool) {
+	grants := g.Select(sqltree.SQL("? AS nearest, ? AS item", g.Organization(), item), condition, g.belowAny(organizations))
+	return sqltree.SQL("SELECT tenants.grp, item FROM (?) managed JOIN tenants ON tenants.ref = nearest", grants), !grants.Empty()
+}
+
+// appSide is a column of the ids of one type.
+type appSide struct {
+	q *Query
+	app.Parent
+	column fragment
+}
+
+func (s appSide) Ref() fragment                 { return s.q.RefIn(s.Type, s.column) }
+func (s appSide) Types() []string               { return []string{s.Type} }
+func (s appSide) HasType(typ string) fragment   { return sqltree.Bool(s.Type == typ) }
+func (s appSide) isObject(typ string) fragment  { return s.HasType(typ) }
+func (s appSide) In(refs []access.Ref) fragment { return s.q.RefersTo(s.column, s.Kind, s.Type, refs) }
+
+func (s appSide) Is(ref fragment, _ ...access.Ref) fragment {
+	return sqltree.And(sqltree.OfType(ref, s.Type), sqltree.Equal(s.column, s.q.IDIn(ref, s.Kind, s.Type)))
+}

@@ -1,0 +1,154 @@
+package rule
+
+import (
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+)
+
+// Parts of the rule that For makes, for giving, for cascades and for previews.
+
+// PlacesOnly passes the rows that a rule's grants cover, whatever their attributes. Like the next two, it leaves out colleagues.
+func PlacesOnly(r Rule) Rule { return withTests(r, kept{}) }
+
+// WithoutIfs is PlacesOnly, less the rows that fail a restriction.
+func WithoutIfs(r Rule) Rule { return withTests(r, kept{restrictions: true}) }
+
+// WithoutRestrictions is for the rows that a cascade takes along.
+func WithoutRestrictions(r Rule) Rule { return withTests(r, kept{ifs: true}) }
+
+// kept says which tests of a form stay.
+type kept struct{ ifs, restrictions bool }
+
+func withTests(r Rule, keep kept) Rule {
+	return Any(model.Map(waysOf(r), func(way Rule) Rule {
+		switch way := way.(type) {
+		case under, *granted:
+			return way
+		case *form:
+			return &form{way.permission, way.condition, way.places, keep.of(way.tests)}
+		case colleague:
+			return Nothing
+		}
+		return refuse(way)
+	})...)
+}
+
+func (keep kept) of(tests []Rule) (left []Rule) {
+	for _, test := range tests {
+		switch test.(type) {
+		case onlyIf:
+			if keep.ifs {
+				left = append(left, test)
+			}
+		case restriction:
+			if keep.restrictions {
+				left = append(left, test)
+			}
+		default:
+			left = append(left, refuse(test))
+		}
+	}
+	return left
+}
+
+// RestrictionsOnly passes the rows on which no restriction withholds any of a rule's permissions, whatever the grants are.
+func RestrictionsOnly(r Rule) Rule {
+	var passed []Rule
+	met := map[string]bool{}
+	for _, way := range waysOf(r) {
+		switch way := way.(type) {
+		case under, *granted, colleague:
+		case *form:
+			// All forms of a permission have the same restrictions.
+			if restrictions := (kept{restrictions: true}).of(way.tests); len(restrictions) > 0 && !met[way.permission] {
+				met[way.permission] = true
+				passed = append(passed, &form{permission: way.permission, places: under(Site), tests: restrictions})
+			}
+		default:
+			return refuse(way)
+		}
+	}
+	if len(passed) == 0 {
+		return Everything
+	}
+	return All(passed[0], passed[1:]...)
+}
+
+// WithoutColleagues leaves out the users whom a rule passes only as the members of an organization.
+func WithoutColleagues(r Rule) Rule {
+	return Any(model.Map(waysOf(r), func(way Rule) Rule {
+		switch way.(type) {
+		case under, *granted, *form:
+			return way
+		case colleague:
+			return Nothing
+		}
+		return refuse(way)
+	})...)
+}
+
+// outright keeps the form that has no if.
+func outright(r Rule) Rule {
+	ways := waysOf(WithoutColleagues(r))
+	return Any(model.Map(ways, func(way Rule) Rule {
+		// On access.Anywhere, the bit sets answer for the other forms too.
+		if g, isGranted := way.(*granted); isGranted && len(ways) > 1 && len(g.Places()) == 0 {
+			return Nothing
+		}
+		if f, isForm := way.(*form); isForm && f.condition != "" {
+			return Nothing
+		}
+		return way
+	})...)
+}
+
+// WithoutOrganizations may leave out of a rule the rows that pass only by lying in an organization. It is for a caller
+// who finds those by other means.
+func WithoutOrganizations(r Rule) Rule {
+	if ReadsAttributes(r) {
+		return r
+	}
+	return under(slices.DeleteFunc(slices.Clone(r.Places()), func(place access.Ref) bool { return place.Type() == access.Organization }))
+}
+
+// Terms are those on which a subject has a permission.
+type Terms struct {
+	// Ifs are the conditions of the forms that they hold.
+	Ifs []access.Condition
+	// Exempt are the objects on which a restriction of such a form is lifted for them.
+	Exempt []access.Ref
+}
+
+// TermsOf fails for a node that it does not know.
+func TermsOf(r Rule) (terms Terms, err error) {
+	tests, err := testsInForce(r)
+	for _, test := range tests {
+		switch test := test.(type) {
+		case onlyIf:
+			terms.Ifs = append(terms.Ifs, test.Condition)
+		case restriction:
+			terms.Exempt = append(terms.Exempt, slices.DeleteFunc(slices.Clone(test.exempt), func(place access.Ref) bool { return !place.IsObject() })...)
+		default:
+			return Terms{}, errUnknownNode(test)
+		}
+	}
+	return terms, err
+}
+
+// testsInForce lists the tests of those of a rule's forms that have grants. A colleague has the same ones again.
+func testsInForce(r Rule) (tests []Rule, err error) {
+	for _, way := range waysOf(r) {
+		switch way := way.(type) {
+		case under, *granted, colleague:
+		case *form:
+			if len(way.places) > 0 {
+				tests = append(tests, way.tests...)
+			}
+		default:
+			return nil, errUnknownNode(way)
+		}
+	}
+	return tests, nil
+}

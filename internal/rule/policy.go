@@ -1,0 +1,58 @@
+package rule
+
+import (
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+)
+
+// Questions about the policy alone, whoever asks.
+
+// ReadPermissions lists the permissions of which any one lets a subject read an object of a type.
+func ReadPermissions(policy *access.Policy, typ string) []string {
+	switch declared, _ := policy.Type(typ); {
+	case declared.BuiltIn:
+		return []string{typ + ".read"}
+	case slices.Contains(declared.Operations, "read"):
+		return []string{"resource.read", typ + ".read"}
+	}
+	return []string{"resource.read"}
+}
+
+// CreatePermissions lists the permissions of which any one lets a subject put an object of a type below a parent.
+func CreatePermissions(policy *access.Policy, typ string) []string {
+	switch declared, _ := policy.Type(typ); {
+	case declared.BuiltIn:
+		return []string{typ + ".create"}
+	case slices.Contains(declared.Operations, "create"):
+		return []string{typ + ".create", "resource.create"}
+	}
+	return []string{"resource.create"}
+}
+
+// IsPersonal reports whether a condition may mean other rows for another person, as one with $subject or can does.
+func IsPersonal(c access.Condition) bool {
+	for t := range c.Where.Walk() {
+		switch t.Kind {
+		case access.TestAll, access.TestAny, access.TestNot, access.TestEquals, access.TestUnset, access.TestRange:
+		default:
+			return true
+		}
+	}
+	return false
+}
+
+// RestrictsBySubject reports whether a restriction can pass a row for one subject, and not for another.
+func RestrictsBySubject(r access.Restriction) bool { return r.Unless != "" || IsPersonal(r.OnlyIf) }
+
+// mayLieAtOrBelow reports whether the policy lets an object of a type be, or lie below, one of another type.
+func mayLieAtOrBelow(policy *access.Policy, typ, above string) bool {
+	return typ == above || slices.Contains(policy.Above(typ), above)
+}
+
+func nests(policy *access.Policy, typ string) bool { return slices.Contains(policy.Above(typ), typ) }
+
+func isBuiltIn(policy *access.Policy, typ string) bool {
+	declared, _ := policy.Type(typ)
+	return declared.BuiltIn
+}

@@ -1,0 +1,75 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/sqltree"
+)
+
+// GrantScope is the grants that are to one of Subjects, on one of Targets, or whose nearest organization is one of Organizations.
+type GrantScope struct{ Subjects, Targets, Organizations []access.Ref }
+
+// AllGrants lists a scope's grants, stored or in an app's tables, each once and in the order of their keys. It includes those
+// that have expired, and those whose subject or target is soft-deleted. One that is in both places counts as the app's.
+func (s *Store) AllGrants(ctx context.Context, scope GrantScope) ([]model.Grant, error) {
+	return s.readGrants(ctx, scope, func(rule.Grant) bool { return true })
+}
+
+// AppGrants is AllGrants for the rows of an app's tables.
+func (s *Store) AppGrants(ctx context.Context, scope GrantScope) ([]model.Grant, error) {
+	return s.readGrants(ctx, scope, func(g rule.Grant) bool { return !g.Stored() })
+}
+
+// StoredGrantsIn is AllGrants without an app's tables.
+func (s *Store) StoredGrantsIn(ctx context.Context, scope GrantScope) ([]model.Grant, error) {
+	return s.readGrants(ctx, scope, rule.Grant.Stored)
+}
+
+// readGrants takes at most one statement.
+func (s *Store) readGrants(ctx context.Context, scope GrantScope, isRead func(rule.Grant) bool) ([]model.Grant, error) {
+	q := s.query()
+	selectWhere := func(isWanted func(rule.Grant) fragment) []sqltree.Select {
+		return q.SelectGrants(func(g rule.Grant) sqltree.Select {
+			columns := sqltree.SQL("?, ?, ?, ?, coalesce(?, ''), ?", g.Subject().Ref(), g.Target().Ref(), g.Gives(), g.Expires(), g.Organization(), sqltree.Bool(g.Stored()))
+			return g.Select(columns, sqltree.Bool(isRead(g)), isWanted(g))
+		})
+	}
+	// Joined by OR, the three would not each have an index.
+	selects := slices.DeleteFunc(slices.Concat(
+		selectWhere(func(g rule.Grant) fragment { return g.Subject().In(scope.Subjects) }),
+		selectWhere(func(g rule.Grant) fragment { return g.Target().In(scope.Targets) }),
+		selectWhere(func(g rule.Grant) fragment { return g.OrganizationIn(scope.Organizations) }),
+	), sqltree.Select.Empty)
+	if len(selects) == 0 {
+		return nil, nil
+	}
+	var (
+		inApp, stored []model.Grant
+		key           model.GrantKey
+		expires       *int64
+		organization  access.Ref
+		isStored      bool
+	)
+	err := s.each(ctx, q, sqltree.UnionAll(selects...), func() {
+		if grant := grantAt(key, expires, organization); isStored {
+			stored = append(stored, grant)
+		} else {
+			grant.Managed = true
+			inApp = append(inApp, grant)
+		}
+	}, &key.Subject, &key.Target, &key.Gives, &expires, &organization, &isStored)
+	return distinctGrants(append(inApp, stored...)), err
+}
+
+// distinctGrants sorts grants by their keys. Of those with one key, the first stays.
+func distinctGrants(grants []model.Grant) []model.Grant {
+	slices.SortStableFunc(grants, func(a, b model.Grant) int {
+		return cmp.Or(cmp.Compare(a.Subject, b.Subject), cmp.Compare(a.Target, b.Target), cmp.Compare(a.Gives(), b.Gives()))
+	})
+	return slices.CompactFunc(grants, func(a, b model.Grant) bool { return a.Key() == b.Key() })
+}

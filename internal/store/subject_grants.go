@@ -1,0 +1,114 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/sqltree"
+)
+
+// SubjectGrants is what is stored about some subjects' access. A team's grants are there once, however many of them are in it.
+type SubjectGrants struct {
+	// Subjects has those that exist and are not suspended.
+	Subjects map[access.Ref]Subject
+	// Grants has the live ones to each subject, and to each of their teams.
+	Grants map[access.Ref][]model.Grant
+	// Roles has the stored ones that the grants name.
+	Roles map[string]*access.Role
+}
+
+// Subject is one of those subjects.
+type Subject struct {
+	// Profile is a user's last choice.
+	Profile string
+	// Teams is shared by the subjects that have the same memberships.
+	Teams *Teams
+}
+
+// SubjectGrants takes one statement, however many subjects, grants and teams there are.
+func (s *Store) SubjectGrants(ctx context.Context, subjects []access.Ref) (SubjectGrants, error) {
+	if err := s.RequireAccessSeen(); err != nil {
+		return SubjectGrants{}, err
+	}
+	subjects = model.Distinct(subjects)
+	// All that is reached from one subject is that subject's, so the links need not be read.
+	alone := len(subjects) == 1
+	q := s.query()
+	text := selectSubjectGrants(q, subjects, !alone)
+	q.Replicated = true
+	q.Hot = true // The text depends on the app's tables, but not on who asks.
+	found := SubjectGrants{map[access.Ref]Subject{}, map[access.Ref][]model.Grant{}, map[string]*access.Role{}}
+	profiles, links := map[access.Ref]string{}, teamLinks{}
+	var (
+		from, to             reached
+		organization         access.Ref
+		profile, permissions sql.NullString
+		key                  model.GrantKey
+		expires              *int64
+		role                 access.Role
+	)
+	err := s.stream(ctx, q, text, func() error {
+		if alone {
+			from = reached{subjects[0], true}
+		}
+		if from.ref != "" && key.Gives == "" {
+			links.add(from, to)
+		}
+		if profile.Valid {
+			profiles[to.ref] = profile.String
+		}
+		if key.Gives != "" {
+			key.Subject = to.ref
+			found.Grants[to.ref] = append(found.Grants[to.ref], grantAt(key, expires, organization))
+		}
+		if !permissions.Valid || found.Roles[key.Gives] != nil {
+			return nil
+		}
+		found.Roles[key.Gives] = &access.Role{Key: key.Gives, Profile: role.Profile, Scope: role.Scope}
+		return json.Unmarshal([]byte(permissions.String), &found.Roles[key.Gives].Permissions)
+	}, &from.ref, &from.isSubject, &to.ref, &to.isSubject, &profile, &key.Target, &key.Gives, &expires, &organization, &role.Profile, &role.Scope, &permissions)
+	if err != nil {
+		return SubjectGrants{}, err
+	}
+	hosted, err := s.HostedParents(ctx, subjects)
+	if err != nil {
+		return SubjectGrants{}, err
+	}
+	teams := links.teamsOf(subjects)
+	for _, subject := range subjects {
+		_, isRow := hosted[subject]
+		if profile, registered := profiles[subject]; isRow || registered && !s.Hosted(subject.Type()) {
+			found.Subjects[subject] = Subject{profile, teams[subject]}
+		}
+	}
+	return found, nil
+}
+
+// selectSubjectGrants has a row for each subject, team and place that is reached, one for each of their grants, and one for each link.
+func selectSubjectGrants(q *rule.Query, subjects []access.Ref, withLinks bool) fragment {
+	const isSubject, noGrant, noRole = column("r.is_subject"), column("'', '', CAST(NULL AS BIGINT), ''"), column("'', '', NULL")
+	tables := q.WalkToTeams(subjects)
+	selects := []fragment{sqltree.SQL("SELECT '', FALSE, r.ref, r.is_subject, o.profile, ?, ? FROM reached r ?", noGrant, noRole,
+		q.LookUp("canis_objects", "o", isSubject, sqltree.SQL("o.ref = r.ref"), sqltree.SQL("NOT o.suspended")))}
+	grants := q.SelectGrants(func(g rule.Grant) sqltree.Select {
+		grant := sqltree.SQL("'', FALSE, r.ref, TRUE, NULL, ?, ?, ?, coalesce(?, '')", g.Target().Ref(), g.Gives(), g.Expires(), g.Organization())
+		selected := g.Select(sqltree.List(grant, noRole), isSubject, g.Subject().Is(column("r.ref")), g.Live())
+		if g.Stored() {
+			selected.Columns = sqltree.SQL("?, coalesce(stored.profile, ''), coalesce(stored.scope, ''), stored.permissions", grant)
+			selected.From = sqltree.Join(" ", selected.From, q.LookUp("canis_roles", "stored", sqltree.SQL("stored.key = g.stored_role")))
+		}
+		return selected
+	})
+	for _, step := range grants {
+		selects = append(selects, q.ForEach("reached", step))
+	}
+	if withLinks {
+		tables = sqltree.List(tables, q.LinksToTeams())
+		selects = append(selects, sqltree.SQL("SELECT from_ref, from_subject, ref, is_subject, NULL, ?, ? FROM links", noGrant, noRole))
+	}
+	return sqltree.SQL("WITH RECURSIVE ? ?", tables, sqltree.UnionAll(selects...))
+}
