@@ -6,7 +6,8 @@
 //   - permissions.go: a subject's permissions, from the grants that live_grants.go reads. narrow.go limits them for a
 //     token, and authority.go reads them for a change.
 //   - paths.go: where objects lie. deleted.go hides an app's soft-deleted rows.
-//   - evaluator.go, loaded_facts.go: judging by a rule, with the facts that it asks for. colleagues.go finds the organizations that a user is seen through.
+//   - evaluator.go, loaded_facts.go: judging by a rule, with the facts that it asks for. colleagues.go finds the
+//     organizations that a user is seen through.
 //   - cache.go: what a server keeps between requests. watch.go tells subscriptions when the site has changed.
 //
 // It answers questions:
