@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -19,7 +18,12 @@ func (s *Store) Write(ctx context.Context, attempts *Attempts, change func(tx *S
 		attempt = s.writeInApp
 	}
 	for {
-		err := attempt(ctx, attempts, func(tx *Store) error { return cmp.Or(change(tx), attempts.check()) })
+		err := attempt(ctx, attempts, func(tx *Store) error {
+			if err := change(tx); err != nil {
+				return err
+			}
+			return attempts.check()
+		})
 		if !attempts.Again(err) {
 			return err
 		}
