@@ -57,7 +57,11 @@ func (op *operation) judgeLink(ctx context.Context, row any) error {
 			return err
 		}
 	}
-	links, _ := once(op, linkRuleKey{permissions, ends}, func() (rule.Link, error) { return op.viewer.Environment().ForLinks(permissions, ends), nil })
+	links, _ := once(op, linkRuleKey{permissions, ends}, func() (rule.Link, error) {
+		env := op.viewer.Environment()
+		env.ShowsDeleted = op.outer != nil // Only the field's own withDeleted shows a deleted link that was not filtered.
+		return env.ForLinks(permissions, ends), nil
+	})
 	if passes, err := op.viewer.Passes(ctx, links.Of(own), target, nil); err != nil || passes {
 		return err
 	}

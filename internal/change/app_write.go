@@ -71,6 +71,7 @@ func WriteApp(
 		return err
 	}
 	c := newChange(e, e.Store, actor)
+	// An attempt that lacks a lock ends here, as the first one does, and the caller starts again with that lock.
 	if err := c.lockReach(ctx, write); err != nil {
 		return err
 	}
@@ -96,7 +97,7 @@ func WriteApp(
 		if err := c.follow(ctx, d, enforcement); err != nil {
 			return err
 		}
-		return c.writeAuditEntries(ctx)
+		return c.writeAuditEntries(ctx) // Those of deleted rows were written before the rows' records were detached.
 	})
 	if err != nil {
 		return err
@@ -270,13 +271,13 @@ func (c *Change) allOrNothing(ctx context.Context, enforcement authority.Enforce
 	return enforcement.Enforce(ctx, authority.OfAccess, savepoint.End(ctx, err))
 }
 
-// judge refuses what the actor may not do to the rows, and what would break the tree.
+// judge refuses what the actor may not do to the rows, and what would break the tree. It goes by what they held before the write.
 func (c *Change) judge(ctx context.Context, d *difference, enforcement authority.Enforcement) error {
-	actor := d.before.authority
-	if err := enforcement.Enforce(ctx, authority.OfAccess, actor.RequireChangingRows(&d.Difference)); err != nil {
+	earlier := d.before.authority
+	if err := enforcement.Enforce(ctx, authority.OfAccess, earlier.RequireChangingRows(&d.Difference)); err != nil {
 		return err
 	}
-	if err := actor.RequireToggling(ctx, &d.Difference, enforcement); err != nil {
+	if err := earlier.RequireToggling(ctx, &d.Difference, enforcement); err != nil {
 		return err
 	}
 	// The mutation may return a row that it has been allowed to soft-delete.
@@ -291,7 +292,7 @@ func (c *Change) judge(ctx context.Context, d *difference, enforcement authority
 	if err := c.checkNoCycles(ctx, c.hosted(slices.Concat(d.Moved, d.Created))); err != nil {
 		return err
 	}
-	return enforcement.Enforce(ctx, authority.OfAccess, actor.RequireNewParents(ctx, &d.Difference))
+	return enforcement.Enforce(ctx, authority.OfAccess, earlier.RequireNewParents(ctx, &d.Difference))
 }
 
 // checkNoOrphans refuses a child whose parent has gone: a later object with that id would inherit it.

@@ -17,8 +17,8 @@ func (env Environment) ReachesColleagues(anyOf ...string) bool {
 // colleague passes the users who are members of an organization that passes a rule: they have a grant on it, or below it.
 type colleague struct {
 	organizations Rule
-	// unrestricted has the restrictions of that rule, which the user must pass too.
-	unrestricted Rule
+	// restrictions are those of that rule, which the user must pass too.
+	restrictions Rule
 }
 
 // colleaguesBy takes the rule of one permission. It is Nothing where it would add nobody to that rule.
@@ -26,7 +26,7 @@ func colleaguesBy(r Rule) Rule {
 	if PassesAll(r) || !under(r.Places()).hasPlaceOf(access.Organization) {
 		return Nothing
 	}
-	return colleague{organizations: r, unrestricted: RestrictionsOnly(r)}
+	return colleague{organizations: r, restrictions: RestrictionsOnly(r)}
 }
 
 func (c colleague) Judge(path access.Path, facts Facts) Verdict {
@@ -38,7 +38,7 @@ func (c colleague) Judge(path access.Path, facts Facts) Verdict {
 	for _, organization := range organizations {
 		verdict = max(verdict, min(Yes, c.organizations.Judge(organization, facts)))
 	}
-	return min(verdict, c.unrestricted.Judge(path, facts))
+	return min(verdict, c.restrictions.Judge(path, facts))
 }
 
 // OrganizationsOf lists the whole paths of the organizations that a path's first target is a member of, if it is a user.
@@ -63,14 +63,14 @@ func OrganizationsOf(path access.Path, facts Facts) (organizations []access.Path
 // Places is all users: a member lies below none of their organizations.
 func (colleague) Places() []access.Ref { return []access.Ref{access.Class(access.User)} }
 
-func (c colleague) String() string { return describe("colleague", c.organizations, c.unrestricted) }
+func (c colleague) String() string { return describe("colleague", c.organizations, c.restrictions) }
 
 func (c colleague) where(q *Query, table sqltree.Table) fragment {
 	if table.Type != access.User {
 		return sqltree.False
 	}
 	q.Vary()
-	return sqltree.And(q.isAmong(table, c.selectMembers(q.forOtherRows())), c.unrestricted.where(q, table))
+	return sqltree.And(q.isAmong(table, c.selectMembers(q.forOtherRows())), c.restrictions.where(q, table))
 }
 
 // selectMembers selects them as item.

@@ -71,8 +71,8 @@ func withTest(r, test Rule) Rule {
 	return All(r, test)
 }
 
-// SubjectPresent is the condition that an expression is not the ref of an object, of some types or for none of any, that is
-// soft-deleted. Even in the view of deleted rows, such a subject holds nothing.
+// SubjectPresent is the condition that a ref names no object that looks missing. Some types, if given, are all that it can have.
+// Even in the view of deleted rows, such a subject holds nothing.
 func (q *Query) SubjectPresent(ref fragment, types ...string) fragment {
 	if len(app.SoftDeleted(q.App)) == 0 {
 		return sqltree.True

@@ -36,6 +36,9 @@ type Grant interface {
 	// Below is the condition that its target lies at or below an organization.
 	Below(organization access.Ref) fragment
 
+	// mayBeIn is OrganizationIn for those on a path, or for any on Anywhere. For an app's rows, which only make candidates,
+	// it holds for more.
+	mayBeIn(path access.Path) fragment
 	// inside is Below for the organizations that match a test.
 	inside(organizations belowMatch) fragment
 	ofKinds(kinds []grantKind) fragment

@@ -108,6 +108,14 @@ func (g appGrant) OrganizationIn(organizations []access.Ref) fragment {
 	return sqltree.And(g.belowAny(organizations), g.q.In(g.Organization(), organizations))
 }
 
+// To find each row's nearest organization could take a walk for each.
+func (g appGrant) mayBeIn(path access.Path) fragment {
+	if slices.Equal(path, Anywhere) {
+		return sqltree.True
+	}
+	return g.belowAny(model.ObjectsOf(path, access.Organization))
+}
+
 func (g appGrant) Below(organization access.Ref) fragment {
 	return g.belowAny([]access.Ref{organization})
 }

@@ -1,6 +1,8 @@
 package rule
 
 import (
+	"slices"
+
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/sqltree"
@@ -29,6 +31,13 @@ func (g storedGrant) Giving(names ...string) fragment { return g.q.InTexts(g.Giv
 
 func (g storedGrant) OrganizationIn(organizations []access.Ref) fragment {
 	return g.q.In(g.Organization(), organizations)
+}
+
+func (g storedGrant) mayBeIn(path access.Path) fragment {
+	if slices.Equal(path, Anywhere) {
+		return sqltree.IsNotNull(g.Organization())
+	}
+	return g.OrganizationIn(model.ObjectsOf(path, access.Organization))
 }
 
 func (g storedGrant) Below(organization access.Ref) fragment {

@@ -110,7 +110,7 @@ func (q *Query) RefersToRow(column fragment, to *app.Table, r Rule) fragment {
 	return sqltree.InQuery(column, table.SelectIDs(q.Present(r, to.Type).where(q, table)))
 }
 
-// endPasses is RefersToRow for an end that is tested on each link, and so is not to find the links.
+// endPasses is RefersToRow as a test of each link that has been found, and not as a way to find links.
 func (q *Query) endPasses(links sqltree.Table, end app.Parent, r Rule) fragment {
 	table := q.Table(end.Type, q.App.Of(end.Type)).Aliased()
 	return table.Exists(sqltree.Equal(table.ID(), links.Column(end.Name)), q.Unindexed(q.Present(r, end.Type).where(q, table)))

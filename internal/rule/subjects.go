@@ -87,11 +87,7 @@ func (q *Query) directSubjects(anyOf []string, path access.Path, roles []access.
 	})
 	if len(upstreamClasses) > 0 {
 		selects = append(selects, q.SelectGrants(func(g Grant) sqltree.Select {
-			inOrganization := sqltree.IsNotNull(g.Organization())
-			if !anywhere {
-				inOrganization = g.OrganizationIn(model.ObjectsOf(path, access.Organization))
-			}
-			return g.Select(subjectOf(g), inOrganization, g.ofKinds(grantKinds(upstreamClasses, q.Policy.Permissions(), roles)), g.Live())
+			return g.Select(subjectOf(g), g.mayBeIn(path), g.ofKinds(grantKinds(upstreamClasses, q.Policy.Permissions(), roles)), g.Live())
 		})...)
 	}
 	if slices.Contains(givingKeys, q.Policy.Self()) {

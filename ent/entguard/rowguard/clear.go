@@ -38,7 +38,7 @@ func (w writer) clearEdges(
 			unlinking := authority.Unlinking{
 				Far: far, Named: targetsOf(e, far), Linked: linked, AreGrants: len(w.grantsOfEdge(e)) > 0, InGrants: changesGrants,
 			}
-			removable, err = w.authority.Removable(ctx, unlinking, w.enforcement)
+			removable, err = w.checks.Removable(ctx, unlinking, w.enforcement)
 			if err != nil {
 				return nil, nil, err
 			}

@@ -30,6 +30,7 @@ func (w writer) delete(ctx context.Context, spec *sqlgraph.DeleteSpec) (affected
 	spec.Predicate = w.filtered(ctx, w.table, spec.Predicate)
 	// Without the lock, a grant on a row could be made while the row is being deleted.
 	affectsAccess := w.deletesOrMovesObjects(w.table, nil) || len(w.grantTables(w.table.Name)) > 0
+	// run calls describe, which narrows spec to the rows that it has listed, and later the statement.
 	describe := func(ctx context.Context, w writer) (change.AppWrite, error) { return w.describeDeletion(ctx, spec) }
 	err = w.run(ctx, affectsAccess, describe, func(drv dialect.Driver) (_ []access.Ref, err error) {
 		affected, err = sqlgraph.DeleteNodes(ctx, drv, spec)

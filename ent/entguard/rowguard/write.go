@@ -23,9 +23,10 @@ type writer struct {
 	scope
 	table *app.Table
 	// drv is the transaction, once there is one.
-	drv         dialect.Driver
-	attempts    *store.Attempts
-	authority   authority.Viewer
+	drv      dialect.Driver
+	attempts *store.Attempts
+	// checks are those that need no lock, and go by the permissions that the request already has.
+	checks      authority.Viewer
 	enforcement authority.Enforcement
 }
 
@@ -45,7 +46,7 @@ func retrying(ctx context.Context, drv dialect.Driver, table string, attempt fun
 		}
 		current := request.From(ctx)
 		defer current.Wrote()
-		if w.authority.Evaluator != nil {
+		if w.checks.Evaluator != nil {
 			w.store.OnRollback(store.WithTransaction(ctx, drv), current.Wrote)
 		}
 		return attempt(ctx, w)
@@ -72,7 +73,7 @@ func beginWrite(ctx context.Context, drv dialect.Driver, table string, attempts 
 	sc.store = sc.engine.Store // The write may open a transaction, which cannot use the cache.
 	w := writer{
 		scope: sc, table: t, drv: drv, attempts: attempts,
-		authority: authority.Viewer{
+		checks: authority.Viewer{
 			Subject: sc.viewer.Subject, System: sc.viewer.System, Permissions: sc.permissions, Engine: sc.engine, Evaluator: sc.engine.NewEvaluator(),
 		},
 	}
@@ -130,7 +131,7 @@ func (w writer) runPlain(ctx context.Context, describe describeFunc, statement s
 	if err != nil {
 		return err
 	}
-	if err := w.authority.RequireReferences(ctx, write.References, w.enforcement); err != nil {
+	if err := w.checks.RequireReferences(ctx, write.References, w.enforcement); err != nil {
 		return err
 	}
 	_, err = statement(w.drv)
@@ -158,7 +159,7 @@ func (w writer) runAsChange(ctx context.Context, describe describeFunc, statemen
 	if err != nil {
 		return err
 	}
-	err = change.WriteApp(ctx, e.On(savepoint.Store), actor, w.authority, w.enforcement, write, func() ([]access.Ref, error) { return statement(w.drv) })
+	err = change.WriteApp(ctx, e.On(savepoint.Store), actor, w.checks, w.enforcement, write, func() ([]access.Ref, error) { return statement(w.drv) })
 	if err == nil {
 		savepoint.Keep()
 	}
