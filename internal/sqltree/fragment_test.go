@@ -8,7 +8,7 @@ import (
 	"entgo.io/ent/dialect"
 	entsql "entgo.io/ent/dialect/sql"
 
-	. "github.com/canis-graphql/canis/internal/sqltree" //nolint:staticcheck // The cases read as SQL does.
+	. "github.com/canis-graphql/canis/internal/sqltree"
 )
 
 func TestATreeIsWrittenWithItsBracketsAndOnlyItsOwnArguments(t *testing.T) {
