@@ -14,6 +14,7 @@ import (
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/api"
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
 )
 
 type seatResolvers struct {
@@ -31,7 +32,15 @@ func (r seatResolvers) Seats(ctx context.Context, asSystem bool) ([]*tables.Seat
 }
 
 func TestAMiddlewaresViewOfDeletedRowsShowsNoUnfilteredLink(t *testing.T) {
-	inEachFirm(t, func(t *testing.T, c *firm) {
+	t.Parallel()
+	// The schema guards a field of each type by read_size.
+	policy := strings.Replace(tablesPolicy, "  folder: {parent: [folder, organization], operations: [", `
+  user: {operations: [read_size]}
+  organization: {operations: [read_size]}
+  team: {operations: [read_size]}
+  folder: {parent: [folder, organization], operations: [read_size, `, 1)
+	firms.Each(t, func(t *testing.T, location string) {
+		c := openTables(t, location, canis.Config{Policy: apitest.Policy(t, policy)}, tables.Log(t.Log))
 		c.exec("UPDATE seats SET deleted = '2020-01-01 00:00:00' WHERE person_id = 'bo'")
 		schema := api.NewExecutableSchema(api.Config{Resolvers: seatResolvers{firm: c}})
 		guard, err := c.site.Guard(schema)

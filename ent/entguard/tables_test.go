@@ -2,6 +2,7 @@ package entguard_test
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"database/sql"
 	"fmt"
@@ -79,7 +80,7 @@ func openTables(t *testing.T, location string, config canis.Config, options ...t
 	if config.Entities == nil {
 		config.Entities = tables.CanisEntities
 	}
-	config.Policy, config.DB = apitest.Policy(t, tablesPolicy), c.db
+	config.Policy, config.DB = cmp.Or(config.Policy, apitest.Policy(t, tablesPolicy)), c.db
 	config.Logger = slog.New(slog.NewTextHandler(c.log, &slog.HandlerOptions{Level: slog.LevelWarn}))
 	config.Authenticate = func(r *http.Request) (*canis.Identity, error) {
 		return &canis.Identity{UserID: r.Header.Get("User")}, nil

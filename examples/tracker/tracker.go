@@ -7,6 +7,7 @@ package tracker
 import (
 	"context"
 	_ "embed"
+	"errors"
 	"net/http"
 
 	"entgo.io/contrib/entgql"
@@ -68,8 +69,5 @@ func Open(ctx context.Context, config Config) (app *App, err error) {
 	mux.Handle("/graphql", session.Require(app.Canis.Middleware(api)))
 	mux.Handle("/canis/", http.StripPrefix("/canis", app.Canis.Handler()))
 	app.Handler = mux
-	if err := app.Canis.Sync(app.Canis.AsSystem(ctx)); err != nil {
-		return app, err
-	}
-	return app, seed(app.Canis.AsSystem(ctx), app.Client)
+	return app, errors.Join(app.Canis.Sync(app.Canis.AsSystem(ctx)), seed(app.Canis.AsSystem(ctx), app.Client))
 }
