@@ -51,11 +51,15 @@ func (op *operation) passesSearch(ctx context.Context, r *directive) (bool, erro
 	if err != nil {
 		return false, err
 	}
-	env, rows := op.viewer.Environment(), rule.Everything
-	if len(r.derived.rows) > 0 {
-		rows = env.For(permissions, r.derived.rows...)
+	field, err := op.viewer.Rule(ctx, r.permission)
+	if err != nil {
+		return false, err
 	}
-	for _, demand := range rule.Searching(env.For(permissions, r.permission), rows) {
+	rows := rule.Everything
+	if len(r.derived.rows) > 0 {
+		rows = op.viewer.Environment().For(permissions, r.derived.rows...)
+	}
+	for _, demand := range rule.Searching(field, rows) {
 		// What is held on the place itself needs no look-up.
 		places := slices.DeleteFunc(slices.Clone(demand.Places), func(place access.Ref) bool {
 			return demand.Rule.Judge(access.Path{place}, nil) == rule.Throughout

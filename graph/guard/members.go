@@ -11,6 +11,11 @@ import (
 // address, so the restrictions on that user apply too.
 type member interface{ CanisUser() access.Ref }
 
+type restrictionsKey struct {
+	permissions *access.Permissions
+	permission  string
+}
+
 // isWithheldFromMember reports whether a value is a member, on whose user a restriction withholds a permission about users.
 func (op *operation) isWithheldFromMember(ctx context.Context, permission string, value any) (bool, error) {
 	if len(op.policy.Conditions()) == 0 || typeIn(permission) != access.User {
@@ -20,10 +25,13 @@ func (op *operation) isWithheldFromMember(ctx context.Context, permission string
 	if !isMember {
 		return false, nil
 	}
-	r, err := op.viewer.Rule(ctx, permission)
+	permissions, err := op.viewer.Permissions(ctx)
 	if err != nil {
 		return true, err
 	}
-	passes, err := op.viewer.Evaluator().Passes(ctx, rule.RestrictionsOnly(r), access.PathOf(m.CanisUser()))
+	restrictions, _ := once(op, restrictionsKey{permissions, permission}, func() (rule.Rule, error) {
+		return rule.RestrictionsOnly(op.viewer.Environment().For(permissions, permission)), nil
+	})
+	passes, err := op.viewer.Evaluator().Passes(ctx, restrictions, access.PathOf(m.CanisUser()))
 	return !passes, err
 }

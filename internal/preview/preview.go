@@ -7,7 +7,6 @@ package preview
 import (
 	"cmp"
 	"context"
-	"slices"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
@@ -140,17 +139,9 @@ func (p *previewer) addEffect(ctx context.Context, difference *Difference, subje
 	if err != nil {
 		return err
 	}
-	effect.FieldsGained, effect.FieldsLost = without(usedAfter, usedBefore), without(usedBefore, usedAfter)
+	effect.FieldsGained, effect.FieldsLost = model.Without(usedAfter, usedBefore), model.Without(usedBefore, usedAfter)
 	if len(effect.Gains)+len(effect.Losses)+len(effect.FieldsGained)+len(effect.FieldsLost) > 0 {
 		p.Effects = append(p.Effects, effect)
 	}
 	return nil
-}
-
-// without lists the fields that are not among some others, which are sorted.
-func without(fields, others []string) []string {
-	return slices.DeleteFunc(slices.Clone(fields), func(field string) bool {
-		_, found := slices.BinarySearch(others, field)
-		return found
-	})
 }

@@ -24,11 +24,17 @@ type Environment struct {
 // For returns the rule for the rows on which a subject has any of some permissions. It has a way for the outright grants, one
 // for each form that depends on attributes, and one for the colleagues whom a permission reaches.
 func (env Environment) For(permissions *access.Permissions, anyOf ...string) Rule {
-	r := byGrants(permissions, anyOf)
+	ofAll := byGrants(permissions, anyOf)
+	r := ofAll
 	for _, permission := range anyOf {
-		if env.ReachesColleagues(permission) {
-			r = Any(r, colleaguesBy(byGrants(permissions, []string{permission})))
+		if !env.ReachesColleagues(permission) {
+			continue
 		}
+		ofOne := ofAll
+		if len(anyOf) > 1 {
+			ofOne = byGrants(permissions, []string{permission})
+		}
+		r = Any(r, colleaguesBy(ofOne))
 	}
 	return r
 }
