@@ -102,10 +102,22 @@ func (s *Store) BeginWrite(ctx context.Context, a *Attempts) (*Savepoint, error)
 	if err != nil || !a.wanted.taken {
 		return p, err
 	}
-	if err := s.untilLocked(ctx, func(w *waiting) error { return p.Store.tryLocks(ctx, w) }); err != nil {
+	if err := s.untilLocked(ctx, func(w *waiting) error { return p.tryLocks(ctx, w) }); err != nil {
 		return nil, p.End(ctx, err)
 	}
 	return p, nil
+}
+
+// tryLocks undoes a try that was blocked, which may have got the site's lock.
+func (p *Savepoint) tryLocks(ctx context.Context, w *waiting) error {
+	err := p.Store.tryLocks(ctx, w)
+	if !errors.Is(err, errBlocked) {
+		return err
+	}
+	if err := p.Store.tx.Run(ctx, "ROLLBACK TO SAVEPOINT canis"); err != nil {
+		return err
+	}
+	return errBlocked
 }
 
 // Savepoint starts one within a write. The caller must end it.

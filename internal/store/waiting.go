@@ -7,11 +7,9 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/lib/pq"
-	"golang.org/x/sync/semaphore"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
@@ -43,13 +41,15 @@ type waiting struct {
 	pause time.Duration
 	// order is that in which the next try takes the locks.
 	order []access.Ref
+	// siteFirst makes it start with the site's shared lock, which otherwise comes last.
+	siteFirst bool
 	// partial counts the tries that got some of them.
 	partial int
 }
 
 var errBlocked = errors.New("another write has one of the locks")
 
-// tryLocks takes the wanted locks in the store's transaction, or returns errBlocked with none of them.
+// tryLocks takes the wanted locks in the store's transaction. After errBlocked, the caller must undo the try.
 func (s *Store) tryLocks(ctx context.Context, w *waiting) error {
 	a := s.attempts
 	if s.db.SQLite() {
@@ -59,63 +59,93 @@ func (s *Store) tryLocks(ctx context.Context, w *waiting) error {
 	if w.tries == 0 {
 		w.order = slices.Sorted(maps.Keys(a.wanted.modes))
 	}
-	refs, settings := w.order, s.tx.Settings(0)
 	wait, holdingWait := w.next(a.wanted), shortWait
-	// Only a write that has found several tenants busy may keep one waiting while it waits for another.
+	// Only a write that has found several locks busy may keep one waiting while it waits for another.
 	if w.partial > 1 {
 		holdingWait = wait
+	}
+	settings := s.tx.Settings(0)
+	if w.siteFirst {
+		if _, err := s.lock(ctx, w, lockCall{wait: wait, holdingWait: wait, settings: settings}); err != nil {
+			return err
+		}
+		wait = holdingWait
 	}
 	if a.letsGo() {
 		// A later statement can wait too: for a user who is being deleted, or for an id that another tenant is taking.
 		settings += fmt.Sprintf(" || set_config('lock_timeout', '%d', TRUE)", longWait.Milliseconds())
 	}
-	q := s.query()
+	got, err := s.lock(ctx, w, lockCall{refs: w.order, wait: wait, holdingWait: holdingWait, settings: settings})
+	if errors.Is(err, errBlocked) {
+		w.startAfter(got)
+	}
+	if err != nil {
+		return err
+	}
+	a.held = locks{taken: true, wholeSite: a.wanted.wholeSite, modes: map[access.Ref]Mode{}}
+	for _, ref := range got {
+		a.held.modes[ref] = a.wanted.modes[ref]
+	}
+	return nil
+}
+
+// lockCall is one call of the function canis_lock, which locks some refs in order, and then the site.
+type lockCall struct {
+	refs              []access.Ref
+	wait, holdingWait time.Duration
+	// settings is an SQL expression, which is run if all were locked.
+	settings string
+}
+
+// lock returns the refs that it has locked. With errBlocked, they are those that it had got and has let go.
+func (s *Store) lock(ctx context.Context, w *waiting, call lockCall) ([]access.Ref, error) {
+	a := s.attempts
 	text := sqltree.Format(`SELECT outcome, held, wrote, ${lockTimeout}, CASE WHEN outcome = 'locked' THEN ${settings} ELSE '' END
 		FROM canis_lock(${wholeSite}, ${refs}, ${modes}, ${wait}, ${holdingWait})`, parts{
 		"wholeSite":   sqltree.Arg(a.wanted.wholeSite),
-		"refs":        sqltree.Arg(pq.StringArray(model.Convert[string](refs))),
-		"modes":       sqltree.Arg(pq.Int64Array(model.Map(refs, func(ref access.Ref) int64 { return int64(a.wanted.modes[ref]) }))),
-		"wait":        sqltree.Arg(wait.Milliseconds()),
-		"holdingWait": sqltree.Arg(holdingWait.Milliseconds()),
+		"refs":        sqltree.Arg(pq.StringArray(model.Convert[string](call.refs))),
+		"modes":       sqltree.Arg(pq.Int64Array(model.Map(call.refs, func(ref access.Ref) int64 { return int64(a.wanted.modes[ref]) }))),
+		"wait":        sqltree.Arg(call.wait.Milliseconds()),
+		"holdingWait": sqltree.Arg(call.holdingWait.Milliseconds()),
 		"lockTimeout": sqltree.SQL("CAST(extract(epoch FROM CAST(current_setting('lock_timeout') AS INTERVAL)) * 1e9 AS BIGINT)"),
-		"settings":    sqltree.Trusted(settings),
+		"settings":    sqltree.Trusted(call.settings),
 	})
 	var (
 		outcome string
 		found   pq.StringArray
 		wrote   bool
 	)
-	if err := s.tx.Each(ctx, q.Statement, text, func() error { return nil }, &outcome, &found, &wrote, &w.lockTimeout, new(string)); err != nil {
-		return err
+	if err := s.tx.Each(ctx, s.query().Statement, text, func() error { return nil }, &outcome, &found, &wrote, &w.lockTimeout, new(string)); err != nil {
+		return nil, err
 	}
 	if patience := cmp.Or(w.lockTimeout, s.db.Timeout(), time.Hour); a.giveUp.IsZero() {
 		a.giveUp = w.start.Add(patience)
 	}
 	if a.wanted.wholeSite {
-		w.pause = wait // The tenants get about as long again.
+		w.pause = call.wait // The tenants get about as long again.
 	}
 	w.holdsOthers = w.holdsOthers || wrote && w.tries == 0
 	if outcome == "deadlock" {
 		w.deadlocks++
 	}
 	if outcome != "locked" {
-		w.startAfter(found)
-		return errBlocked
+		return model.Convert[access.Ref](found), errBlocked
 	}
-	a.held = locks{taken: true, wholeSite: a.wanted.wholeSite, modes: map[access.Ref]Mode{}}
-	for _, ref := range found {
-		a.held.modes[access.Ref(ref)] = a.wanted.modes[access.Ref(ref)]
-	}
-	return nil
+	return model.Convert[access.Ref](found), nil
 }
 
-// startAfter takes the locks that a blocked try had got, and puts them last. The next try then waits for the one that
+// startAfter takes the refs that a blocked try had got, and puts them last. The next try then waits for the lock that
 // blocked it with none in hand, so it holds up no other tenant, and closes no circle with the transaction that it waits for.
-func (w *waiting) startAfter(got []string) {
-	if len(got) == 0 {
+func (w *waiting) startAfter(got []access.Ref) {
+	if len(got) == 0 && !w.siteFirst {
 		return
 	}
-	next := slices.Index(w.order, access.Ref(got[len(got)-1])) + 1
+	next := 0
+	if len(got) > 0 {
+		next = slices.Index(w.order, got[len(got)-1]) + 1
+	}
+	// After the last ref comes the site.
+	w.siteFirst = next == len(w.order)
 	w.order = slices.Concat(w.order[next:], w.order[:next])
 	w.partial++
 }
@@ -150,50 +180,4 @@ func (s *Store) untilLocked(ctx context.Context, try func(*waiting) error) error
 			return patience.Err()
 		}
 	}
-}
-
-// queues keeps this process's writers from each holding a connection while they wait for the same locks.
-type queues struct {
-	mu    sync.Mutex
-	byKey map[string]*queue
-}
-
-type queue struct {
-	places  *semaphore.Weighted
-	writers int
-}
-
-// Queue waits for a write's turn in this process. It is for a write that will have a transaction to itself.
-// The caller must call leave.
-func (s *Store) Queue(ctx context.Context, a *Attempts) (leave func(), err error) {
-	a.alone = true
-	a.begin(s.db)
-	if len(a.wanted.modes) == 0 && !a.wanted.wholeSite {
-		return func() {}, nil
-	}
-	// With two, the next writer is already waiting in the database when the first commits.
-	places, key, all := int64(2), a.queueKey(), &s.queues
-	if a.wanted.wholeSite {
-		places = 1
-	}
-	all.mu.Lock()
-	if all.byKey[key] == nil {
-		all.byKey[key] = &queue{places: semaphore.NewWeighted(places)}
-	}
-	q := all.byKey[key]
-	q.writers++
-	all.mu.Unlock()
-	forget := func() {
-		all.mu.Lock()
-		defer all.mu.Unlock()
-		q.writers--
-		if q.writers == 0 {
-			delete(all.byKey, key)
-		}
-	}
-	if err := q.places.Acquire(ctx, 1); err != nil {
-		forget()
-		return nil, err
-	}
-	return func() { q.places.Release(1); forget() }, nil
 }

@@ -64,6 +64,21 @@ func (p pair) waits(ctx context.Context, s *server, step step) <-chan error {
 	return done
 }
 
+// waitsLong reports whether a statement has waited for one lock for longer than a change may while it has another.
+func (p pair) waitsLong() bool {
+	return len(p.app.lines(p.Context(), `SELECT locktype FROM pg_locks JOIN pg_stat_activity USING (pid)
+		WHERE datname = current_database() AND waitstart < now() - INTERVAL '0.5s'`)) > 0
+}
+
+// leavesFree fails if a tenant is locked during the next long wait.
+func (p pair) leavesFree(tenant access.Ref) {
+	p.Helper()
+	until(p.T, "it waits long", p.waitsLong)
+	if len(p.app.lines(p.Context(), "SELECT ref FROM canis_objects WHERE ref = '"+string(tenant)+"' FOR UPDATE SKIP LOCKED")) == 0 {
+		p.Fatalf("it holds %s", tenant)
+	}
+}
+
 // A step that waited here would fail at its timeout, since the transactions end only with the test.
 func TestOtherTenantsDoNotWaitForAnOpenTransaction(t *testing.T) {
 	p := newPair(t, root.createCompany(4, 1), root.grant(user(4), "reader", folder(2)), root.grant(user(4), "member", team(1)),
@@ -212,24 +227,69 @@ func TestAChangeThatWaitsLongForOneTenantHoldsNoOther(t *testing.T) {
 	p := newPair(t)
 	second := p.hold(root.grant(user(4), "reader", folder(2)))
 	done := p.waits(t.Context(), p.other, root.moveBoard(board(1), org(2)))
-	waitsLong := func() bool {
-		return len(p.app.lines(t.Context(), `SELECT locktype FROM pg_locks JOIN pg_stat_activity USING (pid)
-			WHERE datname = current_database() AND waitstart < now() - INTERVAL '0.5s'`)) > 0
-	}
-	leavesFree := func(tenant access.Ref) {
-		until(t, "it waits long", waitsLong)
-		if len(p.app.lines(t.Context(), "SELECT ref FROM canis_objects WHERE ref = '"+string(tenant)+"' FOR UPDATE SKIP LOCKED")) == 0 {
-			t.Fatalf("it holds %s", tenant)
-		}
-	}
-	leavesFree(org(1))
+	p.leavesFree(org(1))
 	// The busy tenant changes in the middle of a long wait.
 	first := p.hold(root.grant(user(4), "reader", folder(1)))
 	must(0, second.Commit())
-	until(t, "that wait ends", func() bool { return !waitsLong() })
-	leavesFree(org(2))
+	until(t, "that wait ends", func() bool { return !p.waitsLong() })
+	p.leavesFree(org(2))
 	must(0, first.Commit())
 	must(0, <-done)
+}
+
+// waiters start a step in the background, in each kind of transaction.
+var waiters = map[string]func(pair, step) <-chan error{
+	"in its own transaction": func(p pair, step step) <-chan error { return p.waits(p.Context(), p.other, step) },
+	"in an app's transaction": func(p pair, step step) <-chan error {
+		ctx, _ := p.app.begin(p.T, sql.LevelReadCommitted)
+		return p.waits(ctx, p.app, step)
+	},
+}
+
+// The transaction that has the whole site may go on to need the tenant, and would meet a deadlock at each try.
+func TestAChangeThatWaitsLongForTheSiteHoldsNoTenant(t *testing.T) {
+	for where, wait := range waiters {
+		for name, waiter := range map[string]step{
+			"a grant":     one.grant(user(4), "reader", folder(1)),
+			"a new row":   one.createCrew(11, 1),
+			"two tenants": root.moveBoard(board(1), org(2)),
+		} {
+			t.Run(name+" "+where, func(t *testing.T) {
+				p := newPair(t, root.grant(user(5), "reader", access.Site))
+				tx := p.hold(root.revoke(user(5), "reader", access.Site))
+				done := wait(p, waiter)
+				p.leavesFree(org(1))
+				must(p.app.do(fixture.NewTxContext(t.Context(), tx), one.createCrew(12, 1)))
+				must(0, tx.Commit())
+				must(0, <-done)
+			})
+		}
+	}
+}
+
+// The transaction that has the tenant may go on to need the whole site.
+func TestAChangeThatHasWaitedForTheSiteLetsGoOfItIfItsTenantIsBusy(t *testing.T) {
+	for where, wait := range waiters {
+		t.Run(where, func(t *testing.T) {
+			p := newPair(t, root.grant(user(4), "reader", access.Site), root.grant(user(5), "reader", access.Site))
+			site := p.hold(root.revoke(user(5), "reader", access.Site))
+			done := wait(p, one.grant(user(4), "reader", folder(1)))
+			p.leavesFree(org(1))
+			ctx, tenant := p.app.begin(t, sql.LevelReadCommitted)
+			p.app.lines(ctx, "SELECT ref FROM canis_objects WHERE ref = 'organization:1' FOR UPDATE")
+			must(0, site.Commit())
+			until(t, "that wait ends", func() bool { return !p.waitsLong() })
+			until(t, "it waits long for its tenant", p.waitsLong)
+			const sharers = `SELECT mode FROM pg_locks JOIN pg_database ON database = pg_database.oid
+				WHERE datname = current_database() AND locktype = 'advisory' AND objid = 0`
+			if locks := p.app.lines(t.Context(), sharers); len(locks) > 0 {
+				t.Fatalf("it holds the site: %v", locks)
+			}
+			must(p.app.do(ctx, root.revoke(user(4), "reader", access.Site)))
+			must(0, tenant.Commit())
+			must(0, <-done)
+		})
+	}
 }
 
 // Neither can let go of its first tenant, as with any two rows that transactions take in opposite orders.
