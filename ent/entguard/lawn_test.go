@@ -19,6 +19,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/api"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/migrate"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	tables "github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
@@ -66,7 +67,7 @@ func newLawn(t *testing.T, location string) *lawn {
 	l := &lawn{t: t, location: location}
 	l.db, l.dialect, l.statements = testdb.Counted(t, location)
 	l.Client = fixture.NewClient(fixture.Driver(entsql.OpenDB(l.dialect, l.db)))
-	must(t, l.Schema.Create(t.Context()))
+	must(t, migrate.Create(t.Context(), l.Schema, testdb.CopyTables(t, migrate.Tables)))
 	return l
 }
 

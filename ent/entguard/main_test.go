@@ -17,6 +17,7 @@ import (
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/migrate"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
@@ -70,7 +71,7 @@ func openOn(t *testing.T, db *sql.DB, dialect, location string, entities *rowgua
 	var err error
 	a := &app{Client: fixture.NewClient(fixture.Driver(entsql.OpenDB(dialect, db))), t: t, db: db, location: location}
 	if _, err := db.ExecContext(t.Context(), "SELECT 1 FROM persons"); err != nil {
-		must(t, a.Schema.Create(t.Context()))
+		must(t, migrate.Create(t.Context(), a.Schema, testdb.CopyTables(t, migrate.Tables)))
 	}
 	a.canis, err = canis.Open(t.Context(), canis.Config{
 		Policy: apitest.Policy(t, policyFile), DB: db, Dialect: dialect, Entities: entities, Logger: slog.New(slog.DiscardHandler),

@@ -14,6 +14,7 @@ import (
 	"github.com/canis-graphql/canis/canistest"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/crew"
+	"github.com/canis-graphql/canis/ent/entguard/internal/tables/migrate"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/seat"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
@@ -160,7 +161,7 @@ func TestACreatorGivesNoMoreThanTheirTokenAndTheirTeamsAllow(t *testing.T) {
 		Authenticate: func(*http.Request) (*canis.Identity, error) { return &canis.Identity{UserID: "ana"}, nil },
 	})
 	db, system := tables.NewClient(tables.Driver(site.Driver)), site.System()
-	must(t, db.Schema.Create(t.Context()))
+	must(t, migrate.Create(t.Context(), db.Schema, testdb.CopyTables(t, migrate.Tables)))
 	db.Company.Create().SetID(1).ExecX(system)
 	for _, name := range []string{"ana", "bo"} {
 		db.Person.Create().SetID(name).ExecX(system)

@@ -18,6 +18,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/canistest"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables"
+	"github.com/canis-graphql/canis/ent/entguard/internal/tables/migrate"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -88,7 +89,7 @@ func openTables(t *testing.T, location string, config canis.Config, options ...t
 	c.site = canistest.Open(t, config)
 	c.Client = tables.NewClient(append(options, tables.Driver(c.site.Driver))...)
 	if len(options) == 0 {
-		must(t, c.Schema.Create(t.Context()))
+		must(t, migrate.Create(t.Context(), c.Schema, testdb.CopyTables(t, migrate.Tables)))
 	}
 	server := httptest.NewServer(c.site.Handler())
 	t.Cleanup(server.Close)

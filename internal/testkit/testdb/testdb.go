@@ -13,6 +13,8 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"entgo.io/ent/dialect/sql/schema"
+
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/engine"
@@ -151,6 +153,16 @@ func Engine(t testing.TB, location string, policy *access.Policy) *engine.Engine
 		t.Fatal(err)
 	}
 	return e
+}
+
+// CopyTables is for creating an app's tables. ent's migration writes to those that it is given, so parallel tests cannot share them.
+func CopyTables(t testing.TB, tables []*schema.Table) []*schema.Table {
+	t.Helper()
+	copies, err := schema.CopyTables(tables)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return copies
 }
 
 // Connect opens a pool as Canis does, and names its dialect as ent does.

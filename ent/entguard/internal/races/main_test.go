@@ -19,6 +19,7 @@ import (
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
+	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/migrate"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
@@ -90,7 +91,7 @@ func open(t *testing.T, location string, config canis.Config) *server {
 // fill puts the first world in a new database.
 func fill(t *testing.T, location string) {
 	s := open(t, location, canis.Config{})
-	must(0, s.Schema.Create(t.Context()))
+	must(0, migrate.Create(t.Context(), s.Schema, testdb.CopyTables(t, migrate.Tables)))
 	s.succeeds(t, world()...)
 }
 

@@ -10,8 +10,10 @@ import (
 
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/api"
+	"github.com/canis-graphql/canis/ent/entguard/internal/tables/migrate"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 // The app is package tables. Its annotations are changed at run time, so that one generated client serves every setting.
@@ -50,7 +52,7 @@ var (
 
 // insertRows fills the app's tables by plain SQL.
 func (s *openedSite) insertRows() {
-	must(s.t, s.ent.Schema.Create(s.t.Context()))
+	must(s.t, migrate.Create(s.t.Context(), s.ent.Schema, testdb.CopyTables(s.t, migrate.Tables)))
 	parentColumns := map[[2]string]string{
 		{"organization", "organization"}: "company_branches", {"team", "organization"}: "crew_company",
 		{"folder", "organization"}: "folder_company", {"folder", "folder"}: "folder_children",
