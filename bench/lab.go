@@ -28,6 +28,10 @@ func (l *lab) open() {
 	l.later(func() { _ = os.RemoveAll(l.folder) })
 	l.postgres = must(testdb.NewDurableServer("shared_buffers=1GB", "max_wal_size=8GB", "jit=off", "max_connections=300"))
 	l.later(l.postgres.Remove)
+}
+
+// buildCanis makes the command and its policy, for the parts that run a stand-alone server.
+func (l *lab) buildCanis() {
 	check(os.WriteFile(l.path("canis.yaml"), []byte(policy), 0o600))
 	l.build("..", "./cmd/canis", "canis")
 }

@@ -3,16 +3,18 @@
 //
 //	go run -tags peers .
 //
-// Without the tag it needs no peer, and leaves out the comparisons with them.
+// Without the tag it needs no peer, and leaves out the comparisons with them. The part "tracker" needs none: it times a guarded
+// app beside checks by hand and row-level security. For a quick run of some of it, with a profile of Canis's requests:
+//
+//	go run . -only tracker -tracker-cases members -tracker-drivers lib/pq -tracker-rounds 100 -cpuprofile cpu.out
+//	go tool pprof -tagfocus contestant=Canis -tagignore 'request=node|update' cpu.out
 package main
 
 import (
 	"flag"
-	"fmt"
 	"os"
 	"runtime/pprof"
 	"slices"
-	"strings"
 	"time"
 )
 
@@ -33,9 +35,9 @@ type peer struct {
 }
 
 func main() {
-	all := []string{"checks", "lists", "writes", "large", "guard", "invoices", "conditions"}
-	only := flag.String("only", strings.Join(all, ","), "the parts to run")
-	profile := flag.String("cpuprofile", "", "a file for a profile of this process, in which guard and invoices run")
+	parts := choose("only", "the parts to run", "tracker", "checks", "lists", "writes", "large", "guard", "invoices", "conditions")
+	trackerPlan := trackerFlags()
+	profile := flag.String("cpuprofile", "", "a file for a profile of this process, in which tracker, guard, conditions and invoices run")
 	floor := flag.String("serve-floor", "", "for the benchmark's own use: serve the floor on this address, from the database in the argument")
 	flag.Parse()
 	if *floor != "" {
@@ -46,13 +48,19 @@ func main() {
 		check(pprof.StartCPUProfile(must(os.Create(*profile))))
 		defer pprof.StopCPUProfile()
 	}
-	runs := func(part string) bool { return slices.Contains(strings.Split(*only, ","), part) }
+	runs := parts.has
 
 	l := &lab{}
 	defer l.close()
 	l.open()
-	fmt.Println("| Work | Canis | Compared with | Ratio |\n| --- | --- | --- | --- |")
+	if runs("tracker") {
+		timeTracker(l, trackerPlan)
+	}
+	if slices.ContainsFunc(parts.chosen, func(part string) bool { return part != "tracker" }) {
+		printHeader()
+	}
 	if runs("checks") || runs("lists") || runs("writes") || runs("large") {
+		l.buildCanis()
 		small := smallWorld(l)
 		if runs("checks") {
 			small.timeChecks()

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"sync"
@@ -89,6 +90,33 @@ func race(contestants ...func(*sample)) []*sample {
 		}
 	}
 	return samples
+}
+
+// alternate calls each in turn, many times, and returns their times.
+func alternate(times int, calls ...func()) []*sample {
+	return alternatePrepared(times, func(int) []func() { return calls })
+}
+
+// alternatePrepared is alternate for calls that are made ready before each round, outside their times. Round 0 is not timed.
+func alternatePrepared(times int, prepare func(round int) []func()) (samples []*sample) {
+	for _, call := range prepare(0) {
+		call()
+		samples = append(samples, &sample{})
+	}
+	// In a fixed order, the garbage collector would keep falling on the same one.
+	random := rand.New(rand.NewPCG(1, 2))
+	for round := 1; round <= times; round++ {
+		calls := prepare(round)
+		for _, i := range random.Perm(len(calls)) {
+			samples[i].run(1, 1, func(int) { calls[i]() })
+		}
+	}
+	return samples
+}
+
+// printHeader starts a table for the lines of report and compare.
+func printHeader() {
+	fmt.Println("| Work | Canis | Compared with | Ratio |\n| --- | --- | --- | --- |")
 }
 
 // report prints a line of the table as soon as it is known.

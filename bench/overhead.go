@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"log/slog"
-	"math/rand/v2"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -23,23 +22,6 @@ import (
 	lawngraph "github.com/canis-graphql/canis/examples/lawncare/graph"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
-
-// alternate calls each in turn, many times, and returns their times.
-func alternate(times int, calls ...func()) []*sample {
-	samples := make([]*sample, len(calls))
-	for i, call := range calls {
-		call()
-		samples[i] = &sample{}
-	}
-	// In a fixed order, the garbage collector would keep falling on the same one.
-	random := rand.New(rand.NewPCG(1, 2))
-	for range times {
-		for _, i := range random.Perm(len(calls)) {
-			samples[i].run(1, 1, func(int) { calls[i]() })
-		}
-	}
-	return samples
-}
 
 // guardOverhead runs one schema with and without the guard. The viewers hold their roles on the organization.
 func guardOverhead(l *lab) {
