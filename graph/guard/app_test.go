@@ -117,7 +117,7 @@ func newAppWith(t *testing.T, api request.API, grants ...string) *app {
 	return a
 }
 
-func (a *app) Permissions(_ context.Context, subject access.Ref) (*access.Permissions, error) {
+func (a *app) Standing(_ context.Context, subject access.Ref) (engine.Standing, error) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.computed++
@@ -131,12 +131,12 @@ func (a *app) Permissions(_ context.Context, subject access.Ref) (*access.Permis
 		holder.Grants = append(holder.Grants, grant)
 	}
 	// An error comes with the permissions, so that a guard that overlooked it would let the caller in.
-	return a.policy.Decide(holder, time.Now()), a.permissionsErr
+	return engine.Standing{Permissions: a.policy.Decide(holder, time.Now())}, a.permissionsErr
 }
 
 func (*app) Environment() rule.Environment { return rule.Environment{Now: time.Now()} }
 
-func (a *app) Locate(_ context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
+func (a *app) LocateFrom(_ context.Context, _ *rule.Settled, refs []access.Ref) (map[access.Ref]access.Path, error) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.located = append(a.located, slices.Sorted(slices.Values(refs)))

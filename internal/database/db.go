@@ -64,7 +64,7 @@ func (db *DB) MostWriters() int {
 // Pools names the pools of connections.
 func (db *DB) Pools() map[string]*sql.DB {
 	pools := map[string]*sql.DB{"main": db.pool}
-	if db.prepared != nil && db.prepared.pool != db.pool {
+	if db.owned && db.prepared != nil && db.prepared.pool != db.pool {
 		pools["prepared"] = db.prepared.pool
 	}
 	return pools

@@ -116,10 +116,7 @@ func (c connector) configure(ctx context.Context, conn *boundedConn) error {
 	if standby != false && !c.replica {
 		return ErrStandby
 	}
-	// A pooler makes up the process id that it announces, and no other sign tells every pooler from a plain proxy.
-	// lib/pq has no accessor for it. Should the field go, every connection counts as pooled, which is slower and safe.
-	announced := reflect.Indirect(reflect.ValueOf(conn.libraryConn)).FieldByName("pid")
-	direct := announced.CanInt() && backend == announced.Int()
+	direct := isDirect(conn.libraryConn, backend)
 	if direct {
 		conn.kept = map[string]libraryStmt{}
 	}
@@ -132,4 +129,17 @@ func (c connector) configure(ctx context.Context, conn *boundedConn) error {
 		err = errPooled
 	}
 	return err
+}
+
+// isDirect reports whether a connection of lib/pq leads straight to the server's process that has an id.
+//
+// A pooler makes up the process id that it announces, and no other sign tells every pooler from a plain proxy.
+// lib/pq has no accessor for it. Should the field go, every connection counts as pooled, which is slower and safe.
+func isDirect(conn libraryConn, backend driver.Value) bool {
+	fields := reflect.Indirect(reflect.ValueOf(conn))
+	if fields.Kind() != reflect.Struct {
+		return false
+	}
+	announced := fields.FieldByName("pid")
+	return announced.CanInt() && backend == announced.Int()
 }

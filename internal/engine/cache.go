@@ -18,6 +18,7 @@ import (
 type siteCache struct {
 	*cache.Cache
 	permissions *cache.Table[access.Ref, *access.Permissions]
+	standings   *cache.Table[access.Ref, *basedStanding]
 	parents     *cache.Links[access.Ref]
 	tokens      *cache.Table[string, *model.Token]
 	users       *cache.Table[access.Ref, *model.Object]
@@ -34,7 +35,9 @@ func (e *Engine) EnableCache(bytes int) *cache.Cache {
 	c.Cache = cache.New(e.readLog)
 	c.position.Store(&store.Position{})
 	c.Timeout = e.Store.Database().Timeout()
+	// A site fills only one of these two.
 	c.permissions = cache.NewTable[access.Ref, *access.Permissions](c.Cache, bytes/100*58)
+	c.standings = cache.NewTable[access.Ref, *basedStanding](c.Cache, bytes/100*58)
 	c.parents = cache.NewLinks[access.Ref](c.Cache, bytes/100*30)
 	c.tokens = cache.NewTable[string, *model.Token](c.Cache, bytes/100*3)
 	c.users = cache.NewTable[access.Ref, *model.Object](c.Cache, bytes/100*4)
@@ -47,9 +50,14 @@ func (e *Engine) EnableCache(bytes int) *cache.Cache {
 	return c.Cache
 }
 
-// validateCache must come before any use of the cache. A transaction may not use it, since it must see its own writes.
+// usesCache is false in a transaction, which must see its own writes.
+func (e *Engine) usesCache(ctx context.Context) bool {
+	return e.cache.Cache != nil && !e.Store.InTransaction(ctx)
+}
+
+// validateCache must come before any use of the cache.
 func (e *Engine) validateCache(ctx context.Context) (view cache.View, usable bool, err error) {
-	if e.cache.Cache == nil || e.Store.InTransaction(ctx) {
+	if !e.usesCache(ctx) {
 		return view, false, nil
 	}
 	view, err = e.cache.Validate(ctx)
@@ -175,7 +183,7 @@ func (e *Engine) rolesOwnedBy(ctx context.Context, owner access.Ref) (*[]access.
 // ForStatement returns the store with which to write the rules of one statement, which must not be in a transaction
 // unless the context says so. The statement's look-ups share one reading of the log if they use the context returned.
 func (e *Engine) ForStatement(ctx context.Context) (context.Context, *store.Store) {
-	if e.cache.Cache == nil || e.Store.InTransaction(ctx) {
+	if !e.usesCache(ctx) {
 		return ctx, e.Store
 	}
 	ctx = e.cache.Share(ctx)

@@ -18,16 +18,39 @@ import (
 // ShowingDeleted returns the engine of that view, or of the usual one.
 func (e *Engine) ShowingDeleted(shown bool) *Engine { return e.On(e.Store.ShowingDeleted(shown)) }
 
-// dropDeleted takes out the paths that lead through a deleted row.
-func (e *Engine) dropDeleted(ctx context.Context, paths map[access.Ref]access.Path) error {
-	if e.Store.ShowsDeleted() || len(app.SoftDeleted(e.Store.App())) == 0 {
-		return nil
+// readTree is climb, with the rows that look deleted in the engine's view.
+func (e *Engine) readTree(ctx context.Context, refs []access.Ref, settled *rule.Settled) (tree, error) {
+	t, err := e.climb(ctx, refs, settled)
+	if err != nil || e.Store.ShowsDeleted() || len(app.SoftDeleted(e.Store.App())) == 0 {
+		return t, err
 	}
-	deleted, err := e.Store.SoftDeleted(ctx, model.Distinct(slices.Concat(slices.Collect(maps.Values(paths))...)))
-	maps.DeleteFunc(paths, func(_ access.Ref, path access.Path) bool {
-		return slices.ContainsFunc(path, func(ref access.Ref) bool { return deleted[ref] })
-	})
-	return err
+	_, err = e.readDeleted(ctx, &t, settled, nil)
+	return t, err
+}
+
+// readDeleted finds the deleted rows of a tree, in at most one statement. That also reads the state of some organizations.
+func (e *Engine) readDeleted(ctx context.Context, t *tree, settled *rule.Settled, organizations []access.Ref) (store.AppState, error) {
+	deletable := model.ObjectsOf(slices.Collect(maps.Keys(t.parents)), app.SoftDeleted(e.Store.App())...)
+	deletable = slices.DeleteFunc(deletable, func(ref access.Ref) bool { return !e.Store.Hosted(ref.Type()) && len(settled.PathOf(ref)) > 0 })
+	state, err := e.Store.ReadAppState(ctx, store.AppScope{Objects: e.Store.Registered(deletable), Organizations: organizations})
+	maps.Copy(t.rows, state.Rows)
+	t.deleted = map[access.Ref]bool{}
+	for _, ref := range deletable {
+		// A record with no row counts as deleted.
+		row, exists := t.rows[ref]
+		t.deleted[ref] = row.Deleted || !exists
+	}
+	return state, err
+}
+
+func (t tree) isDeleted(ref access.Ref) bool { return t.deleted[ref] }
+
+// withoutDeleted takes out the paths that lead through a deleted row.
+func (t tree) withoutDeleted(paths map[access.Ref]access.Path) map[access.Ref]access.Path {
+	if len(t.deleted) > 0 {
+		maps.DeleteFunc(paths, func(_ access.Ref, path access.Path) bool { return slices.ContainsFunc(path, t.isDeleted) })
+	}
+	return paths
 }
 
 // deletable keeps those of some objects that a deletion could hide.
@@ -41,15 +64,9 @@ func (e *Engine) deletable(refs []access.Ref) []access.Ref {
 	return model.Distinct(model.ObjectsOf(refs, types...))
 }
 
-// deletedAmong returns those of some objects that a deletion could hide, and that look missing in the usual view.
-func (e *Engine) deletedAmong(ctx context.Context, refs []access.Ref) (map[access.Ref]bool, error) {
-	refs = e.deletable(refs)
-	paths, err := e.ShowingDeleted(false).Locate(ctx, refs)
-	deleted := map[access.Ref]bool{}
-	for _, ref := range refs {
-		deleted[ref] = len(paths[ref]) == 0
-	}
-	return deleted, err
+// missingAmong returns those of some objects that a deletion could hide, and that have none of some paths.
+func (e *Engine) missingAmong(refs []access.Ref, paths map[access.Ref]access.Path) map[access.Ref]bool {
+	return model.SetOf(slices.DeleteFunc(e.deletable(refs), func(ref access.Ref) bool { return len(paths[ref]) > 0 }))
 }
 
 // DeletedOn returns, for each of some objects that exists, the soft-deleted rows on its path. In the view of deleted rows
@@ -59,14 +76,10 @@ func (e *Engine) DeletedOn(ctx context.Context, refs []access.Ref) (map[access.R
 	if len(refs) == 0 || e.Store.ShowsDeleted() {
 		return nil, nil
 	}
-	paths, err := e.ShowingDeleted(true).Locate(ctx, refs)
-	if err != nil {
-		return nil, err
-	}
-	deleted, err := e.Store.SoftDeleted(ctx, model.Distinct(slices.Concat(slices.Collect(maps.Values(paths))...)))
+	t, err := e.readTree(ctx, refs, nil)
 	found := map[access.Ref][]access.Ref{}
-	for ref, path := range paths {
-		found[ref] = slices.DeleteFunc(path, func(above access.Ref) bool { return !deleted[above] })
+	for ref, path := range e.PathsIn(refs, t.parents) {
+		found[ref] = slices.DeleteFunc(path, func(above access.Ref) bool { return !t.isDeleted(above) })
 	}
 	return found, err
 }
@@ -96,8 +109,9 @@ func (e *Engine) Present(ctx context.Context, grants []model.Grant) ([]model.Gra
 	if len(app.SoftDeleted(e.Store.App())) == 0 {
 		return grants, nil
 	}
-	deleted, err := e.deletedAmong(ctx, e.sidesOf(grants))
-	return e.withoutDeleted(grants, deleted), err
+	sides := e.deletable(e.sidesOf(grants))
+	paths, err := e.ShowingDeleted(false).Locate(ctx, sides)
+	return e.withoutDeleted(grants, e.missingAmong(sides, paths)), err
 }
 
 // Grants lists the present grants of a scope in the order of their keys: stored or in an app's tables, expired or not.
@@ -109,27 +123,25 @@ func (e *Engine) Grants(ctx context.Context, scope store.GrantScope) ([]model.Gr
 	return e.Present(ctx, grants)
 }
 
-// dropDeletedSubjects takes out the subjects, the teams and the grants that look missing.
-func (e *Engine) dropDeletedSubjects(ctx context.Context, stored store.SubjectGrants) error {
+// deletableIn lists the subjects, the teams and the targets that a deletion could hide.
+func (e *Engine) deletableIn(stored store.SubjectGrants) []access.Ref {
 	if len(app.SoftDeleted(e.Store.App())) == 0 {
 		return nil
 	}
-	refs, shared := slices.Collect(maps.Keys(stored.Subjects)), map[*store.Teams]bool{}
-	for _, h := range stored.Subjects {
-		if !shared[h.Teams] {
-			refs, shared[h.Teams] = append(refs, h.Teams.Refs...), true
-		}
-	}
+	refs := stored.Grantees()
 	for _, grants := range stored.Grants {
 		refs = append(refs, e.sidesOf(grants)...)
 	}
-	deleted, err := e.deletedAmong(ctx, refs)
-	for teams := range shared {
-		teams.Refs = slices.DeleteFunc(teams.Refs, func(team access.Ref) bool { return deleted[team] })
+	return e.deletable(refs)
+}
+
+// dropMissing takes out the subjects, the teams and the grants that look missing.
+func (e *Engine) dropMissing(stored store.SubjectGrants, missing map[access.Ref]bool) {
+	if len(missing) == 0 {
+		return
 	}
+	stored.Drop(func(subject access.Ref) bool { return missing[subject] })
 	for grantee, grants := range stored.Grants {
-		stored.Grants[grantee] = e.withoutDeleted(grants, deleted)
+		stored.Grants[grantee] = e.withoutDeleted(grants, missing)
 	}
-	maps.DeleteFunc(stored.Subjects, func(subject access.Ref, _ store.Subject) bool { return deleted[subject] })
-	return err
 }

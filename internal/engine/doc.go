@@ -3,8 +3,8 @@
 //
 // It loads what a rule needs:
 //
-//   - permissions.go: a subject's permissions, from the grants that live_grants.go reads. narrow.go limits them for a
-//     token, and authority.go reads them for a change.
+//   - permissions.go: a subject's permissions, from the grants that live_grants.go reads. standing.go caches them
+//     where an app's tables hold access, narrow.go limits them for a token, and authority.go reads them for a change.
 //   - paths.go: where objects lie. deleted.go hides an app's soft-deleted rows.
 //   - evaluator.go, loaded_facts.go: judging by a rule, with the facts that it asks for. colleagues.go finds the
 //     organizations that a user is seen through.

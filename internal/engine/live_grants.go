@@ -30,13 +30,12 @@ func (e *Engine) LiveGrants(ctx context.Context, subjects []access.Ref) (*LiveGr
 	if err != nil {
 		return nil, err
 	}
-	if err := e.dropDeletedSubjects(ctx, stored); err != nil {
+	deletable := e.deletableIn(stored)
+	present, err := e.ShowingDeleted(false).Locate(ctx, deletable)
+	if err != nil {
 		return nil, err
 	}
-	builtIn := map[string]*access.Role{}
-	for i, role := range e.Policy.Roles() {
-		builtIn[role.Key] = &e.Policy.Roles()[i]
-	}
+	e.dropMissing(stored, e.missingAmong(deletable, present))
 	var needPaths []access.Ref
 	for _, grants := range stored.Grants {
 		needPaths = append(needPaths, organizationsBelowOwners(grants)...)
@@ -44,6 +43,15 @@ func (e *Engine) LiveGrants(ctx context.Context, subjects []access.Ref) (*LiveGr
 	organizations, err := e.Locate(ctx, needPaths)
 	if err != nil {
 		return nil, err
+	}
+	return e.newLiveGrants(stored, organizations, now), nil
+}
+
+// newLiveGrants takes grants of which none looks missing, and at least the paths that organizationsBelowOwners asks for.
+func (e *Engine) newLiveGrants(stored store.SubjectGrants, organizations map[access.Ref]access.Path, now time.Time) *LiveGrants {
+	builtIn := map[string]*access.Role{}
+	for i, role := range e.Policy.Roles() {
+		builtIn[role.Key] = &e.Policy.Roles()[i]
 	}
 	live := &LiveGrants{At: now, ByGrantee: make(map[access.Ref][]access.Grant, len(stored.Grants)), policy: e.Policy, stored: stored}
 	for grantee, grants := range stored.Grants {
@@ -56,7 +64,7 @@ func (e *Engine) LiveGrants(ctx context.Context, subjects []access.Ref) (*LiveGr
 		}
 		live.ByGrantee[grantee] = known
 	}
-	return live, nil
+	return live
 }
 
 // Subjects lists, in no order, those that exist and are not suspended.

@@ -109,14 +109,12 @@ func (ev *Evaluator) loadLocations(ctx context.Context, refs []access.Ref) error
 	if len(refs) == 0 {
 		return nil
 	}
-	parents, err := ev.engine.Parents(ctx, refs)
+	t, err := ev.engine.readTree(ctx, refs, nil)
 	if err != nil {
 		return err
 	}
-	paths := ev.engine.PathsIn(slices.Collect(maps.Keys(parents)), parents)
-	if err := ev.engine.dropDeleted(ctx, paths); err != nil {
-		return err
-	}
+	parents := t.parents
+	paths := t.withoutDeleted(ev.engine.PathsIn(slices.Collect(maps.Keys(parents)), parents))
 	for _, ref := range refs {
 		ev.locations[ref] = rule.Location{}
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -17,39 +18,76 @@ type Locator interface {
 
 // Parents returns the parent of each of some objects that exist, and of each of their ancestors.
 func (e *Engine) Parents(ctx context.Context, refs []access.Ref) (store.Parents, error) {
-	parents, err := e.Store.HostedParents(ctx, refs)
+	t, err := e.climb(ctx, refs, nil)
+	return t.parents, err
+}
+
+// tree is some objects and all their ancestors.
+type tree struct {
+	parents store.Parents
+	// rows has those of an app's rows that have been read: the hosted ones, and after readDeleted all that can be soft-deleted.
+	rows map[access.Ref]store.Row
+	// deleted has the objects that are soft-deleted themselves. It is empty until readDeleted.
+	deleted map[access.Ref]bool
+}
+
+// climb reads a tree. It goes no further than to a registered object that is settled.
+func (e *Engine) climb(ctx context.Context, refs []access.Ref, settled *rule.Settled) (t tree, err error) {
+	t.parents = store.Parents{}
+	t.rows, err = e.Store.HostedRows(ctx, refs)
 	if err != nil {
-		return nil, err
+		return tree{}, err
+	}
+	for ref, row := range t.rows {
+		t.parents[ref] = row.Parent
 	}
 	if e.Store.App() != nil {
-		refs = model.Distinct(e.Store.Registered(slices.AppendSeq(slices.Clip(refs), maps.Values(parents))))
+		refs = model.Distinct(e.Store.Registered(slices.AppendSeq(slices.Clip(refs), maps.Values(t.parents))))
+		refs = slices.DeleteFunc(refs, func(ref access.Ref) bool { return t.addPath(settled.PathOf(ref)) })
 	}
 	if len(refs) == 0 {
-		return parents, nil
+		return t, nil
 	}
 	view, cached, err := e.validateCache(ctx)
 	if err != nil {
-		return nil, err
+		return tree{}, err
 	}
 	if cached {
-		refs = e.cache.parents.Climb(view, refs, parents)
+		refs = e.cache.parents.Climb(view, refs, t.parents)
 	}
 	read, err := e.Store.RegisteredParents(ctx, refs)
 	if err != nil {
-		return nil, err
+		return tree{}, err
 	}
 	if cached && len(read) > 0 {
 		e.cache.parents.Put(view, read)
 	}
-	if len(parents) == 0 {
-		return read, nil
+	if len(t.parents) == 0 {
+		t.parents = read
+	} else {
+		maps.Copy(t.parents, read)
 	}
-	maps.Copy(parents, read)
-	return parents, nil
+	return t, nil
+}
+
+// addPath takes a whole path, and reports whether it is not empty.
+func (t tree) addPath(path access.Path) bool {
+	for i := 0; i < len(path)-1; i++ {
+		t.parents[path[i]] = ""
+		if parent := path[i+1]; parent != access.Site {
+			t.parents[path[i]] = parent
+		}
+	}
+	return len(path) > 0
 }
 
 // Locate returns the whole paths of those of some targets that exist, and do not look missing. A role lies below its owner.
 func (e *Engine) Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
+	return e.LocateFrom(ctx, nil, refs)
+}
+
+// LocateFrom is Locate for a viewer. It does not look up again the registered objects that are settled.
+func (e *Engine) LocateFrom(ctx context.Context, settled *rule.Settled, refs []access.Ref) (map[access.Ref]access.Path, error) {
 	var objects []access.Ref
 	var keys []string
 	for _, ref := range refs {
@@ -65,20 +103,20 @@ func (e *Engine) Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]
 	if err != nil {
 		return nil, err
 	}
-	parents, err := e.Parents(ctx, objects)
+	t, err := e.readTree(ctx, objects, settled)
 	if err != nil {
 		return nil, err
 	}
-	paths := e.PathsIn(refs, parents)
+	paths := e.PathsIn(refs, t.parents)
 	for key, role := range roles {
-		paths[model.RoleRef(key)] = e.pathOf(role.Owner(), parents).Under(model.RoleRef(key))
+		paths[model.RoleRef(key)] = e.pathOf(role.Owner(), t.parents).Under(model.RoleRef(key))
 	}
 	for _, ref := range refs {
 		if !ref.IsObject() && access.PathOf(ref) != nil {
 			paths[ref] = access.PathOf(ref)
 		}
 	}
-	return paths, e.dropDeleted(ctx, paths)
+	return t.withoutDeleted(paths), nil
 }
 
 // Path is Locate for one target; it is empty if the target does not exist.

@@ -12,8 +12,8 @@ import (
 
 // Permissions computes what a subject may do under its active profile; nil if it does not exist.
 func (e *Engine) Permissions(ctx context.Context, subject access.Ref) (*access.Permissions, error) {
-	all, err := e.PermissionsOf(ctx, subject)
-	return all[subject], err
+	standing, err := e.Standing(ctx, subject)
+	return standing.Permissions, err
 }
 
 // Anybody returns what a request with no credentials may do; nil if the policy gives it no role.
@@ -41,7 +41,7 @@ func (e *Engine) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map
 	}
 	// The clock is read once. A team's grants last as long as the membership, so the same time must judge both.
 	now := e.Now()
-	// Plain SQL can change an app's tables with no entry in the log.
+	// Plain SQL can change an app's tables with no entry in the log. Only Standing allows for that.
 	cached = cached && e.Store.AtPresent() && !app.HoldsAccess(e.Store.App())
 	all := map[access.Ref]*access.Permissions{}
 	var missing []access.Ref
@@ -111,13 +111,18 @@ func (e *Engine) LoadSubjects(ctx context.Context, subjects []access.Ref) (map[a
 		return nil, err
 	}
 	loaded := make(map[access.Ref]*LoadedSubject, len(live.stored.Subjects))
-	for subject, stored := range live.stored.Subjects {
-		h := &LoadedSubject{Holder: live.forDecide(subject, live.ByGrantee)}
-		for _, grantee := range append([]access.Ref{subject}, h.Teams...) {
-			h.stored = append(h.stored, live.stored.Grants[grantee]...)
-		}
-		h.tags = tagsOf(subject, stored.Teams, h.stored, live.stored.Roles)
-		loaded[subject] = h
+	for subject := range live.Subjects() {
+		loaded[subject] = live.loaded(subject)
 	}
 	return loaded, nil
+}
+
+// loaded takes a subject that exists.
+func (live *LiveGrants) loaded(subject access.Ref) *LoadedSubject {
+	h := &LoadedSubject{Holder: live.forDecide(subject, live.ByGrantee)}
+	for _, grantee := range append([]access.Ref{subject}, h.Teams...) {
+		h.stored = append(h.stored, live.stored.Grants[grantee]...)
+	}
+	h.tags = tagsOf(subject, live.SharedTeams(subject), h.stored, live.stored.Roles)
+	return h
 }

@@ -5,9 +5,11 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // pathMemo remembers where objects lie. An object that does not exist has a nil path.
@@ -22,8 +24,20 @@ type pathMemo struct {
 	// links has, as its keys, each Link that the viewer has loaded.
 	links    sync.Map
 	fetching sync.Mutex
+	// settled has the places that were found with the viewer's permissions.
+	settled atomic.Pointer[rule.Settled]
 	// evaluator is told of every path, and never changes.
 	evaluator *engine.Evaluator
+}
+
+// lookUp is an engine.Locator that remembers nothing.
+type lookUp struct {
+	source  Source
+	settled *rule.Settled
+}
+
+func (l lookUp) Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
+	return l.source.LocateFrom(ctx, l.settled, refs)
 }
 
 // Path returns the whole path of one target; it is empty if the target does not exist.
@@ -180,7 +194,7 @@ func (p *pathMemo) load(ctx context.Context, source Source, refs []access.Ref) e
 	p.mu.RLock()
 	batch := slices.Collect(maps.Keys(p.wanted))
 	p.mu.RUnlock()
-	found, err := source.Locate(ctx, batch)
+	found, err := source.LocateFrom(ctx, p.settled.Load(), batch)
 	if err != nil {
 		return err
 	}

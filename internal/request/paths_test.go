@@ -8,11 +8,12 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 type emptySite struct{ request.Source }
 
-func (emptySite) Locate(context.Context, []access.Ref) (map[access.Ref]access.Path, error) {
+func (emptySite) LocateFrom(context.Context, *rule.Settled, []access.Ref) (map[access.Ref]access.Path, error) {
 	return nil, nil
 }
 

@@ -33,6 +33,8 @@ type Request struct {
 
 	changes, writes atomic.Uint64
 	ended           atomic.Bool
+	// ahead is what signing in has read for the first viewer who needs it.
+	ahead atomic.Pointer[readAhead]
 	// deleted has, as its keys, the rows that the request has soft-deleted.
 	deleted sync.Map
 }

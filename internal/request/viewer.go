@@ -20,10 +20,9 @@ import (
 
 // Source is the part of the engine that a viewer reads.
 type Source interface {
-	// Permissions returns nil for a subject that does not exist.
-	Permissions(ctx context.Context, subject access.Ref) (*access.Permissions, error)
-	// Locate leaves out the refs that name nothing.
-	Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error)
+	Standing(ctx context.Context, subject access.Ref) (engine.Standing, error)
+	// LocateFrom leaves out the refs that name nothing.
+	LocateFrom(ctx context.Context, settled *rule.Settled, refs []access.Ref) (map[access.Ref]access.Path, error)
 	// DeletedOn returns the soft-deleted rows on the paths of some objects.
 	DeletedOn(ctx context.Context, refs []access.Ref) (map[access.Ref][]access.Ref, error)
 	// Environment has the present time.
@@ -231,11 +230,13 @@ func (v *Viewer) Permissions(ctx context.Context) (*access.Permissions, error) {
 		m.err = errUnknown
 		ctx, span := tracing.Child(ctx, "canis.permissions")
 		defer func() { tracing.End(span, m.err) }()
-		permissions, err := v.source.Permissions(ctx, v.Subject)
+		standing, err := v.readStanding(ctx)
 		if err != nil {
 			m.err = err
 			return
 		}
+		permissions := standing.Permissions
+		m.paths.settled.Store(standing.Settled)
 		m.permissions, m.err = v.actAs(ctx, cmp.Or(permissions, v.source.Anybody()), m.profile)
 		if until := permissions.Until(); !until.IsZero() {
 			m.expires.Store(&until)
@@ -244,6 +245,9 @@ func (v *Viewer) Permissions(ctx context.Context) (*access.Permissions, error) {
 	})
 	return m.permissions, m.err
 }
+
+// Settled is what was found out when the permissions were computed; nil before that.
+func (v *Viewer) Settled() *rule.Settled { return v.currentMemo().paths.settled.Load() }
 
 // Environment is that in which the viewer's rules are made. It has an app's tables only in the app's own schema, so Canis's
 // API shows no colleagues.
@@ -318,7 +322,7 @@ func (v *Viewer) actAs(ctx context.Context, permissions *access.Permissions, ask
 		}
 		permissions = permissions.As(profile)
 	}
-	return engine.Narrow(ctx, v.source, permissions, v.Limit)
+	return engine.Narrow(ctx, lookUp{v.source, v.Settled()}, permissions, v.Limit)
 }
 
 // ProfileUnavailable is the error for a profile that none of the viewer's roles has.

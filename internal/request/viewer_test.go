@@ -41,12 +41,12 @@ roles: {a: {profile: first, permissions: [team.read]}, b: {profile: second, perm
 	return &source{held: policy.Decide(holder, time.Now()), fault: func() error { return nil }}
 }
 
-func (s *source) Permissions(context.Context, access.Ref) (*access.Permissions, error) {
+func (s *source) Standing(context.Context, access.Ref) (engine.Standing, error) {
 	s.computed.Add(1)
-	return s.held, s.fault()
+	return engine.Standing{Permissions: s.held}, s.fault()
 }
 
-func (s *source) Locate(context.Context, []access.Ref) (map[access.Ref]access.Path, error) {
+func (s *source) LocateFrom(context.Context, *rule.Settled, []access.Ref) (map[access.Ref]access.Path, error) {
 	s.located.Add(1)
 	return map[access.Ref]access.Path{"team:t": teamPath}, s.fault()
 }

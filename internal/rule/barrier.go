@@ -1,6 +1,8 @@
 package rule
 
 import (
+	"slices"
+
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
@@ -16,7 +18,9 @@ type barrier struct {
 	inherit bool
 	// strict is as in ancestry.
 	strict bool
-	passes func(q *Query, row sqltree.Table) fragment
+	// belowPlaces says that the places are known to pass, with all above them.
+	belowPlaces bool
+	passes      func(q *Query, row sqltree.Table) fragment
 }
 
 // barring is a rule that SQL can test as barriers.
@@ -88,6 +92,8 @@ func (b barred) where(q *Query, table sqltree.Table) fragment {
 			}
 		}
 		covered = sqltree.Or(table.IsChildOf(parents), table.Is(b.places))
+	case table.Type == access.Organization && q.Settled.standAlone(model.ObjectsOf(b.places, table.Type)):
+		return sqltree.And(table.Is(b.places), b.barriers.whereOwn(q, table))
 	case table.App == nil:
 		covered = sqltree.InQuery(table.Ref(), b.places.descend(q, table.Type))
 	case table.App.Mirrored():
@@ -103,7 +109,8 @@ func (b barred) where(q *Query, table sqltree.Table) fragment {
 // which must be inherited, is tested upward only from the places, and then once for each object on the way down.
 func (b barred) routes(q *Query, table sqltree.Table) (routes []route) {
 	if len(model.ObjectsOf(b.places, table.Type)) > 0 {
-		routes = append(routes, func(row sqltree.Table) fragment { return sqltree.And(row.Is(b.places), b.barriers.where(q, row)) })
+		untested := slices.DeleteFunc(slices.Clone(b.barriers), func(b barrier) bool { return b.belowPlaces })
+		routes = append(routes, func(row sqltree.Table) fragment { return sqltree.And(row.Is(b.places), untested.where(q, row)) })
 	}
 	for i, parent := range table.App.Parents {
 		if parent.Type != table.Type && q.MayPass(b.places, parent.Type) {
@@ -130,8 +137,8 @@ func (b barred) refersToPassing(q *Query, row sqltree.Table, column fragment, ki
 		return q.refersTo(row, column, kind, typ, b, few)
 	case few && !b.places.hasPlaceOf(q.Policy.Above(typ)...):
 		return q.RefersTo(column, kind, typ, b.places)
-	case few && typ == access.Organization && q.Organizations != nil:
-		if organizations, known := q.Organizations(model.ObjectsOf(b.places, typ)); known {
+	case typ == access.Organization:
+		if organizations, known := q.organizationsUnder(b.places); known {
 			return q.RefersTo(column, kind, typ, organizations)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/sqltree"
 )
@@ -70,7 +71,33 @@ func (c colleague) where(q *Query, table sqltree.Table) fragment {
 		return sqltree.False
 	}
 	q.Vary()
-	return sqltree.And(q.isAmong(table, c.selectMembers(q.forOtherRows())), c.restrictions.where(q, table))
+	isMember, known := c.amongKnownMembers(q.forOtherRows(), table)
+	if !known {
+		isMember = q.isAmong(table, c.selectMembers(q.forOtherRows()))
+	}
+	return sqltree.And(isMember, c.restrictions.where(q, table))
+}
+
+// amongKnownMembers finds the members by the app's own keys, if their organizations are known without a statement.
+func (c colleague) amongKnownMembers(q *Query, users sqltree.Table) (_ fragment, known bool) {
+	if users.App == nil || ReadsAttributes(c.organizations) {
+		return nil, false
+	}
+	organizations, known := q.organizationsUnder(c.organizations.Places())
+	if !known {
+		return nil, false
+	}
+	var selects []sqltree.Select
+	for _, g := range q.grantTables() {
+		ids := g.Select(g.Subject().key(users.App), g.Subject().HasType(access.User), g.presentIn(model.Distinct(organizations)), g.Live())
+		if !ids.Empty() {
+			selects = append(selects, ids)
+		}
+	}
+	if len(selects) == 0 {
+		return sqltree.False, true
+	}
+	return q.InFew(users.ID(), sqltree.UnionAll(selects...)), true
 }
 
 // selectMembers selects them as item.

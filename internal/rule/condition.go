@@ -209,7 +209,7 @@ func (n namesPassing) whereValue(q *Query, cell sqltree.Cell) fragment {
 		switch b := cell.Binding; {
 		case !q.MayPass(n.rule, typ):
 		case b == nil:
-			ways = append(ways, sqltree.InQuery(cell.Column, q.Items(q.Present(n.rule, typ), typ)))
+			ways = append(ways, sqltree.InQuery(cell.Column, q.Items(q.Simplified(n.rule, typ), typ)))
 		case b.Type == typ:
 			ways = append(ways, n.whereID(q, cell))
 		}
@@ -222,7 +222,7 @@ func (n namesPassing) whereID(q *Query, cell sqltree.Cell) fragment {
 	b := cell.Binding
 	few := !passesAllOf(under(n.rule.Places()), b.Type)
 	refers := func(column fragment) fragment {
-		return q.refersTo(cell.Table, column, b.Column.Kind, b.Type, q.Present(n.rule, b.Type), few)
+		return q.refersTo(cell.Table, column, b.Column.Kind, b.Type, q.Simplified(n.rule, b.Type), few)
 	}
 	// With no foreign key to say which row a text names, a collation that ignores case must not choose one.
 	if b.Column.Kind == app.String && b.Link == "" && q.App.Target(cell.Table.App.Name, b.Column.Name) == nil {

@@ -11,10 +11,14 @@ import (
 )
 
 // A row that an app has soft-deleted looks missing, and so does all below it. Such an object has no path, so a check on it fails
-// with any rule. A list has no paths yet, so Present adds a test to its rule. For does not: the log still shows what was deleted.
+// with any rule. A list has no paths yet, so Simplified adds a test to its rule. For does not: the log still shows what was deleted.
 
 // notDeleted passes the objects that are no soft-deleted rows of some types, and lie below none.
-type notDeleted []string
+type notDeleted struct {
+	types []string
+	// belowPlaces is set in a form whose places are known to pass. Its SQL may then test only what lies below those.
+	belowPlaces bool
+}
 
 func (notDeleted) Judge(path access.Path, facts Facts) Verdict {
 	if len(path) == 0 || !path[0].IsObject() {
@@ -29,7 +33,7 @@ func (notDeleted) Judge(path access.Path, facts Facts) Verdict {
 
 func (notDeleted) Places() []access.Ref { return Site }
 
-func (n notDeleted) String() string { return fmt.Sprintf("not deleted%q", []string(n)) }
+func (n notDeleted) String() string { return fmt.Sprintf("not deleted%q", n.types) }
 
 func (n notDeleted) where(q *Query, table sqltree.Table) fragment {
 	return n.barriers().where(q, table)
@@ -39,7 +43,9 @@ func (n notDeleted) barriers() barriers {
 	isKept := func(q *Query, row sqltree.Table) fragment {
 		return q.onOwnRow(row, false, func(own sqltree.Table) fragment { return sqltree.IsNull(own.Column(own.App.DeletedColumn)) })
 	}
-	return model.Map(n, func(typ string) barrier { return barrier{typ: typ, inherit: true, passes: isKept} })
+	return model.Map(n.types, func(typ string) barrier {
+		return barrier{typ: typ, inherit: true, belowPlaces: n.belowPlaces, passes: isKept}
+	})
 }
 
 // DeletedWith lists the types whose soft deletion hides an object of a type.
@@ -47,13 +53,13 @@ func DeletedWith(policy *access.Policy, schema *app.Schema, typ string) []string
 	return slices.DeleteFunc(app.SoftDeleted(schema), func(soft string) bool { return !mayLieAtOrBelow(policy, typ, soft) })
 }
 
-// Present narrows a rule to the objects of a type that do not look missing.
-func (q *Query) Present(r Rule, typ string) Rule {
+// present narrows a rule to the objects of a type that do not look missing.
+func (q *Query) present(r Rule, typ string) Rule {
 	types := DeletedWith(q.Policy, q.App, typ)
 	if q.ShowsDeleted || len(types) == 0 {
 		return r
 	}
-	return withTest(r, notDeleted(types))
+	return withTest(r, notDeleted{types: types})
 }
 
 // withTest is All, with the test as near to the places as it can be. So it is right for a rule of any kind.
@@ -82,7 +88,8 @@ func (q *Query) SubjectPresent(ref fragment, types ...string) fragment {
 	}
 	var ways []fragment
 	for _, typ := range types {
-		if isKept := notDeleted(DeletedWith(q.Policy, q.App, typ)); len(isKept) > 0 {
+		isKept := notDeleted{types: DeletedWith(q.Policy, q.App, typ)}
+		if len(isKept.types) > 0 {
 			row := q.TableOf(typ).Aliased()
 			ways = append(ways, sqltree.And(sqltree.OfType(ref, typ), row.Exists(row.IsAt(ref), sqltree.Not(isKept.where(q, row)))))
 		}

@@ -41,6 +41,8 @@ type Grant interface {
 	mayBeIn(path access.Path) fragment
 	// inside is Below for the organizations that match a test.
 	inside(organizations belowMatch) fragment
+	// presentIn is OrganizationIn for a target that does not look missing. The list must have all the organizations below its own.
+	presentIn(organizations under) fragment
 	ofKinds(kinds []grantKind) fragment
 	// hasStoredMembership is the condition that its role is a stored one that gives team.member.
 	hasStoredMembership() fragment
@@ -58,6 +60,8 @@ type Side interface {
 	In(refs []access.Ref) fragment
 	// Is is the condition that it is the object whose ref an expression gives, or one of some classes or the site.
 	Is(ref fragment, wide ...access.Ref) fragment
+	// key is its id as a table has it. It must be of that table's type.
+	key(of *app.Table) fragment
 	// isObject is the condition that it is one object of a type, and not the class.
 	isObject(typ string) fragment
 }

@@ -136,6 +136,14 @@ func (g appGrant) inside(organizations belowMatch) fragment {
 	return g.q.refersTo(g.table, target.column, target.Kind, target.Type, organizations, true)
 }
 
+func (g appGrant) presentIn(organizations under) fragment {
+	target := g.target()
+	if !g.q.MayPass(organizations, target.Type) {
+		return sqltree.False
+	}
+	return g.q.refersToPresent(g.table, target.column, target.Parent, organizations)
+}
+
 func (g appGrant) byTenant(organizations []access.Ref, item, condition fragment) (fragment, bool) {
 	grants := g.Select(sqltree.SQL("? AS nearest, ? AS item", g.Organization(), item), condition, g.belowAny(organizations))
 	return sqltree.SQL("SELECT tenants.grp, item FROM (?) managed JOIN tenants ON tenants.ref = nearest", grants), !grants.Empty()
@@ -149,6 +157,7 @@ type appSide struct {
 }
 
 func (s appSide) Ref() fragment                 { return s.q.RefIn(s.Type, s.column) }
+func (s appSide) key(*app.Table) fragment       { return s.column }
 func (s appSide) Types() []string               { return []string{s.Type} }
 func (s appSide) HasType(typ string) fragment   { return sqltree.Bool(s.Type == typ) }
 func (s appSide) isObject(typ string) fragment  { return s.HasType(typ) }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
@@ -48,6 +49,26 @@ func (g storedGrant) inside(organizations belowMatch) fragment {
 	return g.q.InFew(g.Organization(), g.q.selectItems(organizations, access.Organization))
 }
 
+func (g storedGrant) presentIn(organizations under) fragment {
+	q, target := g.q, g.Target().Ref()
+	if !q.Settled.areFlat(organizations) {
+		return sqltree.And(g.OrganizationIn(organizations), q.TargetPresent(target))
+	}
+	if q.Settled.NoStoredGrants {
+		return sqltree.False
+	}
+	// Only what lies below the organization can have been deleted.
+	var missing []fragment
+	for _, typ := range q.Policy.Types() {
+		if typ.Name != access.Organization && q.MayPass(organizations, typ.Name) && len(DeletedWith(q.Policy, q.App, typ.Name)) > 0 {
+			row := q.TableOf(typ.Name).Aliased()
+			isPresent := row.Exists(row.IsAt(target), q.Unindexed(q.Simplified(organizations, typ.Name).where(q, row)))
+			missing = append(missing, sqltree.And(sqltree.OfType(target, typ.Name), sqltree.Not(isPresent)))
+		}
+	}
+	return sqltree.And(g.OrganizationIn(organizations), sqltree.Not(sqltree.Or(missing...)))
+}
+
 func (g storedGrant) ofKinds(kinds []grantKind) fragment {
 	texts := model.Map(kinds, func(kind grantKind) string { return kind.targetType + " " + kind.gives })
 	return g.q.InTexts(sqltree.SQL("g.target_type || ' ' || g.gives"), texts)
@@ -71,6 +92,8 @@ func (s storedSide) Ref() fragment                 { return s.column }
 func (storedSide) Types() []string                 { return nil }
 func (s storedSide) HasType(typ string) fragment   { return sqltree.OfType(s.column, typ) }
 func (s storedSide) In(refs []access.Ref) fragment { return s.q.In(s.column, refs) }
+
+func (s storedSide) key(of *app.Table) fragment { return s.q.IDIn(s.column, of.ID.Kind, of.Type) }
 
 func (s storedSide) Is(ref fragment, wide ...access.Ref) fragment {
 	if len(wide) == 0 {

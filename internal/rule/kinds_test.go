@@ -66,7 +66,7 @@ func samples() []sample {
 		{env.For(ana, "user.read").(either)[1], aWay},
 		{ifDraft.tests[0], aTest},
 		{ifDraft.tests[1], aTest},
-		{notDeleted{"doc"}, notFromFor},
+		{notDeleted{types: []string{"doc"}}, notFromFor},
 		{env.ForLinks(ana, LinkEnds{}), notFromFor},
 		{All(Everything, Everything), notFromFor},
 		{Except(Everything, Nothing), notFromFor},
@@ -210,7 +210,7 @@ func TestRulesThatDifferHaveDifferentTexts(t *testing.T) {
 }
 
 func TestAnObjectThatLooksMissingIsNotPresent(t *testing.T) {
-	r := withTest(Under("organization:a"), notDeleted{"doc"})
+	r := withTest(Under("organization:a"), notDeleted{types: []string{"doc"}})
 	for want, facts := range map[Verdict]knownFacts{Yes: {"doc:1": doc}, No: {"doc:1": nil}, Unknown: {}} {
 		if got := r.Judge(doc, facts); got != want {
 			t.Errorf("with %v: got %d, want %d", facts, got, want)

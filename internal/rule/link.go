@@ -85,7 +85,7 @@ func (l Link) where(q *Query, table sqltree.Table) fragment {
 		return refuse(l).where(q, table)
 	}
 	subject, target := table.App.Ends[0], table.App.Ends[1]
-	isTested := func(r Rule, end app.Parent) bool { return r != nil && !PassesAll(q.Present(r, end.Type)) }
+	isTested := func(r Rule, end app.Parent) bool { return r != nil && !PassesAll(q.present(r, end.Type)) }
 	var conditions []fragment
 	if table.App.DeletedColumn != "" && !l.showsDeleted {
 		conditions = append(conditions, sqltree.IsNull(table.Column(table.App.DeletedColumn)))
@@ -107,11 +107,11 @@ func (l Link) where(q *Query, table sqltree.Table) fragment {
 // RefersToRow is the condition that a column refers to a row of an app's table that is present, and passes a rule.
 func (q *Query) RefersToRow(column fragment, to *app.Table, r Rule) fragment {
 	table := q.Table(to.Type, to)
-	return sqltree.InQuery(column, table.SelectIDs(q.Present(r, to.Type).where(q, table)))
+	return sqltree.InQuery(column, table.SelectIDs(q.Simplified(r, to.Type).where(q, table)))
 }
 
 // endPasses is RefersToRow as a test of each link that has been found, and not as a way to find links.
 func (q *Query) endPasses(links sqltree.Table, end app.Parent, r Rule) fragment {
 	table := q.Table(end.Type, q.App.Of(end.Type)).Aliased()
-	return table.Exists(sqltree.Equal(table.ID(), links.Column(end.Name)), q.Unindexed(q.Present(r, end.Type).where(q, table)))
+	return table.Exists(sqltree.Equal(table.ID(), links.Column(end.Name)), q.Unindexed(q.Simplified(r, end.Type).where(q, table)))
 }

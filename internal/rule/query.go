@@ -20,6 +20,10 @@ type Query struct {
 	Parents []access.Path
 	// Organizations, if set, may know the organizations at or below some others, and spare the database that walk.
 	Organizations func(above []access.Ref) (_ []access.Ref, known bool)
+	// Settled, if set, is what was found when the viewer's permissions were read.
+	Settled *Settled
+	// Unsimplified makes Simplified leave a rule as it is.
+	Unsimplified bool
 	// RequireAttributes returns an error if the attributes of a type are where SQL cannot reach them.
 	RequireAttributes func(typ string) error
 }
@@ -102,6 +106,19 @@ func (q *Query) refersTo(row sqltree.Table, column fragment, kind app.Kind, typ 
 		return row.In(column, table.SelectIDs(f.where(q, table)), few)
 	}
 	return q.RefersToItems(column, kind, typ, q.selectItems(f, typ), few)
+}
+
+// refersToPresent is refersTo for the objects at or below some organizations that do not look missing.
+func (q *Query) refersToPresent(row sqltree.Table, column fragment, to app.Parent, organizations under) fragment {
+	if to.Type == access.Organization && q.Settled.areFlat(organizations) {
+		return q.RefersTo(column, to.Kind, to.Type, organizations)
+	}
+	present := q.Simplified(organizations, to.Type)
+	if of := q.App.Of(to.Type); of != nil {
+		table := q.Table(to.Type, of)
+		return q.InFew(column, table.SelectIDs(present.where(q, table)))
+	}
+	return q.refersTo(row, column, to.Kind, to.Type, present, true)
 }
 
 // onOwnRow makes a test of an object on the app's row, if the table has only Canis's copy of that. If leads is set, the test

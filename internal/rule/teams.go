@@ -19,15 +19,25 @@ const (
 )
 
 // WalkToTeams defines the table reached (ref, is_subject), in which each team is walked once for all subjects. It has the
-// subjects, their teams, and the places in all of whose teams they are members.
+// subjects, their teams, and the places in all of whose teams they are members. A team that looks missing is reached, but
+// leads nowhere.
 func (q *Query) WalkToTeams(subjects []access.Ref) fragment {
-	seed := sqltree.SQL("SELECT value, TRUE FROM ? subjects", sqltree.Values(q.Statement, subjects))
-	return q.Walk("reached", sqltree.SQL("ref, is_subject"), seed, q.stepsToTeams()...)
+	return q.walkToTeams(subjects, q.SubjectPresent(reachedRef, access.Team))
 }
 
-// LinksToTeams defines the table links (from_ref, from_subject, ref, is_subject): each step that WalkToTeams has taken.
+// WalkThroughAllTeams is WalkToTeams for a caller who leaves out the teams that look missing, and what only they lead to.
+func (q *Query) WalkThroughAllTeams(subjects []access.Ref) fragment {
+	return q.walkToTeams(subjects, sqltree.True)
+}
+
+func (q *Query) walkToTeams(subjects []access.Ref, leadsOn fragment) fragment {
+	seed := sqltree.SQL("SELECT value, TRUE FROM ? subjects", sqltree.Values(q.Statement, subjects))
+	return q.Walk("reached", sqltree.SQL("ref, is_subject"), seed, q.stepsToTeams(leadsOn)...)
+}
+
+// LinksToTeams defines the table links (from_ref, from_subject, ref, is_subject): each step that WalkThroughAllTeams has taken.
 func (q *Query) LinksToTeams() fragment {
-	steps := q.stepsToTeams()
+	steps := q.stepsToTeams(sqltree.True)
 	for i := range steps {
 		steps[i].Columns = sqltree.List(reachedRef, isSubject, steps[i].Columns)
 	}
@@ -35,11 +45,9 @@ func (q *Query) LinksToTeams() fragment {
 }
 
 // stepsToTeams select the rows that the row r leads to.
-func (q *Query) stepsToTeams() []sqltree.Select {
-	// A team that looks missing is reached, but leads nowhere.
-	isPresent := q.SubjectPresent(reachedRef, access.Team)
+func (q *Query) stepsToTeams(leadsOn fragment) []sqltree.Select {
 	byGrants := q.SelectGrants(func(g Grant) sqltree.Select {
-		return g.Select(sqltree.List(g.Target().Ref(), g.Target().isObject(access.Team)), isSubject, isPresent, g.Subject().Is(reachedRef), q.GivesMembership(g))
+		return g.Select(sqltree.List(g.Target().Ref(), g.Target().isObject(access.Team)), isSubject, leadsOn, g.Subject().Is(reachedRef), q.GivesMembership(g))
 	})
 	team, isTeam := sqltree.SQL("o.ref, TRUE"), sqltree.OfType(sqltree.SQL("o.ref"), access.Team)
 	return append(byGrants,

@@ -75,9 +75,12 @@ func (u under) where(q *Query, table sqltree.Table) fragment {
 func (u under) descend(q *Query, typ string) fragment {
 	ref := sqltree.SQL("ref")
 	objects, above := model.ObjectsOf(u, typ), q.Policy.Above(typ)
-	own := sqltree.SQL("SELECT ref AS item FROM canis_objects WHERE ?", q.In(ref, objects))
+	own := selectRegistered(q.In(ref, objects))
 	if !u.hasPlaceOf(above...) {
 		return own
+	}
+	if isBelow, known := u.directlyBelow(q, typ); known {
+		return selectRegistered(sqltree.Or(isBelow, q.In(ref, objects)))
 	}
 	isPlace := q.In(ref, model.ObjectsOf(u, above...))
 	for _, name := range above {
@@ -90,8 +93,22 @@ func (u under) descend(q *Query, typ string) fragment {
 		return q.selectAtOrBelow(typ, isPlace)
 	case len(objects) <= 32:
 		// A child may be a place too. Removing such repeats costs much, so a few places are left out of the children instead.
-		return q.afterWalkDown(typ, isPlace, sqltree.UnionAll(own, q.childrenOfWalk(typ, q.In(sqltree.SQL("o.ref"), objects))))
+		return q.afterWalkDown(typ, isPlace, sqltree.UnionAll[fragment](own, q.childrenOfWalk(typ, q.In(sqltree.SQL("o.ref"), objects))))
 	default:
-		return q.afterWalkDown(typ, isPlace, sqltree.Union(own, q.childrenOfWalk(typ, sqltree.False)))
+		return q.afterWalkDown(typ, isPlace, sqltree.Union[fragment](own, q.childrenOfWalk(typ, sqltree.False)))
 	}
+}
+
+// directlyBelow is the condition that a registered object of a type lies in one of the organizations at or below the places.
+// It is known if those organizations are, and nothing else can lie above the type.
+func (u under) directlyBelow(q *Query, typ string) (_ fragment, known bool) {
+	if !slices.Equal(q.Policy.Above(typ), []string{access.Organization}) {
+		return nil, false
+	}
+	organizations, known := q.organizationsUnder(u)
+	return sqltree.And(q.In(sqltree.SQL("parent_ref"), organizations), sqltree.SQL("type = ?", q.Text(typ))), known
+}
+
+func selectRegistered(condition fragment) sqltree.Select {
+	return sqltree.SelectFrom(sqltree.SQL("ref AS item"), sqltree.SQL("canis_objects"), condition)
 }

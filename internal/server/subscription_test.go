@@ -297,14 +297,14 @@ type stumbling struct {
 	reads  atomic.Int32
 }
 
-func (s *stumbling) Permissions(_ context.Context, subject access.Ref) (*access.Permissions, error) {
+func (s *stumbling) Standing(_ context.Context, subject access.Ref) (engine.Standing, error) {
 	holder := access.Holder{Subject: subject}
 	if read := s.reads.Add(1); read == 2 {
-		return nil, errors.New("the database is away")
+		return engine.Standing{}, errors.New("the database is away")
 	} else if read > 2 {
 		holder.Grants = []access.Grant{{Permission: "job.read", Target: access.PathOf(access.Site)}}
 	}
-	return s.policy.Decide(holder, time.Now()), nil
+	return engine.Standing{Permissions: s.policy.Decide(holder, time.Now())}, nil
 }
 
 func TestAccessChangedWaitsOutAFailedRead(t *testing.T) {

@@ -2,6 +2,7 @@ package sqltree
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -28,7 +29,25 @@ func (q *Statement) InTexts(expression Fragment, values []string) Fragment {
 	if len(values) == 0 {
 		return False
 	}
+	if q.spells(values) {
+		return amongSpelled(expression, values, "?")
+	}
 	return q.dialect.amongTexts(expression, values)
+}
+
+// spelledLengths are few, so that a statement has few texts.
+var spelledLengths = []int{1, 4, 16}
+
+func (q *Statement) spells(values []string) bool {
+	return q.SpellsLists && len(values) <= slices.Max(spelledLengths)
+}
+
+// amongSpelled repeats the first value, up to the next of those lengths. It puts each in a template.
+func amongSpelled(expression Fragment, values []string, template literal) Fragment {
+	for values = slices.Clip(values); !slices.Contains(spelledLengths, len(values)); {
+		values = append(values, values[0])
+	}
+	return SQL("? IN (?)", expression, List(model.Map(values, func(value string) Fragment { return SQL(template, Arg(value)) })...))
 }
 
 // In is InTexts for refs.

@@ -8,9 +8,9 @@ import (
 
 // Canis names an object by a ref, and an app's tables by an id. These go from the one to the other.
 
-// RefIn is the ref of the object of a type whose id a column holds.
+// RefIn is the ref of the object of a type of the policy, whose id a column holds.
 func (q *Statement) RefIn(typ string, column Fragment) Fragment {
-	return q.dialect.byteOrder(SQL("? || ?", q.Text(typ+":"), AsText(column)))
+	return q.dialect.byteOrder(SQL("? || ?", quoted(typ+":"), AsText(column)))
 }
 
 // IDIn is the id in a ref of a type, as a column of ids has it. It is NULL if no row could have that id.
@@ -31,6 +31,10 @@ func (q *Statement) RefersTo(column Fragment, kind app.Kind, typ string, refs []
 	switch {
 	case len(ids) == 0:
 		return False
+	case q.spells(ids) && kind == app.Int:
+		return amongSpelled(column, ids, "CAST(CAST(? AS TEXT) AS BIGINT)")
+	case q.spells(ids):
+		return amongSpelled(column, ids, "?")
 	case kind == app.Int:
 		return q.dialect.amongInts(column, ids)
 	}

@@ -30,8 +30,15 @@ func Not(condition Fragment) Fragment {
 	if known, isKnown := condition.(Bool); isKnown {
 		return !known
 	}
-	return SQL("(? IS NOT TRUE)", bracketed{condition})
+	if negated, isNegation := condition.(*negation); isNegation {
+		return negated.condition
+	}
+	return &negation{condition}
 }
+
+type negation struct{ condition Fragment }
+
+func (n *negation) write(w writer) { SQL("(? IS NOT TRUE)", bracketed{n.condition}).write(w) }
 
 // IsNull and IsNotNull test a column.
 func IsNull(column Fragment) Fragment    { return SQL("? IS NULL", column) }

@@ -16,6 +16,14 @@ func SelectFrom(columns, from Fragment, conditions ...Fragment) Select {
 // Empty reports whether it is known to select no row.
 func (s Select) Empty() bool { return s.Where == False }
 
+// Exists is the condition that a query selects some row.
+func Exists(rows Select) Fragment {
+	if rows.Empty() {
+		return False
+	}
+	return SQL("EXISTS (?)", rows)
+}
+
 func (s Select) write(w writer) {
 	w.text("SELECT ")
 	if s.Distinct {

@@ -11,6 +11,9 @@ import (
 type Statement struct {
 	// Hot marks a statement that is worth keeping prepared.
 	Hot bool
+	// SpellsLists writes a short list value by value. Where Canis cannot tell PostgreSQL to keep one plan for a hot statement,
+	// an array makes it plan each time.
+	SpellsLists bool
 	// Replicated marks one that a replica may answer.
 	Replicated bool
 	// Namespaces has the database schemas of an app's tables, by their names. SQLite has none.

@@ -63,11 +63,7 @@ func (t Table) Select(columns Fragment, conditions ...Fragment) Select {
 
 // Exists is the condition that some row meets all of some conditions.
 func (t Table) Exists(conditions ...Fragment) Fragment {
-	rows := t.Select(Number(1), conditions...)
-	if rows.Empty() {
-		return False
-	}
-	return SQL("EXISTS (?)", rows)
+	return Exists(t.Select(Number(1), conditions...))
 }
 
 // In is the condition that a column has one of the values that a subquery selects. Say few unless they may be very many.
@@ -102,9 +98,12 @@ func (t Table) ParentRef() Fragment {
 	if t.App == nil {
 		return t.Column("parent_ref")
 	}
-	refs := []Fragment{Null, Null} // coalesce needs two arguments.
-	for _, parent := range t.App.Parents {
-		refs = append(refs, t.q.RefIn(parent.Type, t.Column(parent.Name)))
+	refs := model.Map(t.App.Parents, func(parent app.Parent) Fragment { return t.q.RefIn(parent.Type, t.Column(parent.Name)) })
+	switch len(refs) {
+	case 0:
+		return t.q.NullText()
+	case 1:
+		return refs[0]
 	}
 	return SQL("coalesce(?)", List(refs...))
 }

@@ -121,27 +121,6 @@ func (s *Store) readRows(ctx context.Context, of *app.Table, where func(sqltree.
 	}, &ref, &parent, &name, &email, &deleted)
 }
 
-// SoftDeleted returns those of some objects whose type can be soft-deleted, and that have no row which is not. It does not
-// look at their ancestors, and takes at most one statement.
-func (s *Store) SoftDeleted(ctx context.Context, refs []access.Ref) (map[access.Ref]bool, error) {
-	q, deleted := s.query(), map[access.Ref]bool{}
-	var selects []sqltree.Select
-	for _, typ := range app.SoftDeleted(s.app) {
-		wanted, table := model.ObjectsOf(refs, typ), q.Table(typ, s.app.Of(typ))
-		for _, ref := range wanted {
-			deleted[ref] = true
-		}
-		if len(wanted) > 0 {
-			selects = append(selects, table.Select(table.Ref(), table.Is(wanted), sqltree.IsNull(table.Column(table.App.DeletedColumn))))
-		}
-	}
-	if selects == nil {
-		return nil, nil
-	}
-	var ref access.Ref
-	return deleted, s.each(ctx, q, sqltree.UnionAll(selects...), func() { delete(deleted, ref) }, &ref)
-}
-
 // AppRows returns, as the app's own tables have them, those of the objects that exist there.
 func (s *Store) AppRows(ctx context.Context, refs []access.Ref) (map[access.Ref]model.Object, error) {
 	found := map[access.Ref]model.Object{}

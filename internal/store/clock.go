@@ -61,6 +61,28 @@ func (last Position) leadsTo(now Position, entries []model.AuditEntry) (changes 
 	return changes, len(changes) < len(entries) && len(entries) < longestBacklog && now.oldest == last.oldest && now.started == last.started
 }
 
+// isQuiet is the condition that ChangesSince would return no change, and say that this is whole.
+func (s *Store) isQuiet(last Position) fragment {
+	newest := last.newest
+	id := sqltree.Arg(newest.ID)
+	isNewest := sqltree.SQL("(SELECT id = ? AND at = ? AND action = ? AND object = ? AND subject = ? FROM canis_audit ORDER BY id DESC LIMIT 1)",
+		id, sqltree.Arg(newest.At.UnixMicro()), sqltree.Arg(newest.Action), sqltree.Arg(string(newest.Object)), sqltree.Arg(string(newest.Subject)))
+	switch {
+	case newest.ID == 0:
+		return sqltree.False
+	case s.db.SQLite():
+		return isNewest
+	}
+	return sqltree.Format(`${isNewest} AND (SELECT min(id) FROM canis_audit) = ${oldest} AND ${serverStart} = ${started} AND NOT pg_is_in_recovery()
+		AND (CAST(txid_current_snapshot() AS TEXT) = ${snapshot}
+			OR NOT EXISTS (SELECT FROM canis_late_entries(CAST(CAST(${snapshot} AS TEXT) AS txid_snapshot), ${id}, 1)))`, parts{
+		"isNewest": isNewest, "id": id, "oldest": sqltree.Arg(last.oldest), "snapshot": sqltree.Arg(last.snapshot),
+		"serverStart": serverStart, "started": sqltree.Arg(last.started),
+	})
+}
+
+const serverStart = column("CAST(extract(epoch FROM pg_postmaster_start_time()) AS TEXT)")
+
 // readLog is selectLog, with the place that a replica needs if the primary gives it.
 func (s *Store) readLog(ctx context.Context, last Position) ([]model.AuditEntry, Position, error) {
 	withWAL := s.replica != nil && s.replica.WantsWAL()
@@ -98,8 +120,7 @@ func (s *Store) selectLog(ctx context.Context, last Position, withWAL bool) (ent
 	}
 	server, wal := sqltree.SQL("0, '', '', FALSE"), sqltree.SQL("'', ''")
 	if s.db.Postgres() {
-		server = sqltree.SQL(`(SELECT min(id) FROM canis_audit), CAST(txid_current_snapshot() AS TEXT),
-			CAST(extract(epoch FROM pg_postmaster_start_time()) AS TEXT), pg_is_in_recovery()`)
+		server = sqltree.SQL("(SELECT min(id) FROM canis_audit), CAST(txid_current_snapshot() AS TEXT), ?, pg_is_in_recovery()", serverStart)
 	}
 	if withWAL {
 		wal = sqltree.SQL(database.SelectWAL)

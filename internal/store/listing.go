@@ -203,7 +203,7 @@ func (l Listing) matching(in column, text string, readable map[string]rule.Rule)
 
 // Passing lists the objects of a type that pass a rule.
 func (s *Store) Passing(typ string, r rule.Rule) Listing {
-	return Listing{store: s, hot: !s.Hosted(typ), query: func(q *rule.Query) fragment { return q.Select(q.Present(r, typ), typ) }}
+	return Listing{store: s, hot: !s.Hosted(typ), query: func(q *rule.Query) fragment { return q.Select(q.Simplified(r, typ), typ) }}
 }
 
 // Children lists, for each parent, its children of some types that pass a rule. The paths must be whole.
@@ -216,7 +216,7 @@ func (s *Store) Children(parents []access.Path, types []string, r rule.Rule) Lis
 			declared, _ := s.policy.Type(typ)
 			allowed := model.ObjectsOf(groups, declared.Parents...)
 			if table := q.TableOf(typ); len(allowed) > 0 && q.MayPass(r, typ) {
-				selects = append(selects, table.Select(sqltree.List(table.ParentRef(), table.Ref()), table.IsChildOf(allowed), q.Where(q.Present(r, typ), table)))
+				selects = append(selects, table.Select(sqltree.List(table.ParentRef(), table.Ref()), table.IsChildOf(allowed), q.Where(q.Simplified(r, typ), table)))
 			}
 		}
 		return sqltree.UnionAll(selects...)

@@ -19,7 +19,7 @@ func (s *Store) RowPredicate(of *app.Table, qualify func(string) string, r rule.
 	q := s.query()
 	table := q.Table(of.Type, of)
 	table.Column = func(name string) fragment { return sqltree.Trusted(qualify(name)) }
-	condition := q.Where(q.Present(r, of.Type), table)
+	condition := q.Where(q.Simplified(r, of.Type), table)
 	if condition == sqltree.True && !q.Failed() {
 		return nil
 	}

@@ -20,6 +20,8 @@ func (s *Store) UseReplica(r *database.Replica, needs func(context.Context) (Pos
 	s.replica = &replica{r, needs}
 }
 
+func (s *Store) HasReplica() bool { return s.replica != nil }
+
 // streamFromReplica is stream, and reports whether the replica has answered. It reads every row before it visits one, so
 // that the primary can take over from a replica that fails half-way.
 func (s *Store) streamFromReplica(ctx context.Context, q *rule.Query, text fragment, visit func() error, destinations []any) (read bool, err error) {

@@ -35,6 +35,8 @@ type Store struct {
 	showsDeleted bool
 	// organizations is rule.Query.Organizations.
 	organizations func([]access.Ref) ([]access.Ref, bool)
+	// settled is rule.Query.Settled.
+	settled *rule.Settled
 }
 
 // site is what all views of one database share.
@@ -43,6 +45,8 @@ type site struct {
 	policy *access.Policy
 	clock  func() time.Time
 	queues queues
+	// unsimplified is rule.Query.Unsimplified.
+	unsimplified bool
 	// writers leaves some connections to readers.
 	writers *semaphore.Weighted
 	// replica is nil unless UseReplica has been called.
@@ -91,6 +95,9 @@ func (s *Store) Database() *database.DB { return s.db }
 // SetClock replaces the clock. It must be called before the store is shared.
 func (s *Store) SetClock(clock func() time.Time) { s.clock = clock }
 
+// KeepRulesWhole turns the simplifier off, for the tests that check it. It must be called before the store is shared.
+func (s *Store) KeepRulesWhole() { s.unsimplified = true }
+
 // At returns a view in which expiry is judged at a fixed time.
 func (s *Store) At(at time.Time) *Store {
 	view := *s
@@ -111,6 +118,13 @@ func (s *Store) ShowsDeleted() bool { return s.showsDeleted }
 func (s *Store) WithOrganizations(organizations func([]access.Ref) ([]access.Ref, bool)) *Store {
 	view := *s
 	view.organizations = organizations
+	return &view
+}
+
+// WithSettled returns a view whose rules leave out what is settled.
+func (s *Store) WithSettled(settled *rule.Settled) *Store {
+	view := *s
+	view.settled = settled
 	return &view
 }
 
@@ -140,10 +154,13 @@ func (s *Store) Environment() rule.Environment {
 func (s *Store) query() *rule.Query {
 	statement := s.db.Statement()
 	statement.Namespaces = app.Namespaces(s.app)
-	return &rule.Query{
-		Statement: statement, Environment: s.Environment(), Policy: s.policy,
-		Organizations: s.organizations, RequireAttributes: s.requireAttributesInSQL,
+	q := &rule.Query{
+		Statement: statement, Environment: s.Environment(), Policy: s.policy, RequireAttributes: s.requireAttributesInSQL, Unsimplified: s.unsimplified,
 	}
+	if !s.unsimplified {
+		q.Organizations, q.Settled = s.organizations, s.settled
+	}
+	return q
 }
 
 // stream scans every row of a query into the destinations, and calls visit after each.

@@ -4,6 +4,8 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"maps"
+	"slices"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
@@ -19,6 +21,29 @@ type SubjectGrants struct {
 	Grants map[access.Ref][]model.Grant
 	// Roles has the stored ones that the grants name.
 	Roles map[string]*access.Role
+	links teamLinks
+}
+
+// Grantees lists the subjects that exist, and their teams.
+func (found SubjectGrants) Grantees() []access.Ref {
+	grantees, shared := slices.Collect(maps.Keys(found.Subjects)), map[*Teams]bool{}
+	for _, subject := range found.Subjects {
+		if !shared[subject.Teams] {
+			grantees, shared[subject.Teams] = append(grantees, subject.Teams.Refs...), true
+		}
+	}
+	return model.Distinct(grantees)
+}
+
+// Drop takes out, with their grants, the subjects and the teams that look missing, and the teams that only those lead to.
+func (found SubjectGrants) Drop(missing func(access.Ref) bool) {
+	maps.DeleteFunc(found.Subjects, func(subject access.Ref, _ Subject) bool { return missing(subject) })
+	teams := found.links.without(missing).teamsOf(slices.Collect(maps.Keys(found.Subjects)))
+	for ref, subject := range found.Subjects {
+		found.Subjects[ref] = Subject{subject.Profile, teams[ref]}
+	}
+	stays := model.SetOf(found.Grantees())
+	maps.DeleteFunc(found.Grants, func(grantee access.Ref, _ []model.Grant) bool { return !stays[grantee] })
 }
 
 // Subject is one of those subjects.
@@ -29,26 +54,27 @@ type Subject struct {
 	Teams *Teams
 }
 
-// SubjectGrants takes one statement, however many subjects, grants and teams there are.
+// SubjectGrants takes one statement, however many subjects, grants and teams there are. Soft-deleted rows are still there.
 func (s *Store) SubjectGrants(ctx context.Context, subjects []access.Ref) (SubjectGrants, error) {
 	if err := s.RequireAccessSeen(); err != nil {
 		return SubjectGrants{}, err
 	}
 	subjects = model.Distinct(subjects)
-	// All that is reached from one subject is that subject's, so the links need not be read.
-	alone := len(subjects) == 1
+	// All that is reached from one subject is that subject's, so the links are needed only if a team may have to be dropped.
+	alone := len(subjects) == 1 && len(rule.DeletedWith(s.policy, s.app, access.Team)) == 0
 	q := s.query()
 	text := selectSubjectGrants(q, subjects, !alone)
 	q.Replicated = true
 	q.Hot = true // The text depends on the app's tables, but not on who asks.
-	found := SubjectGrants{map[access.Ref]Subject{}, map[access.Ref][]model.Grant{}, map[string]*access.Role{}}
 	profiles, links := map[access.Ref]string{}, teamLinks{}
+	found := SubjectGrants{map[access.Ref]Subject{}, map[access.Ref][]model.Grant{}, map[string]*access.Role{}, links}
 	var (
 		from, to             reached
 		organization         access.Ref
 		profile, permissions sql.NullString
 		key                  model.GrantKey
 		expires              *int64
+		managed              bool
 		role                 access.Role
 	)
 	err := s.stream(ctx, q, text, func() error {
@@ -63,18 +89,21 @@ func (s *Store) SubjectGrants(ctx context.Context, subjects []access.Ref) (Subje
 		}
 		if key.Gives != "" {
 			key.Subject = to.ref
-			found.Grants[to.ref] = append(found.Grants[to.ref], grantAt(key, expires, organization))
+			grant := grantAt(key, expires, organization)
+			grant.Managed = managed
+			found.Grants[to.ref] = append(found.Grants[to.ref], grant)
 		}
 		if !permissions.Valid || found.Roles[key.Gives] != nil {
 			return nil
 		}
 		found.Roles[key.Gives] = &access.Role{Key: key.Gives, Profile: role.Profile, Scope: role.Scope}
 		return json.Unmarshal([]byte(permissions.String), &found.Roles[key.Gives].Permissions)
-	}, &from.ref, &from.isSubject, &to.ref, &to.isSubject, &profile, &key.Target, &key.Gives, &expires, &organization, &role.Profile, &role.Scope, &permissions)
+	}, &from.ref, &from.isSubject, &to.ref, &to.isSubject, &profile, &key.Target, &key.Gives, &expires, &organization, &managed,
+		&role.Profile, &role.Scope, &permissions)
 	if err != nil {
 		return SubjectGrants{}, err
 	}
-	hosted, err := s.HostedParents(ctx, subjects)
+	hosted, err := s.HostedRows(ctx, subjects)
 	if err != nil {
 		return SubjectGrants{}, err
 	}
@@ -90,12 +119,13 @@ func (s *Store) SubjectGrants(ctx context.Context, subjects []access.Ref) (Subje
 
 // selectSubjectGrants has a row for each subject, team and place that is reached, one for each of their grants, and one for each link.
 func selectSubjectGrants(q *rule.Query, subjects []access.Ref, withLinks bool) fragment {
-	const isSubject, noGrant, noRole = column("r.is_subject"), column("'', '', CAST(NULL AS BIGINT), ''"), column("'', '', NULL")
-	tables := q.WalkToTeams(subjects)
+	const isSubject, noGrant, noRole = column("r.is_subject"), column("'', '', CAST(NULL AS BIGINT), '', FALSE"), column("'', '', NULL")
+	tables := q.WalkThroughAllTeams(subjects)
 	selects := []fragment{sqltree.SQL("SELECT '', FALSE, r.ref, r.is_subject, o.profile, ?, ? FROM reached r ?", noGrant, noRole,
 		q.LookUp("canis_objects", "o", isSubject, sqltree.SQL("o.ref = r.ref"), sqltree.SQL("NOT o.suspended")))}
 	grants := q.SelectGrants(func(g rule.Grant) sqltree.Select {
-		grant := sqltree.SQL("'', FALSE, r.ref, TRUE, NULL, ?, ?, ?, coalesce(?, '')", g.Target().Ref(), g.Gives(), g.Expires(), g.Organization())
+		grant := sqltree.SQL("'', FALSE, r.ref, TRUE, NULL, ?, ?, ?, coalesce(?, ''), ?",
+			g.Target().Ref(), g.Gives(), g.Expires(), g.Organization(), sqltree.Bool(!g.Stored()))
 		selected := g.Select(sqltree.List(grant, noRole), isSubject, g.Subject().Is(column("r.ref")), g.Live())
 		if g.Stored() {
 			selected.Columns = sqltree.SQL("?, coalesce(stored.profile, ''), coalesce(stored.scope, ''), stored.permissions", grant)

@@ -16,7 +16,7 @@ type Teams struct {
 	JoinsNew bool
 }
 
-// reached is a row of rule.Query.WalkToTeams.
+// reached is a row of rule.Query.WalkThroughAllTeams.
 type reached struct {
 	ref       access.Ref
 	isSubject bool
@@ -30,6 +30,15 @@ func (l teamLinks) add(from, to reached) {
 	if known := l[from]; from != to && (len(known) == 0 || known[len(known)-1] != to) {
 		l[from] = append(known, to)
 	}
+}
+
+// without returns the links that lead to none of some subjects.
+func (l teamLinks) without(missing func(access.Ref) bool) teamLinks {
+	kept := make(teamLinks, len(l))
+	for from, all := range l {
+		kept[from] = slices.DeleteFunc(slices.Clone(all), func(to reached) bool { return to.isSubject && missing(to.ref) })
+	}
+	return kept
 }
 
 // teamsOf follows the links once for all the subjects that start with the same ones.

@@ -8,7 +8,6 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/sqltree"
 )
@@ -16,31 +15,28 @@ import (
 // Parents maps objects to their parents; "" stands for the site.
 type Parents = map[access.Ref]access.Ref
 
-// HostedParents reads the parents of those of some objects that are hosted and exist, and of their hosted ancestors,
-// in one statement for each table.
-func (s *Store) HostedParents(ctx context.Context, refs []access.Ref) (Parents, error) {
+// HostedRows reads those of some objects that are hosted and exist, and their hosted ancestors, in one statement for each table.
+func (s *Store) HostedRows(ctx context.Context, refs []access.Ref) (map[access.Ref]Row, error) {
 	for _, typ := range s.unseen {
 		if len(model.ObjectsOf(refs, typ)) > 0 {
 			return nil, s.RequireSeen(typ)
 		}
 	}
-	parents := Parents{}
-	for _, table := range slices.Backward(s.hosted) {
-		wanted := slices.AppendSeq(slices.Clip(refs), maps.Values(parents))
-		if err := s.addHosted(ctx, table, func(t sqltree.Table) fragment { return t.OrAbove(t.Is(wanted)) }, parents); err != nil {
+	found := AppState{Rows: map[access.Ref]Row{}}
+	for _, of := range slices.Backward(s.hosted) {
+		wanted := model.ObjectsOf(refs, of.Type)
+		for _, row := range found.Rows {
+			if row.Parent.Type() == of.Type {
+				wanted = append(wanted, row.Parent)
+			}
+		}
+		q := s.appStateQuery()
+		table := q.Table(of.Type, of)
+		if err := s.readAppState(ctx, q, &found, selectRows(table, table.OrAbove(table.Is(wanted)))); err != nil {
 			return nil, err
 		}
 	}
-	return parents, nil
-}
-
-func (s *Store) addHosted(ctx context.Context, table *app.Table, where func(sqltree.Table) fragment, into Parents) error {
-	rows := map[access.Ref]model.Object{}
-	err := s.readRows(ctx, table, where, rows)
-	for ref, row := range rows {
-		into[ref] = row.Parent
-	}
-	return err
+	return found.Rows, nil
 }
 
 // RegisteredParents reads the parents of those of some objects that are registered, and of all their ancestors.
@@ -81,8 +77,12 @@ func (s *Store) Below(ctx context.Context, refs []access.Ref) (Parents, error) {
 	for _, table := range s.hosted {
 		found := slices.Collect(maps.Keys(parents))
 		below := func(t sqltree.Table) fragment { return t.OrBelow(sqltree.Or(t.Is(refs), t.IsChildOf(found))) }
-		if err := s.addHosted(ctx, table, below, parents); err != nil {
+		rows := map[access.Ref]model.Object{}
+		if err := s.readRows(ctx, table, below, rows); err != nil {
 			return nil, err
+		}
+		for ref, row := range rows {
+			parents[ref] = row.Parent
 		}
 	}
 	return parents, nil

@@ -212,7 +212,7 @@ func restrictJoin(s *sql.Selector, step *sqlgraph.Step) {
 	case join.TableName() == t.Name:
 		and(join, sc.visibleRows(t, join.Table().C, sc.restricts))
 	default:
-		and(join, sc.store.LinkPredicate(join.Table().C(farColumn(step)), t, sc.visible(t)))
+		and(join, sc.store.WithSettled(sc.settled).LinkPredicate(join.Table().C(farColumn(step)), t, sc.visible(t)))
 	}
 }
 

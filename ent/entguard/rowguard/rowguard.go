@@ -19,6 +19,7 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -38,6 +39,7 @@ type scope struct {
 	schema      *app.Schema
 	viewer      *request.Viewer
 	permissions *access.Permissions
+	settled     *rule.Settled
 	// reportOnly is nil if all is enforced.
 	reportOnly *request.ReportOnly
 	// restoring is set in an update that clears the column of soft deletion, but not in its subqueries.
@@ -122,6 +124,7 @@ func newScope(ctx context.Context, v *request.Viewer, table string) (scope, *app
 		return sc, nil, err
 	}
 	sc.permissions, err = sc.viewer.Permissions(ctx)
+	sc.settled = sc.viewer.Settled()
 	if err != nil && sc.reportOnly.Covers("") {
 		request.Logger(ctx).ErrorContext(ctx, "report-only: the viewer's permissions could not be read", "error", err)
 		return sc, t, nil

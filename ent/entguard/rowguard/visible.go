@@ -46,7 +46,7 @@ func (sc scope) visibleRows(t *app.Table, column func(string) string, counts fun
 		return wrapped("(", sql.Or(wrapped("(", usual, ")"), deleted), ")")
 	}
 	if len(t.Ends) == 0 {
-		return sc.store.RowPredicate(t, column, sc.visible(t))
+		return sc.store.WithSettled(sc.settled).RowPredicate(t, column, sc.visible(t))
 	}
 	ends := rule.LinkEnds{AreGrants: len(sc.grantTables(t.Name)) > 0}
 	if subjects := sc.schema.Of(t.Ends[0].Type); counts(subjects) {
@@ -55,7 +55,7 @@ func (sc scope) visibleRows(t *app.Table, column func(string) string, counts fun
 	if targets := sc.schema.Of(t.Ends[1].Type); counts(targets) {
 		ends.Target = targets
 	}
-	return sc.store.RowPredicate(t, column, sc.store.Environment().ForLinks(sc.permissions, ends))
+	return sc.store.WithSettled(sc.settled).RowPredicate(t, column, sc.store.Environment().ForLinks(sc.permissions, ends))
 }
 
 // and adds a predicate that can only take rows away, and that nothing before it can weaken, such as a call of Or or Not

@@ -52,6 +52,8 @@ type arrival struct {
 	cache   *Cache
 	started uint64
 	current func() bool
+	// confirmed says that the request needs no reading: it has seen for itself that there was nothing to read.
+	confirmed atomic.Bool
 }
 
 type arrivalKey struct{}
@@ -59,7 +61,7 @@ type arrivalKey struct{}
 // Arrive marks the arrival of a request, all of whose look-ups share one reading of the log for as long as current is
 // true. After that, and in a context with no such mark, each look-up waits for a reading of its own.
 func (c *Cache) Arrive(ctx context.Context, current func() bool) context.Context {
-	return context.WithValue(ctx, arrivalKey{}, &arrival{c, c.started.Load(), current})
+	return context.WithValue(ctx, arrivalKey{}, &arrival{cache: c, started: c.started.Load(), current: current})
 }
 
 // Share is Arrive for one short piece of work, unless it is part of a request that is current.
@@ -97,6 +99,9 @@ const mostRemembered = 10_000
 func (c *Cache) Validate(ctx context.Context) (View, error) {
 	before := c.started.Load()
 	if a := c.arrivalOf(ctx); a != nil {
+		if a.confirmed.Load() {
+			return c.view(), nil
+		}
 		before = a.started
 	}
 	if c.finished.Load() <= before && c.Timeout > 0 {
@@ -109,9 +114,31 @@ func (c *Cache) Validate(ctx context.Context) (View, error) {
 			return View{}, err
 		}
 	}
+	return c.view(), nil
+}
+
+func (c *Cache) view() View {
 	c.mu.RLock()
 	defer c.mu.RUnlock()
-	return View{c.generation}, nil
+	return View{c.generation}
+}
+
+// Confirm is Validate for a caller who has a statement to run anyway. That reports whether the log has nothing new since some
+// reading which had ended before this call. If so, no other reading is needed.
+func (c *Cache) Confirm(ctx context.Context, isQuiet func() (bool, error)) (View, error) {
+	latest := c.started.Load()
+	quiet, err := isQuiet()
+	if err != nil {
+		return View{}, err
+	}
+	// What that reading found may not have been applied yet.
+	if !quiet || c.finished.Load() < latest {
+		return c.Validate(ctx)
+	}
+	if a := c.arrivalOf(ctx); a != nil {
+		a.confirmed.Store(true)
+	}
+	return c.view(), nil
 }
 
 // awaitReading waits for the reading under way, or makes one.

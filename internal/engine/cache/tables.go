@@ -39,14 +39,23 @@ func (t *Table[K, V]) reset() { t.entries, t.used = map[K]*entry[V]{}, 0 }
 
 // Get returns a value that no change has touched.
 func (t *Table[K, V]) Get(_ View, key K) (value V, ok bool) {
+	value, ok = t.Peek(key)
+	if ok {
+		t.cache.Hits.Add(1)
+	} else {
+		t.cache.Misses.Add(1)
+	}
+	return value, ok
+}
+
+// Peek is Get before the cache has been validated. Its value may be stale, and is only a hint of what to read.
+func (t *Table[K, V]) Peek(key K) (value V, ok bool) {
 	t.cache.mu.RLock()
 	defer t.cache.mu.RUnlock()
 	e := t.entries[key]
 	if e == nil || slices.ContainsFunc(e.dependencies, func(d *dependency) bool { return d.changed }) {
-		t.cache.Misses.Add(1)
 		return value, false
 	}
-	t.cache.Hits.Add(1)
 	return e.value, true
 }
 

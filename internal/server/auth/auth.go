@@ -75,10 +75,18 @@ func (a Authenticator) Caller(r *http.Request) (request.Caller, error) {
 		}
 		return a.refuseDeleted(ctx, caller.Subject)
 	}
+	if a.readAhead(r.Context(), caller.Subject) {
+		return caller, nil
+	}
 	if err := a.refuseDeleted(r.Context(), caller.Subject); err != nil {
 		return request.Caller{}, err
 	}
 	return caller, nil
+}
+
+// readAhead reports whether a user is known to be present. After it, the request needs no reading of the log.
+func (a Authenticator) readAhead(ctx context.Context, user access.Ref) bool {
+	return app.HoldsAccess(a.Engine.Store.App()) && request.From(ctx).ReadAhead(ctx, a.Engine, user)
 }
 
 func (a Authenticator) refuseDeleted(ctx context.Context, user access.Ref) error {
@@ -171,6 +179,7 @@ func (a Authenticator) byIdentity(r *http.Request, identity Identity) (request.C
 		}
 		return change.CheckAccount(*stored)
 	}
+	a.readAhead(r.Context(), user)
 	if err := change.SignIn(r.Context(), a.Engine, user, identity.Name, identity.Email); err != nil {
 		return request.Caller{}, err
 	}

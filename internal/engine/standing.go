@@ -1,0 +1,154 @@
+package engine
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine/cache"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// Where an app's tables hold grants or deleted rows, plain SQL can change access with no entry in the log. So permissions are
+// cached with all the rows that they were computed from, and each use reads those rows again. That is one small statement,
+// which also stands in for the reading of the log.
+
+// Standing is what a subject may do, with what has been found out about their places on the way.
+type Standing struct {
+	// Permissions is nil for a subject that does not exist, is suspended, or looks missing.
+	Permissions *access.Permissions
+	// Settled is nil unless an app's tables hold grants or deleted rows.
+	Settled *rule.Settled
+}
+
+// basedStanding is a standing with the app's rows that it depends on. It depends on no other.
+type basedStanding struct {
+	permissions   *access.Permissions
+	paths         map[access.Ref]access.Path
+	organizations map[access.Ref]bool
+	// basis is what the scope had.
+	scope store.AppScope
+	basis store.AppState
+}
+
+// in takes a state with the same rows.
+func (b *basedStanding) in(state store.AppState) Standing {
+	return Standing{b.permissions, &rule.Settled{
+		Paths: b.paths, Organizations: b.organizations, Flat: !state.Nested, NoStoredGrants: !state.HasStoredGrants,
+	}}
+}
+
+// Standing computes one subject's, under its active profile.
+func (e *Engine) Standing(ctx context.Context, subject access.Ref) (Standing, error) {
+	if !app.HoldsAccess(e.Store.App()) || e.Store.ShowsDeleted() || !subject.IsObject() || e.Store.Hosted(subject.Type()) {
+		all, err := e.PermissionsOf(ctx, subject)
+		return Standing{Permissions: all[subject]}, err
+	}
+	if !e.usesCache(ctx) || !e.Store.AtPresent() {
+		return e.readStanding(ctx, subject, nil)
+	}
+	ctx = e.cache.Share(ctx)
+	if standing, current, err := e.cachedStanding(ctx, subject); err != nil || current {
+		return standing, err
+	}
+	view, err := e.cache.Validate(ctx)
+	if err != nil {
+		return Standing{}, err
+	}
+	return e.readStanding(ctx, subject, &view)
+}
+
+// cachedStanding reports whether there is one, and all that it was computed from is as it was.
+func (e *Engine) cachedStanding(ctx context.Context, subject access.Ref) (_ Standing, current bool, err error) {
+	kept, found := e.cache.standings.Peek(subject)
+	if !found {
+		e.cache.Misses.Add(1)
+		return Standing{}, false, nil
+	}
+	scope := kept.scope
+	// Only a real reading says how far a replica must be.
+	if !e.Store.HasReplica() {
+		scope.Since = e.cache.position.Load()
+	}
+	var state store.AppState
+	view, err := e.cache.Confirm(ctx, func() (isQuiet bool, err error) {
+		state, err = e.Store.ReadAppState(ctx, scope)
+		return state.Quiet, err
+	})
+	if err != nil {
+		return Standing{}, false, err
+	}
+	if still, _ := e.cache.standings.Get(view, subject); still != kept || !state.HasSameRows(kept.basis) || !rule.Live(kept.permissions.Until(), e.Now()) {
+		return Standing{}, false, nil
+	}
+	return kept.in(state), true, nil
+}
+
+// readStanding caches what it has read, if it is given a view.
+func (e *Engine) readStanding(ctx context.Context, subject access.Ref, view *cache.View) (Standing, error) {
+	// The clock is read once, as in PermissionsOf.
+	now := e.Now()
+	stored, err := e.Store.At(now).SubjectGrants(ctx, []access.Ref{subject})
+	if err != nil || len(stored.Subjects) == 0 {
+		return Standing{}, err
+	}
+	grants, deletable := slices.Concat(slices.Collect(maps.Values(stored.Grants))...), e.deletableIn(stored)
+	b := &basedStanding{scope: store.AppScope{Grantees: stored.Grantees(), Organizations: nearestOrganizations(grants)}}
+	appRows := slices.DeleteFunc(grants, func(g model.Grant) bool { return !g.Managed })
+	refs := model.Distinct(slices.Concat(deletable, b.scope.Organizations, model.Map(appRows, func(g model.Grant) access.Ref { return g.Target })))
+	t, err := e.climb(ctx, refs, nil)
+	if err != nil {
+		return Standing{}, err
+	}
+	state, err := e.readDeleted(ctx, &t, nil, b.scope.Organizations)
+	if err != nil {
+		return Standing{}, err
+	}
+	b.paths, b.organizations = t.withoutDeleted(e.PathsIn(refs, t.parents)), model.SetOf(b.scope.Organizations)
+	e.dropMissing(stored, e.missingAmong(deletable, b.paths))
+	live := e.newLiveGrants(stored, b.paths, now)
+	if !live.Has(subject) {
+		return Standing{}, nil
+	}
+	loaded := live.loaded(subject)
+	b.permissions = e.Policy.Decide(loaded.Holder, now)
+	// The first statement has found the rows' organizations by itself, and a row may have moved since.
+	if view != nil && !slices.ContainsFunc(appRows, func(g model.Grant) bool { return g.Organization != t.organizationOf(g.Target) }) {
+		e.keepStanding(*view, b, loaded, appRows, t, refs)
+	}
+	return b.in(state), nil
+}
+
+// keepStanding takes the rows of grants that were read, and the tree that was read for some objects.
+func (e *Engine) keepStanding(view cache.View, b *basedStanding, loaded *LoadedSubject, appRows []model.Grant, t tree, refs []access.Ref) {
+	// One that is missing may come.
+	consulted := model.Distinct(slices.Concat(refs, slices.Collect(maps.Keys(t.parents)), slices.Collect(maps.Values(t.parents))))
+	b.scope.Objects = slices.DeleteFunc(slices.Clone(consulted), func(ref access.Ref) bool {
+		_, wasTested := t.deleted[ref]
+		return !wasTested && !e.Store.Hosted(ref.Type())
+	})
+	b.basis = store.AppState{Grants: model.SetOf(model.Map(appRows, model.Grant.Key)), Rows: t.rows}
+	tags := model.Distinct(append(loaded.tags, model.Convert[string](e.Store.Registered(consulted))...))
+	const bytesForEachRow = 400
+	e.cache.standings.Put(view, loaded.Subject, b, loaded.size(e.Policy)+bytesForEachRow*(len(consulted)+len(appRows)), tags...)
+}
+
+func nearestOrganizations(grants []model.Grant) []access.Ref {
+	return model.Distinct(model.ObjectsOf(model.Map(grants, func(g model.Grant) access.Ref { return g.Organization }), access.Organization))
+}
+
+// organizationOf returns the nearest one at or above an object, or "".
+func (t tree) organizationOf(ref access.Ref) access.Ref {
+	// An app's own SQL can make a cycle.
+	for range len(t.parents) + 1 {
+		if ref == "" || ref.Type() == access.Organization {
+			return ref
+		}
+		ref = t.parents[ref]
+	}
+	return ""
+}

@@ -1,0 +1,120 @@
+package store
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/sqltree"
+)
+
+// What access depends on in an app's tables is read by keys alone, with no join and no walk. So it takes little time to plan.
+
+// AppScope says what to read.
+type AppScope struct {
+	// Grantees are the users and the teams whose rows of grants are wanted, and Objects those whose own rows are.
+	Grantees, Objects []access.Ref
+	// Organizations are those that Nested and HasStoredGrants are to be about.
+	Organizations []access.Ref
+	// Since, if set, is the position that Quiet is to be about.
+	Since *Position
+}
+
+// AppState is what a scope has at one moment.
+type AppState struct {
+	// Grants has the rows that give something, and Rows those of the objects that have one.
+	Grants map[model.GrantKey]bool
+	Rows   map[access.Ref]Row
+	// Nested says that an organization lies in one of the scope's, and HasStoredGrants that one is the nearest of a stored grant.
+	Nested, HasStoredGrants bool
+	// Quiet says that a reading of the log would find nothing new.
+	Quiet bool
+}
+
+// Row is where one of an app's rows lies, and whether it is soft-deleted itself.
+type Row struct {
+	// Parent is "" for a mirrored row, which lies where its record does.
+	Parent  access.Ref
+	Deleted bool
+}
+
+// HasSameRows compares the parts that are the app's own.
+func (a AppState) HasSameRows(b AppState) bool {
+	return maps.Equal(a.Grants, b.Grants) && maps.Equal(a.Rows, b.Rows)
+}
+
+// ReadAppState takes at most one statement.
+func (s *Store) ReadAppState(ctx context.Context, scope AppScope) (AppState, error) {
+	q := s.appStateQuery()
+	selects := q.SelectGrants(func(g rule.Grant) sqltree.Select {
+		columns := sqltree.SQL("'grant', ?, ?, ?", g.Subject().Ref(), g.Target().Ref(), g.Gives())
+		return g.Select(columns, sqltree.Bool(!g.Stored()), g.Subject().In(scope.Grantees))
+	})
+	for i := range s.app.Tables {
+		if of := &s.app.Tables[i]; of.Type != "" {
+			table := q.Table(of.Type, of)
+			selects = append(selects, selectRows(table, table.Is(scope.Objects)))
+		}
+	}
+	exists := func(from fragment, conditions ...fragment) fragment {
+		return sqltree.Exists(sqltree.SelectFrom(sqltree.Number(1), from, conditions...))
+	}
+	selects = append(selects,
+		selectIf("'nested'", exists(sqltree.SQL("canis_objects"), q.In(column("parent_ref"), scope.Organizations), sqltree.SQL("type = 'organization'"))),
+		selectIf("'stored'", exists(sqltree.SQL("canis_grants"), q.In(column("organization"), scope.Organizations))),
+	)
+	if scope.Since != nil {
+		selects = append(selects, selectIf("'quiet'", s.isQuiet(*scope.Since)))
+	}
+	found := AppState{Grants: map[model.GrantKey]bool{}, Rows: make(map[access.Ref]Row, len(scope.Objects))}
+	err := s.readAppState(ctx, q, &found, selects...)
+	return found, err
+}
+
+func (s *Store) appStateQuery() *rule.Query {
+	q := s.query()
+	q.Hot, q.SpellsLists = true, true
+	return q
+}
+
+func selectRows(table sqltree.Table, condition fragment) sqltree.Select {
+	kind, parent := sqltree.SQL("'row'"), sqltree.SQL("''")
+	if deleted := table.App.DeletedColumn; deleted != "" {
+		kind = sqltree.SQL("CASE WHEN ? IS NULL THEN 'row' ELSE 'deleted' END", table.Column(deleted))
+	}
+	if !table.App.Mirrored() {
+		parent = sqltree.SQL("coalesce(?, '')", table.ParentRef())
+	}
+	return table.Select(sqltree.SQL("?, ?, ?, ''", kind, table.Ref(), parent), condition)
+}
+
+// selectIf selects one row of a kind if a condition holds.
+func selectIf(kind sqltree.Trusted, condition fragment) sqltree.Select {
+	return sqltree.SelectFrom(sqltree.SQL("?, '', '', ''", kind), sqltree.SQL("(SELECT 1) one"), condition)
+}
+
+// readAppState adds the rows of some queries, whose first column says what kind each is.
+func (s *Store) readAppState(ctx context.Context, q *rule.Query, into *AppState, selects ...sqltree.Select) error {
+	selects = slices.DeleteFunc(selects, sqltree.Select.Empty)
+	if len(selects) == 0 {
+		return nil
+	}
+	var kind, ref, other, gives string
+	return s.each(ctx, q, sqltree.UnionAll(selects...), func() {
+		switch kind {
+		case "grant":
+			into.Grants[model.GrantKey{Subject: access.Ref(ref), Target: access.Ref(other), Gives: gives}] = true
+		case "row", "deleted":
+			into.Rows[access.Ref(ref)] = Row{Parent: access.Ref(other), Deleted: kind == "deleted"}
+		case "nested":
+			into.Nested = true
+		case "stored":
+			into.HasStoredGrants = true
+		case "quiet":
+			into.Quiet = true
+		}
+	}, &kind, &ref, &other, &gives)
+}
