@@ -18,7 +18,7 @@ func trackerFlags() trackerPlan {
 			"and members among ten times the tenants", "members", "wide", "cold", "large"),
 		drivers:  choose("tracker-drivers", "the tracker's drivers", "lib/pq", "pgx"),
 		requests: choose("tracker-requests", "the tracker's requests", "page", "nested", "node", "update"),
-		rounds:   flag.Int("tracker-rounds", 500, "how often each contestant gets each request of ordinary members; wide and cold take fewer"),
+		rounds:   flag.Int("tracker-rounds", 400, "how often each contestant gets each request of ordinary members; wide and cold take fewer"),
 	}
 }
 
@@ -40,7 +40,7 @@ func timeTracker(l *lab, plan trackerPlan) {
 			t.timeKnown("Ordinary members", t.usualMembers(small), *plan.rounds)
 		}
 		if plan.cases.has("wide") {
-			t.timeKnown("A member of 200 workspaces", []member{small.wideMember()}, max(1, *plan.rounds/5))
+			t.timeKnown("A member of 200 workspaces", []member{small.wideMember()}, max(1, *plan.rounds/8))
 		}
 		if plan.cases.has("cold") {
 			t.timeNewcomers()
