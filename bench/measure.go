@@ -60,8 +60,8 @@ func (s *sample) rate() float64 { return float64(len(s.calls)) / s.elapsed.Secon
 
 // quantile is in milliseconds.
 func (s *sample) quantile(q float64) float64 {
-	slices.Sort(s.calls)
-	return s.calls[int(q*float64(len(s.calls)-1))].Seconds() * 1000
+	sorted := slices.Sorted(slices.Values(s.calls))
+	return sorted[int(q*float64(len(sorted)-1))].Seconds() * 1000
 }
 
 func (s *sample) median() float64 { return s.quantile(0.5) }

@@ -86,14 +86,14 @@ func few(members []member) []member { return members[:min(16, len(members))] }
 
 // timeKnown prints the table for members who ask in turn, and have all asked before.
 func (t trackerRun) timeKnown(who string, members []member, rounds int) {
-	t.startTable(who)
+	startTrackerTable(who, t.driver)
 	for _, m := range few(members) {
 		t.world.requireTenantsApart(t.timed.all(), m)
 	}
 	for _, r := range t.chosenRequests() {
 		t.world.requireEqual(t.timed.all(), r, members)
 		t.world.requireEqual(t.counted.all(), r, few(members))
-		printTrackerRow(r, t.time(r, members, rounds), t.countStatements(r, few(members)))
+		printTrackerRow(r, members, t.time(r, members, rounds), t.countStatements(r, few(members)))
 	}
 	fmt.Println()
 }
@@ -101,7 +101,7 @@ func (t trackerRun) timeKnown(who string, members []member, rounds int) {
 // timeNewcomers prints the table for members who ask once. Canis has met neither them nor their workspaces, so the responses
 // are compared afterwards.
 func (t trackerRun) timeNewcomers() {
-	t.startTable("A member's first request")
+	startTrackerTable("A member's first request", t.driver)
 	each := min((smallWorkspaces-usualMembers)/len(trackerRequests), *t.rounds+1)
 	for i, r := range t.chosenRequests() {
 		members := t.world.members(usualMembers+i*each, each)
@@ -109,7 +109,7 @@ func (t trackerRun) timeNewcomers() {
 		t.world.requireEqual(t.timed.all(), r, members)
 		// The first of them meets a process that may not have had this request yet.
 		t.world.requireEqual(t.counted.all(), r, members[:1])
-		printTrackerRow(r, times, t.countStatements(r, few(members[1:])))
+		printTrackerRow(r, members, times, t.countStatements(r, few(members[1:])))
 	}
 	fmt.Println()
 }
@@ -121,8 +121,7 @@ func (t trackerRun) timeLarge(w trackerWorld) {
 	defer large.close()
 	t.lab.settle(w.name)
 	smallMembers, largeMembers := t.usualMembers(t.world), t.usualMembers(w)
-	progress("timing ten times the tenants")
-	fmt.Printf("| Ten times the tenants, on %s | Canis | With 1,000 workspaces | Ratio | The same ratio by hand |\n| --- | --- | --- | --- | --- |\n", t.driver)
+	startGrowthTable(t.driver)
 	for _, m := range few(largeMembers) {
 		w.requireTenantsApart(large.all(), m)
 	}
@@ -136,8 +135,7 @@ func (t trackerRun) timeLarge(w trackerWorld) {
 				large.byHand.call(r, inLarge, round), small.byHand.call(r, inSmall, round),
 			}
 		})
-		fmt.Printf("| %s | %s | %s | %.2f | %.2f |\n", r.label, times[0].latency(), times[1].latency(),
-			times[0].median()/times[1].median(), times[2].median()/times[3].median())
+		printGrowthRow(r, smallMembers, growth{times[0], times[1]}, growth{times[2], times[3]})
 	}
 	fmt.Println()
 }
@@ -172,16 +170,4 @@ func (t trackerRun) countStatements(r trackerRequest, members []member) (texts [
 		}
 	}
 	return texts
-}
-
-func (t trackerRun) startTable(who string) {
-	progress("timing the tracker: " + who)
-	fmt.Printf("| %s, on %s | By hand | Row-level security | Canis | Statements of the three |\n| --- | --- | --- | --- | --- |\n", who, t.driver)
-}
-
-// printTrackerRow takes times and statements in the order of contestants.all.
-func printTrackerRow(r trackerRequest, times []*sample, statements []string) {
-	ratio := func(s *sample) string { return fmt.Sprintf("%.2f (%.2f ms)", s.median()/times[0].median(), s.median()) }
-	fmt.Printf("| %s | 1 (%.2f ms) | %s | %s | %s, %s and %s |\n", r.label, times[0].median(), ratio(times[1]), ratio(times[2]),
-		statements[0], statements[1], statements[2])
 }

@@ -86,7 +86,8 @@ func newTrackerWorld(l *lab, name string, workspaces int) trackerWorld {
 
 // member is somebody who asks, with the tickets that their requests name.
 type member struct {
-	id uuid.UUID
+	id     uuid.UUID
+	inTeam bool
 	// opened is a ticket of their own, colleagues one of their workspace's owner, and foreign one of a tenant that they are not in.
 	opened, colleagues, foreign trackerTicket
 }
@@ -117,6 +118,7 @@ func (w trackerWorld) member(workspace, number int) (m member) {
 		other--
 	}
 	m.id, m.opened = w.opener(workspace, number)
+	m.inTeam = number <= 8
 	_, m.colleagues = w.opener(workspace, 0)
 	_, m.foreign = w.opener(other, 0)
 	return m
