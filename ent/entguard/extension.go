@@ -44,7 +44,6 @@ var templates string
 func (Extension) Templates() []*gen.Template {
 	funcs := template.FuncMap{
 		"canisDescribe": describe,
-		"canisGuarded":  func(n *gen.Type) bool { return shownAs(n).Type != "" },
 	}
 	return []*gen.Template{gen.MustParse(gen.NewTemplate("canis").Funcs(funcs).Parse(templates))}
 }

@@ -33,6 +33,7 @@ func TestTheSameWorkPreparesNoMoreStatementsOnPgx(t *testing.T) {
 		}
 		return fmt.Sprint(a.stored("SELECT CAST(count(*) AS TEXT) FROM pg_prepared_statements"))
 	}
-	warm := work(10, 14)
-	want(t, "the prepared statements", work(14, 24), warm)
+	// A short list has a few texts, by its length.
+	warm := work(10, 28)
+	want(t, "the prepared statements", work(28, 38), warm)
 }

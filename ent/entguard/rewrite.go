@@ -8,6 +8,7 @@ import (
 	"go/format"
 	"go/parser"
 	"go/token"
+	"go/types"
 	"io/fs"
 	"os"
 	"path"
@@ -55,7 +56,7 @@ func reroute(g *gen.Graph) error {
 			files = append(files, n.PackageDir()+"_"+builder+".go")
 		}
 		for i, file := range files {
-			calls, err := rowStandIns.reroute(filepath.Join(g.Target, file))
+			calls, err := rowStandIns.reroute(filepath.Join(g.Target, file), shownAs(n).Type != "")
 			if err != nil {
 				return err
 			}
@@ -66,14 +67,14 @@ func reroute(g *gen.Graph) error {
 	}
 	for _, file := range []string{"gql_pagination.go", "gql_collection.go"} {
 		// An app without entgql has neither.
-		if _, err := pageStandIns.reroute(filepath.Join(g.Target, file)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if _, err := pageStandIns.reroute(filepath.Join(g.Target, file), false); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
 	}
 	return nil
 }
 
-func (s standIns) reroute(source string) (calls int, err error) {
+func (s standIns) reroute(source string, rowsAreGuarded bool) (calls int, err error) {
 	files := token.NewFileSet()
 	file, err := parser.ParseFile(files, source, nil, parser.ParseComments)
 	if err != nil {
@@ -91,11 +92,32 @@ func (s standIns) reroute(source string) (calls int, err error) {
 	if calls == 0 {
 		return 0, nil
 	}
+	if rowsAreGuarded {
+		passRows(file)
+	}
 	astutil.AddImport(files, file, s.replacement)
 	if !astutil.UsesImport(file, s.original) {
 		astutil.DeleteImport(files, file, s.original)
 	}
 	return calls, writeSource(source, files, file)
+}
+
+// passRows makes the query of a guarded entity call QueryRows, with the variable in which ent gathers its rows.
+func passRows(file *ast.File) {
+	for _, declaration := range file.Decls {
+		function, isFunction := declaration.(*ast.FuncDecl)
+		if !isFunction || function.Name.Name != "sqlAll" {
+			continue
+		}
+		ast.Inspect(function, func(n ast.Node) bool {
+			call, isCall := n.(*ast.CallExpr)
+			if isCall && types.ExprString(call.Fun) == "rowguard.QueryNodes" {
+				call.Fun = &ast.Ident{NamePos: call.Pos(), Name: "rowguard.QueryRows"}
+				call.Args = append(call.Args, &ast.UnaryExpr{OpPos: call.Rparen, Op: token.AND, X: ast.NewIdent("nodes")})
+			}
+			return true
+		})
+	}
 }
 
 // correctEntImport mends a rare fault of ent's generator. It leaves the client's import of entgo.io/ent to goimports, which

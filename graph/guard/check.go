@@ -116,6 +116,9 @@ func (op *operation) canOn(ctx context.Context, permission string, object any) (
 	if err != nil {
 		return false, err
 	}
+	if op.viewer.HasReceipt(object, path, permission) {
+		return true, nil
+	}
 	allowed, err := op.viewer.Can(ctx, permission, path, op.attributesOf(object))
 	if err != nil || !allowed {
 		return false, err

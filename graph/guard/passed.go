@@ -76,10 +76,11 @@ func (op *operation) passList(ctx context.Context, f *field, fc *graphql.FieldCo
 	if err != nil || len(t.asked) == 0 {
 		return
 	}
+	asked := selectedOn(ctx, f).asked(t)
 	for bit, permission := range t.asked[:min(len(t.asked), 64)] {
 		// Screening has judged every row by the type's own rules.
 		judged := slices.ContainsFunc(t.rules, func(r directive) bool { return r.onObject() && r.permission == permission })
-		if judged || bits&(1<<bit) != 0 || op.allCan(ctx, permission, rowsIn(f.def.Type, list)) {
+		if judged || bits&(1<<bit) != 0 || slices.Contains(asked, permission) && op.allCan(ctx, permission, rowsIn(f.def.Type, list)) {
 			bits |= 1 << bit
 		}
 	}

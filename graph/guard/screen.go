@@ -118,33 +118,42 @@ func (op *operation) typeOf(r *result, row any) (*objectType, error) {
 
 // locateRows looks up, in one batch, the ancestors that the rules of a list's rows and of their fields will need. It returns
 // paths below which all the rows lie, as far as they are known; none if that is not enough to judge them.
-func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Value) (above []access.Path, failure error) {
+func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Value) (above []access.Path, _ error) {
+	objects, all := op.objectsIn(f, list)
 	evaluator := op.viewer.Evaluator()
 	if evaluator != nil {
-		op.eachObject(f, list, func(_ *objectType, row any, path access.Path) {
-			evaluator.Expect(path)
-			evaluator.ExpectNamed(path[0], op.attributesOf(row))
-		})
+		for _, o := range objects {
+			evaluator.Expect(o.path)
+			evaluator.ExpectNamed(o.path[0], op.attributesOf(o.row))
+		}
 	}
 	// lacking has the last object of each path, and says whether its ancestors are needed.
 	lacking := map[access.Ref]bool{}
-	all := op.eachObject(f, list, func(t *objectType, row any, path access.Path) {
-		last := path[len(path)-1]
-		for i := 0; i < len(t.asked) && !lacking[last] && failure == nil; i++ {
-			var verdict rule.Verdict
-			r, _ := op.viewer.Rule(ctx, t.asked[i]) // An error comes up again when the row is judged.
-			verdict, failure = evaluator.Judge(ctx, r, path, op.attributesOf(row))
-			lacking[last] = verdict == rule.Unknown
+	names, askedOf := selectedOn(ctx, f), map[*objectType][]string{}
+	for _, o := range objects {
+		if askedOf[o.typ] == nil {
+			askedOf[o.typ] = names.asked(o.typ)
 		}
-	})
-	if failure != nil {
-		return nil, failure
+		last := o.path[len(o.path)-1]
+		needed := lacking[last]
+		for _, permission := range askedOf[o.typ] {
+			if needed || op.viewer.HasReceipt(o.row, o.path, permission) {
+				continue
+			}
+			r, _ := op.viewer.Rule(ctx, permission) // An error comes up again when the row is judged.
+			verdict, err := evaluator.Judge(ctx, r, o.path, op.attributesOf(o.row))
+			if err != nil {
+				return nil, err
+			}
+			needed = verdict == rule.Unknown
+		}
+		lacking[last] = needed
 	}
 	located, err := op.viewer.Locate(ctx, slices.DeleteFunc(slices.Collect(maps.Keys(lacking)), func(ref access.Ref) bool { return !lacking[ref] }))
 	if err != nil {
 		return nil, err
 	}
-	if suspect, err := op.hasUnfilteredRows(ctx, f, list); err != nil || suspect || !all {
+	if suspect, err := op.hasUnfilteredRows(ctx, objects); err != nil || suspect || !all {
 		return nil, err
 	}
 	for last, needed := range lacking {
@@ -159,19 +168,19 @@ func (op *operation) locateRows(ctx context.Context, f *field, list reflect.Valu
 
 // hasUnfilteredRows reports whether a list has a soft-deleted row, or a link that the row filter has not seen. It looks up
 // all that it takes to judge those, in one batch.
-func (op *operation) hasUnfilteredRows(ctx context.Context, f *field, list reflect.Value) (bool, error) {
+func (op *operation) hasUnfilteredRows(ctx context.Context, objects []object) (bool, error) {
 	if !op.softDeletes && !op.hasLinks {
 		return false, nil
 	}
 	var paths []access.Path
 	var ends []access.Ref
-	op.eachObject(f, list, func(_ *objectType, row any, path access.Path) {
-		paths = append(paths, path)
-		if link := op.unfilteredLink(ctx, row); link != nil {
+	for _, o := range objects {
+		paths = append(paths, o.path)
+		if link := op.unfilteredLink(ctx, o.row); link != nil {
 			subject, _ := link.CanisSubject()
-			ends = append(ends, subject, path[0])
+			ends = append(ends, subject, o.path[0])
 		}
-	})
+	}
 	if _, err := op.viewer.Locate(ctx, ends); err != nil || !op.softDeletes {
 		return len(ends) > 0, err
 	}
@@ -179,9 +188,15 @@ func (op *operation) hasUnfilteredRows(ctx context.Context, f *field, list refle
 	return deleted || len(ends) > 0, err
 }
 
-// eachObject visits the rows of a list, or the nodes of its edges, on which a permission is asked. It reports whether that
-// was all of them.
-func (op *operation) eachObject(f *field, list reflect.Value, visit func(t *objectType, row any, path access.Path)) (all bool) {
+// object is a row of a list, or the node of one of its edges.
+type object struct {
+	typ  *objectType
+	row  any
+	path access.Path
+}
+
+// objectsIn lists those on which a permission is asked. It reports whether that is all of them.
+func (op *operation) objectsIn(f *field, list reflect.Value) (objects []object, all bool) {
 	all = true
 	// Any fault comes up again when the row is judged.
 	for row := range rowsIn(f.def.Type, list) {
@@ -198,9 +213,9 @@ func (op *operation) eachObject(f *field, list reflect.Value, visit func(t *obje
 			all = false
 			continue
 		}
-		visit(t, row, path)
+		objects = append(objects, object{t, row, path})
 	}
-	return all
+	return objects, all
 }
 
 // rowsIn yields the items of lists of any depth.

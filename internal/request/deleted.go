@@ -8,21 +8,21 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 )
 
-// A resolver can return a soft-deleted row, which it has fetched as the system or by its own SQL.
+// A resolver can return a soft-deleted row, which it has fetched as the system, by its own SQL or through a modifier.
 
 // AnyDeleted reports whether any of some paths leads through a row that looks missing to the viewer. It looks up, together, only
 // those that the viewer has neither loaded nor located. A row that the request itself has deleted does not count, so that
 // a mutation can return it.
 func (v *Viewer) AnyDeleted(ctx context.Context, paths ...access.Path) (bool, error) {
 	p := &v.currentMemo().paths
-	deleted, unknown := p.deletions(paths, v.filtersRows())
+	deleted, unknown := p.deletions(paths)
 	if len(unknown) == 0 {
 		return deleted, nil
 	}
 	p.fetching.Lock()
 	defer p.fetching.Unlock()
 	// Another field may have looked them up while this one waited.
-	deleted, unknown = p.deletions(paths, v.filtersRows())
+	deleted, unknown = p.deletions(paths)
 	if len(unknown) == 0 {
 		return deleted, nil
 	}
@@ -36,20 +36,17 @@ func (v *Viewer) AnyDeleted(ctx context.Context, paths ...access.Path) (bool, er
 		p.deleted[ref] = slices.ContainsFunc(found[ref], func(row access.Ref) bool { return !v.Request.hasDeleted(row) })
 	}
 	p.mu.Unlock()
-	deleted, _ = p.deletions(paths, v.filtersRows())
+	deleted, _ = p.deletions(paths)
 	return deleted, nil
 }
 
-// filtersRows reports whether every row that the viewer loads has passed the row filter, and so is not deleted.
-func (v *Viewer) filtersRows() bool { return v.API.ReportOnly == nil }
-
 // deletions reports whether some paths are known to lead through a deleted row, and lists the objects that must be looked up.
-func (p *pathMemo) deletions(paths []access.Path, filtered bool) (anyDeleted bool, unknown []access.Ref) {
+func (p *pathMemo) deletions(paths []access.Path) (anyDeleted bool, unknown []access.Ref) {
 	p.mu.RLock()
 	defer p.mu.RUnlock()
 	for _, path := range paths {
 		for _, ref := range path {
-			if _, loaded := p.parents[ref]; loaded && filtered || len(p.paths[ref]) > 0 || !ref.IsObject() {
+			if p.present[ref] || len(p.paths[ref]) > 0 || !ref.IsObject() {
 				break // It is there, and so is all above it.
 			}
 			deleted, known := p.deleted[ref]

@@ -9,6 +9,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
@@ -19,6 +20,8 @@ type pathMemo struct {
 	wanted map[access.Ref]bool
 	// parents are those that loaded rows have named, which saves looking the rows up.
 	parents map[access.Ref]access.Ref
+	// present has the rows that the row filter has shown, which are not soft-deleted and lie below none that is.
+	present map[access.Ref]bool
 	// deleted says of some other objects whether they are soft-deleted, or lie below one that is.
 	deleted map[access.Ref]bool
 	// links has, as its keys, each Link that the viewer has loaded.
@@ -79,16 +82,16 @@ func (v *Viewer) Complete(ctx context.Context, path access.Path) (access.Path, e
 	return slices.Concat(path[:len(path)-1], rest), err
 }
 
-// AddPaths takes in the paths of rows that have been loaded. What they leave out is fetched with the next look-up.
-func (v *Viewer) AddPaths(paths []access.Path) {
-	p := &v.currentMemo().paths
+// addRows takes in rows that have been loaded, and returns their paths. What those leave out is fetched with the next look-up.
+func (p *pathMemo) addRows(rows []Row, arePresent bool) []access.Path {
+	paths := model.Map(rows, Row.AccessPath)
 	p.evaluator.Expect(paths...)
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.init()
 	for _, path := range paths {
-		if len(path) == 1 && v.filtersRows() {
-			p.deleted[path[0]] = false
+		if len(path) > 0 && arePresent {
+			p.present[path[0]] = true
 		}
 		if len(path) > 1 {
 			p.parents[path[0]] = path[1]
@@ -104,17 +107,16 @@ func (v *Viewer) AddPaths(paths []access.Path) {
 			p.wantTop(path[0])
 		}
 	}
+	return paths
 }
 
 // Link is implemented by the code that entguard generates for an entguard.Link. Its path is its target's.
 type Link interface {
-	AccessPath() access.Path
+	Row
 	CanisSubject() (subject access.Ref, isGrant bool)
 }
 
-// AddLink takes in a link that has been loaded. It has no ref, so it goes by its address.
-func (v *Viewer) AddLink(link Link) { v.currentMemo().paths.links.Store(link, true) }
-
+// HasLoaded reports whether the row filter has shown a link. It has no ref, so it goes by its address.
 func (v *Viewer) HasLoaded(link Link) bool {
 	_, loaded := v.currentMemo().paths.links.Load(link)
 	return loaded
@@ -123,7 +125,8 @@ func (v *Viewer) HasLoaded(link Link) bool {
 func (p *pathMemo) init() {
 	if p.paths == nil {
 		p.paths = map[access.Ref]access.Path{access.Site: {access.Site}}
-		p.wanted, p.parents, p.deleted = map[access.Ref]bool{}, map[access.Ref]access.Ref{}, map[access.Ref]bool{}
+		p.wanted, p.parents = map[access.Ref]bool{}, map[access.Ref]access.Ref{}
+		p.present, p.deleted = map[access.Ref]bool{}, map[access.Ref]bool{}
 	}
 }
 

@@ -28,8 +28,12 @@ func TestLoadedRowIsNoLongerMissing(t *testing.T) {
 	if path, err := v.Path(t.Context(), made[0]); len(path) > 0 || err != nil {
 		t.Fatalf("before it is made: %v, %v", path, err)
 	}
-	v.AddPaths([]access.Path{made})
+	v.BeginStatement().Unfiltered([]request.Row{&row{made}})
 	if path, err := v.Path(t.Context(), made[0]); !slices.Equal(path, made) || err != nil {
 		t.Errorf("after it is loaded: %v, %v", path, err)
 	}
 }
+
+type row struct{ path access.Path }
+
+func (r *row) AccessPath() access.Path { return r.path }

@@ -69,6 +69,8 @@ type Viewer struct {
 	RowRule func(context.Context) (rule.Rule, error)
 	// API is that of the operation. The guard sets it.
 	API API
+	// TakesReceipts is set by the guard for a query in which all is enforced. A mutation can change rows by its own SQL.
+	TakesReceipts bool
 
 	source      Source
 	memo        atomic.Pointer[memo]
@@ -89,8 +91,9 @@ type memo struct {
 	permissions *access.Permissions
 	err         error
 	// rules has the rule of each permission that has been asked about.
-	rules sync.Map
-	paths pathMemo
+	rules    sync.Map
+	paths    pathMemo
+	receipts receipts
 	// writes is how many the request had made to an app's rows when the facts were last dropped.
 	writes atomic.Uint64
 }
@@ -118,7 +121,7 @@ func WithDeleted(ctx context.Context) (context.Context, *Viewer) {
 	}
 	e = e.ShowingDeleted(true)
 	seeing := v.Fork()
-	seeing.source, seeing.inOperation = e, v.inOperation
+	seeing.source, seeing.inOperation, seeing.TakesReceipts = e, v.inOperation, v.TakesReceipts
 	seeing.Reset()
 	return WithViewer(WithEngine(ctx, e), seeing), seeing
 }

@@ -80,6 +80,11 @@ func withTest(r, test Rule) Rule {
 // SubjectPresent is the condition that a ref names no object that looks missing. Some types, if given, are all that it can have.
 // Even in the view of deleted rows, such a subject holds nothing.
 func (q *Query) SubjectPresent(ref fragment, types ...string) fragment {
+	return q.isPresent(ref, types, "")
+}
+
+// isPresent can be told that the object lies below one of some type, which is present.
+func (q *Query) isPresent(ref fragment, types []string, below string) fragment {
 	if len(app.SoftDeleted(q.App)) == 0 {
 		return sqltree.True
 	}
@@ -88,8 +93,8 @@ func (q *Query) SubjectPresent(ref fragment, types ...string) fragment {
 	}
 	var ways []fragment
 	for _, typ := range types {
-		isKept := notDeleted{types: DeletedWith(q.Policy, q.App, typ)}
-		if len(isKept.types) > 0 {
+		isKept := notDeleted{types: model.Without(DeletedWith(q.Policy, q.App, typ), []string{below})}
+		if len(isKept.types) > 0 && (below == "" || mayLieAtOrBelow(q.Policy, typ, below)) {
 			row := q.TableOf(typ).Aliased()
 			ways = append(ways, sqltree.And(sqltree.OfType(ref, typ), row.Exists(row.IsAt(ref), sqltree.Not(isKept.where(q, row)))))
 		}
@@ -103,4 +108,13 @@ func (q *Query) TargetPresent(ref fragment, types ...string) fragment {
 		return sqltree.True
 	}
 	return q.SubjectPresent(ref, types...)
+}
+
+// TargetPresentInOrganization is the condition that a grant's target does not look missing, for a caller who knows, or will find out,
+// that its organization does not. That takes no walk up the organizations.
+func (q *Query) TargetPresentInOrganization(g Grant) fragment {
+	if q.ShowsDeleted {
+		return sqltree.True
+	}
+	return q.isPresent(g.Target().Ref(), g.Target().Types(), access.Organization)
 }

@@ -50,23 +50,13 @@ func (g storedGrant) inside(organizations belowMatch) fragment {
 }
 
 func (g storedGrant) presentIn(organizations under) fragment {
-	q, target := g.q, g.Target().Ref()
-	if !q.Settled.areFlat(organizations) {
-		return sqltree.And(g.OrganizationIn(organizations), q.TargetPresent(target))
-	}
-	if q.Settled.NoStoredGrants {
+	switch settled := g.q.Settled; {
+	case !settled.areFlat(organizations):
+		return sqltree.And(g.OrganizationIn(organizations), g.q.TargetPresent(g.Target().Ref()))
+	case settled.NoStoredGrants:
 		return sqltree.False
 	}
-	// Only what lies below the organization can have been deleted.
-	var missing []fragment
-	for _, typ := range q.Policy.Types() {
-		if typ.Name != access.Organization && q.MayPass(organizations, typ.Name) && len(DeletedWith(q.Policy, q.App, typ.Name)) > 0 {
-			row := q.TableOf(typ.Name).Aliased()
-			isPresent := row.Exists(row.IsAt(target), q.Unindexed(q.Simplified(organizations, typ.Name).where(q, row)))
-			missing = append(missing, sqltree.And(sqltree.OfType(target, typ.Name), sqltree.Not(isPresent)))
-		}
-	}
-	return sqltree.And(g.OrganizationIn(organizations), sqltree.Not(sqltree.Or(missing...)))
+	return sqltree.And(g.OrganizationIn(organizations), g.q.TargetPresentInOrganization(g))
 }
 
 func (g storedGrant) ofKinds(kinds []grantKind) fragment {

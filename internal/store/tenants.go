@@ -21,11 +21,12 @@ func (s *Store) Members(organizations []access.Ref) Listing {
 	}}
 }
 
-// OrganizationsOf returns, for each of some users, the nearest organizations of their live grants.
+// OrganizationsOf returns, for each of some users, the nearest organizations of their live grants. Some of those may look missing.
 func (s *Store) OrganizationsOf(ctx context.Context, users []access.Ref) (map[access.Ref][]access.Ref, error) {
 	q := s.query()
 	text := distinct(q.SelectGrants(func(g rule.Grant) sqltree.Select {
-		return g.Select(sqltree.SQL("?, coalesce(?, '')", g.Subject().Ref(), g.Organization()), g.Subject().In(users), g.Live(), q.GrantPresent(g))
+		return g.Select(sqltree.SQL("?, coalesce(?, '')", g.Subject().Ref(), g.Organization()),
+			g.Subject().In(users), g.Live(), q.SubjectPresent(g.Subject().Ref(), access.User), q.TargetPresentInOrganization(g))
 	}))
 	found := map[access.Ref][]access.Ref{}
 	var user, organization access.Ref

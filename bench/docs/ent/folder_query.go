@@ -11,6 +11,7 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
+
 	"github.com/canis-graphql/canis/bench/docs/ent/folder"
 	"github.com/canis-graphql/canis/bench/docs/ent/predicate"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
@@ -347,13 +348,12 @@ func (_q *FolderQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Folde
 	for i := range hooks {
 		hooks[i](ctx, _spec)
 	}
-	if err := rowguard.QueryNodes(ctx, _q.driver, _spec); err != nil {
+	if err := rowguard.QueryRows(ctx, _q.driver, _spec, &nodes); err != nil {
 		return nil, err
 	}
 	if len(nodes) == 0 {
 		return nodes, nil
 	}
-	canisLoaded(ctx, nodes)
 	return nodes, nil
 }
 

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/canis-graphql/canis/ent/entguard/internal/modifier"
+
 	"entgo.io/contrib/entgql"
 	"entgo.io/ent/dialect/sql"
 
@@ -124,7 +126,7 @@ func MultiCursorsPredicate[T any](after, before *entgql.Cursor[T], options *entg
 
 // LimitPerRow stands in for entgql.LimitPerRow, whose own ORDER BY leaves NULL where the database puts it.
 func LimitPerRow(partitionBy string, limit int, orderBy ...sql.Querier) func(*sql.Selector) {
-	return func(s *sql.Selector) {
+	return modifier.Narrowing(func(s *sql.Selector) {
 		var terms []sql.Querier
 		for _, order := range orderBy {
 			text := sql.Dialect(s.Dialect()).String(func(b *sql.Builder) { b.Join(order) })
@@ -133,7 +135,7 @@ func LimitPerRow(partitionBy string, limit int, orderBy ...sql.Querier) func(*sq
 			}
 		}
 		entgql.LimitPerRow(partitionBy, limit, terms...)(s)
-	}
+	})
 }
 
 // nullsFirst returns what to add to a term such as "name" ASC, so that NULL is its least value.

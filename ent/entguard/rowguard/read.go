@@ -52,10 +52,10 @@ func (sc scope) restrictLater(drv dialect.Driver, s *sql.Selector, t *app.Table,
 	}
 }
 
-func guardQuery(ctx context.Context, drv dialect.Driver, spec *sqlgraph.QuerySpec) (*app.Table, error) {
+func guardQuery(ctx context.Context, drv dialect.Driver, spec *sqlgraph.QuerySpec) (scope, *app.Table, error) {
 	ctx, sc, t, err := begin(ctx, drv, spec.Node.Table)
 	if err != nil {
-		return nil, err
+		return sc, nil, err
 	}
 	if spec.From != nil {
 		spec.From.WithContext(ctx)
@@ -65,7 +65,7 @@ func guardQuery(ctx context.Context, drv dialect.Driver, spec *sqlgraph.QuerySpe
 		filtered(s)
 		sc.reportHidden(ctx, drv, request.WithheldQuery, s, t)
 	}
-	return t, nil
+	return sc, t, nil
 }
 
 // limitedDriver refuses a query that a client's filter has given too many arguments.
@@ -96,10 +96,15 @@ func withParents(node *sqlgraph.NodeSpec, t *app.Table) {
 
 // QueryNodes stands in for sqlgraph.QueryNodes.
 func QueryNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.QuerySpec) error {
-	t, err := guardQuery(ctx, drv, spec)
+	_, t, err := guardQuery(ctx, drv, spec)
 	if err != nil {
 		return err
 	}
+	return queryNodes(ctx, drv, spec, t)
+}
+
+// queryNodes runs a query that has its filter.
+func queryNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.QuerySpec, t *app.Table) error {
 	withParents(spec.Node, t)
 	if drv.Dialect() == dialect.SQLite {
 		scanAsAny(spec)
@@ -124,7 +129,7 @@ func scanAsAny(spec *sqlgraph.QuerySpec) {
 
 // CountNodes stands in for sqlgraph.CountNodes.
 func CountNodes(ctx context.Context, drv dialect.Driver, spec *sqlgraph.QuerySpec) (int, error) {
-	if _, err := guardQuery(ctx, drv, spec); err != nil {
+	if _, _, err := guardQuery(ctx, drv, spec); err != nil {
 		return 0, err
 	}
 	return sqlgraph.CountNodes(ctx, limitedDriver{drv}, spec)

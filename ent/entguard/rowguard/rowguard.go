@@ -16,7 +16,6 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine"
-	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
@@ -181,20 +180,6 @@ func Path(row access.Ref, parents ...access.Ref) access.Path {
 		}
 	}
 	return access.Path{row}
-}
-
-// Loaded tells the guard of rows that it is about to judge, so that it looks up all of their ancestors at once.
-func Loaded[Row interface{ AccessPath() access.Path }](ctx context.Context, rows []Row) {
-	v := request.ViewerOf(ctx)
-	if !v.InOperation() {
-		return
-	}
-	v.AddPaths(model.Map(rows, Row.AccessPath))
-	for _, row := range rows {
-		if link, isLink := any(row).(request.Link); isLink {
-			v.AddLink(link)
-		}
-	}
 }
 
 // Code lets an error of ent's pass for an [access.Error] in errors.As, so that a client gets its code.

@@ -54,6 +54,26 @@ func (u updating) changesGrants() bool {
 	return u.changesOwnGrants || setsSide(u.newSides) || len(u.grantEdges) > 0
 }
 
+// setsOnlyFields reports whether it is one UPDATE of a row with an id, which then shows whether the row is there.
+func (u updating) setsOnlyFields() bool {
+	return u.one && u.spec.Node.ID != nil && len(fieldsOf(u.spec)) > 0 &&
+		len(edgesOf(u.spec))+len(u.spec.Modifiers)+len(u.references.rows) == 0
+}
+
+// matchingOnce returns a predicate that matches no row when it is used again. If an UPDATE by id has changed nothing, ent asks
+// with the same predicate whether the row exists. Had it become visible in between, the write would be lost with no error.
+func matchingOnce(predicate func(*sql.Selector)) func(*sql.Selector) {
+	used := false
+	return func(s *sql.Selector) {
+		if used {
+			and(s, sql.False())
+			return
+		}
+		used = true
+		predicate(s)
+	}
+}
+
 func (w writer) update(ctx context.Context, spec *sqlgraph.UpdateSpec, one bool, save saveFunc) error {
 	u := w.readUpdate(spec, one)
 	if err := w.checkUpdate(ctx, u); err != nil {
@@ -73,7 +93,12 @@ func (w writer) update(ctx context.Context, spec *sqlgraph.UpdateSpec, one bool,
 	}
 	affectsAccess := u.movesRows || u.changesGrants() || len(u.references.children) > 0 || slices.ContainsFunc(spec.Edges.Clear, w.holdsChildren)
 	describe := func(ctx context.Context, w writer) (change.AppWrite, error) { return u.describe(ctx, w, visible) }
-	return w.run(running, affectsAccess, describe, func(drv dialect.Driver) ([]access.Ref, error) { return nil, save(ctx, drv, spec) })
+	return w.run(running, affectsAccess, describe, func(drv dialect.Driver) ([]access.Ref, error) {
+		if u.setsOnlyFields() && w.restricts(w.table) {
+			spec.Predicate = matchingOnce(spec.Predicate)
+		}
+		return nil, save(ctx, drv, spec)
+	})
 }
 
 func (w writer) readUpdate(spec *sqlgraph.UpdateSpec, one bool) updating {
@@ -189,7 +214,7 @@ func (u updating) matching(visible func(*sql.Selector)) func(*sql.Selector) {
 // checks no predicate in one that changes only edges.
 func (u updating) findObjects(ctx context.Context, w writer, matching func(*sql.Selector)) (rows []access.Ref, listed bool, err error) {
 	t := w.table
-	mustExist := u.one && (w.restricts(t) || u.changesOwnGrants)
+	mustExist := u.one && (w.restricts(t) && !u.setsOnlyFields() || u.changesOwnGrants)
 	if !u.movesRows && len(u.grantEdges) == 0 && !mustExist {
 		return nil, false, nil
 	}

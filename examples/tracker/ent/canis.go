@@ -7,6 +7,7 @@ import (
 
 	"entgo.io/ent/dialect"
 	"entgo.io/ent/dialect/sql"
+
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/canis-graphql/canis/graph/guard"
@@ -226,8 +227,4 @@ func canisReady(table string) Interceptor {
 
 func canisRestrict(ctx context.Context, drv dialect.Driver, s *sql.Selector, table string) func() {
 	return rowguard.RestrictOn(ctx, drv, s, table)
-}
-
-func canisLoaded[Row interface{ AccessPath() access.Path }](ctx context.Context, rows []Row) {
-	rowguard.Loaded(ctx, rows)
 }

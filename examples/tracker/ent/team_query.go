@@ -12,13 +12,14 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
+	"github.com/google/uuid"
+
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/canis-graphql/canis/examples/tracker/ent/predicate"
 	"github.com/canis-graphql/canis/examples/tracker/ent/project"
 	"github.com/canis-graphql/canis/examples/tracker/ent/team"
 	"github.com/canis-graphql/canis/examples/tracker/ent/user"
 	"github.com/canis-graphql/canis/examples/tracker/ent/workspace"
-	"github.com/google/uuid"
 )
 
 // TeamQuery is the builder for querying Team entities.
@@ -470,7 +471,7 @@ func (_q *TeamQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Team, e
 	for i := range hooks {
 		hooks[i](ctx, _spec)
 	}
-	if err := rowguard.QueryNodes(ctx, _q.driver, _spec); err != nil {
+	if err := rowguard.QueryRows(ctx, _q.driver, _spec, &nodes); err != nil {
 		return nil, err
 	}
 	if len(nodes) == 0 {
@@ -496,7 +497,6 @@ func (_q *TeamQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Team, e
 			return nil, err
 		}
 	}
-	canisLoaded(ctx, nodes)
 	for name, query := range _q.withNamedUsers {
 		if err := _q.loadUsers(ctx, query, nodes,
 			func(n *Team) { n.appendNamedUsers(name) },

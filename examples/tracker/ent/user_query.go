@@ -12,6 +12,8 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
+	"github.com/google/uuid"
+
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/canis-graphql/canis/examples/tracker/ent/membership"
 	"github.com/canis-graphql/canis/examples/tracker/ent/predicate"
@@ -19,7 +21,6 @@ import (
 	"github.com/canis-graphql/canis/examples/tracker/ent/team"
 	"github.com/canis-graphql/canis/examples/tracker/ent/user"
 	"github.com/canis-graphql/canis/examples/tracker/ent/workspace"
-	"github.com/google/uuid"
 )
 
 // UserQuery is the builder for querying User entities.
@@ -508,7 +509,7 @@ func (_q *UserQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*User, e
 	for i := range hooks {
 		hooks[i](ctx, _spec)
 	}
-	if err := rowguard.QueryNodes(ctx, _q.driver, _spec); err != nil {
+	if err := rowguard.QueryRows(ctx, _q.driver, _spec, &nodes); err != nil {
 		return nil, err
 	}
 	if len(nodes) == 0 {
@@ -541,7 +542,6 @@ func (_q *UserQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*User, e
 			return nil, err
 		}
 	}
-	canisLoaded(ctx, nodes)
 	for name, query := range _q.withNamedWorkspaces {
 		if err := _q.loadWorkspaces(ctx, query, nodes,
 			func(n *User) { n.appendNamedWorkspaces(name) },

@@ -11,6 +11,7 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/folder"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/internal"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/person"
@@ -446,7 +447,7 @@ func (_q *ShareQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Share,
 	for i := range hooks {
 		hooks[i](ctx, _spec)
 	}
-	if err := rowguard.QueryNodes(ctx, _q.driver, _spec); err != nil {
+	if err := rowguard.QueryRows(ctx, _q.driver, _spec, &nodes); err != nil {
 		return nil, err
 	}
 	if len(nodes) == 0 {
@@ -464,7 +465,6 @@ func (_q *ShareQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Share,
 			return nil, err
 		}
 	}
-	canisLoaded(ctx, nodes)
 	return nodes, nil
 }
 
