@@ -34,25 +34,26 @@ func timeTracker(l *lab, plan trackerPlan) {
 	if plan.cases.has("large") {
 		large = newTrackerWorld(l, "tracker_large", 10*smallWorkspaces)
 	}
-	for _, driver := range plan.drivers.chosen {
-		t := openTrackerRun(l, plan, small, driver)
-		if plan.cases.has("members") {
-			t.timeKnown("Ordinary members", t.usualMembers(small), *plan.rounds)
-		}
-		if plan.cases.has("wide") {
+	cases := map[string]func(trackerRun){
+		"members": func(t trackerRun) { t.timeKnown("Ordinary members", t.usualMembers(small), *plan.rounds) },
+		"wide": func(t trackerRun) {
 			t.timeKnown("A member of 200 workspaces", []member{small.wideMember()}, max(1, *plan.rounds/8))
+		},
+		"cold":  trackerRun.timeNewcomers,
+		"large": func(t trackerRun) { t.timeLarge(large) },
+	}
+	for _, driver := range plan.drivers.chosen {
+		for _, name := range plan.cases.chosen {
+			// Each case has new pools. A connection keeps the plans of its prepared statements, and those that PostgreSQL
+			// chooses for the wide member are slow for everybody else.
+			t := openTrackerRun(l, plan, small, driver)
+			cases[name](t)
+			t.close()
 		}
-		if plan.cases.has("cold") {
-			t.timeNewcomers()
-		}
-		if plan.cases.has("large") {
-			t.timeLarge(large)
-		}
-		t.close()
 	}
 }
 
-// trackerRun is the small world's contestants on one driver.
+// trackerRun is the small world's contestants, for one case on one driver.
 type trackerRun struct {
 	trackerPlan
 	lab    *lab
