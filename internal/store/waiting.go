@@ -75,6 +75,8 @@ func (s *Store) tryLocks(ctx context.Context, w *waiting) error {
 		// A later statement can wait too: for a user who is being deleted, or for an id that another tenant is taking.
 		settings += fmt.Sprintf(" || set_config('lock_timeout', '%d', TRUE)", longWait.Milliseconds())
 	}
+	// No write inserts a row before this point, so here the sequences are mended after a move to another cluster.
+	settings += " || canis_catch_up_sequences()"
 	got, err := s.lock(ctx, w, lockCall{refs: w.order, wait: wait, holdingWait: holdingWait, settings: settings})
 	if errors.Is(err, errBlocked) {
 		w.startAfter(got)

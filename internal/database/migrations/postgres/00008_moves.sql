@@ -1,6 +1,5 @@
--- A trigger can run under any search_path: pg_dump's is empty. So these functions set it to their table's schema. The SET
--- clause gives the caller's back when they return.
-
+-- A trigger can run under any search_path: pg_dump's is empty. So this function sets it to its table's schema. The SET
+-- clause gives the caller's back when it returns.
 CREATE OR REPLACE FUNCTION canis_order_audit() RETURNS trigger LANGUAGE plpgsql SET search_path = pg_catalog AS $$
 DECLARE
   entry BIGINT;
@@ -20,32 +19,27 @@ BEGIN
 END $$;
 
 -- Logical replication copies no sequences. A new row would then take the id of an old one, or an audit entry would lie below
--- those that a cache has read. So each insert first moves its sequence past the table's ids, if it is behind.
--- canis_audit_shown may stay behind: all that was shown lies below the new ids.
--- The plans are kept while the tables grow from nothing, so the planner is left only the index.
-CREATE FUNCTION canis_catch_up_sequence() RETURNS trigger LANGUAGE plpgsql SET search_path = pg_catalog SET enable_seqscan = off AS $$
+-- those that a cache has read. So a write that has got its locks calls this, which moves each sequence past its table's ids
+-- if it is behind. canis_audit_shown may stay behind: all that was shown lies below the new ids.
+-- The plan is kept while the tables grow from nothing, so the planner is left only the indexes.
+CREATE FUNCTION canis_catch_up_sequences() RETURNS void LANGUAGE plpgsql SET enable_seqscan = off AS $$
 DECLARE
-  ids regclass := pg_get_serial_sequence(TG_RELID::regclass::TEXT, 'id');
-  highest BIGINT;
+  behind RECORD;
 BEGIN
-  PERFORM set_config('search_path', quote_ident(TG_TABLE_SCHEMA), TRUE);
-  IF TG_TABLE_NAME = 'canis_audit' THEN
-    highest := (SELECT max(id) FROM canis_audit);
-  ELSE
-    highest := (SELECT max(id) FROM canis_grants);
-  END IF;
-  IF highest > coalesce(pg_sequence_last_value(ids), 0) THEN
+  FOR behind IN
+    SELECT 'canis_audit_id_seq'::regclass AS ids, max(id) AS highest FROM canis_audit
+    HAVING max(id) > coalesce(pg_sequence_last_value('canis_audit_id_seq'), 0)
+    UNION ALL
+    SELECT 'canis_grants_id_seq', max(id) FROM canis_grants
+    HAVING max(id) > coalesce(pg_sequence_last_value('canis_grants_id_seq'), 0)
+  LOOP
     -- Another writer may have moved it since, and taken ids that must not be given out again.
-    PERFORM pg_advisory_xact_lock(TG_RELID::INTEGER, 0);
-    IF highest > coalesce(pg_sequence_last_value(ids), 0) THEN
-      PERFORM setval(ids, highest);
+    PERFORM pg_advisory_xact_lock('canis_audit'::regclass::INTEGER, 0);
+    IF behind.highest > coalesce(pg_sequence_last_value(behind.ids), 0) THEN
+      PERFORM setval(behind.ids, behind.highest);
     END IF;
-  END IF;
-  RETURN NULL;
+  END LOOP;
 END $$;
-
-CREATE TRIGGER canis_catch_up_sequence BEFORE INSERT ON canis_audit FOR EACH STATEMENT EXECUTE FUNCTION canis_catch_up_sequence();
-CREATE TRIGGER canis_catch_up_sequence BEFORE INSERT ON canis_grants FOR EACH STATEMENT EXECUTE FUNCTION canis_catch_up_sequence();
 
 -- Until now a writer needed no rights on those sequences.
 DO $$
