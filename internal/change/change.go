@@ -186,12 +186,12 @@ func (c *Change) audit(entry model.AuditEntry) {
 	}
 }
 
-// writeAuditEntries writes those that are queued.
-func (c *Change) writeAuditEntries(ctx context.Context) error {
+// writeAuditEntries writes those that are queued. Some other writes can be sent with them.
+func (c *Change) writeAuditEntries(ctx context.Context, with ...func() error) error {
 	if err := c.locks.Entries(ctx, c.pending); err != nil {
 		return err
 	}
-	err := c.store.Audit(ctx, c.pending)
+	err := c.store.Together(ctx, append(with, func() error { return c.store.Audit(ctx, c.pending) })...)
 	c.pending = c.pending[:0]
 	return err
 }

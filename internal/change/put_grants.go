@@ -135,10 +135,7 @@ func (c *Change) writeGrants(ctx context.Context, info authority.GrantInfo, pend
 	if err := c.watchOwners(ctx, shortened, nil); err != nil {
 		return err
 	}
-	if err := c.store.PutGrants(ctx, changed); err != nil {
-		return err
-	}
-	return c.writeAuditEntries(ctx)
+	return c.writeAuditEntries(ctx, func() error { return c.store.PutGrants(ctx, changed) })
 }
 
 func grantEntry(action string, g model.Grant) model.AuditEntry {
@@ -150,6 +147,9 @@ func managed(g model.Grant) error {
 }
 
 func (c *Change) deleteGrants(ctx context.Context, grants []model.Grant) error {
+	if len(grants) == 0 {
+		return nil
+	}
 	if i := slices.IndexFunc(grants, func(g model.Grant) bool { return g.Managed }); i >= 0 {
 		return managed(grants[i])
 	}
@@ -168,7 +168,7 @@ func (c *Change) deleteGrants(ctx context.Context, grants []model.Grant) error {
 			c.auditGrantDeleted(grant)
 		}
 	}
-	return c.store.DeleteGrants(ctx, keys)
+	return c.writeAuditEntries(ctx, func() error { return c.store.DeleteGrants(ctx, keys) })
 }
 
 func (c *Change) auditGrantDeleted(g model.Grant) {

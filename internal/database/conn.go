@@ -26,6 +26,8 @@ type Conn struct {
 	// keepsPlans says the same of a transaction's statements.
 	keepsPlans bool
 	readOnly   bool
+	// group, if set, sends the statements of Each and Write.
+	group *Group
 }
 
 // Pool returns the connection whose statements run in no transaction.
@@ -94,6 +96,9 @@ func (c Conn) Run(ctx context.Context, text string, args ...any) error {
 
 // Write is Run for one statement with its arguments.
 func (c Conn) Write(ctx context.Context, q *sqltree.Statement, statement sqltree.Fragment) error {
+	if c.group != nil && !q.Failed() {
+		return c.group.await(&call{statement: statement})
+	}
 	written, err := q.Write(statement)
 	if err != nil {
 		return err
@@ -106,6 +111,19 @@ const longestPrepared = 1000
 
 // Each scans every row of a query into the destinations, and calls visit after each.
 func (c Conn) Each(ctx context.Context, q *sqltree.Statement, query sqltree.Fragment, visit func() error, destinations ...any) error {
+	if c.group != nil && !q.Failed() {
+		return c.group.await(&call{query, visit, destinations})
+	}
+	return c.eachRow(ctx, q, query, func(scan func(...any) error) error {
+		if err := scan(destinations...); err != nil {
+			return err
+		}
+		return visit()
+	})
+}
+
+// eachRow is Each for a visitor that scans the row itself.
+func (c Conn) eachRow(ctx context.Context, q *sqltree.Statement, query sqltree.Fragment, visit func(scan func(...any) error) error) error {
 	written, err := q.Write(query)
 	if err != nil {
 		return err
@@ -116,11 +134,8 @@ func (c Conn) Each(ctx context.Context, q *sqltree.Statement, query sqltree.Frag
 		return err
 	}
 	defer rows.Close()
-	for rows.Next() {
-		if err := rows.Scan(destinations...); err != nil {
-			return err
-		}
-		if err := visit(); err != nil {
+	for scan := rows.Scan; rows.Next(); {
+		if err := visit(scan); err != nil {
 			return err
 		}
 	}

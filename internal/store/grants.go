@@ -8,7 +8,6 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent"
 	entgrant "github.com/canis-graphql/canis/ent/grant"
-	"github.com/canis-graphql/canis/ent/predicate"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
@@ -26,21 +25,14 @@ func grantOf(row *ent.Grant) model.Grant {
 	return grantAt(model.GrantKey{Subject: row.Subject, Target: row.Target, Gives: row.Gives}, row.Expires, row.Organization)
 }
 
-// grants lists some grants in the order of their keys, expired or not.
-func (s *Store) grants(ctx context.Context, which predicate.Grant) ([]model.Grant, error) {
-	rows, err := s.ent.Grant.Query().Where(which).Order(entgrant.BySubject(), entgrant.ByTarget(), entgrant.ByGives()).All(ctx)
-	return model.Map(rows, grantOf), err
-}
-
 var grantKeyColumns = []sqltree.Column{{Name: "subject"}, {Name: "target"}, {Name: "gives"}}
 
-func (s *Store) withKeys(keys []model.GrantKey) predicate.Grant {
+// hasKey is the condition that a stored grant has one of some keys.
+func hasKey(q *rule.Query, keys []model.GrantKey) fragment {
 	rows := model.Map(keys, func(key model.GrantKey) []any { return []any{key.Subject, key.Target, key.Gives} })
-	return s.where(func(q *rule.Query) fragment {
-		return sqltree.Format(`id IN (
-			SELECT (SELECT g.id FROM canis_grants g WHERE g.subject = k.subject AND g.target = k.target AND g.gives = k.gives)
-			FROM ${keys} k)`, parts{"keys": q.Rows(grantKeyColumns, rows)})
-	})
+	return sqltree.Format(`id IN (
+		SELECT (SELECT g.id FROM canis_grants g WHERE g.subject = k.subject AND g.target = k.target AND g.gives = k.gives)
+		FROM ${keys} k)`, parts{"keys": q.Rows(grantKeyColumns, rows)})
 }
 
 // Grants returns those of the grants that exist, stored or in an app's tables. One that is in both counts as the app's.
@@ -65,21 +57,26 @@ func (s *Store) Grants(ctx context.Context, keys ...model.GrantKey) (map[model.G
 // StoredGrants is Grants without an app's tables. The readers below leave those out too.
 func (s *Store) StoredGrants(ctx context.Context, keys ...model.GrantKey) (map[model.GrantKey]model.Grant, error) {
 	found := map[model.GrantKey]model.Grant{}
+	var (
+		key          model.GrantKey
+		expires      *int64
+		organization access.Ref
+	)
+	keep := func() { found[key] = grantAt(key, expires, organization) }
 	for chunk := range slices.Chunk(keys, database.ChunkSize) {
-		grants, err := s.grants(ctx, s.withKeys(chunk))
-		if err != nil {
+		q := s.query()
+		text := sqltree.SQL("SELECT subject, target, gives, expires, coalesce(organization, '') FROM canis_grants WHERE ?", hasKey(q, chunk))
+		if err := s.each(ctx, q, text, keep, &key.Subject, &key.Target, &key.Gives, &expires, &organization); err != nil {
 			return nil, err
-		}
-		for _, grant := range grants {
-			found[grant.Key()] = grant
 		}
 	}
 	return found, nil
 }
 
-// GrantsOf lists the grants of some roles, even of one that no longer exists.
+// GrantsOf lists the grants of some roles in the order of their keys, even if they have expired or the role no longer exists.
 func (s *Store) GrantsOf(ctx context.Context, keys ...string) ([]model.Grant, error) {
-	return s.grants(ctx, among(s, entgrant.FieldGives, keys))
+	rows, err := s.ent.Grant.Query().Where(among(s, entgrant.FieldGives, keys)).Order(entgrant.BySubject(), entgrant.ByTarget(), entgrant.ByGives()).All(ctx)
+	return model.Map(rows, grantOf), err
 }
 
 // ExpiredGrants returns up to limit grants that expired by a time.
@@ -117,7 +114,8 @@ func (s *Store) foreignKey(ref access.Ref) *access.Ref {
 
 func (s *Store) DeleteGrants(ctx context.Context, keys []model.GrantKey) error {
 	for chunk := range slices.Chunk(keys, database.ChunkSize) {
-		if _, err := s.ent.Grant.Delete().Where(s.withKeys(chunk)).Exec(ctx); err != nil {
+		q := s.query()
+		if err := s.conn(ctx).Write(ctx, q.Statement, sqltree.SQL("DELETE FROM canis_grants WHERE ?", hasKey(q, chunk))); err != nil {
 			return err
 		}
 	}

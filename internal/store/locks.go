@@ -46,6 +46,8 @@ type Attempts struct {
 	giveUp time.Time
 	// mayBeRefused says that on SQLite too the first attempt takes no lock.
 	mayBeRefused bool
+	// group is set while Together runs.
+	group *database.Group
 }
 
 // MayBeRefused returns the attempts of a write whose caller may have no right to its locks.

@@ -2,22 +2,26 @@ package store
 
 import (
 	"context"
+	"encoding/json"
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/ent"
-	entrole "github.com/canis-graphql/canis/ent/role"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
-func storedRoles(ctx context.Context, query *ent.RoleQuery) ([]access.Role, error) {
-	rows, err := query.Order(entrole.ByID()).All(ctx)
-	return model.Map(rows, func(r *ent.Role) access.Role {
-		return access.Role{Key: r.ID, Label: r.Label, Description: r.Description, Profile: r.Profile, Scope: r.Scope, Permissions: r.Permissions}
-	}), err
+// storedRoles lists those that meet a condition, in the order of their keys.
+func (s *Store) storedRoles(ctx context.Context, q *rule.Query, condition fragment) (roles []access.Role, err error) {
+	var role access.Role
+	var permissions []byte
+	text := sqltree.SQL("SELECT key, label, description, profile, scope, permissions FROM canis_roles WHERE ? ORDER BY key", condition)
+	err = s.stream(ctx, q, text, func() error {
+		roles = append(roles, role)
+		return json.Unmarshal(permissions, &roles[len(roles)-1].Permissions)
+	}, &role.Key, &role.Label, &role.Description, &role.Profile, &role.Scope, &permissions)
+	return roles, err
 }
 
 // Roles returns those of the roles that exist, built in or stored.
@@ -34,7 +38,8 @@ func (s *Store) Roles(ctx context.Context, keys ...string) (map[string]access.Ro
 	if len(stored) == 0 {
 		return found, nil
 	}
-	roles, err := storedRoles(ctx, s.ent.Role.Query().Where(among(s, entrole.FieldID, stored)))
+	q := s.query()
+	roles, err := s.storedRoles(ctx, q, q.InTexts(column("key"), stored))
 	for _, role := range roles {
 		found[role.Key] = role
 	}
@@ -47,12 +52,13 @@ func (s *Store) RolesOf(ctx context.Context, grants []model.Grant) (map[string]a
 }
 
 func (s *Store) StoredRoles(ctx context.Context) ([]access.Role, error) {
-	return storedRoles(ctx, s.ent.Role.Query())
+	return s.storedRoles(ctx, s.query(), sqltree.True)
 }
 
 // RolesOwnedBy lists the stored roles of some owners: organizations, or the site.
 func (s *Store) RolesOwnedBy(ctx context.Context, owners ...access.Ref) ([]access.Role, error) {
-	return storedRoles(ctx, s.ent.Role.Query().Where(s.where(func(q *rule.Query) fragment { return ownedBy(q, owners) })))
+	q := s.query()
+	return s.storedRoles(ctx, q, ownedBy(q, owners))
 }
 
 func ownedBy(q *rule.Query, owners []access.Ref) fragment {

@@ -140,6 +140,25 @@ func (p *Savepoint) End(ctx context.Context, cause error) error {
 	return cause
 }
 
+// Together runs some steps of a write, and on PostgreSQL sends their statements as one. See [database.Group].
+//
+// So no step may depend on what another reads or writes, or on the order of a query's rows. No two may write the same row,
+// or take the same mutex. A statement that goes through ent is still sent alone.
+func (s *Store) Together(ctx context.Context, steps ...func() error) error {
+	if s.db.Postgres() && s.Locked() && s.attempts.group == nil && len(steps) > 1 {
+		conn := s.conn(ctx)
+		s.attempts.group = &database.Group{}
+		defer func() { s.attempts.group = nil }()
+		return s.attempts.group.Run(ctx, conn, steps...)
+	}
+	for _, step := range steps {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // AllowLongPauses is for a write that computes for a long time between its statements, as an import does.
 func (s *Store) AllowLongPauses(ctx context.Context) error {
 	if !s.db.Postgres() {
@@ -198,8 +217,11 @@ func (s *Store) conn(ctx context.Context) database.Conn {
 	} else if tx := s.appTransaction(ctx); tx != nil {
 		conn = s.db.WhileIn(tx)
 	}
-	if s.attempts != nil && !s.Locked() {
+	switch {
+	case s.attempts == nil:
+		return conn
+	case !s.Locked():
 		return conn.ReadOnly()
 	}
-	return conn
+	return conn.InGroup(s.attempts.group)
 }

@@ -75,22 +75,36 @@ func (a *Authority) RequireSettingHolders(ctx context.Context, role string, targ
 	return a.concealRole(ctx, info, g, a.requireGift(ctx, takingAway, info, g))
 }
 
-// requireGrantCreate checks for grant.create on the targets of some grants. Only then does it lock those, and read about the grants.
+// requireGrantCreate checks for grant.create on the targets of some grants. Only then does it lock those.
 func (a *Authority) requireGrantCreate(ctx context.Context, items []input.At[model.Grant]) (GrantInfo, error) {
 	if len(items) == 0 {
 		return GrantInfo{}, nil
 	}
 	grants := input.Records(items)
-	paths, err := a.reader.Locate(ctx, a.reader.sidesOf(grants))
+	info, err := a.readForGiving(ctx, grants)
 	if err != nil {
 		return GrantInfo{}, err
 	}
 	for _, item := range items {
-		if err := a.requireOnTarget(ctx, "grant.create", paths[item.Record.Target]); err != nil {
+		if err := a.requireOnTarget(ctx, "grant.create", info.Paths[item.Record.Target]); err != nil {
 			return GrantInfo{}, input.AtPosition(item.Position, err)
 		}
 	}
-	return a.reader.lockAndRead(ctx, grants, paths)
+	return a.reader.lockTargets(ctx, grants, info)
+}
+
+// readForGiving is readAbout, together with what the actor holds and where the subjects are members.
+func (a *Authority) readForGiving(ctx context.Context, grants []model.Grant) (GrantInfo, error) {
+	var memberOf map[access.Ref][]access.Ref
+	readMemberships := func() (err error) {
+		if users := model.Distinct(model.ObjectsOf(subjectsOf(grants), access.User)); len(users) > 0 && !a.actor.system {
+			memberOf, err = a.reader.Engine.Store.OrganizationsOf(ctx, users)
+		}
+		return err
+	}
+	info, err := a.reader.readAbout(ctx, grants, a.reader.Locate, func() error { return a.Read(ctx) }, readMemberships)
+	info.memberOf = memberOf
+	return info, err
 }
 
 // requireOnTarget is requirePermission for the target of a grant that a caller wrote.

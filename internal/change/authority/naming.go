@@ -2,6 +2,7 @@ package authority
 
 import (
 	"context"
+	"slices"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change/input"
@@ -17,11 +18,11 @@ func (a *Authority) RequireNaming(ctx context.Context, argument string, named []
 		return nil
 	}
 	grants := input.Records(named)
-	paths, err := a.reader.Locate(ctx, a.reader.sidesOf(grants))
+	info, err := a.readForGiving(ctx, grants)
 	if err != nil {
 		return err
 	}
-	info, err := a.reader.lockAndRead(ctx, grants, paths)
+	info, err = a.reader.lockTargets(ctx, grants, info)
 	if err != nil {
 		return err
 	}
@@ -36,8 +37,7 @@ func (a *Authority) RequireNaming(ctx context.Context, argument string, named []
 
 // naming readies the answers about the subjects of some grants, so that their memberships are read together.
 func (a *Authority) naming(ctx context.Context, info GrantInfo, grants []model.Grant) engine.Naming {
-	subjects := model.Map(grants, func(g model.Grant) access.Ref { return g.Subject })
-	return a.reader.Engine.Naming(ctx, a.actor.Subject, subjects, a.reader.Evaluator, info.targetsOf(grants)...)
+	return a.reader.Engine.Naming(ctx, a.actor.Subject, subjectsOf(grants), a.reader.Evaluator, info.targetsOf(grants)...)
 }
 
 // requireNameable lets the actor name a subject that they may read, or a member of the target's organization.
@@ -52,7 +52,12 @@ func (a *Authority) requireNameable(ctx context.Context, names engine.Naming, in
 	if len(info.Paths[g.Subject]) == 0 && rule.PassesAll(readable) {
 		return input.NotFound(g.Subject)
 	}
-	allowed, err := names.Allows(ctx, info.Paths[g.Subject], readable, rule.Under(info.Paths[g.Target].Organization()))
+	organization := info.Paths[g.Target].Organization()
+	// Most subjects are members of that organization itself, and then nothing more must be read.
+	if len(info.Paths[g.Subject]) > 0 && slices.Contains(info.memberOf[g.Subject], organization) {
+		return nil
+	}
+	allowed, err := names.Allows(ctx, info.Paths[g.Subject], readable, rule.Under(organization))
 	if err != nil || allowed {
 		return err
 	}

@@ -58,6 +58,8 @@ type GrantInfo struct {
 	// Stored has those of the grants that exist already.
 	Stored        map[model.GrantKey]model.Grant
 	organizations map[access.Ref]model.Object
+	// memberOf has the organizations of the users among their subjects. It is read only for grants that an actor gives.
+	memberOf map[access.Ref][]access.Ref
 }
 
 // Obstacles says why a known role cannot be granted on a target that exists.
@@ -71,47 +73,52 @@ func (r *Reader) GrantInfo(ctx context.Context, grants []model.Grant) (GrantInfo
 	if len(grants) == 0 {
 		return GrantInfo{}, nil
 	}
-	paths, err := r.LocateAll(ctx, r.sidesOf(grants))
+	info, err := r.readAbout(ctx, grants, r.LocateAll)
 	if err != nil {
 		return GrantInfo{}, err
 	}
-	return r.lockAndRead(ctx, grants, paths)
+	return r.lockTargets(ctx, grants, info)
 }
 
-// sidesOf lists what must be located for some grants.
-func (r *Reader) sidesOf(grants []model.Grant) []access.Ref {
-	var refs []access.Ref
-	for _, g := range grants {
-		refs = append(refs, g.Target)
-		// An attempt with no locks only finds the tenants, for which the subjects are not needed.
-		if r.Engine.Store.Locked() {
-			refs = append(refs, g.Subject)
-		}
+// locator is Locate or LocateAll.
+type locator func(context.Context, []access.Ref) (map[access.Ref]access.Path, error)
+
+// readAbout is the first half of GrantInfo. Some other reads can be sent with its own.
+// An attempt with no locks can only refuse or find the tenants. So it reads only the targets' paths, and skips those others.
+func (r *Reader) readAbout(ctx context.Context, grants []model.Grant, locate locator, with ...func() error) (info GrantInfo, err error) {
+	s, sides := r.Engine.Store, model.Map(grants, func(g model.Grant) access.Ref { return g.Target })
+	if !s.Locked() {
+		info.Paths, err = locate(ctx, model.Distinct(sides))
+		return info, err
 	}
-	return model.Distinct(refs)
+	sides = model.Distinct(append(sides, subjectsOf(grants)...))
+	err = s.Together(ctx, append(with,
+		func() (err error) { info.Paths, err = locate(ctx, sides); return err },
+		func() (err error) { info.Roles, err = s.RolesOf(ctx, grants); return err },
+		func() (err error) {
+			info.Stored, err = s.Grants(ctx, model.Map(grants, model.Grant.Key)...)
+			return err
+		},
+	)...)
+	return info, err
 }
 
-// lockAndRead is the rest of GrantInfo, once the grants' sides have been located. A caller can refuse the actor in between.
-func (r *Reader) lockAndRead(ctx context.Context, grants []model.Grant, paths map[access.Ref]access.Path) (info GrantInfo, err error) {
-	info.Paths = paths
+// lockTargets is the second half. A caller can refuse the actor in between.
+func (r *Reader) lockTargets(ctx context.Context, grants []model.Grant, info GrantInfo) (_ GrantInfo, err error) {
 	targets := info.targetsOf(grants)
 	if err := r.Locks.Paths(store.Write, targets...); err != nil {
-		return GrantInfo{}, err
-	}
-	info.Roles, err = r.Engine.Store.RolesOf(ctx, grants)
-	if err != nil {
 		return GrantInfo{}, err
 	}
 	// Only their profiles matter. A stored role can have one that the policy has dropped.
 	hasProfile := func(role access.Role) bool { return role.Profile != "" }
 	if len(r.Engine.Policy.Profiles()) > 0 || slices.ContainsFunc(slices.Collect(maps.Values(info.Roles)), hasProfile) {
 		info.organizations, err = r.Engine.Store.Objects(ctx, model.Distinct(model.Map(targets, access.Path.Organization))...)
-		if err != nil {
-			return GrantInfo{}, err
-		}
 	}
-	info.Stored, err = r.Engine.Store.Grants(ctx, model.Map(grants, model.Grant.Key)...)
 	return info, err
+}
+
+func subjectsOf(grants []model.Grant) []access.Ref {
+	return model.Map(grants, func(g model.Grant) access.Ref { return g.Subject })
 }
 
 func (info GrantInfo) targetsOf(grants []model.Grant) []access.Path {

@@ -3,6 +3,7 @@ package authority
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change/input"
@@ -66,15 +67,18 @@ func (a *Authority) requireGrantDelete(ctx context.Context, items []input.At[mod
 		return GrantInfo{}, nil
 	}
 	grants := input.Records(items)
-	paths, err := a.reader.Locate(ctx, a.reader.sidesOf(grants))
+	ofOthers := slices.DeleteFunc(slices.Clone(items), func(item input.At[model.Grant]) bool { return a.actor.actsAsSelf(item.Record.Subject) })
+	info, err := a.reader.readAbout(ctx, grants, a.reader.Locate, func() error {
+		if len(ofOthers) == 0 {
+			return nil
+		}
+		return a.Read(ctx)
+	})
 	if err != nil {
 		return GrantInfo{}, err
 	}
-	for _, item := range items {
-		if a.actor.actsAsSelf(item.Record.Subject) {
-			continue
-		}
-		if err := a.requireOnTarget(ctx, "grant.delete", paths[item.Record.Target]); err != nil {
+	for _, item := range ofOthers {
+		if err := a.requireOnTarget(ctx, "grant.delete", info.Paths[item.Record.Target]); err != nil {
 			// A mistyped name is the more useful answer.
 			if fault := input.CheckGrant(a.policy, item.Record); fault != nil {
 				err = fault
@@ -82,7 +86,7 @@ func (a *Authority) requireGrantDelete(ctx context.Context, items []input.At[mod
 			return GrantInfo{}, input.AtPosition(item.Position, err)
 		}
 	}
-	return a.reader.lockAndRead(ctx, grants, paths)
+	return a.reader.lockTargets(ctx, grants, info)
 }
 
 // checkNothingToRevoke keeps a mistyped name from passing for a revocation.
