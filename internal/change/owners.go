@@ -53,7 +53,7 @@ func (c *Change) watchOwners(ctx context.Context, grants []model.Grant, places [
 		return err
 	}
 	for _, grant := range slices.Concat(judged, throughTeams) {
-		places = append(places, ownedBy(grant)...)
+		places = append(places, ownedBy(grant.Places)...)
 	}
 	return c.recordOwners(ctx, places)
 }
@@ -106,7 +106,7 @@ func (c *Change) watchOwnersBelow(ctx context.Context, moving []access.Ref) erro
 	}
 	places := model.ObjectsOf(refs, access.Organization)
 	for _, grant := range judged {
-		places = append(places, ownedBy(grant)...)
+		places = append(places, ownedBy(grant.Places)...)
 	}
 	return c.watchOwners(ctx, grants, places)
 }
@@ -114,12 +114,6 @@ func (c *Change) watchOwnersBelow(ctx context.Context, moving []access.Ref) erro
 // judgeLasting says what those of some grants give that never expire.
 func (c *Change) judgeLasting(ctx context.Context, grants []model.Grant) ([]engine.JudgedGrant, error) {
 	return c.engine.JudgeEach(ctx, slices.DeleteFunc(slices.Clone(grants), func(g model.Grant) bool { return !g.Expires.IsZero() }))
-}
-
-// upstreamOwns reports whether any grant on an object of a type makes an owner of its organization.
-func (c *Change) upstreamOwns(typ access.Type) bool {
-	role, err := c.policy.Role(typ.Upstream)
-	return err == nil && slices.Contains(role.Permissions, grantCreate)
 }
 
 // judgeTeamGrants is judgeLasting for the grants to some teams, and to those that they are members of for good. It locks them
@@ -153,10 +147,10 @@ func (c *Change) judgeTeamGrants(ctx context.Context, teams []access.Ref) ([]eng
 	return judged, cmp.Or(teamsErr, membershipsErr)
 }
 
-// ownedBy lists the places that a grant makes its holders owners of, leaving out those below them.
-func ownedBy(grant engine.JudgedGrant) []access.Ref {
-	places := model.ObjectsOf(grant.Places(grantCreate), access.Organization)
-	if slices.Contains(grant.Places(access.Escalation), access.Site) {
+// ownedBy takes where somebody holds each permission for good. It lists the places that they own, leaving out those below them.
+func ownedBy(placesOf func(permission string) []access.Ref) []access.Ref {
+	places := model.ObjectsOf(placesOf(grantCreate), access.Organization)
+	if slices.Contains(placesOf(access.Escalation), access.Site) {
 		return append(places, access.Site)
 	}
 	return places
@@ -182,77 +176,6 @@ func (c *Change) recordOwners(ctx context.Context, places []access.Ref) error {
 	found, err := c.ownerships(ctx, places)
 	maps.Copy(c.owners.before, found)
 	return err
-}
-
-// ownerships says for those of some places that exist whether they have an owner.
-func (c *Change) ownerships(ctx context.Context, places []access.Ref) (map[access.Ref]ownership, error) {
-	paths, err := c.engine.ShowingDeleted(false).Locate(ctx, places)
-	if err != nil {
-		return nil, err
-	}
-	organizations := model.ObjectsOf(slices.Concat(slices.Collect(maps.Values(paths))...), access.Organization)
-	owned, err := c.directlyOwned(ctx, model.Distinct(append(organizations, places...)))
-	if err != nil {
-		return nil, err
-	}
-	found := map[access.Ref]ownership{}
-	for place, path := range paths {
-		// An organization has the owners of those above it, but not the site's.
-		found[place] = ownership{path, slices.ContainsFunc(path[:max(1, len(path)-1)], func(ref access.Ref) bool { return owned[ref] })}
-	}
-	return found, nil
-}
-
-// directlyOwned finds which of some places have an owner of their own.
-func (c *Change) directlyOwned(ctx context.Context, places []access.Ref) (map[access.Ref]bool, error) {
-	scope := store.GrantScope{Targets: places}
-	if slices.ContainsFunc(c.policy.Types(), c.upstreamOwns) {
-		scope.Organizations = places
-	}
-	grants, err := c.engine.ShowingDeleted(false).Grants(ctx, scope)
-	if err != nil {
-		return nil, err
-	}
-	judged, err := c.judgeLasting(ctx, grants)
-	if err != nil {
-		return nil, err
-	}
-	holders := map[access.Ref][]access.Ref{}
-	for _, grant := range judged {
-		if owns := ownedBy(grant); len(owns) > 0 {
-			holders[grant.Subject] = append(holders[grant.Subject], owns...)
-		}
-	}
-	subjects := slices.Collect(maps.Keys(holders))
-	teams, err := c.teamsWithUsers(ctx, model.ObjectsOf(subjects, access.Team))
-	if err != nil {
-		return nil, err
-	}
-	users, err := c.store.Objects(ctx, model.ObjectsOf(subjects, access.User)...)
-	if err != nil {
-		return nil, err
-	}
-	maps.DeleteFunc(users, func(_ access.Ref, user model.Object) bool { return user.Suspended })
-	owned := map[access.Ref]bool{}
-	for _, holder := range slices.AppendSeq(teams, maps.Keys(users)) {
-		for _, place := range holders[holder] {
-			owned[place] = true
-		}
-	}
-	return owned, nil
-}
-
-// teamsWithUsers lists, among others, those of some teams that have a user as a member for good.
-func (c *Change) teamsWithUsers(ctx context.Context, teams []access.Ref) ([]access.Ref, error) {
-	if len(teams) == 0 {
-		return nil, nil
-	}
-	lasting := c.store.At(rule.Forever)
-	users, err := lasting.UsersIn(teams).Refs(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return lasting.TeamsOf(users).Refs(ctx)
 }
 
 // requireOwnersRemain refuses a change that has taken away a last owner.

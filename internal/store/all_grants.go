@@ -30,24 +30,62 @@ func (s *Store) StoredGrantsIn(ctx context.Context, scope GrantScope) ([]model.G
 	return s.readGrants(ctx, scope, rule.Grant.Stored)
 }
 
+// GrantKinds is the grants that give one of some roles or permissions on one of Targets, and all those that lie on an object of one of
+// some types, and have one of Targets as their nearest organization.
+type GrantKinds struct {
+	Targets      []access.Ref
+	Gives, Types []string
+}
+
+// SomeGrants lists at most a number of the live grants of some kinds, whichever the database finds first, and says whether there
+// may be more. It includes those whose subject or target is soft-deleted.
+func (s *Store) SomeGrants(ctx context.Context, kinds GrantKinds, most int) (grants []model.Grant, more bool, err error) {
+	q := s.query()
+	selects := selectGrants(q, func(g rule.Grant) fragment {
+		return sqltree.And(g.Target().In(kinds.Targets), g.Giving(kinds.Gives...), g.Live())
+	})
+	if len(kinds.Types) > 0 {
+		selects = append(selects, selectGrants(q, func(g rule.Grant) fragment {
+			return sqltree.And(sqltree.Or(model.Map(kinds.Types, g.Target().HasType)...), g.OrganizationIn(kinds.Targets), g.Live())
+		})...)
+	}
+	if len(selects) == 0 {
+		return nil, false, nil
+	}
+	grants, err = s.scanGrants(ctx, q, sqltree.SQL("? LIMIT ?", sqltree.UnionAll(selects...), sqltree.Arg(most)))
+	more = len(grants) == most
+	return distinctGrants(grants), more, err
+}
+
 // readGrants takes at most one statement.
 func (s *Store) readGrants(ctx context.Context, scope GrantScope, isRead func(rule.Grant) bool) ([]model.Grant, error) {
 	q := s.query()
 	selectWhere := func(isWanted func(rule.Grant) fragment) []sqltree.Select {
-		return q.SelectGrants(func(g rule.Grant) sqltree.Select {
-			columns := sqltree.SQL("?, ?, ?, ?, coalesce(?, ''), ?", g.Subject().Ref(), g.Target().Ref(), g.Gives(), g.Expires(), g.Organization(), sqltree.Bool(g.Stored()))
-			return g.Select(columns, sqltree.Bool(isRead(g)), isWanted(g))
-		})
+		return selectGrants(q, func(g rule.Grant) fragment { return sqltree.And(sqltree.Bool(isRead(g)), isWanted(g)) })
 	}
 	// Joined by OR, the three would not each have an index.
-	selects := slices.DeleteFunc(slices.Concat(
+	selects := slices.Concat(
 		selectWhere(func(g rule.Grant) fragment { return g.Subject().In(scope.Subjects) }),
 		selectWhere(func(g rule.Grant) fragment { return g.Target().In(scope.Targets) }),
 		selectWhere(func(g rule.Grant) fragment { return g.OrganizationIn(scope.Organizations) }),
-	), sqltree.Select.Empty)
+	)
 	if len(selects) == 0 {
 		return nil, nil
 	}
+	grants, err := s.scanGrants(ctx, q, sqltree.UnionAll(selects...))
+	return distinctGrants(grants), err
+}
+
+// selectGrants selects what scanGrants takes, from each table in which some grants may meet a condition.
+func selectGrants(q *rule.Query, isWanted func(rule.Grant) fragment) []sqltree.Select {
+	return slices.DeleteFunc(q.SelectGrants(func(g rule.Grant) sqltree.Select {
+		columns := sqltree.SQL("?, ?, ?, ?, coalesce(?, ''), ?", g.Subject().Ref(), g.Target().Ref(), g.Gives(), g.Expires(), g.Organization(), sqltree.Bool(g.Stored()))
+		return g.Select(columns, isWanted(g))
+	}), sqltree.Select.Empty)
+}
+
+// scanGrants returns the app's first.
+func (s *Store) scanGrants(ctx context.Context, q *rule.Query, text fragment) ([]model.Grant, error) {
 	var (
 		inApp, stored []model.Grant
 		key           model.GrantKey
@@ -55,7 +93,7 @@ func (s *Store) readGrants(ctx context.Context, scope GrantScope, isRead func(ru
 		organization  access.Ref
 		isStored      bool
 	)
-	err := s.each(ctx, q, sqltree.UnionAll(selects...), func() {
+	err := s.each(ctx, q, text, func() {
 		if grant := grantAt(key, expires, organization); isStored {
 			stored = append(stored, grant)
 		} else {
@@ -63,7 +101,7 @@ func (s *Store) readGrants(ctx context.Context, scope GrantScope, isRead func(ru
 			inApp = append(inApp, grant)
 		}
 	}, &key.Subject, &key.Target, &key.Gives, &expires, &organization, &isStored)
-	return distinctGrants(append(inApp, stored...)), err
+	return append(inApp, stored...), err
 }
 
 // distinctGrants sorts grants by their keys. Of those with one key, the first stays.
