@@ -1,7 +1,6 @@
 package change
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -17,48 +16,38 @@ import (
 
 // The rows of an app's tables that are grants are read before its write and after it, and the difference is a change of access.
 
-// readGrantRows reads those that the write may change. It also reads what the rules will need from before the write: when the
-// actor's grants end, and who the owners are.
-func (c *Change) readGrantRows(ctx context.Context, write AppWrite, before snapshot) ([]model.Grant, error) {
+// watchGrantRows reads what the rules will need from before the write: when the actor's grants end, and who the owners are.
+func (c *Change) watchGrantRows(ctx context.Context, write AppWrite, before snapshot) error {
 	if !app.HoldsAccess(c.store.App()) {
-		return nil, nil
+		return nil
 	}
-	grants, err := c.store.AppGrants(ctx, before.grantScope)
-	if err != nil {
-		return nil, err
-	}
-	if err := before.authority.ReadExpiries(ctx); err != nil {
-		return nil, err
-	}
-	if write.OnlyAdds {
-		return grants, nil
+	if err := before.authority.ReadExpiries(ctx); err != nil || write.OnlyAdds {
+		return err
 	}
 	var leaving []access.Ref
 	if write.endsGrants() {
 		leaving = before.watched
 	}
-	atRisk, err := c.grantsAtRisk(ctx, before.grantScope, leaving)
+	atRisk, err := c.grantsAtRisk(ctx, before, leaving)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return grants, c.watchOwners(ctx, atRisk, nil)
+	return c.watchOwners(ctx, atRisk, nil)
 }
 
-// grantsAtRisk locks and lists the grants of rows that are leaving, and adds those in a scope that lie in a locked tenant.
-// The scope has a subject's grants in every tenant, and the write can change only those.
-func (c *Change) grantsAtRisk(ctx context.Context, scope store.GrantScope, leaving []access.Ref) (atRisk []model.Grant, err error) {
-	grants, err := c.store.AllGrants(ctx, withSides(scope, leaving))
-	if err != nil || c.store.HoldsWholeSite() {
-		return grants, err
-	}
-	paths, err := c.engine.ShowingDeleted(true).Locate(ctx, model.Distinct(model.Map(grants, locks.PlaceOf)))
+// grantsAtRisk locks and lists the grants of rows that are leaving, and adds those of a snapshot that lie in a locked tenant.
+// It has a subject's grants in every tenant, and the write can change only those.
+func (c *Change) grantsAtRisk(ctx context.Context, before snapshot, leaving []access.Ref) ([]model.Grant, error) {
+	atRisk, err := c.store.AllGrants(ctx, withSides(store.GrantScope{}, leaving))
 	if err != nil {
 		return nil, err
 	}
-	isLeaving := model.SetOf(leaving)
-	for _, g := range grants {
-		path := paths[locks.PlaceOf(g)]
-		if isLeaving[g.Subject] || isLeaving[g.Target] || g.Managed && len(path) > 0 && c.locks.Holds(store.Write, path) {
+	held, err := c.locks.Held(ctx, store.Write, model.Map(before.grants, locks.PlaceOf))
+	if err != nil {
+		return nil, err
+	}
+	for _, g := range before.grants {
+		if held[locks.PlaceOf(g)] {
 			atRisk = append(atRisk, g)
 		}
 	}
@@ -72,7 +61,7 @@ func withSides(scope store.GrantScope, rows []access.Ref) store.GrantScope {
 
 // followGrantRows checks and audits what the write has given and taken away.
 func (c *Change) followGrantRows(ctx context.Context, d *difference, enforcement authority.Enforcement) error {
-	now, err := c.store.AppGrants(ctx, withSides(d.before.grantScope, d.Created))
+	now, err := c.grantRowsAfter(ctx, d)
 	if err != nil {
 		return err
 	}
@@ -81,20 +70,18 @@ func (c *Change) followGrantRows(ctx context.Context, d *difference, enforcement
 		return nil
 	}
 	c.authority = c.authority.Renewed() // The actor's own grants may be among them.
-	if err := c.lockGrantRows(ctx, given, taken); err != nil {
-		return err
-	}
+	places := model.Map(slices.Concat(given, taken), locks.PlaceOf)
 	// One that has gone with its subject or target was judged, and audited, with that row.
 	taken = slices.DeleteFunc(taken, d.hasLostSide)
-	if err := enforcement.Enforce(ctx, authority.OfAccess, d.before.authority.RequireChangingGrants(ctx, given, taken, d.Created)); err != nil {
-		return err
-	}
-	// A stored grant, such as a creator's, would outlast the row that now stands for it.
-	twins, err := c.store.StoredGrants(ctx, model.Map(given, model.Grant.Key)...)
+	info, err := c.reader.ChangedRowsInfo(ctx, given, taken, places)
 	if err != nil {
 		return err
 	}
-	if err := c.deleteGrants(ctx, slices.Collect(maps.Values(twins))); err != nil {
+	if err := enforcement.Enforce(ctx, authority.OfAccess, d.before.authority.RequireChangingGrants(ctx, info, given, taken, d.Created)); err != nil {
+		return err
+	}
+	// A stored grant, such as a creator's, would outlast the row that now stands for it.
+	if err := c.deleteGrants(ctx, slices.Collect(maps.Values(info.Stored))); err != nil {
 		return err
 	}
 	for _, g := range given {
@@ -108,22 +95,18 @@ func (c *Change) followGrantRows(ctx context.Context, d *difference, enforcement
 	return nil
 }
 
+// grantRowsAfter reads them again if what Canis stores has changed since the statement, as their organizations may have.
+func (c *Change) grantRowsAfter(ctx context.Context, d *difference) ([]model.Grant, error) {
+	if d.hasGrants && !c.outcome.Changed() {
+		return d.grants, nil
+	}
+	return c.store.AppGrants(ctx, withSides(d.before.grantScope, d.Created))
+}
+
 // lacking lists the grants of one list that another does not have.
 func lacking(grants, other []model.Grant) []model.Grant {
 	has := model.SetOf(model.Map(other, model.Grant.Key))
 	return slices.DeleteFunc(slices.Clone(grants), func(g model.Grant) bool { return has[g.Key()] })
-}
-
-// lockGrantRows is for the grants that have changed, among which a modifier or an upsert may have put any.
-func (c *Change) lockGrantRows(ctx context.Context, given, taken []model.Grant) error {
-	subjects, err := c.reader.LocateAll(ctx, model.Distinct(model.Map(given, func(g model.Grant) access.Ref { return g.Subject })))
-	if err != nil {
-		return err
-	}
-	// Ask for both, so that the next attempt has both.
-	subjectsErr := c.locks.Subjects(subjects)
-	targetsErr := c.locks.Targets(ctx, store.Write, model.Map(slices.Concat(given, taken), locks.PlaceOf)...)
-	return cmp.Or(subjectsErr, targetsErr)
 }
 
 // hasLostSide reports whether the write has deleted a grant's subject or its target.

@@ -1,7 +1,6 @@
 package change
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -57,7 +56,7 @@ func (r *Reach) Add(part Reach) {
 // endsGrants reports whether the rows in reach may lose grants in any tenant.
 func (w AppWrite) endsGrants() bool { return w.Deleting || w.Toggling || w.Reach.Unlinking }
 
-// WriteApp makes one attempt at an app's write, applies the rules for changing access to it, and keeps access data in step.
+// WriteApp makes one attempt, under locks, at an app's write, applies the rules for changing access to it, and keeps access data in step.
 // It compares the app's rows before and after the statement, so it does not matter how that was worded.
 //
 // The engine is that of a savepoint from [store.Store.BeginWrite], which the caller must undo after an error. The viewer is
@@ -66,16 +65,9 @@ func WriteApp(
 	ctx context.Context, e *engine.Engine, actor Actor, viewer authority.Viewer, enforcement authority.Enforcement,
 	write AppWrite, statement func() ([]access.Ref, error),
 ) error {
-	// A refusal comes before any lock. The attempt that commits has held its locks from its start.
-	if err := viewer.RequireReferences(ctx, write.References, enforcement); err != nil {
-		return err
-	}
 	c := newChange(e, e.Store, actor)
-	// An attempt that lacks a lock ends here, as the first one does, and the caller starts again with that lock.
-	if err := c.lockReach(ctx, write); err != nil {
-		return err
-	}
-	before, err := c.readBefore(ctx, write)
+	// An attempt that lacks a lock ends here, and the caller starts again with that lock.
+	before, err := c.readBefore(ctx, write, func() error { return viewer.In(e).RequireReferences(ctx, write.References, enforcement) })
 	if err != nil {
 		return err
 	}
@@ -105,20 +97,6 @@ func WriteApp(
 	return c.locks.Named(ctx, c.reader.Evaluator.Named())
 }
 
-// lockReach locks all that the write can change. It must come before the rows are first read: another change to one of them,
-// between the two readings, could otherwise hide the write's own.
-func (c *Change) lockReach(ctx context.Context, write AppWrite) error {
-	var leaving []access.Ref
-	if write.endsGrants() {
-		leaving = model.ObjectsOf(write.Reach.Rows, access.User)
-	}
-	// Ask for all three, so that the next attempt has them all.
-	leavingErr := c.locks.Targets(ctx, store.Remove, leaving...)
-	rowsErr := c.locks.Targets(ctx, store.Write, slices.Concat(write.Reach.Rows, write.Reach.Places)...)
-	subjectsErr := c.locks.Targets(ctx, store.Keep, model.ObjectsOf(write.Reach.Subjects, access.User)...)
-	return cmp.Or(leavingErr, rowsErr, subjectsErr)
-}
-
 // snapshot is what was true before a write.
 type snapshot struct {
 	// authority is what the actor held. The whole write is judged by it.
@@ -135,24 +113,11 @@ type snapshot struct {
 	grantScope store.GrantScope
 }
 
-func (c *Change) readBefore(ctx context.Context, write AppWrite) (s snapshot, err error) {
-	s.watched, err = c.rowsToWatch(ctx, write)
-	if err != nil {
-		return s, err
-	}
+// readBefore also checks that the attempt holds the write's locks, and makes a further check of the caller's. The reads can be sent
+// together with those checks, since the attempt that commits has held its locks from its start.
+func (c *Change) readBefore(ctx context.Context, write AppWrite, check func() error) (s snapshot, err error) {
 	s.authority = c.authority
-	if err := s.authority.Read(ctx); err != nil {
-		return s, err
-	}
-	s.parents, err = c.engine.Parents(ctx, s.watched)
-	if err != nil {
-		return s, err
-	}
-	s.paths = c.engine.PathsIn(s.watched, s.parents)
-	if err := c.locks.Paths(store.Write, slices.Collect(maps.Values(s.paths))...); err != nil {
-		return s, err
-	}
-	s.rows, err = c.store.AppRows(ctx, s.watched)
+	s.watched, err = c.rowsToWatch(ctx, write)
 	if err != nil {
 		return s, err
 	}
@@ -160,19 +125,42 @@ func (c *Change) readBefore(ctx context.Context, write AppWrite) (s snapshot, er
 	if write.Deleting {
 		s.grantScope = withSides(s.grantScope, s.watched)
 	}
-	s.grants, err = c.readGrantRows(ctx, write, s)
+	err = c.store.Together(ctx,
+		check,
+		func() error { return lockReach(ctx, c.locks, write) },
+		func() error { return s.authority.Read(ctx) },
+		func() error { return c.readWatched(ctx, &s) },
+		func() (err error) { s.grants, err = c.store.AppGrants(ctx, s.grantScope); return err },
+	)
 	if err != nil {
+		return s, err
+	}
+	if err := c.watchGrantRows(ctx, write, s); err != nil {
 		return s, err
 	}
 	s.undeletable, err = s.authority.Undeletable(ctx, s.watched, s.paths, write.Deleted, write.Toggling)
 	return s, err
 }
 
+// readWatched adds the watched rows to a snapshot, and locks where they lie.
+func (c *Change) readWatched(ctx context.Context, s *snapshot) (err error) {
+	s.parents, err = c.engine.Parents(ctx, s.watched)
+	if err != nil {
+		return err
+	}
+	s.paths = c.engine.PathsIn(s.watched, s.parents)
+	if err := c.locks.Paths(store.Write, slices.Collect(maps.Values(s.paths))...); err != nil {
+		return err
+	}
+	s.rows, err = c.store.AppRows(ctx, s.watched)
+	return err
+}
+
 // rowsToWatch adds to the rows in reach all that lies below a deleted one, and the organizations and the teams that would go,
 // or come back, with a toggled one.
 func (c *Change) rowsToWatch(ctx context.Context, write AppWrite) ([]access.Ref, error) {
 	rows := slices.Clone(write.Reach.Rows)
-	if write.Deleting {
+	if write.Deleting && len(rows) > 0 {
 		below, err := c.store.Below(ctx, rows)
 		if err != nil {
 			return nil, err
@@ -196,12 +184,29 @@ type difference struct {
 	authority.Difference
 	write  AppWrite
 	before snapshot
+	// hasGrants says that grants has been read.
+	hasGrants bool
+	// grants are the app's rows of grants in the snapshot's scope, as the statement has left them.
+	grants []model.Grant
 }
 
 // readDifference reads the watched rows again, with those that the statement reports as created, and compares.
 func (c *Change) readDifference(ctx context.Context, write AppWrite, before snapshot, created []access.Ref) (*difference, error) {
 	c.reader.Evaluator.Forget()
-	after, err := c.store.AppRows(ctx, slices.Concat(before.watched, created))
+	var after map[access.Ref]model.Object
+	var grants []model.Grant
+	err := c.store.Together(ctx,
+		func() (err error) {
+			after, err = c.store.AppRows(ctx, slices.Concat(before.watched, created))
+			return err
+		},
+		func() (err error) {
+			if len(created) == 0 {
+				grants, err = c.store.AppGrants(ctx, before.grantScope)
+			}
+			return err
+		},
+	)
 	if err != nil {
 		return nil, err
 	}
@@ -228,30 +233,7 @@ func (c *Change) readDifference(ctx context.Context, write AppWrite, before snap
 			d.Created = append(d.Created, ref)
 		}
 	}
-	return &difference{d, write, before}, nil
-}
-
-// lockNewParents locks the parents of the rows that are new or have moved, which a modifier or a cascade may have chosen.
-func (c *Change) lockNewParents(ctx context.Context, d *difference) error {
-	created := model.SetOf(d.Created)
-	var parents []access.Ref
-	for _, ref := range slices.Concat(d.Created, d.Moved) {
-		parent := d.After[ref].Parent
-		if parent == "" && !c.isMirrored(ref) && !d.write.Deleting {
-			parent = access.Site
-		}
-		if !created[parent] {
-			parents = append(parents, parent)
-		}
-	}
-	if len(parents) == 0 {
-		return nil
-	}
-	if err := c.locks.Targets(ctx, store.Write, parents...); err != nil {
-		return err
-	}
-	c.locks.Note(c.hosted(d.Created)...)
-	return nil
+	return &difference{d, write, before, len(created) == 0, grants}, nil
 }
 
 // allOrNothing runs the steps that come after the statement. If access data cannot follow the write, and the whole app is only

@@ -8,8 +8,8 @@
 //   - objects.go, attributes.go, delete.go, users.go, grants.go, invitations.go, roles.go: the changes that a caller can ask for.
 //   - put_objects.go, tree.go, put_grants.go: the writing that those share with an import.
 //   - owners.go, owner_search.go: the last owner stays.
-//   - app_write.go: an app's write to its own tables, from top to bottom in [WriteApp]. app_follow.go and app_grants.go have
-//     what follows from it, and app_mirror.go the copies of its users, organizations and teams.
+//   - app_write.go: an app's write to its own tables, from top to bottom in [WriteApp]. app_locks.go has its locks,
+//     app_follow.go and app_grants.go what follows from it, and app_mirror.go the copies of its users, organizations and teams.
 //   - sign_in.go, sign_in_links.go, sign_in_tokens.go: a user's first sign-in, sign-in links, and API tokens.
 //   - import.go, rename.go, prune.go: what only the system does.
 package change

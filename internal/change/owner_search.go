@@ -78,7 +78,9 @@ func (s ownerSearch) askAbout(ctx context.Context, user access.Ref) error {
 	holder := loaded[user].Holder
 	holder.OnlyOwn = true
 	permissions, env := s.lasting.Policy.Decide(holder, time.Time{}), s.lasting.Environment()
-	for _, place := range ownedBy(func(permission string) []access.Ref { return rule.PlacesOnly(env.ForForm(permissions, permission)).Places() }) {
+	for _, place := range ownedBy(func(permission string) []access.Ref {
+		return rule.PlacesOnly(env.ForForm(permissions, permission)).Places()
+	}) {
 		s.owned[place] = true
 	}
 	return nil

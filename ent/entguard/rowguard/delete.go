@@ -94,7 +94,7 @@ func (w writer) reachOfDeleting(ctx context.Context, t *app.Table, rows []access
 	if t.Type != "" {
 		reach.Add(change.Reach{Rows: rows})
 	}
-	if len(w.grantKeysTo(t)) > 0 && w.drv.Dialect() == dialect.Postgres {
+	if w.locked && len(w.grantKeysTo(t)) > 0 && w.drv.Dialect() == dialect.Postgres {
 		// Any tenant could otherwise add a grant that refers to one of the rows, which the cascade would take unseen.
 		if _, err := w.refs(ctx, t, w.rows(t, t.ID.Name, among(t.ID.Name)).ForUpdate()); err != nil {
 			return reach, err

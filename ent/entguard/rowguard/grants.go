@@ -135,20 +135,22 @@ func (w writer) nullOrAmong(s *sql.Selector, side app.Parent, refs []access.Ref)
 }
 
 // sides reads the subjects, and as places the targets, of the rows that a predicate matches in a table of grants.
-func (w writer) sides(ctx context.Context, g app.GrantTable, predicate func(*sql.Selector)) (change.Reach, error) {
-	read := func(side app.Parent) ([]access.Ref, error) {
-		rows := w.rows(&app.Table{Name: g.Name}, side.Name, func(s *sql.Selector) {
-			predicate(s)
-			and(s, sql.NotNull(s.C(side.Name)))
-		})
-		return w.refs(ctx, w.schema.Of(side.Type), rows.Distinct())
+func (w writer) sides(ctx context.Context, g app.GrantTable, predicate func(*sql.Selector)) (reach change.Reach, err error) {
+	s := w.rows(&app.Table{Name: g.Name}, g.Subject.Name, predicate)
+	var rows []struct{ Subject, Target sql.NullString }
+	s.Select(sql.As(s.C(g.Subject.Name), "subject"), sql.As(s.C(g.Target.Name), "target")).Distinct()
+	if err := w.scan(ctx, s, &rows); err != nil {
+		return reach, err
 	}
-	subjects, err := read(g.Subject)
-	if err != nil {
-		return change.Reach{}, err
+	for _, row := range rows {
+		if row.Subject.Valid {
+			reach.Subjects = append(reach.Subjects, refOf(g.Subject.Type, row.Subject.String))
+		}
+		if row.Target.Valid {
+			reach.Places = append(reach.Places, refOf(g.Target.Type, row.Target.String))
+		}
 	}
-	targets, err := read(g.Target)
-	return change.Reach{Subjects: subjects, Places: targets}, err
+	return change.Reach{Subjects: model.Distinct(reach.Subjects), Places: model.Distinct(reach.Places)}, nil
 }
 
 // grantKey is a foreign key by which a deletion changes grants, though it is neither of their subjects nor of their targets.

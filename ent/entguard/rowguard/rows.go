@@ -39,15 +39,18 @@ func (w writer) only(rows []access.Ref, predicate func(*sql.Selector)) func(*sql
 
 // refs runs a selector of the ids of a table.
 func (w writer) refs(ctx context.Context, of *app.Table, s *sql.Selector) ([]access.Ref, error) {
+	var ids []string
+	err := w.scan(ctx, s, &ids)
+	return model.Map(ids, func(id string) access.Ref { return refOf(of.Type, id) }), err
+}
+
+// scan runs a selector, and takes what sql.ScanSlice does.
+func (w writer) scan(ctx context.Context, s *sql.Selector, into any) error {
 	query, args := s.Query()
 	var rows sql.Rows
 	if err := errors.Join(s.Err(), w.drv.Query(ctx, query, args, &rows)); err != nil {
-		return nil, err
+		return err
 	}
 	defer rows.Close()
-	var ids []string
-	if err := sql.ScanSlice(&rows, &ids); err != nil {
-		return nil, err
-	}
-	return model.Map(ids, func(id string) access.Ref { return refOf(of.Type, id) }), nil
+	return sql.ScanSlice(&rows, into)
 }

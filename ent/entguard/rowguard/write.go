@@ -9,6 +9,7 @@ import (
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/change/authority"
 	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/store"
@@ -25,6 +26,10 @@ type writer struct {
 	// drv is the transaction, once there is one.
 	drv      dialect.Driver
 	attempts *store.Attempts
+	// inUnknownTransaction says that the app has opened one which its context does not carry.
+	inUnknownTransaction bool
+	// locked is set in an attempt that holds locks.
+	locked bool
 	// checks are those that need no lock, and go by the permissions that the request already has.
 	checks      authority.Viewer
 	enforcement authority.Enforcement
@@ -72,9 +77,10 @@ func beginWrite(ctx context.Context, drv dialect.Driver, table string, attempts 
 	}
 	sc.store = sc.engine.Store // The write may open a transaction, which cannot use the cache.
 	w := writer{
-		scope: sc, table: t, drv: drv, attempts: attempts,
+		scope: sc, table: t, drv: drv, attempts: attempts, inUnknownTransaction: isTransaction(drv) && !sc.engine.InAppTransaction(ctx),
 		checks: authority.Viewer{
-			Subject: sc.viewer.Subject, System: sc.viewer.System, Permissions: sc.permissions, Engine: sc.engine, Evaluator: sc.engine.NewEvaluator(),
+			Subject: sc.viewer.Subject, System: sc.viewer.System, Permissions: sc.permissions, Settled: sc.settled,
+			Engine: sc.engine, Evaluator: sc.engine.NewEvaluator(),
 		},
 	}
 	if sc.reportOnly != nil {
@@ -97,6 +103,10 @@ func (w writer) run(ctx context.Context, affectsAccess bool, describe describeFu
 	if !affectsAccess {
 		return w.runPlain(store.WithTransaction(ctx, w.drv), describe, statement)
 	}
+	reading := store.WithTransaction(ctx, w.drv)
+	if unlocked := request.Engine(ctx).Store.BeginUnlocked(reading, w.attempts); unlocked != nil {
+		return w.askForLocks(reading, unlocked, describe)
+	}
 	if !isTransaction(w.drv) && w.drv.Dialect() == dialect.Postgres {
 		leave, err := w.store.Queue(ctx, w.attempts)
 		if err != nil {
@@ -117,7 +127,7 @@ func (w writer) run(ctx context.Context, affectsAccess bool, describe describeFu
 			request.From(ctx).Changed() // What was read in the transaction has been undone.
 		}
 	}()
-	w.drv = txDriver{tx, w.drv.Dialect()}
+	w.drv, w.locked = txDriver{tx, w.drv.Dialect()}, true
 	if err := w.runAsChange(store.WithTransaction(ctx, tx), describe, statement); err != nil {
 		return err
 	}
@@ -138,11 +148,34 @@ func (w writer) runPlain(ctx context.Context, describe describeFunc, statement s
 	return err
 }
 
-// runAsChange is for one that can. Its savepoint starts with the locks that earlier attempts have asked for, so the attempt that
+// askForLocks is the first attempt at one that can. It only reads.
+func (w writer) askForLocks(ctx context.Context, unlocked *store.Store, describe describeFunc) error {
+	if _, err := w.actor(ctx); err != nil {
+		return err
+	}
+	write, err := describe(ctx, w)
+	if err != nil {
+		return err
+	}
+	return change.AskForLocks(ctx, request.Engine(ctx).On(unlocked), w.checks, w.enforcement, write, w.viewer.KnownPath)
+}
+
+// actor is change.ActorOf, with the permissions that the writer has read.
+func (w writer) actor(ctx context.Context) (change.Actor, error) {
+	switch v := w.viewer; {
+	case v.System:
+		return change.System, nil
+	case v.Subject != "":
+		return change.Actor{Subject: v.Subject, Profile: w.permissions.Profile(), Token: v.Token, Limit: v.Limit}, nil
+	}
+	return change.Actor{}, w.enforcement.Enforce(ctx, authority.OfAccess, request.ErrSignedOut)
+}
+
+// runAsChange is each later attempt. Its savepoint starts with the locks that earlier attempts have asked for, so the attempt that
 // commits is described under all of them.
 func (w writer) runAsChange(ctx context.Context, describe describeFunc, statement statementFunc) (err error) {
-	actor, err := change.ActorOf(ctx)
-	if err := w.enforcement.Enforce(ctx, authority.OfAccess, err); err != nil {
+	actor, err := w.actor(ctx)
+	if err != nil {
 		return err
 	}
 	e := request.Engine(ctx) // In a restore this one shows deleted rows, and the writer's does not.
@@ -152,7 +185,7 @@ func (w writer) runAsChange(ctx context.Context, describe describeFunc, statemen
 	}
 	defer func() {
 		if err = savepoint.End(ctx, err); err == nil {
-			change.RefreshViewer(ctx, e)
+			w.refreshViewer(ctx, e)
 		}
 	}()
 	write, err := describe(ctx, w)
@@ -164,6 +197,18 @@ func (w writer) runAsChange(ctx context.Context, describe describeFunc, statemen
 		savepoint.Keep()
 	}
 	return err
+}
+
+// refreshViewer is change.RefreshViewer, which loads the viewer while the transaction is open. A mutation is spared that where it
+// can: the guard loads the viewer again once the resolver has returned.
+func (w writer) refreshViewer(ctx context.Context, e *engine.Engine) {
+	if _, inMutation := request.Checked(ctx); !inMutation || w.inUnknownTransaction {
+		change.RefreshViewer(ctx, e)
+		return
+	}
+	current := request.From(ctx)
+	current.Changed()
+	e.Store.OnRollback(ctx, current.Changed)
 }
 
 // txDriver runs a statement of several steps in a transaction that is already open.

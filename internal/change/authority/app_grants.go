@@ -1,6 +1,7 @@
 package authority
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -8,6 +9,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
 // The rows of an app's tables that are grants obey the rules for giving. The write has been made by the time that they are
@@ -22,13 +24,38 @@ func (a *Authority) ReadExpiries(ctx context.Context) error {
 	return err
 }
 
+// ChangedRowsInfo is GrantInfo for the grants that a write has given and taken away. Its Stored has only the stored twins of the
+// given ones. It also locks their subjects and some places, since a modifier or an upsert may have put any in the rows.
+func (r *Reader) ChangedRowsInfo(ctx context.Context, given, taken []model.Grant, places []access.Ref) (info GrantInfo, err error) {
+	s, grants := r.Engine.Store, slices.Concat(given, taken)
+	sides := model.Distinct(append(subjectsOf(grants), model.Map(grants, func(g model.Grant) access.Ref { return g.Target })...))
+	err = s.Together(ctx,
+		func() (err error) { info.Paths, err = r.LocateAll(ctx, sides); return err },
+		func() (err error) { info.Roles, err = s.RolesOf(ctx, grants); return err },
+		func() (err error) {
+			info.Stored, err = s.StoredGrants(ctx, model.Map(given, model.Grant.Key)...)
+			return err
+		},
+	)
+	if err != nil {
+		return GrantInfo{}, err
+	}
+	subjects := map[access.Ref]access.Path{}
+	for _, g := range given {
+		subjects[g.Subject] = info.Paths[g.Subject]
+	}
+	// Ask for both, so that the next attempt has both.
+	subjectsErr := r.Locks.Subjects(subjects)
+	placesErr := r.Locks.Targets(ctx, store.Write, places...)
+	if err := cmp.Or(subjectsErr, placesErr); err != nil {
+		return GrantInfo{}, err
+	}
+	return r.lockTargets(ctx, grants, info)
+}
+
 // RequireChangingGrants checks the grants that a write has given and taken away, along with creating some rows. Whom the
 // actor may name has been checked, as for any edge.
-func (a *Authority) RequireChangingGrants(ctx context.Context, given, taken []model.Grant, created []access.Ref) error {
-	info, err := a.reader.GrantInfo(ctx, slices.Concat(given, taken))
-	if err != nil {
-		return err
-	}
+func (a *Authority) RequireChangingGrants(ctx context.Context, info GrantInfo, given, taken []model.Grant, created []access.Ref) error {
 	for _, g := range taken {
 		if err := a.requireEnding(ctx, info, g); err != nil {
 			return err

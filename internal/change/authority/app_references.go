@@ -2,6 +2,7 @@ package authority
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
@@ -20,9 +21,17 @@ type Viewer struct {
 	Subject     access.Ref
 	System      bool
 	Permissions *access.Permissions
-	Engine      *engine.Engine
+	// Settled is what was found out with those permissions.
+	Settled *rule.Settled
+	Engine  *engine.Engine
 	// Evaluator reads the facts before the write.
 	Evaluator *engine.Evaluator
+}
+
+// In returns the viewer that reads in the transaction of an engine. It sees the same rows as before.
+func (v Viewer) In(e *engine.Engine) Viewer {
+	v.Engine = e.ShowingDeleted(v.Engine.Store.ShowsDeleted())
+	return v
 }
 
 // rule is as in Authority.
@@ -133,7 +142,7 @@ func (v Viewer) nameable(ctx context.Context, refs []access.Ref, inGrants bool) 
 		return nil, err
 	}
 	v.Evaluator.ExpectAll(paths)
-	naming, knownMembers := v.Engine.Naming(ctx, v.Subject, refs, v.Evaluator), v.rule("user.read")
+	naming, knownMembers := v.Engine.Naming(ctx, v.Subject, refs, v.Evaluator, v.settledPaths()...), v.rule("user.read")
 	if inGrants {
 		knownMembers = v.rule("user.read", "grant.create", "grant.delete")
 	}
@@ -142,7 +151,11 @@ func (v Viewer) nameable(ctx context.Context, refs []access.Ref, inGrants bool) 
 		readable[typ] = v.readable(typ)
 	}
 	for ref, path := range paths {
-		allowed, err := naming.Allows(ctx, path, readable[ref.Type()], knownMembers)
+		// Naming finds most colleagues in fewer statements than the rule does.
+		allowed, err := naming.Allows(ctx, path, rule.WithoutColleagues(readable[ref.Type()]), knownMembers)
+		if err == nil && !allowed {
+			allowed, err = v.Evaluator.Passes(ctx, readable[ref.Type()], path)
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -151,6 +164,13 @@ func (v Viewer) nameable(ctx context.Context, refs []access.Ref, inGrants bool) 
 		}
 	}
 	return paths, nil
+}
+
+func (v Viewer) settledPaths() []access.Path {
+	if v.Settled == nil {
+		return nil
+	}
+	return slices.Collect(maps.Values(v.Settled.Paths))
 }
 
 // readable passes the objects of a type that the viewer may read. For an app's table, those are the rows that its filter shows.

@@ -29,11 +29,21 @@ type Set struct {
 	store  *store.Store
 	// locked has objects that are known to lie in a locked tenant, which saves looking them up.
 	locked map[access.Ref]bool
+	// guess is nil except in Guessing.
+	guess func(access.Ref) access.Path
 }
 
 // New takes the engine of the attempt's transaction.
 func New(e *engine.Engine) *Set {
 	return &Set{engine: e, store: e.Store, locked: map[access.Ref]bool{}}
+}
+
+// Guessing is New for an attempt that holds no lock, and so only asks for some. It looks up only the targets for which a function
+// has no path. If a path is out of date, the next attempt finds that out.
+func Guessing(e *engine.Engine, guess func(access.Ref) access.Path) *Set {
+	s := New(e)
+	s.guess = guess
+	return s
 }
 
 // Paths locks the tenants of some whole paths. An empty one, of what does not exist, has none.
@@ -55,17 +65,56 @@ func (s *Set) Paths(mode store.Mode, paths ...access.Path) error {
 
 // Targets is Paths for targets whose paths have not been read.
 func (s *Set) Targets(ctx context.Context, mode store.Mode, targets ...access.Ref) error {
-	targets = slices.DeleteFunc(slices.Clone(targets), func(ref access.Ref) bool {
-		return ref == "" || s.store.Holds(mode, ref) || mode <= store.Write && s.locked[ref]
-	})
+	targets = slices.DeleteFunc(slices.Clone(targets), func(ref access.Ref) bool { return ref == "" || s.isKnownHeld(mode, ref) })
 	if len(targets) == 0 {
 		return s.store.Need(mode)
 	}
-	paths, err := s.engine.ShowingDeleted(true).Locate(ctx, model.Distinct(targets))
+	paths, err := s.locate(ctx, targets)
 	if err != nil {
 		return err
 	}
 	return s.Paths(mode, slices.Collect(maps.Values(paths))...)
+}
+
+// Held finds which of some targets lie in a locked tenant.
+func (s *Set) Held(ctx context.Context, mode store.Mode, targets []access.Ref) (map[access.Ref]bool, error) {
+	held := map[access.Ref]bool{}
+	for _, ref := range targets {
+		held[ref] = s.isKnownHeld(mode, ref)
+	}
+	paths, err := s.locate(ctx, slices.DeleteFunc(slices.Clone(targets), func(ref access.Ref) bool { return held[ref] }))
+	for ref, path := range paths {
+		held[ref] = s.Holds(mode, path)
+	}
+	return held, err
+}
+
+func (s *Set) isKnownHeld(mode store.Mode, ref access.Ref) bool {
+	return s.store.Holds(mode, ref) || mode <= store.Write && s.locked[ref]
+}
+
+// locate finds soft-deleted rows too.
+func (s *Set) locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
+	guessed := map[access.Ref]access.Path{}
+	refs = slices.DeleteFunc(model.Distinct(refs), func(ref access.Ref) bool {
+		if path := s.guessPath(ref); len(path) > 0 {
+			guessed[ref] = path
+		}
+		return guessed[ref] != nil
+	})
+	paths, err := s.engine.ShowingDeleted(true).Locate(ctx, refs)
+	maps.Copy(guessed, paths)
+	return guessed, err
+}
+
+func (s *Set) guessPath(ref access.Ref) access.Path {
+	switch {
+	case s.guess == nil:
+		return nil
+	case ref.IsObject() && ref.Type() == access.User:
+		return access.Path{ref, access.Site} // A user has no parent, and to lock one who is missing locks nothing.
+	}
+	return s.guess(ref)
 }
 
 // Subjects is for objects that are being referred to: a user must only stay, since users belong to no tenant.
