@@ -24,19 +24,23 @@ func AccessChanged(ctx context.Context) (<-chan *Viewer, error) {
 		return nil, err
 	}
 	events := make(chan *Viewer)
-	changes := request.Engine(ctx).Watcher.Changes(ctx)
 	own := request.ViewerOf(ctx).Fork()
+	watch := request.Engine(ctx).Watch(ctx, own.Subject)
 	go func() {
 		defer close(events)
 		for until := last.permissions.Until(); ; {
 			select {
 			case <-ctx.Done():
 				return
-			case <-changes:
+			case <-watch.Signals:
 			case <-engine.SignalAt(until):
 			}
 			own.Reset()
-			now, err := readState(request.WithViewer(ctx, own))
+			var now state
+			err := watch.Follow(ctx, func() (_ []access.Ref, err error) {
+				now, err = readState(request.WithViewer(ctx, own))
+				return now.consulted(own), err
+			})
 			// A lost profile goes out as an event: the guard meets that error too, and ends the stream with it. After any
 			// other error the guard might succeed, and the viewer would be told that they hold nothing.
 			if err != nil && access.CodeOf(err) != access.Forbidden {
@@ -63,6 +67,18 @@ type state struct {
 	permissions *access.Permissions
 	// scoped is what is held on organizations and teams, if their stored attributes can change that.
 	scoped []ScopedPermissions
+}
+
+// consulted lists the objects, beyond the viewer's own places, whose change could change the state.
+func (s state) consulted(viewer *request.Viewer) []access.Ref {
+	refs := viewer.Evaluator().Named()
+	if viewer.Limit.Organization != "" {
+		refs = append(refs, viewer.Limit.Organization)
+	}
+	for _, scoped := range s.scoped {
+		refs = append(refs, access.Ref(scoped.Target))
+	}
+	return refs
 }
 
 func readState(ctx context.Context) (s state, err error) {

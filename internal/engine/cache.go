@@ -27,6 +27,7 @@ type siteCache struct {
 	tenants *cache.Table[access.Ref, []access.Ref]
 	// position is that of the latest reading.
 	position atomic.Pointer[store.Position]
+	watcher  *watcher
 }
 
 // EnableCache gives the engine a cache of about so many bytes. It must be called before the engine is shared.
@@ -43,10 +44,7 @@ func (e *Engine) EnableCache(bytes int) *cache.Cache {
 	c.users = cache.NewTable[access.Ref, *model.Object](c.Cache, bytes/100*4)
 	c.roles = cache.NewTable[access.Ref, *[]access.Role](c.Cache, bytes/100*3)
 	c.tenants = cache.NewTable[access.Ref, []access.Ref](c.Cache, bytes/100*2)
-	e.Watcher = NewWatcher(func(ctx context.Context) (int64, error) {
-		view, err := c.Validate(ctx)
-		return view.Generation(), err
-	})
+	c.watcher = &watcher{engine: e, waiting: map[*Watch]bool{}}
 	return c.Cache
 }
 
@@ -75,6 +73,7 @@ func (e *Engine) readLog(ctx context.Context) (tags []string, all bool, err erro
 		whole = whole && entry.Action != model.ObjectRenamed
 	}
 	e.cache.position.Store(&now)
+	e.cache.watcher.note(tags, !whole)
 	return tags, !whole, nil
 }
 

@@ -19,9 +19,8 @@ type Engine struct {
 	Policy *access.Policy
 	// MaxDepth limits the levels of the tree.
 	MaxDepth int
-	// Watcher is nil, and cache has no tables, unless the engine serves requests.
-	Watcher *Watcher
-	cache   *siteCache
+	// cache is empty unless the engine serves requests.
+	cache *siteCache
 	// unstored has the permissions of the two subjects that are no objects.
 	unstored map[access.Ref]*access.Permissions
 }

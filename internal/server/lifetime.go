@@ -37,7 +37,7 @@ func (o *Options) whileSignedIn(ctx context.Context) (context.Context, context.C
 
 func (o *Options) awaitSignOut(ctx context.Context) error {
 	caller := request.ViewerOf(ctx).Caller
-	changes := request.Engine(ctx).Watcher.Changes(ctx)
+	watch := request.Engine(ctx).Watch(ctx, caller.Subject)
 	expired := engine.SignalAt(caller.Expires)
 	ticker := time.NewTicker(keepAlive)
 	defer ticker.Stop()
@@ -49,7 +49,7 @@ func (o *Options) awaitSignOut(ctx context.Context) error {
 			return errClosing
 		case <-expired:
 			return access.Errorf(access.Unauthenticated, "the credentials have expired")
-		case <-changes:
+		case <-watch.Signals:
 		case <-ticker.C:
 		}
 		// While the database is away no event passes its own check, so the connection may stay.

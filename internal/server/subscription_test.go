@@ -290,29 +290,28 @@ func TestDrain(t *testing.T) {
 	}
 }
 
-// stumbling gives no permissions at first, then an error, and then a grant.
+// stumbling fails its second read.
 type stumbling struct {
 	request.Source
-	policy *access.Policy
-	reads  atomic.Int32
+	reads atomic.Int32
 }
 
-func (s *stumbling) Standing(_ context.Context, subject access.Ref) (engine.Standing, error) {
-	holder := access.Holder{Subject: subject}
-	if read := s.reads.Add(1); read == 2 {
+func (s *stumbling) Standing(ctx context.Context, subject access.Ref) (engine.Standing, error) {
+	switch s.reads.Add(1) {
+	case 1:
+		return engine.Standing{}, nil
+	case 2:
 		return engine.Standing{}, errors.New("the database is away")
-	} else if read > 2 {
-		holder.Grants = []access.Grant{{Permission: "job.read", Target: access.PathOf(access.Site)}}
 	}
-	return engine.Standing{Permissions: s.policy.Decide(holder, time.Now())}, nil
+	return s.Source.Standing(ctx, subject)
 }
 
 func TestAccessChangedWaitsOutAFailedRead(t *testing.T) {
 	t.Parallel()
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	defer cancel()
-	ctx = request.WithViewer(ctx, request.NewViewer(request.Caller{Subject: "user:ben"}, &stumbling{policy: apitest.Policy(t, policy)}))
-	ctx = request.WithEngine(ctx, &engine.Engine{Watcher: engine.NewWatcher(func(context.Context) (int64, error) { return 0, errors.New("the database is away") })})
+	ctx = onSQLite(t, canis.Config{}).Canis.AsUser(ctx, "ben", "")
+	ctx = request.WithViewer(ctx, request.NewViewer(request.Caller{Subject: "user:ben"}, &stumbling{Source: request.Engine(ctx)}))
 	changes, err := viewerapi.AccessChanged(ctx)
 	if err != nil {
 		t.Fatal(err)

@@ -6,6 +6,7 @@ package store
 
 import (
 	"context"
+	"sync/atomic"
 	"time"
 
 	"entgo.io/ent/dialect"
@@ -46,7 +47,7 @@ type site struct {
 	clock  func() time.Time
 	queues queues
 	// unsimplified is rule.Query.Unsimplified.
-	unsimplified bool
+	unsimplified atomic.Bool
 	// writers leaves some connections to readers.
 	writers *semaphore.Weighted
 	// replica is nil unless UseReplica has been called.
@@ -95,8 +96,8 @@ func (s *Store) Database() *database.DB { return s.db }
 // SetClock replaces the clock. It must be called before the store is shared.
 func (s *Store) SetClock(clock func() time.Time) { s.clock = clock }
 
-// KeepRulesWhole turns the simplifier off, for the tests that check it. It must be called before the store is shared.
-func (s *Store) KeepRulesWhole() { s.unsimplified = true }
+// SetSimplifier turns the simplifier off or on again, for the tests that check it.
+func (s *Store) SetSimplifier(on bool) { s.unsimplified.Store(!on) }
 
 // At returns a view in which expiry is judged at a fixed time.
 func (s *Store) At(at time.Time) *Store {
@@ -155,9 +156,9 @@ func (s *Store) query() *rule.Query {
 	statement := s.db.Statement()
 	statement.Namespaces = app.Namespaces(s.app)
 	q := &rule.Query{
-		Statement: statement, Environment: s.Environment(), Policy: s.policy, RequireAttributes: s.requireAttributesInSQL, Unsimplified: s.unsimplified,
+		Statement: statement, Environment: s.Environment(), Policy: s.policy, RequireAttributes: s.requireAttributesInSQL, Unsimplified: s.unsimplified.Load(),
 	}
-	if !s.unsimplified {
+	if !q.Unsimplified {
 		q.Organizations, q.Settled = s.organizations, s.settled
 	}
 	return q

@@ -3,6 +3,7 @@ package together_test
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 
@@ -23,8 +24,8 @@ type entity struct {
 	// update gives the rows a value that none has.
 	update func(*tables.Client, predicate) saver
 	delete func(*tables.Client, predicate) deleter
-	// restore is nil for an entity that cannot have soft deletion.
-	restore func(*tables.Client, predicate) saver
+	// These are nil for an entity that cannot have soft deletion.
+	softDelete, restore func(*tables.Client, predicate) saver
 }
 
 type (
@@ -59,31 +60,35 @@ func sizedColumns(ids []any) map[string][]any {
 var entities = []entity{
 	{
 		table: "persons", typ: "user", field: "people", columns: sizedColumns(someUsers),
-		query:   func(c *tables.Client, p predicate) query { return queryOf(c.Person.Query().Where(p)) },
-		update:  func(c *tables.Client, p predicate) saver { return c.Person.Update().Where(p).SetTag("new") },
-		delete:  func(c *tables.Client, p predicate) deleter { return c.Person.Delete().Where(p) },
-		restore: func(c *tables.Client, p predicate) saver { return c.Person.Update().Where(p).ClearDeleted() },
+		query:      func(c *tables.Client, p predicate) query { return queryOf(c.Person.Query().Where(p)) },
+		update:     func(c *tables.Client, p predicate) saver { return c.Person.Update().Where(p).SetTag("new") },
+		delete:     func(c *tables.Client, p predicate) deleter { return c.Person.Delete().Where(p) },
+		softDelete: func(c *tables.Client, p predicate) saver { return c.Person.Update().Where(p).SetDeleted(time.Now()) },
+		restore:    func(c *tables.Client, p predicate) saver { return c.Person.Update().Where(p).ClearDeleted() },
 	},
 	{
 		table: "companies", typ: "organization", field: "companies", columns: sizedColumns(someNumbers),
-		query:   func(c *tables.Client, p predicate) query { return queryOf(c.Company.Query().Where(p)) },
-		update:  func(c *tables.Client, p predicate) saver { return c.Company.Update().Where(p).SetTag("new") },
-		delete:  func(c *tables.Client, p predicate) deleter { return c.Company.Delete().Where(p) },
-		restore: func(c *tables.Client, p predicate) saver { return c.Company.Update().Where(p).ClearDeleted() },
+		query:      func(c *tables.Client, p predicate) query { return queryOf(c.Company.Query().Where(p)) },
+		update:     func(c *tables.Client, p predicate) saver { return c.Company.Update().Where(p).SetTag("new") },
+		delete:     func(c *tables.Client, p predicate) deleter { return c.Company.Delete().Where(p) },
+		softDelete: func(c *tables.Client, p predicate) saver { return c.Company.Update().Where(p).SetDeleted(time.Now()) },
+		restore:    func(c *tables.Client, p predicate) saver { return c.Company.Update().Where(p).ClearDeleted() },
 	},
 	{
 		table: "crews", typ: "team", field: "crews", columns: sizedColumns(someNumbers),
-		query:   func(c *tables.Client, p predicate) query { return queryOf(c.Crew.Query().Where(p)) },
-		update:  func(c *tables.Client, p predicate) saver { return c.Crew.Update().Where(p).SetTag("new") },
-		delete:  func(c *tables.Client, p predicate) deleter { return c.Crew.Delete().Where(p) },
-		restore: func(c *tables.Client, p predicate) saver { return c.Crew.Update().Where(p).ClearDeleted() },
+		query:      func(c *tables.Client, p predicate) query { return queryOf(c.Crew.Query().Where(p)) },
+		update:     func(c *tables.Client, p predicate) saver { return c.Crew.Update().Where(p).SetTag("new") },
+		delete:     func(c *tables.Client, p predicate) deleter { return c.Crew.Delete().Where(p) },
+		softDelete: func(c *tables.Client, p predicate) saver { return c.Crew.Update().Where(p).SetDeleted(time.Now()) },
+		restore:    func(c *tables.Client, p predicate) saver { return c.Crew.Update().Where(p).ClearDeleted() },
 	},
 	{
 		table: "folders", typ: "folder", field: "folders", columns: sizedColumns([]any{1, 2, 3, 4, 5, 6, 7, 8}),
-		query:   func(c *tables.Client, p predicate) query { return queryOf(c.Folder.Query().Where(p)) },
-		update:  func(c *tables.Client, p predicate) saver { return c.Folder.Update().Where(p).SetTag("new") },
-		delete:  func(c *tables.Client, p predicate) deleter { return c.Folder.Delete().Where(p) },
-		restore: func(c *tables.Client, p predicate) saver { return c.Folder.Update().Where(p).ClearDeleted() },
+		query:      func(c *tables.Client, p predicate) query { return queryOf(c.Folder.Query().Where(p)) },
+		update:     func(c *tables.Client, p predicate) saver { return c.Folder.Update().Where(p).SetTag("new") },
+		delete:     func(c *tables.Client, p predicate) deleter { return c.Folder.Delete().Where(p) },
+		softDelete: func(c *tables.Client, p predicate) saver { return c.Folder.Update().Where(p).SetDeleted(time.Now()) },
+		restore:    func(c *tables.Client, p predicate) saver { return c.Folder.Update().Where(p).ClearDeleted() },
 	},
 	{
 		table: "shares", typ: "share", columns: map[string][]any{"id": someNumbers, "level": {0, 1, 2}, "share_person": someUsers},
@@ -93,10 +98,11 @@ var entities = []entity{
 	},
 	{
 		table: "seats", field: "seats", columns: map[string][]any{"company_id": someNumbers, "person_id": someUsers, "role": {"boss", "staff", "it's", "left"}},
-		query:   func(c *tables.Client, p predicate) query { return queryOf(c.Seat.Query().Where(p)) },
-		update:  func(c *tables.Client, p predicate) saver { return c.Seat.Update().Where(p).SetRole("new") },
-		delete:  func(c *tables.Client, p predicate) deleter { return c.Seat.Delete().Where(p) },
-		restore: func(c *tables.Client, p predicate) saver { return c.Seat.Update().Where(p).ClearDeleted() },
+		query:      func(c *tables.Client, p predicate) query { return queryOf(c.Seat.Query().Where(p)) },
+		update:     func(c *tables.Client, p predicate) saver { return c.Seat.Update().Where(p).SetRole("new") },
+		delete:     func(c *tables.Client, p predicate) deleter { return c.Seat.Delete().Where(p) },
+		softDelete: func(c *tables.Client, p predicate) saver { return c.Seat.Update().Where(p).SetDeleted(time.Now()) },
+		restore:    func(c *tables.Client, p predicate) saver { return c.Seat.Update().Where(p).ClearDeleted() },
 	},
 }
 

@@ -65,11 +65,13 @@ const (
 	rowRestored         event = "a deleted row was restored"
 	writeRefused        event = "a write was refused"
 	linkRemoved         event = "a membership was removed by its edge"
+	plainChangeSeen     event = "a change by plain SQL took something from a caller"
+	subscriberTold      event = "a subscription told of a change"
 )
 
 var events = []event{
 	descriptionMattered, unkeptRowAllowed, largeBatchAnswered, chainChecked, gainCounted, lossCounted, searchHadToPass, searchHadToFail,
-	seatsOnlyBySubject, grantRowWritten, rowRestored, writeRefused, linkRemoved,
+	seatsOnlyBySubject, grantRowWritten, rowRestored, writeRefused, linkRemoved, plainChangeSeen, subscriberTold,
 }
 
 func compared(family string) event { return event("an answer was compared in " + family) }

@@ -112,14 +112,16 @@ func (s *openedSite) importRecords() {
 			records = append(records, r)
 		}
 	}
-	for _, g := range filter(s.world.grants, func(g grant) bool { return g.table == "" }) {
-		r := record{"kind": "grant", "subject": g.subject, "target": g.target, g.givesKey(): g.gives}
-		if g.expired {
-			r["expires"] = "2020-01-01T00:00:00Z"
-		}
-		records = append(records, r)
+	stored := filter(s.world.grants, func(g grant) bool { return g.table == "" })
+	s.load(append(records, each(stored, grant.record)...))
+}
+
+func (g grant) record() record {
+	r := record{"kind": "grant", "subject": g.subject, "target": g.target, g.givesKey(): g.gives}
+	if g.expired {
+		r["expires"] = "2020-01-01T00:00:00Z"
 	}
-	s.load(records)
+	return r
 }
 
 // describeRecord adds what an app would have in its own row.

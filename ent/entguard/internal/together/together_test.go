@@ -2,7 +2,8 @@
 //
 // A new feature joins in four places. The world gets its data (world_test.go), a draw fills that in (draw_test.go), the
 // reference says what it means (reference_test.go), and features_test.go says how to take it out of a world, which shows
-// whether it has mattered. A new way to read is one more of the families below.
+// whether it has mattered. A new way to read is one more of the families below, and a new way to change a world goes into
+// draw_changes_test.go.
 package together_test
 
 import (
@@ -10,6 +11,7 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
@@ -73,20 +75,36 @@ func checkWorld(t *testing.T, location string, seed int, seen *tally) {
 			t.Logf("to repeat this: go test ./ent/entguard/internal/together -together.seed %d -together.worlds 1\n%s", seed, w)
 		}
 	}()
-	s, judge := openSite(t, location, w), newJudge(t, w, seen)
-	for i, c := range w.callers {
-		if !judge.reference.signsIn(c) {
-			checkShutOut(&visit{site: s, judge: judge, world: w, number: i, family: "sign-in"})
-			continue
-		}
-		for j, f := range families {
-			if (w.inApp || !f.onlyInApp) && (c.subject != anybody || !f.onlySignedIn) {
-				// Each visit has dice of its own, so that a change to one family leaves the others' questions as they were.
-				f.check(&visit{site: s, judge: judge, world: w, number: i, family: f.name, dice: newDice(seed, 1+i+100*j)})
-			}
+	s := openSite(t, location, w)
+	judge := newJudge(t, w, seen)
+	for caller := range w.callers {
+		s.visit(judge, caller, families, seed)
+	}
+	store := request.Engine(s.System()).Store
+	store.SetSimplifier(false)
+	judge.stage = "with the simplifier off, "
+	for caller := range w.callers {
+		s.visit(judge, caller, families, seed)
+	}
+	store.SetSimplifier(true)
+	checkChanges(s, seed, seen)
+	seen.add(worldChecked)
+}
+
+// visit has one of a world's callers try some families.
+func (s *openedSite) visit(judge *judge, caller int, tried []family, seed int) {
+	w := judge.reference.world
+	c := w.callers[caller]
+	if !judge.reference.signsIn(c) {
+		checkShutOut(&visit{site: s, judge: judge, world: w, number: caller, family: "sign-in"})
+		return
+	}
+	for i, f := range tried {
+		if (w.inApp || !f.onlyInApp) && (c.subject != anybody || !f.onlySignedIn) {
+			// Each visit has dice of its own, so that a change to one family leaves the others' questions as they were.
+			f.check(&visit{site: s, judge: judge, world: w, number: caller, family: f.name, dice: newDice(seed, 1+caller+100*i)})
 		}
 	}
-	seen.add(worldChecked)
 }
 
 func must(t *testing.T, err error) {

@@ -20,6 +20,8 @@ type judge struct {
 	// noted has the features that have mattered in this world, and failures how often each family has failed in it.
 	noted    map[event]bool
 	failures map[string]int
+	// stage starts the text of each failure.
+	stage string
 }
 
 func newJudge(t *testing.T, w *world, seen *tally) *judge {
@@ -92,7 +94,7 @@ func (v *visit) fail(format string, args ...any) {
 	v.t.Helper()
 	v.failures[v.family]++
 	if v.failures[v.family] <= *failuresShown {
-		v.t.Errorf("%s, caller %d (%s): %s", v.family, v.number, v.me().subject, fmt.Sprintf(format, args...))
+		v.t.Errorf("%s%s, caller %d (%s): %s", v.stage, v.family, v.number, v.me().subject, fmt.Sprintf(format, args...))
 	}
 }
 
