@@ -129,7 +129,8 @@ func (c *Change) readBefore(ctx context.Context, write AppWrite, check func() er
 		check,
 		func() error { return lockReach(ctx, c.locks, write) },
 		func() error { return s.authority.Read(ctx) },
-		func() error { return c.readWatched(ctx, &s) },
+		func() error { return c.locateWatched(ctx, &s) },
+		func() (err error) { s.rows, err = c.store.AppRows(ctx, s.watched); return err },
 		func() (err error) { s.grants, err = c.store.AppGrants(ctx, s.grantScope); return err },
 	)
 	if err != nil {
@@ -142,18 +143,14 @@ func (c *Change) readBefore(ctx context.Context, write AppWrite, check func() er
 	return s, err
 }
 
-// readWatched adds the watched rows to a snapshot, and locks where they lie.
-func (c *Change) readWatched(ctx context.Context, s *snapshot) (err error) {
+// locateWatched adds to a snapshot where the watched rows lie, and locks those places.
+func (c *Change) locateWatched(ctx context.Context, s *snapshot) (err error) {
 	s.parents, err = c.engine.Parents(ctx, s.watched)
 	if err != nil {
 		return err
 	}
 	s.paths = c.engine.PathsIn(s.watched, s.parents)
-	if err := c.locks.Paths(store.Write, slices.Collect(maps.Values(s.paths))...); err != nil {
-		return err
-	}
-	s.rows, err = c.store.AppRows(ctx, s.watched)
-	return err
+	return c.locks.Paths(store.Write, slices.Collect(maps.Values(s.paths))...)
 }
 
 // rowsToWatch adds to the rows in reach all that lies below a deleted one, and the organizations and the teams that would go,

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"reflect"
 	"time"
 
 	"github.com/canis-graphql/canis/internal/sqltree"
@@ -88,7 +89,7 @@ func await[T any](ctx context.Context, db *DB, call func() (T, error)) (T, error
 	for start := time.Now(); ; {
 		var result T
 		var err error
-		if db.Postgres() && !db.owned {
+		if db.Postgres() && !db.owned && !db.isPgx() {
 			result, err = untilDone(ctx, call)
 		} else {
 			result, err = call()
@@ -97,6 +98,12 @@ func await[T any](ctx context.Context, db *DB, call func() (T, error)) (T, error
 			return result, err
 		}
 	}
+}
+
+// isPgx reports whether the pool's driver is pgx itself, which ends a call with its context.
+func (db *DB) isPgx() bool {
+	driver := reflect.TypeOf(db.pool.Driver())
+	return driver.Kind() == reflect.Pointer && driver.Elem().PkgPath() == "github.com/jackc/pgx/v5/stdlib"
 }
 
 // untilDone returns when the context ends, even if the call does not: an app's pool may be plain lib/pq, which waits

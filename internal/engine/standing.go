@@ -30,8 +30,8 @@ type basedStanding struct {
 	permissions   *access.Permissions
 	paths         map[access.Ref]access.Path
 	organizations map[access.Ref]bool
-	// basis is what the scope had.
-	scope store.AppScope
+	// basis is what the query would have found.
+	query store.AppQuery
 	basis store.AppState
 }
 
@@ -69,14 +69,14 @@ func (e *Engine) cachedStanding(ctx context.Context, subject access.Ref) (_ Stan
 		e.cache.Misses.Add(1)
 		return Standing{}, false, nil
 	}
-	scope := kept.scope
+	var since *store.Position
 	// Only a real reading says how far a replica must be.
 	if !e.Store.HasReplica() {
-		scope.Since = e.cache.position.Load()
+		since = e.cache.position.Load()
 	}
 	var state store.AppState
 	view, err := e.cache.Confirm(ctx, func() (isQuiet bool, err error) {
-		state, err = e.Store.ReadAppState(ctx, scope)
+		state, err = e.Store.RunAppQuery(ctx, kept.query, since)
 		return state.Quiet, err
 	})
 	if err != nil {
@@ -97,18 +97,18 @@ func (e *Engine) readStanding(ctx context.Context, subject access.Ref, view *cac
 		return Standing{}, err
 	}
 	grants, deletable := slices.Concat(slices.Collect(maps.Values(stored.Grants))...), e.deletableIn(stored)
-	b := &basedStanding{scope: store.AppScope{Grantees: stored.Grantees(), Organizations: nearestOrganizations(grants)}}
+	b, scope := &basedStanding{}, store.AppScope{Grantees: stored.Grantees(), Organizations: nearestOrganizations(grants)}
 	appRows := slices.DeleteFunc(grants, func(g model.Grant) bool { return !g.Managed })
-	refs := model.Distinct(slices.Concat(deletable, b.scope.Organizations, model.Map(appRows, func(g model.Grant) access.Ref { return g.Target })))
+	refs := model.Distinct(slices.Concat(deletable, scope.Organizations, model.Map(appRows, func(g model.Grant) access.Ref { return g.Target })))
 	t, err := e.climb(ctx, refs, nil)
 	if err != nil {
 		return Standing{}, err
 	}
-	state, err := e.readDeleted(ctx, &t, nil, b.scope.Organizations)
+	state, err := e.readDeleted(ctx, &t, nil, scope.Organizations)
 	if err != nil {
 		return Standing{}, err
 	}
-	b.paths, b.organizations = t.withoutDeleted(e.PathsIn(refs, t.parents)), model.SetOf(b.scope.Organizations)
+	b.paths, b.organizations = t.withoutDeleted(e.PathsIn(refs, t.parents)), model.SetOf(scope.Organizations)
 	e.dropMissing(stored, e.missingAmong(deletable, b.paths))
 	live := e.newLiveGrants(stored, b.paths, now)
 	if !live.Has(subject) {
@@ -118,23 +118,25 @@ func (e *Engine) readStanding(ctx context.Context, subject access.Ref, view *cac
 	b.permissions = e.Policy.Decide(loaded.Holder, now)
 	// The first statement has found the rows' organizations by itself, and a row may have moved since.
 	if view != nil && !slices.ContainsFunc(appRows, func(g model.Grant) bool { return g.Organization != t.organizationOf(g.Target) }) {
-		e.keepStanding(*view, b, loaded, appRows, t, refs)
+		e.keepStanding(*view, b, scope, loaded, appRows, t, refs)
 	}
 	return b.in(state), nil
 }
 
 // keepStanding takes the rows of grants that were read, and the tree that was read for some objects.
-func (e *Engine) keepStanding(view cache.View, b *basedStanding, loaded *LoadedSubject, appRows []model.Grant, t tree, refs []access.Ref) {
+func (e *Engine) keepStanding(view cache.View, b *basedStanding, scope store.AppScope, loaded *LoadedSubject, appRows []model.Grant, t tree, refs []access.Ref) {
 	// One that is missing may come.
 	consulted := model.Distinct(slices.Concat(refs, slices.Collect(maps.Keys(t.parents)), slices.Collect(maps.Values(t.parents))))
-	b.scope.Objects = slices.DeleteFunc(slices.Clone(consulted), func(ref access.Ref) bool {
+	scope.Objects = slices.DeleteFunc(slices.Clone(consulted), func(ref access.Ref) bool {
 		_, wasTested := t.deleted[ref]
 		return !wasTested && !e.Store.Hosted(ref.Type())
 	})
+	b.query = e.Store.NewAppQuery(scope)
 	b.basis = store.AppState{Grants: model.SetOf(model.Map(appRows, model.Grant.Key)), Rows: t.rows}
 	tags := model.Distinct(append(loaded.tags, model.Convert[string](e.Store.Registered(consulted))...))
-	const bytesForEachRow = 400
-	e.cache.standings.Put(view, loaded.Subject, b, loaded.size(e.Policy)+bytesForEachRow*(len(consulted)+len(appRows)), tags...)
+	const bytesOfTheQuery, bytesForEachRow = 4000, 400
+	size := loaded.size(e.Policy) + bytesOfTheQuery + bytesForEachRow*(len(consulted)+len(appRows))
+	e.cache.standings.Put(view, loaded.Subject, b, size, tags...)
 }
 
 func nearestOrganizations(grants []model.Grant) []access.Ref {

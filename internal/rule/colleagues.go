@@ -71,46 +71,46 @@ func (c colleague) where(q *Query, table sqltree.Table) fragment {
 		return sqltree.False
 	}
 	q.Vary()
-	isMember, known := c.amongKnownMembers(q.forOtherRows(), table)
-	if !known {
-		isMember = q.isAmong(table, c.selectMembers(q.forOtherRows()))
-	}
-	return sqltree.And(isMember, c.restrictions.where(q, table))
+	return sqltree.And(c.isMember(q, table), c.restrictions.where(q, table))
 }
 
-// amongKnownMembers finds the members by the app's own keys, if their organizations are known without a statement.
-func (c colleague) amongKnownMembers(q *Query, users sqltree.Table) (_ fragment, known bool) {
-	if users.App == nil || ReadsAttributes(c.organizations) {
-		return nil, false
+func (c colleague) isMember(q *Query, users sqltree.Table) fragment {
+	others := q.forOtherRows()
+	isInside := c.grantsInside(others)
+	if users.App == nil {
+		return q.InFew(users.Ref(), sqltree.Union(others.SelectGrants(func(g Grant) sqltree.Select {
+			return g.Select(g.Subject().Ref(), g.Subject().HasType(access.User), isInside(g))
+		})...))
 	}
-	organizations, known := q.organizationsUnder(c.organizations.Places())
-	if !known {
-		return nil, false
+	if q.RowsAreFound {
+		return sqltree.Or(model.Map(others.grantTables(), func(g Grant) fragment {
+			return sqltree.Exists(g.Select(sqltree.Number(1), g.Subject().isRow(users), isInside(g)))
+		})...)
 	}
-	var selects []sqltree.Select
-	for _, g := range q.grantTables() {
-		ids := g.Select(g.Subject().key(users.App), g.Subject().HasType(access.User), g.presentIn(model.Distinct(organizations)), g.Live())
-		if !ids.Empty() {
-			selects = append(selects, ids)
+	selects := slices.DeleteFunc(others.SelectGrants(func(g Grant) sqltree.Select {
+		return g.Select(g.Subject().key(users.App), g.Subject().HasType(access.User), isInside(g))
+	}), sqltree.Select.Empty)
+	if len(selects) == 0 {
+		return sqltree.False
+	}
+	return q.InFew(users.ID(), sqltree.UnionAll(selects...))
+}
+
+// grantsInside returns the condition that a grant makes its subject a member of an organization that passes.
+func (c colleague) grantsInside(q *Query) func(Grant) fragment {
+	if !ReadsAttributes(c.organizations) {
+		if organizations, known := q.organizationsUnder(c.organizations.Places()); known {
+			return func(g Grant) fragment { return sqltree.And(g.presentIn(model.Distinct(organizations)), g.Live()) }
 		}
 	}
-	if len(selects) == 0 {
-		return sqltree.False, true
-	}
-	return q.InFew(users.ID(), sqltree.UnionAll(selects...)), true
-}
-
-// selectMembers selects them as item.
-func (c colleague) selectMembers(q *Query) fragment {
-	inside := belowMatch{access.Organization, func(q *Query, row sqltree.Table) fragment {
+	passing := belowMatch{access.Organization, func(q *Query, row sqltree.Table) fragment {
 		return q.onOwnRow(row, true, func(own sqltree.Table) fragment {
 			return q.isAmong(own, q.Select(c.organizations, access.Organization))
 		})
 	}}
-	return sqltree.Union(q.SelectGrants(func(g Grant) sqltree.Select {
-		return g.Select(sqltree.SQL("? AS item", g.Subject().Ref()),
-			g.Subject().HasType(access.User), g.inside(inside), g.Live(), q.TargetPresent(g.Target().Ref(), g.Target().Types()...))
-	})...)
+	return func(g Grant) fragment {
+		return sqltree.And(g.inside(passing), g.Live(), q.TargetPresent(g.Target().Ref(), g.Target().Types()...))
+	}
 }
 
 // isAmong is the condition that a row is one of the few objects that a subquery selects as item.

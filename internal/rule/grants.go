@@ -62,6 +62,8 @@ type Side interface {
 	Is(ref fragment, wide ...access.Ref) fragment
 	// key is its id as a table has it. It must be of that table's type.
 	key(of *app.Table) fragment
+	// isRow is the condition that it is a row of an app's table.
+	isRow(row sqltree.Table) fragment
 	// isObject is the condition that it is one object of a type, and not the class.
 	isObject(typ string) fragment
 }

@@ -166,3 +166,7 @@ func (s appSide) In(refs []access.Ref) fragment { return s.q.RefersTo(s.column, 
 func (s appSide) Is(ref fragment, _ ...access.Ref) fragment {
 	return sqltree.And(sqltree.OfType(ref, s.Type), sqltree.Equal(s.column, s.q.IDIn(ref, s.Kind, s.Type)))
 }
+
+func (s appSide) isRow(row sqltree.Table) fragment {
+	return sqltree.And(s.HasType(row.Type), sqltree.Equal(s.column, row.ID()))
+}

@@ -95,3 +95,5 @@ func (s storedSide) Is(ref fragment, wide ...access.Ref) fragment {
 func (s storedSide) isObject(typ string) fragment {
 	return sqltree.And(s.HasType(typ), sqltree.SQL("? <> ?", s.column, sqltree.Wide(access.Class(typ))))
 }
+
+func (s storedSide) isRow(row sqltree.Table) fragment { return sqltree.Equal(s.column, row.Ref()) }

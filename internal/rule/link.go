@@ -113,5 +113,7 @@ func (q *Query) RefersToRow(column fragment, to *app.Table, r Rule) fragment {
 // endPasses is RefersToRow as a test of each link that has been found, and not as a way to find links.
 func (q *Query) endPasses(links sqltree.Table, end app.Parent, r Rule) fragment {
 	table := q.Table(end.Type, q.App.Of(end.Type)).Aliased()
-	return table.Exists(sqltree.Equal(table.ID(), links.Column(end.Name)), q.Unindexed(q.Simplified(r, end.Type).where(q, table)))
+	each := q.forOtherRows()
+	each.RowsAreFound = true
+	return table.Exists(sqltree.Equal(table.ID(), links.Column(end.Name)), q.Unindexed(q.Simplified(r, end.Type).where(each, table)))
 }

@@ -18,6 +18,9 @@ type Query struct {
 	// Parents, if set, are the whole paths of the only parents that the rows can have. A rule may judge those in
 	// memory, and spare the database a walk.
 	Parents []access.Path
+	// RowsAreFound says that something else finds the rows, such as their keys. A rule should then test each of them, and not
+	// list all that pass.
+	RowsAreFound bool
 	// Organizations, if set, may know the organizations at or below some others, and spare the database that walk.
 	Organizations func(above []access.Ref) (_ []access.Ref, known bool)
 	// Settled, if set, is what was found when the viewer's permissions were read.
@@ -46,7 +49,7 @@ func (q *Query) Where(r Rule, table sqltree.Table) fragment { return r.where(q, 
 // forOtherRows returns the query for a subquery about other rows than those that it lists.
 func (q *Query) forOtherRows() *Query {
 	other := *q
-	other.Parents = nil
+	other.Parents, other.RowsAreFound = nil, false
 	return &other
 }
 

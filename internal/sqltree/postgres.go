@@ -53,6 +53,9 @@ func (p postgres) amongTexts(expression Fragment, texts []string) Fragment {
 }
 
 func (p postgres) amongInts(column Fragment, numbers []string) Fragment {
+	if len(numbers) == 1 {
+		return SQL("? = CAST(? AS BIGINT)", column, AsText(Arg(numbers[0])))
+	}
 	return SQL("? = ANY(CAST(? AS BIGINT[]))", column, p.array(numbers))
 }
 
@@ -64,6 +67,9 @@ func (p postgres) amongUUIDs(column Fragment, ids []string) Fragment {
 }
 
 func (postgres) amongIDs(column Fragment, ids []string) Fragment {
+	if len(ids) == 1 {
+		return Equal(column, Arg(ids[0]))
+	}
 	return SQL("? = ANY(?)", column, Arg(pq.StringArray(ids)))
 }
 

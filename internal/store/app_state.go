@@ -19,8 +19,6 @@ type AppScope struct {
 	Grantees, Objects []access.Ref
 	// Organizations are those that Nested and HasStoredGrants are to be about.
 	Organizations []access.Ref
-	// Since, if set, is the position that Quiet is to be about.
-	Since *Position
 }
 
 // AppState is what a scope has at one moment.
@@ -48,13 +46,47 @@ func (a AppState) HasSameRows(b AppState) bool {
 
 // ReadAppState takes at most one statement.
 func (s *Store) ReadAppState(ctx context.Context, scope AppScope) (AppState, error) {
+	found := newAppState()
+	if len(scope.Grantees)+len(scope.Objects)+len(scope.Organizations) == 0 {
+		return found, nil
+	}
 	q := s.appStateQuery()
+	err := s.readAppState(ctx, q, &found, s.selectAppState(q, scope)...)
+	return found, err
+}
+
+// AppQuery is the statement for one scope. To write that takes about as long as to run it, so it is kept.
+type AppQuery struct{ selects fragment }
+
+func (s *Store) NewAppQuery(scope AppScope) AppQuery {
+	selects := slices.DeleteFunc(s.selectAppState(s.appStateQuery(), scope), sqltree.Select.Empty)
+	if len(selects) == 0 {
+		selects = append(selects, selectIf("''", sqltree.False))
+	}
+	return AppQuery{sqltree.Flatten(sqltree.UnionAll(selects...))}
+}
+
+// RunAppQuery is ReadAppState for a kept statement. Quiet is about a position, if it is given one.
+func (s *Store) RunAppQuery(ctx context.Context, query AppQuery, since *Position) (AppState, error) {
+	text, found := query.selects, newAppState()
+	if since != nil && since.newest.ID != 0 {
+		text = sqltree.UnionAll(text, fragment(selectIf("'quiet'", s.isQuiet(*since))))
+	}
+	err := s.scanAppState(ctx, s.appStateQuery(), &found, text)
+	return found, err
+}
+
+func newAppState() AppState {
+	return AppState{Grants: map[model.GrantKey]bool{}, Rows: map[access.Ref]Row{}}
+}
+
+func (s *Store) selectAppState(q *rule.Query, scope AppScope) []sqltree.Select {
 	selects := q.SelectGrants(func(g rule.Grant) sqltree.Select {
 		columns := sqltree.SQL("'grant', ?, ?, ?", g.Subject().Ref(), g.Target().Ref(), g.Gives())
 		return g.Select(columns, sqltree.Bool(!g.Stored()), g.Subject().In(scope.Grantees))
 	})
 	for i := range s.app.Tables {
-		if of := &s.app.Tables[i]; of.Type != "" {
+		if of := &s.app.Tables[i]; len(model.ObjectsOf(scope.Objects, of.Type)) > 0 {
 			table := q.Table(of.Type, of)
 			selects = append(selects, selectRows(table, table.Is(scope.Objects)))
 		}
@@ -62,16 +94,10 @@ func (s *Store) ReadAppState(ctx context.Context, scope AppScope) (AppState, err
 	exists := func(from fragment, conditions ...fragment) fragment {
 		return sqltree.Exists(sqltree.SelectFrom(sqltree.Number(1), from, conditions...))
 	}
-	selects = append(selects,
+	return append(selects,
 		selectIf("'nested'", exists(sqltree.SQL("canis_objects"), q.In(column("parent_ref"), scope.Organizations), sqltree.SQL("type = 'organization'"))),
 		selectIf("'stored'", exists(sqltree.SQL("canis_grants"), q.In(column("organization"), scope.Organizations))),
 	)
-	if scope.Since != nil {
-		selects = append(selects, selectIf("'quiet'", s.isQuiet(*scope.Since)))
-	}
-	found := AppState{Grants: map[model.GrantKey]bool{}, Rows: make(map[access.Ref]Row, len(scope.Objects))}
-	err := s.readAppState(ctx, q, &found, selects...)
-	return found, err
 }
 
 func (s *Store) appStateQuery() *rule.Query {
@@ -102,8 +128,12 @@ func (s *Store) readAppState(ctx context.Context, q *rule.Query, into *AppState,
 	if len(selects) == 0 {
 		return nil
 	}
+	return s.scanAppState(ctx, q, into, sqltree.UnionAll(selects...))
+}
+
+func (s *Store) scanAppState(ctx context.Context, q *rule.Query, into *AppState, text fragment) error {
 	var kind, ref, other, gives string
-	return s.each(ctx, q, sqltree.UnionAll(selects...), func() {
+	return s.each(ctx, q, text, func() {
 		switch kind {
 		case "grant":
 			into.Grants[model.GrantKey{Subject: access.Ref(ref), Target: access.Ref(other), Gives: gives}] = true

@@ -61,16 +61,13 @@ func (last Position) leadsTo(now Position, entries []model.AuditEntry) (changes 
 	return changes, len(changes) < len(entries) && len(entries) < longestBacklog && now.oldest == last.oldest && now.started == last.started
 }
 
-// isQuiet is the condition that ChangesSince would return no change, and say that this is whole.
+// isQuiet is the condition that ChangesSince would return no change, and say that this is whole. The position must have an entry.
 func (s *Store) isQuiet(last Position) fragment {
 	newest := last.newest
 	id := sqltree.Arg(newest.ID)
 	isNewest := sqltree.SQL("(SELECT id = ? AND at = ? AND action = ? AND object = ? AND subject = ? FROM canis_audit ORDER BY id DESC LIMIT 1)",
 		id, sqltree.Arg(newest.At.UnixMicro()), sqltree.Arg(newest.Action), sqltree.Arg(string(newest.Object)), sqltree.Arg(string(newest.Subject)))
-	switch {
-	case newest.ID == 0:
-		return sqltree.False
-	case s.db.SQLite():
+	if s.db.SQLite() {
 		return isNewest
 	}
 	return sqltree.Format(`${isNewest} AND (SELECT min(id) FROM canis_audit) = ${oldest} AND ${serverStart} = ${started} AND NOT pg_is_in_recovery()

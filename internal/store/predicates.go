@@ -17,6 +17,7 @@ import (
 // The function qualifies a column.
 func (s *Store) RowPredicate(of *app.Table, qualify func(string) string, r rule.Rule) *entsql.Predicate {
 	q := s.query()
+	q.RowsAreFound = s.rowsAreFound
 	table := q.Table(of.Type, of)
 	table.Column = func(name string) fragment { return sqltree.Trusted(qualify(name)) }
 	condition := q.Where(q.Simplified(r, of.Type), table)

@@ -38,6 +38,8 @@ type Store struct {
 	organizations func([]access.Ref) ([]access.Ref, bool)
 	// settled is rule.Query.Settled.
 	settled *rule.Settled
+	// rowsAreFound is rule.Query.RowsAreFound.
+	rowsAreFound bool
 }
 
 // site is what all views of one database share.
@@ -126,6 +128,13 @@ func (s *Store) WithOrganizations(organizations func([]access.Ref) ([]access.Ref
 func (s *Store) WithSettled(settled *rule.Settled) *Store {
 	view := *s
 	view.settled = settled
+	return &view
+}
+
+// ForFoundRows returns a view whose rules only test rows that something else has found.
+func (s *Store) ForFoundRows() *Store {
+	view := *s
+	view.rowsAreFound = true
 	return &view
 }
 

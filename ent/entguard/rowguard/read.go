@@ -59,6 +59,7 @@ func guardQuery(ctx context.Context, drv dialect.Driver, spec *sqlgraph.QuerySpe
 	}
 	if spec.From != nil {
 		spec.From.WithContext(ctx)
+		sc.store = sc.store.ForFoundRows() // The edge finds them.
 	}
 	filtered := sc.filtered(ctx, t, spec.Predicate)
 	spec.Predicate = func(s *sql.Selector) {

@@ -3,6 +3,7 @@ package rowguard
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"entgo.io/ent/dialect/sql"
 
@@ -79,9 +80,26 @@ func wrapped(before string, p *sql.Predicate, after string) *sql.Predicate {
 }
 
 func (sc scope) restrict(s *sql.Selector, t *app.Table) {
-	if sc.restricts(t) {
-		and(s, sc.visibleRows(t, s.C, sc.restricts))
+	if !sc.restricts(t) {
+		return
 	}
+	// Otherwise all of the viewer's colleagues are listed first, however few users are wanted.
+	if t.Colleagues && startsWithKeys(s, t) {
+		sc.store = sc.store.ForFoundRows()
+	}
+	and(s, sc.visibleRows(t, s.C, sc.restricts))
+}
+
+// startsWithKeys reports whether a selector's predicate begins with a list of ids, or with one. That only chooses between two
+// filters which pass the same rows.
+func startsWithKeys(s *sql.Selector, t *app.Table) bool {
+	if s.P() == nil {
+		return false
+	}
+	var b sql.Builder
+	b.SetDialect(s.Dialect())
+	rest, isOfID := strings.CutPrefix(strings.TrimLeft(b.Join(s.P()).String(), "("), s.C(t.ID.Name))
+	return isOfID && (strings.HasPrefix(rest, " = ") || strings.HasPrefix(rest, " IN (") && !strings.HasPrefix(rest, " IN (SELECT"))
 }
 
 // filtered returns a predicate that also filters by what the viewer may see.

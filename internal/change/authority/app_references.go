@@ -137,6 +137,9 @@ func (v Viewer) nameable(ctx context.Context, refs []access.Ref, inGrants bool) 
 		_, err := access.NewRef(ref.Type(), ref.ID())
 		return err != nil
 	})
+	if len(refs) == 0 {
+		return nil, nil
+	}
 	paths, err := v.Engine.Locate(ctx, refs)
 	if err != nil {
 		return nil, err
