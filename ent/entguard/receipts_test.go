@@ -10,7 +10,6 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/99designs/gqlgen/graphql/handler"
 
-	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture/invoice"
 )
@@ -103,7 +102,7 @@ func TestAMutationTakesNoReceipt(t *testing.T) {
 			l.exec("UPDATE invoices SET status = 'draft'")
 			return row, err
 		})
-		l.graph("ana").Fails(`mutation { onInvoice(id: "sent") { id } }`, access.Forbidden, "invoice.read")
+		l.graph("ana").Want(`mutation { onInvoice(id: "sent") { id } }`, `{"onInvoice": null}`)
 	})
 }
 

@@ -2,12 +2,18 @@ package entguard_test
 
 import (
 	"context"
+	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"testing"
+
+	"entgo.io/ent/dialect"
+	"entgo.io/ent/dialect/sql"
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/ent/entguard/internal/fixture"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
 func TestAKeptContextSeesEachChange(t *testing.T) {
@@ -76,4 +82,21 @@ func TestTheRowFilterFollowsTheTreeOfOrganizations(t *testing.T) {
 		must(t, tx.Commit())
 		want(t, "after it", a.Folder.Query().CountX(ana), "3")
 	})
+}
+
+// If an UPDATE by id has changed no row, ent asks whether there is one, and takes a yes for success.
+func TestAnUpdateOfARowThatShowsTooLateFails(t *testing.T) {
+	t.Parallel()
+	a := open(t, testdb.Postgres(t), fixture.DocsApp)
+	a.populate()
+	moved := false
+	client := fixture.NewClient(fixture.Driver(dialect.Debug(sql.OpenDB(dialect.Postgres, a.db), func(statement ...any) {
+		if strings.Contains(fmt.Sprint(statement...), "query=SELECT EXISTS") {
+			_, err := a.db.ExecContext(t.Context(), "UPDATE docs SET folder_id = 111")
+			moved = err == nil
+		}
+	})))
+	if err := client.Doc.UpdateOneID(id(3)).SetTitle("lost").Exec(a.as("ana")); !fixture.IsNotFound(err) || !moved {
+		t.Errorf("the update gave %v, and the row has moved: %v", err, moved)
+	}
 }

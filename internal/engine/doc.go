@@ -8,7 +8,7 @@
 //   - paths.go: where objects lie. deleted.go hides an app's soft-deleted rows.
 //   - evaluator.go, loaded_facts.go: judging by a rule, with the facts that it asks for. colleagues.go finds the
 //     organizations that a user is seen through.
-//   - cache.go: what a server keeps between requests. watch.go tells subscriptions when the site has changed.
+//   - cache.go: what a server keeps between requests. watch.go tells subscriptions of the changes that concern them.
 //
 // It answers questions:
 //

@@ -21,8 +21,9 @@ func (sqlite) byteOrder(text Fragment) Fragment { return text }
 
 func (sqlite) exactText(column Fragment) Fragment { return SQL("? COLLATE BINARY", AsText(column)) }
 
+// The first test is for the column's index. SQLite uses no index for an OR that has a COLLATE, unless that is in a subquery.
 func (sqlite) exactly(column Fragment, passes func(Fragment) Fragment) Fragment {
-	return passes(SQL("? COLLATE BINARY", column))
+	return And(passes(column), SQL("(SELECT ?)", passes(SQL("? COLLATE BINARY", column))))
 }
 
 func (sqlite) typeOf(ref Fragment) Fragment { return SQL("substr(?, 1, instr(?, ':') - 1)", ref, ref) }

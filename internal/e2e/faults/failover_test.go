@@ -19,6 +19,8 @@ import (
 	"testing"
 	"time"
 
+	_ "github.com/jackc/pgx/v5/stdlib"
+
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
@@ -97,9 +99,16 @@ func TestSilentConnectionsEndAtTheTimeout(t *testing.T) {
 
 func TestSilentConnectionsOfAnAppsPoolEndAtTheTimeout(t *testing.T) {
 	t.Parallel()
+	for _, driver := range []string{"postgres", "pgx"} {
+		t.Run(driver, func(t *testing.T) { outlastSilence(t, driver) })
+	}
+}
+
+func outlastSilence(t *testing.T, driver string) {
+	t.Parallel()
 	s := newSite(t, testdb.Postgres(t))
 	proxy := testdb.NewProxy(t, s.database)
-	pool, err := sql.Open("postgres", proxy.URL+"&jit=off")
+	pool, err := sql.Open(driver, proxy.URL+"&jit=off")
 	must(t, err)
 	defer pool.Close()
 	config := canis.Config{Policy: apitest.Policy(t, policy), DB: pool, Dialect: "postgres", Logger: slog.New(slog.DiscardHandler)}
