@@ -99,12 +99,13 @@ func TestSilentConnectionsEndAtTheTimeout(t *testing.T) {
 
 func TestSilentConnectionsOfAnAppsPoolEndAtTheTimeout(t *testing.T) {
 	t.Parallel()
-	for _, driver := range []string{"postgres", "pgx"} {
-		t.Run(driver, func(t *testing.T) { outlastSilence(t, driver) })
+	for driver, commit := range map[string]string{"postgres": "COMMIT\x00", "pgx": "commit\x00"} {
+		t.Run(driver, func(t *testing.T) { outlastSilence(t, driver, commit) })
 	}
 }
 
-func outlastSilence(t *testing.T, driver string) {
+// outlastSilence takes a driver, and the bytes with which that commits.
+func outlastSilence(t *testing.T, driver, commit string) {
 	t.Parallel()
 	s := newSite(t, testdb.Postgres(t))
 	proxy := testdb.NewProxy(t, s.database)
@@ -123,7 +124,7 @@ func outlastSilence(t *testing.T, driver string) {
 	proxy.Silence()
 	v.recovers(t, anaCanRead)
 
-	proxy.SilenceAt.Store(new("COMMIT\x00"))
+	proxy.SilenceAt.Store(&commit)
 	if r := v.answer(t, grantAna); r.Code() != access.Unavailable {
 		t.Errorf("a lost COMMIT gives %+v", r)
 	}

@@ -19,7 +19,7 @@ type Sleepers struct {
 	Statements func() []testdb.Statement
 	// Users have the contexts of the sleepers, and Concerned that of a user whose permissions each change alters.
 	Users     []context.Context
-	Concerned context.Context
+	Concerned context.Context //nolint:containedctx // It stands for the user.
 	Change    func(round int)
 }
 
