@@ -194,3 +194,11 @@ func TestACreatorGivesNoMoreThanTheirTokenAndTheirTeamsAllow(t *testing.T) {
 		t.Errorf("the folders are %v", made)
 	}
 }
+
+func TestTwoPlacesInACycleDoNotHideEachOther(t *testing.T) {
+	inEachFirm(t, func(t *testing.T, c *firm) {
+		c.exec("UPDATE folders SET folder_children = 102 WHERE id = 101")
+		c.exec("UPDATE folders SET folder_keeper = 'stranger' WHERE id IN (101, 102)")
+		c.wantFolders("stranger", "101 102")
+	})
+}

@@ -44,6 +44,8 @@ type execution struct {
 	stream *stream
 	// typeInferred is set once an object's GraphQL type has been told from its Go value.
 	typeInferred atomic.Bool
+	// hasMutated is set once a field of a mutation has begun.
+	hasMutated atomic.Bool
 	// entities has an entity for some refs, once hasEntities is set.
 	entities    sync.Map
 	hasEntities atomic.Bool

@@ -26,6 +26,9 @@ func (op *operation) resolveRoot(ctx context.Context, next graphql.RootResolver)
 	if f == nil {
 		return op.innerRoot(ctx, next)
 	}
+	if op.kind == ast.Mutation && op.hasMutated.Swap(true) {
+		op.viewer.Unsettle()
+	}
 	if op.showsDeleted {
 		ctx, op = viewFor(ctx, f)
 	}

@@ -67,15 +67,21 @@ func (e *Engine) Watch(ctx context.Context, user access.Ref) *Watch {
 // on the watch is for all that those depend on. While it runs, and after an error, it is for any change.
 func (w *Watch) Follow(ctx context.Context, read func() (consulted []access.Ref, err error)) error {
 	w.setTags(nil)
+	// These come first. A change that takes something out of the user's reach names what was in it.
+	e := w.watcher.engine
+	own, err := e.tagsToWatch(ctx, w.user)
+	if err != nil {
+		return err
+	}
 	consulted, err := read()
 	if err != nil {
 		return err
 	}
-	tags, err := w.watcher.engine.tagsToWatch(ctx, w.user, consulted)
+	further, err := e.withAncestors(ctx, consulted)
 	if err != nil {
 		return err
 	}
-	w.setTags(model.SetOf(tags))
+	w.setTags(model.SetOf(append(own, model.Convert[string](further)...)))
 	return nil
 }
 
@@ -92,29 +98,33 @@ func (w *Watch) signal() {
 	}
 }
 
-// tagsToWatch has a user's teams, roles and places, some more objects, and all that lies above those. Soft-deleted rows are
-// among them, since they can be restored.
-func (e *Engine) tagsToWatch(ctx context.Context, user access.Ref, more []access.Ref) ([]string, error) {
+// tagsToWatch has a user's teams, roles and places, and all that lies above those. Soft-deleted rows are among them, since
+// they can be restored.
+func (e *Engine) tagsToWatch(ctx context.Context, user access.Ref) ([]string, error) {
 	stored, err := e.Store.SubjectGrants(ctx, []access.Ref{user})
 	if err != nil {
 		return nil, err
 	}
-	subject, exists := stored.Subjects[user]
-	joinsNewTeams := exists && subject.Teams.JoinsNew
-	tags, objects := []string{string(user)}, slices.Concat(stored.Grantees(), more)
+	tags, refs := []string{string(user)}, stored.Grantees()
 	for _, grant := range slices.Concat(slices.Collect(maps.Values(stored.Grants))...) {
+		refs = append(refs, grant.Target)
 		if grant.Role != "" {
 			tags = append(tags, string(model.RoleRef(grant.Role)))
 		}
-		switch {
-		case grant.Target.IsObject():
-			objects = append(objects, grant.Target)
-		case joinsNewTeams:
-			tags = append(tags, anyTeamTag)
-		}
 	}
-	parents, err := e.Parents(ctx, model.Distinct(objects))
-	return append(tags, model.Convert[string](slices.AppendSeq(objects, maps.Keys(parents)))...), err
+	// No change names the site, which is above every new team.
+	subject, isActive := stored.Subjects[user]
+	if isActive && subject.Teams.JoinsNew && slices.Contains(refs, access.Site) {
+		tags = append(tags, anyTeamTag)
+	}
+	refs, err = e.withAncestors(ctx, refs)
+	return append(tags, model.Convert[string](refs)...), err
+}
+
+func (e *Engine) withAncestors(ctx context.Context, refs []access.Ref) ([]access.Ref, error) {
+	objects := slices.DeleteFunc(model.Distinct(refs), func(ref access.Ref) bool { return !ref.IsObject() })
+	parents, err := e.Parents(ctx, objects)
+	return slices.AppendSeq(slices.Clip(refs), maps.Keys(parents)), err
 }
 
 // note takes what a reading of the log has found.
@@ -151,8 +161,11 @@ func (w *watcher) wake(ctx context.Context) {
 		return
 	}
 	// An organization or a team that is new, or has moved or changed, concerns whoever holds something above it.
-	above, err := w.engine.Parents(ctx, model.ObjectsOf(model.Convert[access.Ref](tags), access.Organization, access.Team))
-	changed := model.SetOf(append(tags, model.Convert[string](slices.Collect(maps.Keys(above)))...))
+	above, err := w.engine.withAncestors(ctx, model.ObjectsOf(model.Convert[access.Ref](tags), access.Organization, access.Team))
+	changed := model.SetOf(tags)
+	for _, ref := range above {
+		changed[string(ref)], changed[string(access.Class(ref.Type()))] = true, true
+	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	for watch := range w.waiting {

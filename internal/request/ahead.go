@@ -35,7 +35,8 @@ func (v *Viewer) readStanding(ctx context.Context) (engine.Standing, error) {
 	if v.Request.Current() && v.Request.ahead.Load() != nil {
 		ahead, env := v.Request.ahead.Swap(nil), v.source.Environment()
 		isSame := ahead != nil && ahead.err == nil && ahead.subject == v.Subject && !env.ShowsDeleted && !v.InAppTransaction(ctx)
-		if isSame && rule.Live(ahead.standing.Permissions.Until(), env.Now) {
+		// A user who was missing may have been made since, by another request's first sign-in.
+		if isSame && ahead.standing.Permissions != nil && rule.Live(ahead.standing.Permissions.Until(), env.Now) {
 			return ahead.standing, nil
 		}
 	}

@@ -252,6 +252,9 @@ func (v *Viewer) Permissions(ctx context.Context) (*access.Permissions, error) {
 // Settled is what was found out when the permissions were computed; nil before that.
 func (v *Viewer) Settled() *rule.Settled { return v.currentMemo().paths.settled.Load() }
 
+// Unsettle drops that, after code that may have deleted one of the viewer's places by its own SQL.
+func (v *Viewer) Unsettle() { v.currentMemo().paths.settled.Store(nil) }
+
 // Environment is that in which the viewer's rules are made. It has an app's tables only in the app's own schema, so Canis's
 // API shows no colleagues.
 func (v *Viewer) Environment() rule.Environment {

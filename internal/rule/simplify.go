@@ -63,7 +63,9 @@ func (q *Query) outermost(places under, typ string, covered under) under {
 		if len(path) == 0 {
 			return len(covered) > 0 && covered.Judge(access.PathOf(place), nil) == Throughout
 		}
-		return covered.Judge(path, nil) == Throughout || places.Judge(path[1:], nil) == Throughout
+		// An app's own SQL can make a cycle, in which each of two places lies below the other.
+		isCoveredBy := func(above access.Ref) bool { return places.covers(above) && !q.Settled.PathOf(above).Within(place) }
+		return covered.Judge(path, nil) == Throughout || slices.ContainsFunc(path[1:], isCoveredBy)
 	})
 }
 
