@@ -181,14 +181,5 @@ func (op *operation) passesEach(ctx context.Context, r rule.Rule, least rule.Ver
 	case r.Judge(access.Path{refs[0]}, nil) == rule.No: // Whatever its ancestors are.
 		return false, nil
 	}
-	paths, err := op.viewer.Locate(ctx, refs)
-	if err != nil {
-		return false, err
-	}
-	for _, ref := range refs {
-		if verdict, err := op.viewer.Evaluator().Judge(ctx, r, paths[ref], nil); verdict < least {
-			return false, err
-		}
-	}
-	return true, nil
+	return op.viewer.PassesEach(ctx, r, least, refs)
 }

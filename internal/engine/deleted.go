@@ -21,10 +21,17 @@ func (e *Engine) ShowingDeleted(shown bool) *Engine { return e.On(e.Store.Showin
 // readTree is climb, with the rows that look deleted in the engine's view.
 func (e *Engine) readTree(ctx context.Context, refs []access.Ref, settled *rule.Settled) (tree, error) {
 	t, err := e.climb(ctx, refs, settled)
-	if err != nil || e.Store.ShowsDeleted() || len(app.SoftDeleted(e.Store.App())) == 0 {
-		return t, err
+	if err != nil {
+		return tree{}, err
 	}
-	_, err = e.readDeleted(ctx, &t, settled, nil)
+	return e.withDeleted(ctx, t, settled)
+}
+
+func (e *Engine) withDeleted(ctx context.Context, t tree, settled *rule.Settled) (tree, error) {
+	if e.Store.ShowsDeleted() || len(app.SoftDeleted(e.Store.App())) == 0 {
+		return t, nil
+	}
+	_, err := e.readDeleted(ctx, &t, settled, nil)
 	return t, err
 }
 

@@ -114,14 +114,7 @@ func (ev *Evaluator) Judge(ctx context.Context, r rule.Rule, path access.Path, s
 	if err := facts.checkSupplied(); err != nil {
 		return rule.No, err
 	}
-	err := facts.read(ctx, func() bool {
-		verdict = r.Judge(path, facts)
-		return verdict != rule.Unknown
-	})
-	if err != nil {
-		return rule.No, err
-	}
-	return verdict, nil
+	return facts.judge(ctx, r, path)
 }
 
 // Explain is rule.Explain, with all the facts that there are.

@@ -66,6 +66,18 @@ func (l *loadedFacts) Organizations(user access.Ref) ([]access.Ref, bool) {
 	return organizations, loaded
 }
 
+// judge gives No after an error.
+func (l *loadedFacts) judge(ctx context.Context, r rule.Rule, path access.Path) (verdict rule.Verdict, err error) {
+	err = l.read(ctx, func() bool {
+		verdict = r.Judge(path, l)
+		return verdict != rule.Unknown
+	})
+	if err != nil {
+		return rule.No, err
+	}
+	return verdict, nil
+}
+
 // read calls judge until it is done, or lacks nothing that could be loaded. Each round loads what the last one lacked.
 func (l *loadedFacts) read(ctx context.Context, judge func() (done bool)) error {
 	l.mu.Lock()

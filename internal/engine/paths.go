@@ -32,12 +32,17 @@ type tree struct {
 }
 
 // climb reads a tree. It goes no further than to a registered object that is settled.
-func (e *Engine) climb(ctx context.Context, refs []access.Ref, settled *rule.Settled) (t tree, err error) {
-	t.parents = store.Parents{}
-	t.rows, err = e.Store.HostedRows(ctx, refs)
+func (e *Engine) climb(ctx context.Context, refs []access.Ref, settled *rule.Settled) (tree, error) {
+	hosted, err := e.Store.HostedRows(ctx, refs)
 	if err != nil {
 		return tree{}, err
 	}
+	return e.climbFrom(ctx, hosted, refs, settled)
+}
+
+// climbFrom is climb, once the hosted rows have been read.
+func (e *Engine) climbFrom(ctx context.Context, hosted map[access.Ref]store.Row, refs []access.Ref, settled *rule.Settled) (tree, error) {
+	t := tree{parents: store.Parents{}, rows: hosted}
 	for ref, row := range t.rows {
 		t.parents[ref] = row.Parent
 	}
@@ -117,6 +122,21 @@ func (e *Engine) LocateFrom(ctx context.Context, settled *rule.Settled, refs []a
 		}
 	}
 	return t.withoutDeleted(paths), nil
+}
+
+// locateWithAttributes is LocateFrom for one hosted object. The attributes are nil unless its row has them all.
+func (e *Engine) locateWithAttributes(ctx context.Context, settled *rule.Settled, object access.Ref) (map[access.Ref]access.Path, access.Attributes, error) {
+	hosted, attributes, err := e.Store.HostedRowAndAttributes(ctx, object)
+	if err != nil {
+		return nil, nil, err
+	}
+	refs := []access.Ref{object}
+	t, err := e.climbFrom(ctx, hosted, refs, settled)
+	if err != nil {
+		return nil, nil, err
+	}
+	t, err = e.withDeleted(ctx, t, settled)
+	return t.withoutDeleted(e.PathsIn(refs, t.parents)), attributes, err
 }
 
 // Path is Locate for one target; it is empty if the target does not exist.

@@ -33,6 +33,11 @@ type pathMemo struct {
 	evaluator *engine.Evaluator
 }
 
+type locator interface {
+	// LocateFrom leaves out the refs that name nothing.
+	LocateFrom(ctx context.Context, settled *rule.Settled, refs []access.Ref) (map[access.Ref]access.Path, error)
+}
+
 // lookUp is an engine.Locator that remembers nothing.
 type lookUp struct {
 	source  Source
@@ -68,6 +73,34 @@ func (v *Viewer) Locate(ctx context.Context, refs []access.Ref) (map[access.Ref]
 		}
 	}
 	return paths, nil
+}
+
+// PassesEach reports whether a rule gives each of some targets at least a verdict.
+func (v *Viewer) PassesEach(ctx context.Context, r rule.Rule, least rule.Verdict, refs []access.Ref) (bool, error) {
+	if len(refs) == 1 && rule.ReadsAttributes(r) && v.Evaluator() != nil {
+		verdict, err := v.judgeOne(ctx, r, refs[0])
+		return verdict >= least, err
+	}
+	paths, err := v.Locate(ctx, refs)
+	if err != nil {
+		return false, err
+	}
+	for _, ref := range refs {
+		if verdict, err := v.Evaluator().Judge(ctx, r, paths[ref], nil); verdict < least {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+// judgeOne reads a row once, for both its parent and its attributes.
+func (v *Viewer) judgeOne(ctx context.Context, r rule.Rule, ref access.Ref) (rule.Verdict, error) {
+	p, reading := &v.currentMemo().paths, v.Evaluator().NewReading(ref)
+	if err := p.load(ctx, reading, []access.Ref{ref}); err != nil {
+		return rule.No, err
+	}
+	path, _ := p.get(ref)
+	return reading.Judge(ctx, r, path)
 }
 
 // Complete adds the ancestors that a path leaves out. If its last object does not exist, the path stays as it is.
@@ -185,7 +218,7 @@ func (p *pathMemo) want(refs []access.Ref) (lacking bool) {
 }
 
 // load runs one look-up at a time, for all that is wanted by then: rows that ask together share a statement.
-func (p *pathMemo) load(ctx context.Context, source Source, refs []access.Ref) error {
+func (p *pathMemo) load(ctx context.Context, source locator, refs []access.Ref) error {
 	if !p.want(refs) {
 		return nil
 	}

@@ -21,8 +21,7 @@ import (
 // Source is the part of the engine that a viewer reads.
 type Source interface {
 	Standing(ctx context.Context, subject access.Ref) (engine.Standing, error)
-	// LocateFrom leaves out the refs that name nothing.
-	LocateFrom(ctx context.Context, settled *rule.Settled, refs []access.Ref) (map[access.Ref]access.Path, error)
+	locator
 	// DeletedOn returns the soft-deleted rows on the paths of some objects.
 	DeletedOn(ctx context.Context, refs []access.Ref) (map[access.Ref][]access.Ref, error)
 	// Environment has the present time.

@@ -86,16 +86,7 @@ func readSupplied(ctx context.Context, typ access.Type, read AttributeReader, re
 
 // boundAttributes takes one statement for the table's own columns, and one for each edge that is kept in another table.
 func (s *Store) boundAttributes(ctx context.Context, typ access.Type, of *app.Table, refs []access.Ref) (map[access.Ref]access.Attributes, error) {
-	var own, linked []app.Binding
-	for _, attribute := range typ.Attributes {
-		for _, b := range app.BindingsOf(of, attribute) {
-			if b.Link == "" {
-				own = append(own, b)
-			} else {
-				linked = append(linked, b)
-			}
-		}
-	}
+	own, linked := bindingsOf(typ, of)
 	found := map[access.Ref]access.Attributes{}
 	if err := s.readBound(ctx, typ, of, refs, own, found); err != nil {
 		return nil, err
@@ -106,6 +97,20 @@ func (s *Store) boundAttributes(ctx context.Context, typ access.Type, of *app.Ta
 		}
 	}
 	return found, nil
+}
+
+// bindingsOf parts a type's bindings into the table's own columns, and the edges that are kept in other tables.
+func bindingsOf(typ access.Type, of *app.Table) (own, linked []app.Binding) {
+	for _, attribute := range typ.Attributes {
+		for _, b := range app.BindingsOf(of, attribute) {
+			if b.Link == "" {
+				own = append(own, b)
+			} else {
+				linked = append(linked, b)
+			}
+		}
+	}
+	return own, linked
 }
 
 // readBound adds the values of some bindings: any number of the table's own columns, or one edge.
@@ -119,24 +124,50 @@ func (s *Store) readBound(
 	table := q.Table(of.Type, of)
 	withColumns, from := table.WithLink(bindings[0])
 	var ref access.Ref
-	cells := make([]sql.NullString, len(bindings))
-	columns, destinations := []fragment{table.Ref()}, []any{&ref}
-	for i, b := range bindings {
-		columns = append(columns, sqltree.AsText(withColumns.Column(b.Column.Name)))
-		destinations = append(destinations, &cells[i])
-	}
+	cells := newBoundCells(bindings)
+	columns := append([]fragment{table.Ref()}, cells.columnsIn(withColumns)...)
 	return s.each(ctx, q, sqltree.SelectFrom(sqltree.List(columns...), from, table.Is(refs)), func() {
 		if into[ref] == nil {
 			into[ref] = make(access.Attributes, len(typ.Attributes))
 		}
-		for i, b := range bindings {
-			value := into[ref][b.Attribute]
-			if cells[i].Valid {
-				value = append(value, valueIn(b, cells[i].String))
-			}
-			into[ref][b.Attribute] = value
+		cells.addTo(into[ref])
+	}, append([]any{&ref}, cells.destinations()...)...)
+}
+
+// boundCells receive the columns of some bindings, one row at a time.
+type boundCells struct {
+	bindings []app.Binding
+	values   []sql.NullString
+}
+
+func newBoundCells(bindings []app.Binding) boundCells {
+	return boundCells{bindings, make([]sql.NullString, len(bindings))}
+}
+
+func (c boundCells) columnsIn(table sqltree.Table) []fragment {
+	return model.Map(c.bindings, func(b app.Binding) fragment { return sqltree.AsText(table.Column(b.Column.Name)) })
+}
+
+// nulls stand for the columns in another branch of a union.
+func (c boundCells) nulls() []fragment {
+	return slices.Repeat([]fragment{sqltree.SQL("NULL")}, len(c.bindings))
+}
+
+func (c boundCells) destinations() (pointers []any) {
+	for i := range c.values {
+		pointers = append(pointers, &c.values[i])
+	}
+	return pointers
+}
+
+func (c boundCells) addTo(attributes access.Attributes) {
+	for i, b := range c.bindings {
+		value := attributes[b.Attribute]
+		if c.values[i].Valid {
+			value = append(value, valueIn(b, c.values[i].String))
 		}
-	}, destinations...)
+		attributes[b.Attribute] = value
+	}
 }
 
 // valueIn turns the text of a column into that of a value.

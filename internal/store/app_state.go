@@ -46,13 +46,15 @@ func (a AppState) HasSameRows(b AppState) bool {
 
 // ReadAppState takes at most one statement.
 func (s *Store) ReadAppState(ctx context.Context, scope AppScope) (AppState, error) {
-	found := newAppState()
 	if len(scope.Grantees)+len(scope.Objects)+len(scope.Organizations) == 0 {
-		return found, nil
+		return newAppState(), nil
 	}
 	q := s.appStateQuery()
-	err := s.readAppState(ctx, q, &found, s.selectAppState(q, scope)...)
-	return found, err
+	selects := slices.DeleteFunc(s.selectAppState(q, scope), sqltree.Select.Empty)
+	if len(selects) == 0 {
+		return newAppState(), nil
+	}
+	return s.scanAppState(ctx, q, sqltree.UnionAll(selects...))
 }
 
 // AppQuery is the statement for one scope. To write that takes about as long as to run it, so it is kept.
@@ -68,12 +70,11 @@ func (s *Store) NewAppQuery(scope AppScope) AppQuery {
 
 // RunAppQuery is ReadAppState for a kept statement. Quiet is about a position, if it is given one.
 func (s *Store) RunAppQuery(ctx context.Context, query AppQuery, since *Position) (AppState, error) {
-	text, found := query.selects, newAppState()
+	text := query.selects
 	if since != nil && since.newest.ID != 0 {
 		text = sqltree.UnionAll(text, fragment(selectIf("'quiet'", s.isQuiet(*since))))
 	}
-	err := s.scanAppState(ctx, s.appStateQuery(), &found, text)
-	return found, err
+	return s.scanAppState(ctx, s.appStateQuery(), text)
 }
 
 func newAppState() AppState {
@@ -106,7 +107,7 @@ func (s *Store) appStateQuery() *rule.Query {
 	return q
 }
 
-func selectRows(table sqltree.Table, condition fragment) sqltree.Select {
+func selectRows(table sqltree.Table, condition fragment, moreColumns ...fragment) sqltree.Select {
 	kind, parent := sqltree.SQL("'row'"), sqltree.SQL("''")
 	if deleted := table.App.DeletedColumn; deleted != "" {
 		kind = sqltree.SQL("CASE WHEN ? IS NULL THEN 'row' ELSE 'deleted' END", table.Column(deleted))
@@ -114,7 +115,7 @@ func selectRows(table sqltree.Table, condition fragment) sqltree.Select {
 	if !table.App.Mirrored() {
 		parent = sqltree.SQL("coalesce(?, '')", table.ParentRef())
 	}
-	return table.Select(sqltree.SQL("?, ?, ?, ''", kind, table.Ref(), parent), condition)
+	return table.Select(sqltree.List(append([]fragment{kind, table.Ref(), parent, sqltree.SQL("''")}, moreColumns...)...), condition)
 }
 
 // selectIf selects one row of a kind if a condition holds.
@@ -122,29 +123,23 @@ func selectIf(kind sqltree.Trusted, condition fragment) sqltree.Select {
 	return sqltree.SelectFrom(sqltree.SQL("?, '', '', ''", kind), sqltree.SQL("(SELECT 1) one"), condition)
 }
 
-// readAppState adds the rows of some queries, whose first column says what kind each is.
-func (s *Store) readAppState(ctx context.Context, q *rule.Query, into *AppState, selects ...sqltree.Select) error {
-	selects = slices.DeleteFunc(selects, sqltree.Select.Empty)
-	if len(selects) == 0 {
-		return nil
-	}
-	return s.scanAppState(ctx, q, into, sqltree.UnionAll(selects...))
-}
-
-func (s *Store) scanAppState(ctx context.Context, q *rule.Query, into *AppState, text fragment) error {
+// scanAppState reads the rows of a query, whose first column says what kind each is.
+func (s *Store) scanAppState(ctx context.Context, q *rule.Query, text fragment) (AppState, error) {
+	found := newAppState()
 	var kind, ref, other, gives string
-	return s.each(ctx, q, text, func() {
+	err := s.each(ctx, q, text, func() {
 		switch kind {
 		case "grant":
-			into.Grants[model.GrantKey{Subject: access.Ref(ref), Target: access.Ref(other), Gives: gives}] = true
+			found.Grants[model.GrantKey{Subject: access.Ref(ref), Target: access.Ref(other), Gives: gives}] = true
 		case "row", "deleted":
-			into.Rows[access.Ref(ref)] = Row{Parent: access.Ref(other), Deleted: kind == "deleted"}
+			found.Rows[access.Ref(ref)] = Row{Parent: access.Ref(other), Deleted: kind == "deleted"}
 		case "nested":
-			into.Nested = true
+			found.Nested = true
 		case "stored":
-			into.HasStoredGrants = true
+			found.HasStoredGrants = true
 		case "quiet":
-			into.Quiet = true
+			found.Quiet = true
 		}
 	}, &kind, &ref, &other, &gives)
+	return found, err
 }

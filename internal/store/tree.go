@@ -8,60 +8,12 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
 // Parents maps objects to their parents; "" stands for the site.
 type Parents = map[access.Ref]access.Ref
-
-// HostedRows reads those of some objects that are hosted and exist, and their hosted ancestors, in at most one statement for each table.
-func (s *Store) HostedRows(ctx context.Context, refs []access.Ref) (map[access.Ref]Row, error) {
-	for _, typ := range s.unseen {
-		if len(model.ObjectsOf(refs, typ)) > 0 {
-			return nil, s.RequireSeen(typ)
-		}
-	}
-	found := AppState{Rows: map[access.Ref]Row{}}
-	for _, of := range slices.Backward(s.hosted) {
-		wanted := model.ObjectsOf(refs, of.Type)
-		for _, row := range found.Rows {
-			if row.Parent.Type() == of.Type {
-				wanted = append(wanted, row.Parent)
-			}
-		}
-		wanted = slices.DeleteFunc(wanted, func(ref access.Ref) bool { _, has := found.Rows[ref]; return has })
-		if len(wanted) == 0 {
-			continue
-		}
-		q := s.appStateQuery()
-		table := q.Table(of.Type, of)
-		selects := []sqltree.Select{selectRows(table, table.OrAbove(table.Is(wanted)))}
-		// For a few rows, a round trip costs more than to find them twice.
-		if len(wanted) <= fewRows {
-			selects = append(selects, s.selectHostedParents(q, of, wanted)...)
-		}
-		if err := s.readAppState(ctx, q, &found, selects...); err != nil {
-			return nil, err
-		}
-	}
-	return found.Rows, nil
-}
-
-const fewRows = 16
-
-// selectHostedParents selects the parents that some rows of a table have in other hosted tables, with those above each in its own.
-func (s *Store) selectHostedParents(q *rule.Query, of *app.Table, rows []access.Ref) (selects []sqltree.Select) {
-	for i, parent := range of.Parents {
-		if above := s.app.Hosting(parent.Type); above != nil && above != of {
-			children, parents := q.Table(of.Type, of).Aliased(), q.Table(above.Type, above)
-			keys := children.Select(children.Column(parent.Name), children.HoldsParent(i, children.Is(rows)))
-			selects = append(selects, selectRows(parents, parents.OrAbove(sqltree.InQuery(parents.ID(), keys))))
-		}
-	}
-	return selects
-}
 
 // RegisteredParents reads the parents of those of some objects that are registered, and of all their ancestors.
 func (s *Store) RegisteredParents(ctx context.Context, refs []access.Ref) (Parents, error) {
