@@ -65,11 +65,15 @@ func (s *site) peakMemory() float64 {
 // warm has the server meet every user and every document once, as one that has run for a while has.
 func (s *site) warm(w *world) {
 	new(sample).run(2, w.organizations, func(o int) {
+		const documentsOfAUser = documentsEach / usersEach
 		questions := make([]vars, documentsEach)
 		for d := range questions {
-			questions[d] = vars{"subject": ref("user", o*usersEach+d%usersEach), "anyOf": "project.view", "target": ref("document", o*documentsEach+d)}
+			questions[d] = vars{"subject": ref("user", o*usersEach+d/documentsOfAUser), "anyOf": "project.view", "target": ref("document", o*documentsEach+d)}
 		}
-		s.post(`query($q: [Question!]!) { canEach(questions: $q) }`, vars{"q": questions})
+		// A batch about more than 8 subjects would leave their permissions out of the cache.
+		for batch := range slices.Chunk(questions, 8*documentsOfAUser) {
+			s.post(`query($q: [Question!]!) { canEach(questions: $q) }`, vars{"q": batch})
+		}
 	})
 }
 
