@@ -11,7 +11,6 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
-
 	"github.com/canis-graphql/canis/bench/docs/ent/folder"
 	"github.com/canis-graphql/canis/bench/docs/ent/predicate"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"

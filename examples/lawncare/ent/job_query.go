@@ -11,7 +11,6 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
-
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/canis-graphql/canis/examples/lawncare/ent/job"
 	"github.com/canis-graphql/canis/examples/lawncare/ent/organization"

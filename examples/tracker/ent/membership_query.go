@@ -11,13 +11,12 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
-	"github.com/google/uuid"
-
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/canis-graphql/canis/examples/tracker/ent/membership"
 	"github.com/canis-graphql/canis/examples/tracker/ent/predicate"
 	"github.com/canis-graphql/canis/examples/tracker/ent/user"
 	"github.com/canis-graphql/canis/examples/tracker/ent/workspace"
+	"github.com/google/uuid"
 )
 
 // MembershipQuery is the builder for querying Membership entities.

@@ -11,12 +11,11 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
-	"github.com/google/uuid"
-
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/canis-graphql/canis/examples/tracker/ent/predicate"
 	"github.com/canis-graphql/canis/examples/tracker/ent/profile"
 	"github.com/canis-graphql/canis/examples/tracker/ent/user"
+	"github.com/google/uuid"
 )
 
 // ProfileQuery is the builder for querying Profile entities.

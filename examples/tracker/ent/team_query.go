@@ -12,14 +12,13 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
-	"github.com/google/uuid"
-
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/canis-graphql/canis/examples/tracker/ent/predicate"
 	"github.com/canis-graphql/canis/examples/tracker/ent/project"
 	"github.com/canis-graphql/canis/examples/tracker/ent/team"
 	"github.com/canis-graphql/canis/examples/tracker/ent/user"
 	"github.com/canis-graphql/canis/examples/tracker/ent/workspace"
+	"github.com/google/uuid"
 )
 
 // TeamQuery is the builder for querying Team entities.

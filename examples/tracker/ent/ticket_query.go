@@ -11,13 +11,12 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
-	"github.com/google/uuid"
-
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/canis-graphql/canis/examples/tracker/ent/predicate"
 	"github.com/canis-graphql/canis/examples/tracker/ent/project"
 	"github.com/canis-graphql/canis/examples/tracker/ent/ticket"
 	"github.com/canis-graphql/canis/examples/tracker/ent/user"
+	"github.com/google/uuid"
 )
 
 // TicketQuery is the builder for querying Ticket entities.

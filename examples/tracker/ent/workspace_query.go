@@ -12,8 +12,6 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
-	"github.com/google/uuid"
-
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/canis-graphql/canis/examples/tracker/ent/membership"
 	"github.com/canis-graphql/canis/examples/tracker/ent/predicate"
@@ -21,6 +19,7 @@ import (
 	"github.com/canis-graphql/canis/examples/tracker/ent/team"
 	"github.com/canis-graphql/canis/examples/tracker/ent/user"
 	"github.com/canis-graphql/canis/examples/tracker/ent/workspace"
+	"github.com/google/uuid"
 )
 
 // WorkspaceQuery is the builder for querying Workspace entities.

@@ -10,7 +10,6 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
-
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/company"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/internal"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/person"

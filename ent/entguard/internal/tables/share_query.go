@@ -11,7 +11,6 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
-
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/folder"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/internal"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/person"
