@@ -75,5 +75,5 @@ func TestAHotStatementOnAnAppsPoolOutlivesWhatTheAppDoes(t *testing.T) {
 
 func TestNothingIsPreparedOnAnAppsPoolBehindAPooler(t *testing.T) {
 	t.Parallel()
-	borrowLibPQ(t, testdb.PgBouncer(t, testdb.Postgres(t))).wantHot("the start", 0)
+	borrowLibPQ(t, testdb.PgBouncer(t, testdb.Postgres(t))+"&binary_parameters=yes").wantHot("the start", 0)
 }

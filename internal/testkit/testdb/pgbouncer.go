@@ -23,10 +23,13 @@ pool_mode = transaction
 default_pool_size = 3
 max_client_conn = 200
 server_login_retry = 1
+server_reset_query = SELECT 1
+server_reset_query_always = 1
 ignore_startup_parameters = extra_float_digits
 `
 
 // PgBouncer returns the URL of a pooler in transaction mode, with fewer connections than it has clients.
+// It runs a query between any two transactions, so a statement that is parsed in one and bound in the next always fails.
 func PgBouncer(t *testing.T, location string) string {
 	t.Helper()
 	program, err := exec.LookPath("pgbouncer")

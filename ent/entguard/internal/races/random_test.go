@@ -310,8 +310,11 @@ func TestTheTrialNoticesAWeakerLockOrClock(t *testing.T) {
 
 func TestTheSameWithAReplicaThatIsPausedStoppedAndPromoted(t *testing.T) {
 	for name, through := range map[string]func(*testing.T, string) string{
-		"direct":    func(_ *testing.T, location string) string { return location },
-		"pgbouncer": testdb.PgBouncer,
+		"direct": func(_ *testing.T, location string) string { return location },
+		// The app's pool is plain lib/pq, which needs this option behind a pooler.
+		"pgbouncer": func(t *testing.T, location string) string {
+			return testdb.PgBouncer(t, location) + "&binary_parameters=yes"
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
