@@ -4,12 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"net/http"
 	"slices"
 
 	"github.com/99designs/gqlgen/graphql"
 
+	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
 // Guard compiles the directives of an app's schema, for a gqlgen server of its own that runs behind
@@ -69,4 +72,16 @@ func (c *Canis) startReportOnly(ctx context.Context) error {
 		c.requests.ReportOnly = c.metrics.ReportOnly(types)
 	}
 	return nil
+}
+
+// attributeReaders is Config.Attributes. A viewer's permissions wait for the reader of users if conditions read a subject's
+// attributes, so that one must not wait for them in turn: it is called with nobody signed in.
+func (c *Canis) attributeReaders() map[string]store.AttributeReader {
+	readers := maps.Clone(c.config.Attributes)
+	if read := readers[access.User]; read != nil && len(c.config.Policy.Reads().Subject) > 0 {
+		readers[access.User] = func(ctx context.Context, users []access.Ref) (map[access.Ref]access.Attributes, error) {
+			return read(c.as(ctx, request.Caller{}), users)
+		}
+	}
+	return readers
 }

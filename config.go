@@ -130,6 +130,9 @@ type OIDC struct {
 	// AllowAnonymous accepts the users whom Supabase or Firebase makes for visitors who have not signed in. Anybody can then
 	// become a user, and hold the policy's everyone role.
 	AllowAnonymous bool
+	// RequestClaims says which claims are the policy's request values, as in "mfa_at=auth_time,methods=amr". A time that is a
+	// number is in seconds. They must be claims that people cannot choose for themselves.
+	RequestClaims string
 }
 
 // Identity is a person whom an app has signed in. Their user is made at first sight.
@@ -142,6 +145,9 @@ type Identity struct {
 	Email string
 	// Expires, if set, ends the person's subscriptions.
 	Expires time.Time
+	// Request has the values that the policy declares under request. Give only what the app has verified, and nothing that the
+	// client has chosen. One that is left out, or is not of its kind, is unknown.
+	Request *access.Attributes
 }
 
 // Limits bound what one request, caller or address can make a server do. Each zero stands for its default.

@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
 )
 
@@ -65,6 +67,51 @@ func can(ctx context.Context, permission string, target access.Ref) (bool, error
 	// Attributes are read anew, since the handler may just have changed them by its own SQL.
 	e := request.Engine(ctx)
 	return e.NewEvaluator(path).Passes(ctx, e.Rule(permissions, permission), path)
+}
+
+// CanSet reports whether the policy's changes let the context's viewer give an object some values. It judges nothing else, so
+// ask [Can] too. Any failure is logged, and gives false. With ent there is no need to ask before a write: entguard does.
+func CanSet(ctx context.Context, object access.Ref, to access.Attributes) bool {
+	if !object.IsObject() {
+		return orDeny(ctx, false, access.Errorf(access.BadUserInput, "CanSet needs an object; for a new one, use CanSetNew"))
+	}
+	can, err := canSet(ctx, engine.Setting{Target: string(object)}, to)
+	return orDeny(ctx, can, err)
+}
+
+// CanSetNew is [CanSet] for a new object of a type below a parent, or for "" below none. The attributes that are left out are unset.
+func CanSetNew(ctx context.Context, typ string, parent access.Ref, to access.Attributes) bool {
+	can, err := canSet(ctx, engine.Setting{Target: string(access.Class(typ)), Parent: model.OrNil(string(parent))}, to)
+	return orDeny(ctx, can, err)
+}
+
+func canSet(ctx context.Context, setting engine.Setting, to access.Attributes) (bool, error) {
+	v, e := request.ViewerOf(ctx).Latest(), request.Engine(ctx)
+	if v == nil {
+		return false, request.ErrSignedOut
+	}
+	for name, value := range to {
+		setting.To = append(setting.To, engine.Property{Name: name, Values: value})
+	}
+	checked, err := engine.CheckSetting(e.Policy, setting)
+	if err != nil || v.System {
+		return err == nil, err
+	}
+	permissions, err := v.Permissions(ctx)
+	if err != nil {
+		return false, err
+	}
+	return e.CanSetWith(ctx, permissions, checked)
+}
+
+// WithRequest returns a context whose viewer has some request values, in place of any that they had. It is for work that has no
+// HTTP request, after [Canis.AsUser]. One that is not of its kind is logged, and is unknown.
+func WithRequest(ctx context.Context, values access.Attributes) context.Context {
+	e := request.Engine(ctx)
+	if e == nil {
+		return ctx
+	}
+	return request.WithValues(ctx, request.KnownValues(ctx, e.Policy, values))
 }
 
 // WithDeleted returns a context in which soft-deleted rows, and all below them, are there for the viewer as they were

@@ -35,6 +35,8 @@ models:
       scope: {resolver: true}
   Condition:
     model: github.com/canis-graphql/canis/access.Condition
+    fields:
+      request: {resolver: true}
   DeclaredAttribute:
     model: github.com/canis-graphql/canis/access.Attribute
   String:

@@ -61,6 +61,7 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	}
 	c := &Canis{config: config}
 	c.warnOfPolicy(ctx)
+	c.logAttributesOfTheSystem(ctx)
 	c.endpoint = server.Options{
 		SignIn: c.signIn, Origins: config.AllowedOrigins, Introspection: string(cmp.Or(config.Introspection, IntrospectionFull)),
 		Limits: limits, Callers: limit.NewCallers(limits, config.TrustedProxies), Tracer: tracing.New(config.TracerProvider),
@@ -177,7 +178,7 @@ func (c *Canis) openEngine(ctx context.Context) (*engine.Engine, error) {
 		}
 	}
 	if c.config.Entities != nil || c.config.Attributes != nil {
-		if err := e.Store.UseAppAttributes(ctx, c.config.Attributes); err != nil {
+		if err := e.Store.UseAppAttributes(ctx, c.attributeReaders()); err != nil {
 			return nil, err
 		}
 	}
@@ -201,7 +202,7 @@ func (c *Canis) authenticator(ctx context.Context) (auth.Authenticator, error) {
 		})
 	}
 	if settings := c.config.OIDC; settings != (OIDC{}) {
-		provider, err := auth.NewOIDC(auth.Settings(settings))
+		provider, err := auth.NewOIDC(auth.Settings(settings), c.config.Policy)
 		if err != nil {
 			return a, err
 		}

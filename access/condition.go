@@ -5,14 +5,17 @@ import (
 	"slices"
 )
 
-// Condition is a test of the objects of one type, which the policy names.
+// Condition is a test of the objects of one type, which the policy names. One with no Type reads only variables, and is the
+// same for every target.
 type Condition struct {
 	Name, Type string
-	// Label finishes the words "only those".
+	// Label finishes the words "only those", or with no Type, "only".
 	Label string
 	// Inherit says that it is tested on the objects of its type at or above a target. Otherwise it is the target alone.
 	Inherit bool
 	Where   Test
+	// Reads names the variables that it depends on.
+	Reads Reads
 }
 
 // Test is true or false of an object. Every test but [TestUnset] is false of an unset attribute, and [TestNot] makes
@@ -25,11 +28,13 @@ type Test struct {
 	Attribute Attribute
 	// Values are those of TestEquals. In a [Filter], TestSubject has here the refs of the subject and of its teams.
 	Values Value
-	// Min and Max are those of TestRange. Both are in the range.
+	// Min and Max are those of TestRange. Both are in the range. For a time they are microseconds since 1970.
 	Min, Max int64
 	// Permission is that of TestCan. In a [Filter], Passing says on which objects the subject has it outright.
 	Permission string
 	Passing    Filter
+
+	unfolded *unfolded
 }
 
 // TestKind is what a test asks. A later release may add kinds: refuse a filter with one that you do not know.
@@ -45,6 +50,11 @@ const (
 	TestRange   TestKind = "range"
 	TestSubject TestKind = "subject"
 	TestCan     TestKind = "can"
+	// TestVariable reads a variable. A [Filter] has none: there it has become another test, or TestTrue or TestFalse.
+	TestVariable TestKind = "variable"
+	// TestTrue and TestFalse hold for every object, and for none. Neither is ever a part of another test.
+	TestTrue  TestKind = "true"
+	TestFalse TestKind = "false"
 )
 
 // Walk yields the test and all of its parts, at any depth.

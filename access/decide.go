@@ -137,16 +137,16 @@ func (p *Permissions) As(profile string) *Permissions {
 func (p *Permissions) fold(profile string) *Permissions {
 	as := &Permissions{
 		policy: p.policy, subject: p.subject, teams: p.teams, profiles: p.profiles, entries: p.entries, until: p.until, profile: profile,
+		variables: p.variables,
 	}
 	forms := p.foldForms(profile)
 	as.plain = forms[""].pack()
-	as.anywhere = as.plain.anywhere
 	for i := range p.policy.conditions {
 		if form := forms[p.policy.conditions[i].Name]; form != nil {
 			as.conditional = append(as.conditional, form.pack())
-			as.anywhere = as.anywhere.union(form.anywhere)
 		}
 	}
+	as.anywhere = as.heldAnywhere()
 	if !slices.ContainsFunc(p.entries, func(e entry) bool { return e.profile != "" }) {
 		as.entries = nil
 	}

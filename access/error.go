@@ -27,6 +27,8 @@ type Error struct {
 	// Permission or Profile is what a Forbidden caller lacked.
 	Permission string
 	Profile    string
+	// Condition, if set, names the one that withheld the permission.
+	Condition string
 }
 
 func (e *Error) Error() string { return e.Message }

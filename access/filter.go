@@ -39,11 +39,32 @@ func (p *Permissions) Filter(anyOf ...string) Filter {
 		return Filter{}
 	}
 	filter := p.plain.filter(p.policy.setOf(anyOf...).without(p.policy.restricted))
-	filter.Branches = p.Branches(anyOf...)
+	filter.Branches = withoutTypeless(p.Branches(anyOf...))
 	return filter
 }
 
-// Branches is the field of that name in [Permissions.Filter], without the work of the others. It is for Canis's own use.
+// withoutTypeless settles the conditions that have no type, so that a query need not know of them. One that is missed stays only
+// as a restriction from which the subject is exempt somewhere.
+func withoutTypeless(branches []Branch) (left []Branch) {
+	isMet := func(c Condition) bool { return c.Type == "" && c.Where.Kind == TestTrue }
+	isMissed := func(c Condition) bool { return c.Type == "" && !isMet(c) }
+	withholdsAll := func(r Restriction) bool {
+		return isMissed(r.OnlyIf) && !r.Exempt.All && len(r.Exempt.Types)+len(r.Exempt.Objects) == 0
+	}
+	for _, b := range branches {
+		if b.If != nil && isMissed(*b.If) || slices.ContainsFunc(b.Restrictions, withholdsAll) {
+			continue
+		}
+		if b.If != nil && isMet(*b.If) {
+			b.If = nil
+		}
+		b.Restrictions = slices.DeleteFunc(b.Restrictions, func(r Restriction) bool { return isMet(r.OnlyIf) })
+		left = append(left, b)
+	}
+	return left
+}
+
+// Branches is the field of that name in [Permissions.Filter], with the conditions that have no type. It is for Canis's own use.
 func (p *Permissions) Branches(anyOf ...string) (branches []Branch) {
 	if p == nil || len(p.policy.conditions) == 0 {
 		return nil
@@ -79,7 +100,7 @@ func (p *Permissions) Branch(permission, condition string) Branch {
 	if condition == "" {
 		branch.Granted = p.plain.filter(wanted)
 	} else if found, err := p.policy.Condition(condition); err == nil {
-		found.Where = p.bind(found.Where)
+		found.Where = p.bind(found.Where, false)
 		branch.If = &found
 	}
 	for _, form := range p.conditional {
@@ -89,7 +110,7 @@ func (p *Permissions) Branch(permission, condition string) Branch {
 	}
 	for _, r := range p.policy.restrictions {
 		if r.permissions.meets(wanted) {
-			r.OnlyIf.Where = p.bind(r.OnlyIf.Where)
+			r.OnlyIf.Where = p.bind(r.OnlyIf.Where, false)
 			r.Exempt = p.plain.filter(p.policy.setOf(r.Unless))
 			branch.Restrictions = append(branch.Restrictions, r.Restriction)
 		}
@@ -97,9 +118,12 @@ func (p *Permissions) Branch(permission, condition string) Branch {
 	return branch
 }
 
-// bind returns a test with all that depends on the subject filled in. The policy has no recursion through can.
-func (p *Permissions) bind(test Test) Test {
+// bind returns a test with all that depends on the subject and on variables filled in. It is told whether an odd number of nots
+// stands above the test. The policy has no recursion through can.
+func (p *Permissions) bind(test Test, negated bool) Test {
 	switch test.Kind {
+	case TestVariable:
+		return test.unfolded.fold(p.variables, negated)
 	case TestSubject:
 		for _, ref := range append(slices.Clip(p.teams), p.subject) {
 			if slices.Contains(test.Attribute.Types, ref.Type()) {
@@ -116,9 +140,9 @@ func (p *Permissions) bind(test Test) Test {
 	}
 	test.Tests = slices.Clone(test.Tests)
 	for i, part := range test.Tests {
-		test.Tests[i] = p.bind(part)
+		test.Tests[i] = p.bind(part, negated != (test.Kind == TestNot))
 	}
-	return test
+	return withoutConstants(test)
 }
 
 func (h *bitSets) filter(wanted set) Filter {

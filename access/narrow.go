@@ -15,7 +15,7 @@ func (p *Permissions) Narrow(permissions []string, place func(Ref) Ref, onlyProf
 		permissions = p.policy.permissions
 	}
 	kept := p.policy.setOf(permissions...)
-	narrow := Permissions{policy: p.policy, subject: p.subject, teams: p.teams, profiles: p.profiles, until: p.until}
+	narrow := Permissions{policy: p.policy, subject: p.subject, teams: p.teams, profiles: p.profiles, until: p.until, variables: p.variables}
 	if onlyProfile {
 		narrow.profiles = slices.DeleteFunc(p.Profiles(), func(profile string) bool { return profile != p.profile })
 	}

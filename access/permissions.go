@@ -16,7 +16,7 @@ type Permissions struct {
 	plain bitSets
 	// conditional has what they give under each condition, in the policy's order.
 	conditional []bitSets
-	// anywhere is all that is held in any form.
+	// anywhere is all that is held in any form, and that no condition withholds everywhere.
 	anywhere set
 
 	subject Ref
@@ -27,7 +27,8 @@ type Permissions struct {
 	entries  []entry // Under every profile; nil if the profile makes no difference.
 	until    time.Time
 	// narrowed is set for those of a narrow token.
-	narrowed bool
+	narrowed  bool
+	variables Variables
 }
 
 // bitSets say where permissions are held in one form. Each grant is one entry, however many objects it covers.
@@ -84,12 +85,14 @@ func (p *Permissions) Until() time.Time {
 	return p.until
 }
 
-// Equal reports whether both give the same answers under the same policy, and have the same profiles.
+// Equal reports whether both give the same answers under the same policy at the same time, and have the same profiles.
 func (p *Permissions) Equal(other *Permissions) bool {
 	if p == nil || other == nil || p == other {
 		return p == other
 	}
-	return p.profile == other.profile && slices.Equal(p.profiles, other.profiles) && slices.Equal(p.teams, other.teams) &&
+	sameValues := func(a, b Attributes) bool { return maps.EqualFunc(a, b, slices.Equal) }
+	return sameValues(p.variables.Subject, other.variables.Subject) && sameValues(p.variables.Request, other.variables.Request) &&
+		p.profile == other.profile && slices.Equal(p.profiles, other.profiles) && slices.Equal(p.teams, other.teams) &&
 		p.plain.equal(other.plain) && slices.EqualFunc(p.conditional, other.conditional, bitSets.equal)
 }
 

@@ -37,6 +37,8 @@ type Type struct {
 	Attributes []Attribute
 	// Plural is the label for more than one.
 	Plural string
+	// Changes has the ways in which a viewer may change each attribute. From version 2 on, one with no entry is the system's.
+	Changes map[string][]Way
 }
 
 // InTree reports whether the type has objects of its own. Permissions on roles, grants, audit entries and the
@@ -57,6 +59,8 @@ type Profile struct {
 // Policy is what the developers fix: types, conditions, profiles and built-in roles. It is immutable; do not change the
 // slices that its methods return.
 type Policy struct {
+	version      int
+	request      []Attribute
 	types        []Type
 	conditions   []Condition
 	restrictions []restriction
@@ -75,6 +79,8 @@ type Policy struct {
 	upstream    map[string][]gift // By type.
 	// namesTeams says that a condition can ask which teams a subject is in.
 	namesTeams bool
+	reads      Reads
+	literals   []literal
 }
 
 func builtInTypes() []Type {

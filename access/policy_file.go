@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/canis-graphql/canis/internal/source"
 )
@@ -37,8 +36,8 @@ func (l PolicyLimits) Parse(name string, data []byte) (*Policy, error) {
 		positions:  map[string]source.Position{},
 		doubts:     warnings,
 	}
-	r.Keys(root, "the policy", "version", "objects", "conditions", "restrictions", "profiles", "roles", "self", "everyone", "anybody")
-	r.CheckVersion(root.Get("version"), "the policy file")
+	r.Keys(root, "the policy", "version", "request", "objects", "conditions", "restrictions", "profiles", "roles", "self", "everyone", "anybody")
+	r.version = r.Faults.Version(root.Get("version"), "the policy file")
 	objects := r.Entries(root.Get("objects"), "objects")
 	for _, entry := range objects {
 		r.readType(entry)
@@ -48,16 +47,19 @@ func (l PolicyLimits) Parse(name string, data []byte) (*Policy, error) {
 		r.readAttributes(entry)
 	}
 	r.index()
+	r.readRequest(root.Get("request"))
 	for _, entry := range r.Entries(root.Get("conditions"), "conditions") {
 		r.readCondition(entry)
 	}
+	for _, entry := range objects {
+		r.readChanges(entry)
+	}
 	r.readRestrictions(r.List(root.Get("restrictions"), "restrictions"))
+	r.noteReads()
 	for _, entry := range r.Entries(root.Get("profiles"), "profiles") {
 		r.readProfile(entry)
 	}
-	for _, entry := range r.Entries(root.Get("roles"), "roles") {
-		r.readRole(entry)
-	}
+	r.readRoles(r.Entries(root.Get("roles"), "roles"))
 	for _, entry := range objects {
 		r.readTypeRoles(entry)
 	}
@@ -83,6 +85,24 @@ type policyReader struct {
 	// These say where each condition, role and restriction stands, for the warnings.
 	positions            map[string]source.Position
 	restrictionPositions []source.Position
+	unbounded            []unboundedWay
+}
+
+// requireVersion2 reports whether the policy has that version, and records a fault if not.
+func (r *policyReader) requireVersion2(at source.Position, what string) bool {
+	if r.version < 2 {
+		r.Addf(at, "%s needs version: 2 at the top of the policy", what)
+	}
+	return r.version >= 2
+}
+
+// mistake is a fault in version 2. Version 1 has accepted it, so there it is a warning.
+func (r *policyReader) mistake(at source.Position, format string, args ...any) {
+	if r.version >= 2 {
+		r.Addf(at, format, args...)
+	} else {
+		r.doubts.Addf(at, format, args...)
+	}
 }
 
 // declared finds a type while it can still be changed.
@@ -102,7 +122,7 @@ func (r *policyReader) describe(entry source.Entry) (label, description string) 
 }
 
 func (r *policyReader) readType(entry source.Entry) {
-	r.Keys(entry.Value, "the type "+entry.Key, "label", "plural", "description", "parent", "operations", "upstream", "creator", "attributes")
+	r.Keys(entry.Value, "the type "+entry.Key, "label", "plural", "description", "parent", "operations", "upstream", "creator", "attributes", "changes")
 	if !r.Check(entry.Position, checkName("type", entry.Key)) {
 		return
 	}
@@ -163,144 +183,4 @@ func (p *Policy) index() {
 			}
 		}
 	}
-}
-
-func (r *policyReader) readProfile(entry source.Entry) {
-	r.Keys(entry.Value, "the profile "+entry.Key, "label", "description", "scope", "permissions")
-	r.Check(entry.Position, checkName("profile", entry.Key))
-	list := entry.Value.Get("permissions")
-	for _, item := range r.Texts(list, "permissions") {
-		if item.Text == Membership {
-			r.Addf(item.Position, "no profile lists %s: membership does not depend on the profile", Membership)
-		}
-	}
-	profile := Profile{Name: entry.Key, Permissions: r.expand(list, Role{})}
-	profile.Label, profile.Description = r.describe(entry)
-	if scope := entry.Value.Get("scope"); scope != nil {
-		profile.Scope = r.limit(scope, "scope")
-		r.Check(scope.Position, r.checkShape("", profile.Scope))
-	}
-	r.profiles = append(r.profiles, profile)
-}
-
-func (r *policyReader) readRole(entry source.Entry) {
-	r.Keys(entry.Value, "the role "+entry.Key, "label", "description", "profile", "scope", "permissions")
-	r.Check(entry.Position, checkName("role", entry.Key))
-	role := Role{Key: entry.Key}
-	role.Label, role.Description = r.describe(entry)
-	if profile := entry.Value.Get("profile"); profile != nil {
-		role.Profile = r.limit(profile, "profile")
-		r.Check(profile.Position, r.checkShape(role.Profile, ""))
-	}
-	profile, _ := r.Profile(role.Profile)
-	role.Scope = profile.Scope
-	if scope := entry.Value.Get("scope"); scope != nil {
-		role.Scope = r.limit(scope, "scope")
-		if r.Check(scope.Position, r.checkShape("", role.Scope)) && profile.Scope != "" && role.Scope != profile.Scope {
-			r.Addf(scope.Position, "a role of the profile %s has the scope %s, and no other", profile.Name, profile.Scope)
-		}
-	}
-	role.Permissions = r.expand(entry.Value.Get("permissions"), role)
-	r.roles = append(r.roles, role)
-	r.roleGifts[role.Key], _ = r.gives(role)
-	r.positions["the role "+role.Key] = entry.Position
-}
-
-// limit refuses a blank profile or scope, which would quietly widen the role's wildcards.
-func (r *policyReader) limit(n *source.Node, what string) string {
-	if n.Empty() || n.Kind == source.Text && n.Text == "" {
-		r.Addf(n.Position, "%s is blank: name one, or leave the key out", what)
-	}
-	return r.Text(n, what)
-}
-
-// expand resolves a list of permissions and wildcards, with their conditions, against what the role may hold.
-func (r *policyReader) expand(list *source.Node, role Role) []string {
-	forms := []string{}
-	for _, item := range r.Texts(list, "permissions") {
-		expanded := r.expandItem(item, role)
-		r.warnOfUnrelatedIf(item.Position, expanded)
-		forms = append(forms, expanded...)
-	}
-	slices.Sort(forms)
-	return slices.Compact(forms)
-}
-
-func (r *policyReader) expandItem(item *source.Node, role Role) (forms []string) {
-	pattern, condition, conditional := strings.Cut(item.Text, ifWord)
-	typ, wild := strings.CutSuffix(pattern, ".*")
-	if !wild && pattern != "*" {
-		if !r.Check(item.Position, r.whyNot(role, item.Text)) {
-			return nil
-		}
-		return []string{item.Text}
-	}
-	if _, err := r.Type(typ); wild && !r.Check(item.Position, err) {
-		return nil
-	}
-	if _, err := r.Condition(condition); conditional && !r.Check(item.Position, err) {
-		return nil
-	}
-	for _, permission := range r.permissions {
-		form := permission + strings.TrimPrefix(item.Text, pattern)
-		if strings.HasPrefix(permission, strings.TrimSuffix(pattern, "*")) &&
-			!slices.Contains(r.spelledOut, permission) && r.whyNot(role, form) == nil {
-			forms = append(forms, form)
-		}
-	}
-	return forms
-}
-
-func (r *policyReader) readTypeRoles(entry source.Entry) {
-	typ := r.declared(entry.Key)
-	if typ == nil {
-		return
-	}
-	typ.Upstream = r.implicitRole(entry.Value.Get("upstream"), "upstream", Organization)
-	if typ.Upstream != "" {
-		r.upstream[typ.Name] = r.roleGifts[typ.Upstream]
-	}
-	creator, _ := r.roleFor(entry.Value.Get("creator"), "creator", typ.Name)
-	typ.Creator = creator.Key
-	if !typ.InTree() && (typ.Upstream != "" || typ.Creator != "") {
-		r.Addf(entry.Position, "nothing is granted on the type %s, so it has no upstream or creator role", typ.Name)
-	}
-}
-
-// roleFor reads the name of a role that the policy itself gives on objects of a type.
-func (r *policyReader) roleFor(n *source.Node, what, typ string) (Role, bool) {
-	key := r.Text(n, what)
-	if key == "" {
-		return Role{}, false
-	}
-	role, err := r.Role(key)
-	if r.Check(n.Position, err) && !role.Fits(Class(typ)) {
-		r.Addf(n.Position, "the %s role %s is held on objects of the type %s, but its scope is %s", what, key, typ, role.Scope)
-	}
-	return role, err == nil
-}
-
-// implicitRole reads a role that is held without being stored.
-func (r *policyReader) implicitRole(n *source.Node, what, typ string) string {
-	role, ok := r.roleFor(n, what, typ)
-	if ok && (role.Profile != "" || slices.Contains(role.Permissions, Membership)) {
-		r.Addf(n.Position, "the %s role %s must have no profile and no %s", what, role.Key, Membership)
-	}
-	return role.Key
-}
-
-// siteWideRole reads the role that everyone, or anybody, holds.
-func (r *policyReader) siteWideRole(n *source.Node, what string) string {
-	key := r.Text(n, what)
-	if key == "" {
-		return ""
-	}
-	role, err := r.Role(key)
-	if r.Check(n.Position, err) && !role.Fits(Site) {
-		r.Addf(n.Position, "the %s role %s is held on the site, but its scope is %s", what, key, role.Scope)
-	}
-	if role.Profile != "" || slices.Contains(role.Permissions, Membership) || slices.Contains(role.Permissions, Escalation) {
-		r.Addf(n.Position, "the %s role %s must have no profile, no %s and no %s", what, key, Membership, Escalation)
-	}
-	return key
 }

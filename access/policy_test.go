@@ -90,7 +90,7 @@ func TestEveryKeyIsOptional(t *testing.T) {
 }
 
 // faultyFile has on each line, as a comment, what must be said about that line.
-const faultyFile = `version: 2 # reads version 1 of the policy file, not "2"
+const faultyFile = `version: 3 # reads versions 1 and 2 of the policy file, not "3"
 object: {} # unknown key "object" (did you mean "objects"?)
 objects:
   customer: {parent: organization, operations: [read]}

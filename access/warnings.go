@@ -21,9 +21,9 @@ func (r *policyReader) findWarnings() []string {
 	}
 	for i, restricted := range r.restrictions {
 		r.warnOfTypesBelow(&warnings, restricted, r.restrictionPositions[i])
-		if fault := r.unrelated(restricted.OnlyIf, r.names(restricted.permissions)); fault != "" {
-			warnings.Addf(r.restrictionPositions[i], "%s, so this restricts nothing", fault)
-		}
+	}
+	for _, way := range r.unbounded {
+		r.warnOfUnboundedWay(&warnings, way)
 	}
 	for _, role := range r.roles {
 		if role.Key == r.everyone || role.Key == r.anybody || Ref(role.Scope) == Site {
@@ -43,7 +43,7 @@ func isPastedBlank(c rune) bool { return c > unicode.MaxASCII && unicode.In(c, u
 func (r *policyReader) warnOfValue(at source.Position, written, read string, attribute Attribute) {
 	switch {
 	case strings.HasPrefix(written, "$") && !strings.HasPrefix(written, "$$"):
-		r.doubts.Addf(at, "%s is no variable, so %s is compared with that very text; the only variable is %s, which is for a ref or a set",
+		r.doubts.Addf(at, "%s is no variable, so %s is compared with that very text; in version 1 the only variable is %s, which is for a ref or a set",
 			source.Quote(written), attribute.Name, subjectWord)
 	case strings.TrimFunc(written, isPastedBlank) != written:
 		r.doubts.Addf(at, "%+q starts or ends with a character that does not show, and is compared too", written)
@@ -52,8 +52,8 @@ func (r *policyReader) warnOfValue(at source.Position, written, read string, att
 	}
 }
 
-// warnOfUnrelatedIf takes the forms that one item of a role or a profile stands for.
-func (r *policyReader) warnOfUnrelatedIf(at source.Position, forms []string) {
+// checkRelatedIf takes the forms that one item of a role or a profile stands for.
+func (r *policyReader) checkRelatedIf(at source.Position, forms []string) {
 	if len(forms) == 0 {
 		return
 	}
@@ -63,13 +63,16 @@ func (r *policyReader) warnOfUnrelatedIf(at source.Position, forms []string) {
 	}
 	condition, _ := r.Condition(name)
 	if fault := r.unrelated(condition, forms); fault != "" {
-		r.doubts.Addf(at, "%s, so this gives nothing", fault)
+		r.mistake(at, "%s, so this gives nothing", fault)
 	}
 }
 
 // unrelated says why a condition is tested for none of some permissions, or returns "". A permission may be asked on a type
 // above or below its own, and a built-in one on any type.
 func (r *policyReader) unrelated(condition Condition, forms []string) string {
+	if condition.Type == "" {
+		return ""
+	}
 	var types []string
 	for _, form := range forms {
 		permission, _, _ := strings.Cut(form, ifWord)
@@ -102,7 +105,7 @@ func (r *policyReader) warnOfLeavingTeams(warnings *source.Faults, condition Con
 // warnOfTypesBelow looks for a type below a restricted one that has none of its permissions restricted by the same
 // condition, or not the one with the same operation.
 func (r *policyReader) warnOfTypesBelow(warnings *source.Faults, restricted restriction, at source.Position) {
-	if !restricted.OnlyIf.Inherit {
+	if !restricted.OnlyIf.Inherit || restricted.OnlyIf.Type == "" {
 		return
 	}
 	var listed []string
@@ -134,7 +137,7 @@ func (r *policyReader) warnOfTypesBelow(warnings *source.Faults, restricted rest
 func (r *policyReader) warnOfScans(warnings *source.Faults, role Role) {
 	for _, form := range role.Permissions {
 		_, name, _ := strings.Cut(form, ifWord)
-		if condition, err := r.Condition(name); err == nil && !indexable(condition.Where) {
+		if condition, err := r.Condition(name); err == nil && readsRow(condition.Where) && !indexable(condition.Where) {
 			warnings.Addf(r.positions["the role "+role.Key],
 				"the role %s is held on the whole site, and no index can find the rows that meet %s: each way to meet it should test for a value",
 				role.Key, name)
@@ -147,7 +150,66 @@ func indexable(test Test) bool {
 	case TestAll:
 		return slices.ContainsFunc(test.Tests, indexable)
 	case TestAny:
-		return !slices.ContainsFunc(test.Tests, func(part Test) bool { return !indexable(part) })
+		return !slices.ContainsFunc(test.Tests, func(part Test) bool { return readsRow(part) && !indexable(part) }) && readsRow(test)
 	}
-	return test.Kind != TestNot && test.Kind != TestUnset
+	return test.Kind != TestNot && test.Kind != TestUnset && readsRow(test)
+}
+
+func readsRow(test Test) bool {
+	return slices.ContainsFunc(slices.Collect(test.Walk()), func(part Test) bool { return part.Attribute.Name != "" })
+}
+
+// unboundedWay is a way to change an attribute that has needs, and no to.
+type unboundedWay struct {
+	source.Position
+	attribute tested
+	needs     string
+}
+
+// warnOfUnboundedWay looks among the conditions that the policy itself puts on the way's permission.
+func (r *policyReader) warnOfUnboundedWay(warnings *source.Faults, way unboundedWay) {
+	var names []string
+	for _, restriction := range r.RestrictionsOn(way.needs) {
+		names = append(names, restriction.OnlyIf.Name)
+	}
+	var forms []string
+	for _, role := range r.roles {
+		forms = append(forms, role.Permissions...)
+	}
+	for _, profile := range r.profiles {
+		forms = append(forms, profile.Permissions...)
+	}
+	for _, condition := range r.conditions {
+		applies := slices.Contains(names, condition.Name) || slices.Contains(forms, way.needs+ifWord+condition.Name)
+		if applies && condition.reads(way.attribute) {
+			warnings.Addf(way.Position, "%s can depend on %s, by the condition %s, but needs never sees the new value: bound that with to",
+				way.needs, way.attribute.Name, condition.Name)
+		}
+	}
+}
+
+func (c Condition) reads(attribute tested) bool {
+	isIt := func(test Test) bool { return test.Attribute.Name == attribute.Name }
+	return c.Type == attribute.of && slices.ContainsFunc(slices.Collect(c.Where.Walk()), isIt) ||
+		attribute.of == User && slices.Contains(c.Reads.Subject, attribute.Name)
+}
+
+// literal is a text that the policy takes an attribute to be able to have.
+type literal struct {
+	source.Position
+	// use is how a message about it starts.
+	use                   string
+	typ, attribute, value string
+}
+
+// ValuesOutside names, with file and line, each value that the policy has for an attribute, and that an enum lacks. No row
+// has such a value, so every row passes a test of it below not. It is for Canis's own use.
+func (p *Policy) ValuesOutside(enum []string, typ, attribute string) []string {
+	var found source.Faults
+	for _, l := range p.literals {
+		if l.typ == typ && l.attribute == attribute && !slices.Contains(enum, l.value) {
+			found.Addf(l.Position, "%s %s, which its enum lacks (did you mean %q?)", l.use, source.Quote(l.value), source.Nearest(l.value, enum))
+		}
+	}
+	return found.Lines()
 }

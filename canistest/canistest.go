@@ -20,6 +20,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 
 	"github.com/canis-graphql/canis"
+	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/server/auth"
 )
@@ -91,6 +92,11 @@ type API struct {
 
 // As returns a client for the user with an id, or for "", for nobody.
 func (a API) As(userID string) *client.Client { return a.client(auth.Preset{UserID: userID}) }
+
+// AsWithRequest is As for a user whose requests have some of the policy's request values.
+func (a API) AsWithRequest(userID string, values access.Attributes) *client.Client {
+	return a.client(auth.Preset{UserID: userID, Request: values})
+}
 
 // System returns a client that passes every directive, and sees every row.
 func (a API) System() *client.Client { return a.client(auth.Preset{System: true}) }

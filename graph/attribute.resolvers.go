@@ -32,3 +32,7 @@ func (mutation) SetAttributes(ctx context.Context, id string, attributes []gener
 	}
 	return asViewer(ctx, func(c *change.Change) error { return c.SetAttributes(ctx, change.At[change.Object]{Record: object}) })
 }
+
+func (conditionResolver) Request(_ context.Context, c *access.Condition) ([]string, error) {
+	return append([]string{}, c.Reads.Request...), nil
+}

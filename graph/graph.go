@@ -35,6 +35,7 @@ type (
 	viewerResolver     struct{}
 	profileResolver    struct{}
 	objectTypeResolver struct{}
+	conditionResolver  struct{}
 )
 
 func (root) Query() generated.QueryResolver               { return query{} }
@@ -43,6 +44,7 @@ func (root) Subscription() generated.SubscriptionResolver { return subscription{
 func (root) Viewer() generated.ViewerResolver             { return viewerResolver{} }
 func (root) Profile() generated.ProfileResolver           { return profileResolver{} }
 func (root) ObjectType() generated.ObjectTypeResolver     { return objectTypeResolver{} }
+func (root) Condition() generated.ConditionResolver       { return conditionResolver{} }
 
 // asViewer makes a change as the viewer.
 func asViewer(ctx context.Context, do func(*change.Change) error) (*generated.Change, error) {

@@ -3,6 +3,7 @@ package graph
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
@@ -15,11 +16,16 @@ import (
 	"github.com/canis-graphql/canis/internal/explain"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
-func (q query) Can(ctx context.Context, subject string, anyOf []string, target string, profile, parent *string, attributes []generated.AttributeInput) (*bool, error) {
-	answers, err := q.CanEach(ctx, []generated.Question{{Subject: subject, AnyOf: anyOf, Target: target, Profile: profile, Parent: parent, Attributes: attributes}})
+func (q query) Can(
+	ctx context.Context, subject string, anyOf []string, target string, profile, parent *string, attributes, values []generated.AttributeInput,
+) (*bool, error) {
+	answers, err := q.CanEach(ctx, []generated.Question{
+		{Subject: subject, AnyOf: anyOf, Target: target, Profile: profile, Parent: parent, Attributes: attributes, Request: values},
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -27,19 +33,71 @@ func (q query) Can(ctx context.Context, subject string, anyOf []string, target s
 }
 
 func (query) CanEach(ctx context.Context, questions []generated.Question) ([]bool, error) {
-	asked := model.Map(questions, func(q generated.Question) engine.Question {
-		question := engine.Question{Subject: q.Subject, AnyOf: q.AnyOf, Target: q.Target, Profile: q.Profile}
-		if q.Parent != nil || q.Attributes != nil {
-			attributes := model.Map(q.Attributes, func(a generated.AttributeInput) engine.Property { return engine.Property(a) })
-			question.Described = &engine.Description{Parent: q.Parent, Attributes: attributes}
+	asked := make([]engine.Question, len(questions))
+	for i, q := range questions {
+		values, err := requestOf(ctx, q.Request)
+		if err != nil && len(questions) > 1 {
+			return nil, fmt.Errorf("questions[%d].%w", i, err)
+		} else if err != nil {
+			return nil, err
 		}
-		return question
-	})
+		asked[i] = engine.Question{Subject: q.Subject, AnyOf: q.AnyOf, Target: q.Target, Profile: q.Profile, Request: values}
+		if q.Parent != nil || q.Attributes != nil {
+			asked[i].Described = &engine.Description{Parent: q.Parent, Attributes: propertiesOf(q.Attributes)}
+		}
+	}
 	return request.Engine(ctx).Can(ctx, request.ViewerOf(ctx), asked...)
 }
 
-func (query) Objects(ctx context.Context, subject string, anyOf []string, typ string, within, profile *string, first *int, after *string) (*viewerapi.RefConnection, error) {
-	q := engine.Question{Subject: subject, AnyOf: anyOf, Type: typ, Target: *cmp.Or(within, new(string(access.Site))), Profile: profile}
+func propertiesOf(inputs []generated.AttributeInput) []engine.Property {
+	return model.Map(inputs, func(a generated.AttributeInput) engine.Property { return engine.Property(a) })
+}
+
+// requestOf reads the argument request.
+func requestOf(ctx context.Context, inputs []generated.AttributeInput) (access.Attributes, error) {
+	values, err := engine.ReadRequest(request.Engine(ctx).Policy, propertiesOf(inputs))
+	if err != nil {
+		return nil, fmt.Errorf("request: %w", err)
+	}
+	return values, nil
+}
+
+func (query) CanSet(
+	ctx context.Context, subject, target string, to []generated.AttributeInput, parent, profile *string, inputs []generated.AttributeInput,
+) (*bool, error) {
+	e, viewer := request.Engine(ctx), request.ViewerOf(ctx)
+	values, err := requestOf(ctx, inputs)
+	if err != nil {
+		return nil, err
+	}
+	setting, err := engine.CheckSetting(e.Policy, engine.Setting{Target: target, Parent: parent, To: propertiesOf(to)})
+	if err != nil {
+		return nil, err
+	}
+	readsGrants, err := viewer.Rule(ctx, "grant.read")
+	if err != nil {
+		return nil, err
+	}
+	if !rule.PassesAll(readsGrants) {
+		if passes, err := viewer.PassesEach(ctx, readsGrants, rule.Yes, setting.Consulted(e.Policy)); !passes {
+			return nil, cmp.Or(err, fmt.Errorf("to: the answer depends on access to an object that it names, so %w", access.Denied("grant.read")))
+		}
+	}
+	allowed, err := e.CanSet(ctx, engine.Question{Subject: subject, Profile: profile, Request: values}, setting)
+	if err != nil {
+		return nil, err
+	}
+	return &allowed, nil
+}
+
+func (query) Objects(
+	ctx context.Context, subject string, anyOf []string, typ string, within, profile *string, first *int, after *string, inputs []generated.AttributeInput,
+) (*viewerapi.RefConnection, error) {
+	values, err := requestOf(ctx, inputs)
+	if err != nil {
+		return nil, err
+	}
+	q := engine.Question{Subject: subject, AnyOf: anyOf, Type: typ, Target: *cmp.Or(within, new(string(access.Site))), Profile: profile, Request: values}
 	readable, err := request.ViewerOf(ctx).GrantsReadable(ctx)
 	if err != nil {
 		return nil, err
@@ -51,9 +109,14 @@ func (query) Objects(ctx context.Context, subject string, anyOf []string, typ st
 	return refs(ctx, listing, first, after)
 }
 
-func (query) Subjects(ctx context.Context, anyOf []string, target, typ string, profile *string, first *int, after *string) (*viewerapi.RefConnection, error) {
-	q := engine.Question{AnyOf: anyOf, Type: typ, Target: target, Profile: profile}
-	listing, err := request.Engine(ctx).Subjects(ctx, request.ViewerOf(ctx), q)
+func (query) Subjects(
+	ctx context.Context, anyOf []string, target, typ string, profile *string, first *int, after *string, inputs []generated.AttributeInput,
+) (*viewerapi.RefConnection, error) {
+	values, err := requestOf(ctx, inputs)
+	if err != nil {
+		return nil, err
+	}
+	listing, err := request.ViewerOf(ctx).Subjects(ctx, engine.Question{AnyOf: anyOf, Type: typ, Target: target, Profile: profile, Request: values})
 	if err != nil {
 		return nil, err
 	}
@@ -65,12 +128,18 @@ func refs(ctx context.Context, listing store.Listing, first *int, after *string)
 	return new(viewerapi.RefConnection(page)), err
 }
 
-func (query) Explain(ctx context.Context, subject, permission, target string, profile *string) (*entity.Explanation, error) {
+func (query) Explain(
+	ctx context.Context, subject, permission, target string, profile *string, inputs []generated.AttributeInput, anyRequest bool,
+) (*entity.Explanation, error) {
+	values, err := requestOf(ctx, inputs)
+	if err != nil {
+		return nil, err
+	}
 	reader, err := request.ViewerOf(ctx).Permissions(ctx)
 	if err != nil {
 		return nil, err
 	}
-	q := engine.Question{Subject: subject, AnyOf: []string{permission}, Target: target, Profile: profile}
+	q := engine.Question{Subject: subject, AnyOf: []string{permission}, Target: target, Profile: profile, Request: values, AnyRequest: anyRequest}
 	explanation, err := explain.AnswerTo(ctx, request.Engine(ctx), q, reader)
 	return entity.ExplanationOf(explanation), err
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"entgo.io/ent/entc/gen"
 
@@ -27,17 +28,21 @@ func bind(n *gen.Type, from AttributeSource) (app.Binding, error) {
 	}
 	b := app.Binding{Attribute: from.Name, Type: from.Type, Column: app.Column{Name: f.StorageKey()}}
 	switch {
+	case f.Type.Type.Float(), f.IsOther() && strings.Contains(strings.ToLower(f.Type.String()), "decimal"):
+		return b, fmt.Errorf("the field %s is a decimal or a float, which the two databases do not compare alike: keep it as an integer, such as whole cents", f.Name)
 	case f.HasValueScanner() || f.Type.ValueScanner() && !f.IsUUID() && !f.IsEnum():
 		return b, fmt.Errorf("the field %s has a conversion of its own, so its column may not hold what the policy compares", f.Name)
 	case f.IsBool():
 		b.Column.Kind = app.Bool
+	case f.IsTime():
+		b.Column.Kind = app.Time
 	case f.IsEnum():
 		b.Column.Kind, b.Enum = app.String, f.EnumValues()
 	default:
 		b.Column, err = columnOf(f)
 	}
 	if err != nil {
-		return b, fmt.Errorf("the field %s must be a string, an enum, an integer, a bool or a UUID", f.Name)
+		return b, fmt.Errorf("the field %s must be a string, an enum, an integer, a bool, a time or a UUID", f.Name)
 	}
 	return b, nil
 }

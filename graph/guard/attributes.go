@@ -20,7 +20,7 @@ type Attributed interface {
 
 // attributesOf returns nil unless a value supplies its own.
 func (op *operation) attributesOf(value any) access.Attributes {
-	if len(op.policy.Conditions()) == 0 {
+	if op.viewer.Evaluator() == nil {
 		return nil
 	}
 	if object, ok := as[Attributed](value); ok && !op.isFromRepresentation(value) {
@@ -68,7 +68,10 @@ func (s attributeSearch) visit(coordinate string, def *ast.FieldDefinition, guar
 		typ, _ := s.policy.Type(name)
 		attributes := &ast.Definition{}
 		for _, attribute := range typ.Attributes {
-			attributes.Fields = append(attributes.Fields, &ast.FieldDefinition{Name: attribute.Name})
+			// The policy's changes guard it, whichever mutation sets it.
+			if _, listed := typ.Changes[attribute.Name]; !listed {
+				attributes.Fields = append(attributes.Fields, &ast.FieldDefinition{Name: attribute.Name})
+			}
 		}
 		for _, written := range writtenFields(attributes, def.Name) {
 			s.warnings.Addf(position(def.Position), "%s can set the attribute %s of the type %s, which decides access, and has no rule of its own",

@@ -1,7 +1,9 @@
 package guard
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/99designs/gqlgen/graphql"
@@ -29,13 +31,58 @@ func isAdmittedRoot(ctx context.Context, f *field, fc *graphql.FieldContext) boo
 
 // admit checks all that must pass before a field's resolver runs.
 func (op *operation) admit(ctx context.Context, f *field, fc *graphql.FieldContext, parent any) error {
-	if err := op.check(ctx, f.rules, f, fc, parent); err != nil {
+	if err := op.checkNaming(ctx, f.rules, f, fc, parent); err != nil {
 		return err
 	}
 	if op.isBeyondToken(f.owner, f.rules) {
 		return request.ErrNarrowToken
 	}
-	return op.check(ctx, op.supplied(f, fc), f, fc, parent)
+	return op.checkNaming(ctx, op.supplied(f, fc), f, fc, parent)
+}
+
+// checkNaming is check, with a denial that names the condition which was missed, where the viewer may be told.
+func (op *operation) checkNaming(ctx context.Context, rules []directive, f *field, fc *graphql.FieldContext, parent any) error {
+	denial := op.check(ctx, rules, f, fc, parent)
+	if denial == nil || op.policy.Version() < 2 {
+		return denial
+	}
+	i := slices.IndexFunc(rules, func(r directive) bool { return r.name == can && errors.Is(denial, r.denial) })
+	if i < 0 {
+		return denial
+	}
+	r, err := op.viewer.Rule(ctx, rules[i].permission)
+	if err != nil || !rule.ReadsAttributes(r) {
+		return cmp.Or(err, denial)
+	}
+	path, supplied, err := op.firstFailing(ctx, r, &rules[i], f, fc, parent)
+	if err != nil || len(path) == 0 {
+		return cmp.Or(err, denial)
+	}
+	permissions, err := op.viewer.Permissions(ctx)
+	return cmp.Or(err, op.viewer.Evaluator().Refusal(ctx, permissions, rules[i].permission, path, supplied))
+}
+
+// firstFailing returns the whole path of a target on which a directive has failed, and the attributes that its value supplies.
+// The path is empty if the target is missing.
+func (op *operation) firstFailing(
+	ctx context.Context, r rule.Rule, failed *directive, f *field, fc *graphql.FieldContext, parent any,
+) (access.Path, access.Attributes, error) {
+	if failed.onObject() {
+		path, _ := op.pathOf(parent) // The rule has been judged, so there is one.
+		path, err := op.viewer.Complete(ctx, path)
+		return path, op.attributesOf(parent), err
+	}
+	targets := op.targetsOf(failed, f, fc, parent)
+	paths, err := op.viewer.Locate(ctx, targets)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, target := range targets {
+		if passes, err := op.viewer.Evaluator().Passes(ctx, r, paths[target]); !passes {
+			return paths[target], nil, err
+		}
+	}
+	return nil, nil, nil
 }
 
 // isBeyondToken reports whether a field is an app's mutation that no permission guards, so that the limit of the viewer's

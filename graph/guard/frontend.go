@@ -2,7 +2,6 @@ package guard
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"strings"
 
@@ -17,65 +16,6 @@ import (
 )
 
 // What a frontend learns here comes from the table that enforces, so the two cannot drift.
-
-// ViewerAccess is what the viewer may do with one object.
-type ViewerAccess struct {
-	Permissions []string
-	// HiddenFields are the names of the fields that would be withheld.
-	HiddenFields []string
-}
-
-// WithViewerAccess, embedded in the Go type of an [Object], resolves its field viewerAccess.
-type WithViewerAccess struct{}
-
-var errNotGuarded = errors.New("guard: this needs the context of a guarded resolver")
-
-// ViewerAccess answers for the object whose field is being resolved.
-func (WithViewerAccess) ViewerAccess(ctx context.Context) (*ViewerAccess, error) {
-	op, fc := operationOf(ctx), graphql.GetFieldContext(ctx)
-	if op == nil || fc == nil || op.types[fc.Object] == nil {
-		return nil, errNotGuarded
-	}
-	t, object := op.types[fc.Object], op.parentOf(fc)
-	path, err := op.pathOf(object)
-	if err != nil {
-		return nil, err
-	}
-	path, err = op.viewer.Complete(ctx, path)
-	if err != nil {
-		return nil, err
-	}
-	hidden := []string{}
-	for name, f := range t.fields {
-		usable, err := op.couldPass(ctx, f.rules, object)
-		if err != nil {
-			return nil, err
-		}
-		if !usable {
-			hidden = append(hidden, name)
-		}
-	}
-	slices.Sort(hidden)
-	permissions, err := op.viewer.Permissions(ctx)
-	if err != nil {
-		return nil, err
-	}
-	granted, err := op.viewer.Evaluator().PermissionsOn(ctx, op.viewer.Environment(), permissions, path, op.attributesOf(object))
-	if err != nil {
-		return nil, err
-	}
-	left := []string{}
-	for _, permission := range granted {
-		withheld, err := op.isWithheld(ctx, permission, object, path)
-		if err != nil {
-			return nil, err
-		}
-		if !withheld {
-			left = append(left, permission)
-		}
-	}
-	return &ViewerAccess{Permissions: left, HiddenFields: hidden}, nil
-}
 
 // couldPass reports whether rules pass for some arguments, on an object or, for nil, on some object.
 func (op *operation) couldPass(ctx context.Context, rules []directive, object any) (bool, error) {

@@ -82,6 +82,7 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 	ctx, op.viewer, end = caller.BeginOperation(ctx)
 	op.viewer.RowRule, op.viewer.API = op.rowRule, g.setup.API
 	op.viewer.TakesReceipts = op.kind == ast.Query && op.watch == nil
+	op.viewer.KeepsTime = op.kind == ast.Query
 	ctx = context.WithValue(ctx, operationKey{}, op)
 	if err := op.begin(ctx, oc); err != nil {
 		end()

@@ -1,7 +1,6 @@
 package guard
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"reflect"
@@ -13,7 +12,6 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
 )
@@ -124,29 +122,6 @@ func (g *Guard) policyTypes() map[string]string {
 		}
 	}
 	return types
-}
-
-// withChecked tells the row guard on which targets the rules of a mutation's field have passed.
-func (op *operation) withChecked(ctx context.Context, f *field, fc *graphql.FieldContext, parent any) context.Context {
-	return request.WithChecked(ctx, func() (checks []request.Check) {
-		for _, r := range slices.Concat(f.rules, op.supplied(f, fc)) {
-			var targets []access.Ref
-			switch {
-			case r.name != can, r.derived != nil:
-			case r.target.argument != nil:
-				targets = op.argumentTargets(r.target, f, fc)
-			case r.target.fixed != "":
-				targets = []access.Ref{r.target.fixed}
-			default:
-				path, _ := op.pathOf(parent) // The rule has passed, so there is one.
-				targets = path[:min(len(path), 1)]
-			}
-			for _, target := range targets {
-				checks = append(checks, request.Check{Permission: r.permission, Target: cmp.Or(target, access.Site)})
-			}
-		}
-		return checks
-	})
 }
 
 func idText(value any) string {

@@ -17,6 +17,7 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
 // SDL is the piece of GraphQL schema that gives an app the directives, viewer and switchProfile.
@@ -29,6 +30,9 @@ type Profile = access.Profile
 
 // ViewerAccess is what the viewer may do with one object.
 type ViewerAccess = guard.ViewerAccess
+
+// WithheldPermission is one that only a condition keeps from the viewer.
+type WithheldPermission = guard.WithheldPermission
 
 // Viewer is whoever is signed in.
 type Viewer struct {
@@ -236,3 +240,13 @@ func (c *RefConnection) PageInfo() RefPageInfo { return RefPageInfo(paging.Page(
 
 // TotalCount resolves RefConnection.totalCount.
 func (c *RefConnection) TotalCount(ctx context.Context) (int, error) { return c.Count(ctx) }
+
+// MissingRequest resolves RefConnection.missingRequest.
+func (c *RefConnection) MissingRequest(ctx context.Context) (bool, error) {
+	return store.Doubt(c.KeptOutByRequest).Ask(ctx)
+}
+
+// OnlyBelow resolves RefConnection.onlyBelow.
+func (c *RefConnection) OnlyBelow(ctx context.Context) (bool, error) {
+	return store.Doubt(c.KeptOutByIfBelow).Ask(ctx)
+}

@@ -6,6 +6,7 @@
 package ability
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -23,6 +24,8 @@ type Ability struct {
 	// Places are the first mostPlaces of PlaceCount.
 	Places     []Place
 	PlaceCount int
+	// OnlyIf has the conditions of its restrictions that read the request. They have been counted as met.
+	OnlyIf []access.Condition
 	// Objects is nil for a permission that is not asked on the objects of its own type.
 	Objects *Tally
 }
@@ -67,10 +70,12 @@ func List(ctx context.Context, e *engine.Engine, q engine.Question, reader *acce
 	if err != nil {
 		return nil, err
 	}
+	permissions = engine.ForAnyRequest(permissions)
 	// A user who does not exist gets the same answer as a stranger, so that it does not tell the two apart.
 	var common PerProfile
 	if everyone := e.Everyone(); everyone != nil && subject.Type() == access.User {
-		common = PerProfile{everyone}
+		// With another time or other attributes, the same grants would pass for different abilities.
+		common = PerProfile{everyone.With(cmp.Or(permissions, engine.ForAnyRequest(everyone)).Variables())}
 	}
 	comparison := Compare(e, reader, within)
 	abilities, err := comparison.Beyond(ctx, common, nil, asked)

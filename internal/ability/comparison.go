@@ -87,10 +87,20 @@ func (c *Comparison) Beyond(ctx context.Context, has, lacks PerProfile, asked []
 		}
 		if len(places) > 0 || objects != nil && objects.Count > 0 {
 			shown := places[:min(len(places), mostPlaces)]
-			abilities = append(abilities, Ability{Permission: permission, Places: shown, PlaceCount: len(places), Objects: objects})
+			abilities = append(abilities, Ability{Permission: permission, Places: shown, PlaceCount: len(places), OnlyIf: c.onRequest(permission), Objects: objects})
 		}
 	}
 	return abilities, ctx.Err()
+}
+
+// onRequest lists the conditions that restrict a permission, and read the request.
+func (c *Comparison) onRequest(permission string) (conditions []access.Condition) {
+	for _, r := range c.engine.Policy.RestrictionsOn(permission) {
+		if len(r.OnlyIf.Reads.Request) > 0 {
+			conditions = append(conditions, r.OnlyIf)
+		}
+	}
+	return conditions
 }
 
 // Path returns the whole path of a target that has been located. It is empty if the target does not exist.

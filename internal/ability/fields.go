@@ -18,7 +18,7 @@ type FieldUse struct {
 	comparison *Comparison
 	fields     []model.GuardedField
 	// inParts says that what a subject's teams give adds to what its own grants give, and so is worked out once for all
-	// members. That is not so if a restriction asks about the subject.
+	// members. That is not so if a restriction asks about the subject, or a condition reads a variable.
 	inParts bool
 	ofTeams map[*store.Teams]reaches
 }
@@ -32,7 +32,8 @@ type reach map[string]bool
 // FieldUse shares what the comparison has read.
 func (c *Comparison) FieldUse(fields []model.GuardedField) *FieldUse {
 	policy := c.engine.Policy
-	inParts := !slices.ContainsFunc(policy.Permissions(), func(permission string) bool {
+	reads := policy.Reads()
+	inParts := !reads.Now && len(reads.Subject)+len(reads.Request) == 0 && !slices.ContainsFunc(policy.Permissions(), func(permission string) bool {
 		return slices.ContainsFunc(policy.RestrictionsOn(permission), rule.RestrictsBySubject)
 	})
 	return &FieldUse{c, fields, inParts, map[*store.Teams]reaches{}}

@@ -35,7 +35,7 @@ func ActorOf(ctx context.Context) (Actor, error) {
 		return Actor{}, request.ErrSignedOut
 	}
 	permissions, err := v.Latest().Permissions(ctx)
-	return Actor{Subject: v.Subject, Profile: permissions.Profile(), Token: v.Token, Limit: v.Limit}, err
+	return authority.Viewing(v, permissions), err
 }
 
 // Change is one transaction by one actor.

@@ -136,7 +136,7 @@ func (c *Change) AcceptInvitation(ctx context.Context, id string) error {
 	if err != nil {
 		return err
 	}
-	inviter := authority.Of(Actor{Subject: invitation.Inviter, Profile: invitation.InviterProfile}, c.reader)
+	inviter := authority.Of(Actor{Subject: invitation.Inviter, Profile: invitation.InviterProfile, AnyRequest: true}, c.reader)
 	grants := offers(invitation, c.actor.Subject)
 	info, err := c.requireOffers(ctx, inviter, grants)
 	if input.IsFault(err) {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/ability"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
@@ -23,6 +24,7 @@ const sampleGrowth = 16
 type ownerSearch struct {
 	// lasting sees only the grants that never expire, and no soft-deleted row.
 	lasting *engine.Engine
+	now     time.Time
 	paths   map[access.Ref]access.Path
 	// owned has the places that are known to have an owner of their own.
 	owned map[access.Ref]bool
@@ -35,7 +37,7 @@ func (c *Change) ownerships(ctx context.Context, places []access.Ref) (map[acces
 	if err != nil {
 		return nil, err
 	}
-	s := ownerSearch{lasting: lasting, paths: paths, owned: map[access.Ref]bool{}}
+	s := ownerSearch{lasting: lasting, now: c.now, paths: paths, owned: map[access.Ref]bool{}}
 	if err := s.askAbout(ctx, c.actor.Subject); err != nil {
 		return nil, err
 	}
@@ -66,24 +68,39 @@ func (s ownerSearch) remaining() (places []access.Ref) {
 	return model.Distinct(places)
 }
 
-// askAbout notes the places that one user owns under their active profile.
-func (s ownerSearch) askAbout(ctx context.Context, user access.Ref) error {
-	if user.Type() != access.User || len(s.paths) == 0 {
+// askAbout notes the places that the users among some subjects own, under any profile.
+func (s ownerSearch) askAbout(ctx context.Context, subjects ...access.Ref) error {
+	users := model.ObjectsOf(subjects, access.User)
+	if len(users) == 0 || len(s.paths) == 0 {
 		return nil
 	}
-	loaded, err := s.lasting.LoadSubjects(ctx, []access.Ref{user})
-	if err != nil || loaded[user] == nil {
-		return err
+	loaded, err := s.lasting.LoadSubjects(ctx, users)
+	for _, user := range loaded {
+		user.OnlyOwn = true
+		for _, acting := range ability.AnyProfile(engine.ForAnyRequest(user.Decide(s.lasting.Policy, s.now))) {
+			for _, place := range ownedBy(func(permission string) []access.Ref {
+				return rule.PlacesHeld(s.lasting.Rule(acting, permission), s.pathOf)
+			}) {
+				s.owned[place] = true
+			}
+		}
 	}
-	holder := loaded[user].Holder
-	holder.OnlyOwn = true
-	permissions, env := s.lasting.Policy.Decide(holder, time.Time{}), s.lasting.Environment()
-	for _, place := range ownedBy(func(permission string) []access.Ref {
-		return rule.PlacesOnly(env.ForForm(permissions, permission)).Places()
-	}) {
-		s.owned[place] = true
+	return err
+}
+
+// pathOf is whole for the places that the search is about.
+func (s ownerSearch) pathOf(place access.Ref) access.Path {
+	for _, path := range s.paths {
+		if i := slices.Index(path, place); i >= 0 {
+			return path[i:]
+		}
 	}
-	return nil
+	return rule.Site.Under(place)
+}
+
+// dependsOnUser reports whether two users with the same grants can differ in being owners.
+func (s ownerSearch) dependsOnUser() bool {
+	return len(rule.FormsForAllRows(s.lasting.Policy, grantCreate)) > 1
 }
 
 // readGrants finds an owner for each remaining place that has one.
@@ -114,8 +131,9 @@ func (s ownerSearch) owningKinds(ctx context.Context, places []access.Ref) (stor
 		return store.GrantKinds{}, err
 	}
 	kinds := store.GrantKinds{Targets: places, Gives: []string{grantCreate, access.Escalation}}
+	owning := append(rule.FormsForAllRows(policy, grantCreate), access.Escalation)
 	for _, role := range slices.Concat(policy.Roles(), stored) {
-		if gives, _ := policy.Gives(role); slices.Contains(gives, grantCreate) || slices.Contains(gives, access.Escalation) {
+		if gives, _ := policy.Gives(role); len(model.Without(gives, owning)) < len(gives) {
 			kinds.Gives = append(kinds.Gives, role.Key)
 		}
 	}
@@ -150,6 +168,13 @@ func (s ownerSearch) readSample(ctx context.Context, kinds store.GrantKinds, mos
 		}
 	}
 	subjects := slices.Collect(maps.Keys(owns))
+	if s.dependsOnUser() {
+		members, moreMembers, err := s.lasting.Store.SomeUsersIn(ctx, model.ObjectsOf(subjects, access.Team), most)
+		if err != nil {
+			return false, err
+		}
+		return moreGrants || moreMembers, s.askAbout(ctx, append(subjects, members...)...)
+	}
 	teams, moreMembers, err := s.teamsWithUsers(ctx, model.ObjectsOf(subjects, access.Team), most)
 	if err != nil {
 		return false, err

@@ -15,7 +15,8 @@ import (
 	"github.com/canis-graphql/canis/internal/store"
 )
 
-// An organization's owners are the users who hold grant.create on it with no expiry and no if, other than site-wide. The
+// An organization's owners are the users who hold grant.create on it with no expiry and no if that has a type, other than
+// site-wide. A condition with no type is judged for each of them, with the request in their favour. The
 // site's are those who hold grant.escalate on it with no expiry. A suspended user is none. No change may take away the last, or nobody could give
 // access there again. Each write that could is announced here first, and the change is checked at its end.
 
@@ -74,7 +75,7 @@ func (c *Change) teamsJoinedBy(ctx context.Context, grants []engine.JudgedGrant)
 
 // watchOwnersOfRole is called before a role loses some permissions.
 func (c *Change) watchOwnersOfRole(ctx context.Context, key string, lost []string) error {
-	others := model.Without(lost, []string{grantCreate, access.Escalation, access.Membership})
+	others := model.Without(lost, append(rule.FormsForAllRows(c.policy, grantCreate), access.Escalation, access.Membership))
 	if c.actor.IsSystem() || len(others) == len(lost) {
 		return nil
 	}

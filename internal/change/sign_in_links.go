@@ -120,7 +120,7 @@ func (c *Change) spendLink(ctx context.Context, hash string) error {
 	if link == nil || !rule.Live(link.Expires, c.now) {
 		return cmp.Or(err, errNoLink)
 	}
-	maker := authority.Of(Actor{Subject: link.Maker, Profile: link.MakerProfile}, c.reader)
+	maker := authority.Of(Actor{Subject: link.Maker, Profile: link.MakerProfile, AnyRequest: true}, c.reader)
 	if err := c.requireLinkFor(ctx, maker, link.Subject); input.IsFault(err) {
 		return errNoLink
 	} else if err != nil {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -62,13 +64,18 @@ func grantChanger(name, done string, expires *string, do func(*change.Change, co
 func canCommand() *cobra.Command {
 	var showWhy bool
 	var profile string
+	var values []string
 	cmd := new(site).command(&cobra.Command{
 		Use:     "can SUBJECT PERMISSION TARGET",
 		Short:   "Ask whether a subject has a permission; the exit status is 0 for yes and 1 for no",
 		Example: "  canis can user:ana invoice.read invoice:7 --explain",
 		Args:    arguments(3, 3),
 	}, func(cmd *cobra.Command, e *engine.Engine, args []string) error {
-		q := engine.Question{Subject: args[0], AnyOf: args[1:2], Target: args[2]}
+		supplied, err := parseRequest(e.Policy, values)
+		if err != nil {
+			return fmt.Errorf("--request: %w", err)
+		}
+		q := engine.Question{Subject: args[0], AnyOf: args[1:2], Target: args[2], Request: supplied}
 		if profile != "" {
 			q.Profile = &profile
 		}
@@ -94,7 +101,27 @@ func canCommand() *cobra.Command {
 	})
 	cmd.Flags().BoolVar(&showWhy, "explain", false, "show each chain that gives it, or the near misses")
 	cmd.Flags().StringVar(&profile, "profile", "", "the profile to act as (default: the subject's active one)")
+	cmd.Flags().StringArrayVar(&values, "request", nil, "a request value of the subject's, as NAME=VALUE; repeat it for another, and for each item of a list")
 	return cmd
+}
+
+// parseRequest takes a bare NAME for a list with no items.
+func parseRequest(policy *access.Policy, pairs []string) (access.Attributes, error) {
+	var written []engine.Property
+	for _, pair := range pairs {
+		name, value, hasValue := strings.Cut(pair, "=")
+		if declared, err := policy.RequestValue(name); err == nil && !hasValue && declared.Kind != access.KindStrings {
+			return nil, access.Errorf(access.BadUserInput, "give a value, as in %s=VALUE", name)
+		}
+		i := slices.IndexFunc(written, func(p engine.Property) bool { return p.Name == name })
+		if i < 0 {
+			i, written = len(written), append(written, engine.Property{Name: name})
+		}
+		if hasValue {
+			written[i].Values = append(written[i].Values, value)
+		}
+	}
+	return engine.ReadRequest(policy, written)
 }
 
 func printAnswer(w io.Writer, subject access.Ref, answer explain.Explanation, showWhy bool) (err error) {

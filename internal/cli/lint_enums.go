@@ -26,8 +26,8 @@ func enumWarnings(policy *access.Policy, schema *ast.Schema) (warnings []string)
 				if len(enum) == 0 {
 					continue
 				}
-				for _, warning := range model.EnumWarnings(policy, typ.Name, attribute.Name, enum) {
-					warnings = append(warnings, fmt.Sprintf("%s:%d: going by %s.%s, %s", field.Position.Src.Name, field.Position.Line, def.Name, field.Name, warning))
+				for _, warning := range policy.ValuesOutside(enum, typ.Name, attribute.Name) {
+					warnings = append(warnings, fmt.Sprintf("%s, going by %s.%s at %s:%d", warning, def.Name, field.Name, field.Position.Src.Name, field.Position.Line))
 				}
 			}
 		}

@@ -77,6 +77,7 @@ func addOIDCFlags(cmd *cobra.Command, oidc *canis.OIDC) {
 	flags.StringVar(&oidc.NameClaim, "oidc-name-claim", "", `the claim that is their name (default "name")`)
 	flags.StringVar(&oidc.EmailClaim, "oidc-email-claim", "", `the claim that is their address (default "email")`)
 	flags.StringVar(&oidc.EmailVerifiedClaim, "oidc-email-verified-claim", "", `the claim that says that the address is verified (default "email_verified")`)
+	flags.StringVar(&oidc.RequestClaims, "oidc-request-claims", "", "the claims that are the policy's request values, as in mfa_at=auth_time,methods=amr")
 	flags.BoolVar(&oidc.TrustEmail, "oidc-trust-email", false, "take an address for verified unless the token says that it is not")
 	flags.BoolVar(&oidc.AllowAnonymous, "oidc-allow-anonymous", false, "accept the provider's anonymous users, who then hold the everyone role")
 	flags.BoolVar(&oidc.UserInfo, "oidc-userinfo", false, "ask the provider for the address and the name that a token lacks")

@@ -36,5 +36,5 @@ func (e *Engine) Authority(ctx context.Context, subject access.Ref) (Authority, 
 			crossings[Crossing{grant.Subject, grant.Organization}] = true
 		}
 	}
-	return Authority{e.Policy.Decide(actor.Holder, now), actor.Teams, crossings}, nil
+	return Authority{actor.Decide(e.Policy, now), actor.Teams, crossings}, nil
 }

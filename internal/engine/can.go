@@ -107,14 +107,14 @@ func (e *Engine) prepareCan(ctx context.Context, subjects []access.Ref, evaluato
 func (e *Engine) canByPermissions(ctx context.Context, permissions map[access.Ref]*access.Permissions, evaluator *Evaluator) canFunc {
 	// A rule that reads attributes lists all of its subject's grants, so it is made once.
 	type ruleKey struct {
-		subject        access.Ref
-		profile, anyOf string
+		subject                   access.Ref
+		profile, anyOf, variables string
 	}
 	rules := map[ruleKey]rule.Rule{}
 	return func(subject access.Ref, q Question, path access.Path) (bool, error) {
-		key := ruleKey{subject, *cmp.Or(q.Profile, new("")), strings.Join(q.AnyOf, " ")}
+		key := ruleKey{subject, *cmp.Or(q.Profile, new("")), strings.Join(q.AnyOf, " "), q.variablesKey()}
 		if rules[key] == nil {
-			rules[key] = e.Rule(q.UnderProfile(permissions[subject]), q.AnyOf...)
+			rules[key] = e.Rule(q.AsAsked(permissions[subject]), q.AnyOf...)
 		}
 		return evaluator.Passes(ctx, rules[key], path)
 	}
@@ -126,19 +126,20 @@ func (e *Engine) prepareCanInBatch(ctx context.Context, subjects []access.Ref, e
 	if err != nil {
 		return nil, err
 	}
-	batch, unstored := e.newSubjectBatch(live, evaluator), e.canByPermissions(ctx, e.unstored, evaluator)
-	type questionKey struct{ anyOf, target string }
+	batch := e.newSubjectBatch(live, evaluator)
+	unstored := e.canByPermissions(ctx, map[access.Ref]*access.Permissions{access.Anybody: e.Anybody(), access.Everyone: e.Everyone()}, evaluator)
+	type questionKey struct{ anyOf, target, variables string }
 	prepared := map[questionKey]*batchQuestion{}
 	return func(subject access.Ref, q Question, path access.Path) (bool, error) {
 		if !subject.IsObject() {
 			return unstored(subject, q, path)
 		}
 		// The facts about a described target are that question's own.
-		key, shared := questionKey{strings.Join(q.AnyOf, " "), q.Target}, q.Described == nil
+		key, shared := questionKey{strings.Join(q.AnyOf, " "), q.Target, q.variablesKey()}, q.Described == nil
 		if shared && prepared[key] != nil {
 			return prepared[key].can(ctx, subject, q.Profile)
 		}
-		asked, err := batch.ask(ctx, q.AnyOf, path)
+		asked, err := batch.ask(ctx, q, path)
 		if err != nil {
 			return false, err
 		}

@@ -31,15 +31,16 @@ func (e *Engine) withDeleted(ctx context.Context, t tree, settled *rule.Settled)
 	if e.Store.ShowsDeleted() || len(app.SoftDeleted(e.Store.App())) == 0 {
 		return t, nil
 	}
-	_, err := e.readDeleted(ctx, &t, settled, nil)
+	_, err := e.readDeleted(ctx, &t, settled, store.AppScope{})
 	return t, err
 }
 
-// readDeleted finds the deleted rows of a tree, in at most one statement. That also reads the state of some organizations.
-func (e *Engine) readDeleted(ctx context.Context, t *tree, settled *rule.Settled, organizations []access.Ref) (store.AppState, error) {
+// readDeleted finds the deleted rows of a tree, in at most one statement. That also reads the rest of a scope.
+func (e *Engine) readDeleted(ctx context.Context, t *tree, settled *rule.Settled, scope store.AppScope) (store.AppState, error) {
 	deletable := model.ObjectsOf(slices.Collect(maps.Keys(t.parents)), app.SoftDeleted(e.Store.App())...)
 	deletable = slices.DeleteFunc(deletable, func(ref access.Ref) bool { return !e.Store.Hosted(ref.Type()) && len(settled.PathOf(ref)) > 0 })
-	state, err := e.Store.ReadAppState(ctx, store.AppScope{Objects: e.Store.Registered(deletable), Organizations: organizations})
+	scope.Objects = e.Store.Registered(deletable)
+	state, err := e.Store.ReadAppState(ctx, scope)
 	maps.Copy(t.rows, state.Rows)
 	t.deleted = map[access.Ref]bool{}
 	for _, ref := range deletable {

@@ -73,16 +73,7 @@ func (r *argumentReader) readDescription(q Question, target access.Ref) *describ
 			return nil
 		}
 	}
-	switch parent := q.Described.Parent; {
-	case parent == nil:
-	case *parent == string(access.Site):
-		d.parent = access.Site
-	case len(typ.Parents) == 0:
-		r.check("parent", access.Errorf(access.BadUserInput, "the policy gives the type %s no parent", typ.Name))
-	default:
-		d.parent = access.Ref(asRef(r.policy, typ.Parents, *parent))
-		r.check("parent", access.Attribute{Name: "it", Kind: access.KindRef, Types: typ.Parents}.Check(access.RefValue(d.parent)))
-	}
+	d.parent = r.readParent(typ, q.Described.Parent)
 	for _, permission := range q.AnyOf {
 		for _, restriction := range r.policy.RestrictionsOn(permission) {
 			if restriction.OnlyIf.Inherit && slices.Contains(r.policy.Above(typ.Name), restriction.OnlyIf.Type) {
@@ -91,6 +82,22 @@ func (r *argumentReader) readDescription(q Question, target access.Ref) *describ
 		}
 	}
 	return d
+}
+
+// readParent returns "" for one that is left out.
+func (r *argumentReader) readParent(typ access.Type, written *string) access.Ref {
+	switch {
+	case written == nil:
+		return ""
+	case *written == string(access.Site):
+		return access.Site
+	case len(typ.Parents) == 0:
+		r.check("parent", access.Errorf(access.BadUserInput, "the policy gives the type %s no parent", typ.Name))
+		return ""
+	}
+	parent := access.Ref(asRef(r.policy, typ.Parents, *written))
+	r.check("parent", access.Attribute{Name: "it", Kind: access.KindRef, Types: typ.Parents}.Check(access.RefValue(parent)))
+	return parent
 }
 
 func (d *described) addAttribute(policy *access.Policy, property Property) (err error) {
@@ -102,7 +109,7 @@ func (d *described) addAttribute(policy *access.Policy, property Property) (err 
 	if _, repeated := d.attributes[declared.Name]; repeated {
 		return access.Errorf(access.BadUserInput, "%s is given twice, once as %s", declared.Name, source.Quote(property.Name))
 	}
-	d.attributes[declared.Name], err = declared.Parse(model.Map(property.Values, func(text string) string { return asRef(policy, declared.Types, text) }))
+	d.attributes[declared.Name], err = ReadValue(policy, declared, property.Values)
 	return err
 }
 

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
@@ -23,6 +24,8 @@ type Engine struct {
 	cache *siteCache
 	// unstored has the permissions of the two subjects that are no objects.
 	unstored map[access.Ref]*access.Permissions
+	// needsFacts says that the policy has conditions, or attributes whose changes are judged.
+	needsFacts bool
 }
 
 func New(ctx context.Context, db *database.DB, policy *access.Policy) (*Engine, error) {
@@ -30,7 +33,11 @@ func New(ctx context.Context, db *database.DB, policy *access.Policy) (*Engine, 
 	if err != nil {
 		return nil, err
 	}
-	return &Engine{Store: s, Policy: policy, MaxDepth: DefaultMaxDepth, cache: &siteCache{}, unstored: decideUnstored(policy)}, nil
+	hasAttributes := slices.ContainsFunc(policy.Types(), func(typ access.Type) bool { return len(typ.Attributes) > 0 })
+	return &Engine{
+		Store: s, Policy: policy, MaxDepth: DefaultMaxDepth, cache: &siteCache{}, unstored: decideUnstored(policy),
+		needsFacts: len(policy.Conditions()) > 0 || hasAttributes && policy.Version() >= 2,
+	}, nil
 }
 
 // On returns the engine of another view of the store, such as a transaction.

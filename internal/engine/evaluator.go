@@ -9,20 +9,22 @@ import (
 	"sync/atomic"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
 // Evaluator judges by rules that need facts. It loads what a rule asks for, and keeps it for the next one. So it is for
 // one operation or one change, and nothing in it is ever shared between requests. It is safe for concurrent use.
 //
-// Under a policy with no conditions, in an app that shows no colleagues, it is nil, and its methods load nothing.
+// Under a policy with no conditions and no choices, in an app that shows no colleagues, it is nil, and its methods load nothing.
 type Evaluator struct {
 	engine *Engine
 	stale  atomic.Bool
 	// described, if set, stands in for what is stored about one object.
 	described *described
+	// former, if set, stands in for the rows that a write has changed.
+	former map[access.Ref]store.Row
 
 	// expected has a lock of its own, since an app's rows are noted while a load may be waiting for the app.
 	noting   sync.Mutex
@@ -38,9 +40,13 @@ type Evaluator struct {
 
 // NewEvaluator starts with nothing loaded. It takes the paths that will be judged, as Expect does.
 func (e *Engine) NewEvaluator(paths ...access.Path) *Evaluator {
-	if len(e.Policy.Conditions()) == 0 && !app.ShowsColleagues(e.Store.App()) {
+	if !e.needsFacts && !app.ShowsColleagues(e.Store.App()) {
 		return nil
 	}
+	return e.newEvaluator(paths...)
+}
+
+func (e *Engine) newEvaluator(paths ...access.Path) *Evaluator {
 	ev := &Evaluator{engine: e, expected: map[string]map[access.Ref]bool{}, named: map[access.Ref]bool{}}
 	ev.Forget()
 	ev.Expect(paths...)
@@ -131,18 +137,41 @@ func (ev *Evaluator) Explain(ctx context.Context, form rule.Rule, path access.Pa
 	return checks, cmp.Or(err, unknownNode)
 }
 
+// Missed is rule.Missed, with all the facts that there are. Unless it is nil, supplied is as for Judge.
+func (ev *Evaluator) Missed(ctx context.Context, r rule.Rule, path access.Path, supplied access.Attributes) (access.Condition, error) {
+	if ev == nil || len(path) == 0 || !rule.ReadsAttributes(r) {
+		return access.Condition{}, nil
+	}
+	return (&loadedFacts{Evaluator: ev, target: path[0], supplied: supplied}).missed(ctx, r, path)
+}
+
+// Refusal is the error for a subject whose rule of a permission a whole path's target does not pass. It names the condition
+// that they have missed, if the target is no object, or if they may read it. Before version 2 of the policy it never does.
+func (ev *Evaluator) Refusal(ctx context.Context, permissions *access.Permissions, permission string, path access.Path, supplied access.Attributes) error {
+	if ev == nil || ev.engine.Policy.Version() < 2 {
+		return access.Denied(permission)
+	}
+	missed, err := ev.Missed(ctx, ev.engine.Rule(permissions, permission), path, supplied)
+	if err != nil || missed.Name == "" || !path[0].IsObject() {
+		return cmp.Or(err, rule.Denied(permission, missed))
+	}
+	reading := rule.ReadPermissions(ev.engine.Policy, path[0].Type())
+	if table := ev.engine.Store.App().Of(path[0].Type()); table != nil {
+		reading = []string{table.Permission()}
+	}
+	if verdict, err := ev.Judge(ctx, ev.engine.Rule(permissions, reading...), path, supplied); verdict < rule.Yes {
+		return cmp.Or(err, access.Denied(permission))
+	}
+	return rule.Denied(permission, missed)
+}
+
 // ExpectNamed is Expect for the objects that an object's attributes name.
 func (ev *Evaluator) ExpectNamed(object access.Ref, attributes access.Attributes) {
 	if ev == nil || len(attributes) == 0 {
 		return
 	}
 	typ, _ := ev.engine.Policy.Type(object.Type())
-	var named access.Path
-	for _, declared := range typ.Attributes {
-		if len(declared.Types) > 0 {
-			named = append(named, model.Convert[access.Ref](attributes[declared.Name])...)
-		}
-	}
+	named := Named(typ.Attributes, attributes)
 	ev.Expect(named)
 	ev.noting.Lock()
 	defer ev.noting.Unlock()

@@ -62,6 +62,8 @@ type subjectKey struct {
 	// profile is the one that is asked about, or else the subject's last choice.
 	profile      string
 	profileAsked bool
+	// attributes are those that conditions read of a user, as JSON.
+	attributes string
 }
 
 // outcome is an answer, or else the wider filter that has it.

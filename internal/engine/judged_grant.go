@@ -19,9 +19,12 @@ type JudgedGrant struct {
 	env        rule.Environment
 }
 
-// Places lists the targets on which the grant gives a permission with no if, under its own profile.
-func (g JudgedGrant) Places(permission string) []access.Ref {
-	return g.Covers(g.Definition.Profile, permission).Places()
+// Places lists the targets on which the grant gives a permission with no if that has a type, under its own profile.
+func (g JudgedGrant) Places(permission string) (places []access.Ref) {
+	for _, form := range rule.FormsForAllRows(g.alone.Policy(), permission) {
+		places = append(places, g.Covers(g.Definition.Profile, form).Places()...)
+	}
+	return model.Distinct(places)
 }
 
 // Covers passes the rows on which the grant gives one form of a permission, before any attribute is read.
@@ -36,7 +39,7 @@ func (g JudgedGrant) GivesMembership() bool {
 
 // GivesAnything reports whether the grant gives any permission, in any form, under its own profile.
 func (g JudgedGrant) GivesAnything() bool {
-	return len(rule.PermissionsFor(g.alone.As(g.Definition.Profile), access.Site)) > 0
+	return len(g.env.For(g.alone.As(g.Definition.Profile), g.alone.Policy().Permissions()...).Places()) > 0
 }
 
 // JudgeEach leaves out the grants whose role no longer counts.

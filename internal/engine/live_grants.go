@@ -5,6 +5,7 @@ import (
 	"context"
 	"iter"
 	"maps"
+	"slices"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
@@ -21,9 +22,12 @@ type LiveGrants struct {
 
 	policy *access.Policy
 	stored store.SubjectGrants
+	// attributes has those of the users, as far as conditions read them.
+	attributes map[access.Ref]access.Attributes
 }
 
-// LiveGrants takes one statement, and a second if a role belongs to an organization above its target's. Soft deletion adds a few.
+// LiveGrants takes one statement, and a second if a role belongs to an organization above its target's. Soft deletion adds a few,
+// and so do conditions that read the subject's attributes.
 func (e *Engine) LiveGrants(ctx context.Context, subjects []access.Ref) (*LiveGrants, error) {
 	now := e.Now()
 	stored, err := e.Store.At(now).SubjectGrants(ctx, subjects)
@@ -44,7 +48,9 @@ func (e *Engine) LiveGrants(ctx context.Context, subjects []access.Ref) (*LiveGr
 	if err != nil {
 		return nil, err
 	}
-	return e.newLiveGrants(stored, organizations, now), nil
+	live := e.newLiveGrants(stored, organizations, now)
+	live.attributes, err = e.subjectAttributes(ctx, slices.Collect(live.Subjects()))
+	return live, err
 }
 
 // newLiveGrants takes grants of which none looks missing, and at least the paths that organizationsBelowOwners asks for.
@@ -102,12 +108,17 @@ func (live *LiveGrants) forDecide(subject access.Ref, grants map[access.Ref][]ac
 	return h
 }
 
-// Decide returns what a subject may do by ByGrantee or a part of it; nil if it does not exist.
+// Decide returns what a subject may do by ByGrantee or a part of it, with any request; nil if it does not exist.
 func (live *LiveGrants) Decide(subject access.Ref, grants map[access.Ref][]access.Grant) *access.Permissions {
 	if !live.Has(subject) {
 		return nil
 	}
-	return live.policy.Decide(live.forDecide(subject, grants), live.At)
+	return ForAnyRequest(live.decide(live.forDecide(subject, grants)))
+}
+
+// decide takes a holder that is one of the subjects.
+func (live *LiveGrants) decide(holder access.Holder) *access.Permissions {
+	return live.policy.Decide(holder, live.At).With(access.Variables{Now: live.At, Subject: live.attributes[holder.Subject]})
 }
 
 // UpstreamOf returns the role that comes with a grant, and the organization that it is on; "" if there is none.

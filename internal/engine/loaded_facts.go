@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -17,6 +18,8 @@ type loadedFacts struct {
 	*Evaluator
 	target   access.Ref
 	supplied access.Attributes
+	// moved, unless its path is empty, is where the target is to lie.
+	moved rule.Location
 
 	lackingAttributes, lackingLocations, lackingOrganizations []access.Ref
 }
@@ -51,6 +54,9 @@ func (l *loadedFacts) Locate(object access.Ref) (rule.Location, bool) {
 	if l.described != nil && object == l.described.target && !l.described.stays {
 		return rule.Location{Path: l.described.path}, true
 	}
+	if object == l.target && len(l.moved.Path) > 0 {
+		return l.moved, true
+	}
 	location, loaded := l.locations[object]
 	if !loaded {
 		l.lackingLocations = append(l.lackingLocations, object)
@@ -78,14 +84,20 @@ func (l *loadedFacts) judge(ctx context.Context, r rule.Rule, path access.Path) 
 	return verdict, nil
 }
 
+func (l *loadedFacts) missed(ctx context.Context, r rule.Rule, path access.Path) (missed access.Condition, err error) {
+	var unknownNode error
+	err = l.read(ctx, func() bool {
+		missed, unknownNode = rule.Missed(r, path, l)
+		return false
+	})
+	return missed, cmp.Or(err, unknownNode)
+}
+
 // read calls judge until it is done, or lacks nothing that could be loaded. Each round loads what the last one lacked.
 func (l *loadedFacts) read(ctx context.Context, judge func() (done bool)) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.stale.Swap(false) {
-		l.attributes, l.locations = map[access.Ref]access.Attributes{}, map[access.Ref]rule.Location{}
-		l.organizations = map[access.Ref][]access.Ref{}
-	}
+	l.dropIfStale()
 	for {
 		l.lackingAttributes, l.lackingLocations, l.lackingOrganizations = nil, nil, nil
 		if judge() || len(l.lackingAttributes)+len(l.lackingLocations)+len(l.lackingOrganizations) == 0 {
@@ -100,6 +112,13 @@ func (l *loadedFacts) read(ctx context.Context, judge func() (done bool)) error 
 		if err := l.loadAttributes(ctx, withExpected(l.Evaluator, l.lackingAttributes, l.attributes)); err != nil {
 			return err
 		}
+	}
+}
+
+func (ev *Evaluator) dropIfStale() {
+	if ev.stale.Swap(false) {
+		ev.attributes, ev.locations = map[access.Ref]access.Attributes{}, map[access.Ref]rule.Location{}
+		ev.organizations = map[access.Ref][]access.Ref{}
 	}
 }
 
@@ -121,7 +140,7 @@ func (ev *Evaluator) loadLocations(ctx context.Context, refs []access.Ref) error
 	if len(refs) == 0 {
 		return nil
 	}
-	t, err := ev.engine.readTree(ctx, refs, nil)
+	t, err := ev.readTree(ctx, refs)
 	if err != nil {
 		return err
 	}
@@ -139,6 +158,24 @@ func (ev *Evaluator) loadLocations(ctx context.Context, refs []access.Ref) error
 		ev.Expect(access.Path{ref, location.Beyond})
 	}
 	return nil
+}
+
+// readTree is Engine.readTree as it was before a write.
+func (ev *Evaluator) readTree(ctx context.Context, refs []access.Ref) (tree, error) {
+	for _, row := range ev.former {
+		refs = append(refs, row.Parent)
+	}
+	t, err := ev.engine.readTree(ctx, slices.DeleteFunc(model.Distinct(refs), func(ref access.Ref) bool { return ref == "" }), nil)
+	if err != nil {
+		return tree{}, err
+	}
+	for ref, row := range ev.former {
+		t.parents[ref] = row.Parent
+		if t.deleted != nil {
+			t.deleted[ref] = row.Deleted
+		}
+	}
+	return t, nil
 }
 
 func (ev *Evaluator) loadOrganizations(ctx context.Context, users []access.Ref) error {

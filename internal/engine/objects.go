@@ -36,7 +36,7 @@ func (e *Engine) ObjectsOf(permissions *access.Permissions, q Question, readable
 	if r.err != nil {
 		return store.Listing{}, r.err
 	}
-	return e.passing(q.Type, rule.All(e.Rule(q.UnderProfile(permissions), q.AnyOf...), rule.Under(within), readable)), e.Store.RequireSeen(q.Type)
+	return e.passing(q.Type, rule.All(e.Rule(q.AsAsked(permissions), q.AnyOf...), rule.Under(within), readable)), e.Store.RequireSeen(q.Type)
 }
 
 // manyPlaces is where a walk down from all of a rule's places starts to cost more than to judge a run of objects.

@@ -2,6 +2,8 @@ package engine
 
 import (
 	"context"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
@@ -17,10 +19,17 @@ func (e *Engine) Permissions(ctx context.Context, subject access.Ref) (*access.P
 }
 
 // Anybody returns what a request with no credentials may do; nil if the policy gives it no role.
-func (e *Engine) Anybody() *access.Permissions { return e.unstored[access.Anybody] }
+func (e *Engine) Anybody() *access.Permissions { return e.unstoredNow(access.Anybody) }
 
 // Everyone returns what the everyone and anybody roles give each user; nil if the policy has neither.
-func (e *Engine) Everyone() *access.Permissions { return e.unstored[access.Everyone] }
+func (e *Engine) Everyone() *access.Permissions { return e.unstoredNow(access.Everyone) }
+
+func (e *Engine) unstoredNow(subject access.Ref) *access.Permissions {
+	if !e.Policy.Reads().Now {
+		return e.unstored[subject]
+	}
+	return AtTime(e.unstored[subject], e.Now())
+}
 
 // decideUnstored computes what access.Everyone and access.Anybody may do, leaving out one that has no role.
 func decideUnstored(policy *access.Policy) map[access.Ref]*access.Permissions {
@@ -30,6 +39,7 @@ func decideUnstored(policy *access.Policy) map[access.Ref]*access.Permissions {
 			unstored[subject] = policy.Decide(access.Holder{Subject: subject}, time.Time{})
 		}
 	}
+	unstored[access.Everyone] = unstored[access.Everyone].With(access.Variables{Subject: nothingSet(policy)})
 	return unstored
 }
 
@@ -47,17 +57,20 @@ func (e *Engine) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map
 	var missing []access.Ref
 	for _, subject := range subjects {
 		if !subject.IsObject() {
-			all[subject] = e.unstored[subject]
+			all[subject] = AtTime(e.unstored[subject], now)
 			continue
 		}
 		if cached {
 			// An expiry writes no audit entry, so cached permissions know when their first grant expires.
 			if permissions, ok := e.cache.permissions.Get(view, subject); ok && rule.Live(permissions.Until(), now) {
-				all[subject] = permissions
+				all[subject] = AtTime(permissions, now)
 				continue
 			}
 		}
 		missing = append(missing, subject)
+	}
+	if err := e.rereadSubjects(ctx, all, now); err != nil {
+		return nil, err
 	}
 	if len(missing) == 0 {
 		return all, nil
@@ -70,7 +83,7 @@ func (e *Engine) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		all[subject] = e.Policy.Decide(h.Holder, now)
+		all[subject] = h.Decide(e.Policy, now)
 		// An app's row can go without an entry in the log.
 		if cached && !e.Store.Hosted(subject.Type()) {
 			e.cache.permissions.Put(view, subject, all[subject], h.size(e.Policy), h.tags...)
@@ -79,17 +92,39 @@ func (e *Engine) PermissionsOf(ctx context.Context, subjects ...access.Ref) (map
 	return all, nil
 }
 
+// rereadSubjects gives some cached permissions the attributes that an app now has for their users.
+func (e *Engine) rereadSubjects(ctx context.Context, cached map[access.Ref]*access.Permissions, now time.Time) error {
+	if !e.rereadsSubjects() {
+		return nil
+	}
+	users := model.ObjectsOf(slices.Collect(maps.Keys(cached)), access.User)
+	attributes, err := e.subjectAttributes(ctx, users)
+	for _, user := range users {
+		cached[user] = cached[user].With(access.Variables{Now: now, Subject: attributes[user]})
+	}
+	return err
+}
+
 // LoadedSubject is a subject as access.Policy.Decide takes it, with the cache's tags for what it was read from.
 type LoadedSubject struct {
 	access.Holder
-	tags []string
+	attributes access.Attributes
+	tags       []string
 	// stored has its grants as the store has them.
 	stored []model.Grant
+}
+
+// Decide returns what the subject may do at a time, with no request values.
+func (h *LoadedSubject) Decide(policy *access.Policy, now time.Time) *access.Permissions {
+	return policy.Decide(h.Holder, now).With(access.Variables{Now: now, Subject: h.attributes})
 }
 
 // size is roughly the bytes that the subject's permissions take.
 func (h *LoadedSubject) size(policy *access.Policy) int {
 	size := 400
+	for _, value := range h.attributes {
+		size += 100 + len(model.JSON(value))
+	}
 	for _, grant := range h.Grants {
 		size += 10 + len(grant.Target[0])
 		// A grant under a profile is also kept whole, for a switch to another.
@@ -119,7 +154,7 @@ func (e *Engine) LoadSubjects(ctx context.Context, subjects []access.Ref) (map[a
 
 // loaded takes a subject that exists.
 func (live *LiveGrants) loaded(subject access.Ref) *LoadedSubject {
-	h := &LoadedSubject{Holder: live.forDecide(subject, live.ByGrantee)}
+	h := &LoadedSubject{Holder: live.forDecide(subject, live.ByGrantee), attributes: live.attributes[subject]}
 	for _, grantee := range append([]access.Ref{subject}, h.Teams...) {
 		h.stored = append(h.stored, live.stored.Grants[grantee]...)
 	}

@@ -17,6 +17,12 @@ type Question struct {
 	Profile *string
 	// Described is nil unless the caller describes the target. Only Can and Subjects read it.
 	Described *Description
+	// Request has the subject's request values, and SubjectAttributes overrides some of a user's own. Both have been checked.
+	Request, SubjectAttributes access.Attributes
+	// AnyRequest says that there is no request at hand, and that each test of one counts in the subject's favour.
+	AnyRequest bool
+	// SeesAllUsers says that the caller may be told of any user of the site. Only Subjects reads it.
+	SeesAllUsers bool
 }
 
 // argumentReader checks the parts of a question and keeps the first fault, under the name of its argument.
@@ -39,6 +45,10 @@ func (r *argumentReader) ref(argument, text string, parse func(string) (access.R
 
 func (r *argumentReader) common(q Question) {
 	r.check("anyOf", r.policy.CheckPermissions(q.AnyOf...))
+	r.profile(q)
+}
+
+func (r *argumentReader) profile(q Question) {
 	if q.Profile != nil {
 		_, err := r.policy.Profile(*q.Profile)
 		r.check("profile", err)
@@ -56,14 +66,6 @@ func (r *argumentReader) listed(q Question) {
 	r.common(q)
 	_, err := r.policy.TreeType(q.Type)
 	r.check("type", err)
-}
-
-// UnderProfile returns a subject's permissions under the question's profile, if it names one.
-func (q Question) UnderProfile(permissions *access.Permissions) *access.Permissions {
-	if q.Profile == nil {
-		return permissions
-	}
-	return permissions.As(*q.Profile)
 }
 
 // Rule is the one by which every question is answered.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine/cache"
@@ -13,7 +14,7 @@ import (
 	"github.com/canis-graphql/canis/internal/store"
 )
 
-// Where an app's tables hold grants or deleted rows, plain SQL can change access with no entry in the log. So permissions are
+// Where an app's tables hold grants, deleted rows or the subject's attributes, plain SQL can change access with no entry in the log. So permissions are
 // cached with all the rows that they were computed from, and each use reads those rows again. That is one small statement,
 // which also stands in for the reading of the log.
 
@@ -21,7 +22,7 @@ import (
 type Standing struct {
 	// Permissions is nil for a subject that does not exist, is suspended, or looks missing.
 	Permissions *access.Permissions
-	// Settled is nil unless an app's tables hold grants or deleted rows.
+	// Settled is nil unless ReadsAppState.
 	Settled *rule.Settled
 }
 
@@ -35,16 +36,35 @@ type basedStanding struct {
 	basis store.AppState
 }
 
-// in takes a state with the same rows.
-func (b *basedStanding) in(state store.AppState) Standing {
-	return Standing{b.permissions, &rule.Settled{
+// standingIn takes a state with the same rows.
+func (e *Engine) standingIn(ctx context.Context, b *basedStanding, state store.AppState, now time.Time) (Standing, error) {
+	standing := Standing{AtTime(b.permissions, now), &rule.Settled{
 		Paths: b.paths, Organizations: b.organizations, Flat: !state.Nested, NoStoredGrants: !state.HasStoredGrants,
 	}}
+	if !e.rereadsSubjects() {
+		return standing, nil
+	}
+	if e.subjectsAreRows() {
+		standing.Permissions = b.permissions.With(access.Variables{Now: now, Subject: state.Attributes})
+		return standing, nil
+	}
+	subject := b.permissions.Subject()
+	attributes, err := e.subjectAttributes(ctx, []access.Ref{subject})
+	standing.Permissions = b.permissions.With(access.Variables{Now: now, Subject: attributes[subject]})
+	return standing, err
 }
+
+// subjectsAreRows reports whether conditions read columns of an app's table of users.
+func (e *Engine) subjectsAreRows() bool {
+	return e.readsSubjects() && e.Store.App().Of(access.User) != nil
+}
+
+// ReadsAppState reports whether a subject's standing depends on an app's tables.
+func (e *Engine) ReadsAppState() bool { return app.HoldsAccess(e.Store.App()) || e.subjectsAreRows() }
 
 // Standing computes one subject's, under its active profile.
 func (e *Engine) Standing(ctx context.Context, subject access.Ref) (Standing, error) {
-	if !app.HoldsAccess(e.Store.App()) || e.Store.ShowsDeleted() || !subject.IsObject() || e.Store.Hosted(subject.Type()) {
+	if !e.ReadsAppState() || e.Store.ShowsDeleted() || !subject.IsObject() || e.Store.Hosted(subject.Type()) {
 		all, err := e.PermissionsOf(ctx, subject)
 		return Standing{Permissions: all[subject]}, err
 	}
@@ -82,10 +102,12 @@ func (e *Engine) cachedStanding(ctx context.Context, subject access.Ref) (_ Stan
 	if err != nil {
 		return Standing{}, false, err
 	}
-	if still, _ := e.cache.standings.Get(view, subject); still != kept || !state.HasSameRows(kept.basis) || !rule.Live(kept.permissions.Until(), e.Now()) {
+	now := e.Now()
+	if still, _ := e.cache.standings.Get(view, subject); still != kept || !state.HasSameRows(kept.basis) || !rule.Live(kept.permissions.Until(), now) {
 		return Standing{}, false, nil
 	}
-	return kept.in(state), true, nil
+	standing, err := e.standingIn(ctx, kept, state, now)
+	return standing, true, err
 }
 
 // readStanding caches what it has read, if it is given a view.
@@ -98,13 +120,16 @@ func (e *Engine) readStanding(ctx context.Context, subject access.Ref, view *cac
 	}
 	grants, deletable := slices.Concat(slices.Collect(maps.Values(stored.Grants))...), e.deletableIn(stored)
 	b, scope := &basedStanding{}, store.AppScope{Grantees: stored.Grantees(), Organizations: nearestOrganizations(grants)}
+	if e.subjectsAreRows() && subject.Type() == access.User {
+		scope.User = subject
+	}
 	appRows := slices.DeleteFunc(grants, func(g model.Grant) bool { return !g.Managed })
 	refs := model.Distinct(slices.Concat(deletable, scope.Organizations, model.Map(appRows, func(g model.Grant) access.Ref { return g.Target })))
 	t, err := e.climb(ctx, refs, nil)
 	if err != nil {
 		return Standing{}, err
 	}
-	state, err := e.readDeleted(ctx, &t, nil, scope.Organizations)
+	state, err := e.readDeleted(ctx, &t, nil, store.AppScope{Organizations: scope.Organizations, User: scope.User})
 	if err != nil {
 		return Standing{}, err
 	}
@@ -114,13 +139,19 @@ func (e *Engine) readStanding(ctx context.Context, subject access.Ref, view *cac
 	if !live.Has(subject) {
 		return Standing{}, nil
 	}
+	if !e.rereadsSubjects() {
+		live.attributes, err = e.subjectAttributes(ctx, []access.Ref{subject})
+		if err != nil {
+			return Standing{}, err
+		}
+	}
 	loaded := live.loaded(subject)
-	b.permissions = e.Policy.Decide(loaded.Holder, now)
+	b.permissions = loaded.Decide(e.Policy, now)
 	// The first statement has found the rows' organizations by itself, and a row may have moved since.
 	if view != nil && !slices.ContainsFunc(appRows, func(g model.Grant) bool { return g.Organization != t.organizationOf(g.Target) }) {
 		e.keepStanding(*view, b, scope, loaded, appRows, t, refs)
 	}
-	return b.in(state), nil
+	return e.standingIn(ctx, b, state, now)
 }
 
 // keepStanding takes the rows of grants that were read, and the tree that was read for some objects.

@@ -23,6 +23,8 @@ type subjectBatch struct {
 	evaluator *Evaluator
 	// onlyOwn leaves out the everyone and anybody roles.
 	onlyOwn bool
+	// withoutIfsBelow judges by rule.WithoutIfsBelow.
+	withoutIfsBelow bool
 	// always has the places that matter to any question.
 	always []access.Ref
 	// decisions saves deciding again for a subject that has the same grants on another target.
@@ -33,7 +35,9 @@ func (e *Engine) newSubjectBatch(live *LiveGrants, evaluator *Evaluator) *subjec
 	always := []access.Ref{profilesPlace}
 	// To be exempt on a whole class lifts a restriction even from a row whose ancestors are missing.
 	for _, condition := range live.policy.Conditions() {
-		always = append(always, access.Class(condition.Type))
+		if condition.Type != "" {
+			always = append(always, access.Class(condition.Type))
+		}
 	}
 	return &subjectBatch{engine: e, live: live, index: newGrantIndex(live), evaluator: evaluator, always: model.Distinct(always), decisions: map[decisionKey]decision{}}
 }
@@ -41,22 +45,24 @@ func (e *Engine) newSubjectBatch(live *LiveGrants, evaluator *Evaluator) *subjec
 // batchQuestion is one question, to be asked about any of those subjects.
 type batchQuestion struct {
 	*subjectBatch
-	anyOf []string
-	path  access.Path
+	asked Question
+	// variables is the variablesKey of that.
+	variables string
+	path      access.Path
 	// onPath is all that matters until a condition is tested.
 	onPath *grantFilter
 }
 
-func (b *subjectBatch) ask(ctx context.Context, anyOf []string, path access.Path) (*batchQuestion, error) {
-	organizations, err := b.evaluator.OrganizationsReaching(ctx, path, anyOf...)
+func (b *subjectBatch) ask(ctx context.Context, q Question, path access.Path) (*batchQuestion, error) {
+	organizations, err := b.evaluator.OrganizationsReaching(ctx, path, q.AnyOf...)
 	if err != nil {
 		return nil, err
 	}
 	places := slices.Concat(rule.Covering(path), b.always, slices.Concat(model.Map(organizations, rule.Covering)...))
-	if slices.ContainsFunc(anyOf, func(permission string) bool { return access.HeldAnywhereSuffices(permission, path) }) {
+	if slices.ContainsFunc(q.AnyOf, func(permission string) bool { return access.HeldAnywhereSuffices(permission, path) }) {
 		places = append(places, access.Anywhere)
 	}
-	return &batchQuestion{b, anyOf, path, newGrantFilter(places, nil)}, nil
+	return &batchQuestion{b, q, q.variablesKey(), path, newGrantFilter(places, nil)}, nil
 }
 
 // can answers under a profile, or for nil under the subject's active one.
@@ -85,15 +91,22 @@ func (q *batchQuestion) canWithin(ctx context.Context, filter *grantFilter, subj
 	if filter.places[subject] {
 		alike.self = subject
 	}
+	if attributes := q.live.attributes[subject]; attributes != nil {
+		alike.attributes = model.JSON(attributes)
+	}
 	if found, known := filter.outcomes[alike]; known {
 		return found, nil
 	}
-	key := decisionKey{subject, alike, strings.Join(q.anyOf, " ")}
+	key := decisionKey{subject, alike, strings.Join(q.asked.AnyOf, " "), q.variables}
 	if _, known := q.decisions[key]; !known {
-		permissions := Question{Profile: profile}.UnderProfile(q.live.policy.Decide(access.Holder{
+		asked := q.asked
+		asked.Profile = profile
+		r := q.engine.Rule(asked.AsAsked(q.live.decide(access.Holder{
 			Subject: subject, Profile: stored.Profile, Grants: slices.Concat(own.grants, teams.grants), Teams: teams.named, OnlyOwn: q.onlyOwn,
-		}, q.live.At))
-		r := q.engine.Rule(permissions, q.anyOf...)
+		})), asked.AnyOf...)
+		if q.withoutIfsBelow {
+			r = rule.WithoutIfsBelow(r, q.path)
+		}
 		q.decisions[key] = decision{r, rule.DependsOnSubject(r)}
 	}
 	found, err := q.judge(ctx, filter, q.decisions[key])
@@ -112,12 +125,12 @@ type decision struct {
 type decisionKey struct {
 	subject access.Ref
 	subjectKey
-	anyOf string
+	anyOf, variables string
 }
 
 func (q *batchQuestion) judge(ctx context.Context, filter *grantFilter, d decision) (outcome, error) {
 	if filter == q.onPath && d.dependsOnSubject && d.rule.Judge(q.path, nil) == rule.Unknown {
-		leads, err := q.evaluator.leads(ctx, d.rule, q.anyOf, q.path)
+		leads, err := q.evaluator.leads(ctx, d.rule, q.asked.AnyOf, q.path)
 		return outcome{wider: q.widened(leads)}, err
 	}
 	allowed, err := q.evaluator.Passes(ctx, d.rule, q.path)

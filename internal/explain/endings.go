@@ -23,11 +23,12 @@ func (e *explainer) gives(role access.Role, form string) bool {
 
 // tests returns the steps that test the conditions of one form on a path, and what keeps it from counting, if anything.
 func (e *explainer) tests(form, profile string, path access.Path) (steps []Step, miss Miss) {
-	if path[0] == access.Anywhere {
-		return nil, ""
-	}
 	for _, check := range e.checks[formAs{form, profile, path[0]}] {
-		step := Step{Kind: Condition, From: path[0], To: path[0], Condition: check.Condition, Label: check.Label, Met: check.Met()}
+		c := check.Condition
+		step := Step{
+			Kind: Condition, From: path[0], To: path[0], Condition: c.Name, Label: c.Label, Met: check.Met(),
+			Typeless: c.Type == "", Assumed: e.anyRequest && len(c.Reads.Request) > 0 && check.Met() && check.Exemption == "",
+		}
 		failure := Unmet
 		if check.Restricts {
 			step.Kind, step.Permission, failure = Restriction, check.Exemption, Restricted

@@ -26,7 +26,7 @@ func Answer(ctx context.Context, e *engine.Engine, q engine.Question, readable r
 	if err != nil {
 		return Explanation{}, err
 	}
-	x := explainer{policy: e.Policy, env: e.Environment(), subject: subject, permission: q.AnyOf[0]}
+	x := explainer{policy: e.Policy, env: e.Environment(), subject: subject, permission: q.AnyOf[0], anyRequest: q.AnyRequest}
 	err = e.Store.Snapshot(ctx, func(tx *store.Store) error { return x.load(ctx, e.On(tx.At(x.env.Now)), q, target, readable) })
 	switch {
 	case err != nil:
@@ -94,6 +94,7 @@ type explainer struct {
 	// actingAs is the subject's profile, whether or not the caller may be told.
 	actingAs   string
 	permission string
+	anyRequest bool
 	path       access.Path
 	// organizations has the paths of those from which the permission reaches the target, as one of their members.
 	organizations []access.Path
@@ -120,6 +121,7 @@ func (e *explainer) load(ctx context.Context, site *engine.Engine, q engine.Ques
 	if permissions == nil {
 		return nil
 	}
+	permissions = engine.Question{Request: q.Request, AnyRequest: q.AnyRequest}.AsAsked(permissions)
 	if exists && e.subject.IsObject() {
 		// Before any expiry, the subject is in every team that it ever was.
 		e.sources, err = site.At(time.Date(1, time.January, 2, 0, 0, 0, 0, time.UTC)).Sources(ctx, e.subject)
@@ -133,8 +135,8 @@ func (e *explainer) load(ctx context.Context, site *engine.Engine, q engine.Ques
 	}
 	evaluator := site.NewEvaluator(e.path)
 	evaluator.ExpectAll(e.sources.Paths)
-	e.actingAs = q.UnderProfile(permissions).Profile()
-	allowed, err := evaluator.Passes(ctx, site.Rule(q.UnderProfile(permissions), e.permission), e.path)
+	e.actingAs = q.AsAsked(permissions).Profile()
+	allowed, err := evaluator.Passes(ctx, site.Rule(q.AsAsked(permissions), e.permission), e.path)
 	if err != nil {
 		return err
 	}

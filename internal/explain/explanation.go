@@ -71,6 +71,8 @@ type Step struct {
 	// Permission is the one by which the subject is exempt, if they need to be.
 	Condition, Label string
 	Met              bool
+	// Typeless says that the condition has no type. Assumed says that it is met only if the request is right, which was not known.
+	Typeless, Assumed bool
 }
 
 // String words the step as a sentence.
@@ -102,9 +104,9 @@ func (s Step) String() string {
 	case Anybody:
 		return "anybody, signed in or not, has " + gift + " on the site"
 	case Condition:
-		return fmt.Sprintf("that is for only those %s (%s), %s", s.Label, s.Condition, s.result())
+		return fmt.Sprintf("that is %s (%s), %s", s.only("for only those "), s.Condition, s.result())
 	case Restriction:
-		return fmt.Sprintf("the permission is restricted to those %s (%s), %s", s.Label, s.Condition, s.result())
+		return fmt.Sprintf("the permission is %s (%s), %s", s.only("restricted to those "), s.Condition, s.result())
 	}
 	if s.From.Type() == access.Organization && s.To.Type() == access.User {
 		return fmt.Sprintf("%s covers its member %s", s.From, s.To)
@@ -112,10 +114,24 @@ func (s Step) String() string {
 	return fmt.Sprintf("%s covers %s", s.From, s.To)
 }
 
+// only takes the words that lead to the label of a condition with a type.
+func (s Step) only(lead string) string {
+	if s.Typeless {
+		return "held only " + s.Label
+	}
+	return lead + s.Label
+}
+
 func (s Step) result() string {
 	switch {
 	case s.Permission != "":
 		return fmt.Sprintf("but %s on %s lifts that", s.Permission, s.To)
+	case s.Assumed:
+		return "which depends on the request, and is taken to hold"
+	case s.Typeless && s.Met:
+		return "and that holds"
+	case s.Typeless:
+		return "and that does not hold"
 	case s.Met:
 		return fmt.Sprintf("and that holds for %s", s.To)
 	}

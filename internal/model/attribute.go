@@ -1,12 +1,10 @@
 package model
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/source"
 )
 
 // Attribute is a stored value that is set. It keeps its kind, so that it can be written whatever the policy says later.
@@ -41,23 +39,11 @@ func (a Attribute) MarshalJSON() ([]byte, error) {
 	return []byte(JSON(a.Value[0])), nil
 }
 
-// EnumWarnings names each value that a condition compares an attribute with, and that the attribute's enum lacks. No row
-// has such a value, so every row passes the test below a not.
-func EnumWarnings(policy *access.Policy, typ, attribute string, enum []string) (warnings []string) {
-	for _, condition := range policy.Conditions() {
-		for test := range condition.Where.Walk() {
-			if condition.Type != typ || test.Attribute.Name != attribute || test.Attribute.Kind != access.KindString {
-				continue
-			}
-			for _, value := range test.Values {
-				if !slices.Contains(enum, value) {
-					warnings = append(warnings, fmt.Sprintf("the condition %s compares %s with %s, which its enum lacks (did you mean %q?)",
-						condition.Name, attribute, source.Quote(value), source.Nearest(value, enum)))
-				}
-			}
-		}
-	}
-	return Distinct(warnings)
+// SubjectType is the type user, with only the attributes that conditions read of a subject.
+func SubjectType(policy *access.Policy) access.Type {
+	user, _ := policy.Type(access.User)
+	user.Attributes = slices.DeleteFunc(slices.Clone(user.Attributes), func(a access.Attribute) bool { return !slices.Contains(policy.Reads().Subject, a.Name) })
+	return user
 }
 
 // SplitForm parts an item of a role's permissions, such as "job.read if assigned". The condition is "" for none.

@@ -15,6 +15,7 @@ import (
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
+	"github.com/canis-graphql/canis/internal/store"
 	"github.com/canis-graphql/canis/internal/tracing"
 )
 
@@ -29,7 +30,7 @@ type Source interface {
 	InAppTransaction(ctx context.Context) bool
 	// Anybody returns the permissions of a request with no credentials; nil if it has none.
 	Anybody() *access.Permissions
-	// NewEvaluator returns nil if the policy has no conditions.
+	// NewEvaluator returns nil if no rule can need facts.
 	NewEvaluator(paths ...access.Path) *engine.Evaluator
 }
 
@@ -51,6 +52,8 @@ type Caller struct {
 	Limit model.Limit
 	// Expires is when the credentials lapse; zero for never.
 	Expires time.Time
+	// Values, if set, returns the request values. Verify may renew them.
+	Values func() access.Attributes
 	// Verify, if set, checks again that the credentials hold.
 	Verify func(context.Context) error
 	// Request is the one in which the caller acts.
@@ -70,6 +73,8 @@ type Viewer struct {
 	API API
 	// TakesReceipts is set by the guard for a query in which all is enforced. A mutation can change rows by its own SQL.
 	TakesReceipts bool
+	// KeepsTime is set by the guard for a query, all of which is judged by one reading of the clock.
+	KeepsTime bool
 
 	source      Source
 	memo        atomic.Pointer[memo]
@@ -86,15 +91,21 @@ type memo struct {
 	expires       atomic.Pointer[time.Time]
 	inTransaction atomic.Bool
 
-	once        sync.Once
-	permissions *access.Permissions
-	err         error
-	// rules has the rule of each permission that has been asked about.
-	rules    sync.Map
+	once sync.Once
+	// held is nil until the permissions have been computed.
+	held     atomic.Pointer[held]
+	err      error
 	paths    pathMemo
 	receipts receipts
 	// writes is how many the request had made to an app's rows when the facts were last dropped.
 	writes atomic.Uint64
+}
+
+// held is the viewer's permissions at one reading of the clock.
+type held struct {
+	permissions *access.Permissions
+	// rules has the rule of each permission that has been asked about.
+	rules sync.Map
 }
 
 func NewViewer(caller Caller, source Source) *Viewer {
@@ -120,7 +131,7 @@ func WithDeleted(ctx context.Context) (context.Context, *Viewer) {
 	}
 	e = e.ShowingDeleted(true)
 	seeing := v.Fork()
-	seeing.source, seeing.inOperation, seeing.TakesReceipts = e, v.inOperation, v.TakesReceipts
+	seeing.source, seeing.inOperation, seeing.TakesReceipts, seeing.KeepsTime = e, v.inOperation, v.TakesReceipts, v.KeepsTime
 	seeing.Reset()
 	return WithViewer(WithEngine(ctx, e), seeing), seeing
 }
@@ -151,10 +162,14 @@ func (v *Viewer) Latest() *Viewer {
 }
 
 // ResetIfStale is Reset if the request is no longer current, or one of the grants behind the permissions has expired.
+// Otherwise it only reads the clock again for $now, which a row that has just been written must not be ahead of.
 func (v *Viewer) ResetIfStale() {
-	expires := v.memo.Load().expires.Load()
+	m := v.memo.Load()
+	expires := m.expires.Load()
 	if v.Request != nil && !v.Request.Current() || expires != nil && !rule.Live(*expires, v.Environment().Now) {
 		v.Reset()
+	} else if h := m.held.Load(); h != nil && !v.KeepsTime && h.permissions.Policy().Reads().Now {
+		m.held.Store(&held{permissions: engine.AtTime(h.permissions, v.Environment().Now)})
 	}
 }
 
@@ -223,29 +238,48 @@ func (v *Viewer) Permissions(ctx context.Context) (*access.Permissions, error) {
 	if v == nil || v.System {
 		return nil, nil
 	}
-	if v.Subject == "" {
-		return v.source.Anybody(), nil
-	}
+	h, err := v.held(ctx)
+	return h.permissions, err
+}
+
+func (v *Viewer) held(ctx context.Context) (*held, error) {
 	m := v.currentMemo()
 	m.once.Do(func() {
 		// Should the source panic, the viewer is left with an error and not with nothing.
 		m.err = errUnknown
-		ctx, span := tracing.Child(ctx, "canis.permissions")
-		defer func() { tracing.End(span, m.err) }()
-		standing, err := v.readStanding(ctx)
-		if err != nil {
-			m.err = err
-			return
+		var permissions *access.Permissions
+		defer func() { m.held.Store(&held{permissions: permissions}) }()
+		permissions, m.err = v.compute(ctx, m)
+		if v.Values != nil {
+			permissions = engine.WithRequest(permissions, v.Values())
 		}
-		permissions := standing.Permissions
-		m.paths.settled.Store(standing.Settled)
-		m.permissions, m.err = v.actAs(ctx, cmp.Or(permissions, v.source.Anybody()), m.profile)
-		if until := permissions.Until(); !until.IsZero() {
-			m.expires.Store(&until)
-		}
-		m.inTransaction.Store(v.InAppTransaction(ctx))
 	})
-	return m.permissions, m.err
+	return m.held.Load(), m.err
+}
+
+// compute notes in a memo what it finds out on the way.
+func (v *Viewer) compute(ctx context.Context, m *memo) (_ *access.Permissions, err error) {
+	if v.System {
+		return nil, nil
+	}
+	if v.Subject == "" {
+		return v.source.Anybody(), nil
+	}
+	ctx, span := tracing.Child(ctx, "canis.permissions")
+	defer func() { tracing.End(span, err) }()
+	standing, err := v.readStanding(ctx)
+	if err != nil {
+		return nil, err
+	}
+	m.paths.settled.Store(standing.Settled)
+	if until := standing.Permissions.Until(); !until.IsZero() {
+		m.expires.Store(&until)
+	}
+	m.inTransaction.Store(v.InAppTransaction(ctx))
+	if standing.Permissions == nil {
+		return v.actAs(ctx, v.source.Anybody(), m.profile)
+	}
+	return v.actAs(ctx, standing.Permissions, m.profile)
 }
 
 // Settled is what was found out when the permissions were computed; nil before that.
@@ -264,17 +298,16 @@ func (v *Viewer) Environment() rule.Environment {
 
 // Rule returns the rule that passes the rows on which the viewer has a permission.
 func (v *Viewer) Rule(ctx context.Context, permission string) (rule.Rule, error) {
-	rules := &v.currentMemo().rules
-	stored, _ := rules.Load(permission)
-	if r, ok := stored.(rule.Rule); ok {
-		return r, nil
-	}
-	permissions, err := v.Permissions(ctx)
+	h, err := v.held(ctx)
 	if err != nil {
 		return rule.Nothing, err
 	}
-	r := v.Environment().For(permissions, permission)
-	rules.Store(permission, r)
+	stored, _ := h.rules.Load(permission)
+	if r, ok := stored.(rule.Rule); ok {
+		return r, nil
+	}
+	r := v.Environment().For(h.permissions, permission)
+	h.rules.Store(permission, r)
 	return r, nil
 }
 
@@ -286,6 +319,16 @@ func (v *Viewer) GrantsReadable(ctx context.Context) (rule.Rule, error) {
 		return r, err
 	}
 	return rule.Everything, nil
+}
+
+// Subjects is Engine.Subjects for the viewer as its caller.
+func (v *Viewer) Subjects(ctx context.Context, q engine.Question) (store.Listing, error) {
+	readsGrants, err := v.Rule(ctx, "grant.read")
+	if err != nil {
+		return store.Listing{}, err
+	}
+	q.SeesAllUsers = rule.Passes(readsGrants, rule.Site)
+	return Engine(ctx).Subjects(ctx, v, q)
 }
 
 // Can checks a permission on a path that may stop short of the site. It looks up attributes, and the rest of the path,

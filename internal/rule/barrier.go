@@ -13,6 +13,7 @@ import (
 
 // barrier is a test that every object of one type must pass, as a restriction is.
 type barrier struct {
+	// typ is "" for one that the target must pass, whatever its type.
 	typ string
 	// inherit says that an object which fails takes all below it along.
 	inherit bool
@@ -28,7 +29,7 @@ type barring interface{ barriers() barriers }
 
 // whereOwn is the condition on a row itself, whatever lies above it.
 func (b barrier) whereOwn(q *Query, row sqltree.Table) fragment {
-	if row.Type != b.typ {
+	if b.typ != "" && row.Type != b.typ {
 		return sqltree.True
 	}
 	row.Alternative = false

@@ -38,6 +38,9 @@ type Leads struct {
 	Named []access.Ref
 	// Asked are the permissions that a can or an unless asks for.
 	Asked []PermissionOn
+	// MembersOf is an organization all of whose users count, or the site for all users. It is for a condition that reads the
+	// subject's attributes.
+	MembersOf access.Ref
 }
 
 // PermissionOn is a permission on a whole path.
@@ -58,6 +61,16 @@ func DependsOnSubject(r Rule) bool {
 		}
 		return true
 	})
+}
+
+// ReadsOf lists the variables that a rule's conditions read. There may be repeats.
+func ReadsOf(r Rule) (reads access.Reads, err error) {
+	conditions, err := conditionsInForce(r)
+	for _, c := range conditions {
+		reads.Subject, reads.Request = append(reads.Subject, c.Reads.Subject...), append(reads.Request, c.Reads.Request...)
+		reads.Now = reads.Now || c.Reads.Now
+	}
+	return reads, err
 }
 
 // LeadsOf follows the tests of a rule on some paths. It is complete only once the facts have all that it asks for.
@@ -92,6 +105,10 @@ func (f *leadFinder) inTests(tests []Rule, path access.Path) {
 
 // inCondition looks at every object that a condition could be tested on, beyond the end of the path too.
 func (f *leadFinder) inCondition(c condition, unless string, path access.Path) {
+	if c.isTypeless() {
+		f.add(unless, path)
+		return
+	}
 	for met := map[access.Ref]bool{}; len(path) > 1 && !met[path[0]]; {
 		met[path[0]] = true
 		for i, ref := range path {
@@ -116,6 +133,7 @@ func (f *leadFinder) inCondition(c condition, unless string, path access.Path) {
 func (f *leadFinder) inAttributes(t test, attributes access.Attributes) {
 	var parts []test
 	switch t := t.(type) {
+	case constant:
 	case allTests:
 		parts = t
 	case anyTest:

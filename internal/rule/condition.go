@@ -2,7 +2,6 @@ package rule
 
 import (
 	"slices"
-	"strconv"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
@@ -11,7 +10,7 @@ import (
 )
 
 // Each kind of test in a condition is here, with its judgement beside its SQL. access/condition.go names the kinds, and
-// access/condition_file.go reads them. IsPersonal and candidates.go must know a new one too.
+// access/comparison_file.go reads them. IsPersonal and candidates.go must know a new one too.
 
 // test is true or false of one object.
 type test interface {
@@ -35,10 +34,12 @@ func newTest(policy *access.Policy, t access.Test, negated bool) test {
 		return not{parts[0]}
 	case access.TestUnset:
 		return not{ofValue{t.Attribute, !negated, isSet{}}}
+	case access.TestTrue, access.TestFalse:
+		return constant(t.Kind == access.TestTrue)
 	case access.TestEquals:
-		return ofValue{t.Attribute, negated, equals(t.Values)}
+		return ofValue{t.Attribute, negated, equals{t.Values, len(t.Attribute.Types) > 0}}
 	case access.TestRange:
-		return ofValue{t.Attribute, negated, between{t.Min, t.Max}}
+		return ofValue{t.Attribute, negated, between{t.Attribute, negated, t.Min, t.Max}}
 	case access.TestSubject:
 		return ofValue{t.Attribute, negated, namesSubject(t.Values)}
 	case access.TestCan:
@@ -46,6 +47,13 @@ func newTest(policy *access.Policy, t access.Test, negated bool) test {
 	}
 	panic("rule: no test of the kind " + string(t.Kind))
 }
+
+// constant is what is left of a test whose variables have decided it.
+type constant bool
+
+func (c constant) judge(access.Attributes, Facts) Verdict     { return yesIf(bool(c)) }
+func (c constant) where(*Query, sqltree.Table, bool) fragment { return sqltree.Bool(c) }
+func (constant) personal() bool                               { return false }
 
 type allTests []test
 
@@ -150,23 +158,44 @@ func (isSet) judgeValue(string, Facts) Verdict                { return Yes }
 func (isSet) whereValue(_ *Query, cell sqltree.Cell) fragment { return sqltree.IsNotNull(cell.Column) }
 func (isSet) personal() bool                                  { return false }
 
-type equals access.Value
+type equals struct {
+	values  access.Value
+	areRefs bool
+}
 
-func (e equals) judgeValue(text string, _ Facts) Verdict { return yesIf(slices.Contains(e, text)) }
+func (e equals) judgeValue(text string, _ Facts) Verdict {
+	return yesIf(slices.Contains(e.values, text))
+}
 
-func (e equals) whereValue(_ *Query, cell sqltree.Cell) fragment { return cell.Equals(access.Value(e)) }
+func (e equals) whereValue(_ *Query, cell sqltree.Cell) fragment {
+	if e.areRefs {
+		return cell.Names(e.values)
+	}
+	return cell.Equals(e.values)
+}
 
 func (equals) personal() bool { return false }
 
-type between struct{ least, most int64 }
+// between is for an int or a time. An app's column on SQLite can hold a text that is no time, which is unknown.
+type between struct {
+	attribute   access.Attribute
+	negated     bool
+	least, most int64
+}
 
 func (b between) judgeValue(text string, _ Facts) Verdict {
-	number, err := strconv.ParseInt(text, 10, 64)
-	return yesIf(err == nil && b.least <= number && number <= b.most)
+	number, isNumber := b.attribute.Number(text)
+	if !isNumber && b.attribute.Kind == access.KindTime {
+		return Unknown
+	}
+	return yesIf(isNumber && b.least <= number && number <= b.most)
 }
 
 func (b between) whereValue(_ *Query, cell sqltree.Cell) fragment {
-	return sqltree.SQL("? BETWEEN CAST(? AS BIGINT) AND CAST(? AS BIGINT)", cell.Number(), sqltree.Arg(b.least), sqltree.Arg(b.most))
+	if b.negated {
+		return sqltree.Or(cell.Between(b.least, b.most), cell.IsNoTime())
+	}
+	return cell.Between(b.least, b.most)
 }
 
 func (between) personal() bool { return false }
@@ -251,6 +280,11 @@ func (c condition) isAbout(ref access.Ref) bool { return ref.Type() == c.Type &&
 func (c condition) String() string { return c.Name + " " + model.JSON(c.Where) }
 
 func (c condition) personal() bool { return c.test.personal() }
+
+// isTypeless reports whether it reads only variables. Its test is then a constant, which isMet gives.
+func (c condition) isTypeless() bool { return c.Type == "" }
+
+func (c condition) isMet() bool { return c.Where.Kind == access.TestTrue }
 
 func (c condition) judge(object access.Ref, facts Facts) Verdict {
 	if facts == nil {

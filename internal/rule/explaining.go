@@ -1,6 +1,11 @@
 package rule
 
-import "github.com/canis-graphql/canis/access"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/canis-graphql/canis/access"
+)
 
 // Reason is one ground for a yes.
 type Reason struct {
@@ -29,7 +34,7 @@ func Why(r Rule, path access.Path) (reasons []Reason) {
 
 // Check is what one condition says of a target, for an explanation. It holds no attribute's value.
 type Check struct {
-	Condition, Label string
+	Condition access.Condition
 	// Restricts tells a restriction from an if.
 	Restricts bool
 	// Path is that of the object that decided, if one did.
@@ -42,6 +47,8 @@ type Check struct {
 
 // Met reports whether the target passes.
 func (c Check) Met() bool { return c.verdict >= Yes }
+
+func (c Check) missed() bool { return !c.Met() }
 
 // Explain takes a rule from ForForm. It judges the if, and each restriction that applies to a whole path's target. It goes by
 // no grant of the permission itself.
@@ -64,7 +71,7 @@ func Explain(r Rule, path access.Path, facts Facts) (checks []Check, err error) 
 
 func (f *form) explain(path access.Path, facts Facts) (checks []Check, err error) {
 	if access.HeldAnywhereSuffices(f.permission, path) {
-		return nil, nil
+		return f.checksAnywhere(path), nil
 	}
 	for _, test := range f.tests {
 		switch test := test.(type) {
@@ -79,4 +86,62 @@ func (f *form) explain(path access.Path, facts Facts) (checks []Check, err error
 		}
 	}
 	return checks, nil
+}
+
+// Missed takes the rule of a permission that a whole path's target does not pass. It finds a condition that withholds what
+// a grant would give there, and returns the zero one if no grant covers the target.
+//
+// It chooses the form that comes nearest. It names a condition that reads the request only if all else is met, so that nobody is
+// asked for a second factor in vain.
+func Missed(r Rule, path access.Path, facts Facts) (access.Condition, error) {
+	var nearest []Check
+	for _, way := range waysOf(r) {
+		f, isForm := way.(*form)
+		if !isForm || !Passes(&form{permission: f.permission, places: f.places}, path) {
+			continue
+		}
+		checks, err := f.explain(path, facts)
+		if err != nil {
+			return access.Condition{}, err
+		}
+		missed := slices.DeleteFunc(checks, Check.Met)
+		slices.SortStableFunc(missed, func(a, b Check) int { return cmp.Compare(b.distance(), a.distance()) })
+		if len(missed) > 0 && (nearest == nil || distanceOf(missed) < distanceOf(nearest)) {
+			nearest = missed
+		}
+	}
+	if nearest == nil {
+		return access.Condition{}, nil
+	}
+	return nearest[0].Condition, nil
+}
+
+// distance is 0 for a missed condition that another request might meet, and 1 for any other.
+func (c Check) distance() int {
+	if len(c.Condition.Reads.Request) > 0 {
+		return 0
+	}
+	return 1
+}
+
+func distanceOf(missed []Check) (sum int) {
+	for _, check := range missed {
+		sum += check.distance()
+	}
+	return sum
+}
+
+// Denied is the error for a subject who lacks a permission. It names the condition that they have missed, unless that is zero.
+func Denied(permission string, missed access.Condition) error {
+	if missed.Name == "" {
+		return access.Denied(permission)
+	}
+	only := "for those " + missed.Label
+	if missed.Type == "" {
+		only = missed.Label
+	}
+	return &access.Error{
+		Code: access.Forbidden, Permission: permission, Condition: missed.Name,
+		Message: "this needs the permission " + permission + ", which you have only " + only,
+	}
 }

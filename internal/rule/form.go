@@ -1,6 +1,8 @@
 package rule
 
 import (
+	"slices"
+
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/sqltree"
 )
@@ -17,13 +19,30 @@ type form struct {
 
 func (f *form) Judge(path access.Path, facts Facts) Verdict {
 	if len(f.places) > 0 && access.HeldAnywhereSuffices(f.permission, path) {
-		return Yes
+		return yesIf(!slices.ContainsFunc(f.checksAnywhere(path), Check.missed))
 	}
 	verdict := f.places.Judge(path, facts)
 	for i := 0; i < len(f.tests) && verdict != No; i++ {
 		verdict = min(verdict, f.tests[i].Judge(path, facts))
 	}
 	return verdict
+}
+
+// checksAnywhere is for a path on which it is enough to hold the permission anywhere. Only a condition with no type counts there.
+func (f *form) checksAnywhere(path access.Path) (checks []Check) {
+	for _, test := range f.tests {
+		switch test := test.(type) {
+		case onlyIf:
+			if test.isTypeless() {
+				checks = append(checks, test.check(path, nil))
+			}
+		case restriction:
+			if test.isTypeless() {
+				checks = append(checks, test.checkTypeless(path, yesIf(len(test.exempt) > 0)))
+			}
+		}
+	}
+	return checks
 }
 
 func (f *form) Places() []access.Ref { return f.places }

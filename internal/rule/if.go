@@ -9,7 +9,10 @@ import (
 type onlyIf struct{ condition }
 
 func (o onlyIf) check(path access.Path, facts Facts) Check {
-	check, tested, met := Check{Condition: o.Name, Label: o.Label, verdict: notOnPath(path)}, len(path), Throughout
+	if o.isTypeless() {
+		return Check{Condition: o.Condition, Path: path, verdict: throughoutIf(len(path) > 0 && o.isMet())}
+	}
+	check, tested, met := Check{Condition: o.Condition, verdict: notOnPath(path)}, len(path), Throughout
 	if !o.Inherit {
 		check.verdict, tested, met = No, min(1, tested), Yes
 	}
@@ -40,6 +43,8 @@ func (o onlyIf) String() string { return "if " + o.condition.String() }
 func (o onlyIf) where(q *Query, table sqltree.Table) fragment {
 	meets := func(row sqltree.Table) fragment { return o.meets(q, row, false) }
 	switch {
+	case o.isTypeless():
+		return sqltree.Bool(o.isMet())
 	case o.Inherit:
 		return ancestry{q: q, typ: o.Type, matches: meets}.of(table)
 	case table.Type == o.Type:

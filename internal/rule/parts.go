@@ -5,6 +5,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 )
 
 // Parts of the rule that For makes, for giving, for cascades and for previews.
@@ -15,11 +16,11 @@ func PlacesOnly(r Rule) Rule { return withTests(r, kept{}) }
 // WithoutIfs is PlacesOnly, less the rows that fail a restriction.
 func WithoutIfs(r Rule) Rule { return withTests(r, kept{restrictions: true}) }
 
-// WithoutRestrictions is for the rows that a cascade takes along.
-func WithoutRestrictions(r Rule) Rule { return withTests(r, kept{ifs: true}) }
+// WithoutRestrictions is for the rows that a cascade takes along. Those with no type stay, since they are about no row.
+func WithoutRestrictions(r Rule) Rule { return withTests(r, kept{ifs: true, typeless: true}) }
 
 // kept says which tests of a form stay.
-type kept struct{ ifs, restrictions bool }
+type kept struct{ ifs, restrictions, typeless bool }
 
 func withTests(r Rule, keep kept) Rule {
 	return Any(model.Map(waysOf(r), func(way Rule) Rule {
@@ -37,13 +38,13 @@ func withTests(r Rule, keep kept) Rule {
 
 func (keep kept) of(tests []Rule) (left []Rule) {
 	for _, test := range tests {
-		switch test.(type) {
+		switch test := test.(type) {
 		case onlyIf:
-			if keep.ifs {
+			if keep.ifs || keep.typeless && test.isTypeless() {
 				left = append(left, test)
 			}
 		case restriction:
-			if keep.restrictions {
+			if keep.restrictions || keep.typeless && test.isTypeless() {
 				left = append(left, test)
 			}
 		default:
@@ -51,6 +52,33 @@ func (keep kept) of(tests []Rule) (left []Rule) {
 		}
 	}
 	return left
+}
+
+// WithoutIfsBelow leaves out the ifs whose conditions lie below a path's target.
+func WithoutIfsBelow(r Rule, path access.Path) Rule {
+	isBelow := func(test Rule) bool {
+		o, isIf := test.(onlyIf)
+		return isIf && LiesBelow(o.policy, o.Condition, path)
+	}
+	return Any(model.Map(waysOf(r), func(way Rule) Rule {
+		if f, isForm := way.(*form); isForm {
+			return &form{f.permission, f.condition, f.places, slices.DeleteFunc(slices.Clone(f.tests), isBelow)}
+		}
+		return way
+	})...)
+}
+
+// PlacesHeld lists those of a rule's places on which it is held whatever any row's attributes are: with no if that has a type,
+// and with no regard to a restriction that has one. The function gives a place's whole path.
+func PlacesHeld(r Rule, pathOf func(access.Ref) access.Path) (places []access.Ref) {
+	for _, way := range waysOf(r) {
+		if terms, err := TermsOf(way); err != nil || slices.ContainsFunc(terms.Ifs, func(c access.Condition) bool { return c.Type != "" }) {
+			continue
+		}
+		held := withTests(way, kept{typeless: true})
+		places = append(places, slices.DeleteFunc(slices.Clone(held.Places()), func(place access.Ref) bool { return !Passes(held, pathOf(place)) })...)
+	}
+	return model.Distinct(places)
 }
 
 // RestrictionsOnly passes the rows on which no restriction withholds any of a rule's permissions, whatever the grants are.
@@ -151,4 +179,38 @@ func testsInForce(r Rule) (tests []Rule, err error) {
 		}
 	}
 	return tests, nil
+}
+
+// ReadsOwnColumns reports whether the SQL of a rule reads each attribute of a table's row from that row itself, and not in a
+// subquery. An UPDATE that has waited for the row's lock then tests its latest values.
+func ReadsOwnColumns(r Rule, policy *access.Policy, table *app.Table) bool {
+	conditions, err := conditionsInForce(r)
+	if err != nil || table.Mirrored() || nests(policy, table.Type) {
+		return false
+	}
+	isLinked := func(b app.Binding) bool { return b.Link != "" }
+	for _, c := range conditions {
+		for test := range c.Where.Walk() {
+			if c.Type == table.Type && slices.ContainsFunc(app.BindingsOf(table, test.Attribute), isLinked) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// conditionsInForce lists the conditions of testsInForce.
+func conditionsInForce(r Rule) (conditions []access.Condition, err error) {
+	tests, err := testsInForce(r)
+	for _, test := range tests {
+		switch test := test.(type) {
+		case onlyIf:
+			conditions = append(conditions, test.Condition)
+		case restriction:
+			conditions = append(conditions, test.Condition)
+		default:
+			return nil, errUnknownNode(test)
+		}
+	}
+	return conditions, err
 }

@@ -11,6 +11,8 @@ import (
 //
 // That includes the objects above a parent that the policy no longer allows. And a row fails if it, or an ancestor,
 // names a parent that does not exist: what lay above is then not known.
+//
+// One with no type is met for every target or for none. Its exemption is then asked on the target.
 type restriction struct {
 	condition
 	unless string
@@ -32,6 +34,14 @@ func (r restriction) where(q *Query, table sqltree.Table) fragment {
 }
 
 func (r restriction) barriers() barriers {
+	if r.isTypeless() {
+		return barriers{{passes: func(q *Query, row sqltree.Table) fragment {
+			if r.isMet() {
+				return sqltree.True
+			}
+			return r.exempt.where(q.forOtherRows(), row)
+		}}}
+	}
 	if r.exemptsAll() {
 		return nil
 	}
@@ -44,10 +54,12 @@ func (r restriction) barriers() barriers {
 func (r restriction) exemptsAll() bool { return passesAllOf(r.exempt, r.Type) }
 
 func (r restriction) check(path access.Path, facts Facts) Check {
-	check := Check{Condition: r.Name, Label: r.Label, Restricts: true, verdict: Yes}
+	check := Check{Condition: r.Condition, Restricts: true, verdict: Yes}
 	switch {
 	case len(path) == 0:
 		check.verdict = No
+	case r.isTypeless():
+		return r.checkTypeless(path, r.exempt.Judge(path, nil))
 	case r.exemptsAll():
 		check.verdict = Throughout
 	case r.Inherit:
@@ -57,6 +69,15 @@ func (r restriction) check(path access.Path, facts Facts) Check {
 	}
 	if check.verdict == Yes && path[0].IsObject() && r.exempt.Judge(path, nil) == Throughout {
 		check.verdict = Throughout
+	}
+	return check
+}
+
+// checkTypeless is told whether the subject is exempt on the target.
+func (r restriction) checkTypeless(path access.Path, exempt Verdict) Check {
+	check := Check{Condition: r.Condition, Restricts: true, Path: path, verdict: max(exempt, throughoutIf(r.isMet()))}
+	if check.Met() && !r.isMet() {
+		check.Exemption = r.unless
 	}
 	return check
 }

@@ -74,6 +74,13 @@ func yesIf(passes bool) Verdict {
 	return No
 }
 
+func throughoutIf(passes bool) Verdict {
+	if passes {
+		return Throughout
+	}
+	return No
+}
+
 // The paths of the two targets that are always there.
 var (
 	Site     = access.PathOf(access.Site)

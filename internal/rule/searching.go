@@ -60,7 +60,12 @@ func shownBy(way Rule) (shown, error) {
 		for _, test := range way.tests {
 			switch test := test.(type) {
 			case onlyIf:
-				s.onlyIf = test.Condition
+				// With no type, it is the same for all rows.
+				if !test.isTypeless() {
+					s.onlyIf = test.Condition
+				} else if !test.isMet() {
+					s.places = nil
+				}
 			case restriction:
 				s.restrictions = append(s.restrictions, test)
 			default:
@@ -117,7 +122,7 @@ func neededOnColleagues(field Rule, organizations shown) Rule {
 		need.places = under(Site)
 		need.tests = slices.DeleteFunc(need.tests, func(test Rule) bool {
 			r, isRestriction := test.(restriction)
-			return isRestriction && r.Type != access.User
+			return isRestriction && r.Type != access.User && !r.isTypeless()
 		})
 	}
 	return need

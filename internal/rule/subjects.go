@@ -49,6 +49,7 @@ func (s Subjects) Select(q *Query) fragment {
 	if len(s.Leads.Named) > 0 {
 		direct = append(direct, sqltree.SelectFrom(sqltree.SQL("value AS subject"), sqltree.SQL("? named", sqltree.Values(q.Statement, s.Leads.Named))))
 	}
+	direct = append(direct, q.membersOf(s.Leads.MembersOf)...)
 	// A grant on any object of any of a permission's paths makes a candidate, so the paths are simply put together.
 	leads := map[string][]access.Ref{}
 	for _, lead := range s.Leads.Asked {
@@ -58,6 +59,20 @@ func (s Subjects) Select(q *Query) fragment {
 		direct = append(direct, q.directSubjects([]string{permission}, leads[permission], roles)...)
 	}
 	return q.SelectWithMembers(sqltree.UnionAll(direct...), s.Type)
+}
+
+// membersOf selects, as subject, the users with a live grant at or below an organization, or for the site all users.
+func (q *Query) membersOf(place access.Ref) []sqltree.Select {
+	switch place {
+	case "":
+		return nil
+	case access.Site:
+		users := q.Table(access.User, nil)
+		return []sqltree.Select{users.Select(sqltree.SQL("ref AS subject"), users.HasType())}
+	}
+	return q.SelectGrants(func(g Grant) sqltree.Select {
+		return g.Select(sqltree.SQL("? AS subject", g.Subject().Ref()), g.Subject().HasType(access.User), g.Below(place), g.Live(), q.GrantPresent(g))
+	})
 }
 
 // directSubjects selects, as subject, those who have any form of some permissions on a path other than through a team:

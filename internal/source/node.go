@@ -67,11 +67,15 @@ func (f *Faults) Text(n *Node, what string) string {
 	return n.Text
 }
 
-// CheckVersion passes the version 1, and one that is left out.
-func (f *Faults) CheckVersion(n *Node, what string) {
-	if version, _ := WholeNumber(f.Text(n, "version")); n != nil && version != 1 {
-		f.Addf(n.Position, "this release reads version 1 of %s, not %q", what, n.Text)
+// Version reads that of a file, which is 1 if it is left out. After a fault it is the newest.
+func (f *Faults) Version(n *Node, what string) int {
+	switch version, _ := WholeNumber(f.Text(n, "version")); {
+	case n == nil, version == 1:
+		return 1
+	case version != 2:
+		f.Addf(n.Position, "this release reads versions 1 and 2 of %s, not %q", what, n.Text)
 	}
+	return 2
 }
 
 // List reads a list; an empty node gives no items.

@@ -3,9 +3,11 @@ package source
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // Bool reads true or false, in each of YAML's three spellings. Only some readers take yes and no for those, so it does not.
@@ -57,4 +59,27 @@ func NumericID(number string) (string, error) {
 		return strconv.FormatInt(id, 10), nil
 	}
 	return "", fmt.Errorf("the number %s is not whole, or may have lost digits: send it as a string", Quote(number))
+}
+
+// rfc3339 is stricter than Go's parser, which also takes a one-digit hour and a comma before the fraction.
+var rfc3339 = regexp.MustCompile(`^\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d:\d\d(\.\d+)?([Zz]|[+-]([01]\d|2[0-3]):[0-5]\d)$`)
+
+// Time reads an instant as RFC 3339 writes it, in the years 1 to 9999. One with no zone is no instant.
+func Time(text string) (_ time.Time, ok bool) {
+	if !rfc3339.MatchString(text) {
+		return time.Time{}, false
+	}
+	instant, err := time.Parse(time.RFC3339Nano, strings.ToUpper(strings.Replace(text, " ", "T", 1)))
+	instant = instant.UTC()
+	return instant, err == nil && instant.Year() >= 1 && instant.Year() <= 9999
+}
+
+// TimeInSeconds turns a number of seconds since 1970 into a text that Time reads. It returns any other text as it is.
+func TimeInSeconds(text string) string {
+	const afterYear9999 = 253402300800
+	seconds, err := strconv.ParseFloat(text, 64)
+	if !decimal.MatchString(text) || err != nil || seconds < 0 || seconds >= afterYear9999 {
+		return text
+	}
+	return time.UnixMicro(int64(math.Round(seconds * 1e6))).UTC().Format(time.RFC3339Nano)
 }

@@ -1,6 +1,8 @@
 package sqltree
 
 import (
+	"strconv"
+
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
@@ -98,12 +100,49 @@ func (c Cell) Exactly(passes func(text Fragment) Fragment) Fragment {
 	return c.Table.q.dialect.exactly(c.Column, passes)
 }
 
-// Number is the column that has an int attribute as a number.
-func (c Cell) Number() Fragment {
-	if c.Binding == nil {
-		return c.Table.Column("number")
+// Between is the condition that the cell's int, or its time in microseconds since 1970, is in a range that has both its ends.
+func (c Cell) Between(least, most int64) Fragment {
+	switch {
+	case c.Binding == nil:
+		return between(c.Table.Column("number"), least, most)
+	case c.Binding.Column.Kind == app.Time:
+		return c.Table.q.dialect.timeBetween(c.Column, newTimeRange(least, most))
 	}
-	return c.Column
+	return between(c.Column, least, most)
+}
+
+func between(number Fragment, least, most int64) Fragment {
+	return SQL("? BETWEEN CAST(? AS BIGINT) AND CAST(? AS BIGINT)", number, Arg(least), Arg(most))
+}
+
+// IsNoTime is the condition that an app's column of times holds something else.
+func (c Cell) IsNoTime() Fragment {
+	if c.Binding == nil || c.Binding.Column.Kind != app.Time {
+		return False
+	}
+	return c.Table.q.dialect.isNoTime(c.Column)
+}
+
+// BoundText is the column of one of the table's bindings as text, which ValueIn reads.
+func (t Table) BoundText(b app.Binding) Fragment {
+	if b.Column.Kind == app.Time {
+		return t.q.dialect.timeAsText(t.Column(b.Column.Name))
+	}
+	return AsText(t.Column(b.Column.Name))
+}
+
+// ValueIn turns that text into an item of a value.
+func ValueIn(b app.Binding, text string) string {
+	truth, err := strconv.ParseBool(text)
+	switch {
+	case b.Type != "":
+		return b.Type + ":" + text
+	case b.Column.Kind == app.Time:
+		return timeIn(text)
+	case b.Column.Kind == app.Bool && err == nil:
+		return strconv.FormatBool(truth)
+	}
+	return text
 }
 
 // Names is the condition that the cell names one of some objects.

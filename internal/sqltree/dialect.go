@@ -26,6 +26,10 @@ type Dialect interface {
 	// position is where a part starts in a text, from 1, or 0.
 	position(text, part Fragment) Fragment
 	isBool(column Fragment, value bool) Fragment
+	// These three are in time.go.
+	timeBetween(column Fragment, r timeRange) Fragment
+	isNoTime(column Fragment) Fragment
+	timeAsText(column Fragment) Fragment
 
 	// Each of these takes at least one value. A list is one argument, so no list can pass a limit on parameters.
 	amongTexts(expression Fragment, texts []string) Fragment

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
@@ -145,7 +144,7 @@ func newBoundCells(bindings []app.Binding) boundCells {
 }
 
 func (c boundCells) columnsIn(table sqltree.Table) []fragment {
-	return model.Map(c.bindings, func(b app.Binding) fragment { return sqltree.AsText(table.Column(b.Column.Name)) })
+	return model.Map(c.bindings, table.BoundText)
 }
 
 // nulls stand for the columns in another branch of a union.
@@ -164,19 +163,8 @@ func (c boundCells) addTo(attributes access.Attributes) {
 	for i, b := range c.bindings {
 		value := attributes[b.Attribute]
 		if c.values[i].Valid {
-			value = append(value, valueIn(b, c.values[i].String))
+			value = append(value, sqltree.ValueIn(b, c.values[i].String))
 		}
 		attributes[b.Attribute] = value
 	}
-}
-
-// valueIn turns the text of a column into that of a value.
-func valueIn(b app.Binding, text string) string {
-	if b.Type != "" {
-		return b.Type + ":" + text
-	}
-	if truth, err := strconv.ParseBool(text); err == nil && b.Column.Kind == app.Bool {
-		return strconv.FormatBool(truth)
-	}
-	return text
 }

@@ -4,9 +4,11 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"strconv"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/sqltree"
 )
@@ -19,6 +21,8 @@ type AppScope struct {
 	Grantees, Objects []access.Ref
 	// Organizations are those that Nested and HasStoredGrants are to be about.
 	Organizations []access.Ref
+	// User, if set, is the one whose attributes are wanted.
+	User access.Ref
 }
 
 // AppState is what a scope has at one moment.
@@ -28,6 +32,8 @@ type AppState struct {
 	Rows   map[access.Ref]Row
 	// Nested says that an organization lies in one of the scope's, and HasStoredGrants that one is the nearest of a stored grant.
 	Nested, HasStoredGrants bool
+	// Attributes are those of the scope's user that conditions read.
+	Attributes access.Attributes
 	// Quiet says that a reading of the log would find nothing new.
 	Quiet bool
 }
@@ -44,9 +50,20 @@ func (a AppState) HasSameRows(b AppState) bool {
 	return maps.Equal(a.Grants, b.Grants) && maps.Equal(a.Rows, b.Rows)
 }
 
+// addValue takes the index of a binding, as text.
+func (a AppState) addValue(bindings []app.Binding, index, text string, isSet bool) {
+	i, _ := strconv.Atoi(index) // It is the statement's own.
+	value := a.Attributes[bindings[i].Attribute]
+	if isSet {
+		value = append(value, sqltree.ValueIn(bindings[i], text))
+		slices.Sort(value)
+	}
+	a.Attributes[bindings[i].Attribute] = value
+}
+
 // ReadAppState takes at most one statement.
 func (s *Store) ReadAppState(ctx context.Context, scope AppScope) (AppState, error) {
-	if len(scope.Grantees)+len(scope.Objects)+len(scope.Organizations) == 0 {
+	if len(scope.Grantees)+len(scope.Objects)+len(scope.Organizations) == 0 && scope.User == "" {
 		return newAppState(), nil
 	}
 	q := s.appStateQuery()
@@ -78,7 +95,7 @@ func (s *Store) RunAppQuery(ctx context.Context, query AppQuery, since *Position
 }
 
 func newAppState() AppState {
-	return AppState{Grants: map[model.GrantKey]bool{}, Rows: map[access.Ref]Row{}}
+	return AppState{Grants: map[model.GrantKey]bool{}, Rows: map[access.Ref]Row{}, Attributes: access.Attributes{}}
 }
 
 func (s *Store) selectAppState(q *rule.Query, scope AppScope) []sqltree.Select {
@@ -91,6 +108,13 @@ func (s *Store) selectAppState(q *rule.Query, scope AppScope) []sqltree.Select {
 			table := q.Table(of.Type, of)
 			selects = append(selects, selectRows(table, table.Is(scope.Objects)))
 		}
+	}
+	for i, b := range s.subjectBindings {
+		users := q.Table(access.User, s.app.Of(access.User))
+		withColumn, from := users.WithLink(b)
+		columns := sqltree.SQL("CASE WHEN ? IS NULL THEN 'unset' ELSE 'value' END, ?, ?, ''", withColumn.Column(b.Column.Name),
+			sqltree.AsText(sqltree.Number(i)), q.ExactText(sqltree.SQL("coalesce(?, '')", withColumn.BoundText(b))))
+		selects = append(selects, sqltree.SelectFrom(columns, from, users.Is([]access.Ref{scope.User})))
 	}
 	exists := func(from fragment, conditions ...fragment) fragment {
 		return sqltree.Exists(sqltree.SelectFrom(sqltree.Number(1), from, conditions...))
@@ -133,6 +157,8 @@ func (s *Store) scanAppState(ctx context.Context, q *rule.Query, text fragment) 
 			found.Grants[model.GrantKey{Subject: access.Ref(ref), Target: access.Ref(other), Gives: gives}] = true
 		case "row", "deleted":
 			found.Rows[access.Ref(ref)] = Row{Parent: access.Ref(other), Deleted: kind == "deleted"}
+		case "unset", "value":
+			found.addValue(s.subjectBindings, ref, other, kind == "value")
 		case "nested":
 			found.Nested = true
 		case "stored":

@@ -112,9 +112,9 @@ func (s *Store) PutAttributes(ctx context.Context, objects []model.Object) error
 		}
 	}
 	return database.InsertAll(ctx, s.conn(ctx), insertAttributes, rows, func(r attributeRow) []any {
-		var number *string
-		if r.kind == access.KindInt {
-			number = &r.value
+		var number *int64
+		if n, isNumber := (access.Attribute{Kind: r.kind}).Number(r.value); isNumber && (r.kind == access.KindInt || r.kind == access.KindTime) {
+			number = &n
 		}
 		return []any{r.object, r.name, r.value, r.kind, number}
 	})
@@ -153,6 +153,7 @@ func (s *Store) CountAttributes(ctx context.Context) (counts []AttributeCount, e
 // CheckAttributes returns an error if an app has supplied a value that the policy does not allow.
 func CheckAttributes(typ access.Type, ref access.Ref, attributes access.Attributes) error {
 	for _, declared := range typ.Attributes {
+		declared.OneOf = nil // As in a column, a value that one_of lacks only equals none of its own.
 		if declared.Check(attributes[declared.Name]) != nil {
 			// The cause is left out: it has the value, and is not the client's to mend.
 			return fmt.Errorf("the app has given %s an attribute %s that is no valid %s", ref, declared.Name, declared.Kind)

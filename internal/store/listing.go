@@ -23,6 +23,7 @@ import (
 type Listing struct {
 	// Everyone marks a listing of subjects that leaves out the users who are in it only as every user is.
 	Everyone bool
+	KeptOut  KeptOut
 
 	store *Store
 	// groups is nil for a listing with the one group "".
@@ -35,6 +36,20 @@ type Listing struct {
 	keep Filter
 	// scan, if set, is another way to a page: it judges all objects of the type in order.
 	scan *Listing
+}
+
+// KeptOut says, on demand, whether a listing of subjects would have more but for a missing request value, and but for an if
+// that holds only below the target.
+type KeptOut struct{ ByRequest, ByIfBelow Doubt }
+
+// Doubt is a question that is asked only on demand. It is nil where the answer is known to be no.
+type Doubt func(context.Context) (bool, error)
+
+func (d Doubt) Ask(ctx context.Context) (bool, error) {
+	if d == nil {
+		return false, nil
+	}
+	return d(ctx)
 }
 
 func (s *Store) listing(query func(q *rule.Query) fragment) Listing {

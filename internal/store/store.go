@@ -58,6 +58,8 @@ type site struct {
 	app *app.Schema
 	// hosted has the app's tables whose objects Canis does not register, parents first.
 	hosted []*app.Table
+	// subjectBindings are those of the app's table of users that conditions read of a subject.
+	subjectBindings []app.Binding
 	// unseen has the types that an app hosts, if this process is not that app.
 	unseen []string
 	// appAttributes has the types whose attributes an app keeps, and readers those that this process supplies from Go.

@@ -140,6 +140,26 @@ func (p *Savepoint) End(ctx context.Context, cause error) error {
 	return cause
 }
 
+// Undoable runs a write of an app's rows in a savepoint of the transaction that a context carries, and undoes it if it fails.
+// It takes no tenant's lock. On SQLite it first becomes the one writer, so that what it reads stays true.
+func (s *Store) Undoable(ctx context.Context, write func() error) (err error) {
+	savepoint, err := s.on(new(s.db.In(s.appTransaction(ctx)))).Savepoint(ctx)
+	if err != nil {
+		return err
+	}
+	defer func() { err = savepoint.End(ctx, err) }()
+	if s.db.SQLite() {
+		if err := savepoint.Store.tx.Run(ctx, "UPDATE canis_site SET turns = turns WHERE FALSE"); err != nil {
+			return err
+		}
+	}
+	if err := write(); err != nil {
+		return err
+	}
+	savepoint.Keep()
+	return nil
+}
+
 // Together runs some steps of a write, and on PostgreSQL sends their statements as one. See [database.Group].
 //
 // So no step may depend on what another reads or writes, or on the order of a query's rows. No two may write the same row,

@@ -1,6 +1,7 @@
 package rowguard
 
 import (
+	"context"
 	"slices"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -99,10 +100,7 @@ func (w writer) isOwnSet(e *sqlgraph.EdgeSpec) bool {
 }
 
 // refuseFarSide refuses a write that would change another row's attribute.
-func (w writer) refuseFarSide(fields []*sqlgraph.FieldSpec, edges []*sqlgraph.EdgeSpec) error {
-	if w.viewer.System {
-		return nil
-	}
+func (w writer) refuseFarSide(ctx context.Context, fields []*sqlgraph.FieldSpec, edges []*sqlgraph.EdgeSpec) error {
 	for _, b := range w.boundEdges() {
 		setsKey := func(f *sqlgraph.FieldSpec) bool { return b.table == w.table.Name && f.Column == b.near }
 		// Through an edge schema, both ends also have an edge to the links.
@@ -110,7 +108,11 @@ func (w writer) refuseFarSide(fields []*sqlgraph.FieldSpec, edges []*sqlgraph.Ed
 			links := w.schema.Named(e.Table)
 			return links != nil && b.isRowOf(links) && e.Rel != sqlgraph.M2M && !ownsKey(e)
 		}
-		if b.isRowOf(w.table) || slices.ContainsFunc(fields, setsKey) || slices.ContainsFunc(edges, b.isFarSide) || slices.ContainsFunc(edges, takesLinks) {
+		if !b.isRowOf(w.table) && !slices.ContainsFunc(fields, setsKey) && !slices.ContainsFunc(edges, b.isFarSide) && !slices.ContainsFunc(edges, takesLinks) {
+			continue
+		}
+		w.noteSubjectsWrite(ctx, b.owner.Type, b.binding.Attribute)
+		if !w.viewer.System {
 			return access.Errorf(access.Forbidden, "this would change the attribute %s of the type %s: set it from that side of the edge",
 				b.binding.Attribute, b.owner.Type)
 		}

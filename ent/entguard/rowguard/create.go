@@ -95,10 +95,10 @@ func (w writer) create(ctx context.Context, specs []*sqlgraph.CreateSpec, onConf
 	if err := w.enforcement.Enforce(ctx, authority.OfAccess, err); err != nil {
 		return err
 	}
-	return w.run(ctx, affectsAccess, c.describe, func(drv dialect.Driver) ([]access.Ref, error) {
+	return w.run(ctx, affectsAccess, c.describe, w.judgingCreation(ctx, c, func(drv dialect.Driver) ([]access.Ref, error) {
 		err := insert(drv)
 		return model.Distinct(w.idsOf(specs)), err
-	})
+	}))
 }
 
 func (w writer) readCreation(ctx context.Context, specs []*sqlgraph.CreateSpec, onConflict conflicts) creation {

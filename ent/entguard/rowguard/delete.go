@@ -11,7 +11,10 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/change/authority"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/request"
+	"github.com/canis-graphql/canis/internal/store"
 )
 
 // DeleteNodes stands in for sqlgraph.DeleteNodes.
@@ -32,11 +35,33 @@ func (w writer) delete(ctx context.Context, spec *sqlgraph.DeleteSpec) (affected
 	affectsAccess := w.deletesOrMovesObjects(w.table, nil) || len(w.grantTables(w.table.Name)) > 0
 	// run calls describe, which narrows spec to the rows that it has listed, and later the statement.
 	describe := func(ctx context.Context, w writer) (change.AppWrite, error) { return w.describeDeletion(ctx, spec) }
+	pending := w.rechecksFor(ctx, "", true)
+	var made []*request.Recheck
 	err = w.run(ctx, affectsAccess, describe, func(drv dialect.Driver) (_ []access.Ref, err error) {
-		affected, err = sqlgraph.DeleteNodes(ctx, drv, spec)
+		made, err = w.recheckDeletion(ctx, drv, spec, pending)
+		if err == nil {
+			affected, err = sqlgraph.DeleteNodes(ctx, drv, spec)
+		}
 		return nil, err
 	})
+	if err == nil {
+		w.finish(ctx, made)
+	}
 	return affected, err
+}
+
+// recheckDeletion returns the checks that it has made again. To delete objects is always a transaction, which keeps their locks.
+func (w writer) recheckDeletion(ctx context.Context, drv dialect.Driver, spec *sqlgraph.DeleteSpec, r rechecks) (made []*request.Recheck, err error) {
+	if len(r.pending) == 0 {
+		return nil, nil
+	}
+	ctx, w.drv = store.WithTransaction(ctx, drv), drv
+	rows, err := w.lockRows(ctx, w.table, spec.Predicate)
+	if err != nil {
+		return nil, err
+	}
+	spec.Predicate = w.only(rows, spec.Predicate)
+	return w.judgeLocked(ctx, r, model.SetOf(rows))
 }
 
 // deletesOrMovesObjects reports whether a deletion from a table can delete or move an object, or reach a grant in another table.

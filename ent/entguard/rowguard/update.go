@@ -42,6 +42,8 @@ type updating struct {
 	// one says that it is by id.
 	one        bool
 	references references
+	// attributes are those of its own rows that it may change.
+	attributes []access.Attribute
 	// toggles says that it may soft-delete or restore its rows. movesRows says that, or that it may move or rename them.
 	toggles, movesRows bool
 	// changesOwnGrants says that its own rows are grants, and may change as such. newSides is what it puts in them.
@@ -58,20 +60,6 @@ func (u updating) changesGrants() bool {
 func (u updating) setsOnlyFields() bool {
 	return u.one && u.spec.Node.ID != nil && len(fieldsOf(u.spec)) > 0 &&
 		len(edgesOf(u.spec))+len(u.spec.Modifiers)+len(u.references.rows) == 0
-}
-
-// matchingOnce returns a predicate that matches no row when it is used again. If an UPDATE by id has changed nothing, ent asks
-// with the same predicate whether the row exists. Had it become visible in between, the write would be lost with no error.
-func matchingOnce(predicate func(*sql.Selector)) func(*sql.Selector) {
-	used := false
-	return func(s *sql.Selector) {
-		if used {
-			and(s, sql.False())
-			return
-		}
-		used = true
-		predicate(s)
-	}
 }
 
 func (w writer) update(ctx context.Context, spec *sqlgraph.UpdateSpec, one bool, save saveFunc) error {
@@ -93,12 +81,27 @@ func (w writer) update(ctx context.Context, spec *sqlgraph.UpdateSpec, one bool,
 	}
 	affectsAccess := u.movesRows || u.changesGrants() || len(u.references.children) > 0 || slices.ContainsFunc(spec.Edges.Clear, w.holdsChildren)
 	describe := func(ctx context.Context, w writer) (change.AppWrite, error) { return u.describe(ctx, w, visible) }
-	return w.run(running, affectsAccess, describe, func(drv dialect.Driver) ([]access.Ref, error) {
-		if u.setsOnlyFields() && w.restricts(w.table) {
-			spec.Predicate = matchingOnce(spec.Predicate)
-		}
-		return nil, save(ctx, drv, spec)
+	for _, attribute := range u.attributes {
+		w.noteSubjectsWrite(ctx, w.table.Type, attribute.Name)
+	}
+	pending := w.rechecksFor(ctx, u.row(w.table), u.movesRows || len(u.attributes) > 0)
+	var made []*request.Recheck
+	err = w.run(running, affectsAccess, describe, func(drv dialect.Driver) (_ []access.Ref, err error) {
+		made, err = u.save(running, w, drv, pending, visible, func(drv dialect.Driver) error { return save(ctx, drv, spec) })
+		return nil, err
 	})
+	if err == nil {
+		w.finish(ctx, made)
+	}
+	return err
+}
+
+// row is the one that an update by id is about, or "".
+func (u updating) row(t *app.Table) access.Ref {
+	if !u.one || u.spec.Node.ID == nil {
+		return ""
+	}
+	return refOf(t.Type, u.spec.Node.ID.Value)
 }
 
 func (w writer) readUpdate(spec *sqlgraph.UpdateSpec, one bool) updating {
@@ -108,6 +111,7 @@ func (w writer) readUpdate(spec *sqlgraph.UpdateSpec, one bool) updating {
 		spec:             spec,
 		one:              one,
 		references:       w.referencesOf(spec.Fields.Set, spec.Edges.Add),
+		attributes:       w.attributesIn(spec),
 		toggles:          toggles,
 		movesRows:        toggles || w.changesPlace(spec),
 		changesOwnGrants: slices.ContainsFunc(w.grantTables(t.Name), func(g app.GrantTable) bool { return mayChange(spec, g.Reads) }),
@@ -132,6 +136,10 @@ func (w writer) checkUpdate(ctx context.Context, u updating) error {
 	if len(u.spec.Modifiers) > 0 && !w.viewer.System && (len(w.table.Ends) > 0 || u.changesOwnGrants) {
 		refusal := access.Errorf(access.Forbidden, "a modifier could link any rows, so only the system may use one on the table %s", w.table.Name)
 		return w.enforcement.Enforce(ctx, authority.OfAccess, refusal)
+	}
+	if len(u.spec.Modifiers) > 0 && w.judgesChanges() {
+		refusal := access.Errorf(access.Forbidden, "a modifier could change any attribute, so only the system may use one on the table %s", w.table.Name)
+		return w.enforcement.Enforce(ctx, w.table.Type, refusal)
 	}
 	return nil
 }

@@ -17,7 +17,8 @@ import (
 
 // An app's write goes one way. create.go, update.go or delete.go refuses what its wording alone rules out, and says whether it
 // can affect access. writer.run opens a transaction if it can, has the write described as a change.AppWrite, and hands that to
-// change.WriteApp. The parts of a description come from edges.go, grants.go, links.go and clear.go.
+// change.WriteApp. The parts of a description come from edges.go, grants.go, links.go and clear.go. Around the statement
+// itself, changes.go and recheck.go judge the rows' attributes.
 
 // writer is what one attempt at a write works with. Nothing about the write itself is noted in it.
 type writer struct {
@@ -166,7 +167,7 @@ func (w writer) actor(ctx context.Context) (change.Actor, error) {
 	case v.System:
 		return change.System, nil
 	case v.Subject != "":
-		return change.Actor{Subject: v.Subject, Profile: w.permissions.Profile(), Token: v.Token, Limit: v.Limit}, nil
+		return authority.Viewing(v, w.permissions), nil
 	}
 	return change.Actor{}, w.enforcement.Enforce(ctx, authority.OfAccess, request.ErrSignedOut)
 }

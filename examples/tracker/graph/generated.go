@@ -418,8 +418,26 @@ func (ec *executionContext) childFields_CanisViewerAccess(ctx context.Context, f
 		return ec.fieldContext_CanisViewerAccess_permissions(ctx, field)
 	case "hiddenFields":
 		return ec.fieldContext_CanisViewerAccess_hiddenFields(ctx, field)
+	case "withheld":
+		return ec.fieldContext_CanisViewerAccess_withheld(ctx, field)
+	case "choices":
+		return ec.fieldContext_CanisViewerAccess_choices(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type CanisViewerAccess", field.Name)
+}
+
+func (ec *executionContext) childFields_CanisWithheldPermission(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "permission":
+		return ec.fieldContext_CanisWithheldPermission_permission(ctx, field)
+	case "condition":
+		return ec.fieldContext_CanisWithheldPermission_condition(ctx, field)
+	case "label":
+		return ec.fieldContext_CanisWithheldPermission_label(ctx, field)
+	case "request":
+		return ec.fieldContext_CanisWithheldPermission_request(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CanisWithheldPermission", field.Name)
 }
 
 func (ec *executionContext) childFields_Membership(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -743,6 +761,20 @@ func (ec *executionContext) field_CanisPermissions_organization_args(ctx context
 		return nil, err
 	}
 	args["id"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_CanisViewerAccess_choices_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "attribute",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["attribute"] = arg0
 	return args, nil
 }
 
@@ -2205,6 +2237,174 @@ func (ec *executionContext) _CanisViewerAccess_hiddenFields(ctx context.Context,
 }
 func (ec *executionContext) fieldContext_CanisViewerAccess_hiddenFields(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("CanisViewerAccess", field, false, false, "String")
+}
+
+func (ec *executionContext) _CanisViewerAccess_withheld(ctx context.Context, field graphql.CollectedField, obj *guard.ViewerAccess) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewerAccess_withheld(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Withheld(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []guard.WithheldPermission) graphql.Marshaler {
+			return ec.marshalNCanisWithheldPermission2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐWithheldPermissionᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewerAccess_withheld(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "CanisViewerAccess",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_CanisWithheldPermission(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _CanisViewerAccess_choices(ctx context.Context, field graphql.CollectedField, obj *guard.ViewerAccess) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewerAccess_choices(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return obj.Choices(ctx, fc.Args["attribute"].(string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewerAccess_choices(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "CanisViewerAccess",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type String does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_CanisViewerAccess_choices_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _CanisWithheldPermission_permission(ctx context.Context, field graphql.CollectedField, obj *guard.WithheldPermission) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisWithheldPermission_permission(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Permission, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CanisWithheldPermission_permission(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisWithheldPermission", field, false, false, "String")
+}
+
+func (ec *executionContext) _CanisWithheldPermission_condition(ctx context.Context, field graphql.CollectedField, obj *guard.WithheldPermission) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisWithheldPermission_condition(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Condition, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CanisWithheldPermission_condition(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisWithheldPermission", field, false, false, "String")
+}
+
+func (ec *executionContext) _CanisWithheldPermission_label(ctx context.Context, field graphql.CollectedField, obj *guard.WithheldPermission) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisWithheldPermission_label(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Label, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CanisWithheldPermission_label(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisWithheldPermission", field, false, false, "String")
+}
+
+func (ec *executionContext) _CanisWithheldPermission_request(ctx context.Context, field graphql.CollectedField, obj *guard.WithheldPermission) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisWithheldPermission_request(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Request, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CanisWithheldPermission_request(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisWithheldPermission", field, false, false, "String")
 }
 
 func (ec *executionContext) _Entity_findProjectByID(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
@@ -8777,10 +8977,70 @@ func (ec *executionContext) _CanisViewerAccess(ctx context.Context, sel ast.Sele
 		case "permissions":
 			out.Values[i] = ec._CanisViewerAccess_permissions(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "hiddenFields":
 			out.Values[i] = ec._CanisViewerAccess_hiddenFields(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "withheld":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._CanisViewerAccess_withheld(ctx, field, obj)
+				})
+		case "choices":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._CanisViewerAccess_choices(ctx, field, obj)
+				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var canisWithheldPermissionImplementors = []string{"CanisWithheldPermission"}
+
+func (ec *executionContext) _CanisWithheldPermission(ctx context.Context, sel ast.SelectionSet, obj *guard.WithheldPermission) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, canisWithheldPermissionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("CanisWithheldPermission")
+		case "permission":
+			out.Values[i] = ec._CanisWithheldPermission_permission(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "condition":
+			out.Values[i] = ec._CanisWithheldPermission_condition(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "label":
+			out.Values[i] = ec._CanisWithheldPermission_label(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "request":
+			out.Values[i] = ec._CanisWithheldPermission_request(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -10233,6 +10493,26 @@ func (ec *executionContext) marshalNCanisViewerAccess2ᚖgithubᚗcomᚋcanisᚑ
 		return graphql.Null
 	}
 	return ec._CanisViewerAccess(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNCanisWithheldPermission2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐWithheldPermission(ctx context.Context, sel ast.SelectionSet, v guard.WithheldPermission) graphql.Marshaler {
+	return ec._CanisWithheldPermission(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNCanisWithheldPermission2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐWithheldPermissionᚄ(ctx context.Context, sel ast.SelectionSet, v []guard.WithheldPermission) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNCanisWithheldPermission2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐWithheldPermission(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) unmarshalNCreateTicketInput2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋexamplesᚋtrackerᚋentᚐCreateTicketInput(ctx context.Context, v any) (ent.CreateTicketInput, error) {

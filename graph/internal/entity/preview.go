@@ -32,6 +32,7 @@ type (
 		Common     bool
 		Places     []Place
 		PlaceCount int
+		OnlyIf     []access.Condition
 		Objects    *Tally
 	}
 	Place struct {
@@ -60,7 +61,7 @@ func PreviewOf(p preview.Preview) *Preview {
 func AbilitiesOf(abilities []ability.Ability) []Ability {
 	return model.Map(abilities, func(a ability.Ability) Ability {
 		places := model.Map(a.Places, func(p ability.Place) Place { return Place{p.Target, model.OrNil(p.Condition)} })
-		shown := Ability{Permission: a.Permission, Profile: model.OrNil(a.Profile), Common: a.Common, Places: places, PlaceCount: a.PlaceCount}
+		shown := Ability{Permission: a.Permission, Profile: model.OrNil(a.Profile), Common: a.Common, Places: places, PlaceCount: a.PlaceCount, OnlyIf: a.OnlyIf}
 		if t := a.Objects; t != nil {
 			shown.Objects = &Tally{t.Count, t.More, model.OrNil(t.Example), model.OrNil(t.Parents), model.OrNil(t.ParentType)}
 		}

@@ -27,6 +27,8 @@ func (c *Catalogue) Profiles() []access.Profile { return c.Policy.Profiles() }
 
 func (c *Catalogue) Conditions() []access.Condition { return c.Policy.Conditions() }
 
+func (c *Catalogue) Request() []access.Attribute { return c.Policy.Request() }
+
 func (c *Catalogue) Operations() []string {
 	var operations []string
 	for _, typ := range c.Policy.Types() {
@@ -66,6 +68,7 @@ type Step struct {
 	Role, Permission, Profile *string
 	Expires                   *time.Time
 	Condition                 *string
+	Assumed                   bool
 	Met                       *bool
 	Text                      string
 }
@@ -74,7 +77,7 @@ func ExplanationOf(e explain.Explanation) *Explanation {
 	step := func(s explain.Step) Step {
 		shown := Step{
 			Kind: s.Kind, From: s.From, To: s.To, On: model.OrNil(s.On), Role: model.OrNil(s.Role), Permission: model.OrNil(s.Permission),
-			Profile: model.OrNil(s.Profile), Expires: model.OrNil(s.Expires), Condition: model.OrNil(s.Condition), Text: s.String(),
+			Profile: model.OrNil(s.Profile), Expires: model.OrNil(s.Expires), Condition: model.OrNil(s.Condition), Assumed: s.Assumed, Text: s.String(),
 		}
 		if s.Condition != "" {
 			shown.Met = &s.Met

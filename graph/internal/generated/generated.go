@@ -33,6 +33,7 @@ func NewExecutableSchema(cfg Config) graphql.ExecutableSchema {
 type Config = graphql.Config[ResolverRoot, DirectiveRoot, ComplexityRoot]
 
 type ResolverRoot interface {
+	Condition() ConditionResolver
 	Mutation() MutationResolver
 	ObjectType() ObjectTypeResolver
 	Profile() ProfileResolver
@@ -51,6 +52,9 @@ type ComplexityRoot struct {
 
 // region    ************************** generated!.gotpl **************************
 
+type ConditionResolver interface {
+	Request(ctx context.Context, obj *access.Condition) ([]string, error)
+}
 type MutationResolver interface {
 	SwitchProfile(ctx context.Context, profile string) (*viewerapi.Viewer, error)
 	CreateRole(ctx context.Context, input CreateRoleInput) (*entity.Role, error)
@@ -102,11 +106,12 @@ type QueryResolver interface {
 	Node(ctx context.Context, id string) (entity.Node, error)
 	Nodes(ctx context.Context, ids []string) ([]entity.Node, error)
 	Catalogue(ctx context.Context) (*entity.Catalogue, error)
-	Can(ctx context.Context, subject string, anyOf []string, target string, profile *string, parent *string, attributes []AttributeInput) (*bool, error)
+	Can(ctx context.Context, subject string, anyOf []string, target string, profile *string, parent *string, attributes []AttributeInput, request []AttributeInput) (*bool, error)
+	CanSet(ctx context.Context, subject string, target string, to []AttributeInput, parent *string, profile *string, request []AttributeInput) (*bool, error)
 	CanEach(ctx context.Context, questions []Question) ([]bool, error)
-	Objects(ctx context.Context, subject string, anyOf []string, typeArg string, within *string, profile *string, first *int, after *string) (*viewerapi.RefConnection, error)
-	Subjects(ctx context.Context, anyOf []string, target string, typeArg string, profile *string, first *int, after *string) (*viewerapi.RefConnection, error)
-	Explain(ctx context.Context, subject string, permission string, target string, profile *string) (*entity.Explanation, error)
+	Objects(ctx context.Context, subject string, anyOf []string, typeArg string, within *string, profile *string, first *int, after *string, request []AttributeInput) (*viewerapi.RefConnection, error)
+	Subjects(ctx context.Context, anyOf []string, target string, typeArg string, profile *string, first *int, after *string, request []AttributeInput) (*viewerapi.RefConnection, error)
+	Explain(ctx context.Context, subject string, permission string, target string, profile *string, request []AttributeInput, anyRequest bool) (*entity.Explanation, error)
 	Abilities(ctx context.Context, subject string, within *string, permission *string) ([]entity.Ability, error)
 	Preview(ctx context.Context, change PreviewInput) (*entity.Preview, error)
 	Organization(ctx context.Context, id string) (*entity.Organization, error)
@@ -303,7 +308,8 @@ type Query {
   Has the subject any of these permissions on the target? With no profile, it acts as its active one. The subject of a
   question may also be ` + "`" + `anybody` + "`" + `, a request with no credentials, or ` + "`" + `everyone` + "`" + `, a user who holds nothing else.
 
-  ` + "`" + `parent` + "`" + ` and ` + "`" + `attributes` + "`" + ` describe the target for this question alone, whether or not Canis keeps it.
+  ` + "`" + `parent` + "`" + ` and ` + "`" + `attributes` + "`" + ` describe the target for this question alone, whether or not Canis keeps it. ` + "`" + `request` + "`" + ` has the
+  subject's request values, here and in the other questions. Those of whoever asks are never used.
   """
   can(
     subject: ID!
@@ -312,22 +318,39 @@ type Query {
     profile: String
     parent: ID @can(op: "read", obj: "grant", target: "site")
     attributes: [AttributeInput!] @can(op: "read", obj: "grant", target: "site")
+    request: [AttributeInput!]
+  ): Boolean @can(op: "read", obj: "grant", target: "$target")
+  """
+  Do the policy's ` + "`" + `changes` + "`" + ` let the subject give the target these values? It judges nothing else, so ask ` + "`" + `can` + "`" + ` too. For a new
+  object the target is ` + "`" + `type:*` + "`" + `, and the attributes that are left out are unset. ` + "`" + `parent` + "`" + ` is that of a new object, or the one to
+  which the same write moves the target.
+  """
+  canSet(
+    subject: ID!
+    target: ID!
+    to: [AttributeInput!]!
+    parent: ID @can(op: "read", obj: "grant", target: "site")
+    profile: String
+    request: [AttributeInput!]
   ): Boolean @can(op: "read", obj: "grant", target: "$target")
   "` + "`" + `can` + "`" + ` for many questions, answered in their order."
   canEach(questions: [Question!]!): [Boolean!]
     @can(op: "read", obj: "grant", target: "$questions.target")
   "The objects of a type, at or below ` + "`" + `within` + "`" + `, on which the subject has any of these permissions."
-  objects(subject: ID!, anyOf: [String!]!, type: String!, within: ID, profile: String, first: Int = 100, after: String): RefConnection
+  objects(subject: ID!, anyOf: [String!]!, type: String!, within: ID, profile: String, first: Int = 100, after: String, request: [AttributeInput!]): RefConnection
     @can(op: "read", obj: "grant", target: "$within")
   "The subjects of a type that have any of these permissions on the target. With no profile, any one profile is enough."
-  subjects(anyOf: [String!]!, target: ID!, type: String! = "user", profile: String, first: Int = 100, after: String): RefConnection
+  subjects(anyOf: [String!]!, target: ID!, type: String! = "user", profile: String, first: Int = 100, after: String, request: [AttributeInput!]): RefConnection
     @can(op: "read", obj: "grant", target: "$target")
-  "Why the subject has the permission on the target, or what nearly gives it. It shows only grants that the viewer may read."
-  explain(subject: ID!, permission: String!, target: ID!, profile: String): Explanation
+  """
+  Why the subject has the permission on the target, or what nearly gives it. It shows only grants that the viewer may read.
+  With ` + "`" + `anyRequest` + "`" + `, each test that lacks a request value counts as met.
+  """
+  explain(subject: ID!, permission: String!, target: ID!, profile: String, request: [AttributeInput!], anyRequest: Boolean! = false): Explanation
     @can(op: "read", obj: "grant", target: "$target")
   """
   What the subject may do at or below ` + "`" + `within` + "`" + `, under each profile: where, and on how many objects. It is about one
-  permission, or about all.
+  permission, or about all. Here and in ` + "`" + `preview` + "`" + `, a test of a request value counts as met.
   """
   abilities(subject: ID!, within: ID, permission: String): [Ability!] @can(op: "read", obj: "grant", target: "$within")
   """
@@ -627,6 +650,22 @@ type ViewerAccess @public {
   permissions: [String!]!
   "Bare field names, such as email."
   hiddenFields: [String!]!
+  "The permissions that only a condition withholds here, sorted: for a disabled button with its reason."
+  withheld: [WithheldPermission!]!
+  "The values of a ` + "`" + `one_of` + "`" + ` or a ` + "`" + `bool` + "`" + ` to which the policy's ` + "`" + `changes` + "`" + ` let the viewer change an attribute of this object."
+  choices(attribute: String!): [String!]!
+}
+
+"A permission that a grant would give, but for a condition."
+type WithheldPermission @public {
+  "Such as invoice.pay."
+  permission: String!
+  "The name of the condition that is not met."
+  condition: String!
+  "Its words in the policy."
+  label: String!
+  "The request values that it reads. With other values, such as after a second factor, it may be met."
+  request: [String!]!
 }
 
 "A kind of user."
@@ -680,26 +719,32 @@ type Catalogue @signedIn {
   profiles: [Profile!]!
   "In the policy's order."
   conditions: [Condition!]!
+  "The request values, in the policy's order."
+  request: [DeclaredAttribute!]!
 }
 
-"A test of the objects of one type, by which a permission can be narrowed."
+"A test of the objects of one type, or of variables alone, by which a permission can be narrowed."
 type Condition @signedIn {
   "What follows ` + "`" + `if` + "`" + ` in a role's permission."
   name: String!
-  "The type of object that it is about."
+  "The type of object that it is about. Empty if it reads only variables."
   type: String!
-  "For people. It finishes the words \"only those\"."
+  "For people. It finishes the words \"only those\", or with no type, \"only\"."
   label: String!
+  "The request values that it reads."
+  request: [String!]!
 }
 
-"Something about the objects of a type that conditions can read."
+"Something about the objects of a type, or about a request, that conditions can read."
 type DeclaredAttribute @signedIn {
   "As conditions and ` + "`" + `setAttributes` + "`" + ` name it."
   name: String!
-  "string, int, bool, ref, or set for a set of refs."
+  "string, int, bool, time, ref, set for a set of refs, or in a request, strings for a set of strings."
   kind: String!
   "Those that a ref, or an item of a set, may have."
   types: [String!]!
+  "The only values that a string may have. Null for any."
+  oneOf: [String!]
 }
 
 "What one object has in a stored attribute."
@@ -1056,6 +1101,8 @@ type Ability @signedIn {
   places: [Place!]!
   "How many there are in all."
   placeCount: Int!
+  "The conditions of its restrictions that read the request. They have been counted as met."
+  onlyIf: [Condition!]!
   "Null for create, which is asked on a parent, for a type that has no objects, and after 120 different counts."
   objects: Tally
 }
@@ -1145,6 +1192,8 @@ type Step @signedIn {
   condition: String
   "Whether that test is passed."
   met: Boolean
+  "Whether it is passed only as far as ` + "`" + `anyRequest` + "`" + ` says: it depends on a request value."
+  assumed: Boolean!
   "The step as a sentence."
   text: String!
 }
@@ -1199,6 +1248,8 @@ input Question {
   parent: ID @can(op: "read", obj: "grant", target: "site")
   "Some of the target's attributes for this question. A ref of one type may be a bare id, or a user's address."
   attributes: [AttributeInput!] @can(op: "read", obj: "grant", target: "site")
+  "The subject's request values."
+  request: [AttributeInput!]
 }
 
 "A role to make."
@@ -1329,11 +1380,11 @@ input SetAttributesInput {
   attributes: [AttributeInput!]!
 }
 
-"A value for a stored attribute."
+"A value for an attribute, or a request value."
 input AttributeInput {
   "As the policy declares it."
   name: String!
-  "As text: ` + "`" + `sent` + "`" + `, ` + "`" + `4000` + "`" + `, ` + "`" + `true` + "`" + `, ` + "`" + `user:wes` + "`" + `. Give one, or for a set any number. With none, it is unset."
+  "As text: ` + "`" + `sent` + "`" + `, ` + "`" + `4000` + "`" + `, ` + "`" + `true` + "`" + `, ` + "`" + `user:wes` + "`" + `, ` + "`" + `2031-01-31T09:30:00Z` + "`" + `. Give one, or for a set any number. With none, it is unset."
   values: [String!]!
 }
 
@@ -1366,6 +1417,10 @@ type RefConnection {
   has only the users who also would without the policy's ` + "`" + `everyone` + "`" + ` and ` + "`" + `anybody` + "`" + ` roles. False for any other list.
   """
   everyone: Boolean!
+  "For ` + "`" + `subjects` + "`" + `: whether somebody is left out who might be listed, had ` + "`" + `request` + "`" + ` had the values that it lacks."
+  missingRequest: Boolean!
+  "For ` + "`" + `subjects` + "`" + `: whether somebody is left out who has the permission with an ` + "`" + `if` + "`" + ` that can hold only below the target."
+  onlyBelow: Boolean!
 }
 
 "One item of a page."
@@ -1575,6 +1630,8 @@ func (ec *executionContext) childFields_Ability(ctx context.Context, field graph
 		return ec.fieldContext_Ability_places(ctx, field)
 	case "placeCount":
 		return ec.fieldContext_Ability_placeCount(ctx, field)
+	case "onlyIf":
+		return ec.fieldContext_Ability_onlyIf(ctx, field)
 	case "objects":
 		return ec.fieldContext_Ability_objects(ctx, field)
 	}
@@ -1659,6 +1716,8 @@ func (ec *executionContext) childFields_Catalogue(ctx context.Context, field gra
 		return ec.fieldContext_Catalogue_profiles(ctx, field)
 	case "conditions":
 		return ec.fieldContext_Catalogue_conditions(ctx, field)
+	case "request":
+		return ec.fieldContext_Catalogue_request(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Catalogue", field.Name)
 }
@@ -1689,6 +1748,8 @@ func (ec *executionContext) childFields_Condition(ctx context.Context, field gra
 		return ec.fieldContext_Condition_type(ctx, field)
 	case "label":
 		return ec.fieldContext_Condition_label(ctx, field)
+	case "request":
+		return ec.fieldContext_Condition_request(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Condition", field.Name)
 }
@@ -1701,6 +1762,8 @@ func (ec *executionContext) childFields_DeclaredAttribute(ctx context.Context, f
 		return ec.fieldContext_DeclaredAttribute_kind(ctx, field)
 	case "types":
 		return ec.fieldContext_DeclaredAttribute_types(ctx, field)
+	case "oneOf":
+		return ec.fieldContext_DeclaredAttribute_oneOf(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type DeclaredAttribute", field.Name)
 }
@@ -2137,6 +2200,10 @@ func (ec *executionContext) childFields_RefConnection(ctx context.Context, field
 		return ec.fieldContext_RefConnection_totalCount(ctx, field)
 	case "everyone":
 		return ec.fieldContext_RefConnection_everyone(ctx, field)
+	case "missingRequest":
+		return ec.fieldContext_RefConnection_missingRequest(ctx, field)
+	case "onlyBelow":
+		return ec.fieldContext_RefConnection_onlyBelow(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type RefConnection", field.Name)
 }
@@ -2323,6 +2390,8 @@ func (ec *executionContext) childFields_Step(ctx context.Context, field graphql.
 		return ec.fieldContext_Step_condition(ctx, field)
 	case "met":
 		return ec.fieldContext_Step_met(ctx, field)
+	case "assumed":
+		return ec.fieldContext_Step_assumed(ctx, field)
 	case "text":
 		return ec.fieldContext_Step_text(ctx, field)
 	}
@@ -2499,8 +2568,26 @@ func (ec *executionContext) childFields_ViewerAccess(ctx context.Context, field 
 		return ec.fieldContext_ViewerAccess_permissions(ctx, field)
 	case "hiddenFields":
 		return ec.fieldContext_ViewerAccess_hiddenFields(ctx, field)
+	case "withheld":
+		return ec.fieldContext_ViewerAccess_withheld(ctx, field)
+	case "choices":
+		return ec.fieldContext_ViewerAccess_choices(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ViewerAccess", field.Name)
+}
+
+func (ec *executionContext) childFields_WithheldPermission(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "permission":
+		return ec.fieldContext_WithheldPermission_permission(ctx, field)
+	case "condition":
+		return ec.fieldContext_WithheldPermission_condition(ctx, field)
+	case "label":
+		return ec.fieldContext_WithheldPermission_label(ctx, field)
+	case "request":
+		return ec.fieldContext_WithheldPermission_request(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WithheldPermission", field.Name)
 }
 
 func (ec *executionContext) childFields___Directive(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3917,6 +4004,60 @@ func (ec *executionContext) field_Query_canEach_args(ctx context.Context, rawArg
 	return args, nil
 }
 
+func (ec *executionContext) field_Query_canSet_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "subject",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["subject"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "target",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["target"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "to",
+		func(ctx context.Context, v any) ([]AttributeInput, error) {
+			return ec.unmarshalNAttributeInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInputᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["to"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "parent",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOID2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["parent"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "profile",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["profile"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "request",
+		func(ctx context.Context, v any) ([]AttributeInput, error) {
+			return ec.unmarshalOAttributeInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInputᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["request"] = arg5
+	return args, nil
+}
+
 func (ec *executionContext) field_Query_can_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -3968,6 +4109,14 @@ func (ec *executionContext) field_Query_can_args(ctx context.Context, rawArgs ma
 		return nil, err
 	}
 	args["attributes"] = arg5
+	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "request",
+		func(ctx context.Context, v any) ([]AttributeInput, error) {
+			return ec.unmarshalOAttributeInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInputᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["request"] = arg6
 	return args, nil
 }
 
@@ -4006,6 +4155,22 @@ func (ec *executionContext) field_Query_explain_args(ctx context.Context, rawArg
 		return nil, err
 	}
 	args["profile"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "request",
+		func(ctx context.Context, v any) ([]AttributeInput, error) {
+			return ec.unmarshalOAttributeInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInputᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["request"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "anyRequest",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["anyRequest"] = arg5
 	return args, nil
 }
 
@@ -4244,6 +4409,14 @@ func (ec *executionContext) field_Query_objects_args(ctx context.Context, rawArg
 		return nil, err
 	}
 	args["after"] = arg6
+	arg7, err := graphql.ProcessArgField(ctx, rawArgs, "request",
+		func(ctx context.Context, v any) ([]AttributeInput, error) {
+			return ec.unmarshalOAttributeInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInputᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["request"] = arg7
 	return args, nil
 }
 
@@ -4534,6 +4707,14 @@ func (ec *executionContext) field_Query_subjects_args(ctx context.Context, rawAr
 		return nil, err
 	}
 	args["after"] = arg5
+	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "request",
+		func(ctx context.Context, v any) ([]AttributeInput, error) {
+			return ec.unmarshalOAttributeInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInputᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["request"] = arg6
 	return args, nil
 }
 
@@ -4917,6 +5098,20 @@ func (ec *executionContext) field_User_resources_args(ctx context.Context, rawAr
 	return args, nil
 }
 
+func (ec *executionContext) field_ViewerAccess_choices_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "attribute",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["attribute"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Viewer_can_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -5195,6 +5390,38 @@ func (ec *executionContext) _Ability_placeCount(ctx context.Context, field graph
 }
 func (ec *executionContext) fieldContext_Ability_placeCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Ability", field, false, false, "Int")
+}
+
+func (ec *executionContext) _Ability_onlyIf(ctx context.Context, field graphql.CollectedField, obj *entity.Ability) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Ability_onlyIf(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.OnlyIf, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []access.Condition) graphql.Marshaler {
+			return ec.marshalNCondition2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐConditionᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Ability_onlyIf(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Ability",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Condition(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _Ability_objects(ctx context.Context, field graphql.CollectedField, obj *entity.Ability) (ret graphql.Marshaler) {
@@ -5917,6 +6144,38 @@ func (ec *executionContext) fieldContext_Catalogue_conditions(_ context.Context,
 	return fc, nil
 }
 
+func (ec *executionContext) _Catalogue_request(ctx context.Context, field graphql.CollectedField, obj *entity.Catalogue) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Catalogue_request(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Request(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []access.Attribute) graphql.Marshaler {
+			return ec.marshalNDeclaredAttribute2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐAttributeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Catalogue_request(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Catalogue",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DeclaredAttribute(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Chain_miss(ctx context.Context, field graphql.CollectedField, obj *entity.Chain) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -6064,6 +6323,29 @@ func (ec *executionContext) fieldContext_Condition_label(_ context.Context, fiel
 	return graphql.NewScalarFieldContext("Condition", field, false, false, "String")
 }
 
+func (ec *executionContext) _Condition_request(ctx context.Context, field graphql.CollectedField, obj *access.Condition) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Condition_request(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Condition().Request(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Condition_request(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Condition", field, true, true, "String")
+}
+
 func (ec *executionContext) _DeclaredAttribute_name(ctx context.Context, field graphql.CollectedField, obj *access.Attribute) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -6130,6 +6412,29 @@ func (ec *executionContext) _DeclaredAttribute_types(ctx context.Context, field 
 	)
 }
 func (ec *executionContext) fieldContext_DeclaredAttribute_types(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DeclaredAttribute", field, false, false, "String")
+}
+
+func (ec *executionContext) _DeclaredAttribute_oneOf(ctx context.Context, field graphql.CollectedField, obj *access.Attribute) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DeclaredAttribute_oneOf(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.OneOf, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalOString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DeclaredAttribute_oneOf(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("DeclaredAttribute", field, false, false, "String")
 }
 
@@ -11327,7 +11632,7 @@ func (ec *executionContext) _Query_can(ctx context.Context, field graphql.Collec
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Can(ctx, fc.Args["subject"].(string), fc.Args["anyOf"].([]string), fc.Args["target"].(string), fc.Args["profile"].(*string), fc.Args["parent"].(*string), fc.Args["attributes"].([]AttributeInput))
+			return ec.Resolvers.Query().Can(ctx, fc.Args["subject"].(string), fc.Args["anyOf"].([]string), fc.Args["target"].(string), fc.Args["profile"].(*string), fc.Args["parent"].(*string), fc.Args["attributes"].([]AttributeInput), fc.Args["request"].([]AttributeInput))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *bool) graphql.Marshaler {
@@ -11355,6 +11660,50 @@ func (ec *executionContext) fieldContext_Query_can(ctx context.Context, field gr
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_can_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_canSet(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_canSet(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().CanSet(ctx, fc.Args["subject"].(string), fc.Args["target"].(string), fc.Args["to"].([]AttributeInput), fc.Args["parent"].(*string), fc.Args["profile"].(*string), fc.Args["request"].([]AttributeInput))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *bool) graphql.Marshaler {
+			return ec.marshalOBoolean2ᚖbool(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_canSet(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type Boolean does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_canSet_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -11415,7 +11764,7 @@ func (ec *executionContext) _Query_objects(ctx context.Context, field graphql.Co
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Objects(ctx, fc.Args["subject"].(string), fc.Args["anyOf"].([]string), fc.Args["type"].(string), fc.Args["within"].(*string), fc.Args["profile"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.Query().Objects(ctx, fc.Args["subject"].(string), fc.Args["anyOf"].([]string), fc.Args["type"].(string), fc.Args["within"].(*string), fc.Args["profile"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["request"].([]AttributeInput))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *viewerapi.RefConnection) graphql.Marshaler {
@@ -11459,7 +11808,7 @@ func (ec *executionContext) _Query_subjects(ctx context.Context, field graphql.C
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Subjects(ctx, fc.Args["anyOf"].([]string), fc.Args["target"].(string), fc.Args["type"].(string), fc.Args["profile"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.Query().Subjects(ctx, fc.Args["anyOf"].([]string), fc.Args["target"].(string), fc.Args["type"].(string), fc.Args["profile"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["request"].([]AttributeInput))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *viewerapi.RefConnection) graphql.Marshaler {
@@ -11503,7 +11852,7 @@ func (ec *executionContext) _Query_explain(ctx context.Context, field graphql.Co
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Explain(ctx, fc.Args["subject"].(string), fc.Args["permission"].(string), fc.Args["target"].(string), fc.Args["profile"].(*string))
+			return ec.Resolvers.Query().Explain(ctx, fc.Args["subject"].(string), fc.Args["permission"].(string), fc.Args["target"].(string), fc.Args["profile"].(*string), fc.Args["request"].([]AttributeInput), fc.Args["anyRequest"].(bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *entity.Explanation) graphql.Marshaler {
@@ -12928,6 +13277,52 @@ func (ec *executionContext) _RefConnection_everyone(ctx context.Context, field g
 }
 func (ec *executionContext) fieldContext_RefConnection_everyone(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("RefConnection", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _RefConnection_missingRequest(ctx context.Context, field graphql.CollectedField, obj *viewerapi.RefConnection) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RefConnection_missingRequest(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.MissingRequest(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_RefConnection_missingRequest(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("RefConnection", field, true, false, "Boolean")
+}
+
+func (ec *executionContext) _RefConnection_onlyBelow(ctx context.Context, field graphql.CollectedField, obj *viewerapi.RefConnection) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RefConnection_onlyBelow(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.OnlyBelow(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_RefConnection_onlyBelow(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("RefConnection", field, true, false, "Boolean")
 }
 
 func (ec *executionContext) _RefEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *viewerapi.RefEdge) (ret graphql.Marshaler) {
@@ -14445,6 +14840,29 @@ func (ec *executionContext) _Step_met(ctx context.Context, field graphql.Collect
 	)
 }
 func (ec *executionContext) fieldContext_Step_met(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Step", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Step_assumed(ctx context.Context, field graphql.CollectedField, obj *entity.Step) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Step_assumed(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Assumed, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Step_assumed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Step", field, false, false, "Boolean")
 }
 
@@ -16195,6 +16613,174 @@ func (ec *executionContext) fieldContext_ViewerAccess_hiddenFields(_ context.Con
 	return graphql.NewScalarFieldContext("ViewerAccess", field, false, false, "String")
 }
 
+func (ec *executionContext) _ViewerAccess_withheld(ctx context.Context, field graphql.CollectedField, obj *guard.ViewerAccess) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewerAccess_withheld(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Withheld(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []guard.WithheldPermission) graphql.Marshaler {
+			return ec.marshalNWithheldPermission2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐWithheldPermissionᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ViewerAccess_withheld(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ViewerAccess",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_WithheldPermission(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ViewerAccess_choices(ctx context.Context, field graphql.CollectedField, obj *guard.ViewerAccess) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewerAccess_choices(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return obj.Choices(ctx, fc.Args["attribute"].(string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ViewerAccess_choices(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ViewerAccess",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type String does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_ViewerAccess_choices_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _WithheldPermission_permission(ctx context.Context, field graphql.CollectedField, obj *guard.WithheldPermission) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_WithheldPermission_permission(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Permission, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_WithheldPermission_permission(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("WithheldPermission", field, false, false, "String")
+}
+
+func (ec *executionContext) _WithheldPermission_condition(ctx context.Context, field graphql.CollectedField, obj *guard.WithheldPermission) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_WithheldPermission_condition(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Condition, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_WithheldPermission_condition(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("WithheldPermission", field, false, false, "String")
+}
+
+func (ec *executionContext) _WithheldPermission_label(ctx context.Context, field graphql.CollectedField, obj *guard.WithheldPermission) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_WithheldPermission_label(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Label, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_WithheldPermission_label(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("WithheldPermission", field, false, false, "String")
+}
+
+func (ec *executionContext) _WithheldPermission_request(ctx context.Context, field graphql.CollectedField, obj *guard.WithheldPermission) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_WithheldPermission_request(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Request, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_WithheldPermission_request(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("WithheldPermission", field, false, false, "String")
+}
+
 func (ec *executionContext) ___Directive_name(ctx context.Context, field graphql.CollectedField, obj *introspection.Directive) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -17822,7 +18408,7 @@ func (ec *executionContext) unmarshalInputQuestion(ctx context.Context, obj any)
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"subject", "anyOf", "target", "profile", "parent", "attributes"}
+	fieldsInOrder := [...]string{"subject", "anyOf", "target", "profile", "parent", "attributes", "request"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -17871,6 +18457,13 @@ func (ec *executionContext) unmarshalInputQuestion(ctx context.Context, obj any)
 				return it, err
 			}
 			it.Attributes = data
+		case "request":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("request"))
+			data, err := ec.unmarshalOAttributeInput2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐAttributeInputᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Request = data
 		}
 	}
 	return it, nil
@@ -18148,6 +18741,11 @@ func (ec *executionContext) _Ability(ctx context.Context, sel ast.SelectionSet, 
 			}
 		case "placeCount":
 			out.Values[i] = ec._Ability_placeCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "onlyIf":
+			out.Values[i] = ec._Ability_onlyIf(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -18430,6 +19028,11 @@ func (ec *executionContext) _Catalogue(ctx context.Context, sel ast.SelectionSet
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "request":
+			out.Values[i] = ec._Catalogue_request(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -18532,18 +19135,24 @@ func (ec *executionContext) _Condition(ctx context.Context, sel ast.SelectionSet
 		case "name":
 			out.Values[i] = ec._Condition_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "type":
 			out.Values[i] = ec._Condition_type(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "label":
 			out.Values[i] = ec._Condition_label(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "request":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Condition_request(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -18585,6 +19194,11 @@ func (ec *executionContext) _DeclaredAttribute(ctx context.Context, sel ast.Sele
 		case "types":
 			out.Values[i] = ec._DeclaredAttribute_types(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "oneOf":
+			out.Values[i] = ec._DeclaredAttribute_oneOf(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
 		default:
@@ -20271,6 +20885,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_can(ctx, field)
 				})
+		case "canSet":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_canSet(ctx, field)
+				})
 		case "canEach":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, false,
@@ -20596,6 +21216,18 @@ func (ec *executionContext) _RefConnection(ctx context.Context, sel ast.Selectio
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "missingRequest":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._RefConnection_missingRequest(ctx, field, obj)
+				})
+		case "onlyBelow":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._RefConnection_onlyBelow(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -21229,6 +21861,11 @@ func (ec *executionContext) _Step(ctx context.Context, sel ast.SelectionSet, obj
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "assumed":
+			out.Values[i] = ec._Step_assumed(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "text":
 			out.Values[i] = ec._Step_text(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -21835,10 +22472,70 @@ func (ec *executionContext) _ViewerAccess(ctx context.Context, sel ast.Selection
 		case "permissions":
 			out.Values[i] = ec._ViewerAccess_permissions(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "hiddenFields":
 			out.Values[i] = ec._ViewerAccess_hiddenFields(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "withheld":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ViewerAccess_withheld(ctx, field, obj)
+				})
+		case "choices":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ViewerAccess_choices(ctx, field, obj)
+				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var withheldPermissionImplementors = []string{"WithheldPermission"}
+
+func (ec *executionContext) _WithheldPermission(ctx context.Context, sel ast.SelectionSet, obj *guard.WithheldPermission) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, withheldPermissionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("WithheldPermission")
+		case "permission":
+			out.Values[i] = ec._WithheldPermission_permission(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "condition":
+			out.Values[i] = ec._WithheldPermission_condition(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "label":
+			out.Values[i] = ec._WithheldPermission_label(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "request":
+			out.Values[i] = ec._WithheldPermission_request(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -23293,6 +23990,26 @@ func (ec *executionContext) marshalNViewerAccess2ᚖgithubᚗcomᚋcanisᚑgraph
 		return graphql.Null
 	}
 	return ec._ViewerAccess(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNWithheldPermission2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐWithheldPermission(ctx context.Context, sel ast.SelectionSet, v guard.WithheldPermission) graphql.Marshaler {
+	return ec._WithheldPermission(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNWithheldPermission2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐWithheldPermissionᚄ(ctx context.Context, sel ast.SelectionSet, v []guard.WithheldPermission) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNWithheldPermission2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐWithheldPermission(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) marshalN__Directive2githubᚗcomᚋ99designsᚋgqlgenᚋgraphqlᚋintrospectionᚐDirective(ctx context.Context, sel ast.SelectionSet, v introspection.Directive) graphql.Marshaler {

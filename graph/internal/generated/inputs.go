@@ -9,11 +9,11 @@ import (
 	"github.com/canis-graphql/canis/graph/internal/entity"
 )
 
-// A value for a stored attribute.
+// A value for an attribute, or a request value.
 type AttributeInput struct {
 	// As the policy declares it.
 	Name string `json:"name"`
-	// As text: `sent`, `4000`, `true`, `user:wes`. Give one, or for a set any number. With none, it is unset.
+	// As text: `sent`, `4000`, `true`, `user:wes`, `2031-01-31T09:30:00Z`. Give one, or for a set any number. With none, it is unset.
 	Values []string `json:"values"`
 }
 
@@ -143,6 +143,8 @@ type Question struct {
 	Parent *string `json:"parent,omitempty"`
 	// Some of the target's attributes for this question. A ref of one type may be a bare id, or a user's address.
 	Attributes []AttributeInput `json:"attributes,omitempty"`
+	// The subject's request values.
+	Request []AttributeInput `json:"request,omitempty"`
 }
 
 // As the arguments of `createResource`.

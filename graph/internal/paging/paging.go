@@ -72,6 +72,8 @@ type Page struct {
 	Everyone bool
 	// Count runs only if a client asks for totalCount.
 	Count func(context.Context) (int, error)
+	// These are store.Listing.KeptOut.
+	KeptOutByRequest, KeptOutByIfBelow func(context.Context) (bool, error)
 }
 
 func (p Page) Info() Info {
@@ -95,10 +97,11 @@ func Pages(ctx context.Context, listing store.Listing, first *int, after *string
 	counts := sync.OnceValues(func() (map[access.Ref]int, error) { return listing.Counts(ctx) })
 	return func(group access.Ref) Page {
 		page := pages[group]
-		return Page{request, page.Items, page.More, listing.Everyone, func(context.Context) (int, error) {
+		count := func(context.Context) (int, error) {
 			all, err := counts()
 			return all[group], err
-		}}
+		}
+		return Page{request, page.Items, page.More, listing.Everyone, count, listing.KeptOut.ByRequest, listing.KeptOut.ByIfBelow}
 	}, nil
 }
 
@@ -118,5 +121,5 @@ func Slice(request Request, keys []string) Page {
 		start++
 	}
 	end := min(len(keys), start+request.First)
-	return Page{request, keys[start:end], end < len(keys), false, func(context.Context) (int, error) { return len(keys), nil }}
+	return Page{Request: request, Keys: keys[start:end], More: end < len(keys), Count: func(context.Context) (int, error) { return len(keys), nil }}
 }

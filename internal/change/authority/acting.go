@@ -93,18 +93,18 @@ func impliedGrants(policy *access.Policy, user access.Ref, info GrantInfo, grant
 	return implied
 }
 
-// personalPermissions lists what a user can have for being who they are, with no grant: by a condition that names them.
+// personalPermissions lists what a user can have for being who they are, with no grant: by a condition that names them, or reads their attributes.
 func personalPermissions(e *engine.Engine) (permissions []string, err error) {
 	for _, permission := range e.Policy.Permissions() {
 		terms, err := rule.TermsOf(e.Rule(e.Everyone(), permission))
 		if err != nil {
 			return nil, err
 		}
-		if slices.ContainsFunc(terms.Ifs, rule.IsPersonal) {
+		if slices.ContainsFunc(terms.Ifs, rule.AsksWho) {
 			permissions = append(permissions, permission)
 		}
 		for _, restriction := range e.Policy.RestrictionsOn(permission) {
-			if rule.IsPersonal(restriction.OnlyIf) {
+			if rule.AsksWho(restriction.OnlyIf) {
 				permissions = append(permissions, cmp.Or(restriction.Unless, access.Escalation))
 			}
 		}

@@ -13,12 +13,20 @@ type Actor struct {
 	// Token is the id of the API token that the actor signed in with, if any.
 	Token string
 	// Limit is that token's.
-	Limit  model.Limit
-	system bool
+	Limit model.Limit
+	// Request has their request values. AnyRequest is for a check that is made later in their name, when they make no request.
+	Request    access.Attributes
+	AnyRequest bool
+	system     bool
 }
 
 // System is whoever has the database itself. It skips the rules about what an actor holds, and no others.
 var System = Actor{system: true}
+
+// Viewing returns the actor for a viewer who is signed in, with the permissions that their request has read.
+func Viewing(v *request.Viewer, permissions *access.Permissions) Actor {
+	return Actor{Subject: v.Subject, Profile: permissions.Profile(), Token: v.Token, Limit: v.Limit, Request: permissions.Variables().Request}
+}
 
 func (a Actor) IsSystem() bool { return a.system }
 

@@ -93,7 +93,7 @@ func (a *Authority) requireGivingAsCreator(ctx context.Context, info GrantInfo, 
 	}
 	withRole := access.Holder{Subject: a.actor.Subject, Teams: a.teams, Grants: []access.Grant{{Role: &role, Target: info.Paths[g.Target]}}}
 	creator := a.unread()
-	if err := creator.actWith(ctx, a.policy.Decide(withRole, time.Time{}), a.teams); err != nil {
+	if err := creator.actWith(ctx, a.policy.Decide(withRole, time.Time{}).With(a.permissions.Variables()), a.teams); err != nil {
 		return err
 	}
 	return creator.requireGivingRow(ctx, info, g)

@@ -81,7 +81,8 @@ func (a *Authority) Read(ctx context.Context) error {
 
 // actWith gives an unread authority some permissions, under the actor's profile and within the limit of their token.
 func (a *Authority) actWith(ctx context.Context, permissions *access.Permissions, teams []access.Ref) error {
-	permissions, err := engine.Narrow(ctx, a.reader.Engine, permissions.As(a.actor.Profile), a.actor.Limit)
+	acting := engine.Question{Profile: &a.actor.Profile, Request: a.actor.Request, AnyRequest: a.actor.AnyRequest}
+	permissions, err := engine.Narrow(ctx, a.reader.Engine, acting.AsAsked(permissions), a.actor.Limit)
 	if err != nil {
 		return err
 	}
@@ -122,7 +123,7 @@ func (a *Authority) requirePermission(ctx context.Context, permission string, pa
 	if allowed, err := a.can(ctx, path, permission); err != nil || allowed {
 		return err
 	}
-	return access.Denied(permission)
+	return a.reader.Evaluator.Refusal(ctx, a.permissions, permission, path, nil)
 }
 
 func requireFound(target access.Ref, path access.Path) error {

@@ -77,7 +77,7 @@ func RoleOptions(ctx context.Context, organization access.Ref, profile string, s
 }
 
 // formsFor lists the forms that a role's profile lists. A role with no profile may hold any, so it is offered each
-// condition that is about a permission's type, or a type above that.
+// condition that is about a permission's type, a type above that, or no type.
 func formsFor(policy *access.Policy, role access.Role) ([]string, error) {
 	forms, err := policy.MayHold(role.Profile, role.Scope)
 	if err != nil || role.Profile != "" {
@@ -85,7 +85,7 @@ func formsFor(policy *access.Policy, role access.Role) ([]string, error) {
 	}
 	for _, typ := range policy.Types() {
 		for _, condition := range policy.Conditions() {
-			if condition.Type != typ.Name && (!condition.Inherit || !slices.Contains(policy.Above(typ.Name), condition.Type)) {
+			if condition.Type != "" && condition.Type != typ.Name && (!condition.Inherit || !slices.Contains(policy.Above(typ.Name), condition.Type)) {
 				continue
 			}
 			for _, operation := range typ.Operations {

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -9,6 +10,8 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -35,6 +38,9 @@ func (e Expectation) words() string {
 		return fmt.Sprintf("on which %s objects%s has %s%s %s?", e.Type, within, e.Subject, as, permissions)
 	case Subjects:
 		return fmt.Sprintf("which %s subjects%s have %s on %s?", e.Type, as, permissions, e.Target)
+	case CanSet:
+		names := model.Map(e.Setting.To, func(p engine.Property) string { return p.Name })
+		return fmt.Sprintf("may %s%s set %s on %s?", e.Subject, as, cmp.Or(strings.Join(names, ", "), "nothing"), e.Target)
 	case Profiles:
 		return fmt.Sprintf("which profiles has %s?", e.Subject)
 	default:
@@ -48,9 +54,12 @@ func (s *Scenario) Run(ctx context.Context, site *engine.Engine) ([]Failure, err
 	if err != nil {
 		return nil, err
 	}
+	if err := s.checkNamed(ctx, site); err != nil {
+		return nil, err
+	}
 	var failures []Failure
 	for _, e := range s.Expectations {
-		expected, actual, err := e.answer(ctx, site)
+		expected, actual, err := e.answer(ctx, site.At(e.At))
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", e.Position, err)
 		}
@@ -61,12 +70,54 @@ func (s *Scenario) Run(ctx context.Context, site *engine.Engine) ([]Failure, err
 	return failures, nil
 }
 
+// checkNamed refuses a question about an object that the file lacks: with a slip in its name, a cannot would always pass.
+func (s *Scenario) checkNamed(ctx context.Context, site *engine.Engine) error {
+	if s.version < 2 {
+		return nil
+	}
+	var faults source.Faults
+	for _, e := range s.Expectations {
+		named := slices.Concat(model.Convert[access.Ref]([]string{e.Subject, e.Target}), e.named, engine.Named(s.Policy.Request(), e.Request))
+		if e.Kind != Profiles {
+			named = append(named, model.Convert[access.Ref](e.Are)...)
+		}
+		named = slices.DeleteFunc(model.Distinct(named), func(ref access.Ref) bool { return !ref.IsObject() })
+		paths, err := site.Locate(ctx, named)
+		if err != nil {
+			return err
+		}
+		lacking := slices.DeleteFunc(named, func(ref access.Ref) bool { return len(paths[ref]) > 0 })
+		if e.Missing && len(lacking) == 0 {
+			faults.Addf(e.Position, "the question says missing: true, but the file has all that it names")
+		}
+		for _, ref := range lacking {
+			if !e.Missing {
+				faults.Addf(e.Position, "the file has no object %s%s; if that is meant, add missing: true to the question", ref, s.nearest(ref))
+			}
+		}
+	}
+	return faults.Err()
+}
+
+// nearest suggests an object of the same type, if the file has one.
+func (s *Scenario) nearest(ref access.Ref) string {
+	refs := model.Map(s.Records.Objects, func(o change.At[change.Object]) access.Ref { return o.Record.ID })
+	if alike := model.ObjectsOf(refs, ref.Type()); len(alike) > 0 {
+		return " (did you mean " + source.Nearest(string(ref), model.Convert[string](alike)) + "?)"
+	}
+	return ""
+}
+
 func (e Expectation) answer(ctx context.Context, site *engine.Engine) (expected, actual string, err error) {
 	var listing store.Listing
 	switch e.Kind {
 	case Can:
 		answers, err := site.Can(ctx, site, e.Question)
 		return yesOrNo(e.Allowed), yesOrNo(slices.Contains(answers, true)), err
+	case CanSet:
+		setting, _ := engine.CheckSetting(site.Policy, e.Setting) // Load has seen any error.
+		allowed, err := site.CanSet(ctx, e.Question, setting)
+		return yesOrNo(e.Allowed), yesOrNo(allowed), err
 	case Profiles:
 		return e.profiles(ctx, site)
 	case Objects:

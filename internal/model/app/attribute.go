@@ -23,8 +23,11 @@ type Binding struct {
 	Enum []string
 }
 
-// Bool is the kind of a column that holds no ids, and is bound to an attribute.
-const Bool Kind = "bool"
+// The kinds of a column that holds no ids, and is bound to an attribute.
+const (
+	Bool Kind = "bool"
+	Time Kind = "time"
+)
 
 // Bind and Bindings are no methods, since programs can reach the methods of a Table, which are then kept for good.
 
@@ -49,7 +52,7 @@ func BindingsOf(t *Table, attribute access.Attribute) (found []Binding) {
 }
 
 // checkBindings requires that the table has all of its type's attributes, and no others.
-func (s *Schema) checkBindings(t *Table, typ access.Type) error {
+func (s *Schema) checkBindings(policy *access.Policy, t *Table, typ access.Type) error {
 	var faults []error
 	for _, b := range t.bindings {
 		if _, err := typ.Attribute(b.Attribute); err != nil {
@@ -69,6 +72,11 @@ func (s *Schema) checkBindings(t *Table, typ access.Type) error {
 			if problem := s.problemWith(b, attribute); problem != "" {
 				faults = append(faults, fmt.Errorf("its column %s cannot be the %s attribute %s: %s", b.Column.Name, attribute.Kind, attribute.Name, problem))
 			}
+			if b.Enum != nil && policy.Version() >= 2 {
+				for _, fault := range policy.ValuesOutside(b.Enum, typ.Name, attribute.Name) {
+					faults = append(faults, errors.New(fault))
+				}
+			}
 		}
 	}
 	return errors.Join(faults...)
@@ -76,7 +84,7 @@ func (s *Schema) checkBindings(t *Table, typ access.Type) error {
 
 func (s *Schema) problemWith(b Binding, attribute access.Attribute) string {
 	if len(attribute.Types) == 0 {
-		fitting := map[Kind]access.AttributeKind{Int: access.KindInt, Bool: access.KindBool, String: access.KindString, UUID: access.KindString}
+		fitting := map[Kind]access.AttributeKind{Int: access.KindInt, Bool: access.KindBool, Time: access.KindTime, String: access.KindString, UUID: access.KindString}
 		switch {
 		case b.Type != "":
 			return "it names objects of the type " + b.Type
@@ -86,7 +94,7 @@ func (s *Schema) problemWith(b Binding, attribute access.Attribute) string {
 		return ""
 	}
 	switch far := s.Of(b.Type); {
-	case b.Column.Kind == Bool:
+	case b.Column.Kind == Bool, b.Column.Kind == Time:
 		return "it holds no ids"
 	case b.Type == "":
 		return "the attribute allows several types, so say which one the field holds, with AttributeField"

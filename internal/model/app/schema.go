@@ -198,7 +198,7 @@ func (s *Schema) Check(policy *access.Policy) error {
 			err = fmt.Errorf("the table %s also holds the type %s", other.Name, t.Type)
 		}
 		if err == nil {
-			err = s.checkBindings(t, typ)
+			err = s.checkBindings(policy, t, typ)
 		}
 		if err != nil {
 			faults = append(faults, fmt.Errorf("the table %s: %w", t.Name, err))

@@ -37,7 +37,7 @@ func Error(ctx context.Context, err error) *gqlerror.Error {
 		request.Logger(ctx).ErrorContext(ctx, "request failed", "error", err)
 	default:
 		// What wraps such an error says which argument or record it is about.
-		known = &access.Error{Code: known.Code, Message: err.Error(), Permission: known.Permission, Profile: known.Profile}
+		known = &access.Error{Code: known.Code, Message: err.Error(), Permission: known.Permission, Profile: known.Profile, Condition: known.Condition}
 	}
 	shown := Coded(known.Code, known.Message)
 	if known.Permission != "" {
@@ -45,6 +45,12 @@ func Error(ctx context.Context, err error) *gqlerror.Error {
 	}
 	if known.Profile != "" {
 		shown.Extensions["profile"] = known.Profile
+	}
+	if e := request.Engine(ctx); e != nil && known.Condition != "" {
+		shown.Extensions["condition"] = known.Condition
+		if condition, _ := e.Policy.Condition(known.Condition); len(condition.Reads.Request) > 0 {
+			shown.Extensions["request"] = condition.Reads.Request
+		}
 	}
 	return shown
 }

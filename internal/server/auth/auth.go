@@ -7,6 +7,7 @@ import (
 	"errors"
 	"net/http"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
@@ -24,6 +25,8 @@ type Identity struct {
 	// Email must have been verified.
 	Email   string
 	Expires time.Time
+	// Request has their request values, unchecked.
+	Request *access.Attributes
 }
 
 // Provider names the person behind a request; nil if the request does not say.
@@ -53,6 +56,8 @@ func Bearer(r *http.Request) string {
 type Preset struct {
 	UserID string
 	System bool
+	// Request has the user's request values.
+	Request access.Attributes
 }
 
 type presetKey struct{}
@@ -86,7 +91,7 @@ func (a Authenticator) Caller(r *http.Request) (request.Caller, error) {
 
 // readAhead reports whether a user is known to be present. After it, the request needs no reading of the log.
 func (a Authenticator) readAhead(ctx context.Context, user access.Ref) bool {
-	return app.HoldsAccess(a.Engine.Store.App()) && request.From(ctx).ReadAhead(ctx, a.Engine, user)
+	return a.Engine.ReadsAppState() && request.From(ctx).ReadAhead(ctx, a.Engine, user)
 }
 
 func (a Authenticator) refuseDeleted(ctx context.Context, user access.Ref) error {
@@ -102,7 +107,9 @@ func (a Authenticator) identify(r *http.Request) (request.Caller, error) {
 		if preset.UserID == "" {
 			return request.Caller{System: preset.System, Unguarded: preset.System}, nil
 		}
-		a.Providers = []Provider{func(*http.Request) (*Identity, error) { return &Identity{UserID: preset.UserID}, nil }}
+		a.Providers = []Provider{func(*http.Request) (*Identity, error) {
+			return &Identity{UserID: preset.UserID, Request: &preset.Request}, nil
+		}}
 	}
 	if len(r.Header.Values("Authorization")) > 1 {
 		return request.Caller{}, ErrRefused
@@ -167,12 +174,15 @@ func (a Authenticator) byIdentity(r *http.Request, identity Identity) (request.C
 	if !rule.Live(identity.Expires, time.Now()) {
 		return request.Caller{}, ErrRefused
 	}
+	var values atomic.Pointer[access.Attributes]
+	values.Store(a.requestOf(r.Context(), identity))
 	// Whoever signed the person in is asked again, so that a sign-out there ends their subscriptions here.
 	verify := func(ctx context.Context) error {
 		again, err := a.ask(r.WithContext(ctx))
 		if err != nil || again == nil || again.UserID != identity.UserID || !rule.Live(again.Expires, time.Now()) {
 			return cmp.Or(err, ErrRefused)
 		}
+		values.Store(a.requestOf(ctx, *again))
 		stored, err := a.Engine.User(ctx, user)
 		if stored == nil {
 			return err
@@ -183,5 +193,12 @@ func (a Authenticator) byIdentity(r *http.Request, identity Identity) (request.C
 	if err := change.SignIn(r.Context(), a.Engine, user, identity.Name, identity.Email); err != nil {
 		return request.Caller{}, err
 	}
-	return request.Caller{Subject: user, Expires: identity.Expires, Verify: verify}, nil
+	return request.Caller{Subject: user, Expires: identity.Expires, Values: func() access.Attributes { return *values.Load() }, Verify: verify}, nil
+}
+
+func (a Authenticator) requestOf(ctx context.Context, identity Identity) *access.Attributes {
+	if identity.Request == nil {
+		return new(access.Attributes)
+	}
+	return new(request.KnownValues(ctx, a.Engine.Policy, *identity.Request))
 }

@@ -30,6 +30,7 @@ type Settings struct {
 	TrustEmail, UserInfo                              bool
 	Scopes, Parameters                                string
 	AllowAnonymous                                    bool
+	RequestClaims                                     string
 }
 
 // OIDC checks the bearer tokens of one identity provider.
@@ -37,6 +38,7 @@ type OIDC struct {
 	settings           Settings
 	audiences, clients []string
 	client             *http.Client
+	requestClaims      []requestClaim
 
 	verifier atomic.Pointer[verifier]
 	// userInfo has the provider's answers by the hash of their tokens.
@@ -69,7 +71,7 @@ type verifier struct {
 }
 
 // NewOIDC checks its settings, but does not call the provider: API tokens must work while that is down.
-func NewOIDC(s Settings) (*OIDC, error) {
+func NewOIDC(s Settings, policy *access.Policy) (*OIDC, error) {
 	o := &OIDC{audiences: listed(s.Audience), clients: listed(s.Clients), client: &http.Client{Timeout: 10 * time.Second}}
 	if len(o.audiences) == 0 {
 		o.clients = append(o.clients, listed(s.ClientID)...)
@@ -85,13 +87,17 @@ func NewOIDC(s Settings) (*OIDC, error) {
 		return nil, fmt.Errorf("email_verified says nothing of the OIDC claim %q: name the claim that does, or trust the address", s.EmailClaim)
 	}
 	s.EmailVerifiedClaim = cmp.Or(s.EmailVerifiedClaim, "email_verified")
-	for _, name := range []string{s.SubjectClaim, s.EmailClaim, s.EmailVerifiedClaim} {
+	var err error
+	o.requestClaims, err = parseRequestClaims(s.RequestClaims, policy)
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range append(model.Map(o.requestClaims, func(r requestClaim) string { return r.claim }), s.SubjectClaim, s.EmailClaim, s.EmailVerifiedClaim) {
 		if strings.HasPrefix(name, "user_metadata.") {
 			return nil, fmt.Errorf("users can write the OIDC claim %q themselves, so it proves nothing", name)
 		}
 	}
 	o.settings = s
-	var err error
 	o.userInfo, err = lru.New[[sha256.Size]byte, *userInfo](keptUserInfos)
 	return o, err
 }
@@ -163,7 +169,7 @@ func (o *OIDC) Identify(r *http.Request) (*Identity, error) {
 	if c.isAnonymous() || c.isSupabases() {
 		s.TrustEmail = false
 	}
-	identity := &Identity{UserID: c.text(s.SubjectClaim), Name: c.name(s.NameClaim), Expires: token.Expiry}
+	identity := &Identity{UserID: c.text(s.SubjectClaim), Name: c.name(s.NameClaim), Expires: token.Expiry, Request: new(c.request(o.requestClaims))}
 	if identity.UserID == "" {
 		return nil, fmt.Errorf("the token has no claim %q", s.SubjectClaim)
 	}

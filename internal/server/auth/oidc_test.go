@@ -14,7 +14,7 @@ import (
 
 func verifying(t *testing.T) (*testoidc.Provider, *OIDC, func(token string) error) {
 	provider := testoidc.Start(t)
-	o, err := NewOIDC(Settings{Issuer: provider.Issuer, Audience: testoidc.Audience})
+	o, err := NewOIDC(Settings{Issuer: provider.Issuer, Audience: testoidc.Audience}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -28,7 +28,7 @@ func (p *parser) description(ctx context.Context, policy *access.Policy, typeNam
 			return nil
 		}
 		if attribute, found := engine.AttributeLike(typ, entry.Key); found {
-			d.Attributes = append(d.Attributes, engine.Property{Name: entry.Key, Values: p.values(entry, attribute.Kind)})
+			d.Attributes = append(d.Attributes, engine.Property{Name: entry.Key, Values: p.values("resource", entry, attribute.Kind)})
 		} else if source.LooseName(entry.Key) == "parent" {
 			if d.Parent != nil {
 				p.fail(invalid("resource.properties has the parent twice"))
@@ -43,7 +43,7 @@ func (p *parser) description(ctx context.Context, policy *access.Policy, typeNam
 }
 
 func (p *parser) parent(property source.Entry) string {
-	values := p.values(property, access.KindRef)
+	values := p.values("resource", property, access.KindRef)
 	if len(values) == 0 {
 		return string(access.Site)
 	}
@@ -54,7 +54,7 @@ func (p *parser) parent(property source.Entry) string {
 }
 
 // values reads null, one value or a list of them, each as text.
-func (p *parser) values(property source.Entry, kind access.AttributeKind) (values []string) {
+func (p *parser) values(part string, property source.Entry, kind access.AttributeKind) (values []string) {
 	items := property.Value.Items
 	if shape := property.Value.Kind; shape != source.List && shape != source.Null {
 		items = []*source.Node{property.Value}
@@ -62,7 +62,7 @@ func (p *parser) values(property source.Entry, kind access.AttributeKind) (value
 	for _, item := range items {
 		text, err := textOf(item, kind)
 		if err != nil {
-			p.fail(invalid("resource.properties.%s: %v", property.Key, err))
+			p.fail(invalid("%s.properties.%s: %v", part, property.Key, err))
 			return nil
 		}
 		values = append(values, text)
@@ -78,7 +78,10 @@ func textOf(n *source.Node, kind access.AttributeKind) (string, error) {
 	if _, isBool := source.Bool(n.Text); n.Quoted || isBool || kind == access.KindInt || kind == access.KindBool {
 		return n.Text, nil
 	}
-	if kind != access.KindString {
+	if kind == access.KindTime {
+		return source.TimeInSeconds(n.Text), nil
+	}
+	if kind != access.KindString && kind != access.KindStrings {
 		return source.NumericID(n.Text)
 	}
 	if number, whole := source.WholeNumber(n.Text); whole && strconv.FormatInt(number, 10) != n.Text {

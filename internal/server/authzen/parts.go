@@ -18,6 +18,9 @@ type parts struct {
 	described         *engine.Description
 	profile           *string
 	action            string
+	subjectAttributes access.Attributes
+	// ofContext and ofAction are request values.
+	ofContext, ofAction suppliedValues
 	// faults are in the order of partNames.
 	faults [len(partNames)]error
 }
@@ -30,17 +33,17 @@ func readParts(ctx context.Context, body *source.Node) (all parts) {
 }
 
 func (ps *parts) read(ctx context.Context, n *source.Node, name string) error {
-	p := parser{node: n}
+	p, policy := parser{node: n}, request.Engine(ctx).Policy
 	switch name {
 	case "subject":
-		ps.subject = p.entity(name)
+		ps.subject, ps.subjectAttributes = p.entity(name), p.subjectAttributes(policy)
 	case "resource":
 		ps.resource = p.entity(name)
-		ps.described = p.description(ctx, request.Engine(ctx).Policy, ps.resource.Type)
+		ps.described = p.description(ctx, policy, ps.resource.Type)
 	case "context":
-		ps.profile = p.inContext("profile")
+		ps.profile, ps.ofContext = p.inContext("profile"), requestIn(policy, p.part(name))
 	case "action":
-		ps.action = p.action()
+		ps.action, ps.ofAction = p.action(), requestIn(policy, p.part(name).Get("properties"))
 	}
 	return p.err
 }
@@ -72,7 +75,7 @@ func (ps *parts) question() (engine.Question, error) {
 	}
 	return engine.Question{
 		Subject: ps.subject.ref(), AnyOf: []string{permission(ps.action, ps.resource.Type)}, Target: ps.resource.ref(),
-		Profile: ps.profile, Described: ps.described,
+		Profile: ps.profile, Described: ps.described, Request: requestOf(ps.ofContext, ps.ofAction), SubjectAttributes: ps.subjectAttributes,
 	}, nil
 }
 
@@ -85,6 +88,12 @@ func sizeOf(q engine.Question) (size int) {
 	}
 	add(q.Subject, q.Target, *cmp.Or(q.Profile, new("")))
 	add(q.AnyOf...)
+	for _, values := range []access.Attributes{q.Request, q.SubjectAttributes} {
+		for name, value := range values {
+			add(name)
+			add(value...)
+		}
+	}
 	if q.Described != nil {
 		add(*cmp.Or(q.Described.Parent, new("")))
 		for _, property := range q.Described.Attributes {

@@ -115,7 +115,7 @@ func permission(action, typ string) string {
 const readGrants = "grant.read"
 
 // refusals checks for each question what the directives of can do: the viewer needs grant.read on its target, and on the
-// site to describe it. A target that is missing passes only for somebody from whom nothing is hidden.
+// site to describe it or its subject. A target that is missing passes only for somebody from whom nothing is hidden.
 func refusals(ctx context.Context, questions []engine.Question) (refused map[int]error, err error) {
 	v := request.ViewerOf(ctx)
 	r, err := v.Rule(ctx, readGrants)
@@ -145,8 +145,11 @@ func refusals(ctx context.Context, questions []engine.Question) (refused map[int
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if !allowed || q.Described != nil && !rule.Passes(r, rule.Site) {
+		if !allowed || (q.Described != nil || q.SubjectAttributes != nil) && !rule.Passes(r, rule.Site) {
 			denial := &access.Error{Code: access.Forbidden, Permission: readGrants, Message: "this needs grant.read on the resource, and on the site to describe it"}
+			if allowed && q.Described == nil {
+				denial.Message = "to give the subject's attributes needs grant.read on the site"
+			}
 			refused[i] = denial
 			if v.Denied != nil {
 				v.Denied(denial)

@@ -23,6 +23,9 @@ type results[Item any] struct {
 type searchContext struct {
 	// Everyone says that every signed-in user passes, and only those who also would by a grant are listed.
 	Everyone bool `json:"everyone"`
+	// MissingRequest and OnlyBelow say why somebody has been left out, as in the GraphQL API.
+	MissingRequest bool `json:"missing_request,omitempty"`
+	OnlyBelow      bool `json:"only_below,omitempty"`
 }
 
 // knows reports whether the policy has some types and permissions. A search for any other finds nothing, and is no error.
@@ -38,11 +41,11 @@ func searchSubjects(ctx context.Context, body *source.Node) (results[entity], er
 	resource := p.entity("resource")
 	q := engine.Question{
 		Type: p.required("subject", "type"), AnyOf: []string{permission(p.action(), resource.Type)}, Target: resource.ref(),
-		Profile: p.inContext("profile"), Described: p.description(ctx, e.Policy, resource.Type),
+		Profile: p.inContext("profile"), Described: p.description(ctx, e.Policy, resource.Type), Request: p.request(e.Policy),
 	}
 	p.fail(checkResource(q.Target))
 	return list(ctx, &p, q, knows(e.Policy, q.AnyOf, q.Type, resource.Type), func() (store.Listing, error) {
-		return e.Subjects(ctx, request.ViewerOf(ctx), q)
+		return request.ViewerOf(ctx).Subjects(ctx, q)
 	})
 }
 
@@ -52,6 +55,7 @@ func searchResources(ctx context.Context, body *source.Node) (results[entity], e
 	q := engine.Question{
 		Subject: subject.ref(), Type: typ, AnyOf: []string{permission(p.action(), typ)},
 		Target: *cmp.Or(p.inContext("within"), new(string(access.Site))), Profile: p.inContext("profile"),
+		Request: p.request(e.Policy), SubjectAttributes: p.subjectAttributes(e.Policy),
 	}
 	return list(ctx, &p, q, knows(e.Policy, q.AnyOf, q.Type, subject.Type), func() (store.Listing, error) {
 		readable, err := request.ViewerOf(ctx).GrantsReadable(ctx)
@@ -85,10 +89,23 @@ func list(ctx context.Context, p *parser, q engine.Question, known bool, open fu
 		answer.Results = append(answer.Results, entity{access.Ref(ref).Type(), access.Ref(ref).ID()})
 	}
 	answer.Page = info
-	if listing.Everyone {
-		answer.Context = &searchContext{Everyone: true}
+	answer.Context, err = contextOf(ctx, listing, asked.After == "" && request.Engine(ctx).Policy.Version() >= 2)
+	return answer, err
+}
+
+// contextOf is nil if it has nothing to say. To find who is left out takes further statements, so only a first page does.
+func contextOf(ctx context.Context, listing store.Listing, withKeptOut bool) (_ *searchContext, err error) {
+	found := searchContext{Everyone: listing.Everyone}
+	if withKeptOut {
+		found.MissingRequest, err = listing.KeptOut.ByRequest.Ask(ctx)
 	}
-	return answer, nil
+	if withKeptOut && err == nil {
+		found.OnlyBelow, err = listing.KeptOut.ByIfBelow.Ask(ctx)
+	}
+	if found == (searchContext{}) {
+		return nil, err
+	}
+	return &found, err
 }
 
 type action struct {
@@ -101,6 +118,7 @@ func (a API) searchActions(ctx context.Context, body *source.Node) (answer resul
 	subject, resource := p.entity("subject"), p.entity("resource")
 	q := engine.Question{
 		Subject: subject.ref(), Target: resource.ref(), Profile: p.inContext("profile"), Described: p.description(ctx, e.Policy, resource.Type),
+		Request: p.request(e.Policy), SubjectAttributes: p.subjectAttributes(e.Policy),
 	}
 	p.fail(checkResource(q.Target))
 	asked := p.page(q)
