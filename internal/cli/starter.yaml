@@ -1,6 +1,6 @@
 # The policy: what your developers fix. Organizations make their own roles from it, through the API or the console.
 # Check a change against a scenario file with `canis test`. A server reads this file when it starts.
-version: 1
+version: 2
 
 # Your app's types. A permission is a type and an operation: invoice.read.
 # organization, team, user, role, resource, grant and audit are built in.

@@ -26,6 +26,24 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+func checkPolicy(t *testing.T, text string) {
+	t.Helper()
+	policy, err := access.ParsePolicy("canis.yaml", []byte(text))
+	if err != nil {
+		t.Fatal(err, "\n", text)
+	}
+	if policy.Version() != 2 || len(policy.Warnings()) > 0 {
+		t.Errorf("it has version %d, and the warnings %q", policy.Version(), policy.Warnings())
+	}
+	for _, typ := range policy.Types() {
+		for _, attribute := range typ.Attributes {
+			if len(typ.Changes[attribute.Name]) == 0 {
+				t.Errorf("no viewer could set %s.%s", typ.Name, attribute.Name)
+			}
+		}
+	}
+}
+
 // expect checks that the plan has some lines, that its policy is valid, and that it opens nothing.
 func expect(t *testing.T, entities []ent.Interface, sdl string, lines ...string) {
 	t.Helper()
@@ -36,9 +54,7 @@ func expect(t *testing.T, entities []ent.Interface, sdl string, lines ...string)
 	graph := must(gen.NewGraph(&gen.Config{Storage: must(gen.NewStorage("sql")), Package: "example.com/ent"}, schemas...))
 	plan := adopt.Guess(graph, gqlparser.MustLoadSchema(&ast.Source{Name: "app.graphql", Input: sdl}))
 	all := plan.Policy() + plan.Annotations() + plan.Directives()
-	if _, err := access.ParsePolicy("canis.yaml", []byte(plan.Policy())); err != nil {
-		t.Error(err)
-	}
+	checkPolicy(t, plan.Policy())
 	for _, opening := range []string{"@public", "Public()", "Unguarded", "everyone", "anybody", "EmailFrom", "Colleagues"} {
 		if strings.Contains(all, opening) {
 			t.Error("it guesses", opening)
@@ -64,7 +80,8 @@ func TestGuessesForTheTracker(t *testing.T) {
 			createTicket(input: CreateTicketInput): Ticket closeTicket(ticketId: ID): Ticket restoreTicket(id: ID): Ticket
 			deleteTickets(where: TicketWhereInput): Int reindex: Int
 		}`,
-		"ticket: {parent: project, operations: [read, create, update, delete, close], attributes: {owner: user, assignee: user}} # guess",
+		"ticket: # guess: the parent\n    parent: project\n    operations: [read, create, update, delete, close]\n    attributes: {owner: user, assignee: user}\n",
+		"owner: [{creating: true, to: $subject}] # guess", "assignee: any # guess",
 		"profile: {parent: user,",
 		"guess: its rows are the tenants; deleted_at marks deleted rows\n"+`  entguard.Object("organization").NameFrom("name").SoftDelete("deleted_at"),`,
 		"guess: each row gives user a role on workspace; suspended gives nothing\n"+
@@ -99,6 +116,10 @@ func (Account) Edges() []ent.Edge {
 
 func (APIKey) Fields() []ent.Field {
 	return []ent.Field{field.Int("tenant_id"), field.String("key")}
+}
+
+func (APIKey) Edges() []ent.Edge {
+	return []ent.Edge{edge.To("createdBy", Account.Type).Unique()}
 }
 
 func (Hen) Edges() []ent.Edge {
@@ -138,7 +159,8 @@ func TestAwkwardNamesAndShapesStillGiveAValidPolicy(t *testing.T) {
 	expect(t, []ent.Interface{Account{}, Role{}, APIKey{}, Hen{}, Egg{}, HenShare{}, Friendship{}},
 		`type Query { ping: Int } type Mutation { _: Int create_role: Int x2FARole(id: ID): Int }`,
 		`entguard.Object("user"),`, "is_deleted marks deleted rows, but", `entguard.Object("app_role"),`,
-		`entguard.Object("api_key").ParentField("tenant_id", "organization"),`,
+		`entguard.Object("api_key").ParentField("tenant_id", "organization").Attribute("created_by", "createdBy"),`,
+		"created_by: [{creating: true, to: $subject}, {creating: true, to: null}] # guess",
 		`entguard.Object("hen").Parent("parent").Parent("egg").Attribute("fed_by", "fedBy"),`, `entguard.Object("egg").Parent("laidBy"),`, "hen_non_admin: {scope: hen, permissions: [hen.read]}",
 		`entguard.Link("account", "hen").RoleFrom("level", map[string]string{"CAN-EDIT": "hen_can_edit", "Admin": "hen_admin", "non_admin": "hen_non_admin"}),`,
 		"give no access\n"+`  entguard.Link("account", "friend"),`,

@@ -30,8 +30,7 @@ type entity struct {
 	typ        string
 	parents    []parent
 	operations []string
-	// people are the edges to one user, which become attributes.
-	people []string
+	people     []person
 	// calls are the parts of its annotation.
 	calls   []string
 	guesses []string
@@ -41,6 +40,12 @@ type entity struct {
 
 // parent is held by an edge, or by a field.
 type parent struct{ name, typ string }
+
+// person is an edge to one user, which becomes an attribute.
+type person struct {
+	attribute string
+	optional  bool
+}
 
 type role struct{ name, scope string }
 
@@ -155,7 +160,7 @@ func (p *Plan) describeObject(e *entity) {
 		case p.typeAt(edge) != access.User || e.typ == access.User || isParent || !plain:
 		case edge.Unique && e.operations != nil:
 			attribute := policyName(edge.Name)
-			e.people = append(e.people, attribute)
+			e.people = append(e.people, person{attribute, edge.Optional})
 			e.calls = append(e.calls, call("Attribute", slices.Compact([]string{attribute, edge.Name})...))
 			e.guesses = append(e.guesses, edge.Name+" is a person whom a condition may name")
 		case edge.Unique || !slices.Contains([]string{"users", "members", "people", "employees"}, edge.Name):

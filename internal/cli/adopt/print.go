@@ -17,6 +17,10 @@ func call(method string, arguments ...string) string {
 
 func list(items []string) string { return "[" + strings.Join(items, ", ") + "]" }
 
+func indented(lines []string) []string {
+	return model.Map(lines, func(line string) string { return "  " + line })
+}
+
 // Policy is a policy file.
 func (p *Plan) Policy() string {
 	var objects, conditions []string
@@ -30,19 +34,21 @@ func (p *Plan) Policy() string {
 		} else if len(parents) == 1 {
 			parts, note = slices.Insert(parts, 0, "parent: "+parents[0]), "guess: the parent"
 		}
-		if e.people != nil {
-			parts = append(parts, "attributes: {"+strings.Join(e.people, ": user, ")+": user}")
+		if e.people == nil {
+			objects = append(objects, fmt.Sprintf("%s: {%s} # %s", e.typ, strings.Join(parts, ", "), note))
+		} else {
+			objects = append(objects, e.typ+": # "+note)
+			objects = append(objects, indented(append(parts, attributeLines(e.people)...))...)
 		}
-		objects = append(objects, fmt.Sprintf("%s: {%s} # %s", e.typ, strings.Join(parts, ", "), note))
-		for _, person := range e.people {
+		for _, who := range e.people {
 			conditions = append(conditions, fmt.Sprintf("%s_%s: {type: %[1]s, label: whose %[3]s they are, where: {%[2]s: $subject}} # guess",
-				e.typ, person, strings.ReplaceAll(person, "_", " ")))
+				e.typ, who.attribute, strings.ReplaceAll(who.attribute, "_", " ")))
 		}
 	}
 	if p.undecided {
 		objects = append(objects, undecidedType+": {operations: [use]} # Delete it once no directive names it.")
 	}
-	text := "# The policy, for canis.yaml.\nversion: 1\n"
+	text := "# The policy, for canis.yaml.\nversion: 2\n"
 	for _, section := range []struct {
 		key   string
 		lines []string
@@ -52,6 +58,29 @@ func (p *Plan) Policy() string {
 		}
 	}
 	return text + "self: own_account\n"
+}
+
+// attributeLines gives each attribute an entry under changes, without which the app's own writes of it would be refused.
+func attributeLines(people []person) []string {
+	kinds := model.Map(people, func(p person) string { return p.attribute + ": user" })
+	return append([]string{
+		"attributes: {" + strings.Join(kinds, ", ") + "}",
+		"changes: # How a viewer may set each attribute. With no entry, only the system may.",
+	}, indented(model.Map(people, person.changes))...)
+}
+
+// The usual names of an edge to whoever has made a row.
+var makers = []string{"author", "creator", "created_by", "owner"}
+
+func (p person) changes() string {
+	if !slices.Contains(makers, p.attribute) {
+		return p.attribute + ": any # guess: whoever may write the row chooses"
+	}
+	ways := []string{"{creating: true, to: $subject}"}
+	if p.optional {
+		ways = append(ways, "{creating: true, to: null}")
+	}
+	return p.attribute + ": " + list(ways) + " # guess: it is whoever creates the row, and never changes"
 }
 
 func (p *Plan) roleLines() []string {

@@ -46,6 +46,7 @@ func TestTutorial(t *testing.T) {
 		{"ana", `{ tasks { totalCount edges { node { title budget } } } }`, `{"title":"Mow twice","budget":40}`, "Mine"},
 		{"bob", `{ tasks { edges { node { title budget } } } }`, `{"title":"Rake","budget":null}`, "Prune"},
 		{"ana", `mutation { createTask(input: {title: "Dig", budget: 5, organizationID: 1}) { budget organization { name } } }`, `{"budget":5,"organization":{"name":"Acme"}}`, "errors"},
+		{"ana", `mutation { updateTask(id: 4294967298, input: {budget: 26}) { budget } }`, `{"budget":26}`, "errors"},
 		{"", `{ organizations { name } }`, "UNAUTHENTICATED", "Acme"},
 	} {
 		got := r.run(fmt.Sprintf("ask '%s' '%s'", c.user, c.query))
