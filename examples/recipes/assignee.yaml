@@ -1,7 +1,12 @@
 # A worker sees the jobs that are assigned to them or to their crew. Each business chooses whether they see the others.
 policy:
+  version: 2
   objects:
-    job: {parent: organization, operations: [read, complete], attributes: {assignee: user | team}}
+    job:
+      parent: organization
+      operations: [read, complete, assign]
+      attributes: {assignee: user | team}
+      changes: {assignee: [{needs: job.assign}]}
   conditions:
     assigned: {type: job, label: assigned to them, where: {assignee: $subject}}
   profiles:
@@ -24,6 +29,7 @@ grants:
   - {subject: 'user:wes', role: toms/hand, target: 'organization:toms'}
   - {subject: 'user:wes', permission: team.member, target: 'team:crew'}
   - {subject: 'user:ivy', role: toms/lead, target: 'organization:toms'}
+  - {subject: 'user:ivy', permission: job.assign, target: 'organization:toms'}
 
 expect:
   - {subject: 'user:wes', can: job.read, objects: job, are: ['job:mow', 'job:rake']}
@@ -31,3 +37,5 @@ expect:
   # The profile lists job.complete only with its if, so that is all that the lead's role gives.
   - {subject: 'user:ivy', can: job.complete, objects: job, are: []}
   - {subjects: user, can: job.complete, target: 'job:rake', are: ['user:wes']}
+  - {subject: 'user:ivy', can_set: {assignee: 'user:wes'}, target: 'job:open'}
+  - {subject: 'user:wes', cannot_set: {assignee: 'user:wes'}, target: 'job:open'}

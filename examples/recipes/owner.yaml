@@ -1,7 +1,12 @@
 # Members read every document of their organization, and edit their own.
 policy:
+  version: 2
   objects:
-    doc: {parent: organization, operations: [read, edit], attributes: {owner: user}}
+    doc:
+      parent: organization
+      operations: [read, edit]
+      attributes: {owner: user}
+      changes: {owner: [{creating: true, to: $subject}]}
   conditions:
     own: {type: doc, label: that they own, where: {owner: $subject}}
   roles:
@@ -25,3 +30,6 @@ expect:
   - {subject: 'user:ben', can: doc.read, objects: doc, are: ['doc:old', 'doc:plan', 'doc:stray']}
   - {subject: 'user:ben', can: doc.edit, objects: doc, are: []}
   - {subjects: user, can: doc.edit, target: 'doc:old', are: []}
+  - {subject: 'user:ben', can_set: {owner: 'user:ben'}, target: 'doc:*', parent: 'organization:acme'}
+  - {subject: 'user:ben', cannot_set: {owner: 'user:ana'}, target: 'doc:*', parent: 'organization:acme'}
+  - {subject: 'user:ben', cannot_set: {owner: 'user:ben'}, target: 'doc:stray'}

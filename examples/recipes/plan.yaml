@@ -1,5 +1,6 @@
 # Reports are for organizations on a paid plan. No role of theirs can lift that.
 policy:
+  version: 2
   objects:
     organization: {attributes: {plan: string}}
     report: {parent: organization, operations: [read, create]}
@@ -24,3 +25,5 @@ expect:
   # Every organization at or above the target must meet it, so a branch needs the plan too.
   - {subject: 'user:ana', can: report.create, objects: organization, are: ['organization:pays']}
   - {subject: 'user:ana', can: organization.read, target: 'organization:free'}
+  # The plan has no entry under changes.
+  - {subject: 'user:ana', cannot_set: {plan: pro}, target: 'organization:free'}

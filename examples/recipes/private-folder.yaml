@@ -1,10 +1,12 @@
 # A private folder, and all in it, is for its readers and for those who may see what is private.
 policy:
+  version: 2
   objects:
     folder:
       parent: [organization, folder]
       operations: [read, see_private]
       attributes: {private: bool, readers: [user | team]}
+      changes: {private: [{creating: true}, {needs: folder.see_private}], readers: [{needs: folder.see_private}]}
     doc: {parent: folder, operations: [read]}
   conditions:
     let_in: {type: folder, label: open to them, where: {any: [{not: {private: true}}, {readers: $subject}]}}
@@ -36,3 +38,5 @@ expect:
   - {subjects: user, can: doc.read, target: 'doc:march', are: ['user:ana', 'user:boss']}
   # To meet a restriction gives nothing.
   - {subject: 'user:outsider', cannot: folder.read, target: 'folder:pay'}
+  - {subject: 'user:ana', cannot_set: {private: false}, target: 'folder:pay'}
+  - {subject: 'user:boss', can_set: {readers: ['user:ben']}, target: 'folder:pay'}

@@ -1,7 +1,8 @@
 # What is published is public, with its comments.
 policy:
+  version: 2
   objects:
-    post: {parent: organization, operations: [read], attributes: {status: string}}
+    post: {parent: organization, operations: [read], attributes: {status: string}, changes: {status: any}}
     comment: {parent: post, operations: [read]}
   conditions:
     published: {type: post, label: that are published, where: {status: published}}

@@ -1,7 +1,8 @@
 # A customer belongs to a business, and lives in a neighbourhood. Its association sees the customer, and no invoice.
 policy:
+  version: 2
   objects:
-    customer: {parent: organization, operations: [read], attributes: {association: organization}}
+    customer: {parent: organization, operations: [read], attributes: {association: organization}, changes: {association: any}}
     invoice: {parent: customer, operations: [read]}
     referral: {parent: organization, operations: [read]}
   conditions:
