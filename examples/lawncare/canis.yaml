@@ -1,10 +1,16 @@
 # The lawn-care app's policy: its developers fix these, and each organization makes its own roles.
-version: 1
+version: 2
 objects:
+  # A customer's association has no entry under changes, so only the system sets it.
   customer: {parent: organization, operations: [read, create, update], upstream: org_guest, attributes: {association: organization}}
   invoice:
     parent: customer
-    attributes: {status: string}
+    attributes: {status: {one_of: [DRAFT, SENT, PAID]}}
+    changes:
+      status:
+        - {creating: true, to: DRAFT, needs: invoice.create}
+        - {from: DRAFT, to: SENT, needs: invoice.send}
+        - {from: SENT, to: PAID, needs: invoice.pay}
     operations:
       read:
       create: {description: Write a draft.}
@@ -14,6 +20,7 @@ objects:
   job:
     parent: organization
     attributes: {assignee: user}
+    changes: {assignee: [{needs: job.assign}]}
     operations:
       read:
       read_cost: {label: See the cost of}
@@ -24,6 +31,10 @@ objects:
   campaign:
     parent: organization
     attributes: {running: bool}
+    changes:
+      running:
+        - {creating: true, needs: campaign.create}
+        - {from: true, to: false, needs: campaign.stop}
     operations:
       read:
       read_budget: {label: See the budget of}
@@ -35,8 +46,14 @@ objects:
 conditions:
   assigned: {type: job, label: assigned to them, where: {assignee: $subject}}
   issued: {type: invoice, label: sent or paid, where: {status: [SENT, PAID]}}
+  draft: {type: invoice, label: that are still drafts, inherit: false, where: {status: DRAFT}}
+  due: {type: invoice, label: that await payment, inherit: false, where: {status: SENT}}
   running: {type: campaign, label: that are running, where: {running: true}}
   neighbour: {type: customer, label: in their neighbourhood, where: {association: {can: referral.read}}}
+# To write the status that is there is no change. These refuse a second payment, and give a disabled button its reason.
+restrictions:
+  - {permissions: [invoice.send], only_if: draft}
+  - {permissions: [invoice.pay], only_if: due}
 profiles:
   admin:
     label: Lawn Care Administrator

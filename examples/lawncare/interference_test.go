@@ -92,7 +92,7 @@ func (q questions) selection(typ string, depth int) string {
 	for _, f := range q.schema.Types[typ].Fields {
 		far := q.schema.Types[f.Type.Name()]
 		switch node, isConnection := strings.CutSuffix(far.Name, "Connection"); {
-		case far.IsLeafType():
+		case far.IsLeafType() && len(f.Arguments) == 0:
 			fields = append(fields, f.Name)
 		case depth > 0 && isConnection:
 			fields = append(fields, f.Name+"(first: 2) {totalCount edges {cursor node "+q.selection(node, depth-1)+"}}")
@@ -127,6 +127,8 @@ func (q questions) rootFields() (fields []string) {
 			}
 		}
 	}
+	add(`invoices {edges {node {viewerAccess {choices(attribute: "status")}}}}`)
+	add(`campaigns {edges {node {viewerAccess {choices(attribute: "running")}}}}`)
 	add(`customers(where: {hasInvoicesWith: {hasLineItemsWith: {amountGT: 10000}}}) %s`, page)
 	add(`invoices(where: {hasCustomerWith: {hasOrganizationWith: {hasJobsWith: {costGT: 3000}}}}) %s`, page)
 	for _, search := range []string{"where: {costGT: 10000}", "orderBy: {field: COST}"} {

@@ -68,12 +68,12 @@ func checkMutations(t *testing.T, s *site) {
 		}
 	}
 	ana := s.as("ana")
-	ana.Fails(`mutation {payInvoice(id: "t11") {id}}`, access.Conflict, "PAID")
+	ana.Fails(`mutation {payInvoice(id: "t11") {id}}`, access.Forbidden, "only for those that await payment")
 	hidden, missing := ana.Do(`mutation {payInvoice(id: "t12") {id}}`), ana.Do(`mutation {payInvoice(id: "t99") {id}}`)
 	if hidden.Code() != access.Forbidden || hidden.Body != missing.Body {
 		t.Errorf("a hidden invoice gives %s, and a missing one %s", hidden.Body, missing.Body)
 	}
-	s.as("operator").Fails(`mutation {payInvoice(id: "t99") {id}}`, access.NotFound, "invoice")
+	s.as("operator").Fails(`mutation {completeJob(id: "none") {id}}`, access.NotFound, "job")
 	s.as("tom").Fails(`mutation {publishNewsletter(input: {organizationID: "toms", subject: "", body: ""}) {id}}`, access.BadUserInput, "subject")
 
 	// A field withheld from the payload does not undo the change.

@@ -1,8 +1,6 @@
 package cli_test
 
 import (
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -53,17 +51,13 @@ func TestAMistakeInThePolicyIsWarnedOf(t *testing.T) {
 }
 
 func TestLintWarnsOfAValueThatAnEnumLacks(t *testing.T) {
-	schema, err := filepath.Glob("../../examples/lawncare/graph/*.graphql")
-	if err != nil {
-		t.Fatal(err)
-	}
-	text, err := os.ReadFile("../../examples/lawncare/canis.yaml")
-	if err != nil {
-		t.Fatal(err)
-	}
-	s, file := shell{t: t}, filepath.Join(t.TempDir(), "canis.yaml")
-	s.write(file, strings.Replace(string(text), "\nconditions:\n", "\nconditions:\n  final: {type: invoice, label: x, where: {not: {status: [draft, PAID]}}}\n", 1))
-	_, stderr := s.run(0, append([]string{"lint", "--policy", file}, schema...)...)
+	s := newShell(t, "canis.db")
+	s.write("canis.yaml", `objects: {invoice: {operations: [read], attributes: {status: string}}}
+conditions: {final: {type: invoice, label: x, where: {not: {status: [draft, PAID]}}}}`)
+	s.write("app.graphql", `type Query { invoice: Invoice @can(op: "read", obj: "invoice", target: "site") }
+type Invoice @can(op: "read", obj: "invoice") { id: ID! status: InvoiceStatus! }
+enum InvoiceStatus { DRAFT SENT PAID }`)
+	_, stderr := s.run(0, "lint", "app.graphql")
 	if strings.Count(stderr, "warning:") != 1 || !strings.Contains(stderr, `the condition final compares status with "draft", which its enum lacks (did you mean "DRAFT"?)`) {
 		t.Errorf("got %q", stderr)
 	}

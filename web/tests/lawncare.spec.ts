@@ -1,6 +1,7 @@
 import type { Page, WebSocketRoute } from "@playwright/test";
 import { createToken, takeLineItems } from "./support/access";
 import { expect, expectAccessible, test } from "./support/fixtures";
+import { callApi } from "./support/server";
 
 const lineItems = (page: Page) => page.getByRole("list", { name: "Line items" });
 const sections = (page: Page) => page.getByRole("heading", { level: 2 });
@@ -76,11 +77,10 @@ test("nothing of one person's shows while the next one's data is on its way", as
 });
 
 test("fields and buttons follow each person's roles", async ({ page }) => {
-  const button = (name: string) => page.getByRole("button", { name, exact: true });
+  const button = (name: string) => page.getByRole("button", { name, exact: true, disabled: false });
   const job = page.getByRole("article", { name: "Mow 12 Clover Lane" });
   await openAnasPage(page);
-  await button("Pay").first().click();
-  await expect(button("Pay")).toHaveCount(3);
+  await expect(button("Pay")).toHaveCount(4);
 
   await pick(page, "Bea Bookman");
   await expect(button("Send")).toHaveCount(4);
@@ -108,6 +108,36 @@ test("fields and buttons follow each person's roles", async ({ page }) => {
   await pick(page, "Noa Body");
   await expect(page.getByText("No business has given you a role yet.")).toBeVisible();
   await expect(sections(page)).toHaveText(["Campaigns"]);
+});
+
+test("an invoice goes from draft to sent to paid, and each spent button says why it is disabled", async ({ page }) => {
+  const invoice = page.getByRole("article", { name: "J-1017" });
+  const button = invoice.getByRole("button");
+  await openAnasPage(page);
+  await expect(invoice).toHaveCount(0);
+
+  await pick(page, "Jack Juniper");
+  await expect(button).toHaveText(["Send"]);
+  await expect(button).toHaveAccessibleDescription("");
+  await button.click();
+  await expect(invoice.locator(".badge")).toHaveText("sent");
+  await expect(button).toBeDisabled();
+  await expect(button).toHaveAccessibleDescription("Only for those that are still drafts");
+
+  await pick(page, "Ana Alvarez");
+  await expect(button).toHaveText(["Pay"]);
+  await button.click();
+  await expect(invoice.locator(".badge")).toHaveText("paid");
+  await expect(button).toBeDisabled();
+  await expect(button).toHaveAccessibleDescription("Only for those that await payment");
+  await expect(invoice.getByText("Only for those that await payment")).toBeVisible();
+});
+
+test("a second payment from a page that is out of date is refused with the reason", async ({ page, demo }) => {
+  await openAnasPage(page);
+  await callApi(`${demo.url}/lawncare`, "demo-ana", `mutation { payInvoice(id: "j13") { id } }`);
+  await page.getByRole("article", { name: "J-1013" }).getByRole("button", { name: "Pay" }).click();
+  await expect(page.getByRole("alert")).toContainText("only for those that await payment");
 });
 
 test("a job that Bea assigns to Wes joins his schedule", async ({ page }) => {
@@ -163,5 +193,8 @@ for (const colorScheme of ["light", "dark"] as const) {
     await expect(page.getByLabel("Worker's id")).toHaveCount(3);
     await expectAccessible(page);
     expect(await page.evaluate(() => document.documentElement.scrollWidth), "nothing scrolls sideways").toBe(360);
+    await pick(page, "Olive Operator");
+    await expect(cards(page, "Invoices").first().getByRole("button")).toHaveText(["Send", "Pay"]);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth), "two buttons fit with their reasons").toBe(360);
   });
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/examples/lawncare/ent"
 	"github.com/canis-graphql/canis/examples/lawncare/ent/invoice"
 	"github.com/canis-graphql/canis/graph/viewerapi"
@@ -18,24 +17,11 @@ func (mutation) SwitchProfile(ctx context.Context, profile string) (*viewerapi.V
 }
 
 func (m mutation) SendInvoice(ctx context.Context, id string) (*ent.Invoice, error) {
-	return m.advance(ctx, id, invoice.StatusDraft, invoice.StatusSent)
+	return m.db(ctx).Invoice.UpdateOneID(id).SetStatus(invoice.StatusSent).Save(ctx)
 }
 
 func (m mutation) PayInvoice(ctx context.Context, id string) (*ent.Invoice, error) {
-	return m.advance(ctx, id, invoice.StatusSent, invoice.StatusPaid)
-}
-
-// advance changes the status in one statement, so that an invoice cannot be paid twice.
-func (m mutation) advance(ctx context.Context, id string, from, to invoice.Status) (*ent.Invoice, error) {
-	changed, err := m.db(ctx).Invoice.Update().Where(invoice.ID(id), invoice.StatusEQ(from)).SetStatus(to).Save(ctx)
-	if err != nil {
-		return nil, err
-	}
-	found, err := m.db(ctx).Invoice.Get(ctx, id)
-	if err == nil && changed == 0 {
-		return nil, access.Errorf(access.Conflict, "the invoice is %s, not %s", found.Status, from)
-	}
-	return found, err
+	return m.db(ctx).Invoice.UpdateOneID(id).SetStatus(invoice.StatusPaid).Save(ctx)
 }
 
 func (m mutation) AssignJob(ctx context.Context, id, assignee string) (*ent.Job, error) {

@@ -1,5 +1,5 @@
 // Package graph resolves the lawn-care app's API. There is no check in it: the directives guard the fields, and
-// entguard filters the rows.
+// entguard filters the rows and judges the writes.
 package graph
 
 //go:generate go tool gqlgen generate

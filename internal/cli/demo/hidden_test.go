@@ -50,7 +50,7 @@ func endpoints(t *testing.T, d *demo.Demo) []endpoint {
 	app := endpoint{
 		path:    "/lawncare/graphql",
 		lists:   []string{"invoices { edges { node { *Invoice items: lineItems { *LineItem } } } }"},
-		samples: strings.Fields("toms jacks greenseed t11 t12 j9 mow hedge aerate seed"),
+		samples: strings.Fields("toms jacks greenseed t11 t12 t21 j9 j17 mow hedge aerate seed"),
 	}
 	for typ := range strings.FieldsSeq("Campaign Customer Job Newsletter Organization Referral") {
 		app.lists = append(app.lists, fmt.Sprintf("%ss { edges { node { *%s } } }", strings.ToLower(typ), typ))
@@ -84,7 +84,7 @@ func (e endpoint) inputs(fields ast.FieldList, sample string) string {
 	var given []string
 	for _, f := range fields {
 		// A question's parent describes its target, and has a rule of its own.
-		if f.Name == "parent" && fields.ForName("anyOf") != nil {
+		if f.Name == "parent" && fields.ForName("subject") != nil {
 			continue
 		}
 		if f.Type.NonNull && f.DefaultValue == nil || slices.Contains([]string{"parent", "organization", "within"}, f.Name) {

@@ -1,7 +1,23 @@
 import { useQuery } from "@apollo/client/react";
 import { Can } from "../shared/can";
 import { graphql } from "./generated";
+import { GuardedButton } from "./guarded-button";
 import { day, money, nodesOf, Section, useAction } from "./parts";
+
+// What the viewer may do with an invoice depends on its status, so each mutation asks for both again.
+graphql(`
+  fragment InvoiceState on Invoice {
+    id
+    status
+    viewerAccess {
+      permissions
+      withheld {
+        permission
+        label
+      }
+    }
+  }
+`);
 
 // One query serves every profile. Rows that the viewer may not read are left out, and such fields are null.
 const LatestInvoices = graphql(`
@@ -10,10 +26,9 @@ const LatestInvoices = graphql(`
       totalCount
       edges {
         node {
-          id
+          ...InvoiceState
           number
           biller
-          status
           total
           issuedAt
           customer {
@@ -26,7 +41,6 @@ const LatestInvoices = graphql(`
             amount
           }
           viewerAccess {
-            permissions
             hiddenFields
           }
         }
@@ -38,8 +52,7 @@ const LatestInvoices = graphql(`
 const SendInvoice = graphql(`
   mutation SendInvoice($id: ID!) {
     sendInvoice(id: $id) {
-      id
-      status
+      ...InvoiceState
     }
   }
 `);
@@ -47,8 +60,7 @@ const SendInvoice = graphql(`
 const PayInvoice = graphql(`
   mutation PayInvoice($id: ID!) {
     payInvoice(id: $id) {
-      id
-      status
+      ...InvoiceState
     }
   }
 `);
@@ -81,20 +93,12 @@ export function Invoices() {
             </Can>
             <div className="row last">
               <b>{money(invoice.total)}</b>
-              <Can permission="invoice.send" on={invoice}>
-                {invoice.status === "DRAFT" && (
-                  <button disabled={send.busy} onClick={() => send.run({ id: invoice.id })}>
-                    Send
-                  </button>
-                )}
-              </Can>
-              <Can permission="invoice.pay" on={invoice}>
-                {invoice.status === "SENT" && (
-                  <button disabled={pay.busy} onClick={() => pay.run({ id: invoice.id })}>
-                    Pay
-                  </button>
-                )}
-              </Can>
+              <GuardedButton permission="invoice.send" on={invoice} busy={send.busy} onClick={() => send.run({ id: invoice.id })}>
+                Send
+              </GuardedButton>
+              <GuardedButton permission="invoice.pay" on={invoice} busy={pay.busy} onClick={() => pay.run({ id: invoice.id })}>
+                Pay
+              </GuardedButton>
             </div>
           </article>
         ))}

@@ -68,6 +68,7 @@ test("access through nested teams is drawn, and so is what nearly gives it", asy
     /^is a member of Office/,
     /^has Bookkeeper on.*Tom's Lawn Care$/,
     /^covers T-/,
+    /^Whatever the role, this is restricted to those that are still drafts/,
   ]);
   await page.getByLabel("Acting as").selectOption("worker");
   await page.reload();

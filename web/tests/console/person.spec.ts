@@ -11,7 +11,7 @@ test.use({ timezoneId: "America/Los_Angeles" });
 test("a person's page ticks what they have, moves an end date, and says what they can do", async ({ page, demo }) => {
   await signInAs(page, "Tom", "person?id=user:bea");
   await expect(page.getByRole("checkbox", { checked: true })).toHaveCount(2);
-  await expect(region(page, "What Bea Bookman can do")).toContainText("read and send 21 invoices of 5 customers in Tom's Lawn Care");
+  await expect(region(page, "What Bea Bookman can do")).toContainText("send 4 invoices of 4 customers in Tom's Lawn Care");
 
   await box(page, "Bookkeeper").uncheck();
   await box(page, "Bookkeeper").check();

@@ -99,7 +99,7 @@ export const tours: Record<string, (page: Page, demo: Demo, look: Look) => Promi
     await see("holders", "They have it now");
     await submit(page, "Cancel");
     await visit("why", "why?subject=user:ana&permission=invoice.read", "How they get it");
-    await visit("two ways", "why?subject=user:bea&permission=invoice.send&target=invoice:t11", "Way 2 of 2");
+    await visit("two ways", "why?subject=user:bea&permission=invoice.send&target=invoice:t21", "Way 2 of 2");
     await visit("other profile", "why?subject=user:wes&permission=invoice.send&target=customer:toms-ana&profile=worker", "Only under another");
     await visit("unmet condition", "why?subject=user:wes&permission=job.read&target=job:aerate", "is not one of them");
     await page.goto("/#/audit");
