@@ -18,18 +18,22 @@ export const acme = [
   { kind: "grant", subject: "user:olga", role: "owner", target: "organization:acme" },
 ];
 
-/** `serve` runs `canis init`, imports some records and starts a real server, with the starter policy unless given another. No demo is started. */
-export const test = base.extend<{ serve: (records: object[], flags?: string[], policy?: string) => Promise<Site> }>({
+/** The policy is the starter's unless given. The records are imported under `earlierPolicy`, if there is one. */
+type Serve = (records: object[], flags?: string[], policy?: string, earlierPolicy?: string) => Promise<Site>;
+
+/** `serve` runs `canis init`, imports some records and starts a real server. No demo is started. */
+export const test = base.extend<{ serve: Serve }>({
   baseURL: "",
   serve: async ({ context }, use) => {
     const cwd = mkdtempSync(join(tmpdir(), "canis-"));
     const canis = (args: string[], input?: string) => execFileSync(binary, args, { cwd, input, encoding: "utf8", stdio: "pipe" });
     const tokenIn = (output: string) => /canis_[\w-]+/.exec(output)?.[0] ?? output;
     let server: Server | undefined;
-    await use(async (records, flags = [], policy) => {
+    await use(async (records, flags = [], policy, earlierPolicy = policy) => {
       const operator = tokenIn(canis(["init"]));
-      if (policy) writeFileSync(join(cwd, "canis.yaml"), policy);
+      if (earlierPolicy) writeFileSync(join(cwd, "canis.yaml"), earlierPolicy);
       if (records.length > 0) canis(["import", "-", "--format", "jsonl"], records.map((record) => JSON.stringify(record)).join("\n"));
+      if (policy) writeFileSync(join(cwd, "canis.yaml"), policy);
       server = await startCanis(["serve", ...flags], cwd);
       return { ...server, operator, tokenOf: (user) => tokenIn(canis(["token", "create", user])) };
     });

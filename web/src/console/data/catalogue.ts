@@ -6,10 +6,10 @@ import { capitalize, conditionOf, countPermissions, distinct, humanize, inSenten
 export const Catalogue = graphql(`
   query Catalogue {
     catalogue {
-      types { name label plural description parents operations builtIn inTree managed attributes { name kind types } }
+      types { name label plural description parents operations builtIn inTree managed attributes { name kind types oneOf } }
       permissions { name label description dangerous builtIn }
       profiles { name label description scope permissions }
-      conditions { name type label }
+      conditions { name type label request }
     }
   }
 `);
@@ -40,13 +40,16 @@ export function useCatalogue() {
     const start = verb(name);
     return start ? `${start} ${inSentence(plural(typeIn(name)))}` : permission(name).label;
   };
-  const conditionLabel = (name: string) => conditions.find((condition) => condition.name === name)?.label ?? name;
+  const conditionNamed = (name?: string | null) => conditions.find((condition) => condition.name === name);
+  const isTypeless = (name?: string | null) => conditionNamed(name)?.type === "";
+  const readsRequest = (name?: string | null) => Boolean(conditionNamed(name)?.request.length);
+  const conditionLabel = (name: string) => `${isTypeless(name) ? "" : "those "}${conditionNamed(name)?.label ?? name}`;
   const extentLabel = (form: string) => {
     const name = conditionOf(form);
     if (!name) return "all";
-    const about = conditions.find((condition) => condition.name === name)?.type;
+    const about = conditionNamed(name)?.type;
     const tested = about && !form.startsWith(`${about}.`) ? `, going by the ${inSentence(typeLabel(about))}` : "";
-    return `only those ${conditionLabel(name)}${tested}`;
+    return `only ${conditionLabel(name)}${tested}${readsRequest(name) ? " (depends on the request)" : ""}`;
   };
   const typesAbove = (name: string) => {
     const above = new Set(typeNamed(name)?.parents);
@@ -75,9 +78,12 @@ export function useCatalogue() {
     operationLabel: (name: string) => permission(name).label.replace(/ (of|for)$/, ""),
     /** "Pay invoices", or "See people". */
     permissionLabel,
-    /** It finishes the words "only those". */
+    /** Whether a condition is about the person, the request or the time, and no object. */
+    isTypeless,
+    readsRequest,
+    /** It finishes the word "only": "those assigned to them", or "with a second factor". */
     conditionLabel,
-    /** The objects that a form reaches: "all", or "only those assigned to them". */
+    /** How far a form reaches: "all", "only those assigned to them", or "only with a verified account". */
     extentLabel,
     formLabel: (form: string) => (conditionOf(form) ? `${permissionLabel(permissionOf(form))}, ${extentLabel(form)}` : permissionLabel(form)),
     /** What a role with no description is for: its permissions, or their number if they are many. */
@@ -88,7 +94,8 @@ export function useCatalogue() {
       }
       const limited = (name: string) => {
         const start = verb(name);
-        return start ? `${start} some ${inSentence(plural(typeIn(name)))}` : `${permissionLabel(name)} in some cases`;
+        const picksObjects = forms.some((form) => permissionOf(form) === name && !isTypeless(conditionOf(form)));
+        return start && picksObjects ? `${start} some ${inSentence(plural(typeIn(name)))}` : `${permissionLabel(name)} in some cases`;
       };
       const labels = distinct(forms.map(permissionOf)).map((name) => inSentence(forms.includes(name) ? permissionLabel(name) : limited(name)));
       return labels.length > 0 && labels.length <= 4 ? capitalize(listOf(labels)) : countPermissions(forms);

@@ -18,7 +18,9 @@ import { idOf, inSentence, site, typeIn, typeOf } from "../words";
 
 const WhoMay = graphql(`
   query WhoMay($permission: String!, $target: ID!, $first: Int!, $after: String) {
-    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) { everyone nodes { id } totalCount pageInfo { ...More } }
+    subjects(anyOf: [$permission], target: $target, first: $first, after: $after) {
+      everyone missingRequest onlyBelow nodes { id } totalCount pageInfo { ...More }
+    }
   }
 `);
 
@@ -63,16 +65,27 @@ export function WhoMayList({ permission, target, empty }: { permission: string; 
   const pager = usePager([permission], 24);
   const loaded = select(useData(WhoMay, { permission, target, ...pager.page }), (data) => data.subjects);
   const name = useNames(loaded.data?.nodes.map(({ id }) => id) ?? []);
-  const everyone = loaded.data?.everyone;
+  const { everyone, missingRequest, onlyBelow } = loaded.data ?? {};
+  const nobody = everyone ? "Nobody has it in another way." : missingRequest || onlyBelow ? "Nobody else may." : empty;
   return (
     <>
       {everyone && (
-        <p className="everyone" role="status">
+        <p className="unlisted" role="status">
           <b>Every signed-in user may</b>, unless a condition leaves them out. Only those who also have it in another way are listed.{" "}
           <a href={href("why", { subject: "everyone", permission, target })}>See why</a>
         </p>
       )}
-      <Paged loaded={loaded} pager={pager} empty={everyone ? "Nobody has it in another way." : empty}>
+      {missingRequest && (
+        <p className="unlisted" role="status">
+          <b>For some people it depends on the request</b>, such as how they signed in. They are not listed.
+        </p>
+      )}
+      {onlyBelow && (
+        <p className="unlisted" role="status">
+          <b>Some people may only for some of what is inside</b>, by a condition. They are not listed.
+        </p>
+      )}
+      <Paged loaded={loaded} pager={pager} empty={nobody}>
         {(people) => (
           <ul className="tiles">
             {people.map(({ id }) => (

@@ -4,6 +4,7 @@ import { useNames } from "../data/names";
 import type { Found } from "../data/objects";
 import { useScope } from "../data/scope";
 import { graphql } from "../generated";
+import { Attributes } from "../objects/attributes";
 import { Abilities } from "../preview/what-they-can-do";
 import { go, useRoute } from "../route";
 import { Card, Page } from "../ui/page";
@@ -16,7 +17,7 @@ import { RemoveMember } from "./remove-member";
 const OnePerson = graphql(`
   query OnePerson($id: ID!, $scope: ID!, $site: Boolean!, $account: Boolean!) {
     organization(id: $scope) @skip(if: $site) { members(among: [$id]) { nodes { id: userId name email suspended } } }
-    node(id: $id) @include(if: $account) { __typename ... on User { id name email service suspended } }
+    node(id: $id) @include(if: $account) { __typename ... on User { id name email service suspended attributes { name values } } }
   }
 `);
 
@@ -56,6 +57,7 @@ export function Person() {
               <Card title="Suspended" about={`${title} cannot sign in, and their roles give nothing, until whoever runs the site restores them.`} />
             )}
             {user && <Account user={user} name={title} />}
+            {user?.attributes && <Attributes id={id} stored={user.attributes} />}
             {person && scope.has("grant.read") ? (
               <>
                 <PersonRoles id={id} name={title} isMember={Boolean(member)} />

@@ -8,6 +8,7 @@ graphql(`
   fragment Able on Ability {
     permission profile common placeCount
     places { target condition }
+    onlyIf { name }
     objects { count more example parents parentType }
   }
 `);
@@ -50,6 +51,9 @@ export function useAbilityWords(all: Ability[]) {
       })
       .join("; and ");
 
+  /** "only with a second factor (depends on the request)", for each restriction that the counts take as met. */
+  const provisos = ({ permission, onlyIf }: Ability) => listOf(onlyIf.map(({ name }) => extentLabel(`${permission} if ${name}`)));
+
   /** "20 invoices of 5 customers" */
   const amount = ({ permission, objects, places }: Ability) => {
     const type = typeIn(permission);
@@ -67,12 +71,14 @@ export function useAbilityWords(all: Ability[]) {
     if (first.permission === membership) words = ["be a member of", where(first) || amount(first)];
     else if (verb(first.permission)) words = [listOf(labels), amount(first), where(first), noneNow ? "(none at present)" : ""];
     else if (first.places.length === 0) words = [listOf(labels), "for", amount(first)];
-    return { text: words.filter(Boolean).join(" "), dangerous: group.some((ability) => permission(ability.permission).dangerous) };
+    const text = [words.filter(Boolean).join(" "), provisos(first)].filter(Boolean).join(", ");
+    return { text, dangerous: group.some((ability) => permission(ability.permission).dangerous) };
   };
 
   const order = types.flatMap((type) => type.operations.map((operation) => `${type.name}.${operation}`));
   const sameWords = (ability: Ability) => [
     where(ability),
+    provisos(ability),
     permission(ability.permission).dangerous,
     ability.permission === membership,
     verb(ability.permission) ? [amount(ability), ability.objects?.count] : permission(ability.permission).builtIn,
@@ -81,6 +87,7 @@ export function useAbilityWords(all: Ability[]) {
   return {
     name,
     where,
+    provisos,
     clauses: (abilities: Ability[]) =>
       groupBy(abilities.toSorted((a, b) => order.indexOf(a.permission) - order.indexOf(b.permission)), sameWords).map(clause),
   };

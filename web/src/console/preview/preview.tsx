@@ -10,6 +10,7 @@ import { count, day, distinct, groupBy, listOf, typeOf } from "../words";
 import { useAbilityWords } from "./abilities";
 import { Clauses } from "./clauses";
 import { Fields } from "./fields";
+import { RequestNote } from "./request-note";
 
 const PreviewOf = graphql(`
   query Preview($change: PreviewInput!) {
@@ -58,7 +59,8 @@ const shownAtFirst = 4;
 function Effects({ preview: { effects, endDates, truncated }, invitee = "Whoever accepts" }: { preview: Preview; invitee?: string }) {
   const readsGrants = useScope().has("grant.read");
   const { permissionLabel } = useCatalogue();
-  const { clauses } = useAbilityWords(effects.flatMap(({ gains, losses }) => [...gains, ...losses]));
+  const abilities = effects.flatMap(({ gains, losses }) => [...gains, ...losses]);
+  const { clauses } = useAbilityWords(abilities);
   const name = useNames([
     ...effects.map(({ subject }) => subject),
     ...endDates.flatMap(({ subject, target, role }) => [subject, target, role && `role:${role}`]),
@@ -97,6 +99,7 @@ function Effects({ preview: { effects, endDates, truncated }, invitee = "Whoever
           {alike.slice(shownAtFirst)}
         </details>
       )}
+      <RequestNote abilities={abilities} />
       {endDates.map(({ subject, target, role, permission, before, after }, i) => (
         <p key={i}>
           <b>{name(subject)}</b> already has <b>{role ? name(`role:${role}`) : permissionLabel(permission ?? "")}</b> for{" "}

@@ -7,6 +7,7 @@ import { Await, Empty } from "../ui/states";
 import { groupBy, membership } from "../words";
 import { useAbilityWords, type Ability } from "./abilities";
 import { Clauses } from "./clauses";
+import { RequestNote } from "./request-note";
 
 export const AbilitiesOf = graphql(`
   query Abilities($subject: ID!, $within: ID!, $permission: String) {
@@ -42,6 +43,7 @@ export function Abilities({ subject, name }: { subject: string; name: string }) 
               {groupBy(others, start).map((group) => (
                 <Clauses key={start(group[0])} start={start(group[0])} clauses={clauses(group)} />
               ))}
+              <RequestNote abilities={abilities} />
             </div>
           )
         }

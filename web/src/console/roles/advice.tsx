@@ -2,7 +2,7 @@ import { Button } from "react-aria-components";
 import { useCatalogue } from "../data/catalogue";
 import { useRoute } from "../route";
 import { Caution } from "../ui/states";
-import { listOf, membership, operationIn, permissionOf, roleLabel, typeIn } from "../words";
+import { conditionOf, listOf, membership, operationIn, permissionOf, roleLabel, typeIn } from "../words";
 import { useRoleList } from "./role-data";
 import type { Option } from "./role-options";
 
@@ -24,7 +24,7 @@ const needs: (Need & { by: RegExp })[] = [
 
 /** Says what a role lacks to be of use, among what it could hold. */
 export function Advice({ options, chosen, onAdd }: { options: Option[]; chosen: string[]; onAdd: (form: string) => void }) {
-  const { permission, permissionLabel } = useCatalogue();
+  const { permission, permissionLabel, isTypeless } = useCatalogue();
   const held = chosen.map(permissionOf).filter((name) => name !== membership);
   const ofConsole = needs.filter(({ by }) => held.some((name) => permission(name).builtIn && by.test(name)));
   const ofApp = held
@@ -36,8 +36,9 @@ export function Advice({ options, chosen, onAdd }: { options: Option[]; chosen: 
   return (
     <div className="advice" aria-live="polite">
       {lacking.map((need) => {
-        // The last form is the narrowest.
-        const option = options.findLast(({ form }) => permissionOf(form) === need.permission);
+        // The last form reaches the fewest objects. A condition with no type picks none, and is offered for every permission.
+        const forms = options.filter(({ form }) => permissionOf(form) === need.permission);
+        const option = forms.findLast(({ form }) => !isTypeless(conditionOf(form))) ?? forms[0];
         const label = permissionLabel(need.permission);
         return (
           option && (

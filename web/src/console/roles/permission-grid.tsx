@@ -4,7 +4,7 @@ import { useCatalogue } from "../data/catalogue";
 import { usePlainWords } from "../data/names";
 import { DangerMark } from "../preview/clauses";
 import { Empty } from "../ui/states";
-import { distinct, groupBy, permissionOf } from "../words";
+import { conditionOf, distinct, groupBy, permissionOf } from "../words";
 import { Advice } from "./advice";
 import { AppPermissions, type Box } from "./app-permissions";
 import { excludes, type Option } from "./role-options";
@@ -32,7 +32,7 @@ function noteOn({ reason, mayRemove }: Option) {
 
 /** The app's permissions as a table, and below it those for managing access, each with its sentence. */
 export function PermissionGrid({ options, chosen, stored, onToggle }: Props) {
-  const { types, permission, formLabel } = useCatalogue();
+  const { types, permission, formLabel, extentLabel, readsRequest } = useCatalogue();
   const id = useId();
   const notes = distinct(options.flatMap((option) => noteOn(option) ?? []));
   const inPlainWords = usePlainWords(notes);
@@ -84,13 +84,17 @@ export function PermissionGrid({ options, chosen, stored, onToggle }: Props) {
       {builtIn.length > 0 && (
         <fieldset className="managing">
           <legend>Managing access</legend>
-          {groupBy(builtIn, ({ form }) => permissionOf(form)).map((forms) => (
-            <div key={forms[0].form}>
-              {forms.map((option) => box(option, formLabel(option.form)))}
-              {describe(permissionOf(forms[0].form))}
+          {groupBy(builtIn, ({ form }) => permissionOf(form)).map(([first, ...others]) => (
+            <div key={first.form}>
+              {box(first, formLabel(first.form))}
+              {describe(permissionOf(first.form))}
+              {others.length > 0 && <div className="narrower">{others.map((option) => box(option, extentLabel(option.form)))}</div>}
             </div>
           ))}
         </fieldset>
+      )}
+      {options.some(({ form }) => readsRequest(conditionOf(form))) && (
+        <p className="reason">What depends on the request is decided each time that somebody tries, such as by how they signed in.</p>
       )}
       {notes.map((note, i) => (
         <p key={note} id={`${id}${i}`} className="reason">

@@ -42,7 +42,7 @@ export function Answer({ question, chosenTarget }: { question: Question; chosenT
         abilities.length > 0 && (contains || !chosenTarget) ? (
           telling(abilities).map((ability, i) => <Somewhere key={i} question={question} ability={ability} />)
         ) : (
-          <OnTarget question={question} likelyProfile={abilities.find((ability) => ability.profile)?.profile} />
+          <OnTarget question={question} likelyProfile={telling(abilities).find((ability) => ability.profile)?.profile} />
         )
       }
     </Await>
@@ -64,19 +64,24 @@ function Verdict({ answer, children }: { answer: keyof typeof icons; children: R
 /** The verdict is that on one example, so a restriction or a condition that no record passes never reads as a yes. */
 function Somewhere({ question, ability }: { question: Question; ability: Ability }) {
   const { profileLabel, plural, typeLabel, verb } = useCatalogue();
-  const { where } = useAbilityWords([ability]);
+  const { where, provisos } = useAbilityWords([ability]);
   const target = ability.objects?.example ?? ability.places[0]?.target ?? question.target;
   const loaded = useExplanation({ ...question, target, profile: ability.profile ?? question.profile });
   const type = typeIn(ability.permission);
   const { count = 0, more = false } = ability.objects ?? {};
   const extent = verb(ability.permission) && ability.objects ? `for the ${inSentence(plural(type))} ${where(ability)}`.trim() : where(ability);
-  const words = [ability.common && "like anybody who is signed in", ability.profile && `as ${profileLabel(ability.profile)}`, extent].filter(Boolean).join(", ");
+  const how = [ability.common && "like anybody who is signed in", ability.profile && `as ${profileLabel(ability.profile)}`];
+  const words = [...how, extent, provisos(ability)].filter(Boolean).join(", ");
   const amount = `${more ? "more than " : ""}${count.toLocaleString("en")} ${inSentence(count === 1 ? typeLabel(type) : plural(type))}`;
   return (
     <Await loaded={loaded}>
       {(explanation) => (
         <>
-          {explanation.allowed ? (
+          {explanation.dependsOnRequest ? (
+            <Verdict answer="partly">
+              <strong>It depends on the request.</strong> They can, {words}. {count > 0 && verb(ability.permission) && `That is up to ${amount} at present.`}
+            </Verdict>
+          ) : explanation.allowed ? (
             <Verdict answer="yes">
               <strong>Yes</strong>, {words}. {count > 0 && verb(ability.permission) && `That is ${amount} at present.`}
             </Verdict>
@@ -119,15 +124,24 @@ function Decision({ question, profiles }: { question: Question; profiles: string
   const target = <b>{midSentence(question.target, name)}</b>;
   const isItsObject = start && typeOf(question.target) === typeIn(question.permission);
   const preposition = question.target === site ? "on" : typeOf(question.target) === "organization" ? "in" : "for";
+  const action = isItsObject ? inSentence(start) : `${inSentence(permissionLabel(question.permission))} ${preposition}`;
+  const subject = <b>{name(question.subject)}</b>;
   return (
     <Await loaded={loaded}>
       {(explanation) => (
         <>
-          <Verdict answer={explanation.allowed ? "yes" : "no"}>
-            <strong>{explanation.allowed ? "Yes" : "No"}</strong>
-            {profiles.length > 0 && `, ${explanation.allowed ? "" : "not "}as ${listOf(profiles.map(profileLabel))}`}. <b>{name(question.subject)}</b>{" "}
-            {explanation.allowed ? "can" : "cannot"} {isItsObject ? inSentence(start) : `${inSentence(permissionLabel(question.permission))} ${preposition}`} {target}.
-          </Verdict>
+          {explanation.dependsOnRequest ? (
+            <Verdict answer="partly">
+              <strong>It depends on the request.</strong> {subject} can {action} {target}
+              {question.profile && `, as ${profileLabel(question.profile)}`}, but not with every request.
+            </Verdict>
+          ) : (
+            <Verdict answer={explanation.allowed ? "yes" : "no"}>
+              <strong>{explanation.allowed ? "Yes" : "No"}</strong>
+              {profiles.length > 0 && `, ${explanation.allowed ? "" : "not "}as ${listOf(profiles.map(profileLabel))}`}. {subject}{" "}
+              {explanation.allowed ? "can" : "cannot"} {action} {target}.
+            </Verdict>
+          )}
           <Explanation explanation={explanation} />
         </>
       )}

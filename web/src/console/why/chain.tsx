@@ -5,7 +5,7 @@ import { Thing } from "../ui/thing";
 import { day, typeOf } from "../words";
 
 graphql(`
-  fragment Link on Step { kind from to on role permission profile expires condition met }
+  fragment Link on Step { kind from to on role permission profile expires condition met assumed }
 `);
 
 type Link = LinkFragment & { kind: Exclude<StepKind, "CONDITION" | "RESTRICTION"> };

@@ -9,7 +9,8 @@ import { ConditionResults } from "./condition-results";
 
 const Explain = graphql(`
   query Explain($subject: ID!, $permission: String!, $target: ID!, $profile: String) {
-    explain(subject: $subject, permission: $permission, target: $target, profile: $profile) {
+    withNoRequest: can(subject: $subject, anyOf: [$permission], target: $target, profile: $profile)
+    explain(subject: $subject, permission: $permission, target: $target, profile: $profile, anyRequest: true) {
       allowed
       truncated
       chains { miss steps { ...Link } }
@@ -18,13 +19,16 @@ const Explain = graphql(`
   }
 `);
 
-export const useExplanation = (question: ExplainQueryVariables) => select(useData(Explain, question), (data) => data.explain);
+/** `allowed` counts each test of the request as met. `dependsOnRequest` says that it would be false otherwise. */
+export function useExplanation(question: ExplainQueryVariables) {
+  return select(useData(Explain, question), ({ explain, withNoRequest }) => explain && { ...explain, dependsOnRequest: explain.allowed && !withNoRequest });
+}
 
 const misses: Record<Miss, { title: string; about: string }> = {
   OTHER_PROFILE: { title: "Only under another profile", about: "This would count if they switched to the role's profile." },
   EXPIRED: { title: "It has ended", about: "This counted until its last day." },
   ELSEWHERE: { title: "Only somewhere else", about: "This lets them do it, but not here." },
-  CONDITION: { title: "A condition is not met", about: "This lets them do it, but only for some records." },
+  CONDITION: { title: "A condition is not met", about: "This lets them do it, but only in some cases." },
   RESTRICTED: { title: "The app does not allow it here", about: "This would count, but a restriction goes before every role." },
 };
 
