@@ -39,15 +39,13 @@ func (p *Permissions) Filter(anyOf ...string) Filter {
 		return Filter{}
 	}
 	filter := p.plain.filter(p.policy.setOf(anyOf...).without(p.policy.restricted))
-	filter.Branches = withoutTypeless(p.Branches(anyOf...))
+	filter.Branches = p.withoutTypeless(p.Branches(anyOf...))
 	return filter
 }
 
-// withoutTypeless settles the conditions that have no type, so that a query need not know of them. One that is missed stays only
-// as a restriction from which the subject is exempt somewhere.
-func withoutTypeless(branches []Branch) (left []Branch) {
-	isMet := func(c Condition) bool { return c.Type == "" && c.Where.Kind == TestTrue }
-	isMissed := func(c Condition) bool { return c.Type == "" && !isMet(c) }
+// withoutTypeless settles the conditions that have no type, so that a query need not know of them, and cannot pass over one.
+func (p *Permissions) withoutTypeless(branches []Branch) (left []Branch) {
+	isMissed := func(c Condition) bool { return c.Type == "" && c.Where.Kind != TestTrue }
 	withholdsAll := func(r Restriction) bool {
 		return isMissed(r.OnlyIf) && !r.Exempt.All && len(r.Exempt.Types)+len(r.Exempt.Objects) == 0
 	}
@@ -55,13 +53,41 @@ func withoutTypeless(branches []Branch) (left []Branch) {
 		if b.If != nil && isMissed(*b.If) || slices.ContainsFunc(b.Restrictions, withholdsAll) {
 			continue
 		}
-		if b.If != nil && isMet(*b.If) {
-			b.If = nil
+		settled := Branch{Permission: b.Permission, Granted: b.Granted}
+		if b.If != nil && b.If.Type != "" {
+			settled.If = b.If
+			p.settleCans(&settled.If.Where)
 		}
-		b.Restrictions = slices.DeleteFunc(b.Restrictions, func(r Restriction) bool { return isMet(r.OnlyIf) })
-		left = append(left, b)
+		for _, r := range b.Restrictions {
+			p.settleCans(&r.OnlyIf.Where)
+			if r.OnlyIf.Type != "" {
+				settled.Restrictions = append(settled.Restrictions, r)
+			} else if isMissed(r.OnlyIf) {
+				settled.Restrictions = append(settled.Restrictions, p.policy.onEachType(r)...)
+			}
+		}
+		left = append(left, settled)
 	}
 	return left
+}
+
+// settleCans is withoutTypeless for the filters within a test that bind has made.
+func (p *Permissions) settleCans(test *Test) {
+	test.Passing.Branches = p.withoutTypeless(test.Passing.Branches)
+	for i := range test.Tests {
+		p.settleCans(&test.Tests[i])
+	}
+}
+
+// onEachType says a restriction with no type as one on the target alone, for each type that a target can have.
+func (p *Policy) onEachType(r Restriction) (restrictions []Restriction) {
+	for _, typ := range p.types {
+		if typ.InTree() {
+			r.OnlyIf.Type, r.OnlyIf.Inherit = typ.Name, false
+			restrictions = append(restrictions, r)
+		}
+	}
+	return restrictions
 }
 
 // Branches is the field of that name in [Permissions.Filter], with the conditions that have no type. It is for Canis's own use.

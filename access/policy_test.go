@@ -184,7 +184,7 @@ func TestCheckRole(t *testing.T) {
 }
 
 func FuzzParsePolicy(f *testing.F) {
-	for _, seed := range []string{policyFile, faultyFile, "", "roles: {a: &r {permissions: '*'}, b: *r}", "objects: {a: {parent: b}, b: {parent: a}}"} {
+	for _, seed := range []string{policyFile, faultyFile, variablesFile, faultyVariables, "", "roles: {a: &r {permissions: '*'}, b: *r}", "objects: {a: {parent: b}, b: {parent: a}}"} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -27,34 +27,42 @@ import (
 
 // Each measurement adds its own roles and restrictions.
 const docsPolicy = `
+version: 2
 objects:
+  user: {attributes: {clearance: int}}
   folder: {parent: [organization, folder], operations: [read], attributes: {private: bool, reader: user}}
-  doc: {parent: folder, operations: [read], attributes: {status: string, owner: user}}
+  doc: {parent: folder, operations: [read], attributes: {status: string, owner: user, level: int, released_at: time}}
 conditions:
   published: {type: doc, label: that are published, where: {status: published}}
   own: {type: doc, label: that they own, where: {owner: $subject}}
+  cleared: {type: doc, label: released to them, where: {level: {lte: $subject.clearance}, released_at: {lte: $now}}}
   let_in: {type: folder, label: open to them, where: {any: [{not: {private: true}}, {reader: $subject}]}}
 `
 
 // docsRows makes 1,000 organizations. Each has 50 folders in a binary tree, of which 5 are private, and 1,000 documents,
-// of which about 300 are published. Each tenant's rows are spread through the table. One user owns a tenth of all.
+// of which about 300 are published, and as many are released and within a member's clearance.
+// Each tenant's rows are spread through the table. One user owns a tenth of all.
 const docsRows = `
+	INSERT INTO users (id, clearance) SELECT 'member' || n, 2 FROM generate_series(1, 1000) n UNION ALL VALUES ('many', 1), ('few', 1);
 	INSERT INTO folders (id, parent_id, organization_id, private, reader_id)
 		SELECT tenant * 100 + n, CASE WHEN n > 1 THEN tenant * 100 + n / 2 END, CASE WHEN n = 1 THEN tenant END,
 			n % 10 = 7, CASE WHEN n = 17 THEN 'member' || tenant END
 		FROM generate_series(1, 1000) tenant, generate_series(1, 50) n;
-	INSERT INTO docs (id, folder_id, title, status, owner_id)
+	INSERT INTO docs (id, folder_id, title, status, owner_id, level, released_at)
 		SELECT n + 1, (n % 1000 + 1) * 100 + n / 1000 % 50 + 1, 'Quarterly plan ' || n,
 			CASE WHEN abs(hashint4(n)) % 10 < 3 THEN 'published' ELSE 'draft' END,
-			CASE WHEN (n + n / 1000) % 10 = 0 THEN 'many' WHEN n % 10000 = 1 THEN 'few' ELSE 'user' || n % 9973 END
+			CASE WHEN (n + n / 1000) % 10 = 0 THEN 'many' WHEN n % 10000 = 1 THEN 'few' ELSE 'user' || n % 9973 END,
+			1 + abs(hashint4(n + 1)) % 3, now() + (abs(hashint4(n + 2)) % 20 - 8.5) * interval '1 day'
 		FROM generate_series(0, 999999) n`
 
 // What a team would write for the same rows. ${tenant} and ${user} are arguments.
 const (
-	publishedByHand = `status = 'published' AND folder_id IN (WITH RECURSIVE tree (id) AS (
+	inTenant = `folder_id IN (WITH RECURSIVE tree (id) AS (
 		SELECT id FROM folders WHERE organization_id = ${tenant}
 		UNION ALL SELECT f.id FROM folders f JOIN tree ON f.parent_id = tree.id) SELECT id FROM tree)`
-	openByHand = `folder_id IN (WITH RECURSIVE tree (id) AS (
+	publishedByHand = `status = 'published' AND ` + inTenant
+	clearedByHand   = `level <= (SELECT clearance FROM users WHERE id = ${user}) AND released_at <= now() AND ` + inTenant
+	openByHand      = `folder_id IN (WITH RECURSIVE tree (id) AS (
 		SELECT id FROM folders WHERE organization_id = ${tenant} AND (NOT private OR reader_id = ${user})
 		UNION ALL SELECT f.id FROM folders f JOIN tree ON f.parent_id = tree.id WHERE NOT f.private OR f.reader_id = ${user}) SELECT id FROM tree)`
 )
@@ -81,6 +89,7 @@ func conditions(l *lab) {
 	l.settle("docs")
 
 	a.compare("a page under an `if`", "roles: {member: {permissions: [doc.read if published]}}", publishedByHand)
+	a.compare("a page under an `if` with variables", "roles: {member: {permissions: [doc.read if cleared]}}", clearedByHand)
 	a.compare("a page under a restriction on nested folders",
 		"roles: {member: {permissions: [doc.read]}}\nrestrictions: [{permissions: [doc.read], only_if: let_in}]", openByHand)
 
@@ -105,11 +114,10 @@ func (a docsApp) open(rules string) *canis.Canis {
 func (a docsApp) addMembers() {
 	site := a.open("roles: {member: {permissions: [doc.read]}}")
 	defer site.Close()
+	check(site.Sync(site.AsSystem(background)))
 	var data strings.Builder
-	data.WriteString(`{"kind":"object","id":"user:many"}` + "\n" + `{"kind":"object","id":"user:few"}` + "\n")
 	for tenant := 1; tenant <= 1000; tenant++ {
 		fmt.Fprintf(&data, `{"kind":"object","id":"organization:%d"}
-			{"kind":"object","id":"user:member%[1]d"}
 			{"kind":"grant","subject":"user:member%[1]d","role":"member","target":"organization:%[1]d"}`+"\n", tenant)
 	}
 	check(site.Import(site.AsSystem(background), "members.jsonl", strings.NewReader(data.String())))

@@ -1,14 +1,19 @@
 package graph_test
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/files/scenario"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -32,13 +37,35 @@ func pages(t *testing.T, c apitest.Client, query, path string, v vars) []string 
 
 const page = `{ edges { node { id } } totalCount pageInfo { hasNextPage endCursor } }`
 
+func inputsOf(values access.Attributes) (inputs []vars) {
+	for name, value := range values {
+		inputs = append(inputs, vars{"name": name, "values": value})
+	}
+	return inputs
+}
+
+// setClock returns the function that sets the time of a site's requests. The zero time is the real one.
+func setClock(site *apitest.Site) func(time.Time) {
+	var now atomic.Pointer[time.Time]
+	request.Engine(site.Canis.AsSystem(site.T.Context())).Store.SetClock(func() time.Time { return *cmp.Or(now.Load(), new(time.Now())) })
+	return func(at time.Time) { now.Store(model.OrNil(at)) }
+}
+
 func answer(t *testing.T, site *apitest.Site, c apitest.Client, e scenario.Expectation) (got, want []string) {
-	v := vars{"subject": e.Subject, "anyOf": e.AnyOf, "target": e.Target, "type": e.Type, "profile": e.Profile}
+	v := vars{"subject": e.Subject, "anyOf": e.AnyOf, "target": e.Target, "type": e.Type, "profile": e.Profile, "request": inputsOf(e.Request)}
 	switch e.Kind {
+	case scenario.CanSet:
+		to := access.Attributes{}
+		for _, property := range e.Setting.To {
+			to[property.Name] = property.Values
+		}
+		v["to"], v["parent"] = inputsOf(to), e.Setting.Parent
+		return c.OK(`query($subject: ID!, $target: ID!, $to: [AttributeInput!]!, $parent: ID, $request: [AttributeInput!]) {
+			canSet(subject: $subject, target: $target, to: $to, parent: $parent, request: $request) }`, v).At("canSet"), []string{fmt.Sprint(e.Allowed)}
 	case scenario.Can:
-		r := c.OK(`query($subject: ID!, $anyOf: [String!]!, $target: ID!, $profile: String) {
-			can(subject: $subject, anyOf: $anyOf, target: $target, profile: $profile)
-			canEach(questions: [{subject: $subject, anyOf: $anyOf, target: $target, profile: $profile}]) }`, v)
+		r := c.OK(`query($subject: ID!, $anyOf: [String!]!, $target: ID!, $profile: String, $request: [AttributeInput!]) {
+			can(subject: $subject, anyOf: $anyOf, target: $target, profile: $profile, request: $request)
+			canEach(questions: [{subject: $subject, anyOf: $anyOf, target: $target, profile: $profile, request: $request}]) }`, v)
 		return append(r.At("can"), r.At("canEach")...), slices.Repeat([]string{fmt.Sprint(e.Allowed)}, 2)
 	case scenario.Objects:
 		return pages(t, c, `query($subject: ID!, $anyOf: [String!]!, $type: String!, $profile: String, $after: String) {
@@ -68,8 +95,9 @@ func TestScenariosThroughTheAPI(t *testing.T) {
 				site, s := start(t, location, filepath.Base(file))
 				site.Import(`{"kind":"object","id":"user:asker"}
 					{"kind":"grant","subject":"user:asker","permission":"grant.read","target":"site"}`)
-				asker := site.As("asker")
+				asker, setTime := site.As("asker"), setClock(site)
 				for _, e := range s.Expectations {
+					setTime(e.At)
 					if got, want := answer(t, site, asker, e); !slices.Equal(got, want) {
 						t.Errorf("%s: got %v, want %v", e.Position, got, want)
 					}

@@ -57,7 +57,7 @@ func TestOpenRefusesAttributesThatDepartFromThePolicy(t *testing.T) {
 	refuses(lawnTypes, canis.Config{Entities: fixture.LawnApp, Attributes: readers}, "bind its attributes with entguard")
 }
 
-// Form has fields that no attribute can be.
+// Form has a time, and fields that no attribute can be.
 type Form struct{ annotated }
 
 func (Form) Fields() []ent.Field {
@@ -67,10 +67,9 @@ func (Form) Fields() []ent.Field {
 func TestTheExtensionRefusesWhatItCannotBind(t *testing.T) {
 	shelf, book, form, open := entguard.Object("shelf"), entguard.Object("book"), entguard.Object("form"), entguard.Unguarded()
 	for words, c := range map[string]struct{ shelf, book, form schema.Annotation }{
-		"generated": {shelf.Attribute("books").Attribute("borrowed"), book.Attribute("name", "title"), form},
-		`Book: the attribute titel: unknown field or edge "titel" (did you mean "title"?)`: {shelf, book.Attribute("titel"), form},
-		"the field price must be a string, an enum":                                        {shelf, book.Attribute("price"), form},
-		"the field due must be":                          {shelf, book, form.Attribute("due")},
+		"generated": {shelf.Attribute("books").Attribute("borrowed"), book.Attribute("name", "title"), form.Attribute("due")},
+		`Book: the attribute titel: unknown field or edge "titel" (did you mean "title"?)`:                                                  {shelf, book.Attribute("titel"), form},
+		"the field price is a decimal or a float, which the two databases do not compare alike: keep it as an integer, such as whole cents": {shelf, book.Attribute("price"), form},
 		"the field tags must be":                         {shelf, book, form.Attribute("tags")},
 		"the field code has a conversion of its own":     {shelf, book, form.Attribute("code")},
 		"the edge twin is its own inverse":               {shelf, book.Attribute("twin"), form},

@@ -1,3 +1,4 @@
+version: 2
 objects:
   note: {parent: organization, operations: [read, create]}
 roles:

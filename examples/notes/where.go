@@ -39,7 +39,10 @@ func (q *query) branch(b access.Branch) string {
 		parts = append(parts, q.condition(*b.If))
 	}
 	for _, r := range b.Restrictions {
-		parts = append(parts, join([]string{q.condition(r.OnlyIf), q.filter(r.Exempt)}, "OR"))
+		// One that is about a target of another type alone does not apply to a note.
+		if r.OnlyIf.Type == "note" || r.OnlyIf.Inherit {
+			parts = append(parts, join([]string{q.condition(r.OnlyIf), q.filter(r.Exempt)}, "OR"))
+		}
 	}
 	return join(parts, "AND")
 }
@@ -64,6 +67,10 @@ func (q *query) test(t access.Test) string {
 		return join(parts, "OR")
 	case access.TestNot:
 		return "(" + parts[0] + ") IS NOT TRUE" // NOT would drop the rows whose column is NULL.
+	case access.TestTrue: // Variables have decided these two.
+		return "TRUE"
+	case access.TestFalse:
+		return "FALSE"
 	case access.TestUnset:
 		return q.column(t.Attribute) + " IS NULL"
 	case access.TestEquals, access.TestSubject:

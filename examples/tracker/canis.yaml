@@ -1,4 +1,4 @@
-version: 1
+version: 2
 objects:
   organization: {creator: owner} # A workspace.
   profile: {parent: user, operations: [read]}
@@ -7,6 +7,9 @@ objects:
     parent: project
     operations: [read, create, update, delete, read_estimate, read_hours]
     attributes: {owner: user, assignee: user}
+    changes:
+      owner: [{creating: true, to: $subject}]
+      assignee: any # Whoever may use the mutation.
 conditions:
   opened: {type: ticket, label: that they have opened, where: {owner: $subject}}
   assigned: {type: ticket, label: assigned to them, where: {assignee: $subject}}

@@ -74,8 +74,11 @@ func (s attributeSearch) visit(coordinate string, def *ast.FieldDefinition, guar
 			}
 		}
 		for _, written := range writtenFields(attributes, def.Name) {
-			s.warnings.Addf(position(def.Position), "%s can set the attribute %s of the type %s, which decides access, and has no rule of its own",
-				coordinate, written.Name, name)
+			lacking := "no rule of its own"
+			if s.policy.Version() >= 2 {
+				lacking = "neither a rule of its own nor an entry under the policy's changes, without which entguard refuses it to every viewer"
+			}
+			s.warnings.Addf(position(def.Position), "%s can set the attribute %s of the type %s, which decides access, and has %s", coordinate, written.Name, name, lacking)
 		}
 	}
 	nested := s.schema.Types[def.Type.Name()]

@@ -10,7 +10,6 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/request"
 )
 
 // ViewerAccess is what the viewer may do with one object.
@@ -25,10 +24,10 @@ type ViewerAccess struct {
 
 // accessSubject is the object that a ViewerAccess is about.
 type accessSubject struct {
-	viewer *request.Viewer
-	path   access.Path
-	// supplied is nil unless its value has its attributes.
-	supplied access.Attributes
+	op     *operation
+	object any
+	// path is whole.
+	path access.Path
 }
 
 // WithheldPermission is one that only a condition keeps from the viewer.
@@ -46,22 +45,29 @@ func (a *ViewerAccess) Withheld(ctx context.Context) ([]WithheldPermission, erro
 	if s == nil || len(s.path) == 0 {
 		return withheld, nil
 	}
-	permissions, err := s.viewer.Permissions(ctx)
+	permissions, err := s.op.viewer.Permissions(ctx)
 	if err != nil || len(permissions.Policy().Conditions()) == 0 {
 		return withheld, err
 	}
 	// No role is scoped to a role, so that has none.
 	ofUse, _ := permissions.Policy().MayHold("", s.path[0].Type())
 	for _, permission := range model.Without(ofUse, a.Permissions) {
-		r, err := s.viewer.Rule(ctx, permission)
+		r, err := s.op.viewer.Rule(ctx, permission)
 		if err != nil {
 			return nil, err
 		}
-		missed, err := s.viewer.Evaluator().Missed(ctx, r, s.path, s.supplied)
+		missed, err := s.op.viewer.Evaluator().Missed(ctx, r, s.path, s.op.attributesOf(s.object))
 		if err != nil {
 			return nil, err
 		}
-		if missed.Name != "" {
+		if missed.Name == "" {
+			continue
+		}
+		lacksMore, err := s.op.isWithheld(ctx, permission, s.object, s.path)
+		if err != nil {
+			return nil, err
+		}
+		if !lacksMore {
 			withheld = append(withheld, WithheldPermission{permission, missed.Name, missed.Label, append([]string{}, missed.Reads.Request...)})
 		}
 	}
@@ -74,11 +80,16 @@ func (a *ViewerAccess) Choices(ctx context.Context, attribute string) ([]string,
 	if s == nil || len(s.path) == 0 {
 		return []string{}, nil
 	}
-	permissions, err := s.viewer.Permissions(ctx)
+	permissions, err := s.op.viewer.Permissions(ctx)
 	if err != nil {
 		return nil, err
 	}
-	choices, err := s.viewer.Evaluator().Choices(ctx, permissions, s.path[0], attribute, s.supplied)
+	if s.op.softDeletes {
+		if deleted, err := s.op.viewer.AnyDeleted(ctx, s.path); deleted {
+			return []string{}, err
+		}
+	}
+	choices, err := s.op.viewer.Evaluator().Choices(ctx, permissions, s.path[0], attribute, s.op.attributesOf(s.object))
 	if err != nil {
 		return nil, fmt.Errorf("attribute: %w", err)
 	}
@@ -134,5 +145,5 @@ func (WithViewerAccess) ViewerAccess(ctx context.Context) (*ViewerAccess, error)
 			left = append(left, permission)
 		}
 	}
-	return &ViewerAccess{Permissions: left, HiddenFields: hidden, subject: &accessSubject{op.viewer, path, op.attributesOf(object)}}, nil
+	return &ViewerAccess{Permissions: left, HiddenFields: hidden, subject: &accessSubject{op, object, path}}, nil
 }

@@ -86,17 +86,23 @@ func (c *Comparison) Beyond(ctx context.Context, has, lacks PerProfile, asked []
 			return nil, err
 		}
 		if len(places) > 0 || objects != nil && objects.Count > 0 {
-			shown := places[:min(len(places), mostPlaces)]
-			abilities = append(abilities, Ability{Permission: permission, Places: shown, PlaceCount: len(places), OnlyIf: c.onRequest(permission), Objects: objects})
+			shown, onlyIf := places[:min(len(places), mostPlaces)], c.onRequest(has, permission, places)
+			abilities = append(abilities, Ability{Permission: permission, Places: shown, PlaceCount: len(places), OnlyIf: onlyIf, Objects: objects})
 		}
 	}
 	return abilities, ctx.Err()
 }
 
-// onRequest lists the conditions that restrict a permission, and read the request.
-func (c *Comparison) onRequest(permission string) (conditions []access.Condition) {
+// onRequest lists the conditions that restrict a permission and read the request, unless the subject is exempt on all its places.
+func (c *Comparison) onRequest(subject PerProfile, permission string, places []Place) (conditions []access.Condition) {
 	for _, r := range c.engine.Policy.RestrictionsOn(permission) {
-		if len(r.OnlyIf.Reads.Request) > 0 {
+		bindsOn := func(place Place) bool {
+			return !slices.ContainsFunc(subject, func(permissions *access.Permissions) bool {
+				path := c.paths[place.Target]
+				return rule.Can(permissions, path, r.Unless) && rule.Passes(rule.PlacesOnly(c.env.For(permissions, permission)), path)
+			})
+		}
+		if len(r.OnlyIf.Reads.Request) > 0 && (r.Unless == "" || len(places) == 0 || slices.ContainsFunc(places, bindsOn)) {
 			conditions = append(conditions, r.OnlyIf)
 		}
 	}

@@ -187,7 +187,7 @@ func TestScenarioFiles(t *testing.T) {
 	examples, _ := filepath.Abs("../../examples/scenarios")
 	files, _ := filepath.Glob(examples + "/*.yaml")
 	s := newShell(t, "")
-	if out, _ := s.run(0, append([]string{"test"}, files...)...); !strings.Contains(out, "105 passed, 0 failed") {
+	if out, _ := s.run(0, append([]string{"test"}, files...)...); !strings.Contains(out, "141 passed, 0 failed") {
 		t.Error(out)
 	}
 	s.write("wrong.yaml", "objects: [{id: user:ana}]\nexpect:\n  - {subject: user:ana, can: user.read, target: site}\n")

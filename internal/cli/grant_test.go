@@ -63,3 +63,22 @@ func TestGrantCanAndRevoke(t *testing.T) {
 		s.answers(1, pay, "no")
 	})
 }
+
+func TestCanTakesRequestValues(t *testing.T) {
+	s := newShell(t, "")
+	s.write("canis.yaml", `version: 2
+request: {level: int, methods: [string]}
+conditions: {safe: {label: when it is safe, where: {$request.level: {gte: 2}, not: {$request.methods: sms}}}}
+roles: {signed_in: {scope: site, permissions: [user.read if safe]}}
+everyone: signed_in
+`)
+	s.says(0, "migrate")
+	const ask = "can everyone user.read site --request level=2"
+	s.says(0, ask+" --request methods=key --request methods=a,sms", "yes")
+	s.says(0, ask+" --request methods", "yes")
+	s.says(1, ask+" --request methods=key --request methods=sms", "no")
+	s.says(1, ask+" --explain", "held only when it is safe (safe), and that does not hold")
+	s.says(2, ask+" --request level=3", "--request: level holds one int")
+	s.says(2, ask+" --request method=key", `did you mean "methods"?`)
+	s.says(2, "can everyone user.read site --request level", "as in level=VALUE")
+}

@@ -23,11 +23,15 @@ func (e *explainer) gives(role access.Role, form string) bool {
 
 // tests returns the steps that test the conditions of one form on a path, and what keeps it from counting, if anything.
 func (e *explainer) tests(form, profile string, path access.Path) (steps []Step, miss Miss) {
-	for _, check := range e.checks[formAs{form, profile, path[0]}] {
+	key := formAs{form, profile, path[0]}
+	for _, check := range e.checks[key] {
 		c := check.Condition
+		missedAsItIs := func(strict rule.Check) bool {
+			return strict.Condition.Name == c.Name && strict.Restricts == check.Restricts && !strict.Met()
+		}
 		step := Step{
 			Kind: Condition, From: path[0], To: path[0], Condition: c.Name, Label: c.Label, Met: check.Met(),
-			Typeless: c.Type == "", Assumed: e.anyRequest && len(c.Reads.Request) > 0 && check.Met() && check.Exemption == "",
+			Typeless: c.Type == "", Assumed: check.Met() && slices.ContainsFunc(e.strictChecks[key], missedAsItIs),
 		}
 		failure := Unmet
 		if check.Restricts {

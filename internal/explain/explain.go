@@ -26,7 +26,7 @@ func Answer(ctx context.Context, e *engine.Engine, q engine.Question, readable r
 	if err != nil {
 		return Explanation{}, err
 	}
-	x := explainer{policy: e.Policy, env: e.Environment(), subject: subject, permission: q.AnyOf[0], anyRequest: q.AnyRequest}
+	x := explainer{policy: e.Policy, env: e.Environment(), subject: subject, permission: q.AnyOf[0]}
 	err = e.Store.Snapshot(ctx, func(tx *store.Store) error { return x.load(ctx, e.On(tx.At(x.env.Now)), q, target, readable) })
 	switch {
 	case err != nil:
@@ -94,7 +94,6 @@ type explainer struct {
 	// actingAs is the subject's profile, whether or not the caller may be told.
 	actingAs   string
 	permission string
-	anyRequest bool
 	path       access.Path
 	// organizations has the paths of those from which the permission reaches the target, as one of their members.
 	organizations []access.Path
@@ -104,6 +103,8 @@ type explainer struct {
 	// forms are those of the permission that the subject's roles give, and checks what the conditions say of each.
 	forms  []string
 	checks map[formAs][]rule.Check
+	// strictChecks is checks with no request value assumed. It is empty unless the question assumes them.
+	strictChecks map[formAs][]rule.Check
 	// work counts towards maxWork.
 	work int
 }
@@ -153,7 +154,7 @@ func (e *explainer) load(ctx context.Context, site *engine.Engine, q engine.Ques
 
 // loadChecks tests the conditions of each form under each profile that a chain could have.
 func (e *explainer) loadChecks(ctx context.Context, evaluator *engine.Evaluator, permissions *access.Permissions) (err error) {
-	e.forms, e.checks = []string{e.permission}, map[formAs][]rule.Check{}
+	e.forms = []string{e.permission}
 	if evaluator == nil || len(e.path) == 0 {
 		return nil
 	}
@@ -170,18 +171,29 @@ func (e *explainer) loadChecks(ctx context.Context, evaluator *engine.Evaluator,
 			}
 		}
 	}
-	for _, profile := range model.Distinct(profiles) {
+	profiles = model.Distinct(profiles)
+	e.checks, err = e.checksOf(ctx, evaluator, permissions, profiles)
+	if variables := permissions.Variables(); err == nil && variables.AnyRequest {
+		variables.AnyRequest = false
+		e.strictChecks, err = e.checksOf(ctx, evaluator, permissions.With(variables), profiles)
+	}
+	return err
+}
+
+func (e *explainer) checksOf(ctx context.Context, evaluator *engine.Evaluator, permissions *access.Permissions, profiles []string) (checks map[formAs][]rule.Check, err error) {
+	checks = map[formAs][]rule.Check{}
+	for _, profile := range profiles {
 		acting := permissions.As(profile)
 		for _, form := range e.forms {
 			for _, path := range append([]access.Path{e.path}, e.organizations...) {
-				e.checks[formAs{form, profile, path[0]}], err = evaluator.Explain(ctx, e.env.ForForm(acting, form), path)
+				checks[formAs{form, profile, path[0]}], err = evaluator.Explain(ctx, e.env.ForForm(acting, form), path)
 				if err != nil {
-					return err
+					return nil, err
 				}
 			}
 		}
 	}
-	return nil
+	return checks, nil
 }
 
 func (e *explainer) loadReadable(ctx context.Context, evaluator *engine.Evaluator, readable rule.Rule) (err error) {

@@ -14,7 +14,7 @@ import (
 // so the row guard judges it again, under the row's lock. It does so once: after that the resolver itself may have changed the row.
 type Recheck struct {
 	Permission string
-	// Path is the target's whole path when it passed.
+	// Path is the target's whole path when it passed, or the target alone if the guard did not need more.
 	Path access.Path
 	// Permissions, Rule and Engine are those by which it passed. The resolver may change what the viewer holds, or act as the system.
 	Permissions *access.Permissions

@@ -181,6 +181,17 @@ func testsInForce(r Rule) (tests []Rule, err error) {
 	return tests, nil
 }
 
+// TestsOn passes the rows that meet the tests of one of the forms whose grants cover a whole path's target. It is for a target
+// that has passed by those tests, and lies where it did.
+func TestsOn(r Rule, path access.Path) Rule {
+	return Any(model.Map(waysOf(r), func(way Rule) Rule {
+		if f, isForm := way.(*form); isForm && Passes(f.places, path) {
+			return &form{f.permission, f.condition, under(Site), f.tests}
+		}
+		return Nothing
+	})...)
+}
+
 // ReadsOwnColumns reports whether the SQL of a rule reads each attribute of a table's row from that row itself, and not in a
 // subquery. An UPDATE that has waited for the row's lock then tests its latest values.
 func ReadsOwnColumns(r Rule, policy *access.Policy, table *app.Table) bool {

@@ -18,9 +18,20 @@ import (
 func (s *Store) RowPredicate(of *app.Table, qualify func(string) string, r rule.Rule) *entsql.Predicate {
 	q := s.query()
 	q.RowsAreFound = s.rowsAreFound
+	return predicateOn(q, of, qualify, q.Simplified(r, of.Type))
+}
+
+// FoundRowPredicate is RowPredicate for a row that is found by its key, and is taken to be present.
+func (s *Store) FoundRowPredicate(of *app.Table, qualify func(string) string, r rule.Rule) *entsql.Predicate {
+	q := s.query()
+	q.RowsAreFound = true
+	return predicateOn(q, of, qualify, r)
+}
+
+func predicateOn(q *rule.Query, of *app.Table, qualify func(string) string, r rule.Rule) *entsql.Predicate {
 	table := q.Table(of.Type, of)
 	table.Column = func(name string) fragment { return sqltree.Trusted(qualify(name)) }
-	condition := q.Where(q.Simplified(r, of.Type), table)
+	condition := q.Where(r, table)
 	if condition == sqltree.True && !q.Failed() {
 		return nil
 	}

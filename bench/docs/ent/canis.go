@@ -30,6 +30,10 @@ var CanisEntities = rowguard.WithAttributes(&rowguard.Schema{
 				{Column: rowguard.Column{Name: "organization_id", Kind: "int"}, Type: "organization"},
 			},
 		},
+		{
+			Name: "users", Type: "user", Read: "read",
+			ID: rowguard.Column{Name: "id", Kind: "string"},
+		},
 	},
 	ForeignKeys: []rowguard.ForeignKey{},
 	Transaction: func(ctx context.Context) dialect.ExecQuerier {
@@ -48,12 +52,24 @@ var CanisEntities = rowguard.WithAttributes(&rowguard.Schema{
 		Column: rowguard.Column{Name: "owner_id", Kind: "string"},
 	},
 	rowguard.Attribute{
+		Table: "docs", Name: "level",
+		Column: rowguard.Column{Name: "level", Kind: "int"},
+	},
+	rowguard.Attribute{
+		Table: "docs", Name: "released_at",
+		Column: rowguard.Column{Name: "released_at", Kind: "time"},
+	},
+	rowguard.Attribute{
 		Table: "folders", Name: "private",
 		Column: rowguard.Column{Name: "private", Kind: "bool"},
 	},
 	rowguard.Attribute{
 		Table: "folders", Name: "reader",
 		Column: rowguard.Column{Name: "reader_id", Kind: "string"},
+	},
+	rowguard.Attribute{
+		Table: "users", Name: "clearance",
+		Column: rowguard.Column{Name: "clearance", Kind: "int"},
 	},
 )
 
@@ -74,6 +90,16 @@ func (_m *Folder) AccessPath() access.Path {
 
 // ViewerAccess resolves the field viewerAccess.
 func (*Folder) ViewerAccess(ctx context.Context) (*guard.ViewerAccess, error) {
+	return guard.WithViewerAccess{}.ViewerAccess(ctx)
+}
+
+// AccessPath names the row and its parent, for the guard.
+func (_m *User) AccessPath() access.Path {
+	return rowguard.Path(rowguard.Ref("user", _m.ID))
+}
+
+// ViewerAccess resolves the field viewerAccess.
+func (*User) ViewerAccess(ctx context.Context) (*guard.ViewerAccess, error) {
 	return guard.WithViewerAccess{}.ViewerAccess(ctx)
 }
 

@@ -5,6 +5,7 @@ package ent
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
@@ -23,7 +24,11 @@ type Doc struct {
 	// Status holds the value of the "status" field.
 	Status string `json:"status,omitempty"`
 	// OwnerID holds the value of the "owner_id" field.
-	OwnerID      string `json:"owner_id,omitempty"`
+	OwnerID string `json:"owner_id,omitempty"`
+	// Level holds the value of the "level" field.
+	Level int `json:"level,omitempty"`
+	// ReleasedAt holds the value of the "released_at" field.
+	ReleasedAt   time.Time `json:"released_at,omitempty"`
 	selectValues sql.SelectValues
 }
 
@@ -32,10 +37,12 @@ func (*Doc) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case doc.FieldID, doc.FieldFolderID:
+		case doc.FieldID, doc.FieldFolderID, doc.FieldLevel:
 			values[i] = new(sql.NullInt64)
 		case doc.FieldTitle, doc.FieldStatus, doc.FieldOwnerID:
 			values[i] = new(sql.NullString)
+		case doc.FieldReleasedAt:
+			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
 		}
@@ -80,6 +87,18 @@ func (_m *Doc) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field owner_id", values[i])
 			} else if value.Valid {
 				_m.OwnerID = value.String
+			}
+		case doc.FieldLevel:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field level", values[i])
+			} else if value.Valid {
+				_m.Level = int(value.Int64)
+			}
+		case doc.FieldReleasedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field released_at", values[i])
+			} else if value.Valid {
+				_m.ReleasedAt = value.Time
 			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
@@ -128,6 +147,12 @@ func (_m *Doc) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("owner_id=")
 	builder.WriteString(_m.OwnerID)
+	builder.WriteString(", ")
+	builder.WriteString("level=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Level))
+	builder.WriteString(", ")
+	builder.WriteString("released_at=")
+	builder.WriteString(_m.ReleasedAt.Format(time.ANSIC))
 	builder.WriteByte(')')
 	return builder.String()
 }

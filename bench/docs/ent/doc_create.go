@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
@@ -41,6 +42,18 @@ func (_c *DocCreate) SetStatus(v string) *DocCreate {
 // SetOwnerID sets the "owner_id" field.
 func (_c *DocCreate) SetOwnerID(v string) *DocCreate {
 	_c.mutation.SetOwnerID(v)
+	return _c
+}
+
+// SetLevel sets the "level" field.
+func (_c *DocCreate) SetLevel(v int) *DocCreate {
+	_c.mutation.SetLevel(v)
+	return _c
+}
+
+// SetReleasedAt sets the "released_at" field.
+func (_c *DocCreate) SetReleasedAt(v time.Time) *DocCreate {
+	_c.mutation.SetReleasedAt(v)
 	return _c
 }
 
@@ -90,6 +103,12 @@ func (_c *DocCreate) check() error {
 	if _, ok := _c.mutation.OwnerID(); !ok {
 		return &ValidationError{Name: "owner_id", err: errors.New(`ent: missing required field "Doc.owner_id"`)}
 	}
+	if _, ok := _c.mutation.Level(); !ok {
+		return &ValidationError{Name: "level", err: errors.New(`ent: missing required field "Doc.level"`)}
+	}
+	if _, ok := _c.mutation.ReleasedAt(); !ok {
+		return &ValidationError{Name: "released_at", err: errors.New(`ent: missing required field "Doc.released_at"`)}
+	}
 	return nil
 }
 
@@ -131,6 +150,14 @@ func (_c *DocCreate) createSpec() (*Doc, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.OwnerID(); ok {
 		_spec.SetField(doc.FieldOwnerID, field.TypeString, value)
 		_node.OwnerID = value
+	}
+	if value, ok := _c.mutation.Level(); ok {
+		_spec.SetField(doc.FieldLevel, field.TypeInt, value)
+		_node.Level = value
+	}
+	if value, ok := _c.mutation.ReleasedAt(); ok {
+		_spec.SetField(doc.FieldReleasedAt, field.TypeTime, value)
+		_node.ReleasedAt = value
 	}
 	return _node, _spec
 }

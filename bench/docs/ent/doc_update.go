@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -91,6 +92,41 @@ func (_u *DocUpdate) SetNillableOwnerID(v *string) *DocUpdate {
 	return _u
 }
 
+// SetLevel sets the "level" field.
+func (_u *DocUpdate) SetLevel(v int) *DocUpdate {
+	_u.mutation.ResetLevel()
+	_u.mutation.SetLevel(v)
+	return _u
+}
+
+// SetNillableLevel sets the "level" field if the given value is not nil.
+func (_u *DocUpdate) SetNillableLevel(v *int) *DocUpdate {
+	if v != nil {
+		_u.SetLevel(*v)
+	}
+	return _u
+}
+
+// AddLevel adds value to the "level" field.
+func (_u *DocUpdate) AddLevel(v int) *DocUpdate {
+	_u.mutation.AddLevel(v)
+	return _u
+}
+
+// SetReleasedAt sets the "released_at" field.
+func (_u *DocUpdate) SetReleasedAt(v time.Time) *DocUpdate {
+	_u.mutation.SetReleasedAt(v)
+	return _u
+}
+
+// SetNillableReleasedAt sets the "released_at" field if the given value is not nil.
+func (_u *DocUpdate) SetNillableReleasedAt(v *time.Time) *DocUpdate {
+	if v != nil {
+		_u.SetReleasedAt(*v)
+	}
+	return _u
+}
+
 // Mutation returns the DocMutation object of the builder.
 func (_u *DocUpdate) Mutation() *DocMutation {
 	return _u.mutation
@@ -146,6 +182,15 @@ func (_u *DocUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if value, ok := _u.mutation.OwnerID(); ok {
 		_spec.SetField(doc.FieldOwnerID, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.Level(); ok {
+		_spec.SetField(doc.FieldLevel, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedLevel(); ok {
+		_spec.AddField(doc.FieldLevel, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.ReleasedAt(); ok {
+		_spec.SetField(doc.FieldReleasedAt, field.TypeTime, value)
 	}
 	if _node, err = rowguard.UpdateNodes(ctx, _u.driver, _spec); err != nil {
 		if _, ok := err.(*sqlgraph.NotFoundError); ok {
@@ -226,6 +271,41 @@ func (_u *DocUpdateOne) SetOwnerID(v string) *DocUpdateOne {
 func (_u *DocUpdateOne) SetNillableOwnerID(v *string) *DocUpdateOne {
 	if v != nil {
 		_u.SetOwnerID(*v)
+	}
+	return _u
+}
+
+// SetLevel sets the "level" field.
+func (_u *DocUpdateOne) SetLevel(v int) *DocUpdateOne {
+	_u.mutation.ResetLevel()
+	_u.mutation.SetLevel(v)
+	return _u
+}
+
+// SetNillableLevel sets the "level" field if the given value is not nil.
+func (_u *DocUpdateOne) SetNillableLevel(v *int) *DocUpdateOne {
+	if v != nil {
+		_u.SetLevel(*v)
+	}
+	return _u
+}
+
+// AddLevel adds value to the "level" field.
+func (_u *DocUpdateOne) AddLevel(v int) *DocUpdateOne {
+	_u.mutation.AddLevel(v)
+	return _u
+}
+
+// SetReleasedAt sets the "released_at" field.
+func (_u *DocUpdateOne) SetReleasedAt(v time.Time) *DocUpdateOne {
+	_u.mutation.SetReleasedAt(v)
+	return _u
+}
+
+// SetNillableReleasedAt sets the "released_at" field if the given value is not nil.
+func (_u *DocUpdateOne) SetNillableReleasedAt(v *time.Time) *DocUpdateOne {
+	if v != nil {
+		_u.SetReleasedAt(*v)
 	}
 	return _u
 }
@@ -315,6 +395,15 @@ func (_u *DocUpdateOne) sqlSave(ctx context.Context) (_node *Doc, err error) {
 	}
 	if value, ok := _u.mutation.OwnerID(); ok {
 		_spec.SetField(doc.FieldOwnerID, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.Level(); ok {
+		_spec.SetField(doc.FieldLevel, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedLevel(); ok {
+		_spec.AddField(doc.FieldLevel, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.ReleasedAt(); ok {
+		_spec.SetField(doc.FieldReleasedAt, field.TypeTime, value)
 	}
 	_node = &Doc{config: _u.config}
 	_spec.Assign = _node.assignValues

@@ -14,6 +14,7 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"github.com/canis-graphql/canis/bench/docs/ent/doc"
 	"github.com/canis-graphql/canis/bench/docs/ent/folder"
+	"github.com/canis-graphql/canis/bench/docs/ent/user"
 )
 
 // ent aliases to avoid import conflicts in user's code.
@@ -76,6 +77,7 @@ func checkColumn(t, c string) error {
 		columnCheck = sql.NewColumnCheck(map[string]func(string) bool{
 			doc.Table:    doc.ValidColumn,
 			folder.Table: folder.ValidColumn,
+			user.Table:   user.ValidColumn,
 		})
 	})
 	return columnCheck(t, c)

@@ -82,7 +82,7 @@ func judgeAgain(ctx context.Context, due []*request.Recheck) error {
 // fitInStatement reports whether an UPDATE by id can test them in its own WHERE, and so needs no further statement.
 func (w writer) fitInStatement(r rechecks) bool {
 	return !r.reachesBelow && !slices.ContainsFunc(r.pending, func(check *request.Recheck) bool {
-		return !rule.ReadsOwnColumns(check.Rule, w.engine.Policy, w.table)
+		return !check.Path.Within(access.Site) || !rule.ReadsOwnColumns(check.Rule, w.engine.Policy, w.table)
 	})
 }
 
@@ -93,7 +93,7 @@ func (w writer) passing(checks []*request.Recheck, predicate func(*sql.Selector)
 			predicate(s)
 		}
 		for _, check := range checks {
-			and(s, check.Engine.Store.WithSettled(w.settled).ForFoundRows().RowPredicate(w.table, s.C, check.Rule))
+			and(s, check.Engine.Store.FoundRowPredicate(w.table, s.C, rule.TestsOn(check.Rule, check.Path)))
 		}
 	}
 }

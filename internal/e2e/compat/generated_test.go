@@ -17,8 +17,11 @@ import (
 const apps = "testdata/apps"
 
 func askApp(t *testing.T, release string, files fs.FS) (ask func(location string) string) {
-	m := testapp.Copy(t, "lawncare", "-"+release, files)
-	m.Write("ask/main.go", read(apps, "ask.go"))
+	return buildAsking(testapp.Copy(t, "lawncare", "-"+release, files), read(apps, "ask.go"))
+}
+
+func buildAsking(m *testapp.Module, program string) (ask func(location string) string) {
+	m.Write("ask/main.go", program)
 	m.Rename()
 	m.Run("go build -o ask/ask ./ask")
 	return func(location string) string {
@@ -64,4 +67,21 @@ func TestGeneratedCodeStillBuildsAndDecides(t *testing.T) {
 			}
 		})
 	})
+}
+
+// Under version 2 an attribute with no entry under changes is the system's. Code from before that version must not pass over it.
+func TestGeneratedCodeOfVersion1EnforcesChanges(t *testing.T) {
+	const release = "2026-12-25"
+	testapp.DependOn(t, ".", "./ent/entguard/rowguard", "./ent/entguard/pageguard")
+	archive := must(zip.OpenReader(filepath.Join(apps, release, "app.zip")))
+	defer archive.Close()
+	m := testapp.Copy(t, "lawncare", "-"+release, archive)
+	m.Write("canis.yaml", strings.Replace(m.Read("canis.yaml"), "version: 1", "version: 2", 1))
+	// Ana has invoice.pay on this one, so the refusal names no permission.
+	answers := buildAsking(m, strings.Replace(read(apps, "ask.go"), `payInvoice(id: "j2")`, `payInvoice(id: "j13")`, 1))(testdb.SQLite(t))
+	for _, want := range []string{`ana mutation { payInvoice(id: "j13: {"payInvoice":null} [{"code":"FORBIDDEN"}]`, `{"completeJob":{"id":"mow"}}`} {
+		if !strings.Contains(answers, want) {
+			t.Errorf("no answer is %s", want)
+		}
+	}
 }

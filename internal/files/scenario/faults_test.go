@@ -83,6 +83,13 @@ func TestFailuresShowExpectedAndActual(t *testing.T) {
 	})
 }
 
+const worldOfVersion2 = `policy:
+  version: 2
+  request: {level: int}
+  objects: {doc: {parent: organization, operations: [read], attributes: {status: {one_of: [draft, sent]}, owner: user}}}
+objects: [{id: user:ana}, {id: doc:1}]
+`
+
 func TestAllFaultsComeAtOnce(t *testing.T) {
 	const question = "expect: [{subject: user:a, can: user.read, target: site}]\n"
 	for name, c := range map[string]struct {
@@ -113,6 +120,32 @@ expect:
 			`s.yaml:21 needs the key "target"`, `s.yaml:21 at least one`, `s.yaml:21 profile is blank`,
 			`s.yaml:22 "staff"?`, `s.yaml:22 "client"?`, `s.yaml:23 must be a mapping`,
 		}},
+		"keys of version 2": {
+			text: world + "expect: [{subject: user:ana, can: doc.read, target: site, at: 2031-01-01T00:00:00Z}]", want: []string{`s.yaml:8 "at" needs version: 2`},
+		},
+		"writes and requests": {text: worldOfVersion2 + `expect:
+  - {subject: user:ana, can_set: {stauts: sent}, target: doc:1}
+  - {subject: user:ana, can_set: {status: snet}, target: doc:1}
+  - {subject: user:ana, cannot_set: {}, target: doc:1}
+  - {subject: user:ana, cannot_set: {status: sent}, target: 'doc:*'}
+  - {subject: user:ana, can_set: {status: sent}, cannot_set: {status: draft}, target: doc:1}
+  - {subject: user:ana, can: doc.read, target: doc:1, request: {levle: 1}}
+  - {subject: user:ana, can: doc.read, target: doc:1, request: {level: high}}
+  - {subject: user:ana, can: doc.read, target: doc:1, at: 2031-01-01}
+  - {subject: user:ana, can: doc.read, target: doc:1, parent: site}
+  - {subject: user:ana, cannot_set: {status: }, target: doc:1}
+`, want: []string{
+			`s.yaml:7 "status"?`, `s.yaml:8 "sent"?`, `s.yaml:9 at least one attribute`, `s.yaml:10 needs the key parent`, `s.yaml:11 "can_set" has no place`,
+			`s.yaml:12 "level"?`, `s.yaml:13 an int is`, `s.yaml:14 seconds and a zone`, `s.yaml:15 "parent" has no place`, `s.yaml:16 blank`,
+		}},
+		"objects that the file lacks": {text: worldOfVersion2 + `expect:
+  - {subject: user:anna, cannot: doc.read, target: doc:1}
+  - {subject: user:ana, cannot: doc.read, target: doc:2}
+  - {subject: user:ana, cannot_set: {owner: 'user:bob'}, target: doc:1}
+  - {subject: user:ana, cannot_set: {}, target: 'doc:*', parent: 'organization:b'}
+  - {subject: user:ana, cannot: doc.read, target: doc:2, missing: true}
+  - {subject: user:ana, cannot: doc.read, target: doc:1, missing: true}
+`, want: []string{`s.yaml:7 user:ana?`, `s.yaml:8 no object doc:2`, `s.yaml:9 no object user:bob`, `s.yaml:10 organization:b`, `s.yaml:12 has all that it names`}},
 		"only a question": {text: world + "expect: [{subject: user:ana, can: doc.reed, target: site}]", want: []string{`s.yaml:8 "doc.read"?`}},
 		"inline policy": {text: question + `
 policy:
@@ -130,8 +163,8 @@ policy:
 objects: [{id: user:a, nam: A}]
 `, want: []string{`s.yaml:6 "organization"?`, `s.yaml:9 must be a mapping`, `s.yaml:14 "user.read"?`, `s.yaml:15 "name"?`}},
 		"policy by path": {
-			text: "policy: p.yaml\ngrnts: []\n" + question, policy: "\nrols: {}\nversion: 2\n",
-			want: []string{`p.yaml:2 "roles"?`, `p.yaml:3 version 1`, `s.yaml:2 "grants"?`},
+			text: "policy: p.yaml\ngrnts: []\n" + question, policy: "\nrols: {}\nversion: 3\n",
+			want: []string{`p.yaml:2 "roles"?`, `p.yaml:3 versions 1 and 2`, `s.yaml:2 "grants"?`},
 		},
 		"no policy file": {text: question + "policy: gone.yaml\n", want: []string{"s.yaml:2 gone.yaml"}},
 		"no questions":   {text: world, want: []string{"s.yaml:1 expects nothing"}},

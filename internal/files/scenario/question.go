@@ -203,6 +203,9 @@ func (r questionReader) values(key string) (written []engine.Property) {
 		r.Addf(n.Position, "%s must be a mapping", key)
 	}
 	for _, entry := range r.Entries(n, key) {
+		if entry.Value.Blank {
+			r.Addf(entry.Position, "%s is blank: give a value, or write null for none", source.Quote(entry.Key))
+		}
 		written = append(written, engine.Property{Name: entry.Key, Values: r.Strings(entry.Value, source.Quote(entry.Key))})
 	}
 	return written

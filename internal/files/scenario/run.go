@@ -50,11 +50,11 @@ func (e Expectation) words() string {
 
 // Run puts the scenario's data on an empty site and asks its questions. The error lists every fault of the file.
 func (s *Scenario) Run(ctx context.Context, site *engine.Engine) ([]Failure, error) {
-	_, err := change.Do(ctx, site, change.System, func(c *change.Change) error { return c.Import(ctx, s.Records) })
-	if err != nil {
+	if err := s.checkNamed(); err != nil {
 		return nil, err
 	}
-	if err := s.checkNamed(ctx, site); err != nil {
+	_, err := change.Do(ctx, site, change.System, func(c *change.Change) error { return c.Import(ctx, s.Records) })
+	if err != nil {
 		return nil, err
 	}
 	var failures []Failure
@@ -71,28 +71,28 @@ func (s *Scenario) Run(ctx context.Context, site *engine.Engine) ([]Failure, err
 }
 
 // checkNamed refuses a question about an object that the file lacks: with a slip in its name, a cannot would always pass.
-func (s *Scenario) checkNamed(ctx context.Context, site *engine.Engine) error {
+func (s *Scenario) checkNamed() error {
 	if s.version < 2 {
 		return nil
 	}
 	var faults source.Faults
+	objects := model.Map(s.Records.Objects, func(o change.At[change.Object]) access.Ref { return o.Record.ID })
+	slices.Sort(objects)
 	for _, e := range s.Expectations {
 		named := slices.Concat(model.Convert[access.Ref]([]string{e.Subject, e.Target}), e.named, engine.Named(s.Policy.Request(), e.Request))
 		if e.Kind != Profiles {
 			named = append(named, model.Convert[access.Ref](e.Are)...)
 		}
-		named = slices.DeleteFunc(model.Distinct(named), func(ref access.Ref) bool { return !ref.IsObject() })
-		paths, err := site.Locate(ctx, named)
-		if err != nil {
-			return err
-		}
-		lacking := slices.DeleteFunc(named, func(ref access.Ref) bool { return len(paths[ref]) > 0 })
+		lacking := slices.DeleteFunc(model.Distinct(named), func(ref access.Ref) bool {
+			_, found := slices.BinarySearch(objects, ref)
+			return found || !ref.IsObject()
+		})
 		if e.Missing && len(lacking) == 0 {
 			faults.Addf(e.Position, "the question says missing: true, but the file has all that it names")
 		}
 		for _, ref := range lacking {
 			if !e.Missing {
-				faults.Addf(e.Position, "the file has no object %s%s; if that is meant, add missing: true to the question", ref, s.nearest(ref))
+				faults.Addf(e.Position, "the file has no object %s%s; if that is meant, add missing: true to the question", ref, nearest(ref, objects))
 			}
 		}
 	}
@@ -100,9 +100,8 @@ func (s *Scenario) checkNamed(ctx context.Context, site *engine.Engine) error {
 }
 
 // nearest suggests an object of the same type, if the file has one.
-func (s *Scenario) nearest(ref access.Ref) string {
-	refs := model.Map(s.Records.Objects, func(o change.At[change.Object]) access.Ref { return o.Record.ID })
-	if alike := model.ObjectsOf(refs, ref.Type()); len(alike) > 0 {
+func nearest(ref access.Ref, objects []access.Ref) string {
+	if alike := model.ObjectsOf(objects, ref.Type()); len(alike) > 0 {
 		return " (did you mean " + source.Nearest(string(ref), model.Convert[string](alike)) + "?)"
 	}
 	return ""

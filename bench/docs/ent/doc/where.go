@@ -3,6 +3,8 @@
 package doc
 
 import (
+	"time"
+
 	"entgo.io/ent/dialect/sql"
 	"github.com/canis-graphql/canis/bench/docs/ent/predicate"
 )
@@ -70,6 +72,16 @@ func Status(v string) predicate.Doc {
 // OwnerID applies equality check predicate on the "owner_id" field. It's identical to OwnerIDEQ.
 func OwnerID(v string) predicate.Doc {
 	return predicate.Doc(sql.FieldEQ(FieldOwnerID, v))
+}
+
+// Level applies equality check predicate on the "level" field. It's identical to LevelEQ.
+func Level(v int) predicate.Doc {
+	return predicate.Doc(sql.FieldEQ(FieldLevel, v))
+}
+
+// ReleasedAt applies equality check predicate on the "released_at" field. It's identical to ReleasedAtEQ.
+func ReleasedAt(v time.Time) predicate.Doc {
+	return predicate.Doc(sql.FieldEQ(FieldReleasedAt, v))
 }
 
 // FolderIDEQ applies the EQ predicate on the "folder_id" field.
@@ -305,6 +317,86 @@ func OwnerIDEqualFold(v string) predicate.Doc {
 // OwnerIDContainsFold applies the ContainsFold predicate on the "owner_id" field.
 func OwnerIDContainsFold(v string) predicate.Doc {
 	return predicate.Doc(sql.FieldContainsFold(FieldOwnerID, v))
+}
+
+// LevelEQ applies the EQ predicate on the "level" field.
+func LevelEQ(v int) predicate.Doc {
+	return predicate.Doc(sql.FieldEQ(FieldLevel, v))
+}
+
+// LevelNEQ applies the NEQ predicate on the "level" field.
+func LevelNEQ(v int) predicate.Doc {
+	return predicate.Doc(sql.FieldNEQ(FieldLevel, v))
+}
+
+// LevelIn applies the In predicate on the "level" field.
+func LevelIn(vs ...int) predicate.Doc {
+	return predicate.Doc(sql.FieldIn(FieldLevel, vs...))
+}
+
+// LevelNotIn applies the NotIn predicate on the "level" field.
+func LevelNotIn(vs ...int) predicate.Doc {
+	return predicate.Doc(sql.FieldNotIn(FieldLevel, vs...))
+}
+
+// LevelGT applies the GT predicate on the "level" field.
+func LevelGT(v int) predicate.Doc {
+	return predicate.Doc(sql.FieldGT(FieldLevel, v))
+}
+
+// LevelGTE applies the GTE predicate on the "level" field.
+func LevelGTE(v int) predicate.Doc {
+	return predicate.Doc(sql.FieldGTE(FieldLevel, v))
+}
+
+// LevelLT applies the LT predicate on the "level" field.
+func LevelLT(v int) predicate.Doc {
+	return predicate.Doc(sql.FieldLT(FieldLevel, v))
+}
+
+// LevelLTE applies the LTE predicate on the "level" field.
+func LevelLTE(v int) predicate.Doc {
+	return predicate.Doc(sql.FieldLTE(FieldLevel, v))
+}
+
+// ReleasedAtEQ applies the EQ predicate on the "released_at" field.
+func ReleasedAtEQ(v time.Time) predicate.Doc {
+	return predicate.Doc(sql.FieldEQ(FieldReleasedAt, v))
+}
+
+// ReleasedAtNEQ applies the NEQ predicate on the "released_at" field.
+func ReleasedAtNEQ(v time.Time) predicate.Doc {
+	return predicate.Doc(sql.FieldNEQ(FieldReleasedAt, v))
+}
+
+// ReleasedAtIn applies the In predicate on the "released_at" field.
+func ReleasedAtIn(vs ...time.Time) predicate.Doc {
+	return predicate.Doc(sql.FieldIn(FieldReleasedAt, vs...))
+}
+
+// ReleasedAtNotIn applies the NotIn predicate on the "released_at" field.
+func ReleasedAtNotIn(vs ...time.Time) predicate.Doc {
+	return predicate.Doc(sql.FieldNotIn(FieldReleasedAt, vs...))
+}
+
+// ReleasedAtGT applies the GT predicate on the "released_at" field.
+func ReleasedAtGT(v time.Time) predicate.Doc {
+	return predicate.Doc(sql.FieldGT(FieldReleasedAt, v))
+}
+
+// ReleasedAtGTE applies the GTE predicate on the "released_at" field.
+func ReleasedAtGTE(v time.Time) predicate.Doc {
+	return predicate.Doc(sql.FieldGTE(FieldReleasedAt, v))
+}
+
+// ReleasedAtLT applies the LT predicate on the "released_at" field.
+func ReleasedAtLT(v time.Time) predicate.Doc {
+	return predicate.Doc(sql.FieldLT(FieldReleasedAt, v))
+}
+
+// ReleasedAtLTE applies the LTE predicate on the "released_at" field.
+func ReleasedAtLTE(v time.Time) predicate.Doc {
+	return predicate.Doc(sql.FieldLTE(FieldReleasedAt, v))
 }
 
 // And groups predicates with the AND operator between them.

@@ -15,6 +15,8 @@ var (
 		{Name: "title", Type: field.TypeString},
 		{Name: "status", Type: field.TypeString},
 		{Name: "owner_id", Type: field.TypeString},
+		{Name: "level", Type: field.TypeInt},
+		{Name: "released_at", Type: field.TypeTime},
 	}
 	// DocsTable holds the schema information for the "docs" table.
 	DocsTable = &schema.Table{
@@ -60,10 +62,22 @@ var (
 			},
 		},
 	}
+	// UsersColumns holds the columns for the "users" table.
+	UsersColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "clearance", Type: field.TypeInt},
+	}
+	// UsersTable holds the schema information for the "users" table.
+	UsersTable = &schema.Table{
+		Name:       "users",
+		Columns:    UsersColumns,
+		PrimaryKey: []*schema.Column{UsersColumns[0]},
+	}
 	// Tables holds all the tables in the schema.
 	Tables = []*schema.Table{
 		DocsTable,
 		FoldersTable,
+		UsersTable,
 	}
 )
 

@@ -11,3 +11,6 @@ type Doc func(*sql.Selector)
 
 // Folder is the predicate function for folder builders.
 type Folder func(*sql.Selector)
+
+// User is the predicate function for user builders.
+type User func(*sql.Selector)

@@ -10,6 +10,17 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard"
 )
 
+// User has a clearance.
+type User struct{ ent.Schema }
+
+// Annotations implements ent.Interface.
+func (User) Annotations() []schema.Annotation {
+	return []schema.Annotation{entguard.Object("user").Attribute("clearance")}
+}
+
+// Fields implements ent.Interface.
+func (User) Fields() []ent.Field { return []ent.Field{field.String("id"), field.Int("clearance")} }
+
 // Folder lies in a folder, or else in an organization.
 type Folder struct{ ent.Schema }
 
@@ -38,12 +49,16 @@ type Doc struct{ ent.Schema }
 
 // Annotations implements ent.Interface.
 func (Doc) Annotations() []schema.Annotation {
-	return []schema.Annotation{entguard.Object("doc").ParentField("folder_id", "folder").Attribute("status").Attribute("owner", "owner_id")}
+	return []schema.Annotation{
+		entguard.Object("doc").ParentField("folder_id", "folder").Attribute("status").Attribute("owner", "owner_id").Attribute("level").Attribute("released_at"),
+	}
 }
 
 // Fields implements ent.Interface.
 func (Doc) Fields() []ent.Field {
-	return []ent.Field{field.Int("folder_id"), field.String("title"), field.String("status"), field.String("owner_id")}
+	return []ent.Field{
+		field.Int("folder_id"), field.String("title"), field.String("status"), field.String("owner_id"), field.Int("level"), field.Time("released_at"),
+	}
 }
 
 // Indexes implements ent.Interface.

@@ -14,8 +14,13 @@ import (
 // Generate writes the client of ./schema, with entguard and some of ent's features. Only the entities named get upserts,
 // which take some hundred lines for each.
 func Generate(features []gen.Feature, withUpserts ...string) error {
+	return GenerateWith(entc.DefaultExtension{}, entguard.Extension{}, features, withUpserts...)
+}
+
+// GenerateWith is Generate with another extension before entguard.
+func GenerateWith(other entc.Extension, guard entguard.Extension, features []gen.Feature, withUpserts ...string) error {
 	config := &gen.Config{Features: features, Hooks: []gen.Hook{addUpserts(withUpserts)}}
-	if err := entc.Generate("./schema", config, entc.Extensions(entguard.Extension{})); err != nil {
+	if err := entc.Generate("./schema", config, entc.Extensions(other, guard)); err != nil {
 		return err
 	}
 	// ent always writes these packages.

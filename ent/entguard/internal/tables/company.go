@@ -25,6 +25,8 @@ type Company struct {
 	Size int `json:"size,omitempty"`
 	// Owner holds the value of the "owner" field.
 	Owner string `json:"owner,omitempty"`
+	// Due holds the value of the "due" field.
+	Due time.Time `json:"due,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the CompanyQuery when eager-loading is set.
 	Edges            CompanyEdges `json:"edges"`
@@ -94,7 +96,7 @@ func (*Company) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullInt64)
 		case company.FieldTag, company.FieldOwner:
 			values[i] = new(sql.NullString)
-		case company.FieldDeleted:
+		case company.FieldDeleted, company.FieldDue:
 			values[i] = new(sql.NullTime)
 		case company.ForeignKeys[0]: // company_branches
 			values[i] = new(sql.NullInt64)
@@ -143,6 +145,12 @@ func (_m *Company) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field owner", values[i])
 			} else if value.Valid {
 				_m.Owner = value.String
+			}
+		case company.FieldDue:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field due", values[i])
+			} else if value.Valid {
+				_m.Due = value.Time
 			}
 		case company.ForeignKeys[0]:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -220,6 +228,9 @@ func (_m *Company) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("owner=")
 	builder.WriteString(_m.Owner)
+	builder.WriteString(", ")
+	builder.WriteString("due=")
+	builder.WriteString(_m.Due.Format(time.ANSIC))
 	builder.WriteByte(')')
 	return builder.String()
 }

@@ -77,6 +77,20 @@ func (_c *CompanyCreate) SetNillableOwner(v *string) *CompanyCreate {
 	return _c
 }
 
+// SetDue sets the "due" field.
+func (_c *CompanyCreate) SetDue(v time.Time) *CompanyCreate {
+	_c.mutation.SetDue(v)
+	return _c
+}
+
+// SetNillableDue sets the "due" field if the given value is not nil.
+func (_c *CompanyCreate) SetNillableDue(v *time.Time) *CompanyCreate {
+	if v != nil {
+		_c.SetDue(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *CompanyCreate) SetID(v int) *CompanyCreate {
 	_c.mutation.SetID(v)
@@ -214,6 +228,10 @@ func (_c *CompanyCreate) createSpec() (*Company, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Owner(); ok {
 		_spec.SetField(company.FieldOwner, field.TypeString, value)
 		_node.Owner = value
+	}
+	if value, ok := _c.mutation.Due(); ok {
+		_spec.SetField(company.FieldDue, field.TypeTime, value)
+		_node.Due = value
 	}
 	if nodes := _c.mutation.ParentIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{

@@ -119,6 +119,26 @@ func (_u *CompanyUpdate) ClearOwner() *CompanyUpdate {
 	return _u
 }
 
+// SetDue sets the "due" field.
+func (_u *CompanyUpdate) SetDue(v time.Time) *CompanyUpdate {
+	_u.mutation.SetDue(v)
+	return _u
+}
+
+// SetNillableDue sets the "due" field if the given value is not nil.
+func (_u *CompanyUpdate) SetNillableDue(v *time.Time) *CompanyUpdate {
+	if v != nil {
+		_u.SetDue(*v)
+	}
+	return _u
+}
+
+// ClearDue clears the value of the "due" field.
+func (_u *CompanyUpdate) ClearDue() *CompanyUpdate {
+	_u.mutation.ClearDue()
+	return _u
+}
+
 // SetParentID sets the "parent" edge to the Company entity by ID.
 func (_u *CompanyUpdate) SetParentID(id int) *CompanyUpdate {
 	_u.mutation.SetParentID(id)
@@ -289,6 +309,12 @@ func (_u *CompanyUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.OwnerCleared() {
 		_spec.ClearField(company.FieldOwner, field.TypeString)
+	}
+	if value, ok := _u.mutation.Due(); ok {
+		_spec.SetField(company.FieldDue, field.TypeTime, value)
+	}
+	if _u.mutation.DueCleared() {
+		_spec.ClearField(company.FieldDue, field.TypeTime)
 	}
 	if _u.mutation.ParentCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -540,6 +566,26 @@ func (_u *CompanyUpdateOne) ClearOwner() *CompanyUpdateOne {
 	return _u
 }
 
+// SetDue sets the "due" field.
+func (_u *CompanyUpdateOne) SetDue(v time.Time) *CompanyUpdateOne {
+	_u.mutation.SetDue(v)
+	return _u
+}
+
+// SetNillableDue sets the "due" field if the given value is not nil.
+func (_u *CompanyUpdateOne) SetNillableDue(v *time.Time) *CompanyUpdateOne {
+	if v != nil {
+		_u.SetDue(*v)
+	}
+	return _u
+}
+
+// ClearDue clears the value of the "due" field.
+func (_u *CompanyUpdateOne) ClearDue() *CompanyUpdateOne {
+	_u.mutation.ClearDue()
+	return _u
+}
+
 // SetParentID sets the "parent" edge to the Company entity by ID.
 func (_u *CompanyUpdateOne) SetParentID(id int) *CompanyUpdateOne {
 	_u.mutation.SetParentID(id)
@@ -740,6 +786,12 @@ func (_u *CompanyUpdateOne) sqlSave(ctx context.Context) (_node *Company, err er
 	}
 	if _u.mutation.OwnerCleared() {
 		_spec.ClearField(company.FieldOwner, field.TypeString)
+	}
+	if value, ok := _u.mutation.Due(); ok {
+		_spec.SetField(company.FieldDue, field.TypeTime, value)
+	}
+	if _u.mutation.DueCleared() {
+		_spec.ClearField(company.FieldDue, field.TypeTime)
 	}
 	if _u.mutation.ParentCleared() {
 		edge := &sqlgraph.EdgeSpec{

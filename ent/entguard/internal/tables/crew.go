@@ -26,6 +26,8 @@ type Crew struct {
 	Size int `json:"size,omitempty"`
 	// Owner holds the value of the "owner" field.
 	Owner string `json:"owner,omitempty"`
+	// Due holds the value of the "due" field.
+	Due time.Time `json:"due,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the CrewQuery when eager-loading is set.
 	Edges        CrewEdges `json:"edges"`
@@ -106,7 +108,7 @@ func (*Crew) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullInt64)
 		case crew.FieldTag, crew.FieldOwner:
 			values[i] = new(sql.NullString)
-		case crew.FieldDeleted:
+		case crew.FieldDeleted, crew.FieldDue:
 			values[i] = new(sql.NullTime)
 		case crew.ForeignKeys[0]: // crew_company
 			values[i] = new(sql.NullInt64)
@@ -155,6 +157,12 @@ func (_m *Crew) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field owner", values[i])
 			} else if value.Valid {
 				_m.Owner = value.String
+			}
+		case crew.FieldDue:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field due", values[i])
+			} else if value.Valid {
+				_m.Due = value.Time
 			}
 		case crew.ForeignKeys[0]:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -237,6 +245,9 @@ func (_m *Crew) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("owner=")
 	builder.WriteString(_m.Owner)
+	builder.WriteString(", ")
+	builder.WriteString("due=")
+	builder.WriteString(_m.Due.Format(time.ANSIC))
 	builder.WriteByte(')')
 	return builder.String()
 }

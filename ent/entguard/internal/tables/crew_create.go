@@ -79,6 +79,20 @@ func (_c *CrewCreate) SetNillableOwner(v *string) *CrewCreate {
 	return _c
 }
 
+// SetDue sets the "due" field.
+func (_c *CrewCreate) SetDue(v time.Time) *CrewCreate {
+	_c.mutation.SetDue(v)
+	return _c
+}
+
+// SetNillableDue sets the "due" field if the given value is not nil.
+func (_c *CrewCreate) SetNillableDue(v *time.Time) *CrewCreate {
+	if v != nil {
+		_c.SetDue(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *CrewCreate) SetID(v int) *CrewCreate {
 	_c.mutation.SetID(v)
@@ -246,6 +260,10 @@ func (_c *CrewCreate) createSpec() (*Crew, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Owner(); ok {
 		_spec.SetField(crew.FieldOwner, field.TypeString, value)
 		_node.Owner = value
+	}
+	if value, ok := _c.mutation.Due(); ok {
+		_spec.SetField(crew.FieldDue, field.TypeTime, value)
+		_node.Due = value
 	}
 	if nodes := _c.mutation.CompanyIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{

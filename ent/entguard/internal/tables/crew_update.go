@@ -121,6 +121,26 @@ func (_u *CrewUpdate) ClearOwner() *CrewUpdate {
 	return _u
 }
 
+// SetDue sets the "due" field.
+func (_u *CrewUpdate) SetDue(v time.Time) *CrewUpdate {
+	_u.mutation.SetDue(v)
+	return _u
+}
+
+// SetNillableDue sets the "due" field if the given value is not nil.
+func (_u *CrewUpdate) SetNillableDue(v *time.Time) *CrewUpdate {
+	if v != nil {
+		_u.SetDue(*v)
+	}
+	return _u
+}
+
+// ClearDue clears the value of the "due" field.
+func (_u *CrewUpdate) ClearDue() *CrewUpdate {
+	_u.mutation.ClearDue()
+	return _u
+}
+
 // SetCompanyID sets the "company" edge to the Company entity by ID.
 func (_u *CrewUpdate) SetCompanyID(id int) *CrewUpdate {
 	_u.mutation.SetCompanyID(id)
@@ -363,6 +383,12 @@ func (_u *CrewUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.OwnerCleared() {
 		_spec.ClearField(crew.FieldOwner, field.TypeString)
+	}
+	if value, ok := _u.mutation.Due(); ok {
+		_spec.SetField(crew.FieldDue, field.TypeTime, value)
+	}
+	if _u.mutation.DueCleared() {
+		_spec.ClearField(crew.FieldDue, field.TypeTime)
 	}
 	if _u.mutation.CompanyCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -698,6 +724,26 @@ func (_u *CrewUpdateOne) ClearOwner() *CrewUpdateOne {
 	return _u
 }
 
+// SetDue sets the "due" field.
+func (_u *CrewUpdateOne) SetDue(v time.Time) *CrewUpdateOne {
+	_u.mutation.SetDue(v)
+	return _u
+}
+
+// SetNillableDue sets the "due" field if the given value is not nil.
+func (_u *CrewUpdateOne) SetNillableDue(v *time.Time) *CrewUpdateOne {
+	if v != nil {
+		_u.SetDue(*v)
+	}
+	return _u
+}
+
+// ClearDue clears the value of the "due" field.
+func (_u *CrewUpdateOne) ClearDue() *CrewUpdateOne {
+	_u.mutation.ClearDue()
+	return _u
+}
+
 // SetCompanyID sets the "company" edge to the Company entity by ID.
 func (_u *CrewUpdateOne) SetCompanyID(id int) *CrewUpdateOne {
 	_u.mutation.SetCompanyID(id)
@@ -970,6 +1016,12 @@ func (_u *CrewUpdateOne) sqlSave(ctx context.Context) (_node *Crew, err error) {
 	}
 	if _u.mutation.OwnerCleared() {
 		_spec.ClearField(crew.FieldOwner, field.TypeString)
+	}
+	if value, ok := _u.mutation.Due(); ok {
+		_spec.SetField(crew.FieldDue, field.TypeTime, value)
+	}
+	if _u.mutation.DueCleared() {
+		_spec.ClearField(crew.FieldDue, field.TypeTime)
 	}
 	if _u.mutation.CompanyCleared() {
 		edge := &sqlgraph.EdgeSpec{

@@ -31,6 +31,8 @@ type Folder struct {
 	Size int `json:"size,omitempty"`
 	// Owner holds the value of the "owner" field.
 	Owner string `json:"owner,omitempty"`
+	// Due holds the value of the "due" field.
+	Due time.Time `json:"due,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the FolderQuery when eager-loading is set.
 	Edges           FolderEdges `json:"edges"`
@@ -117,7 +119,7 @@ func (*Folder) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullInt64)
 		case folder.FieldName, folder.FieldCode, folder.FieldTag, folder.FieldOwner:
 			values[i] = new(sql.NullString)
-		case folder.FieldDeleted:
+		case folder.FieldDeleted, folder.FieldDue:
 			values[i] = new(sql.NullTime)
 		case folder.ForeignKeys[0]: // folder_children
 			values[i] = new(sql.NullInt64)
@@ -182,6 +184,12 @@ func (_m *Folder) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field owner", values[i])
 			} else if value.Valid {
 				_m.Owner = value.String
+			}
+		case folder.FieldDue:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field due", values[i])
+			} else if value.Valid {
+				_m.Due = value.Time
 			}
 		case folder.ForeignKeys[0]:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -284,6 +292,9 @@ func (_m *Folder) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("owner=")
 	builder.WriteString(_m.Owner)
+	builder.WriteString(", ")
+	builder.WriteString("due=")
+	builder.WriteString(_m.Due.Format(time.ANSIC))
 	builder.WriteByte(')')
 	return builder.String()
 }

@@ -110,6 +110,20 @@ func (_c *FolderCreate) SetNillableOwner(v *string) *FolderCreate {
 	return _c
 }
 
+// SetDue sets the "due" field.
+func (_c *FolderCreate) SetDue(v time.Time) *FolderCreate {
+	_c.mutation.SetDue(v)
+	return _c
+}
+
+// SetNillableDue sets the "due" field if the given value is not nil.
+func (_c *FolderCreate) SetNillableDue(v *time.Time) *FolderCreate {
+	if v != nil {
+		_c.SetDue(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *FolderCreate) SetID(v int) *FolderCreate {
 	_c.mutation.SetID(v)
@@ -306,6 +320,10 @@ func (_c *FolderCreate) createSpec() (*Folder, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Owner(); ok {
 		_spec.SetField(folder.FieldOwner, field.TypeString, value)
 		_node.Owner = value
+	}
+	if value, ok := _c.mutation.Due(); ok {
+		_spec.SetField(folder.FieldDue, field.TypeTime, value)
+		_node.Due = value
 	}
 	if nodes := _c.mutation.ParentIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
@@ -555,6 +573,24 @@ func (u *FolderUpsert) ClearOwner() *FolderUpsert {
 	return u
 }
 
+// SetDue sets the "due" field.
+func (u *FolderUpsert) SetDue(v time.Time) *FolderUpsert {
+	u.Set(folder.FieldDue, v)
+	return u
+}
+
+// UpdateDue sets the "due" field to the value that was provided on create.
+func (u *FolderUpsert) UpdateDue() *FolderUpsert {
+	u.SetExcluded(folder.FieldDue)
+	return u
+}
+
+// ClearDue clears the value of the "due" field.
+func (u *FolderUpsert) ClearDue() *FolderUpsert {
+	u.SetNull(folder.FieldDue)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -726,6 +762,27 @@ func (u *FolderUpsertOne) UpdateOwner() *FolderUpsertOne {
 func (u *FolderUpsertOne) ClearOwner() *FolderUpsertOne {
 	return u.Update(func(s *FolderUpsert) {
 		s.ClearOwner()
+	})
+}
+
+// SetDue sets the "due" field.
+func (u *FolderUpsertOne) SetDue(v time.Time) *FolderUpsertOne {
+	return u.Update(func(s *FolderUpsert) {
+		s.SetDue(v)
+	})
+}
+
+// UpdateDue sets the "due" field to the value that was provided on create.
+func (u *FolderUpsertOne) UpdateDue() *FolderUpsertOne {
+	return u.Update(func(s *FolderUpsert) {
+		s.UpdateDue()
+	})
+}
+
+// ClearDue clears the value of the "due" field.
+func (u *FolderUpsertOne) ClearDue() *FolderUpsertOne {
+	return u.Update(func(s *FolderUpsert) {
+		s.ClearDue()
 	})
 }
 
@@ -1066,6 +1123,27 @@ func (u *FolderUpsertBulk) UpdateOwner() *FolderUpsertBulk {
 func (u *FolderUpsertBulk) ClearOwner() *FolderUpsertBulk {
 	return u.Update(func(s *FolderUpsert) {
 		s.ClearOwner()
+	})
+}
+
+// SetDue sets the "due" field.
+func (u *FolderUpsertBulk) SetDue(v time.Time) *FolderUpsertBulk {
+	return u.Update(func(s *FolderUpsert) {
+		s.SetDue(v)
+	})
+}
+
+// UpdateDue sets the "due" field to the value that was provided on create.
+func (u *FolderUpsertBulk) UpdateDue() *FolderUpsertBulk {
+	return u.Update(func(s *FolderUpsert) {
+		s.UpdateDue()
+	})
+}
+
+// ClearDue clears the value of the "due" field.
+func (u *FolderUpsertBulk) ClearDue() *FolderUpsertBulk {
+	return u.Update(func(s *FolderUpsert) {
+		s.ClearDue()
 	})
 }
 

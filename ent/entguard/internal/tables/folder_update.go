@@ -155,6 +155,26 @@ func (_u *FolderUpdate) ClearOwner() *FolderUpdate {
 	return _u
 }
 
+// SetDue sets the "due" field.
+func (_u *FolderUpdate) SetDue(v time.Time) *FolderUpdate {
+	_u.mutation.SetDue(v)
+	return _u
+}
+
+// SetNillableDue sets the "due" field if the given value is not nil.
+func (_u *FolderUpdate) SetNillableDue(v *time.Time) *FolderUpdate {
+	if v != nil {
+		_u.SetDue(*v)
+	}
+	return _u
+}
+
+// ClearDue clears the value of the "due" field.
+func (_u *FolderUpdate) ClearDue() *FolderUpdate {
+	_u.mutation.ClearDue()
+	return _u
+}
+
 // SetParentID sets the "parent" edge to the Folder entity by ID.
 func (_u *FolderUpdate) SetParentID(id int) *FolderUpdate {
 	_u.mutation.SetParentID(id)
@@ -384,6 +404,12 @@ func (_u *FolderUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.OwnerCleared() {
 		_spec.ClearField(folder.FieldOwner, field.TypeString)
+	}
+	if value, ok := _u.mutation.Due(); ok {
+		_spec.SetField(folder.FieldDue, field.TypeTime, value)
+	}
+	if _u.mutation.DueCleared() {
+		_spec.ClearField(folder.FieldDue, field.TypeTime)
 	}
 	if _u.mutation.ParentCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -719,6 +745,26 @@ func (_u *FolderUpdateOne) ClearOwner() *FolderUpdateOne {
 	return _u
 }
 
+// SetDue sets the "due" field.
+func (_u *FolderUpdateOne) SetDue(v time.Time) *FolderUpdateOne {
+	_u.mutation.SetDue(v)
+	return _u
+}
+
+// SetNillableDue sets the "due" field if the given value is not nil.
+func (_u *FolderUpdateOne) SetNillableDue(v *time.Time) *FolderUpdateOne {
+	if v != nil {
+		_u.SetDue(*v)
+	}
+	return _u
+}
+
+// ClearDue clears the value of the "due" field.
+func (_u *FolderUpdateOne) ClearDue() *FolderUpdateOne {
+	_u.mutation.ClearDue()
+	return _u
+}
+
 // SetParentID sets the "parent" edge to the Folder entity by ID.
 func (_u *FolderUpdateOne) SetParentID(id int) *FolderUpdateOne {
 	_u.mutation.SetParentID(id)
@@ -978,6 +1024,12 @@ func (_u *FolderUpdateOne) sqlSave(ctx context.Context) (_node *Folder, err erro
 	}
 	if _u.mutation.OwnerCleared() {
 		_spec.ClearField(folder.FieldOwner, field.TypeString)
+	}
+	if value, ok := _u.mutation.Due(); ok {
+		_spec.SetField(folder.FieldDue, field.TypeTime, value)
+	}
+	if _u.mutation.DueCleared() {
+		_spec.ClearField(folder.FieldDue, field.TypeTime)
 	}
 	if _u.mutation.ParentCleared() {
 		edge := &sqlgraph.EdgeSpec{

@@ -48,6 +48,7 @@ type CompanyMutation struct {
 	size            *int
 	addsize         *int
 	owner           *string
+	due             *time.Time
 	clearedFields   map[string]struct{}
 	parent          *int
 	clearedparent   bool
@@ -383,6 +384,55 @@ func (m *CompanyMutation) ResetOwner() {
 	delete(m.clearedFields, company.FieldOwner)
 }
 
+// SetDue sets the "due" field.
+func (m *CompanyMutation) SetDue(t time.Time) {
+	m.due = &t
+}
+
+// Due returns the value of the "due" field in the mutation.
+func (m *CompanyMutation) Due() (r time.Time, exists bool) {
+	v := m.due
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDue returns the old "due" field's value of the Company entity.
+// If the Company object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CompanyMutation) OldDue(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDue is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDue requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDue: %w", err)
+	}
+	return oldValue.Due, nil
+}
+
+// ClearDue clears the value of the "due" field.
+func (m *CompanyMutation) ClearDue() {
+	m.due = nil
+	m.clearedFields[company.FieldDue] = struct{}{}
+}
+
+// DueCleared returns if the "due" field was cleared in this mutation.
+func (m *CompanyMutation) DueCleared() bool {
+	_, ok := m.clearedFields[company.FieldDue]
+	return ok
+}
+
+// ResetDue resets all changes to the "due" field.
+func (m *CompanyMutation) ResetDue() {
+	m.due = nil
+	delete(m.clearedFields, company.FieldDue)
+}
+
 // SetParentID sets the "parent" edge to the Company entity by id.
 func (m *CompanyMutation) SetParentID(id int) {
 	m.parent = &id
@@ -564,7 +614,7 @@ func (m *CompanyMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *CompanyMutation) Fields() []string {
-	fields := make([]string, 0, 4)
+	fields := make([]string, 0, 5)
 	if m.deleted != nil {
 		fields = append(fields, company.FieldDeleted)
 	}
@@ -576,6 +626,9 @@ func (m *CompanyMutation) Fields() []string {
 	}
 	if m.owner != nil {
 		fields = append(fields, company.FieldOwner)
+	}
+	if m.due != nil {
+		fields = append(fields, company.FieldDue)
 	}
 	return fields
 }
@@ -593,6 +646,8 @@ func (m *CompanyMutation) Field(name string) (ent.Value, bool) {
 		return m.Size()
 	case company.FieldOwner:
 		return m.Owner()
+	case company.FieldDue:
+		return m.Due()
 	}
 	return nil, false
 }
@@ -610,6 +665,8 @@ func (m *CompanyMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldSize(ctx)
 	case company.FieldOwner:
 		return m.OldOwner(ctx)
+	case company.FieldDue:
+		return m.OldDue(ctx)
 	}
 	return nil, fmt.Errorf("unknown Company field %s", name)
 }
@@ -646,6 +703,13 @@ func (m *CompanyMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetOwner(v)
+		return nil
+	case company.FieldDue:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDue(v)
 		return nil
 	}
 	return fmt.Errorf("unknown Company field %s", name)
@@ -704,6 +768,9 @@ func (m *CompanyMutation) ClearedFields() []string {
 	if m.FieldCleared(company.FieldOwner) {
 		fields = append(fields, company.FieldOwner)
 	}
+	if m.FieldCleared(company.FieldDue) {
+		fields = append(fields, company.FieldDue)
+	}
 	return fields
 }
 
@@ -730,6 +797,9 @@ func (m *CompanyMutation) ClearField(name string) error {
 	case company.FieldOwner:
 		m.ClearOwner()
 		return nil
+	case company.FieldDue:
+		m.ClearDue()
+		return nil
 	}
 	return fmt.Errorf("unknown Company nullable field %s", name)
 }
@@ -749,6 +819,9 @@ func (m *CompanyMutation) ResetField(name string) error {
 		return nil
 	case company.FieldOwner:
 		m.ResetOwner()
+		return nil
+	case company.FieldDue:
+		m.ResetDue()
 		return nil
 	}
 	return fmt.Errorf("unknown Company field %s", name)
@@ -893,6 +966,7 @@ type CrewMutation struct {
 	size           *int
 	addsize        *int
 	owner          *string
+	due            *time.Time
 	clearedFields  map[string]struct{}
 	company        *int
 	clearedcompany bool
@@ -1234,6 +1308,55 @@ func (m *CrewMutation) ResetOwner() {
 	delete(m.clearedFields, crew.FieldOwner)
 }
 
+// SetDue sets the "due" field.
+func (m *CrewMutation) SetDue(t time.Time) {
+	m.due = &t
+}
+
+// Due returns the value of the "due" field in the mutation.
+func (m *CrewMutation) Due() (r time.Time, exists bool) {
+	v := m.due
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDue returns the old "due" field's value of the Crew entity.
+// If the Crew object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CrewMutation) OldDue(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDue is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDue requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDue: %w", err)
+	}
+	return oldValue.Due, nil
+}
+
+// ClearDue clears the value of the "due" field.
+func (m *CrewMutation) ClearDue() {
+	m.due = nil
+	m.clearedFields[crew.FieldDue] = struct{}{}
+}
+
+// DueCleared returns if the "due" field was cleared in this mutation.
+func (m *CrewMutation) DueCleared() bool {
+	_, ok := m.clearedFields[crew.FieldDue]
+	return ok
+}
+
+// ResetDue resets all changes to the "due" field.
+func (m *CrewMutation) ResetDue() {
+	m.due = nil
+	delete(m.clearedFields, crew.FieldDue)
+}
+
 // SetCompanyID sets the "company" edge to the Company entity by id.
 func (m *CrewMutation) SetCompanyID(id int) {
 	m.company = &id
@@ -1523,7 +1646,7 @@ func (m *CrewMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *CrewMutation) Fields() []string {
-	fields := make([]string, 0, 4)
+	fields := make([]string, 0, 5)
 	if m.deleted != nil {
 		fields = append(fields, crew.FieldDeleted)
 	}
@@ -1535,6 +1658,9 @@ func (m *CrewMutation) Fields() []string {
 	}
 	if m.owner != nil {
 		fields = append(fields, crew.FieldOwner)
+	}
+	if m.due != nil {
+		fields = append(fields, crew.FieldDue)
 	}
 	return fields
 }
@@ -1552,6 +1678,8 @@ func (m *CrewMutation) Field(name string) (ent.Value, bool) {
 		return m.Size()
 	case crew.FieldOwner:
 		return m.Owner()
+	case crew.FieldDue:
+		return m.Due()
 	}
 	return nil, false
 }
@@ -1569,6 +1697,8 @@ func (m *CrewMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldSize(ctx)
 	case crew.FieldOwner:
 		return m.OldOwner(ctx)
+	case crew.FieldDue:
+		return m.OldDue(ctx)
 	}
 	return nil, fmt.Errorf("unknown Crew field %s", name)
 }
@@ -1605,6 +1735,13 @@ func (m *CrewMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetOwner(v)
+		return nil
+	case crew.FieldDue:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDue(v)
 		return nil
 	}
 	return fmt.Errorf("unknown Crew field %s", name)
@@ -1663,6 +1800,9 @@ func (m *CrewMutation) ClearedFields() []string {
 	if m.FieldCleared(crew.FieldOwner) {
 		fields = append(fields, crew.FieldOwner)
 	}
+	if m.FieldCleared(crew.FieldDue) {
+		fields = append(fields, crew.FieldDue)
+	}
 	return fields
 }
 
@@ -1689,6 +1829,9 @@ func (m *CrewMutation) ClearField(name string) error {
 	case crew.FieldOwner:
 		m.ClearOwner()
 		return nil
+	case crew.FieldDue:
+		m.ClearDue()
+		return nil
 	}
 	return fmt.Errorf("unknown Crew nullable field %s", name)
 }
@@ -1708,6 +1851,9 @@ func (m *CrewMutation) ResetField(name string) error {
 		return nil
 	case crew.FieldOwner:
 		m.ResetOwner()
+		return nil
+	case crew.FieldDue:
+		m.ResetDue()
 		return nil
 	}
 	return fmt.Errorf("unknown Crew field %s", name)
@@ -1906,6 +2052,7 @@ type FolderMutation struct {
 	size            *int
 	addsize         *int
 	owner           *string
+	due             *time.Time
 	clearedFields   map[string]struct{}
 	parent          *int
 	clearedparent   bool
@@ -2330,6 +2477,55 @@ func (m *FolderMutation) ResetOwner() {
 	delete(m.clearedFields, folder.FieldOwner)
 }
 
+// SetDue sets the "due" field.
+func (m *FolderMutation) SetDue(t time.Time) {
+	m.due = &t
+}
+
+// Due returns the value of the "due" field in the mutation.
+func (m *FolderMutation) Due() (r time.Time, exists bool) {
+	v := m.due
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDue returns the old "due" field's value of the Folder entity.
+// If the Folder object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FolderMutation) OldDue(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDue is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDue requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDue: %w", err)
+	}
+	return oldValue.Due, nil
+}
+
+// ClearDue clears the value of the "due" field.
+func (m *FolderMutation) ClearDue() {
+	m.due = nil
+	m.clearedFields[folder.FieldDue] = struct{}{}
+}
+
+// DueCleared returns if the "due" field was cleared in this mutation.
+func (m *FolderMutation) DueCleared() bool {
+	_, ok := m.clearedFields[folder.FieldDue]
+	return ok
+}
+
+// ResetDue resets all changes to the "due" field.
+func (m *FolderMutation) ResetDue() {
+	m.due = nil
+	delete(m.clearedFields, folder.FieldDue)
+}
+
 // SetParentID sets the "parent" edge to the Folder entity by id.
 func (m *FolderMutation) SetParentID(id int) {
 	m.parent = &id
@@ -2589,7 +2785,7 @@ func (m *FolderMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *FolderMutation) Fields() []string {
-	fields := make([]string, 0, 6)
+	fields := make([]string, 0, 7)
 	if m.name != nil {
 		fields = append(fields, folder.FieldName)
 	}
@@ -2607,6 +2803,9 @@ func (m *FolderMutation) Fields() []string {
 	}
 	if m.owner != nil {
 		fields = append(fields, folder.FieldOwner)
+	}
+	if m.due != nil {
+		fields = append(fields, folder.FieldDue)
 	}
 	return fields
 }
@@ -2628,6 +2827,8 @@ func (m *FolderMutation) Field(name string) (ent.Value, bool) {
 		return m.Size()
 	case folder.FieldOwner:
 		return m.Owner()
+	case folder.FieldDue:
+		return m.Due()
 	}
 	return nil, false
 }
@@ -2649,6 +2850,8 @@ func (m *FolderMutation) OldField(ctx context.Context, name string) (ent.Value, 
 		return m.OldSize(ctx)
 	case folder.FieldOwner:
 		return m.OldOwner(ctx)
+	case folder.FieldDue:
+		return m.OldDue(ctx)
 	}
 	return nil, fmt.Errorf("unknown Folder field %s", name)
 }
@@ -2699,6 +2902,13 @@ func (m *FolderMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetOwner(v)
+		return nil
+	case folder.FieldDue:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDue(v)
 		return nil
 	}
 	return fmt.Errorf("unknown Folder field %s", name)
@@ -2760,6 +2970,9 @@ func (m *FolderMutation) ClearedFields() []string {
 	if m.FieldCleared(folder.FieldOwner) {
 		fields = append(fields, folder.FieldOwner)
 	}
+	if m.FieldCleared(folder.FieldDue) {
+		fields = append(fields, folder.FieldDue)
+	}
 	return fields
 }
 
@@ -2789,6 +3002,9 @@ func (m *FolderMutation) ClearField(name string) error {
 	case folder.FieldOwner:
 		m.ClearOwner()
 		return nil
+	case folder.FieldDue:
+		m.ClearDue()
+		return nil
 	}
 	return fmt.Errorf("unknown Folder nullable field %s", name)
 }
@@ -2814,6 +3030,9 @@ func (m *FolderMutation) ResetField(name string) error {
 		return nil
 	case folder.FieldOwner:
 		m.ResetOwner()
+		return nil
+	case folder.FieldDue:
+		m.ResetDue()
 		return nil
 	}
 	return fmt.Errorf("unknown Folder field %s", name)
@@ -2995,6 +3214,7 @@ type PersonMutation struct {
 	size             *int
 	addsize          *int
 	owner            *string
+	due              *time.Time
 	clearedFields    map[string]struct{}
 	companies        map[int]struct{}
 	removedcompanies map[int]struct{}
@@ -3380,6 +3600,55 @@ func (m *PersonMutation) ResetOwner() {
 	delete(m.clearedFields, person.FieldOwner)
 }
 
+// SetDue sets the "due" field.
+func (m *PersonMutation) SetDue(t time.Time) {
+	m.due = &t
+}
+
+// Due returns the value of the "due" field in the mutation.
+func (m *PersonMutation) Due() (r time.Time, exists bool) {
+	v := m.due
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDue returns the old "due" field's value of the Person entity.
+// If the Person object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PersonMutation) OldDue(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDue is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDue requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDue: %w", err)
+	}
+	return oldValue.Due, nil
+}
+
+// ClearDue clears the value of the "due" field.
+func (m *PersonMutation) ClearDue() {
+	m.due = nil
+	m.clearedFields[person.FieldDue] = struct{}{}
+}
+
+// DueCleared returns if the "due" field was cleared in this mutation.
+func (m *PersonMutation) DueCleared() bool {
+	_, ok := m.clearedFields[person.FieldDue]
+	return ok
+}
+
+// ResetDue resets all changes to the "due" field.
+func (m *PersonMutation) ResetDue() {
+	m.due = nil
+	delete(m.clearedFields, person.FieldDue)
+}
+
 // AddCompanyIDs adds the "companies" edge to the Company entity by ids.
 func (m *PersonMutation) AddCompanyIDs(ids ...int) {
 	if m.companies == nil {
@@ -3576,7 +3845,7 @@ func (m *PersonMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *PersonMutation) Fields() []string {
-	fields := make([]string, 0, 5)
+	fields := make([]string, 0, 6)
 	if m.email != nil {
 		fields = append(fields, person.FieldEmail)
 	}
@@ -3591,6 +3860,9 @@ func (m *PersonMutation) Fields() []string {
 	}
 	if m.owner != nil {
 		fields = append(fields, person.FieldOwner)
+	}
+	if m.due != nil {
+		fields = append(fields, person.FieldDue)
 	}
 	return fields
 }
@@ -3610,6 +3882,8 @@ func (m *PersonMutation) Field(name string) (ent.Value, bool) {
 		return m.Size()
 	case person.FieldOwner:
 		return m.Owner()
+	case person.FieldDue:
+		return m.Due()
 	}
 	return nil, false
 }
@@ -3629,6 +3903,8 @@ func (m *PersonMutation) OldField(ctx context.Context, name string) (ent.Value, 
 		return m.OldSize(ctx)
 	case person.FieldOwner:
 		return m.OldOwner(ctx)
+	case person.FieldDue:
+		return m.OldDue(ctx)
 	}
 	return nil, fmt.Errorf("unknown Person field %s", name)
 }
@@ -3672,6 +3948,13 @@ func (m *PersonMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetOwner(v)
+		return nil
+	case person.FieldDue:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDue(v)
 		return nil
 	}
 	return fmt.Errorf("unknown Person field %s", name)
@@ -3733,6 +4016,9 @@ func (m *PersonMutation) ClearedFields() []string {
 	if m.FieldCleared(person.FieldOwner) {
 		fields = append(fields, person.FieldOwner)
 	}
+	if m.FieldCleared(person.FieldDue) {
+		fields = append(fields, person.FieldDue)
+	}
 	return fields
 }
 
@@ -3762,6 +4048,9 @@ func (m *PersonMutation) ClearField(name string) error {
 	case person.FieldOwner:
 		m.ClearOwner()
 		return nil
+	case person.FieldDue:
+		m.ClearDue()
+		return nil
 	}
 	return fmt.Errorf("unknown Person nullable field %s", name)
 }
@@ -3784,6 +4073,9 @@ func (m *PersonMutation) ResetField(name string) error {
 		return nil
 	case person.FieldOwner:
 		m.ResetOwner()
+		return nil
+	case person.FieldDue:
+		m.ResetDue()
 		return nil
 	}
 	return fmt.Errorf("unknown Person field %s", name)

@@ -27,6 +27,8 @@ type Person struct {
 	Size int `json:"size,omitempty"`
 	// Owner holds the value of the "owner" field.
 	Owner string `json:"owner,omitempty"`
+	// Due holds the value of the "due" field.
+	Due time.Time `json:"due,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the PersonQuery when eager-loading is set.
 	Edges        PersonEdges `json:"edges"`
@@ -93,7 +95,7 @@ func (*Person) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullInt64)
 		case person.FieldID, person.FieldEmail, person.FieldTag, person.FieldOwner:
 			values[i] = new(sql.NullString)
-		case person.FieldDeleted:
+		case person.FieldDeleted, person.FieldDue:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -146,6 +148,12 @@ func (_m *Person) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field owner", values[i])
 			} else if value.Valid {
 				_m.Owner = value.String
+			}
+		case person.FieldDue:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field due", values[i])
+			} else if value.Valid {
+				_m.Due = value.Time
 			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
@@ -219,6 +227,9 @@ func (_m *Person) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("owner=")
 	builder.WriteString(_m.Owner)
+	builder.WriteString(", ")
+	builder.WriteString("due=")
+	builder.WriteString(_m.Due.Format(time.ANSIC))
 	builder.WriteByte(')')
 	return builder.String()
 }

@@ -93,6 +93,20 @@ func (_c *PersonCreate) SetNillableOwner(v *string) *PersonCreate {
 	return _c
 }
 
+// SetDue sets the "due" field.
+func (_c *PersonCreate) SetDue(v time.Time) *PersonCreate {
+	_c.mutation.SetDue(v)
+	return _c
+}
+
+// SetNillableDue sets the "due" field if the given value is not nil.
+func (_c *PersonCreate) SetNillableDue(v *time.Time) *PersonCreate {
+	if v != nil {
+		_c.SetDue(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *PersonCreate) SetID(v string) *PersonCreate {
 	_c.mutation.SetID(v)
@@ -233,6 +247,10 @@ func (_c *PersonCreate) createSpec() (*Person, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Owner(); ok {
 		_spec.SetField(person.FieldOwner, field.TypeString, value)
 		_node.Owner = value
+	}
+	if value, ok := _c.mutation.Due(); ok {
+		_spec.SetField(person.FieldDue, field.TypeTime, value)
+		_node.Due = value
 	}
 	if nodes := _c.mutation.CompaniesIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{

@@ -141,6 +141,26 @@ func (_u *PersonUpdate) ClearOwner() *PersonUpdate {
 	return _u
 }
 
+// SetDue sets the "due" field.
+func (_u *PersonUpdate) SetDue(v time.Time) *PersonUpdate {
+	_u.mutation.SetDue(v)
+	return _u
+}
+
+// SetNillableDue sets the "due" field if the given value is not nil.
+func (_u *PersonUpdate) SetNillableDue(v *time.Time) *PersonUpdate {
+	if v != nil {
+		_u.SetDue(*v)
+	}
+	return _u
+}
+
+// ClearDue clears the value of the "due" field.
+func (_u *PersonUpdate) ClearDue() *PersonUpdate {
+	_u.mutation.ClearDue()
+	return _u
+}
+
 // AddCompanyIDs adds the "companies" edge to the Company entity by IDs.
 func (_u *PersonUpdate) AddCompanyIDs(ids ...int) *PersonUpdate {
 	_u.mutation.AddCompanyIDs(ids...)
@@ -328,6 +348,12 @@ func (_u *PersonUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.OwnerCleared() {
 		_spec.ClearField(person.FieldOwner, field.TypeString)
+	}
+	if value, ok := _u.mutation.Due(); ok {
+		_spec.SetField(person.FieldDue, field.TypeTime, value)
+	}
+	if _u.mutation.DueCleared() {
+		_spec.ClearField(person.FieldDue, field.TypeTime)
 	}
 	if _u.mutation.CompaniesCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -616,6 +642,26 @@ func (_u *PersonUpdateOne) ClearOwner() *PersonUpdateOne {
 	return _u
 }
 
+// SetDue sets the "due" field.
+func (_u *PersonUpdateOne) SetDue(v time.Time) *PersonUpdateOne {
+	_u.mutation.SetDue(v)
+	return _u
+}
+
+// SetNillableDue sets the "due" field if the given value is not nil.
+func (_u *PersonUpdateOne) SetNillableDue(v *time.Time) *PersonUpdateOne {
+	if v != nil {
+		_u.SetDue(*v)
+	}
+	return _u
+}
+
+// ClearDue clears the value of the "due" field.
+func (_u *PersonUpdateOne) ClearDue() *PersonUpdateOne {
+	_u.mutation.ClearDue()
+	return _u
+}
+
 // AddCompanyIDs adds the "companies" edge to the Company entity by IDs.
 func (_u *PersonUpdateOne) AddCompanyIDs(ids ...int) *PersonUpdateOne {
 	_u.mutation.AddCompanyIDs(ids...)
@@ -833,6 +879,12 @@ func (_u *PersonUpdateOne) sqlSave(ctx context.Context) (_node *Person, err erro
 	}
 	if _u.mutation.OwnerCleared() {
 		_spec.ClearField(person.FieldOwner, field.TypeString)
+	}
+	if value, ok := _u.mutation.Due(); ok {
+		_spec.SetField(person.FieldDue, field.TypeTime, value)
+	}
+	if _u.mutation.DueCleared() {
+		_spec.ClearField(person.FieldDue, field.TypeTime)
 	}
 	if _u.mutation.CompaniesCleared() {
 		edge := &sqlgraph.EdgeSpec{

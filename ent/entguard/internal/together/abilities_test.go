@@ -38,6 +38,7 @@ func (q question) expectAbilities(r *reference, me asker) any {
 	}
 	var counts []string
 	count := func(has, lacks asker) {
+		has.anyRequest, lacks.anyRequest = true, true
 		objects := filter(r.refs(typeAskedBy(q.anyOf[0])), func(ref string) bool {
 			return (q.within == "" || r.isWithin(ref, q.within)) && r.isCountedFor(me, ref) && r.canAny(has, q.anyOf, ref) && !r.canAny(lacks, q.anyOf, ref)
 		})
@@ -46,8 +47,12 @@ func (q question) expectAbilities(r *reference, me asker) any {
 		}
 	}
 	nobody, withNoProfile := asker{}, asker{caller: caller{subject: q.subject}, noProfile: true}
-	count(as(everyone, ""), nobody)
-	count(withNoProfile, as(everyone, ""))
+	common := as(everyone, "")
+	if r.isActive(q.subject) {
+		common.attributesOf = q.subject
+	}
+	count(common, nobody)
+	count(withNoProfile, common)
 	for _, profile := range r.availableProfiles(q.subject) {
 		count(as(q.subject, profile), withNoProfile)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 	"github.com/99designs/gqlgen/graphql"
@@ -18,8 +19,8 @@ import (
 
 // The app is package tables. Its annotations are changed at run time, so that one generated client serves every setting.
 
-func entitiesFor(s setting) *rowguard.Schema {
-	generated := tables.CanisEntities
+func entitiesFor(w *world) *rowguard.Schema {
+	s, generated := w.setting, tables.CanisEntities
 	schema := &rowguard.Schema{Tables: slices.Clone(generated.Tables), ForeignKeys: generated.ForeignKeys, Transaction: generated.Transaction}
 	for i, table := range schema.Tables {
 		if !slices.Contains(s.softDeleting, table.Name) {
@@ -37,6 +38,9 @@ func entitiesFor(s setting) *rowguard.Schema {
 			rowguard.Attribute{Table: table, Name: "tag", Column: rowguard.Column{Name: "tag", Kind: app.String}},
 			rowguard.Attribute{Table: table, Name: "size", Column: rowguard.Column{Name: "size", Kind: app.Int}},
 			rowguard.Attribute{Table: table, Name: "owner", Column: rowguard.Column{Name: "owner", Kind: app.String}})
+		if w.policy.hasVariables {
+			rowguard.WithAttributes(schema, rowguard.Attribute{Table: table, Name: "due", Column: rowguard.Column{Name: "due", Kind: app.Time}})
+		}
 	}
 	return rowguard.WithAttributes(schema, rowguard.Attribute{
 		Table: "folders", Name: "readers", Column: rowguard.Column{Name: "crew_id", Kind: app.Int},
@@ -65,6 +69,8 @@ func (s *openedSite) insertRows() {
 				row[name] = values[0]
 			case "owner":
 				row[name] = idOf(values[0])
+			case "due":
+				row[name] = inSomeZone(ref, values[0]).Format("2006-01-02 15:04:05.999999999-07:00")
 			}
 		}
 		if o.parent != "" {
@@ -79,6 +85,13 @@ func (s *openedSite) insertRows() {
 		s.insertGrant(g)
 	}
 	must(s.t, s.Sync(s.System()))
+}
+
+// inSomeZone gives the times of different objects different zones, in which some have another date.
+func inSomeZone(ref, text string) time.Time {
+	instant, _ := time.Parse(timeLayout, text)
+	minutes := []int{0, 345, -210, 840}[ref[len(ref)-1]%4]
+	return instant.In(time.FixedZone("ZZZ", 60*minutes))
 }
 
 func (s *openedSite) insertGrant(g grant) {

@@ -12,7 +12,7 @@ import (
 func checkAuthZEN(v *visit) {
 	for range v.rounds(3) {
 		q := v.drawForAuthZEN()
-		a := v.authzen("evaluation", q.request())
+		a := v.authzen("evaluation", q.evaluation())
 		v.want(a.question, a.one("decision"), q.expectCan)
 	}
 	for range v.rounds(2) {
@@ -21,7 +21,7 @@ func checkAuthZEN(v *visit) {
 	v.checkAuthZENBatch()
 	q := v.drawForAuthZEN()
 	q.subject, q.target = operator, typeOf(q.target)+":*"
-	if a := v.authzen("evaluation", q.request()); a.text("decision") == "true" {
+	if a := v.authzen("evaluation", q.evaluation()); a.text("decision") == "true" {
 		v.fail("%s\nis true of a whole type", a.question)
 	}
 }
@@ -37,10 +37,13 @@ func (v *visit) fitToAuthZEN(q question) question {
 	return q
 }
 
-func (q question) request() record {
+func (q question) evaluation() record {
 	context := record{}
 	if q.profile != "" {
 		context["profile"] = q.profile
+	}
+	for name, values := range requests[q.request] {
+		context[name] = jsonValue(name, values)
 	}
 	return record{
 		"subject":  record{"type": typeOf(q.subject), "id": idOf(q.subject)},
@@ -68,12 +71,12 @@ func results(a answer) any {
 }
 
 func (v *visit) checkAuthZENSearches(q question) {
-	body := q.request()
+	body := q.evaluation()
 	body["subject"] = record{"type": "user"}
 	a := v.authzen("search/subject", body)
 	v.want(a.question, results(a), q.expectSubjects("user"))
 
-	body = q.request()
+	body = q.evaluation()
 	body["resource"] = record{"type": typeOf(q.target)}
 	if q.within != "" {
 		body["context"].(record)["within"] = q.within
@@ -81,7 +84,7 @@ func (v *visit) checkAuthZENSearches(q question) {
 	a = v.authzen("search/resource", body)
 	v.want(a.question, results(a), q.expectObjects)
 
-	body = q.request()
+	body = q.evaluation()
 	delete(body, "action")
 	a = v.authzen("search/action", body)
 	found := each(a.texts("results.name"), func(operation string) string { return typeOf(q.target) + "." + operation })
@@ -100,7 +103,7 @@ func (v *visit) checkAuthZENBatch() {
 	for range v.rounds(4) {
 		q, d := v.drawForAuthZEN(), v.drawDescription()
 		d.question = v.fitToAuthZEN(d.question)
-		items, expected = append(items, q.request(), d.request()), append(expected, q.expectCan, d.expectCan)
+		items, expected = append(items, q.evaluation(), d.evaluation()), append(expected, q.expectCan, d.expectCan)
 	}
 	a := v.authzen("evaluations", record{"evaluations": items})
 	decisions := a.texts("evaluations.decision")
@@ -116,7 +119,7 @@ func (v *visit) checkAuthZENBatch() {
 	}
 }
 
-func (d description) request() record {
+func (d description) evaluation() record {
 	properties := record{}
 	for name, values := range d.attributes {
 		properties[name] = jsonValue(name, values)
@@ -124,7 +127,7 @@ func (d description) request() record {
 	if d.parent != "" {
 		properties["parent"] = d.parent
 	}
-	body := d.question.request()
+	body := d.question.evaluation()
 	body["resource"].(record)["properties"] = properties
 	return body
 }

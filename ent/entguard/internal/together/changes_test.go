@@ -24,7 +24,7 @@ func checkChanges(s *openedSite, seed int, seen *tally) {
 	d, w := newDice(seed, -1), s.world
 	for range changesInAWorld {
 		c, changed := d.drawChangeThatMatters(w)
-		isPlain := c.plain != nil && d.chance(60)
+		isPlain := c.plain != nil && d.chance(60) || c.firesNothing
 		judge := newJudge(s.t, changed, seen)
 		judge.stage = "after " + c.text + part("by plain SQL", isPlain) + ", "
 		s.t.Log(judge.stage)

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 )
@@ -19,14 +18,18 @@ type description struct {
 	attributes map[string][]string
 }
 
-func attributesOf(typ string) []string {
-	switch typ {
-	case "share":
+func attributesOf(typ string, withTimes bool) []string {
+	if typ == "share" {
 		return nil
-	case "folder":
-		return []string{"tag", "size", "owner", "readers"}
 	}
-	return []string{"tag", "size", "owner"}
+	names := []string{"tag", "size", "owner"}
+	if withTimes {
+		names = append(names, "due")
+	}
+	if typ == "folder" {
+		names = append(names, "readers")
+	}
+	return names
 }
 
 // drawDescription describes a target as it is, or as it is not. One that Canis does not keep is described in full.
@@ -36,7 +39,7 @@ func (v *visit) drawDescription() description {
 		d.target = unkeptFolder
 	}
 	stored, truthful := v.world.object(d.target), v.chance(40)
-	for _, name := range attributesOf(typeOf(d.target)) {
+	for _, name := range attributesOf(typeOf(d.target), v.world.policy.hasVariables) {
 		switch {
 		case stored != nil && v.chance(30):
 		case stored != nil && truthful:
@@ -79,14 +82,17 @@ func checkDescribed(v *visit) {
 }
 
 func (d description) arguments() string {
-	text := d.question.arguments() + argument("parent", d.parent)
-	if len(d.attributes) == 0 {
-		return text
+	return d.question.arguments() + argument("parent", d.parent) + valuesArgument("attributes", d.attributes)
+}
+
+// valuesArgument words a list of AttributeInput, unless it is empty.
+func valuesArgument(argument string, values map[string][]string) string {
+	if len(values) == 0 {
+		return ""
 	}
-	inputs := each(slices.Sorted(maps.Keys(d.attributes)), func(name string) string {
-		return fmt.Sprintf("{name: %q, values: %s}", name, apitest.JSON(append([]string{}, d.attributes[name]...)))
-	})
-	return text + ", attributes: [" + strings.Join(inputs, ", ") + "]"
+	return ", " + argument + ": " + bracketed(each(slices.Sorted(maps.Keys(values)), func(name string) string {
+		return fmt.Sprintf("{name: %q, values: %s}", name, apitest.JSON(append([]string{}, values[name]...)))
+	}))
 }
 
 func (d description) expectCan(r *reference, me asker) any {

@@ -2,9 +2,7 @@ package together_test
 
 import (
 	"fmt"
-	"maps"
 	"slices"
-	"strconv"
 
 	"entgo.io/ent/dialect/sql"
 )
@@ -18,6 +16,8 @@ type change struct {
 	write func(*openedSite)
 	// plain, if set, does the same behind Canis's back.
 	plain func(*sql.DialectBuilder) sql.Querier
+	// firesNothing says that it is of an app's own column, of which no subscription tells.
+	firesNothing bool
 }
 
 // drawChangeThatMatters returns one that touches some caller, and the world after it.
@@ -25,6 +25,9 @@ func (d dice) drawChangeThatMatters(w *world) (change, *world) {
 	kinds := []func(*world) change{d.drawGiving, d.drawExpiring, d.drawStoredMove, d.drawStoredMove, d.drawAttribute, d.drawNewTeam}
 	if w.inApp {
 		kinds = []func(*world) change{d.drawGiving, d.drawExpiring, d.drawToggle, d.drawToggle, d.drawSeatRole, d.drawJoining, d.drawFolderMove}
+	}
+	if w.policy.hasVariables {
+		kinds = append(kinds, d.drawUsersAttribute, d.drawUsersAttribute)
 	}
 	for {
 		// Some kinds seldom matter, so each has a few tries.
@@ -78,12 +81,30 @@ func (d dice) drawAttribute(w *world) change {
 		text:  fmt.Sprintf("setting the %s of %s to %s", name, ref, value),
 		write: loading(record{"kind": "object", "id": ref, "attributes": record{name: jsonValue(name, value)}}),
 		edit: func(w *world) bool {
-			o := w.object(ref)
-			o.attributes = maps.Clone(o.attributes)
-			o.attributes[name] = value
+			w.object(ref).attributes = withValue(w.object(ref).attributes, name, value)
 			return value != nil
 		},
 	}
+}
+
+func (d dice) drawUsersAttribute(w *world) change {
+	user, name := pick(d, w.refs("user")...), pick(d, "tag", "size")
+	value := d.drawValue(w, name)
+	c := change{
+		text:  fmt.Sprintf("setting the %s of %s to %s", name, user, value),
+		write: loading(record{"kind": "object", "id": user, "attributes": record{name: jsonValue(name, value)}}),
+		edit: func(w *world) bool {
+			w.object(user).attributes = withValue(w.object(user).attributes, name, value)
+			return value != nil
+		},
+	}
+	if w.inApp {
+		c.firesNothing = true
+		c.plain = func(b *sql.DialectBuilder) sql.Querier {
+			return b.Update("persons").Set(name, value[0]).Where(sql.EQ("id", idOf(user)))
+		}
+	}
+	return c
 }
 
 func (d dice) drawNewTeam(w *world) change {
@@ -151,7 +172,7 @@ func (d dice) drawJoining(w *world) change {
 		text: "adding a row: " + g.String(),
 		edit: func(w *world) bool { return w.add(g) },
 		write: func(s *openedSite) {
-			must(s.t, s.ent.Crew.UpdateOneID(s.numberOf(g.target)).AddPersonIDs(idOf(g.subject)).Exec(s.System()))
+			must(s.t, s.ent.Crew.UpdateOneID(numberOf(g.target)).AddPersonIDs(idOf(g.subject)).Exec(s.System()))
 		},
 		plain: func(b *sql.DialectBuilder) sql.Querier {
 			return b.Insert(g.table).Set("person_id", idOf(g.subject)).Set("crew_id", idOf(g.target))
@@ -168,7 +189,7 @@ func (d dice) drawFolderMove(w *world) change {
 			return true
 		},
 		write: func(s *openedSite) {
-			must(s.t, s.ent.Folder.UpdateOneID(s.numberOf(folder)).ClearParent().SetCompanyID(s.numberOf(organization)).Exec(s.System()))
+			must(s.t, s.ent.Folder.UpdateOneID(numberOf(folder)).ClearParent().SetCompanyID(numberOf(organization)).Exec(s.System()))
 		},
 	}
 	// A stored grant follows a move by plain SQL only at the next Sync.
@@ -180,8 +201,4 @@ func (d dice) drawFolderMove(w *world) change {
 	return c
 }
 
-func (s *openedSite) numberOf(ref string) int {
-	id, err := strconv.Atoi(idOf(ref))
-	must(s.t, err)
-	return id
-}
+func numberOf(ref string) int { return numberIn(idOf(ref)) }

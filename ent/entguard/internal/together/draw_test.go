@@ -18,6 +18,8 @@ var settings = []setting{
 	{inApp: true, colleagues: true, softDeleting: []string{"persons", "companies", "crews", "folders", "seats"}, reportOnly: []string{"folder"}},
 	{inApp: true, colleagues: true, softDeleting: []string{"companies", "crews"}, reportOnly: []string{"user", "share"}},
 	{inApp: true},
+	{inApp: true, version1: true, colleagues: true, softDeleting: []string{"persons", "companies", "crews", "folders", "seats"}},
+	{version1: true},
 }
 
 type dice struct{ *rand.Rand }
@@ -42,6 +44,9 @@ func drawWorld(seed int) *world {
 		}
 	}
 	d.drawCallers(w)
+	if !w.version1 {
+		newDice(seed, -2).drawVariables(w)
+	}
 	return w
 }
 
@@ -84,7 +89,7 @@ func (d dice) drawValue(w *world, attribute string) []string {
 		return nil
 	}
 	return []string{pick(d, map[string][]string{
-		"tag": {"red", "red", "green", "blue"}, "size": {"1", "2", "3", "4"}, "owner": w.refs("user"), "readers": w.refs("team"),
+		"tag": {"red", "red", "green", "blue"}, "size": {"1", "2", "3", "4"}, "owner": w.refs("user"), "readers": w.refs("team"), "due": times,
 	}[attribute]...)}
 }
 

@@ -3,8 +3,10 @@ package together_test
 import (
 	"context"
 	"fmt"
+	"strconv"
 	"time"
 
+	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
 
 	"github.com/canis-graphql/canis/access"
@@ -24,6 +26,9 @@ type entity struct {
 	// update gives the rows a value that none has.
 	update func(*tables.Client, predicate) saver
 	delete func(*tables.Client, predicate) deleter
+	// setting and settingOne start an update with no values, in bulk and by id. They are nil for an entity with no attributes.
+	setting    func(*tables.Client, predicate) mutating
+	settingOne func(c *tables.Client, id string) mutating
 	// These are nil for an entity that cannot have soft deletion.
 	softDelete, restore func(*tables.Client, predicate) saver
 }
@@ -41,6 +46,24 @@ type (
 		Exist(context.Context) (bool, error)
 	}
 )
+
+// mutating is any of ent's builders of a write.
+type mutating struct {
+	ent.Mutation
+	exec func(context.Context) error
+}
+
+func mutatingOf[M ent.Mutation](builder interface {
+	Mutation() M
+	Exec(context.Context) error
+}) mutating {
+	return mutating{builder.Mutation(), builder.Exec}
+}
+
+func numberIn(id string) int {
+	number, _ := strconv.Atoi(id)
+	return number
+}
 
 type query struct {
 	counter
@@ -63,6 +86,8 @@ var entities = []entity{
 		query:      func(c *tables.Client, p predicate) query { return queryOf(c.Person.Query().Where(p)) },
 		update:     func(c *tables.Client, p predicate) saver { return c.Person.Update().Where(p).SetTag("new") },
 		delete:     func(c *tables.Client, p predicate) deleter { return c.Person.Delete().Where(p) },
+		setting:    func(c *tables.Client, p predicate) mutating { return mutatingOf(c.Person.Update().Where(p)) },
+		settingOne: func(c *tables.Client, id string) mutating { return mutatingOf(c.Person.UpdateOneID(id)) },
 		softDelete: func(c *tables.Client, p predicate) saver { return c.Person.Update().Where(p).SetDeleted(time.Now()) },
 		restore:    func(c *tables.Client, p predicate) saver { return c.Person.Update().Where(p).ClearDeleted() },
 	},
@@ -71,6 +96,8 @@ var entities = []entity{
 		query:      func(c *tables.Client, p predicate) query { return queryOf(c.Company.Query().Where(p)) },
 		update:     func(c *tables.Client, p predicate) saver { return c.Company.Update().Where(p).SetTag("new") },
 		delete:     func(c *tables.Client, p predicate) deleter { return c.Company.Delete().Where(p) },
+		setting:    func(c *tables.Client, p predicate) mutating { return mutatingOf(c.Company.Update().Where(p)) },
+		settingOne: func(c *tables.Client, id string) mutating { return mutatingOf(c.Company.UpdateOneID(numberIn(id))) },
 		softDelete: func(c *tables.Client, p predicate) saver { return c.Company.Update().Where(p).SetDeleted(time.Now()) },
 		restore:    func(c *tables.Client, p predicate) saver { return c.Company.Update().Where(p).ClearDeleted() },
 	},
@@ -79,6 +106,8 @@ var entities = []entity{
 		query:      func(c *tables.Client, p predicate) query { return queryOf(c.Crew.Query().Where(p)) },
 		update:     func(c *tables.Client, p predicate) saver { return c.Crew.Update().Where(p).SetTag("new") },
 		delete:     func(c *tables.Client, p predicate) deleter { return c.Crew.Delete().Where(p) },
+		setting:    func(c *tables.Client, p predicate) mutating { return mutatingOf(c.Crew.Update().Where(p)) },
+		settingOne: func(c *tables.Client, id string) mutating { return mutatingOf(c.Crew.UpdateOneID(numberIn(id))) },
 		softDelete: func(c *tables.Client, p predicate) saver { return c.Crew.Update().Where(p).SetDeleted(time.Now()) },
 		restore:    func(c *tables.Client, p predicate) saver { return c.Crew.Update().Where(p).ClearDeleted() },
 	},
@@ -87,6 +116,8 @@ var entities = []entity{
 		query:      func(c *tables.Client, p predicate) query { return queryOf(c.Folder.Query().Where(p)) },
 		update:     func(c *tables.Client, p predicate) saver { return c.Folder.Update().Where(p).SetTag("new") },
 		delete:     func(c *tables.Client, p predicate) deleter { return c.Folder.Delete().Where(p) },
+		setting:    func(c *tables.Client, p predicate) mutating { return mutatingOf(c.Folder.Update().Where(p)) },
+		settingOne: func(c *tables.Client, id string) mutating { return mutatingOf(c.Folder.UpdateOneID(numberIn(id))) },
 		softDelete: func(c *tables.Client, p predicate) saver { return c.Folder.Update().Where(p).SetDeleted(time.Now()) },
 		restore:    func(c *tables.Client, p predicate) saver { return c.Folder.Update().Where(p).ClearDeleted() },
 	},

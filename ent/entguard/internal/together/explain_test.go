@@ -11,7 +11,7 @@ func checkExplain(v *visit) {
 		q := v.drawQuestion()
 		q.anyOf = q.anyOf[:1]
 		v.ask(fmt.Sprintf("explain(subject: %q, permission: %q, target: %q%s) { allowed chains { %[5]s } nearMisses { %[5]s } }",
-			q.subject, q.anyOf[0], q.target, argument("profile", q.profile), "steps { kind from on role permission met }"), func(a answer) {
+			q.subject, q.anyOf[0], q.target, q.circumstances(), "steps { kind from on role permission met }"), func(a answer) {
 			v.want(a.question, a.one("allowed"), q.expectCan)
 			if a.failure == "" {
 				v.checkChains(a, q)
@@ -24,7 +24,7 @@ func checkExplain(v *visit) {
 func (v *visit) checkChains(a answer, q question) {
 	r := v.reference
 	allowed, hasChain := a.text("allowed") == "true", len(a.items("chains")) > 0
-	hidesGrant := slices.ContainsFunc(r.grantsOf(q.subject), func(g grant) bool { return !r.readsGrantsOn(v.me(), g.target) })
+	hidesGrant := slices.ContainsFunc(r.grantsOf(q.subject), func(g grant) bool { return !r.can(v.me(), "grant.read", g.target) })
 	if hasChain && !allowed || allowed && !hasChain && !hidesGrant && r.mayAskAbout(v.me(), site) {
 		v.fail("%s\nhas the wrong chains for its verdict: %v", a.question, a.value)
 	}
@@ -41,19 +41,9 @@ func (v *visit) checkChains(a answer, q question) {
 				return g.subject == step.text("from") && g.target == step.text("on") && g.gives == step.text(g.givesKey()) &&
 					(r.counts(g) || g.expired && list == "nearMisses")
 			}
-			if !slices.ContainsFunc(r.grants, isStep) || !r.readsGrantsOn(v.me(), step.text("on")) {
+			if !slices.ContainsFunc(r.grants, isStep) || !r.can(v.me(), "grant.read", step.text("on")) {
 				v.fail("%s\nshows in its %s a grant that does not count, or is hidden: %v", a.question, list, step.value)
 			}
 		}
 	}
-}
-
-// readsGrantsOn is can with grant.read, for any target of a grant. No condition is tested on a target such as folder:*.
-func (r *reference) readsGrantsOn(me asker, target string) bool {
-	if idOf(target) != "*" {
-		return r.can(me, "grant.read", target)
-	}
-	return slices.ContainsFunc(r.holdings(me), func(h holding) bool {
-		return h.permission == "grant.read" && h.when == nil && (h.target == site || h.target == target)
-	})
 }

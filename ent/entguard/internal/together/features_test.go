@@ -20,6 +20,7 @@ type feature struct {
 const (
 	deciding  = "questions described explain previews abilities authzen viewer directory fields searches rows writes"
 	appFacing = "fields searches rows writes"
+	variable  = "questions described explain abilities authzen viewer directory fields rows settings"
 )
 
 var features = []feature{
@@ -44,6 +45,17 @@ var features = []feature{
 	{"colleagues", func(w *world) { w.colleagues = false }, "questions explain abilities authzen viewer " + appFacing},
 	{"a token's permissions", everyCaller(func(c *caller) { c.permissions = "" }), "questions viewer directory " + appFacing},
 	{"a token's organization", everyCaller(func(c *caller) { c.organization = "" }), "questions authzen viewer directory " + appFacing},
+	{"a subject's attribute", replaceVariables("$subject."), variable},
+	{"a request value", replaceVariables("$request."), variable},
+	{"the clock", replaceVariables("$now"), "questions viewer directory fields rows settings"},
+	{"an unknown value", fillUnknowns, "questions viewer directory fields rows"},
+	{"a row's time", everyObject(func(o *object) { o.attributes = withValue(o.attributes, "due", times[:1]) }), "questions viewer directory fields rows settings"},
+	{"a condition with no type", dropTypeless, variable},
+	{"an included role", everyRole(func(r *role) { r.includes = nil }), "questions viewer directory fields rows"},
+	{"what a way needs", everyWay(func(w *way) { w.needs = "" }), "fields settings"},
+	{"the from of a way", everyWay(func(w *way) { w.from = nil }), "fields settings"},
+	{"the to of a way", everyWay(func(w *way) { w.to = nil }), "fields settings"},
+	{"a way that is only for new rows", everyWay(func(w *way) { w.creating = false }), "settings"},
 	{"report-only", func(w *world) { w.reportOnly = nil }, appFacing},
 }
 
@@ -66,12 +78,18 @@ const (
 	writeRefused        event = "a write was refused"
 	linkRemoved         event = "a membership was removed by its edge"
 	plainChangeSeen     event = "a change by plain SQL took something from a caller"
+	attributeWritten    event = "changes let a write through"
+	rowCreated          event = "changes let a row be created"
+	changeRefused       event = "changes refused a write"
+	keptOutByRequest    event = "a missing request value kept a subject out"
+	keptOutByIfBelow    event = "an if below the target kept a subject out"
 	subscriberTold      event = "a subscription told of a change"
 )
 
 var events = []event{
 	descriptionMattered, unkeptRowAllowed, largeBatchAnswered, chainChecked, gainCounted, lossCounted, searchHadToPass, searchHadToFail,
 	seatsOnlyBySubject, grantRowWritten, rowRestored, writeRefused, linkRemoved, plainChangeSeen, subscriberTold,
+	attributeWritten, rowCreated, changeRefused, keptOutByRequest, keptOutByIfBelow,
 }
 
 func compared(family string) event { return event("an answer was compared in " + family) }
@@ -135,6 +153,78 @@ func dropGrants(drop func(grant) bool) func(*world) {
 			g.gives = ""
 		}
 	})
+}
+
+// everyTest replaces each test in a world's conditions and ways.
+func everyTest(w *world, replace func(test) test) {
+	var rewritten func(t test) test
+	rewritten = func(t test) test {
+		t.parts = each(t.parts, rewritten)
+		return replace(t)
+	}
+	copies := map[*condition]*condition{}
+	for _, c := range w.policy.conditions {
+		copies[c] = &condition{c.name, c.typ, c.inherit, rewritten(c.where)}
+	}
+	everyRole(func(r *role) {
+		r.forms = each(r.forms, func(f form) form { return form{f.permission, copies[f.when]} })
+	})(w)
+	w.policy.restrictions = each(w.policy.restrictions, func(l restriction) restriction { return restriction{l.permissions, copies[l.onlyIf], l.unless} })
+	everyWay(func(way *way) {
+		for _, side := range []**test{&way.from, &way.to} {
+			if *side != nil {
+				*side = new(rewritten(**side))
+			}
+		}
+	})(w)
+}
+
+// replaceVariables makes each test that reads a kind of variable fail.
+func replaceVariables(prefix string) func(*world) {
+	return func(w *world) {
+		everyTest(w, func(t test) test {
+			if slices.ContainsFunc(append([]string{t.attribute}, t.values...), func(name string) bool { return strings.HasPrefix(name, prefix) }) {
+				return test{kind: "is"}
+			}
+			return t
+		})
+	}
+}
+
+// fillUnknowns takes an unknown test for one that fails, so that a not above it passes.
+func fillUnknowns(w *world) { w.unknownFails = true }
+
+func dropTypeless(w *world) {
+	everyRole(func(r *role) {
+		r.forms = each(r.forms, func(f form) form {
+			if f.when != nil && f.when.typ == "" {
+				f.when = nil
+			}
+			return f
+		})
+	})(w)
+	w.policy.restrictions = filter(w.policy.restrictions, func(l restriction) bool { return l.onlyIf.typ != "" })
+}
+
+func everyWay(change func(*way)) func(*world) {
+	return func(w *world) {
+		changes := map[string]map[string][]way{}
+		for typ, byAttribute := range w.policy.changes {
+			changes[typ] = map[string][]way{}
+			for attribute, ways := range byAttribute {
+				changes[typ][attribute] = slices.Clone(ways)
+				changeEach(changes[typ][attribute], change)
+			}
+		}
+		w.policy.changes = changes
+	}
+}
+
+func withValue(attributes map[string][]string, name string, value []string) map[string][]string {
+	other := map[string][]string{}
+	maps.Copy(other, attributes)
+	other[name] = value
+	return other
 }
 
 // tally counts events over all worlds.

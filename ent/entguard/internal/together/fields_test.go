@@ -8,7 +8,10 @@ import (
 // checkFields reads the app's own GraphQL schema: its lists, their guarded fields, and viewerAccess.
 func checkFields(v *visit) {
 	for _, typ := range sizedTypes {
-		fields := "id size viewerAccess { permissions hiddenFields }"
+		fields := "id size viewerAccess { permissions hiddenFields withheld { permission } }"
+		if v.world.policy.hasVariables {
+			fields += ` viewerAccess { choices(attribute: "tag") }`
+		}
 		if typ == "user" {
 			fields += " email"
 		}
@@ -79,7 +82,15 @@ func (v *visit) checkAppRows(a answer, typ string) {
 			return fieldsLacking(typ, func(permission string) bool { return r.can(me, permission, ref) })
 		})
 		v.wantPermissionsOn(ref, row.texts("viewerAccess.permissions"), a.question, (*reference).can)
+		v.wantPermissionsOn(ref, row.texts("viewerAccess.withheld.permission"), "withheld in "+a.question, (*reference).lacksOnlyByCondition)
+		if v.world.policy.hasVariables {
+			v.want("the choices for "+ref+" in "+a.question, row.texts("viewerAccess.choices"), func(r *reference, me asker) any { return r.choicesOf(me, ref) })
+		}
 	}
+}
+
+func (r *reference) lacksOnlyByCondition(who asker, permission, target string) bool {
+	return len(r.formsOn(who, permission, target)) > 0 && !r.can(who, permission, target)
 }
 
 // wantPermissionsOn compares those that are held on an object, and that a role scoped to its type could hold.

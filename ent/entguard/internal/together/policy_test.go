@@ -9,21 +9,37 @@ import (
 
 // The types and permissions are the same in every world. The conditions, roles and restrictions are drawn.
 
-const policyTypes = `version: 1
+// header is the part of the file that comes before the conditions.
+func (p policy) header() string {
+	first, attributes := "version: 1", "tag: string, size: int, owner: user"
+	if p.hasVariables {
+		first = "version: 2\nrequest: {tag: string, tags: [string], size: int, owner: user, due: time}"
+		attributes = "tag: {one_of: " + bracketed(tags) + "}, size: int, owner: user, due: time"
+	}
+	return fmt.Sprintf(`%s
 objects:
-  user:         {operations: [read_size, exempt], attributes: {tag: string, size: int, owner: user}}
-  organization: {operations: [read_size], attributes: {tag: string, size: int, owner: user}}
-  team:         {operations: [read_size], attributes: {tag: string, size: int, owner: user}}
+  user:         {operations: [read_size, exempt], attributes: {%[2]s}%[3]s}
+  organization: {operations: [read_size], attributes: {%[2]s}%[4]s}
+  team:         {operations: [read_size], attributes: {%[2]s}%[5]s}
   folder:
-    parent: [folder, organization]
-    operations: [read, read_size, update, delete]
-    attributes: {tag: string, size: int, owner: user, readers: [team]}
-    upstream: guest
+    {parent: [folder, organization], operations: [read, read_size, update, delete], upstream: guest, attributes: {%[2]s, readers: [team]}%[6]s}
   share: {parent: folder, operations: [read]}
 self: own
 everyone: signed_in
 anybody: visitor
-`
+`, first, attributes, p.changesOf("user"), p.changesOf("organization"), p.changesOf("team"), p.changesOf("folder"))
+}
+
+func (p policy) changesOf(typ string) string {
+	var entries []string
+	for _, attribute := range slices.Sorted(maps.Keys(p.changes[typ])) {
+		entries = append(entries, attribute+": "+bracketed(p.changes[typ][attribute]))
+	}
+	if entries == nil {
+		return ""
+	}
+	return ",\n      changes: {" + strings.Join(entries, ",\n        ") + "}"
+}
 
 var (
 	allTypes = []string{"user", "organization", "team", "folder", "share"}
@@ -32,6 +48,8 @@ var (
 	// typesAbove has the other types that can lie above each.
 	typesAbove = map[string][]string{"team": {"organization"}, "folder": {"organization"}, "share": {"folder", "organization"}}
 	profiles   = []string{"worker", "client"}
+	// tags are the values of a tag. No row is drawn with the last.
+	tags = []string{"red", "green", "blue", "new"}
 
 	// permissions are those that a role may have with an if, and that a restriction may list.
 	permissions = []string{
@@ -70,21 +88,34 @@ func permissionsAbout(typ string) []string {
 }
 
 type policy struct {
+	// hasVariables makes it version 2.
+	hasVariables bool
+	// changes has the ways of each type's attributes.
+	changes      map[string]map[string][]way
 	conditions   []*condition
 	roles        map[string]role
 	restrictions []restriction
 }
 
+// A way is one in which an attribute may change. Its tests are nil where any value will do.
+type way struct {
+	from, to *test
+	creating bool
+	needs    string
+}
+
+// A condition with no type reads only variables.
 type condition struct {
 	name, typ string
 	inherit   bool
 	where     test
 }
 
-// A test is one node of a condition. Its kind is all, any or not, which have parts; or is, unset, below, subject or can.
+// A test is one node of a condition. Its kind is all, any or not, which have parts; or is, unset, below, atLeast, subject or can.
 type test struct {
+	// attribute may be a variable.
 	kind, attribute string
-	// values are what it is, the number that it is below, or the permission.
+	// values are what it is, its bound, or the permission. If there is only one, it may be a variable.
 	values []string
 	parts  []test
 }
@@ -92,6 +123,7 @@ type test struct {
 type role struct {
 	scope, profile string
 	forms          []form
+	includes       []string
 }
 
 // A form is a permission with its if, which may be nil.
@@ -108,9 +140,13 @@ type restriction struct {
 
 // String is the policy file.
 func (p policy) String() string {
-	lines := []string{policyTypes + "conditions:"}
+	lines := []string{p.header() + "conditions:"}
 	for _, c := range p.conditions {
-		lines = append(lines, fmt.Sprintf("  %s: {type: %s, label: drawn, inherit: %t, where: %s}", c.name, c.typ, c.inherit, c.where))
+		about := ""
+		if c.typ != "" {
+			about = fmt.Sprintf("type: %s, inherit: %t, ", c.typ, c.inherit)
+		}
+		lines = append(lines, fmt.Sprintf("  %s: {%slabel: drawn, where: %s}", c.name, about, c.where))
 	}
 	lines = append(lines, "profiles:")
 	for _, profile := range profiles {
@@ -119,7 +155,8 @@ func (p policy) String() string {
 	lines = append(lines, "roles:")
 	for _, name := range slices.Sorted(maps.Keys(p.roles)) {
 		r := p.roles[name]
-		lines = append(lines, fmt.Sprintf("  %s: {permissions: %s%s%s}", name, bracketed(r.forms), part(", scope:", r.scope), part(", profile:", r.profile)))
+		lines = append(lines, fmt.Sprintf("  %s: {permissions: %s%s%s%s}",
+			name, bracketed(r.forms), part(", scope:", r.scope), part(", profile:", r.profile), part(", includes:", r.includes)))
 	}
 	lines = append(lines, "restrictions:")
 	for _, r := range p.restrictions {
@@ -145,16 +182,48 @@ func (t test) String() string {
 		return fmt.Sprintf("{%s: %s}", t.kind, bracketed(t.parts))
 	case "not":
 		return fmt.Sprintf("{not: %s}", t.parts[0])
+	}
+	return fmt.Sprintf("{%s: %s}", t.attribute, t.ofValue())
+}
+
+// ofValue is what follows the attribute's name.
+func (t test) ofValue() string {
+	switch t.kind {
+	case "not":
+		return fmt.Sprintf("{not: %s}", t.parts[0].ofValue())
 	case "is":
-		return fmt.Sprintf("{%s: %s}", t.attribute, bracketed(t.values))
+		if isVariable(t.values[0]) {
+			return t.values[0]
+		}
+		return bracketed(t.values)
 	case "unset":
-		return fmt.Sprintf("{%s: null}", t.attribute)
+		return "null"
 	case "below":
-		return fmt.Sprintf("{%s: {lt: %s}}", t.attribute, t.values[0])
+		return fmt.Sprintf("{lt: %s}", t.values[0])
+	case "atLeast":
+		return fmt.Sprintf("{gte: %s}", t.values[0])
 	case "subject":
-		return fmt.Sprintf("{%s: $subject}", t.attribute)
+		return "$subject"
 	case "can":
-		return fmt.Sprintf("{%s: {can: %s}}", t.attribute, t.values[0])
+		return fmt.Sprintf("{can: %s}", t.values[0])
 	}
 	panic("no such test: " + t.kind)
+}
+
+func isVariable(text string) bool { return strings.HasPrefix(text, "$") }
+
+func (w way) String() string {
+	var parts []string
+	for key, side := range map[string]*test{"from": w.from, "to": w.to} {
+		if side != nil {
+			parts = append(parts, key+": "+side.ofValue())
+		}
+	}
+	if w.creating {
+		parts = append(parts, "creating: true")
+	}
+	if w.needs != "" {
+		parts = append(parts, "needs: "+w.needs)
+	}
+	return "{" + strings.Join(slices.Sorted(slices.Values(parts)), ", ") + "}"
 }

@@ -73,7 +73,7 @@ func (v *visit) checkPreview(a answer, p proposal) {
 		v.fail("%s\nwas not refused for want of %s", a.question, p.needs())
 	}
 	for _, place := range append(a.texts("effects.gains.places.target"), a.texts("effects.losses.places.target")...) {
-		if !v.reference.readsGrantsOn(v.me(), place) {
+		if !v.reference.can(v.me(), "grant.read", place) {
 			v.fail("%s\ntells of %s, whose grants are hidden", a.question, place)
 		}
 	}
@@ -107,7 +107,7 @@ func (v *visit) checkEffects(a answer, p proposal) {
 // see them: by the grants on the team, or by asking who has what the team is about to lose.
 func (r *reference) isToldOf(me asker, subject string, p proposal) bool {
 	isMember := typeOf(subject) == "user" && slices.Contains(r.selves(subject), p.subject)
-	return r.readsGrantsOn(me, p.target) && (subject == p.subject || isMember && (p.revokes || r.readsGrantsOn(me, p.subject)))
+	return r.can(me, "grant.read", p.target) && (subject == p.subject || isMember && (p.revokes || r.can(me, "grant.read", p.subject)))
 }
 
 // isCounted says whose objects are compared. A grant also changes who is a colleague, of which a preview does not tell.
@@ -130,7 +130,7 @@ func (v *visit) countsIn(effect answer, side string, counted event) (counts []st
 // countDifference counts, for each permission, the objects on which a subject has it in one world and not in another.
 func (r *reference) countDifference(me asker, subject, side string, has, lacks *reference) (counts []string) {
 	for _, permission := range filter(allPermissions, r.isCounted) {
-		who, anyOf := as(subject, ""), []string{permission}
+		who, anyOf := asker{caller: caller{subject: subject}, anyRequest: true}, []string{permission}
 		objects := filter(r.refs(typeAskedBy(permission)), func(ref string) bool {
 			return r.isCountedFor(me, ref) && has.canSomehow(who, anyOf, ref) && !lacks.canSomehow(who, anyOf, ref)
 		})

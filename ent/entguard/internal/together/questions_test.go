@@ -17,9 +17,20 @@ type question struct {
 	target           string
 	// within is "" or an object, below which the objects of the target's type are listed.
 	within string
+	// request is an index into requests.
+	request int
 }
 
-func (q question) asker() asker { return as(q.subject, q.profile) }
+func (q question) asker() asker { return q.askerFor(q.subject) }
+
+func (q question) askerFor(subject string) asker {
+	return asker{caller: caller{subject: subject, profile: q.profile, request: q.request}}
+}
+
+// circumstances words the arguments that every question takes.
+func (q question) circumstances() string {
+	return argument("profile", q.profile) + valuesArgument("request", requests[q.request])
+}
 
 // rounds is how many questions of a kind the caller asks. One who would be refused them all asks one.
 func (v *visit) rounds(usual int) int {
@@ -56,6 +67,9 @@ func (v *visit) drawAnyQuestion() question {
 		profile: pick(v.dice, "", "", "", "worker", "client"),
 		anyOf:   []string{pick(v.dice, typ+".read", pick(v.dice, permissionsAbout(typ)...), pick(v.dice, permissionsAbout(typ)...))},
 		target:  pick(v.dice, append(w.refs(typ), pick(v.dice, append(w.refs(typ), unkeptFolder)...))...),
+	}
+	if w.policy.hasVariables {
+		q.request = v.IntN(len(requests))
 	}
 	if v.chance(15) {
 		q.anyOf = append(q.anyOf, pick(v.dice, permissions...))
@@ -123,7 +137,7 @@ func (v *visit) askForObjects() {
 	for range v.rounds(4) {
 		q := v.drawQuestion()
 		v.ask(fmt.Sprintf("objects(subject: %q, anyOf: %s, type: %q%s%s) { totalCount nodes { id } }",
-			q.subject, apitest.JSON(q.anyOf), typeOf(q.target), argument("within", q.within), argument("profile", q.profile)),
+			q.subject, apitest.JSON(q.anyOf), typeOf(q.target), argument("within", q.within), q.circumstances()),
 			func(a answer) { v.wantConnection(a, q.expectObjects) })
 	}
 }
@@ -131,18 +145,27 @@ func (v *visit) askForObjects() {
 func (v *visit) askForSubjects() {
 	for range v.rounds(4) {
 		q, typ := v.drawQuestion(), pick(v.dice, "user", "user", "user", "team")
-		v.ask(fmt.Sprintf("subjects(anyOf: %s, target: %q, type: %q%s) { totalCount everyone nodes { id } }",
-			apitest.JSON(q.anyOf), q.target, typ, argument("profile", q.profile)), func(a answer) {
+		if above := v.reference.organizationOf(q.target); above != "" && v.chance(25) {
+			q.target = above
+		}
+		v.ask(fmt.Sprintf("subjects(anyOf: %s, target: %q, type: %q%s) { totalCount everyone missingRequest onlyBelow nodes { id } }",
+			apitest.JSON(q.anyOf), q.target, typ, q.circumstances()), func(a answer) {
 			v.wantConnection(a, q.expectSubjects(typ))
 			if a.failure == "" && typ == "user" {
-				v.want("everyone in "+a.question, a.text("everyone"), func(r *reference, _ asker) any { return q.isForEveryone(r) })
+				v.want("everyone in "+a.question, a.text("everyone"), func(r *reference, _ asker) any { return q.isForEveryone(r, asItIs) })
+			}
+			if a.failure == "" {
+				v.want("missingRequest in "+a.question, a.text("missingRequest"), q.expectKeptOut(typ, func(who *asker) { who.anyRequest = true }))
+				v.want("onlyBelow in "+a.question, a.text("onlyBelow"), q.expectKeptOut(typ, func(who *asker) { who.withoutIfsBelow = true }))
+				v.noteIf(a.text("missingRequest") == "true", keptOutByRequest)
+				v.noteIf(a.text("onlyBelow") == "true", keptOutByIfBelow)
 			}
 		})
 	}
 }
 
 func (q question) arguments() string {
-	return fmt.Sprintf("subject: %q, anyOf: %s, target: %q%s", q.subject, apitest.JSON(q.anyOf), q.target, argument("profile", q.profile))
+	return fmt.Sprintf("subject: %q, anyOf: %s, target: %q%s", q.subject, apitest.JSON(q.anyOf), q.target, q.circumstances())
 }
 
 func (q question) expectCan(r *reference, me asker) any {
@@ -162,8 +185,15 @@ func (q question) expectObjects(r *reference, me asker) any {
 	})
 }
 
-func (q question) isForEveryone(r *reference) bool {
-	return r.canAny(as(everyone, ""), q.anyOf, q.target)
+// A favour makes a question more lenient.
+type favour func(*asker)
+
+func asItIs(*asker) {}
+
+func (q question) isForEveryone(r *reference, lenient favour) bool {
+	who := asker{caller: caller{subject: everyone, request: q.request}}
+	lenient(&who)
+	return r.canAny(who, q.anyOf, q.target)
 }
 
 func (q question) expectSubjects(typ string) expectation {
@@ -171,13 +201,41 @@ func (q question) expectSubjects(typ string) expectation {
 		if !r.mayAskAbout(me, q.target) {
 			return refused
 		}
-		return slices.DeleteFunc(r.refs(typ), func(subject string) bool {
-			who := as(subject, q.profile)
-			who.onlyOwn = q.isForEveryone(r)
-			if q.profile == "" {
-				return !r.canSomehow(who, q.anyOf, q.target)
-			}
-			return !r.canAny(who, q.anyOf, q.target)
-		})
+		return q.subjects(r, me, typ, asItIs)
+	}
+}
+
+// subjects leaves out the strangers whom only their own attributes let in, unless the caller may know all users.
+func (q question) subjects(r *reference, me asker, typ string, lenient favour) []string {
+	can := func(who asker) bool {
+		lenient(&who)
+		if q.profile == "" {
+			return r.canSomehow(who, q.anyOf, q.target)
+		}
+		return r.canAny(who, q.anyOf, q.target)
+	}
+	isForEveryone, organization := q.isForEveryone(r, lenient), r.organizationOf(q.target)
+	return filter(r.refs(typ), func(subject string) bool {
+		who := q.askerFor(subject)
+		byOwnRoles, withNothingSet := who, who
+		byOwnRoles.onlyOwn, withNothingSet.attributesOf = true, everyone
+		switch {
+		case isForEveryone || typ != "user":
+			return can(byOwnRoles)
+		case r.mayAskAbout(me, site), organization != "" && r.isMember(subject, organization):
+			return can(who)
+		}
+		return can(who) && (can(byOwnRoles) || can(withNothingSet))
+	})
+}
+
+// expectKeptOut says whether a favour would add to the subjects.
+func (q question) expectKeptOut(typ string, lenient favour) expectation {
+	return func(r *reference, me asker) any {
+		if typ == "user" && q.isForEveryone(r, lenient) {
+			return !q.isForEveryone(r, asItIs)
+		}
+		listed := q.subjects(r, me, typ, asItIs)
+		return slices.ContainsFunc(q.subjects(r, me, typ, lenient), func(subject string) bool { return !slices.Contains(listed, subject) })
 	}
 }

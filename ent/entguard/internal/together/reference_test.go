@@ -48,6 +48,12 @@ type asker struct {
 	noProfile bool
 	// onlyOwn leaves out the everyone and anybody roles.
 	onlyOwn bool
+	// anyRequest makes each test that lacks a request value count in its favour.
+	anyRequest bool
+	// withoutIfsBelow passes over each if that could be tested only below the target.
+	withoutIfsBelow bool
+	// attributesOf, if set, is the user whose attributes it has in place of its own.
+	attributesOf string
 }
 
 func as(subject, profile string) asker {
@@ -116,7 +122,11 @@ func (r *reference) roleOf(g grant) role {
 	if strings.Contains(g.gives, ".") {
 		return role{forms: []form{{permission: g.gives}}}
 	}
-	return r.policy.roles[g.gives]
+	given := r.policy.roles[g.gives]
+	for _, included := range given.includes {
+		given.forms = slices.Concat(given.forms, r.policy.roles[included].forms)
+	}
+	return given
 }
 
 // isActive is false for a subject that is missing, deleted or suspended.
@@ -236,36 +246,15 @@ func (r *reference) testedOn(c *condition, target string) []object {
 	return filter(r.path(target), func(o object) bool { return typeOf(o.ref) == c.typ && (c.inherit || o.ref == target) })
 }
 
-func (r *reference) passes(who asker, t test, o object) bool {
-	values := o.attributes[t.attribute]
-	switch t.kind {
-	case "all":
-		return !slices.ContainsFunc(t.parts, func(part test) bool { return !r.passes(who, part, o) })
-	case "any":
-		return slices.ContainsFunc(t.parts, func(part test) bool { return r.passes(who, part, o) })
-	case "not":
-		return !r.passes(who, t.parts[0], o)
-	case "is":
-		return len(values) > 0 && slices.Contains(t.values, values[0])
-	case "unset":
-		return len(values) == 0
-	case "below":
-		// Numbers have one digit, so they compare as text.
-		return len(values) > 0 && values[0] < t.values[0]
-	case "subject":
-		return slices.ContainsFunc(r.selves(who.subject), func(self string) bool { return slices.Contains(values, self) })
-	case "can":
-		return slices.ContainsFunc(values, func(named string) bool { return r.hasOutright(who, t.values[0], named) })
-	}
-	panic("no such test: " + t.kind)
-}
-
 func (r *reference) restrictionsOn(permission string) []restriction {
 	return filter(r.policy.restrictions, func(l restriction) bool { return slices.Contains(l.permissions, permission) })
 }
 
 func (r *reference) isWithheld(who asker, permission, target string) bool {
 	for _, l := range r.restrictionsOn(permission) {
+		if r.missesEverywhere(who, l.onlyIf) && !r.hasOutright(who, l.unless, target) {
+			return true
+		}
 		for _, tested := range r.testedOn(l.onlyIf, target) {
 			if !r.passes(who, l.onlyIf.where, tested) && !r.hasOutright(who, l.unless, tested.ref) {
 				return true
@@ -280,7 +269,9 @@ func (r *reference) isWithheld(who asker, permission, target string) bool {
 // formsOn lists the forms of a permission whose grants reach a target.
 func (r *reference) formsOn(who asker, permission, target string) []holding {
 	path, exists := r.path(target), r.exists(target)
-	return filter(r.holdings(who), func(h holding) bool { return exists && h.permission == permission && covers(h.target, path) })
+	return filter(r.holdings(who), func(h holding) bool {
+		return h.permission == permission && (target == anywhere || exists && (h.target == target || covers(h.target, path)))
+	})
 }
 
 func (r *reference) hasOutright(who asker, permission, target string) bool {
@@ -290,7 +281,15 @@ func (r *reference) hasOutright(who asker, permission, target string) bool {
 
 func (r *reference) isGiven(who asker, permission, target string) bool {
 	return slices.ContainsFunc(r.formsOn(who, permission, target), func(h holding) bool {
-		return h.when == nil || slices.ContainsFunc(r.testedOn(h.when, target), func(o object) bool { return r.passes(who, h.when.where, o) })
+		switch {
+		case h.when == nil:
+			return true
+		case h.when.typ == "":
+			return !r.missesEverywhere(who, h.when)
+		case target == anywhere, who.withoutIfsBelow && slices.Contains(typesAbove[h.when.typ], typeOf(target)):
+			return true
+		}
+		return slices.ContainsFunc(r.testedOn(h.when, target), func(o object) bool { return r.passes(who, h.when.where, o) })
 	})
 }
 
@@ -303,15 +302,13 @@ func (r *reference) isGivenAsColleague(who asker, permission, target string) boo
 	if !r.colleagues || typeOf(target) != "user" || permission != "user.read" && permission != "user.read_email" {
 		return false
 	}
+	who.withoutIfsBelow = false
 	return slices.ContainsFunc(r.refs("organization"), func(organization string) bool {
 		return r.isMember(target, organization) && r.can(who, permission, organization)
 	})
 }
 
 func (r *reference) can(who asker, permission, target string) bool {
-	if target == anywhere {
-		return slices.ContainsFunc(r.holdings(who), func(h holding) bool { return h.permission == permission })
-	}
 	return (r.isGiven(who, permission, target) || r.isGivenAsColleague(who, permission, target)) && !r.isWithheld(who, permission, target)
 }
 
@@ -342,7 +339,7 @@ func (r *reference) passesDirective(who asker, permission, target string) bool {
 		return r.can(who, permission, target)
 	}
 	binds := func(l restriction) bool {
-		return !slices.ContainsFunc(r.holdings(who), func(h holding) bool {
+		return l.onlyIf.typ != "" && !slices.ContainsFunc(r.holdings(who), func(h holding) bool {
 			return h.permission == l.unless && h.when == nil && (h.target == site || h.target == l.onlyIf.typ+":*")
 		})
 	}

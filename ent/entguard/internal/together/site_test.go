@@ -8,11 +8,13 @@ import (
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/canis-graphql/canis"
+	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/canistest"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
@@ -51,7 +53,7 @@ func openSite(t *testing.T, location string, w *world) *openedSite {
 		Logger: slog.New(slog.NewTextHandler(failingLog{t}, &slog.HandlerOptions{Level: slog.LevelError})),
 	}
 	if w.inApp {
-		config.Entities = entitiesFor(w.setting)
+		config.Entities = entitiesFor(w)
 	}
 	s.Site = canistest.Open(t, config)
 	mux := http.NewServeMux()
@@ -82,9 +84,18 @@ func (l failingLog) Write(line []byte) (int, error) {
 
 func userInHeader(r *http.Request) (*canis.Identity, error) {
 	if id := r.Header.Get("User"); id != "" {
-		return &canis.Identity{UserID: id}, nil
+		index, err := strconv.Atoi(r.Header.Get("Request"))
+		return &canis.Identity{UserID: id, Request: new(attributesIn(requests[index]))}, err
 	}
 	return nil, nil
+}
+
+func attributesIn(values map[string][]string) access.Attributes {
+	attributes := access.Attributes{}
+	for name, value := range values {
+		attributes[name] = value
+	}
+	return attributes
 }
 
 type record = map[string]any
@@ -145,10 +156,10 @@ func describeRecord(r record, o object) {
 // jsonValue is an attribute as data files and AuthZEN take it.
 func jsonValue(attribute string, values []string) any {
 	switch {
+	case attribute == "tags", attribute == "readers" && len(values) > 0:
+		return values
 	case len(values) == 0:
 		return nil
-	case attribute == "readers":
-		return values
 	case attribute == "size":
 		return json.Number(values[0])
 	}
@@ -169,7 +180,7 @@ func (s *openedSite) suspendUsers() {
 }
 
 func (s *openedSite) credentials(c caller) map[string]string {
-	headers := map[string]string{"User": idOf(c.subject), "Canis-Profile": c.profile}
+	headers := map[string]string{"User": idOf(c.subject), "Canis-Profile": c.profile, "Request": strconv.Itoa(c.request)}
 	if !c.hasToken {
 		return headers
 	}

@@ -49,6 +49,7 @@ var families = []family{
 	{name: "searches", check: checkSearches, onlyInApp: true},
 	{name: "rows", check: checkRows, onlyInApp: true},
 	{name: "writes", check: checkWrites, onlyInApp: true},
+	{name: "settings", check: checkSettings},
 }
 
 func TestAllFeaturesTogetherAgreeWithTheReference(t *testing.T) {

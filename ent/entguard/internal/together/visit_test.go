@@ -82,6 +82,12 @@ func (v *visit) expect(expected expectation) any {
 	return want
 }
 
+func (v *visit) noteIf(happened bool, e event) {
+	if happened {
+		v.seen.add(e)
+	}
+}
+
 func wording(value any) string {
 	if list, ok := value.([]string); ok {
 		return fmt.Sprint(slices.Sorted(slices.Values(list)))

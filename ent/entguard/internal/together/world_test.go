@@ -14,12 +14,16 @@ type world struct {
 	objects []object
 	grants  []grant
 	callers []caller
+	// unknownFails is set only in a world that shows whether an unknown value has mattered.
+	unknownFails bool
 }
 
 // A setting is how Canis is set up.
 type setting struct {
 	inApp      bool
 	colleagues bool
+	// version1 leaves out all that needs version 2 of the policy.
+	version1 bool
 	// reportOnly has the types that are only reported on.
 	reportOnly []string
 	// softDeleting has the app's tables that have soft deletion.
@@ -56,7 +60,22 @@ type caller struct {
 	hasToken bool
 	// These are a token's other limits. The permissions have spaces between them, so that callers can be compared.
 	permissions, organization string
+	// request is an index into requests. A token has none.
+	request int
 }
+
+// requests are the sets of request values that callers and questions have. Those that one lacks are unknown.
+var requests = []map[string][]string{
+	nil,
+	{"tag": {"red"}, "tags": {"red", "green"}, "size": {"3"}, "owner": {"user:u2"}, "due": {times[2]}},
+	{"tag": {"green"}, "tags": {}, "size": {"1"}},
+	{"tags": {"blue", "red"}, "size": {"4"}, "owner": {"user:u3"}, "due": {times[3]}},
+}
+
+// times have one width and one zone, so they compare as text. Two are a microsecond apart.
+var times = []string{"2001-02-03T23:30:00.000000Z", "2020-01-01T00:00:00.000001Z", "2020-01-01T00:00:00.000002Z", "2101-01-01T00:30:00.500000Z"}
+
+const timeLayout = "2006-01-02T15:04:05.000000Z"
 
 const (
 	site     = "site"
@@ -132,7 +151,8 @@ func (g grant) String() string {
 }
 
 func (c caller) String() string {
-	return c.subject + part("with a token", c.hasToken) + part("as", c.profile) + part("for", c.permissions) + part("in", c.organization)
+	return c.subject + part("with a token", c.hasToken) + part("as", c.profile) + part("for", c.permissions) + part("in", c.organization) +
+		part("asking with", requests[c.request])
 }
 
 // part words a value, unless it is empty.

@@ -120,7 +120,7 @@ func (v *visit) checkRevoked(question string, e entity, touched []string) {
 // checkRemoval takes a person out of a crew, by its id or by clearing the edge. That happens or fails, whatever is hidden.
 func (v *visit) checkRemoval() {
 	g := pick(v.dice, filter(v.world.grants, func(g grant) bool { return g.table == "crew_people" })...)
-	crewID := v.site.numberOf(g.target)
+	crewID := numberOf(g.target)
 	v.inTransaction(func(ctx, system context.Context, db *tables.Client) {
 		crews := func() []int {
 			ids, err := db.Person.Query().Where(person.ID(idOf(g.subject))).QueryCrews().IDs(system)

@@ -13,6 +13,7 @@ directives:
 models:
   ID: {model: [github.com/99designs/gqlgen/graphql.ID, github.com/99designs/gqlgen/graphql.IntID]}
   ViewerAccess: {model: github.com/canis-graphql/canis/graph/guard.ViewerAccess}
+  WithheldPermission: {model: github.com/canis-graphql/canis/graph/guard.WithheldPermission}
   PersonWhereInput: &where {model: github.com/canis-graphql/canis/ent/entguard/internal/tables/api.Where}
   CompanyWhereInput: *where
   CrewWhereInput: *where

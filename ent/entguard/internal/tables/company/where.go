@@ -77,6 +77,11 @@ func Owner(v string) predicate.Company {
 	return predicate.Company(sql.FieldEQ(FieldOwner, v))
 }
 
+// Due applies equality check predicate on the "due" field. It's identical to DueEQ.
+func Due(v time.Time) predicate.Company {
+	return predicate.Company(sql.FieldEQ(FieldDue, v))
+}
+
 // DeletedEQ applies the EQ predicate on the "deleted" field.
 func DeletedEQ(v time.Time) predicate.Company {
 	return predicate.Company(sql.FieldEQ(FieldDeleted, v))
@@ -325,6 +330,56 @@ func OwnerEqualFold(v string) predicate.Company {
 // OwnerContainsFold applies the ContainsFold predicate on the "owner" field.
 func OwnerContainsFold(v string) predicate.Company {
 	return predicate.Company(sql.FieldContainsFold(FieldOwner, v))
+}
+
+// DueEQ applies the EQ predicate on the "due" field.
+func DueEQ(v time.Time) predicate.Company {
+	return predicate.Company(sql.FieldEQ(FieldDue, v))
+}
+
+// DueNEQ applies the NEQ predicate on the "due" field.
+func DueNEQ(v time.Time) predicate.Company {
+	return predicate.Company(sql.FieldNEQ(FieldDue, v))
+}
+
+// DueIn applies the In predicate on the "due" field.
+func DueIn(vs ...time.Time) predicate.Company {
+	return predicate.Company(sql.FieldIn(FieldDue, vs...))
+}
+
+// DueNotIn applies the NotIn predicate on the "due" field.
+func DueNotIn(vs ...time.Time) predicate.Company {
+	return predicate.Company(sql.FieldNotIn(FieldDue, vs...))
+}
+
+// DueGT applies the GT predicate on the "due" field.
+func DueGT(v time.Time) predicate.Company {
+	return predicate.Company(sql.FieldGT(FieldDue, v))
+}
+
+// DueGTE applies the GTE predicate on the "due" field.
+func DueGTE(v time.Time) predicate.Company {
+	return predicate.Company(sql.FieldGTE(FieldDue, v))
+}
+
+// DueLT applies the LT predicate on the "due" field.
+func DueLT(v time.Time) predicate.Company {
+	return predicate.Company(sql.FieldLT(FieldDue, v))
+}
+
+// DueLTE applies the LTE predicate on the "due" field.
+func DueLTE(v time.Time) predicate.Company {
+	return predicate.Company(sql.FieldLTE(FieldDue, v))
+}
+
+// DueIsNil applies the IsNil predicate on the "due" field.
+func DueIsNil() predicate.Company {
+	return predicate.Company(sql.FieldIsNull(FieldDue))
+}
+
+// DueNotNil applies the NotNil predicate on the "due" field.
+func DueNotNil() predicate.Company {
+	return predicate.Company(sql.FieldNotNull(FieldDue))
 }
 
 // HasParent applies the HasEdge predicate on the "parent" edge.

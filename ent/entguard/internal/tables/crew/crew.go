@@ -21,6 +21,8 @@ const (
 	FieldSize = "size"
 	// FieldOwner holds the string denoting the owner field in the database.
 	FieldOwner = "owner"
+	// FieldDue holds the string denoting the due field in the database.
+	FieldDue = "due"
 	// EdgeCompany holds the string denoting the company edge name in mutations.
 	EdgeCompany = "company"
 	// EdgePeople holds the string denoting the people edge name in mutations.
@@ -63,6 +65,7 @@ var Columns = []string{
 	FieldTag,
 	FieldSize,
 	FieldOwner,
+	FieldDue,
 }
 
 // ForeignKeys holds the SQL foreign-keys that are owned by the "crews"
@@ -127,6 +130,11 @@ func BySize(opts ...sql.OrderTermOption) OrderOption {
 // ByOwner orders the results by the owner field.
 func ByOwner(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldOwner, opts...).ToFunc()
+}
+
+// ByDue orders the results by the due field.
+func ByDue(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDue, opts...).ToFunc()
 }
 
 // ByCompanyField orders the results by company field.

@@ -25,6 +25,8 @@ const (
 	FieldSize = "size"
 	// FieldOwner holds the string denoting the owner field in the database.
 	FieldOwner = "owner"
+	// FieldDue holds the string denoting the due field in the database.
+	FieldDue = "due"
 	// EdgeParent holds the string denoting the parent edge name in mutations.
 	EdgeParent = "parent"
 	// EdgeChildren holds the string denoting the children edge name in mutations.
@@ -75,6 +77,7 @@ var Columns = []string{
 	FieldTag,
 	FieldSize,
 	FieldOwner,
+	FieldDue,
 }
 
 // ForeignKeys holds the SQL foreign-keys that are owned by the "folders"
@@ -147,6 +150,11 @@ func BySize(opts ...sql.OrderTermOption) OrderOption {
 // ByOwner orders the results by the owner field.
 func ByOwner(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldOwner, opts...).ToFunc()
+}
+
+// ByDue orders the results by the due field.
+func ByDue(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDue, opts...).ToFunc()
 }
 
 // ByParentField orders the results by parent field.

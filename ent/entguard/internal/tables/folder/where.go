@@ -87,6 +87,11 @@ func Owner(v string) predicate.Folder {
 	return predicate.Folder(sql.FieldEQ(FieldOwner, v))
 }
 
+// Due applies equality check predicate on the "due" field. It's identical to DueEQ.
+func Due(v time.Time) predicate.Folder {
+	return predicate.Folder(sql.FieldEQ(FieldDue, v))
+}
+
 // NameEQ applies the EQ predicate on the "name" field.
 func NameEQ(v string) predicate.Folder {
 	return predicate.Folder(sql.FieldEQ(FieldName, v))
@@ -475,6 +480,56 @@ func OwnerEqualFold(v string) predicate.Folder {
 // OwnerContainsFold applies the ContainsFold predicate on the "owner" field.
 func OwnerContainsFold(v string) predicate.Folder {
 	return predicate.Folder(sql.FieldContainsFold(FieldOwner, v))
+}
+
+// DueEQ applies the EQ predicate on the "due" field.
+func DueEQ(v time.Time) predicate.Folder {
+	return predicate.Folder(sql.FieldEQ(FieldDue, v))
+}
+
+// DueNEQ applies the NEQ predicate on the "due" field.
+func DueNEQ(v time.Time) predicate.Folder {
+	return predicate.Folder(sql.FieldNEQ(FieldDue, v))
+}
+
+// DueIn applies the In predicate on the "due" field.
+func DueIn(vs ...time.Time) predicate.Folder {
+	return predicate.Folder(sql.FieldIn(FieldDue, vs...))
+}
+
+// DueNotIn applies the NotIn predicate on the "due" field.
+func DueNotIn(vs ...time.Time) predicate.Folder {
+	return predicate.Folder(sql.FieldNotIn(FieldDue, vs...))
+}
+
+// DueGT applies the GT predicate on the "due" field.
+func DueGT(v time.Time) predicate.Folder {
+	return predicate.Folder(sql.FieldGT(FieldDue, v))
+}
+
+// DueGTE applies the GTE predicate on the "due" field.
+func DueGTE(v time.Time) predicate.Folder {
+	return predicate.Folder(sql.FieldGTE(FieldDue, v))
+}
+
+// DueLT applies the LT predicate on the "due" field.
+func DueLT(v time.Time) predicate.Folder {
+	return predicate.Folder(sql.FieldLT(FieldDue, v))
+}
+
+// DueLTE applies the LTE predicate on the "due" field.
+func DueLTE(v time.Time) predicate.Folder {
+	return predicate.Folder(sql.FieldLTE(FieldDue, v))
+}
+
+// DueIsNil applies the IsNil predicate on the "due" field.
+func DueIsNil() predicate.Folder {
+	return predicate.Folder(sql.FieldIsNull(FieldDue))
+}
+
+// DueNotNil applies the NotNil predicate on the "due" field.
+func DueNotNil() predicate.Folder {
+	return predicate.Folder(sql.FieldNotNull(FieldDue))
 }
 
 // HasParent applies the HasEdge predicate on the "parent" edge.

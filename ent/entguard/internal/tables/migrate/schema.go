@@ -15,6 +15,7 @@ var (
 		{Name: "tag", Type: field.TypeString, Nullable: true},
 		{Name: "size", Type: field.TypeInt, Nullable: true},
 		{Name: "owner", Type: field.TypeString, Nullable: true},
+		{Name: "due", Type: field.TypeTime, Nullable: true},
 		{Name: "company_branches", Type: field.TypeInt, Nullable: true},
 	}
 	// CompaniesTable holds the schema information for the "companies" table.
@@ -25,7 +26,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "companies_companies_branches",
-				Columns:    []*schema.Column{CompaniesColumns[5]},
+				Columns:    []*schema.Column{CompaniesColumns[6]},
 				RefColumns: []*schema.Column{CompaniesColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
@@ -38,6 +39,7 @@ var (
 		{Name: "tag", Type: field.TypeString, Nullable: true},
 		{Name: "size", Type: field.TypeInt, Nullable: true},
 		{Name: "owner", Type: field.TypeString, Nullable: true},
+		{Name: "due", Type: field.TypeTime, Nullable: true},
 		{Name: "crew_company", Type: field.TypeInt, Nullable: true},
 	}
 	// CrewsTable holds the schema information for the "crews" table.
@@ -48,7 +50,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "crews_companies_company",
-				Columns:    []*schema.Column{CrewsColumns[5]},
+				Columns:    []*schema.Column{CrewsColumns[6]},
 				RefColumns: []*schema.Column{CompaniesColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
@@ -63,6 +65,7 @@ var (
 		{Name: "tag", Type: field.TypeString, Nullable: true},
 		{Name: "size", Type: field.TypeInt, Nullable: true},
 		{Name: "owner", Type: field.TypeString, Nullable: true},
+		{Name: "due", Type: field.TypeTime, Nullable: true},
 		{Name: "folder_children", Type: field.TypeInt, Nullable: true},
 		{Name: "folder_company", Type: field.TypeInt, Nullable: true},
 		{Name: "folder_keeper", Type: field.TypeString, Nullable: true},
@@ -75,19 +78,19 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "folders_folders_children",
-				Columns:    []*schema.Column{FoldersColumns[7]},
+				Columns:    []*schema.Column{FoldersColumns[8]},
 				RefColumns: []*schema.Column{FoldersColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
 			{
 				Symbol:     "folders_companies_company",
-				Columns:    []*schema.Column{FoldersColumns[8]},
+				Columns:    []*schema.Column{FoldersColumns[9]},
 				RefColumns: []*schema.Column{CompaniesColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
 			{
 				Symbol:     "folders_persons_keeper",
-				Columns:    []*schema.Column{FoldersColumns[9]},
+				Columns:    []*schema.Column{FoldersColumns[10]},
 				RefColumns: []*schema.Column{PersonsColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
@@ -101,6 +104,7 @@ var (
 		{Name: "tag", Type: field.TypeString, Nullable: true},
 		{Name: "size", Type: field.TypeInt, Nullable: true},
 		{Name: "owner", Type: field.TypeString, Nullable: true},
+		{Name: "due", Type: field.TypeTime, Nullable: true},
 	}
 	// PersonsTable holds the schema information for the "persons" table.
 	PersonsTable = &schema.Table{

@@ -23,6 +23,8 @@ const (
 	FieldSize = "size"
 	// FieldOwner holds the string denoting the owner field in the database.
 	FieldOwner = "owner"
+	// FieldDue holds the string denoting the due field in the database.
+	FieldDue = "due"
 	// EdgeCompanies holds the string denoting the companies edge name in mutations.
 	EdgeCompanies = "companies"
 	// EdgeCrews holds the string denoting the crews edge name in mutations.
@@ -67,6 +69,7 @@ var Columns = []string{
 	FieldTag,
 	FieldSize,
 	FieldOwner,
+	FieldDue,
 }
 
 var (
@@ -119,6 +122,11 @@ func BySize(opts ...sql.OrderTermOption) OrderOption {
 // ByOwner orders the results by the owner field.
 func ByOwner(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldOwner, opts...).ToFunc()
+}
+
+// ByDue orders the results by the due field.
+func ByDue(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDue, opts...).ToFunc()
 }
 
 // ByCompaniesCount orders the results by companies count.

@@ -92,6 +92,11 @@ func Owner(v string) predicate.Person {
 	return predicate.Person(sql.FieldEQ(FieldOwner, v))
 }
 
+// Due applies equality check predicate on the "due" field. It's identical to DueEQ.
+func Due(v time.Time) predicate.Person {
+	return predicate.Person(sql.FieldEQ(FieldDue, v))
+}
+
 // EmailEQ applies the EQ predicate on the "email" field.
 func EmailEQ(v string) predicate.Person {
 	return predicate.Person(sql.FieldEQ(FieldEmail, v))
@@ -415,6 +420,56 @@ func OwnerEqualFold(v string) predicate.Person {
 // OwnerContainsFold applies the ContainsFold predicate on the "owner" field.
 func OwnerContainsFold(v string) predicate.Person {
 	return predicate.Person(sql.FieldContainsFold(FieldOwner, v))
+}
+
+// DueEQ applies the EQ predicate on the "due" field.
+func DueEQ(v time.Time) predicate.Person {
+	return predicate.Person(sql.FieldEQ(FieldDue, v))
+}
+
+// DueNEQ applies the NEQ predicate on the "due" field.
+func DueNEQ(v time.Time) predicate.Person {
+	return predicate.Person(sql.FieldNEQ(FieldDue, v))
+}
+
+// DueIn applies the In predicate on the "due" field.
+func DueIn(vs ...time.Time) predicate.Person {
+	return predicate.Person(sql.FieldIn(FieldDue, vs...))
+}
+
+// DueNotIn applies the NotIn predicate on the "due" field.
+func DueNotIn(vs ...time.Time) predicate.Person {
+	return predicate.Person(sql.FieldNotIn(FieldDue, vs...))
+}
+
+// DueGT applies the GT predicate on the "due" field.
+func DueGT(v time.Time) predicate.Person {
+	return predicate.Person(sql.FieldGT(FieldDue, v))
+}
+
+// DueGTE applies the GTE predicate on the "due" field.
+func DueGTE(v time.Time) predicate.Person {
+	return predicate.Person(sql.FieldGTE(FieldDue, v))
+}
+
+// DueLT applies the LT predicate on the "due" field.
+func DueLT(v time.Time) predicate.Person {
+	return predicate.Person(sql.FieldLT(FieldDue, v))
+}
+
+// DueLTE applies the LTE predicate on the "due" field.
+func DueLTE(v time.Time) predicate.Person {
+	return predicate.Person(sql.FieldLTE(FieldDue, v))
+}
+
+// DueIsNil applies the IsNil predicate on the "due" field.
+func DueIsNil() predicate.Person {
+	return predicate.Person(sql.FieldIsNull(FieldDue))
+}
+
+// DueNotNil applies the NotNil predicate on the "due" field.
+func DueNotNil() predicate.Person {
+	return predicate.Person(sql.FieldNotNull(FieldDue))
 }
 
 // HasCompanies applies the HasEdge predicate on the "companies" edge.

@@ -15,7 +15,7 @@ func deleted() ent.Field { return field.Time("deleted").Optional().Nillable() }
 
 // described adds the fields that a test may bind to attributes. No annotation binds them, so a policy need not have any.
 func described(fields ...ent.Field) []ent.Field {
-	return append(fields, field.String("tag").Optional(), field.Int("size").Optional(), field.String("owner").Optional())
+	return append(fields, field.String("tag").Optional(), field.Int("size").Optional(), field.String("owner").Optional(), field.Time("due").Optional())
 }
 
 func cascades() schema.Annotation { return entsql.OnDelete(entsql.Cascade) }
