@@ -32,7 +32,7 @@ func (s *Store) Embed(ctx context.Context, schema *app.Schema) error {
 	s.app = schema
 	if users := schema.Of(access.User); users != nil {
 		own, linked := bindingsOf(model.SubjectType(s.policy), users)
-		s.subjectBindings = append(own, linked...)
+		s.subjectBindings = slices.Concat(own, linked)
 	}
 	s.hosted, _ = schema.Hosted() // Check has seen any error.
 	types := model.Distinct(model.Map(s.hosted, func(t *app.Table) string { return t.Type }))
