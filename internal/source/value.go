@@ -61,15 +61,18 @@ func NumericID(number string) (string, error) {
 	return "", fmt.Errorf("the number %s is not whole, or may have lost digits: send it as a string", Quote(number))
 }
 
-// rfc3339 is stricter than Go's parser, which also takes a one-digit hour and a comma before the fraction.
-var rfc3339 = regexp.MustCompile(`^\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d:\d\d(\.\d+)?([Zz]|[+-]([01]\d|2[0-3]):[0-5]\d)$`)
+// instantText has the date, the clock, and the zone's hours and minutes unless it is Z. It is stricter than Go's parser,
+// which also takes a one-digit hour and a comma before the fraction.
+var instantText = regexp.MustCompile(`^(\d{4}-\d\d-\d\d)[Tt ](\d\d:\d\d:\d\d(?:\.\d+)?)(?:[Zz]|([+-](?:[01]\d|2[0-3]))(?::?([0-5]\d))?)$`)
 
-// Time reads an instant as RFC 3339 writes it, in the years 1 to 9999. One with no zone is no instant.
+// Time reads an instant as RFC 3339 writes it, in the years 1 to 9999. The zone may also be +0100 or +01, as strftime and
+// PostgreSQL write it. One with no zone is no instant.
 func Time(text string) (_ time.Time, ok bool) {
-	if !rfc3339.MatchString(text) {
+	m := instantText.FindStringSubmatch(text)
+	if m == nil {
 		return time.Time{}, false
 	}
-	instant, err := time.Parse(time.RFC3339Nano, strings.ToUpper(strings.Replace(text, " ", "T", 1)))
+	instant, err := time.Parse(time.RFC3339Nano, m[1]+"T"+m[2]+cmp.Or(m[3], "+00")+":"+cmp.Or(m[4], "00"))
 	instant = instant.UTC()
 	return instant, err == nil && instant.Year() >= 1 && instant.Year() <= 9999
 }

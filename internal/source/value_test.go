@@ -4,6 +4,7 @@ import (
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/canis-graphql/canis/internal/source"
 )
@@ -24,6 +25,20 @@ func TestWholeNumberIsExact(t *testing.T) {
 	} {
 		if got, ok := source.WholeNumber(text); ok {
 			t.Errorf("%q: got %d", text, got)
+		}
+	}
+}
+
+func TestATimeNeedsAZoneInOneOfItsUsualForms(t *testing.T) {
+	want := time.Date(2031, 3, 4, 0, 30, 0, 0, time.UTC)
+	for _, text := range []string{"2031-03-04t00:30:00z", "2031-03-04T06:00:00+05:30", "2031-03-04T06:00:00.000+0530", "2031-03-03 23:30:00-01", "2031-03-04T00:00:00-0030"} {
+		if got, ok := source.Time(text); !ok || !got.Equal(want) {
+			t.Errorf("%s is read as %v, %v", text, got, ok)
+		}
+	}
+	for _, text := range []string{"2031-03-04", "2031-03-04T00:30:00", "2031-03-04T0:30:00Z", "2031-03-04T00:30:00+1", "2031-03-04T00:30:00+01:", "2031-02-30T00:30:00Z"} {
+		if got, ok := source.Time(text); ok {
+			t.Errorf("%s is read as %v", text, got)
 		}
 	}
 }
