@@ -16,7 +16,6 @@ import (
 	"github.com/canis-graphql/canis/internal/explain"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
-	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -59,31 +58,24 @@ func requestOf(ctx context.Context, inputs []generated.AttributeInput) (access.A
 	if err != nil {
 		return nil, fmt.Errorf("request: %w", err)
 	}
-	return values, nil
+	if values == nil {
+		return nil, nil
+	}
+	return values, request.ViewerOf(ctx).ResolveAddresses(ctx, engine.Question{Request: values})
 }
 
 func (query) CanSet(
 	ctx context.Context, subject, target string, to []generated.AttributeInput, parent, profile *string, inputs []generated.AttributeInput,
 ) (*bool, error) {
-	e, viewer := request.Engine(ctx), request.ViewerOf(ctx)
 	values, err := requestOf(ctx, inputs)
 	if err != nil {
 		return nil, err
 	}
-	setting, err := engine.CheckSetting(e.Policy, engine.Setting{Target: target, Parent: parent, To: propertiesOf(to)})
+	setting, err := engine.CheckSetting(request.Engine(ctx).Policy, engine.Setting{Target: target, Parent: parent, To: propertiesOf(to)})
 	if err != nil {
 		return nil, err
 	}
-	readsGrants, err := viewer.Rule(ctx, "grant.read")
-	if err != nil {
-		return nil, err
-	}
-	if !rule.PassesAll(readsGrants) {
-		if passes, err := viewer.PassesEach(ctx, readsGrants, rule.Yes, setting.Consulted(e.Policy)); !passes {
-			return nil, cmp.Or(err, fmt.Errorf("to: the answer depends on access to an object that it names, so %w", access.Denied("grant.read")))
-		}
-	}
-	allowed, err := e.CanSet(ctx, engine.Question{Subject: subject, Profile: profile, Request: values}, setting)
+	allowed, err := request.ViewerOf(ctx).CanSet(ctx, engine.Question{Subject: subject, Profile: profile, Request: values}, setting)
 	if err != nil {
 		return nil, err
 	}

@@ -297,6 +297,87 @@ func TestCanSetTellsOnlyWhatCanWould(t *testing.T) {
 	})
 }
 
+func TestCanSetShowsATenantNothingOfAStranger(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, location string) {
+		site := startVariables(t, location, withSessions, "changes: {status:", "changes: {total: [{to: {lte: $subject.limit}}], status:")
+		site.Import(`{"kind":"object","id":"user:far","attributes":{"limit":7}}
+			{"kind":"object","id":"user:guest","attributes":{"limit":7}}
+			{"kind":"object","id":"team:b","parent":"organization:b"}
+			{"kind":"grant","subject":"user:guest","permission":"team.member","target":"team:b"}
+			{"kind":"grant","subject":"team:b","permission":"doc.read","target":"doc:1"}`)
+		const canSet = `query($subject: ID!) { same: canSet(subject: $subject, target: "doc:1", to: [])
+			lower: canSet(subject: $subject, target: "doc:1", to: [{name: "total", values: ["7"]}]) }`
+		for asked, want := range map[[2]string]string{
+			{"ana", "user:far"}: "false", {"ana", "user:none"}: "false", {"ana", "team:none"}: "false",
+			{"ana", "user:ana"}: "true", {"ana", "user:bob"}: "true", {"ana", "user:guest"}: "true", {"op", "user:far"}: "true",
+		} {
+			site.As(asked[0]).Want(canSet, `{"same": `+want+`, "lower": `+want+`}`, vars{"subject": asked[1]})
+		}
+	})
+}
+
+func TestAnAddressIsTheSameUserInEachArgument(t *testing.T) {
+	site := startVariables(t, testdb.SQLite(t), withSessions,
+		"trusted: bool,", "trusted: bool, second: user,", "attributes: {total: int,", "attributes: {owner: user, total: int,",
+		"changes: {status:", "changes: {owner: [{to: {not: $subject}}], status:", "{office: $request.office}", "{not: {owner: $request.second}}")
+	const ask = `query($owner: String!, $second: String!) {
+		can(subject: "user:bob", anyOf: ["doc.read"], target: "doc:1", attributes: [{name: "owner", values: [$owner]}], request: [{name: "second", values: [$second]}])
+		canSet(subject: "user:bob", target: "doc:1", to: [{name: "owner", values: [$second]}]) }`
+	for names, want := range map[[2]string]string{{"bob", "bob@example.com"}: "false", {"bob@example.com", "Bob@example.com"}: "false", {"bob@example.com", "ana"}: "true"} {
+		site.As("op").Want(ask, `{"can": `+want+`, "canSet": `+want+`}`, vars{"owner": names[0], "second": names[1]})
+	}
+	// A tenant does not learn who has an address.
+	site.As("ana").Want(`{ canSet(subject: "user:bob", target: "doc:1", to: [{name: "owner", values: ["bob@example.com"]}]) }`, `{"canSet": true}`)
+}
+
+func TestAStoredValueThatOneOfHasLostStopsTheStart(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, location string) {
+		startVariables(t, location, canis.Config{})
+		open := func(edits ...string) error {
+			site, err := canis.Open(t.Context(), canis.Config{Policy: apitest.Policy(t, strings.NewReplacer(edits...).Replace(variablesPolicy)), Database: location})
+			if err == nil {
+				site.Close()
+			}
+			return err
+		}
+		if err := open("draft", "Draft"); err == nil || !strings.Contains(err.Error(), `the attribute status of the type doc is stored as "draft" on 1 object`) {
+			t.Error(err)
+		}
+		if err := open("sent", "mailed"); err != nil {
+			t.Error("with a value that nothing has:", err)
+		}
+	})
+}
+
+func TestARefusedChangeNamesTheSecondFactorThatWouldAllowIt(t *testing.T) {
+	site := startVariables(t, testdb.SQLite(t), withSessions,
+		"grant.create if stepped_up]", "grant.create, doc.comment]", `"*", grant.escalate`, `"*"`, "[doc.pay], only_if", "[doc.comment, resource.update], only_if")
+	for user, mutation := range map[string]string{
+		"ana": `mutation { grant(input: {subject: "user:bob", permission: "doc.comment", target: "doc:1"}) { changed } }`,
+		"op":  `mutation { setAttributes(id: "doc:1", attributes: [{name: "total", values: ["1"]}]) { changed } }`,
+	} {
+		refusal := session(site, user).Fails(mutation, access.Forbidden, "with a second factor")
+		if got := apitest.JSON(refusal.Errors[0].Extensions); !strings.Contains(got, `"condition":"stepped_up"`) || !strings.Contains(got, `"request":["mfa_at"]`) {
+			t.Errorf("%s gives %s", mutation, got)
+		}
+		session(site, user+" mfa").OK(mutation)
+	}
+}
+
+func TestAClaimOfAnotherJSONTypeIsUnknown(t *testing.T) {
+	t.Parallel()
+	provider := testoidc.Start(t)
+	settings := canis.OIDC{Issuer: provider.Issuer, Audience: testoidc.Audience, RequestClaims: "methods=amr"}
+	site := startVariables(t, testdb.SQLite(t), canis.Config{OIDC: settings}, "{$request.methods: hwk, $request.trusted: true}", "{not: {$request.methods: sms}}")
+	for _, c := range []struct {
+		amr  any
+		want string
+	}{{"pwd", "true"}, {[]string{"5"}, "true"}, {false, "false"}, {5, "false"}, {[]any{"pwd", true}, "false"}} {
+		caller := site.Anonymous().Bearer(provider.Token(testoidc.Claims{"sub": "ana", "amr": c.amr}))
+		caller.Want(`{ viewer { can(anyOf: ["folder.read"], target: "folder:a") } }`, `{"viewer": {"can": `+c.want+`}}`)
+	}
+}
+
 func TestStoredTimesAndChoicesAreKeptAsTheyAreRead(t *testing.T) {
 	onVariables(t, func(t *testing.T, site *apitest.Site) {
 		operator := site.As("op")

@@ -27,7 +27,11 @@ func (op *operation) resolveRoot(ctx context.Context, next graphql.RootResolver)
 		return op.innerRoot(ctx, next)
 	}
 	if op.kind == ast.Mutation && op.hasMutated.Swap(true) {
+		// An earlier resolver may have deleted one of the viewer's places, or changed their attributes, by its own SQL.
 		op.viewer.Unsettle()
+		if len(op.policy.Reads().Subject) > 0 {
+			op.viewer.Reset()
+		}
 	}
 	if op.showsDeleted {
 		ctx, op = viewFor(ctx, f)

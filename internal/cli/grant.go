@@ -79,6 +79,9 @@ func canCommand() *cobra.Command {
 		if profile != "" {
 			q.Profile = &profile
 		}
+		if err := e.ResolveAddresses(cmd.Context(), q); err != nil {
+			return err
+		}
 		answer, err := explain.Answer(cmd.Context(), e, q, rule.Everything)
 		if err != nil {
 			return err

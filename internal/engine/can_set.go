@@ -42,6 +42,9 @@ func CheckSetting(policy *access.Policy, s Setting) (CheckedSetting, error) {
 	return CheckedSetting{typ, target, r.readParent(typ, s.Parent), to}, r.err
 }
 
+// Target is an object, or the class of a new one.
+func (s CheckedSetting) Target() access.Ref { return s.target }
+
 // Named lists the parent, and all that the new values name.
 func (s CheckedSetting) Named() []access.Ref { return append(Named(s.typ.Attributes, s.to), s.parent) }
 

@@ -127,9 +127,11 @@ func asRef(policy *access.Policy, types []string, text string) string {
 // cannot be answered, it returns a fault at the same index.
 func (e *Engine) describe(ctx context.Context, places Locator, all []*described) (faults map[int]error, err error) {
 	var refs []access.Ref
+	var written []declaredValues
 	for _, d := range all {
 		if d != nil {
 			refs = append(refs, d.target, cmp.Or(d.parent, access.Site))
+			written = append(written, declaredValues{d.typ.Attributes, d.attributes})
 		}
 	}
 	if len(refs) == 0 {
@@ -156,7 +158,7 @@ func (e *Engine) describe(ctx context.Context, places Locator, all []*described)
 			stored = append(stored, d)
 		}
 	}
-	if err := e.resolveAddresses(ctx, all); err != nil {
+	if err := e.resolveAddresses(ctx, written); err != nil {
 		return nil, err
 	}
 	return faults, e.addStoredAttributes(ctx, stored)
@@ -176,37 +178,6 @@ func (d *described) place(paths map[access.Ref]access.Path) error {
 		d.path = above.Under(d.target)
 	}
 	return nil
-}
-
-// resolveAddresses replaces user:ana@example.com with the user who has that address, unless a user has it as their id.
-func (e *Engine) resolveAddresses(ctx context.Context, all []*described) error {
-	var values []*string
-	for _, d := range all {
-		if d == nil {
-			continue
-		}
-		for _, declared := range d.typ.Attributes {
-			for i, text := range d.attributes[declared.Name] {
-				if len(declared.Types) > 0 && access.Ref(text).Type() == access.User && strings.Contains(text, "@") {
-					values = append(values, &d.attributes[declared.Name][i])
-				}
-			}
-		}
-	}
-	if len(values) == 0 {
-		return nil
-	}
-	refs := model.Distinct(model.Map(values, func(text *string) access.Ref { return access.Ref(*text) }))
-	byID, err := e.Store.Objects(ctx, refs...)
-	if err != nil {
-		return err
-	}
-	byAddress, err := e.Store.UsersByEmail(ctx, model.Map(refs, access.Ref.ID)...)
-	for _, text := range values {
-		ref := access.Ref(*text)
-		*text = string(cmp.Or(byID[ref].ID, byAddress[model.EmailKey(ref.ID())], ref))
-	}
-	return err
 }
 
 func (e *Engine) addStoredAttributes(ctx context.Context, all []*described) error {

@@ -68,3 +68,26 @@ func (n Naming) Allows(ctx context.Context, path access.Path, readable, knownMem
 	}
 	return false, nil
 }
+
+// IsKnownAt reports whether somebody who reads a target's grants could know of a subject anyway: they may name the subject there,
+// or one of its grants covers the target.
+func (e *Engine) IsKnownAt(ctx context.Context, reader *access.Permissions, subject, target access.Ref) (bool, error) {
+	if !subject.IsObject() {
+		return true, nil
+	}
+	paths, err := e.Locate(ctx, []access.Ref{subject, target})
+	if err != nil {
+		return false, err
+	}
+	path := paths[target]
+	readable := rule.WithoutColleagues(e.Rule(reader, rule.ReadPermissions(e.Policy, subject.Type())...))
+	names := e.Naming(ctx, reader.Subject(), []access.Ref{subject}, e.NewEvaluator(paths[subject], path), path)
+	if named, err := names.Allows(ctx, paths[subject], readable, rule.Under(path.Organization())); named || err != nil {
+		return named, err
+	}
+	permissions, err := e.Permissions(ctx, subject)
+	return slices.ContainsFunc(e.Policy.Permissions(), func(permission string) bool {
+		covers := func(p *access.Permissions) bool { return rule.Passes(rule.PlacesOnly(e.Rule(p, permission)), path) }
+		return covers(permissions) && !covers(e.Everyone())
+	}), err
+}

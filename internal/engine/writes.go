@@ -20,10 +20,15 @@ type Write struct {
 	Before, After access.Attributes
 	// Parent is that of a new row, and the new one of a row that moves. It is access.Site for none, and "" for a row that stays.
 	Parent access.Ref
+	// Restores says that the row was soft-deleted, and is no longer.
+	Restores bool
 }
 
 // WriteJudge judges the writes of one subject to rows of one type. It is for one goroutine.
 type WriteJudge struct {
+	// ForRestores, if set, sees deleted rows. It is asked what a way needs on a row that is being restored, and nothing else.
+	ForRestores *WriteJudge
+
 	evaluator   *Evaluator
 	permissions *access.Permissions
 	typ         access.Type
@@ -38,12 +43,15 @@ func (e *Engine) NewWriteJudge(permissions *access.Permissions, typ access.Type)
 
 // newWriteJudge shares what the evaluator has read.
 func (ev *Evaluator) newWriteJudge(permissions *access.Permissions, typ access.Type) *WriteJudge {
-	return &WriteJudge{ev, permissions, typ, map[string][]rule.Way{}, map[string]rule.Rule{}}
+	return &WriteJudge{evaluator: ev, permissions: permissions, typ: typ, ways: map[string][]rule.Way{}, rules: map[string]rule.Rule{}}
 }
 
 // Undo makes the judge see all rows as they were before some writes, which the database already has. Former has the parents, from
 // before, of those that may have moved or been soft-deleted, and those of the new rows.
 func (j *WriteJudge) Undo(writes []Write, former map[access.Ref]store.Row) {
+	if j.ForRestores != nil {
+		j.ForRestores.Undo(writes, former)
+	}
 	ev := j.evaluator
 	ev.former = former
 	ev.dropIfStale()
@@ -116,6 +124,9 @@ func (j *WriteJudge) refusalUnder(ctx context.Context, w Write, change rule.Chan
 func (j *WriteJudge) lacking(ctx context.Context, w Write, way rule.Way, attribute string, parent access.Ref) (refusal, err error) {
 	if way.Needs == "" {
 		return nil, nil
+	}
+	if w.Restores && j.ForRestores != nil {
+		return j.ForRestores.lacking(ctx, w, way, attribute, parent)
 	}
 	if j.rules[way.Needs] == nil {
 		// To be somebody's colleague counts for no change.

@@ -54,3 +54,9 @@ func SplitForm(form string) (permission, condition string) {
 
 // Form undoes SplitForm for a permission that has a condition.
 func Form(permission, condition string) string { return permission + " if " + condition }
+
+// TakesLiteral reports whether a request value can be a JSON number or boolean. As a string, false would pass a test below not.
+func TakesLiteral(declared access.Attribute, literal string) bool {
+	isBool := literal == "true" || literal == "false"
+	return isBool == (declared.Kind == access.KindBool) && declared.Kind != access.KindString && declared.Kind != access.KindStrings
+}

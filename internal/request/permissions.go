@@ -104,12 +104,26 @@ func (v *Viewer) GrantsReadable(ctx context.Context) (rule.Rule, error) {
 
 // Subjects is Engine.Subjects for the viewer as its caller.
 func (v *Viewer) Subjects(ctx context.Context, q engine.Question) (store.Listing, error) {
-	readsGrants, err := v.Rule(ctx, "grant.read")
+	seesAll, err := v.SeesAllUsers(ctx)
 	if err != nil {
 		return store.Listing{}, err
 	}
-	q.SeesAllUsers = rule.Passes(readsGrants, rule.Site)
+	q.SeesAllUsers = seesAll
 	return Engine(ctx).Subjects(ctx, v, q)
+}
+
+// SeesAllUsers reports whether the viewer has grant.read on the site, so that an answer may show who uses it.
+func (v *Viewer) SeesAllUsers(ctx context.Context) (bool, error) {
+	readsGrants, err := v.Rule(ctx, "grant.read")
+	return err == nil && rule.Passes(readsGrants, rule.Site), err
+}
+
+// ResolveAddresses is Engine.ResolveAddresses for a viewer who sees all users. For any other, an address is only an id.
+func (v *Viewer) ResolveAddresses(ctx context.Context, questions ...engine.Question) error {
+	if seesAll, err := v.SeesAllUsers(ctx); !seesAll {
+		return err
+	}
+	return Engine(ctx).ResolveAddresses(ctx, questions...)
 }
 
 // Can checks a permission on a path that may stop short of the site. It looks up attributes, and the rest of the path,

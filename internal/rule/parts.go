@@ -181,12 +181,12 @@ func testsInForce(r Rule) (tests []Rule, err error) {
 	return tests, nil
 }
 
-// TestsOn passes the rows that meet the tests of one of the forms whose grants cover a whole path's target. It is for a target
-// that has passed by those tests, and lies where it did.
+// TestsOn passes the rows below a whole path's parent that meet the tests of one of the forms whose grants cover its target. It is
+// for a target that has passed by those tests.
 func TestsOn(r Rule, path access.Path) Rule {
 	return Any(model.Map(waysOf(r), func(way Rule) Rule {
 		if f, isForm := way.(*form); isForm && Passes(f.places, path) {
-			return &form{f.permission, f.condition, under(Site), f.tests}
+			return &form{f.permission, f.condition, under(path[1:2]), f.tests}
 		}
 		return Nothing
 	})...)

@@ -12,6 +12,7 @@ import (
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -27,7 +28,30 @@ func Check(ctx context.Context, e *engine.Engine) error {
 			return fmt.Errorf("the policy's role %q has the name of a stored site role: rename it in the policy", role.Key)
 		}
 	}
-	return checkAttributeKinds(ctx, e)
+	if err := checkAttributeKinds(ctx, e); err != nil {
+		return err
+	}
+	return checkChoices(ctx, e)
+}
+
+// checkChoices refuses a stored value that its one_of has lost. Where that was renamed, the value would pass every test below not.
+func checkChoices(ctx context.Context, e *engine.Engine) error {
+	for _, typ := range e.Policy.Types() {
+		for _, declared := range typ.Attributes {
+			if declared.OneOf == nil || e.Store.AppKeepsAttributes(typ.Name) {
+				continue
+			}
+			value, objects, err := e.Store.ValueOutside(ctx, typ.Name, declared)
+			if err != nil {
+				return err
+			}
+			if objects > 0 {
+				return fmt.Errorf("the attribute %s of the type %s is stored as %s on %s, which its one_of lacks: keep that value in the policy until no object has it",
+					declared.Name, typ.Name, source.Quote(value), counted(objects, "object"))
+			}
+		}
+	}
+	return nil
 }
 
 // checkAttributeKinds refuses stored values of another kind, which would pass no test.

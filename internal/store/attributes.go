@@ -150,6 +150,17 @@ func (s *Store) CountAttributes(ctx context.Context) (counts []AttributeCount, e
 	return counts, err
 }
 
+// ValueOutside finds a stored value of an attribute that its one_of lacks. It returns the number of objects that have it, or 0.
+func (s *Store) ValueOutside(ctx context.Context, typ string, declared access.Attribute) (value string, objects int, err error) {
+	q := s.query()
+	text := sqltree.Format(`SELECT a.value, count(*) FROM canis_attributes a WHERE ${ofType} AND a.name = ${name} AND NOT (${listed})
+		GROUP BY 1 ORDER BY 1 LIMIT 1`, parts{
+		"ofType": sqltree.OfType(column("a.object"), typ), "name": sqltree.Arg(declared.Name), "listed": q.InTexts(column("a.value"), declared.OneOf),
+	})
+	err = s.each(ctx, q, text, func() {}, &value, &objects)
+	return value, objects, err
+}
+
 // CheckAttributes returns an error if an app has supplied a value that the policy does not allow.
 func CheckAttributes(typ access.Type, ref access.Ref, attributes access.Attributes) error {
 	for _, declared := range typ.Attributes {

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"fmt"
 	"sync"
 
 	"golang.org/x/sync/semaphore"
@@ -27,10 +28,24 @@ func (s *Store) Queue(ctx context.Context, a *Attempts) (leave func(), err error
 		return func() {}, nil
 	}
 	// With two, the next writer is already waiting in the database when the first commits.
-	places, key, all := int64(2), a.queueKey(), &s.queues
+	places := int64(2)
 	if a.wanted.wholeSite {
 		places = 1
 	}
+	return s.queues.join(ctx, a.queueKey(), places)
+}
+
+// QueueInApp waits for a write's turn in the app's transaction that a context carries. To roll back to a savepoint undoes
+// whatever another goroutine has written since, and can keep what it meant to undo. The caller must call leave.
+func (s *Store) QueueInApp(ctx context.Context) (leave func(), err error) {
+	tx, isEnts := s.entTransaction(ctx)
+	if !isEnts {
+		return func() {}, nil
+	}
+	return s.queues.join(ctx, fmt.Sprintf("transaction %p", tx), 1)
+}
+
+func (all *queues) join(ctx context.Context, key string, places int64) (leave func(), err error) {
 	all.mu.Lock()
 	if all.byKey[key] == nil {
 		all.byKey[key] = &queue{places: semaphore.NewWeighted(places)}

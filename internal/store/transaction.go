@@ -15,6 +15,11 @@ import (
 func (s *Store) Write(ctx context.Context, attempts *Attempts, change func(tx *Store) error) error {
 	attempt := s.writeAlone
 	if s.InAppTransaction(ctx) {
+		leave, err := s.QueueInApp(ctx)
+		if err != nil {
+			return err
+		}
+		defer leave()
 		attempt = s.writeInApp
 	}
 	for {
@@ -223,9 +228,23 @@ func (s *Store) InTransaction(ctx context.Context) bool {
 	return s.tx != nil || s.InAppTransaction(ctx)
 }
 
+// generatedTransaction is the driver of a transaction in a client that entguard has generated.
+type generatedTransaction interface{ CanisOnRollback(func()) }
+
+func (s *Store) entTransaction(ctx context.Context) (_ generatedTransaction, ok bool) {
+	for tx := s.appTransaction(ctx); ; {
+		debugged, isWrapped := tx.(*dialect.DebugDriver)
+		if !isWrapped {
+			generated, ok := tx.(generatedTransaction)
+			return generated, ok
+		}
+		tx = debugged.Driver
+	}
+}
+
 // OnRollback calls a function if the app's transaction that a context carries is rolled back.
 func (s *Store) OnRollback(ctx context.Context, call func()) {
-	if tx, ok := s.appTransaction(ctx).(interface{ CanisOnRollback(func()) }); ok {
+	if tx, ok := s.entTransaction(ctx); ok {
 		tx.CanisOnRollback(call)
 	}
 }

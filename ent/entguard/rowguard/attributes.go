@@ -7,6 +7,7 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 )
 
@@ -99,18 +100,32 @@ func (w writer) isOwnSet(e *sqlgraph.EdgeSpec) bool {
 	return slices.ContainsFunc(app.Bindings(w.table), func(b app.Binding) bool { return b.Link == e.Table && b.Key == near })
 }
 
-// refuseFarSide refuses a write that would change another row's attribute.
-func (w writer) refuseFarSide(ctx context.Context, fields []*sqlgraph.FieldSpec, edges []*sqlgraph.EdgeSpec) error {
-	for _, b := range w.boundEdges() {
+// farSides lists the attributes of other rows that a write changes.
+func (w writer) farSides(fields []*sqlgraph.FieldSpec, edges []*sqlgraph.EdgeSpec) []boundEdge {
+	return slices.DeleteFunc(w.boundEdges(), func(b boundEdge) bool {
 		setsKey := func(f *sqlgraph.FieldSpec) bool { return b.table == w.table.Name && f.Column == b.near }
 		// Through an edge schema, both ends also have an edge to the links.
 		takesLinks := func(e *sqlgraph.EdgeSpec) bool {
 			links := w.schema.Named(e.Table)
 			return links != nil && b.isRowOf(links) && e.Rel != sqlgraph.M2M && !ownsKey(e)
 		}
-		if !b.isRowOf(w.table) && !slices.ContainsFunc(fields, setsKey) && !slices.ContainsFunc(edges, b.isFarSide) && !slices.ContainsFunc(edges, takesLinks) {
-			continue
-		}
+		return !b.isRowOf(w.table) && !slices.ContainsFunc(fields, setsKey) && !slices.ContainsFunc(edges, b.isFarSide) && !slices.ContainsFunc(edges, takesLinks)
+	})
+}
+
+// ownersOf lists the types whose attributes some edges are.
+func ownersOf(edges []boundEdge) []string {
+	return model.Map(edges, func(b boundEdge) string { return b.owner.Type })
+}
+
+// heldEdges lists the attributes of other rows that lie in this table's columns, any of which a modifier could set.
+func (w writer) heldEdges() []boundEdge {
+	return slices.DeleteFunc(w.boundEdges(), func(b boundEdge) bool { return b.near == "" || b.table != w.table.Name })
+}
+
+// refuseFarSide refuses a write that would change another row's attribute.
+func (w writer) refuseFarSide(ctx context.Context, changed []boundEdge) error {
+	for _, b := range changed {
 		w.noteSubjectsWrite(ctx, b.owner.Type, b.binding.Attribute)
 		if !w.viewer.System {
 			return access.Errorf(access.Forbidden, "this would change the attribute %s of the type %s: set it from that side of the edge",

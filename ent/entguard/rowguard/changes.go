@@ -115,13 +115,13 @@ func (w writer) judgeChanges(ctx context.Context, rows []access.Ref, before rowS
 		case was.Deleted != now.Deleted:
 			former[ref] = store.Row{Parent: was.Parent, Deleted: was.Deleted}
 		}
+		write.Restores = was.Deleted && !now.Deleted
 		writes = append(writes, write)
 	}
-	permissions := w.permissions
-	if w.restoring != nil {
-		permissions = w.restoring.withDeleted.permissions
+	judge := w.engine.NewWriteJudge(w.permissions, w.objectType())
+	if r := w.restoring; r != nil {
+		judge.ForRestores = r.withDeleted.engine.NewWriteJudge(r.withDeleted.permissions, w.objectType())
 	}
-	judge := request.Engine(ctx).NewWriteJudge(permissions, w.objectType())
 	judge.Undo(writes, former)
 	for _, write := range writes {
 		refusal, err := judge.Refusal(ctx, write)
@@ -138,6 +138,8 @@ func (w writer) judgeChanges(ctx context.Context, rows []access.Ref, before rowS
 // noteSubjectsWrite makes the request read its viewer again, if a write may change attributes of users that conditions read.
 func (w writer) noteSubjectsWrite(ctx context.Context, of, attribute string) {
 	if of == access.User && slices.Contains(w.engine.Policy.Reads().Subject, attribute) {
-		request.From(ctx).Changed()
+		current := request.From(ctx)
+		current.Changed()
+		w.store.OnRollback(store.WithTransaction(ctx, w.drv), current.Changed)
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/change/authority"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/source"
 	"github.com/canis-graphql/canis/internal/store"
@@ -95,7 +96,17 @@ func (w writer) create(ctx context.Context, specs []*sqlgraph.CreateSpec, onConf
 	if err := w.enforcement.Enforce(ctx, authority.OfAccess, err); err != nil {
 		return err
 	}
-	return w.run(ctx, affectsAccess, c.describe, w.judgingCreation(ctx, c, func(drv dialect.Driver) ([]access.Ref, error) {
+	var changed []string
+	for _, spec := range specs {
+		changed = append(changed, ownersOf(w.farSides(spec.Fields, spec.Edges))...)
+	}
+	if c.upsert {
+		changed = append(changed, w.table.Type)
+		for _, b := range app.Bindings(w.table) {
+			w.noteSubjectsWrite(ctx, w.table.Type, b.Attribute)
+		}
+	}
+	return w.runChanging(ctx, changed, affectsAccess, c.describe, w.judgingCreation(ctx, c, func(drv dialect.Driver) ([]access.Ref, error) {
 		err := insert(drv)
 		return model.Distinct(w.idsOf(specs)), err
 	}))

@@ -37,7 +37,7 @@ func (w writer) delete(ctx context.Context, spec *sqlgraph.DeleteSpec) (affected
 	describe := func(ctx context.Context, w writer) (change.AppWrite, error) { return w.describeDeletion(ctx, spec) }
 	pending := w.rechecksFor(ctx, "", true)
 	var made []*request.Recheck
-	err = w.run(ctx, affectsAccess, describe, func(drv dialect.Driver) (_ []access.Ref, err error) {
+	err = w.runChanging(ctx, ownersOf(w.heldEdges()), affectsAccess, describe, func(drv dialect.Driver) (_ []access.Ref, err error) {
 		made, err = w.recheckDeletion(ctx, drv, spec, pending)
 		if err == nil {
 			affected, err = sqlgraph.DeleteNodes(ctx, drv, spec)
@@ -56,7 +56,7 @@ func (w writer) recheckDeletion(ctx context.Context, drv dialect.Driver, spec *s
 		return nil, nil
 	}
 	ctx, w.drv = store.WithTransaction(ctx, drv), drv
-	rows, err := w.lockRows(ctx, w.table, spec.Predicate)
+	rows, err := w.lockRows(ctx, w.table, spec.Predicate, againstUpdates)
 	if err != nil {
 		return nil, err
 	}

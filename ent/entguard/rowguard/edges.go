@@ -77,7 +77,7 @@ func (w writer) checkEdges(ctx context.Context, fields []*sqlgraph.FieldSpec, ed
 	if w.viewer.Subject == "" && w.engine.Policy.Anybody() != "" && slices.ContainsFunc(edges, writesObject) {
 		return request.ErrSignedOut
 	}
-	if err := w.refuseFarSide(ctx, fields, edges); err != nil {
+	if err := w.refuseFarSide(ctx, w.farSides(fields, edges)); err != nil {
 		return w.enforcement.Enforce(ctx, authority.OfAccess, err)
 	}
 	return w.enforcement.Enforce(ctx, authority.OfAccess, w.refuseTakingLinks(edges))

@@ -40,12 +40,19 @@ func (w writer) undoably(ctx context.Context, drv dialect.Driver, steps func(con
 	return tx.Commit()
 }
 
-// lockRows lists the rows of a table that a predicate matches, and locks them as an UPDATE would.
-func (w writer) lockRows(ctx context.Context, t *app.Table, predicate func(*sql.Selector)) ([]access.Ref, error) {
+const (
+	// againstUpdates is the lock that an UPDATE takes.
+	againstUpdates = sql.LockNoKeyUpdate
+	// againstLinks also holds back new rows that refer to the locked ones. The system adds those with no lock of its own.
+	againstLinks = sql.LockUpdate
+)
+
+// lockRows lists the rows of a table that a predicate matches, and locks them.
+func (w writer) lockRows(ctx context.Context, t *app.Table, predicate func(*sql.Selector), lock sql.LockStrength) ([]access.Ref, error) {
 	s := w.rows(t, t.ID.Name, predicate)
 	if w.drv.Dialect() == dialect.Postgres {
 		// In one order, two writes of the same rows do not deadlock.
-		s.ClearOrder().OrderBy(s.C(t.ID.Name)).For(sql.LockNoKeyUpdate, sql.WithLockTables(t.Name))
+		s.ClearOrder().OrderBy(s.C(t.ID.Name)).For(lock, sql.WithLockTables(t.Name))
 	}
 	return w.refs(ctx, t, s)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"entgo.io/ent/dialect"
 	"entgo.io/ent/dialect/sql"
 
 	"github.com/canis-graphql/canis/access"
@@ -40,16 +41,62 @@ func (r rechecks) dueFor(isWritten func(access.Ref) bool) []*request.Recheck {
 // judgeLocked judges those that are due for some rows, which have been locked, and returns them.
 func (w writer) judgeLocked(ctx context.Context, r rechecks, locked map[access.Ref]bool) ([]*request.Recheck, error) {
 	due := r.dueFor(func(ref access.Ref) bool { return locked[ref] })
+	return due, w.lockAndJudge(ctx, due, locked)
+}
+
+// lockAndJudge first locks those of the checks' targets that are not yet locked.
+func (w writer) lockAndJudge(ctx context.Context, due []*request.Recheck, locked map[access.Ref]bool) error {
 	for _, check := range due {
 		target := check.Path[0]
 		if t := w.schema.Of(target.Type()); t != nil && !locked[target] {
 			isTarget := func(s *sql.Selector) { s.Where(w.store.AmongPredicate(s.C(t.ID.Name), t, check.Path[:1])) }
-			if _, err := w.lockRows(ctx, t, isTarget); err != nil {
-				return nil, err
+			if _, err := w.lockRows(ctx, t, isTarget, againstUpdates); err != nil {
+				return err
 			}
 		}
 	}
-	return due, judgeAgain(ctx, due)
+	return judgeAgain(ctx, due)
+}
+
+// runChanging is run for a write that may change rows of some types without naming them: an upsert, or an edge from its far side.
+// It judges each check on or below such a row. One that fails only afterwards is done, since the write has changed its row.
+func (w writer) runChanging(ctx context.Context, types []string, affectsAccess bool, describe describeFunc, statement statementFunc) error {
+	due := rechecks{request.Rechecks(ctx), true}.dueFor(func(ref access.Ref) bool { return slices.Contains(types, ref.Type()) })
+	if len(due) == 0 {
+		return w.run(ctx, affectsAccess, describe, statement)
+	}
+	var spent []*request.Recheck
+	err := w.run(ctx, affectsAccess, describe, func(drv dialect.Driver) (created []access.Ref, err error) {
+		err = w.undoably(ctx, drv, func(ctx context.Context, w writer) (err error) {
+			if err := w.lockAndJudge(ctx, due, nil); err != nil {
+				return err
+			}
+			created, err = statement(w.drv)
+			if err == nil {
+				spent, err = failing(ctx, due)
+			}
+			return err
+		})
+		return created, err
+	})
+	if err == nil {
+		w.finish(ctx, spent)
+	}
+	return err
+}
+
+// failing lists the checks that no longer pass.
+func failing(ctx context.Context, checks []*request.Recheck) (failed []*request.Recheck, err error) {
+	for i, check := range checks {
+		switch err := judgeAgain(ctx, checks[i:i+1]); {
+		case err == nil:
+		case access.CodeOf(err) == access.Forbidden:
+			failed = append(failed, check)
+		default:
+			return nil, err
+		}
+	}
+	return failed, nil
 }
 
 // judgeAgain returns the refusal of the first that no longer passes.

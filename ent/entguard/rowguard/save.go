@@ -11,29 +11,34 @@ import (
 
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
-	"github.com/canis-graphql/canis/internal/store"
 )
 
 // save runs the statement in the cheapest way that judges all that must be judged. It returns the checks that it has made again.
 func (u updating) save(
 	ctx context.Context, w writer, drv dialect.Driver, r rechecks, visible func(*sql.Selector), statement func(dialect.Driver) error,
 ) (made []*request.Recheck, err error) {
-	if w.mustJudge(u.attributes) || len(r.pending) > 0 && (!u.setsOnlyFields() || !w.fitInStatement(r)) {
+	locking := func() (made []*request.Recheck, err error) {
 		err = w.undoably(ctx, drv, func(ctx context.Context, w writer) (err error) {
 			made, err = u.saveLocked(ctx, w, r, visible, statement)
 			return err
 		})
 		return made, err
 	}
+	if w.mustJudge(u.attributes) || len(r.pending) > 0 && (!u.setsOnlyFields() || !w.fitInStatement(r)) {
+		return locking()
+	}
+	asked := u.spec.Predicate
 	if len(r.pending) > 0 {
-		u.spec.Predicate = w.passing(r.pending, u.spec.Predicate)
+		u.spec.Predicate = w.passing(r.pending, asked)
 	}
 	if u.setsOnlyFields() && (w.restricts(w.table) || len(r.pending) > 0) {
 		u.spec.Predicate = matchingOnce(u.spec.Predicate)
 	}
 	err = statement(drv)
-	if _, missed := errors.AsType[*sqlgraph.NotFoundError](err); missed {
-		return nil, cmp.Or(judgeAgain(store.WithTransaction(ctx, drv), r.pending), err)
+	if _, missed := errors.AsType[*sqlgraph.NotFoundError](err); missed && len(r.pending) > 0 {
+		// The row is gone, no longer passes, or has only moved. This way tells which.
+		u.spec.Predicate = asked
+		return locking()
 	}
 	return r.pending, err
 }
@@ -46,7 +51,11 @@ func (u updating) saveLocked(
 	if u.one {
 		matching = u.matching(visible)
 	}
-	rows, err := w.lockRows(ctx, w.table, matching)
+	lock := againstUpdates
+	if w.mustJudge(u.attributes) && len(edgesOf(u.spec)) > 0 {
+		lock = againstLinks
+	}
+	rows, err := w.lockRows(ctx, w.table, matching, lock)
 	if err != nil {
 		return nil, err
 	}

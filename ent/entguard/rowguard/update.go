@@ -86,7 +86,11 @@ func (w writer) update(ctx context.Context, spec *sqlgraph.UpdateSpec, one bool,
 	}
 	pending := w.rechecksFor(ctx, u.row(w.table), u.movesRows || len(u.attributes) > 0)
 	var made []*request.Recheck
-	err = w.run(running, affectsAccess, describe, func(drv dialect.Driver) (_ []access.Ref, err error) {
+	changed := w.farSides(fieldsOf(spec), edgesOf(spec))
+	if len(spec.Modifiers) > 0 {
+		changed = append(changed, w.heldEdges()...)
+	}
+	err = w.runChanging(running, ownersOf(changed), affectsAccess, describe, func(drv dialect.Driver) (_ []access.Ref, err error) {
 		made, err = u.save(running, w, drv, pending, visible, func(drv dialect.Driver) error { return save(ctx, drv, spec) })
 		return nil, err
 	})
@@ -137,8 +141,14 @@ func (w writer) checkUpdate(ctx context.Context, u updating) error {
 		refusal := access.Errorf(access.Forbidden, "a modifier could link any rows, so only the system may use one on the table %s", w.table.Name)
 		return w.enforcement.Enforce(ctx, authority.OfAccess, refusal)
 	}
-	if len(u.spec.Modifiers) > 0 && w.judgesChanges() {
-		refusal := access.Errorf(access.Forbidden, "a modifier could change any attribute, so only the system may use one on the table %s", w.table.Name)
+	if len(u.spec.Modifiers) == 0 || w.engine.Policy.Version() < 2 {
+		return nil
+	}
+	refusal := access.Errorf(access.Forbidden, "a modifier could change any attribute, so only the system may use one on the table %s", w.table.Name)
+	if w.refuseFarSide(ctx, w.heldEdges()) != nil {
+		return w.enforcement.Enforce(ctx, authority.OfAccess, refusal)
+	}
+	if w.judgesChanges() {
 		return w.enforcement.Enforce(ctx, w.table.Type, refusal)
 	}
 	return nil

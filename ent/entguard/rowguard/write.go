@@ -39,6 +39,13 @@ type writer struct {
 // retrying makes attempts at a write. It starts over if the write finds that it needs a further lock and, outside the app's
 // own transaction, after a deadlock or a serialization failure. So attempt must work on copies of ent's specs.
 func retrying(ctx context.Context, drv dialect.Driver, table string, attempt func(context.Context, writer) error) error {
+	if e := request.Engine(ctx); e != nil && isTransaction(drv) {
+		leave, err := e.Store.QueueInApp(store.WithTransaction(ctx, drv))
+		if err != nil {
+			return err
+		}
+		defer leave()
+	}
 	attempts := &store.Attempts{}
 	// Only the last attempt's refusals are reported.
 	var report func()

@@ -1,6 +1,7 @@
 package authority
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -92,7 +93,7 @@ func (a *Authority) whyNotHeld(g gift, permission string, escalates bool) string
 func (a *Authority) whyNotEnough(ctx context.Context, g gift, form string) (string, error) {
 	if g.direction == giving {
 		if passes, err := a.reader.Evaluator.Passes(ctx, rule.WithoutIfs(a.form(form)), g.path); err != nil || !passes {
-			return "a restriction withholds it from you on " + string(g.path[0]), err
+			return withheldOn(g), err
 		}
 	}
 	if !rule.Outlasts(g.expires, a.permissions.Until()) {
@@ -163,12 +164,27 @@ func (a *Authority) requireEach(ctx context.Context, g gift, forms []string) err
 			return err
 		}
 		if reason != "" {
-			permission, _ := model.SplitForm(form)
-			return &access.Error{Code: access.Forbidden, Permission: permission, Message: "you cannot give or take away " + form + ": " + reason}
+			return a.refusalOfGift(ctx, g, form, reason)
 		}
 	}
 	return nil
 }
+
+// refusalOfGift names a restriction's condition if that has no type. It is then about the actor alone, who may be able to meet it.
+func (a *Authority) refusalOfGift(ctx context.Context, g gift, form, reason string) error {
+	permission, _ := model.SplitForm(form)
+	refusal := &access.Error{Code: access.Forbidden, Permission: permission, Message: "you cannot give or take away " + form + ": " + reason}
+	if reason != withheldOn(g) {
+		return refusal
+	}
+	missed, err := a.reader.Evaluator.Missed(ctx, rule.WithoutIfs(a.rule(permission)), g.path, nil)
+	if missed.Name != "" && missed.Type == "" {
+		refusal.Condition, refusal.Message = missed.Name, refusal.Message+", since it is only "+missed.Label
+	}
+	return cmp.Or[error](err, refusal)
+}
+
+func withheldOn(g gift) string { return "a restriction withholds it from you on " + string(g.path[0]) }
 
 // requireGift is requireForms for what a grant gives.
 func (a *Authority) requireGift(ctx context.Context, way direction, info GrantInfo, g model.Grant) error {

@@ -2,6 +2,7 @@ package authority
 
 import (
 	"context"
+	"errors"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change/input"
@@ -35,7 +36,8 @@ func (a *Authority) RequireSiteFields(ctx context.Context, set SiteFields) error
 // whose update governs the object.
 func (a *Authority) RequireSettingAttributes(ctx context.Context, kind string, id access.Ref, path access.Path) error {
 	typ, _ := a.policy.Type(id.Type())
-	err := a.requireOnSite(ctx, kind+".update")
+	onSite := a.requireOnSite(ctx, kind+".update")
+	err := onSite
 	if !typ.BuiltIn && access.CodeOf(err) == access.Forbidden {
 		err = a.Require(ctx, access.Escalation, id, path)
 	} else if err == nil {
@@ -43,6 +45,11 @@ func (a *Authority) RequireSettingAttributes(ctx context.Context, kind string, i
 	}
 	if access.CodeOf(err) != access.Forbidden {
 		return err
+	}
+	for _, refusal := range []error{onSite, err} {
+		if denied, ok := errors.AsType[*access.Error](refusal); ok && denied.Condition != "" {
+			return denied
+		}
 	}
 	message := "this needs the permission " + kind + ".update on the site"
 	if !typ.BuiltIn {

@@ -145,7 +145,12 @@ expect:
   - {subject: user:ana, cannot_set: {}, target: 'doc:*', parent: 'organization:b'}
   - {subject: user:ana, cannot: doc.read, target: doc:2, missing: true}
   - {subject: user:ana, cannot: doc.read, target: doc:1, missing: true}
-`, want: []string{`s.yaml:7 user:ana?`, `s.yaml:8 no object doc:2`, `s.yaml:9 no object user:bob`, `s.yaml:10 organization:b`, `s.yaml:12 has all that it names`}},
+  - {subject: user:ana, cannot: role.read, target: 'role:a/x'}
+  - {subject: user:ana, cannot: role.read, target: 'role:a/y'}
+roles: [{id: a/x, permissions: [doc.read]}]
+`, want: []string{
+			`s.yaml:7 user:ana?`, `s.yaml:8 no object doc:2`, `s.yaml:9 no object user:bob`, `s.yaml:10 organization:b`, `s.yaml:12 has all that it names`, `s.yaml:14 role:a/x?`,
+		}},
 		"only a question": {text: world + "expect: [{subject: user:ana, can: doc.reed, target: site}]", want: []string{`s.yaml:8 "doc.read"?`}},
 		"inline policy": {text: question + `
 policy:

@@ -9,6 +9,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
+	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/source"
@@ -77,6 +78,9 @@ func (s *Scenario) checkNamed() error {
 	}
 	var faults source.Faults
 	objects := model.Map(s.Records.Objects, func(o change.At[change.Object]) access.Ref { return o.Record.ID })
+	for _, role := range slices.Concat(s.Policy.Roles(), input.Records(s.Records.Roles)) {
+		objects = append(objects, model.RoleRef(role.Key))
+	}
 	slices.Sort(objects)
 	for _, e := range s.Expectations {
 		named := slices.Concat(model.Convert[access.Ref]([]string{e.Subject, e.Target}), e.named, engine.Named(s.Policy.Request(), e.Request))

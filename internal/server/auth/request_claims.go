@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/source"
 )
 
@@ -59,9 +60,11 @@ func (r requestClaim) valueIn(raw json.RawMessage) (_ access.Value, ok bool) {
 	for _, item := range items {
 		text := claim(item)
 		switch literal := string(item); {
-		case literal == "true", literal == "false":
-			text = literal
 		case strings.HasPrefix(literal, `"`):
+		case !model.TakesLiteral(r.Attribute, literal):
+			return nil, false
+		case r.Kind == access.KindBool:
+			text = literal
 		case text == "":
 			return nil, false
 		case r.Kind == access.KindTime:

@@ -119,7 +119,7 @@ func (a API) decideItems(ctx context.Context, items []*source.Node, defaults par
 			return nil, err
 		}
 	}
-	refused, err := refusals(ctx, questions)
+	refused, err := admit(ctx, questions)
 	if err != nil {
 		return nil, err
 	}

@@ -114,6 +114,14 @@ func permission(action, typ string) string {
 
 const readGrants = "grant.read"
 
+// admit readies some questions, and returns the refusals of those that the viewer may not ask.
+func admit(ctx context.Context, questions []engine.Question) (refused map[int]error, err error) {
+	if err := request.ViewerOf(ctx).ResolveAddresses(ctx, questions...); err != nil {
+		return nil, err
+	}
+	return refusals(ctx, questions)
+}
+
 // refusals checks for each question what the directives of can do: the viewer needs grant.read on its target, and on the
 // site to describe it or its subject. A target that is missing passes only for somebody from whom nothing is hidden.
 func refusals(ctx context.Context, questions []engine.Question) (refused map[int]error, err error) {
@@ -160,6 +168,6 @@ func refusals(ctx context.Context, questions []engine.Question) (refused map[int
 }
 
 func requireReading(ctx context.Context, q engine.Question) error {
-	refused, err := refusals(ctx, []engine.Question{q})
+	refused, err := admit(ctx, []engine.Question{q})
 	return cmp.Or(err, refused[0])
 }

@@ -2,6 +2,7 @@ package authzen
 
 import (
 	"maps"
+	"slices"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine"
@@ -19,6 +20,12 @@ func requestIn(policy *access.Policy, properties *source.Node) suppliedValues {
 			continue
 		}
 		found[declared.Name] = nil
+		isOtherLiteral := func(n *source.Node) bool {
+			return n.Kind == source.Text && !n.Quoted && !model.TakesLiteral(declared, n.Text)
+		}
+		if isOtherLiteral(n) || slices.ContainsFunc(n.Items, isOtherLiteral) {
+			continue
+		}
 		var p parser
 		texts := p.values("", source.Entry{Value: n}, declared.Kind)
 		if value, err := engine.ReadValue(policy, declared, texts); err == nil && p.err == nil && n.Kind != source.Null {

@@ -76,3 +76,23 @@ func TestASubjectsPropertiesOverrideItsAttributesForThoseWhoReadAllGrants(t *tes
 	// No condition reads these.
 	tenant.want("evaluation", `{`+bob(`"nickname":"B","team":"x"`)+`,ONE,WRITE}`, "YES")
 }
+
+func TestARequestValueOfAnotherJSONTypeIsUnknown(t *testing.T) {
+	c := startWithVariables(t)
+	for _, context := range []string{`"since":1924992000,"methods":false`, `"since":1924992000,"methods":5`, `"since":1924992000,"methods":["a",true]`, `"since":true,"methods":[]`} {
+		c.want("evaluation", `{BOB,ONE,DELETE,"context":{`+context+`}}`, "NO")
+	}
+	c.want("evaluation", `{ALICE,ONE,DELETE,"context":{"soft":1}}`, "NO")
+	c.want("evaluation", `{BOB,ONE,DELETE,"context":{"since":1924992000,"methods":["5","false"]}}`, "YES")
+}
+
+func TestAnAddressIsTheSameUserInEachPartOfAQuestion(t *testing.T) {
+	t.Parallel()
+	edits := strings.NewReplacer("methods: [string]}", "methods: [string], second: user}", "nickname: string", "boss: user", "{$request.soft: true}", "{$request.second: $subject.boss}")
+	site := apitest.Start(t, testdb.SQLite(t), canis.Config{Policy: apitest.Policy(t, edits.Replace(withVariables.Replace(policy)))})
+	site.Import(data + "\n" + `{"kind":"object","id":"user:cy","email":"cy@example.com"}`)
+	c := client{site: site}.as("gateway")
+	for names, want := range map[[2]string]string{{"cy", "cy@example.com"}: "YES", {"CY@example.com", "cy"}: "YES", {"cy@example.com", "bob"}: "NO"} {
+		c.want("evaluation", `{"subject":{"type":"user","id":"alice","properties":{"boss":"`+names[0]+`"}},ONE,DELETE,"context":{"second":"`+names[1]+`"}}`, want)
+	}
+}

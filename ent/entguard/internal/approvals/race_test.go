@@ -2,6 +2,7 @@ package approvals_test
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"sync"
 	"testing"
@@ -125,4 +126,37 @@ func TestOfRivalsAtOnceExactlyOneIsMade(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestGoroutinesThatShareATransactionKeepEachOthersWritesAtOnce(t *testing.T) {
+	onEach(t, setup{}, func(t *testing.T, a *app) {
+		for range 40 {
+			a.resetReports()
+			tx, err := a.db.Tx(t.Context())
+			must(t, err)
+			var refused, allowed, plain error
+			var writers sync.WaitGroup
+			writers.Go(func() {
+				refused = tx.Report.Update().Where(report.ID("small")).SetStatus(report.StatusPaid).Exec(a.As("eve"))
+			})
+			writers.Go(func() { allowed = tx.Report.UpdateOneID("draft").SetTotal(7).Exec(a.As("eve")) })
+			writers.Go(func() { plain = tx.Report.UpdateOneID("first").SetTitle("Kept").Exec(a.System()) })
+			writers.Wait()
+			must(t, errors.Join(allowed, plain, tx.Commit()))
+			wantRefusal(t, refused, access.Forbidden, "status")
+			if a.report("small").Status == report.StatusPaid || a.report("draft").Total != 7 || a.report("first").Title != "Kept" {
+				t.Fatal(a.contents())
+			}
+		}
+	})
+}
+
+func TestAWriteOfASetWaitsForALinkThatTheSystemAdds(t *testing.T) {
+	t.Parallel()
+	a := open(t, testdb.MigratedPostgres(t), setup{})
+	file := func(a *app, db *expenses.Client) error {
+		return db.Folder.UpdateOneID("board").AddReportIDs("small").Exec(a.System())
+	}
+	err := a.race(file, func() error { return a.db.Report.UpdateOneID("small").ClearFolders().Exec(a.As("eve")) })
+	wantRefusal(t, err, access.Forbidden, "folders")
 }

@@ -1,10 +1,14 @@
 package approvals_test
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
 	"testing"
 
+	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/ent/entguard/internal/expenses"
 	"github.com/canis-graphql/canis/ent/entguard/internal/expenses/report"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 )
@@ -28,6 +32,15 @@ func (a *app) firstWrites() map[string]func(ctx context.Context, id string) erro
 		},
 		"an attribute as the system": func(ctx context.Context, id string) error {
 			return a.ent(ctx).Report.UpdateOneID(id).SetTotal(1).Exec(a.AsSystem(ctx))
+		},
+		"by an upsert": func(ctx context.Context, id string) error {
+			return a.ent(ctx).Report.Create().SetID(id).SetOrganizationID("acme").OnConflictColumns("id").SetTitle("Late").Exec(a.AsSystem(ctx))
+		},
+		"from an edge's far side": func(ctx context.Context, id string) error {
+			return a.ent(ctx).Folder.UpdateOneID("trips").AddReportIDs(id).Exec(a.AsSystem(ctx))
+		},
+		"from a new row's side": func(ctx context.Context, id string) error {
+			return a.ent(ctx).Folder.Create().SetID(rand.Text()).SetOrganizationID("acme").AddReportIDs(id).Exec(a.AsSystem(ctx))
 		},
 		"by deleting it": func(ctx context.Context, id string) error { return a.ent(ctx).Report.DeleteOneID(id).Exec(ctx) },
 		"after another row": func(ctx context.Context, id string) error {
@@ -176,5 +189,70 @@ func TestViewerAccessSaysWhatIsWithheldAndWhatMayBeChosen(t *testing.T) {
 		}
 		a.client("new", nil).Fails(`{ reports { viewerAccess { choices(attribute: "total") } } }`, access.BadUserInput, "only a one_of or a bool has choices")
 		a.client("new", nil).Fails(`{ reports { viewerAccess { choices(attribute: "statsu") } } }`, access.BadUserInput, `did you mean "status"`)
+	})
+}
+
+func TestATargetThatHasMovedIsJudgedWhereItNowLies(t *testing.T) {
+	onEach(t, setup{}, func(t *testing.T, a *app) {
+		a.showEverything()
+		for _, mayThere := range []bool{false, true} {
+			if mayThere {
+				a.Give(canis.Grant{Subject: "user:eve", Role: "employee", Target: "organization:bank"})
+			}
+			for name, write := range a.firstWrites() {
+				var before string
+				a.body = func(ctx context.Context, id string) error {
+					a.db.Report.UpdateOneID(id).SetOrganizationID("bank").ExecX(a.System())
+					before = a.contents()
+					return write(ctx, id)
+				}
+				response := a.client("eve", nil).Do(editDraft)
+				if written := a.contents() != before; written != mayThere || (len(response.Errors) == 0) != mayThere {
+					t.Errorf("%s, allowed there %v: written %v, with %s", name, mayThere, written, response.Body)
+				}
+				a.resetReports()
+			}
+		}
+	})
+}
+
+func TestAResolversWriteThatNamesNoRowDoesNotFailItsRule(t *testing.T) {
+	filed := []string{"where: {owner: $subject, status: draft}", "where: {owner: $subject, status: draft, not: {folders: null}}"}
+	onEach(t, setup{edits: filed}, func(t *testing.T, a *app) {
+		a.showEverything()
+		for name, first := range map[string]func(context.Context) error{
+			"far side": a.db.Folder.UpdateOneID("board").RemoveReportIDs("draft").Exec,
+			"upsert":   a.db.Report.Create().SetID("draft").SetOrganizationID("acme").OnConflictColumns("id").SetStatus(report.StatusSubmitted).Exec,
+		} {
+			a.body = func(ctx context.Context, id string) error {
+				return cmp.Or(first(a.AsSystem(ctx)), a.db.Report.UpdateOneID(id).SetTitle("Second").Exec(ctx))
+			}
+			if response := a.client("eve", nil).Do(editDraft); len(response.Errors) > 0 {
+				t.Errorf("%s: %s", name, response.Body)
+			}
+			a.resetReports()
+		}
+		// One that has left the target alone does not use up its check.
+		a.body = func(ctx context.Context, id string) error {
+			must(t, a.db.Folder.UpdateOneID("trips").AddReportIDs("small").Exec(a.AsSystem(ctx)))
+			a.db.Report.UpdateOneID(id).SetStatus(report.StatusSubmitted).ExecX(a.System())
+			return a.db.Report.UpdateOneID(id).SetTitle("Late").Exec(ctx)
+		}
+		a.client("eve", nil).Fails(editDraft, access.Forbidden, "their own drafts")
+	})
+}
+
+func TestARollbackIsNoticedThroughADebuggingClient(t *testing.T) {
+	onEach(t, setup{}, func(t *testing.T, a *app) {
+		quiet := expenses.NewClient(expenses.Driver(a.Driver), expenses.Log(t.Log))
+		a.body = func(ctx context.Context, id string) error {
+			tx, err := quiet.Tx(ctx)
+			must(t, err)
+			must(t, tx.Client().Debug().Report.UpdateOneID(id).SetTitle("Undone").Exec(ctx))
+			must(t, tx.Rollback())
+			a.db.Report.UpdateOneID(id).SetStatus(report.StatusSubmitted).ExecX(a.System())
+			return a.db.Report.UpdateOneID(id).SetTitle("Late").Exec(ctx)
+		}
+		a.client("eve", nil).Fails(editDraft, access.Forbidden, "their own drafts")
 	})
 }
