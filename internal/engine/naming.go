@@ -69,9 +69,10 @@ func (n Naming) Allows(ctx context.Context, path access.Path, readable, knownMem
 	return false, nil
 }
 
-// IsKnownAt reports whether somebody who reads a target's grants could know of a subject anyway: they may name the subject there,
+// IsKnownAt reports whether somebody who reads a target's grants could know of a question's subject anyway: they may name the subject there,
 // or one of its grants covers the target.
-func (e *Engine) IsKnownAt(ctx context.Context, reader *access.Permissions, subject, target access.Ref) (bool, error) {
+func (e *Engine) IsKnownAt(ctx context.Context, reader *access.Permissions, q Question, target access.Ref) (bool, error) {
+	subject := access.Ref(q.Subject)
 	if !subject.IsObject() {
 		return true, nil
 	}
@@ -88,6 +89,6 @@ func (e *Engine) IsKnownAt(ctx context.Context, reader *access.Permissions, subj
 	permissions, err := e.Permissions(ctx, subject)
 	return slices.ContainsFunc(e.Policy.Permissions(), func(permission string) bool {
 		covers := func(p *access.Permissions) bool { return rule.Passes(rule.PlacesOnly(e.Rule(p, permission)), path) }
-		return covers(permissions) && !covers(e.Everyone())
+		return covers(q.AsAsked(permissions)) && !covers(e.Everyone())
 	}), err
 }

@@ -37,5 +37,5 @@ func (v *Viewer) CanSet(ctx context.Context, q engine.Question, setting engine.C
 	if err != nil {
 		return false, err
 	}
-	return e.IsKnownAt(ctx, reader, access.Ref(q.Subject), setting.Target())
+	return e.IsKnownAt(ctx, reader, q, setting.Target())
 }

@@ -22,7 +22,7 @@ import (
 var (
 	builtPage = regexp.MustCompile(`^(internal/server/pages/dist|examples/lawncare/page)/`)
 	// withoutHeader matches the other files whose generators write no header.
-	withoutHeader = regexp.MustCompile(`^web/src/\w+/generated/|^examples/.*/(ent|canis)\.graphql$|(^|/)(go\.sum|package-lock\.json)$`)
+	withoutHeader = regexp.MustCompile(`^web/src/\w+/generated/|^(examples|ent/entguard/internal/expenses)/.*/(ent|canis)\.graphql$|(^|/)(go\.sum|package-lock\.json)$`)
 )
 
 func TestGitAttributesMarkWhatIsGeneratedAndNothingElse(t *testing.T) {

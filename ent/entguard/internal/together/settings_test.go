@@ -78,8 +78,20 @@ func (w write) expectAnswer(q question) expectation {
 		if slices.ContainsFunc(consulted, func(ref string) bool { return !r.mayAskAbout(me, ref) }) {
 			return refused
 		}
-		return r.canSet(q.asker(), w)
+		return r.canSet(q.asker(), w) && !r.isStranger(me, q, w.target)
 	}
+}
+
+// isStranger reports whether a question's subject is hidden from a caller who reads a target's grants.
+func (r *reference) isStranger(me asker, q question, target string) bool {
+	switch typ := typeOf(q.subject); {
+	case typ != "user" && typ != "team", q.subject == me.subject, r.mayAskAbout(me, site), r.canWithoutColleagues(me, typ+".read", q.subject),
+		typ == "user" && r.organizationOf(target) != "" && r.isMember(q.subject, r.organizationOf(target)):
+		return false
+	}
+	return !slices.ContainsFunc(allPermissions, func(permission string) bool {
+		return len(r.formsOn(q.asker(), permission, target)) > 0 && len(r.formsOn(q.askerFor(everyone), permission, target)) == 0
+	})
 }
 
 func (p policy) asksByCan(typ, attribute string) bool {
