@@ -49,11 +49,13 @@ test("a time that is half typed does not clear the stored one", async ({ page, s
   expect(await stored(site, "report:trip")).toMatchObject({ submitted_at: "2031-03-01T10:00:00.123456Z" });
 });
 
-test("a choice shows and keeps a stored value that the policy no longer lists", async ({ page, serve }) => {
+test("a choice shows and keeps a value that was stored under another policy", async ({ page, serve }) => {
   const archived = { kind: "object", id: "report:old", parent: "organization:acme", attributes: { status: "archived" } };
-  const site = await serve([...records, archived], [], policy, policy.replace("submitted, paid", "submitted, paid, archived"));
+  const site = await serve(records, [], policy);
+  const token = site.tokenOf("user:olga");
+  site.importUnder(policy.replace("submitted, paid", "submitted, paid, archived"), [archived]);
   const status = page.getByLabel("Status");
-  await signInWith(page, `${site.url}/#/objects?id=report:old`, site.tokenOf("user:olga"));
+  await signInWith(page, `${site.url}/#/objects?id=report:old`, token);
   await expect(region(page, "Details")).toContainText("archived (no longer a choice)");
 
   await button(page, "Change details").click();

@@ -10,6 +10,8 @@ export interface Site extends Server {
   /** The first operator's token. */
   operator: string;
   tokenOf: (user: string) => string;
+  /** Imports more records under another policy, as a newer server would store them. */
+  importUnder: (policy: string, records: object[]) => void;
 }
 
 export const acme = [
@@ -18,8 +20,8 @@ export const acme = [
   { kind: "grant", subject: "user:olga", role: "owner", target: "organization:acme" },
 ];
 
-/** The policy is the starter's unless given. The records are imported under `earlierPolicy`, if there is one. */
-type Serve = (records: object[], flags?: string[], policy?: string, earlierPolicy?: string) => Promise<Site>;
+/** The policy is the starter's unless given. */
+type Serve = (records: object[], flags?: string[], policy?: string) => Promise<Site>;
 
 /** `serve` runs `canis init`, imports some records and starts a real server. No demo is started. */
 export const test = base.extend<{ serve: Serve }>({
@@ -28,14 +30,19 @@ export const test = base.extend<{ serve: Serve }>({
     const cwd = mkdtempSync(join(tmpdir(), "canis-"));
     const canis = (args: string[], input?: string) => execFileSync(binary, args, { cwd, input, encoding: "utf8", stdio: "pipe" });
     const tokenIn = (output: string) => /canis_[\w-]+/.exec(output)?.[0] ?? output;
+    const load = (records: object[], policyFile: string) =>
+      canis(["import", "-", "--format", "jsonl", "--policy", policyFile], records.map((record) => JSON.stringify(record)).join("\n"));
+    const importUnder: Site["importUnder"] = (policy, records) => {
+      writeFileSync(join(cwd, "other.yaml"), policy);
+      load(records, "other.yaml");
+    };
     let server: Server | undefined;
-    await use(async (records, flags = [], policy, earlierPolicy = policy) => {
+    await use(async (records, flags = [], policy) => {
       const operator = tokenIn(canis(["init"]));
-      if (earlierPolicy) writeFileSync(join(cwd, "canis.yaml"), earlierPolicy);
-      if (records.length > 0) canis(["import", "-", "--format", "jsonl"], records.map((record) => JSON.stringify(record)).join("\n"));
       if (policy) writeFileSync(join(cwd, "canis.yaml"), policy);
+      if (records.length > 0) load(records, "canis.yaml");
       server = await startCanis(["serve", ...flags], cwd);
-      return { ...server, operator, tokenOf: (user) => tokenIn(canis(["token", "create", user])) };
+      return { ...server, operator, importUnder, tokenOf: (user) => tokenIn(canis(["token", "create", user])) };
     });
     await Promise.all(context.pages().map((page) => page.close()));
     await server?.stop();
