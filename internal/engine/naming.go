@@ -87,8 +87,9 @@ func (e *Engine) IsKnownAt(ctx context.Context, reader *access.Permissions, q Qu
 		return named, err
 	}
 	permissions, err := e.Permissions(ctx, subject)
+	own, common := q.AsAsked(permissions), e.Everyone()
 	return slices.ContainsFunc(e.Policy.Permissions(), func(permission string) bool {
 		covers := func(p *access.Permissions) bool { return rule.Passes(rule.PlacesOnly(e.Rule(p, permission)), path) }
-		return covers(q.AsAsked(permissions)) && !covers(e.Everyone())
+		return covers(own) && !covers(common)
 	}), err
 }

@@ -97,15 +97,15 @@ func (s *subjectSearch) findCandidates(ctx context.Context) (err error) {
 
 // addLeads finds the users whom the rule of every user may let in, though it does not let all in.
 func (s *subjectSearch) addLeads(ctx context.Context, everyone rule.Rule) error {
-	reads, err := rule.ReadsOf(everyone)
+	readsSubject, err := rule.ReadsSubject(everyone)
 	if err != nil {
 		return err
 	}
 	s.candidates.Leads, err = s.evaluator.leads(ctx, everyone, s.asked.AnyOf, s.path)
-	s.hidesStrangers = len(reads.Subject) > 0 && !s.asked.SeesAllUsers
+	s.hidesStrangers = readsSubject && !s.asked.SeesAllUsers
 	if s.hidesStrangers {
 		s.candidates.Leads.MembersOf = s.path.Organization()
-	} else if len(reads.Subject) > 0 {
+	} else if readsSubject {
 		s.candidates.Leads.MembersOf = access.Site
 	}
 	return err

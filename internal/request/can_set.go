@@ -17,7 +17,10 @@ func (v *Viewer) CanSet(ctx context.Context, q engine.Question, setting engine.C
 	if err != nil {
 		return false, err
 	}
-	seesAll := rule.Passes(readsGrants, rule.Site)
+	seesAll, err := v.SeesAllUsers(ctx)
+	if err != nil {
+		return false, err
+	}
 	if seesAll {
 		if err := e.ResolveAddressesIn(ctx, setting); err != nil {
 			return false, err

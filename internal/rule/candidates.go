@@ -63,14 +63,10 @@ func DependsOnSubject(r Rule) bool {
 	})
 }
 
-// ReadsOf lists the variables that a rule's conditions read. There may be repeats.
-func ReadsOf(r Rule) (reads access.Reads, err error) {
+// ReadsSubject reports whether any of a rule's conditions reads the subject's attributes.
+func ReadsSubject(r Rule) (bool, error) {
 	conditions, err := conditionsInForce(r)
-	for _, c := range conditions {
-		reads.Subject, reads.Request = append(reads.Subject, c.Reads.Subject...), append(reads.Request, c.Reads.Request...)
-		reads.Now = reads.Now || c.Reads.Now
-	}
-	return reads, err
+	return slices.ContainsFunc(conditions, func(c access.Condition) bool { return len(c.Reads.Subject) > 0 }), err
 }
 
 // LeadsOf follows the tests of a rule on some paths. It is complete only once the facts have all that it asks for.

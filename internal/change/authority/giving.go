@@ -36,9 +36,16 @@ type gift struct {
 	profile string
 }
 
-// whyNot applies that rule to one form of a permission, and its one exception. It is "" if the actor may.
+// obstacle is why the actor may not give or take away a form. It is zero if they may.
+type obstacle struct {
+	reason string
+	// restricted says that they hold it, but for a restriction.
+	restricted bool
+}
+
+// whyNot applies that rule to one form of a permission, and its one exception.
 // The authority must have been read.
-func (a *Authority) whyNot(ctx context.Context, g gift, form string) (string, error) {
+func (a *Authority) whyNot(ctx context.Context, g gift, form string) (obstacle, error) {
 	permission, name := model.SplitForm(form)
 	applicable := func(name string) bool {
 		profile, _ := a.policy.Profile(name)
@@ -48,7 +55,7 @@ func (a *Authority) whyNot(ctx context.Context, g gift, form string) (string, er
 	escalates := rule.Passes(a.rule(access.Escalation), g.path)
 	unlimited := len(a.policy.Profiles()) == 0 || rule.PassesAll(a.rule(access.Escalation)) || form == access.Membership
 	if escalates && (unlimited || slices.ContainsFunc(g.organization.Profiles, applicable)) {
-		return "", nil
+		return obstacle{}, nil
 	}
 	enough := []string{permission}
 	if name != "" {
@@ -56,21 +63,21 @@ func (a *Authority) whyNot(ctx context.Context, g gift, form string) (string, er
 			enough = append(enough, form)
 		}
 	}
-	reason := ""
+	var found obstacle
 	for _, own := range enough {
 		if !rule.Passes(rule.PlacesOnly(a.form(own)), g.path) {
 			continue
 		}
 		var err error
-		reason, err = a.whyNotEnough(ctx, g, own)
-		if err != nil || reason == "" {
-			return "", err
+		found, err = a.whyNotEnough(ctx, g, own)
+		if err != nil || found.reason == "" {
+			return obstacle{}, err
 		}
 	}
-	if reason == "" {
-		reason = a.whyNotHeld(g, permission, escalates)
+	if found.reason == "" {
+		found.reason = a.whyNotHeld(g, permission, escalates)
 	}
-	return reason, nil
+	return found, nil
 }
 
 // form is the actor's rule for one form of a permission.
@@ -90,20 +97,20 @@ func (a *Authority) whyNotHeld(g gift, permission string, escalates bool) string
 }
 
 // whyNotEnough takes a form that their grants cover the target with.
-func (a *Authority) whyNotEnough(ctx context.Context, g gift, form string) (string, error) {
+func (a *Authority) whyNotEnough(ctx context.Context, g gift, form string) (obstacle, error) {
 	if g.direction == giving {
 		if passes, err := a.reader.Evaluator.Passes(ctx, rule.WithoutIfs(a.form(form)), g.path); err != nil || !passes {
-			return withheldOn(g), err
+			return obstacle{reason: "a restriction withholds it from you on " + string(g.path[0]), restricted: true}, err
 		}
 	}
 	if !rule.Outlasts(g.expires, a.permissions.Until()) {
-		return "", nil
+		return obstacle{}, nil
 	}
 	expiries, err := a.expiries()
 	if err != nil || expiries.Lasts(form, g.path, g.expires) {
-		return "", err
+		return obstacle{}, err
 	}
-	return "your own expires sooner", nil
+	return obstacle{reason: "your own expires sooner"}, nil
 }
 
 // requireForms checks that the actor may give, or take away, some forms.
@@ -159,22 +166,22 @@ func (a *Authority) requireEach(ctx context.Context, g gift, forms []string) err
 		return err
 	}
 	for _, form := range forms {
-		reason, err := a.whyNot(ctx, g, form)
+		found, err := a.whyNot(ctx, g, form)
 		if err != nil {
 			return err
 		}
-		if reason != "" {
-			return a.refusalOfGift(ctx, g, form, reason)
+		if found.reason != "" {
+			return a.refusalOfGift(ctx, g, form, found)
 		}
 	}
 	return nil
 }
 
 // refusalOfGift names a restriction's condition if that has no type. It is then about the actor alone, who may be able to meet it.
-func (a *Authority) refusalOfGift(ctx context.Context, g gift, form, reason string) error {
+func (a *Authority) refusalOfGift(ctx context.Context, g gift, form string, found obstacle) error {
 	permission, _ := model.SplitForm(form)
-	refusal := &access.Error{Code: access.Forbidden, Permission: permission, Message: "you cannot give or take away " + form + ": " + reason}
-	if reason != withheldOn(g) {
+	refusal := &access.Error{Code: access.Forbidden, Permission: permission, Message: "you cannot give or take away " + form + ": " + found.reason}
+	if !found.restricted {
 		return refusal
 	}
 	missed, err := a.reader.Evaluator.Missed(ctx, rule.WithoutIfs(a.rule(permission)), g.path, nil)
@@ -183,8 +190,6 @@ func (a *Authority) refusalOfGift(ctx context.Context, g gift, form, reason stri
 	}
 	return cmp.Or[error](err, refusal)
 }
-
-func withheldOn(g gift) string { return "a restriction withholds it from you on " + string(g.path[0]) }
 
 // requireGift is requireForms for what a grant gives.
 func (a *Authority) requireGift(ctx context.Context, way direction, info GrantInfo, g model.Grant) error {

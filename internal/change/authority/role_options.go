@@ -71,7 +71,7 @@ func RoleOptions(ctx context.Context, organization access.Ref, profile string, s
 		if err != nil {
 			return nil, err
 		}
-		options[i] = RoleOption{form, cmp.Or(barred, notAdded), barred == "" && notRemoved == ""}
+		options[i] = RoleOption{form, cmp.Or(barred, notAdded.reason), barred == "" && notRemoved.reason == ""}
 	}
 	return options, nil
 }
