@@ -124,6 +124,8 @@ test("a refusal names the condition that was missed", async ({ page, site, open 
   await open("objects?id=report:trip");
   await button(page, "Rename").click();
   await dialog(page).getByLabel("Name").fill("Trip to Bergen");
+  // Queries wait from here on: once the page learns that she may not rename, it removes the button and its dialog.
+  await page.route(/graphql$/, (route) => (route.request().postData()?.includes("mutation RenameResource") ? route.continue() : undefined));
   await callApi(site.url, site.operator, `mutation { setAttributes(id: "user:olga", attributes: [{ name: "verified", values: ["false"] }]) { changed } }`);
   await submit(page, "Rename");
   await expect(page.getByRole("alert")).toContainText(/This needs the permission “.+”, which you have only with a verified account\./);
