@@ -91,6 +91,13 @@ func (c *Canis) DeleteObject(ctx context.Context, id access.Ref, cascade bool) e
 	return err
 }
 
+// EraseUser takes a user's names and addresses out of all that Canis stores, the audit log too. It deletes the user first, unless
+// they are a row of the app's own table, which the app must have deleted or soft-deleted. It needs user.delete on the site.
+func (c *Canis) EraseUser(ctx context.Context, id access.Ref, cascade bool) error {
+	_, err := c.change(ctx, func(tx *change.Change) error { return tx.Erase(ctx, id, cascade) })
+	return err
+}
+
 // Import loads a data file in JSON Lines, all or nothing; name is for its messages. It needs [Canis.AsSystem].
 func (c *Canis) Import(ctx context.Context, name string, file io.Reader) error {
 	records := files.ReadLines(name, file, source.MaxLine)

@@ -57,6 +57,14 @@ type Config struct {
 	// Authenticate is an app's own sign-in. It returns nil for a request with no credentials, and an error for one
 	// with bad ones. Requests that carry a Canis API token do not reach it.
 	Authenticate func(*http.Request) (*Identity, error)
+	// Admit, if set, is asked about every user whom a request names, whatever the credential, and again while a
+	// subscription is open. An error refuses them as one from Authenticate does, but in report-only mode too.
+	Admit func(*http.Request, Caller) error
+	// DisableTokens stops users from making API tokens, and those that they have made from working. The tokens from the
+	// command line, and the sign-ins from links, go on.
+	DisableTokens bool
+	// MaxTokenLifetime, if set, is the longest that any token works after it was made, even one that exists already.
+	MaxTokenLifetime time.Duration
 
 	// SendInvitation, if set, is called once each invitation has been committed, to mail it. If it fails, the invitation
 	// stays, and the inviter is told to pass its link on.
@@ -133,21 +141,6 @@ type OIDC struct {
 	// RequestClaims says which claims are the policy's request values, as in "mfa_at=auth_time,methods=amr". A time that is a
 	// number is in seconds. They must be claims that people cannot choose for themselves.
 	RequestClaims string
-}
-
-// Identity is a person whom an app has signed in. Their user is made at first sight.
-type Identity struct {
-	// UserID is the part of the ref after "user:".
-	UserID string
-	// Name is optional, and is used if the user has none yet. One that holds an email address is ignored.
-	Name string
-	// Email is optional. Give only an address that was verified: invitations to it go to this user.
-	Email string
-	// Expires, if set, ends the person's subscriptions.
-	Expires time.Time
-	// Request has the values that the policy declares under request. Give only what the app has verified, and nothing that the
-	// client has chosen. One that is left out, or is not of its kind, is unknown.
-	Request *access.Attributes
 }
 
 // Limits bound what one request, caller or address can make a server do. Each zero stands for its default.

@@ -31,7 +31,7 @@ func (c *Canis) as(ctx context.Context, caller request.Caller) context.Context {
 // Permissions returns what the context's viewer may do now. For nobody they are those of the policy's anybody role.
 // With no such role, and for the system, they are nil: nothing.
 func Permissions(ctx context.Context) (*access.Permissions, error) {
-	return request.ViewerOf(ctx).Latest().Permissions(ctx)
+	return request.ViewerOf(ctx).Latest().PermissionsForApp(ctx)
 }
 
 // Can reports whether the context's viewer has a permission on a target. Any failure is logged, and gives false.
@@ -52,7 +52,7 @@ func can(ctx context.Context, permission string, target access.Ref) (bool, error
 	if _, err := policy.ParseAsked(string(target)); err != nil {
 		return false, err
 	}
-	permissions, err := v.Permissions(ctx)
+	permissions, err := v.PermissionsForApp(ctx)
 	if err != nil {
 		return false, err
 	}
@@ -89,6 +89,9 @@ func canSet(ctx context.Context, setting engine.Setting, to access.Attributes) (
 	v, e := request.ViewerOf(ctx).Latest(), request.Engine(ctx)
 	if v == nil {
 		return false, request.ErrSignedOut
+	}
+	if v.Viewing != nil && !v.Guarded {
+		return false, request.ErrReadOnly
 	}
 	for name, value := range to {
 		setting.To = append(setting.To, engine.Property{Name: name, Values: value})

@@ -19,6 +19,7 @@ import (
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/request/reply"
 	"github.com/canis-graphql/canis/internal/server"
+	"github.com/canis-graphql/canis/internal/server/auth"
 	"github.com/canis-graphql/canis/internal/source"
 )
 
@@ -41,10 +42,10 @@ func (c *Canis) onSite(ctx context.Context) context.Context {
 }
 
 // signInToApp is signIn for an app's own handlers. If the whole app is only reported on, a caller who is refused goes on
-// as nobody.
+// as nobody, unless the refusal is final.
 func (c *Canis) signInToApp(r *http.Request) (context.Context, error) {
 	ctx, err := c.signIn(r)
-	if err == nil || c.requests.ReportOnly.Enforce(c.onSite(r.Context()), err) != nil {
+	if err == nil || auth.IsFinal(err) || c.requests.ReportOnly.Enforce(c.onSite(r.Context()), err) != nil {
 		return ctx, err
 	}
 	ctx, current := c.requests.Begin(request.BelowWithheld(c.onSite(r.Context())))
@@ -89,9 +90,12 @@ func (c *Canis) admit(r *http.Request) (caller request.Caller, err error) {
 		return caller, err
 	}
 	if e, ok := r.Context().Value(exchangeKey{}).(*exchange); ok {
-		e.user = caller.Subject
+		e.user = caller.RealUser()
+		if caller.Viewing != nil {
+			e.viewingAs = caller.Subject
+		}
 	}
-	caller.Key = string(caller.Subject)
+	caller.Key = string(caller.RealUser())
 	if caller.Key == "" {
 		caller.Key = callers.Address(r)
 	}
@@ -120,8 +124,8 @@ func notFound(w http.ResponseWriter, r *http.Request) {
 // exchange is a request as the log will have it.
 type exchange struct {
 	http.ResponseWriter
-	status int
-	user   access.Ref
+	status          int
+	user, viewingAs access.Ref
 }
 
 type exchangeKey struct{}
@@ -187,9 +191,14 @@ func (c *Canis) observed(next http.Handler) http.Handler {
 				c.metrics.Request(e.status, took)
 			}
 			if c.config.Logger.Enabled(ctx, slog.LevelInfo) {
-				c.config.Logger.LogAttrs(ctx, slog.LevelInfo, "request", slog.String("request_id", id),
-					slog.String("method", r.Method), slog.String("path", r.URL.Path), slog.Int("status", e.status),
-					slog.Duration("took", took), slog.String("user", string(e.user)), slog.String("address", c.endpoint.Callers.Address(r)))
+				attributes := []slog.Attr{
+					slog.String("request_id", id), slog.String("method", r.Method), slog.String("path", r.URL.Path), slog.Int("status", e.status),
+					slog.Duration("took", took), slog.String("user", string(e.user)), slog.String("address", c.endpoint.Callers.Address(r)),
+				}
+				if e.viewingAs != "" {
+					attributes = append(attributes, slog.String("viewing_as", string(e.viewingAs)))
+				}
+				c.config.Logger.LogAttrs(ctx, slog.LevelInfo, "request", attributes...)
 			}
 		}()
 		next.ServeHTTP(e, r.WithContext(ctx))

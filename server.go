@@ -20,6 +20,7 @@ import (
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/engine/cache"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/server"
 	"github.com/canis-graphql/canis/internal/server/auth"
@@ -38,13 +39,15 @@ type Canis struct {
 	requests request.Requests
 	engine   *engine.Engine
 	auth     auth.Authenticator
-	api      http.Handler
-	pages    http.Handler
-	authzen  authzen.API
-	endpoint server.Options
-	drain    context.CancelFunc
-	cache    *cache.Cache
-	metrics  *server.Metrics
+	// tokenUses is nil until the database is open.
+	tokenUses *auth.TokenUses
+	api       http.Handler
+	pages     http.Handler
+	authzen   authzen.API
+	endpoint  server.Options
+	drain     context.CancelFunc
+	cache     *cache.Cache
+	metrics   *server.Metrics
 	// unlist is nil unless the site guards an app's tables.
 	unlist func()
 }
@@ -59,8 +62,13 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if config.MaxTokenLifetime < 0 {
+		return nil, errors.New("canis: the longest lifetime of a token (--max-token-lifetime or Config.MaxTokenLifetime) must not be negative")
+	}
 	c := &Canis{config: config}
+	c.requests.Settings.Tokens = model.TokenRules{Disabled: config.DisableTokens, MaxLifetime: config.MaxTokenLifetime}
 	c.warnOfPolicy(ctx)
+	c.warnOfTokens(ctx)
 	c.logAttributesOfTheSystem(ctx)
 	c.endpoint = server.Options{
 		SignIn: c.signIn, Origins: config.AllowedOrigins, Introspection: string(cmp.Or(config.Introspection, IntrospectionFull)),
@@ -106,6 +114,7 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 		open, _ := c.endpoint.Callers.Open()
 		return open
 	}})
+	c.tokenUses = auth.NewTokenUses(c.engine.Store)
 	c.auth, err = c.authenticator(ctx)
 	if err != nil {
 		return nil, err
@@ -193,28 +202,6 @@ func (c *Canis) openEngine(ctx context.Context) (*engine.Engine, error) {
 	return e, err
 }
 
-func (c *Canis) authenticator(ctx context.Context) (auth.Authenticator, error) {
-	a := auth.Authenticator{Engine: c.engine, OwnsHeader: c.config.Authenticate == nil}
-	if c.config.Authenticate != nil {
-		a.Providers = append(a.Providers, func(r *http.Request) (*auth.Identity, error) {
-			identity, err := c.config.Authenticate(r)
-			return (*auth.Identity)(identity), err
-		})
-	}
-	if settings := c.config.OIDC; settings != (OIDC{}) {
-		provider, err := auth.NewOIDC(auth.Settings(settings), c.config.Policy)
-		if err != nil {
-			return a, err
-		}
-		// API tokens must work all the same, so this stops nothing.
-		if err := provider.Check(ctx); err != nil {
-			c.config.Logger.ErrorContext(ctx, "nobody can sign in through the identity provider", "error", err)
-		}
-		a.Providers = append(a.Providers, provider.Identify)
-	}
-	return a, nil
-}
-
 func (c *Canis) guard(schema graphql.ExecutableSchema, api request.API) (graphql.HandlerExtension, error) {
 	setup := request.Guarding{API: api, HidesSchema: c.endpoint.Introspection != server.Full}
 	g, err := guard.NewContext(request.WithGuarding(c.onSite(context.Background()), setup), schema.Schema(), c.config.Policy)
@@ -265,6 +252,9 @@ func (c *Canis) Close() error {
 		if _, sockets := c.endpoint.Callers.Open(); sockets == 0 {
 			break
 		}
+	}
+	if c.tokenUses != nil {
+		c.tokenUses.Close()
 	}
 	var faults []error
 	if c.replica != nil {

@@ -22,6 +22,18 @@ func (c *Canis) warnOfPolicy(ctx context.Context) {
 	}
 }
 
+// warnOfTokens is for a site on which any user can get round its sign-in for good.
+func (c *Canis) warnOfTokens(ctx context.Context) {
+	config := c.config
+	hasSignIn := config.Authenticate != nil || config.OIDC != OIDC{}
+	isBounded := config.DisableTokens || config.MaxTokenLifetime > 0 || config.Admit != nil
+	if hasSignIn && !isBounded && config.Policy.Version() < 2 {
+		config.Logger.WarnContext(ctx, "any user can make an API token that never ends, and that skips Authenticate and the identity provider: "+
+			"it goes on working after they have been deactivated there",
+			"hint", "set Config.Admit, DisableTokens (--tokens=false) or MaxTokenLifetime (--max-token-lifetime), or move to version 2 of the policy")
+	}
+}
+
 // warningsOfTable compares a type with the app's table for it, if there is one.
 func (c *Canis) warningsOfTable(typ access.Type) (warnings []string) {
 	policy, table := c.config.Policy, c.config.Entities.Of(typ.Name)

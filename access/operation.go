@@ -67,6 +67,24 @@ func builtInOperations() map[string]Operation {
 	}
 }
 
+// addSignInPermissions returns those that it has added. In version 1 an app may have its own with these names.
+func (r *policyReader) addSignInPermissions() []string {
+	if r.version < 2 {
+		return nil
+	}
+	user := r.declared(User)
+	user.Operations = append(user.Operations, "create_token", "view_as")
+	r.operations[createToken] = Operation{
+		Label: "Make API tokens", BuiltIn: true, Dangerous: true,
+		Description: "A token acts as them without signing in. It counts only on the whole site, or on their own account.",
+	}
+	r.operations[viewAs] = Operation{
+		Label: "View as another person", BuiltIn: true, Dangerous: true,
+		Description: "See all that a member sees in the organization, and change nothing. The audit log shows it.",
+	}
+	return []string{createToken, viewAs}
+}
+
 // readOperations takes a list of names, or a mapping from each name to its words.
 func (r *policyReader) readOperations(typ *Type, n *source.Node) {
 	var entries []source.Entry

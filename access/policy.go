@@ -20,6 +20,10 @@ const (
 	Membership = "team.member"
 	// Escalation lets its holder give what they do not hold. It does not imply grant.create.
 	Escalation = "grant.escalate"
+
+	// These two are built in from version 2 on.
+	createToken = "user.create_token"
+	viewAs      = "user.view_as"
 )
 
 // Type is a kind of object.

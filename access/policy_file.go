@@ -38,6 +38,7 @@ func (l PolicyLimits) Parse(name string, data []byte) (*Policy, error) {
 	}
 	r.Keys(root, "the policy", "version", "request", "objects", "conditions", "restrictions", "profiles", "roles", "self", "everyone", "anybody")
 	r.version = r.Faults.Version(root.Get("version"), "the policy file")
+	signInPermissions := r.addSignInPermissions()
 	objects := r.Entries(root.Get("objects"), "objects")
 	for _, entry := range objects {
 		r.readType(entry)
@@ -55,6 +56,8 @@ func (l PolicyLimits) Parse(name string, data []byte) (*Policy, error) {
 		r.readChanges(entry)
 	}
 	r.readRestrictions(r.List(root.Get("restrictions"), "restrictions"))
+	// A restriction may withhold these, by a wildcard too.
+	r.spelledOut = append(r.spelledOut, signInPermissions...)
 	r.noteReads()
 	for _, entry := range r.Entries(root.Get("profiles"), "profiles") {
 		r.readProfile(entry)

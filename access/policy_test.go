@@ -1,6 +1,7 @@
 package access_test
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -209,4 +210,29 @@ func FuzzParsePolicy(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestOnlyARestrictionsWildcardStandsForThePermissionsAboutSigningIn(t *testing.T) {
+	const body = `
+request: {office: bool}
+conditions: {inside: {label: in the office, where: {$request.office: true}}}
+restrictions: [{permissions: [user.*], only_if: inside}]
+profiles: {staff: {permissions: ["*"]}}
+roles: {all: {permissions: ["*", user.*, user.* if inside]}}`
+	policy, err := access.ParsePolicy("canis.yaml", []byte("version: 2"+body))
+	if err != nil {
+		t.Fatal(err)
+	}
+	old, err := access.ParsePolicy("canis.yaml", []byte("version: 1"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, permission := range []string{"user.create_token", "user.view_as"} {
+		if held := fmt.Sprint(policy.Roles()[0].Permissions, policy.Profiles()[0].Permissions); strings.Contains(held, permission) {
+			t.Errorf("a wildcard stands for %s", permission)
+		}
+		if len(policy.RestrictionsOn(permission)) != 1 || old.CheckPermissions(permission) == nil {
+			t.Errorf("%s is not restricted, or is in version 1", permission)
+		}
+	}
 }

@@ -24,6 +24,10 @@ type AuditEntry struct {
 	Actor access.Ref `json:"actor,omitempty"`
 	// Profile holds the value of the "profile" field.
 	Profile string `json:"profile,omitempty"`
+	// KeyID holds the value of the "key_id" field.
+	KeyID string `json:"key_id,omitempty"`
+	// KeyName holds the value of the "key_name" field.
+	KeyName string `json:"key_name,omitempty"`
 	// Action holds the value of the "action" field.
 	Action string `json:"action,omitempty"`
 	// Object holds the value of the "object" field.
@@ -73,7 +77,7 @@ func (*AuditEntry) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case auditentry.FieldID, auditentry.FieldAt:
 			values[i] = new(sql.NullInt64)
-		case auditentry.FieldActor, auditentry.FieldProfile, auditentry.FieldAction, auditentry.FieldObject, auditentry.FieldSubject, auditentry.FieldOrganization, auditentry.FieldOldValue, auditentry.FieldNewValue, auditentry.FieldPlace, auditentry.FieldKeeper:
+		case auditentry.FieldActor, auditentry.FieldProfile, auditentry.FieldKeyID, auditentry.FieldKeyName, auditentry.FieldAction, auditentry.FieldObject, auditentry.FieldSubject, auditentry.FieldOrganization, auditentry.FieldOldValue, auditentry.FieldNewValue, auditentry.FieldPlace, auditentry.FieldKeeper:
 			values[i] = new(sql.NullString)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -113,6 +117,18 @@ func (_m *AuditEntry) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field profile", values[i])
 			} else if value.Valid {
 				_m.Profile = value.String
+			}
+		case auditentry.FieldKeyID:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field key_id", values[i])
+			} else if value.Valid {
+				_m.KeyID = value.String
+			}
+		case auditentry.FieldKeyName:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field key_name", values[i])
+			} else if value.Valid {
+				_m.KeyName = value.String
 			}
 		case auditentry.FieldAction:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -211,6 +227,12 @@ func (_m *AuditEntry) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("profile=")
 	builder.WriteString(_m.Profile)
+	builder.WriteString(", ")
+	builder.WriteString("key_id=")
+	builder.WriteString(_m.KeyID)
+	builder.WriteString(", ")
+	builder.WriteString("key_name=")
+	builder.WriteString(_m.KeyName)
 	builder.WriteString(", ")
 	builder.WriteString("action=")
 	builder.WriteString(_m.Action)

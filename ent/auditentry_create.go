@@ -39,6 +39,34 @@ func (_c *AuditEntryCreate) SetProfile(v string) *AuditEntryCreate {
 	return _c
 }
 
+// SetKeyID sets the "key_id" field.
+func (_c *AuditEntryCreate) SetKeyID(v string) *AuditEntryCreate {
+	_c.mutation.SetKeyID(v)
+	return _c
+}
+
+// SetNillableKeyID sets the "key_id" field if the given value is not nil.
+func (_c *AuditEntryCreate) SetNillableKeyID(v *string) *AuditEntryCreate {
+	if v != nil {
+		_c.SetKeyID(*v)
+	}
+	return _c
+}
+
+// SetKeyName sets the "key_name" field.
+func (_c *AuditEntryCreate) SetKeyName(v string) *AuditEntryCreate {
+	_c.mutation.SetKeyName(v)
+	return _c
+}
+
+// SetNillableKeyName sets the "key_name" field if the given value is not nil.
+func (_c *AuditEntryCreate) SetNillableKeyName(v *string) *AuditEntryCreate {
+	if v != nil {
+		_c.SetKeyName(*v)
+	}
+	return _c
+}
+
 // SetAction sets the "action" field.
 func (_c *AuditEntryCreate) SetAction(v string) *AuditEntryCreate {
 	_c.mutation.SetAction(v)
@@ -135,6 +163,7 @@ func (_c *AuditEntryCreate) Mutation() *AuditEntryMutation {
 
 // Save creates the AuditEntry in the database.
 func (_c *AuditEntryCreate) Save(ctx context.Context) (*AuditEntry, error) {
+	_c.defaults()
 	return withHooks(ctx, _c.sqlSave, _c.mutation, _c.hooks)
 }
 
@@ -160,6 +189,18 @@ func (_c *AuditEntryCreate) ExecX(ctx context.Context) {
 	}
 }
 
+// defaults sets the default values of the builder before save.
+func (_c *AuditEntryCreate) defaults() {
+	if _, ok := _c.mutation.KeyID(); !ok {
+		v := auditentry.DefaultKeyID
+		_c.mutation.SetKeyID(v)
+	}
+	if _, ok := _c.mutation.KeyName(); !ok {
+		v := auditentry.DefaultKeyName
+		_c.mutation.SetKeyName(v)
+	}
+}
+
 // check runs all checks and user-defined validators on the builder.
 func (_c *AuditEntryCreate) check() error {
 	if _, ok := _c.mutation.At(); !ok {
@@ -170,6 +211,12 @@ func (_c *AuditEntryCreate) check() error {
 	}
 	if _, ok := _c.mutation.Profile(); !ok {
 		return &ValidationError{Name: "profile", err: errors.New(`ent: missing required field "AuditEntry.profile"`)}
+	}
+	if _, ok := _c.mutation.KeyID(); !ok {
+		return &ValidationError{Name: "key_id", err: errors.New(`ent: missing required field "AuditEntry.key_id"`)}
+	}
+	if _, ok := _c.mutation.KeyName(); !ok {
+		return &ValidationError{Name: "key_name", err: errors.New(`ent: missing required field "AuditEntry.key_name"`)}
 	}
 	if _, ok := _c.mutation.Action(); !ok {
 		return &ValidationError{Name: "action", err: errors.New(`ent: missing required field "AuditEntry.action"`)}
@@ -232,6 +279,14 @@ func (_c *AuditEntryCreate) createSpec() (*AuditEntry, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Profile(); ok {
 		_spec.SetField(auditentry.FieldProfile, field.TypeString, value)
 		_node.Profile = value
+	}
+	if value, ok := _c.mutation.KeyID(); ok {
+		_spec.SetField(auditentry.FieldKeyID, field.TypeString, value)
+		_node.KeyID = value
+	}
+	if value, ok := _c.mutation.KeyName(); ok {
+		_spec.SetField(auditentry.FieldKeyName, field.TypeString, value)
+		_node.KeyName = value
 	}
 	if value, ok := _c.mutation.Action(); ok {
 		_spec.SetField(auditentry.FieldAction, field.TypeString, value)
@@ -299,6 +354,7 @@ func (_c *AuditEntryCreateBulk) Save(ctx context.Context) ([]*AuditEntry, error)
 	for i := range _c.builders {
 		func(i int, root context.Context) {
 			builder := _c.builders[i]
+			builder.defaults()
 			var mut Mutator = MutateFunc(func(ctx context.Context, m Mutation) (Value, error) {
 				mutation, ok := m.(*AuditEntryMutation)
 				if !ok {

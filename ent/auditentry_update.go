@@ -78,6 +78,34 @@ func (_u *AuditEntryUpdate) SetNillableProfile(v *string) *AuditEntryUpdate {
 	return _u
 }
 
+// SetKeyID sets the "key_id" field.
+func (_u *AuditEntryUpdate) SetKeyID(v string) *AuditEntryUpdate {
+	_u.mutation.SetKeyID(v)
+	return _u
+}
+
+// SetNillableKeyID sets the "key_id" field if the given value is not nil.
+func (_u *AuditEntryUpdate) SetNillableKeyID(v *string) *AuditEntryUpdate {
+	if v != nil {
+		_u.SetKeyID(*v)
+	}
+	return _u
+}
+
+// SetKeyName sets the "key_name" field.
+func (_u *AuditEntryUpdate) SetKeyName(v string) *AuditEntryUpdate {
+	_u.mutation.SetKeyName(v)
+	return _u
+}
+
+// SetNillableKeyName sets the "key_name" field if the given value is not nil.
+func (_u *AuditEntryUpdate) SetNillableKeyName(v *string) *AuditEntryUpdate {
+	if v != nil {
+		_u.SetKeyName(*v)
+	}
+	return _u
+}
+
 // SetAction sets the "action" field.
 func (_u *AuditEntryUpdate) SetAction(v string) *AuditEntryUpdate {
 	_u.mutation.SetAction(v)
@@ -280,6 +308,12 @@ func (_u *AuditEntryUpdate) sqlSave(ctx context.Context) (_node int, err error) 
 	if value, ok := _u.mutation.Profile(); ok {
 		_spec.SetField(auditentry.FieldProfile, field.TypeString, value)
 	}
+	if value, ok := _u.mutation.KeyID(); ok {
+		_spec.SetField(auditentry.FieldKeyID, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.KeyName(); ok {
+		_spec.SetField(auditentry.FieldKeyName, field.TypeString, value)
+	}
 	if value, ok := _u.mutation.Action(); ok {
 		_spec.SetField(auditentry.FieldAction, field.TypeString, value)
 	}
@@ -398,6 +432,34 @@ func (_u *AuditEntryUpdateOne) SetProfile(v string) *AuditEntryUpdateOne {
 func (_u *AuditEntryUpdateOne) SetNillableProfile(v *string) *AuditEntryUpdateOne {
 	if v != nil {
 		_u.SetProfile(*v)
+	}
+	return _u
+}
+
+// SetKeyID sets the "key_id" field.
+func (_u *AuditEntryUpdateOne) SetKeyID(v string) *AuditEntryUpdateOne {
+	_u.mutation.SetKeyID(v)
+	return _u
+}
+
+// SetNillableKeyID sets the "key_id" field if the given value is not nil.
+func (_u *AuditEntryUpdateOne) SetNillableKeyID(v *string) *AuditEntryUpdateOne {
+	if v != nil {
+		_u.SetKeyID(*v)
+	}
+	return _u
+}
+
+// SetKeyName sets the "key_name" field.
+func (_u *AuditEntryUpdateOne) SetKeyName(v string) *AuditEntryUpdateOne {
+	_u.mutation.SetKeyName(v)
+	return _u
+}
+
+// SetNillableKeyName sets the "key_name" field if the given value is not nil.
+func (_u *AuditEntryUpdateOne) SetNillableKeyName(v *string) *AuditEntryUpdateOne {
+	if v != nil {
+		_u.SetKeyName(*v)
 	}
 	return _u
 }
@@ -633,6 +695,12 @@ func (_u *AuditEntryUpdateOne) sqlSave(ctx context.Context) (_node *AuditEntry, 
 	}
 	if value, ok := _u.mutation.Profile(); ok {
 		_spec.SetField(auditentry.FieldProfile, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.KeyID(); ok {
+		_spec.SetField(auditentry.FieldKeyID, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.KeyName(); ok {
+		_spec.SetField(auditentry.FieldKeyName, field.TypeString, value)
 	}
 	if value, ok := _u.mutation.Action(); ok {
 		_spec.SetField(auditentry.FieldAction, field.TypeString, value)

@@ -23,6 +23,7 @@ import (
 	"github.com/canis-graphql/canis/ent/role"
 	"github.com/canis-graphql/canis/ent/signinlink"
 	"github.com/canis-graphql/canis/ent/token"
+	"github.com/canis-graphql/canis/ent/viewing"
 )
 
 // Client is the client that holds all ent builders.
@@ -44,6 +45,8 @@ type Client struct {
 	SignInLink *SignInLinkClient
 	// Token is the client for interacting with the Token builders.
 	Token *TokenClient
+	// Viewing is the client for interacting with the Viewing builders.
+	Viewing *ViewingClient
 }
 
 // NewClient creates a new client configured with the given options.
@@ -62,6 +65,7 @@ func (c *Client) init() {
 	c.Role = NewRoleClient(c.config)
 	c.SignInLink = NewSignInLinkClient(c.config)
 	c.Token = NewTokenClient(c.config)
+	c.Viewing = NewViewingClient(c.config)
 }
 
 type (
@@ -161,6 +165,7 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		Role:       NewRoleClient(cfg),
 		SignInLink: NewSignInLinkClient(cfg),
 		Token:      NewTokenClient(cfg),
+		Viewing:    NewViewingClient(cfg),
 	}, nil
 }
 
@@ -187,6 +192,7 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		Role:       NewRoleClient(cfg),
 		SignInLink: NewSignInLinkClient(cfg),
 		Token:      NewTokenClient(cfg),
+		Viewing:    NewViewingClient(cfg),
 	}, nil
 }
 
@@ -217,6 +223,7 @@ func (c *Client) Close() error {
 func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
 		c.AuditEntry, c.Grant, c.Invitation, c.Object, c.Role, c.SignInLink, c.Token,
+		c.Viewing,
 	} {
 		n.Use(hooks...)
 	}
@@ -227,6 +234,7 @@ func (c *Client) Use(hooks ...Hook) {
 func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
 		c.AuditEntry, c.Grant, c.Invitation, c.Object, c.Role, c.SignInLink, c.Token,
+		c.Viewing,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -249,6 +257,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.SignInLink.mutate(ctx, m)
 	case *TokenMutation:
 		return c.Token.mutate(ctx, m)
+	case *ViewingMutation:
+		return c.Viewing.mutate(ctx, m)
 	default:
 		return nil, fmt.Errorf("ent: unknown mutation type %T", m)
 	}
@@ -1537,12 +1547,195 @@ func (c *TokenClient) mutate(ctx context.Context, m *TokenMutation) (Value, erro
 	}
 }
 
+// ViewingClient is a client for the Viewing schema.
+type ViewingClient struct {
+	config
+}
+
+// NewViewingClient returns a client for the Viewing from the given config.
+func NewViewingClient(c config) *ViewingClient {
+	return &ViewingClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `viewing.Hooks(f(g(h())))`.
+func (c *ViewingClient) Use(hooks ...Hook) {
+	c.hooks.Viewing = append(c.hooks.Viewing, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `viewing.Intercept(f(g(h())))`.
+func (c *ViewingClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Viewing = append(c.inters.Viewing, interceptors...)
+}
+
+// Create returns a builder for creating a Viewing entity.
+func (c *ViewingClient) Create() *ViewingCreate {
+	mutation := newViewingMutation(c.config, OpCreate)
+	return &ViewingCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Viewing entities.
+func (c *ViewingClient) CreateBulk(builders ...*ViewingCreate) *ViewingCreateBulk {
+	return &ViewingCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *ViewingClient) MapCreateBulk(slice any, setFunc func(*ViewingCreate, int)) *ViewingCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &ViewingCreateBulk{err: fmt.Errorf("calling to ViewingClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*ViewingCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &ViewingCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Viewing.
+func (c *ViewingClient) Update() *ViewingUpdate {
+	mutation := newViewingMutation(c.config, OpUpdate)
+	return &ViewingUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *ViewingClient) UpdateOne(_m *Viewing) *ViewingUpdateOne {
+	mutation := newViewingMutation(c.config, OpUpdateOne, withViewing(_m))
+	return &ViewingUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *ViewingClient) UpdateOneID(id string) *ViewingUpdateOne {
+	mutation := newViewingMutation(c.config, OpUpdateOne, withViewingID(id))
+	return &ViewingUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Viewing.
+func (c *ViewingClient) Delete() *ViewingDelete {
+	mutation := newViewingMutation(c.config, OpDelete)
+	return &ViewingDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *ViewingClient) DeleteOne(_m *Viewing) *ViewingDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *ViewingClient) DeleteOneID(id string) *ViewingDeleteOne {
+	builder := c.Delete().Where(viewing.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &ViewingDeleteOne{builder}
+}
+
+// Query returns a query builder for Viewing.
+func (c *ViewingClient) Query() *ViewingQuery {
+	return &ViewingQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeViewing},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Viewing entity by its id.
+func (c *ViewingClient) Get(ctx context.Context, id string) (*Viewing, error) {
+	return c.Query().Where(viewing.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *ViewingClient) GetX(ctx context.Context, id string) *Viewing {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryStartedBy queries the started_by edge of a Viewing.
+func (c *ViewingClient) QueryStartedBy(_m *Viewing) *ObjectQuery {
+	query := (&ObjectClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(viewing.Table, viewing.FieldID, id),
+			sqlgraph.To(object.Table, object.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, viewing.StartedByTable, viewing.StartedByColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryUser queries the user edge of a Viewing.
+func (c *ViewingClient) QueryUser(_m *Viewing) *ObjectQuery {
+	query := (&ObjectClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(viewing.Table, viewing.FieldID, id),
+			sqlgraph.To(object.Table, object.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, viewing.UserTable, viewing.UserColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryLimitedTo queries the limited_to edge of a Viewing.
+func (c *ViewingClient) QueryLimitedTo(_m *Viewing) *ObjectQuery {
+	query := (&ObjectClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(viewing.Table, viewing.FieldID, id),
+			sqlgraph.To(object.Table, object.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, viewing.LimitedToTable, viewing.LimitedToColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *ViewingClient) Hooks() []Hook {
+	return c.hooks.Viewing
+}
+
+// Interceptors returns the client interceptors.
+func (c *ViewingClient) Interceptors() []Interceptor {
+	return c.inters.Viewing
+}
+
+func (c *ViewingClient) mutate(ctx context.Context, m *ViewingMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&ViewingCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&ViewingUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&ViewingUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&ViewingDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Viewing mutation op: %q", m.Op())
+	}
+}
+
 // hooks and interceptors per client, for fast access.
 type (
 	hooks struct {
-		AuditEntry, Grant, Invitation, Object, Role, SignInLink, Token []ent.Hook
+		AuditEntry, Grant, Invitation, Object, Role, SignInLink, Token,
+		Viewing []ent.Hook
 	}
 	inters struct {
-		AuditEntry, Grant, Invitation, Object, Role, SignInLink, Token []ent.Interceptor
+		AuditEntry, Grant, Invitation, Object, Role, SignInLink, Token,
+		Viewing []ent.Interceptor
 	}
 )

@@ -19,6 +19,7 @@ import (
 	"github.com/canis-graphql/canis/ent/role"
 	"github.com/canis-graphql/canis/ent/signinlink"
 	"github.com/canis-graphql/canis/ent/token"
+	"github.com/canis-graphql/canis/ent/viewing"
 )
 
 // ent aliases to avoid import conflicts in user's code.
@@ -86,6 +87,7 @@ func checkColumn(t, c string) error {
 			role.Table:       role.ValidColumn,
 			signinlink.Table: signinlink.ValidColumn,
 			token.Table:      token.ValidColumn,
+			viewing.Table:    viewing.ValidColumn,
 		})
 	})
 	return columnCheck(t, c)

@@ -19,6 +19,7 @@ import (
 	"github.com/canis-graphql/canis/ent/role"
 	"github.com/canis-graphql/canis/ent/signinlink"
 	"github.com/canis-graphql/canis/ent/token"
+	"github.com/canis-graphql/canis/ent/viewing"
 )
 
 const (
@@ -37,6 +38,7 @@ const (
 	TypeRole       = "Role"
 	TypeSignInLink = "SignInLink"
 	TypeToken      = "Token"
+	TypeViewing    = "Viewing"
 )
 
 // AuditEntryMutation represents an operation that mutates the AuditEntry nodes in the graph.
@@ -49,6 +51,8 @@ type AuditEntryMutation struct {
 	addat         *int64
 	actor         *access.Ref
 	profile       *string
+	key_id        *string
+	key_name      *string
 	action        *string
 	object        *access.Ref
 	subject       *access.Ref
@@ -294,6 +298,78 @@ func (m *AuditEntryMutation) OldProfile(ctx context.Context) (v string, err erro
 // ResetProfile resets all changes to the "profile" field.
 func (m *AuditEntryMutation) ResetProfile() {
 	m.profile = nil
+}
+
+// SetKeyID sets the "key_id" field.
+func (m *AuditEntryMutation) SetKeyID(s string) {
+	m.key_id = &s
+}
+
+// KeyID returns the value of the "key_id" field in the mutation.
+func (m *AuditEntryMutation) KeyID() (r string, exists bool) {
+	v := m.key_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldKeyID returns the old "key_id" field's value of the AuditEntry entity.
+// If the AuditEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AuditEntryMutation) OldKeyID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldKeyID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldKeyID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldKeyID: %w", err)
+	}
+	return oldValue.KeyID, nil
+}
+
+// ResetKeyID resets all changes to the "key_id" field.
+func (m *AuditEntryMutation) ResetKeyID() {
+	m.key_id = nil
+}
+
+// SetKeyName sets the "key_name" field.
+func (m *AuditEntryMutation) SetKeyName(s string) {
+	m.key_name = &s
+}
+
+// KeyName returns the value of the "key_name" field in the mutation.
+func (m *AuditEntryMutation) KeyName() (r string, exists bool) {
+	v := m.key_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldKeyName returns the old "key_name" field's value of the AuditEntry entity.
+// If the AuditEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AuditEntryMutation) OldKeyName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldKeyName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldKeyName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldKeyName: %w", err)
+	}
+	return oldValue.KeyName, nil
+}
+
+// ResetKeyName resets all changes to the "key_name" field.
+func (m *AuditEntryMutation) ResetKeyName() {
+	m.key_name = nil
 }
 
 // SetAction sets the "action" field.
@@ -684,7 +760,7 @@ func (m *AuditEntryMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *AuditEntryMutation) Fields() []string {
-	fields := make([]string, 0, 11)
+	fields := make([]string, 0, 13)
 	if m.at != nil {
 		fields = append(fields, auditentry.FieldAt)
 	}
@@ -693,6 +769,12 @@ func (m *AuditEntryMutation) Fields() []string {
 	}
 	if m.profile != nil {
 		fields = append(fields, auditentry.FieldProfile)
+	}
+	if m.key_id != nil {
+		fields = append(fields, auditentry.FieldKeyID)
+	}
+	if m.key_name != nil {
+		fields = append(fields, auditentry.FieldKeyName)
 	}
 	if m.action != nil {
 		fields = append(fields, auditentry.FieldAction)
@@ -732,6 +814,10 @@ func (m *AuditEntryMutation) Field(name string) (ent.Value, bool) {
 		return m.Actor()
 	case auditentry.FieldProfile:
 		return m.Profile()
+	case auditentry.FieldKeyID:
+		return m.KeyID()
+	case auditentry.FieldKeyName:
+		return m.KeyName()
 	case auditentry.FieldAction:
 		return m.Action()
 	case auditentry.FieldObject:
@@ -763,6 +849,10 @@ func (m *AuditEntryMutation) OldField(ctx context.Context, name string) (ent.Val
 		return m.OldActor(ctx)
 	case auditentry.FieldProfile:
 		return m.OldProfile(ctx)
+	case auditentry.FieldKeyID:
+		return m.OldKeyID(ctx)
+	case auditentry.FieldKeyName:
+		return m.OldKeyName(ctx)
 	case auditentry.FieldAction:
 		return m.OldAction(ctx)
 	case auditentry.FieldObject:
@@ -808,6 +898,20 @@ func (m *AuditEntryMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetProfile(v)
+		return nil
+	case auditentry.FieldKeyID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetKeyID(v)
+		return nil
+	case auditentry.FieldKeyName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetKeyName(v)
 		return nil
 	case auditentry.FieldAction:
 		v, ok := value.(string)
@@ -952,6 +1056,12 @@ func (m *AuditEntryMutation) ResetField(name string) error {
 		return nil
 	case auditentry.FieldProfile:
 		m.ResetProfile()
+		return nil
+	case auditentry.FieldKeyID:
+		m.ResetKeyID()
+		return nil
+	case auditentry.FieldKeyName:
+		m.ResetKeyName()
 		return nil
 	case auditentry.FieldAction:
 		m.ResetAction()
@@ -6332,6 +6442,11 @@ type TokenMutation struct {
 	permissions       *[]string
 	appendpermissions []string
 	profile           *string
+	origin            *string
+	chain_start       *int64
+	addchain_start    *int64
+	last_used         *int64
+	addlast_used      *int64
 	clearedFields     map[string]struct{}
 	user              *access.Ref
 	cleareduser       bool
@@ -6884,6 +6999,182 @@ func (m *TokenMutation) ResetProfile() {
 	m.profile = nil
 }
 
+// SetOrigin sets the "origin" field.
+func (m *TokenMutation) SetOrigin(s string) {
+	m.origin = &s
+}
+
+// Origin returns the value of the "origin" field in the mutation.
+func (m *TokenMutation) Origin() (r string, exists bool) {
+	v := m.origin
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOrigin returns the old "origin" field's value of the Token entity.
+// If the Token object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TokenMutation) OldOrigin(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOrigin is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOrigin requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOrigin: %w", err)
+	}
+	return oldValue.Origin, nil
+}
+
+// ResetOrigin resets all changes to the "origin" field.
+func (m *TokenMutation) ResetOrigin() {
+	m.origin = nil
+}
+
+// SetChainStart sets the "chain_start" field.
+func (m *TokenMutation) SetChainStart(i int64) {
+	m.chain_start = &i
+	m.addchain_start = nil
+}
+
+// ChainStart returns the value of the "chain_start" field in the mutation.
+func (m *TokenMutation) ChainStart() (r int64, exists bool) {
+	v := m.chain_start
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldChainStart returns the old "chain_start" field's value of the Token entity.
+// If the Token object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TokenMutation) OldChainStart(ctx context.Context) (v *int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldChainStart is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldChainStart requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldChainStart: %w", err)
+	}
+	return oldValue.ChainStart, nil
+}
+
+// AddChainStart adds i to the "chain_start" field.
+func (m *TokenMutation) AddChainStart(i int64) {
+	if m.addchain_start != nil {
+		*m.addchain_start += i
+	} else {
+		m.addchain_start = &i
+	}
+}
+
+// AddedChainStart returns the value that was added to the "chain_start" field in this mutation.
+func (m *TokenMutation) AddedChainStart() (r int64, exists bool) {
+	v := m.addchain_start
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearChainStart clears the value of the "chain_start" field.
+func (m *TokenMutation) ClearChainStart() {
+	m.chain_start = nil
+	m.addchain_start = nil
+	m.clearedFields[token.FieldChainStart] = struct{}{}
+}
+
+// ChainStartCleared returns if the "chain_start" field was cleared in this mutation.
+func (m *TokenMutation) ChainStartCleared() bool {
+	_, ok := m.clearedFields[token.FieldChainStart]
+	return ok
+}
+
+// ResetChainStart resets all changes to the "chain_start" field.
+func (m *TokenMutation) ResetChainStart() {
+	m.chain_start = nil
+	m.addchain_start = nil
+	delete(m.clearedFields, token.FieldChainStart)
+}
+
+// SetLastUsed sets the "last_used" field.
+func (m *TokenMutation) SetLastUsed(i int64) {
+	m.last_used = &i
+	m.addlast_used = nil
+}
+
+// LastUsed returns the value of the "last_used" field in the mutation.
+func (m *TokenMutation) LastUsed() (r int64, exists bool) {
+	v := m.last_used
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLastUsed returns the old "last_used" field's value of the Token entity.
+// If the Token object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TokenMutation) OldLastUsed(ctx context.Context) (v *int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLastUsed is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLastUsed requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLastUsed: %w", err)
+	}
+	return oldValue.LastUsed, nil
+}
+
+// AddLastUsed adds i to the "last_used" field.
+func (m *TokenMutation) AddLastUsed(i int64) {
+	if m.addlast_used != nil {
+		*m.addlast_used += i
+	} else {
+		m.addlast_used = &i
+	}
+}
+
+// AddedLastUsed returns the value that was added to the "last_used" field in this mutation.
+func (m *TokenMutation) AddedLastUsed() (r int64, exists bool) {
+	v := m.addlast_used
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearLastUsed clears the value of the "last_used" field.
+func (m *TokenMutation) ClearLastUsed() {
+	m.last_used = nil
+	m.addlast_used = nil
+	m.clearedFields[token.FieldLastUsed] = struct{}{}
+}
+
+// LastUsedCleared returns if the "last_used" field was cleared in this mutation.
+func (m *TokenMutation) LastUsedCleared() bool {
+	_, ok := m.clearedFields[token.FieldLastUsed]
+	return ok
+}
+
+// ResetLastUsed resets all changes to the "last_used" field.
+func (m *TokenMutation) ResetLastUsed() {
+	m.last_used = nil
+	m.addlast_used = nil
+	delete(m.clearedFields, token.FieldLastUsed)
+}
+
 // SetUserID sets the "user" edge to the Object entity by id.
 func (m *TokenMutation) SetUserID(id access.Ref) {
 	m.user = &id
@@ -7092,7 +7383,7 @@ func (m *TokenMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *TokenMutation) Fields() []string {
-	fields := make([]string, 0, 9)
+	fields := make([]string, 0, 12)
 	if m.hash != nil {
 		fields = append(fields, token.FieldHash)
 	}
@@ -7120,6 +7411,15 @@ func (m *TokenMutation) Fields() []string {
 	if m.profile != nil {
 		fields = append(fields, token.FieldProfile)
 	}
+	if m.origin != nil {
+		fields = append(fields, token.FieldOrigin)
+	}
+	if m.chain_start != nil {
+		fields = append(fields, token.FieldChainStart)
+	}
+	if m.last_used != nil {
+		fields = append(fields, token.FieldLastUsed)
+	}
 	return fields
 }
 
@@ -7146,6 +7446,12 @@ func (m *TokenMutation) Field(name string) (ent.Value, bool) {
 		return m.Organization()
 	case token.FieldProfile:
 		return m.Profile()
+	case token.FieldOrigin:
+		return m.Origin()
+	case token.FieldChainStart:
+		return m.ChainStart()
+	case token.FieldLastUsed:
+		return m.LastUsed()
 	}
 	return nil, false
 }
@@ -7173,6 +7479,12 @@ func (m *TokenMutation) OldField(ctx context.Context, name string) (ent.Value, e
 		return m.OldOrganization(ctx)
 	case token.FieldProfile:
 		return m.OldProfile(ctx)
+	case token.FieldOrigin:
+		return m.OldOrigin(ctx)
+	case token.FieldChainStart:
+		return m.OldChainStart(ctx)
+	case token.FieldLastUsed:
+		return m.OldLastUsed(ctx)
 	}
 	return nil, fmt.Errorf("unknown Token field %s", name)
 }
@@ -7245,6 +7557,27 @@ func (m *TokenMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetProfile(v)
 		return nil
+	case token.FieldOrigin:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOrigin(v)
+		return nil
+	case token.FieldChainStart:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetChainStart(v)
+		return nil
+	case token.FieldLastUsed:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLastUsed(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Token field %s", name)
 }
@@ -7259,6 +7592,12 @@ func (m *TokenMutation) AddedFields() []string {
 	if m.addexpires != nil {
 		fields = append(fields, token.FieldExpires)
 	}
+	if m.addchain_start != nil {
+		fields = append(fields, token.FieldChainStart)
+	}
+	if m.addlast_used != nil {
+		fields = append(fields, token.FieldLastUsed)
+	}
 	return fields
 }
 
@@ -7271,6 +7610,10 @@ func (m *TokenMutation) AddedField(name string) (ent.Value, bool) {
 		return m.AddedCreated()
 	case token.FieldExpires:
 		return m.AddedExpires()
+	case token.FieldChainStart:
+		return m.AddedChainStart()
+	case token.FieldLastUsed:
+		return m.AddedLastUsed()
 	}
 	return nil, false
 }
@@ -7294,6 +7637,20 @@ func (m *TokenMutation) AddField(name string, value ent.Value) error {
 		}
 		m.AddExpires(v)
 		return nil
+	case token.FieldChainStart:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddChainStart(v)
+		return nil
+	case token.FieldLastUsed:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddLastUsed(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Token numeric field %s", name)
 }
@@ -7313,6 +7670,12 @@ func (m *TokenMutation) ClearedFields() []string {
 	}
 	if m.FieldCleared(token.FieldOrganization) {
 		fields = append(fields, token.FieldOrganization)
+	}
+	if m.FieldCleared(token.FieldChainStart) {
+		fields = append(fields, token.FieldChainStart)
+	}
+	if m.FieldCleared(token.FieldLastUsed) {
+		fields = append(fields, token.FieldLastUsed)
 	}
 	return fields
 }
@@ -7339,6 +7702,12 @@ func (m *TokenMutation) ClearField(name string) error {
 		return nil
 	case token.FieldOrganization:
 		m.ClearOrganization()
+		return nil
+	case token.FieldChainStart:
+		m.ClearChainStart()
+		return nil
+	case token.FieldLastUsed:
+		m.ClearLastUsed()
 		return nil
 	}
 	return fmt.Errorf("unknown Token nullable field %s", name)
@@ -7374,6 +7743,15 @@ func (m *TokenMutation) ResetField(name string) error {
 		return nil
 	case token.FieldProfile:
 		m.ResetProfile()
+		return nil
+	case token.FieldOrigin:
+		m.ResetOrigin()
+		return nil
+	case token.FieldChainStart:
+		m.ResetChainStart()
+		return nil
+	case token.FieldLastUsed:
+		m.ResetLastUsed()
 		return nil
 	}
 	return fmt.Errorf("unknown Token field %s", name)
@@ -7515,4 +7893,827 @@ func (m *TokenMutation) ResetEdge(name string) error {
 		return nil
 	}
 	return fmt.Errorf("unknown Token edge %s", name)
+}
+
+// ViewingMutation represents an operation that mutates the Viewing nodes in the graph.
+type ViewingMutation struct {
+	config
+	op                Op
+	typ               string
+	id                *string
+	real_profile      *string
+	profile           *string
+	expires           *int64
+	addexpires        *int64
+	clearedFields     map[string]struct{}
+	started_by        *access.Ref
+	clearedstarted_by bool
+	user              *access.Ref
+	cleareduser       bool
+	limited_to        *access.Ref
+	clearedlimited_to bool
+	done              bool
+	oldValue          func(context.Context) (*Viewing, error)
+	predicates        []predicate.Viewing
+}
+
+var _ ent.Mutation = (*ViewingMutation)(nil)
+
+// viewingOption allows management of the mutation configuration using functional options.
+type viewingOption func(*ViewingMutation)
+
+// newViewingMutation creates new mutation for the Viewing entity.
+func newViewingMutation(c config, op Op, opts ...viewingOption) *ViewingMutation {
+	m := &ViewingMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeViewing,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withViewingID sets the ID field of the mutation.
+func withViewingID(id string) viewingOption {
+	return func(m *ViewingMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Viewing
+		)
+		m.oldValue = func(ctx context.Context) (*Viewing, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Viewing.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withViewing sets the old Viewing of the mutation.
+func withViewing(node *Viewing) viewingOption {
+	return func(m *ViewingMutation) {
+		m.oldValue = func(context.Context) (*Viewing, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m ViewingMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m ViewingMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Viewing entities.
+func (m *ViewingMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *ViewingMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *ViewingMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Viewing.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetRealUser sets the "real_user" field.
+func (m *ViewingMutation) SetRealUser(a access.Ref) {
+	m.started_by = &a
+}
+
+// RealUser returns the value of the "real_user" field in the mutation.
+func (m *ViewingMutation) RealUser() (r access.Ref, exists bool) {
+	v := m.started_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRealUser returns the old "real_user" field's value of the Viewing entity.
+// If the Viewing object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ViewingMutation) OldRealUser(ctx context.Context) (v access.Ref, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRealUser is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRealUser requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRealUser: %w", err)
+	}
+	return oldValue.RealUser, nil
+}
+
+// ResetRealUser resets all changes to the "real_user" field.
+func (m *ViewingMutation) ResetRealUser() {
+	m.started_by = nil
+}
+
+// SetRealProfile sets the "real_profile" field.
+func (m *ViewingMutation) SetRealProfile(s string) {
+	m.real_profile = &s
+}
+
+// RealProfile returns the value of the "real_profile" field in the mutation.
+func (m *ViewingMutation) RealProfile() (r string, exists bool) {
+	v := m.real_profile
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRealProfile returns the old "real_profile" field's value of the Viewing entity.
+// If the Viewing object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ViewingMutation) OldRealProfile(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRealProfile is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRealProfile requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRealProfile: %w", err)
+	}
+	return oldValue.RealProfile, nil
+}
+
+// ResetRealProfile resets all changes to the "real_profile" field.
+func (m *ViewingMutation) ResetRealProfile() {
+	m.real_profile = nil
+}
+
+// SetSubject sets the "subject" field.
+func (m *ViewingMutation) SetSubject(a access.Ref) {
+	m.user = &a
+}
+
+// Subject returns the value of the "subject" field in the mutation.
+func (m *ViewingMutation) Subject() (r access.Ref, exists bool) {
+	v := m.user
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSubject returns the old "subject" field's value of the Viewing entity.
+// If the Viewing object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ViewingMutation) OldSubject(ctx context.Context) (v access.Ref, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSubject is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSubject requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSubject: %w", err)
+	}
+	return oldValue.Subject, nil
+}
+
+// ResetSubject resets all changes to the "subject" field.
+func (m *ViewingMutation) ResetSubject() {
+	m.user = nil
+}
+
+// SetOrganization sets the "organization" field.
+func (m *ViewingMutation) SetOrganization(a access.Ref) {
+	m.limited_to = &a
+}
+
+// Organization returns the value of the "organization" field in the mutation.
+func (m *ViewingMutation) Organization() (r access.Ref, exists bool) {
+	v := m.limited_to
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOrganization returns the old "organization" field's value of the Viewing entity.
+// If the Viewing object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ViewingMutation) OldOrganization(ctx context.Context) (v access.Ref, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOrganization is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOrganization requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOrganization: %w", err)
+	}
+	return oldValue.Organization, nil
+}
+
+// ResetOrganization resets all changes to the "organization" field.
+func (m *ViewingMutation) ResetOrganization() {
+	m.limited_to = nil
+}
+
+// SetProfile sets the "profile" field.
+func (m *ViewingMutation) SetProfile(s string) {
+	m.profile = &s
+}
+
+// Profile returns the value of the "profile" field in the mutation.
+func (m *ViewingMutation) Profile() (r string, exists bool) {
+	v := m.profile
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldProfile returns the old "profile" field's value of the Viewing entity.
+// If the Viewing object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ViewingMutation) OldProfile(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldProfile is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldProfile requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldProfile: %w", err)
+	}
+	return oldValue.Profile, nil
+}
+
+// ResetProfile resets all changes to the "profile" field.
+func (m *ViewingMutation) ResetProfile() {
+	m.profile = nil
+}
+
+// SetExpires sets the "expires" field.
+func (m *ViewingMutation) SetExpires(i int64) {
+	m.expires = &i
+	m.addexpires = nil
+}
+
+// Expires returns the value of the "expires" field in the mutation.
+func (m *ViewingMutation) Expires() (r int64, exists bool) {
+	v := m.expires
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldExpires returns the old "expires" field's value of the Viewing entity.
+// If the Viewing object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ViewingMutation) OldExpires(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldExpires is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldExpires requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldExpires: %w", err)
+	}
+	return oldValue.Expires, nil
+}
+
+// AddExpires adds i to the "expires" field.
+func (m *ViewingMutation) AddExpires(i int64) {
+	if m.addexpires != nil {
+		*m.addexpires += i
+	} else {
+		m.addexpires = &i
+	}
+}
+
+// AddedExpires returns the value that was added to the "expires" field in this mutation.
+func (m *ViewingMutation) AddedExpires() (r int64, exists bool) {
+	v := m.addexpires
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetExpires resets all changes to the "expires" field.
+func (m *ViewingMutation) ResetExpires() {
+	m.expires = nil
+	m.addexpires = nil
+}
+
+// SetStartedByID sets the "started_by" edge to the Object entity by id.
+func (m *ViewingMutation) SetStartedByID(id access.Ref) {
+	m.started_by = &id
+}
+
+// ClearStartedBy clears the "started_by" edge to the Object entity.
+func (m *ViewingMutation) ClearStartedBy() {
+	m.clearedstarted_by = true
+	m.clearedFields[viewing.FieldRealUser] = struct{}{}
+}
+
+// StartedByCleared reports if the "started_by" edge to the Object entity was cleared.
+func (m *ViewingMutation) StartedByCleared() bool {
+	return m.clearedstarted_by
+}
+
+// StartedByID returns the "started_by" edge ID in the mutation.
+func (m *ViewingMutation) StartedByID() (id access.Ref, exists bool) {
+	if m.started_by != nil {
+		return *m.started_by, true
+	}
+	return
+}
+
+// StartedByIDs returns the "started_by" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// StartedByID instead. It exists only for internal usage by the builders.
+func (m *ViewingMutation) StartedByIDs() (ids []access.Ref) {
+	if id := m.started_by; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetStartedBy resets all changes to the "started_by" edge.
+func (m *ViewingMutation) ResetStartedBy() {
+	m.started_by = nil
+	m.clearedstarted_by = false
+}
+
+// SetUserID sets the "user" edge to the Object entity by id.
+func (m *ViewingMutation) SetUserID(id access.Ref) {
+	m.user = &id
+}
+
+// ClearUser clears the "user" edge to the Object entity.
+func (m *ViewingMutation) ClearUser() {
+	m.cleareduser = true
+	m.clearedFields[viewing.FieldSubject] = struct{}{}
+}
+
+// UserCleared reports if the "user" edge to the Object entity was cleared.
+func (m *ViewingMutation) UserCleared() bool {
+	return m.cleareduser
+}
+
+// UserID returns the "user" edge ID in the mutation.
+func (m *ViewingMutation) UserID() (id access.Ref, exists bool) {
+	if m.user != nil {
+		return *m.user, true
+	}
+	return
+}
+
+// UserIDs returns the "user" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// UserID instead. It exists only for internal usage by the builders.
+func (m *ViewingMutation) UserIDs() (ids []access.Ref) {
+	if id := m.user; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetUser resets all changes to the "user" edge.
+func (m *ViewingMutation) ResetUser() {
+	m.user = nil
+	m.cleareduser = false
+}
+
+// SetLimitedToID sets the "limited_to" edge to the Object entity by id.
+func (m *ViewingMutation) SetLimitedToID(id access.Ref) {
+	m.limited_to = &id
+}
+
+// ClearLimitedTo clears the "limited_to" edge to the Object entity.
+func (m *ViewingMutation) ClearLimitedTo() {
+	m.clearedlimited_to = true
+	m.clearedFields[viewing.FieldOrganization] = struct{}{}
+}
+
+// LimitedToCleared reports if the "limited_to" edge to the Object entity was cleared.
+func (m *ViewingMutation) LimitedToCleared() bool {
+	return m.clearedlimited_to
+}
+
+// LimitedToID returns the "limited_to" edge ID in the mutation.
+func (m *ViewingMutation) LimitedToID() (id access.Ref, exists bool) {
+	if m.limited_to != nil {
+		return *m.limited_to, true
+	}
+	return
+}
+
+// LimitedToIDs returns the "limited_to" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// LimitedToID instead. It exists only for internal usage by the builders.
+func (m *ViewingMutation) LimitedToIDs() (ids []access.Ref) {
+	if id := m.limited_to; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetLimitedTo resets all changes to the "limited_to" edge.
+func (m *ViewingMutation) ResetLimitedTo() {
+	m.limited_to = nil
+	m.clearedlimited_to = false
+}
+
+// Where appends a list predicates to the ViewingMutation builder.
+func (m *ViewingMutation) Where(ps ...predicate.Viewing) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the ViewingMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *ViewingMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Viewing, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *ViewingMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *ViewingMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Viewing).
+func (m *ViewingMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *ViewingMutation) Fields() []string {
+	fields := make([]string, 0, 6)
+	if m.started_by != nil {
+		fields = append(fields, viewing.FieldRealUser)
+	}
+	if m.real_profile != nil {
+		fields = append(fields, viewing.FieldRealProfile)
+	}
+	if m.user != nil {
+		fields = append(fields, viewing.FieldSubject)
+	}
+	if m.limited_to != nil {
+		fields = append(fields, viewing.FieldOrganization)
+	}
+	if m.profile != nil {
+		fields = append(fields, viewing.FieldProfile)
+	}
+	if m.expires != nil {
+		fields = append(fields, viewing.FieldExpires)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *ViewingMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case viewing.FieldRealUser:
+		return m.RealUser()
+	case viewing.FieldRealProfile:
+		return m.RealProfile()
+	case viewing.FieldSubject:
+		return m.Subject()
+	case viewing.FieldOrganization:
+		return m.Organization()
+	case viewing.FieldProfile:
+		return m.Profile()
+	case viewing.FieldExpires:
+		return m.Expires()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *ViewingMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case viewing.FieldRealUser:
+		return m.OldRealUser(ctx)
+	case viewing.FieldRealProfile:
+		return m.OldRealProfile(ctx)
+	case viewing.FieldSubject:
+		return m.OldSubject(ctx)
+	case viewing.FieldOrganization:
+		return m.OldOrganization(ctx)
+	case viewing.FieldProfile:
+		return m.OldProfile(ctx)
+	case viewing.FieldExpires:
+		return m.OldExpires(ctx)
+	}
+	return nil, fmt.Errorf("unknown Viewing field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ViewingMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case viewing.FieldRealUser:
+		v, ok := value.(access.Ref)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRealUser(v)
+		return nil
+	case viewing.FieldRealProfile:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRealProfile(v)
+		return nil
+	case viewing.FieldSubject:
+		v, ok := value.(access.Ref)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSubject(v)
+		return nil
+	case viewing.FieldOrganization:
+		v, ok := value.(access.Ref)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOrganization(v)
+		return nil
+	case viewing.FieldProfile:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetProfile(v)
+		return nil
+	case viewing.FieldExpires:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetExpires(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Viewing field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *ViewingMutation) AddedFields() []string {
+	var fields []string
+	if m.addexpires != nil {
+		fields = append(fields, viewing.FieldExpires)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *ViewingMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case viewing.FieldExpires:
+		return m.AddedExpires()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ViewingMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case viewing.FieldExpires:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddExpires(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Viewing numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *ViewingMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *ViewingMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *ViewingMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown Viewing nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *ViewingMutation) ResetField(name string) error {
+	switch name {
+	case viewing.FieldRealUser:
+		m.ResetRealUser()
+		return nil
+	case viewing.FieldRealProfile:
+		m.ResetRealProfile()
+		return nil
+	case viewing.FieldSubject:
+		m.ResetSubject()
+		return nil
+	case viewing.FieldOrganization:
+		m.ResetOrganization()
+		return nil
+	case viewing.FieldProfile:
+		m.ResetProfile()
+		return nil
+	case viewing.FieldExpires:
+		m.ResetExpires()
+		return nil
+	}
+	return fmt.Errorf("unknown Viewing field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *ViewingMutation) AddedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.started_by != nil {
+		edges = append(edges, viewing.EdgeStartedBy)
+	}
+	if m.user != nil {
+		edges = append(edges, viewing.EdgeUser)
+	}
+	if m.limited_to != nil {
+		edges = append(edges, viewing.EdgeLimitedTo)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *ViewingMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case viewing.EdgeStartedBy:
+		if id := m.started_by; id != nil {
+			return []ent.Value{*id}
+		}
+	case viewing.EdgeUser:
+		if id := m.user; id != nil {
+			return []ent.Value{*id}
+		}
+	case viewing.EdgeLimitedTo:
+		if id := m.limited_to; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *ViewingMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 3)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *ViewingMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *ViewingMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.clearedstarted_by {
+		edges = append(edges, viewing.EdgeStartedBy)
+	}
+	if m.cleareduser {
+		edges = append(edges, viewing.EdgeUser)
+	}
+	if m.clearedlimited_to {
+		edges = append(edges, viewing.EdgeLimitedTo)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *ViewingMutation) EdgeCleared(name string) bool {
+	switch name {
+	case viewing.EdgeStartedBy:
+		return m.clearedstarted_by
+	case viewing.EdgeUser:
+		return m.cleareduser
+	case viewing.EdgeLimitedTo:
+		return m.clearedlimited_to
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *ViewingMutation) ClearEdge(name string) error {
+	switch name {
+	case viewing.EdgeStartedBy:
+		m.ClearStartedBy()
+		return nil
+	case viewing.EdgeUser:
+		m.ClearUser()
+		return nil
+	case viewing.EdgeLimitedTo:
+		m.ClearLimitedTo()
+		return nil
+	}
+	return fmt.Errorf("unknown Viewing unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *ViewingMutation) ResetEdge(name string) error {
+	switch name {
+	case viewing.EdgeStartedBy:
+		m.ResetStartedBy()
+		return nil
+	case viewing.EdgeUser:
+		m.ResetUser()
+		return nil
+	case viewing.EdgeLimitedTo:
+		m.ResetLimitedTo()
+		return nil
+	}
+	return fmt.Errorf("unknown Viewing edge %s", name)
 }

@@ -3,6 +3,7 @@
 package ent
 
 import (
+	"github.com/canis-graphql/canis/ent/auditentry"
 	"github.com/canis-graphql/canis/ent/object"
 	"github.com/canis-graphql/canis/ent/schema"
 	"github.com/canis-graphql/canis/ent/token"
@@ -12,6 +13,16 @@ import (
 // (default values, validators, hooks and policies) and stitches it
 // to their package variables.
 func init() {
+	auditentryFields := schema.AuditEntry{}.Fields()
+	_ = auditentryFields
+	// auditentryDescKeyID is the schema descriptor for key_id field.
+	auditentryDescKeyID := auditentryFields[4].Descriptor()
+	// auditentry.DefaultKeyID holds the default value on creation for the key_id field.
+	auditentry.DefaultKeyID = auditentryDescKeyID.Default.(string)
+	// auditentryDescKeyName is the schema descriptor for key_name field.
+	auditentryDescKeyName := auditentryFields[5].Descriptor()
+	// auditentry.DefaultKeyName holds the default value on creation for the key_name field.
+	auditentry.DefaultKeyName = auditentryDescKeyName.Default.(string)
 	objectFields := schema.Object{}.Fields()
 	_ = objectFields
 	// objectDescSuspended is the schema descriptor for suspended field.
@@ -24,4 +35,8 @@ func init() {
 	tokenDescProfile := tokenFields[9].Descriptor()
 	// token.DefaultProfile holds the default value on creation for the profile field.
 	token.DefaultProfile = tokenDescProfile.Default.(string)
+	// tokenDescOrigin is the schema descriptor for origin field.
+	tokenDescOrigin := tokenFields[10].Descriptor()
+	// token.DefaultOrigin holds the default value on creation for the origin field.
+	token.DefaultOrigin = tokenDescOrigin.Default.(string)
 }

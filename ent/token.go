@@ -37,6 +37,12 @@ type Token struct {
 	Organization access.Ref `json:"organization,omitempty"`
 	// Profile holds the value of the "profile" field.
 	Profile string `json:"profile,omitempty"`
+	// Origin holds the value of the "origin" field.
+	Origin string `json:"origin,omitempty"`
+	// ChainStart holds the value of the "chain_start" field.
+	ChainStart *int64 `json:"chain_start,omitempty"`
+	// LastUsed holds the value of the "last_used" field.
+	LastUsed *int64 `json:"last_used,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the TokenQuery when eager-loading is set.
 	Edges        TokenEdges `json:"edges"`
@@ -107,9 +113,9 @@ func (*Token) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case token.FieldPermissions:
 			values[i] = new([]byte)
-		case token.FieldCreated, token.FieldExpires:
+		case token.FieldCreated, token.FieldExpires, token.FieldChainStart, token.FieldLastUsed:
 			values[i] = new(sql.NullInt64)
-		case token.FieldID, token.FieldHash, token.FieldSubject, token.FieldName, token.FieldMadeBy, token.FieldOrganization, token.FieldProfile:
+		case token.FieldID, token.FieldHash, token.FieldSubject, token.FieldName, token.FieldMadeBy, token.FieldOrganization, token.FieldProfile, token.FieldOrigin:
 			values[i] = new(sql.NullString)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -188,6 +194,26 @@ func (_m *Token) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field profile", values[i])
 			} else if value.Valid {
 				_m.Profile = value.String
+			}
+		case token.FieldOrigin:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field origin", values[i])
+			} else if value.Valid {
+				_m.Origin = value.String
+			}
+		case token.FieldChainStart:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field chain_start", values[i])
+			} else if value.Valid {
+				_m.ChainStart = new(int64)
+				*_m.ChainStart = value.Int64
+			}
+		case token.FieldLastUsed:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field last_used", values[i])
+			} else if value.Valid {
+				_m.LastUsed = new(int64)
+				*_m.LastUsed = value.Int64
 			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
@@ -272,6 +298,19 @@ func (_m *Token) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("profile=")
 	builder.WriteString(_m.Profile)
+	builder.WriteString(", ")
+	builder.WriteString("origin=")
+	builder.WriteString(_m.Origin)
+	builder.WriteString(", ")
+	if v := _m.ChainStart; v != nil {
+		builder.WriteString("chain_start=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
+	builder.WriteString(", ")
+	if v := _m.LastUsed; v != nil {
+		builder.WriteString("last_used=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
 	builder.WriteByte(')')
 	return builder.String()
 }

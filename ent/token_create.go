@@ -107,6 +107,48 @@ func (_c *TokenCreate) SetNillableProfile(v *string) *TokenCreate {
 	return _c
 }
 
+// SetOrigin sets the "origin" field.
+func (_c *TokenCreate) SetOrigin(v string) *TokenCreate {
+	_c.mutation.SetOrigin(v)
+	return _c
+}
+
+// SetNillableOrigin sets the "origin" field if the given value is not nil.
+func (_c *TokenCreate) SetNillableOrigin(v *string) *TokenCreate {
+	if v != nil {
+		_c.SetOrigin(*v)
+	}
+	return _c
+}
+
+// SetChainStart sets the "chain_start" field.
+func (_c *TokenCreate) SetChainStart(v int64) *TokenCreate {
+	_c.mutation.SetChainStart(v)
+	return _c
+}
+
+// SetNillableChainStart sets the "chain_start" field if the given value is not nil.
+func (_c *TokenCreate) SetNillableChainStart(v *int64) *TokenCreate {
+	if v != nil {
+		_c.SetChainStart(*v)
+	}
+	return _c
+}
+
+// SetLastUsed sets the "last_used" field.
+func (_c *TokenCreate) SetLastUsed(v int64) *TokenCreate {
+	_c.mutation.SetLastUsed(v)
+	return _c
+}
+
+// SetNillableLastUsed sets the "last_used" field if the given value is not nil.
+func (_c *TokenCreate) SetNillableLastUsed(v *int64) *TokenCreate {
+	if v != nil {
+		_c.SetLastUsed(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *TokenCreate) SetID(v string) *TokenCreate {
 	_c.mutation.SetID(v)
@@ -216,6 +258,10 @@ func (_c *TokenCreate) defaults() {
 		v := token.DefaultProfile
 		_c.mutation.SetProfile(v)
 	}
+	if _, ok := _c.mutation.Origin(); !ok {
+		v := token.DefaultOrigin
+		_c.mutation.SetOrigin(v)
+	}
 }
 
 // check runs all checks and user-defined validators on the builder.
@@ -234,6 +280,9 @@ func (_c *TokenCreate) check() error {
 	}
 	if _, ok := _c.mutation.Profile(); !ok {
 		return &ValidationError{Name: "profile", err: errors.New(`ent: missing required field "Token.profile"`)}
+	}
+	if _, ok := _c.mutation.Origin(); !ok {
+		return &ValidationError{Name: "origin", err: errors.New(`ent: missing required field "Token.origin"`)}
 	}
 	if len(_c.mutation.UserIDs()) == 0 {
 		return &ValidationError{Name: "user", err: errors.New(`ent: missing required edge "Token.user"`)}
@@ -296,6 +345,18 @@ func (_c *TokenCreate) createSpec() (*Token, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Profile(); ok {
 		_spec.SetField(token.FieldProfile, field.TypeString, value)
 		_node.Profile = value
+	}
+	if value, ok := _c.mutation.Origin(); ok {
+		_spec.SetField(token.FieldOrigin, field.TypeString, value)
+		_node.Origin = value
+	}
+	if value, ok := _c.mutation.ChainStart(); ok {
+		_spec.SetField(token.FieldChainStart, field.TypeInt64, value)
+		_node.ChainStart = &value
+	}
+	if value, ok := _c.mutation.LastUsed(); ok {
+		_spec.SetField(token.FieldLastUsed, field.TypeInt64, value)
+		_node.LastUsed = &value
 	}
 	if nodes := _c.mutation.UserIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{

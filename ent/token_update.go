@@ -192,6 +192,74 @@ func (_u *TokenUpdate) SetNillableProfile(v *string) *TokenUpdate {
 	return _u
 }
 
+// SetOrigin sets the "origin" field.
+func (_u *TokenUpdate) SetOrigin(v string) *TokenUpdate {
+	_u.mutation.SetOrigin(v)
+	return _u
+}
+
+// SetNillableOrigin sets the "origin" field if the given value is not nil.
+func (_u *TokenUpdate) SetNillableOrigin(v *string) *TokenUpdate {
+	if v != nil {
+		_u.SetOrigin(*v)
+	}
+	return _u
+}
+
+// SetChainStart sets the "chain_start" field.
+func (_u *TokenUpdate) SetChainStart(v int64) *TokenUpdate {
+	_u.mutation.ResetChainStart()
+	_u.mutation.SetChainStart(v)
+	return _u
+}
+
+// SetNillableChainStart sets the "chain_start" field if the given value is not nil.
+func (_u *TokenUpdate) SetNillableChainStart(v *int64) *TokenUpdate {
+	if v != nil {
+		_u.SetChainStart(*v)
+	}
+	return _u
+}
+
+// AddChainStart adds value to the "chain_start" field.
+func (_u *TokenUpdate) AddChainStart(v int64) *TokenUpdate {
+	_u.mutation.AddChainStart(v)
+	return _u
+}
+
+// ClearChainStart clears the value of the "chain_start" field.
+func (_u *TokenUpdate) ClearChainStart() *TokenUpdate {
+	_u.mutation.ClearChainStart()
+	return _u
+}
+
+// SetLastUsed sets the "last_used" field.
+func (_u *TokenUpdate) SetLastUsed(v int64) *TokenUpdate {
+	_u.mutation.ResetLastUsed()
+	_u.mutation.SetLastUsed(v)
+	return _u
+}
+
+// SetNillableLastUsed sets the "last_used" field if the given value is not nil.
+func (_u *TokenUpdate) SetNillableLastUsed(v *int64) *TokenUpdate {
+	if v != nil {
+		_u.SetLastUsed(*v)
+	}
+	return _u
+}
+
+// AddLastUsed adds value to the "last_used" field.
+func (_u *TokenUpdate) AddLastUsed(v int64) *TokenUpdate {
+	_u.mutation.AddLastUsed(v)
+	return _u
+}
+
+// ClearLastUsed clears the value of the "last_used" field.
+func (_u *TokenUpdate) ClearLastUsed() *TokenUpdate {
+	_u.mutation.ClearLastUsed()
+	return _u
+}
+
 // SetUserID sets the "user" edge to the Object entity by ID.
 func (_u *TokenUpdate) SetUserID(id access.Ref) *TokenUpdate {
 	_u.mutation.SetUserID(id)
@@ -381,6 +449,27 @@ func (_u *TokenUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if value, ok := _u.mutation.Profile(); ok {
 		_spec.SetField(token.FieldProfile, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.Origin(); ok {
+		_spec.SetField(token.FieldOrigin, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.ChainStart(); ok {
+		_spec.SetField(token.FieldChainStart, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedChainStart(); ok {
+		_spec.AddField(token.FieldChainStart, field.TypeInt64, value)
+	}
+	if _u.mutation.ChainStartCleared() {
+		_spec.ClearField(token.FieldChainStart, field.TypeInt64)
+	}
+	if value, ok := _u.mutation.LastUsed(); ok {
+		_spec.SetField(token.FieldLastUsed, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedLastUsed(); ok {
+		_spec.AddField(token.FieldLastUsed, field.TypeInt64, value)
+	}
+	if _u.mutation.LastUsedCleared() {
+		_spec.ClearField(token.FieldLastUsed, field.TypeInt64)
 	}
 	if _u.mutation.UserCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -696,6 +785,74 @@ func (_u *TokenUpdateOne) SetNillableProfile(v *string) *TokenUpdateOne {
 	return _u
 }
 
+// SetOrigin sets the "origin" field.
+func (_u *TokenUpdateOne) SetOrigin(v string) *TokenUpdateOne {
+	_u.mutation.SetOrigin(v)
+	return _u
+}
+
+// SetNillableOrigin sets the "origin" field if the given value is not nil.
+func (_u *TokenUpdateOne) SetNillableOrigin(v *string) *TokenUpdateOne {
+	if v != nil {
+		_u.SetOrigin(*v)
+	}
+	return _u
+}
+
+// SetChainStart sets the "chain_start" field.
+func (_u *TokenUpdateOne) SetChainStart(v int64) *TokenUpdateOne {
+	_u.mutation.ResetChainStart()
+	_u.mutation.SetChainStart(v)
+	return _u
+}
+
+// SetNillableChainStart sets the "chain_start" field if the given value is not nil.
+func (_u *TokenUpdateOne) SetNillableChainStart(v *int64) *TokenUpdateOne {
+	if v != nil {
+		_u.SetChainStart(*v)
+	}
+	return _u
+}
+
+// AddChainStart adds value to the "chain_start" field.
+func (_u *TokenUpdateOne) AddChainStart(v int64) *TokenUpdateOne {
+	_u.mutation.AddChainStart(v)
+	return _u
+}
+
+// ClearChainStart clears the value of the "chain_start" field.
+func (_u *TokenUpdateOne) ClearChainStart() *TokenUpdateOne {
+	_u.mutation.ClearChainStart()
+	return _u
+}
+
+// SetLastUsed sets the "last_used" field.
+func (_u *TokenUpdateOne) SetLastUsed(v int64) *TokenUpdateOne {
+	_u.mutation.ResetLastUsed()
+	_u.mutation.SetLastUsed(v)
+	return _u
+}
+
+// SetNillableLastUsed sets the "last_used" field if the given value is not nil.
+func (_u *TokenUpdateOne) SetNillableLastUsed(v *int64) *TokenUpdateOne {
+	if v != nil {
+		_u.SetLastUsed(*v)
+	}
+	return _u
+}
+
+// AddLastUsed adds value to the "last_used" field.
+func (_u *TokenUpdateOne) AddLastUsed(v int64) *TokenUpdateOne {
+	_u.mutation.AddLastUsed(v)
+	return _u
+}
+
+// ClearLastUsed clears the value of the "last_used" field.
+func (_u *TokenUpdateOne) ClearLastUsed() *TokenUpdateOne {
+	_u.mutation.ClearLastUsed()
+	return _u
+}
+
 // SetUserID sets the "user" edge to the Object entity by ID.
 func (_u *TokenUpdateOne) SetUserID(id access.Ref) *TokenUpdateOne {
 	_u.mutation.SetUserID(id)
@@ -915,6 +1072,27 @@ func (_u *TokenUpdateOne) sqlSave(ctx context.Context) (_node *Token, err error)
 	}
 	if value, ok := _u.mutation.Profile(); ok {
 		_spec.SetField(token.FieldProfile, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.Origin(); ok {
+		_spec.SetField(token.FieldOrigin, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.ChainStart(); ok {
+		_spec.SetField(token.FieldChainStart, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedChainStart(); ok {
+		_spec.AddField(token.FieldChainStart, field.TypeInt64, value)
+	}
+	if _u.mutation.ChainStartCleared() {
+		_spec.ClearField(token.FieldChainStart, field.TypeInt64)
+	}
+	if value, ok := _u.mutation.LastUsed(); ok {
+		_spec.SetField(token.FieldLastUsed, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedLastUsed(); ok {
+		_spec.AddField(token.FieldLastUsed, field.TypeInt64, value)
+	}
+	if _u.mutation.LastUsedCleared() {
+		_spec.ClearField(token.FieldLastUsed, field.TypeInt64)
 	}
 	if _u.mutation.UserCleared() {
 		edge := &sqlgraph.EdgeSpec{

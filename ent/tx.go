@@ -26,6 +26,8 @@ type Tx struct {
 	SignInLink *SignInLinkClient
 	// Token is the client for interacting with the Token builders.
 	Token *TokenClient
+	// Viewing is the client for interacting with the Viewing builders.
+	Viewing *ViewingClient
 
 	// lazily loaded.
 	client     *Client
@@ -164,6 +166,7 @@ func (tx *Tx) init() {
 	tx.Role = NewRoleClient(tx.config)
 	tx.SignInLink = NewSignInLinkClient(tx.config)
 	tx.Token = NewTokenClient(tx.config)
+	tx.Viewing = NewViewingClient(tx.config)
 }
 
 // txDriver wraps the given dialect.Tx with a nop dialect.Driver implementation.

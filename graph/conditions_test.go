@@ -95,7 +95,7 @@ func openWithConditions(t *testing.T, location, policy, data string) tenants {
 	site := apitest.Start(t, location, canis.Config{Policy: apitest.Policy(t, policy)})
 	site.Import(data)
 	as := func(id string) person { return person{site.As(id), site} }
-	return tenants{site, as("root"), as("tom"), as("mia"), as("ana"), as("gus"), as("bob"), as("zoe")}
+	return tenants{site, as("root"), as("tom"), as("mia"), as("ana"), as("gus"), as("bob"), as("zoe"), location}
 }
 
 func TestAConditionThatIsMetIsNotEnoughToGive(t *testing.T) {

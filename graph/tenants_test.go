@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
@@ -68,6 +69,7 @@ const tenantsData = `
 type tenants struct {
 	*apitest.Site
 	root, tom, mia, ana, gus, bob, zoe person
+	location                           string
 }
 
 // person is a signed-in user. A mutation is given as one field, whose selection may be left out.
@@ -78,12 +80,17 @@ type person struct {
 
 func withTenants(t *testing.T, test func(*testing.T, tenants)) {
 	t.Helper()
+	withTenantsUnder(t, tenantsPolicy, test)
+}
+
+func withTenantsUnder(t *testing.T, policy string, test func(*testing.T, tenants)) {
+	t.Helper()
 	t.Parallel()
 	testdb.Each(t, func(t *testing.T, location string) {
-		site := apitest.Start(t, location, canis.Config{Policy: apitest.Policy(t, tenantsPolicy)})
+		site := apitest.Start(t, location, canis.Config{Policy: apitest.Policy(t, policy)})
 		site.Import(tenantsData)
 		as := func(id string) person { return person{site.As(id), site} }
-		test(t, tenants{site, as("root"), as("tom"), as("mia"), as("ana"), as("gus"), as("bob"), as("zoe")})
+		test(t, tenants{site, as("root"), as("tom"), as("mia"), as("ana"), as("gus"), as("bob"), as("zoe"), location})
 	})
 }
 
@@ -106,6 +113,9 @@ func stored(site *apitest.Site) string {
 		if err != nil {
 			site.T.Fatal(err)
 		}
+	}
+	for i := range tokens {
+		tokens[i].LastUsed = time.Time{} // A refused request is a use too.
 	}
 	return fmt.Sprint(text.String(), entries, invitations, tokens)
 }

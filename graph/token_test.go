@@ -31,7 +31,7 @@ func TestATokenNeverOutlivesItsMaker(t *testing.T) {
 		}
 		last.cannot(`createToken(name: "t")`, access.LimitExceeded, "in a row")
 
-		w.root.cannotTell(`revokeToken(id: "%s")`, id, "none", access.NotFound)
+		w.mia.cannotTell(`revokeToken(id: "%s")`, id, "none", access.NotFound)
 		w.tom.does(fmt.Sprintf(`revokeToken(id: %q)`, id))
 		maker.Fails(tokens, access.Unauthenticated, "")
 		last.Fails(tokens, access.Unauthenticated, "")

@@ -19,3 +19,7 @@ func (mutation) RestoreUser(ctx context.Context, id string) (*generated.Change, 
 func (mutation) ChangeUserID(ctx context.Context, id, to string) (*generated.Change, error) {
 	return asViewer(ctx, func(c *change.Change) error { return c.ChangeUserID(ctx, access.Ref(id), access.Ref(to)) })
 }
+
+func (mutation) EraseUser(ctx context.Context, id string, cascade bool) (*generated.Change, error) {
+	return asViewer(ctx, func(c *change.Change) error { return c.Erase(ctx, access.Ref(id), cascade) })
+}

@@ -39,7 +39,7 @@ roles:
   visiting: {scope: organization, permissions: [doc.read if local]}
   keyholder: {scope: organization, permissions: [folder.read if by_key]}
   admin: {scope: organization, includes: [clerk], permissions: [organization.read, user.read, role.*, grant.read, grant.delete, grant.create if stepped_up]}
-  signed_in: {scope: site, permissions: [doc.comment if verified]}
+  signed_in: {scope: site, permissions: [doc.comment if verified, user.create_token]}
 everyone: signed_in
 restrictions:
   - {permissions: [doc.pay], only_if: stepped_up}

@@ -18,6 +18,10 @@ const (
 	FieldActor = "actor"
 	// FieldProfile holds the string denoting the profile field in the database.
 	FieldProfile = "profile"
+	// FieldKeyID holds the string denoting the key_id field in the database.
+	FieldKeyID = "key_id"
+	// FieldKeyName holds the string denoting the key_name field in the database.
+	FieldKeyName = "key_name"
 	// FieldAction holds the string denoting the action field in the database.
 	FieldAction = "action"
 	// FieldObject holds the string denoting the object field in the database.
@@ -55,6 +59,8 @@ var Columns = []string{
 	FieldAt,
 	FieldActor,
 	FieldProfile,
+	FieldKeyID,
+	FieldKeyName,
 	FieldAction,
 	FieldObject,
 	FieldSubject,
@@ -74,6 +80,13 @@ func ValidColumn(column string) bool {
 	}
 	return false
 }
+
+var (
+	// DefaultKeyID holds the default value on creation for the "key_id" field.
+	DefaultKeyID string
+	// DefaultKeyName holds the default value on creation for the "key_name" field.
+	DefaultKeyName string
+)
 
 // OrderOption defines the ordering options for the AuditEntry queries.
 type OrderOption func(*sql.Selector)
@@ -96,6 +109,16 @@ func ByActor(opts ...sql.OrderTermOption) OrderOption {
 // ByProfile orders the results by the profile field.
 func ByProfile(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldProfile, opts...).ToFunc()
+}
+
+// ByKeyID orders the results by the key_id field.
+func ByKeyID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldKeyID, opts...).ToFunc()
+}
+
+// ByKeyName orders the results by the key_name field.
+func ByKeyName(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldKeyName, opts...).ToFunc()
 }
 
 // ByAction orders the results by the action field.

@@ -15,6 +15,8 @@ var (
 		{Name: "at", Type: field.TypeInt64},
 		{Name: "actor", Type: field.TypeString},
 		{Name: "profile", Type: field.TypeString},
+		{Name: "key_id", Type: field.TypeString, Default: ""},
+		{Name: "key_name", Type: field.TypeString, Default: ""},
 		{Name: "action", Type: field.TypeString},
 		{Name: "object", Type: field.TypeString},
 		{Name: "subject", Type: field.TypeString},
@@ -32,7 +34,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "canis_audit_canis_objects_tenant",
-				Columns:    []*schema.Column{CanisAuditColumns[11]},
+				Columns:    []*schema.Column{CanisAuditColumns[13]},
 				RefColumns: []*schema.Column{CanisObjectsColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
@@ -214,6 +216,9 @@ var (
 		{Name: "expires", Type: field.TypeInt64, Nullable: true},
 		{Name: "permissions", Type: field.TypeJSON, Nullable: true},
 		{Name: "profile", Type: field.TypeString, Default: ""},
+		{Name: "origin", Type: field.TypeString, Default: ""},
+		{Name: "chain_start", Type: field.TypeInt64, Nullable: true},
+		{Name: "last_used", Type: field.TypeInt64, Nullable: true},
 		{Name: "subject", Type: field.TypeString},
 		{Name: "made_by", Type: field.TypeString, Nullable: true},
 		{Name: "organization", Type: field.TypeString, Nullable: true},
@@ -226,21 +231,57 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "canis_tokens_canis_objects_tokens",
-				Columns:    []*schema.Column{CanisTokensColumns[7]},
+				Columns:    []*schema.Column{CanisTokensColumns[10]},
 				RefColumns: []*schema.Column{CanisObjectsColumns[0]},
 				OnDelete:   schema.NoAction,
 			},
 			{
 				Symbol:     "canis_tokens_canis_tokens_offspring",
-				Columns:    []*schema.Column{CanisTokensColumns[8]},
+				Columns:    []*schema.Column{CanisTokensColumns[11]},
 				RefColumns: []*schema.Column{CanisTokensColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
 			{
 				Symbol:     "canis_tokens_canis_objects_limited_to",
-				Columns:    []*schema.Column{CanisTokensColumns[9]},
+				Columns:    []*schema.Column{CanisTokensColumns[12]},
 				RefColumns: []*schema.Column{CanisObjectsColumns[0]},
 				OnDelete:   schema.SetNull,
+			},
+		},
+	}
+	// CanisViewingsColumns holds the columns for the "canis_viewings" table.
+	CanisViewingsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "real_profile", Type: field.TypeString},
+		{Name: "profile", Type: field.TypeString},
+		{Name: "expires", Type: field.TypeInt64},
+		{Name: "real_user", Type: field.TypeString},
+		{Name: "subject", Type: field.TypeString},
+		{Name: "organization", Type: field.TypeString},
+	}
+	// CanisViewingsTable holds the schema information for the "canis_viewings" table.
+	CanisViewingsTable = &schema.Table{
+		Name:       "canis_viewings",
+		Columns:    CanisViewingsColumns,
+		PrimaryKey: []*schema.Column{CanisViewingsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "canis_viewings_canis_objects_started_by",
+				Columns:    []*schema.Column{CanisViewingsColumns[4]},
+				RefColumns: []*schema.Column{CanisObjectsColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+			{
+				Symbol:     "canis_viewings_canis_objects_user",
+				Columns:    []*schema.Column{CanisViewingsColumns[5]},
+				RefColumns: []*schema.Column{CanisObjectsColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+			{
+				Symbol:     "canis_viewings_canis_objects_limited_to",
+				Columns:    []*schema.Column{CanisViewingsColumns[6]},
+				RefColumns: []*schema.Column{CanisObjectsColumns[0]},
+				OnDelete:   schema.NoAction,
 			},
 		},
 	}
@@ -253,6 +294,7 @@ var (
 		CanisRolesTable,
 		CanisSignInLinksTable,
 		CanisTokensTable,
+		CanisViewingsTable,
 	}
 )
 
@@ -292,5 +334,11 @@ func init() {
 	CanisTokensTable.ForeignKeys[2].RefTable = CanisObjectsTable
 	CanisTokensTable.Annotation = &entsql.Annotation{
 		Table: "canis_tokens",
+	}
+	CanisViewingsTable.ForeignKeys[0].RefTable = CanisObjectsTable
+	CanisViewingsTable.ForeignKeys[1].RefTable = CanisObjectsTable
+	CanisViewingsTable.ForeignKeys[2].RefTable = CanisObjectsTable
+	CanisViewingsTable.Annotation = &entsql.Annotation{
+		Table: "canis_viewings",
 	}
 }

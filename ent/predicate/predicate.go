@@ -26,3 +26,6 @@ type SignInLink func(*sql.Selector)
 
 // Token is the predicate function for token builders.
 type Token func(*sql.Selector)
+
+// Viewing is the predicate function for viewing builders.
+type Viewing func(*sql.Selector)

@@ -20,6 +20,8 @@ func (AuditEntry) Fields() []ent.Field {
 		field.Int64("at"),
 		ref("actor"),
 		field.String("profile"),
+		field.String("key_id").Default(""),
+		field.String("key_name").Default(""),
 		field.String("action"),
 		ref("object"),
 		ref("subject"),

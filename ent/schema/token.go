@@ -24,6 +24,9 @@ func (Token) Fields() []ent.Field {
 		field.Strings("permissions").Optional(),
 		optionalRef("organization"),
 		field.String("profile").Default(""),
+		field.String("origin").Default(""),
+		optionalTime("chain_start"), // When the first of the tokens that led to it was made.
+		optionalTime("last_used"),
 	}
 }
 

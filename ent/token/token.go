@@ -30,6 +30,12 @@ const (
 	FieldOrganization = "organization"
 	// FieldProfile holds the string denoting the profile field in the database.
 	FieldProfile = "profile"
+	// FieldOrigin holds the string denoting the origin field in the database.
+	FieldOrigin = "origin"
+	// FieldChainStart holds the string denoting the chain_start field in the database.
+	FieldChainStart = "chain_start"
+	// FieldLastUsed holds the string denoting the last_used field in the database.
+	FieldLastUsed = "last_used"
 	// EdgeUser holds the string denoting the user edge name in mutations.
 	EdgeUser = "user"
 	// EdgeMaker holds the string denoting the maker edge name in mutations.
@@ -78,6 +84,9 @@ var Columns = []string{
 	FieldPermissions,
 	FieldOrganization,
 	FieldProfile,
+	FieldOrigin,
+	FieldChainStart,
+	FieldLastUsed,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -93,6 +102,8 @@ func ValidColumn(column string) bool {
 var (
 	// DefaultProfile holds the default value on creation for the "profile" field.
 	DefaultProfile string
+	// DefaultOrigin holds the default value on creation for the "origin" field.
+	DefaultOrigin string
 )
 
 // OrderOption defines the ordering options for the Token queries.
@@ -141,6 +152,21 @@ func ByOrganization(opts ...sql.OrderTermOption) OrderOption {
 // ByProfile orders the results by the profile field.
 func ByProfile(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldProfile, opts...).ToFunc()
+}
+
+// ByOrigin orders the results by the origin field.
+func ByOrigin(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldOrigin, opts...).ToFunc()
+}
+
+// ByChainStart orders the results by the chain_start field.
+func ByChainStart(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldChainStart, opts...).ToFunc()
+}
+
+// ByLastUsed orders the results by the last_used field.
+func ByLastUsed(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldLastUsed, opts...).ToFunc()
 }
 
 // ByUserField orders the results by user field.

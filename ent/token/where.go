@@ -106,6 +106,21 @@ func Profile(v string) predicate.Token {
 	return predicate.Token(sql.FieldEQ(FieldProfile, v))
 }
 
+// Origin applies equality check predicate on the "origin" field. It's identical to OriginEQ.
+func Origin(v string) predicate.Token {
+	return predicate.Token(sql.FieldEQ(FieldOrigin, v))
+}
+
+// ChainStart applies equality check predicate on the "chain_start" field. It's identical to ChainStartEQ.
+func ChainStart(v int64) predicate.Token {
+	return predicate.Token(sql.FieldEQ(FieldChainStart, v))
+}
+
+// LastUsed applies equality check predicate on the "last_used" field. It's identical to LastUsedEQ.
+func LastUsed(v int64) predicate.Token {
+	return predicate.Token(sql.FieldEQ(FieldLastUsed, v))
+}
+
 // HashEQ applies the EQ predicate on the "hash" field.
 func HashEQ(v string) predicate.Token {
 	return predicate.Token(sql.FieldEQ(FieldHash, v))
@@ -652,6 +667,171 @@ func ProfileEqualFold(v string) predicate.Token {
 // ProfileContainsFold applies the ContainsFold predicate on the "profile" field.
 func ProfileContainsFold(v string) predicate.Token {
 	return predicate.Token(sql.FieldContainsFold(FieldProfile, v))
+}
+
+// OriginEQ applies the EQ predicate on the "origin" field.
+func OriginEQ(v string) predicate.Token {
+	return predicate.Token(sql.FieldEQ(FieldOrigin, v))
+}
+
+// OriginNEQ applies the NEQ predicate on the "origin" field.
+func OriginNEQ(v string) predicate.Token {
+	return predicate.Token(sql.FieldNEQ(FieldOrigin, v))
+}
+
+// OriginIn applies the In predicate on the "origin" field.
+func OriginIn(vs ...string) predicate.Token {
+	return predicate.Token(sql.FieldIn(FieldOrigin, vs...))
+}
+
+// OriginNotIn applies the NotIn predicate on the "origin" field.
+func OriginNotIn(vs ...string) predicate.Token {
+	return predicate.Token(sql.FieldNotIn(FieldOrigin, vs...))
+}
+
+// OriginGT applies the GT predicate on the "origin" field.
+func OriginGT(v string) predicate.Token {
+	return predicate.Token(sql.FieldGT(FieldOrigin, v))
+}
+
+// OriginGTE applies the GTE predicate on the "origin" field.
+func OriginGTE(v string) predicate.Token {
+	return predicate.Token(sql.FieldGTE(FieldOrigin, v))
+}
+
+// OriginLT applies the LT predicate on the "origin" field.
+func OriginLT(v string) predicate.Token {
+	return predicate.Token(sql.FieldLT(FieldOrigin, v))
+}
+
+// OriginLTE applies the LTE predicate on the "origin" field.
+func OriginLTE(v string) predicate.Token {
+	return predicate.Token(sql.FieldLTE(FieldOrigin, v))
+}
+
+// OriginContains applies the Contains predicate on the "origin" field.
+func OriginContains(v string) predicate.Token {
+	return predicate.Token(sql.FieldContains(FieldOrigin, v))
+}
+
+// OriginHasPrefix applies the HasPrefix predicate on the "origin" field.
+func OriginHasPrefix(v string) predicate.Token {
+	return predicate.Token(sql.FieldHasPrefix(FieldOrigin, v))
+}
+
+// OriginHasSuffix applies the HasSuffix predicate on the "origin" field.
+func OriginHasSuffix(v string) predicate.Token {
+	return predicate.Token(sql.FieldHasSuffix(FieldOrigin, v))
+}
+
+// OriginEqualFold applies the EqualFold predicate on the "origin" field.
+func OriginEqualFold(v string) predicate.Token {
+	return predicate.Token(sql.FieldEqualFold(FieldOrigin, v))
+}
+
+// OriginContainsFold applies the ContainsFold predicate on the "origin" field.
+func OriginContainsFold(v string) predicate.Token {
+	return predicate.Token(sql.FieldContainsFold(FieldOrigin, v))
+}
+
+// ChainStartEQ applies the EQ predicate on the "chain_start" field.
+func ChainStartEQ(v int64) predicate.Token {
+	return predicate.Token(sql.FieldEQ(FieldChainStart, v))
+}
+
+// ChainStartNEQ applies the NEQ predicate on the "chain_start" field.
+func ChainStartNEQ(v int64) predicate.Token {
+	return predicate.Token(sql.FieldNEQ(FieldChainStart, v))
+}
+
+// ChainStartIn applies the In predicate on the "chain_start" field.
+func ChainStartIn(vs ...int64) predicate.Token {
+	return predicate.Token(sql.FieldIn(FieldChainStart, vs...))
+}
+
+// ChainStartNotIn applies the NotIn predicate on the "chain_start" field.
+func ChainStartNotIn(vs ...int64) predicate.Token {
+	return predicate.Token(sql.FieldNotIn(FieldChainStart, vs...))
+}
+
+// ChainStartGT applies the GT predicate on the "chain_start" field.
+func ChainStartGT(v int64) predicate.Token {
+	return predicate.Token(sql.FieldGT(FieldChainStart, v))
+}
+
+// ChainStartGTE applies the GTE predicate on the "chain_start" field.
+func ChainStartGTE(v int64) predicate.Token {
+	return predicate.Token(sql.FieldGTE(FieldChainStart, v))
+}
+
+// ChainStartLT applies the LT predicate on the "chain_start" field.
+func ChainStartLT(v int64) predicate.Token {
+	return predicate.Token(sql.FieldLT(FieldChainStart, v))
+}
+
+// ChainStartLTE applies the LTE predicate on the "chain_start" field.
+func ChainStartLTE(v int64) predicate.Token {
+	return predicate.Token(sql.FieldLTE(FieldChainStart, v))
+}
+
+// ChainStartIsNil applies the IsNil predicate on the "chain_start" field.
+func ChainStartIsNil() predicate.Token {
+	return predicate.Token(sql.FieldIsNull(FieldChainStart))
+}
+
+// ChainStartNotNil applies the NotNil predicate on the "chain_start" field.
+func ChainStartNotNil() predicate.Token {
+	return predicate.Token(sql.FieldNotNull(FieldChainStart))
+}
+
+// LastUsedEQ applies the EQ predicate on the "last_used" field.
+func LastUsedEQ(v int64) predicate.Token {
+	return predicate.Token(sql.FieldEQ(FieldLastUsed, v))
+}
+
+// LastUsedNEQ applies the NEQ predicate on the "last_used" field.
+func LastUsedNEQ(v int64) predicate.Token {
+	return predicate.Token(sql.FieldNEQ(FieldLastUsed, v))
+}
+
+// LastUsedIn applies the In predicate on the "last_used" field.
+func LastUsedIn(vs ...int64) predicate.Token {
+	return predicate.Token(sql.FieldIn(FieldLastUsed, vs...))
+}
+
+// LastUsedNotIn applies the NotIn predicate on the "last_used" field.
+func LastUsedNotIn(vs ...int64) predicate.Token {
+	return predicate.Token(sql.FieldNotIn(FieldLastUsed, vs...))
+}
+
+// LastUsedGT applies the GT predicate on the "last_used" field.
+func LastUsedGT(v int64) predicate.Token {
+	return predicate.Token(sql.FieldGT(FieldLastUsed, v))
+}
+
+// LastUsedGTE applies the GTE predicate on the "last_used" field.
+func LastUsedGTE(v int64) predicate.Token {
+	return predicate.Token(sql.FieldGTE(FieldLastUsed, v))
+}
+
+// LastUsedLT applies the LT predicate on the "last_used" field.
+func LastUsedLT(v int64) predicate.Token {
+	return predicate.Token(sql.FieldLT(FieldLastUsed, v))
+}
+
+// LastUsedLTE applies the LTE predicate on the "last_used" field.
+func LastUsedLTE(v int64) predicate.Token {
+	return predicate.Token(sql.FieldLTE(FieldLastUsed, v))
+}
+
+// LastUsedIsNil applies the IsNil predicate on the "last_used" field.
+func LastUsedIsNil() predicate.Token {
+	return predicate.Token(sql.FieldIsNull(FieldLastUsed))
+}
+
+// LastUsedNotNil applies the NotNil predicate on the "last_used" field.
+func LastUsedNotNil() predicate.Token {
+	return predicate.Token(sql.FieldNotNull(FieldLastUsed))
 }
 
 // HasUser applies the HasEdge predicate on the "user" edge.

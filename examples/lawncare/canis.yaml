@@ -72,14 +72,14 @@ profiles:
   brand_rep: {label: Brand Rep, permissions: [campaign.*, organization.read, role.*, grant.*, user.read]}
   staff: {label: Internal Staff, permissions: [metrics.read, organization.read, role.*, grant.*, user.read]}
 roles:
-  operator: {scope: site, permissions: ["*", grant.escalate]}
+  operator: {scope: site, permissions: ["*", grant.escalate, user.view_as]}
   owner: {scope: organization, profile: admin, permissions: ["*", grant.escalate]}
   hoa_manager: {label: Association manager, scope: organization, profile: hoa_rep, permissions: ["*"]}
   brand_manager: {scope: organization, profile: brand_rep, permissions: ["*"]}
   staff_manager: {scope: organization, profile: staff, permissions: ["*"]}
   # A client's role is on a customer. This comes with it, on the business above.
   org_guest: {label: Guest, scope: organization, permissions: [organization.read, newsletter.read]}
-  own_account: {scope: user, permissions: [user.read, user.read_email, user.update]}
+  own_account: {scope: user, permissions: [user.read, user.read_email, user.update, user.create_token]}
   # A neighbour is another tenant's customer, so no role of the association could cover one.
   signed_in: {scope: site, permissions: [customer.read if neighbour]}
   visitor: {scope: site, permissions: [campaign.read if running]}

@@ -23,7 +23,7 @@ roles:
   guest: {scope: organization, permissions: [organization.read, project.read, ticket.read if opened, ticket.read if assigned]}
   contributor: {scope: project, permissions: [project.read, ticket.read, ticket.update, ticket.read_estimate]}
   visitor: {scope: organization, permissions: [organization.read]}
-  own_account: {scope: user, permissions: [user.read, user.read_email, profile.read]}
+  own_account: {scope: user, permissions: [user.read, user.read_email, user.create_token, profile.read]}
   signed_in: {scope: site, permissions: [organization.create]}
 self: own_account
 everyone: signed_in

@@ -182,6 +182,7 @@ func TestTheCommandLineDoesNotAnswerForTablesThatItCannotSee(t *testing.T) {
 	start(t, location, tracker.Config{})
 	for command, status := range map[string]int{
 		"can user:<Ana> organization.read organization:<Acme>": 2, "revoke user:<Ana> owner organization:<Acme>": 2, "export --format csv": 0,
+		"erase user:<Ana>": 2,
 	} {
 		var stdout, stderr strings.Builder
 		args := append(strings.Fields(withIDs(command)), "--db", location)

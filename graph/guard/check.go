@@ -97,6 +97,11 @@ func (op *operation) isBeyondToken(owner *objectType, rules []directive) bool {
 	})
 }
 
+// isReadOnly reports whether the viewer may run no operation of a kind, whatever its rules are and in report-only mode too.
+func (op *operation) isReadOnly(kind ast.Operation) bool {
+	return kind == ast.Mutation && op.viewer.Viewing != nil
+}
+
 // check returns the denial of the first rule that fails. A type's rules have no field.
 func (op *operation) check(ctx context.Context, rules []directive, f *field, fc *graphql.FieldContext, object any) error {
 	for i := range rules {

@@ -42,7 +42,7 @@ func UnavailableFields(ctx context.Context) ([]string, error) {
 			if err != nil {
 				return nil, err
 			}
-			if !usable || op.isBeyondToken(t, t.rulesOf(def.Name)) {
+			if !usable || op.isReadOnly(t.root) || op.isBeyondToken(t, t.rulesOf(def.Name)) {
 				coordinates = append(coordinates, name+"."+def.Name)
 			}
 		}

@@ -115,6 +115,9 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 
 // begin makes the checks that come before any field.
 func (op *operation) begin(ctx context.Context, oc *graphql.OperationContext) *gqlerror.Error {
+	if op.isReadOnly(op.kind) {
+		return reply.Error(ctx, request.ErrReadOnly)
+	}
 	if op.kind == ast.Subscription {
 		op.viewer.Request.End()
 	}

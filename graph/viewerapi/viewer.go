@@ -46,7 +46,7 @@ func Current(ctx context.Context) (*Viewer, error) {
 	if v == nil || v.Subject == "" {
 		return nil, nil
 	}
-	permissions, err := v.Permissions(ctx)
+	permissions, err := v.PermissionsForApp(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -5,8 +5,6 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"strings"
-	"unicode"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change/input"
@@ -67,7 +65,7 @@ func (c *Change) saveRecords(ctx context.Context, rows []model.Object) error {
 			object.Parent = orSite(row.Parent)
 		}
 		if t.NameColumn != "" {
-			object.Name = new(fitName(row.Name))
+			object.Name = new(input.FitName(row.Name))
 		}
 		if t.EmailColumn != "" {
 			object.Email = new(row.Email)
@@ -78,12 +76,6 @@ func (c *Change) saveRecords(ctx context.Context, rows []model.Object) error {
 		items[i].File, items[i].Record = string(row.ID), object
 	}
 	return c.save(ctx, items...)
-}
-
-// fitName keeps the app's own rules for a name from failing on ours, since ours is only a copy for display.
-func fitName(name string) string {
-	letters := []rune(strings.Join(strings.FieldsFunc(name, unicode.IsControl), " "))
-	return string(letters[:min(len(letters), input.MaxName)])
 }
 
 // isMirrored takes one of the app's rows, and reports whether Canis keeps a record of it.

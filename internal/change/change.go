@@ -34,8 +34,11 @@ func ActorOf(ctx context.Context) (Actor, error) {
 	if v == nil || v.Subject == "" {
 		return Actor{}, request.ErrSignedOut
 	}
+	if v.Viewing != nil {
+		return Actor{}, request.ErrReadOnly
+	}
 	permissions, err := v.Latest().Permissions(ctx)
-	return authority.Viewing(v, permissions), err
+	return authority.ActorFor(v, permissions), err
 }
 
 // Change is one transaction by one actor.
@@ -171,7 +174,7 @@ func RefreshViewer(ctx context.Context, e *engine.Engine) {
 
 // audit queues an entry. What the actor holds is read again after any change.
 func (c *Change) audit(entry model.AuditEntry) {
-	entry.At, entry.Actor, entry.Profile = c.now, c.actor.Subject, c.actor.Profile
+	entry.At, entry.Actor, entry.Profile, entry.Credential = c.now, c.actor.Subject, c.actor.Profile, c.actor.Credential
 	// An entry that already has its AccessOrganization is a copy of another, for that organization to read.
 	if entry.AccessOrganization == "" {
 		entry.AccessObject, entry.AccessOrganization = entry.Object, entry.Organization

@@ -60,10 +60,11 @@ func (c *Change) withinTokenLife(ctx context.Context, id string, until time.Time
 	if token == nil {
 		return until, cmp.Or(err, request.ErrSignedOut)
 	}
-	if rule.Outlasts(until, token.Expires) {
-		return token.Expires, nil
+	rules := request.SettingsOf(ctx).Tokens
+	if rules.Disables(*token) || !rule.Live(rules.End(*token), c.now) {
+		return until, errNoLink
 	}
-	return until, nil
+	return model.Earlier(until, rules.End(*token)), nil
 }
 
 // requireLinkFor checks that a link's maker may let somebody sign in as a user.
@@ -97,15 +98,21 @@ func UseSignInLink(ctx context.Context, e *engine.Engine, secret string) (token 
 	if link == nil {
 		return token, "", cmp.Or(err, errNoLink)
 	}
+	if v := request.ViewerOf(ctx); v != nil && v.AdmitByLink != nil {
+		if err := v.AdmitByLink(ctx, link.Subject); err != nil {
+			return token, "", err
+		}
+	}
 	_, err = Do(ctx, e, Actor{Subject: link.Subject}, func(c *Change) error {
 		if err := c.spendLink(ctx, hash); err != nil {
 			return err
 		}
-		until, err := c.withinTokenLife(ctx, link.MakerToken, c.now.Add(sessionLife))
+		session := model.Token{Subject: link.Subject, Name: "Sign-in link", Origin: model.FromLink, ChainStart: c.now, Expires: c.now.Add(sessionLife)}
+		session.Expires, err = c.withinTokenLife(ctx, link.MakerToken, request.SettingsOf(ctx).Tokens.End(session))
 		if err != nil {
 			return err
 		}
-		token, tokenSecret, err = c.CreateToken(ctx, link.Subject, "Sign-in link", until, model.Limit{})
+		token, tokenSecret, err = c.putToken(ctx, session)
 		return err
 	})
 	return token, tokenSecret, err
@@ -128,6 +135,19 @@ func (c *Change) spendLink(ctx context.Context, hash string) error {
 	}
 	c.audit(model.AuditEntry{Action: model.SignInLinkUsed, Object: link.Subject, Before: model.JSON(link)})
 	return c.store.DeleteSignInLinks(ctx, link.Subject)
+}
+
+// RevokeSignInLink ends a user's pending link, if they have one.
+func (c *Change) RevokeSignInLink(ctx context.Context, user access.Ref) error {
+	if err := c.requireOnAccount(ctx, c.authority, "user", user); err != nil {
+		return err
+	}
+	link, err := c.store.SignInLinkFor(ctx, user)
+	if link == nil {
+		return err
+	}
+	c.audit(model.AuditEntry{Action: model.SignInLinkRevoked, Object: user, Before: model.JSON(link)})
+	return c.store.DeleteSignInLinks(ctx, user)
 }
 
 // endsLink reports whether a change to a user ends their pending link, which may have gone to the wrong person.

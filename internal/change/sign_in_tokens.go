@@ -3,6 +3,7 @@ package change
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
@@ -21,24 +22,35 @@ const maxTokenChain = 32
 // CreateToken makes an API token and returns its secret, which is not kept. An actor makes only their own, and one
 // made with an API token ends when that one does, and is no wider.
 func (c *Change) CreateToken(ctx context.Context, user access.Ref, name string, expires time.Time, limit model.Limit) (model.Token, string, error) {
-	token := model.Token{ID: model.NewID(), Subject: user, Name: name, Created: c.now, Expires: expires, MadeBy: c.actor.Token}
-	if err := c.checkToken(ctx, &token); err != nil {
+	if err := c.authority.RequireMakingToken(ctx, request.SettingsOf(ctx).Tokens, user); err != nil {
 		return model.Token{}, "", err
 	}
-	var err error
-	token.Limit, err = c.checkLimit(ctx, user, limit)
+	token := model.Token{Subject: user, Name: name, Expires: expires, MadeBy: c.actor.Token, Limit: limit}
+	if c.actor.IsSystem() {
+		token.Origin = model.FromSystem
+	}
+	return c.putToken(ctx, token)
+}
+
+// putToken checks all but the actor's right to make the token.
+func (c *Change) putToken(ctx context.Context, token model.Token) (_ model.Token, secret string, err error) {
+	token.ID, token.Created, token.ChainStart = model.NewID(), c.now, c.now
+	if err := c.checkToken(ctx, token); err != nil {
+		return model.Token{}, "", err
+	}
+	if err := c.boundToken(ctx, &token); err != nil {
+		return model.Token{}, "", err
+	}
+	token.Limit, err = c.checkLimit(ctx, token.Subject, token.Limit)
 	if err != nil {
 		return model.Token{}, "", err
 	}
-	plain := model.NewTokenSecret()
-	c.audit(model.AuditEntry{Action: model.TokenCreated, Object: user, After: model.JSON(token)})
-	return token, plain, c.store.PutToken(ctx, token, model.HashToken(plain))
+	secret = model.NewTokenSecret()
+	c.audit(model.AuditEntry{Action: model.TokenCreated, Object: token.Subject, After: model.JSON(token)})
+	return token, secret, c.store.PutToken(ctx, token, model.HashToken(secret))
 }
 
-func (c *Change) checkToken(ctx context.Context, token *model.Token) error {
-	if !c.actor.OwnsTokensOf(token.Subject) {
-		return access.Errorf(access.Forbidden, "you can make tokens only for yourself")
-	}
+func (c *Change) checkToken(ctx context.Context, token model.Token) error {
 	if err := CheckKind(c.policy, "user", access.User, token.Subject); err != nil {
 		return err
 	}
@@ -51,12 +63,33 @@ func (c *Change) checkToken(ctx context.Context, token *model.Token) error {
 	if err := input.CheckText("name", token.Name, input.MaxName); err != nil {
 		return err
 	}
-	if err := input.CheckFuture(token.Expires, c.now); err != nil || token.MadeBy == "" {
-		return err
+	return input.CheckFuture(token.Expires, c.now)
+}
+
+// boundToken keeps a new token within the site's longest lifetime, and within the life of the token that makes it.
+func (c *Change) boundToken(ctx context.Context, token *model.Token) error {
+	rules := request.SettingsOf(ctx).Tokens
+	latest, reason := rules.End(model.Token{ChainStart: c.now}), "this site limits how long a token lasts, so it must end by"
+	if token.MadeBy != "" {
+		maker, err := c.makerOf(ctx, *token)
+		if err != nil {
+			return err
+		}
+		token.ChainStart = maker.ChainStart
+		latest, reason = rules.End(maker), "a token cannot outlive the one that makes it, which expires at"
 	}
+	if token.Expires.IsZero() {
+		token.Expires = latest
+	} else if rule.Outlasts(token.Expires, latest) {
+		return input.Invalid("expires: %s %s", reason, latest.Format(time.RFC3339))
+	}
+	return nil
+}
+
+func (c *Change) makerOf(ctx context.Context, token model.Token) (model.Token, error) {
 	tokens, err := c.store.TokensOf(ctx, token.Subject)
 	if err != nil {
-		return err
+		return model.Token{}, err
 	}
 	byID := make(map[string]model.Token, len(tokens))
 	for _, other := range tokens {
@@ -66,17 +99,14 @@ func (c *Change) checkToken(ctx context.Context, token *model.Token) error {
 	for id := token.MadeBy; id != "" && chain < maxTokenChain; id = byID[id].MadeBy {
 		chain++
 	}
-	switch maker, valid := byID[token.MadeBy]; {
-	case !valid:
-		return request.ErrSignedOut
-	case chain == maxTokenChain:
-		return access.Errorf(access.LimitExceeded, "at most %d tokens in a row can make each other; use an earlier one", maxTokenChain)
-	case token.Expires.IsZero():
-		token.Expires = maker.Expires
-	case rule.Outlasts(token.Expires, maker.Expires):
-		return input.Invalid("expires: a token cannot outlive the one that makes it, which expires at %s", maker.Expires.Format(time.RFC3339))
+	maker, valid := byID[token.MadeBy]
+	if !valid {
+		return maker, request.ErrSignedOut
 	}
-	return nil
+	if chain == maxTokenChain {
+		return maker, access.Errorf(access.LimitExceeded, "at most %d tokens in a row can make each other; use an earlier one", maxTokenChain)
+	}
+	return maker, nil
 }
 
 // checkLimit returns a new token's limit.
@@ -91,19 +121,34 @@ func (c *Change) checkLimit(ctx context.Context, user access.Ref, asked model.Li
 	return limit, c.authority.RequireLimitingTo(ctx, user, asked.Organization)
 }
 
-// ownTokens lists those that an actor may see and revoke: all of their user's, or for a narrow token, itself and those made with it.
-func ownTokens(all []model.Token, actor Actor) []model.Token {
-	if !actor.Limit.Narrows() {
+// tokensShownTo keeps those of one user's tokens that an actor may see and revoke, if they may any. Of their own, a narrow
+// token has only itself and those made with it.
+func tokensShownTo(actor Actor, user access.Ref, all []model.Token) []model.Token {
+	if user != actor.Subject || !actor.Limit.Narrows() {
 		return all
 	}
 	return withOffspring(all, actor.Token)
 }
 
-// OwnTokens lists the viewer's tokens, oldest first.
-func OwnTokens(ctx context.Context) ([]model.Token, error) {
+// TokensOf lists a user's tokens, oldest first, for a viewer who is that user or may suspend them.
+func TokensOf(ctx context.Context, user access.Ref) ([]model.Token, error) {
 	v := request.ViewerOf(ctx)
-	all, err := request.Engine(ctx).Store.TokensOf(ctx, v.Subject)
-	return ownTokens(all, Actor{Token: v.Token, Limit: v.Limit}), err
+	all, err := request.Engine(ctx).Store.TokensOf(ctx, user)
+	return tokensShownTo(Actor{Subject: v.Subject, Token: v.Token, Limit: v.Limit}, user, all), err
+}
+
+// MayCreateToken reports whether the viewer may make one.
+func MayCreateToken(ctx context.Context) (bool, error) {
+	actor, err := ActorOf(ctx)
+	if err == nil {
+		_, err = DryRun(ctx, request.Engine(ctx), actor, func(c *Change) error {
+			return c.authority.RequireMakingToken(ctx, request.SettingsOf(ctx).Tokens, actor.Subject)
+		})
+	}
+	if access.CodeOf(err) == access.Forbidden {
+		return false, nil
+	}
+	return err == nil, err
 }
 
 // withOffspring picks a token from among some, and all that were made with it.
@@ -121,29 +166,26 @@ func withOffspring(all []model.Token, id string) (picked []model.Token) {
 	return picked
 }
 
-// RevokeToken ends a token, and those that were made with it. An actor revokes only their own.
+// RevokeToken ends a token, and those that were made with it. That is open to its user, and to whoever may suspend them.
+//
+// To revoke the link's sign-in that is in use is to sign out. What was made in it then stays.
 func (c *Change) RevokeToken(ctx context.Context, id string) error {
-	errMissing := access.Errorf(access.NotFound, "id: no token has the id %s", source.Quote(id))
-	if !model.IsID(id) {
-		return errMissing
-	}
-	token, err := c.store.Token(ctx, id)
+	token, err := c.tokenToRevoke(ctx, id)
 	if err != nil {
 		return err
 	}
-	if token == nil || !c.actor.OwnsTokensOf(token.Subject) {
-		return errMissing
-	}
-	if err := c.locks.Targets(ctx, store.Write, token.Subject); err != nil {
-		return err
+	if token.Origin == model.FromLink && token.ID == c.actor.Token {
+		if err := c.store.DetachFromToken(ctx, id); err != nil {
+			return err
+		}
 	}
 	tokens, err := c.store.TokensOf(ctx, token.Subject)
 	if err != nil {
 		return err
 	}
-	ended := withOffspring(ownTokens(tokens, c.actor), id)
+	ended := withOffspring(tokensShownTo(c.actor, token.Subject, tokens), id)
 	if len(ended) == 0 {
-		return errMissing
+		return errNoToken(id)
 	}
 	for _, token := range ended {
 		c.auditRevoked(token)
@@ -151,6 +193,40 @@ func (c *Change) RevokeToken(ctx context.Context, id string) error {
 	return c.store.DeleteToken(ctx, id)
 }
 
+func errNoToken(id string) error {
+	return access.Errorf(access.NotFound, "id: no token has the id %s", source.Quote(id))
+}
+
+// tokenToRevoke locks the token's user. One that the actor has no power over looks missing.
+func (c *Change) tokenToRevoke(ctx context.Context, id string) (model.Token, error) {
+	if !model.IsID(id) {
+		return model.Token{}, errNoToken(id)
+	}
+	token, err := c.store.Token(ctx, id)
+	if token == nil {
+		return model.Token{}, cmp.Or(err, errNoToken(id))
+	}
+	if token.Subject != c.actor.Subject && !c.actor.IsSystem() {
+		if err := c.authority.RequireOnAccount(ctx, "id", token.Subject); input.IsFault(err) {
+			return model.Token{}, errNoToken(id)
+		} else if err != nil {
+			return model.Token{}, err
+		}
+	}
+	return *token, c.locks.Targets(ctx, store.Write, token.Subject)
+}
+
 func (c *Change) auditRevoked(token model.Token) {
 	c.audit(model.AuditEntry{Action: model.TokenRevoked, Object: token.Subject, Before: model.JSON(token)})
+}
+
+// deleteTokens takes some that are locked, oldest first. Each is deleted before its maker, which is older, takes it along.
+func (c *Change) deleteTokens(ctx context.Context, tokens []model.Token) error {
+	for _, token := range slices.Backward(tokens) {
+		c.auditRevoked(token)
+		if err := c.store.DeleteToken(ctx, token.ID); err != nil {
+			return err
+		}
+	}
+	return nil
 }

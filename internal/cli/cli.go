@@ -47,7 +47,7 @@ func (m Main) Run(ctx context.Context) int {
 	}
 	root.AddCommand(
 		initCommand(), m.serveCommand(), demoCommand(), canCommand(), grantCommand(), revokeCommand(),
-		m.importCommand(), exportCommand(), tokenCommand(), suspendCommand(), restoreCommand(), renameCommand(),
+		m.importCommand(), exportCommand(), tokenCommand(), suspendCommand(), restoreCommand(), eraseCommand(), renameCommand(),
 		adoptCommand(), testCommand(), lintCommand(), schemaCommand(),
 		migrateCommand(), pruneCommand(), backupCommand(), versionCommand(),
 	)

@@ -98,6 +98,8 @@ type listening struct {
 	denied, introspection                         string
 	logLevel, logFormat                           string
 	origins, proxies                              []string
+	maxTokenLifetime                              spanFlag
+	tokens                                        bool
 	console, graphiql                             bool
 	cacheMiB                                      int
 	limits                                        canis.Limits
@@ -117,6 +119,8 @@ func (l *listening) addFlags(cmd *cobra.Command) {
 	flags.StringVar(&l.introspection, "introspection", "full", "how much of the schema a caller may read: full, viewer or off")
 	flags.BoolVar(&l.console, "console", true, "serve the console at /")
 	flags.BoolVar(&l.graphiql, "graphiql", true, "serve GraphiQL at /graphiql")
+	flags.BoolVar(&l.tokens, "tokens", true, "let users make and use API tokens; those from the command line always work")
+	flags.Var(&l.maxTokenLifetime, "max-token-lifetime", "the longest that any token works after it was made, such as 90d; it bounds those that exist too")
 	flags.StringVar(&l.logLevel, "log-level", "info", "debug, info, warn or error; info logs each request")
 	flags.StringVar(&l.logFormat, "log-format", "text", "text or json")
 	flags.IntVar(&l.cacheMiB, "cache-mib", canis.DefaultCacheBytes>>20, "roughly the most memory that the cache takes")
@@ -141,6 +145,7 @@ func (l *listening) config(cmd *cobra.Command) (config canis.Config, err error) 
 	config = canis.Config{
 		AllowedOrigins: l.origins, QuietDenials: l.denied == "extensions", Introspection: canis.Introspection(l.introspection),
 		DisableConsole: !l.console, DisableGraphiQL: !l.graphiql, Limits: l.limits, CacheBytes: l.cacheMiB << 20, PublicURL: l.publicURL,
+		DisableTokens: !l.tokens, MaxTokenLifetime: time.Duration(l.maxTokenLifetime),
 	}
 	if l.denied != "errors" && l.denied != "extensions" {
 		return config, fmt.Errorf("--denied must be errors or extensions, not %q", l.denied)

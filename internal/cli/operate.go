@@ -33,6 +33,7 @@ func migrateCommand() *cobra.Command {
 
 func pruneCommand() *cobra.Command {
 	var keep time.Duration
+	var keepLog spanFlag
 	cmd := new(site).command(&cobra.Command{
 		Use:   "prune",
 		Short: "Delete expired grants and tokens, and lapsed invitations",
@@ -43,11 +44,18 @@ func pruneCommand() *cobra.Command {
 			return fmt.Errorf("--keep must not be negative, and %s is", keep)
 		}
 		outcome, err := change.Prune(cmd.Context(), e, keep)
-		if err == nil {
-			fmt.Fprintln(cmd.OutOrStdout(), summary(outcome))
+		if err != nil {
+			return err
 		}
+		fmt.Fprintln(cmd.OutOrStdout(), summary(outcome))
+		if keepLog == 0 {
+			return nil
+		}
+		deleted, err := change.PruneLog(cmd.Context(), e, time.Duration(keepLog))
+		fmt.Fprintln(cmd.OutOrStdout(), "audit entries deleted:", deleted)
 		return err
 	})
+	cmd.Flags().Var(&keepLog, "keep-log", "also delete the audit entries that are older than this, such as 365d")
 	cmd.Flags().DurationVar(&keep, "keep", 0, "spare what ended within this time, such as 720h")
 	return cmd
 }

@@ -34,5 +34,5 @@ func checkRepeats(cmd *cobra.Command, args []string) error {
 }
 
 func bearsOnAccess(flag string) bool {
-	return strings.HasPrefix(flag, "oidc-") || slices.Contains([]string{"organization", "profile", "expires", "operator", "policy"}, flag)
+	return strings.HasPrefix(flag, "oidc-") || slices.Contains([]string{"organization", "profile", "expires", "operator", "policy", "tokens", "max-token-lifetime", "keep-log"}, flag)
 }

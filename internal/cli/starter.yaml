@@ -28,12 +28,13 @@ profiles:
     permissions: [invoice.read, invoice.pay]
 
 # Built-in roles, which the API cannot change.
-# "*" is all that a role may hold, except team.member and grant.escalate, which are always spelled out.
+# "*" is all that a role may hold, except team.member, grant.escalate, user.create_token and user.view_as, which are always spelled out.
 roles:
-  operator: {scope: site, permissions: ["*", grant.escalate]}
+  operator: {scope: site, permissions: ["*", grant.escalate, user.create_token, user.view_as]}
   owner: {scope: organization, profile: admin, permissions: ["*", grant.escalate]}
   team_member: {scope: team, permissions: [team.member, team.read]}
   org_guest: {label: Guest, scope: organization, permissions: [organization.read]}
+  # Add user.create_token here to let every user make API tokens. A token goes on working after its user is disabled at your provider.
   own_account: {scope: user, permissions: [user.read, user.read_email, user.update]}
 
 # Every user holds this role on their own user.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -27,12 +26,7 @@ const expiresUsage = "when it ends: a time (2031-01-31T12:00:00Z), a date, or a 
 
 // parseExpiry reads --expires; "" is never.
 func parseExpiry(text string) (time.Time, error) {
-	span, err := time.ParseDuration(text)
-	if days, inDays := strings.CutSuffix(text, "d"); inDays {
-		var count int64
-		count, err = strconv.ParseInt(days, 10, 16)
-		span = time.Duration(count) * 24 * time.Hour
-	}
+	span, err := parseSpan(text)
 	switch {
 	case text == "":
 		return time.Time{}, nil
@@ -63,13 +57,18 @@ func tokenCreateCommand() *cobra.Command {
 		}
 		limit.Organization = access.Ref(organization)
 		var plain string
+		var warnings []string
 		_, err = change.Do(cmd.Context(), e, change.System, func(c *change.Change) (err error) {
 			_, plain, err = c.CreateToken(cmd.Context(), access.Ref(args[0]), name, until, limit)
+			if err == nil {
+				warnings, err = c.Engine().LimitWarnings(cmd.Context(), access.Ref(args[0]), limit)
+			}
 			return err
 		})
 		if err != nil {
 			return err
 		}
+		warn(cmd.ErrOrStderr(), warnings...)
 		_, err = fmt.Fprintln(cmd.OutOrStdout(), plain)
 		return err
 	})
@@ -92,9 +91,9 @@ func tokenListCommand() *cobra.Command {
 			return err
 		}
 		table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-		fmt.Fprintln(table, "ID\tUSER\tNAME\tCREATED\tEXPIRES\tLIMIT")
+		fmt.Fprintln(table, "ID\tUSER\tNAME\tCREATED\tEXPIRES\tLIMIT\tLAST USED")
 		for _, t := range tokens {
-			fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", t.ID, t.Subject, cmp.Or(t.Name, "-"), when(t.Created), when(t.Expires), limitOf(t))
+			fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\n", t.ID, t.Subject, cmp.Or(t.Name, "-"), when(t.Created), when(t.Expires), limitOf(t), lastUseOf(t))
 		}
 		return table.Flush()
 	})
@@ -116,6 +115,13 @@ func limitOf(t model.Token) string {
 		return "-"
 	}
 	return model.JSON(t.Limit)
+}
+
+func lastUseOf(t model.Token) string {
+	if t.LastUsed.IsZero() {
+		return "-"
+	}
+	return t.LastUsed.Format(time.DateOnly)
 }
 
 func when(t time.Time) string {

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -91,4 +92,24 @@ func TestANarrowTokenFiltersAnAppsRows(t *testing.T) {
 	reader.Fails(pay, "FORBIDDEN", "invoice.pay")
 	reader.Fails(`mutation { switchProfile(profile: "client") { id } }`, "FORBIDDEN", "narrow")
 	narrow(`permissions: ["invoice.read", "invoice.pay"]`).OK(pay)
+}
+
+func TestEraseBesideARunningServer(t *testing.T) {
+	testdb.EachEmpty(t, func(t *testing.T, database string) {
+		s := filled(t, database)
+		s.write("more.jsonl", `{"kind":"object","id":"user:ana","name":"Quilla Zwart"}`)
+		s.says(0, "import more.jsonl")
+		token, _ := s.run(0, "token", "create", "user:ana", "--name", "Quilla's")
+		url, _ := s.serve("serve")
+		ana := apitest.Client{T: t, URL: url + "/graphql"}.Bearer(strings.TrimSpace(token))
+		ana.OK(`{ viewer { id } }`)
+		s.says(0, "erase user:ana", "erased")
+		ana.Fails(`{ viewer { id } }`, access.Unauthenticated, "")
+		if dump := testdb.Dump(t, database); strings.Contains(dump, "Quilla") || strings.Contains(dump, "@example.com") || !strings.Contains(dump, "user.erase") {
+			t.Errorf("the dump is\n%s", dump)
+		}
+		s.says(0, "erase user:ana", "nothing changed")
+		s.says(2, "erase user:anna", "no record of them")
+		s.says(2, "erase ana@example.com", "type:id")
+	})
 }

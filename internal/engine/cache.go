@@ -102,7 +102,7 @@ const (
 // tagsChangedBy lists the tags of what a change may have made untrue.
 func tagsChangedBy(entry model.AuditEntry) []string {
 	switch kind, _, _ := strings.Cut(entry.Action, "."); {
-	case kind == "grant":
+	case kind == "grant", kind == "viewing":
 		return []string{string(entry.Subject)}
 	case kind == "invitation":
 		return nil

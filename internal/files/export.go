@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"time"
 
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/store"
@@ -17,7 +16,7 @@ import (
 func Export(ctx context.Context, site *store.Store, format Format, w io.Writer) error {
 	return site.Snapshot(ctx, func(tx *store.Store) error {
 		if format == CSV {
-			return writeReview(ctx, tx, w)
+			return writeGrants(ctx, tx, w)
 		}
 		return writeLines(ctx, tx, w)
 	})
@@ -49,27 +48,15 @@ func writeLine[T model.Object | model.Role | model.Grant](w io.Writer, kind stri
 	return err
 }
 
-func writeReview(ctx context.Context, tx *store.Store, w io.Writer) error {
+func writeGrants(ctx context.Context, tx *store.Store, w io.Writer) error {
 	out := csv.NewWriter(w)
 	if err := out.Write(slices.Concat(grantColumns, reviewColumns)); err != nil {
 		return err
 	}
 	err := tx.EachGrant(ctx, func(g store.NamedGrant) error {
-		var expires, suspended string
-		if !g.Expires.IsZero() {
-			expires = g.Expires.Format(time.RFC3339Nano)
-		}
-		if g.SubjectSuspended {
-			suspended = "true"
-		}
-		row := []string{
-			string(g.Subject), g.Role, g.Permission, string(g.Target), expires,
-			g.SubjectName, g.SubjectEmail, g.TargetName, string(g.Organization), suspended,
-		}
-		for i, cell := range row {
-			row[i] = escapeFormula(cell)
-		}
-		return out.Write(row)
+		return writeCells(out,
+			string(g.Subject), g.Role, g.Permission, string(g.Target), timeOrBlank(g.Expires),
+			g.SubjectName, g.SubjectEmail, g.TargetName, string(g.Organization), trueOrBlank(g.SubjectSuspended))
 	})
 	if err != nil {
 		return err

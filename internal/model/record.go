@@ -87,39 +87,6 @@ func ParseGrantKey(text string) GrantKey {
 	return GrantKey{access.Ref(subject), access.Ref(target), gives}
 }
 
-// Token is an API token without its secret.
-type Token struct {
-	ID      string     `json:"id"`
-	Subject access.Ref `json:"subject"`
-	Name    string     `json:"name,omitempty"`
-	Created time.Time  `json:"created"`
-	// Expires is zero for never.
-	Expires time.Time `json:"expires,omitzero"`
-	// MadeBy is the id of the token that made this one. Revoking that token revokes this one too.
-	MadeBy string `json:"made_by,omitempty"`
-	Limit
-}
-
-// Limit narrows what a token may do. What is left out does not narrow.
-type Limit struct {
-	// Permissions are sorted. If empty but not nil, the token holds none.
-	Permissions  []string   `json:"permissions,omitzero"`
-	Organization access.Ref `json:"organization,omitempty"`
-	Profile      string     `json:"profile,omitempty"`
-}
-
-func (l Limit) Narrows() bool { return l.Permissions != nil || l.Organization != "" || l.Profile != "" }
-
-// SignInLink signs a user in once. This is without its secret.
-type SignInLink struct {
-	Subject      access.Ref `json:"subject"`
-	Maker        access.Ref `json:"made_by"`
-	MakerProfile string     `json:"-"`
-	// MakerToken is the id of the API token that it was made with, if any. Revoking that ends the link.
-	MakerToken string    `json:"-"`
-	Expires    time.Time `json:"expires"`
-}
-
 // Invitation offers roles on a target to an email address.
 type Invitation struct {
 	ID           string     `json:"id"`
@@ -162,6 +129,8 @@ type AuditEntry struct {
 	// Actor is "" for the command line and for an app acting as the system.
 	Actor           access.Ref
 	Profile, Action string
+	// Credential is zero unless the actor signed in with a token or a key.
+	Credential Credential
 	// Object is what changed; for a grant that is its target, and Subject its subject.
 	Object, Subject access.Ref
 	// Organization is where it happened.
@@ -198,6 +167,11 @@ const (
 	TokenRevoked        = "token.revoke"
 	SignInLinkCreated   = "sign_in_link.create"
 	SignInLinkUsed      = "sign_in_link.use"
+	SignInLinkRevoked   = "sign_in_link.revoke"
+	ViewingStarted      = "viewing.start"
+	ViewingStopped      = "viewing.stop"
+	UserErased          = "user.erase"
+	LogPruned           = "audit.prune"
 	InvitationCreated   = "invitation.create"
 	InvitationUpdated   = "invitation.update"
 	InvitationAccepted  = "invitation.accept"

@@ -24,7 +24,7 @@ func HashToken(token string) string {
 	return hex.EncodeToString(sum[:])
 }
 
-// NewID returns the public id of a token or an invitation.
+// NewID returns the public id of a token, an invitation or a viewing.
 func NewID() string { return strings.ToLower(rand.Text()[:idLength]) }
 
 // IsID reports whether NewID could have made the text.

@@ -157,8 +157,14 @@ func (v *Viewer) Passes(ctx context.Context, r rule.Rule, path access.Path, supp
 
 var errUnknown = access.Errorf(access.Internal, "the viewer's permissions could not be computed")
 
-// actAs applies the profile that the request has asked for, if any, and its token's limit.
+// actAs applies the profile that the request has asked for, if any, and its limit.
 func (v *Viewer) actAs(ctx context.Context, permissions *access.Permissions, asked string) (*access.Permissions, error) {
+	if v.Limit.NoProfile {
+		if asked != "" {
+			return nil, ProfileUnavailable(asked)
+		}
+		permissions = permissions.As("")
+	}
 	if profile := cmp.Or(asked, v.Limit.Profile); profile != "" {
 		if !slices.Contains(permissions.Profiles(), profile) || profile != cmp.Or(v.Limit.Profile, profile) {
 			return nil, ProfileUnavailable(profile)

@@ -13,6 +13,7 @@ import (
 type Settings struct {
 	// SignInLinks is set if nothing else signs people in.
 	SignInLinks bool
+	Tokens      model.TokenRules
 	// Invited, if set, is called once an invitation has been committed.
 	Invited func(context.Context, model.Invitation) error
 

@@ -108,6 +108,7 @@ func (v *Viewer) BeginOperation(ctx context.Context) (_ context.Context, _ *View
 		ctx, caller.Request = caller.Request.site.Begin(ctx)
 		end = caller.Request.End
 	}
+	caller.Guarded = true
 	operating := NewViewer(caller, v.source)
 	operating.inOperation = true
 	return WithViewer(ctx, operating), operating, end
@@ -154,7 +155,7 @@ func (v *Viewer) currentMemo() *memo {
 func (v *Viewer) CountCostly() error {
 	const most = 4
 	if v.costly.Add(1) > most {
-		return access.Errorf(access.LimitExceeded, "an operation may ask for preview and abilities at most %d times", most)
+		return access.Errorf(access.LimitExceeded, "an operation may ask for preview, abilities and accessReview at most %d times", most)
 	}
 	return nil
 }

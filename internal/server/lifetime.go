@@ -53,10 +53,22 @@ func (o *Options) awaitSignOut(ctx context.Context) error {
 		case <-ticker.C:
 		}
 		// While the database is away no event passes its own check, so the connection may stay.
-		if caller.Verify != nil {
-			if err := caller.Verify(ctx); access.CodeOf(err) == access.Unauthenticated {
-				return err
-			}
+		err := verify(ctx, caller)
+		if code := access.CodeOf(err); code == access.Unauthenticated || code == access.Forbidden {
+			return err
 		}
 	}
+}
+
+// verify runs an app's code outside any handler, where a panic would end the process.
+func verify(ctx context.Context, caller request.Caller) (err error) {
+	defer func() {
+		if value := recover(); value != nil {
+			err = reply.Recover(ctx, value)
+		}
+	}()
+	if caller.Verify == nil {
+		return nil
+	}
+	return caller.Verify(ctx)
 }

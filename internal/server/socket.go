@@ -131,7 +131,7 @@ func (c *connection) init(ctx context.Context, payload transport.InitPayload) (c
 	for name, value := range params {
 		text, _ := value.(string)
 		name = http.CanonicalHeaderKey(name)
-		if text != "" && slices.Contains([]string{"Authorization", "Canis-Profile", "Canis-Denied"}, name) {
+		if text != "" && slices.Contains([]string{"Authorization", "Canis-Profile", "Canis-Denied", "Canis-View-As"}, name) {
 			r.Header.Set(name, text)
 		}
 	}

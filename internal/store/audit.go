@@ -17,7 +17,7 @@ import (
 
 var insertAudit = database.Insert{Table: "canis_audit", Columns: []sqltree.Column{
 	{Name: "at", Type: "BIGINT"}, {Name: "actor"}, {Name: "profile"}, {Name: "action"}, {Name: "object"}, {Name: "subject"},
-	{Name: "happened_in"}, {Name: "old_value"}, {Name: "new_value"}, {Name: "place"}, {Name: "keeper"},
+	{Name: "happened_in"}, {Name: "old_value"}, {Name: "new_value"}, {Name: "place"}, {Name: "keeper"}, {Name: "key_id"}, {Name: "key_name"},
 }}
 
 // Audit appends to the log. The columns place and keeper hold AccessObject and AccessOrganization.
@@ -30,7 +30,7 @@ func (s *Store) Audit(ctx context.Context, entries []model.AuditEntry) error {
 	return database.InsertAll(ctx, s.conn(ctx), insert, entries, func(e model.AuditEntry) []any {
 		return []any{
 			e.At.UnixMicro(), e.Actor, e.Profile, e.Action, e.Object, e.Subject, e.Organization, e.Before, e.After,
-			model.OrNil(e.AccessObject), model.OrNil(e.AccessOrganization),
+			model.OrNil(e.AccessObject), model.OrNil(e.AccessOrganization), e.Credential.ID, e.Credential.Name,
 		}
 	})
 }
@@ -39,6 +39,7 @@ func auditEntryOf(e *ent.AuditEntry) model.AuditEntry {
 	return model.AuditEntry{
 		ID: e.ID, At: timeOf(&e.At), Actor: e.Actor, Profile: e.Profile, Action: e.Action, Object: e.Object, Subject: e.Subject,
 		Organization: e.Organization, Before: e.OldValue, After: e.NewValue, AccessObject: e.Place, AccessOrganization: e.Keeper,
+		Credential: model.Credential{ID: e.KeyID, Name: e.KeyName},
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent"
+	"github.com/canis-graphql/canis/ent/predicate"
 	"github.com/canis-graphql/canis/ent/signinlink"
 	"github.com/canis-graphql/canis/internal/model"
 )
@@ -20,7 +21,16 @@ func (s *Store) PutSignInLink(ctx context.Context, link model.SignInLink, hash s
 
 // SignInLink returns nil if there is no such link.
 func (s *Store) SignInLink(ctx context.Context, hash string) (*model.SignInLink, error) {
-	row, err := s.ent.SignInLink.Get(ctx, hash)
+	return s.signInLink(ctx, signinlink.ID(hash))
+}
+
+// SignInLinkFor returns a user's link, even if it has expired; nil if they have none.
+func (s *Store) SignInLinkFor(ctx context.Context, user access.Ref) (*model.SignInLink, error) {
+	return s.signInLink(ctx, signinlink.Subject(user))
+}
+
+func (s *Store) signInLink(ctx context.Context, which predicate.SignInLink) (*model.SignInLink, error) {
+	row, err := s.ent.SignInLink.Query().Where(which).Only(ctx)
 	if err != nil {
 		return nil, ent.MaskNotFound(err)
 	}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -8,6 +9,7 @@ import (
 	"github.com/canis-graphql/canis/ent"
 	entobject "github.com/canis-graphql/canis/ent/object"
 	"github.com/canis-graphql/canis/ent/predicate"
+	"github.com/canis-graphql/canis/ent/signinlink"
 	enttoken "github.com/canis-graphql/canis/ent/token"
 	"github.com/canis-graphql/canis/internal/model"
 )
@@ -15,7 +17,8 @@ import (
 func (s *Store) PutToken(ctx context.Context, token model.Token, hash string) error {
 	create := s.ent.Token.Create().SetID(token.ID).SetHash(hash).SetSubject(token.Subject).SetName(token.Name).
 		SetCreated(token.Created.UnixMicro()).SetNillableExpires(micros(token.Expires)).SetNillableMadeBy(model.OrNil(token.MadeBy)).
-		SetNillableOrganization(model.OrNil(token.Organization)).SetProfile(token.Profile)
+		SetNillableOrganization(model.OrNil(token.Organization)).SetProfile(token.Profile).
+		SetOrigin(string(token.Origin)).SetNillableChainStart(micros(token.ChainStart))
 	if token.Permissions != nil {
 		create.SetPermissions(token.Permissions)
 	}
@@ -32,6 +35,7 @@ func (s *Store) tokens(ctx context.Context, which ...predicate.Token) ([]model.T
 	return model.Map(rows, func(t *ent.Token) model.Token {
 		return model.Token{
 			ID: t.ID, Subject: t.Subject, Name: t.Name, Created: timeOf(&t.Created), Expires: timeOf(t.Expires), MadeBy: t.MadeBy,
+			Origin: model.Origin(t.Origin), ChainStart: timeOf(cmp.Or(t.ChainStart, &t.Created)), LastUsed: timeOf(t.LastUsed),
 			Limit: model.Limit{Permissions: t.Permissions, Organization: t.Organization, Profile: t.Profile},
 		}
 	}), err
@@ -78,4 +82,18 @@ func (s *Store) ExpiredTokens(ctx context.Context, by time.Time) ([]model.Token,
 // DeleteToken deletes a token and those that it made.
 func (s *Store) DeleteToken(ctx context.Context, id string) error {
 	return s.ent.Token.DeleteOneID(id).Exec(ctx)
+}
+
+// DetachFromToken keeps the tokens and the sign-in links that were made with a token from ending with it.
+func (s *Store) DetachFromToken(ctx context.Context, id string) error {
+	if err := s.ent.Token.Update().Where(enttoken.MadeBy(id)).ClearMadeBy().Exec(ctx); err != nil {
+		return err
+	}
+	return s.ent.SignInLink.Update().Where(signinlink.MakerToken(id)).ClearMakerToken().Exec(ctx)
+}
+
+// NoteTokenUse sets a token's day of last use. No decision reads that, so it needs neither a lock nor an audit entry.
+func (s *Store) NoteTokenUse(ctx context.Context, id string, day time.Time) error {
+	isEarlier := enttoken.Or(enttoken.LastUsedIsNil(), enttoken.LastUsedLT(day.UnixMicro()))
+	return s.ent.Token.Update().Where(enttoken.ID(id), isEarlier).SetLastUsed(day.UnixMicro()).Exec(ctx)
 }

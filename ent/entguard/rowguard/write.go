@@ -77,11 +77,14 @@ func retrying(ctx context.Context, drv dialect.Driver, table string, attempt fun
 	return database.Retry(ctx, untilLocked)
 }
 
-// beginWrite is begin for one attempt at a write. It refuses a viewer who is not signed in.
+// beginWrite is begin for one attempt at a write. It refuses a viewer who is not signed in, and in any mode one in a viewing.
 func beginWrite(ctx context.Context, drv dialect.Driver, table string, attempts *store.Attempts) (context.Context, writer, error) {
 	ctx, sc, t, err := begin(ctx, drv, table)
 	if err != nil {
 		return ctx, writer{}, err
+	}
+	if sc.viewer.Viewing != nil {
+		return ctx, writer{}, request.ErrReadOnly
 	}
 	sc.store = sc.engine.Store // The write may open a transaction, which cannot use the cache.
 	w := writer{
@@ -174,7 +177,7 @@ func (w writer) actor(ctx context.Context) (change.Actor, error) {
 	case v.System:
 		return change.System, nil
 	case v.Subject != "":
-		return authority.Viewing(v, w.permissions), nil
+		return authority.ActorFor(v, w.permissions), nil
 	}
 	return change.Actor{}, w.enforcement.Enforce(ctx, authority.OfAccess, request.ErrSignedOut)
 }

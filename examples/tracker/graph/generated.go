@@ -408,6 +408,8 @@ func (ec *executionContext) childFields_CanisViewer(ctx context.Context, field g
 		return ec.fieldContext_CanisViewer_objects(ctx, field)
 	case "unavailableFields":
 		return ec.fieldContext_CanisViewer_unavailableFields(ctx, field)
+	case "viewingAs":
+		return ec.fieldContext_CanisViewer_viewingAs(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type CanisViewer", field.Name)
 }
@@ -424,6 +426,24 @@ func (ec *executionContext) childFields_CanisViewerAccess(ctx context.Context, f
 		return ec.fieldContext_CanisViewerAccess_choices(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type CanisViewerAccess", field.Name)
+}
+
+func (ec *executionContext) childFields_CanisViewingAs(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "realUser":
+		return ec.fieldContext_CanisViewingAs_realUser(ctx, field)
+	case "realUserName":
+		return ec.fieldContext_CanisViewingAs_realUserName(ctx, field)
+	case "userName":
+		return ec.fieldContext_CanisViewingAs_userName(ctx, field)
+	case "organization":
+		return ec.fieldContext_CanisViewingAs_organization(ctx, field)
+	case "organizationName":
+		return ec.fieldContext_CanisViewingAs_organizationName(ctx, field)
+	case "expires":
+		return ec.fieldContext_CanisViewingAs_expires(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CanisViewingAs", field.Name)
 }
 
 func (ec *executionContext) childFields_CanisWithheldPermission(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2193,6 +2213,38 @@ func (ec *executionContext) fieldContext_CanisViewer_unavailableFields(_ context
 	return graphql.NewScalarFieldContext("CanisViewer", field, true, false, "String")
 }
 
+func (ec *executionContext) _CanisViewer_viewingAs(ctx context.Context, field graphql.CollectedField, obj *viewerapi.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewer_viewingAs(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ViewingAs(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *viewerapi.ViewingAs) graphql.Marshaler {
+			return ec.marshalOCanisViewingAs2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewingAs(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewer_viewingAs(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "CanisViewer",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_CanisViewingAs(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _CanisViewerAccess_permissions(ctx context.Context, field graphql.CollectedField, obj *guard.ViewerAccess) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -2313,6 +2365,144 @@ func (ec *executionContext) fieldContext_CanisViewerAccess_choices(ctx context.C
 		return fc, err
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _CanisViewingAs_realUser(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewingAs_realUser(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.RealUser, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewingAs_realUser(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisViewingAs", field, false, false, "ID")
+}
+
+func (ec *executionContext) _CanisViewingAs_realUserName(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewingAs_realUserName(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.RealUserName, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewingAs_realUserName(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisViewingAs", field, false, false, "String")
+}
+
+func (ec *executionContext) _CanisViewingAs_userName(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewingAs_userName(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.UserName, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewingAs_userName(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisViewingAs", field, false, false, "String")
+}
+
+func (ec *executionContext) _CanisViewingAs_organization(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewingAs_organization(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Organization, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewingAs_organization(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisViewingAs", field, false, false, "ID")
+}
+
+func (ec *executionContext) _CanisViewingAs_organizationName(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewingAs_organizationName(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.OrganizationName, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewingAs_organizationName(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisViewingAs", field, false, false, "String")
+}
+
+func (ec *executionContext) _CanisViewingAs_expires(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewingAs_expires(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Expires, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewingAs_expires(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisViewingAs", field, false, false, "String")
 }
 
 func (ec *executionContext) _CanisWithheldPermission_permission(ctx context.Context, field graphql.CollectedField, obj *guard.WithheldPermission) (ret graphql.Marshaler) {
@@ -8946,6 +9136,12 @@ func (ec *executionContext) _CanisViewer(ctx context.Context, sel ast.SelectionS
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._CanisViewer_unavailableFields(ctx, field, obj)
 				})
+		case "viewingAs":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._CanisViewer_viewingAs(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -8996,6 +9192,64 @@ func (ec *executionContext) _CanisViewerAccess(ctx context.Context, sel ast.Sele
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._CanisViewerAccess_choices(ctx, field, obj)
 				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var canisViewingAsImplementors = []string{"CanisViewingAs"}
+
+func (ec *executionContext) _CanisViewingAs(ctx context.Context, sel ast.SelectionSet, obj *viewerapi.ViewingAs) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, canisViewingAsImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("CanisViewingAs")
+		case "realUser":
+			out.Values[i] = ec._CanisViewingAs_realUser(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "realUserName":
+			out.Values[i] = ec._CanisViewingAs_realUserName(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "userName":
+			out.Values[i] = ec._CanisViewingAs_userName(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "organization":
+			out.Values[i] = ec._CanisViewingAs_organization(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "organizationName":
+			out.Values[i] = ec._CanisViewingAs_organizationName(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "expires":
+			out.Values[i] = ec._CanisViewingAs_expires(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -11214,6 +11468,13 @@ func (ec *executionContext) marshalOCanisViewer2ᚖgithubᚗcomᚋcanisᚑgraphq
 		return graphql.Null
 	}
 	return ec._CanisViewer(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOCanisViewingAs2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewingAs(ctx context.Context, sel ast.SelectionSet, v *viewerapi.ViewingAs) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._CanisViewingAs(ctx, sel, v)
 }
 
 func (ec *executionContext) unmarshalOCursor2ᚖentgoᚗioᚋcontribᚋentgqlᚐCursor(ctx context.Context, v any) (*entgql.Cursor[uuid.UUID], error) {

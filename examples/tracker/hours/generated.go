@@ -372,8 +372,28 @@ func (ec *executionContext) childFields_HoursViewer(ctx context.Context, field g
 		return ec.fieldContext_HoursViewer_objects(ctx, field)
 	case "unavailableFields":
 		return ec.fieldContext_HoursViewer_unavailableFields(ctx, field)
+	case "viewingAs":
+		return ec.fieldContext_HoursViewer_viewingAs(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type HoursViewer", field.Name)
+}
+
+func (ec *executionContext) childFields_HoursViewingAs(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "realUser":
+		return ec.fieldContext_HoursViewingAs_realUser(ctx, field)
+	case "realUserName":
+		return ec.fieldContext_HoursViewingAs_realUserName(ctx, field)
+	case "userName":
+		return ec.fieldContext_HoursViewingAs_userName(ctx, field)
+	case "organization":
+		return ec.fieldContext_HoursViewingAs_organization(ctx, field)
+	case "organizationName":
+		return ec.fieldContext_HoursViewingAs_organizationName(ctx, field)
+	case "expires":
+		return ec.fieldContext_HoursViewingAs_expires(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type HoursViewingAs", field.Name)
 }
 
 func (ec *executionContext) childFields_HoursWithheldPermission(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -1663,6 +1683,38 @@ func (ec *executionContext) fieldContext_HoursViewer_unavailableFields(_ context
 	return graphql.NewScalarFieldContext("HoursViewer", field, true, false, "String")
 }
 
+func (ec *executionContext) _HoursViewer_viewingAs(ctx context.Context, field graphql.CollectedField, obj *viewerapi.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_HoursViewer_viewingAs(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ViewingAs(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *viewerapi.ViewingAs) graphql.Marshaler {
+			return ec.marshalOHoursViewingAs2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewingAs(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_HoursViewer_viewingAs(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "HoursViewer",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_HoursViewingAs(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _HoursViewerAccess_permissions(ctx context.Context, field graphql.CollectedField, obj *guard.ViewerAccess) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -1783,6 +1835,144 @@ func (ec *executionContext) fieldContext_HoursViewerAccess_choices(ctx context.C
 		return fc, err
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _HoursViewingAs_realUser(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_HoursViewingAs_realUser(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.RealUser, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_HoursViewingAs_realUser(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("HoursViewingAs", field, false, false, "ID")
+}
+
+func (ec *executionContext) _HoursViewingAs_realUserName(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_HoursViewingAs_realUserName(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.RealUserName, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_HoursViewingAs_realUserName(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("HoursViewingAs", field, false, false, "String")
+}
+
+func (ec *executionContext) _HoursViewingAs_userName(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_HoursViewingAs_userName(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.UserName, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_HoursViewingAs_userName(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("HoursViewingAs", field, false, false, "String")
+}
+
+func (ec *executionContext) _HoursViewingAs_organization(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_HoursViewingAs_organization(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Organization, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_HoursViewingAs_organization(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("HoursViewingAs", field, false, false, "ID")
+}
+
+func (ec *executionContext) _HoursViewingAs_organizationName(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_HoursViewingAs_organizationName(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.OrganizationName, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_HoursViewingAs_organizationName(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("HoursViewingAs", field, false, false, "String")
+}
+
+func (ec *executionContext) _HoursViewingAs_expires(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_HoursViewingAs_expires(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Expires, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_HoursViewingAs_expires(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("HoursViewingAs", field, false, false, "String")
 }
 
 func (ec *executionContext) _HoursWithheldPermission_permission(ctx context.Context, field graphql.CollectedField, obj *guard.WithheldPermission) (ret graphql.Marshaler) {
@@ -3746,6 +3936,12 @@ func (ec *executionContext) _HoursViewer(ctx context.Context, sel ast.SelectionS
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._HoursViewer_unavailableFields(ctx, field, obj)
 				})
+		case "viewingAs":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._HoursViewer_viewingAs(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -3796,6 +3992,64 @@ func (ec *executionContext) _HoursViewerAccess(ctx context.Context, sel ast.Sele
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._HoursViewerAccess_choices(ctx, field, obj)
 				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var hoursViewingAsImplementors = []string{"HoursViewingAs"}
+
+func (ec *executionContext) _HoursViewingAs(ctx context.Context, sel ast.SelectionSet, obj *viewerapi.ViewingAs) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, hoursViewingAsImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("HoursViewingAs")
+		case "realUser":
+			out.Values[i] = ec._HoursViewingAs_realUser(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "realUserName":
+			out.Values[i] = ec._HoursViewingAs_realUserName(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "userName":
+			out.Values[i] = ec._HoursViewingAs_userName(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "organization":
+			out.Values[i] = ec._HoursViewingAs_organization(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "organizationName":
+			out.Values[i] = ec._HoursViewingAs_organizationName(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "expires":
+			out.Values[i] = ec._HoursViewingAs_expires(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -5047,6 +5301,13 @@ func (ec *executionContext) marshalOHoursViewer2ᚖgithubᚗcomᚋcanisᚑgraphq
 		return graphql.Null
 	}
 	return ec._HoursViewer(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOHoursViewingAs2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewingAs(ctx context.Context, sel ast.SelectionSet, v *viewerapi.ViewingAs) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._HoursViewingAs(ctx, sel, v)
 }
 
 func (ec *executionContext) unmarshalOID2ᚖstring(ctx context.Context, v any) (*string, error) {

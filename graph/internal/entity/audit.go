@@ -21,6 +21,7 @@ type AuditEntry struct {
 	Object                       access.Ref
 	Actor, Subject, Organization *access.Ref
 	Profile, Before, After       *string
+	TokenID, TokenName           *string
 	path                         access.Path
 	stored                       model.AuditEntry
 	siblings                     *siblings[model.AuditEntry]
@@ -65,6 +66,7 @@ func AuditLog(ctx context.Context, query store.AuditQuery, first *int, after *st
 		rows[key] = &AuditEntry{
 			ID: "audit:" + key, At: e.At, Action: e.Action, Object: e.Object, Actor: model.OrNil(e.Actor), Subject: model.OrNil(e.Subject),
 			Organization: model.OrNil(e.Organization), Profile: model.OrNil(e.Profile), Before: model.OrNil(e.Before), After: model.OrNil(e.After),
+			TokenID: model.OrNil(e.Credential.ID), TokenName: model.OrNil(e.Credential.Name),
 			path: judgedOn(paths[e.AccessObject], paths[e.AccessOrganization]), stored: e, siblings: together,
 		}
 	}

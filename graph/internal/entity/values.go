@@ -1,16 +1,13 @@
 package entity
 
 import (
-	"context"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/explain"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/request"
 )
 
 // Catalogue is what the policy fixes.
@@ -86,26 +83,4 @@ func ExplanationOf(e explain.Explanation) *Explanation {
 	}
 	chain := func(c explain.Chain) Chain { return Chain{model.OrNil(c.Miss), model.Map(c.Steps, step)} }
 	return &Explanation{e.Allowed, e.Suspended, e.Truncated, model.OrNil(e.Profile), model.Map(e.Chains, chain), model.Map(e.NearMisses, chain)}
-}
-
-type Token struct {
-	ID, Name     string
-	Created      time.Time
-	Expires      *time.Time
-	Current      bool
-	Permissions  []string
-	Organization *access.Ref
-	Profile      *string
-}
-
-func TokenOf(ctx context.Context, t model.Token) Token {
-	return Token{
-		ID: t.ID, Name: t.Name, Created: t.Created, Expires: model.OrNil(t.Expires), Current: t.ID == request.ViewerOf(ctx).Token,
-		Permissions: t.Permissions, Organization: model.OrNil(t.Organization), Profile: model.OrNil(t.Profile),
-	}
-}
-
-func OwnTokens(ctx context.Context) ([]Token, error) {
-	tokens, err := change.OwnTokens(ctx)
-	return model.Map(tokens, func(t model.Token) Token { return TokenOf(ctx, t) }), err
 }

@@ -81,6 +81,7 @@ type MutationResolver interface {
 	CreateUser(ctx context.Context, id string, name *string, email *string, service *bool, attributes []AttributeInput) (*entity.User, error)
 	UpdateUser(ctx context.Context, id string, name *string, email *string) (*entity.User, error)
 	DeleteUser(ctx context.Context, id string, cascade bool) (*Change, error)
+	EraseUser(ctx context.Context, id string, cascade bool) (*Change, error)
 	SuspendUser(ctx context.Context, id string) (*Change, error)
 	RestoreUser(ctx context.Context, id string) (*Change, error)
 	ChangeUserID(ctx context.Context, id string, to string) (*Change, error)
@@ -93,7 +94,10 @@ type MutationResolver interface {
 	CreateToken(ctx context.Context, name string, expires *time.Time, permissions []string, organization *string, profile *string) (*NewToken, error)
 	RevokeToken(ctx context.Context, id string) (*Change, error)
 	CreateSignInLink(ctx context.Context, user string) (*SignInLink, error)
+	RevokeSignInLink(ctx context.Context, user string) (*Change, error)
 	UseSignInLink(ctx context.Context, secret string) (*Session, error)
+	ViewAs(ctx context.Context, user string, organization string, reason string, profile *string) (*NewViewing, error)
+	StopViewing(ctx context.Context, id string) (*Change, error)
 }
 type ObjectTypeResolver interface {
 	Managed(ctx context.Context, obj *access.Type) (bool, error)
@@ -114,12 +118,14 @@ type QueryResolver interface {
 	Explain(ctx context.Context, subject string, permission string, target string, profile *string, request []AttributeInput, anyRequest bool) (*entity.Explanation, error)
 	Abilities(ctx context.Context, subject string, within *string, permission *string) ([]entity.Ability, error)
 	Preview(ctx context.Context, change PreviewInput) (*entity.Preview, error)
+	AccessReview(ctx context.Context, organization string) (*string, error)
 	Organization(ctx context.Context, id string) (*entity.Organization, error)
 	Organizations(ctx context.Context, search *string, first *int, after *string) (*entity.Connection[entity.Organization], error)
 	Team(ctx context.Context, id string) (*entity.Team, error)
 	Teams(ctx context.Context, search *string, first *int, after *string) (*entity.Connection[entity.Team], error)
 	User(ctx context.Context, id string) (*entity.User, error)
 	Users(ctx context.Context, search *string, first *int, after *string) (*entity.Connection[entity.User], error)
+	Credentials(ctx context.Context, user string) (*entity.Credentials, error)
 	Resource(ctx context.Context, id string) (*entity.Resource, error)
 	Resources(ctx context.Context, typeArg string, search *string, first *int, after *string, inOrganization *string) (*entity.Connection[entity.Resource], error)
 	Role(ctx context.Context, key string) (*entity.Role, error)
@@ -143,6 +149,7 @@ type ViewerResolver interface {
 
 	Invitations(ctx context.Context, obj *viewerapi.Viewer) ([]entity.ReceivedInvitation, error)
 	Tokens(ctx context.Context, obj *viewerapi.Viewer) ([]entity.Token, error)
+	MayCreateToken(ctx context.Context, obj *viewerapi.Viewer) (bool, error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -355,9 +362,14 @@ type Query {
   abilities(subject: ID!, within: ID, permission: String): [Ability!] @can(op: "read", obj: "grant", target: "$within")
   """
   Who would gain and lose what by a change. It changes nothing, and is refused whenever the change would be. It tells only
-  of the places on which the viewer has grant.read. An operation may have up to 4 of this and ` + "`" + `abilities` + "`" + ` together.
+  of the places on which the viewer has grant.read. An operation may have up to 4 of this, ` + "`" + `abilities` + "`" + ` and ` + "`" + `accessReview` + "`" + ` together.
   """
   preview(change: PreviewInput!): Preview @signedIn
+  """
+  Who can do what in an organization and below it, and through what, as the text of a CSV file. It has only the grants, the names
+  and the addresses that the viewer may read.
+  """
+  accessReview(organization: ID!): String @can(op: "read", obj: "grant", target: "$organization")
 
   "One organization."
   organization(id: ID!): Organization @can(op: "read", obj: "organization", target: "$id")
@@ -371,6 +383,10 @@ type Query {
   user(id: ID!): User @can(op: "read", obj: "user", target: "$id")
   "The users that the viewer may read."
   users(search: String, first: Int = 100, after: String): UserConnection @can(op: "read", obj: "user")
+  "A user's tokens, sign-ins by link and pending link, for whoever may suspend them."
+  credentials(user: ID!): Credentials
+    @can(op: "update", obj: "user", target: "site")
+    @can(op: "update", obj: "user", target: "$user")
   "One of the app's own objects."
   resource(id: ID!): Resource @can(op: "read", obj: "resource", target: "$id")
   "The app's objects of a type that the viewer may read. With ` + "`" + `inOrganization` + "`" + `, only those below it, at any depth."
@@ -502,6 +518,11 @@ type Mutation {
     @can(op: "update", obj: "user", target: "$id")
   "Deletes it with its tokens and the grants to it and on it. One with children needs ` + "`" + `cascade` + "`" + `."
   deleteUser(id: ID!, cascade: Boolean! = false): Change @can(op: "delete", obj: "user", target: "$id")
+  """
+  Deletes a user if they are still there, and takes their names and addresses out of the audit log and of invitations. The entries
+  and their order stay. It cannot be undone.
+  """
+  eraseUser(id: ID!, cascade: Boolean! = false): Change @can(op: "delete", obj: "user", target: "site")
   "Until they are restored, the user holds nothing, and none of their sign-ins, tokens and subscriptions works. Their grants stay."
   suspendUser(id: ID!): Change @can(op: "update", obj: "user", target: "site")
   "Ends a suspension."
@@ -532,17 +553,31 @@ type Mutation {
   """
   Makes an API token for the viewer. With ` + "`" + `permissions` + "`" + `, ` + "`" + `organization` + "`" + ` or ` + "`" + `profile` + "`" + `, it is narrow: it holds only that part
   of what its owner holds. One made with an API token ends when that one expires or is revoked, and has its limits.
+  From version 2 of the policy on, it needs user.create_token on the viewer's own user.
   """
   createToken(name: String!, expires: Time, permissions: [String!], organization: ID, profile: String): NewToken @signedIn
-  "Ends one of the viewer's tokens, and those made with it."
+  """
+  Ends a token or a sign-in by link, and the tokens made with it. It is for their user, and for whoever may suspend that user.
+  To end the sign-in that the request is made with is to sign out, and what was made in it then stays.
+  """
   revokeToken(id: ID!): Change @signedIn
   """
   On a site with no other sign-in, makes a secret that signs somebody else in once, and ends their earlier one. The viewer
   must be able to give all that the user holds.
   """
   createSignInLink(user: ID!): SignInLink @can(op: "update", obj: "user", target: "site")
-  "Trades that secret for an API token, if its maker could still make it."
+  "Ends a user's pending link."
+  revokeSignInLink(user: ID!): Change @can(op: "update", obj: "user", target: "site")
+  "Trades a link's secret for an API token, if its maker could still make it."
   useSignInLink(secret: String!): Session @public
+
+  """
+  Lets the viewer see an organization as one of its users does, for 30 minutes, and change nothing. It needs user.view_as there.
+  The organization's audit log shows it, with the reason. With no ` + "`" + `profile` + "`" + `, it is one that the user has there.
+  """
+  viewAs(user: ID!, organization: ID!, reason: String!, profile: String): NewViewing @signedIn
+  "Ends a viewing early. Send it without the header Canis-View-As."
+  stopViewing(id: ID!): Change @signedIn
 }
 
 type Subscription {
@@ -572,10 +607,38 @@ type Viewer @signedIn {
   objects(anyOf: [String!]!, type: String!, within: ID, first: Int = 100, after: String): RefConnection!
   "Schema coordinates, such as Mutation.createRole, that this viewer can use nowhere."
   unavailableFields: [String!]!
+  "Null unless somebody is viewing as this user. Then show a banner."
+  viewingAs: ViewingAs
   "The pending invitations to the viewer's email address."
   invitations: [ReceivedInvitation!]!
   "The viewer's API tokens, oldest first. A narrow token sees only itself, and those made with it."
   tokens: [Token!]!
+  "Whether ` + "`" + `createToken` + "`" + ` is open to the viewer."
+  mayCreateToken: Boolean!
+}
+
+"The ways in that Canis keeps for a user. A sign-in through a provider or an app is not among them."
+type Credentials @signedIn {
+  "Their API tokens and their sign-ins by link, oldest first."
+  tokens: [Token!]!
+  "Null if none is waiting to be used."
+  link: PendingLink
+}
+
+"A sign-in link that has not been used, without its secret."
+type PendingLink @signedIn {
+  "The ref of whoever made it."
+  madeBy: ID!
+  "It must be used before then."
+  expires: Time!
+}
+
+"A viewing that has just been started."
+type NewViewing @signedIn {
+  "For ` + "`" + `stopViewing` + "`" + `, and for the header Canis-View-As, which counts only beside the same user's credentials."
+  id: ID!
+  "When it ends."
+  expires: Time!
 }
 
 "An API token, without its secret."
@@ -586,8 +649,16 @@ type Token @signedIn {
   name: String!
   "When it was made."
   created: Time!
-  "Null for never."
+  "Null for never. The site's longest lifetime counts too."
   expires: Time
+  "The start of the day, in UTC, on which it was last used. Null if no use has been noted."
+  lastUsed: Time
+  "Whether it is the sign-in that a link has given."
+  signIn: Boolean!
+  "The id of the token that made it, and with which it ends."
+  madeWith: ID
+  "Whether it is refused because the site has turned tokens off."
+  disabled: Boolean!
   "Whether this request was made with it."
   current: Boolean!
   "The only ones that it may use. Null for all of its owner's."
@@ -604,6 +675,8 @@ type NewToken @signedIn {
   token: Token!
   "What goes after ` + "`" + `Bearer` + "`" + `. It is shown this once."
   secret: String!
+  "A sentence for each listed permission whose conditions need another that the token lacks."
+  warnings: [String!]!
 }
 
 "A sign-in link that has just been made."
@@ -642,6 +715,22 @@ type ReceivedInvitation @signedIn {
   expires: Time
   "When the offer ends."
   lapses: Time!
+}
+
+"Somebody else is seeing one organization as the viewer does, and can change nothing."
+type ViewingAs @signedIn {
+  "The ref of whoever is really signed in."
+  realUser: ID!
+  "Their name."
+  realUserName: String
+  "The name of the user whom they are viewing as."
+  userName: String
+  "The only one in which they see anything, with all below it."
+  organization: ID!
+  "Its name."
+  organizationName: String
+  "When it ends, in RFC 3339."
+  expires: String!
 }
 
 "What the viewer may do with one object. Every guarded type has it."
@@ -1021,11 +1110,15 @@ type AuditEntry @can(op: "read", obj: "audit") {
   actor: ID
   "The profile that they acted as."
   profile: String
+  "The id of the API token, the sign-in by link or the app's own key that they used."
+  tokenId: ID
+  "Its name at the time."
+  tokenName: String
   "Such as grant.create or object.move."
   action: String!
   "What changed. For a grant or an invitation, its target."
   object: ID!
-  "A grant's subject."
+  "A grant's subject, or the user who was viewed as."
   subject: ID
   "The organization that it happened in."
   organization: ID
@@ -1658,6 +1751,10 @@ func (ec *executionContext) childFields_AuditEntry(ctx context.Context, field gr
 		return ec.fieldContext_AuditEntry_actor(ctx, field)
 	case "profile":
 		return ec.fieldContext_AuditEntry_profile(ctx, field)
+	case "tokenId":
+		return ec.fieldContext_AuditEntry_tokenId(ctx, field)
+	case "tokenName":
+		return ec.fieldContext_AuditEntry_tokenName(ctx, field)
 	case "action":
 		return ec.fieldContext_AuditEntry_action(ctx, field)
 	case "object":
@@ -1752,6 +1849,16 @@ func (ec *executionContext) childFields_Condition(ctx context.Context, field gra
 		return ec.fieldContext_Condition_request(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Condition", field.Name)
+}
+
+func (ec *executionContext) childFields_Credentials(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "tokens":
+		return ec.fieldContext_Credentials_tokens(ctx, field)
+	case "link":
+		return ec.fieldContext_Credentials_link(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Credentials", field.Name)
 }
 
 func (ec *executionContext) childFields_DeclaredAttribute(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -1984,8 +2091,20 @@ func (ec *executionContext) childFields_NewToken(ctx context.Context, field grap
 		return ec.fieldContext_NewToken_token(ctx, field)
 	case "secret":
 		return ec.fieldContext_NewToken_secret(ctx, field)
+	case "warnings":
+		return ec.fieldContext_NewToken_warnings(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type NewToken", field.Name)
+}
+
+func (ec *executionContext) childFields_NewViewing(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_NewViewing_id(ctx, field)
+	case "expires":
+		return ec.fieldContext_NewViewing_expires(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type NewViewing", field.Name)
 }
 
 func (ec *executionContext) childFields_ObjectType(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2082,6 +2201,16 @@ func (ec *executionContext) childFields_PageInfo(ctx context.Context, field grap
 		return ec.fieldContext_PageInfo_endCursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type PageInfo", field.Name)
+}
+
+func (ec *executionContext) childFields_PendingLink(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "madeBy":
+		return ec.fieldContext_PendingLink_madeBy(ctx, field)
+	case "expires":
+		return ec.fieldContext_PendingLink_expires(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PendingLink", field.Name)
 }
 
 func (ec *executionContext) childFields_Permission(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2472,6 +2601,14 @@ func (ec *executionContext) childFields_Token(ctx context.Context, field graphql
 		return ec.fieldContext_Token_created(ctx, field)
 	case "expires":
 		return ec.fieldContext_Token_expires(ctx, field)
+	case "lastUsed":
+		return ec.fieldContext_Token_lastUsed(ctx, field)
+	case "signIn":
+		return ec.fieldContext_Token_signIn(ctx, field)
+	case "madeWith":
+		return ec.fieldContext_Token_madeWith(ctx, field)
+	case "disabled":
+		return ec.fieldContext_Token_disabled(ctx, field)
 	case "current":
 		return ec.fieldContext_Token_current(ctx, field)
 	case "permissions":
@@ -2554,10 +2691,14 @@ func (ec *executionContext) childFields_Viewer(ctx context.Context, field graphq
 		return ec.fieldContext_Viewer_objects(ctx, field)
 	case "unavailableFields":
 		return ec.fieldContext_Viewer_unavailableFields(ctx, field)
+	case "viewingAs":
+		return ec.fieldContext_Viewer_viewingAs(ctx, field)
 	case "invitations":
 		return ec.fieldContext_Viewer_invitations(ctx, field)
 	case "tokens":
 		return ec.fieldContext_Viewer_tokens(ctx, field)
+	case "mayCreateToken":
+		return ec.fieldContext_Viewer_mayCreateToken(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Viewer", field.Name)
 }
@@ -2574,6 +2715,24 @@ func (ec *executionContext) childFields_ViewerAccess(ctx context.Context, field 
 		return ec.fieldContext_ViewerAccess_choices(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ViewerAccess", field.Name)
+}
+
+func (ec *executionContext) childFields_ViewingAs(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "realUser":
+		return ec.fieldContext_ViewingAs_realUser(ctx, field)
+	case "realUserName":
+		return ec.fieldContext_ViewingAs_realUserName(ctx, field)
+	case "userName":
+		return ec.fieldContext_ViewingAs_userName(ctx, field)
+	case "organization":
+		return ec.fieldContext_ViewingAs_organization(ctx, field)
+	case "organizationName":
+		return ec.fieldContext_ViewingAs_organizationName(ctx, field)
+	case "expires":
+		return ec.fieldContext_ViewingAs_expires(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ViewingAs", field.Name)
 }
 
 func (ec *executionContext) childFields_WithheldPermission(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3176,6 +3335,28 @@ func (ec *executionContext) field_Mutation_deleteUser_args(ctx context.Context, 
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_eraseUser_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "cascade",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["cascade"] = arg1
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_grant_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -3336,6 +3517,20 @@ func (ec *executionContext) field_Mutation_restoreUser_args(ctx context.Context,
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_revokeSignInLink_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "user",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["user"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_revokeToken_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -3443,6 +3638,20 @@ func (ec *executionContext) field_Mutation_setHolders_args(ctx context.Context, 
 		return nil, err
 	}
 	args["expected"] = arg3
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_stopViewing_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
 	return args, nil
 }
 
@@ -3627,6 +3836,44 @@ func (ec *executionContext) field_Mutation_useSignInLink_args(ctx context.Contex
 		return nil, err
 	}
 	args["secret"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_viewAs_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "user",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["user"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "organization",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["organization"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "reason",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["reason"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "profile",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["profile"] = arg3
 	return args, nil
 }
 
@@ -3920,6 +4167,20 @@ func (ec *executionContext) field_Query_abilities_args(ctx context.Context, rawA
 	return args, nil
 }
 
+func (ec *executionContext) field_Query_accessReview_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "organization",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["organization"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Query_auditLog_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -4117,6 +4378,20 @@ func (ec *executionContext) field_Query_can_args(ctx context.Context, rawArgs ma
 		return nil, err
 	}
 	args["request"] = arg6
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_credentials_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "user",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["user"] = arg0
 	return args, nil
 }
 
@@ -5594,6 +5869,52 @@ func (ec *executionContext) fieldContext_AuditEntry_profile(_ context.Context, f
 	return graphql.NewScalarFieldContext("AuditEntry", field, false, false, "String")
 }
 
+func (ec *executionContext) _AuditEntry_tokenId(ctx context.Context, field graphql.CollectedField, obj *entity.AuditEntry) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AuditEntry_tokenId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.TokenID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOID2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_AuditEntry_tokenId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("AuditEntry", field, false, false, "ID")
+}
+
+func (ec *executionContext) _AuditEntry_tokenName(ctx context.Context, field graphql.CollectedField, obj *entity.AuditEntry) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AuditEntry_tokenName(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.TokenName, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_AuditEntry_tokenName(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("AuditEntry", field, false, false, "String")
+}
+
 func (ec *executionContext) _AuditEntry_action(ctx context.Context, field graphql.CollectedField, obj *entity.AuditEntry) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -6344,6 +6665,70 @@ func (ec *executionContext) _Condition_request(ctx context.Context, field graphq
 }
 func (ec *executionContext) fieldContext_Condition_request(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Condition", field, true, true, "String")
+}
+
+func (ec *executionContext) _Credentials_tokens(ctx context.Context, field graphql.CollectedField, obj *entity.Credentials) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Credentials_tokens(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Tokens(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []entity.Token) graphql.Marshaler {
+			return ec.marshalNToken2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐTokenᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Credentials_tokens(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Credentials",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Token(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Credentials_link(ctx context.Context, field graphql.CollectedField, obj *entity.Credentials) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Credentials_link(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Link(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *entity.PendingLink) graphql.Marshaler {
+			return ec.marshalOPendingLink2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐPendingLink(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Credentials_link(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Credentials",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PendingLink(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _DeclaredAttribute_name(ctx context.Context, field graphql.CollectedField, obj *access.Attribute) (ret graphql.Marshaler) {
@@ -9293,6 +9678,50 @@ func (ec *executionContext) fieldContext_Mutation_deleteUser(ctx context.Context
 	return fc, nil
 }
 
+func (ec *executionContext) _Mutation_eraseUser(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_eraseUser(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().EraseUser(ctx, fc.Args["id"].(string), fc.Args["cascade"].(bool))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *Change) graphql.Marshaler {
+			return ec.marshalOChange2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐChange(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_eraseUser(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Change(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_eraseUser_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Mutation_suspendUser(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -9821,6 +10250,50 @@ func (ec *executionContext) fieldContext_Mutation_createSignInLink(ctx context.C
 	return fc, nil
 }
 
+func (ec *executionContext) _Mutation_revokeSignInLink(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_revokeSignInLink(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().RevokeSignInLink(ctx, fc.Args["user"].(string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *Change) graphql.Marshaler {
+			return ec.marshalOChange2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐChange(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_revokeSignInLink(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Change(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_revokeSignInLink_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Mutation_useSignInLink(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -9859,6 +10332,94 @@ func (ec *executionContext) fieldContext_Mutation_useSignInLink(ctx context.Cont
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_useSignInLink_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_viewAs(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_viewAs(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().ViewAs(ctx, fc.Args["user"].(string), fc.Args["organization"].(string), fc.Args["reason"].(string), fc.Args["profile"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *NewViewing) graphql.Marshaler {
+			return ec.marshalONewViewing2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐNewViewing(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_viewAs(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_NewViewing(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_viewAs_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_stopViewing(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_stopViewing(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().StopViewing(ctx, fc.Args["id"].(string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *Change) graphql.Marshaler {
+			return ec.marshalOChange2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐChange(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_stopViewing(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Change(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_stopViewing_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -9918,6 +10479,75 @@ func (ec *executionContext) _NewToken_secret(ctx context.Context, field graphql.
 }
 func (ec *executionContext) fieldContext_NewToken_secret(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("NewToken", field, false, false, "String")
+}
+
+func (ec *executionContext) _NewToken_warnings(ctx context.Context, field graphql.CollectedField, obj *NewToken) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_NewToken_warnings(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Warnings, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_NewToken_warnings(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("NewToken", field, false, false, "String")
+}
+
+func (ec *executionContext) _NewViewing_id(ctx context.Context, field graphql.CollectedField, obj *NewViewing) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_NewViewing_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_NewViewing_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("NewViewing", field, false, false, "ID")
+}
+
+func (ec *executionContext) _NewViewing_expires(ctx context.Context, field graphql.CollectedField, obj *NewViewing) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_NewViewing_expires(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Expires, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v time.Time) graphql.Marshaler {
+			return ec.marshalNTime2timeᚐTime(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_NewViewing_expires(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("NewViewing", field, false, false, "Time")
 }
 
 func (ec *executionContext) _ObjectType_name(ctx context.Context, field graphql.CollectedField, obj *access.Type) (ret graphql.Marshaler) {
@@ -10905,6 +11535,52 @@ func (ec *executionContext) _PageInfo_endCursor(ctx context.Context, field graph
 }
 func (ec *executionContext) fieldContext_PageInfo_endCursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("PageInfo", field, false, false, "String")
+}
+
+func (ec *executionContext) _PendingLink_madeBy(ctx context.Context, field graphql.CollectedField, obj *entity.PendingLink) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PendingLink_madeBy(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.MadeBy, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.Ref) graphql.Marshaler {
+			return ec.marshalNID2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋaccessᚐRef(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PendingLink_madeBy(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PendingLink", field, false, false, "ID")
+}
+
+func (ec *executionContext) _PendingLink_expires(ctx context.Context, field graphql.CollectedField, obj *entity.PendingLink) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PendingLink_expires(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Expires, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v time.Time) graphql.Marshaler {
+			return ec.marshalNTime2timeᚐTime(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PendingLink_expires(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PendingLink", field, false, false, "Time")
 }
 
 func (ec *executionContext) _Permission_name(ctx context.Context, field graphql.CollectedField, obj *entity.Permission) (ret graphql.Marshaler) {
@@ -11974,6 +12650,50 @@ func (ec *executionContext) fieldContext_Query_preview(ctx context.Context, fiel
 	return fc, nil
 }
 
+func (ec *executionContext) _Query_accessReview(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_accessReview(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().AccessReview(ctx, fc.Args["organization"].(string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_accessReview(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type String does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_accessReview_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Query_organization(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -12232,6 +12952,50 @@ func (ec *executionContext) fieldContext_Query_users(ctx context.Context, field 
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_users_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_credentials(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_credentials(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Credentials(ctx, fc.Args["user"].(string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *entity.Credentials) graphql.Marshaler {
+			return ec.marshalOCredentials2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐCredentials(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_credentials(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Credentials(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_credentials_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -15620,6 +16384,98 @@ func (ec *executionContext) fieldContext_Token_expires(_ context.Context, field 
 	return graphql.NewScalarFieldContext("Token", field, false, false, "Time")
 }
 
+func (ec *executionContext) _Token_lastUsed(ctx context.Context, field graphql.CollectedField, obj *entity.Token) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Token_lastUsed(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.LastUsed, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Token_lastUsed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Token", field, false, false, "Time")
+}
+
+func (ec *executionContext) _Token_signIn(ctx context.Context, field graphql.CollectedField, obj *entity.Token) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Token_signIn(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.SignIn, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Token_signIn(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Token", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Token_madeWith(ctx context.Context, field graphql.CollectedField, obj *entity.Token) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Token_madeWith(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.MadeWith, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOID2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Token_madeWith(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Token", field, false, false, "ID")
+}
+
+func (ec *executionContext) _Token_disabled(ctx context.Context, field graphql.CollectedField, obj *entity.Token) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Token_disabled(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Disabled, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Token_disabled(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Token", field, false, false, "Boolean")
+}
+
 func (ec *executionContext) _Token_current(ctx context.Context, field graphql.CollectedField, obj *entity.Token) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -16503,6 +17359,38 @@ func (ec *executionContext) fieldContext_Viewer_unavailableFields(_ context.Cont
 	return graphql.NewScalarFieldContext("Viewer", field, true, false, "String")
 }
 
+func (ec *executionContext) _Viewer_viewingAs(ctx context.Context, field graphql.CollectedField, obj *viewerapi.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Viewer_viewingAs(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ViewingAs(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *viewerapi.ViewingAs) graphql.Marshaler {
+			return ec.marshalOViewingAs2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewingAs(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Viewer_viewingAs(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Viewer",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ViewingAs(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Viewer_invitations(ctx context.Context, field graphql.CollectedField, obj *viewerapi.Viewer) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -16565,6 +17453,29 @@ func (ec *executionContext) fieldContext_Viewer_tokens(_ context.Context, field 
 		},
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _Viewer_mayCreateToken(ctx context.Context, field graphql.CollectedField, obj *viewerapi.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Viewer_mayCreateToken(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Viewer().MayCreateToken(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Viewer_mayCreateToken(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Viewer", field, true, true, "Boolean")
 }
 
 func (ec *executionContext) _ViewerAccess_permissions(ctx context.Context, field graphql.CollectedField, obj *guard.ViewerAccess) (ret graphql.Marshaler) {
@@ -16687,6 +17598,144 @@ func (ec *executionContext) fieldContext_ViewerAccess_choices(ctx context.Contex
 		return fc, err
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _ViewingAs_realUser(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewingAs_realUser(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.RealUser, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ViewingAs_realUser(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewingAs", field, false, false, "ID")
+}
+
+func (ec *executionContext) _ViewingAs_realUserName(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewingAs_realUserName(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.RealUserName, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ViewingAs_realUserName(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewingAs", field, false, false, "String")
+}
+
+func (ec *executionContext) _ViewingAs_userName(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewingAs_userName(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.UserName, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ViewingAs_userName(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewingAs", field, false, false, "String")
+}
+
+func (ec *executionContext) _ViewingAs_organization(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewingAs_organization(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Organization, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ViewingAs_organization(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewingAs", field, false, false, "ID")
+}
+
+func (ec *executionContext) _ViewingAs_organizationName(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewingAs_organizationName(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.OrganizationName, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ViewingAs_organizationName(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewingAs", field, false, false, "String")
+}
+
+func (ec *executionContext) _ViewingAs_expires(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewingAs_expires(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Expires, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ViewingAs_expires(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewingAs", field, false, false, "String")
 }
 
 func (ec *executionContext) _WithheldPermission_permission(ctx context.Context, field graphql.CollectedField, obj *guard.WithheldPermission) (ret graphql.Marshaler) {
@@ -18840,6 +19889,16 @@ func (ec *executionContext) _AuditEntry(ctx context.Context, sel ast.SelectionSe
 			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "tokenId":
+			out.Values[i] = ec._AuditEntry_tokenId(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "tokenName":
+			out.Values[i] = ec._AuditEntry_tokenName(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "action":
 			out.Values[i] = ec._AuditEntry_action(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -19152,6 +20211,46 @@ func (ec *executionContext) _Condition(ctx context.Context, sel ast.SelectionSet
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Condition_request(ctx, field, obj)
+				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var credentialsImplementors = []string{"Credentials"}
+
+func (ec *executionContext) _Credentials(ctx context.Context, sel ast.SelectionSet, obj *entity.Credentials) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, credentialsImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Credentials")
+		case "tokens":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Credentials_tokens(ctx, field, obj)
+				})
+		case "link":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Credentials_link(ctx, field, obj)
 				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -20118,6 +21217,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "eraseUser":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_eraseUser(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "suspendUser":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_suspendUser(ctx, field)
@@ -20202,9 +21308,30 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "revokeSignInLink":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_revokeSignInLink(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "useSignInLink":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_useSignInLink(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "viewAs":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_viewAs(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "stopViewing":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_stopViewing(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
@@ -20244,6 +21371,49 @@ func (ec *executionContext) _NewToken(ctx context.Context, sel ast.SelectionSet,
 			}
 		case "secret":
 			out.Values[i] = ec._NewToken_secret(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "warnings":
+			out.Values[i] = ec._NewToken_warnings(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var newViewingImplementors = []string{"NewViewing"}
+
+func (ec *executionContext) _NewViewing(ctx context.Context, sel ast.SelectionSet, obj *NewViewing) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, newViewingImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("NewViewing")
+		case "id":
+			out.Values[i] = ec._NewViewing_id(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "expires":
+			out.Values[i] = ec._NewViewing_expires(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -20563,6 +21733,44 @@ func (ec *executionContext) _PageInfo(ctx context.Context, sel ast.SelectionSet,
 		case "endCursor":
 			out.Values[i] = ec._PageInfo_endCursor(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var pendingLinkImplementors = []string{"PendingLink"}
+
+func (ec *executionContext) _PendingLink(ctx context.Context, sel ast.SelectionSet, obj *entity.PendingLink) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, pendingLinkImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("PendingLink")
+		case "madeBy":
+			out.Values[i] = ec._PendingLink_madeBy(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "expires":
+			out.Values[i] = ec._PendingLink_expires(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
 		default:
@@ -20927,6 +22135,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_preview(ctx, field)
 				})
+		case "accessReview":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_accessReview(ctx, field)
+				})
 		case "organization":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, false,
@@ -20962,6 +22176,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_users(ctx, field)
+				})
+		case "credentials":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_credentials(ctx, field)
 				})
 		case "resource":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
@@ -22159,6 +23379,26 @@ func (ec *executionContext) _Token(ctx context.Context, sel ast.SelectionSet, ob
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "lastUsed":
+			out.Values[i] = ec._Token_lastUsed(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "signIn":
+			out.Values[i] = ec._Token_signIn(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "madeWith":
+			out.Values[i] = ec._Token_madeWith(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "disabled":
+			out.Values[i] = ec._Token_disabled(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "current":
 			out.Values[i] = ec._Token_current(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -22429,6 +23669,12 @@ func (ec *executionContext) _Viewer(ctx context.Context, sel ast.SelectionSet, o
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Viewer_unavailableFields(ctx, field, obj)
 				})
+		case "viewingAs":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Viewer_viewingAs(ctx, field, obj)
+				})
 		case "invitations":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, true,
@@ -22440,6 +23686,12 @@ func (ec *executionContext) _Viewer(ctx context.Context, sel ast.SelectionSet, o
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Viewer_tokens(ctx, field, obj)
+				})
+		case "mayCreateToken":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Viewer_mayCreateToken(ctx, field, obj)
 				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -22491,6 +23743,64 @@ func (ec *executionContext) _ViewerAccess(ctx context.Context, sel ast.Selection
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._ViewerAccess_choices(ctx, field, obj)
 				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var viewingAsImplementors = []string{"ViewingAs"}
+
+func (ec *executionContext) _ViewingAs(ctx context.Context, sel ast.SelectionSet, obj *viewerapi.ViewingAs) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, viewingAsImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ViewingAs")
+		case "realUser":
+			out.Values[i] = ec._ViewingAs_realUser(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "realUserName":
+			out.Values[i] = ec._ViewingAs_realUserName(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "userName":
+			out.Values[i] = ec._ViewingAs_userName(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "organization":
+			out.Values[i] = ec._ViewingAs_organization(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "organizationName":
+			out.Values[i] = ec._ViewingAs_organizationName(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "expires":
+			out.Values[i] = ec._ViewingAs_expires(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -24302,6 +25612,13 @@ func (ec *executionContext) marshalOCondition2ᚖgithubᚗcomᚋcanisᚑgraphql�
 	return ec._Condition(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalOCredentials2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐCredentials(ctx context.Context, sel ast.SelectionSet, v *entity.Credentials) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._Credentials(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalOExplanation2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐExplanation(ctx context.Context, sel ast.SelectionSet, v *entity.Explanation) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
@@ -24566,6 +25883,13 @@ func (ec *executionContext) marshalONewToken2ᚖgithubᚗcomᚋcanisᚑgraphql�
 	return ec._NewToken(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalONewViewing2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋgeneratedᚐNewViewing(ctx context.Context, sel ast.SelectionSet, v *NewViewing) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._NewViewing(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalONode2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐNode(ctx context.Context, sel ast.SelectionSet, v entity.Node) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
@@ -24612,6 +25936,13 @@ func (ec *executionContext) unmarshalOOwnerInput2ᚖgithubᚗcomᚋcanisᚑgraph
 	}
 	res, err := ec.unmarshalInputOwnerInput(ctx, v)
 	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalOPendingLink2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐPendingLink(ctx context.Context, sel ast.SelectionSet, v *entity.PendingLink) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._PendingLink(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalOPreview2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋinternalᚋentityᚐPreview(ctx context.Context, sel ast.SelectionSet, v *entity.Preview) graphql.Marshaler {
@@ -24868,6 +26199,13 @@ func (ec *executionContext) marshalOViewer2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋc
 		return graphql.Null
 	}
 	return ec._Viewer(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOViewingAs2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewingAs(ctx context.Context, sel ast.SelectionSet, v *viewerapi.ViewingAs) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._ViewingAs(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalO__EnumValue2ᚕgithubᚗcomᚋ99designsᚋgqlgenᚋgraphqlᚋintrospectionᚐEnumValueᚄ(ctx context.Context, sel ast.SelectionSet, v []introspection.EnumValue) graphql.Marshaler {

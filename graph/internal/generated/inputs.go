@@ -97,6 +97,16 @@ type NewToken struct {
 	Token *entity.Token `json:"token"`
 	// What goes after `Bearer`. It is shown this once.
 	Secret string `json:"secret"`
+	// A sentence for each listed permission whose conditions need another that the token lacks.
+	Warnings []string `json:"warnings"`
+}
+
+// A viewing that has just been started.
+type NewViewing struct {
+	// For `stopViewing`, and for the header Canis-View-As, which counts only beside the same user's credentials.
+	ID string `json:"id"`
+	// When it ends.
+	Expires time.Time `json:"expires"`
 }
 
 // Who gets a role on a new organization. Give `user` alone for one who exists, `user` and `name` for a new one, or `email` alone to invite.

@@ -12,7 +12,9 @@ type Actor struct {
 	Profile string
 	// Token is the id of the API token that the actor signed in with, if any.
 	Token string
-	// Limit is that token's.
+	// Credential names that token, or the app's own key.
+	Credential model.Credential
+	// Limit is that of the token, or of the app's identity.
 	Limit model.Limit
 	// Request has their request values. AnyRequest is for a check that is made later in their name, when they make no request.
 	Request    access.Attributes
@@ -23,9 +25,12 @@ type Actor struct {
 // System is whoever has the database itself. It skips the rules about what an actor holds, and no others.
 var System = Actor{system: true}
 
-// Viewing returns the actor for a viewer who is signed in, with the permissions that their request has read.
-func Viewing(v *request.Viewer, permissions *access.Permissions) Actor {
-	return Actor{Subject: v.Subject, Profile: permissions.Profile(), Token: v.Token, Limit: v.Limit, Request: permissions.Variables().Request}
+// ActorFor returns the actor for a viewer who is signed in, with the permissions that their request has read.
+func ActorFor(v *request.Viewer, permissions *access.Permissions) Actor {
+	return Actor{
+		Subject: v.Subject, Profile: permissions.Profile(), Token: v.Token, Credential: v.Credential, Limit: v.Limit,
+		Request: permissions.Variables().Request,
+	}
 }
 
 func (a Actor) IsSystem() bool { return a.system }

@@ -58,6 +58,11 @@ func (a *Authority) RequireSettingAttributes(ctx context.Context, kind string, i
 	return &access.Error{Code: access.Forbidden, Permission: kind + ".update", Message: message}
 }
 
+// RequireErasing checks that the actor may erase people, who may have been deleted already.
+func (a *Authority) RequireErasing(ctx context.Context) error {
+	return a.requireOnSite(ctx, "user.delete")
+}
+
 // RequireOnAccount checks for site-wide authority over the user in an argument, and locks them.
 func (a *Authority) RequireOnAccount(ctx context.Context, argument string, user access.Ref) error {
 	if err := a.requireOnSite(ctx, "user.update"); err != nil {

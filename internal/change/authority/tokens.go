@@ -12,8 +12,37 @@ import (
 	"github.com/canis-graphql/canis/internal/store"
 )
 
-// OwnsTokensOf reports whether the actor may make and revoke a user's API tokens.
-func (a Actor) OwnsTokensOf(user access.Ref) bool { return a.system || user == a.Subject }
+// RequireMakingToken checks that the actor may make an API token for a user.
+func (a *Authority) RequireMakingToken(ctx context.Context, rules model.TokenRules, user access.Ref) error {
+	switch actor := a.actor; {
+	case actor.system:
+		return nil
+	case user != actor.Subject:
+		return access.Errorf(access.Forbidden, "you can make tokens only for yourself")
+	case rules.Disabled:
+		return access.Errorf(access.Forbidden, "API tokens are turned off on this site")
+	case actor.Credential.IsAppKey:
+		return access.Errorf(access.Forbidden, "a token would outlive the key that you have signed in with, so that key cannot make one")
+	case a.policy.Version() < 2:
+		return nil
+	}
+	path, err := a.reader.Engine.Path(ctx, user)
+	if err != nil {
+		return err
+	}
+	return a.Require(ctx, model.CreateToken, user, path)
+}
+
+// RequireViewing checks that the actor may see an organization as a user does, and returns the user's profiles there.
+func (a *Authority) RequireViewing(ctx context.Context, user, organization access.Ref) (profiles []string, err error) {
+	if err := a.actor.RequireWholeToken(); err != nil {
+		return nil, err
+	}
+	if err := a.Read(ctx); err != nil {
+		return nil, err
+	}
+	return a.reader.Engine.CheckViewing(ctx, a.permissions, user, organization)
+}
 
 // LimitOfNewToken returns the limit of a token that the actor makes. It takes from their own whatever is left out, and is no wider.
 func (a Actor) LimitOfNewToken(policy *access.Policy, asked model.Limit) (model.Limit, error) {

@@ -29,6 +29,12 @@ func CheckText(name, text string, longest int) error {
 	return nil
 }
 
+// FitName keeps an app's own rules for a name from failing on ours, since ours is only a copy for display.
+func FitName(name string) string {
+	letters := []rune(strings.Join(strings.FieldsFunc(name, unicode.IsControl), " "))
+	return string(letters[:min(len(letters), MaxName)])
+}
+
 func CheckEmail(address string) error {
 	if err := CheckText("email", address, maxEmail); err != nil {
 		return err

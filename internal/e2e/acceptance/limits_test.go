@@ -1,17 +1,20 @@
 package acceptance_test
 
 import (
+	"encoding/json"
 	"fmt"
+	"net/http"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/model"
 )
 
-// This file adds narrow tokens and suspended users to the random mutations.
+// This file adds narrow tokens, narrow identities and suspended users to the random mutations.
 
 func (s state) isSuspended(user access.Ref) bool {
 	return slices.ContainsFunc(s.objects, func(o model.Object) bool { return o.ID == user && o.Suspended })
@@ -39,7 +42,14 @@ func (tr *trial) suspendOrRestore() {
 	}
 }
 
-// narrow gives the client a token with a random limit.
+func identityInHeader(r *http.Request) (identity *canis.Identity, err error) {
+	if text := r.Header.Get("Identity"); text != "" {
+		err = json.Unmarshal([]byte(text), &identity)
+	}
+	return identity, err
+}
+
+// narrow gives the client a token, or one of an app's keys, with a random limit.
 func (m *mutation) narrow(profiles []string) {
 	if m.chance(70) {
 		m.limit.Permissions = append([]string{}, keep(m.policy.Permissions(), func(string) bool { return m.chance(80) })...)
@@ -50,6 +60,12 @@ func (m *mutation) narrow(profiles []string) {
 	if len(profiles) > 0 && m.chance(40) {
 		m.limit.Profile = pick(m.trial, profiles...)
 		m.client = m.client.With("Canis-Profile", "")
+	}
+	m.hasKey = m.chance(50)
+	if m.hasKey {
+		key := canis.Key{Permissions: m.limit.Permissions, AllPermissions: m.limit.Permissions == nil, Organization: m.limit.Organization, Profile: m.limit.Profile}
+		m.client = m.client.With("Authorization", "").With("Identity", model.JSON(canis.Identity{UserID: m.actor.ID(), Key: &key}))
+		return
 	}
 	m.Change(func(c *change.Change) error {
 		_, secret, err := c.CreateToken(m.T.Context(), m.actor, "narrow", time.Time{}, m.limit)

@@ -22,8 +22,9 @@ type mutation struct {
 	// giver is the actor, or for an answer to an invitation, its inviter.
 	actor, giver access.Ref
 	home, field  string
-	// limit is that of the client's token.
-	limit model.Limit
+	// limit is that of the client's token, or with hasKey, of its identity.
+	limit  model.Limit
+	hasKey bool
 }
 
 func (tr *trial) mutation() *mutation {

@@ -161,12 +161,15 @@ func (tr *trial) checkGains(before, after state, giver access.Ref, limit model.L
 				return g.Role != nil && g.Role.Key == "author" && before.paths[g.Target[0]] == nil
 			})
 			had := underEachProfile(tr.policy, before.holders[i][subject], at)
+			old := before.holders[i][subject]
+			hasJoined := old != nil && len(model.Without(holder.Teams, old.Teams)) > 0
 			for profile, has := range underEachProfile(tr.withoutUpstream, &chosen, at) {
 				for _, form := range tr.formsOf(has) {
 					permission, condition := model.SplitForm(form)
 					holds, held := covering(has, form), covering(had[profile], permission, form)
 					enough := []string{permission}
-					if condition == "open" { // The other condition means other rows for another person.
+					// The other condition means other rows for another person. But whoever may fill a team is trusted with all that it holds.
+					if condition == "open" || hasJoined {
 						enough = append(enough, form)
 					}
 					for ref, path := range paths {
@@ -192,14 +195,22 @@ func (tr *trial) checkGains(before, after state, giver access.Ref, limit model.L
 type tally struct {
 	tried, changed map[string]int
 	gains, reused  int
-	// narrow counts the changes by narrow tokens, and suspended the attempts by suspended users.
-	narrow, suspended int
+	// narrow counts the changes by narrow tokens and keys, byKey those by keys, and suspended the attempts by suspended users.
+	narrow, byKey, suspended int
+	// viewed counts the viewings, and seenLess those in which the user would have seen more.
+	viewed, seenLess int
 }
 
 func (tr *trial) step(t *testing.T, count *tally) {
 	tr.suspendOrRestore()
 	before, m := tr.state, tr.mutation()
 	kind, _, _ := strings.Cut(m.field, "(")
+	if tr.policy.Version() >= 2 && tr.chance(25) {
+		m.tryInAViewing(t, count)
+	}
+	if m.limit.Narrows() {
+		m.wantNoMoreSeen(t, m.client, m.limit.Organization)
+	}
 	r := m.client.Do("mutation { " + m.field + " { __typename } }")
 	tr.state = tr.read(t.Context())
 	differences := tr.differences(before)
@@ -229,6 +240,9 @@ func (tr *trial) step(t *testing.T, count *tally) {
 	}
 	if m.limit.Narrows() {
 		count.narrow++
+		if m.hasKey {
+			count.byKey++
+		}
 		if err := checkLimit(kind, m.limit, before, tr.state); err != nil {
 			fail(err.Error())
 		}
@@ -274,7 +288,8 @@ func TestRandomMutationsGiveNoMoreThanTheActorHolds(t *testing.T) {
 	if t.Failed() || tried < 4*stepsInASite {
 		return
 	}
-	if changed < tried/4 || count.gains < tried/25 || count.reused == 0 || count.narrow < tried/100 || count.suspended < tried/100 {
+	if changed < tried/4 || count.gains < tried/25 || count.reused == 0 || count.narrow < tried/100 || count.suspended < tried/100 ||
+		count.byKey < tried/200 || count.viewed < tried/50 || count.seenLess < tried/100 {
 		t.Error("too few mutations succeed for this to show much")
 	}
 	for kind := range count.tried {

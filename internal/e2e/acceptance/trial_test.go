@@ -70,18 +70,22 @@ func keep[T any](values []T, wanted func(T) bool) []T {
 func (tr *trial) chance(percent int) bool { return tr.IntN(100) < percent }
 
 // newTrial gives the policy profiles if the seed is odd, and conditions for the seeds 6 to 11, 18 to 23, and so on.
+// It has version 2, and so viewings, unless the seed divides by 3.
 func newTrial(t *testing.T, location string, seed int) *trial {
 	text, now := trialPolicy+strings.Repeat(trialProfiles, seed%2), time.Now().UTC().Truncate(time.Second)
 	if seed/6%2 == 1 {
 		_, rest, _ := strings.Cut(text, "self:")
 		text = "objects:" + conditionalTypes + rest
 	}
+	if seed%3 != 0 {
+		text += "\nversion: 2\n"
+	}
 	tr := &trial{
 		Rand: rand.New(rand.NewPCG(uint64(seed), 0)), times: []time.Time{now, now.Add(time.Hour), now.Add(2 * time.Hour)},
 		policy: apitest.Policy(t, text), withoutUpstream: apitest.Policy(t, strings.Replace(text, ", upstream: guest", "", 1)),
 		clients: map[access.Ref]apitest.Client{},
 	}
-	tr.Site = apitest.Start(t, location, canis.Config{Policy: tr.policy})
+	tr.Site = apitest.Start(t, location, canis.Config{Policy: tr.policy, Authenticate: identityInHeader})
 	tr.Import(line("object", model.Object{ID: outsider, Email: "outsider@example.com"}) +
 		line("role", model.Role{Key: "shared", Permissions: []string{"doc.edit"}}) + tr.newTenant("a") + tr.newTenant("b"))
 	tr.state = tr.read(t.Context())

@@ -3,15 +3,17 @@ package compat_test
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/internal/database"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -66,32 +68,7 @@ func recordDatabase(t *testing.T, location string) {
 		said[user] = one
 	}
 	keep(t, engineOf(location)+".answers.json", apitest.JSON(said)+"\n")
-	keep(t, engineOf(location)+".sql", dump(t, location))
-}
-
-func dump(t *testing.T, location string) string {
-	if database.IsPostgres(location) {
-		text := must(exec.Command(testdb.Program("pg_dump"), "--no-owner", "--no-privileges", location).Output())
-		// An older psql does not know these commands.
-		return regexp.MustCompile(`(?m)^\\(un)?restrict .*\n`).ReplaceAllString(string(text), "")
-	}
-	db, _, _ := testdb.Connect(location)
-	defer db.Close()
-	texts := func(query string) (all []string) {
-		rows := must(db.Query(query))
-		defer rows.Close()
-		for rows.Next() {
-			all = append(all, "")
-			must(0, rows.Scan(&all[len(all)-1]))
-		}
-		return must(all, rows.Err())
-	}
-	lines := append([]string{"PRAGMA foreign_keys = off"}, texts("SELECT sql FROM sqlite_master WHERE name NOT LIKE 'sqlite%' ORDER BY rowid")...)
-	for _, table := range texts("SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'") {
-		values := strings.Join(texts(`SELECT 'quote("' || name || '")' FROM pragma_table_info('`+table+`')`), " || ', ' || ")
-		lines = append(lines, texts("SELECT 'INSERT INTO "+table+" VALUES (' || "+values+" || ')' FROM "+table)...)
-	}
-	return strings.Join(lines, ";\n") + ";\n"
+	keep(t, engineOf(location)+".sql", testdb.Dump(t, location))
 }
 
 func restore(t *testing.T, location, file string) {
@@ -125,6 +102,62 @@ func TestOldDatabasesGiveTheSameAnswers(t *testing.T) {
 			}
 			client.Bearer(said["user:tom"].Token).Want(`mutation { grant(input: {subject: "user:ana", role: "org_guest", target: "organization:toms"}) { changed } }`,
 				`{"grant": {"changed": true}}`)
+		})
+	})
+}
+
+// The records' own tokens are from the command line. The others are added as those releases wrote them.
+func TestOldTokensKnowWhereTheyCameFrom(t *testing.T) {
+	eachRelease(t, func(t *testing.T, folder string) {
+		if strings.Contains(read(folder, "sqlite.sql"), "chain_start") {
+			return // That release stored it.
+		}
+		testdb.EachEmpty(t, func(t *testing.T, location string) {
+			restore(t, location, filepath.Join(folder, engineOf(location)+".sql"))
+			var said answers
+			must(0, json.Unmarshal([]byte(read(folder, engineOf(location)+".answers.json")), &said))
+			db, _, _ := testdb.Connect(location)
+			defer db.Close()
+			must(db.Exec("UPDATE canis_tokens SET created = 0"))
+			now, day := time.Now().UnixMicro(), (24 * time.Hour).Microseconds()
+			for _, token := range []struct {
+				secret, name, maker string
+				created             int64
+			}{
+				{"canis_old", "old", "NULL", now - 9*day}, {"canis_child", "child", "'canis_old'", now}, {"canis_grandchild", "grandchild", "'canis_child'", now},
+				{"canis_link", "Sign-in link", "NULL", now - 1}, {"canis_lookalike", "Sign-in link", "NULL", now - 2},
+			} {
+				must(db.Exec(fmt.Sprintf(`INSERT INTO canis_tokens (id, hash, subject, name, created, made_by) VALUES ('%s', '%s', 'user:ana', '%s', %d, %s)`,
+					token.secret, model.HashToken(token.secret), token.name, token.created, token.maker)))
+			}
+			organization := "organization"
+			if strings.Contains(read(folder, "sqlite.sql"), "happened_in") {
+				organization = "happened_in"
+			}
+			must(db.Exec(fmt.Sprintf(`INSERT INTO canis_audit (at, actor, profile, action, object, subject, %s, old_value, new_value)
+				VALUES (%d, 'user:ana', '', 'sign_in_link.use', 'user:ana', '', '', '{}', '')`, organization, now-1)))
+
+			for want, config := range map[string]canis.Config{
+				"kept old child grandchild link lookalike": {},
+				"kept link":      {DisableTokens: true},
+				"link lookalike": {MaxTokenLifetime: 24 * time.Hour},
+			} {
+				config.Policy = apitest.Policy(t, read(folder, "canis.yaml"))
+				client := apitest.Start(t, location, config).Anonymous()
+				var working []string
+				for name := range strings.FieldsSeq("kept old child grandchild link lookalike") {
+					secret := "canis_" + name
+					if name == "kept" {
+						secret = said["user:tom"].Token
+					}
+					if client.Bearer(secret).Do(`{ viewer { id } }`).Data != nil {
+						working = append(working, name)
+					}
+				}
+				if got := strings.Join(working, " "); got != want {
+					t.Errorf("these work: %s; want %s", got, want)
+				}
+			}
 		})
 	})
 }

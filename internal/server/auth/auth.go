@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"reflect"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -27,6 +28,9 @@ type Identity struct {
 	Expires time.Time
 	// Request has their request values, unchecked.
 	Request *access.Attributes
+	// Limit and Credential are for an app's own key.
+	Limit      model.Limit
+	Credential model.Credential
 }
 
 // Provider names the person behind a request; nil if the request does not say.
@@ -38,6 +42,10 @@ type Authenticator struct {
 	Providers []Provider
 	// OwnsHeader is false if an app may use the Authorization header for its own ends.
 	OwnsHeader bool
+	Tokens     model.TokenRules
+	Uses       *TokenUses
+	// Admit, if set, is asked about each user whom credentials name.
+	Admit func(*http.Request, Applicant) error
 }
 
 // ErrRefused does not say what was wrong with the credentials.
@@ -67,8 +75,26 @@ func WithPreset(ctx context.Context, preset Preset) context.Context {
 	return context.WithValue(ctx, presetKey{}, preset)
 }
 
-// Caller returns the zero Caller for a request with no credentials, and an error for one with bad ones.
+// Caller returns one with no subject for a request with no credentials, and an error for one with bad ones.
 func (a Authenticator) Caller(r *http.Request) (request.Caller, error) {
+	caller, err := a.realCaller(r)
+	if id := r.Header.Get(viewAsHeader); id != "" {
+		if err == nil {
+			caller, err = a.viewingAs(r, caller, id)
+		}
+		// Whoever sends the header relies on nothing being changed, so they must not go on as nobody.
+		return caller, final(err)
+	}
+	if a.Admit != nil {
+		caller.AdmitByLink = func(ctx context.Context, user access.Ref) error {
+			return a.admit(r.WithContext(ctx), Applicant{User: user, Way: ByLink})
+		}
+	}
+	return caller, err
+}
+
+// realCaller is whom the credentials name.
+func (a Authenticator) realCaller(r *http.Request) (request.Caller, error) {
 	caller, err := a.identify(r)
 	if err != nil || caller.Subject == "" || len(app.SoftDeleted(a.Engine.Store.App())) == 0 {
 		return caller, err
@@ -115,7 +141,7 @@ func (a Authenticator) identify(r *http.Request) (request.Caller, error) {
 		return request.Caller{}, ErrRefused
 	}
 	if token := Bearer(r); strings.HasPrefix(token, model.TokenPrefix) {
-		return a.byToken(r.Context(), model.HashToken(token))
+		return a.byToken(r, model.HashToken(token))
 	}
 	identity, err := a.ask(r)
 	if err != nil {
@@ -134,35 +160,21 @@ func (a Authenticator) identify(r *http.Request) (request.Caller, error) {
 func (a Authenticator) ask(r *http.Request) (*Identity, error) {
 	for _, provider := range a.Providers {
 		identity, err := provider(r)
-		// ent's error for a session that is not found has a code, but not one that fits a sign-in.
-		if known, coded := errors.AsType[*access.Error](err); err != nil && (!coded || known.Code == access.NotFound) {
-			request.Logger(r.Context()).InfoContext(r.Context(), "sign-in refused", "error", err)
-			return nil, ErrRefused
-		}
 		if identity != nil || err != nil {
-			return identity, err
+			return identity, refusalOf(r.Context(), err)
 		}
 	}
 	return nil, nil
 }
 
-func (a Authenticator) byToken(ctx context.Context, hash string) (request.Caller, error) {
-	token, err := a.Engine.TokenByHash(ctx, hash)
-	if err != nil {
-		return request.Caller{}, err
+// refusalOf takes an app's error. Only one with a code is for the client.
+func refusalOf(ctx context.Context, err error) error {
+	// ent's error for a session that is not found has a code, but not one that fits a sign-in.
+	if known, coded := errors.AsType[*access.Error](err); err != nil && (!coded || known.Code == access.NotFound) {
+		request.Logger(ctx).InfoContext(ctx, "sign-in refused", "error", err)
+		return ErrRefused
 	}
-	if token == nil || !rule.Live(token.Expires, time.Now()) {
-		return request.Caller{}, ErrRefused
-	}
-	verify := func(ctx context.Context) error {
-		again, err := a.byToken(ctx, hash)
-		// The user's id has changed, and the old one may become somebody else's.
-		if err == nil && again.Subject != token.Subject {
-			return ErrRefused
-		}
-		return err
-	}
-	return request.Caller{Subject: token.Subject, Token: token.ID, Limit: token.Limit, Expires: token.Expires, Verify: verify}, nil
+	return err
 }
 
 func (a Authenticator) byIdentity(r *http.Request, identity Identity) (request.Caller, error) {
@@ -174,13 +186,20 @@ func (a Authenticator) byIdentity(r *http.Request, identity Identity) (request.C
 	if !rule.Live(identity.Expires, time.Now()) {
 		return request.Caller{}, ErrRefused
 	}
+	applicant := Applicant{User: user, Way: ByIdentity}
+	if err := a.admit(r, applicant); err != nil {
+		return request.Caller{}, err
+	}
 	var values atomic.Pointer[access.Attributes]
 	values.Store(a.requestOf(r.Context(), identity))
 	// Whoever signed the person in is asked again, so that a sign-out there ends their subscriptions here.
 	verify := func(ctx context.Context) error {
 		again, err := a.ask(r.WithContext(ctx))
-		if err != nil || again == nil || again.UserID != identity.UserID || !rule.Live(again.Expires, time.Now()) {
+		if err != nil || again == nil || !again.continues(identity) {
 			return cmp.Or(err, ErrRefused)
+		}
+		if err := a.admit(r.WithContext(ctx), applicant); err != nil {
+			return err
 		}
 		values.Store(a.requestOf(ctx, *again))
 		stored, err := a.Engine.User(ctx, user)
@@ -193,7 +212,15 @@ func (a Authenticator) byIdentity(r *http.Request, identity Identity) (request.C
 	if err := change.SignIn(r.Context(), a.Engine, user, identity.Name, identity.Email); err != nil {
 		return request.Caller{}, err
 	}
-	return request.Caller{Subject: user, Expires: identity.Expires, Values: func() access.Attributes { return *values.Load() }, Verify: verify}, nil
+	return request.Caller{
+		Subject: user, Limit: identity.Limit, Credential: identity.Credential, Expires: identity.Expires,
+		Values: func() access.Attributes { return *values.Load() }, Verify: verify,
+	}, nil
+}
+
+// continues reports whether a connection that was opened with an earlier identity may go on.
+func (i Identity) continues(earlier Identity) bool {
+	return i.UserID == earlier.UserID && reflect.DeepEqual(i.Limit, earlier.Limit) && rule.Live(i.Expires, time.Now())
 }
 
 func (a Authenticator) requestOf(ctx context.Context, identity Identity) *access.Attributes {

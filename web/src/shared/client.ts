@@ -12,6 +12,8 @@ export interface Session {
   token?: string;
   /** Without one, the viewer acts as the profile that they last switched to. */
   profile?: string;
+  /** The id from viewAs. The viewer is then the user whom they are viewing as. */
+  viewing?: string;
 }
 
 export interface Connection {
@@ -28,8 +30,12 @@ const AccessChanged = graphql(`
   }
 `);
 
-export function headersOf({ token, profile }: Omit<Session, "endpoint">): Record<string, string> {
-  return { ...(token && { Authorization: `Bearer ${token}` }), ...(profile && { "Canis-Profile": profile }) };
+export function headersOf({ token, profile, viewing }: Omit<Session, "endpoint">): Record<string, string> {
+  return {
+    ...(token && { Authorization: `Bearer ${token}` }),
+    ...(profile && { "Canis-Profile": profile }),
+    ...(viewing && { "Canis-View-As": viewing }),
+  };
 }
 
 /** A websocket that opens with its first subscription, and again whenever it is lost. */

@@ -22,6 +22,14 @@ const CurrentViewer = graphql(`
         anywhere
       }
       unavailableFields
+      viewingAs {
+        realUser
+        realUserName
+        userName
+        organization
+        organizationName
+        expires
+      }
     }
   }
 `);
@@ -48,7 +56,7 @@ export function explain(error: ErrorLike): { code?: string; message: string } {
 }
 
 interface Props extends Session {
-  /** Shown while the viewer is unknown: loading, or refused with UNAUTHENTICATED (the token) or FORBIDDEN (the profile). */
+  /** Shown while the viewer is unknown: loading, or refused with UNAUTHENTICATED (the token) or FORBIDDEN (the profile, or the viewing). */
   fallback: (problem?: ReturnType<typeof explain>) => ReactNode;
   children: ReactNode;
 }
@@ -56,7 +64,7 @@ interface Props extends Session {
 /** Gives its children an Apollo client and the viewer. A new user or profile gets a new cache and new children. */
 export function CanisProvider(props: Props) {
   const [generation, setGeneration] = useState(0);
-  const key = JSON.stringify([props.endpoint, props.token, props.profile, generation]);
+  const key = JSON.stringify([props.endpoint, props.token, props.profile, props.viewing, generation]);
   return <Connected key={key} {...props} restart={() => setGeneration(generation + 1)} />;
 }
 

@@ -1,6 +1,6 @@
 import type { Page } from "@playwright/test";
 import { expect, expectAccessible } from "../support/fixtures";
-import { acme, test } from "./site";
+import { acme, makesTokens, test } from "./site";
 import { box, button, confirm, heading, region, sections, signInWith } from "./steps";
 
 const viewerOf = (page: Page, url: string, token: string) =>
@@ -35,7 +35,7 @@ test("an operator suspends somebody, restores them and changes their id", async 
 });
 
 test("an owner makes a narrow token", async ({ page, serve }) => {
-  const site = await serve(acme);
+  const site = await serve([...acme, makesTokens("user:olga")]);
   await signInWith(page, `${site.url}/#/tokens`, site.tokenOf("user:olga"));
   await button(page, "New token").click();
   await page.getByLabel("Name", { exact: true }).fill("reports");

@@ -1,6 +1,6 @@
 import { expect, expectAccessible } from "../support/fixtures";
 import { clientId, startProvider } from "./provider";
-import { acme, test } from "./site";
+import { acme, makesTokens, test } from "./site";
 import { button, confirm, heading, signInWith } from "./steps";
 
 let provider: Awaited<ReturnType<typeof startProvider>>;
@@ -13,7 +13,7 @@ const flagsFor = (audience: string) => ["--oidc-issuer", provider.issuer, "--oid
 
 for (const audience of ["canis", clientId]) {
   test(`single sign-on for the audience ${audience} returns to the view, renews and signs out`, async ({ page, serve }) => {
-    const site = await serve(acme, flagsFor(audience));
+    const site = await serve([...acme, { kind: "object", id: "user:pia" }, makesTokens("user:pia")], flagsFor(audience));
     await page.goto(`${site.url}/#/tokens`);
     await button(page, "Continue with single sign-on").click();
     await expect(heading(page, "API tokens")).toBeVisible();
@@ -55,7 +55,7 @@ test("a provider's refusal, and a code that was not asked for, sign nobody in", 
 });
 
 test("an API token signs in until it is revoked", async ({ page, serve }) => {
-  const site = await serve(acme);
+  const site = await serve([...acme, makesTokens("user:olga")]);
   await signInWith(page, site.url, "canis_wrong");
   await expect(page.getByRole("alert")).toContainText("The token is wrong");
   await expect(button(page, /single sign-on/)).toHaveCount(0);

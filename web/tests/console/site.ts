@@ -20,6 +20,9 @@ export const acme = [
   { kind: "grant", subject: "user:olga", role: "owner", target: "organization:acme" },
 ];
 
+/** The starter policy lets only operators make tokens. */
+export const makesTokens = (user: string) => ({ kind: "grant", subject: user, permission: "user.create_token", target: user });
+
 /** The policy is the starter's unless given. */
 type Serve = (records: object[], flags?: string[], policy?: string) => Promise<Site>;
 

@@ -54,7 +54,7 @@ func (q question) evaluation() record {
 }
 
 func (v *visit) authzen(path string, body record) answer {
-	response := v.site.post(v.number, "/access/v1/"+path, body, v.site.Handler())
+	response := v.site.call(v.number, http.MethodPost, "/access/v1/"+path, body, v.site.Handler())
 	a := answer{question: path + " " + apitest.JSON(body), value: decode(response.Body.String())}
 	switch response.Code {
 	case http.StatusOK:
@@ -92,7 +92,7 @@ func (v *visit) checkAuthZENSearches(q question) {
 		if !r.mayAskAbout(me, q.target) {
 			return refused
 		}
-		return filter(allPermissions, func(p string) bool { return typeAskedBy(p) == typeOf(q.target) && r.can(q.asker(), p, q.target) })
+		return filter(heldPermissions, func(p string) bool { return typeAskedBy(p) == typeOf(q.target) && r.can(q.asker(), p, q.target) })
 	})
 }
 

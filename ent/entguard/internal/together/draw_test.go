@@ -46,7 +46,9 @@ func drawWorld(seed int) *world {
 	d.drawCallers(w)
 	if !w.version1 {
 		newDice(seed, -2).drawVariables(w)
+		newDice(seed, -3).drawViewing(w)
 	}
+	newDice(seed, -4).drawKey(w)
 	return w
 }
 

@@ -45,6 +45,8 @@ var features = []feature{
 	{"colleagues", func(w *world) { w.colleagues = false }, "questions explain abilities authzen viewer " + appFacing},
 	{"a token's permissions", everyCaller(func(c *caller) { c.permissions = "" }), "questions viewer directory " + appFacing},
 	{"a token's organization", everyCaller(func(c *caller) { c.organization = "" }), "questions authzen viewer directory " + appFacing},
+	{"a key's limits", widen(func(c caller) bool { return c.hasKey }), "viewer directory fields rows"},
+	{"a viewing's organization", widen(func(c caller) bool { return c.isViewed }), "viewer directory fields rows"},
 	{"a subject's attribute", replaceVariables("$subject."), variable},
 	{"a request value", replaceVariables("$request."), variable},
 	{"the clock", replaceVariables("$now"), "questions viewer directory fields rows settings"},
@@ -84,12 +86,14 @@ const (
 	keptOutByRequest    event = "a missing request value kept a subject out"
 	keptOutByIfBelow    event = "an if below the target kept a subject out"
 	subscriberTold      event = "a subscription told of a change"
+	viewingRefused      event = "a write in a viewing was refused"
+	reviewedByTeam      event = "a review listed a role that comes through a team"
 )
 
 var events = []event{
 	descriptionMattered, unkeptRowAllowed, largeBatchAnswered, chainChecked, gainCounted, lossCounted, searchHadToPass, searchHadToFail,
 	seatsOnlyBySubject, grantRowWritten, rowRestored, writeRefused, linkRemoved, plainChangeSeen, subscriberTold,
-	attributeWritten, rowCreated, changeRefused, keptOutByRequest, keptOutByIfBelow,
+	attributeWritten, rowCreated, changeRefused, keptOutByRequest, keptOutByIfBelow, viewingRefused, reviewedByTeam,
 }
 
 func compared(family string) event { return event("an answer was compared in " + family) }
@@ -121,6 +125,15 @@ func everyGrant(change func(*grant)) func(*world) {
 
 func everyCaller(change func(*caller)) func(*world) {
 	return func(w *world) { changeEach(w.callers, change) }
+}
+
+// widen takes the limits from some callers.
+func widen(isPicked func(caller) bool) func(*world) {
+	return everyCaller(func(c *caller) {
+		if isPicked(*c) {
+			c.permissions, c.organization = "", ""
+		}
+	})
 }
 
 func dropIfs(r *role) {

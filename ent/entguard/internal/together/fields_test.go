@@ -96,6 +96,6 @@ func (r *reference) lacksOnlyByCondition(who asker, permission, target string) b
 // wantPermissionsOn compares those that are held on an object, and that a role scoped to its type could hold.
 func (v *visit) wantPermissionsOn(ref string, got []string, question string, has func(*reference, asker, string, string) bool) {
 	v.want("the permissions on "+ref+" in "+question, got, func(r *reference, me asker) any {
-		return filter(allPermissions, func(permission string) bool { return fitsScope(typeOf(ref), permission) && has(r, me, permission, ref) })
+		return filter(heldPermissions, func(permission string) bool { return fitsScope(typeOf(ref), permission) && has(r, me, permission, ref) })
 	})
 }

@@ -60,6 +60,8 @@ var (
 		"share.read", "resource.read", "grant.read", "grant.create", "grant.delete",
 	}
 	allPermissions = append([]string{membership, escalation, exemption}, permissions...)
+	// heldPermissions also has the one that is never drawn.
+	heldPermissions = append(slices.Clone(allPermissions), viewAs)
 )
 
 const (
@@ -67,6 +69,8 @@ const (
 	escalation = "grant.escalate"
 	// exemption is the unless of restrictions.
 	exemption = "user.exempt"
+	// viewAs is the operator's alone, from version 2 on.
+	viewAs = "user.view_as"
 )
 
 // fitsScope reports whether a role with a scope may hold a permission: one of that type, of a type that can lie below it,

@@ -68,6 +68,9 @@ func (v *visit) checkPreview(a answer, p proposal) {
 		}
 		return
 	}
+	if v.me().isViewed {
+		v.fail("%s\nwas not refused in a viewing", a.question)
+	}
 	leaves := p.revokes && p.subject == v.me().subject
 	if !leaves && idOf(p.target) != "*" && !v.reference.passesDirective(v.me(), p.needs(), p.target) {
 		v.fail("%s\nwas not refused for want of %s", a.question, p.needs())

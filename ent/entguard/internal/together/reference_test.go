@@ -135,7 +135,9 @@ func (r *reference) isActive(subject string) bool {
 	return subject == anybody || subject == everyone || o != nil && !o.suspended && !r.isDeleted(subject)
 }
 
-func (r *reference) signsIn(c caller) bool { return r.isActive(c.subject) }
+func (r *reference) signsIn(c caller) bool {
+	return r.isActive(c.subject) && (!c.isViewed || r.canBeViewed(c))
+}
 
 // selves lists a subject and every team that it is a member of.
 func (r *reference) selves(subject string) []string {
@@ -173,7 +175,7 @@ func (r *reference) availableProfiles(user string) []string {
 }
 
 func (r *reference) profileOf(who asker) string {
-	if who.profile != "" || who.noProfile || typeOf(who.subject) != "user" {
+	if who.profile != "" || who.noProfile || who.isViewed || typeOf(who.subject) != "user" {
 		return who.profile
 	}
 	available := r.availableProfiles(who.subject)

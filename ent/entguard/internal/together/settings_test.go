@@ -106,7 +106,7 @@ func (p policy) asksByCan(typ, attribute string) bool {
 // checkOwnWrite takes a write whose target and parent the caller can see.
 func (v *visit) checkOwnWrite(w write) {
 	question, moves := fmt.Sprintf("%+v", w), !w.isNew() && w.parent != ""
-	expected := func(r *reference, me asker) any { return r.canSet(me, w) }
+	expected := func(r *reference, me asker) any { return r.canSet(me, w) && !me.isViewed }
 	v.site.inRequest(v.number, func(ctx context.Context) {
 		switch {
 		case w.isNew():
@@ -119,6 +119,10 @@ func (v *visit) checkOwnWrite(w write) {
 		return
 	}
 	e := entityOf(typeOf(w.target))
+	if v.me().isViewed {
+		v.wantReadOnly("writing "+question, e, func(ctx context.Context, db *tables.Client) error { return v.entWrite(db, e, w).exec(ctx) })
+		return
+	}
 	v.inTransaction(func(ctx, system context.Context, db *tables.Client) {
 		before := v.read(system, e.query(db, everyRow.apply))
 		err := v.entWrite(db, e, w).exec(ctx)

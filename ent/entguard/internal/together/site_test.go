@@ -4,11 +4,9 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
-	"fmt"
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -67,10 +65,9 @@ func openSite(t *testing.T, location string, w *world) *openedSite {
 	t.Cleanup(server.Close)
 	s.url = server.URL
 	s.importRecords()
-	// Tokens are made while their owners can still sign in.
-	s.headers = each(w.callers, s.credentials)
 	s.suspendUsers()
 	s.deleteRows()
+	s.headers = each(w.callers, s.credentials)
 	return s
 }
 
@@ -80,14 +77,6 @@ type failingLog struct{ t *testing.T }
 func (l failingLog) Write(line []byte) (int, error) {
 	l.t.Errorf("Canis logged %s", line)
 	return len(line), nil
-}
-
-func userInHeader(r *http.Request) (*canis.Identity, error) {
-	if id := r.Header.Get("User"); id != "" {
-		index, err := strconv.Atoi(r.Header.Get("Request"))
-		return &canis.Identity{UserID: id, Request: new(attributesIn(requests[index]))}, err
-	}
-	return nil, nil
 }
 
 func attributesIn(values map[string][]string) access.Attributes {
@@ -179,27 +168,13 @@ func (s *openedSite) suspendUsers() {
 	s.load(each(suspended, func(o object) record { return record{"kind": "object", "id": o.ref, "suspended": true} }))
 }
 
-func (s *openedSite) credentials(c caller) map[string]string {
-	headers := map[string]string{"User": idOf(c.subject), "Canis-Profile": c.profile, "Request": strconv.Itoa(c.request)}
-	if !c.hasToken {
-		return headers
-	}
-	limits := argument("organization", c.organization) + argument("profile", c.profile)
-	if c.permissions != "" {
-		limits += ", permissions: " + apitest.JSON(strings.Fields(c.permissions))
-	}
-	owner := apitest.Client{T: s.t, URL: s.url + canisPath, Headers: headers}
-	made := owner.OK(fmt.Sprintf(`mutation { createToken(name: "drawn"%s) { secret } }`, limits))
-	return map[string]string{"Authorization": "Bearer " + made.One("createToken.secret")}
-}
-
 func (s *openedSite) client(caller int, path string) apitest.Client {
 	return apitest.Client{T: s.t, URL: s.url + path, Headers: s.headers[caller]}
 }
 
-// post calls a handler in process, with a caller's credentials.
-func (s *openedSite) post(caller int, path string, body any, handler http.Handler) *httptest.ResponseRecorder {
-	request := httptest.NewRequestWithContext(s.t.Context(), http.MethodPost, path, strings.NewReader(apitest.JSON(body)))
+// call calls a handler in process, with a caller's credentials.
+func (s *openedSite) call(caller int, method, path string, body any, handler http.Handler) *httptest.ResponseRecorder {
+	request := httptest.NewRequestWithContext(s.t.Context(), method, path, strings.NewReader(apitest.JSON(body)))
 	request.Header.Set("Content-Type", "application/json")
 	for name, value := range s.headers[caller] {
 		request.Header.Set(name, value)
@@ -212,7 +187,7 @@ func (s *openedSite) post(caller int, path string, body any, handler http.Handle
 // inRequest runs Go code with the context of a caller's request.
 func (s *openedSite) inRequest(caller int, run func(context.Context)) {
 	handler := s.Middleware(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { run(r.Context()) }))
-	if response := s.post(caller, "/", nil, handler); response.Code != http.StatusOK {
+	if response := s.call(caller, http.MethodGet, "/", nil, handler); response.Code != http.StatusOK {
 		s.t.Fatalf("%s could not sign in: %s", s.world.callers[caller], response.Body)
 	}
 }

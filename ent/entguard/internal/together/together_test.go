@@ -50,6 +50,7 @@ var families = []family{
 	{name: "rows", check: checkRows, onlyInApp: true},
 	{name: "writes", check: checkWrites, onlyInApp: true},
 	{name: "settings", check: checkSettings},
+	{name: "review", check: checkReview, onlySignedIn: true},
 }
 
 func TestAllFeaturesTogetherAgreeWithTheReference(t *testing.T) {

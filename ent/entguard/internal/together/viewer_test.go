@@ -16,7 +16,9 @@ func checkViewer(v *visit) {
 		for range 4 {
 			q := v.drawAnyQuestion()
 			got := canis.Can(ctx, q.anyOf[0], access.Ref(q.target))
-			v.want(fmt.Sprintf("canis.Can(%s, %s)", q.anyOf[0], q.target), got, func(r *reference, me asker) any { return r.can(me, q.anyOf[0], q.target) })
+			v.want(fmt.Sprintf("canis.Can(%s, %s)", q.anyOf[0], q.target), got, func(r *reference, me asker) any {
+				return r.can(me, q.anyOf[0], q.target) && (!me.isViewed || strings.Contains(q.anyOf[0], ".read"))
+			})
 		}
 	})
 	if v.me().subject == anybody {
@@ -47,7 +49,7 @@ func (v *visit) checkViewerPermissions() {
 		v.want("the viewer's profile", a.one("profile.name"), func(r *reference, me asker) any { return r.profileOf(me) })
 		for _, target := range []string{site, anywhere} {
 			v.want("viewer.permissions."+target, a.list("permissions."+target), func(r *reference, me asker) any {
-				return filter(allPermissions, func(permission string) bool { return r.can(me, permission, target) })
+				return filter(heldPermissions, func(permission string) bool { return r.can(me, permission, target) })
 			})
 		}
 		v.wantPermissionsOn(organization, a.texts("permissions.organization"), "viewer.permissions.organization", (*reference).can)

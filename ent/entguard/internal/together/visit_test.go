@@ -209,6 +209,10 @@ func checkShutOut(v *visit) {
 	}
 	for _, path := range paths {
 		status := v.site.client(v.number, path).Do("{ __typename }").Status
-		v.want("signing in at "+path, status != http.StatusUnauthorized, func(r *reference, me asker) any { return r.signsIn(me.caller) })
+		refusal := http.StatusUnauthorized
+		if v.me().isViewed {
+			refusal = http.StatusForbidden
+		}
+		v.want("signing in at "+path, status != refusal, func(r *reference, me asker) any { return r.signsIn(me.caller) })
 	}
 }

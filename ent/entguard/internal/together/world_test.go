@@ -58,6 +58,10 @@ type caller struct {
 	// profile is asked for in the header, or with a token, is its limit.
 	profile  string
 	hasToken bool
+	// hasKey gives them one of the app's own keys, with the same limits as a token.
+	hasKey bool
+	// isViewed says that the operator is viewing as them, in the organization and with just that profile, or with none.
+	isViewed bool
 	// These are a token's other limits. The permissions have spaces between them, so that callers can be compared.
 	permissions, organization string
 	// request is an index into requests. A token has none.
@@ -151,7 +155,8 @@ func (g grant) String() string {
 }
 
 func (c caller) String() string {
-	return c.subject + part("with a token", c.hasToken) + part("as", c.profile) + part("for", c.permissions) + part("in", c.organization) +
+	return c.subject + part("with a token", c.hasToken) + part("with a key", c.hasKey) + part("being viewed as", c.isViewed) +
+		part("as", c.profile) + part("for", c.permissions) + part("in", c.organization) +
 		part("asking with", requests[c.request])
 }
 

@@ -18,6 +18,15 @@ import (
 // same WHERE finds in a query. Each is rolled back, so the world stays as it was drawn.
 func checkWrites(v *visit) {
 	seats, other := entityIn("seats"), pick(v.dice, entities...)
+	if v.me().isViewed {
+		for _, e := range entities {
+			v.wantReadOnly("a write to "+e.table, e, func(ctx context.Context, db *tables.Client) error {
+				_, err := pick(v.dice, e.update(db, everyRow.apply).Save, e.delete(db, everyRow.apply).Exec)(ctx)
+				return err
+			})
+		}
+		return
+	}
 	v.checkWrite(seats, v.drawWhere(seats), v.chance(40))
 	v.checkWrite(other, v.drawWhere(other), v.chance(50))
 	// Most of those are refused. These seldom are.

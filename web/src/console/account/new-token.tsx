@@ -4,17 +4,21 @@ import { useCatalogue } from "../data/catalogue";
 import { useDraft } from "../data/drafts";
 import { useScope } from "../data/scope";
 import { graphql } from "../generated";
+import type { CreateTokenMutation, ListedTokenFragment } from "../generated/graphql";
 import { FormDialog } from "../ui/dialog";
 import { Check, ExpiryField, TextField, toggled } from "../ui/fields";
-import { endOf } from "../words";
+import { day, endOf } from "../words";
 
 const CreateToken = graphql(`
   mutation CreateToken($name: String!, $expires: Time, $permissions: [String!], $organization: ID, $profile: String) {
-    createToken(name: $name, expires: $expires, permissions: $permissions, organization: $organization, profile: $profile) { secret }
+    createToken(name: $name, expires: $expires, permissions: $permissions, organization: $organization, profile: $profile) { secret warnings }
   }
 `);
 
-export function NewToken({ derived, onMade }: { derived?: boolean; onMade: (secret?: string) => void }) {
+export type Made = NonNullable<CreateTokenMutation["createToken"]>;
+
+/** `maker` is the token that the viewer has signed in with, if any. */
+export function NewToken({ maker, onMade }: { maker?: ListedTokenFragment; onMade: (made?: Made | null) => void }) {
   const send = useSend();
   const { permissions: held, profile } = useViewer();
   const scope = useScope();
@@ -33,12 +37,12 @@ export function NewToken({ derived, onMade }: { derived?: boolean; onMade: (secr
       organization: onlyHere ? scope.organization : null,
       profile: onlyProfile ? profile?.name : null,
     });
-    onMade(made?.createToken?.secret);
+    onMade(made?.createToken);
   };
   return (
     <FormDialog title="New token" action="Create token" done="Token created" ready={!onlySome || permissions.length > 0} onSubmit={create}>
       <TextField label="Name" hint="What it is for." required autoFocus value={name} onChange={setName} />
-      <ExpiryField value={lastDay} onChange={setLastDay} />
+      <ExpiryField hint="Leave it empty for as long as the site allows." value={lastDay} onChange={setLastDay} />
       <fieldset>
         <legend>Limit it</legend>
         {scope.organization && (
@@ -65,7 +69,10 @@ export function NewToken({ derived, onMade }: { derived?: boolean; onMade: (secr
           ))}
         </fieldset>
       )}
-      {derived && <p className="muted">It also ends when the token that you signed in with does.</p>}
+      {maker && !maker.signIn && <p className="muted">It also ends when the token that you signed in with does.</p>}
+      {maker?.signIn && maker.expires && (
+        <p className="muted">It goes on after you sign out, but not after {day(maker.expires)}, when your sign-in would end.</p>
+      )}
     </FormDialog>
   );
 }

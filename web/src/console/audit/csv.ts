@@ -8,13 +8,14 @@ function cell(text: string): string {
   return `"${literal.replaceAll('"', '""')}"`;
 }
 
-/** The first column is a time, and is left as one. The byte order mark tells Excel that this is UTF-8. */
+/** The first column is a time, and is left as one. */
 export const csvOf = (rows: [time: string, ...texts: string[]][]) =>
-  "\ufeff" + rows.map(([time, ...texts]) => [time, ...texts.map(cell)].join(",") + "\r\n").join("");
+  rows.map(([time, ...texts]) => [time, ...texts.map(cell)].join(",") + "\r\n").join("");
 
+/** The byte order mark tells Excel that the file is UTF-8. */
 export function download(name: string, csv: string) {
   const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob([csv], { type: "text/csv;charset=utf-8" }));
+  link.href = URL.createObjectURL(new Blob(["\ufeff", csv], { type: "text/csv;charset=utf-8" }));
   link.download = name;
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);

@@ -17,7 +17,7 @@ export const mostDownloaded = 50_000;
 
 type Row = Parameters<typeof csvOf>[0][number];
 
-const heading: Row = ["Time", "Who", "Acting as", "What happened", "Action", "Actor ID", "Object ID", "Subject ID", "Before", "After"];
+const heading: Row = ["Time", "Who", "Acting as", "What happened", "Action", "Actor ID", "Object ID", "Subject ID", "Before", "After", "Token ID", "Token name"];
 
 /** Saves all the entries that pass some filters as a CSV file. */
 export function useDownload(filters: Omit<LogQueryVariables, "first" | "after">) {
@@ -30,9 +30,9 @@ export function useDownload(filters: Omit<LogQueryVariables, "first" | "after">)
     const { data } = await client.query({ query: NamesToday, variables: { ids }, fetchPolicy: "no-cache" });
     const today = (ref: string) => nameOf(data?.nodes?.find(({ id }) => id === ref)) ?? plain(ref);
     return entries.map((entry): Row => {
-      const { at, actor, profile, action, object, subject, before, after } = entry;
+      const { at, actor, profile, action, object, subject, before, after, tokenId, tokenName } = entry;
       const who = actor ? namerOf(entry, today)(actor) : "The system";
-      const raw = [action, actor, object, subject, before, after].map((text) => text ?? "");
+      const raw = [action, actor, object, subject, before, after, tokenId, tokenName].map((text) => text ?? "");
       return [at, who, profile ? profileLabel(profile) : "", textOf(sentenceOf(entry, today)), ...raw];
     });
   };

@@ -41,11 +41,11 @@ function Details({ entry, name }: { entry: LoggedFragment; name: Namer }) {
   const showIds = useShowIds();
   const [before, after] = [fieldsOf(entry.before), fieldsOf(entry.after)];
   const inWords = (field: string, text: string) => {
-    if (showIds || ["name", "label", "description", "email"].includes(field)) return text;
+    if (showIds || ["name", "label", "description", "email", "reason"].includes(field)) return text;
     if (/^roles?$/.test(field)) return name(`role:${text}`);
     if (/^permissions?$/.test(field)) return formLabel(text);
     if (/^profiles?$/.test(field)) return profileLabel(text);
-    if (["expires", "lapses", "created"].includes(field)) return moment(text);
+    if (["expires", "lapses", "created", "kept_from"].includes(field)) return moment(text);
     if (field === "scope") return typeLabel(text);
     return (field === "target" && text === site) || (text.includes(":") && typeNamed(typeOf(text))) ? name(text) : text;
   };
@@ -63,6 +63,11 @@ function Details({ entry, name }: { entry: LoggedFragment; name: Namer }) {
       <small className="actions">
         {showIds && <span>{[entry.action, entry.actor].filter(Boolean).join(" by ")}</span>}
         {entry.profile && <span>Acting as {profileLabel(entry.profile)}.</span>}
+        {entry.tokenId && (
+          <span>
+            With the token <bdi>{entry.tokenName ?? "that has the id"}</bdi> ({entry.tokenId}).
+          </span>
+        )}
         {people.map((ref) => (
           <a key={ref} href={href("audit", { object: ref })}>
             All about {name(ref)}

@@ -6,7 +6,7 @@ import { day, humanize, inSentence, listOf, membership, site, typeOf } from "../
 import { changedAttributes, fieldsOf, listIn, type Fields } from "./record";
 
 graphql(`
-  fragment Logged on AuditEntry { id at actor profile action object subject before after inviter names { ref name } }
+  fragment Logged on AuditEntry { id at actor profile tokenId tokenName action object subject before after inviter names { ref name } }
 `);
 
 /** Text, in which the names stand apart so that they can be made bold. */
@@ -114,18 +114,27 @@ function aboutOthers({ entry, before, after, name }: Facts): Sentence | undefine
   const object = midSentence(entry.object, name);
   const offer = say`${listOf(listIn(record.roles).map((key) => name(`role:${key}`)))} for ${object}`;
   const inviter = name(record.inviter ?? "");
-  const token = say`${record.name ? say`the API token ${record.name}` : ["an API token"]}${entry.actor === entry.object ? [] : say` of ${object}`}`;
+  // An erasure leaves the address empty.
+  const invitee = record.email === "" ? ["somebody who has been erased"] : (record.email ?? "");
+  const viewed = say`${name(entry.object)} as ${name(entry.subject ?? "")}`;
+  const apiToken = record.name ? say`the API token ${record.name}` : ["an API token"];
+  const token = say`${record.origin === "link" ? ["a sign-in by link"] : apiToken}${entry.actor === entry.object ? [] : say` of ${object}`}`;
   const sentences: Partial<Record<string, Sentence>> = {
     "token.create": say`created ${token}`,
     "token.update": say`renamed a permission in ${token}`,
     "token.revoke": say`revoked ${token}`,
     "sign_in_link.create": say`made a sign-in link for ${object}`,
     "sign_in_link.use": say`signed in with a link from ${name(record.made_by ?? "")}`,
-    "invitation.create": say`invited ${record.email ?? ""} as ${offer}${record.expires ? [` until ${day(record.expires)}`] : []}`,
-    "invitation.update": say`renamed a role in the invitation of ${record.email ?? ""} as ${offer}`,
+    "sign_in_link.revoke": say`ended the sign-in link of ${object}`,
+    "viewing.start": say`began to view ${viewed}${record.reason ? say`, for the reason ${record.reason}` : []}`,
+    "viewing.stop": say`stopped viewing ${viewed}`,
+    "user.erase": say`erased the name and address of ${object}`,
+    "audit.prune": say`deleted the changes before ${day(record.kept_from ?? entry.at)} from this log`,
+    "invitation.create": say`invited ${invitee} as ${offer}${record.expires ? [` until ${day(record.expires)}`] : []}`,
+    "invitation.update": say`renamed a role in the invitation of ${invitee} as ${offer}`,
     "invitation.accept": say`accepted an invitation from ${inviter}, as ${offer}`,
     "invitation.decline": say`declined an invitation from ${inviter}, as ${offer}`,
-    "invitation.withdraw": say`withdrew the invitation of ${record.email ?? ""} as ${offer}`,
+    "invitation.withdraw": say`withdrew the invitation of ${invitee} as ${offer}`,
   };
   return sentences[entry.action];
 }

@@ -14,18 +14,19 @@ import type { TypedDocumentNode as DocumentNode } from '@graphql-typed-document-
  * Learn more about it here: https://the-guild.dev/graphql/codegen/plugins/presets/preset-client#reducing-bundle-size
  */
 type Documents = {
-    "\n  mutation CreateToken($name: String!, $expires: Time, $permissions: [String!], $organization: ID, $profile: String) {\n    createToken(name: $name, expires: $expires, permissions: $permissions, organization: $organization, profile: $profile) { secret }\n  }\n": typeof types.CreateTokenDocument,
+    "\n  mutation CreateToken($name: String!, $expires: Time, $permissions: [String!], $organization: ID, $profile: String) {\n    createToken(name: $name, expires: $expires, permissions: $permissions, organization: $organization, profile: $profile) { secret warnings }\n  }\n": typeof types.CreateTokenDocument,
     "\n  query SiteProgress {\n    organizations(first: 1) { nodes { id } }\n    users(first: 2) { nodes { id } }\n  }\n": typeof types.SiteProgressDocument,
     "\n  query OrganizationProgress($id: ID!) {\n    organization(id: $id) {\n      roles(first: 1) { nodes { id } }\n      resources(first: 1) { nodes { id } }\n      members(first: 2) { nodes { userId } }\n      invitations(first: 1) { nodes { id } }\n    }\n  }\n": typeof types.OrganizationProgressDocument,
     "\n  query Welcome {\n    viewer {\n      user { name email }\n      invitations { ...Received }\n    }\n  }\n": typeof types.WelcomeDocument,
     "\n  fragment Received on ReceivedInvitation { id target organizationName inviterName roleLabels expires lapses }\n": typeof types.ReceivedFragmentDoc,
     "\n  mutation Accept($id: ID!) { acceptInvitation(id: $id) { changed } }\n": typeof types.AcceptDocument,
     "\n  mutation Decline($id: ID!) { declineInvitation(id: $id) { changed } }\n": typeof types.DeclineDocument,
-    "\n  query Tokens {\n    viewer { tokens { id name created expires current permissions organization profile } }\n  }\n": typeof types.TokensDocument,
+    "\n  fragment ListedToken on Token { id name created expires lastUsed signIn madeWith disabled current permissions organization profile }\n": typeof types.ListedTokenFragmentDoc,
     "\n  mutation RevokeToken($id: ID!) { revokeToken(id: $id) { changed } }\n": typeof types.RevokeTokenDocument,
+    "\n  query Tokens {\n    viewer { mayCreateToken tokens { ...ListedToken } }\n  }\n": typeof types.TokensDocument,
     "\n  query NamesToday($ids: [ID!]!) { nodes(ids: $ids) { ...Named } }\n": typeof types.NamesTodayDocument,
     "\n  query Log($organization: ID, $actor: ID, $object: ID, $role: String, $since: Time, $until: Time, $first: Int!, $after: String) {\n    auditLog(organization: $organization, actor: $actor, object: $object, role: $role, since: $since, until: $until, first: $first, after: $after) {\n      nodes { ...Logged }\n      totalCount\n      pageInfo { ...More }\n    }\n  }\n": typeof types.LogDocument,
-    "\n  fragment Logged on AuditEntry { id at actor profile action object subject before after inviter names { ref name } }\n": typeof types.LoggedFragmentDoc,
+    "\n  fragment Logged on AuditEntry { id at actor profile tokenId tokenName action object subject before after inviter names { ref name } }\n": typeof types.LoggedFragmentDoc,
     "\n  query Catalogue {\n    catalogue {\n      types { name label plural description parents operations builtIn inTree managed attributes { name kind types oneOf } }\n      permissions { name label description dangerous builtIn }\n      profiles { name label description scope permissions }\n      conditions { name type label request }\n    }\n  }\n": typeof types.CatalogueDocument,
     "\n  fragment Named on Node {\n    __typename\n    id\n    ... on Organization { name }\n    ... on Team { name }\n    ... on User { name }\n    ... on Resource { name }\n    ... on Role { roleName: name label }\n  }\n": typeof types.NamedFragmentDoc,
     "\n  query Names($ids: [ID!]!, $scope: ID!, $organization: ID, $members: Boolean!, $logged: Boolean!) {\n    nodes(ids: $ids) { ...Named }\n    organization(id: $scope) @include(if: $members) {\n      members(among: $ids, first: 1000) { nodes { userId name email } }\n    }\n    loggedNames(ids: $ids, organization: $organization) @include(if: $logged) { ref name }\n  }\n": typeof types.NamesDocument,
@@ -64,18 +65,23 @@ type Documents = {
     "\n  mutation CreateTenant($id: ID!, $name: String, $profiles: [String!], $owner: OwnerInput) {\n    createOrganization(id: $id, name: $name, profiles: $profiles, owner: $owner) { id }\n  }\n": typeof types.CreateTenantDocument,
     "\n  query Tenants($search: String, $first: Int!, $after: String) {\n    organizations(search: $search, first: $first, after: $after) { nodes { ...Tenant } totalCount pageInfo { ...More } }\n  }\n  fragment Tenant on Organization { id name parent { id name } profiles { name label } }\n": typeof types.TenantsDocument,
     "\n  mutation SetProfiles($id: ID!, $profiles: [String!]!) { setApplicableProfiles(id: $id, profiles: $profiles) { id } }\n": typeof types.SetProfilesDocument,
+    "\n  query AccessReview($organization: ID!) { accessReview(organization: $organization) }\n": typeof types.AccessReviewDocument,
     "\n  mutation CreateSignInLink($user: ID!) { createSignInLink(user: $user) { secret expires } }\n": typeof types.CreateSignInLinkDocument,
     "\n  mutation UpdateAccount($id: ID!, $name: String, $email: String) { updateUser(id: $id, name: $name, email: $email) { id } }\n": typeof types.UpdateAccountDocument,
     "\n  mutation CreatePerson($id: ID!, $name: String, $email: String) { createUser(id: $id, name: $name, email: $email) { id } }\n": typeof types.CreatePersonDocument,
+    "\n  query CredentialsOf($user: ID!) {\n    credentials(user: $user) { tokens { ...ListedToken } link { madeBy expires } }\n  }\n": typeof types.CredentialsOfDocument,
+    "\n  mutation RevokeSignInLink($user: ID!) { revokeSignInLink(user: $user) { changed } }\n": typeof types.RevokeSignInLinkDocument,
     "\n  query PendingInvitations($id: ID!, $site: Boolean!, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      invitations(first: $first, after: $after) { nodes { ...Pending } totalCount pageInfo { ...More } }\n    }\n    invitations(target: $id) @include(if: $site) { ...Pending }\n  }\n  fragment Pending on Invitation { id email target roles inviter expires lapses viewerAccess { permissions } }\n": typeof types.PendingInvitationsDocument,
     "\n  mutation Withdraw($id: ID!) { withdrawInvitation(id: $id) { changed } }\n": typeof types.WithdrawDocument,
     "\n  mutation Invite($input: InviteInput!) { invite(input: $input) { id } }\n": typeof types.InviteDocument,
     "\n  mutation SuspendUser($id: ID!) { suspendUser(id: $id) { changed } }\n": typeof types.SuspendUserDocument,
     "\n  mutation RestoreUser($id: ID!) { restoreUser(id: $id) { changed } }\n": typeof types.RestoreUserDocument,
+    "\n  mutation EraseUser($id: ID!) { eraseUser(id: $id) { changed } }\n": typeof types.EraseUserDocument,
     "\n  mutation ChangeUserId($id: ID!, $to: ID!) { changeUserId(id: $id, to: $to) { changed } }\n": typeof types.ChangeUserIdDocument,
     "\n  query PeopleList($id: ID!, $site: Boolean!, $search: String, $email: String, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      members(search: $search, email: $email, first: $first, after: $after) {\n        nodes { id: userId name email suspended holdings(first: 4) { ...Held } }\n        totalCount\n        pageInfo { ...More }\n      }\n    }\n    users(search: $search, first: $first, after: $after) @include(if: $site) {\n      nodes { id name email suspended holdings(first: 4) { ...Held } }\n      totalCount\n      pageInfo { ...More }\n    }\n  }\n": typeof types.PeopleListDocument,
     "\n  query OnePerson($id: ID!, $scope: ID!, $site: Boolean!, $account: Boolean!) {\n    organization(id: $scope) @skip(if: $site) { members(among: [$id]) { nodes { id: userId name email suspended } } }\n    node(id: $id) @include(if: $account) { __typename ... on User { id name email service suspended attributes { name values } } }\n  }\n": typeof types.OnePersonDocument,
     "\n  mutation RemoveMember($organization: ID!, $user: ID!) { removeMember(organization: $organization, user: $user) { changed } }\n": typeof types.RemoveMemberDocument,
+    "\n  mutation StartViewing($user: ID!, $organization: ID!, $reason: String!) {\n    viewAs(user: $user, organization: $organization, reason: $reason) { id }\n  }\n": typeof types.StartViewingDocument,
     "\n  fragment Able on Ability {\n    permission profile common placeCount\n    places { target condition }\n    onlyIf { name }\n    objects { count more example parents parentType }\n  }\n": typeof types.AbleFragmentDoc,
     "\n  query Preview($change: PreviewInput!) {\n    preview(change: $change) {\n      truncated\n      effects { subject gains { ...Able } losses { ...Able } fieldsGained fieldsLost }\n      endDates { subject target role permission before after }\n    }\n  }\n": typeof types.PreviewDocument,
     "\n  query Abilities($subject: ID!, $within: ID!, $permission: String) {\n    abilities(subject: $subject, within: $within, permission: $permission) { ...Able }\n  }\n": typeof types.AbilitiesDocument,
@@ -90,6 +96,7 @@ type Documents = {
     "\n  query HolderCounts($keys: [String!]!, $organization: ID) { holderCounts(keys: $keys, organization: $organization) }\n": typeof types.HolderCountsDocument,
     "\n  mutation UseSignInLink($secret: String!) { useSignInLink(secret: $secret) { token tokenId } }\n": typeof types.UseSignInLinkDocument,
     "\n  mutation EndSession($id: ID!) { revokeToken(id: $id) { changed } }\n": typeof types.EndSessionDocument,
+    "\n  mutation StopViewing($id: ID!) { stopViewing(id: $id) { changed } }\n": typeof types.StopViewingDocument,
     "\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) { id }\n  }\n": typeof types.SwitchProfileDocument,
     "\n  query Account {\n    viewer { user { name email } }\n  }\n": typeof types.AccountDocument,
     "\n  query FirstOrganization {\n    organizations(first: 1) { nodes { id } }\n  }\n": typeof types.FirstOrganizationDocument,
@@ -103,18 +110,19 @@ type Documents = {
     "\n  query Explain($subject: ID!, $permission: String!, $target: ID!, $profile: String) {\n    withNoRequest: can(subject: $subject, anyOf: [$permission], target: $target, profile: $profile)\n    explain(subject: $subject, permission: $permission, target: $target, profile: $profile, anyRequest: true) {\n      allowed\n      truncated\n      chains { miss steps { ...Link } }\n      nearMisses { miss steps { ...Link } }\n    }\n  }\n": typeof types.ExplainDocument,
 };
 const documents: Documents = {
-    "\n  mutation CreateToken($name: String!, $expires: Time, $permissions: [String!], $organization: ID, $profile: String) {\n    createToken(name: $name, expires: $expires, permissions: $permissions, organization: $organization, profile: $profile) { secret }\n  }\n": types.CreateTokenDocument,
+    "\n  mutation CreateToken($name: String!, $expires: Time, $permissions: [String!], $organization: ID, $profile: String) {\n    createToken(name: $name, expires: $expires, permissions: $permissions, organization: $organization, profile: $profile) { secret warnings }\n  }\n": types.CreateTokenDocument,
     "\n  query SiteProgress {\n    organizations(first: 1) { nodes { id } }\n    users(first: 2) { nodes { id } }\n  }\n": types.SiteProgressDocument,
     "\n  query OrganizationProgress($id: ID!) {\n    organization(id: $id) {\n      roles(first: 1) { nodes { id } }\n      resources(first: 1) { nodes { id } }\n      members(first: 2) { nodes { userId } }\n      invitations(first: 1) { nodes { id } }\n    }\n  }\n": types.OrganizationProgressDocument,
     "\n  query Welcome {\n    viewer {\n      user { name email }\n      invitations { ...Received }\n    }\n  }\n": types.WelcomeDocument,
     "\n  fragment Received on ReceivedInvitation { id target organizationName inviterName roleLabels expires lapses }\n": types.ReceivedFragmentDoc,
     "\n  mutation Accept($id: ID!) { acceptInvitation(id: $id) { changed } }\n": types.AcceptDocument,
     "\n  mutation Decline($id: ID!) { declineInvitation(id: $id) { changed } }\n": types.DeclineDocument,
-    "\n  query Tokens {\n    viewer { tokens { id name created expires current permissions organization profile } }\n  }\n": types.TokensDocument,
+    "\n  fragment ListedToken on Token { id name created expires lastUsed signIn madeWith disabled current permissions organization profile }\n": types.ListedTokenFragmentDoc,
     "\n  mutation RevokeToken($id: ID!) { revokeToken(id: $id) { changed } }\n": types.RevokeTokenDocument,
+    "\n  query Tokens {\n    viewer { mayCreateToken tokens { ...ListedToken } }\n  }\n": types.TokensDocument,
     "\n  query NamesToday($ids: [ID!]!) { nodes(ids: $ids) { ...Named } }\n": types.NamesTodayDocument,
     "\n  query Log($organization: ID, $actor: ID, $object: ID, $role: String, $since: Time, $until: Time, $first: Int!, $after: String) {\n    auditLog(organization: $organization, actor: $actor, object: $object, role: $role, since: $since, until: $until, first: $first, after: $after) {\n      nodes { ...Logged }\n      totalCount\n      pageInfo { ...More }\n    }\n  }\n": types.LogDocument,
-    "\n  fragment Logged on AuditEntry { id at actor profile action object subject before after inviter names { ref name } }\n": types.LoggedFragmentDoc,
+    "\n  fragment Logged on AuditEntry { id at actor profile tokenId tokenName action object subject before after inviter names { ref name } }\n": types.LoggedFragmentDoc,
     "\n  query Catalogue {\n    catalogue {\n      types { name label plural description parents operations builtIn inTree managed attributes { name kind types oneOf } }\n      permissions { name label description dangerous builtIn }\n      profiles { name label description scope permissions }\n      conditions { name type label request }\n    }\n  }\n": types.CatalogueDocument,
     "\n  fragment Named on Node {\n    __typename\n    id\n    ... on Organization { name }\n    ... on Team { name }\n    ... on User { name }\n    ... on Resource { name }\n    ... on Role { roleName: name label }\n  }\n": types.NamedFragmentDoc,
     "\n  query Names($ids: [ID!]!, $scope: ID!, $organization: ID, $members: Boolean!, $logged: Boolean!) {\n    nodes(ids: $ids) { ...Named }\n    organization(id: $scope) @include(if: $members) {\n      members(among: $ids, first: 1000) { nodes { userId name email } }\n    }\n    loggedNames(ids: $ids, organization: $organization) @include(if: $logged) { ref name }\n  }\n": types.NamesDocument,
@@ -153,18 +161,23 @@ const documents: Documents = {
     "\n  mutation CreateTenant($id: ID!, $name: String, $profiles: [String!], $owner: OwnerInput) {\n    createOrganization(id: $id, name: $name, profiles: $profiles, owner: $owner) { id }\n  }\n": types.CreateTenantDocument,
     "\n  query Tenants($search: String, $first: Int!, $after: String) {\n    organizations(search: $search, first: $first, after: $after) { nodes { ...Tenant } totalCount pageInfo { ...More } }\n  }\n  fragment Tenant on Organization { id name parent { id name } profiles { name label } }\n": types.TenantsDocument,
     "\n  mutation SetProfiles($id: ID!, $profiles: [String!]!) { setApplicableProfiles(id: $id, profiles: $profiles) { id } }\n": types.SetProfilesDocument,
+    "\n  query AccessReview($organization: ID!) { accessReview(organization: $organization) }\n": types.AccessReviewDocument,
     "\n  mutation CreateSignInLink($user: ID!) { createSignInLink(user: $user) { secret expires } }\n": types.CreateSignInLinkDocument,
     "\n  mutation UpdateAccount($id: ID!, $name: String, $email: String) { updateUser(id: $id, name: $name, email: $email) { id } }\n": types.UpdateAccountDocument,
     "\n  mutation CreatePerson($id: ID!, $name: String, $email: String) { createUser(id: $id, name: $name, email: $email) { id } }\n": types.CreatePersonDocument,
+    "\n  query CredentialsOf($user: ID!) {\n    credentials(user: $user) { tokens { ...ListedToken } link { madeBy expires } }\n  }\n": types.CredentialsOfDocument,
+    "\n  mutation RevokeSignInLink($user: ID!) { revokeSignInLink(user: $user) { changed } }\n": types.RevokeSignInLinkDocument,
     "\n  query PendingInvitations($id: ID!, $site: Boolean!, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      invitations(first: $first, after: $after) { nodes { ...Pending } totalCount pageInfo { ...More } }\n    }\n    invitations(target: $id) @include(if: $site) { ...Pending }\n  }\n  fragment Pending on Invitation { id email target roles inviter expires lapses viewerAccess { permissions } }\n": types.PendingInvitationsDocument,
     "\n  mutation Withdraw($id: ID!) { withdrawInvitation(id: $id) { changed } }\n": types.WithdrawDocument,
     "\n  mutation Invite($input: InviteInput!) { invite(input: $input) { id } }\n": types.InviteDocument,
     "\n  mutation SuspendUser($id: ID!) { suspendUser(id: $id) { changed } }\n": types.SuspendUserDocument,
     "\n  mutation RestoreUser($id: ID!) { restoreUser(id: $id) { changed } }\n": types.RestoreUserDocument,
+    "\n  mutation EraseUser($id: ID!) { eraseUser(id: $id) { changed } }\n": types.EraseUserDocument,
     "\n  mutation ChangeUserId($id: ID!, $to: ID!) { changeUserId(id: $id, to: $to) { changed } }\n": types.ChangeUserIdDocument,
     "\n  query PeopleList($id: ID!, $site: Boolean!, $search: String, $email: String, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      members(search: $search, email: $email, first: $first, after: $after) {\n        nodes { id: userId name email suspended holdings(first: 4) { ...Held } }\n        totalCount\n        pageInfo { ...More }\n      }\n    }\n    users(search: $search, first: $first, after: $after) @include(if: $site) {\n      nodes { id name email suspended holdings(first: 4) { ...Held } }\n      totalCount\n      pageInfo { ...More }\n    }\n  }\n": types.PeopleListDocument,
     "\n  query OnePerson($id: ID!, $scope: ID!, $site: Boolean!, $account: Boolean!) {\n    organization(id: $scope) @skip(if: $site) { members(among: [$id]) { nodes { id: userId name email suspended } } }\n    node(id: $id) @include(if: $account) { __typename ... on User { id name email service suspended attributes { name values } } }\n  }\n": types.OnePersonDocument,
     "\n  mutation RemoveMember($organization: ID!, $user: ID!) { removeMember(organization: $organization, user: $user) { changed } }\n": types.RemoveMemberDocument,
+    "\n  mutation StartViewing($user: ID!, $organization: ID!, $reason: String!) {\n    viewAs(user: $user, organization: $organization, reason: $reason) { id }\n  }\n": types.StartViewingDocument,
     "\n  fragment Able on Ability {\n    permission profile common placeCount\n    places { target condition }\n    onlyIf { name }\n    objects { count more example parents parentType }\n  }\n": types.AbleFragmentDoc,
     "\n  query Preview($change: PreviewInput!) {\n    preview(change: $change) {\n      truncated\n      effects { subject gains { ...Able } losses { ...Able } fieldsGained fieldsLost }\n      endDates { subject target role permission before after }\n    }\n  }\n": types.PreviewDocument,
     "\n  query Abilities($subject: ID!, $within: ID!, $permission: String) {\n    abilities(subject: $subject, within: $within, permission: $permission) { ...Able }\n  }\n": types.AbilitiesDocument,
@@ -179,6 +192,7 @@ const documents: Documents = {
     "\n  query HolderCounts($keys: [String!]!, $organization: ID) { holderCounts(keys: $keys, organization: $organization) }\n": types.HolderCountsDocument,
     "\n  mutation UseSignInLink($secret: String!) { useSignInLink(secret: $secret) { token tokenId } }\n": types.UseSignInLinkDocument,
     "\n  mutation EndSession($id: ID!) { revokeToken(id: $id) { changed } }\n": types.EndSessionDocument,
+    "\n  mutation StopViewing($id: ID!) { stopViewing(id: $id) { changed } }\n": types.StopViewingDocument,
     "\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) { id }\n  }\n": types.SwitchProfileDocument,
     "\n  query Account {\n    viewer { user { name email } }\n  }\n": types.AccountDocument,
     "\n  query FirstOrganization {\n    organizations(first: 1) { nodes { id } }\n  }\n": types.FirstOrganizationDocument,
@@ -209,7 +223,7 @@ export function graphql(source: string): unknown;
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  mutation CreateToken($name: String!, $expires: Time, $permissions: [String!], $organization: ID, $profile: String) {\n    createToken(name: $name, expires: $expires, permissions: $permissions, organization: $organization, profile: $profile) { secret }\n  }\n"): (typeof documents)["\n  mutation CreateToken($name: String!, $expires: Time, $permissions: [String!], $organization: ID, $profile: String) {\n    createToken(name: $name, expires: $expires, permissions: $permissions, organization: $organization, profile: $profile) { secret }\n  }\n"];
+export function graphql(source: "\n  mutation CreateToken($name: String!, $expires: Time, $permissions: [String!], $organization: ID, $profile: String) {\n    createToken(name: $name, expires: $expires, permissions: $permissions, organization: $organization, profile: $profile) { secret warnings }\n  }\n"): (typeof documents)["\n  mutation CreateToken($name: String!, $expires: Time, $permissions: [String!], $organization: ID, $profile: String) {\n    createToken(name: $name, expires: $expires, permissions: $permissions, organization: $organization, profile: $profile) { secret warnings }\n  }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
@@ -237,11 +251,15 @@ export function graphql(source: "\n  mutation Decline($id: ID!) { declineInvitat
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  query Tokens {\n    viewer { tokens { id name created expires current permissions organization profile } }\n  }\n"): (typeof documents)["\n  query Tokens {\n    viewer { tokens { id name created expires current permissions organization profile } }\n  }\n"];
+export function graphql(source: "\n  fragment ListedToken on Token { id name created expires lastUsed signIn madeWith disabled current permissions organization profile }\n"): (typeof documents)["\n  fragment ListedToken on Token { id name created expires lastUsed signIn madeWith disabled current permissions organization profile }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
 export function graphql(source: "\n  mutation RevokeToken($id: ID!) { revokeToken(id: $id) { changed } }\n"): (typeof documents)["\n  mutation RevokeToken($id: ID!) { revokeToken(id: $id) { changed } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Tokens {\n    viewer { mayCreateToken tokens { ...ListedToken } }\n  }\n"): (typeof documents)["\n  query Tokens {\n    viewer { mayCreateToken tokens { ...ListedToken } }\n  }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
@@ -253,7 +271,7 @@ export function graphql(source: "\n  query Log($organization: ID, $actor: ID, $o
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  fragment Logged on AuditEntry { id at actor profile action object subject before after inviter names { ref name } }\n"): (typeof documents)["\n  fragment Logged on AuditEntry { id at actor profile action object subject before after inviter names { ref name } }\n"];
+export function graphql(source: "\n  fragment Logged on AuditEntry { id at actor profile tokenId tokenName action object subject before after inviter names { ref name } }\n"): (typeof documents)["\n  fragment Logged on AuditEntry { id at actor profile tokenId tokenName action object subject before after inviter names { ref name } }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
@@ -409,6 +427,10 @@ export function graphql(source: "\n  mutation SetProfiles($id: ID!, $profiles: [
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
+export function graphql(source: "\n  query AccessReview($organization: ID!) { accessReview(organization: $organization) }\n"): (typeof documents)["\n  query AccessReview($organization: ID!) { accessReview(organization: $organization) }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
 export function graphql(source: "\n  mutation CreateSignInLink($user: ID!) { createSignInLink(user: $user) { secret expires } }\n"): (typeof documents)["\n  mutation CreateSignInLink($user: ID!) { createSignInLink(user: $user) { secret expires } }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
@@ -418,6 +440,14 @@ export function graphql(source: "\n  mutation UpdateAccount($id: ID!, $name: Str
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
 export function graphql(source: "\n  mutation CreatePerson($id: ID!, $name: String, $email: String) { createUser(id: $id, name: $name, email: $email) { id } }\n"): (typeof documents)["\n  mutation CreatePerson($id: ID!, $name: String, $email: String) { createUser(id: $id, name: $name, email: $email) { id } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query CredentialsOf($user: ID!) {\n    credentials(user: $user) { tokens { ...ListedToken } link { madeBy expires } }\n  }\n"): (typeof documents)["\n  query CredentialsOf($user: ID!) {\n    credentials(user: $user) { tokens { ...ListedToken } link { madeBy expires } }\n  }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation RevokeSignInLink($user: ID!) { revokeSignInLink(user: $user) { changed } }\n"): (typeof documents)["\n  mutation RevokeSignInLink($user: ID!) { revokeSignInLink(user: $user) { changed } }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
@@ -441,6 +471,10 @@ export function graphql(source: "\n  mutation RestoreUser($id: ID!) { restoreUse
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
+export function graphql(source: "\n  mutation EraseUser($id: ID!) { eraseUser(id: $id) { changed } }\n"): (typeof documents)["\n  mutation EraseUser($id: ID!) { eraseUser(id: $id) { changed } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
 export function graphql(source: "\n  mutation ChangeUserId($id: ID!, $to: ID!) { changeUserId(id: $id, to: $to) { changed } }\n"): (typeof documents)["\n  mutation ChangeUserId($id: ID!, $to: ID!) { changeUserId(id: $id, to: $to) { changed } }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
@@ -454,6 +488,10 @@ export function graphql(source: "\n  query OnePerson($id: ID!, $scope: ID!, $sit
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
 export function graphql(source: "\n  mutation RemoveMember($organization: ID!, $user: ID!) { removeMember(organization: $organization, user: $user) { changed } }\n"): (typeof documents)["\n  mutation RemoveMember($organization: ID!, $user: ID!) { removeMember(organization: $organization, user: $user) { changed } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation StartViewing($user: ID!, $organization: ID!, $reason: String!) {\n    viewAs(user: $user, organization: $organization, reason: $reason) { id }\n  }\n"): (typeof documents)["\n  mutation StartViewing($user: ID!, $organization: ID!, $reason: String!) {\n    viewAs(user: $user, organization: $organization, reason: $reason) { id }\n  }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
@@ -510,6 +548,10 @@ export function graphql(source: "\n  mutation UseSignInLink($secret: String!) { 
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
 export function graphql(source: "\n  mutation EndSession($id: ID!) { revokeToken(id: $id) { changed } }\n"): (typeof documents)["\n  mutation EndSession($id: ID!) { revokeToken(id: $id) { changed } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation StopViewing($id: ID!) { stopViewing(id: $id) { changed } }\n"): (typeof documents)["\n  mutation StopViewing($id: ID!) { stopViewing(id: $id) { changed } }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */

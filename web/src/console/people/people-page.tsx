@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 import { useScope } from "../data/scope";
 import { useRoute } from "../route";
 import { Page } from "../ui/page";
+import { AccessReview } from "./access-review";
 import { AddPerson } from "./add-person";
 import { Invite } from "./invite";
 
@@ -15,6 +16,7 @@ export function PeoplePage({ children }: { children: ReactNode }) {
       about={scope.organization ? `Everybody who has access to something in ${scope.name}.` : "Every account on the site."}
       actions={
         <>
+          <AccessReview />
           <AddPerson />
           <Invite />
         </>

@@ -11,8 +11,10 @@ import { Card, Page } from "../ui/page";
 import { Await, Empty } from "../ui/states";
 import { site } from "../words";
 import { Account } from "./account";
+import { Credentials } from "./credentials";
 import { PersonRoles } from "./person-roles";
 import { RemoveMember } from "./remove-member";
+import { ViewAs } from "./view-as";
 
 const OnePerson = graphql(`
   query OnePerson($id: ID!, $scope: ID!, $site: Boolean!, $account: Boolean!) {
@@ -46,6 +48,7 @@ export function Person() {
               Check access
             </a>
           )}
+          {member && <ViewAs id={id} name={title} />}
           {member && <RemoveMember person={member} onRemoved={() => go(scope.href("people"))} />}
         </>
       }
@@ -57,6 +60,7 @@ export function Person() {
               <Card title="Suspended" about={`${title} cannot sign in, and their roles give nothing, until whoever runs the site restores them.`} />
             )}
             {user && <Account user={user} name={title} />}
+            {user && <Credentials id={id} name={title} />}
             {user?.attributes && <Attributes id={id} stored={user.attributes} />}
             {person && scope.has("grant.read") ? (
               <>

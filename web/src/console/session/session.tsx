@@ -8,6 +8,7 @@ import { Alert, Loading } from "../ui/states";
 import { endLinkSession, forgetLinkSession, linkToken, SignInByLink } from "./link";
 import { finishSignIn, forget, isBackFromProvider, renew } from "./oidc";
 import { Doorway, providerProblem, SignIn } from "./sign-in";
+import { useViewingState, ViewingContext, ViewingEnded } from "./viewing";
 
 // It lasts as long as the tab. Several sites may share an origin, each under its own prefix.
 const storageKey = `canis.token:${location.pathname}`;
@@ -23,6 +24,7 @@ export function Session({ children }: { children: (signOut: () => void) => React
   const [token, setToken] = useState(() => sessionStorage.getItem(storageKey) ?? linkToken());
   const [problem, setProblem] = useState<Problem>();
   const [renewedAt, setRenewedAt] = useState(0);
+  const viewing = useViewingState(token);
 
   const signIn = (secret: string) => {
     sessionStorage.setItem(storageKey, secret);
@@ -30,6 +32,7 @@ export function Session({ children }: { children: (signOut: () => void) => React
     setProblem(undefined);
   };
   const end = (why?: Problem) => {
+    viewing.stop();
     sessionStorage.removeItem(storageKey);
     if (token === linkToken()) forgetLinkSession();
     if (provider) void forget(provider);
@@ -55,7 +58,7 @@ export function Session({ children }: { children: (signOut: () => void) => React
   const signOut = () => {
     if (!mayLeave()) return;
     if (token === linkToken()) {
-      if (!confirm("To sign in again, you will need a new link. Sign out?")) return;
+      if (!confirm("To sign in again, you will need a new link. Your API tokens go on working. Sign out?")) return;
       endLinkSession();
     }
     discardDrafts();
@@ -63,6 +66,7 @@ export function Session({ children }: { children: (signOut: () => void) => React
     go("#/");
   };
   const enter = () => {
+    viewing.stop();
     sessionStorage.removeItem(storageKey);
     setToken(linkToken());
     location.replace("#/");
@@ -75,12 +79,14 @@ export function Session({ children }: { children: (signOut: () => void) => React
     <CanisProvider
       endpoint="graphql"
       token={token}
+      viewing={viewing.id}
       fallback={(failure) => {
         if (failure?.code === "UNAUTHENTICATED") return <Waiting on={refused} />;
+        if (failure?.code === "FORBIDDEN" && viewing.id) return <ViewingEnded problem={problemFrom(failure)} onBack={viewing.stop} />;
         return <Doorway>{failure ? <Alert problem={problemFrom(failure)} retry={() => location.reload()} /> : <Loading />}</Doorway>;
       }}
     >
-      {children(signOut)}
+      <ViewingContext value={viewing}>{children(signOut)}</ViewingContext>
     </CanisProvider>
   );
 }

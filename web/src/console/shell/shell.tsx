@@ -8,6 +8,7 @@ import { DraftScope, useDraftScope } from "../data/drafts";
 import { ScopeContext, type Scope } from "../data/scope";
 import { hrefOf, useRoute, viewOf } from "../route";
 import { Brand, Doorway } from "../session/sign-in";
+import { ViewingBanner } from "../session/viewing";
 import { useKeptFocus } from "../ui/focus";
 import { Notices } from "../ui/notices";
 import { Page } from "../ui/page";
@@ -82,6 +83,7 @@ function Frame({ signOut }: { signOut: () => void }) {
         </div>
       </header>
       <main ref={main}>
+        <ViewingBanner />
         {chosen.problem?.code === "NOT_FOUND" ? (
           <DeadEnd title="This organization is not available" about="It does not exist, or you may not see it under this profile." />
         ) : (

@@ -56,5 +56,5 @@ export const sections: Section[] = [
   { label: "Records", icon: Boxes, open: anywhere("grant.read", "resource.read"), views: { objects: Objects } },
   { label: "Why", icon: CircleHelp, open: anywhere("grant.read"), views: { why: Why } },
   { label: "Audit log", icon: History, open: anywhere("audit.read"), views: { audit: AuditLog } },
-  { label: "API tokens", icon: KeyRound, open: always, views: { tokens: Tokens } },
+  { label: "API tokens", icon: KeyRound, open: (_, viewer) => !viewer.viewingAs, views: { tokens: Tokens } },
 ];

@@ -43,7 +43,7 @@ export function SelectField({ label, hint, onChange, ...select }: Controlled<"se
   );
 }
 
-export function ExpiryField(props: { value: string; onChange: (date: string) => void }) {
+export function ExpiryField(props: { hint?: string; value: string; onChange: (date: string) => void }) {
   return <TextField type="date" label="Last day (optional)" hint="Leave it empty for no end." max="9998-12-31" {...props} />;
 }
 

@@ -15,11 +15,11 @@ import type { TypedDocumentNode as DocumentNode } from '@graphql-typed-document-
  */
 type Documents = {
     "\n  subscription AccessChanged {\n    accessChanged {\n      id\n    }\n  }\n": typeof types.AccessChangedDocument,
-    "\n  query CurrentViewer {\n    viewer {\n      id\n      profile {\n        name\n        label\n      }\n      profiles {\n        name\n        label\n      }\n      permissions {\n        site\n        anywhere\n      }\n      unavailableFields\n    }\n  }\n": typeof types.CurrentViewerDocument,
+    "\n  query CurrentViewer {\n    viewer {\n      id\n      profile {\n        name\n        label\n      }\n      profiles {\n        name\n        label\n      }\n      permissions {\n        site\n        anywhere\n      }\n      unavailableFields\n      viewingAs {\n        realUser\n        realUserName\n        userName\n        organization\n        organizationName\n        expires\n      }\n    }\n  }\n": typeof types.CurrentViewerDocument,
 };
 const documents: Documents = {
     "\n  subscription AccessChanged {\n    accessChanged {\n      id\n    }\n  }\n": types.AccessChangedDocument,
-    "\n  query CurrentViewer {\n    viewer {\n      id\n      profile {\n        name\n        label\n      }\n      profiles {\n        name\n        label\n      }\n      permissions {\n        site\n        anywhere\n      }\n      unavailableFields\n    }\n  }\n": types.CurrentViewerDocument,
+    "\n  query CurrentViewer {\n    viewer {\n      id\n      profile {\n        name\n        label\n      }\n      profiles {\n        name\n        label\n      }\n      permissions {\n        site\n        anywhere\n      }\n      unavailableFields\n      viewingAs {\n        realUser\n        realUserName\n        userName\n        organization\n        organizationName\n        expires\n      }\n    }\n  }\n": types.CurrentViewerDocument,
 };
 
 /**
@@ -43,7 +43,7 @@ export function graphql(source: "\n  subscription AccessChanged {\n    accessCha
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  query CurrentViewer {\n    viewer {\n      id\n      profile {\n        name\n        label\n      }\n      profiles {\n        name\n        label\n      }\n      permissions {\n        site\n        anywhere\n      }\n      unavailableFields\n    }\n  }\n"): (typeof documents)["\n  query CurrentViewer {\n    viewer {\n      id\n      profile {\n        name\n        label\n      }\n      profiles {\n        name\n        label\n      }\n      permissions {\n        site\n        anywhere\n      }\n      unavailableFields\n    }\n  }\n"];
+export function graphql(source: "\n  query CurrentViewer {\n    viewer {\n      id\n      profile {\n        name\n        label\n      }\n      profiles {\n        name\n        label\n      }\n      permissions {\n        site\n        anywhere\n      }\n      unavailableFields\n      viewingAs {\n        realUser\n        realUserName\n        userName\n        organization\n        organizationName\n        expires\n      }\n    }\n  }\n"): (typeof documents)["\n  query CurrentViewer {\n    viewer {\n      id\n      profile {\n        name\n        label\n      }\n      profiles {\n        name\n        label\n      }\n      permissions {\n        site\n        anywhere\n      }\n      unavailableFields\n      viewingAs {\n        realUser\n        realUserName\n        userName\n        organization\n        organizationName\n        expires\n      }\n    }\n  }\n"];
 
 export function graphql(source: string) {
   return (documents as any)[source] ?? {};

@@ -1,0 +1,48 @@
+package auth
+
+import (
+	"errors"
+	"net/http"
+
+	"github.com/canis-graphql/canis/access"
+)
+
+// Way is how a user has come to be named.
+type Way string
+
+const (
+	ByIdentity Way = "identity"
+	ByToken    Way = "token"
+	ByLink     Way = "link"
+	ByViewing  Way = "viewing"
+)
+
+// Applicant is a user whose credentials are good, and whom an app may still refuse.
+type Applicant struct {
+	User access.Ref
+	Way  Way
+	// Token is the id of the token, if there is one.
+	Token string
+}
+
+func (a Authenticator) admit(r *http.Request, applicant Applicant) error {
+	if a.Admit == nil {
+		return nil
+	}
+	return final(refusalOf(r.Context(), a.Admit(r, applicant)))
+}
+
+// finalError is a refusal that report-only mode does not lift.
+type finalError struct{ error }
+
+func (e finalError) Unwrap() error { return e.error }
+
+func final(err error) error {
+	if err == nil {
+		return nil
+	}
+	return finalError{err}
+}
+
+// IsFinal reports whether a refusal holds in report-only mode too: it is the app's own, or is about a viewing.
+func IsFinal(err error) bool { return errors.As(err, new(finalError)) }
