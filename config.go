@@ -58,7 +58,7 @@ type Config struct {
 	// with bad ones. Requests that carry a Canis API token do not reach it.
 	Authenticate func(*http.Request) (*Identity, error)
 	// Admit, if set, is asked about every user whom a request names, whatever the credential, and again while a
-	// subscription is open. An error refuses them as one from Authenticate does, but in report-only mode too.
+	// subscription is open. An error refuses them as one from Authenticate does. With it, report-only mode lifts no refusal of a sign-in.
 	Admit func(*http.Request, Caller) error
 	// DisableTokens stops users from making API tokens, and those that they have made from working. The tokens from the
 	// command line, and the sign-ins from links, go on.

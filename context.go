@@ -16,11 +16,15 @@ func (c *Canis) AsSystem(ctx context.Context) context.Context {
 }
 
 // AsUser returns a context whose viewer is the user with an id, under a profile or, for "", their active one.
-// Outside a request, each check and each ent call reads their permissions anew.
+// Outside a request, each check and each ent call reads their permissions anew. If the context is a viewing as that user, it stays one.
 func (c *Canis) AsUser(ctx context.Context, id, profile string) context.Context {
 	// An id that is not valid leaves nobody signed in.
 	user, _ := access.NewRef(access.User, id)
-	return c.as(ctx, request.Caller{Subject: user, Profile: profile})
+	caller := request.Caller{Subject: user, Profile: profile}
+	if v := request.ViewerOf(ctx); v != nil && v.Viewing != nil && v.Subject == user {
+		caller.Viewing, caller.Limit, caller.Unsafe = v.Viewing, v.Limit, v.Unsafe
+	}
+	return c.as(ctx, caller)
 }
 
 func (c *Canis) as(ctx context.Context, caller request.Caller) context.Context {

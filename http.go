@@ -42,10 +42,11 @@ func (c *Canis) onSite(ctx context.Context) context.Context {
 }
 
 // signInToApp is signIn for an app's own handlers. If the whole app is only reported on, a caller who is refused goes on
-// as nobody, unless the refusal is final.
+// as nobody, of whom nothing is enforced. That would get round Admit, and let a viewing write, so with either the refusal stands.
 func (c *Canis) signInToApp(r *http.Request) (context.Context, error) {
 	ctx, err := c.signIn(r)
-	if err == nil || auth.IsFinal(err) || c.requests.ReportOnly.Enforce(c.onSite(r.Context()), err) != nil {
+	stands := c.config.Admit != nil || r.Header.Get(auth.ViewAsHeader) != ""
+	if err == nil || stands || c.requests.ReportOnly.Enforce(c.onSite(r.Context()), err) != nil {
 		return ctx, err
 	}
 	ctx, current := c.requests.Begin(request.BelowWithheld(c.onSite(r.Context())))

@@ -10,6 +10,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/server/auth"
 )
 
@@ -103,6 +104,11 @@ func (c *Canis) authenticate(r *http.Request) (*auth.Identity, error) {
 		return identity, nil
 	}
 	identity.Credential = model.Credential{ID: input.FitName(given.Key.ID), Name: input.FitName(given.Key.Name), IsAppKey: true}
+	for _, permission := range given.Key.Permissions {
+		if err := c.config.Policy.CheckPermissions(permission); err != nil {
+			request.Logger(r.Context()).WarnContext(r.Context(), "a key lists what is no permission, and gains nothing by it", "error", err)
+		}
+	}
 	identity.Limit, err = given.Key.limit(c.config.Policy)
 	if err != nil {
 		// The fault is the app's, and no client can mend it.

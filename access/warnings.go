@@ -76,9 +76,8 @@ func (r *policyReader) unrelated(condition Condition, forms []string) string {
 	var types []string
 	for _, form := range forms {
 		permission, _, _ := strings.Cut(form, ifWord)
-		typ, operation, _ := strings.Cut(permission, ".")
-		builtIn := slices.ContainsFunc(builtInTypes(), func(t Type) bool { return t.Name == typ && slices.Contains(t.Operations, operation) })
-		if builtIn || typ == condition.Type || slices.Contains(r.Above(typ), condition.Type) || slices.Contains(r.Above(condition.Type), typ) {
+		typ, _, _ := strings.Cut(permission, ".")
+		if r.Operation(permission).BuiltIn || typ == condition.Type || slices.Contains(r.Above(typ), condition.Type) || slices.Contains(r.Above(condition.Type), typ) {
 			return ""
 		}
 		types = append(types, typ)

@@ -5643,6 +5643,8 @@ type SignInLinkMutation struct {
 	typ              string
 	id               *string
 	maker_profile    *string
+	maker_end        *int64
+	addmaker_end     *int64
 	expires          *int64
 	addexpires       *int64
 	clearedFields    map[string]struct{}
@@ -5918,6 +5920,76 @@ func (m *SignInLinkMutation) ResetMakerToken() {
 	delete(m.clearedFields, signinlink.FieldMakerToken)
 }
 
+// SetMakerEnd sets the "maker_end" field.
+func (m *SignInLinkMutation) SetMakerEnd(i int64) {
+	m.maker_end = &i
+	m.addmaker_end = nil
+}
+
+// MakerEnd returns the value of the "maker_end" field in the mutation.
+func (m *SignInLinkMutation) MakerEnd() (r int64, exists bool) {
+	v := m.maker_end
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMakerEnd returns the old "maker_end" field's value of the SignInLink entity.
+// If the SignInLink object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SignInLinkMutation) OldMakerEnd(ctx context.Context) (v *int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMakerEnd is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMakerEnd requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMakerEnd: %w", err)
+	}
+	return oldValue.MakerEnd, nil
+}
+
+// AddMakerEnd adds i to the "maker_end" field.
+func (m *SignInLinkMutation) AddMakerEnd(i int64) {
+	if m.addmaker_end != nil {
+		*m.addmaker_end += i
+	} else {
+		m.addmaker_end = &i
+	}
+}
+
+// AddedMakerEnd returns the value that was added to the "maker_end" field in this mutation.
+func (m *SignInLinkMutation) AddedMakerEnd() (r int64, exists bool) {
+	v := m.addmaker_end
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearMakerEnd clears the value of the "maker_end" field.
+func (m *SignInLinkMutation) ClearMakerEnd() {
+	m.maker_end = nil
+	m.addmaker_end = nil
+	m.clearedFields[signinlink.FieldMakerEnd] = struct{}{}
+}
+
+// MakerEndCleared returns if the "maker_end" field was cleared in this mutation.
+func (m *SignInLinkMutation) MakerEndCleared() bool {
+	_, ok := m.clearedFields[signinlink.FieldMakerEnd]
+	return ok
+}
+
+// ResetMakerEnd resets all changes to the "maker_end" field.
+func (m *SignInLinkMutation) ResetMakerEnd() {
+	m.maker_end = nil
+	m.addmaker_end = nil
+	delete(m.clearedFields, signinlink.FieldMakerEnd)
+}
+
 // SetExpires sets the "expires" field.
 func (m *SignInLinkMutation) SetExpires(i int64) {
 	m.expires = &i
@@ -6128,7 +6200,7 @@ func (m *SignInLinkMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *SignInLinkMutation) Fields() []string {
-	fields := make([]string, 0, 5)
+	fields := make([]string, 0, 6)
 	if m.user != nil {
 		fields = append(fields, signinlink.FieldSubject)
 	}
@@ -6140,6 +6212,9 @@ func (m *SignInLinkMutation) Fields() []string {
 	}
 	if m.made_with != nil {
 		fields = append(fields, signinlink.FieldMakerToken)
+	}
+	if m.maker_end != nil {
+		fields = append(fields, signinlink.FieldMakerEnd)
 	}
 	if m.expires != nil {
 		fields = append(fields, signinlink.FieldExpires)
@@ -6160,6 +6235,8 @@ func (m *SignInLinkMutation) Field(name string) (ent.Value, bool) {
 		return m.MakerProfile()
 	case signinlink.FieldMakerToken:
 		return m.MakerToken()
+	case signinlink.FieldMakerEnd:
+		return m.MakerEnd()
 	case signinlink.FieldExpires:
 		return m.Expires()
 	}
@@ -6179,6 +6256,8 @@ func (m *SignInLinkMutation) OldField(ctx context.Context, name string) (ent.Val
 		return m.OldMakerProfile(ctx)
 	case signinlink.FieldMakerToken:
 		return m.OldMakerToken(ctx)
+	case signinlink.FieldMakerEnd:
+		return m.OldMakerEnd(ctx)
 	case signinlink.FieldExpires:
 		return m.OldExpires(ctx)
 	}
@@ -6218,6 +6297,13 @@ func (m *SignInLinkMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetMakerToken(v)
 		return nil
+	case signinlink.FieldMakerEnd:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMakerEnd(v)
+		return nil
 	case signinlink.FieldExpires:
 		v, ok := value.(int64)
 		if !ok {
@@ -6233,6 +6319,9 @@ func (m *SignInLinkMutation) SetField(name string, value ent.Value) error {
 // this mutation.
 func (m *SignInLinkMutation) AddedFields() []string {
 	var fields []string
+	if m.addmaker_end != nil {
+		fields = append(fields, signinlink.FieldMakerEnd)
+	}
 	if m.addexpires != nil {
 		fields = append(fields, signinlink.FieldExpires)
 	}
@@ -6244,6 +6333,8 @@ func (m *SignInLinkMutation) AddedFields() []string {
 // was not set, or was not defined in the schema.
 func (m *SignInLinkMutation) AddedField(name string) (ent.Value, bool) {
 	switch name {
+	case signinlink.FieldMakerEnd:
+		return m.AddedMakerEnd()
 	case signinlink.FieldExpires:
 		return m.AddedExpires()
 	}
@@ -6255,6 +6346,13 @@ func (m *SignInLinkMutation) AddedField(name string) (ent.Value, bool) {
 // type.
 func (m *SignInLinkMutation) AddField(name string, value ent.Value) error {
 	switch name {
+	case signinlink.FieldMakerEnd:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddMakerEnd(v)
+		return nil
 	case signinlink.FieldExpires:
 		v, ok := value.(int64)
 		if !ok {
@@ -6273,6 +6371,9 @@ func (m *SignInLinkMutation) ClearedFields() []string {
 	if m.FieldCleared(signinlink.FieldMakerToken) {
 		fields = append(fields, signinlink.FieldMakerToken)
 	}
+	if m.FieldCleared(signinlink.FieldMakerEnd) {
+		fields = append(fields, signinlink.FieldMakerEnd)
+	}
 	return fields
 }
 
@@ -6289,6 +6390,9 @@ func (m *SignInLinkMutation) ClearField(name string) error {
 	switch name {
 	case signinlink.FieldMakerToken:
 		m.ClearMakerToken()
+		return nil
+	case signinlink.FieldMakerEnd:
+		m.ClearMakerEnd()
 		return nil
 	}
 	return fmt.Errorf("unknown SignInLink nullable field %s", name)
@@ -6309,6 +6413,9 @@ func (m *SignInLinkMutation) ResetField(name string) error {
 		return nil
 	case signinlink.FieldMakerToken:
 		m.ResetMakerToken()
+		return nil
+	case signinlink.FieldMakerEnd:
+		m.ResetMakerEnd()
 		return nil
 	case signinlink.FieldExpires:
 		m.ResetExpires()

@@ -27,6 +27,8 @@ type SignInLink struct {
 	MakerProfile string `json:"maker_profile,omitempty"`
 	// MakerToken holds the value of the "maker_token" field.
 	MakerToken string `json:"maker_token,omitempty"`
+	// MakerEnd holds the value of the "maker_end" field.
+	MakerEnd *int64 `json:"maker_end,omitempty"`
 	// Expires holds the value of the "expires" field.
 	Expires int64 `json:"expires,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
@@ -86,7 +88,7 @@ func (*SignInLink) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case signinlink.FieldExpires:
+		case signinlink.FieldMakerEnd, signinlink.FieldExpires:
 			values[i] = new(sql.NullInt64)
 		case signinlink.FieldID, signinlink.FieldSubject, signinlink.FieldMaker, signinlink.FieldMakerProfile, signinlink.FieldMakerToken:
 			values[i] = new(sql.NullString)
@@ -134,6 +136,13 @@ func (_m *SignInLink) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field maker_token", values[i])
 			} else if value.Valid {
 				_m.MakerToken = value.String
+			}
+		case signinlink.FieldMakerEnd:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field maker_end", values[i])
+			} else if value.Valid {
+				_m.MakerEnd = new(int64)
+				*_m.MakerEnd = value.Int64
 			}
 		case signinlink.FieldExpires:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -203,6 +212,11 @@ func (_m *SignInLink) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("maker_token=")
 	builder.WriteString(_m.MakerToken)
+	builder.WriteString(", ")
+	if v := _m.MakerEnd; v != nil {
+		builder.WriteString("maker_end=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
 	builder.WriteString(", ")
 	builder.WriteString("expires=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Expires))

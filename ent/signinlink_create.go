@@ -54,6 +54,20 @@ func (_c *SignInLinkCreate) SetNillableMakerToken(v *string) *SignInLinkCreate {
 	return _c
 }
 
+// SetMakerEnd sets the "maker_end" field.
+func (_c *SignInLinkCreate) SetMakerEnd(v int64) *SignInLinkCreate {
+	_c.mutation.SetMakerEnd(v)
+	return _c
+}
+
+// SetNillableMakerEnd sets the "maker_end" field if the given value is not nil.
+func (_c *SignInLinkCreate) SetNillableMakerEnd(v *int64) *SignInLinkCreate {
+	if v != nil {
+		_c.SetMakerEnd(*v)
+	}
+	return _c
+}
+
 // SetExpires sets the "expires" field.
 func (_c *SignInLinkCreate) SetExpires(v int64) *SignInLinkCreate {
 	_c.mutation.SetExpires(v)
@@ -197,6 +211,10 @@ func (_c *SignInLinkCreate) createSpec() (*SignInLink, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.MakerProfile(); ok {
 		_spec.SetField(signinlink.FieldMakerProfile, field.TypeString, value)
 		_node.MakerProfile = value
+	}
+	if value, ok := _c.mutation.MakerEnd(); ok {
+		_spec.SetField(signinlink.FieldMakerEnd, field.TypeInt64, value)
+		_node.MakerEnd = &value
 	}
 	if value, ok := _c.mutation.Expires(); ok {
 		_spec.SetField(signinlink.FieldExpires, field.TypeInt64, value)

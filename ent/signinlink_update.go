@@ -92,6 +92,33 @@ func (_u *SignInLinkUpdate) ClearMakerToken() *SignInLinkUpdate {
 	return _u
 }
 
+// SetMakerEnd sets the "maker_end" field.
+func (_u *SignInLinkUpdate) SetMakerEnd(v int64) *SignInLinkUpdate {
+	_u.mutation.ResetMakerEnd()
+	_u.mutation.SetMakerEnd(v)
+	return _u
+}
+
+// SetNillableMakerEnd sets the "maker_end" field if the given value is not nil.
+func (_u *SignInLinkUpdate) SetNillableMakerEnd(v *int64) *SignInLinkUpdate {
+	if v != nil {
+		_u.SetMakerEnd(*v)
+	}
+	return _u
+}
+
+// AddMakerEnd adds value to the "maker_end" field.
+func (_u *SignInLinkUpdate) AddMakerEnd(v int64) *SignInLinkUpdate {
+	_u.mutation.AddMakerEnd(v)
+	return _u
+}
+
+// ClearMakerEnd clears the value of the "maker_end" field.
+func (_u *SignInLinkUpdate) ClearMakerEnd() *SignInLinkUpdate {
+	_u.mutation.ClearMakerEnd()
+	return _u
+}
+
 // SetExpires sets the "expires" field.
 func (_u *SignInLinkUpdate) SetExpires(v int64) *SignInLinkUpdate {
 	_u.mutation.ResetExpires()
@@ -229,6 +256,15 @@ func (_u *SignInLinkUpdate) sqlSave(ctx context.Context) (_node int, err error) 
 	}
 	if value, ok := _u.mutation.MakerProfile(); ok {
 		_spec.SetField(signinlink.FieldMakerProfile, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.MakerEnd(); ok {
+		_spec.SetField(signinlink.FieldMakerEnd, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedMakerEnd(); ok {
+		_spec.AddField(signinlink.FieldMakerEnd, field.TypeInt64, value)
+	}
+	if _u.mutation.MakerEndCleared() {
+		_spec.ClearField(signinlink.FieldMakerEnd, field.TypeInt64)
 	}
 	if value, ok := _u.mutation.Expires(); ok {
 		_spec.SetField(signinlink.FieldExpires, field.TypeInt64, value)
@@ -405,6 +441,33 @@ func (_u *SignInLinkUpdateOne) ClearMakerToken() *SignInLinkUpdateOne {
 	return _u
 }
 
+// SetMakerEnd sets the "maker_end" field.
+func (_u *SignInLinkUpdateOne) SetMakerEnd(v int64) *SignInLinkUpdateOne {
+	_u.mutation.ResetMakerEnd()
+	_u.mutation.SetMakerEnd(v)
+	return _u
+}
+
+// SetNillableMakerEnd sets the "maker_end" field if the given value is not nil.
+func (_u *SignInLinkUpdateOne) SetNillableMakerEnd(v *int64) *SignInLinkUpdateOne {
+	if v != nil {
+		_u.SetMakerEnd(*v)
+	}
+	return _u
+}
+
+// AddMakerEnd adds value to the "maker_end" field.
+func (_u *SignInLinkUpdateOne) AddMakerEnd(v int64) *SignInLinkUpdateOne {
+	_u.mutation.AddMakerEnd(v)
+	return _u
+}
+
+// ClearMakerEnd clears the value of the "maker_end" field.
+func (_u *SignInLinkUpdateOne) ClearMakerEnd() *SignInLinkUpdateOne {
+	_u.mutation.ClearMakerEnd()
+	return _u
+}
+
 // SetExpires sets the "expires" field.
 func (_u *SignInLinkUpdateOne) SetExpires(v int64) *SignInLinkUpdateOne {
 	_u.mutation.ResetExpires()
@@ -572,6 +635,15 @@ func (_u *SignInLinkUpdateOne) sqlSave(ctx context.Context) (_node *SignInLink, 
 	}
 	if value, ok := _u.mutation.MakerProfile(); ok {
 		_spec.SetField(signinlink.FieldMakerProfile, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.MakerEnd(); ok {
+		_spec.SetField(signinlink.FieldMakerEnd, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedMakerEnd(); ok {
+		_spec.AddField(signinlink.FieldMakerEnd, field.TypeInt64, value)
+	}
+	if _u.mutation.MakerEndCleared() {
+		_spec.ClearField(signinlink.FieldMakerEnd, field.TypeInt64)
 	}
 	if value, ok := _u.mutation.Expires(); ok {
 		_spec.SetField(signinlink.FieldExpires, field.TypeInt64, value)

@@ -58,6 +58,9 @@ func (w tenants) liveALife(first, last string) person {
 	w.root.does(fmt.Sprintf(`updateUser(id: %q, name: "Quilla Yeats", email: "zo\u00eb.yeats@new.example")`, last))
 	w.tom.does(offering("zoe\u0308.yeats@new.example"))
 	w.mia.does(offering("quilla@old.example"))
+	if _, address, has := strings.Cut(last, "|"); has {
+		w.mia.does(offering(address))
+	}
 	w.root.does(linking(last))
 	return her
 }
@@ -68,8 +71,8 @@ var erasingPolicy = "version: 2" + strings.NewReplacer(
 
 func TestAnErasureLeavesNoNameAndEveryEntry(t *testing.T) {
 	for name, ids := range map[string][2]string{
-		"plain ids":   {"user:u1", "user:u2"},
-		"telling ids": {"user:quilla.zwart", "user:Yeats@work.example"},
+		"plain ids":   {"user:71", "user:72"},
+		"telling ids": {"user:quilla.zwart", "user:google|Yeats@work.example"},
 	} {
 		for _, deletedFirst := range []bool{false, true} {
 			t.Run(fmt.Sprint(name, deletedFirst), func(t *testing.T) {
@@ -87,7 +90,7 @@ func TestAnErasureLeavesNoNameAndEveryEntry(t *testing.T) {
 					w.root.does(erasing(ids[1]))
 
 					w.wantDump(false, traces...)
-					w.wantDump(true, "friend@example.com", "ana@example.com", "ticket 7")
+					w.wantDump(true, "friend@example.com", "ana@example.com", "ticket 7", "for …")
 					if after := w.entries(); !strings.HasSuffix(after, before) || !strings.Contains(strings.Split(after, "\n")[0], "user.erase") {
 						t.Errorf("the log was\n%s\nand is\n%s", before, after)
 					}
@@ -119,6 +122,30 @@ func TestAnErasureSparesWhoeverHasTheIDOrTheAddressNow(t *testing.T) {
 		w.root.sees(`{ auditLog(object: "user:1") { nodes { after } } }`, "auditLog.nodes.after",
 			`{"id":"user:1","name":"Xerxes","email":"desk@example.com"},{"id":"user:2"},{"id":"user:1"}`)
 		w.tom.sees(`{ invitations(target: "customer:t") { email } }`, "invitations.email", "desk@example.com")
+	})
+}
+
+func TestAnIDThatSeveralPeopleHaveHad(t *testing.T) {
+	withTenants(t, func(t *testing.T, w tenants) {
+		for _, name := range []string{"Quilla", "Xerxes"} {
+			w.root.does(fmt.Sprintf(`createUser(id: "user:1", name: %q, email: "desk@example.com")`, name))
+			w.root.does(`deleteUser(id: "user:1")`)
+		}
+		w.root.does(`createUser(id: "user:1", name: "Xerxes")`)
+		w.root.does(`changeUserId(id: "user:1", to: "user:2")`)
+		// Zoe has the address for a while, and answers an invitation to it.
+		w.root.does(`updateUser(id: "user:zoe", email: "desk@example.com")`)
+		w.zoe.does(fmt.Sprintf(`acceptInvitation(id: %q)`, w.tom.does(offering("desk@example.com")).One("it.id")))
+		w.root.does(`updateUser(id: "user:zoe", email: "zoe@example.com")`)
+
+		w.root.does(erasing("user:2"))
+		w.wantDump(false, "xerxes")
+		w.wantDump(true, "quilla")
+		w.root.does(erasing("user:1"))
+		w.wantDump(false, "quilla")
+		if r := w.tom.OK(`{ auditLog(role: "reader") { nodes { before after } } }`); strings.Count(r.Body, "desk@example.com") != 2 {
+			t.Errorf("Zoe's invitation is %s", r.Body)
+		}
 	})
 }
 

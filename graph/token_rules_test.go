@@ -226,12 +226,13 @@ func TestSigningOutKeepsWhatWasMadeInTheSignIn(t *testing.T) {
 		script, scriptID := session.newToken(`name: "script"`)
 		child, _ := script.newToken(`name: "child"`)
 		link := session.does(linking("user:gus")).One("it.secret")
+		end := session.OK(`{ viewer { tokens { expires } } }`).At("viewer.tokens.expires")[1]
 		session.does(revokingToken(id))
 		session.isOut()
-		child.OK(whoAmI)
-		w.Anonymous().OK(usingLink(link))
-		if ends := script.OK(`{ viewer { tokens { expires } } }`).At("viewer.tokens.expires"); ends[1] == "null" {
-			t.Errorf("the script's token outlives the sign-in's 30 days: %s", ends)
+		// Otherwise two operators could renew each other's sign-ins for ever.
+		child.sees(`{ viewer { tokens { expires } } }`, "viewer.tokens.expires", "null,"+end+","+end)
+		if got := w.Anonymous().OK(fmt.Sprintf(`mutation { useSignInLink(secret: %q) { expires } }`, link)).One("useSignInLink.expires"); got != end {
+			t.Errorf("the link's sign-in ends at %s, and its maker's would have at %s", got, end)
 		}
 		// Any other token still takes its own along.
 		script.does(revokingToken(scriptID))

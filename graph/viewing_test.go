@@ -70,7 +70,11 @@ func TestAViewingChangesNothing(t *testing.T) {
 
 		// An app's own handler could act on a yes by SQL.
 		handler := w.Canis.Middleware(http.HandlerFunc(func(out http.ResponseWriter, r *http.Request) {
-			ctx := r.Context()
+			// To go on in the background changes nothing.
+			ctx := w.Canis.AsUser(r.Context(), "tom", "")
+			if r.URL.Path == "/plain" {
+				ctx = r.Context()
+			}
 			_, granting := w.Canis.Grant(ctx, canis.Grant{Subject: "user:gus", Role: "reader", Target: toms})
 			_, chaining := w.Canis.ViewAs(ctx, "user:ana", toms, "", "again")
 			permissions, _ := canis.Permissions(ctx)
@@ -81,13 +85,15 @@ func TestAViewingChangesNothing(t *testing.T) {
 			http.MethodGet:  "user:zoe user:tom true false false FORBIDDEN FORBIDDEN\n",
 			http.MethodPost: "user:zoe  false false false FORBIDDEN FORBIDDEN\n",
 		} {
-			request, response := httptest.NewRequestWithContext(t.Context(), method, "/", nil), httptest.NewRecorder()
-			for name, value := range tom.Headers {
-				request.Header.Set(name, value)
-			}
-			handler.ServeHTTP(response, request)
-			if response.Body.String() != want {
-				t.Errorf("%s gives %q", method, response.Body)
+			for _, path := range []string{"/plain", "/as-user"} {
+				request, response := httptest.NewRequestWithContext(t.Context(), method, path, nil), httptest.NewRecorder()
+				for name, value := range tom.Headers {
+					request.Header.Set(name, value)
+				}
+				handler.ServeHTTP(response, request)
+				if response.Body.String() != want {
+					t.Errorf("%s %s gives %q", method, path, response.Body)
+				}
 			}
 		}
 	})
@@ -165,5 +171,30 @@ func TestInVersion1AnAppsOwnPermissionStartsNoViewing(t *testing.T) {
 	withTenantsUnder(t, own, func(t *testing.T, w tenants) {
 		w.root.has("user.view_as", toms)
 		w.root.cannot(viewingAs("user:ana", toms), access.Forbidden, "version 2")
+	})
+}
+
+func TestAViewingFromAboveHeedsAnInnerOrganization(t *testing.T) {
+	const consent = `
+conditions: {agreed: {type: organization, label: that have agreed, where: {consent: true}}}
+restrictions: [{permissions: [user.view_as], only_if: agreed}]
+objects:
+  organization: {attributes: {consent: bool}}`
+	withTenantsUnder(t, "version: 2"+strings.Replace(tenantsPolicy, "objects:", consent, 1), func(t *testing.T, w tenants) {
+		agree := func(organization string, consent bool) {
+			w.root.does(fmt.Sprintf(`setAttributes(id: %q, attributes: [{name: "consent", values: "%t"}])`, organization, consent))
+		}
+		w.root.does(granting("user:zoe", "user.view_as", "site"))
+		w.root.does(`createOrganization(id: "organization:north", parent: "organization:toms")`)
+		w.root.does(granting("user:bob", "owner", "organization:north"))
+		w.zoe.cannot(viewingAs("user:bob", toms), access.Forbidden, "user.view_as")
+		agree(toms, true)
+		w.zoe.cannot(viewingAs("user:bob", toms), access.Forbidden, "inside this one")
+		agree("organization:north", true)
+		bob := w.zoe.viewAs("user:bob", toms)
+		bob.has("organization.read", "organization:north")
+		w.bob.sees(`{ auditLog(actor: "user:zoe") { nodes { object } } }`, "auditLog.nodes.object", "organization:north")
+		agree("organization:north", false)
+		bob.Fails(whoAmI, access.Forbidden, "inside this one")
 	})
 }

@@ -176,6 +176,7 @@ var (
 	CanisSignInLinksColumns = []*schema.Column{
 		{Name: "hash", Type: field.TypeString},
 		{Name: "maker_profile", Type: field.TypeString},
+		{Name: "maker_end", Type: field.TypeInt64, Nullable: true},
 		{Name: "expires", Type: field.TypeInt64},
 		{Name: "subject", Type: field.TypeString},
 		{Name: "maker", Type: field.TypeString},
@@ -189,19 +190,19 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "canis_sign_in_links_canis_objects_user",
-				Columns:    []*schema.Column{CanisSignInLinksColumns[3]},
-				RefColumns: []*schema.Column{CanisObjectsColumns[0]},
-				OnDelete:   schema.NoAction,
-			},
-			{
-				Symbol:     "canis_sign_in_links_canis_objects_made_by",
 				Columns:    []*schema.Column{CanisSignInLinksColumns[4]},
 				RefColumns: []*schema.Column{CanisObjectsColumns[0]},
 				OnDelete:   schema.NoAction,
 			},
 			{
-				Symbol:     "canis_sign_in_links_canis_tokens_made_with",
+				Symbol:     "canis_sign_in_links_canis_objects_made_by",
 				Columns:    []*schema.Column{CanisSignInLinksColumns[5]},
+				RefColumns: []*schema.Column{CanisObjectsColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+			{
+				Symbol:     "canis_sign_in_links_canis_tokens_made_with",
+				Columns:    []*schema.Column{CanisSignInLinksColumns[6]},
 				RefColumns: []*schema.Column{CanisTokensColumns[0]},
 				OnDelete:   schema.SetNull,
 			},

@@ -19,6 +19,7 @@ func (SignInLink) Fields() []ent.Field {
 		ref("maker"),
 		field.String("maker_profile"),
 		field.String("maker_token").Optional(), // The token that it never outlives.
+		optionalTime("maker_end"),              // Once its maker has signed out, when their sign-in would have ended.
 		field.Int64("expires"),
 	}
 }

@@ -20,6 +20,8 @@ const (
 	FieldMakerProfile = "maker_profile"
 	// FieldMakerToken holds the string denoting the maker_token field in the database.
 	FieldMakerToken = "maker_token"
+	// FieldMakerEnd holds the string denoting the maker_end field in the database.
+	FieldMakerEnd = "maker_end"
 	// FieldExpires holds the string denoting the expires field in the database.
 	FieldExpires = "expires"
 	// EdgeUser holds the string denoting the user edge name in mutations.
@@ -64,6 +66,7 @@ var Columns = []string{
 	FieldMaker,
 	FieldMakerProfile,
 	FieldMakerToken,
+	FieldMakerEnd,
 	FieldExpires,
 }
 
@@ -103,6 +106,11 @@ func ByMakerProfile(opts ...sql.OrderTermOption) OrderOption {
 // ByMakerToken orders the results by the maker_token field.
 func ByMakerToken(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldMakerToken, opts...).ToFunc()
+}
+
+// ByMakerEnd orders the results by the maker_end field.
+func ByMakerEnd(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldMakerEnd, opts...).ToFunc()
 }
 
 // ByExpires orders the results by the expires field.

@@ -86,6 +86,11 @@ func MakerToken(v string) predicate.SignInLink {
 	return predicate.SignInLink(sql.FieldEQ(FieldMakerToken, v))
 }
 
+// MakerEnd applies equality check predicate on the "maker_end" field. It's identical to MakerEndEQ.
+func MakerEnd(v int64) predicate.SignInLink {
+	return predicate.SignInLink(sql.FieldEQ(FieldMakerEnd, v))
+}
+
 // Expires applies equality check predicate on the "expires" field. It's identical to ExpiresEQ.
 func Expires(v int64) predicate.SignInLink {
 	return predicate.SignInLink(sql.FieldEQ(FieldExpires, v))
@@ -397,6 +402,56 @@ func MakerTokenEqualFold(v string) predicate.SignInLink {
 // MakerTokenContainsFold applies the ContainsFold predicate on the "maker_token" field.
 func MakerTokenContainsFold(v string) predicate.SignInLink {
 	return predicate.SignInLink(sql.FieldContainsFold(FieldMakerToken, v))
+}
+
+// MakerEndEQ applies the EQ predicate on the "maker_end" field.
+func MakerEndEQ(v int64) predicate.SignInLink {
+	return predicate.SignInLink(sql.FieldEQ(FieldMakerEnd, v))
+}
+
+// MakerEndNEQ applies the NEQ predicate on the "maker_end" field.
+func MakerEndNEQ(v int64) predicate.SignInLink {
+	return predicate.SignInLink(sql.FieldNEQ(FieldMakerEnd, v))
+}
+
+// MakerEndIn applies the In predicate on the "maker_end" field.
+func MakerEndIn(vs ...int64) predicate.SignInLink {
+	return predicate.SignInLink(sql.FieldIn(FieldMakerEnd, vs...))
+}
+
+// MakerEndNotIn applies the NotIn predicate on the "maker_end" field.
+func MakerEndNotIn(vs ...int64) predicate.SignInLink {
+	return predicate.SignInLink(sql.FieldNotIn(FieldMakerEnd, vs...))
+}
+
+// MakerEndGT applies the GT predicate on the "maker_end" field.
+func MakerEndGT(v int64) predicate.SignInLink {
+	return predicate.SignInLink(sql.FieldGT(FieldMakerEnd, v))
+}
+
+// MakerEndGTE applies the GTE predicate on the "maker_end" field.
+func MakerEndGTE(v int64) predicate.SignInLink {
+	return predicate.SignInLink(sql.FieldGTE(FieldMakerEnd, v))
+}
+
+// MakerEndLT applies the LT predicate on the "maker_end" field.
+func MakerEndLT(v int64) predicate.SignInLink {
+	return predicate.SignInLink(sql.FieldLT(FieldMakerEnd, v))
+}
+
+// MakerEndLTE applies the LTE predicate on the "maker_end" field.
+func MakerEndLTE(v int64) predicate.SignInLink {
+	return predicate.SignInLink(sql.FieldLTE(FieldMakerEnd, v))
+}
+
+// MakerEndIsNil applies the IsNil predicate on the "maker_end" field.
+func MakerEndIsNil() predicate.SignInLink {
+	return predicate.SignInLink(sql.FieldIsNull(FieldMakerEnd))
+}
+
+// MakerEndNotNil applies the NotNil predicate on the "maker_end" field.
+func MakerEndNotNil() predicate.SignInLink {
+	return predicate.SignInLink(sql.FieldNotNull(FieldMakerEnd))
 }
 
 // ExpiresEQ applies the EQ predicate on the "expires" field.

@@ -101,7 +101,7 @@ func (c *Change) auditErasure(ctx context.Context, user, logged access.Ref) erro
 		c.actor.Subject, c.actor.Credential.Name = logged, ""
 	}
 	if logged != user {
-		// No entry names the old ref any more, so a cache could not tell what to drop. After this one it drops all.
+		// No entry names the old ref any more, so a cache could not tell what to drop. After this one it drops all, in any release.
 		c.audit(model.AuditEntry{Action: model.ObjectRenamed, Object: logged})
 	}
 	c.audit(model.AuditEntry{Action: model.UserErased, Object: logged})

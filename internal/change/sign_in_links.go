@@ -104,10 +104,12 @@ func UseSignInLink(ctx context.Context, e *engine.Engine, secret string) (token 
 		}
 	}
 	_, err = Do(ctx, e, Actor{Subject: link.Subject}, func(c *Change) error {
-		if err := c.spendLink(ctx, hash); err != nil {
+		link, err := c.spendLink(ctx, hash)
+		if err != nil {
 			return err
 		}
-		session := model.Token{Subject: link.Subject, Name: "Sign-in link", Origin: model.FromLink, ChainStart: c.now, Expires: c.now.Add(sessionLife)}
+		session := model.Token{Subject: link.Subject, Name: "Sign-in link", Origin: model.FromLink, ChainStart: c.now}
+		session.Expires = model.Earlier(c.now.Add(sessionLife), link.MakerEnd)
 		session.Expires, err = c.withinTokenLife(ctx, link.MakerToken, request.SettingsOf(ctx).Tokens.End(session))
 		if err != nil {
 			return err
@@ -118,23 +120,23 @@ func UseSignInLink(ctx context.Context, e *engine.Engine, secret string) (token 
 	return token, tokenSecret, err
 }
 
-func (c *Change) spendLink(ctx context.Context, hash string) error {
+func (c *Change) spendLink(ctx context.Context, hash string) (*model.SignInLink, error) {
 	if err := c.locks.Targets(ctx, store.Write, c.actor.Subject); err != nil {
-		return err
+		return nil, err
 	}
 	// It is read again under the lock, so that only one of two who use it at once gets in.
 	link, err := c.store.SignInLink(ctx, hash)
-	if link == nil || !rule.Live(link.Expires, c.now) {
-		return cmp.Or(err, errNoLink)
+	if link == nil || link.Subject != c.actor.Subject || !rule.Live(model.Earlier(link.Expires, link.MakerEnd), c.now) {
+		return nil, cmp.Or(err, errNoLink)
 	}
 	maker := authority.Of(Actor{Subject: link.Maker, Profile: link.MakerProfile, AnyRequest: true}, c.reader)
 	if err := c.requireLinkFor(ctx, maker, link.Subject); input.IsFault(err) {
-		return errNoLink
+		return nil, errNoLink
 	} else if err != nil {
-		return err
+		return nil, err
 	}
 	c.audit(model.AuditEntry{Action: model.SignInLinkUsed, Object: link.Subject, Before: model.JSON(link)})
-	return c.store.DeleteSignInLinks(ctx, link.Subject)
+	return link, c.store.DeleteSignInLinks(ctx, link.Subject)
 }
 
 // RevokeSignInLink ends a user's pending link, if they have one.

@@ -175,7 +175,7 @@ func (c *Change) RevokeToken(ctx context.Context, id string) error {
 		return err
 	}
 	if token.Origin == model.FromLink && token.ID == c.actor.Token {
-		if err := c.store.DetachFromToken(ctx, id); err != nil {
+		if err := c.store.DetachFromToken(ctx, id, request.SettingsOf(ctx).Tokens.End(token)); err != nil {
 			return err
 		}
 	}

@@ -24,20 +24,21 @@ func (c *Change) StartViewing(ctx context.Context, v model.Viewing) (model.Viewi
 	if err := c.checkViewing(v); err != nil {
 		return v, err
 	}
-	profiles, err := c.authority.RequireViewing(ctx, v.Subject, v.Organization)
+	viewable, err := c.authority.RequireViewing(ctx, v.Subject, v.Organization)
 	if err != nil {
 		return v, err
 	}
 	if err := cmp.Or(c.locks.Targets(ctx, store.Write, v.Organization), c.locks.Targets(ctx, store.Keep, v.Subject, v.RealUser)); err != nil {
 		return v, err
 	}
-	v.Profile, err = c.profileToView(ctx, v, profiles)
+	v.Profile, err = c.profileToView(ctx, v, viewable.Profiles)
 	if err != nil {
 		return v, err
 	}
-	entry := viewingEntry(model.ViewingStarted, v)
-	entry.After = model.JSON(v)
-	c.audit(entry)
+	// The owners of an organization further down may not read this one's log.
+	for _, organization := range model.Distinct(append(viewable.Organizations, v.Organization)) {
+		c.audit(model.AuditEntry{Action: model.ViewingStarted, Object: organization, Organization: organization, Subject: v.Subject, After: model.JSON(v)})
+	}
 	return v, c.store.PutViewing(ctx, v)
 }
 
@@ -87,12 +88,6 @@ func (c *Change) StopViewing(ctx context.Context, id string) error {
 	if err := c.locks.Targets(ctx, store.Write, v.Organization); err != nil {
 		return err
 	}
-	entry := viewingEntry(model.ViewingStopped, *v)
-	entry.Before = model.JSON(v)
-	c.audit(entry)
+	c.audit(model.AuditEntry{Action: model.ViewingStopped, Object: v.Organization, Organization: v.Organization, Subject: v.Subject, Before: model.JSON(v)})
 	return c.store.DeleteViewing(ctx, id)
-}
-
-func viewingEntry(action string, v model.Viewing) model.AuditEntry {
-	return model.AuditEntry{Action: action, Object: v.Organization, Subject: v.Subject, Organization: v.Organization}
 }

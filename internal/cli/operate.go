@@ -47,7 +47,9 @@ func pruneCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		fmt.Fprintln(cmd.OutOrStdout(), summary(outcome))
+		if outcome.Changed() || keepLog == 0 {
+			fmt.Fprintln(cmd.OutOrStdout(), summary(outcome))
+		}
 		if keepLog == 0 {
 			return nil
 		}

@@ -91,9 +91,10 @@ func tokenListCommand() *cobra.Command {
 			return err
 		}
 		table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-		fmt.Fprintln(table, "ID\tUSER\tNAME\tCREATED\tEXPIRES\tLIMIT\tLAST USED")
+		fmt.Fprintln(table, "ID\tUSER\tNAME\tCREATED\tEXPIRES\tLIMIT\tFROM\tLAST USED")
 		for _, t := range tokens {
-			fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\n", t.ID, t.Subject, cmp.Or(t.Name, "-"), when(t.Created), when(t.Expires), limitOf(t), lastUseOf(t))
+			fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\t%s\n",
+				t.ID, t.Subject, cmp.Or(t.Name, "-"), when(t.Created), when(t.Expires), limitOf(t), originWords[t.Origin], lastUseOf(t))
 		}
 		return table.Flush()
 	})
@@ -116,6 +117,8 @@ func limitOf(t model.Token) string {
 	}
 	return model.JSON(t.Limit)
 }
+
+var originWords = map[model.Origin]string{model.FromAPI: "api", model.FromSystem: "command", model.FromLink: "link"}
 
 func lastUseOf(t model.Token) string {
 	if t.LastUsed.IsZero() {

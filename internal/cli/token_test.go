@@ -37,4 +37,8 @@ func TestTokenCreateWarnsOfWhatAConditionLacks(t *testing.T) {
 	if !strings.HasPrefix(token, "canis_") || !strings.Contains(warnings, "warning: invoice.pay depends on organization.read") {
 		t.Errorf("it prints %q, and warns %q", token, warnings)
 	}
+	_, warnings = s.run(0, "token", "create", "user:ana", "--organization", "organization:toms")
+	if !strings.Contains(warnings, "only inside its organization") {
+		t.Errorf("in one organization it warns %q", warnings)
+	}
 }

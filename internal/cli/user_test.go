@@ -105,11 +105,10 @@ func TestEraseBesideARunningServer(t *testing.T) {
 		ana.OK(`{ viewer { id } }`)
 		s.says(0, "erase user:ana", "erased")
 		ana.Fails(`{ viewer { id } }`, access.Unauthenticated, "")
-		if dump := testdb.Dump(t, database); strings.Contains(dump, "Quilla") || strings.Contains(dump, "@example.com") || !strings.Contains(dump, "user.erase") {
+		if dump := testdb.Dump(t, database); strings.Contains(dump, "Quilla") || strings.Contains(dump, "user:ana") || strings.Contains(dump, "@example.com") || !strings.Contains(dump, "user.erase") {
 			t.Errorf("the dump is\n%s", dump)
 		}
-		s.says(0, "erase user:ana", "nothing changed")
-		s.says(2, "erase user:anna", "no record of them")
+		s.says(2, "erase user:ana", "no record of them")
 		s.says(2, "erase ana@example.com", "type:id")
 	})
 }

@@ -1,7 +1,9 @@
 package engine
 
 import (
+	"cmp"
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
@@ -13,56 +15,100 @@ import (
 var (
 	errNotViewable = access.Errorf(access.Forbidden, "you can view only as a person who has a role in the organization, and who can sign in")
 	errHoldsAbove  = access.Errorf(access.Forbidden, "they have access from above the organization, where you may not view as others")
+	errClosedBelow = access.Errorf(access.Forbidden, "a condition keeps you from viewing as others in an organization inside this one")
 )
 
-// CheckViewing checks that somebody with some permissions may see an organization as a user does. It returns the user's profiles there.
-// It is asked when a viewing starts, and again in each of its requests.
-func (e *Engine) CheckViewing(ctx context.Context, held *access.Permissions, user, organization access.Ref) (profiles []string, err error) {
+// Viewable is where a user who may be viewed as has their roles.
+type Viewable struct {
+	// Profiles are those of their roles in the organization and above it, in the policy's order.
+	Profiles []string
+	// Organizations are the nearest ones of their grants in it.
+	Organizations []access.Ref
+}
+
+// CheckViewing checks that somebody with some permissions may see an organization as a user does. It is asked when a viewing starts,
+// and again in each of its requests.
+func (e *Engine) CheckViewing(ctx context.Context, held *access.Permissions, user, organization access.Ref) (Viewable, error) {
 	if e.Policy.Version() < 2 {
-		return nil, access.Errorf(access.Forbidden, "viewing as another user needs version 2 of the policy")
+		return Viewable{}, access.Errorf(access.Forbidden, "viewing as another user needs version 2 of the policy")
 	}
 	paths, err := e.Locate(ctx, []access.Ref{user, organization})
 	if err != nil {
-		return nil, err
+		return Viewable{}, err
 	}
 	path := paths[organization]
-	evaluator, mayView := e.NewEvaluator(path, paths[user]), rule.WithoutColleagues(e.Rule(held, model.ViewAs))
-	if allowed, err := evaluator.Passes(ctx, mayView, path); err != nil {
-		return nil, err
+	check := viewingCheck{engine: e, evaluator: e.NewEvaluator(path, paths[user]), mayView: rule.WithoutColleagues(e.Rule(held, model.ViewAs))}
+	if allowed, err := check.evaluator.Passes(ctx, check.mayView, path); err != nil {
+		return Viewable{}, err
 	} else if !allowed {
-		return nil, evaluator.Refusal(ctx, held, model.ViewAs, path, nil)
+		return Viewable{}, check.evaluator.Refusal(ctx, held, model.ViewAs, path, nil)
+	}
+	if err := check.below(ctx, organization); err != nil {
+		return Viewable{}, err
 	}
 	within, above, err := e.grantsAround(ctx, user, path)
-	if err != nil {
-		return nil, err
+	if err != nil || len(within) == 0 {
+		return Viewable{}, cmp.Or[error](err, errNotViewable)
 	}
-	if len(within) == 0 {
-		return nil, errNotViewable
-	}
-	if allowed, err := evaluator.Passes(ctx, rule.RestrictionsOnly(mayView), paths[user]); err != nil {
-		return nil, err
-	} else if !allowed {
-		return nil, errNotViewable
+	if err := check.require(ctx, rule.RestrictionsOnly(check.mayView), errNotViewable, paths[user]); err != nil {
+		return Viewable{}, err
 	}
 	// What the site has given its staff is not a tenant's to see, even on the tenant's own records.
-	for _, g := range above {
-		place := access.PathOf(g.Target[0])
+	places := model.Map(above, func(g access.Grant) access.Path {
 		if i := slices.Index(path, g.Target[0]); i >= 0 {
-			place = path[i:]
+			return path[i:]
 		}
-		if allowed, err := evaluator.Passes(ctx, mayView, place); err != nil {
-			return nil, err
-		} else if !allowed {
-			return nil, errHoldsAbove
+		return access.PathOf(g.Target[0])
+	})
+	if err := check.require(ctx, check.mayView, errHoldsAbove, places...); err != nil {
+		return Viewable{}, err
+	}
+	return Viewable{
+		Profiles:      e.profilesOf(slices.Concat(within, above)),
+		Organizations: model.Distinct(model.Map(within, func(g access.Grant) access.Ref { return g.Target.Organization() })),
+	}, nil
+}
+
+type viewingCheck struct {
+	engine    *Engine
+	evaluator *Evaluator
+	mayView   rule.Rule
+}
+
+// require returns a refusal unless all of some paths pass a rule.
+func (c viewingCheck) require(ctx context.Context, r rule.Rule, refusal error, paths ...access.Path) error {
+	for _, path := range paths {
+		if allowed, err := c.evaluator.Passes(ctx, r, path); err != nil || !allowed {
+			return cmp.Or(err, refusal)
 		}
 	}
+	return nil
+}
+
+// below asks about the organizations inside one, which a viewing shows too. Only a condition can tell them from it.
+func (c viewingCheck) below(ctx context.Context, organization access.Ref) error {
+	if !rule.ReadsAttributes(c.mayView) {
+		return nil
+	}
+	inside, err := c.engine.Store.Passing(access.Organization, rule.Under(organization)).Refs(ctx)
+	if err != nil {
+		return err
+	}
+	paths, err := c.engine.Locate(ctx, inside)
+	if err != nil {
+		return err
+	}
+	c.evaluator.ExpectAll(paths)
+	return c.require(ctx, c.mayView, errClosedBelow, slices.Collect(maps.Values(paths))...)
+}
+
+func (e *Engine) profilesOf(grants []access.Grant) (profiles []string) {
 	for _, profile := range e.Policy.Profiles() {
-		gives := func(g access.Grant) bool { return g.Role != nil && g.Role.Profile == profile.Name }
-		if slices.ContainsFunc(within, gives) || slices.ContainsFunc(above, gives) {
+		if slices.ContainsFunc(grants, func(g access.Grant) bool { return g.Role != nil && g.Role.Profile == profile.Name }) {
 			profiles = append(profiles, profile.Name)
 		}
 	}
-	return profiles, nil
+	return profiles
 }
 
 // grantsAround lists the live grants of a user and their teams that lie at or below an organization, and those that cover it from above.

@@ -96,8 +96,10 @@ type SignInLink struct {
 	Maker        access.Ref `json:"made_by"`
 	MakerProfile string     `json:"-"`
 	// MakerToken is the id of the API token that it was made with, if any. Revoking that ends the link.
-	MakerToken string    `json:"-"`
-	Expires    time.Time `json:"expires"`
+	MakerToken string `json:"-"`
+	// MakerEnd takes its place once the maker has signed out: it is when their sign-in would have ended.
+	MakerEnd time.Time `json:"-"`
+	Expires  time.Time `json:"expires"`
 }
 
 // Viewing lets one user see an organization as another does. Its id is no secret: it counts only beside the real user's credentials.

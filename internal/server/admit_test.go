@@ -196,22 +196,36 @@ func TestARefusedUserCannotUseALinkNorItsSignIn(t *testing.T) {
 func TestReportOnlyLiftsNeitherTheAppsRefusalNorAViewingsLimits(t *testing.T) {
 	t.Parallel()
 	d := &door{}
-	site := startWithSupport(t, testdb.SQLite(t), canis.Config{Admit: d.admit, Authenticate: byKeyOrCookie, ReportOnly: true})
-	handler, err := site.Canis.GraphQL(graph.Schema())
-	if err != nil {
-		t.Fatal(err)
+	reporting := func(config canis.Config) (*apitest.Site, func(apitest.Client) apitest.Client) {
+		config.Authenticate, config.ReportOnly = byKeyOrCookie, true
+		site := startWithSupport(t, testdb.SQLite(t), config)
+		handler, err := site.Canis.GraphQL(graph.Schema())
+		if err != nil {
+			t.Fatal(err)
+		}
+		server := httptest.NewServer(handler)
+		t.Cleanup(server.Close)
+		return site, func(c apitest.Client) apitest.Client {
+			c.URL = server.URL
+			return c
+		}
 	}
-	server := httptest.NewServer(handler)
-	defer server.Close()
-	inApp := func(c apitest.Client) apitest.Client {
-		c.URL = server.URL
-		return c
-	}
+	site, inApp := reporting(canis.Config{})
 	inApp(viewingAsBen(site.As("sue"))).Fails(`mutation { __typename }`, access.Forbidden, "can change nothing")
 	inApp(site.As("sue")).With("Canis-View-As", "gone").Fails(`mutation { __typename }`, access.Forbidden, "has ended")
 	inApp(site.Anonymous()).With("Canis-View-As", "gone").Fails(`mutation { __typename }`, access.Unauthenticated, "")
+	inApp(viewingAsBen(site.As("sue"))).With("Canis-Denied", "typo").Fails(`mutation { __typename }`, access.BadUserInput, "Canis-Denied")
+	inApp(site.Anonymous().Bearer("canis_old")).OK(`{ __typename }`)
+
+	// The app's own session would still serve Ben, so no other fault may spare him the hook.
 	d.refuse("ben", refusals["plain"])
-	inApp(site.As("ben")).Fails(`{ __typename }`, access.Unauthenticated, "")
+	site, inApp = reporting(canis.Config{Admit: d.admit, Limits: canis.Limits{FailedSignInsPerMinute: 2}})
+	ben := inApp(site.Anonymous().With("Cookie", "user=ben"))
+	for _, c := range []apitest.Client{ben.Bearer("canis_old"), ben, ben, ben} {
+		if r := c.Do(`{ __typename }`); r.Data != nil {
+			t.Errorf("%v got %s", c.Headers, r.Body)
+		}
+	}
 }
 
 func TestAStoppedViewingEndsItsSubscription(t *testing.T) {

@@ -36,6 +36,7 @@ func (s *Store) signInLink(ctx context.Context, which predicate.SignInLink) (*mo
 	}
 	return &model.SignInLink{
 		Subject: row.Subject, Maker: row.Maker, MakerProfile: row.MakerProfile, MakerToken: row.MakerToken, Expires: timeOf(&row.Expires),
+		MakerEnd: timeOf(row.MakerEnd),
 	}, nil
 }
 

@@ -84,12 +84,12 @@ func (s *Store) DeleteToken(ctx context.Context, id string) error {
 	return s.ent.Token.DeleteOneID(id).Exec(ctx)
 }
 
-// DetachFromToken keeps the tokens and the sign-in links that were made with a token from ending with it.
-func (s *Store) DetachFromToken(ctx context.Context, id string) error {
+// DetachFromToken keeps the tokens and the sign-in links that were made with a token from going with it. They still do not outlast its end.
+func (s *Store) DetachFromToken(ctx context.Context, id string, end time.Time) error {
 	if err := s.ent.Token.Update().Where(enttoken.MadeBy(id)).ClearMadeBy().Exec(ctx); err != nil {
 		return err
 	}
-	return s.ent.SignInLink.Update().Where(signinlink.MakerToken(id)).ClearMakerToken().Exec(ctx)
+	return s.ent.SignInLink.Update().Where(signinlink.MakerToken(id)).ClearMakerToken().SetNillableMakerEnd(micros(end)).Exec(ctx)
 }
 
 // NoteTokenUse sets a token's day of last use. No decision reads that, so it needs neither a lock nor an audit entry.

@@ -3,7 +3,7 @@
 //
 //   - authority.go: an actor's [Authority], and the check of one permission on one target.
 //   - reader.go: what the rules read inside a change's transaction.
-//   - granting.go, revoking.go, objects.go, roles.go, tokens.go: what each change needs.
+//   - granting.go, revoking.go, objects.go, roles.go, tokens.go: what each change needs. The last has viewings too.
 //   - giving.go, unknown_names.go: nobody gives or takes away what they do not hold, nor gives what the policy cannot read.
 //   - naming.go: whom an actor may name.
 //   - acting.go: what it takes to become another user.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change/input"
+	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
@@ -33,13 +34,13 @@ func (a *Authority) RequireMakingToken(ctx context.Context, rules model.TokenRul
 	return a.Require(ctx, model.CreateToken, user, path)
 }
 
-// RequireViewing checks that the actor may see an organization as a user does, and returns the user's profiles there.
-func (a *Authority) RequireViewing(ctx context.Context, user, organization access.Ref) (profiles []string, err error) {
+// RequireViewing checks that the actor may see an organization as a user does.
+func (a *Authority) RequireViewing(ctx context.Context, user, organization access.Ref) (engine.Viewable, error) {
 	if err := a.actor.RequireWholeToken(); err != nil {
-		return nil, err
+		return engine.Viewable{}, err
 	}
 	if err := a.Read(ctx); err != nil {
-		return nil, err
+		return engine.Viewable{}, err
 	}
 	return a.reader.Engine.CheckViewing(ctx, a.permissions, user, organization)
 }

@@ -4,38 +4,35 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"slices"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
 )
 
-// Erase edits the log, and returns the ref by which it then knows the person. An id that holds their name or address is replaced,
-// but not the latest one if it has a record that stays.
+// Erase edits the log, and returns the ref by which it then knows the person. An id that could hold their name is replaced, but not
+// the latest one if it has a record that stays.
 func (p *Person) Erase(ctx context.Context, recordStays bool) (logged access.Ref, edited bool, err error) {
-	e := &editor{Person: p, answered: map[string]bool{}}
-	for _, entry := range p.entries {
-		if err := e.editOwn(ctx, entry); err != nil {
-			return "", false, err
-		}
-	}
+	e := &editor{Person: p, redact: redactor(slices.Concat(p.names, p.addresses)), answered: map[string]bool{}}
 	if err := p.store.EachInvitationAndViewing(ctx, func(entry model.AuditEntry) error { return e.editOthers(ctx, entry) }); err != nil {
 		return "", false, err
 	}
-	logged, alias := p.tenures[0].User, access.Ref(access.User+":erased-"+model.NewID())
-	for i, tenure := range p.tenures {
-		cleared, err := p.store.ClearCredentialNames(ctx, tenure)
-		if err != nil {
+	for _, l := range p.lives {
+		if err := e.editLife(ctx, l); err != nil {
 			return "", false, err
 		}
-		e.edited = e.edited || cleared > 0
-		if !p.isNamedIn(tenure.User.ID()) || i == 0 && recordStays {
+	}
+	// This comes last, since the edits above write back the records that were read with the old ids.
+	logged, alias := p.user, access.Ref(access.User+":erased-"+model.NewID())
+	for _, l := range p.lives {
+		if isOpaque(l.User.ID()) || l.User == p.user && recordStays {
 			continue
 		}
-		if err := p.store.ReplaceLoggedRef(ctx, tenure, alias); err != nil {
+		if err := p.store.ReplaceLoggedRef(ctx, l.Tenure, alias); err != nil {
 			return "", false, err
 		}
 		e.edited = true
-		if i == 0 {
+		if l.User == p.user {
 			logged = alias
 		}
 	}
@@ -44,9 +41,21 @@ func (p *Person) Erase(ctx context.Context, recordStays bool) (logged access.Ref
 
 type editor struct {
 	*Person
-	// answered has the ids of the invitations that the person has accepted or declined, whoever has their address now.
+	redact func(string) string
+	// answered says, for each invitation that has been accepted or declined, whether the person did that.
 	answered map[string]bool
 	edited   bool
+}
+
+func (e *editor) editLife(ctx context.Context, l *life) error {
+	for _, entry := range l.entries {
+		if err := e.editOwn(ctx, entry); err != nil {
+			return err
+		}
+	}
+	cleared, err := e.store.ClearCredentialNames(ctx, l.Tenure)
+	e.edited = e.edited || cleared > 0
+	return err
 }
 
 // account is a user's record, whose attributes can be read without the policy that declared them.
@@ -70,17 +79,19 @@ func (e *editor) editOwn(ctx context.Context, entry model.AuditEntry) error {
 func (e *editor) editOthers(ctx context.Context, entry model.AuditEntry) error {
 	if entry.Action == model.ViewingStarted {
 		return edit(ctx, e, entry, func(viewing *model.Viewing) {
-			if e.is(viewing.Subject, entry.ID) || e.isNamedIn(viewing.Reason) {
+			viewing.Reason = e.redact(viewing.Reason)
+			if e.is(viewing.Subject, entry.ID) {
 				viewing.Reason = ""
 			}
 		})
 	}
 	isAnswer := entry.Action == model.InvitationAccepted || entry.Action == model.InvitationDeclined
 	return edit(ctx, e, entry, func(invitation *model.Invitation) {
-		if isAnswer && e.is(entry.Actor, entry.ID) {
-			e.answered[invitation.ID] = true
+		if isAnswer {
+			e.answered[invitation.ID] = e.is(entry.Actor, entry.ID)
 		}
-		if e.answered[invitation.ID] || e.hasAddress(invitation.Email) {
+		// An answer shows whose the address was at the time.
+		if byThem, isAnswered := e.answered[invitation.ID]; byThem || !isAnswered && e.hasAddress(invitation.Email) {
 			invitation.Email = ""
 		}
 	})

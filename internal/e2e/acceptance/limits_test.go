@@ -52,7 +52,7 @@ func identityInHeader(r *http.Request) (identity *canis.Identity, err error) {
 // narrow gives the client a token, or one of an app's keys, with a random limit.
 func (m *mutation) narrow(profiles []string) {
 	if m.chance(70) {
-		m.limit.Permissions = append([]string{}, keep(m.policy.Permissions(), func(string) bool { return m.chance(80) })...)
+		m.limit.Permissions = append([]string{}, keep(m.policy.Permissions(), func(p string) bool { return m.draws(p, 80) })...)
 	}
 	if organization := m.object("organization"); m.chance(60) && m.paths[organization] != nil {
 		m.limit.Organization = organization
@@ -61,7 +61,7 @@ func (m *mutation) narrow(profiles []string) {
 		m.limit.Profile = pick(m.trial, profiles...)
 		m.client = m.client.With("Canis-Profile", "")
 	}
-	m.hasKey = m.chance(50)
+	m.hasKey = m.extra.IntN(2) == 0
 	if m.hasKey {
 		key := canis.Key{Permissions: m.limit.Permissions, AllPermissions: m.limit.Permissions == nil, Organization: m.limit.Organization, Profile: m.limit.Profile}
 		m.client = m.client.With("Authorization", "").With("Identity", model.JSON(canis.Identity{UserID: m.actor.ID(), Key: &key}))

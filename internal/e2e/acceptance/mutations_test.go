@@ -104,7 +104,7 @@ func (m *mutation) grantInput() string {
 	case 0:
 		g = m.storedGrant() // Only the expiry changes.
 	case 1:
-		g.Role, g.Permission = "", pick(m.trial, m.policy.Permissions()...)
+		g.Role, g.Permission = "", pick(m.trial, model.Without(m.policy.Permissions(), []string{model.ViewAs, model.CreateToken})...)
 	}
 	return fmt.Sprintf("{subject: %q, %s %s}", g.Subject, gift(g), m.expires())
 }

@@ -19,7 +19,7 @@ import (
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
 
-var seeds = flag.Int("seeds", testdb.Size(3, 8), "how many random sites the test of random mutations makes")
+var seeds = flag.Int("seeds", testdb.Size(3, 12), "how many random sites the test of random mutations makes")
 
 const stepsInASite = 180
 
@@ -205,7 +205,7 @@ func (tr *trial) step(t *testing.T, count *tally) {
 	tr.suspendOrRestore()
 	before, m := tr.state, tr.mutation()
 	kind, _, _ := strings.Cut(m.field, "(")
-	if tr.policy.Version() >= 2 && tr.chance(25) {
+	if tr.policy.Version() >= 2 && tr.extra.IntN(3) == 0 {
 		m.tryInAViewing(t, count)
 	}
 	if m.limit.Narrows() {

@@ -48,6 +48,8 @@ self:`
 type trial struct {
 	*apitest.Site
 	*rand.Rand
+	// extra draws who signs in by a key and who views as whom, which leaves the mutations as they would be without those.
+	extra *rand.Rand
 	state
 	policy, withoutUpstream *access.Policy
 	clients                 map[access.Ref]apitest.Client
@@ -78,12 +80,12 @@ func newTrial(t *testing.T, location string, seed int) *trial {
 		text = "objects:" + conditionalTypes + rest
 	}
 	if seed%3 != 0 {
-		text += "\nversion: 2\n"
+		text = strings.Replace(text, "admin: {permissions: [", "admin: {permissions: [user.view_as, ", 1) + "\nversion: 2\n"
 	}
 	tr := &trial{
 		Rand: rand.New(rand.NewPCG(uint64(seed), 0)), times: []time.Time{now, now.Add(time.Hour), now.Add(2 * time.Hour)},
 		policy: apitest.Policy(t, text), withoutUpstream: apitest.Policy(t, strings.Replace(text, ", upstream: guest", "", 1)),
-		clients: map[access.Ref]apitest.Client{},
+		clients: map[access.Ref]apitest.Client{}, extra: rand.New(rand.NewPCG(uint64(seed), 1)),
 	}
 	tr.Site = apitest.Start(t, location, canis.Config{Policy: tr.policy, Authenticate: identityInHeader})
 	tr.Import(line("object", model.Object{ID: outsider, Email: "outsider@example.com"}) +
@@ -113,7 +115,7 @@ func (tr *trial) profiles() (names []string) {
 // permissions picks some of those that a role of a profile may hold, but never grant.escalate.
 func (tr *trial) permissions(profile string, percent int) []string {
 	picked := append([]string{}, keep(must(tr.policy.MayHold(profile, "")), func(p string) bool {
-		return p != access.Escalation && tr.chance(percent)
+		return p != access.Escalation && tr.draws(p, percent)
 	})...)
 	for i, permission := range picked {
 		if tr.conditional() && (strings.HasPrefix(permission, "doc.") || permission == "folder.edit") && tr.chance(50) {
@@ -121,6 +123,14 @@ func (tr *trial) permissions(profile string, percent int) []string {
 		}
 	}
 	return picked
+}
+
+// draws reports whether to pick a permission.
+func (tr *trial) draws(permission string, percent int) bool {
+	if permission == model.ViewAs || permission == model.CreateToken {
+		return percent > 50 && tr.extra.IntN(100) < percent
+	}
+	return tr.chance(percent)
 }
 
 func (tr *trial) newTenant(id string) (lines string) {
@@ -139,7 +149,7 @@ func (tr *trial) newTenant(id string) (lines string) {
 	for i := range 4 {
 		user, key := ref(fmt.Sprint("user:", i)), fmt.Sprint(id, "/manager", i)
 		lines += line("object", model.Object{ID: user, Email: user.ID() + "@example.com"})
-		lines += line("role", model.Role{Key: key, Profile: admin, Permissions: tr.permissions(admin, 85)})
+		lines += line("role", model.Role{Key: key, Profile: admin, Permissions: tr.permissions(admin, 90)})
 		grant(user, key, []access.Ref{top, top, top, ref("organization:1")}[i], []time.Time{{}, {}, pick(tr, tr.times[1:]...), {}}[i])
 
 		profile, key := pick(tr, tr.profiles()...), fmt.Sprint(id, "/role", i)

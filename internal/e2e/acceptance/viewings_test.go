@@ -16,8 +16,9 @@ import (
 // tryInAViewing has somebody view as the actor, and send the actor's mutation. The actor then sends it too, so it often is one that
 // they could make.
 func (m *mutation) tryInAViewing(t *testing.T, count *tally) {
-	support, organization := m.object("user"), pick(m.trial, access.Ref("organization:"+m.home), m.object("organization"))
-	if m.isSuspended(support) || m.clients[support].URL == "" {
+	support := access.Ref(fmt.Sprint("user:", []string{m.home, m.home, "a", "b"}[m.extra.IntN(4)], m.extra.IntN(4)))
+	organization := access.Ref("organization:" + m.home + []string{"", "", "1"}[m.extra.IntN(3)])
+	if m.isSuspended(support) {
 		return
 	}
 	started := m.clients[support].Do(fmt.Sprintf(`mutation { viewAs(user: %q, organization: %q, reason: "a trial") { id } }`, m.actor, organization))

@@ -130,12 +130,13 @@ func TestOldTokensKnowWhereTheyCameFrom(t *testing.T) {
 				must(db.Exec(fmt.Sprintf(`INSERT INTO canis_tokens (id, hash, subject, name, created, made_by) VALUES ('%s', '%s', 'user:ana', '%s', %d, %s)`,
 					token.secret, model.HashToken(token.secret), token.name, token.created, token.maker)))
 			}
+			// The log has the id that a user had at the time.
 			organization := "organization"
 			if strings.Contains(read(folder, "sqlite.sql"), "happened_in") {
 				organization = "happened_in"
 			}
 			must(db.Exec(fmt.Sprintf(`INSERT INTO canis_audit (at, actor, profile, action, object, subject, %s, old_value, new_value)
-				VALUES (%d, 'user:ana', '', 'sign_in_link.use', 'user:ana', '', '', '{}', '')`, organization, now-1)))
+				VALUES (%d, 'user:earlier', '', 'sign_in_link.use', 'user:earlier', '', '', '{}', '')`, organization, now-1)))
 
 			for want, config := range map[string]canis.Config{
 				"kept old child grandchild link lookalike": {},

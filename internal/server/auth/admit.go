@@ -1,7 +1,6 @@
 package auth
 
 import (
-	"errors"
 	"net/http"
 
 	"github.com/canis-graphql/canis/access"
@@ -29,20 +28,5 @@ func (a Authenticator) admit(r *http.Request, applicant Applicant) error {
 	if a.Admit == nil {
 		return nil
 	}
-	return final(refusalOf(r.Context(), a.Admit(r, applicant)))
+	return refusalOf(r.Context(), a.Admit(r, applicant))
 }
-
-// finalError is a refusal that report-only mode does not lift.
-type finalError struct{ error }
-
-func (e finalError) Unwrap() error { return e.error }
-
-func final(err error) error {
-	if err == nil {
-		return nil
-	}
-	return finalError{err}
-}
-
-// IsFinal reports whether a refusal holds in report-only mode too: it is the app's own, or is about a viewing.
-func IsFinal(err error) bool { return errors.As(err, new(finalError)) }

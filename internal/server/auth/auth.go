@@ -78,19 +78,18 @@ func WithPreset(ctx context.Context, preset Preset) context.Context {
 // Caller returns one with no subject for a request with no credentials, and an error for one with bad ones.
 func (a Authenticator) Caller(r *http.Request) (request.Caller, error) {
 	caller, err := a.realCaller(r)
-	if id := r.Header.Get(viewAsHeader); id != "" {
-		if err == nil {
-			caller, err = a.viewingAs(r, caller, id)
-		}
-		// Whoever sends the header relies on nothing being changed, so they must not go on as nobody.
-		return caller, final(err)
+	if err != nil {
+		return request.Caller{}, err
+	}
+	if id := r.Header.Get(ViewAsHeader); id != "" {
+		return a.viewingAs(r, caller, id)
 	}
 	if a.Admit != nil {
 		caller.AdmitByLink = func(ctx context.Context, user access.Ref) error {
 			return a.admit(r.WithContext(ctx), Applicant{User: user, Way: ByLink})
 		}
 	}
-	return caller, err
+	return caller, nil
 }
 
 // realCaller is whom the credentials name.

@@ -11,8 +11,8 @@ import (
 	"github.com/canis-graphql/canis/internal/request"
 )
 
-// viewAsHeader has the id of a viewing. It comes beside the real user's own credentials, so a viewing ends with their sign-in.
-const viewAsHeader = "Canis-View-As"
+// ViewAsHeader has the id of a viewing. It comes beside the real user's own credentials, so a viewing works only while they can sign in.
+const ViewAsHeader = "Canis-View-As"
 
 // errViewingEnded is not Unauthenticated, which would have a client sign its real user out.
 var errViewingEnded = access.Errorf(access.Forbidden, "this viewing as another user has ended, or is not yours")
@@ -54,11 +54,11 @@ func (a Authenticator) checkViewing(r *http.Request, actual request.Caller, id s
 	if err != nil {
 		return nil, err
 	}
-	profiles, err := a.Engine.CheckViewing(ctx, held, viewing.Subject, viewing.Organization)
+	viewable, err := a.Engine.CheckViewing(ctx, held, viewing.Subject, viewing.Organization)
 	if err != nil {
 		return nil, err
 	}
-	if viewing.Profile != "" && !slices.Contains(profiles, viewing.Profile) {
+	if viewing.Profile != "" && !slices.Contains(viewable.Profiles, viewing.Profile) {
 		return nil, errViewingEnded
 	}
 	// A user whom the app refuses sees nothing, so nor does anybody as them.

@@ -14,7 +14,7 @@ import (
 func Dump(t *testing.T, location string) string {
 	t.Helper()
 	if database.IsPostgres(location) {
-		text, err := exec.CommandContext(t.Context(), Program("pg_dump"), "--no-owner", "--no-privileges", location).Output() //nolint:gosec // The test made the database.
+		text, err := exec.CommandContext(t.Context(), Program("pg_dump"), "--no-owner", "--no-privileges", location).Output()
 		check(t, err)
 		// An older psql does not know these commands.
 		return regexp.MustCompile(`(?m)^\\(un)?restrict .*\n`).ReplaceAllString(string(text), "")

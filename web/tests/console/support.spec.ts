@@ -71,9 +71,20 @@ test("an operator ends somebody's token and link, and then erases them", async (
   await confirm(page, "Erase");
   await expect(heading(page, "People")).toBeVisible();
   await sections(page).getByText("Audit log").click();
-  await expect(page.getByRole("main")).toContainText("Operator erased the name and address of User olga");
+  await expect(page.getByRole("main")).toContainText("Operator erased the name and address of Erased person");
   await expect(page.getByRole("main")).toContainText("Operator invited somebody who has been erased");
   await expect(page.getByRole("main")).not.toContainText(/Olga Owner|olga@/);
+});
+
+test("a deleted person is erased from their entry in the log", async ({ page, serve }) => {
+  const site = await serve(acme);
+  await callApi(site.url, site.operator, `mutation { deleteUser(id: "user:olga") { changed } }`);
+  await signInWith(page, `${site.url}/#/audit?in=site`, site.operator);
+  await page.getByText("Operator deleted the account of Olga Owner").click();
+  await button(page, "Erase").click();
+  await confirm(page, "Erase");
+  await expect(page.getByRole("main")).toContainText("Operator replaced an erased person's id in this log");
+  await expect(page.getByRole("main")).not.toContainText(/olga/i);
 });
 
 test("an owner downloads an access review, and is offered no token that she may not make", async ({ page, serve }) => {

@@ -5,15 +5,16 @@ ALTER TABLE canis_audit ADD COLUMN key_name TEXT NOT NULL DEFAULT '';
 ALTER TABLE canis_tokens ADD COLUMN origin TEXT NOT NULL DEFAULT '';
 ALTER TABLE canis_tokens ADD COLUMN chain_start BIGINT;
 ALTER TABLE canis_tokens ADD COLUMN last_used BIGINT;
+-- Once its maker has signed out, this is when their sign-in would have ended.
+ALTER TABLE canis_sign_in_links ADD COLUMN maker_end BIGINT;
 
 -- The log says how each token was made. Its record starts with {"id":", and then has the 16 characters of the id.
 -- If the log has been cut, only the command line can have made the first token of a service account.
 UPDATE canis_tokens SET origin = 'system' WHERE made_by IS NULL AND (
   subject IN (SELECT ref FROM canis_objects WHERE service)
-  OR id IN (SELECT substr(new_value, 8, 16) FROM canis_audit
-    WHERE object IN (SELECT subject FROM canis_tokens) AND action = 'token.create' AND actor = ''));
+  OR id IN (SELECT substr(new_value, 8, 16) FROM canis_audit WHERE action = 'token.create' AND actor = ''));
 UPDATE canis_tokens SET origin = 'link' WHERE origin = '' AND made_by IS NULL AND name = 'Sign-in link'
-  AND created IN (SELECT at FROM canis_audit WHERE object IN (SELECT subject FROM canis_tokens) AND action = 'sign_in_link.use');
+  AND created IN (SELECT at FROM canis_audit WHERE action = 'sign_in_link.use');
 
 WITH RECURSIVE chains (id, started) AS (
   SELECT id, created FROM canis_tokens WHERE made_by IS NULL

@@ -4,6 +4,7 @@ import type { Namer } from "../data/names";
 import { useScope } from "../data/scope";
 import { useShowIds } from "../data/show-ids";
 import type { LoggedFragment } from "../generated/graphql";
+import { Erase } from "../people/erase";
 import { Table } from "../ui/table";
 import { distinct, moment, site, typeOf } from "../words";
 import { fieldLabel, fieldsOf, listIn, type Fields } from "./record";
@@ -57,6 +58,7 @@ function Details({ entry, name }: { entry: LoggedFragment; name: Namer }) {
   };
   // A token's made_by is another token's id.
   const isId = (field: string) => field === "id" || (field === "made_by" && entry.action.startsWith("token."));
+  const isUnerasedDeletion = entry.action === "object.delete" && typeOf(entry.object) === "user" && Boolean(before.name ?? before.email);
   const people = distinct([entry.actor, entry.subject]).filter((ref) => ref !== null);
   return (
     <>
@@ -73,6 +75,7 @@ function Details({ entry, name }: { entry: LoggedFragment; name: Namer }) {
             All about {name(ref)}
           </a>
         ))}
+        {isUnerasedDeletion && <Erase id={entry.object} name={name(entry.object)} />}
       </small>
       <Table
         label="The record"

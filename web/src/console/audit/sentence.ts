@@ -100,7 +100,8 @@ function aboutObject({ entry, before, after, name, catalogue }: Facts): Sentence
   const sentences: Partial<Record<string, Sentence>> = {
     "object.create": entry.actor === entry.object ? ["signed in for the first time"] : say`created ${thing}`,
     "object.update": changes.length > 0 ? changes : say`changed ${thing}`,
-    "object.change_id": say`changed the sign-in id of ${object}`,
+    // That of an erasure names no earlier id.
+    "object.change_id": entry.subject ? say`changed the sign-in id of ${object}` : ["replaced an erased person's id in this log"],
     "object.move": say`moved ${thing} from ${parent(before)} to ${parent(after)}`,
     "object.delete": say`deleted ${thing}`,
     "object.soft_delete": say`deleted ${thing}, which the app can restore`,

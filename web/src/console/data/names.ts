@@ -40,6 +40,7 @@ export function usePlainName() {
     if (ref === site) return "The whole site";
     if (ref === "everyone") return "Any signed-in user";
     if (ref === "anybody") return "Somebody who is not signed in";
+    if (/^user:erased-[a-z2-7]{16}$/.test(ref)) return `Erased person ${ref.slice(-4)}`;
     if (idOf(ref) === "*") return `Every ${inSentence(typeLabel(typeOf(ref)))}`;
     if (typeOf(ref) === "role") return humanize(ref.slice(Math.max(ref.lastIndexOf("/"), ref.indexOf(":")) + 1));
     return `${typeLabel(typeOf(ref))} ${idOf(ref)}`;

@@ -71,12 +71,12 @@ type Documents = {
     "\n  mutation CreatePerson($id: ID!, $name: String, $email: String) { createUser(id: $id, name: $name, email: $email) { id } }\n": typeof types.CreatePersonDocument,
     "\n  query CredentialsOf($user: ID!) {\n    credentials(user: $user) { tokens { ...ListedToken } link { madeBy expires } }\n  }\n": typeof types.CredentialsOfDocument,
     "\n  mutation RevokeSignInLink($user: ID!) { revokeSignInLink(user: $user) { changed } }\n": typeof types.RevokeSignInLinkDocument,
+    "\n  mutation EraseUser($id: ID!, $cascade: Boolean!) { eraseUser(id: $id, cascade: $cascade) { changed } }\n": typeof types.EraseUserDocument,
     "\n  query PendingInvitations($id: ID!, $site: Boolean!, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      invitations(first: $first, after: $after) { nodes { ...Pending } totalCount pageInfo { ...More } }\n    }\n    invitations(target: $id) @include(if: $site) { ...Pending }\n  }\n  fragment Pending on Invitation { id email target roles inviter expires lapses viewerAccess { permissions } }\n": typeof types.PendingInvitationsDocument,
     "\n  mutation Withdraw($id: ID!) { withdrawInvitation(id: $id) { changed } }\n": typeof types.WithdrawDocument,
     "\n  mutation Invite($input: InviteInput!) { invite(input: $input) { id } }\n": typeof types.InviteDocument,
     "\n  mutation SuspendUser($id: ID!) { suspendUser(id: $id) { changed } }\n": typeof types.SuspendUserDocument,
     "\n  mutation RestoreUser($id: ID!) { restoreUser(id: $id) { changed } }\n": typeof types.RestoreUserDocument,
-    "\n  mutation EraseUser($id: ID!) { eraseUser(id: $id) { changed } }\n": typeof types.EraseUserDocument,
     "\n  mutation ChangeUserId($id: ID!, $to: ID!) { changeUserId(id: $id, to: $to) { changed } }\n": typeof types.ChangeUserIdDocument,
     "\n  query PeopleList($id: ID!, $site: Boolean!, $search: String, $email: String, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      members(search: $search, email: $email, first: $first, after: $after) {\n        nodes { id: userId name email suspended holdings(first: 4) { ...Held } }\n        totalCount\n        pageInfo { ...More }\n      }\n    }\n    users(search: $search, first: $first, after: $after) @include(if: $site) {\n      nodes { id name email suspended holdings(first: 4) { ...Held } }\n      totalCount\n      pageInfo { ...More }\n    }\n  }\n": typeof types.PeopleListDocument,
     "\n  query OnePerson($id: ID!, $scope: ID!, $site: Boolean!, $account: Boolean!) {\n    organization(id: $scope) @skip(if: $site) { members(among: [$id]) { nodes { id: userId name email suspended } } }\n    node(id: $id) @include(if: $account) { __typename ... on User { id name email service suspended attributes { name values } } }\n  }\n": typeof types.OnePersonDocument,
@@ -167,12 +167,12 @@ const documents: Documents = {
     "\n  mutation CreatePerson($id: ID!, $name: String, $email: String) { createUser(id: $id, name: $name, email: $email) { id } }\n": types.CreatePersonDocument,
     "\n  query CredentialsOf($user: ID!) {\n    credentials(user: $user) { tokens { ...ListedToken } link { madeBy expires } }\n  }\n": types.CredentialsOfDocument,
     "\n  mutation RevokeSignInLink($user: ID!) { revokeSignInLink(user: $user) { changed } }\n": types.RevokeSignInLinkDocument,
+    "\n  mutation EraseUser($id: ID!, $cascade: Boolean!) { eraseUser(id: $id, cascade: $cascade) { changed } }\n": types.EraseUserDocument,
     "\n  query PendingInvitations($id: ID!, $site: Boolean!, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      invitations(first: $first, after: $after) { nodes { ...Pending } totalCount pageInfo { ...More } }\n    }\n    invitations(target: $id) @include(if: $site) { ...Pending }\n  }\n  fragment Pending on Invitation { id email target roles inviter expires lapses viewerAccess { permissions } }\n": types.PendingInvitationsDocument,
     "\n  mutation Withdraw($id: ID!) { withdrawInvitation(id: $id) { changed } }\n": types.WithdrawDocument,
     "\n  mutation Invite($input: InviteInput!) { invite(input: $input) { id } }\n": types.InviteDocument,
     "\n  mutation SuspendUser($id: ID!) { suspendUser(id: $id) { changed } }\n": types.SuspendUserDocument,
     "\n  mutation RestoreUser($id: ID!) { restoreUser(id: $id) { changed } }\n": types.RestoreUserDocument,
-    "\n  mutation EraseUser($id: ID!) { eraseUser(id: $id) { changed } }\n": types.EraseUserDocument,
     "\n  mutation ChangeUserId($id: ID!, $to: ID!) { changeUserId(id: $id, to: $to) { changed } }\n": types.ChangeUserIdDocument,
     "\n  query PeopleList($id: ID!, $site: Boolean!, $search: String, $email: String, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      members(search: $search, email: $email, first: $first, after: $after) {\n        nodes { id: userId name email suspended holdings(first: 4) { ...Held } }\n        totalCount\n        pageInfo { ...More }\n      }\n    }\n    users(search: $search, first: $first, after: $after) @include(if: $site) {\n      nodes { id name email suspended holdings(first: 4) { ...Held } }\n      totalCount\n      pageInfo { ...More }\n    }\n  }\n": types.PeopleListDocument,
     "\n  query OnePerson($id: ID!, $scope: ID!, $site: Boolean!, $account: Boolean!) {\n    organization(id: $scope) @skip(if: $site) { members(among: [$id]) { nodes { id: userId name email suspended } } }\n    node(id: $id) @include(if: $account) { __typename ... on User { id name email service suspended attributes { name values } } }\n  }\n": types.OnePersonDocument,
@@ -451,6 +451,10 @@ export function graphql(source: "\n  mutation RevokeSignInLink($user: ID!) { rev
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
+export function graphql(source: "\n  mutation EraseUser($id: ID!, $cascade: Boolean!) { eraseUser(id: $id, cascade: $cascade) { changed } }\n"): (typeof documents)["\n  mutation EraseUser($id: ID!, $cascade: Boolean!) { eraseUser(id: $id, cascade: $cascade) { changed } }\n"];
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
 export function graphql(source: "\n  query PendingInvitations($id: ID!, $site: Boolean!, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      invitations(first: $first, after: $after) { nodes { ...Pending } totalCount pageInfo { ...More } }\n    }\n    invitations(target: $id) @include(if: $site) { ...Pending }\n  }\n  fragment Pending on Invitation { id email target roles inviter expires lapses viewerAccess { permissions } }\n"): (typeof documents)["\n  query PendingInvitations($id: ID!, $site: Boolean!, $first: Int!, $after: String) {\n    organization(id: $id) @skip(if: $site) {\n      invitations(first: $first, after: $after) { nodes { ...Pending } totalCount pageInfo { ...More } }\n    }\n    invitations(target: $id) @include(if: $site) { ...Pending }\n  }\n  fragment Pending on Invitation { id email target roles inviter expires lapses viewerAccess { permissions } }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
@@ -468,10 +472,6 @@ export function graphql(source: "\n  mutation SuspendUser($id: ID!) { suspendUse
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
 export function graphql(source: "\n  mutation RestoreUser($id: ID!) { restoreUser(id: $id) { changed } }\n"): (typeof documents)["\n  mutation RestoreUser($id: ID!) { restoreUser(id: $id) { changed } }\n"];
-/**
- * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
- */
-export function graphql(source: "\n  mutation EraseUser($id: ID!) { eraseUser(id: $id) { changed } }\n"): (typeof documents)["\n  mutation EraseUser($id: ID!) { eraseUser(id: $id) { changed } }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */

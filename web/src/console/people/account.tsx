@@ -1,7 +1,6 @@
 import { useState } from "react";
 import { useViewer } from "../../shared/viewer";
 import { useSend } from "../data/api";
-import { useCatalogue } from "../data/catalogue";
 import { useDraft } from "../data/drafts";
 import type { Found } from "../data/objects";
 import { useSettings } from "../data/settings";
@@ -12,7 +11,7 @@ import { FormDialog, Opens } from "../ui/dialog";
 import { TextField } from "../ui/fields";
 import { Card } from "../ui/page";
 import { moment } from "../words";
-import { ChangeId, Erase, Suspension } from "./life";
+import { ChangeId, Suspension } from "./life";
 
 const CreateSignInLink = graphql(`
   mutation CreateSignInLink($user: ID!) { createSignInLink(user: $user) { secret expires } }
@@ -26,8 +25,6 @@ const UpdateAccount = graphql(`
 export function Account({ user, name }: { user: Found & { service: boolean; suspended: boolean }; name: string }) {
   const viewer = useViewer();
   const offersLink = useSettings().signInLinks && user.id !== viewer.id && !user.service && !user.suspended;
-  const isAppRow = useCatalogue().typeNamed("user")?.managed;
-  const mayErase = viewer.permissions.site.includes("user.delete") && !isAppRow;
   const send = useSend();
   const [link, setLink] = useState<{ secret: string; expires: string } | null>();
   if (!viewer.permissions.site.includes("user.update")) return null;
@@ -48,11 +45,6 @@ export function Account({ user, name }: { user: Found & { service: boolean; susp
                   <ChangeId id={user.id} name={name} />
                 </Opens>
                 <Suspension id={user.id} name={name} suspended={user.suspended} />
-                {mayErase && (
-                  <Opens label="Erase">
-                    <Erase id={user.id} name={name} />
-                  </Opens>
-                )}
               </>
             )}
             {offersLink && (

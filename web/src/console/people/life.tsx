@@ -14,10 +14,6 @@ const RestoreUser = graphql(`
   mutation RestoreUser($id: ID!) { restoreUser(id: $id) { changed } }
 `);
 
-const EraseUser = graphql(`
-  mutation EraseUser($id: ID!) { eraseUser(id: $id) { changed } }
-`);
-
 const ChangeUserId = graphql(`
   mutation ChangeUserId($id: ID!, $to: ID!) { changeUserId(id: $id, to: $to) { changed } }
 `);
@@ -36,20 +32,6 @@ export function Suspension({ id, name, suspended }: { id: string; name: string; 
         </FormDialog>
       )}
     </Opens>
-  );
-}
-
-export function Erase({ id, name }: { id: string; name: string }) {
-  const send = useSend();
-  const scope = useScope();
-  const erase = () => send(EraseUser, { id }).then(() => go(scope.href("people")));
-  return (
-    <FormDialog danger title={`Erase ${name}?`} action="Erase" done="Erased" onSubmit={erase}>
-      <p>
-        Their account is deleted, with their roles and tokens. Their name and address are taken out of the audit log and of invitations.{" "}
-        <b>This cannot be undone.</b>
-      </p>
-    </FormDialog>
   );
 }
 

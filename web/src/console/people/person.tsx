@@ -12,6 +12,7 @@ import { Await, Empty } from "../ui/states";
 import { site } from "../words";
 import { Account } from "./account";
 import { Credentials } from "./credentials";
+import { Erase } from "./erase";
 import { PersonRoles } from "./person-roles";
 import { RemoveMember } from "./remove-member";
 import { ViewAs } from "./view-as";
@@ -49,6 +50,7 @@ export function Person() {
             </a>
           )}
           {member && <ViewAs id={id} name={title} />}
+          {user && <Erase exists id={id} name={title} onErased={() => go(scope.href("people"))} />}
           {member && <RemoveMember person={member} onRemoved={() => go(scope.href("people"))} />}
         </>
       }

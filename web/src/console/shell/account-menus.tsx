@@ -73,7 +73,7 @@ export function AccountMenu({ signOut }: { signOut: () => void }) {
     <MenuTrigger>
       <Button className="switcher account">
         <span className="unseen">Account:</span>
-        <Thing id={viewer.id} name={user?.name} detail={user?.email} />
+        <Thing id={viewer.id} name={user?.name ?? viewer.viewingAs?.userName} detail={user?.email} />
         <ChevronsUpDown />
       </Button>
       <Popover className="popover" placement="top start">
