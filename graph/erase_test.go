@@ -81,7 +81,8 @@ func TestAnErasureLeavesNoNameAndEveryEntry(t *testing.T) {
 					her := w.liveALife(ids[0], ids[1]).at(other)
 					traces := []string{"quilla", "zwart", "yeats", "old.example", "new.example"}
 					w.wantDump(true, traces...)
-					// The other server now has her token and her permissions in its cache.
+					// The other server now has her token and her permissions in its cache. It would notice an edit of the last entry that it has read.
+					w.tom.does(`updateTeam(id: "team:crew", name: "Crew")`)
 					her.has("team.read", "team:crew")
 					if deletedFirst {
 						w.root.does(fmt.Sprintf(`deleteUser(id: %q)`, ids[1]))
