@@ -48,7 +48,8 @@ test("a bookkeeper sees no editing controls, even where she may look", async ({ 
   await expect(heading(page, "You do not have access to this page")).toBeVisible();
   await sections(page).first().click();
   await expect(region(page, "What you may do")).toContainText("Invoice");
-  const controls = page.getByRole("main").locator("button, input[type=checkbox], input:not([type]), a[href*=new-role]");
+  // To download the review edits nothing.
+  const controls = page.getByRole("main").locator("button, input[type=checkbox], input:not([type]), a[href*=new-role]").filter({ hasNotText: "Access review" });
   await expect(controls).toHaveCount(0);
 
   const grant = ["organization", "role", "user", "grant", "resource", "team"].map((type) => ({
