@@ -69,7 +69,7 @@ const (
 
 func (c *Canis) authenticator(ctx context.Context) (auth.Authenticator, error) {
 	a := auth.Authenticator{
-		Engine: c.engine, OwnsHeader: c.config.Authenticate == nil, Tokens: c.requests.Settings.Tokens, Uses: c.tokenUses,
+		Engine: c.engine, OwnsHeader: c.config.Authenticate == nil, Tokens: c.requests.Settings.Tokens, Uses: auth.NewTokenUses(c.engine.Store),
 	}
 	if c.config.Admit != nil {
 		a.Admit = func(r *http.Request, who auth.Applicant) error {

@@ -39,15 +39,13 @@ type Canis struct {
 	requests request.Requests
 	engine   *engine.Engine
 	auth     auth.Authenticator
-	// tokenUses is nil until the database is open.
-	tokenUses *auth.TokenUses
-	api       http.Handler
-	pages     http.Handler
-	authzen   authzen.API
-	endpoint  server.Options
-	drain     context.CancelFunc
-	cache     *cache.Cache
-	metrics   *server.Metrics
+	api      http.Handler
+	pages    http.Handler
+	authzen  authzen.API
+	endpoint server.Options
+	drain    context.CancelFunc
+	cache    *cache.Cache
+	metrics  *server.Metrics
 	// unlist is nil unless the site guards an app's tables.
 	unlist func()
 }
@@ -114,7 +112,6 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 		open, _ := c.endpoint.Callers.Open()
 		return open
 	}})
-	c.tokenUses = auth.NewTokenUses(c.engine.Store)
 	c.auth, err = c.authenticator(ctx)
 	if err != nil {
 		return nil, err
@@ -253,8 +250,8 @@ func (c *Canis) Close() error {
 			break
 		}
 	}
-	if c.tokenUses != nil {
-		c.tokenUses.Close()
+	if c.auth.Uses != nil {
+		c.auth.Uses.Close()
 	}
 	var faults []error
 	if c.replica != nil {

@@ -61,7 +61,7 @@ func (c *Change) withinTokenLife(ctx context.Context, id string, until time.Time
 		return until, cmp.Or(err, request.ErrSignedOut)
 	}
 	rules := request.SettingsOf(ctx).Tokens
-	if rules.Disables(*token) || !rule.Live(rules.End(*token), c.now) {
+	if !rule.TokenWorks(rules, *token, c.now) {
 		return until, errNoLink
 	}
 	return model.Earlier(until, rules.End(*token)), nil

@@ -20,17 +20,7 @@ func restoreCommand() *cobra.Command {
 
 func suspender(name, short, done string, suspended bool) *cobra.Command {
 	return new(site).command(&cobra.Command{Use: name + " USER", Short: short, Args: arguments(1, 1)}, func(cmd *cobra.Command, e *engine.Engine, args []string) error {
-		outcome, err := change.Do(cmd.Context(), e, change.System, func(c *change.Change) error {
-			return c.Suspend(cmd.Context(), access.Ref(args[0]), suspended)
-		})
-		if err != nil {
-			return err
-		}
-		if !outcome.Changed() {
-			done = summary(outcome)
-		}
-		fmt.Fprintln(cmd.OutOrStdout(), done)
-		return nil
+		return changeAndSay(cmd, e, done, func(c *change.Change) error { return c.Suspend(cmd.Context(), access.Ref(args[0]), suspended) })
 	})
 }
 
@@ -43,19 +33,21 @@ func eraseCommand() *cobra.Command {
 			"The entries and their order stay. It cannot be undone.",
 		Args: arguments(1, 1),
 	}, func(cmd *cobra.Command, e *engine.Engine, args []string) error {
-		outcome, err := change.Do(cmd.Context(), e, change.System, func(c *change.Change) error {
-			return c.Erase(cmd.Context(), access.Ref(args[0]), cascade)
-		})
-		if err != nil {
-			return err
-		}
-		done := "erased"
-		if !outcome.Changed() {
-			done = summary(outcome)
-		}
-		fmt.Fprintln(cmd.OutOrStdout(), done)
-		return nil
+		return changeAndSay(cmd, e, "erased", func(c *change.Change) error { return c.Erase(cmd.Context(), access.Ref(args[0]), cascade) })
 	})
 	cmd.Flags().BoolVar(&cascade, "cascade", false, "also delete the objects below the user")
 	return cmd
+}
+
+// changeAndSay makes a change as the system. It prints done, or else that nothing has changed.
+func changeAndSay(cmd *cobra.Command, e *engine.Engine, done string, do func(*change.Change) error) error {
+	outcome, err := change.Do(cmd.Context(), e, change.System, do)
+	if err != nil {
+		return err
+	}
+	if !outcome.Changed() {
+		done = summary(outcome)
+	}
+	fmt.Fprintln(cmd.OutOrStdout(), done)
+	return nil
 }

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"strings"
 	"sync/atomic"
 
 	"github.com/canis-graphql/canis/access"
@@ -101,7 +100,7 @@ const (
 
 // tagsChangedBy lists the tags of what a change may have made untrue.
 func tagsChangedBy(entry model.AuditEntry) []string {
-	switch kind, _, _ := strings.Cut(entry.Action, "."); {
+	switch kind := entry.Kind(); {
 	case kind == "grant", kind == "viewing":
 		return []string{string(entry.Subject)}
 	case kind == "invitation":

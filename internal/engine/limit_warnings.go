@@ -58,10 +58,11 @@ type need struct {
 
 // needsOf lists those that bear on a permission that a subject holds: in the ifs with which they hold it, and in its restrictions.
 func (e *Engine) needsOf(held *access.Permissions, permission string) (needs []need, err error) {
-	if len(e.Rule(held, permission).Places()) == 0 {
+	holds := e.Rule(held, permission)
+	if len(holds.Places()) == 0 {
 		return nil, nil
 	}
-	terms, err := rule.TermsOf(e.Rule(held, permission))
+	terms, err := rule.TermsOf(holds)
 	if err != nil {
 		return nil, err
 	}

@@ -69,6 +69,14 @@ func (n Naming) Allows(ctx context.Context, path access.Path, readable, knownMem
 	return false, nil
 }
 
+// Shows is Allows by one rule that reads an object. A restriction on the object itself hides it, even as a member.
+func (n Naming) Shows(ctx context.Context, path access.Path, readable rule.Rule) (bool, error) {
+	if passes, err := n.evaluator.Passes(ctx, rule.RestrictionsOnly(readable), path); err != nil || !passes {
+		return false, err
+	}
+	return n.Allows(ctx, path, readable, readable)
+}
+
 // IsKnownAt reports whether somebody who reads a target's grants could know of a question's subject anyway: they may name the subject there,
 // or one of its grants covers the target.
 func (e *Engine) IsKnownAt(ctx context.Context, reader *access.Permissions, q Question, target access.Ref) (bool, error) {

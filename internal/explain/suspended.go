@@ -23,9 +23,6 @@ func showsUser(ctx context.Context, e *engine.Engine, reader *access.Permissions
 	if err != nil || len(path) == 0 || reader == nil {
 		return false, err
 	}
-	evaluator, readsUsers := e.NewEvaluator(path), rule.WithoutColleagues(e.Rule(reader, "user.read"))
-	if passes, err := evaluator.Passes(ctx, rule.RestrictionsOnly(readsUsers), path); err != nil || !passes {
-		return false, err
-	}
-	return e.Naming(ctx, reader.Subject(), []access.Ref{user}, evaluator).Allows(ctx, path, readsUsers, readsUsers)
+	readsUsers := rule.WithoutColleagues(e.Rule(reader, "user.read"))
+	return e.Naming(ctx, reader.Subject(), []access.Ref{user}, e.NewEvaluator(path)).Shows(ctx, path, readsUsers)
 }

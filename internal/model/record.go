@@ -147,6 +147,12 @@ type AuditEntry struct {
 	AccessOrganization access.Ref
 }
 
+// Kind is the part of the action before its dot.
+func (e AuditEntry) Kind() string {
+	kind, _, _ := strings.Cut(e.Action, ".")
+	return kind
+}
+
 const (
 	ObjectCreated       = "object.create"
 	ObjectUpdated       = "object.update"

@@ -83,9 +83,5 @@ func (v *visibility) has(ctx context.Context, permission string, path access.Pat
 	if v.rules[permission] == nil {
 		v.rules[permission] = v.rule(permission)
 	}
-	held := v.rules[permission]
-	if passes, err := v.evaluator.Passes(ctx, rule.RestrictionsOnly(held), path); err != nil || !passes {
-		return false, err
-	}
-	return v.naming.Allows(ctx, path, held, held)
+	return v.naming.Shows(ctx, path, v.rules[permission])
 }

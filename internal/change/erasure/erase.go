@@ -66,7 +66,7 @@ type account struct {
 
 // editOwn also takes out attributes and the names of tokens, which can hold anything.
 func (e *editor) editOwn(ctx context.Context, entry model.AuditEntry) error {
-	switch kindOf(entry) {
+	switch entry.Kind() {
 	case "object":
 		return edit(ctx, e, entry, func(a *account) { a.Name, a.Email, a.Attributes = "", "", nil })
 	case "token":

@@ -62,7 +62,7 @@ func hadEarlierID(entry model.AuditEntry) bool {
 func (l *life) add(entry model.AuditEntry) error {
 	l.entries = append(l.entries, entry)
 	for _, record := range []string{entry.Before, entry.After} {
-		if record == "" || kindOf(entry) != "object" {
+		if record == "" || entry.Kind() != "object" {
 			continue
 		}
 		var account struct {

@@ -4,7 +4,6 @@ package erasure
 import (
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
@@ -86,9 +85,4 @@ func (p *Person) is(ref access.Ref, entry int64) bool {
 func (p *Person) hasAddress(address string) bool {
 	keys := model.EmailKeys(address)
 	return slices.ContainsFunc(p.addresses, func(own string) bool { return slices.Contains(keys, model.EmailKey(own)) })
-}
-
-func kindOf(entry model.AuditEntry) string {
-	kind, _, _ := strings.Cut(entry.Action, ".")
-	return kind
 }

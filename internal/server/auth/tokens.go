@@ -19,7 +19,7 @@ func (a Authenticator) byToken(r *http.Request, hash string) (request.Caller, er
 	if err != nil {
 		return request.Caller{}, err
 	}
-	if token == nil || a.Tokens.Disables(*token) || !rule.Live(a.Tokens.End(*token), time.Now()) {
+	if token == nil || !rule.TokenWorks(a.Tokens, *token, time.Now()) {
 		return request.Caller{}, ErrRefused
 	}
 	applicant := Applicant{User: token.Subject, Way: ByToken, Token: token.ID}
