@@ -45,11 +45,13 @@ func (c *Canis) openApp(ctx context.Context) error {
 	}
 	for _, t := range c.config.Entities.Tables {
 		if t.UndeclaredColumn != "" {
-			c.config.Logger.WarnContext(ctx, "a column looks as if it marked deleted rows, which keep their access until the entguard annotation has SoftDelete",
+			c.config.Logger.WarnContext(ctx, "a column looks as if it marked deleted rows, which keep their access until the entguard annotation has SoftDelete, "+
+				"or ActiveWhile if the column is not NULL, 0 or false in the others",
 				"table", t.Name, "column", t.UndeclaredColumn)
 		}
 	}
-	site := &request.OpenSite{Schema: c.config.Entities, ReportOnly: c.requests.ReportOnly, AsSystem: c.AsSystem}
+	c.requests.Bypass = c.config.Bypass
+	site := &request.OpenSite{Requests: &c.requests, Schema: c.config.Entities, AsSystem: c.AsSystem}
 	c.unlist = site.List()
 	return nil
 }

@@ -42,6 +42,10 @@ type Config struct {
 	// a check that has no such value at hand is then denied wherever attributes matter.
 	Attributes map[string]func(context.Context, []access.Ref) (map[access.Ref]access.Attributes, error)
 
+	// Bypass ties an app's own way round ent's privacy rules to the system: an ent call whose context it is true for is the system's.
+	// It is asked for each call, so it must be quick.
+	Bypass func(context.Context) bool
+
 	// DecodeID is for an app whose GraphQL ids are not its tables' own, such as base64 or gid:// ones. It splits each id
 	// that a directive's target takes from an argument into the two parts of a ref. The type may be the policy's or
 	// GraphQL's, or "" if the id does not say. An id of another type than the target's, or an error, names nothing.

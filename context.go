@@ -10,10 +10,14 @@ import (
 )
 
 // AsSystem returns a context for background work. It sees every row, and its changes skip the rules about what a
-// caller holds. There is no other way to that power, so a search for this name finds every use.
+// caller holds. The only other way to that power is Config.Bypass, so a search for these names finds every use.
 func (c *Canis) AsSystem(ctx context.Context) context.Context {
 	return c.as(ctx, request.Caller{System: true})
 }
+
+// AsSystem is [Canis.AsSystem] for code that has only a context, as a resolver has. A context that belongs to no request serves only
+// ent, and only while one site of the process guards its tables.
+func AsSystem(ctx context.Context) context.Context { return request.AsSystem(ctx) }
 
 // AsUser returns a context whose viewer is the user with an id, under a profile or, for "", their active one.
 // Outside a request, each check and each ent call reads their permissions anew. If the context is a viewing as that user, it stays one.

@@ -58,7 +58,7 @@ type Credential string
 
 // The credentials.
 const (
-	// CredentialIdentity is from Config.Authenticate or Config.OIDC.
+	// CredentialIdentity is from Config.Authenticate, Config.OIDC or [SignIn].
 	CredentialIdentity = Credential(auth.ByIdentity)
 	CredentialToken    = Credential(auth.ByToken)
 	// CredentialLink is a sign-in link, and the sign-in that it gives.
@@ -99,17 +99,22 @@ func (c *Canis) authenticate(r *http.Request) (*auth.Identity, error) {
 	if given == nil || err != nil {
 		return nil, err
 	}
-	identity := &auth.Identity{UserID: given.UserID, Name: given.Name, Email: given.Email, Expires: given.Expires, Request: given.Request}
-	if given.Key == nil {
+	return given.checked(r.Context(), c.config.Policy)
+}
+
+// checked returns the identity with the limit of its key.
+func (i *Identity) checked(ctx context.Context, policy *access.Policy) (_ *auth.Identity, err error) {
+	identity := &auth.Identity{UserID: i.UserID, Name: i.Name, Email: i.Email, Expires: i.Expires, Request: i.Request}
+	if i.Key == nil {
 		return identity, nil
 	}
-	identity.Credential = model.Credential{ID: input.FitName(given.Key.ID), Name: input.FitName(given.Key.Name), IsAppKey: true}
-	for _, permission := range given.Key.Permissions {
-		if err := c.config.Policy.CheckPermissions(permission); err != nil {
-			request.Logger(r.Context()).WarnContext(r.Context(), "a key lists what is no permission, and gains nothing by it", "error", err)
+	identity.Credential = model.Credential{ID: input.FitName(i.Key.ID), Name: input.FitName(i.Key.Name), IsAppKey: true}
+	for _, permission := range i.Key.Permissions {
+		if err := policy.CheckPermissions(permission); err != nil {
+			request.Logger(ctx).WarnContext(ctx, "a key lists what is no permission, and gains nothing by it", "error", err)
 		}
 	}
-	identity.Limit, err = given.Key.limit(c.config.Policy)
+	identity.Limit, err = i.Key.limit(policy)
 	if err != nil {
 		// The fault is the app's, and no client can mend it.
 		return nil, fmt.Errorf("%w: Identity.Key: %s", access.Errorf(access.Internal, "internal error"), err.Error())

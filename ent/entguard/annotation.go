@@ -31,13 +31,36 @@ type Annotation struct {
 
 type extras struct {
 	DeletedField string
+	Active       []activeValues
 	Colleagues   bool
 	// Ends are the edges of a link: to its subject, and to its target.
 	Ends []string
 	// Gives has what a link gives for each value of RoleField. With no such field its one key is "".
 	Gives     map[string]string
 	RoleField string
+	Required  bool
 	Edges     []grantEdge
+	Roles     []roleSource
+	Needs     []writeNeed
+}
+
+// activeValues are those that a field has in a live row.
+type activeValues struct {
+	Field  string
+	Values []string
+}
+
+// roleSource leads to the names of an app's own roles or permissions, and says what each gives.
+type roleSource struct {
+	Path   string
+	Gives  map[string]string
+	OnSite bool
+}
+
+// writeNeed is an operation that is needed to write a field or an edge: on the row, or if it refers, on the far row.
+type writeNeed struct {
+	Name, Operation string
+	Refers          bool
 }
 
 // grantEdge leads from a target to the subjects that are given something on it.
@@ -69,7 +92,8 @@ func (a Annotation) ParentField(field, typ string) Annotation {
 }
 
 // Attribute binds one of the policy's attributes to the field or the edge of the same name or, if any are named, to
-// those. A ref or a set may be bound to several, such as an edge to users and one to teams.
+// those. A ref or a set may be bound to several, such as an edge to users and one to teams. A source such as
+// "settings.visibility" is a field of the row at the end of a unique edge.
 func (a Annotation) Attribute(name string, from ...string) Annotation {
 	if len(from) == 0 {
 		from = []string{name}
@@ -105,10 +129,30 @@ func (a Annotation) EmailFrom(field string) Annotation {
 	return a
 }
 
-// SoftDelete names the optional field that is set in a deleted row. Such a row gives nothing, and it and all below it
-// look missing. To set the field or to clear it needs what a delete needs.
+// SoftDelete names the field that is set in a deleted row. In all others it is NULL, or else an integer that is 0 or a bool that
+// is false. Such a row gives nothing, and it and all below it look missing. To set the field or to clear it needs what a delete needs.
 func (a Annotation) SoftDelete(field string) Annotation {
 	a.Extras.DeletedField = field
+	return a
+}
+
+// ActiveWhile is [Annotation.SoftDelete] for the rows in which an enum, a string, an integer or a bool has none of some values. It
+// can be used beside SoftDelete, and more than once.
+func (a Annotation) ActiveWhile(field string, values ...string) Annotation {
+	a.Extras.Active = append(slices.Clip(a.Extras.Active), activeValues{Field: field, Values: values})
+	return a
+}
+
+// ReferWith says that to link or unlink a row through an edge needs an operation on that far row, in place of read.
+func (a Annotation) ReferWith(edge, operation string) Annotation {
+	a.Extras.Needs = append(slices.Clip(a.Extras.Needs), writeNeed{Name: edge, Operation: operation, Refers: true})
+	return a
+}
+
+// SetWith says that to write a field or an edge needs an operation on the row. For a new row it is asked on the parent, unless
+// the field is unset or has its fixed default. The field's rule in GraphQL then no longer reaches the inputs of mutations.
+func (a Annotation) SetWith(fieldOrEdge, operation string) Annotation {
+	a.Extras.Needs = append(slices.Clip(a.Extras.Needs), writeNeed{Name: fieldOrEdge, Operation: operation})
 	return a
 }
 
@@ -126,7 +170,8 @@ func Link(subjectEdge, targetEdge string) Annotation {
 	return Annotation{}.Link(subjectEdge, targetEdge)
 }
 
-// Link, on an [Object], only names the sides for [Annotation.Role] or [Annotation.RoleFrom].
+// Link, on an [Object], only names the sides for [Annotation.Role], [Annotation.RoleFrom] or [Annotation.RolesFrom]. For the last
+// alone, the edge to the subjects may lead to many, as that from a role to its users does.
 func (a Annotation) Link(subjectEdge, targetEdge string) Annotation {
 	a.Extras.Ends = []string{subjectEdge, targetEdge}
 	return a
@@ -138,6 +183,27 @@ func (a Annotation) Role(role string) Annotation { return a.RoleFrom("", map[str
 // RoleFrom is [Annotation.Role] for a role that depends on a field. A value that is not in the map gives nothing.
 func (a Annotation) RoleFrom(field string, roles map[string]string) Annotation {
 	a.Extras.RoleField, a.Extras.Gives = field, roles
+	return a
+}
+
+// Required, on a link that gives users a role on an organization, says that nothing which is granted in that organization counts
+// for a user unless they have such a row, and it gives its role.
+func (a Annotation) Required() Annotation {
+	a.Extras.Required = true
+	return a
+}
+
+// RolesFrom gives the subject of each link, on its target, the built-in role or the permission for each of the app's own names that
+// a path leads to. The path is any edges and then a field, with dots between: "role.permissions.name". The field is an enum, a
+// string, an integer, a bool or a JSON list. A name that is not in the map gives nothing. Each use adds to the others.
+func (a Annotation) RolesFrom(path string, roles map[string]string) Annotation {
+	a.Extras.Roles = append(slices.Clip(a.Extras.Roles), roleSource{Path: path, Gives: roles})
+	return a
+}
+
+// SiteRolesFrom is [Annotation.RolesFrom] for the entity of users. It gives each of them their roles on the site.
+func (a Annotation) SiteRolesFrom(path string, roles map[string]string) Annotation {
+	a.Extras.Roles = append(slices.Clip(a.Extras.Roles), roleSource{Path: path, Gives: roles, OnSite: true})
 	return a
 }
 

@@ -20,12 +20,51 @@ func bind(n *gen.Type, from AttributeSource) (app.Binding, error) {
 			return bindEdge(edge, from)
 		}
 	}
+	if edge, field, isPath := strings.Cut(from.From, "."); isPath {
+		return bindChild(n, edge, field, from)
+	}
+	if from.From == "id" && n.HasOneFieldID() {
+		return bindField(n.ID, from)
+	}
 	f, err := fieldOf(n, from.From)
 	if err != nil {
-		names := slices.Concat(
-			model.Map(n.Fields, func(f *gen.Field) string { return f.Name }), model.Map(n.Edges, func(e *gen.Edge) string { return e.Name }))
-		return app.Binding{}, errors.New(source.Unknown("field or edge", from.From, names))
+		return app.Binding{}, unknownFieldOrEdge(n, from.From)
 	}
+	return bindField(f, from)
+}
+
+func unknownFieldOrEdge(n *gen.Type, name string) error {
+	names := slices.Concat(
+		model.Map(n.Fields, func(f *gen.Field) string { return f.Name }), model.Map(n.Edges, func(e *gen.Edge) string { return e.Name }))
+	return errors.New(source.Unknown("field or edge", name, names))
+}
+
+// bindChild binds a field of the row at the end of a unique edge.
+func bindChild(n *gen.Type, edgeName, fieldName string, from AttributeSource) (app.Binding, error) {
+	edge, err := edgeOf(n, edgeName)
+	if err != nil {
+		return app.Binding{}, err
+	}
+	if !edge.Unique || edge.Type == n || !edge.Type.HasOneFieldID() {
+		return app.Binding{}, fmt.Errorf("the edge %s must be unique, and lead to another entity", edge.Name)
+	}
+	f, err := fieldOf(edge.Type, fieldName)
+	if err != nil {
+		return app.Binding{}, err
+	}
+	if f.IsEdgeField() {
+		return app.Binding{}, fmt.Errorf("%s is the key of an edge of %s, and only its plain fields can be bound", f.Name, edge.Type.Name)
+	}
+	b, err := bindField(f, from)
+	b.OfChild, b.Link, b.Key = true, edge.Type.Table(), edge.Rel.Column()
+	if edge.OwnFK() {
+		b.From, b.Key = edge.Rel.Column(), edge.Type.ID.StorageKey()
+	}
+	return b, err
+}
+
+func bindField(f *gen.Field, from AttributeSource) (app.Binding, error) {
+	var err error
 	b := app.Binding{Attribute: from.Name, Type: from.Type, Column: app.Column{Name: f.StorageKey()}}
 	switch {
 	case f.Type.Type.Float(), f.IsOther() && strings.Contains(strings.ToLower(f.Type.String()), "decimal"):
@@ -59,15 +98,13 @@ func bindEdge(edge *gen.Edge, from AttributeSource) (app.Binding, error) {
 	}
 	column, err := columnOf(edge.Type.ID)
 	b := app.Binding{Attribute: from.Name, Type: far.Type, Column: column, Many: !edge.Unique}
-	switch {
-	case edge.M2M() && edge.IsInverse():
-		b.Link, b.Key, b.Column.Name = edge.Rel.Table, edge.Rel.Columns[1], edge.Rel.Columns[0]
+	switch near, far := columnsOf(edge); {
 	case edge.M2M():
-		b.Link, b.Key, b.Column.Name = edge.Rel.Table, edge.Rel.Columns[0], edge.Rel.Columns[1]
+		b.Link, b.Key, b.Column.Name = edge.Rel.Table, near, far
 	case edge.OwnFK():
-		b.Column.Name = edge.Rel.Column()
+		b.Column.Name = near
 	default:
-		b.Link, b.Key = edge.Rel.Table, edge.Rel.Column()
+		b.Link, b.Key = edge.Rel.Table, near
 	}
 	return b, err
 }

@@ -14,7 +14,6 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
-	"github.com/canis-graphql/canis/internal/model/app/guess"
 	"github.com/canis-graphql/canis/internal/source"
 )
 
@@ -24,11 +23,14 @@ type entity struct {
 	Node *gen.Type
 	// ParentFields and EndFields are the struct's fields for Table.Parents and Table.Ends.
 	ParentFields, EndFields []string
-	// DeletedField is the one for Table.DeletedColumn.
+	// DeletedField is the one for Table.DeletedColumn, and MarkFields those for Table.Marks.
 	DeletedField string
-	GraphQLType  string
-	Bindings     []app.Binding
-	Grants       []app.GrantTable
+	MarkFields   []string
+	// EdgeRules come from its annotation, and may be about the writes of other entities.
+	EdgeRules   []edgeRule
+	GraphQLType string
+	Bindings    []app.Binding
+	Grants      []app.GrantTable
 }
 
 // description is what the templates write down.
@@ -36,7 +38,10 @@ type description struct {
 	Entities    []entity
 	ForeignKeys []app.ForeignKey
 	HasBindings bool
+	CheckWrites bool
 	Grants      []app.GrantTable
+	// EdgeRules has those about the writes of each table.
+	EdgeRules map[string][]edgeRule
 	// Schemas has the tables that an annotation puts in a database schema.
 	Schemas map[string]string
 	// SchemaConfig has, with ent's feature of that name, each table's field in the generated struct.
@@ -64,9 +69,10 @@ func graphQLType(n *gen.Type) string {
 
 // describe returns all of a graph's faults at once.
 func describe(g *gen.Graph) (description, error) {
-	d := description{ViewerAccess: prefixOf(g) + "ViewerAccess", UUIDPackages: uuidPackages(g)}
+	d := description{ViewerAccess: settingsOf(g).Prefix + "ViewerAccess", CheckWrites: settingsOf(g).CheckWrites, UUIDPackages: uuidPackages(g)}
 	var faults []error
 	schema := &app.Schema{}
+	d.EdgeRules = map[string][]edgeRule{}
 	for _, n := range g.Nodes {
 		e, err := describeEntity(n)
 		if err != nil {
@@ -76,6 +82,12 @@ func describe(g *gen.Graph) (description, error) {
 		d.HasBindings = d.HasBindings || len(e.Bindings) > 0
 		d.Grants = append(d.Grants, e.Grants...)
 		schema.Tables = append(schema.Tables, e.Table)
+		for _, r := range e.EdgeRules {
+			d.EdgeRules[r.Written.Table()] = append(d.EdgeRules[r.Written.Table()], r)
+		}
+	}
+	if required := slices.DeleteFunc(slices.Clone(d.Grants), func(g app.GrantTable) bool { return !g.Required }); len(required) > 1 {
+		faults = append(faults, fmt.Errorf("entguard: the tables %s and %s are both Required, and only one may be", required[0].Name, required[1].Name))
 	}
 	faults = append(faults, d.findSchemas(g))
 	_, cycle := schema.Hosted()
@@ -136,7 +148,7 @@ func describeEntity(n *gen.Type) (entity, error) {
 	if err := checkAnnotation(n, a, annotated); err != nil || a.Type == "" && a.Extras.Ends == nil {
 		return e, err
 	}
-	faults := []error{idFault, e.addDeleted(a.Extras.DeletedField), e.addLink(a)}
+	faults := []error{idFault, e.addMarks(a.Extras), e.addLink(a)}
 	for _, from := range a.Parents {
 		faults = append(faults, e.addParent(from))
 	}
@@ -149,6 +161,14 @@ func describeEntity(n *gen.Type) (entity, error) {
 	}
 	for _, from := range a.Extras.Edges {
 		faults = append(faults, e.addHolders(from))
+	}
+	for _, from := range a.Extras.Roles {
+		if err := e.addRoles(a, from); err != nil {
+			faults = append(faults, fmt.Errorf("the roles from %s: %w", from.Path, err))
+		}
+	}
+	for _, need := range a.Extras.Needs {
+		faults = append(faults, e.addEdgeRules(need))
 	}
 	for column, name := range map[*string]string{&e.NameColumn: a.NameField, &e.EmailColumn: a.EmailField} {
 		if name != "" {
@@ -174,8 +194,12 @@ func checkAnnotation(n *gen.Type, a Annotation, annotated bool) error {
 		return errors.New("only an entguard.Object has attributes")
 	case !isObject && (len(a.Extras.Edges) > 0 || isLink && (len(a.Parents) > 0 || a.NameField != "")):
 		return errors.New("only an entguard.Object has a parent, a name, holders or members")
-	case !isObject && !isLink && a.Extras.DeletedField != "":
-		return errors.New("SoftDelete is for an entguard.Object or an entguard.Link")
+	case !isObject && !isLink && (a.Extras.DeletedField != "" || a.Extras.Active != nil):
+		return errors.New("SoftDelete is for an entguard.Object or an entguard.Link, and so is ActiveWhile")
+	case !isObject && !isLink && (a.Extras.Roles != nil || a.Extras.Needs != nil):
+		return errors.New("an entity that is Unguarded has no roles, and no rules for its fields and edges")
+	case a.Extras.Required && len(a.Extras.Gives) == 0:
+		return errors.New("a link that is Required needs Role or RoleFrom, which say when a row counts")
 	case !isLink && (a.Extras.Gives != nil || a.Extras.RoleField != ""):
 		return errors.New("a role needs Link, to say which edge leads to the subject and which to the target")
 	case isObject && !n.HasOneFieldID():
@@ -185,24 +209,6 @@ func checkAnnotation(n *gen.Type, a Annotation, annotated bool) error {
 	case a.Type != access.User && (isObject && a.EmailField != "" || a.Extras.Colleagues):
 		return errors.New("EmailFrom and Colleagues are for users")
 	}
-	return nil
-}
-
-func (e *entity) addDeleted(name string) error {
-	if name == "" {
-		if i := slices.IndexFunc(e.Node.Fields, guess.MarksDeletion); i >= 0 {
-			e.UndeclaredColumn = e.Node.Fields[i].StorageKey()
-		}
-		return nil
-	}
-	f, err := fieldOf(e.Node, name)
-	if err != nil {
-		return err
-	}
-	if !guess.CanMarkDeletion(f) {
-		return fmt.Errorf("the field %s cannot mark deleted rows: it must be NULL in all others, so optional, with no default, and no bool", name)
-	}
-	e.DeletedColumn, e.DeletedField = f.StorageKey(), f.StructField()
 	return nil
 }
 

@@ -22,19 +22,27 @@ type Extension struct {
 	// Prefix, such as Canis, goes before the name of each type and field that Canis adds, for an app that has its own
 	// Viewer or Profile. The types then bind without autobind.
 	Prefix string
+	// CheckWrites makes each write by a viewer need its type's create, update or delete, unless the rule of the mutation has checked
+	// the row or its parent.
+	CheckWrites bool
 }
 
-// settings carries the prefix to the templates and to SchemaHook.
-type settings struct{ Prefix string }
+// settings carries those to the templates and to SchemaHook.
+type settings struct {
+	Prefix      string
+	CheckWrites bool
+}
 
 func (settings) Name() string { return "CanisSettings" }
 
 // Annotations implements entc.Extension.
-func (e Extension) Annotations() []entc.Annotation { return []entc.Annotation{settings{e.Prefix}} }
+func (e Extension) Annotations() []entc.Annotation {
+	return []entc.Annotation{settings{Prefix: e.Prefix, CheckWrites: e.CheckWrites}}
+}
 
-func prefixOf(g *gen.Graph) string {
+func settingsOf(g *gen.Graph) settings {
 	found, _ := decode[settings](g.Annotations, settings{}.Name())
-	return found.Prefix
+	return found
 }
 
 //go:embed canis.tmpl

@@ -10,13 +10,15 @@ import (
 
 	"entgo.io/ent/entc/gen"
 
+	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/source"
 )
 
 // addLink describes the ends of an entity's rows, and what they give.
 func (e *entity) addLink(a Annotation) error {
-	if a.Extras.Ends == nil {
+	// With RolesFrom alone an object's subjects may be many, and addRoles describes both ends.
+	if a.Extras.Ends == nil || a.Type != "" && a.Extras.Gives == nil && a.Extras.RoleField == "" && a.Extras.Roles != nil {
 		return nil
 	}
 	subject, subjectField, subjectFault := keyOf(e.Node, a.Extras.Ends[0], "an end of a link")
@@ -36,13 +38,19 @@ func (e *entity) addLink(a Annotation) error {
 		}
 		return nil
 	}
-	grants := app.GrantTable{Name: e.Name, Subject: subject, Target: target, Gives: a.Extras.Gives}
+	grants := app.GrantTable{Name: e.Name, Subject: subject, Target: target, Gives: a.Extras.Gives, Required: a.Extras.Required}
+	if grants.Required && (subject.Type != access.User || target.Type != access.Organization) {
+		return errors.New("only a link from a user to an organization can be Required")
+	}
 	if a.Extras.RoleField != "" {
 		f, err := fieldOf(e.Node, a.Extras.RoleField)
 		if err != nil {
 			return err
 		}
-		if err := checkRoleField(f, slices.Sorted(maps.Keys(grants.Gives))); err != nil {
+		if f.IsBool() {
+			grants.RoleKind = app.Bool
+		}
+		if err := checkValues(f, slices.Sorted(maps.Keys(grants.Gives))); err != nil {
 			return err
 		}
 		grants.RoleColumn = f.StorageKey()
@@ -51,15 +59,18 @@ func (e *entity) addLink(a Annotation) error {
 	return nil
 }
 
-// checkRoleField refuses a value that the column cannot have, since that would silently give nothing.
-func checkRoleField(f *gen.Field, values []string) error {
+// checkValues refuses a value that the column cannot have, since no row would ever match it.
+func checkValues(f *gen.Field, values []string) error {
 	isInteger := f.Type.Type.Integer()
-	if f.HasValueScanner() || f.Type.ValueScanner() || !f.IsEnum() && !f.IsString() && !isInteger {
-		return fmt.Errorf("the field %s must be a plain enum, string or integer to hold a role", f.Name)
+	if f.HasValueScanner() || f.Type.ValueScanner() || !f.IsEnum() && !f.IsString() && !isInteger && !f.IsBool() {
+		return fmt.Errorf("the field %s must be a plain enum, string, integer or bool", f.Name)
 	}
 	for _, value := range values {
 		if f.IsEnum() && !slices.Contains(f.EnumValues(), value) {
 			return fmt.Errorf("the field %s: %s", f.Name, source.Unknown("value", value, f.EnumValues()))
+		}
+		if f.IsBool() && value != "true" && value != "false" {
+			return fmt.Errorf(`the field %s is a bool, so its values are "true" and "false", and not %s`, f.Name, strconv.Quote(value))
 		}
 		if isInteger && !app.Int.Holds(value) {
 			return fmt.Errorf("the field %s is an integer, and %s is none", f.Name, strconv.Quote(value))
@@ -77,7 +88,7 @@ func (e *entity) addHolders(from grantEdge) error {
 	switch {
 	case edge.Bidi:
 		return fmt.Errorf("the edge %s is its own inverse, so each link would be a grant both ways", edge.Name)
-	case edge.Through != nil || edge.Ref != nil && edge.Ref.Through != nil:
+	case throughOf(edge) != nil:
 		return fmt.Errorf("the edge %s goes through an edge schema: annotate that with entguard.Link and a role", edge.Name)
 	}
 	// The columns are those that an attribute bound to this edge would have.

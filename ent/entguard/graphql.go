@@ -53,7 +53,7 @@ func canDeny(d *ast.Directive) bool { return d.Name == "can" || d.Name == "is" |
 // type gets viewerAccess and the rule that filters its rows, node and nodes get @signedIn, and a field that can be withheld or can
 // lead to a hidden object becomes nullable.
 func SchemaHook(g *gen.Graph, schema *ast.Schema) error {
-	objects, prefix := map[string]bool{}, prefixOf(g)
+	objects, prefix := map[string]bool{}, settingsOf(g).Prefix
 	for _, n := range g.Nodes {
 		def, shown := schema.Types[graphQLType(n)], shownAs(n)
 		if def == nil || shown.Type == "" {

@@ -154,7 +154,7 @@ func (op *operation) passes(ctx context.Context, r *directive, f *field, fc *gra
 		return slices.ContainsFunc(r.profiles, permissions.Is), err
 	case r.derived != nil && r.derived.onObject:
 		return op.passesDerived(ctx, r, f, fc)
-	case r.target.argument != nil:
+	case r.target.varies():
 		return op.judgeAll(ctx, r.permission, op.argumentTargets(r.target, f, fc)...)
 	case r.target.fixed != "":
 		return op.judgeAll(ctx, r.permission, r.target.fixed)
@@ -168,7 +168,7 @@ func (op *operation) canOn(ctx context.Context, permission string, object any) (
 	if err != nil {
 		return false, err
 	}
-	if op.viewer.HasReceipt(object, path, permission) {
+	if op.viewer.HasReceipt(object, path, permission) || op.kind == ast.Mutation && op.showsCreated(ctx, permission, path) {
 		return true, nil
 	}
 	allowed, err := op.viewer.Can(ctx, permission, path, op.attributesOf(object))

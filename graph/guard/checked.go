@@ -33,7 +33,7 @@ func (op *operation) targetsOf(r *directive, f *field, fc *graphql.FieldContext,
 	switch {
 	case r.name != can, r.derived != nil:
 		return nil
-	case r.target.argument != nil:
+	case r.target.varies():
 		return op.argumentTargets(r.target, f, fc)
 	case r.target.fixed != "":
 		return []access.Ref{r.target.fixed}
@@ -60,4 +60,13 @@ func (op *operation) rechecks(ctx context.Context, checks []request.Check) (agai
 		}
 	}
 	return again
+}
+
+func (op *operation) checksWrites() bool {
+	return op.setup.Tables != nil && op.setup.Tables.CheckWrites
+}
+
+// showsCreated reports whether a permission is the one that shows a row which the viewer has made in this field of the mutation.
+func (op *operation) showsCreated(ctx context.Context, permission string, path access.Path) bool {
+	return len(path) > 0 && request.CreatedIn(ctx).Has(op.viewer.Subject, path[0]) && op.setup.Tables.Of(path[0].Type()).Permission() == permission
 }

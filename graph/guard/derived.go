@@ -10,6 +10,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
 )
@@ -34,7 +35,7 @@ func (op *operation) passesDerived(ctx context.Context, r *directive, f *field, 
 	}
 	var refs []access.Ref
 	for _, own := range f.rules {
-		if own.target.argument != nil {
+		if own.target.varies() {
 			refs = append(refs, op.argumentTargets(own.target, f, fc)...)
 		}
 	}
@@ -98,11 +99,21 @@ func (c *compiler) derive(input *ast.Definition, name string) []directive {
 	for _, t := range []*objectType{between("Create", "Input"), between("Update", "Input")} {
 		if t != nil {
 			for _, def := range writtenFields(t.def, name) {
-				rules = append(rules, c.derivedRules(t, def, false)...)
+				if !c.hasRuleForSetting(t, def) {
+					rules = append(rules, c.derivedRules(t, def, false)...)
+				}
 			}
 		}
 	}
 	return rules
+}
+
+// hasRuleForSetting reports whether the row guard judges who sets a field, so that it does not matter who may read it.
+func (c *compiler) hasRuleForSetting(t *objectType, def *ast.FieldDefinition) bool {
+	table := c.setup.Tables.Of(t.accessType())
+	return table != nil && c.setup.PolicyTypes[t.def.Name] != "" && slices.ContainsFunc(table.EdgeRules, func(r app.EdgeRule) bool {
+		return r.Name != "" && !r.Refers && slices.Contains(fieldsNamed(t.def, withKey(r.Name)...), def)
+	})
 }
 
 // namesOf lists a field's name and, if entgql.MapsTo has changed that, the one that its inputs still have.

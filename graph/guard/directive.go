@@ -107,6 +107,12 @@ func (c *compiler) readIs(d *ast.Directive, r *directive) {
 }
 
 func parseTarget(policy *access.Policy, text string) (target, error) {
+	if first, _, hasAlternative := strings.Cut(text, "|"); strings.TrimSpace(first) == viewerTarget || strings.HasPrefix(first, requestTarget) {
+		if hasAlternative {
+			return target{}, errFixedAlternative
+		}
+		return target{ofCaller: text}, checkRequestTarget(policy, text)
+	}
 	var t target
 	path, fromArgument := strings.CutPrefix(text, "$")
 	if typ, rest, _ := strings.Cut(text, ":"); !fromArgument && strings.HasPrefix(rest, "$") {
@@ -131,14 +137,27 @@ func parseTarget(policy *access.Policy, text string) (target, error) {
 		return t, nil
 	}
 	otherwise, err := parseTarget(policy, strings.TrimSpace(rest))
-	if err == nil && otherwise.argument == nil {
+	if err == nil && !otherwise.varies() {
 		err = errFixedAlternative
 	}
 	t.otherwise = &otherwise
 	return t, err
 }
 
-var errFixedAlternative = access.Errorf(access.BadUserInput, "each side of | in a target must name an argument; with none set, the target is the site")
+var errFixedAlternative = access.Errorf(access.BadUserInput, "each side of | in a target must name an argument, or the last the viewer or a request value; with none set, the target is the site")
+
+// checkRequestTarget refuses a request value that the policy does not declare as one ref.
+func checkRequestTarget(policy *access.Policy, text string) error {
+	name, isRequest := strings.CutPrefix(text, requestTarget)
+	if !isRequest {
+		return nil
+	}
+	value, err := policy.RequestValue(name)
+	if err == nil && value.Kind != access.KindRef {
+		return access.Errorf(access.BadUserInput, "the request value %s is no ref, so it cannot be a target", name)
+	}
+	return err
+}
 
 // checkArgumentPath reports a target such as $input.parent that does not lead to an id among the field's arguments.
 func (c *compiler) checkArgumentPath(r directive, owner string, def *ast.FieldDefinition) {
@@ -193,15 +212,25 @@ type directive struct {
 	denial error
 }
 
-// target is what a @can is judged on. With neither fixed nor argument it is the object at hand.
+// The targets that come from the caller. The second is followed by a name.
+const (
+	viewerTarget  = "viewer"
+	requestTarget = "request."
+)
+
+// target is what a @can is judged on. With none of fixed, argument and ofCaller it is the object at hand.
 type target struct {
 	fixed    access.Ref
 	argument []string
+	ofCaller string
 	// bareType is set when the argument holds an id and not a ref.
 	bareType string
 	// otherwise is the target if this argument is not set.
 	otherwise *target
 }
+
+// varies reports whether it comes from the arguments or from the caller.
+func (t target) varies() bool { return t.argument != nil || t.ofCaller != "" }
 
 // alternatives lists the target and those that stand in for it.
 func (t target) alternatives() []target {
@@ -212,14 +241,14 @@ func (t target) alternatives() []target {
 }
 
 func (r directive) onObject() bool {
-	return r.name == can && r.target.fixed == "" && r.target.argument == nil && r.derived == nil
+	return r.name == can && r.target.fixed == "" && !r.target.varies() && r.derived == nil
 }
 
 func (r directive) canDeny() bool { return r.name != public }
 
 func (t target) String() string {
 	if t.argument == nil {
-		return string(t.fixed)
+		return string(t.fixed) + t.ofCaller
 	}
 	text := "$" + strings.Join(t.argument, ".")
 	if t.bareType != "" {

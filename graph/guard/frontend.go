@@ -21,7 +21,7 @@ import (
 func (op *operation) couldPass(ctx context.Context, rules []directive, object any) (bool, error) {
 	rules = slices.Clone(rules)
 	for i, r := range rules {
-		if r.target.argument != nil || r.derived != nil && r.derived.onObject || r.onObject() && object == nil {
+		if r.target.varies() && r.target.ofCaller != viewerTarget || r.derived != nil && r.derived.onObject || r.onObject() && object == nil {
 			rules[i].target, rules[i].derived = target{fixed: access.Anywhere}, nil
 		}
 	}

@@ -222,7 +222,7 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 	}
 	value, passed, err := op.screen(op.enforcing(ctx), f, value)
 	if err != nil && (f.def.Type.NonNull || !isDenial(err)) {
-		return nil, reply.Error(ctx, err)
+		return nil, op.hiddenResult(ctx, err)
 	}
 	if op.watch != nil {
 		op.watchRows(ctx, f, fc, value)
@@ -232,13 +232,24 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 	return value, nil
 }
 
+// hiddenResult is the error for a result that did not pass, and cannot be null. In a mutation it says that the resolver has run all
+// the same, unless that was in a transaction, which the error undoes.
+func (op *operation) hiddenResult(ctx context.Context, err error) error {
+	shown := reply.Error(ctx, err)
+	if op.kind == ast.Mutation && isDenial(err) && !op.viewer.InAppTransaction(ctx) {
+		shown.Message = "the mutation has run, but you may not see its result: " + shown.Message
+		shown.Extensions["completed"] = true
+	}
+	return shown
+}
+
 // run calls a field's resolver, and drops what that may have made stale.
 func (op *operation) run(ctx context.Context, f *field, fc *graphql.FieldContext, next graphql.Resolver) (any, error) {
 	if f != nil && f.entities {
 		return op.resolveEntities(ctx, fc, next)
 	}
 	changes := op.viewer.Request.Changes()
-	value, err := op.inner(ctx, next)
+	value, err := op.call(ctx, f, fc, next)
 	for part := op; part != nil; part = part.outer {
 		if op.kind == ast.Mutation && (isTopMutation(f, fc) || f != nil && f.isCheckedByArgument()) {
 			part.viewer.Evaluator().Forget() // The resolver may have changed attributes by its own SQL.
@@ -257,9 +268,25 @@ func (op *operation) run(ctx context.Context, f *field, fc *graphql.FieldContext
 	return value, err
 }
 
+// call runs the resolver. If that is a mutation's root field which signs somebody in, the rest of the operation is theirs.
+func (op *operation) call(ctx context.Context, f *field, fc *graphql.FieldContext, next graphql.Resolver) (any, error) {
+	if !isTopMutation(f, fc) {
+		return op.inner(ctx, next)
+	}
+	ctx, handover := request.WithHandover(ctx, op.viewer)
+	value, err := op.inner(ctx, next)
+	if caller := handover.Close(); caller != nil && err == nil {
+		for part := op; part != nil; part = part.outer {
+			part.viewer.Become(*caller)
+			part.memo.Clear()
+		}
+	}
+	return value, err
+}
+
 // isCheckedByArgument reports whether a field names its target, as a mutation below the root does.
 func (f *field) isCheckedByArgument() bool {
-	return slices.ContainsFunc(f.rules, func(r directive) bool { return r.target.argument != nil })
+	return slices.ContainsFunc(f.rules, func(r directive) bool { return r.target.varies() })
 }
 
 // findsNothing reports whether an error only says that an edge, or node, leads to a missing or hidden row.

@@ -47,6 +47,9 @@ func (op *operation) resolveRoot(ctx context.Context, next graphql.RootResolver)
 	if isTopMutation(f, fc) {
 		op.restoreArguments()
 		ctx = op.withChecked(ctx, f, fc, nil)
+		if op.checksWrites() {
+			ctx = request.WithCreated(ctx)
+		}
 	}
 	return op.innerRoot(context.WithValue(ctx, admittedKey{}, fc.Field.Field), next)
 }

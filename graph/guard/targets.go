@@ -1,6 +1,7 @@
 package guard
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"reflect"
@@ -38,10 +39,16 @@ type given struct {
 	typ   *ast.Type
 }
 
-// argumentTargets returns the targets in the arguments that a rule names, with the defaults that the resolver will get.
+// argumentTargets returns those of a target that varies. It takes arguments with the defaults that the resolver will get.
 // One that is not set is the site, and one that is malformed is "", which names nothing.
 func (op *operation) argumentTargets(t target, f *field, fc *graphql.FieldContext) []access.Ref {
-	alternatives := t.alternatives()
+	if t.argument == nil {
+		return []access.Ref{op.targetOfCaller(t)}
+	}
+	alternatives, unset := t.alternatives(), access.Site
+	if last := len(alternatives) - 1; alternatives[last].argument == nil {
+		alternatives, unset = alternatives[:last], op.targetOfCaller(alternatives[last])
+	}
 	// Each item of a list makes its own choice, so the alternatives part only where their paths do.
 	shared := len(t.argument) - 1
 	for _, other := range alternatives {
@@ -61,10 +68,26 @@ func (op *operation) argumentTargets(t target, f *field, fc *graphql.FieldContex
 			}
 		}
 		for _, id := range values {
-			refs = append(refs, op.refIn(chosen, id.value))
+			if id.value == nil {
+				refs = append(refs, unset)
+			} else {
+				refs = append(refs, op.refIn(chosen, id.value))
+			}
 		}
 	}
 	return refs
+}
+
+// targetOfCaller is the site for nobody, and for a request value that is unknown.
+func (op *operation) targetOfCaller(t target) access.Ref {
+	name, isRequest := strings.CutPrefix(t.ofCaller, requestTarget)
+	if !isRequest {
+		return cmp.Or(op.viewer.Subject, access.Site)
+	}
+	if op.viewer.Values == nil || len(op.viewer.Values()[name]) != 1 {
+		return access.Site
+	}
+	return access.Ref(op.viewer.Values()[name][0])
 }
 
 // follow returns the values at a path below a value, or below a field's arguments, which have no type.
@@ -92,9 +115,6 @@ func (op *operation) follow(f *field, from given, path []string) []given {
 }
 
 func (op *operation) refIn(t target, value any) access.Ref {
-	if value == nil {
-		return access.Site
-	}
 	text := idText(value)
 	if op.setup.DecodeID != nil {
 		return op.setup.Decode(op.policy, t.bareType, text)

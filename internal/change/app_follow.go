@@ -33,6 +33,9 @@ func (c *Change) follow(ctx context.Context, d *difference, enforcement authorit
 	if err := c.giveCreatorRoles(ctx, d.Created); err != nil {
 		return err
 	}
+	if err := c.followRoles(ctx, d, enforcement); err != nil {
+		return err
+	}
 	if err := c.followGrantRows(ctx, d, enforcement); err != nil {
 		return err
 	}

@@ -2,7 +2,6 @@ package change
 
 import (
 	"context"
-	"maps"
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
@@ -32,7 +31,11 @@ func (c *Change) watchGrantRows(ctx context.Context, write AppWrite, before snap
 	if err != nil {
 		return err
 	}
-	return c.watchOwners(ctx, atRisk, nil)
+	behind, err := c.grantsBehind(ctx, atRisk)
+	if err != nil {
+		return err
+	}
+	return c.watchOwners(ctx, slices.Concat(atRisk, behind), nil)
 }
 
 // grantsAtRisk locks and lists the grants of rows that are leaving, and adds those of a snapshot that lie in a locked tenant.
@@ -77,11 +80,14 @@ func (c *Change) followGrantRows(ctx context.Context, d *difference, enforcement
 	if err != nil {
 		return err
 	}
-	if err := enforcement.Enforce(ctx, authority.OfAccess, d.before.authority.RequireChangingGrants(ctx, info, given, taken, d.Created)); err != nil {
+	created := slices.Concat(d.Created, c.founded(d, info))
+	if err := enforcement.Enforce(ctx, authority.OfAccess, d.before.authority.RequireChangingGrants(ctx, info, given, taken, created)); err != nil {
 		return err
 	}
-	// A stored grant, such as a creator's, would outlast the row that now stands for it.
-	if err := c.deleteGrants(ctx, slices.Collect(maps.Values(info.Stored))); err != nil {
+	if err := enforcement.Enforce(ctx, authority.OfAccess, c.requireReviving(ctx, d, given)); err != nil {
+		return err
+	}
+	if err := c.deleteGrants(ctx, replacedBy(given, info, d)); err != nil {
 		return err
 	}
 	for _, g := range given {
@@ -95,6 +101,29 @@ func (c *Change) followGrantRows(ctx context.Context, d *difference, enforcement
 	return nil
 }
 
+// founded lists the organizations that the actor has just made, and on which they are now giving themselves the role that they have
+// as its creator. Where a membership is required, that role has not counted yet.
+func (c *Change) founded(d *difference, info authority.GrantInfo) (organizations []access.Ref) {
+	typ, _ := c.policy.Type(access.Organization)
+	for key := range info.Stored {
+		if key.Subject == c.actor.Subject && key.Gives == typ.Creator && d.IsFresh(key.Target) {
+			organizations = append(organizations, key.Target)
+		}
+	}
+	return organizations
+}
+
+// replacedBy lists the stored grants, such as a creator's, that would outlast the rows which now stand for them. A role of the
+// app's may hold the same by chance, so it replaces only a creator's.
+func replacedBy(given []model.Grant, info authority.GrantInfo, d *difference) (stored []model.Grant) {
+	for _, g := range given {
+		if twin, exists := info.Stored[g.Key()]; exists && (g.Origin == "" || slices.Contains(d.Created, g.Target) || d.IsFresh(g.Target)) {
+			stored = append(stored, twin)
+		}
+	}
+	return slices.Compact(stored)
+}
+
 // grantRowsAfter reads them again if what Canis stores has changed since the statement, as their organizations may have.
 func (c *Change) grantRowsAfter(ctx context.Context, d *difference) ([]model.Grant, error) {
 	if d.hasGrants && !c.outcome.Changed() {
@@ -103,10 +132,16 @@ func (c *Change) grantRowsAfter(ctx context.Context, d *difference) ([]model.Gra
 	return c.store.AppGrants(ctx, withSides(d.before.grantScope, d.Created))
 }
 
-// lacking lists the grants of one list that another does not have.
+// lacking lists the grants of one list that another does not have. One that comes from another of the app's roles is another, or
+// anybody could give a role to whoever holds its contents already.
 func lacking(grants, other []model.Grant) []model.Grant {
-	has := model.SetOf(model.Map(other, model.Grant.Key))
-	return slices.DeleteFunc(slices.Clone(grants), func(g model.Grant) bool { return has[g.Key()] })
+	type origin struct {
+		model.GrantKey
+		from string
+	}
+	originOf := func(g model.Grant) origin { return origin{g.Key(), g.Origin} }
+	has := model.SetOf(model.Map(other, originOf))
+	return slices.DeleteFunc(slices.Clone(grants), func(g model.Grant) bool { return has[originOf(g)] })
 }
 
 // hasLostSide reports whether the write has deleted a grant's subject or its target.

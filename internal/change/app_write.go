@@ -79,6 +79,7 @@ func WriteApp(
 	if err != nil {
 		return err
 	}
+	d.IsFresh = viewer.HasCreated
 	if err := c.lockNewParents(ctx, d); err != nil {
 		return err
 	}
@@ -111,6 +112,8 @@ type snapshot struct {
 	// grants are the app's rows of grants in grantScope.
 	grants     []model.Grant
 	grantScope store.GrantScope
+	// roleContents is what those of the watched rows hold that are the app's own roles.
+	roleContents []model.Grant
 }
 
 // readBefore also checks that the attempt holds the write's locks, and makes a further check of the caller's. The reads can be sent
@@ -132,6 +135,7 @@ func (c *Change) readBefore(ctx context.Context, write AppWrite, check func() er
 		func() error { return c.locateWatched(ctx, &s) },
 		func() (err error) { s.rows, err = c.store.AppRows(ctx, s.watched); return err },
 		func() (err error) { s.grants, err = c.store.AppGrants(ctx, s.grantScope); return err },
+		func() (err error) { s.roleContents, err = c.store.RoleContents(ctx, s.watched); return err },
 	)
 	if err != nil {
 		return s, err

@@ -10,6 +10,7 @@ import (
 	"github.com/canis-graphql/canis/internal/ability"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
@@ -100,7 +101,7 @@ func (s ownerSearch) pathOf(place access.Ref) access.Path {
 
 // dependsOnUser reports whether two users with the same grants can differ in being owners.
 func (s ownerSearch) dependsOnUser() bool {
-	return len(rule.FormsForAllRows(s.lasting.Policy, grantCreate)) > 1
+	return len(rule.FormsForAllRows(s.lasting.Policy, grantCreate)) > 1 || app.RequiredMemberships(s.lasting.Store.App()) != nil
 }
 
 // readGrants finds an owner for each remaining place that has one.

@@ -98,8 +98,8 @@ func UseSignInLink(ctx context.Context, e *engine.Engine, secret string) (token 
 	if link == nil {
 		return token, "", cmp.Or(err, errNoLink)
 	}
-	if v := request.ViewerOf(ctx); v != nil && v.AdmitByLink != nil {
-		if err := v.AdmitByLink(ctx, link.Subject); err != nil {
+	if v := request.ViewerOf(ctx); v != nil && v.Admit != nil {
+		if err := v.Admit(ctx, link.Subject, true); err != nil {
 			return token, "", err
 		}
 	}

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"slices"
 	"sync/atomic"
 
 	"github.com/canis-graphql/canis/access"
@@ -116,7 +117,7 @@ func tagsChangedBy(entry model.AuditEntry) []string {
 // tagsOf lists the tags of all that a subject's permissions were computed from.
 func tagsOf(subject access.Ref, teams *store.Teams, grants []model.Grant, storedRoles map[string]*access.Role) []string {
 	tags := []string{string(subject)}
-	for _, team := range teams.Refs {
+	for _, team := range slices.Concat(teams.Refs, teams.Partly) {
 		tags = append(tags, string(team))
 	}
 	for _, grant := range grants {

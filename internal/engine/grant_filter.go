@@ -39,10 +39,13 @@ type selection struct {
 	key    unique.Handle[string]
 }
 
-func (f *grantFilter) selectFor(index *grantIndex, grantees ...access.Ref) (found selection) {
+// selectFor takes some grantees, and some further teams that may only be named.
+func (f *grantFilter) selectFor(index *grantIndex, grantees, teams []access.Ref) (found selection) {
 	byKey := map[string]access.Grant{}
 	for _, grantee := range grantees {
 		index.collect(grantee, f.places, byKey)
+	}
+	for _, grantee := range slices.Concat(grantees, teams) {
 		if f.named[grantee] {
 			found.named = append(found.named, grantee)
 		}

@@ -10,6 +10,8 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/store"
 )
 
@@ -70,6 +72,9 @@ func (e *Engine) newLiveGrants(stored store.SubjectGrants, organizations map[acc
 		}
 		live.ByGrantee[grantee] = known
 	}
+	if schema := e.Store.App(); app.RequiredMemberships(schema) != nil {
+		live.requireMemberships(rule.MembershipsIn(schema, slices.Collect(maps.Values(stored.Grants))...))
+	}
 	return live
 }
 
@@ -99,7 +104,7 @@ func (live *LiveGrants) TeamsOf(subject access.Ref) []access.Ref {
 // forDecide gathers, from ByGrantee or a part of it, those to a subject and to its teams.
 func (live *LiveGrants) forDecide(subject access.Ref, grants map[access.Ref][]access.Grant) access.Holder {
 	h := access.Holder{Subject: subject, Profile: live.stored.Subjects[subject].Profile}
-	h.Grants = append(h.Grants, grants[subject]...)
+	h.Grants, h.Teams = append(h.Grants, grants[subject]...), slices.Clone(live.SharedTeams(subject).Partly)
 	for _, team := range live.TeamsOf(subject) {
 		if team != subject {
 			h.Teams, h.Grants = append(h.Teams, team), append(h.Grants, grants[team]...)

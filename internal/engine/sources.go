@@ -32,6 +32,8 @@ func (e *Engine) Sources(ctx context.Context, subject access.Ref) (Sources, erro
 	if err != nil {
 		return found, err
 	}
+	memberships := rule.MembershipsIn(e.Store.App(), grants)
+	grants = slices.DeleteFunc(grants, func(g model.Grant) bool { return !memberships.Counts(subject, g.Organization) })
 	found.Grants, err = e.JudgeEach(ctx, grants)
 	if err != nil {
 		return found, err

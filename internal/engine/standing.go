@@ -163,7 +163,10 @@ func (e *Engine) keepStanding(view cache.View, b *basedStanding, scope store.App
 		return !wasTested && !e.Store.Hosted(ref.Type())
 	})
 	b.query = e.Store.NewAppQuery(scope)
-	b.basis = store.AppState{Grants: model.SetOf(model.Map(appRows, model.Grant.Key)), Rows: t.rows}
+	b.basis = store.AppState{Grants: make(map[model.GrantKey]bool, len(appRows)), Rows: t.rows}
+	for _, g := range appRows {
+		b.basis.AddGrant(g.Key(), g.IsMembership)
+	}
 	tags := model.Distinct(append(loaded.tags, model.Convert[string](e.Store.Registered(consulted))...))
 	const bytesOfTheQuery, bytesForEachRow = 4000, 400
 	size := loaded.size(e.Policy) + bytesOfTheQuery + bytesForEachRow*(len(consulted)+len(appRows))

@@ -84,9 +84,9 @@ func (q *batchQuestion) can(ctx context.Context, subject access.Ref, profile *st
 func (q *batchQuestion) canWithin(ctx context.Context, filter *grantFilter, subject access.Ref, profile *string) (outcome, error) {
 	stored := q.live.stored.Subjects[subject]
 	if _, known := filter.ofTeams[stored.Teams]; !known {
-		filter.ofTeams[stored.Teams] = filter.selectFor(q.index, stored.Teams.Refs...)
+		filter.ofTeams[stored.Teams] = filter.selectFor(q.index, stored.Teams.Refs, stored.Teams.Partly)
 	}
-	own, teams := filter.selectFor(q.index, subject), filter.ofTeams[stored.Teams]
+	own, teams := filter.selectFor(q.index, []access.Ref{subject}, nil), filter.ofTeams[stored.Teams]
 	alike := subjectKey{own: own.key, teams: teams.key, isUser: subject.Type() == access.User, profile: *cmp.Or(profile, &stored.Profile), profileAsked: profile != nil}
 	if filter.places[subject] {
 		alike.self = subject

@@ -12,7 +12,7 @@ import (
 func stepBy(g engine.JudgedGrant, kind StepKind, to access.Ref) Step {
 	return Step{
 		Kind: kind, From: g.Subject, To: to, On: g.Target, Role: g.Role, Permission: g.Permission,
-		Profile: g.Definition.Profile, Expires: g.Expires,
+		Profile: g.Definition.Profile, Expires: g.Expires, Managed: g.Managed, AppRole: g.AppRole,
 	}
 }
 

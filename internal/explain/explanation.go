@@ -2,6 +2,7 @@ package explain
 
 import (
 	"fmt"
+	"strconv"
 	"time"
 
 	"github.com/canis-graphql/canis/access"
@@ -67,6 +68,9 @@ type Step struct {
 	On                        access.Ref
 	Role, Permission, Profile string
 	Expires                   time.Time
+	// Managed says that its grant is the app's own, and AppRole names the app's role from which that is derived, if any.
+	Managed bool
+	AppRole string
 	// Condition is the name of the one that the step tests, Label its words, and Met the result. For a restriction,
 	// Permission is the one by which the subject is exempt, if they need to be.
 	Condition, Label string
@@ -84,17 +88,22 @@ func (s Step) String() string {
 	if s.Profile != "" {
 		gift += " (as " + s.Profile + ")"
 	}
-	until := ""
+	terms := ""
 	if !s.Expires.IsZero() {
-		until = ", until " + s.Expires.Format(time.RFC3339)
+		terms = ", until " + s.Expires.Format(time.RFC3339)
+	}
+	if s.AppRole != "" {
+		terms += ", through the app's role " + strconv.Quote(s.AppRole)
+	} else if s.Managed {
+		terms += ", in the app's own data"
 	}
 	switch s.Kind {
 	case Membership:
-		return fmt.Sprintf("%s is a member of %s, by %s on %s%s", s.From, s.To, gift, s.On, until)
+		return fmt.Sprintf("%s is a member of %s, by %s on %s%s", s.From, s.To, gift, s.On, terms)
 	case Hidden:
 		return fmt.Sprintf("%s is a member of %s, by grants that you may not read", s.From, s.To)
 	case Granted:
-		return fmt.Sprintf("%s has %s on %s%s", s.From, gift, s.To, until)
+		return fmt.Sprintf("%s has %s on %s%s", s.From, gift, s.To, terms)
 	case Upstream:
 		return fmt.Sprintf("a grant on %s also gives %s on %s", s.From, gift, s.To)
 	case Self:

@@ -51,6 +51,12 @@ type Grant struct {
 	Expires time.Time `json:"expires,omitzero"`
 	// Managed marks a grant that is a row of an app's own table.
 	Managed bool `json:"managed,omitempty"`
+	// AppRole is the name of the app's own role from which it is derived, if that has one.
+	AppRole string `json:"app_role,omitempty"`
+	// Origin tells apart the app's roles from which the same grant is derived.
+	Origin string `json:"-"`
+	// IsMembership marks a row of the app's table of required memberships.
+	IsMembership bool `json:"-"`
 	// Organization is the nearest at or above the target, or "". Only a grant that has been read has it.
 	Organization access.Ref `json:"-"`
 }

@@ -38,8 +38,8 @@ type Caller struct {
 	Values func() access.Attributes
 	// Verify, if set, checks again that the credentials hold.
 	Verify func(context.Context) error
-	// AdmitByLink, if set, asks the app whether a user may sign in by a link in this request.
-	AdmitByLink func(ctx context.Context, user access.Ref) error
+	// Admit, if set, asks the app whether a user may sign in during this request: by a link, or else through one of its own mutations.
+	Admit func(ctx context.Context, user access.Ref, byLink bool) error
 	// Request is the one in which the caller acts.
 	Request *Request
 	// Unguarded lets the system through the guard too. Only a test's client has it.

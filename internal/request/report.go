@@ -4,10 +4,8 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync"
 
 	"github.com/canis-graphql/canis/access"
-	"github.com/canis-graphql/canis/internal/model/app"
 )
 
 // ReportOnly says where an app is only told what Canis would withhold. It is nil on a site that enforces all.
@@ -112,36 +110,4 @@ func ReportOnlyOf(ctx context.Context) *ReportOnly {
 		return r.site.ReportOnly
 	}
 	return nil
-}
-
-// An ent call with no viewer has no site in its context either. It must not fail while an app only watches Canis, so the
-// open sites of the process are listed here.
-var openSites sync.Map // The keys are *OpenSite.
-
-// OpenSite is a site that guards an app's tables.
-type OpenSite struct {
-	Schema     *app.Schema
-	ReportOnly *ReportOnly
-	AsSystem   func(context.Context) context.Context
-}
-
-// List adds the site to those of the process, until the function that it returns is called.
-func (s *OpenSite) List() (remove func()) {
-	openSites.Store(s, true)
-	return func() { openSites.Delete(s) }
-}
-
-// WatchingSite returns the one open site that has a table, if it only reports on the whole app. With several it is nil, since
-// nothing says which database a call is for.
-func WatchingSite(table string) *OpenSite {
-	var found []*OpenSite
-	for key := range openSites.Range {
-		if site, _ := key.(*OpenSite); site.Schema.Named(table) != nil {
-			found = append(found, site)
-		}
-	}
-	if len(found) != 1 || !found[0].ReportOnly.Covers("") {
-		return nil
-	}
-	return found[0]
 }

@@ -18,6 +18,8 @@ type Requests struct {
 	Timeout    time.Duration
 	ReportOnly *ReportOnly
 	Settings   Settings
+	// Bypass is as in canis.Config.
+	Bypass func(context.Context) bool
 	// changesOutside counts the changes whose context has no running request. A handler may have made any of them.
 	changesOutside atomic.Uint64
 }
@@ -37,6 +39,7 @@ type Request struct {
 	ahead atomic.Pointer[readAhead]
 	// deleted has, as its keys, the rows that the request has soft-deleted.
 	deleted sync.Map
+	founded Created
 }
 
 type requestKey struct{}

@@ -26,6 +26,8 @@ type Line struct {
 	ComesWith access.Ref
 	// Expires is the grant's. A membership has a line of its own.
 	Expires time.Time
+	// organization is the nearest of the grant's target, or "".
+	organization access.Ref
 }
 
 // Review has its lines by subject, and then by target.
@@ -65,7 +67,11 @@ type reviewer struct {
 }
 
 func (r reviewer) lines(ctx context.Context, organization access.Ref) ([]Line, error) {
-	granted, err := r.granted(ctx, organization)
+	grants, err := r.liveGrants(ctx, organization)
+	if err != nil {
+		return nil, err
+	}
+	granted, err := r.granted(ctx, grants)
 	if err != nil {
 		return nil, err
 	}
@@ -87,7 +93,8 @@ func (r reviewer) lines(ctx context.Context, organization access.Ref) ([]Line, e
 			return nil, access.Errorf(access.LimitExceeded, "a review has at most %d lines; ask for each organization inside this one", mostLines)
 		}
 	}
-	return lines, nil
+	memberships := rule.MembershipsIn(r.engine.Store.App(), grants)
+	return slices.DeleteFunc(lines, func(line Line) bool { return !memberships.Counts(line.Subject, line.organization) }), nil
 }
 
 // common has the roles that are held on the site with no grant.
@@ -102,11 +109,7 @@ func (r reviewer) common() (lines []Line) {
 }
 
 // granted has a line for each readable grant that gives something in the organization, and for the upstream role that comes with it.
-func (r reviewer) granted(ctx context.Context, organization access.Ref) (lines []Line, err error) {
-	grants, err := r.liveGrants(ctx, organization)
-	if err != nil {
-		return nil, err
-	}
+func (r reviewer) granted(ctx context.Context, grants []model.Grant) (lines []Line, err error) {
 	paths, err := r.engine.Locate(ctx, model.Distinct(model.Map(grants, func(g model.Grant) access.Ref { return g.Target })))
 	if err != nil {
 		return nil, err
@@ -128,12 +131,12 @@ func (r reviewer) granted(ctx context.Context, organization access.Ref) (lines [
 			continue
 		}
 		if len(role.Permissions) > 0 {
-			lines = append(lines, Line{Subject: g.Subject, Target: g.Target, Role: role, Expires: g.Expires})
+			lines = append(lines, Line{Subject: g.Subject, Target: g.Target, Role: role, Expires: g.Expires, organization: g.Organization})
 		}
 		key, above := engine.UpstreamOf(policy, access.Grant{Target: paths[g.Target]})
 		if upstream, err := policy.Role(key); err == nil && above != "" && len(upstream.Permissions) > 0 {
 			upstream.Profile = role.Profile
-			lines = append(lines, Line{Subject: g.Subject, Target: above, Role: upstream, ComesWith: g.Target, Expires: g.Expires})
+			lines = append(lines, Line{Subject: g.Subject, Target: above, Role: upstream, ComesWith: g.Target, Expires: g.Expires, organization: g.Organization})
 		}
 	}
 	return lines, nil

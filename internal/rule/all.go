@@ -37,7 +37,7 @@ func (a all) where(q *Query, table sqltree.Table) fragment {
 func (a all) descend(q *Query, typ string) fragment {
 	var sets []fragment
 	for _, r := range a {
-		if !passesAllOf(r, typ) {
+		if !PassesAllOf(r, typ) {
 			sets = append(sets, q.Items(r, typ))
 		}
 	}

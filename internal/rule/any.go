@@ -60,7 +60,7 @@ func (e either) String() string {
 // where joins the ways with OR, each written so that it has an index of its own. The planner can then choose: read
 // those indexes if few rows pass, or test rows in the page's order if many do. A UNION would always read them all.
 func (e either) where(q *Query, table sqltree.Table) fragment {
-	if passesAllOf(e, table.Type) {
+	if PassesAllOf(e, table.Type) {
 		return sqltree.True
 	}
 	possible := e.possible(q, table.Type)

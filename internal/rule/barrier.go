@@ -81,7 +81,7 @@ type barred struct {
 func (b barred) where(q *Query, table sqltree.Table) fragment {
 	var covered fragment
 	switch {
-	case passesAllOf(b.places, table.Type):
+	case PassesAllOf(b.places, table.Type):
 		covered = sqltree.True
 	case !q.MayPass(b.places, table.Type):
 		return sqltree.False
@@ -126,7 +126,7 @@ func (b barred) routes(q *Query, table sqltree.Table) (routes []route) {
 // refersToPassing is the condition that a column of an app's row holds the id of a passing object of a type.
 func (b barred) refersToPassing(q *Query, row sqltree.Table, column fragment, kind app.Kind, typ string) fragment {
 	b.barriers, _ = b.barriers.split(q, typ)
-	few := !passesAllOf(b.places, typ)
+	few := !PassesAllOf(b.places, typ)
 	// The walk selects ids already. To select them from the table again would double the time to plan.
 	if parents := q.TableOf(typ); few && parents.App != nil && parents.Nests() {
 		if routes := b.routes(q, parents); len(routes) > 0 {

@@ -98,6 +98,17 @@ func (c colleague) isMember(q *Query, users sqltree.Table) fragment {
 
 // grantsInside returns the condition that a grant makes its subject a member of an organization that passes.
 func (c colleague) grantsInside(q *Query) func(Grant) fragment {
+	isInside := c.anyGrantInside(q)
+	return func(g Grant) fragment {
+		// Any other grant counts only beside a required membership.
+		if app.RequiredMemberships(q.App) != nil && !g.IsMembership() {
+			return sqltree.False
+		}
+		return isInside(g)
+	}
+}
+
+func (c colleague) anyGrantInside(q *Query) func(Grant) fragment {
 	if !ReadsAttributes(c.organizations) {
 		if organizations, known := q.organizationsUnder(c.organizations.Places()); known {
 			return func(g Grant) fragment { return sqltree.And(g.presentIn(model.Distinct(organizations)), g.Live()) }

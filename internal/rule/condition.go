@@ -249,7 +249,7 @@ func (n namesPassing) whereValue(q *Query, cell sqltree.Cell) fragment {
 // whereID is for an app's column of ids.
 func (n namesPassing) whereID(q *Query, cell sqltree.Cell) fragment {
 	b := cell.Binding
-	few := !passesAllOf(under(n.rule.Places()), b.Type)
+	few := !PassesAllOf(under(n.rule.Places()), b.Type)
 	refers := func(column fragment) fragment {
 		return q.refersTo(cell.Table, column, b.Column.Kind, b.Type, q.Simplified(n.rule, b.Type), few)
 	}

@@ -41,7 +41,7 @@ func (n notDeleted) where(q *Query, table sqltree.Table) fragment {
 
 func (n notDeleted) barriers() barriers {
 	isKept := func(q *Query, row sqltree.Table) fragment {
-		return q.onOwnRow(row, false, func(own sqltree.Table) fragment { return sqltree.IsNull(own.Column(own.App.DeletedColumn)) })
+		return q.onOwnRow(row, false, func(own sqltree.Table) fragment { return own.IsLive(app.Marks(own.App)) })
 	}
 	return model.Map(n.types, func(typ string) barrier {
 		return barrier{typ: typ, inherit: true, belowPlaces: n.belowPlaces, passes: isKept}

@@ -68,7 +68,7 @@ func (f *form) where(q *Query, table sqltree.Table) fragment {
 	}
 	passes := barred{f.places, onTheWay}.where(q, table)
 	for i := 0; i < len(others) && passes != sqltree.False; i++ {
-		if o, isIf := others[i].(onlyIf); isIf && o.personal() && passesAllOf(f.places, table.Type) {
+		if o, isIf := others[i].(onlyIf); isIf && o.personal() && PassesAllOf(f.places, table.Type) {
 			// The grants select every row, and the condition few.
 			passes = sqltree.And(o.whereLeading(q, table), passes)
 		} else {

@@ -27,7 +27,14 @@ type Grant interface {
 	// Stored is false for an app's row, whose role is always built in.
 	Stored() bool
 
-	// Live is the condition that it has not expired.
+	// IsMembership says that it is in the app's table of required memberships.
+	IsMembership() bool
+	// Origin tells apart the app's roles from which it may be derived, and AppRole is the name of that role. Both are '' for any other.
+	Origin() fragment
+	AppRole() fragment
+
+	// Unexpired is the condition that it has not expired. Live also requires that its subject has any membership that it needs.
+	Unexpired() fragment
 	Live() fragment
 	// Giving is the condition that it gives one of some roles or permissions.
 	Giving(names ...string) fragment
@@ -72,9 +79,17 @@ type Side interface {
 func (q *Query) grantTables() []Grant {
 	tables := []Grant{storedGrant{q}}
 	for _, table := range app.GrantTables(q.App) {
-		tables = append(tables, appGrant{q, q.Aliased(table.Name), table})
+		tables = append(tables, q.GrantsIn(table))
 	}
 	return tables
+}
+
+// GrantsIn returns a row of one of an app's tables.
+func (q *Query) GrantsIn(table app.GrantTable) Grant {
+	if table.Target.Type == "" {
+		return siteGrant{q.appGrant(table)}
+	}
+	return q.appGrant(table)
 }
 
 // SelectGrants returns what a function selects from each table of grants. It leaves out the SELECTs that are known to be

@@ -9,28 +9,57 @@ import (
 	"github.com/canis-graphql/canis/internal/sqltree"
 )
 
-// appGrant is a row of an app's table of grants. Its role is built in, and fits its target. It never expires.
+// appGrant is a row of an app's table of grants, with the rows that it is joined to. Its role is built in, and fits its target.
+// It never expires.
 type appGrant struct {
 	q      *Query
-	table  sqltree.Table
 	source app.GrantTable
+	// steps has each of the source's tables, and table the one with the target.
+	steps []sqltree.Table
+	table sqltree.Table
+	from  fragment
+	// value is that of the role's column, or one of its items.
+	value fragment
+}
+
+const noText = sqltree.Trusted("''")
+
+func (q *Query) appGrant(source app.GrantTable) appGrant {
+	last := q.Aliased(source.Name)
+	g := appGrant{q: q, source: source, steps: []sqltree.Table{last}, from: last.From()}
+	for _, join := range source.Joins {
+		next := q.Aliased(join.Table)
+		g.from = sqltree.SQL("? JOIN ? ON ? = ?", g.from, next.From(), next.Column(join.To.Name), last.Column(join.From))
+		g.steps, last = append(g.steps, next), next
+	}
+	g.table, g.value = g.steps[source.TargetAt], last.Column(source.RoleColumn)
+	if source.RoleKind == app.List {
+		g.from, g.value = q.JoinItems(g.from, g.value)
+	} else if source.RoleKind == app.Bool {
+		g.value = q.BoolText(g.value)
+	}
+	return g
 }
 
 // Select leaves out the rows that give nothing.
 func (g appGrant) Select(columns fragment, conditions ...fragment) sqltree.Select {
-	isGrant := sqltree.And(sqltree.IsNotNull(g.subject().column), sqltree.IsNotNull(g.target().column))
+	isGrant := sqltree.IsNotNull(g.subject().column)
+	if g.source.Target.Type != "" {
+		isGrant = sqltree.And(isGrant, sqltree.IsNotNull(g.target().column))
+	}
 	if g.source.RoleColumn != "" {
 		isGrant = sqltree.And(isGrant, g.q.InTexts(g.role(), g.roleValues()))
 	}
-	if g.source.DeletedColumn != "" {
-		isGrant = sqltree.And(isGrant, sqltree.IsNull(g.table.Column(g.source.DeletedColumn)))
+	for at, step := range g.steps {
+		isGrant = sqltree.And(isGrant, step.IsLive(g.source.MarksAt(at)))
 	}
-	return g.table.Select(columns, sqltree.And(conditions...), isGrant)
+	return sqltree.SelectFrom(columns, g.from, sqltree.And(conditions...), isGrant)
 }
 
 func (g appGrant) subject() appSide {
-	return appSide{g.q, g.source.Subject, g.table.Column(g.source.Subject.Name)}
+	return appSide{g.q, g.source.Subject, g.steps[0].Column(g.source.Subject.Name)}
 }
+
 func (g appGrant) target() appSide {
 	return appSide{g.q, g.source.Target, g.table.Column(g.source.Target.Name)}
 }
@@ -39,10 +68,34 @@ func (g appGrant) Subject() Side               { return g.subject() }
 func (g appGrant) Target() Side                { return g.target() }
 func (appGrant) Expires() fragment             { return sqltree.SQL("CAST(NULL AS BIGINT)") }
 func (appGrant) Stored() bool                  { return false }
-func (appGrant) Live() fragment                { return sqltree.True }
+func (g appGrant) IsMembership() bool          { return g.source.Required }
+func (appGrant) Unexpired() fragment           { return sqltree.True }
+func (g appGrant) Live() fragment              { return g.q.hasMembership(g) }
 func (appGrant) hasStoredMembership() fragment { return sqltree.False }
 
-func (g appGrant) role() fragment { return g.q.ExactText(g.table.Column(g.source.RoleColumn)) }
+// Origin has the column of the names, and the key of each row on the way to it.
+func (g appGrant) Origin() fragment {
+	if !g.source.Derived {
+		return noText
+	}
+	parts := []fragment{g.q.Text(g.source.TableAt(len(g.steps)-1) + "." + g.source.RoleColumn)}
+	for at, step := range g.steps[1:] {
+		parts = append(parts, g.q.ExactText(step.Column(g.source.KeyAt(at+1).Name)))
+	}
+	return sqltree.Join(" || ' ' || ", parts...)
+}
+
+// AppRole is the name of the first role on the way that has one.
+func (g appGrant) AppRole() fragment {
+	for at, step := range g.steps {
+		if roles := g.source.RoleAt(g.q.App, at); roles != nil && roles.NameColumn != "" {
+			return sqltree.SQL("coalesce(?, '')", g.q.ExactText(step.Column(roles.NameColumn)))
+		}
+	}
+	return noText
+}
+
+func (g appGrant) role() fragment { return g.q.ExactText(g.value) }
 
 // roleValues lists the values of the role's column that give something.
 func (g appGrant) roleValues() []string {

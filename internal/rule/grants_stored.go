@@ -23,8 +23,14 @@ func (storedGrant) Expires() fragment      { return sqltree.SQL("g.expires") }
 func (storedGrant) Organization() fragment { return sqltree.SQL("g.organization") }
 func (storedGrant) Stored() bool           { return true }
 
-// Live agrees with the function of that name.
-func (g storedGrant) Live() fragment {
+func (storedGrant) IsMembership() bool { return false }
+func (storedGrant) Origin() fragment   { return noText }
+func (storedGrant) AppRole() fragment  { return noText }
+
+func (g storedGrant) Live() fragment { return sqltree.And(g.Unexpired(), g.q.hasMembership(g)) }
+
+// Unexpired agrees with the function Live.
+func (g storedGrant) Unexpired() fragment {
 	return sqltree.Or(sqltree.IsNull(g.Expires()), sqltree.SQL("? > ?", g.Expires(), sqltree.Arg(g.q.Now.UnixMicro())))
 }
 

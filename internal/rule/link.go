@@ -87,8 +87,8 @@ func (l Link) where(q *Query, table sqltree.Table) fragment {
 	subject, target := table.App.Ends[0], table.App.Ends[1]
 	isTested := func(r Rule, end app.Parent) bool { return r != nil && !PassesAll(q.present(r, end.Type)) }
 	var conditions []fragment
-	if table.App.DeletedColumn != "" && !l.showsDeleted {
-		conditions = append(conditions, sqltree.IsNull(table.Column(table.App.DeletedColumn)))
+	if !l.showsDeleted {
+		conditions = append(conditions, table.IsLive(app.Marks(table.App)))
 	}
 	// The target finds the rows, and the subject is then tested on each.
 	if isTested(l.target, target) {

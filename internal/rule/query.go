@@ -62,7 +62,7 @@ func (q *Query) Select(r Rule, typ string) fragment { return q.selectItems(r, ty
 func (q *Query) selectItems(f filter, typ string) fragment {
 	table := q.TableOf(typ)
 	if d, descends := f.(descender); descends && table.App == nil {
-		if r, isRule := f.(Rule); !isRule || !passesAllOf(r, typ) {
+		if r, isRule := f.(Rule); !isRule || !PassesAllOf(r, typ) {
 			return d.descend(q, typ)
 		}
 	}

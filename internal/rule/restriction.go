@@ -51,7 +51,7 @@ func (r restriction) barriers() barriers {
 	return barriers{{typ: r.Type, inherit: r.Inherit, strict: true, passes: passes}}
 }
 
-func (r restriction) exemptsAll() bool { return passesAllOf(r.exempt, r.Type) }
+func (r restriction) exemptsAll() bool { return PassesAllOf(r.exempt, r.Type) }
 
 func (r restriction) check(path access.Path, facts Facts) Check {
 	check := Check{Condition: r.Condition, Restricts: true, verdict: Yes}

@@ -94,8 +94,8 @@ func Passes(r Rule, path access.Path) bool { return r.Judge(path, nil) >= Yes }
 // PassesAll reports whether every row passes a rule, so that none needs to be looked at.
 func PassesAll(r Rule) bool { return r.Judge(Site, nil) == Throughout }
 
-// passesAllOf is PassesAll for the rows of one type.
-func passesAllOf(r Rule, typ string) bool {
+// PassesAllOf is PassesAll for the rows of one type.
+func PassesAllOf(r Rule, typ string) bool {
 	return r.Judge(access.PathOf(access.Class(typ)), nil) == Throughout
 }
 

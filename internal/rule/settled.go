@@ -45,7 +45,7 @@ func (s *Settled) standAlone(places []access.Ref) bool {
 func (q *Query) organizationsUnder(places under) (_ []access.Ref, known bool) {
 	organizations := model.ObjectsOf(places, access.Organization)
 	switch {
-	case passesAllOf(places, access.Organization):
+	case PassesAllOf(places, access.Organization):
 		return nil, false
 	case len(organizations) == 0, q.Settled.areFlat(organizations):
 		return organizations, true

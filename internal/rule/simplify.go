@@ -74,7 +74,7 @@ func (q *Query) outermost(places under, typ string, covered under) under {
 func joinIfs(forms []*form, typ string) (joined []*form) {
 	for _, f := range forms {
 		i := slices.IndexFunc(joined, f.differsOnlyInIf)
-		if i < 0 || passesAllOf(f.places, typ) {
+		if i < 0 || PassesAllOf(f.places, typ) {
 			joined = append(joined, f)
 			continue
 		}

@@ -74,7 +74,8 @@ func (q *Query) withMembers(subquery fragment, typ string, group, rowGroup sqltr
 	isTeam := sqltree.And(sqltree.OfType(reachedRef, access.Team), q.SubjectPresent(reachedRef, access.Team))
 	membersBy := func(isStart fragment, targetType string, wide ...access.Ref) []sqltree.Select {
 		return q.SelectGrants(func(g Grant) sqltree.Select {
-			mayBeOn := sqltree.Bool(g.Target().Types() == nil || slices.Contains(g.Target().Types(), targetType))
+			types := g.Target().Types()
+			mayBeOn := sqltree.Bool(types == nil || slices.Contains(types, targetType) || slices.Contains(types, access.Site.Type()))
 			return g.Select(sqltree.SQL("??, TRUE", rowGroup, g.Subject().Ref()), mayBeOn, isStart, g.Target().Is(reachedRef, wide...), q.GivesMembership(g))
 		})
 	}

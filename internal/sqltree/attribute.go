@@ -1,6 +1,7 @@
 package sqltree
 
 import (
+	"cmp"
 	"strconv"
 
 	"github.com/canis-graphql/canis/access"
@@ -42,10 +43,13 @@ func (t Table) HasValue(attribute access.Attribute, leads bool, condition func(C
 			continue
 		}
 		link := t.q.Aliased(b.Link)
-		ways = append(ways, t.linked(t.ID(), link, link.Column(b.Key), condition(Cell{link, link.Column(b.Column.Name), &b}), leads))
+		ways = append(ways, t.linked(t.keyOf(b), link, link.Column(b.Key), condition(Cell{link, link.Column(b.Column.Name), &b}), leads))
 	}
 	return Or(ways...)
 }
+
+// keyOf is the row's column that a binding's Key refers to.
+func (t Table) keyOf(b app.Binding) Fragment { return t.Column(cmp.Or(b.From, t.App.ID.Name)) }
 
 // linked is the condition that some row of another table has one of this row's columns as its key, and meets a condition.
 func (t Table) linked(column Fragment, other Table, key, condition Fragment, leads bool) Fragment {
@@ -61,7 +65,7 @@ func (t Table) WithLink(b app.Binding) (withColumn Table, from Fragment) {
 		return t, t.From()
 	}
 	link := t.q.Aliased(b.Link)
-	return link, SQL("? LEFT JOIN ? ON ? = ?", t.From(), link.From(), link.Column(b.Key), t.ID())
+	return link, SQL("? LEFT JOIN ? ON ? = ?", t.From(), link.From(), link.Column(b.Key), t.keyOf(b))
 }
 
 // HasAppRow is the condition that a registered object is the copy of a row of an app's table that meets a condition.

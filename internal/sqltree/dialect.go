@@ -26,6 +26,8 @@ type Dialect interface {
 	// position is where a part starts in a text, from 1, or 0.
 	position(text, part Fragment) Fragment
 	isBool(column Fragment, value bool) Fragment
+	// items is a table of the items of a JSON array, in its column value. It is empty for anything but an array.
+	items(column Fragment, alias Trusted) Fragment
 	// These three are in time.go.
 	timeBetween(column Fragment, r timeRange) Fragment
 	isNoTime(column Fragment) Fragment

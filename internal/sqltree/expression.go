@@ -118,3 +118,14 @@ func (q *Statement) Rows(columns []Column, rows [][]any) Fragment {
 	}
 	return SQL("(SELECT ??)", List(values...), from)
 }
+
+// JoinItems joins to some tables the items of a JSON array in one of their columns. It returns the tables, and an item.
+func (q *Statement) JoinItems(from, column Fragment) (withItems, item Fragment) {
+	alias := q.Aliased("").alias
+	return SQL("? CROSS JOIN ?", from, q.dialect.items(column, alias)), alias + ".value"
+}
+
+// BoolText is an app's column of bools as the text true or false, or else NULL.
+func (q *Statement) BoolText(column Fragment) Fragment {
+	return Case(When(q.dialect.isBool(column, true), quoted("true")), When(q.dialect.isBool(column, false), quoted("false")))
+}

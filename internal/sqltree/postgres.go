@@ -41,6 +41,11 @@ func (postgres) position(text, part Fragment) Fragment { return SQL("strpos(?, ?
 
 func (postgres) isBool(column Fragment, value bool) Fragment { return Equal(column, Bool(value)) }
 
+func (postgres) items(column Fragment, alias Trusted) Fragment {
+	return Format("LATERAL jsonb_array_elements_text(CASE WHEN jsonb_typeof(${list}) = 'array' THEN ${list} END) ${alias} (value)",
+		Parts{"list": SQL("CAST(? AS JSONB)", column), "alias": alias})
+}
+
 func (postgres) array(texts []string) Fragment {
 	return SQL("CAST(? AS TEXT[])", &argument{pq.StringArray(texts), len(texts)})
 }

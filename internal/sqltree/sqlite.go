@@ -38,6 +38,12 @@ func (sqlite) isBool(column Fragment, value bool) Fragment {
 	return SQL("? IN (0, 'f', 'F', 'false', 'False', 'FALSE')", column)
 }
 
+// ent stores JSON as a blob, which SQLite would take for its binary form.
+func (sqlite) items(column Fragment, alias Trusted) Fragment {
+	return Format("json_each(CASE WHEN NOT json_valid(${list}) THEN NULL WHEN json_type(${list}) = 'array' THEN ${list} END) ${alias}",
+		Parts{"list": AsText(column), "alias": alias})
+}
+
 func (s sqlite) amongTexts(expression Fragment, texts []string) Fragment {
 	if len(texts) == 1 {
 		return Equal(expression, Arg(texts[0]))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/sqltree"
 )
@@ -17,10 +18,11 @@ type GrantScope struct{ Subjects, Targets, Organizations []access.Ref }
 // AllGrants lists a scope's grants, stored or in an app's tables, each once and in the order of their keys. It includes those
 // that have expired, and those whose subject or target is soft-deleted. One that is in both places counts as the app's.
 func (s *Store) AllGrants(ctx context.Context, scope GrantScope) ([]model.Grant, error) {
-	return s.readGrants(ctx, scope, func(rule.Grant) bool { return true })
+	grants, err := s.readGrants(ctx, scope, func(rule.Grant) bool { return true })
+	return distinctGrants(grants), err
 }
 
-// AppGrants is AllGrants for the rows of an app's tables.
+// AppGrants is AllGrants for the rows of an app's tables. One that is derived from several roles is there once for each.
 func (s *Store) AppGrants(ctx context.Context, scope GrantScope) ([]model.Grant, error) {
 	return s.readGrants(ctx, scope, func(g rule.Grant) bool { return !g.Stored() })
 }
@@ -73,41 +75,61 @@ func (s *Store) readGrants(ctx context.Context, scope GrantScope, isRead func(ru
 		return nil, nil
 	}
 	grants, err := s.scanGrants(ctx, q, sqltree.UnionAll(selects...))
-	return distinctGrants(grants), err
+	return slices.CompactFunc(grants, func(a, b model.Grant) bool { return a == b }), err
+}
+
+// RoleContents lists what those of some objects hold that are the app's own roles, as grants to them on the site.
+func (s *Store) RoleContents(ctx context.Context, objects []access.Ref) ([]model.Grant, error) {
+	q := s.query()
+	var selects []sqltree.Select
+	for _, table := range app.GrantTables(s.app) {
+		for at := range table.Steps() {
+			if roles := table.RoleAt(s.app, at); roles != nil {
+				g := q.GrantsIn(table.ContentsAt(at, roles))
+				selects = append(selects, g.Select(columnsOfGrant(g), g.Subject().In(objects)))
+			}
+		}
+	}
+	if selects = slices.DeleteFunc(selects, sqltree.Select.Empty); len(selects) == 0 {
+		return nil, nil
+	}
+	return s.scanGrants(ctx, q, sqltree.UnionAll(selects...))
 }
 
 // selectGrants selects what scanGrants takes, from each table in which some grants may meet a condition.
 func selectGrants(q *rule.Query, isWanted func(rule.Grant) fragment) []sqltree.Select {
 	return slices.DeleteFunc(q.SelectGrants(func(g rule.Grant) sqltree.Select {
-		columns := sqltree.SQL("?, ?, ?, ?, coalesce(?, ''), ?", g.Subject().Ref(), g.Target().Ref(), g.Gives(), g.Expires(), g.Organization(), sqltree.Bool(g.Stored()))
-		return g.Select(columns, isWanted(g))
+		return g.Select(columnsOfGrant(g), isWanted(g))
 	}), sqltree.Select.Empty)
 }
 
-// scanGrants returns the app's first.
-func (s *Store) scanGrants(ctx context.Context, q *rule.Query, text fragment) ([]model.Grant, error) {
-	var (
-		inApp, stored []model.Grant
-		key           model.GrantKey
-		expires       *int64
-		organization  access.Ref
-		isStored      bool
-	)
-	err := s.each(ctx, q, text, func() {
-		if grant := grantAt(key, expires, organization); isStored {
-			stored = append(stored, grant)
-		} else {
-			grant.Managed = true
-			inApp = append(inApp, grant)
-		}
-	}, &key.Subject, &key.Target, &key.Gives, &expires, &organization, &isStored)
-	return append(inApp, stored...), err
+func columnsOfGrant(g rule.Grant) fragment {
+	return sqltree.List(g.Subject().Ref(), g.Target().Ref(), g.Gives(), g.Expires(), sqltree.SQL("coalesce(?, '')", g.Organization()),
+		sqltree.Bool(!g.Stored()), sqltree.Bool(g.IsMembership()), g.Origin(), g.AppRole())
 }
 
-// distinctGrants sorts grants by their keys. Of those with one key, the first stays.
-func distinctGrants(grants []model.Grant) []model.Grant {
-	slices.SortStableFunc(grants, func(a, b model.Grant) int {
-		return cmp.Or(cmp.Compare(a.Subject, b.Subject), cmp.Compare(a.Target, b.Target), cmp.Compare(a.Gives(), b.Gives()))
+// scanGrants sorts them by their keys. Of those with one key, a membership is the first, and a stored one the last.
+func (s *Store) scanGrants(ctx context.Context, q *rule.Query, text fragment) (grants []model.Grant, err error) {
+	var (
+		key     model.GrantKey
+		expires *int64
+		row     model.Grant
+	)
+	err = s.each(ctx, q, text, func() {
+		g := grantAt(key, expires, row.Organization)
+		g.Managed, g.IsMembership, g.Origin, g.AppRole = row.Managed, row.IsMembership, row.Origin, row.AppRole
+		grants = append(grants, g)
+	}, &key.Subject, &key.Target, &key.Gives, &expires, &row.Organization, &row.Managed, &row.IsMembership, &row.Origin, &row.AppRole)
+
+	rank := func(g model.Grant) int { return slices.Index([]bool{g.IsMembership, g.Managed, true}, true) }
+	slices.SortFunc(grants, func(a, b model.Grant) int {
+		return cmp.Or(cmp.Compare(a.Subject, b.Subject), cmp.Compare(a.Target, b.Target), cmp.Compare(a.Gives(), b.Gives()),
+			cmp.Compare(rank(a), rank(b)), cmp.Compare(a.Origin, b.Origin))
 	})
+	return grants, err
+}
+
+// distinctGrants takes what scanGrants returns. Of those with one key, the first stays.
+func distinctGrants(grants []model.Grant) []model.Grant {
 	return slices.CompactFunc(grants, func(a, b model.Grant) bool { return a.Key() == b.Key() })
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"slices"
@@ -38,7 +39,7 @@ func (s *Store) Embed(ctx context.Context, schema *app.Schema) error {
 	types := model.Distinct(model.Map(s.hosted, func(t *app.Table) string { return t.Type }))
 	withAccess := app.SoftDeleted(schema)
 	for _, g := range app.GrantTables(schema) {
-		withAccess = append(withAccess, g.Target.Type)
+		withAccess = append(withAccess, cmp.Or(g.Target.Type, g.Subject.Type))
 	}
 	if err := s.noteTypes(ctx, "canis_app_access", s.unseenAccess, model.Distinct(withAccess)); err != nil {
 		return err
@@ -117,11 +118,13 @@ func (s *Store) readRows(ctx context.Context, of *app.Table, where func(sqltree.
 		}
 		return sqltree.AsText(table.Column(name))
 	}
-	text := table.Select(sqltree.List(table.Ref(), table.ParentRef(), asText(of.NameColumn), asText(of.EmailColumn), asText(of.DeletedColumn)), condition)
+	isDeleted := sqltree.Not(table.IsLive(app.Marks(of)))
+	text := table.Select(sqltree.List(table.Ref(), table.ParentRef(), asText(of.NameColumn), asText(of.EmailColumn), isDeleted), condition)
 	var ref access.Ref
-	var parent, name, email, deleted sql.NullString
+	var parent, name, email sql.NullString
+	var deleted bool
 	return s.each(ctx, q, text, func() {
-		into[ref] = model.Object{ID: ref, Parent: access.Ref(parent.String), Name: name.String, Email: email.String, Deleted: deleted.Valid}
+		into[ref] = model.Object{ID: ref, Parent: access.Ref(parent.String), Name: name.String, Email: email.String, Deleted: deleted}
 	}, &ref, &parent, &name, &email, &deleted)
 }
 

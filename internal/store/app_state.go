@@ -27,7 +27,7 @@ type AppScope struct {
 
 // AppState is what a scope has at one moment.
 type AppState struct {
-	// Grants has the rows that give something, and Rows those of the objects that have one.
+	// Grants has the rows that give something, and whether each is a required membership. Rows has those of the objects that have one.
 	Grants map[model.GrantKey]bool
 	Rows   map[access.Ref]Row
 	// Nested says that an organization lies in one of the scope's, and HasStoredGrants that one is the nearest of a stored grant.
@@ -48,6 +48,11 @@ type Row struct {
 // HasSameRows compares the parts that are the app's own.
 func (a AppState) HasSameRows(b AppState) bool {
 	return maps.Equal(a.Grants, b.Grants) && maps.Equal(a.Rows, b.Rows)
+}
+
+// AddGrant notes one row. Two tables can have the same grant.
+func (a AppState) AddGrant(key model.GrantKey, isMembership bool) {
+	a.Grants[key] = a.Grants[key] || isMembership
 }
 
 // addValue takes the index of a binding, as text.
@@ -100,7 +105,11 @@ func newAppState() AppState {
 
 func (s *Store) selectAppState(q *rule.Query, scope AppScope) []sqltree.Select {
 	selects := q.SelectGrants(func(g rule.Grant) sqltree.Select {
-		columns := sqltree.SQL("'grant', ?, ?, ?", g.Subject().Ref(), g.Target().Ref(), g.Gives())
+		kind := sqltree.SQL("'grant'")
+		if g.IsMembership() {
+			kind = sqltree.SQL("'membership'")
+		}
+		columns := sqltree.List(kind, g.Subject().Ref(), g.Target().Ref(), g.Gives())
 		return g.Select(columns, sqltree.Bool(!g.Stored()), g.Subject().In(scope.Grantees))
 	})
 	for i := range s.app.Tables {
@@ -133,8 +142,8 @@ func (s *Store) appStateQuery() *rule.Query {
 
 func selectRows(table sqltree.Table, condition fragment, moreColumns ...fragment) sqltree.Select {
 	kind, parent := sqltree.SQL("'row'"), sqltree.SQL("''")
-	if deleted := table.App.DeletedColumn; deleted != "" {
-		kind = sqltree.SQL("CASE WHEN ? IS NULL THEN 'row' ELSE 'deleted' END", table.Column(deleted))
+	if marks := app.Marks(table.App); len(marks) > 0 {
+		kind = sqltree.SQL("CASE WHEN ? THEN 'row' ELSE 'deleted' END", table.IsLive(marks))
 	}
 	if !table.App.Mirrored() {
 		parent = sqltree.SQL("coalesce(?, '')", table.ParentRef())
@@ -153,8 +162,8 @@ func (s *Store) scanAppState(ctx context.Context, q *rule.Query, text fragment) 
 	var kind, ref, other, gives string
 	err := s.each(ctx, q, text, func() {
 		switch kind {
-		case "grant":
-			found.Grants[model.GrantKey{Subject: access.Ref(ref), Target: access.Ref(other), Gives: gives}] = true
+		case "grant", "membership":
+			found.AddGrant(model.GrantKey{Subject: access.Ref(ref), Target: access.Ref(other), Gives: gives}, kind == "membership")
 		case "row", "deleted":
 			found.Rows[access.Ref(ref)] = Row{Parent: access.Ref(other), Deleted: kind == "deleted"}
 		case "unset", "value":

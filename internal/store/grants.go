@@ -46,7 +46,7 @@ func (s *Store) Grants(ctx context.Context, keys ...model.GrantKey) (map[model.G
 		wanted[key] = true
 	}
 	managed, err := s.AppGrants(ctx, GrantScope{Subjects: model.Map(keys, func(key model.GrantKey) access.Ref { return key.Subject })})
-	for _, grant := range managed {
+	for _, grant := range distinctGrants(managed) {
 		if wanted[grant.Key()] {
 			found[grant.Key()] = grant
 		}

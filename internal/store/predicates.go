@@ -29,13 +29,23 @@ func (s *Store) FoundRowPredicate(of *app.Table, qualify func(string) string, r 
 }
 
 func predicateOn(q *rule.Query, of *app.Table, qualify func(string) string, r rule.Rule) *entsql.Predicate {
-	table := q.Table(of.Type, of)
-	table.Column = func(name string) fragment { return sqltree.Trusted(qualify(name)) }
-	condition := q.Where(r, table)
+	condition := q.Where(r, qualifiedTable(q, of, qualify))
 	if condition == sqltree.True && !q.Failed() {
 		return nil
 	}
 	return q.Predicate(condition)
+}
+
+// LivePredicate is the predicate that none of some marks calls a row of an app's table deleted.
+func (s *Store) LivePredicate(of *app.Table, qualify func(string) string, marks []app.Mark) *entsql.Predicate {
+	q := s.query()
+	return q.Predicate(qualifiedTable(q, of, qualify).IsLive(marks))
+}
+
+func qualifiedTable(q *rule.Query, of *app.Table, qualify func(string) string) sqltree.Table {
+	table := q.Table(of.Type, of)
+	table.Column = func(name string) fragment { return sqltree.Trusted(qualify(name)) }
+	return table
 }
 
 // LinkPredicate is the predicate that a qualified column refers to a row of an app's table that is present and passes a rule.

@@ -17,7 +17,7 @@ import (
 type SubjectGrants struct {
 	// Subjects has those that exist and are not suspended.
 	Subjects map[access.Ref]Subject
-	// Grants has the live ones to each subject, and to each of their teams.
+	// Grants has the unexpired ones to each subject, and to each of their teams.
 	Grants map[access.Ref][]model.Grant
 	// Roles has the stored ones that the grants name.
 	Roles map[string]*access.Role
@@ -74,7 +74,7 @@ func (s *Store) SubjectGrants(ctx context.Context, subjects []access.Ref) (Subje
 		profile, permissions sql.NullString
 		key                  model.GrantKey
 		expires              *int64
-		managed              bool
+		managed, membership  bool
 		role                 access.Role
 	)
 	err := s.stream(ctx, q, text, func() error {
@@ -90,7 +90,7 @@ func (s *Store) SubjectGrants(ctx context.Context, subjects []access.Ref) (Subje
 		if key.Gives != "" {
 			key.Subject = to.ref
 			grant := grantAt(key, expires, organization)
-			grant.Managed = managed
+			grant.Managed, grant.IsMembership = managed, membership
 			found.Grants[to.ref] = append(found.Grants[to.ref], grant)
 		}
 		if !permissions.Valid || found.Roles[key.Gives] != nil {
@@ -99,7 +99,7 @@ func (s *Store) SubjectGrants(ctx context.Context, subjects []access.Ref) (Subje
 		found.Roles[key.Gives] = &access.Role{Key: key.Gives, Profile: role.Profile, Scope: role.Scope}
 		return json.Unmarshal([]byte(permissions.String), &found.Roles[key.Gives].Permissions)
 	}, &from.ref, &from.isSubject, &to.ref, &to.isSubject, &profile, &key.Target, &key.Gives, &expires, &organization, &managed,
-		&role.Profile, &role.Scope, &permissions)
+		&membership, &role.Profile, &role.Scope, &permissions)
 	if err != nil {
 		return SubjectGrants{}, err
 	}
@@ -119,14 +119,14 @@ func (s *Store) SubjectGrants(ctx context.Context, subjects []access.Ref) (Subje
 
 // selectSubjectGrants has a row for each subject, team and place that is reached, one for each of their grants, and one for each link.
 func selectSubjectGrants(q *rule.Query, subjects []access.Ref, withLinks bool) fragment {
-	const isSubject, noGrant, noRole = column("r.is_subject"), column("'', '', CAST(NULL AS BIGINT), '', FALSE"), column("'', '', NULL")
+	const isSubject, noGrant, noRole = column("r.is_subject"), column("'', '', CAST(NULL AS BIGINT), '', FALSE, FALSE"), column("'', '', NULL")
 	tables := q.WalkThroughAllTeams(subjects)
 	selects := []fragment{sqltree.SQL("SELECT '', FALSE, r.ref, r.is_subject, o.profile, ?, ? FROM reached r ?", noGrant, noRole,
 		q.LookUp("canis_objects", "o", isSubject, sqltree.SQL("o.ref = r.ref"), sqltree.SQL("NOT o.suspended")))}
 	grants := q.SelectGrants(func(g rule.Grant) sqltree.Select {
-		grant := sqltree.SQL("'', FALSE, r.ref, TRUE, NULL, ?, ?, ?, coalesce(?, ''), ?",
-			g.Target().Ref(), g.Gives(), g.Expires(), g.Organization(), sqltree.Bool(!g.Stored()))
-		selected := g.Select(sqltree.List(grant, noRole), isSubject, g.Subject().Is(column("r.ref")), g.Live())
+		grant := sqltree.SQL("'', FALSE, r.ref, TRUE, NULL, ?, ?, ?, coalesce(?, ''), ?, ?",
+			g.Target().Ref(), g.Gives(), g.Expires(), g.Organization(), sqltree.Bool(!g.Stored()), sqltree.Bool(g.IsMembership()))
+		selected := g.Select(sqltree.List(grant, noRole), isSubject, g.Subject().Is(column("r.ref")), g.Unexpired())
 		if g.Stored() {
 			selected.Columns = sqltree.SQL("?, coalesce(stored.profile, ''), coalesce(stored.scope, ''), stored.permissions", grant)
 			selected.From = sqltree.Join(" ", selected.From, q.LookUp("canis_roles", "stored", sqltree.SQL("stored.key = g.stored_role")))

@@ -12,6 +12,8 @@ import (
 type Teams struct {
 	// Refs are sorted. A team that is in a cycle is among its own.
 	Refs []access.Ref
+	// Partly are further teams, some of whose grants need a membership that the subject lacks. The engine moves them here.
+	Partly []access.Ref
 	// JoinsNew says that they are all the teams in some place, and so any that come there.
 	JoinsNew bool
 }

@@ -22,6 +22,9 @@ type Attribute struct {
 	Link, Key string
 	// Many says that a row can have more than one value.
 	Many bool
+	// OfChild says that Link is the table of a one-to-one row. From is set if the edge to that is a column of Table.
+	OfChild bool
+	From    string
 
 	// enum is a pointer so that attributes stay comparable.
 	enum *[]string
@@ -36,7 +39,7 @@ func (a Attribute) OneOf(values ...string) Attribute {
 // WithAttributes adds attributes to the tables of a schema that is not yet in use, and returns it.
 func WithAttributes(schema *Schema, attributes ...Attribute) *Schema {
 	for _, a := range attributes {
-		b := app.Binding{Attribute: a.Name, Column: a.Column, Type: a.Type, Link: a.Link, Key: a.Key, Many: a.Many}
+		b := app.Binding{Attribute: a.Name, Column: a.Column, Type: a.Type, Link: a.Link, Key: a.Key, Many: a.Many, OfChild: a.OfChild, From: a.From}
 		if a.enum != nil {
 			b.Enum = *a.enum
 		}
@@ -61,9 +64,12 @@ func (w writer) boundEdges() (edges []boundEdge) {
 	for i := range w.schema.Tables {
 		owner := &w.schema.Tables[i]
 		for _, b := range app.Bindings(owner) {
-			if b.Link == "" {
+			switch {
+			case b.Link == "":
 				edges = append(edges, boundEdge{owner, b, owner.Name, "", b.Column.Name})
-			} else {
+			case b.From != "":
+				edges = append(edges, boundEdge{owner, b, owner.Name, "", b.From})
+			case !b.OfChild: // See children.go.
 				edges = append(edges, boundEdge{owner, b, b.Link, b.Key, b.Column.Name})
 			}
 		}

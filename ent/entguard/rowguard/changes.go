@@ -45,6 +45,9 @@ func (w writer) attributesIn(spec *sqlgraph.UpdateSpec) []access.Attribute {
 		if b.Link == "" {
 			return mayChange(spec, func(column string) bool { return column == b.Column.Name })
 		}
+		if b.From != "" {
+			return mayChange(spec, func(column string) bool { return column == b.From })
+		}
 		return slices.ContainsFunc(edgesOf(spec), func(e *sqlgraph.EdgeSpec) bool { return e.Table == b.Link })
 	}
 	return slices.DeleteFunc(slices.Clone(w.objectType().Attributes), func(a access.Attribute) bool {

@@ -27,7 +27,7 @@ func (w writer) clearEdges(
 		}
 		onlyReports := w.guards(far) && !w.restricts(far)
 		linked := targetsOf(e, far)
-		if len(linked) == 0 || w.deletedLinks(e) != "" || onlyReports {
+		if len(linked) == 0 || len(w.marksOfLinks(e)) > 0 || onlyReports {
 			linked, err = w.linkedTo(ctx, e, far, w.rows(w.table, w.table.ID.Name, matching))
 			if err != nil {
 				return nil, nil, err
@@ -36,7 +36,8 @@ func (w writer) clearEdges(
 		removable := linked
 		if w.guards(far) {
 			unlinking := authority.Unlinking{
-				Far: far, Named: targetsOf(e, far), Linked: linked, AreGrants: len(w.grantsOfEdge(e)) > 0, InGrants: changesGrants,
+				Far: far, Named: targetsOf(e, far), Linked: linked, AreGrants: len(w.grantsOfEdge(e))+len(w.roleEdges(e)) > 0,
+				InGrants: changesGrants, Needs: on(linked, w.farNeeds(e)...),
 			}
 			removable, err = w.checks.Removable(ctx, unlinking, w.enforcement)
 			if err != nil {
@@ -62,12 +63,12 @@ func (w writer) clearEdges(
 	return kept, orphans, nil
 }
 
-// deletedLinks is the column that marks those of an edge's links which look missing to the viewer, or "".
-func (w writer) deletedLinks(e *sqlgraph.EdgeSpec) string {
+// marksOfLinks are those by which some of an edge's links look missing to the viewer.
+func (w writer) marksOfLinks(e *sqlgraph.EdgeSpec) []app.Mark {
 	if links := w.schema.Named(e.Table); e.Rel == sqlgraph.M2M && w.restricts(links) && !w.store.ShowsDeleted() {
-		return links.DeletedColumn
+		return app.Marks(links)
 	}
-	return ""
+	return nil
 }
 
 // linkedTo lists the far rows that an edge links to some rows. If the edge names any, they are among those.
@@ -78,8 +79,8 @@ func (w writer) linkedTo(ctx context.Context, e *sqlgraph.EdgeSpec, far *app.Tab
 		if len(e.Target.Nodes) > 0 {
 			s.Where(w.store.AmongPredicate(s.C(farColumn), far, targetsOf(e, far)))
 		}
-		if deleted := w.deletedLinks(e); deleted != "" {
-			s.Where(sql.IsNull(s.C(deleted)))
+		if marks := w.marksOfLinks(e); len(marks) > 0 {
+			s.Where(w.store.LivePredicate(w.schema.Named(e.Table), s.C, marks))
 		}
 	}).Distinct())
 }

@@ -4,10 +4,8 @@ import (
 	"context"
 	"database/sql/driver"
 	"slices"
-	"strings"
 
 	"entgo.io/ent/dialect"
-	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
@@ -39,12 +37,6 @@ func BatchCreate(ctx context.Context, drv dialect.Driver, spec *sqlgraph.BatchCr
 
 type insertFunc func(dialect.Driver) error
 
-// conflicts is how an insert treats a row that exists. It has no options unless it is an upsert.
-type conflicts struct {
-	options []sql.ConflictOption
-	inBulk  bool
-}
-
 func create(ctx context.Context, drv dialect.Driver, specs []*sqlgraph.CreateSpec, onConflict conflicts, insert insertFunc) error {
 	givenIDs := make([]driver.Value, len(specs))
 	for i, spec := range specs {
@@ -71,6 +63,7 @@ type creation struct {
 	invalidID error
 	// mayExist says that a row with one of those ids is no error, and upsert that it may be changed.
 	mayExist, upsert bool
+	onConflict       conflicts
 
 	references references
 	// atTop says that one of the rows is hosted, and has no parent.
@@ -80,9 +73,13 @@ type creation struct {
 	// ownGrants is the reach of the new rows as grants.
 	ownGrants  change.Reach
 	grantEdges []grantEdge
+	roles      roleWrite
+	children   childWrite
 }
 
-func (c creation) changesGrants() bool { return len(c.grantEdges) > 0 || setsSide(c.ownGrants) }
+func (c creation) changesGrants() bool {
+	return len(c.grantEdges) > 0 || setsSide(c.ownGrants) || c.roles.touchesAny()
+}
 
 // hasValidIDs is false after checkCreation only in report-only mode. There is then no object for access data to follow.
 func (c creation) hasValidIDs() bool { return c.invalidID == nil }
@@ -96,7 +93,7 @@ func (w writer) create(ctx context.Context, specs []*sqlgraph.CreateSpec, onConf
 	if err := w.enforcement.Enforce(ctx, authority.OfAccess, err); err != nil {
 		return err
 	}
-	var changed []string
+	changed := ownerTypes(c.children.edges)
 	for _, spec := range specs {
 		changed = append(changed, ownersOf(w.farSides(spec.Fields, spec.Edges))...)
 	}
@@ -106,22 +103,58 @@ func (w writer) create(ctx context.Context, specs []*sqlgraph.CreateSpec, onConf
 			w.noteSubjectsWrite(ctx, w.table.Type, b.Attribute)
 		}
 	}
-	return w.runChanging(ctx, changed, affectsAccess, c.describe, w.judgingCreation(ctx, c, func(drv dialect.Driver) ([]access.Ref, error) {
+	statement := w.judgingCreation(ctx, c, func(drv dialect.Driver) ([]access.Ref, error) {
 		err := insert(drv)
 		return model.Distinct(w.idsOf(specs)), err
-	}))
+	})
+	if err := w.runChanging(ctx, changed, affectsAccess, c.describe, c.children.judging(ctx, w, statement)); err != nil {
+		return err
+	}
+	if len(onConflict.options) == 0 && w.guards(w.table) {
+		w.noteCreated(ctx, w.idsOf(specs))
+	}
+	return nil
+}
+
+// noteCreated lets the viewer go on with the rows that they have made, until the app's transaction is rolled back.
+func (w writer) noteCreated(ctx context.Context, rows []access.Ref) {
+	note := func(in *request.Created) {
+		w.store.OnRollback(store.WithTransaction(ctx, w.drv), in.Add(w.viewer.Subject, rows))
+	}
+	if w.created != nil {
+		note(w.created)
+	}
+	if w.table.Type == access.Organization && app.RequiredMemberships(w.schema) != nil {
+		note(request.From(ctx).Founded())
+	}
+}
+
+// hasCreated is authority.Viewer.HasCreated for a write of this table.
+func (w writer) hasCreated(ctx context.Context) func(access.Ref) bool {
+	var founded *request.Created
+	if required := app.RequiredMemberships(w.schema); required != nil && required.Name == w.table.Name {
+		founded = request.From(ctx).Founded()
+	}
+	return func(row access.Ref) bool {
+		return w.created.Has(w.viewer.Subject, row) || founded.Has(w.viewer.Subject, row)
+	}
 }
 
 func (w writer) readCreation(ctx context.Context, specs []*sqlgraph.CreateSpec, onConflict conflicts) creation {
 	c := creation{
-		ids:      w.idsOf(specs),
-		mayExist: len(onConflict.options) > 0 && w.table.Type != "",
-		upsert:   len(onConflict.options) > 0 && !w.onlyInserts(specs, onConflict),
+		ids:        w.idsOf(specs),
+		mayExist:   len(onConflict.options) > 0 && w.table.Type != "",
+		upsert:     len(onConflict.options) > 0 && !onConflict.onlyInserts(specs),
+		onConflict: onConflict,
+		roles:      roleWrite{own: w.roleSteps(w.table.Name)},
+		children:   childWrite{edges: w.childEdges(ctx, everyColumn)},
 	}
 	c.invalidID = w.checkIDs(c.ids)
 	for _, spec := range specs {
 		values, references := columnValues(spec.Fields, spec.Edges), w.referencesOf(spec.Fields, spec.Edges)
+		references.needs = append(references.needs, w.needsOfCreation(spec, values)...)
 		c.references.add(references)
+		c.roles.values, c.roles.edges = append(c.roles.values, values), append(c.roles.edges, w.roleEdges(spec.Edges...)...)
 		c.atTop = c.atTop || w.table.Type != "" && !w.table.Mirrored() && len(references.parents) == 0
 		if parent, inDoubt := w.doubtfulParent(ctx, values); inDoubt {
 			c.doubtfulParents = append(c.doubtfulParents, parent)
@@ -129,6 +162,7 @@ func (w writer) readCreation(ctx context.Context, specs []*sqlgraph.CreateSpec, 
 		c.ownGrants.Add(w.newSides(values))
 		c.grantEdges = append(c.grantEdges, w.grantEdges(spec.Edges)...)
 	}
+	c.children.values = c.roles.values
 	return c
 }
 
@@ -140,20 +174,6 @@ func (w writer) idsOf(specs []*sqlgraph.CreateSpec) (refs []access.Ref) {
 		}
 	}
 	return refs
-}
-
-// onlyInserts reports whether an upsert leaves every existing row, and its edges, as they are.
-func (w writer) onlyInserts(specs []*sqlgraph.CreateSpec, onConflict conflicts) bool {
-	// The options show only in the statement. ent writes no argument after a DO NOTHING.
-	text, _ := sql.Dialect(w.drv.Dialect()).Insert("t").Columns("c").Values(0).OnConflict(onConflict.options...).Query()
-	if !strings.HasSuffix(text, " DO NOTHING") || strings.Contains(text, " DO UPDATE ") {
-		return false
-	}
-	// In bulk, even of one row, ent would give the edges of a row that is skipped to another, or to the row that exists.
-	hasFarEdges := func(spec *sqlgraph.CreateSpec) bool {
-		return slices.ContainsFunc(spec.Edges, func(e *sqlgraph.EdgeSpec) bool { return !ownsKey(e) })
-	}
-	return !onConflict.inBulk || !slices.ContainsFunc(specs, hasFarEdges)
 }
 
 func (w writer) checkIDs(ids []access.Ref) error {
@@ -174,22 +194,25 @@ func (w writer) doubtfulParent(ctx context.Context, values map[string]driver.Val
 	if len(w.table.Parents) < 2 || !w.guards(w.table) {
 		return "", false
 	}
-	var named []access.Ref
+	named := w.parentsIn(values)
+	_, inMutation := request.Checked(ctx)
+	return append(named, access.Site)[0], inMutation || len(named) > 1
+}
+
+// parentsIn lists the parents that a new row names. The first is its real one.
+func (w writer) parentsIn(values map[string]driver.Value) (named []access.Ref) {
 	for _, parent := range w.table.Parents {
 		if value := values[parent.Name]; value != nil {
 			named = append(named, refOf(parent.Type, value))
 		}
 	}
-	_, inMutation := request.Checked(ctx)
-	return append(named, access.Site)[0], inMutation || len(named) > 1
+	return named
 }
 
 // checkCreation refuses what the wording alone rules out.
 func (w writer) checkCreation(ctx context.Context, specs []*sqlgraph.CreateSpec, c creation) error {
-	if c.upsert && (w.guards(w.table) || !w.viewer.System && len(w.grantTables(w.table.Name)) > 0) {
-		refusal := access.Errorf(access.Forbidden, "an upsert could change a row that the viewer cannot see, so only the system may make one; "+
-			"DoNothing is allowed, in bulk only with no edges to many")
-		if err := w.enforcement.Enforce(ctx, authority.OfAccess, refusal); err != nil {
+	if c.upsert {
+		if err := w.enforcement.Enforce(ctx, authority.OfAccess, w.checkUpsert(ctx, specs, c)); err != nil {
 			return err
 		}
 	}
@@ -235,6 +258,11 @@ func (c creation) describe(ctx context.Context, w writer) (change.AppWrite, erro
 	if err != nil {
 		return change.AppWrite{}, err
 	}
+	ofRoles, _, err := c.roles.reach(ctx, w, nil)
+	if err != nil {
+		return change.AppWrite{}, err
+	}
+	reach.Add(ofRoles)
 	reach.Add(c.ownGrants)
 	reach.Add(c.references.reach())
 	if c.atTop {
@@ -249,10 +277,8 @@ func (c creation) describe(ctx context.Context, w writer) (change.AppWrite, erro
 		return change.AppWrite{}, err
 	}
 	references.Rows = c.existing(references.Rows)
-	if parents := c.existing(c.doubtfulParents); len(parents) > 0 {
-		checked, _ := request.Checked(ctx)
-		references.Placement = authority.Placement{Parents: parents, Checked: checked}
-	}
+	references.DoubtfulParents = c.existing(c.doubtfulParents)
+	references.Needs = slices.DeleteFunc(slices.Clone(references.Needs), func(n need) bool { return !c.mayExist && n.Waiver != 0 && slices.Contains(c.ids, n.Target) })
 	// Only rows that it takes from another parent move, not the new ones.
 	onlyAdds := len(c.references.children) == 0 && !c.upsert
 	return change.AppWrite{References: references, Reach: reach, Upsert: c.upsert, OnlyAdds: onlyAdds}, nil

@@ -32,18 +32,22 @@ func (w writer) delete(ctx context.Context, spec *sqlgraph.DeleteSpec) (affected
 	}
 	spec.Predicate = w.filtered(ctx, w.table, spec.Predicate)
 	// Without the lock, a grant on a row could be made while the row is being deleted.
-	affectsAccess := w.deletesOrMovesObjects(w.table, nil) || len(w.grantTables(w.table.Name)) > 0
+	affectsAccess := w.deletesOrMovesObjects(w.table, nil) || w.holdsGrants(w.table.Name)
 	// run calls describe, which narrows spec to the rows that it has listed, and later the statement.
 	describe := func(ctx context.Context, w writer) (change.AppWrite, error) { return w.describeDeletion(ctx, spec) }
 	pending := w.rechecksFor(ctx, "", true)
 	var made []*request.Recheck
-	err = w.runChanging(ctx, ownersOf(w.heldEdges()), affectsAccess, describe, func(drv dialect.Driver) (_ []access.Ref, err error) {
+	children := childWrite{
+		edges: w.childEdges(ctx, everyColumn), matching: spec.Predicate, narrow: func(to predicate) { spec.Predicate = both(spec.Predicate, to) },
+	}
+	statement := children.judging(ctx, w, func(drv dialect.Driver) (_ []access.Ref, err error) {
 		made, err = w.recheckDeletion(ctx, drv, spec, pending)
 		if err == nil {
 			affected, err = sqlgraph.DeleteNodes(ctx, drv, spec)
 		}
 		return nil, err
 	})
+	err = w.runChanging(ctx, append(ownersOf(w.heldEdges()), ownerTypes(children.edges)...), affectsAccess, describe, statement)
 	if err == nil {
 		w.finish(ctx, made)
 	}
@@ -66,7 +70,7 @@ func (w writer) recheckDeletion(ctx context.Context, drv dialect.Driver, spec *s
 
 // deletesOrMovesObjects reports whether a deletion from a table can delete or move an object, or reach a grant in another table.
 func (w writer) deletesOrMovesObjects(t *app.Table, through []*app.Table) bool {
-	return t.Type != "" || len(w.grantKeysTo(t)) > 0 || !slices.Contains(through, t) && slices.ContainsFunc(w.dependents(t), func(key app.ForeignKey) bool {
+	return t.Type != "" || len(w.grantKeysTo(t))+len(w.roleKeysTo(t)) > 0 || !slices.Contains(through, t) && slices.ContainsFunc(w.dependents(t), func(key app.ForeignKey) bool {
 		return w.deletesOrMovesObjects(w.schema.Named(key.Table), append(through, t))
 	})
 }
@@ -84,13 +88,34 @@ func (w writer) describeDeletion(ctx context.Context, spec *sqlgraph.DeleteSpec)
 	write = change.AppWrite{References: authority.References{Type: w.table.Type}, Deleting: true}
 	w.reportHiddenRows(ctx, spec.Predicate)
 	write.Reach, spec.Predicate, err = w.ownSides(ctx, spec.Predicate, spec.Predicate)
-	if err != nil || !w.deletesOrMovesObjects(w.table, nil) {
-		return write, err
-	}
-	write.Deleted, err = w.refs(ctx, w.table, w.rows(w.table, w.table.ID.Name, spec.Predicate))
 	if err != nil {
 		return write, err
 	}
+	ofRoles, withKeys, err := roleWrite{own: w.roleSteps(w.table.Name)}.reach(ctx, w, spec.Predicate)
+	if err != nil {
+		return write, err
+	}
+	write.Reach.Add(ofRoles)
+	needs, withEnds, err := w.needsOfOldEnds(ctx, nil, spec.Predicate)
+	write.References.Needs = needs
+	if err != nil {
+		return write, err
+	}
+	spec.Predicate = both(both(spec.Predicate, withKeys), withEnds)
+	if !w.deletesOrMovesObjects(w.table, nil) {
+		return write, nil
+	}
+
+	own := w.checks.Unsettled(w.ownNeed(w.table, "delete"))
+	if w.locked && len(own) > 0 { // A condition may read their attributes.
+		write.Deleted, err = w.lockRows(ctx, w.table, spec.Predicate, againstUpdates)
+	} else {
+		write.Deleted, err = w.refs(ctx, w.table, w.rows(w.table, w.table.ID.Name, spec.Predicate))
+	}
+	if err != nil {
+		return write, err
+	}
+	write.References.Needs = append(needs, on(write.Deleted, own...)...)
 	spec.Predicate = w.only(write.Deleted, spec.Predicate)
 	cascade, err := w.reachOfDeleting(ctx, w.table, write.Deleted, map[deletedRow]bool{})
 	write.Reach.Add(cascade)
@@ -119,7 +144,7 @@ func (w writer) reachOfDeleting(ctx context.Context, t *app.Table, rows []access
 	if t.Type != "" {
 		reach.Add(change.Reach{Rows: rows})
 	}
-	if w.locked && len(w.grantKeysTo(t)) > 0 && w.drv.Dialect() == dialect.Postgres {
+	if w.locked && len(w.grantKeysTo(t))+len(w.roleKeysTo(t)) > 0 && w.drv.Dialect() == dialect.Postgres {
 		// Any tenant could otherwise add a grant that refers to one of the rows, which the cascade would take unseen.
 		if _, err := w.refs(ctx, t, w.rows(t, t.ID.Name, among(t.ID.Name)).ForUpdate()); err != nil {
 			return reach, err
@@ -131,6 +156,15 @@ func (w writer) reachOfDeleting(ctx context.Context, t *app.Table, rows []access
 			return reach, err
 		}
 		reach.Add(sides)
+	}
+	for _, key := range w.roleKeysTo(t) {
+		keys, err := w.keysIn(ctx, key.TableAt(key.at), key.key().Name, among(key.column))
+		if err == nil {
+			err = w.followKeys(ctx, key.roleStep, keys, &reach)
+		}
+		if err != nil {
+			return reach, err
+		}
 	}
 	for _, key := range w.dependents(t) {
 		from := w.schema.Named(key.Table)

@@ -91,6 +91,7 @@ type references struct {
 	parents, children []access.Ref
 	// links are its edges to rows that are links.
 	links []*sqlgraph.EdgeSpec
+	needs []need
 }
 
 func (r *references) add(part references) {
@@ -98,6 +99,7 @@ func (r *references) add(part references) {
 	r.parents = append(r.parents, part.parents...)
 	r.children = append(r.children, part.children...)
 	r.links = append(r.links, part.links...)
+	r.needs = append(r.needs, part.needs...)
 }
 
 func (r references) reach() change.Reach { return change.Reach{Rows: r.children, Places: r.parents} }
@@ -109,6 +111,7 @@ func (w writer) referencesOf(fields []*sqlgraph.FieldSpec, edges []*sqlgraph.Edg
 	for _, e := range edges {
 		all.add(w.referencesOfEdge(e))
 	}
+	all.needs = w.needsOfValues(edges)
 	return all
 }
 
@@ -142,5 +145,5 @@ func (w writer) referencesOfEdge(e *sqlgraph.EdgeSpec) references {
 // describeReferences puts them as package authority takes them. changesGrants is about the whole write.
 func (w writer) describeReferences(ctx context.Context, r references, changesGrants bool) (authority.References, error) {
 	hidden, err := w.hiddenLinks(ctx, r.links)
-	return authority.References{Type: w.table.Type, Rows: r.rows, Parents: r.parents, HiddenLinks: hidden, InGrants: changesGrants}, err
+	return authority.References{Type: w.table.Type, Rows: r.rows, Parents: r.parents, HiddenLinks: hidden, InGrants: changesGrants, Needs: r.needs}, err
 }

@@ -21,12 +21,24 @@ type Grants struct {
 	// Gives has a role or a permission for each value of RoleColumn. With no such column its one key is "".
 	Gives      map[string]string
 	RoleColumn string
+	// RoleKind is "bool" or "list", or else the column is read as text.
+	RoleKind string
+	// Required says that nothing granted in an organization counts for a user who has no grant in this table on it.
+	Required bool
+	// Derived says that the grants come from roles in the app's data. Joins then lead from Table to the table with RoleColumn, and
+	// Target is in the one that TargetAt of them lead to. With no Target they are on the site.
+	Derived  bool
+	Joins    []Join
+	TargetAt int
 }
 
 // WithGrants adds tables of grants to a schema that is not yet in use, and returns it.
 func WithGrants(schema *Schema, tables ...Grants) *Schema {
 	for _, g := range tables {
-		app.AddGrantTable(schema, app.GrantTable{Name: g.Table, Subject: g.Subject, Target: g.Target, Gives: g.Gives, RoleColumn: g.RoleColumn})
+		app.AddGrantTable(schema, app.GrantTable{
+			Name: g.Table, Subject: g.Subject, Target: g.Target, Gives: g.Gives, RoleColumn: g.RoleColumn, RoleKind: app.Kind(g.RoleKind),
+			Required: g.Required, Derived: g.Derived, Joins: g.Joins, TargetAt: g.TargetAt,
+		})
 	}
 	return schema
 }
@@ -34,8 +46,9 @@ func WithGrants(schema *Schema, tables ...Grants) *Schema {
 // These functions find the subjects and the targets whose grants a write may change. change.WriteApp compares those before
 // and after it.
 
+// grantTables leaves out the derived ones, which roles.go looks after.
 func (sc scope) grantTables(table string) []app.GrantTable {
-	return slices.DeleteFunc(slices.Clone(app.GrantTables(sc.schema)), func(g app.GrantTable) bool { return g.Name != table })
+	return slices.DeleteFunc(slices.Clone(app.GrantTables(sc.schema)), func(g app.GrantTable) bool { return g.Name != table || g.Derived })
 }
 
 // newSides takes the values that a write puts in the columns of its own rows. If those rows are grants, it returns the

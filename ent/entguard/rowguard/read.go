@@ -91,7 +91,9 @@ func withParents(node *sqlgraph.NodeSpec, t *app.Table) {
 		add(parent.Name)
 	}
 	if len(t.Ends) > 0 {
-		add(t.DeletedColumn)
+		for _, mark := range app.Marks(t) {
+			add(mark.Column.Name)
+		}
 	}
 }
 

@@ -16,6 +16,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
@@ -29,6 +30,9 @@ type (
 	Parent     = app.Parent
 	Column     = app.Column
 	ForeignKey = app.ForeignKey
+	Mark       = app.Mark
+	EdgeRule   = app.EdgeRule
+	Join       = app.Join
 )
 
 // scope is a context's viewer and site.
@@ -41,17 +45,14 @@ type scope struct {
 	settled     *rule.Settled
 	// reportOnly is nil if all is enforced.
 	reportOnly *request.ReportOnly
-	// restoring is set in an update that clears the column of soft deletion, but not in its subqueries.
+	// restoring is set in an update that may restore rows, but not in its subqueries.
 	restoring *restoring
-}
-
-type restoring struct {
-	table       *app.Table
-	withDeleted scope
+	// created is nil outside a mutation, and unless the schema checks writes.
+	created *request.Created
 }
 
 var (
-	errNoViewer = fmt.Errorf("%w: this ent call has no viewer; use the request's context, or Canis.AsSystem",
+	errNoViewer = fmt.Errorf("%w: this ent call has no viewer; use the request's context, or canis.AsSystem",
 		access.Errorf(access.Internal, "internal error"))
 	errNoEntities = fmt.Errorf("%w: Canis was opened without this ent schema; set Config.Entities to ent.CanisEntities",
 		access.Errorf(access.Internal, "internal error"))
@@ -62,6 +63,7 @@ type scopeKey struct{}
 // begin starts one of ent's statements on a driver. It reads the viewer's permissions, and returns a context in which
 // all of the statement's subqueries use the same ones.
 func begin(ctx context.Context, drv dialect.Driver, table string) (context.Context, scope, *app.Table, error) {
+	ctx = request.ForTable(ctx, table)
 	if site := watchingSite(ctx, table); site != nil {
 		ctx = site.AsSystem(ctx)
 		site.ReportOnly.Report(ctx, request.Withheld{Kind: request.WithheldQuery, Field: table, Needs: "viewer", Count: 1})
@@ -103,7 +105,7 @@ func scopeOf(ctx context.Context, table string) (scope, error) {
 
 // findTable returns a table's description, and a scope with no permissions yet.
 func findTable(ctx context.Context, v *request.Viewer, table string) (scope, *app.Table, error) {
-	sc := scope{engine: request.Engine(ctx), viewer: v, reportOnly: request.ReportOnlyOf(ctx)}
+	sc := scope{engine: request.Engine(ctx), viewer: v, reportOnly: request.ReportOnlyOf(ctx), created: request.CreatedIn(ctx)}
 	if sc.engine == nil || sc.viewer == nil {
 		return sc, nil, errNoViewer
 	}
@@ -133,6 +135,7 @@ func newScope(ctx context.Context, v *request.Viewer, table string) (scope, *app
 
 // Ready returns the error that keeps a table from being queried in a context.
 func Ready(ctx context.Context, table string) error {
+	ctx = request.ForTable(ctx, table)
 	if watchingSite(ctx, table) != nil {
 		return nil
 	}
@@ -167,6 +170,13 @@ func refOf(typ string, id any) access.Ref {
 		return access.Ref(typ + ":" + value.String())
 	}
 	return ""
+}
+
+// keyOf is an id as a ref has it.
+func keyOf[ID any](id ID) string { return refOf("", id).ID() }
+
+func refsOf(typ string, keys []string) []access.Ref {
+	return model.Map(keys, func(key string) access.Ref { return access.Ref(typ + ":" + key) })
 }
 
 // Path is the path of a row whose parent is the first of some that is set. With none, the guard looks it up.

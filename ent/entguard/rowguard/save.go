@@ -24,19 +24,21 @@ func (u updating) save(
 		})
 		return made, err
 	}
-	if w.mustJudge(u.attributes) || len(r.pending) > 0 && (!u.setsOnlyFields() || !w.fitInStatement(r)) {
+	meeting, fits := w.meetingInStatement(u.needs)
+	hasChecks := len(r.pending)+len(u.needs) > 0
+	if w.mustJudge(u.attributes) || hasChecks && (!u.setsOnlyFields() || !fits) || len(r.pending) > 0 && !w.fitInStatement(r) {
 		return locking()
 	}
 	asked := u.spec.Predicate
-	if len(r.pending) > 0 {
-		u.spec.Predicate = w.passing(r.pending, asked)
+	if hasChecks {
+		u.spec.Predicate = both(w.passing(r.pending, asked), meeting)
 	}
-	if u.setsOnlyFields() && (w.restricts(w.table) || len(r.pending) > 0) {
+	if u.setsOnlyFields() && (w.restricts(w.table) || hasChecks) {
 		u.spec.Predicate = matchingOnce(u.spec.Predicate)
 	}
 	err = statement(drv)
-	if _, missed := errors.AsType[*sqlgraph.NotFoundError](err); missed && len(r.pending) > 0 {
-		// The row is gone, no longer passes, or has only moved. This way tells which.
+	if _, missed := errors.AsType[*sqlgraph.NotFoundError](err); missed && hasChecks {
+		// The row is gone, does not pass, needs a waiver, or has only moved. This way tells which.
 		u.spec.Predicate = asked
 		return locking()
 	}
@@ -64,6 +66,9 @@ func (u updating) saveLocked(
 	}
 	made, err := w.judgeLocked(ctx, r, model.SetOf(rows))
 	if err != nil {
+		return nil, err
+	}
+	if err := w.requireOnLocked(ctx, rows, u.needs); err != nil {
 		return nil, err
 	}
 	if !u.one {

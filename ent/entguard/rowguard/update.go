@@ -2,6 +2,7 @@ package rowguard
 
 import (
 	"context"
+	"database/sql/driver"
 	"slices"
 
 	"entgo.io/ent/dialect"
@@ -50,10 +51,13 @@ type updating struct {
 	changesOwnGrants bool
 	newSides         change.Reach
 	grantEdges       []grantEdge
+	roles            roleWrite
+	// needs are those that each object which it matches has yet to meet.
+	needs []need
 }
 
 func (u updating) changesGrants() bool {
-	return u.changesOwnGrants || setsSide(u.newSides) || len(u.grantEdges) > 0
+	return u.changesOwnGrants || setsSide(u.newSides) || len(u.grantEdges) > 0 || u.roles.touchesAny()
 }
 
 // setsOnlyFields reports whether it is one UPDATE of a row with an id, which then shows whether the row is there.
@@ -64,7 +68,10 @@ func (u updating) setsOnlyFields() bool {
 
 func (w writer) update(ctx context.Context, spec *sqlgraph.UpdateSpec, one bool, save saveFunc) error {
 	u := w.readUpdate(spec, one)
-	if err := w.checkUpdate(ctx, u); err != nil {
+	children := childWrite{
+		edges: w.childEdges(ctx, func(column string) bool { return mayChange(spec, func(other string) bool { return other == column }) }), values: u.roles.values,
+	}
+	if err := w.checkUpdate(ctx, u, children); err != nil {
 		return err
 	}
 	running, restoring, err := w.reachDeleted(ctx, spec)
@@ -90,14 +97,23 @@ func (w writer) update(ctx context.Context, spec *sqlgraph.UpdateSpec, one bool,
 	if len(spec.Modifiers) > 0 {
 		changed = append(changed, w.heldEdges()...)
 	}
-	err = w.runChanging(running, ownersOf(changed), affectsAccess, describe, func(drv dialect.Driver) (_ []access.Ref, err error) {
+	children.matching, children.narrow = u.matching(visible), u.narrow
+	statement := children.judging(running, w, func(drv dialect.Driver) (_ []access.Ref, err error) {
 		made, err = u.save(running, w, drv, pending, visible, func(drv dialect.Driver) error { return save(ctx, drv, spec) })
 		return nil, err
 	})
+	err = w.runChanging(running, append(ownersOf(changed), ownerTypes(children.edges)...), affectsAccess, describe, statement)
 	if err == nil {
 		w.finish(ctx, made)
 	}
 	return err
+}
+
+// narrow adds to the predicate. An update by id needs no narrowing, and may have no predicate.
+func (u updating) narrow(to predicate) {
+	if !u.one {
+		u.spec.Predicate = both(u.spec.Predicate, to)
+	}
 }
 
 // row is the one that an update by id is about, or "".
@@ -110,8 +126,9 @@ func (u updating) row(t *app.Table) access.Ref {
 
 func (w writer) readUpdate(spec *sqlgraph.UpdateSpec, one bool) updating {
 	t := w.table
-	toggles := t.Type != "" && t.DeletedColumn != "" && mayChange(spec, func(column string) bool { return column == t.DeletedColumn })
-	return updating{
+	toggles := t.Type != "" && len(app.Marks(t)) > 0 && mayChange(spec, func(column string) bool { return app.IsMark(app.Marks(t), column) })
+	values := columnValues(spec.Fields.Set, spec.Edges.Add)
+	u := updating{
 		spec:             spec,
 		one:              one,
 		references:       w.referencesOf(spec.Fields.Set, spec.Edges.Add),
@@ -119,9 +136,15 @@ func (w writer) readUpdate(spec *sqlgraph.UpdateSpec, one bool) updating {
 		toggles:          toggles,
 		movesRows:        toggles || w.changesPlace(spec),
 		changesOwnGrants: slices.ContainsFunc(w.grantTables(t.Name), func(g app.GrantTable) bool { return mayChange(spec, g.Reads) }),
-		newSides:         w.newSides(columnValues(spec.Fields.Set, spec.Edges.Add)),
+		newSides:         w.newSides(values),
 		grantEdges:       w.grantEdges(edgesOf(spec)),
+		roles: roleWrite{
+			own:    slices.DeleteFunc(w.roleSteps(t.Name), func(step roleStep) bool { return !mayChange(spec, step.reads) }),
+			values: []map[string]driver.Value{values}, edges: w.roleEdges(edgesOf(spec)...),
+		},
 	}
+	u.needs = w.checks.Unsettled(on([]access.Ref{u.row(t)}, w.needsOfUpdate(spec)...))
+	return u
 }
 
 // changesPlace reports whether an update may change a row's parent, or what Canis's record of it holds.
@@ -133,11 +156,11 @@ func (w writer) changesPlace(spec *sqlgraph.UpdateSpec) bool {
 }
 
 // checkUpdate refuses what the wording alone rules out.
-func (w writer) checkUpdate(ctx context.Context, u updating) error {
+func (w writer) checkUpdate(ctx context.Context, u updating, children childWrite) error {
 	if err := w.checkEdges(ctx, fieldsOf(u.spec), edgesOf(u.spec)); err != nil {
 		return err
 	}
-	if len(u.spec.Modifiers) > 0 && !w.viewer.System && (len(w.table.Ends) > 0 || u.changesOwnGrants) {
+	if len(u.spec.Modifiers) > 0 && !w.viewer.System && (len(w.table.Ends) > 0 || u.changesOwnGrants || len(u.roles.own) > 0) {
 		refusal := access.Errorf(access.Forbidden, "a modifier could link any rows, so only the system may use one on the table %s", w.table.Name)
 		return w.enforcement.Enforce(ctx, authority.OfAccess, refusal)
 	}
@@ -145,7 +168,7 @@ func (w writer) checkUpdate(ctx context.Context, u updating) error {
 		return nil
 	}
 	refusal := access.Errorf(access.Forbidden, "a modifier could change any attribute, so only the system may use one on the table %s", w.table.Name)
-	if w.refuseFarSide(ctx, w.heldEdges()) != nil {
+	if w.refuseFarSide(ctx, w.heldEdges()) != nil || len(children.edges) > 0 && !w.viewer.System {
 		return w.enforcement.Enforce(ctx, authority.OfAccess, refusal)
 	}
 	if w.judgesChanges() {
@@ -154,26 +177,10 @@ func (w writer) checkUpdate(ctx context.Context, u updating) error {
 	return nil
 }
 
-// reachDeleted lets an update that clears the column of soft deletion reach the rows in which that is set, and nothing else
-// that looks missing. It returns the context of the view of deleted rows, in which the right to restore them is judged.
-func (w writer) reachDeleted(ctx context.Context, spec *sqlgraph.UpdateSpec) (context.Context, *restoring, error) {
-	clears := func(f *sqlgraph.FieldSpec) bool { return f.Column == w.table.DeletedColumn }
-	if !slices.ContainsFunc(spec.Fields.Clear, clears) || w.store.ShowsDeleted() {
-		return ctx, nil, nil
-	}
-	ctx, _ = request.WithDeleted(ctx)
-	_, withDeleted, _, err := begin(ctx, w.drv, w.table.Name)
-	if err != nil {
-		return nil, nil, err
-	}
-	withDeleted.store = withDeleted.engine.Store // As in beginWrite.
-	return ctx, &restoring{w.table, withDeleted}, nil
-}
-
 // describe takes the update's predicate with the viewer's filter. It narrows the spec to the rows and the links that it has read.
 func (u updating) describe(ctx context.Context, w writer, visible func(*sql.Selector)) (change.AppWrite, error) {
 	spec, matching := u.spec, u.matching(visible)
-	write := change.AppWrite{Toggling: u.toggles, OnlyAdds: !u.movesRows && !u.changesOwnGrants && len(spec.Edges.Clear) == 0}
+	write := change.AppWrite{Toggling: u.toggles, OnlyAdds: !u.movesRows && !u.changesOwnGrants && len(u.roles.own)+len(spec.Edges.Clear) == 0}
 	write.Reach.Add(u.references.reach())
 	write.Reach.Add(u.newSides)
 	w.reportHiddenRows(ctx, matching)
@@ -186,7 +193,6 @@ func (u updating) describe(ctx context.Context, w writer, visible func(*sql.Sele
 	if u.toggles {
 		write.Deleted = rows
 	}
-	// An update by id needs no narrowing, and may have no predicate.
 	if listed && !u.one {
 		spec.Predicate = w.only(rows, visible)
 	}
@@ -202,6 +208,13 @@ func (u updating) describe(ctx context.Context, w writer, visible func(*sql.Sele
 		}
 	}
 
+	ofRoles, read, err := u.roles.reach(ctx, w, matching)
+	if err != nil {
+		return write, err
+	}
+	write.Reach.Add(ofRoles)
+	u.narrow(read)
+
 	cleared, orphans, err := w.clearEdges(ctx, spec.Edges.Clear, matching, u.changesGrants())
 	if err != nil {
 		return write, err
@@ -214,8 +227,23 @@ func (u updating) describe(ctx context.Context, w writer, visible func(*sql.Sele
 		return write, err
 	}
 	write.Reach.Add(linked)
-	write.References, err = w.describeReferences(ctx, u.references, u.changesGrants())
+	write.References, err = u.describeReferences(ctx, w, matching)
 	return write, err
+}
+
+// describeReferences adds what it needs on the rows that it unlinks.
+func (u updating) describeReferences(ctx context.Context, w writer, matching predicate) (authority.References, error) {
+	ofEnds, read, err := w.needsOfOldEnds(ctx, u.spec, matching)
+	if err != nil {
+		return authority.References{}, err
+	}
+	u.narrow(read)
+	ofUnlinking, err := w.needsOfUnlinking(ctx, u.spec.Edges.Clear, matching)
+	if err != nil {
+		return authority.References{}, err
+	}
+	u.references.needs = slices.Concat(u.references.needs, ofEnds, ofUnlinking)
+	return w.describeReferences(ctx, u.references, u.changesGrants())
 }
 
 // matching adds the id, if the update is by one, to a predicate.
@@ -233,7 +261,7 @@ func (u updating) matching(visible func(*sql.Selector)) func(*sql.Selector) {
 func (u updating) findObjects(ctx context.Context, w writer, matching func(*sql.Selector)) (rows []access.Ref, listed bool, err error) {
 	t := w.table
 	mustExist := u.one && (w.restricts(t) && !u.setsOnlyFields() || u.changesOwnGrants)
-	if !u.movesRows && len(u.grantEdges) == 0 && !mustExist {
+	if !u.movesRows && len(u.grantEdges) == 0 && !u.roles.touchesAny() && !mustExist {
 		return nil, false, nil
 	}
 	rows, err = w.refs(ctx, t, w.rows(t, keyColumn(t), matching))

@@ -29,7 +29,11 @@ func (sc scope) shownWith(t *app.Table) []*app.Table {
 
 // visible is the rule that passes the objects of a table which the viewer may see.
 func (sc scope) visible(t *app.Table) rule.Rule {
-	return sc.store.Environment().For(sc.permissions, t.Permission())
+	readable := sc.store.Environment().For(sc.permissions, t.Permission())
+	if created := sc.created.OfType(sc.viewer.Subject, t.Type); len(created) > 0 {
+		return rule.Any(readable, rule.Under(created...))
+	}
+	return readable
 }
 
 // visibleRows is the predicate that the viewer may see a row, or nil if they see all. Of a link's ends, it asks about
@@ -37,10 +41,11 @@ func (sc scope) visible(t *app.Table) rule.Rule {
 func (sc scope) visibleRows(t *app.Table, column func(string) string, counts func(*app.Table) bool) *sql.Predicate {
 	if r := sc.restoring; r != nil && r.table == t {
 		sc.restoring = nil
-		usual, deleted := sc.visibleRows(t, column, counts), sql.NotNull(column(t.DeletedColumn))
+		usual := sc.visibleRows(t, column, counts)
 		if usual == nil {
 			return nil
 		}
+		deleted := sql.And(wrapped("(", sc.store.LivePredicate(t, column, r.marks), " IS NOT TRUE)"), sc.store.LivePredicate(t, column, r.others))
 		if visible := r.withDeleted.visibleRows(t, column, counts); visible != nil {
 			deleted = sql.And(deleted, wrapped("(", visible, ")"))
 		}
@@ -49,7 +54,7 @@ func (sc scope) visibleRows(t *app.Table, column func(string) string, counts fun
 	if len(t.Ends) == 0 {
 		return sc.store.WithSettled(sc.settled).RowPredicate(t, column, sc.visible(t))
 	}
-	ends := rule.LinkEnds{AreGrants: len(sc.grantTables(t.Name)) > 0}
+	ends := rule.LinkEnds{AreGrants: sc.holdsGrants(t.Name)}
 	if subjects := sc.schema.Of(t.Ends[0].Type); counts(subjects) {
 		ends.Subject = subjects
 	}

@@ -17,8 +17,8 @@ import (
 
 // An app's write goes one way. create.go, update.go or delete.go refuses what its wording alone rules out, and says whether it
 // can affect access. writer.run opens a transaction if it can, has the write described as a change.AppWrite, and hands that to
-// change.WriteApp. The parts of a description come from edges.go, grants.go, links.go and clear.go. Around the statement
-// itself, changes.go and recheck.go judge the rows' attributes.
+// change.WriteApp. The parts of a description come from edges.go, needs.go, grants.go, roles.go, links.go and clear.go. Around the
+// statement itself, changes.go, children.go and recheck.go judge the rows' attributes.
 
 // writer is what one attempt at a write works with. Nothing about the write itself is noted in it.
 type writer struct {
@@ -39,6 +39,7 @@ type writer struct {
 // retrying makes attempts at a write. It starts over if the write finds that it needs a further lock and, outside the app's
 // own transaction, after a deadlock or a serialization failure. So attempt must work on copies of ent's specs.
 func retrying(ctx context.Context, drv dialect.Driver, table string, attempt func(context.Context, writer) error) error {
+	ctx = request.ForTable(ctx, table)
 	if e := request.Engine(ctx); e != nil && isTransaction(drv) {
 		leave, err := e.Store.QueueInApp(store.WithTransaction(ctx, drv))
 		if err != nil {
@@ -93,6 +94,10 @@ func beginWrite(ctx context.Context, drv dialect.Driver, table string, attempts 
 			Subject: sc.viewer.Subject, System: sc.viewer.System, Permissions: sc.permissions, Settled: sc.settled,
 			Engine: sc.engine, Evaluator: sc.engine.NewEvaluator(),
 		},
+	}
+	w.checks.HasCreated = w.hasCreated(ctx)
+	if sc.schema.CheckWrites || len(t.Parents) > 1 {
+		w.checks.Checked, _ = request.Checked(ctx)
 	}
 	if sc.reportOnly != nil {
 		w.enforcement = authority.Enforcement{ReportOnly: sc.reportOnly, Field: reportedField(ctx, t)}

@@ -22,6 +22,7 @@ type Grant struct {
 	guard.WithViewerAccess
 	Subject, Target     access.Ref
 	RoleKey, Permission *string
+	AppRole             *string
 	Expires             *time.Time
 	Expired, Managed    bool
 	key                 string
@@ -74,7 +75,8 @@ func placeGrants(ctx context.Context, stored []model.Grant) (map[string]*Grant, 
 		}
 		grants[key] = &Grant{
 			Subject: g.Subject, Target: g.Target, RoleKey: model.OrNil(g.Role), Permission: model.OrNil(g.Permission),
-			Expires: model.OrNil(g.Expires), Expired: !rule.Live(g.Expires, now), Managed: g.Managed, key: key, path: path,
+			Expires: model.OrNil(g.Expires), Expired: !rule.Live(g.Expires, now), Managed: g.Managed, AppRole: model.OrNil(g.AppRole),
+			key: key, path: path,
 		}
 	}
 	return grants, nil

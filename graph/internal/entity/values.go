@@ -64,8 +64,8 @@ type Step struct {
 	On                        *access.Ref
 	Role, Permission, Profile *string
 	Expires                   *time.Time
-	Condition                 *string
-	Assumed                   bool
+	Condition, AppRole        *string
+	Assumed, Managed          bool
 	Met                       *bool
 	Text                      string
 }
@@ -75,6 +75,7 @@ func ExplanationOf(e explain.Explanation) *Explanation {
 		shown := Step{
 			Kind: s.Kind, From: s.From, To: s.To, On: model.OrNil(s.On), Role: model.OrNil(s.Role), Permission: model.OrNil(s.Permission),
 			Profile: model.OrNil(s.Profile), Expires: model.OrNil(s.Expires), Condition: model.OrNil(s.Condition), Assumed: s.Assumed, Text: s.String(),
+			Managed: s.Managed, AppRole: model.OrNil(s.AppRole),
 		}
 		if s.Condition != "" {
 			shown.Met = &s.Met

@@ -1052,6 +1052,8 @@ type Grant implements Node @can(op: "read", obj: "grant") {
   expired: Boolean!
   "Whether it is a row of the app's own table, and so can be changed only through the app."
   managed: Boolean!
+  "The name of the app's own role from which it comes. Of several, it is one."
+  appRole: String
   "Null if there is none, or if the viewer may not read it."
   role: Role
   "The subject, if the viewer may read it."
@@ -1281,6 +1283,10 @@ type Step @signedIn {
   profile: String
   "When its grant ends."
   expires: Time
+  "Whether its grant is in the app's own data."
+  managed: Boolean!
+  "The name of the app's own role from which its grant comes."
+  appRole: String
   "The name of the condition that it tests."
   condition: String
   "Whether that test is passed."
@@ -1945,6 +1951,8 @@ func (ec *executionContext) childFields_Grant(ctx context.Context, field graphql
 		return ec.fieldContext_Grant_expired(ctx, field)
 	case "managed":
 		return ec.fieldContext_Grant_managed(ctx, field)
+	case "appRole":
+		return ec.fieldContext_Grant_appRole(ctx, field)
 	case "role":
 		return ec.fieldContext_Grant_role(ctx, field)
 	case "holder":
@@ -2515,6 +2523,10 @@ func (ec *executionContext) childFields_Step(ctx context.Context, field graphql.
 		return ec.fieldContext_Step_profile(ctx, field)
 	case "expires":
 		return ec.fieldContext_Step_expires(ctx, field)
+	case "managed":
+		return ec.fieldContext_Step_managed(ctx, field)
+	case "appRole":
+		return ec.fieldContext_Step_appRole(ctx, field)
 	case "condition":
 		return ec.fieldContext_Step_condition(ctx, field)
 	case "met":
@@ -7432,6 +7444,29 @@ func (ec *executionContext) _Grant_managed(ctx context.Context, field graphql.Co
 }
 func (ec *executionContext) fieldContext_Grant_managed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Grant_appRole(ctx context.Context, field graphql.CollectedField, obj *entity.Grant) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Grant_appRole(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.AppRole, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Grant_appRole(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Grant", field, false, false, "String")
 }
 
 func (ec *executionContext) _Grant_role(ctx context.Context, field graphql.CollectedField, obj *entity.Grant) (ret graphql.Marshaler) {
@@ -15561,6 +15596,52 @@ func (ec *executionContext) fieldContext_Step_expires(_ context.Context, field g
 	return graphql.NewScalarFieldContext("Step", field, false, false, "Time")
 }
 
+func (ec *executionContext) _Step_managed(ctx context.Context, field graphql.CollectedField, obj *entity.Step) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Step_managed(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Managed, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Step_managed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Step", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Step_appRole(ctx context.Context, field graphql.CollectedField, obj *entity.Step) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Step_appRole(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.AppRole, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Step_appRole(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Step", field, false, false, "String")
+}
+
 func (ec *executionContext) _Step_condition(ctx context.Context, field graphql.CollectedField, obj *entity.Step) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -20537,6 +20618,11 @@ func (ec *executionContext) _Grant(ctx context.Context, sel ast.SelectionSet, ob
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "appRole":
+			out.Values[i] = ec._Grant_appRole(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "role":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, false,
@@ -23068,6 +23154,16 @@ func (ec *executionContext) _Step(ctx context.Context, sel ast.SelectionSet, obj
 			}
 		case "expires":
 			out.Values[i] = ec._Step_expires(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "managed":
+			out.Values[i] = ec._Step_managed(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "appRole":
+			out.Values[i] = ec._Step_appRole(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}

@@ -74,6 +74,20 @@ func (a *Authority) RequireChangingGrants(ctx context.Context, info GrantInfo, g
 	return nil
 }
 
+// RequireReviving checks that the actor could give some grants that count again, since their subjects have become members.
+func (a *Authority) RequireReviving(ctx context.Context, grants []model.Grant) error {
+	grants, info, err := a.reader.inForce(ctx, grants)
+	if err != nil {
+		return err
+	}
+	for _, g := range grants {
+		if err := a.requireGift(ctx, giving, info, g); err != nil {
+			return input.InArgument("the membership would bring back a grant on "+string(g.Target), a.concealRole(ctx, info, g, err))
+		}
+	}
+	return nil
+}
+
 func (a *Authority) requireGivingRow(ctx context.Context, info GrantInfo, g model.Grant) error {
 	if err := a.requirePermission(ctx, "grant.create", info.Paths[g.Target]); err != nil {
 		return input.InArgument("target", err)

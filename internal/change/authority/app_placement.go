@@ -12,27 +12,19 @@ import (
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
-// Placement is for new rows of an entity with several possible parents, where the app may have checked one and the row
-// lands under another.
-type Placement struct {
-	// Parents are the real parents that are in doubt, with access.Site for none.
-	Parents []access.Ref
-	// Checked is what the rules of the mutation have found.
-	Checked []request.Check
-}
-
-// requirePlacement requires the right to create on each parent that the rules of the mutation have not covered.
-func (v Viewer) requirePlacement(ctx context.Context, typ string, p Placement) error {
-	if len(p.Parents) == 0 {
+// requirePlacement requires the right to create on each parent that the rules of the mutation have not covered. It is for an
+// entity with several possible parents, where the app may have checked one and the row lands under another.
+func (v Viewer) requirePlacement(ctx context.Context, typ string, parents []access.Ref) error {
+	if len(parents) == 0 {
 		return nil
 	}
-	paths, err := v.Engine.Locate(ctx, p.Parents)
+	paths, err := v.Engine.Locate(ctx, parents)
 	if err != nil {
 		return err
 	}
 	v.Evaluator.ExpectAll(paths)
-	creating, checked := rule.CreatePermissions(v.Engine.Policy, typ), checkedPlaces(p.Checked)
-	for _, parent := range model.Distinct(p.Parents) {
+	creating, checked := rule.CreatePermissions(v.Engine.Policy, typ), checkedPlaces(v.Checked)
+	for _, parent := range model.Distinct(parents) {
 		allowed, err := v.mayPlace(ctx, paths[parent], creating, checked)
 		if err != nil {
 			return err
@@ -62,7 +54,7 @@ func (v Viewer) mayPlace(ctx context.Context, parent access.Path, creating []str
 	// A restriction might have refused the write, had the parent been the target that was checked. No other permission makes
 	// up for that, not even resource.create.
 	for _, permission := range append(slices.Collect(maps.Keys(checked)), creating[0]) {
-		if passes, err := v.Evaluator.Passes(ctx, rule.RestrictionsOnly(v.rule(permission)), parent); err != nil || !passes {
+		if passes, err := v.Evaluator.Passes(ctx, rule.RestrictionsOnly(v.Rule(permission)), parent); err != nil || !passes {
 			return false, err
 		}
 	}
@@ -70,10 +62,10 @@ func (v Viewer) mayPlace(ctx context.Context, parent access.Path, creating []str
 	var covering []rule.Rule
 	for permission, places := range checked {
 		if rule.Passes(places, parent) {
-			covering = append(covering, v.rule(permission))
+			covering = append(covering, v.Rule(permission))
 		}
 	}
-	placeable := v.rule(creating...)
+	placeable := v.Rule(creating...)
 	if len(covering) > 0 {
 		placeable = rule.Any(placeable, rule.All(covering[0], covering[1:]...))
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/source"
 )
@@ -26,6 +27,11 @@ type Viewer struct {
 	Engine  *engine.Engine
 	// Evaluator reads the facts before the write.
 	Evaluator *engine.Evaluator
+
+	// Checked is what the rules of their mutation have found.
+	Checked []request.Check
+	// HasCreated reports whether they have just made a row, which they may then name and write.
+	HasCreated func(row access.Ref) bool
 }
 
 // In returns the viewer that reads in the transaction of an engine. It sees the same rows as before.
@@ -34,8 +40,8 @@ func (v Viewer) In(e *engine.Engine) Viewer {
 	return v
 }
 
-// rule is as in Authority.
-func (v Viewer) rule(anyOf ...string) rule.Rule {
+// Rule is that of any of some permissions. To be somebody's colleague counts for no write.
+func (v Viewer) Rule(anyOf ...string) rule.Rule {
 	return rule.WithoutColleagues(v.Engine.Rule(v.Permissions, anyOf...))
 }
 
@@ -50,21 +56,33 @@ type References struct {
 	// HiddenLinks names the table of each row of links that it refers to, and that the row filter does not show.
 	HiddenLinks []string
 	// InGrants says that it may change rows that are grants, so that what it links to may be their subjects.
-	InGrants  bool
-	Placement Placement
+	InGrants bool
+	// DoubtfulParents are real parents of new rows, where the app may have checked another. The site stands for none.
+	DoubtfulParents []access.Ref
+	// Needs are the permissions that it needs on rows.
+	Needs []Need
 }
 
-// RequireReferences checks that the viewer may name all that a write refers to, and may put its new rows where it does.
+// RequireReferences checks that the viewer may name all that a write refers to, has what it needs, and may put its new rows where it does.
 func (v Viewer) RequireReferences(ctx context.Context, refs References, enforcement Enforcement) error {
 	if v.System {
 		return nil
 	}
-	paths, err := v.nameable(ctx, refs.Rows, refs.InGrants)
+	needs := v.Unsettled(refs.Needs)
+	paths, err := v.locate(ctx, slices.Concat(refs.Rows, model.Map(needs, func(n Need) access.Ref { return n.Target })))
+	if err != nil {
+		return err
+	}
+	unmet, err := v.unmet(ctx, needs, paths)
+	if err != nil {
+		return err
+	}
+	nameable, err := v.nameable(ctx, refs.Rows, paths, refs.InGrants, namedBy(needs, unmet))
 	if err != nil {
 		return err
 	}
 	for _, ref := range refs.Rows {
-		if paths[ref] != nil {
+		if nameable[ref] {
 			continue
 		}
 		// Whom a grant may name is a rule about access, and not about that type alone.
@@ -86,7 +104,22 @@ func (v Viewer) RequireReferences(ctx context.Context, refs References, enforcem
 			return err
 		}
 	}
-	return enforcement.Enforce(ctx, refs.Type, v.requirePlacement(ctx, refs.Type, refs.Placement))
+	if err := v.refuse(ctx, unmet, paths, enforcement); err != nil {
+		return err
+	}
+	return enforcement.Enforce(ctx, refs.Type, v.requirePlacement(ctx, refs.Type, refs.DoubtfulParents))
+}
+
+// namedBy has the targets that the viewer may name, since they meet a need in place of read.
+func namedBy(needs, unmet []Need) map[access.Ref]bool {
+	named := map[access.Ref]bool{}
+	for _, n := range needs {
+		named[n.Target] = named[n.Target] || n.InPlaceOfRead
+	}
+	for _, n := range unmet {
+		delete(named, n.Target)
+	}
+	return named
 }
 
 // missingOrHidden is the same answer for a hidden row as for a missing one, which a foreign key would not give.
@@ -104,16 +137,27 @@ type Unlinking struct {
 	AreGrants bool
 	// InGrants is as in References.
 	InGrants bool
+	// Needs are those of each far row.
+	Needs []Need
 }
 
 // Removable returns the far rows that the viewer may unlink. The links to hidden rows stay. If those are grants it refuses
 // instead: somebody would otherwise keep their access, with no error to say so.
 func (v Viewer) Removable(ctx context.Context, u Unlinking, enforcement Enforcement) ([]access.Ref, error) {
-	paths, err := v.nameable(ctx, slices.Concat(u.Named, u.Linked), u.InGrants)
+	far := slices.Concat(u.Named, u.Linked)
+	paths, err := v.locate(ctx, far)
 	if err != nil {
 		return nil, err
 	}
-	isNameable := func(ref access.Ref) bool { return paths[ref] != nil }
+	unmet, err := v.unmet(ctx, u.Needs, paths)
+	if err != nil {
+		return nil, err
+	}
+	nameable, err := v.nameable(ctx, far, paths, u.InGrants, namedBy(u.Needs, unmet))
+	if err != nil {
+		return nil, err
+	}
+	isNameable := func(ref access.Ref) bool { return nameable[ref] }
 	if !u.AreGrants {
 		return slices.DeleteFunc(slices.Clone(u.Linked), func(ref access.Ref) bool { return !isNameable(ref) }), nil
 	}
@@ -131,29 +175,44 @@ func (v Viewer) Removable(ctx context.Context, u Unlinking, enforcement Enforcem
 	})
 }
 
-// nameable returns the paths of those of some objects that the viewer may name.
-func (v Viewer) nameable(ctx context.Context, refs []access.Ref, inGrants bool) (map[access.Ref]access.Path, error) {
-	refs = slices.DeleteFunc(slices.Clone(refs), func(ref access.Ref) bool {
+// locate returns the paths of those of some targets that exist.
+func (v Viewer) locate(ctx context.Context, refs []access.Ref) (map[access.Ref]access.Path, error) {
+	refs = slices.DeleteFunc(model.Distinct(refs), func(ref access.Ref) bool {
 		_, err := access.NewRef(ref.Type(), ref.ID())
-		return err != nil
+		return err != nil && ref != access.Site
 	})
 	if len(refs) == 0 {
 		return nil, nil
 	}
 	paths, err := v.Engine.Locate(ctx, refs)
-	if err != nil {
-		return nil, err
-	}
 	v.Evaluator.ExpectAll(paths)
-	naming, knownMembers := v.Engine.Naming(ctx, v.Subject, refs, v.Evaluator, v.settledPaths()...), v.rule("user.read")
+	return paths, err
+}
+
+// nameable finds those of some objects that the viewer may name, and adds them to some that are known to be.
+func (v Viewer) nameable(
+	ctx context.Context, refs []access.Ref, paths map[access.Ref]access.Path, inGrants bool, known map[access.Ref]bool,
+) (map[access.Ref]bool, error) {
+	if len(refs) == 0 {
+		return known, nil
+	}
+	naming, knownMembers := v.Engine.Naming(ctx, v.Subject, refs, v.Evaluator, v.settledPaths()...), v.Rule("user.read")
 	if inGrants {
-		knownMembers = v.rule("user.read", "grant.create", "grant.delete")
+		knownMembers = v.Rule("user.read", "grant.create", "grant.delete")
 	}
 	readable := map[string]rule.Rule{}
 	for _, typ := range model.Distinct(model.Map(refs, access.Ref.Type)) {
 		readable[typ] = v.readable(typ)
 	}
-	for ref, path := range paths {
+	for _, ref := range model.Distinct(refs) {
+		path := paths[ref]
+		if len(path) == 0 || known[ref] {
+			continue
+		}
+		if v.HasCreated(ref) {
+			known[ref] = true
+			continue
+		}
 		// Naming finds most colleagues in fewer statements than the rule does.
 		allowed, err := naming.Allows(ctx, path, rule.WithoutColleagues(readable[ref.Type()]), knownMembers)
 		if err == nil && !allowed {
@@ -162,11 +221,9 @@ func (v Viewer) nameable(ctx context.Context, refs []access.Ref, inGrants bool) 
 		if err != nil {
 			return nil, err
 		}
-		if !allowed {
-			delete(paths, ref)
-		}
+		known[ref] = allowed
 	}
-	return paths, nil
+	return known, nil
 }
 
 func (v Viewer) settledPaths() []access.Path {
@@ -181,5 +238,5 @@ func (v Viewer) readable(typ string) rule.Rule {
 	if t := v.Engine.Store.App().Of(typ); t != nil {
 		return v.Engine.Rule(v.Permissions, t.Permission())
 	}
-	return v.rule(rule.ReadPermissions(v.Engine.Policy, typ)...)
+	return v.Rule(rule.ReadPermissions(v.Engine.Policy, typ)...)
 }

@@ -27,6 +27,8 @@ type Difference struct {
 	Created, Moved, Gone, Toggled []access.Ref
 	// ByDeletion says that the write was a deletion, so that a foreign key has made the moves.
 	ByDeletion bool
+	// IsFresh reports whether the actor has only just made a row, in an earlier write.
+	IsFresh func(row access.Ref) bool
 }
 
 // Undeletable finds which of some rows the actor may not delete. It is asked before the write, while they have their attributes.
@@ -151,10 +153,10 @@ func (a *Authority) RequireNewParents(ctx context.Context, d *Difference) error 
 }
 
 // moves lists the rows whose new parent needs authority. One that a deletion leaves with none only loses access,
-// but one that falls to its next parent's column gives access there.
+// but one that falls to its next parent's column gives access there. To give a fresh row its first parent is a part of making it.
 func (a *Authority) moves(d *Difference) []access.Ref {
 	return slices.DeleteFunc(slices.Clone(d.Moved), func(ref access.Ref) bool {
-		return d.ByDeletion && a.isHosted(ref) && d.After[ref].Parent == ""
+		return a.isHosted(ref) && (d.ByDeletion && d.After[ref].Parent == "" || d.Before[ref].Parent == "" && d.IsFresh(ref))
 	})
 }
 

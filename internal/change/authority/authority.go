@@ -8,7 +8,8 @@
 //   - naming.go: whom an actor may name.
 //   - acting.go: what it takes to become another user.
 //   - owners.go: who may leave an organization with no owner.
-//   - app_references.go, app_placement.go: what an app's write may refer to, and where it may put a new row.
+//   - app_references.go, app_needs.go, app_placement.go: what an app's write may refer to, the permissions that it needs on
+//     rows, and where it may put a new row.
 //   - app_rows.go, app_grants.go: what it needs to move, delete and create rows, and to change rows that are grants.
 //   - enforcement.go: which of its refusals are only reported.
 //   - role_options.go: the rules for giving, as advice for a role editor.

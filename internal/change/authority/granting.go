@@ -2,10 +2,12 @@ package authority
 
 import (
 	"context"
+	"slices"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change/input"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
@@ -27,11 +29,24 @@ func (a *Authority) RequireGranting(ctx context.Context, grants []input.At[model
 		} else if !exists || !rule.Live(old.Expires, a.reader.Engine.Now()) {
 			err = input.InArgument("subject", a.requireNameable(ctx, names, info, g))
 		}
+		if err == nil {
+			err = a.checkMembership(info, g)
+		}
 		if err != nil {
 			return GrantInfo{}, input.AtPosition(item.Position, err)
 		}
 	}
 	return info, nil
+}
+
+// checkMembership refuses a grant that would give nothing, since the app requires a membership that its subject lacks.
+func (a *Authority) checkMembership(info GrantInfo, g model.Grant) error {
+	organization := info.Paths[g.Target].Organization()
+	if a.actor.system || app.RequiredMemberships(a.reader.Engine.Store.App()) == nil || g.Subject.Type() != access.User ||
+		organization == "" || slices.Contains(info.memberOf[g.Subject], organization) {
+		return nil
+	}
+	return input.Conflict("subject: %s is no member of %s, so the grant would give nothing; first add them through the app", g.Subject, organization)
 }
 
 // RequireOffering checks that the actor may give all that an invitation offers, to whoever accepts it.

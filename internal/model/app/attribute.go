@@ -17,6 +17,10 @@ type Binding struct {
 	Type string
 	// Link is the table that holds an edge, and Key its column that refers to the row.
 	Link, Key string
+	// OfChild says that Link is the table of a one-to-one row, and Column one of that row's fields. If the edge is a column of
+	// the row itself, From is that column, and Key is the child's id.
+	OfChild bool
+	From    string
 	// Many says that a row can have more than one value.
 	Many bool
 	// Enum has all the values that the column can hold. It is nil unless the field is an enum.

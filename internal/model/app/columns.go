@@ -38,7 +38,10 @@ func Columns(s *Schema) iter.Seq2[string, *Column] {
 	}
 	for i := range s.grants {
 		g := &s.grants[i]
-		all = append(all, located{g.Name, &g.Subject.Column}, located{g.Name, &g.Target.Column})
+		all = append(all, located{g.Name, &g.Subject.Column}, located{g.TableAt(g.TargetAt), &g.Target.Column})
+		for j := range g.Joins {
+			all = append(all, located{g.Joins[j].Table, &g.Joins[j].To})
+		}
 	}
 	return func(yield func(string, *Column) bool) {
 		for _, one := range all {
@@ -56,6 +59,9 @@ func Settled(s *Schema, kind Kind) *Schema {
 	for i := range clone.Tables {
 		t := &clone.Tables[i]
 		t.Parents, t.Ends, t.bindings = slices.Clone(t.Parents), slices.Clone(t.Ends), slices.Clone(t.bindings)
+	}
+	for i := range clone.grants {
+		clone.grants[i].Joins = slices.Clone(clone.grants[i].Joins)
 	}
 	for _, column := range Columns(&clone) {
 		if column.Kind == StringInUUID {

@@ -21,6 +21,8 @@ type Schema struct {
 	ForeignKeys []ForeignKey
 	// Transaction returns the app's transaction that a context carries, or nil.
 	Transaction func(context.Context) dialect.ExecQuerier
+	// CheckWrites says that a viewer's write needs the type's create, update or delete.
+	CheckWrites bool
 
 	grants []GrantTable
 	// namespaces has the database schema of each table that is not in the connection's own.
@@ -42,6 +44,10 @@ type Table struct {
 	NameColumn, EmailColumn string
 	// DeletedColumn, if set, is not NULL in a row that is soft-deleted.
 	DeletedColumn string
+	// Marks are the columns that say so by a value.
+	Marks []Mark
+	// EdgeRules are what a viewer needs to write some of its fields and edges.
+	EdgeRules []EdgeRule
 	// Colleagues says that a user's row is also shown to those who may read the members of one of their organizations.
 	Colleagues bool
 	// Ends are set for a table of links, which has no Type. A link is shown to those who see the rows at its ends.
@@ -179,6 +185,12 @@ func (s *Schema) Check(policy *access.Policy) error {
 	faults := []error{err, s.checkNoBytes()}
 	for i := range s.Tables {
 		t := &s.Tables[i]
+		for _, r := range t.EdgeRules {
+			// One with no name is the copy of another, for the far side of its edge.
+			if err := policy.CheckPermissions(r.Permission); err != nil && r.Name != "" {
+				faults = append(faults, fmt.Errorf("the table %s: the rule of %s: %w", t.Name, r.Name, err))
+			}
+		}
 		if t.Type == "" {
 			continue
 		}
@@ -230,7 +242,7 @@ func Referred(s *Schema, table, column string) *Table {
 // SoftDeleted lists the types whose rows can be soft-deleted.
 func SoftDeleted(s *Schema) (types []string) {
 	for i := 0; s != nil && i < len(s.Tables); i++ {
-		if t := &s.Tables[i]; t.Type != "" && t.DeletedColumn != "" {
+		if t := &s.Tables[i]; t.Type != "" && (t.DeletedColumn != "" || len(t.Marks) > 0) {
 			types = append(types, t.Type)
 		}
 	}

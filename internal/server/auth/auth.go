@@ -85,8 +85,11 @@ func (a Authenticator) Caller(r *http.Request) (request.Caller, error) {
 		return a.viewingAs(r, caller, id)
 	}
 	if a.Admit != nil {
-		caller.AdmitByLink = func(ctx context.Context, user access.Ref) error {
-			return a.admit(r.WithContext(ctx), Applicant{User: user, Way: ByLink})
+		caller.Admit = func(ctx context.Context, user access.Ref, byLink bool) error {
+			if byLink {
+				return a.admit(r.WithContext(ctx), Applicant{User: user, Way: ByLink})
+			}
+			return a.admit(r.WithContext(ctx), Applicant{User: user, Way: ByIdentity})
 		}
 	}
 	return caller, nil
