@@ -33,6 +33,9 @@ func AskForLocks(
 // lockReach locks all that the write can change. Another change to one of its rows, between the two readings, could otherwise
 // hide the write's own.
 func lockReach(ctx context.Context, set *locks.Set, write AppWrite) error {
+	if write.Reach.SiteRoles {
+		return set.WholeSite()
+	}
 	var leaving []access.Ref
 	if write.endsGrants() {
 		leaving = model.ObjectsOf(write.Reach.Rows, access.User)

@@ -30,7 +30,7 @@ func (c *Change) followRoles(ctx context.Context, d *difference, enforcement aut
 			}
 			// A role of the site may be in use in any tenant.
 			if owner[0] == access.Site {
-				if err := c.store.NeedWholeSite(); err != nil {
+				if err := c.locks.WholeSite(); err != nil {
 					return err
 				}
 			}

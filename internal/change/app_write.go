@@ -42,6 +42,8 @@ type Reach struct {
 	Subjects, Targets []access.Ref
 	// Unlinking says that it may end the grants to its rows, whatever their targets.
 	Unlinking bool
+	// SiteRoles says that it may change what one of the app's own roles holds, and that any tenant may use that role.
+	SiteRoles bool
 }
 
 // Add widens a reach by that of another part of the write.
@@ -51,6 +53,7 @@ func (r *Reach) Add(part Reach) {
 	r.Subjects = append(r.Subjects, part.Subjects...)
 	r.Targets = append(r.Targets, part.Targets...)
 	r.Unlinking = r.Unlinking || part.Unlinking
+	r.SiteRoles = r.SiteRoles || part.SiteRoles
 }
 
 // endsGrants reports whether the rows in reach may lose grants in any tenant.

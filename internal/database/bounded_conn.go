@@ -3,6 +3,7 @@ package database
 import (
 	"context"
 	"database/sql/driver"
+	"encoding/json"
 	"errors"
 	"net"
 	"os"
@@ -255,4 +256,13 @@ func (s boundedStmt) Close() error {
 	ended, end := context.WithCancel(context.Background())
 	end()
 	return s.conn.withinTimeout(ended, s.libraryStmt.Close)
+}
+
+// CheckNamedValue sends JSON as text. With binary_parameters, lib/pq would send it as bytes, which jsonb refuses. An app's ent
+// client uses this pool in package canistest.
+func (c *boundedConn) CheckNamedValue(arg *driver.NamedValue) error {
+	if text, isJSON := arg.Value.(json.RawMessage); isJSON {
+		arg.Value = string(text)
+	}
+	return c.libraryConn.CheckNamedValue(arg)
 }

@@ -8,6 +8,7 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
+	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
@@ -120,10 +121,17 @@ func (w writer) keysOfEdge(ctx context.Context, e roleEdge, matching predicate) 
 
 // followKeys adds to a reach the subjects that some keys of a step lead back to, and the first roles on the way.
 func (w writer) followKeys(ctx context.Context, step roleStep, keys []string, reach *change.Reach) (err error) {
+	if step.Target.Type == "" {
+		reach.Places = append(reach.Places, access.Site)
+	}
 	hasRoles := false
-	for at := step.at; at > 0 && len(keys) > 0; at-- {
+	for at := step.at; at > 0; at-- {
 		if roles := step.RoleAt(w.schema, at); roles != nil && !hasRoles {
 			reach.Rows, hasRoles = append(reach.Rows, refsOf(roles.Type, keys)...), true
+			reach.SiteRoles = reach.SiteRoles || len(roles.Parents) == 0
+		}
+		if len(keys) == 0 {
+			continue
 		}
 		from := app.Column{Name: step.Joins[at-1].From, Kind: step.KeyAt(at).Kind}
 		keys, err = w.keysIn(ctx, step.TableAt(at-1), step.KeyAt(at-1).Name, w.amongKeys(from, keys))

@@ -94,7 +94,7 @@ func (w writer) update(ctx context.Context, spec *sqlgraph.UpdateSpec, one bool,
 	pending := w.rechecksFor(ctx, u.row(w.table), u.movesRows || len(u.attributes) > 0)
 	var made []*request.Recheck
 	changed := w.farSides(fieldsOf(spec), edgesOf(spec))
-	if len(spec.Modifiers) > 0 {
+	if hasAppsModifier(spec) {
 		changed = append(changed, w.heldEdges()...)
 	}
 	children.matching, children.narrow = u.matching(visible), u.narrow
@@ -160,11 +160,11 @@ func (w writer) checkUpdate(ctx context.Context, u updating, children childWrite
 	if err := w.checkEdges(ctx, fieldsOf(u.spec), edgesOf(u.spec)); err != nil {
 		return err
 	}
-	if len(u.spec.Modifiers) > 0 && !w.viewer.System && (len(w.table.Ends) > 0 || u.changesOwnGrants || len(u.roles.own) > 0) {
+	if hasAppsModifier(u.spec) && !w.viewer.System && (len(w.table.Ends) > 0 || u.changesOwnGrants || len(u.roles.own) > 0) {
 		refusal := access.Errorf(access.Forbidden, "a modifier could link any rows, so only the system may use one on the table %s", w.table.Name)
 		return w.enforcement.Enforce(ctx, authority.OfAccess, refusal)
 	}
-	if len(u.spec.Modifiers) == 0 || w.engine.Policy.Version() < 2 {
+	if !hasAppsModifier(u.spec) || w.engine.Policy.Version() < 2 {
 		return nil
 	}
 	refusal := access.Errorf(access.Forbidden, "a modifier could change any attribute, so only the system may use one on the table %s", w.table.Name)
@@ -228,6 +228,10 @@ func (u updating) describe(ctx context.Context, w writer, visible func(*sql.Sele
 	}
 	write.Reach.Add(linked)
 	write.References, err = u.describeReferences(ctx, w, matching)
+	// They are judged when the rows are locked. This keeps somebody who will be refused from holding up a tenant.
+	if !w.locked && w.restoring == nil {
+		write.References.Needs = append(write.References.Needs, on(rows, u.needs...)...)
+	}
 	return write, err
 }
 
@@ -294,7 +298,7 @@ func edgesOf(spec *sqlgraph.UpdateSpec) []*sqlgraph.EdgeSpec {
 
 // mayChange reports whether an update may change some column of its own rows that matters.
 func mayChange(spec *sqlgraph.UpdateSpec, matters func(column string) bool) bool {
-	return len(spec.Modifiers) > 0 ||
+	return modifies(spec, matters) ||
 		slices.ContainsFunc(fieldsOf(spec), func(f *sqlgraph.FieldSpec) bool { return matters(f.Column) }) ||
 		slices.ContainsFunc(edgesOf(spec), func(e *sqlgraph.EdgeSpec) bool { return ownsKey(e) && matters(e.Columns[0]) })
 }

@@ -71,10 +71,11 @@ func (a *Authority) UnknownRole(ctx context.Context, key string, path access.Pat
 }
 
 // concealRole replaces a refusal that is about a grant's role, if the actor may not read that role. They get the same
-// whether it is missing, cannot be granted there, or holds what they do not.
+// whether it is missing, cannot be granted there, or holds what they do not. One that is derived from the app's own role is
+// refused plainly, since the actor has not named it.
 func (a *Authority) concealRole(ctx context.Context, info GrantInfo, g model.Grant, refusal error) error {
 	path := info.Paths[g.Target]
-	if !input.IsFault(refusal) || g.Role == "" || rule.CheckOwner(g.Role, path) != nil {
+	if !input.IsFault(refusal) || g.Role == "" || g.Origin != "" || rule.CheckOwner(g.Role, path) != nil {
 		return refusal
 	}
 	readable, err := a.mayReadRole(ctx, g.Role, path)

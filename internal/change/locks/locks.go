@@ -156,6 +156,8 @@ func (s *Set) Roles(ctx context.Context, keys ...string) error {
 	return s.Targets(ctx, store.Write, owners...)
 }
 
+func (s *Set) WholeSite() error { return s.store.NeedWholeSite() }
+
 // Entries locks the tenants of audit entries that wait to be written. As every write has one, none can go unlocked.
 func (s *Set) Entries(ctx context.Context, entries []model.AuditEntry) error {
 	if s.store.HoldsWholeSite() {

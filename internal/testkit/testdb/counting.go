@@ -155,3 +155,10 @@ func (s recordedStmt) QueryContext(ctx context.Context, args []driver.NamedValue
 	s.recorder.add(s.text, args, err)
 	return rows, err
 }
+
+func (c recordedConn) CheckNamedValue(arg *driver.NamedValue) error {
+	if checker, checks := c.fullConn.(driver.NamedValueChecker); checks {
+		return checker.CheckNamedValue(arg)
+	}
+	return driver.ErrSkip
+}

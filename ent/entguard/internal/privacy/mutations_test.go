@@ -1,0 +1,155 @@
+package privacy_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/canis-graphql/canis"
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/ent/entguard/internal/library"
+	"github.com/canis-graphql/canis/ent/entguard/internal/library/membership"
+	"github.com/canis-graphql/canis/internal/testkit/apitest"
+	"github.com/canis-graphql/canis/internal/testkit/testdb"
+)
+
+func TestATargetComesFromTheCaller(t *testing.T) {
+	onEach(t, setup{}, func(t *testing.T, a *app) {
+		ana, bo, ours, theirs := a.user("Ana"), a.user("Bo"), a.club(), a.club()
+		a.join(ana, ours, membership.RoleOwner)
+		a.client(ana).OK(fmt.Sprintf(`mutation { forViewer a: forUser b: forUser(id: null) c: forUser(id: %d) }`, ana.ID))
+		a.client(ana).Fails(fmt.Sprintf(`mutation { forUser(id: %d) }`, bo.ID), access.Forbidden, "shelf.create")
+		a.client(nil).Fails(`mutation { forViewer }`, access.Unauthenticated, "sign in")
+
+		a.client(ana).With("Club", strconv.Itoa(ours.ID)).OK(`mutation { inTenant }`)
+		for _, club := range []string{strconv.Itoa(theirs.ID), "", "999", "*", "x"} {
+			a.client(ana).With("Club", club).Fails(`mutation { inTenant }`, access.Forbidden, "note.create")
+		}
+	})
+}
+
+// feedback is a club with a member who may write notes there, and read none.
+func (a *app) feedback() (*library.User, string) {
+	ana, club := a.user("Ana"), a.club()
+	a.join(ana, club, membership.RoleMember)
+	a.give(ana, ref("organization", club.ID), "note.create")
+	return ana, fmt.Sprintf(`createNote(club: %d)`, club.ID)
+}
+
+func TestAMutationReturnsTheRowThatItHasMade(t *testing.T) {
+	onEach(t, setup{inTransactions: true}, func(t *testing.T, a *app) {
+		ana, create := a.feedback()
+		a.client(ana).Want(`mutation { `+create+` { text } }`, `{"createNote": {"text": "Hello"}}`)
+		a.client(ana).Fails(`mutation { `+create+` { code } }`, access.Forbidden, "note.update")
+
+		// That ends with the field, and covers no other row.
+		var seen []int
+		a.body = func(ctx context.Context) error {
+			seen = append(seen, a.ent(ctx).Note.Query().CountX(ctx))
+			made, err := a.ent(ctx).Note.Create().SetClubID(a.ent(ctx).Club.Query().OnlyIDX(ctx)).Save(ctx)
+			if err != nil {
+				return err
+			}
+			seen = append(seen, a.ent(ctx).Note.Query().CountX(ctx))
+			return made.Update().SetText("More").Exec(ctx)
+		}
+		a.client(ana).OK(`mutation { a: unchecked b: unchecked }`)
+		if fmt.Sprint(seen) != "[0 1 0 1]" {
+			t.Errorf("she saw %v notes", seen)
+		}
+	})
+}
+
+func TestAHiddenResultSaysThatTheMutationHasRun(t *testing.T) {
+	t.Parallel()
+	for inTransactions, saved := range map[bool]int{false: 1, true: 0} {
+		a := open(t, testdb.SQLite(t), setup{unchecked: true, inTransactions: inTransactions})
+		ana, create := a.feedback()
+		got := apitest.JSON(a.client(ana).Fails(`mutation { `+create+` { text } }`, access.Forbidden, "note.read"))
+		if n := a.db.Note.Query().CountX(a.system); n != saved || strings.Count(got, `"completed":true`) != saved {
+			t.Errorf("%d were saved, and the answer is %s", n, got)
+		}
+	}
+}
+
+func TestTheRestOfAnOperationIsTheNewUsers(t *testing.T) {
+	for _, inTransactions := range []bool{false, true} {
+		t.Run(fmt.Sprint(inTransactions), func(t *testing.T) {
+			onEach(t, setup{inTransactions: inTransactions}, func(t *testing.T, a *app) {
+				ana, op := a.user("Ana"), a.user("Op", "*")
+				login := fmt.Sprintf(`login(id: %d) { user { name } }`, ana.ID)
+				a.client(nil).Want(`mutation { `+login+` forViewer }`, `{"login": {"user": {"name": "Ana"}}, "forViewer": true}`)
+				a.client(nil).Want(`mutation { login(id: 0) { user { name } } forViewer }`, `{"login": {"user": {"name": "New"}}, "forViewer": true}`)
+				a.client(nil).Fails(`mutation { forViewer }`, access.Unauthenticated, "sign in")
+
+				// Nothing of the earlier caller stays.
+				a.client(op).OK(`mutation { onSite }`)
+				a.client(op).Fails(`mutation { onSite `+login+` after: onSite }`, access.Forbidden, "book.read")
+				a.client(op).Fails(fmt.Sprintf(`mutation { login(id: %d) { user { salary } } }`, ana.ID), access.Forbidden, "user.read_salary")
+			})
+		})
+	}
+}
+
+func TestASignInIsRefusedAsARequestWouldBe(t *testing.T) {
+	admit := func(_ *http.Request, caller canis.Caller) error {
+		if caller.UserID == "1" {
+			return errors.New("not from here")
+		}
+		return nil
+	}
+	onEach(t, setup{config: canis.Config{Admit: admit}}, func(t *testing.T, a *app) {
+		keptOut, blocked, suspended, ana := a.user("Kept out"), a.user("Blocked"), a.user("Suspended"), a.user("Ana")
+		blocked.Update().SetStatus("blocked").ExecX(a.system)
+		must(t, a.Import(a.system, "a.jsonl", strings.NewReader(fmt.Sprintf(`{"kind": "object", "id": "user:%d", "suspended": true}`, suspended.ID))))
+		for _, id := range []int{keptOut.ID, blocked.ID, suspended.ID, 999} {
+			a.client(nil).Fails(fmt.Sprintf(`mutation { login(id: %d) { user { name } } }`, id), access.Unauthenticated, "")
+		}
+
+		// A resolver that fails afterwards hands nothing over.
+		var late context.Context
+		a.body = func(ctx context.Context) error {
+			late = ctx
+			_, err := canis.SignIn(ctx, canis.Identity{UserID: strconv.Itoa(ana.ID)})
+			return errors.Join(err, access.Errorf(access.BadUserInput, "wrong password"))
+		}
+		if got := apitest.JSON(a.client(nil).Do(`mutation { unchecked forViewer }`)); !strings.Contains(got, "sign in first") {
+			t.Errorf("got %s", got)
+		}
+		for _, ctx := range []context.Context{context.WithoutCancel(late), a.system} {
+			wantRefusal(t, second(canis.SignIn(ctx, canis.Identity{UserID: strconv.Itoa(ana.ID)})), access.Internal, "a mutation's root field")
+		}
+	})
+}
+
+type bypassKey struct{}
+
+// It is not parallel, since a context with no site needs the process to have only one.
+func TestTheSystemActsFromAContextAlone(t *testing.T) {
+	a := open(t, testdb.SQLite(t), setup{config: canis.Config{Bypass: func(ctx context.Context) bool { return ctx.Value(bypassKey{}) != nil }}})
+	ana, club := a.user("Ana"), a.club()
+	bypass := func(ctx context.Context) context.Context { return context.WithValue(ctx, bypassKey{}, true) }
+	for _, asSystem := range []func(context.Context) context.Context{canis.AsSystem, bypass} {
+		a.body = func(ctx context.Context) error {
+			if a.db.Club.Query().CountX(ctx) != 0 || a.db.Club.Query().CountX(asSystem(ctx)) != 1 {
+				t.Error("only the system should see the club")
+			}
+			if err := a.db.Membership.Create().SetClub(club).SetUser(ana).Exec(asSystem(ctx)); err != nil {
+				return err
+			}
+			return second(a.db.Club.Get(ctx, club.ID))
+		}
+		a.client(ana).OK(`mutation { unchecked }`)
+		if n := a.db.Membership.Delete().ExecX(asSystem(t.Context())); n != 1 {
+			t.Errorf("a background job deleted %d", n)
+		}
+	}
+	wantRefusal(t, second(a.db.Club.Query().Count(t.Context())), access.Internal, "no viewer")
+
+	open(t, testdb.SQLite(t), setup{})
+	wantRefusal(t, second(a.db.Club.Query().Count(canis.AsSystem(t.Context()))), access.Internal, "no viewer")
+}
