@@ -4,6 +4,8 @@ import (
 	"flag"
 	"fmt"
 	"slices"
+
+	"github.com/canis-graphql/canis/examples/tracker/ent"
 )
 
 // trackerPlan is what the flags ask of the part "tracker".
@@ -15,7 +17,7 @@ type trackerPlan struct {
 func trackerFlags() trackerPlan {
 	return trackerPlan{
 		cases: choose("tracker-cases", "who asks the tracker: ordinary members, a member of 200 workspaces, members whom Canis has not met, "+
-			"and members among ten times the tenants", "members", "wide", "cold", "large"),
+			"members among ten times the tenants, and members whose roles are rows of the app's", "members", "wide", "cold", "large", "roles"),
 		drivers:  choose("tracker-drivers", "the tracker's drivers", "lib/pq", "pgx"),
 		requests: choose("tracker-requests", "the tracker's requests", "page", "nested", "node", "update"),
 		rounds:   flag.Int("tracker-rounds", 400, "how often each contestant gets each request of ordinary members; wide and cold take fewer"),
@@ -41,11 +43,19 @@ func timeTracker(l *lab, plan trackerPlan) {
 		},
 		"cold":  trackerRun.timeNewcomers,
 		"large": func(t trackerRun) { t.timeLarge(large) },
+		"roles": func(t trackerRun) {
+			t.timeKnown("Members with roles in the app's data", t.usualMembers(small), *plan.rounds)
+		},
 	}
+	generated := ent.CanisEntities
 	for _, driver := range plan.drivers.chosen {
 		for _, name := range plan.cases.chosen {
 			// Each case has new pools. A connection keeps the plans of its prepared statements, and those that PostgreSQL
 			// chooses for the wide member are slow for everybody else.
+			ent.CanisEntities = generated
+			if name == "roles" {
+				ent.CanisEntities = withRolesInData(generated)
+			}
 			t := openTrackerRun(l, plan, small, driver)
 			cases[name](t)
 			t.close()

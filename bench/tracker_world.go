@@ -80,6 +80,7 @@ func newTrackerWorld(l *lab, name string, workspaces int) trackerWorld {
 	l.later(func() { _ = w.db.Close() })
 	check(ent.NewClient(ent.Driver(entsql.OpenDB(dialect.Postgres, w.db))).Schema.Create(background))
 	l.exec(name, strings.ReplaceAll(trackerRows, "${W}", fmt.Sprint(workspaces)))
+	l.exec(name, trackerRoles)
 	l.exec(name, rowSecurity)
 	return w
 }

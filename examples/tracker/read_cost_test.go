@@ -23,10 +23,10 @@ func TestTheStatementsOfAMembersRequests(t *testing.T) {
 			query                string
 			onSQLite, onPostgres cost
 		}{
-			{`{ tickets(first: 50, orderBy: {field: KEY}) { edges { node { id key title } } } }`, cost{2, 2100}, cost{2, 2600}},
-			{`{ tickets(first: 50, orderBy: {field: KEY}) { totalCount edges { node { id key title project { id name } assignee { id name } } } } }`, cost{5, 3500}, cost{5, 4100}},
-			{`{ node(id: "<Ticket T-1019>") { ... on Ticket { id key title } } }`, cost{2, 2100}, cost{2, 2600}},
-			{`mutation { updateTicket(id: "<Ticket T-1017>", input: {title: "New"}) { id key title } }`, cost{4, 2900}, cost{4, 3400}},
+			{`{ tickets(first: 50, orderBy: {field: KEY}) { edges { node { id key title } } } }`, cost{2, 2200}, cost{2, 2700}},
+			{`{ tickets(first: 50, orderBy: {field: KEY}) { totalCount edges { node { id key title project { id name } assignee { id name } } } } }`, cost{5, 3200}, cost{5, 3700}},
+			{`{ node(id: "<Ticket T-1019>") { ... on Ticket { id key title } } }`, cost{2, 2200}, cost{2, 2700}},
+			{`mutation { updateTicket(id: "<Ticket T-1017>", input: {title: "New"}) { id key title } }`, cost{4, 3000}, cost{4, 3600}},
 		} {
 			s.as("Bob").OK(withIDs(c.query))
 			statements()

@@ -57,6 +57,7 @@ func exampleRows(c *ent.Client) (rows []builder) {
 		member("Bob", "Acme", membership.RoleMember),
 		member("Cy", "Acme", membership.RoleGuest),
 		member("Eve", "Acme", membership.RoleSuspended),
+		member("Fay", "Acme", membership.RoleContractor),
 		member("Dee", "Birch", membership.RoleOwner),
 		member("Fay", "Birch", membership.RoleMember),
 		c.Team.Create().SetID(Key("Contractors")).SetName("Contractors").SetWorkspaceID(Key("Acme")).AddUserIDs(Key("Fay")),

@@ -47,6 +47,7 @@ func TestOnSQLiteARoleWithTwoConditionsUsesTheIndexes(t *testing.T) {
 			location := seeded.SQLite(t)
 			db, dialect, statements := testdb.Recorded(t, location)
 			s := start(t, location, tracker.Config{DB: db, Dialect: dialect})
+			s.exec(`INSERT INTO memberships (id, user_id, workspace_id, role) VALUES ('<Cy in Birch>', '<Cy>', '<Birch>', 'contractor')`)
 			s.load(c.records)
 			s.as("Cy").want(`{ tickets { totalCount } }`, "tickets.totalCount", c.count)
 			run := statements()

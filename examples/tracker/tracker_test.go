@@ -41,6 +41,17 @@ func TestMembershipsAndTeamsDecideWhatIsSeen(t *testing.T) {
 	})
 }
 
+func TestASuspendedMemberHasNothingThroughATeam(t *testing.T) {
+	onEach(t, tracker.Config{}, func(t *testing.T, s *site) {
+		const rename = `mutation { updateTicket(id: "<Ticket T-1016>", input: {title: "Mine"}) { title } }`
+		s.as("Fay").want(rename, "updateTicket.title", "Mine")
+		s.as("Ana").want(`mutation { setRole(workspaceID: "<Workspace Acme>", userID: "<User Fay>", role: suspended) { role } }`, "setRole.role", "suspended")
+		s.as("Fay").want(rename, "code", "FORBIDDEN")
+		s.as("Fay").wantTickets("T-2001")
+		s.as("Ana").want(`mutation { updateTeam(id: "<Team Contractors>", input: {removeUserIDs: ["<User Fay>"]}) { name } }`, "updateTeam.name", "Contractors")
+	})
+}
+
 func TestAnOwnerCanSuspendAMemberAndTakeThemBack(t *testing.T) {
 	onEach(t, tracker.Config{}, func(t *testing.T, s *site) {
 		const setRole = `mutation { setRole(workspaceID: "<Workspace Acme>", userID: "<User Bob>", role: %s) { role user { name } } }`

@@ -26,7 +26,7 @@ func TestTheFilterOnGrantsOnlyTakesRowsAway(t *testing.T) {
 			t.Errorf("to make Bob an owner has changed %d rows, and left %d owners", updated, owners)
 		}
 		deleted := rows.Delete().Where(membershipOf("Cy", "Acme")...).ExecX(ana)
-		if left := rows.Query().CountX(s.system()); deleted != 1 || left != 5 {
+		if left := rows.Query().CountX(s.system()); deleted != 1 || left != 6 {
 			t.Errorf("to remove Cy has deleted %d rows, and left %d", deleted, left)
 		}
 	})

@@ -66,13 +66,13 @@ func addEve(s *site) {
 var writes = []write{
 	{"adding a user to a team as the system", addEve, 14, 12},
 	{"adding a user to a team", updateTeam(`addUserIDs: ["<User Cy>"]`), 28, 21},
-	{"removing a user from a team", updateTeam(`removeUserIDs: ["<User Cy>"]`), 29, 29},
-	{"making a guest a member", setRole("Ana", "Cy", "member"), 24, 24},
-	{"promoting a member", setRole("Ana", "Cy", "owner"), 24, 24},
-	{"demoting an owner", setRole("Ana", "Cy", "member"), 34, 34},
-	{"suspending a member", setRole("Ana", "Cy", "suspended"), 23, 24},
-	{"adding a membership", addDee, 21, 20},
-	{"deleting a membership", deleteDee, 38, 22},
+	{"removing a user from a team", updateTeam(`removeUserIDs: ["<User Cy>"]`), 30, 30},
+	{"making a guest a member", setRole("Ana", "Cy", "member"), 26, 27},
+	{"promoting a member", setRole("Ana", "Cy", "owner"), 26, 27},
+	{"demoting an owner", setRole("Ana", "Cy", "member"), 36, 37},
+	{"suspending a member", setRole("Ana", "Cy", "suspended"), 25, 27},
+	{"adding a membership", addDee, 25, 23},
+	{"deleting a membership", deleteDee, 49, 27},
 	{"storing an owner's grant", changeAccess("Ana", ownerGrant("grant", "user:<Bob>")), 17, 10},
 	{"revoking that", changeAccess("Ana", ownerGrant("revoke", "user:<Bob>")), 23, 18},
 }
@@ -180,7 +180,9 @@ func TestAWriteAboutOneMemberDoesNotReadTheOthers(t *testing.T) {
 				{name: "making a team an owner", run: changeAccess("Ana", ownerGrant("grant", "team:<Contractors>"))},
 				{name: "adding a user to that team", run: updateTeam(`addUserIDs: ["<User Bob>"]`)},
 				{name: "removing them", run: updateTeam(`removeUserIDs: ["<User Bob>"]`)},
-				{name: "storing a grant for a user with no membership", run: changeAccess("Ana", ownerGrant("grant", "user:<Dee>"))},
+				{name: "storing a grant for a user with no membership", run: func(s *site) {
+					s.load(`{"kind": "grant", "subject": "user:<Dee>", "role": "owner", "target": "organization:<Acme>"}`)
+				}},
 				{name: "taking them out of the team", run: updateTeam(`removeUserIDs: ["<User Dee>"]`)},
 				{name: "removing that member", run: changeAccess("Ana", `removeMember(organization: "organization:<Acme>", user: "user:<Dee>")`)},
 				{name: "stepping down as an owner", run: setRole("Ana", "Ana", "member")},

@@ -22,8 +22,21 @@ type Naming struct {
 
 // Naming readies the answers about some objects, for one caller. The organizations on the known paths are not looked up again.
 func (e *Engine) Naming(ctx context.Context, caller access.Ref, refs []access.Ref, evaluator *Evaluator, known ...access.Path) Naming {
+	return e.naming(ctx, caller, refs, evaluator, known, e.Store.OrganizationsOf)
+}
+
+// NamingInGrants is Naming for a write of grants. A user who lacks a required membership can be named there while they still have a
+// grant in the organization, or nobody could take that away.
+func (e *Engine) NamingInGrants(ctx context.Context, caller access.Ref, refs []access.Ref, evaluator *Evaluator, known ...access.Path) Naming {
+	return e.naming(ctx, caller, refs, evaluator, known, e.Store.OrganizationsGranting)
+}
+
+func (e *Engine) naming(
+	ctx context.Context, caller access.Ref, refs []access.Ref, evaluator *Evaluator, known []access.Path,
+	organizationsOf func(context.Context, []access.Ref) (map[access.Ref][]access.Ref, error),
+) Naming {
 	return Naming{caller, evaluator, sync.OnceValues(func() (map[access.Ref][]access.Path, error) {
-		byUser, err := e.Store.OrganizationsOf(ctx, model.Distinct(model.ObjectsOf(refs, access.User)))
+		byUser, err := organizationsOf(ctx, model.Distinct(model.ObjectsOf(refs, access.User)))
 		if err != nil {
 			return nil, err
 		}

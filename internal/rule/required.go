@@ -19,8 +19,9 @@ func (q *Query) hasMembership(g Grant) fragment {
 	}
 	row, organization := q.appGrant(*required), g.Organization()
 	isTheirs := sqltree.Equal(row.subject().column, g.Subject().key(q.App.Of(access.User)))
-	return sqltree.Or(sqltree.Not(g.Subject().HasType(access.User)), sqltree.IsNull(organization),
-		sqltree.Exists(row.Select(sqltree.Number(1), isTheirs, sqltree.Equal(row.Target().Ref(), organization))))
+	found := row.Select(sqltree.Number(1), isTheirs, sqltree.Equal(row.Target().Ref(), organization))
+	// With EXISTS, PostgreSQL may read all memberships into a hash table.
+	return sqltree.Or(sqltree.Not(g.Subject().HasType(access.User)), sqltree.IsNull(organization), sqltree.IsNotNull(sqltree.SQL("(? LIMIT 1)", found)))
 }
 
 // Memberships are those that are required. The nil value requires none.

@@ -78,6 +78,12 @@ func (s *Store) readGrants(ctx context.Context, scope GrantScope, isRead func(ru
 	return slices.CompactFunc(grants, func(a, b model.Grant) bool { return a == b }), err
 }
 
+// Memberships reads those of some subjects. It takes no statement unless the app requires one.
+func (s *Store) Memberships(ctx context.Context, subjects []access.Ref) (rule.Memberships, error) {
+	grants, err := s.readGrants(ctx, GrantScope{Subjects: subjects}, rule.Grant.IsMembership)
+	return rule.MembershipsIn(s.app, grants), err
+}
+
 // RoleContents lists what those of some objects hold that are the app's own roles, as grants to them on the site.
 func (s *Store) RoleContents(ctx context.Context, objects []access.Ref) ([]model.Grant, error) {
 	q := s.query()

@@ -23,10 +23,19 @@ func (s *Store) Members(organizations []access.Ref) Listing {
 
 // OrganizationsOf returns, for each of some users, the nearest organizations of their live grants. Some of those may look missing.
 func (s *Store) OrganizationsOf(ctx context.Context, users []access.Ref) (map[access.Ref][]access.Ref, error) {
+	return s.organizationsOf(ctx, users, rule.Grant.Live)
+}
+
+// OrganizationsGranting is OrganizationsOf with the grants that lack a required membership.
+func (s *Store) OrganizationsGranting(ctx context.Context, users []access.Ref) (map[access.Ref][]access.Ref, error) {
+	return s.organizationsOf(ctx, users, rule.Grant.Unexpired)
+}
+
+func (s *Store) organizationsOf(ctx context.Context, users []access.Ref, counts func(rule.Grant) fragment) (map[access.Ref][]access.Ref, error) {
 	q := s.query()
 	text := distinct(q.SelectGrants(func(g rule.Grant) sqltree.Select {
 		return g.Select(sqltree.SQL("?, coalesce(?, '')", g.Subject().Ref(), g.Organization()),
-			g.Subject().In(users), g.Live(), q.SubjectPresent(g.Subject().Ref(), access.User), q.TargetPresentInOrganization(g))
+			g.Subject().In(users), counts(g), q.SubjectPresent(g.Subject().Ref(), access.User), q.TargetPresentInOrganization(g))
 	}))
 	found := map[access.Ref][]access.Ref{}
 	var user, organization access.Ref

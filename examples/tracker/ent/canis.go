@@ -7,6 +7,7 @@ import (
 
 	"entgo.io/ent/dialect"
 	"entgo.io/ent/dialect/sql"
+
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/canis-graphql/canis/graph/guard"
@@ -86,6 +87,7 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema
 		{Table: "team_users", Column: "team_id", To: "teams", Cascades: true},
 		{Table: "team_users", Column: "user_id", To: "users", Cascades: true},
 	},
+	CheckWrites: true,
 	Transaction: func(ctx context.Context) dialect.ExecQuerier {
 		if tx := TxFromContext(ctx); tx != nil {
 			return tx.driver
@@ -106,8 +108,9 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema
 		Table:      "memberships",
 		Subject:    rowguard.Parent{Column: rowguard.Column{Name: "user_id", Kind: "uuid"}, Type: "user"},
 		Target:     rowguard.Parent{Column: rowguard.Column{Name: "workspace_id", Kind: "uuid"}, Type: "organization"},
-		Gives:      map[string]string{"guest": "guest", "member": "member", "owner": "owner"},
+		Gives:      map[string]string{"contractor": "visitor", "guest": "guest", "member": "member", "owner": "owner"},
 		RoleColumn: "role",
+		Required:   true,
 	},
 	rowguard.Grants{
 		Table:   "project_teams",

@@ -22,7 +22,7 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	extensions := entc.Extensions(gql, entguard.Extension{SchemaPath: "../graph/canis.graphql", Prefix: "Canis"})
+	extensions := entc.Extensions(gql, entguard.Extension{SchemaPath: "../graph/canis.graphql", Prefix: "Canis", CheckWrites: true})
 	config := &gen.Config{Features: []gen.Feature{gen.FeatureIntercept, gen.FeatureUpsert}}
 	if err := entc.Generate("./schema", config, extensions, entc.TemplateFiles("globalid.tmpl")); err != nil {
 		log.Fatal(err)

@@ -25,6 +25,7 @@ type Grant struct {
 	AppRole             *string
 	Expires             *time.Time
 	Expired, Managed    bool
+	LacksMembership     bool
 	key                 string
 	path                access.Path
 	siblings            *siblings[*Grant]
@@ -67,6 +68,10 @@ func placeGrants(ctx context.Context, stored []model.Grant) (map[string]*Grant, 
 	if err != nil {
 		return nil, err
 	}
+	memberships, err := storeOf(ctx).Memberships(ctx, model.Map(stored, func(g model.Grant) access.Ref { return g.Subject }))
+	if err != nil {
+		return nil, err
+	}
 	grants := make(map[string]*Grant, len(stored))
 	for _, g := range stored {
 		key, path := g.Key().String(), paths[g.Target]
@@ -76,7 +81,7 @@ func placeGrants(ctx context.Context, stored []model.Grant) (map[string]*Grant, 
 		grants[key] = &Grant{
 			Subject: g.Subject, Target: g.Target, RoleKey: model.OrNil(g.Role), Permission: model.OrNil(g.Permission),
 			Expires: model.OrNil(g.Expires), Expired: !rule.Live(g.Expires, now), Managed: g.Managed, AppRole: model.OrNil(g.AppRole),
-			key: key, path: path,
+			LacksMembership: !memberships.Counts(g.Subject, g.Organization), key: key, path: path,
 		}
 	}
 	return grants, nil

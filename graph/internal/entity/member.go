@@ -103,7 +103,7 @@ func (g *Grant) Member(ctx context.Context) (*Member, error) {
 		}
 		found := map[*Grant]*Member{}
 		for _, g := range grants {
-			if at := slices.Index(g.path, g.path.Organization()); at >= 0 && g.Subject.Type() == access.User && !g.Expired {
+			if at := slices.Index(g.path, g.path.Organization()); at >= 0 && g.Subject.Type() == access.User && !g.Expired && !g.LacksMembership {
 				found[g] = member(g.Subject, g.path[at:])
 			}
 		}

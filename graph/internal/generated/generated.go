@@ -14,13 +14,14 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/99designs/gqlgen/graphql/introspection"
+	gqlparser "github.com/vektah/gqlparser/v2"
+	"github.com/vektah/gqlparser/v2/ast"
+
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/graph/internal/entity"
 	"github.com/canis-graphql/canis/graph/viewerapi"
 	"github.com/canis-graphql/canis/internal/explain"
-	gqlparser "github.com/vektah/gqlparser/v2"
-	"github.com/vektah/gqlparser/v2/ast"
 )
 
 // region    ***************************** api!.gotpl *****************************
@@ -1050,6 +1051,8 @@ type Grant implements Node @can(op: "read", obj: "grant") {
   expires: Time
   "An expired grant gives nothing."
   expired: Boolean!
+  "Whether it gives nothing at present, since the app requires a membership of its organization that its subject lacks."
+  lacksMembership: Boolean!
   "Whether it is a row of the app's own table, and so can be changed only through the app."
   managed: Boolean!
   "The name of the app's own role from which it comes. Of several, it is one."
@@ -1949,6 +1952,8 @@ func (ec *executionContext) childFields_Grant(ctx context.Context, field graphql
 		return ec.fieldContext_Grant_expires(ctx, field)
 	case "expired":
 		return ec.fieldContext_Grant_expired(ctx, field)
+	case "lacksMembership":
+		return ec.fieldContext_Grant_lacksMembership(ctx, field)
 	case "managed":
 		return ec.fieldContext_Grant_managed(ctx, field)
 	case "appRole":
@@ -7420,6 +7425,29 @@ func (ec *executionContext) _Grant_expired(ctx context.Context, field graphql.Co
 	)
 }
 func (ec *executionContext) fieldContext_Grant_expired(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Grant", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Grant_lacksMembership(ctx context.Context, field graphql.CollectedField, obj *entity.Grant) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Grant_lacksMembership(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.LacksMembership, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Grant_lacksMembership(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "Boolean")
 }
 
@@ -20610,6 +20638,11 @@ func (ec *executionContext) _Grant(ctx context.Context, sel ast.SelectionSet, ob
 			}
 		case "expired":
 			out.Values[i] = ec._Grant_expired(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "lacksMembership":
+			out.Values[i] = ec._Grant_lacksMembership(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}

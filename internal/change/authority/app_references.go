@@ -196,10 +196,11 @@ func (v Viewer) nameable(
 	if len(refs) == 0 {
 		return known, nil
 	}
-	naming, knownMembers := v.Engine.Naming(ctx, v.Subject, refs, v.Evaluator, v.settledPaths()...), v.Rule("user.read")
+	newNaming, knownMembers := v.Engine.Naming, v.Rule("user.read")
 	if inGrants {
-		knownMembers = v.Rule("user.read", "grant.create", "grant.delete")
+		newNaming, knownMembers = v.Engine.NamingInGrants, v.Rule("user.read", "grant.create", "grant.delete")
 	}
+	naming := newNaming(ctx, v.Subject, refs, v.Evaluator, v.settledPaths()...)
 	readable := map[string]rule.Rule{}
 	for _, typ := range model.Distinct(model.Map(refs, access.Ref.Type)) {
 		readable[typ] = v.readable(typ)

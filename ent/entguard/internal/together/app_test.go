@@ -30,13 +30,20 @@ func entitiesFor(w *world) *rowguard.Schema {
 	people := schema.Of("user")
 	people.Colleagues, people.NameColumn = s.colleagues, "id"
 	for _, g := range app.GrantTables(generated) {
+		g.Required = s.requiresSeats && g.Name == "seats"
 		app.AddGrantTable(schema, g)
+	}
+	if s.ownData {
+		addOwnData(schema, w)
 	}
 	for _, typ := range sizedTypes {
 		table := schema.Of(typ).Name
-		rowguard.WithAttributes(schema,
+		size := rowguard.Attribute{Table: table, Name: "size", Column: rowguard.Column{Name: "size", Kind: app.Int}}
+		if s.ownData && table == sizeInChild.Table {
+			size = sizeInChild
+		}
+		rowguard.WithAttributes(schema, size,
 			rowguard.Attribute{Table: table, Name: "tag", Column: rowguard.Column{Name: "tag", Kind: app.String}},
-			rowguard.Attribute{Table: table, Name: "size", Column: rowguard.Column{Name: "size", Kind: app.Int}},
 			rowguard.Attribute{Table: table, Name: "owner", Column: rowguard.Column{Name: "owner", Kind: app.String}})
 		if w.policy.hasVariables {
 			rowguard.WithAttributes(schema, rowguard.Attribute{Table: table, Name: "due", Column: rowguard.Column{Name: "due", Kind: app.Time}})
@@ -83,6 +90,9 @@ func (s *openedSite) insertRows() {
 	}
 	for _, g := range s.world.grants {
 		s.insertGrant(g)
+	}
+	if s.world.ownData {
+		s.insertOwnData()
 	}
 	must(s.t, s.Sync(s.System()))
 }

@@ -124,8 +124,8 @@ func (v *visit) askForGrantsBelow(organization string) {
 		})
 		v.want(a.question, got, func(r *reference, me asker) any {
 			isListed := func(g grant) bool {
-				// Expired grants are listed too.
-				g.expired = false
+				// Expired grants are listed too, and so are those that lack a seat.
+				g.expired, g.table = false, "seats"
 				return r.can(me, "organization.read", organization) && r.can(me, "grant.read", organization) &&
 					r.counts(g) && r.isWithin(g.target, organization) && r.can(me, "grant.read", g.target)
 			}
@@ -138,8 +138,8 @@ func (v *visit) askForGrantsBelow(organization string) {
 }
 
 func (v *visit) askForGrants(target string) {
-	v.ask(fmt.Sprintf("grants(target: %q) { nodes { subject roleKey permission expired member { userId name email } } }", target), func(a answer) {
-		live := filter(a.items("nodes"), func(g answer) bool { return g.text("expired") == "false" })
+	v.ask(fmt.Sprintf("grants(target: %q) { nodes { subject roleKey permission expired lacksMembership member { userId name email } } }", target), func(a answer) {
+		live := filter(a.items("nodes"), func(g answer) bool { return g.text("expired") == "false" && g.text("lacksMembership") == "false" })
 		got := each(live, func(g answer) string { return g.text("subject") + "=" + g.text("roleKey") + g.text("permission") })
 		grantsOn := func(r *reference) []grant {
 			return filter(r.grants, func(g grant) bool { return g.target == target && r.counts(g) })

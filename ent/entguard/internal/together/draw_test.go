@@ -10,14 +10,14 @@ import (
 // The seeds take these settings in turn, so that a few seeds have every feature. At a desk the even ones are on SQLite, and
 // the odd ones on PostgreSQL.
 var settings = []setting{
-	{inApp: true, colleagues: true, softDeleting: []string{"persons", "companies", "crews", "folders", "seats"}},
+	{inApp: true, colleagues: true, ownData: true, softDeleting: []string{"persons", "companies", "crews", "folders", "seats"}},
 	{inApp: true, colleagues: true, softDeleting: []string{"persons", "crews", "folders"}, reportOnly: []string{"organization"}},
 	{},
 	{},
-	{inApp: true, softDeleting: []string{"folders"}, reportOnly: []string{"team"}},
-	{inApp: true, colleagues: true, softDeleting: []string{"persons", "companies", "crews", "folders", "seats"}, reportOnly: []string{"folder"}},
+	{inApp: true, requiresSeats: true, softDeleting: []string{"folders"}, reportOnly: []string{"team"}},
+	{inApp: true, colleagues: true, ownData: true, requiresSeats: true, softDeleting: []string{"persons", "companies", "crews", "folders", "seats"}, reportOnly: []string{"folder"}},
 	{inApp: true, colleagues: true, softDeleting: []string{"companies", "crews"}, reportOnly: []string{"user", "share"}},
-	{inApp: true},
+	{inApp: true, ownData: true},
 	{inApp: true, version1: true, colleagues: true, softDeleting: []string{"persons", "companies", "crews", "folders", "seats"}},
 	{version1: true},
 }
@@ -37,6 +37,12 @@ func drawWorld(seed int) *world {
 	d.drawRowsOfGrants(w)
 	d.drawStoredGrants(w)
 	d.drawAbsences(w)
+	if w.ownData {
+		newDice(seed, -5).drawOwnData(w)
+	}
+	if w.requiresSeats {
+		newDice(seed, -6).drawRequiredSeats(w)
+	}
 	if !w.inApp {
 		w.grants = filter(w.grants, func(g grant) bool { return g.gives != "" })
 		for i := range w.grants {

@@ -37,6 +37,8 @@ var features = []feature{
 	{"a restriction on team.read", dropRestrictions("team.read"), "viewer directory fields rows"},
 	{"an unless", dropUnless, "questions viewer directory fields rows"},
 	{"a grant in a table", dropGrants(func(g grant) bool { return g.table != "" }), deciding},
+	{"a role in the app's data", dropGrants(func(g grant) bool { return g.table == "badges" }), "questions explain viewer directory fields rows"},
+	{"a required membership", func(w *world) { w.requiresSeats = false }, "questions viewer directory fields rows"},
 	{"a grant to a team", dropGrants(func(g grant) bool { return typeOf(g.subject) == "team" }), deciding},
 	{"an expiry", everyGrant(func(g *grant) { g.expired = false }), "questions viewer directory fields rows"},
 	{"a deleted object", everyObject(func(o *object) { o.deleted = false }), deciding + " sign-in"},
@@ -78,6 +80,7 @@ const (
 	grantRowWritten     event = "a row of grants was written"
 	rowRestored         event = "a deleted row was restored"
 	writeRefused        event = "a write was refused"
+	writeChecked        event = "a write was refused for want of its type's permission"
 	linkRemoved         event = "a membership was removed by its edge"
 	plainChangeSeen     event = "a change by plain SQL took something from a caller"
 	attributeWritten    event = "changes let a write through"
@@ -92,7 +95,7 @@ const (
 
 var events = []event{
 	descriptionMattered, unkeptRowAllowed, largeBatchAnswered, chainChecked, gainCounted, lossCounted, searchHadToPass, searchHadToFail,
-	seatsOnlyBySubject, grantRowWritten, rowRestored, writeRefused, linkRemoved, plainChangeSeen, subscriberTold,
+	seatsOnlyBySubject, grantRowWritten, rowRestored, writeRefused, writeChecked, linkRemoved, plainChangeSeen, subscriberTold,
 	attributeWritten, rowCreated, changeRefused, keptOutByRequest, keptOutByIfBelow, viewingRefused, reviewedByTeam,
 }
 

@@ -114,7 +114,14 @@ func (r *reference) organizationOf(ref string) string {
 // Grants.
 
 func (r *reference) counts(g grant) bool {
-	return g.gives != "" && !g.expired && !g.deleted && !r.isDeleted(g.subject) && r.exists(g.target)
+	return g.gives != "" && !g.expired && !g.deleted && !r.isDeleted(g.subject) && r.exists(g.target) && (g.table == "seats" || r.isSeatedFor(g.subject, g))
+}
+
+// isSeatedFor is false if a subject gets nothing from a grant, their own or a team's, for want of a required seat.
+func (r *reference) isSeatedFor(subject string, g grant) bool {
+	organization := r.organizationOf(g.target)
+	return !r.requiresSeats || typeOf(subject) != "user" || organization == "" ||
+		slices.ContainsFunc(r.seats(), func(seat grant) bool { return seat.subject == subject && seat.target == organization && r.counts(seat) })
 }
 
 // roleOf takes a single permission for a role that has only that.
@@ -164,7 +171,9 @@ func (r *reference) findSelves(subject string) []string {
 // grantsOf lists those that count, of a subject and of its teams.
 func (r *reference) grantsOf(subject string) []grant {
 	selves := r.selves(subject)
-	return filter(r.grants, func(g grant) bool { return r.isActive(subject) && slices.Contains(selves, g.subject) && r.counts(g) })
+	return filter(r.grants, func(g grant) bool {
+		return r.isActive(subject) && slices.Contains(selves, g.subject) && r.counts(g) && r.isSeatedFor(subject, g)
+	})
 }
 
 func (r *reference) availableProfiles(user string) []string {

@@ -46,10 +46,11 @@ func (r *reference) review(me asker, organization string) (lines []string) {
 			lines = append(lines, reviewLine(who, "", key, site, ""))
 		}
 	}
-	add := func(subject, role, on string) {
+	add := func(g grant, role, on string) {
+		subject := g.subject
 		lines = append(lines, reviewLine(subject, r.addressShownTo(me, subject), role, on, ""))
 		for _, user := range r.refs("user") {
-			if user != subject && r.isActive(user) && slices.Contains(r.selves(user), subject) {
+			if user != subject && r.isActive(user) && slices.Contains(r.selves(user), subject) && r.isSeatedFor(user, g) {
 				lines = append(lines, reviewLine(user, r.addressShownTo(me, user), role, on, subject))
 			}
 		}
@@ -60,10 +61,10 @@ func (r *reference) review(me asker, organization string) (lines []string) {
 			continue
 		}
 		if len(r.roleOf(g).forms) > 0 {
-			add(g.subject, g.gives, g.target)
+			add(g, g.gives, g.target)
 		}
 		if above := r.organizationOf(g.target); typeOf(g.target) == "folder" && above != "" {
-			add(g.subject, "guest", above)
+			add(g, "guest", above)
 		}
 	}
 	return lines

@@ -115,7 +115,8 @@ func (v *visit) checkOwnWrite(w write) {
 			v.want("canis.CanSet "+question, canis.CanSet(ctx, access.Ref(w.target), attributesIn(w.to)), expected)
 		}
 	})
-	if !v.world.inApp {
+	// No entity has the child row that holds a size.
+	if _, sized := w.to["size"]; !v.world.inApp || sized && v.world.ownData && typeOf(w.target) == "organization" {
 		return
 	}
 	e := entityOf(typeOf(w.target))

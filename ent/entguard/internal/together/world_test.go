@@ -28,6 +28,10 @@ type setting struct {
 	reportOnly []string
 	// softDeleting has the app's tables that have soft deletion.
 	softDeleting []string
+	// ownData adds the tables of own_data_test.go.
+	ownData bool
+	// requiresSeats makes those a required membership.
+	requiresSeats bool
 }
 
 type object struct {

@@ -12,6 +12,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/person"
+	"github.com/canis-graphql/canis/internal/request"
 )
 
 // checkWrites updates and deletes through ent. A write is refused and changes nothing, or it touches just the rows that the
@@ -57,7 +58,15 @@ func isRefusal(err error) bool {
 }
 
 func (v *visit) checkWrite(e entity, w where, deletes bool) {
-	expected := v.reached(e, w)
+	expected, schema := v.reached(e, w), request.Engine(v.site.System()).Store.App()
+	// Half of the writes are checked. The other families are about what is checked in any case.
+	schema.CheckWrites = v.chance(50)
+	defer func() { schema.CheckWrites = false }()
+	permission := e.typ + map[bool]string{false: ".update", true: ".delete"}[deletes]
+	reached, _ := expected(v.reference, v.me()).([]string)
+	lacksPermission := schema.CheckWrites && e.typ != "" &&
+		slices.ContainsFunc(reached, func(row string) bool { return !v.reference.passesInApp(v.me(), permission, row) })
+
 	v.inTransaction(func(ctx, system context.Context, db *tables.Client) {
 		question, write := fmt.Sprintf("an update of %s where %s", e.table, w.text), e.update(db, w.apply).Save
 		if deletes {
@@ -66,10 +75,14 @@ func (v *visit) checkWrite(e entity, w where, deletes bool) {
 		before := v.read(system, e.query(db, everyRow.apply))
 		count, err := write(ctx)
 		after := v.read(system, e.query(db, everyRow.apply))
+		v.noteIf(lacksPermission, writeChecked)
+		if err == nil && lacksPermission {
+			v.fail("%s\npassed without %s", question, permission)
+		}
 		if err != nil {
 			v.seen.add(writeRefused)
-			// An update of a tag changes no grant, so only a request with no credentials is refused it.
-			mustPass := !deletes && slices.Contains(sizedTypes, e.typ) && v.me().subject != anybody
+			// An update of a tag changes no grant, so otherwise only a request with no credentials is refused it.
+			mustPass := !deletes && !lacksPermission && slices.Contains(sizedTypes, e.typ) && v.me().subject != anybody
 			if !isRefusal(err) || mustPass || !maps.Equal(before, after) {
 				v.fail("%s\nfailed with %v, and left %v\nof %v", question, err, after, before)
 			}

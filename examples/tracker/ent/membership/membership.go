@@ -9,8 +9,9 @@ import (
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
-	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/google/uuid"
+
+	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
 const (
@@ -77,10 +78,11 @@ const DefaultRole = RoleMember
 
 // Role values.
 const (
-	RoleOwner     Role = "owner"
-	RoleMember    Role = "member"
-	RoleGuest     Role = "guest"
-	RoleSuspended Role = "suspended"
+	RoleOwner      Role = "owner"
+	RoleMember     Role = "member"
+	RoleGuest      Role = "guest"
+	RoleContractor Role = "contractor"
+	RoleSuspended  Role = "suspended"
 )
 
 func (r Role) String() string {
@@ -90,7 +92,7 @@ func (r Role) String() string {
 // RoleValidator is a validator for the "role" field enum values. It is called by the builders before save.
 func RoleValidator(r Role) error {
 	switch r {
-	case RoleOwner, RoleMember, RoleGuest, RoleSuspended:
+	case RoleOwner, RoleMember, RoleGuest, RoleContractor, RoleSuspended:
 		return nil
 	default:
 		return fmt.Errorf("membership: invalid enum value for role field: %q", r)

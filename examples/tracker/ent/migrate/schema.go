@@ -12,7 +12,7 @@ var (
 	// MembershipsColumns holds the columns for the "memberships" table.
 	MembershipsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeUUID},
-		{Name: "role", Type: field.TypeEnum, Enums: []string{"owner", "member", "guest", "suspended"}, Default: "member"},
+		{Name: "role", Type: field.TypeEnum, Enums: []string{"owner", "member", "guest", "contractor", "suspended"}, Default: "member"},
 		{Name: "workspace_id", Type: field.TypeUUID},
 		{Name: "user_id", Type: field.TypeUUID},
 	}

@@ -91,7 +91,7 @@ func (Membership) Fields() []ent.Field {
 	return []ent.Field{
 		key("workspace_id"),
 		key("user_id"),
-		field.Enum("role").Values("owner", "member", "guest", "suspended").Default("member"),
+		field.Enum("role").Values("owner", "member", "guest", "contractor", "suspended").Default("member"),
 	}
 }
 
@@ -105,7 +105,7 @@ func (Membership) Edges() []ent.Edge {
 func (Membership) Indexes() []ent.Index { return []ent.Index{index.Fields("user_id")} }
 
 func (Membership) Annotations() []schema.Annotation {
-	return []schema.Annotation{entguard.Link("user", "workspace").RoleFrom("role", map[string]string{"owner": "owner", "member": "member", "guest": "guest"})}
+	return []schema.Annotation{entguard.Link("user", "workspace").RoleFrom("role", map[string]string{"owner": "owner", "member": "member", "guest": "guest", "contractor": "visitor"}).Required()}
 }
 
 // Team is some people of one workspace.

@@ -34,6 +34,7 @@ const labels: Partial<Record<string, string>> = {
   lapses: "Answer by",
   inviter: "Invited by",
   managed: "Managed by the app",
+  app_role: "From the app's role",
 };
 
 export const fieldLabel = (field: string) => labels[field] ?? humanize(attributeIn(field) ?? field);

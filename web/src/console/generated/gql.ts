@@ -38,7 +38,7 @@ type Documents = {
     "\n  query Holders($target: ID!, $role: String!) {\n    grants(target: $target, role: $role, first: 1000) {\n      nodes { subject expired managed holder { ...Named } member { name } }\n      pageInfo { hasNextPage }\n    }\n  }\n": typeof types.HoldersDocument,
     "\n  mutation SetHolders($role: String!, $target: ID!, $subjects: [ID!]!, $expected: [ID!]!) {\n    setHolders(role: $role, target: $target, subjects: $subjects, expected: $expected) { changed }\n  }\n": typeof types.SetHoldersDocument,
     "\n  query RolesFor($target: ID!, $below: Boolean!) { rolesFor(target: $target, below: $below) { ...RoleFacts } }\n": typeof types.RolesForDocument,
-    "\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired managed\n    role { ...RoleFacts }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n": typeof types.GrantRowFragmentDoc,
+    "\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired lacksMembership managed appRole\n    role { ...RoleFacts }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n": typeof types.GrantRowFragmentDoc,
     "\n  query GrantsOn($on: ID!, $role: String, $first: Int!, $after: String) {\n    grants(target: $on, role: $role, first: $first, after: $after) { ...GrantPage }\n  }\n": typeof types.GrantsOnDocument,
     "\n  query GrantsAbove($above: ID!, $first: Int!, $after: String) {\n    inheritedGrants(target: $above, first: $first, after: $after) { ...GrantPage }\n  }\n": typeof types.GrantsAboveDocument,
     "\n  query GrantsWithin($within: ID!, $role: String, $first: Int!, $after: String) {\n    organization(id: $within) { grants(role: $role, first: $first, after: $after) { ...GrantPage } }\n  }\n": typeof types.GrantsWithinDocument,
@@ -106,7 +106,7 @@ type Documents = {
     "\n  fragment More on PageInfo { hasNextPage endCursor }\n": typeof types.MoreFragmentDoc,
     "\n  query LoggedPeople($search: String!, $organization: ID) { loggedPeople(search: $search, organization: $organization) { id: ref name } }\n": typeof types.LoggedPeopleDocument,
     "\n  query UnderEachProfile($questions: [Question!]!) { canEach(questions: $questions) }\n": typeof types.UnderEachProfileDocument,
-    "\n  fragment Link on Step { kind from to on role permission profile expires condition met assumed }\n": typeof types.LinkFragmentDoc,
+    "\n  fragment Link on Step { kind from to on role permission profile expires managed appRole condition met assumed }\n": typeof types.LinkFragmentDoc,
     "\n  query Explain($subject: ID!, $permission: String!, $target: ID!, $profile: String) {\n    withNoRequest: can(subject: $subject, anyOf: [$permission], target: $target, profile: $profile)\n    explain(subject: $subject, permission: $permission, target: $target, profile: $profile, anyRequest: true) {\n      allowed\n      truncated\n      chains { miss steps { ...Link } }\n      nearMisses { miss steps { ...Link } }\n    }\n  }\n": typeof types.ExplainDocument,
 };
 const documents: Documents = {
@@ -134,7 +134,7 @@ const documents: Documents = {
     "\n  query Holders($target: ID!, $role: String!) {\n    grants(target: $target, role: $role, first: 1000) {\n      nodes { subject expired managed holder { ...Named } member { name } }\n      pageInfo { hasNextPage }\n    }\n  }\n": types.HoldersDocument,
     "\n  mutation SetHolders($role: String!, $target: ID!, $subjects: [ID!]!, $expected: [ID!]!) {\n    setHolders(role: $role, target: $target, subjects: $subjects, expected: $expected) { changed }\n  }\n": types.SetHoldersDocument,
     "\n  query RolesFor($target: ID!, $below: Boolean!) { rolesFor(target: $target, below: $below) { ...RoleFacts } }\n": types.RolesForDocument,
-    "\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired managed\n    role { ...RoleFacts }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n": types.GrantRowFragmentDoc,
+    "\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired lacksMembership managed appRole\n    role { ...RoleFacts }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n": types.GrantRowFragmentDoc,
     "\n  query GrantsOn($on: ID!, $role: String, $first: Int!, $after: String) {\n    grants(target: $on, role: $role, first: $first, after: $after) { ...GrantPage }\n  }\n": types.GrantsOnDocument,
     "\n  query GrantsAbove($above: ID!, $first: Int!, $after: String) {\n    inheritedGrants(target: $above, first: $first, after: $after) { ...GrantPage }\n  }\n": types.GrantsAboveDocument,
     "\n  query GrantsWithin($within: ID!, $role: String, $first: Int!, $after: String) {\n    organization(id: $within) { grants(role: $role, first: $first, after: $after) { ...GrantPage } }\n  }\n": types.GrantsWithinDocument,
@@ -202,7 +202,7 @@ const documents: Documents = {
     "\n  fragment More on PageInfo { hasNextPage endCursor }\n": types.MoreFragmentDoc,
     "\n  query LoggedPeople($search: String!, $organization: ID) { loggedPeople(search: $search, organization: $organization) { id: ref name } }\n": types.LoggedPeopleDocument,
     "\n  query UnderEachProfile($questions: [Question!]!) { canEach(questions: $questions) }\n": types.UnderEachProfileDocument,
-    "\n  fragment Link on Step { kind from to on role permission profile expires condition met assumed }\n": types.LinkFragmentDoc,
+    "\n  fragment Link on Step { kind from to on role permission profile expires managed appRole condition met assumed }\n": types.LinkFragmentDoc,
     "\n  query Explain($subject: ID!, $permission: String!, $target: ID!, $profile: String) {\n    withNoRequest: can(subject: $subject, anyOf: [$permission], target: $target, profile: $profile)\n    explain(subject: $subject, permission: $permission, target: $target, profile: $profile, anyRequest: true) {\n      allowed\n      truncated\n      chains { miss steps { ...Link } }\n      nearMisses { miss steps { ...Link } }\n    }\n  }\n": types.ExplainDocument,
 };
 
@@ -319,7 +319,7 @@ export function graphql(source: "\n  query RolesFor($target: ID!, $below: Boolea
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired managed\n    role { ...RoleFacts }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n"): (typeof documents)["\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired managed\n    role { ...RoleFacts }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n"];
+export function graphql(source: "\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired lacksMembership managed appRole\n    role { ...RoleFacts }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n"): (typeof documents)["\n  fragment GrantRow on Grant {\n    id subject target roleKey permission expires expired lacksMembership managed appRole\n    role { ...RoleFacts }\n    holder { ...Named }\n    member { name email }\n    object { ...Named }\n    viewerAccess { permissions }\n  }\n  fragment GrantPage on GrantConnection { nodes { ...GrantRow } totalCount pageInfo { ...More } }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
@@ -591,7 +591,7 @@ export function graphql(source: "\n  query UnderEachProfile($questions: [Questio
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  fragment Link on Step { kind from to on role permission profile expires condition met assumed }\n"): (typeof documents)["\n  fragment Link on Step { kind from to on role permission profile expires condition met assumed }\n"];
+export function graphql(source: "\n  fragment Link on Step { kind from to on role permission profile expires managed appRole condition met assumed }\n"): (typeof documents)["\n  fragment Link on Step { kind from to on role permission profile expires managed appRole condition met assumed }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */

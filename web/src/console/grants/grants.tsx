@@ -11,6 +11,7 @@ import { Table } from "../ui/table";
 import { Thing } from "../ui/thing";
 import { day, membership, roleLabel, typeOf } from "../words";
 import { ChangeGrants } from "./give-roles";
+import { Managed } from "./managed";
 import { useGrants, type Which } from "./use-grants";
 
 export function useGiftLabel() {
@@ -46,7 +47,8 @@ export function Grants({ of, hide, empty }: { of: Which; hide?: "subject" | "rol
       {grant.role?.profile && <small>{profileLabel(grant.role.profile)}</small>}
     </>
   );
-  const until = ({ expires, expired }: Grant) => {
+  const until = ({ expires, expired, lacksMembership }: Grant) => {
+    if (lacksMembership && !expired) return <span className="tag warning">Not in effect: no membership</span>;
     if (!expires) return <span className="muted">No end</span>;
     return expired ? <span className="tag warning">Ended {day(expires)}</span> : day(expires);
   };
@@ -80,7 +82,7 @@ function Revoke({ grant }: { grant: Grant }) {
   const plain = usePlainName();
   const gift = useGiftLabel()(grant);
   const own = useViewer().id === grant.subject;
-  if (grant.managed) return <span className="tag">Managed by the app</span>;
+  if (grant.managed) return <Managed appRole={grant.appRole} />;
   if (!grant.viewerAccess.permissions.includes("grant.delete")) return null;
   const who = holderName(grant) ?? plain(grant.subject);
   const revoke = [inputOf(grant)];

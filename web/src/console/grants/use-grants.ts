@@ -3,7 +3,7 @@ import { graphql } from "../generated";
 
 graphql(`
   fragment GrantRow on Grant {
-    id subject target roleKey permission expires expired managed
+    id subject target roleKey permission expires expired lacksMembership managed appRole
     role { ...RoleFacts }
     holder { ...Named }
     member { name email }

@@ -7,6 +7,7 @@ import { useScope } from "../data/scope";
 import type { GrantRowFragment as Grant } from "../generated/graphql";
 import { ChangeGrants, GiveRoles } from "../grants/give-roles";
 import { Grants, useGiftLabel } from "../grants/grants";
+import { Managed } from "../grants/managed";
 import { everywhere, unpicked, usePlaces } from "../grants/places";
 import { useRolesFor, type OfferedRole } from "../grants/role-choices";
 import { useGrants } from "../grants/use-grants";
@@ -158,7 +159,7 @@ function GrantLine({ grant, edits, removable }: { grant: Grant; edits: RoleEdits
   return (
     <div className="grant-line" role="group" aria-label={place} data-removed={removed}>
       <span>
-        <bdi>{place}</bdi> {grant.managed && <span className="tag">Managed by the app</span>}
+        <bdi>{place}</bdi> {grant.managed && <Managed appRole={grant.appRole} />}
         {grant.expires && <span className="tag warning">{grant.expired ? `Ended ${day(grant.expires)}` : "Temporary"}</span>}
       </span>
       <label>

@@ -5,7 +5,7 @@ import { Thing } from "../ui/thing";
 import { day, typeOf } from "../words";
 
 graphql(`
-  fragment Link on Step { kind from to on role permission profile expires condition met assumed }
+  fragment Link on Step { kind from to on role permission profile expires managed appRole condition met assumed }
 `);
 
 type Link = LinkFragment & { kind: Exclude<StepKind, "CONDITION" | "RESTRICTION"> };
@@ -59,6 +59,7 @@ export function Chain({ steps, missed, name }: Props) {
                   step.kind === "HIDDEN" && "by grants that you may not see",
                   step.kind === "MEMBERSHIP" && step.on && step.on !== step.to && `by a grant on ${name(step.on)}`,
                   step.profile && `as ${profileLabel(step.profile)}`,
+                  step.managed && (step.appRole ? `through the app's role “${step.appRole}”` : "in the app's own data"),
                   step.expires && `until ${day(step.expires)}`,
                 ]
                   .filter(Boolean)
