@@ -3,7 +3,6 @@ package entguard
 import (
 	_ "embed"
 	"fmt"
-	"os"
 	"path/filepath"
 	"text/template"
 
@@ -20,7 +19,7 @@ type Extension struct {
 	// switchProfile.
 	SchemaPath string
 	// Prefix, such as Canis, goes before the name of each type and field that Canis adds, for an app that has its own
-	// Viewer or Profile. The types then bind without autobind.
+	// Viewer or Profile.
 	Prefix string
 	// CheckWrites makes each write by a viewer need its type's create, update or delete, unless the rule of the mutation has checked
 	// the row or its parent.
@@ -63,8 +62,7 @@ func (e Extension) Hooks() []gen.Hook {
 			if _, err := describe(g); err != nil {
 				return err
 			}
-			sdl, err := viewerapi.Prefixed(e.Prefix)
-			if err != nil {
+			if _, err := viewerapi.Prefixed(e.Prefix); err != nil {
 				return fmt.Errorf("entguard: %w", err)
 			}
 			if err := next.Generate(g); err != nil {
@@ -73,10 +71,27 @@ func (e Extension) Hooks() []gen.Hook {
 			if err := correctEntImport(filepath.Join(g.Target, "client.go")); err != nil {
 				return err
 			}
-			if err := reroute(g); err != nil || e.SchemaPath == "" {
+			return reroute(g)
+		})
+	}}
+}
+
+// Options implements entc.Extension.
+func (e Extension) Options() []entc.Option {
+	shipSchema := func(next gen.Generator) gen.Generator {
+		return gen.GenerateFunc(func(g *gen.Graph) error {
+			if err := next.Generate(g); err != nil || e.SchemaPath == "" {
 				return err
 			}
-			return os.WriteFile(e.SchemaPath, []byte(sdl), 0o644) //nolint:gosec // Source code.
+			if err := ship(e.SchemaPath, e.Prefix); err != nil {
+				return fmt.Errorf("entguard: %w", err)
+			}
+			return nil
 		})
+	}
+	// The first hook ends last, when entgql has written its file, in whichever order the extensions are listed.
+	return []entc.Option{func(config *gen.Config) error {
+		config.Hooks = append([]gen.Hook{shipSchema}, config.Hooks...)
+		return nil
 	}}
 }
