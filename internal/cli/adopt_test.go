@@ -15,12 +15,13 @@ func TestAdoptSaysWhatItCannotFind(t *testing.T) {
 	}
 	s.says(2, "adopt", "there is no ent/schema", "--ent")
 	s.says(2, "adopt --only polcy", `did you mean "policy"`)
+	s.says(2, "adopt --only policy --write", "give one of them")
 	mkdir("ent/schema")
 	mkdir("node_modules/ent/schema")
 	s.says(2, "adopt", "there is no gqlgen.yml")
 	for config, words := range map[string]string{
-		"schema: [gone.graphql]": "gone.graphql", "schema: graph/*.graphql": "no file matches", "schema: {a: b}": "gqlgen.yml:1: schema must be",
-		"schema: [": "gqlgen.yml: yaml", "model: {}": "schema.graphql", "schema: ['api/**/*.graphqls']": "api/deep/er/a.graphqls:1",
+		"schema: [gone.graphql]": "gone.graphql", "schema: graph/*.graphql": "no file matches", "schema: {a: b}": "gqlgen.yml: line 1 must have",
+		"schema: [": "gqlgen.yml: yaml", "model: {}": "schema.graphql", "schema: [gone.graphql, 'api/**/*.graphqls']": "api/deep/er/a.graphqls:1",
 	} {
 		mkdir("api/deep/er")
 		s.write("api/deep/er/a.graphqls", "type {")

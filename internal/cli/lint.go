@@ -16,6 +16,7 @@ import (
 	"github.com/vektah/gqlparser/v2/parser"
 	"github.com/vektah/gqlparser/v2/validator"
 
+	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/graph/guard"
 	"github.com/canis-graphql/canis/graph/viewerapi"
 	"github.com/canis-graphql/canis/internal/source"
@@ -48,16 +49,11 @@ func lintCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			schema, err := loadSchema(sources)
-			var g *guard.Guard
-			if err == nil {
-				g, err = guard.New(schema, policy)
-			}
+			g, err := checkSchema(cmd.ErrOrStderr(), policy, sources)
 			if err != nil {
 				fmt.Fprintln(cmd.ErrOrStderr(), err)
 				return errNo
 			}
-			warn(cmd.ErrOrStderr(), slices.Concat(enumWarnings(policy, schema), g.Warnings())...)
 			if !table {
 				return nil
 			}
@@ -68,6 +64,20 @@ func lintCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&table, "table", false, "print every field with its rules")
 	yaml.add(cmd)
 	return cmd
+}
+
+// checkSchema runs the guard's start-up checks, and prints its warnings.
+func checkSchema(warnings io.Writer, policy *access.Policy, sources []*ast.Source) (*guard.Guard, error) {
+	schema, err := loadSchema(sources)
+	if err != nil {
+		return nil, err
+	}
+	g, err := guard.New(schema, policy)
+	if err != nil {
+		return nil, err
+	}
+	warn(warnings, slices.Concat(enumWarnings(policy, schema), g.Warnings())...)
+	return g, nil
 }
 
 func readSources(files []string) ([]*ast.Source, error) {

@@ -7,81 +7,137 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-openapi/inflect"
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/source"
 )
 
-// undecidedType has the one permission, which only operators hold, of the fields about which there is no guess.
-const undecidedType = "undecided"
+// Directive is a rule to add to a type or a field in a hand-written GraphQL file.
+type Directive struct {
+	// At is where the type or the field starts.
+	At      *ast.Position
+	OnType  bool
+	Text    string
+	Comment string
 
-type directive struct {
-	at                     *ast.Position
-	coordinate, text, note string
+	coordinate string
 }
 
-func isGuarded(directives ast.DirectiveList) bool {
-	return slices.ContainsFunc(directives, func(d *ast.Directive) bool {
-		return slices.Contains([]string{"can", "is", "signedIn", "public"}, d.Name)
-	})
+func isOurs(d *ast.Directive) bool {
+	return slices.Contains([]string{"can", "is", "signedIn", "public"}, d.Name)
 }
 
-// isShipped reports whether a type is one of the two in Canis's own piece of schema that need no rule. They may have a prefix.
-func isShipped(schema *ast.Schema, def *ast.Definition) bool {
-	can := schema.Directives["can"]
-	return can != nil && can.Position.Src == def.Position.Src && (strings.HasSuffix(def.Name, "RefConnection") || strings.HasSuffix(def.Name, "RefEdge"))
+func isGuarded(directives ast.DirectiveList) bool { return slices.ContainsFunc(directives, isOurs) }
+
+func (p *Plan) isRoot(def *ast.Definition) bool {
+	return def == p.app.Schema.Query || def == p.app.Schema.Mutation || def == p.app.Schema.Subscription
 }
 
-// entityIn returns the entity whose rows a GraphQL type carries, or nil.
-func (p *Plan) entityIn(typ string) *entity {
-	return p.find(func(e *entity) bool {
-		settings, _ := e.Annotations["EntGQL"].(map[string]any)
-		renamed, _ := settings["Type"].(string)
-		name := cmp.Or(renamed, e.Name)
-		return typ == name || typ == name+"Connection" || typ == name+"Edge"
-	})
-}
-
-func (p *Plan) guessDirectives(schema *ast.Schema) {
-	// entgql writes its file anew each time, so the rules of its fields go in annotations.
-	isGenerated := func(at *ast.Position) bool {
-		cursor := schema.Types["Cursor"]
-		return cursor != nil && schema.Types["OrderDirection"] != nil && cursor.Position.Src == at.Src
+// definitions lists the app's own types by name.
+func (p *Plan) definitions() (defs []*ast.Definition) {
+	for _, name := range slices.Sorted(maps.Keys(p.app.Schema.Types)) {
+		if def := p.app.Schema.Types[name]; !def.BuiltIn {
+			defs = append(defs, def)
+		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(schema.Types)) {
-		def := schema.Types[name]
-		if isShipped(schema, def) {
+	return defs
+}
+
+// nodeOf returns the type that a connection or an edge carries, as the guard finds it, and any other type itself.
+func (p *Plan) nodeOf(def *ast.Definition) *ast.Definition {
+	has := func(suffix string, fields ...string) bool {
+		return strings.HasSuffix(def.Name, suffix) && !slices.ContainsFunc(fields, func(name string) bool { return def.Fields.ForName(name) == nil })
+	}
+	through := func(field string) *ast.Definition { return p.app.Schema.Types[def.Fields.ForName(field).Type.Name()] }
+	switch {
+	case has("Edge", "node", "cursor"):
+		return through("node")
+	case has("Connection", "pageInfo", "edges") && p.nodeOf(through("edges")) != through("edges"):
+		return p.nodeOf(through("edges"))
+	case has("Connection", "pageInfo", "nodes"):
+		return through("nodes")
+	}
+	return def
+}
+
+func (e *entity) graphQLType() string {
+	renamed, _ := e.annotation("EntGQL")
+	return cmp.Or(renamed, e.Name)
+}
+
+// entityOf returns the entity whose structs are a type's values, or nil.
+func (p *Plan) entityOf(def *ast.Definition) *entity {
+	if def.Position.Src == p.app.Generated {
+		return p.find(func(e *entity) bool { return e.graphQLType() == def.Name })
+	}
+	return p.named(p.app.Bound[def.Name])
+}
+
+// mirrored returns the object that a hand-written type copies into a struct of its own, or nil. It has the entity's name,
+// with at most a word such as Info, or else mostly the entity's fields.
+func (p *Plan) mirrored(def *ast.Definition) *entity {
+	return p.find(func(e *entity) bool {
+		rest, named := strings.CutPrefix(def.Name, e.Name)
+		shared := 0
+		for _, f := range def.Fields {
+			if e.field(policyName(f.Name)) != nil {
+				shared++
+			}
+		}
+		return e.typ != "" && def.Kind == ast.Object && named && shared > 0 &&
+			(slices.Contains([]string{"", "Info", "View", "DTO", "Details", "Node"}, rest) || 2*shared > len(def.Fields))
+	})
+}
+
+func (p *Plan) guessDirectives() {
+	var fields []rootField
+	for _, def := range p.definitions() {
+		if !p.isRoot(def) {
+			p.guardType(def)
 			continue
 		}
-		isRoot := def == schema.Query || def == schema.Mutation || def == schema.Subscription
-		if def.Kind == ast.Object && !def.BuiltIn && !isRoot && name != "PageInfo" && p.entityIn(name) == nil && !isGuarded(def.Directives) {
-			p.directives = append(p.directives, directive{def.Position, "type " + name, "@signedIn", "guess: the fields that lead to it are guarded"})
-		}
 		for _, f := range def.Fields {
-			if !isRoot || strings.HasPrefix(f.Name, "__") || isGuarded(f.Directives) {
-				continue
+			if !strings.HasPrefix(f.Name, "__") && !isGuarded(f.Directives) {
+				fields = append(fields, rootField{f, def})
 			}
-			rows, d := p.entityIn(f.Type.Name()), directive{at: f.Position, coordinate: name + "." + f.Name}
-			switch {
-			case def == schema.Mutation:
-				d.text, d.note = p.guardMutation(schema, f)
-			case f.Name == "node" || f.Name == "nodes":
-				continue // entguard.SchemaHook guards them.
-			case rows != nil && isGenerated(f.Position):
-				rows.listed = true
-				continue
-			case rows != nil:
-				d.text, d.note = "@signedIn", "its rows are filtered"
-			}
-			if d.text == "" {
-				p.undecided = true
-				d.text, d.note = can("use", undecidedType, ""), "no guess: for operators alone until you choose"
-			}
-			p.directives = append(p.directives, d)
 		}
 	}
+	for _, f := range fields {
+		if f.Position.Src != p.app.Generated {
+			text, comment := p.guardField(f)
+			p.directives = append(p.directives, Directive{At: f.Position, Text: text, Comment: comment, coordinate: f.root.Name + "." + f.Name})
+		} else if e := p.rowsOf(f); e != nil {
+			// entgql writes its file anew each time, so the rule goes in an annotation. entguard.SchemaHook guards node and nodes.
+			e.listed = true
+		}
+	}
+	slices.SortStableFunc(p.directives, func(a, b Directive) int {
+		return cmp.Or(cmp.Compare(a.At.Src.Name, b.At.Src.Name), cmp.Compare(a.At.Start, b.At.Start))
+	})
+}
+
+func (p *Plan) guardType(def *ast.Definition) {
+	if def.Kind != ast.Object || def.Position.Src == p.app.Generated || def.Name == "PageInfo" || p.nodeOf(def) != def || isGuarded(def.Directives) {
+		return
+	}
+	d := Directive{At: def.Position, OnType: true, coordinate: "type " + def.Name}
+	switch e := p.entityOf(def); {
+	case e != nil && p.shownAs(e) != "":
+		d.Text, d.Comment = can("read", p.shownAs(e), ""), "its values are the rows of "+e.Name
+	case slices.Contains(def.Interfaces, "Node") || def.Directives.ForName("key") != nil:
+		d.Text, d.Comment = can(p.addOperation(nil, "read_"+policyName(def.Name)), looseType, "site"), "anybody can ask for it by its id, so it is for operators until you choose"
+	default:
+		d.Text = "@signedIn" // The fields that lead to it are guarded.
+	}
+	p.directives = append(p.directives, d)
+}
+
+// shownAs is the type by which the guard judges an entity's rows: its own, or for a link, its target's.
+func (p *Plan) shownAs(e *entity) string {
+	if _, target := p.ends(e); e.typ == "" && target != nil {
+		return p.at(target).typ
+	}
+	return e.typ
 }
 
 func can(op, obj, target string) string {
@@ -91,60 +147,25 @@ func can(op, obj, target string) string {
 	return fmt.Sprintf("@can(op: %q, obj: %q, target: %q)", op, obj, target)
 }
 
-// guardMutation goes by a name such as createTask. It returns "" if that says too little.
-func (p *Plan) guardMutation(schema *ast.Schema, f *ast.FieldDefinition) (text, note string) {
-	verb, noun, _ := strings.Cut(inflect.Underscore(f.Name), "_")
-	e := p.entityIn(inflect.Camelize(cmp.Or(noun, "none")))
-	if e == nil {
-		e = p.entityIn(inflect.Camelize(inflect.Singularize(cmp.Or(noun, "none"))))
+// ownChecks lists those of the app's own directives that may check access.
+func ownChecks(directives ast.DirectiveList) (checks ast.DirectiveList) {
+	harmless := []string{
+		"deprecated", "specifiedby", "oneof", "gomodel", "gofield", "gotag", "goenum", "goextrafield", "inlinearguments",
+		"key", "extends", "external", "provides", "requires", "shareable", "inaccessible", "override", "tag", "entityresolver",
+		"cachecontrol", "complexity", "cost", "constraint", "validate", "binding", "length", "range",
 	}
-	if e == nil || e.typ == "" {
-		return "", ""
-	}
-	op := cmp.Or(map[string]string{"add": "create", "edit": "update", "remove": "delete", "restore": "delete"}[verb], verb)
-	if e.operations == nil && op != "create" && op != "delete" {
-		op = "update"
-	}
-	var targets []string
-	if op == "create" {
-		for _, above := range e.parents {
-			if path := argumentNamed(schema, f, above.name+"ID"); path != "" {
-				targets = append(targets, above.typ+":$"+path)
-			}
+	for _, d := range directives {
+		if !isOurs(d) && !slices.Contains(harmless, source.LooseName(d.Name)) {
+			checks = append(checks, d)
 		}
-	} else if path := cmp.Or(argumentNamed(schema, f, "id"), argumentNamed(schema, f, "ids"), argumentNamed(schema, f, e.Name+"ID")); path != "" {
-		targets = append(targets, e.typ+":$"+path)
 	}
-	if e.operations != nil && !slices.Contains(e.operations, op) {
-		e.operations = append(e.operations, op)
-	}
-	text = can(op, e.typ, strings.Join(targets, " | "))
-	if verb == "restore" {
-		text = strings.TrimSuffix(text, ")") + ", withDeleted: true)"
-	}
-	if targets == nil && (op != "create" || len(e.parents) > 0 && e.typ != access.Organization) {
-		return text, "guess; no argument names a target, so it needs the permission on the whole site"
-	}
-	return text, "guess"
+	return checks
 }
 
-// argumentNamed returns the path of a scalar argument or input field, whatever its case and underscores; "" if there is none.
-func argumentNamed(schema *ast.Schema, f *ast.FieldDefinition, wanted string) string {
-	matches := func(name string, typ *ast.Type) bool {
-		return source.LooseName(name) == source.LooseName(wanted) && schema.Types[typ.Name()].Kind == ast.Scalar
-	}
-	for _, arg := range f.Arguments {
-		if matches(arg.Name, arg.Type) {
-			return arg.Name
-		}
-	}
-	for _, arg := range f.Arguments {
-		for _, inner := range schema.Types[arg.Type.Name()].Fields {
-			// An id in a filter is one of many ways to match a row, so it is no target.
-			if matches(inner.Name, inner.Type) && !strings.HasSuffix(arg.Type.Name(), "WhereInput") {
-				return arg.Name + "." + inner.Name
-			}
-		}
-	}
-	return ""
+// isRestricted reports whether the app's own directives ask for more than that somebody is signed in.
+func isRestricted(directives ast.DirectiveList) bool {
+	signedIn := []string{"auth", "authenticated", "isauthenticated", "loggedin", "isloggedin", "requireauth", "requiresauth", "authrequired"}
+	return slices.ContainsFunc(ownChecks(directives), func(d *ast.Directive) bool {
+		return len(d.Arguments) > 0 || !slices.Contains(signedIn, source.LooseName(d.Name))
+	})
 }

@@ -1,0 +1,32 @@
+package project
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os/exec"
+	"strings"
+
+	"github.com/canis-graphql/canis/internal/model"
+)
+
+// Build compiles the app. It links nothing, since a package main may hold only the lines for go generate.
+func Build(ctx context.Context, out io.Writer) error {
+	return runSteps(out, step{"building", func() error {
+		err := command{".", []string{"list", "-export", "-f", `{{""}}`, "./..."}}.run(ctx)
+		if err == nil {
+			return nil
+		}
+		if modules := brokenModules(ctx); len(modules) > 0 {
+			return fmt.Errorf("%w\nAdding Canis has raised the versions of some modules, and these must follow:\n\tgo get %s && go mod tidy", err, strings.Join(modules, " "))
+		}
+		return fmt.Errorf("%w\nAdding Canis may have raised your versions of gqlgen and ent. A gqlgen handler needs no mending if site.GraphQL replaces it", err)
+	}})
+}
+
+// brokenModules lists the app's dependencies that do not compile, as go get takes them.
+func brokenModules(ctx context.Context) []string {
+	const format = `{{if and .Module (not .Export)}}{{if not .Module.Main}}{{.Module.Path}}@latest{{end}}{{end}}`
+	listed, _ := exec.CommandContext(ctx, "go", "list", "-e", "-export", "-deps", "-f", format, "./...").Output()
+	return model.Distinct(strings.Fields(string(listed)))
+}
