@@ -25,13 +25,7 @@ const (
 )
 
 func TestTutorial(t *testing.T) {
-	testdb.OnlyInCI(t)
-	for _, program := range []string{"bash", "curl"} {
-		if _, err := exec.LookPath(program); err != nil {
-			testdb.Skip(t, program+" is not installed")
-		}
-	}
-	r := newReader(t)
+	r := newReader(t, "tasks")
 	for _, b := range blocksOf(r.read("../../../docs/tutorial.md")) {
 		r.follow(b)
 	}
@@ -39,14 +33,14 @@ func TestTutorial(t *testing.T) {
 	// The page's outputs could be pasted from an app that enforces nothing, so these stand apart from it.
 	for _, c := range []struct{ user, query, want, never string }{
 		{"cy", `{ organizations { name tasks { title } } }`, `[{"name":"Birch","tasks":[{"title":"Prune"}]}]`, "Acme"},
-		{"cy", `{ nodes(ids: [4294967297, 4294967299]) { ... on Task { title } } }`, `[null,{"title":"Prune"}]`, "Mow"},
-		{"cy", `mutation { updateTask(id: 4294967297, input: {title: "Mine"}) { title } }`, "FORBIDDEN", "Mine"},
+		{"cy", `{ nodes(ids: [8589934593, 8589934595]) { ... on Task { title } } }`, `[null,{"title":"Prune"}]`, "Mow"},
+		{"cy", `mutation { updateTask(id: 8589934593, input: {title: "Mine"}) { title } }`, "FORBIDDEN", "Mine"},
 		{"cy", `mutation { createTask(input: {title: "Mine", organizationID: 1}) { title } }`, "FORBIDDEN", "Mine"},
-		{"ana", `mutation { updateTask(id: 4294967297, input: {organizationID: 2}) { title } }`, "NOT_FOUND", "Mow"},
+		{"ana", `mutation { updateTask(id: 8589934593, input: {organizationID: 2}) { title } }`, "NOT_FOUND", "Mow"},
 		{"ana", `{ tasks { totalCount edges { node { title budget } } } }`, `{"title":"Mow twice","budget":40}`, "Mine"},
 		{"bob", `{ tasks { edges { node { title budget } } } }`, `{"title":"Rake","budget":null}`, "Prune"},
 		{"ana", `mutation { createTask(input: {title: "Dig", budget: 5, organizationID: 1}) { budget organization { name } } }`, `{"budget":5,"organization":{"name":"Acme"}}`, "errors"},
-		{"ana", `mutation { updateTask(id: 4294967298, input: {budget: 26}) { budget } }`, `{"budget":26}`, "errors"},
+		{"ana", `mutation { updateTask(id: 8589934594, input: {budget: 26}) { budget } }`, `{"budget":26}`, "errors"},
 		{"", `{ organizations { name } }`, "UNAUTHENTICATED", "Acme"},
 	} {
 		got := r.run(fmt.Sprintf("ask '%s' '%s'", c.user, c.query))
@@ -58,7 +52,7 @@ func TestTutorial(t *testing.T) {
 		ask := func(id string) string {
 			return strings.ReplaceAll(r.run("ask bob '"+strings.Replace(query, "ID", id, 1)+"'"), id, "ID")
 		}
-		if hidden, missing := ask("4294967299"), ask("4294967399"); hidden != missing {
+		if hidden, missing := ask("8589934595"), ask("8589934695"); hidden != missing {
 			t.Errorf("%s tells a hidden task from a missing one:\n%s%s", query, hidden, missing)
 		}
 	}
@@ -78,21 +72,28 @@ type reader struct {
 	stop      func()
 }
 
-func newReader(t *testing.T) *reader {
+func newReader(t *testing.T, app string) *reader {
+	testdb.OnlyInCI(t)
+	for _, program := range []string{"bash", "curl", "git"} {
+		if _, err := exec.LookPath(program); err != nil {
+			testdb.Skip(t, program+" is not installed")
+		}
+	}
 	r := &reader{T: t, stop: func() {}}
 	checkout := testapp.Checkout()
-	r.folder = testapp.Folder(t, "tutorial")
+	r.folder = testapp.Folder(t, app)
 	t.Cleanup(func() { r.stop() })
-	r.must(os.CopyFS(r.folder, os.DirFS("testdata/tasks")))
+	r.must(os.CopyFS(r.folder, os.DirFS("testdata/"+app)))
 	port, err := testdb.FreePort()
 	r.must(err)
 	r.address = fmt.Sprint("127.0.0.1:", port)
 	r.env = append(os.Environ(), fmt.Sprint("PORT=", port), "GOWORK=off", "no_proxy=127.0.0.1")
+	r.env = append(r.env, "GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_AUTHOR_NAME=reader", "GIT_COMMITTER_NAME=reader", "EMAIL=reader@example.com")
 	r.env = append(r.env, "GOGC=400", "GOFLAGS="+os.Getenv("GOFLAGS")+" -ldflags=-w") // Only for speed.
 
 	// The app exists already, with this checkout's versions as its dependencies. Nothing is fetched after them.
 	requirements := regexp.MustCompile(`(?ms)^require \(.*?^\)\n`).FindAllString(r.read(filepath.Join(checkout, "go.mod")), -1)
-	r.write("go.mod", r.read("testdata/tasks/go.mod")+strings.Join(requirements, "")+fmt.Sprintf("replace %s => %q\n", module, checkout))
+	r.write("go.mod", r.read("testdata/"+app+"/go.mod")+strings.Join(requirements, "")+fmt.Sprintf("replace %s => %q\n", module, checkout))
 	r.write("go.sum", r.read(filepath.Join(checkout, "go.sum")))
 	r.run("go mod download && go mod graph")
 	r.env = append(r.env, "GOPROXY=off", "GONOPROXY=none")

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"example.com/tasks/ent"
+	"example.com/tasks/ent/organizationmember"
 )
 
 // seed fills an empty database. Its sessions can be guessed, so that they can be typed.
@@ -12,12 +13,16 @@ func seed(ctx context.Context, client *ent.Client) {
 	if client.User.Query().ExistX(ctx) {
 		return
 	}
-	for _, name := range []string{"Ana", "Bob", "Cy"} {
+	join := func(name string, organization *ent.Organization, role organizationmember.Role) {
 		id := strings.ToLower(name)
-		client.User.Create().SetName(name).SetEmail(id + "@example.com").SetSession(id).ExecX(ctx)
+		user := client.User.Create().SetName(name).SetEmail(id + "@example.com").SetSession(id).SaveX(ctx)
+		client.OrganizationMember.Create().SetUser(user).SetOrganization(organization).SetRole(role).ExecX(ctx)
 	}
 	acme := client.Organization.Create().SetName("Acme").SaveX(ctx)
 	birch := client.Organization.Create().SetName("Birch").SaveX(ctx)
+	join("Ana", acme, "owner")
+	join("Bob", acme, "member")
+	join("Cy", birch, "owner")
 	client.Task.Create().SetOrganization(acme).SetTitle("Mow").SetBudget(40).ExecX(ctx)
 	client.Task.Create().SetOrganization(acme).SetTitle("Rake").SetBudget(25).ExecX(ctx)
 	client.Task.Create().SetOrganization(birch).SetTitle("Prune").SetBudget(90).ExecX(ctx)
