@@ -9,6 +9,7 @@ import (
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/files"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/source"
 )
 
@@ -27,6 +28,9 @@ type Grant struct {
 }
 
 func (c *Canis) change(ctx context.Context, do func(*change.Change) error) (changed bool, err error) {
+	if request.AwaitsSite(ctx) {
+		ctx = c.AsSystem(ctx)
+	}
 	outcome, err := change.AsViewer(c.onSite(ctx), do)
 	return outcome.Changed(), err
 }

@@ -43,7 +43,7 @@ type Config struct {
 	Attributes map[string]func(context.Context, []access.Ref) (map[access.Ref]access.Attributes, error)
 
 	// Bypass ties an app's own way round ent's privacy rules to the system: an ent call whose context it is true for is the system's.
-	// It is asked for each call, so it must be quick.
+	// It is asked for each call, so it must be quick. It does not count below a sign-in, AsUser or SignIn for whose context it was true already.
 	Bypass func(context.Context) bool
 
 	// DecodeID is for an app whose GraphQL ids are not its tables' own, such as base64 or gid:// ones. It splits each id

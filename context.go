@@ -15,8 +15,8 @@ func (c *Canis) AsSystem(ctx context.Context) context.Context {
 	return c.as(ctx, request.Caller{System: true})
 }
 
-// AsSystem is [Canis.AsSystem] for code that has only a context, as a resolver has. A context that belongs to no request serves only
-// ent, and only while one site of the process guards its tables.
+// AsSystem is [Canis.AsSystem] for code that has only a context, as a resolver has. A context that belongs to no request serves
+// a site's changes, such as [Canis.Sync], and ent, if only one site of the process guards its tables.
 func AsSystem(ctx context.Context) context.Context { return request.AsSystem(ctx) }
 
 // AsUser returns a context whose viewer is the user with an id, under a profile or, for "", their active one.
@@ -33,7 +33,7 @@ func (c *Canis) AsUser(ctx context.Context, id, profile string) context.Context 
 
 func (c *Canis) as(ctx context.Context, caller request.Caller) context.Context {
 	ctx, caller.Request = c.requests.Join(c.onSite(ctx))
-	return request.WithViewer(ctx, request.NewViewer(caller, c.engine))
+	return request.WithCaller(ctx, request.NewViewer(caller, c.engine))
 }
 
 // Permissions returns what the context's viewer may do now. For nobody they are those of the policy's anybody role.

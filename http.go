@@ -78,7 +78,7 @@ func (c *Canis) signIn(r *http.Request) (context.Context, error) {
 	default:
 		return nil, access.Errorf(access.BadUserInput, "Canis-Denied: %s", source.Unknown("value", mode, []string{"errors", "extensions"}))
 	}
-	return request.WithViewer(ctx, request.NewViewer(caller, c.engine)), nil
+	return request.WithCaller(ctx, request.NewViewer(caller, c.engine)), nil
 }
 
 // admit checks a request's credentials, within the limits on its address and its caller.

@@ -30,5 +30,5 @@ func SignIn(ctx context.Context, person Identity) (context.Context, error) {
 	if err != nil || !handover.To(caller) {
 		return ctx, cmp.Or(err, errNotInMutation)
 	}
-	return request.WithViewer(ctx, request.NewViewer(caller, e)), nil
+	return request.WithCaller(ctx, request.NewViewer(caller, e)), nil
 }

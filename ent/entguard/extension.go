@@ -24,19 +24,22 @@ type Extension struct {
 	// CheckWrites makes each write by a viewer need its type's create, update or delete, unless the rule of the mutation has checked
 	// the row or its parent.
 	CheckWrites bool
+	// PublicNodes makes [SchemaHook] open node and nodes to callers who are not signed in. They get what the policy's anybody role may read.
+	PublicNodes bool
 }
 
 // settings carries those to the templates and to SchemaHook.
 type settings struct {
 	Prefix      string
 	CheckWrites bool
+	PublicNodes bool
 }
 
 func (settings) Name() string { return "CanisSettings" }
 
 // Annotations implements entc.Extension.
 func (e Extension) Annotations() []entc.Annotation {
-	return []entc.Annotation{settings{Prefix: e.Prefix, CheckWrites: e.CheckWrites}}
+	return []entc.Annotation{settings{Prefix: e.Prefix, CheckWrites: e.CheckWrites, PublicNodes: e.PublicNodes}}
 }
 
 func settingsOf(g *gen.Graph) settings {

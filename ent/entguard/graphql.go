@@ -81,9 +81,13 @@ func SchemaHook(g *gen.Graph, schema *ast.Schema) error {
 		}
 	}
 	if query := schema.Types["Query"]; query != nil {
+		ofNodes := SignedIn()
+		if settingsOf(g).PublicNodes {
+			ofNodes = Public()
+		}
 		for _, f := range query.Fields {
 			if f.Name == "node" || f.Name == "nodes" {
-				f.Directives = append(f.Directives, directive(SignedIn()))
+				f.Directives = append(f.Directives, directive(ofNodes))
 			}
 			// A denial of one root field should not cost the client the others.
 			f.Type.NonNull = f.Type.NonNull && !slices.ContainsFunc(f.Directives, canDeny)

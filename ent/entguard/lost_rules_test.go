@@ -6,6 +6,7 @@ import (
 
 	"entgo.io/contrib/entgql"
 	"entgo.io/ent"
+	"entgo.io/ent/entc/gen"
 	"entgo.io/ent/schema/edge"
 	"entgo.io/ent/schema/field"
 	"github.com/vektah/gqlparser/v2"
@@ -44,6 +45,24 @@ func TestARuleThatWouldNotReachItsInputFailsGeneration(t *testing.T) {
 		err := entguard.SchemaHook(graph, gqlparser.MustLoadSchema(&ast.Source{Input: "type Chore { cost: Int } " + inputs}))
 		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", inputs, err, want)
+		}
+	}
+}
+
+func TestNodeIsPublicOnlyOnRequest(t *testing.T) {
+	graph, _ := generate(t, Card{with(entguard.Object("card"))})
+	for want, extension := range map[string]entguard.Extension{"signedIn": {}, "public": {PublicNodes: true}} {
+		settings := extension.Annotations()[0]
+		graph.Annotations = gen.Annotations{settings.Name(): settings}
+		schema := gqlparser.MustLoadSchema(&ast.Source{Input: "type Card { id: ID } type Query { node: Card nodes: [Card]! }"})
+		must(t, entguard.SchemaHook(graph, schema))
+		for _, name := range []string{"node", "nodes"} {
+			if rules := schema.Query.Fields.ForName(name).Directives; len(rules) != 1 || rules[0].Name != want {
+				t.Errorf("%s has %v, want @%s", name, rules, want)
+			}
+		}
+		if schema.Types["Card"].Directives.ForName("can") == nil {
+			t.Error("the type has lost its rule")
 		}
 	}
 }

@@ -103,6 +103,9 @@ var refusals = map[string]string{
 			m: Int @can(op: "read", obj: "invoice", target: null) # target must be a string
 			n: Int @can(op: read, obj: "invoice") # op must be a string
 			o: Int @can(op: "read", obj: "invoice", on: "site") # "on"
+			p: Int @can(op: "read", obj: "invoice", target: "request.tenant") # "tenant"
+			q(id: ID): Int @can(op: "read", obj: "invoice", target: "viewer | $id") # last
+			r(id: ID): Int @can(op: "read", obj: "invoice", target: "$id | viewer")
 			loose(input: Loose): Int @signedIn
 		}`,
 	"non-null": `

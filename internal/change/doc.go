@@ -9,7 +9,8 @@
 //   - put_objects.go, tree.go, put_grants.go: the writing that those share with an import.
 //   - owners.go, owner_search.go: the last owner stays.
 //   - app_write.go: an app's write to its own tables, from top to bottom in [WriteApp]. app_locks.go has its locks,
-//     app_follow.go and app_grants.go what follows from it, and app_mirror.go the copies of its users, organizations and teams.
+//     app_follow.go, app_grants.go, app_roles.go and app_memberships.go what follows from it, and app_mirror.go the copies of
+//     its users, organizations and teams.
 //   - sign_in.go, sign_in_links.go, sign_in_tokens.go: a user's first sign-in, sign-in links, and API tokens.
 //   - viewings.go, erase.go: viewing as another user, and erasing a person, for which package erasure edits the log.
 //   - import.go, rename.go, prune.go: what only the system does.

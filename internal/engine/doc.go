@@ -5,6 +5,7 @@
 //
 //   - permissions.go: a subject's permissions, from the grants that live_grants.go reads. standing.go caches them
 //     where an app's tables hold access, narrow.go limits them for a token, and authority.go reads them for a change.
+//     required.go drops the grants that lack a required membership.
 //   - variables.go: the time, the user's attributes and the request values that go with those.
 //   - paths.go: where objects lie. deleted.go hides an app's soft-deleted rows.
 //   - evaluator.go, loaded_facts.go: judging by a rule, with the facts that it asks for. colleagues.go finds the

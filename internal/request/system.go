@@ -7,7 +7,10 @@ import (
 	"github.com/canis-graphql/canis/internal/model/app"
 )
 
-type systemKey struct{}
+type (
+	systemKey      struct{}
+	spentBypassKey struct{}
+)
 
 // AsSystem returns a context whose viewer is the system. If the context has no site, an ent call in it looks for one.
 func AsSystem(ctx context.Context) context.Context {
@@ -18,16 +21,30 @@ func AsSystem(ctx context.Context) context.Context {
 	return WithViewer(ctx, NewViewer(Caller{System: true, Request: current}, e))
 }
 
+// AwaitsSite reports whether a context is the system's, by [AsSystem], on a site that is yet to be named.
+func AwaitsSite(ctx context.Context) bool {
+	return ctx.Value(systemKey{}) != nil && ViewerOf(ctx) == nil
+}
+
+// WithCaller is [WithViewer] for a viewer whom a sign-in or the app has named. If the context is in the app's bypass already,
+// the viewer wins, and the bypass counts no more below it.
+func WithCaller(ctx context.Context, v *Viewer) context.Context {
+	if current := From(ctx); current != nil && !v.System && current.site.Bypass != nil && current.site.Bypass(ctx) {
+		ctx = context.WithValue(ctx, spentBypassKey{}, true)
+	}
+	return WithViewer(ctx, v)
+}
+
 // ForTable returns the context in which an ent call on a table is made. That is the system's if the app has said so.
 func ForTable(ctx context.Context, table string) context.Context {
 	v := ViewerOf(ctx)
 	if current := From(ctx); current != nil {
-		if bypass := current.site.Bypass; bypass != nil && (v == nil || !v.System) && bypass(ctx) {
+		if bypass := current.site.Bypass; bypass != nil && (v == nil || !v.System) && bypass(ctx) && ctx.Value(spentBypassKey{}) == nil {
 			return AsSystem(ctx)
 		}
 		return ctx
 	}
-	if site := onlySiteWith(table); v == nil && site != nil && (ctx.Value(systemKey{}) != nil || site.Bypass != nil && site.Bypass(ctx)) {
+	if site := onlySiteWith(table); v == nil && site != nil && (AwaitsSite(ctx) || site.Bypass != nil && site.Bypass(ctx)) {
 		return site.AsSystem(ctx)
 	}
 	return ctx

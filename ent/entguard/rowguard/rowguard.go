@@ -52,7 +52,7 @@ type scope struct {
 }
 
 var (
-	errNoViewer = fmt.Errorf("%w: this ent call has no viewer; use the request's context, or canis.AsSystem",
+	errNoViewer = fmt.Errorf("%w: this ent call has no viewer; use the request's context, or canis.AsSystem; if several sites are open, the AsSystem of one",
 		access.Errorf(access.Internal, "internal error"))
 	errNoEntities = fmt.Errorf("%w: Canis was opened without this ent schema; set Config.Entities to ent.CanisEntities",
 		access.Errorf(access.Internal, "internal error"))

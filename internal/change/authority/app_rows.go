@@ -11,8 +11,8 @@ import (
 	"github.com/canis-graphql/canis/internal/rule"
 )
 
-// Whether an actor may create or change one of the app's own rows is for the app's directives to say. A move, a soft deletion,
-// and all that touches a built-in type, is ours. Each check here is asked of an authority that was read before the write.
+// These checks hold whether or not the app has checked writes, which are in app_needs.go: a move, a soft deletion,
+// and all that touches a built-in type. Each check here is asked of an authority that was read before the write.
 
 // Difference is what an app's write has done to the rows that were watched, and the rows that it has created.
 type Difference struct {

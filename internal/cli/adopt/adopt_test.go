@@ -162,7 +162,7 @@ func TestGuessesForTheTracker(t *testing.T) {
 	g.has("ticket: # guess: the parent\n    parent: project\n    operations: [read, create, update, delete, close]\n    attributes: {owner: user, assignee: user}\n",
 		"owner: [{creating: true, to: $subject}] # guess", "assignee: any # guess", "profile: {parent: user,",
 		`entguard.Object("organization").NameFrom("name").SoftDelete("deleted_at"),`, "suspended gives nothing", "// Perhaps add .Required()",
-		`entguard.Link("user", "workspace").RoleFrom("role", map[string]string{"owner": "owner", "member": "member", "guest": "guest"}),`,
+		`entguard.Link("user", "workspace").RoleFrom("role", map[string]string{"owner": "owner", "member": "member", "guest": "guest", "contractor": "contractor"}),`,
 		`entguard.Object("team").Parent("workspace").NameFrom("name").SoftDelete("deleted_at").Members("users"),`)
 	g.asks("Query.trash", "@signedIn")
 	g.asks("type Stats", "@signedIn")

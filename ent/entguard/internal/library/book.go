@@ -8,6 +8,7 @@ import (
 
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/book"
 )
 
@@ -32,11 +33,13 @@ type Book struct {
 type BookEdges struct {
 	// Shelves holds the value of the shelves edge.
 	Shelves []*Shelf `json:"shelves,omitempty"`
+	// Borrowers holds the value of the borrowers edge.
+	Borrowers []*Shelf `json:"borrowers,omitempty"`
 	// Notes holds the value of the notes edge.
 	Notes []*Note `json:"notes,omitempty"`
 	// loadedTypes holds the information for reporting if a
 	// type was loaded (or requested) in eager-loading or not.
-	loadedTypes [2]bool
+	loadedTypes [3]bool
 }
 
 // ShelvesOrErr returns the Shelves value or an error if the edge
@@ -48,10 +51,19 @@ func (e BookEdges) ShelvesOrErr() ([]*Shelf, error) {
 	return nil, &NotLoadedError{edge: "shelves"}
 }
 
+// BorrowersOrErr returns the Borrowers value or an error if the edge
+// was not loaded in eager-loading.
+func (e BookEdges) BorrowersOrErr() ([]*Shelf, error) {
+	if e.loadedTypes[1] {
+		return e.Borrowers, nil
+	}
+	return nil, &NotLoadedError{edge: "borrowers"}
+}
+
 // NotesOrErr returns the Notes value or an error if the edge
 // was not loaded in eager-loading.
 func (e BookEdges) NotesOrErr() ([]*Note, error) {
-	if e.loadedTypes[1] {
+	if e.loadedTypes[2] {
 		return e.Notes, nil
 	}
 	return nil, &NotLoadedError{edge: "notes"}
@@ -121,6 +133,11 @@ func (_m *Book) Value(name string) (ent.Value, error) {
 // QueryShelves queries the "shelves" edge of the Book entity.
 func (_m *Book) QueryShelves() *ShelfQuery {
 	return NewBookClient(_m.config).QueryShelves(_m)
+}
+
+// QueryBorrowers queries the "borrowers" edge of the Book entity.
+func (_m *Book) QueryBorrowers() *ShelfQuery {
+	return NewBookClient(_m.config).QueryBorrowers(_m)
 }
 
 // QueryNotes queries the "notes" edge of the Book entity.

@@ -10,6 +10,7 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/book"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/note"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/shelf"
@@ -79,6 +80,21 @@ func (_c *BookCreate) AddShelves(v ...*Shelf) *BookCreate {
 		ids[i] = v[i].ID
 	}
 	return _c.AddShelfIDs(ids...)
+}
+
+// AddBorrowerIDs adds the "borrowers" edge to the Shelf entity by IDs.
+func (_c *BookCreate) AddBorrowerIDs(ids ...int) *BookCreate {
+	_c.mutation.AddBorrowerIDs(ids...)
+	return _c
+}
+
+// AddBorrowers adds the "borrowers" edges to the Shelf entity.
+func (_c *BookCreate) AddBorrowers(v ...*Shelf) *BookCreate {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _c.AddBorrowerIDs(ids...)
 }
 
 // AddNoteIDs adds the "notes" edge to the Note entity by IDs.
@@ -187,6 +203,22 @@ func (_c *BookCreate) createSpec() (*Book, *sqlgraph.CreateSpec) {
 			Inverse: true,
 			Table:   book.ShelvesTable,
 			Columns: book.ShelvesPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(shelf.FieldID, field.TypeInt),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges = append(_spec.Edges, edge)
+	}
+	if nodes := _c.mutation.BorrowersIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: true,
+			Table:   book.BorrowersTable,
+			Columns: book.BorrowersPrimaryKey,
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(shelf.FieldID, field.TypeInt),

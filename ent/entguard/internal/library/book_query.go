@@ -12,6 +12,7 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/book"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/note"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/predicate"
@@ -22,13 +23,14 @@ import (
 // BookQuery is the builder for querying Book entities.
 type BookQuery struct {
 	config
-	ctx         *QueryContext
-	order       []book.OrderOption
-	inters      []Interceptor
-	predicates  []predicate.Book
-	withShelves *ShelfQuery
-	withNotes   *NoteQuery
-	modifiers   []func(*sql.Selector)
+	ctx           *QueryContext
+	order         []book.OrderOption
+	inters        []Interceptor
+	predicates    []predicate.Book
+	withShelves   *ShelfQuery
+	withBorrowers *ShelfQuery
+	withNotes     *NoteQuery
+	modifiers     []func(*sql.Selector)
 	// intermediate query (i.e. traversal path).
 	sql  *sql.Selector
 	path func(context.Context) (*sql.Selector, error)
@@ -80,6 +82,28 @@ func (_q *BookQuery) QueryShelves() *ShelfQuery {
 			sqlgraph.From(book.Table, book.FieldID, selector),
 			sqlgraph.To(shelf.Table, shelf.FieldID),
 			sqlgraph.Edge(sqlgraph.M2M, true, book.ShelvesTable, book.ShelvesPrimaryKey...),
+		)
+		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
+		return fromU, nil
+	}
+	return query
+}
+
+// QueryBorrowers chains the current query on the "borrowers" edge.
+func (_q *BookQuery) QueryBorrowers() *ShelfQuery {
+	query := (&ShelfClient{config: _q.config}).Query()
+	query.path = func(ctx context.Context) (fromU *sql.Selector, err error) {
+		if err := _q.prepareQuery(ctx); err != nil {
+			return nil, err
+		}
+		selector := _q.sqlQuery(ctx)
+		if err := selector.Err(); err != nil {
+			return nil, err
+		}
+		step := sqlgraph.NewStep(
+			sqlgraph.From(book.Table, book.FieldID, selector),
+			sqlgraph.To(shelf.Table, shelf.FieldID),
+			sqlgraph.Edge(sqlgraph.M2M, true, book.BorrowersTable, book.BorrowersPrimaryKey...),
 		)
 		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
 		return fromU, nil
@@ -296,13 +320,14 @@ func (_q *BookQuery) Clone() *BookQuery {
 		return nil
 	}
 	return &BookQuery{
-		config:      _q.config,
-		ctx:         _q.ctx.Clone(),
-		order:       append([]book.OrderOption{}, _q.order...),
-		inters:      append([]Interceptor{}, _q.inters...),
-		predicates:  append([]predicate.Book{}, _q.predicates...),
-		withShelves: _q.withShelves.Clone(),
-		withNotes:   _q.withNotes.Clone(),
+		config:        _q.config,
+		ctx:           _q.ctx.Clone(),
+		order:         append([]book.OrderOption{}, _q.order...),
+		inters:        append([]Interceptor{}, _q.inters...),
+		predicates:    append([]predicate.Book{}, _q.predicates...),
+		withShelves:   _q.withShelves.Clone(),
+		withBorrowers: _q.withBorrowers.Clone(),
+		withNotes:     _q.withNotes.Clone(),
 		// clone intermediate query.
 		sql:       _q.sql.Clone(),
 		path:      _q.path,
@@ -318,6 +343,17 @@ func (_q *BookQuery) WithShelves(opts ...func(*ShelfQuery)) *BookQuery {
 		opt(query)
 	}
 	_q.withShelves = query
+	return _q
+}
+
+// WithBorrowers tells the query-builder to eager-load the nodes that are connected to
+// the "borrowers" edge. The optional arguments are used to configure the query builder of the edge.
+func (_q *BookQuery) WithBorrowers(opts ...func(*ShelfQuery)) *BookQuery {
+	query := (&ShelfClient{config: _q.config}).Query()
+	for _, opt := range opts {
+		opt(query)
+	}
+	_q.withBorrowers = query
 	return _q
 }
 
@@ -410,8 +446,9 @@ func (_q *BookQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Book, e
 	var (
 		nodes       = []*Book{}
 		_spec       = _q.querySpec()
-		loadedTypes = [2]bool{
+		loadedTypes = [3]bool{
 			_q.withShelves != nil,
+			_q.withBorrowers != nil,
 			_q.withNotes != nil,
 		}
 	)
@@ -440,6 +477,13 @@ func (_q *BookQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Book, e
 		if err := _q.loadShelves(ctx, query, nodes,
 			func(n *Book) { n.Edges.Shelves = []*Shelf{} },
 			func(n *Book, e *Shelf) { n.Edges.Shelves = append(n.Edges.Shelves, e) }); err != nil {
+			return nil, err
+		}
+	}
+	if query := _q.withBorrowers; query != nil {
+		if err := _q.loadBorrowers(ctx, query, nodes,
+			func(n *Book) { n.Edges.Borrowers = []*Shelf{} },
+			func(n *Book, e *Shelf) { n.Edges.Borrowers = append(n.Edges.Borrowers, e) }); err != nil {
 			return nil, err
 		}
 	}
@@ -507,6 +551,67 @@ func (_q *BookQuery) loadShelves(ctx context.Context, query *ShelfQuery, nodes [
 		nodes, ok := nids[n.ID]
 		if !ok {
 			return fmt.Errorf(`unexpected "shelves" node returned %v`, n.ID)
+		}
+		for kn := range nodes {
+			assign(kn, n)
+		}
+	}
+	return nil
+}
+func (_q *BookQuery) loadBorrowers(ctx context.Context, query *ShelfQuery, nodes []*Book, init func(*Book), assign func(*Book, *Shelf)) error {
+	edgeIDs := make([]driver.Value, len(nodes))
+	byID := make(map[int]*Book)
+	nids := make(map[int]map[*Book]struct{})
+	for i, node := range nodes {
+		edgeIDs[i] = node.ID
+		byID[node.ID] = node
+		if init != nil {
+			init(node)
+		}
+	}
+	query.Where(func(s *sql.Selector) {
+		joinT := sql.Table(book.BorrowersTable)
+		s.Join(joinT).On(s.C(shelf.FieldID), joinT.C(book.BorrowersPrimaryKey[0]))
+		s.Where(sql.InValues(joinT.C(book.BorrowersPrimaryKey[1]), edgeIDs...))
+		columns := s.SelectedColumns()
+		s.Select(joinT.C(book.BorrowersPrimaryKey[1]))
+		s.AppendSelect(columns...)
+		s.SetDistinct(false)
+	})
+	if err := query.prepareQuery(ctx); err != nil {
+		return err
+	}
+	qr := QuerierFunc(func(ctx context.Context, q Query) (Value, error) {
+		return query.sqlAll(ctx, func(_ context.Context, spec *sqlgraph.QuerySpec) {
+			assign := spec.Assign
+			values := spec.ScanValues
+			spec.ScanValues = func(columns []string) ([]any, error) {
+				values, err := values(columns[1:])
+				if err != nil {
+					return nil, err
+				}
+				return append([]any{new(sql.NullInt64)}, values...), nil
+			}
+			spec.Assign = func(columns []string, values []any) error {
+				outValue := int(values[0].(*sql.NullInt64).Int64)
+				inValue := int(values[1].(*sql.NullInt64).Int64)
+				if nids[inValue] == nil {
+					nids[inValue] = map[*Book]struct{}{byID[outValue]: {}}
+					return assign(columns[1:], values[1:])
+				}
+				nids[inValue][byID[outValue]] = struct{}{}
+				return nil
+			}
+		})
+	})
+	neighbors, err := withInterceptors[[]*Shelf](ctx, query, qr, query.inters)
+	if err != nil {
+		return err
+	}
+	for _, n := range neighbors {
+		nodes, ok := nids[n.ID]
+		if !ok {
+			return fmt.Errorf(`unexpected "borrowers" node returned %v`, n.ID)
 		}
 		for kn := range nodes {
 			assign(kn, n)

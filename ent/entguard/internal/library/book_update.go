@@ -10,6 +10,7 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/book"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/note"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/predicate"
@@ -107,6 +108,21 @@ func (_u *BookUpdate) AddShelves(v ...*Shelf) *BookUpdate {
 	return _u.AddShelfIDs(ids...)
 }
 
+// AddBorrowerIDs adds the "borrowers" edge to the Shelf entity by IDs.
+func (_u *BookUpdate) AddBorrowerIDs(ids ...int) *BookUpdate {
+	_u.mutation.AddBorrowerIDs(ids...)
+	return _u
+}
+
+// AddBorrowers adds the "borrowers" edges to the Shelf entity.
+func (_u *BookUpdate) AddBorrowers(v ...*Shelf) *BookUpdate {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddBorrowerIDs(ids...)
+}
+
 // AddNoteIDs adds the "notes" edge to the Note entity by IDs.
 func (_u *BookUpdate) AddNoteIDs(ids ...int) *BookUpdate {
 	_u.mutation.AddNoteIDs(ids...)
@@ -146,6 +162,27 @@ func (_u *BookUpdate) RemoveShelves(v ...*Shelf) *BookUpdate {
 		ids[i] = v[i].ID
 	}
 	return _u.RemoveShelfIDs(ids...)
+}
+
+// ClearBorrowers clears all "borrowers" edges to the Shelf entity.
+func (_u *BookUpdate) ClearBorrowers() *BookUpdate {
+	_u.mutation.ClearBorrowers()
+	return _u
+}
+
+// RemoveBorrowerIDs removes the "borrowers" edge to Shelf entities by IDs.
+func (_u *BookUpdate) RemoveBorrowerIDs(ids ...int) *BookUpdate {
+	_u.mutation.RemoveBorrowerIDs(ids...)
+	return _u
+}
+
+// RemoveBorrowers removes "borrowers" edges to Shelf entities.
+func (_u *BookUpdate) RemoveBorrowers(v ...*Shelf) *BookUpdate {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveBorrowerIDs(ids...)
 }
 
 // ClearNotes clears all "notes" edges to the Note entity.
@@ -264,6 +301,51 @@ func (_u *BookUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			Inverse: true,
 			Table:   book.ShelvesTable,
 			Columns: book.ShelvesPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(shelf.FieldID, field.TypeInt),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.BorrowersCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: true,
+			Table:   book.BorrowersTable,
+			Columns: book.BorrowersPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(shelf.FieldID, field.TypeInt),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedBorrowersIDs(); len(nodes) > 0 && !_u.mutation.BorrowersCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: true,
+			Table:   book.BorrowersTable,
+			Columns: book.BorrowersPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(shelf.FieldID, field.TypeInt),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.BorrowersIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: true,
+			Table:   book.BorrowersTable,
+			Columns: book.BorrowersPrimaryKey,
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(shelf.FieldID, field.TypeInt),
@@ -417,6 +499,21 @@ func (_u *BookUpdateOne) AddShelves(v ...*Shelf) *BookUpdateOne {
 	return _u.AddShelfIDs(ids...)
 }
 
+// AddBorrowerIDs adds the "borrowers" edge to the Shelf entity by IDs.
+func (_u *BookUpdateOne) AddBorrowerIDs(ids ...int) *BookUpdateOne {
+	_u.mutation.AddBorrowerIDs(ids...)
+	return _u
+}
+
+// AddBorrowers adds the "borrowers" edges to the Shelf entity.
+func (_u *BookUpdateOne) AddBorrowers(v ...*Shelf) *BookUpdateOne {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddBorrowerIDs(ids...)
+}
+
 // AddNoteIDs adds the "notes" edge to the Note entity by IDs.
 func (_u *BookUpdateOne) AddNoteIDs(ids ...int) *BookUpdateOne {
 	_u.mutation.AddNoteIDs(ids...)
@@ -456,6 +553,27 @@ func (_u *BookUpdateOne) RemoveShelves(v ...*Shelf) *BookUpdateOne {
 		ids[i] = v[i].ID
 	}
 	return _u.RemoveShelfIDs(ids...)
+}
+
+// ClearBorrowers clears all "borrowers" edges to the Shelf entity.
+func (_u *BookUpdateOne) ClearBorrowers() *BookUpdateOne {
+	_u.mutation.ClearBorrowers()
+	return _u
+}
+
+// RemoveBorrowerIDs removes the "borrowers" edge to Shelf entities by IDs.
+func (_u *BookUpdateOne) RemoveBorrowerIDs(ids ...int) *BookUpdateOne {
+	_u.mutation.RemoveBorrowerIDs(ids...)
+	return _u
+}
+
+// RemoveBorrowers removes "borrowers" edges to Shelf entities.
+func (_u *BookUpdateOne) RemoveBorrowers(v ...*Shelf) *BookUpdateOne {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveBorrowerIDs(ids...)
 }
 
 // ClearNotes clears all "notes" edges to the Note entity.
@@ -604,6 +722,51 @@ func (_u *BookUpdateOne) sqlSave(ctx context.Context) (_node *Book, err error) {
 			Inverse: true,
 			Table:   book.ShelvesTable,
 			Columns: book.ShelvesPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(shelf.FieldID, field.TypeInt),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.BorrowersCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: true,
+			Table:   book.BorrowersTable,
+			Columns: book.BorrowersPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(shelf.FieldID, field.TypeInt),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedBorrowersIDs(); len(nodes) > 0 && !_u.mutation.BorrowersCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: true,
+			Table:   book.BorrowersTable,
+			Columns: book.BorrowersPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(shelf.FieldID, field.TypeInt),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.BorrowersIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: true,
+			Table:   book.BorrowersTable,
+			Columns: book.BorrowersPrimaryKey,
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(shelf.FieldID, field.TypeInt),

@@ -7,6 +7,7 @@ import (
 
 	"entgo.io/ent/dialect"
 	"entgo.io/ent/dialect/sql"
+
 	"github.com/canis-graphql/canis/access"
 	canisuser "github.com/canis-graphql/canis/ent/entguard/internal/library/user"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
@@ -22,6 +23,10 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema
 			EdgeRules: []rowguard.EdgeRule{
 				{
 					Name: "shelves", Table: "shelf_books", Column: "book_id", Own: false,
+					Permission: "shelf.update", OnFar: true, Refers: true,
+				},
+				{
+					Name: "borrowers", Table: "loans", Column: "book_id", Own: false,
 					Permission: "shelf.update", OnFar: true, Refers: true,
 				},
 				{
@@ -52,6 +57,20 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema
 			NameColumn: "name",
 			Marks: []rowguard.Mark{
 				{Column: rowguard.Column{Name: "deleted", Kind: "bool"}, Live: []string{"false"}, OrNull: true},
+			},
+		},
+		{
+			Name: "loans", Type: "", Read: "",
+			ID: rowguard.Column{Name: "id", Kind: "int"},
+			EdgeRules: []rowguard.EdgeRule{
+				{
+					Name: "", Table: "loans", Column: "shelf_id", Own: true,
+					Permission: "shelf.update", OnFar: true, Refers: true,
+				},
+			},
+			Ends: []rowguard.Parent{
+				{Column: rowguard.Column{Name: "shelf_id", Kind: "int"}, Type: "shelf"},
+				{Column: rowguard.Column{Name: "book_id", Kind: "int"}, Type: "book"},
 			},
 		},
 		{
@@ -116,6 +135,10 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema
 					Name: "", Table: "shelf_books", Column: "shelf_id", Own: false,
 					Permission: "shelf.update", OnFar: false, Refers: true,
 				},
+				{
+					Name: "", Table: "loans", Column: "shelf_id", Own: false,
+					Permission: "shelf.update", OnFar: false, Refers: true,
+				},
 			},
 			Parents: []rowguard.Parent{
 				{Column: rowguard.Column{Name: "shelf_user", Kind: "int"}, Type: "user"},
@@ -148,6 +171,8 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema
 	},
 	ForeignKeys: []rowguard.ForeignKey{
 		{Table: "flags", Column: "user_flags", To: "users", Cascades: true},
+		{Table: "loans", Column: "shelf_id", To: "shelves", Cascades: true},
+		{Table: "loans", Column: "book_id", To: "books", Cascades: true},
 		{Table: "memberships", Column: "membership_user", To: "users", Cascades: true},
 		{Table: "memberships", Column: "membership_club", To: "clubs", Cascades: true},
 		{Table: "memberships", Column: "membership_office", To: "offices", Cascades: false},
@@ -199,6 +224,10 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema
 		Link:   "settings", Key: "id", Many: false,
 		OfChild: true, From: "shelf_settings",
 	}.OneOf("public", "private"),
+	rowguard.Attribute{
+		Table: "shelves", Name: "number",
+		Column: rowguard.Column{Name: "id", Kind: "int"},
+	},
 ),
 	rowguard.Grants{
 		Table:      "memberships",
@@ -335,6 +364,16 @@ func (_m *Group) AccessPath() access.Path {
 // ViewerAccess resolves the field viewerAccess.
 func (*Group) ViewerAccess(ctx context.Context) (*guard.ViewerAccess, error) {
 	return guard.WithViewerAccess{}.ViewerAccess(ctx)
+}
+
+// AccessPath names the link's target, for the guard.
+func (_m *Loan) AccessPath() access.Path {
+	return rowguard.Path(rowguard.Ref("book", _m.BookID))
+}
+
+// CanisSubject names the link's other end, and says whether links are grants, for the guard.
+func (_m *Loan) CanisSubject() (access.Ref, bool) {
+	return rowguard.Ref("shelf", _m.ShelfID), false
 }
 
 // AccessPath names the link's target, for the guard.

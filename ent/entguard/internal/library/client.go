@@ -15,10 +15,12 @@ import (
 	"entgo.io/ent/dialect"
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/book"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/club"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/flags"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/group"
+	"github.com/canis-graphql/canis/ent/entguard/internal/library/loan"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/membership"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/note"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/office"
@@ -43,6 +45,8 @@ type Client struct {
 	Flags *FlagsClient
 	// Group is the client for interacting with the Group builders.
 	Group *GroupClient
+	// Loan is the client for interacting with the Loan builders.
+	Loan *LoanClient
 	// Membership is the client for interacting with the Membership builders.
 	Membership *MembershipClient
 	// Note is the client for interacting with the Note builders.
@@ -76,6 +80,7 @@ func (c *Client) init() {
 	c.Club = NewClubClient(c.config)
 	c.Flags = NewFlagsClient(c.config)
 	c.Group = NewGroupClient(c.config)
+	c.Loan = NewLoanClient(c.config)
 	c.Membership = NewMembershipClient(c.config)
 	c.Note = NewNoteClient(c.config)
 	c.Office = NewOfficeClient(c.config)
@@ -112,6 +117,7 @@ func newConfig(opts ...Option) config {
 	cfg.inters.Club = append(cfg.inters.Club, canisReady("clubs"))
 	cfg.inters.Flags = append(cfg.inters.Flags, canisReady("flags"))
 	cfg.inters.Group = append(cfg.inters.Group, canisReady("groups"))
+	cfg.inters.Loan = append(cfg.inters.Loan, canisReady("loans"))
 	cfg.inters.Membership = append(cfg.inters.Membership, canisReady("memberships"))
 	cfg.inters.Note = append(cfg.inters.Note, canisReady("notes"))
 	cfg.inters.Office = append(cfg.inters.Office, canisReady("offices"))
@@ -194,6 +200,7 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		Club:       NewClubClient(cfg),
 		Flags:      NewFlagsClient(cfg),
 		Group:      NewGroupClient(cfg),
+		Loan:       NewLoanClient(cfg),
 		Membership: NewMembershipClient(cfg),
 		Note:       NewNoteClient(cfg),
 		Office:     NewOfficeClient(cfg),
@@ -226,6 +233,7 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		Club:       NewClubClient(cfg),
 		Flags:      NewFlagsClient(cfg),
 		Group:      NewGroupClient(cfg),
+		Loan:       NewLoanClient(cfg),
 		Membership: NewMembershipClient(cfg),
 		Note:       NewNoteClient(cfg),
 		Office:     NewOfficeClient(cfg),
@@ -264,8 +272,8 @@ func (c *Client) Close() error {
 // In order to add hooks to a specific client, call: `client.Node.Use(...)`.
 func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
-		c.Book, c.Club, c.Flags, c.Group, c.Membership, c.Note, c.Office, c.Right,
-		c.Role, c.Settings, c.Shelf, c.Team, c.User,
+		c.Book, c.Club, c.Flags, c.Group, c.Loan, c.Membership, c.Note, c.Office,
+		c.Right, c.Role, c.Settings, c.Shelf, c.Team, c.User,
 	} {
 		n.Use(hooks...)
 	}
@@ -275,8 +283,8 @@ func (c *Client) Use(hooks ...Hook) {
 // In order to add interceptors to a specific client, call: `client.Node.Intercept(...)`.
 func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
-		c.Book, c.Club, c.Flags, c.Group, c.Membership, c.Note, c.Office, c.Right,
-		c.Role, c.Settings, c.Shelf, c.Team, c.User,
+		c.Book, c.Club, c.Flags, c.Group, c.Loan, c.Membership, c.Note, c.Office,
+		c.Right, c.Role, c.Settings, c.Shelf, c.Team, c.User,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -293,6 +301,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.Flags.mutate(ctx, m)
 	case *GroupMutation:
 		return c.Group.mutate(ctx, m)
+	case *LoanMutation:
+		return c.Loan.mutate(ctx, m)
 	case *MembershipMutation:
 		return c.Membership.mutate(ctx, m)
 	case *NoteMutation:
@@ -433,6 +443,22 @@ func (c *BookClient) QueryShelves(_m *Book) *ShelfQuery {
 			sqlgraph.From(book.Table, book.FieldID, id),
 			sqlgraph.To(shelf.Table, shelf.FieldID),
 			sqlgraph.Edge(sqlgraph.M2M, true, book.ShelvesTable, book.ShelvesPrimaryKey...),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryBorrowers queries the borrowers edge of a Book.
+func (c *BookClient) QueryBorrowers(_m *Book) *ShelfQuery {
+	query := (&ShelfClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(book.Table, book.FieldID, id),
+			sqlgraph.To(shelf.Table, shelf.FieldID),
+			sqlgraph.Edge(sqlgraph.M2M, true, book.BorrowersTable, book.BorrowersPrimaryKey...),
 		)
 		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
 		return fromV, nil
@@ -941,6 +967,171 @@ func (c *GroupClient) mutate(ctx context.Context, m *GroupMutation) (Value, erro
 		return (&GroupDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("library: unknown Group mutation op: %q", m.Op())
+	}
+}
+
+// LoanClient is a client for the Loan schema.
+type LoanClient struct {
+	config
+}
+
+// NewLoanClient returns a client for the Loan from the given config.
+func NewLoanClient(c config) *LoanClient {
+	return &LoanClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `loan.Hooks(f(g(h())))`.
+func (c *LoanClient) Use(hooks ...Hook) {
+	c.hooks.Loan = append(c.hooks.Loan, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `loan.Intercept(f(g(h())))`.
+func (c *LoanClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Loan = append(c.inters.Loan, interceptors...)
+}
+
+// Create returns a builder for creating a Loan entity.
+func (c *LoanClient) Create() *LoanCreate {
+	mutation := newLoanMutation(c.config, OpCreate)
+	return &LoanCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Loan entities.
+func (c *LoanClient) CreateBulk(builders ...*LoanCreate) *LoanCreateBulk {
+	return &LoanCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *LoanClient) MapCreateBulk(slice any, setFunc func(*LoanCreate, int)) *LoanCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &LoanCreateBulk{err: fmt.Errorf("calling to LoanClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*LoanCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &LoanCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Loan.
+func (c *LoanClient) Update() *LoanUpdate {
+	mutation := newLoanMutation(c.config, OpUpdate)
+	return &LoanUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *LoanClient) UpdateOne(_m *Loan) *LoanUpdateOne {
+	mutation := newLoanMutation(c.config, OpUpdateOne, withLoan(_m))
+	return &LoanUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *LoanClient) UpdateOneID(id int) *LoanUpdateOne {
+	mutation := newLoanMutation(c.config, OpUpdateOne, withLoanID(id))
+	return &LoanUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Loan.
+func (c *LoanClient) Delete() *LoanDelete {
+	mutation := newLoanMutation(c.config, OpDelete)
+	return &LoanDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *LoanClient) DeleteOne(_m *Loan) *LoanDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *LoanClient) DeleteOneID(id int) *LoanDeleteOne {
+	builder := c.Delete().Where(loan.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &LoanDeleteOne{builder}
+}
+
+// Query returns a query builder for Loan.
+func (c *LoanClient) Query() *LoanQuery {
+	return &LoanQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeLoan},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Loan entity by its id.
+func (c *LoanClient) Get(ctx context.Context, id int) (*Loan, error) {
+	return c.Query().Where(loan.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *LoanClient) GetX(ctx context.Context, id int) *Loan {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryShelf queries the shelf edge of a Loan.
+func (c *LoanClient) QueryShelf(_m *Loan) *ShelfQuery {
+	query := (&ShelfClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(loan.Table, loan.FieldID, id),
+			sqlgraph.To(shelf.Table, shelf.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, loan.ShelfTable, loan.ShelfColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryBook queries the book edge of a Loan.
+func (c *LoanClient) QueryBook(_m *Loan) *BookQuery {
+	query := (&BookClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(loan.Table, loan.FieldID, id),
+			sqlgraph.To(book.Table, book.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, loan.BookTable, loan.BookColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *LoanClient) Hooks() []Hook {
+	return c.hooks.Loan
+}
+
+// Interceptors returns the client interceptors.
+func (c *LoanClient) Interceptors() []Interceptor {
+	return c.inters.Loan
+}
+
+func (c *LoanClient) mutate(ctx context.Context, m *LoanMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&LoanCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&LoanUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&LoanUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&LoanDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("library: unknown Loan mutation op: %q", m.Op())
 	}
 }
 
@@ -2058,6 +2249,22 @@ func (c *ShelfClient) QueryBooks(_m *Shelf) *BookQuery {
 	return query
 }
 
+// QueryBorrowed queries the borrowed edge of a Shelf.
+func (c *ShelfClient) QueryBorrowed(_m *Shelf) *BookQuery {
+	query := (&BookClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(shelf.Table, shelf.FieldID, id),
+			sqlgraph.To(book.Table, book.FieldID),
+			sqlgraph.Edge(sqlgraph.M2M, false, shelf.BorrowedTable, shelf.BorrowedPrimaryKey...),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
 // QuerySettings queries the settings edge of a Shelf.
 func (c *ShelfClient) QuerySettings(_m *Shelf) *SettingsQuery {
 	query := (&SettingsClient{config: c.config}).Query()
@@ -2067,6 +2274,22 @@ func (c *ShelfClient) QuerySettings(_m *Shelf) *SettingsQuery {
 			sqlgraph.From(shelf.Table, shelf.FieldID, id),
 			sqlgraph.To(settings.Table, settings.FieldID),
 			sqlgraph.Edge(sqlgraph.M2O, false, shelf.SettingsTable, shelf.SettingsColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryLoans queries the loans edge of a Shelf.
+func (c *ShelfClient) QueryLoans(_m *Shelf) *LoanQuery {
+	query := (&LoanClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(shelf.Table, shelf.FieldID, id),
+			sqlgraph.To(loan.Table, loan.FieldID),
+			sqlgraph.Edge(sqlgraph.O2M, true, shelf.LoansTable, shelf.LoansColumn),
 		)
 		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
 		return fromV, nil
@@ -2480,11 +2703,11 @@ func (c *UserClient) mutate(ctx context.Context, m *UserMutation) (Value, error)
 // hooks and interceptors per client, for fast access.
 type (
 	hooks struct {
-		Book, Club, Flags, Group, Membership, Note, Office, Right, Role, Settings,
+		Book, Club, Flags, Group, Loan, Membership, Note, Office, Right, Role, Settings,
 		Shelf, Team, User []ent.Hook
 	}
 	inters struct {
-		Book, Club, Flags, Group, Membership, Note, Office, Right, Role, Settings,
+		Book, Club, Flags, Group, Loan, Membership, Note, Office, Right, Role, Settings,
 		Shelf, Team, User []ent.Interceptor
 	}
 )

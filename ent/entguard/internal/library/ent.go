@@ -12,10 +12,12 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/book"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/club"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/flags"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/group"
+	"github.com/canis-graphql/canis/ent/entguard/internal/library/loan"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/membership"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/note"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/office"
@@ -89,6 +91,7 @@ func checkColumn(t, c string) error {
 			club.Table:       club.ValidColumn,
 			flags.Table:      flags.ValidColumn,
 			group.Table:      group.ValidColumn,
+			loan.Table:       loan.ValidColumn,
 			membership.Table: membership.ValidColumn,
 			note.Table:       note.ValidColumn,
 			office.Table:     office.ValidColumn,

@@ -10,10 +10,12 @@ import (
 
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/book"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/club"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/flags"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/group"
+	"github.com/canis-graphql/canis/ent/entguard/internal/library/loan"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/membership"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/note"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/office"
@@ -39,6 +41,7 @@ const (
 	TypeClub       = "Club"
 	TypeFlags      = "Flags"
 	TypeGroup      = "Group"
+	TypeLoan       = "Loan"
 	TypeMembership = "Membership"
 	TypeNote       = "Note"
 	TypeOffice     = "Office"
@@ -53,23 +56,26 @@ const (
 // BookMutation represents an operation that mutates the Book nodes in the graph.
 type BookMutation struct {
 	config
-	op             Op
-	typ            string
-	id             *int
-	code           *string
-	title          *string
-	price          *int
-	addprice       *int
-	clearedFields  map[string]struct{}
-	shelves        map[int]struct{}
-	removedshelves map[int]struct{}
-	clearedshelves bool
-	notes          map[int]struct{}
-	removednotes   map[int]struct{}
-	clearednotes   bool
-	done           bool
-	oldValue       func(context.Context) (*Book, error)
-	predicates     []predicate.Book
+	op               Op
+	typ              string
+	id               *int
+	code             *string
+	title            *string
+	price            *int
+	addprice         *int
+	clearedFields    map[string]struct{}
+	shelves          map[int]struct{}
+	removedshelves   map[int]struct{}
+	clearedshelves   bool
+	borrowers        map[int]struct{}
+	removedborrowers map[int]struct{}
+	clearedborrowers bool
+	notes            map[int]struct{}
+	removednotes     map[int]struct{}
+	clearednotes     bool
+	done             bool
+	oldValue         func(context.Context) (*Book, error)
+	predicates       []predicate.Book
 }
 
 var _ ent.Mutation = (*BookMutation)(nil)
@@ -379,6 +385,60 @@ func (m *BookMutation) ResetShelves() {
 	m.removedshelves = nil
 }
 
+// AddBorrowerIDs adds the "borrowers" edge to the Shelf entity by ids.
+func (m *BookMutation) AddBorrowerIDs(ids ...int) {
+	if m.borrowers == nil {
+		m.borrowers = make(map[int]struct{})
+	}
+	for i := range ids {
+		m.borrowers[ids[i]] = struct{}{}
+	}
+}
+
+// ClearBorrowers clears the "borrowers" edge to the Shelf entity.
+func (m *BookMutation) ClearBorrowers() {
+	m.clearedborrowers = true
+}
+
+// BorrowersCleared reports if the "borrowers" edge to the Shelf entity was cleared.
+func (m *BookMutation) BorrowersCleared() bool {
+	return m.clearedborrowers
+}
+
+// RemoveBorrowerIDs removes the "borrowers" edge to the Shelf entity by IDs.
+func (m *BookMutation) RemoveBorrowerIDs(ids ...int) {
+	if m.removedborrowers == nil {
+		m.removedborrowers = make(map[int]struct{})
+	}
+	for i := range ids {
+		delete(m.borrowers, ids[i])
+		m.removedborrowers[ids[i]] = struct{}{}
+	}
+}
+
+// RemovedBorrowers returns the removed IDs of the "borrowers" edge to the Shelf entity.
+func (m *BookMutation) RemovedBorrowersIDs() (ids []int) {
+	for id := range m.removedborrowers {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// BorrowersIDs returns the "borrowers" edge IDs in the mutation.
+func (m *BookMutation) BorrowersIDs() (ids []int) {
+	for id := range m.borrowers {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// ResetBorrowers resets all changes to the "borrowers" edge.
+func (m *BookMutation) ResetBorrowers() {
+	m.borrowers = nil
+	m.clearedborrowers = false
+	m.removedborrowers = nil
+}
+
 // AddNoteIDs adds the "notes" edge to the Note entity by ids.
 func (m *BookMutation) AddNoteIDs(ids ...int) {
 	if m.notes == nil {
@@ -630,9 +690,12 @@ func (m *BookMutation) ResetField(name string) error {
 
 // AddedEdges returns all edge names that were set/added in this mutation.
 func (m *BookMutation) AddedEdges() []string {
-	edges := make([]string, 0, 2)
+	edges := make([]string, 0, 3)
 	if m.shelves != nil {
 		edges = append(edges, book.EdgeShelves)
+	}
+	if m.borrowers != nil {
+		edges = append(edges, book.EdgeBorrowers)
 	}
 	if m.notes != nil {
 		edges = append(edges, book.EdgeNotes)
@@ -650,6 +713,12 @@ func (m *BookMutation) AddedIDs(name string) []ent.Value {
 			ids = append(ids, id)
 		}
 		return ids
+	case book.EdgeBorrowers:
+		ids := make([]ent.Value, 0, len(m.borrowers))
+		for id := range m.borrowers {
+			ids = append(ids, id)
+		}
+		return ids
 	case book.EdgeNotes:
 		ids := make([]ent.Value, 0, len(m.notes))
 		for id := range m.notes {
@@ -662,9 +731,12 @@ func (m *BookMutation) AddedIDs(name string) []ent.Value {
 
 // RemovedEdges returns all edge names that were removed in this mutation.
 func (m *BookMutation) RemovedEdges() []string {
-	edges := make([]string, 0, 2)
+	edges := make([]string, 0, 3)
 	if m.removedshelves != nil {
 		edges = append(edges, book.EdgeShelves)
+	}
+	if m.removedborrowers != nil {
+		edges = append(edges, book.EdgeBorrowers)
 	}
 	if m.removednotes != nil {
 		edges = append(edges, book.EdgeNotes)
@@ -682,6 +754,12 @@ func (m *BookMutation) RemovedIDs(name string) []ent.Value {
 			ids = append(ids, id)
 		}
 		return ids
+	case book.EdgeBorrowers:
+		ids := make([]ent.Value, 0, len(m.removedborrowers))
+		for id := range m.removedborrowers {
+			ids = append(ids, id)
+		}
+		return ids
 	case book.EdgeNotes:
 		ids := make([]ent.Value, 0, len(m.removednotes))
 		for id := range m.removednotes {
@@ -694,9 +772,12 @@ func (m *BookMutation) RemovedIDs(name string) []ent.Value {
 
 // ClearedEdges returns all edge names that were cleared in this mutation.
 func (m *BookMutation) ClearedEdges() []string {
-	edges := make([]string, 0, 2)
+	edges := make([]string, 0, 3)
 	if m.clearedshelves {
 		edges = append(edges, book.EdgeShelves)
+	}
+	if m.clearedborrowers {
+		edges = append(edges, book.EdgeBorrowers)
 	}
 	if m.clearednotes {
 		edges = append(edges, book.EdgeNotes)
@@ -710,6 +791,8 @@ func (m *BookMutation) EdgeCleared(name string) bool {
 	switch name {
 	case book.EdgeShelves:
 		return m.clearedshelves
+	case book.EdgeBorrowers:
+		return m.clearedborrowers
 	case book.EdgeNotes:
 		return m.clearednotes
 	}
@@ -730,6 +813,9 @@ func (m *BookMutation) ResetEdge(name string) error {
 	switch name {
 	case book.EdgeShelves:
 		m.ResetShelves()
+		return nil
+	case book.EdgeBorrowers:
+		m.ResetBorrowers()
 		return nil
 	case book.EdgeNotes:
 		m.ResetNotes()
@@ -2078,6 +2164,489 @@ func (m *GroupMutation) ResetEdge(name string) error {
 		return nil
 	}
 	return fmt.Errorf("unknown Group edge %s", name)
+}
+
+// LoanMutation represents an operation that mutates the Loan nodes in the graph.
+type LoanMutation struct {
+	config
+	op            Op
+	typ           string
+	id            *int
+	clearedFields map[string]struct{}
+	shelf         *int
+	clearedshelf  bool
+	book          *int
+	clearedbook   bool
+	done          bool
+	oldValue      func(context.Context) (*Loan, error)
+	predicates    []predicate.Loan
+}
+
+var _ ent.Mutation = (*LoanMutation)(nil)
+
+// loanOption allows management of the mutation configuration using functional options.
+type loanOption func(*LoanMutation)
+
+// newLoanMutation creates new mutation for the Loan entity.
+func newLoanMutation(c config, op Op, opts ...loanOption) *LoanMutation {
+	m := &LoanMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeLoan,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withLoanID sets the ID field of the mutation.
+func withLoanID(id int) loanOption {
+	return func(m *LoanMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Loan
+		)
+		m.oldValue = func(ctx context.Context) (*Loan, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Loan.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withLoan sets the old Loan of the mutation.
+func withLoan(node *Loan) loanOption {
+	return func(m *LoanMutation) {
+		m.oldValue = func(context.Context) (*Loan, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m LoanMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m LoanMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("library: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *LoanMutation) ID() (id int, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *LoanMutation) IDs(ctx context.Context) ([]int, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []int{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Loan.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetShelfID sets the "shelf_id" field.
+func (m *LoanMutation) SetShelfID(i int) {
+	m.shelf = &i
+}
+
+// ShelfID returns the value of the "shelf_id" field in the mutation.
+func (m *LoanMutation) ShelfID() (r int, exists bool) {
+	v := m.shelf
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldShelfID returns the old "shelf_id" field's value of the Loan entity.
+// If the Loan object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LoanMutation) OldShelfID(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldShelfID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldShelfID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldShelfID: %w", err)
+	}
+	return oldValue.ShelfID, nil
+}
+
+// ResetShelfID resets all changes to the "shelf_id" field.
+func (m *LoanMutation) ResetShelfID() {
+	m.shelf = nil
+}
+
+// SetBookID sets the "book_id" field.
+func (m *LoanMutation) SetBookID(i int) {
+	m.book = &i
+}
+
+// BookID returns the value of the "book_id" field in the mutation.
+func (m *LoanMutation) BookID() (r int, exists bool) {
+	v := m.book
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldBookID returns the old "book_id" field's value of the Loan entity.
+// If the Loan object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LoanMutation) OldBookID(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldBookID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldBookID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldBookID: %w", err)
+	}
+	return oldValue.BookID, nil
+}
+
+// ResetBookID resets all changes to the "book_id" field.
+func (m *LoanMutation) ResetBookID() {
+	m.book = nil
+}
+
+// ClearShelf clears the "shelf" edge to the Shelf entity.
+func (m *LoanMutation) ClearShelf() {
+	m.clearedshelf = true
+	m.clearedFields[loan.FieldShelfID] = struct{}{}
+}
+
+// ShelfCleared reports if the "shelf" edge to the Shelf entity was cleared.
+func (m *LoanMutation) ShelfCleared() bool {
+	return m.clearedshelf
+}
+
+// ShelfIDs returns the "shelf" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// ShelfID instead. It exists only for internal usage by the builders.
+func (m *LoanMutation) ShelfIDs() (ids []int) {
+	if id := m.shelf; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetShelf resets all changes to the "shelf" edge.
+func (m *LoanMutation) ResetShelf() {
+	m.shelf = nil
+	m.clearedshelf = false
+}
+
+// ClearBook clears the "book" edge to the Book entity.
+func (m *LoanMutation) ClearBook() {
+	m.clearedbook = true
+	m.clearedFields[loan.FieldBookID] = struct{}{}
+}
+
+// BookCleared reports if the "book" edge to the Book entity was cleared.
+func (m *LoanMutation) BookCleared() bool {
+	return m.clearedbook
+}
+
+// BookIDs returns the "book" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// BookID instead. It exists only for internal usage by the builders.
+func (m *LoanMutation) BookIDs() (ids []int) {
+	if id := m.book; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetBook resets all changes to the "book" edge.
+func (m *LoanMutation) ResetBook() {
+	m.book = nil
+	m.clearedbook = false
+}
+
+// Where appends a list predicates to the LoanMutation builder.
+func (m *LoanMutation) Where(ps ...predicate.Loan) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the LoanMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *LoanMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Loan, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *LoanMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *LoanMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Loan).
+func (m *LoanMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *LoanMutation) Fields() []string {
+	fields := make([]string, 0, 2)
+	if m.shelf != nil {
+		fields = append(fields, loan.FieldShelfID)
+	}
+	if m.book != nil {
+		fields = append(fields, loan.FieldBookID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *LoanMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case loan.FieldShelfID:
+		return m.ShelfID()
+	case loan.FieldBookID:
+		return m.BookID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *LoanMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case loan.FieldShelfID:
+		return m.OldShelfID(ctx)
+	case loan.FieldBookID:
+		return m.OldBookID(ctx)
+	}
+	return nil, fmt.Errorf("unknown Loan field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *LoanMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case loan.FieldShelfID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetShelfID(v)
+		return nil
+	case loan.FieldBookID:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetBookID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Loan field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *LoanMutation) AddedFields() []string {
+	var fields []string
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *LoanMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *LoanMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown Loan numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *LoanMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *LoanMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *LoanMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown Loan nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *LoanMutation) ResetField(name string) error {
+	switch name {
+	case loan.FieldShelfID:
+		m.ResetShelfID()
+		return nil
+	case loan.FieldBookID:
+		m.ResetBookID()
+		return nil
+	}
+	return fmt.Errorf("unknown Loan field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *LoanMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.shelf != nil {
+		edges = append(edges, loan.EdgeShelf)
+	}
+	if m.book != nil {
+		edges = append(edges, loan.EdgeBook)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *LoanMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case loan.EdgeShelf:
+		if id := m.shelf; id != nil {
+			return []ent.Value{*id}
+		}
+	case loan.EdgeBook:
+		if id := m.book; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *LoanMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *LoanMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *LoanMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedshelf {
+		edges = append(edges, loan.EdgeShelf)
+	}
+	if m.clearedbook {
+		edges = append(edges, loan.EdgeBook)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *LoanMutation) EdgeCleared(name string) bool {
+	switch name {
+	case loan.EdgeShelf:
+		return m.clearedshelf
+	case loan.EdgeBook:
+		return m.clearedbook
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *LoanMutation) ClearEdge(name string) error {
+	switch name {
+	case loan.EdgeShelf:
+		m.ClearShelf()
+		return nil
+	case loan.EdgeBook:
+		m.ClearBook()
+		return nil
+	}
+	return fmt.Errorf("unknown Loan unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *LoanMutation) ResetEdge(name string) error {
+	switch name {
+	case loan.EdgeShelf:
+		m.ResetShelf()
+		return nil
+	case loan.EdgeBook:
+		m.ResetBook()
+		return nil
+	}
+	return fmt.Errorf("unknown Loan edge %s", name)
 }
 
 // MembershipMutation represents an operation that mutates the Membership nodes in the graph.
@@ -5580,8 +6149,14 @@ type ShelfMutation struct {
 	books           map[int]struct{}
 	removedbooks    map[int]struct{}
 	clearedbooks    bool
+	borrowed        map[int]struct{}
+	removedborrowed map[int]struct{}
+	clearedborrowed bool
 	settings        *int
 	clearedsettings bool
+	loans           map[int]struct{}
+	removedloans    map[int]struct{}
+	clearedloans    bool
 	done            bool
 	oldValue        func(context.Context) (*Shelf, error)
 	predicates      []predicate.Shelf
@@ -5814,6 +6389,60 @@ func (m *ShelfMutation) ResetBooks() {
 	m.removedbooks = nil
 }
 
+// AddBorrowedIDs adds the "borrowed" edge to the Book entity by ids.
+func (m *ShelfMutation) AddBorrowedIDs(ids ...int) {
+	if m.borrowed == nil {
+		m.borrowed = make(map[int]struct{})
+	}
+	for i := range ids {
+		m.borrowed[ids[i]] = struct{}{}
+	}
+}
+
+// ClearBorrowed clears the "borrowed" edge to the Book entity.
+func (m *ShelfMutation) ClearBorrowed() {
+	m.clearedborrowed = true
+}
+
+// BorrowedCleared reports if the "borrowed" edge to the Book entity was cleared.
+func (m *ShelfMutation) BorrowedCleared() bool {
+	return m.clearedborrowed
+}
+
+// RemoveBorrowedIDs removes the "borrowed" edge to the Book entity by IDs.
+func (m *ShelfMutation) RemoveBorrowedIDs(ids ...int) {
+	if m.removedborrowed == nil {
+		m.removedborrowed = make(map[int]struct{})
+	}
+	for i := range ids {
+		delete(m.borrowed, ids[i])
+		m.removedborrowed[ids[i]] = struct{}{}
+	}
+}
+
+// RemovedBorrowed returns the removed IDs of the "borrowed" edge to the Book entity.
+func (m *ShelfMutation) RemovedBorrowedIDs() (ids []int) {
+	for id := range m.removedborrowed {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// BorrowedIDs returns the "borrowed" edge IDs in the mutation.
+func (m *ShelfMutation) BorrowedIDs() (ids []int) {
+	for id := range m.borrowed {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// ResetBorrowed resets all changes to the "borrowed" edge.
+func (m *ShelfMutation) ResetBorrowed() {
+	m.borrowed = nil
+	m.clearedborrowed = false
+	m.removedborrowed = nil
+}
+
 // SetSettingsID sets the "settings" edge to the Settings entity by id.
 func (m *ShelfMutation) SetSettingsID(id int) {
 	m.settings = &id
@@ -5851,6 +6480,60 @@ func (m *ShelfMutation) SettingsIDs() (ids []int) {
 func (m *ShelfMutation) ResetSettings() {
 	m.settings = nil
 	m.clearedsettings = false
+}
+
+// AddLoanIDs adds the "loans" edge to the Loan entity by ids.
+func (m *ShelfMutation) AddLoanIDs(ids ...int) {
+	if m.loans == nil {
+		m.loans = make(map[int]struct{})
+	}
+	for i := range ids {
+		m.loans[ids[i]] = struct{}{}
+	}
+}
+
+// ClearLoans clears the "loans" edge to the Loan entity.
+func (m *ShelfMutation) ClearLoans() {
+	m.clearedloans = true
+}
+
+// LoansCleared reports if the "loans" edge to the Loan entity was cleared.
+func (m *ShelfMutation) LoansCleared() bool {
+	return m.clearedloans
+}
+
+// RemoveLoanIDs removes the "loans" edge to the Loan entity by IDs.
+func (m *ShelfMutation) RemoveLoanIDs(ids ...int) {
+	if m.removedloans == nil {
+		m.removedloans = make(map[int]struct{})
+	}
+	for i := range ids {
+		delete(m.loans, ids[i])
+		m.removedloans[ids[i]] = struct{}{}
+	}
+}
+
+// RemovedLoans returns the removed IDs of the "loans" edge to the Loan entity.
+func (m *ShelfMutation) RemovedLoansIDs() (ids []int) {
+	for id := range m.removedloans {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// LoansIDs returns the "loans" edge IDs in the mutation.
+func (m *ShelfMutation) LoansIDs() (ids []int) {
+	for id := range m.loans {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// ResetLoans resets all changes to the "loans" edge.
+func (m *ShelfMutation) ResetLoans() {
+	m.loans = nil
+	m.clearedloans = false
+	m.removedloans = nil
 }
 
 // Where appends a list predicates to the ShelfMutation builder.
@@ -5986,15 +6669,21 @@ func (m *ShelfMutation) ResetField(name string) error {
 
 // AddedEdges returns all edge names that were set/added in this mutation.
 func (m *ShelfMutation) AddedEdges() []string {
-	edges := make([]string, 0, 3)
+	edges := make([]string, 0, 5)
 	if m.user != nil {
 		edges = append(edges, shelf.EdgeUser)
 	}
 	if m.books != nil {
 		edges = append(edges, shelf.EdgeBooks)
 	}
+	if m.borrowed != nil {
+		edges = append(edges, shelf.EdgeBorrowed)
+	}
 	if m.settings != nil {
 		edges = append(edges, shelf.EdgeSettings)
+	}
+	if m.loans != nil {
+		edges = append(edges, shelf.EdgeLoans)
 	}
 	return edges
 }
@@ -6013,19 +6702,37 @@ func (m *ShelfMutation) AddedIDs(name string) []ent.Value {
 			ids = append(ids, id)
 		}
 		return ids
+	case shelf.EdgeBorrowed:
+		ids := make([]ent.Value, 0, len(m.borrowed))
+		for id := range m.borrowed {
+			ids = append(ids, id)
+		}
+		return ids
 	case shelf.EdgeSettings:
 		if id := m.settings; id != nil {
 			return []ent.Value{*id}
 		}
+	case shelf.EdgeLoans:
+		ids := make([]ent.Value, 0, len(m.loans))
+		for id := range m.loans {
+			ids = append(ids, id)
+		}
+		return ids
 	}
 	return nil
 }
 
 // RemovedEdges returns all edge names that were removed in this mutation.
 func (m *ShelfMutation) RemovedEdges() []string {
-	edges := make([]string, 0, 3)
+	edges := make([]string, 0, 5)
 	if m.removedbooks != nil {
 		edges = append(edges, shelf.EdgeBooks)
+	}
+	if m.removedborrowed != nil {
+		edges = append(edges, shelf.EdgeBorrowed)
+	}
+	if m.removedloans != nil {
+		edges = append(edges, shelf.EdgeLoans)
 	}
 	return edges
 }
@@ -6040,21 +6747,39 @@ func (m *ShelfMutation) RemovedIDs(name string) []ent.Value {
 			ids = append(ids, id)
 		}
 		return ids
+	case shelf.EdgeBorrowed:
+		ids := make([]ent.Value, 0, len(m.removedborrowed))
+		for id := range m.removedborrowed {
+			ids = append(ids, id)
+		}
+		return ids
+	case shelf.EdgeLoans:
+		ids := make([]ent.Value, 0, len(m.removedloans))
+		for id := range m.removedloans {
+			ids = append(ids, id)
+		}
+		return ids
 	}
 	return nil
 }
 
 // ClearedEdges returns all edge names that were cleared in this mutation.
 func (m *ShelfMutation) ClearedEdges() []string {
-	edges := make([]string, 0, 3)
+	edges := make([]string, 0, 5)
 	if m.cleareduser {
 		edges = append(edges, shelf.EdgeUser)
 	}
 	if m.clearedbooks {
 		edges = append(edges, shelf.EdgeBooks)
 	}
+	if m.clearedborrowed {
+		edges = append(edges, shelf.EdgeBorrowed)
+	}
 	if m.clearedsettings {
 		edges = append(edges, shelf.EdgeSettings)
+	}
+	if m.clearedloans {
+		edges = append(edges, shelf.EdgeLoans)
 	}
 	return edges
 }
@@ -6067,8 +6792,12 @@ func (m *ShelfMutation) EdgeCleared(name string) bool {
 		return m.cleareduser
 	case shelf.EdgeBooks:
 		return m.clearedbooks
+	case shelf.EdgeBorrowed:
+		return m.clearedborrowed
 	case shelf.EdgeSettings:
 		return m.clearedsettings
+	case shelf.EdgeLoans:
+		return m.clearedloans
 	}
 	return false
 }
@@ -6097,8 +6826,14 @@ func (m *ShelfMutation) ResetEdge(name string) error {
 	case shelf.EdgeBooks:
 		m.ResetBooks()
 		return nil
+	case shelf.EdgeBorrowed:
+		m.ResetBorrowed()
+		return nil
 	case shelf.EdgeSettings:
 		m.ResetSettings()
+		return nil
+	case shelf.EdgeLoans:
+		m.ResetLoans()
 		return nil
 	}
 	return fmt.Errorf("unknown Shelf edge %s", name)

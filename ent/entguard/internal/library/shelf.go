@@ -8,6 +8,7 @@ import (
 
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/settings"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/shelf"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/user"
@@ -34,11 +35,15 @@ type ShelfEdges struct {
 	User *User `json:"user,omitempty"`
 	// Books holds the value of the books edge.
 	Books []*Book `json:"books,omitempty"`
+	// Borrowed holds the value of the borrowed edge.
+	Borrowed []*Book `json:"borrowed,omitempty"`
 	// Settings holds the value of the settings edge.
 	Settings *Settings `json:"settings,omitempty"`
+	// Loans holds the value of the loans edge.
+	Loans []*Loan `json:"loans,omitempty"`
 	// loadedTypes holds the information for reporting if a
 	// type was loaded (or requested) in eager-loading or not.
-	loadedTypes [3]bool
+	loadedTypes [5]bool
 }
 
 // UserOrErr returns the User value or an error if the edge
@@ -61,15 +66,33 @@ func (e ShelfEdges) BooksOrErr() ([]*Book, error) {
 	return nil, &NotLoadedError{edge: "books"}
 }
 
+// BorrowedOrErr returns the Borrowed value or an error if the edge
+// was not loaded in eager-loading.
+func (e ShelfEdges) BorrowedOrErr() ([]*Book, error) {
+	if e.loadedTypes[2] {
+		return e.Borrowed, nil
+	}
+	return nil, &NotLoadedError{edge: "borrowed"}
+}
+
 // SettingsOrErr returns the Settings value or an error if the edge
 // was not loaded in eager-loading, or loaded but was not found.
 func (e ShelfEdges) SettingsOrErr() (*Settings, error) {
 	if e.Settings != nil {
 		return e.Settings, nil
-	} else if e.loadedTypes[2] {
+	} else if e.loadedTypes[3] {
 		return nil, &NotFoundError{label: settings.Label}
 	}
 	return nil, &NotLoadedError{edge: "settings"}
+}
+
+// LoansOrErr returns the Loans value or an error if the edge
+// was not loaded in eager-loading.
+func (e ShelfEdges) LoansOrErr() ([]*Loan, error) {
+	if e.loadedTypes[4] {
+		return e.Loans, nil
+	}
+	return nil, &NotLoadedError{edge: "loans"}
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -149,9 +172,19 @@ func (_m *Shelf) QueryBooks() *BookQuery {
 	return NewShelfClient(_m.config).QueryBooks(_m)
 }
 
+// QueryBorrowed queries the "borrowed" edge of the Shelf entity.
+func (_m *Shelf) QueryBorrowed() *BookQuery {
+	return NewShelfClient(_m.config).QueryBorrowed(_m)
+}
+
 // QuerySettings queries the "settings" edge of the Shelf entity.
 func (_m *Shelf) QuerySettings() *SettingsQuery {
 	return NewShelfClient(_m.config).QuerySettings(_m)
+}
+
+// QueryLoans queries the "loans" edge of the Shelf entity.
+func (_m *Shelf) QueryLoans() *LoanQuery {
+	return NewShelfClient(_m.config).QueryLoans(_m)
 }
 
 // Update returns a builder for updating this Shelf.

@@ -9,7 +9,9 @@ import (
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/book"
+	"github.com/canis-graphql/canis/ent/entguard/internal/library/loan"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/settings"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/shelf"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/user"
@@ -63,6 +65,21 @@ func (_c *ShelfCreate) AddBooks(v ...*Book) *ShelfCreate {
 	return _c.AddBookIDs(ids...)
 }
 
+// AddBorrowedIDs adds the "borrowed" edge to the Book entity by IDs.
+func (_c *ShelfCreate) AddBorrowedIDs(ids ...int) *ShelfCreate {
+	_c.mutation.AddBorrowedIDs(ids...)
+	return _c
+}
+
+// AddBorrowed adds the "borrowed" edges to the Book entity.
+func (_c *ShelfCreate) AddBorrowed(v ...*Book) *ShelfCreate {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _c.AddBorrowedIDs(ids...)
+}
+
 // SetSettingsID sets the "settings" edge to the Settings entity by ID.
 func (_c *ShelfCreate) SetSettingsID(id int) *ShelfCreate {
 	_c.mutation.SetSettingsID(id)
@@ -80,6 +97,21 @@ func (_c *ShelfCreate) SetNillableSettingsID(id *int) *ShelfCreate {
 // SetSettings sets the "settings" edge to the Settings entity.
 func (_c *ShelfCreate) SetSettings(v *Settings) *ShelfCreate {
 	return _c.SetSettingsID(v.ID)
+}
+
+// AddLoanIDs adds the "loans" edge to the Loan entity by IDs.
+func (_c *ShelfCreate) AddLoanIDs(ids ...int) *ShelfCreate {
+	_c.mutation.AddLoanIDs(ids...)
+	return _c
+}
+
+// AddLoans adds the "loans" edges to the Loan entity.
+func (_c *ShelfCreate) AddLoans(v ...*Loan) *ShelfCreate {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _c.AddLoanIDs(ids...)
 }
 
 // Mutation returns the ShelfMutation object of the builder.
@@ -194,6 +226,22 @@ func (_c *ShelfCreate) createSpec() (*Shelf, *sqlgraph.CreateSpec) {
 		}
 		_spec.Edges = append(_spec.Edges, edge)
 	}
+	if nodes := _c.mutation.BorrowedIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: false,
+			Table:   shelf.BorrowedTable,
+			Columns: shelf.BorrowedPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(book.FieldID, field.TypeInt),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges = append(_spec.Edges, edge)
+	}
 	if nodes := _c.mutation.SettingsIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -209,6 +257,22 @@ func (_c *ShelfCreate) createSpec() (*Shelf, *sqlgraph.CreateSpec) {
 			edge.Target.Nodes = append(edge.Target.Nodes, k)
 		}
 		_node.shelf_settings = &nodes[0]
+		_spec.Edges = append(_spec.Edges, edge)
+	}
+	if nodes := _c.mutation.LoansIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: true,
+			Table:   shelf.LoansTable,
+			Columns: []string{shelf.LoansColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(loan.FieldID, field.TypeInt),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
 		_spec.Edges = append(_spec.Edges, edge)
 	}
 	return _node, _spec

@@ -12,7 +12,9 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/book"
+	"github.com/canis-graphql/canis/ent/entguard/internal/library/loan"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/predicate"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/settings"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/shelf"
@@ -29,7 +31,9 @@ type ShelfQuery struct {
 	predicates   []predicate.Shelf
 	withUser     *UserQuery
 	withBooks    *BookQuery
+	withBorrowed *BookQuery
 	withSettings *SettingsQuery
+	withLoans    *LoanQuery
 	withFKs      bool
 	modifiers    []func(*sql.Selector)
 	// intermediate query (i.e. traversal path).
@@ -112,6 +116,28 @@ func (_q *ShelfQuery) QueryBooks() *BookQuery {
 	return query
 }
 
+// QueryBorrowed chains the current query on the "borrowed" edge.
+func (_q *ShelfQuery) QueryBorrowed() *BookQuery {
+	query := (&BookClient{config: _q.config}).Query()
+	query.path = func(ctx context.Context) (fromU *sql.Selector, err error) {
+		if err := _q.prepareQuery(ctx); err != nil {
+			return nil, err
+		}
+		selector := _q.sqlQuery(ctx)
+		if err := selector.Err(); err != nil {
+			return nil, err
+		}
+		step := sqlgraph.NewStep(
+			sqlgraph.From(shelf.Table, shelf.FieldID, selector),
+			sqlgraph.To(book.Table, book.FieldID),
+			sqlgraph.Edge(sqlgraph.M2M, false, shelf.BorrowedTable, shelf.BorrowedPrimaryKey...),
+		)
+		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
+		return fromU, nil
+	}
+	return query
+}
+
 // QuerySettings chains the current query on the "settings" edge.
 func (_q *ShelfQuery) QuerySettings() *SettingsQuery {
 	query := (&SettingsClient{config: _q.config}).Query()
@@ -127,6 +153,28 @@ func (_q *ShelfQuery) QuerySettings() *SettingsQuery {
 			sqlgraph.From(shelf.Table, shelf.FieldID, selector),
 			sqlgraph.To(settings.Table, settings.FieldID),
 			sqlgraph.Edge(sqlgraph.M2O, false, shelf.SettingsTable, shelf.SettingsColumn),
+		)
+		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
+		return fromU, nil
+	}
+	return query
+}
+
+// QueryLoans chains the current query on the "loans" edge.
+func (_q *ShelfQuery) QueryLoans() *LoanQuery {
+	query := (&LoanClient{config: _q.config}).Query()
+	query.path = func(ctx context.Context) (fromU *sql.Selector, err error) {
+		if err := _q.prepareQuery(ctx); err != nil {
+			return nil, err
+		}
+		selector := _q.sqlQuery(ctx)
+		if err := selector.Err(); err != nil {
+			return nil, err
+		}
+		step := sqlgraph.NewStep(
+			sqlgraph.From(shelf.Table, shelf.FieldID, selector),
+			sqlgraph.To(loan.Table, loan.FieldID),
+			sqlgraph.Edge(sqlgraph.O2M, true, shelf.LoansTable, shelf.LoansColumn),
 		)
 		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
 		return fromU, nil
@@ -328,7 +376,9 @@ func (_q *ShelfQuery) Clone() *ShelfQuery {
 		predicates:   append([]predicate.Shelf{}, _q.predicates...),
 		withUser:     _q.withUser.Clone(),
 		withBooks:    _q.withBooks.Clone(),
+		withBorrowed: _q.withBorrowed.Clone(),
 		withSettings: _q.withSettings.Clone(),
+		withLoans:    _q.withLoans.Clone(),
 		// clone intermediate query.
 		sql:       _q.sql.Clone(),
 		path:      _q.path,
@@ -358,6 +408,17 @@ func (_q *ShelfQuery) WithBooks(opts ...func(*BookQuery)) *ShelfQuery {
 	return _q
 }
 
+// WithBorrowed tells the query-builder to eager-load the nodes that are connected to
+// the "borrowed" edge. The optional arguments are used to configure the query builder of the edge.
+func (_q *ShelfQuery) WithBorrowed(opts ...func(*BookQuery)) *ShelfQuery {
+	query := (&BookClient{config: _q.config}).Query()
+	for _, opt := range opts {
+		opt(query)
+	}
+	_q.withBorrowed = query
+	return _q
+}
+
 // WithSettings tells the query-builder to eager-load the nodes that are connected to
 // the "settings" edge. The optional arguments are used to configure the query builder of the edge.
 func (_q *ShelfQuery) WithSettings(opts ...func(*SettingsQuery)) *ShelfQuery {
@@ -366,6 +427,17 @@ func (_q *ShelfQuery) WithSettings(opts ...func(*SettingsQuery)) *ShelfQuery {
 		opt(query)
 	}
 	_q.withSettings = query
+	return _q
+}
+
+// WithLoans tells the query-builder to eager-load the nodes that are connected to
+// the "loans" edge. The optional arguments are used to configure the query builder of the edge.
+func (_q *ShelfQuery) WithLoans(opts ...func(*LoanQuery)) *ShelfQuery {
+	query := (&LoanClient{config: _q.config}).Query()
+	for _, opt := range opts {
+		opt(query)
+	}
+	_q.withLoans = query
 	return _q
 }
 
@@ -448,10 +520,12 @@ func (_q *ShelfQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Shelf,
 		nodes       = []*Shelf{}
 		withFKs     = _q.withFKs
 		_spec       = _q.querySpec()
-		loadedTypes = [3]bool{
+		loadedTypes = [5]bool{
 			_q.withUser != nil,
 			_q.withBooks != nil,
+			_q.withBorrowed != nil,
 			_q.withSettings != nil,
+			_q.withLoans != nil,
 		}
 	)
 	if _q.withUser != nil || _q.withSettings != nil {
@@ -494,9 +568,23 @@ func (_q *ShelfQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Shelf,
 			return nil, err
 		}
 	}
+	if query := _q.withBorrowed; query != nil {
+		if err := _q.loadBorrowed(ctx, query, nodes,
+			func(n *Shelf) { n.Edges.Borrowed = []*Book{} },
+			func(n *Shelf, e *Book) { n.Edges.Borrowed = append(n.Edges.Borrowed, e) }); err != nil {
+			return nil, err
+		}
+	}
 	if query := _q.withSettings; query != nil {
 		if err := _q.loadSettings(ctx, query, nodes, nil,
 			func(n *Shelf, e *Settings) { n.Edges.Settings = e }); err != nil {
+			return nil, err
+		}
+	}
+	if query := _q.withLoans; query != nil {
+		if err := _q.loadLoans(ctx, query, nodes,
+			func(n *Shelf) { n.Edges.Loans = []*Loan{} },
+			func(n *Shelf, e *Loan) { n.Edges.Loans = append(n.Edges.Loans, e) }); err != nil {
 			return nil, err
 		}
 	}
@@ -596,6 +684,67 @@ func (_q *ShelfQuery) loadBooks(ctx context.Context, query *BookQuery, nodes []*
 	}
 	return nil
 }
+func (_q *ShelfQuery) loadBorrowed(ctx context.Context, query *BookQuery, nodes []*Shelf, init func(*Shelf), assign func(*Shelf, *Book)) error {
+	edgeIDs := make([]driver.Value, len(nodes))
+	byID := make(map[int]*Shelf)
+	nids := make(map[int]map[*Shelf]struct{})
+	for i, node := range nodes {
+		edgeIDs[i] = node.ID
+		byID[node.ID] = node
+		if init != nil {
+			init(node)
+		}
+	}
+	query.Where(func(s *sql.Selector) {
+		joinT := sql.Table(shelf.BorrowedTable)
+		s.Join(joinT).On(s.C(book.FieldID), joinT.C(shelf.BorrowedPrimaryKey[1]))
+		s.Where(sql.InValues(joinT.C(shelf.BorrowedPrimaryKey[0]), edgeIDs...))
+		columns := s.SelectedColumns()
+		s.Select(joinT.C(shelf.BorrowedPrimaryKey[0]))
+		s.AppendSelect(columns...)
+		s.SetDistinct(false)
+	})
+	if err := query.prepareQuery(ctx); err != nil {
+		return err
+	}
+	qr := QuerierFunc(func(ctx context.Context, q Query) (Value, error) {
+		return query.sqlAll(ctx, func(_ context.Context, spec *sqlgraph.QuerySpec) {
+			assign := spec.Assign
+			values := spec.ScanValues
+			spec.ScanValues = func(columns []string) ([]any, error) {
+				values, err := values(columns[1:])
+				if err != nil {
+					return nil, err
+				}
+				return append([]any{new(sql.NullInt64)}, values...), nil
+			}
+			spec.Assign = func(columns []string, values []any) error {
+				outValue := int(values[0].(*sql.NullInt64).Int64)
+				inValue := int(values[1].(*sql.NullInt64).Int64)
+				if nids[inValue] == nil {
+					nids[inValue] = map[*Shelf]struct{}{byID[outValue]: {}}
+					return assign(columns[1:], values[1:])
+				}
+				nids[inValue][byID[outValue]] = struct{}{}
+				return nil
+			}
+		})
+	})
+	neighbors, err := withInterceptors[[]*Book](ctx, query, qr, query.inters)
+	if err != nil {
+		return err
+	}
+	for _, n := range neighbors {
+		nodes, ok := nids[n.ID]
+		if !ok {
+			return fmt.Errorf(`unexpected "borrowed" node returned %v`, n.ID)
+		}
+		for kn := range nodes {
+			assign(kn, n)
+		}
+	}
+	return nil
+}
 func (_q *ShelfQuery) loadSettings(ctx context.Context, query *SettingsQuery, nodes []*Shelf, init func(*Shelf), assign func(*Shelf, *Settings)) error {
 	ids := make([]int, 0, len(nodes))
 	nodeids := make(map[int][]*Shelf)
@@ -625,6 +774,36 @@ func (_q *ShelfQuery) loadSettings(ctx context.Context, query *SettingsQuery, no
 		for i := range nodes {
 			assign(nodes[i], n)
 		}
+	}
+	return nil
+}
+func (_q *ShelfQuery) loadLoans(ctx context.Context, query *LoanQuery, nodes []*Shelf, init func(*Shelf), assign func(*Shelf, *Loan)) error {
+	fks := make([]driver.Value, 0, len(nodes))
+	nodeids := make(map[int]*Shelf)
+	for i := range nodes {
+		fks = append(fks, nodes[i].ID)
+		nodeids[nodes[i].ID] = nodes[i]
+		if init != nil {
+			init(nodes[i])
+		}
+	}
+	if len(query.ctx.Fields) > 0 {
+		query.ctx.AppendFieldOnce(loan.FieldShelfID)
+	}
+	query.Where(predicate.Loan(func(s *sql.Selector) {
+		s.Where(sql.InValues(s.C(shelf.LoansColumn), fks...))
+	}))
+	neighbors, err := query.All(ctx)
+	if err != nil {
+		return err
+	}
+	for _, n := range neighbors {
+		fk := n.ShelfID
+		node, ok := nodeids[fk]
+		if !ok {
+			return fmt.Errorf(`unexpected referenced foreign-key "shelf_id" returned %v for node %v`, fk, n.ID)
+		}
+		assign(node, n)
 	}
 	return nil
 }

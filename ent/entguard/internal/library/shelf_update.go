@@ -10,7 +10,9 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/book"
+	"github.com/canis-graphql/canis/ent/entguard/internal/library/loan"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/predicate"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/settings"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/shelf"
@@ -72,6 +74,21 @@ func (_u *ShelfUpdate) AddBooks(v ...*Book) *ShelfUpdate {
 	return _u.AddBookIDs(ids...)
 }
 
+// AddBorrowedIDs adds the "borrowed" edge to the Book entity by IDs.
+func (_u *ShelfUpdate) AddBorrowedIDs(ids ...int) *ShelfUpdate {
+	_u.mutation.AddBorrowedIDs(ids...)
+	return _u
+}
+
+// AddBorrowed adds the "borrowed" edges to the Book entity.
+func (_u *ShelfUpdate) AddBorrowed(v ...*Book) *ShelfUpdate {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddBorrowedIDs(ids...)
+}
+
 // SetSettingsID sets the "settings" edge to the Settings entity by ID.
 func (_u *ShelfUpdate) SetSettingsID(id int) *ShelfUpdate {
 	_u.mutation.SetSettingsID(id)
@@ -89,6 +106,21 @@ func (_u *ShelfUpdate) SetNillableSettingsID(id *int) *ShelfUpdate {
 // SetSettings sets the "settings" edge to the Settings entity.
 func (_u *ShelfUpdate) SetSettings(v *Settings) *ShelfUpdate {
 	return _u.SetSettingsID(v.ID)
+}
+
+// AddLoanIDs adds the "loans" edge to the Loan entity by IDs.
+func (_u *ShelfUpdate) AddLoanIDs(ids ...int) *ShelfUpdate {
+	_u.mutation.AddLoanIDs(ids...)
+	return _u
+}
+
+// AddLoans adds the "loans" edges to the Loan entity.
+func (_u *ShelfUpdate) AddLoans(v ...*Loan) *ShelfUpdate {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddLoanIDs(ids...)
 }
 
 // Mutation returns the ShelfMutation object of the builder.
@@ -123,10 +155,52 @@ func (_u *ShelfUpdate) RemoveBooks(v ...*Book) *ShelfUpdate {
 	return _u.RemoveBookIDs(ids...)
 }
 
+// ClearBorrowed clears all "borrowed" edges to the Book entity.
+func (_u *ShelfUpdate) ClearBorrowed() *ShelfUpdate {
+	_u.mutation.ClearBorrowed()
+	return _u
+}
+
+// RemoveBorrowedIDs removes the "borrowed" edge to Book entities by IDs.
+func (_u *ShelfUpdate) RemoveBorrowedIDs(ids ...int) *ShelfUpdate {
+	_u.mutation.RemoveBorrowedIDs(ids...)
+	return _u
+}
+
+// RemoveBorrowed removes "borrowed" edges to Book entities.
+func (_u *ShelfUpdate) RemoveBorrowed(v ...*Book) *ShelfUpdate {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveBorrowedIDs(ids...)
+}
+
 // ClearSettings clears the "settings" edge to the Settings entity.
 func (_u *ShelfUpdate) ClearSettings() *ShelfUpdate {
 	_u.mutation.ClearSettings()
 	return _u
+}
+
+// ClearLoans clears all "loans" edges to the Loan entity.
+func (_u *ShelfUpdate) ClearLoans() *ShelfUpdate {
+	_u.mutation.ClearLoans()
+	return _u
+}
+
+// RemoveLoanIDs removes the "loans" edge to Loan entities by IDs.
+func (_u *ShelfUpdate) RemoveLoanIDs(ids ...int) *ShelfUpdate {
+	_u.mutation.RemoveLoanIDs(ids...)
+	return _u
+}
+
+// RemoveLoans removes "loans" edges to Loan entities.
+func (_u *ShelfUpdate) RemoveLoans(v ...*Loan) *ShelfUpdate {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveLoanIDs(ids...)
 }
 
 // Save executes the query and returns the number of nodes affected by the update operation.
@@ -259,6 +333,51 @@ func (_u *ShelfUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 		}
 		_spec.Edges.Add = append(_spec.Edges.Add, edge)
 	}
+	if _u.mutation.BorrowedCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: false,
+			Table:   shelf.BorrowedTable,
+			Columns: shelf.BorrowedPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(book.FieldID, field.TypeInt),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedBorrowedIDs(); len(nodes) > 0 && !_u.mutation.BorrowedCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: false,
+			Table:   shelf.BorrowedTable,
+			Columns: shelf.BorrowedPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(book.FieldID, field.TypeInt),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.BorrowedIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: false,
+			Table:   shelf.BorrowedTable,
+			Columns: shelf.BorrowedPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(book.FieldID, field.TypeInt),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
 	if _u.mutation.SettingsCleared() {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -281,6 +400,51 @@ func (_u *ShelfUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(settings.FieldID, field.TypeInt),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.LoansCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: true,
+			Table:   shelf.LoansTable,
+			Columns: []string{shelf.LoansColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(loan.FieldID, field.TypeInt),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedLoansIDs(); len(nodes) > 0 && !_u.mutation.LoansCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: true,
+			Table:   shelf.LoansTable,
+			Columns: []string{shelf.LoansColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(loan.FieldID, field.TypeInt),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.LoansIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: true,
+			Table:   shelf.LoansTable,
+			Columns: []string{shelf.LoansColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(loan.FieldID, field.TypeInt),
 			},
 		}
 		for _, k := range nodes {
@@ -350,6 +514,21 @@ func (_u *ShelfUpdateOne) AddBooks(v ...*Book) *ShelfUpdateOne {
 	return _u.AddBookIDs(ids...)
 }
 
+// AddBorrowedIDs adds the "borrowed" edge to the Book entity by IDs.
+func (_u *ShelfUpdateOne) AddBorrowedIDs(ids ...int) *ShelfUpdateOne {
+	_u.mutation.AddBorrowedIDs(ids...)
+	return _u
+}
+
+// AddBorrowed adds the "borrowed" edges to the Book entity.
+func (_u *ShelfUpdateOne) AddBorrowed(v ...*Book) *ShelfUpdateOne {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddBorrowedIDs(ids...)
+}
+
 // SetSettingsID sets the "settings" edge to the Settings entity by ID.
 func (_u *ShelfUpdateOne) SetSettingsID(id int) *ShelfUpdateOne {
 	_u.mutation.SetSettingsID(id)
@@ -367,6 +546,21 @@ func (_u *ShelfUpdateOne) SetNillableSettingsID(id *int) *ShelfUpdateOne {
 // SetSettings sets the "settings" edge to the Settings entity.
 func (_u *ShelfUpdateOne) SetSettings(v *Settings) *ShelfUpdateOne {
 	return _u.SetSettingsID(v.ID)
+}
+
+// AddLoanIDs adds the "loans" edge to the Loan entity by IDs.
+func (_u *ShelfUpdateOne) AddLoanIDs(ids ...int) *ShelfUpdateOne {
+	_u.mutation.AddLoanIDs(ids...)
+	return _u
+}
+
+// AddLoans adds the "loans" edges to the Loan entity.
+func (_u *ShelfUpdateOne) AddLoans(v ...*Loan) *ShelfUpdateOne {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddLoanIDs(ids...)
 }
 
 // Mutation returns the ShelfMutation object of the builder.
@@ -401,10 +595,52 @@ func (_u *ShelfUpdateOne) RemoveBooks(v ...*Book) *ShelfUpdateOne {
 	return _u.RemoveBookIDs(ids...)
 }
 
+// ClearBorrowed clears all "borrowed" edges to the Book entity.
+func (_u *ShelfUpdateOne) ClearBorrowed() *ShelfUpdateOne {
+	_u.mutation.ClearBorrowed()
+	return _u
+}
+
+// RemoveBorrowedIDs removes the "borrowed" edge to Book entities by IDs.
+func (_u *ShelfUpdateOne) RemoveBorrowedIDs(ids ...int) *ShelfUpdateOne {
+	_u.mutation.RemoveBorrowedIDs(ids...)
+	return _u
+}
+
+// RemoveBorrowed removes "borrowed" edges to Book entities.
+func (_u *ShelfUpdateOne) RemoveBorrowed(v ...*Book) *ShelfUpdateOne {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveBorrowedIDs(ids...)
+}
+
 // ClearSettings clears the "settings" edge to the Settings entity.
 func (_u *ShelfUpdateOne) ClearSettings() *ShelfUpdateOne {
 	_u.mutation.ClearSettings()
 	return _u
+}
+
+// ClearLoans clears all "loans" edges to the Loan entity.
+func (_u *ShelfUpdateOne) ClearLoans() *ShelfUpdateOne {
+	_u.mutation.ClearLoans()
+	return _u
+}
+
+// RemoveLoanIDs removes the "loans" edge to Loan entities by IDs.
+func (_u *ShelfUpdateOne) RemoveLoanIDs(ids ...int) *ShelfUpdateOne {
+	_u.mutation.RemoveLoanIDs(ids...)
+	return _u
+}
+
+// RemoveLoans removes "loans" edges to Loan entities.
+func (_u *ShelfUpdateOne) RemoveLoans(v ...*Loan) *ShelfUpdateOne {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveLoanIDs(ids...)
 }
 
 // Where appends a list predicates to the ShelfUpdate builder.
@@ -567,6 +803,51 @@ func (_u *ShelfUpdateOne) sqlSave(ctx context.Context) (_node *Shelf, err error)
 		}
 		_spec.Edges.Add = append(_spec.Edges.Add, edge)
 	}
+	if _u.mutation.BorrowedCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: false,
+			Table:   shelf.BorrowedTable,
+			Columns: shelf.BorrowedPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(book.FieldID, field.TypeInt),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedBorrowedIDs(); len(nodes) > 0 && !_u.mutation.BorrowedCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: false,
+			Table:   shelf.BorrowedTable,
+			Columns: shelf.BorrowedPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(book.FieldID, field.TypeInt),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.BorrowedIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: false,
+			Table:   shelf.BorrowedTable,
+			Columns: shelf.BorrowedPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(book.FieldID, field.TypeInt),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
 	if _u.mutation.SettingsCleared() {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -589,6 +870,51 @@ func (_u *ShelfUpdateOne) sqlSave(ctx context.Context) (_node *Shelf, err error)
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(settings.FieldID, field.TypeInt),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.LoansCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: true,
+			Table:   shelf.LoansTable,
+			Columns: []string{shelf.LoansColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(loan.FieldID, field.TypeInt),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedLoansIDs(); len(nodes) > 0 && !_u.mutation.LoansCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: true,
+			Table:   shelf.LoansTable,
+			Columns: []string{shelf.LoansColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(loan.FieldID, field.TypeInt),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.LoansIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: true,
+			Table:   shelf.LoansTable,
+			Columns: []string{shelf.LoansColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(loan.FieldID, field.TypeInt),
 			},
 		}
 		for _, k := range nodes {

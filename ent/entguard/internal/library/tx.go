@@ -20,6 +20,8 @@ type Tx struct {
 	Flags *FlagsClient
 	// Group is the client for interacting with the Group builders.
 	Group *GroupClient
+	// Loan is the client for interacting with the Loan builders.
+	Loan *LoanClient
 	// Membership is the client for interacting with the Membership builders.
 	Membership *MembershipClient
 	// Note is the client for interacting with the Note builders.
@@ -173,6 +175,7 @@ func (tx *Tx) init() {
 	tx.Club = NewClubClient(tx.config)
 	tx.Flags = NewFlagsClient(tx.config)
 	tx.Group = NewGroupClient(tx.config)
+	tx.Loan = NewLoanClient(tx.config)
 	tx.Membership = NewMembershipClient(tx.config)
 	tx.Note = NewNoteClient(tx.config)
 	tx.Office = NewOfficeClient(tx.config)

@@ -48,8 +48,8 @@ objects:
   shelf:
     parent: user
     operations: [read, create, update, delete]
-    attributes: {visibility: {one_of: [public, private]}}
-    changes: {visibility: [{creating: true}, {needs: shelf.update}]}
+    attributes: {visibility: {one_of: [public, private]}, number: int}
+    changes: {visibility: [{creating: true}, {needs: shelf.update}], number: any}
   note:
     parent: organization
     operations: [read, create, update, delete]
@@ -60,11 +60,13 @@ conditions:
   open: {type: note, label: that are not locked, where: {locked: false}}
   public_club: {type: organization, label: that are public, where: {visibility: public}}
   public_shelf: {type: shelf, label: that are public, where: {visibility: public}}
+  first_shelf: {type: shelf, label: that come first, where: {number: 1}}
 restrictions:
   - {permissions: [note.delete], only_if: open}
 roles:
   operator: {scope: site, permissions: ["*", grant.escalate]}
   librarian: {scope: site, permissions: [book.read, book.create, book.update, book.delete]}
+  inspector: {scope: site, permissions: [shelf.read if first_shelf]}
   registrar:
     scope: site
     permissions: [user.read, user.create, user.update, user.delete, app_role.*, group.*, right.*, flags.*, grant.read, grant.create, grant.delete]

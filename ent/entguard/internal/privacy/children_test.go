@@ -6,6 +6,7 @@ import (
 
 	"entgo.io/ent/dialect/sql"
 
+	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/membership"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/settings"
@@ -26,6 +27,19 @@ func TestAnAttributeIsReadFromAChildRow(t *testing.T) {
 				t.Errorf("got %d clubs and %d shelves, want %d", clubs, shelves, want)
 			}
 			a.exec(`UPDATE settings SET visibility = 'private'`)
+		}
+	})
+}
+
+func TestAnAttributeIsReadFromTheID(t *testing.T) {
+	onEach(t, setup{}, func(t *testing.T, a *app) {
+		ana, bo := a.user("Ana"), a.user("Bo")
+		first, other := a.db.Shelf.Create().SetUser(ana).SaveX(a.as(ana)), a.db.Shelf.Create().SetUser(ana).SaveX(a.as(ana))
+		a.Give(canis.Grant{Subject: ref("user", bo.ID), Role: "inspector", Target: access.Site})
+		a.wantCan(bo, "shelf.read", ref("shelf", first.ID), true)
+		a.wantCan(bo, "shelf.read", ref("shelf", other.ID), false)
+		if seen := a.db.Shelf.Query().OnlyIDX(a.as(bo)); seen != first.ID {
+			t.Errorf("Bo sees the shelf %d", seen)
 		}
 	})
 }

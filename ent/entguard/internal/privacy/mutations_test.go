@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/http/httptest"
 	"strconv"
 	"strings"
 	"testing"
@@ -149,6 +150,29 @@ func TestTheSystemActsFromAContextAlone(t *testing.T) {
 		}
 	}
 	wantRefusal(t, second(a.db.Club.Query().Count(t.Context())), access.Internal, "no viewer")
+	for _, asSystem := range []func(context.Context) context.Context{canis.AsSystem, bypass} {
+		user := a.AsUser(asSystem(t.Context()), strconv.Itoa(ana.ID), "")
+		if a.db.Club.Query().CountX(user) != 0 || a.db.Club.Query().CountX(canis.AsSystem(user)) != 1 {
+			t.Error("AsUser should step down from the system, and AsSystem up again")
+		}
+		a.body = func(ctx context.Context) error {
+			ctx, err := canis.SignIn(asSystem(ctx), canis.Identity{UserID: strconv.Itoa(ana.ID)})
+			if err != nil || a.db.Club.Query().CountX(ctx) != 0 {
+				t.Error("SignIn should step down from the system:", err)
+			}
+			return nil
+		}
+		a.client(ana).OK(`mutation { unchecked }`)
+		seen := -1
+		handler := a.Middleware(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { seen = a.db.Club.Query().CountX(r.Context()) }))
+		if handler.ServeHTTP(httptest.NewRecorder(), httptest.NewRequestWithContext(asSystem(t.Context()), http.MethodGet, "/", nil)); seen != 0 {
+			t.Errorf("a request of nobody's sees %d clubs", seen)
+		}
+	}
+	must(t, a.Sync(canis.AsSystem(t.Context())))
+	wantRefusal(t, a.Sync(t.Context()), access.Unauthenticated, "sign in")
+	wantForbidden(t, second(a.Grant(a.AsUser(canis.AsSystem(t.Context()), strconv.Itoa(ana.ID), ""),
+		canis.Grant{Subject: ref("user", ana.ID), Role: "operator", Target: access.Site})), "grant.create")
 
 	open(t, testdb.SQLite(t), setup{})
 	wantRefusal(t, second(a.db.Club.Query().Count(canis.AsSystem(t.Context()))), access.Internal, "no viewer")

@@ -200,6 +200,36 @@ func TestAnEdgeAsksForAPermissionOnItsFarRow(t *testing.T) {
 	})
 }
 
+func TestTheFarRowsRuleHoldsThroughAnEdgeSchema(t *testing.T) {
+	onEach(t, setup{}, func(t *testing.T, a *app) {
+		ana, librarian := a.user("Ana"), a.user("Librarian", "books:write")
+		dune, emma := a.db.Book.Create().SaveX(a.system), a.db.Book.Create().SaveX(a.system)
+		public := a.db.Shelf.Create().SetUser(ana).SetSettings(a.db.Settings.Create().SetVisibility("public").SaveX(a.system)).SaveX(a.system)
+		own, theirs := a.db.Shelf.Create().SetUser(librarian).SaveX(a.system), a.db.Loan.Create().SetShelf(public).SetBook(emma).SaveX(a.system)
+
+		ctx := a.as(librarian)
+		mine := a.db.Loan.Create().SetShelf(own).SetBook(dune).SaveX(ctx)
+		for name, err := range map[string]error{
+			"from the book":  dune.Update().AddBorrowers(public).Exec(ctx),
+			"from the shelf": public.Update().AddBorrowed(dune).Exec(ctx),
+			"a new row":      a.db.Loan.Create().SetShelf(public).SetBook(dune).Exec(ctx),
+			"to the shelf":   mine.Update().SetShelf(public).Exec(ctx),
+			"off the shelf":  theirs.Update().SetShelf(own).Exec(ctx),
+			"another book":   theirs.Update().SetBook(dune).Exec(ctx),
+			"a deleted row":  a.db.Loan.DeleteOne(theirs).Exec(ctx),
+			"in bulk":        second(a.db.Loan.Delete().Exec(ctx)),
+			"a removed edge": emma.Update().RemoveBorrowers(public).Exec(ctx),
+		} {
+			t.Run(name, func(t *testing.T) { wantForbidden(t, err, "shelf.update") })
+		}
+		must(t, mine.Update().SetBook(emma).Exec(ctx))
+		must(t, a.db.Loan.DeleteOne(mine).Exec(ctx))
+		if left := a.db.Loan.Query().OnlyX(a.system); left.ShelfID != public.ID || left.BookID != emma.ID {
+			t.Errorf("the loan is %v", left)
+		}
+	})
+}
+
 func TestARowIsReferredToByAnotherPermissionThanRead(t *testing.T) {
 	onEach(t, setup{}, func(t *testing.T, a *app) {
 		r, dune := a.reading(), a.db.Book.Create().SaveX(a.system)

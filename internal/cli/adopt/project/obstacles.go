@@ -45,7 +45,7 @@ func (p *Project) Warnings() (warnings []string) {
 	}
 	if uses := p.rootClientUses(); uses != nil {
 		warnings = append(warnings, "these mutations use the root client under entgql.Transactioner, so they work outside its transaction, "+
-			"and can wait for its locks until they time out. Use ent.FromContext(ctx) in them, and in what they call:\n  "+strings.Join(uses, "\n  "))
+			"and can wait for its locks until they time out. Use ent.FromContext(ctx) in them, in what they call, and in the resolvers of what they return:\n  "+strings.Join(uses, "\n  "))
 	}
 	return warnings
 }

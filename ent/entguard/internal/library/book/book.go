@@ -5,6 +5,7 @@ package book
 import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
+
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
@@ -21,6 +22,8 @@ const (
 	FieldPrice = "price"
 	// EdgeShelves holds the string denoting the shelves edge name in mutations.
 	EdgeShelves = "shelves"
+	// EdgeBorrowers holds the string denoting the borrowers edge name in mutations.
+	EdgeBorrowers = "borrowers"
 	// EdgeNotes holds the string denoting the notes edge name in mutations.
 	EdgeNotes = "notes"
 	// Table holds the table name of the book in the database.
@@ -30,6 +33,11 @@ const (
 	// ShelvesInverseTable is the table name for the Shelf entity.
 	// It exists in this package in order to avoid circular dependency with the "shelf" package.
 	ShelvesInverseTable = "shelves"
+	// BorrowersTable is the table that holds the borrowers relation/edge. The primary key declared below.
+	BorrowersTable = "loans"
+	// BorrowersInverseTable is the table name for the Shelf entity.
+	// It exists in this package in order to avoid circular dependency with the "shelf" package.
+	BorrowersInverseTable = "shelves"
 	// NotesTable is the table that holds the notes relation/edge.
 	NotesTable = "notes"
 	// NotesInverseTable is the table name for the Note entity.
@@ -51,6 +59,9 @@ var (
 	// ShelvesPrimaryKey and ShelvesColumn2 are the table columns denoting the
 	// primary key for the shelves relation (M2M).
 	ShelvesPrimaryKey = []string{"shelf_id", "book_id"}
+	// BorrowersPrimaryKey and BorrowersColumn2 are the table columns denoting the
+	// primary key for the borrowers relation (M2M).
+	BorrowersPrimaryKey = []string{"shelf_id", "book_id"}
 )
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -105,6 +116,20 @@ func ByShelves(term sql.OrderTerm, terms ...sql.OrderTerm) OrderOption {
 	}
 }
 
+// ByBorrowersCount orders the results by borrowers count.
+func ByBorrowersCount(opts ...sql.OrderTermOption) OrderOption {
+	return func(s *sql.Selector) {
+		rowguard.OrderByNeighborsCount(s, newBorrowersStep(), opts...)
+	}
+}
+
+// ByBorrowers orders the results by borrowers terms.
+func ByBorrowers(term sql.OrderTerm, terms ...sql.OrderTerm) OrderOption {
+	return func(s *sql.Selector) {
+		rowguard.OrderByNeighborTerms(s, newBorrowersStep(), append([]sql.OrderTerm{term}, terms...)...)
+	}
+}
+
 // ByNotesCount orders the results by notes count.
 func ByNotesCount(opts ...sql.OrderTermOption) OrderOption {
 	return func(s *sql.Selector) {
@@ -123,6 +148,13 @@ func newShelvesStep() *sqlgraph.Step {
 		sqlgraph.From(Table, FieldID),
 		sqlgraph.To(ShelvesInverseTable, FieldID),
 		sqlgraph.Edge(sqlgraph.M2M, true, ShelvesTable, ShelvesPrimaryKey...),
+	)
+}
+func newBorrowersStep() *sqlgraph.Step {
+	return sqlgraph.NewStep(
+		sqlgraph.From(Table, FieldID),
+		sqlgraph.To(BorrowersInverseTable, FieldID),
+		sqlgraph.Edge(sqlgraph.M2M, true, BorrowersTable, BorrowersPrimaryKey...),
 	)
 }
 func newNotesStep() *sqlgraph.Step {

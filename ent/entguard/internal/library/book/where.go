@@ -5,6 +5,7 @@ package book
 import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/predicate"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
@@ -274,6 +275,29 @@ func HasShelves() predicate.Book {
 func HasShelvesWith(preds ...predicate.Shelf) predicate.Book {
 	return predicate.Book(func(s *sql.Selector) {
 		step := newShelvesStep()
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+			for _, p := range preds {
+				p(s)
+			}
+		})
+	})
+}
+
+// HasBorrowers applies the HasEdge predicate on the "borrowers" edge.
+func HasBorrowers() predicate.Book {
+	return predicate.Book(func(s *sql.Selector) {
+		step := sqlgraph.NewStep(
+			sqlgraph.From(Table, FieldID),
+			sqlgraph.Edge(sqlgraph.M2M, true, BorrowersTable, BorrowersPrimaryKey...),
+		)
+		rowguard.HasNeighbors(s, step)
+	})
+}
+
+// HasBorrowersWith applies the HasEdge predicate on the "borrowers" edge with a given conditions (other predicates).
+func HasBorrowersWith(preds ...predicate.Shelf) predicate.Book {
+	return predicate.Book(func(s *sql.Selector) {
+		step := newBorrowersStep()
 		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)

@@ -64,6 +64,39 @@ var (
 		Columns:    GroupsColumns,
 		PrimaryKey: []*schema.Column{GroupsColumns[0]},
 	}
+	// LoansColumns holds the columns for the "loans" table.
+	LoansColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeInt, Increment: true},
+		{Name: "shelf_id", Type: field.TypeInt},
+		{Name: "book_id", Type: field.TypeInt},
+	}
+	// LoansTable holds the schema information for the "loans" table.
+	LoansTable = &schema.Table{
+		Name:       "loans",
+		Columns:    LoansColumns,
+		PrimaryKey: []*schema.Column{LoansColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "loans_shelves_shelf",
+				Columns:    []*schema.Column{LoansColumns[1]},
+				RefColumns: []*schema.Column{ShelvesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "loans_books_book",
+				Columns:    []*schema.Column{LoansColumns[2]},
+				RefColumns: []*schema.Column{BooksColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "loan_shelf_id_book_id",
+				Unique:  true,
+				Columns: []*schema.Column{LoansColumns[1], LoansColumns[2]},
+			},
+		},
+	}
 	// MembershipsColumns holds the columns for the "memberships" table.
 	MembershipsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeInt, Increment: true},
@@ -406,6 +439,7 @@ var (
 		ClubsTable,
 		FlagsTable,
 		GroupsTable,
+		LoansTable,
 		MembershipsTable,
 		NotesTable,
 		OfficesTable,
@@ -425,6 +459,8 @@ var (
 
 func init() {
 	FlagsTable.ForeignKeys[0].RefTable = UsersTable
+	LoansTable.ForeignKeys[0].RefTable = ShelvesTable
+	LoansTable.ForeignKeys[1].RefTable = BooksTable
 	MembershipsTable.ForeignKeys[0].RefTable = UsersTable
 	MembershipsTable.ForeignKeys[1].RefTable = ClubsTable
 	MembershipsTable.ForeignKeys[2].RefTable = OfficesTable

@@ -57,12 +57,13 @@ func (Shelf) Edges() []ent.Edge {
 	return []ent.Edge{
 		edge.To("user", User.Type).Unique().Required().Annotations(cascades()),
 		edge.To("books", Book.Type),
+		edge.To("borrowed", Book.Type).Through("loans", Loan.Type),
 		edge.To("settings", Settings.Type).Unique(),
 	}
 }
 
 func (Shelf) Annotations() []schema.Annotation {
-	return []schema.Annotation{entguard.Object("shelf").Parent("user").Attribute("visibility", "settings.visibility")}
+	return []schema.Annotation{entguard.Object("shelf").Parent("user").Attribute("visibility", "settings.visibility").Attribute("number", "id")}
 }
 
 // Book belongs to nobody.
@@ -73,11 +74,29 @@ func (Book) Fields() []ent.Field {
 }
 
 func (Book) Edges() []ent.Edge {
-	return []ent.Edge{edge.From("shelves", Shelf.Type).Ref("books"), edge.From("notes", Note.Type).Ref("book")}
+	return []ent.Edge{
+		edge.From("shelves", Shelf.Type).Ref("books"), edge.From("borrowers", Shelf.Type).Ref("borrowed"), edge.From("notes", Note.Type).Ref("book"),
+	}
 }
 
 func (Book) Annotations() []schema.Annotation {
-	return []schema.Annotation{entguard.Object("book").ReferWith("shelves", "update").SetWith("price", "set_price")}
+	return []schema.Annotation{entguard.Object("book").ReferWith("shelves", "update").ReferWith("borrowers", "update").SetWith("price", "set_price")}
+}
+
+// Loan is an edge schema, so a link can be written in three ways.
+type Loan struct{ ent.Schema }
+
+func (Loan) Fields() []ent.Field { return []ent.Field{field.Int("shelf_id"), field.Int("book_id")} }
+
+func (Loan) Edges() []ent.Edge {
+	return []ent.Edge{
+		edge.To("shelf", Shelf.Type).Field("shelf_id").Unique().Required().Annotations(cascades()),
+		edge.To("book", Book.Type).Field("book_id").Unique().Required().Annotations(cascades()),
+	}
+}
+
+func (Loan) Annotations() []schema.Annotation {
+	return []schema.Annotation{entguard.Link("shelf", "book")}
 }
 
 // Note is a club's, and may be about a book.

@@ -5,6 +5,7 @@ package shelf
 import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
+
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
@@ -19,8 +20,12 @@ const (
 	EdgeUser = "user"
 	// EdgeBooks holds the string denoting the books edge name in mutations.
 	EdgeBooks = "books"
+	// EdgeBorrowed holds the string denoting the borrowed edge name in mutations.
+	EdgeBorrowed = "borrowed"
 	// EdgeSettings holds the string denoting the settings edge name in mutations.
 	EdgeSettings = "settings"
+	// EdgeLoans holds the string denoting the loans edge name in mutations.
+	EdgeLoans = "loans"
 	// Table holds the table name of the shelf in the database.
 	Table = "shelves"
 	// UserTable is the table that holds the user relation/edge.
@@ -35,6 +40,11 @@ const (
 	// BooksInverseTable is the table name for the Book entity.
 	// It exists in this package in order to avoid circular dependency with the "book" package.
 	BooksInverseTable = "books"
+	// BorrowedTable is the table that holds the borrowed relation/edge. The primary key declared below.
+	BorrowedTable = "loans"
+	// BorrowedInverseTable is the table name for the Book entity.
+	// It exists in this package in order to avoid circular dependency with the "book" package.
+	BorrowedInverseTable = "books"
 	// SettingsTable is the table that holds the settings relation/edge.
 	SettingsTable = "shelves"
 	// SettingsInverseTable is the table name for the Settings entity.
@@ -42,6 +52,13 @@ const (
 	SettingsInverseTable = "settings"
 	// SettingsColumn is the table column denoting the settings relation/edge.
 	SettingsColumn = "shelf_settings"
+	// LoansTable is the table that holds the loans relation/edge.
+	LoansTable = "loans"
+	// LoansInverseTable is the table name for the Loan entity.
+	// It exists in this package in order to avoid circular dependency with the "loan" package.
+	LoansInverseTable = "loans"
+	// LoansColumn is the table column denoting the loans relation/edge.
+	LoansColumn = "shelf_id"
 )
 
 // Columns holds all SQL columns for shelf fields.
@@ -61,6 +78,9 @@ var (
 	// BooksPrimaryKey and BooksColumn2 are the table columns denoting the
 	// primary key for the books relation (M2M).
 	BooksPrimaryKey = []string{"shelf_id", "book_id"}
+	// BorrowedPrimaryKey and BorrowedColumn2 are the table columns denoting the
+	// primary key for the borrowed relation (M2M).
+	BorrowedPrimaryKey = []string{"shelf_id", "book_id"}
 )
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -117,10 +137,38 @@ func ByBooks(term sql.OrderTerm, terms ...sql.OrderTerm) OrderOption {
 	}
 }
 
+// ByBorrowedCount orders the results by borrowed count.
+func ByBorrowedCount(opts ...sql.OrderTermOption) OrderOption {
+	return func(s *sql.Selector) {
+		rowguard.OrderByNeighborsCount(s, newBorrowedStep(), opts...)
+	}
+}
+
+// ByBorrowed orders the results by borrowed terms.
+func ByBorrowed(term sql.OrderTerm, terms ...sql.OrderTerm) OrderOption {
+	return func(s *sql.Selector) {
+		rowguard.OrderByNeighborTerms(s, newBorrowedStep(), append([]sql.OrderTerm{term}, terms...)...)
+	}
+}
+
 // BySettingsField orders the results by settings field.
 func BySettingsField(field string, opts ...sql.OrderTermOption) OrderOption {
 	return func(s *sql.Selector) {
 		rowguard.OrderByNeighborTerms(s, newSettingsStep(), sql.OrderByField(field, opts...))
+	}
+}
+
+// ByLoansCount orders the results by loans count.
+func ByLoansCount(opts ...sql.OrderTermOption) OrderOption {
+	return func(s *sql.Selector) {
+		rowguard.OrderByNeighborsCount(s, newLoansStep(), opts...)
+	}
+}
+
+// ByLoans orders the results by loans terms.
+func ByLoans(term sql.OrderTerm, terms ...sql.OrderTerm) OrderOption {
+	return func(s *sql.Selector) {
+		rowguard.OrderByNeighborTerms(s, newLoansStep(), append([]sql.OrderTerm{term}, terms...)...)
 	}
 }
 func newUserStep() *sqlgraph.Step {
@@ -137,10 +185,24 @@ func newBooksStep() *sqlgraph.Step {
 		sqlgraph.Edge(sqlgraph.M2M, false, BooksTable, BooksPrimaryKey...),
 	)
 }
+func newBorrowedStep() *sqlgraph.Step {
+	return sqlgraph.NewStep(
+		sqlgraph.From(Table, FieldID),
+		sqlgraph.To(BorrowedInverseTable, FieldID),
+		sqlgraph.Edge(sqlgraph.M2M, false, BorrowedTable, BorrowedPrimaryKey...),
+	)
+}
 func newSettingsStep() *sqlgraph.Step {
 	return sqlgraph.NewStep(
 		sqlgraph.From(Table, FieldID),
 		sqlgraph.To(SettingsInverseTable, FieldID),
 		sqlgraph.Edge(sqlgraph.M2O, false, SettingsTable, SettingsColumn),
+	)
+}
+func newLoansStep() *sqlgraph.Step {
+	return sqlgraph.NewStep(
+		sqlgraph.From(Table, FieldID),
+		sqlgraph.To(LoansInverseTable, FieldID),
+		sqlgraph.Edge(sqlgraph.O2M, true, LoansTable, LoansColumn),
 	)
 }

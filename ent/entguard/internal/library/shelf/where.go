@@ -5,6 +5,7 @@ package shelf
 import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/predicate"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
@@ -170,6 +171,29 @@ func HasBooksWith(preds ...predicate.Book) predicate.Shelf {
 	})
 }
 
+// HasBorrowed applies the HasEdge predicate on the "borrowed" edge.
+func HasBorrowed() predicate.Shelf {
+	return predicate.Shelf(func(s *sql.Selector) {
+		step := sqlgraph.NewStep(
+			sqlgraph.From(Table, FieldID),
+			sqlgraph.Edge(sqlgraph.M2M, false, BorrowedTable, BorrowedPrimaryKey...),
+		)
+		rowguard.HasNeighbors(s, step)
+	})
+}
+
+// HasBorrowedWith applies the HasEdge predicate on the "borrowed" edge with a given conditions (other predicates).
+func HasBorrowedWith(preds ...predicate.Book) predicate.Shelf {
+	return predicate.Shelf(func(s *sql.Selector) {
+		step := newBorrowedStep()
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+			for _, p := range preds {
+				p(s)
+			}
+		})
+	})
+}
+
 // HasSettings applies the HasEdge predicate on the "settings" edge.
 func HasSettings() predicate.Shelf {
 	return predicate.Shelf(func(s *sql.Selector) {
@@ -185,6 +209,29 @@ func HasSettings() predicate.Shelf {
 func HasSettingsWith(preds ...predicate.Settings) predicate.Shelf {
 	return predicate.Shelf(func(s *sql.Selector) {
 		step := newSettingsStep()
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+			for _, p := range preds {
+				p(s)
+			}
+		})
+	})
+}
+
+// HasLoans applies the HasEdge predicate on the "loans" edge.
+func HasLoans() predicate.Shelf {
+	return predicate.Shelf(func(s *sql.Selector) {
+		step := sqlgraph.NewStep(
+			sqlgraph.From(Table, FieldID),
+			sqlgraph.Edge(sqlgraph.O2M, true, LoansTable, LoansColumn),
+		)
+		rowguard.HasNeighbors(s, step)
+	})
+}
+
+// HasLoansWith applies the HasEdge predicate on the "loans" edge with a given conditions (other predicates).
+func HasLoansWith(preds ...predicate.Loan) predicate.Shelf {
+	return predicate.Shelf(func(s *sql.Selector) {
+		step := newLoansStep()
 		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)
