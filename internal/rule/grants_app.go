@@ -33,9 +33,10 @@ func (q *Query) appGrant(source app.GrantTable) appGrant {
 		g.steps, last = append(g.steps, next), next
 	}
 	g.table, g.value = g.steps[source.TargetAt], last.Column(source.RoleColumn)
-	if source.RoleKind == app.List {
+	switch source.RoleKind {
+	case app.List:
 		g.from, g.value = q.JoinItems(g.from, g.value)
-	} else if source.RoleKind == app.Bool {
+	case app.Bool:
 		g.value = q.BoolText(g.value)
 	}
 	return g

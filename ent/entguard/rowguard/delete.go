@@ -115,7 +115,7 @@ func (w writer) describeDeletion(ctx context.Context, spec *sqlgraph.DeleteSpec)
 	if err != nil {
 		return write, err
 	}
-	write.References.Needs = append(needs, on(write.Deleted, own...)...)
+	write.References.Needs = slices.Concat(needs, on(write.Deleted, own...))
 	spec.Predicate = w.only(write.Deleted, spec.Predicate)
 	cascade, err := w.reachOfDeleting(ctx, w.table, write.Deleted, map[deletedRow]bool{})
 	write.Reach.Add(cascade)

@@ -29,3 +29,18 @@ test("the console names an app's rows, and leaves the grants in its tables to it
   await page.getByRole("link", { name: "Audit log" }).click();
   await expect(page.getByRole("listitem").filter({ hasText: "added" }).first()).toContainText("Ana added Bob to Contractors");
 });
+
+test("a grant to somebody whose membership is suspended is shown as not in effect", async ({ page, subgraphs }) => {
+  const canis = `${subgraphs.tracker}/canis`;
+  const { data } = await ask<{ createToken: { secret: string } }>(`${canis}/graphql`, "Ana", `mutation { createToken(name: "test") { secret } }`);
+  await ask(`${canis}/graphql`, "Ana", `mutation { grant(input: {subject: "user:${key("Cy")}", role: "contributor", target: "project:${key("Website")}"}) { changed } }`);
+  await signInWith(page, `${canis}/`, data.createToken.secret);
+  await page.getByRole("link", { name: "Records" }).click();
+  await page.getByRole("link", { name: "Website" }).click();
+  const grant = page.getByRole("table", { name: "Access" }).first().getByRole("row", { name: /Take away Contributor/ });
+  await expect(grant).toContainText("No end");
+
+  await ask(`${subgraphs.tracker}/graphql`, "Ana", `mutation { setRole(workspaceID: "${globalId("Workspace", "Acme")}", userID: "${globalId("User", "Cy")}", role: suspended) { role } }`);
+  await page.reload();
+  await expect(grant).toContainText("Not in effect: no membership");
+});

@@ -88,7 +88,7 @@ type app struct {
 	pool *sql.DB
 	db   *library.Client
 	// system is the system's context.
-	system     context.Context
+	system     context.Context //nolint:containedctx // It lasts as long as the test.
 	statements func() []string
 	url        string
 	// body is the resolver of most mutations.

@@ -242,6 +242,7 @@ func TestAChangeOfARoleReachesItsHoldersLog(t *testing.T) {
 		defer rows.Close()
 		var got []access.Ref
 		must(t, sql.ScanSlice(rows, &got))
+		must(t, rows.Err())
 		if want := []access.Ref{ref("user", s.holder.ID), ref("user", bo.ID)}; !slices.Equal(got, want) {
 			t.Errorf("the log has %v, want %v", got, want)
 		}

@@ -20,7 +20,8 @@ func Build(ctx context.Context, out io.Writer) error {
 		if modules := brokenModules(ctx); len(modules) > 0 {
 			return fmt.Errorf("%w\nAdding Canis has raised the versions of some modules, and these must follow:\n\tgo get %s && go mod tidy", err, strings.Join(modules, " "))
 		}
-		return fmt.Errorf("%w\nAdding Canis may have raised your versions of gqlgen and ent. A gqlgen handler needs no mending if site.GraphQL replaces it", err)
+		return fmt.Errorf("%w\nAdding Canis may have raised your versions of gqlgen and ent. gqlgen's caches now take a type: "+
+			"lru.New[*ast.QueryDocument] for SetQueryCache, and lru.New[string] for persisted queries", err)
 	}})
 }
 

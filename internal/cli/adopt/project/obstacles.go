@@ -16,6 +16,7 @@ import (
 	"golang.org/x/mod/semver"
 
 	"github.com/canis-graphql/canis/internal/cli/adopt/edit"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 const (
@@ -46,6 +47,10 @@ func (p *Project) Warnings() (warnings []string) {
 	if uses := p.rootClientUses(); uses != nil {
 		warnings = append(warnings, "these mutations use the root client under entgql.Transactioner, so they work outside its transaction, "+
 			"and can wait for its locks until they time out. Use ent.FromContext(ctx) in them, in what they call, and in the resolvers of what they return:\n  "+strings.Join(uses, "\n  "))
+	}
+	if files := p.where(func(f *edit.GoFile) bool { return f.Calls("OnConflict") || f.Calls("OnConflictColumns") }); files != nil {
+		warnings = append(warnings, "these files make upserts. Unless one is DoNothing, it is only for the system, or for a viewer who may write every row:\n  "+
+			strings.Join(model.Map(files, func(f *edit.GoFile) string { return f.Path }), "\n  "))
 	}
 	return warnings
 }

@@ -122,15 +122,9 @@ func TestTheWiringIsPrintedUntilTheAppHasIt(t *testing.T) {
 	says(t, len(find(t, "main.go", `package main; import "github.com/canis-graphql/canis"; var _ = canis.Open`).Wiring(&adopt.Plan{})), "0")
 }
 
-func TestTheWiringKeepsAServerThatHasHooks(t *testing.T) {
-	for code, words := range map[string]string{
-		"func main() { server.AddTransport(post) }":                "site.GraphQL(schema)",
-		"func main() { server.AroundOperations(requireAdmin) }":    "server.Use(guard)",
-		"func main() { server.SetErrorPresenter(present) }":        "server.Use(guard)",
-		`func (scopes) ExtensionName() string { return "Scopes" }`: "server.Use(guard)",
-	} {
-		says(t, find(t, "main.go", "package main\n"+code).Wiring(&adopt.Plan{}), words)
-	}
+func TestUpsertsAreWarnedOf(t *testing.T) {
+	says(t, find(t, "rates.go", "package main; func f() { create.OnConflictColumns(a).Ignore() }").Warnings(), "rates.go")
+	says(t, len(find(t).Warnings()), "0")
 }
 
 func TestAnEditKeepsTheFilesLineEndings(t *testing.T) {

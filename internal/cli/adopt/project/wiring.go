@@ -1,7 +1,6 @@
 package project
 
 import (
-	"go/ast"
 	"slices"
 	"strings"
 
@@ -35,9 +34,6 @@ func (p *Project) Wiring(plan *adopt.Plan) []string {
 			"\treturn made && decision == nil",
 			"},")
 	}
-	if !p.hasHooks() && p.where(func(f *edit.GoFile) bool { return f.Calls("NewDefaultServer") }) == nil {
-		config = append(config, "Introspection: canis.IntrospectionOff, // Unless your server has it on.")
-	}
 	if p.hasGlobalIDs() {
 		config = append(config, "DecodeID: decodeID, // func(id string) (typ, key string, err error), as your GraphQL ids are not your tables'")
 	}
@@ -50,36 +46,19 @@ Until then, every ent call fails.
 		` + strings.Join(config, "\n\t\t") + `
 	})
 	err = site.Sync(site.AsSystem(ctx))
-	` + p.serving() + `
+	guard, err := site.Guard(schema)
+	server.Use(guard) // That is your gqlgen server. Serve site.Middleware(server) in its place.
 
 Report-only mode refuses nobody, so keep your own checks and your sign-in middleware until you enforce.
-Give canis.AsSystem(ctx) to the ent calls that no user makes: in whoIsCalling, jobs, seeds and tests.
+Give canis.AsSystem(ctx) to the ent calls that no user makes: in whoIsCalling, in middleware before Canis's, and in jobs, seeds and tests.
 Put site.Middleware before any other handler that uses ent. Open Canis in each other program that uses ent.`}
+	if plan.UsesPrivacy() {
+		paragraphs = append(paragraphs, "Bypass lifts the filter of every table. If your own lifts only some, the queries that use it must name their tenant.")
+	}
 	if p.usesSQLite() {
 		paragraphs = append(paragraphs, "Open SQLite with _txlock=immediate and a busy timeout, or transactions fail instead of waiting.")
 	}
 	return paragraphs
-}
-
-// hasHooks reports whether the app's gqlgen server has hooks or extensions of its own.
-func (p *Project) hasHooks() bool {
-	hooks := []string{"SetErrorPresenter", "AroundOperations", "AroundResponses", "AroundRootFields", "AroundFields"}
-	isExtension := func(method *ast.FuncDecl) bool { return method.Name.Name == "ExtensionName" }
-	return p.where(func(f *edit.GoFile) bool {
-		return slices.ContainsFunc(hooks, f.Calls) || slices.ContainsFunc(f.Methods(func(string) bool { return true }), isExtension)
-	}) != nil
-}
-
-// serving keeps a server that has hooks, since they may be checks.
-func (p *Project) serving() string {
-	if p.hasHooks() {
-		return "guard, err := site.Guard(schema)\n\tserver.Use(guard) // Keep your gqlgen server for its hooks, and serve site.Middleware(server)."
-	}
-	extensions := ""
-	if p.usesTransactioner() {
-		extensions = ", entgql.Transactioner{TxOpener: client}"
-	}
-	return "api, err := site.GraphQL(schema" + extensions + ") // Serve it in place of your gqlgen handler."
 }
 
 // hasGlobalIDs reports whether GraphQL's ID binds to a type of the app's that is no entity's id.
