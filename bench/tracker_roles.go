@@ -19,7 +19,8 @@ const trackerRoles = `
 // withRolesInData is the tracker's description as if its memberships had RolesFrom("role.names", …), and gave only the role visitor
 // themselves. A member holds the same as in the tracker.
 func withRolesInData(generated *rowguard.Schema) *rowguard.Schema {
-	schema := &rowguard.Schema{Tables: generated.Tables, ForeignKeys: generated.ForeignKeys, CheckWrites: true, Transaction: generated.Transaction}
+	schema := &rowguard.Schema{Tables: generated.Tables, ForeignKeys: generated.ForeignKeys, Transaction: generated.Transaction}
+	app.SetChecksWrites(schema, true)
 	for _, g := range app.GrantTables(generated) {
 		if g.Required {
 			rowguard.WithGrants(schema, rowguard.Grants{

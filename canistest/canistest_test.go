@@ -35,6 +35,7 @@ func open(t *testing.T, config canis.Config) (*canistest.Site, *ent.Client) {
 	project := db.Project.Create().SetName("Website").SetWorkspace(workspace).SaveX(site.System())
 	for i, name := range []string{"Ana", "Cy"} {
 		user := db.User.Create().SetID(tracker.Key(name)).SetName(name).SetEmail(name + "@example.com").SaveX(site.System())
+		db.Membership.Create().SetUser(user).SetWorkspace(workspace).SetRole("contractor").ExecX(site.System())
 		site.Give(canis.Grant{Subject: access.Ref("user:" + id(name)), Role: []string{"owner", "guest"}[i], Target: access.Ref("organization:" + workspace.ID.String())})
 		db.Ticket.Create().SetKey(fmt.Sprint("T-", i+1)).SetTitle("Mend").SetEstimate(3).SetProject(project).SetOwner(user).ExecX(site.System())
 	}

@@ -23,7 +23,7 @@ type entity struct {
 	Node *gen.Type
 	// ParentFields and EndFields are the struct's fields for Table.Parents and Table.Ends.
 	ParentFields, EndFields []string
-	// DeletedField is the one for Table.DeletedColumn, and MarkFields those for Table.Marks.
+	// DeletedField is the one for Table.DeletedColumn, and MarkFields those for its other marks.
 	DeletedField string
 	MarkFields   []string
 	// EdgeRules come from its annotation, and may be about the writes of other entities.
@@ -38,6 +38,7 @@ type description struct {
 	Entities    []entity
 	ForeignKeys []app.ForeignKey
 	HasBindings bool
+	HasRules    bool
 	CheckWrites bool
 	Grants      []app.GrantTable
 	// EdgeRules has those about the writes of each table.
@@ -82,6 +83,7 @@ func describe(g *gen.Graph) (description, error) {
 		d.HasBindings = d.HasBindings || len(e.Bindings) > 0
 		d.Grants = append(d.Grants, e.Grants...)
 		schema.Tables = append(schema.Tables, e.Table)
+		d.HasRules = d.HasRules || d.CheckWrites || len(e.EdgeRules)+len(e.Rules().Marks)+len(e.Rules().Stamped) > 0
 		for _, r := range e.EdgeRules {
 			d.EdgeRules[r.Written.Table()] = append(d.EdgeRules[r.Written.Table()], r)
 		}

@@ -12,6 +12,9 @@ import (
 	"github.com/canis-graphql/canis/internal/model/app/guess"
 )
 
+// Rules has no Edges, which are in the description.
+func (e *entity) Rules() *app.Rules { return app.RulesOf(&e.Table) }
+
 // addMarks describes the fields that say whether a row is soft-deleted.
 func (e *entity) addMarks(x extras) error {
 	var faults []error
@@ -20,6 +23,11 @@ func (e *entity) addMarks(x extras) error {
 	}
 	for _, active := range x.Active {
 		faults = append(faults, e.addActive(active))
+	}
+	for _, f := range e.Node.Fields {
+		if f.UpdateDefault && len(app.Marks(&e.Table)) > 0 {
+			e.Rules().Stamped = append(e.Rules().Stamped, f.StorageKey())
+		}
 	}
 	isUndeclared := func(f *gen.Field) bool {
 		return guess.MarksDeletion(f) && !app.IsMark(app.Marks(&e.Table), f.StorageKey())
@@ -64,7 +72,7 @@ func (e *entity) addActive(active activeValues) error {
 }
 
 func (e *entity) addMark(f *gen.Field, live []string, orNull bool) {
-	e.Marks = append(e.Marks, app.Mark{Column: app.Column{Name: f.StorageKey(), Kind: kindOfValues(f)}, Live: live, OrNull: orNull})
+	e.Rules().Marks = append(e.Rules().Marks, app.Mark{Column: app.Column{Name: f.StorageKey(), Kind: kindOfValues(f)}, Live: live, OrNull: orNull})
 	e.MarkFields = append(e.MarkFields, f.StructField())
 }
 

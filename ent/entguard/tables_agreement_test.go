@@ -175,7 +175,8 @@ func (w drawn) transcript(c *firm, signsIn []access.Ref) (lines []string) {
 	asked := map[string][]string{
 		"organization": {"organization.read", "user.read"}, "team": {"team.member", "team.read"}, "folder": {"folder.read", "folder.update"},
 	}
-	explanation := everyField(graph.Schema().Schema(), "Explanation")
+	// Only a step that comes from a table is managed, and says so.
+	explanation := strings.ReplaceAll(everyField(graph.Schema().Schema(), "Explanation"), " managed", "")
 	for i, ref := range w.objects {
 		add(`node(id: %q) { ... on User { holdings %s } ... on Team { holdings %[2]s memberships %[2]s } ... on Resource { grants %[2]s }
 			... on Organization { grants %[2]s members { totalCount nodes { userId holdings %[2]s } } teams { nodes { id } } } }`, ref, grants)
@@ -204,7 +205,8 @@ func (w drawn) transcript(c *firm, signsIn []access.Ref) (lines []string) {
 	}
 	data, _ := c.api("root").OK("{" + query.String() + "}").Data.(map[string]any)
 	for i, field := range fields {
-		lines = append(lines, field[:min(len(field), 100)]+"\n"+apitest.JSON(data[fmt.Sprint("f", i)]))
+		answer := strings.ReplaceAll(apitest.JSON(data[fmt.Sprint("f", i)]), ", in the app's own data", "")
+		lines = append(lines, field[:min(len(field), 100)]+"\n"+answer)
 	}
 	for _, user := range signsIn {
 		if ctx := c.site.As(user.ID()); user.Type() == "user" {

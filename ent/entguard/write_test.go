@@ -106,7 +106,7 @@ func TestALaterRowInheritsNothing(t *testing.T) {
 		a.grant("user:cy", "reader", "note:c")
 		again().SetText("new").OnConflictColumns(note.FieldID).UpdateNewValues().ExecX(system)
 		want(t, "an upsert of a row that exists", a.grantsTo("user:cy"), "[note:c]")
-		fails(t, again().OnConflictColumns(note.FieldID).UpdateNewValues().Exec(a.as("ana")), access.Forbidden, "only the system")
+		fails(t, again().OnConflictColumns(note.FieldID).UpdateNewValues().Exec(a.as("ana")), access.Forbidden, "on all of them")
 	})
 }
 

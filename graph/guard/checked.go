@@ -8,6 +8,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/rule"
 )
@@ -16,8 +17,11 @@ import (
 func (op *operation) withChecked(ctx context.Context, f *field, fc *graphql.FieldContext, parent any) context.Context {
 	list := func() (checks []request.Check) {
 		for _, r := range slices.Concat(f.rules, op.supplied(f, fc)) {
+			if request.IsBelowWithheld(ctx) && op.setup.ReportOnly.Covers(typeIn(r.permission)) {
+				continue // It may have failed, and only been reported.
+			}
 			for _, target := range op.targetsOf(&r, f, fc, parent) {
-				checks = append(checks, request.Check{Permission: r.permission, Target: cmp.Or(target, access.Site)})
+				checks = append(checks, request.Check{Subject: op.viewer.Subject, Permission: r.permission, Target: cmp.Or(target, access.Site)})
 			}
 		}
 		return checks
@@ -62,9 +66,7 @@ func (op *operation) rechecks(ctx context.Context, checks []request.Check) (agai
 	return again
 }
 
-func (op *operation) checksWrites() bool {
-	return op.setup.Tables != nil && op.setup.Tables.CheckWrites
-}
+func (op *operation) checksWrites() bool { return app.ChecksWrites(op.setup.Tables) }
 
 // showsCreated reports whether a permission is the one that shows a row which the viewer has made in this field of the mutation.
 func (op *operation) showsCreated(ctx context.Context, permission string, path access.Path) bool {

@@ -111,7 +111,7 @@ func (c *compiler) derive(input *ast.Definition, name string) []directive {
 // hasRuleForSetting reports whether the row guard judges who sets a field, so that it does not matter who may read it.
 func (c *compiler) hasRuleForSetting(t *objectType, def *ast.FieldDefinition) bool {
 	table := c.setup.Tables.Of(t.accessType())
-	return table != nil && c.setup.PolicyTypes[t.def.Name] != "" && slices.ContainsFunc(table.EdgeRules, func(r app.EdgeRule) bool {
+	return table != nil && c.setup.PolicyTypes[t.def.Name] != "" && slices.ContainsFunc(app.RulesOf(table).Edges, func(r app.EdgeRule) bool {
 		return r.Name != "" && !r.Refers && slices.Contains(fieldsNamed(t.def, withKey(r.Name)...), def)
 	})
 }

@@ -48,7 +48,9 @@ func (op *operation) resolveRoot(ctx context.Context, next graphql.RootResolver)
 		op.restoreArguments()
 		ctx = op.withChecked(ctx, f, fc, nil)
 		if op.checksWrites() {
-			ctx = request.WithCreated(ctx)
+			var end func()
+			ctx, end = request.WithCreated(ctx)
+			defer end()
 		}
 	}
 	return op.innerRoot(context.WithValue(ctx, admittedKey{}, fc.Field.Field), next)

@@ -87,6 +87,9 @@ func (c *Change) followGrantRows(ctx context.Context, d *difference, enforcement
 	if err := enforcement.Enforce(ctx, authority.OfAccess, c.requireReviving(ctx, d, given)); err != nil {
 		return err
 	}
+	if err := enforcement.Enforce(ctx, authority.OfAccess, c.requireSuspending(ctx, d, taken, now)); err != nil {
+		return err
+	}
 	if err := c.deleteGrants(ctx, replacedBy(given, info, d)); err != nil {
 		return err
 	}

@@ -19,9 +19,16 @@ func (c *Change) grantsBehind(ctx context.Context, grants []model.Grant) ([]mode
 		return nil, nil
 	}
 	memberships := rule.MembershipsIn(c.store.App(), grants)
-	all, err := c.store.AllGrants(ctx, store.GrantScope{Subjects: model.Map(grants, func(g model.Grant) access.Ref { return g.Subject })})
+	users := model.Distinct(model.Map(grants, func(g model.Grant) access.Ref { return g.Subject }))
+	// A team from elsewhere can have grants here too.
+	teams, err := c.store.TeamsOf(users).Refs(ctx)
+	if err != nil {
+		return nil, err
+	}
+	organizations := model.SetOf(model.Map(grants, func(g model.Grant) access.Ref { return g.Target }))
+	all, err := c.store.AllGrants(ctx, store.GrantScope{Subjects: append(users, teams...)})
 	return slices.DeleteFunc(all, func(g model.Grant) bool {
-		return g.IsMembership || g.Organization == "" || !memberships.Counts(g.Subject, g.Organization) || !rule.Live(g.Expires, c.now)
+		return g.IsMembership || !organizations[g.Organization] || !memberships.Counts(g.Subject, g.Organization) || !rule.Live(g.Expires, c.now)
 	}), err
 }
 
@@ -37,4 +44,19 @@ func (c *Change) requireReviving(ctx context.Context, d *difference, given []mod
 		return err
 	}
 	return d.before.authority.RequireReviving(ctx, lacking(revived, given))
+}
+
+// requireSuspending checks that the actor could take away all that stops counting with the memberships that a write has taken.
+// Anybody may leave.
+func (c *Change) requireSuspending(ctx context.Context, d *difference, taken, now []model.Grant) error {
+	if c.actor.IsSystem() {
+		return nil
+	}
+	has := rule.MembershipsIn(c.store.App(), now)
+	ended := slices.DeleteFunc(slices.Clone(taken), func(g model.Grant) bool { return has.Counts(g.Subject, g.Target) || g.Subject == c.actor.Subject })
+	suspended, err := c.grantsBehind(ctx, ended)
+	if err != nil {
+		return err
+	}
+	return d.before.authority.RequireSuspending(ctx, suspended)
 }

@@ -13,7 +13,12 @@ import (
 // grants are checked too, but a role may have no holder yet.
 func (c *Change) followRoles(ctx context.Context, d *difference, enforcement authority.Enforcement) error {
 	now, err := c.store.RoleContents(ctx, slices.Concat(d.Watched, d.Created))
-	added, removed := lacking(now, d.before.roleContents), lacking(d.before.roleContents, now)
+	// A role that moves takes all that it holds from one owner to another.
+	moved := model.SetOf(d.Moved)
+	staying := func(contents []model.Grant) []model.Grant {
+		return slices.DeleteFunc(slices.Clone(contents), func(g model.Grant) bool { return moved[g.Subject] })
+	}
+	added, removed := lacking(now, staying(d.before.roleContents)), lacking(d.before.roleContents, staying(now))
 	if err != nil || len(added)+len(removed) == 0 {
 		return err
 	}

@@ -13,11 +13,13 @@ import (
 // what a team has, the user gets the rest as their own, and no longer shares the team's grants.
 func (live *LiveGrants) requireMemberships(memberships rule.Memberships) {
 	for ref, subject := range live.stored.Subjects {
-		isVoid := func(g access.Grant) bool { return !memberships.Counts(ref, g.Target.Organization()) }
+		isStranger := func(organization access.Ref) bool { return !memberships.Counts(ref, organization) }
+		isVoid := func(g access.Grant) bool { return isStranger(g.Target.Organization()) }
 		hasVoid := func(team access.Ref) bool { return slices.ContainsFunc(live.ByGrantee[team], isVoid) }
 
-		own, teams := live.ByGrantee[ref], subject.Teams
-		if slices.ContainsFunc(teams.Refs, hasVoid) {
+		own := live.ByGrantee[ref]
+		if slices.ContainsFunc(subject.Teams.Refs, hasVoid) {
+			teams := live.stored.TeamsWithout(ref, isStranger)
 			whole := slices.DeleteFunc(slices.Clone(teams.Refs), hasVoid)
 			subject.Teams = &store.Teams{Refs: whole, Partly: model.Without(teams.Refs, whole), JoinsNew: teams.JoinsNew}
 			live.stored.Subjects[ref] = subject

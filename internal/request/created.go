@@ -5,14 +5,16 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/canis-graphql/canis/access"
 )
 
 // Created has the rows that users have made in one piece of work. The nil value notes none. It is safe for concurrent use.
 type Created struct {
-	mu   sync.RWMutex
-	rows map[madeBy]map[access.Ref]bool
+	mu    sync.RWMutex
+	rows  map[madeBy]map[access.Ref]bool
+	ended atomic.Bool
 }
 
 type madeBy struct {
@@ -24,14 +26,17 @@ type createdKey struct{}
 
 // WithCreated returns the context for one field of a mutation, in an app that checks writes. Until that field ends, a user may
 // see, name and write the rows that they have made in it.
-func WithCreated(ctx context.Context) context.Context {
-	return context.WithValue(ctx, createdKey{}, &Created{})
+func WithCreated(ctx context.Context) (_ context.Context, end func()) {
+	created := &Created{}
+	return context.WithValue(ctx, createdKey{}, created), func() { created.ended.Store(true) }
 }
 
-// CreatedIn returns those of such a context, or nil.
+// CreatedIn returns those of such a context. It is nil for any other, and once the field has ended.
 func CreatedIn(ctx context.Context) *Created {
-	created, _ := ctx.Value(createdKey{}).(*Created)
-	return created
+	if created, _ := ctx.Value(createdKey{}).(*Created); created != nil && !created.ended.Load() {
+		return created
+	}
+	return nil
 }
 
 // Founded has the organizations that were made in the request. Where a membership is required, their makers have none yet.

@@ -167,8 +167,9 @@ func Logger(ctx context.Context) *slog.Logger {
 	return cmp.Or(current.logger, slog.Default())
 }
 
-// Check is a permission that the directives of a mutation have found on a target.
+// Check is a permission that the directives of a mutation have found for a subject on a target.
 type Check struct {
+	Subject    access.Ref
 	Permission string
 	Target     access.Ref
 }

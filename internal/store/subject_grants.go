@@ -9,6 +9,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 	"github.com/canis-graphql/canis/internal/sqltree"
 )
@@ -38,12 +39,20 @@ func (found SubjectGrants) Grantees() []access.Ref {
 // Drop takes out, with their grants, the subjects and the teams that look missing, and the teams that only those lead to.
 func (found SubjectGrants) Drop(missing func(access.Ref) bool) {
 	maps.DeleteFunc(found.Subjects, func(subject access.Ref, _ Subject) bool { return missing(subject) })
-	teams := found.links.without(missing).teamsOf(slices.Collect(maps.Keys(found.Subjects)))
+	found.links.drop(missing)
+	teams := found.links.teamsOf(slices.Collect(maps.Keys(found.Subjects)))
 	for ref, subject := range found.Subjects {
 		found.Subjects[ref] = Subject{subject.Profile, teams[ref]}
 	}
 	stays := model.SetOf(found.Grantees())
 	maps.DeleteFunc(found.Grants, func(grantee access.Ref, _ []model.Grant) bool { return !stays[grantee] })
+}
+
+// TeamsWithout is a subject's teams if the grants in some organizations led nowhere.
+func (found SubjectGrants) TeamsWithout(subject access.Ref, isVoid func(organization access.Ref) bool) *Teams {
+	return found.links.follow(found.links[reached{subject, true}], func(from, to reached) bool {
+		return from.isSubject && slices.ContainsFunc(found.Grants[from.ref], func(g model.Grant) bool { return g.Target == to.ref && isVoid(g.Organization) })
+	})
 }
 
 // Subject is one of those subjects.
@@ -61,7 +70,7 @@ func (s *Store) SubjectGrants(ctx context.Context, subjects []access.Ref) (Subje
 	}
 	subjects = model.Distinct(subjects)
 	// All that is reached from one subject is that subject's, so the links are needed only if a team may have to be dropped.
-	alone := len(subjects) == 1 && len(rule.DeletedWith(s.policy, s.app, access.Team)) == 0
+	alone := len(subjects) == 1 && app.RequiredMemberships(s.app) == nil && len(rule.DeletedWith(s.policy, s.app, access.Team)) == 0
 	q := s.query()
 	text := selectSubjectGrants(q, subjects, !alone)
 	q.Replicated = true

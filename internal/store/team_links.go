@@ -34,13 +34,11 @@ func (l teamLinks) add(from, to reached) {
 	}
 }
 
-// without returns the links that lead to none of some subjects.
-func (l teamLinks) without(missing func(access.Ref) bool) teamLinks {
-	kept := make(teamLinks, len(l))
+// drop takes out the links that lead to some subjects.
+func (l teamLinks) drop(missing func(access.Ref) bool) {
 	for from, all := range l {
-		kept[from] = slices.DeleteFunc(slices.Clone(all), func(to reached) bool { return to.isSubject && missing(to.ref) })
+		l[from] = slices.DeleteFunc(all, func(to reached) bool { return to.isSubject && missing(to.ref) })
 	}
-	return kept
 }
 
 // teamsOf follows the links once for all the subjects that start with the same ones.
@@ -53,14 +51,14 @@ func (l teamLinks) teamsOf(subjects []access.Ref) map[access.Ref]*Teams {
 			key = model.JSON(model.Distinct(model.Map(start, func(r reached) string { return fmt.Sprint(r.isSubject, r.ref) })))
 		}
 		if byStart[key] == nil {
-			byStart[key] = l.follow(start)
+			byStart[key] = l.follow(start, func(_, _ reached) bool { return false })
 		}
 		bySubject[subject] = byStart[key]
 	}
 	return bySubject
 }
 
-func (l teamLinks) follow(start []reached) *Teams {
+func (l teamLinks) follow(start []reached, isCut func(from, to reached) bool) *Teams {
 	teams, met := &Teams{}, map[reached]bool{}
 	for queue := slices.Clone(start); len(queue) > 0; queue = queue[1:] {
 		next := queue[0]
@@ -68,7 +66,11 @@ func (l teamLinks) follow(start []reached) *Teams {
 			continue
 		}
 		met[next] = true
-		queue = append(queue, l[next]...)
+		for _, to := range l[next] {
+			if !isCut(next, to) {
+				queue = append(queue, to)
+			}
+		}
 		if next.isSubject {
 			teams.Refs = append(teams.Refs, next.ref)
 		} else {

@@ -152,6 +152,9 @@ func (w writer) readCreation(ctx context.Context, specs []*sqlgraph.CreateSpec, 
 	c.invalidID = w.checkIDs(c.ids)
 	for _, spec := range specs {
 		values, references := columnValues(spec.Fields, spec.Edges), w.referencesOf(spec.Fields, spec.Edges)
+		if spec.ID != nil && spec.ID.Value != nil {
+			values[spec.ID.Column] = spec.ID.Value
+		}
 		references.needs = append(references.needs, w.needsOfCreation(spec, values)...)
 		c.references.add(references)
 		c.roles.values, c.roles.edges = append(c.roles.values, values), append(c.roles.edges, w.roleEdges(spec.Edges...)...)
@@ -212,7 +215,7 @@ func (w writer) parentsIn(values map[string]driver.Value) (named []access.Ref) {
 // checkCreation refuses what the wording alone rules out.
 func (w writer) checkCreation(ctx context.Context, specs []*sqlgraph.CreateSpec, c creation) error {
 	if c.upsert {
-		if err := w.enforcement.Enforce(ctx, authority.OfAccess, w.checkUpsert(ctx, specs, c)); err != nil {
+		if err := w.checkUpsert(ctx, specs, c); err != nil {
 			return err
 		}
 	}
@@ -258,7 +261,11 @@ func (c creation) describe(ctx context.Context, w writer) (change.AppWrite, erro
 	if err != nil {
 		return change.AppWrite{}, err
 	}
-	ofRoles, _, err := c.roles.reach(ctx, w, nil)
+	var updated predicate
+	if c.upsert {
+		updated = c.onConflict.mayUpdate(c.roles.values)
+	}
+	ofRoles, _, err := c.roles.reach(ctx, w, updated)
 	if err != nil {
 		return change.AppWrite{}, err
 	}

@@ -32,12 +32,19 @@ type Grants struct {
 	TargetAt int
 }
 
+// Join leads from a column of one table to the rows of another that have its value in the column To.
+type Join struct {
+	From, Table string
+	To          Column
+}
+
 // WithGrants adds tables of grants to a schema that is not yet in use, and returns it.
 func WithGrants(schema *Schema, tables ...Grants) *Schema {
 	for _, g := range tables {
 		app.AddGrantTable(schema, app.GrantTable{
 			Name: g.Table, Subject: g.Subject, Target: g.Target, Gives: g.Gives, RoleColumn: g.RoleColumn, RoleKind: app.Kind(g.RoleKind),
-			Required: g.Required, Derived: g.Derived, Joins: g.Joins, TargetAt: g.TargetAt,
+			Required: g.Required, Derived: g.Derived, TargetAt: g.TargetAt,
+			Joins: model.Map(g.Joins, func(j Join) app.Join { return app.Join(j) }),
 		})
 	}
 	return schema

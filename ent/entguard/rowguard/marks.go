@@ -27,7 +27,7 @@ func IsLive[Value any](value Value, mark Mark) bool {
 func (w writer) marksSet(spec *sqlgraph.UpdateSpec) (live, deleted []app.Mark) {
 	for _, mark := range app.Marks(w.table) {
 		for _, f := range slices.Concat(spec.Fields.Set, spec.Fields.Clear) {
-			if f.Column == mark.Column.Name && IsLive(f.Value, mark) {
+			if f.Column == mark.Column.Name && IsLive(f.Value, Mark(mark)) {
 				live = append(live, mark)
 			} else if f.Column == mark.Column.Name {
 				deleted = append(deleted, mark)

@@ -32,7 +32,7 @@ func on(rows []access.Ref, needs ...need) (all []need) {
 }
 
 // checksWrites reports whether a write of a table's rows needs their type's own permission.
-func (sc scope) checksWrites(t *app.Table) bool { return sc.schema.CheckWrites && sc.guards(t) }
+func (sc scope) checksWrites(t *app.Table) bool { return app.ChecksWrites(sc.schema) && sc.guards(t) }
 
 // ownNeed is what an operation needs on each object of a table. It has no target yet.
 func (sc scope) ownNeed(t *app.Table, operation string) []need {
@@ -42,13 +42,13 @@ func (sc scope) ownNeed(t *app.Table, operation string) []need {
 	return []need{{AnyOf: []string{t.Type + "." + operation}, Waiver: authority.ByRowOrParent}}
 }
 
-// linkNeed is what any write of a link needs on its target.
-func (w writer) linkNeed() []need {
-	if !w.checksWrites(w.table) || len(w.table.Ends) == 0 {
+// linkNeed is what any write of a table's links needs on their target.
+func (sc scope) linkNeed(links *app.Table) []need {
+	if !sc.checksWrites(links) || len(links.Ends) == 0 {
 		return nil
 	}
-	anyOf := []string{w.table.Ends[1].Type + ".update"}
-	if w.holdsGrants(w.table.Name) {
+	anyOf := []string{links.Ends[1].Type + ".update"}
+	if sc.holdsGrants(links.Name) {
 		anyOf = append(anyOf, "grant.create", "grant.delete")
 	}
 	return []need{{AnyOf: anyOf, Waiver: authority.ByParent}}
@@ -59,7 +59,7 @@ func (w writer) edgeRules() []app.EdgeRule {
 	if w.viewer.System {
 		return nil
 	}
-	return w.table.EdgeRules
+	return app.RulesOf(w.table).Edges
 }
 
 func isAbout(r app.EdgeRule, e *sqlgraph.EdgeSpec) bool {
@@ -78,6 +78,12 @@ func (w writer) farNeeds(e *sqlgraph.EdgeSpec) (needs []need) {
 			needs = append(needs, needOf(r))
 		}
 	}
+	// The link is a row of an edge schema. If its target is this side, that is the row being written.
+	if links := w.schema.Named(e.Table); links != nil && e.Rel == sqlgraph.M2M && len(links.Ends) > 0 {
+		if _, far := columnsOf(e, links); far == links.Ends[1].Name {
+			needs = append(needs, w.linkNeed(links)...)
+		}
+	}
 	// The link is a column of the far row. A move and a grant have rules of their own.
 	if far := w.farTable(e); far != nil && !ownsKey(e) && e.Rel != sqlgraph.M2M && !w.holdsChildren(e) && len(w.grantsOfEdge(e)) == 0 {
 		needs = append(needs, w.ownNeed(far, "update")...)
@@ -94,7 +100,7 @@ func (w writer) needsOfValues(edges []*sqlgraph.EdgeSpec) (needs []need) {
 		}
 		needs = append(needs, on(targetsOf(e, far), w.farNeeds(e)...)...)
 		if len(w.table.Ends) > 0 && ownsKey(e) && e.Columns[0] == w.table.Ends[1].Name {
-			needs = append(needs, on(targetsOf(e, far), w.linkNeed()...)...)
+			needs = append(needs, on(targetsOf(e, far), w.linkNeed(w.table)...)...)
 		}
 	}
 	return needs
@@ -128,10 +134,18 @@ func writes(spec *sqlgraph.UpdateSpec, r app.EdgeRule) bool {
 
 // needsOfUpdate is what it needs on each object that it matches. They have no target yet.
 func (w writer) needsOfUpdate(spec *sqlgraph.UpdateSpec) []need {
-	needs := w.ownNeed(w.table, "update")
+	var needs []need
 	// That is how a mixin words a delete.
-	if _, deleting := w.marksSet(spec); len(deleting) > 0 && slices.Contains(w.objectType().Operations, "delete") {
+	_, deleting := w.marksSet(spec)
+	deletes := len(deleting) > 0 && slices.Contains(w.objectType().Operations, "delete")
+	if deletes {
 		needs = w.ownNeed(w.table, "delete")
+	}
+	isOther := func(column string) bool {
+		return !app.IsMark(app.Marks(w.table), column) && !slices.Contains(app.RulesOf(w.table).Stamped, column)
+	}
+	if !deletes || len(edgesOf(spec)) > 0 || mayChange(spec, isOther) {
+		needs = append(needs, w.ownNeed(w.table, "update")...)
 	}
 	for _, r := range w.edgeRules() {
 		if !r.OnFar && writes(spec, r) {
@@ -145,7 +159,7 @@ func (w writer) needsOfUpdate(spec *sqlgraph.UpdateSpec) []need {
 // The spec is nil for a deletion. It also returns a predicate that passes only the rows whose ends it has read.
 func (w writer) needsOfOldEnds(ctx context.Context, spec *sqlgraph.UpdateSpec, matching predicate) (needs []need, read predicate, err error) {
 	byColumn := map[string][]need{}
-	if needs := w.linkNeed(); needs != nil {
+	if needs := w.linkNeed(w.table); needs != nil {
 		byColumn[w.table.Ends[1].Name] = needs
 	}
 	for _, r := range w.edgeRules() {

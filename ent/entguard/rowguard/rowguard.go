@@ -30,9 +30,6 @@ type (
 	Parent     = app.Parent
 	Column     = app.Column
 	ForeignKey = app.ForeignKey
-	Mark       = app.Mark
-	EdgeRule   = app.EdgeRule
-	Join       = app.Join
 )
 
 // scope is a context's viewer and site.
@@ -52,7 +49,7 @@ type scope struct {
 }
 
 var (
-	errNoViewer = fmt.Errorf("%w: this ent call has no viewer; use the request's context, or canis.AsSystem; if several sites are open, the AsSystem of one",
+	errNoViewer = fmt.Errorf("%w: this ent call has no viewer; use the request's context, or canis.AsSystem, which needs exactly one open site",
 		access.Errorf(access.Internal, "internal error"))
 	errNoEntities = fmt.Errorf("%w: Canis was opened without this ent schema; set Config.Entities to ent.CanisEntities",
 		access.Errorf(access.Internal, "internal error"))

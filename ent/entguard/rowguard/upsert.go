@@ -2,6 +2,7 @@ package rowguard
 
 import (
 	"context"
+	"database/sql/driver"
 	"maps"
 	"regexp"
 	"slices"
@@ -12,6 +13,8 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/change/authority"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/rule"
 )
@@ -68,6 +71,24 @@ func (c conflicts) sets(specs []*sqlgraph.CreateSpec) func(column string) bool {
 	}
 }
 
+var conflictTarget = regexp.MustCompile(` ON CONFLICT \("([^)]*)"\)`)
+
+// mayUpdate returns a predicate that passes at least the rows which an upsert of some values could update.
+func (c conflicts) mayUpdate(rows []map[string]driver.Value) predicate {
+	var columns []string
+	if found := conflictTarget.FindStringSubmatch(c.statement("c")); found != nil {
+		columns = strings.Split(found[1], `", "`)
+	}
+	return func(s *sql.Selector) {
+		for _, column := range columns {
+			values := model.Map(rows, func(row map[string]driver.Value) driver.Value { return row[column] })
+			if !slices.ContainsFunc(values, func(value driver.Value) bool { return value == nil }) {
+				s.Where(sql.InValues(s.C(column), values...))
+			}
+		}
+	}
+}
+
 // checkUpsert refuses one that the viewer may not make.
 func (w writer) checkUpsert(ctx context.Context, specs []*sqlgraph.CreateSpec, c creation) error {
 	if w.viewer.System || !w.guards(w.table) && !w.holdsGrants(w.table.Name) && len(c.children.edges) == 0 {
@@ -75,14 +96,22 @@ func (w writer) checkUpsert(ctx context.Context, specs []*sqlgraph.CreateSpec, c
 	}
 	sets, edges := c.onConflict.sets(specs), farEdges(specs)
 	if what := w.onlySystemUpserts(ctx, c, sets, edges); what != "" {
-		return access.Errorf(access.Forbidden, "an upsert could change %s, so only the system may make one; "+doNothingIsAllowed, what)
+		refusal := access.Errorf(access.Forbidden, "an upsert could change %s, so only the system may make one; "+doNothingIsAllowed, what)
+		return w.enforcement.Enforce(ctx, authority.OfAccess, refusal)
 	}
 	for _, permission := range w.needsOfUpsert(sets, edges) {
-		if !rule.PassesAllOf(w.checks.Rule(permission), w.table.Type) {
-			return &access.Error{
-				Code: access.Forbidden, Permission: permission,
-				Message: "an upsert could change any row, so it needs " + permission + " on all of them; " + doNothingIsAllowed,
-			}
+		if rule.PassesAllOf(w.checks.Rule(permission), w.table.Type) {
+			continue
+		}
+		typ := w.table.Type
+		if permission == access.Escalation {
+			typ = authority.OfAccess
+		}
+		if err := w.enforcement.Enforce(ctx, typ, &access.Error{
+			Code: access.Forbidden, Permission: permission,
+			Message: "an upsert could change any row, so it needs " + permission + " on all of them; " + doNothingIsAllowed,
+		}); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -118,7 +147,8 @@ func (w writer) needsOfUpsert(sets func(string) bool, edges []*sqlgraph.EdgeSpec
 	if slices.ContainsFunc(t.Parents, func(p app.Parent) bool { return sets(p.Name) }) {
 		needs = append(needs, t.Type+".create", access.Escalation)
 	}
-	if slices.ContainsFunc(app.Marks(t), func(m app.Mark) bool { return sets(m.Column.Name) }) && slices.Contains(w.objectType().Operations, "delete") {
+	// The row that it updates may be a deleted one.
+	if len(rule.DeletedWith(w.engine.Policy, w.schema, t.Type)) > 0 && slices.Contains(w.objectType().Operations, "delete") {
 		needs = append(needs, t.Type+".delete")
 	}
 	for _, r := range w.edgeRules() {

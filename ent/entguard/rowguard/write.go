@@ -96,7 +96,8 @@ func beginWrite(ctx context.Context, drv dialect.Driver, table string, attempts 
 		},
 	}
 	w.checks.HasCreated = w.hasCreated(ctx)
-	if sc.schema.CheckWrites || len(t.Parents) > 1 {
+	// With checked writes, a rule stands in for a permission only until the mutation's field ends.
+	if sc.created != nil || !app.ChecksWrites(sc.schema) && len(t.Parents) > 1 {
 		w.checks.Checked, _ = request.Checked(ctx)
 	}
 	if sc.reportOnly != nil {

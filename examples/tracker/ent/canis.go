@@ -14,7 +14,7 @@ import (
 )
 
 // CanisEntities describes this schema to Canis. Set canis.Config.Entities to it.
-var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema{
+var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(rowguard.WithRules(&rowguard.Schema{
 	Tables: []rowguard.Table{
 		{
 			Name: "memberships", Type: "", Read: "",
@@ -87,14 +87,14 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema
 		{Table: "team_users", Column: "team_id", To: "teams", Cascades: true},
 		{Table: "team_users", Column: "user_id", To: "users", Cascades: true},
 	},
-	CheckWrites: true,
 	Transaction: func(ctx context.Context) dialect.ExecQuerier {
 		if tx := TxFromContext(ctx); tx != nil {
 			return tx.driver
 		}
 		return nil
 	},
-},
+}, true,
+),
 	rowguard.Attribute{
 		Table: "tickets", Name: "owner",
 		Column: rowguard.Column{Name: "owner_id", Kind: "uuid"}, Type: "user",

@@ -76,13 +76,22 @@ func (a *Authority) RequireChangingGrants(ctx context.Context, info GrantInfo, g
 
 // RequireReviving checks that the actor could give some grants that count again, since their subjects have become members.
 func (a *Authority) RequireReviving(ctx context.Context, grants []model.Grant) error {
+	return a.requireBehindMembership(ctx, grants, giving, "the membership would bring back a grant on ")
+}
+
+// RequireSuspending checks that the actor could take away some grants that count no more, since their subjects are members no more.
+func (a *Authority) RequireSuspending(ctx context.Context, grants []model.Grant) error {
+	return a.requireBehindMembership(ctx, grants, takingAway, "the membership would take with it a grant on ")
+}
+
+func (a *Authority) requireBehindMembership(ctx context.Context, grants []model.Grant, way direction, consequence string) error {
 	grants, info, err := a.reader.inForce(ctx, grants)
 	if err != nil {
 		return err
 	}
 	for _, g := range grants {
-		if err := a.requireGift(ctx, giving, info, g); err != nil {
-			return input.InArgument("the membership would bring back a grant on "+string(g.Target), a.concealRole(ctx, info, g, err))
+		if err := a.requireGift(ctx, way, info, g); err != nil {
+			return input.InArgument(consequence+string(g.Target), a.concealRole(ctx, info, g, err))
 		}
 	}
 	return nil

@@ -32,7 +32,7 @@ const (
 // hasChecked reports whether the viewer's mutation has checked an object, or has made it. The site is no object.
 func (v Viewer) hasChecked(object access.Ref) bool {
 	return object.IsObject() && (v.HasCreated(object) ||
-		slices.ContainsFunc(v.Checked, func(check request.Check) bool { return check.Target == object }))
+		slices.ContainsFunc(v.Checked, func(check request.Check) bool { return check.Subject == v.Subject && check.Target == object }))
 }
 
 // remaining returns the rule that a need's target has yet to pass. The path may be the target alone. A check of the parent

@@ -104,7 +104,7 @@ func (p *Plan) suggestForUsers(user *entity) {
 		user.options = append(user.options, "Colleagues(), so that user.read on an organization shows its members")
 	}
 	if f, live := user.activity(); live != "" {
-		user.options = append(user.options, call("ActiveWhile", f.Name, live)+", so that other users hold nothing and look deleted")
+		user.options = append(user.options, call("ActiveWhile", f.Name, live)+", so that other users hold nothing, and look deleted with all their rows")
 	}
 	for _, path := range p.rolePaths(user, nil) {
 		user.options = append(user.options, fmt.Sprintf(`SiteRolesFrom(%q, map[string]string{"the app's value": "a role or a permission"})`, path))

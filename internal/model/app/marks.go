@@ -18,9 +18,9 @@ func Marks(t *Table) []Mark {
 	case t == nil:
 		return nil
 	case t.DeletedColumn == "":
-		return t.Marks
+		return t.rules.Marks
 	}
-	return slices.Concat([]Mark{{Column: Column{Name: t.DeletedColumn}, OrNull: true}}, t.Marks)
+	return slices.Concat([]Mark{{Column: Column{Name: t.DeletedColumn}, OrNull: true}}, t.rules.Marks)
 }
 
 // IsMark reports whether a column is one of some marks.

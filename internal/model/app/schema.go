@@ -21,10 +21,9 @@ type Schema struct {
 	ForeignKeys []ForeignKey
 	// Transaction returns the app's transaction that a context carries, or nil.
 	Transaction func(context.Context) dialect.ExecQuerier
-	// CheckWrites says that a viewer's write needs the type's create, update or delete.
-	CheckWrites bool
 
-	grants []GrantTable
+	checksWrites bool
+	grants       []GrantTable
 	// namespaces has the database schema of each table that is not in the connection's own.
 	namespaces map[string]string
 }
@@ -44,10 +43,6 @@ type Table struct {
 	NameColumn, EmailColumn string
 	// DeletedColumn, if set, is not NULL in a row that is soft-deleted.
 	DeletedColumn string
-	// Marks are the columns that say so by a value.
-	Marks []Mark
-	// EdgeRules are what a viewer needs to write some of its fields and edges.
-	EdgeRules []EdgeRule
 	// Colleagues says that a user's row is also shown to those who may read the members of one of their organizations.
 	Colleagues bool
 	// Ends are set for a table of links, which has no Type. A link is shown to those who see the rows at its ends.
@@ -56,7 +51,27 @@ type Table struct {
 	UndeclaredColumn string
 
 	bindings []Binding
+	rules    Rules
 }
+
+// Rules say which of a table's rows are live, and what its writes need.
+type Rules struct {
+	// Marks are the columns that say by a value that a row is soft-deleted.
+	Marks []Mark
+	// Stamped are the columns that ent sets in every update, and so in a soft deletion too.
+	Stamped []string
+	// Edges are what a viewer needs to write some of its fields and edges.
+	Edges []EdgeRule
+}
+
+// RulesOf returns those of a table, which may be changed until it is in use.
+func RulesOf(t *Table) *Rules { return &t.rules }
+
+// ChecksWrites reports whether a viewer's write needs the type's create, update or delete. The schema may be nil.
+func ChecksWrites(s *Schema) bool { return s != nil && s.checksWrites }
+
+// SetChecksWrites is for a schema that is not yet in use.
+func SetChecksWrites(s *Schema, checks bool) { s.checksWrites = checks }
 
 // Parent is a column that holds the id of an object of a type.
 type Parent struct {
@@ -185,7 +200,7 @@ func (s *Schema) Check(policy *access.Policy) error {
 	faults := []error{err, s.checkNoBytes()}
 	for i := range s.Tables {
 		t := &s.Tables[i]
-		for _, r := range t.EdgeRules {
+		for _, r := range t.rules.Edges {
 			// One with no name is the copy of another, for the far side of its edge.
 			if err := policy.CheckPermissions(r.Permission); err != nil && r.Name != "" {
 				faults = append(faults, fmt.Errorf("the table %s: the rule of %s: %w", t.Name, r.Name, err))
@@ -242,7 +257,7 @@ func Referred(s *Schema, table, column string) *Table {
 // SoftDeleted lists the types whose rows can be soft-deleted.
 func SoftDeleted(s *Schema) (types []string) {
 	for i := 0; s != nil && i < len(s.Tables); i++ {
-		if t := &s.Tables[i]; t.Type != "" && (t.DeletedColumn != "" || len(t.Marks) > 0) {
+		if t := &s.Tables[i]; t.Type != "" && (t.DeletedColumn != "" || len(t.rules.Marks) > 0) {
 			types = append(types, t.Type)
 		}
 	}

@@ -15,29 +15,11 @@ import (
 )
 
 // CanisEntities describes this schema to Canis. Set canis.Config.Entities to it.
-var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema{
+var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(rowguard.WithRules(&rowguard.Schema{
 	Tables: []rowguard.Table{
 		{
 			Name: "books", Type: "book", Read: "read",
 			ID: rowguard.Column{Name: "id", Kind: "int"},
-			EdgeRules: []rowguard.EdgeRule{
-				{
-					Name: "shelves", Table: "shelf_books", Column: "book_id", Own: false,
-					Permission: "shelf.update", OnFar: true, Refers: true,
-				},
-				{
-					Name: "borrowers", Table: "loans", Column: "book_id", Own: false,
-					Permission: "shelf.update", OnFar: true, Refers: true,
-				},
-				{
-					Name: "price", Table: "books", Column: "price", Own: true,
-					Permission: "book.set_price", OnFar: false, Refers: false,
-				},
-				{
-					Name: "", Table: "notes", Column: "note_book", Own: false,
-					Permission: "book.cite", OnFar: false, Refers: true,
-				},
-			},
 		},
 		{
 			Name: "clubs", Type: "organization", Read: "read",
@@ -55,19 +37,10 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema
 			Name: "groups", Type: "group", Read: "read",
 			ID:         rowguard.Column{Name: "id", Kind: "int"},
 			NameColumn: "name",
-			Marks: []rowguard.Mark{
-				{Column: rowguard.Column{Name: "deleted", Kind: "bool"}, Live: []string{"false"}, OrNull: true},
-			},
 		},
 		{
 			Name: "loans", Type: "", Read: "",
 			ID: rowguard.Column{Name: "id", Kind: "int"},
-			EdgeRules: []rowguard.EdgeRule{
-				{
-					Name: "", Table: "loans", Column: "shelf_id", Own: true,
-					Permission: "shelf.update", OnFar: true, Refers: true,
-				},
-			},
 			Ends: []rowguard.Parent{
 				{Column: rowguard.Column{Name: "shelf_id", Kind: "int"}, Type: "shelf"},
 				{Column: rowguard.Column{Name: "book_id", Kind: "int"}, Type: "book"},
@@ -76,9 +49,6 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema
 		{
 			Name: "memberships", Type: "", Read: "",
 			ID: rowguard.Column{Name: "id", Kind: "int"},
-			Marks: []rowguard.Mark{
-				{Column: rowguard.Column{Name: "active", Kind: "bool"}, Live: []string{"true"}, OrNull: false},
-			},
 			Ends: []rowguard.Parent{
 				{Column: rowguard.Column{Name: "membership_user", Kind: "int"}, Type: "user"},
 				{Column: rowguard.Column{Name: "membership_club", Kind: "int"}, Type: "organization"},
@@ -87,15 +57,6 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema
 		{
 			Name: "notes", Type: "note", Read: "read",
 			ID: rowguard.Column{Name: "id", Kind: "int"},
-			Marks: []rowguard.Mark{
-				{Column: rowguard.Column{Name: "is_deleted", Kind: "bool"}, Live: []string{"false"}, OrNull: true},
-			},
-			EdgeRules: []rowguard.EdgeRule{
-				{
-					Name: "book", Table: "notes", Column: "note_book", Own: true,
-					Permission: "book.cite", OnFar: true, Refers: true,
-				},
-			},
 			Parents: []rowguard.Parent{
 				{Column: rowguard.Column{Name: "note_club", Kind: "int"}, Type: "organization"},
 			},
@@ -116,9 +77,6 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema
 			Name: "roles", Type: "app_role", Read: "read",
 			ID:         rowguard.Column{Name: "id", Kind: "int"},
 			NameColumn: "name",
-			Marks: []rowguard.Mark{
-				{Column: rowguard.Column{Name: "deleted_at", Kind: "int"}, Live: []string{"0"}, OrNull: true},
-			},
 		},
 		{
 			Name: "settings", Type: "settings", Read: "read",
@@ -130,16 +88,6 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema
 		{
 			Name: "shelves", Type: "shelf", Read: "read",
 			ID: rowguard.Column{Name: "id", Kind: "int"},
-			EdgeRules: []rowguard.EdgeRule{
-				{
-					Name: "", Table: "shelf_books", Column: "shelf_id", Own: false,
-					Permission: "shelf.update", OnFar: false, Refers: true,
-				},
-				{
-					Name: "", Table: "loans", Column: "shelf_id", Own: false,
-					Permission: "shelf.update", OnFar: false, Refers: true,
-				},
-			},
 			Parents: []rowguard.Parent{
 				{Column: rowguard.Column{Name: "shelf_user", Kind: "int"}, Type: "user"},
 			},
@@ -155,17 +103,6 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema
 			Name: "users", Type: "user", Read: "read",
 			ID:         rowguard.Column{Name: "id", Kind: "int"},
 			NameColumn: "name",
-			Marks: []rowguard.Mark{
-				{Column: rowguard.Column{Name: "deleted_at", Kind: "int"}, Live: []string{"0"}, OrNull: true},
-				{Column: rowguard.Column{Name: "status", Kind: "string"}, Live: []string{"new", "active"}, OrNull: false},
-			},
-			EdgeRules: []rowguard.EdgeRule{
-				{
-					Name: "salary", Table: "users", Column: "salary", Own: true,
-					Permission: "user.set_salary", OnFar: false, Refers: false,
-					Default: func() any { return canisuser.DefaultSalary },
-				},
-			},
 			Colleagues: true,
 		},
 	},
@@ -196,14 +133,102 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(&rowguard.Schema
 		{Table: "user_roles", Column: "user_id", To: "users", Cascades: true},
 		{Table: "user_roles", Column: "role_id", To: "roles", Cascades: true},
 	},
-	CheckWrites: true,
 	Transaction: func(ctx context.Context) dialect.ExecQuerier {
 		if tx := TxFromContext(ctx); tx != nil {
 			return tx.driver
 		}
 		return nil
 	},
-},
+}, true,
+	rowguard.Rules{
+		Table: "books",
+		Edges: []rowguard.EdgeRule{
+			{
+				Name: "shelves", Table: "shelf_books", Column: "book_id", Own: false,
+				Permission: "shelf.update", OnFar: true, Refers: true,
+			},
+			{
+				Name: "borrowers", Table: "loans", Column: "book_id", Own: false,
+				Permission: "shelf.update", OnFar: true, Refers: true,
+			},
+			{
+				Name: "price", Table: "books", Column: "price", Own: true,
+				Permission: "book.set_price", OnFar: false, Refers: false,
+			},
+			{
+				Name: "", Table: "notes", Column: "note_book", Own: false,
+				Permission: "book.cite", OnFar: false, Refers: true,
+			},
+		},
+	},
+	rowguard.Rules{
+		Table: "groups",
+		Marks: []rowguard.Mark{
+			{Column: rowguard.Column{Name: "deleted", Kind: "bool"}, Live: []string{"false"}, OrNull: true},
+		},
+	},
+	rowguard.Rules{
+		Table: "loans",
+		Edges: []rowguard.EdgeRule{
+			{
+				Name: "", Table: "loans", Column: "shelf_id", Own: true,
+				Permission: "shelf.update", OnFar: true, Refers: true,
+			},
+		},
+	},
+	rowguard.Rules{
+		Table: "memberships",
+		Marks: []rowguard.Mark{
+			{Column: rowguard.Column{Name: "active", Kind: "bool"}, Live: []string{"true"}, OrNull: false},
+		},
+	},
+	rowguard.Rules{
+		Table: "notes",
+		Marks: []rowguard.Mark{
+			{Column: rowguard.Column{Name: "is_deleted", Kind: "bool"}, Live: []string{"false"}, OrNull: true},
+		},
+		Stamped: []string{"updated_at"},
+		Edges: []rowguard.EdgeRule{
+			{
+				Name: "book", Table: "notes", Column: "note_book", Own: true,
+				Permission: "book.cite", OnFar: true, Refers: true,
+			},
+		},
+	},
+	rowguard.Rules{
+		Table: "roles",
+		Marks: []rowguard.Mark{
+			{Column: rowguard.Column{Name: "deleted_at", Kind: "int"}, Live: []string{"0"}, OrNull: true},
+		},
+	},
+	rowguard.Rules{
+		Table: "shelves",
+		Edges: []rowguard.EdgeRule{
+			{
+				Name: "", Table: "shelf_books", Column: "shelf_id", Own: false,
+				Permission: "shelf.update", OnFar: false, Refers: true,
+			},
+			{
+				Name: "", Table: "loans", Column: "shelf_id", Own: false,
+				Permission: "shelf.update", OnFar: false, Refers: true,
+			},
+		},
+	},
+	rowguard.Rules{
+		Table: "users",
+		Marks: []rowguard.Mark{
+			{Column: rowguard.Column{Name: "deleted_at", Kind: "int"}, Live: []string{"0"}, OrNull: true},
+			{Column: rowguard.Column{Name: "status", Kind: "string"}, Live: []string{"new", "active"}, OrNull: false},
+		},
+		Edges: []rowguard.EdgeRule{
+			{
+				Name: "salary", Table: "users", Column: "salary", Own: true,
+				Permission: "user.set_salary", OnFar: false, Refers: false,
+				Default: func() any { return canisuser.DefaultSalary },
+			},
+		},
+	},
+),
 	rowguard.Attribute{
 		Table: "clubs", Name: "visibility",
 		Column: rowguard.Column{Name: "visibility", Kind: "string"},

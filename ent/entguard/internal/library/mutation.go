@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"time"
 
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
@@ -3390,6 +3391,7 @@ type NoteMutation struct {
 	text          *string
 	locked        *bool
 	is_deleted    *bool
+	updated_at    *time.Time
 	clearedFields map[string]struct{}
 	club          *int
 	clearedclub   bool
@@ -3657,6 +3659,55 @@ func (m *NoteMutation) ResetIsDeleted() {
 	m.is_deleted = nil
 }
 
+// SetUpdatedAt sets the "updated_at" field.
+func (m *NoteMutation) SetUpdatedAt(t time.Time) {
+	m.updated_at = &t
+}
+
+// UpdatedAt returns the value of the "updated_at" field in the mutation.
+func (m *NoteMutation) UpdatedAt() (r time.Time, exists bool) {
+	v := m.updated_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUpdatedAt returns the old "updated_at" field's value of the Note entity.
+// If the Note object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *NoteMutation) OldUpdatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUpdatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUpdatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUpdatedAt: %w", err)
+	}
+	return oldValue.UpdatedAt, nil
+}
+
+// ClearUpdatedAt clears the value of the "updated_at" field.
+func (m *NoteMutation) ClearUpdatedAt() {
+	m.updated_at = nil
+	m.clearedFields[note.FieldUpdatedAt] = struct{}{}
+}
+
+// UpdatedAtCleared returns if the "updated_at" field was cleared in this mutation.
+func (m *NoteMutation) UpdatedAtCleared() bool {
+	_, ok := m.clearedFields[note.FieldUpdatedAt]
+	return ok
+}
+
+// ResetUpdatedAt resets all changes to the "updated_at" field.
+func (m *NoteMutation) ResetUpdatedAt() {
+	m.updated_at = nil
+	delete(m.clearedFields, note.FieldUpdatedAt)
+}
+
 // SetClubID sets the "club" edge to the Club entity by id.
 func (m *NoteMutation) SetClubID(id int) {
 	m.club = &id
@@ -3808,7 +3859,7 @@ func (m *NoteMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *NoteMutation) Fields() []string {
-	fields := make([]string, 0, 4)
+	fields := make([]string, 0, 5)
 	if m.code != nil {
 		fields = append(fields, note.FieldCode)
 	}
@@ -3820,6 +3871,9 @@ func (m *NoteMutation) Fields() []string {
 	}
 	if m.is_deleted != nil {
 		fields = append(fields, note.FieldIsDeleted)
+	}
+	if m.updated_at != nil {
+		fields = append(fields, note.FieldUpdatedAt)
 	}
 	return fields
 }
@@ -3837,6 +3891,8 @@ func (m *NoteMutation) Field(name string) (ent.Value, bool) {
 		return m.Locked()
 	case note.FieldIsDeleted:
 		return m.IsDeleted()
+	case note.FieldUpdatedAt:
+		return m.UpdatedAt()
 	}
 	return nil, false
 }
@@ -3854,6 +3910,8 @@ func (m *NoteMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldLocked(ctx)
 	case note.FieldIsDeleted:
 		return m.OldIsDeleted(ctx)
+	case note.FieldUpdatedAt:
+		return m.OldUpdatedAt(ctx)
 	}
 	return nil, fmt.Errorf("unknown Note field %s", name)
 }
@@ -3891,6 +3949,13 @@ func (m *NoteMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetIsDeleted(v)
 		return nil
+	case note.FieldUpdatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUpdatedAt(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Note field %s", name)
 }
@@ -3924,6 +3989,9 @@ func (m *NoteMutation) ClearedFields() []string {
 	if m.FieldCleared(note.FieldCode) {
 		fields = append(fields, note.FieldCode)
 	}
+	if m.FieldCleared(note.FieldUpdatedAt) {
+		fields = append(fields, note.FieldUpdatedAt)
+	}
 	return fields
 }
 
@@ -3940,6 +4008,9 @@ func (m *NoteMutation) ClearField(name string) error {
 	switch name {
 	case note.FieldCode:
 		m.ClearCode()
+		return nil
+	case note.FieldUpdatedAt:
+		m.ClearUpdatedAt()
 		return nil
 	}
 	return fmt.Errorf("unknown Note nullable field %s", name)
@@ -3960,6 +4031,9 @@ func (m *NoteMutation) ResetField(name string) error {
 		return nil
 	case note.FieldIsDeleted:
 		m.ResetIsDeleted()
+		return nil
+	case note.FieldUpdatedAt:
+		m.ResetUpdatedAt()
 		return nil
 	}
 	return fmt.Errorf("unknown Note field %s", name)

@@ -5,9 +5,11 @@ package library
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/book"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/club"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/note"
@@ -27,6 +29,8 @@ type Note struct {
 	Locked bool `json:"locked,omitempty"`
 	// IsDeleted holds the value of the "is_deleted" field.
 	IsDeleted bool `json:"is_deleted,omitempty"`
+	// UpdatedAt holds the value of the "updated_at" field.
+	UpdatedAt time.Time `json:"updated_at,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the NoteQuery when eager-loading is set.
 	Edges        NoteEdges `json:"edges"`
@@ -93,6 +97,8 @@ func (*Note) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullInt64)
 		case note.FieldCode, note.FieldText:
 			values[i] = new(sql.NullString)
+		case note.FieldUpdatedAt:
+			values[i] = new(sql.NullTime)
 		case note.ForeignKeys[0]: // note_club
 			values[i] = new(sql.NullInt64)
 		case note.ForeignKeys[1]: // note_author
@@ -143,6 +149,12 @@ func (_m *Note) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field is_deleted", values[i])
 			} else if value.Valid {
 				_m.IsDeleted = value.Bool
+			}
+		case note.FieldUpdatedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field updated_at", values[i])
+			} else if value.Valid {
+				_m.UpdatedAt = value.Time
 			}
 		case note.ForeignKeys[0]:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -227,6 +239,9 @@ func (_m *Note) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("is_deleted=")
 	builder.WriteString(fmt.Sprintf("%v", _m.IsDeleted))
+	builder.WriteString(", ")
+	builder.WriteString("updated_at=")
+	builder.WriteString(_m.UpdatedAt.Format(time.ANSIC))
 	builder.WriteByte(')')
 	return builder.String()
 }

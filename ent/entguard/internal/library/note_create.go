@@ -6,10 +6,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/book"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/club"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/note"
@@ -77,6 +79,20 @@ func (_c *NoteCreate) SetIsDeleted(v bool) *NoteCreate {
 func (_c *NoteCreate) SetNillableIsDeleted(v *bool) *NoteCreate {
 	if v != nil {
 		_c.SetIsDeleted(*v)
+	}
+	return _c
+}
+
+// SetUpdatedAt sets the "updated_at" field.
+func (_c *NoteCreate) SetUpdatedAt(v time.Time) *NoteCreate {
+	_c.mutation.SetUpdatedAt(v)
+	return _c
+}
+
+// SetNillableUpdatedAt sets the "updated_at" field if the given value is not nil.
+func (_c *NoteCreate) SetNillableUpdatedAt(v *time.Time) *NoteCreate {
+	if v != nil {
+		_c.SetUpdatedAt(*v)
 	}
 	return _c
 }
@@ -236,6 +252,10 @@ func (_c *NoteCreate) createSpec() (*Note, *sqlgraph.CreateSpec) {
 		_spec.SetField(note.FieldIsDeleted, field.TypeBool, value)
 		_node.IsDeleted = value
 	}
+	if value, ok := _c.mutation.UpdatedAt(); ok {
+		_spec.SetField(note.FieldUpdatedAt, field.TypeTime, value)
+		_node.UpdatedAt = value
+	}
 	if nodes := _c.mutation.ClubIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -393,6 +413,24 @@ func (u *NoteUpsert) UpdateIsDeleted() *NoteUpsert {
 	return u
 }
 
+// SetUpdatedAt sets the "updated_at" field.
+func (u *NoteUpsert) SetUpdatedAt(v time.Time) *NoteUpsert {
+	u.Set(note.FieldUpdatedAt, v)
+	return u
+}
+
+// UpdateUpdatedAt sets the "updated_at" field to the value that was provided on create.
+func (u *NoteUpsert) UpdateUpdatedAt() *NoteUpsert {
+	u.SetExcluded(note.FieldUpdatedAt)
+	return u
+}
+
+// ClearUpdatedAt clears the value of the "updated_at" field.
+func (u *NoteUpsert) ClearUpdatedAt() *NoteUpsert {
+	u.SetNull(note.FieldUpdatedAt)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create.
 // Using this option is equivalent to using:
 //
@@ -493,6 +531,27 @@ func (u *NoteUpsertOne) SetIsDeleted(v bool) *NoteUpsertOne {
 func (u *NoteUpsertOne) UpdateIsDeleted() *NoteUpsertOne {
 	return u.Update(func(s *NoteUpsert) {
 		s.UpdateIsDeleted()
+	})
+}
+
+// SetUpdatedAt sets the "updated_at" field.
+func (u *NoteUpsertOne) SetUpdatedAt(v time.Time) *NoteUpsertOne {
+	return u.Update(func(s *NoteUpsert) {
+		s.SetUpdatedAt(v)
+	})
+}
+
+// UpdateUpdatedAt sets the "updated_at" field to the value that was provided on create.
+func (u *NoteUpsertOne) UpdateUpdatedAt() *NoteUpsertOne {
+	return u.Update(func(s *NoteUpsert) {
+		s.UpdateUpdatedAt()
+	})
+}
+
+// ClearUpdatedAt clears the value of the "updated_at" field.
+func (u *NoteUpsertOne) ClearUpdatedAt() *NoteUpsertOne {
+	return u.Update(func(s *NoteUpsert) {
+		s.ClearUpdatedAt()
 	})
 }
 
@@ -760,6 +819,27 @@ func (u *NoteUpsertBulk) SetIsDeleted(v bool) *NoteUpsertBulk {
 func (u *NoteUpsertBulk) UpdateIsDeleted() *NoteUpsertBulk {
 	return u.Update(func(s *NoteUpsert) {
 		s.UpdateIsDeleted()
+	})
+}
+
+// SetUpdatedAt sets the "updated_at" field.
+func (u *NoteUpsertBulk) SetUpdatedAt(v time.Time) *NoteUpsertBulk {
+	return u.Update(func(s *NoteUpsert) {
+		s.SetUpdatedAt(v)
+	})
+}
+
+// UpdateUpdatedAt sets the "updated_at" field to the value that was provided on create.
+func (u *NoteUpsertBulk) UpdateUpdatedAt() *NoteUpsertBulk {
+	return u.Update(func(s *NoteUpsert) {
+		s.UpdateUpdatedAt()
+	})
+}
+
+// ClearUpdatedAt clears the value of the "updated_at" field.
+func (u *NoteUpsertBulk) ClearUpdatedAt() *NoteUpsertBulk {
+	return u.Update(func(s *NoteUpsert) {
+		s.ClearUpdatedAt()
 	})
 }
 

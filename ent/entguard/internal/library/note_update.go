@@ -6,10 +6,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/book"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/club"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/note"
@@ -94,6 +96,18 @@ func (_u *NoteUpdate) SetNillableIsDeleted(v *bool) *NoteUpdate {
 	return _u
 }
 
+// SetUpdatedAt sets the "updated_at" field.
+func (_u *NoteUpdate) SetUpdatedAt(v time.Time) *NoteUpdate {
+	_u.mutation.SetUpdatedAt(v)
+	return _u
+}
+
+// ClearUpdatedAt clears the value of the "updated_at" field.
+func (_u *NoteUpdate) ClearUpdatedAt() *NoteUpdate {
+	_u.mutation.ClearUpdatedAt()
+	return _u
+}
+
 // SetClubID sets the "club" edge to the Club entity by ID.
 func (_u *NoteUpdate) SetClubID(id int) *NoteUpdate {
 	_u.mutation.SetClubID(id)
@@ -168,6 +182,7 @@ func (_u *NoteUpdate) ClearBook() *NoteUpdate {
 
 // Save executes the query and returns the number of nodes affected by the update operation.
 func (_u *NoteUpdate) Save(ctx context.Context) (int, error) {
+	_u.defaults()
 	return withHooks(ctx, _u.sqlSave, _u.mutation, _u.hooks)
 }
 
@@ -190,6 +205,14 @@ func (_u *NoteUpdate) Exec(ctx context.Context) error {
 func (_u *NoteUpdate) ExecX(ctx context.Context) {
 	if err := _u.Exec(ctx); err != nil {
 		panic(err)
+	}
+}
+
+// defaults sets the default values of the builder before save.
+func (_u *NoteUpdate) defaults() {
+	if _, ok := _u.mutation.UpdatedAt(); !ok && !_u.mutation.UpdatedAtCleared() {
+		v := note.UpdateDefaultUpdatedAt()
+		_u.mutation.SetUpdatedAt(v)
 	}
 }
 
@@ -233,6 +256,12 @@ func (_u *NoteUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if value, ok := _u.mutation.IsDeleted(); ok {
 		_spec.SetField(note.FieldIsDeleted, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.UpdatedAt(); ok {
+		_spec.SetField(note.FieldUpdatedAt, field.TypeTime, value)
+	}
+	if _u.mutation.UpdatedAtCleared() {
+		_spec.ClearField(note.FieldUpdatedAt, field.TypeTime)
 	}
 	if _u.mutation.ClubCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -405,6 +434,18 @@ func (_u *NoteUpdateOne) SetNillableIsDeleted(v *bool) *NoteUpdateOne {
 	return _u
 }
 
+// SetUpdatedAt sets the "updated_at" field.
+func (_u *NoteUpdateOne) SetUpdatedAt(v time.Time) *NoteUpdateOne {
+	_u.mutation.SetUpdatedAt(v)
+	return _u
+}
+
+// ClearUpdatedAt clears the value of the "updated_at" field.
+func (_u *NoteUpdateOne) ClearUpdatedAt() *NoteUpdateOne {
+	_u.mutation.ClearUpdatedAt()
+	return _u
+}
+
 // SetClubID sets the "club" edge to the Club entity by ID.
 func (_u *NoteUpdateOne) SetClubID(id int) *NoteUpdateOne {
 	_u.mutation.SetClubID(id)
@@ -492,6 +533,7 @@ func (_u *NoteUpdateOne) Select(field string, fields ...string) *NoteUpdateOne {
 
 // Save executes the query and returns the updated Note entity.
 func (_u *NoteUpdateOne) Save(ctx context.Context) (*Note, error) {
+	_u.defaults()
 	return withHooks(ctx, _u.sqlSave, _u.mutation, _u.hooks)
 }
 
@@ -514,6 +556,14 @@ func (_u *NoteUpdateOne) Exec(ctx context.Context) error {
 func (_u *NoteUpdateOne) ExecX(ctx context.Context) {
 	if err := _u.Exec(ctx); err != nil {
 		panic(err)
+	}
+}
+
+// defaults sets the default values of the builder before save.
+func (_u *NoteUpdateOne) defaults() {
+	if _, ok := _u.mutation.UpdatedAt(); !ok && !_u.mutation.UpdatedAtCleared() {
+		v := note.UpdateDefaultUpdatedAt()
+		_u.mutation.SetUpdatedAt(v)
 	}
 }
 
@@ -574,6 +624,12 @@ func (_u *NoteUpdateOne) sqlSave(ctx context.Context) (_node *Note, err error) {
 	}
 	if value, ok := _u.mutation.IsDeleted(); ok {
 		_spec.SetField(note.FieldIsDeleted, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.UpdatedAt(); ok {
+		_spec.SetField(note.FieldUpdatedAt, field.TypeTime, value)
+	}
+	if _u.mutation.UpdatedAtCleared() {
+		_spec.ClearField(note.FieldUpdatedAt, field.TypeTime)
 	}
 	if _u.mutation.ClubCleared() {
 		edge := &sqlgraph.EdgeSpec{

@@ -3,6 +3,8 @@
 package library
 
 import (
+	"time"
+
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/book"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/club"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/flags"
@@ -63,6 +65,10 @@ func init() {
 	noteDescIsDeleted := noteFields[3].Descriptor()
 	// note.DefaultIsDeleted holds the default value on creation for the is_deleted field.
 	note.DefaultIsDeleted = noteDescIsDeleted.Default.(bool)
+	// noteDescUpdatedAt is the schema descriptor for updated_at field.
+	noteDescUpdatedAt := noteFields[4].Descriptor()
+	// note.UpdateDefaultUpdatedAt holds the default value on update for the updated_at field.
+	note.UpdateDefaultUpdatedAt = noteDescUpdatedAt.UpdateDefault.(func() time.Time)
 	roleFields := schema.Role{}.Fields()
 	_ = roleFields
 	// roleDescDeletedAt is the schema descriptor for deleted_at field.

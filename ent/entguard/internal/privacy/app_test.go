@@ -23,6 +23,7 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/api"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/membership"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/migrate"
+	apptables "github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -105,7 +106,7 @@ type setup struct {
 func open(t *testing.T, location string, s setup) *app {
 	a, config := &app{t: t}, s.config
 	entities := *library.CanisEntities
-	entities.CheckWrites = !s.unchecked
+	apptables.SetChecksWrites(&entities, !s.unchecked)
 	config.DB, config.Dialect, a.statements = testdb.Counted(t, location)
 	config.Policy, config.Entities, config.Authenticate = apitest.Policy(t, policy), &entities, identityInHeaders
 	if config.Logger == nil {

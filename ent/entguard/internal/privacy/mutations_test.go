@@ -177,3 +177,75 @@ func TestTheSystemActsFromAContextAlone(t *testing.T) {
 	open(t, testdb.SQLite(t), setup{})
 	wantRefusal(t, second(a.db.Club.Query().Count(canis.AsSystem(t.Context()))), access.Internal, "no viewer")
 }
+
+func TestARuleThatHasFailedAndIsOnlyReportedStandsInForNothing(t *testing.T) {
+	onEach(t, setup{config: canis.Config{ReportOnlyTypes: []string{"organization"}}}, func(t *testing.T, a *app) {
+		r, stranger := a.reading(), a.user("Stranger")
+		a.give(stranger, access.Site, "note.read")
+		a.wantCan(stranger, "note.update", ref("note", r.another.ID), false)
+		for name, body := range map[string]func(context.Context) error{
+			"update": func(ctx context.Context) error { return r.another.Update().SetText("Mine").Exec(ctx) },
+			"create": func(ctx context.Context) error { return a.db.Note.Create().SetClub(r.club).Exec(ctx) },
+			"delete": func(ctx context.Context) error { return a.db.Note.DeleteOne(r.own).Exec(ctx) },
+		} {
+			a.body = body
+			a.client(stranger).Fails(`mutation { unchecked }`, access.Forbidden, "note."+name)
+			if got := a.client(stranger).Do(fmt.Sprintf(`mutation { inClub(id: %d) }`, r.club.ID)); got.Code() == "" {
+				t.Errorf("a stranger who fails the rule may %s a note, which is enforced", name)
+			}
+		}
+		a.body = func(ctx context.Context) error { return r.another.Update().SetText("Ours").Exec(ctx) }
+		a.client(r.ana).OK(fmt.Sprintf(`mutation { inClub(id: %d) }`, r.club.ID))
+	})
+}
+
+func TestARuleStandsInOnlyForWhoPassedIt(t *testing.T) {
+	onEach(t, setup{}, func(t *testing.T, a *app) {
+		r, bo := a.reading(), a.user("Bo")
+		a.give(bo, access.Site, "note.read")
+		id := strconv.Itoa(bo.ID)
+		a.wantCan(bo, "organization.read", ref("organization", r.club.ID), false)
+		for name, asBo := range map[string]func(context.Context) context.Context{
+			"AsUser": func(ctx context.Context) context.Context { return a.AsUser(ctx, id, "") },
+			"SignIn": func(ctx context.Context) context.Context {
+				ctx, _ = canis.SignIn(ctx, canis.Identity{UserID: id})
+				return ctx
+			},
+		} {
+			a.body = func(ctx context.Context) error { return r.another.Update().SetText("Bo's").Exec(asBo(ctx)) }
+			if got := a.client(r.ana).Do(fmt.Sprintf(`mutation { inClub(id: %d) }`, r.club.ID)); got.Code() == "" {
+				t.Errorf("after %s, Bo has updated a note by the rule that Ana passed", name)
+			}
+		}
+	})
+}
+
+func TestWhatWasCreatedEndsWithTheField(t *testing.T) {
+	onEach(t, setup{}, func(t *testing.T, a *app) {
+		ana, _ := a.feedback()
+		var late context.Context
+		var made *library.Note
+		a.body = func(ctx context.Context) (err error) {
+			late = context.WithoutCancel(ctx)
+			made, err = a.db.Note.Create().SetClubID(a.db.Club.Query().OnlyIDX(ctx)).Save(ctx)
+			return err
+		}
+		a.client(ana).OK(`mutation { unchecked }`)
+		a.db.Membership.Delete().ExecX(a.system)
+		if n, err := a.db.Note.Query().CountX(late), made.Update().SetText("Late").Exec(late); n != 0 || err == nil {
+			t.Errorf("after the request, and out of the club, she sees %d notes, and her update gives %v", n, err)
+		}
+	})
+}
+
+func TestARuleStandsInOnlyUntilTheFieldEnds(t *testing.T) {
+	onEach(t, setup{}, func(t *testing.T, a *app) {
+		r, kept := a.reading(), make(chan context.Context, 1)
+		a.body = func(ctx context.Context) error {
+			kept <- context.WithoutCancel(ctx)
+			return r.another.Update().SetText("In time").Exec(ctx)
+		}
+		a.client(r.ana).OK(fmt.Sprintf(`mutation { onNote(id: %d) }`, r.another.ID))
+		wantForbidden(t, r.another.Update().SetText("Late").Exec(<-kept), "note.update")
+	})
+}

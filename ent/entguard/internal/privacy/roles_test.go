@@ -248,3 +248,78 @@ func TestAChangeOfARoleReachesItsHoldersLog(t *testing.T) {
 		}
 	})
 }
+
+func TestTheSystemsUpsertOfARoleIsAudited(t *testing.T) {
+	onEach(t, setup{}, func(t *testing.T, a *app) {
+		ana := a.user("Ana")
+		a.db.Role.Create().SetName("Staff").AddUsers(ana).ExecX(a.system)
+		a.db.Role.Create().SetName("Staff").SetScopes(writing).OnConflictColumns("name").UpdateNewValues().ExecX(a.system)
+		a.wantCan(ana, "book.update", access.Site, true)
+		var n int
+		must(t, a.pool.QueryRowContext(t.Context(), `SELECT count(*) FROM canis_audit WHERE action = 'grant.create' AND new_value LIKE '%librarian%'`).Scan(&n))
+		if n != 1 {
+			t.Errorf("the log has %d entries for her new role", n)
+		}
+	})
+}
+
+func TestALostRoleEndsAtOnce(t *testing.T) {
+	for _, inTx := range []bool{false, true} {
+		t.Run(fmt.Sprint(inTx), func(t *testing.T) {
+			onEach(t, setup{inTransactions: inTx}, func(t *testing.T, a *app) {
+				dune := a.db.Book.Create().SaveX(a.system)
+				for name, take := range map[string]func(ctx context.Context, r *library.Role) error{
+					"empty": func(ctx context.Context, r *library.Role) error {
+						return a.ent(ctx).Role.UpdateOne(r).ClearScopes().Exec(ctx)
+					},
+					"delete": func(ctx context.Context, r *library.Role) error { return a.ent(ctx).Role.DeleteOne(r).Exec(ctx) },
+					"soft": func(ctx context.Context, r *library.Role) error {
+						return a.ent(ctx).Role.UpdateOne(r).SetDeletedAt(1).Exec(ctx)
+					},
+					"upsert": func(ctx context.Context, r *library.Role) error {
+						return a.ent(ctx).Role.Create().SetName(r.Name).SetScopes([]string{}).OnConflictColumns("name").UpdateNewValues().Exec(ctx)
+					},
+				} {
+					ana := a.user("Ana", "books:read")
+					role := a.db.Role.Create().SetName(name).SetScopes(writing).AddUsers(ana).SaveX(a.system)
+					a.body = func(ctx context.Context) error {
+						if err := take(canis.AsSystem(ctx), role); err != nil {
+							return err
+						}
+						return a.ent(ctx).Book.UpdateOne(dune).SetTitle("x").Exec(ctx)
+					}
+					a.client(ana).Fails(`mutation { unchecked }`, access.Forbidden, "book.update")
+				}
+			})
+		})
+	}
+}
+
+func TestARolledBackRoleGivesNothing(t *testing.T) {
+	onEach(t, setup{}, func(t *testing.T, a *app) {
+		dune, ana := a.db.Book.Create().SaveX(a.system), a.user("Ana", "books:read")
+		a.body = func(ctx context.Context) error {
+			tx, err := a.db.Tx(ctx)
+			must(t, err)
+			must(t, tx.User.UpdateOne(ana).SetIsOwner(true).Exec(canis.AsSystem(ctx)))
+			must(t, tx.Rollback())
+			return dune.Update().SetTitle("y").Exec(ctx)
+		}
+		a.client(ana).Fails(`mutation { unchecked }`, access.Forbidden, "book.update")
+	})
+}
+
+func TestAMovedRoleBringsOnlyWhatItsMoverHolds(t *testing.T) {
+	onEach(t, setup{}, func(t *testing.T, a *app) {
+		club, own, steward := a.club(), a.club(), a.user("Steward")
+		a.join(steward, club, membership.RoleMember, "people")
+		a.join(steward, own, membership.RoleOwner)
+		a.give(steward, ref("organization", own.ID), "grant.escalate")
+		ctx, notes := a.as(steward), []string{"notes:write"}
+		wantForbidden(t, a.db.Office.Create().SetName("x").SetClub(club).SetScopes(notes).Exec(ctx), "you do not hold it")
+		held := a.db.Office.Create().SetName("x").SetClub(own).SetScopes(notes).AddHolders(steward).SaveX(ctx)
+		wantForbidden(t, held.Update().SetClub(club).Exec(ctx), "you do not hold it")
+		empty := a.db.Office.Create().SetName("x").SetClub(own).SetScopes(notes).SaveX(ctx)
+		wantForbidden(t, empty.Update().SetClub(club).Exec(ctx), "you do not hold it")
+	})
+}

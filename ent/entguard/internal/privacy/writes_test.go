@@ -299,7 +299,80 @@ func TestAnUpsertIsForWhoeverMayWriteEveryRow(t *testing.T) {
 		}
 		wantForbidden(t, notes().UpdateNewValues().Exec(a.as(some)), access.Escalation)
 		wantForbidden(t, notes().UpdateIsDeleted().Exec(a.as(some)), "note.delete")
-		must(t, notes().UpdateText().Exec(a.as(some)))
-		must(t, notes().Ignore().Exec(a.as(some)))
+	})
+}
+
+func TestASoftDeletionCarriesNoOtherChange(t *testing.T) {
+	onEach(t, setup{}, func(t *testing.T, a *app) {
+		r := a.reading()
+		a.give(r.ana, ref("organization", r.club.ID), "note.delete")
+		wantForbidden(t, r.another.Update().SetIsDeleted(true).SetText("Forged").Exec(a.as(r.ana)), "note.update")
+		wantForbidden(t, r.another.Update().SetIsDeleted(true).SetAuthor(r.ana).Exec(a.as(r.ana)), "note.update")
+		must(t, r.another.Update().SetIsDeleted(true).Exec(a.as(r.ana)))
+		wantForbidden(t, r.another.Update().SetIsDeleted(false).Exec(a.as(r.ana)), "note.update")
+
+		remover := a.user("Remover")
+		a.give(remover, access.Site, "user.read", "user.delete")
+		wantForbidden(t, r.ana.Update().SetStatus("blocked").SetName("Forged").Exec(a.as(remover)), "user.update")
+	})
+}
+
+func TestALinkNeedsUpdateOnItsTargetFromAnEdge(t *testing.T) {
+	onEach(t, setup{}, func(t *testing.T, a *app) {
+		ana, dune := a.user("Ana", "books:read"), a.db.Book.Create().SaveX(a.system)
+		shelf := a.db.Shelf.Create().SetUser(ana).SaveX(a.system)
+		wantForbidden(t, a.db.Loan.Create().SetShelf(shelf).SetBook(dune).Exec(a.as(ana)), "book.update")
+		wantForbidden(t, shelf.Update().AddBorrowed(dune).Exec(a.as(ana)), "book.update")
+		shelf.Update().AddBorrowed(dune).ExecX(a.system)
+		wantForbidden(t, shelf.Update().RemoveBorrowed(dune).Exec(a.as(ana)), "book.update")
+		wantForbidden(t, second(a.db.Loan.Delete().Exec(a.as(ana))), "book.update")
+		wantForbidden(t, shelf.Update().ClearBorrowed().Exec(a.as(ana)), "book.update")
+		wantForbidden(t, a.db.Shelf.Create().SetUser(ana).AddBorrowed(dune).Exec(a.as(ana)), "book.update")
+	})
+}
+
+func TestAnUpsertTouchesNoDeletedRow(t *testing.T) {
+	onEach(t, setup{}, func(t *testing.T, a *app) {
+		club, ana := a.club(), a.user("Ana")
+		a.give(ana, access.Site, "organization.read", "note.read", "note.create", "note.update")
+		a.db.Note.Create().SetClub(club).SetCode("n").SetIsDeleted(true).ExecX(a.system)
+		wantForbidden(t, a.db.Note.Create().SetCode("n").SetText("New").SetClub(club).OnConflictColumns(note.FieldCode).UpdateText().Exec(a.as(ana)), "note.delete")
+	})
+}
+
+func TestReportOnlyLosesNoWrite(t *testing.T) {
+	onEach(t, setup{config: canis.Config{ReportOnly: true}}, func(t *testing.T, a *app) {
+		ana, bo, dune := a.user("Ana"), a.user("Bo"), a.db.Book.Create().SetCode("d").SaveX(a.system)
+		shelf := a.db.Shelf.Create().SetUser(bo).AddBooks(dune).AddBorrowed(dune).SaveX(a.system)
+		club := a.club()
+		n := a.db.Note.Create().SetClub(club).SetIsDeleted(true).SetBook(dune).SaveX(a.system)
+		bo.Update().SetStatus("blocked").ExecX(a.system)
+		for _, ctx := range []context.Context{a.as(ana), a.As("")} {
+			for i, err := range []error{
+				n.Update().SetText("x").Exec(ctx), shelf.Update().SetName("x").Exec(ctx), dune.Update().ClearShelves().ClearNotes().Exec(ctx),
+				second(a.db.Loan.Delete().Exec(ctx)), a.db.Loan.Create().SetShelf(shelf).SetBook(dune).Exec(ctx), bo.Update().SetSalary(4).SetIsOwner(true).Exec(ctx),
+				a.db.Book.Create().SetCode("d").SetPrice(1).OnConflictColumns("code").UpdateNewValues().Exec(ctx),
+				a.db.Membership.Create().SetUser(ana).SetClub(club).SetScopes([]string{"people"}).Exec(ctx),
+				a.db.Settings.Create().SetVisibility("public").Exec(ctx),
+			} {
+				if err != nil {
+					t.Error(i, err)
+				}
+			}
+			if dune.QueryShelves().CountX(a.system)+dune.QueryNotes().CountX(a.system) != 0 || a.db.Note.GetX(a.system, n.ID).Text != "x" {
+				t.Error("lost")
+			}
+		}
+	})
+}
+
+func TestAnUpsertOfAReportedTypeIsOnlyReported(t *testing.T) {
+	onEach(t, setup{config: canis.Config{ReportOnlyTypes: []string{"book"}}}, func(t *testing.T, a *app) {
+		ana := a.user("Ana")
+		dune := a.db.Book.Create().SetCode("d").SaveX(a.as(ana))
+		must(t, dune.Update().SetTitle("x").Exec(a.as(ana)))
+		if err := a.db.Book.Create().SetCode("d").OnConflictColumns("code").UpdateNewValues().Exec(a.as(ana)); err != nil {
+			t.Error(err)
+		}
 	})
 }

@@ -61,9 +61,9 @@ func holdersOf(badge grant) string {
 // addOwnData describes the tables.
 func addOwnData(schema *rowguard.Schema, w *world) {
 	id := rowguard.Column{Name: "id", Kind: app.Int}
-	schema.Tables = append(schema.Tables, rowguard.Table{
-		Name: "badges", ID: id, Marks: []rowguard.Mark{{Column: rowguard.Column{Name: "deleted_at", Kind: app.Int}, Live: []string{"0"}}},
-	})
+	schema.Tables = append(schema.Tables, rowguard.Table{Name: "badges", ID: id})
+	live := rowguard.Mark{Column: rowguard.Column{Name: "deleted_at", Kind: app.Int}, Live: []string{"0"}}
+	rowguard.WithRules(schema, false, rowguard.Rules{Table: "badges", Marks: []rowguard.Mark{live}})
 	for _, table := range []string{"badge_people", "site_badge_people"} {
 		g := rowguard.Grants{
 			Table: table, Subject: rowguard.Parent{Column: rowguard.Column{Name: "person_id", Kind: app.String}, Type: "user"},

@@ -155,7 +155,7 @@ func (r *reference) findSelves(subject string) []string {
 	selves := []string{subject}
 	for i := 0; i < len(selves); i++ {
 		for _, g := range r.grants {
-			if g.subject != selves[i] || !r.counts(g) || !slices.Contains(r.roleOf(g).forms, form{permission: membership}) {
+			if g.subject != selves[i] || !r.counts(g) || !r.isSeatedFor(subject, g) || !slices.Contains(r.roleOf(g).forms, form{permission: membership}) {
 				continue
 			}
 			for _, team := range r.refs("team") {

@@ -12,6 +12,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/person"
+	"github.com/canis-graphql/canis/internal/model/app"
 	"github.com/canis-graphql/canis/internal/request"
 )
 
@@ -60,11 +61,11 @@ func isRefusal(err error) bool {
 func (v *visit) checkWrite(e entity, w where, deletes bool) {
 	expected, schema := v.reached(e, w), request.Engine(v.site.System()).Store.App()
 	// Half of the writes are checked. The other families are about what is checked in any case.
-	schema.CheckWrites = v.chance(50)
-	defer func() { schema.CheckWrites = false }()
+	app.SetChecksWrites(schema, v.chance(50))
+	defer func() { app.SetChecksWrites(schema, false) }()
 	permission := e.typ + map[bool]string{false: ".update", true: ".delete"}[deletes]
 	reached, _ := expected(v.reference, v.me()).([]string)
-	lacksPermission := schema.CheckWrites && e.typ != "" &&
+	lacksPermission := app.ChecksWrites(schema) && e.typ != "" &&
 		slices.ContainsFunc(reached, func(row string) bool { return !v.reference.passesInApp(v.me(), permission, row) })
 
 	v.inTransaction(func(ctx, system context.Context, db *tables.Client) {

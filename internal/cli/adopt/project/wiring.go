@@ -37,8 +37,8 @@ func (p *Project) Wiring(plan *adopt.Plan) []string {
 	if p.hasGlobalIDs() {
 		config = append(config, "DecodeID: decodeID, // func(id string) (typ, key string, err error), as your GraphQL ids are not your tables'")
 	}
-	paragraphs := []string{`Add this to main, after ent's migration, and handle each error. db is the *sql.DB of your ent client.
-Until then, every ent call fails.
+	paragraphs := []string{`Add this to main, right after ent's migration, and handle each error. db is the *sql.DB of your ent client.
+Every ent call fails until it has run.
 
 	text, err := os.ReadFile("` + PolicyFile + `")
 	policy, err := access.ParsePolicy("` + PolicyFile + `", text)

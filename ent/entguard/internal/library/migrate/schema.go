@@ -141,6 +141,7 @@ var (
 		{Name: "text", Type: field.TypeString, Default: ""},
 		{Name: "locked", Type: field.TypeBool, Default: false},
 		{Name: "is_deleted", Type: field.TypeBool, Default: false},
+		{Name: "updated_at", Type: field.TypeTime, Nullable: true},
 		{Name: "note_club", Type: field.TypeInt},
 		{Name: "note_author", Type: field.TypeInt, Nullable: true},
 		{Name: "note_book", Type: field.TypeInt, Nullable: true},
@@ -153,19 +154,19 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "notes_clubs_club",
-				Columns:    []*schema.Column{NotesColumns[5]},
+				Columns:    []*schema.Column{NotesColumns[6]},
 				RefColumns: []*schema.Column{ClubsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "notes_users_author",
-				Columns:    []*schema.Column{NotesColumns[6]},
+				Columns:    []*schema.Column{NotesColumns[7]},
 				RefColumns: []*schema.Column{UsersColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
 			{
 				Symbol:     "notes_books_book",
-				Columns:    []*schema.Column{NotesColumns[7]},
+				Columns:    []*schema.Column{NotesColumns[8]},
 				RefColumns: []*schema.Column{BooksColumns[0]},
 				OnDelete:   schema.SetNull,
 			},

@@ -3,8 +3,11 @@
 package note
 
 import (
+	"time"
+
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
+
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
@@ -21,6 +24,8 @@ const (
 	FieldLocked = "locked"
 	// FieldIsDeleted holds the string denoting the is_deleted field in the database.
 	FieldIsDeleted = "is_deleted"
+	// FieldUpdatedAt holds the string denoting the updated_at field in the database.
+	FieldUpdatedAt = "updated_at"
 	// EdgeClub holds the string denoting the club edge name in mutations.
 	EdgeClub = "club"
 	// EdgeAuthor holds the string denoting the author edge name in mutations.
@@ -59,6 +64,7 @@ var Columns = []string{
 	FieldText,
 	FieldLocked,
 	FieldIsDeleted,
+	FieldUpdatedAt,
 }
 
 // ForeignKeys holds the SQL foreign-keys that are owned by the "notes"
@@ -91,6 +97,8 @@ var (
 	DefaultLocked bool
 	// DefaultIsDeleted holds the default value on creation for the "is_deleted" field.
 	DefaultIsDeleted bool
+	// UpdateDefaultUpdatedAt holds the default value on update for the "updated_at" field.
+	UpdateDefaultUpdatedAt func() time.Time
 )
 
 // OrderOption defines the ordering options for the Note queries.
@@ -119,6 +127,11 @@ func ByLocked(opts ...sql.OrderTermOption) OrderOption {
 // ByIsDeleted orders the results by the is_deleted field.
 func ByIsDeleted(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldIsDeleted, opts...).ToFunc()
+}
+
+// ByUpdatedAt orders the results by the updated_at field.
+func ByUpdatedAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldUpdatedAt, opts...).ToFunc()
 }
 
 // ByClubField orders the results by club field.

@@ -1,6 +1,8 @@
 package schema
 
 import (
+	"time"
+
 	"entgo.io/ent"
 	"entgo.io/ent/schema"
 	"entgo.io/ent/schema/edge"
@@ -105,7 +107,7 @@ type Note struct{ ent.Schema }
 func (Note) Fields() []ent.Field {
 	return []ent.Field{
 		field.String("code").Optional().Unique(), field.String("text").Default(""), field.Bool("locked").Default(false),
-		field.Bool("is_deleted").Default(false),
+		field.Bool("is_deleted").Default(false), field.Time("updated_at").Optional().UpdateDefault(time.Now),
 	}
 }
 
