@@ -98,10 +98,11 @@ func (w *watch) hides(row *graphql.FieldContext) bool {
 	return len(w.hidden) > 0 && w.hidden[row.Path().String()]
 }
 
-// wouldWithhold judges a field by all of its rules.
+// wouldWithhold judges a field by all of its rules. One that cannot be judged has not passed.
 func (op *operation) wouldWithhold(ctx context.Context, f *field, fc *graphql.FieldContext) bool {
 	err := recovering(func() error { return op.admit(ctx, f, fc, op.parentOf(fc)) })
-	return op.note(ctx, request.WithheldField, fc, err)
+	op.note(ctx, request.WithheldField, fc, err)
+	return err != nil
 }
 
 // watchField returns the context for a field's resolver, and for all below it.

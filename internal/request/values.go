@@ -14,7 +14,7 @@ func KnownValues(ctx context.Context, policy *access.Policy, supplied access.Att
 	for name, value := range supplied {
 		one, err := engine.ReadRequest(policy, []engine.Property{{Name: name, Values: value}})
 		if err != nil {
-			Logger(ctx).WarnContext(ctx, "a request value is not declared in the policy, or is not of its kind, and counts as unknown", "name", name)
+			Logger(ctx).WarnContext(ctx, "a request value is not declared in the policy, is not of its kind, or has too many items, and counts as unknown", "name", name)
 			continue
 		}
 		if known == nil {

@@ -142,7 +142,7 @@ func (w writer) needsOfUpdate(spec *sqlgraph.UpdateSpec) []need {
 		needs = w.ownNeed(w.table, "delete")
 	}
 	isOther := func(column string) bool {
-		return !app.IsMark(app.Marks(w.table), column) && !slices.Contains(app.RulesOf(w.table).Stamped, column)
+		return !app.IsMark(deleting, column) && !slices.Contains(app.RulesOf(w.table).Stamped, column)
 	}
 	if !deletes || len(edgesOf(spec)) > 0 || mayChange(spec, isOther) {
 		needs = append(needs, w.ownNeed(w.table, "update")...)

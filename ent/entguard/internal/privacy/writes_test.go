@@ -314,6 +314,7 @@ func TestASoftDeletionCarriesNoOtherChange(t *testing.T) {
 		remover := a.user("Remover")
 		a.give(remover, access.Site, "user.read", "user.delete")
 		wantForbidden(t, r.ana.Update().SetStatus("blocked").SetName("Forged").Exec(a.as(remover)), "user.update")
+		wantForbidden(t, r.ana.Update().SetStatus("new").SetDeletedAt(1).Exec(a.as(remover)), "user.update")
 	})
 }
 
