@@ -7,7 +7,6 @@ import (
 
 	"entgo.io/ent/dialect"
 	"entgo.io/ent/dialect/sql"
-
 	"github.com/canis-graphql/canis/access"
 	canisuser "github.com/canis-graphql/canis/ent/entguard/internal/library/user"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"

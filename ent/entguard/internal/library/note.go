@@ -9,7 +9,6 @@ import (
 
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
-
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/book"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/club"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/note"

@@ -8,7 +8,6 @@ import (
 
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
-
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/settings"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/shelf"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/user"

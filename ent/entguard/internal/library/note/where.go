@@ -7,7 +7,6 @@ import (
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
-
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/predicate"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
