@@ -13,14 +13,17 @@ import (
 // grants are checked too, but a role may have no holder yet.
 func (c *Change) followRoles(ctx context.Context, d *difference, enforcement authority.Enforcement) error {
 	now, err := c.store.RoleContents(ctx, slices.Concat(d.Watched, d.Created))
+	if err != nil {
+		return err
+	}
 	// A role that moves takes all that it holds from one owner to another.
 	moved := model.SetOf(d.Moved)
 	staying := func(contents []model.Grant) []model.Grant {
 		return slices.DeleteFunc(slices.Clone(contents), func(g model.Grant) bool { return moved[g.Subject] })
 	}
 	added, removed := lacking(now, staying(d.before.roleContents)), lacking(d.before.roleContents, staying(now))
-	if err != nil || len(added)+len(removed) == 0 {
-		return err
+	if len(added)+len(removed) == 0 {
+		return nil
 	}
 	paths, err := c.reader.LocateAll(ctx, model.Distinct(model.Map(added, func(g model.Grant) access.Ref { return g.Subject })))
 	if err != nil {

@@ -64,6 +64,8 @@ type creation struct {
 	// mayExist says that a row with one of those ids is no error, and upsert that it may be changed.
 	mayExist, upsert bool
 	onConflict       conflicts
+	// values are what it puts in the columns of each row, a given id too.
+	values []map[string]driver.Value
 
 	references references
 	// atTop says that one of the rows is hosted, and has no parent.
@@ -157,7 +159,8 @@ func (w writer) readCreation(ctx context.Context, specs []*sqlgraph.CreateSpec, 
 		}
 		references.needs = append(references.needs, w.needsOfCreation(spec, values)...)
 		c.references.add(references)
-		c.roles.values, c.roles.edges = append(c.roles.values, values), append(c.roles.edges, w.roleEdges(spec.Edges...)...)
+		c.values = append(c.values, values)
+		c.roles.edges = append(c.roles.edges, w.roleEdges(spec.Edges...)...)
 		c.atTop = c.atTop || w.table.Type != "" && !w.table.Mirrored() && len(references.parents) == 0
 		if parent, inDoubt := w.doubtfulParent(ctx, values); inDoubt {
 			c.doubtfulParents = append(c.doubtfulParents, parent)
@@ -165,7 +168,7 @@ func (w writer) readCreation(ctx context.Context, specs []*sqlgraph.CreateSpec, 
 		c.ownGrants.Add(w.newSides(values))
 		c.grantEdges = append(c.grantEdges, w.grantEdges(spec.Edges)...)
 	}
-	c.children.values = c.roles.values
+	c.roles.values, c.children.values = c.values, c.values
 	return c
 }
 
@@ -263,7 +266,7 @@ func (c creation) describe(ctx context.Context, w writer) (change.AppWrite, erro
 	}
 	var updated predicate
 	if c.upsert {
-		updated = c.onConflict.mayUpdate(c.roles.values)
+		updated = c.onConflict.mayUpdate(c.values)
 	}
 	ofRoles, _, err := c.roles.reach(ctx, w, updated)
 	if err != nil {

@@ -68,9 +68,14 @@ func (w writer) recheckDeletion(ctx context.Context, drv dialect.Driver, spec *s
 	return w.judgeLocked(ctx, r, model.SetOf(rows))
 }
 
+// grantsReferTo reports whether a deletion from a table can change a grant of which it is neither the subject nor the target.
+func (w writer) grantsReferTo(t *app.Table) bool {
+	return len(w.grantKeysTo(t))+len(w.roleKeysTo(t)) > 0
+}
+
 // deletesOrMovesObjects reports whether a deletion from a table can delete or move an object, or reach a grant in another table.
 func (w writer) deletesOrMovesObjects(t *app.Table, through []*app.Table) bool {
-	return t.Type != "" || len(w.grantKeysTo(t))+len(w.roleKeysTo(t)) > 0 || !slices.Contains(through, t) && slices.ContainsFunc(w.dependents(t), func(key app.ForeignKey) bool {
+	return t.Type != "" || w.grantsReferTo(t) || !slices.Contains(through, t) && slices.ContainsFunc(w.dependents(t), func(key app.ForeignKey) bool {
 		return w.deletesOrMovesObjects(w.schema.Named(key.Table), append(through, t))
 	})
 }
@@ -144,7 +149,7 @@ func (w writer) reachOfDeleting(ctx context.Context, t *app.Table, rows []access
 	if t.Type != "" {
 		reach.Add(change.Reach{Rows: rows})
 	}
-	if w.locked && len(w.grantKeysTo(t))+len(w.roleKeysTo(t)) > 0 && w.drv.Dialect() == dialect.Postgres {
+	if w.locked && w.grantsReferTo(t) && w.drv.Dialect() == dialect.Postgres {
 		// Any tenant could otherwise add a grant that refers to one of the rows, which the cascade would take unseen.
 		if _, err := w.refs(ctx, t, w.rows(t, t.ID.Name, among(t.ID.Name)).ForUpdate()); err != nil {
 			return reach, err

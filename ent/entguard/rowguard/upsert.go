@@ -51,16 +51,11 @@ func farEdges(specs []*sqlgraph.CreateSpec) (edges []*sqlgraph.EdgeSpec) {
 	return edges
 }
 
-// sets returns a function that says whether an upsert may change a column of a row that exists.
-func (c conflicts) sets(specs []*sqlgraph.CreateSpec) func(column string) bool {
-	inserted := map[string]bool{}
-	for _, spec := range specs {
-		for column := range columnValues(spec.Fields, spec.Edges) {
-			inserted[column] = true
-		}
-		if spec.ID != nil && spec.ID.Value != nil {
-			inserted[spec.ID.Column] = true
-		}
+// sets returns a function that says whether an upsert of some values may change a column of a row that exists.
+func (c conflicts) sets(rows []map[string]driver.Value) func(column string) bool {
+	inserted := map[string]driver.Value{}
+	for _, values := range rows {
+		maps.Copy(inserted, values)
 	}
 	_, assignments, _ := strings.Cut(c.statement(append(slices.Collect(maps.Keys(inserted)), "c")...), " DO UPDATE SET ")
 	return func(column string) bool {
@@ -94,7 +89,7 @@ func (w writer) checkUpsert(ctx context.Context, specs []*sqlgraph.CreateSpec, c
 	if w.viewer.System || !w.guards(w.table) && !w.holdsGrants(w.table.Name) && len(c.children.edges) == 0 {
 		return nil
 	}
-	sets, edges := c.onConflict.sets(specs), farEdges(specs)
+	sets, edges := c.onConflict.sets(c.values), farEdges(specs)
 	if what := w.onlySystemUpserts(ctx, c, sets, edges); what != "" {
 		refusal := access.Errorf(access.Forbidden, "an upsert could change %s, so only the system may make one; "+doNothingIsAllowed, what)
 		return w.enforcement.Enforce(ctx, authority.OfAccess, refusal)

@@ -68,21 +68,12 @@ func (v Viewer) RequireReferences(ctx context.Context, refs References, enforcem
 	if v.System {
 		return nil
 	}
-	needs := v.Unsettled(refs.Needs)
-	paths, err := v.locate(ctx, slices.Concat(refs.Rows, model.Map(needs, func(n Need) access.Ref { return n.Target })))
-	if err != nil {
-		return err
-	}
-	unmet, err := v.unmet(ctx, needs, paths)
-	if err != nil {
-		return err
-	}
-	nameable, err := v.nameable(ctx, refs.Rows, paths, refs.InGrants, namedBy(needs, unmet))
+	found, err := v.examine(ctx, refs.Rows, v.Unsettled(refs.Needs), refs.InGrants)
 	if err != nil {
 		return err
 	}
 	for _, ref := range refs.Rows {
-		if nameable[ref] {
+		if found.nameable[ref] {
 			continue
 		}
 		// Whom a grant may name is a rule about access, and not about that type alone.
@@ -95,7 +86,7 @@ func (v Viewer) RequireReferences(ctx context.Context, refs References, enforcem
 		}
 	}
 	for _, parent := range refs.Parents {
-		if err := enforcement.Enforce(ctx, refs.Type, input.CheckDepth(paths[parent].Under(""), v.Engine.MaxDepth)); err != nil {
+		if err := enforcement.Enforce(ctx, refs.Type, input.CheckDepth(found.paths[parent].Under(""), v.Engine.MaxDepth)); err != nil {
 			return err
 		}
 	}
@@ -104,10 +95,31 @@ func (v Viewer) RequireReferences(ctx context.Context, refs References, enforcem
 			return err
 		}
 	}
-	if err := v.refuse(ctx, unmet, paths, enforcement); err != nil {
+	if err := v.refuse(ctx, found.unmet, found.paths, enforcement); err != nil {
 		return err
 	}
 	return enforcement.Enforce(ctx, refs.Type, v.requirePlacement(ctx, refs.Type, refs.DoubtfulParents))
+}
+
+// findings say what a viewer may do with the rows that a write refers to.
+type findings struct {
+	paths    map[access.Ref]access.Path
+	unmet    []Need
+	nameable map[access.Ref]bool
+}
+
+// examine finds which of some needs the viewer does not meet, and which of some rows they may name.
+func (v Viewer) examine(ctx context.Context, rows []access.Ref, needs []Need, inGrants bool) (found findings, err error) {
+	found.paths, err = v.locate(ctx, slices.Concat(rows, model.Map(needs, func(n Need) access.Ref { return n.Target })))
+	if err != nil {
+		return found, err
+	}
+	found.unmet, err = v.unmet(ctx, needs, found.paths)
+	if err != nil {
+		return found, err
+	}
+	found.nameable, err = v.nameable(ctx, rows, found.paths, inGrants, namedBy(needs, found.unmet))
+	return found, err
 }
 
 // namedBy has the targets that the viewer may name, since they meet a need in place of read.
@@ -144,20 +156,11 @@ type Unlinking struct {
 // Removable returns the far rows that the viewer may unlink. The links to hidden rows stay. If those are grants it refuses
 // instead: somebody would otherwise keep their access, with no error to say so.
 func (v Viewer) Removable(ctx context.Context, u Unlinking, enforcement Enforcement) ([]access.Ref, error) {
-	far := slices.Concat(u.Named, u.Linked)
-	paths, err := v.locate(ctx, far)
+	found, err := v.examine(ctx, slices.Concat(u.Named, u.Linked), u.Needs, u.InGrants)
 	if err != nil {
 		return nil, err
 	}
-	unmet, err := v.unmet(ctx, u.Needs, paths)
-	if err != nil {
-		return nil, err
-	}
-	nameable, err := v.nameable(ctx, far, paths, u.InGrants, namedBy(u.Needs, unmet))
-	if err != nil {
-		return nil, err
-	}
-	isNameable := func(ref access.Ref) bool { return nameable[ref] }
+	isNameable := func(ref access.Ref) bool { return found.nameable[ref] }
 	if !u.AreGrants {
 		return slices.DeleteFunc(slices.Clone(u.Linked), func(ref access.Ref) bool { return !isNameable(ref) }), nil
 	}

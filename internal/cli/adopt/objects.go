@@ -82,10 +82,12 @@ func (e *entity) guessSoftDelete() {
 
 // activity returns the field that says whether a row counts, and the value with which it does. The value is "" if the schema does not tell.
 func (e *entity) activity() (f *gen.Field, live string) {
-	if f = e.field("active", "is_active", "enabled", "accepted", "approved", "confirmed"); f != nil && f.IsBool() {
+	f = e.field("active", "is_active", "enabled", "accepted", "approved", "confirmed")
+	if f != nil && f.IsBool() {
 		return f, "true"
 	}
-	if f = e.field("suspended", "is_suspended", "banned", "is_banned", "blocked", "disabled", "pending", "is_pending"); f != nil && f.IsBool() {
+	f = e.field("suspended", "is_suspended", "banned", "is_banned", "blocked", "disabled", "pending", "is_pending")
+	if f != nil && f.IsBool() {
 		return f, "false"
 	}
 	f = e.field("status", "state", "accepted_at", "approved_at", "confirmed_at", "expires_at", "left_at", "revoked_at", "suspended_at", "banned_at")

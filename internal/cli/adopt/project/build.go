@@ -21,7 +21,7 @@ func Build(ctx context.Context, out io.Writer) error {
 			return fmt.Errorf("%w\nAdding Canis has raised the versions of some modules, and these must follow:\n\tgo get %s && go mod tidy", err, strings.Join(modules, " "))
 		}
 		return fmt.Errorf("%w\nAdding Canis may have raised your versions of gqlgen and ent. gqlgen's caches now take a type: "+
-			"lru.New[*ast.QueryDocument] for SetQueryCache, and lru.New[string] for persisted queries", err)
+			"lru.New[*ast.QueryDocument] for SetQueryCache, with ast from github.com/vektah/gqlparser/v2/ast, and lru.New[string] for persisted queries", err)
 	}})
 }
 
