@@ -11,6 +11,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/request"
 	"github.com/canis-graphql/canis/internal/store"
 )
@@ -33,6 +34,22 @@ func (c *Canis) appAPI() request.API {
 	return request.API{
 		Tables: c.config.Entities, ReportOnly: c.requests.ReportOnly, DecodeID: c.config.DecodeID, NoteFields: c.requests.Settings.AddFields,
 	}
+}
+
+// withClient fills in what Client knows.
+func (c Config) withClient() (_ Config, err error) {
+	if c.Client == nil {
+		return c, nil
+	}
+	driver, entities := c.Client.CanisSetup()
+	if c.Entities != nil {
+		return c, errors.New("canis: set Config.Client or Config.Entities, not both")
+	}
+	c.Entities = entities
+	if c.DB == nil && c.Database == "" {
+		c.DB, c.Dialect, err = database.PoolOf(driver)
+	}
+	return c, err
 }
 
 // openApp takes the settings that concern only an app's own schema and tables.

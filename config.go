@@ -26,6 +26,8 @@ type Config struct {
 	Database string
 	// MaxConnections is the most that are opened to Database; 32 if 0. Requests beyond that wait for their turn.
 	MaxConnections int
+	// Client is an app's ent client, generated with entguard. It gives Entities and, unless Database or DB is set, DB and Dialect.
+	Client rowguard.Client
 	// DB is an app's own pool, in place of Database. Canis adds tables whose names start with canis_.
 	DB *sql.DB
 	// Dialect is that of DB, as ent names it: dialect.Postgres or dialect.SQLite.

@@ -55,6 +55,10 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	if config.Policy == nil {
 		return nil, errors.New("canis: Config.Policy is required")
 	}
+	config, err = config.withClient()
+	if err != nil {
+		return nil, err
+	}
 	config.Logger = cmp.Or(config.Logger, slog.Default())
 	limits, err := limit.Limits(config.Limits).Filled()
 	if err != nil {
@@ -126,7 +130,7 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 func openDatabase(config Config, options database.Options) (*database.DB, error) {
 	switch {
 	case (config.DB == nil) == (config.Database == ""):
-		return nil, errors.New("canis: set exactly one of Config.Database and Config.DB")
+		return nil, errors.New("canis: set exactly one of Config.Database and Config.DB, or else Config.Client")
 	case config.MaxConnections < 0:
 		return nil, errors.New("canis: Config.MaxConnections must not be negative")
 	case config.DB == nil:

@@ -34,12 +34,19 @@ type Site struct {
 	t testing.TB
 }
 
-// Open opens a site, or fails the test. Unless the config names a database, it gets a new one in SQLite. Unless it has a
+// Open opens a site, or fails the test. Unless the config names a database or a client, it gets a new one in SQLite. Unless it has a
 // logger, warnings go to the test's output.
 func Open(t testing.TB, config canis.Config) *Site {
 	t.Helper()
 	if config.Logger == nil {
 		config.Logger = slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelWarn}))
+	}
+	if config.DB == nil && config.Database == "" && config.Client != nil {
+		driver, _ := config.Client.CanisSetup()
+		var err error
+		if config.DB, config.Dialect, err = database.PoolOf(driver); err != nil {
+			t.Fatal(err)
+		}
 	}
 	if config.DB == nil {
 		if config.Database == "" {

@@ -2,7 +2,7 @@
 // every write keeps grants in step with rows.
 //
 // Annotate each entity with [Object], [Link] or [Unguarded], add [Extension] to entc, and open Canis with the generated
-// ent.CanisEntities. With entgql, add [SchemaHook] too.
+// client as canis.Config.Client. With entgql, add [SchemaHook] too.
 package entguard
 
 import (
@@ -61,6 +61,8 @@ type roleSource struct {
 type writeNeed struct {
 	Name, Operation string
 	Refers          bool
+	// Removes says that only the removal of a link needs it.
+	Removes bool
 }
 
 // grantEdge leads from a target to the subjects that are given something on it.
@@ -146,6 +148,12 @@ func (a Annotation) ActiveWhile(field string, values ...string) Annotation {
 // ReferWith says that to link or unlink a row through an edge needs an operation on that far row, in place of read.
 func (a Annotation) ReferWith(edge, operation string) Annotation {
 	a.Extras.Needs = append(slices.Clip(a.Extras.Needs), writeNeed{Name: edge, Operation: operation, Refers: true})
+	return a
+}
+
+// RemoveWith says that to unlink a row from a many-to-many edge also needs an operation on that far row. To link it does not.
+func (a Annotation) RemoveWith(edge, operation string) Annotation {
+	a.Extras.Needs = append(slices.Clip(a.Extras.Needs), writeNeed{Name: edge, Operation: operation, Refers: true, Removes: true})
 	return a
 }
 

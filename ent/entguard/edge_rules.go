@@ -19,23 +19,26 @@ type edgeRule struct {
 	DefaultName string
 }
 
-// addEdgeRules describes one ReferWith or SetWith, for each side from which it can be written.
+// addEdgeRules describes one ReferWith, RemoveWith or SetWith, for each side from which it can be written.
 func (e *entity) addEdgeRules(need writeNeed) error {
 	edge, f, err := edgeOrField(e.Node, need.Name)
 	if err != nil {
 		return err
 	}
 	asked := e.Node
-	if need.Refers && edge == nil {
+	switch {
+	case need.Removes && (edge == nil || !edge.M2M()):
+		return fmt.Errorf("RemoveWith is for a many-to-many edge, and %s is none", need.Name)
+	case need.Refers && edge == nil:
 		return fmt.Errorf("ReferWith is for an edge, and %s is none", need.Name)
-	} else if need.Refers {
+	case need.Refers:
 		asked = edge.Type
 	}
 	a, _ := annotationOf(asked)
 	if a.Type == "" {
 		return fmt.Errorf("the rule of %s is asked on %s, which must be an entguard.Object", need.Name, asked.Name)
 	}
-	rule := app.EdgeRule{Name: need.Name, Permission: a.Type + "." + need.Operation, OnFar: need.Refers, Refers: need.Refers}
+	rule := app.EdgeRule{Name: need.Name, Permission: a.Type + "." + need.Operation, OnFar: need.Refers, Refers: need.Refers, Removes: need.Removes}
 	if edge == nil {
 		rule.Table, rule.Column, rule.Own = e.Name, f.StorageKey(), true
 		described := edgeRule{EdgeRule: rule, Written: e.Node}
@@ -45,8 +48,22 @@ func (e *entity) addEdgeRules(need writeNeed) error {
 		e.EdgeRules = append(e.EdgeRules, described)
 		return nil
 	}
+	if links := throughOf(edge); links != nil && !linksEndsOf(links, edge) {
+		return fmt.Errorf("the rule of %s would not hold for the rows of %s: annotate that with entguard.Link, and name the two edges that %[1]s joins",
+			need.Name, links.Name)
+	}
 	e.EdgeRules = append(e.EdgeRules, rulesOfEdge(e.Node, edge, rule)...)
 	return nil
+}
+
+// linksEndsOf reports whether an edge schema is a link between the two columns of an edge that goes through it.
+func linksEndsOf(links *gen.Type, edge *gen.Edge) bool {
+	a, _ := annotationOf(links)
+	return !slices.ContainsFunc(edge.Rel.Columns, func(column string) bool {
+		return !slices.ContainsFunc(links.Edges, func(end *gen.Edge) bool {
+			return slices.Contains(a.Extras.Ends, end.Name) && end.OwnFK() && end.Rel.Column() == column
+		})
+	})
 }
 
 // rulesOfEdge puts a rule on an edge, on its inverse, and on the rows of its edge schema.

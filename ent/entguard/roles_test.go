@@ -72,6 +72,8 @@ func TestTheExtensionRefusesRolesAndRulesThatCouldNotHold(t *testing.T) {
 		{`the field status: unknown value "onn"`, user.ActiveWhile("status", "onn"), link, rank},
 
 		{"ReferWith is for an edge, and admin is none", user.ReferWith("admin", "update"), link, rank},
+		{"RemoveWith is for a many-to-many edge, and admin is none", user.RemoveWith("admin", "update"), link, rank},
+		{"RemoveWith is for a many-to-many edge, and posts is none", user.RemoveWith("posts", "update"), link, rank},
 		{"the rule of posts is asked on Post", user.ReferWith("posts", "update"), link, rank},
 		{`unknown field or edge "admn"`, user.SetWith("admn", "promote"), link, rank},
 		{"an entity that is Unguarded has no roles", user, link, open.SetWith("scopes", "update")},
@@ -81,6 +83,48 @@ func TestTheExtensionRefusesRolesAndRulesThatCouldNotHold(t *testing.T) {
 		_, err := generate(t, Human{with(c.human)}, Firm{with(entguard.Object("organization"))}, Post{with(c.post)}, Rank{with(c.rank)})
 		if !strings.Contains(err.Error(), c.words) {
 			t.Errorf("got %v, want %q", err, c.words)
+		}
+	}
+}
+
+type (
+	Reader  struct{ annotated }
+	Paper   struct{ annotated }
+	Reading struct{ annotated }
+)
+
+func (Reader) Edges() []ent.Edge {
+	return []ent.Edge{edge.To("papers", Paper.Type).Through("readings", Reading.Type)}
+}
+
+func (Paper) Edges() []ent.Edge { return []ent.Edge{edge.From("readers", Reader.Type).Ref("papers")} }
+
+func (Reading) Fields() []ent.Field {
+	return []ent.Field{field.Int("reader_id"), field.Int("paper_id")}
+}
+
+func (Reading) Edges() []ent.Edge {
+	return []ent.Edge{
+		edge.To("reader", Reader.Type).Field("reader_id").Unique().Required(), edge.To("paper", Paper.Type).Field("paper_id").Unique().Required(),
+		edge.To("adviser", Reader.Type).Unique(),
+	}
+}
+
+func TestTheRuleOfAnEdgeNeedsItsEdgeSchemaToBeItsLink(t *testing.T) {
+	user := entguard.Object("user")
+	for _, reader := range []entguard.Annotation{user.ReferWith("papers", "cite"), user.RemoveWith("papers", "drop"), user.SetWith("papers", "choose")} {
+		for _, c := range []struct {
+			words   string
+			reading schema.Annotation
+		}{
+			{"generated", entguard.Link("reader", "paper")},
+			{"the rule of papers would not hold for the rows of Reading", entguard.Unguarded()},
+			{"the rule of papers would not hold for the rows of Reading", entguard.Link("adviser", "paper")},
+		} {
+			_, err := generate(t, Reader{with(reader)}, Paper{with(entguard.Object("paper"))}, Reading{with(c.reading)})
+			if !strings.Contains(err.Error(), c.words) {
+				t.Errorf("got %v, want %q", err, c.words)
+			}
 		}
 	}
 }

@@ -37,7 +37,7 @@ func TestTablesMayBeInOtherPostgreSQLSchemas(t *testing.T) {
 		Person: "people", Seat: "people", CompanyPeople: "people", CrewPeople: "people",
 		Company: work, Crew: work, CrewInner: work, CrewFolders: work, Folder: work, Share: work,
 	}
-	c := openTables(t, location, canis.Config{Entities: tables.CanisEntitiesIn(schemas)}, tables.AlternateSchema(schemas)).populate()
+	c := openTables(t, location, canis.Config{Client: tables.NewClient(tables.AlternateSchema(schemas))}, tables.AlternateSchema(schemas)).populate()
 	ana, cy := c.site.As("ana"), c.site.As("cy")
 	c.wantFolders("cy", "101 102")
 	if got := inOrder(c.Folder.Query().Where(folder.HasKeeper()).IDsX(ana)); got != "103" {

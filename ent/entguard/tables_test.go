@@ -78,7 +78,7 @@ func openTables(t *testing.T, location string, config canis.Config, options ...t
 	c.db, config.Dialect, err = testdb.Connect(location)
 	must(t, err)
 	t.Cleanup(func() { _ = c.db.Close() })
-	if config.Entities == nil {
+	if config.Entities == nil && config.Client == nil {
 		config.Entities = tables.CanisEntities
 	}
 	config.Policy, config.DB = cmp.Or(config.Policy, apitest.Policy(t, tablesPolicy)), c.db

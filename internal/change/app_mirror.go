@@ -3,6 +3,7 @@ package change
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -30,7 +31,7 @@ func (c *Change) Sync(ctx context.Context) error {
 		if t.Mirrored() {
 			rows, err := c.store.AllAppRows(ctx, &t)
 			if err != nil {
-				return err
+				return fmt.Errorf("canis: Sync, which must follow ent's migration, cannot read the table %s: %w", t.Name, err)
 			}
 			mirrored = slices.AppendSeq(mirrored, maps.Values(rows))
 		} else if t.Type != "" {

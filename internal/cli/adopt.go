@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -14,10 +15,14 @@ import (
 	"github.com/canis-graphql/canis/internal/source"
 )
 
-var adoptParts = []string{"policy", "annotations", "directives"}
+var (
+	adoptParts = []string{"policy", "annotations", "directives"}
+	headerName = regexp.MustCompile(`^[\w-]+$`)
+)
 
 func adoptCommand() *cobra.Command {
-	var entSchema, only, tenant string
+	var entSchema, only string
+	var choices adopt.Choices
 	var write bool
 	cmd := &cobra.Command{
 		Use:   "adopt [SCHEMA...]",
@@ -32,6 +37,9 @@ func adoptCommand() *cobra.Command {
 			if only != "" && write {
 				return errors.New("--only prints a part, and --write makes all edits: give one of them")
 			}
+			if choices.TenantHeader != "" && !headerName.MatchString(choices.TenantHeader) {
+				return fmt.Errorf("--tenant-header: %q is not the name of a header", choices.TenantHeader)
+			}
 			app, err := project.Find(entSchema, files)
 			if err != nil {
 				return err
@@ -42,7 +50,7 @@ func adoptCommand() *cobra.Command {
 				warn(cmd.ErrOrStderr(), err.Error())
 			}
 			warn(cmd.ErrOrStderr(), app.Warnings()...)
-			plan, err := planFor(app, tenant)
+			plan, err := planFor(app, choices)
 			if err != nil {
 				return err
 			}
@@ -53,13 +61,16 @@ func adoptCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().BoolVar(&write, "write", false, "make the edits, generate, lint and build")
-	cmd.Flags().StringVar(&tenant, "tenant", "", "the entity whose rows are the tenants, or "+adopt.NoTenant+"; by default the one that has members")
+	cmd.Flags().StringVar(&choices.Tenant, "tenant", "", "the entity whose rows are the tenants, or "+adopt.NoTenant+"; by default the one that has members")
+	cmd.Flags().StringVar(&choices.TenantHeader, "tenant-header", "", "the HTTP header in which a request names its tenant, for the fields whose arguments name none")
+	cmd.Flags().BoolVar(&choices.Anybody, "anybody", false, "let the policy's anybody role decide what callers read before they sign in")
+	cmd.Flags().StringSliceVar(&choices.Drop, "drop", nil, "remove a directive of the app's own wherever a rule of Canis's has taken over")
 	cmd.Flags().StringVar(&entSchema, "ent", "", "the folder of the ent schema, if it is not the only ent/schema here")
 	cmd.Flags().StringVar(&only, "only", "", "print one part: "+strings.Join(adoptParts, ", "))
 	return cmd
 }
 
-func planFor(app *project.Project, tenant string) (*adopt.Plan, error) {
+func planFor(app *project.Project, choices adopt.Choices) (*adopt.Plan, error) {
 	sources, err := app.Sources()
 	if err != nil {
 		return nil, err
@@ -68,7 +79,7 @@ func planFor(app *project.Project, tenant string) (*adopt.Plan, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w\nIf ent writes a part of the schema, run go generate first", err)
 	}
-	return app.Plan(schema, tenant)
+	return app.Plan(schema, choices)
 }
 
 func printPlan(out io.Writer, plan *adopt.Plan, only string) error {
@@ -86,7 +97,7 @@ func printPlan(out io.Writer, plan *adopt.Plan, only string) error {
 func writePlan(cmd *cobra.Command, app *project.Project, plan *adopt.Plan) error {
 	err := app.Write(cmd.Context(), plan, cmd.ErrOrStderr(), func(files []string) error {
 		defaults := yamlFlags{limitFlag(source.DefaultYAMLLimits.Bytes), limitFlag(source.DefaultYAMLLimits.Values)}
-		policy, err := defaults.readPolicy(project.PolicyFile)
+		policy, err := defaults.readPolicy(app.PolicyFile())
 		if err != nil {
 			return err
 		}
@@ -100,9 +111,9 @@ func writePlan(cmd *cobra.Command, app *project.Project, plan *adopt.Plan) error
 	if err != nil {
 		return err
 	}
-	// What is printed can be the cure for a build that fails, as it replaces the app's handler.
+	// A build that fails needs an edit by hand, and so does the rest.
 	built := project.Build(cmd.Context(), cmd.ErrOrStderr())
-	review := `In git diff and in ` + project.PolicyFile + `, check each line that says "guess" or "Perhaps".`
+	review := `In git diff and in ` + app.PolicyFile() + `, check each line that says "guess" or "Perhaps".`
 	_, err = fmt.Fprintln(cmd.OutOrStdout(), "\n"+strings.Join(slices.Concat([]string{review}, app.Wiring(plan), plan.Notes()), "\n\n"))
 	return errors.Join(built, err)
 }

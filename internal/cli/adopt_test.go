@@ -16,6 +16,7 @@ func TestAdoptSaysWhatItCannotFind(t *testing.T) {
 	s.says(2, "adopt", "there is no ent/schema", "--ent")
 	s.says(2, "adopt --only polcy", `did you mean "policy"`)
 	s.says(2, "adopt --only policy --write", "give one of them")
+	s.says(2, "adopt --tenant-header X:Shop", "not the name of a header")
 	mkdir("ent/schema")
 	mkdir("node_modules/ent/schema")
 	s.says(2, "adopt", "there is no gqlgen.yml")

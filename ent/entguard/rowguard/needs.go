@@ -68,13 +68,13 @@ func isAbout(r app.EdgeRule, e *sqlgraph.EdgeSpec) bool {
 }
 
 func needOf(r app.EdgeRule) need {
-	return need{AnyOf: []string{r.Permission}, InPlaceOfRead: r.Refers && r.OnFar}
+	return need{AnyOf: []string{r.Permission}, InPlaceOfRead: r.Refers && r.OnFar && !r.Removes}
 }
 
 // farNeeds is what it needs, on each far row, to add or remove a link of an edge. They have no target yet.
 func (w writer) farNeeds(e *sqlgraph.EdgeSpec) (needs []need) {
 	for _, r := range w.edgeRules() {
-		if r.OnFar && isAbout(r, e) {
+		if r.OnFar && !r.Removes && isAbout(r, e) {
 			needs = append(needs, needOf(r))
 		}
 	}
@@ -87,6 +87,16 @@ func (w writer) farNeeds(e *sqlgraph.EdgeSpec) (needs []need) {
 	// The link is a column of the far row. A move and a grant have rules of their own.
 	if far := w.farTable(e); far != nil && !ownsKey(e) && e.Rel != sqlgraph.M2M && !w.holdsChildren(e) && len(w.grantsOfEdge(e)) == 0 {
 		needs = append(needs, w.ownNeed(far, "update")...)
+	}
+	return needs
+}
+
+// removalNeeds is what it needs on each far row to remove a link, beyond farNeeds.
+func (w writer) removalNeeds(e *sqlgraph.EdgeSpec) (needs []need) {
+	for _, r := range w.edgeRules() {
+		if r.OnFar && r.Removes && isAbout(r, e) {
+			needs = append(needs, needOf(r))
+		}
 	}
 	return needs
 }
@@ -129,7 +139,23 @@ func writes(spec *sqlgraph.UpdateSpec, r app.EdgeRule) bool {
 	if r.Own {
 		return mayChange(spec, func(column string) bool { return column == r.Column })
 	}
-	return slices.ContainsFunc(edgesOf(spec), func(e *sqlgraph.EdgeSpec) bool { return isAbout(r, e) })
+	edges := edgesOf(spec)
+	if r.Removes {
+		edges = spec.Edges.Clear
+	}
+	return slices.ContainsFunc(edges, func(e *sqlgraph.EdgeSpec) bool { return isAbout(r, e) })
+}
+
+// endsLinks reports whether a write of an edge schema's rows may end the links that they are. The spec is nil for a deletion.
+func (w writer) endsLinks(spec *sqlgraph.UpdateSpec) bool {
+	if spec == nil {
+		return true
+	}
+	restored, _ := w.marksSet(spec)
+	return mayChange(spec, func(column string) bool {
+		isKey := slices.ContainsFunc(w.table.Ends, func(end app.Parent) bool { return end.Name == column })
+		return isKey || app.IsMark(app.Marks(w.table), column) && !app.IsMark(restored, column)
+	})
 }
 
 // needsOfUpdate is what it needs on each object that it matches. They have no target yet.
@@ -163,6 +189,9 @@ func (w writer) needsOfOldEnds(ctx context.Context, spec *sqlgraph.UpdateSpec, m
 		byColumn[w.table.Ends[1].Name] = needs
 	}
 	for _, r := range w.edgeRules() {
+		if r.Removes && !w.endsLinks(spec) {
+			continue
+		}
 		if r.Own && r.OnFar && (len(w.table.Ends) > 0 || !r.Refers && spec != nil && writes(spec, r)) {
 			byColumn[r.Column] = append(byColumn[r.Column], needOf(r))
 		}
@@ -186,7 +215,7 @@ func (w writer) needsOfOldEnds(ctx context.Context, spec *sqlgraph.UpdateSpec, m
 // needsOfUnlinking takes the edges that an update removes from the rows that it matches.
 func (w writer) needsOfUnlinking(ctx context.Context, edges []*sqlgraph.EdgeSpec, matching predicate) (needs []need, err error) {
 	for _, e := range edges {
-		if each := w.farNeeds(e); len(each) > 0 && !ownsKey(e) {
+		if each := append(w.farNeeds(e), w.removalNeeds(e)...); len(each) > 0 && !ownsKey(e) {
 			linked, err := w.linkedTo(ctx, e, w.farTable(e), w.rows(w.table, w.table.ID.Name, matching))
 			if err != nil {
 				return nil, err

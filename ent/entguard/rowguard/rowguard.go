@@ -32,6 +32,11 @@ type (
 	ForeignKey = app.ForeignKey
 )
 
+// Client is a generated ent client.
+type Client interface {
+	CanisSetup() (dialect.Driver, *Schema)
+}
+
 // scope is a context's viewer and site.
 type scope struct {
 	engine      *engine.Engine
@@ -51,7 +56,7 @@ type scope struct {
 var (
 	errNoViewer = fmt.Errorf("%w: this ent call has no viewer; use the request's context, or canis.AsSystem, which needs exactly one open site",
 		access.Errorf(access.Internal, "internal error"))
-	errNoEntities = fmt.Errorf("%w: Canis was opened without this ent schema; set Config.Entities to ent.CanisEntities",
+	errNoEntities = fmt.Errorf("%w: Canis was opened without this ent schema; set Config.Client to its client, or Config.Entities to ent.CanisEntities",
 		access.Errorf(access.Internal, "internal error"))
 )
 

@@ -29,6 +29,7 @@ type EdgeRule struct {
 	Permission    string
 	OnFar         bool
 	Refers        bool
+	Removes       bool
 	Default       func() any
 }
 

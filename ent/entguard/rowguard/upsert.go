@@ -147,7 +147,7 @@ func (w writer) needsOfUpsert(sets func(string) bool, edges []*sqlgraph.EdgeSpec
 		needs = append(needs, t.Type+".delete")
 	}
 	for _, r := range w.edgeRules() {
-		if !r.OnFar && (r.Own && sets(r.Column) || slices.ContainsFunc(edges, func(e *sqlgraph.EdgeSpec) bool { return isAbout(r, e) })) {
+		if !r.OnFar && !r.Removes && (r.Own && sets(r.Column) || slices.ContainsFunc(edges, func(e *sqlgraph.EdgeSpec) bool { return isAbout(r, e) })) {
 			needs = append(needs, r.Permission)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/canis-graphql/canis/graph/guard"
 )
 
-// CanisEntities describes this schema to Canis. Set canis.Config.Entities to it.
+// CanisEntities describes this schema to Canis. It is for canis.Config.Entities.
 var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(rowguard.WithRules(&rowguard.Schema{
 	Tables: []rowguard.Table{
 		{
@@ -124,6 +124,11 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(rowguard.WithRul
 		Gives:   map[string]string{"": "team.member"},
 	},
 )
+
+// CanisSetup lets the client be canis.Config.Client.
+func (c *Client) CanisSetup() (dialect.Driver, *rowguard.Schema) {
+	return c.driver, CanisEntities
+}
 
 // AccessPath names the link's target, for the guard.
 func (_m *Membership) AccessPath() access.Path {

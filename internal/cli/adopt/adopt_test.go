@@ -51,7 +51,7 @@ type app struct {
 	entities       []ent.Interface
 	generated, sdl string
 	bound          map[string]string
-	tenant         string
+	choices        adopt.Choices
 	// bare takes away the entities' annotations for Canis.
 	bare bool
 }
@@ -72,7 +72,7 @@ func (a app) load() adopt.App {
 		}
 	}
 	schema := gqlparser.MustLoadSchema(generated, &ast.Source{Name: "app.graphql", Input: a.sdl})
-	return adopt.App{Graph: graph, Schema: schema, Generated: generated, Bound: a.bound, Tenant: a.tenant}
+	return adopt.App{Graph: graph, Schema: schema, Generated: generated, Bound: a.bound, Choices: a.choices}
 }
 
 // guessed is a plan, with all that it prints.
@@ -95,7 +95,8 @@ func guess(t *testing.T, a app) guessed {
 	g := guessed{t, checkPolicy(t, plan.Policy()), plan.Policy() + plan.AnnotationsText() + plan.DirectivesText()}
 	checkPolicy(t, suggestion.ReplaceAllString(plan.Policy(), "$1"))
 	for _, opening := range []string{"@public", "Unguarded", "everyone", "anybody", "EmailFrom", "Colleagues", "RolesFrom"} {
-		if strings.Contains(comment.ReplaceAllString(g.text, ""), opening) {
+		isAsked := a.choices.Anybody && (opening == "@public" || opening == "anybody")
+		if !isAsked && strings.Contains(comment.ReplaceAllString(g.text, ""), opening) {
 			t.Error("it guesses", opening)
 		}
 	}

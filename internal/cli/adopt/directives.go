@@ -12,11 +12,12 @@ import (
 	"github.com/canis-graphql/canis/internal/source"
 )
 
-// Directive is a rule to add to a type or a field in a hand-written GraphQL file.
+// Directive is a rule to add to a type or a field in a hand-written GraphQL file, or one of the app's own to remove there.
 type Directive struct {
-	// At is where the type or the field starts.
+	// At is where the type or the field starts, or the name of the directive to remove.
 	At      *ast.Position
 	OnType  bool
+	Remove  bool
 	Text    string
 	Comment string
 
@@ -108,12 +109,12 @@ func (p *Plan) guessDirectives() {
 			p.directives = append(p.directives, Directive{At: f.Position, Text: text, Comment: comment, coordinate: f.root.Name + "." + f.Name})
 		} else if e := p.rowsOf(f); e != nil {
 			// entgql writes its file anew each time, so the rule goes in an annotation. entguard.SchemaHook guards node and nodes.
-			e.listed = true
+			e.listRule = "SignedIn"
+			if p.isForAnybody(f) {
+				e.listRule = "Public"
+			}
 		}
 	}
-	slices.SortStableFunc(p.directives, func(a, b Directive) int {
-		return cmp.Or(cmp.Compare(a.At.Src.Name, b.At.Src.Name), cmp.Compare(a.At.Start, b.At.Start))
-	})
 }
 
 func (p *Plan) guardType(def *ast.Definition) {
@@ -126,6 +127,8 @@ func (p *Plan) guardType(def *ast.Definition) {
 		d.Text, d.Comment = can("read", p.shownAs(e), ""), "its values are the rows of "+e.Name
 	case slices.Contains(def.Interfaces, "Node") || def.Directives.ForName("key") != nil:
 		d.Text, d.Comment = can(p.addOperation(nil, "read_"+policyName(def.Name)), looseType, "site"), "anybody can ask for it by its id, so it is for operators until you choose"
+	case p.app.Anybody && ownChecks(def.Directives) == nil:
+		d.Text = "@public" // The fields that lead to it are guarded.
 	default:
 		d.Text = "@signedIn" // The fields that lead to it are guarded.
 	}

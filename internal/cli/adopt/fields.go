@@ -49,6 +49,13 @@ func (p *Plan) rowsOf(f rootField) *entity {
 	return nil
 }
 
+// returnsRows reports whether a field returns rows and nothing else. A hand-written connection can carry counts and scores
+// that no rule screens.
+func (p *Plan) returnsRows(f rootField) bool {
+	result := p.app.Schema.Types[f.Type.Name()]
+	return p.rowsOf(f) != nil && (result.Position.Src == p.app.Generated || p.nodeOf(result) == result)
+}
+
 // guardField returns the rule for a hand-written root field.
 func (p *Plan) guardField(f rootField) (text, comment string) {
 	name, result := policyName(f.Name), p.app.Schema.Types[f.Type.Name()]
@@ -63,16 +70,28 @@ func (p *Plan) guardField(f rootField) (text, comment string) {
 	case mutates:
 		return p.guardByName(f)
 	case f.Name == "node" || f.Name == "nodes":
-		return "@signedIn", "each type's rule judges its values"
-	case p.rowsOf(f) != nil && (result.Position.Src == p.app.Generated || p.nodeOf(result) == result):
-		// A hand-written connection is left out, since it can carry counts and scores that no rule screens.
-		return "@signedIn", "its rows are filtered"
+		return p.entryRule(f), "each type's rule judges its values"
+	case p.returnsRows(f):
+		return p.entryRule(f), "its rows are filtered"
 	}
 	if e := p.mirrored(p.nodeOf(result)); e != nil {
 		target := cmp.Or(p.targetFor(f, e, true), p.viewerFor(f, e))
 		return p.ask(f, e, "read", cmp.Or(target, string(access.Site))), "guess: " + result.Name + " copies " + e.Name + ", and its values are not filtered"
 	}
 	return p.guardByName(f)
+}
+
+// entryRule is for a field that leaves it to the rules of its values who sees what.
+func (p *Plan) entryRule(f rootField) string {
+	if p.isForAnybody(f) {
+		return "@public"
+	}
+	return "@signedIn"
+}
+
+// isForAnybody reports whether such a field is to be open before a sign-in. One that the app itself guards is not.
+func (p *Plan) isForAnybody(f rootField) bool {
+	return p.app.Anybody && f.root == p.app.Schema.Query && ownChecks(f.Directives) == nil && !ofSelf.MatchString(policyName(f.Name))
 }
 
 // guardByName takes a standard permission only for a name such as updateTask. Any other field gets a permission of its own.
@@ -109,7 +128,8 @@ func (p *Plan) guardByName(f rootField) (text, comment string) {
 		op = "read_" + strings.TrimPrefix(strings.TrimPrefix(policyName(f.Name), "get_"), policyName(e.Name)+"_")
 	}
 	op = p.addOperation(e, op, policyName(f.Name))
-	return p.ask(f, e, op, target), "guess: a permission of its own" + p.noTarget(f, e, target)
+	target, note := p.orTenant(f, e, target)
+	return p.ask(f, e, op, target), "guess: a permission of its own" + note
 }
 
 func (p *Plan) guardStandard(f rootField, e *entity, op string) (text, comment string) {
@@ -120,25 +140,29 @@ func (p *Plan) guardStandard(f rootField, e *entity, op string) (text, comment s
 			target = strings.TrimPrefix(target+" | viewer", " | ")
 		}
 	}
-	text, comment = p.ask(f, e, op, target), "guess"
+	note := ""
 	if op != "create" || e.parents != nil {
-		comment += p.noTarget(f, e, target)
+		target, note = p.orTenant(f, e, target)
 	}
+	text, comment = p.ask(f, e, op, target), "guess"+note
 	if words(f.Name)[0] == "restore" {
 		text = strings.TrimSuffix(text, ")") + ", withDeleted: true)"
 	}
 	return text, comment
 }
 
-// noTarget is the end of the comment on a rule that has no target, and "" for any other.
-func (p *Plan) noTarget(f rootField, e *entity, target string) string {
-	if target != "" {
-		return ""
-	}
-	if p.liesBelow(e.typ, access.Organization) {
+// orTenant gives a rule with no target the tenant of the request, if there is one. note is then the end of its comment.
+func (p *Plan) orTenant(f rootField, e *entity, guessed string) (target, note string) {
+	isTenants := p.liesBelow(e.typ, access.Organization)
+	switch {
+	case guessed != "":
+		return guessed, ""
+	case isTenants && p.app.TenantHeader != "":
+		return "request." + TenantValue, "; asked on the request's tenant, as no argument names a target"
+	case isTenants:
 		p.untargeted = append(p.untargeted, f.Name)
 	}
-	return "; asked on the site, as no argument names a target"
+	return "", "; asked on the site, as no argument names a target"
 }
 
 func (p *Plan) viewerFor(f rootField, e *entity) string {

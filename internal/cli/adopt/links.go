@@ -131,7 +131,8 @@ func (p *Plan) giveMembership(e *entity, subject, target *gen.Edge) {
 
 // addRole returns the role's name in the policy.
 func (p *Plan) addRole(name, scope string) string {
-	if scope != access.Organization || slices.Contains([]string{"operator", "own_account", "signed_in"}, name) || name[0] <= '9' {
+	if scope != access.Organization || slices.Contains([]string{"operator", "own_account", "signed_in"}, name) ||
+		p.app.Anybody && name == "visitor" || name[0] <= '9' {
 		name = scope + "_" + name
 	}
 	if !slices.Contains(p.roles, role{name, scope}) {

@@ -11,6 +11,9 @@ import (
 // looseType is the policy's type for the permissions of the root fields that belong to no entity.
 const looseType = "app"
 
+// TenantValue is the request value that holds the tenant of [Choices.TenantHeader].
+const TenantValue = "tenant"
+
 // What names usually mean. Each is matched against a name as policyName spells it.
 var (
 	membersEdge = regexp.MustCompile(`^(users|members|people|employees)$`)

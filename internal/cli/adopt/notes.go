@@ -21,8 +21,8 @@ func (p *Plan) Notes() (notes []string) {
 			strings.Join(checks, "\n"))
 	}
 	if p.untargeted != nil {
-		notes = append(notes, "No argument names the tenant of these, so only operators pass their rules. If it comes with the request, as in a header,\n"+
-			`make it a request value, and add target: "request.NAME":`+"\n"+strings.Join(wrap("  ", "  ", p.untargeted, ""), "\n"))
+		notes = append(notes, "No argument names the tenant of these, so only operators pass their rules. If a header names it,\n"+
+			"undo these edits and give --tenant-header:\n"+strings.Join(wrap("  ", "  ", p.untargeted, ""), "\n"))
 	}
 	if p.signIns != nil {
 		notes = append(notes, fmt.Sprintf("Only operators may use %s. To open one, give it @public, do its ent calls with\n"+
@@ -45,6 +45,9 @@ func (p *Plan) checksToMove() (lines []string) {
 	places := map[string][]string{}
 	note := func(directives ast.DirectiveList, place string) {
 		for _, d := range ownChecks(directives) {
+			if slices.ContainsFunc(p.directives, func(gone Directive) bool { return gone.Remove && gone.At == d.Position }) {
+				continue
+			}
 			var arguments []string
 			for _, arg := range d.Arguments {
 				arguments = append(arguments, arg.Name+": "+arg.Value.String())

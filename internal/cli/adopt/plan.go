@@ -3,7 +3,9 @@
 package adopt
 
 import (
+	"cmp"
 	"encoding/json"
+	"errors"
 	"slices"
 
 	"entgo.io/ent/entc/gen"
@@ -20,11 +22,22 @@ type App struct {
 	Generated *ast.Source
 	// Bound has the hand-written GraphQL types that gqlgen binds to an entity's struct, each with the entity's name.
 	Bound map[string]string
-	// Tenant names the entity whose rows are the tenants, or is NoTenant. If it is "", the memberships decide.
-	Tenant string
+	Choices
 }
 
-// NoTenant is the value of [App.Tenant] for an app that has none.
+// Choices are what the app's developer has said.
+type Choices struct {
+	// Tenant names the entity whose rows are the tenants, or is NoTenant. If it is "", the memberships decide.
+	Tenant string
+	// TenantHeader, if set, is the HTTP header in which a request names its tenant.
+	TenantHeader string
+	// Anybody says that the policy's anybody role decides what callers read before they sign in.
+	Anybody bool
+	// Drop names the app's own directives that are to go wherever a rule of Canis's has taken over.
+	Drop []string
+}
+
+// NoTenant is the value of [Choices.Tenant] for an app that has none.
 const NoTenant = "none"
 
 // Plan is all that has been guessed.
@@ -57,8 +70,8 @@ type entity struct {
 	calls []string
 	// guesses explain the calls. options are further calls, which the app's developer may add.
 	guesses, options []string
-	// listed says that entgql gives it a root field that has no rule.
-	listed bool
+	// listRule is entguard's function for the rule of the root field that entgql gives it, if that has none yet.
+	listRule string
 }
 
 // Guess makes a plan.
@@ -71,6 +84,9 @@ func Guess(app App) (*Plan, error) {
 	p.findUser()
 	if err := p.findTenant(); err != nil {
 		return nil, err
+	}
+	if app.TenantHeader != "" && p.of(access.Organization) == nil {
+		return nil, errors.New("--tenant-header needs a tenant, and no entity is one: name it with --tenant")
 	}
 	p.findTeam()
 	for _, e := range p.entities {
@@ -87,6 +103,12 @@ func Guess(app App) (*Plan, error) {
 		}
 	}
 	p.guessDirectives()
+	if err := p.dropDirectives(); err != nil {
+		return nil, err
+	}
+	slices.SortStableFunc(p.directives, func(a, b Directive) int {
+		return cmp.Or(cmp.Compare(a.At.Src.Name, b.At.Src.Name), cmp.Compare(a.At.Start, b.At.Start))
+	})
 	return p, nil
 }
 

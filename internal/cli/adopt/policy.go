@@ -49,6 +49,9 @@ func (p *Plan) Policy() string {
 		objects = append(objects, wrap("  operations: [", "    ", p.loose, "]")...)
 	}
 	text := "# The policy, for canis.yaml.\nversion: 2\n"
+	if p.app.TenantHeader != "" {
+		text += "request: {" + TenantValue + ": organization} # From the header " + p.app.TenantHeader + ".\n"
+	}
 	for _, section := range []struct {
 		key   string
 		lines []string
@@ -57,7 +60,11 @@ func (p *Plan) Policy() string {
 			text += section.key + ":\n  " + strings.Join(section.lines, "\n  ") + "\n"
 		}
 	}
-	return text + p.everyoneLines() + "self: own_account\n"
+	text += p.everyoneLines()
+	if p.app.Anybody {
+		text += "anybody: visitor\n"
+	}
+	return text + "self: own_account\n"
 }
 
 func (p *Plan) objectLines(e *entity) []string {

@@ -19,14 +19,14 @@ type Annotation struct {
 	Lines []string
 	// Unknown says that the entity needs an annotation, and that there is no guess.
 	Unknown bool
-	// Listed says that its entgql.QueryField needs a rule.
-	Listed bool
+	// ListRule, if its entgql.QueryField needs a rule, is entguard's function for it.
+	ListRule string
 }
 
 // Annotations has one for each entity that lacks something.
 func (p *Plan) Annotations() (all []Annotation) {
 	for _, e := range p.entities {
-		a := Annotation{Entity: e.Name, Listed: e.listed, Unknown: !e.annotated() && e.calls == nil}
+		a := Annotation{Entity: e.Name, ListRule: e.listRule, Unknown: !e.annotated() && e.calls == nil}
 		if !e.annotated() && e.calls != nil {
 			if e.guesses != nil {
 				a.Lines = append(a.Lines, "// guess: "+strings.Join(e.guesses, "; "))
@@ -36,7 +36,7 @@ func (p *Plan) Annotations() (all []Annotation) {
 			}
 			a.Lines = append(a.Lines, "entguard."+strings.Join(e.calls, ".")+",")
 		}
-		if a.Lines != nil || a.Listed || a.Unknown {
+		if a.Lines != nil || a.ListRule != "" || a.Unknown {
 			all = append(all, a)
 		}
 	}
@@ -51,8 +51,8 @@ func (p *Plan) AnnotationsText() string {
 		if a.Unknown {
 			lines = append(lines, "  // no guess: it has no id of its own, and links no two objects")
 		}
-		if a.Listed {
-			lines = append(lines, "  entgql.QueryField().Directives(entguard.SignedIn()), // Keep any directives that it has.")
+		if a.ListRule != "" {
+			lines = append(lines, "  entgql.QueryField().Directives(entguard."+a.ListRule+"()), // Keep any directives that it has.")
 		}
 	}
 	return strings.Join(lines, "\n") + "\n"

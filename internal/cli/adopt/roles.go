@@ -146,6 +146,11 @@ func (p *Plan) forEveryone() (permissions []string) {
 	if p.asked["organization.create"] != nil {
 		permissions = append(permissions, "organization.create")
 	}
+	return append(permissions, p.commonReads()...)
+}
+
+// commonReads are the permissions to read what is marked as public, or belongs to nobody.
+func (p *Plan) commonReads() (permissions []string) {
 	for _, e := range p.entities {
 		owned := p.liesBelow(e.typ, access.User) || p.liesBelow(e.typ, access.Organization)
 		if e.flag != "" {
@@ -177,6 +182,9 @@ func (p *Plan) roleLines() []string {
 		add(r, p.holdingsOf(r))
 	}
 	add(role{"own_account", access.User}, p.ownHoldings())
+	if p.app.Anybody {
+		add(role{"visitor", string(access.Site)}, holdings{suggested: p.commonReads()})
+	}
 	return lines
 }
 

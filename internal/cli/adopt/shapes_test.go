@@ -125,12 +125,12 @@ func TestTheTenantIsWhatHasMembers(t *testing.T) {
 
 func TestTheTenantCanBeNamed(t *testing.T) {
 	a := families("")
-	a.tenant = "company"
+	a.choices.Tenant = "company"
 	guess(t, a).has("Company\n  entguard.Object(\"organization\"),", `entguard.Object("family"),`, `"owner": "family_owner"`)
-	a.tenant = adopt.NoTenant
+	a.choices.Tenant = adopt.NoTenant
 	guess(t, a).lacks("organization", "No table of memberships")
 	for tenant, words := range map[string]string{"Famly": `did you mean "Family"`, "User": "cannot be the tenant"} {
-		a.tenant = tenant
+		a.choices.Tenant = tenant
 		if _, err := adopt.Guess(a.load()); err == nil || !strings.Contains(err.Error(), words) {
 			t.Errorf("%s: %v", tenant, err)
 		}
@@ -196,7 +196,7 @@ func TestTargetsComeFromArguments(t *testing.T) {
 	g.asks("sortPayments", `@can(op: "sort", obj: "payment") #`)
 	g.asks("login", `@can(op: "login", obj: "app")`)
 	g.asks("joinFamily", `@can(op: "join_family", obj: "app")`)
-	g.has("Only operators may use login.", "canis.SignIn", "Only operators may use joinFamily.", `target: "request.NAME"`)
+	g.has("Only operators may use login.", "canis.SignIn", "Only operators may use joinFamily.", "give --tenant-header")
 
 	guess(t, library(`type Mutation { createRack: Rack }`)).asks("createRack", `@can(op: "create", obj: "rack", target: "viewer")`)
 }

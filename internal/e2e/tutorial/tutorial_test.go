@@ -57,7 +57,7 @@ func TestTutorial(t *testing.T) {
 		}
 	}
 	r.write("graph/more.graphql", "extend type Query { secret: String }\n")
-	if got := r.run("! go tool canis lint graph/*.graphql"); !strings.Contains(got, "Query.secret") {
+	if got := r.run("! go tool canis lint --policy authz/canis.yaml graph/*.graphql"); !strings.Contains(got, "Query.secret") {
 		t.Errorf("lint does not name a field with no rule: %s", got)
 	}
 }
@@ -72,7 +72,8 @@ type reader struct {
 	stop      func()
 }
 
-func newReader(t *testing.T, app string) *reader {
+// newReader also fetches some modules that this checkout does not need.
+func newReader(t *testing.T, app string, modules ...string) *reader {
 	testdb.OnlyInCI(t)
 	for _, program := range []string{"bash", "curl", "git"} {
 		if _, err := exec.LookPath(program); err != nil {
@@ -95,6 +96,9 @@ func newReader(t *testing.T, app string) *reader {
 	requirements := regexp.MustCompile(`(?ms)^require \(.*?^\)\n`).FindAllString(r.read(filepath.Join(checkout, "go.mod")), -1)
 	r.write("go.mod", r.read("testdata/"+app+"/go.mod")+strings.Join(requirements, "")+fmt.Sprintf("replace %s => %q\n", module, checkout))
 	r.write("go.sum", r.read(filepath.Join(checkout, "go.sum")))
+	if modules != nil {
+		r.run("go get " + strings.Join(modules, " "))
+	}
 	r.run("go mod download && go mod graph")
 	r.env = append(r.env, "GOPROXY=off", "GONOPROXY=none")
 
@@ -186,6 +190,7 @@ func (r *reader) read(path string) string {
 }
 
 func (r *reader) write(name, text string) {
+	r.must(os.MkdirAll(filepath.Dir(filepath.Join(r.folder, name)), 0o700))
 	r.must(os.WriteFile(filepath.Join(r.folder, name), []byte(text), 0o600))
 }
 

@@ -11,8 +11,10 @@ type EdgeRule struct {
 	Permission string
 	// OnFar says that the permission is asked on the rows at the far end, and not on the row that is written.
 	OnFar bool
-	// Refers says that it comes from ReferWith. On a far row it then takes the place of read, and a new row needs none of its own.
+	// Refers says that it comes from ReferWith or RemoveWith, so a new row needs none of its own.
 	Refers bool
+	// Removes says that only the removal of a link needs it. Any other rule that refers takes the place of read on a far row.
+	Removes bool
 	// Default, if set, returns the value that a new row may have with no permission.
 	Default func() any
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/canis-graphql/canis/graph/guard"
 )
 
-// CanisEntities describes this schema to Canis. Set canis.Config.Entities to it.
+// CanisEntities describes this schema to Canis. It is for canis.Config.Entities.
 var CanisEntities = rowguard.WithAttributes(&rowguard.Schema{
 	Tables: []rowguard.Table{
 		{
@@ -94,6 +94,11 @@ var CanisEntities = rowguard.WithAttributes(&rowguard.Schema{
 		Column: rowguard.Column{Name: "verified", Kind: "bool"},
 	},
 )
+
+// CanisSetup lets the client be canis.Config.Client.
+func (c *Client) CanisSetup() (dialect.Driver, *rowguard.Schema) {
+	return c.driver, CanisEntities
+}
 
 // AccessPath names the row and its parent, for the guard.
 func (_m *Folder) AccessPath() access.Path {

@@ -13,7 +13,7 @@ import (
 	"github.com/canis-graphql/canis/graph/guard"
 )
 
-// CanisEntities describes this schema to Canis. Set canis.Config.Entities to it.
+// CanisEntities describes this schema to Canis. It is for canis.Config.Entities.
 var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(rowguard.WithRules(&rowguard.Schema{
 	Tables: []rowguard.Table{
 		{
@@ -155,6 +155,14 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(rowguard.WithRul
 				Permission: "book.set_price", OnFar: false, Refers: false,
 			},
 			{
+				Name: "shelves", Table: "shelf_books", Column: "book_id", Own: false,
+				Permission: "shelf.thin_out", OnFar: true, Refers: true, Removes: true,
+			},
+			{
+				Name: "borrowers", Table: "loans", Column: "book_id", Own: false,
+				Permission: "shelf.thin_out", OnFar: true, Refers: true, Removes: true,
+			},
+			{
 				Name: "", Table: "notes", Column: "note_book", Own: false,
 				Permission: "book.cite", OnFar: false, Refers: true,
 			},
@@ -168,10 +176,17 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(rowguard.WithRul
 	},
 	rowguard.Rules{
 		Table: "loans",
+		Marks: []rowguard.Mark{
+			{Column: rowguard.Column{Name: "is_deleted", Kind: "bool"}, Live: []string{"false"}, OrNull: true},
+		},
 		Edges: []rowguard.EdgeRule{
 			{
 				Name: "", Table: "loans", Column: "shelf_id", Own: true,
 				Permission: "shelf.update", OnFar: true, Refers: true,
+			},
+			{
+				Name: "", Table: "loans", Column: "shelf_id", Own: true,
+				Permission: "shelf.thin_out", OnFar: true, Refers: true, Removes: true,
 			},
 		},
 	},
@@ -210,6 +225,14 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(rowguard.WithRul
 			{
 				Name: "", Table: "loans", Column: "shelf_id", Own: false,
 				Permission: "shelf.update", OnFar: false, Refers: true,
+			},
+			{
+				Name: "", Table: "shelf_books", Column: "shelf_id", Own: false,
+				Permission: "shelf.thin_out", OnFar: false, Refers: true, Removes: true,
+			},
+			{
+				Name: "", Table: "loans", Column: "shelf_id", Own: false,
+				Permission: "shelf.thin_out", OnFar: false, Refers: true, Removes: true,
 			},
 		},
 	},
@@ -350,6 +373,11 @@ var CanisEntities = rowguard.WithGrants(rowguard.WithAttributes(rowguard.WithRul
 	},
 )
 
+// CanisSetup lets the client be canis.Config.Client.
+func (c *Client) CanisSetup() (dialect.Driver, *rowguard.Schema) {
+	return c.driver, CanisEntities
+}
+
 // AccessPath names the row and its parent, for the guard.
 func (_m *Book) AccessPath() access.Path {
 	return rowguard.Path(rowguard.Ref("book", _m.ID), access.Site)
@@ -398,6 +426,11 @@ func (_m *Loan) AccessPath() access.Path {
 // CanisSubject names the link's other end, and says whether links are grants, for the guard.
 func (_m *Loan) CanisSubject() (access.Ref, bool) {
 	return rowguard.Ref("shelf", _m.ShelfID), false
+}
+
+// CanisDeleted says whether the link is soft-deleted, for the guard.
+func (_m *Loan) CanisDeleted() bool {
+	return !rowguard.IsLive(_m.IsDeleted, rowguard.Mark{Column: rowguard.Column{Name: "is_deleted", Kind: "bool"}, Live: []string{"false"}, OrNull: true})
 }
 
 // AccessPath names the link's target, for the guard.

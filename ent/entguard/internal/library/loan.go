@@ -22,6 +22,10 @@ type Loan struct {
 	ShelfID int `json:"shelf_id,omitempty"`
 	// BookID holds the value of the "book_id" field.
 	BookID int `json:"book_id,omitempty"`
+	// IsDeleted holds the value of the "is_deleted" field.
+	IsDeleted bool `json:"is_deleted,omitempty"`
+	// Remark holds the value of the "remark" field.
+	Remark string `json:"remark,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the LoanQuery when eager-loading is set.
 	Edges        LoanEdges `json:"edges"`
@@ -66,8 +70,12 @@ func (*Loan) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case loan.FieldIsDeleted:
+			values[i] = new(sql.NullBool)
 		case loan.FieldID, loan.FieldShelfID, loan.FieldBookID:
 			values[i] = new(sql.NullInt64)
+		case loan.FieldRemark:
+			values[i] = new(sql.NullString)
 		default:
 			values[i] = new(sql.UnknownType)
 		}
@@ -100,6 +108,18 @@ func (_m *Loan) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field book_id", values[i])
 			} else if value.Valid {
 				_m.BookID = int(value.Int64)
+			}
+		case loan.FieldIsDeleted:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field is_deleted", values[i])
+			} else if value.Valid {
+				_m.IsDeleted = value.Bool
+			}
+		case loan.FieldRemark:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field remark", values[i])
+			} else if value.Valid {
+				_m.Remark = value.String
 			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
@@ -152,6 +172,12 @@ func (_m *Loan) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("book_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.BookID))
+	builder.WriteString(", ")
+	builder.WriteString("is_deleted=")
+	builder.WriteString(fmt.Sprintf("%v", _m.IsDeleted))
+	builder.WriteString(", ")
+	builder.WriteString("remark=")
+	builder.WriteString(_m.Remark)
 	builder.WriteByte(')')
 	return builder.String()
 }

@@ -34,6 +34,34 @@ func (_c *LoanCreate) SetBookID(v int) *LoanCreate {
 	return _c
 }
 
+// SetIsDeleted sets the "is_deleted" field.
+func (_c *LoanCreate) SetIsDeleted(v bool) *LoanCreate {
+	_c.mutation.SetIsDeleted(v)
+	return _c
+}
+
+// SetNillableIsDeleted sets the "is_deleted" field if the given value is not nil.
+func (_c *LoanCreate) SetNillableIsDeleted(v *bool) *LoanCreate {
+	if v != nil {
+		_c.SetIsDeleted(*v)
+	}
+	return _c
+}
+
+// SetRemark sets the "remark" field.
+func (_c *LoanCreate) SetRemark(v string) *LoanCreate {
+	_c.mutation.SetRemark(v)
+	return _c
+}
+
+// SetNillableRemark sets the "remark" field if the given value is not nil.
+func (_c *LoanCreate) SetNillableRemark(v *string) *LoanCreate {
+	if v != nil {
+		_c.SetRemark(*v)
+	}
+	return _c
+}
+
 // SetShelf sets the "shelf" edge to the Shelf entity.
 func (_c *LoanCreate) SetShelf(v *Shelf) *LoanCreate {
 	return _c.SetShelfID(v.ID)
@@ -51,6 +79,7 @@ func (_c *LoanCreate) Mutation() *LoanMutation {
 
 // Save creates the Loan in the database.
 func (_c *LoanCreate) Save(ctx context.Context) (*Loan, error) {
+	_c.defaults()
 	return withHooks(ctx, _c.sqlSave, _c.mutation, _c.hooks)
 }
 
@@ -76,6 +105,14 @@ func (_c *LoanCreate) ExecX(ctx context.Context) {
 	}
 }
 
+// defaults sets the default values of the builder before save.
+func (_c *LoanCreate) defaults() {
+	if _, ok := _c.mutation.IsDeleted(); !ok {
+		v := loan.DefaultIsDeleted
+		_c.mutation.SetIsDeleted(v)
+	}
+}
+
 // check runs all checks and user-defined validators on the builder.
 func (_c *LoanCreate) check() error {
 	if _, ok := _c.mutation.ShelfID(); !ok {
@@ -83,6 +120,9 @@ func (_c *LoanCreate) check() error {
 	}
 	if _, ok := _c.mutation.BookID(); !ok {
 		return &ValidationError{Name: "book_id", err: errors.New(`library: missing required field "Loan.book_id"`)}
+	}
+	if _, ok := _c.mutation.IsDeleted(); !ok {
+		return &ValidationError{Name: "is_deleted", err: errors.New(`library: missing required field "Loan.is_deleted"`)}
 	}
 	if len(_c.mutation.ShelfIDs()) == 0 {
 		return &ValidationError{Name: "shelf", err: errors.New(`library: missing required edge "Loan.shelf"`)}
@@ -116,6 +156,14 @@ func (_c *LoanCreate) createSpec() (*Loan, *sqlgraph.CreateSpec) {
 		_node = &Loan{config: _c.config}
 		_spec = sqlgraph.NewCreateSpec(loan.Table, sqlgraph.NewFieldSpec(loan.FieldID, field.TypeInt))
 	)
+	if value, ok := _c.mutation.IsDeleted(); ok {
+		_spec.SetField(loan.FieldIsDeleted, field.TypeBool, value)
+		_node.IsDeleted = value
+	}
+	if value, ok := _c.mutation.Remark(); ok {
+		_spec.SetField(loan.FieldRemark, field.TypeString, value)
+		_node.Remark = value
+	}
 	if nodes := _c.mutation.ShelfIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -171,6 +219,7 @@ func (_c *LoanCreateBulk) Save(ctx context.Context) ([]*Loan, error) {
 	for i := range _c.builders {
 		func(i int, root context.Context) {
 			builder := _c.builders[i]
+			builder.defaults()
 			var mut Mutator = MutateFunc(func(ctx context.Context, m Mutation) (Value, error) {
 				mutation, ok := m.(*LoanMutation)
 				if !ok {

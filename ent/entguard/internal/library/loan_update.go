@@ -59,6 +59,40 @@ func (_u *LoanUpdate) SetNillableBookID(v *int) *LoanUpdate {
 	return _u
 }
 
+// SetIsDeleted sets the "is_deleted" field.
+func (_u *LoanUpdate) SetIsDeleted(v bool) *LoanUpdate {
+	_u.mutation.SetIsDeleted(v)
+	return _u
+}
+
+// SetNillableIsDeleted sets the "is_deleted" field if the given value is not nil.
+func (_u *LoanUpdate) SetNillableIsDeleted(v *bool) *LoanUpdate {
+	if v != nil {
+		_u.SetIsDeleted(*v)
+	}
+	return _u
+}
+
+// SetRemark sets the "remark" field.
+func (_u *LoanUpdate) SetRemark(v string) *LoanUpdate {
+	_u.mutation.SetRemark(v)
+	return _u
+}
+
+// SetNillableRemark sets the "remark" field if the given value is not nil.
+func (_u *LoanUpdate) SetNillableRemark(v *string) *LoanUpdate {
+	if v != nil {
+		_u.SetRemark(*v)
+	}
+	return _u
+}
+
+// ClearRemark clears the value of the "remark" field.
+func (_u *LoanUpdate) ClearRemark() *LoanUpdate {
+	_u.mutation.ClearRemark()
+	return _u
+}
+
 // SetShelf sets the "shelf" edge to the Shelf entity.
 func (_u *LoanUpdate) SetShelf(v *Shelf) *LoanUpdate {
 	return _u.SetShelfID(v.ID)
@@ -141,6 +175,15 @@ func (_u *LoanUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 				ps[i](selector)
 			}
 		}
+	}
+	if value, ok := _u.mutation.IsDeleted(); ok {
+		_spec.SetField(loan.FieldIsDeleted, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Remark(); ok {
+		_spec.SetField(loan.FieldRemark, field.TypeString, value)
+	}
+	if _u.mutation.RemarkCleared() {
+		_spec.ClearField(loan.FieldRemark, field.TypeString)
 	}
 	if _u.mutation.ShelfCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -247,6 +290,40 @@ func (_u *LoanUpdateOne) SetNillableBookID(v *int) *LoanUpdateOne {
 	if v != nil {
 		_u.SetBookID(*v)
 	}
+	return _u
+}
+
+// SetIsDeleted sets the "is_deleted" field.
+func (_u *LoanUpdateOne) SetIsDeleted(v bool) *LoanUpdateOne {
+	_u.mutation.SetIsDeleted(v)
+	return _u
+}
+
+// SetNillableIsDeleted sets the "is_deleted" field if the given value is not nil.
+func (_u *LoanUpdateOne) SetNillableIsDeleted(v *bool) *LoanUpdateOne {
+	if v != nil {
+		_u.SetIsDeleted(*v)
+	}
+	return _u
+}
+
+// SetRemark sets the "remark" field.
+func (_u *LoanUpdateOne) SetRemark(v string) *LoanUpdateOne {
+	_u.mutation.SetRemark(v)
+	return _u
+}
+
+// SetNillableRemark sets the "remark" field if the given value is not nil.
+func (_u *LoanUpdateOne) SetNillableRemark(v *string) *LoanUpdateOne {
+	if v != nil {
+		_u.SetRemark(*v)
+	}
+	return _u
+}
+
+// ClearRemark clears the value of the "remark" field.
+func (_u *LoanUpdateOne) ClearRemark() *LoanUpdateOne {
+	_u.mutation.ClearRemark()
 	return _u
 }
 
@@ -362,6 +439,15 @@ func (_u *LoanUpdateOne) sqlSave(ctx context.Context) (_node *Loan, err error) {
 				ps[i](selector)
 			}
 		}
+	}
+	if value, ok := _u.mutation.IsDeleted(); ok {
+		_spec.SetField(loan.FieldIsDeleted, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Remark(); ok {
+		_spec.SetField(loan.FieldRemark, field.TypeString, value)
+	}
+	if _u.mutation.RemarkCleared() {
+		_spec.ClearField(loan.FieldRemark, field.TypeString)
 	}
 	if _u.mutation.ShelfCleared() {
 		edge := &sqlgraph.EdgeSpec{

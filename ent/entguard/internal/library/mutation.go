@@ -2172,6 +2172,8 @@ type LoanMutation struct {
 	op            Op
 	typ           string
 	id            *int
+	is_deleted    *bool
+	remark        *string
 	clearedFields map[string]struct{}
 	shelf         *int
 	clearedshelf  bool
@@ -2352,6 +2354,91 @@ func (m *LoanMutation) ResetBookID() {
 	m.book = nil
 }
 
+// SetIsDeleted sets the "is_deleted" field.
+func (m *LoanMutation) SetIsDeleted(b bool) {
+	m.is_deleted = &b
+}
+
+// IsDeleted returns the value of the "is_deleted" field in the mutation.
+func (m *LoanMutation) IsDeleted() (r bool, exists bool) {
+	v := m.is_deleted
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIsDeleted returns the old "is_deleted" field's value of the Loan entity.
+// If the Loan object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LoanMutation) OldIsDeleted(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIsDeleted is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIsDeleted requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIsDeleted: %w", err)
+	}
+	return oldValue.IsDeleted, nil
+}
+
+// ResetIsDeleted resets all changes to the "is_deleted" field.
+func (m *LoanMutation) ResetIsDeleted() {
+	m.is_deleted = nil
+}
+
+// SetRemark sets the "remark" field.
+func (m *LoanMutation) SetRemark(s string) {
+	m.remark = &s
+}
+
+// Remark returns the value of the "remark" field in the mutation.
+func (m *LoanMutation) Remark() (r string, exists bool) {
+	v := m.remark
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRemark returns the old "remark" field's value of the Loan entity.
+// If the Loan object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LoanMutation) OldRemark(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRemark is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRemark requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRemark: %w", err)
+	}
+	return oldValue.Remark, nil
+}
+
+// ClearRemark clears the value of the "remark" field.
+func (m *LoanMutation) ClearRemark() {
+	m.remark = nil
+	m.clearedFields[loan.FieldRemark] = struct{}{}
+}
+
+// RemarkCleared returns if the "remark" field was cleared in this mutation.
+func (m *LoanMutation) RemarkCleared() bool {
+	_, ok := m.clearedFields[loan.FieldRemark]
+	return ok
+}
+
+// ResetRemark resets all changes to the "remark" field.
+func (m *LoanMutation) ResetRemark() {
+	m.remark = nil
+	delete(m.clearedFields, loan.FieldRemark)
+}
+
 // ClearShelf clears the "shelf" edge to the Shelf entity.
 func (m *LoanMutation) ClearShelf() {
 	m.clearedshelf = true
@@ -2440,12 +2527,18 @@ func (m *LoanMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *LoanMutation) Fields() []string {
-	fields := make([]string, 0, 2)
+	fields := make([]string, 0, 4)
 	if m.shelf != nil {
 		fields = append(fields, loan.FieldShelfID)
 	}
 	if m.book != nil {
 		fields = append(fields, loan.FieldBookID)
+	}
+	if m.is_deleted != nil {
+		fields = append(fields, loan.FieldIsDeleted)
+	}
+	if m.remark != nil {
+		fields = append(fields, loan.FieldRemark)
 	}
 	return fields
 }
@@ -2459,6 +2552,10 @@ func (m *LoanMutation) Field(name string) (ent.Value, bool) {
 		return m.ShelfID()
 	case loan.FieldBookID:
 		return m.BookID()
+	case loan.FieldIsDeleted:
+		return m.IsDeleted()
+	case loan.FieldRemark:
+		return m.Remark()
 	}
 	return nil, false
 }
@@ -2472,6 +2569,10 @@ func (m *LoanMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldShelfID(ctx)
 	case loan.FieldBookID:
 		return m.OldBookID(ctx)
+	case loan.FieldIsDeleted:
+		return m.OldIsDeleted(ctx)
+	case loan.FieldRemark:
+		return m.OldRemark(ctx)
 	}
 	return nil, fmt.Errorf("unknown Loan field %s", name)
 }
@@ -2494,6 +2595,20 @@ func (m *LoanMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetBookID(v)
+		return nil
+	case loan.FieldIsDeleted:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIsDeleted(v)
+		return nil
+	case loan.FieldRemark:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRemark(v)
 		return nil
 	}
 	return fmt.Errorf("unknown Loan field %s", name)
@@ -2527,7 +2642,11 @@ func (m *LoanMutation) AddField(name string, value ent.Value) error {
 // ClearedFields returns all nullable fields that were cleared during this
 // mutation.
 func (m *LoanMutation) ClearedFields() []string {
-	return nil
+	var fields []string
+	if m.FieldCleared(loan.FieldRemark) {
+		fields = append(fields, loan.FieldRemark)
+	}
+	return fields
 }
 
 // FieldCleared returns a boolean indicating if a field with the given name was
@@ -2540,6 +2659,11 @@ func (m *LoanMutation) FieldCleared(name string) bool {
 // ClearField clears the value of the field with the given name. It returns an
 // error if the field is not defined in the schema.
 func (m *LoanMutation) ClearField(name string) error {
+	switch name {
+	case loan.FieldRemark:
+		m.ClearRemark()
+		return nil
+	}
 	return fmt.Errorf("unknown Loan nullable field %s", name)
 }
 
@@ -2552,6 +2676,12 @@ func (m *LoanMutation) ResetField(name string) error {
 		return nil
 	case loan.FieldBookID:
 		m.ResetBookID()
+		return nil
+	case loan.FieldIsDeleted:
+		m.ResetIsDeleted()
+		return nil
+	case loan.FieldRemark:
+		m.ResetRemark()
 		return nil
 	}
 	return fmt.Errorf("unknown Loan field %s", name)

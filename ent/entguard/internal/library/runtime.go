@@ -9,6 +9,7 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/club"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/flags"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/group"
+	"github.com/canis-graphql/canis/ent/entguard/internal/library/loan"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/membership"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/note"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/role"
@@ -45,6 +46,12 @@ func init() {
 	groupDescDeleted := groupFields[1].Descriptor()
 	// group.DefaultDeleted holds the default value on creation for the deleted field.
 	group.DefaultDeleted = groupDescDeleted.Default.(bool)
+	loanFields := schema.Loan{}.Fields()
+	_ = loanFields
+	// loanDescIsDeleted is the schema descriptor for is_deleted field.
+	loanDescIsDeleted := loanFields[2].Descriptor()
+	// loan.DefaultIsDeleted holds the default value on creation for the is_deleted field.
+	loan.DefaultIsDeleted = loanDescIsDeleted.Default.(bool)
 	membershipFields := schema.Membership{}.Fields()
 	_ = membershipFields
 	// membershipDescActive is the schema descriptor for active field.

@@ -48,7 +48,7 @@ objects:
   book: {operations: [read, create, update, delete, cite, set_price]}
   shelf:
     parent: user
-    operations: [read, create, update, delete]
+    operations: [read, create, update, delete, thin_out]
     attributes: {visibility: {one_of: [public, private]}, number: int}
     changes: {visibility: [{creating: true}, {needs: shelf.update}], number: any}
   note:
@@ -78,7 +78,7 @@ roles:
   own_account: {scope: user, permissions: [user.read, user.update, shelf.*]}
   signed_in:
     scope: site
-    permissions: [organization.create, organization.read if public_club, shelf.read if public_shelf]
+    permissions: [organization.create, organization.read if public_club, shelf.read if public_shelf, shelf.thin_out]
 self: own_account
 everyone: signed_in
 `
@@ -99,6 +99,8 @@ type app struct {
 // setup is how an app differs from the usual one.
 type setup struct {
 	config canis.Config
+	// restriction is one more for the policy.
+	restriction string
 	// unchecked turns off the checks on writes, and inTransactions runs each mutation in one.
 	unchecked, inTransactions bool
 }
@@ -108,7 +110,8 @@ func open(t *testing.T, location string, s setup) *app {
 	entities := *library.CanisEntities
 	apptables.SetChecksWrites(&entities, !s.unchecked)
 	config.DB, config.Dialect, a.statements = testdb.Counted(t, location)
-	config.Policy, config.Entities, config.Authenticate = apitest.Policy(t, policy), &entities, identityInHeaders
+	text := strings.Replace(policy, "restrictions:\n", "restrictions:\n"+s.restriction+"\n", 1)
+	config.Policy, config.Entities, config.Authenticate = apitest.Policy(t, text), &entities, identityInHeaders
 	if config.Logger == nil {
 		config.Logger = slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelError}))
 	}

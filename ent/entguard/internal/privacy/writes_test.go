@@ -230,6 +230,42 @@ func TestTheFarRowsRuleHoldsThroughAnEdgeSchema(t *testing.T) {
 	})
 }
 
+func TestALinkIsRemovedByAPermissionOfItsOwn(t *testing.T) {
+	onEach(t, setup{restriction: "  - {permissions: [shelf.thin_out], only_if: first_shelf}"}, func(t *testing.T, a *app) {
+		ana := a.user("Ana", "books:write")
+		ctx := a.as(ana)
+		first, kept := a.db.Shelf.Create().SetUser(ana).SaveX(ctx), a.db.Shelf.Create().SetUser(ana).SaveX(ctx)
+		dune, emma := a.db.Book.Create().AddShelves(first, kept).SaveX(ctx), a.db.Book.Create().SaveX(ctx)
+		kept.Update().AddBooks(emma).ExecX(ctx)
+		lent, free := a.db.Loan.Create().SetShelf(kept).SetBook(dune).SaveX(ctx), a.db.Loan.Create().SetShelf(first).SetBook(dune).SaveX(ctx)
+		for name, err := range map[string]error{
+			"from the book":         dune.Update().RemoveShelves(kept).Exec(ctx),
+			"all from the book":     dune.Update().ClearShelves().Exec(ctx),
+			"from all books":        a.db.Book.Update().ClearShelves().Exec(ctx),
+			"from the shelf":        kept.Update().RemoveBooks(dune).Exec(ctx),
+			"all from the shelf":    kept.Update().ClearBooks().Exec(ctx),
+			"from all shelves":      a.db.Shelf.Update().RemoveBooks(dune).Exec(ctx),
+			"a loan from the book":  dune.Update().RemoveBorrowers(kept).Exec(ctx),
+			"a loan from the shelf": kept.Update().ClearBorrowed().Exec(ctx),
+			"a deleted row":         a.db.Loan.DeleteOne(lent).Exec(ctx),
+			"all rows":              second(a.db.Loan.Delete().Exec(ctx)),
+			"a soft-deleted row":    lent.Update().SetIsDeleted(true).Exec(ctx),
+			"to another book":       lent.Update().SetBook(emma).Exec(ctx),
+			"to another shelf":      lent.Update().SetShelfID(first.ID).SetBook(emma).Exec(ctx),
+		} {
+			t.Run(name, func(t *testing.T) { wantForbidden(t, err, "shelf.thin_out") })
+		}
+		must(t, lent.Update().SetRemark("Overdue").Exec(ctx))
+		lent.Update().SetIsDeleted(true).ExecX(a.system)
+		must(t, lent.Update().SetIsDeleted(false).Exec(ctx))
+		must(t, free.Update().SetShelf(kept).SetBook(emma).Exec(ctx))
+		must(t, first.Update().ClearBooks().Exec(ctx))
+		if books, loans := kept.QueryBooks().CountX(a.system), kept.QueryLoans().CountX(ctx); books != 2 || loans != 2 || first.QueryBooks().ExistX(a.system) {
+			t.Errorf("the kept shelf has %d books and %d loans", books, loans)
+		}
+	})
+}
+
 func TestARowIsReferredToByAnotherPermissionThanRead(t *testing.T) {
 	onEach(t, setup{}, func(t *testing.T, a *app) {
 		r, dune := a.reading(), a.db.Book.Create().SaveX(a.system)

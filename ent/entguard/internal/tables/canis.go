@@ -13,7 +13,7 @@ import (
 	"github.com/canis-graphql/canis/graph/guard"
 )
 
-// CanisEntities describes this schema to Canis. Set canis.Config.Entities to it.
+// CanisEntities describes this schema to Canis. It is for canis.Config.Entities.
 var CanisEntities = rowguard.WithGrants(&rowguard.Schema{
 	Tables: []rowguard.Table{
 		{
@@ -144,6 +144,11 @@ func CanisEntitiesIn(config SchemaConfig) *rowguard.Schema {
 		"seats":        config.Seat,
 		"shares":       config.Share,
 	})
+}
+
+// CanisSetup lets the client be canis.Config.Client.
+func (c *Client) CanisSetup() (dialect.Driver, *rowguard.Schema) {
+	return c.driver, CanisEntitiesIn(c.schemaConfig)
 }
 
 // AccessPath names the row and its parent, for the guard.

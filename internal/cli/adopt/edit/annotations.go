@@ -38,8 +38,8 @@ func (f *GoFile) lines(a adopt.Annotation) string {
 		}
 		text.WriteString("\n" + line)
 	}
-	if a.Listed {
-		fmt.Fprintf(&text, "\n%s.QueryField().Directives(%s.SignedIn()),", f.use(entgqlPath), guard)
+	if a.ListRule != "" {
+		fmt.Fprintf(&text, "\n%s.QueryField().Directives(%s.%s()),", f.use(entgqlPath), guard, a.ListRule)
 	}
 	return text.String()
 }
@@ -49,10 +49,10 @@ func (f *GoFile) literal(a adopt.Annotation) string {
 }
 
 func (f *GoFile) extendAnnotations(method *ast.FuncDecl, a adopt.Annotation) error {
-	if a.Listed && f.guardQueryField(method) {
-		a.Listed = false
+	if a.ListRule != "" && f.guardQueryField(method, a.ListRule) {
+		a.ListRule = ""
 	}
-	if a.Lines == nil && !a.Listed {
+	if a.Lines == nil && a.ListRule == "" {
 		return nil
 	}
 	var err error
@@ -90,12 +90,12 @@ func (f *GoFile) extendList(list ast.Expr, a adopt.Annotation) {
 }
 
 // guardQueryField adds the rule to the method's own entgql.QueryField, and reports whether it has one.
-func (f *GoFile) guardQueryField(method *ast.FuncDecl) bool {
+func (f *GoFile) guardQueryField(method *ast.FuncDecl, function string) bool {
 	field := f.callTo(method, entgqlPath, "QueryField")
 	if field == nil {
 		return false
 	}
-	rule := f.use(entguardPath) + ".SignedIn()"
+	rule := f.use(entguardPath) + "." + function + "()"
 	// A second call of Directives would replace the app's.
 	for node := range ast.Preorder(method) {
 		if call, ok := node.(*ast.CallExpr); ok && call.Pos() == field.Pos() {

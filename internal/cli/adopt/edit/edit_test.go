@@ -37,19 +37,41 @@ func TestDirectivesFollowTheHeadOfAFieldOrAType(t *testing.T) {
 	check(t, `# Größe
 "Ünï" type A implements & B & C @key(fields: "id")« @t» {
   "Say (it)." one(a: [Int] = [1] @x(y: ")")): [[Int!]]! @own(z: 1)«
-    @f # why»
-  two: Int« @f» # Theirs.
-  three: Int« @f» four(
+    @can # why»
+  two: Int« @can» # Theirs.
+  three: Int« @can» four(
     b: Int # )
   ): Int«
-    @f # why»
+    @can # why»
 }
 type D« @t»`, func(before string) string {
 		var directives []adopt.Directive
 		for _, def := range must(parser.ParseSchema(&ast.Source{Input: before})).Definitions {
 			directives = append(directives, adopt.Directive{At: def.Position, OnType: true, Text: "@t"})
 			for _, f := range def.Fields {
-				directives = append(directives, adopt.Directive{At: f.Position, Text: "@f", Comment: "why"})
+				directives = append(directives, adopt.Directive{At: f.Position, Text: "@can", Comment: "why"})
+			}
+		}
+		return must(edit.Directives(before, directives))
+	})
+}
+
+func TestADirectiveIsRemovedWithItsSpace(t *testing.T) {
+	check(t, `"Größe" type A‹ @x› @t {
+  "Say @x." one(a: Int @x): Int‹ @x(y: ")", z: [1])› @t # Theirs.
+  two: Int
+‹    @x(
+      y: "ü"
+    )
+›    ‹@x ›@t‹ @x›
+  three: Int @t
+    ‹@x @x› # Theirs.
+}`, func(before string) string {
+		var directives []adopt.Directive
+		def := must(parser.ParseSchema(&ast.Source{Input: before})).Definitions[0]
+		for _, list := range []ast.DirectiveList{def.Directives, def.Fields[0].Directives, def.Fields[1].Directives, def.Fields[2].Directives} {
+			for _, d := range list.ForNames("x") {
+				directives = append(directives, adopt.Directive{At: d.Position, Remove: true})
 			}
 		}
 		return must(edit.Directives(before, directives))
@@ -104,14 +126,14 @@ func (*A) Annotations() []schema.Annotation {
 		"[]schema.Annotation{«" + ours + listed + "\n\t»}",
 		"«append([]schema.Annotation{" + ours + listed + "\n\t}, »usual(func() int { return 1 })«...)»",
 	} {
-		check(t, head+list+"\n}\n", annotate(true))
+		check(t, head+list+"\n}\n", annotate("SignedIn"))
 	}
 }
 
-func annotate(listed bool) func(string) string {
+func annotate(listRule string) func(string) string {
 	return func(before string) string {
 		return editGo(before, func(f *edit.GoFile) {
-			must(0, edit.Annotate([]*edit.GoFile{f}, adopt.Annotation{Entity: "A", Lines: []string{"// guess", `entguard.Object("a"),`}, Listed: listed}))
+			must(0, edit.Annotate([]*edit.GoFile{f}, adopt.Annotation{Entity: "A", Lines: []string{"// guess", `entguard.Object("a"),`}, ListRule: listRule}))
 		})
 	}
 }
@@ -139,7 +161,7 @@ func (s A) Annotations() []entschema.Annotation {
 }
 »
 func (B) Annotations() {}
-`, annotate(false))
+`, annotate(""))
 }
 
 func TestEntcGetsTheExtensionOnce(t *testing.T) {
@@ -160,13 +182,14 @@ func main() {
 		SchemaPath:  "canis.graphql",
 		CheckWrites: true,
 		Prefix:      "Canis",
+		PublicNodes: true,
 	}))»...)
 }
 `
 	_, after := marked(text)
 	for _, text := range []string{text, after} {
 		check(t, text, func(before string) string {
-			return editGo(before, func(f *edit.GoFile) { f.AddExtension("canis.graphql", "Canis") })
+			return editGo(before, func(f *edit.GoFile) { f.AddExtension("canis.graphql", "Canis", true) })
 		})
 	}
 }

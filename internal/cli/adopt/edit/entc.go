@@ -24,7 +24,7 @@ func (f *GoFile) EntcPaths() (paths []string) {
 }
 
 // AddExtension gives such a program entguard's extension and its hook, unless it has them.
-func (f *GoFile) AddExtension(schemaPath, prefix string) {
+func (f *GoFile) AddExtension(schemaPath, prefix string, publicNodes bool) {
 	if gql := f.callTo(f.File, entgqlPath, "NewExtension"); gql != nil && !f.Mentions(entguardPath, "SchemaHook") {
 		f.addArgument(gql, fmt.Sprintf("%s.WithSchemaHook(%s.SchemaHook)", f.use(entgqlPath), f.use(entguardPath)))
 	}
@@ -34,6 +34,9 @@ func (f *GoFile) AddExtension(schemaPath, prefix string) {
 	settings := fmt.Sprintf("\nSchemaPath: %q,\nCheckWrites: true,\n", schemaPath)
 	if prefix != "" {
 		settings += fmt.Sprintf("Prefix: %q,\n", prefix)
+	}
+	if publicNodes {
+		settings += "PublicNodes: true,\n"
 	}
 	f.addArgument(f.callTo(f.File, entcPath, "Generate"), fmt.Sprintf("%s.Extensions(%s.Extension{%s})", f.use(entcPath), f.use(entguardPath), settings))
 }

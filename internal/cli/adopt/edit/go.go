@@ -7,6 +7,8 @@ import (
 	"go/token"
 	"maps"
 	"path"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -140,6 +142,17 @@ func (f *GoFile) Mentions(pkg, name string) bool {
 
 // Calls reports whether the file calls a function or a method of some name, from whichever package.
 func (f *GoFile) Calls(name string) bool { return strings.Contains(f.text, "."+name+"(") }
+
+// Matches reports whether the file's text does.
+func (f *GoFile) Matches(pattern *regexp.Regexp) bool { return pattern.MatchString(f.text) }
+
+// MentionsIn is [GoFile.Mentions] for a package whose path ends in a folder of its module.
+func (f *GoFile) MentionsIn(folder, name string) bool {
+	return slices.ContainsFunc(f.Imports, func(spec *ast.ImportSpec) bool {
+		pkg := strings.Trim(spec.Path.Value, "\"`")
+		return strings.HasSuffix(pkg, "/"+filepath.ToSlash(folder)) && f.Mentions(pkg, name)
+	})
+}
 
 // callTo returns the first call of a package's function below a node, or nil.
 func (f *GoFile) callTo(within ast.Node, pkg, name string) *ast.CallExpr {

@@ -13,7 +13,7 @@ import (
 // tokens are those of a valid schema from some place on, without comments. The last is the end of the file.
 type tokens []lexer.Token
 
-// Directives adds rules to the text of the file that they are for.
+// Directives adds and removes rules in the text of the file that they are for.
 func Directives(text string, directives []adopt.Directive) (string, error) {
 	var all tokens
 	for reader := lexer.New(&ast.Source{Input: text}); len(all) == 0 || all[len(all)-1].Kind != lexer.EOF; {
@@ -28,11 +28,16 @@ func Directives(text string, directives []adopt.Directive) (string, error) {
 	var changes []change
 	for _, d := range directives {
 		name := slices.IndexFunc(all, func(t lexer.Token) bool { return t.Pos.Start >= d.At.Start && t.Kind == lexer.Name })
+		if d.Remove {
+			last := all[len(all)-len(all[name+1:].afterArguments())-1]
+			changes = append(changes, removal(text, skipRunes(text, 0, all[name-1].Pos.Start), skipRunes(text, 0, last.Pos.End)))
+			continue
+		}
 		rest := all[name+1:].afterHead(d.OnType)
 		end := skipRunes(text, 0, all[len(all)-len(rest)-1].Pos.End)
 		endsLine := strings.TrimSpace(text[end:lineEnd(text, end)]) == ""
 		switch {
-		case !d.OnType && endsLine && d.Text != "@signedIn":
+		case !d.OnType && endsLine && strings.HasPrefix(d.Text, "@can"):
 			changes = append(changes, insertion(end, "\n"+indentAt(text, skipRunes(text, 0, all[name].Pos.Start))+"  "+d.Text+" # "+d.Comment))
 		case endsLine && d.Comment != "":
 			changes = append(changes, insertion(end, " "+d.Text+" # "+d.Comment))

@@ -16,13 +16,26 @@ type change struct {
 
 func insertion(at int, text string) change { return change{at, at, text} }
 
-// apply makes changes that do not overlap. Insertions at one place keep their order.
+// removal takes the spaces before some text with it, or its lines if they hold nothing else. Where it starts a line that goes on, it
+// takes the spaces after it.
+func removal(text string, start, end int) change {
+	before, after := text[lineStart(text, start):start], text[end:lineEnd(text, end)]
+	switch kept := strings.TrimRight(before, " \t"); {
+	case kept != "":
+		return change{start - len(before) + len(kept), end, ""}
+	case strings.TrimSpace(after) == "":
+		return change{start - len(before), min(end+len(after)+1, len(text)), ""}
+	}
+	return change{start, end + len(after) - len(strings.TrimLeft(after, " \t")), ""}
+}
+
+// apply makes changes that do not overlap, but for the spaces that two removals share. Insertions at one place keep their order.
 func apply(text string, changes []change) string {
 	slices.SortStableFunc(changes, func(a, b change) int { return cmp.Compare(a.start, b.start) })
 	var out strings.Builder
 	done := 0
 	for _, c := range changes {
-		out.WriteString(text[done:c.start] + c.text)
+		out.WriteString(text[done:max(done, c.start)] + c.text)
 		done = c.end
 	}
 	return out.String() + text[done:]

@@ -46,7 +46,8 @@ func (p *Project) Warnings() (warnings []string) {
 	}
 	if uses := p.rootClientUses(); uses != nil {
 		warnings = append(warnings, "these mutations use the root client under entgql.Transactioner, so they work outside its transaction, "+
-			"and can wait for its locks until they time out. Use ent.FromContext(ctx) in them, in what they call, and in the resolvers of what they return:\n  "+strings.Join(uses, "\n  "))
+			"and can wait for its locks until they time out: on SQLite always, and on PostgreSQL if the same mutation also writes through the transaction. "+
+			"Then use ent.FromContext(ctx) in them, in what they call, and in the resolvers of what they return:\n  "+strings.Join(uses, "\n  "))
 	}
 	if files := p.where(func(f *edit.GoFile) bool { return f.Calls("OnConflict") || f.Calls("OnConflictColumns") }); files != nil {
 		warnings = append(warnings, "these files make upserts. Unless one is DoNothing, it is only for the system, or for a viewer who may write every row:\n  "+

@@ -26,6 +26,8 @@ type Project struct {
 	// SchemaFiles are those of the GraphQL schema.
 	SchemaFiles []string
 	entSchema   string
+	// authz is the folder of the package that opens Canis, or where that will be.
+	authz string
 	// gqlgen is nil if the schema's files were named, and no one gqlgen.yml lists them.
 	gqlgen *gqlgenyml.Config
 	// code has the Go files that are no tests, and that ent and gqlgen do not write whole.
@@ -49,6 +51,7 @@ func Find(entSchema string, schemaFiles []string) (*Project, error) {
 		return nil, err
 	}
 	p.code = readCode(paths)
+	p.authz = p.placeAuthz()
 	return p, nil
 }
 
@@ -150,7 +153,7 @@ func (p *Project) Sources() (sources []*ast.Source, err error) {
 }
 
 // Plan loads the ent schema, and guesses from it and from the GraphQL schema.
-func (p *Project) Plan(schema *ast.Schema, tenant string) (*adopt.Plan, error) {
+func (p *Project) Plan(schema *ast.Schema, choices adopt.Choices) (*adopt.Plan, error) {
 	// entc would take a bare ent/schema for an import path.
 	folder, err := filepath.Abs(p.entSchema)
 	if err != nil {
@@ -160,7 +163,7 @@ func (p *Project) Plan(schema *ast.Schema, tenant string) (*adopt.Plan, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", p.entSchema, err)
 	}
-	p.app = adopt.App{Graph: graph, Schema: schema, Tenant: tenant, Generated: p.generatedFile(schema), Bound: p.boundTypes(graph, schema)}
+	p.app = adopt.App{Graph: graph, Schema: schema, Choices: choices, Generated: p.generatedFile(schema), Bound: p.boundTypes(graph, schema)}
 	return adopt.Guess(p.app)
 }
 

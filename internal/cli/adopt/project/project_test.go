@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -120,6 +121,38 @@ func TestTypesBindToAnEntityAsInGqlgen(t *testing.T) {
 func TestTheWiringIsPrintedUntilTheAppHasIt(t *testing.T) {
 	says(t, find(t, "gqlgen.yml", "schema: api/a.graphql\nmodels: {ID: {model: app/gid.ID}}").Wiring(&adopt.Plan{}), "DecodeID")
 	says(t, len(find(t, "main.go", `package main; import "github.com/canis-graphql/canis"; var _ = canis.Open`).Wiring(&adopt.Plan{})), "0")
+}
+
+func TestThePackageThatOpensCanisTakesAFreeFolder(t *testing.T) {
+	const opens = `package main; import "github.com/canis-graphql/canis"; var _ = canis.Open`
+	says(t, find(t).PolicyFile(), "authz/canis.yaml")
+	says(t, find(t, "authz/own.go", "package authz").authzFile(), "canisauthz/canisauthz.go")
+	says(t, find(t, "authz/canis.yaml", "", "authz/authz.go", opens).PolicyFile(), "authz/canis.yaml")
+	says(t, "./"+find(t, "main.go", opens).PolicyFile(), "./canis.yaml")
+}
+
+func TestThePackageHasWhatTheAppNeeds(t *testing.T) {
+	p := find(t, "gqlgen.yml", "schema: api/a.graphql\nmodels: {ID: {model: app/gid.ID}}")
+	code, err := p.authzCode(&adopt.Plan{}, "app/generated")
+	says(t, err, "<nil>")
+	says(t, code, `ent "app/generated"`)
+	says(t, code, "Set config.DecodeID")
+	says(t, regexp.MustCompile("gin|withTenant|Bypass").FindAllString(code, -1), "[]")
+}
+
+func TestNothingIsDroppedUntilCanisEnforces(t *testing.T) {
+	const (
+		opens = `package authz; import "github.com/canis-graphql/canis"; func f() { canis.Open(ctx, config)` + "\n"
+		calls = `package main; import "app/authz"; var _ = authz.Open`
+	)
+	for _, c := range []struct{ main, authz, want string }{
+		{calls, "// config.ReportOnly = true\n", "true"},
+		{calls, "config.ReportOnly = true // Until then.\n", "false"},
+		{calls, "_ = canis.Config{ReportOnlyTypes: types}\n", "false"},
+		{`package main; import "example.com/other/authz"; var _ = authz.New`, "", "false"},
+	} {
+		says(t, find(t, "main.go", c.main, "authz/canis.yaml", "", "authz/authz.go", opens+c.authz+"}").enforces(), c.want)
+	}
 }
 
 func TestUpsertsAreWarnedOf(t *testing.T) {

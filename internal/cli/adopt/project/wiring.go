@@ -1,6 +1,8 @@
 package project
 
 import (
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -10,55 +12,53 @@ import (
 	"github.com/canis-graphql/canis/internal/cli/adopt/edit"
 )
 
-// Wiring is what to add to the app's main, in paragraphs. There are none if the app opens Canis already.
+// Wiring is what to add to the app's main, in paragraphs. There are none if the app has it already.
 func (p *Project) Wiring(plan *adopt.Plan) []string {
-	if p.where(func(f *edit.GoFile) bool { return f.Mentions("github.com/canis-graphql/canis", "Open") }) != nil {
+	if p.isWired() {
 		return nil
 	}
-	dialect := "dialect.Postgres"
-	if !p.usesPostgres() {
-		dialect = "dialect.SQLite"
-	}
-	config := []string{
-		"Policy: policy, DB: db, Dialect: " + dialect + ", Entities: ent.CanisEntities,",
-		"ReportOnly:   true, // Canis only logs what it would withhold, until you remove this.",
-		"Authenticate: whoIsCalling, // func(*http.Request) (*canis.Identity, error)",
-	}
-	switch decides := p.where(func(f *edit.GoFile) bool { return f.Calls("DecisionContext") }) != nil; {
-	case plan.UsesPrivacy() && !decides:
-		config = append(config, "Bypass: skipsPrivacy, // func(context.Context) bool, if the app has a way round its privacy rules")
-	case plan.UsesPrivacy():
-		config = append(config,
-			"Bypass: func(ctx context.Context) bool { // What skips ent's privacy rules acts as the system.",
-			"\tdecision, made := privacy.DecisionFromContext(ctx)",
-			"\treturn made && decision == nil",
-			"},")
-	}
+	name := filepath.Base(p.authz)
+	paragraphs := []string{`Add this to main, right after ent's migration, and handle each error. Every ent call fails until Open has run.
+
+	site, err := ` + name + `.Open(ctx, client, whoIsCalling) // func(*http.Request) (*canis.Identity, error)
+	guarded, err := ` + name + `.Guard(ctx, site, server, schema) // Serve this in place of your gqlgen server.
+
+Call Open in each other program that uses ent, with nil for whoIsCalling.
+Give canis.AsSystem(ctx) to the ent calls that no user makes: in sign-in, in middleware before Canis's, and in jobs, seeds and tests.
+Put ` + p.middleware() + ` before any other handler that uses ent.
+Canis starts in report-only mode and refuses nobody, so keep your own checks until you remove ReportOnly from ` + p.authzFile() + `.`}
 	if p.hasGlobalIDs() {
-		config = append(config, "DecodeID: decodeID, // func(id string) (typ, key string, err error), as your GraphQL ids are not your tables'")
+		paragraphs = append(paragraphs, "Your GraphQL ids are not your tables' own, so set DecodeID there.")
 	}
-	paragraphs := []string{`Add this to main, right after ent's migration, and handle each error. db is the *sql.DB of your ent client.
-Every ent call fails until it has run.
-
-	text, err := os.ReadFile("` + PolicyFile + `")
-	policy, err := access.ParsePolicy("` + PolicyFile + `", text)
-	site, err := canis.Open(ctx, canis.Config{
-		` + strings.Join(config, "\n\t\t") + `
-	})
-	err = site.Sync(site.AsSystem(ctx))
-	guard, err := site.Guard(schema)
-	server.Use(guard) // That is your gqlgen server. Serve site.Middleware(server) in its place.
-
-Report-only mode refuses nobody, so keep your own checks and your sign-in middleware until you enforce.
-Give canis.AsSystem(ctx) to the ent calls that no user makes: in whoIsCalling, in middleware before Canis's, and in jobs, seeds and tests.
-Put site.Middleware before any other handler that uses ent. Open Canis in each other program that uses ent.`}
 	if plan.UsesPrivacy() {
-		paragraphs = append(paragraphs, "Bypass lifts the filter of every table. If your own lifts only some, the queries that use it must name their tenant.")
+		paragraphs = append(paragraphs, "Check Bypass there. It lifts the filter of every table, so if your own way round ent's privacy rules lifts only some,\n"+
+			"the queries that use it must name their tenant.")
 	}
 	if p.usesSQLite() {
 		paragraphs = append(paragraphs, "Open SQLite with _txlock=immediate and a busy timeout, or transactions fail instead of waiting.")
 	}
 	return paragraphs
+}
+
+func (p *Project) middleware() string {
+	if p.usesGin() {
+		return "site.Middleware, or for gin " + filepath.Base(p.authz) + ".Gin(site),"
+	}
+	return "site.Middleware"
+}
+
+// isWired reports whether the app's own code opens Canis, itself or through the package that is written for that.
+func (p *Project) isWired() bool {
+	return p.where(func(f *edit.GoFile) bool {
+		return filepath.Dir(f.Path) != p.authz && (f.Mentions(canisPath, "Open") || f.MentionsIn(p.authz, "Open"))
+	}) != nil
+}
+
+var reportsOnly = regexp.MustCompile(`(?m)^[^/\n]*\bReportOnly(Types)?\s*[:=]`)
+
+// enforces errs towards no: any setting of the mode counts, whatever its value.
+func (p *Project) enforces() bool {
+	return p.isWired() && p.where(func(f *edit.GoFile) bool { return f.Matches(reportsOnly) }) == nil
 }
 
 // hasGlobalIDs reports whether GraphQL's ID binds to a type of the app's that is no entity's id.

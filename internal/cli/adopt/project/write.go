@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"maps"
 	"os"
 	"os/exec"
@@ -18,14 +17,14 @@ import (
 	"github.com/canis-graphql/canis/internal/gqlgenyml"
 )
 
-// PolicyFile is where the policy is written.
-const PolicyFile = "canis.yaml"
-
 // Write makes the plan's edits, generates the app's code and lints it. It says what it does on out. lint checks the policy against
 // the schema's files. Each step does only what is still to do, so a run after a failure goes on from there.
 func (p *Project) Write(ctx context.Context, plan *adopt.Plan, out io.Writer, lint func(schemaFiles []string) error) error {
 	if _, err := os.Stat("go.mod"); err != nil || p.gqlgen == nil {
 		return errors.New("--write needs the app's go.mod in this folder, and a gqlgen.yml that lists the schema's files")
+	}
+	if p.app.Drop != nil && !p.enforces() {
+		return errors.New("--drop would leave those fields open, since Canis does not enforce yet: wire it in, and remove ReportOnly first")
 	}
 	program, entc, err := p.findEntc()
 	if err != nil {
@@ -56,6 +55,9 @@ func (p *Project) Write(ctx context.Context, plan *adopt.Plan, out io.Writer, li
 			step{"generating gqlgen's code", func() error { return gqlgen.run(ctx) }},
 			step{"writing the resolvers of viewer", func() error { return p.fillStubs(piece.prefix) }})
 	}
+	if !p.opensCanis() {
+		steps = append(steps, step{"writing " + p.authzFile(), func() error { return p.writeAuthz(ctx, plan) }})
+	}
 	return runSteps(out, append(steps, step{"linting", func() error { return p.lint(lint) }})...)
 }
 
@@ -77,8 +79,8 @@ func runSteps(out io.Writer, steps ...step) error {
 // edits returns the new text of each file that needs one. It writes nothing, so that a fault leaves the app as it was.
 func (p *Project) edits(plan *adopt.Plan, program *edit.GoFile, entcFolder string, piece shipped) (map[string]string, error) {
 	texts := map[string]string{}
-	if _, err := os.Stat(PolicyFile); errors.Is(err, fs.ErrNotExist) {
-		_, texts[PolicyFile], _ = strings.Cut(plan.Policy(), "\n")
+	if !exists(p.PolicyFile()) && !exists(policyName) {
+		_, texts[p.PolicyFile()], _ = strings.Cut(plan.Policy(), "\n")
 	}
 	if err := p.annotate(plan); err != nil {
 		return nil, err
@@ -87,7 +89,7 @@ func (p *Project) edits(plan *adopt.Plan, program *edit.GoFile, entcFolder strin
 	if err != nil {
 		return nil, err
 	}
-	program.AddExtension(filepath.ToSlash(schemaPath), piece.prefix)
+	program.AddExtension(filepath.ToSlash(schemaPath), piece.prefix, p.app.Anybody)
 	return texts, errors.Join(p.editCode(texts), p.editGqlgen(texts, piece.path), editSchema(texts, plan.Directives()))
 }
 
@@ -165,6 +167,9 @@ func save(texts map[string]string) error {
 		text := texts[path]
 		if old, _ := os.ReadFile(path); strings.Contains(string(old), "\r\n") { //nolint:gosec // It is the app's own file.
 			text = strings.ReplaceAll(text, "\n", "\r\n")
+		}
+		if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil { //nolint:gosec // Source code.
+			return err
 		}
 		if err := os.WriteFile(path, []byte(text), 0o644); err != nil { //nolint:gosec // Source code.
 			return err

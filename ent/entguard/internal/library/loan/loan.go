@@ -17,6 +17,10 @@ const (
 	FieldShelfID = "shelf_id"
 	// FieldBookID holds the string denoting the book_id field in the database.
 	FieldBookID = "book_id"
+	// FieldIsDeleted holds the string denoting the is_deleted field in the database.
+	FieldIsDeleted = "is_deleted"
+	// FieldRemark holds the string denoting the remark field in the database.
+	FieldRemark = "remark"
 	// EdgeShelf holds the string denoting the shelf edge name in mutations.
 	EdgeShelf = "shelf"
 	// EdgeBook holds the string denoting the book edge name in mutations.
@@ -44,6 +48,8 @@ var Columns = []string{
 	FieldID,
 	FieldShelfID,
 	FieldBookID,
+	FieldIsDeleted,
+	FieldRemark,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -55,6 +61,11 @@ func ValidColumn(column string) bool {
 	}
 	return false
 }
+
+var (
+	// DefaultIsDeleted holds the default value on creation for the "is_deleted" field.
+	DefaultIsDeleted bool
+)
 
 // OrderOption defines the ordering options for the Loan queries.
 type OrderOption func(*sql.Selector)
@@ -72,6 +83,16 @@ func ByShelfID(opts ...sql.OrderTermOption) OrderOption {
 // ByBookID orders the results by the book_id field.
 func ByBookID(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldBookID, opts...).ToFunc()
+}
+
+// ByIsDeleted orders the results by the is_deleted field.
+func ByIsDeleted(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldIsDeleted, opts...).ToFunc()
+}
+
+// ByRemark orders the results by the remark field.
+func ByRemark(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldRemark, opts...).ToFunc()
 }
 
 // ByShelfField orders the results by shelf field.

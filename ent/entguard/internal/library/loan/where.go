@@ -64,6 +64,16 @@ func BookID(v int) predicate.Loan {
 	return predicate.Loan(sql.FieldEQ(FieldBookID, v))
 }
 
+// IsDeleted applies equality check predicate on the "is_deleted" field. It's identical to IsDeletedEQ.
+func IsDeleted(v bool) predicate.Loan {
+	return predicate.Loan(sql.FieldEQ(FieldIsDeleted, v))
+}
+
+// Remark applies equality check predicate on the "remark" field. It's identical to RemarkEQ.
+func Remark(v string) predicate.Loan {
+	return predicate.Loan(sql.FieldEQ(FieldRemark, v))
+}
+
 // ShelfIDEQ applies the EQ predicate on the "shelf_id" field.
 func ShelfIDEQ(v int) predicate.Loan {
 	return predicate.Loan(sql.FieldEQ(FieldShelfID, v))
@@ -102,6 +112,91 @@ func BookIDIn(vs ...int) predicate.Loan {
 // BookIDNotIn applies the NotIn predicate on the "book_id" field.
 func BookIDNotIn(vs ...int) predicate.Loan {
 	return predicate.Loan(sql.FieldNotIn(FieldBookID, vs...))
+}
+
+// IsDeletedEQ applies the EQ predicate on the "is_deleted" field.
+func IsDeletedEQ(v bool) predicate.Loan {
+	return predicate.Loan(sql.FieldEQ(FieldIsDeleted, v))
+}
+
+// IsDeletedNEQ applies the NEQ predicate on the "is_deleted" field.
+func IsDeletedNEQ(v bool) predicate.Loan {
+	return predicate.Loan(sql.FieldNEQ(FieldIsDeleted, v))
+}
+
+// RemarkEQ applies the EQ predicate on the "remark" field.
+func RemarkEQ(v string) predicate.Loan {
+	return predicate.Loan(sql.FieldEQ(FieldRemark, v))
+}
+
+// RemarkNEQ applies the NEQ predicate on the "remark" field.
+func RemarkNEQ(v string) predicate.Loan {
+	return predicate.Loan(sql.FieldNEQ(FieldRemark, v))
+}
+
+// RemarkIn applies the In predicate on the "remark" field.
+func RemarkIn(vs ...string) predicate.Loan {
+	return predicate.Loan(sql.FieldIn(FieldRemark, vs...))
+}
+
+// RemarkNotIn applies the NotIn predicate on the "remark" field.
+func RemarkNotIn(vs ...string) predicate.Loan {
+	return predicate.Loan(sql.FieldNotIn(FieldRemark, vs...))
+}
+
+// RemarkGT applies the GT predicate on the "remark" field.
+func RemarkGT(v string) predicate.Loan {
+	return predicate.Loan(sql.FieldGT(FieldRemark, v))
+}
+
+// RemarkGTE applies the GTE predicate on the "remark" field.
+func RemarkGTE(v string) predicate.Loan {
+	return predicate.Loan(sql.FieldGTE(FieldRemark, v))
+}
+
+// RemarkLT applies the LT predicate on the "remark" field.
+func RemarkLT(v string) predicate.Loan {
+	return predicate.Loan(sql.FieldLT(FieldRemark, v))
+}
+
+// RemarkLTE applies the LTE predicate on the "remark" field.
+func RemarkLTE(v string) predicate.Loan {
+	return predicate.Loan(sql.FieldLTE(FieldRemark, v))
+}
+
+// RemarkContains applies the Contains predicate on the "remark" field.
+func RemarkContains(v string) predicate.Loan {
+	return predicate.Loan(sql.FieldContains(FieldRemark, v))
+}
+
+// RemarkHasPrefix applies the HasPrefix predicate on the "remark" field.
+func RemarkHasPrefix(v string) predicate.Loan {
+	return predicate.Loan(sql.FieldHasPrefix(FieldRemark, v))
+}
+
+// RemarkHasSuffix applies the HasSuffix predicate on the "remark" field.
+func RemarkHasSuffix(v string) predicate.Loan {
+	return predicate.Loan(sql.FieldHasSuffix(FieldRemark, v))
+}
+
+// RemarkIsNil applies the IsNil predicate on the "remark" field.
+func RemarkIsNil() predicate.Loan {
+	return predicate.Loan(sql.FieldIsNull(FieldRemark))
+}
+
+// RemarkNotNil applies the NotNil predicate on the "remark" field.
+func RemarkNotNil() predicate.Loan {
+	return predicate.Loan(sql.FieldNotNull(FieldRemark))
+}
+
+// RemarkEqualFold applies the EqualFold predicate on the "remark" field.
+func RemarkEqualFold(v string) predicate.Loan {
+	return predicate.Loan(sql.FieldEqualFold(FieldRemark, v))
+}
+
+// RemarkContainsFold applies the ContainsFold predicate on the "remark" field.
+func RemarkContainsFold(v string) predicate.Loan {
+	return predicate.Loan(sql.FieldContainsFold(FieldRemark, v))
 }
 
 // HasShelf applies the HasEdge predicate on the "shelf" edge.

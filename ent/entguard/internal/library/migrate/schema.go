@@ -67,6 +67,8 @@ var (
 	// LoansColumns holds the columns for the "loans" table.
 	LoansColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeInt, Increment: true},
+		{Name: "is_deleted", Type: field.TypeBool, Default: false},
+		{Name: "remark", Type: field.TypeString, Nullable: true},
 		{Name: "shelf_id", Type: field.TypeInt},
 		{Name: "book_id", Type: field.TypeInt},
 	}
@@ -78,13 +80,13 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "loans_shelves_shelf",
-				Columns:    []*schema.Column{LoansColumns[1]},
+				Columns:    []*schema.Column{LoansColumns[3]},
 				RefColumns: []*schema.Column{ShelvesColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "loans_books_book",
-				Columns:    []*schema.Column{LoansColumns[2]},
+				Columns:    []*schema.Column{LoansColumns[4]},
 				RefColumns: []*schema.Column{BooksColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -93,7 +95,7 @@ var (
 			{
 				Name:    "loan_shelf_id_book_id",
 				Unique:  true,
-				Columns: []*schema.Column{LoansColumns[1], LoansColumns[2]},
+				Columns: []*schema.Column{LoansColumns[3], LoansColumns[4]},
 			},
 		},
 	}

@@ -82,13 +82,18 @@ func (Book) Edges() []ent.Edge {
 }
 
 func (Book) Annotations() []schema.Annotation {
-	return []schema.Annotation{entguard.Object("book").ReferWith("shelves", "update").ReferWith("borrowers", "update").SetWith("price", "set_price")}
+	return []schema.Annotation{
+		entguard.Object("book").ReferWith("shelves", "update").ReferWith("borrowers", "update").SetWith("price", "set_price").
+			RemoveWith("shelves", "thin_out").RemoveWith("borrowers", "thin_out"),
+	}
 }
 
 // Loan is an edge schema, so a link can be written in three ways.
 type Loan struct{ ent.Schema }
 
-func (Loan) Fields() []ent.Field { return []ent.Field{field.Int("shelf_id"), field.Int("book_id")} }
+func (Loan) Fields() []ent.Field {
+	return []ent.Field{field.Int("shelf_id"), field.Int("book_id"), field.Bool("is_deleted").Default(false), field.String("remark").Optional()}
+}
 
 func (Loan) Edges() []ent.Edge {
 	return []ent.Edge{
@@ -98,7 +103,7 @@ func (Loan) Edges() []ent.Edge {
 }
 
 func (Loan) Annotations() []schema.Annotation {
-	return []schema.Annotation{entguard.Link("shelf", "book")}
+	return []schema.Annotation{entguard.Link("shelf", "book").SoftDelete("is_deleted")}
 }
 
 // Note is a club's, and may be about a book.
