@@ -83,6 +83,8 @@ type policyReader struct {
 	spelledOut []string
 	// canTests are the permissions that conditions name after can.
 	canTests []*source.Node
+	// declaresTeams says that the file lists the built-in type team under objects.
+	declaresTeams bool
 	// doubts are the warnings that have been met while reading.
 	doubts source.Faults
 	// These say where each condition, role and restriction stands, for the warnings.
@@ -132,6 +134,7 @@ func (r *policyReader) readType(entry source.Entry) {
 	if r.declared(entry.Key) == nil {
 		r.types = append(r.types, Type{Name: entry.Key})
 	}
+	r.declaresTeams = r.declaresTeams || entry.Key == Team
 	typ := r.declared(entry.Key)
 	typ.Label, typ.Description = r.describe(entry)
 	typ.Plural = cmp.Or(r.Text(entry.Value.Get("plural"), "plural"), pluralOf(typ.Label))

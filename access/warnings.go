@@ -114,6 +114,11 @@ func (r *policyReader) warnOfTypesBelow(warnings *source.Faults, restricted rest
 		}
 	}
 	for _, below := range r.types {
+		// To list a type's permissions does nothing if the condition is tested on none of its rows.
+		isTested := below.Name == restricted.OnlyIf.Type || slices.Contains(r.Above(below.Name), restricted.OnlyIf.Type)
+		if !isTested || below.Name == Team && !r.mayUseTeams() {
+			continue
+		}
 		var unlisted []string
 		for _, operation := range below.Operations {
 			permission := below.Name + "." + operation
@@ -131,6 +136,25 @@ func (r *policyReader) warnOfTypesBelow(warnings *source.Faults, restricted rest
 			}
 		}
 	}
+}
+
+// mayUseTeams is false if the policy adds nothing to teams, and none of its roles or profiles gives a way to their permissions.
+// A wildcard is such a way: Canis's own API lets its holder make and delete teams, even if the app has none.
+func (r *policyReader) mayUseTeams() bool {
+	isWay := func(form string) bool { return form == Escalation || strings.HasPrefix(form, Team+".") }
+	isBelow := func(typ Type) bool { return slices.Contains(typ.Parents, Team) }
+	return r.declaresTeams || slices.ContainsFunc(r.types, isBelow) || slices.ContainsFunc(r.listedForms(), isWay)
+}
+
+// listedForms has those of all roles and profiles, with the wildcards expanded.
+func (r *policyReader) listedForms() (forms []string) {
+	for _, role := range r.roles {
+		forms = append(forms, role.Permissions...)
+	}
+	for _, profile := range r.profiles {
+		forms = append(forms, profile.Permissions...)
+	}
+	return forms
 }
 
 func (r *policyReader) warnOfScans(warnings *source.Faults, role Role) {
@@ -171,13 +195,7 @@ func (r *policyReader) warnOfUnboundedWay(warnings *source.Faults, way unbounded
 	for _, restriction := range r.RestrictionsOn(way.needs) {
 		names = append(names, restriction.OnlyIf.Name)
 	}
-	var forms []string
-	for _, role := range r.roles {
-		forms = append(forms, role.Permissions...)
-	}
-	for _, profile := range r.profiles {
-		forms = append(forms, profile.Permissions...)
-	}
+	forms := r.listedForms()
 	for _, condition := range r.conditions {
 		applies := slices.Contains(names, condition.Name) || slices.Contains(forms, way.needs+ifWord+condition.Name)
 		if applies && condition.reads(way.attribute) {
