@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"net/http/httptest"
 	"strconv"
@@ -14,6 +15,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library"
 	"github.com/canis-graphql/canis/ent/entguard/internal/library/membership"
+	"github.com/canis-graphql/canis/ent/entguard/internal/library/settings"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -196,6 +198,29 @@ func TestARuleThatHasFailedAndIsOnlyReportedStandsInForNothing(t *testing.T) {
 		}
 		a.body = func(ctx context.Context) error { return r.another.Update().SetText("Ours").Exec(ctx) }
 		a.client(r.ana).OK(fmt.Sprintf(`mutation { inClub(id: %d) }`, r.club.ID))
+	})
+}
+
+func TestARuleThatCannotBeJudgedAndIsOnlyReportedStandsInForNothing(t *testing.T) {
+	t.Parallel()
+	testdb.Each(t, func(t *testing.T, location string) {
+		var log strings.Builder
+		logger := slog.New(slog.NewTextHandler(&log, &slog.HandlerOptions{Level: slog.LevelError}))
+		a := open(t, location, setup{config: canis.Config{ReportOnlyTypes: []string{"organization"}, Logger: logger}})
+		r, stranger := a.reading(), a.user("Stranger")
+		a.give(stranger, access.Site, "note.read")
+		a.db.Settings.Create().SetClub(r.club).SetVisibility(settings.VisibilityPublic).ExecX(a.system)
+		mutation := fmt.Sprintf(`mutation { inClub(id: %d) }`, r.club.ID)
+		a.body = func(ctx context.Context) error { return r.another.Update().SetText("Passed").Exec(ctx) }
+		a.client(stranger).OK(mutation)
+
+		// The stranger passes the rule by a condition that reads this table.
+		a.exec(`ALTER TABLE settings RENAME TO lost_settings`)
+		a.body = func(ctx context.Context) error { return r.another.Update().SetText("Not judged").Exec(ctx) }
+		a.client(stranger).Fails(mutation, access.Forbidden, "note.update")
+		if text := a.db.Note.GetX(a.system, r.another.ID).Text; text != "Passed" || !strings.Contains(log.String(), "a rule could not be judged") {
+			t.Errorf("the note says %q, and the log %q", text, &log)
+		}
 	})
 }
 
