@@ -18,6 +18,7 @@ import (
 )
 
 type seatResolvers struct {
+	api.ResolverRoot
 	api.QueryResolver
 	firm *firm
 }

@@ -59,6 +59,10 @@ var CanisEntities = rowguard.WithGrants(&rowguard.Schema{
 			},
 		},
 		{
+			Name: "settings", Type: "", Read: "",
+			ID: rowguard.Column{Name: "id", Kind: "int"},
+		},
+		{
 			Name: "shares", Type: "share", Read: "read",
 			ID:               rowguard.Column{Name: "id", Kind: "int"},
 			UndeclaredColumn: "removed_at",
@@ -75,6 +79,7 @@ var CanisEntities = rowguard.WithGrants(&rowguard.Schema{
 		{Table: "folders", Column: "folder_keeper", To: "persons", Cascades: false},
 		{Table: "seats", Column: "company_id", To: "companies", Cascades: true},
 		{Table: "seats", Column: "person_id", To: "persons", Cascades: true},
+		{Table: "settings", Column: "company_settings", To: "companies", Cascades: true},
 		{Table: "shares", Column: "share_person", To: "persons", Cascades: true},
 		{Table: "shares", Column: "share_folder", To: "folders", Cascades: true},
 		{Table: "crew_people", Column: "crew_id", To: "crews", Cascades: true},
@@ -83,6 +88,8 @@ var CanisEntities = rowguard.WithGrants(&rowguard.Schema{
 		{Table: "crew_inner", Column: "outer_id", To: "crews", Cascades: true},
 		{Table: "crew_folders", Column: "crew_id", To: "crews", Cascades: true},
 		{Table: "crew_folders", Column: "folder_id", To: "folders", Cascades: true},
+		{Table: "person_starred", Column: "person_id", To: "persons", Cascades: true},
+		{Table: "person_starred", Column: "folder_id", To: "folders", Cascades: true},
 	},
 	Transaction: func(ctx context.Context) dialect.ExecQuerier {
 		if tx := TxFromContext(ctx); tx != nil {
@@ -134,15 +141,17 @@ var CanisEntities = rowguard.WithGrants(&rowguard.Schema{
 // CanisEntitiesIn is CanisEntities for a client that has the option AlternateSchema. Give both the same config.
 func CanisEntitiesIn(config SchemaConfig) *rowguard.Schema {
 	return rowguard.InSchemas(CanisEntities, map[string]string{
-		"companies":    config.Company,
-		"crew_folders": config.CrewFolders,
-		"crew_inner":   config.CrewInner,
-		"crew_people":  config.CrewPeople,
-		"crews":        config.Crew,
-		"folders":      config.Folder,
-		"persons":      config.Person,
-		"seats":        config.Seat,
-		"shares":       config.Share,
+		"companies":      config.Company,
+		"crew_folders":   config.CrewFolders,
+		"crew_inner":     config.CrewInner,
+		"crew_people":    config.CrewPeople,
+		"crews":          config.Crew,
+		"folders":        config.Folder,
+		"person_starred": config.PersonStarred,
+		"persons":        config.Person,
+		"seats":          config.Seat,
+		"settings":       config.Settings,
+		"shares":         config.Share,
 	})
 }
 

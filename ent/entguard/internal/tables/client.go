@@ -20,6 +20,7 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/folder"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/person"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/seat"
+	"github.com/canis-graphql/canis/ent/entguard/internal/tables/settings"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/share"
 
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/internal"
@@ -40,6 +41,8 @@ type Client struct {
 	Person *PersonClient
 	// Seat is the client for interacting with the Seat builders.
 	Seat *SeatClient
+	// Settings is the client for interacting with the Settings builders.
+	Settings *SettingsClient
 	// Share is the client for interacting with the Share builders.
 	Share *ShareClient
 }
@@ -58,6 +61,7 @@ func (c *Client) init() {
 	c.Folder = NewFolderClient(c.config)
 	c.Person = NewPersonClient(c.config)
 	c.Seat = NewSeatClient(c.config)
+	c.Settings = NewSettingsClient(c.config)
 	c.Share = NewShareClient(c.config)
 }
 
@@ -89,6 +93,7 @@ func newConfig(opts ...Option) config {
 	cfg.inters.Folder = append(cfg.inters.Folder, canisReady("folders"))
 	cfg.inters.Person = append(cfg.inters.Person, canisReady("persons"))
 	cfg.inters.Seat = append(cfg.inters.Seat, canisReady("seats"))
+	cfg.inters.Settings = append(cfg.inters.Settings, canisReady("settings"))
 	cfg.inters.Share = append(cfg.inters.Share, canisReady("shares"))
 	cfg.options(opts...)
 	return cfg
@@ -157,14 +162,15 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 	cfg := c.config
 	cfg.driver = tx
 	return &Tx{
-		ctx:     ctx,
-		config:  cfg,
-		Company: NewCompanyClient(cfg),
-		Crew:    NewCrewClient(cfg),
-		Folder:  NewFolderClient(cfg),
-		Person:  NewPersonClient(cfg),
-		Seat:    NewSeatClient(cfg),
-		Share:   NewShareClient(cfg),
+		ctx:      ctx,
+		config:   cfg,
+		Company:  NewCompanyClient(cfg),
+		Crew:     NewCrewClient(cfg),
+		Folder:   NewFolderClient(cfg),
+		Person:   NewPersonClient(cfg),
+		Seat:     NewSeatClient(cfg),
+		Settings: NewSettingsClient(cfg),
+		Share:    NewShareClient(cfg),
 	}, nil
 }
 
@@ -182,14 +188,15 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 	cfg := c.config
 	cfg.driver = &txDriver{tx: tx, drv: c.driver}
 	return &Tx{
-		ctx:     ctx,
-		config:  cfg,
-		Company: NewCompanyClient(cfg),
-		Crew:    NewCrewClient(cfg),
-		Folder:  NewFolderClient(cfg),
-		Person:  NewPersonClient(cfg),
-		Seat:    NewSeatClient(cfg),
-		Share:   NewShareClient(cfg),
+		ctx:      ctx,
+		config:   cfg,
+		Company:  NewCompanyClient(cfg),
+		Crew:     NewCrewClient(cfg),
+		Folder:   NewFolderClient(cfg),
+		Person:   NewPersonClient(cfg),
+		Seat:     NewSeatClient(cfg),
+		Settings: NewSettingsClient(cfg),
+		Share:    NewShareClient(cfg),
 	}, nil
 }
 
@@ -219,7 +226,7 @@ func (c *Client) Close() error {
 // In order to add hooks to a specific client, call: `client.Node.Use(...)`.
 func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
-		c.Company, c.Crew, c.Folder, c.Person, c.Seat, c.Share,
+		c.Company, c.Crew, c.Folder, c.Person, c.Seat, c.Settings, c.Share,
 	} {
 		n.Use(hooks...)
 	}
@@ -229,7 +236,7 @@ func (c *Client) Use(hooks ...Hook) {
 // In order to add interceptors to a specific client, call: `client.Node.Intercept(...)`.
 func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
-		c.Company, c.Crew, c.Folder, c.Person, c.Seat, c.Share,
+		c.Company, c.Crew, c.Folder, c.Person, c.Seat, c.Settings, c.Share,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -248,6 +255,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.Person.mutate(ctx, m)
 	case *SeatMutation:
 		return c.Seat.mutate(ctx, m)
+	case *SettingsMutation:
+		return c.Settings.mutate(ctx, m)
 	case *ShareMutation:
 		return c.Share.mutate(ctx, m)
 	default:
@@ -414,6 +423,25 @@ func (c *CompanyClient) QueryPeople(_m *Company) *PersonQuery {
 		schemaConfig := _m.schemaConfig
 		step.To.Schema = schemaConfig.Person
 		step.Edge.Schema = schemaConfig.Seat
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QuerySettings queries the settings edge of a Company.
+func (c *CompanyClient) QuerySettings(_m *Company) *SettingsQuery {
+	query := (&SettingsClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(company.Table, company.FieldID, id),
+			sqlgraph.To(settings.Table, settings.FieldID),
+			sqlgraph.Edge(sqlgraph.O2O, false, company.SettingsTable, company.SettingsColumn),
+		)
+		schemaConfig := _m.schemaConfig
+		step.To.Schema = schemaConfig.Settings
+		step.Edge.Schema = schemaConfig.Settings
 		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
 		return fromV, nil
 	}
@@ -895,6 +923,25 @@ func (c *FolderClient) QueryKeeper(_m *Folder) *PersonQuery {
 	return query
 }
 
+// QueryFans queries the fans edge of a Folder.
+func (c *FolderClient) QueryFans(_m *Folder) *PersonQuery {
+	query := (&PersonClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(folder.Table, folder.FieldID, id),
+			sqlgraph.To(person.Table, person.FieldID),
+			sqlgraph.Edge(sqlgraph.M2M, true, folder.FansTable, folder.FansPrimaryKey...),
+		)
+		schemaConfig := _m.schemaConfig
+		step.To.Schema = schemaConfig.Person
+		step.Edge.Schema = schemaConfig.PersonStarred
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
 // Hooks returns the client hooks.
 func (c *FolderClient) Hooks() []Hook {
 	return c.hooks.Folder
@@ -1085,6 +1132,25 @@ func (c *PersonClient) QueryKept(_m *Person) *FolderQuery {
 	return query
 }
 
+// QueryStarred queries the starred edge of a Person.
+func (c *PersonClient) QueryStarred(_m *Person) *FolderQuery {
+	query := (&FolderClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(person.Table, person.FieldID, id),
+			sqlgraph.To(folder.Table, folder.FieldID),
+			sqlgraph.Edge(sqlgraph.M2M, false, person.StarredTable, person.StarredPrimaryKey...),
+		)
+		schemaConfig := _m.schemaConfig
+		step.To.Schema = schemaConfig.Folder
+		step.Edge.Schema = schemaConfig.PersonStarred
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
 // QuerySeats queries the seats edge of a Person.
 func (c *PersonClient) QuerySeats(_m *Person) *SeatQuery {
 	query := (&SeatClient{config: c.config}).Query()
@@ -1242,6 +1308,158 @@ func (c *SeatClient) mutate(ctx context.Context, m *SeatMutation) (Value, error)
 		return (&SeatDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("tables: unknown Seat mutation op: %q", m.Op())
+	}
+}
+
+// SettingsClient is a client for the Settings schema.
+type SettingsClient struct {
+	config
+}
+
+// NewSettingsClient returns a client for the Settings from the given config.
+func NewSettingsClient(c config) *SettingsClient {
+	return &SettingsClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `settings.Hooks(f(g(h())))`.
+func (c *SettingsClient) Use(hooks ...Hook) {
+	c.hooks.Settings = append(c.hooks.Settings, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `settings.Intercept(f(g(h())))`.
+func (c *SettingsClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Settings = append(c.inters.Settings, interceptors...)
+}
+
+// Create returns a builder for creating a Settings entity.
+func (c *SettingsClient) Create() *SettingsCreate {
+	mutation := newSettingsMutation(c.config, OpCreate)
+	return &SettingsCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Settings entities.
+func (c *SettingsClient) CreateBulk(builders ...*SettingsCreate) *SettingsCreateBulk {
+	return &SettingsCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *SettingsClient) MapCreateBulk(slice any, setFunc func(*SettingsCreate, int)) *SettingsCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &SettingsCreateBulk{err: fmt.Errorf("calling to SettingsClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*SettingsCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &SettingsCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Settings.
+func (c *SettingsClient) Update() *SettingsUpdate {
+	mutation := newSettingsMutation(c.config, OpUpdate)
+	return &SettingsUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *SettingsClient) UpdateOne(_m *Settings) *SettingsUpdateOne {
+	mutation := newSettingsMutation(c.config, OpUpdateOne, withSettings(_m))
+	return &SettingsUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *SettingsClient) UpdateOneID(id int) *SettingsUpdateOne {
+	mutation := newSettingsMutation(c.config, OpUpdateOne, withSettingsID(id))
+	return &SettingsUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Settings.
+func (c *SettingsClient) Delete() *SettingsDelete {
+	mutation := newSettingsMutation(c.config, OpDelete)
+	return &SettingsDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *SettingsClient) DeleteOne(_m *Settings) *SettingsDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *SettingsClient) DeleteOneID(id int) *SettingsDeleteOne {
+	builder := c.Delete().Where(settings.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &SettingsDeleteOne{builder}
+}
+
+// Query returns a query builder for Settings.
+func (c *SettingsClient) Query() *SettingsQuery {
+	return &SettingsQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeSettings},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Settings entity by its id.
+func (c *SettingsClient) Get(ctx context.Context, id int) (*Settings, error) {
+	return c.Query().Where(settings.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *SettingsClient) GetX(ctx context.Context, id int) *Settings {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryCompany queries the company edge of a Settings.
+func (c *SettingsClient) QueryCompany(_m *Settings) *CompanyQuery {
+	query := (&CompanyClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(settings.Table, settings.FieldID, id),
+			sqlgraph.To(company.Table, company.FieldID),
+			sqlgraph.Edge(sqlgraph.O2O, true, settings.CompanyTable, settings.CompanyColumn),
+		)
+		schemaConfig := _m.schemaConfig
+		step.To.Schema = schemaConfig.Company
+		step.Edge.Schema = schemaConfig.Settings
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *SettingsClient) Hooks() []Hook {
+	return c.hooks.Settings
+}
+
+// Interceptors returns the client interceptors.
+func (c *SettingsClient) Interceptors() []Interceptor {
+	return c.inters.Settings
+}
+
+func (c *SettingsClient) mutate(ctx context.Context, m *SettingsMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&SettingsCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&SettingsUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&SettingsUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&SettingsDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("tables: unknown Settings mutation op: %q", m.Op())
 	}
 }
 
@@ -1419,10 +1637,10 @@ func (c *ShareClient) mutate(ctx context.Context, m *ShareMutation) (Value, erro
 // hooks and interceptors per client, for fast access.
 type (
 	hooks struct {
-		Company, Crew, Folder, Person, Seat, Share []ent.Hook
+		Company, Crew, Folder, Person, Seat, Settings, Share []ent.Hook
 	}
 	inters struct {
-		Company, Crew, Folder, Person, Seat, Share []ent.Interceptor
+		Company, Crew, Folder, Person, Seat, Settings, Share []ent.Interceptor
 	}
 )
 

@@ -10,6 +10,7 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/company"
+	"github.com/canis-graphql/canis/ent/entguard/internal/tables/settings"
 )
 
 // Company is the model entity for the Company schema.
@@ -42,11 +43,13 @@ type CompanyEdges struct {
 	Branches []*Company `json:"branches,omitempty"`
 	// People holds the value of the people edge.
 	People []*Person `json:"people,omitempty"`
+	// Settings holds the value of the settings edge.
+	Settings *Settings `json:"settings,omitempty"`
 	// Seats holds the value of the seats edge.
 	Seats []*Seat `json:"seats,omitempty"`
 	// loadedTypes holds the information for reporting if a
 	// type was loaded (or requested) in eager-loading or not.
-	loadedTypes [4]bool
+	loadedTypes [5]bool
 }
 
 // ParentOrErr returns the Parent value or an error if the edge
@@ -78,10 +81,21 @@ func (e CompanyEdges) PeopleOrErr() ([]*Person, error) {
 	return nil, &NotLoadedError{edge: "people"}
 }
 
+// SettingsOrErr returns the Settings value or an error if the edge
+// was not loaded in eager-loading, or loaded but was not found.
+func (e CompanyEdges) SettingsOrErr() (*Settings, error) {
+	if e.Settings != nil {
+		return e.Settings, nil
+	} else if e.loadedTypes[3] {
+		return nil, &NotFoundError{label: settings.Label}
+	}
+	return nil, &NotLoadedError{edge: "settings"}
+}
+
 // SeatsOrErr returns the Seats value or an error if the edge
 // was not loaded in eager-loading.
 func (e CompanyEdges) SeatsOrErr() ([]*Seat, error) {
-	if e.loadedTypes[3] {
+	if e.loadedTypes[4] {
 		return e.Seats, nil
 	}
 	return nil, &NotLoadedError{edge: "seats"}
@@ -185,6 +199,11 @@ func (_m *Company) QueryBranches() *CompanyQuery {
 // QueryPeople queries the "people" edge of the Company entity.
 func (_m *Company) QueryPeople() *PersonQuery {
 	return NewCompanyClient(_m.config).QueryPeople(_m)
+}
+
+// QuerySettings queries the "settings" edge of the Company entity.
+func (_m *Company) QuerySettings() *SettingsQuery {
+	return NewCompanyClient(_m.config).QuerySettings(_m)
 }
 
 // QuerySeats queries the "seats" edge of the Company entity.

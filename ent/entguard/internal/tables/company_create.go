@@ -11,6 +11,7 @@ import (
 	"entgo.io/ent/schema/field"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/company"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/person"
+	"github.com/canis-graphql/canis/ent/entguard/internal/tables/settings"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
@@ -144,6 +145,25 @@ func (_c *CompanyCreate) AddPeople(v ...*Person) *CompanyCreate {
 		ids[i] = v[i].ID
 	}
 	return _c.AddPersonIDs(ids...)
+}
+
+// SetSettingsID sets the "settings" edge to the Settings entity by ID.
+func (_c *CompanyCreate) SetSettingsID(id int) *CompanyCreate {
+	_c.mutation.SetSettingsID(id)
+	return _c
+}
+
+// SetNillableSettingsID sets the "settings" edge to the Settings entity by ID if the given value is not nil.
+func (_c *CompanyCreate) SetNillableSettingsID(id *int) *CompanyCreate {
+	if id != nil {
+		_c = _c.SetSettingsID(*id)
+	}
+	return _c
+}
+
+// SetSettings sets the "settings" edge to the Settings entity.
+func (_c *CompanyCreate) SetSettings(v *Settings) *CompanyCreate {
+	return _c.SetSettingsID(v.ID)
 }
 
 // Mutation returns the CompanyMutation object of the builder.
@@ -287,6 +307,23 @@ func (_c *CompanyCreate) createSpec() (*Company, *sqlgraph.CreateSpec) {
 		createE.defaults()
 		_, specE := createE.createSpec()
 		edge.Target.Fields = specE.Fields
+		_spec.Edges = append(_spec.Edges, edge)
+	}
+	if nodes := _c.mutation.SettingsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2O,
+			Inverse: false,
+			Table:   company.SettingsTable,
+			Columns: []string{company.SettingsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(settings.FieldID, field.TypeInt),
+			},
+		}
+		edge.Schema = _c.schemaConfig.Settings
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
 		_spec.Edges = append(_spec.Edges, edge)
 	}
 	return _node, _spec

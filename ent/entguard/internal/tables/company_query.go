@@ -17,6 +17,7 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/person"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/predicate"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/seat"
+	"github.com/canis-graphql/canis/ent/entguard/internal/tables/settings"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
@@ -30,6 +31,7 @@ type CompanyQuery struct {
 	withParent   *CompanyQuery
 	withBranches *CompanyQuery
 	withPeople   *PersonQuery
+	withSettings *SettingsQuery
 	withSeats    *SeatQuery
 	withFKs      bool
 	modifiers    []func(*sql.Selector)
@@ -138,6 +140,31 @@ func (_q *CompanyQuery) QueryPeople() *PersonQuery {
 		schemaConfig := _q.schemaConfig
 		step.To.Schema = schemaConfig.Person
 		step.Edge.Schema = schemaConfig.Seat
+		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
+		return fromU, nil
+	}
+	return query
+}
+
+// QuerySettings chains the current query on the "settings" edge.
+func (_q *CompanyQuery) QuerySettings() *SettingsQuery {
+	query := (&SettingsClient{config: _q.config}).Query()
+	query.path = func(ctx context.Context) (fromU *sql.Selector, err error) {
+		if err := _q.prepareQuery(ctx); err != nil {
+			return nil, err
+		}
+		selector := _q.sqlQuery(ctx)
+		if err := selector.Err(); err != nil {
+			return nil, err
+		}
+		step := sqlgraph.NewStep(
+			sqlgraph.From(company.Table, company.FieldID, selector),
+			sqlgraph.To(settings.Table, settings.FieldID),
+			sqlgraph.Edge(sqlgraph.O2O, false, company.SettingsTable, company.SettingsColumn),
+		)
+		schemaConfig := _q.schemaConfig
+		step.To.Schema = schemaConfig.Settings
+		step.Edge.Schema = schemaConfig.Settings
 		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
 		return fromU, nil
 	}
@@ -364,6 +391,7 @@ func (_q *CompanyQuery) Clone() *CompanyQuery {
 		withParent:   _q.withParent.Clone(),
 		withBranches: _q.withBranches.Clone(),
 		withPeople:   _q.withPeople.Clone(),
+		withSettings: _q.withSettings.Clone(),
 		withSeats:    _q.withSeats.Clone(),
 		// clone intermediate query.
 		sql:       _q.sql.Clone(),
@@ -402,6 +430,17 @@ func (_q *CompanyQuery) WithPeople(opts ...func(*PersonQuery)) *CompanyQuery {
 		opt(query)
 	}
 	_q.withPeople = query
+	return _q
+}
+
+// WithSettings tells the query-builder to eager-load the nodes that are connected to
+// the "settings" edge. The optional arguments are used to configure the query builder of the edge.
+func (_q *CompanyQuery) WithSettings(opts ...func(*SettingsQuery)) *CompanyQuery {
+	query := (&SettingsClient{config: _q.config}).Query()
+	for _, opt := range opts {
+		opt(query)
+	}
+	_q.withSettings = query
 	return _q
 }
 
@@ -495,10 +534,11 @@ func (_q *CompanyQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Comp
 		nodes       = []*Company{}
 		withFKs     = _q.withFKs
 		_spec       = _q.querySpec()
-		loadedTypes = [4]bool{
+		loadedTypes = [5]bool{
 			_q.withParent != nil,
 			_q.withBranches != nil,
 			_q.withPeople != nil,
+			_q.withSettings != nil,
 			_q.withSeats != nil,
 		}
 	)
@@ -548,6 +588,12 @@ func (_q *CompanyQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Comp
 		if err := _q.loadPeople(ctx, query, nodes,
 			func(n *Company) { n.Edges.People = []*Person{} },
 			func(n *Company, e *Person) { n.Edges.People = append(n.Edges.People, e) }); err != nil {
+			return nil, err
+		}
+	}
+	if query := _q.withSettings; query != nil {
+		if err := _q.loadSettings(ctx, query, nodes, nil,
+			func(n *Company, e *Settings) { n.Edges.Settings = e }); err != nil {
 			return nil, err
 		}
 	}
@@ -683,6 +729,34 @@ func (_q *CompanyQuery) loadPeople(ctx context.Context, query *PersonQuery, node
 		for kn := range nodes {
 			assign(kn, n)
 		}
+	}
+	return nil
+}
+func (_q *CompanyQuery) loadSettings(ctx context.Context, query *SettingsQuery, nodes []*Company, init func(*Company), assign func(*Company, *Settings)) error {
+	fks := make([]driver.Value, 0, len(nodes))
+	nodeids := make(map[int]*Company)
+	for i := range nodes {
+		fks = append(fks, nodes[i].ID)
+		nodeids[nodes[i].ID] = nodes[i]
+	}
+	query.withFKs = true
+	query.Where(predicate.Settings(func(s *sql.Selector) {
+		s.Where(sql.InValues(s.C(company.SettingsColumn), fks...))
+	}))
+	neighbors, err := query.All(ctx)
+	if err != nil {
+		return err
+	}
+	for _, n := range neighbors {
+		fk := n.company_settings
+		if fk == nil {
+			return fmt.Errorf(`foreign-key "company_settings" is nil for node %v`, n.ID)
+		}
+		node, ok := nodeids[*fk]
+		if !ok {
+			return fmt.Errorf(`unexpected referenced foreign-key "company_settings" returned %v for node %v`, *fk, n.ID)
+		}
+		assign(node, n)
 	}
 	return nil
 }

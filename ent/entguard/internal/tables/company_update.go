@@ -15,6 +15,7 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/internal"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/person"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/predicate"
+	"github.com/canis-graphql/canis/ent/entguard/internal/tables/settings"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 )
 
@@ -188,6 +189,25 @@ func (_u *CompanyUpdate) AddPeople(v ...*Person) *CompanyUpdate {
 	return _u.AddPersonIDs(ids...)
 }
 
+// SetSettingsID sets the "settings" edge to the Settings entity by ID.
+func (_u *CompanyUpdate) SetSettingsID(id int) *CompanyUpdate {
+	_u.mutation.SetSettingsID(id)
+	return _u
+}
+
+// SetNillableSettingsID sets the "settings" edge to the Settings entity by ID if the given value is not nil.
+func (_u *CompanyUpdate) SetNillableSettingsID(id *int) *CompanyUpdate {
+	if id != nil {
+		_u = _u.SetSettingsID(*id)
+	}
+	return _u
+}
+
+// SetSettings sets the "settings" edge to the Settings entity.
+func (_u *CompanyUpdate) SetSettings(v *Settings) *CompanyUpdate {
+	return _u.SetSettingsID(v.ID)
+}
+
 // Mutation returns the CompanyMutation object of the builder.
 func (_u *CompanyUpdate) Mutation() *CompanyMutation {
 	return _u.mutation
@@ -239,6 +259,12 @@ func (_u *CompanyUpdate) RemovePeople(v ...*Person) *CompanyUpdate {
 		ids[i] = v[i].ID
 	}
 	return _u.RemovePersonIDs(ids...)
+}
+
+// ClearSettings clears the "settings" edge to the Settings entity.
+func (_u *CompanyUpdate) ClearSettings() *CompanyUpdate {
+	_u.mutation.ClearSettings()
+	return _u
 }
 
 // Save executes the query and returns the number of nodes affected by the update operation.
@@ -455,6 +481,37 @@ func (_u *CompanyUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 		edge.Target.Fields = specE.Fields
 		_spec.Edges.Add = append(_spec.Edges.Add, edge)
 	}
+	if _u.mutation.SettingsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2O,
+			Inverse: false,
+			Table:   company.SettingsTable,
+			Columns: []string{company.SettingsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(settings.FieldID, field.TypeInt),
+			},
+		}
+		edge.Schema = _u.schemaConfig.Settings
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.SettingsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2O,
+			Inverse: false,
+			Table:   company.SettingsTable,
+			Columns: []string{company.SettingsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(settings.FieldID, field.TypeInt),
+			},
+		}
+		edge.Schema = _u.schemaConfig.Settings
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
 	_spec.Node.Schema = _u.schemaConfig.Company
 	ctx = internal.NewSchemaConfigContext(ctx, _u.schemaConfig)
 	_spec.AddModifiers(_u.modifiers...)
@@ -635,6 +692,25 @@ func (_u *CompanyUpdateOne) AddPeople(v ...*Person) *CompanyUpdateOne {
 	return _u.AddPersonIDs(ids...)
 }
 
+// SetSettingsID sets the "settings" edge to the Settings entity by ID.
+func (_u *CompanyUpdateOne) SetSettingsID(id int) *CompanyUpdateOne {
+	_u.mutation.SetSettingsID(id)
+	return _u
+}
+
+// SetNillableSettingsID sets the "settings" edge to the Settings entity by ID if the given value is not nil.
+func (_u *CompanyUpdateOne) SetNillableSettingsID(id *int) *CompanyUpdateOne {
+	if id != nil {
+		_u = _u.SetSettingsID(*id)
+	}
+	return _u
+}
+
+// SetSettings sets the "settings" edge to the Settings entity.
+func (_u *CompanyUpdateOne) SetSettings(v *Settings) *CompanyUpdateOne {
+	return _u.SetSettingsID(v.ID)
+}
+
 // Mutation returns the CompanyMutation object of the builder.
 func (_u *CompanyUpdateOne) Mutation() *CompanyMutation {
 	return _u.mutation
@@ -686,6 +762,12 @@ func (_u *CompanyUpdateOne) RemovePeople(v ...*Person) *CompanyUpdateOne {
 		ids[i] = v[i].ID
 	}
 	return _u.RemovePersonIDs(ids...)
+}
+
+// ClearSettings clears the "settings" edge to the Settings entity.
+func (_u *CompanyUpdateOne) ClearSettings() *CompanyUpdateOne {
+	_u.mutation.ClearSettings()
+	return _u
 }
 
 // Where appends a list predicates to the CompanyUpdate builder.
@@ -930,6 +1012,37 @@ func (_u *CompanyUpdateOne) sqlSave(ctx context.Context) (_node *Company, err er
 		createE.defaults()
 		_, specE := createE.createSpec()
 		edge.Target.Fields = specE.Fields
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.SettingsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2O,
+			Inverse: false,
+			Table:   company.SettingsTable,
+			Columns: []string{company.SettingsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(settings.FieldID, field.TypeInt),
+			},
+		}
+		edge.Schema = _u.schemaConfig.Settings
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.SettingsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2O,
+			Inverse: false,
+			Table:   company.SettingsTable,
+			Columns: []string{company.SettingsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(settings.FieldID, field.TypeInt),
+			},
+		}
+		edge.Schema = _u.schemaConfig.Settings
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
 		_spec.Edges.Add = append(_spec.Edges.Add, edge)
 	}
 	_spec.Node.Schema = _u.schemaConfig.Company

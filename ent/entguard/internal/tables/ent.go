@@ -17,6 +17,7 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/folder"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/person"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/seat"
+	"github.com/canis-graphql/canis/ent/entguard/internal/tables/settings"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/share"
 )
 
@@ -78,12 +79,13 @@ var (
 func checkColumn(t, c string) error {
 	initCheck.Do(func() {
 		columnCheck = sql.NewColumnCheck(map[string]func(string) bool{
-			company.Table: company.ValidColumn,
-			crew.Table:    crew.ValidColumn,
-			folder.Table:  folder.ValidColumn,
-			person.Table:  person.ValidColumn,
-			seat.Table:    seat.ValidColumn,
-			share.Table:   share.ValidColumn,
+			company.Table:  company.ValidColumn,
+			crew.Table:     crew.ValidColumn,
+			folder.Table:   folder.ValidColumn,
+			person.Table:   person.ValidColumn,
+			seat.Table:     seat.ValidColumn,
+			settings.Table: settings.ValidColumn,
+			share.Table:    share.ValidColumn,
 		})
 	})
 	return columnCheck(t, c)

@@ -54,9 +54,11 @@ type FolderEdges struct {
 	Readers []*Crew `json:"readers,omitempty"`
 	// Keeper holds the value of the keeper edge.
 	Keeper *Person `json:"keeper,omitempty"`
+	// Fans holds the value of the fans edge.
+	Fans []*Person `json:"fans,omitempty"`
 	// loadedTypes holds the information for reporting if a
 	// type was loaded (or requested) in eager-loading or not.
-	loadedTypes [5]bool
+	loadedTypes [6]bool
 }
 
 // ParentOrErr returns the Parent value or an error if the edge
@@ -108,6 +110,15 @@ func (e FolderEdges) KeeperOrErr() (*Person, error) {
 		return nil, &NotFoundError{label: person.Label}
 	}
 	return nil, &NotLoadedError{edge: "keeper"}
+}
+
+// FansOrErr returns the Fans value or an error if the edge
+// was not loaded in eager-loading.
+func (e FolderEdges) FansOrErr() ([]*Person, error) {
+	if e.loadedTypes[5] {
+		return e.Fans, nil
+	}
+	return nil, &NotLoadedError{edge: "fans"}
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -248,6 +259,11 @@ func (_m *Folder) QueryReaders() *CrewQuery {
 // QueryKeeper queries the "keeper" edge of the Folder entity.
 func (_m *Folder) QueryKeeper() *PersonQuery {
 	return NewFolderClient(_m.config).QueryKeeper(_m)
+}
+
+// QueryFans queries the "fans" edge of the Folder entity.
+func (_m *Folder) QueryFans() *PersonQuery {
+	return NewFolderClient(_m.config).QueryFans(_m)
 }
 
 // Update returns a builder for updating this Folder.

@@ -217,6 +217,21 @@ func (_c *FolderCreate) SetKeeper(v *Person) *FolderCreate {
 	return _c.SetKeeperID(v.ID)
 }
 
+// AddFanIDs adds the "fans" edge to the Person entity by IDs.
+func (_c *FolderCreate) AddFanIDs(ids ...string) *FolderCreate {
+	_c.mutation.AddFanIDs(ids...)
+	return _c
+}
+
+// AddFans adds the "fans" edges to the Person entity.
+func (_c *FolderCreate) AddFans(v ...*Person) *FolderCreate {
+	ids := make([]string, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _c.AddFanIDs(ids...)
+}
+
 // Mutation returns the FolderMutation object of the builder.
 func (_c *FolderCreate) Mutation() *FolderMutation {
 	return _c.mutation
@@ -411,6 +426,23 @@ func (_c *FolderCreate) createSpec() (*Folder, *sqlgraph.CreateSpec) {
 			edge.Target.Nodes = append(edge.Target.Nodes, k)
 		}
 		_node.folder_keeper = &nodes[0]
+		_spec.Edges = append(_spec.Edges, edge)
+	}
+	if nodes := _c.mutation.FansIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: true,
+			Table:   folder.FansTable,
+			Columns: folder.FansPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(person.FieldID, field.TypeString),
+			},
+		}
+		edge.Schema = _c.schemaConfig.PersonStarred
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
 		_spec.Edges = append(_spec.Edges, edge)
 	}
 	return _node, _spec

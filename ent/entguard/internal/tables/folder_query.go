@@ -33,6 +33,7 @@ type FolderQuery struct {
 	withCompany  *CompanyQuery
 	withReaders  *CrewQuery
 	withKeeper   *PersonQuery
+	withFans     *PersonQuery
 	withFKs      bool
 	modifiers    []func(*sql.Selector)
 	// intermediate query (i.e. traversal path).
@@ -190,6 +191,31 @@ func (_q *FolderQuery) QueryKeeper() *PersonQuery {
 		schemaConfig := _q.schemaConfig
 		step.To.Schema = schemaConfig.Person
 		step.Edge.Schema = schemaConfig.Folder
+		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
+		return fromU, nil
+	}
+	return query
+}
+
+// QueryFans chains the current query on the "fans" edge.
+func (_q *FolderQuery) QueryFans() *PersonQuery {
+	query := (&PersonClient{config: _q.config}).Query()
+	query.path = func(ctx context.Context) (fromU *sql.Selector, err error) {
+		if err := _q.prepareQuery(ctx); err != nil {
+			return nil, err
+		}
+		selector := _q.sqlQuery(ctx)
+		if err := selector.Err(); err != nil {
+			return nil, err
+		}
+		step := sqlgraph.NewStep(
+			sqlgraph.From(folder.Table, folder.FieldID, selector),
+			sqlgraph.To(person.Table, person.FieldID),
+			sqlgraph.Edge(sqlgraph.M2M, true, folder.FansTable, folder.FansPrimaryKey...),
+		)
+		schemaConfig := _q.schemaConfig
+		step.To.Schema = schemaConfig.Person
+		step.Edge.Schema = schemaConfig.PersonStarred
 		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
 		return fromU, nil
 	}
@@ -393,6 +419,7 @@ func (_q *FolderQuery) Clone() *FolderQuery {
 		withCompany:  _q.withCompany.Clone(),
 		withReaders:  _q.withReaders.Clone(),
 		withKeeper:   _q.withKeeper.Clone(),
+		withFans:     _q.withFans.Clone(),
 		// clone intermediate query.
 		sql:       _q.sql.Clone(),
 		path:      _q.path,
@@ -452,6 +479,17 @@ func (_q *FolderQuery) WithKeeper(opts ...func(*PersonQuery)) *FolderQuery {
 		opt(query)
 	}
 	_q.withKeeper = query
+	return _q
+}
+
+// WithFans tells the query-builder to eager-load the nodes that are connected to
+// the "fans" edge. The optional arguments are used to configure the query builder of the edge.
+func (_q *FolderQuery) WithFans(opts ...func(*PersonQuery)) *FolderQuery {
+	query := (&PersonClient{config: _q.config}).Query()
+	for _, opt := range opts {
+		opt(query)
+	}
+	_q.withFans = query
 	return _q
 }
 
@@ -534,12 +572,13 @@ func (_q *FolderQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Folde
 		nodes       = []*Folder{}
 		withFKs     = _q.withFKs
 		_spec       = _q.querySpec()
-		loadedTypes = [5]bool{
+		loadedTypes = [6]bool{
 			_q.withParent != nil,
 			_q.withChildren != nil,
 			_q.withCompany != nil,
 			_q.withReaders != nil,
 			_q.withKeeper != nil,
+			_q.withFans != nil,
 		}
 	)
 	if _q.withParent != nil || _q.withCompany != nil || _q.withKeeper != nil {
@@ -600,6 +639,13 @@ func (_q *FolderQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Folde
 	if query := _q.withKeeper; query != nil {
 		if err := _q.loadKeeper(ctx, query, nodes, nil,
 			func(n *Folder, e *Person) { n.Edges.Keeper = e }); err != nil {
+			return nil, err
+		}
+	}
+	if query := _q.withFans; query != nil {
+		if err := _q.loadFans(ctx, query, nodes,
+			func(n *Folder) { n.Edges.Fans = []*Person{} },
+			func(n *Folder, e *Person) { n.Edges.Fans = append(n.Edges.Fans, e) }); err != nil {
 			return nil, err
 		}
 	}
@@ -791,6 +837,68 @@ func (_q *FolderQuery) loadKeeper(ctx context.Context, query *PersonQuery, nodes
 		}
 		for i := range nodes {
 			assign(nodes[i], n)
+		}
+	}
+	return nil
+}
+func (_q *FolderQuery) loadFans(ctx context.Context, query *PersonQuery, nodes []*Folder, init func(*Folder), assign func(*Folder, *Person)) error {
+	edgeIDs := make([]driver.Value, len(nodes))
+	byID := make(map[int]*Folder)
+	nids := make(map[string]map[*Folder]struct{})
+	for i, node := range nodes {
+		edgeIDs[i] = node.ID
+		byID[node.ID] = node
+		if init != nil {
+			init(node)
+		}
+	}
+	query.Where(func(s *sql.Selector) {
+		joinT := sql.Table(folder.FansTable)
+		joinT.Schema(_q.schemaConfig.PersonStarred)
+		s.Join(joinT).On(s.C(person.FieldID), joinT.C(folder.FansPrimaryKey[0]))
+		s.Where(sql.InValues(joinT.C(folder.FansPrimaryKey[1]), edgeIDs...))
+		columns := s.SelectedColumns()
+		s.Select(joinT.C(folder.FansPrimaryKey[1]))
+		s.AppendSelect(columns...)
+		s.SetDistinct(false)
+	})
+	if err := query.prepareQuery(ctx); err != nil {
+		return err
+	}
+	qr := QuerierFunc(func(ctx context.Context, q Query) (Value, error) {
+		return query.sqlAll(ctx, func(_ context.Context, spec *sqlgraph.QuerySpec) {
+			assign := spec.Assign
+			values := spec.ScanValues
+			spec.ScanValues = func(columns []string) ([]any, error) {
+				values, err := values(columns[1:])
+				if err != nil {
+					return nil, err
+				}
+				return append([]any{new(sql.NullInt64)}, values...), nil
+			}
+			spec.Assign = func(columns []string, values []any) error {
+				outValue := int(values[0].(*sql.NullInt64).Int64)
+				inValue := values[1].(*sql.NullString).String
+				if nids[inValue] == nil {
+					nids[inValue] = map[*Folder]struct{}{byID[outValue]: {}}
+					return assign(columns[1:], values[1:])
+				}
+				nids[inValue][byID[outValue]] = struct{}{}
+				return nil
+			}
+		})
+	})
+	neighbors, err := withInterceptors[[]*Person](ctx, query, qr, query.inters)
+	if err != nil {
+		return err
+	}
+	for _, n := range neighbors {
+		nodes, ok := nids[n.ID]
+		if !ok {
+			return fmt.Errorf(`unexpected "fans" node returned %v`, n.ID)
+		}
+		for kn := range nodes {
+			assign(kn, n)
 		}
 	}
 	return nil

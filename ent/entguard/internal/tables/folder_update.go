@@ -262,6 +262,21 @@ func (_u *FolderUpdate) SetKeeper(v *Person) *FolderUpdate {
 	return _u.SetKeeperID(v.ID)
 }
 
+// AddFanIDs adds the "fans" edge to the Person entity by IDs.
+func (_u *FolderUpdate) AddFanIDs(ids ...string) *FolderUpdate {
+	_u.mutation.AddFanIDs(ids...)
+	return _u
+}
+
+// AddFans adds the "fans" edges to the Person entity.
+func (_u *FolderUpdate) AddFans(v ...*Person) *FolderUpdate {
+	ids := make([]string, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddFanIDs(ids...)
+}
+
 // Mutation returns the FolderMutation object of the builder.
 func (_u *FolderUpdate) Mutation() *FolderMutation {
 	return _u.mutation
@@ -325,6 +340,27 @@ func (_u *FolderUpdate) RemoveReaders(v ...*Crew) *FolderUpdate {
 func (_u *FolderUpdate) ClearKeeper() *FolderUpdate {
 	_u.mutation.ClearKeeper()
 	return _u
+}
+
+// ClearFans clears all "fans" edges to the Person entity.
+func (_u *FolderUpdate) ClearFans() *FolderUpdate {
+	_u.mutation.ClearFans()
+	return _u
+}
+
+// RemoveFanIDs removes the "fans" edge to Person entities by IDs.
+func (_u *FolderUpdate) RemoveFanIDs(ids ...string) *FolderUpdate {
+	_u.mutation.RemoveFanIDs(ids...)
+	return _u
+}
+
+// RemoveFans removes "fans" edges to Person entities.
+func (_u *FolderUpdate) RemoveFans(v ...*Person) *FolderUpdate {
+	ids := make([]string, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveFanIDs(ids...)
 }
 
 // Save executes the query and returns the number of nodes affected by the update operation.
@@ -600,6 +636,54 @@ func (_u *FolderUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 		}
 		_spec.Edges.Add = append(_spec.Edges.Add, edge)
 	}
+	if _u.mutation.FansCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: true,
+			Table:   folder.FansTable,
+			Columns: folder.FansPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(person.FieldID, field.TypeString),
+			},
+		}
+		edge.Schema = _u.schemaConfig.PersonStarred
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedFansIDs(); len(nodes) > 0 && !_u.mutation.FansCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: true,
+			Table:   folder.FansTable,
+			Columns: folder.FansPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(person.FieldID, field.TypeString),
+			},
+		}
+		edge.Schema = _u.schemaConfig.PersonStarred
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.FansIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: true,
+			Table:   folder.FansTable,
+			Columns: folder.FansPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(person.FieldID, field.TypeString),
+			},
+		}
+		edge.Schema = _u.schemaConfig.PersonStarred
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
 	_spec.Node.Schema = _u.schemaConfig.Folder
 	ctx = internal.NewSchemaConfigContext(ctx, _u.schemaConfig)
 	_spec.AddModifiers(_u.modifiers...)
@@ -852,6 +936,21 @@ func (_u *FolderUpdateOne) SetKeeper(v *Person) *FolderUpdateOne {
 	return _u.SetKeeperID(v.ID)
 }
 
+// AddFanIDs adds the "fans" edge to the Person entity by IDs.
+func (_u *FolderUpdateOne) AddFanIDs(ids ...string) *FolderUpdateOne {
+	_u.mutation.AddFanIDs(ids...)
+	return _u
+}
+
+// AddFans adds the "fans" edges to the Person entity.
+func (_u *FolderUpdateOne) AddFans(v ...*Person) *FolderUpdateOne {
+	ids := make([]string, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddFanIDs(ids...)
+}
+
 // Mutation returns the FolderMutation object of the builder.
 func (_u *FolderUpdateOne) Mutation() *FolderMutation {
 	return _u.mutation
@@ -915,6 +1014,27 @@ func (_u *FolderUpdateOne) RemoveReaders(v ...*Crew) *FolderUpdateOne {
 func (_u *FolderUpdateOne) ClearKeeper() *FolderUpdateOne {
 	_u.mutation.ClearKeeper()
 	return _u
+}
+
+// ClearFans clears all "fans" edges to the Person entity.
+func (_u *FolderUpdateOne) ClearFans() *FolderUpdateOne {
+	_u.mutation.ClearFans()
+	return _u
+}
+
+// RemoveFanIDs removes the "fans" edge to Person entities by IDs.
+func (_u *FolderUpdateOne) RemoveFanIDs(ids ...string) *FolderUpdateOne {
+	_u.mutation.RemoveFanIDs(ids...)
+	return _u
+}
+
+// RemoveFans removes "fans" edges to Person entities.
+func (_u *FolderUpdateOne) RemoveFans(v ...*Person) *FolderUpdateOne {
+	ids := make([]string, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveFanIDs(ids...)
 }
 
 // Where appends a list predicates to the FolderUpdate builder.
@@ -1215,6 +1335,54 @@ func (_u *FolderUpdateOne) sqlSave(ctx context.Context) (_node *Folder, err erro
 			},
 		}
 		edge.Schema = _u.schemaConfig.Folder
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.FansCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: true,
+			Table:   folder.FansTable,
+			Columns: folder.FansPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(person.FieldID, field.TypeString),
+			},
+		}
+		edge.Schema = _u.schemaConfig.PersonStarred
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedFansIDs(); len(nodes) > 0 && !_u.mutation.FansCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: true,
+			Table:   folder.FansTable,
+			Columns: folder.FansPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(person.FieldID, field.TypeString),
+			},
+		}
+		edge.Schema = _u.schemaConfig.PersonStarred
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.FansIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: true,
+			Table:   folder.FansTable,
+			Columns: folder.FansPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(person.FieldID, field.TypeString),
+			},
+		}
+		edge.Schema = _u.schemaConfig.PersonStarred
 		for _, k := range nodes {
 			edge.Target.Nodes = append(edge.Target.Nodes, k)
 		}

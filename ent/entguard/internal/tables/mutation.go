@@ -17,6 +17,7 @@ import (
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/person"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/predicate"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/seat"
+	"github.com/canis-graphql/canis/ent/entguard/internal/tables/settings"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/share"
 )
 
@@ -29,12 +30,13 @@ const (
 	OpUpdateOne = ent.OpUpdateOne
 
 	// Node types.
-	TypeCompany = "Company"
-	TypeCrew    = "Crew"
-	TypeFolder  = "Folder"
-	TypePerson  = "Person"
-	TypeSeat    = "Seat"
-	TypeShare   = "Share"
+	TypeCompany  = "Company"
+	TypeCrew     = "Crew"
+	TypeFolder   = "Folder"
+	TypePerson   = "Person"
+	TypeSeat     = "Seat"
+	TypeSettings = "Settings"
+	TypeShare    = "Share"
 )
 
 // CompanyMutation represents an operation that mutates the Company nodes in the graph.
@@ -58,6 +60,8 @@ type CompanyMutation struct {
 	people          map[string]struct{}
 	removedpeople   map[string]struct{}
 	clearedpeople   bool
+	settings        *int
+	clearedsettings bool
 	done            bool
 	oldValue        func(context.Context) (*Company, error)
 	predicates      []predicate.Company
@@ -580,6 +584,45 @@ func (m *CompanyMutation) ResetPeople() {
 	m.removedpeople = nil
 }
 
+// SetSettingsID sets the "settings" edge to the Settings entity by id.
+func (m *CompanyMutation) SetSettingsID(id int) {
+	m.settings = &id
+}
+
+// ClearSettings clears the "settings" edge to the Settings entity.
+func (m *CompanyMutation) ClearSettings() {
+	m.clearedsettings = true
+}
+
+// SettingsCleared reports if the "settings" edge to the Settings entity was cleared.
+func (m *CompanyMutation) SettingsCleared() bool {
+	return m.clearedsettings
+}
+
+// SettingsID returns the "settings" edge ID in the mutation.
+func (m *CompanyMutation) SettingsID() (id int, exists bool) {
+	if m.settings != nil {
+		return *m.settings, true
+	}
+	return
+}
+
+// SettingsIDs returns the "settings" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// SettingsID instead. It exists only for internal usage by the builders.
+func (m *CompanyMutation) SettingsIDs() (ids []int) {
+	if id := m.settings; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetSettings resets all changes to the "settings" edge.
+func (m *CompanyMutation) ResetSettings() {
+	m.settings = nil
+	m.clearedsettings = false
+}
+
 // Where appends a list predicates to the CompanyMutation builder.
 func (m *CompanyMutation) Where(ps ...predicate.Company) {
 	m.predicates = append(m.predicates, ps...)
@@ -829,7 +872,7 @@ func (m *CompanyMutation) ResetField(name string) error {
 
 // AddedEdges returns all edge names that were set/added in this mutation.
 func (m *CompanyMutation) AddedEdges() []string {
-	edges := make([]string, 0, 3)
+	edges := make([]string, 0, 4)
 	if m.parent != nil {
 		edges = append(edges, company.EdgeParent)
 	}
@@ -838,6 +881,9 @@ func (m *CompanyMutation) AddedEdges() []string {
 	}
 	if m.people != nil {
 		edges = append(edges, company.EdgePeople)
+	}
+	if m.settings != nil {
+		edges = append(edges, company.EdgeSettings)
 	}
 	return edges
 }
@@ -862,13 +908,17 @@ func (m *CompanyMutation) AddedIDs(name string) []ent.Value {
 			ids = append(ids, id)
 		}
 		return ids
+	case company.EdgeSettings:
+		if id := m.settings; id != nil {
+			return []ent.Value{*id}
+		}
 	}
 	return nil
 }
 
 // RemovedEdges returns all edge names that were removed in this mutation.
 func (m *CompanyMutation) RemovedEdges() []string {
-	edges := make([]string, 0, 3)
+	edges := make([]string, 0, 4)
 	if m.removedbranches != nil {
 		edges = append(edges, company.EdgeBranches)
 	}
@@ -900,7 +950,7 @@ func (m *CompanyMutation) RemovedIDs(name string) []ent.Value {
 
 // ClearedEdges returns all edge names that were cleared in this mutation.
 func (m *CompanyMutation) ClearedEdges() []string {
-	edges := make([]string, 0, 3)
+	edges := make([]string, 0, 4)
 	if m.clearedparent {
 		edges = append(edges, company.EdgeParent)
 	}
@@ -909,6 +959,9 @@ func (m *CompanyMutation) ClearedEdges() []string {
 	}
 	if m.clearedpeople {
 		edges = append(edges, company.EdgePeople)
+	}
+	if m.clearedsettings {
+		edges = append(edges, company.EdgeSettings)
 	}
 	return edges
 }
@@ -923,6 +976,8 @@ func (m *CompanyMutation) EdgeCleared(name string) bool {
 		return m.clearedbranches
 	case company.EdgePeople:
 		return m.clearedpeople
+	case company.EdgeSettings:
+		return m.clearedsettings
 	}
 	return false
 }
@@ -933,6 +988,9 @@ func (m *CompanyMutation) ClearEdge(name string) error {
 	switch name {
 	case company.EdgeParent:
 		m.ClearParent()
+		return nil
+	case company.EdgeSettings:
+		m.ClearSettings()
 		return nil
 	}
 	return fmt.Errorf("unknown Company unique edge %s", name)
@@ -950,6 +1008,9 @@ func (m *CompanyMutation) ResetEdge(name string) error {
 		return nil
 	case company.EdgePeople:
 		m.ResetPeople()
+		return nil
+	case company.EdgeSettings:
+		m.ResetSettings()
 		return nil
 	}
 	return fmt.Errorf("unknown Company edge %s", name)
@@ -2066,6 +2127,9 @@ type FolderMutation struct {
 	clearedreaders  bool
 	keeper          *string
 	clearedkeeper   bool
+	fans            map[string]struct{}
+	removedfans     map[string]struct{}
+	clearedfans     bool
 	done            bool
 	oldValue        func(context.Context) (*Folder, error)
 	predicates      []predicate.Folder
@@ -2751,6 +2815,60 @@ func (m *FolderMutation) ResetKeeper() {
 	m.clearedkeeper = false
 }
 
+// AddFanIDs adds the "fans" edge to the Person entity by ids.
+func (m *FolderMutation) AddFanIDs(ids ...string) {
+	if m.fans == nil {
+		m.fans = make(map[string]struct{})
+	}
+	for i := range ids {
+		m.fans[ids[i]] = struct{}{}
+	}
+}
+
+// ClearFans clears the "fans" edge to the Person entity.
+func (m *FolderMutation) ClearFans() {
+	m.clearedfans = true
+}
+
+// FansCleared reports if the "fans" edge to the Person entity was cleared.
+func (m *FolderMutation) FansCleared() bool {
+	return m.clearedfans
+}
+
+// RemoveFanIDs removes the "fans" edge to the Person entity by IDs.
+func (m *FolderMutation) RemoveFanIDs(ids ...string) {
+	if m.removedfans == nil {
+		m.removedfans = make(map[string]struct{})
+	}
+	for i := range ids {
+		delete(m.fans, ids[i])
+		m.removedfans[ids[i]] = struct{}{}
+	}
+}
+
+// RemovedFans returns the removed IDs of the "fans" edge to the Person entity.
+func (m *FolderMutation) RemovedFansIDs() (ids []string) {
+	for id := range m.removedfans {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// FansIDs returns the "fans" edge IDs in the mutation.
+func (m *FolderMutation) FansIDs() (ids []string) {
+	for id := range m.fans {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// ResetFans resets all changes to the "fans" edge.
+func (m *FolderMutation) ResetFans() {
+	m.fans = nil
+	m.clearedfans = false
+	m.removedfans = nil
+}
+
 // Where appends a list predicates to the FolderMutation builder.
 func (m *FolderMutation) Where(ps ...predicate.Folder) {
 	m.predicates = append(m.predicates, ps...)
@@ -3040,7 +3158,7 @@ func (m *FolderMutation) ResetField(name string) error {
 
 // AddedEdges returns all edge names that were set/added in this mutation.
 func (m *FolderMutation) AddedEdges() []string {
-	edges := make([]string, 0, 5)
+	edges := make([]string, 0, 6)
 	if m.parent != nil {
 		edges = append(edges, folder.EdgeParent)
 	}
@@ -3055,6 +3173,9 @@ func (m *FolderMutation) AddedEdges() []string {
 	}
 	if m.keeper != nil {
 		edges = append(edges, folder.EdgeKeeper)
+	}
+	if m.fans != nil {
+		edges = append(edges, folder.EdgeFans)
 	}
 	return edges
 }
@@ -3087,18 +3208,27 @@ func (m *FolderMutation) AddedIDs(name string) []ent.Value {
 		if id := m.keeper; id != nil {
 			return []ent.Value{*id}
 		}
+	case folder.EdgeFans:
+		ids := make([]ent.Value, 0, len(m.fans))
+		for id := range m.fans {
+			ids = append(ids, id)
+		}
+		return ids
 	}
 	return nil
 }
 
 // RemovedEdges returns all edge names that were removed in this mutation.
 func (m *FolderMutation) RemovedEdges() []string {
-	edges := make([]string, 0, 5)
+	edges := make([]string, 0, 6)
 	if m.removedchildren != nil {
 		edges = append(edges, folder.EdgeChildren)
 	}
 	if m.removedreaders != nil {
 		edges = append(edges, folder.EdgeReaders)
+	}
+	if m.removedfans != nil {
+		edges = append(edges, folder.EdgeFans)
 	}
 	return edges
 }
@@ -3119,13 +3249,19 @@ func (m *FolderMutation) RemovedIDs(name string) []ent.Value {
 			ids = append(ids, id)
 		}
 		return ids
+	case folder.EdgeFans:
+		ids := make([]ent.Value, 0, len(m.removedfans))
+		for id := range m.removedfans {
+			ids = append(ids, id)
+		}
+		return ids
 	}
 	return nil
 }
 
 // ClearedEdges returns all edge names that were cleared in this mutation.
 func (m *FolderMutation) ClearedEdges() []string {
-	edges := make([]string, 0, 5)
+	edges := make([]string, 0, 6)
 	if m.clearedparent {
 		edges = append(edges, folder.EdgeParent)
 	}
@@ -3140,6 +3276,9 @@ func (m *FolderMutation) ClearedEdges() []string {
 	}
 	if m.clearedkeeper {
 		edges = append(edges, folder.EdgeKeeper)
+	}
+	if m.clearedfans {
+		edges = append(edges, folder.EdgeFans)
 	}
 	return edges
 }
@@ -3158,6 +3297,8 @@ func (m *FolderMutation) EdgeCleared(name string) bool {
 		return m.clearedreaders
 	case folder.EdgeKeeper:
 		return m.clearedkeeper
+	case folder.EdgeFans:
+		return m.clearedfans
 	}
 	return false
 }
@@ -3198,6 +3339,9 @@ func (m *FolderMutation) ResetEdge(name string) error {
 	case folder.EdgeKeeper:
 		m.ResetKeeper()
 		return nil
+	case folder.EdgeFans:
+		m.ResetFans()
+		return nil
 	}
 	return fmt.Errorf("unknown Folder edge %s", name)
 }
@@ -3225,6 +3369,9 @@ type PersonMutation struct {
 	kept             map[int]struct{}
 	removedkept      map[int]struct{}
 	clearedkept      bool
+	starred          map[int]struct{}
+	removedstarred   map[int]struct{}
+	clearedstarred   bool
 	done             bool
 	oldValue         func(context.Context) (*Person, error)
 	predicates       []predicate.Person
@@ -3811,6 +3958,60 @@ func (m *PersonMutation) ResetKept() {
 	m.removedkept = nil
 }
 
+// AddStarredIDs adds the "starred" edge to the Folder entity by ids.
+func (m *PersonMutation) AddStarredIDs(ids ...int) {
+	if m.starred == nil {
+		m.starred = make(map[int]struct{})
+	}
+	for i := range ids {
+		m.starred[ids[i]] = struct{}{}
+	}
+}
+
+// ClearStarred clears the "starred" edge to the Folder entity.
+func (m *PersonMutation) ClearStarred() {
+	m.clearedstarred = true
+}
+
+// StarredCleared reports if the "starred" edge to the Folder entity was cleared.
+func (m *PersonMutation) StarredCleared() bool {
+	return m.clearedstarred
+}
+
+// RemoveStarredIDs removes the "starred" edge to the Folder entity by IDs.
+func (m *PersonMutation) RemoveStarredIDs(ids ...int) {
+	if m.removedstarred == nil {
+		m.removedstarred = make(map[int]struct{})
+	}
+	for i := range ids {
+		delete(m.starred, ids[i])
+		m.removedstarred[ids[i]] = struct{}{}
+	}
+}
+
+// RemovedStarred returns the removed IDs of the "starred" edge to the Folder entity.
+func (m *PersonMutation) RemovedStarredIDs() (ids []int) {
+	for id := range m.removedstarred {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// StarredIDs returns the "starred" edge IDs in the mutation.
+func (m *PersonMutation) StarredIDs() (ids []int) {
+	for id := range m.starred {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// ResetStarred resets all changes to the "starred" edge.
+func (m *PersonMutation) ResetStarred() {
+	m.starred = nil
+	m.clearedstarred = false
+	m.removedstarred = nil
+}
+
 // Where appends a list predicates to the PersonMutation builder.
 func (m *PersonMutation) Where(ps ...predicate.Person) {
 	m.predicates = append(m.predicates, ps...)
@@ -4083,7 +4284,7 @@ func (m *PersonMutation) ResetField(name string) error {
 
 // AddedEdges returns all edge names that were set/added in this mutation.
 func (m *PersonMutation) AddedEdges() []string {
-	edges := make([]string, 0, 3)
+	edges := make([]string, 0, 4)
 	if m.companies != nil {
 		edges = append(edges, person.EdgeCompanies)
 	}
@@ -4092,6 +4293,9 @@ func (m *PersonMutation) AddedEdges() []string {
 	}
 	if m.kept != nil {
 		edges = append(edges, person.EdgeKept)
+	}
+	if m.starred != nil {
+		edges = append(edges, person.EdgeStarred)
 	}
 	return edges
 }
@@ -4118,13 +4322,19 @@ func (m *PersonMutation) AddedIDs(name string) []ent.Value {
 			ids = append(ids, id)
 		}
 		return ids
+	case person.EdgeStarred:
+		ids := make([]ent.Value, 0, len(m.starred))
+		for id := range m.starred {
+			ids = append(ids, id)
+		}
+		return ids
 	}
 	return nil
 }
 
 // RemovedEdges returns all edge names that were removed in this mutation.
 func (m *PersonMutation) RemovedEdges() []string {
-	edges := make([]string, 0, 3)
+	edges := make([]string, 0, 4)
 	if m.removedcompanies != nil {
 		edges = append(edges, person.EdgeCompanies)
 	}
@@ -4133,6 +4343,9 @@ func (m *PersonMutation) RemovedEdges() []string {
 	}
 	if m.removedkept != nil {
 		edges = append(edges, person.EdgeKept)
+	}
+	if m.removedstarred != nil {
+		edges = append(edges, person.EdgeStarred)
 	}
 	return edges
 }
@@ -4159,13 +4372,19 @@ func (m *PersonMutation) RemovedIDs(name string) []ent.Value {
 			ids = append(ids, id)
 		}
 		return ids
+	case person.EdgeStarred:
+		ids := make([]ent.Value, 0, len(m.removedstarred))
+		for id := range m.removedstarred {
+			ids = append(ids, id)
+		}
+		return ids
 	}
 	return nil
 }
 
 // ClearedEdges returns all edge names that were cleared in this mutation.
 func (m *PersonMutation) ClearedEdges() []string {
-	edges := make([]string, 0, 3)
+	edges := make([]string, 0, 4)
 	if m.clearedcompanies {
 		edges = append(edges, person.EdgeCompanies)
 	}
@@ -4174,6 +4393,9 @@ func (m *PersonMutation) ClearedEdges() []string {
 	}
 	if m.clearedkept {
 		edges = append(edges, person.EdgeKept)
+	}
+	if m.clearedstarred {
+		edges = append(edges, person.EdgeStarred)
 	}
 	return edges
 }
@@ -4188,6 +4410,8 @@ func (m *PersonMutation) EdgeCleared(name string) bool {
 		return m.clearedcrews
 	case person.EdgeKept:
 		return m.clearedkept
+	case person.EdgeStarred:
+		return m.clearedstarred
 	}
 	return false
 }
@@ -4212,6 +4436,9 @@ func (m *PersonMutation) ResetEdge(name string) error {
 		return nil
 	case person.EdgeKept:
 		m.ResetKept()
+		return nil
+	case person.EdgeStarred:
+		m.ResetStarred()
 		return nil
 	}
 	return fmt.Errorf("unknown Person edge %s", name)
@@ -4689,6 +4916,464 @@ func (m *SeatMutation) ResetEdge(name string) error {
 		return nil
 	}
 	return fmt.Errorf("unknown Seat edge %s", name)
+}
+
+// SettingsMutation represents an operation that mutates the Settings nodes in the graph.
+type SettingsMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *int
+	size           *int
+	addsize        *int
+	clearedFields  map[string]struct{}
+	company        *int
+	clearedcompany bool
+	done           bool
+	oldValue       func(context.Context) (*Settings, error)
+	predicates     []predicate.Settings
+}
+
+var _ ent.Mutation = (*SettingsMutation)(nil)
+
+// settingsOption allows management of the mutation configuration using functional options.
+type settingsOption func(*SettingsMutation)
+
+// newSettingsMutation creates new mutation for the Settings entity.
+func newSettingsMutation(c config, op Op, opts ...settingsOption) *SettingsMutation {
+	m := &SettingsMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeSettings,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withSettingsID sets the ID field of the mutation.
+func withSettingsID(id int) settingsOption {
+	return func(m *SettingsMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Settings
+		)
+		m.oldValue = func(ctx context.Context) (*Settings, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Settings.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withSettings sets the old Settings of the mutation.
+func withSettings(node *Settings) settingsOption {
+	return func(m *SettingsMutation) {
+		m.oldValue = func(context.Context) (*Settings, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m SettingsMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m SettingsMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("tables: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Settings entities.
+func (m *SettingsMutation) SetID(id int) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *SettingsMutation) ID() (id int, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *SettingsMutation) IDs(ctx context.Context) ([]int, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []int{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Settings.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetSize sets the "size" field.
+func (m *SettingsMutation) SetSize(i int) {
+	m.size = &i
+	m.addsize = nil
+}
+
+// Size returns the value of the "size" field in the mutation.
+func (m *SettingsMutation) Size() (r int, exists bool) {
+	v := m.size
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSize returns the old "size" field's value of the Settings entity.
+// If the Settings object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SettingsMutation) OldSize(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSize is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSize requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSize: %w", err)
+	}
+	return oldValue.Size, nil
+}
+
+// AddSize adds i to the "size" field.
+func (m *SettingsMutation) AddSize(i int) {
+	if m.addsize != nil {
+		*m.addsize += i
+	} else {
+		m.addsize = &i
+	}
+}
+
+// AddedSize returns the value that was added to the "size" field in this mutation.
+func (m *SettingsMutation) AddedSize() (r int, exists bool) {
+	v := m.addsize
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearSize clears the value of the "size" field.
+func (m *SettingsMutation) ClearSize() {
+	m.size = nil
+	m.addsize = nil
+	m.clearedFields[settings.FieldSize] = struct{}{}
+}
+
+// SizeCleared returns if the "size" field was cleared in this mutation.
+func (m *SettingsMutation) SizeCleared() bool {
+	_, ok := m.clearedFields[settings.FieldSize]
+	return ok
+}
+
+// ResetSize resets all changes to the "size" field.
+func (m *SettingsMutation) ResetSize() {
+	m.size = nil
+	m.addsize = nil
+	delete(m.clearedFields, settings.FieldSize)
+}
+
+// SetCompanyID sets the "company" edge to the Company entity by id.
+func (m *SettingsMutation) SetCompanyID(id int) {
+	m.company = &id
+}
+
+// ClearCompany clears the "company" edge to the Company entity.
+func (m *SettingsMutation) ClearCompany() {
+	m.clearedcompany = true
+}
+
+// CompanyCleared reports if the "company" edge to the Company entity was cleared.
+func (m *SettingsMutation) CompanyCleared() bool {
+	return m.clearedcompany
+}
+
+// CompanyID returns the "company" edge ID in the mutation.
+func (m *SettingsMutation) CompanyID() (id int, exists bool) {
+	if m.company != nil {
+		return *m.company, true
+	}
+	return
+}
+
+// CompanyIDs returns the "company" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CompanyID instead. It exists only for internal usage by the builders.
+func (m *SettingsMutation) CompanyIDs() (ids []int) {
+	if id := m.company; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCompany resets all changes to the "company" edge.
+func (m *SettingsMutation) ResetCompany() {
+	m.company = nil
+	m.clearedcompany = false
+}
+
+// Where appends a list predicates to the SettingsMutation builder.
+func (m *SettingsMutation) Where(ps ...predicate.Settings) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the SettingsMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *SettingsMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Settings, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *SettingsMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *SettingsMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Settings).
+func (m *SettingsMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *SettingsMutation) Fields() []string {
+	fields := make([]string, 0, 1)
+	if m.size != nil {
+		fields = append(fields, settings.FieldSize)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *SettingsMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case settings.FieldSize:
+		return m.Size()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *SettingsMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case settings.FieldSize:
+		return m.OldSize(ctx)
+	}
+	return nil, fmt.Errorf("unknown Settings field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *SettingsMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case settings.FieldSize:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSize(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Settings field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *SettingsMutation) AddedFields() []string {
+	var fields []string
+	if m.addsize != nil {
+		fields = append(fields, settings.FieldSize)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *SettingsMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case settings.FieldSize:
+		return m.AddedSize()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *SettingsMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case settings.FieldSize:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSize(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Settings numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *SettingsMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(settings.FieldSize) {
+		fields = append(fields, settings.FieldSize)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *SettingsMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *SettingsMutation) ClearField(name string) error {
+	switch name {
+	case settings.FieldSize:
+		m.ClearSize()
+		return nil
+	}
+	return fmt.Errorf("unknown Settings nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *SettingsMutation) ResetField(name string) error {
+	switch name {
+	case settings.FieldSize:
+		m.ResetSize()
+		return nil
+	}
+	return fmt.Errorf("unknown Settings field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *SettingsMutation) AddedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.company != nil {
+		edges = append(edges, settings.EdgeCompany)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *SettingsMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case settings.EdgeCompany:
+		if id := m.company; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *SettingsMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 1)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *SettingsMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *SettingsMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.clearedcompany {
+		edges = append(edges, settings.EdgeCompany)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *SettingsMutation) EdgeCleared(name string) bool {
+	switch name {
+	case settings.EdgeCompany:
+		return m.clearedcompany
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *SettingsMutation) ClearEdge(name string) error {
+	switch name {
+	case settings.EdgeCompany:
+		m.ClearCompany()
+		return nil
+	}
+	return fmt.Errorf("unknown Settings unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *SettingsMutation) ResetEdge(name string) error {
+	switch name {
+	case settings.EdgeCompany:
+		m.ResetCompany()
+		return nil
+	}
+	return fmt.Errorf("unknown Settings edge %s", name)
 }
 
 // ShareMutation represents an operation that mutates the Share nodes in the graph.

@@ -43,11 +43,13 @@ type PersonEdges struct {
 	Crews []*Crew `json:"crews,omitempty"`
 	// Kept holds the value of the kept edge.
 	Kept []*Folder `json:"kept,omitempty"`
+	// Starred holds the value of the starred edge.
+	Starred []*Folder `json:"starred,omitempty"`
 	// Seats holds the value of the seats edge.
 	Seats []*Seat `json:"seats,omitempty"`
 	// loadedTypes holds the information for reporting if a
 	// type was loaded (or requested) in eager-loading or not.
-	loadedTypes [4]bool
+	loadedTypes [5]bool
 }
 
 // CompaniesOrErr returns the Companies value or an error if the edge
@@ -77,10 +79,19 @@ func (e PersonEdges) KeptOrErr() ([]*Folder, error) {
 	return nil, &NotLoadedError{edge: "kept"}
 }
 
+// StarredOrErr returns the Starred value or an error if the edge
+// was not loaded in eager-loading.
+func (e PersonEdges) StarredOrErr() ([]*Folder, error) {
+	if e.loadedTypes[3] {
+		return e.Starred, nil
+	}
+	return nil, &NotLoadedError{edge: "starred"}
+}
+
 // SeatsOrErr returns the Seats value or an error if the edge
 // was not loaded in eager-loading.
 func (e PersonEdges) SeatsOrErr() ([]*Seat, error) {
-	if e.loadedTypes[3] {
+	if e.loadedTypes[4] {
 		return e.Seats, nil
 	}
 	return nil, &NotLoadedError{edge: "seats"}
@@ -181,6 +192,11 @@ func (_m *Person) QueryCrews() *CrewQuery {
 // QueryKept queries the "kept" edge of the Person entity.
 func (_m *Person) QueryKept() *FolderQuery {
 	return NewPersonClient(_m.config).QueryKept(_m)
+}
+
+// QueryStarred queries the "starred" edge of the Person entity.
+func (_m *Person) QueryStarred() *FolderQuery {
+	return NewPersonClient(_m.config).QueryStarred(_m)
 }
 
 // QuerySeats queries the "seats" edge of the Person entity.

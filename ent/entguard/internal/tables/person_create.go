@@ -158,6 +158,21 @@ func (_c *PersonCreate) AddKept(v ...*Folder) *PersonCreate {
 	return _c.AddKeptIDs(ids...)
 }
 
+// AddStarredIDs adds the "starred" edge to the Folder entity by IDs.
+func (_c *PersonCreate) AddStarredIDs(ids ...int) *PersonCreate {
+	_c.mutation.AddStarredIDs(ids...)
+	return _c
+}
+
+// AddStarred adds the "starred" edges to the Folder entity.
+func (_c *PersonCreate) AddStarred(v ...*Folder) *PersonCreate {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _c.AddStarredIDs(ids...)
+}
+
 // Mutation returns the PersonMutation object of the builder.
 func (_c *PersonCreate) Mutation() *PersonMutation {
 	return _c.mutation
@@ -302,6 +317,23 @@ func (_c *PersonCreate) createSpec() (*Person, *sqlgraph.CreateSpec) {
 			},
 		}
 		edge.Schema = _c.schemaConfig.Folder
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges = append(_spec.Edges, edge)
+	}
+	if nodes := _c.mutation.StarredIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: false,
+			Table:   person.StarredTable,
+			Columns: person.StarredPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(folder.FieldID, field.TypeInt),
+			},
+		}
+		edge.Schema = _c.schemaConfig.PersonStarred
 		for _, k := range nodes {
 			edge.Target.Nodes = append(edge.Target.Nodes, k)
 		}

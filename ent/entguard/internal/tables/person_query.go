@@ -32,6 +32,7 @@ type PersonQuery struct {
 	withCompanies *CompanyQuery
 	withCrews     *CrewQuery
 	withKept      *FolderQuery
+	withStarred   *FolderQuery
 	withSeats     *SeatQuery
 	modifiers     []func(*sql.Selector)
 	// intermediate query (i.e. traversal path).
@@ -139,6 +140,31 @@ func (_q *PersonQuery) QueryKept() *FolderQuery {
 		schemaConfig := _q.schemaConfig
 		step.To.Schema = schemaConfig.Folder
 		step.Edge.Schema = schemaConfig.Folder
+		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
+		return fromU, nil
+	}
+	return query
+}
+
+// QueryStarred chains the current query on the "starred" edge.
+func (_q *PersonQuery) QueryStarred() *FolderQuery {
+	query := (&FolderClient{config: _q.config}).Query()
+	query.path = func(ctx context.Context) (fromU *sql.Selector, err error) {
+		if err := _q.prepareQuery(ctx); err != nil {
+			return nil, err
+		}
+		selector := _q.sqlQuery(ctx)
+		if err := selector.Err(); err != nil {
+			return nil, err
+		}
+		step := sqlgraph.NewStep(
+			sqlgraph.From(person.Table, person.FieldID, selector),
+			sqlgraph.To(folder.Table, folder.FieldID),
+			sqlgraph.Edge(sqlgraph.M2M, false, person.StarredTable, person.StarredPrimaryKey...),
+		)
+		schemaConfig := _q.schemaConfig
+		step.To.Schema = schemaConfig.Folder
+		step.Edge.Schema = schemaConfig.PersonStarred
 		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
 		return fromU, nil
 	}
@@ -365,6 +391,7 @@ func (_q *PersonQuery) Clone() *PersonQuery {
 		withCompanies: _q.withCompanies.Clone(),
 		withCrews:     _q.withCrews.Clone(),
 		withKept:      _q.withKept.Clone(),
+		withStarred:   _q.withStarred.Clone(),
 		withSeats:     _q.withSeats.Clone(),
 		// clone intermediate query.
 		sql:       _q.sql.Clone(),
@@ -403,6 +430,17 @@ func (_q *PersonQuery) WithKept(opts ...func(*FolderQuery)) *PersonQuery {
 		opt(query)
 	}
 	_q.withKept = query
+	return _q
+}
+
+// WithStarred tells the query-builder to eager-load the nodes that are connected to
+// the "starred" edge. The optional arguments are used to configure the query builder of the edge.
+func (_q *PersonQuery) WithStarred(opts ...func(*FolderQuery)) *PersonQuery {
+	query := (&FolderClient{config: _q.config}).Query()
+	for _, opt := range opts {
+		opt(query)
+	}
+	_q.withStarred = query
 	return _q
 }
 
@@ -495,10 +533,11 @@ func (_q *PersonQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Perso
 	var (
 		nodes       = []*Person{}
 		_spec       = _q.querySpec()
-		loadedTypes = [4]bool{
+		loadedTypes = [5]bool{
 			_q.withCompanies != nil,
 			_q.withCrews != nil,
 			_q.withKept != nil,
+			_q.withStarred != nil,
 			_q.withSeats != nil,
 		}
 	)
@@ -543,6 +582,13 @@ func (_q *PersonQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Perso
 		if err := _q.loadKept(ctx, query, nodes,
 			func(n *Person) { n.Edges.Kept = []*Folder{} },
 			func(n *Person, e *Folder) { n.Edges.Kept = append(n.Edges.Kept, e) }); err != nil {
+			return nil, err
+		}
+	}
+	if query := _q.withStarred; query != nil {
+		if err := _q.loadStarred(ctx, query, nodes,
+			func(n *Person) { n.Edges.Starred = []*Folder{} },
+			func(n *Person, e *Folder) { n.Edges.Starred = append(n.Edges.Starred, e) }); err != nil {
 			return nil, err
 		}
 	}
@@ -708,6 +754,68 @@ func (_q *PersonQuery) loadKept(ctx context.Context, query *FolderQuery, nodes [
 			return fmt.Errorf(`unexpected referenced foreign-key "folder_keeper" returned %v for node %v`, *fk, n.ID)
 		}
 		assign(node, n)
+	}
+	return nil
+}
+func (_q *PersonQuery) loadStarred(ctx context.Context, query *FolderQuery, nodes []*Person, init func(*Person), assign func(*Person, *Folder)) error {
+	edgeIDs := make([]driver.Value, len(nodes))
+	byID := make(map[string]*Person)
+	nids := make(map[int]map[*Person]struct{})
+	for i, node := range nodes {
+		edgeIDs[i] = node.ID
+		byID[node.ID] = node
+		if init != nil {
+			init(node)
+		}
+	}
+	query.Where(func(s *sql.Selector) {
+		joinT := sql.Table(person.StarredTable)
+		joinT.Schema(_q.schemaConfig.PersonStarred)
+		s.Join(joinT).On(s.C(folder.FieldID), joinT.C(person.StarredPrimaryKey[1]))
+		s.Where(sql.InValues(joinT.C(person.StarredPrimaryKey[0]), edgeIDs...))
+		columns := s.SelectedColumns()
+		s.Select(joinT.C(person.StarredPrimaryKey[0]))
+		s.AppendSelect(columns...)
+		s.SetDistinct(false)
+	})
+	if err := query.prepareQuery(ctx); err != nil {
+		return err
+	}
+	qr := QuerierFunc(func(ctx context.Context, q Query) (Value, error) {
+		return query.sqlAll(ctx, func(_ context.Context, spec *sqlgraph.QuerySpec) {
+			assign := spec.Assign
+			values := spec.ScanValues
+			spec.ScanValues = func(columns []string) ([]any, error) {
+				values, err := values(columns[1:])
+				if err != nil {
+					return nil, err
+				}
+				return append([]any{new(sql.NullString)}, values...), nil
+			}
+			spec.Assign = func(columns []string, values []any) error {
+				outValue := values[0].(*sql.NullString).String
+				inValue := int(values[1].(*sql.NullInt64).Int64)
+				if nids[inValue] == nil {
+					nids[inValue] = map[*Person]struct{}{byID[outValue]: {}}
+					return assign(columns[1:], values[1:])
+				}
+				nids[inValue][byID[outValue]] = struct{}{}
+				return nil
+			}
+		})
+	})
+	neighbors, err := withInterceptors[[]*Folder](ctx, query, qr, query.inters)
+	if err != nil {
+		return err
+	}
+	for _, n := range neighbors {
+		nodes, ok := nids[n.ID]
+		if !ok {
+			return fmt.Errorf(`unexpected "starred" node returned %v`, n.ID)
+		}
+		for kn := range nodes {
+			assign(kn, n)
+		}
 	}
 	return nil
 }

@@ -206,6 +206,21 @@ func (_u *PersonUpdate) AddKept(v ...*Folder) *PersonUpdate {
 	return _u.AddKeptIDs(ids...)
 }
 
+// AddStarredIDs adds the "starred" edge to the Folder entity by IDs.
+func (_u *PersonUpdate) AddStarredIDs(ids ...int) *PersonUpdate {
+	_u.mutation.AddStarredIDs(ids...)
+	return _u
+}
+
+// AddStarred adds the "starred" edges to the Folder entity.
+func (_u *PersonUpdate) AddStarred(v ...*Folder) *PersonUpdate {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddStarredIDs(ids...)
+}
+
 // Mutation returns the PersonMutation object of the builder.
 func (_u *PersonUpdate) Mutation() *PersonMutation {
 	return _u.mutation
@@ -272,6 +287,27 @@ func (_u *PersonUpdate) RemoveKept(v ...*Folder) *PersonUpdate {
 		ids[i] = v[i].ID
 	}
 	return _u.RemoveKeptIDs(ids...)
+}
+
+// ClearStarred clears all "starred" edges to the Folder entity.
+func (_u *PersonUpdate) ClearStarred() *PersonUpdate {
+	_u.mutation.ClearStarred()
+	return _u
+}
+
+// RemoveStarredIDs removes the "starred" edge to Folder entities by IDs.
+func (_u *PersonUpdate) RemoveStarredIDs(ids ...int) *PersonUpdate {
+	_u.mutation.RemoveStarredIDs(ids...)
+	return _u
+}
+
+// RemoveStarred removes "starred" edges to Folder entities.
+func (_u *PersonUpdate) RemoveStarred(v ...*Folder) *PersonUpdate {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveStarredIDs(ids...)
 }
 
 // Save executes the query and returns the number of nodes affected by the update operation.
@@ -511,6 +547,54 @@ func (_u *PersonUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 		}
 		_spec.Edges.Add = append(_spec.Edges.Add, edge)
 	}
+	if _u.mutation.StarredCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: false,
+			Table:   person.StarredTable,
+			Columns: person.StarredPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(folder.FieldID, field.TypeInt),
+			},
+		}
+		edge.Schema = _u.schemaConfig.PersonStarred
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedStarredIDs(); len(nodes) > 0 && !_u.mutation.StarredCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: false,
+			Table:   person.StarredTable,
+			Columns: person.StarredPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(folder.FieldID, field.TypeInt),
+			},
+		}
+		edge.Schema = _u.schemaConfig.PersonStarred
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.StarredIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: false,
+			Table:   person.StarredTable,
+			Columns: person.StarredPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(folder.FieldID, field.TypeInt),
+			},
+		}
+		edge.Schema = _u.schemaConfig.PersonStarred
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
 	_spec.Node.Schema = _u.schemaConfig.Person
 	ctx = internal.NewSchemaConfigContext(ctx, _u.schemaConfig)
 	_spec.AddModifiers(_u.modifiers...)
@@ -707,6 +791,21 @@ func (_u *PersonUpdateOne) AddKept(v ...*Folder) *PersonUpdateOne {
 	return _u.AddKeptIDs(ids...)
 }
 
+// AddStarredIDs adds the "starred" edge to the Folder entity by IDs.
+func (_u *PersonUpdateOne) AddStarredIDs(ids ...int) *PersonUpdateOne {
+	_u.mutation.AddStarredIDs(ids...)
+	return _u
+}
+
+// AddStarred adds the "starred" edges to the Folder entity.
+func (_u *PersonUpdateOne) AddStarred(v ...*Folder) *PersonUpdateOne {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddStarredIDs(ids...)
+}
+
 // Mutation returns the PersonMutation object of the builder.
 func (_u *PersonUpdateOne) Mutation() *PersonMutation {
 	return _u.mutation
@@ -773,6 +872,27 @@ func (_u *PersonUpdateOne) RemoveKept(v ...*Folder) *PersonUpdateOne {
 		ids[i] = v[i].ID
 	}
 	return _u.RemoveKeptIDs(ids...)
+}
+
+// ClearStarred clears all "starred" edges to the Folder entity.
+func (_u *PersonUpdateOne) ClearStarred() *PersonUpdateOne {
+	_u.mutation.ClearStarred()
+	return _u
+}
+
+// RemoveStarredIDs removes the "starred" edge to Folder entities by IDs.
+func (_u *PersonUpdateOne) RemoveStarredIDs(ids ...int) *PersonUpdateOne {
+	_u.mutation.RemoveStarredIDs(ids...)
+	return _u
+}
+
+// RemoveStarred removes "starred" edges to Folder entities.
+func (_u *PersonUpdateOne) RemoveStarred(v ...*Folder) *PersonUpdateOne {
+	ids := make([]int, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveStarredIDs(ids...)
 }
 
 // Where appends a list predicates to the PersonUpdate builder.
@@ -1037,6 +1157,54 @@ func (_u *PersonUpdateOne) sqlSave(ctx context.Context) (_node *Person, err erro
 			},
 		}
 		edge.Schema = _u.schemaConfig.Folder
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.StarredCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: false,
+			Table:   person.StarredTable,
+			Columns: person.StarredPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(folder.FieldID, field.TypeInt),
+			},
+		}
+		edge.Schema = _u.schemaConfig.PersonStarred
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedStarredIDs(); len(nodes) > 0 && !_u.mutation.StarredCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: false,
+			Table:   person.StarredTable,
+			Columns: person.StarredPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(folder.FieldID, field.TypeInt),
+			},
+		}
+		edge.Schema = _u.schemaConfig.PersonStarred
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.StarredIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2M,
+			Inverse: false,
+			Table:   person.StarredTable,
+			Columns: person.StarredPrimaryKey,
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(folder.FieldID, field.TypeInt),
+			},
+		}
+		edge.Schema = _u.schemaConfig.PersonStarred
 		for _, k := range nodes {
 			edge.Target.Nodes = append(edge.Target.Nodes, k)
 		}

@@ -22,6 +22,8 @@ type Tx struct {
 	Person *PersonClient
 	// Seat is the client for interacting with the Seat builders.
 	Seat *SeatClient
+	// Settings is the client for interacting with the Settings builders.
+	Settings *SettingsClient
 	// Share is the client for interacting with the Share builders.
 	Share *ShareClient
 
@@ -160,6 +162,7 @@ func (tx *Tx) init() {
 	tx.Folder = NewFolderClient(tx.config)
 	tx.Person = NewPersonClient(tx.config)
 	tx.Seat = NewSeatClient(tx.config)
+	tx.Settings = NewSettingsClient(tx.config)
 	tx.Share = NewShareClient(tx.config)
 }
 

@@ -27,6 +27,7 @@ func entitiesFor(w *world) *rowguard.Schema {
 			schema.Tables[i].DeletedColumn = ""
 		}
 	}
+	addWriteRules(schema, w.rules)
 	people := schema.Of("user")
 	people.Colleagues, people.NameColumn = s.colleagues, "id"
 	for _, g := range app.GrantTables(generated) {
@@ -39,7 +40,7 @@ func entitiesFor(w *world) *rowguard.Schema {
 	for _, typ := range sizedTypes {
 		table := schema.Of(typ).Name
 		size := rowguard.Attribute{Table: table, Name: "size", Column: rowguard.Column{Name: "size", Kind: app.Int}}
-		if s.ownData && table == sizeInChild.Table {
+		if s.sizeInChild && table == sizeInChild.Table {
 			size = sizeInChild
 		}
 		rowguard.WithAttributes(schema, size,
@@ -93,6 +94,12 @@ func (s *openedSite) insertRows() {
 	}
 	if s.world.ownData {
 		s.insertOwnData()
+	}
+	if s.world.sizeInChild {
+		s.insertChildren()
+	}
+	for _, star := range s.world.stars {
+		s.insert(starEdge.table, map[string]string{"person_id": idOf(star.user), "folder_id": idOf(star.other)})
 	}
 	must(s.t, s.Sync(s.System()))
 }

@@ -3,6 +3,7 @@ package together_test
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"net/http"
@@ -72,11 +73,29 @@ func userInHeader(r *http.Request) (*canis.Identity, error) {
 		return nil, nil
 	}
 	index, err := strconv.Atoi(r.Header.Get("Request"))
-	identity := &canis.Identity{UserID: id, Request: new(attributesIn(requests[index]))}
-	if key := r.Header.Get("Key"); key != "" {
+	if err != nil {
+		return nil, err
+	}
+	return identityOf(id, index, r.Header.Get("Key"))
+}
+
+// identityOf takes an index into requests, and a key as JSON or "".
+func identityOf(user string, request int, key string) (identity *canis.Identity, err error) {
+	identity = &canis.Identity{UserID: user, Request: new(attributesIn(requests[request]))}
+	if key != "" {
 		err = json.Unmarshal([]byte(key), &identity.Key)
 	}
 	return identity, err
+}
+
+// keptOutHeader names a user whom Admit refuses in that request.
+const keptOutHeader = "Kept-Out"
+
+func admit(r *http.Request, c canis.Caller) error {
+	if c.UserID == r.Header.Get(keptOutHeader) {
+		return errors.New("kept out")
+	}
+	return nil
 }
 
 // credentials returns the headers of a caller's requests.

@@ -29,6 +29,9 @@ func (d dice) drawChangeThatMatters(w *world) (change, *world) {
 	if w.policy.hasVariables {
 		kinds = append(kinds, d.drawUsersAttribute, d.drawUsersAttribute)
 	}
+	if w.sizeInChild {
+		kinds = append(kinds, d.drawChildsSize)
+	}
 	for {
 		// Some kinds seldom matter, so each has a few tries.
 		draw := pick(d, kinds...)
@@ -105,6 +108,22 @@ func (d dice) drawUsersAttribute(w *world) change {
 		}
 	}
 	return c
+}
+
+func (d dice) drawChildsSize(w *world) change {
+	ref, size := pick(d, w.refs("organization")...), pick(d, "1", "2", "3", "4")
+	return change{
+		text: fmt.Sprintf("setting the size in the child of %s to %s", ref, size), firesNothing: true,
+		edit: func(w *world) bool {
+			o := w.object(ref)
+			hasChild := o.attributes["size"] != nil
+			o.attributes = withValue(o.attributes, "size", []string{size})
+			return hasChild
+		},
+		plain: func(b *sql.DialectBuilder) sql.Querier {
+			return b.Update("settings").Set("size", size).Where(sql.EQ("id", idOf(ref)))
+		},
+	}
 }
 
 func (d dice) drawNewTeam(w *world) change {

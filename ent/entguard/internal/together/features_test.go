@@ -17,6 +17,14 @@ type feature struct {
 	families string
 }
 
+func (f feature) lists(family string) bool { return strings.Contains(f.families, family) }
+
+// Some events are about these features.
+const (
+	aSetWith   = "a SetWith"
+	aReferWith = "a ReferWith"
+)
+
 const (
 	deciding  = "questions described explain previews abilities authzen viewer directory fields searches rows writes"
 	appFacing = "fields searches rows writes"
@@ -24,12 +32,12 @@ const (
 )
 
 var features = []feature{
-	{"an if", everyRole(dropIfs), deciding},
-	{"a profile", everyRole(func(r *role) { r.profile = "" }), "questions authzen viewer directory fields rows"},
+	{"an if", everyRole(dropIfs), deciding + " assignments stars seats children logins"},
+	{"a profile", everyRole(func(r *role) { r.profile = "" }), "questions authzen viewer directory fields rows logins"},
 	{"the upstream role", emptyRoles("guest"), "questions viewer directory fields rows"},
 	{"the self role", emptyRoles("own"), "questions viewer directory fields rows"},
 	{"the everyone and anybody roles", emptyRoles("signed_in", "visitor"), "questions viewer directory fields rows"},
-	{"a restriction on folder.read", dropRestrictions("folder.read"), "questions described viewer fields rows"},
+	{"a restriction on folder.read", dropRestrictions("folder.read"), "questions described viewer fields rows stars logins"},
 	{"a restriction on user.read", dropRestrictions("user.read"), "questions viewer directory fields rows"},
 	{"a restriction on user.read_email", dropRestrictions("user.read_email"), "viewer directory fields"},
 	{"a restriction on grant.read", dropRestrictions("grant.read"), "questions explain authzen directory"},
@@ -38,29 +46,32 @@ var features = []feature{
 	{"an unless", dropUnless, "questions viewer directory fields rows"},
 	{"a grant in a table", dropGrants(func(g grant) bool { return g.table != "" }), deciding},
 	{"a role in the app's data", dropGrants(func(g grant) bool { return g.table == "badges" }), "questions explain viewer directory fields rows"},
-	{"a required membership", func(w *world) { w.requiresSeats = false }, "questions viewer directory fields rows"},
+	{"a required membership", func(w *world) { w.requiresSeats = false }, "questions viewer directory fields rows stars logins"},
 	{"a grant to a team", dropGrants(func(g grant) bool { return typeOf(g.subject) == "team" }), deciding},
 	{"an expiry", everyGrant(func(g *grant) { g.expired = false }), "questions viewer directory fields rows"},
-	{"a deleted object", everyObject(func(o *object) { o.deleted = false }), deciding + " sign-in"},
+	{"a deleted object", everyObject(func(o *object) { o.deleted = false }), deciding + " sign-in stars logins"},
 	{"a deleted link", everyGrant(func(g *grant) { g.deleted = false }), "viewer directory fields rows"},
 	{"a suspension", everyObject(func(o *object) { o.suspended = false }), "questions described explain authzen sign-in"},
-	{"colleagues", func(w *world) { w.colleagues = false }, "questions explain abilities authzen viewer " + appFacing},
-	{"a token's permissions", everyCaller(func(c *caller) { c.permissions = "" }), "questions viewer directory " + appFacing},
-	{"a token's organization", everyCaller(func(c *caller) { c.organization = "" }), "questions authzen viewer directory " + appFacing},
-	{"a key's limits", widen(func(c caller) bool { return c.hasKey }), "viewer directory fields rows"},
+	{"colleagues", func(w *world) { w.colleagues = false }, "questions explain abilities authzen viewer " + appFacing + " logins"},
+	{"a token's permissions", everyCaller(func(c *caller) { c.permissions = "" }), "questions viewer directory " + appFacing + " stars seats logins"},
+	{"a token's organization", everyCaller(func(c *caller) { c.organization = "" }), "questions authzen viewer directory " + appFacing + " stars seats children logins"},
+	{"a key's limits", widen(func(c caller) bool { return c.hasKey }), "viewer directory fields rows stars seats logins"},
 	{"a viewing's organization", widen(func(c caller) bool { return c.isViewed }), "viewer directory fields rows"},
-	{"a subject's attribute", replaceVariables("$subject."), variable},
-	{"a request value", replaceVariables("$request."), variable},
+	{"a subject's attribute", replaceVariables("$subject."), variable + " assignments stars logins"},
+	{"a request value", replaceVariables("$request."), variable + " assignments stars children logins"},
 	{"the clock", replaceVariables("$now"), "questions viewer directory fields rows settings"},
 	{"an unknown value", fillUnknowns, "questions viewer directory fields rows"},
 	{"a row's time", everyObject(func(o *object) { o.attributes = withValue(o.attributes, "due", times[:1]) }), "questions viewer directory fields rows settings"},
 	{"a condition with no type", dropTypeless, variable},
 	{"an included role", everyRole(func(r *role) { r.includes = nil }), "questions viewer directory fields rows"},
-	{"what a way needs", everyWay(func(w *way) { w.needs = "" }), "fields settings"},
+	{"what a way needs", everyWay(func(w *way) { w.needs = "" }), "fields settings children"},
 	{"the from of a way", everyWay(func(w *way) { w.from = nil }), "fields settings"},
 	{"the to of a way", everyWay(func(w *way) { w.to = nil }), "fields settings"},
 	{"a way that is only for new rows", everyWay(func(w *way) { w.creating = false }), "settings"},
-	{"report-only", func(w *world) { w.reportOnly = nil }, appFacing},
+	{"report-only", func(w *world) { w.reportOnly = nil }, appFacing + " assignments stars seats children logins"},
+	{aSetWith, dropRules(func(r writeRule) bool { return !r.refers }), "settings assignments stars logins"},
+	{aReferWith, dropRules(func(r writeRule) bool { return r.refers }), "stars seats"},
+	{"an attribute in a child row", dropChildren, "questions viewer fields rows logins"},
 }
 
 // An event is something else that must have happened. The families note them.
@@ -91,13 +102,44 @@ const (
 	subscriberTold      event = "a subscription told of a change"
 	viewingRefused      event = "a write in a viewing was refused"
 	reviewedByTeam      event = "a review listed a role that comes through a team"
+
+	sameValueRefused         event = "a SetWith refused the value that was there"
+	creationRefusedBySetWith event = "a SetWith refused a new row"
+	bulkRefusedBySetWith     event = "a SetWith refused a write in bulk"
+	defaultLetThrough        event = "a SetWith let a new row have the default"
+	linkingRefused           event = "a ReferWith refused a link"
+	unlinkingRefused         event = "a ReferWith refused to remove a link"
+	inverseRefused           event = "a ReferWith refused a write of the inverse edge"
+	hiddenRowReferredTo      event = "a ReferWith reached a hidden row"
+	seatWritten              event = "a ReferWith let a row of grants through"
+	childReadBack            event = "a write of a child changed what its transaction saw"
+	signInMattered           event = "a sign-in changed the rows of a mutation"
+	missingUserRefused       event = "SignIn refused a missing user"
+	deletedUserRefused       event = "SignIn refused a deleted user"
+	suspendedUserRefused     event = "SignIn refused a suspended user"
+	keptOutUserRefused       event = "SignIn refused a user whom Admit keeps out"
+	ruleStoodIn              event = "a mutation's rule stood in for a checked write"
 )
 
-var events = []event{
+// seatRefused has an event for each way to write a seat.
+var seatRefused = map[string]event{
+	"":             "a ReferWith refused a row of the edge schema",
+	"user":         "a ReferWith refused a seat from the user's side",
+	"organization": "a ReferWith refused a seat from the organization's side",
+}
+
+func childWritten(kind string) event { return event("a child was " + kind) }
+
+func childRefused(kind string) event { return event("changes refused that a child be " + kind) }
+
+var events = slices.Concat([]event{
 	descriptionMattered, unkeptRowAllowed, largeBatchAnswered, chainChecked, gainCounted, lossCounted, searchHadToPass, searchHadToFail,
 	seatsOnlyBySubject, grantRowWritten, rowRestored, writeRefused, writeChecked, linkRemoved, plainChangeSeen, subscriberTold,
 	attributeWritten, rowCreated, changeRefused, keptOutByRequest, keptOutByIfBelow, viewingRefused, reviewedByTeam,
-}
+	sameValueRefused, creationRefusedBySetWith, bulkRefusedBySetWith, defaultLetThrough,
+	linkingRefused, unlinkingRefused, inverseRefused, hiddenRowReferredTo, seatWritten, childReadBack,
+	signInMattered, missingUserRefused, deletedUserRefused, suspendedUserRefused, keptOutUserRefused, ruleStoodIn,
+}, slices.Collect(maps.Values(seatRefused)), each(childWriteKinds, childWritten), each(childWriteKinds, childRefused))
 
 func compared(family string) event { return event("an answer was compared in " + family) }
 
@@ -155,6 +197,19 @@ func dropRestrictions(permission string) func(*world) {
 	return func(w *world) {
 		w.policy.restrictions = filter(w.policy.restrictions, func(l restriction) bool { return !slices.Contains(l.permissions, permission) })
 	}
+}
+
+func dropRules(drop func(writeRule) bool) func(*world) {
+	return func(w *world) { w.rules = slices.DeleteFunc(slices.Clone(w.rules), drop) }
+}
+
+// dropChildren unsets each size that is in a child row.
+func dropChildren(w *world) {
+	everyObject(func(o *object) {
+		if w.sizeInChild && typeOf(o.ref) == "organization" {
+			o.attributes = withValue(o.attributes, "size", nil)
+		}
+	})(w)
 }
 
 func dropUnless(w *world) {

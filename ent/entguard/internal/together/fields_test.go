@@ -8,14 +8,7 @@ import (
 // checkFields reads the app's own GraphQL schema: its lists, their guarded fields, and viewerAccess.
 func checkFields(v *visit) {
 	for _, typ := range sizedTypes {
-		fields := "id size viewerAccess { permissions hiddenFields withheld { permission } }"
-		if v.world.policy.hasVariables {
-			fields += ` viewerAccess { choices(attribute: "tag") }`
-		}
-		if typ == "user" {
-			fields += " email"
-		}
-		v.ask(fmt.Sprintf("%s(asSystem: %t) { %s }", entityOf(typ).field, v.chance(50), fields), func(a answer) { v.checkAppRows(a, typ) })
+		v.ask(fmt.Sprintf("%s(asSystem: %t) { %s }", entityOf(typ).field, v.chance(50), v.fieldsOfRow(typ)), func(a answer) { v.checkAppRows(a, typ) })
 	}
 	v.ask(fmt.Sprintf("seats(asSystem: %t) { personID companyID }", v.chance(50)), func(a answer) {
 		keys := each(a.items(""), func(seat answer) string {
@@ -44,6 +37,18 @@ func checkFields(v *visit) {
 		})
 	}
 	v.send(appPath)
+}
+
+// fieldsOfRow selects what checkAppRows compares.
+func (v *visit) fieldsOfRow(typ string) string {
+	fields := "id size viewerAccess { permissions hiddenFields withheld { permission } }"
+	if v.world.policy.hasVariables {
+		fields += ` viewerAccess { choices(attribute: "tag") }`
+	}
+	if typ == "user" {
+		fields += " email"
+	}
+	return fields
 }
 
 func refsIn(list answer, typ string) []string {

@@ -12,7 +12,7 @@ import (
 )
 
 // An app with data of its own has three more tables, which only Canis reads. A badge is a role with a list of names, on a company or
-// on the site. And a company's size is in a child row.
+// on the site.
 
 // drawOwnData turns some stored grants into badges, of which some are deleted.
 func (d dice) drawOwnData(w *world) {
@@ -80,10 +80,6 @@ func addOwnData(schema *rowguard.Schema, w *world) {
 	}
 }
 
-var sizeInChild = rowguard.Attribute{
-	Table: "companies", Name: "size", Column: rowguard.Column{Name: "size", Kind: app.Int}, Link: "company_sizes", Key: "company_id", OfChild: true,
-}
-
 // insertOwnData makes the tables, and fills them.
 func (s *openedSite) insertOwnData() {
 	list := map[string]string{dialect.Postgres: "JSONB", dialect.SQLite: "JSON"}[s.dialect]
@@ -91,7 +87,7 @@ func (s *openedSite) insertOwnData() {
 		"(person_id VARCHAR REFERENCES persons ON DELETE CASCADE, badge_id BIGINT REFERENCES badges ON DELETE CASCADE)"
 	for _, table := range []string{
 		"badges (id BIGINT PRIMARY KEY, " + company + ", names " + list + ", deleted_at BIGINT DEFAULT 0)",
-		"badge_people " + holders, "site_badge_people " + holders, "company_sizes (" + company + ", size BIGINT)",
+		"badge_people " + holders, "site_badge_people " + holders,
 	} {
 		_, err := s.db.ExecContext(s.t.Context(), "CREATE TABLE "+table)
 		must(s.t, err)
@@ -106,10 +102,5 @@ func (s *openedSite) insertOwnData() {
 		}
 		s.insert("badges", row)
 		s.insert(holdersOf(g), map[string]string{"person_id": idOf(g.subject), "badge_id": row["id"]})
-	}
-	for _, organization := range s.world.refs("organization") {
-		for _, size := range s.world.object(organization).attributes["size"] {
-			s.insert("company_sizes", map[string]string{"company_id": idOf(organization), "size": size})
-		}
 	}
 }

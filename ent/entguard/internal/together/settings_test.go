@@ -6,8 +6,6 @@ import (
 	"maps"
 	"slices"
 
-	"entgo.io/ent/dialect/sql"
-
 	"github.com/canis-graphql/canis"
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables"
@@ -115,8 +113,8 @@ func (v *visit) checkOwnWrite(w write) {
 			v.want("canis.CanSet "+question, canis.CanSet(ctx, access.Ref(w.target), attributesIn(w.to)), expected)
 		}
 	})
-	// No entity has the child row that holds a size.
-	if _, sized := w.to["size"]; !v.world.inApp || sized && v.world.ownData && typeOf(w.target) == "organization" {
+	// checkChildren writes a size that is in a child row.
+	if _, sized := w.to["size"]; !v.world.inApp || sized && v.world.sizeInChild && typeOf(w.target) == "organization" {
 		return
 	}
 	e := entityOf(typeOf(w.target))
@@ -138,11 +136,11 @@ func (v *visit) checkOwnWrite(w write) {
 		case err != nil && (moves || grants), v.me().subject == anybody:
 		default:
 			v.want(fmt.Sprintf("writing %s, which gave %v", question, err), err == nil, func(r *reference, me asker) any {
-				return slices.Contains(r.reportOnly, e.typ) || r.canSet(me, w)
+				return r.passesChanges(me, w) && r.passesSetWith(me, w)
 			})
 			v.noteIf(err == nil && !onlyReported && !maps.Equal(before, v.read(system, e.query(db, everyRow.apply))), attributeWritten)
 			v.noteIf(err == nil && !onlyReported && w.isNew(), rowCreated)
-			v.noteIf(err != nil, changeRefused)
+			v.noteIf(err != nil && v.reference.passesSetWith(v.me(), w), changeRefused)
 		}
 	})
 }
@@ -151,7 +149,7 @@ func (v *visit) checkOwnWrite(w write) {
 func (v *visit) entWrite(db *tables.Client, e entity, w write) mutating {
 	m, old := mutatingOf(db.Folder.Create().SetID(50)), map[string][]string{}
 	if !w.isNew() {
-		m, old = pick(v.dice, e.settingOne(db, idOf(w.target)), e.setting(db, sql.FieldEQ("id", idOf(w.target)))), v.world.object(w.target).attributes
+		m, old = pick(v.dice, e.settingOne(db, idOf(w.target)), e.setting(db, hasID(w.target))), v.world.object(w.target).attributes
 	}
 	folder, _ := m.Mutation.(*tables.FolderMutation)
 	for _, name := range slices.Sorted(maps.Keys(w.to)) {

@@ -15,6 +15,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/canistest"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables"
+	"github.com/canis-graphql/canis/ent/entguard/rowguard"
 	"github.com/canis-graphql/canis/internal/testkit/apitest"
 	"github.com/canis-graphql/canis/internal/testkit/testdb"
 )
@@ -34,6 +35,8 @@ type openedSite struct {
 	url     string
 	// ent is nil for a site that stands alone.
 	ent *tables.Client
+	// entities is the guard's description of the app. The engine has a copy.
+	entities *rowguard.Schema
 	// headers has those of each of the world's callers.
 	headers []map[string]string
 }
@@ -51,7 +54,8 @@ func openSite(t *testing.T, location string, w *world) *openedSite {
 		Logger: slog.New(slog.NewTextHandler(failingLog{t}, &slog.HandlerOptions{Level: slog.LevelError})),
 	}
 	if w.inApp {
-		config.Entities = entitiesFor(w)
+		s.entities = entitiesFor(w)
+		config.Entities, config.Admit = s.entities, admit
 	}
 	s.Site = canistest.Open(t, config)
 	mux := http.NewServeMux()

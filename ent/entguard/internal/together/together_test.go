@@ -3,7 +3,7 @@
 // A new feature joins in four places. The world gets its data (world_test.go), a draw fills that in (draw_test.go), the
 // reference says what it means (reference_test.go), and features_test.go says how to take it out of a world, which shows
 // whether it has mattered. A new way to read is one more of the families below, and a new way to change a world goes into
-// draw_changes_test.go.
+// draw_changes_test.go. A new kind of write is a trial (attempts_test.go), which reference_writes_test.go judges.
 package together_test
 
 import (
@@ -34,6 +34,8 @@ type family struct {
 	onlyInApp bool
 	// onlySignedIn leaves out the caller with no credentials.
 	onlySignedIn bool
+	// once saves time: each caller tries it with the simplifier on or off, and not with both.
+	once bool
 }
 
 var families = []family{
@@ -51,6 +53,11 @@ var families = []family{
 	{name: "writes", check: checkWrites, onlyInApp: true},
 	{name: "settings", check: checkSettings},
 	{name: "review", check: checkReview, onlySignedIn: true},
+	{name: "assignments", check: checkAssignments, onlyInApp: true, once: true},
+	{name: "stars", check: checkStars, onlyInApp: true, once: true},
+	{name: "seats", check: checkSeats, onlyInApp: true, once: true},
+	{name: "children", check: checkChildren, onlyInApp: true, once: true},
+	{name: "logins", check: checkLogins, onlyInApp: true, once: true},
 }
 
 func TestAllFeaturesTogetherAgreeWithTheReference(t *testing.T) {
@@ -80,17 +87,22 @@ func checkWorld(t *testing.T, location string, seed int, seen *tally) {
 	s := openSite(t, location, w)
 	judge := newJudge(t, w, seen)
 	for caller := range w.callers {
-		s.visit(judge, caller, families, seed)
+		s.visit(judge, caller, familiesOf(caller+seed), seed)
 	}
 	store := request.Engine(s.System()).Store
 	store.SetSimplifier(false)
 	judge.stage = "with the simplifier off, "
 	for caller := range w.callers {
-		s.visit(judge, caller, families, seed)
+		s.visit(judge, caller, familiesOf(caller+seed+1), seed)
 	}
 	store.SetSimplifier(true)
 	checkChanges(s, seed, seen)
 	seen.add(worldChecked)
+}
+
+// familiesOf leaves out, for an odd turn, those that are tried once.
+func familiesOf(turn int) []family {
+	return filter(families, func(f family) bool { return !f.once || turn%2 == 0 })
 }
 
 // visit has one of a world's callers try some families.

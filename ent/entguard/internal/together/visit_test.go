@@ -17,7 +17,7 @@ type judge struct {
 	// without has, for each of the features, the reference of the world without it.
 	without []*reference
 	seen    *tally
-	// noted has the features that have mattered in this world, and failures how often each family has failed in it.
+	// noted has the features that have mattered in this world and the events of its trials, and failures how often each family has failed in it.
 	noted    map[event]bool
 	failures map[string]int
 	// stage starts the text of each failure.
@@ -32,6 +32,11 @@ func newJudge(t *testing.T, w *world, seen *tally) *judge {
 		j.without = append(j.without, newReference(other))
 	}
 	return j
+}
+
+// lacking returns the reference of the world without a feature.
+func (j *judge) lacking(name string) *reference {
+	return j.without[slices.IndexFunc(features, func(f feature) bool { return f.name == name })]
 }
 
 // A visit is one caller trying one family.
@@ -74,7 +79,7 @@ func (v *visit) expect(expected expectation) any {
 	v.seen.add(compared(v.family))
 	for i, other := range v.without {
 		e := mattered(features[i].name, v.family)
-		if !v.noted[e] && strings.Contains(features[i].families, v.family) && wording(expected(other, asker{caller: other.callers[v.number]})) != wording(want) {
+		if !v.noted[e] && features[i].lists(v.family) && wording(expected(other, asker{caller: other.callers[v.number]})) != wording(want) {
 			v.noted[e] = true
 			v.seen.add(e)
 		}
@@ -177,6 +182,13 @@ func (a answer) unlessFailed(value any) any {
 		return a.failure
 	}
 	return value
+}
+
+// below is the answer of one of an object's fields.
+func (a answer) below(field string) answer {
+	fields, _ := a.value.(map[string]any)
+	a.value = fields[field]
+	return a
 }
 
 // items has an answer for each object in the list at a path.

@@ -54,3 +54,5 @@ func (d dice) drawClause(e entity, depth int) where {
 		where{fmt.Sprintf("%s IN (%v, %v)", column, x, y), sql.FieldIn(column, x, y)},
 		where{column + " IS NOT NULL", sql.FieldNotNull(column)})
 }
+
+func hasID(ref string) predicate { return sql.FieldEQ("id", idOf(ref)) }

@@ -14,6 +14,9 @@ type world struct {
 	objects []object
 	grants  []grant
 	callers []caller
+	// rules and stars are an app's.
+	rules []writeRule
+	stars []link
 	// unknownFails is set only in a world that shows whether an unknown value has mattered.
 	unknownFails bool
 }
@@ -30,8 +33,10 @@ type setting struct {
 	softDeleting []string
 	// ownData adds the tables of own_data_test.go.
 	ownData bool
-	// requiresSeats makes those a required membership.
+	// requiresSeats makes seats a required membership.
 	requiresSeats bool
+	// sizeInChild puts each organization's size in a child row.
+	sizeInChild bool
 }
 
 type object struct {
@@ -147,6 +152,8 @@ func (w *world) String() string {
 	for _, g := range w.grants {
 		lines = append(lines, g.String())
 	}
+	lines = append(lines, each(w.rules, writeRule.String)...)
+	lines = append(lines, fmt.Sprint("the stars are ", w.stars))
 	for i, c := range w.callers {
 		lines = append(lines, fmt.Sprintf("caller %d is %s", i, c))
 	}

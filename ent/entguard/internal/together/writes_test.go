@@ -12,8 +12,6 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables/person"
-	"github.com/canis-graphql/canis/internal/model/app"
-	"github.com/canis-graphql/canis/internal/request"
 )
 
 // checkWrites updates and deletes through ent. A write is refused and changes nothing, or it touches just the rows that the
@@ -59,14 +57,15 @@ func isRefusal(err error) bool {
 }
 
 func (v *visit) checkWrite(e entity, w where, deletes bool) {
-	expected, schema := v.reached(e, w), request.Engine(v.site.System()).Store.App()
-	// Half of the writes are checked. The other families are about what is checked in any case.
-	app.SetChecksWrites(schema, v.chance(50))
-	defer func() { app.SetChecksWrites(schema, false) }()
+	expected, checked := v.reached(e, w), v.chance(50)
+	defer v.site.checkingWrites(checked)()
 	permission := e.typ + map[bool]string{false: ".update", true: ".delete"}[deletes]
 	reached, _ := expected(v.reference, v.me()).([]string)
-	lacksPermission := app.ChecksWrites(schema) && e.typ != "" &&
+	lacksPermission := checked && e.typ != "" &&
 		slices.ContainsFunc(reached, func(row string) bool { return !v.reference.passesInApp(v.me(), permission, row) })
+	failsSetWith := !deletes && slices.ContainsFunc(reached, func(row string) bool {
+		return e.typ != "" && !v.reference.passesSetWith(v.me(), write{target: row, to: map[string][]string{"tag": {"new"}}})
+	})
 
 	v.inTransaction(func(ctx, system context.Context, db *tables.Client) {
 		question, write := fmt.Sprintf("an update of %s where %s", e.table, w.text), e.update(db, w.apply).Save
@@ -80,10 +79,14 @@ func (v *visit) checkWrite(e entity, w where, deletes bool) {
 		if err == nil && lacksPermission {
 			v.fail("%s\npassed without %s", question, permission)
 		}
+		v.noteIf(failsSetWith && !lacksPermission && len(reached) > 1, bulkRefusedBySetWith)
+		if err == nil && failsSetWith {
+			v.fail("%s\npassed without the SetWith of tag", question)
+		}
 		if err != nil {
 			v.seen.add(writeRefused)
 			// An update of a tag changes no grant, so otherwise only a request with no credentials is refused it.
-			mustPass := !deletes && !lacksPermission && slices.Contains(sizedTypes, e.typ) && v.me().subject != anybody
+			mustPass := !deletes && !lacksPermission && !failsSetWith && slices.Contains(sizedTypes, e.typ) && v.me().subject != anybody
 			if !isRefusal(err) || mustPass || !maps.Equal(before, after) {
 				v.fail("%s\nfailed with %v, and left %v\nof %v", question, err, after, before)
 			}

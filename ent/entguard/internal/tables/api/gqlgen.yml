@@ -14,6 +14,7 @@ models:
   ID: {model: [github.com/99designs/gqlgen/graphql.ID, github.com/99designs/gqlgen/graphql.IntID]}
   ViewerAccess: {model: github.com/canis-graphql/canis/graph/guard.ViewerAccess}
   WithheldPermission: {model: github.com/canis-graphql/canis/graph/guard.WithheldPermission}
+  Rows: {model: github.com/canis-graphql/canis/ent/entguard/internal/tables/api.Rows}
   PersonWhereInput: &where {model: github.com/canis-graphql/canis/ent/entguard/internal/tables/api.Where}
   CompanyWhereInput: *where
   CrewWhereInput: *where

@@ -29,6 +29,8 @@ const (
 	EdgeBranches = "branches"
 	// EdgePeople holds the string denoting the people edge name in mutations.
 	EdgePeople = "people"
+	// EdgeSettings holds the string denoting the settings edge name in mutations.
+	EdgeSettings = "settings"
 	// EdgeSeats holds the string denoting the seats edge name in mutations.
 	EdgeSeats = "seats"
 	// Table holds the table name of the company in the database.
@@ -46,6 +48,13 @@ const (
 	// PeopleInverseTable is the table name for the Person entity.
 	// It exists in this package in order to avoid circular dependency with the "person" package.
 	PeopleInverseTable = "persons"
+	// SettingsTable is the table that holds the settings relation/edge.
+	SettingsTable = "settings"
+	// SettingsInverseTable is the table name for the Settings entity.
+	// It exists in this package in order to avoid circular dependency with the "settings" package.
+	SettingsInverseTable = "settings"
+	// SettingsColumn is the table column denoting the settings relation/edge.
+	SettingsColumn = "company_settings"
 	// SeatsTable is the table that holds the seats relation/edge.
 	SeatsTable = "seats"
 	// SeatsInverseTable is the table name for the Seat entity.
@@ -160,6 +169,13 @@ func ByPeople(term sql.OrderTerm, terms ...sql.OrderTerm) OrderOption {
 	}
 }
 
+// BySettingsField orders the results by settings field.
+func BySettingsField(field string, opts ...sql.OrderTermOption) OrderOption {
+	return func(s *sql.Selector) {
+		rowguard.OrderByNeighborTerms(s, newSettingsStep(), sql.OrderByField(field, opts...))
+	}
+}
+
 // BySeatsCount orders the results by seats count.
 func BySeatsCount(opts ...sql.OrderTermOption) OrderOption {
 	return func(s *sql.Selector) {
@@ -192,6 +208,13 @@ func newPeopleStep() *sqlgraph.Step {
 		sqlgraph.From(Table, FieldID),
 		sqlgraph.To(PeopleInverseTable, FieldID),
 		sqlgraph.Edge(sqlgraph.M2M, false, PeopleTable, PeoplePrimaryKey...),
+	)
+}
+func newSettingsStep() *sqlgraph.Step {
+	return sqlgraph.NewStep(
+		sqlgraph.From(Table, FieldID),
+		sqlgraph.To(SettingsInverseTable, FieldID),
+		sqlgraph.Edge(sqlgraph.O2O, false, SettingsTable, SettingsColumn),
 	)
 }
 func newSeatsStep() *sqlgraph.Step {

@@ -469,6 +469,35 @@ func HasPeopleWith(preds ...predicate.Person) predicate.Company {
 	})
 }
 
+// HasSettings applies the HasEdge predicate on the "settings" edge.
+func HasSettings() predicate.Company {
+	return predicate.Company(func(s *sql.Selector) {
+		step := sqlgraph.NewStep(
+			sqlgraph.From(Table, FieldID),
+			sqlgraph.Edge(sqlgraph.O2O, false, SettingsTable, SettingsColumn),
+		)
+		schemaConfig := internal.SchemaConfigFromContext(s.Context())
+		step.To.Schema = schemaConfig.Settings
+		step.Edge.Schema = schemaConfig.Settings
+		rowguard.HasNeighbors(s, step)
+	})
+}
+
+// HasSettingsWith applies the HasEdge predicate on the "settings" edge with a given conditions (other predicates).
+func HasSettingsWith(preds ...predicate.Settings) predicate.Company {
+	return predicate.Company(func(s *sql.Selector) {
+		step := newSettingsStep()
+		schemaConfig := internal.SchemaConfigFromContext(s.Context())
+		step.To.Schema = schemaConfig.Settings
+		step.Edge.Schema = schemaConfig.Settings
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+			for _, p := range preds {
+				p(s)
+			}
+		})
+	})
+}
+
 // HasSeats applies the HasEdge predicate on the "seats" edge.
 func HasSeats() predicate.Company {
 	return predicate.Company(func(s *sql.Selector) {

@@ -37,6 +37,8 @@ const (
 	EdgeReaders = "readers"
 	// EdgeKeeper holds the string denoting the keeper edge name in mutations.
 	EdgeKeeper = "keeper"
+	// EdgeFans holds the string denoting the fans edge name in mutations.
+	EdgeFans = "fans"
 	// Table holds the table name of the folder in the database.
 	Table = "folders"
 	// ParentTable is the table that holds the parent relation/edge.
@@ -66,6 +68,11 @@ const (
 	KeeperInverseTable = "persons"
 	// KeeperColumn is the table column denoting the keeper relation/edge.
 	KeeperColumn = "folder_keeper"
+	// FansTable is the table that holds the fans relation/edge. The primary key declared below.
+	FansTable = "person_starred"
+	// FansInverseTable is the table name for the Person entity.
+	// It exists in this package in order to avoid circular dependency with the "person" package.
+	FansInverseTable = "persons"
 )
 
 // Columns holds all SQL columns for folder fields.
@@ -92,6 +99,9 @@ var (
 	// ReadersPrimaryKey and ReadersColumn2 are the table columns denoting the
 	// primary key for the readers relation (M2M).
 	ReadersPrimaryKey = []string{"crew_id", "folder_id"}
+	// FansPrimaryKey and FansColumn2 are the table columns denoting the
+	// primary key for the fans relation (M2M).
+	FansPrimaryKey = []string{"person_id", "folder_id"}
 )
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -205,6 +215,20 @@ func ByKeeperField(field string, opts ...sql.OrderTermOption) OrderOption {
 		rowguard.OrderByNeighborTerms(s, newKeeperStep(), sql.OrderByField(field, opts...))
 	}
 }
+
+// ByFansCount orders the results by fans count.
+func ByFansCount(opts ...sql.OrderTermOption) OrderOption {
+	return func(s *sql.Selector) {
+		rowguard.OrderByNeighborsCount(s, newFansStep(), opts...)
+	}
+}
+
+// ByFans orders the results by fans terms.
+func ByFans(term sql.OrderTerm, terms ...sql.OrderTerm) OrderOption {
+	return func(s *sql.Selector) {
+		rowguard.OrderByNeighborTerms(s, newFansStep(), append([]sql.OrderTerm{term}, terms...)...)
+	}
+}
 func newParentStep() *sqlgraph.Step {
 	return sqlgraph.NewStep(
 		sqlgraph.From(Table, FieldID),
@@ -238,5 +262,12 @@ func newKeeperStep() *sqlgraph.Step {
 		sqlgraph.From(Table, FieldID),
 		sqlgraph.To(KeeperInverseTable, FieldID),
 		sqlgraph.Edge(sqlgraph.M2O, false, KeeperTable, KeeperColumn),
+	)
+}
+func newFansStep() *sqlgraph.Step {
+	return sqlgraph.NewStep(
+		sqlgraph.From(Table, FieldID),
+		sqlgraph.To(FansInverseTable, FieldID),
+		sqlgraph.Edge(sqlgraph.M2M, true, FansTable, FansPrimaryKey...),
 	)
 }

@@ -677,6 +677,35 @@ func HasKeeperWith(preds ...predicate.Person) predicate.Folder {
 	})
 }
 
+// HasFans applies the HasEdge predicate on the "fans" edge.
+func HasFans() predicate.Folder {
+	return predicate.Folder(func(s *sql.Selector) {
+		step := sqlgraph.NewStep(
+			sqlgraph.From(Table, FieldID),
+			sqlgraph.Edge(sqlgraph.M2M, true, FansTable, FansPrimaryKey...),
+		)
+		schemaConfig := internal.SchemaConfigFromContext(s.Context())
+		step.To.Schema = schemaConfig.Person
+		step.Edge.Schema = schemaConfig.PersonStarred
+		rowguard.HasNeighbors(s, step)
+	})
+}
+
+// HasFansWith applies the HasEdge predicate on the "fans" edge with a given conditions (other predicates).
+func HasFansWith(preds ...predicate.Person) predicate.Folder {
+	return predicate.Folder(func(s *sql.Selector) {
+		step := newFansStep()
+		schemaConfig := internal.SchemaConfigFromContext(s.Context())
+		step.To.Schema = schemaConfig.Person
+		step.Edge.Schema = schemaConfig.PersonStarred
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+			for _, p := range preds {
+				p(s)
+			}
+		})
+	})
+}
+
 // And groups predicates with the AND operator between them.
 func And(predicates ...predicate.Folder) predicate.Folder {
 	return predicate.Folder(sql.AndPredicates(predicates...))

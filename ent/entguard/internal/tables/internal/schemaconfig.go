@@ -15,7 +15,9 @@ type SchemaConfig struct {
 	CrewFolders   string // Crew-folders->Folder table.
 	Folder        string // Folder table.
 	Person        string // Person table.
+	PersonStarred string // Person-starred->Folder table.
 	Seat          string // Seat table.
+	Settings      string // Settings table.
 	Share         string // Share table.
 }
 

@@ -139,6 +139,26 @@ var (
 			},
 		},
 	}
+	// SettingsColumns holds the columns for the "settings" table.
+	SettingsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeInt, Increment: true},
+		{Name: "size", Type: field.TypeInt, Nullable: true},
+		{Name: "company_settings", Type: field.TypeInt, Unique: true, Nullable: true},
+	}
+	// SettingsTable holds the schema information for the "settings" table.
+	SettingsTable = &schema.Table{
+		Name:       "settings",
+		Columns:    SettingsColumns,
+		PrimaryKey: []*schema.Column{SettingsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "settings_companies_settings",
+				Columns:    []*schema.Column{SettingsColumns[2]},
+				RefColumns: []*schema.Column{CompaniesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+	}
 	// SharesColumns holds the columns for the "shares" table.
 	SharesColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeInt, Increment: true},
@@ -242,6 +262,31 @@ var (
 			},
 		},
 	}
+	// PersonStarredColumns holds the columns for the "person_starred" table.
+	PersonStarredColumns = []*schema.Column{
+		{Name: "person_id", Type: field.TypeString},
+		{Name: "folder_id", Type: field.TypeInt},
+	}
+	// PersonStarredTable holds the schema information for the "person_starred" table.
+	PersonStarredTable = &schema.Table{
+		Name:       "person_starred",
+		Columns:    PersonStarredColumns,
+		PrimaryKey: []*schema.Column{PersonStarredColumns[0], PersonStarredColumns[1]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "person_starred_person_id",
+				Columns:    []*schema.Column{PersonStarredColumns[0]},
+				RefColumns: []*schema.Column{PersonsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "person_starred_folder_id",
+				Columns:    []*schema.Column{PersonStarredColumns[1]},
+				RefColumns: []*schema.Column{FoldersColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+	}
 	// Tables holds all the tables in the schema.
 	Tables = []*schema.Table{
 		CompaniesTable,
@@ -249,10 +294,12 @@ var (
 		FoldersTable,
 		PersonsTable,
 		SeatsTable,
+		SettingsTable,
 		SharesTable,
 		CrewPeopleTable,
 		CrewInnerTable,
 		CrewFoldersTable,
+		PersonStarredTable,
 	}
 )
 
@@ -264,6 +311,7 @@ func init() {
 	FoldersTable.ForeignKeys[2].RefTable = PersonsTable
 	SeatsTable.ForeignKeys[0].RefTable = CompaniesTable
 	SeatsTable.ForeignKeys[1].RefTable = PersonsTable
+	SettingsTable.ForeignKeys[0].RefTable = CompaniesTable
 	SharesTable.ForeignKeys[0].RefTable = PersonsTable
 	SharesTable.ForeignKeys[1].RefTable = FoldersTable
 	CrewPeopleTable.ForeignKeys[0].RefTable = CrewsTable
@@ -272,4 +320,6 @@ func init() {
 	CrewInnerTable.ForeignKeys[1].RefTable = CrewsTable
 	CrewFoldersTable.ForeignKeys[0].RefTable = CrewsTable
 	CrewFoldersTable.ForeignKeys[1].RefTable = FoldersTable
+	PersonStarredTable.ForeignKeys[0].RefTable = PersonsTable
+	PersonStarredTable.ForeignKeys[1].RefTable = FoldersTable
 }

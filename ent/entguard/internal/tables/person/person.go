@@ -31,6 +31,8 @@ const (
 	EdgeCrews = "crews"
 	// EdgeKept holds the string denoting the kept edge name in mutations.
 	EdgeKept = "kept"
+	// EdgeStarred holds the string denoting the starred edge name in mutations.
+	EdgeStarred = "starred"
 	// EdgeSeats holds the string denoting the seats edge name in mutations.
 	EdgeSeats = "seats"
 	// Table holds the table name of the person in the database.
@@ -52,6 +54,11 @@ const (
 	KeptInverseTable = "folders"
 	// KeptColumn is the table column denoting the kept relation/edge.
 	KeptColumn = "folder_keeper"
+	// StarredTable is the table that holds the starred relation/edge. The primary key declared below.
+	StarredTable = "person_starred"
+	// StarredInverseTable is the table name for the Folder entity.
+	// It exists in this package in order to avoid circular dependency with the "folder" package.
+	StarredInverseTable = "folders"
 	// SeatsTable is the table that holds the seats relation/edge.
 	SeatsTable = "seats"
 	// SeatsInverseTable is the table name for the Seat entity.
@@ -79,6 +86,9 @@ var (
 	// CrewsPrimaryKey and CrewsColumn2 are the table columns denoting the
 	// primary key for the crews relation (M2M).
 	CrewsPrimaryKey = []string{"crew_id", "person_id"}
+	// StarredPrimaryKey and StarredColumn2 are the table columns denoting the
+	// primary key for the starred relation (M2M).
+	StarredPrimaryKey = []string{"person_id", "folder_id"}
 )
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -171,6 +181,20 @@ func ByKept(term sql.OrderTerm, terms ...sql.OrderTerm) OrderOption {
 	}
 }
 
+// ByStarredCount orders the results by starred count.
+func ByStarredCount(opts ...sql.OrderTermOption) OrderOption {
+	return func(s *sql.Selector) {
+		rowguard.OrderByNeighborsCount(s, newStarredStep(), opts...)
+	}
+}
+
+// ByStarred orders the results by starred terms.
+func ByStarred(term sql.OrderTerm, terms ...sql.OrderTerm) OrderOption {
+	return func(s *sql.Selector) {
+		rowguard.OrderByNeighborTerms(s, newStarredStep(), append([]sql.OrderTerm{term}, terms...)...)
+	}
+}
+
 // BySeatsCount orders the results by seats count.
 func BySeatsCount(opts ...sql.OrderTermOption) OrderOption {
 	return func(s *sql.Selector) {
@@ -203,6 +227,13 @@ func newKeptStep() *sqlgraph.Step {
 		sqlgraph.From(Table, FieldID),
 		sqlgraph.To(KeptInverseTable, FieldID),
 		sqlgraph.Edge(sqlgraph.O2M, true, KeptTable, KeptColumn),
+	)
+}
+func newStarredStep() *sqlgraph.Step {
+	return sqlgraph.NewStep(
+		sqlgraph.From(Table, FieldID),
+		sqlgraph.To(StarredInverseTable, FieldID),
+		sqlgraph.Edge(sqlgraph.M2M, false, StarredTable, StarredPrimaryKey...),
 	)
 }
 func newSeatsStep() *sqlgraph.Step {

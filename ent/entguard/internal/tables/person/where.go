@@ -559,6 +559,35 @@ func HasKeptWith(preds ...predicate.Folder) predicate.Person {
 	})
 }
 
+// HasStarred applies the HasEdge predicate on the "starred" edge.
+func HasStarred() predicate.Person {
+	return predicate.Person(func(s *sql.Selector) {
+		step := sqlgraph.NewStep(
+			sqlgraph.From(Table, FieldID),
+			sqlgraph.Edge(sqlgraph.M2M, false, StarredTable, StarredPrimaryKey...),
+		)
+		schemaConfig := internal.SchemaConfigFromContext(s.Context())
+		step.To.Schema = schemaConfig.Folder
+		step.Edge.Schema = schemaConfig.PersonStarred
+		rowguard.HasNeighbors(s, step)
+	})
+}
+
+// HasStarredWith applies the HasEdge predicate on the "starred" edge with a given conditions (other predicates).
+func HasStarredWith(preds ...predicate.Folder) predicate.Person {
+	return predicate.Person(func(s *sql.Selector) {
+		step := newStarredStep()
+		schemaConfig := internal.SchemaConfigFromContext(s.Context())
+		step.To.Schema = schemaConfig.Folder
+		step.Edge.Schema = schemaConfig.PersonStarred
+		rowguard.HasNeighborsWith(s, step, func(s *sql.Selector) {
+			for _, p := range preds {
+				p(s)
+			}
+		})
+	})
+}
+
 // HasSeats applies the HasEdge predicate on the "seats" edge.
 func HasSeats() predicate.Person {
 	return predicate.Person(func(s *sql.Selector) {

@@ -21,5 +21,8 @@ type Person func(*sql.Selector)
 // Seat is the predicate function for seat builders.
 type Seat func(*sql.Selector)
 
+// Settings is the predicate function for settings builders.
+type Settings func(*sql.Selector)
+
 // Share is the predicate function for share builders.
 type Share func(*sql.Selector)

@@ -32,6 +32,8 @@ func (Person) Edges() []ent.Edge {
 		edge.From("companies", Company.Type).Ref("people").Through("seats", Seat.Type),
 		edge.From("crews", Crew.Type).Ref("people"),
 		edge.From("kept", Folder.Type).Ref("keeper"),
+		// This edge gives nothing.
+		edge.To("starred", Folder.Type),
 	}
 }
 
@@ -45,12 +47,29 @@ type Company struct{ ent.Schema }
 func (Company) Fields() []ent.Field { return described(field.Int("id"), deleted()) }
 
 func (Company) Edges() []ent.Edge {
-	return []ent.Edge{edge.To("branches", Company.Type).From("parent").Unique(), edge.To("people", Person.Type).Through("seats", Seat.Type)}
+	return []ent.Edge{
+		edge.To("branches", Company.Type).From("parent").Unique(),
+		edge.To("people", Person.Type).Through("seats", Seat.Type),
+		edge.To("settings", Settings.Type).Unique().Annotations(cascades()),
+	}
 }
 
 func (Company) Annotations() []schema.Annotation {
 	return []schema.Annotation{entguard.Object("organization").Parent("parent").SoftDelete("deleted")}
 }
+
+// Settings is a company's one-to-one child, whose size a test may bind to an attribute of the company.
+type Settings struct{ ent.Schema }
+
+func (Settings) Fields() []ent.Field {
+	return []ent.Field{field.Int("id"), field.Int("size").Optional()}
+}
+
+func (Settings) Edges() []ent.Edge {
+	return []ent.Edge{edge.From("company", Company.Type).Ref("settings").Unique()}
+}
+
+func (Settings) Annotations() []schema.Annotation { return []schema.Annotation{entguard.Unguarded()} }
 
 // Seat is an edge schema with a key of two columns, and a role as text.
 type Seat struct{ ent.Schema }
@@ -102,6 +121,7 @@ func (Folder) Edges() []ent.Edge {
 		edge.To("company", Company.Type).Unique(),
 		edge.From("readers", Crew.Type).Ref("folders"),
 		edge.To("keeper", Person.Type).Unique(),
+		edge.From("fans", Person.Type).Ref("starred"),
 	}
 }
 
