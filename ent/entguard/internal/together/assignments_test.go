@@ -68,6 +68,11 @@ func (w assignment) events(v *visit) map[event]bool {
 		named := write{target: w.target, parent: w.parent, to: map[string][]string{"name": {"new"}}}
 		return map[event]bool{creationRefusedBySetWith: !passes, defaultLetThrough: passes && w.to["name"] != nil && !r.passesSetWith(me, named)}
 	}
+	names := slices.Collect(maps.Keys(w.to))
 	isChanged := func(name string) bool { return !slices.Equal(w.to[name], r.object(w.target).attributes[name]) }
-	return map[event]bool{sameValueRefused: !passes && !slices.ContainsFunc(slices.Collect(maps.Keys(w.to)), isChanged)}
+	isSet := func(name string) bool { return w.to[name] != nil }
+	return map[event]bool{
+		sameValueRefused: !passes && !slices.ContainsFunc(names, isChanged),
+		clearingRefused:  !passes && !slices.ContainsFunc(names, isSet),
+	}
 }

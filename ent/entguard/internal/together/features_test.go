@@ -104,6 +104,7 @@ const (
 	reviewedByTeam      event = "a review listed a role that comes through a team"
 
 	sameValueRefused         event = "a SetWith refused the value that was there"
+	clearingRefused          event = "a SetWith refused to clear a field"
 	creationRefusedBySetWith event = "a SetWith refused a new row"
 	bulkRefusedBySetWith     event = "a SetWith refused a write in bulk"
 	defaultLetThrough        event = "a SetWith let a new row have the default"
@@ -136,7 +137,7 @@ var events = slices.Concat([]event{
 	descriptionMattered, unkeptRowAllowed, largeBatchAnswered, chainChecked, gainCounted, lossCounted, searchHadToPass, searchHadToFail,
 	seatsOnlyBySubject, grantRowWritten, rowRestored, writeRefused, writeChecked, linkRemoved, plainChangeSeen, subscriberTold,
 	attributeWritten, rowCreated, changeRefused, keptOutByRequest, keptOutByIfBelow, viewingRefused, reviewedByTeam,
-	sameValueRefused, creationRefusedBySetWith, bulkRefusedBySetWith, defaultLetThrough,
+	sameValueRefused, clearingRefused, creationRefusedBySetWith, bulkRefusedBySetWith, defaultLetThrough,
 	linkingRefused, unlinkingRefused, inverseRefused, hiddenRowReferredTo, seatWritten, childReadBack,
 	signInMattered, missingUserRefused, deletedUserRefused, suspendedUserRefused, keptOutUserRefused, ruleStoodIn,
 }, slices.Collect(maps.Values(seatRefused)), each(childWriteKinds, childWritten), each(childWriteKinds, childRefused))
