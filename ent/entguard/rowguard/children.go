@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"database/sql/driver"
+	"maps"
 	"slices"
 
 	"entgo.io/ent/dialect"
@@ -12,6 +13,7 @@ import (
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/model/app"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 // An attribute can be a field of a one-to-one child row. A write of that row is then a change of its owner, and is judged by the
@@ -67,7 +69,8 @@ func (c childWrite) judging(ctx context.Context, w writer, statement statementFu
 	for _, edge := range c.edges {
 		owners, inner := w, statement
 		owners.table, owners.restoring = edge.owner, nil
-		if !owners.mustJudge(owners.objectType().Attributes) {
+		mayBeDeleted := owners.judgesChanges() && len(rule.DeletedWith(w.engine.Policy, w.schema, edge.owner.Type)) > 0
+		if !mayBeDeleted && !owners.mustJudge(owners.objectType().Attributes) {
 			continue
 		}
 		statement = func(drv dialect.Driver) (created []access.Ref, err error) {
@@ -83,12 +86,34 @@ func (c childWrite) judging(ctx context.Context, w writer, statement statementFu
 				if created, err = inner(owners.drv); err != nil {
 					return err
 				}
+				if mayBeDeleted {
+					if err := owners.refuseChangeOfDeleted(ctx, rows, before); err != nil {
+						return err
+					}
+				}
 				return owners.judgeChanges(ctx, rows, before, false)
 			})
 			return created, err
 		}
 	}
 	return statement
+}
+
+// refuseChangeOfDeleted is for owners that look missing. Their children need not lie below them, and so may still be in reach.
+func (w writer) refuseChangeOfDeleted(ctx context.Context, rows []access.Ref, before rowStates) error {
+	paths, err := w.engine.Locate(ctx, rows)
+	if err != nil {
+		return err
+	}
+	deleted := slices.DeleteFunc(slices.Clone(rows), func(ref access.Ref) bool { return len(paths[ref]) > 0 })
+	after, err := w.readStates(ctx, deleted, false)
+	if err != nil {
+		return err
+	}
+	if slices.ContainsFunc(deleted, func(ref access.Ref) bool { return !maps.EqualFunc(before.attributes[ref], after.attributes[ref], slices.Equal) }) {
+		return w.enforcement.Enforce(ctx, w.table.Type, access.Errorf(access.NotFound, "the %s of this row does not exist, or is not yours to see", w.table.Type))
+	}
+	return nil
 }
 
 // lockOwners locks the children that are written, and the rows that they belong to before the write or after it.

@@ -154,6 +154,8 @@ func (w writer) readCreation(ctx context.Context, specs []*sqlgraph.CreateSpec, 
 	c.invalidID = w.checkIDs(c.ids)
 	for _, spec := range specs {
 		values, references := columnValues(spec.Fields, spec.Edges), w.referencesOf(spec.Fields, spec.Edges)
+		// A row's id can be one side of a grant, but makes none without the other.
+		mayBeGrant := c.mayExist || setsSide(w.newSides(values))
 		if spec.ID != nil && spec.ID.Value != nil {
 			values[spec.ID.Column] = spec.ID.Value
 		}
@@ -165,7 +167,9 @@ func (w writer) readCreation(ctx context.Context, specs []*sqlgraph.CreateSpec, 
 		if parent, inDoubt := w.doubtfulParent(ctx, values); inDoubt {
 			c.doubtfulParents = append(c.doubtfulParents, parent)
 		}
-		c.ownGrants.Add(w.newSides(values))
+		if mayBeGrant {
+			c.ownGrants.Add(w.newSides(values))
+		}
 		c.grantEdges = append(c.grantEdges, w.grantEdges(spec.Edges)...)
 	}
 	c.roles.values, c.children.values = c.values, c.values

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"testing"
 
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables"
 )
@@ -40,8 +41,6 @@ func (v *visit) drawAssignment(among []string) assignment {
 	w := write{target: pick(v.dice, among...), to: map[string][]string{}}
 	old, more := v.world.object(w.target).attributes, 25
 	isParent := typeOf(w.target) == "folder" || typeOf(w.target) == "organization"
-	// Canis takes a new folder's id for a side of a grant, and so refuses a parent that only report-only mode shows.
-	isParent = isParent && v.reference.can(v.me(), typeOf(w.target)+".read", w.target)
 	if isParent && v.chance(50) {
 		// changes often demand several values of a new row.
 		w.target, w.parent, old, more = "folder:*", w.target, nil, 70
@@ -75,4 +74,19 @@ func (w assignment) events(v *visit) map[event]bool {
 		sameValueRefused: !passes && !slices.ContainsFunc(names, isChanged),
 		clearingRefused:  !passes && !slices.ContainsFunc(names, isSet),
 	}
+}
+
+func TestANewRowWithAnIDChangesNoGrant(t *testing.T) {
+	w := smallWorld()
+	w.reportOnly, w.callers = []string{"organization", "folder"}, []caller{{subject: "user:u1"}}
+	visitWorld(t, w, func(v *visit) {
+		v.inTransaction(func(ctx, _ context.Context, db *tables.Client) {
+			if err := db.Folder.Create().SetCompanyID(1).Exec(ctx); err != nil {
+				v.fail("with no id: %v", err)
+			}
+			if err := db.Folder.Create().SetID(50).SetCompanyID(1).Exec(ctx); err != nil {
+				v.fail("with an id: %v", err)
+			}
+		})
+	})
 }

@@ -3,8 +3,12 @@ package together_test
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
+	"testing"
 
+	"github.com/canis-graphql/canis"
+	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/ent/entguard/internal/tables"
 	child "github.com/canis-graphql/canis/ent/entguard/internal/tables/settings"
 	"github.com/canis-graphql/canis/ent/entguard/rowguard"
@@ -97,6 +101,7 @@ func (w childWrite) events(v *visit) map[event]bool {
 	return map[event]bool{
 		childWritten(w.kind): passes,
 		childRefused(w.kind): !passes && isWriter(v.me()) && v.reference.mayWriteChild(v.me(), unjudged),
+		deletedOwnerKept:     !passes && w.updates+w.names == "" && !v.me().isViewed && slices.ContainsFunc(slices.Collect(maps.Keys(w.sizes)), v.reference.isDeleted),
 		childReadBack:        passes && !v.noted[childReadBack] && len(v.typesChangedBy(w)) > 0,
 	}
 }
@@ -136,10 +141,6 @@ func (v *visit) drawChildWrite() childWrite {
 	for {
 		a, b := pick(v.dice, v.world.refs("organization")...), pick(v.dice, v.world.refs("organization")...)
 		w, size := childWrite{kind: pick(v.dice, childWriteKinds...), checked: v.chance(40)}, v.drawValue(v.world, "size")
-		// Canis does not judge the child of an owner that is soft-deleted.
-		if v.reference.isDeleted(a) || v.reference.isDeleted(b) {
-			continue
-		}
 		hasChild, otherHasChild := sizeOf(a) != nil, sizeOf(b) != nil
 		switch {
 		case w.kind == "updated" && hasChild:
@@ -194,4 +195,28 @@ func withSize(builder interface {
 		builder.Mutation().SetSize(numberIn(size[0]))
 	}
 	return mutatingOf(builder)
+}
+
+func TestTheChildOfADeletedOwnerIsWrittenOnlyIfCanSetAllows(t *testing.T) {
+	for _, user := range []string{operator, "user:u1", "user:u2"} {
+		w := smallWorld()
+		w.policy.hasVariables = true
+		w.policy.changes = map[string]map[string][]way{"organization": {"size": {{needs: "organization.update"}}}}
+		w.objects = append(w.objects, object{ref: "organization:2", attributes: map[string][]string{"size": {"1"}}, deleted: true})
+		w.grants = append(w.grants, grant{subject: "user:u2", gives: "organization.update", target: "organization:2"})
+		w.callers = []caller{{subject: user}}
+		t.Run(user, func(t *testing.T) {
+			visitWorld(t, w, func(v *visit) {
+				v.inTransaction(func(ctx, _ context.Context, db *tables.Client) {
+					canSet := canis.CanSet(ctx, "organization:2", access.Attributes{"size": {"4"}})
+					if err := db.Settings.UpdateOneID(2).SetSize(4).Exec(ctx); err == nil {
+						v.fail("the update has passed, and CanSet is %t", canSet)
+					}
+					if err := db.Settings.DeleteOneID(2).Exec(ctx); err == nil {
+						v.fail("the delete has passed")
+					}
+				})
+			})
+		})
+	}
 }

@@ -21,8 +21,9 @@ func (f feature) lists(family string) bool { return strings.Contains(f.families,
 
 // Some events are about these features.
 const (
-	aSetWith   = "a SetWith"
-	aReferWith = "a ReferWith"
+	aSetWith    = "a SetWith"
+	aReferWith  = "a ReferWith"
+	aRemoveWith = "a RemoveWith"
 )
 
 const (
@@ -70,7 +71,8 @@ var features = []feature{
 	{"a way that is only for new rows", everyWay(func(w *way) { w.creating = false }), "settings"},
 	{"report-only", func(w *world) { w.reportOnly = nil }, appFacing + " assignments stars seats children logins"},
 	{aSetWith, dropRules(func(r writeRule) bool { return !r.refers }), "settings assignments stars logins"},
-	{aReferWith, dropRules(func(r writeRule) bool { return r.refers }), "stars seats"},
+	{aReferWith, dropRules(func(r writeRule) bool { return r.refers && !r.removes }), "stars seats"},
+	{aRemoveWith, dropRules(func(r writeRule) bool { return r.removes }), "stars seats"},
 	{"an attribute in a child row", dropChildren, "questions viewer fields rows logins"},
 }
 
@@ -111,6 +113,9 @@ const (
 	linkingRefused           event = "a ReferWith refused a link"
 	unlinkingRefused         event = "a ReferWith refused to remove a link"
 	inverseRefused           event = "a ReferWith refused a write of the inverse edge"
+	starKept                 event = "a RemoveWith kept a link"
+	seatKept                 event = "a RemoveWith kept a row of the edge schema"
+	deletedOwnerKept         event = "a child of a deleted owner was refused"
 	hiddenRowReferredTo      event = "a ReferWith reached a hidden row"
 	seatWritten              event = "a ReferWith let a row of grants through"
 	childReadBack            event = "a write of a child changed what its transaction saw"
@@ -138,7 +143,7 @@ var events = slices.Concat([]event{
 	seatsOnlyBySubject, grantRowWritten, rowRestored, writeRefused, writeChecked, linkRemoved, plainChangeSeen, subscriberTold,
 	attributeWritten, rowCreated, changeRefused, keptOutByRequest, keptOutByIfBelow, viewingRefused, reviewedByTeam,
 	sameValueRefused, clearingRefused, creationRefusedBySetWith, bulkRefusedBySetWith, defaultLetThrough,
-	linkingRefused, unlinkingRefused, inverseRefused, hiddenRowReferredTo, seatWritten, childReadBack,
+	linkingRefused, unlinkingRefused, inverseRefused, starKept, seatKept, deletedOwnerKept, hiddenRowReferredTo, seatWritten, childReadBack,
 	signInMattered, missingUserRefused, deletedUserRefused, suspendedUserRefused, keptOutUserRefused, ruleStoodIn,
 }, slices.Collect(maps.Values(seatRefused)), each(childWriteKinds, childWritten), each(childWriteKinds, childRefused))
 

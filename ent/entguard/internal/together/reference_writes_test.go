@@ -41,18 +41,18 @@ func (r *reference) mayAssign(who asker, w write, checked bool) bool {
 }
 
 // passesRulesOn asks those of an edge's rules that are about one of its ends.
-func (r *reference) passesRulesOn(who asker, e edge, ref string) bool {
+func (r *reference) passesRulesOn(who asker, e edge, ref string, removing bool) bool {
 	return !slices.ContainsFunc(r.rules, func(rule writeRule) bool {
-		return e.has(rule) && typeAskedBy(rule.permission) == typeOf(ref) && !r.passesInApp(who, rule.permission, ref)
+		return e.has(rule) && (removing || !rule.removes) && typeAskedBy(rule.permission) == typeOf(ref) && !r.passesInApp(who, rule.permission, ref)
 	})
 }
 
 // isReferredTo reports whether a ReferWith takes the place of read on a far row, and is met.
 func (r *reference) isReferredTo(who asker, e edge, far string) bool {
 	refers := func(rule writeRule) bool {
-		return e.has(rule) && rule.refers && typeAskedBy(rule.permission) == typeOf(far)
+		return e.has(rule) && rule.refers && !rule.removes && typeAskedBy(rule.permission) == typeOf(far)
 	}
-	return slices.ContainsFunc(r.rules, refers) && r.passesRulesOn(who, e, far)
+	return slices.ContainsFunc(r.rules, refers) && r.passesRulesOn(who, e, far, false)
 }
 
 // mayName is for a far row. Callers may also name themselves, and the members of an organization on which they have user.read.
@@ -66,7 +66,7 @@ func (r *reference) mayName(who asker, e edge, far string) bool {
 
 // starsAfter returns the far rows of a row's stars after a write, or refused. A link to a row that may not be named stays.
 func (r *reference) starsAfter(who asker, w starWrite) any {
-	if !r.mayUpdate(who, w.row, w.checked) || !r.passesRulesOn(who, starEdge, w.row) {
+	if !r.mayUpdate(who, w.row, w.checked) || !r.passesRulesOn(who, starEdge, w.row, w.add == nil) {
 		return refused
 	}
 	before := r.starsOf(w.row)
@@ -74,7 +74,7 @@ func (r *reference) starsAfter(who asker, w starWrite) any {
 		return (w.clears || slices.Contains(w.remove, far)) && r.mayName(who, starEdge, far)
 	})
 	for _, far := range slices.Concat(w.add, removed) {
-		if !r.mayName(who, starEdge, far) || !r.passesRulesOn(who, starEdge, far) {
+		if !r.mayName(who, starEdge, far) || !r.passesRulesOn(who, starEdge, far, w.add == nil) {
 			return refused
 		}
 	}
@@ -92,7 +92,7 @@ const (
 )
 
 func (r *reference) verdictOn(who asker, w seatWrite) verdict {
-	if !isWriter(who) || !r.passesRulesOn(who, seatEdge, w.user) || !r.passesRulesOn(who, seatEdge, w.other) ||
+	if !isWriter(who) || !r.passesRulesOn(who, seatEdge, w.user, !w.adds) || !r.passesRulesOn(who, seatEdge, w.other, !w.adds) ||
 		w.through != "" && !r.mayUpdate(who, w.end(w.through), w.checked) {
 		return mustNotHappen
 	}

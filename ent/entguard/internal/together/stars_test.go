@@ -23,7 +23,7 @@ func (w *world) starsOf(row string) []string {
 	return each(filter(w.stars, func(l link) bool { return l.end(near.typ) == row }), func(l link) string { return l.end(far.typ) })
 }
 
-// checkStars writes that edge from both sides. It has a ReferWith, and may have a SetWith.
+// checkStars writes that edge from both sides. It has a ReferWith and a RemoveWith, and may have a SetWith.
 func checkStars(v *visit) {
 	if v.isUnsettled("user", "folder") {
 		return
@@ -94,12 +94,13 @@ func (w starWrite) expected(r *reference, me asker) any { return r.starsAfter(me
 
 func (w starWrite) events(v *visit) map[event]bool {
 	with, without := wording(w.expected(v.reference, v.me())), wording(w.expected(v.lacking(aReferWith), v.me()))
-	onOwnSide := slices.ContainsFunc(v.world.rules, func(r writeRule) bool { return r.refers && starEdge.has(r) && r.typ == typeOf(w.row) })
+	onOwnSide := slices.ContainsFunc(v.world.rules, func(r writeRule) bool { return r.refers && !r.removes && starEdge.has(r) && r.typ == typeOf(w.row) })
 	narrowed := with == refused && without != refused
 	return map[event]bool{
 		linkingRefused:      narrowed && onOwnSide && w.add != nil,
 		unlinkingRefused:    narrowed && onOwnSide && w.add == nil,
 		inverseRefused:      narrowed && !onOwnSide,
+		starKept:            with == refused && wording(w.expected(v.lacking(aRemoveWith), v.me())) != refused,
 		hiddenRowReferredTo: with != refused && with != without,
 	}
 }

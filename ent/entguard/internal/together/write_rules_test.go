@@ -11,14 +11,15 @@ import (
 	"github.com/canis-graphql/canis/internal/model/app"
 )
 
-// A writeRule is a SetWith or a ReferWith on a type's field or edge.
+// A writeRule is a SetWith, a ReferWith or a RemoveWith on a type's field or edge.
 type writeRule struct {
 	typ, name, permission string
-	refers                bool
+	// refers is set for the last two, which are asked on the far row, and removes for the last.
+	refers, removes bool
 }
 
 func (r writeRule) String() string {
-	return fmt.Sprintf("%s.%s is written with %s", r.typ, r.name, r.permission) + part("in place of read", r.refers)
+	return fmt.Sprintf("%s.%s is written with %s", r.typ, r.name, r.permission) + part("in place of read", r.refers && !r.removes) + part("only to remove", r.removes)
 }
 
 // An edge is many-to-many.
@@ -60,7 +61,7 @@ func (l link) end(typ string) string {
 	return l.other
 }
 
-// drawWriteRules gives each type a SetWith, and each edge a ReferWith. The seeds take the sides of the edges in turn.
+// drawWriteRules gives each type a SetWith, and each edge a ReferWith and a RemoveWith. The seeds take the sides of the edges in turn.
 func (d dice) drawWriteRules(w *world, seed int) {
 	on := func(typ string) string { return typ + "." + pick(d, "read_size", "read_size", "update", "delete") }
 	w.rules = []writeRule{{typ: "folder", name: "name", permission: on("folder")}}
@@ -78,6 +79,10 @@ func (d dice) drawWriteRules(w *world, seed int) {
 		for _, folder := range filter(w.refs("folder"), func(string) bool { return d.chance(30) }) {
 			w.stars = append(w.stars, link{user, folder})
 		}
+	}
+	for _, e := range []edge{starEdge, seatEdge} {
+		near, far := e.from(pick(d, e.ends[:]...).typ)
+		w.rules = append(w.rules, writeRule{typ: near.typ, name: near.name, permission: on(far.typ), refers: true, removes: true})
 	}
 }
 
@@ -114,11 +119,11 @@ func addWriteRules(schema *rowguard.Schema, rules []writeRule) {
 func (e edge) describe(r writeRule) map[string]rowguard.EdgeRule {
 	near, far := e.from(r.typ)
 	rules := map[string]rowguard.EdgeRule{
-		near.table: {Name: r.name, Table: e.table, Column: near.column, Permission: r.permission, OnFar: r.refers, Refers: r.refers},
-		far.table:  {Table: e.table, Column: far.column, Permission: r.permission, OnFar: !r.refers, Refers: r.refers},
+		near.table: {Name: r.name, Table: e.table, Column: near.column, Permission: r.permission, OnFar: r.refers, Refers: r.refers, Removes: r.removes},
+		far.table:  {Table: e.table, Column: far.column, Permission: r.permission, OnFar: !r.refers, Refers: r.refers, Removes: r.removes},
 	}
 	if asked, _ := e.from(typeAskedBy(r.permission)); e.hasSchema {
-		rules[e.table] = rowguard.EdgeRule{Table: e.table, Column: asked.column, Own: true, Permission: r.permission, OnFar: true, Refers: r.refers}
+		rules[e.table] = rowguard.EdgeRule{Table: e.table, Column: asked.column, Own: true, Permission: r.permission, OnFar: true, Refers: r.refers, Removes: r.removes}
 	}
 	return rules
 }
@@ -126,9 +131,11 @@ func (e edge) describe(r writeRule) map[string]rowguard.EdgeRule {
 // Without this, the worlds could test rules that no annotation gives.
 func TestTheRulesOfAnEdgeAreDescribedAsTheGeneratorDoes(t *testing.T) {
 	loans := edge{table: "loans", hasSchema: true, ends: [2]end{{"book", "books", "borrowers", "book_id"}, {"shelf", "shelves", "", "shelf_id"}}}
-	for table, described := range loans.describe(writeRule{typ: "book", name: "borrowers", permission: "shelf.update", refers: true}) {
+	refers := writeRule{typ: "book", name: "borrowers", permission: "shelf.update", refers: true}
+	removes := writeRule{typ: "book", name: "borrowers", permission: "shelf.thin_out", refers: true, removes: true}
+	for table, described := range loans.describe(refers) {
 		generated := filter(app.RulesOf(library.CanisEntities.Named(table)).Edges, func(r app.EdgeRule) bool { return r.Table == loans.table })
-		if !reflect.DeepEqual(generated, []app.EdgeRule{app.EdgeRule(described)}) {
+		if !reflect.DeepEqual(generated, []app.EdgeRule{app.EdgeRule(described), app.EdgeRule(loans.describe(removes)[table])}) {
 			t.Errorf("%s has %+v, and not %+v", table, generated, described)
 		}
 	}
