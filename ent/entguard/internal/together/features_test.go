@@ -1,6 +1,7 @@
 package together_test
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -21,9 +22,10 @@ func (f feature) lists(family string) bool { return strings.Contains(f.families,
 
 // Some events are about these features.
 const (
-	aSetWith    = "a SetWith"
-	aReferWith  = "a ReferWith"
-	aRemoveWith = "a RemoveWith"
+	aSetWith            = "a SetWith"
+	aReferWith          = "a ReferWith"
+	aRemoveWith         = "a RemoveWith"
+	aRequiredMembership = "a required membership"
 )
 
 const (
@@ -47,7 +49,7 @@ var features = []feature{
 	{"an unless", dropUnless, "questions viewer directory fields rows"},
 	{"a grant in a table", dropGrants(func(g grant) bool { return g.table != "" }), deciding},
 	{"a role in the app's data", dropGrants(func(g grant) bool { return g.table == "badges" }), "questions explain viewer directory fields rows"},
-	{"a required membership", func(w *world) { w.requiresSeats = false }, "questions viewer directory fields rows stars logins"},
+	{aRequiredMembership, func(w *world) { w.requiresSeats = false }, "questions viewer directory fields rows stars logins"},
 	{"a grant to a team", dropGrants(func(g grant) bool { return typeOf(g.subject) == "team" }), deciding},
 	{"an expiry", everyGrant(func(g *grant) { g.expired = false }), "questions viewer directory fields rows"},
 	{"a deleted object", everyObject(func(o *object) { o.deleted = false }), deciding + " sign-in stars logins"},
@@ -113,8 +115,8 @@ const (
 	linkingRefused           event = "a ReferWith refused a link"
 	unlinkingRefused         event = "a ReferWith refused to remove a link"
 	inverseRefused           event = "a ReferWith refused a write of the inverse edge"
+	starNeededASeat          event = "a link turned on a required membership"
 	starKept                 event = "a RemoveWith kept a link"
-	seatKept                 event = "a RemoveWith kept a row of the edge schema"
 	deletedOwnerKept         event = "a child of a deleted owner was refused"
 	hiddenRowReferredTo      event = "a ReferWith reached a hidden row"
 	seatWritten              event = "a ReferWith let a row of grants through"
@@ -134,6 +136,10 @@ var seatRefused = map[string]event{
 	"organization": "a ReferWith refused a seat from the organization's side",
 }
 
+func seatKept(through string) event {
+	return event("a RemoveWith kept a seat that was written through " + cmp.Or(through, "its row"))
+}
+
 func childWritten(kind string) event { return event("a child was " + kind) }
 
 func childRefused(kind string) event { return event("changes refused that a child be " + kind) }
@@ -143,7 +149,7 @@ var events = slices.Concat([]event{
 	seatsOnlyBySubject, grantRowWritten, rowRestored, writeRefused, writeChecked, linkRemoved, plainChangeSeen, subscriberTold,
 	attributeWritten, rowCreated, changeRefused, keptOutByRequest, keptOutByIfBelow, viewingRefused, reviewedByTeam,
 	sameValueRefused, clearingRefused, creationRefusedBySetWith, bulkRefusedBySetWith, defaultLetThrough,
-	linkingRefused, unlinkingRefused, inverseRefused, starKept, seatKept, deletedOwnerKept, hiddenRowReferredTo, seatWritten, childReadBack,
+	linkingRefused, unlinkingRefused, inverseRefused, starNeededASeat, starKept, seatKept(""), seatKept("user"), seatKept("organization"), deletedOwnerKept, hiddenRowReferredTo, seatWritten, childReadBack,
 	signInMattered, missingUserRefused, deletedUserRefused, suspendedUserRefused, keptOutUserRefused, ruleStoodIn,
 }, slices.Collect(maps.Values(seatRefused)), each(childWriteKinds, childWritten), each(childWriteKinds, childRefused))
 

@@ -47,7 +47,7 @@ func (w seatWrite) events(v *visit) map[event]bool {
 	with, without := v.reference.verdictOn(v.me(), w), v.lacking(aReferWith).verdictOn(v.me(), w)
 	return map[event]bool{
 		seatWritten: with == mustHappen && w.gives != "", seatRefused[w.through]: with == mustNotHappen && without == mustHappen,
-		seatKept: with == mustNotHappen && v.lacking(aRemoveWith).verdictOn(v.me(), w) == mustHappen,
+		seatKept(w.through): with == mustNotHappen && v.lacking(aRemoveWith).verdictOn(v.me(), w) == mustHappen,
 	}
 }
 

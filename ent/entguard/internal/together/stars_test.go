@@ -101,6 +101,7 @@ func (w starWrite) events(v *visit) map[event]bool {
 		unlinkingRefused:    narrowed && onOwnSide && w.add == nil,
 		inverseRefused:      narrowed && !onOwnSide,
 		starKept:            with == refused && wording(w.expected(v.lacking(aRemoveWith), v.me())) != refused,
+		starNeededASeat:     v.world.requiresSeats && with != wording(w.expected(v.lacking(aRequiredMembership), v.me())),
 		hiddenRowReferredTo: with != refused && with != without,
 	}
 }
