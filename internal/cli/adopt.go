@@ -49,7 +49,7 @@ func adoptCommand() *cobra.Command {
 			} else if err != nil {
 				warn(cmd.ErrOrStderr(), err.Error())
 			}
-			warn(cmd.ErrOrStderr(), app.Warnings()...)
+			warn(cmd.ErrOrStderr(), app.Warnings(cmd.Context())...)
 			plan, err := planFor(app, choices)
 			if err != nil {
 				return err

@@ -20,8 +20,11 @@ func Build(ctx context.Context, out io.Writer) error {
 		if modules := brokenModules(ctx); len(modules) > 0 {
 			return fmt.Errorf("%w\nAdding Canis has raised the versions of some modules, and these must follow:\n\tgo get %s && go mod tidy", err, strings.Join(modules, " "))
 		}
-		return fmt.Errorf("%w\nAdding Canis may have raised your versions of gqlgen and ent. gqlgen's caches now take a type: "+
-			"lru.New[*ast.QueryDocument] for SetQueryCache, with ast from github.com/vektah/gqlparser/v2/ast, and lru.New[string] for persisted queries", err)
+		if strings.Contains(err.Error(), "lru.New") {
+			return fmt.Errorf("%w\nAdding Canis has raised your version of gqlgen, whose caches now take a type: "+
+				"lru.New[*ast.QueryDocument] for SetQueryCache, with ast from github.com/vektah/gqlparser/v2/ast, and lru.New[string] for persisted queries", err)
+		}
+		return err
 	}})
 }
 

@@ -11,7 +11,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/parser"
+
 	"github.com/canis-graphql/canis/internal/cli/adopt/edit"
+	"github.com/canis-graphql/canis/internal/model"
 )
 
 // command is the go command's arguments, and the folder to run it in.
@@ -27,6 +31,39 @@ func (c command) run(ctx context.Context) error {
 		return fmt.Errorf("go %s, in %s: %w\n%s", strings.Join(c.arguments, " "), c.folder, err, strings.TrimSpace(string(output)))
 	}
 	return nil
+}
+
+// generateEnt also fails if entgql has dropped what somebody had added to its file, which gqlgen would not say.
+func (p *Project) generateEnt(ctx context.Context, entc command) error {
+	before := p.app.Generated
+	if err := entc.run(ctx); err != nil || before == nil {
+		return err
+	}
+	after, err := readText(before.Name)
+	if err != nil {
+		return err
+	}
+	if lost := model.Without(declaredIn(before.Input), declaredIn(after)); len(lost) > 0 {
+		return fmt.Errorf("entgql has written %s anew, and without %s. If those were added by hand, undo all edits, and move them to a file of your own",
+			before.Name, strings.Join(lost, ", "))
+	}
+	return nil
+}
+
+// declaredIn lists the types and the queries of a GraphQL file. Scalars are left out, since entgql repeats those of other files at times.
+func declaredIn(sdl string) (names []string) {
+	document, err := parser.ParseSchema(&ast.Source{Input: sdl})
+	if err != nil {
+		return nil
+	}
+	for _, def := range slices.Concat(document.Definitions, document.Extensions) {
+		if def.Name == "Query" {
+			names = append(names, model.Map(def.Fields, func(f *ast.FieldDefinition) string { return "Query." + f.Name })...)
+		} else if def.Kind != ast.Scalar {
+			names = append(names, def.Name)
+		}
+	}
+	return model.Distinct(names)
 }
 
 func (p *Project) entcPrograms() []*edit.GoFile { return p.where((*edit.GoFile).RunsEntc) }

@@ -40,7 +40,13 @@ func (p *Project) Obstacle(ctx context.Context) error {
 }
 
 // Warnings name what will not work in some setups, or until the app's code is changed.
-func (p *Project) Warnings() (warnings []string) {
+func (p *Project) Warnings(ctx context.Context) (warnings []string) {
+	// Unlike gqlgen's, their code does not say its version.
+	for _, module := range []string{"entgo.io/ent", "entgo.io/contrib"} {
+		if by, _ := replacement(ctx, module); by != "" {
+			warnings = append(warnings, "go.mod replaces "+module+" by "+by+". Canis works only if that has all of the version that go.mod requires")
+		}
+	}
 	if file := p.usesMySQL(); file != "" && (p.usesSQLite() || p.usesPostgres()) {
 		warnings = append(warnings, file+" can open MySQL, and Canis works only on PostgreSQL and SQLite")
 	}
@@ -69,7 +75,11 @@ func (p *Project) importing(words ...string) string {
 }
 
 func (p *Project) usesMySQL() string {
-	if files := p.where(func(f *edit.GoFile) bool { return f.Mentions("entgo.io/ent/dialect", "MySQL") }); files != nil && p.importing("mysql") == "" {
+	// An ent schema names it for a column's type, whichever database the app opens.
+	names := func(f *edit.GoFile) bool {
+		return f.Mentions("entgo.io/ent/dialect", "MySQL") && !strings.HasPrefix(f.Path, p.entSchema+string(filepath.Separator))
+	}
+	if files := p.where(names); files != nil && p.importing("mysql") == "" {
 		return files[0].Path
 	}
 	return p.importing("mysql")
@@ -79,12 +89,18 @@ func (p *Project) usesSQLite() bool { return p.importing("sqlite") != "" }
 
 func (p *Project) usesPostgres() bool { return p.importing("lib/pq", "jackc/pgx") != "" }
 
+// replacement returns what a replace line puts in a module's place, and where its code is. Both are "" if there is no such line.
+func replacement(ctx context.Context, module string) (by, folder string) {
+	listed, _ := exec.CommandContext(ctx, "go", "list", "-m", "-f", "{{with .Replace}}{{.Path}}\n{{.Dir}}{{end}}", module).Output() //nolint:gosec // A fixed name.
+	by, folder, _ = strings.Cut(strings.TrimSpace(string(listed)), "\n")
+	return by, folder
+}
+
 var versionLine = regexp.MustCompile(`Version = "(v[^"]+)"`)
 
 // replacedGqlgen reads the version from the code, since that of a fork's module says nothing. Both are "" with no replace line.
 func replacedGqlgen(ctx context.Context) (by, version string) {
-	listed, _ := exec.CommandContext(ctx, "go", "list", "-m", "-f", "{{with .Replace}}{{.Path}}\n{{.Dir}}{{end}}", gqlgenPath).Output()
-	by, folder, _ := strings.Cut(strings.TrimSpace(string(listed)), "\n")
+	by, folder := replacement(ctx, gqlgenPath)
 	code, _ := os.ReadFile(filepath.Join(folder, "graphql", "version.go")) //nolint:gosec // The go command names the folder.
 	if found := versionLine.FindSubmatch(code); found != nil && folder != "" {
 		return by, string(found[1])

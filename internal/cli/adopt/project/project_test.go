@@ -50,7 +50,11 @@ func TestMySQLIsAnObstacleOnlyIfItIsTheOnlyDatabase(t *testing.T) {
 	says(t, find(t, "db.go", mysql, "db_test.go", `package main; import _ "modernc.org/sqlite"`).Obstacle(t.Context()), "db.go opens MySQL")
 	p := find(t, "db.go", mysql, "pg.go", `package main; import _ "github.com/lib/pq"`)
 	says(t, p.Obstacle(t.Context()), "<nil>")
-	says(t, p.Warnings(), "db.go can open MySQL")
+	says(t, p.Warnings(t.Context()), "db.go can open MySQL")
+
+	const named = `package schema; import "entgo.io/ent/dialect"; var _ = dialect.MySQL`
+	says(t, find(t, "ent/schema/mixin/time.go", named).Obstacle(t.Context()), "<nil>")
+	says(t, find(t, "db.go", named).Obstacle(t.Context()), "db.go opens MySQL")
 }
 
 func TestAForkOfGqlgenMustBeNewEnough(t *testing.T) {
@@ -62,15 +66,32 @@ func TestAForkOfGqlgenMustBeNewEnough(t *testing.T) {
 	}
 }
 
+func TestAForkOfEntIsWarnedOf(t *testing.T) {
+	p := find(t, "go.mod", "module app\ngo 1.26\nrequire entgo.io/ent v0.14.6\nreplace entgo.io/ent => ./_fork\n", "_fork/go.mod", "module entgo.io/ent")
+	says(t, p.Warnings(t.Context()), "go.mod replaces entgo.io/ent by ./_fork")
+}
+
+func TestWhatEntgqlDropsFromItsFileIsNamed(t *testing.T) {
+	const anew = "type Book { id: ID } type Query { books: [Book] }"
+	for added, words := range map[string]string{
+		"scalar Time": "<nil>",
+		"type Mutation { a: Int } extend type Query { search: Int }": "api/a.graphql anew, and without Mutation, Query.search.",
+	} {
+		p := find(t, "api/a.graphql", anew)
+		p.app.Generated = &ast.Source{Name: "api/a.graphql", Input: anew + added}
+		says(t, p.generateEnt(t.Context(), command{".", []string{"version"}}), words)
+	}
+}
+
 func TestTheRootClientIsNamedOnlyUnderTransactioner(t *testing.T) {
 	const resolvers = `package api
 		type Resolver struct{ db *ent.Client; mail *mail.Client }
 		func (r *mutationResolver) Root() { r.db.Book.Create() }
 		func (r *mutationResolver) Joined() { ent.FromContext(ctx).Book.Create(); r.mail.Send() }
 		func (r *queryResolver) Read() { r.db.Book.Query() }`
-	says(t, len(find(t, "api/a.go", resolvers).Warnings()), "0")
+	says(t, len(find(t, "api/a.go", resolvers).Warnings(t.Context())), "0")
 	p := find(t, "api/a.go", resolvers, "main.go", `package main; import "entgo.io/contrib/entgql"; var _ = entgql.Transactioner{}`)
-	says(t, p.Warnings(), "api/a.go: Root]")
+	says(t, p.Warnings(t.Context()), "api/a.go: Root]")
 }
 
 func TestTheGeneratorsRunWhereTheirPathsExist(t *testing.T) {
@@ -156,8 +177,8 @@ func TestNothingIsDroppedUntilCanisEnforces(t *testing.T) {
 }
 
 func TestUpsertsAreWarnedOf(t *testing.T) {
-	says(t, find(t, "rates.go", "package main; func f() { create.OnConflictColumns(a).Ignore() }").Warnings(), "rates.go")
-	says(t, len(find(t).Warnings()), "0")
+	says(t, find(t, "rates.go", "package main; func f() { create.OnConflictColumns(a).Ignore() }").Warnings(t.Context()), "rates.go")
+	says(t, len(find(t).Warnings(t.Context())), "0")
 }
 
 func TestAnEditKeepsTheFilesLineEndings(t *testing.T) {

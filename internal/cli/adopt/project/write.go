@@ -51,7 +51,7 @@ func (p *Project) Write(ctx context.Context, plan *adopt.Plan, out io.Writer, li
 	if len(texts) > 0 || !p.resolvesViewer() {
 		gqlgen := p.findGqlgenCommand()
 		steps = append(steps,
-			step{"generating ent's code", func() error { return entc.run(ctx) }},
+			step{"generating ent's code", func() error { return p.generateEnt(ctx, entc) }},
 			step{"generating gqlgen's code", func() error { return gqlgen.run(ctx) }},
 			step{"writing the resolvers of viewer", func() error { return p.fillStubs(piece.prefix) }})
 	}
@@ -70,7 +70,8 @@ func runSteps(out io.Writer, steps ...step) error {
 	for _, s := range steps {
 		fmt.Fprintln(out, s.name)
 		if err := s.do(); err != nil {
-			return fmt.Errorf("%s failed: %w\nMend that and run this again, which goes on from here. Or undo all edits with `git stash -u -- .`", s.name, err)
+			return fmt.Errorf("%s failed: %w\nThe cause may be older than these edits, or a newer ent or gqlgen that Canis has brought.\n"+
+				"Mend that and run this again, which goes on from here. Or undo all edits with `git stash -u -- .`", s.name, err)
 		}
 	}
 	return nil
