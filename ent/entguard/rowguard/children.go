@@ -110,7 +110,10 @@ func (w writer) refuseChangeOfDeleted(ctx context.Context, rows []access.Ref, be
 	if err != nil {
 		return err
 	}
-	if slices.ContainsFunc(deleted, func(ref access.Ref) bool { return !maps.EqualFunc(before.attributes[ref], after.attributes[ref], slices.Equal) }) {
+	hasChanged := func(ref access.Ref) bool {
+		return !maps.EqualFunc(before.attributes[ref], after.attributes[ref], slices.Equal)
+	}
+	if slices.ContainsFunc(deleted, hasChanged) {
 		return w.enforcement.Enforce(ctx, w.table.Type, access.Errorf(access.NotFound, "the %s of this row does not exist, or is not yours to see", w.table.Type))
 	}
 	return nil

@@ -26,7 +26,7 @@ func (p *Project) Wiring(plan *adopt.Plan) []string {
 Call Open in each other program that uses ent, with nil for whoIsCalling.
 Give canis.AsSystem(ctx) to the ent calls that no user makes: in sign-in, in middleware before Canis's, and in jobs, seeds and tests.
 Put ` + p.middleware() + ` before any other handler that uses ent.
-Canis starts in report-only mode and refuses nobody, so keep your own checks until you remove ReportOnly from ` + p.authzFile() + `.`}
+Report-only mode refuses nobody, so keep your own checks and your sign-in middleware until you remove ReportOnly from ` + p.authzFile() + `.`}
 	if p.hasGlobalIDs() {
 		paragraphs = append(paragraphs, "Your GraphQL ids are not your tables' own, so set DecodeID there.")
 	}
