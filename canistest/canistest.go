@@ -43,10 +43,11 @@ func Open(t testing.TB, config canis.Config) *Site {
 	}
 	if config.DB == nil && config.Database == "" && config.Client != nil {
 		driver, _ := config.Client.CanisSetup()
-		var err error
-		if config.DB, config.Dialect, err = database.PoolOf(driver); err != nil {
+		pool, name, err := database.PoolOf(driver)
+		if err != nil {
 			t.Fatal(err)
 		}
+		config.DB, config.Dialect = pool, name
 	}
 	if config.DB == nil {
 		if config.Database == "" {

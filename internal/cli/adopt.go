@@ -111,7 +111,7 @@ func writePlan(cmd *cobra.Command, app *project.Project, plan *adopt.Plan) error
 	if err != nil {
 		return err
 	}
-	// A build that fails needs an edit by hand, and so does the rest.
+	// The wiring is printed even if the build fails, so that both can be mended in one go.
 	built := project.Build(cmd.Context(), cmd.ErrOrStderr())
 	review := `In git diff and in ` + app.PolicyFile() + `, check each line that says "guess" or "Perhaps".`
 	_, err = fmt.Fprintln(cmd.OutOrStdout(), "\n"+strings.Join(slices.Concat([]string{review}, app.Wiring(plan), plan.Notes()), "\n\n"))

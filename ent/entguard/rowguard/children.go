@@ -70,7 +70,8 @@ func (c childWrite) judging(ctx context.Context, w writer, statement statementFu
 		owners, inner := w, statement
 		owners.table, owners.restoring = edge.owner, nil
 		mayBeDeleted := owners.judgesChanges() && len(rule.DeletedWith(w.engine.Policy, w.schema, edge.owner.Type)) > 0
-		if !mayBeDeleted && !owners.mustJudge(owners.objectType().Attributes) {
+		mustJudge := owners.mustJudge(owners.objectType().Attributes)
+		if !mayBeDeleted && !mustJudge {
 			continue
 		}
 		statement = func(drv dialect.Driver) (created []access.Ref, err error) {
@@ -90,6 +91,9 @@ func (c childWrite) judging(ctx context.Context, w writer, statement statementFu
 					if err := owners.refuseChangeOfDeleted(ctx, rows, before); err != nil {
 						return err
 					}
+				}
+				if !mustJudge {
+					return nil
 				}
 				return owners.judgeChanges(ctx, rows, before, false)
 			})

@@ -7,18 +7,18 @@ import (
 
 	"github.com/vektah/gqlparser/v2/ast"
 
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/source"
 )
 
 // dropDirectives removes those of Choices.Drop from the hand-written types and fields that have a rule of Canis's in their place.
 func (p *Plan) dropDirectives() error {
-	for _, name := range p.app.Drop {
-		if p.app.Schema.Directives[name] == nil || ownChecks(ast.DirectiveList{{Name: name}}) == nil {
-			known := slices.DeleteFunc(slices.Sorted(maps.Keys(p.app.Schema.Directives)), func(name string) bool {
-				return p.app.Schema.Directives[name].Position.Src.BuiltIn || ownChecks(ast.DirectiveList{{Name: name}}) == nil
-			})
-			return errors.New("--drop is for a check of the app's own: " + source.Unknown("directive", name, known))
-		}
+	checks := slices.DeleteFunc(slices.Sorted(maps.Keys(p.app.Schema.Directives)), func(name string) bool {
+		return ownChecks(ast.DirectiveList{{Name: name}}) == nil
+	})
+	if unknown := model.Without(p.app.Drop, checks); len(unknown) > 0 {
+		declared := slices.DeleteFunc(checks, func(name string) bool { return p.app.Schema.Directives[name].Position.Src.BuiltIn })
+		return errors.New("--drop is for a check of the app's own: " + source.Unknown("directive", unknown[0], declared))
 	}
 	for _, def := range p.definitions() {
 		p.dropFrom(def.Directives, "type "+def.Name, false)

@@ -115,7 +115,8 @@ func (r resolvers) SignIn(ctx context.Context, user string, request int, key str
 	if err != nil {
 		return nil, err
 	}
-	if ctx, err = canis.SignIn(ctx, *identity); err != nil {
+	ctx, err = canis.SignIn(ctx, *identity)
+	if err != nil {
 		return nil, err
 	}
 	return r.Rows(ctx, asSystem)
@@ -123,7 +124,8 @@ func (r resolvers) SignIn(ctx context.Context, user string, request int, key str
 
 // Rows fetches only the list that is selected.
 func (r resolvers) Rows(ctx context.Context, asSystem bool) (rows *api.Rows, err error) {
-	switch rows = new(api.Rows); graphql.CollectAllFields(ctx)[0] {
+	rows = new(api.Rows)
+	switch graphql.CollectAllFields(ctx)[0] {
 	case "people":
 		rows.People, err = r.People(ctx, nil, nil, asSystem)
 	case "companies":

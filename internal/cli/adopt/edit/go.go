@@ -62,15 +62,17 @@ func (f *GoFile) replace(node ast.Node, text string) {
 	f.changes = append(f.changes, change{f.offset(node.Pos()), f.offset(node.End()), text})
 }
 
+func importPath(spec *ast.ImportSpec) string { return strings.Trim(spec.Path.Value, "\"`") }
+
 func importName(spec *ast.ImportSpec) string {
 	if spec.Name != nil {
 		return spec.Name.Name
 	}
-	return path.Base(strings.Trim(spec.Path.Value, "\"`"))
+	return path.Base(importPath(spec))
 }
 
 func (f *GoFile) importOf(pkg string) *ast.ImportSpec {
-	if i := slices.IndexFunc(f.Imports, func(spec *ast.ImportSpec) bool { return strings.Trim(spec.Path.Value, "\"`") == pkg }); i >= 0 {
+	if i := slices.IndexFunc(f.Imports, func(spec *ast.ImportSpec) bool { return importPath(spec) == pkg }); i >= 0 {
 		return f.Imports[i]
 	}
 	return nil
@@ -149,7 +151,7 @@ func (f *GoFile) Matches(pattern *regexp.Regexp) bool { return pattern.MatchStri
 // MentionsIn is [GoFile.Mentions] for a package whose path ends in a folder of its module.
 func (f *GoFile) MentionsIn(folder, name string) bool {
 	return slices.ContainsFunc(f.Imports, func(spec *ast.ImportSpec) bool {
-		pkg := strings.Trim(spec.Path.Value, "\"`")
+		pkg := importPath(spec)
 		return strings.HasSuffix(pkg, "/"+filepath.ToSlash(folder)) && f.Mentions(pkg, name)
 	})
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -87,8 +86,7 @@ func (p *Project) findEntc() (*edit.GoFile, command, error) {
 		command{filepath.Dir(program.Path), []string{"run", "-mod=mod", filepath.Base(program.Path)}})
 	for _, c := range candidates {
 		isMissing := func(path string) bool {
-			_, err := os.Stat(filepath.Join(c.folder, path))
-			return err != nil && !filepath.IsAbs(path) && path != p.app.Graph.Schema
+			return !exists(filepath.Join(c.folder, path)) && !filepath.IsAbs(path) && path != p.app.Graph.Schema
 		}
 		if !slices.ContainsFunc(program.EntcPaths(), isMissing) {
 			return program, c, nil

@@ -20,7 +20,7 @@ import (
 // Write makes the plan's edits, generates the app's code and lints it. It says what it does on out. lint checks the policy against
 // the schema's files. Each step does only what is still to do, so a run after a failure goes on from there.
 func (p *Project) Write(ctx context.Context, plan *adopt.Plan, out io.Writer, lint func(schemaFiles []string) error) error {
-	if _, err := os.Stat("go.mod"); err != nil || p.gqlgen == nil {
+	if !exists("go.mod") || p.gqlgen == nil {
 		return errors.New("--write needs the app's go.mod in this folder, and a gqlgen.yml that lists the schema's files")
 	}
 	if p.app.Drop != nil && !p.enforces() {
