@@ -87,6 +87,9 @@ func NewContext(ctx context.Context, schema *ast.Schema, policy *access.Policy) 
 	if setup.NoteFields != nil {
 		setup.NoteFields(c.guardedFields())
 	}
+	if setup.NoteDirectives != nil {
+		setup.NoteDirectives(c.directives())
+	}
 	c.described = sync.OnceValue(c.describe)
 	return c.Guard, nil
 }

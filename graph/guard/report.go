@@ -8,6 +8,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/source"
 )
 
@@ -15,23 +16,45 @@ import (
 // field's list starts with the rules of its type.
 func (g *Guard) Rules() map[string][]string {
 	table := map[string][]string{}
-	add := func(coordinate string, rules []directive) {
+	for coordinate, rules := range g.rulesByCoordinate() {
 		table[coordinate] = []string{}
 		for _, r := range rules {
-			if text := r.String(); !r.implied && !slices.Contains(table[coordinate], text) {
+			if text := r.String(); !slices.Contains(table[coordinate], text) {
 				table[coordinate] = append(table[coordinate], text)
 			}
 		}
 	}
+	return table
+}
+
+// directives is Rules as data, for Canis's commands.
+func (g *Guard) directives() model.Directives {
+	table := model.Directives{}
+	for coordinate, rules := range g.rulesByCoordinate() {
+		for _, r := range rules {
+			if r.canDeny() {
+				table[coordinate] = append(table[coordinate], model.Directive{
+					Text: r.String(), Permission: r.permission, Target: r.target.String(), Profiles: r.profiles,
+					WithDeleted: r.withDeleted, TargetVaries: r.target.varies(), Derived: r.derived != nil,
+				})
+			}
+		}
+	}
+	return table
+}
+
+// rulesByCoordinate leaves out the rules that are only implied.
+func (g *Guard) rulesByCoordinate() map[string][]directive {
+	table := map[string][]directive{}
 	for name, t := range g.types {
 		for _, def := range t.def.Fields {
 			if !strings.HasPrefix(def.Name, "__") {
-				add(name+"."+def.Name, t.rulesOf(def.Name))
+				table[name+"."+def.Name] = slices.DeleteFunc(slices.Clone(t.rulesOf(def.Name)), func(r directive) bool { return r.implied })
 			}
 		}
 	}
 	for coordinate, in := range g.inputsByCoordinate() {
-		add(coordinate, in.rules)
+		table[coordinate] = in.rules
 	}
 	return table
 }

@@ -14,3 +14,21 @@ type Need struct {
 	OnSite   bool
 	Profiles []string
 }
+
+// Directives has the rules of each field, argument, input field and enum value of a schema, by its coordinate. A field's list starts
+// with the rules of its type. @public is left out, since it asks for nothing.
+type Directives map[string][]Directive
+
+// Directive is a @can, an @is, or else a @signedIn.
+type Directive struct {
+	// Text is as a schema has it, with a root field's target spelled out.
+	Text string
+	// Target is "" for the object at hand.
+	Permission, Target string
+	Profiles           []string
+	WithDeleted        bool
+	// TargetVaries says that the target comes from the arguments or from the caller.
+	TargetVaries bool
+	// Derived says that it is a field's rule, on an input that entgql makes from the field.
+	Derived bool
+}

@@ -43,6 +43,8 @@ type Guarding struct {
 	API
 	// HidesSchema is set unless introspection is full.
 	HidesSchema bool
+	// NoteDirectives, if set, is told of the schema's rules once they have been compiled.
+	NoteDirectives func(model.Directives)
 }
 
 type guardingKey struct{}
