@@ -4,7 +4,7 @@ import { defineConfig, globalIgnores } from "eslint/config";
 import typescript from "typescript-eslint";
 
 export default defineConfig(
-  globalIgnores(["**/generated/", "test-results/"]),
+  globalIgnores(["**/generated/", "test-results/", "client/dist/", "tests/package/app/"]),
   js.configs.recommended,
   {
     files: ["**/*.{ts,tsx}"],
@@ -17,5 +17,5 @@ export default defineConfig(
       "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
     },
   },
-  { files: ["src/**"], extends: [reactHooks.configs.flat.recommended] },
+  { files: ["src/**", "client/src/**"], extends: [reactHooks.configs.flat.recommended] },
 );

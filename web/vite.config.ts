@@ -16,6 +16,7 @@ export default defineConfig(({ mode }) => {
     root: resolve(import.meta.dirname, "src", mode),
     base: "./",
     plugins: [react()],
+    resolve: { tsconfigPaths: true },
     // GraphiQL's styles inline 380 kB of fonts under licences of their own. The system's fonts do as well.
     css: { postcss: { plugins: mode === "graphiql" ? [{ postcssPlugin: "no-fonts", AtRule: { "font-face": (rule) => void rule.remove() } }] : [] } },
     build: {

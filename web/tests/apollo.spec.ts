@@ -1,12 +1,8 @@
 import { createHash } from "node:crypto";
 import { ApolloClient, CombinedGraphQLErrors, gql, HttpLink, InMemoryCache, type TypedDocumentNode } from "@apollo/client";
 import { PersistedQueryLink } from "@apollo/client/link/persisted-queries";
-import WebSocket from "ws";
-import { connect } from "../src/shared/client";
+import { createLink } from "@canis-graphql/client/react";
 import { expect, test, type Demo } from "./support/fixtures";
-
-// Node 20 has none of its own.
-Object.assign(globalThis, { WebSocket });
 
 interface Invoices {
   invoices: { edges: { node: { biller: string; lineItems: unknown[] | null } }[] };
@@ -48,7 +44,11 @@ const onlyJacks = [
 const anaLink = (demo: Demo, options?: HttpLink.Options) =>
   new HttpLink({ uri: `${demo.url}/lawncare/graphql`, headers: { Authorization: "Bearer demo-ana" }, ...options });
 
-const anaAs = (demo: Demo, profile?: string) => connect({ endpoint: `${demo.url}/lawncare/graphql`, token: "demo-ana", profile }).client;
+function anaAs(demo: Demo, profile?: string) {
+  const endpoint = `${demo.url}/lawncare/graphql`;
+  const link = createLink({ endpoint, token: "demo-ana", profile }).concat(new HttpLink({ uri: endpoint }));
+  return new ApolloClient({ link, cache: new InMemoryCache() });
+}
 
 const forbidden = { errors: [{ extensions: { code: "FORBIDDEN" } }] };
 

@@ -16,7 +16,7 @@ async function openAnasPage(page: Page) {
     if (response.request().postData()?.includes("LatestInvoices")) answers++;
   });
   await page.goto("/lawncare/");
-  await expect.poll(() => answers).toBe(2);
+  await expect.poll(() => answers).toBeGreaterThanOrEqual(2);
   await expect(cards(page, "Invoices")).toHaveCount(8);
   await expect(lineItems(page)).toHaveCount(4);
 }

@@ -1,7 +1,7 @@
+import { headersOf } from "@canis-graphql/client";
 import { GraphiQL } from "graphiql";
 import "graphiql/style.css";
 import { useMemo, useState } from "react";
-import { headersOf } from "../shared/client";
 import { mount } from "../shared/mount";
 import type { Endpoint, Person } from "../shared/settings";
 import { fetcherFor } from "./fetcher";

@@ -1,5 +1,9 @@
+import type { Names } from "@canis-graphql/client";
+import { createCanis } from "@canis-graphql/client/react";
 import type { Person } from "../shared/settings";
-import { CanisProvider, useViewer } from "../shared/viewer";
+
+// This page works on any endpoint, and asks about no name.
+const { CanisProvider, useViewer } = createCanis<Names>({ prefix: "", permissions: [], profiles: [], fields: {}, choices: {} });
 
 export interface Caller {
   token?: string;

@@ -1,5 +1,5 @@
 import { useQuery } from "@apollo/client/react";
-import { Can } from "../shared/can";
+import { Can } from "./canis";
 import { graphql } from "./generated";
 import { money, nodesOf, Section, useAction } from "./parts";
 

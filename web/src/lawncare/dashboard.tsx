@@ -1,30 +1,18 @@
-import { Can } from "../shared/can";
-import { useViewer } from "../shared/viewer";
+import { useState } from "react";
 import { Campaigns } from "./campaigns";
+import { Can, useSwitchProfile, useViewer } from "./canis";
 import { Customers } from "./customers";
-import { graphql } from "./generated";
 import { Invoices } from "./invoices";
 import { Jobs } from "./jobs";
 import { Newsletters } from "./newsletters";
-import { Problem, useAction } from "./parts";
+import { Problem } from "./parts";
 import { Metrics, Referrals } from "./reports";
-
-const SwitchProfile = graphql(`
-  mutation SwitchProfile($profile: String!) {
-    switchProfile(profile: $profile) {
-      id
-      profile {
-        name
-        label
-      }
-    }
-  }
-`);
 
 /** No role or profile is named on this page. Each dashboard is the sections whose fields the viewer can use. */
 export function Dashboard() {
   const { profile, profiles, permissions } = useViewer();
-  const switchProfile = useAction(SwitchProfile);
+  const switchProfile = useSwitchProfile();
+  const [error, setError] = useState<Error>();
   return (
     <>
       <div className="title">
@@ -32,14 +20,14 @@ export function Dashboard() {
         {profiles.length > 1 && (
           <nav aria-label="Profile">
             {profiles.map(({ name, label }) => (
-              <button key={name} aria-pressed={name === profile?.name} onClick={() => switchProfile.run({ profile: name })}>
+              <button key={name} aria-pressed={name === profile?.name} onClick={() => void switchProfile(name).catch(setError)}>
                 {label}
               </button>
             ))}
           </nav>
         )}
       </div>
-      <Problem error={switchProfile.error} />
+      <Problem error={error} />
       {!profile && permissions.site.length === 0 && <p>No business has given you a role yet.</p>}
       <Can use="Query.metrics">
         <Metrics />

@@ -1,6 +1,5 @@
 import { useQuery } from "@apollo/client/react";
-import { Can } from "../shared/can";
-import { useViewer } from "../shared/viewer";
+import { Can, useViewer } from "./canis";
 import { graphql } from "./generated";
 import type { JobFactsFragment } from "./generated/graphql";
 import { day, money, nodesOf, Problem, Section, useAction } from "./parts";

@@ -1,7 +1,7 @@
 import { useState } from "react";
 import { mount } from "../shared/mount";
 import type { Person } from "../shared/settings";
-import { CanisProvider } from "../shared/viewer";
+import { CanisProvider } from "./canis";
 import { Dashboard } from "./dashboard";
 import { Visitor } from "./visitor";
 import "./style.css";

@@ -1,7 +1,7 @@
 import type { DocumentNode, ErrorLike, OperationVariables, TypedDocumentNode } from "@apollo/client";
 import { useApolloClient } from "@apollo/client/react";
+import { describeError } from "@canis-graphql/client/react";
 import { useState, type ReactNode } from "react";
-import { explain } from "../shared/viewer";
 
 export const money = (cents: number) => (cents / 100).toLocaleString("en-US", { style: "currency", currency: "USD" });
 
@@ -30,7 +30,7 @@ export function useAction<Variables extends OperationVariables>(mutation: TypedD
 }
 
 export function Problem({ error }: { error?: ErrorLike }) {
-  return error && <p role="alert">{explain(error).message}</p>;
+  return error && <p role="alert">{describeError(error).message}</p>;
 }
 
 export function Section({ title, error, children }: { title: string; error?: ErrorLike; children: ReactNode }) {

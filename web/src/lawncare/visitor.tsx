@@ -1,6 +1,6 @@
 import { useQuery } from "@apollo/client/react";
 import { useState } from "react";
-import { connect } from "../shared/client";
+import { createClient } from "./canis";
 import { graphql } from "./generated";
 import { nodesOf, Section } from "./parts";
 
@@ -20,7 +20,7 @@ const PublicCampaigns = graphql(`
 
 /** The page for somebody who is not signed in. There is no viewer, so it needs no CanisProvider. */
 export function Visitor() {
-  const [{ client }] = useState(() => connect({ endpoint: "graphql" }));
+  const [client] = useState(() => createClient({ endpoint: "graphql" }));
   const { data, error } = useQuery(PublicCampaigns, { client });
   return (
     <>

@@ -1,5 +1,5 @@
-import { useViewer } from "../../shared/viewer";
 import { useSend } from "../data/api";
+import { useViewer } from "../data/canis";
 import { useCatalogue } from "../data/catalogue";
 import { useDraft } from "../data/drafts";
 import { useScope } from "../data/scope";

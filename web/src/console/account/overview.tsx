@@ -1,5 +1,5 @@
-import { useViewer } from "../../shared/viewer";
 import { select, useData } from "../data/api";
+import { useViewer } from "../data/canis";
 import { useScope } from "../data/scope";
 import { graphql } from "../generated";
 import { PermissionList } from "../roles/permission-list";

@@ -13,7 +13,7 @@ export interface Loaded<Data> {
 }
 
 // Every view is fetched when it opens and again after every change, so a cache could only be out of date.
-const uncached = { fetchPolicy: "no-cache", nextFetchPolicy: "no-cache" } as const;
+const uncached = { fetchPolicy: "no-cache" } as const;
 
 /** With false for variables, nothing is asked. */
 export function useData<Data, Variables extends OperationVariables>(

@@ -1,5 +1,5 @@
 import { isErrorLike } from "@apollo/client/errors";
-import { explain } from "../../shared/viewer";
+import { describeError } from "@canis-graphql/client/react";
 import { capitalize, day } from "../words";
 
 export interface Problem {
@@ -29,4 +29,4 @@ export function problemFrom({ code, message }: { code?: string; message: string 
   return { code, title: titles[code] ?? "Something went wrong", detail: `${startsWithRef ? sentence : capitalize(sentence)}.` };
 }
 
-export const problemOf = (error: unknown) => problemFrom(isErrorLike(error) ? explain(error) : { message: "" });
+export const problemOf = (error: unknown) => problemFrom(isErrorLike(error) ? describeError(error) : { message: "" });

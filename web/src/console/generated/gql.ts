@@ -97,7 +97,6 @@ type Documents = {
     "\n  mutation UseSignInLink($secret: String!) { useSignInLink(secret: $secret) { token tokenId } }\n": typeof types.UseSignInLinkDocument,
     "\n  mutation EndSession($id: ID!) { revokeToken(id: $id) { changed } }\n": typeof types.EndSessionDocument,
     "\n  mutation StopViewing($id: ID!) { stopViewing(id: $id) { changed } }\n": typeof types.StopViewingDocument,
-    "\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) { id }\n  }\n": typeof types.SwitchProfileDocument,
     "\n  query Account {\n    viewer { user { name email } }\n  }\n": typeof types.AccountDocument,
     "\n  query FirstOrganization {\n    organizations(first: 1) { nodes { id } }\n  }\n": typeof types.FirstOrganizationDocument,
     "\n  query ChosenOrganization($id: ID!) {\n    node(id: $id) {\n      __typename\n      ... on Organization { id name profiles { name } viewerAccess { permissions } }\n    }\n  }\n": typeof types.ChosenOrganizationDocument,
@@ -193,7 +192,6 @@ const documents: Documents = {
     "\n  mutation UseSignInLink($secret: String!) { useSignInLink(secret: $secret) { token tokenId } }\n": types.UseSignInLinkDocument,
     "\n  mutation EndSession($id: ID!) { revokeToken(id: $id) { changed } }\n": types.EndSessionDocument,
     "\n  mutation StopViewing($id: ID!) { stopViewing(id: $id) { changed } }\n": types.StopViewingDocument,
-    "\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) { id }\n  }\n": types.SwitchProfileDocument,
     "\n  query Account {\n    viewer { user { name email } }\n  }\n": types.AccountDocument,
     "\n  query FirstOrganization {\n    organizations(first: 1) { nodes { id } }\n  }\n": types.FirstOrganizationDocument,
     "\n  query ChosenOrganization($id: ID!) {\n    node(id: $id) {\n      __typename\n      ... on Organization { id name profiles { name } viewerAccess { permissions } }\n    }\n  }\n": types.ChosenOrganizationDocument,
@@ -552,10 +550,6 @@ export function graphql(source: "\n  mutation EndSession($id: ID!) { revokeToken
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
 export function graphql(source: "\n  mutation StopViewing($id: ID!) { stopViewing(id: $id) { changed } }\n"): (typeof documents)["\n  mutation StopViewing($id: ID!) { stopViewing(id: $id) { changed } }\n"];
-/**
- * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
- */
-export function graphql(source: "\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) { id }\n  }\n"): (typeof documents)["\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) { id }\n  }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */

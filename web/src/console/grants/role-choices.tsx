@@ -1,5 +1,5 @@
-import { useViewer } from "../../shared/viewer";
 import { select, useData } from "../data/api";
+import { useViewer } from "../data/canis";
 import { useCatalogue } from "../data/catalogue";
 import { useGrantRights } from "../data/rights";
 import { graphql } from "../generated";

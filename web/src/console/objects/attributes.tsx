@@ -1,4 +1,4 @@
-import { useViewer } from "../../shared/viewer";
+import { useViewer } from "../data/canis";
 import { useCatalogue } from "../data/catalogue";
 import { useNames } from "../data/names";
 import { kindOf } from "../data/objects";

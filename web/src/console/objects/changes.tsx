@@ -1,6 +1,6 @@
 import { useState } from "react";
-import { useViewer } from "../../shared/viewer";
 import { useSend } from "../data/api";
+import { useViewer } from "../data/canis";
 import { useCatalogue } from "../data/catalogue";
 import { useDraft } from "../data/drafts";
 import { kindOf } from "../data/objects";

@@ -1,6 +1,5 @@
-import { useCan } from "../../shared/can";
-import { useViewer } from "../../shared/viewer";
 import { useData } from "../data/api";
+import { useCan, useViewer } from "../data/canis";
 import { useCatalogue } from "../data/catalogue";
 import { nameOf, usePlainName } from "../data/names";
 import { kindOf } from "../data/objects";

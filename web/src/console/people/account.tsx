@@ -1,6 +1,6 @@
 import { useState } from "react";
-import { useViewer } from "../../shared/viewer";
 import { useSend } from "../data/api";
+import { useViewer } from "../data/canis";
 import { useDraft } from "../data/drafts";
 import type { Found } from "../data/objects";
 import { useSettings } from "../data/settings";

@@ -1,6 +1,6 @@
 import { UserPlus } from "lucide-react";
-import { useViewer } from "../../shared/viewer";
 import { useSend } from "../data/api";
+import { useViewer } from "../data/canis";
 import { useDraft } from "../data/drafts";
 import { useScope } from "../data/scope";
 import { useSettings } from "../data/settings";

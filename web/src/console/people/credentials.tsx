@@ -1,6 +1,6 @@
-import { useViewer } from "../../shared/viewer";
 import { TokenTable } from "../account/token-table";
 import { select, useData, useSend } from "../data/api";
+import { useViewer } from "../data/canis";
 import { useNames } from "../data/names";
 import { graphql } from "../generated";
 import { FormDialog, Opens } from "../ui/dialog";

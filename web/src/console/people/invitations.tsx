@@ -1,6 +1,6 @@
 import { Button } from "react-aria-components";
-import { useViewer } from "../../shared/viewer";
 import { select, useData, useSend } from "../data/api";
+import { useViewer } from "../data/canis";
 import { midSentence, useNames } from "../data/names";
 import { useScope } from "../data/scope";
 import { useSettings } from "../data/settings";

@@ -1,6 +1,6 @@
 import { Button } from "react-aria-components";
-import { useViewer } from "../../shared/viewer";
 import { useSend } from "../data/api";
+import { useViewer } from "../data/canis";
 import { useCatalogue } from "../data/catalogue";
 import { nameOf, useNames, usePlainName } from "../data/names";
 import { useScope } from "../data/scope";

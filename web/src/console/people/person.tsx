@@ -1,5 +1,5 @@
-import { useViewer } from "../../shared/viewer";
 import { select, useData } from "../data/api";
+import { useViewer } from "../data/canis";
 import { useNames } from "../data/names";
 import type { Found } from "../data/objects";
 import { useScope } from "../data/scope";

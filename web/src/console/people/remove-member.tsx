@@ -1,5 +1,5 @@
-import { useViewer } from "../../shared/viewer";
 import { useSend } from "../data/api";
+import { useViewer } from "../data/canis";
 import { usePlainName } from "../data/names";
 import type { Found } from "../data/objects";
 import { useScope } from "../data/scope";

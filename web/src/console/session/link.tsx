@@ -1,7 +1,7 @@
 import { useEffect, useState } from "react";
 import { Button } from "react-aria-components";
-import { connect } from "../../shared/client";
 import { useAttempt } from "../data/api";
+import { createClient } from "../data/canis";
 import { graphql } from "../generated";
 import { setParams, useRoute } from "../route";
 import { Page } from "../ui/page";
@@ -29,7 +29,7 @@ export const forgetLinkSession = () => localStorage.removeItem(storageKey);
 export function endLinkSession() {
   const session = storedSession();
   if (!session) return;
-  const { client } = connect({ endpoint: "graphql", token: session.token });
+  const client = createClient({ endpoint: "graphql", token: session.token });
   client.mutate({ mutation: EndSession, variables: { id: session.tokenId } }).catch(() => undefined);
 }
 
@@ -44,7 +44,7 @@ export function SignInByLink({ onSignedIn }: { onSignedIn: () => void }) {
   }, [link]);
   const { busy, problem, attempt } = useAttempt();
   const signIn = async () => {
-    const { data } = await connect({ endpoint: "graphql" }).client.mutate({ mutation: UseSignInLink, variables: { secret: secret ?? "" } });
+    const { data } = await createClient({ endpoint: "graphql" }).mutate({ mutation: UseSignInLink, variables: { secret: secret ?? "" } });
     endLinkSession();
     localStorage.setItem(storageKey, JSON.stringify(data?.useSignInLink ?? null));
     onSignedIn();

@@ -1,5 +1,5 @@
 import { useEffect, useEffectEvent, useState, type ReactNode } from "react";
-import { CanisProvider } from "../../shared/viewer";
+import { CanisProvider } from "../data/canis";
 import { discardDrafts, mayLeave } from "../data/drafts";
 import { problemFrom, type Problem } from "../data/problem";
 import { useSettings } from "../data/settings";

@@ -1,8 +1,7 @@
 import { Eye } from "lucide-react";
 import { createContext, useContext, useState } from "react";
 import { Button } from "react-aria-components";
-import { connect } from "../../shared/client";
-import { useViewer } from "../../shared/viewer";
+import { createClient, useViewer } from "../data/canis";
 import { usePlainName } from "../data/names";
 import type { Problem } from "../data/problem";
 import { graphql } from "../generated";
@@ -46,7 +45,7 @@ export function useViewingState(token: string | null): Viewing {
     stop: () => {
       if (!stored) return;
       // If the server is away, the viewing is only forgotten, and ends when it expires.
-      const { client } = connect({ endpoint: "graphql", token: token ?? undefined });
+      const client = createClient({ endpoint: "graphql", token: token ?? undefined });
       client.mutate({ mutation: StopViewing, variables: { id: stored.id } }).catch(() => undefined);
       sessionStorage.removeItem(storageKey);
       setStored(null);

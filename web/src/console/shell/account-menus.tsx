@@ -1,8 +1,8 @@
 import { ChevronsUpDown } from "lucide-react";
 import { useState } from "react";
 import { Button, Header, Menu, MenuItem, MenuSection, MenuTrigger, Popover, Separator } from "react-aria-components";
-import { useViewer } from "../../shared/viewer";
-import { useAttempt, useData, useSend } from "../data/api";
+import { useAttempt, useData } from "../data/api";
+import { useSwitchProfile, useViewer } from "../data/canis";
 import { mayLeave } from "../data/drafts";
 import { setShowIds, useShowIds } from "../data/show-ids";
 import { graphql } from "../generated";
@@ -11,12 +11,6 @@ import { Alert } from "../ui/states";
 import { Thing } from "../ui/thing";
 import { capitalize } from "../words";
 import { applyTheme, storedTheme, themes } from "./theme";
-
-const SwitchProfile = graphql(`
-  mutation SwitchProfile($profile: String!) {
-    switchProfile(profile: $profile) { id }
-  }
-`);
 
 const Account = graphql(`
   query Account {
@@ -37,12 +31,12 @@ export function SwitcherButton({ caption, value }: { caption: string; value: str
 
 export function ProfileSwitcher() {
   const { profile, profiles } = useViewer();
-  const send = useSend();
+  const switchProfile = useSwitchProfile();
   const { problem, attempt } = useAttempt();
   if (!profile || profiles.length < 2) return null;
   const choose = async (name: string) => {
     if (!mayLeave()) return;
-    await send(SwitchProfile, { profile: name });
+    await switchProfile(name);
     go("#/");
   };
   return (

@@ -1,7 +1,6 @@
 import { useState } from "react";
 import { Autocomplete, Input, Menu, MenuItem, MenuTrigger, Popover, SearchField } from "react-aria-components";
-import { useCan } from "../../shared/can";
-import { useViewer } from "../../shared/viewer";
+import { useCan, useViewer } from "../data/canis";
 import { useObjects, type Found } from "../data/objects";
 import type { Scope } from "../data/scope";
 import { go, hrefOf } from "../route";

@@ -1,8 +1,8 @@
 import { Menu } from "lucide-react";
 import { useRef, useState } from "react";
 import { Button } from "react-aria-components";
-import { useViewer } from "../../shared/viewer";
 import { select, useData } from "../data/api";
+import { useViewer } from "../data/canis";
 import { Catalogue, CatalogueContext, useCatalogue } from "../data/catalogue";
 import { DraftScope, useDraftScope } from "../data/drafts";
 import { ScopeContext, type Scope } from "../data/scope";

@@ -1,6 +1,5 @@
-import { useCan } from "../../shared/can";
-import { useViewer } from "../../shared/viewer";
 import { select, useData, type Loaded } from "../data/api";
+import { useCan, useViewer } from "../data/canis";
 import { usePlainName } from "../data/names";
 import type { Scope } from "../data/scope";
 import { graphql } from "../generated";

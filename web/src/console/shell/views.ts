@@ -1,6 +1,6 @@
+import type { Viewer } from "@canis-graphql/client";
 import { Boxes, Building2, CircleHelp, History, House, KeyRound, Shield, User, Users, type LucideIcon } from "lucide-react";
 import type { ComponentType } from "react";
-import type { Viewer } from "../../shared/viewer";
 import { Overview } from "../account/overview";
 import { Tokens } from "../account/tokens";
 import { AuditLog } from "../audit/audit-log";

@@ -18,7 +18,6 @@ type Documents = {
     "\n  mutation PostAd($input: PostAdInput!) {\n    postAd(input: $input) {\n      id\n    }\n  }\n": typeof types.PostAdDocument,
     "\n  mutation StopCampaign($id: ID!) {\n    stopCampaign(id: $id) {\n      id\n      running\n    }\n  }\n": typeof types.StopCampaignDocument,
     "\n  query AllCustomers {\n    customers(orderBy: { field: NAME }) {\n      edges {\n        node {\n          id\n          name\n          address\n          organizationID\n        }\n      }\n    }\n  }\n": typeof types.AllCustomersDocument,
-    "\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) {\n      id\n      profile {\n        name\n        label\n      }\n    }\n  }\n": typeof types.SwitchProfileDocument,
     "\n  fragment InvoiceState on Invoice {\n    id\n    status\n    viewerAccess {\n      permissions\n      withheld {\n        permission\n        label\n      }\n    }\n  }\n": typeof types.InvoiceStateFragmentDoc,
     "\n  query LatestInvoices {\n    invoices(first: 12, orderBy: { field: ISSUED_AT, direction: DESC }) {\n      totalCount\n      edges {\n        node {\n          ...InvoiceState\n          number\n          biller\n          total\n          issuedAt\n          customer {\n            id\n            name\n          }\n          lineItems {\n            id\n            description\n            amount\n          }\n          viewerAccess {\n            hiddenFields\n          }\n        }\n      }\n    }\n  }\n": typeof types.LatestInvoicesDocument,
     "\n  mutation SendInvoice($id: ID!) {\n    sendInvoice(id: $id) {\n      ...InvoiceState\n    }\n  }\n": typeof types.SendInvoiceDocument,
@@ -37,7 +36,6 @@ const documents: Documents = {
     "\n  mutation PostAd($input: PostAdInput!) {\n    postAd(input: $input) {\n      id\n    }\n  }\n": types.PostAdDocument,
     "\n  mutation StopCampaign($id: ID!) {\n    stopCampaign(id: $id) {\n      id\n      running\n    }\n  }\n": types.StopCampaignDocument,
     "\n  query AllCustomers {\n    customers(orderBy: { field: NAME }) {\n      edges {\n        node {\n          id\n          name\n          address\n          organizationID\n        }\n      }\n    }\n  }\n": types.AllCustomersDocument,
-    "\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) {\n      id\n      profile {\n        name\n        label\n      }\n    }\n  }\n": types.SwitchProfileDocument,
     "\n  fragment InvoiceState on Invoice {\n    id\n    status\n    viewerAccess {\n      permissions\n      withheld {\n        permission\n        label\n      }\n    }\n  }\n": types.InvoiceStateFragmentDoc,
     "\n  query LatestInvoices {\n    invoices(first: 12, orderBy: { field: ISSUED_AT, direction: DESC }) {\n      totalCount\n      edges {\n        node {\n          ...InvoiceState\n          number\n          biller\n          total\n          issuedAt\n          customer {\n            id\n            name\n          }\n          lineItems {\n            id\n            description\n            amount\n          }\n          viewerAccess {\n            hiddenFields\n          }\n        }\n      }\n    }\n  }\n": types.LatestInvoicesDocument,
     "\n  mutation SendInvoice($id: ID!) {\n    sendInvoice(id: $id) {\n      ...InvoiceState\n    }\n  }\n": types.SendInvoiceDocument,
@@ -82,10 +80,6 @@ export function graphql(source: "\n  mutation StopCampaign($id: ID!) {\n    stop
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
 export function graphql(source: "\n  query AllCustomers {\n    customers(orderBy: { field: NAME }) {\n      edges {\n        node {\n          id\n          name\n          address\n          organizationID\n        }\n      }\n    }\n  }\n"): (typeof documents)["\n  query AllCustomers {\n    customers(orderBy: { field: NAME }) {\n      edges {\n        node {\n          id\n          name\n          address\n          organizationID\n        }\n      }\n    }\n  }\n"];
-/**
- * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
- */
-export function graphql(source: "\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) {\n      id\n      profile {\n        name\n        label\n      }\n    }\n  }\n"): (typeof documents)["\n  mutation SwitchProfile($profile: String!) {\n    switchProfile(profile: $profile) {\n      id\n      profile {\n        name\n        label\n      }\n    }\n  }\n"];
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */

@@ -23,61 +23,54 @@ export type PostAdInput = {
 export type AllCampaignsQueryVariables = Exact<{ [key: string]: never; }>;
 
 
-export type AllCampaignsQuery = { campaigns: { edges: Array<{ node: { id: string, headline: string, running: boolean, budget: number | null, viewerAccess: { permissions: Array<string>, hiddenFields: Array<string> } } | null } | null> | null } | null, organizations: { edges: Array<{ node: { id: string, name: string, viewerAccess: { permissions: Array<string> } } | null } | null> | null } | null };
+export type AllCampaignsQuery = { __typename: 'Query', campaigns: { __typename: 'CampaignConnection', edges: Array<{ __typename: 'CampaignEdge', node: { __typename: 'Campaign', id: string, headline: string, running: boolean, budget: number | null, viewerAccess: { __typename: 'ViewerAccess', permissions: Array<string>, hiddenFields: Array<string> } } | null } | null> | null } | null, organizations: { __typename: 'OrganizationConnection', edges: Array<{ __typename: 'OrganizationEdge', node: { __typename: 'Organization', id: string, name: string, viewerAccess: { __typename: 'ViewerAccess', permissions: Array<string> } } | null } | null> | null } | null };
 
 export type PostAdMutationVariables = Exact<{
   input: PostAdInput;
 }>;
 
 
-export type PostAdMutation = { postAd: { id: string } | null };
+export type PostAdMutation = { __typename: 'Mutation', postAd: { __typename: 'Campaign', id: string } | null };
 
 export type StopCampaignMutationVariables = Exact<{
   id: string | number;
 }>;
 
 
-export type StopCampaignMutation = { stopCampaign: { id: string, running: boolean } | null };
+export type StopCampaignMutation = { __typename: 'Mutation', stopCampaign: { __typename: 'Campaign', id: string, running: boolean } | null };
 
 export type AllCustomersQueryVariables = Exact<{ [key: string]: never; }>;
 
 
-export type AllCustomersQuery = { customers: { edges: Array<{ node: { id: string, name: string, address: string, organizationID: string } | null } | null> | null } | null };
+export type AllCustomersQuery = { __typename: 'Query', customers: { __typename: 'CustomerConnection', edges: Array<{ __typename: 'CustomerEdge', node: { __typename: 'Customer', id: string, name: string, address: string, organizationID: string } | null } | null> | null } | null };
 
-export type SwitchProfileMutationVariables = Exact<{
-  profile: string;
-}>;
-
-
-export type SwitchProfileMutation = { switchProfile: { id: string, profile: { name: string, label: string } | null } | null };
-
-export type InvoiceStateFragment = { id: string, status: InvoiceStatus, viewerAccess: { permissions: Array<string>, withheld: Array<{ permission: string, label: string }> } };
+export type InvoiceStateFragment = { __typename: 'Invoice', id: string, status: InvoiceStatus, viewerAccess: { __typename: 'ViewerAccess', permissions: Array<string>, withheld: Array<{ __typename: 'WithheldPermission', permission: string, label: string }> } };
 
 export type LatestInvoicesQueryVariables = Exact<{ [key: string]: never; }>;
 
 
-export type LatestInvoicesQuery = { invoices: { totalCount: number, edges: Array<{ node: { number: string, biller: string, total: number, issuedAt: string, id: string, status: InvoiceStatus, customer: { id: string, name: string } | null, lineItems: Array<{ id: string, description: string, amount: number }> | null, viewerAccess: { hiddenFields: Array<string>, permissions: Array<string>, withheld: Array<{ permission: string, label: string }> } } | null } | null> | null } | null };
+export type LatestInvoicesQuery = { __typename: 'Query', invoices: { __typename: 'InvoiceConnection', totalCount: number, edges: Array<{ __typename: 'InvoiceEdge', node: { __typename: 'Invoice', number: string, biller: string, total: number, issuedAt: string, id: string, status: InvoiceStatus, customer: { __typename: 'Customer', id: string, name: string } | null, lineItems: Array<{ __typename: 'LineItem', id: string, description: string, amount: number }> | null, viewerAccess: { __typename: 'ViewerAccess', hiddenFields: Array<string>, permissions: Array<string>, withheld: Array<{ __typename: 'WithheldPermission', permission: string, label: string }> } } | null } | null> | null } | null };
 
 export type SendInvoiceMutationVariables = Exact<{
   id: string | number;
 }>;
 
 
-export type SendInvoiceMutation = { sendInvoice: { id: string, status: InvoiceStatus, viewerAccess: { permissions: Array<string>, withheld: Array<{ permission: string, label: string }> } } | null };
+export type SendInvoiceMutation = { __typename: 'Mutation', sendInvoice: { __typename: 'Invoice', id: string, status: InvoiceStatus, viewerAccess: { __typename: 'ViewerAccess', permissions: Array<string>, withheld: Array<{ __typename: 'WithheldPermission', permission: string, label: string }> } } | null };
 
 export type PayInvoiceMutationVariables = Exact<{
   id: string | number;
 }>;
 
 
-export type PayInvoiceMutation = { payInvoice: { id: string, status: InvoiceStatus, viewerAccess: { permissions: Array<string>, withheld: Array<{ permission: string, label: string }> } } | null };
+export type PayInvoiceMutation = { __typename: 'Mutation', payInvoice: { __typename: 'Invoice', id: string, status: InvoiceStatus, viewerAccess: { __typename: 'ViewerAccess', permissions: Array<string>, withheld: Array<{ __typename: 'WithheldPermission', permission: string, label: string }> } } | null };
 
-export type JobFactsFragment = { id: string, title: string, dueAt: string, assignee: string | null, done: boolean, cost: number | null, viewerAccess: { permissions: Array<string>, hiddenFields: Array<string> } };
+export type JobFactsFragment = { __typename: 'Job', id: string, title: string, dueAt: string, assignee: string | null, done: boolean, cost: number | null, viewerAccess: { __typename: 'ViewerAccess', permissions: Array<string>, hiddenFields: Array<string> } };
 
 export type AllJobsQueryVariables = Exact<{ [key: string]: never; }>;
 
 
-export type AllJobsQuery = { jobs: { edges: Array<{ node: { id: string, title: string, dueAt: string, assignee: string | null, done: boolean, cost: number | null, viewerAccess: { permissions: Array<string>, hiddenFields: Array<string> } } | null } | null> | null } | null };
+export type AllJobsQuery = { __typename: 'Query', jobs: { __typename: 'JobConnection', edges: Array<{ __typename: 'JobEdge', node: { __typename: 'Job', id: string, title: string, dueAt: string, assignee: string | null, done: boolean, cost: number | null, viewerAccess: { __typename: 'ViewerAccess', permissions: Array<string>, hiddenFields: Array<string> } } | null } | null> | null } | null };
 
 export type AssignJobMutationVariables = Exact<{
   id: string | number;
@@ -85,34 +78,34 @@ export type AssignJobMutationVariables = Exact<{
 }>;
 
 
-export type AssignJobMutation = { assignJob: { id: string, title: string, dueAt: string, assignee: string | null, done: boolean, cost: number | null, viewerAccess: { permissions: Array<string>, hiddenFields: Array<string> } } | null };
+export type AssignJobMutation = { __typename: 'Mutation', assignJob: { __typename: 'Job', id: string, title: string, dueAt: string, assignee: string | null, done: boolean, cost: number | null, viewerAccess: { __typename: 'ViewerAccess', permissions: Array<string>, hiddenFields: Array<string> } } | null };
 
 export type CompleteJobMutationVariables = Exact<{
   id: string | number;
 }>;
 
 
-export type CompleteJobMutation = { completeJob: { id: string, done: boolean } | null };
+export type CompleteJobMutation = { __typename: 'Mutation', completeJob: { __typename: 'Job', id: string, done: boolean } | null };
 
 export type LatestNewslettersQueryVariables = Exact<{ [key: string]: never; }>;
 
 
-export type LatestNewslettersQuery = { newsletters: { edges: Array<{ node: { id: string, subject: string, body: string, publishedAt: string, organization: { id: string, name: string } | null } | null } | null> | null } | null };
+export type LatestNewslettersQuery = { __typename: 'Query', newsletters: { __typename: 'NewsletterConnection', edges: Array<{ __typename: 'NewsletterEdge', node: { __typename: 'Newsletter', id: string, subject: string, body: string, publishedAt: string, organization: { __typename: 'Organization', id: string, name: string } | null } | null } | null> | null } | null };
 
 export type AllReferralsQueryVariables = Exact<{ [key: string]: never; }>;
 
 
-export type AllReferralsQuery = { referrals: { edges: Array<{ node: { id: string, household: string, payout: number | null, viewerAccess: { hiddenFields: Array<string> } } | null } | null> | null } | null };
+export type AllReferralsQuery = { __typename: 'Query', referrals: { __typename: 'ReferralConnection', edges: Array<{ __typename: 'ReferralEdge', node: { __typename: 'Referral', id: string, household: string, payout: number | null, viewerAccess: { __typename: 'ViewerAccess', hiddenFields: Array<string> } } | null } | null> | null } | null };
 
 export type SiteMetricsQueryVariables = Exact<{ [key: string]: never; }>;
 
 
-export type SiteMetricsQuery = { metrics: { organizations: number, invoices: number, paid: number } | null };
+export type SiteMetricsQuery = { __typename: 'Query', metrics: { __typename: 'Metrics', organizations: number, invoices: number, paid: number } | null };
 
 export type PublicCampaignsQueryVariables = Exact<{ [key: string]: never; }>;
 
 
-export type PublicCampaignsQuery = { campaigns: { edges: Array<{ node: { id: string, headline: string } | null } | null> | null } | null };
+export type PublicCampaignsQuery = { __typename: 'Query', campaigns: { __typename: 'CampaignConnection', edges: Array<{ __typename: 'CampaignEdge', node: { __typename: 'Campaign', id: string, headline: string } | null } | null> | null } | null };
 
 export const InvoiceStateFragmentDoc = {"kind":"Document","definitions":[{"kind":"FragmentDefinition","name":{"kind":"Name","value":"InvoiceState"},"typeCondition":{"kind":"NamedType","name":{"kind":"Name","value":"Invoice"}},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"id"}},{"kind":"Field","name":{"kind":"Name","value":"status"}},{"kind":"Field","name":{"kind":"Name","value":"viewerAccess"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"permissions"}},{"kind":"Field","name":{"kind":"Name","value":"withheld"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"permission"}},{"kind":"Field","name":{"kind":"Name","value":"label"}}]}}]}}]}}]} as unknown as DocumentNode<InvoiceStateFragment, unknown>;
 export const JobFactsFragmentDoc = {"kind":"Document","definitions":[{"kind":"FragmentDefinition","name":{"kind":"Name","value":"JobFacts"},"typeCondition":{"kind":"NamedType","name":{"kind":"Name","value":"Job"}},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"id"}},{"kind":"Field","name":{"kind":"Name","value":"title"}},{"kind":"Field","name":{"kind":"Name","value":"dueAt"}},{"kind":"Field","name":{"kind":"Name","value":"assignee"}},{"kind":"Field","name":{"kind":"Name","value":"done"}},{"kind":"Field","name":{"kind":"Name","value":"cost"}},{"kind":"Field","name":{"kind":"Name","value":"viewerAccess"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"permissions"}},{"kind":"Field","name":{"kind":"Name","value":"hiddenFields"}}]}}]}}]} as unknown as DocumentNode<JobFactsFragment, unknown>;
@@ -120,7 +113,6 @@ export const AllCampaignsDocument = {"kind":"Document","definitions":[{"kind":"O
 export const PostAdDocument = {"kind":"Document","definitions":[{"kind":"OperationDefinition","operation":"mutation","name":{"kind":"Name","value":"PostAd"},"variableDefinitions":[{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"input"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"PostAdInput"}}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"postAd"},"arguments":[{"kind":"Argument","name":{"kind":"Name","value":"input"},"value":{"kind":"Variable","name":{"kind":"Name","value":"input"}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"id"}}]}}]}}]} as unknown as DocumentNode<PostAdMutation, PostAdMutationVariables>;
 export const StopCampaignDocument = {"kind":"Document","definitions":[{"kind":"OperationDefinition","operation":"mutation","name":{"kind":"Name","value":"StopCampaign"},"variableDefinitions":[{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"id"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"ID"}}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"stopCampaign"},"arguments":[{"kind":"Argument","name":{"kind":"Name","value":"id"},"value":{"kind":"Variable","name":{"kind":"Name","value":"id"}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"id"}},{"kind":"Field","name":{"kind":"Name","value":"running"}}]}}]}}]} as unknown as DocumentNode<StopCampaignMutation, StopCampaignMutationVariables>;
 export const AllCustomersDocument = {"kind":"Document","definitions":[{"kind":"OperationDefinition","operation":"query","name":{"kind":"Name","value":"AllCustomers"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"customers"},"arguments":[{"kind":"Argument","name":{"kind":"Name","value":"orderBy"},"value":{"kind":"ObjectValue","fields":[{"kind":"ObjectField","name":{"kind":"Name","value":"field"},"value":{"kind":"EnumValue","value":"NAME"}}]}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"edges"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"node"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"id"}},{"kind":"Field","name":{"kind":"Name","value":"name"}},{"kind":"Field","name":{"kind":"Name","value":"address"}},{"kind":"Field","name":{"kind":"Name","value":"organizationID"}}]}}]}}]}}]}}]} as unknown as DocumentNode<AllCustomersQuery, AllCustomersQueryVariables>;
-export const SwitchProfileDocument = {"kind":"Document","definitions":[{"kind":"OperationDefinition","operation":"mutation","name":{"kind":"Name","value":"SwitchProfile"},"variableDefinitions":[{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"profile"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"String"}}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"switchProfile"},"arguments":[{"kind":"Argument","name":{"kind":"Name","value":"profile"},"value":{"kind":"Variable","name":{"kind":"Name","value":"profile"}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"id"}},{"kind":"Field","name":{"kind":"Name","value":"profile"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"name"}},{"kind":"Field","name":{"kind":"Name","value":"label"}}]}}]}}]}}]} as unknown as DocumentNode<SwitchProfileMutation, SwitchProfileMutationVariables>;
 export const LatestInvoicesDocument = {"kind":"Document","definitions":[{"kind":"OperationDefinition","operation":"query","name":{"kind":"Name","value":"LatestInvoices"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"invoices"},"arguments":[{"kind":"Argument","name":{"kind":"Name","value":"first"},"value":{"kind":"IntValue","value":"12"}},{"kind":"Argument","name":{"kind":"Name","value":"orderBy"},"value":{"kind":"ObjectValue","fields":[{"kind":"ObjectField","name":{"kind":"Name","value":"field"},"value":{"kind":"EnumValue","value":"ISSUED_AT"}},{"kind":"ObjectField","name":{"kind":"Name","value":"direction"},"value":{"kind":"EnumValue","value":"DESC"}}]}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"totalCount"}},{"kind":"Field","name":{"kind":"Name","value":"edges"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"node"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"FragmentSpread","name":{"kind":"Name","value":"InvoiceState"}},{"kind":"Field","name":{"kind":"Name","value":"number"}},{"kind":"Field","name":{"kind":"Name","value":"biller"}},{"kind":"Field","name":{"kind":"Name","value":"total"}},{"kind":"Field","name":{"kind":"Name","value":"issuedAt"}},{"kind":"Field","name":{"kind":"Name","value":"customer"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"id"}},{"kind":"Field","name":{"kind":"Name","value":"name"}}]}},{"kind":"Field","name":{"kind":"Name","value":"lineItems"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"id"}},{"kind":"Field","name":{"kind":"Name","value":"description"}},{"kind":"Field","name":{"kind":"Name","value":"amount"}}]}},{"kind":"Field","name":{"kind":"Name","value":"viewerAccess"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"hiddenFields"}}]}}]}}]}}]}}]}},{"kind":"FragmentDefinition","name":{"kind":"Name","value":"InvoiceState"},"typeCondition":{"kind":"NamedType","name":{"kind":"Name","value":"Invoice"}},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"id"}},{"kind":"Field","name":{"kind":"Name","value":"status"}},{"kind":"Field","name":{"kind":"Name","value":"viewerAccess"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"permissions"}},{"kind":"Field","name":{"kind":"Name","value":"withheld"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"permission"}},{"kind":"Field","name":{"kind":"Name","value":"label"}}]}}]}}]}}]} as unknown as DocumentNode<LatestInvoicesQuery, LatestInvoicesQueryVariables>;
 export const SendInvoiceDocument = {"kind":"Document","definitions":[{"kind":"OperationDefinition","operation":"mutation","name":{"kind":"Name","value":"SendInvoice"},"variableDefinitions":[{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"id"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"ID"}}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"sendInvoice"},"arguments":[{"kind":"Argument","name":{"kind":"Name","value":"id"},"value":{"kind":"Variable","name":{"kind":"Name","value":"id"}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"FragmentSpread","name":{"kind":"Name","value":"InvoiceState"}}]}}]}},{"kind":"FragmentDefinition","name":{"kind":"Name","value":"InvoiceState"},"typeCondition":{"kind":"NamedType","name":{"kind":"Name","value":"Invoice"}},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"id"}},{"kind":"Field","name":{"kind":"Name","value":"status"}},{"kind":"Field","name":{"kind":"Name","value":"viewerAccess"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"permissions"}},{"kind":"Field","name":{"kind":"Name","value":"withheld"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"permission"}},{"kind":"Field","name":{"kind":"Name","value":"label"}}]}}]}}]}}]} as unknown as DocumentNode<SendInvoiceMutation, SendInvoiceMutationVariables>;
 export const PayInvoiceDocument = {"kind":"Document","definitions":[{"kind":"OperationDefinition","operation":"mutation","name":{"kind":"Name","value":"PayInvoice"},"variableDefinitions":[{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"id"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"ID"}}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"payInvoice"},"arguments":[{"kind":"Argument","name":{"kind":"Name","value":"id"},"value":{"kind":"Variable","name":{"kind":"Name","value":"id"}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"FragmentSpread","name":{"kind":"Name","value":"InvoiceState"}}]}}]}},{"kind":"FragmentDefinition","name":{"kind":"Name","value":"InvoiceState"},"typeCondition":{"kind":"NamedType","name":{"kind":"Name","value":"Invoice"}},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"id"}},{"kind":"Field","name":{"kind":"Name","value":"status"}},{"kind":"Field","name":{"kind":"Name","value":"viewerAccess"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"permissions"}},{"kind":"Field","name":{"kind":"Name","value":"withheld"},"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"permission"}},{"kind":"Field","name":{"kind":"Name","value":"label"}}]}}]}}]}}]} as unknown as DocumentNode<PayInvoiceMutation, PayInvoiceMutationVariables>;
