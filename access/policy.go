@@ -63,6 +63,7 @@ type Profile struct {
 // Policy is what the developers fix: types, conditions, profiles and built-in roles. It is immutable; do not change the
 // slices that its methods return.
 type Policy struct {
+	hash         string
 	version      int
 	request      []Attribute
 	types        []Type
@@ -104,6 +105,9 @@ func builtInTypes() []Type {
 	}
 	return types
 }
+
+// Hash is the SHA-256 of the policy's file, in hexadecimal, as sha256sum prints it.
+func (p *Policy) Hash() string { return p.hash }
 
 // Types lists the built-in types, then the app's in the policy's order.
 func (p *Policy) Types() []Type { return p.types }

@@ -3,6 +3,8 @@ package access
 import (
 	"bytes"
 	"cmp"
+	"crypto/sha256"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -73,6 +75,7 @@ func (l PolicyLimits) Parse(name string, data []byte) (*Policy, error) {
 		return nil, err
 	}
 	r.warnings = r.findWarnings()
+	r.hash = fmt.Sprintf("%x", sha256.Sum256(data))
 	return r.Policy, nil
 }
 

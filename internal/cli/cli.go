@@ -48,7 +48,7 @@ func (m Main) Run(ctx context.Context) int {
 	root.AddCommand(
 		initCommand(), m.serveCommand(), demoCommand(), canCommand(), grantCommand(), revokeCommand(),
 		m.importCommand(), exportCommand(), tokenCommand(), suspendCommand(), restoreCommand(), eraseCommand(), renameCommand(),
-		adoptCommand(), testCommand(), lintCommand(), namesCommand(), schemaCommand(),
+		adoptCommand(), testCommand(), lintCommand(), diffCommand(), namesCommand(), schemaCommand(),
 		migrateCommand(), pruneCommand(), backupCommand(), versionCommand(),
 	)
 	root.SetArgs(append([]string{}, m.Args...))

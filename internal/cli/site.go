@@ -34,14 +34,29 @@ func (s *site) addFlags(cmd *cobra.Command) {
 	cmd.Flags().Var(&s.maxDepth, "max-tree-depth", "the limit on the levels of objects")
 }
 
+// readPolicy reads the file that --policy names.
 func (y yamlFlags) readPolicy(path string) (*access.Policy, error) {
-	data, err := os.ReadFile(path) //nolint:gosec // The user names the file.
+	policy, err := y.parsePolicyFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("the policy file %s does not exist: name it with --policy, or make one with canis init", path)
-	} else if err != nil {
+	}
+	return policy, err
+}
+
+func (y yamlFlags) parsePolicyFile(path string) (*access.Policy, error) {
+	data, err := os.ReadFile(path) //nolint:gosec // The user names the file.
+	if err != nil {
 		return nil, err
 	}
 	return access.PolicyLimits(y.limits()).Parse(path, data)
+}
+
+// requireDatabase keeps a mistyped path from becoming a new SQLite file.
+func requireDatabase(location string) error {
+	if _, err := os.Stat(location); !database.IsPostgres(location) && errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("the database %s does not exist: name it with --db, or make one with canis init", location)
+	}
+	return nil
 }
 
 // open runs work on the site's database.
@@ -55,8 +70,8 @@ func (s *site) open(ctx context.Context, work func(*engine.Engine) error) error 
 		return err
 	}
 	defer db.Close()
-	if _, err := os.Stat(s.database); !s.creates && !database.IsPostgres(s.database) && errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("the database %s does not exist: name it with --db, or make one with canis init", s.database)
+	if err := requireDatabase(s.database); err != nil && !s.creates {
+		return err
 	}
 	opened, err := engine.New(ctx, db, policy)
 	if err != nil {

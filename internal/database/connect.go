@@ -30,6 +30,8 @@ type Options struct {
 	Timeout time.Duration
 	// Logger is slog.Default() if nil.
 	Logger *slog.Logger
+	// ReadOnly makes Migrate refuse tables that are not up to date, and leaves an SQLite file as it is. A standby will do.
+	ReadOnly bool
 }
 
 // Open connects to the path of an SQLite file, or to a PostgreSQL connection string.
@@ -46,6 +48,9 @@ func Open(location string, options Options) (*DB, error) {
 		source, err := SQLiteSource(location)
 		if err != nil {
 			return nil, err
+		}
+		if options.ReadOnly {
+			source = strings.TrimSuffix(source, fileOptions) + "&_pragma=query_only(1)"
 		}
 		db.product = products[sqltree.SQLite]
 		db.pool, err = sql.Open("sqlite", source)

@@ -22,6 +22,9 @@ func (db *DB) Migrate(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if db.options.ReadOnly {
+		return db.requireVersion(ctx, len(files))
+	}
 	err = Retry(ctx, func() error {
 		if err := db.checkSettings(db, ctx); err != nil {
 			return err
@@ -37,6 +40,18 @@ func (db *DB) Migrate(ctx context.Context) error {
 		return err
 	}
 	return db.CheckSequenceRights(ctx)
+}
+
+func (db *DB) requireVersion(ctx context.Context, newest int) error {
+	switch version, err := db.Pool().version(ctx, newest); {
+	case err != nil, version == newest:
+		return err
+	case version == 0:
+		return errors.New("it has none of Canis's tables")
+	default:
+		return fmt.Errorf("it is from an older release of Canis (its version is %d, and this release needs %d), and this command changes nothing: "+
+			"run canis migrate on it, or on a copy", version, newest)
+	}
 }
 
 // useOwnSchema makes a migration create its tables beside the others, whose schema need not be the first in the search path.

@@ -105,6 +105,7 @@ const (
 	keptOutByIfBelow    event = "an if below the target kept a subject out"
 	subscriberTold      event = "a subscription told of a change"
 	viewingRefused      event = "a write in a viewing was refused"
+	gainReported        event = "a change of the policy gave a caller an answer"
 	reviewedByTeam      event = "a review listed a role that comes through a team"
 
 	sameValueRefused         event = "a SetWith refused the value that was there"
@@ -147,7 +148,7 @@ func childRefused(kind string) event { return event("changes refused that a chil
 var events = slices.Concat([]event{
 	descriptionMattered, unkeptRowAllowed, largeBatchAnswered, chainChecked, gainCounted, lossCounted, searchHadToPass, searchHadToFail,
 	seatsOnlyBySubject, grantRowWritten, rowRestored, writeRefused, writeChecked, linkRemoved, plainChangeSeen, subscriberTold,
-	attributeWritten, rowCreated, changeRefused, keptOutByRequest, keptOutByIfBelow, viewingRefused, reviewedByTeam,
+	attributeWritten, rowCreated, changeRefused, keptOutByRequest, keptOutByIfBelow, viewingRefused, reviewedByTeam, gainReported,
 	sameValueRefused, clearingRefused, creationRefusedBySetWith, bulkRefusedBySetWith, defaultLetThrough,
 	linkingRefused, unlinkingRefused, inverseRefused, starNeededASeat, starKept, seatKept(""), seatKept("user"), seatKept("organization"), deletedOwnerKept, hiddenRowReferredTo, seatWritten, childReadBack,
 	signInMattered, missingUserRefused, deletedUserRefused, suspendedUserRefused, keptOutUserRefused, ruleStoodIn,

@@ -84,6 +84,7 @@ func checkWorld(t *testing.T, location string, seed int, seen *tally) {
 			t.Logf("to repeat this: go test ./ent/entguard/internal/together -together.seed %d -together.worlds 1\n%s", seed, w)
 		}
 	}()
+	checkDiff(t, w, seen)
 	s := openSite(t, location, w)
 	judge := newJudge(t, w, seen)
 	for caller := range w.callers {
