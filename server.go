@@ -17,6 +17,7 @@ import (
 
 	"github.com/canis-graphql/canis/graph"
 	"github.com/canis-graphql/canis/graph/guard"
+	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/engine/cache"
@@ -124,7 +125,14 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return c, c.openApp(ctx)
+	// This comes last, so that the log has no policy with which a server refused to start.
+	if err := c.openApp(ctx); err != nil {
+		return nil, err
+	}
+	if err := change.StartWithPolicy(ctx, c.engine); err != nil {
+		return nil, fmt.Errorf("noting the policy in the audit log: %w", err)
+	}
+	return c, nil
 }
 
 func openDatabase(config Config, options database.Options) (*database.DB, error) {

@@ -13,5 +13,5 @@
 //     its users, organizations and teams.
 //   - sign_in.go, sign_in_links.go, sign_in_tokens.go: a user's first sign-in, sign-in links, and API tokens.
 //   - viewings.go, erase.go: viewing as another user, and erasing a person, for which package erasure edits the log.
-//   - import.go, rename.go, prune.go: what only the system does.
+//   - import.go, rename.go, prune.go, policy.go: what only the system does.
 package change

@@ -18,16 +18,24 @@ import (
 	"github.com/canis-graphql/canis/internal/database"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/files/scenario"
+	"github.com/canis-graphql/canis/internal/policyschema"
 )
 
 func schemaCommand() *cobra.Command {
-	var app bool
+	var app, jsonSchema bool
 	var prefix string
 	cmd := &cobra.Command{
 		Use:   "schema",
-		Short: "Print the GraphQL schema, for code generators",
+		Short: "Print the GraphQL schema for code generators, or the policy's JSON Schema for editors",
 		Args:  arguments(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if jsonSchema && (app || prefix != "") {
+				return errors.New("--json-schema is about the policy, and --app and --prefix about GraphQL: give one or the other")
+			}
+			if jsonSchema {
+				_, err := io.WriteString(cmd.OutOrStdout(), policyschema.JSON)
+				return err
+			}
 			if app {
 				piece, err := viewerapi.Prefixed(prefix)
 				if err == nil {
@@ -54,6 +62,7 @@ func schemaCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().BoolVar(&app, "app", false, "print the piece that an app adds to its own schema instead")
+	cmd.Flags().BoolVar(&jsonSchema, "json-schema", false, "print the JSON Schema of the policy file instead")
 	cmd.Flags().StringVar(&prefix, "prefix", "", "with --app, what to put before its names, such as Canis")
 	return cmd
 }

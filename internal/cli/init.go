@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -16,10 +17,11 @@ import (
 	"github.com/canis-graphql/canis/internal/change"
 	"github.com/canis-graphql/canis/internal/engine"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/policyschema"
 )
 
 //go:embed starter.yaml
-var starterPolicy []byte
+var starterPolicy string
 
 func initCommand() *cobra.Command {
 	s := site{creates: true}
@@ -27,11 +29,11 @@ func initCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "init",
 		Short: "Start a site: a starter policy, the first operator and their token",
-		Long: "Start a site. It writes a starter policy unless there is one, makes the first operator, and prints their\n" +
-			"token alone on standard output. It overwrites nothing, and refuses a database that has data.",
+		Long: "Start a site. It writes a starter policy unless there is one, with its JSON Schema for editors. It makes the first\n" +
+			"operator, and prints their token alone on standard output. It overwrites nothing, and refuses a database that has data.",
 		Args: arguments(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			wrote, err := writeNew(s.policyFile, starterPolicy)
+			wrote, err := writeNew(s.policyFile, policyschema.Pointer+starterPolicy)
 			if err != nil {
 				return err
 			}
@@ -47,6 +49,10 @@ func initCommand() *cobra.Command {
 				return err
 			case wrote:
 				fmt.Fprintf(cmd.ErrOrStderr(), "Wrote the starter policy %s.\n", s.policyFile)
+				// The site is made, so a fault here must not keep its token from being shown.
+				if _, err := writeNew(filepath.Join(filepath.Dir(s.policyFile), policyschema.File), policyschema.JSON); err != nil {
+					warn(cmd.ErrOrStderr(), "editors will not find the policy's schema: "+err.Error())
+				}
 			default:
 				fmt.Fprintf(cmd.ErrOrStderr(), "Kept the policy %s.\n", s.policyFile)
 			}
@@ -61,14 +67,14 @@ func initCommand() *cobra.Command {
 }
 
 // writeNew leaves a file that exists as it is.
-func writeNew(path string, data []byte) (wrote bool, err error) {
+func writeNew(path, text string) (wrote bool, err error) {
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644) //nolint:gosec // The user names the file, and a policy is no secret.
 	if errors.Is(err, fs.ErrExist) {
 		return false, nil
 	} else if err != nil {
 		return false, err
 	}
-	_, err = file.Write(data)
+	_, err = file.WriteString(text)
 	if err := errors.Join(err, file.Close()); err != nil {
 		// The next run would keep half a file.
 		return false, errors.Join(err, os.Remove(path))
@@ -99,6 +105,9 @@ func makeOperator(ctx context.Context, e *engine.Engine, operator access.Ref) (t
 	}
 	_, err = change.Do(ctx, e, change.System, func(c *change.Change) error {
 		if err := c.RequireEmpty(ctx); err != nil {
+			return err
+		}
+		if err := c.NotePolicy(ctx); err != nil {
 			return err
 		}
 		user := change.Object{ID: operator, Details: &change.Details{Name: new("Operator"), Service: new(true)}}

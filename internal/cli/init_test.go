@@ -100,3 +100,17 @@ func TestInitOverwritesNothing(t *testing.T) {
 		}
 	})
 }
+
+func TestInitPointsEditorsAtTheSchema(t *testing.T) {
+	s := newShell(t, testdb.SQLite(t))
+	if err := os.Mkdir("config", 0o750); err != nil {
+		t.Fatal(err)
+	}
+	s.run(0, "init", "--policy", "config/canis.yaml")
+	pointer, _, _ := strings.Cut(contentsOf(t, "config/canis.yaml"), "\n")
+	file, points := strings.CutPrefix(pointer, "# yaml-language-server: $schema=")
+	if schema, _ := s.run(0, "schema", "--json-schema"); !points || contentsOf(t, "config/"+file) != schema || !strings.Contains(schema, `"only_if"`) {
+		t.Errorf("the policy starts with %q, which does not lead to the schema", pointer)
+	}
+	s.says(2, "schema --json-schema --app", "give one or the other")
+}

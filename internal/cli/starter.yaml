@@ -1,5 +1,5 @@
 # The policy: what your developers fix. Organizations make their own roles from it, through the API or the console.
-# Check a change against a scenario file with `canis test`. A server reads this file when it starts.
+# Review a change with `canis diff`, and check it against a scenario file with `canis test`. A server reads this file when it starts.
 version: 2
 
 # Your app's types. A permission is a type and an operation: invoice.read.

@@ -184,6 +184,7 @@ const (
 	ViewingStopped      = "viewing.stop"
 	UserErased          = "user.erase"
 	LogPruned           = "audit.prune"
+	PolicyChanged       = "policy.change"
 	InvitationCreated   = "invitation.create"
 	InvitationUpdated   = "invitation.update"
 	InvitationAccepted  = "invitation.accept"

@@ -7,6 +7,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/policyschema"
 )
 
 func list(items []string) string { return "[" + strings.Join(items, ", ") + "]" }
@@ -35,7 +36,7 @@ func wrap(first, next string, items []string, end string) []string {
 	return lines
 }
 
-// Policy is a policy file.
+// Policy is a policy file, after a line for whoever saves it by hand.
 func (p *Plan) Policy() string {
 	var objects, conditions []string
 	for _, e := range p.entities {
@@ -48,7 +49,7 @@ func (p *Plan) Policy() string {
 		objects = append(objects, looseType+": # What belongs to no entity. Only operators hold these.")
 		objects = append(objects, wrap("  operations: [", "    ", p.loose, "]")...)
 	}
-	text := "# The policy, for canis.yaml.\nversion: 2\n"
+	text := "# The policy, for canis.yaml. Beside it, run: canis schema --json-schema > " + policyschema.File + "\n" + policyschema.Pointer + "version: 2\n"
 	if p.app.TenantHeader != "" {
 		text += "request: {" + TenantValue + ": organization} # From the header " + p.app.TenantHeader + ".\n"
 	}

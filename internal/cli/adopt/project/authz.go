@@ -16,6 +16,7 @@ import (
 
 	"github.com/canis-graphql/canis/internal/cli/adopt"
 	"github.com/canis-graphql/canis/internal/cli/adopt/edit"
+	"github.com/canis-graphql/canis/internal/policyschema"
 )
 
 const (
@@ -66,6 +67,12 @@ func (p *Project) writeAuthz(ctx context.Context, plan *adopt.Plan) error {
 	}
 	if err := save(map[string]string{p.authzFile(): code}); err != nil || exists(p.PolicyFile()) {
 		return err
+	}
+	// The policy may point editors at the file beside it.
+	if exists(policyschema.File) {
+		if err := os.Rename(policyschema.File, filepath.Join(p.authz, policyschema.File)); err != nil {
+			return err
+		}
 	}
 	return os.Rename(policyName, p.PolicyFile())
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/canis-graphql/canis/internal/cli/adopt"
 	"github.com/canis-graphql/canis/internal/cli/adopt/edit"
 	"github.com/canis-graphql/canis/internal/gqlgenyml"
+	"github.com/canis-graphql/canis/internal/policyschema"
 )
 
 // Write makes the plan's edits, generates the app's code and lints it. It says what it does on out. lint checks the policy against
@@ -82,6 +83,7 @@ func (p *Project) edits(plan *adopt.Plan, program *edit.GoFile, entcFolder strin
 	texts := map[string]string{}
 	if !exists(p.PolicyFile()) && !exists(policyName) {
 		_, texts[p.PolicyFile()], _ = strings.Cut(plan.Policy(), "\n")
+		texts[filepath.Join(filepath.Dir(p.PolicyFile()), policyschema.File)] = policyschema.JSON
 	}
 	if err := p.annotate(plan); err != nil {
 		return nil, err
