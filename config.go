@@ -101,6 +101,8 @@ type Config struct {
 
 	// Logger is slog.Default() if nil.
 	Logger *slog.Logger
+	// LogDenials logs each field, row and write that a GraphQL request is refused, up to 20 for one request.
+	LogDenials bool
 	// TracerProvider, if nil, is that of the span in a request's context, or else OpenTelemetry's global one.
 	TracerProvider trace.TracerProvider
 }

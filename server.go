@@ -93,7 +93,7 @@ func Open(ctx context.Context, config Config) (_ *Canis, err error) {
 	if err != nil {
 		return nil, err
 	}
-	c.requests.Timeout = limits.Timeout
+	c.requests.Timeout, c.requests.LogDenials = limits.Timeout, config.LogDenials
 	options := database.Options{Connections: config.MaxConnections, Timeout: limits.Timeout, Logger: config.Logger}
 	c.db, err = openDatabase(config, options)
 	if err != nil {

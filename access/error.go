@@ -29,6 +29,8 @@ type Error struct {
 	Profile    string
 	// Condition, if set, names the one that withheld the permission.
 	Condition string
+	// Target, if set, is where the permission was lacking. It is for logs: the caller may not be allowed to know of it.
+	Target Ref `json:"-"`
 }
 
 func (e *Error) Error() string { return e.Message }

@@ -49,11 +49,11 @@ func start(t *testing.T, location string) *site {
 	return s
 }
 
-func startOn(t *testing.T, db *sql.DB, dialect string) *site {
+func startOn(t *testing.T, db *sql.DB, dialect string, changes ...func(*canis.Config)) *site {
 	t.Helper()
 	db.SetMaxOpenConns(4)
 	db.SetMaxIdleConns(4)
-	app, err := lawncare.Open(t.Context(), canis.Config{
+	config := canis.Config{
 		DB: db, Dialect: dialect, Logger: slog.New(slog.NewTextHandler(t.Output(), nil)),
 		Authenticate: func(r *http.Request) (identity *canis.Identity, err error) {
 			if id, ok := strings.CutPrefix(r.Header.Get("Authorization"), "Bearer "); ok {
@@ -61,7 +61,11 @@ func startOn(t *testing.T, db *sql.DB, dialect string) *site {
 			}
 			return identity, nil
 		},
-	})
+	}
+	for _, change := range changes {
+		change(&config)
+	}
+	app, err := lawncare.Open(t.Context(), config)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -54,35 +54,43 @@ func (op *operation) checkNaming(ctx context.Context, rules []directive, f *fiel
 	if err != nil || !rule.ReadsAttributes(r) {
 		return cmp.Or(err, denial)
 	}
-	path, supplied, err := op.firstFailing(ctx, r, &rules[i], f, fc, parent)
-	if err != nil || len(path) == 0 {
+	failed, err := op.firstFailing(ctx, r, &rules[i], f, fc, parent)
+	if err != nil || len(failed.path) == 0 {
 		return cmp.Or(err, denial)
 	}
 	permissions, err := op.viewer.Permissions(ctx)
-	return cmp.Or(err, op.viewer.Evaluator().Refusal(ctx, permissions, rules[i].permission, path, supplied))
+	return cmp.Or(err, op.viewer.Evaluator().Refusal(ctx, permissions, rules[i].permission, failed.path, failed.supplied))
 }
 
-// firstFailing returns the whole path of a target on which a directive has failed, and the attributes that its value supplies.
-// The path is empty if the target is missing.
+// failedTarget is one on which a directive has failed.
+type failedTarget struct {
+	ref access.Ref
+	// path is whole, or empty if the target is missing.
+	path access.Path
+	// supplied has the attributes that its Go value supplies.
+	supplied access.Attributes
+}
+
+// firstFailing is zero for a derived rule.
 func (op *operation) firstFailing(
 	ctx context.Context, r rule.Rule, failed *directive, f *field, fc *graphql.FieldContext, parent any,
-) (access.Path, access.Attributes, error) {
-	if failed.onObject() {
+) (failedTarget, error) {
+	targets := op.targetsOf(failed, f, fc, parent)
+	if failed.onObject() && len(targets) > 0 {
 		path, _ := op.pathOf(parent) // The rule has been judged, so there is one.
 		path, err := op.viewer.Complete(ctx, path)
-		return path, op.attributesOf(parent), err
+		return failedTarget{targets[0], path, op.attributesOf(parent)}, err
 	}
-	targets := op.targetsOf(failed, f, fc, parent)
 	paths, err := op.viewer.Locate(ctx, targets)
 	if err != nil {
-		return nil, nil, err
+		return failedTarget{}, err
 	}
 	for _, target := range targets {
 		if passes, err := op.viewer.Evaluator().Passes(ctx, r, paths[target]); !passes {
-			return paths[target], nil, err
+			return failedTarget{ref: target, path: paths[target]}, err
 		}
 	}
-	return nil, nil, nil
+	return failedTarget{}, nil
 }
 
 // isBeyondToken reports whether a field is an app's mutation that no permission guards, so that the limit of the viewer's

@@ -65,5 +65,5 @@ func (op *operation) judgeLink(ctx context.Context, row any) error {
 	if passes, err := op.viewer.Passes(ctx, links.Of(own), target, nil); err != nil || passes {
 		return err
 	}
-	return access.Denied(subjects.Permission())
+	return rule.Denied(subject, subjects.Permission())
 }

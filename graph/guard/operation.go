@@ -116,6 +116,7 @@ func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHa
 // begin makes the checks that come before any field.
 func (op *operation) begin(ctx context.Context, oc *graphql.OperationContext) *gqlerror.Error {
 	if op.isReadOnly(op.kind) {
+		op.logRefusal(ctx, nil, request.ErrReadOnly)
 		return reply.Error(ctx, request.ErrReadOnly)
 	}
 	if op.kind == ast.Subscription {
@@ -127,6 +128,7 @@ func (op *operation) begin(ctx context.Context, oc *graphql.OperationContext) *g
 		}
 	}
 	if err := op.loadPermissions(ctx); err != nil {
+		op.logRefusal(ctx, nil, err)
 		return reply.Error(ctx, err)
 	}
 	op.copyDocument(oc)
@@ -210,6 +212,7 @@ func (op *operation) resolve(ctx context.Context, next graphql.Resolver) (any, e
 		return nil, nil
 	case err != nil:
 		op.count(err)
+		op.logRefusal(ctx, fc, err)
 		return value, coded(ctx, err)
 	case f == nil && (fc.Field.Name == "__schema" || fc.Field.Name == "__type"):
 		return op.introspect(ctx, fc)
@@ -335,6 +338,7 @@ func unlessDenial(err error) error {
 
 // withhold returns the error for a field that was not admitted; nil if it is to be reported once for its selection.
 func (op *operation) withhold(ctx context.Context, f *field, fc *graphql.FieldContext, err error) error {
+	op.logField(ctx, f, fc, op.parentOf(fc), err)
 	if f.owner.root != "" || f.def.Type.NonNull || !isDenial(err) {
 		op.count(err)
 		return reply.Error(ctx, err)

@@ -83,6 +83,7 @@ func (op *operation) admitRoot(ctx context.Context, f *field, fc *graphql.FieldC
 		return nil
 	}
 	op.count(err)
+	op.logField(ctx, f, fc, nil, err)
 	return errorAt(ctx, fc, err)
 }
 

@@ -92,13 +92,17 @@ func (op *operation) judge(ctx context.Context, r *result, row any) error {
 	if t == nil {
 		return err
 	}
-	if err := op.check(ctx, t.rules, nil, nil, row); err != nil {
-		return err
+	err = op.check(ctx, t.rules, nil, nil, row)
+	if err == nil && t.node != nil {
+		return op.judge(ctx, t.node, nodeIn(row))
 	}
-	if t.node == nil {
-		return op.judgeLink(ctx, row)
+	if err == nil {
+		err = op.judgeLink(ctx, row)
 	}
-	return op.judge(ctx, t.node, nodeIn(row))
+	if err != nil {
+		op.logRow(ctx, t, row, err)
+	}
+	return err
 }
 
 // typeOf returns nil for a null.

@@ -85,6 +85,7 @@ func (op *operation) judgeEvent(ctx context.Context, payload reflect.Value) (vis
 		return false, err
 	}
 	if err := op.admit(op.enforcing(ctx), s.field, s.fc, nil); err != nil {
+		op.logField(ctx, s.field, s.fc, nil, err)
 		return false, err
 	}
 	if s.field.result != nil {

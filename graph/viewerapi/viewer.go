@@ -103,16 +103,23 @@ func (v *Viewer) Can(ctx context.Context, anyOf []string, target string) (bool, 
 	if err := policyOf(ctx).CheckPermissions(anyOf...); err != nil {
 		return false, fmt.Errorf("anyOf: %w", err)
 	}
+	allowed, _, err := v.judge(ctx, anyOf, target)
+	return allowed, err
+}
+
+// judge also returns the target's path, which is empty if it is missing.
+func (v *Viewer) judge(ctx context.Context, anyOf []string, target string) (bool, access.Path, error) {
 	ref, err := policyOf(ctx).ParseAsked(asRef(ctx, target))
 	if err != nil {
-		return false, fmt.Errorf("target: %w", err)
+		return false, nil, fmt.Errorf("target: %w", err)
 	}
 	viewer := request.ViewerOf(ctx)
 	path, err := viewer.Path(ctx, ref)
 	if err != nil {
-		return false, err
+		return false, nil, err
 	}
-	return viewer.Evaluator().Passes(ctx, request.Engine(ctx).Rule(v.permissions, anyOf...), path)
+	allowed, err := viewer.Evaluator().Passes(ctx, request.Engine(ctx).Rule(v.permissions, anyOf...), path)
+	return allowed, path, err
 }
 
 // asRef lets an app's frontend give one of its own ids in place of a ref.

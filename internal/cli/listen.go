@@ -99,7 +99,7 @@ type listening struct {
 	logLevel, logFormat                           string
 	origins, proxies                              []string
 	maxTokenLifetime                              spanFlag
-	tokens                                        bool
+	tokens, logDenials                            bool
 	console, graphiql                             bool
 	cacheMiB                                      int
 	limits                                        canis.Limits
@@ -123,6 +123,7 @@ func (l *listening) addFlags(cmd *cobra.Command) {
 	flags.Var(&l.maxTokenLifetime, "max-token-lifetime", "the longest that any token works after it was made, such as 90d; it bounds those that exist too")
 	flags.StringVar(&l.logLevel, "log-level", "info", "debug, info, warn or error; info logs each request")
 	flags.StringVar(&l.logFormat, "log-format", "text", "text or json")
+	flags.BoolVar(&l.logDenials, "log-denials", false, "log who was refused what, on which target and by which condition")
 	flags.IntVar(&l.cacheMiB, "cache-mib", canis.DefaultCacheBytes>>20, "roughly the most memory that the cache takes")
 	flags.DurationVar(&l.shutdownTimeout, "shutdown-timeout", 25*time.Second, "how long a shutdown may take, its delay included")
 
@@ -145,7 +146,7 @@ func (l *listening) config(cmd *cobra.Command) (config canis.Config, err error) 
 	config = canis.Config{
 		AllowedOrigins: l.origins, QuietDenials: l.denied == "extensions", Introspection: canis.Introspection(l.introspection),
 		DisableConsole: !l.console, DisableGraphiQL: !l.graphiql, Limits: l.limits, CacheBytes: l.cacheMiB << 20, PublicURL: l.publicURL,
-		DisableTokens: !l.tokens, MaxTokenLifetime: time.Duration(l.maxTokenLifetime),
+		DisableTokens: !l.tokens, MaxTokenLifetime: time.Duration(l.maxTokenLifetime), LogDenials: l.logDenials,
 	}
 	if l.denied != "errors" && l.denied != "extensions" {
 		return config, fmt.Errorf("--denied must be errors or extensions, not %q", l.denied)

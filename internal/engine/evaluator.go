@@ -148,21 +148,32 @@ func (ev *Evaluator) Missed(ctx context.Context, r rule.Rule, path access.Path, 
 // Refusal is the error for a subject whose rule of a permission a whole path's target does not pass. It names the condition
 // that they have missed, if the target is no object, or if they may read it. Before version 2 of the policy it never does.
 func (ev *Evaluator) Refusal(ctx context.Context, permissions *access.Permissions, permission string, path access.Path, supplied access.Attributes) error {
+	unnamed := rule.DeniedOn(path, permission, access.Condition{})
 	if ev == nil || ev.engine.Policy.Version() < 2 {
-		return access.Denied(permission)
+		return unnamed
 	}
 	missed, err := ev.Missed(ctx, ev.engine.Rule(permissions, permission), path, supplied)
-	if err != nil || missed.Name == "" || !path[0].IsObject() {
-		return cmp.Or(err, rule.Denied(permission, missed))
+	if err != nil || missed.Name == "" {
+		return cmp.Or(err, unnamed)
 	}
-	reading := rule.ReadPermissions(ev.engine.Policy, path[0].Type())
-	if table := ev.engine.Store.App().Of(path[0].Type()); table != nil {
-		reading = []string{table.Permission()}
+	if verdict, err := ev.Judge(ctx, ev.engine.ReadRule(permissions, path), path, supplied); verdict < rule.Yes {
+		return cmp.Or(err, unnamed)
 	}
-	if verdict, err := ev.Judge(ctx, ev.engine.Rule(permissions, reading...), path, supplied); verdict < rule.Yes {
-		return cmp.Or(err, access.Denied(permission))
+	return rule.DeniedOn(path, permission, missed)
+}
+
+// ReadRule passes a path's target if a subject may be told about it: if they may read it, or it is no object.
+func (e *Engine) ReadRule(permissions *access.Permissions, path access.Path) rule.Rule {
+	switch {
+	case len(path) == 0:
+		return rule.Nothing
+	case !path[0].IsObject():
+		return rule.Everything
 	}
-	return rule.Denied(permission, missed)
+	if table := e.Store.App().Of(path[0].Type()); table != nil {
+		return e.Rule(permissions, table.Permission())
+	}
+	return e.Rule(permissions, rule.ReadPermissions(e.Policy, path[0].Type())...)
 }
 
 // ExpectNamed is Expect for the objects that an object's attributes name.

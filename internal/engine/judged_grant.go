@@ -32,6 +32,11 @@ func (g JudgedGrant) Covers(profile, form string) rule.Rule {
 	return rule.PlacesOnly(g.env.ForForm(g.alone.As(profile), form))
 }
 
+// Reaches reports whether the grant gives some form of a permission on a path's target, under its own profile and before any test.
+func (g JudgedGrant) Reaches(permission string, path access.Path) bool {
+	return rule.Passes(rule.PlacesOnly(g.env.For(g.alone.As(g.Definition.Profile), permission)), path)
+}
+
 // GivesMembership reports whether the grant gives team.member, which no profile has.
 func (g JudgedGrant) GivesMembership() bool {
 	return rule.Can(g.alone, rule.Anywhere, access.Membership)

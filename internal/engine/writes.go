@@ -138,7 +138,7 @@ func (j *WriteJudge) lacking(ctx context.Context, w Write, way rule.Way, attribu
 	}
 	location, err := j.locate(ctx, w, parent)
 	if err != nil || len(location.Path) == 0 {
-		return access.Denied(way.Needs), err
+		return rule.Denied(w.Object, way.Needs), err
 	}
 	for _, attributes := range rowsToAsk(w, way, attribute) {
 		facts := &loadedFacts{Evaluator: j.evaluator, target: location.Path[0], supplied: attributes, moved: location}
@@ -148,7 +148,7 @@ func (j *WriteJudge) lacking(ctx context.Context, w Write, way rule.Way, attribu
 		}
 		if verdict < rule.Yes {
 			missed, err := facts.missed(ctx, needed, location.Path)
-			return rule.Denied(way.Needs, missed), err
+			return rule.DeniedOn(access.Path{w.Object}, way.Needs, missed), err
 		}
 	}
 	return nil, nil

@@ -18,6 +18,7 @@ type Requests struct {
 	Timeout    time.Duration
 	ReportOnly *ReportOnly
 	Settings   Settings
+	LogDenials bool
 	// Bypass is as in canis.Config.
 	Bypass func(context.Context) bool
 	// changesOutside counts the changes whose context has no running request. A handler may have made any of them.
@@ -40,6 +41,7 @@ type Request struct {
 	// deleted has, as its keys, the rows that the request has soft-deleted.
 	deleted sync.Map
 	founded Created
+	denials denialLog
 }
 
 type requestKey struct{}

@@ -131,17 +131,24 @@ func distanceOf(missed []Check) (sum int) {
 	return sum
 }
 
-// Denied is the error for a subject who lacks a permission. It names the condition that they have missed, unless that is zero.
-func Denied(permission string, missed access.Condition) error {
-	if missed.Name == "" {
-		return access.Denied(permission)
+// DeniedOn is the error for a subject who lacks a permission on a path's target, if it has one. It names the condition that they
+// have missed, unless that is zero.
+func DeniedOn(path access.Path, permission string, missed access.Condition) error {
+	denial := &access.Error{Code: access.Forbidden, Message: access.Denied(permission).Error(), Permission: permission, Condition: missed.Name}
+	if len(path) > 0 {
+		denial.Target = path[0]
 	}
-	only := "for those " + missed.Label
-	if missed.Type == "" {
-		only = missed.Label
+	switch {
+	case missed.Name == "":
+	case missed.Type == "":
+		denial.Message += ", which you have only " + missed.Label
+	default:
+		denial.Message += ", which you have only for those " + missed.Label
 	}
-	return &access.Error{
-		Code: access.Forbidden, Permission: permission, Condition: missed.Name,
-		Message: "this needs the permission " + permission + ", which you have only " + only,
-	}
+	return denial
+}
+
+// Denied is DeniedOn for one target, with no condition.
+func Denied(target access.Ref, permission string) error {
+	return DeniedOn(access.Path{target}, permission, access.Condition{})
 }

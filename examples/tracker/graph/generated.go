@@ -404,6 +404,8 @@ func (ec *executionContext) childFields_CanisViewer(ctx context.Context, field g
 		return ec.fieldContext_CanisViewer_is(ctx, field)
 	case "can":
 		return ec.fieldContext_CanisViewer_can(ctx, field)
+	case "explain":
+		return ec.fieldContext_CanisViewer_explain(ctx, field)
 	case "objects":
 		return ec.fieldContext_CanisViewer_objects(ctx, field)
 	case "unavailableFields":
@@ -426,6 +428,34 @@ func (ec *executionContext) childFields_CanisViewerAccess(ctx context.Context, f
 		return ec.fieldContext_CanisViewerAccess_choices(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type CanisViewerAccess", field.Name)
+}
+
+func (ec *executionContext) childFields_CanisViewerExplanation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "allowed":
+		return ec.fieldContext_CanisViewerExplanation_allowed(ctx, field)
+	case "reasons":
+		return ec.fieldContext_CanisViewerExplanation_reasons(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CanisViewerExplanation", field.Name)
+}
+
+func (ec *executionContext) childFields_CanisViewerRefusalReason(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "kind":
+		return ec.fieldContext_CanisViewerRefusalReason_kind(ctx, field)
+	case "message":
+		return ec.fieldContext_CanisViewerRefusalReason_message(ctx, field)
+	case "condition":
+		return ec.fieldContext_CanisViewerRefusalReason_condition(ctx, field)
+	case "request":
+		return ec.fieldContext_CanisViewerRefusalReason_request(ctx, field)
+	case "profile":
+		return ec.fieldContext_CanisViewerRefusalReason_profile(ctx, field)
+	case "ended":
+		return ec.fieldContext_CanisViewerRefusalReason_ended(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CanisViewerRefusalReason", field.Name)
 }
 
 func (ec *executionContext) childFields_CanisViewingAs(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -809,6 +839,28 @@ func (ec *executionContext) field_CanisViewer_can_args(ctx context.Context, rawA
 		return nil, err
 	}
 	args["anyOf"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "target",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["target"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_CanisViewer_explain_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "permission",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["permission"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "target",
 		func(ctx context.Context, v any) (string, error) {
 			return ec.unmarshalNID2string(ctx, v)
@@ -2146,6 +2198,50 @@ func (ec *executionContext) fieldContext_CanisViewer_can(ctx context.Context, fi
 	return fc, nil
 }
 
+func (ec *executionContext) _CanisViewer_explain(ctx context.Context, field graphql.CollectedField, obj *viewerapi.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewer_explain(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return obj.Explain(ctx, fc.Args["permission"].(string), fc.Args["target"].(string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *viewerapi.ViewerExplanation) graphql.Marshaler {
+			return ec.marshalNCanisViewerExplanation2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerExplanation(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewer_explain(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "CanisViewer",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_CanisViewerExplanation(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_CanisViewer_explain_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _CanisViewer_objects(ctx context.Context, field graphql.CollectedField, obj *viewerapi.Viewer) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -2365,6 +2461,199 @@ func (ec *executionContext) fieldContext_CanisViewerAccess_choices(ctx context.C
 		return fc, err
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _CanisViewerExplanation_allowed(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerExplanation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewerExplanation_allowed(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Allowed, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewerExplanation_allowed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisViewerExplanation", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _CanisViewerExplanation_reasons(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerExplanation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewerExplanation_reasons(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Reasons, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []viewerapi.ViewerRefusalReason) graphql.Marshaler {
+			return ec.marshalNCanisViewerRefusalReason2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerRefusalReasonᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewerExplanation_reasons(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "CanisViewerExplanation",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_CanisViewerRefusalReason(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _CanisViewerRefusalReason_kind(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewerRefusalReason_kind(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Kind, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewerRefusalReason_kind(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisViewerRefusalReason", field, false, false, "String")
+}
+
+func (ec *executionContext) _CanisViewerRefusalReason_message(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewerRefusalReason_message(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Message, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewerRefusalReason_message(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisViewerRefusalReason", field, false, false, "String")
+}
+
+func (ec *executionContext) _CanisViewerRefusalReason_condition(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewerRefusalReason_condition(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Condition, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewerRefusalReason_condition(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisViewerRefusalReason", field, false, false, "String")
+}
+
+func (ec *executionContext) _CanisViewerRefusalReason_request(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewerRefusalReason_request(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Request, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewerRefusalReason_request(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisViewerRefusalReason", field, false, false, "String")
+}
+
+func (ec *executionContext) _CanisViewerRefusalReason_profile(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewerRefusalReason_profile(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Profile, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewerRefusalReason_profile(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisViewerRefusalReason", field, false, false, "String")
+}
+
+func (ec *executionContext) _CanisViewerRefusalReason_ended(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CanisViewerRefusalReason_ended(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Ended, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_CanisViewerRefusalReason_ended(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CanisViewerRefusalReason", field, false, false, "String")
 }
 
 func (ec *executionContext) _CanisViewingAs_realUser(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
@@ -9124,6 +9413,12 @@ func (ec *executionContext) _CanisViewer(ctx context.Context, sel ast.SelectionS
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._CanisViewer_can(ctx, field, obj)
 				})
+		case "explain":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._CanisViewer_explain(ctx, field, obj)
+				})
 		case "objects":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, true,
@@ -9192,6 +9487,102 @@ func (ec *executionContext) _CanisViewerAccess(ctx context.Context, sel ast.Sele
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._CanisViewerAccess_choices(ctx, field, obj)
 				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var canisViewerExplanationImplementors = []string{"CanisViewerExplanation"}
+
+func (ec *executionContext) _CanisViewerExplanation(ctx context.Context, sel ast.SelectionSet, obj *viewerapi.ViewerExplanation) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, canisViewerExplanationImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("CanisViewerExplanation")
+		case "allowed":
+			out.Values[i] = ec._CanisViewerExplanation_allowed(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "reasons":
+			out.Values[i] = ec._CanisViewerExplanation_reasons(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var canisViewerRefusalReasonImplementors = []string{"CanisViewerRefusalReason"}
+
+func (ec *executionContext) _CanisViewerRefusalReason(ctx context.Context, sel ast.SelectionSet, obj *viewerapi.ViewerRefusalReason) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, canisViewerRefusalReasonImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("CanisViewerRefusalReason")
+		case "kind":
+			out.Values[i] = ec._CanisViewerRefusalReason_kind(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "message":
+			out.Values[i] = ec._CanisViewerRefusalReason_message(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "condition":
+			out.Values[i] = ec._CanisViewerRefusalReason_condition(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "request":
+			out.Values[i] = ec._CanisViewerRefusalReason_request(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "profile":
+			out.Values[i] = ec._CanisViewerRefusalReason_profile(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "ended":
+			out.Values[i] = ec._CanisViewerRefusalReason_ended(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -10747,6 +11138,34 @@ func (ec *executionContext) marshalNCanisViewerAccess2ᚖgithubᚗcomᚋcanisᚑ
 		return graphql.Null
 	}
 	return ec._CanisViewerAccess(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNCanisViewerExplanation2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerExplanation(ctx context.Context, sel ast.SelectionSet, v *viewerapi.ViewerExplanation) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "CanisViewerExplanation!")
+		return graphql.Null
+	}
+	return ec._CanisViewerExplanation(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNCanisViewerRefusalReason2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerRefusalReason(ctx context.Context, sel ast.SelectionSet, v viewerapi.ViewerRefusalReason) graphql.Marshaler {
+	return ec._CanisViewerRefusalReason(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNCanisViewerRefusalReason2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerRefusalReasonᚄ(ctx context.Context, sel ast.SelectionSet, v []viewerapi.ViewerRefusalReason) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNCanisViewerRefusalReason2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerRefusalReason(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) marshalNCanisWithheldPermission2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐWithheldPermission(ctx context.Context, sel ast.SelectionSet, v guard.WithheldPermission) graphql.Marshaler {

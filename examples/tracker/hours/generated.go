@@ -368,6 +368,8 @@ func (ec *executionContext) childFields_HoursViewer(ctx context.Context, field g
 		return ec.fieldContext_HoursViewer_is(ctx, field)
 	case "can":
 		return ec.fieldContext_HoursViewer_can(ctx, field)
+	case "explain":
+		return ec.fieldContext_HoursViewer_explain(ctx, field)
 	case "objects":
 		return ec.fieldContext_HoursViewer_objects(ctx, field)
 	case "unavailableFields":
@@ -376,6 +378,34 @@ func (ec *executionContext) childFields_HoursViewer(ctx context.Context, field g
 		return ec.fieldContext_HoursViewer_viewingAs(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type HoursViewer", field.Name)
+}
+
+func (ec *executionContext) childFields_HoursViewerExplanation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "allowed":
+		return ec.fieldContext_HoursViewerExplanation_allowed(ctx, field)
+	case "reasons":
+		return ec.fieldContext_HoursViewerExplanation_reasons(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type HoursViewerExplanation", field.Name)
+}
+
+func (ec *executionContext) childFields_HoursViewerRefusalReason(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "kind":
+		return ec.fieldContext_HoursViewerRefusalReason_kind(ctx, field)
+	case "message":
+		return ec.fieldContext_HoursViewerRefusalReason_message(ctx, field)
+	case "condition":
+		return ec.fieldContext_HoursViewerRefusalReason_condition(ctx, field)
+	case "request":
+		return ec.fieldContext_HoursViewerRefusalReason_request(ctx, field)
+	case "profile":
+		return ec.fieldContext_HoursViewerRefusalReason_profile(ctx, field)
+	case "ended":
+		return ec.fieldContext_HoursViewerRefusalReason_ended(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type HoursViewerRefusalReason", field.Name)
 }
 
 func (ec *executionContext) childFields_HoursViewingAs(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -597,6 +627,28 @@ func (ec *executionContext) field_HoursViewer_can_args(ctx context.Context, rawA
 		return nil, err
 	}
 	args["anyOf"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "target",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["target"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_HoursViewer_explain_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "permission",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["permission"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "target",
 		func(ctx context.Context, v any) (string, error) {
 			return ec.unmarshalNID2string(ctx, v)
@@ -1616,6 +1668,50 @@ func (ec *executionContext) fieldContext_HoursViewer_can(ctx context.Context, fi
 	return fc, nil
 }
 
+func (ec *executionContext) _HoursViewer_explain(ctx context.Context, field graphql.CollectedField, obj *viewerapi.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_HoursViewer_explain(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return obj.Explain(ctx, fc.Args["permission"].(string), fc.Args["target"].(string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *viewerapi.ViewerExplanation) graphql.Marshaler {
+			return ec.marshalNHoursViewerExplanation2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerExplanation(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_HoursViewer_explain(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "HoursViewer",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_HoursViewerExplanation(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_HoursViewer_explain_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _HoursViewer_objects(ctx context.Context, field graphql.CollectedField, obj *viewerapi.Viewer) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -1835,6 +1931,199 @@ func (ec *executionContext) fieldContext_HoursViewerAccess_choices(ctx context.C
 		return fc, err
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _HoursViewerExplanation_allowed(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerExplanation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_HoursViewerExplanation_allowed(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Allowed, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_HoursViewerExplanation_allowed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("HoursViewerExplanation", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _HoursViewerExplanation_reasons(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerExplanation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_HoursViewerExplanation_reasons(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Reasons, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []viewerapi.ViewerRefusalReason) graphql.Marshaler {
+			return ec.marshalNHoursViewerRefusalReason2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerRefusalReasonᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_HoursViewerExplanation_reasons(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "HoursViewerExplanation",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_HoursViewerRefusalReason(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _HoursViewerRefusalReason_kind(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_HoursViewerRefusalReason_kind(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Kind, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_HoursViewerRefusalReason_kind(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("HoursViewerRefusalReason", field, false, false, "String")
+}
+
+func (ec *executionContext) _HoursViewerRefusalReason_message(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_HoursViewerRefusalReason_message(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Message, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_HoursViewerRefusalReason_message(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("HoursViewerRefusalReason", field, false, false, "String")
+}
+
+func (ec *executionContext) _HoursViewerRefusalReason_condition(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_HoursViewerRefusalReason_condition(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Condition, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_HoursViewerRefusalReason_condition(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("HoursViewerRefusalReason", field, false, false, "String")
+}
+
+func (ec *executionContext) _HoursViewerRefusalReason_request(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_HoursViewerRefusalReason_request(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Request, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_HoursViewerRefusalReason_request(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("HoursViewerRefusalReason", field, false, false, "String")
+}
+
+func (ec *executionContext) _HoursViewerRefusalReason_profile(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_HoursViewerRefusalReason_profile(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Profile, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_HoursViewerRefusalReason_profile(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("HoursViewerRefusalReason", field, false, false, "String")
+}
+
+func (ec *executionContext) _HoursViewerRefusalReason_ended(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_HoursViewerRefusalReason_ended(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Ended, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_HoursViewerRefusalReason_ended(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("HoursViewerRefusalReason", field, false, false, "String")
 }
 
 func (ec *executionContext) _HoursViewingAs_realUser(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
@@ -3924,6 +4213,12 @@ func (ec *executionContext) _HoursViewer(ctx context.Context, sel ast.SelectionS
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._HoursViewer_can(ctx, field, obj)
 				})
+		case "explain":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._HoursViewer_explain(ctx, field, obj)
+				})
 		case "objects":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, true,
@@ -3992,6 +4287,102 @@ func (ec *executionContext) _HoursViewerAccess(ctx context.Context, sel ast.Sele
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._HoursViewerAccess_choices(ctx, field, obj)
 				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var hoursViewerExplanationImplementors = []string{"HoursViewerExplanation"}
+
+func (ec *executionContext) _HoursViewerExplanation(ctx context.Context, sel ast.SelectionSet, obj *viewerapi.ViewerExplanation) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, hoursViewerExplanationImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("HoursViewerExplanation")
+		case "allowed":
+			out.Values[i] = ec._HoursViewerExplanation_allowed(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "reasons":
+			out.Values[i] = ec._HoursViewerExplanation_reasons(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var hoursViewerRefusalReasonImplementors = []string{"HoursViewerRefusalReason"}
+
+func (ec *executionContext) _HoursViewerRefusalReason(ctx context.Context, sel ast.SelectionSet, obj *viewerapi.ViewerRefusalReason) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, hoursViewerRefusalReasonImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("HoursViewerRefusalReason")
+		case "kind":
+			out.Values[i] = ec._HoursViewerRefusalReason_kind(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "message":
+			out.Values[i] = ec._HoursViewerRefusalReason_message(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "condition":
+			out.Values[i] = ec._HoursViewerRefusalReason_condition(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "request":
+			out.Values[i] = ec._HoursViewerRefusalReason_request(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "profile":
+			out.Values[i] = ec._HoursViewerRefusalReason_profile(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "ended":
+			out.Values[i] = ec._HoursViewerRefusalReason_ended(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -4802,6 +5193,34 @@ func (ec *executionContext) marshalNHoursScopedPermissions2ᚕgithubᚗcomᚋcan
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNHoursScopedPermissions2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐScopedPermissions(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNHoursViewerExplanation2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerExplanation(ctx context.Context, sel ast.SelectionSet, v *viewerapi.ViewerExplanation) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "HoursViewerExplanation!")
+		return graphql.Null
+	}
+	return ec._HoursViewerExplanation(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNHoursViewerRefusalReason2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerRefusalReason(ctx context.Context, sel ast.SelectionSet, v viewerapi.ViewerRefusalReason) graphql.Marshaler {
+	return ec._HoursViewerRefusalReason(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNHoursViewerRefusalReason2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerRefusalReasonᚄ(ctx context.Context, sel ast.SelectionSet, v []viewerapi.ViewerRefusalReason) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNHoursViewerRefusalReason2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerRefusalReason(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {

@@ -603,6 +603,8 @@ type Viewer @signedIn {
   is(profile: String!): Boolean!
   "Has the viewer any of these permissions on the target?"
   can(anyOf: [String!]!, target: ID!): Boolean!
+  "Why has the viewer not this permission on the target? Of a target that they may not read, it says the same as of a missing one."
+  explain(permission: String!, target: ID!): ViewerExplanation!
   "The objects of a type, at or below ` + "`" + `within` + "`" + `, on which the viewer has any of these permissions."
   objects(anyOf: [String!]!, type: String!, within: ID, first: Int = 100, after: String): RefConnection!
   "Schema coordinates, such as Mutation.createRole, that this viewer can use nowhere."
@@ -715,6 +717,30 @@ type ReceivedInvitation @signedIn {
   expires: Time
   "When the offer ends."
   lapses: Time!
+}
+
+"The answer to ` + "`" + `Viewer.explain` + "`" + `."
+type ViewerExplanation @signedIn {
+  "As ` + "`" + `can` + "`" + ` would answer."
+  allowed: Boolean!
+  "Empty if allowed. Otherwise there is at least one."
+  reasons: [ViewerRefusalReason!]!
+}
+
+"One cause of a refusal. It names no role, team or object."
+type ViewerRefusalReason @signedIn {
+  "CONDITION, OTHER_PROFILE, EXPIRED, ELSEWHERE, LIMITED or NOT_GRANTED. A later release may add others."
+  kind: String!
+  "The same in English."
+  message: String!
+  "For CONDITION, the name of the one that is not met."
+  condition: String
+  "The request values that it reads."
+  request: [String!]!
+  "For OTHER_PROFILE, the one under which the viewer has the permission here."
+  profile: String
+  "For EXPIRED, when the viewer's own grant ended, in RFC 3339."
+  ended: String
 }
 
 "Somebody else is seeing one organization as the viewer does, and can change nothing."
@@ -2703,6 +2729,8 @@ func (ec *executionContext) childFields_Viewer(ctx context.Context, field graphq
 		return ec.fieldContext_Viewer_is(ctx, field)
 	case "can":
 		return ec.fieldContext_Viewer_can(ctx, field)
+	case "explain":
+		return ec.fieldContext_Viewer_explain(ctx, field)
 	case "objects":
 		return ec.fieldContext_Viewer_objects(ctx, field)
 	case "unavailableFields":
@@ -2731,6 +2759,34 @@ func (ec *executionContext) childFields_ViewerAccess(ctx context.Context, field 
 		return ec.fieldContext_ViewerAccess_choices(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ViewerAccess", field.Name)
+}
+
+func (ec *executionContext) childFields_ViewerExplanation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "allowed":
+		return ec.fieldContext_ViewerExplanation_allowed(ctx, field)
+	case "reasons":
+		return ec.fieldContext_ViewerExplanation_reasons(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ViewerExplanation", field.Name)
+}
+
+func (ec *executionContext) childFields_ViewerRefusalReason(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "kind":
+		return ec.fieldContext_ViewerRefusalReason_kind(ctx, field)
+	case "message":
+		return ec.fieldContext_ViewerRefusalReason_message(ctx, field)
+	case "condition":
+		return ec.fieldContext_ViewerRefusalReason_condition(ctx, field)
+	case "request":
+		return ec.fieldContext_ViewerRefusalReason_request(ctx, field)
+	case "profile":
+		return ec.fieldContext_ViewerRefusalReason_profile(ctx, field)
+	case "ended":
+		return ec.fieldContext_ViewerRefusalReason_ended(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ViewerRefusalReason", field.Name)
 }
 
 func (ec *executionContext) childFields_ViewingAs(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -5414,6 +5470,28 @@ func (ec *executionContext) field_Viewer_can_args(ctx context.Context, rawArgs m
 		return nil, err
 	}
 	args["anyOf"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "target",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["target"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Viewer_explain_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "permission",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["permission"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "target",
 		func(ctx context.Context, v any) (string, error) {
 			return ec.unmarshalNID2string(ctx, v)
@@ -17400,6 +17478,50 @@ func (ec *executionContext) fieldContext_Viewer_can(ctx context.Context, field g
 	return fc, nil
 }
 
+func (ec *executionContext) _Viewer_explain(ctx context.Context, field graphql.CollectedField, obj *viewerapi.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Viewer_explain(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return obj.Explain(ctx, fc.Args["permission"].(string), fc.Args["target"].(string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *viewerapi.ViewerExplanation) graphql.Marshaler {
+			return ec.marshalNViewerExplanation2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerExplanation(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Viewer_explain(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Viewer",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ViewerExplanation(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Viewer_explain_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Viewer_objects(ctx context.Context, field graphql.CollectedField, obj *viewerapi.Viewer) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -17706,6 +17828,199 @@ func (ec *executionContext) fieldContext_ViewerAccess_choices(ctx context.Contex
 		return fc, err
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _ViewerExplanation_allowed(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerExplanation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewerExplanation_allowed(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Allowed, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ViewerExplanation_allowed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewerExplanation", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _ViewerExplanation_reasons(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerExplanation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewerExplanation_reasons(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Reasons, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []viewerapi.ViewerRefusalReason) graphql.Marshaler {
+			return ec.marshalNViewerRefusalReason2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerRefusalReasonᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ViewerExplanation_reasons(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ViewerExplanation",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ViewerRefusalReason(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ViewerRefusalReason_kind(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewerRefusalReason_kind(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Kind, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ViewerRefusalReason_kind(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewerRefusalReason", field, false, false, "String")
+}
+
+func (ec *executionContext) _ViewerRefusalReason_message(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewerRefusalReason_message(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Message, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ViewerRefusalReason_message(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewerRefusalReason", field, false, false, "String")
+}
+
+func (ec *executionContext) _ViewerRefusalReason_condition(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewerRefusalReason_condition(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Condition, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ViewerRefusalReason_condition(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewerRefusalReason", field, false, false, "String")
+}
+
+func (ec *executionContext) _ViewerRefusalReason_request(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewerRefusalReason_request(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Request, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ViewerRefusalReason_request(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewerRefusalReason", field, false, false, "String")
+}
+
+func (ec *executionContext) _ViewerRefusalReason_profile(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewerRefusalReason_profile(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Profile, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ViewerRefusalReason_profile(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewerRefusalReason", field, false, false, "String")
+}
+
+func (ec *executionContext) _ViewerRefusalReason_ended(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewerRefusalReason) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewerRefusalReason_ended(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Ended, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ViewerRefusalReason_ended(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewerRefusalReason", field, false, false, "String")
 }
 
 func (ec *executionContext) _ViewingAs_realUser(ctx context.Context, field graphql.CollectedField, obj *viewerapi.ViewingAs) (ret graphql.Marshaler) {
@@ -23785,6 +24100,12 @@ func (ec *executionContext) _Viewer(ctx context.Context, sel ast.SelectionSet, o
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Viewer_can(ctx, field, obj)
 				})
+		case "explain":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Viewer_explain(ctx, field, obj)
+				})
 		case "objects":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, true,
@@ -23871,6 +24192,102 @@ func (ec *executionContext) _ViewerAccess(ctx context.Context, sel ast.Selection
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._ViewerAccess_choices(ctx, field, obj)
 				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var viewerExplanationImplementors = []string{"ViewerExplanation"}
+
+func (ec *executionContext) _ViewerExplanation(ctx context.Context, sel ast.SelectionSet, obj *viewerapi.ViewerExplanation) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, viewerExplanationImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ViewerExplanation")
+		case "allowed":
+			out.Values[i] = ec._ViewerExplanation_allowed(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "reasons":
+			out.Values[i] = ec._ViewerExplanation_reasons(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var viewerRefusalReasonImplementors = []string{"ViewerRefusalReason"}
+
+func (ec *executionContext) _ViewerRefusalReason(ctx context.Context, sel ast.SelectionSet, obj *viewerapi.ViewerRefusalReason) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, viewerRefusalReasonImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ViewerRefusalReason")
+		case "kind":
+			out.Values[i] = ec._ViewerRefusalReason_kind(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "message":
+			out.Values[i] = ec._ViewerRefusalReason_message(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "condition":
+			out.Values[i] = ec._ViewerRefusalReason_condition(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "request":
+			out.Values[i] = ec._ViewerRefusalReason_request(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "profile":
+			out.Values[i] = ec._ViewerRefusalReason_profile(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "ended":
+			out.Values[i] = ec._ViewerRefusalReason_ended(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -25428,6 +25845,34 @@ func (ec *executionContext) marshalNViewerAccess2ᚖgithubᚗcomᚋcanisᚑgraph
 		return graphql.Null
 	}
 	return ec._ViewerAccess(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNViewerExplanation2ᚖgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerExplanation(ctx context.Context, sel ast.SelectionSet, v *viewerapi.ViewerExplanation) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ViewerExplanation!")
+		return graphql.Null
+	}
+	return ec._ViewerExplanation(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNViewerRefusalReason2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerRefusalReason(ctx context.Context, sel ast.SelectionSet, v viewerapi.ViewerRefusalReason) graphql.Marshaler {
+	return ec._ViewerRefusalReason(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNViewerRefusalReason2ᚕgithubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerRefusalReasonᚄ(ctx context.Context, sel ast.SelectionSet, v []viewerapi.ViewerRefusalReason) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNViewerRefusalReason2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋviewerapiᚐViewerRefusalReason(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) marshalNWithheldPermission2githubᚗcomᚋcanisᚑgraphqlᚋcanisᚋgraphᚋguardᚐWithheldPermission(ctx context.Context, sel ast.SelectionSet, v guard.WithheldPermission) graphql.Marshaler {

@@ -30,7 +30,7 @@ func (v Viewer) requirePlacement(ctx context.Context, typ string, parents []acce
 			return err
 		}
 		if !allowed {
-			return fmt.Errorf("the new row's parent is %s: %w", parent, access.Denied(creating[0]))
+			return fmt.Errorf("the new row's parent is %s: %w", parent, rule.Denied(parent, creating[0]))
 		}
 	}
 	return nil

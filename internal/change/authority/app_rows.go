@@ -73,7 +73,7 @@ func (a *Authority) RequireChangingRows(d *Difference) error {
 	for _, ref := range a.moves(d) {
 		a.required[access.Escalation] = true
 		if !rule.Can(a.permissions, d.Paths[ref], access.Escalation) {
-			return input.InArgument("to give a row of the type "+ref.Type()+" another parent is a move", access.Denied(access.Escalation))
+			return input.InArgument("to give a row of the type "+ref.Type()+" another parent is a move", rule.Denied(ref, access.Escalation))
 		}
 	}
 	for _, ref := range a.reader.Engine.Store.Registered(d.Gone) {
@@ -83,7 +83,7 @@ func (a *Authority) RequireChangingRows(d *Difference) error {
 	}
 	for ref, now := range d.After {
 		if now.Email != d.Before[ref].Email && !rule.Can(a.permissions, rule.Site, "user.update") {
-			return input.InArgument("email", access.Denied("user.update"))
+			return input.InArgument("email", rule.Denied(access.Site, "user.update"))
 		}
 	}
 	return nil
@@ -111,7 +111,7 @@ func (a *Authority) requireDeletable(d *Difference, ref access.Ref) error {
 	permission := ref.Type() + ".delete"
 	a.required[permission] = true
 	if d.Undeletable[ref] {
-		return access.Denied(permission)
+		return rule.Denied(ref, permission)
 	}
 	return nil
 }
@@ -146,7 +146,7 @@ func (a *Authority) RequireNewParents(ctx context.Context, d *Difference) error 
 			return err
 		}
 		if !allowed {
-			return input.InArgument("parent", access.Denied(anyOf[0]))
+			return input.InArgument("parent", rule.Denied(anchors[i], anyOf[0]))
 		}
 	}
 	return nil

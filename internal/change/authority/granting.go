@@ -128,7 +128,7 @@ func (a *Authority) requireOnTarget(ctx context.Context, permission string, targ
 	if allowed, err := a.can(ctx, target, permission); err != nil || allowed {
 		return err
 	}
-	return input.InArgument("target", access.Denied(permission))
+	return input.InArgument("target", rule.DeniedOn(target, permission, access.Condition{}))
 }
 
 // requireGivable checks that an actor who has grant.create on a grant's target may give it, to whichever subject.

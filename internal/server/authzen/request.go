@@ -154,11 +154,12 @@ func refusals(ctx context.Context, questions []engine.Question) (refused map[int
 			return nil, err
 		}
 		if !allowed || (q.Described != nil || q.SubjectAttributes != nil) && !rule.Passes(r, rule.Site) {
-			denial := &access.Error{Code: access.Forbidden, Permission: readGrants, Message: "this needs grant.read on the resource, and on the site to describe it"}
+			denial := &access.Error{Code: access.Forbidden, Permission: readGrants, Target: targets[i], Message: "this needs grant.read on the resource, and on the site to describe it"}
 			if allowed && q.Described == nil {
 				denial.Message = "to give the subject's attributes needs grant.read on the site"
 			}
 			refused[i] = denial
+			v.LogDenial(ctx, "AuthZEN", func() access.Error { return *denial })
 			if v.Denied != nil {
 				v.Denied(denial)
 			}

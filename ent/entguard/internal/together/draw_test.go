@@ -10,15 +10,15 @@ import (
 // The seeds take these settings in turn, so that a few seeds have every feature. At a desk the even ones are on SQLite, and
 // the odd ones on PostgreSQL.
 var settings = []setting{
-	{inApp: true, colleagues: true, ownData: true, sizeInChild: true, softDeleting: []string{"persons", "companies", "crews", "folders", "seats"}},
+	{inApp: true, logsDenials: true, colleagues: true, ownData: true, sizeInChild: true, softDeleting: []string{"persons", "companies", "crews", "folders", "seats"}},
 	{inApp: true, colleagues: true, sizeInChild: true, softDeleting: []string{"persons", "crews", "folders"}, reportOnly: []string{"organization"}},
 	{},
-	{},
-	{inApp: true, requiresSeats: true, sizeInChild: true, softDeleting: []string{"folders"}, reportOnly: []string{"team"}},
-	{inApp: true, colleagues: true, ownData: true, sizeInChild: true, requiresSeats: true, softDeleting: []string{"persons", "companies", "crews", "folders", "seats"}, reportOnly: []string{"folder"}},
+	{logsDenials: true},
+	{inApp: true, logsDenials: true, requiresSeats: true, sizeInChild: true, softDeleting: []string{"folders"}, reportOnly: []string{"team"}},
+	{inApp: true, logsDenials: true, colleagues: true, ownData: true, sizeInChild: true, requiresSeats: true, softDeleting: []string{"persons", "companies", "crews", "folders", "seats"}, reportOnly: []string{"folder"}},
 	{inApp: true, colleagues: true, softDeleting: []string{"companies", "crews"}, reportOnly: []string{"user", "share"}},
 	{inApp: true, ownData: true, sizeInChild: true},
-	{inApp: true, version1: true, colleagues: true, sizeInChild: true, softDeleting: []string{"persons", "companies", "crews", "folders", "seats"}},
+	{inApp: true, logsDenials: true, version1: true, colleagues: true, sizeInChild: true, softDeleting: []string{"persons", "companies", "crews", "folders", "seats"}},
 	{version1: true},
 }
 

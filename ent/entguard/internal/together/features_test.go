@@ -106,6 +106,9 @@ const (
 	subscriberTold      event = "a subscription told of a change"
 	viewingRefused      event = "a write in a viewing was refused"
 	gainReported        event = "a change of the policy gave a caller an answer"
+	conditionExplained  event = "viewer.explain named a condition"
+	conditionKeptQuiet  event = "viewer.explain kept quiet about a condition on a hidden row"
+	conditionLogged     event = "a denial was logged with its condition"
 	reviewedByTeam      event = "a review listed a role that comes through a team"
 
 	sameValueRefused         event = "a SetWith refused the value that was there"
@@ -149,6 +152,7 @@ var events = slices.Concat([]event{
 	descriptionMattered, unkeptRowAllowed, largeBatchAnswered, chainChecked, gainCounted, lossCounted, searchHadToPass, searchHadToFail,
 	seatsOnlyBySubject, grantRowWritten, rowRestored, writeRefused, writeChecked, linkRemoved, plainChangeSeen, subscriberTold,
 	attributeWritten, rowCreated, changeRefused, keptOutByRequest, keptOutByIfBelow, viewingRefused, reviewedByTeam, gainReported,
+	conditionExplained, conditionKeptQuiet, conditionLogged,
 	sameValueRefused, clearingRefused, creationRefusedBySetWith, bulkRefusedBySetWith, defaultLetThrough,
 	linkingRefused, unlinkingRefused, inverseRefused, starNeededASeat, starKept, seatKept(""), seatKept("user"), seatKept("organization"), deletedOwnerKept, hiddenRowReferredTo, seatWritten, childReadBack,
 	signInMattered, missingUserRefused, deletedUserRefused, suspendedUserRefused, keptOutUserRefused, ruleStoodIn,

@@ -33,6 +33,7 @@ type openedSite struct {
 	db      *sql.DB
 	dialect string
 	url     string
+	log     *siteLog
 	// ent is nil for a site that stands alone.
 	ent *tables.Client
 	// entities is the guard's description of the app. The engine has a copy.
@@ -42,7 +43,7 @@ type openedSite struct {
 }
 
 func openSite(t *testing.T, location string, w *world) *openedSite {
-	s := &openedSite{t: t, world: w}
+	s := &openedSite{t: t, world: w, log: &siteLog{t: t, denials: map[string][]logLine{}}}
 	var err error
 	s.db, s.dialect, err = testdb.Connect(location)
 	must(t, err)
@@ -51,7 +52,7 @@ func openSite(t *testing.T, location string, w *world) *openedSite {
 		Policy: apitest.Policy(t, w.policy.String()), DB: s.db, Dialect: s.dialect, ReportOnlyTypes: w.reportOnly, Authenticate: userInHeader,
 		// One request asks many questions, which takes long under the race detector.
 		Limits: canis.Limits{Timeout: 5 * time.Minute, QueryCost: 100_000_000},
-		Logger: slog.New(slog.NewTextHandler(failingLog{t}, &slog.HandlerOptions{Level: slog.LevelError})),
+		Logger: slog.New(slog.NewJSONHandler(s.log, &slog.HandlerOptions{Level: slog.LevelWarn})), LogDenials: w.logsDenials,
 	}
 	if w.inApp {
 		s.entities = entitiesFor(w)
@@ -73,14 +74,6 @@ func openSite(t *testing.T, location string, w *world) *openedSite {
 	s.deleteRows()
 	s.headers = each(w.callers, s.credentials)
 	return s
-}
-
-// failingLog fails the test at any line. Canis only logs some errors, such as those of report-only mode.
-type failingLog struct{ t *testing.T }
-
-func (l failingLog) Write(line []byte) (int, error) {
-	l.t.Errorf("Canis logged %s", line)
-	return len(line), nil
 }
 
 func attributesIn(values map[string][]string) access.Attributes {

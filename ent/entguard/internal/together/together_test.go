@@ -58,6 +58,8 @@ var families = []family{
 	{name: "seats", check: checkSeats, onlyInApp: true, once: true},
 	{name: "children", check: checkChildren, onlyInApp: true, once: true},
 	{name: "logins", check: checkLogins, onlyInApp: true, once: true},
+	{name: "reasons", check: checkReasons, onlySignedIn: true, once: true},
+	{name: "denials", check: checkDenialLog, onlyInApp: true, once: true},
 }
 
 func TestAllFeaturesTogetherAgreeWithTheReference(t *testing.T) {

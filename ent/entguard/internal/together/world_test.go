@@ -37,6 +37,7 @@ type setting struct {
 	requiresSeats bool
 	// sizeInChild puts each organization's size in a child row.
 	sizeInChild bool
+	logsDenials bool
 }
 
 type object struct {

@@ -1,0 +1,135 @@
+package explain
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/engine"
+	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
+	"github.com/canis-graphql/canis/internal/store"
+)
+
+// Refused is a caller who lacks a permission on a target, and asks why.
+type Refused struct {
+	Engine      *engine.Engine
+	Evaluator   *engine.Evaluator
+	Permissions *access.Permissions
+	// Limit is that of their token, key or viewing.
+	Limit      model.Limit
+	Permission string
+	// Path is whole, or empty if the target is missing.
+	Path access.Path
+}
+
+// Reason is one cause of a refusal. Each field after Message is for one kind.
+type Reason struct {
+	Kind      Miss
+	Message   string
+	Condition access.Condition
+	Profile   string
+	Ended     time.Time
+}
+
+// These two are only for a Reason.
+const (
+	Limited    Miss = "LIMITED"
+	NotGranted Miss = "NOT_GRANTED"
+)
+
+// Reasons has at least one. They name no role, team or object. Of a target that the caller may not read they are the same as of a
+// missing one, except for what the caller could find out by switching profiles.
+func (r Refused) Reasons(ctx context.Context) ([]Reason, error) {
+	if r.Limit.Permissions != nil && !slices.Contains(r.Limit.Permissions, r.Permission) {
+		return []Reason{{Kind: Limited, Message: "your token or key is limited to other permissions than " + r.Permission}}, nil
+	}
+	told, err := r.pathToTellOf(ctx)
+	if err != nil {
+		return nil, err
+	}
+	reasons, err := r.otherProfiles(ctx)
+	if err != nil {
+		return nil, err
+	}
+	holds := r.Engine.Rule(r.Permissions, r.Permission)
+	isHeldSomewhere := rule.Passes(holds, rule.Anywhere)
+	if isHeldSomewhere && told[0] == access.Anywhere {
+		return append(reasons, r.elsewhere()), nil
+	}
+
+	missed, err := r.Evaluator.Missed(ctx, holds, told, nil)
+	if err != nil {
+		return nil, err
+	}
+	if missed.Name != "" {
+		reasons = slices.Insert(reasons, 0, Reason{Kind: Unmet, Message: rule.DeniedOn(nil, r.Permission, missed).Error(), Condition: missed})
+	}
+	ended, err := r.lastEnd(ctx, told)
+	if !ended.IsZero() {
+		reasons = append(reasons, Reason{Kind: Expired, Message: "a grant that gave you " + r.Permission + " ended at " + ended.Format(time.RFC3339), Ended: ended})
+	}
+	switch {
+	case len(reasons) > 0:
+		return reasons, err
+	case isHeldSomewhere:
+		return []Reason{r.elsewhere()}, err
+	}
+	return []Reason{{Kind: NotGranted, Message: "none of your roles gives " + r.Permission + r.withinLimit()}}, err
+}
+
+func (r Refused) elsewhere() Reason {
+	return Reason{Kind: Elsewhere, Message: "your roles give " + r.Permission + r.withinLimit() + ", but not on this target, or it does not exist"}
+}
+
+func (r Refused) withinLimit() string {
+	if r.Limit.Organization != "" || r.Limit.FixesProfile() {
+		return " within the limits of this sign-in"
+	}
+	return ""
+}
+
+// pathToTellOf is the target's if the caller may read it. Otherwise it is anywhere, of which they learn only about themselves.
+func (r Refused) pathToTellOf(ctx context.Context) (access.Path, error) {
+	readable, err := r.Evaluator.Passes(ctx, r.Engine.ReadRule(r.Permissions, r.Path), r.Path)
+	if err != nil || !readable {
+		return rule.Anywhere, err
+	}
+	return r.Path, nil
+}
+
+func (r Refused) otherProfiles(ctx context.Context) (reasons []Reason, err error) {
+	if r.Limit.Narrows() {
+		return nil, nil
+	}
+	for _, name := range r.Permissions.Profiles() {
+		allowed, err := r.Evaluator.Passes(ctx, r.Engine.Rule(r.Permissions.As(name), r.Permission), r.Path)
+		if err != nil {
+			return nil, err
+		}
+		if profile, _ := r.Engine.Policy.Profile(name); allowed {
+			reasons = append(reasons, Reason{Kind: OtherProfile, Message: "you have " + r.Permission + " here only as " + profile.Label, Profile: name})
+		}
+	}
+	return reasons, nil
+}
+
+// lastEnd is when the last of the caller's own grants that reached a path expired. A team's grants are not theirs to know.
+func (r Refused) lastEnd(ctx context.Context, path access.Path) (ended time.Time, err error) {
+	if r.Limit.Narrows() {
+		return ended, nil
+	}
+	grants, err := r.Engine.Store.AllGrants(ctx, store.GrantScope{Subjects: []access.Ref{r.Permissions.Subject()}})
+	if err != nil {
+		return ended, err
+	}
+	now := r.Engine.Now()
+	expired, err := r.Engine.JudgeEach(ctx, slices.DeleteFunc(grants, func(g model.Grant) bool { return rule.Live(g.Expires, now) }))
+	for _, g := range expired {
+		if g.Expires.After(ended) && g.Reaches(r.Permission, path) {
+			ended = g.Expires
+		}
+	}
+	return ended, err
+}
