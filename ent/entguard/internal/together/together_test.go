@@ -58,6 +58,8 @@ var families = []family{
 	{name: "seats", check: checkSeats, onlyInApp: true, once: true},
 	{name: "children", check: checkChildren, onlyInApp: true, once: true},
 	{name: "logins", check: checkLogins, onlyInApp: true, once: true},
+	{name: "reasons", check: checkReasons, onlySignedIn: true, once: true},
+	{name: "denials", check: checkDenialLog, onlyInApp: true, once: true},
 }
 
 func TestAllFeaturesTogetherAgreeWithTheReference(t *testing.T) {
@@ -84,6 +86,7 @@ func checkWorld(t *testing.T, location string, seed int, seen *tally) {
 			t.Logf("to repeat this: go test ./ent/entguard/internal/together -together.seed %d -together.worlds 1\n%s", seed, w)
 		}
 	}()
+	checkDiff(t, w, seen)
 	s := openSite(t, location, w)
 	judge := newJudge(t, w, seen)
 	for caller := range w.callers {
