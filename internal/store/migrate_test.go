@@ -106,7 +106,7 @@ func TestEntAndTheMigrationsAgree(t *testing.T) {
 			query = "SELECT table_name || '.' || column_name || ' ' || is_nullable FROM information_schema.columns WHERE table_name LIKE 'canis%'"
 		}
 		want := []string{
-			"canis_migrations.version NO", "canis_app_types.type NO", "canis_site.id NO", "canis_site.turns NO", "canis_audit.txid YES",
+			"canis_migrations.version NO", "canis_app_types.type NO", "canis_site.id NO", "canis_site.turns NO", "canis_site.policy_hash NO", "canis_audit.txid YES",
 			"canis_app_access.type NO", "canis_app_attributes.type NO", "canis_attributes.object NO", "canis_attributes.name NO", "canis_attributes.value NO",
 			"canis_attributes.kind NO", "canis_attributes.number YES",
 		}
