@@ -120,7 +120,7 @@ func TestSomebodyAsksWhyTheyWereRefused(t *testing.T) {
 			t.Fatal(err)
 		}
 		idOf := func(status string) string {
-			return "invoice:" + s.as("ana").OK(`{ invoices(where: {status: `+status+`}) { edges { node { id } } } }`).At("invoices.edges.node.id")[0]
+			return "invoice:" + s.as("ana").OK(`{ invoices(where: {status: ` + status + `}) { edges { node { id } } } }`).At("invoices.edges.node.id")[0]
 		}
 		const query = `query($p: String!, $t: ID!) { viewer { explain(permission: $p, target: $t) { allowed reasons { kind message condition profile ended } } } }`
 		for _, c := range []struct{ user, permission, target, want string }{

@@ -172,10 +172,10 @@ func (d dice) drawComparison(attribute string, mayUseCan bool) any {
 
 func (d dice) drawWay(attribute string) mapping {
 	side := func() any {
-		switch {
-		case d.chance(20):
+		switch d.IntN(6) {
+		case 0:
 			return nil
-		case d.chance(20):
+		case 1:
 			return mapping{"not": d.drawComparison(attribute, false)}
 		}
 		return d.drawComparison(attribute, true)

@@ -190,9 +190,7 @@ var risky = []edit{
 			return mapping{"not": test}
 		})
 	}},
-	{"widen a test", func(d dice, p mapping) {
-		d.editTest(p, func(test mapping, typ string, negated bool) mapping { return d.joined(test, typ, negated) })
-	}},
+	{"widen a test", func(d dice, p mapping) { d.editTest(p, d.joined) }},
 	{"loosen a bound", func(d dice, p mapping) {
 		d.editTest(p, func(test mapping, _ string, negated bool) mapping { return moveBound(test, negated) })
 	}},
