@@ -220,6 +220,7 @@ func (r *testReader) readRange(n *source.Node, left tested) Test {
 		} else if value := r.readValue(entry.Position, text, left); value != nil {
 			number, _ := left.Number(value[0])
 			possible = u.test.narrow(entry.Key, number) && possible
+			u.test.writtenGT, u.test.writtenLT = u.test.writtenGT || entry.Key == "gt", u.test.writtenLT || entry.Key == "lt"
 		}
 	}
 	if len(n.Entries) == 0 {

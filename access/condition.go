@@ -35,6 +35,8 @@ type Test struct {
 	Passing    Filter
 
 	unfolded *unfolded
+	// writtenGT and writtenLT say that the policy has the bound as gt or lt.
+	writtenGT, writtenLT bool
 }
 
 // TestKind is what a test asks. A later release may add kinds: refuse a filter with one that you do not know.

@@ -177,6 +177,7 @@ func TestWhatIsProvedHoldsInEveryCase(t *testing.T) {
 func TestATestInWords(t *testing.T) {
 	for where, want := range map[string]string{
 		"{size: {lte: 500}}":                              "size is at most 500",
+		"{size: {gte: 11, lte: 99}}":                      "size is at least 11 and at most 99",
 		"{size: {gt: 10, lt: 500}}":                       "size is above 10 and below 500",
 		"{size: {gte: 1, lte: $subject.size}}":            "size is at least 1 and at most $subject.size",
 		"{due: {lt: 2030-01-01T00:00:00Z}}":               "due is before 2030-01-01T00:00:00Z",

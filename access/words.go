@@ -70,7 +70,6 @@ func (u *unfolded) predicate() string {
 	return verb + strings.Join(values, ", ")
 }
 
-// A test does not keep whether a bound was written as lt: 500 or as lte: 499, so the rounder number is shown.
 func (u *unfolded) boundsInWords() (bounds []string) {
 	t, words := u.test, comparisonWords
 	spell := func(number int64) string { return strconv.FormatInt(number, 10) }
@@ -80,14 +79,14 @@ func (u *unfolded) boundsInWords() (bounds []string) {
 	}
 	switch {
 	case t.Min == math.MinInt64:
-	case t.Min != 1 && (t.Min-1)%10 == 0:
+	case t.writtenGT:
 		bounds = append(bounds, words["gt"]+" "+spell(t.Min-1))
 	default:
 		bounds = append(bounds, words["gte"]+" "+spell(t.Min))
 	}
 	switch {
 	case t.Max == math.MaxInt64:
-	case (t.Max+1)%10 == 0:
+	case t.writtenLT:
 		bounds = append(bounds, words["lt"]+" "+spell(t.Max+1))
 	default:
 		bounds = append(bounds, words["lte"]+" "+spell(t.Max))

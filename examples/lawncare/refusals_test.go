@@ -68,6 +68,7 @@ func TestDenialsAreLogged(t *testing.T) {
 			{s.as("wes"), `{ jobs(where: {costGT: 1}) { totalCount } }`, "user=user:wes field=Query.jobs permission=job.read_cost"},
 			{s.as("wes"), `{ metrics { paid } }`, "user=user:wes field=Query.metrics profile=staff"},
 			{s.as("wes").With("Canis-Profile", "admin"), `{ viewer { id } }`, "user=user:wes profile=admin"},
+			{s.as("wes").With("Canis-Profile", strings.Repeat("admin,", 9000)+"admin"), `{ viewer { id } }`, `user=user:wes reason="the request asks for a profile that the policy lacks"`},
 			{s.anonymous(), `mutation { completeJob(id: "mow") { id } }`, `user="" field=Mutation.completeJob permission=job.complete target=job:mow`},
 			{s.anonymous(), `mutation { switchProfile(profile: "admin") { id } }`, `user="" field=Mutation.switchProfile reason="sign in first"`},
 			{s.manager("wes"), `mutation { grant(input: {subject: "user:wes", role: "owner", target: "organization:toms"}) { changed } }`,
@@ -113,6 +114,7 @@ func TestSomebodyAsksWhyTheyWereRefused(t *testing.T) {
 	seeded.Each(t, func(t *testing.T, location string) {
 		s := start(t, location)
 		const ended = `{"kind":"grant","subject":"user:wes","permission":"job.read_cost","target":"job:mow","expires":"2020-01-01T00:00:00Z"}
+			{"kind":"grant","subject":"user:wes","role":"toms/bookkeeper","target":"organization:toms","expires":"2020-01-01T00:00:00Z"}
 			{"kind":"object","id":"team:crew","parent":"organization:toms"}
 			{"kind":"grant","subject":"user:wes","permission":"team.member","target":"team:crew","expires":"2020-01-01T00:00:00Z"}
 			{"kind":"grant","subject":"team:crew","permission":"job.assign","target":"organization:toms"}`
@@ -127,8 +129,12 @@ func TestSomebodyAsksWhyTheyWereRefused(t *testing.T) {
 			{"ana", "invoice.pay", idOf("SENT"), ""},
 			{"ana", "invoice.pay", idOf("PAID"), "CONDITION due: this needs the permission invoice.pay, which you have only for those that await payment"},
 			{"ana", "metrics.read", "organization:staff", "OTHER_PROFILE staff: you have metrics.read here only as Internal Staff"},
-			{"wes", "job.read_cost", "job:mow", "EXPIRED 2020-01-01T00:00:00Z: a grant that gave you job.read_cost ended at 2020-01-01T00:00:00Z"},
+			{"wes", "job.read_cost", "job:mow", "NOT_GRANTED,EXPIRED 2020-01-01T00:00:00Z: none of your roles gives job.read_cost," +
+				"a grant of yours that would give job.read_cost ended at 2020-01-01T00:00:00Z"},
 			{"wes", "job.read_cost", "job:feed", "NOT_GRANTED : none of your roles gives job.read_cost"},
+			{"ana", "job.read", "job:mow", "NOT_GRANTED : none of your roles gives job.read while you act as Client"},
+			// He may not read the bookkeeper's role, so he cannot ask what it has.
+			{"wes", "invoice.send", "anywhere", "NOT_GRANTED : none of your roles gives invoice.send"},
 			// What a team that he has left may do is not his to know.
 			{"wes", "job.assign", "job:mow", "NOT_GRANTED : none of your roles gives job.assign"},
 			// A job that is not his, another business's, and one that is missing.
@@ -138,12 +144,18 @@ func TestSomebodyAsksWhyTheyWereRefused(t *testing.T) {
 		} {
 			for _, client := range []apitest.Client{s.as(c.user), s.manager(c.user)} {
 				r := client.OK(query, apitest.Vars{"p": c.permission, "t": c.target})
-				at := func(field string) string { return strings.TrimPrefix(r.One("viewer.explain.reasons."+field), "null") }
+				at := func(field string) string {
+					return strings.Trim(strings.ReplaceAll(r.One("viewer.explain.reasons."+field), "null", ""), ",")
+				}
 				got := strings.TrimPrefix(at("kind")+" "+at("condition")+at("profile")+at("ended")+": "+at("message"), " : ")
 				if got != c.want || r.One("viewer.explain.allowed") != fmt.Sprint(c.want == "") {
 					t.Errorf("%s, %s on %s\n got %s\nwant %s", c.user, c.permission, c.target, r.Body, c.want)
 				}
 			}
+		}
+		s.grant("wes", "role.read organization:toms")
+		if kinds := s.as("wes").OK(query, apitest.Vars{"p": "invoice.send", "t": "anywhere"}).One("viewer.explain.reasons.kind"); kinds != "NOT_GRANTED,EXPIRED" {
+			t.Errorf("with role.read he is told %s", kinds)
 		}
 		s.as("wes").Fails(query, access.BadUserInput, `permission: unknown permission "job.raed"`, apitest.Vars{"p": "job.raed", "t": "job:mow"})
 		s.as("wes").Fails(query, access.BadUserInput, "target: ", apitest.Vars{"p": "job.read", "t": "mow"})

@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/99designs/gqlgen/graphql"
 
 	"github.com/canis-graphql/canis/access"
+	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/request"
 )
 
@@ -52,11 +54,21 @@ func (op *operation) logDenial(ctx context.Context, fc *graphql.FieldContext, er
 	}
 	op.viewer.LogDenial(ctx, field, func() access.Error {
 		denial := *cause
+		if denial.Profile != "" && !op.namesProfiles(denial.Profile) {
+			denial.Profile, denial.Message = "", "the request asks for a profile that the policy lacks"
+		}
 		if err := recovering(func() error { return complete(&denial) }); err != nil {
 			request.Logger(ctx).WarnContext(ctx, "the target or the condition of a denial could not be found", "error", err)
 		}
 		return denial
 	})
+}
+
+// namesProfiles is false for a client's own text, which may be of any length. @is lists the policy's, with commas between.
+func (op *operation) namesProfiles(text string) bool {
+	names := strings.Split(text, ",")
+	known := model.Map(op.policy.Profiles(), func(profile access.Profile) string { return profile.Name })
+	return len(names) <= len(known) && len(model.Without(names, known)) == 0
 }
 
 // complete adds to a denial the permission, the target and the missed condition of the first rule that fails. The log is the

@@ -29,8 +29,14 @@ func (g *Guard) Rules() map[string][]string {
 
 // directives is Rules as data, for Canis's commands.
 func (g *Guard) directives() model.Directives {
-	table := model.Directives{}
-	for coordinate, rules := range g.rulesByCoordinate() {
+	table, compiled := model.Directives{}, g.rulesByCoordinate()
+	for name, t := range g.types {
+		compiled[name] = t.rules
+		if t.node != nil {
+			table[name] = []model.Directive{{Text: "(the rules of its node)", OfNode: true}}
+		}
+	}
+	for coordinate, rules := range compiled {
 		for _, r := range rules {
 			if r.canDeny() {
 				table[coordinate] = append(table[coordinate], model.Directive{

@@ -73,10 +73,13 @@ func (f diffFlags) compare(ctx context.Context, oldFile, newFile string) (*diff.
 		}
 	}
 	if f.oldSchema != nil {
-		oldSchema, oldFault := readGuardedSchema(ctx, f.oldSchema, old)
-		schema, fault := readGuardedSchema(ctx, f.newSchema, now)
-		if err := errors.Join(oldFault, fault); err != nil {
-			return nil, err
+		oldSchema, err := readGuardedSchema(ctx, f.oldSchema, old)
+		if err != nil {
+			return nil, fmt.Errorf("--old-schema, under the old policy:\n%w", err)
+		}
+		schema, err := readGuardedSchema(ctx, f.newSchema, now)
+		if err != nil {
+			return nil, fmt.Errorf("--new-schema, under the new policy:\n%w", err)
 		}
 		comparison.AddSchemas(oldSchema, schema)
 	}

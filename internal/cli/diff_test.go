@@ -30,9 +30,15 @@ const reviewedSchema = `
 type Query { reports(where: ReportWhereInput, first: Int @is(profile: "staff") ): [Report!] @can(op: "read", obj: "report")  found: Found @signedIn }
 type Mutation {
   approve(id: ID!): Report @can(op: "approve", obj: "report", target: "report:$id")
+  audit(year: Int! @is(profile: "staff")): Boolean @signedIn
+  edit(change: Change!, more: [Change!]): Boolean @signedIn
   update(id: ID!, input: UpdateReportInput!): Report @is(profile: ["staff", "guest"])
 }
 type Report @can(op: "read", obj: "report") { id: ID!  total: Int @can(op: "read_total", obj: "report") }
+type ReportEdge @public { node: Report  cursor: String }
+interface Priced { price(currency: String = "EUR" @is(profile: "staff")): Int }
+type Item implements Priced @signedIn { price(currency: String = "EUR"): Int }
+input Change { discount: Int! @is(profile: "staff") }
 type Note @public { text: String }
 type Secret @public { text: String }
 union Found = Note
@@ -74,7 +80,7 @@ func TestDiffOfSchemas(t *testing.T) {
 	s.write("new.yaml", strings.Replace(reviewedPolicy, "500", "50000", 1))
 	s.write("old.graphql", reviewedSchema)
 	s.says(0, "diff old.yaml new.yaml --old-schema old.graphql --new-schema old.graphql",
-		"report.read_total are looser.", "That can open Report.total.", "That can open Mutation.approve.", "That can open Query.reports and every field of Report.")
+		"report.read_total are looser.", "That can open Report.total.", "That can open Mutation.approve.", "That can open Query.reports and the type Report.")
 
 	const wider, notWider = 1, 0
 	for _, c := range []struct {
@@ -99,6 +105,19 @@ func TestDiffOfSchemas(t *testing.T) {
 		{"old", `id: ID!  total`, `id: ID! iban: String total`, wider, `New in the schema, and guarded by @can(op: "read", obj: "report"): Report.iban.`},
 		{"old", `Input { total: Int }`, `Input { total: Int, owner: ID }`, wider, "New as input or value, with no rule of its own: UpdateReportInput.owner."},
 		{"old", `approve(id: ID!)`, `approve(id: ID!, as: ID)`, wider, "Mutation.approve(as:)"},
+		{"old", `year: Int!`, `year: Int`, wider, "Of the type Int now, not Int!: Mutation.audit(year:)."},
+		{"old", `year: Int!`, `year: Int! = 2030`, wider, "With another default, which no rule checks: Mutation.audit(year:)."},
+		{"old", `(year: Int! @is(profile: "staff"))`, "", wider, "Gone, though every use had to pass its rules: Mutation.audit(year:)."},
+		{"old", `, first: Int @is(profile: "staff")`, "", notWider, "Gone from the schema: Query.reports(first:)."},
+		{"old", `first: Int @is`, `first: Int! @is`, notWider, "Nobody gains or loses anything."},
+		{"old", `change: Change!`, `change: [Change!]!`, wider, "Mutation.edit(change:)"},
+		{"old", `change: Change!, `, "", wider, "Gone, though every use had to pass its rules: Mutation.edit(change:)."},
+		{"old", `discount: Int!`, `discount: Int`, wider, "Change.discount"},
+		{"old", `more: [Change!]`, `more: [Change!] = [{discount: 100}]`, wider, "With another default, which no rule checks: Mutation.edit(more:)."},
+		{"old", `"EUR" @is`, `"USD" @is`, wider, "With another default, which no rule checks: Item.price(currency:)."},
+		{"old", `Priced @signedIn { price(currency: String = "EUR"): Int }`, `Priced @public { price(currency: String = "EUR"): Int @signedIn }`, wider, "More open: the type Item."},
+		{"old", `Priced @signedIn`, `Priced @signedIn @key(fields: "price")`, wider, `The type Item can now be fetched by @key(fields: "price")`},
+		{"old", `  cursor: String`, "", wider, "More open: the type ReportEdge."},
 		{"old", `found: Found`, `found: Secret`, wider, "Of the type Secret now, not Found: Query.found."},
 		{"old", `= Note`, `= Note | Secret`, wider, "A field of the type Found may now return Secret."},
 		{"old", `  found: Found @signedIn`, "", notWider, "Gone from the schema: Query.found."},
@@ -158,6 +177,9 @@ func TestDiffCountsPeopleAndChangesNothing(t *testing.T) {
 
 		s.write("new.yaml", strings.Replace(reviewedPolicy, "staff: {permissions: [report.read, ", "staff: {permissions: [", 1)+"everyone: visitor\n")
 		s.says(0, "diff canis.yaml new.yaml", `The stored role "jacks/reader" loses report.read.`, "every user gains report.read if small.\n    This reaches 5 people.")
+
+		s.write("new.yaml", strings.ReplaceAll(reviewedPolicy, "read_total", "read_sum"))
+		s.says(0, "diff canis.yaml new.yaml", "The policy no longer has report.read_total.\n    This reaches 2 people.")
 
 		// A stored role still names a condition that the policy has lost, and gets it back with the name.
 		lacking := strings.NewReplacer("small", "minor", "report.approve if small", "report.approve").Replace(reviewedPolicy)

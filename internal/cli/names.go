@@ -35,6 +35,9 @@ func namesCommand() *cobra.Command {
 			"schema: of the one in the files or folders that you name, or else of Canis's own.\n\n" +
 			"With --check nothing is written, and the exit status is 1 if the file is stale or missing.",
 		RunE: func(cmd *cobra.Command, schemaPaths []string) error {
+			if flags.out == "-" {
+				flags.out = ""
+			}
 			if flags.check && flags.out == "" {
 				return errors.New("--check needs --out, the file to check")
 			}
@@ -64,6 +67,8 @@ func (f namesFlags) generate(ctx context.Context, schemaPaths []string) (string,
 		return "", errors.New("name a language: --lang ts or --lang go")
 	case f.lang != "ts" && f.lang != "go":
 		return "", fmt.Errorf("--lang: %s", source.Unknown("language", f.lang, []string{"ts", "go"}))
+	case f.out != "" && (filepath.Ext(f.out) == ".go") != (f.lang == "go"):
+		return "", fmt.Errorf("--out: %s is no name for a file of --lang %s", f.out, f.lang)
 	case f.lang == "ts" && f.pkg != "":
 		return "", errors.New("--package needs --lang go")
 	case f.lang == "go" && len(schemaPaths) > 0:

@@ -79,7 +79,7 @@ func TestGoNamesJoinTheirFoldersPackage(t *testing.T) {
 		t.Error("the package is not that of the files beside it")
 	}
 	s.says(2, "names --lang go --out my-app/names.go", `"my-app" cannot be the name of a Go package`)
-	s.says(0, "names --lang go --package mine", "package mine")
+	s.says(0, "names --lang go --out - --package mine", "package mine")
 }
 
 func TestTypeScriptNames(t *testing.T) {
@@ -150,6 +150,7 @@ func TestNamesRefuseBadFlags(t *testing.T) {
 	}
 	for command, want := range map[string]string{
 		"names":                         "--lang ts or --lang go",
+		"names --lang ts --out n.go":    "no name for a file of --lang ts",
 		"names --lang js":               `unknown language "js"`,
 		"names --lang ts --check":       "--check needs --out",
 		"names --lang ts --package x":   "--package needs --lang go",

@@ -17,7 +17,7 @@ func (c *Comparison) compareChanges(old, now access.Type) {
 		name, ways := code(now.Name+"."+attribute.Name), now.Changes[attribute.Name]
 		oldAttribute, err := old.Attribute(attribute.Name)
 		if err != nil {
-			c.add(Neither, "The attribute %s is new. %s", name, describeEntry(ways))
+			c.add(effectOf(len(ways) == 0, true), "The attribute %s is new. %s", name, describeEntry(ways))
 			continue
 		}
 		was, is := writes(oldAttribute, old.Changes[attribute.Name]), writes(attribute, ways)
@@ -137,9 +137,15 @@ func describeWay(way access.Way) string {
 	return text
 }
 
+// describeKind is as the policy declares it.
 func describeKind(attribute access.Attribute) string {
-	if attribute.OneOf != nil {
+	switch types := strings.Join(attribute.Types, " | "); {
+	case attribute.OneOf != nil:
 		return "one of " + code(strings.Join(model.Distinct(model.Map(attribute.OneOf, strconv.Quote)), ", "))
+	case attribute.Kind == access.KindRef:
+		return code(types)
+	case attribute.Kind == access.KindSet:
+		return code("[" + types + "]")
 	}
-	return "of the kind " + code(strings.TrimSpace(string(attribute.Kind)+" "+strings.Join(attribute.Types, " | ")))
+	return code(string(attribute.Kind))
 }

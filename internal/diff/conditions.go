@@ -7,7 +7,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/store"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 func anyOf(tests ...access.Test) access.Test { return access.Test{Kind: access.TestAny, Tests: tests} }
@@ -44,6 +44,9 @@ func (c *Comparison) compareConditions() {
 			f.detail("It is still %s, but what it reads is declared in another way.", is)
 		} else {
 			f.detail("It was %s.", was).detail("It is now %s.", is)
+		}
+		if rule.IsPersonal(old) && !rule.IsPersonal(now) {
+			f.detail("It no longer depends on who asks, so whoever has a permission under it, and %s, can give that on.", code("grant.create"))
 		}
 	}
 	for _, old := range c.old.Conditions() {
@@ -88,7 +91,7 @@ func isEnforced(restriction access.Restriction, others []access.Restriction) boo
 
 // compareRestrictions has one finding for all the permissions whose restrictions have changed in the same way.
 func (c *Comparison) compareRestrictions() {
-	var groups grouped[[2]string]
+	var groups grouped[[2]string, string]
 	for _, permission := range c.now.Permissions() {
 		if c.old.CheckPermissions(permission) == nil {
 			groups.add([2]string{describeRestrictions(c.old.RestrictionsOn(permission)), describeRestrictions(c.now.RestrictionsOn(permission))}, permission)
@@ -107,8 +110,7 @@ func (c *Comparison) compareRestrictions() {
 		}
 		f := c.add(effectOf(noWider, noNarrower), "The restrictions on %s are %s.", codes(permissions), outcome)
 		f.detail("Before: %s.", words[0]).detail("Now: %s.", words[1])
-		f.reach = store.Holding{Gives: permissions}
-		f.throughRoles = permissions
+		f.reachHoldersOf(permissions...)
 		if !noWider {
 			f.gained = permissions
 		}

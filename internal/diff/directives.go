@@ -22,6 +22,8 @@ func asksAll(policy *access.Policy, rules, others []model.Directive) bool {
 // asks is asksAll for one rule on each side.
 func asks(policy *access.Policy, rule, other model.Directive) bool {
 	switch {
+	case rule.OfNode, other.OfNode:
+		return rule.OfNode == other.OfNode
 	case other.Permission != "":
 		// A derived rule is asked on other targets than the one that it names.
 		isSame := rule.Target == other.Target && rule.Derived == other.Derived

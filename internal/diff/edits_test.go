@@ -83,6 +83,24 @@ func moveBound(test mapping, smaller bool) mapping {
 	return test
 }
 
+func replaceText(node any, old, now string) any {
+	switch node := node.(type) {
+	case mapping:
+		for key, value := range node {
+			node[key] = replaceText(value, old, now)
+		}
+	case items:
+		for _, item := range node {
+			replaceText(item, old, now)
+		}
+	case string:
+		if node == old {
+			return now
+		}
+	}
+	return node
+}
+
 // joined adds a test, so that the whole condition gets narrower or wider.
 func (d dice) joined(test mapping, typ string, smaller bool) mapping {
 	return mapping{map[bool]string{true: "all", false: "any"}[smaller]: items{test, d.drawTest(typ, 1, false)}}
@@ -194,6 +212,7 @@ var risky = []edit{
 	{"loosen a bound", func(d dice, p mapping) {
 		d.editTest(p, func(test mapping, _ string, negated bool) mapping { return moveBound(test, negated) })
 	}},
+	{"look further back", func(_ dice, p mapping) { replaceText(p, "$now - 7d", "$now - 30d") }},
 	{"flip inherit", func(d dice, p mapping) {
 		condition := p.at("conditions", pick(d, "c3", "c4"))
 		condition["inherit"] = condition["inherit"] == false

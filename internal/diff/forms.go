@@ -76,30 +76,35 @@ func (c *Comparison) covers(coveringPolicy *access.Policy, covering []string, po
 	return c.covered[key]
 }
 
-// difference is what a holder gains and loses, in words. Each is "" for nothing.
-type difference struct {
-	gains, losses string
-	// gained has the permissions of the gains.
-	gained []string
-}
+// difference is what a holder gains and loses.
+type difference struct{ gains, losses []changedForm }
+
+// changedForm is a form in words, with what the holder has of its permission on the other side.
+type changedForm struct{ permission, words string }
 
 func (c *Comparison) differenceOf(old, now holding) difference {
-	gains, losses := c.beyond(now, old), c.beyond(old, now)
 	return difference{
-		gains: describeForms(gains, old, "in more cases", "it had"), losses: describeForms(losses, now, "in some cases", "it now has"),
-		gained: model.Distinct(model.Map(gains, permissionIn)),
+		gains:  describeForms(c.beyond(now, old), old, "in more cases", "it had"),
+		losses: describeForms(c.beyond(old, now), now, "in some cases", "it now has"),
 	}
 }
 
-// describeForms says with each form what the other holding has of its permission.
-func describeForms(forms []string, other holding, ifInBoth, otherHas string) string {
-	return list(model.Map(forms, func(form string) string {
-		switch others := other.of(permissionIn(form)); {
-		case slices.Contains(others, form):
-			return code(form) + " " + ifInBoth
-		case len(others) > 0:
-			return code(form) + " (" + otherHas + " " + codes(others) + ")"
+func describeForms(forms []string, other holding, ifInBoth, otherHas string) []changedForm {
+	return model.Map(forms, func(form string) changedForm {
+		changed := changedForm{permissionIn(form), code(form)}
+		if others := other.of(changed.permission); slices.Contains(others, form) {
+			changed.words += " " + ifInBoth
+		} else if len(others) > 0 {
+			changed.words += " (" + otherHas + " " + codes(others) + ")"
 		}
-		return code(form)
-	}))
+		return changed
+	})
+}
+
+func wordsOf(forms []changedForm) string {
+	return list(model.Map(forms, func(form changedForm) string { return form.words }))
+}
+
+func permissionsOf(forms []changedForm) []string {
+	return model.Distinct(model.Map(forms, func(form changedForm) string { return form.permission }))
 }

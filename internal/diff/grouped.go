@@ -2,27 +2,27 @@ package diff
 
 import "iter"
 
-// grouped gathers names by a key, so that those which have changed in the same way share a sentence.
-type grouped[K comparable] struct {
+// grouped gathers items by a key, so that those which have changed in the same way share a sentence.
+type grouped[K comparable, V any] struct {
 	keys  []K
-	names map[K][]string
+	items map[K][]V
 }
 
-func (g *grouped[K]) add(key K, name string) {
-	if g.names == nil {
-		g.names = map[K][]string{}
+func (g *grouped[K, V]) add(key K, item V) {
+	if g.items == nil {
+		g.items = map[K][]V{}
 	}
-	if g.names[key] == nil {
+	if g.items[key] == nil {
 		g.keys = append(g.keys, key)
 	}
-	g.names[key] = append(g.names[key], name)
+	g.items[key] = append(g.items[key], item)
 }
 
 // all keeps the order in which the keys came.
-func (g *grouped[K]) all() iter.Seq2[K, []string] {
-	return func(yield func(K, []string) bool) {
+func (g *grouped[K, V]) all() iter.Seq2[K, []V] {
+	return func(yield func(K, []V) bool) {
 		for _, key := range g.keys {
-			if !yield(key, g.names[key]) {
+			if !yield(key, g.items[key]) {
 				return
 			}
 		}

@@ -1,11 +1,11 @@
 package diff
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
-	"github.com/canis-graphql/canis/internal/store"
 )
 
 // Comparison is a report on two policies, to which schemas and stored roles can be added.
@@ -21,6 +21,7 @@ func Policies(old, now *access.Policy) *Comparison {
 	c := &Comparison{old: old, now: now, covered: map[coverage]bool{}}
 	c.compareVersions()
 	c.comparePermissions()
+	c.compareRequest()
 	c.compareConditions()
 	c.compareRestrictions()
 	c.compareProfiles()
@@ -28,11 +29,14 @@ func Policies(old, now *access.Policy) *Comparison {
 	c.compareImplicitRoles()
 	for _, typ := range now.Types() {
 		before, err := old.Type(typ.Name)
-		if err == nil {
+		if err != nil {
+			c.add(Wider, "The type %s is new, and grants reach it from %s.", code(typ.Name), cmp.Or(codes(typ.Parents), "the site"))
+		} else {
 			c.compareParents(before, typ)
-			c.compareRolesOfType(before, typ)
-			c.compareChanges(before, typ)
+			c.compareOperations(before, typ)
 		}
+		c.compareRolesOfType(before, typ)
+		c.compareChanges(before, typ)
 	}
 	return c
 }
@@ -44,15 +48,41 @@ func (c *Comparison) compareVersions() {
 	case c.now.Version() > c.old.Version():
 		c.add(Narrower, "The policy moves to version 2: viewers set attributes only as %s allows, and an API token needs %s.",
 			code("changes"), code("user.create_token"))
+		for _, permission := range c.old.Permissions() {
+			if c.now.Operation(permission).BuiltIn && !c.old.Operation(permission).BuiltIn {
+				c.add(Wider, "The permission %s was your own, and is now built in. %s", code(permission), c.now.Operation(permission).Description).reachHoldersOf(permission)
+			}
+		}
 	}
 }
 
 func (c *Comparison) comparePermissions() {
 	if added := model.Without(c.now.Permissions(), c.old.Permissions()); len(added) > 0 {
-		c.add(Wider, "It is now possible to grant %s.", codes(added)).reach = store.Holding{Gives: added}
+		c.add(Wider, "It is now possible to grant %s.", codes(added)).reachHoldersOf(added...)
 	}
 	if removed := model.Without(c.old.Permissions(), c.now.Permissions()); len(removed) > 0 {
-		c.add(Narrower, "The policy no longer has %s.", codes(removed)).reach = store.Holding{Gives: removed}
+		c.add(Narrower, "The policy no longer has %s.", codes(removed)).reachHoldersOf(removed...)
+	}
+}
+
+// compareOperations is for those that an app asks for only if the policy has them.
+func (c *Comparison) compareOperations(old, now access.Type) {
+	removed := model.Without(old.Operations, now.Operations)
+	if slices.Contains(removed, "delete") {
+		c.add(Wider, "With %s gone, an app no longer asks for it before a row is soft-deleted or restored.", code(old.Name+".delete"))
+	}
+	if creating := old.Name + ".create"; slices.Contains(removed, "create") && len(c.old.RestrictionsOn(creating)) > 0 {
+		c.add(Wider, "With %s gone, its restrictions no longer bind those who have %s.", code(creating), code("resource.create"))
+	}
+}
+
+// compareRequest is for a ref, which can be a directive's target. The conditions that read a value have their own findings.
+func (c *Comparison) compareRequest() {
+	for _, now := range c.now.Request() {
+		old, err := c.old.RequestValue(now.Name)
+		if added := model.Without(now.Types, old.Types); err == nil && len(added) > 0 {
+			c.add(Wider, "The request value %s may now name an object of the type %s, and so make that a directive's target.", code(now.Name), codes(added))
+		}
 	}
 }
 

@@ -76,6 +76,10 @@ func TestEachKindOfChangeHasItsSentence(t *testing.T) {
 		{[]string{"report.approve if small", "report.approve"}, wider, "The role approver gains report.approve (it had report.approve if small)."},
 		{[]string{"reader: {permissions: [report.read", "reader: {permissions: [report.read if small"}, narrower, "loses report.read (it now has report.read if small)."},
 		{[]string{"total: int", "total: int, paid: bool"}, neither, "The attribute report.paid is new. Only the system may set it."},
+		{[]string{"total: int", "total: int, paid: bool", "note: any", "note: any\n      paid: any"}, wider, "The attribute report.paid is new. It may be set by whoever may write the row."},
+		{[]string{"objects:", "objects:\n  tag: {parent: organization, upstream: reader}"}, wider, "whoever has a grant on an object of the type tag gains report.read."},
+		{[]string{"objects:", "objects:\n  tag: {}"}, wider, "The type tag is new, and grants reach it from the site."},
+		{[]string{"{not: {barred: $subject}}", "{barred: null}"}, narrower, "whoever has a permission under it, and grant.create, can give that on."},
 		{[]string{"barred: [user]", "barred: user"}, wider, "but what it reads is declared in another way."},
 		{[]string{"[read, approve]", "[read, approve, void]"}, wider, "It is now possible to grant report.void."},
 		{[]string{"roles:", "roles:\n  clerk: {scope: site, permissions: []}"}, wider, "The role clerk is new. It gives nothing, on the site."},
@@ -111,11 +115,17 @@ func TestEachKindOfChangeHasItsSentence(t *testing.T) {
 	}
 }
 
-func TestVersionsAndTheOrderOfProfiles(t *testing.T) {
+func TestChangesOfSmallPolicies(t *testing.T) {
 	const profiles = "\nprofiles: {a: {permissions: []}, b: {permissions: []}}"
+	const restricted = "conditions: {c: {type: doc, label: c, where: {open: true}}}\nobjects: {doc: {attributes: {open: bool}, operations: ["
 	for _, c := range []struct{ old, now, want string }{
 		{"version: 2", "version: 1", "Wider:\n- The policy goes back to version 1"},
 		{"version: 1", "version: 2", "Narrower:\n- The policy moves to version 2"},
+		{"objects: {user: {operations: [view_as]}}", "version: 2", "The permission user.view_as was your own, and is now built in."},
+		{"objects: {doc: {operations: [read, delete]}}", "objects: {doc: {operations: [read]}}", "Wider:\n- With doc.delete gone"},
+		{"objects: {doc: {operations: [read, create]}}", "objects: {doc: {operations: [read]}}", "Nothing is wider."},
+		{restricted + "create]}}\nrestrictions: [{permissions: [doc.create], only_if: c}]", restricted + "]}}", "Wider:\n- With doc.create gone"},
+		{"version: 2\nrequest: {at: organization}", "version: 2\nrequest: {at: organization | user}", "Wider:\n- The request value at may now name an object of the type user"},
 		{profiles, strings.NewReplacer("a:", "b:", "b:", "a:").Replace(profiles), "Neither wider nor narrower:\n- The order of the profiles is now b and a."},
 	} {
 		if text := diff.Policies(apitest.Policy(t, c.old), apitest.Policy(t, c.now)).Text(); !strings.Contains(text, c.want) {

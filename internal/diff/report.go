@@ -61,6 +61,11 @@ func (f *Finding) detail(format string, args ...any) *Finding {
 	return f
 }
 
+// reachHoldersOf makes it reach whoever has one of some permissions, by itself or in a role.
+func (f *Finding) reachHoldersOf(permissions ...string) {
+	f.reach, f.throughRoles = store.Holding{Gives: permissions}, permissions
+}
+
 // effectOf takes what could be proved. A change that gives in some cases and takes in others is wider.
 func effectOf(noWider, noNarrower bool) Effect {
 	switch {

@@ -11,12 +11,12 @@ import (
 
 // addDifference makes a finding for the gains and one for the losses, if there are any. They start with the holder's words.
 func (c *Comparison) addDifference(holder string, d difference, reach store.Holding) {
-	if d.gains != "" {
-		f := c.add(Wider, "%s gains %s.", holder, d.gains)
-		f.reach, f.gained = reach, d.gained
+	if len(d.gains) > 0 {
+		f := c.add(Wider, "%s gains %s.", holder, wordsOf(d.gains))
+		f.reach, f.gained = reach, permissionsOf(d.gains)
 	}
-	if d.losses != "" {
-		c.add(Narrower, "%s loses %s.", holder, d.losses).reach = reach
+	if len(d.losses) > 0 {
+		c.add(Narrower, "%s loses %s.", holder, wordsOf(d.losses)).reach = reach
 	}
 }
 

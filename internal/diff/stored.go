@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
@@ -28,48 +29,58 @@ func (c *Comparison) AddStored(ctx context.Context, site *store.Store) error {
 	})
 }
 
-// storedChange is what several roles have in common. The rest of their sentence follows the verb.
-type storedChange struct {
-	effect     Effect
-	verb, rest string
-}
-
 func (c *Comparison) compareStoredRoles(ctx context.Context, site *store.Store, roles []access.Role) error {
-	var groups grouped[storedChange]
-	gained, byKey := map[storedChange][]string{}, map[string]access.Role{}
+	var gaining, losing grouped[changedForm, string]
 	for _, role := range roles {
-		byKey[role.Key] = role
-		d := c.differenceOf(given(c.old, role), given(c.now, role))
-		if d.gains != "" {
-			change := storedChange{Wider, "gain", d.gains}
-			groups.add(change, role.Key)
-			gained[change] = d.gained
+		if c.now.IsBuiltIn(role.Key) {
+			c.add(Neither, "The site has stored a role with the name of the built-in role %s, so a server will refuse to start.", code(role.Key))
 		}
-		if d.losses != "" {
-			groups.add(storedChange{Narrower, "lose", d.losses}, role.Key)
+		d := c.differenceOf(given(c.old, role), given(c.now, role))
+		for _, form := range d.gains {
+			gaining.add(form, role.Key)
+		}
+		for _, form := range d.losses {
+			losing.add(form, role.Key)
 		}
 	}
-	for change, keys := range groups.all() {
-		names, err := nameRoles(ctx, site, model.Map(keys[:min(len(keys), mostRolesNamed)], func(key string) access.Role { return byKey[key] }))
+	if err := c.addStoredRoles(ctx, site, Wider, "gain", gaining); err != nil {
+		return err
+	}
+	return c.addStoredRoles(ctx, site, Narrower, "lose", losing)
+}
+
+// addStoredRoles has a finding for each form, so their number does not grow with the tenants'. Forms with the same roles share one.
+func (c *Comparison) addStoredRoles(ctx context.Context, site *store.Store, effect Effect, verb string, rolesByForm grouped[changedForm, string]) error {
+	var formsByRoles grouped[string, changedForm]
+	for form, keys := range rolesByForm.all() {
+		formsByRoles.add(strings.Join(keys, "\n"), form)
+	}
+	for _, forms := range formsByRoles.all() {
+		keys := rolesByForm.items[forms[0]]
+		names, err := nameRoles(ctx, site, keys[:min(len(keys), mostRolesNamed)])
 		if err != nil {
 			return err
 		}
 		var f *Finding
 		if len(keys) == 1 {
-			f = c.add(change.effect, "The stored role %s %ss %s.", names[0], change.verb, change.rest)
+			f = c.add(effect, "The stored role %s %ss %s.", names[0], verb, wordsOf(forms))
 		} else {
 			if more := len(keys) - len(names); more > 0 {
 				names = append(names, fmt.Sprint(more, " more"))
 			}
-			f = c.add(change.effect, "%d stored roles %s %s.", len(keys), change.verb, change.rest).detail("They are %s.", list(names))
+			f = c.add(effect, "%d stored roles %s %s.", len(keys), verb, wordsOf(forms)).detail("They are %s.", list(names))
 		}
-		f.reach, f.gained = store.Holding{Gives: keys}, gained[change]
+		f.reach = store.Holding{Gives: keys}
+		if effect == Wider {
+			f.gained = permissionsOf(forms)
+		}
 	}
 	return nil
 }
 
 // nameRoles gives each role's key, and the name of its organization. Both are tenants' text.
-func nameRoles(ctx context.Context, site *store.Store, roles []access.Role) ([]string, error) {
+func nameRoles(ctx context.Context, site *store.Store, keys []string) ([]string, error) {
+	roles := model.Map(keys, func(key string) access.Role { return access.Role{Key: key} })
 	owners, err := site.Objects(ctx, model.ObjectsOf(model.Map(roles, access.Role.Owner), access.Organization)...)
 	return model.Map(roles, func(role access.Role) string {
 		if name := owners[role.Owner()].Name; name != "" {
@@ -80,10 +91,13 @@ func nameRoles(ctx context.Context, site *store.Store, roles []access.Role) ([]s
 }
 
 func (c *Comparison) countPeople(ctx context.Context, site *store.Store, stored []access.Role) error {
-	totals := map[Effect]store.Holding{}
+	totals, givers := map[Effect]store.Holding{}, c.rolesByPermission(stored)
 	for i := range c.Findings {
 		f := &c.Findings[i]
-		reach := f.reach.Or(c.holdersThroughRoles(f.throughRoles, stored))
+		reach := store.Holding{}.Or(f.reach)
+		for _, permission := range f.throughRoles {
+			reach = reach.Or(givers[permission])
+		}
 		if reach.IsZero() {
 			continue
 		}
@@ -110,15 +124,15 @@ func (c *Comparison) countPeople(ctx context.Context, site *store.Store, stored 
 	return nil
 }
 
-// holdersThroughRoles has those whom a role gives some form of one of the permissions.
-func (c *Comparison) holdersThroughRoles(permissions []string, stored []access.Role) (holders store.Holding) {
-	if len(permissions) == 0 {
-		return holders
-	}
-	for _, role := range slices.Concat(c.now.Roles(), stored) {
-		held := given(c.now, role)
-		if slices.ContainsFunc(permissions, func(permission string) bool { return len(held.of(permission)) > 0 }) {
-			holders = holders.Or(holdersOf(c.now, role.Key))
+// rolesByPermission has the holders of the roles that give some form of each permission, under either policy.
+func (c *Comparison) rolesByPermission(stored []access.Role) map[string]store.Holding {
+	holders := map[string]store.Holding{}
+	for _, policy := range []*access.Policy{c.old, c.now} {
+		for _, role := range slices.Concat(policy.Roles(), stored) {
+			holding := holdersOf(policy, role.Key)
+			for _, form := range given(policy, role).forms {
+				holders[permissionIn(form)] = holders[permissionIn(form)].Or(holding)
+			}
 		}
 	}
 	return holders

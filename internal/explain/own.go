@@ -49,38 +49,49 @@ func (r Refused) Reasons(ctx context.Context) ([]Reason, error) {
 	if err != nil {
 		return nil, err
 	}
-	reasons, err := r.otherProfiles(ctx)
-	if err != nil {
-		return nil, err
-	}
 	holds := r.Engine.Rule(r.Permissions, r.Permission)
-	isHeldSomewhere := rule.Passes(holds, rule.Anywhere)
-	if isHeldSomewhere && told[0] == access.Anywhere {
-		return append(reasons, r.elsewhere()), nil
-	}
-
-	missed, err := r.Evaluator.Missed(ctx, holds, told, nil)
+	reasons, err := r.missedCondition(ctx, holds, told)
 	if err != nil {
 		return nil, err
 	}
-	if missed.Name != "" {
-		reasons = slices.Insert(reasons, 0, Reason{Kind: Unmet, Message: rule.DeniedOn(nil, r.Permission, missed).Error(), Condition: missed})
+	profiles, err := r.otherProfiles(ctx)
+	if err != nil {
+		return nil, err
+	}
+	reasons = append(reasons, profiles...)
+	if len(reasons) == 0 {
+		reasons = []Reason{r.notGiven(holds)}
 	}
 	ended, err := r.lastEnd(ctx, told)
 	if !ended.IsZero() {
-		reasons = append(reasons, Reason{Kind: Expired, Message: "a grant that gave you " + r.Permission + " ended at " + ended.Format(time.RFC3339), Ended: ended})
+		message := "a grant of yours that would give " + r.Permission + " ended at " + ended.Format(time.RFC3339)
+		reasons = append(reasons, Reason{Kind: Expired, Message: message, Ended: ended})
 	}
-	switch {
-	case len(reasons) > 0:
-		return reasons, err
-	case isHeldSomewhere:
-		return []Reason{r.elsewhere()}, err
-	}
-	return []Reason{{Kind: NotGranted, Message: "none of your roles gives " + r.Permission + r.withinLimit()}}, err
+	return reasons, err
 }
 
-func (r Refused) elsewhere() Reason {
-	return Reason{Kind: Elsewhere, Message: "your roles give " + r.Permission + r.withinLimit() + ", but not on this target, or it does not exist"}
+// missedCondition has one reason or none. For anywhere, it is a condition that withholds the permission on every target.
+func (r Refused) missedCondition(ctx context.Context, holds rule.Rule, told access.Path) ([]Reason, error) {
+	if told[0] == access.Anywhere && rule.Passes(holds, told) {
+		return nil, nil
+	}
+	missed, err := r.Evaluator.Missed(ctx, holds, told, nil)
+	if missed.Name == "" {
+		return nil, err
+	}
+	return []Reason{{Kind: Unmet, Message: rule.DeniedOn(nil, r.Permission, missed).Error(), Condition: missed}}, err
+}
+
+// notGiven does not depend on the target.
+func (r Refused) notGiven(holds rule.Rule) Reason {
+	circumstances := r.withinLimit()
+	if profile, err := r.Engine.Policy.Profile(r.Permissions.Profile()); err == nil && len(r.Permissions.Profiles()) > 1 {
+		circumstances = " while you act as " + profile.Label + circumstances
+	}
+	if len(rule.PlacesOnly(holds).Places()) == 0 {
+		return Reason{Kind: NotGranted, Message: "none of your roles gives " + r.Permission + circumstances}
+	}
+	return Reason{Kind: Elsewhere, Message: "your roles give " + r.Permission + circumstances + ", but not on this target, or it does not exist"}
 }
 
 func (r Refused) withinLimit() string {
@@ -115,7 +126,8 @@ func (r Refused) otherProfiles(ctx context.Context) (reasons []Reason, err error
 	return reasons, nil
 }
 
-// lastEnd is when the last of the caller's own grants that reached a path expired. A team's grants are not theirs to know.
+// lastEnd is when the last of the caller's own grants that reach a path expired. A team's grants are not theirs to know. Nor is what
+// a stored role has now, unless they may read it: they could otherwise watch the role of a tenant that they have left.
 func (r Refused) lastEnd(ctx context.Context, path access.Path) (ended time.Time, err error) {
 	if r.Limit.Narrows() {
 		return ended, nil
@@ -126,10 +138,34 @@ func (r Refused) lastEnd(ctx context.Context, path access.Path) (ended time.Time
 	}
 	now := r.Engine.Now()
 	expired, err := r.Engine.JudgeEach(ctx, slices.DeleteFunc(grants, func(g model.Grant) bool { return rule.Live(g.Expires, now) }))
+	if err != nil {
+		return ended, err
+	}
 	for _, g := range expired {
-		if g.Expires.After(ended) && g.Reaches(r.Permission, path) {
+		if !g.Expires.After(ended) || !g.Reaches(r.Permission, path) {
+			continue
+		}
+		mayKnow, err := r.mayKnowContentsOf(ctx, g.Grant)
+		if err != nil {
+			return time.Time{}, err
+		}
+		if mayKnow {
 			ended = g.Expires
 		}
 	}
-	return ended, err
+	return ended, nil
+}
+
+func (r Refused) mayKnowContentsOf(ctx context.Context, g model.Grant) (bool, error) {
+	if g.AppRole != "" {
+		return false, nil
+	}
+	if g.Role == "" || r.Engine.Policy.IsBuiltIn(g.Role) {
+		return true, nil
+	}
+	path, err := r.Engine.Path(ctx, model.RoleRef(g.Role))
+	if err != nil {
+		return false, err
+	}
+	return r.Evaluator.Passes(ctx, r.Engine.ReadRule(r.Permissions, path), path)
 }

@@ -15,11 +15,11 @@ type Need struct {
 	Profiles []string
 }
 
-// Directives has the rules of each field, argument, input field and enum value of a schema, by its coordinate. A field's list starts
-// with the rules of its type. @public is left out, since it asks for nothing.
+// Directives has the rules of each object type, field, argument, input field and enum value of a schema, by its coordinate. A field's
+// list starts with the rules of its type. @public is left out, since it asks for nothing.
 type Directives map[string][]Directive
 
-// Directive is a @can, an @is, or else a @signedIn.
+// Directive is a @can, an @is, the rule by which an edge is hidden with its node, or else a @signedIn.
 type Directive struct {
 	// Text is as a schema has it, with a root field's target spelled out.
 	Text string
@@ -31,4 +31,5 @@ type Directive struct {
 	TargetVaries bool
 	// Derived says that it is a field's rule, on an input that entgql makes from the field.
 	Derived bool
+	OfNode  bool
 }

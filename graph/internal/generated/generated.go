@@ -603,7 +603,10 @@ type Viewer @signedIn {
   is(profile: String!): Boolean!
   "Has the viewer any of these permissions on the target?"
   can(anyOf: [String!]!, target: ID!): Boolean!
-  "Why has the viewer not this permission on the target? Of a target that they may not read, it says the same as of a missing one."
+  """
+  Why does the viewer lack this permission on the target? Of a target that they may not read, it says the same as of a missing
+  one, unless they have the permission there under another of their profiles.
+  """
   explain(permission: String!, target: ID!): ViewerExplanation!
   "The objects of a type, at or below ` + "`" + `within` + "`" + `, on which the viewer has any of these permissions."
   objects(anyOf: [String!]!, type: String!, within: ID, first: Int = 100, after: String): RefConnection!

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { expect } from "../support/fixtures";
 import { callApi } from "../support/server";
@@ -67,4 +68,12 @@ test("the whole log downloads as CSV, and its cells stay text", async ({ page, s
   const rows = lines.slice(1, 1 + names.length).map(cellsOf).reverse();
   expect(rows.map(([who]) => who)).toEqual(["'=HYPERLINK(\"x\")", "'+1", "'-2", "'@SUM(A1)", "'007", "a;'=1+1", "'TRUE", "Zoë, \"Z\""]);
   expect(rows[1]?.[2]).toBe("'+1 created the team Crew");
+});
+
+test("the log tells of a start with a changed policy", async ({ page, serve }) => {
+  const policy = `{version: 2, roles: {operator: {scope: site, permissions: ["*"]}}}`;
+  const site = await serve([], [], policy);
+  await signInWith(page, `${site.url}/#/audit`, site.operator);
+  const hash = createHash("sha256").update(policy).digest("hex").slice(0, 12);
+  await expect(page.locator("summary > span").first()).toHaveText(`The system started with a changed policy, whose SHA-256 begins with ${hash}`);
 });

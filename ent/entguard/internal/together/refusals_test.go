@@ -42,6 +42,8 @@ func (v *visit) checkReasonsOf(a answer, permission, target string) {
 	switch mayRead := r.canAny(me, reading, target); {
 	case len(kinds) == 0, slices.Contains(kinds, "EXPIRED") && (isLimited || !slices.ContainsFunc(r.grants, hasEnded)):
 		v.fail("%s\ngives no reason, or an end that the caller has not had: %v", a.question, a.value)
+	case slices.Contains(kinds, "NOT_GRANTED") && len(r.formsOn(me, permission, anywhere)) > 0:
+		v.fail("%s\nsays that no role gives what one does: %v", a.question, a.value)
 	case mayRead && slices.Contains(kinds, "CONDITION") != r.lacksOnlyByCondition(me, permission, target):
 		v.fail("%s\nis wrong about whether a condition is the cause: %v", a.question, a.value)
 	case mayRead:

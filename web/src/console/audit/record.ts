@@ -34,6 +34,7 @@ const labels: Partial<Record<string, string>> = {
   lapses: "Answer by",
   inviter: "Invited by",
   managed: "Managed by the app",
+  sha256: "SHA-256",
   app_role: "From the app's role",
 };
 

@@ -131,6 +131,7 @@ function aboutOthers({ entry, before, after, name }: Facts): Sentence | undefine
     "viewing.stop": say`stopped viewing ${viewed}`,
     "user.erase": say`erased the name and address of ${object}`,
     "audit.prune": say`deleted the changes before ${day(record.kept_from ?? entry.at)} from this log`,
+    "policy.change": say`started with a changed policy, whose SHA-256 begins with ${(record.sha256 ?? "").slice(0, 12)}`,
     "invitation.create": say`invited ${invitee} as ${offer}${record.expires ? [` until ${day(record.expires)}`] : []}`,
     "invitation.update": say`renamed a role in the invitation of ${invitee} as ${offer}`,
     "invitation.accept": say`accepted an invitation from ${inviter}, as ${offer}`,
