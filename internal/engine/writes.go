@@ -24,6 +24,10 @@ type Write struct {
 	Restores bool
 }
 
+func (w Write) forbidden(format string, args ...any) error {
+	return &access.Error{Code: access.Forbidden, Message: fmt.Sprintf(format, args...), Target: w.Object}
+}
+
 // WriteJudge judges the writes of one subject to rows of one type. It is for one goroutine.
 type WriteJudge struct {
 	// ForRestores, if set, sees deleted rows. It is asked what a way needs on a row that is being restored, and nothing else.
@@ -79,7 +83,7 @@ func (j *WriteJudge) Refusal(ctx context.Context, w Write) (refusal, err error) 
 func (j *WriteJudge) refusalOfChange(ctx context.Context, w Write, change rule.Change) (refusal, err error) {
 	name := change.Attribute.Name
 	if _, listed := j.typ.Changes[name]; !listed {
-		return access.Errorf(access.Forbidden, "only the system may set the attribute %s: the policy has no entry for it under objects.%s.changes", name, j.typ.Name), nil
+		return w.forbidden("only the system may set the attribute %s: the policy has no entry for it under objects.%s.changes", name, j.typ.Name), nil
 	}
 	if change.Attribute.OneOf != nil && change.Attribute.Check(change.To()) != nil {
 		return access.Errorf(access.BadUserInput, "the attribute %s can only be one of %q", name, change.Attribute.OneOf), nil
@@ -117,7 +121,7 @@ func (j *WriteJudge) refusalUnder(ctx context.Context, w Write, change rule.Chan
 		}
 		refusal = cmp.Or(refusal, fmt.Errorf("to set %s, %w", name, lacking))
 	}
-	return cmp.Or(refusal, access.Errorf(access.Forbidden, "the policy has no way for you to make this change to the attribute %s of the type %s", name, j.typ.Name)), nil
+	return cmp.Or(refusal, w.forbidden("the policy has no way for you to make this change to the attribute %s of the type %s", name, j.typ.Name)), nil
 }
 
 // lacking is the refusal of a subject who does not have what a way needs, or nil.
