@@ -30,7 +30,7 @@ type Options struct {
 	Timeout time.Duration
 	// Logger is slog.Default() if nil.
 	Logger *slog.Logger
-	// ReadOnly makes Migrate refuse tables that are not up to date, and leaves an SQLite file as it is. A standby will do.
+	// ReadOnly makes Migrate refuse tables that are not up to date, and leaves an SQLite file as it is.
 	ReadOnly bool
 }
 

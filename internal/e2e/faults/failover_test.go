@@ -175,6 +175,10 @@ func TestAStandbyIsNeverAsked(t *testing.T) {
 			t.Errorf("%s gives %s", location, out)
 		}
 	}
+	out, err := s.command("diff", "canis.yaml", "canis.yaml", "--db", standby.URL("postgres")).CombinedOutput()
+	if err == nil || !strings.Contains(string(out), "is a standby") {
+		t.Errorf("diff gives %s", out)
+	}
 	config := canis.Config{Policy: apitest.Policy(t, policy), DB: lagging, Dialect: "postgres", Logger: slog.New(slog.DiscardHandler)}
 	if _, err := canis.Open(t.Context(), config); err == nil || !strings.Contains(err.Error(), "is a standby") {
 		t.Errorf("an app's pool gives %v", err)
