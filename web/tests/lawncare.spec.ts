@@ -10,13 +10,16 @@ const titles = (page: Page, name: string) => cards(page, name).getByRole("headin
 const pick = (page: Page, name: string) => page.getByLabel("Signed in as").selectOption({ label: name });
 
 /** Opens Ana's page and waits for the refetch that follows its connecting, after which only an event can change it. */
-async function openAnasPage(page: Page) {
+async function openAnasPage(page: Page, connect: (socket: WebSocketRoute) => unknown = (socket) => socket.connectToServer()) {
+  // A query that is in flight when the websocket connects is sent again, so the first answer must come first.
+  const shown = cards(page, "Invoices").first().waitFor();
+  await page.routeWebSocket(/graphql$/, (socket) => shown.then(() => connect(socket)));
   let answers = 0;
   page.on("response", (response) => {
     if (response.request().postData()?.includes("LatestInvoices")) answers++;
   });
   await page.goto("/lawncare/");
-  await expect.poll(() => answers).toBeGreaterThanOrEqual(2);
+  await expect.poll(() => answers).toBe(2);
   await expect(cards(page, "Invoices")).toHaveCount(8);
   await expect(lineItems(page)).toHaveCount(4);
 }
@@ -34,12 +37,11 @@ test("line items vanish from Ana's open page when Jack takes them out of his cli
 test("a change made while the websocket was down shows once it is back", async ({ page, demo }) => {
   let open: WebSocketRoute | undefined;
   let down = false;
-  await page.routeWebSocket(/graphql$/, async (socket) => {
+  await openAnasPage(page, (socket) => {
     if (down) return socket.close({ code: 1001 });
     open = socket;
-    socket.connectToServer();
+    return socket.connectToServer();
   });
-  await openAnasPage(page);
   down = true;
   await open?.close({ code: 1001 });
   await takeLineItems(demo);
