@@ -41,14 +41,7 @@ func (n numberedTexts) met(t Test, negated bool) *logic.Formula {
 
 // comparison says when all that a test reads is known, and when it then holds.
 func (n numberedTexts) comparison(t Test) (known, holds *logic.Formula) {
-	u := t.unfolded
-	if u == nil {
-		u = &unfolded{test: t}
-	}
-	left := variable{word: "row", Attribute: t.Attribute}
-	if u.left != nil {
-		left = *u.left
-	}
+	left, u := t.sides()
 	name := left.identity()
 	isSet := logic.Flag(name + " is set")
 	if u.test.Kind == TestUnset {
@@ -60,7 +53,7 @@ func (n numberedTexts) comparison(t Test) (known, holds *logic.Formula) {
 		allKnown = append(allKnown, n.known(*u.equals))
 		parts = append(parts, logic.In(name+" less "+u.equals.identity(), logic.Range{}))
 	} else {
-		parts = append(parts, n.written(name, left.Attribute, u.test))
+		parts = append(parts, n.written(name, u.test))
 	}
 	for _, b := range u.bounds {
 		difference := Test{Min: math.MinInt64, Max: math.MaxInt64}
@@ -78,10 +71,10 @@ func (v variable) identity() string { return fmt.Sprint(v.word, ".", v.Name, " "
 func (n numberedTexts) known(v variable) *logic.Formula {
 	name := v.identity()
 	known := logic.Flag(name + " is known")
-	switch {
-	case v.word == nowWord:
+	switch v.word {
+	case nowWord:
 		return logic.And()
-	case v.word != subjectWord && v.word != requestWord:
+	case "":
 		return known
 	}
 	parts := []*logic.Formula{known, logic.Flag(name + " is of its kind")}
@@ -95,10 +88,10 @@ func (n numberedTexts) known(v variable) *logic.Formula {
 }
 
 // written is the part of a test that has no variable on its right.
-func (n numberedTexts) written(name string, attribute Attribute, t Test) *logic.Formula {
+func (n numberedTexts) written(name string, t Test) *logic.Formula {
 	switch t.Kind {
 	case TestEquals:
-		return n.equals(name, attribute, t.Values)
+		return n.equals(name, t.Attribute, t.Values)
 	case TestRange:
 		return logic.In(name, logic.Range{Min: t.Min, Max: t.Max})
 	case TestSubject:

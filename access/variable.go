@@ -135,6 +135,17 @@ type unfolded struct {
 	bounds []bound
 }
 
+// sides splits a test that has no parts into what it is about, and the rest. An attribute of the row is a variable with no word.
+func (t Test) sides() (left variable, right *unfolded) {
+	switch {
+	case t.unfolded == nil:
+		return variable{Attribute: t.Attribute}, &unfolded{test: t}
+	case t.unfolded.left == nil:
+		return variable{Attribute: t.Attribute}, t.unfolded
+	}
+	return *t.unfolded.left, t.unfolded
+}
+
 // bound is a variable after lt, lte, gt or gte.
 type bound struct {
 	comparison string

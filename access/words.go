@@ -25,13 +25,8 @@ func (t Test) String() string {
 	case TestTrue, TestFalse:
 		return string(t.Kind)
 	}
-	if t.unfolded == nil {
-		return t.Attribute.Name + " " + (&unfolded{test: t}).predicate()
-	}
-	if left := t.unfolded.left; left != nil {
-		return left.inPolicy() + " " + t.unfolded.predicate()
-	}
-	return t.Attribute.Name + " " + t.unfolded.predicate()
+	left, right := t.sides()
+	return left.inPolicy() + " " + right.predicate()
 }
 
 var comparisonWords = map[string]string{"lt": "below", "lte": "at most", "gt": "above", "gte": "at least"}
@@ -102,10 +97,12 @@ func (u *unfolded) boundsInWords() (bounds []string) {
 
 // inPolicy is a variable as a policy file has it.
 func (v variable) inPolicy() string {
-	if v.word != nowWord {
+	switch {
+	case v.word == "":
+		return v.Name
+	case v.word != nowWord:
 		return v.word + "." + v.Name
-	}
-	if v.offset == 0 {
+	case v.offset == 0:
 		return nowWord
 	}
 	sign := "+"

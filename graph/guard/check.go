@@ -75,12 +75,15 @@ type failedTarget struct {
 func (op *operation) firstFailing(
 	ctx context.Context, r rule.Rule, failed *directive, f *field, fc *graphql.FieldContext, parent any,
 ) (failedTarget, error) {
-	targets := op.targetsOf(failed, f, fc, parent)
-	if failed.onObject() && len(targets) > 0 {
-		path, _ := op.pathOf(parent) // The rule has been judged, so there is one.
-		path, err := op.viewer.Complete(ctx, path)
-		return failedTarget{targets[0], path, op.attributesOf(parent)}, err
+	if failed.onObject() {
+		own, _ := op.pathOf(parent) // The rule has been judged, so there is no error.
+		if len(own) == 0 {
+			return failedTarget{}, nil
+		}
+		path, err := op.viewer.Complete(ctx, own)
+		return failedTarget{own[0], path, op.attributesOf(parent)}, err
 	}
+	targets := op.targetsOf(failed, f, fc, parent)
 	paths, err := op.viewer.Locate(ctx, targets)
 	if err != nil {
 		return failedTarget{}, err

@@ -7,6 +7,7 @@ import (
 
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
+	"github.com/canis-graphql/canis/internal/rule"
 )
 
 func (c *Comparison) compareChanges(old, now access.Type) {
@@ -25,13 +26,12 @@ func (c *Comparison) compareChanges(old, now access.Type) {
 		if noWider && noNarrower {
 			continue
 		}
-		c.add(effectOf(noWider, noNarrower), "What a write may do to %s is %s.", name, direction(noWider, noNarrower)).
+		c.add(effectOf(noWider, noNarrower), "What a write may do to %s is %s.", name, direction(noWider, noNarrower, "wider", "narrower")).
 			describeWays(oldAttribute, attribute, old.Changes[attribute.Name], ways)
 	}
 	for _, attribute := range old.Attributes {
 		_, err := now.Attribute(attribute.Name)
-		isFree := writes(access.Attribute{Kind: attribute.Kind, Types: attribute.Types}, []access.Way{{}}).within(writes(attribute, old.Changes[attribute.Name]))
-		if err != nil && !isFree {
+		if err != nil && !rule.IsFree(old, attribute) {
 			c.add(Wider, "The attribute %s is gone, so %s no longer limits who writes an app's column for it.", code(old.Name+"."+attribute.Name), code("changes"))
 		}
 	}

@@ -38,7 +38,7 @@ func (c *Comparison) compareConditions() {
 		if noWider && noNarrower {
 			continue
 		}
-		f := c.add(effectOf(noWider, noNarrower), "The condition %s is %s.", code(now.Name), direction(noWider, noNarrower))
+		f := c.add(effectOf(noWider, noNarrower), "The condition %s is %s.", code(now.Name), direction(noWider, noNarrower, "wider", "narrower"))
 		was, is := describeCondition(old), describeCondition(now)
 		if was == is {
 			f.detail("It is still %s, but what it reads is declared in another way.", is)
@@ -56,14 +56,15 @@ func (c *Comparison) compareConditions() {
 	}
 }
 
-func direction(noWider, noNarrower bool) string {
+// direction words a change that has some effect.
+func direction(noWider, noNarrower bool, more, less string) string {
 	switch {
 	case noWider:
-		return "narrower"
+		return less
 	case noNarrower:
-		return "wider"
+		return more
 	}
-	return "different, and may be wider"
+	return "different, and may be " + more
 }
 
 func describeCondition(condition access.Condition) string {
@@ -104,11 +105,7 @@ func (c *Comparison) compareRestrictions() {
 		if noWider && noNarrower {
 			continue
 		}
-		outcome := map[string]string{"wider": "looser", "narrower": "tighter"}[direction(noWider, noNarrower)]
-		if outcome == "" {
-			outcome = "different, and may be looser"
-		}
-		f := c.add(effectOf(noWider, noNarrower), "The restrictions on %s are %s.", codes(permissions), outcome)
+		f := c.add(effectOf(noWider, noNarrower), "The restrictions on %s are %s.", codes(permissions), direction(noWider, noNarrower, "looser", "tighter"))
 		f.detail("Before: %s.", words[0]).detail("Now: %s.", words[1])
 		f.reachHoldersOf(permissions...)
 		if !noWider {

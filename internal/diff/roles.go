@@ -103,7 +103,7 @@ func holdersOf(policy *access.Policy, key string) store.Holding {
 	return holders
 }
 
-// checkMembership is for the one way in which to take something away can give: a test that keeps a team out stops doing so.
+// checkMembership finds where an ended membership can give access: a test that keeps a team out no longer holds its members back.
 func (c *Comparison) checkMembership(holder string, old, now access.Role) {
 	makesMembers := func(role access.Role) bool { return slices.Contains(role.Permissions, access.Membership) }
 	stillDoes := makesMembers(now) && (now.Scope == "" || now.Scope == old.Scope)

@@ -101,22 +101,22 @@ func (c *Comparison) countPeople(ctx context.Context, site *store.Store, stored 
 		if reach.IsZero() {
 			continue
 		}
-		people, err := site.CountUsersHolding(ctx, reach)
+		people, err := peopleHolding(ctx, site, reach)
 		if err != nil {
 			return err
 		}
-		f.detail("This reaches %s.", peopleInWords(people))
+		f.detail("This reaches %s.", people)
 		totals[f.Effect] = totals[f.Effect].Or(reach)
 	}
 	for effect, word := range []string{Wider: "wider", Narrower: "narrower"} {
 		if totals[Effect(effect)].IsZero() {
 			continue
 		}
-		people, err := site.CountUsersHolding(ctx, totals[Effect(effect)])
+		people, err := peopleHolding(ctx, site, totals[Effect(effect)])
 		if err != nil {
 			return err
 		}
-		c.Footnotes = append(c.Footnotes, fmt.Sprintf("Together, the %s changes that have a count reach %s.", word, peopleInWords(people)))
+		c.Footnotes = append(c.Footnotes, fmt.Sprintf("Together, the %s changes that have a count reach %s.", word, people))
 	}
 	if site.LacksAppsGrants() {
 		c.Footnotes = append(c.Footnotes, "The app's own tables also give or withhold access. No count includes that, so the true ones may be far higher.")
@@ -138,9 +138,11 @@ func (c *Comparison) rolesByPermission(stored []access.Role) map[string]store.Ho
 	return holders
 }
 
-func peopleInWords(count int) string {
-	if count == 0 {
-		return "nobody at present"
+// peopleHolding counts them, in words.
+func peopleHolding(ctx context.Context, site *store.Store, h store.Holding) (string, error) {
+	counts, err := site.UsersHolding(h).Counts(ctx)
+	if counts[""] == 0 {
+		return "nobody at present", err
 	}
-	return counted(count, "person", "people")
+	return counted(counts[""], "person", "people"), err
 }

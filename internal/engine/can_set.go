@@ -139,10 +139,7 @@ func (ev *Evaluator) Choices(ctx context.Context, permissions *access.Permission
 	if err != nil {
 		return nil, err
 	}
-	values := attribute.OneOf
-	if attribute.Kind == access.KindBool {
-		values = []string{"false", "true"}
-	}
+	values := model.Choices(attribute)
 	if values == nil {
 		return nil, access.Errorf(access.BadUserInput, "only a one_of or a bool has choices, and %s is of the kind %s", name, attribute.Kind)
 	}

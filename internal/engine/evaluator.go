@@ -148,18 +148,28 @@ func (ev *Evaluator) Missed(ctx context.Context, r rule.Rule, path access.Path, 
 // Refusal is the error for a subject whose rule of a permission a whole path's target does not pass. It names the condition
 // that they have missed, if the target is no object, or if they may read it. Before version 2 of the policy it never does.
 func (ev *Evaluator) Refusal(ctx context.Context, permissions *access.Permissions, permission string, path access.Path, supplied access.Attributes) error {
-	unnamed := rule.DeniedOn(path, permission, access.Condition{})
+	missed, err := ev.missedToName(ctx, permissions, permission, path, supplied)
+	if err != nil {
+		return err
+	}
+	return rule.DeniedOn(path, permission, missed)
+}
+
+// missedToName is zero if there is no condition that the subject may be told of.
+func (ev *Evaluator) missedToName(
+	ctx context.Context, permissions *access.Permissions, permission string, path access.Path, supplied access.Attributes,
+) (none access.Condition, _ error) {
 	if ev == nil || ev.engine.Policy.Version() < 2 {
-		return unnamed
+		return none, nil
 	}
 	missed, err := ev.Missed(ctx, ev.engine.Rule(permissions, permission), path, supplied)
 	if err != nil || missed.Name == "" {
-		return cmp.Or(err, unnamed)
+		return none, err
 	}
 	if verdict, err := ev.Judge(ctx, ev.engine.ReadRule(permissions, path), path, supplied); verdict < rule.Yes {
-		return cmp.Or(err, unnamed)
+		return none, err
 	}
-	return rule.DeniedOn(path, permission, missed)
+	return missed, nil
 }
 
 // ReadRule passes a path's target if a subject may be told about it: if they may read it, or it is no object.

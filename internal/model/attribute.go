@@ -60,3 +60,11 @@ func TakesLiteral(declared access.Attribute, literal string) bool {
 	isBool := literal == "true" || literal == "false"
 	return isBool == (declared.Kind == access.KindBool) && declared.Kind != access.KindString && declared.Kind != access.KindStrings
 }
+
+// Choices lists all the values of a one_of or a bool. It is nil for any other attribute.
+func Choices(attribute access.Attribute) []string {
+	if attribute.Kind == access.KindBool {
+		return []string{"false", "true"}
+	}
+	return attribute.OneOf
+}

@@ -76,11 +76,7 @@ func typeOfObject(policy *access.Policy, rules []model.Directive) access.Type {
 // choicesOf has a property for each attribute that viewerAccess.choices takes.
 func choicesOf(typ access.Type) (properties []string) {
 	for _, attribute := range typ.Attributes {
-		values := attribute.OneOf
-		if attribute.Kind == access.KindBool {
-			values = []string{"false", "true"}
-		}
-		if values != nil {
+		if values := model.Choices(attribute); values != nil {
 			properties = append(properties, attribute.Name+": "+list(values))
 		}
 	}

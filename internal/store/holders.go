@@ -1,8 +1,6 @@
 package store
 
 import (
-	"context"
-
 	"github.com/canis-graphql/canis/access"
 	"github.com/canis-graphql/canis/internal/model"
 	"github.com/canis-graphql/canis/internal/rule"
@@ -23,18 +21,18 @@ func (h Holding) Or(other Holding) Holding {
 	return Holding{append(h.Gives, other.Gives...), append(h.OnTypes, other.OnTypes...), h.Everybody || other.Everybody}
 }
 
-// CountUsersHolding includes the members of the teams that are selected, and leaves out suspended users.
-func (s *Store) CountUsersHolding(ctx context.Context, h Holding) (count int, err error) {
-	q := s.query()
-	subjects := sqltree.SQL("SELECT ref AS subject FROM canis_objects WHERE type = 'user'")
-	if !h.Everybody {
-		subjects = sqltree.Union(q.SelectGrants(func(g rule.Grant) sqltree.Select {
+// UsersHolding includes the members of the teams that are selected, and leaves out suspended users.
+func (s *Store) UsersHolding(h Holding) Listing {
+	return s.listing(func(q *rule.Query) fragment {
+		if h.Everybody {
+			return q.SelectWithMembers(sqltree.SQL("SELECT ref AS subject FROM canis_objects WHERE type = 'user'"), access.User)
+		}
+		grants := q.SelectGrants(func(g rule.Grant) sqltree.Select {
 			isWanted := sqltree.Or(append(model.Map(model.Distinct(h.OnTypes), g.Target().HasType), g.Giving(model.Distinct(h.Gives)...))...)
 			return g.Select(sqltree.SQL("? AS subject", g.Subject().Ref()), isWanted, g.Live())
-		})...)
-	}
-	err = s.each(ctx, q, sqltree.SQL("SELECT count(*) FROM (?) users", q.SelectWithMembers(subjects, access.User)), func() {}, &count)
-	return count, err
+		})
+		return q.SelectWithMembers(sqltree.Union(grants...), access.User)
+	})
 }
 
 // LacksAppsGrants reports whether an app's tables give or withhold access, and this process is not that app.
